@@ -1,0 +1,37 @@
+import { Command, CommanderError } from "commander";
+import { isTidemarkError } from "../engine/errors";
+import { version } from "../package.json";
+import { addAdviseCommand } from "./advise";
+import { addExportCommand } from "./export";
+import { addRelayCommand } from "./relay";
+import { addRunCommand } from "./run";
+import { addServeCommand } from "./serve";
+
+const EXIT_FAILED = 1;
+const EXIT_USAGE = 2;
+
+const program = new Command("tidemark")
+  .description("Event-time windows over Binance trades: live in the browser, or from files.")
+  .version(version)
+  .showHelpAfterError("Add --help for the flags and some examples.")
+  .exitOverride();
+
+// Each of these files loads what its command needs only when that command runs.
+addServeCommand(program);
+addRunCommand(program);
+addAdviseCommand(program);
+addExportCommand(program);
+addRelayCommand(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  } else if (isTidemarkError(error)) {
+    process.stderr.write(`tidemark: ${error.message}\n`);
+    process.exitCode = error.code === "usage" ? EXIT_USAGE : EXIT_FAILED;
+  } else {
+    throw error;
+  }
+}

@@ -1,0 +1,14 @@
+import type { Trade } from "../trades/trade";
+import type { AdviceRow, LateEvent, ResultRow, WindowResult } from "../queries/rows";
+
+export type OutputRow = ResultRow | WindowResult | LateEvent | AdviceRow | Trade;
+
+/** Where the command writes rows. */
+export interface RowSink<Row extends OutputRow = ResultRow> {
+  /** Settles when it can take more, so a slow sink slows the source. */
+  write(rows: readonly Row[]): Promise<void>;
+  /** Makes all that was written visible. */
+  close(): Promise<void>;
+  /** Gives up, leaving no half-written file. */
+  abort(): Promise<void>;
+}

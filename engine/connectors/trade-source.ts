@@ -1,0 +1,92 @@
+import type { TradeBatch } from "../trades/batch";
+import type { SourceReader } from "./source-reader";
+
+/** Ids that are known to be missing, both ends included, and the event times that they lie within. */
+export interface Gap {
+  symbol: string;
+  fromId: number;
+  toId: number;
+  fromTime: number;
+  toTime: number;
+}
+
+export interface Rejection {
+  /** Such as `trades.csv line 12`. */
+  place: string;
+  cause: string;
+  /** The record, cut to a readable length. */
+  text: string;
+}
+
+/** What a source of trades hands over. The receiver owns a batch, and may change it. */
+export type Delivery =
+  | {
+      kind: "trades";
+      batch: TradeBatch;
+      /** Where a row came from, by its number before admission. */
+      placeOf?: (row: number) => string;
+    }
+  | { kind: "ignored"; records: number }
+  | ({ kind: "rejected" } & Rejection)
+  | { kind: "warning"; message: string }
+  /** Every gap that the symbol now has. It replaces the last list. */
+  | { kind: "gaps"; symbol: string; gaps: Gap[] }
+  /** The symbol's history is whole only from this event time on. */
+  | { kind: "history-start"; symbol: string; time: number };
+
+export type SourceState =
+  "connecting" | "live" | "catching-up" | "reconnecting" | "paused" | "ended" | "failed";
+
+export interface SourceStatus {
+  /** `binance`, `binance-futures`, `binance-us`, `simulator`, `file`, `tcp`, `kafka` or `webhdfs`. */
+  kind: string;
+  state: SourceState;
+  /** Such as `Binance spot`. Never a password. */
+  label: string;
+  /** The trades are made up. */
+  simulated: boolean;
+  /** What the user should know: what is wrong, why, and what to do. */
+  notices: string[];
+  /** The symbols subscribed to, where the source has such a list. */
+  symbols?: string[];
+  stream?: "trade" | "aggTrade";
+  /** The share read of a file, or of a gap being filled: 0 to 1. */
+  progress?: number;
+  reconnects?: number;
+  /** The exchange's clock less the local one. */
+  clockOffsetMs?: number;
+  /** How long a trade takes to get here, the clock offset aside. */
+  feedLagMs?: number;
+  /** Finished minutes compared with the exchange's own candles. */
+  klineCheck?: { compared: number; matched: number; differences: string[] };
+}
+
+export interface TradeSource<Split = unknown> extends SourceReader<Delivery, Split> {
+  /**
+   * A live source stamps each trade's arrival as it comes. Any other is a finite recording, read as
+   * fast as it is polled.
+   */
+  readonly live: boolean;
+  status(): SourceStatus;
+  /** The clock that a live source stamps arrivals by, less any wait of trades not yet handed over. */
+  now?(): number;
+  /** Throws a TidemarkError, with suggestions, for a symbol that the exchange doesn't list. */
+  addSymbol?(symbol: string): Promise<void>;
+  removeSymbol?(symbol: string): void;
+  searchSymbols?(text: string): Promise<string[]>;
+}
+
+/** The command's source flags. Each source takes the ones that apply to it. */
+export interface SourceOptions {
+  symbols?: string[];
+  stream?: "trade" | "aggTrade";
+  wsUrl?: string;
+  restUrl?: string;
+  maxAheadMs?: number;
+  assumeSymbol?: string;
+  columns?: string;
+  seed?: number;
+  /** For the simulator: how much faster than the clock it runs, and its mean trades a second. */
+  speed?: number;
+  rate?: number;
+}

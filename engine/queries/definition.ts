@@ -1,0 +1,255 @@
+import { quote, TidemarkError } from "../errors";
+import { DAY_MS, formatDuration } from "../time/duration";
+import { normalizeSymbol } from "../trades/symbols";
+import { readDuration, readShape, refuse, type WindowShape } from "./window-shape";
+
+export type { WindowShape };
+
+export const WATERMARK_KINDS = ["shared", "symbol", "slowest"] as const;
+export const TIME_KINDS = ["event", "ingestion", "processing"] as const;
+export const SYMBOLS_MAX = 1024;
+
+/** A window definition as it is typed, sent and stored. */
+export interface Definition {
+  window: string;
+  delay?: string;
+  lateness?: string;
+  watermark?: (typeof WATERMARK_KINDS)[number];
+  idle?: string;
+  time?: (typeof TIME_KINDS)[number];
+  offset?: string;
+  zone?: string;
+  symbols?: string[];
+  disorder?: string;
+}
+
+export const DEFINITION_KEYS = [
+  "window",
+  "delay",
+  "lateness",
+  "watermark",
+  "idle",
+  "time",
+  "offset",
+  "zone",
+  "symbols",
+  "disorder",
+] as const satisfies (keyof Definition)[];
+
+/** A definition that has been checked, with its defaults filled in. `inf` is Infinity. */
+export interface Settings {
+  readonly shape: WindowShape;
+  readonly delayMs: number;
+  readonly latenessMs: number;
+  readonly watermark: (typeof WATERMARK_KINDS)[number];
+  readonly idleMs: number;
+  readonly time: (typeof TIME_KINDS)[number];
+  readonly offsetMs: number;
+  readonly zone: string | null;
+  readonly symbols: readonly string[] | null;
+  readonly disorder: { readonly perMillion: number; readonly holdMsMax: number } | null;
+  /** The same as text, with every key that applies spelled out. */
+  readonly definition: Definition &
+    Required<Pick<Definition, "delay" | "lateness" | "watermark" | "time" | "offset">>;
+}
+
+type Keys = Readonly<Partial<Record<keyof Definition, unknown>>>;
+
+/** Throws a TidemarkError that names the field, the value and an example that works. */
+export function parseDefinition(keys: Keys, defaultDelay = "1s"): Settings {
+  for (const key of Object.keys(keys)) {
+    if ((DEFINITION_KEYS as readonly string[]).includes(key)) continue;
+    const message = `${quote(key)} is not a window setting. They are ${DEFINITION_KEYS.join(", ")}.`;
+    throw new TidemarkError("usage", message, { field: key });
+  }
+  const window = text(keys, "window", "tumbling:1m");
+  if (window === undefined) {
+    throw new TidemarkError("usage", "window is required. Example: tumbling:1m", {
+      field: "window",
+    });
+  }
+  const shape = readShape(window);
+  const delay = text(keys, "delay", "1s") ?? defaultDelay;
+  const lateness = text(keys, "lateness", "2s") ?? "0";
+  const idle = text(keys, "idle", "30s");
+  const offset = text(keys, "offset", "30m") ?? "0";
+  const zone = text(keys, "zone", "Europe/Copenhagen");
+  const disorder = text(keys, "disorder", "5%/3s");
+  const watermark = choice(keys, "watermark", WATERMARK_KINDS);
+  const time = choice(keys, "time", TIME_KINDS);
+  const symbols = readSymbols(keys.symbols);
+
+  const latenessMs = readDuration("lateness", lateness, "2s");
+  const offsetMs = readDuration("offset", offset, "30m", { negative: true });
+  if (time === "processing" && latenessMs > 0) {
+    refuse(
+      "lateness",
+      lateness,
+      "can't go with processing time: events are placed by when they arrive, so none is ever late",
+      "0",
+    );
+  }
+  if (idle !== undefined && watermark !== "slowest") {
+    refuse(
+      "idle",
+      idle,
+      `applies only to the slowest watermark, and this one is ${watermark}`,
+      "watermark slowest with idle 30s",
+    );
+  }
+  if (offsetMs !== 0 && !isGrid(shape)) {
+    refuse(
+      "offset",
+      offset,
+      `shifts a grid, and ${shape.kind} windows have none`,
+      "tumbling:1h with offset 30m",
+    );
+  }
+  if (zone !== undefined) checkZone(zone, shape, offset, offsetMs);
+
+  return {
+    shape,
+    delayMs: readDuration("delay", delay, "1s", { infinite: true }),
+    latenessMs,
+    watermark,
+    idleMs: readDuration("idle", idle ?? "30s", "30s", { infinite: true }),
+    time,
+    offsetMs,
+    zone: zone ?? null,
+    symbols,
+    disorder: disorder === undefined ? null : readDisorder(disorder),
+    definition: {
+      window,
+      delay,
+      lateness,
+      watermark,
+      ...(watermark === "slowest" && { idle: idle ?? "30s" }),
+      time,
+      offset,
+      ...(zone !== undefined && { zone }),
+      ...(symbols && { symbols }),
+      ...(disorder !== undefined && { disorder }),
+    },
+  };
+}
+
+/** Changes the keys given. Null resets one, and stored keys that no longer apply are cleared. */
+export function patchDefinition(stored: Definition, changes: Keys): Settings {
+  const given = Object.fromEntries(
+    Object.entries(changes).filter(([, value]) => value !== undefined),
+  );
+  const merged: Partial<Record<keyof Definition, unknown>> = { ...stored, ...given };
+  const { shape, watermark, time } = parseDefinition({
+    window: merged.window,
+    watermark: merged.watermark,
+    time: merged.time,
+  });
+  const applies = {
+    idle: watermark === "slowest",
+    offset: isGrid(shape),
+    zone: isDaily(shape),
+    lateness: time !== "processing",
+  };
+  for (const key of ["idle", "offset", "zone", "lateness"] as const) {
+    if (!applies[key] && !(key in given)) delete merged[key];
+  }
+  return parseDefinition(merged);
+}
+
+export function isGrid({ kind }: WindowShape): boolean {
+  return kind === "tumbling" || kind === "sliding" || kind === "cumulative";
+}
+
+export function isBars({ kind }: WindowShape): boolean {
+  return kind === "count" || kind === "volume" || kind === "notional";
+}
+
+export function isDaily(shape: WindowShape): boolean {
+  if (shape.kind === "cumulative") return shape.periodMs === DAY_MS;
+  return shape.kind === "tumbling" && shape.sizeMs === DAY_MS;
+}
+
+function text(keys: Keys, field: keyof Definition, example: string): string | undefined {
+  const value = keys[field];
+  if (value === undefined || value === null) return undefined;
+  if (value === 0) return "0";
+  if (typeof value !== "string") refuse(field, JSON.stringify(value), "must be text", example);
+  return value.trim();
+}
+
+function choice<Kind extends string>(
+  keys: Keys,
+  field: keyof Definition,
+  kinds: readonly [Kind, ...Kind[]],
+): Kind {
+  const value = text(keys, field, kinds[0]) ?? kinds[0];
+  return (
+    kinds.find((kind) => kind === value) ??
+    refuse(field, value, `is not one of ${kinds.join(", ")}`, kinds[0])
+  );
+}
+
+function readSymbols(value: unknown): string[] | null {
+  if (value === undefined || value === null) return null;
+  const fail = (fault: string): never =>
+    refuse(
+      "symbols",
+      typeof value === "string" ? value : JSON.stringify(value),
+      fault,
+      "BTCUSDT,ETHUSDT",
+    );
+  const list: unknown = typeof value === "string" ? value.split(",") : value;
+  if (!Array.isArray(list) || list.length === 0) return fail("must list one symbol or more");
+  if (list.length > SYMBOLS_MAX) return fail(`lists more than the limit of ${SYMBOLS_MAX} symbols`);
+  const names = list.map((name: unknown) => {
+    try {
+      return normalizeSymbol(typeof name === "string" ? name : "");
+    } catch {
+      return fail("holds something that is no symbol");
+    }
+  });
+  return [...new Set(names)];
+}
+
+function checkZone(zone: string, shape: WindowShape, offset: string, offsetMs: number): void {
+  if (!isDaily(shape)) {
+    refuse(
+      "zone",
+      zone,
+      "applies only to tumbling:1d and cumulative:1d/…",
+      "tumbling:1d with zone Europe/Copenhagen",
+    );
+  }
+  try {
+    new Intl.DateTimeFormat("en", { timeZone: zone });
+  } catch {
+    refuse("zone", zone, "is not an IANA time zone", "Europe/Copenhagen");
+  }
+  if (Math.abs(offsetMs) >= DAY_MS) {
+    refuse(
+      "offset",
+      offset,
+      `is a time on the local clock here, so it must be under ${formatDuration(DAY_MS)}`,
+      "17h",
+    );
+  }
+}
+
+function readDisorder(value: string): Settings["disorder"] {
+  const [, percent, hold] = /^(\d{1,3}(?:\.\d{1,4})?) ?%\/(.+)$/.exec(value) ?? [];
+  if (percent === undefined || hold === undefined) {
+    refuse(
+      "disorder",
+      value,
+      "is not a share of events, with at most four decimals, and a longest hold",
+      "5%/3s",
+    );
+  }
+  const perMillion = Math.round(Number(percent) * 10_000);
+  if (perMillion > 1_000_000)
+    refuse("disorder", value, "holds back more than 100% of events", "5%/3s");
+  return {
+    perMillion,
+    holdMsMax: readDuration("disorder", hold, "5%/3s", { positive: true, within: value }),
+  };
+}

@@ -1,0 +1,153 @@
+import type { TradeTotals } from "../trades/summary";
+
+/** What queries give. Times are epoch milliseconds, and decimals are exact strings. */
+
+export interface ResultRow extends TradeTotals {
+  symbol: string;
+  start: number;
+  end: number;
+  /** Events that it took after it had fired. */
+  late: number;
+  /** Bars only: counts from 1 for each symbol. */
+  seq?: number;
+}
+
+export type WindowState = "open" | "fired" | "closed";
+
+type Price = "open" | "high" | "low" | "close" | "vwap";
+
+/** A window as the server shows it. One that only missed events has `trades` 0 and null prices. */
+export interface WindowResult extends Omit<ResultRow, Price>, Record<Price, string | null> {
+  state: WindowState;
+  /** Events that it missed. */
+  dropped: number;
+  incomplete: boolean;
+}
+
+export const OUTCOMES = ["updated", "partial", "dropped"] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+export const CAUSES = ["injected", "backfill", "reordered", "skew"] as const;
+export type Cause = (typeof CAUSES)[number];
+
+export interface LateEvent {
+  symbol: string;
+  id: number | null;
+  time: number;
+  price: string;
+  quantity: string;
+  arrival: number;
+  watermark: number;
+  /** The end of the first of its windows. */
+  windowEnd: number;
+  outcome: Outcome;
+  cause: Cause;
+  neededDelay: number;
+}
+
+/** `events` counts all that entered, on time or not. */
+export type LateCounts = { events: number } & Record<Outcome, number>;
+
+export interface AdviceRow {
+  target: string;
+  delay: number;
+  late: number;
+}
+
+export interface Advice {
+  advice: AdviceRow[];
+  /** True for sessions, whose merging depends on the delay. */
+  approximate: boolean;
+  events: number;
+  /** Exact points in order of delay, from 0 to the delay at which nothing is late; at most 300. */
+  curve: { delay: number; late: number }[];
+}
+
+/** Events by arrival and lag (frontier − time). Only cells that hold some are listed. */
+export interface LagPicture {
+  /** The arrivals that it covers. */
+  from: number;
+  to: number;
+  /** A cell holds arrivals in `[arrival, arrival + columnMs)`. */
+  columnMs: number;
+  /** `lag` is the greatest in the cell. Cells are about 20% of their lag high. */
+  cells: { arrival: number; lag: number; outcome: Outcome | "on-time"; events: number }[];
+}
+
+/** What the events that one or more windows missed have cost. */
+export interface MissedCost {
+  symbols: { symbol: string; events: number; volume: string; quoteVolume: string }[];
+  /** The window whose VWAP is furthest from what it would be with all of its events. */
+  worst: {
+    symbol: string;
+    start: number;
+    end: number;
+    vwap: string;
+    fullVwap: string;
+    errorBps: string;
+  } | null;
+}
+
+/** What one late event did, or would have done, to the first of its windows. */
+export interface Explanation {
+  window: WindowResult;
+  /** Whether that window took it. */
+  taken: boolean;
+  /** How far the watermark was past the window's firing, and past its closing if it had closed. */
+  firedAgo: number;
+  closedAgo: number | null;
+  /** The least lateness at which every one of its windows would have taken it. */
+  neededLateness: number;
+  with: { vwap: string; volume: string };
+  without: { vwap: string | null; volume: string };
+}
+
+/** Where event time stands for one symbol. Null until there is a value, and with `delay inf`. */
+export interface Progress {
+  frontier: number | null;
+  watermark: number | null;
+  /** The symbol whose next trade would move the watermark; null if any symbol's would. */
+  waitingFor: { symbol: string; lastArrival: number } | null;
+}
+
+/** A day's running VWAP at `time`, and its volume-weighted deviation. For drawing, so floats. */
+export interface DayPoint {
+  time: number;
+  vwap: number;
+  deviation: number;
+  /** Buy less sell volume since `since`. */
+  volumeDelta: number;
+  /** UTC midnight, or the first kept trade if history starts after it. */
+  since: number;
+}
+
+export const RESULT_COLUMNS = [
+  "symbol",
+  "start",
+  "end",
+  "open",
+  "high",
+  "low",
+  "close",
+  "vwap",
+  "volume",
+  "quoteVolume",
+  "buyVolume",
+  "sellVolume",
+  "trades",
+  "late",
+] as const satisfies (keyof ResultRow)[];
+
+export const LATE_COLUMNS = [
+  "symbol",
+  "id",
+  "time",
+  "price",
+  "quantity",
+  "arrival",
+  "watermark",
+  "windowEnd",
+  "outcome",
+  "cause",
+  "neededDelay",
+] as const satisfies (keyof LateEvent)[];

@@ -1,0 +1,47 @@
+import type { TradeBatch } from "../trades/batch";
+import type { SymbolTable } from "../trades/symbols";
+
+/** A run of admitted events. A chunk is the same object for as long as it is on the tape. */
+export interface Chunk {
+  /** The position of its first event. Positions count every event since the tape began. */
+  readonly start: number;
+  readonly length: number;
+  /** No more will be added to it. */
+  readonly sealed: boolean;
+  /** Loads it if need be. A damaged chunk gives no rows. Use the batch at once; don't keep it. */
+  events(): TradeBatch;
+}
+
+/** Where a symbol stood just before the tape's first kept event. */
+export interface SymbolOrigin {
+  symbol: string;
+  newest: number;
+  lastArrival: number;
+}
+
+/** What a query needs of the tape. */
+export interface TapeView {
+  readonly symbols: SymbolTable;
+  /** Kept positions are `[start, end)`. */
+  readonly start: number;
+  readonly end: number;
+  /** Empty until retention has dropped something. */
+  readonly origin: readonly SymbolOrigin[];
+  /** No later event will have an earlier arrival. It is at least the newest arrival, or -Infinity. */
+  readonly clock: number;
+  /** Finite input has ended. */
+  readonly ended: boolean;
+  chunkAt(position: number): Chunk;
+  /** Whether event times `[start, end)` overlap a known gap or start before the kept history. */
+  isIncomplete(symbol: string, start: number, end: number): boolean;
+}
+
+/** Long work, cut into short steps that each yield the share done. The caller decides when to go on. */
+export type Steps<Result> = Generator<number, Result, void>;
+
+export function runSteps<Result>(steps: Steps<Result>): Result {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}

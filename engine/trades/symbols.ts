@@ -1,0 +1,43 @@
+import { quote, TidemarkError } from "../errors";
+
+const SYMBOL_LENGTH_MAX = 64;
+
+/** `BTC/USDT` and `btc-usdt` are both `BTCUSDT`. */
+export function normalizeSymbol(text: string): string {
+  const symbol = text.replace(/[\s/-]/g, "").toUpperCase();
+  if (symbol === "" || symbol.length > SYMBOL_LENGTH_MAX) {
+    const rule = `a symbol has 1 to ${SYMBOL_LENGTH_MAX} characters, such as BTCUSDT`;
+    throw new TidemarkError("input", `symbol ${quote(text)} is not valid: ${rule}`, {
+      field: "symbol",
+    });
+  }
+  return symbol;
+}
+
+/** Numbers symbols in order of first sight, so that columns hold numbers. It only grows. */
+export class SymbolTable {
+  readonly names: string[] = [];
+  readonly #indexes = new Map<string, number>();
+
+  constructor(names: Iterable<string> = []) {
+    for (const name of names) this.intern(name);
+  }
+
+  /** The number of a symbol in any spelling, adding it if it is new. */
+  intern(spelling: string): number {
+    let index = this.#indexes.get(spelling);
+    if (index !== undefined) return index;
+    const name = normalizeSymbol(spelling);
+    index = this.#indexes.get(name) ?? this.names.push(name) - 1;
+    this.#indexes.set(name, index).set(spelling, index);
+    return index;
+  }
+
+  find(spelling: string): number | undefined {
+    return this.#indexes.get(spelling) ?? this.#indexes.get(normalizeSymbol(spelling));
+  }
+
+  name(index: number): string {
+    return this.names[index]!;
+  }
+}

@@ -1,0 +1,35 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const SERVICE_TESTS = "**/*.service.test.ts";
+const NOT_OURS = ["**/node_modules/**", ".next*/**", "dist/**", ".cache/**"];
+
+export default defineConfig({
+  resolve: { alias: { tidemark: fileURLToPath(new URL("engine/index.ts", import.meta.url)) } },
+  test: {
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "unit",
+          include: ["**/*.test.{ts,tsx}"],
+          exclude: [...NOT_OURS, SERVICE_TESTS],
+          testTimeout: 120_000,
+          hookTimeout: 120_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          // Each of these starts a JVM or a database, so they run one at a time.
+          name: "services",
+          include: [SERVICE_TESTS],
+          exclude: NOT_OURS,
+          fileParallelism: false,
+          testTimeout: 600_000,
+          hookTimeout: 900_000,
+        },
+      },
+    ],
+  },
+});
