@@ -1,0 +1,84 @@
+import { Check, type LucideIcon } from "lucide-react";
+import { DropdownMenu } from "radix-ui";
+import type { ReactNode } from "react";
+
+const ITEM =
+  "flex h-7 cursor-pointer items-center gap-2 rounded px-2 outline-none data-disabled:cursor-default data-disabled:opacity-45 data-highlighted:bg-hover";
+
+export function Menu({
+  trigger,
+  children,
+  align = "end",
+}: {
+  trigger: ReactNode;
+  children: ReactNode;
+  align?: "start" | "end";
+}): ReactNode {
+  return (
+    <DropdownMenu.Root modal={false}>
+      <DropdownMenu.Trigger asChild>{trigger}</DropdownMenu.Trigger>
+      <DropdownMenu.Content
+        align={align}
+        sideOffset={4}
+        collisionPadding={8}
+        className="floating max-h-(--radix-dropdown-menu-content-available-height) max-w-80 min-w-48 overflow-y-auto p-1 text-xs font-normal"
+      >
+        {children}
+      </DropdownMenu.Content>
+    </DropdownMenu.Root>
+  );
+}
+
+interface MenuItemProps {
+  icon: LucideIcon;
+  children: ReactNode;
+  onSelect?: () => void;
+  /** Makes the item a download link. */
+  href?: string;
+  disabled?: boolean;
+}
+
+export function MenuItem({ icon: Icon, children, href, ...props }: MenuItemProps): ReactNode {
+  const content = (
+    <>
+      <Icon size={14} aria-hidden className="text-muted" />
+      {children}
+    </>
+  );
+  return (
+    <DropdownMenu.Item className={ITEM} asChild={href !== undefined} {...props}>
+      {href === undefined ? (
+        content
+      ) : (
+        <a href={href} download>
+          {content}
+        </a>
+      )}
+    </DropdownMenu.Item>
+  );
+}
+
+export function MenuCheck({
+  children,
+  ...props
+}: {
+  checked: boolean;
+  onCheckedChange: (checked: boolean) => void;
+  disabled?: boolean;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <DropdownMenu.CheckboxItem className={ITEM} {...props}>
+      <Check size={14} aria-hidden className={props.checked ? "shrink-0 text-accent" : "invisible shrink-0"} />
+      <span className="truncate">{children}</span>
+    </DropdownMenu.CheckboxItem>
+  );
+}
+
+export function MenuHeading({ children }: { children: ReactNode }): ReactNode {
+  return <DropdownMenu.Label className="caption px-2 py-1">{children}</DropdownMenu.Label>;
+}
+
+export function MenuRule(): ReactNode {
+  return <DropdownMenu.Separator className="my-1 border-t" />;
+}

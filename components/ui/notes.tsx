@@ -1,0 +1,79 @@
+import type { LucideIcon } from "lucide-react";
+import type { ReactNode } from "react";
+
+export function Badge({
+  warn = false,
+  title,
+  children,
+}: {
+  warn?: boolean;
+  title?: string;
+  children: ReactNode;
+}): ReactNode {
+  const look = warn ? "border-warn/40 text-warn" : "border-edge text-soft";
+  return (
+    <span
+      title={title}
+      className={`inline-flex shrink-0 items-center gap-1 rounded border px-1.5 text-2xs font-medium whitespace-nowrap ${look}`}
+    >
+      {children}
+    </span>
+  );
+}
+
+/** What stands in for content that is loading, empty or failed. */
+export function Placeholder({
+  icon: Icon,
+  title,
+  busy = false,
+  children,
+}: {
+  icon: LucideIcon;
+  title: string;
+  busy?: boolean;
+  children?: ReactNode;
+}): ReactNode {
+  return (
+    <div className="flex h-full flex-col items-center justify-center gap-2 p-5 text-center">
+      <Icon size={20} aria-hidden className={`text-muted ${busy ? "motion-safe:animate-spin" : ""}`} />
+      <p className="text-sm font-medium">{title}</p>
+      {children && (
+        <div className="flex max-w-sm flex-col items-center gap-3 text-muted">{children}</div>
+      )}
+    </div>
+  );
+}
+
+export function ProgressBar({ label, share }: { label: string; share: number }): ReactNode {
+  const percent = Math.floor(share * 100);
+  return (
+    <span className="inline-flex items-center gap-2">
+      <span
+        role="progressbar"
+        aria-label={label}
+        aria-valuenow={percent}
+        className="block h-1 w-24 overflow-hidden rounded-full bg-edge sm:w-40"
+      >
+        <span className="block h-full bg-accent" style={{ width: `${percent}%` }} />
+      </span>
+      <span className="w-8 text-soft">{percent}%</span>
+    </span>
+  );
+}
+
+/** Rows of a name and a figure. */
+export function Figures({ rows }: { rows: (readonly [ReactNode, ReactNode] | false)[] }): ReactNode {
+  return (
+    <dl className="grid grid-cols-[auto_1fr] gap-x-4 gap-y-0.5">
+      {rows.map(
+        (row, index) =>
+          row && (
+            <div key={index} className="contents">
+              <dt className="flex items-center gap-1.5 whitespace-nowrap text-muted">{row[0]}</dt>
+              <dd className="text-right">{row[1]}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}

@@ -1,0 +1,17 @@
+import type { ReactNode } from "react";
+import { outcomeShape, type Timeliness } from "../../lib/charts/outcome-shapes";
+
+export const OUTCOME_LOOKS: Record<Timeliness, { label: string; fill: string }> = {
+  "on-time": { label: "On time", fill: "fill-on-time" },
+  updated: { label: "Updated", fill: "fill-updated" },
+  partial: { label: "Partly missed", fill: "fill-partial" },
+  dropped: { label: "Dropped", fill: "fill-dropped" },
+};
+
+export function OutcomeMark({ outcome }: { outcome: Timeliness }): ReactNode {
+  return (
+    <svg width={10} height={10} aria-hidden className="inline shrink-0">
+      <path d={outcomeShape(outcome, 5, 5, 4)} className={OUTCOME_LOOKS[outcome].fill} />
+    </svg>
+  );
+}

@@ -1,0 +1,69 @@
+import { X } from "lucide-react";
+import { Dialog, Popover } from "radix-ui";
+import type { ReactNode } from "react";
+import { IconButton } from "./button";
+
+interface OverlayProps {
+  title: string;
+  open?: boolean;
+  onOpenChange?: (open: boolean) => void;
+  trigger?: ReactNode;
+  className?: string;
+  children: ReactNode;
+}
+
+export function Modal({
+  title,
+  trigger,
+  className = "",
+  children,
+  ...root
+}: OverlayProps): ReactNode {
+  return (
+    <Dialog.Root {...root}>
+      {trigger && <Dialog.Trigger asChild>{trigger}</Dialog.Trigger>}
+      <Dialog.Portal>
+        <Dialog.Overlay className="fixed inset-0 z-40 bg-shade" />
+        <Dialog.Content
+          aria-describedby={undefined}
+          className={`floating fixed top-[6dvh] left-1/2 flex max-h-[88dvh] max-w-[calc(100vw-1rem)] -translate-x-1/2 flex-col ${className}`}
+        >
+          <Dialog.Title className="border-b py-3 pr-12 pl-4 text-sm font-semibold">
+            {title}
+          </Dialog.Title>
+          {children}
+          <Dialog.Close asChild>
+            <IconButton icon={X} label="Close" className="absolute top-2 right-2" />
+          </Dialog.Close>
+        </Dialog.Content>
+      </Dialog.Portal>
+    </Dialog.Root>
+  );
+}
+
+/** A panel beside its trigger. The page stays live and usable behind it. */
+export function Flyout({
+  title,
+  trigger,
+  className = "",
+  children,
+  align = "start",
+  ...root
+}: OverlayProps & { align?: "start" | "end" }): ReactNode {
+  return (
+    <Popover.Root {...root}>
+      <Popover.Trigger asChild>{trigger}</Popover.Trigger>
+      <Popover.Portal>
+        <Popover.Content
+          aria-label={title}
+          align={align}
+          sideOffset={6}
+          collisionPadding={8}
+          className={`floating max-h-(--radix-popover-content-available-height) max-w-[calc(100vw-1rem)] overflow-y-auto ${className}`}
+        >
+          {children}
+        </Popover.Content>
+      </Popover.Portal>
+    </Popover.Root>
+  );
+}

@@ -1,0 +1,27 @@
+import { basisPoints } from "../format/numbers";
+import type { Point } from "./points";
+
+export interface Comparison {
+  /** The other series' point with the same end, for each point that has one. */
+  pairs: Map<Point, Point>;
+  /** Those whose VWAP or volume is not the same, digit for digit. */
+  differing: Set<Point>;
+  greatestBps: number;
+}
+
+/** Open windows are paired but never said to differ: the two series are read moments apart. */
+export function compare(points: readonly Point[], others: readonly Point[]): Comparison {
+  const byEnd = new Map(others.map((other) => [other.row.end, other]));
+  const comparison: Comparison = { pairs: new Map(), differing: new Set(), greatestBps: 0 };
+  for (const point of points) {
+    const other = byEnd.get(point.row.end);
+    if (!other) continue;
+    comparison.pairs.set(point, other);
+    if (point.row.state === "open" || other.row.state === "open") continue;
+    if (point.row.vwap === other.row.vwap && point.row.volume === other.row.volume) continue;
+    comparison.differing.add(point);
+    const bps = Math.abs(basisPoints(point.vwap, other.vwap));
+    if (bps > comparison.greatestBps) comparison.greatestBps = bps;
+  }
+  return comparison;
+}

@@ -1,0 +1,134 @@
+import type { WindowState } from "../../engine/queries/rows";
+import { outcomeShape } from "./outcome-shapes";
+import { centreOf, type Placement, type Point, widthOf } from "./points";
+
+/** Path data for whole series. One path a series is what keeps live charts cheap to update. */
+
+export type Scale = (value: number) => number;
+
+/** A point's place in whole pixels. Its width is odd, so that a wick sits in the middle. */
+export interface Slot {
+  point: Point;
+  centre: number;
+  left: number;
+  width: number;
+}
+
+const CANDLE_WIDTH_MAX = 19;
+
+export function slotsOf(points: readonly Point[], placement: Placement, x: Scale): Slot[] {
+  return points.map((point) => {
+    const time = centreOf(point.row, placement);
+    const room = x(time + widthOf(point.row, placement)) - x(time);
+    const wanted = placement.stepMs === null ? room - 1 : Math.min(room * 0.72, CANDLE_WIDTH_MAX);
+    const half = Math.max(0, Math.round((wanted - 1) / 2));
+    const centre = Math.round(x(time));
+    return { point, centre, left: centre - half, width: 2 * half + 1 };
+  });
+}
+
+const box = (left: number, top: number, width: number, height: number): string =>
+  `M${left} ${top}h${width}v${height}h${-width}z`;
+
+const tenth = (value: number): number => Math.round(value * 10) / 10;
+
+export type CandlePaths = Record<WindowState, { up: string; down: string }>;
+
+/** Open candles are outlines to stroke; the others are shapes to fill. */
+export function candlePaths(slots: readonly Slot[], y: Scale): CandlePaths {
+  const paths = {
+    open: { up: "", down: "" },
+    fired: { up: "", down: "" },
+    closed: { up: "", down: "" },
+  };
+  for (const { point, centre, left, width } of slots) {
+    if (point.row.trades === 0) continue;
+    const [high, low] = [Math.round(y(point.high)), Math.round(y(point.low))];
+    const top = Math.round(y(Math.max(point.open, point.close)));
+    const height = Math.max(1, Math.round(y(Math.min(point.open, point.close))) - top);
+    paths[point.row.state][point.close >= point.open ? "up" : "down"] +=
+      point.row.state === "open"
+        ? box(left + 0.5, top + 0.5, width - 1, height) +
+          `M${centre + 0.5} ${high}V${top}m0 ${height + 1}V${Math.max(low, top + height + 1)}`
+        : box(left, top, width, height) + box(centre, high, 1, low - high);
+  }
+  return paths;
+}
+
+/** A line through the items that have a value. */
+export function linePath<Item>(
+  items: readonly Item[],
+  x: (item: Item) => number,
+  y: (item: Item) => number,
+): string {
+  let path = "";
+  for (const item of items) {
+    const height = y(item);
+    if (!Number.isNaN(height)) path += `${path ? "L" : "M"}${tenth(x(item))} ${tenth(height)}`;
+  }
+  return path;
+}
+
+export function bandPath<Item>(
+  items: readonly Item[],
+  x: (item: Item) => number,
+  upper: (item: Item) => number,
+  lower: (item: Item) => number,
+): string {
+  const back = linePath(items.toReversed(), x, lower);
+  return back && `${linePath(items, x, upper)}L${back.slice(1)}z`;
+}
+
+export interface Pane {
+  top: number;
+  height: number;
+}
+
+/** Bars stacked from a pane's floor, one path a layer, and the value that fills its height. */
+export function stackedPaths(
+  slots: readonly Slot[],
+  pane: Pane,
+  layers: ((point: Point) => number)[],
+): { paths: string[]; greatest: number } {
+  let greatest = 0;
+  for (const { point } of slots) {
+    greatest = Math.max(
+      greatest,
+      layers.reduce((sum, layer) => sum + layer(point), 0),
+    );
+  }
+  const paths = layers.map(() => "");
+  for (const { point, left, width } of slots) {
+    let floor = pane.top + pane.height;
+    layers.forEach((layer, index) => {
+      const value = layer(point);
+      if (value <= 0) return;
+      const height = Math.max(1, Math.round((value / greatest) * pane.height));
+      floor -= height;
+      paths[index] += box(left, floor, width, height);
+    });
+  }
+  return { paths, greatest };
+}
+
+/** Marks over the windows that were revised, and over those that missed a trade. */
+export function latenessMarks(
+  slots: readonly Slot[],
+  top: (point: Point) => number,
+): { updated: string; dropped: string } {
+  const marks = { updated: "", dropped: "" };
+  for (const { point, centre } of slots) {
+    let y = top(point) - 8;
+    if (point.row.late > 0) {
+      marks.updated += outcomeShape("updated", centre + 0.5, y, 3);
+      y -= 8;
+    }
+    if (point.row.dropped > 0) marks.dropped += outcomeShape("dropped", centre + 0.5, y, 3);
+  }
+  return marks;
+}
+
+/** A strip of the pane's full height behind each of the slots. */
+export function stripsPath(slots: readonly Slot[], { top, height }: Pane): string {
+  return slots.map(({ left, width }) => box(left - 1, top, width + 2, height)).join("");
+}

@@ -1,0 +1,91 @@
+import type { WindowShape } from "../../engine/queries/definition";
+import type { WindowResult } from "../../engine/queries/rows";
+
+/** A result with its numbers as floats, for pixels only. Prices are NaN where it has no trade. */
+export interface Point {
+  row: WindowResult;
+  open: number;
+  high: number;
+  low: number;
+  close: number;
+  vwap: number;
+  volume: number;
+  buyVolume: number;
+  sellVolume: number;
+}
+
+export function toPoint(row: WindowResult): Point {
+  return {
+    row,
+    open: Number(row.open ?? NaN),
+    high: Number(row.high ?? NaN),
+    low: Number(row.low ?? NaN),
+    close: Number(row.close ?? NaN),
+    vwap: Number(row.vwap ?? NaN),
+    volume: Number(row.volume),
+    buyVolume: Number(row.buyVolume),
+    sellVolume: Number(row.sellVolume),
+  };
+}
+
+/** How a kind of window lies on the time axis. */
+export interface Placement {
+  /** Windows that overlap are drawn at their ends; any other covers its own span. */
+  atEnds: boolean;
+  /** The distance between windows, where they lie on a grid. */
+  stepMs: number | null;
+}
+
+export function placementOf(shape: WindowShape): Placement {
+  switch (shape.kind) {
+    case "tumbling":
+      return { atEnds: false, stepMs: shape.sizeMs };
+    case "sliding":
+      return { atEnds: true, stepMs: shape.slideMs };
+    case "cumulative":
+      return { atEnds: true, stepMs: shape.stepMs };
+    case "count":
+      return { atEnds: shape.slide < shape.size, stepMs: null };
+    default:
+      return { atEnds: false, stepMs: null };
+  }
+}
+
+type Bounds = Pick<WindowResult, "start" | "end">;
+
+export function centreOf({ start, end }: Bounds, { atEnds }: Placement): number {
+  return atEnds ? end : (start + end) / 2;
+}
+
+export function widthOf({ start, end }: Bounds, { atEnds, stepMs }: Placement): number {
+  return atEnds ? (stepMs ?? 0) : end - start;
+}
+
+/** The points that show between two times. */
+export function pointsWithin(
+  points: readonly Point[],
+  placement: Placement,
+  from: number,
+  to: number,
+): Point[] {
+  return points.filter(({ row }) => {
+    const [centre, half] = [centreOf(row, placement), widthOf(row, placement) / 2];
+    return centre + half > from && centre - half < to;
+  });
+}
+
+/** The point that lies under a time, or else nearest to it. */
+export function nearestPoint(
+  points: readonly Point[],
+  placement: Placement,
+  time: number,
+): Point | undefined {
+  let nearest: Point | undefined;
+  let least = Infinity;
+  for (const point of points) {
+    const distance =
+      Math.abs(centreOf(point.row, placement) - time) - widthOf(point.row, placement) / 2;
+    if (distance <= least) [nearest, least] = [point, distance];
+  }
+  return nearest;
+}

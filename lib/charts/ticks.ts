@@ -1,0 +1,66 @@
+import { DAY_MS, formatDuration } from "../../engine/time/duration";
+import { type Clock, clockOffsetMs, formatDay, formatTime } from "../format/times";
+
+const [SECOND, MINUTE, HOUR] = [1000, 60_000, 3_600_000];
+const ROUND_SPANS = [
+  ...[1, 2, 5, 10, 20, 50, 100, 200, 500],
+  ...[1, 2, 5, 10, 15, 30].map((count) => count * SECOND),
+  ...[1, 2, 5, 10, 15, 30].map((count) => count * MINUTE),
+  ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
+];
+
+/** The least of 1, 2 or 5 times a power of ten that is `least` or more. */
+export function roundStep(least: number): number {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return ([1, 2, 5].find((factor) => factor * power >= least) ?? 10) * power;
+}
+
+export function roundSpan(leastMs: number): number {
+  return ROUND_SPANS.find((ms) => ms >= leastMs) ?? roundStep(leastMs / DAY_MS) * DAY_MS;
+}
+
+export function multiples(from: number, to: number, step: number): number[] {
+  const first = Math.ceil(from / step - 1e-6);
+  const count = Math.floor(to / step + 1e-6) - first + 1;
+  return Array.from({ length: Math.max(0, count) }, (_, index) => (first + index) * step);
+}
+
+export function stepPlaces(step: number): number {
+  return Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
+}
+
+export interface Ticks {
+  values: number[];
+  label: (value: number) => string;
+}
+
+/** Round times on the given clock, at most `count` of them. Midnight shows the date. */
+export function timeTicks(from: number, to: number, count: number, clock: Clock): Ticks {
+  const stepMs = roundSpan((to - from) / Math.max(1, count));
+  const offsetMs = clockOffsetMs(to, clock);
+  const margin = (to - from) / Math.max(1, count) / 4;
+  return {
+    values: multiples(from + margin + offsetMs, to + offsetMs, stepMs).map((ms) => ms - offsetMs),
+    label: (time) =>
+      (time + offsetMs) % DAY_MS === 0 ? formatDay(time, clock) : formatTime(time, clock, stepMs),
+  };
+}
+
+/** Lags run from nothing to hours, so their axes are even below 100 ms and logarithmic above. */
+export const toLagAxis = (ms: number): number => Math.log10(1 + Math.max(0, ms) / 100);
+export const fromLagAxis = (position: number): number => (10 ** position - 1) * 100;
+
+const LAG_MARKS = [0, 100, 300, SECOND, 3 * SECOND, 10 * SECOND, 30 * SECOND, 2 * MINUTE];
+LAG_MARKS.push(10 * MINUTE, HOUR, 6 * HOUR, DAY_MS, 7 * DAY_MS, 30 * DAY_MS, 365 * DAY_MS);
+
+/** A lag axis that ends at the first round mark past `greatestMs`. */
+export function lagTicks(greatestMs: number): Ticks & { end: number } {
+  const endMs = LAG_MARKS.find((ms) => ms > greatestMs && ms >= SECOND) ?? greatestMs;
+  const marks = LAG_MARKS.filter((ms) => ms <= endMs);
+  const every = Math.ceil(marks.length / 6);
+  return {
+    end: toLagAxis(endMs),
+    values: marks.filter((_, index) => index % every === 0).map(toLagAxis),
+    label: (position) => formatDuration(Math.round(fromLagAxis(position))),
+  };
+}

@@ -1,0 +1,108 @@
+import { centreOf, type Placement, type Point, widthOf } from "./points";
+import { roundSpan, roundStep } from "./ticks";
+
+/** What part of history a chart shows. With no `spanMs` it fits itself; with no `to` it is live. */
+export interface Viewport {
+  spanMs?: number;
+  to?: number;
+}
+
+export interface TimeRange {
+  from: number;
+  to: number;
+}
+
+const FITTED_WINDOWS_MAX = 160;
+const FITTED_WINDOWS_MIN = 20;
+const SHOWN_WINDOWS_MAX = 1500;
+const SHOWN_WINDOWS_MIN = 5;
+/** A live axis moves this many times while a window crosses it. Each move costs a full redraw. */
+const MOVES_PER_SPAN = 16;
+
+function fittedSpan(points: readonly Point[], placement: Placement, widthPx: number): number {
+  const { atEnds, stepMs } = placement;
+  const room = Math.min(FITTED_WINDOWS_MAX, Math.round(widthPx / (atEnds ? 5 : 10)));
+  const last = points.at(-1)?.row;
+  if (!last) return (stepMs ?? 1000) * FITTED_WINDOWS_MIN;
+  if (stepMs === null) {
+    const first = points[Math.max(0, points.length - Math.ceil(room / 2))]!.row;
+    return roundSpan(Math.max(100, last.end - (atEnds ? first.end : first.start)));
+  }
+  const held = Math.ceil(((last.end - points[0]!.row.end) / stepMs + 4) / 5) * 5;
+  return stepMs * Math.max(FITTED_WINDOWS_MIN, Math.min(room, held));
+}
+
+export function shownRange(
+  viewport: Viewport,
+  points: readonly Point[],
+  placement: Placement,
+  frontier: number | null,
+  widthPx: number,
+): TimeRange {
+  const spanMs = viewport.spanMs ?? fittedSpan(points, placement, widthPx);
+  if (viewport.to !== undefined) return { from: viewport.to - spanMs, to: viewport.to };
+  const last = points.at(-1)?.row;
+  const drawn = last ? centreOf(last, placement) + widthOf(last, placement) / 2 : (frontier ?? 0);
+  // A quiet symbol's chart follows the watermark, but never so far that its windows leave.
+  const newest = Math.min(Math.max(drawn, frontier ?? drawn), drawn + spanMs / 2);
+  const moveMs = spanMs / MOVES_PER_SPAN;
+  const to = Math.ceil(newest / moveMs + 0.25) * moveMs;
+  return { from: to - spanMs, to };
+}
+
+/** The rows to ask for. A range is cut to whole spans, so that most drags need no new rows. */
+export function rowsWanted(
+  { spanMs, to }: Viewport,
+  { stepMs }: Placement,
+): { limit: number; from?: number; to?: number } {
+  if (spanMs === undefined) return { limit: FITTED_WINDOWS_MAX + 2 };
+  const perSpan = stepMs === null ? SHOWN_WINDOWS_MAX : roundStep(spanMs / stepMs + 2);
+  if (to === undefined) return { limit: Math.min(perSpan, SHOWN_WINDOWS_MAX + 2) };
+  const blockMs = roundSpan(spanMs / 2);
+  return {
+    limit: 3 * SHOWN_WINDOWS_MAX,
+    from: (Math.floor((to - spanMs) / blockMs) - 1) * blockMs,
+    to: (Math.ceil(to / blockMs) + 1) * blockMs,
+  };
+}
+
+/** Scales the span about `anchor`. A live chart stays live, so its right edge is the anchor. */
+export function zoomed(
+  viewport: Viewport,
+  { from, to }: TimeRange,
+  stepMs: number,
+  factor: number,
+  anchor = (from + to) / 2,
+): Viewport {
+  const spanMs = Math.round(
+    Math.min(stepMs * SHOWN_WINDOWS_MAX, Math.max(stepMs * SHOWN_WINDOWS_MIN, (to - from) * factor)),
+  );
+  if (viewport.to === undefined) return { spanMs, to: undefined };
+  return { spanMs, to: Math.round(anchor + ((to - anchor) * spanMs) / (to - from)) };
+}
+
+/** Moves by `byMs` within the kept history. Moving on past its newest end returns to live. */
+export function panned({ from, to }: TimeRange, byMs: number, kept: TimeRange): Viewport {
+  const spanMs = Math.round(to - from);
+  if (byMs >= 0 && to + byMs >= kept.to) return { spanMs, to: undefined };
+  return { spanMs, to: Math.round(Math.max(to + byMs, Math.min(to, kept.from + spanMs / 2))) };
+}
+
+export interface PriceRange {
+  low: number;
+  high: number;
+  step: number;
+}
+
+/** A price axis on round half steps, so that it stands still between new highs and lows. */
+export function priceRange(least: number, greatest: number, ticks: number): PriceRange {
+  if (!(least <= greatest)) return { low: 0, high: 1, step: 1 };
+  const spread = Math.max(greatest - least, greatest * 2e-5);
+  const step = roundStep(spread / ticks);
+  const half = step / 2;
+  return {
+    low: Math.floor((least - spread * 0.03) / half) * half,
+    high: Math.ceil((greatest + spread * 0.06) / half) * half,
+    step,
+  };
+}

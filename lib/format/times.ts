@@ -1,0 +1,54 @@
+import { DAY_MS } from "../../engine/time/duration";
+
+export type Clock = "utc" | "local";
+
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+
+export function clockOffsetMs(time: number, clock: Clock): number {
+  return clock === "utc" ? 0 : new Date(time).getTimezoneOffset() * -60_000;
+}
+
+const wallClock = (time: number, clock: Clock): Date => new Date(time + clockOffsetMs(time, clock));
+
+/** The time of day, with as many digits as `resolutionMs` calls for. */
+export function formatTime(time: number, clock: Clock, resolutionMs = 1000): string {
+  const date = wallClock(time, clock);
+  if (Number.isNaN(date.getTime())) return String(time);
+  const digits = date.toISOString().slice(-13, -1);
+  return digits.slice(0, resolutionMs % 60_000 === 0 ? 5 : resolutionMs % 1000 === 0 ? 8 : 12);
+}
+
+export function formatDay(time: number, clock: Clock): string {
+  const date = wallClock(time, clock);
+  return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+}
+
+export function formatDate(time: number, clock: Clock): string {
+  return `${formatDay(time, clock)} ${wallClock(time, clock).getUTCFullYear()}`;
+}
+
+/** A window's bounds, with the digits that they need. */
+export function formatBounds({ start, end }: { start: number; end: number }, clock: Clock): string {
+  const resolutionMs = [60_000, 1000].find((ms) => start % ms === 0 && end % ms === 0) ?? 1;
+  const edge = (time: number): string =>
+    (end - start >= DAY_MS ? `${formatDay(time, clock)} ` : "") +
+    formatTime(time, clock, resolutionMs);
+  return `${edge(start)}–${edge(end)}`;
+}
+
+/** A length of time for reading. It is exact below a minute: `38 ms`, `1.84 s`, `2 min 5 s`. */
+export function formatSpan(ms: number): string {
+  if (ms === Infinity) return "for ever";
+  if (ms < 0) return `−${formatSpan(-ms)}`;
+  const whole = Math.round(ms);
+  if (whole < 1000) return `${whole} ms`;
+  if (whole < 60_000) return `${whole / 1000} s`;
+  const [large, largeMs, small, smallMs] =
+    whole < 3_600_000
+      ? (["min", 60_000, "s", 1000] as const)
+      : whole < DAY_MS
+        ? (["h", 3_600_000, "min", 60_000] as const)
+        : (["d", DAY_MS, "h", 3_600_000] as const);
+  const rest = Math.floor((whole % largeMs) / smallMs);
+  return `${Math.floor(whole / largeMs)} ${large}${rest ? ` ${rest} ${small}` : ""}`;
+}

@@ -1,0 +1,23 @@
+import type { WindowShape } from "../../engine/queries/definition";
+import { formatDuration } from "../../engine/time/duration";
+import { formatCompact, formatExact } from "../format/numbers";
+
+/** A short title, such as `Sliding 5m/10s`. */
+export function describeShape(shape: WindowShape): string {
+  switch (shape.kind) {
+    case "tumbling":
+      return `Tumbling ${formatDuration(shape.sizeMs)}`;
+    case "sliding":
+      return `Sliding ${formatDuration(shape.sizeMs)}/${formatDuration(shape.slideMs)}`;
+    case "cumulative":
+      return `Cumulative ${formatDuration(shape.periodMs)}/${formatDuration(shape.stepMs)}`;
+    case "session":
+      return `Session ${formatDuration(shape.gapMs)}`;
+    case "count":
+      return `Count ${formatExact(shape.size)}${shape.slide === shape.size ? "" : `/${formatExact(shape.slide)}`}`;
+    case "volume":
+      return `Volume ${formatCompact(shape.threshold)}`;
+    case "notional":
+      return `Notional ${formatCompact(shape.threshold)}`;
+  }
+}

@@ -1,0 +1,101 @@
+import type { Definition, WindowShape } from "../../engine/queries/definition";
+
+export interface WindowKind {
+  label: string;
+  help: string;
+  /** What each part of the `window` key is called, in order. */
+  parts: string[];
+  example: string;
+}
+
+export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
+  tumbling: {
+    label: "Tumbling",
+    help: "Back-to-back windows of one size: ordinary candles.",
+    parts: ["Size"],
+    example: "1m",
+  },
+  sliding: {
+    label: "Sliding",
+    help: "The last Size of trades, worked out anew at every Slide.",
+    parts: ["Size", "Slide"],
+    example: "5m/10s",
+  },
+  cumulative: {
+    label: "Cumulative",
+    help: "Grows by a Step at a time, and starts again each Period.",
+    parts: ["Period", "Step"],
+    example: "1d/1m",
+  },
+  session: {
+    label: "Session",
+    help: "A burst of trades. It ends after a silence as long as the Gap.",
+    parts: ["Gap"],
+    example: "500ms",
+  },
+  count: {
+    label: "Count",
+    help: "The last Size trades, at every Slide-th. Leave Slide empty for plain tick bars.",
+    parts: ["Size", "Slide"],
+    example: "100",
+  },
+  volume: {
+    label: "Volume",
+    help: "A bar each time this much of the coin has traded.",
+    parts: ["Quantity"],
+    example: "10",
+  },
+  notional: {
+    label: "Notional",
+    help: "A bar each time this much money (price × quantity) has traded.",
+    parts: ["Amount"],
+    example: "1000000",
+  },
+};
+
+export const SETTING_HELP = {
+  delay: "How long a window waits for stragglers before it gives its first result.",
+  lateness: "How long after that it still takes late trades and revises its result.",
+  watermark: "Whose trades move time forward.",
+  idle: "A symbol that is silent this long stops holding the others back.",
+  time: "Which clock places a trade in a window.",
+  offset: "Shifts the window edges, such as 30m for hours that start at half past.",
+  zone: "Days run from midnight in this time zone, such as Asia/Tokyo.",
+  symbols: "Only these symbols, separated by commas. Empty means all.",
+  disorder: "A what-if: 5%/3s holds back 5% of trades by up to 3 s. Stored trades are untouched.",
+} satisfies Record<Exclude<keyof Definition, "window">, string>;
+
+export interface Preset {
+  label: string;
+  help: string;
+  definition: Definition;
+}
+
+const preset = (label: string, help: string, definition: Definition): Preset => ({
+  label,
+  help,
+  definition,
+});
+
+export const PRESETS = [
+  preset("1-minute candles", "Corrected for a minute", { window: "tumbling:1m", lateness: "1m" }),
+  preset("1-second candles", "Fast, at the cost of stragglers", {
+    window: "tumbling:1s",
+    delay: "250ms",
+  }),
+  preset("Rolling VWAP", "Five minutes, every ten seconds", {
+    window: "sliding:5m/10s",
+    lateness: "5s",
+  }),
+  preset("Daily VWAP", "From midnight UTC", { window: "cumulative:1d/1m", lateness: "1m" }),
+  preset("Bursts", "Runs of trades between silences", { window: "session:500ms" }),
+  preset("Tick bars", "A bar every 100 trades", { window: "count:100" }),
+  preset("Volume bars", "A bar every 10 coins", { window: "volume:10" }),
+  preset("Dollar bars", "A bar every million traded", { window: "notional:1000000" }),
+] as const;
+
+export const DISORDER_PRESETS = [
+  { label: "Busy Wi-Fi", disorder: "2%/1.5s" },
+  { label: "Bad mobile link", disorder: "5%/3s" },
+  { label: "Failing relay", disorder: "20%/15s" },
+] as const;
