@@ -1,0 +1,12 @@
+import type { SourceReader } from "../connectors/source-reader";
+
+/** What `env.fromSource` takes. Making one opens nothing: a job asks for a reader when it starts. */
+export interface Source<T, Split = unknown> {
+  /** Names it in errors and checkpoints, so it must hold no password. */
+  readonly name?: string;
+  /**
+   * The job then calls `addSplits` with the splits of the checkpoint that it restores, if there is
+   * one, then `notifyNoMoreSplits` and `start`.
+   */
+  createReader(): SourceReader<T, Split> | Promise<SourceReader<T, Split>>;
+}
