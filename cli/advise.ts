@@ -1,0 +1,6 @@
+import type { Command } from "commander";
+import { addSourceFlags } from "./source-flags";
+
+export function addAdviseCommand(program: Command): void {
+  addSourceFlags(program.command("advise"));
+}

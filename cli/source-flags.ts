@@ -1,0 +1,101 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import {
+  DATE_ORDERS,
+  DECIMAL_MARKS,
+  type FileOptions,
+  TIME_UNITS,
+} from "../engine/connectors/files/file-options";
+import { messageOf } from "../engine/errors";
+import { parseDuration } from "../engine/time/duration";
+import { normalizeSymbol } from "../engine/trades/symbols";
+
+/** What commander makes of the flags below. */
+export type SourceFlags = Omit<FileOptions, "maxAheadMs"> & { maxAhead?: number };
+
+const option = (flags: string, description: string): Option => new Option(flags, description);
+
+function sourceFlags(): Record<string, Option[]> {
+  return {
+    "Sources:": [
+      option("--symbols <A,B>", "only these symbols").argParser(symbolList),
+      option("--stream <kind>", "the Binance stream to take").choices(["trade", "aggTrade"]),
+      option("--ws-url <url>", "replaces the exchange's WebSocket base URL"),
+      option("--rest-url <url>", "replaces the exchange's REST base URL"),
+      option(
+        "--max-ahead <duration>",
+        "reject live trades further in the future than this (default: 5m)",
+      ).argParser(duration),
+      option("--speed <1|N|max>", "times real time, for a replay or the simulator").argParser(
+        speed,
+      ),
+      option("--seed <number>", "the simulator's seed").argParser(wholeNumber),
+      option("--rate <number>", "the simulator's mean trades a second").argParser(positiveNumber),
+    ],
+    "Files:": [
+      option("--assume-symbol <symbol>", "the symbol of trades that name none").argParser(symbol),
+      option(
+        "--columns <list>",
+        "a table's columns: time,price,quantity or time=ts,price=px,quantity=4",
+      ),
+      option("--time-unit <unit>", "the unit of numeric times").choices(TIME_UNITS),
+      option("--date-order <order>", "how to read 01/02/2024").choices(DATE_ORDERS),
+      option("--decimal-mark <mark>", "how to read 1,234 and 1.234").choices(DECIMAL_MARKS),
+      option("--encoding <name>", "a legacy code page, such as gbk or windows-1251"),
+    ],
+  };
+}
+
+/** With `environment`, each flag can also be set as `TIDEMARK_…`. The exchange's URLs always can. */
+export function addSourceFlags(command: Command, { environment = false } = {}): Command {
+  for (const [heading, flags] of Object.entries(sourceFlags())) {
+    for (const flag of flags) {
+      if (environment || flag.name().endsWith("-url")) {
+        flag.env(`TIDEMARK_${flag.name().replaceAll("-", "_").toUpperCase()}`);
+      }
+      command.addOption(flag.helpGroup(heading));
+    }
+  }
+  return command;
+}
+
+/** Picks the source's options out of all of a command's flags. `--speed max` is Infinity. */
+export function readSourceFlags(flags: SourceFlags): FileOptions {
+  const names = Object.values(sourceFlags()).flatMap((group) =>
+    group.map((flag) => flag.attributeName()),
+  );
+  const given = Object.entries(flags).filter(([name]) => names.includes(name));
+  const { maxAhead, ...options } = Object.fromEntries(given) as SourceFlags;
+  return maxAhead === undefined ? options : { ...options, maxAheadMs: maxAhead };
+}
+
+function symbol(text: string): string {
+  try {
+    return normalizeSymbol(text);
+  } catch (error) {
+    throw new InvalidArgumentError(`The ${messageOf(error)}.`);
+  }
+}
+
+function symbolList(text: string): string[] {
+  return [...new Set(text.split(",").map(symbol))];
+}
+
+function duration(text: string): number {
+  const ms = text === "inf" ? Infinity : parseDuration(text);
+  if (ms === null || ms < 0) throw new InvalidArgumentError("Give a duration, such as 5m, or inf.");
+  return ms;
+}
+
+function speed(text: string): number {
+  return text === "max" ? Infinity : positiveNumber(text);
+}
+
+function positiveNumber(text: string): number {
+  if (/^\d{1,15}(\.\d+)?$/.test(text) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError("Give a number above zero.");
+}
+
+export function wholeNumber(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number.");
+}

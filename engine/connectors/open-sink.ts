@@ -1,0 +1,75 @@
+import { quote, TidemarkError } from "../errors";
+import { openFileOutput, openStandardOutput } from "./files/byte-output";
+import { textSink } from "./files/file-sink";
+import { rowFormatter, type TextFormat } from "./files/row-format";
+import type { OutputRow, RowSink } from "./row-sink";
+
+const TABLE_ROWS_HELD = 10_000;
+
+export interface SinkOptions {
+  /** One of `ROW_COLUMNS`. */
+  columns: readonly string[];
+  /** By default a file's ending decides. Standard output gets a table on a terminal, else CSV. */
+  format?: TextFormat;
+  /** Rows come as they happen, so a table shows each at once and widens as it must. */
+  live?: boolean;
+}
+
+export function isUrl(target: string): boolean {
+  return /^[a-z][a-z0-9+.-]+:\/\//i.test(target);
+}
+
+/** Opens a file, a URL, or standard output if there is no target. Connectors load on demand. */
+export async function openRowSink<Row extends OutputRow>(
+  target: string | undefined,
+  options: SinkOptions,
+): Promise<RowSink<Row>> {
+  if (target !== undefined && isUrl(target)) return openUrlSink(target, options);
+  const file = target === "-" ? undefined : target;
+  const onTerminal = file === undefined && process.stdout.isTTY;
+  const format = formatOf(file, options.format) ?? (onTerminal ? "table" : "csv");
+  const output = file === undefined ? openStandardOutput() : await openFileOutput(file);
+  if (format === "parquet") {
+    return (await import("./files/parquet-sink")).parquetSink(output, options.columns);
+  }
+  const color = onTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  const rowsHeld = format === "table" && !options.live ? TABLE_ROWS_HELD : 0;
+  return textSink(output, rowFormatter(format, options.columns, { color }), rowsHeld);
+}
+
+function formatOf(name = "", asked?: TextFormat): TextFormat | "parquet" | undefined {
+  if (/\.(gz|zip|xlsx?)$/i.test(name)) {
+    throw refusal(`Can't write ${quote(name)}. Name a .csv, .jsonl or .parquet file.`);
+  }
+  if (/\.parquet$/i.test(name)) {
+    if (asked) throw refusal(`--format ${asked} doesn't go with a .parquet file. Leave it out.`);
+    return "parquet";
+  }
+  return asked ?? (/\.(jsonl?|ndjson)$/i.test(name) ? "jsonl" : undefined);
+}
+
+async function openUrlSink<Row extends OutputRow>(
+  url: string,
+  options: SinkOptions,
+): Promise<RowSink<Row>> {
+  const scheme = url.slice(0, url.indexOf(":")).toLowerCase();
+  switch (scheme) {
+    case "kafka":
+      return (await import("./kafka/row-sink")).openKafkaRowSink(url);
+    case "mysql":
+      return (await import("./mysql/row-sink")).openMySqlRowSink(url);
+    case "webhdfs": {
+      const format = formatOf(url.replace(/\?.*/, ""), options.format) ?? "csv";
+      if (format === "parquet" || format === "table") throw refusal("HDFS takes csv or jsonl.");
+      return (await import("./webhdfs/row-sink")).openWebHdfsRowSink(url, format);
+    }
+    default:
+      throw refusal(
+        `The output can't be a ${quote(scheme)} URL. Use a file, kafka://, mysql:// or webhdfs://.`,
+      );
+  }
+}
+
+function refusal(message: string): TidemarkError {
+  return new TidemarkError("usage", message, { field: "output" });
+}
