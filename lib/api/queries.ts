@@ -1,0 +1,86 @@
+import { z } from "zod";
+import { cause, outcome } from "./rows";
+
+/** The parameters in a URL, which all come as text. */
+
+export const ROWS_DEFAULT = 1000;
+export const ROWS_MAX = 100_000;
+const SPAN_MS_DEFAULT = 300_000;
+
+const WHOLE = /^-?\d{1,16}$/;
+const ISO_TIME = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/;
+
+export const symbol = z.string().min(1).max(200);
+
+const whole = (rule: string): z.ZodType<number, string> =>
+  z.string(rule).regex(WHOLE, rule).transform(Number);
+
+const TIME_RULE = "must be epoch milliseconds or an ISO 8601 time with its zone";
+const time = z
+  .string(TIME_RULE)
+  .transform((text) =>
+    WHOLE.test(text) ? Number(text) : ISO_TIME.test(text) ? Date.parse(text) : NaN,
+  )
+  .pipe(z.number(TIME_RULE));
+
+const LIMIT_RULE = `must be a whole number from 1 to the limit of ${ROWS_MAX.toLocaleString("en")}`;
+const limit = whole(LIMIT_RULE)
+  .pipe(z.number().min(1, LIMIT_RULE).max(ROWS_MAX, LIMIT_RULE))
+  .default(ROWS_DEFAULT)
+  .describe("The newest so many");
+
+export const symbolQuery = z.object({ symbol: symbol.optional() });
+
+export const spanQuery = symbolQuery.extend({
+  from: time.optional().describe("Only windows that end after this"),
+  to: time.optional().describe("Only windows that end at or before this"),
+});
+
+export const rangeQuery = spanQuery.extend({ limit });
+
+const format = z.enum(["json", "csv"]).default("json");
+
+export const resultsQuery = rangeQuery.extend({
+  format,
+  whatIf: z.enum(["nothing-dropped"]).optional().describe("As if no window had missed an event"),
+});
+
+export const lateQuery = rangeQuery.extend({
+  format,
+  outcome: outcome.optional(),
+  cause: cause.optional(),
+});
+
+const SPAN_RULE = "must be whole milliseconds, 1000 or more";
+export const lagQuery = symbolQuery.extend({
+  spanMs: whole(SPAN_RULE).pipe(z.number().min(1000, SPAN_RULE)).default(SPAN_MS_DEFAULT),
+});
+
+export const dayQuery = rangeQuery.extend({ symbol });
+
+const number = whole("must be a whole number");
+/** A late event's own fields. A null id is left out. */
+export const explainQuery = z.object({
+  symbol,
+  id: number.optional(),
+  time,
+  price: z.string(),
+  quantity: z.string(),
+  arrival: time,
+  watermark: time,
+  windowEnd: time,
+  outcome,
+  cause,
+  neededDelay: number,
+});
+
+export const searchQuery = z.object({ search: z.string().max(200).default("") });
+
+export const uploadQuery = z.object({
+  name: z.string().min(1).max(255).default("upload").describe("The file's name; never a path"),
+  speed: z
+    .string()
+    .regex(/^(max|(?=.*[1-9])\d{1,9}(\.\d{1,9})?)$/, "must be above 0, or max")
+    .transform((text) => (text === "max" ? text : Number(text)))
+    .optional(),
+});

@@ -1,0 +1,193 @@
+import { z } from "zod";
+import * as queries from "./queries";
+import * as rows from "./rows";
+import { sourceChoice, speed, status } from "./status";
+import { newWindow, windowChanges, windowEntry, windowOrder } from "./windows";
+
+export interface Route {
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+  path: string;
+  summary: string;
+  query?: z.ZodObject;
+  body?: z.ZodType;
+  /** The media type of a body, or of a reply, that is not JSON. */
+  rawBody?: string;
+  rawReply?: string;
+  reply?: z.ZodType;
+  /** 200 if not given. */
+  status?: 201 | 204;
+}
+
+export const failure = z.object({
+  error: z.object({ message: z.string(), field: z.string().optional() }),
+});
+
+const windowList = z.object({ windows: z.array(windowEntry) });
+const symbolList = z.object({ symbols: z.array(z.string()) });
+/** What a read was computed under, so that a client can drop a stale reply and label a what-if. */
+const basis = { generation: z.number(), disorder: z.string().optional() };
+
+/** Every route. Requests are checked by this table, and the OpenAPI document is made from it. */
+export const routes = {
+  health: {
+    method: "GET",
+    path: "/api/health",
+    summary: "The source, its counts and its gaps",
+    reply: status,
+  },
+  listWindows: {
+    method: "GET",
+    path: "/api/windows",
+    summary: "The window definitions, in order",
+    reply: windowList,
+  },
+  createWindow: {
+    method: "POST",
+    path: "/api/windows",
+    summary: "Add a definition",
+    body: newWindow,
+    reply: windowEntry,
+    status: 201,
+  },
+  orderWindows: {
+    method: "PUT",
+    path: "/api/window-order",
+    summary: "Put the definitions in another order",
+    body: windowOrder,
+    reply: windowList,
+  },
+  getWindow: {
+    method: "GET",
+    path: "/api/windows/{id}",
+    summary: "One definition",
+    reply: windowEntry,
+  },
+  changeWindow: {
+    method: "PATCH",
+    path: "/api/windows/{id}",
+    summary: "Change the keys given; null resets one. Answers once history is redrawn",
+    body: windowChanges,
+    reply: windowEntry,
+  },
+  removeWindow: {
+    method: "DELETE",
+    path: "/api/windows/{id}",
+    summary: "Remove a definition",
+    status: 204,
+  },
+  results: {
+    method: "GET",
+    path: "/api/windows/{id}/results",
+    summary: "Its windows, oldest first",
+    query: queries.resultsQuery,
+    reply: z.object({ results: z.array(rows.windowResult), ...basis }),
+    rawReply: "text/csv",
+  },
+  late: {
+    method: "GET",
+    path: "/api/windows/{id}/late",
+    summary: "Its late events, oldest first",
+    query: queries.lateQuery,
+    reply: z.object({ events: z.array(rows.lateEvent), total: z.number(), ...basis }),
+    rawReply: "text/csv",
+  },
+  advice: {
+    method: "GET",
+    path: "/api/windows/{id}/advice",
+    summary: "The least delay for each share of events on time, and the whole curve",
+    query: queries.symbolQuery,
+    reply: rows.advice.extend(basis),
+  },
+  lag: {
+    method: "GET",
+    path: "/api/windows/{id}/lag",
+    summary: "Recent events, counted by arrival, lag and outcome",
+    query: queries.lagQuery,
+    reply: rows.lagPicture.extend(basis),
+  },
+  cost: {
+    method: "GET",
+    path: "/api/windows/{id}/cost",
+    summary: "The volume missed, and the largest VWAP error",
+    query: queries.spanQuery,
+    reply: rows.missedCost.extend(basis),
+  },
+  explain: {
+    method: "GET",
+    path: "/api/windows/{id}/explain",
+    summary: "What one late event did to its window; null if it is not late under these settings",
+    query: queries.explainQuery,
+    reply: z.object({ explanation: rows.explanation.nullable(), ...basis }),
+  },
+  day: {
+    method: "GET",
+    path: "/api/windows/{id}/day",
+    summary: "The day's running VWAP, deviation and volume delta",
+    query: queries.dayQuery,
+    reply: z.object({ points: z.array(rows.dayPoint), ...basis }),
+  },
+  searchSymbols: {
+    method: "GET",
+    path: "/api/symbols",
+    summary: "The source's symbols that match a text",
+    query: queries.searchQuery,
+    reply: symbolList,
+  },
+  addSymbol: {
+    method: "POST",
+    path: "/api/symbols",
+    summary: "Subscribe to a symbol",
+    body: z.strictObject({ symbol: queries.symbol }),
+    reply: status,
+  },
+  removeSymbol: {
+    method: "DELETE",
+    path: "/api/symbols/{symbol}",
+    summary: "Unsubscribe from a symbol; its history stays",
+    reply: status,
+  },
+  switchSource: {
+    method: "PUT",
+    path: "/api/source",
+    summary: "Switch to an exchange or the simulator",
+    body: z.strictObject({ source: sourceChoice }),
+    reply: status,
+  },
+  upload: {
+    method: "POST",
+    path: "/api/source/upload",
+    summary: "Switch to the trade file in the body",
+    query: queries.uploadQuery,
+    rawBody: "application/octet-stream",
+    reply: status,
+  },
+  playback: {
+    method: "PATCH",
+    path: "/api/source/playback",
+    summary: "Play, pause or change the speed of a recording",
+    body: z.strictObject({ playing: z.boolean().optional(), speed: speed.optional() }),
+    reply: status,
+  },
+  metrics: {
+    method: "GET",
+    path: "/metrics",
+    summary: "Prometheus metrics",
+    rawReply: "text/plain",
+  },
+  openApi: {
+    method: "GET",
+    path: "/api/openapi.json",
+    summary: "This document",
+    reply: z.looseObject({ openapi: z.string() }),
+  },
+} as const satisfies Record<string, Route>;
+
+export type RouteName = keyof typeof routes;
+
+type Part<Name extends RouteName, Key extends string> =
+  (typeof routes)[Name] extends Record<Key, infer Schema> ? z.output<Schema> : undefined;
+
+export type Query<Name extends RouteName> = Part<Name, "query">;
+export type Body<Name extends RouteName> = Part<Name, "body">;
+export type Reply<Name extends RouteName> = Part<Name, "reply">;
+export type Failure = z.infer<typeof failure>;

@@ -1,0 +1,112 @@
+import { z } from "zod";
+import type * as Rows from "../../engine/queries/rows";
+
+const time = z.number().describe("Epoch milliseconds");
+const decimal = z.string().describe("An exact decimal");
+const count = z.number();
+
+export const outcome = z.enum(["updated", "partial", "dropped"]);
+export const cause = z.enum(["injected", "backfill", "reordered", "skew"]);
+
+export const windowResult = z.object({
+  symbol: z.string(),
+  start: time,
+  end: time,
+  seq: count.optional().describe("Bars only: counts from 1 for each symbol"),
+  open: decimal.nullable(),
+  high: decimal.nullable(),
+  low: decimal.nullable(),
+  close: decimal.nullable(),
+  vwap: decimal.nullable(),
+  volume: decimal,
+  quoteVolume: decimal,
+  buyVolume: decimal,
+  sellVolume: decimal,
+  trades: count,
+  late: count.describe("Events that it took after it had fired"),
+  state: z.enum(["open", "fired", "closed"]),
+  dropped: count.describe("Events that it missed"),
+  incomplete: z.boolean(),
+}) satisfies z.ZodType<Rows.WindowResult>;
+
+export const lateEvent = z.object({
+  symbol: z.string(),
+  id: z.number().nullable(),
+  time,
+  price: decimal,
+  quantity: decimal,
+  arrival: time,
+  watermark: time,
+  windowEnd: time,
+  outcome,
+  cause,
+  neededDelay: z.number(),
+}) satisfies z.ZodType<Rows.LateEvent>;
+
+export const lateCounts = z.object({
+  events: count.describe("All that entered, on time or not"),
+  updated: count,
+  partial: count,
+  dropped: count,
+}) satisfies z.ZodType<Rows.LateCounts>;
+
+export const progress = z.object({
+  frontier: time.nullable(),
+  watermark: time.nullable(),
+  waitingFor: z.object({ symbol: z.string(), lastArrival: time }).nullable(),
+}) satisfies z.ZodType<Rows.Progress>;
+
+export const advice = z.object({
+  advice: z.array(z.object({ target: z.string(), delay: z.number(), late: count })),
+  approximate: z.boolean(),
+  events: count,
+  curve: z.array(z.object({ delay: z.number(), late: count })),
+}) satisfies z.ZodType<Rows.Advice>;
+
+export const lagPicture = z.object({
+  from: time,
+  to: time,
+  columnMs: z.number(),
+  cells: z.array(
+    z.object({
+      arrival: time,
+      lag: z.number(),
+      outcome: z.enum([...outcome.options, "on-time"]),
+      events: count,
+    }),
+  ),
+}) satisfies z.ZodType<Rows.LagPicture>;
+
+export const missedCost = z.object({
+  symbols: z.array(
+    z.object({ symbol: z.string(), events: count, volume: decimal, quoteVolume: decimal }),
+  ),
+  worst: z
+    .object({
+      symbol: z.string(),
+      start: time,
+      end: time,
+      vwap: decimal,
+      fullVwap: decimal,
+      errorBps: decimal,
+    })
+    .nullable(),
+}) satisfies z.ZodType<Rows.MissedCost>;
+
+export const explanation = z.object({
+  window: windowResult,
+  taken: z.boolean(),
+  firedAgo: z.number(),
+  closedAgo: z.number().nullable(),
+  neededLateness: z.number(),
+  with: z.object({ vwap: decimal, volume: decimal }),
+  without: z.object({ vwap: decimal.nullable(), volume: decimal }),
+}) satisfies z.ZodType<Rows.Explanation>;
+
+export const dayPoint = z.object({
+  time,
+  vwap: z.number(),
+  deviation: z.number(),
+  volumeDelta: z.number(),
+  since: time,
+}) satisfies z.ZodType<Rows.DayPoint>;

@@ -1,0 +1,54 @@
+import { z } from "zod";
+import { TIME_KINDS, WATERMARK_KINDS } from "../../engine/queries/definition";
+
+const NAME_LENGTH_MAX = 200;
+
+const duration = z.union([z.string(), z.literal(0)], "must be a duration, such as 1s");
+const name = z.string().max(NAME_LENGTH_MAX, `has a limit of ${NAME_LENGTH_MAX} characters`);
+
+/** These check shapes. The engine checks values, so the command and the API refuse alike. */
+const keys = {
+  name: name.nullish(),
+  delay: duration.nullish().describe("A duration, or inf"),
+  lateness: duration.nullish(),
+  watermark: z.enum(WATERMARK_KINDS).nullish(),
+  idle: duration.nullish().describe("Only with the slowest watermark"),
+  time: z.enum(TIME_KINDS).nullish(),
+  offset: duration.nullish(),
+  zone: z.string().nullish().describe("An IANA time zone"),
+  symbols: z.union([z.array(z.string()), z.string()], "must be a list of symbols").nullish(),
+  disorder: z.string().nullish().describe("A what-if, such as 5%/3s"),
+};
+const window = z.string("must be text, such as tumbling:1m");
+
+export const newWindow = z.strictObject({
+  window,
+  ...keys,
+  position: z.int().min(0).optional().describe("Its place in the list; by default the last"),
+});
+
+export const windowChanges = z.strictObject({ window: window.optional(), ...keys });
+
+export const windowOrder = z.strictObject({ ids: z.array(z.string()) });
+
+/** A definition on the server, with every key that applies spelled out. */
+export const windowEntry = z.object({
+  id: z.string(),
+  name: z.string(),
+  generation: z.number().describe("Rises whenever its history is computed anew"),
+  fixed: z.boolean().describe("It shows a Flink job's results, so its settings can't be changed"),
+  window: z.string(),
+  delay: z.string(),
+  lateness: z.string(),
+  watermark: z.enum(WATERMARK_KINDS),
+  idle: z.string().optional(),
+  time: z.enum(TIME_KINDS),
+  offset: z.string(),
+  zone: z.string().optional(),
+  symbols: z.array(z.string()).optional(),
+  disorder: z.string().optional(),
+});
+
+export type NewWindow = z.input<typeof newWindow>;
+export type WindowChanges = z.input<typeof windowChanges>;
+export type WindowEntry = z.infer<typeof windowEntry>;
