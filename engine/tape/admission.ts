@@ -1,0 +1,136 @@
+import type { TradeBatch } from "../trades/batch";
+import { POWERS_OF_TEN } from "../trades/decimal";
+import { SymbolTable } from "../trades/symbols";
+import { SeenIds } from "./seen-ids";
+
+/** Safe as JSON. It is part of stored checkpoints and tapes, so a change needs a migration. */
+export interface AdmissionSnapshot {
+  events: number;
+  duplicates: number;
+  clock: number | null;
+  symbols: {
+    symbol: string;
+    newest: number;
+    priceScale: number;
+    quantityScale: number;
+    ids: number[];
+  }[];
+}
+
+export interface AdmissionOptions {
+  keepDuplicates?: boolean;
+  symbols?: SymbolTable;
+  snapshot?: AdmissionSnapshot;
+}
+
+interface SymbolState {
+  readonly index: number;
+  newest: number;
+  priceScale: number;
+  quantityScale: number;
+  ids: SeenIds;
+}
+
+/** The door to the tape: it skips duplicates, settles arrivals and evens out each symbol's scales. */
+export class Admission {
+  readonly symbols: SymbolTable;
+  events = 0;
+  duplicates = 0;
+  /** No later event gets an earlier arrival. */
+  clock = -Infinity;
+
+  readonly #keepDuplicates: boolean;
+  #newest = -Infinity;
+  readonly #states = new Map<number, SymbolState>();
+  /** By a source's own numbering of symbols. */
+  readonly #statesByTable = new WeakMap<SymbolTable, SymbolState[]>();
+
+  constructor({
+    keepDuplicates = false,
+    symbols = new SymbolTable(),
+    snapshot,
+  }: AdmissionOptions = {}) {
+    this.symbols = symbols;
+    this.#keepDuplicates = keepDuplicates;
+    if (!snapshot) return;
+    this.events = snapshot.events;
+    this.duplicates = snapshot.duplicates;
+    this.clock = snapshot.clock ?? -Infinity;
+    for (const { symbol, ids, ...stored } of snapshot.symbols) {
+      Object.assign(this.#stateOf(symbol), stored, { ids: new SeenIds(ids) });
+      this.#newest = Math.max(this.#newest, stored.newest);
+    }
+  }
+
+  /** Changes the batch in place, and returns it. It then uses this table of symbols. */
+  admit(batch: TradeBatch): TradeBatch {
+    let states = this.#statesByTable.get(batch.symbols);
+    if (!states) this.#statesByTable.set(batch.symbols, (states = []));
+    const { symbol, time, id, arrival, priceScale, quantityScale } = batch;
+    let kept = 0;
+    for (let row = 0; row < batch.length; row++) {
+      const state = (states[symbol[row]!] ??= this.#stateOf(batch.symbols.name(symbol[row]!)));
+      if (this.#isDuplicate(state, id[row]!, time[row]!)) continue;
+      if (time[row]! > state.newest) state.newest = time[row]!;
+      if (time[row]! > this.#newest) this.#newest = time[row]!;
+      this.raiseClock(Number.isNaN(arrival[row]) ? this.#newest : arrival[row]!);
+      arrival[row] = this.clock;
+      symbol[row] = state.index;
+      if (priceScale[row] !== state.priceScale || quantityScale[row] !== state.quantityScale) {
+        evenOutScales(state, batch, row);
+      }
+      if (kept !== row) batch.setRow(kept, batch, row);
+      kept++;
+    }
+    this.events += kept;
+    this.duplicates += batch.length - kept;
+    batch.length = kept;
+    batch.symbols = this.symbols;
+    return batch;
+  }
+
+  raiseClock(now: number): void {
+    if (now > this.clock) this.clock = now;
+  }
+
+  snapshot(): AdmissionSnapshot {
+    const { events, duplicates, clock } = this;
+    const symbols = [...this.#states.values()].map(({ index, ids, ...state }) => ({
+      symbol: this.symbols.name(index),
+      ...state,
+      ids: ids.ranges(),
+    }));
+    return { events, duplicates, clock: clock === -Infinity ? null : clock, symbols };
+  }
+
+  #isDuplicate(state: SymbolState, id: number, time: number): boolean {
+    if (this.#keepDuplicates || Number.isNaN(id) || state.ids.add(id)) return false;
+    if (time <= state.newest) return true;
+    // A seen id with a newer time: the exchange has started its ids over.
+    state.ids = new SeenIds([id, id]);
+    return false;
+  }
+
+  #stateOf(symbol: string): SymbolState {
+    const index = this.symbols.intern(symbol);
+    let state = this.#states.get(index);
+    if (!state) {
+      state = { index, newest: -Infinity, priceScale: 0, quantityScale: 0, ids: new SeenIds() };
+      this.#states.set(index, state);
+    }
+    return state;
+  }
+}
+
+/** Sums are fastest when a symbol's rows share their scales. A row that would overflow keeps its own. */
+function evenOutScales(state: SymbolState, batch: TradeBatch, row: number): void {
+  const priceScale = Math.max(state.priceScale, batch.priceScale[row]!);
+  const quantityScale = Math.max(state.quantityScale, batch.quantityScale[row]!);
+  const price = batch.price[row]! * POWERS_OF_TEN[priceScale - batch.priceScale[row]!]!;
+  const quantity = batch.quantity[row]! * POWERS_OF_TEN[quantityScale - batch.quantityScale[row]!]!;
+  if (!(price * quantity <= Number.MAX_SAFE_INTEGER)) return;
+  batch.price[row] = price;
+  batch.quantity[row] = quantity;
+  batch.priceScale[row] = state.priceScale = priceScale;
+  batch.quantityScale[row] = state.quantityScale = quantityScale;
+}

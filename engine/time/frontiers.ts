@@ -1,0 +1,70 @@
+export type FrontierKind = "shared" | "symbol" | "slowest";
+
+/** How far time has come, over inputs that are numbered from 0. No frontier ever goes back. */
+export class Frontiers {
+  readonly #kind: FrontierKind;
+  readonly #idleMs: number;
+  /** By input; -Infinity for one not yet seen. */
+  readonly newest: number[] = [];
+  readonly lastArrival: number[] = [];
+  /** The frontier of `shared` and `slowest`. With `symbol`, a floor set by the clock. */
+  common = -Infinity;
+  /** For `slowest`: the input that holds the frontier back, or -1. */
+  holder = -1;
+
+  constructor(kind: FrontierKind, idleMs: number) {
+    this.#kind = kind;
+    this.#idleMs = idleMs;
+  }
+
+  /** Must come before any other use of an input. */
+  include(input: number): void {
+    while (this.newest.length <= input) {
+      this.newest.push(-Infinity);
+      this.lastArrival.push(-Infinity);
+    }
+  }
+
+  of(input: number): number {
+    return this.#kind === "symbol" ? Math.max(this.newest[input]!, this.common) : this.common;
+  }
+
+  /** Answers whether this input's frontier may have moved. */
+  record(input: number, time: number, arrival: number): boolean {
+    this.lastArrival[input] = arrival;
+    const newer = time > this.newest[input]!;
+    if (newer) this.newest[input] = time;
+    if (this.#kind === "shared") return this.raise(time);
+    if (this.#kind === "symbol") return newer;
+    // While the holder stays active and where it is, the least of the newest times can't rise.
+    const held = this.holder >= 0 && this.holder !== input && !this.#isIdle(this.holder, arrival);
+    return !held && this.#followSlowest(arrival);
+  }
+
+  raise(time: number): boolean {
+    if (time <= this.common) return false;
+    this.common = time;
+    return true;
+  }
+
+  /** Takes up inputs whose `newest` and `lastArrival` were set directly. */
+  settle(): void {
+    if (this.#kind === "shared") this.raise(Math.max(...this.newest));
+    if (this.#kind === "slowest") this.#followSlowest(Math.max(...this.lastArrival));
+  }
+
+  #isIdle(input: number, now: number): boolean {
+    return now - this.lastArrival[input]! > this.#idleMs;
+  }
+
+  #followSlowest(now: number): boolean {
+    let least = Infinity;
+    for (let input = 0; input < this.newest.length; input++) {
+      const newest = this.newest[input]!;
+      if (newest >= least || newest === -Infinity || this.#isIdle(input, now)) continue;
+      least = newest;
+      this.holder = input;
+    }
+    return least !== Infinity && this.raise(least);
+  }
+}

@@ -1,0 +1,19 @@
+export interface Period {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Cuts all of time into periods, and gives the one that holds a time. */
+export type Periods = (time: number) => Period;
+
+/** The latest of `offset + k × length` that is not after `time`. */
+export function alignDown(time: number, length: number, offset = 0): number {
+  return Math.floor((time - offset) / length) * length + offset;
+}
+
+export function evenPeriods(lengthMs: number, offsetMs: number): Periods {
+  return (time) => {
+    const start = alignDown(time, lengthMs, offsetMs);
+    return { start, end: start + lengthMs };
+  };
+}

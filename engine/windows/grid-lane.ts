@@ -1,0 +1,106 @@
+import type { Grid } from "./assigners";
+import { Lane, type LaneHost, type Pane, type Placement } from "./lane";
+import { hasClosed, hasFired } from "./rules";
+
+/** Windows on a grid, each with its own state. */
+export class GridLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumulator> {
+  protected readonly grid: Grid;
+  /** The one accumulator that takes times in `[recentStart, recentEnd)` until `recentFiring`. */
+  protected recent: { accumulator: Accumulator } | null = null;
+  #recentStart = NaN;
+  #recentEnd = NaN;
+  #recentFiring = NaN;
+
+  constructor(host: LaneHost<Key, Value, Accumulator>, key: Key, order: number, grid: Grid) {
+    super(host, key, order);
+    this.grid = grid;
+  }
+
+  add(time: number, value: Value): Placement {
+    const { recent, host } = this;
+    if (
+      recent !== null &&
+      time >= this.#recentStart &&
+      time < this.#recentEnd &&
+      !hasFired(this.#recentFiring, host.watermark)
+    ) {
+      recent.accumulator = host.aggregator.add(recent.accumulator, value);
+      return "on-time";
+    }
+    return this.#place(time, value);
+  }
+
+  #place(time: number, value: Value): Placement {
+    const { grid } = this;
+    const { watermark, latenessMs } = this.host;
+    const first = grid.endAfter(time);
+    const last = grid.lastEnd(time);
+    if (last < first) return "unassigned";
+    if (!hasFired(first, watermark)) {
+      this.recent = this.addToOpen(first, last, time, value);
+      if (this.recent) this.#remember(time, first);
+      return "on-time";
+    }
+
+    this.firstEnd = first;
+    if (hasClosed(last, latenessMs, watermark)) {
+      this.lastMissedEnd = last;
+      return "dropped";
+    }
+    const missedSome = hasClosed(first, latenessMs, watermark);
+    let end = first;
+    if (missedSome) {
+      this.lastMissedEnd = grid.endAtOrBefore(watermark - latenessMs);
+      end = grid.endAfter(this.lastMissedEnd);
+    }
+    for (; end <= last && hasFired(end, watermark); end = grid.endAfter(end))
+      this.addToFired(end, value);
+    if (end <= last) this.addToOpen(end, last, time, value);
+    return missedSome ? "partial" : "updated";
+  }
+
+  #remember(time: number, firstEnd: number): void {
+    const slice = this.grid.sliceAt(time);
+    this.#recentStart = slice.start;
+    this.#recentEnd = slice.end;
+    this.#recentFiring = firstEnd;
+  }
+
+  /** Adds to the windows that end from `first` to `last`. If one accumulator took it, gives that. */
+  protected addToOpen(
+    first: number,
+    last: number,
+    _time: number,
+    value: Value,
+  ): { accumulator: Accumulator } | null {
+    if (first === last) return this.#addToPane(first, value);
+    for (let end = first; end <= last; end = this.grid.endAfter(end)) this.#addToPane(end, value);
+    return null;
+  }
+
+  protected addToFired(end: number, value: Value): void {
+    const pane = this.#addToPane(end, value);
+    pane.late++;
+    this.fire(pane);
+  }
+
+  #addToPane(end: number, value: Value): Pane<Key, Accumulator> {
+    const { aggregator } = this.host;
+    let pane = this.panes.touch(end);
+    if (!pane) {
+      pane = this.addPane(this.grid.startOf(end), end, aggregator.create());
+      this.reschedule();
+    }
+    pane.accumulator = aggregator.add(pane.accumulator, value);
+    return pane;
+  }
+}
+
+/** Says where values would go, and keeps none: all that a study of lateness needs. */
+export class StatelessLane<Key, Value, Accumulator> extends GridLane<Key, Value, Accumulator> {
+  protected override addToOpen(): null {
+    return null;
+  }
+
+  protected override addToFired(): void {}
+}

@@ -1,0 +1,144 @@
+import type { Aggregator } from "./aggregator";
+import { ByEnd } from "./by-end";
+import { hasClosed, hasFired } from "./rules";
+import type { Slice } from "./slice-sums";
+
+/** One window of one key, with what it holds. */
+export interface Pane<Key, Accumulator> {
+  readonly key: Key;
+  start: number;
+  end: number;
+  /** Values that it took after it had fired. */
+  late: number;
+  /** It changes with later values until the pane has closed. */
+  accumulator: Accumulator;
+}
+
+export interface WindowListener<Key, Accumulator> {
+  fired?(pane: Pane<Key, Accumulator>): void;
+  closed?(pane: Pane<Key, Accumulator>): void;
+  /** A session that had fired is about to be merged into one with other bounds. */
+  absorbed?(pane: Pane<Key, Accumulator>): void;
+}
+
+/** `unassigned`: the time lies between windows. The other four say how many of its windows took it. */
+export type Placement = "on-time" | "updated" | "partial" | "dropped" | "unassigned";
+
+/** What a lane sees of its operator. */
+export interface LaneHost<Key, Value, Accumulator> {
+  readonly aggregator: Aggregator<Value, Accumulator, unknown>;
+  readonly listener: WindowListener<Key, Accumulator>;
+  readonly latenessMs: number;
+  readonly purging: boolean;
+  readonly watermark: number;
+  schedule(lane: Lane<Key, Value, Accumulator>): void;
+}
+
+export interface LaneSnapshot<Key, Accumulator> {
+  key: Key;
+  order: number;
+  panes: Omit<Pane<Key, Accumulator>, "key">[];
+  slices: Slice<Accumulator>[];
+}
+
+/** The windows of one key: it fires and closes them. Subclasses say which ones a value joins. */
+export abstract class Lane<Key, Value, Accumulator> {
+  readonly key: Key;
+  /** Breaks ties between keys, so that the order of output can be repeated. */
+  readonly order: number;
+  /** When the operator will next look at it. */
+  scheduledAt = Infinity;
+  /** Someone holds it, so it stays when it is empty. */
+  pinned = false;
+  /** After a late value: the end of its first window, and of the last that missed it. */
+  firstEnd = NaN;
+  lastMissedEnd = NaN;
+
+  protected readonly host: LaneHost<Key, Value, Accumulator>;
+  protected readonly panes = new ByEnd<Pane<Key, Accumulator>>();
+  /** Windows that end here or before have fired. It trails the watermark while timers run. */
+  protected firedThrough: number;
+
+  constructor(host: LaneHost<Key, Value, Accumulator>, key: Key, order: number) {
+    this.host = host;
+    this.key = key;
+    this.order = order;
+    this.firedThrough = host.watermark;
+  }
+
+  abstract add(time: number, value: Value): Placement;
+
+  /** The watermark at which it next fires or closes a window; Infinity if it holds none. */
+  nextDue(): number {
+    const oldest = this.panes.first();
+    const closing =
+      oldest && hasFired(oldest.end, this.firedThrough)
+        ? oldest.end + this.host.latenessMs
+        : Infinity;
+    return Math.min(closing, this.nextFiring());
+  }
+
+  /** Does what is due at exactly this watermark. */
+  run(due: number): void {
+    if (this.nextFiring() === due) this.fire(this.paneToFire(due));
+    this.firedThrough = due;
+    const oldest = this.panes.first();
+    if (oldest && hasClosed(oldest.end, this.host.latenessMs, due)) {
+      this.panes.remove(oldest);
+      this.host.listener.closed?.(oldest);
+    }
+  }
+
+  /** The windows that hold something and have not closed, from the last that ends by `endMax` back. */
+  *newestFirst(endMax: number): Generator<Pane<Key, Accumulator>> {
+    for (
+      let pane = this.panes.atOrBefore(endMax);
+      pane;
+      pane = this.panes.atOrBefore(pane.end - 1)
+    ) {
+      yield pane;
+    }
+  }
+
+  snapshot(): LaneSnapshot<Key, Accumulator> {
+    const panes = [...this.panes].map(({ start, end, late, accumulator }) => ({
+      start,
+      end,
+      late,
+      accumulator,
+    }));
+    return { key: this.key, order: this.order, panes, slices: [] };
+  }
+
+  restore(
+    snapshot: LaneSnapshot<Key, Accumulator>,
+    copy: (stored: Accumulator) => Accumulator,
+  ): void {
+    for (const { start, end, late, accumulator } of snapshot.panes) {
+      this.addPane(start, end, copy(accumulator)).late = late;
+    }
+  }
+
+  protected nextFiring(): number {
+    return this.panes.after(this.firedThrough)?.end ?? Infinity;
+  }
+
+  protected paneToFire(end: number): Pane<Key, Accumulator> {
+    return this.panes.touch(end)!;
+  }
+
+  protected addPane(start: number, end: number, accumulator: Accumulator): Pane<Key, Accumulator> {
+    return this.panes.insert({ key: this.key, start, end, late: 0, accumulator });
+  }
+
+  /** Call after adding a window, or moving one's end back. */
+  protected reschedule(): void {
+    this.firedThrough = this.host.watermark;
+    this.host.schedule(this);
+  }
+
+  protected fire(pane: Pane<Key, Accumulator>): void {
+    this.host.listener.fired?.(pane);
+    if (this.host.purging) pane.accumulator = this.host.aggregator.create();
+  }
+}

@@ -1,0 +1,144 @@
+import TinyQueue from "tinyqueue";
+import { TidemarkError } from "../errors";
+import type { Aggregator } from "./aggregator";
+import type { Assigner } from "./assigners";
+import { GridLane, StatelessLane } from "./grid-lane";
+import type { Lane, LaneHost, LaneSnapshot, Pane, Placement, WindowListener } from "./lane";
+import { SessionLane } from "./session-lane";
+import { SlicedLane } from "./sliced-lane";
+
+export type { Aggregator, Lane, Pane, Placement, WindowListener };
+
+export interface OperatorOptions<Key, Value, Accumulator> {
+  assigner: Assigner;
+  aggregator: Aggregator<Value, Accumulator, unknown>;
+  listener: WindowListener<Key, Accumulator>;
+  latenessMs?: number;
+  /** A firing empties the window. */
+  purging?: boolean;
+  /** Only placements are wanted, so windows on a grid keep nothing and never fire. */
+  stateless?: boolean;
+}
+
+/** Plain data. It is part of stored checkpoints and tapes, so a change needs a migration. */
+export interface OperatorSnapshot<Key, Accumulator> {
+  watermark: number;
+  lanesMade: number;
+  lanes: LaneSnapshot<Key, Accumulator>[];
+}
+
+/** The one window operator: it places keyed values in windows, and fires and closes those. */
+export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Value, Accumulator> {
+  readonly aggregator: Aggregator<Value, Accumulator, unknown>;
+  readonly listener: WindowListener<Key, Accumulator>;
+  readonly latenessMs: number;
+  readonly purging: boolean;
+  watermark = -Infinity;
+
+  readonly #assigner: Assigner;
+  readonly #stateless: boolean;
+  readonly #lanes = new Map<Key, Lane<Key, Value, Accumulator>>();
+  #lanesMade = 0;
+  readonly #timers = new TinyQueue<{ due: number; lane: Lane<Key, Value, Accumulator> }>(
+    [],
+    (a, b) => a.due - b.due || a.lane.order - b.lane.order,
+  );
+  #nextDue = Infinity;
+
+  constructor(options: OperatorOptions<Key, Value, Accumulator>) {
+    if (options.assigner.kind === "sessions" && !options.aggregator.merge) {
+      throw new TidemarkError(
+        "usage",
+        "Session windows merge, so their aggregate needs a merge function.",
+      );
+    }
+    this.aggregator = options.aggregator;
+    this.listener = options.listener;
+    this.latenessMs = options.latenessMs ?? 0;
+    this.purging = options.purging ?? false;
+    this.#assigner = options.assigner;
+    this.#stateless = options.stateless ?? false;
+  }
+
+  add(key: Key, time: number, value: Value): Placement {
+    const known = this.#lanes.get(key);
+    if (known) return known.add(time, value);
+    const lane = this.#makeLane(key, this.#lanesMade++);
+    const placement = lane.add(time, value);
+    this.#dropIfEmpty(lane);
+    return placement;
+  }
+
+  /** A key's windows, for a caller with few keys that wants to add without looking them up. */
+  lane(key: Key): Lane<Key, Value, Accumulator> {
+    const lane = this.#lanes.get(key) ?? this.#makeLane(key, this.#lanesMade++);
+    lane.pinned = true;
+    return lane;
+  }
+
+  /** Fires and closes windows in order of time. Infinity ends the input; going back does nothing. */
+  advance(watermark: number): void {
+    if (watermark <= this.watermark) return;
+    this.watermark = watermark;
+    if (this.#nextDue <= watermark) this.#runTimers();
+  }
+
+  /** For lanes. A timer that a sooner one replaces stays queued, and is skipped. */
+  schedule(lane: Lane<Key, Value, Accumulator>): void {
+    const due = lane.nextDue();
+    if (due >= lane.scheduledAt) return;
+    lane.scheduledAt = due;
+    this.#timers.push({ due, lane });
+    this.#nextDue = Math.min(this.#nextDue, due);
+  }
+
+  /** It shares the live accumulators, so serialize or copy it at once. */
+  snapshot(): OperatorSnapshot<Key, Accumulator> {
+    const lanes = [...this.#lanes.values()].map((lane) => lane.snapshot());
+    return { watermark: this.watermark, lanesMade: this.#lanesMade, lanes };
+  }
+
+  /** Only for an operator that has not been used. */
+  restore(
+    snapshot: OperatorSnapshot<Key, Accumulator>,
+    copy = (stored: Accumulator): Accumulator => stored,
+  ): void {
+    this.watermark = snapshot.watermark;
+    this.#lanesMade = snapshot.lanesMade;
+    for (const stored of snapshot.lanes) {
+      const lane = this.#makeLane(stored.key, stored.order);
+      lane.restore(stored, copy);
+      this.schedule(lane);
+    }
+  }
+
+  #runTimers(): void {
+    const timers = this.#timers;
+    while (timers.length > 0 && timers.peek()!.due <= this.watermark) {
+      const { due, lane } = timers.pop()!;
+      if (due !== lane.scheduledAt) continue;
+      lane.scheduledAt = Infinity;
+      if (lane.nextDue() === due) lane.run(due);
+      this.schedule(lane);
+      this.#dropIfEmpty(lane);
+    }
+    this.#nextDue = timers.peek()?.due ?? Infinity;
+  }
+
+  #dropIfEmpty(lane: Lane<Key, Value, Accumulator>): void {
+    if (lane.scheduledAt === Infinity && !lane.pinned) this.#lanes.delete(lane.key);
+  }
+
+  #makeLane(key: Key, order: number): Lane<Key, Value, Accumulator> {
+    const assigner = this.#assigner;
+    const { commutative, merge } = this.aggregator as { commutative?: boolean; merge?: unknown };
+    let lane: Lane<Key, Value, Accumulator>;
+    if (assigner.kind === "sessions") lane = new SessionLane(this, key, order, assigner.gapMs);
+    else if (this.#stateless) lane = new StatelessLane(this, key, order, assigner);
+    else if (assigner.overlaps && commutative && merge)
+      lane = new SlicedLane(this, key, order, assigner);
+    else lane = new GridLane(this, key, order, assigner);
+    this.#lanes.set(key, lane);
+    return lane;
+  }
+}
