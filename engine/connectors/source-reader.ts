@@ -3,7 +3,7 @@ export type InputStatus = "more" | "nothing" | "end";
 
 export interface SplitOutput<T> {
   collect(record: T, timestamp?: number): void;
-  /** Promises that no later record has a time below this one. */
+  /** Promises, as in Flink, that no later record has a time at or below this one. */
   emitWatermark(watermark: number): void;
   markIdle(): void;
 }

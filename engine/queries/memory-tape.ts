@@ -1,0 +1,58 @@
+import { TradeBatch } from "../trades/batch";
+import type { SymbolTable } from "../trades/symbols";
+import type { Chunk, TapeView } from "./tape-view";
+
+interface MemoryChunk extends Chunk {
+  length: number;
+  sealed: boolean;
+}
+
+/** A whole input held in memory, for work that needs several passes over it. */
+export class MemoryTape implements TapeView {
+  readonly symbols: SymbolTable;
+  readonly start = 0;
+  readonly origin = [];
+  end = 0;
+  clock = -Infinity;
+  ended = false;
+  readonly #chunks: MemoryChunk[] = [];
+  readonly #chunkLength: number;
+
+  constructor(symbols: SymbolTable, chunkLength = 65_536) {
+    this.symbols = symbols;
+    this.#chunkLength = chunkLength;
+  }
+
+  append(admitted: TradeBatch): void {
+    for (let from = 0; from < admitted.length;) {
+      const chunk = this.#openChunk();
+      const to = Math.min(admitted.length, from + this.#chunkLength - chunk.length);
+      chunk.events().append(admitted, from, to);
+      chunk.length += to - from;
+      chunk.sealed = chunk.length === this.#chunkLength;
+      this.end += to - from;
+      this.clock = Math.max(this.clock, admitted.arrival[to - 1]!);
+      from = to;
+    }
+  }
+
+  finish(): void {
+    this.ended = true;
+  }
+
+  chunkAt(position: number): Chunk {
+    return this.#chunks[Math.floor(position / this.#chunkLength)]!;
+  }
+
+  isIncomplete(): boolean {
+    return false;
+  }
+
+  #openChunk(): MemoryChunk {
+    if (this.#chunks.at(-1)?.sealed !== false) {
+      const batch = new TradeBatch(this.symbols, this.#chunkLength);
+      this.#chunks.push({ start: this.end, length: 0, sealed: false, events: () => batch });
+    }
+    return this.#chunks.at(-1)!;
+  }
+}

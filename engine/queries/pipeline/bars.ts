@@ -1,0 +1,134 @@
+import type { TradeBatch } from "../../trades/batch";
+import { bigPowerOfTen, parseDecimal, rescale } from "../../trades/decimal";
+import { SCALE } from "../../trades/exact-sums";
+import {
+  addRow,
+  copySummary,
+  createSummary,
+  exactSums,
+  type TradeSummary,
+} from "../../trades/summary";
+import type { SymbolTable } from "../../trades/symbols";
+import { type CountSnapshot, CountWindows } from "../../windows/count-windows";
+import type { WindowShape } from "../definition";
+import type { Observer } from "./observer";
+import { Cursor, rowAggregator } from "./row-aggregator";
+
+export interface BarsSnapshot {
+  symbols: { symbol: string; seq: number; unfinished: TradeSummary }[];
+  counted: CountSnapshot<number, TradeSummary>;
+}
+
+interface SymbolBars {
+  events: number;
+  seq: number;
+  unfinished: TradeSummary;
+}
+
+/** Windows cut by arrival: by count, by volume or by notional value. */
+export class Bars {
+  readonly #symbols: SymbolTable;
+  readonly #observer: Observer;
+  readonly #states: (SymbolBars | undefined)[] = [];
+  readonly #cursor = new Cursor();
+  readonly #counted: CountWindows<number, Cursor, TradeSummary> | null = null;
+  readonly #threshold: Threshold | null = null;
+
+  constructor(shape: WindowShape, symbols: SymbolTable, observer: Observer) {
+    this.#symbols = symbols;
+    this.#observer = observer;
+    if (shape.kind === "count") {
+      const fired = (symbol: number, summary: TradeSummary): void => this.#fire(symbol, summary);
+      this.#counted = new CountWindows({ ...shape, aggregator: rowAggregator, fired });
+    } else if (shape.kind === "volume" || shape.kind === "notional") {
+      this.#threshold = new Threshold(shape.kind, shape.threshold);
+    }
+  }
+
+  push(batch: TradeBatch, from: number, to: number): void {
+    const observer = this.#observer;
+    this.#cursor.batch = batch;
+    for (let row = from; row < to; row++) {
+      const symbol = batch.symbol[row]!;
+      const state = this.#stateOf(symbol);
+      state.events++;
+      observer.entered?.(symbol, batch.arrival[row]!, 0, "on-time");
+      if (!observer.bar) continue;
+      if (this.#counted) {
+        this.#cursor.row = row;
+        this.#counted.add(symbol, this.#cursor);
+        continue;
+      }
+      addRow(state.unfinished, batch, row);
+      if (this.#threshold!.isReachedBy(state.unfinished)) {
+        this.#fire(symbol, state.unfinished);
+        state.unfinished = createSummary();
+      }
+    }
+  }
+
+  eventsOf(symbol: number): number {
+    return this.#states[symbol]?.events ?? 0;
+  }
+
+  snapshot(): BarsSnapshot {
+    const symbols = this.#states.flatMap((state, index) =>
+      state
+        ? [{ symbol: this.#symbols.name(index), seq: state.seq, unfinished: state.unfinished }]
+        : [],
+    );
+    return { symbols, counted: this.#counted?.snapshot() ?? [] };
+  }
+
+  restore(snapshot: BarsSnapshot): void {
+    for (const { symbol, seq, unfinished } of snapshot.symbols) {
+      Object.assign(this.#stateOf(this.#symbols.intern(symbol)), {
+        seq,
+        unfinished: copySummary(unfinished),
+      });
+    }
+    this.#counted?.restore(snapshot.counted, copySummary);
+  }
+
+  #stateOf(symbol: number): SymbolBars {
+    return (this.#states[symbol] ??= { events: 0, seq: 0, unfinished: createSummary() });
+  }
+
+  #fire(symbol: number, summary: TradeSummary): void {
+    this.#observer.bar?.(symbol, ++this.#stateOf(symbol).seq, summary);
+  }
+}
+
+class Threshold {
+  readonly #isNotional: boolean;
+  /** At the scale of quote volumes in `ExactSums`. */
+  readonly #exact: bigint;
+  /** By scale, the least whole units that reach it. One that rounds is above any sum in doubles. */
+  readonly #units: Float64Array;
+
+  constructor(kind: "volume" | "notional", text: string) {
+    const { units, scale } = parseDecimal(text, "window");
+    this.#isNotional = kind === "notional";
+    this.#exact = rescale(units, scale, 2 * SCALE);
+    this.#units = Float64Array.from({ length: 2 * SCALE + 1 }, (_, at) => {
+      const unit = bigPowerOfTen(2 * SCALE - at);
+      return Number((this.#exact + unit - 1n) / unit);
+    });
+  }
+
+  isReachedBy(summary: TradeSummary): boolean {
+    if (summary.spilled) {
+      const { quote, volume } = exactSums(summary);
+      return (this.#isNotional ? quote : rescale(volume, SCALE, 2 * SCALE)) >= this.#exact;
+    }
+    return this.#isNotional
+      ? summary.quote >= this.#units[summary.priceScale + summary.quantityScale]!
+      : summary.volume >= this.#units[summary.quantityScale]!;
+  }
+}
+
+export function boundsOfBar(summary: TradeSummary): { start: number; end: number } {
+  if (!summary.spilled) return { start: summary.openTime, end: summary.closeTime + 1 };
+  const { open, close } = exactSums(summary);
+  return { start: open.time, end: close.time + 1 };
+}

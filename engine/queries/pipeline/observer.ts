@@ -1,0 +1,56 @@
+import type { TradeBatch } from "../../trades/batch";
+import type { TradeSummary } from "../../trades/summary";
+import type { Pane, Placement } from "../../windows/operator";
+import type { Cause, LateEvent, Outcome } from "../rows";
+
+/** Its key is the symbol's number. */
+export type TradePane = Pane<number, TradeSummary>;
+
+/** A late event, valid only during the call that it is passed to. */
+export interface LateArrival {
+  batch: TradeBatch;
+  row: number;
+  frontier: number;
+  watermark: number;
+  firstEnd: number;
+  /** Unless the outcome is `updated`: the end of the last window that missed it. */
+  lastMissedEnd: number;
+  outcome: Outcome;
+  cause: Cause;
+}
+
+/** What a pipeline reports to. One with neither `fired` nor `closed` spares it all the sums. */
+export interface Observer {
+  fired?(pane: TradePane): void;
+  closed?(pane: TradePane): void;
+  bar?(symbol: number, seq: number, summary: TradeSummary): void;
+  late?(arrival: LateArrival): void;
+  /** Called for every event whose arrival is `everyEventFrom` or later, and perhaps for others. */
+  entered?(symbol: number, arrival: number, lag: number, placement: Placement): void;
+  readonly everyEventFrom?: number;
+}
+
+export function neededDelay({
+  frontier,
+  firstEnd,
+}: Pick<LateArrival, "frontier" | "firstEnd">): number {
+  return frontier - firstEnd + 1;
+}
+
+export function lateEventOf(late: Omit<LateArrival, "lastMissedEnd">): LateEvent {
+  const { symbol, id, time, price, quantity, arrival } = late.batch.at(late.row);
+  const { watermark, firstEnd: windowEnd, outcome, cause } = late;
+  return {
+    symbol,
+    id,
+    time,
+    price,
+    quantity,
+    arrival,
+    watermark,
+    windowEnd,
+    outcome,
+    cause,
+    neededDelay: neededDelay(late),
+  };
+}

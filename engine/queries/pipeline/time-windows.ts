@@ -1,0 +1,238 @@
+import { Frontiers } from "../../time/frontiers";
+import { BACKFILL, type TradeBatch } from "../../trades/batch";
+import { copySummary, type TradeSummary } from "../../trades/summary";
+import type { SymbolTable } from "../../trades/symbols";
+import type { Assigner } from "../../windows/assigners";
+import {
+  type Lane,
+  type OperatorSnapshot,
+  type Placement,
+  WindowOperator,
+} from "../../windows/operator";
+import type { Settings } from "../definition";
+import type { Cause, Outcome } from "../rows";
+import type { SymbolOrigin } from "../tape-view";
+import type { Digest } from "./digest";
+import { INJECTED } from "./disorder";
+import type { LateArrival, Observer } from "./observer";
+import { Cursor, rowAggregator } from "./row-aggregator";
+
+type Operator = WindowOperator<number, Cursor, TradeSummary>;
+
+export interface TimeWindowsSnapshot {
+  frontier: number;
+  symbols: SymbolOrigin[];
+  /** Keyed by the tape's numbers for symbols, which never change. */
+  operators: OperatorSnapshot<number, TradeSummary>[];
+}
+
+export interface SymbolWindows {
+  readonly symbol: number;
+  readonly operator: Operator;
+  readonly lane: Lane<number, Cursor, TradeSummary>;
+  events: number;
+  readonly late: Record<Outcome, number>;
+}
+
+/** Feeds the window operator from trade columns, moves its watermark, and tells why an event is late. */
+export class TimeWindows {
+  readonly frontiers: Frontiers;
+  /** By symbol. */
+  readonly states: (SymbolWindows | undefined)[] = [];
+  readonly assigner: Assigner;
+  readonly #settings: Settings;
+  readonly #symbols: SymbolTable;
+  readonly #observer: Observer;
+  /** One for each symbol with the `symbol` watermark, otherwise one in all. */
+  readonly #operators: Operator[] = [];
+  readonly #cursor = new Cursor();
+  readonly #late: LateArrival = {
+    batch: this.#cursor.batch,
+    row: 0,
+    frontier: NaN,
+    watermark: NaN,
+    firstEnd: NaN,
+    lastMissedEnd: NaN,
+    outcome: "dropped",
+    cause: "skew",
+  };
+
+  constructor(settings: Settings, assigner: Assigner, symbols: SymbolTable, observer: Observer) {
+    this.frontiers = new Frontiers(settings.watermark, settings.idleMs);
+    this.assigner = assigner;
+    this.#settings = settings;
+    this.#symbols = symbols;
+    this.#observer = observer;
+  }
+
+  push(batch: TradeBatch, from: number, to: number): void {
+    const { frontiers, states } = this;
+    const { delayMs } = this.#settings;
+    const cursor = this.#cursor;
+    const seesEveryEvent = this.#observer.entered !== undefined;
+    const { symbol: symbols, arrival: arrivals } = batch;
+    const times = this.#settings.time === "event" ? batch.time : arrivals;
+    cursor.batch = batch;
+    for (let row = from; row < to; row++) {
+      const symbol = symbols[row]!;
+      const time = times[row]!;
+      const state = states[symbol] ?? this.#open(symbol);
+      cursor.row = row;
+      const placement = state.lane.add(time, cursor);
+      state.events++;
+      if (placement !== "on-time")
+        this.#reportLate(state, placement, frontiers.of(symbol), frontiers.newest[symbol]!);
+      if (seesEveryEvent)
+        this.#observer.entered!(symbol, arrivals[row]!, frontiers.of(symbol) - time, placement);
+      if (frontiers.record(symbol, time, arrivals[row]!))
+        state.operator.advance(frontiers.of(symbol) - delayMs);
+    }
+  }
+
+  /** The same as pushing the rows that it was made from. */
+  pushDigest(digest: Digest): void {
+    const { frontiers, states } = this;
+    const { delayMs, watermark } = this.#settings;
+    const cursor = this.#cursor;
+    for (const { symbol, events } of digest.symbols)
+      (states[symbol] ?? this.#open(symbol)).events += events;
+
+    for (const { symbol, second, summary } of digest.sums) {
+      cursor.sum = summary;
+      states[symbol]!.lane.add(second, cursor);
+    }
+    cursor.sum = null;
+
+    const { stragglers, ownNewest } = digest;
+    const frontierBefore = watermark === "symbol" ? ownNewest : digest.sharedNewest;
+    cursor.batch = stragglers;
+    for (let row = 0; row < stragglers.length; row++) {
+      const state = states[stragglers.symbol[row]!]!;
+      state.operator.advance(frontierBefore[row]! - delayMs);
+      cursor.row = row;
+      const placement = state.lane.add(stragglers.time[row]!, cursor);
+      if (placement !== "on-time")
+        this.#reportLate(state, placement, frontierBefore[row]!, ownNewest[row]!);
+    }
+
+    for (const { symbol, newest, lastArrival } of digest.symbols)
+      frontiers.record(symbol, newest, lastArrival);
+    for (const { symbol } of digest.symbols)
+      states[symbol]!.operator.advance(frontiers.of(symbol) - delayMs);
+  }
+
+  /** Processing time only: no event will have this time or an earlier one. */
+  tick(time: number): void {
+    if (this.frontiers.raise(time)) this.#catchUpWatermarks();
+  }
+
+  finish(): void {
+    for (const operator of this.#operators) operator.advance(Infinity);
+  }
+
+  eventsOf(symbol: number): number {
+    return this.states[symbol]?.events ?? 0;
+  }
+
+  /** Starts with empty windows from where the symbols stood. */
+  startFrom(origin: readonly SymbolOrigin[], frontier = -Infinity): void {
+    const { frontiers } = this;
+    for (const { symbol: name, newest, lastArrival } of origin) {
+      const { symbol } = this.#open(this.#symbols.intern(name));
+      frontiers.newest[symbol] = this.#settings.time === "event" ? newest : lastArrival;
+      frontiers.lastArrival[symbol] = lastArrival;
+    }
+    frontiers.raise(frontier);
+    frontiers.settle();
+    this.#catchUpWatermarks();
+  }
+
+  snapshot(): TimeWindowsSnapshot {
+    const { common, newest, lastArrival } = this.frontiers;
+    const symbols = this.states
+      .filter((state) => state !== undefined)
+      .map(({ symbol }) => ({
+        symbol: this.#symbols.name(symbol),
+        newest: newest[symbol]!,
+        lastArrival: lastArrival[symbol]!,
+      }));
+    return {
+      frontier: common,
+      symbols,
+      operators: this.#operators.map((operator) => operator.snapshot()),
+    };
+  }
+
+  restore(snapshot: TimeWindowsSnapshot): void {
+    for (const stored of snapshot.operators) {
+      const operator = this.#makeOperator();
+      operator.restore(stored, copySummary);
+      for (const { key } of stored.lanes) this.#open(key, operator);
+    }
+    this.startFrom(snapshot.symbols, snapshot.frontier);
+  }
+
+  #catchUpWatermarks(): void {
+    for (const state of this.states)
+      state?.operator.advance(this.frontiers.of(state.symbol) - this.#settings.delayMs);
+  }
+
+  #reportLate(
+    state: SymbolWindows,
+    placement: Placement,
+    frontier: number,
+    ownNewest: number,
+  ): void {
+    // A definition's grid has no holes, so every event has a window.
+    const outcome = placement as Outcome;
+    if (outcome === "dropped") state.late.dropped++;
+    else if (outcome === "updated") state.late.updated++;
+    else state.late.partial++;
+    if (!this.#observer.late) return;
+    const late = this.#late;
+    late.batch = this.#cursor.batch;
+    late.row = this.#cursor.row;
+    late.frontier = frontier;
+    late.watermark = state.operator.watermark;
+    late.firstEnd = state.lane.firstEnd;
+    late.lastMissedEnd = state.lane.lastMissedEnd;
+    late.outcome = outcome;
+    late.cause = causeOf(late.batch, late.row, ownNewest);
+    this.#observer.late(late);
+  }
+
+  #open(symbol: number, restored?: Operator): SymbolWindows {
+    this.frontiers.include(symbol);
+    if (this.states[symbol]) return this.states[symbol];
+    const shared = this.#settings.watermark === "symbol" ? undefined : this.#operators[0];
+    const operator = restored ?? shared ?? this.#makeOperator();
+    const late = { updated: 0, partial: 0, dropped: 0 };
+    while (this.states.length < symbol) this.states.push(undefined);
+    return (this.states[symbol] = {
+      symbol,
+      operator,
+      lane: operator.lane(symbol),
+      events: 0,
+      late,
+    });
+  }
+
+  #makeOperator(): Operator {
+    const listener = this.#observer;
+    const operator: Operator = new WindowOperator({
+      assigner: this.assigner,
+      aggregator: rowAggregator,
+      latenessMs: this.#settings.latenessMs,
+      listener,
+      stateless: !listener.fired && !listener.closed,
+    });
+    this.#operators.push(operator);
+    return operator;
+  }
+}
+
+function causeOf(batch: TradeBatch, row: number, ownNewest: number): Cause {
+  if (batch.flags[row]! & INJECTED) return "injected";
+  if (batch.flags[row]! & BACKFILL) return "backfill";
+  return batch.time[row]! < ownNewest ? "reordered" : "skew";
+}

@@ -1,0 +1,99 @@
+import { divideHalfEven, formatDecimal } from "../../trades/decimal";
+import {
+  addRow,
+  copySummary,
+  createSummary,
+  exactSums,
+  mergeSummary,
+  totalsOf,
+  type TradeSummary,
+} from "../../trades/summary";
+import type { SymbolTable } from "../../trades/symbols";
+import type { LateArrival, Observer } from "../pipeline/observer";
+import type { MissedCost } from "../rows";
+import type { KeptWindow, Missed } from "./history";
+import { isSelected } from "./late-log";
+import type { Selection } from "./read-history";
+
+const BASIS_POINT_PLACES = 4;
+const ERROR_UNITS = 10n ** BigInt(4 + BASIS_POINT_PLACES);
+
+/** Sums, by symbol, the events that some window missed. Each counts once. */
+export class MissedTotals implements Observer {
+  readonly #selection: Omit<Selection, "limit">;
+  readonly #totals = new Map<number, { events: number; summary: TradeSummary }>();
+
+  constructor(selection: Omit<Selection, "limit">) {
+    this.#selection = selection;
+  }
+
+  late(late: LateArrival): void {
+    if (late.outcome === "updated" || !isSelected(late, this.#selection)) return;
+    const symbol = late.batch.symbol[late.row]!;
+    let total = this.#totals.get(symbol);
+    if (!total) this.#totals.set(symbol, (total = { events: 0, summary: createSummary() }));
+    total.events++;
+    addRow(total.summary, late.batch, late.row);
+  }
+
+  bySymbol(symbols: SymbolTable): MissedCost["symbols"] {
+    const rows = [...this.#totals].map(([symbol, { events, summary }]) => {
+      const { volume, quoteVolume } = totalsOf(summary);
+      return { symbol: symbols.name(symbol), events, volume, quoteVolume };
+    });
+    return rows.sort((a, b) => (a.symbol < b.symbol ? -1 : 1));
+  }
+}
+
+/** The window as it would be if it had missed nothing. */
+export function withMissed(window: KeptWindow): KeptWindow {
+  if (!window.missed) return window;
+  const summary = mergeSummary(
+    copySummary(window.summary ?? createSummary()),
+    window.missed.summary,
+  );
+  return {
+    ...window,
+    summary,
+    late: window.late + window.missed.events,
+    missed: null,
+    result: null,
+  };
+}
+
+const knownErrors = new WeakMap<Missed, { events: number; error: bigint }>();
+
+function vwapError(window: KeptWindow, summary: TradeSummary, missed: Missed): bigint {
+  const known = knownErrors.get(missed);
+  if (known?.events === missed.events) return known.error;
+  const [shown, full] = [exactSums(summary), exactSums(withMissed(window).summary!)];
+  const difference = shown.quote * full.volume - full.quote * shown.volume;
+  const error = divideHalfEven(
+    (difference < 0n ? -difference : difference) * ERROR_UNITS,
+    full.quote * shown.volume,
+  );
+  knownErrors.set(missed, { events: missed.events, error });
+  return error;
+}
+
+export function worstVwapError(
+  windows: readonly KeptWindow[],
+  symbols: SymbolTable,
+): MissedCost["worst"] {
+  let worst: { window: KeptWindow; error: bigint } | undefined;
+  for (const window of windows) {
+    if (!window.summary || !window.missed) continue;
+    const error = vwapError(window, window.summary, window.missed);
+    if (!worst || error >= worst.error) worst = { window, error };
+  }
+  if (!worst) return null;
+  const { symbol, start, end, summary } = worst.window;
+  return {
+    symbol: symbols.name(symbol),
+    start,
+    end,
+    vwap: totalsOf(summary!).vwap,
+    fullVwap: totalsOf(withMissed(worst.window).summary!).vwap,
+    errorBps: formatDecimal(worst.error, BASIS_POINT_PLACES),
+  };
+}

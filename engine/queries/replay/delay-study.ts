@@ -1,0 +1,131 @@
+import { countWhile } from "../../time/search";
+import { type LateArrival, neededDelay, type Observer } from "../pipeline/observer";
+import type { Advice, AdviceRow } from "../rows";
+import type { Steps } from "../tape-view";
+import { Replay, type Subject, withDelay } from "./replay";
+
+/** Each with the events in a million that may be late. */
+const TARGETS = [
+  ["90", 100_000],
+  ["99", 10_000],
+  ["99.9", 1000],
+  ["99.99", 100],
+  ["100", 0],
+] as const;
+const CURVE_POINTS = 250;
+/** Session advice takes dozens of replays, so on a live tape it stands until that has grown this much. */
+const SESSION_ADVICE_GROWTH = 0.05;
+
+type Point = Advice["curve"][number];
+
+function lateAllowed(events: number, perMillion: number): number {
+  return Number((BigInt(events) * BigInt(perMillion)) / 1_000_000n);
+}
+
+/** Watches a run with no delay. On a grid, an event is late under a delay below the one it needs. */
+export class NeededDelays implements Observer {
+  readonly #symbol: number | undefined;
+  readonly #eventsByDelay = new Map<number, number>();
+
+  constructor(symbol?: number) {
+    this.#symbol = symbol;
+  }
+
+  late(late: LateArrival): void {
+    if (this.#symbol !== undefined && this.#symbol !== late.batch.symbol[late.row]) return;
+    const delay = neededDelay(late);
+    this.#eventsByDelay.set(delay, (this.#eventsByDelay.get(delay) ?? 0) + 1);
+  }
+
+  advice(events: number): Advice {
+    const delays = Float64Array.from([0, ...this.#eventsByDelay.keys()]).sort();
+    const late = new Float64Array(delays.length);
+    for (let at = delays.length - 2; at >= 0; at--)
+      late[at] = late[at + 1]! + this.#eventsByDelay.get(delays[at + 1]!)!;
+
+    const pointAt = (at: number): Point => ({ delay: delays[at]!, late: late[at]! });
+    const advised = TARGETS.map(([, perMillion]) =>
+      countWhile(late.length, (at) => late[at]! > lateAllowed(events, perMillion)),
+    );
+    // Half of the points are spread evenly, and half crowd into the tail, where the targets lie.
+    const last = delays.length - 1;
+    const spread = Array.from({ length: CURVE_POINTS / 2 }, (_, at) => at / (CURVE_POINTS / 2 - 1));
+    const sampled =
+      last < CURVE_POINTS
+        ? [...delays.keys()]
+        : spread.flatMap((share) => [Math.round(share * last), last - Math.round(last ** share)]);
+    return {
+      advice: TARGETS.map(([target], at) => ({ target, ...pointAt(advised[at]!) })),
+      approximate: false,
+      events,
+      curve: [...new Set([...sampled, ...advised])].sort((a, b) => a - b).map(pointAt),
+    };
+  }
+}
+
+/** The advice for one definition and symbol, kept up as the tape grows. */
+export class DelayStudy {
+  readonly #subject: Subject;
+  readonly #symbol: number | undefined;
+  readonly #undelayed: Replay<NeededDelays>;
+  #searched: { position: number; ended: boolean; advice: Advice } | null = null;
+
+  constructor(subject: Subject, symbol: number | undefined) {
+    this.#subject = subject;
+    this.#symbol = symbol;
+    this.#undelayed = new Replay(withDelay(subject, 0), () => new NeededDelays(symbol));
+  }
+
+  *advice(): Steps<Advice> {
+    const replay = this.#undelayed;
+    yield* replay.catchUp();
+    const estimate = replay.observer.advice(replay.pipeline.counts(this.#symbol).events);
+    const { settings, tape } = this.#subject;
+    if (settings.shape.kind !== "session") return estimate;
+
+    const { position } = replay;
+    const { ended } = tape;
+    const known = this.#searched;
+    if (
+      known?.ended === ended &&
+      position - known.position <= SESSION_ADVICE_GROWTH * (position - tape.start)
+    )
+      return known.advice;
+    const advice = yield* this.#search(estimate, position, ended);
+    this.#searched = { position, ended, advice };
+    return advice;
+  }
+
+  /** Which sessions merge depends on the delay, so each delay tried is a replay. */
+  *#search(estimate: Advice, position: number, ended: boolean): Steps<Advice> {
+    const curve = [estimate.curve[0]!];
+    const advice: AdviceRow[] = [];
+    for (const [at, [target, perMillion]] of TARGETS.entries()) {
+      const allowed = lateAllowed(estimate.events, perMillion);
+      for (;;) {
+        const enough = curve.findIndex(({ late }) => late <= allowed);
+        const tooLittle = curve.at(enough < 0 ? -1 : enough - 1)!.delay;
+        if (enough === 0 || curve[enough]?.delay === tooLittle + 1) {
+          advice.push({ target, ...curve[enough]! });
+          break;
+        }
+        const delay =
+          enough < 0
+            ? Math.max(estimate.advice[at]!.delay, 2 * tooLittle, 1)
+            : Math.floor((tooLittle + curve[enough]!.delay) / 2);
+        const late = yield* this.#lateUnder(delay, position, ended);
+        curve.splice(enough < 0 ? curve.length : enough, 0, { delay, late });
+      }
+    }
+    return { advice, approximate: true, events: estimate.events, curve };
+  }
+
+  *#lateUnder(delayMs: number, position: number, ended: boolean): Steps<number> {
+    const replay = new Replay(withDelay(this.#subject, delayMs), () => ({}));
+    yield* replay.runTo(position);
+    if (ended) replay.pipeline.drain();
+    yield 1;
+    const { updated, dropped } = replay.pipeline.counts(this.#symbol);
+    return updated + dropped;
+  }
+}

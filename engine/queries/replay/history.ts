@@ -1,0 +1,205 @@
+import { countWhile } from "../../time/search";
+import { BACKFILL } from "../../trades/batch";
+import { addRow, createSummary, type TradeSummary } from "../../trades/summary";
+import type { Assigner } from "../../windows/assigners";
+import { boundsOfBar } from "../pipeline/bars";
+import type { LateArrival, Observer, TradePane } from "../pipeline/observer";
+import type { WindowResult } from "../rows";
+
+/** The windows, with `from < end ≤ to`, that a history is to keep. */
+export interface Scope {
+  symbol: number | undefined;
+  from: number;
+  to: number;
+  /** It keeps at least this many of the newest. With `recent`, a few hundred of each symbol. */
+  rows: number | "recent";
+}
+
+/** What a window missed. */
+export interface Missed {
+  events: number;
+  backfill: boolean;
+  summary: TradeSummary;
+}
+
+export interface KeptWindow {
+  readonly symbol: number;
+  readonly start: number;
+  readonly end: number;
+  /** Its place in order of age: its end or, for a bar, a number given as it fired. */
+  readonly rank: number;
+  readonly seq: number | undefined;
+  readonly late: number;
+  /** Null if it only missed events. */
+  readonly summary: TradeSummary | null;
+  missed: Missed | null;
+  /** Made from the rest when first read, and forgotten when that changes. */
+  result: WindowResult | null;
+}
+
+export interface Shelf {
+  /** In order of rank. */
+  readonly windows: KeptWindow[];
+  /** The greatest rank and end among those that were let go. */
+  lostRank: number;
+  lostEnd: number;
+}
+
+/** A `recent` history shares this many windows among its symbols, within these bounds for each. */
+const RECENT = { inAll: 8000, least: 100, most: 1200 };
+
+/** The newest closed windows within a scope, each with the events that it missed. */
+export class History implements Observer {
+  readonly scope: Scope;
+  readonly shelves = new Map<number, Shelf>();
+  readonly #assigner: Assigner | null;
+  #bars = 0;
+  #addedSinceSweep = 0;
+
+  constructor(scope: Scope, assigner: Assigner | null) {
+    this.scope = scope;
+    this.#assigner = assigner;
+  }
+
+  closed({ key, start, end, late, accumulator }: TradePane): void {
+    // A session that ends after the scope may still be the one that an event within it missed.
+    const inScope =
+      (this.#assigner?.kind === "sessions" ? start < this.scope.to : end <= this.scope.to) &&
+      end > this.scope.from;
+    if (inScope) this.#append(keptWindow(key, start, end, late, accumulator));
+  }
+
+  bar(symbol: number, seq: number, summary: TradeSummary): void {
+    const { start, end } = boundsOfBar(summary);
+    if (end <= this.scope.from || end > this.scope.to) return;
+    this.#append(keptWindow(symbol, start, end, 0, summary, seq, ++this.#bars));
+  }
+
+  late(late: LateArrival): void {
+    if (late.outcome === "updated") return;
+    const symbol = late.batch.symbol[late.row]!;
+    const shelf = this.#shelfOf(symbol);
+    if (!shelf) return;
+    const assigner = this.#assigner!;
+    if (assigner.kind === "sessions") {
+      const start = late.firstEnd - assigner.gapMs;
+      this.#miss(
+        shelf,
+        symbol,
+        start,
+        sessionAround(shelf, start, late.firstEnd) ?? late.firstEnd,
+        late,
+      );
+    } else {
+      const last = Math.min(late.lastMissedEnd, this.scope.to);
+      const keptAfter = Math.max(this.scope.from, shelf.lostRank);
+      let end = late.firstEnd > keptAfter ? late.firstEnd : assigner.endAfter(keptAfter);
+      for (; end <= last; end = assigner.endAfter(end))
+        this.#miss(shelf, symbol, assigner.startOf(end), end, late);
+    }
+    this.#sweepIfDue(shelf);
+  }
+
+  #miss(
+    shelf: Shelf,
+    symbol: number,
+    start: number,
+    end: number,
+    { batch, row }: LateArrival,
+  ): void {
+    if (end <= shelf.lostRank || end <= this.scope.from || start >= this.scope.to) return;
+    const { windows } = shelf;
+    let at = windows.length - 1;
+    if (windows[at]?.end !== end)
+      at = countWhile(windows.length, (index) => windows[index]!.end < end);
+    if (windows[at]?.end !== end) {
+      windows.splice(at, 0, keptWindow(symbol, start, end, 0, null));
+      this.#addedSinceSweep++;
+    }
+    const window = windows[at]!;
+    const missed = (window.missed ??= { events: 0, backfill: false, summary: createSummary() });
+    missed.events++;
+    missed.backfill ||= (batch.flags[row]! & BACKFILL) !== 0;
+    addRow(missed.summary, batch, row);
+    window.result = null;
+  }
+
+  #append(window: KeptWindow): void {
+    const shelf = this.#shelfOf(window.symbol);
+    if (!shelf) return;
+    shelf.windows.push(window);
+    this.#addedSinceSweep++;
+    this.#sweepIfDue(shelf);
+  }
+
+  #shelfOf(symbol: number): Shelf | undefined {
+    if (this.scope.symbol !== undefined && this.scope.symbol !== symbol) return undefined;
+    let shelf = this.shelves.get(symbol);
+    if (!shelf)
+      this.shelves.set(symbol, (shelf = { windows: [], lostRank: -Infinity, lostEnd: -Infinity }));
+    return shelf;
+  }
+
+  #sweepIfDue(shelf: Shelf): void {
+    const { rows, to } = this.scope;
+    if (rows === "recent") {
+      const kept = Math.max(
+        RECENT.least,
+        Math.min(RECENT.most, Math.floor(RECENT.inAll / this.shelves.size)),
+      );
+      if (shelf.windows.length > 1.25 * kept) letGo(shelf, shelf.windows.length - kept);
+      return;
+    }
+    if (this.#addedSinceSweep < rows) return;
+    this.#addedSinceSweep = 0;
+    const shelves = [...this.shelves.values()];
+    const ranks = Float64Array.from(
+      shelves.flatMap(({ windows }) =>
+        windows.filter(({ end }) => end <= to).map(({ rank }) => rank),
+      ),
+    );
+    if (ranks.length <= rows) return;
+    const oldestKept = ranks.sort()[ranks.length - rows]!;
+    for (const each of shelves) {
+      letGo(
+        each,
+        countWhile(each.windows.length, (at) => each.windows[at]!.rank < oldestKept),
+      );
+    }
+  }
+}
+
+export function keptWindow(
+  symbol: number,
+  start: number,
+  end: number,
+  late: number,
+  summary: TradeSummary | null,
+  seq?: number,
+  rank = end,
+): KeptWindow {
+  return { symbol, start, end, rank, seq, late, summary, missed: null, result: null };
+}
+
+function letGo(shelf: Shelf, count: number): void {
+  for (const { rank, end } of shelf.windows.splice(0, count)) {
+    shelf.lostRank = Math.max(shelf.lostRank, rank);
+    shelf.lostEnd = Math.max(shelf.lostEnd, end);
+  }
+}
+
+/** The end of the closed session that a dropped event lies inside. Users look for the miss there. */
+function sessionAround({ windows }: Shelf, start: number, end: number): number | undefined {
+  let around: number | undefined;
+  for (
+    let at = countWhile(windows.length, (index) => windows[index]!.end < end);
+    at < windows.length;
+    at++
+  ) {
+    const window = windows[at]!;
+    if (!window.summary) continue;
+    if (window.start > start) break;
+    around = window.end;
+  }
+  return around;
+}

@@ -1,0 +1,73 @@
+import { alignDown } from "../../time/periods";
+import type { Placement } from "../../windows/operator";
+import type { Observer } from "../pipeline/observer";
+import type { LagPicture, Outcome } from "../rows";
+
+const COLUMNS = 120;
+const BAND_GROWTH = Math.log(1.2);
+const PLACEMENTS = ["on-time", "updated", "partial", "dropped"];
+
+type Cell = LagPicture["cells"][number];
+
+/** Counts recent events by arrival and lag, so a picture of millions costs what one of a few does. */
+export class LagHistogram implements Observer {
+  readonly everyEventFrom: number;
+  readonly #symbol: number | undefined;
+  readonly #columnMs: number;
+  readonly #columns = new Map<number, Map<number, Cell>>();
+  #current = { start: -Infinity, cells: new Map<number, Cell>() };
+
+  constructor(symbol: number | undefined, spanMs: number, clock: number) {
+    this.#symbol = symbol;
+    this.#columnMs = Math.max(1, Math.ceil(spanMs / COLUMNS));
+    this.everyEventFrom = this.#firstColumn(clock);
+  }
+
+  entered(symbol: number, arrival: number, lag: number, placement: Placement): void {
+    if (arrival < this.everyEventFrom || (this.#symbol !== undefined && this.#symbol !== symbol))
+      return;
+    if (arrival >= this.#current.start + this.#columnMs) this.#openColumn(arrival);
+    const key =
+      lag < 1
+        ? 0
+        : (1 + Math.floor(Math.log(lag) / BAND_GROWTH)) * PLACEMENTS.length +
+          PLACEMENTS.indexOf(placement);
+    const { start, cells } = this.#current;
+    let cell = cells.get(key);
+    if (!cell)
+      cells.set(
+        key,
+        (cell = { arrival: start, lag: 0, outcome: placement as Outcome | "on-time", events: 0 }),
+      );
+    cell.events++;
+    cell.lag = Math.max(cell.lag, lag);
+  }
+
+  picture(clock: number): LagPicture {
+    const columnMs = this.#columnMs;
+    if (clock === -Infinity) return { from: 0, to: 0, columnMs, cells: [] };
+    const from = this.#firstColumn(Math.max(clock, this.#current.start));
+    const cells = [...this.#columns].flatMap(([start, column]) =>
+      start < from ? [] : [...column.values()],
+    );
+    return {
+      from,
+      to: from + COLUMNS * columnMs,
+      columnMs,
+      cells: cells.map((cell) => ({ ...cell })),
+    };
+  }
+
+  #firstColumn(clock: number): number {
+    return alignDown(clock, this.#columnMs) - (COLUMNS - 1) * this.#columnMs;
+  }
+
+  #openColumn(arrival: number): void {
+    this.#current = { start: alignDown(arrival, this.#columnMs), cells: new Map() };
+    this.#columns.set(this.#current.start, this.#current.cells);
+    for (const start of this.#columns.keys()) {
+      if (start >= this.#firstColumn(arrival)) break;
+      this.#columns.delete(start);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+import type { TradeBatch } from "../trades/batch";
+import { totalsOf } from "../trades/summary";
+import type { SymbolTable } from "../trades/symbols";
+import type { Settings } from "./definition";
+import { boundsOfBar } from "./pipeline/bars";
+import { lateEventOf, type Observer, type TradePane } from "./pipeline/observer";
+import { Pipeline } from "./pipeline/pipeline";
+import type { LateCounts, LateEvent, ResultRow } from "./rows";
+
+export interface RowReceivers {
+  /** Every firing of a window. */
+  firing?: (row: ResultRow) => void;
+  /** Each window once, as it closes. */
+  final?: (row: ResultRow) => void;
+  late?: (event: LateEvent) => void;
+}
+
+/** One definition over a stream of admitted batches. It keeps only the windows that have not closed. */
+export class RowQuery {
+  readonly #pipeline: Pipeline;
+
+  constructor(settings: Settings, symbols: SymbolTable, { firing, final, late }: RowReceivers) {
+    const rowOf = ({ key, start, end, late, accumulator }: TradePane): ResultRow => ({
+      symbol: symbols.name(key),
+      start,
+      end,
+      ...totalsOf(accumulator),
+      late,
+    });
+    const observer: Observer = {
+      fired: firing && ((pane) => firing(rowOf(pane))),
+      closed: final && ((pane) => final(rowOf(pane))),
+      late: late && ((arrival) => late(lateEventOf(arrival))),
+      bar(key, seq, accumulator) {
+        const row = { ...rowOf({ key, ...boundsOfBar(accumulator), late: 0, accumulator }), seq };
+        firing?.(row);
+        final?.(row);
+      },
+    };
+    this.#pipeline = new Pipeline(settings, symbols, observer);
+  }
+
+  push(batch: TradeBatch, from = 0, to = batch.length): void {
+    this.#pipeline.push(batch, from, to);
+  }
+
+  /** For processing time: no later event will arrive before `clock`. */
+  tick(clock: number): void {
+    this.#pipeline.tick(clock);
+  }
+
+  finish(): void {
+    this.#pipeline.finish();
+  }
+
+  counts(): LateCounts {
+    return this.#pipeline.counts();
+  }
+}

@@ -1,0 +1,219 @@
+import type { Settings } from "./definition";
+import { explainLateEvent } from "./explain";
+import { MissedTotals, withMissed, worstVwapError } from "./replay/cost";
+import { DayLine } from "./replay/day-line";
+import { DelayStudy } from "./replay/delay-study";
+import { Followers } from "./replay/followers";
+import { LagHistogram } from "./replay/lag-histogram";
+import { LateLog } from "./replay/late-log";
+import { resultOf, type Selection } from "./replay/read-history";
+import { type QuerySnapshot, Replay, type Subject, withDelay } from "./replay/replay";
+import { ResultReader } from "./replay/result-reader";
+import type {
+  Advice,
+  Cause,
+  DayPoint,
+  Explanation,
+  LagPicture,
+  LateCounts,
+  LateEvent,
+  MissedCost,
+  Outcome,
+  Progress,
+  WindowResult,
+} from "./rows";
+import type { Steps, TapeView } from "./tape-view";
+
+export { baseAt, type QuerySnapshot } from "./replay/replay";
+
+/** The newest `limit` windows with `from < end ≤ to`. */
+export interface ResultRange {
+  symbol?: string;
+  from?: number;
+  to?: number;
+  limit?: number;
+}
+
+export interface LateFilter extends ResultRange {
+  outcome?: Outcome;
+  cause?: Cause;
+}
+
+const LIMIT_DEFAULT = 1000;
+const LIMIT_MAX = 100_000;
+/** The largest VWAP error is sought among this many of the newest windows in the range. */
+const COST_WINDOWS = 20_000;
+const FOLLOWERS_MAX = 8;
+/** No symbol has this number, so it selects nothing. */
+const UNSEEN = -1;
+
+/** One definition over a tape. Every read is a function of the two, and first catches up with the tape. */
+export class TapeQuery {
+  readonly settings: Settings;
+  readonly #tape: TapeView;
+  readonly #subject: Subject;
+  readonly #results: ResultReader;
+  #undelayedSessions: ResultReader | null = null;
+  readonly #lateLogs = new Followers<Replay<LateLog>>(FOLLOWERS_MAX);
+  readonly #missedTotals = new Followers<Replay<MissedTotals>>(FOLLOWERS_MAX);
+  readonly #lags = new Followers<Replay<LagHistogram>>(FOLLOWERS_MAX);
+  readonly #studies = new Followers<DelayStudy>(FOLLOWERS_MAX);
+  readonly #dayLines = new Followers<DayLine>(FOLLOWERS_MAX);
+
+  constructor(settings: Settings, tape: TapeView, base: QuerySnapshot | null = null) {
+    this.settings = settings;
+    this.#tape = tape;
+    this.#subject = { settings, tape, base };
+    this.#results = new ResultReader(this.#subject);
+  }
+
+  get position(): number {
+    return this.#results.recent.position;
+  }
+
+  catchUp(): Steps<void> {
+    return this.#results.recent.catchUp();
+  }
+
+  /** As of the last catch-up, like `symbols` and `progress`. */
+  counts(symbol?: string): LateCounts {
+    return this.#results.recent.pipeline.counts(this.#select({ symbol }).symbol);
+  }
+
+  symbols(): string[] {
+    return this.#tape.symbols.names.filter((symbol) => this.counts(symbol).events > 0);
+  }
+
+  progress(symbolName: string): Progress {
+    const frontiers = this.#results.recent.pipeline.windows?.frontiers;
+    if (!frontiers) return { frontier: null, watermark: null, waitingFor: null };
+    const symbol = this.#tape.symbols.find(symbolName) ?? UNSEEN;
+    const frontier =
+      frontiers.newest[symbol] === undefined ? frontiers.common : frontiers.of(symbol);
+    const { delayMs, watermark, time } = this.settings;
+    const awaited =
+      time === "processing" ? UNSEEN : watermark === "symbol" ? symbol : frontiers.holder;
+    const lastArrival = frontiers.lastArrival[awaited] ?? -Infinity;
+    return {
+      frontier: finiteOrNull(frontier),
+      watermark: finiteOrNull(frontier - delayMs),
+      waitingFor:
+        lastArrival === -Infinity
+          ? null
+          : { symbol: this.#tape.symbols.name(awaited), lastArrival },
+    };
+  }
+
+  /** Oldest first. */
+  *results(range: ResultRange = {}): Steps<WindowResult[]> {
+    const found = yield* this.#results.windows(this.#select(range));
+    return found.map((each) => resultOf(each, this.#tape));
+  }
+
+  *resultsWithNothingDropped(range: ResultRange = {}): Steps<WindowResult[]> {
+    // A dropped event may have joined two sessions, so those need a run of their own.
+    const reader =
+      this.settings.shape.kind === "session"
+        ? (this.#undelayedSessions ??= new ResultReader(withDelay(this.#subject, Infinity)))
+        : this.#results;
+    const found = yield* reader.windows(this.#select(range));
+    return found.map(({ window, state }) =>
+      resultOf({ window: withMissed(window), state }, this.#tape),
+    );
+  }
+
+  /** The range applies to `windowEnd`. The events are the newest, in order of arrival. */
+  *lateEvents(filter: LateFilter = {}): Steps<{ events: LateEvent[]; total: number }> {
+    const selection = { ...this.#select(filter), outcome: filter.outcome, cause: filter.cause };
+    const replay = this.#lateLogs.get(
+      selection,
+      () => new Replay(this.#subject, () => new LateLog(selection, this.#tape.symbols)),
+    );
+    yield* replay.catchUp();
+    return { events: replay.observer.events(), total: replay.observer.total };
+  }
+
+  advice(symbolName?: string): Steps<Advice> {
+    const { symbol } = this.#select({ symbol: symbolName });
+    return this.#studies.get([symbol], () => new DelayStudy(this.#subject, symbol)).advice();
+  }
+
+  *lagPicture({
+    symbol: symbolName,
+    spanMs,
+  }: {
+    symbol?: string;
+    spanMs: number;
+  }): Steps<LagPicture> {
+    const { symbol } = this.#select({ symbol: symbolName });
+    const replay = this.#lags.get(
+      [symbol, spanMs],
+      () => new Replay(this.#subject, () => new LagHistogram(symbol, spanMs, this.#tape.clock)),
+    );
+    yield* replay.catchUp();
+    return replay.observer.picture(this.#tape.clock);
+  }
+
+  *cost(range: Omit<ResultRange, "limit"> = {}): Steps<MissedCost> {
+    const selection = this.#select({ ...range, limit: COST_WINDOWS });
+    const replay = this.#missedTotals.get(
+      selection,
+      () => new Replay(this.#subject, () => new MissedTotals(selection)),
+    );
+    yield* replay.catchUp();
+    const symbols = replay.observer.bySymbol(this.#tape.symbols);
+    if (symbols.length === 0) return { symbols, worst: null };
+    const found = yield* this.#results.windows(selection);
+    return {
+      symbols,
+      worst: worstVwapError(
+        found.map(({ window }) => window),
+        this.#tape.symbols,
+      ),
+    };
+  }
+
+  /** Null if its window is not in the kept history. */
+  *explain(event: LateEvent): Steps<Explanation | null> {
+    const { symbol, time, windowEnd } = event;
+    // A session may have grown since, so it is the first that holds the event's time.
+    const range = this.settings.shape.kind === "session" ? { limit: LIMIT_MAX } : { to: windowEnd };
+    const found = yield* this.#results.windows(
+      this.#select({ symbol, from: windowEnd - 1, ...range }),
+    );
+    const own = found.find(
+      ({ window }) =>
+        window.start <= time && (event.outcome === "updated" ? window.late > 0 : window.missed),
+    );
+    return own
+      ? explainLateEvent(event, resultOf(own, this.#tape), this.settings.latenessMs)
+      : null;
+  }
+
+  *dayPoints(range: ResultRange & { symbol: string }): Steps<DayPoint[]> {
+    const selection = this.#select(range);
+    const line = this.#dayLines.get(
+      [selection.symbol],
+      () => new DayLine(this.settings, this.#tape, selection.symbol!),
+    );
+    return yield* line.points(selection);
+  }
+
+  #select({
+    symbol,
+    from = -Infinity,
+    to = Infinity,
+    limit = LIMIT_DEFAULT,
+  }: ResultRange): Selection {
+    return {
+      symbol: symbol === undefined ? undefined : (this.#tape.symbols.find(symbol) ?? UNSEEN),
+      from,
+      to,
+      limit,
+    };
+  }
+}
+
+function finiteOrNull(value: number): number | null {
+  return Number.isFinite(value) ? value : null;
+}
