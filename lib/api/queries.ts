@@ -78,6 +78,8 @@ export const searchQuery = z.object({ search: z.string().max(200).default("") })
 
 export const uploadQuery = z.object({
   name: z.string().min(1).max(255).default("upload").describe("The file's name; never a path"),
+  assumeSymbol: symbol.optional().describe("The symbol of trades that name none"),
+  columns: z.string().max(1000).optional().describe("As `--columns` takes them"),
   speed: z
     .string()
     .regex(/^(max|(?=.*[1-9])\d{1,9}(\.\d{1,9})?)$/, "must be above 0, or max")

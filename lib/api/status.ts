@@ -37,11 +37,20 @@ export const status = z.object({
   duplicates: z.number(),
   ignored: z.number(),
   rejected: z.number(),
+  rejections: z
+    .array(z.object({ place: z.string(), cause: z.string(), text: z.string() }))
+    .describe("The newest few"),
   gaps: z.array(gap).describe("The id ranges still missing"),
   eventsPerSecond: z.number(),
   symbols: z.array(z.string()).describe("Those on the tape, and those subscribed to"),
+  symbolsEditable: z.boolean().describe("Symbols can be searched for, added and removed"),
   tape: z.string().describe("Changes when the history shown is another source's"),
-  storage: z.object({ saving: z.boolean(), notices: z.array(z.string()) }),
+  storage: z.object({
+    saving: z.boolean(),
+    keptEvents: z.number(),
+    bytes: z.number(),
+    notices: z.array(z.string()),
+  }),
   offer: sourceChoice
     .nullable()
     .describe("An exchange that answers, while the simulator stands in"),
@@ -49,9 +58,9 @@ export const status = z.object({
   replays: z
     .array(z.object({ window: z.string(), progress: z.number() }))
     .describe("Definitions whose new settings are catching up: 0 to 1"),
-  exportArguments: z.array(z.string()).describe("For `tidemark export` to print this tape"),
+  exportArguments: z.array(z.string()).describe("The flags of `tidemark export` for this tape"),
   readOnly: z.boolean(),
-  now: z.number().describe("The clock that arrivals are stamped by"),
+  now: z.number().describe("The server's clock"),
 });
 
 export type Status = z.infer<typeof status>;

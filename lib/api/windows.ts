@@ -34,7 +34,7 @@ export const windowOrder = z.strictObject({ ids: z.array(z.string()) });
 /** A definition on the server, with every key that applies spelled out. */
 export const windowEntry = z.object({
   id: z.string(),
-  name: z.string(),
+  name: z.string().nullable().describe("Null until one is given"),
   generation: z.number().describe("Rises whenever its history is computed anew"),
   fixed: z.boolean().describe("It shows a Flink job's results, so its settings can't be changed"),
   window: z.string(),

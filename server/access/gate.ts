@@ -1,0 +1,95 @@
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import { isIPv4 } from "node:net";
+import { quote } from "../../engine/errors";
+import { Refusal } from "../refusal";
+import { Token } from "./token";
+
+export interface AccessOptions {
+  /** Without one, only loopback names are served. */
+  token?: string;
+  /** The origin at which a reverse proxy shows this server. */
+  publicUrl?: string;
+  readOnly: boolean;
+}
+
+export function isLoopback(host: string): boolean {
+  if (isIPv4(host)) return host.startsWith("127.");
+  return ["localhost", "::1", "[::1]"].includes(host) || host.endsWith(".localhost");
+}
+
+export function isApiPath(path: string): boolean {
+  return path === "/metrics" || path === "/api" || path.startsWith("/api/");
+}
+
+export function onlyReads({ method }: IncomingMessage): boolean {
+  return method === "GET" || method === "HEAD";
+}
+
+/** Decides who is let in. Every request and every socket passes here before anything else sees it. */
+export class Gate {
+  readonly #token: Token | undefined;
+  readonly #publicOrigin: string | undefined;
+  readonly #readOnly: boolean;
+
+  constructor({ token, publicUrl, readOnly }: AccessOptions, port: number) {
+    this.#token = token === undefined ? undefined : new Token(token, port);
+    this.#publicOrigin = publicUrl && new URL(publicUrl).origin;
+    this.#readOnly = readOnly;
+  }
+
+  /** Throws a Refusal. */
+  admit(request: IncomingMessage, url: URL, { socket = false } = {}): void {
+    const { headers } = request;
+    const changes = !onlyReads(request);
+    // A page elsewhere can point its own name at this machine. It can't do that and know the token.
+    if (!this.#token && !isLoopback(hostOf(headers.host)?.hostname ?? "")) {
+      const remedy = "To serve another name, give --public-url or --token.";
+      throw new Refusal(403, `The Host ${quote(headers.host ?? "")} is not this server. ${remedy}`);
+    }
+    if ((changes || socket) && !this.#isOwnOrigin(headers)) {
+      const remedy = "If that is this server behind a proxy, give it as --public-url.";
+      throw new Refusal(403, `The Origin ${quote(headers.origin!)} is another site. ${remedy}`);
+    }
+    if (isApiPath(url.pathname) && isFetchedByAnotherSite(headers)) {
+      throw new Refusal(403, "A page on another site may not call this server.");
+    }
+    if (this.#token && !this.#token.isIn(url) && !this.#token.isAmong(headers)) {
+      const message = "This server needs its token: send Authorization: Bearer TOKEN.";
+      throw new Refusal(401, message, { headers: { "www-authenticate": "Bearer" } });
+    }
+    if (changes && this.#readOnly) {
+      throw new Refusal(403, "This server is read-only, so nothing can be changed.");
+    }
+  }
+
+  /** The cookie for a browser that has brought the token in its address. */
+  signIn({ headers }: IncomingMessage, url: URL): string | undefined {
+    if (!this.#token?.isIn(url)) return undefined;
+    const viaPublicUrl = this.#publicOrigin === `https://${headers.host}`;
+    return this.#token.setCookie(viaPublicUrl || first(headers["x-forwarded-proto"]) === "https");
+  }
+
+  /** Programs send no Origin. A page can't set X-Forwarded-Host without a preflight, which fails. */
+  #isOwnOrigin({ origin, host, "x-forwarded-host": forwarded }: IncomingHttpHeaders): boolean {
+    if (origin === undefined || origin === this.#publicOrigin) return true;
+    const scheme = /^https?(?=:\/\/)/.exec(origin)?.[0];
+    const names = this.#token ? [host, first(forwarded)] : [host];
+    return scheme !== undefined && names.some((name) => hostOf(name, scheme)?.origin === origin);
+  }
+}
+
+function hostOf(header: string | undefined, scheme = "http"): URL | null {
+  return header && !/[@/\\?#]/.test(header) ? URL.parse(`${scheme}://${header}`) : null;
+}
+
+function first(header: string | string[] | undefined): string | undefined {
+  return header?.toString().split(",")[0]?.trim();
+}
+
+/** Such as by an image's address: a GET that has no Origin, and would still cost a replay. */
+function isFetchedByAnotherSite(headers: IncomingHttpHeaders): boolean {
+  const site = headers["sec-fetch-site"];
+  return (
+    (site === "cross-site" || site === "same-site") && headers["sec-fetch-dest"] !== "document"
+  );
+}

@@ -1,0 +1,82 @@
+import type { ViewRange } from "../../lib/api/messages";
+import type { Engine, EngineStatus } from "../engine/engine";
+import type { Log } from "../log";
+import { refusalOf } from "../refusal";
+import { Frame } from "./frame";
+
+/** A read that takes longer than this is a replay of old history. */
+const SLOW_READ_MS = 200;
+const REST_MS_MAX = 2000;
+
+/** The engine as it stands at one round of the hub. */
+export interface Moment {
+  engine: Engine;
+  /** Rises with every change in the engine. */
+  revision: number;
+  symbols: EngineStatus["symbols"];
+}
+
+/** One range of one definition, read once for all the clients that look at it. */
+export class View {
+  readonly range: ViewRange;
+  /** Undefined until it has been read, and while nobody looks. */
+  frame: Frame | undefined;
+  /** Why it can't be read. */
+  failure: string | undefined;
+  readonly #log: Log;
+  #revision = -1;
+  #reading: AbortController | undefined;
+  #restUntil = 0;
+
+  constructor(range: ViewRange, log: Log) {
+    this.range = range;
+    this.#log = log;
+  }
+
+  /** Starts a read, unless nothing has changed or one is under way. It never rejects. */
+  refresh(moment: Moment): Promise<void> | undefined {
+    if (this.#reading || this.#revision === moment.revision) return undefined;
+    if (performance.now() < this.#restUntil) return undefined;
+    this.#revision = moment.revision;
+    this.#reading = new AbortController();
+    return this.#read(moment, this.#reading.signal);
+  }
+
+  /** Lets go of its rows and abandons its read. The next refresh starts anew. */
+  clear(): void {
+    this.#reading?.abort();
+    this.#reading = this.frame = this.failure = undefined;
+    this.#revision = -1;
+    this.#restUntil = 0;
+  }
+
+  async #read({ engine, symbols }: Moment, signal: AbortSignal): Promise<void> {
+    const { window, ...range } = this.range;
+    const { symbol } = range;
+    try {
+      const reader = await engine.read(window, signal);
+      const startedAt = performance.now();
+      const rows = await reader.results(range);
+      if (signal.aborted) return;
+      const shown = symbols.filter((one) => symbol === undefined || one.symbol === symbol);
+      const state = {
+        window,
+        generation: reader.window.generation,
+        progress: symbol === undefined ? null : reader.progress(symbol),
+        counts: reader.counts(symbol),
+        firstTime: shown.length > 0 ? Math.min(...shown.map((one) => one.firstTime)) : null,
+      };
+      // Replays that are asked for again and again must leave time for the rest.
+      const tookMs = performance.now() - startedAt;
+      if (this.frame && tookMs > SLOW_READ_MS) {
+        this.#restUntil = performance.now() + Math.min(tookMs, REST_MS_MAX);
+      }
+      this.frame = new Frame(state, rows);
+      this.failure = undefined;
+    } catch (error) {
+      if (signal.aborted) return;
+      this.failure = refusalOf(error, this.#log).message;
+    }
+    this.#reading = undefined;
+  }
+}

@@ -1,0 +1,51 @@
+import type { ViewRange } from "../../lib/api/messages";
+import { LIMITS } from "../limits";
+import type { Log } from "../log";
+import { Refusal } from "../refusal";
+import { View } from "./view";
+
+const keyOf = ({ window, symbol, from, to, limit }: ViewRange): string =>
+  JSON.stringify([window, symbol, from, to, limit]);
+
+/** The views that clients hold, one for each distinct range. */
+export class Views {
+  readonly #held = new Map<string, { view: View; holders: number }>();
+  readonly #log: Log;
+  #rows = 0;
+
+  constructor(log: Log) {
+    this.#log = log;
+  }
+
+  all(): View[] {
+    return Array.from(this.#held.values(), ({ view }) => view);
+  }
+
+  hold(range: ViewRange): View {
+    const key = keyOf(range);
+    let entry = this.#held.get(key);
+    if (!entry) {
+      const { distinctViews, rowsInViews } = LIMITS;
+      if (this.#held.size === distinctViews || this.#rows + range.limit > rowsInViews) {
+        const [views, rows] = [distinctViews, rowsInViews].map((most) => most.toLocaleString("en"));
+        throw new Refusal(
+          429,
+          `The server is at its limit of ${views} views or ${rows} rows in them.`,
+        );
+      }
+      entry = { view: new View(range, this.#log), holders: 0 };
+      this.#held.set(key, entry);
+      this.#rows += range.limit;
+    }
+    entry.holders++;
+    return entry.view;
+  }
+
+  release(view: View): void {
+    const key = keyOf(view.range);
+    if (--this.#held.get(key)!.holders > 0) return;
+    this.#held.delete(key);
+    this.#rows -= view.range.limit;
+    view.clear();
+  }
+}
