@@ -1,0 +1,158 @@
+import { isIP } from "node:net";
+import {
+  Connection,
+  type ConnectionOptions,
+  metadataV9,
+  type SASLMechanismValue,
+} from "@platformatic/kafka";
+import { Retrier, type Watcher } from "../retry";
+import { type Address, formatAddress, parseAddress } from "../server-url";
+import { judgeKafkaError, partialReply, throwIfFailed } from "./faults";
+import {
+  type KafkaConnectionOptions,
+  type Partition,
+  partitionName,
+  type WithBrokers,
+} from "./kafka-options";
+import { DEFAULT_PORT } from "./kafka-url";
+
+type Topics = readonly string[] | RegExp;
+
+/**
+ * Connections to a cluster's brokers, and which of them leads each partition. Only the client's
+ * protocol layer is used: its consumer can't be assigned partitions, and passes on aborted records.
+ */
+export class Cluster {
+  readonly #settings: WithBrokers<KafkaConnectionOptions>;
+  readonly #retrier: Retrier;
+  readonly #signal: AbortSignal;
+  readonly #connections = new Map<string, Connection>();
+  readonly #leaders = new Map<string, Address>();
+  #brokers: Address[] = [];
+
+  constructor(
+    settings: WithBrokers<KafkaConnectionOptions>,
+    signal: AbortSignal,
+    watcher: Watcher = {},
+  ) {
+    const { brokers, retryFor } = settings;
+    const server = `Kafka at ${brokers.join(",")}`;
+    this.#settings = settings;
+    this.#signal = signal;
+    this.#retrier = new Retrier({ server, signal, retryFor, judge: judgeKafkaError, ...watcher });
+  }
+
+  /** Each new try has new connections, and asks again who leads what. */
+  retrying<T>(action: () => Promise<T>): Promise<T> {
+    return this.#retrier.run(() =>
+      action().catch((error: unknown) => {
+        this.close();
+        throw error;
+      }),
+    );
+  }
+
+  async connect(address: Address): Promise<Connection> {
+    this.#signal.throwIfAborted();
+    const name = formatAddress(address);
+    const known = this.#connections.get(name);
+    if (known?.isConnected()) return known;
+    if (known) hangUp(known);
+    const connection = new Connection("tidemark", this.#connectionOptions(address));
+    // A failure also reaches the requests that it affects.
+    connection.on("error", () => {});
+    this.#connections.set(name, connection);
+    await connection.connect(address.host, address.port);
+    return connection;
+  }
+
+  #connectionOptions({ host }: Address): ConnectionOptions {
+    const { tls, sasl } = this.#settings;
+    return {
+      tls: tls === true ? {} : tls || undefined,
+      tlsServerName: isIP(host) === 0,
+      sasl: sasl && { ...sasl, mechanism: sasl.mechanism.toUpperCase() as SASLMechanismValue },
+    };
+  }
+
+  async anyBroker(): Promise<Connection> {
+    const open = [...this.#connections.values()].find((connection) => connection.isConnected());
+    if (open) return open;
+    const given = this.#settings.brokers.map((broker) => parseAddress(broker, DEFAULT_PORT)!);
+    const failures: unknown[] = [];
+    for (const address of [...given, ...this.#brokers]) {
+      try {
+        return await this.connect(address);
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    throw failures[0];
+  }
+
+  /** With `create`, a missing topic is made if the broker allows that. */
+  async partitionsOf(topics: Topics, { create = false } = {}): Promise<Partition[]> {
+    const names = topics instanceof RegExp ? null : [...topics];
+    const reply = await metadataV9.api
+      .async(await this.anyBroker(), names, create)
+      .catch(partialReply<metadataV9.MetadataResponse>);
+    this.#brokers = reply.brokers;
+    const found: Partition[] = [];
+    for (const { name, errorCode, isInternal, partitions } of reply.topics) {
+      const topic = name!;
+      if (topics instanceof RegExp && (isInternal || topic.search(topics) === -1)) continue;
+      throwIfFailed(errorCode, `topic ${topic}`);
+      for (const { partitionIndex: partition, leaderId } of partitions) {
+        const leader = reply.brokers.find((broker) => broker.nodeId === leaderId);
+        if (leader) this.#leaders.set(partitionName({ topic, partition }), leader);
+        found.push({ topic, partition });
+      }
+    }
+    return found.sort((a, b) => a.topic.localeCompare(b.topic) || a.partition - b.partition);
+  }
+
+  /** Sends one request to each broker that leads some of these partitions, and waits for them all. */
+  async askLeaders<P extends Partition, Reply>(
+    partitions: readonly P[],
+    ask: (leader: Connection, led: P[], leaders: number) => Promise<Reply>,
+  ): Promise<Reply[]> {
+    const unknown = partitions.filter((partition) => !this.#leaders.has(partitionName(partition)));
+    if (unknown.length > 0) await this.partitionsOf([...new Set(unknown.map((p) => p.topic))]);
+    const groups = new Map<string, { leader: Address; led: P[] }>();
+    for (const partition of partitions) {
+      const leader = this.#leaders.get(partitionName(partition));
+      if (!leader) throw new Error(`${partitionName(partition)} has no leader`);
+      const name = formatAddress(leader);
+      if (!groups.has(name)) groups.set(name, { leader, led: [] });
+      groups.get(name)!.led.push(partition);
+    }
+    const replies = [...groups.values()].map(async ({ leader, led }) =>
+      ask(await this.connect(leader), led, groups.size),
+    );
+    // No request may still be under way when the caller tries again.
+    await Promise.allSettled(replies);
+    return Promise.all(replies);
+  }
+
+  close(): void {
+    this.#connections.forEach(hangUp);
+    this.#connections.clear();
+    this.#leaders.clear();
+  }
+}
+
+/** With an error, so that a connection that is still being made also stops its timers. */
+function hangUp(connection: Connection): void {
+  connection.socket?.destroy(new Error("Connection closed"));
+}
+
+/** Partitions in the nested form that requests have. */
+export function byTopic<P extends Partition, Entry>(
+  partitions: readonly P[],
+  entryOf: (partition: P) => Entry,
+): { name: string; partitions: Entry[] }[] {
+  return [...new Set(partitions.map(({ topic }) => topic))].map((name) => ({
+    name,
+    partitions: partitions.filter(({ topic }) => topic === name).map(entryOf),
+  }));
+}

@@ -1,0 +1,119 @@
+import {
+  compressionsAlgorithms,
+  fetchV12,
+  IS_CONTROL,
+  IS_TRANSACTIONAL,
+  type RecordsBatch,
+} from "@platformatic/kafka";
+import { decompress } from "fzstd";
+import { byTopic, type Cluster } from "./cluster";
+import { partialReply, throwIfFailed } from "./faults";
+import { type KafkaSplit, type Partition, partitionName, type RawRecord } from "./kafka-options";
+import { NONE } from "./offsets";
+
+const PARTITION_BYTES_MAX = 256 << 10;
+const REPLY_BYTES_MAX = 8 << 20;
+const WAIT_MS_MAX = 500;
+/** With several brokers, a quiet one holds up the others' records for as long as it waits. */
+const SHARED_WAIT_MS_MAX = 50;
+const OFFSET_OUT_OF_RANGE = 1;
+const HAS_APPEND_TIME = 1 << 3;
+
+// Node has zstd from version 22.15 on.
+if (!compressionsAlgorithms.zstd.available) {
+  Object.assign(compressionsAlgorithms.zstd, {
+    decompressSync: (packed: Buffer) => Buffer.from(decompress(packed)),
+  });
+}
+
+export interface Fetched {
+  split: KafkaSplit;
+  records: RawRecord[];
+  /** The offset to read next. It also passes transaction markers and aborted records. */
+  next: number;
+  /** Where what can be read ends for now. Null if the partition doesn't have the split's offset. */
+  end: number | null;
+}
+
+type Reply = fetchV12.FetchResponsePartition;
+
+/** One round of reading. With `wait`, the brokers hold it for a while if they have nothing new. */
+export async function fetchRecords(
+  cluster: Cluster,
+  splits: readonly KafkaSplit[],
+  isolation: number,
+  wait: boolean,
+): Promise<Fetched[]> {
+  const replies = await cluster.askLeaders(splits, async (leader, led, leaders) => {
+    const topics = byTopic(led, ({ partition, offset }) => ({
+      partition,
+      currentLeaderEpoch: NONE,
+      fetchOffset: BigInt(offset),
+      lastFetchedEpoch: NONE,
+      partitionMaxBytes: PARTITION_BYTES_MAX,
+    })).map(({ name, partitions }) => ({ topicId: name, partitions }));
+    const waitMs = wait ? (leaders > 1 ? SHARED_WAIT_MS_MAX : WAIT_MS_MAX) : 0;
+    const reply = await fetchV12.api
+      .async(leader, waitMs, 1, REPLY_BYTES_MAX, isolation, 0, NONE, topics, [], "")
+      .catch(partialReply<fetchV12.FetchResponse>);
+    throwIfFailed(reply.errorCode, "reading");
+    return reply.responses;
+  });
+  const byName = new Map<string, Reply>();
+  for (const { topicId: topic, partitions } of replies.flat()) {
+    for (const reply of partitions) {
+      byName.set(partitionName({ topic, partition: reply.partitionIndex }), reply);
+    }
+  }
+  return splits.map((split) => {
+    const reply = byName.get(partitionName(split));
+    // A broker that is throttling this client answers with nothing.
+    if (!reply) return { split, records: [], next: split.offset, end: Infinity };
+    if (reply.errorCode === OFFSET_OUT_OF_RANGE) {
+      return { split, records: [], next: split.offset, end: null };
+    }
+    throwIfFailed(reply.errorCode, partitionName(split));
+    const end = Number(isolation === 0 ? reply.highWatermark : reply.lastStableOffset);
+    return { split, end, ...readBatches(split, reply) };
+  });
+}
+
+function readBatches(split: KafkaSplit, reply: Reply): Pick<Fetched, "records" | "next"> {
+  const { offset: from, stop = Infinity } = split;
+  const aborted = reply.abortedTransactions.toSorted((a, b) =>
+    Number(b.firstOffset - a.firstOffset),
+  );
+  // A producer's batches are void from an aborted transaction's first offset up to its marker.
+  const aborting = new Set<bigint>();
+  const records: RawRecord[] = [];
+  let next = from;
+  for (const batch of reply.records ?? []) {
+    const last = Number(batch.firstOffset) + batch.lastOffsetDelta;
+    next = Math.max(next, last + 1);
+    while (aborted.length > 0 && aborted.at(-1)!.firstOffset <= last) {
+      aborting.add(aborted.pop()!.producerId);
+    }
+    if (batch.attributes & IS_CONTROL) {
+      aborting.delete(batch.producerId);
+    } else if (!(batch.attributes & IS_TRANSACTIONAL && aborting.has(batch.producerId))) {
+      for (const record of recordsOf(split, batch)) {
+        if (record.offset >= from && record.offset < stop) records.push(record);
+      }
+    }
+  }
+  return { records, next: Math.min(next, stop) };
+}
+
+function recordsOf({ topic, partition }: Partition, batch: RecordsBatch): RawRecord[] {
+  const firstOffset = Number(batch.firstOffset);
+  const appendTime = batch.attributes & HAS_APPEND_TIME ? batch.maxTimestamp : undefined;
+  return batch.records.map(({ offsetDelta, timestampDelta, key, value, headers }) => ({
+    topic,
+    partition,
+    offset: firstOffset + offsetDelta,
+    timestamp: Number(appendTime ?? batch.firstTimestamp + timestampDelta),
+    key,
+    value,
+    headers: Object.fromEntries(headers.map(([name, bytes]) => [String(name), bytes])),
+  }));
+}

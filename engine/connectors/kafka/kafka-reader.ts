@@ -1,0 +1,69 @@
+import { messageOf, TidemarkError } from "../../errors";
+import { PumpedReader, type Step } from "../pumped-reader";
+import { type KafkaSplit, partitionName, type RawRecord, type ReadSettings } from "./kafka-options";
+import { Positions } from "./positions";
+import { hasStopped, type Round, Subscription } from "./subscription";
+
+const warn = (message: string): void => process.emitWarning(message);
+
+/** Each partition is a split with a watermark of its own, so reading one ahead makes nothing late. */
+export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
+  readonly #settings: ReadSettings;
+  readonly #deserialize: (record: RawRecord) => T;
+  readonly #positions: Positions;
+
+  constructor(settings: ReadSettings, deserialize: (record: RawRecord) => T) {
+    super();
+    this.#settings = settings;
+    this.#deserialize = deserialize;
+    this.#positions = new Positions(settings, warn);
+  }
+
+  protected async *steps(signal: AbortSignal): AsyncGenerator<Step<T>> {
+    const subscription = new Subscription(this.#settings, this.snapshotState(), signal, { warn });
+    for await (const { added, fetched } of subscription.rounds()) {
+      if (added.length > 0) {
+        yield (output) => {
+          this.#positions.add(added);
+          for (const split of added) if (!hasStopped(split)) output.forSplit(partitionName(split));
+        };
+      }
+      for (const part of fetched) if (part.next !== part.split.offset) yield this.#collect(part);
+    }
+  }
+
+  #collect({ split, records, next, finished }: Round["fetched"][number]): Step<T> {
+    return (output) => {
+      const partition = output.forSplit(partitionName(split));
+      for (const record of records) partition.collect(this.#read(record), record.timestamp);
+      this.#positions.move(split, next);
+      if (finished) output.releaseSplit(partitionName(split));
+    };
+  }
+
+  #read(record: RawRecord): T {
+    try {
+      return this.#deserialize(record);
+    } catch (cause) {
+      const message = `Can't deserialize ${partitionName(record)} offset ${record.offset}: ${messageOf(cause)}`;
+      throw new TidemarkError("input", message, { cause });
+    }
+  }
+
+  override snapshotState(): KafkaSplit[] {
+    return this.#positions.snapshot();
+  }
+
+  override addSplits(splits: KafkaSplit[]): void {
+    this.#positions.add(splits);
+  }
+
+  notifyCheckpointComplete(splits: KafkaSplit[]): Promise<void> {
+    return this.#positions.commit(splits);
+  }
+
+  override close(): Promise<void> {
+    this.#positions.close();
+    return super.close();
+  }
+}

@@ -1,0 +1,137 @@
+import {
+  type Connection,
+  findCoordinatorV4,
+  listOffsetsV6,
+  offsetCommitV8,
+  offsetFetchV8,
+} from "@platformatic/kafka";
+import { TidemarkError } from "../../errors";
+import { byTopic, type Cluster } from "./cluster";
+import {
+  type KafkaPosition,
+  type KafkaReadOptions,
+  type KafkaSplit,
+  type Partition,
+  partitionName,
+} from "./kafka-options";
+
+/** The protocol's stand-ins for a timestamp. */
+const ENDS = { earliest: -2, latest: -1 };
+/** The protocol's word for no offset, epoch, replica or generation. */
+export const NONE = -1;
+const GROUP_KEY = 0;
+
+export function isolationLevel({ isolation }: KafkaReadOptions): number {
+  return isolation === "uncommitted" ? 0 : 1;
+}
+
+/** The offset that a position stands for in each partition. `unlisted` is for those it omits. */
+export async function offsetsAt(
+  cluster: Cluster,
+  settings: KafkaReadOptions,
+  partitions: readonly Partition[],
+  position: KafkaPosition,
+  unlisted: keyof typeof ENDS = "earliest",
+): Promise<number[]> {
+  const listed = (time: number): Promise<number[]> =>
+    listOffsets(cluster, partitions, time, isolationLevel(settings));
+  const orElse = async (offsets: number[], end: keyof typeof ENDS): Promise<number[]> => {
+    const others = offsets.includes(NONE) ? await listed(ENDS[end]) : [];
+    return offsets.map((offset, at) => (offset === NONE ? others[at]! : offset));
+  };
+  if (position === "earliest" || position === "latest") return listed(ENDS[position]);
+  if (position === "committed" || "committedOr" in position) {
+    const offsets = await committedOffsets(cluster, settings.group!, partitions);
+    if (position !== "committed") return orElse(offsets, position.committedOr);
+    const missing = partitions[offsets.indexOf(NONE)];
+    if (!missing) return offsets;
+    const message = `The Kafka group ${settings.group} has no offset for ${partitionName(missing)}. Give a fallback, such as committed-or-earliest.`;
+    throw new TidemarkError("not-found", message);
+  }
+  if ("offset" in position) return partitions.map(() => position.offset);
+  if ("timestamp" in position) {
+    return orElse(await listed(Math.max(0, Math.ceil(position.timestamp))), "latest");
+  }
+  const given = partitions.map(({ topic, partition }) =>
+    position.offsets.find((at) => at.partition === partition && (at.topic ?? topic) === topic),
+  );
+  const stray = position.offsets.find((at) => !given.includes(at));
+  if (stray) {
+    const message = `An offset is given for ${partitionName({ topic: "Kafka", ...stray })}, which is not among those read.`;
+    throw new TidemarkError("not-found", message);
+  }
+  const offsets = given.map((at) => at?.offset ?? NONE);
+  return orElse(offsets, unlisted);
+}
+
+async function listOffsets(
+  cluster: Cluster,
+  partitions: readonly Partition[],
+  time: number,
+  isolation: number,
+): Promise<number[]> {
+  const replies = await cluster.askLeaders(partitions, (leader, led) => {
+    const topics = byTopic(led, ({ partition }) => ({
+      partitionIndex: partition,
+      currentLeaderEpoch: NONE,
+      timestamp: BigInt(time),
+    }));
+    return listOffsetsV6.api.async(leader, NONE, isolation, topics);
+  });
+  const topics = replies.flatMap((reply) => reply.topics);
+  return inOrderOf(partitions, topics, (entry) => entry.offset);
+}
+
+function inOrderOf<Entry extends { partitionIndex: number }>(
+  partitions: readonly Partition[],
+  topics: { name: string; partitions: Entry[] }[],
+  offsetOf: (entry: Entry) => bigint,
+): number[] {
+  const offsets = new Map<string, number>();
+  for (const { name: topic, partitions: entries } of topics) {
+    for (const entry of entries) {
+      const name = partitionName({ topic, partition: entry.partitionIndex });
+      offsets.set(name, Number(offsetOf(entry)));
+    }
+  }
+  return partitions.map((partition) => offsets.get(partitionName(partition)) ?? NONE);
+}
+
+async function coordinatorOf(cluster: Cluster, group: string): Promise<Connection> {
+  const reply = await findCoordinatorV4.api.async(await cluster.anyBroker(), GROUP_KEY, [group]);
+  return cluster.connect(reply.coordinators[0]!);
+}
+
+async function committedOffsets(
+  cluster: Cluster,
+  groupId: string,
+  partitions: readonly Partition[],
+): Promise<number[]> {
+  const topics = byTopic(partitions, ({ partition }) => partition).map((topic) => ({
+    name: topic.name,
+    partitionIndexes: topic.partitions,
+  }));
+  const groups = [{ groupId, memberEpoch: NONE, topics }];
+  const reply = await offsetFetchV8.api.async(await coordinatorOf(cluster, groupId), groups, true);
+  return inOrderOf(partitions, reply.groups[0]!.topics, (entry) => entry.committedOffset);
+}
+
+export async function commitOffsets(
+  cluster: Cluster,
+  group: string,
+  splits: readonly KafkaSplit[],
+): Promise<void> {
+  const topics = byTopic(splits, ({ partition, offset }) => ({
+    partitionIndex: partition,
+    committedOffset: BigInt(offset),
+    committedLeaderEpoch: NONE,
+  }));
+  await offsetCommitV8.api.async(
+    await coordinatorOf(cluster, group),
+    group,
+    NONE,
+    "",
+    null,
+    topics,
+  );
+}

@@ -1,0 +1,58 @@
+import { messageOf } from "../../errors";
+import { Cluster } from "./cluster";
+import { type KafkaSplit, type Partition, partitionName, type ReadSettings } from "./kafka-options";
+import { commitOffsets } from "./offsets";
+
+/** The checkpoint is what counts, so a commit doesn't hold the job up for long. */
+const COMMIT_RETRY_MS = 10_000;
+
+/** How far a reader has handed each partition over: what a checkpoint stores and the group is told. */
+export class Positions {
+  readonly #settings: ReadSettings;
+  readonly #warn: (message: string) => void;
+  readonly #splits = new Map<string, KafkaSplit>();
+  readonly #commits = new Set<AbortController>();
+  #committed = "[]";
+
+  constructor(settings: ReadSettings, warn: (message: string) => void) {
+    this.#settings = settings;
+    this.#warn = warn;
+  }
+
+  add(splits: readonly KafkaSplit[]): void {
+    for (const split of splits) this.#splits.set(partitionName(split), { ...split });
+  }
+
+  move(partition: Partition, offset: number): void {
+    this.#splits.get(partitionName(partition))!.offset = offset;
+  }
+
+  snapshot(): KafkaSplit[] {
+    return [...this.#splits.values()].map((split) => ({ ...split }));
+  }
+
+  /** It has connections of its own, so it needn't wait behind a fetch, and works after `close`. */
+  async commit(splits: readonly KafkaSplit[]): Promise<void> {
+    const { group } = this.#settings;
+    const offsets = JSON.stringify(splits);
+    if (!group || offsets === this.#committed) return;
+    const commit = new AbortController();
+    const cluster = new Cluster({ ...this.#settings, retryFor: COMMIT_RETRY_MS }, commit.signal);
+    this.#commits.add(commit);
+    try {
+      await cluster.retrying(() => commitOffsets(cluster, group, splits));
+      this.#committed = offsets;
+    } catch (error) {
+      if (commit.signal.aborted) return;
+      this.#warn(`Offsets were not committed to the group ${group}. ${messageOf(error)}`);
+    } finally {
+      this.#commits.delete(commit);
+      cluster.close();
+    }
+  }
+
+  /** Gives up the commits that are under way. */
+  close(): void {
+    for (const commit of this.#commits) commit.abort();
+  }
+}

@@ -1,0 +1,122 @@
+import { TradeBatch } from "../../trades/batch";
+import { SymbolTable } from "../../trades/symbols";
+import type { FileOptions } from "../files/file-options";
+import { MessageDecoder } from "../files/message-decoder";
+import type { Step } from "../pumped-reader";
+import { RemoteTrades } from "../remote-trades";
+import type { Delivery, TradeSource } from "../trade-source";
+import {
+  type KafkaSplit,
+  type Partition,
+  partitionName,
+  type RawRecord,
+  type ReadSettings,
+  SIMULATED_HEADER,
+} from "./kafka-options";
+import { kafkaSettings } from "./kafka-url";
+import { Positions } from "./positions";
+import { hasStopped, type Round, Subscription } from "./subscription";
+import { type Stock, TimeMerge } from "./time-merge";
+
+/** Trades from Kafka, in any form that a file's line may have. It is live unless it has a stop. */
+export function openTradeTopic(url: string, options: FileOptions): TradeSource<KafkaSplit> {
+  return new TradeTopic(url, kafkaSettings({ url }), new MessageDecoder(options));
+}
+
+const placeOf = (partition: Partition, offset: number): string =>
+  `${partitionName(partition)} offset ${offset}`;
+
+class TradeTopic extends RemoteTrades<KafkaSplit> {
+  readonly #settings: ReadSettings;
+  readonly #decoder: MessageDecoder;
+  readonly #positions: Positions;
+  readonly #symbols = new SymbolTable();
+  readonly #merge = new TimeMerge();
+
+  constructor(url: string, settings: ReadSettings, decoder: MessageDecoder) {
+    super("kafka", url, settings.stop === undefined);
+    this.#settings = settings;
+    this.#decoder = decoder;
+    // A commit can follow the last poll, when a warning could no longer be handed over.
+    this.#positions = new Positions(settings, (message) => process.emitWarning(message));
+  }
+
+  protected async *steps(signal: AbortSignal): AsyncGenerator<Step<Delivery>> {
+    const subscription = new Subscription(this.#settings, this.snapshotState(), signal, {
+      ...this.watcher,
+      warn: (message) => this.warn(message),
+      isStocked: (partition) => this.#merge.isStocked(partitionName(partition)),
+    });
+    for await (const round of subscription.rounds()) {
+      const deliveries = this.#read(round);
+      const positions = this.#merge.positions();
+      yield (output) => {
+        this.deliver(output, deliveries);
+        this.#positions.add(round.added);
+        for (const { partition, offset } of positions) this.#positions.move(partition, offset);
+      };
+    }
+  }
+
+  #read({ added, fetched }: Round): Delivery[] {
+    const deliveries: Delivery[] = [];
+    this.#merge.beginRound();
+    for (const split of added) {
+      const nothing = this.#decode([], split.offset, deliveries);
+      this.#merge.add(partitionName(split), split, nothing, hasStopped(split));
+    }
+    for (const part of fetched) {
+      const stock = this.#decode(part.records, part.next, deliveries);
+      this.#merge.refill(partitionName(part.split), stock, part);
+    }
+    this.current.state = this.live && fetched.some((part) => part.behind) ? "catching-up" : "live";
+    const merged = this.#merge.take();
+    if (!merged) return deliveries;
+    const { batch, origins } = merged;
+    const placeOfRow = (row: number): string =>
+      placeOf(origins[row]!.partition, origins[row]!.offset);
+    return [...deliveries, { kind: "trades", batch, placeOf: placeOfRow }];
+  }
+
+  /** What is not a trade goes straight into `others`. */
+  #decode(records: RawRecord[], next: number, others: Delivery[]): Stock {
+    const live = this.live ? { now: this.now() } : undefined;
+    const offsets: number[] = [];
+    for (const record of records) {
+      if (SIMULATED_HEADER in record.headers) this.#labelAsSimulated(others);
+      if (record.value === null) others.push({ kind: "ignored", records: 1 });
+      else this.#decoder.decode(record.value.toString(), placeOf(record, record.offset), live);
+      while (offsets.length < this.#decoder.trades) offsets.push(record.offset);
+    }
+    const trades = new TradeBatch(this.#symbols, offsets.length);
+    for (const delivery of this.#decoder.take()) {
+      if (delivery.kind === "trades") trades.append(delivery.batch);
+      else others.push(delivery);
+    }
+    return { trades, offsets, next };
+  }
+
+  #labelAsSimulated(deliveries: Delivery[]): void {
+    if (this.current.simulated) return;
+    this.current.simulated = true;
+    const message = `${this.current.label} holds made-up trades, relayed from the simulator.`;
+    deliveries.push({ kind: "warning", message });
+  }
+
+  override snapshotState(): KafkaSplit[] {
+    return this.#positions.snapshot();
+  }
+
+  override addSplits(splits: KafkaSplit[]): void {
+    this.#positions.add(splits);
+  }
+
+  notifyCheckpointComplete(splits: KafkaSplit[]): Promise<void> {
+    return this.#positions.commit(splits);
+  }
+
+  override close(): Promise<void> {
+    this.#positions.close();
+    return super.close();
+  }
+}

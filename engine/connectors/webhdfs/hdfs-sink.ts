@@ -1,0 +1,69 @@
+import type { Sink } from "../../stream/sink";
+import type { RetryOptions } from "../retry";
+import { parseHdfsUrl } from "./hdfs-url";
+import type { PartWriter } from "./part-writer";
+
+const PART_BYTES = 64 << 20;
+const CHUNK_LENGTH = 64 << 10;
+/** Without checkpoints to end a part, its age does. */
+const PART_AGE_MS_MAX = 60_000;
+
+export interface HdfsSinkOptions<T> extends RetryOptions {
+  /** A record's line. By default text is written as it is, and anything else as JSON. */
+  format?: (record: T) => string;
+  /** Ends each part's name, such as `".csv"`. */
+  extension?: string;
+  /** A part is held in memory until it has about this many bytes: 64 MiB by default. */
+  partBytes?: number;
+}
+
+const textOrJson = (record: unknown): string =>
+  typeof record === "string" ? record : JSON.stringify(record);
+
+/** Lines in a folder of part files. With checkpoints, exactly once: a part appears when its checkpoint is stored. */
+export function hdfsSink<T>(url: string, options: HdfsSinkOptions<T> = {}): Sink<T, number> {
+  const { format = textOrJson, extension = "", partBytes = PART_BYTES } = options;
+  const target = parseHdfsUrl(url, options.retryFor);
+  let parts: PartWriter;
+  let showsAtOnce = true;
+  let [text, chunks, bytes, begunAt] = ["", [] as Buffer[], 0, 0];
+
+  function endChunk(): void {
+    if (text !== "") chunks.push(Buffer.from(text));
+    text = "";
+  }
+
+  async function endPart(): Promise<void> {
+    if (bytes === 0) return;
+    endChunk();
+    await parts.writeHidden(chunks);
+    [chunks, bytes] = [[], 0];
+    if (showsAtOnce) await parts.show(parts.next);
+  }
+
+  return {
+    name: `HDFS sink ${target.path}`,
+    async open({ restored, checkpointing, signal }) {
+      [text, chunks, bytes, showsAtOnce] = ["", [], 0, !checkpointing];
+      parts = new (await import("./part-writer")).PartWriter(target, extension, signal);
+      await parts.open(restored);
+    },
+    write(record) {
+      const line = `${format(record)}\n`;
+      if (bytes === 0) begunAt = performance.now();
+      text += line;
+      bytes += Buffer.byteLength(line);
+      if (text.length >= CHUNK_LENGTH) endChunk();
+      return bytes < partBytes ? undefined : endPart();
+    },
+    async flush() {
+      if (showsAtOnce && performance.now() - begunAt > PART_AGE_MS_MAX) await endPart();
+    },
+    async snapshotState() {
+      await endPart();
+      return parts.next;
+    },
+    notifyCheckpointComplete: (next) => parts.show(next),
+    close: ({ finished }) => (finished ? endPart() : undefined),
+  };
+}

@@ -1,0 +1,18 @@
+import type { Source } from "../../stream/source";
+import type { RetryOptions } from "../retry";
+import type { FileSplit } from "./hdfs-reader";
+import { parseHdfsUrl } from "./hdfs-url";
+
+export type HdfsSourceOptions = RetryOptions;
+
+/** The lines of a file, or of all files under a folder, read once. `.gz` files are unpacked. */
+export function hdfsSource(
+  url: string,
+  options: HdfsSourceOptions = {},
+): Source<string, FileSplit> {
+  const target = parseHdfsUrl(url, options.retryFor);
+  return {
+    name: `HDFS source ${target.path}`,
+    createReader: async () => new (await import("./hdfs-reader")).HdfsReader(target),
+  };
+}

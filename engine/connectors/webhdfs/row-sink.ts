@@ -1,0 +1,73 @@
+import { randomUUID } from "node:crypto";
+import { open, unlink } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, posix } from "node:path";
+import { TidemarkError } from "../../errors";
+import { rowFormatter } from "../files/row-format";
+import type { OutputRow, RowSink } from "../row-sink";
+import { HdfsClient } from "./hdfs-client";
+import { parseHdfsUrl } from "./hdfs-url";
+
+const CHUNK_BYTES = 256 << 10;
+const CLEAN_UP_MS_MAX = 2000;
+
+/**
+ * One file, which appears whole or not at all. Rows wait on the local disk, so that the upload is
+ * one request that can be repeated: an append that broke half-way can't be.
+ */
+export async function openWebHdfsRowSink<Row extends OutputRow>(
+  url: string,
+  format: "csv" | "jsonl",
+  columns: readonly string[],
+): Promise<RowSink<Row>> {
+  const target = parseHdfsUrl(url);
+  const { path } = target;
+  const giveUp = new AbortController();
+  const client = new HdfsClient(target, giveUp.signal);
+  const entries = await client.entries(path);
+  if (entries && entries[0]?.pathSuffix !== "") {
+    const message = `${path} on HDFS is a folder. Name a file, such as ${posix.join(path, `rows.${format}`)}.`;
+    throw new TidemarkError("usage", message, { field: "output" });
+  }
+  const hidden = posix.join(posix.dirname(path), `.${posix.basename(path)}.${randomUUID()}`);
+  // A lack of permission shows now, not after the whole run.
+  await client.write(hidden, () => []);
+  await client.delete(hidden);
+
+  const spoolPath = join(tmpdir(), `tidemark-${randomUUID()}`);
+  const spool = await open(spoolPath, "wx+", 0o600);
+  await unlink(spoolPath);
+  async function* spooled(): AsyncGenerator<Buffer> {
+    for (let position = 0; ; position += CHUNK_BYTES) {
+      const { buffer, bytesRead } = await spool.read({
+        buffer: Buffer.alloc(CHUNK_BYTES),
+        position,
+      });
+      if (bytesRead === 0) return;
+      yield buffer.subarray(0, bytesRead);
+    }
+  }
+
+  const formatter = rowFormatter(format, columns);
+  const write = (rows: readonly Row[]): Promise<void> => spool.appendFile(formatter.format(rows));
+  let uploading = false;
+  return {
+    write,
+    async close() {
+      await write([]);
+      uploading = true;
+      await client.write(hidden, spooled);
+      await client.rename(hidden, path);
+      uploading = false;
+      await spool.close();
+    },
+    async abort() {
+      giveUp.abort();
+      await spool.close();
+      if (!uploading) return;
+      // If the cluster is down the hidden file stays, where no reader looks.
+      const cleaner = new HdfsClient(target, AbortSignal.timeout(CLEAN_UP_MS_MAX));
+      await cleaner.delete(hidden).catch(() => {});
+    },
+  };
+}
