@@ -1,6 +1,48 @@
-import type { Command } from "commander";
-import { addSourceFlags } from "./source-flags";
+import { type Command, Option } from "commander";
+import { windowCommand, type WindowFlags, WINDOWS_HELP } from "./definition-flags";
+import { wholeNumber } from "./source-flags";
+
+export interface RunFlags extends WindowFlags {
+  emit: "final" | "firings";
+  late?: string;
+  engine?: "embedded" | "flink";
+  flinkUrl?: string;
+  detach?: boolean;
+  parallelism?: number;
+  flinkSet?: string[];
+}
+
+const EXAMPLES = `
+
+Examples:
+  tidemark run BTCUSDT-trades-2024-01-31.zip --window tumbling:1m
+  tidemark run dumps/ --window tumbling:1d --offset -8h --output days.parquet
+  tidemark run capture.log.gz --window tumbling:5s --delay 100ms --late late.csv
+  tidemark run binance --symbols BTCUSDT,ETHUSDT --window sliding:1m/5s
+
+Exit status: 0 done, 1 failed or no trade could be read, 2 wrong usage.`;
 
 export function addRunCommand(program: Command): void {
-  addSourceFlags(program.command("run"));
+  windowCommand(program, "run")
+    .description("Print the windows of a file or a live source: candles, VWAP and volume.")
+    .addOption(
+      new Option("--emit <when>", "each window once, as it closes, or every firing")
+        .choices(["final", "firings"])
+        .default("final"),
+    )
+    .option("--late <file>", "write the late trades here, as JSON Lines or .csv")
+    .optionsGroup("Flink:")
+    .addOption(new Option("--engine <engine>", "default: embedded").choices(["embedded", "flink"]))
+    .option("--flink-url <url>", "submit the job to this cluster's REST address")
+    .option("--detach", "leave the job running on the cluster")
+    .option("--parallelism <number>", "the job's width", wholeNumber)
+    .option(
+      "--flink-set <key=value>",
+      "a Flink option; may be repeated",
+      (option: string, earlier: string[] = []) => [...earlier, option],
+    )
+    .addHelpText("after", WINDOWS_HELP + EXAMPLES)
+    .action(async (sources: string[], flags: RunFlags) => {
+      await (await import("./run/run-action")).run(sources, flags);
+    });
 }

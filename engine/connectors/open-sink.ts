@@ -57,11 +57,11 @@ async function openUrlSink<Row extends OutputRow>(
     case "kafka":
       return (await import("./kafka/row-sink")).openKafkaRowSink(url);
     case "mysql":
-      return (await import("./mysql/row-sink")).openMySqlRowSink(url);
+      return (await import("./mysql/row-sink")).openMySqlRowSink(url, options.columns);
     case "webhdfs": {
       const format = formatOf(url.replace(/\?.*/, ""), options.format) ?? "csv";
       if (format === "parquet" || format === "table") throw refusal("HDFS takes csv or jsonl.");
-      return (await import("./webhdfs/row-sink")).openWebHdfsRowSink(url, format);
+      return (await import("./webhdfs/row-sink")).openWebHdfsRowSink(url, format, options.columns);
     }
     default:
       throw refusal(

@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { codeOf, fileError } from "./file-error";
@@ -38,7 +37,7 @@ export async function openFileOutput(name: string): Promise<ByteOutput> {
   // A device or a named pipe must not be replaced.
   const direct = existing !== null && !existing.isFile();
   const path = existing?.isFile() ? await realpath(name).catch(fail) : name;
-  const draft = join(dirname(path), `.${basename(path)}.${randomBytes(4).toString("hex")}.part`);
+  const draft = join(dirname(path), `.${basename(path)}.${process.pid}-${Date.now()}.part`);
   const file = await (direct ? open(path, "w") : open(draft, "wx", existing?.mode)).catch(fail);
   return {
     write: (data) => file.writeFile(data).catch(fail),

@@ -1,0 +1,60 @@
+import { type Command, Option } from "commander";
+import { TEXT_FORMATS, type TextFormat } from "../engine/connectors/files/row-format";
+import type { Definition } from "../engine/queries/definition";
+import { addSourceFlags, type SourceFlags } from "./source-flags";
+
+/** The flags that `run` and `advise` share. */
+export interface WindowFlags extends SourceFlags, Definition {
+  format?: TextFormat;
+  output?: string;
+  strict?: boolean;
+  keepDuplicates?: boolean;
+}
+
+const SOURCES =
+  "files, folders, - for standard input, binance, binance-futures, binance-us, simulator, " +
+  "auto, or a tcp://, kafka:// or webhdfs:// URL";
+
+export const WINDOWS_HELP = `
+Windows:
+  tumbling:1m         one a minute
+  sliding:5m/10s      the last 5 minutes, every 10 seconds
+  cumulative:1d/1m    the day so far, every minute
+  session:2s          bursts of trades, parted by 2 seconds of quiet
+  count:100           every 100 trades; count:100/10 slides
+  volume:10           every 10 coins traded
+  notional:1000000    every million of price × quantity`;
+
+/** A command that reads sources through one window definition. */
+export function windowCommand(program: Command, name: string): Command {
+  const command = program
+    .command(name)
+    .argument("<source...>", SOURCES)
+    .optionsGroup("Definition:")
+    .requiredOption("--window <window>", "the kind and size of window, as listed below")
+    .option(
+      "--delay <duration>",
+      "how long to wait for trades out of order (default: inf for files, otherwise 1s)",
+    )
+    .option("--lateness <duration>", "how long a window takes trades after firing (default: 0)")
+    .option("--watermark <kind>", "shared, symbol or slowest (default: shared)")
+    .option("--idle <duration>", "when slowest stops waiting for a symbol (default: 30s)")
+    .option("--time <kind>", "event, ingestion or processing (default: event)")
+    .option("--offset <duration>", "shifts the grid of windows, such as 30m or -8h")
+    .option("--zone <name>", "daily windows follow this time zone, such as Asia/Tokyo")
+    .option("--disorder <share/hold>", "a what-if: 5%/3s holds 5% of trades back by up to 3s");
+  return addSourceFlags(command)
+    .optionsGroup("Sources:")
+    .option("--strict", "stop at the first rejected record")
+    .option("--keep-duplicates", "count a repeated trade again")
+    .optionsGroup("Output:")
+    .addOption(
+      new Option("--format <format>", "default: table on a terminal, otherwise csv").choices(
+        TEXT_FORMATS,
+      ),
+    )
+    .option(
+      "--output <sink>",
+      "a .csv, .jsonl or .parquet file, or a kafka://, mysql:// or webhdfs:// URL",
+    );
+}

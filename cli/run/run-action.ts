@@ -1,0 +1,90 @@
+import { ROW_COLUMNS } from "../../engine/connectors/files/row-format";
+import { TidemarkError } from "../../engine/errors";
+import { isBars, type Settings, type WindowShape } from "../../engine/queries/definition";
+import { RowQuery } from "../../engine/queries/row-query";
+import type { LateEvent, ResultRow } from "../../engine/queries/rows";
+import type { RunFlags } from "../run";
+import { readSourceFlags } from "../source-flags";
+import { interruptible } from "./interruption";
+import { Job } from "./job";
+import { Outbox } from "./outbox";
+import { checkOutputs, settingsOf } from "./settings";
+
+/** Events are windowed in slices that can fire about this many rows at most. */
+const ROWS_HELD_MAX = 500_000;
+
+export async function run(sources: string[], flags: RunFlags): Promise<void> {
+  const settings = settingsOf(sources, flags);
+  await checkOutputs(sources, { output: flags.output, late: flags.late });
+  if (!usesFlink(flags))
+    return Job.run(sources, flags, settings, (job) => runHere(job, settings, flags));
+  const { runOnFlink } = await import("../../engine/connectors/flink/run-on-flink");
+  await interruptible((signal) =>
+    runOnFlink({ ...flags, sources, sourceOptions: readSourceFlags(flags), settings, signal }),
+  );
+}
+
+function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags): boolean {
+  if (parallelism === 0) throw new TidemarkError("usage", "--parallelism must be 1 or more.");
+  if (engine === "flink" || (engine === undefined && flinkUrl !== undefined)) return true;
+  const given = { "flink-url": flinkUrl, detach, parallelism, "flink-set": flinkSet };
+  const field = Object.entries(given).find(([, value]) => value !== undefined)?.[0];
+  if (field) throw new TidemarkError("usage", `--${field} needs --engine flink.`, { field });
+  return false;
+}
+
+async function runHere(job: Job, settings: Settings, flags: RunFlags): Promise<void> {
+  const { intake } = job;
+  const columns = isBars(settings.shape) ? ROW_COLUMNS.bar : ROW_COLUMNS.result;
+  const results = new Outbox<ResultRow>(
+    await job.openSink(flags.output, { columns, format: flags.format }),
+  );
+  const late = flags.late === undefined ? null : await openLate(job, flags.late);
+  const query = new RowQuery(settings, intake.admission.symbols, {
+    ...(flags.emit === "final"
+      ? { final: results.add }
+      : { firing: results.add, absorbed: results.retract }),
+    late: late?.add,
+  });
+  const flush = async (): Promise<void> => {
+    if (!results.isEmpty && flags.output === undefined) intake.messages.clearBar();
+    await results.flush();
+    await late?.flush();
+  };
+  const sliceRows = Math.ceil(ROWS_HELD_MAX / overlapOf(settings.shape));
+  const tick = (clock: number): Promise<void> => {
+    query.tick(clock);
+    return flush();
+  };
+
+  const ending = await job.read({
+    async push(batch) {
+      for (let from = 0; from < batch.length; from += sliceRows) {
+        query.push(batch, from, Math.min(batch.length, from + sliceRows));
+        await flush();
+      }
+    },
+    tick: settings.time === "processing" ? tick : undefined,
+  });
+  if (ending === "abandoned") return;
+  if (ending === "ended") query.finish();
+  const isEmpty = ending === "ended" && intake.admission.events === 0;
+  await flush();
+  if (!isEmpty) await job.commit();
+  if (ending === "stopped")
+    intake.messages.say("Stopped. Windows that were still open are left out.");
+  const { updated, partial, dropped } = query.counts();
+  intake.summarize({ late: updated + partial + dropped, dropped });
+  if (isEmpty) intake.requireTrades();
+}
+
+async function openLate(job: Job, target: string): Promise<Outbox<LateEvent>> {
+  const format = /\.(csv|parquet)$/i.test(target) ? undefined : "jsonl";
+  return new Outbox(await job.openSink<LateEvent>(target, { columns: ROW_COLUMNS.late, format }));
+}
+
+/** How many windows one event can be in. */
+function overlapOf(shape: WindowShape): number {
+  if (shape.kind === "sliding") return shape.sizeMs / shape.slideMs;
+  return shape.kind === "cumulative" ? shape.periodMs / shape.stepMs : 1;
+}

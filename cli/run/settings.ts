@@ -1,0 +1,39 @@
+import { stat } from "node:fs/promises";
+import { resolve } from "node:path";
+import { isUrl } from "../../engine/connectors/open-sink";
+import { sourceKind } from "../../engine/connectors/open-source";
+import { TidemarkError } from "../../engine/errors";
+import { DEFINITION_KEYS, parseDefinition, type Settings } from "../../engine/queries/definition";
+import type { WindowFlags } from "../definition-flags";
+
+/** Files and folders, on this machine or on HDFS, can wait for their end. Standard input may have none. */
+function isStored(source: string): boolean {
+  return /^(web)?hdfs:\/\//i.test(source) || (source !== "-" && sourceKind(source) === "file");
+}
+
+export function settingsOf(sources: readonly string[], flags: WindowFlags): Settings {
+  const keys = Object.fromEntries(DEFINITION_KEYS.map((key) => [key, flags[key]]));
+  return parseDefinition(keys, sources.every(isStored) ? "inf" : "1s");
+}
+
+/** Refuses outputs that would replace an input or each other. */
+export async function checkOutputs(
+  sources: readonly string[],
+  outputs: { output?: string; late?: string },
+): Promise<void> {
+  const identify = async (path: string): Promise<string> => {
+    const file = path === "-" || isUrl(path) ? null : await stat(path).catch(() => null);
+    if (file) return file.isFile() ? `${file.dev}:${file.ino}` : "";
+    return isUrl(path) || path === "-" ? path : resolve(path);
+  };
+  if (outputs.output === undefined && outputs.late === undefined) return;
+  const inputs = await Promise.all(sources.filter((source) => source !== "-").map(identify));
+  const taken = new Map(inputs.map((input) => [input, "is also an input"]));
+  for (const [field, target] of Object.entries({ ...outputs, output: outputs.output ?? "-" })) {
+    if (target === undefined) continue;
+    const identity = await identify(target);
+    const fault = target === "" ? "is empty" : identity !== "" && taken.get(identity);
+    if (fault) throw new TidemarkError("usage", `--${field} ${fault}. Name another.`, { field });
+    taken.set(identity, `is the same as --${field}`);
+  }
+}

@@ -1,0 +1,57 @@
+import { RECORD_TOO_LONG } from "../file-options";
+import type { Collector } from "../records/collector";
+import { HeldBytes } from "./held-bytes";
+
+export const NEWLINE = 10;
+
+export interface LineReader {
+  /** `whole` is false for a last line with no line end. */
+  line(bytes: Buffer, whole: boolean): void;
+  /** May read any number of whole lines from `at` on. Answers where it stopped. */
+  skim?(bytes: Buffer, at: number): number;
+  end(): void;
+}
+
+/** Cuts chunks into lines, and keeps the collector's position at the last line read. */
+export class LineSplitter {
+  readonly #collector: Collector;
+  readonly #reader: LineReader;
+  readonly #held = new HeldBytes();
+  #skipping = false;
+
+  constructor(collector: Collector, reader: LineReader) {
+    this.#collector = collector;
+    this.#reader = reader;
+  }
+
+  /** A chunk must be no longer than the longest line allowed. */
+  push(bytes: Buffer): void {
+    for (let at = 0; at < bytes.length;) {
+      const begun = this.#held.length > 0 || this.#skipping;
+      if (!begun) at = this.#reader.skim?.(bytes, at) ?? at;
+      const end = bytes.indexOf(NEWLINE, at);
+      if (end < 0) return this.#hold(bytes.subarray(at));
+      if (begun) this.#hold(bytes.subarray(at, end));
+      if (!this.#skipping) this.#line(begun ? this.#held.take() : bytes.subarray(at, end), true);
+      this.#skipping = false;
+      at = end + 1;
+    }
+  }
+
+  end(): void {
+    if (this.#held.length > 0) this.#line(this.#held.take(), false);
+    this.#reader.end();
+  }
+
+  #line(bytes: Buffer, whole: boolean): void {
+    this.#collector.position++;
+    this.#reader.line(bytes, whole);
+  }
+
+  #hold(bytes: Buffer): void {
+    if (this.#skipping || this.#held.add(bytes)) return;
+    this.#skipping = true;
+    this.#collector.position++;
+    this.#collector.reject(RECORD_TOO_LONG, this.#held.take().toString("utf8", 0, 400));
+  }
+}

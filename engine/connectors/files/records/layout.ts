@@ -1,0 +1,54 @@
+import type { TimeRules } from "../values/times";
+
+export const ROLES = [
+  "time",
+  "price",
+  "quantity",
+  "symbol",
+  "id",
+  "side",
+  "maker",
+  "count",
+  "first",
+  "last",
+  "arrival",
+  "backfill",
+  "date",
+] as const;
+
+/** `kind`, `sent`, `market` and `margin` are Binance's `e`, `E`, `X` and `st`. */
+export type Role = (typeof ROLES)[number] | "type" | "kind" | "sent" | "market" | "margin";
+
+export const REQUIRED_ROLES = ["time", "price", "quantity"] as const;
+
+export type Stream = "trade" | "aggTrade";
+
+/** What the cells of a row, or the values of a JSON object, mean. */
+export interface Layout {
+  columns: Partial<Record<Role, number>>;
+  width: number;
+  timeRules: TimeRules;
+  /** Its names are all Tidemark's own. */
+  ownNames?: boolean;
+  /** It has no header, so a cell that doesn't fit is a sign of damage. */
+  positional?: boolean;
+  /** Its quantities are COIN-M contracts. */
+  contracts?: boolean;
+  klines?: boolean;
+  /** Why it can't be used, though no column is missing. */
+  fault?: string;
+}
+
+export function missingRoles({ columns }: Layout): string[] {
+  return REQUIRED_ROLES.filter((role) => columns[role] === undefined);
+}
+
+export function holdsTrades(layout: Layout): boolean {
+  return !layout.klines && missingRoles(layout).length === 0;
+}
+
+/** Which of Binance's two streams rows of this layout come from, if it shows. */
+export function streamOf({ columns }: Layout): Stream | undefined {
+  if (columns.first !== undefined && columns.last !== undefined) return "aggTrade";
+  return columns.maker !== undefined && columns.id !== undefined ? "trade" : undefined;
+}

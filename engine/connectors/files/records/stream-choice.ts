@@ -1,0 +1,40 @@
+import type { Stream } from "./layout";
+
+/** After this long with no word from the chosen stream, the other one takes over. */
+const SILENCE_MS = 5000;
+
+interface Chosen {
+  stream: Stream;
+  lastTradeId: number;
+  time: number;
+  /** The other stream has repeated its trades, so both are running. */
+  doubled: boolean;
+}
+
+/** Keeps to one of `trade` and `aggTrade` for each symbol, since both carry the same trades. */
+export class StreamChoice {
+  readonly #chosen = new Map<number, Chosen>();
+
+  /** Whether to take a record that stands for the trades from `firstId` to `lastId`. */
+  takes(symbol: number, stream: Stream, time: number, firstId: number, lastId: number): boolean {
+    let chosen = this.#chosen.get(symbol);
+    if (!chosen) {
+      chosen = { stream, lastTradeId: lastId, time, doubled: false };
+      this.#chosen.set(symbol, chosen);
+    }
+    if (chosen.stream !== stream) {
+      const repeats = firstId <= chosen.lastTradeId;
+      chosen.doubled ||= repeats;
+      const followsOn = !chosen.doubled && firstId === chosen.lastTradeId + 1;
+      if (repeats || !(followsOn || time > chosen.time + SILENCE_MS)) return false;
+      chosen.stream = stream;
+    }
+    chosen.lastTradeId = Math.max(chosen.lastTradeId, lastId);
+    chosen.time = Math.max(chosen.time, time);
+    return true;
+  }
+}
+
+export function bothStreamsWarning(symbol: string): string {
+  return `${symbol} comes both as trades and as aggregate trades. Each trade is counted once, and its repeat is ignored. --stream picks which to use.`;
+}

@@ -1,0 +1,34 @@
+/** A space stands for any run of white space. */
+export const DELIMITERS = ["\t", ";", "|", ",", " "] as const;
+export type Delimiter = (typeof DELIMITERS)[number];
+
+const OPENING = /[ \ufeff]*=?"/y;
+
+/** A row's cells, unquoted and trimmed. Null while a quoted cell is still open. */
+export function splitCells(line: string, delimiter: Delimiter): string[] | null {
+  const text = delimiter === " " ? line.trim().replace(/\s+/g, " ") : line;
+  if (!text.includes('"')) return text.split(delimiter).map((cell) => cell.trim());
+  const cells: string[] = [];
+  for (let at = 0; at <= text.length;) {
+    let quoted = "";
+    OPENING.lastIndex = at;
+    if (OPENING.test(text)) {
+      const start = OPENING.lastIndex;
+      let close = text.indexOf('"', start);
+      while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
+      if (close < 0) return null;
+      quoted = text.slice(start, close).replaceAll('""', '"');
+      at = close + 1;
+    }
+    const found = text.indexOf(delimiter, at);
+    const end = found < 0 ? text.length : found;
+    cells.push((quoted + text.slice(at, end)).trim());
+    at = end + 1;
+  }
+  return cells;
+}
+
+/** Spreadsheets pad every row to the width of the widest. */
+export function withoutEmptyEnd(cells: readonly string[]): string[] {
+  return cells.slice(0, cells.findLastIndex((cell) => cell !== "") + 1);
+}
