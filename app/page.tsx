@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
+import { Dashboard } from "../components/page/dashboard";
 
 export default function Page(): ReactNode {
-  return <main>Tidemark</main>;
+  return <Dashboard />;
 }

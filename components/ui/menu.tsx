@@ -69,7 +69,11 @@ export function MenuCheck({
 }): ReactNode {
   return (
     <DropdownMenu.CheckboxItem className={ITEM} {...props}>
-      <Check size={14} aria-hidden className={props.checked ? "shrink-0 text-accent" : "invisible shrink-0"} />
+      <Check
+        size={14}
+        aria-hidden
+        className={props.checked ? "shrink-0 text-accent" : "invisible shrink-0"}
+      />
       <span className="truncate">{children}</span>
     </DropdownMenu.CheckboxItem>
   );

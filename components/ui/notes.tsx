@@ -35,7 +35,11 @@ export function Placeholder({
 }): ReactNode {
   return (
     <div className="flex h-full flex-col items-center justify-center gap-2 p-5 text-center">
-      <Icon size={20} aria-hidden className={`text-muted ${busy ? "motion-safe:animate-spin" : ""}`} />
+      <Icon
+        size={20}
+        aria-hidden
+        className={`text-muted ${busy ? "motion-safe:animate-spin" : ""}`}
+      />
       <p className="text-sm font-medium">{title}</p>
       {children && (
         <div className="flex max-w-sm flex-col items-center gap-3 text-muted">{children}</div>
@@ -62,7 +66,11 @@ export function ProgressBar({ label, share }: { label: string; share: number }):
 }
 
 /** Rows of a name and a figure. */
-export function Figures({ rows }: { rows: (readonly [ReactNode, ReactNode] | false)[] }): ReactNode {
+export function Figures({
+  rows,
+}: {
+  rows: (readonly [ReactNode, ReactNode] | false)[];
+}): ReactNode {
   return (
     <dl className="grid grid-cols-[auto_1fr] gap-x-4 gap-y-0.5">
       {rows.map(

@@ -66,6 +66,18 @@ export function rowsWanted(
   };
 }
 
+function boundedSpan(spanMs: number, stepMs: number): number {
+  return Math.round(
+    Math.min(stepMs * SHOWN_WINDOWS_MAX, Math.max(stepMs * SHOWN_WINDOWS_MIN, spanMs)),
+  );
+}
+
+/** A span that was chosen for another window size, or came in a link, may be out of bounds. */
+export function boundedViewport({ spanMs, to }: Viewport, { stepMs }: Placement): Viewport {
+  if (spanMs === undefined) return {};
+  return { spanMs: stepMs === null ? spanMs : boundedSpan(spanMs, stepMs), to };
+}
+
 /** Scales the span about `anchor`. A live chart stays live, so its right edge is the anchor. */
 export function zoomed(
   viewport: Viewport,
@@ -74,9 +86,7 @@ export function zoomed(
   factor: number,
   anchor = (from + to) / 2,
 ): Viewport {
-  const spanMs = Math.round(
-    Math.min(stepMs * SHOWN_WINDOWS_MAX, Math.max(stepMs * SHOWN_WINDOWS_MIN, (to - from) * factor)),
-  );
+  const spanMs = boundedSpan((to - from) * factor, stepMs);
   if (viewport.to === undefined) return { spanMs, to: undefined };
   return { spanMs, to: Math.round(anchor + ((to - anchor) * spanMs) / (to - from)) };
 }

@@ -56,14 +56,33 @@ export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
 export const SETTING_HELP = {
   delay: "How long a window waits for stragglers before it gives its first result.",
   lateness: "How long after that it still takes late trades and revises its result.",
-  watermark: "Whose trades move time forward.",
   idle: "A symbol that is silent this long stops holding the others back.",
-  time: "Which clock places a trade in a window.",
   offset: "Shifts the window edges, such as 30m for hours that start at half past.",
   zone: "Days run from midnight in this time zone, such as Asia/Tokyo.",
   symbols: "Only these symbols, separated by commas. Empty means all.",
   disorder: "A what-if: 5%/3s holds back 5% of trades by up to 3 s. Stored trades are untouched.",
-} satisfies Record<Exclude<keyof Definition, "window">, string>;
+} satisfies Record<Exclude<keyof Definition, "window" | "watermark" | "time">, string>;
+
+export const WATERMARK_CHOICES = {
+  shared: { label: "Shared", help: "The newest trade of any symbol moves time forward for all." },
+  symbol: {
+    label: "For each symbol",
+    help: "Each symbol keeps its own time, so a quiet one waits.",
+  },
+  slowest: { label: "Slowest symbol", help: "Time moves only as far as every symbol has come." },
+};
+
+export const TIME_CHOICES = {
+  event: { label: "Event time", help: "A trade is placed by the exchange's own stamp." },
+  ingestion: {
+    label: "Ingestion time",
+    help: "A trade is placed by when it arrived, so none is late.",
+  },
+  processing: {
+    label: "Processing time",
+    help: "By arrival too, and windows also fire by the clock.",
+  },
+};
 
 export interface Preset {
   label: string;
@@ -77,7 +96,7 @@ const preset = (label: string, help: string, definition: Definition): Preset => 
   definition,
 });
 
-export const PRESETS = [
+export const PRESETS: [Preset, ...Preset[]] = [
   preset("1-minute candles", "Corrected for a minute", { window: "tumbling:1m", lateness: "1m" }),
   preset("1-second candles", "Fast, at the cost of stragglers", {
     window: "tumbling:1s",
@@ -92,7 +111,7 @@ export const PRESETS = [
   preset("Tick bars", "A bar every 100 trades", { window: "count:100" }),
   preset("Volume bars", "A bar every 10 coins", { window: "volume:10" }),
   preset("Dollar bars", "A bar every million traded", { window: "notional:1000000" }),
-] as const;
+];
 
 export const DISORDER_PRESETS = [
   { label: "Busy Wi-Fi", disorder: "2%/1.5s" },

@@ -1,0 +1,19 @@
+"use client";
+
+import { CircleAlert } from "lucide-react";
+import type { ReactNode } from "react";
+import { Button } from "../components/ui/button";
+import { Placeholder } from "../components/ui/notes";
+
+export default function PageFailure({ error }: { error: Error }): ReactNode {
+  return (
+    <main className="h-dvh">
+      <Placeholder icon={CircleAlert} title="The page stopped working">
+        <p>The server goes on taking trades, and your windows are kept. {error.message}</p>
+        <Button look="primary" onClick={() => location.assign(location.pathname)}>
+          Reload with the default view
+        </Button>
+      </Placeholder>
+    </main>
+  );
+}

@@ -1,0 +1,122 @@
+import type { ReactNode } from "react";
+import { centreOf, nearestPoint, type Point } from "../../lib/charts/points";
+import {
+  averagePlaces,
+  basisPoints,
+  formatBasisPoints,
+  formatExact,
+  formatFixed,
+} from "../../lib/format/numbers";
+import { formatBounds, formatDate } from "../../lib/format/times";
+import { useDashboard } from "../../lib/store/context";
+import { comparedKey, type Series } from "../../lib/store/series";
+import { tapeClock } from "../../lib/store/state";
+import { describeState } from "../../lib/windows/waiting";
+import { Figures } from "../ui/notes";
+import { OutcomeMark } from "../ui/outcome-mark";
+import type { ChartModel } from "./chart-model";
+
+const TOOLTIP_WIDTH_PX = 216;
+
+/** One time is hovered on the whole page: every chart draws it, and the one under it explains. */
+export function Crosshair({ model }: { model: ChartModel }): ReactNode {
+  const { id, placement, range, layout } = model;
+  const hover = useDashboard((state) => state.hover);
+  const series = useDashboard((state) => (state.hover?.windowId === id ? state.series[id] : null));
+  if (!hover) return null;
+  const point = series ? nearestPoint(series.points, placement, hover.time) : undefined;
+  // A session's middle moves as it grows, so only windows on a grid draw the line to themselves.
+  const snaps = point && placement.stepMs !== null;
+  const time = snaps ? centreOf(point.row, placement) : hover.time;
+  const left = Math.round(((time - range.from) / (range.to - range.from)) * layout.plotWidth);
+  if (left < 0 || left > layout.plotWidth) return null;
+  const fitsLeft = left > TOOLTIP_WIDTH_PX + 20;
+  const tooltipLeft = fitsLeft
+    ? left - TOOLTIP_WIDTH_PX - 16
+    : Math.min(left + 16, layout.plotWidth + layout.axisWidth - TOOLTIP_WIDTH_PX);
+  return (
+    <>
+      <div
+        data-series="crosshair"
+        className="pointer-events-none absolute top-0 border-l border-dashed border-muted"
+        style={{ left, height: layout.plotHeight }}
+      />
+      {series && point && (
+        <div
+          role="tooltip"
+          aria-label="Window under the crosshair"
+          className="floating pointer-events-none absolute top-1 z-10 space-y-1 px-2.5 py-2 text-2xs"
+          style={{ left: tooltipLeft, width: TOOLTIP_WIDTH_PX }}
+        >
+          <WindowFacts model={model} series={series} point={point} />
+        </div>
+      )}
+    </>
+  );
+}
+
+function WindowFacts({
+  model,
+  series,
+  point,
+}: {
+  model: ChartModel;
+  series: Series;
+  point: Point;
+}): ReactNode {
+  const { row } = point;
+  const { id, clock, settings, comparedWith } = model;
+  const now = useDashboard(tapeClock);
+  const other = useDashboard((state) =>
+    state.series[comparedKey(id)]?.points.findLast((each) => each.row.end === row.end),
+  );
+  const price = (value: string | null): string => formatFixed(value, series.tickPlaces);
+  const average = (value: string | null): string =>
+    formatFixed(value, averagePlaces(point.vwap, series.tickPlaces));
+  const compared = comparedWith !== null && other !== undefined && other.row.trades > 0;
+  return (
+    <>
+      <p className="flex flex-wrap justify-between gap-x-2 font-semibold">
+        {formatBounds(row, clock)}
+        <span className="font-normal text-muted">{formatDate(row.start, clock)}</span>
+      </p>
+      <Figures
+        rows={[
+          [
+            "VWAP",
+            <span key="vwap" className="text-accent">
+              {average(row.vwap)}
+            </span>,
+          ],
+          compared && ["Compared", average(other.row.vwap)],
+          compared &&
+            row.trades > 0 && ["Apart", formatBasisPoints(basisPoints(point.vwap, other.vwap))],
+          ["Open", price(row.open)],
+          ["High", price(row.high)],
+          ["Low", price(row.low)],
+          ["Close", price(row.close)],
+          ["Volume", formatExact(row.volume)],
+          ["Bought", formatExact(row.buyVolume)],
+          ["Sold", formatExact(row.sellVolume)],
+          ["Trades", formatExact(row.trades)],
+          row.late > 0 && [
+            <>
+              <OutcomeMark outcome="updated" /> Taken late
+            </>,
+            formatExact(row.late),
+          ],
+          row.dropped > 0 && [
+            <>
+              <OutcomeMark outcome="dropped" /> Missed
+            </>,
+            formatExact(row.dropped),
+          ],
+        ]}
+      />
+      <p className="border-t pt-1 text-soft">
+        {describeState(row, settings, series.progress, now, clock)}
+        {row.incomplete && <span className="text-warn"> Incomplete: some trades are missing.</span>}
+      </p>
+    </>
+  );
+}

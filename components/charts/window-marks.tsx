@@ -1,0 +1,178 @@
+import { type ReactNode, useId } from "react";
+import { isBars } from "../../engine/queries/definition";
+import { compare } from "../../lib/charts/comparison";
+import { outcomeShape } from "../../lib/charts/outcome-shapes";
+import { linePath, type Slot, slotsOf, stripsPath } from "../../lib/charts/paths";
+import { type Point, pointsWithin } from "../../lib/charts/points";
+import { formatFixed } from "../../lib/format/numbers";
+import { useDashboard } from "../../lib/store/context";
+import { comparedKey } from "../../lib/store/series";
+import { OUTCOME_LOOKS } from "../ui/outcome-mark";
+import type { ChartModel } from "./chart-model";
+import { LowerPanes } from "./lower-panes";
+import { Candles, DayBands, RollingLine } from "./price-marks";
+import { type Scales, useScales } from "./use-scales";
+
+interface LayerProps {
+  model: ChartModel;
+  scales: Scales;
+}
+
+/** All that changes with each trade. Nothing above it in the chart subscribes to the results. */
+export function WindowMarks({ model }: { model: ChartModel }): ReactNode {
+  const series = useDashboard((state) => state.series[model.id]);
+  const scales = useScales();
+  const hatch = useId();
+  if (!series || !scales) return null;
+
+  const { placement, range, layout } = model;
+  const { x, y, width, height } = scales;
+  const marginMs = placement.stepMs ?? 0;
+  const points = pointsWithin(series.points, placement, range.from - marginMs, range.to + marginMs);
+  const slots = slotsOf(points, placement, x);
+  const incomplete = slots.filter(({ point }) => point.row.incomplete);
+  const last = series.points.findLast(({ row }) => row.trades > 0);
+  const layer = { model, scales };
+  return (
+    <>
+      <pattern id={hatch} width={6} height={6} patternUnits="userSpaceOnUse">
+        <path d="M-1 7L7-1" className="stroke-muted/45" />
+      </pattern>
+      <svg width={width} height={height}>
+        <path
+          data-series="incomplete"
+          d={stripsPath(incomplete, { top: 0, height })}
+          fill={`url(#${hatch})`}
+        />
+        <Watermark {...layer} watermark={series.progress.watermark} />
+      </svg>
+      <svg width={width} height={layout.price.height}>
+        {model.showsDayVwap && <DayBands day={model.day} x={x} y={y} />}
+        {model.comparedWith && <Compared {...layer} points={points} slots={slots} />}
+        {placement.atEnds ? <RollingLine slots={slots} y={y} /> : <Candles slots={slots} y={y} />}
+        <ChosenTrade {...layer} slots={slots} />
+      </svg>
+      <LowerPanes model={model} slots={slots} x={x} />
+      {last && last === points.findLast(({ row }) => row.trades > 0) && (
+        <LastPrice {...layer} point={last} places={series.tickPlaces} />
+      )}
+    </>
+  );
+}
+
+/** The line that fires windows. The tint behind it covers the window ends that can still change. */
+function Watermark({
+  model,
+  scales,
+  watermark,
+}: LayerProps & { watermark: number | null }): ReactNode {
+  if (watermark === null || isBars(model.settings.shape)) return null;
+  const at = Math.round(scales.x(watermark));
+  if (!(at >= 0 && at <= scales.width)) return null;
+  const closedAt = Math.max(0, Math.round(scales.x(watermark - model.settings.latenessMs)));
+  return (
+    <g data-series="watermark">
+      <path d={`M${closedAt} 0H${at}V${scales.height}H${closedAt}z`} className="fill-watermark/8" />
+      <path
+        d={`M${at + 0.5} 0V${scales.height}`}
+        className="stroke-watermark"
+        strokeDasharray="3 3"
+      />
+      {/* A transform moves the label without laying out its text again. */}
+      <g transform={`translate(${at - 5} 11)`}>
+        <text textAnchor="end" className="chart-text chart-halo fill-watermark">
+          watermark
+        </text>
+      </g>
+    </g>
+  );
+}
+
+function LastPrice({
+  model,
+  scales,
+  point,
+  places,
+}: LayerProps & { point: Point; places: number }): ReactNode {
+  const { price, axisWidth } = model.layout;
+  const at = Math.round(scales.y(point.close));
+  if (!(at >= 0 && at <= price.height)) return null;
+  return (
+    <g transform={`translate(${scales.width + 1} ${Math.max(8, Math.min(at, price.height - 8))})`}>
+      <rect
+        y={-8}
+        width={axisWidth - 3}
+        height={16}
+        rx={2}
+        className={point.close >= point.open ? "fill-up" : "fill-down"}
+      />
+      <text x={7} y={4} className="chart-text fill-on-accent font-medium">
+        {formatFixed(point.row.close, places)}
+      </text>
+    </g>
+  );
+}
+
+function Compared({
+  model,
+  scales,
+  points,
+  slots,
+}: LayerProps & { points: Point[]; slots: Slot[] }): ReactNode {
+  const others = useDashboard((state) => state.series[comparedKey(model.id)]?.points) ?? [];
+  const { differing } = compare(points, others);
+  // The other series is drawn by its ends, shifted as this one's are, so that equal windows meet.
+  const shiftMs = model.placement.atEnds ? 0 : (model.placement.stepMs ?? 0) / 2;
+  return (
+    <>
+      <path
+        data-series="differences"
+        d={stripsPath(
+          slots.filter(({ point }) => differing.has(point)),
+          model.layout.price,
+        )}
+        className="fill-ink/8"
+      />
+      <path
+        data-series="compared"
+        d={linePath(
+          others,
+          ({ row }) => Math.round(scales.x(row.end - shiftMs)) + 0.5,
+          ({ vwap }) => scales.y(vwap),
+        )}
+        className="fill-none stroke-ink stroke-[1.25]"
+        strokeDasharray="4 3"
+      />
+    </>
+  );
+}
+
+/** The late trade chosen in the list, and its window. */
+function ChosenTrade({ model, scales, slots }: LayerProps & { slots: Slot[] }): ReactNode {
+  const event = useDashboard(({ chosen }) => (chosen?.windowId === model.id ? chosen.event : null));
+  if (event?.symbol !== model.symbol) return null;
+  const slot =
+    slots.find(({ point }) => point.row.end === event.windowEnd) ??
+    slots.find(({ point }) => point.row.start <= event.time && event.time < point.row.end);
+  const { height } = model.layout.price;
+  // A dropped trade's price can lie outside all that the windows took.
+  const y = Math.max(8, Math.min(height - 8, scales.y(Number(event.price))));
+  return (
+    <g data-series="chosen">
+      {slot && (
+        <rect
+          x={slot.left - 3.5}
+          y={0.5}
+          width={slot.width + 7}
+          height={height - 1}
+          rx={3}
+          className="fill-accent/10 stroke-accent"
+        />
+      )}
+      <path
+        d={outcomeShape(event.outcome, scales.x(event.time), y, 6)}
+        className={`chart-halo ${OUTCOME_LOOKS[event.outcome].fill}`}
+      />
+    </g>
+  );
+}

@@ -1,0 +1,95 @@
+import { type ReactNode, useRef } from "react";
+import type { Advice, AdviceRow } from "../../engine/queries/rows";
+import { linePath } from "../../lib/charts/paths";
+import { lagTicks, multiples, roundStep, stepPlaces, toLagAxis } from "../../lib/charts/ticks";
+import { ChartFrame } from "../charts/chart-frame";
+import { useScales } from "../charts/use-scales";
+import { useSize } from "../ui/use-element";
+
+type CurvePoint = Advice["curve"][number];
+
+interface CurveProps {
+  advice: Advice;
+  /** The delay in force, and the share on time that it gives. */
+  current: { delay: number; percent: number };
+  advised: AdviceRow | undefined;
+}
+
+const percentAt = ({ events }: Advice, { late }: CurvePoint): number =>
+  events === 0 ? 100 : 100 - (100 * late) / events;
+
+function CurveMarks({ advice, current, advised }: CurveProps): ReactNode {
+  const scales = useScales();
+  if (!scales) return null;
+  const x = ({ delay }: { delay: number }): number =>
+    Math.min(scales.width, scales.x(toLagAxis(delay)));
+  const y = (point: CurvePoint): number => scales.y(percentAt(advice, point));
+  const line = `${linePath(advice.curve, x, y) || `M0 ${scales.y(100)}`}H${scales.width}`;
+  const [nowX, nowY] = [x(current), scales.y(current.percent)];
+  const labelLeft = nowX > scales.width - 40;
+  return (
+    <>
+      <path d={`${line}V${scales.height}H${x({ delay: 0 })}z`} className="fill-accent/10" />
+      <path data-series="curve" d={line} className="fill-none stroke-accent stroke-[1.5]" />
+      <path
+        d={`M${nowX} ${nowY}V${scales.height}`}
+        strokeDasharray="3 3"
+        className="stroke-watermark"
+      />
+      {advised && (
+        <circle
+          cx={x(advised)}
+          cy={y(advised)}
+          r={3.5}
+          className="fill-panel stroke-accent stroke-[1.5]"
+        />
+      )}
+      <circle cx={nowX} cy={nowY} r={3.5} className="fill-watermark" />
+      <text
+        x={nowX + (labelLeft ? -5 : 5)}
+        y={scales.height - 5}
+        textAnchor={labelLeft ? "end" : "start"}
+        className="chart-text chart-halo fill-watermark"
+      >
+        now
+      </text>
+    </>
+  );
+}
+
+export function AdviceCurve(props: Partial<CurveProps> & Pick<CurveProps, "current">): ReactNode {
+  const { advice, current, advised } = props;
+  const box = useRef<HTMLDivElement>(null);
+  const size = useSize(box);
+  const first = advice?.curve[0];
+  const least = Math.min(current.percent, advice && first ? percentAt(advice, first) : 100);
+  const step = roundStep(Math.max(0.02, 100 - least) / 3);
+  const floor = Math.max(0, 100 - Math.max(1, Math.ceil((100 - least) / step)) * step);
+  const delays = lagTicks(
+    Math.max(advice?.curve.at(-1)?.delay ?? 0, current.delay < Infinity ? current.delay : 0),
+  );
+  return (
+    <div
+      ref={box}
+      role="img"
+      aria-label="The share of trades on time, against the delay"
+      className="relative h-[clamp(5.5rem,10.5dvh,12rem)] contain-strict"
+    >
+      {advice && size.width > 0 && (
+        <ChartFrame
+          {...size}
+          axisWidth={48}
+          padding={{ top: 6, bottom: 4 }}
+          x={{ domain: [-delays.end / 60, delays.end], ...delays }}
+          y={{
+            domain: [floor, 100],
+            values: multiples(floor, 100, step),
+            label: (percent) => `${percent.toFixed(percent > 99.999 ? 0 : stepPlaces(step))}%`,
+          }}
+        >
+          <CurveMarks advice={advice} current={current} advised={advised} />
+        </ChartFrame>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,133 @@
+import { type ReactNode, useRef, useState } from "react";
+import type { Settings } from "../../engine/queries/definition";
+import { type LagPicture as Picture, OUTCOMES } from "../../engine/queries/rows";
+import { outcomeShape } from "../../lib/charts/outcome-shapes";
+import { lagTicks, timeTicks, toLagAxis } from "../../lib/charts/ticks";
+import { formatSpan } from "../../lib/format/times";
+import { useDashboard } from "../../lib/store/context";
+import { usePolled } from "../../lib/store/hooks";
+import { settingsOf } from "../../lib/windows/entries";
+import { ChartFrame } from "../charts/chart-frame";
+import { useScales } from "../charts/use-scales";
+import { OUTCOME_LOOKS } from "../ui/outcome-mark";
+import { Segmented } from "../ui/segmented";
+import { useSize } from "../ui/use-element";
+import { type Scope, Section } from "./section";
+
+const POLL_MS = 1000;
+const SPANS = [
+  ["60000", "1m"],
+  ["300000", "5m"],
+  ["3600000", "1h"],
+] as const;
+
+function LagMarks({ picture, settings }: { picture: Picture; settings: Settings }): ReactNode {
+  const scales = useScales();
+  if (!scales) return null;
+  const y = (lagMs: number): number => Math.round(scales.y(toLagAxis(lagMs)));
+  const cellWidth = Math.max(
+    1.5,
+    scales.x(picture.from + picture.columnMs) - scales.x(picture.from) - 0.5,
+  ).toFixed(1);
+  const paths = { "on-time": "", updated: "", partial: "", dropped: "" };
+  for (const { arrival, lag, outcome } of picture.cells) {
+    const x = scales.x(arrival + picture.columnMs / 2);
+    // Thousands of cells are on time, and a round-capped stroke is the cheapest dot to draw.
+    paths[outcome] +=
+      outcome === "on-time"
+        ? `M${x.toFixed(1)} ${y(lag)}h0`
+        : outcomeShape(outcome, x, y(lag), 2.75);
+  }
+  const { delayMs, latenessMs } = settings;
+  return (
+    <svg width={scales.width} height={scales.height}>
+      <path
+        data-series="on-time"
+        d={paths["on-time"]}
+        strokeWidth={Math.min(2.5, Number(cellWidth))}
+        strokeLinecap="round"
+        className="stroke-on-time/70"
+      />
+      {OUTCOMES.map((outcome) => (
+        <path
+          key={outcome}
+          data-series={outcome}
+          d={paths[outcome]}
+          className={OUTCOME_LOOKS[outcome].fill}
+        />
+      ))}
+      {delayMs < Infinity && (
+        <>
+          <path
+            d={`M0 ${y(delayMs + latenessMs)}H${scales.width}V${y(delayMs)}H0z`}
+            className="fill-watermark/8"
+          />
+          <path
+            d={`M0 ${y(delayMs) + 0.5}H${scales.width}`}
+            strokeDasharray="3 3"
+            className="stroke-watermark"
+          />
+          <text
+            x={2}
+            y={y(delayMs) + (delayMs < 100 ? -5 : 13)}
+            className="chart-text chart-halo fill-watermark"
+          >
+            delay {formatSpan(delayMs)}
+          </text>
+        </>
+      )}
+    </svg>
+  );
+}
+
+/** How far behind the newest trade each one was when it came. The server counts them into cells. */
+export function LagPicture({ entry, symbol }: Scope): ReactNode {
+  const [spanMs, setSpanMs] = useState<(typeof SPANS)[number][0]>("300000");
+  const { reply, failure } = usePolled("lag", entry, { symbol, spanMs }, POLL_MS);
+  return (
+    <Section
+      title="Lag of each trade"
+      failure={failure}
+      aside={<Segmented label="Time shown" value={spanMs} options={SPANS} onChange={setSpanMs} />}
+    >
+      <LagChart picture={reply} settings={settingsOf(entry)} />
+    </Section>
+  );
+}
+
+function LagChart({
+  picture,
+  settings,
+}: {
+  picture: Picture | undefined;
+  settings: Settings;
+}): ReactNode {
+  const box = useRef<HTMLDivElement>(null);
+  const size = useSize(box);
+  const clock = useDashboard(({ view }) => view.clock);
+  const greatestMs = picture?.cells.reduce((most, { lag }) => Math.max(most, lag), 0) ?? 0;
+  const lags = lagTicks(Math.max(greatestMs, settings.delayMs < Infinity ? settings.delayMs : 0));
+  return (
+    <div
+      ref={box}
+      role="img"
+      aria-label={`Each trade's lag against its arrival. The greatest is ${formatSpan(greatestMs)}.`}
+      className="relative h-[clamp(7rem,13dvh,14rem)] contain-strict"
+    >
+      {picture && picture.to > picture.from && size.width > 0 && (
+        <ChartFrame
+          {...size}
+          axisWidth={48}
+          padding={{ top: 6, bottom: 4 }}
+          x={{
+            domain: [picture.from, picture.to],
+            ...timeTicks(picture.from, picture.to, size.width / 70, clock),
+          }}
+          y={{ domain: [0, lags.end], ...lags }}
+        >
+          <LagMarks picture={picture} settings={settings} />
+        </ChartFrame>
+      )}
+    </div>
+  );
+}

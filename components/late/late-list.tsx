@@ -1,0 +1,197 @@
+import { useVirtualizer } from "@tanstack/react-virtual";
+import { type KeyboardEvent, type ReactNode, useId, useRef, useState } from "react";
+import {
+  type Cause,
+  CAUSES,
+  type LateEvent,
+  type Outcome,
+  OUTCOMES,
+} from "../../engine/queries/rows";
+import { formatCompact, formatExact, formatFixed, placesOf } from "../../lib/format/numbers";
+import { formatSpan, formatTime } from "../../lib/format/times";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { usePolled } from "../../lib/store/hooks";
+import { cardSymbol, setCardView } from "../../lib/store/state";
+import { CAUSE_TEXTS } from "../../lib/windows/explain";
+import { Button } from "../ui/button";
+import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
+import { Select } from "../ui/select";
+import { type Scope, Section } from "./section";
+import { TradeExplanation } from "./trade-explanation";
+
+const POLL_MS = 1000;
+const ROW_PX = 24;
+/** The list starts with the newest few. Each "Older" takes ten times as many, up to the last. */
+const LIMITS = [100, 1000, 10_000, 100_000] as const;
+
+const OUTCOME_OPTIONS = [
+  ["", "Any outcome"],
+  ...OUTCOMES.map((each) => [each, OUTCOME_LOOKS[each].label] as const),
+] as const;
+const CAUSE_OPTIONS = [
+  ["", "Any cause"],
+  ...CAUSES.map((each) => [each, CAUSE_TEXTS[each].label] as const),
+] as const;
+
+const isSame = (a: LateEvent, b: LateEvent | undefined): boolean =>
+  a.time === b?.time &&
+  a.id === b.id &&
+  a.symbol === b.symbol &&
+  a.arrival === b.arrival &&
+  a.quantity === b.quantity;
+
+export function LateList({ entry, symbol }: Scope): ReactNode {
+  const [outcome, setOutcome] = useState<Outcome | "">("");
+  const [cause, setCause] = useState<Cause | "">("");
+  const [depth, setDepth] = useState(0);
+  const [pointedAt, setPointedAt] = useState(false);
+  const chosen = useDashboard((state) =>
+    state.chosen?.windowId === entry.id ? state.chosen.event : undefined,
+  );
+  // Rows stand still while they are being read.
+  const held = pointedAt || depth > 0 || chosen !== undefined;
+  const filter = {
+    symbol,
+    outcome: outcome || undefined,
+    cause: cause || undefined,
+    limit: LIMITS[depth],
+  };
+  const { reply, failure } = usePolled("late", entry, filter, POLL_MS, held);
+  const { events = [], total = 0 } = reply ?? {};
+  return (
+    <Section
+      title="Late trades"
+      failure={failure}
+      className="min-h-56 flex-1"
+      aside={
+        <div className="flex min-w-0 gap-1.5 **:[select]:h-6">
+          <Select
+            aria-label="Outcome"
+            value={outcome}
+            options={OUTCOME_OPTIONS}
+            onChange={setOutcome}
+          />
+          <Select aria-label="Cause" value={cause} options={CAUSE_OPTIONS} onChange={setCause} />
+        </div>
+      }
+    >
+      <div
+        className="relative -mx-3 min-h-24 flex-1 max-lg:min-h-60"
+        onPointerEnter={() => setPointedAt(true)}
+        onPointerLeave={() => setPointedAt(false)}
+      >
+        {events.length > 0 && <Rows {...{ entry, symbol, events, chosen }} />}
+        {reply && events.length === 0 && (
+          <p className="p-6 text-center text-muted">No late trade fits this filter.</p>
+        )}
+      </div>
+      <div className="flex h-6 items-center gap-1 text-2xs text-muted">
+        <p className="flex-1">
+          The newest {formatExact(events.length)} of {formatExact(total)}
+          {held && ", held"}
+        </p>
+        {depth > 0 && (
+          <Button look="quiet" className="h-6!" onClick={() => setDepth(0)}>
+            Follow new
+          </Button>
+        )}
+        {total > events.length && depth < LIMITS.length - 1 && (
+          <Button look="quiet" className="h-6!" onClick={() => setDepth(depth + 1)}>
+            Older
+          </Button>
+        )}
+      </div>
+      {chosen && <TradeExplanation key={JSON.stringify(chosen)} entry={entry} event={chosen} />}
+    </Section>
+  );
+}
+
+function Rows({
+  entry,
+  symbol,
+  events,
+  chosen,
+}: Scope & { events: LateEvent[]; chosen: LateEvent | undefined }): ReactNode {
+  const { store } = useServices();
+  const id = useId();
+  const clock = useDashboard(({ view }) => view.clock);
+  const tickPlaces = useDashboard(({ series }) => (symbol && series[entry.id]?.tickPlaces) || 0);
+  const scroller = useRef<HTMLDivElement>(null);
+  // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use
+  const rows = useVirtualizer({
+    count: events.length,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => ROW_PX,
+    overscan: 4,
+  });
+  const eventAt = (index: number): LateEvent => events[events.length - 1 - index]!;
+  const place = events.findLastIndex((event) => isSame(event, chosen));
+  const active = place < 0 ? -1 : events.length - 1 - place;
+  const shown = rows.getVirtualItems();
+
+  const choose = (index: number): void => {
+    const event = eventAt(index);
+    if (cardSymbol(store.getState(), entry) !== event.symbol)
+      setCardView(store, entry.id, { symbol: event.symbol });
+    store.setState({ chosen: { windowId: entry.id, event } });
+    rows.scrollToIndex(index);
+  };
+  const onKeyDown = (press: KeyboardEvent): void => {
+    if (press.key === "Escape") return store.setState({ chosen: null });
+    const next = {
+      ArrowDown: active + 1,
+      ArrowUp: active - 1,
+      PageDown: active + 10,
+      PageUp: active - 10,
+      Home: 0,
+      End: events.length,
+    }[press.key];
+    if (next === undefined) return;
+    press.preventDefault();
+    choose(Math.max(0, Math.min(events.length - 1, next)));
+  };
+
+  return (
+    <div
+      ref={scroller}
+      role="listbox"
+      tabIndex={0}
+      aria-label="Late trades, newest first"
+      aria-activedescendant={
+        shown.some(({ index }) => index === active) ? `${id}-${active}` : undefined
+      }
+      className="absolute inset-0 overflow-y-auto contain-strict"
+      onKeyDown={onKeyDown}
+    >
+      <div className="relative" style={{ height: rows.getTotalSize() }}>
+        {shown.map(({ index, start }) => {
+          const event = eventAt(index);
+          return (
+            <div
+              key={index}
+              id={`${id}-${index}`}
+              role="option"
+              aria-selected={index === active}
+              className="absolute inset-x-0 flex h-6 cursor-pointer items-center gap-2 px-3 whitespace-nowrap hover:bg-hover aria-selected:bg-hover aria-selected:shadow-[inset_2px_0_var(--color-accent)]"
+              style={{ top: start }}
+              onClick={() => choose(index)}
+            >
+              <OutcomeMark outcome={event.outcome} />
+              <span className="sr-only">{OUTCOME_LOOKS[event.outcome].label}</span>
+              <span className="text-soft">{formatTime(event.time, clock, 1)}</span>
+              <span className="flex-1 truncate text-right">
+                {formatCompact(event.quantity)}{" "}
+                {symbol
+                  ? `at ${formatFixed(event.price, Math.max(tickPlaces, placesOf(event.price)))}`
+                  : event.symbol}
+              </span>
+              <span className="w-22 truncate text-right text-muted">
+                needed {formatSpan(event.neededDelay)}
+              </span>
+            </div>
+          );
+        })}
+      </div>
+    </div>
+  );
+}

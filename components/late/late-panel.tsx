@@ -1,0 +1,98 @@
+import { Timer } from "lucide-react";
+import { type ReactNode, useRef } from "react";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { useWatch } from "../../lib/store/hooks";
+import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
+import { cardSymbol, focusedWindow, setView } from "../../lib/store/state";
+import { titleOf } from "../../lib/windows/entries";
+import { Placeholder } from "../ui/notes";
+import { Select } from "../ui/select";
+import { useOnScreen } from "../ui/use-element";
+import { Advisor } from "./advisor";
+import { LagPicture } from "./lag-picture";
+import { LateCounts } from "./late-counts";
+import { LateList } from "./late-list";
+import { MissedCost } from "./missed-cost";
+import type { Scope } from "./section";
+import { NothingLate, WhatIfNote, whyNeverLate } from "./what-if";
+
+function ScopePicker({ entry, symbol }: Scope): ReactNode {
+  const { store } = useServices();
+  const windows = useDashboard((state) => state.windows);
+  const all = useDashboard(({ view }) => view.allSymbols);
+  return (
+    <>
+      <Select
+        aria-label="Window"
+        className="ml-auto"
+        value={entry.id}
+        options={windows?.map((each) => [each.id, titleOf(each)] as const) ?? []}
+        onChange={(focus) => setView(store, { focus })}
+      />
+      <Select
+        aria-label="Symbols counted"
+        className="max-w-28 shrink-0"
+        value={all || !symbol ? "all" : "one"}
+        options={[...(symbol ? [["one", symbol] as const] : []), ["all", "All symbols"]]}
+        onChange={(choice) => setView(store, { allSymbols: choice === "all" })}
+      />
+    </>
+  );
+}
+
+function LateData(scope: Scope): ReactNode {
+  const { entry, symbol } = scope;
+  useWatch(LATE_PANEL_KEY, { window: entry.id, symbol, limit: 1 });
+  const anyLate = useDashboard(
+    ({ series }) => series[LATE_PANEL_KEY] && lateTotal(series[LATE_PANEL_KEY].counts) > 0,
+  );
+  const noTrades = useDashboard(
+    ({ series }) => !entry.fixed && series[LATE_PANEL_KEY]?.counts.events === 0,
+  );
+  // The trades behind a Flink job are not on the tape, so there is nothing to replay.
+  const replayable = !entry.fixed && (!whyNeverLate(entry) || entry.delay === "inf");
+  if (noTrades) return <NoLateData>Late trades show here once trades come.</NoLateData>;
+  return (
+    <>
+      <WhatIfNote entry={entry} />
+      <LateCounts withShare={!entry.fixed} />
+      {replayable && <LagPicture {...scope} />}
+      {replayable && <Advisor {...scope} />}
+      {anyLate && replayable && <MissedCost {...scope} />}
+      {anyLate && <LateList {...scope} />}
+      {anyLate === false && <NothingLate entry={entry} />}
+    </>
+  );
+}
+
+function NoLateData({ children }: { children: string }): ReactNode {
+  return (
+    <div className="flex-1">
+      <Placeholder icon={Timer} title="Nothing to count yet">
+        {children}
+      </Placeholder>
+    </div>
+  );
+}
+
+export function LatePanel(): ReactNode {
+  const entry = useDashboard(focusedWindow);
+  const symbol = useDashboard((state) => entry && cardSymbol(state, entry));
+  const all = useDashboard(({ view }) => view.allSymbols);
+  const panel = useRef<HTMLElement>(null);
+  const onScreen = useOnScreen(panel);
+  return (
+    <aside
+      ref={panel}
+      aria-label="Late data"
+      className="flex shrink-0 flex-col rounded-md border bg-panel max-lg:min-h-[52rem] lg:w-[clamp(22.5rem,22vw,36rem)] lg:overflow-y-auto"
+    >
+      <header className="flex h-[2.3125rem] shrink-0 items-center gap-1.5 border-b pr-1 pl-3">
+        <h2 className="mr-1 text-sm font-semibold whitespace-nowrap">Late data</h2>
+        {entry && <ScopePicker entry={entry} symbol={symbol} />}
+      </header>
+      {!entry && <NoLateData>This shows what a window&apos;s delay and lateness cost.</NoLateData>}
+      {entry && onScreen && <LateData entry={entry} symbol={all ? undefined : symbol} />}
+    </aside>
+  );
+}

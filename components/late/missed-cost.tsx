@@ -1,0 +1,64 @@
+import type { ReactNode } from "react";
+import {
+  averagePlaces,
+  formatBasisPoints,
+  formatCompact,
+  formatExact,
+  NO_VALUE,
+} from "../../lib/format/numbers";
+import { formatBounds } from "../../lib/format/times";
+import { useDashboard } from "../../lib/store/context";
+import { usePolled } from "../../lib/store/hooks";
+import { tellApart } from "../../lib/windows/explain";
+import { Figures } from "../ui/notes";
+import { type Scope, Section } from "./section";
+
+const POLL_MS = 2000;
+const SYMBOLS_LISTED_MAX = 4;
+
+export function MissedCost({ entry, symbol }: Scope): ReactNode {
+  const { reply, failure } = usePolled("cost", entry, { symbol }, POLL_MS);
+  const clock = useDashboard(({ view }) => view.clock);
+  const missed = reply?.symbols.filter(({ events }) => events > 0) ?? [];
+  const listed = missed
+    .toSorted((a, b) => Number(b.quoteVolume) - Number(a.quoteVolume))
+    .slice(0, SYMBOLS_LISTED_MAX);
+  const worst = reply?.worst;
+  const [shown, whole] = worst
+    ? tellApart(worst.vwap, worst.fullVwap, averagePlaces(Number(worst.vwap), 2))
+    : [];
+  const none = reply ? "none" : NO_VALUE;
+  return (
+    <Section title="What missed trades cost" failure={failure}>
+      <Figures
+        rows={[
+          listed.length === 0 && ["Volume lost", none],
+          ...listed.map(
+            (lost) =>
+              [
+                symbol ? "Volume lost" : `${lost.symbol} lost`,
+                <span
+                  key="lost"
+                  title={`${formatExact(lost.volume)}, worth ${formatExact(lost.quoteVolume)}`}
+                >
+                  {formatCompact(lost.volume)}{" "}
+                  <span className="text-muted">worth {formatCompact(lost.quoteVolume)}</span>
+                </span>,
+              ] as const,
+          ),
+          missed.length > listed.length && [
+            "Other symbols with losses",
+            missed.length - listed.length,
+          ],
+          ["Largest VWAP error", worst ? formatBasisPoints(Number(worst.errorBps)) : none],
+        ]}
+      />
+      {worst && (
+        <p className="-mt-1 text-2xs text-muted">
+          {!symbol && `${worst.symbol} `}
+          {formatBounds(worst, clock)} gave {shown}, not {whole}.
+        </p>
+      )}
+    </Section>
+  );
+}

@@ -1,0 +1,34 @@
+import type { ReactNode } from "react";
+import type { WindowEntry } from "../../lib/api/windows";
+
+/** What the panel is about: one window, and one symbol or (undefined) all. */
+export interface Scope {
+  entry: WindowEntry;
+  symbol: string | undefined;
+}
+
+interface SectionProps {
+  title: string;
+  aside?: ReactNode;
+  failure?: string;
+  className?: string;
+  children: ReactNode;
+}
+
+export function Section({
+  title,
+  aside,
+  failure,
+  className = "",
+  children,
+}: SectionProps): ReactNode {
+  return (
+    <section aria-label={title} className={`flex flex-col gap-1.5 border-t px-3 py-2 ${className}`}>
+      <div className="flex items-center justify-between gap-2">
+        <h3 className="caption whitespace-nowrap">{title}</h3>
+        {aside}
+      </div>
+      {failure ? <p className="text-down">{failure}</p> : children}
+    </section>
+  );
+}

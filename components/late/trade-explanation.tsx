@@ -1,0 +1,59 @@
+import { X } from "lucide-react";
+import type { ReactNode } from "react";
+import type { LateEvent } from "../../engine/queries/rows";
+import type { WindowEntry } from "../../lib/api/windows";
+import { averagePlaces, formatExact, placesOf } from "../../lib/format/numbers";
+import { formatSpan } from "../../lib/format/times";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { usePolled } from "../../lib/store/hooks";
+import { CAUSE_TEXTS, explain } from "../../lib/windows/explain";
+import { IconButton } from "../ui/button";
+import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
+
+export function TradeExplanation({
+  entry,
+  event,
+}: {
+  entry: WindowEntry;
+  event: LateEvent;
+}): ReactNode {
+  const { store } = useServices();
+  const clock = useDashboard(({ view }) => view.clock);
+  // A Flink job's trades are not on the tape, so its windows can't be replayed.
+  const { reply, failure } = usePolled("explain", entry, entry.fixed ? null : { ...event }, null);
+  const places = averagePlaces(Number(event.price), Math.max(2, placesOf(event.price)));
+  const told = reply?.explanation && explain(event, reply.explanation, clock, places);
+  const untold = entry.fixed
+    ? `${CAUSE_TEXTS[event.cause].clause}. A delay of ${formatSpan(event.neededDelay)} would have put it on time.`
+    : (failure ??
+      (reply ? "Its window is no longer in the kept history." : "Replaying its window…"));
+  return (
+    <div
+      role="status"
+      aria-label="Explanation"
+      className="sticky bottom-2 space-y-1 rounded-md border border-edge bg-raised px-3 py-2 text-soft"
+    >
+      <p className="flex items-center gap-1.5 pr-6 font-semibold text-ink">
+        <OutcomeMark outcome={event.outcome} />
+        {OUTCOME_LOOKS[event.outcome].label}: {formatExact(event.quantity)} at{" "}
+        {formatExact(event.price)}
+      </p>
+      {told ? (
+        <>
+          <p>
+            {told.fate} {told.remedy}
+          </p>
+          <p className="text-ink">{told.effect}</p>
+        </>
+      ) : (
+        <p className="min-h-20">{untold}</p>
+      )}
+      <IconButton
+        icon={X}
+        label="Close the explanation"
+        className="absolute top-0.5 right-0.5"
+        onClick={() => store.setState({ chosen: null })}
+      />
+    </div>
+  );
+}

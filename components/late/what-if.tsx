@@ -1,0 +1,73 @@
+import { CircleCheck } from "lucide-react";
+import type { ReactNode } from "react";
+import { isBars } from "../../engine/queries/definition";
+import type { WindowEntry } from "../../lib/api/windows";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { canEdit } from "../../lib/store/state";
+import { settingsOf } from "../../lib/windows/entries";
+import { DISORDER_PRESETS } from "../../lib/windows/kinds";
+import { Button } from "../ui/button";
+import { Placeholder } from "../ui/notes";
+import { DisorderBadge } from "../windows/card-header";
+
+/** Why no trade can be late under these settings, if none can. */
+export function whyNeverLate(entry: WindowEntry): string | null {
+  const { shape, time, delayMs } = settingsOf(entry);
+  if (isBars(shape)) return "Bars fill in order of arrival, so no trade can be late for them.";
+  if (time !== "event")
+    return `With ${time} time a trade is placed by its arrival, so none can be late.`;
+  return delayMs === Infinity ? "With an endless delay nothing fires before the input ends." : null;
+}
+
+export function NothingLate({ entry }: { entry: WindowEntry }): ReactNode {
+  const { actions } = useServices();
+  const editable = useDashboard(canEdit) && !entry.fixed;
+  const reason = whyNeverLate(entry);
+  return (
+    <div className="flex-1 border-t">
+      <Placeholder icon={CircleCheck} title="Nothing is late">
+        <p>
+          {reason ??
+            `Every trade came before its window fired.${editable ? " See what a bad network would do:" : ""}`}
+        </p>
+        {editable && !reason && (
+          <div className="grid w-60 gap-1.5">
+            {DISORDER_PRESETS.map(({ label, disorder }) => (
+              <Button
+                key={label}
+                className="justify-between!"
+                onClick={() => actions.report(actions.changeWindow(entry, { disorder }))}
+              >
+                {label}
+                <span className="font-normal text-muted">
+                  {disorder.replace("/", " by up to ")}
+                </span>
+              </Button>
+            ))}
+          </div>
+        )}
+      </Placeholder>
+    </div>
+  );
+}
+
+export function WhatIfNote({ entry }: { entry: WindowEntry }): ReactNode {
+  const { actions } = useServices();
+  const editable = useDashboard(canEdit);
+  if (!entry.disorder) return null;
+  return (
+    <div className="flex h-8 shrink-0 items-center gap-2 border-b bg-warn/6 pr-1.5 pl-3">
+      <DisorderBadge disorder={entry.disorder} />
+      <p className="flex-1 truncate text-soft">Trades held back on purpose</p>
+      {editable && (
+        <Button
+          look="quiet"
+          className="h-6!"
+          onClick={() => actions.report(actions.changeWindow(entry, { disorder: null }))}
+        >
+          Turn off
+        </Button>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,45 @@
+"use client";
+
+import { Tooltip } from "radix-ui";
+import { type ReactNode, useEffect, useState } from "react";
+import { createServices, ServicesContext, useServices } from "../../lib/store/context";
+import { useLinkedView } from "../../lib/store/hooks";
+import { LatePanel } from "../late/late-panel";
+import { Banners } from "../source/banners";
+import { FileDrop } from "../source/file-drop";
+import { WindowGrid } from "../windows/window-grid";
+import { StatusBar } from "./status-bar";
+import { Toaster } from "./toaster";
+import { TopBar } from "./top-bar";
+
+function Screen(): ReactNode {
+  const { feed } = useServices();
+  useLinkedView();
+  useEffect(() => feed.start(), [feed]);
+  return (
+    <div className="flex min-h-dvh flex-col lg:h-dvh">
+      <TopBar />
+      <Banners />
+      <div className="flex min-h-0 flex-1 gap-2 p-2 max-lg:flex-col">
+        <main className="min-w-0 flex-1 max-lg:@container lg:overflow-y-auto lg:[container-type:size]">
+          <WindowGrid />
+        </main>
+        <LatePanel />
+      </div>
+      <StatusBar />
+      <FileDrop />
+      <Toaster />
+    </div>
+  );
+}
+
+export function Dashboard(): ReactNode {
+  const [services] = useState(createServices);
+  return (
+    <ServicesContext value={services}>
+      <Tooltip.Provider delayDuration={500} disableHoverableContent>
+        <Screen />
+      </Tooltip.Provider>
+    </ServicesContext>
+  );
+}

@@ -1,0 +1,55 @@
+import type { ReactNode } from "react";
+import { FeedHealth } from "../source/feed-health";
+import { OutcomeMark } from "../ui/outcome-mark";
+
+const swatch = (look: string, path = "M2.5 .5h5v9h-5z"): ReactNode => (
+  <svg width={10} height={10} aria-hidden>
+    <path d={path} className={look} />
+  </svg>
+);
+
+const KEY: [mark: ReactNode, name: string, help: string][] = [
+  [swatch("fill-none stroke-up"), "Open", "Still filling: it has given no result yet."],
+  [swatch("fill-up/50"), "Fired", "It has given a result, which late trades can still revise."],
+  [swatch("fill-up"), "Closed", "Final."],
+  [
+    <OutcomeMark key="revised" outcome="updated" />,
+    "Revised",
+    "It took a late trade after it had fired.",
+  ],
+  [
+    <OutcomeMark key="missed" outcome="dropped" />,
+    "Missed trades",
+    "A trade came after it had closed.",
+  ],
+  [
+    swatch("stroke-muted", "M0 5l5-5M0 10L10 0M5 10l5-5"),
+    "Incomplete",
+    "It overlaps a gap in the feed, or starts before the kept history.",
+  ],
+  [swatch("stroke-accent stroke-2", "M0 5h10"), "VWAP", "The average price, weighted by volume."],
+  [
+    swatch("stroke-watermark", "M5.5 0v3m0 1v2m0 1v3"),
+    "Watermark",
+    "The newest trade's time, less the delay. A window fires when this passes its end.",
+  ],
+];
+
+export function StatusBar(): ReactNode {
+  return (
+    <footer className="flex min-h-7 shrink-0 flex-wrap items-center justify-between gap-x-6 border-t bg-panel px-1.5 text-2xs text-muted">
+      <FeedHealth />
+      <ul
+        aria-label="Key to the charts"
+        className="ml-auto flex flex-wrap gap-x-3.5 gap-y-0.5 px-1.5 py-1"
+      >
+        {KEY.map(([mark, name, help]) => (
+          <li key={name} title={help} className="flex items-center gap-1">
+            {mark}
+            {name}
+          </li>
+        ))}
+      </ul>
+    </footer>
+  );
+}

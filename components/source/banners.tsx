@@ -1,0 +1,177 @@
+import {
+  CircleAlert,
+  FileUp,
+  FlaskConical,
+  type LucideIcon,
+  Pause,
+  Play,
+  RefreshCw,
+  TriangleAlert,
+  Unplug,
+} from "lucide-react";
+import type { ReactNode } from "react";
+import type { Speed, Status } from "../../lib/api/status";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { Button, IconButton } from "../ui/button";
+import { ProgressBar } from "../ui/notes";
+import { Segmented } from "../ui/segmented";
+import { SOURCE_NAMES } from "./source-picker";
+
+const TONES = {
+  plain: ["bg-panel", "text-muted"],
+  warn: ["bg-warn/10", "text-warn"],
+  bad: ["bg-down/12", "text-down"],
+};
+
+interface BannerProps {
+  tone: keyof typeof TONES;
+  icon: LucideIcon;
+  title: string;
+  details?: readonly string[];
+  children?: ReactNode;
+}
+
+function Banner({ tone, icon: Icon, title, details = [], children }: BannerProps): ReactNode {
+  const [background, colour] = TONES[tone];
+  return (
+    <div
+      className={`flex min-h-8 flex-wrap items-center gap-x-3 gap-y-1 border-b px-3 py-1 ${background}`}
+    >
+      <p
+        role={tone === "bad" ? "alert" : "status"}
+        className="max-h-24 min-w-0 flex-1 basis-48 overflow-y-auto wrap-anywhere text-soft"
+      >
+        <Icon size={14} aria-hidden className={`mr-2 inline align-[-2px] ${colour}`} />
+        <strong className="font-semibold text-ink">{title}</strong> {details.join(" ")}
+      </p>
+      {children}
+    </div>
+  );
+}
+
+const SPEEDS = ["1", "10", "60", "600", "max"];
+
+function Playback({ status: { source, playback, readOnly } }: { status: Status }): ReactNode {
+  const { actions } = useServices();
+  if (!playback) return null;
+  const ended = source.state === "ended" || source.state === "failed";
+  const speed = String(playback.speed);
+  const speeds = SPEEDS.includes(speed) ? SPEEDS : [speed, ...SPEEDS];
+  const setSpeed = (text: string): void =>
+    actions.report(
+      actions.setPlayback({ speed: (text === "max" ? text : Number(text)) satisfies Speed }),
+    );
+  return (
+    <Banner
+      tone="plain"
+      icon={FileUp}
+      title={source.label}
+      details={[ended ? "has ended." : "is a recording, not the market now."]}
+    >
+      {source.progress !== undefined && <ProgressBar label="Played" share={source.progress} />}
+      {!ended && !readOnly && (
+        <>
+          <IconButton
+            icon={playback.playing ? Pause : Play}
+            label={playback.playing ? "Pause the file" : "Play the file"}
+            onClick={() => actions.report(actions.setPlayback({ playing: !playback.playing }))}
+          />
+          <Segmented
+            label="Speed"
+            value={speed}
+            options={speeds.map((each) => [each, each === "max" ? "Max" : `${each}×`])}
+            onChange={setSpeed}
+          />
+        </>
+      )}
+    </Banner>
+  );
+}
+
+function SourceBanner({
+  status: { source, offer, readOnly, playback },
+}: {
+  status: Status;
+}): ReactNode {
+  const { actions } = useServices();
+  const { notices, state, progress } = source;
+  if (source.simulated) {
+    return (
+      <Banner
+        tone="warn"
+        icon={FlaskConical}
+        title="Simulated data."
+        details={notices.length ? notices : ["These trades are made up."]}
+      >
+        {offer && !readOnly && (
+          <Button
+            look="primary"
+            className="h-6!"
+            onClick={() => actions.report(actions.switchSource(offer))}
+          >
+            {SOURCE_NAMES[offer]} answers: switch to it
+          </Button>
+        )}
+      </Banner>
+    );
+  }
+  if (state === "failed")
+    return (
+      <Banner tone="bad" icon={CircleAlert} title="The source has failed." details={notices} />
+    );
+  if (state === "catching-up" && !playback) {
+    return (
+      <Banner
+        tone="plain"
+        icon={RefreshCw}
+        title="Fetching missed trades."
+        details={["New ones are held meanwhile, so that none is late.", ...notices]}
+      >
+        {progress !== undefined && <ProgressBar label="Missed trades fetched" share={progress} />}
+      </Banner>
+    );
+  }
+  if (notices.length === 0) return null;
+  return <Banner tone="warn" icon={TriangleAlert} title={`${source.label}:`} details={notices} />;
+}
+
+/** Whatever makes the numbers other than live, real and saved. None can be dismissed. */
+export function Banners(): ReactNode {
+  const status = useDashboard((state) => state.status);
+  const lost = useDashboard(({ connection }) => connection === "lost");
+  const refusal = useDashboard((state) => state.refusal);
+  const upload = useDashboard((state) => state.upload);
+  const storage = status?.storage;
+  return (
+    <section aria-label="Notices" className="shrink-0">
+      {lost && (
+        <Banner
+          tone="bad"
+          icon={Unplug}
+          title="Cut off from the server."
+          details={[refusal ?? "What you see is not live. Trying again…"]}
+        />
+      )}
+      {upload && (
+        <Banner
+          tone="plain"
+          icon={FileUp}
+          title={upload.name}
+          details={[upload.share < 1 ? "is being sent." : "is being opened."]}
+        >
+          <ProgressBar label="Sent" share={upload.share} />
+        </Banner>
+      )}
+      {status && <SourceBanner status={status} />}
+      {status && <Playback status={status} />}
+      {storage && storage.notices.length > 0 && (
+        <Banner
+          tone={storage.saving ? "warn" : "bad"}
+          icon={CircleAlert}
+          title={storage.saving ? "Storage:" : "Nothing is being saved."}
+          details={storage.notices}
+        />
+      )}
+    </section>
+  );
+}

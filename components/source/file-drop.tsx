@@ -1,0 +1,53 @@
+import { FileUp } from "lucide-react";
+import { type ReactNode, useEffect, useState } from "react";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { canEdit } from "../../lib/store/state";
+import { Placeholder } from "../ui/notes";
+
+/** Takes a trade file that is dropped anywhere on the page. */
+export function FileDrop(): ReactNode {
+  const { store, actions } = useServices();
+  const editable = useDashboard(canEdit);
+  const [over, setOver] = useState(false);
+  useEffect(() => {
+    const listening = new AbortController();
+    const onFiles = (
+      name: "dragover" | "dragleave" | "drop",
+      handle: (event: DragEvent) => void,
+    ): void =>
+      addEventListener(
+        name,
+        (event) => {
+          if (!event.dataTransfer?.types.includes("Files")) return;
+          event.preventDefault();
+          handle(event);
+        },
+        listening,
+      );
+    onFiles("dragover", () => setOver(true));
+    onFiles("dragleave", ({ relatedTarget }) => relatedTarget || setOver(false));
+    onFiles("drop", ({ dataTransfer }) => {
+      setOver(false);
+      const [file, another] = dataTransfer!.files;
+      if (!file || !editable) return;
+      if (!another) return actions.report(actions.uploadFile(file));
+      store.setState({
+        toast: { text: "Drop one file at a time, or a zip that holds them all.", failed: true },
+      });
+    });
+    return () => listening.abort();
+  }, [store, actions, editable]);
+
+  if (!over) return null;
+  return (
+    <div className="pointer-events-none fixed inset-3 z-50 rounded-xl border-2 border-dashed border-accent bg-page/95">
+      <Placeholder
+        icon={FileUp}
+        title={editable ? "Drop a trade file to play it" : "This server is read-only"}
+      >
+        {editable &&
+          "CSV, JSON, Parquet, zip or gzip: Binance dumps, captures and most exports. Your windows stay as they are."}
+      </Placeholder>
+    </div>
+  );
+}

@@ -1,0 +1,69 @@
+import { ChartCandlestick, CircleAlert, LoaderCircle } from "lucide-react";
+import type { ReactNode } from "react";
+import { isBars } from "../../engine/queries/definition";
+import { placementOf } from "../../lib/charts/points";
+import { boundedViewport } from "../../lib/charts/viewport";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { setCardView } from "../../lib/store/state";
+import { settingsOf, titleOf } from "../../lib/windows/entries";
+import { WindowChart } from "../charts/window-chart";
+import { Button } from "../ui/button";
+import { Placeholder } from "../ui/notes";
+import type { Size } from "../ui/use-element";
+import type { CardProps } from "./card-menus";
+import { ResultsTable } from "./results-table";
+import { useCardData } from "./use-card-data";
+
+export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNode {
+  const { entry, view, symbol } = card;
+  const { id } = entry;
+  const { store } = useServices();
+  const overlays = useCardData(card);
+  const failure = useDashboard(({ failures }) => failures[id]);
+  const hasRows = useDashboard(({ series }) => series[id] && series[id].points.length > 0);
+  const settings = settingsOf(entry);
+  const viewport = boundedViewport(view, placementOf(settings.shape));
+
+  if (failure) {
+    return (
+      <Placeholder icon={CircleAlert} title="This window can't be shown">
+        {failure}
+      </Placeholder>
+    );
+  }
+  if (symbol === undefined) {
+    return (
+      <Placeholder icon={ChartCandlestick} title="No trades yet">
+        The chart starts with the first one.
+      </Placeholder>
+    );
+  }
+  if (hasRows === undefined)
+    return <Placeholder icon={LoaderCircle} title="Loading history" busy />;
+  const panned = viewport.to !== undefined;
+  if (!hasRows && (view.table || !panned)) {
+    return (
+      <Placeholder
+        icon={ChartCandlestick}
+        title={`No windows for ${symbol} ${panned ? "here" : "yet"}`}
+      >
+        {panned ? (
+          <Button onClick={() => setCardView(store, id, { to: undefined })}>Back to live</Button>
+        ) : isBars(settings.shape) ? (
+          "The first bar shows once it is full. Smaller bars fill sooner."
+        ) : (
+          "The chart starts with its first trade."
+        )}
+      </Placeholder>
+    );
+  }
+  const label = `${symbol}, ${titleOf(entry)}`;
+  if (view.table) return <ResultsTable id={id} label={`Table of ${label}`} />;
+  return (
+    <WindowChart
+      {...{ id, symbol, settings, size, ...overlays }}
+      label={`Chart of ${label}`}
+      view={{ ...view, spanMs: viewport.spanMs, to: viewport.to }}
+    />
+  );
+}

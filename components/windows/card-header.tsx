@@ -1,0 +1,88 @@
+import { FlaskConical, GripVertical, Lock, Table2 } from "lucide-react";
+import type { ReactNode } from "react";
+import { averagePlaces, formatFixed, NO_VALUE } from "../../lib/format/numbers";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { canEdit, setCardView } from "../../lib/store/state";
+import { describeShape } from "../../lib/windows/describe";
+import { settingsOf, titleOf } from "../../lib/windows/entries";
+import { IconButton } from "../ui/button";
+import { Badge } from "../ui/notes";
+import { type CardProps, MoreMenu, OverlayMenu, SettingsFlyout, SymbolMenu } from "./card-menus";
+
+export const CARD_DRAG_TYPE = "application/x-tidemark-window";
+
+export function DisorderBadge({ disorder }: { disorder: string }): ReactNode {
+  return (
+    <Badge warn title="Trades are held back on purpose, to show what a bad network would do.">
+      <FlaskConical size={11} aria-hidden />
+      What-if {disorder}
+    </Badge>
+  );
+}
+
+function NewestVwap({ id }: { id: string }): ReactNode {
+  const text = useDashboard(({ series }) => {
+    const last = series[id]?.points.findLast(({ row }) => row.trades > 0);
+    return last && formatFixed(last.row.vwap, averagePlaces(last.vwap, series[id]!.tickPlaces));
+  });
+  return (
+    <p className="px-1.5 whitespace-nowrap text-muted">
+      VWAP <span className="text-sm font-semibold text-accent">{text ?? NO_VALUE}</span>
+    </p>
+  );
+}
+
+export function CardHeader(
+  props: CardProps & { position: number; jobSymbols: string[] | null },
+): ReactNode {
+  const { entry, view } = props;
+  const { store } = useServices();
+  const editable = useDashboard(canEdit);
+  return (
+    <header className="flex flex-wrap items-center gap-x-1 border-b px-1.5 py-1">
+      {editable && (
+        <span
+          draggable
+          title="Drag to reorder"
+          className="cursor-grab py-1.5 text-edge hover:text-soft pointer-coarse:hidden"
+          onDragStart={({ dataTransfer, currentTarget }) => {
+            dataTransfer.setData(CARD_DRAG_TYPE, entry.id);
+            dataTransfer.setDragImage(currentTarget.closest("section")!, 12, 16);
+          }}
+        >
+          <GripVertical size={14} aria-hidden />
+        </span>
+      )}
+      <SymbolMenu {...props} />
+      <h2 className="min-w-0 flex-1 basis-0 truncate text-sm">
+        {titleOf(entry)}
+        {entry.name && (
+          <span className="ml-2 text-xs text-muted">{describeShape(settingsOf(entry).shape)}</span>
+        )}
+      </h2>
+      <div className="flex items-center gap-1 @max-md:order-last @max-md:w-full @max-md:flex-row-reverse @max-md:justify-between">
+        <span className="flex gap-1">
+          {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
+          {entry.fixed && (
+            <Badge title="It shows a Flink job's results, so its settings can't be changed here.">
+              <Lock size={11} aria-hidden />
+              Flink job, fixed
+            </Badge>
+          )}
+        </span>
+        <NewestVwap id={entry.id} />
+      </div>
+      <div className="flex">
+        <OverlayMenu {...props} />
+        <IconButton
+          icon={Table2}
+          label="Table"
+          aria-pressed={view.table === true}
+          onClick={() => setCardView(store, entry.id, { table: !view.table })}
+        />
+        <SettingsFlyout entry={entry} />
+        <MoreMenu {...props} />
+      </div>
+    </header>
+  );
+}

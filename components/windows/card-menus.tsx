@@ -1,0 +1,192 @@
+import {
+  ArrowDown,
+  ArrowUp,
+  ChevronDown,
+  CopyPlus,
+  Download,
+  Ellipsis,
+  Layers,
+  Network,
+  SlidersHorizontal,
+  Terminal,
+  Trash2,
+} from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { useShallow } from "zustand/react/shallow";
+import type { WindowEntry } from "../../lib/api/windows";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { windowUrl } from "../../lib/store/requests";
+import { canEdit, setCardView } from "../../lib/store/state";
+import { type CardView, NOTHING_DROPPED } from "../../lib/store/view";
+import { settingsOf, titleOf } from "../../lib/windows/entries";
+import { Button, IconButton } from "../ui/button";
+import { Menu, MenuCheck, MenuHeading, MenuItem, MenuRule } from "../ui/menu";
+import { Flyout } from "../ui/overlays";
+import { CommandDialog, type CommandKind } from "./command-dialog";
+import { DefinitionForm } from "./definition-form";
+
+/** The most rows that one read gives. */
+const DOWNLOAD_ROWS_MAX = 100_000;
+
+export interface CardProps {
+  entry: WindowEntry;
+  view: CardView;
+  symbol: string | undefined;
+}
+
+export function SymbolMenu({
+  entry,
+  view,
+  symbol,
+  jobSymbols,
+}: CardProps & { jobSymbols: string[] | null }): ReactNode {
+  const { store } = useServices();
+  const known = useDashboard(useShallow((state) => entry.symbols ?? state.status?.symbols ?? []));
+  const choose = (symbol?: string): void => setCardView(store, entry.id, { symbol });
+  return (
+    <Menu
+      align="start"
+      trigger={
+        <Button look="quiet" className="max-w-40 gap-0.5! px-1.5! text-sm font-semibold! text-ink!">
+          <span className="truncate">{symbol ?? "No symbol"}</span>
+          <ChevronDown size={13} aria-hidden className="shrink-0 text-muted" />
+        </Button>
+      }
+    >
+      {!entry.fixed && (
+        <>
+          <MenuCheck checked={view.symbol === undefined} onCheckedChange={() => choose()}>
+            Follow the page&apos;s symbol
+          </MenuCheck>
+          <MenuRule />
+        </>
+      )}
+      {(jobSymbols ?? known).map((each) => (
+        <MenuCheck key={each} checked={view.symbol === each} onCheckedChange={() => choose(each)}>
+          {each}
+        </MenuCheck>
+      ))}
+    </Menu>
+  );
+}
+
+export function OverlayMenu({ entry, view }: CardProps): ReactNode {
+  const { store } = useServices();
+  const windows = useDashboard((state) => state.windows);
+  const toggle = (key: "dayVwap" | "volumeDelta", label: string): ReactNode => (
+    <MenuCheck
+      checked={view[key] === true}
+      disabled={entry.fixed}
+      onCheckedChange={(on) => setCardView(store, entry.id, { [key]: on })}
+    >
+      {label}
+    </MenuCheck>
+  );
+  const comparison = (id: string, label: string, disabled = false): ReactNode => (
+    <MenuCheck
+      key={id}
+      checked={view.compare === id}
+      disabled={disabled}
+      onCheckedChange={(on) => setCardView(store, entry.id, { compare: on ? id : undefined })}
+    >
+      {label}
+    </MenuCheck>
+  );
+  return (
+    <Menu trigger={<IconButton icon={Layers} label="Overlays" />}>
+      {toggle("dayVwap", "Daily VWAP with bands")}
+      {toggle("volumeDelta", "Cumulative volume delta")}
+      <MenuRule />
+      <MenuHeading>Compare with</MenuHeading>
+      {comparison(NOTHING_DROPPED, "Itself, with nothing dropped", entry.fixed)}
+      {windows
+        ?.filter(({ id }) => id !== entry.id)
+        .map((other) => comparison(other.id, titleOf(other)))}
+    </Menu>
+  );
+}
+
+export function SettingsFlyout({ entry }: { entry: WindowEntry }): ReactNode {
+  const { actions } = useServices();
+  const editable = useDashboard(canEdit);
+  const note = entry.fixed
+    ? "These are a Flink job's settings, and are fixed. To change them, submit a new job."
+    : editable
+      ? "Changes apply as you make them, to all kept history."
+      : "This server is read-only.";
+  return (
+    <Flyout
+      title="Window settings"
+      align="end"
+      className="w-96 space-y-3 p-4"
+      trigger={<IconButton icon={SlidersHorizontal} label="Settings" />}
+    >
+      <p className="text-soft">{note}</p>
+      <DefinitionForm
+        name={entry.name ?? ""}
+        settings={settingsOf(entry)}
+        disabled={entry.fixed || !editable}
+        apply={(changes) => actions.changeWindow(entry, changes)}
+      />
+    </Flyout>
+  );
+}
+
+export function MoreMenu({ entry, symbol, position }: CardProps & { position: number }): ReactNode {
+  const { actions } = useServices();
+  const editable = useDashboard(canEdit);
+  const isLast = useDashboard(({ windows }) => windows?.at(-1)?.id === entry.id);
+  const [command, setCommand] = useState<CommandKind | null>(null);
+  const csv = (part: string): string =>
+    windowUrl(entry.id, part, { symbol, format: "csv", limit: DOWNLOAD_ROWS_MAX });
+  const move = (by: number) => () => actions.report(actions.moveWindow(entry.id, position + by));
+  return (
+    <>
+      <Menu trigger={<IconButton icon={Ellipsis} label="More" />}>
+        <MenuItem icon={Download} href={csv("results")}>
+          Download results as CSV
+        </MenuItem>
+        <MenuItem icon={Download} href={csv("late")}>
+          Download late trades as CSV
+        </MenuItem>
+        <MenuItem icon={Terminal} disabled={entry.fixed} onSelect={() => setCommand("run")}>
+          Copy as command
+        </MenuItem>
+        <MenuItem icon={Network} onSelect={() => setCommand("flink")}>
+          Copy as Flink command
+        </MenuItem>
+        {editable && (
+          <>
+            <MenuRule />
+            <MenuItem
+              icon={CopyPlus}
+              onSelect={() => actions.report(actions.duplicateWindow(entry))}
+            >
+              Duplicate
+            </MenuItem>
+            <MenuItem icon={ArrowUp} disabled={position === 0} onSelect={move(-1)}>
+              Move earlier
+            </MenuItem>
+            <MenuItem icon={ArrowDown} disabled={isLast} onSelect={move(1)}>
+              Move later
+            </MenuItem>
+            <MenuItem
+              icon={Trash2}
+              disabled={entry.fixed}
+              onSelect={() => actions.report(actions.removeWindow(entry))}
+            >
+              Remove
+            </MenuItem>
+          </>
+        )}
+      </Menu>
+      {command && (
+        <CommandDialog
+          kind={command}
+          settings={settingsOf(entry)}
+          onClose={() => setCommand(null)}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,229 @@
+import { type ReactNode, useId, useState } from "react";
+import { isBars, isDaily, isGrid, type Settings } from "../../engine/queries/definition";
+import type { WindowChanges } from "../../lib/api/windows";
+import { messageOf } from "../../lib/store/requests";
+import { describeShape } from "../../lib/windows/describe";
+import {
+  SETTING_HELP,
+  TIME_CHOICES,
+  WATERMARK_CHOICES,
+  WINDOW_KINDS,
+} from "../../lib/windows/kinds";
+import { DraftInput } from "../ui/draft-input";
+import { Select } from "../ui/select";
+import { useDraft } from "../ui/use-draft";
+
+/** Applies a change, or rejects with what is wrong with it. */
+export type ApplyChanges = (changes: WindowChanges) => Promise<void> | void;
+
+interface RowProps {
+  id: string;
+  label: string;
+  help?: string;
+  failure: string | null;
+  children: ReactNode;
+}
+
+function Row({ id, label, help, failure, children }: RowProps): ReactNode {
+  return (
+    <div className="grid grid-cols-[5rem_1fr] items-center gap-x-2 gap-y-0.5">
+      <label htmlFor={id} className="font-medium text-soft">
+        {label}
+      </label>
+      {children}
+      <p
+        id={`${id}-note`}
+        role={failure ? "alert" : undefined}
+        className={`col-start-2 text-2xs wrap-anywhere empty:hidden ${failure ? "text-down" : "text-muted"}`}
+      >
+        {failure ?? help}
+      </p>
+    </div>
+  );
+}
+
+interface TextSettingProps {
+  label: string;
+  help?: string;
+  value?: string;
+  placeholder: string;
+  suggestions?: string[];
+  apply: (text: string | null) => Promise<void> | void;
+}
+
+function TextSetting({
+  label,
+  help,
+  value = "",
+  placeholder,
+  suggestions,
+  apply,
+}: TextSettingProps): ReactNode {
+  const id = useId();
+  const draft = useDraft(value, (text) => apply(text || null));
+  return (
+    <Row id={id} label={label} help={help} failure={draft.failure}>
+      <DraftInput
+        id={id}
+        draft={draft}
+        placeholder={placeholder}
+        aria-describedby={`${id}-note`}
+        list={suggestions && `${id}-list`}
+      />
+      {suggestions && (
+        <datalist id={`${id}-list`}>
+          {suggestions.map((text) => (
+            <option key={text} value={text} />
+          ))}
+        </datalist>
+      )}
+    </Row>
+  );
+}
+
+interface ChoiceSettingProps<Value extends string> {
+  label: string;
+  value: Value;
+  choices: Record<Value, { label: string; help: string }>;
+  apply: (value: Value) => Promise<void> | void;
+}
+
+function ChoiceSetting<Value extends string>({
+  label,
+  value,
+  choices,
+  apply,
+}: ChoiceSettingProps<Value>): ReactNode {
+  const id = useId();
+  const [failure, setFailure] = useState<string | null>(null);
+  const choose = async (chosen: Value): Promise<void> => {
+    try {
+      await apply(chosen);
+      setFailure(null);
+    } catch (error) {
+      setFailure(messageOf(error));
+    }
+  };
+  return (
+    <Row id={id} label={label} help={choices[value].help} failure={failure}>
+      <Select
+        id={id}
+        aria-describedby={`${id}-note`}
+        value={value}
+        options={(Object.keys(choices) as Value[]).map((key) => [key, choices[key].label])}
+        onChange={(chosen) => void choose(chosen)}
+      />
+    </Row>
+  );
+}
+
+/** The parts of the `window` key share one draft, since each is only valid given the other. */
+function ShapeSetting({ settings, apply }: { settings: Settings; apply: ApplyChanges }): ReactNode {
+  const id = useId();
+  const { kind } = settings.shape;
+  const { parts } = WINDOW_KINDS[kind];
+  const draft = useDraft(settings.definition.window.slice(kind.length + 1), (text) =>
+    apply({ window: `${kind}:${text.replace(/\/$/, "")}` }),
+  );
+  const values = parts.map((_, index) => draft.text.split("/")[index] ?? "");
+  const input = (index: number): ReactNode => (
+    <DraftInput
+      id={index === 0 ? id : `${id}-second`}
+      className="w-full"
+      aria-describedby={`${id}-note`}
+      draft={{
+        ...draft,
+        text: values[index]!,
+        edit: (text) => draft.edit(values.with(index, text.replaceAll("/", "")).join("/")),
+      }}
+    />
+  );
+  return (
+    <Row id={id} label={parts[0]!} failure={draft.failure}>
+      <div className="flex items-center gap-2">
+        {input(0)}
+        {parts[1] && (
+          <>
+            <label htmlFor={`${id}-second`} className="font-medium text-soft">
+              {parts[1]}
+            </label>
+            {input(1)}
+          </>
+        )}
+      </div>
+    </Row>
+  );
+}
+
+interface DefinitionFormProps {
+  name: string;
+  settings: Settings;
+  apply: ApplyChanges;
+  disabled?: boolean;
+}
+
+/** Every key of a definition. Keys that don't apply to the kind of window are left out. */
+export function DefinitionForm({
+  name,
+  settings,
+  apply,
+  disabled,
+}: DefinitionFormProps): ReactNode {
+  const { shape, definition } = settings;
+  const text = (
+    key: "delay" | "lateness" | "idle" | "offset" | "zone" | "symbols" | "disorder",
+    placeholder: string,
+    suggestions?: string[],
+  ): ReactNode => (
+    <TextSetting
+      label={key[0]!.toUpperCase() + key.slice(1)}
+      help={SETTING_HELP[key]}
+      value={definition[key]?.toString()}
+      placeholder={placeholder}
+      suggestions={suggestions}
+      apply={(value) => apply({ [key]: value })}
+    />
+  );
+  return (
+    <fieldset disabled={disabled} className="min-w-0 space-y-2.5">
+      <TextSetting
+        label="Name"
+        value={name}
+        placeholder={describeShape(shape)}
+        apply={(name) => apply({ name })}
+      />
+      <ChoiceSetting
+        label="Kind"
+        value={shape.kind}
+        choices={WINDOW_KINDS}
+        apply={(kind) => apply({ window: `${kind}:${WINDOW_KINDS[kind].example}` })}
+      />
+      <ShapeSetting key={shape.kind} settings={settings} apply={apply} />
+      {isGrid(shape) && text("offset", "0")}
+      {isDaily(shape) && text("zone", "UTC", Intl.supportedValuesOf("timeZone"))}
+      <hr />
+      {!isBars(shape) && (
+        <>
+          {text("delay", "1s")}
+          {text("lateness", "0")}
+          <ChoiceSetting
+            label="Watermark"
+            value={settings.watermark}
+            choices={WATERMARK_CHOICES}
+            apply={(watermark) => apply({ watermark })}
+          />
+          {settings.watermark === "slowest" && text("idle", "30s")}
+          <ChoiceSetting
+            label="Time"
+            value={settings.time}
+            choices={TIME_CHOICES}
+            apply={(time) => apply({ time })}
+          />
+          <hr />
+        </>
+      )}
+      {text("symbols", "All")}
+      {text("disorder", "None")}
+    </fieldset>
+  );
+}

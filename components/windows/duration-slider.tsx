@@ -1,0 +1,83 @@
+import { Slider } from "radix-ui";
+import { type ReactNode, useId, useState } from "react";
+import { formatDuration, parseDuration } from "../../engine/time/duration";
+import type { WindowEntry } from "../../lib/api/windows";
+import { useServices } from "../../lib/store/context";
+import { SETTING_HELP } from "../../lib/windows/kinds";
+import { DraftInput } from "../ui/draft-input";
+import { useDraft } from "../ui/use-draft";
+
+const STOPS_MS = [
+  0, 25, 50, 100, 150, 250, 500, 750, 1000, 1500, 2000, 2500, 3000, 4000, 5000, 7500, 10_000,
+  15_000, 20_000, 30_000, 60_000, 120_000, 300_000,
+];
+
+interface DurationSliderProps {
+  entry: WindowEntry;
+  setting: "delay" | "lateness";
+  label: string;
+  disabled: boolean;
+}
+
+/** Round values by slider, and any value by typing. Both apply at once. */
+export function DurationSlider({
+  entry,
+  setting,
+  label,
+  disabled,
+}: DurationSliderProps): ReactNode {
+  const { actions } = useServices();
+  const id = useId();
+  // The thumb follows the hand, not the server's answers.
+  const [moved, setMoved] = useState<string | null>(null);
+  const value = moved ?? entry[setting];
+  const draft = useDraft(value, (text) => actions.changeWindow(entry, { [setting]: text || null }));
+  const valueMs = parseDuration(value) ?? Infinity;
+
+  const move = ([stop = 0]: number[]): void => {
+    const text = formatDuration(STOPS_MS[stop]!);
+    setMoved(text);
+    const change = actions.changeWindow(entry, { [setting]: text });
+    actions.report(change.finally(() => setMoved((now) => (now === text ? null : now))));
+  };
+
+  return (
+    <div className="relative flex min-w-0 items-center gap-2.5" title={SETTING_HELP[setting]}>
+      <label htmlFor={id} className="text-muted @max-md:w-12">
+        {label}
+      </label>
+      <Slider.Root
+        className="relative flex h-6 max-w-72 flex-1 cursor-pointer touch-none items-center select-none data-disabled:cursor-default data-disabled:opacity-40"
+        value={[STOPS_MS.findLastIndex((ms) => ms <= valueMs)]}
+        max={STOPS_MS.length - 1}
+        disabled={disabled}
+        onValueChange={move}
+      >
+        <Slider.Track className="relative h-[3px] flex-1 rounded-full bg-edge">
+          <Slider.Range className="absolute h-full rounded-full bg-watermark" />
+        </Slider.Track>
+        <Slider.Thumb
+          aria-label={label}
+          aria-valuetext={value}
+          className="block size-3.5 rounded-full border-2 border-watermark bg-panel outline-offset-2"
+        />
+      </Slider.Root>
+      <DraftInput
+        id={id}
+        draft={draft}
+        disabled={disabled}
+        aria-describedby={draft.failure ? `${id}-note` : undefined}
+        className="h-6 w-16 text-right"
+      />
+      {draft.failure && (
+        <p
+          id={`${id}-note`}
+          role="alert"
+          className="floating absolute right-0 bottom-8 left-0 z-20 px-2.5 py-1.5 wrap-anywhere text-down"
+        >
+          {draft.failure}
+        </p>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,109 @@
+import { useVirtualizer } from "@tanstack/react-virtual";
+import { memo, type ReactNode, useRef } from "react";
+import type { WindowResult } from "../../engine/queries/rows";
+import { rowKey } from "../../lib/api/protocol";
+import { averagePlaces, formatExact, formatFixed } from "../../lib/format/numbers";
+import { type Clock, formatBounds } from "../../lib/format/times";
+import { useDashboard } from "../../lib/store/context";
+
+const ROW_PX = 24;
+const HEADINGS = [
+  "State",
+  "Open",
+  "High",
+  "Low",
+  "Close",
+  "VWAP",
+  "Volume",
+  "Bought",
+  "Sold",
+  "Trades",
+  "Late",
+  "Dropped",
+];
+
+function stateOf({ state, late, incomplete }: WindowResult): string {
+  return `${state === "fired" && late > 0 ? "revised" : state}${incomplete ? ", incomplete" : ""}`;
+}
+
+const Row = memo(function Row({
+  row,
+  clock,
+  places,
+}: {
+  row: WindowResult;
+  clock: Clock;
+  places: number;
+}) {
+  return (
+    <tr className="h-6 hover:bg-hover">
+      <th scope="row" className="text-left font-normal">
+        {formatBounds(row, clock)}
+      </th>
+      <td className={row.incomplete ? "text-warn" : "text-muted"}>{stateOf(row)}</td>
+      {[row.open, row.high, row.low, row.close].map((price, index) => (
+        <td key={index}>{formatFixed(price, places)}</td>
+      ))}
+      <td className="text-accent">
+        {formatFixed(row.vwap, averagePlaces(Number(row.vwap), places))}
+      </td>
+      {[row.volume, row.buyVolume, row.sellVolume, row.trades].map((amount, index) => (
+        <td key={index}>{formatExact(amount)}</td>
+      ))}
+      <td className={row.late ? "text-warn" : "text-muted"}>{formatExact(row.late)}</td>
+      <td className={row.dropped ? "text-dropped" : "text-muted"}>{formatExact(row.dropped)}</td>
+    </tr>
+  );
+});
+
+/** The windows that the chart has loaded, newest first. */
+export function ResultsTable({ id, label }: { id: string; label: string }): ReactNode {
+  const points = useDashboard(({ series }) => series[id]?.points) ?? [];
+  const places = useDashboard(({ series }) => series[id]?.tickPlaces ?? 0);
+  const clock = useDashboard(({ view }) => view.clock);
+  const scroller = useRef<HTMLDivElement>(null);
+  // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use
+  const rows = useVirtualizer({
+    count: points.length,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => ROW_PX,
+    overscan: 6,
+  });
+  const shown = rows.getVirtualItems();
+  return (
+    <div
+      ref={scroller}
+      role="group"
+      aria-label={label}
+      tabIndex={0}
+      className="absolute inset-0 overflow-auto [overflow-anchor:none]"
+    >
+      <div style={{ height: rows.getTotalSize() + ROW_PX }}>
+        <div style={{ height: shown[0]?.start ?? 0 }} />
+        <table className="w-full min-w-6xl table-fixed text-right whitespace-nowrap [&_:is(td,th)]:truncate [&_:is(td,th)]:px-2">
+          <thead className="sticky top-0 bg-panel shadow-[0_1px_var(--color-line)]">
+            <tr className="h-6 text-muted *:font-medium">
+              <th
+                scope="col"
+                className={`text-left ${(points[0]?.row.end ?? 0) % 1000 ? "w-48" : "w-36"}`}
+              >
+                Window
+              </th>
+              {HEADINGS.map((heading, index) => (
+                <th key={heading} scope="col" className={index >= 9 ? "w-[4.25rem]" : undefined}>
+                  {heading}
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {shown.map(({ index }) => {
+              const { row } = points[points.length - 1 - index]!;
+              return <Row key={rowKey(row)} row={row} clock={clock} places={places} />;
+            })}
+          </tbody>
+        </table>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,80 @@
+import { useEffect, useMemo } from "react";
+import type { DayPoint } from "../../engine/queries/rows";
+import type { WindowEntry } from "../../lib/api/windows";
+import { placementOf, toPoint } from "../../lib/charts/points";
+import { boundedViewport, rowsWanted } from "../../lib/charts/viewport";
+import { VIEW_ROWS_MAX } from "../../lib/api/protocol";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { usePolled, useWatch } from "../../lib/store/hooks";
+import { comparedKey } from "../../lib/store/series";
+import { setCardView } from "../../lib/store/state";
+import { NOTHING_DROPPED } from "../../lib/store/view";
+import { settingsOf, titleOf } from "../../lib/windows/entries";
+import type { CardProps } from "./card-menus";
+
+const OVERLAY_POLL_MS = 1000;
+const JOB_SYMBOLS_POLL_MS = 5000;
+const NO_DAY: readonly DayPoint[] = [];
+
+/** Subscribes to a card's rows and overlays. It is mounted only while the card is on screen. */
+export function useCardData({ entry, view, symbol }: CardProps): {
+  comparedWith: string | null;
+  day: readonly DayPoint[];
+} {
+  const { store, feed } = useServices();
+  const { id } = entry;
+  const placement = placementOf(settingsOf(entry).shape);
+  const rows =
+    symbol === undefined
+      ? null
+      : { symbol, ...rowsWanted(boundedViewport(view, placement), placement) };
+  useWatch(id, rows && { window: id, ...rows });
+
+  const overlaid = view.table ? null : rows;
+  const other = useDashboard(({ windows }) => windows?.find((each) => each.id === view.compare));
+  const key = comparedKey(id);
+  useEffect(() => () => feed.forget(key), [feed, key, view.compare, symbol]);
+  // Finer windows need more rows to cover the same time.
+  const finer =
+    other && (placement.stepMs ?? 0) / (placementOf(settingsOf(other).shape).stepMs ?? 1000);
+  const limit = Math.min(VIEW_ROWS_MAX, Math.ceil((rows?.limit ?? 0) * Math.max(1, finer ?? 1)));
+  useWatch(key, overlaid && other ? { window: other.id, ...overlaid, limit } : null);
+
+  const whole =
+    overlaid && view.compare === NOTHING_DROPPED ? { ...overlaid, whatIf: NOTHING_DROPPED } : null;
+  const results = usePolled("results", entry, whole, OVERLAY_POLL_MS).reply?.results;
+  useEffect(() => {
+    const { series } = store.getState();
+    if (!results || !series[id]) return;
+    store.setState({
+      series: { ...series, [key]: { ...series[id], points: results.map(toPoint) } },
+    });
+  }, [store, id, key, results]);
+
+  const day = usePolled(
+    "day",
+    entry,
+    view.dayVwap || view.volumeDelta ? overlaid : null,
+    OVERLAY_POLL_MS,
+  );
+  const whatIf = other?.disorder ? ` (what-if ${other.disorder})` : "";
+  return {
+    comparedWith: whole ? "With nothing dropped" : other ? titleOf(other) + whatIf : null,
+    day: day.reply?.points ?? NO_DAY,
+  };
+}
+
+/** A Flink job's symbols are known only from its results. The card shows one of them. */
+export function useJobSymbols(entry: WindowEntry, symbol: string | undefined): string[] | null {
+  const { store } = useServices();
+  const { reply } = usePolled("results", entry, entry.fixed ? {} : null, JOB_SYMBOLS_POLL_MS);
+  const symbols = useMemo(
+    () => reply && [...new Set(reply.results.map((row) => row.symbol))].sort(),
+    [reply],
+  );
+  useEffect(() => {
+    if (symbols?.length && !symbols.includes(symbol ?? ""))
+      setCardView(store, entry.id, { symbol: symbols[0] });
+  }, [store, entry.id, symbol, symbols]);
+  return symbols ?? null;
+}

@@ -1,0 +1,116 @@
+import { memo, type ReactNode, useEffect, useRef, useState } from "react";
+import { isBars } from "../../engine/queries/definition";
+import type { WindowEntry } from "../../lib/api/windows";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { canEdit, cardSymbol, focusedWindow, setView } from "../../lib/store/state";
+import type { CardView } from "../../lib/store/view";
+import { settingsOf, titleOf } from "../../lib/windows/entries";
+import { useOnScreen, useSize } from "../ui/use-element";
+import { CardBody } from "./card-body";
+import { CARD_DRAG_TYPE, CardHeader } from "./card-header";
+import { DurationSlider } from "./duration-slider";
+import { useJobSymbols } from "./use-card-data";
+
+const PLAIN_VIEW: CardView = {};
+
+function CardFooter({ entry }: { entry: WindowEntry }): ReactNode {
+  const locked = !useDashboard(canEdit) || entry.fixed;
+  if (isBars(settingsOf(entry).shape)) {
+    return (
+      <footer className="flex h-[2.3125rem] items-center border-t px-3 text-muted">
+        Bars fill in order of arrival, so no trade is late.
+      </footer>
+    );
+  }
+  return (
+    <footer className="grid gap-x-6 gap-y-1 border-t px-3 py-1.5 @md:grid-cols-2">
+      <DurationSlider entry={entry} setting="delay" label="Delay" disabled={locked} />
+      <DurationSlider
+        entry={entry}
+        setting="lateness"
+        label="Lateness"
+        disabled={locked || entry.time === "processing"}
+      />
+    </footer>
+  );
+}
+
+/** How far new settings have come through the history. The old ones show until then. */
+function ReplayProgress({ id }: { id: string }): ReactNode {
+  const share = useDashboard(
+    ({ status }) => status?.replays.find(({ window }) => window === id)?.progress,
+  );
+  if (share === undefined) return null;
+  return (
+    <div
+      role="progressbar"
+      aria-label="Redrawing history"
+      aria-valuenow={Math.floor(share * 100)}
+      className="absolute top-0 left-0 h-0.5 bg-accent transition-[width]"
+      style={{ width: `${Math.max(3, share * 100)}%` }}
+    />
+  );
+}
+
+export const WindowCard = memo(function WindowCard({
+  entry,
+  position,
+}: {
+  entry: WindowEntry;
+  position: number;
+}) {
+  const { id } = entry;
+  const { store, actions } = useServices();
+  const view = useDashboard((state) => state.view.cards[id] ?? PLAIN_VIEW);
+  const symbol = useDashboard((state) => cardSymbol(state, entry));
+  const focused = useDashboard((state) => focusedWindow(state)?.id === id);
+  const jobSymbols = useJobSymbols(entry, symbol);
+  const [dropping, setDropping] = useState(false);
+  const card = useRef<HTMLElement>(null);
+  const body = useRef<HTMLDivElement>(null);
+  const [size, onScreen] = [useSize(body), useOnScreen(card)];
+
+  // A card that was added, or picked in the late-data panel, comes into sight.
+  const clicked = useRef(false);
+  useEffect(() => {
+    const picked = focused && store.getState().view.focus === id && !clicked.current;
+    const besidePanel = matchMedia("(min-width: 64rem)").matches;
+    if (picked && (besidePanel || !document.activeElement?.closest("aside"))) {
+      card.current!.scrollIntoView({ block: "nearest" });
+    }
+    clicked.current = false;
+  }, [store, id, focused]);
+  const focus = (): void => {
+    if (focused) return;
+    clicked.current = true;
+    setView(store, { focus: id });
+  };
+
+  return (
+    <section
+      ref={card}
+      aria-label={titleOf(entry)}
+      className={`@container flex min-w-0 scroll-m-2 flex-col rounded-md border bg-panel ${dropping ? "border-accent" : focused ? "border-accent/45" : ""}`}
+      onPointerDown={focus}
+      onKeyDown={({ key }) => key !== "Tab" && key !== "Shift" && focus()}
+      onDragOver={(event) => {
+        if (!event.dataTransfer.types.includes(CARD_DRAG_TYPE)) return;
+        event.preventDefault();
+        setDropping(true);
+      }}
+      onDragLeave={() => setDropping(false)}
+      onDrop={({ dataTransfer }) => {
+        setDropping(false);
+        const dragged = dataTransfer.getData(CARD_DRAG_TYPE);
+        if (dragged && dragged !== id) actions.report(actions.moveWindow(dragged, position));
+      }}
+    >
+      <CardHeader {...{ entry, view, symbol, position, jobSymbols }} />
+      <div ref={body} className="relative flex-1 contain-[size_layout]">
+        {onScreen && size.width > 0 && <CardBody {...{ entry, view, symbol, size }} />}
+        <ReplayProgress id={id} />
+      </div>
+      <CardFooter entry={entry} />
+    </section>
+  );
+});

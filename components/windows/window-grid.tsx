@@ -1,0 +1,62 @@
+import { ChartCandlestick, LoaderCircle, Plus, Unplug } from "lucide-react";
+import type { ReactNode } from "react";
+import { useDashboard } from "../../lib/store/context";
+import { canEdit } from "../../lib/store/state";
+import { Button } from "../ui/button";
+import { Placeholder } from "../ui/notes";
+import { AddWindow } from "./add-window";
+import { WindowCard } from "./window-card";
+
+function NoWindows(): ReactNode {
+  const loading = useDashboard(({ windows }) => windows === null);
+  const lost = useDashboard(({ connection }) => connection === "lost");
+  const editable = useDashboard(canEdit);
+  if (loading && lost) {
+    return (
+      <Placeholder icon={Unplug} title="No connection to the server">
+        If a proxy stands in between, it has to pass WebSocket upgrades on to /api/stream.
+      </Placeholder>
+    );
+  }
+  if (loading) return <Placeholder icon={LoaderCircle} title="Connecting" busy />;
+  return (
+    <Placeholder icon={ChartCandlestick} title="No windows">
+      A window sums trades over a span of time, such as 1-minute candles or a rolling VWAP.
+      {editable && (
+        <AddWindow
+          trigger={
+            <Button look="primary">
+              <Plus size={14} aria-hidden /> Add the first
+            </Button>
+          }
+        />
+      )}
+    </Placeholder>
+  );
+}
+
+/** The first card is the large one. The first two rows share the screen, and later ones scroll. */
+export function WindowGrid(): ReactNode {
+  const windows = useDashboard((state) => state.windows);
+  if (!windows?.length) {
+    return (
+      <div className="h-full min-h-96 rounded-md border bg-panel">
+        <NoWindows />
+      </div>
+    );
+  }
+  const columns =
+    ["", "", "", "@4xl:grid-cols-2"][windows.length] ??
+    "@4xl:grid-cols-2 @[88rem]:grid-cols-3 @[140rem]:grid-cols-4";
+  const rows =
+    windows.length === 1 ? "lg:grid-rows-[max(24rem,100cqh)]" : "lg:grid-rows-[max(22rem,55cqh)]";
+  return (
+    <div
+      className={`grid auto-rows-[27rem] grid-cols-1 gap-2 *:first:col-span-full lg:auto-rows-[clamp(19rem,45cqh_-_0.5rem,40rem)] ${columns} ${rows}`}
+    >
+      {windows.map((entry, position) => (
+        <WindowCard key={entry.id} entry={entry} position={position} />
+      ))}
+    </div>
+  );
+}

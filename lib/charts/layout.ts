@@ -1,0 +1,48 @@
+import type { Pane } from "./paths";
+
+export const TIME_AXIS_PX = 22;
+/** The room above a lower pane's bars, for its title. */
+export const PANE_TITLE_PX = 15;
+
+export interface ChartLayout {
+  /** The width left of the price axis, and the height above the time axis. */
+  plotWidth: number;
+  plotHeight: number;
+  axisWidth: number;
+  price: Pane;
+  volume: Pane;
+  delta: Pane | null;
+  trades: Pane;
+  late: Pane;
+}
+
+/** Stacks the lower panes from the time axis up. Prices get what is left. */
+export function chartLayout(
+  width: number,
+  height: number,
+  axisWidth: number,
+  withDelta: boolean,
+): ChartLayout {
+  const plotHeight = height - TIME_AXIS_PX;
+  let floor = plotHeight;
+  const pane = (share: number): Pane => {
+    const paneHeight = Math.round(plotHeight * share);
+    floor -= paneHeight + PANE_TITLE_PX;
+    return { top: floor + PANE_TITLE_PX, height: paneHeight };
+  };
+  const late = pane(0.05);
+  const trades = pane(0.05);
+  const delta = withDelta ? pane(0.09) : null;
+  const volume = pane(0.1);
+  const price = { top: 0, height: floor };
+  return {
+    plotWidth: width - axisWidth,
+    plotHeight,
+    axisWidth,
+    price,
+    volume,
+    delta,
+    trades,
+    late,
+  };
+}

@@ -1,0 +1,168 @@
+import { patchDefinition } from "../../engine/queries/definition";
+import type { Body } from "../api/routes";
+import type { SourceChoice, Status } from "../api/status";
+import type { NewWindow, WindowChanges, WindowEntry } from "../api/windows";
+import { definitionOf, titleOf } from "../windows/entries";
+import { withStatus, withWindows } from "./receive";
+import { messageOf, request, upload, windowUrl, withParameters } from "./requests";
+import { type DashboardStore, setCardView, setView } from "./state";
+
+/** A minute a second: the first candles come at once, and there is still time to pause. */
+const UPLOAD_SPEED = 60;
+
+interface QueuedChange {
+  changes: WindowChanges;
+  done: Promise<void>;
+}
+
+/** All that the page asks the server to change. Each rejects with a message for the user. */
+export class Actions {
+  readonly #store: DashboardStore;
+  readonly #inFlight = new Map<string, Promise<unknown>>();
+  readonly #queued = new Map<string, QueuedChange>();
+
+  constructor(store: DashboardStore) {
+    this.#store = store;
+  }
+
+  /** For an action with no field of its own to show a failure at. */
+  report(action: Promise<unknown>): void {
+    action.catch((error) =>
+      this.#store.setState({ toast: { text: messageOf(error), failed: true } }),
+    );
+  }
+
+  async addWindow(definition: NewWindow): Promise<WindowEntry> {
+    const entry = await request<WindowEntry>("POST", "/api/windows", definition);
+    this.#setWindows((windows) =>
+      windows.some(({ id }) => id === entry.id)
+        ? windows
+        : windows.toSpliced(definition.position ?? windows.length, 0, entry),
+    );
+    setView(this.#store, { focus: entry.id });
+    return entry;
+  }
+
+  async duplicateWindow(entry: WindowEntry): Promise<void> {
+    const name = entry.name && `${entry.name.slice(0, 190)} (copy)`;
+    await this.#recreate(entry, name, this.#positionOf(entry.id) + 1)();
+  }
+
+  /** One request a window is in flight. Changes made meanwhile are merged into the next. */
+  async changeWindow(entry: WindowEntry, changes: WindowChanges): Promise<void> {
+    const { id } = entry;
+    // Checked here too, so that a slip in one field can't take a queued good change down with it.
+    const keys = { ...changes };
+    delete keys.name;
+    patchDefinition(definitionOf(entry), keys);
+    const queued = this.#queued.get(id);
+    if (queued) {
+      Object.assign(queued.changes, changes);
+      return queued.done;
+    }
+    const merged = { ...changes };
+    const send = async (): Promise<void> => {
+      this.#queued.delete(id);
+      const changed = await request<WindowEntry>("PATCH", windowUrl(id), merged);
+      this.#setWindows((windows) =>
+        windows.map((each) =>
+          each.id === id && each.generation <= changed.generation ? changed : each,
+        ),
+      );
+    };
+    const done = (this.#inFlight.get(id) ?? Promise.resolve()).then(send, send);
+    this.#inFlight.set(id, done);
+    this.#queued.set(id, { changes: merged, done });
+    return done;
+  }
+
+  async removeWindow(entry: WindowEntry): Promise<void> {
+    const position = this.#positionOf(entry.id);
+    const restore = this.#recreate(entry, entry.name, position);
+    // The card goes first, so that nothing asks for a window that is gone.
+    this.#setWindows((windows) => windows.filter(({ id }) => id !== entry.id));
+    await request("DELETE", windowUrl(entry.id)).catch((error) => {
+      this.#setWindows((windows) =>
+        windows.filter(({ id }) => id !== entry.id).toSpliced(position, 0, entry),
+      );
+      throw error;
+    });
+    const undo = (): void => this.report(restore());
+    this.#store.setState({ toast: { text: `Removed ${titleOf(entry)}`, undo } });
+  }
+
+  async moveWindow(id: string, position: number): Promise<void> {
+    const others = (this.#store.getState().windows ?? []).filter((entry) => entry.id !== id);
+    const ids = others.map((entry) => entry.id).toSpliced(Math.max(0, position), 0, id);
+    const reply = await request<{ windows: WindowEntry[] }>("PUT", "/api/window-order", { ids });
+    this.#setWindows(() => reply.windows);
+  }
+
+  /** Shows a symbol on every card that has not chosen its own, and subscribes to it if need be. */
+  async showSymbol(symbol: string): Promise<void> {
+    const before = this.#store.getState().status;
+    const listed = before?.readOnly ? before.symbols : (before?.source.symbols ?? before?.symbols);
+    if (listed?.includes(symbol)) return setView(this.#store, { symbol });
+    const { source } = await this.#changeStatus("POST", "/api/symbols", { symbol });
+    // The server may spell it otherwise: eth/usdt is ETHUSDT.
+    setView(this.#store, {
+      symbol: source.symbols?.find((each) => !listed?.includes(each)) ?? symbol,
+    });
+  }
+
+  async removeSymbol(symbol: string): Promise<void> {
+    await this.#changeStatus("DELETE", `/api/symbols/${encodeURIComponent(symbol)}`);
+    if (this.#store.getState().view.symbol === symbol) setView(this.#store, { symbol: undefined });
+  }
+
+  async switchSource(source: SourceChoice): Promise<void> {
+    await request("PUT", "/api/source", { source });
+  }
+
+  async setPlayback(playback: Body<"playback">): Promise<void> {
+    await this.#changeStatus("PATCH", "/api/source/playback", playback);
+  }
+
+  async uploadFile(file: File): Promise<void> {
+    if (this.#store.getState().upload) throw new Error("Another file is still being sent.");
+    const name = file.name;
+    const onProgress = (share: number): void => this.#store.setState({ upload: { name, share } });
+    onProgress(0);
+    try {
+      await upload(
+        withParameters("/api/source/upload", { name, speed: UPLOAD_SPEED }),
+        file,
+        onProgress,
+      );
+    } finally {
+      this.#store.setState({ upload: null });
+    }
+  }
+
+  /** What makes another window like this one, with its card as it is now. */
+  #recreate(entry: WindowEntry, name: string | null, position: number): () => Promise<void> {
+    const card = this.#store.getState().view.cards[entry.id] ?? {};
+    return async () => {
+      const made = await this.addWindow({
+        ...definitionOf(entry),
+        name,
+        position,
+      });
+      setCardView(this.#store, made.id, card);
+    };
+  }
+
+  #positionOf(id: string): number {
+    return (this.#store.getState().windows ?? []).findIndex((entry) => entry.id === id);
+  }
+
+  #setWindows(change: (windows: readonly WindowEntry[]) => readonly WindowEntry[]): void {
+    this.#store.setState((state) => withWindows(state, change(state.windows ?? [])));
+  }
+
+  async #changeStatus(method: string, url: string, body?: unknown): Promise<Status> {
+    const status = await request<Status>(method, url, body);
+    this.#store.setState((state) => withStatus(state, status));
+    return status;
+  }
+}

@@ -1,0 +1,28 @@
+import { createContext, useContext } from "react";
+import { useStore } from "zustand";
+import { Actions } from "./actions";
+import { Feed } from "./feed";
+import { createDashboardStore, type DashboardState, type DashboardStore } from "./state";
+
+export interface Services {
+  store: DashboardStore;
+  feed: Feed;
+  actions: Actions;
+}
+
+/** One set for each page: at module level, the server would share it between requests. */
+export function createServices(): Services {
+  const store = createDashboardStore();
+  return { store, feed: new Feed(store), actions: new Actions(store) };
+}
+
+export const ServicesContext = createContext<Services | null>(null);
+
+export function useServices(): Services {
+  return useContext(ServicesContext)!;
+}
+
+/** Selectors run ten times a second, so they are cheap and return as little as will do. */
+export function useDashboard<Value>(selector: (state: DashboardState) => Value): Value {
+  return useStore(useServices().store, selector);
+}

@@ -1,0 +1,133 @@
+import type { ServerMessage, ViewRange, ViewUpdate } from "../api/messages";
+import { PROTOCOL_VERSION } from "../api/protocol";
+import { withStatus, withWindows } from "./receive";
+import { refusalOfPage } from "./requests";
+import { updatedSeries } from "./series";
+import { ReconnectingSocket } from "./socket";
+import type { DashboardState, DashboardStore } from "./state";
+
+const v = PROTOCOL_VERSION;
+
+interface Watch {
+  key: string;
+  range: ViewRange;
+  /** New for each subscription, so that rows still on their way for the last one are not taken. */
+  wireId: string | null;
+}
+
+/** Keeps the store's series equal to the server's, for the views that are on screen. */
+export class Feed {
+  readonly #store: DashboardStore;
+  readonly #watches = new Set<Watch>();
+  /** The window and symbol that each series last showed. */
+  readonly #subjects = new Map<string, string>();
+  #subscriptions = 0;
+  readonly #socket = new ReconnectingSocket({
+    opened: () => {
+      if (document.hidden) this.#socket.send({ v, type: "pause" });
+      for (const watch of this.#watches) this.#subscribe(watch);
+    },
+    received: (message) => this.#receive(message),
+    lost: () => {
+      for (const watch of this.#watches) watch.wireId = null;
+      this.#store.setState({ connection: "lost" });
+      void refusalOfPage().then((refusal) => this.#store.setState({ refusal }));
+    },
+  });
+
+  constructor(store: DashboardStore) {
+    this.#store = store;
+  }
+
+  /** Connects, and returns what disconnects. */
+  start(): () => void {
+    const onVisibility = (): void => {
+      this.#socket.send({ v, type: document.hidden ? "pause" : "resume" });
+      this.#socket.expectMessages();
+    };
+    document.addEventListener("visibilitychange", onVisibility);
+    this.#socket.open();
+    return () => {
+      document.removeEventListener("visibilitychange", onVisibility);
+      this.#socket.close();
+    };
+  }
+
+  /** Fills `series[key]`. The old rows stay until the new come, unless they are of another subject. */
+  watch(key: string, range: ViewRange): () => void {
+    const subject = JSON.stringify([range.window, range.symbol]);
+    if (this.#subjects.get(key) !== subject) this.forget(key);
+    this.#subjects.set(key, subject);
+    const watch: Watch = { key, range, wireId: null };
+    this.#watches.add(watch);
+    this.#subscribe(watch);
+    return () => {
+      this.#watches.delete(watch);
+      this.#unsubscribe(watch);
+    };
+  }
+
+  forget(key: string): void {
+    this.#subjects.delete(key);
+    this.#store.setState(({ series, failures }) => ({
+      series: { ...series, [key]: undefined },
+      failures: { ...failures, [key]: undefined },
+    }));
+  }
+
+  /** While paused, a view takes one snapshot and no changes, so history can still be explored. */
+  setPaused(paused: boolean): void {
+    this.#store.setState({ paused });
+    for (const watch of this.#watches) {
+      if (!paused) this.#subscribe(watch);
+      else if (this.#store.getState().series[watch.key]) this.#unsubscribe(watch);
+    }
+  }
+
+  #subscribe(watch: Watch): void {
+    this.#unsubscribe(watch);
+    watch.wireId = String(++this.#subscriptions);
+    this.#socket.send({ v, type: "subscribe", id: watch.wireId, ...watch.range });
+  }
+
+  #unsubscribe(watch: Watch): void {
+    if (watch.wireId !== null) this.#socket.send({ v, type: "unsubscribe", id: watch.wireId });
+    watch.wireId = null;
+  }
+
+  #receive(message: ServerMessage): void {
+    if (message.type === "error") {
+      return this.#store.setState({ toast: { text: message.message, failed: true } });
+    }
+    let state: DashboardState = { ...this.#store.getState(), connection: "open", refusal: null };
+    if (message.status) state = withStatus(state, message.status);
+    if (message.windows) state = withWindows(state, message.windows);
+    const byWireId = new Map([...this.#watches].map((watch) => [watch.wireId, watch]));
+    for (const update of message.views) {
+      const watch = byWireId.get(update.id);
+      if (!watch) continue;
+      state = withUpdate(state, watch.key, update);
+      if (state.paused) this.#unsubscribe(watch);
+    }
+    this.#store.setState(state);
+    for (const watch of this.#watches) {
+      if (state.paused && watch.wireId === null && isOutdated(state, watch)) this.#subscribe(watch);
+    }
+  }
+}
+
+function withUpdate(state: DashboardState, key: string, update: ViewUpdate): DashboardState {
+  const { series, failures } = state;
+  if (update.kind === "ended")
+    return { ...state, failures: { ...failures, [key]: update.message } };
+  return {
+    ...state,
+    series: { ...series, [key]: updatedSeries(series[key], update) },
+    failures: failures[key] === undefined ? failures : { ...failures, [key]: undefined },
+  };
+}
+
+function isOutdated({ series, failures, windows }: DashboardState, { key, range }: Watch): boolean {
+  const entry = windows?.find(({ id }) => id === range.window);
+  return !!entry && !failures[key] && (series[key]?.generation ?? -1) < entry.generation;
+}

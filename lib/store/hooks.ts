@@ -1,0 +1,99 @@
+import { useEffect, useEffectEvent, useState } from "react";
+import type { ViewRange } from "../api/messages";
+import type { Reply, RouteName } from "../api/routes";
+import type { WindowEntry } from "../api/windows";
+import { useDashboard, useServices } from "./context";
+import { messageOf, type Parameters, request, windowUrl } from "./requests";
+import { viewFromLink, viewToLink } from "./view";
+
+const LINK_DELAY_MS = 300;
+
+/** Keeps `series[key]` live for as long as there is a range. */
+export function useWatch(key: string, range: ViewRange | null): void {
+  const { feed } = useServices();
+  const { window, symbol, from, to, limit = 0 } = range ?? {};
+  useEffect(() => {
+    if (window !== undefined) return feed.watch(key, { window, symbol, from, to, limit });
+  }, [feed, key, window, symbol, from, to, limit]);
+}
+
+interface Polled<Name extends RouteName> {
+  reply?: Reply<Name>;
+  failure?: string;
+}
+
+/**
+ * Reads one of a window's routes, and again `intervalMs` after each reply while trades come and
+ * the page is watched and the reply is not `held`. With no interval it reads once, and with no parameters not at all.
+ */
+export function usePolled<
+  Name extends "results" | "late" | "advice" | "lag" | "cost" | "explain" | "day",
+>(
+  name: Name,
+  { id, generation, fixed }: WindowEntry,
+  parameters: Parameters | null,
+  intervalMs: number | null,
+  held = false,
+): Polled<Name> {
+  const { store } = useServices();
+  const tape = useDashboard((state) => state.status?.tape);
+  const online = useDashboard((state) => state.connection === "open");
+  const url = parameters && windowUrl(id, name, parameters);
+  // A reply for another range or generation stays up until the next comes, so nothing flashes.
+  const subject = JSON.stringify([id, tape, parameters?.symbol]);
+  const isHeld = useEffectEvent(() => held || store.getState().paused || document.hidden);
+  const [last, setLast] = useState<Polled<Name> & { subject?: string }>({});
+
+  useEffect(() => {
+    if (url === null || !online) return;
+    const stop = new AbortController();
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let readAt: string | undefined;
+    const poll = async (): Promise<void> => {
+      const { status, series } = store.getState();
+      const position = JSON.stringify([status?.events, status?.source.state, series[id]?.counts]);
+      if (readAt === undefined || ((fixed || position !== readAt) && !isHeld())) {
+        const outcome = await request<Reply<Name>>("GET", url, undefined, stop.signal).then(
+          (reply): Polled<Name> => ({ reply }),
+          (error): Polled<Name> => ({ failure: messageOf(error) }),
+        );
+        if (stop.signal.aborted) return;
+        readAt = outcome.failure ? "" : position;
+        setLast({ ...outcome, subject });
+      }
+      if (intervalMs !== null) timer = setTimeout(() => void poll(), intervalMs);
+    };
+    void poll();
+    return () => {
+      stop.abort();
+      clearTimeout(timer);
+    };
+  }, [store, id, fixed, url, subject, generation, online, intervalMs]);
+
+  return url !== null && last.subject === subject ? last : {};
+}
+
+/** Keeps the view and the address equal, so that the address is always a link to what is shown. */
+export function useLinkedView(): void {
+  const { store } = useServices();
+  useEffect(() => {
+    const read = (): void => store.setState({ view: viewFromLink(location.hash.slice(1)) });
+    read();
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const unsubscribe = store.subscribe(({ view }, before) => {
+      if (view === before.view) return;
+      clearTimeout(timer);
+      timer = setTimeout(() => {
+        const link = viewToLink(view);
+        if (link === location.hash.slice(1)) return;
+        history.replaceState(history.state, "", link ? `#${link}` : location.pathname);
+      }, LINK_DELAY_MS);
+    });
+    addEventListener("hashchange", read);
+    return () => {
+      unsubscribe();
+      clearTimeout(timer);
+      removeEventListener("hashchange", read);
+    };
+  }, [store]);
+}

@@ -1,0 +1,44 @@
+import type { Status } from "../api/status";
+import type { WindowEntry } from "../api/windows";
+import { comparedKey, LATE_PANEL_KEY } from "./series";
+import type { DashboardState } from "./state";
+
+const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+/** Entries that are unchanged keep their identity, so their cards don't render again. */
+export function withWindows(
+  state: DashboardState,
+  entries: readonly WindowEntry[],
+): DashboardState {
+  const known = new Map(state.windows?.map((entry) => [entry.id, entry]));
+  const windows = entries.map((entry) =>
+    same(known.get(entry.id), entry) ? known.get(entry.id)! : entry,
+  );
+  const keys = new Set([LATE_PANEL_KEY, ...windows.flatMap(({ id }) => [id, comparedKey(id)])]);
+  const kept = <Value>(record: Readonly<Record<string, Value>>): Record<string, Value> =>
+    Object.fromEntries(Object.entries(record).filter(([key]) => keys.has(key)));
+  const { chosen, hover, view } = state;
+  // Under other settings the chosen trade has another fate, or is not late at all.
+  const stillLate = windows.some(
+    ({ id, generation }) => id === chosen?.windowId && generation === known.get(id)?.generation,
+  );
+  return {
+    ...state,
+    windows,
+    series: kept(state.series),
+    failures: kept(state.failures),
+    view: { ...view, cards: kept(view.cards) },
+    chosen: stillLate ? chosen : null,
+    hover: hover && keys.has(hover.windowId) ? hover : null,
+  };
+}
+
+/** Another source has another history, so nothing that points into the last one is kept. */
+export function withStatus(state: DashboardState, status: Status): DashboardState {
+  if (!state.status || state.status.tape === status.tape) return { ...state, status };
+  const cards = Object.entries(state.view.cards).map(
+    ([id, card]) => [id, { ...card, to: undefined }] as const,
+  );
+  const view = { ...state.view, cards: Object.fromEntries(cards) };
+  return { ...state, status, view, series: {}, failures: {}, chosen: null, hover: null };
+}

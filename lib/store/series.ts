@@ -1,0 +1,58 @@
+import type { LateCounts, Progress } from "../../engine/queries/rows";
+import type { ViewUpdate } from "../api/messages";
+import { rowKey } from "../api/protocol";
+import { type Point, toPoint } from "../charts/points";
+import { placesOf } from "../format/numbers";
+
+/** The rows of one view, oldest first. The server removes those that leave its limit. */
+export interface Series {
+  points: readonly Point[];
+  progress: Progress;
+  counts: LateCounts;
+  firstTime: number | null;
+  generation: number;
+  /** The most places that a price has had, so that figures keep their width. */
+  tickPlaces: number;
+}
+
+export type RowsUpdate = Exclude<ViewUpdate, { kind: "ended" }>;
+
+/** A card's own series has its window's id as key. */
+export const comparedKey = (windowId: string): string => `${windowId} compared`;
+export const LATE_PANEL_KEY = "late panel";
+
+const NO_PROGRESS: Progress = { frontier: null, watermark: null, waitingFor: null };
+
+const inOrder = ({ row: a }: Point, { row: b }: Point): number =>
+  (a.seq ?? 0) - (b.seq ?? 0) || a.end - b.end || a.start - b.start;
+
+export function updatedSeries(series: Series | undefined, update: RowsUpdate): Series | undefined {
+  const fresh = update.rows.map(toPoint);
+  let points: readonly Point[] = fresh;
+  if (update.kind === "changes") {
+    if (series?.generation !== update.generation) return series;
+    const replaced = [...update.removed, ...update.rows];
+    const [ends, keys] = [new Set(replaced.map(({ end }) => end)), new Set(replaced.map(rowKey))];
+    // Making a key for every row ten times a second would cost more than all the rest.
+    const stays = ({ row }: Point): boolean =>
+      (row.seq === undefined && !ends.has(row.end)) || !keys.has(rowKey(row));
+    points = replaced.length
+      ? series.points.filter(stays).concat(fresh).sort(inOrder)
+      : series.points;
+  }
+  return {
+    points,
+    progress: update.progress ?? NO_PROGRESS,
+    counts: update.counts,
+    firstTime: update.firstTime,
+    generation: update.generation,
+    tickPlaces: update.rows.reduce(
+      (most, row) => Math.max(most, ...[row.open, row.high, row.low, row.close].map(placesOf)),
+      series?.tickPlaces ?? 0,
+    ),
+  };
+}
+
+export function lateTotal({ updated, partial, dropped }: LateCounts): number {
+  return updated + partial + dropped;
+}

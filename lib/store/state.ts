@@ -1,0 +1,103 @@
+import { createStore, type StoreApi } from "zustand/vanilla";
+import type { LateEvent } from "../../engine/queries/rows";
+import type { Status } from "../api/status";
+import type { WindowEntry } from "../api/windows";
+import type { TimeRange } from "../charts/viewport";
+import type { Series } from "./series";
+import { type CardView, DEFAULT_VIEW, type View } from "./view";
+
+export interface Toast {
+  text: string;
+  failed?: boolean;
+  undo?: () => void;
+}
+
+export interface DashboardState {
+  connection: "connecting" | "open" | "lost";
+  /** Why the server turns this page away, if it does. */
+  refusal: string | null;
+  status: Status | null;
+  windows: readonly WindowEntry[] | null;
+  series: Readonly<Record<string, Series | undefined>>;
+  /** Why a series has ended, by its key. */
+  failures: Readonly<Record<string, string | undefined>>;
+  view: View;
+  paused: boolean;
+  /** `range` is what the hovered chart showed when the pointer entered it. */
+  hover: { windowId: string; time: number; range: TimeRange } | null;
+  chosen: { windowId: string; event: LateEvent } | null;
+  upload: { name: string; share: number } | null;
+  toast: Toast | null;
+}
+
+export type DashboardStore = StoreApi<DashboardState>;
+
+export function createDashboardStore(): DashboardStore {
+  return createStore<DashboardState>(() => ({
+    connection: "connecting",
+    refusal: null,
+    status: null,
+    windows: null,
+    series: {},
+    failures: {},
+    view: DEFAULT_VIEW,
+    paused: false,
+    hover: null,
+    chosen: null,
+    upload: null,
+    toast: null,
+  }));
+}
+
+export function setView(store: DashboardStore, changes: Partial<View>): void {
+  store.setState(({ view }) => ({ view: { ...view, ...changes } }));
+}
+
+export function setCardView(store: DashboardStore, id: string, changes: CardView): void {
+  const { cards } = store.getState().view;
+  setView(store, { cards: { ...cards, [id]: { ...cards[id], ...changes } } });
+}
+
+export function tapeClock({ status }: DashboardState): number {
+  return status?.now ?? 0;
+}
+
+export function canEdit({ status }: DashboardState): boolean {
+  return status?.readOnly === false;
+}
+
+export function canSubscribe(state: DashboardState): boolean {
+  return canEdit(state) && state.status?.symbolsEditable === true;
+}
+
+export function followedSymbols({ status }: DashboardState): string[] {
+  return status?.source.symbols ?? status?.symbols ?? [];
+}
+
+export function pageSymbol({ status, view }: DashboardState): string | undefined {
+  const symbols = status?.symbols ?? [];
+  if (view.symbol !== undefined && symbols.includes(view.symbol)) return view.symbol;
+  return status?.source.symbols?.[0] ?? symbols[0];
+}
+
+/** The card's own choice, else the page's, else the first that its definition lets through. */
+export function cardSymbol(state: DashboardState, entry: WindowEntry): string | undefined {
+  const own = state.view.cards[entry.id]?.symbol;
+  // A Flink job has symbols of its own, which the tape may never have seen.
+  if (entry.fixed && own !== undefined) return own;
+  const allowed = entry.symbols ?? state.status?.symbols ?? [];
+  return [own, pageSymbol(state)].find((symbol) => allowed.includes(symbol ?? "")) ?? allowed[0];
+}
+
+export function focusedWindow({ windows, view }: DashboardState): WindowEntry | undefined {
+  return windows?.find(({ id }) => id === view.focus) ?? windows?.[0];
+}
+
+/** The event times that a card can be panned over. */
+export function keptRange({ series }: DashboardState, id: string): TimeRange {
+  const { firstTime, progress, points = [] } = series[id] ?? {};
+  return {
+    from: firstTime ?? points[0]?.row.start ?? 0,
+    to: Math.max(progress?.frontier ?? -Infinity, points.at(-1)?.row.end ?? -Infinity),
+  };
+}

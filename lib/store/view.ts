@@ -1,0 +1,77 @@
+import type { Viewport } from "../charts/viewport";
+import type { Clock } from "../format/times";
+
+/** What one viewer looks at. Definitions live on the server; this lives in the link. */
+export interface View {
+  symbol?: string;
+  /** The window that the late-data panel shows. */
+  focus?: string;
+  /** The late-data panel counts every symbol, not only its card's. */
+  allSymbols: boolean;
+  clock: Clock;
+  cards: Readonly<Record<string, CardView>>;
+}
+
+export interface CardView extends Viewport {
+  /** Without one, the card follows the page's symbol. */
+  symbol?: string;
+  table?: boolean;
+  dayVwap?: boolean;
+  volumeDelta?: boolean;
+  /** Another window's id, or NOTHING_DROPPED. */
+  compare?: string;
+}
+
+export const NOTHING_DROPPED = "nothing-dropped";
+export const DEFAULT_VIEW: View = { allSymbols: false, clock: "utc", cards: {} };
+
+const TIME_MAX = 8e15;
+
+const time = (text: string): number | undefined =>
+  /^-?\d+$/.test(text) && Math.abs(Number(text)) < TIME_MAX ? Number(text) : undefined;
+const flag = (text: string): true | undefined => text === "true" || undefined;
+const words = (text: string): string | undefined => text || undefined;
+
+const CARD_KEYS: { [Key in keyof Required<CardView>]: (text: string) => CardView[Key] } = {
+  symbol: words,
+  spanMs: (text) => (Number(text) > 0 ? time(text) : undefined),
+  to: time,
+  table: flag,
+  dayVwap: flag,
+  volumeDelta: flag,
+  compare: words,
+};
+
+/** The part of a link after `#`. Defaults are left out. */
+export function viewToLink(view: View): string {
+  const link = new URLSearchParams();
+  if (view.symbol) link.set("symbol", view.symbol);
+  if (view.focus) link.set("focus", view.focus);
+  if (view.allSymbols) link.set("allSymbols", "true");
+  if (view.clock === "local") link.set("clock", "local");
+  for (const [id, card] of Object.entries(view.cards)) {
+    for (const [key, value] of Object.entries(card)) {
+      if (value !== undefined && value !== false) link.set(`${id}.${key}`, String(value));
+    }
+  }
+  return link.toString();
+}
+
+/** A link that was cut short or edited restores as much as can be read. */
+export function viewFromLink(text: string): View {
+  const link = new URLSearchParams(text);
+  const cards = new Map<string, CardView>();
+  for (const [name, text] of link) {
+    const [, id, key = ""] = /^(.+)\.(\w+)$/.exec(name) ?? [];
+    if (id === undefined || !Object.hasOwn(CARD_KEYS, key)) continue;
+    const value = CARD_KEYS[key as keyof CardView](text);
+    if (value !== undefined) cards.set(id, { ...cards.get(id), [key]: value });
+  }
+  return {
+    symbol: words(link.get("symbol") ?? ""),
+    focus: words(link.get("focus") ?? ""),
+    allSymbols: link.get("allSymbols") === "true",
+    clock: link.get("clock") === "local" ? "local" : "utc",
+    cards: Object.fromEntries(cards),
+  };
+}

@@ -1,0 +1,45 @@
+import { type Definition, DEFINITION_KEYS, type Settings } from "../../engine/queries/definition";
+
+/** One word for a POSIX shell, whatever it holds. */
+export function shellWord(text: string): string {
+  return /^[\w%+:,./-][\w@%+=:,./-]*$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+function flags(definition: Definition): string[] {
+  return DEFINITION_KEYS.flatMap((key) => {
+    const value = definition[key]?.toString();
+    if (value === undefined) return [];
+    return value.startsWith("-") ? [`--${key}=${value}`] : [`--${key}`, value];
+  });
+}
+
+const command = (...words: string[]): string => ["tidemark", ...words].map(shellWord).join(" ");
+
+/** Prints the windows that a card shows, from the stored trades. */
+export function runCommand({ definition }: Settings, exportArguments: string[]): string {
+  return `${command("export", ...exportArguments)} | ${command("run", "-", ...flags(definition))}`;
+}
+
+/** The same definition as a Flink job between Kafka topics, and what stands in its way. */
+export function flinkCommand(settings: Settings): { command: string; notes: string[] } {
+  const { shape, watermark, time, disorder } = settings;
+  const refused = [
+    (shape.kind === "volume" || shape.kind === "notional") && `${shape.kind} bars`,
+    watermark === "symbol" && "a watermark for each symbol",
+    time === "processing" && "processing time",
+  ];
+  const topic = (name: string): string => `kafka://localhost:9092/${name}`;
+  return {
+    command: command(
+      ...["run", topic("trades"), ...flags({ ...settings.definition, disorder: undefined })],
+      ...["--engine", "flink", "--flink-url", "http://localhost:8081"],
+      ...["--output", topic("results"), "--late", topic("late"), "--detach"],
+    ),
+    notes: [
+      ...refused.flatMap((what) =>
+        what ? [`The Flink job refuses ${what}: change that first.`] : [],
+      ),
+      ...(disorder ? ["The disorder what-if is left out."] : []),
+    ],
+  };
+}

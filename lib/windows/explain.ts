@@ -1,0 +1,53 @@
+import type { Cause, Explanation, LateEvent } from "../../engine/queries/rows";
+import { basisPoints, formatBasisPoints, formatExact, formatFixed } from "../format/numbers";
+import { type Clock, formatBounds, formatSpan } from "../format/times";
+
+export const CAUSE_TEXTS: Record<Cause, { label: string; clause: string }> = {
+  injected: { label: "What-if", clause: "The disorder what-if held it back" },
+  backfill: { label: "Backfill", clause: "It was fetched after a gap in the feed" },
+  reordered: { label: "Reordered", clause: "It came after newer trades of its own symbol" },
+  skew: { label: "Skew", clause: "Other symbols had already moved the watermark" },
+};
+
+/** Two averages with the fewest places, `placesMin` or more, at which they read differently. */
+export function tellApart(a: string, b: string, placesMin: number): [string, string] {
+  let places = placesMin;
+  while (a !== b && places < 12 && formatFixed(a, places) === formatFixed(b, places)) places++;
+  return [formatFixed(a, places), formatFixed(b, places)];
+}
+
+/** What happened to a late trade, what would have saved it, and what it changed. */
+export function explain(
+  event: LateEvent,
+  explanation: Explanation,
+  clock: Clock,
+  places: number,
+): { fate: string; remedy: string; effect: string } {
+  const { window, taken, firedAgo, closedAgo, neededLateness, without } = explanation;
+  const bounds = formatBounds(window, clock);
+  const ago = (ms: number): string => (ms === 0 ? "just before" : `${formatSpan(ms)} before`);
+  const what = taken
+    ? `had fired ${ago(firedAgo)}, and was revised`
+    : `had closed ${ago(closedAgo ?? firedAgo)}, and missed it`;
+  const others = event.outcome === "partial" ? "; later windows took it" : "";
+  const delay = `A delay of ${formatSpan(event.neededDelay)} would have put it on time`;
+  const lateness =
+    event.outcome === "updated"
+      ? ""
+      : `, or a lateness of ${formatSpan(neededLateness)} would have kept it`;
+
+  const volumes = `volume ${formatExact(explanation.with.volume)} against ${formatExact(without.volume)}`;
+  let effect = `It is the window's only trade: without it there is no VWAP, and ${volumes}.`;
+  if (without.vwap !== null) {
+    const [withIt, withoutIt] = tellApart(explanation.with.vwap, without.vwap, places);
+    const apart = formatBasisPoints(
+      basisPoints(Number(explanation.with.vwap), Number(without.vwap)),
+    );
+    effect = `VWAP is ${withIt} with it and ${withoutIt} without (${apart}); ${volumes}.`;
+  }
+  return {
+    fate: `${CAUSE_TEXTS[event.cause].clause}. Its window, ${bounds}, ${what}${others}.`,
+    remedy: `${delay}${lateness}.`,
+    effect,
+  };
+}
