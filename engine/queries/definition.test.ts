@@ -1,0 +1,115 @@
+import { describe, expect, it } from "vitest";
+import { formatDuration, parseDuration } from "../time/duration";
+import { parseDefinition, patchDefinition } from "./definition";
+
+describe("a definition", () => {
+  it("spells out its defaults", () => {
+    expect(
+      parseDefinition({ window: "session:2s", watermark: "slowest", symbols: "btc/usdt, eth-usdt" })
+        .definition,
+    ).toEqual({
+      window: "session:2s",
+      delay: "1s",
+      lateness: "0",
+      watermark: "slowest",
+      idle: "30s",
+      time: "event",
+      offset: "0",
+      symbols: ["BTCUSDT", "ETHUSDT"],
+    });
+  });
+
+  it.each([
+    ["window", "hopping:1m", /not one of the kinds/],
+    ["window", "constructor:1m", /not one of the kinds/],
+    ["window", "tumbling", /needs one size/],
+    ["window", "tumbling:0", /above zero/],
+    ["window", "tumbling:0.5ms", /whole milliseconds/],
+    ["window", "sliding:1s/5s", /smaller than its slide/],
+    ["window", "sliding:100001s/1s", /limit of 100,000/],
+    ["window", "cumulative:1d/1ms", /limit of 100,000/],
+    ["window", "count:1.5", /whole numbers/],
+    ["window", "count:100001/1", /limit of 100,000/],
+    ["window", "volume:0", /above zero/],
+    ["delay", "5", /not a duration/],
+    ["delay", "-1s", /below zero/],
+    ["delay", "99999999d", /past the limit/],
+    ["lateness", "inf", /endless/],
+    ["watermark", "fastest", /shared, symbol, slowest/],
+    ["idle", "5s", /only to the slowest/],
+    ["zone", "Europe/Oslo", /only to tumbling:1d/],
+    ["disorder", "101%/1s", /more than 100%/],
+    ["disorder", "5%", /share of events/],
+    ["symbols", "A,,B", /no symbol/],
+  ])("refuses %s %s with the field, the value and an example", (field, value, cause) => {
+    const parse = () => parseDefinition({ window: "tumbling:1m", [field]: value });
+    expect(parse).toThrow(expect.objectContaining({ field, code: "usage" }));
+    expect(parse).toThrow(`${field} "${value}"`);
+    expect(parse).toThrow(cause);
+    expect(parse).toThrow(/Example: \S/);
+  });
+
+  it("refuses settings that can't go together, and keys that it doesn't know", () => {
+    expect(() =>
+      parseDefinition({ window: "tumbling:1m", time: "processing", lateness: "1s" }),
+    ).toThrow(/none is ever late/);
+    expect(() => parseDefinition({ window: "session:1s", offset: "1s" })).toThrow(/have none/);
+    expect(() => parseDefinition({ window: "tumbling:1d", zone: "Mars/Olympus" })).toThrow(/IANA/);
+    expect(() => parseDefinition({ window: "tumbling:1d", dealy: "1s" })).toThrow(
+      /"dealy" is not a window setting/,
+    );
+  });
+
+  it("accepts a size at the limit", () => {
+    expect(parseDefinition({ window: "sliding:100000s/1s" }).shape).toMatchObject({
+      sizeMs: 100_000_000,
+    });
+  });
+});
+
+describe("a patch", () => {
+  const stored = parseDefinition({
+    window: "tumbling:1d",
+    zone: "Asia/Tokyo",
+    offset: "1h",
+    watermark: "slowest",
+    delay: "5s",
+    lateness: "2s",
+  }).definition;
+
+  it("resets a null key, and clears those that no longer apply", () => {
+    expect(
+      patchDefinition(stored, {
+        window: "session:1s",
+        watermark: null,
+        time: "processing",
+        delay: null,
+      }).definition,
+    ).toEqual({
+      window: "session:1s",
+      delay: "1s",
+      lateness: "0",
+      watermark: "shared",
+      time: "processing",
+      offset: "0",
+    });
+  });
+
+  it("refuses a key that it gives itself and that doesn't apply", () => {
+    expect(() => patchDefinition(stored, { window: "tumbling:1h", zone: "Asia/Tokyo" })).toThrow(
+      /zone/,
+    );
+  });
+});
+
+it.each([
+  [0, "0"],
+  [250, "250ms"],
+  [1840, "1.84s"],
+  [1001, "1.001s"],
+  [90_000, "90s"],
+  [-28_800_000, "-8h"],
+])("writes %i ms as %s, and reads that back", (ms, text) => {
+  expect(formatDuration(ms)).toBe(text);
+  expect(parseDuration(text)).toBe(ms);
+});

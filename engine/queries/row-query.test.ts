@@ -1,0 +1,161 @@
+import { readdirSync, readFileSync } from "node:fs";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { hasShared, sharedPath } from "../../testing/shared";
+import { Admission } from "../tape/admission";
+import { parseDefinition } from "./definition";
+import { RowQuery } from "./row-query";
+import type { ResultRow } from "./rows";
+import { busyFeed, scenarios, seeded, TIME_KINDS, zonedScenarios } from "./testing/arbitraries";
+import { naiveRun } from "./testing/naive-model";
+import { admitted, bySymbol, comparable, engineRun, trade } from "./testing/run";
+
+describe.skipIf(!hasShared)("the worked cases", () => {
+  const folder = sharedPath("cases/windows/");
+  it.each(hasShared ? readdirSync(folder) : ["absent"])("%s", (name) => {
+    const example = JSON.parse(readFileSync(folder + name, "utf8"));
+    expect(comparable(engineRun(example.definition, example.events))).toEqual(comparable(example));
+    expect(comparable(naiveRun(example.definition, example.events))).toEqual(comparable(example));
+  });
+});
+
+describe("against the naive model", () => {
+  it("gives the same firings, final rows and late events for any definition", () => {
+    const met = new Set<string>();
+    fc.assert(
+      fc.property(scenarios(), ({ definition, input }) => {
+        const run = engineRun(definition, input);
+        expect(comparable(run)).toEqual(comparable(naiveRun(definition, input)));
+        for (const { outcome, cause } of run.late) met.add(outcome).add(cause);
+      }),
+      seeded(2000),
+    );
+    expect([...met].sort()).toEqual([
+      "backfill",
+      "dropped",
+      "injected",
+      "partial",
+      "reordered",
+      "skew",
+      "updated",
+    ]);
+  });
+
+  it("cuts local days alike when clocks change", () => {
+    fc.assert(
+      fc.property(zonedScenarios, ({ definition, input }) => {
+        expect(comparable(engineRun(definition, input))).toEqual(
+          comparable(naiveRun(definition, input)),
+        );
+      }),
+      seeded(150),
+    );
+  });
+});
+
+describe("laws", () => {
+  it("is unmoved by how the input is cut into batches", () => {
+    fc.assert(
+      fc.property(
+        scenarios(),
+        fc.integer({ min: 1, max: 9 }),
+        ({ definition, input }, batchLength) => {
+          expect(engineRun(definition, input, batchLength)).toEqual(engineRun(definition, input));
+        },
+      ),
+      seeded(300),
+    );
+  });
+
+  it("gives the same time windows in any order of arrival, with delay inf", () => {
+    const shuffles = scenarios(TIME_KINDS).chain(({ definition, input }) => {
+      const distinct = input.map((each, id) => ({ ...each, id }));
+      return fc.tuple(
+        fc.constant(definition),
+        fc.constant(distinct),
+        fc.shuffledSubarray(distinct, { minLength: distinct.length }),
+      );
+    });
+    fc.assert(
+      fc.property(shuffles, ([keys, input, shuffled]) => {
+        const definition = { ...keys, delay: "inf", time: "event" as const };
+        expect(comparable(engineRun(definition, shuffled))).toEqual(
+          comparable(engineRun(definition, input)),
+        );
+      }),
+      seeded(300),
+    );
+  });
+
+  it("puts every event in exactly one tumbling window, or drops it", () => {
+    fc.assert(
+      fc.property(scenarios(["tumbling"]), ({ definition, input }) => {
+        // Each quantity is a bit of its own, so a sum of them says just which events it holds.
+        const marked = input
+          .slice(0, 59)
+          .map((each, id) => ({ ...each, id, quantity: String(1n << BigInt(id)) }));
+        const { final, late } = engineRun({ ...definition, symbols: undefined }, marked);
+        const dropped = late.filter(({ outcome }) => outcome === "dropped");
+        let covered = 0n;
+        for (const bits of [
+          ...final.map((row) => row.volume),
+          ...dropped.map((event) => event.quantity),
+        ]) {
+          expect(covered & BigInt(bits)).toBe(0n);
+          covered |= BigInt(bits);
+        }
+        expect(covered).toBe((1n << BigInt(marked.length)) - 1n);
+      }),
+      seeded(300),
+    );
+  });
+});
+
+describe("processing time", () => {
+  function ticking(definition: Parameters<typeof parseDefinition>[0]) {
+    const admission = new Admission();
+    const final: ResultRow[] = [];
+    const query = new RowQuery(parseDefinition(definition), admission.symbols, {
+      final: (row) => final.push(row),
+    });
+    return { admission, final, query };
+  }
+
+  it.each([
+    ["processing", 1],
+    ["ingestion", 0],
+  ])("with %s time and no event, the clock fires %i windows", (time, fired) => {
+    const { admission, final, query } = ticking({ window: "tumbling:1s", delay: "0", time });
+    for (const batch of admitted(admission, [trade(5, { arrival: 10_500 })])) query.push(batch);
+    query.tick(10_999);
+    expect(final).toEqual([]);
+    query.tick(11_001);
+    expect(final.map(({ end }) => end)).toEqual(Array(fired).fill(11_000));
+  });
+
+  it("holds the same events whenever the clock ticks, so an export needs no ticks", () => {
+    fc.assert(
+      fc.property(scenarios(TIME_KINDS), ({ definition: keys, input }) => {
+        const definition = { ...keys, time: "processing" as const, lateness: undefined };
+        const { admission, final, query } = ticking(definition);
+        for (const batch of admitted(admission, input, 1)) {
+          query.tick(admission.clock);
+          query.push(batch);
+        }
+        query.finish();
+        expect(query.counts()).toMatchObject({ updated: 0, partial: 0, dropped: 0 });
+        expect(bySymbol(final)).toEqual(bySymbol(engineRun(definition, input).final));
+      }),
+      seeded(500),
+    );
+  });
+});
+
+it("holds back about the share of events that disorder names, for no longer than it says", () => {
+  const input = busyFeed(1, 40_000).map((each, id) => ({ ...each, id, time: each.arrival! }));
+  const { late } = engineRun({ window: "tumbling:1ms", delay: "0", disorder: "5%/3s" }, input);
+  const holds = late.map(({ arrival, time }) => arrival - time);
+  expect(late.length / input.length).toBeCloseTo(0.05, 2);
+  expect(Math.max(...holds)).toBeGreaterThan(2990);
+  expect(Math.max(...holds)).toBeLessThanOrEqual(3000);
+});

@@ -1,0 +1,270 @@
+import { deserialize, serialize } from "node:v8";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { Admission } from "../tape/admission";
+import { type Definition, parseDefinition } from "./definition";
+import { MemoryTape } from "./memory-tape";
+import { digestRows } from "./pipeline/digest";
+import type { WindowResult } from "./rows";
+import { baseAt, TapeQuery } from "./tape-query";
+import { runSteps, type TapeView } from "./tape-view";
+import {
+  busyFeed,
+  GRID_KINDS,
+  scenarios,
+  seeded,
+  SYMBOLS,
+  zonedScenarios,
+} from "./testing/arbitraries";
+import { naiveRun } from "./testing/naive-model";
+import { totals } from "./testing/naive-parts";
+import { admitted, bySymbol, engineRun, queryOf, tapeOf, trade } from "./testing/run";
+
+const ALL = { limit: 100_000 };
+const everything = (query: TapeQuery) => runSteps(query.results(ALL));
+const asRows = (results: WindowResult[]) =>
+  results
+    .filter(({ trades }) => trades > 0)
+    .map((result) => ({ ...result, state: undefined, dropped: undefined, incomplete: undefined }));
+
+describe("results", () => {
+  it("lists each grid window with its state and misses, as the naive model has them mid-stream", () => {
+    fc.assert(
+      fc.property(
+        fc.oneof({ weight: 9, arbitrary: scenarios(GRID_KINDS) }, zonedScenarios),
+        ({ definition: keys, input }) => {
+          const definition: Definition = { ...keys, time: "event" };
+          const { windows, events } = naiveRun(definition, input, { finish: false });
+          const newest = Math.max(...events.map(({ time }) => time));
+          const listed = windows.filter(
+            ({ symbol, end }) =>
+              !windows.some(
+                (other) => other.symbol === symbol && other.end > newest && other.end < end,
+              ),
+          );
+          const none = {
+            open: null,
+            high: null,
+            low: null,
+            close: null,
+            vwap: null,
+            volume: "0",
+            quoteVolume: "0",
+            buyVolume: "0",
+            sellVolume: "0",
+            trades: 0,
+          };
+          const expected = bySymbol(listed)
+            .sort((a, b) => a.end - b.end)
+            .map(({ events, missed, ...window }) => ({
+              ...window,
+              ...(events.length > 0 ? totals(events) : none),
+              dropped: missed.length,
+              incomplete: missed.some(({ backfill }) => backfill),
+            }));
+          expect(everything(queryOf(definition, input))).toEqual(expected);
+        },
+      ),
+      seeded(600),
+    );
+  });
+
+  it("gives what a fresh run does when it is read as the tape grows, and then what `run` prints", () => {
+    fc.assert(
+      fc.property(scenarios(), ({ definition, input }) => {
+        const admission = new Admission();
+        const tape = new MemoryTape(admission.symbols, 16);
+        const live = new TapeQuery(parseDefinition(definition), tape);
+        for (const batch of admitted(admission, input, 3)) {
+          tape.append(batch);
+          everything(live);
+          runSteps(live.lateEvents());
+        }
+        expect(everything(live)).toEqual(everything(queryOf(definition, input)));
+
+        tape.finish();
+        const run = engineRun(definition, input);
+        const results = everything(live);
+        const lastEnd = Math.max(...results.map(({ end }) => end));
+        expect(bySymbol(asRows(results))).toEqual(
+          bySymbol(run.final.filter(({ end }) => end <= lastEnd)),
+        );
+        expect(runSteps(live.lateEvents())).toEqual({ events: run.late, total: run.late.length });
+        expect(live.counts()).toEqual(run.counts);
+        if (definition.window.startsWith("session")) {
+          expect(results.reduce((sum, { dropped }) => sum + dropped, 0)).toBe(run.counts.dropped);
+        }
+      }),
+      seeded(500),
+    );
+  });
+
+  it.each(["tumbling:100ms", "sliding:300ms/100ms", "session:60ms", "count:2", "volume:1"])(
+    "replays for any range of %s that is no longer in memory",
+    (window) => {
+      const definition = { window, delay: "500ms", lateness: "1s" };
+      const input = busyFeed(7, 20_000, 40);
+      const tape = tapeOf(input, 4096);
+      tape.finish();
+      const query = new TapeQuery(parseDefinition(definition), tape);
+      const whole = everything(new TapeQuery(query.settings, tape));
+      const lastEnd = Math.max(...whole.map(({ end }) => end));
+      expect(whole.length).toBeGreaterThan(5000);
+      expect(bySymbol(asRows(whole))).toEqual(
+        bySymbol(engineRun(definition, input).final.filter(({ end }) => end <= lastEnd)),
+      );
+
+      const time = fc.option(
+        fc.integer({ min: -100, max: 5000 }).map((at) => at * 100),
+        { nil: undefined, freq: 3 },
+      );
+      const ranges = fc.record({
+        symbol: fc.constantFrom(undefined, ...SYMBOLS),
+        from: time,
+        to: time,
+        limit: fc.constantFrom(1, 50, 1700),
+      });
+      fc.assert(
+        fc.property(ranges, (range) => {
+          const { symbol, from = -Infinity, to = Infinity, limit } = range;
+          const expected = whole.filter(
+            (row) => row.symbol === (symbol ?? row.symbol) && row.end > from && row.end <= to,
+          );
+          expect(runSteps(query.results(range))).toEqual(expected.slice(-limit));
+        }),
+        seeded(40),
+      );
+    },
+  );
+
+  it("lists one of the 86,400 windows of sliding:1d/1s that end after the newest event", () => {
+    const query = queryOf({ window: "sliding:1d/1s" }, [trade(500), trade(2500)]);
+    expect(everything(query).map(({ end, state, trades }) => [end, state, trades])).toEqual([
+      [1000, "closed", 1],
+      [2000, "open", 1],
+      [3000, "open", 2],
+    ]);
+  });
+
+  it("counts a miss on the closed session around it, or else on a window of its own", () => {
+    const query = queryOf(
+      { window: "session:2s", delay: "0" },
+      [0, 1000, 20_000, 500, 9000].map((time) => trade(time)),
+    );
+    expect(
+      everything(query).map(({ start, end, trades, dropped }) => [start, end, trades, dropped]),
+    ).toEqual([
+      [0, 3000, 2, 1],
+      [9000, 11_000, 0, 1],
+      [20_000, 22_000, 1, 0],
+    ]);
+  });
+
+  it("has nothing for a symbol that has not traded", () => {
+    const query = queryOf({ window: "tumbling:1s" }, [trade(0)]);
+    expect(runSteps(query.results({ symbol: "NOPE" }))).toEqual([]);
+    expect(query.counts("NOPE").events).toBe(0);
+  });
+});
+
+it("gives the same from sums by second as from single events", () => {
+  const definitions = fc.record({
+    window: fc.constantFrom("tumbling:1s", "tumbling:5s", "sliding:5s/2s", "cumulative:7s/2s"),
+    delay: fc.constantFrom("0", "50ms", "1s", "2.5s", "inf"),
+    lateness: fc.constantFrom("0", "700ms", "2s"),
+    offset: fc.constantFrom("0", "-1s"),
+    watermark: fc.constantFrom("shared", "symbol"),
+  });
+  fc.assert(
+    fc.property(definitions, fc.nat(), (definition, seed) => {
+      const input = busyFeed(seed, 4400);
+      const tape = tapeOf(input, 1000);
+      expect(digestRows(tape.chunkAt(0).events(), 0, 1000, [])).not.toBeNull();
+      const fast = new TapeQuery(parseDefinition(definition), tape);
+      // A symbol filter rules digests out.
+      const plain = new TapeQuery(parseDefinition({ ...definition, symbols: SYMBOLS }), tape);
+      const read = (query: TapeQuery) => [
+        everything(query),
+        runSteps(query.lateEvents()),
+        runSteps(query.advice()),
+        query.counts(),
+        query.progress("ETHUSDT"),
+        runSteps(query.lagPicture({ spanMs: 6000 })),
+      ];
+      expect(read(fast)).toEqual(read(plain));
+    }),
+    seeded(60),
+  );
+});
+
+describe("after the tape is trimmed", () => {
+  const trimmed = (tape: MemoryTape, start: number, origin: TapeView["origin"] = []): TapeView => ({
+    symbols: tape.symbols,
+    start,
+    end: tape.end,
+    origin,
+    clock: tape.clock,
+    ended: false,
+    chunkAt: (position) => tape.chunkAt(position),
+    isIncomplete: () => false,
+  });
+
+  it("shifts no later result, from a stored base", () => {
+    fc.assert(
+      fc.property(scenarios(), ({ definition: keys, input }) => {
+        const settings = parseDefinition({
+          ...keys,
+          delay: keys.delay === "inf" ? "0" : keys.delay,
+        });
+        const tape = tapeOf(input, 8);
+        fc.pre(tape.end > 16);
+        const first = deserialize(serialize(runSteps(baseAt(settings, tape, null, 8))));
+        const base = deserialize(
+          serialize(runSteps(baseAt(settings, trimmed(tape, 8), first, 16))),
+        );
+        const head = new TapeQuery(settings, {
+          ...trimmed(tape, 0),
+          end: 16,
+          clock: -Infinity,
+          chunkAt: (at) => tape.chunkAt(at),
+        });
+        const [before, after] = [
+          new TapeQuery(settings, tape),
+          new TapeQuery(settings, trimmed(tape, 16), base),
+        ];
+
+        const keyOf = ({ symbol, end, seq }: WindowResult) => `${symbol} ${seq ?? end}`;
+        const gone = new Set(
+          everything(head)
+            .filter(({ state }) => state === "closed")
+            .map(keyOf),
+        );
+        expect(asRows(everything(after))).toEqual(
+          asRows(everything(before).filter((row) => !gone.has(keyOf(row)))),
+        );
+        expect(runSteps(after.lateEvents()).events).toEqual(
+          runSteps(before.lateEvents()).events.slice(runSteps(head.lateEvents()).total),
+        );
+      }),
+      seeded(500),
+    );
+  });
+
+  it("starts a new definition from the frontier that the dropped events left", () => {
+    const tape = tapeOf([trade(9000), trade(1000)], 1);
+    const origin = [{ symbol: "BTCUSDT", newest: 9000, lastArrival: 9000 }];
+    const query = new TapeQuery(
+      parseDefinition({ window: "tumbling:1s" }),
+      trimmed(tape, 1, origin),
+    );
+    expect(runSteps(query.lateEvents()).events).toMatchObject([
+      { time: 1000, watermark: 8000, cause: "reordered" },
+    ]);
+  });
+
+  it("refuses a base of a newer format", () => {
+    const [settings, tape] = [parseDefinition({ window: "session:1s" }), tapeOf([trade(0)])];
+    const base = { ...runSteps(baseAt(settings, tape, null, 0))!, version: 2 };
+    expect(() => new TapeQuery(settings, tape, base)).toThrow(/format 2.*Upgrade/);
+  });
+});

@@ -1,0 +1,63 @@
+import { Admission } from "../../tape/admission";
+import { TradeBatch } from "../../trades/batch";
+import { SymbolTable } from "../../trades/symbols";
+import type { TradeInput } from "../../trades/trade";
+import { type Definition, parseDefinition } from "../definition";
+import { MemoryTape } from "../memory-tape";
+import { RowQuery } from "../row-query";
+import type { LateEvent, ResultRow } from "../rows";
+import { TapeQuery } from "../tape-query";
+
+export function* admitted(admission: Admission, input: TradeInput[], batchLength = Infinity) {
+  for (let from = 0; from < input.length; from += batchLength) {
+    const batch = new TradeBatch(new SymbolTable());
+    for (const trade of input.slice(from, from + batchLength)) batch.push(trade);
+    yield admission.admit(batch);
+  }
+}
+
+export function engineRun(definition: Definition, input: TradeInput[], batchLength = Infinity) {
+  const admission = new Admission();
+  const [firings, final, late]: [ResultRow[], ResultRow[], LateEvent[]] = [[], [], []];
+  const query = new RowQuery(parseDefinition(definition, "inf"), admission.symbols, {
+    firing: (row) => firings.push(row),
+    final: (row) => final.push(row),
+    late: (event) => late.push(event),
+  });
+  for (const batch of admitted(admission, input, batchLength)) query.push(batch);
+  query.finish();
+  return { firings, final, late, counts: query.counts() };
+}
+
+export function tapeOf(input: TradeInput[], chunkLength = 16) {
+  const admission = new Admission();
+  const tape = new MemoryTape(admission.symbols, chunkLength);
+  for (const batch of admitted(admission, input)) tape.append(batch);
+  return tape;
+}
+
+export const queryOf = (definition: Definition, input: TradeInput[], chunkLength?: number) =>
+  new TapeQuery(parseDefinition(definition), tapeOf(input, chunkLength));
+
+/** The order between symbols is not promised, so rows are compared symbol by symbol. */
+export const bySymbol = <Row extends { symbol: string }>(rows: Row[]) =>
+  rows.toSorted((a, b) => (a.symbol < b.symbol ? -1 : a.symbol > b.symbol ? 1 : 0));
+
+export const comparable = ({
+  firings,
+  final,
+  late,
+}: Omit<ReturnType<typeof engineRun>, "counts">) => ({
+  firings: bySymbol(firings),
+  final: bySymbol(final),
+  late,
+});
+
+/** A trade of BTCUSDT at 100, for small timelines. */
+export const trade = (time: number, more: Partial<TradeInput> = {}): TradeInput => ({
+  symbol: "BTCUSDT",
+  time,
+  price: "100",
+  quantity: "1",
+  ...more,
+});
