@@ -53,6 +53,8 @@ export interface SourceStatus {
   /** The share read of a file, or of a gap being filled: 0 to 1. */
   progress?: number;
   reconnects?: number;
+  /** The simulator stands in for this exchange, which now answers. */
+  offer?: "binance";
   /** The exchange's clock less the local one. */
   clockOffsetMs?: number;
   /** How long a trade takes to get here, the clock offset aside. */
@@ -68,6 +70,8 @@ export interface TradeSource<Split = unknown> extends SourceReader<Delivery, Spl
    */
   readonly live: boolean;
   status(): SourceStatus;
+  /** Finds the host, handing over nothing. From then on the status's kind and stream are final. */
+  settle?(): Promise<void>;
   /** The clock that a live source stamps arrivals by, less any wait of trades not yet handed over. */
   now?(): number;
   /** Throws a TidemarkError, with suggestions, for a symbol that the exchange doesn't list. */

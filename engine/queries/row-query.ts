@@ -5,7 +5,7 @@ import type { Settings } from "./definition";
 import { boundsOfBar } from "./pipeline/bars";
 import { lateEventOf, type Observer, type TradePane } from "./pipeline/observer";
 import { Pipeline } from "./pipeline/pipeline";
-import type { LateCounts, LateEvent, ResultRow } from "./rows";
+import type { LateCounts, LateEvent, ResultRow, WindowBounds } from "./rows";
 
 export interface RowReceivers {
   /** Every firing of a window. */
@@ -13,13 +13,19 @@ export interface RowReceivers {
   /** Each window once, as it closes. */
   final?: (row: ResultRow) => void;
   late?: (event: LateEvent) => void;
+  /** A session that has fired is merged away, so its row no longer holds. */
+  absorbed?: (window: WindowBounds) => void;
 }
 
 /** One definition over a stream of admitted batches. It keeps only the windows that have not closed. */
 export class RowQuery {
   readonly #pipeline: Pipeline;
 
-  constructor(settings: Settings, symbols: SymbolTable, { firing, final, late }: RowReceivers) {
+  constructor(
+    settings: Settings,
+    symbols: SymbolTable,
+    { firing, final, late, absorbed }: RowReceivers,
+  ) {
     const rowOf = ({ key, start, end, late, accumulator }: TradePane): ResultRow => ({
       symbol: symbols.name(key),
       start,
@@ -31,6 +37,8 @@ export class RowQuery {
       fired: firing && ((pane) => firing(rowOf(pane))),
       closed: final && ((pane) => final(rowOf(pane))),
       late: late && ((arrival) => late(lateEventOf(arrival))),
+      absorbed:
+        absorbed && (({ key, start, end }) => absorbed({ symbol: symbols.name(key), start, end })),
       bar(key, seq, accumulator) {
         const row = { ...rowOf({ key, ...boundsOfBar(accumulator), late: 0, accumulator }), seq };
         firing?.(row);

@@ -12,6 +12,8 @@ export interface ResultRow extends TradeTotals {
   seq?: number;
 }
 
+export type WindowBounds = Pick<ResultRow, "symbol" | "start" | "end">;
+
 export type WindowState = "open" | "fired" | "closed";
 
 type Price = "open" | "high" | "low" | "close" | "vwap";

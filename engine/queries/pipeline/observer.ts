@@ -23,6 +23,7 @@ export interface LateArrival {
 export interface Observer {
   fired?(pane: TradePane): void;
   closed?(pane: TradePane): void;
+  absorbed?(pane: TradePane): void;
   bar?(symbol: number, seq: number, summary: TradeSummary): void;
   late?(arrival: LateArrival): void;
   /** Called for every event whose arrival is `everyEventFrom` or later, and perhaps for others. */
