@@ -1,5 +1,22 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import type { ExportFlags } from "./export-tape";
+
+const EXAMPLES = `
+Examples:
+  tidemark export > trades.csv
+  tidemark export --source binance-futures --format jsonl
+  tidemark export | tidemark run - --window tumbling:1m --delay 1s`;
 
 export function addExportCommand(program: Command): void {
-  program.command("export").description("Print the stored trades of one source.");
+  program
+    .command("export")
+    .description("Print the stored trades of one source, in order of arrival.")
+    .addOption(new Option("--data <folder>", "the server's data folder").env("TIDEMARK_DATA"))
+    .option("--source <source>", "whose trades (default: the source served last)")
+    .addOption(new Option("--stream <kind>", "if both are stored").choices(["trade", "aggTrade"]))
+    .addOption(
+      new Option("--format <format>", "how to print them").choices(["csv", "jsonl"]).default("csv"),
+    )
+    .addHelpText("after", EXAMPLES)
+    .action(async (flags: ExportFlags) => (await import("./export-tape")).exportTape(flags));
 }

@@ -20,7 +20,7 @@ import type {
 } from "../../engine/queries/rows";
 
 export interface EngineOptions {
-  /** Null keeps everything in memory. */
+  /** Null uses a temporary folder, which `close` removes. */
   dataFolder: string | null;
   /** A SOURCE as the command takes it, or null for none: to follow a Flink job alone. */
   source: string | null;
@@ -31,8 +31,10 @@ export interface EngineOptions {
   retainMs?: number;
   sizeBytesMax?: number;
   follow?: FollowedJob[];
-  log?: (level: "info" | "warn" | "error", message: string) => void;
+  log?: Log;
 }
+
+export type Log = (level: "info" | "warn" | "error", message: string) => void;
 
 /** A Flink job, by the `kafka://` URLs of the topics that it writes. */
 export interface FollowedJob {
@@ -110,6 +112,8 @@ export interface EngineStatus {
   rejections: Rejection[];
   gaps: Gap[];
   eventsPerSecond: number;
+  /** The tape's clock, which arrivals are stamped by. Null until it has a value. */
+  clock: number | null;
   /** The symbols on the tape, each with the time of its first kept trade and of its newest. */
   symbols: { symbol: string; firstTime: number; newestTime: number }[];
   /** Whether symbols can be added, removed and searched for. */
@@ -117,7 +121,7 @@ export interface EngineStatus {
   /** Null for a live source. */
   playback: Playback | null;
   storage: {
-    /** False in memory, and while writes fail. */
+    /** False without a data folder, and while writes fail. */
     saving: boolean;
     keptEvents: number;
     bytes: number;

@@ -1,0 +1,69 @@
+import { resolve } from "node:path";
+import { isClosedPipe } from "../engine/connectors/files/byte-output";
+import { ROW_COLUMNS } from "../engine/connectors/files/row-format";
+import { openRowSink } from "../engine/connectors/open-sink";
+import { withoutPassword } from "../engine/connectors/server-url";
+import { TidemarkError } from "../engine/errors";
+import { listTapes, type TapeEntry } from "../engine/tape/catalog";
+import { defaultDataFolder, folderError } from "../engine/tape/data-folder";
+import { readTape } from "../engine/tape/read-tape";
+import { Store } from "../engine/tape/store";
+import type { Trade } from "../engine/trades/trade";
+
+export interface ExportFlags {
+  data?: string;
+  source?: string;
+  stream?: string;
+  format: "csv" | "jsonl";
+}
+
+export async function exportTape(flags: ExportFlags): Promise<void> {
+  const store = Store.openToRead(resolve(flags.data ?? defaultDataFolder()));
+  try {
+    await printTape(store, findTape(store, flags), flags.format);
+  } catch (error) {
+    if (!isClosedPipe(error)) throw error;
+  } finally {
+    await store.close();
+  }
+}
+
+function findTape(store: Store, { source, stream }: ExportFlags): TapeEntry {
+  const tapes = listTapes(store);
+  if (tapes.length === 0) throw folderError(store.folder, "holds no trades yet.");
+  const names =
+    source === "auto"
+      ? ["binance", "simulator"]
+      : source && [withoutPassword(source), resolve(source)];
+  const found = tapes.find(
+    (tape) => (!names || names.includes(tape.source)) && (stream ?? tape.stream) === tape.stream,
+  );
+  if (found) return found;
+  const message = `${store.folder} holds no such tape. It has: ${tapes.map(describe).join("; ")}.`;
+  throw new TidemarkError("not-found", message, { field: "source" });
+}
+
+function describe({ source, stream, wsUrl, restUrl }: TapeEntry): string {
+  const url = wsUrl ?? restUrl;
+  const notes = [source === "simulator" && "made up", stream, url && `from ${url}`].filter(Boolean);
+  return notes.length > 0 ? `${source} (${notes.join(", ")})` : source;
+}
+
+async function printTape(store: Store, tape: TapeEntry, format: "csv" | "jsonl"): Promise<void> {
+  const sink = await openRowSink<Trade>(undefined, { columns: ROW_COLUMNS.event, format });
+  const count = (events: number): string => events.toLocaleString("en");
+  let printed = 0;
+  let damaged = 0;
+  for (const { batch, from, to } of readTape(store, tape)) {
+    if (batch) {
+      await sink.write(Array.from({ length: to - from }, (_, row) => batch.at(from + row)));
+      printed += to - from;
+    } else {
+      process.stderr.write(`Trades ${from + 1} to ${to} of the tape are damaged, and left out.\n`);
+      damaged += to - from;
+    }
+  }
+  await sink.close();
+  process.stderr.write(`${count(printed)} events of ${describe(tape)}\n`);
+  if (damaged > 0) throw new TidemarkError("input", `${count(damaged)} events could not be read.`);
+}

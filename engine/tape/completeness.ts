@@ -1,0 +1,85 @@
+import type { Gap } from "../connectors/trade-source";
+import type { SymbolSpan } from "./chunk-summary";
+
+/** Event times, both ends included, at which any symbol may have lost trades of unknown ids. */
+export interface BlindSpot {
+  from: number;
+  to: number;
+}
+
+export interface StoredCompleteness {
+  gaps: Map<string, Gap[]>;
+  historyStarts: Map<string, number>;
+  outages: BlindSpot[];
+}
+
+/** What a tape is known to lack. */
+export class Completeness {
+  /** What only the source could tell, and so must be stored. Damage is found anew at each opening. */
+  readonly stored: StoredCompleteness;
+  #blindSpots: BlindSpot[] = [];
+  /** By symbol, then by the start of the chunk that was lost. */
+  readonly #lost = new Map<string, Map<number, SymbolSpan>>();
+
+  constructor(stored?: StoredCompleteness) {
+    this.stored = stored ?? { gaps: new Map(), historyStarts: new Map(), outages: [] };
+  }
+
+  setGaps(symbol: string, gaps: Gap[]): void {
+    if (gaps.length === 0) this.stored.gaps.delete(symbol);
+    else this.stored.gaps.set(symbol, gaps);
+  }
+
+  addLost(chunkStart: number, spans: readonly SymbolSpan[]): void {
+    for (const span of spans) {
+      const lost = this.#lost.get(span.symbol) ?? new Map<number, SymbolSpan>();
+      this.#lost.set(span.symbol, lost.set(chunkStart, span));
+    }
+  }
+
+  addBlindSpot(spot: BlindSpot): void {
+    this.#blindSpots.push(spot);
+  }
+
+  /** Forgets what lies wholly in the part of the tape that retention has dropped. */
+  dropBefore(position: number, newestDropped: ReadonlyMap<string, number>): void {
+    for (const lost of this.#lost.values()) {
+      for (const start of lost.keys()) if (start < position) lost.delete(start);
+    }
+    const least = Math.min(...newestDropped.values());
+    this.stored.outages = this.stored.outages.filter(({ to }) => to > least);
+    this.#blindSpots = this.#blindSpots.filter(({ to }) => to > least);
+  }
+
+  /** The id ranges that are missing. */
+  gaps(): Gap[] {
+    const lost = [...this.#lost.values()]
+      .flatMap((spans) => [...spans.values()])
+      .filter((span) => span.leastId <= span.greatestId)
+      .map((span) => ({
+        symbol: span.symbol,
+        fromId: span.leastId,
+        toId: span.greatestId,
+        fromTime: span.leastTime,
+        toTime: span.newestTime,
+      }));
+    return [...[...this.stored.gaps.values()].flat(), ...lost];
+  }
+
+  /** Whether event times `[start, end)` of the symbol may lack a trade. */
+  lacks(symbol: string, start: number, end: number): boolean {
+    const overlaps = (from: number, to: number): boolean => from < end && to >= start;
+    for (const gap of this.stored.gaps.get(symbol) ?? []) {
+      if (overlaps(gap.fromTime, gap.toTime)) return true;
+    }
+    for (const span of this.#lost.get(symbol)?.values() ?? []) {
+      if (overlaps(span.leastTime, span.newestTime)) return true;
+    }
+    const hides = ({ from, to }: BlindSpot): boolean => overlaps(from, to);
+    return (
+      start < (this.stored.historyStarts.get(symbol) ?? -Infinity) ||
+      this.stored.outages.some(hides) ||
+      this.#blindSpots.some(hides)
+    );
+  }
+}

@@ -1,0 +1,37 @@
+import { realpathSync } from "node:fs";
+import { join } from "node:path";
+import { open } from "lmdb";
+import { folderError } from "./data-folder";
+
+const heldHere = new Set<string>();
+
+/**
+ * Keeps other servers out of a folder, and answers the function that lets go. The lock is a reader's
+ * slot in an empty LMDB file. LMDB ties slots to the system's file locks, so a killed server leaves
+ * none behind, and a process id that is used again fools nothing.
+ */
+export async function lockFolder(folder: string): Promise<() => Promise<void>> {
+  const refusal = (pid: number): Error =>
+    folderError(
+      folder,
+      `is in use by another server (process ${pid}). Stop it, or pass another --data.`,
+    );
+  const path = join(realpathSync(folder), "server.mdb");
+  if (heldHere.has(path)) throw refusal(process.pid);
+
+  const database = open({ path, overlappingSync: false });
+  database.readerCheck();
+  const slot = database.useReadTransaction();
+  heldHere.add(path);
+  const unlock = async (): Promise<void> => {
+    slot.done();
+    await database.close();
+    heldHere.delete(path);
+  };
+
+  const pids = [...database.readerList().matchAll(/^\s*(\d+)\s/gm)].map(([, pid]) => Number(pid));
+  const other = pids.find((pid) => pid !== process.pid);
+  if (other === undefined) return unlock;
+  await unlock();
+  throw refusal(other);
+}

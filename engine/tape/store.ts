@@ -1,0 +1,126 @@
+import { existsSync, statfsSync } from "node:fs";
+import { join } from "node:path";
+import { open, type RootDatabase } from "lmdb";
+import { isTidemarkError, messageOf } from "../errors";
+import { checkFormat, folderError, prepareFolder } from "./data-folder";
+import { lockFolder } from "./folder-lock";
+import { unpackValue } from "./record";
+import { Turns } from "./turns";
+
+export type Key = (string | number)[];
+/** A record to put, or with null a key to remove. */
+export type Write = [key: Key, record: Buffer | null];
+
+const FILE = "tidemark.mdb";
+/** Sorts after every string and number. */
+const LAST = Buffer.from([0xff]);
+/** Address space only. Mapping much at once saves LMDB from mapping the file anew as it grows. */
+const MAP_BYTES = 2 ** 32;
+
+/** The records of a data folder. */
+export class Store {
+  readonly folder: string;
+  readonly #database: RootDatabase<Buffer>;
+  readonly #unlock: (() => Promise<void>) | null;
+  readonly #writes = new Turns();
+
+  private constructor(folder: string, unlock: (() => Promise<void>) | null) {
+    this.folder = folder;
+    this.#unlock = unlock;
+    this.#database = open<Buffer>({
+      path: join(folder, FILE),
+      encoding: "binary",
+      readOnly: unlock === null,
+      mapSize: MAP_BYTES,
+      // A write settles only when it is on disk.
+      overlappingSync: false,
+      // With it, a failed commit also rejects a promise that nobody can catch.
+      eventTurnBatching: false,
+    });
+  }
+
+  /** For the one process that writes. It makes the folder if need be. */
+  static async open(folder: string): Promise<Store> {
+    let unlock: (() => Promise<void>) | undefined;
+    try {
+      prepareFolder(folder);
+      unlock = await lockFolder(folder);
+      return new Store(folder, unlock);
+    } catch (error) {
+      await unlock?.();
+      throw cannotOpen(folder, error);
+    }
+  }
+
+  /** For any number of readers, whether or not a server is running. */
+  static openToRead(folder: string): Store {
+    try {
+      if (checkFormat(folder) && existsSync(join(folder, FILE))) return new Store(folder, null);
+    } catch (error) {
+      throw cannotOpen(folder, error);
+    }
+    throw folderError(folder, "holds no trades. Pass the --data that the server was given.");
+  }
+
+  /** The bytes are good until the next read. */
+  record(key: Key): Buffer | undefined {
+    const shared = this.#database.getBinaryFast(key);
+    // The shared buffer only pretends to have the record's length.
+    return shared && Buffer.from(shared.buffer, shared.byteOffset, shared.length);
+  }
+
+  /** Undefined if it is missing or damaged. */
+  value<Value>(key: Key): Value | undefined {
+    return unpackValue<Value>(this.record(key));
+  }
+
+  has(key: Key): boolean {
+    return this.#database.doesExist(key);
+  }
+
+  keys(prefix: Key): Key[] {
+    return [...this.#database.getKeys({ start: prefix, end: [...prefix, LAST] })] as Key[];
+  }
+
+  /** The greatest number, up to `most`, that follows the prefix in a key. */
+  floor(prefix: Key, most: number): number | undefined {
+    const range = { start: [...prefix, most], end: prefix, reverse: true, limit: 1 };
+    return ([...this.#database.getKeys(range)] as Key[])[0]?.at(-1) as number | undefined;
+  }
+
+  freeBytes(): number {
+    const { bavail, bsize } = statfsSync(this.folder);
+    return bavail * bsize;
+  }
+
+  /** All of them or none, in order, and on disk once it settles. */
+  write(writes: readonly Write[]): Promise<void> {
+    return this.#writes.take(() => this.#commit(writes));
+  }
+
+  async #commit(writes: readonly Write[]): Promise<void> {
+    const database = this.#database;
+    // A reader that was killed would otherwise keep freed pages from being used again.
+    database.readerCheck();
+    try {
+      await database.batch(() => {
+        for (const [key, record] of writes) {
+          void (record ? database.put(key, record) : database.remove(key));
+        }
+      });
+    } catch (error) {
+      await (error as { commitError?: Promise<never> }).commitError;
+      throw error;
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#writes.take(() => this.#database.close());
+    await this.#unlock?.();
+  }
+}
+
+function cannotOpen(folder: string, error: unknown): unknown {
+  if (isTidemarkError(error)) return error;
+  return folderError(folder, `can't be opened: ${messageOf(error)}. Pass another --data.`, error);
+}

@@ -1,0 +1,120 @@
+import type { Chunk } from "../queries/tape-view";
+import { TradeBatch } from "../trades/batch";
+import type { SymbolTable } from "../trades/symbols";
+import type { TapeKeys } from "./catalog";
+import { decodeChunk, encodeChunk } from "./chunk-codec";
+import { type ChunkSummary, spansOf, summarize, type SymbolSpan } from "./chunk-summary";
+import { isSound } from "./record";
+import type { Store } from "./store";
+
+/** Chunks kept decoded. Past it, the one used longest ago gives up its columns. */
+const DECODED_CHUNKS_MAX = 32;
+
+/** What the chunks of one tape share. */
+export class Shelf {
+  readonly store: Store;
+  readonly keys: TapeKeys;
+  readonly symbols: SymbolTable;
+  readonly noEvents: TradeBatch;
+  onDamage: (chunk: TapeChunk) => void = () => {};
+  readonly #decoded = new Map<TapeChunk, TradeBatch>();
+
+  constructor(store: Store, keys: TapeKeys, symbols: SymbolTable) {
+    this.store = store;
+    this.keys = keys;
+    this.symbols = symbols;
+    this.noEvents = new TradeBatch(symbols, 0);
+  }
+
+  find(chunk: TapeChunk): TradeBatch | undefined {
+    const batch = this.#decoded.get(chunk);
+    if (batch) this.keep(chunk, batch);
+    return batch;
+  }
+
+  keep(chunk: TapeChunk, batch: TradeBatch): void {
+    this.#decoded.delete(chunk);
+    this.#decoded.set(chunk, batch);
+  }
+
+  /** An empty batch. Columns are used again, so that a replay makes no garbage. */
+  spare(): TradeBatch {
+    if (this.#decoded.size < DECODED_CHUNKS_MAX) return new TradeBatch(this.symbols);
+    const [chunk, batch] = this.#decoded.entries().next().value!;
+    this.#decoded.delete(chunk);
+    batch.clear();
+    return batch;
+  }
+}
+
+export class TapeChunk implements Chunk {
+  readonly start: number;
+  length = 0;
+  bytes = 0;
+  lastArrival = -Infinity;
+  /** Its events are gone. */
+  lost = false;
+  /** From sealing until it is on disk. */
+  unsaved: { record: Buffer | null; summary: ChunkSummary } | null = null;
+  readonly #shelf: Shelf;
+  #open: TradeBatch | null = null;
+  #checked = false;
+
+  /** Without a summary it is a new, open chunk. */
+  constructor(shelf: Shelf, start: number, stored?: Omit<ChunkSummary, "sealed" | "spans">) {
+    this.#shelf = shelf;
+    this.start = start;
+    if (stored)
+      ({ length: this.length, bytes: this.bytes, lastArrival: this.lastArrival } = stored);
+    else this.#open = shelf.spare();
+  }
+
+  get sealed(): boolean {
+    return this.#open === null;
+  }
+
+  get end(): number {
+    return this.start + this.length;
+  }
+
+  append(batch: TradeBatch, from: number, to: number): void {
+    this.#open!.append(batch, from, to);
+    this.length += to - from;
+    this.lastArrival = batch.arrival[to - 1]!;
+  }
+
+  seal(): void {
+    const batch = this.#open!;
+    const record = encodeChunk(batch);
+    this.unsaved = { record, summary: summarize(batch, 0, record, true) };
+    this.bytes = record.length;
+    this.#open = null;
+    this.#shelf.keep(this, batch);
+  }
+
+  events(): TradeBatch {
+    const shelf = this.#shelf;
+    if (this.lost) return shelf.noEvents;
+    const decoded = this.#open ?? shelf.find(this);
+    if (decoded) return decoded;
+
+    const record = this.unsaved?.record ?? shelf.store.record([...shelf.keys.events, this.start]);
+    if (!record || !(this.#checked ||= isSound(record))) {
+      this.lost = true;
+      shelf.onDamage(this);
+      return shelf.noEvents;
+    }
+    const batch = decodeChunk(record, shelf.spare());
+    shelf.keep(this, batch);
+    return batch;
+  }
+
+  /** Read from disk each time: with many symbols, all summaries together would be large. */
+  spans(): SymbolSpan[] {
+    const { store, keys } = this.#shelf;
+    if (this.#open) return spansOf(this.#open);
+    const summary =
+      this.unsaved?.summary ?? store.value<ChunkSummary>([...keys.summaries, this.start]);
+    return summary?.spans ?? spansOf(this.events());
+  }
+}

@@ -1,0 +1,94 @@
+import { encodeChunk } from "./chunk-codec";
+import { type ChunkSummary, summarize } from "./chunk-summary";
+import { packValue } from "./record";
+import type { Write } from "./store";
+import type { Shelf, TapeChunk } from "./tape-chunk";
+import type { TapeHead, TapeState } from "./tape-records";
+
+/** Trades leave this much of the disk free, so that settings can still be saved. */
+const RESERVE_BYTES = 16 * 2 ** 20;
+
+/**
+ * Knows what of a tape is not yet on disk. New rows of the open chunk are stored as one more piece,
+ * and the sealed chunk later replaces its pieces, so no event is written more than twice.
+ */
+export class TapeWriter {
+  /** Sealed chunks that wait, oldest first. */
+  unsaved: TapeChunk[] = [];
+  readonly #shelf: Shelf;
+  #waiting: Write[];
+  #head: TapeHead | null = null;
+  #pieces: number[];
+  #savedEnd: number;
+
+  constructor(shelf: Shelf, stored: { pieces: number[]; end: number }, first: Write[]) {
+    this.#shelf = shelf;
+    this.#pieces = stored.pieces;
+    this.#savedEnd = stored.end;
+    this.#waiting = first;
+  }
+
+  get unsavedBytes(): number {
+    return this.unsaved.reduce((bytes, chunk) => bytes + (chunk.unsaved?.record?.length ?? 0), 0);
+  }
+
+  drop(chunks: readonly TapeChunk[], head: TapeHead): void {
+    this.#head = head;
+    this.unsaved = this.unsaved.filter((chunk) => chunk.start >= head.start);
+    for (const { start, unsaved } of chunks) {
+      if (!unsaved) this.#waiting.push(...this.#chunkWrites(start, null, null));
+    }
+  }
+
+  /** One transaction. It takes all that it writes before it first waits. Calls must not overlap. */
+  async commit(last: TapeChunk | undefined, state: TapeState): Promise<void> {
+    const { store, keys } = this.#shelf;
+    const open = last?.sealed ? undefined : last;
+    const [waiting, head, sealed] = [this.#waiting.length, this.#head, [...this.unsaved]];
+    const isReplaced = (piece: number): boolean => piece < (open?.start ?? state.end);
+    const pieces = this.#pieces.filter((piece) => !isReplaced(piece));
+
+    const writes = [
+      ...this.#waiting,
+      ...this.#pieces.filter(isReplaced).flatMap((at) => this.#chunkWrites(at, null, null)),
+      ...sealed.flatMap(({ start, unsaved }) =>
+        this.#chunkWrites(start, unsaved!.record, unsaved!.summary),
+      ),
+    ];
+    let pieceBytes = 0;
+    if (open && open.end > this.#savedEnd) {
+      const from = Math.max(0, this.#savedEnd - open.start);
+      const record = encodeChunk(open.events(), from);
+      const summary = summarize(open.events(), from, record, false);
+      writes.push(...this.#chunkWrites(open.start + from, record, summary));
+      pieces.push(open.start + from);
+      pieceBytes = record.length;
+    }
+    if (head) writes.push([keys.head, packValue(head)]);
+    writes.push([keys.state, packValue(state)]);
+
+    if (store.freeBytes() < RESERVE_BYTES + this.unsavedBytes) throw new Error("the disk is full");
+    await store.write(writes);
+
+    this.#waiting.splice(0, waiting);
+    if (this.#head === head) this.#head = null;
+    for (const chunk of sealed) chunk.unsaved = null;
+    this.unsaved = this.unsaved.filter((chunk) => chunk.unsaved);
+    // Retention may have dropped some of these while they were being written.
+    for (const { start } of sealed) {
+      if (start < (this.#head?.start ?? 0))
+        this.#waiting.push(...this.#chunkWrites(start, null, null));
+    }
+    if (open && !open.sealed) open.bytes += pieceBytes;
+    this.#pieces = pieces;
+    this.#savedEnd = state.end;
+  }
+
+  #chunkWrites(start: number, record: Buffer | null, summary: ChunkSummary | null): Write[] {
+    const { keys } = this.#shelf;
+    return [
+      [[...keys.events, start], record],
+      [[...keys.summaries, start], summary && packValue(summary)],
+    ];
+  }
+}

@@ -1,0 +1,190 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import type { ReaderOutput } from "../../engine/connectors/source-reader";
+import type { Delivery, Rejection, TradeSource } from "../../engine/connectors/trade-source";
+import { messageOf } from "../../engine/errors";
+import type { Tape } from "../../engine/tape/tape";
+import { Pacer } from "./pacer";
+import { SLICE_MS, SLICE_ROWS_MAX } from "./scheduler";
+import type { Log } from "./types";
+
+/** Trades gather for this long, so that every definition takes many in one pass. */
+const GATHER_MS = 5;
+/** The longest wait between two ticks of the tape's clock. */
+const TICK_MS = 100;
+/** Past these, the oldest is forgotten. */
+const REJECTIONS_MAX = 20;
+const WARNINGS_MAX = 5;
+
+export interface FeedOptions {
+  speed: number;
+  log: Log;
+  /** The tape has moved on. The source waits until this settles. */
+  afterAppend(): Promise<void>;
+  /** What is known to be missing has changed, or the feed has stopped by itself. */
+  onChange(): void;
+}
+
+/** Moves one source's trades onto its tape. */
+export class Feed {
+  /** Null for a live source. */
+  readonly pacer: Pacer | null;
+  readonly rejections: Rejection[] = [];
+  readonly warnings: string[] = [];
+  failure: string | null = null;
+
+  readonly #source: TradeSource;
+  readonly #tape: Tape;
+  readonly #options: FeedOptions;
+  readonly #output: ReaderOutput<Delivery>;
+  #started = false;
+  #stopped = false;
+  #available: Promise<void> | null = null;
+  #wake: () => void = () => {};
+
+  constructor(source: TradeSource, tape: Tape, options: FeedOptions) {
+    this.#source = source;
+    this.#tape = tape;
+    this.#options = options;
+    this.pacer = source.live ? null : new Pacer(tape, options.speed);
+    this.#output = {
+      collect: (delivery) => this.#take(delivery),
+      emitWatermark() {},
+      markIdle() {},
+      forSplit: () => this.#output,
+      releaseSplit() {},
+    };
+  }
+
+  /** Never rejects: a failure is kept for the status, and the tape still serves. */
+  async run(): Promise<void> {
+    try {
+      if (this.#tape.storedSplits.length > 0) this.#source.addSplits(this.#tape.storedSplits);
+      else this.#markOutage();
+      await this.#source.start();
+      this.#started = true;
+      while (!this.#stopped && !this.#tape.ended) {
+        const waitMs = this.#pump();
+        await this.#options.afterAppend();
+        await (waitMs === 0 ? nextTurn() : this.#rest(waitMs));
+      }
+    } catch (error) {
+      if (this.#stopped) return;
+      this.failure = messageOf(error);
+      this.#options.log("error", `The source failed: ${this.failure}`);
+      // A recording that breaks off is over, and its last windows must still close.
+      this.#tape.ended = !this.#source.live;
+      await this.#options.afterAppend();
+    }
+    this.#options.onChange();
+  }
+
+  /** Where the source stands, which is just after the tape's last event. */
+  splits(): unknown[] {
+    if (this.#tape.identity.fresh) return [];
+    return this.#started ? this.#source.snapshotState() : this.#tape.storedSplits;
+  }
+
+  /** Nothing is polled or appended after this. */
+  stop(): void {
+    this.#stopped = true;
+    this.wake();
+  }
+
+  wake(): void {
+    this.#wake();
+  }
+
+  /** A source that can't go on from where it was has missed whatever came meanwhile. */
+  #markOutage(): void {
+    const { end, clock, completeness } = this.#tape;
+    if (end > 0) completeness.stored.outages.push({ from: clock, to: Date.now() });
+  }
+
+  /** An exchange says where its history starts. For other live sources it is the first trade. */
+  #markFirstTrade(time: number): void {
+    if (!this.#source.live || this.#source.addSymbol) return;
+    this.#tape.completeness.stored.outages.push({ from: -Infinity, to: time - 1 });
+  }
+
+  /** Works for a slice at most. Answers how long there is nothing to do. */
+  #pump(): number {
+    const deadline = performance.now() + SLICE_MS;
+    const firstEnd = this.#tape.end;
+    while (performance.now() < deadline && this.#tape.end - firstEnd < SLICE_ROWS_MAX) {
+      if (this.pacer?.holding) {
+        const waitMs = this.pacer.release();
+        if (waitMs > 0) return waitMs;
+        continue;
+      }
+      const status = this.#source.pollNext(this.#output);
+      if (status === "more" || this.pacer?.holding) continue;
+      if (status === "end") {
+        this.#tape.ended = true;
+        return 0;
+      }
+      if (this.#source.live) this.#tape.tick(Math.floor(this.#source.now?.() ?? Date.now()));
+      this.#available ??= this.#source.isAvailable().then(this.#onAvailable, this.#onAvailable);
+      return Infinity;
+    }
+    return 0;
+  }
+
+  readonly #onAvailable = (): void => {
+    this.#available = null;
+    this.wake();
+  };
+
+  async #rest(waitMs: number): Promise<void> {
+    if (this.#source.live) await sleep(GATHER_MS);
+    if (this.#stopped || (!this.#available && !this.pacer?.holding)) return nextTurn();
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, Math.min(TICK_MS, Math.max(GATHER_MS, waitMs)));
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+
+  #take(delivery: Delivery): void {
+    const tape = this.#tape;
+    switch (delivery.kind) {
+      case "trades": {
+        const batch = tape.admission.admit(delivery.batch);
+        if (tape.end === 0 && batch.length > 0) this.#markFirstTrade(batch.time[0]!);
+        if (this.pacer) this.pacer.hold(batch, this.#source.status().progress);
+        else tape.append(batch);
+        return;
+      }
+      case "ignored":
+        tape.ignored += delivery.records;
+        return;
+      case "rejected": {
+        const { place, cause, text } = delivery;
+        // A feed of garbage is logged ever more rarely: the first 10, then the 100th, the 1,000th…
+        if (
+          ++tape.rejected <= 10 ||
+          this.rejections.length === 0 ||
+          /^10+$/.test(`${tape.rejected}`)
+        ) {
+          this.#options.log("warn", `Rejected ${place}: ${cause} (${tape.rejected} so far)`);
+        }
+        return keepNewest(this.rejections, { place, cause, text }, REJECTIONS_MAX);
+      }
+      case "warning":
+        if (this.warnings.includes(delivery.message)) return;
+        this.#options.log("warn", delivery.message);
+        return keepNewest(this.warnings, delivery.message, WARNINGS_MAX);
+      case "gaps":
+        tape.completeness.setGaps(delivery.symbol, delivery.gaps);
+        return this.#options.onChange();
+      case "history-start":
+        tape.completeness.stored.historyStarts.set(delivery.symbol, delivery.time);
+        return this.#options.onChange();
+    }
+  }
+}
+
+function keepNewest<Item>(items: Item[], item: Item, most: number): void {
+  if (items.push(item) > most) items.shift();
+}

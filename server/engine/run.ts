@@ -1,0 +1,49 @@
+import type { Settings } from "../../engine/queries/definition";
+import { baseAt, type QuerySnapshot, TapeQuery } from "../../engine/queries/tape-query";
+import type { Steps } from "../../engine/queries/tape-view";
+import { KeptView } from "../../engine/tape/kept-view";
+import { emptyHead } from "../../engine/tape/tape-records";
+import { SymbolTable } from "../../engine/trades/symbols";
+
+/** One definition over one view of a tape. */
+export interface Run {
+  readonly settings: Settings;
+  readonly view: KeptView;
+  readonly query: TapeQuery;
+}
+
+export function textOf(settings: Settings): string {
+  return JSON.stringify(settings.definition);
+}
+
+function baseOf(settings: Settings, view: KeptView): QuerySnapshot | null {
+  return view.head.bases.get(textOf(settings)) ?? null;
+}
+
+export function* replay(settings: Settings, view: KeptView): Steps<Run> {
+  const query = new TapeQuery(settings, view, baseOf(settings, view));
+  yield* query.catchUp();
+  return { settings, view, query };
+}
+
+/** Gives the next view what the definition's results rest on before that view's start. */
+export function* addBase(settings: Settings, view: KeptView, next: KeptView): Steps<void> {
+  if (next.head.bases.has(textOf(settings))) return;
+  const base = yield* baseAt(settings, view, baseOf(settings, view), next.start);
+  next.head.bases.set(textOf(settings), base);
+}
+
+/** What windows read until a source has settled on a tape. */
+export function emptyView(): KeptView {
+  const body = {
+    symbols: new SymbolTable(),
+    end: 0,
+    clock: -Infinity,
+    ended: false,
+    chunkAt(position: number): never {
+      throw new RangeError(`Position ${position} is not on the tape.`);
+    },
+    isIncomplete: () => false,
+  };
+  return new KeptView(body, emptyHead());
+}

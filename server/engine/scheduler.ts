@@ -1,0 +1,87 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Steps } from "../../engine/queries/tape-view";
+
+/** How long the thread is kept from sockets and timers, give or take one step. */
+export const SLICE_MS = 4;
+/** Appending is cheaper than what the windows then do, so rows limit the feed's slice as well. */
+export const SLICE_ROWS_MAX = 16_384;
+
+interface Job {
+  /** Takes one step, and answers whether there are more. */
+  step(): boolean;
+}
+
+/** Shares one slice of each turn of the event loop among all long work, a step at a time. */
+export class Scheduler {
+  /** One for each replay and each read in flight, whose numbers their callers limit. */
+  readonly #jobs: Job[] = [];
+  #running = false;
+
+  /** Waits its turn. Rejects with the signal's reason once that is aborted. */
+  run<Result>(steps: Steps<Result>, signal?: AbortSignal): Promise<Result> {
+    return new Promise((resolve, reject) => this.#add(jobOf(steps, signal, resolve, reject)));
+  }
+
+  /** Starts at once, so that short work never waits behind long. */
+  runSoon<Result>(steps: Steps<Result>, signal?: AbortSignal): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const job = jobOf(steps, signal, resolve, reject);
+      if (runSlice(job, SLICE_MS / 4)) this.#add(job);
+    });
+  }
+
+  #add(job: Job): void {
+    this.#jobs.push(job);
+    if (!this.#running) void this.#work();
+  }
+
+  async #work(): Promise<void> {
+    const jobs = this.#jobs;
+    const inTurn: Job = {
+      step() {
+        const job = jobs.shift()!;
+        if (job.step()) jobs.push(job);
+        return jobs.length > 0;
+      },
+    };
+    this.#running = true;
+    while (jobs.length > 0) {
+      await nextTurn();
+      runSlice(inTurn, SLICE_MS);
+    }
+    this.#running = false;
+  }
+}
+
+/** For the feed, which has a slice of its own however many replays there are. */
+export async function runAhead(steps: Steps<void>): Promise<void> {
+  const job = { step: (): boolean => !steps.next().done };
+  while (runSlice(job, SLICE_MS)) await nextTurn();
+}
+
+function runSlice(job: Job, sliceMs: number): boolean {
+  const deadline = performance.now() + sliceMs;
+  while (job.step()) if (performance.now() >= deadline) return true;
+  return false;
+}
+
+function jobOf<Result>(
+  steps: Steps<Result>,
+  signal: AbortSignal | undefined,
+  resolve: (result: Result) => void,
+  reject: (error: unknown) => void,
+): Job {
+  return {
+    step() {
+      try {
+        signal?.throwIfAborted();
+        const step = steps.next();
+        if (step.done) resolve(step.value);
+        return !step.done;
+      } catch (error) {
+        reject(error);
+        return false;
+      }
+    },
+  };
+}

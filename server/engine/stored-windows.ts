@@ -1,0 +1,66 @@
+import { randomUUID } from "node:crypto";
+import { messageOf, TidemarkError } from "../../engine/errors";
+import { type Definition, parseDefinition, type Settings } from "../../engine/queries/definition";
+import { packValue } from "../../engine/tape/record";
+import type { Store, Write } from "../../engine/tape/store";
+
+const KEY = ["windows"];
+
+export interface NamedSettings {
+  id: string;
+  name: string | null;
+  wanted: Settings;
+}
+
+interface StoredWindow {
+  id: string;
+  name: string | null;
+  definition: Definition;
+}
+
+const FIRST_WINDOWS: StoredWindow[] = [
+  { id: "candles", name: "Candles", definition: { window: "tumbling:1m", lateness: "1m" } },
+  {
+    id: "tight",
+    name: "Tight",
+    definition: { window: "tumbling:5s", delay: "250ms", lateness: "1s" },
+  },
+  { id: "vwap", name: "Rolling VWAP", definition: { window: "sliding:1m/5s", lateness: "5s" } },
+];
+
+export function newWindowId(): string {
+  return randomUUID().replaceAll("-", "").slice(0, 12);
+}
+
+/** A folder in which no window was ever changed has the first three. */
+export function loadWindows(store: Store, warn: (message: string) => void): NamedSettings[] {
+  const stored = store.value<StoredWindow[]>(KEY);
+  if (!stored && store.has(KEY))
+    warn("The stored windows were damaged, so the first three are back.");
+  return (stored ?? FIRST_WINDOWS).flatMap(({ id, name, definition }) => {
+    try {
+      return { id, name, wanted: parseDefinition(definition) };
+    } catch (error) {
+      warn(`The stored window ${JSON.stringify(definition)} is left out: ${messageOf(error)}`);
+      return [];
+    }
+  });
+}
+
+export function saveWindows(store: Store, windows: readonly NamedSettings[]): Promise<void> {
+  const stored = windows.map(({ id, name, wanted }) => ({
+    id,
+    name,
+    definition: wanted.definition,
+  }));
+  return saveSetting(store, [KEY, packValue(stored)], "Nothing was changed");
+}
+
+export async function saveSetting(store: Store, write: Write, outcome: string): Promise<void> {
+  try {
+    await store.write([write]);
+  } catch (cause) {
+    const message = `${outcome}: the data folder can't be written to (${messageOf(cause)}). Is its disk full?`;
+    throw new TidemarkError("unavailable", message, { cause });
+  }
+}
