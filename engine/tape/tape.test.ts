@@ -1,0 +1,270 @@
+import fc from "fast-check";
+import { describe, expect, it, vi } from "vitest";
+import { seeded } from "../queries/testing/arbitraries";
+import { trade } from "../queries/testing/run";
+import { listTapes } from "./catalog";
+import { readTape } from "./read-tape";
+import type { Store } from "./store";
+import { Tape, type TapeOptions } from "./tape";
+import { append, damage, eventsOf, LIVE, LIVE_KEYS, storedEvents, tempStore } from "./testing/tapes";
+
+const range = (from: number, to: number) => Array.from({ length: to - from }, (_, at) => from + at);
+/** Trade `id` happens at second `id`. */
+const run = (from: number, to: number) => range(from, to).map((id) => trade(id * 1000, { id }));
+const idsOf = (events: { id: number | null }[]) => events.map(({ id }) => id);
+const open = (store: Store, options: Partial<TapeOptions> = {}) =>
+  new Tape(store, LIVE, { chunkEvents: 10, ...options });
+const positions = (store: Store) => store.keys(LIVE_KEYS.events).map((key) => key.at(-1));
+
+/** Three chunks of ten, and pieces at 30, 32 and 34. */
+async function filledStore() {
+  const store = await tempStore();
+  const tape = open(store);
+  for (const end of [32, 34, 36]) {
+    append(tape, run(tape.end, end));
+    await tape.commit(() => [{ next: end }]);
+  }
+  return store;
+}
+
+describe("a stored tape", () => {
+  it("opens as of its last commit, with the source's position and the ids seen", async () => {
+    const store = await filledStore();
+    append(open(store), run(36, 50));
+
+    const tape = open(store);
+    expect(tape.storedSplits).toEqual([{ next: 36 }]);
+    append(tape, run(20, 38));
+    expect(idsOf(eventsOf(tape))).toEqual(range(0, 38));
+    expect(tape.admission.duplicates).toBe(16);
+    expect(tape.extents().list()).toEqual([{ symbol: "BTCUSDT", firstTime: 0, newestTime: 37_000 }]);
+  });
+
+  it("adds only new rows at a commit, and joins the pieces when their chunk is full", async () => {
+    const store = await filledStore();
+    expect(positions(store)).toEqual([0, 10, 20, 30, 32, 34]);
+    const tape = open(store);
+    append(tape, run(36, 41));
+    await tape.commit();
+    expect(positions(store)).toEqual([0, 10, 20, 30, 40]);
+  });
+
+  it("holds what it last committed after any mix of appends, failures, trims and crashes", async () => {
+    const store = await tempStore();
+    const actions = fc.array(
+      fc.tuple(fc.constantFrom("commit", "commit", "fail", "crash", "trim"), fc.nat(25), fc.nat(25)),
+      { maxLength: 14, size: "max" },
+    );
+    let tapes = 0;
+    await fc.assert(
+      fc.asyncProperty(actions, async (steps) => {
+        const identity = { source: `tcp://host:${++tapes}` };
+        const reopen = () => new Tape(store, identity, { chunkEvents: 7, retainMs: 40_000 });
+        let tape = reopen();
+        await tape.commit();
+        let saved = { start: 0, end: 0 };
+        const trim = () => [tape.dueView()].forEach((view) => view && tape.trim(view));
+        for (const [action, before, during] of steps) {
+          append(tape, run(tape.end, tape.end + before));
+          if (action === "trim") trim();
+          else if (action === "crash") tape = reopen();
+          else {
+            const write = store.write.bind(store);
+            vi.spyOn(store, "write").mockImplementationOnce((writes) => {
+              if (action === "commit") saved = { start: tape.view.start, end: tape.end };
+              append(tape, run(tape.end, tape.end + during));
+              if (during % 2) trim();
+              return action === "fail" ? Promise.reject(new Error("full")) : write(writes);
+            });
+            await tape.commit().catch((error) => expect(error.message).toBe("full"));
+          }
+          expect(idsOf(eventsOf(tape))).toEqual(range(tape.view.start, tape.end));
+          expect(idsOf(eventsOf(reopen()))).toEqual(range(saved.start, saved.end));
+          expect(idsOf(storedEvents(store))).toEqual(range(saved.start, saved.end));
+        }
+      }),
+      seeded(60),
+    );
+  });
+
+  it("reads right however many chunks have been through memory since", async () => {
+    const tape = open(await tempStore());
+    append(tape, run(0, 1005));
+    await tape.commit();
+    expect(idsOf([...eventsOf(tape), ...eventsOf(tape)])).toEqual([...range(0, 1005), ...range(0, 1005)]);
+  });
+
+  it("starts a fresh tape empty, and leaves the others alone", async () => {
+    const store = await filledStore();
+    for (const first of [100, 200]) {
+      const tape = new Tape(store, { source: "simulator", fresh: { kind: "simulator" } }, { chunkEvents: 3 });
+      append(tape, run(first, first + 1000 / first));
+      await tape.commit();
+    }
+    expect(idsOf(storedEvents(store))).toEqual(range(200, 205));
+    expect(listTapes(store).map(({ source }) => source)).toEqual(["simulator", "binance"]);
+    expect(open(store).end).toBe(36);
+  });
+});
+
+describe("retention", () => {
+  it("drops whole chunks by age from the newest arrival, and keeps the whole span asked for", async () => {
+    const store = await tempStore();
+    const tape = open(store, { retainMs: 160_000 });
+    append(tape, run(0, 190));
+    expect(tape.dueView()).toBeNull();
+    append(tape, run(190, 196));
+    tape.trim(tape.dueView()!);
+    await tape.commit();
+
+    const { view } = open(store);
+    expect([view.start, positions(store)[0]]).toEqual([30, 30]);
+    expect(view.origin).toEqual([{ symbol: "BTCUSDT", newest: 29_000, lastArrival: 29_000 }]);
+    expect([29_000, 29_001].map((at) => view.isIncomplete("BTCUSDT", at, 60_000))).toEqual([true, false]);
+  });
+
+  it("stays under its size, and leaves no record behind", async () => {
+    const store = await tempStore();
+    const tape = open(store, { retainMs: Infinity, sizeBytesMax: 20_000 });
+    for (let round = 0; round < 60; round++) {
+      append(tape, run(tape.end, tape.end + 45));
+      expect(tape.bytes).toBeLessThanOrEqual(20_000);
+      const view = tape.dueView();
+      if (view) tape.trim(view);
+      await tape.commit();
+    }
+    expect(tape.bytes).toBeGreaterThan(14_000);
+    expect(positions(store)[0]).toBe(tape.view.start);
+    expect(store.keys(LIVE_KEYS.summaries)).toHaveLength(positions(store).length);
+  });
+
+  it("can drop a slow feed's trades, though they fill no chunk", async () => {
+    const tape = new Tape(await tempStore(), LIVE, { retainMs: 8000 });
+    for (const one of run(0, 30)) append(tape, [one]);
+    expect(tape.dueView()!.start).toBe(20);
+  });
+});
+
+describe("damage", () => {
+  it.each([
+    ["chunk", 10, 20],
+    ["piece", 32, 34],
+    ["last piece", 34, 36],
+  ])("makes a gap of a %s, and opens the rest", async (_, from, to) => {
+    const store = await filledStore();
+    await damage(store, [...LIVE_KEYS.events, from]);
+    const onDamage = vi.fn();
+    const tape = open(store, { onDamage });
+    append(tape, run(36, 55));
+    await tape.commit();
+
+    const rest = [...range(0, from), ...range(to, 55)];
+    for (const each of [tape, open(store)]) {
+      expect(idsOf(eventsOf(each))).toEqual(rest);
+      expect(each.completeness.gaps()).toEqual([
+        { symbol: "BTCUSDT", fromId: from, toId: to - 1, fromTime: from * 1000, toTime: to * 1000 - 1000 },
+      ]);
+      const seconds = range(0, 55).filter((at) => each.isIncomplete("BTCUSDT", at * 1000, at * 1000 + 1000));
+      expect(seconds).toEqual(range(from, to));
+    }
+    expect(onDamage.mock.calls).toEqual([[expect.stringContaining(`Trades ${from + 1} to ${to}`)]]);
+    expect(idsOf(storedEvents(store))).toEqual(rest);
+  });
+
+  it.each([10, 32, 34])("loses nothing with only the summary at %i", async (at) => {
+    const store = await filledStore();
+    await damage(store, [...LIVE_KEYS.summaries, at]);
+    const tape = open(store);
+    append(tape, run(36, 55));
+    await tape.commit();
+    expect(idsOf(eventsOf(open(store)))).toEqual(range(0, 55));
+  });
+
+  it.each([
+    [10, 20],
+    [32, 34],
+    [34, 36],
+  ])("marks the time between the neighbours when nothing is left at %i", async (from, to) => {
+    const store = await filledStore();
+    await damage(store, [...LIVE_KEYS.events, from]);
+    await damage(store, [...LIVE_KEYS.summaries, from]);
+    const tape = open(store);
+    expect(idsOf(eventsOf(tape))).toEqual([...range(0, from), ...range(to, 36)]);
+    for (const id of range(from, to)) expect(tape.isIncomplete("ETHUSDT", id * 1000, id * 1000 + 1)).toBe(true);
+    expect(tape.isIncomplete("BTCUSDT", 0, 9000)).toBe(false);
+  });
+
+  it("rebuilds a damaged state from the trades", async () => {
+    const store = await filledStore();
+    await damage(store, LIVE_KEYS.state);
+    expect(idsOf(storedEvents(store))).toEqual(range(0, 36));
+    const onDamage = vi.fn();
+    const tape = open(store, { onDamage });
+    append(tape, run(0, 40));
+    expect(idsOf(eventsOf(tape))).toEqual(range(0, 40));
+    expect(onDamage).toHaveBeenCalledOnce();
+  });
+
+  it("marks the oldest windows when the head is damaged", async () => {
+    const store = await filledStore();
+    const trimmed = open(store, { retainMs: 20_000 });
+    trimmed.trim(trimmed.dueView()!);
+    await trimmed.commit();
+    await damage(store, LIVE_KEYS.head);
+    const tape = open(store);
+    expect([idsOf(eventsOf(tape)), idsOf(storedEvents(store))]).toEqual([range(10, 36), range(10, 36)]);
+    expect([0, 11_000].map((at) => tape.isIncomplete("BTCUSDT", at, 60_000))).toEqual([true, false]);
+  });
+});
+
+describe("a full disk", () => {
+  it("keeps trades in memory, and saves them when there is room again", async () => {
+    const store = await filledStore();
+    const tape = open(store);
+    append(tape, run(36, 100));
+    vi.spyOn(store, "freeBytes").mockReturnValueOnce(1_000_000);
+    await expect(tape.commit()).rejects.toThrow("the disk is full");
+    expect(open(store).end).toBe(36);
+    await tape.commit();
+    expect(idsOf(eventsOf(open(store)))).toEqual(range(0, 100));
+  });
+
+  it("bounds that memory by making a gap of the oldest unsaved trades", async () => {
+    const store = await filledStore();
+    const tape = open(store, { unsavedBytesMax: 2000 });
+    append(tape, run(36, 500));
+    expect(tape.unsavedBytes).toBeLessThanOrEqual(2000);
+    await tape.commit();
+
+    const reopened = open(store);
+    const kept = idsOf(eventsOf(reopened));
+    const missing = reopened.completeness.gaps().flatMap((gap) => range(gap.fromId, gap.toId + 1));
+    expect([...kept.slice(0, 30), ...missing, ...kept.slice(30)]).toEqual(range(0, 500));
+    expect(kept.at(-1)).toBe(499);
+  });
+});
+
+describe("reading beside the writer", () => {
+  it("gives each event once though pieces are joined under it", async () => {
+    const store = await filledStore();
+    const tape = open(store);
+    const ids = [];
+    for (const { batch, from, to } of readTape(store, listTapes(store)[0]!)) {
+      ids.push(...batch!.id.slice(from, to));
+      if (ids.length < 32) continue;
+      append(tape, run(36, 60));
+      await tape.commit();
+    }
+    expect(ids).toEqual(range(0, 36));
+  });
+
+  it("fails, and skips nothing, if retention overtakes it", async () => {
+    const store = await filledStore();
+    const items = readTape(store, listTapes(store)[0]!);
+    items.next();
+    const tape = open(store, { retainMs: 1000 });
+    tape.trim(tape.dueView()!);
+    await tape.commit();
+    expect(() => items.next()).toThrow("Retention dropped");
+  });
+});

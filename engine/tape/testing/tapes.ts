@@ -1,0 +1,53 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+import { admitted } from "../../queries/testing/run";
+import type { Trade, TradeInput } from "../../trades/trade";
+import { listTapes, tapeId, tapeKeys } from "../catalog";
+import { readTape } from "../read-tape";
+import { type Key, Store } from "../store";
+import type { Tape } from "../tape";
+
+export const LIVE = { source: "binance", stream: "trade" };
+export const LIVE_KEYS = tapeKeys(tapeId(LIVE));
+
+export function tempFolder() {
+  const folder = mkdtempSync(join(tmpdir(), "tidemark-test-"));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export async function tempStore() {
+  const store = await Store.open(tempFolder());
+  onTestFinished(() => store.close());
+  return store;
+}
+
+export function append(tape: Tape, input: TradeInput[]) {
+  for (const batch of admitted(tape.admission, input)) tape.append(batch);
+}
+
+export function eventsOf(tape: Tape) {
+  const events: Trade[] = [];
+  for (let at = tape.view.start; at < tape.end; at = tape.chunkAt(at).end) {
+    events.push(...tape.chunkAt(at).events());
+  }
+  return events;
+}
+
+/** What `export` would print of the tape served last. */
+export function storedEvents(store: Store) {
+  const events: Trade[] = [];
+  for (const { batch, from, to } of readTape(store, listTapes(store)[0]!)) {
+    for (let row = from; batch && row < to; row++) events.push(batch.at(row));
+  }
+  return events;
+}
+
+/** Turns one bit of a stored record. */
+export function damage(store: Store, key: Key) {
+  const record = Buffer.from(store.record(key)!);
+  record[record.length >> 1]! ^= 4;
+  return store.write([[key, record]]);
+}
