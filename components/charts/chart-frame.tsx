@@ -59,6 +59,8 @@ export function ChartFrame({
         />
         <XAxis
           {...AXIS}
+          // Without a key, Recharts numbers the rows of its data and ignores the domain.
+          dataKey="x"
           domain={x.domain}
           ticks={x.values}
           tick={plainTick(x, "middle", 7)}

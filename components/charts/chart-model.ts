@@ -15,6 +15,7 @@ export interface ChartModel {
   clock: Clock;
   range: TimeRange;
   layout: ChartLayout;
+  priceTicks: number[];
   /** What it is compared with, in words. */
   comparedWith: string | null;
   day: readonly DayPoint[];

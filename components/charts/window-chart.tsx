@@ -114,6 +114,7 @@ export function WindowChart(props: WindowChartProps): ReactNode {
     clock,
     range: { from, to },
     layout,
+    priceTicks: multiples(low, high, step),
     comparedWith,
     day,
     showsDayVwap: view.dayVwap === true,
@@ -127,7 +128,7 @@ export function WindowChart(props: WindowChartProps): ReactNode {
         x={{ domain: [from, to], ...timeTicks(from, to, layout.plotWidth / TIME_LABEL_PX, clock) }}
         y={{
           domain: [low, high],
-          values: multiples(low, high, step),
+          values: model.priceTicks,
           label: (price) => formatFixed(price, Math.max(places, tickPlaces)),
         }}
       >

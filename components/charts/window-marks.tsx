@@ -1,4 +1,5 @@
 import { type ReactNode, useId } from "react";
+import { DefaultZIndexes, ZIndexLayer } from "recharts";
 import { isBars } from "../../engine/queries/definition";
 import { compare } from "../../lib/charts/comparison";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
@@ -97,19 +98,32 @@ function LastPrice({
   const { price, axisWidth } = model.layout;
   const at = Math.round(scales.y(point.close));
   if (!(at >= 0 && at <= price.height)) return null;
+  const y = Math.max(8, Math.min(at, price.height - 8));
+  const covered = model.priceTicks.map(scales.y).find((tick) => Math.abs(tick - y) < 14);
   return (
-    <g transform={`translate(${scales.width + 1} ${Math.max(8, Math.min(at, price.height - 8))})`}>
-      <rect
-        y={-8}
-        width={axisWidth - 3}
-        height={16}
-        rx={2}
-        className={point.close >= point.open ? "fill-up" : "fill-down"}
-      />
-      <text x={7} y={4} className="chart-text fill-on-accent font-medium">
-        {formatFixed(point.row.close, places)}
-      </text>
-    </g>
+    <ZIndexLayer zIndex={DefaultZIndexes.label + 1}>
+      {covered !== undefined && (
+        <rect
+          x={scales.width + 2}
+          y={covered - 6}
+          width={axisWidth - 4}
+          height={13}
+          className="fill-panel"
+        />
+      )}
+      <g transform={`translate(${scales.width + 1} ${y})`}>
+        <rect
+          y={-8}
+          width={axisWidth - 3}
+          height={16}
+          rx={2}
+          className={point.close >= point.open ? "fill-up" : "fill-down"}
+        />
+        <text x={7} y={4} className="chart-text fill-on-accent font-medium">
+          {formatFixed(point.row.close, places)}
+        </text>
+      </g>
+    </ZIndexLayer>
   );
 }
 

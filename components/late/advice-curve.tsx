@@ -78,7 +78,7 @@ export function AdviceCurve(props: Partial<CurveProps> & Pick<CurveProps, "curre
       {advice && size.width > 0 && (
         <ChartFrame
           {...size}
-          axisWidth={48}
+          axisWidth={52}
           padding={{ top: 6, bottom: 4 }}
           x={{ domain: [-delays.end / 60, delays.end], ...delays }}
           y={{

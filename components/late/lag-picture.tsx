@@ -111,13 +111,14 @@ function LagChart({
     <div
       ref={box}
       role="img"
+      title="How far each trade was behind the newest. One above the delay is late only if the watermark had passed its window's end."
       aria-label={`Each trade's lag against its arrival. The greatest is ${formatSpan(greatestMs)}.`}
       className="relative h-[clamp(7rem,13dvh,14rem)] contain-strict"
     >
       {picture && picture.to > picture.from && size.width > 0 && (
         <ChartFrame
           {...size}
-          axisWidth={48}
+          axisWidth={52}
           padding={{ top: 6, bottom: 4 }}
           x={{
             domain: [picture.from, picture.to],

@@ -87,7 +87,8 @@ export function LateList({ entry, symbol }: Scope): ReactNode {
       </div>
       <div className="flex h-6 items-center gap-1 text-2xs text-muted">
         <p className="flex-1">
-          The newest {formatExact(events.length)} of {formatExact(total)}
+          {total > events.length ? `The newest ${formatExact(events.length)} of` : "All"}{" "}
+          {formatExact(total)}
           {held && ", held"}
         </p>
         {depth > 0 && (
@@ -185,7 +186,7 @@ function Rows({
                   ? `at ${formatFixed(event.price, Math.max(tickPlaces, placesOf(event.price)))}`
                   : event.symbol}
               </span>
-              <span className="w-22 truncate text-right text-muted">
+              <span className="w-22 truncate text-right text-2xs text-muted">
                 needed {formatSpan(event.neededDelay)}
               </span>
             </div>

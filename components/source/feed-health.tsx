@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { Status } from "../../lib/api/status";
-import { formatExact, plural } from "../../lib/format/numbers";
+import { formatExact, formatFixed, plural } from "../../lib/format/numbers";
 import { formatSpan, formatTime } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { Figures } from "../ui/notes";
@@ -14,8 +14,8 @@ function Findings({ title, lines }: { title: string; lines: string[] }): ReactNo
     <div className="space-y-0.5 border-t pt-2">
       <p className="font-medium text-warn">{title}</p>
       <ul className="space-y-0.5 wrap-anywhere text-soft">
-        {lines.slice(0, LISTED_MAX).map((line) => (
-          <li key={line}>{line}</li>
+        {lines.slice(0, LISTED_MAX).map((line, index) => (
+          <li key={index}>{line}</li>
         ))}
         {lines.length > LISTED_MAX && <li>and {lines.length - LISTED_MAX} more, in /api/health</li>}
       </ul>
@@ -26,6 +26,7 @@ function Findings({ title, lines }: { title: string; lines: string[] }): ReactNo
 function FeedDetails({ status }: { status: Status }): ReactNode {
   const clock = useDashboard(({ view }) => view.clock);
   const { feedLagMs, clockOffsetMs, klineCheck, reconnects, stream, label } = status.source;
+  const { keptEvents, saving, bytes } = status.storage;
   return (
     <>
       <Figures
@@ -45,7 +46,10 @@ function FeedDetails({ status }: { status: Status }): ReactNode {
             "Minutes equal to Binance's",
             `${formatExact(klineCheck.matched)} of ${formatExact(klineCheck.compared)}`,
           ],
-          ["History", status.storage.saving ? "being saved" : "not being saved"],
+          [
+            "Kept",
+            `${plural(keptEvents, "trade")}, ${saving ? `${formatFixed(bytes / 1e6, 1)} MB saved` : "not saved"}`,
+          ],
         ]}
       />
       <Findings
@@ -54,6 +58,10 @@ function FeedDetails({ status }: { status: Status }): ReactNode {
           (gap) =>
             `${gap.symbol} ids ${gap.fromId}–${gap.toId}, ${formatTime(gap.fromTime, clock)}–${formatTime(gap.toTime, clock)}`,
         )}
+      />
+      <Findings
+        title="The newest rejected records"
+        lines={status.rejections.map(({ place, cause }) => `${place}: ${cause}`)}
       />
       <Findings title="Different from Binance's candles" lines={klineCheck?.differences ?? []} />
     </>

@@ -27,7 +27,8 @@ function NewestVwap({ id }: { id: string }): ReactNode {
   });
   return (
     <p className="px-1.5 whitespace-nowrap text-muted">
-      VWAP <span className="text-sm font-semibold text-accent">{text ?? NO_VALUE}</span>
+      <span className="@md:@max-xl:sr-only">VWAP</span>{" "}
+      <span className="text-sm font-semibold text-accent">{text ?? NO_VALUE}</span>
     </p>
   );
 }

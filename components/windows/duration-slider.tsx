@@ -47,7 +47,7 @@ export function DurationSlider({
         {label}
       </label>
       <Slider.Root
-        className="relative flex h-6 max-w-72 flex-1 cursor-pointer touch-none items-center select-none data-disabled:cursor-default data-disabled:opacity-40"
+        className="relative flex h-6 flex-1 cursor-pointer touch-none items-center select-none data-disabled:cursor-default data-disabled:opacity-40"
         value={[STOPS_MS.findLastIndex((ms) => ms <= valueMs)]}
         max={STOPS_MS.length - 1}
         disabled={disabled}

@@ -104,15 +104,15 @@ export interface PriceRange {
   step: number;
 }
 
-/** A price axis on round half steps, so that it stands still between new highs and lows. */
+/** A price axis on round quarter steps, so that it stands still between new highs and lows. */
 export function priceRange(least: number, greatest: number, ticks: number): PriceRange {
   if (!(least <= greatest)) return { low: 0, high: 1, step: 1 };
   const spread = Math.max(greatest - least, greatest * 2e-5);
   const step = roundStep(spread / ticks);
-  const half = step / 2;
+  const quarter = step / 4;
   return {
-    low: Math.floor((least - spread * 0.03) / half) * half,
-    high: Math.ceil((greatest + spread * 0.06) / half) * half,
+    low: Math.floor((least - spread * 0.03) / quarter) * quarter,
+    high: Math.ceil((greatest + spread * 0.06) / quarter) * quarter,
     step,
   };
 }

@@ -6,6 +6,7 @@ export const NO_VALUE = "–";
 const PLACES_MAX = 20;
 const fixedFormats: Intl.NumberFormat[] = [];
 const exactFormat = new Intl.NumberFormat("en", { maximumFractionDigits: PLACES_MAX });
+const roundedFormat = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 const compactFormat = new Intl.NumberFormat("en", {
   notation: "compact",
   maximumSignificantDigits: 4,
@@ -26,9 +27,9 @@ export function formatExact(value: Numeric | null): string {
   return value === null ? NO_VALUE : exactFormat.format(value as number);
 }
 
-/** Four significant digits: `11.32T`, `0.00042`. */
+/** Four significant digits: `11.32T`, `3,255`, `0.00042`. */
 export function formatCompact(value: Numeric): string {
-  return compactFormat.format(value as number);
+  return (Math.abs(Number(value)) < 10_000 ? roundedFormat : compactFormat).format(value as number);
 }
 
 export function placesOf(decimal: string | null): number {
