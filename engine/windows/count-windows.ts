@@ -1,6 +1,6 @@
 import type { Aggregator } from "./aggregator";
 import { sliding } from "./assigners";
-import { type OperatorOptions, type OperatorSnapshot, WindowOperator } from "./operator";
+import { type Lane, type OperatorOptions, type OperatorSnapshot, WindowOperator } from "./operator";
 
 export interface CountOptions<Key, Value, Accumulator> {
   size: number;
@@ -11,13 +11,19 @@ export interface CountOptions<Key, Value, Accumulator> {
 
 export type CountSnapshot<Key, Accumulator> = [Key, OperatorSnapshot<Key, Accumulator>][];
 
+interface Counter<Key, Value, Accumulator> {
+  readonly operator: WindowOperator<Key, Value, Accumulator>;
+  readonly lane: Lane<Key, Value, Accumulator>;
+  count: number;
+}
+
 /**
  * Fires at every slide-th value of a key, with its last `size` values or fewer. These are sliding
  * windows in which a value's number is its time, and the count so far is the watermark.
  */
 export class CountWindows<Key, Value, Accumulator> {
   readonly #options: OperatorOptions<Key, Value, Accumulator>;
-  readonly #operators = new Map<Key, WindowOperator<Key, Value, Accumulator>>();
+  readonly #counters = new Map<Key, Counter<Key, Value, Accumulator>>();
 
   constructor({ size, slide, aggregator, fired }: CountOptions<Key, Value, Accumulator>) {
     this.#options = {
@@ -28,27 +34,33 @@ export class CountWindows<Key, Value, Accumulator> {
   }
 
   add(key: Key, value: Value): void {
-    const operator = this.#operators.get(key) ?? this.#open(key);
-    const count = Math.max(operator.watermark, 0);
-    operator.add(key, count, value);
-    operator.advance(count + 1);
+    const counter = this.#counters.get(key) ?? this.#open(key, new WindowOperator(this.#options));
+    counter.lane.add(counter.count++, value);
+    counter.operator.advance(counter.count);
   }
 
   /** It shares the live accumulators, so serialize or copy it at once. */
   snapshot(): CountSnapshot<Key, Accumulator> {
-    return [...this.#operators].map(([key, operator]) => [key, operator.snapshot()]);
+    return [...this.#counters].map(([key, { operator }]) => [key, operator.snapshot()]);
   }
 
   restore(
     snapshot: CountSnapshot<Key, Accumulator>,
     copy?: (stored: Accumulator) => Accumulator,
   ): void {
-    for (const [key, stored] of snapshot) this.#open(key).restore(stored, copy);
+    for (const [key, stored] of snapshot) {
+      const operator = new WindowOperator(this.#options);
+      operator.restore(stored, copy);
+      this.#open(key, operator);
+    }
   }
 
-  #open(key: Key): WindowOperator<Key, Value, Accumulator> {
-    const operator = new WindowOperator(this.#options);
-    this.#operators.set(key, operator);
-    return operator;
+  #open(
+    key: Key,
+    operator: WindowOperator<Key, Value, Accumulator>,
+  ): Counter<Key, Value, Accumulator> {
+    const counter = { operator, lane: operator.lane(key), count: Math.max(operator.watermark, 0) };
+    this.#counters.set(key, counter);
+    return counter;
   }
 }

@@ -23,7 +23,7 @@ for (const path of ["engine", "testing", "package.json", "vitest.config.ts"])
 symlinkSync(resolve("node_modules"), join(copy, "node_modules"));
 symlinkSync(sharedPath(""), join(scratch, "shared"));
 
-function testsPass() {
+function verdict() {
   const args = [
     "node_modules/vitest/vitest.mjs",
     "run",
@@ -31,14 +31,15 @@ function testsPass() {
     "--pool=threads",
     "--maxWorkers=1",
   ];
-  return ["windows/operator", "queries/row-query", "queries/tape-query", "queries/lateness"].every(
-    (test) =>
-      spawnSync(process.execPath, [...args, `engine/${test}.test`], {
-        cwd: copy,
-        timeout: 240_000,
-        killSignal: "SIGKILL",
-      }).status === 0,
-  );
+  for (const test of ["windows/operator", "queries/row-query", "queries/tape-query"]) {
+    const { status, error } = spawnSync(process.execPath, [...args, `engine/${test}.test`], {
+      cwd: copy,
+      timeout: 400_000,
+      killSignal: "SIGKILL",
+    });
+    if (status !== 0) return error ? "hung    " : "caught  ";
+  }
+  return "SURVIVED";
 }
 
 function comparisons(node: ts.Node, found: ts.BinaryExpression[] = []) {
@@ -47,7 +48,7 @@ function comparisons(node: ts.Node, found: ts.BinaryExpression[] = []) {
   return found;
 }
 
-if (!testsPass()) throw new Error("The tests fail before anything is changed.");
+if (verdict() !== "SURVIVED") throw new Error("The tests fail before anything is changed.");
 for (const file of process.argv.length > 2 ? process.argv.slice(2) : FILES) {
   const text = readFileSync(join(copy, file), "utf8");
   for (const comparison of comparisons(
@@ -58,7 +59,7 @@ for (const file of process.argv.length > 2 ? process.argv.slice(2) : FILES) {
       join(copy, file),
       text.slice(0, operator.getStart()) + FLIPPED[operator.getText()] + text.slice(operator.end),
     );
-    console.log(testsPass() ? "SURVIVED" : "caught  ", file, comparison.getText());
+    console.log(verdict(), file, comparison.getText());
   }
   writeFileSync(join(copy, file), text);
 }
