@@ -14,7 +14,7 @@ const STEPS = {
   types: { inputs: ["engine"], output: "dist/types", make: bundleTypes },
   dashboard: {
     inputs: [
-      ...["app", "components", "lib", "public", "next.config.js", "postcss.config.mjs"],
+      ...["app", "components", "lib", "public", "next.config.js", "postcss.config.js"],
       ...["engine/errors.ts", "engine/queries", "engine/time", "engine/trades"],
       "server/api/bridge.ts",
     ],

@@ -1,7 +1,7 @@
 // npm test [-- unit|services|browser|package]
 import { installChromium } from "./browser.js";
 import { build } from "./build-steps.js";
-import { fail, run, runTool, say } from "./project.js";
+import { fail, runTool, say } from "./project.js";
 
 /** @type {import("./project.js").RunOptions} */
 const shown = { stdio: "inherit" };
@@ -11,7 +11,7 @@ const SUITES = {
   unit: () => runTool("vitest", ["run", "--project", "unit"], shown),
   services: () => runTool("vitest", ["run", "--project", "services"], shown),
   browser: () => runTool("@playwright/test", ["test"], shown),
-  package: () => run(process.execPath, ["scripts/check-install.js", "tarball"], shown),
+  package: () => runTool("tsx", ["scripts/check-install.ts", "tarball"], shown),
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);

@@ -49,8 +49,11 @@ export function check<Output>(schema: z.ZodType<Output>, value: unknown, what: s
 function describe(issue: z.core.$ZodRawIssue): string {
   const unit = "origin" in issue && issue.origin === "string" ? " characters" : "";
   switch (issue.code) {
-    case "unrecognized_keys":
-      return `The keys are ${Object.keys((issue.inst as z.ZodObject).shape).join(", ")}.`;
+    case "unrecognized_keys": {
+      const keys = Object.entries<z.ZodType>((issue.inst as z.ZodObject).shape);
+      const used = keys.filter(([, schema]) => schema.description !== "Ignored");
+      return `The keys are ${used.map(([key]) => key).join(", ")}.`;
+    }
     case "invalid_value":
       return `is not one of ${issue.values.join(", ")}`;
     case "invalid_type":

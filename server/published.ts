@@ -50,6 +50,6 @@ export function statusOf(engine: Engine, readOnly: boolean): Status {
       .flatMap(({ id, replay }) => (replay === null ? [] : [{ window: id, progress: replay }])),
     exportArguments: [...(dataFolder ? ["--data", dataFolder] : []), "--source", status.sourceName],
     readOnly,
-    now: Date.now(),
+    now: status.clock ?? Date.now(),
   };
 }

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import { messageOf, TidemarkError } from "../engine/errors";
-import { type AccessOptions, Gate, isLoopback } from "./access/gate";
+import { type AccessOptions, Gate, needsToken } from "./access/gate";
 import { makeToken } from "./access/token";
 import { apiApp } from "./api-app";
 import { createApi } from "./api/api";
@@ -40,8 +40,7 @@ export interface RunningServer {
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { host, mode, log } = options;
   if (mode === "production") requireBuild();
-  const exposed = !isLoopback(host) || options.publicUrl !== undefined;
-  const madeToken = exposed && options.token === undefined ? makeToken() : undefined;
+  const madeToken = needsToken(options) && options.token === undefined ? makeToken() : undefined;
 
   // The port comes first, so that one in use is reported before any data is touched.
   const server = await listen(host, options.port);

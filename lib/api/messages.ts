@@ -21,14 +21,18 @@ const viewRange = z.strictObject({
     .default(VIEW_ROWS_DEFAULT),
 });
 
-export const clientMessage = z.discriminatedUnion("type", [
-  // An id that is in use gets the new range, and a new snapshot.
-  viewRange.extend({ v, type: z.literal("subscribe"), id: viewId }),
-  z.strictObject({ v, type: z.literal("unsubscribe"), id: viewId }),
-  // Nothing is sent between these two, and fresh snapshots follow.
-  z.strictObject({ v, type: z.literal("pause") }),
-  z.strictObject({ v, type: z.literal("resume") }),
-]);
+export const clientMessage = z.discriminatedUnion(
+  "type",
+  [
+    // An id that is in use gets the new range, and a new snapshot.
+    viewRange.extend({ v, type: z.literal("subscribe"), id: viewId }),
+    z.strictObject({ v, type: z.literal("unsubscribe"), id: viewId }),
+    // Nothing is sent between these two, and fresh snapshots follow.
+    z.strictObject({ v, type: z.literal("pause") }),
+    z.strictObject({ v, type: z.literal("resume") }),
+  ],
+  "is not one of subscribe, unsubscribe, pause, resume",
+);
 
 const viewState = z.object({
   id: viewId,

@@ -58,7 +58,7 @@ export const lagQuery = symbolQuery.extend({
 
 export const dayQuery = rangeQuery.extend({ symbol });
 
-const number = whole("must be a whole number");
+const number = whole("must be a whole number").pipe(z.number());
 /** A late event's own fields. A null id is left out. */
 export const explainQuery = z.object({
   symbol,

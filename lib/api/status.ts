@@ -60,7 +60,7 @@ export const status = z.object({
     .describe("Definitions whose new settings are catching up: 0 to 1"),
   exportArguments: z.array(z.string()).describe("The flags of `tidemark export` for this tape"),
   readOnly: z.boolean(),
-  now: z.number().describe("The server's clock"),
+  now: z.number().describe("The clock that arrivals are stamped by"),
 });
 
 export type Status = z.infer<typeof status>;

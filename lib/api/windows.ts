@@ -5,9 +5,14 @@ const NAME_LENGTH_MAX = 200;
 
 const duration = z.union([z.string(), z.literal(0)], "must be a duration, such as 1s");
 const name = z.string().max(NAME_LENGTH_MAX, `has a limit of ${NAME_LENGTH_MAX} characters`);
+const ignored = z.unknown().optional().describe("Ignored");
 
 /** These check shapes. The engine checks values, so the command and the API refuse alike. */
 const keys = {
+  // So that a definition can be sent back as it was read.
+  id: ignored,
+  generation: ignored,
+  fixed: ignored,
   name: name.nullish(),
   delay: duration.nullish().describe("A duration, or inf"),
   lateness: duration.nullish(),

@@ -12,7 +12,12 @@ export interface AccessOptions {
   readOnly: boolean;
 }
 
-export function isLoopback(host: string): boolean {
+/** Whether other machines can reach the server, directly or through a proxy. */
+export function needsToken({ host, publicUrl }: { host: string; publicUrl?: string }): boolean {
+  return !isLoopback(host) || publicUrl !== undefined;
+}
+
+function isLoopback(host: string): boolean {
   if (isIPv4(host)) return host.startsWith("127.");
   return ["localhost", "::1", "[::1]"].includes(host) || host.endsWith(".localhost");
 }

@@ -5,7 +5,7 @@ import { normalizeSymbol } from "../../engine/trades/symbols";
 import type { Body, Query, Reply, RouteName } from "../../lib/api/routes";
 import type { Speed } from "../../lib/api/status";
 import { formatSize } from "../size";
-import type { Engine, WindowReader } from "../engine/engine";
+import type { Engine, WindowKeys, WindowReader } from "../engine/engine";
 import type { Metrics } from "../metrics";
 import { statusOf, windowEntryOf } from "../published";
 import { limitedBody } from "./body";
@@ -42,14 +42,19 @@ export function handlersOf(context: ApiContext): Handlers {
   };
 }
 
+function settable(keys: WindowKeys): WindowKeys {
+  const given = Object.entries(keys);
+  return Object.fromEntries(given.filter(([key]) => !["id", "generation", "fixed"].includes(key)));
+}
+
 function windowHandlers({ engine }: ApiContext) {
   return {
     listWindows: () => ({ windows: engine.windows().map(windowEntryOf) }),
     getWindow: ({ subject }) => windowEntryOf(engine.window(subject)),
     createWindow: async ({ body: { position, ...keys } }) =>
-      windowEntryOf(await engine.createWindow(keys, position)),
+      windowEntryOf(await engine.createWindow(settable(keys), position)),
     changeWindow: async ({ subject, body }) =>
-      windowEntryOf(await engine.patchWindow(subject, body)),
+      windowEntryOf(await engine.patchWindow(subject, settable(body))),
     removeWindow: async ({ subject }) => void (await engine.deleteWindow(subject)),
     orderWindows: async ({ body }) => ({
       windows: (await engine.reorderWindows(body.ids)).map(windowEntryOf),

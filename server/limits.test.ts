@@ -1,0 +1,139 @@
+import { once } from "node:events";
+import { request } from "node:http";
+import { Readable } from "node:stream";
+import { gzipSync } from "node:zlib";
+import { describe, expect, it } from "vitest";
+import { commandServer, connect, T0, testServer, until } from "./testing/test-server";
+
+/** Far less than what is sent at it below. */
+const SMALL_HEAP = { NODE_OPTIONS: "--max-old-space-size=160" };
+const MEBIBYTE = 2 ** 20;
+
+const refusal = (status: number, message: RegExp) => ({
+  status,
+  json: { error: { message: expect.stringMatching(message) } },
+});
+
+function endless() {
+  const piece = Buffer.alloc(65_536, " ");
+  return new Readable({
+    read() {
+      this.push(piece);
+    },
+  });
+}
+
+/** Runs the attempts against a server with a capped heap, then sees that its feed has carried on. */
+async function underCap(attempts: (server) => Promise<void>, args: string[] = []) {
+  const server = await commandServer(["--api-only", "--rate", "20", ...args], SMALL_HEAP);
+  const watcher = await connect(server.url);
+  await attempts(server);
+  const { events, tape } = (await server.call("GET", "/api/health")).json;
+  await until(() => expect(watcher.status.events).toBeGreaterThan(events));
+  expect(tape).toBe(watcher.messages[0].status.tape);
+  expect(await server.stop()).toBe(0);
+  expect(server.output.stderr).toBe("");
+}
+
+describe("past a limit comes a refusal that names it, and the feed carries on", () => {
+  it("for bodies, uploads and definitions", () =>
+    underCap(
+      async ({ call }) => {
+        const create = (body) => call("POST", "/api/windows", body);
+        const padded = (bytes) => '{"window":"count:9"}'.padEnd(bytes);
+        expect((await create(padded(65_536))).status).toBe(201);
+        expect(await create(padded(65_537))).toMatchObject(refusal(413, /64 KiB/));
+        expect(await create(endless())).toMatchObject(refusal(413, /64 KiB/));
+        expect(await create("[".repeat(60_000))).toMatchObject(refusal(400, /16 levels/));
+        expect((await create({ window: "count:9", name: '\\"['.repeat(40) })).status).toBe(201);
+
+        const upload = (body, headers?) => call("POST", "/api/source/upload", body, headers);
+        expect(await upload(endless())).toMatchObject(refusal(413, /8 MB.*--max-upload/));
+        expect(await upload("x", { "content-length": 9e6 })).toMatchObject(refusal(413, /8 MB/));
+        // Gzip members can be strung together: this is 400 MiB with no line break.
+        const packed = Buffer.concat(Array(400).fill(gzipSync(Buffer.alloc(MEBIBYTE, "x"))));
+        expect(await upload(packed)).toMatchObject({ status: expect.toBeOneOf([400, 422]) });
+
+        expect(await create({ window: "sliding:100001ms/1ms" })).toMatchObject(
+          refusal(400, /100,000/),
+        );
+        expect(await create({ window: `volume:${"9".repeat(19)}` })).toMatchObject(
+          refusal(400, /18 digits/),
+        );
+        expect(await create({ window: "count:9", name: "n".repeat(201) })).toMatchObject(
+          refusal(400, /limit/),
+        );
+        const symbols = Array.from({ length: 1025 }, (_, index) => `S${index}`);
+        expect(await create({ window: "count:9", symbols })).toMatchObject(refusal(400, /1,?024/));
+
+        const { windows } = (await call("GET", "/api/windows")).json;
+        const rows = await call("GET", `/api/windows/${windows[0].id}/results?limit=100001`);
+        expect(rows).toMatchObject(refusal(400, /100,000/));
+        for (let count = windows.length; count < 256; count++) {
+          expect((await create({ window: "tumbling:1h", symbols: ["NONE"] })).status).toBe(201);
+        }
+        expect(await create({ window: "tumbling:1h" })).toMatchObject(refusal(422, /256/));
+      },
+      ["--max-upload", "8MB"],
+    ));
+
+  it("for socket clients, their messages and their views", () =>
+    underCap(async ({ url }) => {
+      const large = await connect(url);
+      large.socket.send(" ".repeat(65_537));
+      expect((await large.closed).code).toBe(1009);
+
+      const chatty = await connect(url);
+      for (let count = 0; count < 400; count++) chatty.send({ type: "unsubscribe", id: "none" });
+      expect(await chatty.closed).toEqual({
+        code: 1008,
+        reason: "Past the limit of 100 messages a second.",
+      });
+
+      const greedy = [await connect(url), await connect(url)];
+      const window = greedy[0].windows[0].id;
+      for (let view = 0; view < 65; view++)
+        greedy[0].subscribe(`${view}`, { window, limit: 5000, from: view });
+      await until(() =>
+        expect(greedy[0].errors).toMatchObject([{ message: expect.stringContaining("64 views") }]),
+      );
+      for (let view = 64; view < 101; view++)
+        greedy[1].subscribe(`${view}`, { window, limit: 5000, from: view });
+      await until(() =>
+        expect([...greedy[1].ended]).toEqual([["100", expect.stringContaining("500,000")]]),
+      );
+
+      const crowd = [];
+      while (crowd.length < 256 - 3) crowd.push(await connect(url, { record: false }));
+      await expect(connect(url)).rejects.toThrow(/^503 .*limit of 256 socket clients/);
+      for (const { socket } of [...crowd, ...greedy]) socket.terminate();
+      await until(() => connect(url));
+    }));
+
+  it("for a live record that is too long or has too many digits", async () => {
+    const { feed, trades, get } = await testServer();
+    const wide = { symbol: "BTCUSDT", time: T0, price: "1".repeat(19), quantity: "1" };
+    await trades([0]);
+    await feed.write(`${"x".repeat(MEBIBYTE + 1)}\n${JSON.stringify(wide)}\n`);
+    await trades([1]);
+    const { rejections } = await get("/api/health");
+    expect(rejections.map(({ cause }) => cause)).toEqual([
+      expect.stringContaining("1 MiB"),
+      expect.stringContaining("18"),
+    ]);
+  });
+
+  it("for large reads that nobody takes, until their clients go", async () => {
+    const { create, trades, call, url } = await testServer();
+    const path = `/api/windows/${await create({ window: "count:1" })}/results`;
+    await trades(...Array.from({ length: 40_000 }, (_, ms): [number] => [ms]));
+    const stalled = Array.from({ length: 8 }, () => request(`${url}${path}?limit=100000`).end());
+    await Promise.all(stalled.map((sent) => once(sent, "response")));
+
+    const large = () => call("GET", `${path}?limit=100000&symbol=NONE`);
+    expect(await large()).toMatchObject(refusal(429, /limit of 8 reads/));
+    expect((await call("GET", `${path}?limit=10`)).status).toBe(200);
+    for (const sent of stalled) sent.destroy();
+    await until(async () => expect((await large()).status).toBe(200));
+  });
+});
