@@ -1,10 +1,18 @@
 import type { Settings } from "../../queries/definition";
-import type { SourceOptions } from "../trade-source";
+import type { FileOptions } from "../files/file-options";
+
+/** Where a run tells the user how it is going. */
+export interface Reporter {
+  say(text: string): void;
+  warn(text: string, label?: string): void;
+  showBar(events: number, elapsedMs: number): void;
+  clearBar(): void;
+}
 
 /** One `tidemark run --engine flink`. */
 export interface FlinkJob {
   sources: readonly string[];
-  sourceOptions: SourceOptions;
+  sourceOptions: FileOptions;
   settings: Settings;
   emit: "final" | "firings";
   keepDuplicates?: boolean | undefined;
@@ -20,6 +28,7 @@ export interface FlinkJob {
   parallelism?: number | undefined;
   /** Flink options, each as `key=value`. */
   flinkSet?: readonly string[] | undefined;
+  messages: Reporter;
   /** Aborting cancels the job. */
   signal?: AbortSignal | undefined;
 }

@@ -35,12 +35,13 @@ public final class Main {
   }
 
   private static void requireSharedFolder(String folder) {
-    if (folder == null || new File(folder).isDirectory()) return;
+    if (folder == null || new File(folder).canWrite()) return;
     throw new JobFailure(
-        "The cluster can't see "
+        "The cluster can't use "
             + folder
-            + ", through which this run's trades or rows pass. Read dumps or Kafka and write to"
-            + " Kafka or a folder, or set TMPDIR to a folder that the cluster shares.");
+            + ", through which this run's trades or rows pass. Read dumps or Kafka, and give"
+            + " --output a kafka:// URL or a folder. Or run as the cluster's user, with TMPDIR set"
+            + " to a folder that it shares.");
   }
 
   /** Checkpoints and restarts, wherever the cluster's own configuration leaves them open. */

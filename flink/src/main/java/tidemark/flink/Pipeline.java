@@ -32,8 +32,10 @@ public record Pipeline(DataStream<ResultRow> results, DataStream<LateEvent> late
   public static Pipeline of(
       StreamExecutionEnvironment environment, Input input, Query query, boolean strict) {
     environment.configure(requiredOptions());
+    // Bars go by arrival, so two days of one symbol must not be read side by side.
+    boolean oneReader = input.ordered() || (query.isBars() && input.splitsSymbols());
     KeyedStream<Trade, String> trades =
-        input.ordered()
+        oneReader
             ? admitInOrder(environment, input, query, strict)
             : admitInParallel(environment, input, query, strict);
     var results = Windows.over(trades, query).name("windows").uid("windows");

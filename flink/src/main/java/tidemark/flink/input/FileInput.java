@@ -33,7 +33,7 @@ public final class FileInput {
             .setFileEnumerator(() -> (paths, wanted) -> SplitsByDate.splitsOf(list(paths)))
             .setSplitAssigner(SplitsByDate::new)
             .build();
-    return new Input(source, files.size() == 1, false);
+    return new Input(source, files.size() == 1, true, false);
   }
 
   private static List<FileStatus> list(Path[] roots) {

@@ -33,7 +33,7 @@ public final class TopicInput {
       ordered = cluster.partitionCount(spec.names()) == 1;
       source.setTopics(spec.names());
     }
-    return new Input(source.build(), ordered, spec.stop() == null);
+    return new Input(source.build(), ordered, false, spec.stop() == null);
   }
 
   private static OffsetsInitializer offsets(Position position, boolean stop) {

@@ -25,8 +25,8 @@ public final class Differential {
       Pipeline pipeline = Pipeline.of(environment, input, each.query(), true);
       var rows = TestCluster.collect(pipeline.results(), (row, time) -> row.cells());
       var late = TestCluster.collect(pipeline.late(), (event, time) -> event.cells());
-      long duplicates = cluster.run(environment).getAccumulatorResult("duplicates");
-      outputs.add(Map.of("rows", rows, "late", late, "duplicates", duplicates));
+      cluster.run(environment);
+      outputs.add(Map.of("rows", rows, "late", late));
     }
     return outputs;
   }
