@@ -1,0 +1,265 @@
+import { type Job, JobList } from "./fetch-jobs";
+import type { Intake } from "./intake";
+import type { RestClient } from "./rest-client";
+import type { Track } from "./track";
+import { PAGE_ROWS, type PageRows, type TradePages } from "./trade-pages";
+import { backoffMs } from "./waits";
+import { Alarm, type World } from "./world";
+
+/** A little under 15 s, which leaves time to sort what was held. */
+const HOLD_MS_MAX = 14_500;
+const REQUESTS_AT_ONCE = 4;
+/** The shares of the budget that a gap's fetching may use, so that some is left for other needs. */
+const BUDGET_SHARE = { large: 0.8, small: 0.95 };
+/** REST can lag, so a silent symbol is asked again after these waits. The first of them is held for. */
+const TAIL_WAITS_MS = [1000, 9000, 50_000];
+/** With backoff, about five minutes. It is tried again after the next connect. */
+const SPAN_TRIES_MAX = 20;
+const SEED_HISTORY_MS = 5 * 60_000;
+const SEED_TAKES_MS_MAX = 5000;
+
+interface Hold {
+  since: number;
+  pages: number;
+  progress: number;
+}
+
+/** Fetches what the socket missed, and holds live trades meanwhile so that all go on in time order. */
+export class Backfill {
+  connected = false;
+  readonly #world: World;
+  readonly #intake: Intake;
+  readonly #rest: RestClient;
+  readonly #pages: TradePages;
+  readonly #idsHaveHoles: boolean;
+  readonly #jobs = new JobList();
+  readonly #alarm: Alarm;
+  #hold: Hold | null = null;
+  #requests = 0;
+
+  constructor(
+    world: World,
+    parts: { intake: Intake; rest: RestClient; pages: TradePages; idsHaveHoles: boolean },
+  ) {
+    this.#world = world;
+    this.#intake = parts.intake;
+    this.#rest = parts.rest;
+    this.#pages = parts.pages;
+    this.#idsHaveHoles = parts.idsHaveHoles;
+    this.#alarm = new Alarm(world, () => this.#work());
+  }
+
+  /** From 0 to 1 while live trades are held, and otherwise null. */
+  progress(): number | null {
+    const hold = this.#hold;
+    if (!hold) return null;
+    const pagesOf = ({ kind, fromId, toId }: Job): number =>
+      kind === "span" ? Math.ceil((toId - fromId! + 1) / PAGE_ROWS) : 1;
+    const left = this.#jobs.all.reduce((sum, job) => sum + (job.urgent ? pagesOf(job) : 0), 0);
+    const byTime = Math.min(1, (this.#world.elapsed() - hold.since) / HOLD_MS_MAX);
+    return (hold.progress = Math.max(hold.progress, byTime, hold.pages / (hold.pages + left || 1)));
+  }
+
+  /** The socket has begun to carry these symbols, so anything before that may have been missed. */
+  resume(tracks: Track[]): void {
+    const resumed = new Set(tracks);
+    this.#jobs.drop(({ kind, track }) => resumed.has(track) && kind !== "span" && kind !== "seed");
+    for (const track of tracks) {
+      track.heard = track.steady = false;
+      const own = this.#jobs.all.filter((job) => job.track === track);
+      if (!track.hasPosition) {
+        if (own.length === 0) this.#jobs.add({ kind: "seed", track, urgent: true });
+        continue;
+      }
+      if (!track.removed) this.#jobs.add({ kind: "tail", track, urgent: true });
+      for (const { fromId, toId } of track.gaps) {
+        const isInHand = own.some((job) => job.fromId! <= toId && job.toId >= fromId);
+        if (toId > track.leftUpToId && !isInHand) this.#jobs.addSpan(track, fromId, toId, false);
+      }
+    }
+    this.#beginHold();
+    this.#alarm.set(0);
+  }
+
+  /** Takes up the gaps that have just opened in a symbol, and looks again at what is still needed. */
+  review(track: Track): void {
+    for (const { fromId, toId } of track.opened.splice(0)) {
+      if (track.removed) track.leftUpToId = toId;
+      else if (track.firstMissing(fromId, toId) !== null) {
+        const urgent = !this.#rest.isDown && this.#rest.pauseMs() < HOLD_MS_MAX;
+        this.#jobs.addSpan(track, fromId, toId, urgent);
+        if (urgent) this.#beginHold();
+      }
+    }
+    if (track.heard) track.removed = false;
+    this.#alarm.set(0);
+  }
+
+  release(): void {
+    this.#hold = null;
+    this.#intake.holding = false;
+    // Older history would now be late, and nothing is lost without it.
+    this.#jobs.drop((job) => job.kind === "seed");
+    for (const job of this.#jobs.all) job.urgent = false;
+    this.#intake.flush();
+  }
+
+  #beginHold(): void {
+    this.#hold ??= { since: this.#world.elapsed(), pages: 0, progress: 0 };
+    this.#intake.holding = true;
+  }
+
+  #work(): void {
+    const now = this.#world.elapsed();
+    const deadline = (this.#hold?.since ?? Infinity) + HOLD_MS_MAX;
+    if (now >= deadline) {
+      if (this.#hold!.pages > 0 && !this.#rest.isDown && this.#rest.pauseMs() <= 0) {
+        this.#leave((job) => job.large);
+      }
+      this.release();
+    }
+    this.#jobs.dropNeedless();
+    const readyAt = this.#startRequests(now, this.#hold ? deadline : now);
+    const startsAt = (job: Job): number => (job.running ? now : Math.max(job.notBefore, readyAt));
+    if (this.#hold) {
+      const awaited = this.#jobs.all.some((job) => job.urgent && startsAt(job) < deadline);
+      // With the socket down again, symbols have been fetched up to different moments.
+      const uneven = !this.connected && this.#intake.mixed;
+      if (this.#rest.isDown || !(awaited || uneven)) this.release();
+    }
+    let wakeAt = this.#hold ? deadline : Infinity;
+    for (const job of this.#jobs.all)
+      if (startsAt(job) > now) wakeAt = Math.min(wakeAt, startsAt(job));
+    if (wakeAt < Infinity) this.#alarm.set(wakeAt - now);
+  }
+
+  /** Answers when the next request may be made. */
+  #startRequests(now: number, deadline: number): number {
+    while (this.#requests < (this.#rest.isDown ? 1 : REQUESTS_AT_ONCE)) {
+      const job = this.#jobs.next(now);
+      if (!job) break;
+      if (this.#rest.pauseMs() > 0) return now + this.#rest.pauseMs();
+      const share = job.large ? BUDGET_SHARE.large : BUDGET_SHARE.small;
+      const waitMs = this.#rest.budgetWaitMs(this.#pages.endpoint, share);
+      if (waitMs <= 0) void this.#run(job);
+      else if (job.large && now + waitMs >= deadline)
+        this.#leave((each) => each.large && !each.running);
+      else return now + waitMs;
+    }
+    return now;
+  }
+
+  #leave(isTooMuch: (job: Job) => boolean): void {
+    for (const { track, toId } of this.#jobs.all.filter(isTooMuch)) {
+      track.leftUpToId = Math.max(track.leftUpToId, toId);
+      this.#intake.touch(track);
+    }
+    this.#jobs.drop(isTooMuch);
+  }
+
+  async #run(job: Job): Promise<void> {
+    const { kind, track } = job;
+    this.#jobs.begin(job);
+    this.#requests++;
+    const page = await this.#pages.fetch(
+      track.symbol,
+      kind === "tail" ? track.lastId + 1 : job.fromId,
+    );
+    this.#requests--;
+    if (this.#jobs.finish(job) && track.subscribed) {
+      if (page === "again") this.#jobs.add(job);
+      else if (page !== "never") this.#take(job, page);
+    }
+    this.review(track);
+  }
+
+  #take(job: Job, page: PageRows): void {
+    const { track } = job;
+    if (this.#hold) this.#hold.pages++;
+    if (job.kind === "seed") this.#takeSeed(job, page);
+    else if (job.kind === "span") this.#takeSpan(job, page);
+    else this.#takeTail(job, page);
+    const [first, last] = [page.records[0]?.trade, page.records.at(-1)?.trade];
+    if (this.#idsHaveHoles && first && last) {
+      track.close(first.id!, last.id!, first.time, last.time);
+      this.#intake.touch(track);
+    }
+  }
+
+  #takeTail(job: Job, page: PageRows): void {
+    const { track } = job;
+    const newest = page.records.at(-1)?.trade;
+    const isNews = newest && newest.id! > track.lastId && newest.time > this.#intake.frontier;
+    if (isNews && !track.heard && !this.#hold) {
+      // These would move the watermark past whatever the other symbols have missed.
+      if (!this.connected) return;
+      this.resume(this.#intake.tracks.filter((other) => other.subscribed));
+      this.#jobs.drop((other) => other.kind === "tail" && other.track === track);
+      job.urgent = true;
+    }
+    this.#takeFromFirstId(track, page);
+    if (job.kind === "tail" && !page.newestOnly && (page.full || page.declined)) {
+      this.#jobs.add({ ...job, kind: "newest", notBefore: 0 });
+      return;
+    }
+    const waitMs = TAIL_WAITS_MS[job.tries];
+    if (waitMs === undefined) return;
+    this.#jobs.add({
+      kind: "tail",
+      track,
+      tries: job.tries + 1,
+      notBefore: this.#world.elapsed() + waitMs,
+      urgent: job.urgent && job.tries === 0,
+    });
+  }
+
+  #takeSpan(job: Job, page: PageRows): void {
+    const { track, toId } = job;
+    this.#takeFromFirstId(track, page);
+    const missingId = track.firstMissing(job.fromId!, toId);
+    if (missingId === null) return;
+    if (page.newestOnly && page.full && missingId < (page.records[0]?.trade.id ?? 0)) {
+      // This host gives only its newest trades, and they no longer reach back that far.
+      this.#jobs.drop(
+        (other) => other.track === track && other.kind === "span" && other.toId < toId,
+      );
+      if (track.firstMissing(page.records[0]!.trade.id!, toId) === null) return;
+    }
+    if (job.tries + 1 >= SPAN_TRIES_MAX) return;
+    // If REST has what came after, it is not behind: it lacks these, and waiting will hardly help.
+    const isBehind = !page.declined && (page.records.at(-1)?.trade.id ?? -1) < toId;
+    const waitMs = backoffMs(job.tries + 1, this.#world.random());
+    const urgent = job.urgent && isBehind;
+    const notBefore = this.#world.elapsed() + (urgent ? Math.min(waitMs, 2000) : waitMs);
+    this.#jobs.add({ ...job, tries: job.tries + 1, notBefore, urgent, large: false });
+  }
+
+  #takeFromFirstId(track: Track, { records }: PageRows): void {
+    for (const record of records) {
+      if (record.trade.id! > track.firstId) this.#intake.addFetched(track, record);
+    }
+  }
+
+  #takeSeed(job: Job, { records, full, newestOnly }: PageRows): void {
+    const { track } = job;
+    const [oldest, newest] = [records[0], records.at(-1)];
+    if (!oldest || !newest) return;
+    // Anything older than what has been handed over would be late.
+    const minute = Math.floor((newest.trade.time - SEED_HISTORY_MS) / 60_000) * 60_000;
+    const cut = job.fromId === null ? Math.max(minute, this.#intake.frontier) : job.cut;
+    const wanted = records.filter((record) => record.trade.time >= cut);
+    for (const record of wanted.toReversed()) this.#intake.addFetched(track, record);
+    if (job.fromId === null) {
+      if (wanted.length === 0) this.#intake.addFetched(track, newest, true);
+      const notBefore = this.#world.elapsed() + TAIL_WAITS_MS[1]!;
+      this.#jobs.add({ kind: "tail", track, tries: 2, notBefore });
+    }
+    const isWhole = oldest.trade.time < cut || oldest.trade.id === 0;
+    track.wholeFrom = isWhole ? cut : oldest.trade.time + (full ? 1 : 0);
+    const hasTime = this.#world.elapsed() - this.#hold!.since < SEED_TAKES_MS_MAX;
+    const wentBack = job.fromId === null || oldest.trade.id! <= job.fromId;
+    if (!isWhole && full && !newestOnly && hasTime && wentBack) {
+      this.#jobs.add({ ...job, cut, fromId: Math.max(0, oldest.trade.id! - PAGE_ROWS + 1) });
+    }
+  }
+}

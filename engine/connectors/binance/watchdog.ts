@@ -1,0 +1,75 @@
+const BUSY_SILENCE_MS = 10_000;
+/** A feed is busy if trades came in this many of the ten seconds before it fell silent. */
+const BUSY_SECONDS = 5;
+/** So is one that had a burst of this many, unless it has been seen to fall silent by itself. */
+const BURST_TRADES = 10;
+const REMEMBER_QUIET_MS = 60 * 60_000;
+/** Any other feed gets this long, doubled for each new socket that was no better. */
+const QUIET_SILENCE_MS = 5 * 60_000;
+const QUIET_SILENCE_MS_MAX = 60 * 60_000;
+const FIRST_PROBE_MS = 8000;
+const PROBE_EVERY_MS = 30_000;
+
+/** `probe`: ask REST whether there have been trades. */
+export type Order = "probe" | { replace: string } | null;
+
+/** Tells a stalled feed from a quiet one. It is told once a second what has come. */
+export class Watchdog {
+  readonly #pingEveryMs: number;
+  #seconds: { at: number; trades: number }[] = [];
+  #tradeAt = NaN;
+  #silentSince = 0;
+  #frameAt = 0;
+  #probeAt = 0;
+  #quietAt = -Infinity;
+  #fruitless = 0;
+
+  constructor(pingEveryMs: number) {
+    this.#pingEveryMs = pingEveryMs;
+  }
+
+  silenceMs(now: number): number {
+    return now - this.#silentSince;
+  }
+
+  /** For a new socket, or after a pause. Unless `unbroken`, nothing is assumed of how busy it is. */
+  restart(now: number, unbroken = false): void {
+    if (!unbroken) this.#seconds = [];
+    this.#silentSince = this.#frameAt = now;
+    this.#probeAt = now + FIRST_PROBE_MS;
+  }
+
+  /** Trades were missed, so the silence before the next one is not the market's own. */
+  noteOutage(): void {
+    this.#tradeAt = NaN;
+  }
+
+  check(now: number, trades: number, otherFrames: number): Order {
+    if (trades + otherFrames > 0) this.#frameAt = now;
+    if (trades > 0) {
+      if (now - this.#tradeAt >= BUSY_SILENCE_MS) this.#quietAt = now;
+      this.#seconds = this.#seconds.filter(({ at }) => at > now - 10_000);
+      this.#seconds.push({ at: now, trades });
+      this.#tradeAt = this.#silentSince = now;
+      this.#probeAt = now + FIRST_PROBE_MS;
+      this.#fruitless = 0;
+      return null;
+    }
+    const silenceMs = this.silenceMs(now);
+    if (silenceMs >= this.#silenceMsMax(now)) {
+      this.#fruitless++;
+      return { replace: `no trade came for ${Math.round(silenceMs / 1000)} s` };
+    }
+    if (now - this.#frameAt > 3.5 * this.#pingEveryMs) return { replace: "its pings stopped" };
+    if (now < this.#probeAt) return null;
+    this.#probeAt = now + PROBE_EVERY_MS;
+    return "probe";
+  }
+
+  #silenceMsMax(now: number): number {
+    const burst = this.#seconds.reduce((sum, { trades }) => sum + trades, 0) >= BURST_TRADES;
+    const knownQuiet = now - this.#quietAt < REMEMBER_QUIET_MS;
+    if (this.#seconds.length >= BUSY_SECONDS || (burst && !knownQuiet)) return BUSY_SILENCE_MS;
+    return Math.min(QUIET_SILENCE_MS_MAX, QUIET_SILENCE_MS * 2 ** this.#fruitless);
+  }
+}

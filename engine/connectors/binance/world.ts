@@ -1,0 +1,66 @@
+export interface HttpAnswer {
+  status: number;
+  headers: Record<string, string | string[] | undefined>;
+  body: string;
+}
+
+export interface SocketListener {
+  open(): void;
+  message(bytes: Buffer): void;
+  ping(): void;
+  /** Called once, unless the socket was closed from this side. `answer`: the handshake was refused. */
+  closed(cause: string, answer?: HttpAnswer): void;
+}
+
+export interface Socket {
+  send(text: string): void;
+  setPaused(paused: boolean): void;
+  /** Its listener hears nothing more. */
+  close(): void;
+}
+
+export type Cancel = () => void;
+
+/** All that the connector takes from outside, so that a test can run it on a fake clock and network. */
+export interface World {
+  /** The local wall clock, which may be wrong, and may jump. */
+  now(): number;
+  /** A clock that only goes forward, for waits. */
+  elapsed(): number;
+  random(): number;
+  after(delayMs: number, action: () => void): Cancel;
+  connect(url: string, listener: SocketListener): Socket;
+  /** Rejects if no whole answer comes in time. */
+  get(url: string, timeoutMs: number): Promise<HttpAnswer>;
+  /** Ends every timer, socket and request. Later ones never happen. */
+  close(): void;
+}
+
+/** One pending action at a time: setting it again replaces the last. */
+export class Alarm {
+  readonly #world: World;
+  readonly #action: () => void;
+  #cancel: Cancel | null = null;
+
+  constructor(world: World, action: () => void) {
+    this.#world = world;
+    this.#action = action;
+  }
+
+  get pending(): boolean {
+    return this.#cancel !== null;
+  }
+
+  set(delayMs: number): void {
+    this.clear();
+    this.#cancel = this.#world.after(delayMs, () => {
+      this.#cancel = null;
+      this.#action();
+    });
+  }
+
+  clear(): void {
+    this.#cancel?.();
+    this.#cancel = null;
+  }
+}
