@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 // Port 9 is closed, so a test that forgets to name a source still reaches no exchange.
-const NO_EXCHANGE = {
+export const NO_EXCHANGE = {
   TIDEMARK_WS_URL: "ws://127.0.0.1:9",
   TIDEMARK_REST_URL: "http://127.0.0.1:9",
 };

@@ -1,0 +1,63 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { test as base, expect } from "@playwright/test";
+import { type ServerProcess, whenServing } from "../server/testing/server-process";
+import { NO_EXCHANGE } from "../testing/cli";
+
+export { expect };
+
+const BIN = fileURLToPath(new URL("../bin/tidemark.js", import.meta.url));
+
+export interface Server extends ServerProcess {
+  /** Answers the reply's JSON, and fails the test on a refusal. */
+  call(method: string, path: string, body?: object): Promise<ReturnType<typeof JSON.parse>>;
+}
+
+interface Fixtures {
+  /** Starts the built `tidemark serve` on a free port. A test's servers share one new data folder. */
+  serve: (...flags: string[]) => Promise<Server>;
+  /** Any other console error, or any uncaught one, fails the test. */
+  expectedErrors: RegExp[];
+}
+
+export const test = base.extend<Fixtures>({
+  // eslint-disable-next-line no-empty-pattern -- Playwright reads what a fixture needs from this.
+  serve: async ({}, provide) => {
+    const folder = mkdtempSync(join(tmpdir(), "tidemark-e2e-"));
+    const env = { ...process.env, ...NO_EXCHANGE, TIDEMARK_PORT: "0", TIDEMARK_DATA: folder };
+    const children: ChildProcess[] = [];
+    await provide(async (...flags) => {
+      const child = spawn(process.execPath, [BIN, "serve", ...flags], { env });
+      children.push(child);
+      const server = await whenServing(child);
+      return { ...server, call: (method, path, body) => call(method, server.url + path, body) };
+    });
+    for (const child of children) if (child.kill("SIGKILL")) await once(child, "exit");
+    rmSync(folder, { recursive: true, force: true });
+  },
+
+  expectedErrors: [
+    // It needs `serve` only so that the servers outlive it: a page that is cut off logs errors.
+    async ({ context, serve: _serve }, provide) => {
+      const expected: RegExp[] = [];
+      const errors: string[] = [];
+      context.on("console", (line) => line.type() === "error" && errors.push(line.text()));
+      context.on("weberror", (event) => errors.push(String(event.error().stack)));
+      await provide(expected);
+      const unexpected = errors.filter((text) => !expected.some((allowed) => allowed.test(text)));
+      expect(unexpected, "errors in the browser's console").toEqual([]);
+    },
+    { auto: true },
+  ],
+});
+
+async function call(method: string, url: string, body?: object) {
+  const response = await fetch(url, { method, body: body && JSON.stringify(body) });
+  const text = await response.text();
+  expect(response.ok, `${method} ${url}: ${text}`).toBe(true);
+  return JSON.parse(text || "null");
+}
