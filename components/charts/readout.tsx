@@ -35,7 +35,7 @@ export function Readout({ model }: { model: ChartModel }): ReactNode {
   const tickPlaces = useDashboard((state) => state.series[id]?.tickPlaces ?? 0);
   const day = model.showsDayVwap ? model.day.findLast(({ time }) => time <= range.to) : undefined;
   return (
-    <div className="pointer-events-none absolute top-0 left-1.5 flex max-w-[70%] flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1">
+    <div className="pointer-events-none absolute top-0 left-1.5 flex max-w-[calc(100%-10.5rem)] flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1">
       {day && (
         <p className="text-day">
           Daily VWAP {formatFixed(day.vwap, averagePlaces(day.vwap, tickPlaces))} ±1σ, ±2σ,{" "}

@@ -56,7 +56,7 @@ export function WhatIfNote({ entry }: { entry: WindowEntry }): ReactNode {
   const editable = useDashboard(canEdit);
   if (!entry.disorder) return null;
   return (
-    <div className="flex h-8 shrink-0 items-center gap-2 border-b bg-warn/6 pr-1.5 pl-3">
+    <div className="flex h-8 shrink-0 items-center gap-2 border-b bg-warn-wash pr-1.5 pl-3">
       <DisorderBadge disorder={entry.disorder} />
       <p className="flex-1 truncate text-soft">Trades held back on purpose</p>
       {editable && (

@@ -19,7 +19,7 @@ import { SOURCE_NAMES } from "./source-picker";
 
 const TONES = {
   plain: ["bg-panel", "text-muted"],
-  warn: ["bg-warn/10", "text-warn"],
+  warn: ["bg-warn-wash", "text-warn"],
   bad: ["bg-down/12", "text-down"],
 };
 

@@ -26,7 +26,7 @@ export function Modal({
         <Dialog.Overlay className="fixed inset-0 z-40 bg-shade" />
         <Dialog.Content
           aria-describedby={undefined}
-          className={`floating fixed top-[6dvh] left-1/2 flex max-h-[88dvh] max-w-[calc(100vw-1rem)] -translate-x-1/2 flex-col ${className}`}
+          className={`floating fixed top-[6dvh] left-1/2 flex max-h-[88dvh] max-w-[calc(100vw-1rem)] -translate-x-1/2 flex-col normal-nums ${className}`}
         >
           <Dialog.Title className="border-b py-3 pr-12 pl-4 text-sm font-semibold">
             {title}

@@ -39,6 +39,7 @@ export function CardHeader(
   const { entry, view } = props;
   const { store } = useServices();
   const editable = useDashboard(canEdit);
+  const shape = describeShape(settingsOf(entry).shape);
   return (
     <header className="flex flex-wrap items-center gap-x-1 border-b px-1.5 py-1">
       {editable && (
@@ -57,12 +58,11 @@ export function CardHeader(
       <SymbolMenu {...props} />
       <h2 className="min-w-0 flex-1 basis-0 truncate text-sm">
         {titleOf(entry)}
-        {entry.name && (
-          <span className="ml-2 text-xs text-muted">{describeShape(settingsOf(entry).shape)}</span>
-        )}
+        {entry.name && <span className="ml-2 text-xs text-muted @max-md:hidden">{shape}</span>}
       </h2>
       <div className="flex items-center gap-1 @max-md:order-last @max-md:w-full @max-md:flex-row-reverse @max-md:justify-between">
-        <span className="flex gap-1">
+        <span className="flex min-w-0 items-center gap-1.5 @max-md:pr-1.5">
+          {entry.name && <span className="truncate text-muted @md:hidden">{shape}</span>}
           {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
           {entry.fixed && (
             <Badge title="It shows a Flink job's results, so its settings can't be changed here.">

@@ -118,7 +118,7 @@ export function SettingsFlyout({ entry }: { entry: WindowEntry }): ReactNode {
     <Flyout
       title="Window settings"
       align="end"
-      className="w-96 space-y-3 p-4"
+      className="w-96 space-y-3 p-4 normal-nums"
       trigger={<IconButton icon={SlidersHorizontal} label="Settings" />}
     >
       <p className="text-soft">{note}</p>

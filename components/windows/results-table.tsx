@@ -7,19 +7,20 @@ import { type Clock, formatBounds } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 
 const ROW_PX = 24;
+/** What a narrow card has room for comes first. */
 const HEADINGS = [
+  "VWAP",
+  "Volume",
+  "Trades",
+  "Late",
+  "Dropped",
   "State",
   "Open",
   "High",
   "Low",
   "Close",
-  "VWAP",
-  "Volume",
   "Bought",
   "Sold",
-  "Trades",
-  "Late",
-  "Dropped",
 ];
 
 function stateOf({ state, late, incomplete }: WindowResult): string {
@@ -40,18 +41,19 @@ const Row = memo(function Row({
       <th scope="row" className="text-left font-normal">
         {formatBounds(row, clock)}
       </th>
+      <td className="text-accent">
+        {formatFixed(row.vwap, averagePlaces(Number(row.vwap), places))}
+      </td>
+      <td>{formatExact(row.volume)}</td>
+      <td>{formatExact(row.trades)}</td>
+      <td className={row.late ? "text-warn" : "text-muted"}>{formatExact(row.late)}</td>
+      <td className={row.dropped ? "text-dropped" : "text-muted"}>{formatExact(row.dropped)}</td>
       <td className={row.incomplete ? "text-warn" : "text-muted"}>{stateOf(row)}</td>
       {[row.open, row.high, row.low, row.close].map((price, index) => (
         <td key={index}>{formatFixed(price, places)}</td>
       ))}
-      <td className="text-accent">
-        {formatFixed(row.vwap, averagePlaces(Number(row.vwap), places))}
-      </td>
-      {[row.volume, row.buyVolume, row.sellVolume, row.trades].map((amount, index) => (
-        <td key={index}>{formatExact(amount)}</td>
-      ))}
-      <td className={row.late ? "text-warn" : "text-muted"}>{formatExact(row.late)}</td>
-      <td className={row.dropped ? "text-dropped" : "text-muted"}>{formatExact(row.dropped)}</td>
+      <td>{formatExact(row.buyVolume)}</td>
+      <td>{formatExact(row.sellVolume)}</td>
     </tr>
   );
 });
@@ -80,17 +82,18 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
     >
       <div style={{ height: rows.getTotalSize() + ROW_PX }}>
         <div style={{ height: shown[0]?.start ?? 0 }} />
-        <table className="w-full min-w-6xl table-fixed text-right whitespace-nowrap [&_:is(td,th)]:truncate [&_:is(td,th)]:px-2">
+        <table className="w-full text-right whitespace-nowrap [&_:is(td,th)]:px-2">
           <thead className="sticky top-0 bg-panel shadow-[0_1px_var(--color-line)]">
             <tr className="h-6 text-muted *:font-medium">
-              <th
-                scope="col"
-                className={`text-left ${(points[0]?.row.end ?? 0) % 1000 ? "w-48" : "w-36"}`}
-              >
+              <th scope="col" className="text-left">
                 Window
               </th>
-              {HEADINGS.map((heading, index) => (
-                <th key={heading} scope="col" className={index >= 9 ? "w-[4.25rem]" : undefined}>
+              {HEADINGS.map((heading) => (
+                <th
+                  key={heading}
+                  scope="col"
+                  className={heading === "Volume" ? "min-w-20" : undefined}
+                >
                   {heading}
                 </th>
               ))}

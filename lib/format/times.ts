@@ -29,7 +29,7 @@ export function formatDate(time: number, clock: Clock): string {
 
 /** A window's bounds, with the digits that they need. */
 export function formatBounds({ start, end }: { start: number; end: number }, clock: Clock): string {
-  const resolutionMs = [60_000, 1000].find((ms) => start % ms === 0 && end % ms === 0) ?? 1;
+  const resolutionMs = start % 1000 === 0 && end % 1000 === 0 ? 1000 : 1;
   const edge = (time: number): string =>
     (end - start >= DAY_MS ? `${formatDay(time, clock)} ` : "") +
     formatTime(time, clock, resolutionMs);

@@ -50,7 +50,11 @@ export function createDashboardStore(): DashboardStore {
 }
 
 export function setView(store: DashboardStore, changes: Partial<View>): void {
-  store.setState(({ view }) => ({ view: { ...view, ...changes } }));
+  store.setState(({ view, chosen }) => ({
+    view: { ...view, ...changes },
+    // A chosen trade is explained in the panel, so its mark goes when the panel moves on.
+    chosen: "focus" in changes && changes.focus !== chosen?.windowId ? null : chosen,
+  }));
 }
 
 export function setCardView(store: DashboardStore, id: string, changes: CardView): void {
