@@ -26,7 +26,7 @@ export interface SinkContext<State = unknown> {
  * call and the sources wait for it. That is how a slow sink slows the source.
  */
 export interface Sink<T, State = unknown> {
-  /** Names it in errors and checkpoints, so it must hold no password. */
+  /** Names it in errors, so it must hold no password. */
   readonly name?: string;
   open?(context: SinkContext<State>): void | Promise<void>;
   /** A sink that batches returns a promise only when its batch is full. */

@@ -1,0 +1,88 @@
+import { TidemarkError } from "../errors";
+
+/** Any function or sink that is given as an object may have these. The job waits for both. */
+export interface Lifecycle {
+  /** Before the first record. The signal is aborted when the job fails or is cancelled. */
+  open?(context: { readonly signal: AbortSignal }): void | Promise<void>;
+  /** Once, however the job ends, if `open` was due. */
+  close?(): void | Promise<void>;
+}
+
+/** A plain function, or an object that has it as a method beside `open` and `close`. */
+export type Rich<Method extends string, Fn> = Fn | (Lifecycle & Record<Method, Fn>);
+
+export interface Collector<T> {
+  collect(record: T): void;
+}
+
+/** A function with any number of results returns or yields them, or hands them to a `Collector`. */
+export type Emitted<T> = (Iterable<T> & object) | void;
+
+/** Keys are compared by value, so they are primitives. Join several fields into a string. */
+export type Key = string | number | bigint | boolean | null | undefined;
+
+/** The fields of `T`, or places of a tuple, whose values are all of type `Value`. */
+export type FieldOf<T, Value> = T extends readonly unknown[]
+  ? {
+      [Place in keyof T]: T[Place] extends Value ? PlaceNumber<Place> : never;
+    }[number] &
+      keyof T
+  : T extends object
+    ? { [Field in keyof T]-?: T[Field] extends Value ? Field : never }[keyof T]
+    : never;
+type PlaceNumber<Place> = Place extends `${infer Index extends number}` ? Index : Place;
+
+/** A field that holds the key, or a function that gives it. */
+export type KeySelector<T> = ([T] extends [object] ? KeyField<T> : never) | ((record: T) => Key);
+type KeyField<T> = FieldOf<T, Key> & keyof T;
+export type KeyOf<T, Selector> = Selector extends (record: T) => infer K
+  ? K
+  : T[Selector & keyof T];
+
+/** Inside a job, records have no type: the streams' methods have checked them. */
+export type Untyped<Result = unknown> = (...values: unknown[]) => Result;
+
+export function methodOf<Result = unknown>(fn: unknown, method: string): Untyped<Result> {
+  if (typeof fn === "function") return fn as Untyped<Result>;
+  const found = (fn as Record<string, unknown> | null | undefined)?.[method];
+  if (typeof found === "function") return found.bind(fn) as Untyped<Result>;
+  throw new TidemarkError("usage", `Expected a function, or an object with a ${method} method.`);
+}
+
+export function keyFunction(selector: unknown): Untyped<Key> {
+  if (typeof selector === "function") return (record) => checkedKey((selector as Untyped)(record));
+  if (typeof selector !== "string" && typeof selector !== "number") {
+    throw new TidemarkError("usage", "A key is chosen by a field's name or by a function.");
+  }
+  return (record) => {
+    const key = (record as Record<string, unknown>)[selector];
+    if (typeof key === "string") return key;
+    if (key === undefined) throw new TidemarkError("input", `a record has no key "${selector}"`);
+    return checkedKey(key);
+  };
+}
+
+function checkedKey(key: unknown): Key {
+  if (typeof key !== "object" || key === null) return key as Key;
+  const remedy = "Use a string or a number, such as `${a}/${b}` for two fields.";
+  throw new TidemarkError("usage", `a key is an object, so no other would equal it. ${remedy}`);
+}
+
+/** Hands on what a function returned or yielded. */
+export function emitAll(emitted: unknown, out: Collector<unknown>): void {
+  if (emitted === undefined) return;
+  if (typeof emitted !== "object" || emitted === null || !(Symbol.iterator in emitted)) {
+    refuseAsync(emitted);
+    const remedy = "Return an array of results, yield them, or call out.collect.";
+    throw new TidemarkError("usage", `the function returned a single value. ${remedy}`);
+  }
+  for (const record of emitted as Iterable<unknown>) out.collect(record);
+}
+
+export function refuseAsync(result: unknown): void {
+  if (!(result instanceof Promise)) return;
+  // The job fails with the error below, which this one would only hide.
+  result.catch(() => {});
+  const remedy = "Only sources, sinks, open and close may wait.";
+  throw new TidemarkError("usage", `the function is async. ${remedy}`);
+}

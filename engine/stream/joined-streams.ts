@@ -1,0 +1,120 @@
+import { listing } from "./aggregators";
+import { type DataStream, streamOf } from "./data-stream";
+import { type Duration, toMs } from "./duration";
+import {
+  type Collector,
+  type Emitted,
+  keyFunction,
+  type KeyOf,
+  type KeySelector,
+  methodOf,
+  type Rich,
+  type Untyped,
+} from "./functions";
+import type { AnyAggregator } from "./operators/rolling";
+import type { TimeWindowSettings } from "./operators/time-window";
+import type { Port } from "./runtime/graph";
+import type { TimeWindow } from "./sink";
+import { SHAPE, type WindowAssigner } from "./window-assigners";
+import { timeWindowStep } from "./windowed-stream";
+
+type Sides = [left: unknown[], right: unknown[]];
+
+function listingBothSides(input: { readonly side: number }): AnyAggregator {
+  return {
+    create: (): Sides => [[], []],
+    add(sides: Sides, value) {
+      sides[input.side]!.push(value);
+      return sides;
+    },
+    merge: (into: Sides, from: Sides) => into.map((list, side) => listing.merge(list, from[side]!)),
+    result: (sides: Sides) => sides.map(listing.result),
+  };
+}
+
+abstract class PairedWindows {
+  readonly #inputs: readonly Port[];
+  readonly #settings: TimeWindowSettings;
+
+  constructor(inputs: readonly Port[], settings: TimeWindowSettings) {
+    this.#inputs = inputs;
+    this.#settings = settings;
+  }
+
+  /** Keeps a window for this long after it fires. Each record in that time fires all of it again. */
+  allowedLateness(lateness: Duration): this {
+    const settings = { ...this.#settings, latenessMs: toMs(lateness, "lateness", 0) };
+    return Reflect.construct(this.constructor, [this.#inputs, settings]) as this;
+  }
+
+  protected evaluated<R>(
+    kind: string,
+    owner: unknown,
+    emit: (sides: Sides, window: TimeWindow, out: Collector<unknown>) => unknown,
+  ): DataStream<R> {
+    const fn = { owners: [owner], aggregator: listingBothSides, emit: emit as Untyped };
+    return streamOf(this.#inputs, timeWindowStep(kind, "apply", this.#settings, fn));
+  }
+}
+
+export class JoinedWindows<A, B, K> extends PairedWindows {
+  /** Makes one record of each left and right record in a window. */
+  apply<R>(fn: Rich<"join", (left: A, right: B, window: TimeWindow<K>) => R>): DataStream<R> {
+    const join = methodOf(fn, "join");
+    return this.evaluated("join", fn, ([lefts, rights], window, out) => {
+      for (const left of lefts) for (const right of rights) out.collect(join(left, right, window));
+    });
+  }
+}
+
+export class CoGroupedWindows<A, B, K> extends PairedWindows {
+  /** Called at each firing with both sides' records. It emits any number. */
+  apply<R>(
+    fn: Rich<
+      "coGroup",
+      (lefts: A[], rights: B[], window: TimeWindow<K>, out: Collector<R>) => Emitted<R>
+    >,
+  ): DataStream<R> {
+    const coGroup = methodOf(fn, "coGroup");
+    return this.evaluated("coGroup", fn, (sides, window, out) => coGroup(...sides, window, out));
+  }
+}
+
+interface WindowsOf<A, B, K> {
+  join: JoinedWindows<A, B, K>;
+  coGroup: CoGroupedWindows<A, B, K>;
+}
+
+/** A key of another type could never be equal, so it is refused. */
+type Matching<B, K> = (KeySelector<B> & FieldWith<B, K>) | ((record: B) => Widened<K>);
+type FieldWith<B, K> = { [Field in keyof B]: B[Field] extends Widened<K> ? Field : never }[keyof B];
+type Widened<K> = K extends string ? string : K extends number ? number : K;
+
+/** Reads as Flink's does: `.where(…).equalTo(…).window(…).apply(…)`. */
+export class PairedStreams<A, B, Kind extends "join" | "coGroup"> {
+  readonly #inputs: readonly Port[];
+  readonly #Windows: new (inputs: readonly Port[], settings: TimeWindowSettings) => unknown;
+
+  constructor(inputs: readonly Port[], Windows: typeof JoinedWindows | typeof CoGroupedWindows) {
+    this.#inputs = inputs;
+    this.#Windows = Windows;
+  }
+
+  where<const Selector extends KeySelector<A>>(
+    leftKey: Selector,
+  ): {
+    equalTo(rightKey: Matching<B, KeyOf<A, Selector>>): {
+      window(assigner: WindowAssigner): WindowsOf<A, B, KeyOf<A, Selector>>[Kind];
+    };
+  } {
+    return {
+      equalTo: (rightKey) => ({
+        window: (assigner) => {
+          const keys = [keyFunction(leftKey), keyFunction(rightKey)];
+          const settings = { keys, shape: assigner[SHAPE], latenessMs: 0, purging: false };
+          return new this.#Windows(this.#inputs, settings) as never;
+        },
+      }),
+    };
+  }
+}

@@ -1,0 +1,72 @@
+import { Aggregations } from "./aggregations";
+import { folding, reducing } from "./aggregators";
+import { type DataStream, streamOf } from "./data-stream";
+import { type Key, methodOf, type Rich, type Untyped } from "./functions";
+import { IntervalJoin } from "./interval-join";
+import { KeyedProcessOperator } from "./operators/process";
+import { type AnyAggregator, RollingOperator } from "./operators/rolling";
+import { callsOf } from "./operators/stateless";
+import type { KeyedProcessFunction } from "./process-function";
+import type { Port } from "./runtime/graph";
+import type { TimeWindow } from "./sink";
+import { SHAPE, type WindowAssigner } from "./window-assigners";
+import { CountWindowedStream, WindowedStream } from "./windowed-stream";
+
+/** A stream whose state, windows and timers are kept apart for each key. */
+export class KeyedStream<T, K> extends Aggregations<T> {
+  readonly #port: Port;
+  readonly #keyOf: Untyped<Key>;
+
+  constructor(port: Port, keyOf: Untyped<Key>) {
+    super();
+    this.#port = port;
+    this.#keyOf = keyOf;
+  }
+
+  /** Emits the key's result so far after each record. Return a new value, and change neither. */
+  reduce(fn: Rich<"reduce", (result: T, record: T) => T>): DataStream<T> {
+    return this.aggregated("reduce", reducing(methodOf(fn, "reduce")), fn);
+  }
+
+  /** Like `reduce`, from an initial value, or from what a function makes for each key. */
+  fold<R>(initial: R | (() => R), fn: Rich<"fold", (result: R, record: T) => R>): DataStream<R> {
+    return this.aggregated("fold", folding(initial, methodOf(fn, "fold")), fn);
+  }
+
+  /** The general operator: each key has a state and timers. */
+  process<R, State = undefined>(fn: KeyedProcessFunction<K, T, R, State>): DataStream<R> {
+    const calls = callsOf(fn, "processElement");
+    return streamOf([this.#port], {
+      kind: "keyed process",
+      sideOutputs: "any",
+      create: (site) => new KeyedProcessOperator(site, [this.#keyOf], calls),
+    });
+  }
+
+  window(assigner: WindowAssigner): WindowedStream<T, TimeWindow<K>> {
+    const settings = { keys: [this.#keyOf], shape: assigner[SHAPE], latenessMs: 0, purging: false };
+    return new WindowedStream(this.#port, settings);
+  }
+
+  /** Fires at each `slide`-th record of a key, with its last `size` records or fewer. */
+  countWindow(size: number, slide: number = size): CountWindowedStream<T, K> {
+    return new CountWindowedStream(this.#port, { keyOf: this.#keyOf, size, slide });
+  }
+
+  /** Pairs records of the same key whose timestamps are near each other. */
+  intervalJoin<Other, OtherKey extends K>(
+    other: KeyedStream<Other, OtherKey>,
+  ): Pick<IntervalJoin<T, Other>, "between"> {
+    return new IntervalJoin({
+      inputs: [this.#port, other.#port],
+      keys: [this.#keyOf, other.#keyOf],
+    });
+  }
+
+  protected aggregated<R>(kind: string, aggregator: AnyAggregator, owner?: unknown): DataStream<R> {
+    return streamOf([this.#port], {
+      kind,
+      create: (site) => new RollingOperator(site, this.#keyOf, aggregator, owner),
+    });
+  }
+}

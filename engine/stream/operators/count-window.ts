@@ -1,0 +1,47 @@
+import { CountWindows } from "../../windows/count-windows";
+import { emitAll, type Key, type Untyped } from "../functions";
+import { type Site, StampingCollector, StatefulOperator } from "../runtime/operator";
+import type { WindowFunction } from "./time-window";
+
+export interface CountWindowSettings {
+  readonly keyOf: Untyped<Key>;
+  readonly size: number;
+  readonly slide: number;
+}
+
+type Windows = CountWindows<Key, unknown, unknown>;
+
+export class CountWindowOperator extends StatefulOperator {
+  readonly #keyOf: Untyped<Key>;
+  readonly #windows: Windows;
+
+  constructor(site: Site, { keyOf, size, slide }: CountWindowSettings, fn: WindowFunction) {
+    super(site, ...fn.owners);
+    this.#keyOf = keyOf;
+    const aggregator = fn.aggregator(this);
+    // Flink stamps the results of count windows with the end of time.
+    const out = new StampingCollector(this).stamp(Infinity);
+    this.#windows = new CountWindows({
+      size,
+      slide,
+      aggregator,
+      fired: (key, sum) => emitAll(fn.emit(aggregator.result(sum), { key }, out), out),
+    });
+  }
+
+  override record(value: unknown): void {
+    try {
+      this.#windows.add(this.#keyOf(value), value);
+    } catch (error) {
+      throw this.blame(error);
+    }
+  }
+
+  override snapshot(): unknown {
+    return this.#windows.snapshot();
+  }
+
+  override restore(state: unknown): void {
+    this.#windows.restore(state as ReturnType<Windows["snapshot"]>);
+  }
+}

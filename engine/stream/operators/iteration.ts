@@ -1,0 +1,65 @@
+import { TidemarkError } from "../../errors";
+import { NOWHERE, type Receiver, StatefulOperator, type Timestamp } from "../runtime/operator";
+import { Queue } from "../runtime/queue";
+
+const STEPS_PER_TURN = 1024;
+/** Records on their way round at one time. Above it the job fails. */
+const FEEDBACK_MAX = 1_000_000;
+
+type Item = { value: unknown; timestamp: Timestamp } | { watermark: number } | { idle: boolean };
+
+/**
+ * The entry to a loop. What comes round again goes first, and the sources wait meanwhile. So no
+ * watermark overtakes a record in the loop, and the last one enters only when the loop is empty.
+ */
+export class IterationHead extends StatefulOperator {
+  #entering = new Queue<Item>();
+  #returning = new Queue<Item>();
+
+  readonly feedback: Receiver = {
+    ...NOWHERE,
+    record: (value, timestamp) => {
+      if (this.#returning.length >= FEEDBACK_MAX) {
+        const message = `more than the limit of ${FEEDBACK_MAX} records are in the loop at once`;
+        throw this.blame(new TidemarkError("limit", message));
+      }
+      this.#returning.push({ value, timestamp });
+    },
+  };
+
+  get hasWork(): boolean {
+    return this.#returning.length > 0 || this.#entering.length > 0;
+  }
+
+  override record(value: unknown, timestamp: Timestamp): void {
+    this.#entering.push({ value, timestamp });
+  }
+
+  override watermark(watermark: number): void {
+    this.#entering.push({ watermark });
+  }
+
+  override idle(idle: boolean): void {
+    this.#entering.push({ idle });
+  }
+
+  /** A bounded share, so that even a loop that never ends can be cancelled and checkpointed. */
+  work(): void {
+    for (let step = 0; step < STEPS_PER_TURN && this.hasWork; step++) {
+      const item = (this.#returning.length > 0 ? this.#returning : this.#entering).shift();
+      if ("watermark" in item) this.everyOutput.watermark(item.watermark);
+      else if ("idle" in item) this.everyOutput.idle(item.idle);
+      else this.out.record(item.value, item.timestamp);
+    }
+  }
+
+  override snapshot(): Item[][] {
+    return [this.#entering.toArray(), this.#returning.toArray()];
+  }
+
+  override restore(state: unknown): void {
+    const [entering, returning] = state as Item[][];
+    this.#entering = new Queue(entering);
+    this.#returning = new Queue(returning);
+  }
+}

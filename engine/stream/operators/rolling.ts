@@ -1,0 +1,38 @@
+import type { Aggregator } from "../../windows/aggregator";
+import type { Key, Untyped } from "../functions";
+import { type Site, StatefulOperator, type Timestamp } from "../runtime/operator";
+
+export type AnyAggregator = Aggregator<unknown, unknown, unknown>;
+
+/** Emits each key's result so far, after every record. */
+export class RollingOperator extends StatefulOperator {
+  readonly #keyOf: Untyped<Key>;
+  readonly #aggregator: AnyAggregator;
+  #accumulators = new Map<Key, unknown>();
+
+  constructor(site: Site, keyOf: Untyped<Key>, aggregator: AnyAggregator, owner: unknown) {
+    super(site, owner);
+    this.#keyOf = keyOf;
+    this.#aggregator = aggregator;
+  }
+
+  override record(value: unknown, timestamp: Timestamp): void {
+    try {
+      const key = this.#keyOf(value);
+      const known = this.#accumulators.get(key);
+      const accumulator = this.#aggregator.add(known ?? this.#aggregator.create(), value);
+      if (accumulator !== known) this.#accumulators.set(key, accumulator);
+      this.out.record(this.#aggregator.result(accumulator), timestamp);
+    } catch (error) {
+      throw this.blame(error);
+    }
+  }
+
+  override snapshot(): unknown {
+    return this.#accumulators;
+  }
+
+  override restore(state: unknown): void {
+    this.#accumulators = state as Map<Key, unknown>;
+  }
+}

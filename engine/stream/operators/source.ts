@@ -1,0 +1,127 @@
+import type { SourceReader } from "../../connectors/source-reader";
+import { quote, TidemarkError } from "../../errors";
+import { Operator, type Site } from "../runtime/operator";
+import type { Source } from "../source";
+import { FunctionReader } from "../sources/function-reader";
+import type { WatermarkRules } from "../watermark-strategy";
+import { SplitWatermarks, type SplitWatermarksState } from "./split-watermarks";
+
+/** Sources take turns, so that none starves another. */
+const POLLS_PER_TURN = 16;
+
+interface SourceState {
+  ended: boolean;
+  splits: unknown[];
+  watermarks: SplitWatermarksState;
+}
+
+/** Drives a reader. */
+export class SourceOperator extends Operator {
+  ended = false;
+  /** The reader had nothing, and has not yet said that it is available. */
+  waiting = false;
+  readonly #source: Source<unknown>;
+  readonly #output: SplitWatermarks;
+  #reader: SourceReader<unknown> | undefined;
+  #restoredSplits: unknown[] | undefined;
+
+  constructor(site: Site, source: Source<unknown>, rules: WatermarkRules<unknown>) {
+    super(site);
+    this.#source = source;
+    this.#output = new SplitWatermarks(this, rules);
+  }
+
+  override async open(): Promise<void> {
+    if (this.ended) return;
+    const warn = (message: string): void => this.job.warn(`${this.label}: ${message}`);
+    const reader = await this.#source.createReader({ warn });
+    // The job has stopped without waiting for it.
+    if (this.job.signal.aborted) return reader.close();
+    this.#reader = reader;
+    if (reader instanceof FunctionReader) reader.checkpointing = this.job.checkpointing;
+    if (this.#restoredSplits) reader.addSplits(this.#restoredSplits);
+    reader.notifyNoMoreSplits();
+    await reader.start();
+  }
+
+  poll(): void {
+    for (let polls = 0; polls < POLLS_PER_TURN && !this.ended && !this.waiting; polls++) {
+      this.#pollOnce();
+      if (this.job.busySinks > 0) return;
+    }
+  }
+
+  #pollOnce(): void {
+    try {
+      const status = this.#reader!.pollNext(this.#output);
+      if (status === "more") return;
+      if (status === "nothing") return this.#awaitAvailable();
+      if (status !== "end") {
+        const rule = 'it must give "more", "nothing" or "end"';
+        throw new TidemarkError("usage", `pollNext gave ${quote(String(status))}: ${rule}`);
+      }
+      this.ended = true;
+      this.#output.end();
+    } catch (error) {
+      throw this.blame(error);
+    }
+  }
+
+  #awaitAvailable(): void {
+    if (this.waiting) return;
+    this.waiting = true;
+    Promise.resolve(this.#reader!.isAvailable()).then(
+      () => {
+        this.waiting = false;
+        this.job.wake();
+      },
+      (error: unknown) => this.blame(error),
+    );
+  }
+
+  override tick(): void {
+    try {
+      if (!this.ended) this.#output.tick();
+    } catch (error) {
+      throw this.blame(error);
+    }
+  }
+
+  /** Whether a checkpoint may be taken now. A reader moves only when polled, so it always may. */
+  pause(): boolean {
+    return this.#reader instanceof FunctionReader && !this.ended ? this.#reader.pause() : true;
+  }
+
+  /** A function's position covers all that it has emitted, so that must all be in the checkpoint. */
+  drain(): void {
+    const reader = this.#reader;
+    while (reader instanceof FunctionReader && reader.hasNews && !this.ended) this.#pollOnce();
+  }
+
+  resume(): void {
+    if (this.#reader instanceof FunctionReader) this.#reader.resume();
+  }
+
+  override snapshot(): SourceState {
+    const splits = this.#reader?.snapshotState() ?? this.#restoredSplits ?? [];
+    return { ended: this.ended, splits, watermarks: this.#output.snapshot() };
+  }
+
+  override restore(state: unknown): void {
+    const { ended, splits, watermarks } = state as SourceState;
+    this.ended = ended;
+    this.#restoredSplits = splits;
+    this.#output.restore(watermarks);
+    if (!ended) return;
+    const remedy = "To read it again, empty the checkpoint directory.";
+    this.job.warn(`${this.label} was read to its end before the checkpoint. ${remedy}`);
+  }
+
+  override async checkpointStored(state: unknown): Promise<void> {
+    await this.#reader?.notifyCheckpointComplete?.((state as SourceState).splits);
+  }
+
+  override async close(): Promise<void> {
+    await this.#reader?.close();
+  }
+}

@@ -1,0 +1,186 @@
+import type { ReaderOutput, SplitOutput } from "../../connectors/source-reader";
+import { quote, TidemarkError } from "../../errors";
+import {
+  LeastWatermark,
+  type LeastWatermarkState,
+  type Progress,
+} from "../runtime/least-watermark";
+import { type Operator, requireTimestamp, type Timestamp } from "../runtime/operator";
+import type { TimeWindow } from "../sink";
+import type { WatermarkGenerator, WatermarkRules } from "../watermark-strategy";
+
+const PERIODIC_EMIT_MS = 200;
+/** The id of the output that belongs to no split. Splits' ids are prefixed, so none equals it. */
+const MAIN = "main";
+
+/** Stamps one split's records, and follows them with its watermark. */
+class Split implements SplitOutput<unknown> {
+  used = false;
+  readonly #operator: Operator;
+  readonly #rules: WatermarkRules<unknown>;
+  readonly #least: LeastWatermark;
+  readonly #progress: Progress;
+  readonly #generator: WatermarkGenerator<unknown> | undefined;
+  #heard = false;
+  #quietSinceMs: number | undefined;
+  #periodicDueMs = 0;
+
+  constructor(
+    operator: Operator,
+    rules: WatermarkRules<unknown>,
+    least: LeastWatermark,
+    id: string,
+  ) {
+    this.#operator = operator;
+    this.#rules = rules;
+    this.#least = least;
+    this.#progress = least.input(id);
+    this.#generator = rules.createGenerator?.();
+  }
+
+  collect(record: unknown, timestamp?: Timestamp, window?: TimeWindow): void {
+    const { assign, delayMs, ingestion } = this.#rules;
+    const progress = this.#progress;
+    if (ingestion) timestamp = Math.max(this.#operator.job.now(), progress.watermark + 1);
+    else if (assign) timestamp = wholeTime(assign(record, timestamp));
+    else if (timestamp !== undefined) timestamp = wholeTime(timestamp);
+    this.#heard = this.used = true;
+    if (progress.idle) this.#least.setIdle(progress, false);
+    this.#operator.out.record(record, timestamp, window);
+
+    if (delayMs === undefined) {
+      return this.#generator?.onEvent(record, requireTimestamp(timestamp), this);
+    }
+    const watermark = requireTimestamp(timestamp) - delayMs - 1;
+    if (watermark > progress.watermark) this.#least.advance(progress, watermark);
+  }
+
+  emitWatermark(watermark: number): void {
+    this.used = true;
+    const endless = watermark === Infinity || watermark === -Infinity;
+    this.#least.advance(this.#progress, endless ? watermark : wholeTime(watermark, "watermark"));
+  }
+
+  markIdle(): void {
+    this.#least.setIdle(this.#progress, true);
+  }
+
+  tick(): void {
+    const { job } = this.#operator;
+    const { idleMs = Infinity, ingestion } = this.#rules;
+    const nowMs = job.unblockedMs();
+    this.#quietSinceMs = this.#heard ? undefined : (this.#quietSinceMs ?? nowMs);
+    this.#heard = false;
+    if (nowMs - (this.#quietSinceMs ?? nowMs) > idleMs) return this.markIdle();
+    if (ingestion) this.#least.advance(this.#progress, job.now() - 1);
+    if (performance.now() < this.#periodicDueMs) return;
+    this.#periodicDueMs = performance.now() + PERIODIC_EMIT_MS;
+    this.#generator?.onPeriodicEmit?.(this);
+  }
+}
+
+function wholeTime(time: number, what = "timestamp"): number {
+  if (Math.abs(time) <= Number.MAX_SAFE_INTEGER && typeof time === "number") {
+    return Math.floor(time);
+  }
+  const found = `${typeof time} ${quote(String(time))}`;
+  throw new TidemarkError("input", `a ${what} is the ${found}, not a number of milliseconds`);
+}
+
+export interface SplitWatermarksState {
+  least: LeastWatermarkState;
+  idle: boolean;
+  mainUsed: boolean;
+}
+
+/** A reader's output. Each split has its own watermark, and the least of them goes downstream. */
+export class SplitWatermarks implements ReaderOutput<unknown> {
+  readonly #operator: Operator;
+  readonly #rules: WatermarkRules<unknown>;
+  readonly #least: LeastWatermark;
+  readonly #splits = new Map<string, Split>();
+  #main: Split | undefined;
+  #idle = false;
+
+  constructor(operator: Operator, rules: WatermarkRules<unknown>) {
+    this.#operator = operator;
+    this.#rules = rules;
+    this.#least = new LeastWatermark("stalls", {
+      watermark: (watermark) => {
+        // As in Flink, only a higher watermark ends a source's idleness.
+        if (this.#idle) operator.everyOutput.idle((this.#idle = false));
+        operator.everyOutput.watermark(watermark);
+      },
+      idle: (idle) => {
+        if (idle && !this.#idle) operator.everyOutput.idle((this.#idle = true));
+      },
+    });
+  }
+
+  collect(record: unknown, timestamp?: Timestamp, window?: TimeWindow): void {
+    (this.#main ?? this.#openMain()).collect(record, timestamp, window);
+  }
+
+  emitWatermark(watermark: number): void {
+    this.#openMain().emitWatermark(watermark);
+  }
+
+  markIdle(): void {
+    if (this.#splits.size === 0) this.#openMain();
+    for (const split of this.#splits.values()) split.markIdle();
+  }
+
+  forSplit(splitId: string): SplitOutput<unknown> {
+    const split = this.#open(`split ${splitId}`);
+    if (this.#main?.used === false) {
+      this.#main = undefined;
+      this.#release(MAIN);
+    }
+    return split;
+  }
+
+  releaseSplit(splitId: string): void {
+    this.#release(`split ${splitId}`);
+  }
+
+  tick(): void {
+    // A source that has no split yet can still be idle, or follow the clock.
+    if (this.#splits.size === 0) this.#openMain();
+    for (const split of this.#splits.values()) split.tick();
+  }
+
+  end(): void {
+    const main = this.#least.input(MAIN);
+    for (const id of this.#splits.keys()) if (id !== MAIN) this.#release(id);
+    this.#least.advance(main, Infinity);
+  }
+
+  snapshot(): SplitWatermarksState {
+    return { least: this.#least.snapshot(), idle: this.#idle, mainUsed: this.#main?.used ?? false };
+  }
+
+  restore({ least, idle, mainUsed }: SplitWatermarksState): void {
+    this.#least.restore(least);
+    this.#idle = idle;
+    for (const id of least.inputs.keys()) this.#open(id);
+    this.#main = this.#splits.get(MAIN);
+    if (this.#main) this.#main.used = mainUsed;
+  }
+
+  #openMain(): Split {
+    return (this.#main ??= this.#open(MAIN));
+  }
+
+  #open(id: string): Split {
+    let split = this.#splits.get(id);
+    if (!split) {
+      this.#splits.set(id, (split = new Split(this.#operator, this.#rules, this.#least, id)));
+    }
+    return split;
+  }
+
+  #release(id: string): void {
+    this.#splits.delete(id);
+    this.#least.remove(id);
+  }
+}

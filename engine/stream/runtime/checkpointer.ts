@@ -1,0 +1,117 @@
+import { deserialize, serialize } from "node:v8";
+import { TidemarkError } from "../../errors";
+import { SinkOperator } from "../operators/sink";
+import { SourceOperator } from "../operators/source";
+import { CheckpointStore, type SavedTask } from "./checkpoint-store";
+import type { CheckpointOptions } from "./graph";
+import type { LeastWatermarkState } from "./least-watermark";
+import { requirePlainData } from "./plain-data";
+import type { Task } from "./wiring";
+
+interface TaskState {
+  operator: unknown;
+  inputs: LeastWatermarkState | undefined;
+}
+
+interface Host {
+  readonly signal: AbortSignal;
+  flushSinks(): Promise<void>;
+}
+
+/** Takes and restores a job's checkpoints. The job reads nothing while one is being taken. */
+export class Checkpointer {
+  /** Settles, and never rejects, when no checkpoint is being written. */
+  storing: Promise<unknown> = Promise.resolve();
+  readonly #tasks: Task[];
+  readonly #sources: SourceOperator[];
+  readonly #options: CheckpointOptions;
+  readonly #store: CheckpointStore;
+  readonly #job: Host;
+  #dueMs: number;
+
+  constructor(tasks: readonly Task[], options: CheckpointOptions, job: Host) {
+    this.#tasks = tasks.filter(({ operator, inputs }) => "snapshot" in operator || inputs);
+    this.#sources = tasks.map((task) => task.operator).filter((it) => it instanceof SourceOperator);
+    this.#options = options;
+    this.#store = new CheckpointStore(options.directory);
+    this.#job = job;
+    this.#dueMs = performance.now() + options.intervalMs;
+  }
+
+  async restore(): Promise<void> {
+    const saved = await this.#store.load();
+    if (!saved) return;
+    for (const id of saved.keys()) {
+      if (!this.#tasks.some((task) => task.id === id)) throw this.#misfit(`this job has no ${id}`);
+    }
+    for (const { id, node, operator, inputs } of this.#tasks) {
+      const found = saved.get(id);
+      if (!found && node.uid !== undefined) continue;
+      if (!found) throw this.#misfit(`it has no ${id}, and a new step needs a uid`);
+      if (found.description !== describe(node)) {
+        throw this.#misfit(`${id} was (${found.description}) and is now (${describe(node)})`);
+      }
+      const state = deserialize(found.state) as TaskState;
+      await operator.blaming(() => operator.restore?.(state.operator));
+      if (state.inputs) inputs?.restore(state.inputs);
+    }
+  }
+
+  /** Whether one is due and no source holds its lock. Once due, none can take its lock again. */
+  ready(): boolean {
+    if (performance.now() < this.#dueMs) return false;
+    return this.#sources.filter((source) => !source.pause()).length === 0;
+  }
+
+  async take(): Promise<void> {
+    const saved = new Map<string, SavedTask>();
+    // Before any wait, since a source function runs on by itself.
+    for (const source of this.#sources) source.drain();
+    for (const task of this.#tasks) {
+      if (!(task.operator instanceof SinkOperator)) saved.set(task.id, save(task));
+    }
+    for (const source of this.#sources) source.resume();
+
+    await this.#job.flushSinks();
+    for (const task of this.#tasks) {
+      const sink = task.operator;
+      if (!(sink instanceof SinkOperator)) continue;
+      await sink.blaming(() => sink.prepareSnapshot());
+      this.#job.signal.throwIfAborted();
+      saved.set(task.id, save(task));
+    }
+
+    const storing = this.#store.save(saved);
+    this.storing = storing.catch(() => {});
+    await storing;
+    for (const { id, operator } of this.#tasks) {
+      if (!operator.checkpointStored) continue;
+      this.#job.signal.throwIfAborted();
+      const state = deserialize(saved.get(id)!.state) as TaskState;
+      await operator.blaming(() => operator.checkpointStored?.(state.operator));
+    }
+    this.#dueMs = performance.now() + this.#options.intervalMs;
+  }
+
+  #misfit(cause: string): TidemarkError {
+    const { directory } = this.#options;
+    const remedy = "Run the job that wrote it, or start afresh in an empty directory.";
+    const message = `The checkpoint in ${directory} is from another job: ${cause}. ${remedy}`;
+    return new TidemarkError("conflict", message);
+  }
+}
+
+function describe({ kind, description, inputs }: Task["node"]): string {
+  const parts = [kind, description, inputs.length > 1 && `${inputs.length} inputs`];
+  return parts.filter(Boolean).join(", ");
+}
+
+function save({ node, operator, inputs }: Task): SavedTask {
+  try {
+    const state: TaskState = { operator: operator.snapshot?.(), inputs: inputs?.snapshot() };
+    requirePlainData(state, "its state", "Checkpoints hold plain data only.");
+    return { description: describe(node), state: serialize(state) };
+  } catch (error) {
+    throw operator.blame(error);
+  }
+}

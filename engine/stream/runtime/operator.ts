@@ -1,0 +1,158 @@
+import { TidemarkError } from "../../errors";
+import type { Collector, Lifecycle } from "../functions";
+import { JobError } from "../job-error";
+import type { TimeWindow } from "../sink";
+
+export type Timestamp = number | undefined;
+
+/** One edge of a running job. Everything on it is a plain synchronous call. */
+export interface Receiver {
+  record(value: unknown, timestamp: Timestamp, window?: TimeWindow): void;
+  /** Flink's convention: nothing at or below it is to come. It only rises. Infinity is the end. */
+  watermark(watermark: number): void;
+  idle(idle: boolean): void;
+  retract(window: TimeWindow): void;
+}
+
+export const NOWHERE: Receiver = { record() {}, watermark() {}, idle() {}, retract() {} };
+
+/** What operators see of their job. */
+export interface JobContext {
+  readonly signal: AbortSignal;
+  readonly checkpointing: boolean;
+  /** How many sinks have a call under way. Sources wait while any has. */
+  busySinks: number;
+  lateRecordsDropped: number;
+  /** Processing time. It never goes back. */
+  now(): number;
+  /** A stopwatch that stands still while the sources are held back. */
+  unblockedMs(): number;
+  fail(error: unknown): void;
+  /** Something that the job may be waiting for has happened. */
+  wake(): void;
+  warn(message: string): void;
+}
+
+export interface Site {
+  readonly job: JobContext;
+  readonly label: string;
+}
+
+/** A step of a running job. As it stands it passes everything on, which is all that a union does. */
+export class Operator implements Receiver {
+  readonly job: JobContext;
+  readonly label: string;
+  out = NOWHERE;
+  readonly sideOutputs = new Map<string, Receiver>();
+  /** The main output and all side outputs. */
+  everyOutput = NOWHERE;
+  /** With several inputs, the one that the current record came by. */
+  side = 0;
+  readonly #functions: Lifecycle[];
+  #opened = 0;
+  #warnedOfLate = false;
+
+  constructor(site: Site, ...functions: unknown[]) {
+    this.job = site.job;
+    this.label = site.label;
+    this.#functions = [...new Set(functions)].filter(
+      (fn): fn is Lifecycle => typeof fn === "object" && fn !== null,
+    );
+  }
+
+  record(value: unknown, timestamp: Timestamp, window?: TimeWindow): void {
+    this.out.record(value, timestamp, window);
+  }
+
+  watermark(watermark: number): void {
+    this.everyOutput.watermark(watermark);
+  }
+
+  idle(idle: boolean): void {
+    this.everyOutput.idle(idle);
+  }
+
+  retract(window: TimeWindow): void {
+    this.everyOutput.retract(window);
+  }
+
+  /** Called every few milliseconds, between batches. */
+  tick?(): void;
+  /** Plain data, which may share the live state: it is serialized at once. */
+  snapshot?(): unknown;
+  restore?(state: unknown): void;
+  checkpointStored?(state: unknown): void | Promise<void>;
+
+  async open(): Promise<void> {
+    for (const fn of this.#functions) {
+      this.job.signal.throwIfAborted();
+      this.#opened++;
+      await fn.open?.({ signal: this.job.signal });
+    }
+  }
+
+  async close(): Promise<void> {
+    for (const fn of this.#functions.slice(0, this.#opened)) {
+      await this.blaming(() => fn.close?.()).catch(() => {});
+    }
+  }
+
+  /** Fails the job here and now, so that no `catch` in a user's function upstream can hide it. */
+  blame(error: unknown): JobError {
+    const blamed = error instanceof JobError ? error : new JobError(this.label, error);
+    this.job.fail(blamed);
+    return blamed;
+  }
+
+  async blaming<T>(action: () => T | Promise<T>): Promise<T> {
+    try {
+      return await action();
+    } catch (error) {
+      throw this.blame(error);
+    }
+  }
+
+  protected divertLate(tagId: string | undefined, value: unknown, timestamp: number): void {
+    const output = tagId === undefined ? undefined : this.sideOutputs.get(tagId);
+    if (output) return output.record(value, timestamp);
+    this.job.lateRecordsDropped++;
+    if (this.#warnedOfLate) return;
+    this.#warnedOfLate = true;
+    const remedy = "Allow a longer delay, or read the late records from a side output.";
+    this.job.warn(`${this.label} drops late records, first one stamped ${timestamp}. ${remedy}`);
+  }
+}
+
+/** Its results are not the windows' results that it was given, so it has none to retract. */
+export abstract class StatefulOperator extends Operator {
+  override retract(): void {}
+  abstract override snapshot(): unknown;
+  abstract override restore(state: unknown): void;
+}
+
+/** The `out` of a user's function. One serves all of an operator's calls. */
+export class StampingCollector implements Collector<unknown> {
+  timestamp: Timestamp;
+  window: TimeWindow | undefined;
+  readonly #operator: Operator;
+
+  constructor(operator: Operator) {
+    this.#operator = operator;
+  }
+
+  readonly collect = (value: unknown): void => {
+    this.#operator.out.record(value, this.timestamp, this.window);
+  };
+
+  stamp(timestamp: Timestamp, window?: TimeWindow): this {
+    this.timestamp = timestamp;
+    this.window = window;
+    return this;
+  }
+}
+
+export function requireTimestamp(timestamp: Timestamp): number {
+  if (timestamp !== undefined && timestamp < Infinity) return timestamp;
+  const remedy = "Give the stream a WatermarkStrategy with a timestamp assigner.";
+  throw new TidemarkError("usage", `a record has no timestamp. ${remedy}`);
+}

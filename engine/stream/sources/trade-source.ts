@@ -1,0 +1,138 @@
+import type { FileOptions } from "../../connectors/files/file-options";
+import { openTradeSource, sourceKind } from "../../connectors/open-source";
+import { withoutPassword } from "../../connectors/server-url";
+import type { InputStatus, ReaderOutput, SourceReader } from "../../connectors/source-reader";
+import type { Delivery, Rejection, TradeSource } from "../../connectors/trade-source";
+import { TidemarkError } from "../../errors";
+import { Admission, type AdmissionSnapshot } from "../../tape/admission";
+import type { Trade } from "../../trades/trade";
+import type { ReaderContext, Source } from "../source";
+
+const REJECTIONS_SHOWN_MAX = 10;
+const STATUS_EVERY_MS = 250;
+
+export interface TradeSourceOptions extends Omit<FileOptions, "borrowsBatches"> {
+  keepDuplicates?: boolean;
+  /** Gets each record that is no valid trade, in place of a warning. Throw to fail the job. */
+  onRejected?: (rejection: Rejection) => void;
+}
+
+interface TradeSplit {
+  splits: unknown[];
+  admission: AdmissionSnapshot;
+}
+
+/**
+ * Trades from any source that the command takes: `binance`, `simulator`, files and folders, or a
+ * `tcp://`, `kafka://` or `webhdfs://` URL. Each is stamped with its `time`. Duplicates are skipped.
+ */
+export function tradeSource(
+  source: string | readonly string[],
+  options: TradeSourceOptions = {},
+): Source<Trade> {
+  const names = typeof source === "string" ? [source] : source;
+  if (names.length === 0) throw new TidemarkError("usage", "tradeSource needs a source to read.");
+  const isUrl = (name: string): boolean => sourceKind(name) !== "file" && name.includes("://");
+  return {
+    name: names.map((name) => (isUrl(name) ? withoutPassword(name) : name)).join(", "),
+    createReader: async (context) =>
+      new TradeReader(await openTradeSource(names, options), options, context),
+  };
+}
+
+class TradeReader implements SourceReader<Trade, TradeSplit> {
+  readonly #source: TradeSource;
+  readonly #options: TradeSourceOptions;
+  readonly #context: ReaderContext;
+  #admission: Admission;
+  #restoredSplits: unknown[] | undefined;
+  #rejected = 0;
+  #told = new Set<string>();
+  #statusTimer: NodeJS.Timeout | undefined;
+
+  constructor(source: TradeSource, options: TradeSourceOptions, context: ReaderContext) {
+    this.#source = source;
+    this.#options = options;
+    this.#context = context;
+    this.#admission = new Admission({ keepDuplicates: options.keepDuplicates });
+  }
+
+  addSplits([split]: TradeSplit[]): void {
+    if (!split) return;
+    const { keepDuplicates } = this.#options;
+    this.#admission = new Admission({ keepDuplicates, snapshot: split.admission });
+    this.#restoredSplits = split.splits;
+  }
+
+  notifyNoMoreSplits(): void {}
+
+  async start(): Promise<void> {
+    this.#statusTimer = setInterval(() => this.#tellStatus(), STATUS_EVERY_MS).unref();
+    await this.#source.settle?.();
+    if (this.#restoredSplits) this.#source.addSplits(this.#restoredSplits);
+    this.#source.notifyNoMoreSplits();
+    await this.#source.start();
+    this.#tellStatus();
+  }
+
+  /** Each notice once, for as long as it lasts. */
+  #tellStatus(): void {
+    const { notices, simulated } = this.#source.status();
+    const current = new Set(simulated ? ["These trades are made up.", ...notices] : notices);
+    for (const notice of current) if (!this.#told.has(notice)) this.#context.warn(notice);
+    this.#told = current;
+  }
+
+  pollNext(output: ReaderOutput<Trade>): InputStatus {
+    // Trade sources put their splits in order themselves, so one watermark serves them all.
+    const deliveries: ReaderOutput<Delivery> = {
+      collect: (delivery) => this.#take(delivery, output),
+      emitWatermark() {},
+      markIdle() {},
+      forSplit: () => deliveries,
+      releaseSplit() {},
+    };
+    return this.#source.pollNext(deliveries);
+  }
+
+  #take(delivery: Delivery, output: ReaderOutput<Trade>): void {
+    if (delivery.kind === "trades") {
+      const batch = this.#admission.admit(delivery.batch);
+      for (let row = 0; row < batch.length; row++) output.collect(batch.at(row), batch.time[row]);
+    } else if (delivery.kind === "rejected") {
+      this.#reject(delivery);
+    } else if (delivery.kind === "warning") {
+      this.#context.warn(delivery.message);
+    } else if (delivery.kind === "gaps") {
+      const ranges = delivery.gaps.map(({ fromId, toId }) => `${fromId} to ${toId}`).join(", ");
+      if (ranges) this.#context.warn(`${delivery.symbol} is missing the trades ${ranges} so far.`);
+    }
+  }
+
+  #reject({ place, cause, text }: Rejection): void {
+    if (this.#options.onRejected) return this.#options.onRejected({ place, cause, text });
+    if (++this.#rejected <= REJECTIONS_SHOWN_MAX || Number.isInteger(Math.log10(this.#rejected))) {
+      this.#context.warn(`skipped ${place}: ${cause} (${this.#rejected} rejected so far)`);
+    }
+  }
+
+  isAvailable(): Promise<void> {
+    return this.#source.isAvailable();
+  }
+
+  snapshotState(): TradeSplit[] {
+    return [{ splits: this.#source.snapshotState(), admission: this.#admission.snapshot() }];
+  }
+
+  async notifyCheckpointComplete([split]: TradeSplit[]): Promise<void> {
+    await this.#source.notifyCheckpointComplete?.(split!.splits);
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#statusTimer);
+    if (this.#rejected > REJECTIONS_SHOWN_MAX) {
+      this.#context.warn(`${this.#rejected} records were rejected in all.`);
+    }
+    await this.#source.close();
+  }
+}

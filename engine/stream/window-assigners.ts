@@ -1,0 +1,79 @@
+import { TidemarkError } from "../errors";
+import { type Assigner, sessions, sliding, tumbling } from "../windows/assigners";
+import { type Duration, toMs } from "./duration";
+
+const WINDOWS_PER_RECORD_MAX = 100_000;
+
+export const SHAPE = Symbol("shape");
+
+export interface WindowShape {
+  readonly assigner: Assigner;
+  readonly time: "event" | "processing";
+  readonly merges: boolean;
+  /** A checkpoint is restored only into windows with the same description. */
+  readonly description: string;
+}
+
+/** Says which time windows a record belongs to. */
+export interface WindowAssigner {
+  readonly [SHAPE]: WindowShape;
+}
+
+function tumblingIn(time: WindowShape["time"]) {
+  return {
+    /** Windows are aligned to the epoch plus `offset`. */
+    of(size: Duration, offset: Duration = 0): WindowAssigner {
+      const sizeMs = toMs(size, "size", 1);
+      const offsetMs = offsetWithin(offset, sizeMs, "size");
+      const description = `tumbling ${sizeMs} ms, offset ${offsetMs} ms, ${time} time`;
+      const assigner = tumbling(sizeMs, offsetMs);
+      return { [SHAPE]: { assigner, time, merges: false, description } };
+    },
+  };
+}
+
+function slidingIn(time: WindowShape["time"]) {
+  return {
+    /** Starts are aligned to the epoch plus `offset`. A slide above the size leaves holes. */
+    of(size: Duration, slide: Duration, offset: Duration = 0): WindowAssigner {
+      const sizeMs = toMs(size, "size", 1);
+      const slideMs = toMs(slide, "slide", 1);
+      const offsetMs = offsetWithin(offset, slideMs, "slide");
+      requireFewWindows(sizeMs, slideMs);
+      const description = `sliding ${sizeMs}/${slideMs} ms, offset ${offsetMs} ms, ${time} time`;
+      const assigner = sliding(sizeMs, slideMs, offsetMs);
+      return { [SHAPE]: { assigner, time, merges: false, description } };
+    },
+  };
+}
+
+function sessionsIn(time: WindowShape["time"]) {
+  return {
+    /** Records of one key that are at most `gap` apart share a session. */
+    withGap(gap: Duration): WindowAssigner {
+      const gapMs = toMs(gap, "gap", 1);
+      const description = `sessions with a gap of ${gapMs} ms, ${time} time`;
+      return { [SHAPE]: { assigner: sessions(gapMs), time, merges: true, description } };
+    },
+  };
+}
+
+function offsetWithin(offset: Duration, stepMs: number, step: string): number {
+  const offsetMs = toMs(offset, "offset");
+  if (Math.abs(offsetMs) < stepMs) return offsetMs;
+  const message = `offset ${offsetMs} ms must be shorter than the ${step}, ${stepMs} ms.`;
+  throw new TidemarkError("usage", message, { field: "offset" });
+}
+
+export function requireFewWindows(size: number, slide: number): void {
+  if (size / slide <= WINDOWS_PER_RECORD_MAX) return;
+  const message = `A record would be in ${Math.ceil(size / slide)} windows (size ÷ slide), above the limit of ${WINDOWS_PER_RECORD_MAX}.`;
+  throw new TidemarkError("limit", message, { field: "slide" });
+}
+
+export const TumblingEventTimeWindows = tumblingIn("event");
+export const SlidingEventTimeWindows = slidingIn("event");
+export const EventTimeSessionWindows = sessionsIn("event");
+export const TumblingProcessingTimeWindows = tumblingIn("processing");
+export const SlidingProcessingTimeWindows = slidingIn("processing");
+export const ProcessingTimeSessionWindows = sessionsIn("processing");
