@@ -15,7 +15,7 @@ const SHOWN_AT_ALL = 25;
 export class Intake {
   readonly admission: Admission;
   readonly messages = new Messages();
-  readonly #settings: Settings;
+  readonly #settings: Settings | null;
   readonly #strict: boolean;
   readonly #order = new OrderWatch();
   readonly #gaps = new Map<string, Gap[]>();
@@ -26,11 +26,12 @@ export class Intake {
   #notices: readonly string[] = [];
   #lastWarning = "";
 
-  constructor(settings: Settings, flags: WindowFlags) {
+  /** A relay computes no windows, so it has no settings. */
+  constructor(settings: Settings | null, flags: Pick<WindowFlags, "strict" | "keepDuplicates">) {
     this.#settings = settings;
     this.#strict = flags.strict ?? false;
     this.admission = new Admission({ keepDuplicates: flags.keepDuplicates });
-    const { disorder } = settings.definition;
+    const disorder = settings?.definition.disorder;
     if (disorder) {
       const note = `disorder ${disorder} holds trades back on purpose. These results are a what-if.`;
       this.messages.warn(note, "note");
@@ -79,21 +80,20 @@ export class Intake {
   }
 
   /** The closing summary. Advice has no delay to drop by, so it gives what is late without one. */
-  summarize({ late, dropped }: { late: number; dropped?: number }): void {
+  summarize({ late, dropped }: { late?: number; dropped?: number } = {}): void {
     const { events, duplicates } = this.admission;
     const parts = [plural(events, "event"), plural(duplicates, "duplicate")];
     parts.push(`${this.#ignored} ignored`, `${this.#rejected} rejected`);
-    parts.push(
-      dropped === undefined ? `${late} late at delay 0` : `${late} late, ${dropped} dropped`,
-    );
-    const { disorder } = this.#settings.definition;
+    if (dropped !== undefined) parts.push(`${late} late, ${dropped} dropped`);
+    else if (late !== undefined) parts.push(`${late} late at delay 0`);
+    const disorder = this.#settings?.definition.disorder;
     const labels = [this.#simulated && "simulated data", disorder && `with disorder ${disorder}`];
     const label = labels.filter(Boolean).join(", ");
     this.#warnOfSymbols();
     for (const { symbol, fromId, toId } of [...this.#gaps.values()].flat()) {
       this.messages.warn(`${symbol} is missing the trades with ids ${fromId} to ${toId}.`);
     }
-    const finding = this.#order.finding(this.#settings, late);
+    const finding = this.#settings && this.#order.finding(this.#settings, late ?? 0);
     if (finding) this.messages.warn(finding);
     this.messages.say(parts.join(", ") + (label && ` (${label})`));
   }
@@ -116,7 +116,7 @@ export class Intake {
 
   #warnOfSymbols(): void {
     const { names } = this.admission.symbols;
-    const absent = (this.#settings.symbols ?? []).filter((symbol) => !names.includes(symbol));
+    const absent = (this.#settings?.symbols ?? []).filter((symbol) => !names.includes(symbol));
     if (absent.length === 0 || names.length === 0) return;
     const seen = names.slice(0, 10).join(", ") + (names.length > 10 ? " and more" : "");
     this.messages.warn(`There was no trade of ${absent.join(", ")}. The input has ${seen}.`);
