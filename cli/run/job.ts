@@ -34,8 +34,6 @@ export class Job {
     settings: Settings,
     work: (job: Job) => Promise<void>,
   ): Promise<void> {
-    // News that can't be shown is no reason to stop.
-    process.stderr.on("error", () => {});
     const options: FileOptions = { ...readSourceFlags(flags), borrowsBatches: true };
     const source = await openTradeSource(sources, options);
     await interruptible(async (signal) => {

@@ -10,6 +10,9 @@ interface Terminal {
   write(text: string): unknown;
 }
 
+// News that can't be shown is no reason to stop.
+process.stderr.on("error", () => {});
+
 /** Standard error: lines of news and, on a terminal, a progress bar below them. */
 export class Messages {
   readonly #stream: Terminal;

@@ -5,8 +5,9 @@ import { RowQuery } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";
 import type { RunFlags } from "../run";
 import { readSourceFlags } from "../source-flags";
-import { interruptible } from "./interruption";
+import { exitStatusFor, interruptible } from "./interruption";
 import { Job } from "./job";
+import { Messages } from "./messages";
 import { Outbox } from "./outbox";
 import { checkOutputs, settingsOf } from "./settings";
 
@@ -16,12 +17,17 @@ const ROWS_HELD_MAX = 500_000;
 export async function run(sources: string[], flags: RunFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
   await checkOutputs(sources, { output: flags.output, late: flags.late });
-  if (!usesFlink(flags))
-    return Job.run(sources, flags, settings, (job) => runHere(job, settings, flags));
+  if (usesFlink(flags)) await runThere(sources, settings, flags);
+  else await Job.run(sources, flags, settings, (job) => runHere(job, settings, flags));
+}
+
+async function runThere(sources: string[], settings: Settings, flags: RunFlags): Promise<void> {
   const { runOnFlink } = await import("../../engine/connectors/flink/run-on-flink");
-  await interruptible((signal) =>
-    runOnFlink({ ...flags, sources, sourceOptions: readSourceFlags(flags), settings, signal }),
-  );
+  const job = { ...flags, sources, sourceOptions: readSourceFlags(flags), settings };
+  await interruptible(async (signal) => {
+    const ending = await runOnFlink({ ...job, messages: new Messages(), signal });
+    if (ending === "interrupted") process.exitCode = exitStatusFor(signal);
+  });
 }
 
 function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags): boolean {

@@ -23,7 +23,7 @@ export async function checkOutputs(
 ): Promise<void> {
   const identify = async (path: string): Promise<string> => {
     const file = path === "-" || isUrl(path) ? null : await stat(path).catch(() => null);
-    if (file) return file.isFile() ? `${file.dev}:${file.ino}` : "";
+    if (file) return file.isFile() || file.isDirectory() ? `${file.dev}:${file.ino}` : "";
     return isUrl(path) || path === "-" ? path : resolve(path);
   };
   if (outputs.output === undefined && outputs.late === undefined) return;

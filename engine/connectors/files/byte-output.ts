@@ -1,5 +1,6 @@
 import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import { TidemarkError } from "../../errors";
 import { codeOf, fileError } from "./file-error";
 
 export interface ByteOutput {
@@ -34,6 +35,9 @@ export async function openFileOutput(name: string): Promise<ByteOutput> {
     throw fileError("write", name, error);
   };
   const existing = await stat(name).catch(() => null);
+  if (existing?.isDirectory() || /[/\\]$/.test(name)) {
+    throw new TidemarkError("usage", `Can't write ${name}: it is a folder. Name a file in it.`);
+  }
   // A device or a named pipe must not be replaced.
   const direct = existing !== null && !existing.isFile();
   const path = existing?.isFile() ? await realpath(name).catch(fail) : name;
