@@ -35,7 +35,10 @@ export async function runFlinkPeer(request: PeerRequest): Promise<PeerMeasure[]>
   const prepare = (folder: string) => {
     // The batch's columns, one after another, little-endian.
     const file = join(folder, "trades.bin");
-    for (const column of COLUMNS) appendFileSync(file, batch[column].subarray(0, batch.length));
+    for (const column of COLUMNS) {
+      const { buffer, byteOffset, byteLength } = batch[column].subarray(0, batch.length);
+      appendFileSync(file, new Uint8Array(buffer, byteOffset, byteLength));
+    }
     const symbols = batch.symbols.names;
     return { ...rest, file, rows: batch.length, symbols, windows: windows.map(readShape) };
   };

@@ -27,6 +27,9 @@ export function judgeKafkaError(error: unknown): Fault {
     const reason = apiId === "SASL_AUTHENTICATION_FAILED" ? "the login was refused" : cause.message;
     return { reason: subject ? `${subject}: ${reason}` : reason, final: !canRetry };
   }
+  if (cause instanceof WebAssembly.RuntimeError) {
+    return { reason: "a batch of records can't be decompressed", final: true };
+  }
   const fault = judgeNetworkError(cause);
   if (!/^Connection closed|^Request timed out|before secure TLS/.test(fault.reason)) return fault;
   const hint = "if it is up, check that it is Kafka 3.0 or later, and the tls and sasl settings";

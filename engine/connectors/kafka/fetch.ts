@@ -1,12 +1,6 @@
-import {
-  compressionsAlgorithms,
-  fetchV12,
-  IS_CONTROL,
-  IS_TRANSACTIONAL,
-  type RecordsBatch,
-} from "@platformatic/kafka";
-import { decompress } from "fzstd";
+import { fetchV12, IS_CONTROL, IS_TRANSACTIONAL, type RecordsBatch } from "@platformatic/kafka";
 import { byTopic, type Cluster } from "./cluster";
+import { completeCodecs } from "./codecs";
 import { partialReply, throwIfFailed } from "./faults";
 import { type KafkaSplit, type Partition, partitionName, type RawRecord } from "./kafka-options";
 import { NONE } from "./offsets";
@@ -19,12 +13,7 @@ const SHARED_WAIT_MS_MAX = 50;
 const OFFSET_OUT_OF_RANGE = 1;
 const HAS_APPEND_TIME = 1 << 3;
 
-// Node has zstd from version 22.15 on.
-if (!compressionsAlgorithms.zstd.available) {
-  Object.assign(compressionsAlgorithms.zstd, {
-    decompressSync: (packed: Buffer) => Buffer.from(decompress(packed)),
-  });
-}
+completeCodecs();
 
 export interface Fetched {
   split: KafkaSplit;

@@ -1,26 +1,33 @@
 import { messageOf, TidemarkError } from "../../errors";
+import type { ReaderContext } from "../../stream/source";
 import { PumpedReader, type Step } from "../pumped-reader";
 import { type KafkaSplit, partitionName, type RawRecord, type ReadSettings } from "./kafka-options";
 import { Positions } from "./positions";
 import { hasStopped, type Round, Subscription } from "./subscription";
-
-const warn = (message: string): void => process.emitWarning(message);
 
 /** Each partition is a split with a watermark of its own, so reading one ahead makes nothing late. */
 export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
   readonly #settings: ReadSettings;
   readonly #deserialize: (record: RawRecord) => T;
   readonly #positions: Positions;
+  readonly #warn: (message: string) => void;
 
-  constructor(settings: ReadSettings, deserialize: (record: RawRecord) => T) {
+  constructor(
+    settings: ReadSettings,
+    deserialize: (record: RawRecord) => T,
+    context: ReaderContext,
+  ) {
     super();
     this.#settings = settings;
     this.#deserialize = deserialize;
-    this.#positions = new Positions(settings, warn);
+    this.#warn = (message) => context.warn(message);
+    this.#positions = new Positions(settings, this.#warn);
   }
 
   protected async *steps(signal: AbortSignal): AsyncGenerator<Step<T>> {
-    const subscription = new Subscription(this.#settings, this.snapshotState(), signal, { warn });
+    const subscription = new Subscription(this.#settings, this.snapshotState(), signal, {
+      warn: this.#warn,
+    });
     for await (const { added, fetched } of subscription.rounds()) {
       if (added.length > 0) {
         yield (output) => {

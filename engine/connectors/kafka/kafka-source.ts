@@ -1,5 +1,5 @@
 import type { Source } from "../../stream/source";
-import type { KafkaReadOptions, KafkaRecord, KafkaSplit } from "./kafka-options";
+import type { KafkaReadOptions, KafkaRecord, KafkaSplit, RawRecord } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
 
 export type { KafkaPosition, KafkaRecord } from "./kafka-options";
@@ -23,13 +23,14 @@ export function kafkaSource<Key = string | null, Value = string | null>(
   const settings = kafkaSettings(options);
   return {
     name: `Kafka source ${String(settings.topics)}`,
-    async createReader() {
+    async createReader(context) {
       const { KafkaReader } = await import("./kafka-reader");
-      return new KafkaReader(settings, (record) => ({
+      const deserialize = (record: RawRecord): KafkaRecord<Key, Value> => ({
         ...record,
         key: key(record.key) as Key,
         value: value(record.value) as Value,
-      }));
+      });
+      return new KafkaReader(settings, deserialize, context);
     },
   };
 }

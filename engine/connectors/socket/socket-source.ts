@@ -1,5 +1,5 @@
 import { TidemarkError } from "../../errors";
-import type { Source } from "../../stream/source";
+import type { ReaderContext, Source } from "../../stream/source";
 import { RECORD_TOO_LONG } from "../files/file-options";
 import { PumpedReader, type Step } from "../pumped-reader";
 import { formatAddress } from "../server-url";
@@ -10,19 +10,24 @@ export type { SocketSourceOptions };
 /** The text that a TCP server such as `nc -lk 9999` sends. A socket can't be read twice. */
 export function socketSource(options: SocketSourceOptions): Source<string> {
   checkSocketOptions(options);
-  return { name: `tcp://${formatAddress(options)}`, createReader: () => new SocketReader(options) };
+  return {
+    name: `tcp://${formatAddress(options)}`,
+    createReader: (context) => new SocketReader(options, context),
+  };
 }
 
 class SocketReader extends PumpedReader<string> {
   readonly #options: SocketSourceOptions;
+  readonly #context: ReaderContext;
 
-  constructor(options: SocketSourceOptions) {
+  constructor(options: SocketSourceOptions, context: ReaderContext) {
     super();
+    this.#context = context;
     this.#options = options;
   }
 
   protected async *steps(signal: AbortSignal): AsyncGenerator<Step<string>> {
-    const warn = (message: string): void => process.emitWarning(message);
+    const warn = (message: string): void => this.#context.warn(message);
     for await (const records of socketRecords(this.#options, signal, { warn })) {
       yield (output) => {
         for (const { text } of records) {

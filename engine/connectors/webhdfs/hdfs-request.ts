@@ -16,8 +16,10 @@ export class HdfsRefusal extends Error {
   readonly exception: string;
 
   constructor(status: number, body: string) {
-    const { exception = "", message = `it answered ${status}, and not as WebHDFS does` } =
-      remoteException(body);
+    const {
+      exception = "",
+      message = `it answered ${status}, not as WebHDFS does; name the HTTP port`,
+    } = remoteException(body);
     super(status === 401 ? "it asks for a login; give a delegation token" : message.split("\n")[0]);
     this.status = status;
     this.exception = exception;

@@ -23,7 +23,10 @@ public class Produce {
   public static void main(String[] args) {
     for (String codec : List.of("gzip", "snappy", "lz4", "zstd")) {
       try (var producer = producer(args[0], "compression.type", codec)) {
-        for (int i = 0; i < 100; i++) producer.send(new ProducerRecord<>("codecs", codec + i));
+        for (int i = 0; i < 100; i++) {
+          // The last spans many of a codec's blocks.
+          producer.send(new ProducerRecord<>("codecs", (codec + i).repeat(i == 99 ? 100_000 : 1)));
+        }
       }
     }
     try (var producer = producer(args[0], "acks", "all")) {
