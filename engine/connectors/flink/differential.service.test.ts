@@ -65,7 +65,7 @@ describe.skipIf(!hasJava)("Tidemark's engine beside Apache Flink", () => {
 
   /** Answers what was compared, so that a test can tell that the cases reach the hard parts. */
   function compare(group) {
-    const seen = { pairs: 0, firings: 0, final: 0, updated: 0, partial: 0, dropped: 0 };
+    const seen = { pairs: 0, trades: 0, firings: 0, final: 0, updated: 0, partial: 0, dropped: 0 };
     for (const { name, trades, definition, flink } of groups[group]) {
       for (const emit of EMITS) {
         const { rows, late } = flink[emit];
@@ -77,6 +77,7 @@ describe.skipIf(!hasJava)("Tidemark's engine beside Apache Flink", () => {
       }
       for (const { outcome } of flink.firings.late) seen[outcome]++;
       seen.pairs++;
+      seen.trades += trades.length;
     }
     process.stdout.write(`${group}: ${JSON.stringify(seen)}\n`);
     return seen;
