@@ -24,7 +24,7 @@ function LowerPane({ pane, width, title, scale, children }: PaneProps): ReactNod
       <svg width={width} height={pane.top + pane.height}>
         {children}
       </svg>
-      <text x={10} y={top + 12} className="chart-text">
+      <text x={10} y={top + 12} className="chart-text chart-halo">
         {title}
       </text>
       <text x={width + 8} y={top + 18} className="chart-text">
@@ -90,20 +90,20 @@ const LATE_LAYERS: BarsProps["layers"] = {
 export function LowerPanes({
   model,
   slots,
-  x,
+  xOfEnd,
 }: {
   model: ChartModel;
   slots: readonly Slot[];
-  x: Scale;
+  xOfEnd: Scale;
 }): ReactNode {
   const { volume, delta, trades, late, plotWidth } = model.layout;
   const shared = { slots, width: plotWidth };
   return (
     <>
       <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />
-      {delta && <VolumeDelta model={model} pane={delta} x={x} />}
+      {delta && <VolumeDelta model={model} pane={delta} x={xOfEnd} />}
       <Bars {...shared} pane={trades} title="Trades" layers={TRADE_LAYERS} />
-      <Bars {...shared} pane={late} title="Late and dropped" layers={LATE_LAYERS} />
+      {late && <Bars {...shared} pane={late} title="Late and dropped" layers={LATE_LAYERS} />}
     </>
   );
 }

@@ -11,6 +11,8 @@ import { tapeClock } from "../../lib/store/state";
 import { holdUp } from "../../lib/windows/waiting";
 import type { ChartModel } from "./chart-model";
 
+const WATERMARK_LABEL_PX = 60;
+
 export function sinceText({ since }: DayPoint, clock: Clock): string {
   return since % DAY_MS === 0 ? "since midnight UTC" : `since ${formatTime(since, clock, 60_000)}`;
 }
@@ -35,7 +37,10 @@ export function Readout({ model }: { model: ChartModel }): ReactNode {
   const tickPlaces = useDashboard((state) => state.series[id]?.tickPlaces ?? 0);
   const day = model.showsDayVwap ? model.day.findLast(({ time }) => time <= range.to) : undefined;
   return (
-    <div className="pointer-events-none absolute top-0 left-1.5 flex max-w-[calc(100%-10.5rem)] flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1">
+    <div
+      style={{ maxWidth: model.layout.plotWidth * 0.85 - WATERMARK_LABEL_PX }}
+      className="pointer-events-none absolute top-0 left-1.5 flex flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1"
+    >
       {day && (
         <p className="text-day">
           Daily VWAP {formatFixed(day.vwap, averagePlaces(day.vwap, tickPlaces))} ±1σ, ±2σ,{" "}

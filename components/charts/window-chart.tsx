@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useEffectEvent, useMemo } from "react";
 import { useShallow } from "zustand/react/shallow";
-import type { Settings } from "../../engine/queries/definition";
+import { isBars, type Settings } from "../../engine/queries/definition";
 import type { DayPoint } from "../../engine/queries/rows";
 import { chartLayout } from "../../lib/charts/layout";
 import { type Placement, placementOf, pointsWithin } from "../../lib/charts/points";
@@ -105,7 +105,10 @@ export function WindowChart(props: WindowChartProps): ReactNode {
   const places = stepPlaces(step);
   const widest = formatFixed(high, Math.max(places, tickPlaces)).length;
   const axisWidth = Math.max(56, Math.ceil(widest * DIGIT_PX) + 12);
-  const layout = chartLayout(size.width, size.height, axisWidth, view.volumeDelta === true);
+  const layout = chartLayout(size.width, size.height, axisWidth, {
+    delta: view.volumeDelta === true,
+    late: !isBars(settings.shape),
+  });
   const model: ChartModel = {
     id,
     symbol,

@@ -3,7 +3,7 @@ import { DefaultZIndexes, ZIndexLayer } from "recharts";
 import { isBars } from "../../engine/queries/definition";
 import { compare } from "../../lib/charts/comparison";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
-import { linePath, type Slot, slotsOf, stripsPath } from "../../lib/charts/paths";
+import { endScale, linePath, type Slot, slotsOf, stripsPath } from "../../lib/charts/paths";
 import { type Point, pointsWithin } from "../../lib/charts/points";
 import { formatFixed } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
@@ -34,6 +34,7 @@ export function WindowMarks({ model }: { model: ChartModel }): ReactNode {
   const incomplete = slots.filter(({ point }) => point.row.incomplete);
   const last = series.points.findLast(({ row }) => row.trades > 0);
   const layer = { model, scales };
+  const xOfEnd = endScale(placement, x);
   return (
     <>
       <pattern id={hatch} width={6} height={6} patternUnits="userSpaceOnUse">
@@ -48,12 +49,12 @@ export function WindowMarks({ model }: { model: ChartModel }): ReactNode {
         <Watermark {...layer} watermark={series.progress.watermark} />
       </svg>
       <svg width={width} height={layout.price.height}>
-        {model.showsDayVwap && <DayBands day={model.day} x={x} y={y} />}
+        {model.showsDayVwap && <DayBands day={model.day} x={xOfEnd} y={y} />}
         {model.comparedWith && <Compared {...layer} points={points} slots={slots} />}
         {placement.atEnds ? <RollingLine slots={slots} y={y} /> : <Candles slots={slots} y={y} />}
         <ChosenTrade {...layer} slots={slots} />
       </svg>
-      <LowerPanes model={model} slots={slots} x={x} />
+      <LowerPanes model={model} slots={slots} xOfEnd={xOfEnd} />
       {last && last === points.findLast(({ row }) => row.trades > 0) && (
         <LastPrice {...layer} point={last} places={series.tickPlaces} />
       )}
@@ -119,7 +120,12 @@ function LastPrice({
           rx={2}
           className={point.close >= point.open ? "fill-up" : "fill-down"}
         />
-        <text x={7} y={4} className="chart-text fill-on-accent font-medium">
+        <text
+          data-series="last-price"
+          x={7}
+          y={4}
+          className="chart-text fill-on-accent font-medium"
+        >
           {formatFixed(point.row.close, places)}
         </text>
       </g>
@@ -135,8 +141,7 @@ function Compared({
 }: LayerProps & { points: Point[]; slots: Slot[] }): ReactNode {
   const others = useDashboard((state) => state.series[comparedKey(model.id)]?.points) ?? [];
   const { differing } = compare(points, others);
-  // The other series is drawn by its ends, shifted as this one's are, so that equal windows meet.
-  const shiftMs = model.placement.atEnds ? 0 : (model.placement.stepMs ?? 0) / 2;
+  const xOfEnd = endScale(model.placement, scales.x);
   return (
     <>
       <path
@@ -151,7 +156,7 @@ function Compared({
         data-series="compared"
         d={linePath(
           others,
-          ({ row }) => Math.round(scales.x(row.end - shiftMs)) + 0.5,
+          ({ row }) => xOfEnd(row.end),
           ({ vwap }) => scales.y(vwap),
         )}
         className="fill-none stroke-ink stroke-[1.25]"

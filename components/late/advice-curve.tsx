@@ -1,6 +1,6 @@
 import { type ReactNode, useRef } from "react";
 import type { Advice, AdviceRow } from "../../engine/queries/rows";
-import { linePath } from "../../lib/charts/paths";
+
 import { lagTicks, multiples, roundStep, stepPlaces, toLagAxis } from "../../lib/charts/ticks";
 import { ChartFrame } from "../charts/chart-frame";
 import { useScales } from "../charts/use-scales";
@@ -24,7 +24,10 @@ function CurveMarks({ advice, current, advised }: CurveProps): ReactNode {
   const x = ({ delay }: { delay: number }): number =>
     Math.min(scales.width, scales.x(toLagAxis(delay)));
   const y = (point: CurvePoint): number => scales.y(percentAt(advice, point));
-  const line = `${linePath(advice.curve, x, y) || `M0 ${scales.y(100)}`}H${scales.width}`;
+  // The share changes only at a delay that some trade needs, so the curve is a staircase.
+  const steps = advice.curve.map((point) => `H${x(point).toFixed(1)}V${y(point).toFixed(1)}`);
+  const start = `M${x({ delay: 0 })} ${y(advice.curve[0] ?? { delay: 0, late: 0 })}`;
+  const line = `${start}${steps.join("")}H${scales.width}`;
   const [nowX, nowY] = [x(current), scales.y(current.percent)];
   const labelLeft = nowX > scales.width - 40;
   return (

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
 import { formatDuration } from "../../engine/time/duration";
-import { plural } from "../../lib/format/numbers";
+import { formatExact } from "../../lib/format/numbers";
 import { formatSpan } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
@@ -20,7 +20,7 @@ const TARGETS = ["90", "99", "99.9", "99.99", "100"].map(
 export function Advisor({ entry, symbol }: Scope): ReactNode {
   const { actions } = useServices();
   const editable = useDashboard(canEdit);
-  const [target, setTarget] = useState("99.9");
+  const [picked, setPicked] = useState<string>();
   const { reply, failure } = usePolled("advice", entry, { symbol }, POLL_MS);
   // Rounded to what the curve can show, so that it is not drawn again at every trade.
   const percent = useDashboard(({ series }) => {
@@ -30,6 +30,11 @@ export function Advisor({ entry, symbol }: Scope): ReactNode {
       : 100;
   });
   const { delayMs } = settingsOf(entry);
+  // A share that is met with no delay at all is no advice, so the first shown is a higher one.
+  const target =
+    picked ??
+    reply?.advice.find((row) => Number(row.target) >= 99.9 && row.delay > 0)?.target ??
+    "99.9";
   const advised = reply?.advice.find((row) => row.target === target);
   return (
     <Section title="Share on time, by delay" failure={failure}>
@@ -39,7 +44,7 @@ export function Advisor({ entry, symbol }: Scope): ReactNode {
           aria-label="Share wanted on time"
           value={target}
           options={TARGETS}
-          onChange={setTarget}
+          onChange={setPicked}
           className="shrink-0"
         />
         <p className="min-w-0 flex-1 truncate text-soft">
@@ -49,7 +54,7 @@ export function Advisor({ entry, symbol }: Scope): ReactNode {
               <strong className="text-sm font-semibold text-ink">
                 {formatSpan(advised.delay)}
               </strong>
-              <span className="text-muted"> · {plural(advised.late, "late trade")}</span>
+              <span className="text-muted"> · leaves {formatExact(advised.late)} late</span>
             </>
           )}
         </p>

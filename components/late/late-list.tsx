@@ -62,7 +62,7 @@ export function LateList({ entry, symbol }: Scope): ReactNode {
     <Section
       title="Late trades"
       failure={failure}
-      className="min-h-56 flex-1"
+      className="relative min-h-52 flex-1"
       aside={
         <div className="flex min-w-0 gap-1.5 **:[select]:h-6">
           <Select

@@ -26,7 +26,7 @@ const TONES = {
 interface BannerProps {
   tone: keyof typeof TONES;
   icon: LucideIcon;
-  title: string;
+  title?: string;
   details?: readonly string[];
   children?: ReactNode;
 }
@@ -39,10 +39,11 @@ function Banner({ tone, icon: Icon, title, details = [], children }: BannerProps
     >
       <p
         role={tone === "bad" ? "alert" : "status"}
-        className="max-h-24 min-w-0 flex-1 basis-48 overflow-y-auto wrap-anywhere text-soft"
+        className="relative min-w-0 flex-1 basis-48 pl-5.5 wrap-anywhere text-soft"
       >
-        <Icon size={14} aria-hidden className={`mr-2 inline align-[-2px] ${colour}`} />
-        <strong className="font-semibold text-ink">{title}</strong> {details.join(" ")}
+        <Icon size={14} aria-hidden className={`absolute top-px left-0 ${colour}`} />
+        <strong className="font-semibold text-ink">{title ?? details.join(" ")}</strong>{" "}
+        {title && details.join(" ")}
       </p>
       {children}
     </div>
@@ -168,7 +169,7 @@ export function Banners(): ReactNode {
         <Banner
           tone={storage.saving ? "warn" : "bad"}
           icon={CircleAlert}
-          title={storage.saving ? "Storage:" : "Nothing is being saved."}
+          title={storage.saving ? "Storage:" : undefined}
           details={storage.notices}
         />
       )}

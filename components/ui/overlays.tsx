@@ -1,6 +1,6 @@
 import { X } from "lucide-react";
 import { Dialog, Popover } from "radix-ui";
-import type { ReactNode } from "react";
+import type { ReactNode, RefObject } from "react";
 import { IconButton } from "./button";
 
 interface OverlayProps {
@@ -12,13 +12,15 @@ interface OverlayProps {
   children: ReactNode;
 }
 
+/** With no `trigger` of its own, it gives the focus back to `opener`. */
 export function Modal({
   title,
   trigger,
+  opener,
   className = "",
   children,
   ...root
-}: OverlayProps): ReactNode {
+}: OverlayProps & { opener?: RefObject<HTMLElement | null> }): ReactNode {
   return (
     <Dialog.Root {...root}>
       {trigger && <Dialog.Trigger asChild>{trigger}</Dialog.Trigger>}
@@ -26,6 +28,7 @@ export function Modal({
         <Dialog.Overlay className="fixed inset-0 z-40 bg-shade" />
         <Dialog.Content
           aria-describedby={undefined}
+          onCloseAutoFocus={() => opener?.current?.focus()}
           className={`floating fixed top-[6dvh] left-1/2 flex max-h-[88dvh] max-w-[calc(100vw-1rem)] -translate-x-1/2 flex-col normal-nums ${className}`}
         >
           <Dialog.Title className="border-b py-3 pr-12 pl-4 text-sm font-semibold">

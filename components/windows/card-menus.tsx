@@ -11,9 +11,10 @@ import {
   Terminal,
   Trash2,
 } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useRef, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
 import type { WindowEntry } from "../../lib/api/windows";
+import { formatExact } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { windowUrl } from "../../lib/store/requests";
 import { canEdit, setCardView } from "../../lib/store/state";
@@ -118,7 +119,7 @@ export function SettingsFlyout({ entry }: { entry: WindowEntry }): ReactNode {
     <Flyout
       title="Window settings"
       align="end"
-      className="w-96 space-y-3 p-4 normal-nums"
+      className="w-110 space-y-3 p-4 normal-nums"
       trigger={<IconButton icon={SlidersHorizontal} label="Settings" />}
     >
       <p className="text-soft">{note}</p>
@@ -136,19 +137,22 @@ export function MoreMenu({ entry, symbol, position }: CardProps & { position: nu
   const { actions } = useServices();
   const editable = useDashboard(canEdit);
   const isLast = useDashboard(({ windows }) => windows?.at(-1)?.id === entry.id);
+  const button = useRef<HTMLButtonElement>(null);
   const [command, setCommand] = useState<CommandKind | null>(null);
   const csv = (part: string): string =>
     windowUrl(entry.id, part, { symbol, format: "csv", limit: DOWNLOAD_ROWS_MAX });
   const move = (by: number) => () => actions.report(actions.moveWindow(entry.id, position + by));
   return (
     <>
-      <Menu trigger={<IconButton icon={Ellipsis} label="More" />}>
+      <Menu trigger={<IconButton ref={button} icon={Ellipsis} label="More" />}>
+        <MenuHeading>The newest {formatExact(DOWNLOAD_ROWS_MAX)} rows</MenuHeading>
         <MenuItem icon={Download} href={csv("results")}>
           Download results as CSV
         </MenuItem>
         <MenuItem icon={Download} href={csv("late")}>
           Download late trades as CSV
         </MenuItem>
+        <MenuRule />
         <MenuItem icon={Terminal} disabled={entry.fixed} onSelect={() => setCommand("run")}>
           Copy as command
         </MenuItem>
@@ -184,6 +188,7 @@ export function MoreMenu({ entry, symbol, position }: CardProps & { position: nu
         <CommandDialog
           kind={command}
           settings={settingsOf(entry)}
+          opener={button}
           onClose={() => setCommand(null)}
         />
       )}

@@ -1,5 +1,5 @@
 import { Check, Copy } from "lucide-react";
-import { type ReactNode, useRef, useState } from "react";
+import { type ReactNode, type RefObject, useRef, useState } from "react";
 import type { Settings } from "../../engine/queries/definition";
 import { useServices } from "../../lib/store/context";
 import { flinkCommand, runCommand } from "../../lib/windows/commands";
@@ -12,10 +12,11 @@ export type CommandKind = "run" | "flink";
 interface CommandDialogProps {
   kind: CommandKind;
   settings: Settings;
+  opener: RefObject<HTMLElement | null>;
   onClose: () => void;
 }
 
-export function CommandDialog({ kind, settings, onClose }: CommandDialogProps): ReactNode {
+export function CommandDialog({ kind, settings, opener, onClose }: CommandDialogProps): ReactNode {
   const { store } = useServices();
   const code = useRef<HTMLElement>(null);
   const [copied, setCopied] = useState<boolean | null>(null);
@@ -34,6 +35,7 @@ export function CommandDialog({ kind, settings, onClose }: CommandDialogProps): 
   return (
     <Modal
       open
+      opener={opener}
       onOpenChange={onClose}
       title={kind === "flink" ? "Run it on Flink" : "Run it as a command"}
       className="w-xl"

@@ -121,7 +121,7 @@ function ChoiceSetting<Value extends string>({
 function ShapeSetting({ settings, apply }: { settings: Settings; apply: ApplyChanges }): ReactNode {
   const id = useId();
   const { kind } = settings.shape;
-  const { parts } = WINDOW_KINDS[kind];
+  const { parts, partsHelp } = WINDOW_KINDS[kind];
   const draft = useDraft(settings.definition.window.slice(kind.length + 1), (text) =>
     apply({ window: `${kind}:${text.replace(/\/$/, "")}` }),
   );
@@ -139,7 +139,7 @@ function ShapeSetting({ settings, apply }: { settings: Settings; apply: ApplyCha
     />
   );
   return (
-    <Row id={id} label={parts[0]!} failure={draft.failure}>
+    <Row id={id} label={parts[0]!} help={partsHelp} failure={draft.failure}>
       <div className="flex items-center gap-2">
         {input(0)}
         {parts[1] && (

@@ -35,7 +35,7 @@ function NoWindows(): ReactNode {
   );
 }
 
-/** The first card is the large one. The first two rows share the screen, and later ones scroll. */
+/** The first card is the large one. They share the screen, and scroll once they would get too low. */
 export function WindowGrid(): ReactNode {
   const windows = useDashboard((state) => state.windows);
   if (!windows?.length) {
@@ -47,12 +47,11 @@ export function WindowGrid(): ReactNode {
   }
   const columns =
     ["", "", "", "@4xl:grid-cols-2"][windows.length] ??
-    "@4xl:grid-cols-2 @[88rem]:grid-cols-3 @[140rem]:grid-cols-4";
-  const rows =
-    windows.length === 1 ? "lg:grid-rows-[max(24rem,100cqh)]" : "lg:grid-rows-[max(22rem,55cqh)]";
+    "@4xl:grid-cols-2 @[88rem]:grid-cols-3 @[114rem]:grid-cols-4";
+
   return (
     <div
-      className={`grid auto-rows-[27rem] grid-cols-1 gap-2 *:first:col-span-full lg:auto-rows-[clamp(19rem,45cqh_-_0.5rem,40rem)] ${columns} ${rows}`}
+      className={`grid auto-rows-[27rem] grid-cols-1 gap-2 *:first:col-span-full lg:h-full lg:auto-rows-[minmax(19rem,1fr)] lg:grid-rows-[minmax(21rem,1.25fr)] ${columns}`}
     >
       {windows.map((entry, position) => (
         <WindowCard key={entry.id} entry={entry} position={position} />

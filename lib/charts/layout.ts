@@ -13,7 +13,7 @@ export interface ChartLayout {
   volume: Pane;
   delta: Pane | null;
   trades: Pane;
-  late: Pane;
+  late: Pane | null;
 }
 
 /** Stacks the lower panes from the time axis up. Prices get what is left. */
@@ -21,7 +21,7 @@ export function chartLayout(
   width: number,
   height: number,
   axisWidth: number,
-  withDelta: boolean,
+  panes: { delta: boolean; late: boolean },
 ): ChartLayout {
   const plotHeight = height - TIME_AXIS_PX;
   let floor = plotHeight;
@@ -30,9 +30,9 @@ export function chartLayout(
     floor -= paneHeight + PANE_TITLE_PX;
     return { top: floor + PANE_TITLE_PX, height: paneHeight };
   };
-  const late = pane(0.05);
+  const late = panes.late ? pane(0.05) : null;
   const trades = pane(0.05);
-  const delta = withDelta ? pane(0.09) : null;
+  const delta = panes.delta ? pane(0.09) : null;
   const volume = pane(0.1);
   const price = { top: 0, height: floor };
   return {

@@ -1,6 +1,6 @@
 import type { WindowState } from "../../engine/queries/rows";
 import { outcomeShape } from "./outcome-shapes";
-import { centreOf, type Placement, type Point, widthOf } from "./points";
+import { type Bounds, centreOf, type Placement, type Point, widthOf } from "./points";
 
 /** Path data for whole series. One path a series is what keeps live charts cheap to update. */
 
@@ -14,17 +14,30 @@ export interface Slot {
   width: number;
 }
 
-const CANDLE_WIDTH_MAX = 19;
+const CANDLE_WIDTH_MAX = 31;
+
+/** One straggler stretches a bar back over those before it, so a bar starts where the last ended. */
+function ownBounds({ row }: Point, before: Point | undefined): Bounds {
+  if (row.seq === undefined || !before || before.row.end <= row.start) return row;
+  return { start: Math.min(before.row.end, row.end), end: row.end };
+}
 
 export function slotsOf(points: readonly Point[], placement: Placement, x: Scale): Slot[] {
-  return points.map((point) => {
-    const time = centreOf(point.row, placement);
-    const room = x(time + widthOf(point.row, placement)) - x(time);
+  return points.map((point, index) => {
+    const bounds = ownBounds(point, points[index - 1]);
+    const time = centreOf(bounds, placement);
+    const room = x(time + widthOf(bounds, placement)) - x(time);
     const wanted = placement.stepMs === null ? room - 1 : Math.min(room * 0.72, CANDLE_WIDTH_MAX);
     const half = Math.max(0, Math.round((wanted - 1) / 2));
     const centre = Math.round(x(time));
     return { point, centre, left: centre - half, width: 2 * half + 1 };
   });
+}
+
+/** Places a figure for the window that ends at a time, over the middle of that window's candle. */
+export function endScale({ atEnds, stepMs }: Placement, x: Scale): Scale {
+  const shiftMs = atEnds ? 0 : (stepMs ?? 0) / 2;
+  return (end) => Math.round(x(end - shiftMs)) + 0.5;
 }
 
 const box = (left: number, top: number, width: number, height: number): string =>

@@ -51,7 +51,7 @@ export function placementOf(shape: WindowShape): Placement {
   }
 }
 
-type Bounds = Pick<WindowResult, "start" | "end">;
+export type Bounds = Pick<WindowResult, "start" | "end">;
 
 export function centreOf({ start, end }: Bounds, { atEnds }: Placement): number {
   return atEnds ? end : (start + end) / 2;

@@ -48,7 +48,7 @@ export function timeTicks(from: number, to: number, count: number, clock: Clock)
 
 /** Lags run from nothing to hours, so their axes are even below 100 ms and logarithmic above. */
 export const toLagAxis = (ms: number): number => Math.log10(1 + Math.max(0, ms) / 100);
-export const fromLagAxis = (position: number): number => (10 ** position - 1) * 100;
+const fromLagAxis = (position: number): number => (10 ** position - 1) * 100;
 
 const LAG_MARKS = [0, 100, 300, SECOND, 3 * SECOND, 10 * SECOND, 30 * SECOND, 2 * MINUTE];
 LAG_MARKS.push(10 * MINUTE, HOUR, 6 * HOUR, DAY_MS, 7 * DAY_MS, 30 * DAY_MS, 365 * DAY_MS);
@@ -56,8 +56,9 @@ LAG_MARKS.push(10 * MINUTE, HOUR, 6 * HOUR, DAY_MS, 7 * DAY_MS, 30 * DAY_MS, 365
 /** A lag axis that ends at the first round mark past `greatestMs`. */
 export function lagTicks(greatestMs: number): Ticks & { end: number } {
   const endMs = LAG_MARKS.find((ms) => ms > greatestMs && ms >= SECOND) ?? greatestMs;
-  const marks = LAG_MARKS.filter((ms) => ms <= endMs);
-  const every = Math.ceil(marks.length / 6);
+  // On a longer axis, the label of 100 ms would touch its neighbours.
+  const marks = LAG_MARKS.filter((ms) => ms <= endMs && (ms !== 100 || endMs === SECOND));
+  const every = Math.ceil(marks.length / 5);
   return {
     end: toLagAxis(endMs),
     values: marks.filter((_, index) => index % every === 0).map(toLagAxis),

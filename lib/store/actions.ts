@@ -128,6 +128,7 @@ export class Actions {
     const name = file.name;
     const onProgress = (share: number): void => this.#store.setState({ upload: { name, share } });
     onProgress(0);
+    this.#store.setState({ toast: null });
     try {
       await upload(
         withParameters("/api/source/upload", { name, speed: UPLOAD_SPEED }),

@@ -1,4 +1,9 @@
-import { type Definition, DEFINITION_KEYS, type Settings } from "../../engine/queries/definition";
+import {
+  type Definition,
+  DEFINITION_KEYS,
+  isBars,
+  type Settings,
+} from "../../engine/queries/definition";
 
 /** One word for a POSIX shell, whatever it holds. */
 export function shellWord(text: string): string {
@@ -22,12 +27,13 @@ export function runCommand({ definition }: Settings, exportArguments: string[]):
 
 /** The same definition as a Flink job between Kafka topics, and what stands in its way. */
 export function flinkCommand(settings: Settings): { command: string; notes: string[] } {
-  const { shape, watermark, time, disorder } = settings;
-  const refused = [
-    (shape.kind === "volume" || shape.kind === "notional") && `${shape.kind} bars`,
-    watermark === "symbol" && "a watermark for each symbol",
-    time === "processing" && "processing time",
-  ];
+  const { shape, watermark, delayMs, time, disorder } = settings;
+  const refused = isBars(shape)
+    ? []
+    : [
+        watermark === "symbol" && delayMs < Infinity && "a watermark for each symbol",
+        time === "processing" && "processing time",
+      ];
   const topic = (name: string): string => `kafka://localhost:9092/${name}`;
   return {
     command: command(

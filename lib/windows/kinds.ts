@@ -5,62 +5,72 @@ export interface WindowKind {
   help: string;
   /** What each part of the `window` key is called, in order. */
   parts: string[];
+  partsHelp: string;
   example: string;
 }
+
+const DURATION_HELP = "Such as 500ms, 5s, 1m, 4h or 1d.";
 
 export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
   tumbling: {
     label: "Tumbling",
     help: "Back-to-back windows of one size: ordinary candles.",
     parts: ["Size"],
+    partsHelp: DURATION_HELP,
     example: "1m",
   },
   sliding: {
     label: "Sliding",
     help: "The last Size of trades, worked out anew at every Slide.",
     parts: ["Size", "Slide"],
+    partsHelp: DURATION_HELP,
     example: "5m/10s",
   },
   cumulative: {
     label: "Cumulative",
     help: "Grows by a Step at a time, and starts again each Period.",
     parts: ["Period", "Step"],
+    partsHelp: DURATION_HELP,
     example: "1d/1m",
   },
   session: {
     label: "Session",
-    help: "A burst of trades. It ends after a silence as long as the Gap.",
+    help: "A burst of trades, ended by a silence as long as the Gap.",
     parts: ["Gap"],
+    partsHelp: DURATION_HELP,
     example: "500ms",
   },
   count: {
     label: "Count",
-    help: "The last Size trades, at every Slide-th. Leave Slide empty for plain tick bars.",
+    help: "A bar of the last Size trades, at every Slide-th.",
     parts: ["Size", "Slide"],
+    partsHelp: "Leave Slide empty for plain tick bars.",
     example: "100",
   },
   volume: {
     label: "Volume",
     help: "A bar each time this much of the coin has traded.",
     parts: ["Quantity"],
+    partsHelp: "In the coin: BTC for BTCUSDT.",
     example: "10",
   },
   notional: {
     label: "Notional",
-    help: "A bar each time this much money (price × quantity) has traded.",
+    help: "A bar each time this much money has changed hands.",
     parts: ["Amount"],
+    partsHelp: "Price × quantity: USDT for BTCUSDT.",
     example: "1000000",
   },
 };
 
 export const SETTING_HELP = {
-  delay: "How long a window waits for stragglers before it gives its first result.",
-  lateness: "How long after that it still takes late trades and revises its result.",
-  idle: "A symbol that is silent this long stops holding the others back.",
-  offset: "Shifts the window edges, such as 30m for hours that start at half past.",
-  zone: "Days run from midnight in this time zone, such as Asia/Tokyo.",
+  delay: "How long a window waits before its first result.",
+  lateness: "How long after that late trades still revise it.",
+  idle: "A symbol silent this long stops holding the others back.",
+  offset: "Shifts the edges: 30m starts hours at half past.",
+  zone: "Days start at midnight there, such as Asia/Tokyo.",
   symbols: "Only these symbols, separated by commas. Empty means all.",
-  disorder: "A what-if: 5%/3s holds back 5% of trades by up to 3 s. Stored trades are untouched.",
+  disorder: "A what-if: 5%/3s holds back 5% of trades by up to 3 s.",
 } satisfies Record<Exclude<keyof Definition, "window" | "watermark" | "time">, string>;
 
 export const WATERMARK_CHOICES = {

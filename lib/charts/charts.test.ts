@@ -1,0 +1,126 @@
+import fc from "fast-check";
+import { afterEach, describe, expect, it, vi } from "vitest";
+import { seeded } from "../../engine/queries/testing/arbitraries";
+import { point } from "../testing/rows";
+import { compare } from "./comparison";
+import { candlePaths, linePath, slotsOf } from "./paths";
+import { lagTicks, multiples, stepPlaces, timeTicks } from "./ticks";
+import { boundedViewport, panned, priceRange, rowsWanted, shownRange, zoomed } from "./viewport";
+
+const CANDLES = { atEnds: false, stepMs: 1000 };
+const SPANS = { atEnds: false, stepMs: null };
+const labels = ({ values, label }) => values.map((value) => label(value));
+
+afterEach(() => vi.unstubAllEnvs());
+
+describe("axes", () => {
+  it("cover any prices, with labels that all differ", () => {
+    const price = fc.integer({ min: 1, max: 1e7 });
+    const scale = fc.integer({ min: -12, max: 6 });
+    fc.assert(
+      fc.property(price, fc.nat(1e5), scale, (units, spread, power) => {
+        const [least, greatest] = [units * 10 ** power, (units + spread) * 10 ** power];
+        const { low, high, step } = priceRange(least, greatest, 5);
+        expect(low <= least && greatest <= high).toBe(true);
+        const texts = multiples(low, high, step).map((value) => value.toFixed(stepPlaces(step)));
+        expect(new Set(texts).size).toBe(texts.length);
+        expect(texts.length).toBeLessThanOrEqual(7);
+      }),
+      seeded(300),
+    );
+  });
+
+  it("put times on the round hours of the clock chosen, and the date at midnight", () => {
+    vi.stubEnv("TZ", "Asia/Kolkata");
+    const [from, to] = [Date.parse("2024-08-09T17:00Z"), Date.parse("2024-08-09T20:00Z")];
+    expect(labels(timeTicks(from, to, 3, "utc"))).toEqual(["18:00", "19:00", "20:00"]);
+    expect(labels(timeTicks(from, to, 3, "local"))).toEqual(["23:00", "10 Aug", "01:00"]);
+  });
+
+  it("reach past the greatest lag", () => {
+    expect(labels(lagTicks(143))).toEqual(["0", "100ms", "300ms", "1s"]);
+    expect(labels(lagTicks(6000))).toEqual(["0", "300ms", "1s", "3s", "10s"]);
+  });
+});
+
+describe("the viewport", () => {
+  it("moves in steps while live, and always holds the newest window", () => {
+    const ranges = Array.from({ length: 160 }, (_, index) => {
+      const newest = point(index * 1000, (index + 1) * 1000);
+      const range = shownRange({ spanMs: 160_000 }, [newest], CANDLES, newest.row.start, 800);
+      expect(range.to).toBeGreaterThanOrEqual(newest.row.end);
+      return range.to;
+    });
+    expect(new Set(ranges).size).toBeLessThanOrEqual(17);
+  });
+
+  it("asks for all the rows that it shows", () => {
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: 1e8 }), fc.integer(), (spanMs, to) => {
+        const shown = boundedViewport({ spanMs, to }, CANDLES);
+        const wanted = rowsWanted(shown, CANDLES);
+        expect(wanted.from).toBeLessThanOrEqual(to - shown.spanMs);
+        expect(wanted.to).toBeGreaterThanOrEqual(to + 1000);
+        expect(wanted.limit).toBeGreaterThanOrEqual((wanted.to - wanted.from) / 1000);
+      }),
+      seeded(500),
+    );
+  });
+
+  it("zooms about the pointer, stops at the oldest trade and returns to live past the newest", () => {
+    const [range, kept] = [
+      { from: 40_000, to: 60_000 },
+      { from: 0, to: 100_000 },
+    ];
+    expect(zoomed({ to: 60_000 }, range, 1000, 2, 45_000)).toEqual({ spanMs: 40_000, to: 75_000 });
+    expect(zoomed({}, range, 1000, 0.001)).toEqual({ spanMs: 5000 });
+    expect(panned(range, -Infinity, kept)).toEqual({ spanMs: 20_000, to: 10_000 });
+    expect(panned(range, 40_000, kept)).toEqual({ spanMs: 20_000 });
+  });
+});
+
+describe("marks", () => {
+  const extents = (slots) => slots.map(({ left, width }) => [left, left + width]);
+
+  it("draw a session as its span, and a sliding window at its end", () => {
+    expect(extents(slotsOf([point(10, 50)], SPANS, (ms) => ms))).toEqual([[11, 50]]);
+    expect(slotsOf([point(10, 50)], { atEnds: true, stepMs: 5 }, (ms) => ms)[0].centre).toBe(50);
+  });
+
+  it("keep a bar with a straggler off the bar before it", () => {
+    const bars = [point(10, 50, { seq: 1 }), point(0, 70, { seq: 2 })];
+    expect(extents(slotsOf(bars, SPANS, (ms) => ms))).toEqual([
+      [11, 50],
+      [51, 70],
+    ]);
+  });
+
+  it("sort candles by state and direction, and leave out a window with no trade", () => {
+    const empty = { trades: 0, open: null, high: null, low: null, close: null, vwap: null };
+    const points = [point(0, 10, { close: "99", state: "fired" }), point(10, 20, empty)];
+    const { open, fired, closed } = candlePaths(
+      slotsOf(points, SPANS, (ms) => ms),
+      (y) => -y,
+    );
+    expect([open.up, open.down, fired.up, closed.up, closed.down].join("")).toBe("");
+    expect(fired.down).toMatch(/^M1 -100h9v1/);
+    expect(
+      linePath(
+        points,
+        ({ row }) => row.end,
+        ({ vwap }) => vwap,
+      ),
+    ).toBe("M10 100");
+  });
+});
+
+it("a comparison finds differences that no float shows, and none in an open window", () => {
+  const own = [point(0, 1), point(1, 2), point(2, 3), point(3, 4, { state: "open" })];
+  const others = [
+    point(0, 1, { volume: "1.000000000000000001" }),
+    point(1, 2),
+    point(3, 4, { vwap: "200" }),
+  ];
+  const { pairs, differing, greatestBps } = compare(own, others);
+  expect([pairs.size, [...differing], greatestBps]).toEqual([3, [own[0]], 0]);
+});

@@ -1,0 +1,110 @@
+import { afterEach, describe, expect, it, vi } from "vitest";
+import { parseDefinition } from "../../engine/queries/definition";
+import { row } from "../testing/rows";
+import { Actions } from "./actions";
+import { withStatus, withWindows } from "./receive";
+import { updatedSeries } from "./series";
+import { createDashboardStore } from "./state";
+import { DEFAULT_VIEW, viewFromLink, viewToLink } from "./view";
+
+const entry = (id: string, generation = 1) => ({
+  ...{ id, generation, name: null, fixed: false },
+  ...parseDefinition({ window: "tumbling:1s" }).definition,
+});
+
+afterEach(() => vi.unstubAllGlobals());
+
+describe("a series", () => {
+  const snapshot = (...rows) => updatedSeries(undefined, { kind: "snapshot", generation: 1, rows });
+  const change = (series, rows, removed = [], generation = 1) =>
+    updatedSeries(series, { kind: "changes", generation, rows, removed }).points.map(
+      (point) => point.row,
+    );
+
+  it("takes a merged session in place of its parts, in order", () => {
+    const [first, second, last] = [row(0, 2), row(3, 5), row(9, 11)];
+    const merged = row(0, 5);
+    expect(change(snapshot(first, second, last), [merged], [first, second])).toEqual([
+      merged,
+      last,
+    ]);
+  });
+
+  it("tells bars with the same bounds apart", () => {
+    const bars = [1, 2, 3].map((seq) => row(0, 1, { seq }));
+    expect(change(snapshot(bars[0], bars[1]), [bars[2]], [bars[0]])).toEqual(bars.slice(1));
+  });
+
+  it("drops changes of another generation", () => {
+    expect(change(snapshot(row(0, 1)), [row(1, 2)], [], 2)).toEqual([row(0, 1)]);
+  });
+});
+
+describe("the state", () => {
+  const state = {
+    ...createDashboardStore().getState(),
+    status: { tape: "one" },
+    windows: [entry("a"), entry("b")],
+    series: { a: {}, b: {}, "b compared": {} },
+    view: { ...DEFAULT_VIEW, cards: { a: { spanMs: 5, to: 9 }, b: { table: true } } },
+    chosen: { windowId: "a" },
+  };
+
+  it("keeps nothing of a removed window, and the same object for an unchanged one", () => {
+    const next = withWindows(state, [entry("a")]);
+    expect(next.windows[0]).toBe(state.windows[0]);
+    expect([Object.keys(next.series), Object.keys(next.view.cards)]).toEqual([["a"], ["a"]]);
+    expect(next.chosen).toBe(state.chosen);
+  });
+
+  it("lets go of a chosen trade under new settings, and of all history with a new source", () => {
+    expect(withWindows(state, [entry("a", 2)]).chosen).toBeNull();
+    const { series, view, chosen } = withStatus(state, { tape: "two" });
+    expect([series, view.cards.a, chosen]).toEqual([{}, { spanMs: 5 }, null]);
+  });
+});
+
+describe("a link", () => {
+  it("holds all of a view", () => {
+    const card = { symbol: "A&B", spanMs: 5, to: -9, table: true, dayVwap: true, compare: "b" };
+    const view = {
+      symbol: "币安",
+      focus: "a",
+      allSymbols: true,
+      clock: "local",
+      cards: { a: card },
+    };
+    expect(viewFromLink(viewToLink(view))).toEqual(view);
+    expect(viewToLink(DEFAULT_VIEW)).toBe("");
+  });
+
+  it("that was damaged restores what can be read", () => {
+    const { cards } = viewFromLink("a.spanMs=-4&a.to=1e99&a.constructor=1&b.table=true&b.spa");
+    expect(cards).toEqual({ b: { table: true } });
+  });
+});
+
+it("changes made while one is in flight go together in the next request", async () => {
+  const requests = [];
+  vi.stubGlobal("fetch", (_url, { body }) => {
+    return new Promise((resolve) => {
+      requests.push({ body: JSON.parse(body), answer: () => resolve(Response.json(entry("a"))) });
+    });
+  });
+  const actions = new Actions(createDashboardStore());
+  const change = (changes) => actions.changeWindow(entry("a"), changes);
+  const changes = [change({ delay: "1s" })];
+  await vi.waitFor(() => expect(requests).toHaveLength(1));
+  changes.push(change({ delay: "2s" }), change({ lateness: "9s" }), change({ delay: "3s" }));
+  await expect(change({ delay: "soon" })).rejects.toThrow("soon");
+  expect(requests).toHaveLength(1);
+
+  requests[0].answer();
+  await vi.waitFor(() => expect(requests).toHaveLength(2));
+  requests[1].answer();
+  await Promise.all(changes);
+  expect(requests.map(({ body }) => body)).toEqual([
+    { delay: "1s" },
+    { delay: "3s", lateness: "9s" },
+  ]);
+});

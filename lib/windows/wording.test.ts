@@ -1,0 +1,95 @@
+import { execFileSync } from "node:child_process";
+import { describe, expect, it } from "vitest";
+import { parseDefinition } from "../../engine/queries/definition";
+import { row } from "../testing/rows";
+import { flinkCommand, runCommand, shellWord } from "./commands";
+import { describeShape } from "./describe";
+import { explain, tellApart } from "./explain";
+import { DISORDER_PRESETS, PRESETS, WINDOW_KINDS } from "./kinds";
+import { describeState } from "./waiting";
+
+describe("commands", () => {
+  it("reach a shell as the words that they are", () => {
+    const words = [
+      "my data",
+      "it's",
+      '"$HOME"',
+      "`pwd`",
+      "a;b",
+      "*",
+      "~",
+      "",
+      "币安人生USDT",
+      "a\nb",
+    ];
+    const script = `printf '%s\\0' ${words.map(shellWord).join(" ")}`;
+    expect(execFileSync("sh", ["-c", script]).toString().split("\0")).toEqual([...words, ""]);
+  });
+
+  it("spell out every key, and keep a negative offset from reading as a flag", () => {
+    const settings = parseDefinition({ window: "tumbling:1h", offset: "-30m", symbols: "a,b" });
+    expect(runCommand(settings, ["--data", "/my data"])).toBe(
+      "tidemark export --data '/my data' | tidemark run - --window tumbling:1h --delay 1s " +
+        "--lateness 0 --watermark shared --time event --offset=-30m --symbols A,B",
+    );
+  });
+
+  it.each([
+    [{ window: "volume:10", watermark: "symbol" }, []],
+    [{ window: "tumbling:1m", watermark: "symbol", delay: "inf" }, []],
+    [{ window: "tumbling:1m", watermark: "symbol" }, ["a watermark for each symbol"]],
+    [{ window: "session:1s", time: "processing" }, ["processing time"]],
+    [{ window: "count:5", disorder: "5%/3s" }, ["left out"]],
+  ])("say what stands between %j and Flink", (definition, parts) => {
+    const { command, notes } = flinkCommand(parseDefinition(definition));
+    expect(notes).toEqual(parts.map((part) => expect.stringContaining(part)));
+    expect(command).not.toContain("--disorder");
+  });
+});
+
+it("all that the form offers is a valid definition", () => {
+  const examples = Object.entries(WINDOW_KINDS).map(([kind, { example }]) =>
+    describeShape(parseDefinition({ window: `${kind}:${example}` }).shape),
+  );
+  expect(examples.join()).toBe(
+    "Tumbling 1m,Sliding 5m/10s,Cumulative 1d/1m,Session 500ms,Count 100,Volume 10,Notional 1M",
+  );
+  for (const { definition } of PRESETS) {
+    for (const { disorder } of DISORDER_PRESETS) {
+      expect(parseDefinition({ ...definition, disorder }).definition).toMatchObject(definition);
+    }
+  }
+});
+
+describe("an explanation", () => {
+  it("shows as many places as tell two averages apart", () => {
+    expect(tellApart("61685.990001", "61685.99", 2)).toEqual(["61,685.990001", "61,685.990000"]);
+    expect(tellApart("5", "5", 2)).toEqual(["5.00", "5.00"]);
+  });
+
+  it("covers a trade that was partly missed, and was its window's only one", () => {
+    const event = { outcome: "partial", cause: "backfill", neededDelay: 1001 };
+    const facts = {
+      ...{ window: row(0, 5000), taken: false, firedAgo: 0, closedAgo: 0, neededLateness: 1 },
+      ...{ with: { vwap: "100", volume: "2" }, without: { vwap: null, volume: "0" } },
+    };
+    expect(explain(event, facts, "utc", 2)).toEqual({
+      fate: "It was fetched after a gap in the feed. Its window, 00:00:00–00:00:05, had closed just before, and missed it; later windows took it.",
+      remedy:
+        "A delay of 1.001 s would have put it on time, or a lateness of 1 ms would have kept it.",
+      effect: "It is the window's only trade: without it there is no VWAP, and volume 2 against 0.",
+    });
+  });
+});
+
+it.each([
+  [{ watermark: "slowest" }, 12_900, "Waiting for ETHUSDT, silent for 12 s."],
+  [{ watermark: "slowest" }, 500, "Waiting for a trade in ETHUSDT at 00:00:06.000 or later."],
+  [{ delay: "inf" }, 500, "Waiting for the input to end, as the delay is endless."],
+  [{ time: "processing" }, 500, "Fires by the clock, at 00:00:06.000."],
+])("an open window with %j says at %d what it waits for", (keys, now, text) => {
+  const settings = parseDefinition({ window: "tumbling:5s", ...keys });
+  const progress = { frontier: 0, watermark: 0, waitingFor: { symbol: "ETHUSDT", lastArrival: 0 } };
+  const open = row(0, 5000, { state: "open" });
+  expect(describeState(open, settings, progress, now, "utc")).toBe(`Open. ${text}`);
+});
