@@ -26,7 +26,12 @@ export { textFileSource } from "./stream/sources/text-file-source";
 export { tradeSource } from "./stream/sources/trade-source";
 
 export type { KafkaRecord } from "./connectors/kafka/kafka-source";
-export type { InputStatus, ReaderOutput, SourceReader } from "./connectors/source-reader";
+export type {
+  InputStatus,
+  ReaderOutput,
+  SourceReader,
+  SplitOutput,
+} from "./connectors/source-reader";
 export type { DataStream } from "./stream/data-stream";
 export type { Duration } from "./stream/duration";
 export type { Collector } from "./stream/functions";
@@ -39,10 +44,11 @@ export type {
   TimerContext,
 } from "./stream/process-function";
 export type { RecordContext, Sink, SinkContext, TimeWindow } from "./stream/sink";
-export type { Source } from "./stream/source";
+export type { ReaderContext, Source } from "./stream/source";
 export type { SourceContext, SourceFunction } from "./stream/source-function";
 export type { WatermarkGenerator, WatermarkOutput } from "./stream/watermark-strategy";
 export type { WindowAssigner } from "./stream/window-assigners";
+export type { WindowedStream } from "./stream/windowed-stream";
 export type { TradeTotals } from "./trades/summary";
 export type { Trade, TradeInput } from "./trades/trade";
 export type { Aggregator } from "./windows/aggregator";

@@ -11,9 +11,8 @@ interface Box {
 
 export function reducing(reduce: Untyped, first: Untyped = (value) => value): AnyAggregator {
   const add = (box: Box, value: unknown): Box => {
-    box.value = box.filled ? reduce(box.value, value) : first(value);
+    box.value = box.filled ? refuseAsync(reduce(box.value, value)) : first(value);
     box.filled = true;
-    refuseAsync(box.value);
     return box;
   };
   return {
@@ -34,7 +33,7 @@ export function folding(initial: unknown, fold: Untyped): AnyAggregator {
   return {
     create: (): Box => ({ filled: true, value: start() }),
     add(box: Box, value) {
-      refuseAsync((box.value = fold(box.value, value)));
+      box.value = refuseAsync(fold(box.value, value));
       return box;
     },
     result: (box: Box) => box.value,
@@ -105,7 +104,9 @@ export function summing(field: Field): AnyAggregator {
 }
 
 export type Extreme = "min" | "max";
-const BEATS = { min: (a: Amount, b: Amount) => a < b, max: (a: Amount, b: Amount) => a > b };
+/** As in Java, NaN is above every number. */
+const isBelow = (a: Amount, b: Amount): boolean => a < b || (Number.isNaN(b) && !Number.isNaN(a));
+const BEATS = { min: isBelow, max: (a: Amount, b: Amount) => isBelow(b, a) };
 
 /** The first record, with only that field replaced. */
 export function extremeField(extreme: Extreme, field: Field): AnyAggregator {

@@ -2,10 +2,12 @@ import { type DataStream, streamOf } from "./data-stream";
 import {
   type Collector,
   type Emitted,
+  type Key,
   keyFunction,
   type KeyOf,
   type KeySelector,
   type Lifecycle,
+  type Untyped,
 } from "./functions";
 import { KeyedProcessOperator } from "./operators/process";
 import { type Calls, callsOf, FlatMapOperator, MapOperator } from "./operators/stateless";
@@ -48,22 +50,28 @@ export class ConnectedStreams<A, B> {
     key1: Key1,
     key2: Key2,
   ): KeyedConnectedStreams<A, B, KeyOf<A, Key1> | KeyOf<B, Key2>> {
-    const keys = [keyFunction(key1), keyFunction(key2)];
-    return {
-      process: (fn) => {
-        const calls = callsOf(fn, "processElement1", "processElement2");
-        return streamOf(this.#inputs, {
-          kind: "coProcess",
-          sideOutputs: "any",
-          create: (site) => new KeyedProcessOperator(site, keys, calls),
-        });
-      },
-    };
+    return new KeyedConnectedStreams(this.#inputs, [keyFunction(key1), keyFunction(key2)]);
   }
 }
 
-export interface KeyedConnectedStreams<A, B, K> {
-  process<R, State = undefined>(fn: KeyedCoProcessFunction<K, A, B, R, State>): DataStream<R>;
+/** Two streams that share each key's state and timers. */
+export class KeyedConnectedStreams<A, B, K> {
+  readonly #inputs: readonly Port[];
+  readonly #keys: readonly Untyped<Key>[];
+
+  constructor(inputs: readonly Port[], keys: readonly Untyped<Key>[]) {
+    this.#inputs = inputs;
+    this.#keys = keys;
+  }
+
+  process<R, State = undefined>(fn: KeyedCoProcessFunction<K, A, B, R, State>): DataStream<R> {
+    const calls = callsOf(fn, "processElement1", "processElement2");
+    return streamOf(this.#inputs, {
+      kind: "coProcess",
+      sideOutputs: "any",
+      create: (site) => new KeyedProcessOperator(site, this.#keys, calls),
+    });
+  }
 }
 
 function pairOfCalls(method: string, first: unknown, second: unknown): Calls {

@@ -64,6 +64,7 @@ export function keyFunction(selector: unknown): Untyped<Key> {
 
 function checkedKey(key: unknown): Key {
   if (typeof key !== "object" || key === null) return key as Key;
+  refuseAsync(key);
   const remedy = "Use a string or a number, such as `${a}/${b}` for two fields.";
   throw new TidemarkError("usage", `a key is an object, so no other would equal it. ${remedy}`);
 }
@@ -72,17 +73,22 @@ function checkedKey(key: unknown): Key {
 export function emitAll(emitted: unknown, out: Collector<unknown>): void {
   if (emitted === undefined) return;
   if (typeof emitted !== "object" || emitted === null || !(Symbol.iterator in emitted)) {
-    refuseAsync(emitted);
+    if (Symbol.asyncIterator in Object(refuseAsync(emitted))) throw asyncFunction();
     const remedy = "Return an array of results, yield them, or call out.collect.";
     throw new TidemarkError("usage", `the function returned a single value. ${remedy}`);
   }
   for (const record of emitted as Iterable<unknown>) out.collect(record);
 }
 
-export function refuseAsync(result: unknown): void {
-  if (!(result instanceof Promise)) return;
+/** Gives the result back, unless it is a promise. */
+export function refuseAsync<T>(result: T): T {
+  if (!(result instanceof Promise)) return result;
   // The job fails with the error below, which this one would only hide.
   result.catch(() => {});
+  throw asyncFunction();
+}
+
+function asyncFunction(): TidemarkError {
   const remedy = "Only sources, sinks, open and close may wait.";
-  throw new TidemarkError("usage", `the function is async. ${remedy}`);
+  return new TidemarkError("usage", `the function is async. ${remedy}`);
 }

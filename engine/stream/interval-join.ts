@@ -6,6 +6,7 @@ import {
   type Emitted,
   type Key,
   methodOf,
+  refuseAsync,
   type Rich,
   type Untyped,
 } from "./functions";
@@ -67,7 +68,7 @@ export class IntervalJoin<A, B> {
   apply<R>(fn: Rich<"join", (left: A, right: B) => R>): DataStream<R> {
     const join = methodOf(fn, "join");
     return this.#joined(fn, (left, right, _context, out) =>
-      (out as Collector<unknown>).collect(join(left, right)),
+      (out as Collector<unknown>).collect(refuseAsync(join(left, right))),
     );
   }
 

@@ -8,6 +8,7 @@ import {
   type KeyOf,
   type KeySelector,
   methodOf,
+  refuseAsync,
   type Rich,
   type Untyped,
 } from "./functions";
@@ -15,7 +16,7 @@ import type { AnyAggregator } from "./operators/rolling";
 import type { TimeWindowSettings } from "./operators/time-window";
 import type { Port } from "./runtime/graph";
 import type { TimeWindow } from "./sink";
-import { SHAPE, type WindowAssigner } from "./window-assigners";
+import { shapeOf, type WindowAssigner } from "./window-assigners";
 import { timeWindowStep } from "./windowed-stream";
 
 type Sides = [left: unknown[], right: unknown[]];
@@ -62,7 +63,9 @@ export class JoinedWindows<A, B, K> extends PairedWindows {
   apply<R>(fn: Rich<"join", (left: A, right: B, window: TimeWindow<K>) => R>): DataStream<R> {
     const join = methodOf(fn, "join");
     return this.evaluated("join", fn, ([lefts, rights], window, out) => {
-      for (const left of lefts) for (const right of rights) out.collect(join(left, right, window));
+      for (const left of lefts) {
+        for (const right of rights) out.collect(refuseAsync(join(left, right, window)));
+      }
     });
   }
 }
@@ -111,7 +114,7 @@ export class PairedStreams<A, B, Kind extends "join" | "coGroup"> {
       equalTo: (rightKey) => ({
         window: (assigner) => {
           const keys = [keyFunction(leftKey), keyFunction(rightKey)];
-          const settings = { keys, shape: assigner[SHAPE], latenessMs: 0, purging: false };
+          const settings = { keys, shape: shapeOf(assigner), latenessMs: 0, purging: false };
           return new this.#Windows(this.#inputs, settings) as never;
         },
       }),

@@ -1,5 +1,6 @@
 import { Aggregations } from "./aggregations";
 import { folding, reducing } from "./aggregators";
+import { KeyedConnectedStreams } from "./connected-streams";
 import { type DataStream, streamOf } from "./data-stream";
 import { type Key, methodOf, type Rich, type Untyped } from "./functions";
 import { IntervalJoin } from "./interval-join";
@@ -9,7 +10,7 @@ import { callsOf } from "./operators/stateless";
 import type { KeyedProcessFunction } from "./process-function";
 import type { Port } from "./runtime/graph";
 import type { TimeWindow } from "./sink";
-import { SHAPE, type WindowAssigner } from "./window-assigners";
+import { shapeOf, type WindowAssigner } from "./window-assigners";
 import { CountWindowedStream, WindowedStream } from "./windowed-stream";
 
 /** A stream whose state, windows and timers are kept apart for each key. */
@@ -43,8 +44,20 @@ export class KeyedStream<T, K> extends Aggregations<T> {
     });
   }
 
+  /** For a `process` over both streams, whose state and timers they share. */
+  connect<Other, OtherKey extends K>(
+    other: KeyedStream<Other, OtherKey>,
+  ): KeyedConnectedStreams<T, Other, K> {
+    return new KeyedConnectedStreams([this.#port, other.#port], [this.#keyOf, other.#keyOf]);
+  }
+
   window(assigner: WindowAssigner): WindowedStream<T, TimeWindow<K>> {
-    const settings = { keys: [this.#keyOf], shape: assigner[SHAPE], latenessMs: 0, purging: false };
+    const settings = {
+      keys: [this.#keyOf],
+      shape: shapeOf(assigner),
+      latenessMs: 0,
+      purging: false,
+    };
     return new WindowedStream(this.#port, settings);
   }
 

@@ -5,7 +5,7 @@ export interface SourceContext<T> {
   readonly signal: AbortSignal;
   /**
    * Emits at once. Await the promise, and a slow job slows the source; it rejects once the job has
-   * stopped. A source whose state is checkpointed is slowed only in `withCheckpointLock`.
+   * stopped. No checkpoint is taken while the function waits here.
    */
   collect(record: T): Promise<void>;
   collectWithTimestamp(record: T, timestamp: number): Promise<void>;

@@ -4,7 +4,7 @@ import { type Duration, toMs } from "./duration";
 
 const WINDOWS_PER_RECORD_MAX = 100_000;
 
-export const SHAPE = Symbol("shape");
+const SHAPE = Symbol("shape");
 
 export interface WindowShape {
   readonly assigner: Assigner;
@@ -17,6 +17,12 @@ export interface WindowShape {
 /** Says which time windows a record belongs to. */
 export interface WindowAssigner {
   readonly [SHAPE]: WindowShape;
+}
+
+export function shapeOf(assigner: WindowAssigner): WindowShape {
+  if (assigner?.[SHAPE]) return assigner[SHAPE];
+  const message = 'Expected a window assigner, such as TumblingEventTimeWindows.of("5s").';
+  throw new TidemarkError("usage", message);
 }
 
 function tumblingIn(time: WindowShape["time"]) {

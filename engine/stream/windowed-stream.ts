@@ -9,6 +9,7 @@ import {
   type Emitted,
   type Lifecycle,
   methodOf,
+  refuseAsync,
   type Rich,
   type Untyped,
 } from "./functions";
@@ -70,7 +71,9 @@ export abstract class Windows<T, Window> extends Aggregations<T> {
     finish?: unknown,
   ): DataStream<R> {
     const emit: Untyped = (result, window, out) =>
-      (out as Collector<unknown>).collect(finish ? (finish as Untyped)(result, window) : result);
+      (out as Collector<unknown>).collect(
+        finish ? refuseAsync((finish as Untyped)(result, window)) : result,
+      );
     return this.evaluated(method, { owners: [owner], aggregator: () => aggregator, emit });
   }
 }

@@ -2,7 +2,6 @@ import { TidemarkError } from "../../errors";
 import { NOWHERE, type Receiver, StatefulOperator, type Timestamp } from "../runtime/operator";
 import { Queue } from "../runtime/queue";
 
-const STEPS_PER_TURN = 1024;
 /** Records on their way round at one time. Above it the job fails. */
 const FEEDBACK_MAX = 1_000_000;
 
@@ -43,14 +42,12 @@ export class IterationHead extends StatefulOperator {
     this.#entering.push({ idle });
   }
 
-  /** A bounded share, so that even a loop that never ends can be cancelled and checkpointed. */
-  work(): void {
-    for (let step = 0; step < STEPS_PER_TURN && this.hasWork; step++) {
-      const item = (this.#returning.length > 0 ? this.#returning : this.#entering).shift();
-      if ("watermark" in item) this.everyOutput.watermark(item.watermark);
-      else if ("idle" in item) this.everyOutput.idle(item.idle);
-      else this.out.record(item.value, item.timestamp);
-    }
+  /** Sends one thing into the loop. There must be work. */
+  step(): void {
+    const item = (this.#returning.length > 0 ? this.#returning : this.#entering).shift();
+    if ("watermark" in item) this.everyOutput.watermark(item.watermark);
+    else if ("idle" in item) this.everyOutput.idle(item.idle);
+    else this.out.record(item.value, item.timestamp);
   }
 
   override snapshot(): Item[][] {

@@ -153,6 +153,11 @@ export class KeyedProcessOperator extends StatefulOperator {
   override watermark(watermark: number): void {
     this.#scope.currentWatermark = watermark;
     this.#fire("event", watermark);
+    const pending = this.#scope.timers.processing.size;
+    if (watermark === Infinity && pending > 0) {
+      const loss = `the input ended before processing-time timers fired (${pending} of them)`;
+      this.job.warn(`${this.label}: ${loss}.`);
+    }
     this.everyOutput.watermark(watermark);
   }
 

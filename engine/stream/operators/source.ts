@@ -38,7 +38,6 @@ export class SourceOperator extends Operator {
     // The job has stopped without waiting for it.
     if (this.job.signal.aborted) return reader.close();
     this.#reader = reader;
-    if (reader instanceof FunctionReader) reader.checkpointing = this.job.checkpointing;
     if (this.#restoredSplits) reader.addSplits(this.#restoredSplits);
     reader.notifyNoMoreSplits();
     await reader.start();
@@ -87,9 +86,13 @@ export class SourceOperator extends Operator {
     }
   }
 
-  /** Whether a checkpoint may be taken now. A reader moves only when polled, so it always may. */
-  pause(): boolean {
-    return this.#reader instanceof FunctionReader && !this.ended ? this.#reader.pause() : true;
+  /** No checkpoint may be taken. A reader moves only when polled, so this is about functions. */
+  get midStep(): boolean {
+    return this.#reader instanceof FunctionReader && !this.ended && this.#reader.midStep;
+  }
+
+  pause(): void {
+    if (this.#reader instanceof FunctionReader) this.#reader.pause();
   }
 
   /** A function's position covers all that it has emitted, so that must all be in the checkpoint. */

@@ -10,6 +10,8 @@ import type { TimeWindow } from "../sink";
 import type { WatermarkGenerator, WatermarkRules } from "../watermark-strategy";
 
 const PERIODIC_EMIT_MS = 200;
+/** The range of a Date. Within it, the bounds of windows are exact. */
+const TIME_MAX = 8.64e15;
 /** The id of the output that belongs to no split. Splits' ids are prefixed, so none equals it. */
 const MAIN = "main";
 
@@ -57,8 +59,11 @@ class Split implements SplitOutput<unknown> {
 
   emitWatermark(watermark: number): void {
     this.used = true;
-    const endless = watermark === Infinity || watermark === -Infinity;
-    this.#least.advance(this.#progress, endless ? watermark : wholeTime(watermark, "watermark"));
+    const endless = typeof watermark === "number" && Math.abs(watermark) > TIME_MAX;
+    this.#least.advance(
+      this.#progress,
+      endless ? watermark * Infinity : wholeTime(watermark, "watermark"),
+    );
   }
 
   markIdle(): void {
@@ -80,9 +85,7 @@ class Split implements SplitOutput<unknown> {
 }
 
 function wholeTime(time: number, what = "timestamp"): number {
-  if (Math.abs(time) <= Number.MAX_SAFE_INTEGER && typeof time === "number") {
-    return Math.floor(time);
-  }
+  if (typeof time === "number" && Math.abs(time) <= TIME_MAX) return Math.floor(time);
   const found = `${typeof time} ${quote(String(time))}`;
   throw new TidemarkError("input", `a ${what} is the ${found}, not a number of milliseconds`);
 }

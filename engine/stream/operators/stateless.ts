@@ -25,7 +25,7 @@ abstract class CallingOperator extends Operator {
 export class MapOperator extends CallingOperator {
   override record(value: unknown, timestamp: Timestamp, window?: TimeWindow): void {
     try {
-      this.out.record(this.calls[this.side]!(value), timestamp, window);
+      this.out.record(refuseAsync(this.calls[this.side]!(value)), timestamp, window);
     } catch (error) {
       throw this.blame(error);
     }
@@ -67,8 +67,7 @@ export class SplitOperator extends CallingOperator {
       id,
     ]);
     try {
-      const chosen = this.calls[0]!(value);
-      refuseAsync(chosen);
+      const chosen = refuseAsync(this.calls[0]!(value));
       for (const [names, id] of this.#selections) {
         if (hasAny(names, chosen)) this.sideOutputs.get(id)!.record(value, timestamp, window);
       }

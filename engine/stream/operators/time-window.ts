@@ -1,3 +1,4 @@
+import { TidemarkError } from "../../errors";
 import { type Pane, WindowOperator } from "../../windows/operator";
 import { emitAll, type Key, type Untyped } from "../functions";
 import {
@@ -69,7 +70,7 @@ export class TimeWindowOperator extends StatefulOperator {
 
   override record(value: unknown, timestamp: Timestamp): void {
     try {
-      const time = this.#byClock ? this.#followClock() : requireTimestamp(timestamp);
+      const time = this.#byClock ? this.#arrivalTime() : requireTimestamp(timestamp);
       const outcome = this.#windows.add(this.#keys[this.side]!(value), time, value);
       if (outcome === "on-time") return;
       // Flink fires a late record's windows newest first.
@@ -94,9 +95,14 @@ export class TimeWindowOperator extends StatefulOperator {
     if (this.#byClock) this.#followClock();
   }
 
-  #followClock(): number {
+  #followClock(): void {
     this.#advance(this.job.now(), "advancing");
-    return this.#windows.watermark;
+  }
+
+  #arrivalTime(): number {
+    this.#followClock();
+    if (this.#windows.watermark < Infinity) return this.#windows.watermark;
+    throw new TidemarkError("usage", "a record came after the watermark Infinity, which ends time");
   }
 
   #abandonOpenWindows(): void {
@@ -104,7 +110,7 @@ export class TimeWindowOperator extends StatefulOperator {
     this.#advance(Infinity, "abandoning");
     if (this.#abandoned === 0) return;
     const remedy = "Windows in ingestion time do fire when the input ends.";
-    const loss = `${this.#abandoned} processing-time windows had not fired when the input ended`;
+    const loss = `the input ended before processing-time windows fired (${this.#abandoned} of them)`;
     this.job.warn(`${this.label}: ${loss}. ${remedy}`);
   }
 

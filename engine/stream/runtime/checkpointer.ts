@@ -8,6 +8,8 @@ import type { LeastWatermarkState } from "./least-watermark";
 import { requirePlainData } from "./plain-data";
 import type { Task } from "./wiring";
 
+const PATIENCE_MS = 30_000;
+
 interface TaskState {
   operator: unknown;
   inputs: LeastWatermarkState | undefined;
@@ -16,6 +18,7 @@ interface TaskState {
 interface Host {
   readonly signal: AbortSignal;
   flushSinks(): Promise<void>;
+  warn(message: string): void;
 }
 
 /** Takes and restores a job's checkpoints. The job reads nothing while one is being taken. */
@@ -28,6 +31,7 @@ export class Checkpointer {
   readonly #store: CheckpointStore;
   readonly #job: Host;
   #dueMs: number;
+  #waitingSinceMs: number | undefined;
 
   constructor(tasks: readonly Task[], options: CheckpointOptions, job: Host) {
     this.#tasks = tasks.filter(({ operator, inputs }) => "snapshot" in operator || inputs);
@@ -57,13 +61,28 @@ export class Checkpointer {
     }
   }
 
-  /** Whether one is due and no source holds its lock. Once due, none can take its lock again. */
-  ready(): boolean {
+  /** Says whether one is due. If so, source functions are asked to finish their steps. */
+  prepare(): boolean {
     if (performance.now() < this.#dueMs) return false;
-    return this.#sources.filter((source) => !source.pause()).length === 0;
+    this.#waitingSinceMs ??= performance.now();
+    for (const source of this.#sources) source.pause();
+    return true;
+  }
+
+  /** Whether every source is between two steps. One that long has not been is reported, once. */
+  ready(): boolean {
+    const busy = this.#sources.find((source) => source.midStep);
+    if (busy && performance.now() - this.#waitingSinceMs! > PATIENCE_MS) {
+      this.#waitingSinceMs = Infinity;
+      const remedy = "Emit and move its position in short steps, inside withCheckpointLock.";
+      const wait = `A checkpoint has waited ${PATIENCE_MS / 1000} s for ${busy.label}`;
+      this.#job.warn(`${wait}. ${remedy}`);
+    }
+    return !busy;
   }
 
   async take(): Promise<void> {
+    this.#waitingSinceMs = undefined;
     const saved = new Map<string, SavedTask>();
     // Before any wait, since a source function runs on by itself.
     for (const source of this.#sources) source.drain();

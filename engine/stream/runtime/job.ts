@@ -10,6 +10,10 @@ import { wire } from "./wiring";
 
 /** How often timers, aborts and other I/O get their turn, be the job busy or not. */
 const TICK_MS = 10;
+/** A bounded share, so that even a loop that never ends can be cancelled and checkpointed. */
+const LOOP_STEPS_PER_TURN = 1024;
+
+const hasWork = (iteration: IterationHead): boolean => iteration.hasWork;
 
 export interface ExecuteOptions {
   /** Aborting it cancels the job: all is closed, and the promise rejects with the signal's reason. */
@@ -81,25 +85,37 @@ export class Job implements JobContext {
   async #pump(): Promise<void> {
     let tickDueMs = 0;
     while (this.#looping() || this.#sources.some((source) => !source.ended)) {
-      if (this.#looping()) for (const iteration of this.#iterations) iteration.work();
+      if (this.#looping()) this.#goRound();
       else for (const source of this.#sources) source.poll();
       this.signal.throwIfAborted();
       if (this.busySinks > 0) await this.#blocked(this.#sinksIdle());
       if (this.#starved()) await this.#woken();
       if (performance.now() < tickDueMs) continue;
 
+      const due = this.#checkpointer?.prepare();
       // No source function is then between two microtasks, where its position could be stale.
       await nextTurn();
       this.signal.throwIfAborted();
-      if (this.#checkpointer?.ready()) await this.#blocked(this.#checkpoint());
+      if (due && this.#checkpointer?.ready()) await this.#blocked(this.#checkpoint());
       for (const operator of this.#operators) operator.tick?.();
       if (this.busySinks > 0) await this.#blocked(this.#sinksIdle());
       tickDueMs = performance.now() + TICK_MS;
     }
   }
 
+  /** The last loop goes first, so that one before it or around it can't flood or overtake it. */
+  #goRound(): void {
+    const startMs = performance.now();
+    for (let step = 0; step < LOOP_STEPS_PER_TURN && this.busySinks === 0; step++) {
+      const iteration = this.#iterations.findLast(hasWork);
+      if (!iteration) break;
+      iteration.step();
+    }
+    this.#blockedMs += performance.now() - startMs;
+  }
+
   #looping(): boolean {
-    return this.#iterations.some((iteration) => iteration.hasWork);
+    return this.#iterations.some(hasWork);
   }
 
   #starved(): boolean {
@@ -172,6 +188,11 @@ export class Job implements JobContext {
   }
 
   warn(message: string): void {
-    this.#options.onWarning(message);
+    try {
+      this.#options.onWarning(message);
+    } catch (error) {
+      // A source may warn from a timer, where nothing would catch it.
+      this.fail(error);
+    }
   }
 }

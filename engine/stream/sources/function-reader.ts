@@ -4,6 +4,8 @@ import type { SourceContext, SourceFunction } from "../source-function";
 
 /** With this many waiting, a function that awaits is held back. */
 const QUEUE_FULL = 1024;
+/** So many more are let in before a checkpoint, for a function to get out of `collect`. */
+const QUEUE_GRACE = 16_384;
 /** With this many, one that doesn't has failed. */
 const QUEUE_MAX = 1_000_000;
 const ROOM = Promise.resolve();
@@ -14,7 +16,6 @@ const IDLE = Symbol("idle");
 
 /** Runs a source function, and presents what it pushes as a reader. */
 export class FunctionReader<T, State> implements SourceReader<T, State> {
-  checkpointing = false;
   readonly #fn: SourceFunction<T, State>;
   readonly #stop = new AbortController();
   #records: (T | typeof WATERMARK | typeof IDLE)[] = [];
@@ -24,6 +25,9 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
   #failure: { error: unknown } | undefined;
   #lockHolders = 0;
   #paused = false;
+  #room = QUEUE_FULL;
+  /** The function may be waiting between a record and the update of its position. */
+  #heldInCollect = false;
   #onNews: (() => void) | undefined;
   #change: { promise: Promise<void>; settle: () => void } | undefined;
 
@@ -67,11 +71,9 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
 
   #collect(record: T, timestamp: number | undefined): Promise<void> {
     this.#put(record, timestamp);
-    if (this.#stop.signal.aborted) return this.#changed();
-    if (this.#records.length < QUEUE_FULL) return ROOM;
-    // Waiting here would let a checkpoint in between the record and the position's update.
-    const unguarded = this.checkpointing && this.#fn.snapshotState && this.#lockHolders === 0;
-    return unguarded ? ROOM : this.#changed();
+    if (this.#records.length < this.#room && !this.#stop.signal.aborted) return ROOM;
+    this.#heldInCollect = true;
+    return this.#changed();
   }
 
   #put(record: T | typeof WATERMARK | typeof IDLE, time: number | undefined): void {
@@ -81,7 +83,7 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
       throw new TidemarkError("usage", `The source emitted after its input had ended. ${remedy}`);
     }
     if (this.#records.length >= QUEUE_MAX) {
-      const remedy = "Emit inside `await context.withCheckpointLock(…)`, which waits for room.";
+      const remedy = "Await what collect returns, which waits for room.";
       const message = `it is more than the limit of ${QUEUE_MAX} records ahead of the job. ${remedy}`;
       this.#failure = { error: new TidemarkError("limit", message) };
       throw this.#failure.error;
@@ -119,6 +121,7 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
   }
 
   #release(): void {
+    this.#heldInCollect = false;
     this.#change?.settle();
     this.#change = undefined;
   }
@@ -146,6 +149,7 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
     }
     this.#records = [];
     this.#times = [];
+    this.#room = QUEUE_FULL;
     for (let index = 0; index < records.length; index++) {
       const record = records[index]!;
       if (record === WATERMARK) output.emitWatermark(times[index]!);
@@ -160,10 +164,16 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
     return this.hasNews ? ROOM : new Promise((resolve) => (this.#onNews = resolve));
   }
 
-  /** Keeps new steps out of the lock until `resume`, and says whether the lock is free. */
-  pause(): boolean {
+  /** Keeps new steps out of the lock until `resume`, and gives those under way room to end. */
+  pause(): void {
     this.#paused = true;
-    return this.#lockHolders === 0;
+    if (!this.#heldInCollect || !this.#fn.snapshotState) return;
+    this.#room = QUEUE_FULL + QUEUE_GRACE;
+    this.#release();
+  }
+
+  get midStep(): boolean {
+    return this.#lockHolders > 0 || (this.#heldInCollect && this.#fn.snapshotState !== undefined);
   }
 
   resume(): void {

@@ -11,7 +11,12 @@ import type { ReaderContext, Source } from "../source";
 const REJECTIONS_SHOWN_MAX = 10;
 const STATUS_EVERY_MS = 250;
 
-export interface TradeSourceOptions extends Omit<FileOptions, "borrowsBatches"> {
+export interface TradeSourceOptions extends Omit<
+  FileOptions,
+  "borrowsBatches" | "unpackedBytesMax"
+> {
+  /** What to follow on an exchange or to simulate. Of any other source, what to keep. */
+  symbols?: string[];
   keepDuplicates?: boolean;
   /** Gets each record that is no valid trade, in place of a warning. Throw to fail the job. */
   onRejected?: (rejection: Rejection) => void;
@@ -33,16 +38,19 @@ export function tradeSource(
   const names = typeof source === "string" ? [source] : source;
   if (names.length === 0) throw new TidemarkError("usage", "tradeSource needs a source to read.");
   const isUrl = (name: string): boolean => sourceKind(name) !== "file" && name.includes("://");
+  const unfiltered = ["file", "tcp", "kafka", "webhdfs"].includes(sourceKind(names[0]!));
+  const kept = unfiltered ? options.symbols?.map((symbol) => symbol.toUpperCase()) : undefined;
   return {
     name: names.map((name) => (isUrl(name) ? withoutPassword(name) : name)).join(", "),
     createReader: async (context) =>
-      new TradeReader(await openTradeSource(names, options), options, context),
+      new TradeReader(await openTradeSource(names, options), options, kept, context),
   };
 }
 
 class TradeReader implements SourceReader<Trade, TradeSplit> {
   readonly #source: TradeSource;
   readonly #options: TradeSourceOptions;
+  readonly #kept: Set<string> | undefined;
   readonly #context: ReaderContext;
   #admission: Admission;
   #restoredSplits: unknown[] | undefined;
@@ -50,7 +58,13 @@ class TradeReader implements SourceReader<Trade, TradeSplit> {
   #told = new Set<string>();
   #statusTimer: NodeJS.Timeout | undefined;
 
-  constructor(source: TradeSource, options: TradeSourceOptions, context: ReaderContext) {
+  constructor(
+    source: TradeSource,
+    options: TradeSourceOptions,
+    kept: string[] | undefined,
+    context: ReaderContext,
+  ) {
+    this.#kept = kept && new Set(kept);
     this.#source = source;
     this.#options = options;
     this.#context = context;
@@ -98,7 +112,11 @@ class TradeReader implements SourceReader<Trade, TradeSplit> {
   #take(delivery: Delivery, output: ReaderOutput<Trade>): void {
     if (delivery.kind === "trades") {
       const batch = this.#admission.admit(delivery.batch);
-      for (let row = 0; row < batch.length; row++) output.collect(batch.at(row), batch.time[row]);
+      for (let row = 0; row < batch.length; row++) {
+        if (this.#kept?.has(batch.symbols.name(batch.symbol[row]!).toUpperCase()) === false)
+          continue;
+        output.collect(batch.at(row), batch.time[row]);
+      }
     } else if (delivery.kind === "rejected") {
       this.#reject(delivery);
     } else if (delivery.kind === "warning") {
