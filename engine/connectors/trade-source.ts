@@ -32,7 +32,9 @@ export type Delivery =
   /** Every gap that the symbol now has. It replaces the last list. */
   | { kind: "gaps"; symbol: string; gaps: Gap[] }
   /** The symbol's history is whole only from this event time on. */
-  | { kind: "history-start"; symbol: string; time: number };
+  | { kind: "history-start"; symbol: string; time: number }
+  /** Nobody knows what the symbol has traded from this event time on. Null: it is known again. */
+  | { kind: "history-end"; symbol: string; time: number | null };
 
 export type SourceState =
   "connecting" | "live" | "catching-up" | "reconnecting" | "paused" | "ended" | "failed";

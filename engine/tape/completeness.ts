@@ -17,6 +17,8 @@ export interface StoredCompleteness {
 export class Completeness {
   /** What only the source could tell, and so must be stored. Damage is found anew at each opening. */
   readonly stored: StoredCompleteness;
+  /** From when a symbol has not been kept up to date. The source tells it anew at each start. */
+  readonly historyEnds = new Map<string, number | null>();
   #blindSpots: BlindSpot[] = [];
   /** By symbol, then by the start of the chunk that was lost. */
   readonly #lost = new Map<string, Map<number, SymbolSpan>>();
@@ -78,6 +80,7 @@ export class Completeness {
     const hides = ({ from, to }: BlindSpot): boolean => overlaps(from, to);
     return (
       start < (this.stored.historyStarts.get(symbol) ?? -Infinity) ||
+      end > (this.historyEnds.get(symbol) ?? Infinity) ||
       this.stored.outages.some(hides) ||
       this.#blindSpots.some(hides)
     );

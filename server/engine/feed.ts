@@ -174,12 +174,17 @@ export class Feed {
       case "warning":
         if (this.warnings.includes(delivery.message)) return;
         this.#options.log("warn", delivery.message);
+        // The source shows this one itself, and only for as long as it is true.
+        if (this.#source.status().notices.includes(delivery.message)) return;
         return keepNewest(this.warnings, delivery.message, WARNINGS_MAX);
       case "gaps":
         tape.completeness.setGaps(delivery.symbol, delivery.gaps);
         return this.#options.onChange();
       case "history-start":
         tape.completeness.stored.historyStarts.set(delivery.symbol, delivery.time);
+        return this.#options.onChange();
+      case "history-end":
+        tape.completeness.historyEnds.set(delivery.symbol, delivery.time);
         return this.#options.onChange();
     }
   }
