@@ -3,7 +3,8 @@ import type { ExchangeTrade } from "./trades";
 const ONE = 10n ** 8n;
 
 function units(text: string) {
-  const [whole, fraction = ""] = text.split(".");
+  const point = text.includes(".") ? text.indexOf(".") : text.length;
+  const [whole, fraction] = [text.slice(0, point), text.slice(point + 1)];
   return BigInt(whole + fraction.padEnd(8, "0"));
 }
 
@@ -17,7 +18,7 @@ const quoteVolume = (trade: ExchangeTrade) => (units(trade.price) * units(trade.
 /** REST kline rows for one symbol's trades, which are in order of id. Empty intervals are left out. */
 export function klinesOf(trades: ExchangeTrade[], intervalMs = 60_000) {
   const byStart = new Map<number, ExchangeTrade[]>();
-  for (const trade of trades.filter(volume)) {
+  for (const trade of trades.filter(({ quantity }) => Number(quantity) > 0)) {
     const start = trade.time - (trade.time % intervalMs);
     if (!byStart.has(start)) byStart.set(start, []);
     byStart.get(start)!.push(trade);

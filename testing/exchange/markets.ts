@@ -35,7 +35,14 @@ export const MARKETS = {
     prefix: "/fapi/v1/",
     messagesPerSecond: 10,
     weightPerMinute: 2400,
-    weights: { ...SPOT.weights, trades: 5, historicalTrades: 20, aggTrades: 20, exchangeInfo: 1 },
+    weights: {
+      ...SPOT.weights,
+      trades: 5,
+      historicalTrades: 20,
+      aggTrades: 20,
+      klines: 1,
+      exchangeInfo: 1,
+    },
   },
 } satisfies Record<string, typeof SPOT>;
 
@@ -43,8 +50,8 @@ export type MarketName = keyof typeof MARKETS;
 
 export function aggregateRow(trade: ExchangeTrade, market: MarketName) {
   const { id: a, price: p, quantity: q, time: T } = trade;
-  const rest = { f: a, l: a + trade.count - 1, T, m: trade.side === "sell" };
-  return market === "futures" ? { a, p, q, nq: q, ...rest } : { a, p, q, ...rest, M: true };
+  const [f, l, m] = [a, a + trade.count - 1, trade.side === "sell"];
+  return market === "futures" ? { a, p, q, nq: q, f, l, T, m } : { a, p, q, f, l, T, m, M: true };
 }
 
 export function tradeRow({ id, price, quantity, time, side }: ExchangeTrade) {
@@ -53,14 +60,13 @@ export function tradeRow({ id, price, quantity, time, side }: ExchangeTrade) {
 }
 
 /** With its keys in the exchange's order. */
-export function streamPayload(trade: ExchangeTrade, stream: string, market: MarketName) {
+export function streamPayload(trade: ExchangeTrade, e: string, market: MarketName) {
   const { symbol: s, id, price: p, quantity: q, time: T } = trade;
-  const head = { e: stream, E: T + 1 };
-  const m = trade.side === "sell";
+  const [E, f, l, m] = [T + 1, id, id + trade.count - 1, trade.side === "sell"];
   if (market !== "futures") {
-    if (stream === "aggTrade") return { ...head, s, ...aggregateRow(trade, market) };
-    return { ...head, s, t: id, p, q, T, m, M: true };
+    if (e === "aggTrade") return { e, E, s, a: id, p, q, f, l, T, m, M: true };
+    return { e, E, s, t: id, p, q, T, m, M: true };
   }
-  if (stream === "aggTrade") return { ...head, a: id, s, ...aggregateRow(trade, market), st: 1 };
-  return { ...head, T, s, t: id, p, q, X: Number(q) === 0 ? "NA" : "MARKET", m, st: 1 };
+  if (e === "aggTrade") return { e, E, a: id, s, p, q, nq: q, f, l, T, m, st: 1 };
+  return { e, E, T, s, t: id, p, q, X: Number(q) === 0 ? "NA" : "MARKET", m, st: 1 };
 }

@@ -44,6 +44,7 @@ export class RestDesk {
   readonly #history = new Map<string, { trade: ExchangeTrade; at: number }[]>();
   #minute = NaN;
   #weight = 0;
+  #waitFrom = 0;
   #waitUntil = 0;
 
   constructor(
@@ -64,6 +65,11 @@ export class RestDesk {
     history.splice(before + 1, 0, { trade, at: this.now() });
   }
 
+  /** For a client that has been restarted, and can't know that it was told to wait. */
+  forgetWait() {
+    this.#waitUntil = 0;
+  }
+
   /** As the testnet does, after which ids start over. */
   wipe() {
     this.#history.clear();
@@ -78,7 +84,13 @@ export class RestDesk {
 
     // Requests that were already on their way when the wait began are forgiven.
     const waitMs = this.#waitUntil - now;
-    if (waitMs > 0 && now > this.#waitFrom + 1000) this.violate("a request before Retry-After");
+    if (waitMs > 0 && now > this.#waitFrom + 1000) {
+      this.violate("a request before Retry-After");
+      return this.#refuse({
+        status: 418,
+        retryAfterSeconds: Math.max(120, Math.ceil(waitMs / 1000)),
+      });
+    }
     if (waitMs > 0)
       return refusalAnswer({ status: 429, retryAfterSeconds: Math.ceil(waitMs / 1000) });
     if (this.refusal) return this.#refuse(this.refusal);
@@ -101,8 +113,6 @@ export class RestDesk {
     return { status, headers, body: JSON.stringify(body) };
   }
 
-  #waitFrom = 0;
-
   #refuse(refusal: Refusal) {
     this.#waitFrom = this.now();
     this.#waitUntil = this.#waitFrom + 1000 * (refusal.retryAfterSeconds ?? 0);
@@ -116,6 +126,9 @@ export class RestDesk {
 
   #serve(name: string, query: Record<string, string>): [number, unknown] {
     const unread = Object.keys(query).find((key) => !PARAMETERS[name]?.includes(key));
+    if (query.showPermissionSets && this.market !== "spot" && this.market !== "market-data") {
+      return this.#mistake(400, -1104, "only spot reads showPermissionSets");
+    }
     if (unread) return this.#mistake(400, -1104, `${name} does not read ${unread}`);
     if (name === "ping") return [200, {}];
     if (name === "time") return [200, { serverTime: this.now() }];
@@ -129,6 +142,10 @@ export class RestDesk {
     if (query.fromId && (query.startTime || query.endTime)) {
       return this.#mistake(400, -1128, "fromId together with a time");
     }
+    const isLong = Number(query.endTime) - Number(query.startTime) >= 3_600_000;
+    if (isLong && name === "aggTrades" && this.market === "futures") {
+      return this.#mistake(400, -1127, "a range of an hour or more");
+    }
     if (query.fromId && !/^\d+$/.test(query.fromId)) return this.#mistake(400, -1100, "a bad id");
 
     const [fromId, startTime] = [Number(query.fromId ?? 0), Number(query.startTime ?? 0)];
@@ -138,7 +155,8 @@ export class RestDesk {
     const stored = this.#stored(query.symbol, name === "trades" ? 0 : this.lagMs, fromId);
     if (name === "klines") {
       if (query.interval !== "1m") return this.#mistake(400, -1120, "an interval not served here");
-      return [200, page(klinesOf(stored).filter((row) => within(+row[0]))).map(this.alterKline)];
+      const rows = klinesOf(stored.filter(({ time }) => within(time - (time % 60_000))));
+      return [200, page(rows).map(this.alterKline)];
     }
     const trades = page(stored.filter((trade) => within(trade.time)));
     return [

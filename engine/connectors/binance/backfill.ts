@@ -61,7 +61,7 @@ export class Backfill {
   }
 
   /** The socket has begun to carry these symbols, so anything before that may have been missed. */
-  resume(tracks: Track[]): void {
+  resume(tracks: Track[], tries = 0): void {
     const resumed = new Set(tracks);
     this.#jobs.drop(({ kind, track }) => resumed.has(track) && kind !== "span" && kind !== "seed");
     for (const track of tracks) {
@@ -71,7 +71,9 @@ export class Backfill {
         if (own.length === 0) this.#jobs.add({ kind: "seed", track, urgent: true });
         continue;
       }
-      if (!track.removed) this.#jobs.add({ kind: "tail", track, urgent: true });
+      track.unchecked = track.changed = true;
+      if (!track.removed)
+        this.#jobs.add({ kind: "tail", track, tries, urgent: true, together: true });
       for (const { fromId, toId } of track.gaps) {
         const isInHand = own.some((job) => job.fromId! <= toId && job.toId >= fromId);
         if (toId > track.leftUpToId && !isInHand) this.#jobs.addSpan(track, fromId, toId, false);
@@ -188,20 +190,26 @@ export class Backfill {
 
   #takeTail(job: Job, page: PageRows): void {
     const { track } = job;
-    const newest = page.records.at(-1)?.trade;
-    const isNews = newest && newest.id! > track.lastId && newest.time > this.#intake.frontier;
-    if (isNews && !track.heard && !this.#hold) {
-      // These would move the watermark past whatever the other symbols have missed.
-      if (!this.connected) return;
-      this.resume(this.#intake.tracks.filter((other) => other.subscribed));
-      this.#jobs.drop((other) => other.kind === "tail" && other.track === track);
-      job.urgent = true;
+    const { newestTime } = this.#intake;
+    const known = page.records.filter(({ trade }) => trade.time <= newestTime);
+    // Newer trades would move the watermark past whatever the other symbols have missed. So all are
+    // asked again, and with the socket down, that is left until it is back.
+    if (known.length < page.records.length && !track.heard) {
+      if (!this.connected) return this.#takeFromFirstId(track, known);
+      if (!(job.together && this.#hold)) {
+        const subscribed = this.#intake.tracks.filter((other) => other.subscribed);
+        this.resume(subscribed, job.tries);
+        this.#jobs.drop((other) => other.kind === "tail" && other.track === track);
+        job.urgent = job.together = true;
+      }
     }
-    this.#takeFromFirstId(track, page);
+    this.#takeFromFirstId(track, page.records);
     if (job.kind === "tail" && !page.newestOnly && (page.full || page.declined)) {
       this.#jobs.add({ ...job, kind: "newest", notBefore: 0 });
       return;
     }
+    if (!page.declined) track.unchecked = false;
+    this.#intake.touch(track);
     const waitMs = TAIL_WAITS_MS[job.tries];
     if (waitMs === undefined) return;
     this.#jobs.add({
@@ -215,7 +223,7 @@ export class Backfill {
 
   #takeSpan(job: Job, page: PageRows): void {
     const { track, toId } = job;
-    this.#takeFromFirstId(track, page);
+    this.#takeFromFirstId(track, page.records);
     const missingId = track.firstMissing(job.fromId!, toId);
     if (missingId === null) return;
     if (page.newestOnly && page.full && missingId < (page.records[0]?.trade.id ?? 0)) {
@@ -234,7 +242,7 @@ export class Backfill {
     this.#jobs.add({ ...job, tries: job.tries + 1, notBefore, urgent, large: false });
   }
 
-  #takeFromFirstId(track: Track, { records }: PageRows): void {
+  #takeFromFirstId(track: Track, records: PageRows["records"]): void {
     for (const record of records) {
       if (record.trade.id! > track.firstId) this.#intake.addFetched(track, record);
     }

@@ -178,7 +178,8 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       pool: this.pool,
       rest: this.#rest,
       outbox: this.#outbox,
-      connected: () => this.#chores.pending || this.#chores.set(0),
+      // A break may have been a sleep, in which the steady clock stood still.
+      connected: () => this.#chores.set(0),
     });
     this.#passOn();
     this.#feed.start();
@@ -192,7 +193,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
 
   async #doChores(): Promise<void> {
     this.#chores.set(CHORES_EVERY_MS);
-    const done = await Promise.all([this.#rest.measureClock(), this.#directory.load()]);
+    const done = await Promise.all([this.#rest.clock.measure(), this.#directory.load()]);
     if (done.includes(false)) this.#chores.set(CHORES_RETRY_MS);
     this.#checkSymbols();
   }

@@ -86,6 +86,12 @@ export class Connection {
     this.#watchdog.restart(this.#world.elapsed());
   }
 
+  /** A symbol has gone, and the rest may be quiet ones. */
+  forgetPace(): void {
+    if (this.#current) this.#count(this.#current);
+    this.#watchdog.forgetPace();
+  }
+
   noteOutage(): void {
     this.#watchdog.noteOutage();
   }

@@ -79,20 +79,20 @@ export class FastMessageReader {
     if (!this.#symbols.has(hash) && bytes.every(isPlain)) this.#symbols.set(hash, { bytes, index });
   }
 
-  /** Adds the trade to a batch that has room for it, or answers false and adds nothing. */
-  read(bytes: Uint8Array, batch: TradeBatch): boolean {
-    // With this last byte, no loop over digits can run off the end.
-    if (bytes.length < 32 || bytes[bytes.length - 1] !== CLOSE) return false;
-    let at = skip(bytes, 0, STREAM_KEY);
+  /** Adds the trade in `bytes[from, to)` to a batch with room, or answers false and adds nothing. */
+  read(bytes: Uint8Array, from: number, to: number, batch: TradeBatch): boolean {
+    // A damaged message may be read past `to`. As `at` never goes back, the last check refuses it.
+    let at = skip(bytes, from, STREAM_KEY);
     const combined = at !== UNUSUAL;
     if (combined) {
       while (isPlain(bytes[at]!)) at++;
       at = skip(bytes, at, DATA_KEY);
-    } else at = 0;
+    } else at = from;
     if (at === UNUSUAL || bytes[at] !== OPEN) return false;
     at = this.#readFields(bytes, skip(bytes, at, this.#kind));
-    const end = bytes.length - (combined ? 2 : 1);
-    return at === end && bytes[at] === CLOSE && this.#store(batch);
+    const end = to - (combined ? 2 : 1);
+    if (at === UNUSUAL || at !== end) return false;
+    return bytes[at] === CLOSE && bytes[to - 1] === CLOSE && this.#store(batch);
   }
 
   #readFields(bytes: Uint8Array, from: number): number {

@@ -69,7 +69,7 @@ export class Feed {
       { pool, market: MARKETS[exchange], stream },
       {
         wanted: () => this.#subscribed().map((track) => track.symbol),
-        receive: (bytes, place) => intake.receive(bytes, place),
+        receive: (bytes, from, to, place) => intake.receive(bytes, from, to, place),
         subscribed: (symbols) => this.#resume(symbols),
         warn,
         connected: (host) => this.#onConnected(host),
@@ -92,16 +92,22 @@ export class Feed {
     track.restore(split);
     track.handedOverUpTo = split.lastTime;
     this.#parts.outbox.restore(split);
+    this.#intake.touch(track);
   }
 
   follow(symbols: ReadonlySet<string>): void {
-    for (const symbol of symbols) this.#intake.track(symbol).subscribed = true;
+    for (const symbol of symbols) {
+      const track = this.#intake.track(symbol);
+      if (!track.subscribed) track.unchecked = track.hasPosition;
+      track.subscribed = true;
+    }
     for (const track of this.#subscribed()) {
       if (symbols.has(track.symbol)) continue;
       track.subscribed = track.steady = track.heard = false;
       track.removed = track.hasPosition;
       this.#intake.touch(track);
       this.#backfill.review(track);
+      this.#connection.forgetPace();
     }
     this.#connection.syncSymbols();
   }
@@ -116,7 +122,7 @@ export class Feed {
   }
 
   status(): Pick<SourceStatus, "state" | "notices"> & Partial<SourceStatus> {
-    const { clockOffsetMs } = this.#parts.rest;
+    const { clock } = this.#parts.rest;
     const { apparentLagMs } = this.#intake;
     const progress = this.#backfill.progress();
     const { state } = this.#connection;
@@ -126,11 +132,7 @@ export class Feed {
       reconnects: this.#connection.reconnects,
       klineCheck: { ...this.#klines.result },
       ...(progress !== null && { progress }),
-      ...(clockOffsetMs !== null && { clockOffsetMs }),
-      ...(clockOffsetMs !== null &&
-        apparentLagMs !== null && {
-          feedLagMs: Math.max(0, Math.round(apparentLagMs + clockOffsetMs)),
-        }),
+      ...clock.figures(apparentLagMs),
     };
   }
 
@@ -154,6 +156,7 @@ export class Feed {
     const withHistory = pool.hosts.find((each) => each.tradeHistory && !pool.hasRefused(each));
     rest.startAfresh(stream === "trade" ? (withHistory ?? host) : host);
     this.#pages.startAfresh();
+    this.#intake.apparentLagMs = null;
     this.#backfill.connected = true;
     this.#parts.connected();
   }

@@ -24,6 +24,8 @@ export interface Job {
   urgent: boolean;
   /** It is part of a gap of several pages, which is left if time or weight runs out. */
   large: boolean;
+  /** Every other symbol is being asked at the same moment. */
+  together: boolean;
   running: boolean;
 }
 
@@ -35,6 +37,7 @@ const USUAL = {
   notBefore: 0,
   urgent: false,
   large: false,
+  together: false,
 };
 
 /** Requests to make: at most three for a symbol, besides those for its gaps, which have a limit. */

@@ -33,7 +33,7 @@ export class Intake {
   readonly tracks: Track[] = [];
   /** Two sockets are open, so most trades come twice. */
   overlapping = false;
-  /** The local clock less the trade's time, of late. Null until a trade has come. */
+  /** The world's `elapsed` less the trade's time, of late. Null until a trade has come. */
   apparentLagMs: number | null = null;
   holding = false;
   /** Trades have come by two routes, so the order of arrival means nothing. */
@@ -73,16 +73,23 @@ export class Intake {
     return this.tracks.reduce((newest, track) => Math.max(newest, track.handedOverUpTo), 0);
   }
 
+  /** The newest event time that has come, whether handed over or held. */
+  get newestTime(): number {
+    return this.tracks.reduce((newest, track) => Math.max(newest, track.lastTime || 0), 0);
+  }
+
   track(symbol: string): Track {
     const index = this.#symbols.intern(symbol);
     if (!this.tracks[index]) this.#fastReader.learn(symbol, index);
     return (this.tracks[index] ??= new Track(symbol));
   }
 
-  receive(bytes: Buffer, place: string): Received {
+  receive(bytes: Buffer, from: number, to: number, place: string): Received {
     if (this.#batch.length === this.#batch.capacity) this.#makeRoom();
     const batch = this.#batch;
-    if (!this.#fastReader.read(bytes, batch)) return this.#receiveUnusual(bytes, place);
+    if (!this.#fastReader.read(bytes, from, to, batch)) {
+      return this.#receiveUnusual(bytes.subarray(from, to), place);
+    }
     const row = batch.length - 1;
     const track = this.tracks[batch.symbol[row]!]!;
     const time = batch.time[row]!;
@@ -157,7 +164,7 @@ export class Intake {
 
   /** Reading the clock once a batch keeps it off the path of the other messages. */
   #sampleLag(time: number): void {
-    const lagMs = this.#world.now() - time;
+    const lagMs = this.#world.elapsed() - time;
     const before = this.apparentLagMs ?? lagMs;
     this.apparentLagMs = before + (lagMs - before) / 8;
     this.#lagIsDue = false;
@@ -223,6 +230,7 @@ export class Intake {
     if (verdict === "fills") this.mixed ||= this.overlapping;
     else {
       track.heard = track.steady = true;
+      track.unchecked = false;
       track.fetchedUpToId = -1;
     }
     track.changed = true;

@@ -19,6 +19,7 @@ export class Outbox {
   readonly queue = new Handover<Parcel>(DELIVERIES_MAX);
   readonly #taken = new Map<string, BinanceSplit>();
   readonly #sent = new Map<string, BinanceSplit>();
+  readonly #historyEnds = new Map<string, number | null>();
   /** The arrivals of the batches that are waiting. */
   readonly #stamps: number[] = [];
   readonly #onFull: () => void;
@@ -35,10 +36,10 @@ export class Outbox {
     this.#put({ delivery });
   }
 
-  /** Hands over trades, with the history starts before them and the changed gaps after them. */
+  /** Hands over trades, with the history starts before them and what is now missing after them. */
   sendTrades(batch: TradeBatch | null, changed: Track[] = []): void {
     const splits: BinanceSplit[] = [];
-    const gapLists: Delivery[] = [];
+    const afterwards: Delivery[] = [];
     for (const track of changed) {
       const split = track.split();
       if (!split) continue;
@@ -48,7 +49,12 @@ export class Outbox {
         this.send({ kind: "history-start", symbol, time: track.wholeFrom ?? track.firstTime });
       }
       if (differ(before?.gaps, split.gaps) || differ(before?.lostGaps, split.lostGaps)) {
-        gapLists.push(gapList(split));
+        afterwards.push(gapList(split));
+      }
+      const time = track.wholeUntil;
+      if (time !== (this.#historyEnds.get(symbol) ?? null)) {
+        this.#historyEnds.set(symbol, time);
+        afterwards.push({ kind: "history-end", symbol, time });
       }
       this.#sent.set(symbol, split);
       splits.push(split);
@@ -56,7 +62,7 @@ export class Outbox {
     if (batch) this.#stamps.push(batch.arrival[0]!);
     if (batch || splits.length > 0)
       this.#put({ delivery: batch && { kind: "trades", batch }, splits });
-    for (const delivery of gapLists) this.send(delivery);
+    for (const delivery of afterwards) this.send(delivery);
   }
 
   /** Its gaps are told again: the last run may have ended between its trades and its gaps. */

@@ -4,6 +4,7 @@ import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import { ProxyAgent } from "proxy-agent";
 import { WebSocket } from "ws";
+import { readMessages } from "./frames";
 import type { Cancel, HttpAnswer, Socket, SocketListener, World } from "./world";
 
 /** A frame above this ends its connection. A smaller one that is over the limit is only rejected. */
@@ -57,7 +58,9 @@ export class RealWorld implements World {
       // Bad bytes should cost one message, not the connection.
       skipUTF8Validation: true,
     });
+    let isClosed = false;
     const close = this.#track(() => {
+      isClosed = true;
       socket.removeAllListeners().on("error", () => {});
       socket.terminate();
     });
@@ -66,7 +69,9 @@ export class RealWorld implements World {
       listener.closed(cause, answer);
     };
     socket.on("open", () => listener.open());
-    socket.on("message", (bytes: Buffer) => listener.message(bytes));
+    readMessages(socket, (bytes, from, to) => {
+      if (!isClosed) listener.message(bytes, from, to);
+    });
     socket.on("ping", () => listener.ping());
     socket.on("error", (error) => end(describe(error)));
     socket.on("close", (code, reason) => {

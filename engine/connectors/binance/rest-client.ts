@@ -1,5 +1,6 @@
 import { messageOf } from "../../errors";
 import { isFields } from "./decode";
+import { ExchangeClock } from "./exchange-clock";
 import type { Endpoint, Host, Market } from "./markets";
 import { backoffMs, readRefusal } from "./waits";
 import type { HttpAnswer, World } from "./world";
@@ -21,8 +22,7 @@ type Query = Record<string, string | number>;
 
 /** GET requests that keep within half of the weight budget, and wait when they are told to. */
 export class RestClient {
-  /** The exchange's clock less the local one. */
-  clockOffsetMs: number | null = null;
+  readonly clock: ExchangeClock;
   weightPerMinute: number;
   host: Host;
   trouble: string | null = null;
@@ -41,6 +41,7 @@ export class RestClient {
 
   constructor(world: World, market: Market, hosts: readonly Host[]) {
     this.#world = world;
+    this.clock = new ExchangeClock(world, () => this.ask("time"));
     this.#market = market;
     this.#hosts = hosts;
     this.host = hosts[0]!;
@@ -101,15 +102,6 @@ export class RestClient {
     return reply.body;
   }
 
-  async measureClock(): Promise<boolean> {
-    const sentAt = this.#world.elapsed();
-    const body = await this.ask("time");
-    if (!isFields(body) || typeof body.serverTime !== "number") return false;
-    const halfWayMs = (this.#world.elapsed() - sentAt) / 2;
-    this.clockOffsetMs = Math.round(body.serverTime + halfWayMs - this.#world.now());
-    return true;
-  }
-
   async #get(endpoint: Endpoint, query: Query): Promise<Reply> {
     const { host } = this;
     const weight = this.#market.weights[endpoint];
@@ -139,8 +131,7 @@ export class RestClient {
     if (!(weight >= 0)) return;
     const now = this.#world.elapsed();
     // The count starts again with each minute of the exchange's clock.
-    const offsetMs = this.clockOffsetMs;
-    const usedMs = offsetMs === null ? 0 : (this.#world.now() + offsetMs) % MINUTE_MS;
+    const usedMs = (this.clock.now() ?? 0) % MINUTE_MS;
     const until = now + MINUTE_MS - usedMs + TRANSIT_MS;
     const sameMinute = Math.abs(until - this.#reported.until) < TRANSIT_MS;
     const justBegun = usedMs < TRANSIT_MS;

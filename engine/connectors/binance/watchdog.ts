@@ -34,9 +34,13 @@ export class Watchdog {
 
   /** For a new socket, or after a pause. Unless `unbroken`, nothing is assumed of how busy it is. */
   restart(now: number, unbroken = false): void {
-    if (!unbroken) this.#seconds = [];
+    if (!unbroken) this.forgetPace();
     this.#silentSince = this.#frameAt = now;
     this.#probeAt = now + FIRST_PROBE_MS;
+  }
+
+  forgetPace(): void {
+    this.#seconds = [];
   }
 
   /** Trades were missed, so the silence before the next one is not the market's own. */

@@ -8,6 +8,7 @@ export class Receiver {
   trades: Trade[] = [];
   gaps = new Map<string, Gap[]>();
   readonly historyStarts = new Map<string, number>();
+  readonly historyEnds = new Map<string, number | null>();
   readonly warnings: string[] = [];
   readonly rejections: Rejection[] = [];
   ignored = 0;
@@ -37,6 +38,7 @@ export class Receiver {
       this.admission = new Admission({ snapshot });
       this.trades.length = length;
       this.gaps = new Map(gaps);
+      this.historyEnds.clear();
       return splits;
     };
   }
@@ -66,6 +68,7 @@ export class Receiver {
     else if (delivery.kind === "ignored") this.ignored += delivery.records;
     else if (delivery.kind === "warning") this.warnings.push(delivery.message);
     else if (delivery.kind === "rejected") this.rejections.push(delivery);
+    else if (delivery.kind === "history-end") this.historyEnds.set(delivery.symbol, delivery.time);
     else this.historyStarts.set(delivery.symbol, delivery.time);
   }
 }

@@ -1,0 +1,157 @@
+import { streamPayload } from "../../../../testing/exchange/markets";
+import { Rig } from "./rig";
+
+const FAULTS_MS = 90_000;
+/** The mean time between a symbol's orders. The last is quiet. */
+const PACES = { BTCUSDT: 500, ETHUSDT: 1200, 币安人生USDT: 30_000 };
+const SYMBOLS = Object.keys(PACES);
+const FEEDS = [
+  { market: "spot", stream: "trade" },
+  { market: "spot", stream: "aggTrade" },
+  { market: "futures", stream: "aggTrade" },
+  { market: "us", stream: "aggTrade" },
+  { market: "us", stream: "trade" },
+] as const;
+const GARBAGE = ["", "{", "null", "[1,2", '{"e":"trade"}', "\u0000\u00ff", '{"stream":1,"data":2}'];
+
+/** A run with seeded trading, in which faults can be set off. */
+export class Trial extends Rig {
+  readonly random = this.simulation.random;
+  /** What happens to the next trades, in place of being published. */
+  readonly fates: ((trade: Rig["happened"][number]) => void)[] = [];
+  /** The faults so far, to show with a failure. */
+  readonly story: string[] = [];
+  trading = true;
+  #crashing = false;
+
+  between(least: number, most: number) {
+    return least + Math.floor(this.random() * (most - least));
+  }
+
+  pick<T>(items: readonly T[]) {
+    return items[this.between(0, items.length)];
+  }
+
+  async begin() {
+    this.simulation.latencyMs = () => this.between(5, 60);
+    this.simulation.clockErrorMs = this.between(-600_000, 600_000);
+    await this.start().run(1000);
+    for (const symbol of SYMBOLS) this.trade(symbol);
+    await this.run(1000);
+    for (const [symbol, paceMs] of Object.entries(PACES)) this.#keepTrading(symbol, paceMs);
+  }
+
+  /** Sets a fault, and takes it away after a while. */
+  during(mostMs: number, set: (isOn: boolean) => void) {
+    set(true);
+    this.simulation.after(this.between(100, mostMs), () => set(false));
+  }
+
+  /** The process dies up to a second after its last commit, and starts again from that. */
+  crash() {
+    if (this.#crashing) return;
+    this.#crashing = true;
+    const recover = this.receiver.commit(this.source);
+    this.simulation.after(this.between(0, 1000), () => {
+      this.reading = false;
+      this.source.close();
+      const splits = recover();
+      this.simulation.after(this.between(1, 20_000), () => {
+        this.venue.rest.forgetWait();
+        this.start(splits).reading = true;
+        this.#crashing = false;
+      });
+    });
+  }
+
+  sendChanged(trade: Rig["happened"][number], change: object) {
+    const data = { ...streamPayload(trade, this.options.stream!, this.venue.market), ...change };
+    this.venue.record([trade]);
+    this.venue.sendRaw(JSON.stringify({ stream: `x@${this.options.stream}`, data }));
+  }
+
+  #keepTrading(symbol: string, paceMs: number) {
+    this.simulation.after(-paceMs * Math.log(this.random()), () => {
+      if (!this.trading) return;
+      for (const trade of this.make(symbol, this.between(1, 4))) {
+        const fate = symbol === "BTCUSDT" && this.fates.shift();
+        if (fate) fate(trade);
+        else this.venue.publish([trade]);
+      }
+      this.#keepTrading(symbol, paceMs);
+    });
+  }
+}
+
+/** Faults of the socket and of the process. With REST in order, none may make a trade late. */
+export const OUTAGES: Record<string, (trial: Trial) => void> = {
+  cut: (trial) => trial.venue.cut(),
+  stall: (trial) => trial.venue.stall(trial.pick(["data", "all"] as const)),
+  shutdown(trial) {
+    const old = [...trial.venue.sessions];
+    trial.venue.announceShutdown();
+    trial.simulation.after(trial.between(0, 3000), () => old.forEach(({ wire }) => wire.close()));
+  },
+  refused(trial) {
+    trial.during(20_000, (isOn) => (trial.venue.refusal = isOn ? { status: 502 } : null));
+    trial.venue.cut();
+  },
+  crash: (trial) => trial.crash(),
+  repeats(trial) {
+    const recent = trial.happened.slice(-trial.between(20, 60), -15);
+    // What is gone for good was never sent, so it can't be sent again.
+    const seen = recent.filter((trade) => !("gone" in trade));
+    for (const trade of seen) for (const session of trial.venue.sessions) session.publish(trade);
+  },
+  garbage: (trial) => trial.venue.sendRaw(trial.pick(GARBAGE)),
+  clockJump: (trial) => (trial.simulation.clockErrorMs = trial.between(-600_000, 600_000)),
+};
+
+export const FAULTS: Record<string, (trial: Trial) => void> = {
+  ...OUTAGES,
+  skipped: (trial) => trial.fates.push((trade) => trial.venue.record([trade])),
+  reordered: (trial) =>
+    trial.fates.push((trade) => {
+      trial.simulation.after(trial.between(1, 4000), () => trial.venue.publish([trade]));
+    }),
+  fromTomorrow: (trial) =>
+    trial.fates.push((trade) => trial.sendChanged(trade, { T: trade.time + 86_400_000 })),
+  mangled: (trial) => trial.fates.push((trade) => trial.sendChanged(trade, { p: "1.2.3" })),
+  goneForGood: (trial) => trial.fates.push((trade) => Object.assign(trade, { gone: true })),
+  restLags: (trial) =>
+    trial.during(40_000, (isOn) => (trial.venue.rest.lagMs = isOn ? trial.between(1, 25_000) : 0)),
+  restFails(trial) {
+    const refusal = trial.pick([{ status: 500 }, { status: 429, retryAfterSeconds: 20 }]);
+    trial.during(40_000, (isOn) => (trial.venue.rest.refusal = isOn ? refusal : null));
+  },
+  restHangs: (trial) => trial.during(30_000, (isOn) => (trial.simulation.restHangs = isOn)),
+  restBabbles: (trial) =>
+    trial.during(5000, (isOn) => {
+      const body = trial.pick(["<html>", "{}", "[null,{}]"]);
+      trial.simulation.alterAnswer = (answer) => (isOn ? { ...answer, body } : answer);
+    }),
+  offline(trial) {
+    const state = trial.pick(["down", "void"] as const);
+    trial.during(30_000, (isOn) => (trial.simulation.network = isOn ? state : "up"));
+    trial.venue.stall("all");
+  },
+};
+
+export async function runSchedule(seed: number, faults: typeof FAULTS) {
+  const trial = new Trial({ ...FEEDS[seed % FEEDS.length], symbols: SYMBOLS }, seed);
+  await trial.begin();
+  for (let left = trial.between(3, 12); left > 0; left--) {
+    const name = trial.pick(Object.keys(faults));
+    trial.simulation.after(trial.between(0, FAULTS_MS), () => {
+      trial.story.push(`${name} at ${trial.simulation.elapsed}`);
+      faults[name](trial);
+    });
+  }
+  await trial.run(FAULTS_MS + 45_000);
+  trial.trading = false;
+  await trial.run(60_000);
+  // A loss shows only once a later trade of the symbol has come.
+  for (const symbol of SYMBOLS) trial.trade(symbol);
+  await trial.run(100_000);
+  return trial;
+}
