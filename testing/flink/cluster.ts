@@ -1,15 +1,14 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, delimiter, join } from "node:path";
-import { buildJob } from "../../engine/connectors/flink/build";
+import { join } from "node:path";
 import { FLINK_JVM_FLAGS, jdkCommand } from "../../engine/connectors/flink/java";
-import { SMALL_JVM } from "../services/java";
+import { classpathOf, SMALL_JVM } from "../services/java";
 import { freePorts, serverProcess } from "../services/process";
 
 const RUNTIME = "org.apache.flink.runtime";
 
 /** A start script would work the memory sizes out. */
-const configuration = (folder: string, restPort: number, rpcPort: number) => `
+const configuration = (folder: string, restPort: number, rpcPort: number, slots: number) => `
 rest.address: 127.0.0.1
 rest.bind-address: 127.0.0.1
 rest.port: ${restPort}
@@ -18,7 +17,7 @@ jobmanager.bind-host: 127.0.0.1
 jobmanager.rpc.port: ${rpcPort}
 taskmanager.host: 127.0.0.1
 taskmanager.bind-host: 127.0.0.1
-taskmanager.numberOfTaskSlots: 1
+taskmanager.numberOfTaskSlots: ${slots}
 taskmanager.cpu.cores: 1
 taskmanager.memory.framework.heap.size: 128m
 taskmanager.memory.framework.off-heap.size: 128m
@@ -38,20 +37,23 @@ heartbeat.interval: 1s
 pekko.ask.timeout: 2min
 `;
 
-/** A session cluster on loopback: a JobManager and TaskManagers of one slot, each its own process. */
-export async function startFlinkCluster(taskManagers: number) {
+/** A session cluster on loopback: a JobManager and TaskManagers, each its own process. */
+export async function startFlinkCluster({
+  taskManagers,
+  slots,
+}: {
+  taskManagers: number;
+  slots: number;
+}) {
   const folder = mkdtempSync(join(tmpdir(), "tidemark-flink-cluster-"));
   const [restPort, rpcPort] = await freePorts(2);
-  writeFileSync(join(folder, "config.yaml"), configuration(folder, restPort!, rpcPort!));
-  // As on a real cluster, the job's jar and Hadoop are not on the class path.
-  const { libraries } = await buildJob(() => {});
-  const classpath = libraries.filter((path) => !basename(path).startsWith("hadoop-"));
+  writeFileSync(join(folder, "config.yaml"), configuration(folder, restPort!, rpcPort!, slots));
   const jvm = [
     ...SMALL_JVM,
     ...FLINK_JVM_FLAGS,
     "-Dorg.slf4j.simpleLogger.defaultLogLevel=info",
     `-Djava.io.tmpdir=${folder}`,
-    ...["-cp", classpath.join(delimiter)],
+    ...["-cp", await classpathOf("flink")],
   ];
   const processes: ReturnType<typeof serverProcess>[] = [];
   async function start(main: string, readyLine: RegExp) {
