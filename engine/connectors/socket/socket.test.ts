@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { runCli } from "../../../testing/cli";
 import { drive, eventually, failureOf, readToEnd, tradesIn } from "../../../testing/services/drive";
 import { freePorts } from "../../../testing/services/process";
+import { serverOn } from "../../../testing/services/serve";
 import { startTcpServer } from "../../../testing/services/tcp";
 import { socketSource } from "./socket-source";
 import { openTradeSocket } from "./trade-socket";
@@ -102,5 +103,12 @@ describe("trades from tcp://", () => {
     const run = await runCli(["run", server.url, "--window", "tumbling:1m", "--format", "jsonl"]);
     expect(run.status, run.stderr).toBe(0);
     expect(JSON.parse(run.stdout)).toMatchObject({ start, vwap: "15", trades: 2 });
+  });
+
+  it("feeds the dashboard's server", async () => {
+    const { url } = await serve((socket) => socket.write(line(1, Date.now()) + "nonsense\n"));
+    const { health } = await serverOn(url).start();
+    const expected = { source: { kind: "tcp", state: "live" }, events: 1, rejected: 1 };
+    await eventually(async () => expect(await health()).toMatchObject(expected));
   });
 });
