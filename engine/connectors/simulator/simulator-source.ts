@@ -148,8 +148,14 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   removeSymbol(spelling: string): void {
     const symbol = normalizeSymbol(spelling);
     const market = this.#markets.get(symbol);
-    if (market) this.#removed.set(symbol, market.state);
+    if (!market) return;
+    this.#removed.set(symbol, market.state);
     this.#markets.delete(symbol);
+    const time = market.state.underWay.reduce(
+      (least, { time }) => Math.min(least, time),
+      this.#until,
+    );
+    this.#announcements.push({ kind: "history-end", symbol, time });
   }
 
   searchSymbols(text: string): Promise<string[]> {
@@ -165,6 +171,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
     if (before) Object.assign(state, { nextId: before.nextId, logReturn: before.logReturn });
     this.#markets.set(symbol, new Market(state, this.#seed));
     this.#announcements.push({ kind: "history-start", symbol, time: this.#until });
+    if (before) this.#announcements.push({ kind: "history-end", symbol, time: null });
   }
 
   #present(): number {

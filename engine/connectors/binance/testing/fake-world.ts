@@ -139,7 +139,8 @@ export class Simulation {
     let closed = false;
     let unread: (() => void)[] | null = null;
     const [toClient, toExchange] = [this.#pipe(), this.#pipe()];
-    const tell = (news: () => void) => toClient(() => closed || (unread?.push(news) ?? news()));
+    const read = (news: () => void) => closed || (unread?.push(news) ?? news());
+    const tell = (news: () => void) => toClient(() => read(news));
     const end = (cause: string, answer?: HttpAnswer) =>
       tell(() => {
         closed = true;
@@ -165,9 +166,9 @@ export class Simulation {
     return {
       send: (text: string) => toExchange(() => session!.onMessage(text)),
       setPaused(paused: boolean) {
-        if (paused) unread ??= [];
-        else for (const news of unread?.splice(0) ?? []) tell(news);
-        if (!paused) unread = null;
+        const backlog = paused ? [] : (unread ?? []);
+        unread = paused ? (unread ?? []) : null;
+        for (const news of backlog) read(news);
       },
       close() {
         closed = true;
