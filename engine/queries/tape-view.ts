@@ -1,5 +1,6 @@
 import type { TradeBatch } from "../trades/batch";
 import type { SymbolTable } from "../trades/symbols";
+import type { Digest } from "./pipeline/digest";
 
 /** A run of admitted events. A chunk is the same object for as long as it is on the tape. */
 export interface Chunk {
@@ -10,6 +11,8 @@ export interface Chunk {
   readonly sealed: boolean;
   /** Loads it if need be. A damaged chunk gives no rows. Use the batch at once; don't keep it. */
   events(): TradeBatch;
+  /** On a stored tape: the one made as it was sealed, if any was. Use it at once, too. */
+  digest?(): Digest | null;
 }
 
 /** Where a symbol stood just before the tape's first kept event. */

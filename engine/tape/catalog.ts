@@ -20,7 +20,7 @@ export interface TapeEntry extends TapeIdentity {
   served: number;
 }
 
-/** The keys of one tape's records. Events and summaries add their first position. */
+/** The keys of one tape's records. Events, summaries and digests add their first position. */
 export interface TapeKeys {
   all: Key;
   entry: Key;
@@ -28,6 +28,7 @@ export interface TapeKeys {
   head: Key;
   events: Key;
   summaries: Key;
+  digests: Key;
 }
 
 export function tapeKeys(id: string): TapeKeys {
@@ -38,6 +39,7 @@ export function tapeKeys(id: string): TapeKeys {
     head: [id, "head"],
     events: [id, "events"],
     summaries: [id, "summary"],
+    digests: [id, "digest"],
   };
 }
 

@@ -39,7 +39,7 @@ export function spansOf(batch: TradeBatch, from = 0, to = batch.length): SymbolS
       bySymbol.set(symbol, span);
     }
     if (time < span.leastTime) span.leastTime = time;
-    if (time > span.newestTime) span.newestTime = time;
+    if (time >= span.newestTime) span.newestTime = time;
     if (id < span.leastId) span.leastId = id;
     if (id > span.greatestId) span.greatestId = id;
     span.lastArrival = batch.arrival[row]!;

@@ -1,14 +1,16 @@
+import { type Digest, digestRows } from "../queries/pipeline/digest";
 import type { Chunk } from "../queries/tape-view";
 import { TradeBatch } from "../trades/batch";
 import type { SymbolTable } from "../trades/symbols";
 import type { TapeKeys } from "./catalog";
 import { decodeChunk, encodeChunk } from "./chunk-codec";
 import { type ChunkSummary, spansOf, summarize, type SymbolSpan } from "./chunk-summary";
+import { DigestDecoder, encodeDigest } from "./digest-codec";
 import { isSound } from "./record";
 import type { Store } from "./store";
 
 /** Chunks kept decoded. Past it, the one used longest ago gives up its columns. */
-const DECODED_CHUNKS_MAX = 32;
+const DECODED_CHUNKS_MAX = 4;
 
 /** What the chunks of one tape share. */
 export class Shelf {
@@ -16,6 +18,9 @@ export class Shelf {
   readonly keys: TapeKeys;
   readonly symbols: SymbolTable;
   readonly noEvents: TradeBatch;
+  readonly digests: DigestDecoder;
+  /** By symbol, the newest time in any chunk that has been sealed. */
+  readonly newest: number[] = [];
   onDamage: (chunk: TapeChunk) => void = () => {};
   readonly #decoded = new Map<TapeChunk, TradeBatch>();
 
@@ -24,6 +29,12 @@ export class Shelf {
     this.keys = keys;
     this.symbols = symbols;
     this.noEvents = new TradeBatch(symbols, 0);
+    this.digests = new DigestDecoder(symbols);
+  }
+
+  raiseNewest(symbolName: string, time: number): void {
+    const symbol = this.symbols.intern(symbolName);
+    this.newest[symbol] = Math.max(time, this.newest[symbol] ?? -Infinity);
   }
 
   find(chunk: TapeChunk): TradeBatch | undefined {
@@ -47,6 +58,12 @@ export class Shelf {
   }
 }
 
+export interface ChunkRecords {
+  record: Buffer | null;
+  digest: Buffer | null;
+  summary: ChunkSummary;
+}
+
 export class TapeChunk implements Chunk {
   readonly start: number;
   length = 0;
@@ -55,10 +72,11 @@ export class TapeChunk implements Chunk {
   /** Its events are gone. */
   lost = false;
   /** From sealing until it is on disk. */
-  unsaved: { record: Buffer | null; summary: ChunkSummary } | null = null;
+  unsaved: ChunkRecords | null = null;
   readonly #shelf: Shelf;
   #open: TradeBatch | null = null;
   #checked = false;
+  #hasDigest: boolean | undefined;
 
   /** Without a summary it is a new, open chunk. */
   constructor(shelf: Shelf, start: number, stored?: Omit<ChunkSummary, "sealed" | "spans">) {
@@ -85,11 +103,16 @@ export class TapeChunk implements Chunk {
 
   seal(): void {
     const batch = this.#open!;
+    const shelf = this.#shelf;
     const record = encodeChunk(batch);
-    this.unsaved = { record, summary: summarize(batch, 0, record, true) };
-    this.bytes = record.length;
+    const summary = summarize(batch, 0, record, true);
+    const digested = digestRows(batch, 0, batch.length, shelf.newest);
+    const digest = digested && encodeDigest(digested);
+    for (const { symbol, newestTime } of summary.spans) shelf.raiseNewest(symbol, newestTime);
+    this.bytes = summary.bytes += digest?.length ?? 0;
+    this.unsaved = { record, digest, summary };
     this.#open = null;
-    this.#shelf.keep(this, batch);
+    shelf.keep(this, batch);
   }
 
   events(): TradeBatch {
@@ -98,15 +121,28 @@ export class TapeChunk implements Chunk {
     const decoded = this.#open ?? shelf.find(this);
     if (decoded) return decoded;
 
-    const record = this.unsaved?.record ?? shelf.store.record([...shelf.keys.events, this.start]);
-    if (!record || !(this.#checked ||= isSound(record))) {
-      this.lost = true;
-      shelf.onDamage(this);
-      return shelf.noEvents;
-    }
+    const record = this.#soundRecord();
+    if (!record) return shelf.noEvents;
     const batch = decodeChunk(record, shelf.spare());
     shelf.keep(this, batch);
     return batch;
+  }
+
+  digest(): Digest | null {
+    const { store, keys, digests } = this.#shelf;
+    // The events are checked too, so that damage shows whichever definitions there are.
+    if (this.lost || !this.sealed || !(this.#checked || this.#soundRecord())) return null;
+    const record = this.unsaved ? this.unsaved.digest : store.record([...keys.digests, this.start]);
+    return record && (this.#hasDigest ??= isSound(record)) ? digests.decode(record) : null;
+  }
+
+  #soundRecord(): Buffer | null {
+    const shelf = this.#shelf;
+    const record = this.unsaved?.record ?? shelf.store.record([...shelf.keys.events, this.start]);
+    if (record && (this.#checked ||= isSound(record))) return record;
+    this.lost = true;
+    shelf.onDamage(this);
+    return null;
   }
 
   /** Read from disk each time: with many symbols, all summaries together would be large. */

@@ -44,6 +44,7 @@ export function loadChunks(shelf: Shelf, start: number | undefined, end = 0): Lo
     chunks.push(new TapeChunk(shelf, at, summary));
     if (summary.sealed || !isSound(shelf.store.record([...shelf.keys.events, at]))) {
       firstPiece = chunks.length;
+      for (const { symbol, newestTime } of summary.spans) shelf.raiseNewest(symbol, newestTime);
     }
     loaded.extents.add(summary.spans);
     newestBefore = Math.min(...summary.spans.map((span) => span.newestTime));

@@ -1,8 +1,8 @@
 import { encodeChunk } from "./chunk-codec";
-import { type ChunkSummary, summarize } from "./chunk-summary";
+import { summarize } from "./chunk-summary";
 import { packValue } from "./record";
 import type { Write } from "./store";
-import type { Shelf, TapeChunk } from "./tape-chunk";
+import type { ChunkRecords, Shelf, TapeChunk } from "./tape-chunk";
 import type { TapeHead, TapeState } from "./tape-records";
 
 /** Trades leave this much of the disk free, so that settings can still be saved. */
@@ -29,14 +29,14 @@ export class TapeWriter {
   }
 
   get unsavedBytes(): number {
-    return this.unsaved.reduce((bytes, chunk) => bytes + (chunk.unsaved?.record?.length ?? 0), 0);
+    return this.unsaved.reduce((bytes, chunk) => bytes + chunk.bytes, 0);
   }
 
   drop(chunks: readonly TapeChunk[], head: TapeHead): void {
     this.#head = head;
     this.unsaved = this.unsaved.filter((chunk) => chunk.start >= head.start);
     for (const { start, unsaved } of chunks) {
-      if (!unsaved) this.#waiting.push(...this.#chunkWrites(start, null, null));
+      if (!unsaved) this.#waiting.push(...this.#chunkWrites(start, null));
     }
   }
 
@@ -50,17 +50,15 @@ export class TapeWriter {
 
     const writes = [
       ...this.#waiting,
-      ...this.#pieces.filter(isReplaced).flatMap((at) => this.#chunkWrites(at, null, null)),
-      ...sealed.flatMap(({ start, unsaved }) =>
-        this.#chunkWrites(start, unsaved!.record, unsaved!.summary),
-      ),
+      ...this.#pieces.filter(isReplaced).flatMap((at) => this.#chunkWrites(at, null)),
+      ...sealed.flatMap(({ start, unsaved }) => this.#chunkWrites(start, unsaved)),
     ];
     let pieceBytes = 0;
     if (open && open.end > this.#savedEnd) {
       const from = Math.max(0, this.#savedEnd - open.start);
       const record = encodeChunk(open.events(), from);
       const summary = summarize(open.events(), from, record, false);
-      writes.push(...this.#chunkWrites(open.start + from, record, summary));
+      writes.push(...this.#chunkWrites(open.start + from, { record, digest: null, summary }));
       pieces.push(open.start + from);
       pieceBytes = record.length;
     }
@@ -76,19 +74,20 @@ export class TapeWriter {
     this.unsaved = this.unsaved.filter((chunk) => chunk.unsaved);
     // Retention may have dropped some of these while they were being written.
     for (const { start } of sealed) {
-      if (start < (this.#head?.start ?? 0))
-        this.#waiting.push(...this.#chunkWrites(start, null, null));
+      if (start < (this.#head?.start ?? 0)) this.#waiting.push(...this.#chunkWrites(start, null));
     }
     if (open && !open.sealed) open.bytes += pieceBytes;
     this.#pieces = pieces;
     this.#savedEnd = state.end;
   }
 
-  #chunkWrites(start: number, record: Buffer | null, summary: ChunkSummary | null): Write[] {
+  /** With null, the writes that remove it. */
+  #chunkWrites(start: number, records: ChunkRecords | null): Write[] {
     const { keys } = this.#shelf;
     return [
-      [[...keys.events, start], record],
-      [[...keys.summaries, start], summary && packValue(summary)],
+      [[...keys.events, start], records?.record ?? null],
+      [[...keys.digests, start], records?.digest ?? null],
+      [[...keys.summaries, start], records && packValue(records.summary)],
     ];
   }
 }

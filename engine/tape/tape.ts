@@ -29,6 +29,9 @@ const DEFAULTS: TapeOptions = {
   onDamage() {},
 };
 
+/** Ids with holes between them would otherwise make memory, and every commit, grow for ever. */
+const ID_RANGES_MAX = 2 ** 17;
+
 /** Every admitted trade of one source, in order of arrival. Only recent chunks are in memory. */
 export class Tape {
   readonly identity: TapeIdentity;
@@ -83,6 +86,7 @@ export class Tape {
       serveTape(store, identity),
     );
     this.view = new KeptView(this, head ?? emptyHead(chunks[0]?.start));
+    for (const { symbol, newest } of this.view.origin) this.#shelf.raiseNewest(symbol, newest);
     // A base numbers its symbols as the lost state did.
     if (!state) head?.bases.clear();
     this.admission = new Admission({
@@ -172,6 +176,7 @@ export class Tape {
 
   /** Stores the events together with where the source stands. It may be tried again if it fails. */
   commit(splits: () => unknown[] = () => []): Promise<void> {
+    if (!this.identity.fresh) this.admission.limitIdRanges(ID_RANGES_MAX);
     return this.#commits.take(() =>
       this.#writer.commit(this.#chunks.at(-1), {
         end: this.end,
@@ -190,7 +195,7 @@ export class Tape {
     this.#writer.unsaved.push(chunk);
     while (this.unsavedBytes > this.#options.unsavedBytesMax) {
       const oldest = this.#writer.unsaved.find(({ unsaved }) => unsaved?.record)!;
-      oldest.unsaved!.record = null;
+      oldest.unsaved!.record = oldest.unsaved!.digest = null;
       oldest.bytes = oldest.unsaved!.summary.bytes = 0;
       this.#lose(oldest, "never saved");
     }

@@ -32,7 +32,8 @@ export class Frontiers {
   /** Answers whether this input's frontier may have moved. */
   record(input: number, time: number, arrival: number): boolean {
     this.lastArrival[input] = arrival;
-    const newer = time > this.newest[input]!;
+    // Equal times count, which makes this branch one that the processor can predict.
+    const newer = time >= this.newest[input]!;
     if (newer) this.newest[input] = time;
     if (this.#kind === "shared") return this.raise(time);
     if (this.#kind === "symbol") return newer;

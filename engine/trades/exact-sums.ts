@@ -24,7 +24,8 @@ export interface ExactSums {
 }
 
 export function isBefore(time: number, id: number, otherTime: number, otherId: number): boolean {
-  return time < otherTime || (time === otherTime && id < otherId);
+  // Ids first: they nearly always rise, while equal times come at random and would be mispredicted.
+  return time < otherTime || (id < otherId && time === otherTime);
 }
 
 /** Among trades with the same time and id, those in `later` arrived later. */

@@ -4,7 +4,10 @@ const SYMBOL_LENGTH_MAX = 64;
 
 /** `BTC/USDT` and `btc-usdt` are both `BTCUSDT`. */
 export function normalizeSymbol(text: string): string {
-  const symbol = text.replace(/[\s/-]/g, "").toUpperCase();
+  const symbol = text
+    .normalize("NFKC")
+    .replace(/[\s/-]/g, "")
+    .toUpperCase();
   if (symbol === "" || symbol.length > SYMBOL_LENGTH_MAX) {
     const rule = `a symbol has 1 to ${SYMBOL_LENGTH_MAX} characters, such as BTCUSDT`;
     throw new TidemarkError("input", `symbol ${quote(text)} is not valid: ${rule}`, {

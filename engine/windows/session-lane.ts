@@ -23,7 +23,7 @@ export class SessionLane<Key, Value, Accumulator> extends Lane<Key, Value, Accum
     ) {
       last.accumulator = host.aggregator.add(last.accumulator, value);
       // Its timer stays where it was; the operator sets it again when it finds nothing due.
-      last.end = Math.max(last.end, time + this.#gapMs);
+      if (time + this.#gapMs >= last.end) last.end = time + this.#gapMs;
       return "on-time";
     }
     return this.#place(time, value);

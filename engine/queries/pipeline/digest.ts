@@ -4,7 +4,7 @@ import { addRow, createSummary, type TradeSummary } from "../../trades/summary";
 import type { Settings } from "../definition";
 
 const SECOND_MS = 1000;
-/** With fewer rows to a sum than this, a digest saves little time and costs much memory. */
+/** With fewer rows to a sum than this, a digest saves little time and costs much room. */
 const ROWS_PER_SUM_MIN = 8;
 
 /**
@@ -25,6 +25,8 @@ export interface Digest {
     newest: number;
     lastArrival: number;
   }[];
+  /** It holds only for a reader whose newest time, of any symbol, is this one. */
+  readonly frontierBefore: number;
   readonly lastArrival: number;
 }
 
@@ -44,6 +46,10 @@ export function acceptsDigests({
   return shape.kind === "cumulative" && whole(shape.periodMs, shape.stepMs);
 }
 
+export function newestOfAll(newest: readonly number[]): number {
+  return newest.reduce((a, b) => Math.max(a, b), -Infinity);
+}
+
 /** `newestBefore` is by symbol. Null if a digest would not pay. */
 export function digestRows(
   batch: TradeBatch,
@@ -61,7 +67,8 @@ export function digestRows(
   }));
   const sums: Digest["sums"][number][] = [];
   const [stragglerRows, sharedNewest, ownNewest]: [number[], number[], number[]] = [[], [], []];
-  let frontier = newestBefore.reduce((a, b) => Math.max(a, b), -Infinity);
+  const frontierBefore = newestOfAll(newestBefore);
+  let frontier = frontierBefore;
   let second = alignDown(frontier, SECOND_MS);
 
   for (let row = from; row < to; row++) {
@@ -74,7 +81,7 @@ export function digestRows(
       sharedNewest.push(frontier);
       ownNewest.push(state.newest);
     } else {
-      if (time > frontier) frontier = time;
+      if (time >= frontier) frontier = time;
       if (time >= second + SECOND_MS) second = alignDown(time, SECOND_MS);
       if (state.second !== second) {
         if (sums.length * ROWS_PER_SUM_MIN >= to - from) return null;
@@ -83,7 +90,7 @@ export function digestRows(
       }
       addRow(state.summary!, batch, row);
     }
-    if (time > state.newest) state.newest = time;
+    if (time >= state.newest) state.newest = time;
   }
   if (4 * stragglerRows.length > to - from) return null;
 
@@ -95,6 +102,7 @@ export function digestRows(
     sharedNewest: Float64Array.from(sharedNewest),
     ownNewest: Float64Array.from(ownNewest),
     symbols: states.filter((state) => state.events > 0),
+    frontierBefore,
     lastArrival: batch.arrival[to - 1]!,
   };
 }

@@ -1,6 +1,7 @@
 import { countWhile } from "../../time/search";
 import { totalsOf, type TradeSummary } from "../../trades/summary";
 import { hasFired } from "../../windows/rules";
+import { newestOfAll } from "../pipeline/digest";
 import type { TimeWindows } from "../pipeline/time-windows";
 import type { WindowResult, WindowState } from "../rows";
 import type { TapeView } from "../tape-view";
@@ -55,7 +56,7 @@ export function selectWindows(
 /** Of the windows that end after the newest event, only the first is listed. */
 export function lastListedEnd(windows: TimeWindows | null): number {
   if (windows?.assigner.kind !== "grid") return Infinity;
-  const newest = windows.frontiers.newest.reduce((a, b) => Math.max(a, b), -Infinity);
+  const newest = newestOfAll(windows.frontiers.newest);
   return newest === -Infinity ? newest : windows.assigner.endAfter(newest);
 }
 

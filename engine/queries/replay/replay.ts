@@ -1,10 +1,10 @@
 import { TidemarkError } from "../../errors";
 import { isBars, type Settings } from "../definition";
-import { acceptsDigests } from "../pipeline/digest";
+import { acceptsDigests, type Digest, newestOfAll } from "../pipeline/digest";
 import type { Observer } from "../pipeline/observer";
 import { Pipeline, type PipelineSnapshot } from "../pipeline/pipeline";
-import type { Steps, TapeView } from "../tape-view";
-import { DigestCache } from "./digest-cache";
+import type { Chunk, Steps, TapeView } from "../tape-view";
+import { tailDigest } from "./tail-digest";
 
 const SNAPSHOT_VERSION = 1;
 /** About a millisecond's work when rows are taken singly. */
@@ -30,17 +30,17 @@ export class Replay<Watcher extends Observer> {
   pipeline!: Pipeline;
   readonly #subject: Subject;
   readonly #makeObserver: () => Watcher;
-  readonly #digests: DigestCache | null;
+  readonly #takesDigests: boolean;
 
   constructor(subject: Subject, makeObserver: () => Watcher) {
-    const { base, settings, tape } = subject;
+    const { base, settings } = subject;
     if (base && base.version !== SNAPSHOT_VERSION) {
       const message = `A window's stored state has format ${base.version}, and this Tidemark reads format ${SNAPSHOT_VERSION}. Upgrade Tidemark.`;
       throw new TidemarkError("input", message);
     }
     this.#subject = subject;
     this.#makeObserver = makeObserver;
-    this.#digests = acceptsDigests(settings) ? DigestCache.of(tape) : null;
+    this.#takesDigests = acceptsDigests(settings);
     this.#rewind();
   }
 
@@ -66,9 +66,7 @@ export class Replay<Watcher extends Observer> {
     const { pipeline, observer } = this;
     const chunk = this.#subject.tape.chunkAt(this.position);
     const chunkEnd = chunk.start + chunk.length;
-    const digest =
-      chunkEnd <= positionMax &&
-      this.#digests?.from(this.position, chunk, pipeline.windows!.frontiers.newest);
+    const digest = this.#takesDigests && chunkEnd <= positionMax && this.#digestOf(chunk);
     if (digest && digest.lastArrival < (observer.everyEventFrom ?? Infinity)) {
       pipeline.windows!.pushDigest(digest);
       this.position = chunkEnd;
@@ -78,11 +76,20 @@ export class Replay<Watcher extends Observer> {
     const to = Math.min(
       chunkEnd,
       positionMax,
-      this.#digests ? Infinity : this.position + STEP_ROWS,
+      this.#takesDigests ? Infinity : this.position + STEP_ROWS,
     );
     const batch = chunk.events();
     pipeline.push(batch, this.position - chunk.start, Math.min(batch.length, to - chunk.start));
     this.position = to;
+  }
+
+  #digestOf(chunk: Chunk): Digest | null {
+    const { newest } = this.pipeline.windows!.frontiers;
+    if (!chunk.digest || !chunk.sealed || this.position > chunk.start)
+      return tailDigest(this.#subject.tape, chunk, this.position, newest);
+    const digest = chunk.digest();
+    // They differ only after a chunk has been lost.
+    return digest?.frontierBefore === newestOfAll(newest) ? digest : null;
   }
 
   #rewind(): void {
