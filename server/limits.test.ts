@@ -38,7 +38,7 @@ async function underCap(attempts: (server) => Promise<void>, args: string[] = []
 describe("past a limit comes a refusal that names it, and the feed carries on", () => {
   it("for bodies, uploads and definitions", () =>
     underCap(
-      async ({ call }) => {
+      async ({ call, url }) => {
         const create = (body) => call("POST", "/api/windows", body);
         const padded = (bytes) => '{"window":"count:9"}'.padEnd(bytes);
         expect((await create(padded(65_536))).status).toBe(201);
@@ -52,7 +52,12 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
         expect(await upload("x", { "content-length": 9e6 })).toMatchObject(refusal(413, /8 MB/));
         // Gzip members can be strung together: this is 400 MiB with no line break.
         const packed = Buffer.concat(Array(400).fill(gzipSync(Buffer.alloc(MEBIBYTE, "x"))));
-        expect(await upload(packed)).toMatchObject({ status: expect.toBeOneOf([400, 422]) });
+        expect(await upload(packed)).toMatchObject(refusal(422, /1 MiB/));
+        const noTrade = gzipSync(`{"e":"kline","note":"${"x".repeat(MEBIBYTE / 2)}"}\n`);
+        const bomb = Buffer.concat(Array(800).fill(noTrade));
+        expect(await upload(bomb)).toMatchObject(
+          refusal(422, /unpacks to more than the limit of 122 MiB/),
+        );
 
         expect(await create({ window: "sliding:100001ms/1ms" })).toMatchObject(
           refusal(400, /100,000/),
@@ -65,6 +70,14 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
         );
         const symbols = Array.from({ length: 1025 }, (_, index) => `S${index}`);
         expect(await create({ window: "count:9", symbols })).toMatchObject(refusal(400, /1,?024/));
+        const held = Array.from({ length: 512 }, () =>
+          request(`${url}/api/windows`, { method: "POST", agent: false }).on("error", () => {}),
+        );
+        for (const sent of held) sent.write("{");
+        const health = () => call("GET", "/api/health");
+        await until(async () => expect(await health()).toMatchObject(refusal(429, /512 requests/)));
+        for (const sent of held) sent.destroy();
+        await until(async () => expect((await health()).status).toBe(200));
 
         const { windows } = (await call("GET", "/api/windows")).json;
         const rows = await call("GET", `/api/windows/${windows[0].id}/results?limit=100001`);
@@ -78,7 +91,7 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
     ));
 
   it("for socket clients, their messages and their views", () =>
-    underCap(async ({ url }) => {
+    underCap(async ({ url, call }) => {
       const large = await connect(url);
       large.socket.send(" ".repeat(65_537));
       expect((await large.closed).code).toBe(1009);
@@ -103,12 +116,39 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
         expect([...greedy[1].ended]).toEqual([["100", expect.stringContaining("500,000")]]),
       );
 
+      for (const { socket } of greedy) socket.terminate();
+      await until(async () =>
+        expect((await call("GET", "/metrics")).text).toContain("tidemark_clients 1\n"),
+      );
+
       const crowd = [];
-      while (crowd.length < 256 - 3) crowd.push(await connect(url, { record: false }));
+      while (crowd.length < 17) crowd.push(await connect(url, { record: false }));
+      for (let view = 0; view <= 1024; view++)
+        crowd[view >> 6].subscribe(`${view}`, { window, limit: 1, from: view, to: view });
+      await until(() =>
+        expect(crowd.flatMap(({ ended }) => [...ended.values()])).toContainEqual(
+          expect.stringContaining("1,024 views"),
+        ),
+      );
+
+      while (crowd.length < 256 - 1) crowd.push(await connect(url, { record: false }));
       await expect(connect(url)).rejects.toThrow(/^503 .*limit of 256 socket clients/);
-      for (const { socket } of [...crowd, ...greedy]) socket.terminate();
+      for (const { socket } of crowd) socket.terminate();
       await until(() => connect(url));
     }));
+
+  it("for live symbols", () => {
+    const symbols = Array.from({ length: 1024 }, (_, index) => `COIN${index}USDT`);
+    return underCap(
+      async ({ call }) => {
+        const add = () => call("POST", "/api/symbols", { symbol: "ONEMOREUSDT" });
+        expect(await add()).toMatchObject(refusal(422, /1,024/));
+        await call("DELETE", "/api/symbols/COIN0USDT");
+        expect((await add()).status).toBe(200);
+      },
+      ["--symbols", symbols.join()],
+    );
+  });
 
   it("for a live record that is too long or has too many digits", async () => {
     const { feed, trades, get } = await testServer();
@@ -120,6 +160,25 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
     expect(rejections.map(({ cause }) => cause)).toEqual([
       expect.stringContaining("1 MiB"),
       expect.stringContaining("18"),
+    ]);
+  });
+
+  it("for the symbols of a source that is not subscribed to", async () => {
+    const { feed, get } = await testServer();
+    const line = (coin: number) =>
+      JSON.stringify({ symbol: `COIN${coin}`, time: T0, price: "1", quantity: "1" });
+    await feed.write(`${[...Array(1030).keys(), 7].map(line).join("\n")}\n`);
+    await until(async () =>
+      expect(await get("/api/health")).toMatchObject({ events: 1025, rejected: 6 }),
+    );
+    const { symbols, rejections } = await get("/api/health");
+    expect(symbols).toHaveLength(1024);
+    expect(rejections[0]).toMatchObject({
+      text: "COIN1024",
+      cause: expect.stringContaining("1,024"),
+    });
+    expect((await get("/api/windows/candles/results?symbol=COIN7")).results).toMatchObject([
+      { trades: 2 },
     ]);
   });
 

@@ -2,6 +2,8 @@
 export const LIMITS = {
   bodyBytes: 64 * 1024,
   jsonDepth: 16,
+  /** An archive may unpack to this many times `--max-upload`. */
+  unpackedTimesUpload: 16,
   connections: 2048,
   requestsAtOnce: 512,
   /** A read of more rows than this is large. */

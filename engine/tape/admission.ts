@@ -71,8 +71,8 @@ export class Admission {
     for (let row = 0; row < batch.length; row++) {
       const state = (states[symbol[row]!] ??= this.#stateOf(batch.symbols.name(symbol[row]!)));
       if (this.#isDuplicate(state, id[row]!, time[row]!)) continue;
-      if (time[row]! > state.newest) state.newest = time[row]!;
-      if (time[row]! > this.#newest) this.#newest = time[row]!;
+      if (time[row]! >= state.newest) state.newest = time[row]!;
+      if (time[row]! >= this.#newest) this.#newest = time[row]!;
       this.raiseClock(Number.isNaN(arrival[row]) ? this.#newest : arrival[row]!);
       arrival[row] = this.clock;
       symbol[row] = state.index;
@@ -91,6 +91,11 @@ export class Admission {
 
   raiseClock(now: number): void {
     if (now > this.clock) this.clock = now;
+  }
+
+  /** Keeps about that many ranges of seen ids in all: each symbol's highest. */
+  limitIdRanges(ranges: number): void {
+    for (const { ids } of this.#states.values()) ids.keepHighest(ranges / this.#states.size);
   }
 
   snapshot(): AdmissionSnapshot {

@@ -28,6 +28,14 @@ export class SeenIds {
     return this.#topTo < 0 ? [] : [...this.#blocks.flat(), this.#topFrom, this.#topTo];
   }
 
+  /** Forgets whole blocks of the lowest ranges, as long as at least that many ranges stay. */
+  keepHighest(ranges: number): void {
+    const blocks = this.#blocks;
+    let first = blocks.length;
+    for (let kept = 0; first > 0 && kept < ranges;) kept += blocks[--first]!.length / 2;
+    blocks.splice(0, first);
+  }
+
   #startTop(from: number, to: number): void {
     if (this.#topTo >= 0) {
       const last = this.#blocks.at(-1);

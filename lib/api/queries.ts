@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { cause, outcome } from "./rows";
+import { speed } from "./status";
 
 /** The parameters in a URL, which all come as text. */
 
@@ -84,5 +85,6 @@ export const uploadQuery = z.object({
     .string()
     .regex(/^(max|(?=.*[1-9])\d{1,9}(\.\d{1,9})?)$/, "must be above 0, or max")
     .transform((text) => (text === "max" ? text : Number(text)))
+    .pipe(speed)
     .optional(),
 });

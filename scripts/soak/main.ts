@@ -15,8 +15,8 @@ import { judgeMemory, type MemorySample, sampleMemory } from "./memory";
 
 const SAMPLES = 720;
 const SAMPLES_PER_LINE = 12;
-/** The simulator trades in bursts, so its rate is met only on average. */
-const RATE_SHARE_MIN = 0.9;
+/** The simulator has busy and quiet spells, so it is asked for more than the least that passes. */
+const RATE_MARGIN = 1.15;
 
 const { values: flags } = parseArgs({
   options: {
@@ -29,7 +29,12 @@ const durationMs = parseDuration(flags.duration) ?? fail("--duration takes one s
 await build({ steps: ["command", "dashboard"] });
 
 const folder = mkdtempSync(join(tmpdir(), "tidemark-soak-"));
-const source = ["--source", "simulator", "--rate", flags.rate];
+const source = [
+  "--source",
+  "simulator",
+  "--rate",
+  `${Math.ceil(Number(flags.rate) * RATE_MARGIN)}`,
+];
 // The comparison with `run` needs the whole tape.
 const storage = ["--data", join(folder, "data"), "--retain", "inf", "--max-size", "1TB"];
 const server = await whenServing(
@@ -51,7 +56,7 @@ try {
   const rate = Math.round((last.events - first.events) / ((last.atMs - first.atMs) / 1000));
   verdicts.push(
     {
-      passed: rate >= Number(flags.rate) * RATE_SHARE_MIN,
+      passed: rate >= Number(flags.rate),
       text: `${events} events, ${rate} a second`,
     },
     {

@@ -6,6 +6,7 @@ import type { Body, Query, Reply, RouteName } from "../../lib/api/routes";
 import type { Speed } from "../../lib/api/status";
 import { formatSize } from "../size";
 import type { Engine, WindowKeys, WindowReader } from "../engine/engine";
+import { LIMITS } from "../limits";
 import type { Metrics } from "../metrics";
 import { statusOf, windowEntryOf } from "../published";
 import { limitedBody } from "./body";
@@ -122,9 +123,10 @@ function sourceHandlers({ engine, readOnly, uploadBytesMax }: ApiContext) {
     addSymbol: ({ body }) => engine.addSymbol(normalizeSymbol(body.symbol)).then(health),
     removeSymbol: ({ subject }) => engine.removeSymbol(normalizeSymbol(subject)).then(health),
     switchSource: ({ body }) => engine.switchSource(body.source).then(health),
-    upload({ request, query: { name, speed, ...options } }) {
+    upload({ request, query: { name, speed, ...reading } }) {
       const limit = `${formatSize(uploadBytesMax)} for an upload (--max-upload)`;
       const body = limitedBody(request, uploadBytesMax, limit);
+      const options = { ...reading, unpackedBytesMax: uploadBytesMax * LIMITS.unpackedTimesUpload };
       return engine.playUpload({ name, body, options, speed: pace(speed) }).then(health);
     },
     playback({ body: { playing, speed } }) {

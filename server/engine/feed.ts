@@ -2,9 +2,12 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import type { ReaderOutput } from "../../engine/connectors/source-reader";
 import type { Delivery, Rejection, TradeSource } from "../../engine/connectors/trade-source";
 import { messageOf } from "../../engine/errors";
+import { SYMBOLS_MAX } from "../../engine/queries/definition";
 import type { Tape } from "../../engine/tape/tape";
+import type { TradeBatch } from "../../engine/trades/batch";
 import { Pacer } from "./pacer";
 import { SLICE_MS, SLICE_ROWS_MAX } from "./scheduler";
+import { takeOutExtraSymbols } from "./symbol-limit";
 import type { Log } from "./types";
 
 /** Trades gather for this long, so that every definition takes many in one pass. */
@@ -14,6 +17,7 @@ const TICK_MS = 100;
 /** Past these, the oldest is forgotten. */
 const REJECTIONS_MAX = 20;
 const WARNINGS_MAX = 5;
+const NO_ROOM = `its symbol is past the limit of ${SYMBOLS_MAX.toLocaleString("en")} live symbols. Choose some with --symbols`;
 
 export interface FeedOptions {
   speed: number;
@@ -106,6 +110,14 @@ export class Feed {
     this.#tape.completeness.stored.outages.push({ from: -Infinity, to: time - 1 });
   }
 
+  /** A source that subscribes to symbols keeps to the limit itself. */
+  #limitSymbols(batch: TradeBatch): void {
+    if (!this.#source.live || this.#source.addSymbol) return;
+    for (const text of takeOutExtraSymbols(batch, this.#tape.symbols)) {
+      this.#take({ kind: "rejected", place: this.#source.status().label, cause: NO_ROOM, text });
+    }
+  }
+
   /** Works for a slice at most. Answers how long there is nothing to do. */
   #pump(): number {
     const deadline = performance.now() + SLICE_MS;
@@ -150,6 +162,7 @@ export class Feed {
     const tape = this.#tape;
     switch (delivery.kind) {
       case "trades": {
+        this.#limitSymbols(delivery.batch);
         const batch = tape.admission.admit(delivery.batch);
         if (tape.end === 0 && batch.length > 0) this.#markFirstTrade(batch.time[0]!);
         if (this.pacer) this.pacer.hold(batch, this.#source.status().progress);

@@ -1,6 +1,13 @@
 import { TidemarkError } from "../../engine/errors";
 import { isBars, type Settings } from "../../engine/queries/definition";
-import type { LateCounts, LateEvent, ResultRow, WindowResult } from "../../engine/queries/rows";
+import type {
+  LateCounts,
+  LateEvent,
+  Outcome,
+  ResultRow,
+  WindowResult,
+} from "../../engine/queries/rows";
+import { countWhile } from "../../engine/time/search";
 import type { ReadRange, WindowInfo, WindowReader } from "./types";
 
 /** Past either of these, the oldest tenth is forgotten. The topics still have them. */
@@ -15,11 +22,17 @@ export class FollowedRows {
   readonly settings: Settings;
   /** Some rows have been forgotten. */
   trimmed = false;
+  /** The job read made-up trades. */
+  simulated = false;
   /** Oldest first. */
   readonly #bySymbol = new Map<string, WindowResult[]>();
   #rowCount = 0;
   readonly #late: LateEvent[] = [];
-  readonly #dropped = new Map<string, number>();
+  readonly #outcomes: Record<Outcome, Map<string, number>> = {
+    updated: new Map(),
+    partial: new Map(),
+    dropped: new Map(),
+  };
 
   constructor(settings: Settings) {
     this.settings = settings;
@@ -44,7 +57,8 @@ export class FollowedRows {
   }
 
   addLate(event: LateEvent): void {
-    if (event.outcome === "dropped") addTo(this.#dropped, event.symbol, 1);
+    const totals = this.#outcomes[event.outcome];
+    totals.set(event.symbol, (totals.get(event.symbol) ?? 0) + 1);
     if (this.#late.push(event) <= LATE_EVENTS_MAX) return;
     this.#late.splice(0, LATE_EVENTS_MAX / 10);
     this.trimmed = true;
@@ -58,9 +72,9 @@ export class FollowedRows {
     }));
   }
 
-  /** Flink reports only dropped events singly. The other counts come from its rows. */
+  /** Events are counted from the rows, and so are updates where no late topic tells of them. */
   counts(symbol?: string): LateCounts {
-    const counts = { events: 0, updated: 0, partial: 0, dropped: 0 };
+    let [taken, takenLate] = [0, 0];
     const { shape } = this.settings;
     const overlap = shape.kind === "count" ? Math.ceil(shape.size / shape.slide) : 1;
     for (const rows of this.#rowsOf(symbol)) {
@@ -70,14 +84,21 @@ export class FollowedRows {
         const row = rows[at]!;
         if (!isBars(shape) && row.end > coveredFrom) continue;
         coveredFrom = row.start;
-        counts.events += row.trades;
-        counts.updated += row.late;
+        taken += row.trades;
+        takenLate += row.late;
       }
     }
-    for (const [name, events] of this.#dropped) {
-      if (symbol === undefined || name === symbol) counts.dropped += events;
-    }
-    return { ...counts, events: counts.events + counts.dropped };
+    const total = (outcome: Outcome): number =>
+      [...this.#outcomes[outcome]].reduce(
+        (sum, [name, events]) => ((symbol ?? name) === name ? sum + events : sum),
+        0,
+      );
+    return {
+      events: taken + total("dropped"),
+      updated: this.#late.length > 0 ? total("updated") : takenLate,
+      partial: total("partial"),
+      dropped: total("dropped"),
+    };
   }
 
   reader(window: WindowInfo): WindowReader {
@@ -125,18 +146,26 @@ export class FollowedRows {
       newest(
         rows.filter((row) => within(row.end, range)),
         range,
-      ),
+      ).map((row) => ({ ...row })),
     );
+    this.#countMisses(lists);
     const rows =
       lists.length === 1 ? lists[0]! : lists.flat().sort((one, other) => one.end - other.end);
-    const missed = new Map<string, number>();
-    for (const { symbol, windowEnd, outcome } of this.#lateIn(range)) {
-      if (outcome === "dropped") addTo(missed, `${windowEnd} ${symbol}`, 1);
+    return newest(rows, range);
+  }
+
+  /** A row missed each event that lies in it and came when it had closed. */
+  #countMisses(lists: WindowResult[][]): void {
+    const bySymbol = new Map(lists.map((rows) => [rows[0]?.symbol, rows]));
+    for (const { symbol, time, watermark, windowEnd, outcome } of this.#late) {
+      const rows = bySymbol.get(symbol);
+      if (outcome === "updated" || !rows) continue;
+      const closedUpTo = watermark - this.settings.latenessMs;
+      let at = countWhile(rows.length, (index) => rows[index]!.end < windowEnd);
+      for (; at < rows.length && rows[at]!.start <= time && rows[at]!.end <= closedUpTo; at++) {
+        rows[at]!.dropped++;
+      }
     }
-    return newest(rows, range).map((row) => {
-      const dropped = missed.get(`${row.end} ${row.symbol}`);
-      return dropped ? { ...row, dropped } : row;
-    });
   }
 
   #forgetOldRows(): void {
@@ -148,10 +177,6 @@ export class FollowedRows {
     }
     this.trimmed = true;
   }
-}
-
-function addTo(totals: Map<string, number>, key: string, amount: number): void {
-  totals.set(key, (totals.get(key) ?? 0) + amount);
 }
 
 function within(end: number, { from = -Infinity, to = Infinity }: ReadRange): boolean {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { JOB_HEADERS, JOB_RECORD_VERSION } from "../../engine/connectors/flink/topic-headers";
 import { readAll } from "../../engine/connectors/handover";
+import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
 import { withoutPassword } from "../../engine/connectors/server-url";
 import type { SourceReader } from "../../engine/connectors/source-reader";
 import { messageOf } from "../../engine/errors";
@@ -85,7 +86,7 @@ export class FollowedWindow {
     const name = `Flink job: ${/[^/]*$/.exec(this.#shown("results").replace(/\?.*/, ""))![0]}`;
     return {
       id: this.id,
-      name,
+      name: this.rows.simulated ? `${name} (simulated)` : name,
       generation: this.#generation,
       definition,
       fixed: true,
@@ -97,6 +98,7 @@ export class FollowedWindow {
     const topic = this.#shown("results");
     return [
       ...(this.rows ? [] : [`Waiting for a Flink job's first result on ${topic}.`]),
+      ...(this.rows?.simulated ? [`${topic} holds the results of made-up trades.`] : []),
       ...(this.rows?.trimmed ? [`Only the newest records of ${topic} are shown.`] : []),
       ...this.#faults.values(),
     ];
@@ -117,7 +119,9 @@ export class FollowedWindow {
       } else {
         const row = resultRow.parse(json);
         const state = header(JOB_HEADERS.state) === "fired" ? "fired" : "closed";
-        this.#rowsOf(topic, definition).addResult(row, state);
+        const rows = this.#rowsOf(topic, definition);
+        rows.addResult(row, state);
+        rows.simulated ||= SIMULATED_HEADER in headers;
       }
       this.#host.announce("events");
     } catch (error) {

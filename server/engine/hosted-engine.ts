@@ -180,7 +180,8 @@ export class HostedEngine implements Api.Engine {
 
   #followingStatus(): SourceStatus {
     const state = this.#followed.some(({ rows }) => rows) ? "live" : "connecting";
-    return { kind: "flink", state, label: "Flink job", simulated: false, notices: [] };
+    const simulated = this.#followed.some(({ rows }) => rows?.simulated);
+    return { kind: "flink", state, label: "Flink job", simulated, notices: [] };
   }
 
   #followedBy(id: string): FollowedWindow | undefined {

@@ -145,9 +145,12 @@ export class LiveWindow {
     this.#failure = null;
     const state = (this.#replay = { progress: 0, cancel: new AbortController() });
     const { signal } = state.cancel;
-    this.#host.scheduler.run(this.#replaySteps(state), signal).catch((error: unknown) => {
-      if (!signal.aborted) this.#fail(error);
-    });
+    const isAwaited = (): boolean => this.#waiters.size > 0;
+    this.#host.scheduler
+      .run(this.#replaySteps(state), signal, isAwaited)
+      .catch((error: unknown) => {
+        if (!signal.aborted) this.#fail(error);
+      });
   }
 
   *#replaySteps(state: { progress: number }): Steps<void> {

@@ -6,62 +6,73 @@ export const SLICE_MS = 4;
 /** Appending is cheaper than what the windows then do, so rows limit the feed's slice as well. */
 export const SLICE_ROWS_MAX = 16_384;
 
-interface Job {
-  /** Takes one step, and answers whether there are more. */
-  step(): boolean;
-}
+/** While some work is waited for, the rest gets one step in this many. */
+const UNWATCHED_EVERY = 16;
+
+/** Takes one step, and answers whether there are more. */
+type Job = () => boolean;
 
 /** Shares one slice of each turn of the event loop among all long work, a step at a time. */
 export class Scheduler {
   /** One for each replay and each read in flight, whose numbers their callers limit. */
-  readonly #jobs: Job[] = [];
+  readonly #jobs: { step: Job; isAwaited(): boolean }[] = [];
   #running = false;
+  #steps = 0;
 
   /** Waits its turn. Rejects with the signal's reason once that is aborted. */
-  run<Result>(steps: Steps<Result>, signal?: AbortSignal): Promise<Result> {
-    return new Promise((resolve, reject) => this.#add(jobOf(steps, signal, resolve, reject)));
+  run<Result>(
+    steps: Steps<Result>,
+    signal?: AbortSignal,
+    isAwaited = (): boolean => true,
+  ): Promise<Result> {
+    return new Promise((resolve, reject) =>
+      this.#add(jobOf(steps, signal, resolve, reject), isAwaited),
+    );
   }
 
   /** Starts at once, so that short work never waits behind long. */
   runSoon<Result>(steps: Steps<Result>, signal?: AbortSignal): Promise<Result> {
     return new Promise((resolve, reject) => {
       const job = jobOf(steps, signal, resolve, reject);
-      if (runSlice(job, SLICE_MS / 4)) this.#add(job);
+      if (runSlice(job, SLICE_MS / 4)) this.#add(job, () => true);
     });
   }
 
-  #add(job: Job): void {
-    this.#jobs.push(job);
+  #add(step: Job, isAwaited: () => boolean): void {
+    this.#jobs.push({ step, isAwaited });
     if (!this.#running) void this.#work();
   }
 
   async #work(): Promise<void> {
-    const jobs = this.#jobs;
-    const inTurn: Job = {
-      step() {
-        const job = jobs.shift()!;
-        if (job.step()) jobs.push(job);
-        return jobs.length > 0;
-      },
-    };
     this.#running = true;
-    while (jobs.length > 0) {
+    while (this.#jobs.length > 0) {
       await nextTurn();
-      runSlice(inTurn, SLICE_MS);
+      runSlice(() => this.#stepNext(), SLICE_MS);
     }
     this.#running = false;
+  }
+
+  #stepNext(): boolean {
+    const jobs = this.#jobs;
+    const awaited = ++this.#steps % UNWATCHED_EVERY !== 0;
+    const next = Math.max(
+      0,
+      jobs.findIndex((job) => job.isAwaited() === awaited),
+    );
+    const job = jobs.splice(next, 1)[0]!;
+    if (job.step()) jobs.push(job);
+    return jobs.length > 0;
   }
 }
 
 /** For the feed, which has a slice of its own however many replays there are. */
 export async function runAhead(steps: Steps<void>): Promise<void> {
-  const job = { step: (): boolean => !steps.next().done };
-  while (runSlice(job, SLICE_MS)) await nextTurn();
+  while (runSlice(() => !steps.next().done, SLICE_MS)) await nextTurn();
 }
 
 function runSlice(job: Job, sliceMs: number): boolean {
   const deadline = performance.now() + sliceMs;
-  while (job.step()) if (performance.now() >= deadline) return true;
+  while (job()) if (performance.now() >= deadline) return true;
   return false;
 }
 
@@ -71,17 +82,15 @@ function jobOf<Result>(
   resolve: (result: Result) => void,
   reject: (error: unknown) => void,
 ): Job {
-  return {
-    step() {
-      try {
-        signal?.throwIfAborted();
-        const step = steps.next();
-        if (step.done) resolve(step.value);
-        return !step.done;
-      } catch (error) {
-        reject(error);
-        return false;
-      }
-    },
+  return () => {
+    try {
+      signal?.throwIfAborted();
+      const step = steps.next();
+      if (step.done) resolve(step.value);
+      return !step.done;
+    } catch (error) {
+      reject(error);
+      return false;
+    }
   };
 }

@@ -1,3 +1,4 @@
+import type { FileOptions } from "../../engine/connectors/files/file-options";
 import type {
   Gap,
   Rejection,
@@ -140,7 +141,7 @@ export type Change = "events" | "windows" | "source";
 export interface Upload {
   name: string;
   body: AsyncIterable<Uint8Array>;
-  options?: Pick<SourceOptions, "assumeSymbol" | "columns">;
+  options?: Pick<FileOptions, "assumeSymbol" | "columns" | "unpackedBytesMax">;
   speed?: number;
 }
 

@@ -9,9 +9,6 @@ import { quote, TidemarkError } from "../../engine/errors";
 import type { Opening } from "./serving";
 import type { Upload } from "./types";
 
-/** What an archive may unpack to. */
-const UNPACKED_BYTES_MAX = 16e9;
-
 const spoolOf = (folder: string): string => join(folder, "uploads.tmp");
 
 /** Removes what a killed server left behind. */
@@ -31,9 +28,8 @@ export async function openUpload(
   try {
     await mkdir(spoolOf(folder), { recursive: true });
     await pipeline(upload.body, createWriteStream(path), { signal });
-    const { name, speed = 1 } = upload;
+    const { name, options = {}, speed = 1 } = upload;
     const input = { name, size: (await stat(path)).size, open: () => createReadStream(path) };
-    const options = { ...upload.options, unpackedBytesMax: UNPACKED_BYTES_MAX };
     await requireTrade(openByteSource([input], options), name, signal);
     return { source: openByteSource([input], options), name, options, speed, cleanUp };
   } catch (error) {

@@ -1,0 +1,47 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { expect, it } from "vitest";
+import { Scheduler } from "./scheduler";
+
+function* endless(count: { steps: number }) {
+  for (;;) yield count.steps++;
+}
+
+function* after(steps: number) {
+  while (steps-- > 0) yield 0;
+  return "done";
+}
+
+it("lets short work and the event loop past work that never ends, until that is aborted", async () => {
+  const scheduler = new Scheduler();
+  const stop = new AbortController();
+  const count = { steps: 0 };
+  const long = scheduler.run(endless(count), stop.signal);
+  expect(await Promise.all([scheduler.run(after(50)), scheduler.runSoon(after(1e5))])).toEqual([
+    "done",
+    "done",
+  ]);
+  await nextTurn();
+
+  stop.abort(new Error("enough"));
+  const { steps } = count;
+  await expect(long).rejects.toThrow("enough");
+  expect(count.steps).toBe(steps);
+});
+
+it("gives most of its time to work that someone waits for, and starves none", async () => {
+  const scheduler = new Scheduler();
+  const stop = new AbortController();
+  const count = { steps: 0 };
+  const unwatched = Array.from({ length: 20 }, () =>
+    scheduler.run(endless(count), stop.signal, () => false).catch(() => {}),
+  );
+  await scheduler.run(
+    (function* () {
+      yield* after(1000);
+      stop.abort();
+    })(),
+  );
+  await Promise.all(unwatched);
+  expect(count.steps).toBeGreaterThan(20);
+  expect(count.steps).toBeLessThan(250);
+});
