@@ -38,7 +38,7 @@ export async function openRowSink<Row extends OutputRow>(
 }
 
 function formatOf(name = "", asked?: TextFormat): TextFormat | "parquet" | undefined {
-  if (/\.(gz|zip|xlsx?)$/i.test(name)) {
+  if (/\.(gz|zip|zst|bz2|xz|xlsx?|tsv|feather)$/i.test(name)) {
     throw refusal(`Can't write ${quote(name)}. Name a .csv, .jsonl or .parquet file.`);
   }
   if (/\.parquet$/i.test(name)) {

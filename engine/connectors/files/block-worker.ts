@@ -96,11 +96,6 @@ function sharedBatch(symbols: SymbolTable): TradeBatch {
 function startThread(workerData: WorkerSetup): Worker {
   // Not written as `new URL("…", import.meta.url)`, which a bundler would try to follow.
   const here = import.meta.url;
-  if (!here.endsWith(".ts")) return new Worker(new URL("table-worker.js", here), { workerData });
-  // Run from source, the thread needs a TypeScript loader of its own.
-  const code = `
-    const api = require("node:module").createRequire(${JSON.stringify(here)})("tsx/esm/api");
-    api.register();
-    import(${JSON.stringify(new URL("table-worker.ts", here))});`;
-  return new Worker(code, { eval: true, workerData, execArgv: [] });
+  const entry = here.endsWith(".ts") ? "table-worker-source.js" : "table-worker.js";
+  return new Worker(new URL(entry, here), { workerData, execArgv: [] });
 }

@@ -14,9 +14,11 @@ export function isClosedPipe(error: unknown): boolean {
   return [error, (error as Error | null)?.cause].some((one) => codeOf(one) === "EPIPE");
 }
 
+function ignore(): void {}
+
 export function openStandardOutput(): ByteOutput {
   // The write's callback reports the error. With no listener it would also end the process.
-  process.stdout.on("error", () => {});
+  process.stdout.off("error", ignore).on("error", ignore);
   return {
     write: (data) =>
       new Promise((resolve, reject) => {

@@ -25,6 +25,14 @@ interface Cursor {
   ended: boolean;
 }
 
+/** The input that gave a symbol's last row, and the `inputs` that did so before it. */
+interface Lead {
+  cursor: Cursor;
+  stream: Stream | undefined;
+  newest: number;
+  inputs: Set<Cursor>;
+}
+
 function keyAt({ arrival, time }: TradeBatch, row: number): number {
   return Number.isNaN(arrival[row]) ? time[row]! : arrival[row]!;
 }
@@ -102,8 +110,7 @@ class Merged {
   readonly #batch: TradeBatch;
   #runs: { row: number; from: number; placeOf: Piece["placeOf"] }[] = [];
   #ignored = 0;
-  /** By symbol, the input that gave its last row. */
-  readonly #leads: { cursor: Cursor; stream: Stream | undefined; newest: number }[] = [];
+  readonly #leads: Lead[] = [];
   readonly #warned = new Set<string>();
 
   constructor(reading: Reading) {
@@ -136,7 +143,7 @@ class Merged {
 
   #repeats(cursor: Cursor, symbol: number, time: number): boolean {
     const stream = cursor.piece!.streamOf(symbol);
-    const lead = (this.#leads[symbol] ??= { cursor, stream, newest: time });
+    const lead = (this.#leads[symbol] ??= { cursor, stream, newest: time, inputs: new Set() });
     if (lead.cursor !== cursor) {
       const name = this.#reading.symbols.name(symbol);
       const overlaps = !lead.cursor.ended || time <= lead.newest;
@@ -145,7 +152,12 @@ class Merged {
       } else if (overlaps && stream && lead.stream && stream !== lead.stream) {
         this.#warn(bothStreamsWarning(name));
         return true;
+      } else if (name !== UNKNOWN_SYMBOL && (time < lead.newest || lead.inputs.has(cursor))) {
+        this.#warn(
+          `Several files have ${name} for the same time. A repeated id is counted once, and all else is summed. Read different markets apart.`,
+        );
       }
+      lead.inputs.add(lead.cursor);
       lead.cursor = cursor;
     }
     lead.stream = stream;

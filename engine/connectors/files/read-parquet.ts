@@ -92,6 +92,12 @@ async function orDamaged<Result>(
 
 function checked(name: string, fields: SchemaElement[], layout: Layout): Layout {
   if (layout.klines || layout.fault) throw new NotTrades(name, layout.fault ?? KLINES);
+  if (fields[layout.columns.time!]?.type === "FLOAT") {
+    throw new NotTrades(
+      name,
+      "its times are 32-bit floats, which are right only to about 2 minutes",
+    );
+  }
   const missing = missingRoles(layout);
   if (missing.length === 0) return layout;
   const names = fields.map((field) => field.name).join(", ");
@@ -153,8 +159,15 @@ function takeOverConversion(field: SchemaElement): CellWriter {
   if (field.type === "FLOAT") return (value) => shortestFloat(value as number);
   return (value) => {
     if (value instanceof Date) return value.toJSON() ?? "";
-    return (value instanceof Uint8Array ? Buffer.from(value).toString() : String(value)).trim();
+    if (value instanceof Uint8Array) return Buffer.from(value).toString().trim();
+    return typeof value === "object"
+      ? JSON.stringify(value, withoutBigInts)
+      : String(value as string).trim();
   };
+}
+
+function withoutBigInts(_key: string, value: unknown): unknown {
+  return typeof value === "bigint" ? String(value) : value;
 }
 
 function signedInteger(bytes: Uint8Array): bigint {

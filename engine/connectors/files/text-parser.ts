@@ -4,6 +4,7 @@ import { NotTrades } from "./faults";
 import { JsonDocument } from "./json/json-document";
 import { JsonRecords } from "./json/json-records";
 import { LogLines, messageStart } from "./json/log-lines";
+import { WrappedLines } from "./json/wrapped-lines";
 import type { Collector } from "./records/collector";
 import type { ColumnChoice } from "./records/column-choice";
 import { type RecordOptions, RecordReader } from "./records/record-reader";
@@ -14,8 +15,8 @@ import { TableReader } from "./table/table-reader";
 
 /** Rows that are looked at to learn the decimal mark and the order of dates. */
 const STUDIED_ROWS_MAX = 1000;
-const COMMENT = /^\s*(\/\/|#).*$/gm;
-const DOCUMENT = /^(\[\s*(\{\s*(u?["'}]|$)|[[\]]|$)|\{[ \t\r]*\n)/;
+const COMMENT = /^[ \t]*(\/\/|#|```).*$/gm;
+const DOCUMENT = /^(\[\s*(\{\s*(u?["'}]|\w+:|$)|[[\]]|$)|\{[ \t\r]*\n)/;
 
 export interface TextParser {
   push(bytes: Buffer): void;
@@ -43,7 +44,8 @@ export function parserFor(head: Buffer, ended: boolean, parsing: Parsing): TextP
 
   const table = start.startsWith("{") ? null : findTable(lines, choice);
   if (table) return tableParser(parsing, table, lines);
-  if (lines.some((line) => messageStart(line) >= 0) && !/^<[!?a-z]/i.test(start)) {
+  const hasMessage = lines.some((line, at) => messageStart(`${line} ${lines[at + 1] ?? ""}`) >= 0);
+  if (hasMessage && !/^<[!?a-z]/i.test(start)) {
     return jsonParser(parsing, lines, false);
   }
   throw new NotTrades(collector.name, whyNoText(start, text) ?? whyNoTable(lines, choice));
@@ -79,13 +81,15 @@ function jsonParser(parsing: Parsing, lines: string[], isDocument: boolean): Tex
   const decode = decoderFor(records);
   const json = new JsonRecords(collector, records, choice);
   if (isDocument) return new JsonDocument(collector, json, decode, lines.length > 2);
-  const hasPrefixes = lines.some((line) =>
-    /^[^{]*\w/.test(line.slice(0, Math.max(0, messageStart(line)))),
-  );
+  const hasPrefixes = lines.some((line) => /^[^{"' \t][^{]*\{/.test(line) && /^[^{]*\w/.test(line));
   const log = new LogLines(collector, records, json, hasPrefixes);
+  const wrapped = new WrappedLines(collector, (text) => log.read(text));
   return new LineSplitter(collector, {
-    line: (bytes) => log.read(decode(bytes)),
-    end: () => json.end(),
+    line: (bytes) => wrapped.line(decode(bytes)),
+    end() {
+      wrapped.end();
+      json.end();
+    },
   });
 }
 

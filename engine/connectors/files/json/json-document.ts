@@ -6,7 +6,9 @@ import type { Collector } from "../records/collector";
 import type { JsonRecords } from "./json-records";
 import { DEPTH_MAX, TOO_DEEP } from "./json-value";
 
-const [QUOTE, APOSTROPHE, BACKSLASH, COMMA, NEWLINE, SLASH, HASH] = Buffer.from("\"'\\,\n/#");
+const [QUOTE, APOSTROPHE, BACKSLASH, COMMA, NEWLINE] = Buffer.from("\"'\\,\n");
+/** Between records, each of these starts a comment or a code fence. */
+const COMMENT_MARKS = Buffer.from("/#`");
 const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from("{}[]");
 
 /** Cuts arrays of any length, and objects that span lines, into records as the bytes come. */
@@ -66,8 +68,9 @@ export class JsonDocument {
 
   /** Steps over what lies between records. */
   #begins(byte: number): boolean {
-    this.#inComment = byte !== NEWLINE && (this.#inComment || byte === SLASH || byte === HASH);
+    if (byte === NEWLINE) this.#inComment = false;
     if (this.#inComment || byte <= 32 || byte === COMMA) return false;
+    if (byte !== OPEN_OBJECT && (this.#inComment = COMMENT_MARKS.includes(byte))) return false;
     if (byte === (this.#inArray ? CLOSE_ARRAY : OPEN_ARRAY)) {
       this.#inArray = !this.#inArray;
       return false;

@@ -9,7 +9,7 @@ import { JsonObject, JsonParser, type JsonValue } from "./json-value";
 
 /** Keys under which a logger, a combined stream or pandas puts the records. */
 const WRAPPER =
-  /^(data|msg|message|payload|raw|event|trades?|results?|rows|records|events|items|\d+)$/i;
+  /^(data|log|msg|message|payload|raw|event|trades?|results?|rows|records|events|items|\d+)$/i;
 const LAYOUTS_KEPT = 256;
 /** Each level of JSON inside a string doubles its backslashes, and needs another parse. */
 const STRING_LEVELS_MAX = 2;
@@ -97,7 +97,7 @@ export class JsonRecords {
 
   #object(object: JsonObject, around: Surroundings): void {
     const [kind, stream] = [object.get("e"), object.get("stream")];
-    const isOtherKind = typeof kind === "string" && !/^(agg)?trade$/i.test(kind);
+    const isOtherKind = typeof kind === "string" && !/^\s*((agg)?trade)?\s*$/i.test(kind);
     const isOtherStream = typeof stream === "string" && /[@!](?!(agg)?trade$)/i.test(stream);
     if (isOtherKind || isOtherStream) return this.ignore(this.#text);
     takeIdRange(object);

@@ -1,4 +1,5 @@
 import { TidemarkError } from "../../../errors";
+import { valueOfCall } from "./python-calls";
 
 export const DEPTH_MAX = 32;
 export const TOO_DEEP = `its JSON is nested deeper than the limit of ${DEPTH_MAX} levels`;
@@ -19,11 +20,13 @@ export type JsonValue = string | JsonObject | JsonValue[];
 
 const SPACE = /\s*/y;
 const WORD = /[\w.+-]+/y;
+const BARE_KEY = /\w+(?=:)/y;
+const ARGUMENTS = /\((?:[^()]|\([^()]{0,99}\)){0,199}\)/y;
 const SCALAR = /^(-?\d+(\.\d*)?(e[+-]?\d+)?|true|false|-?inf(inity)?)$/i;
 const ESCAPE = /\\(u[\da-f]{4}|x[\da-f]{2}|[^])/gi;
 const ESCAPED: Record<string, string> = { n: "\n", r: "\r", t: "\t", b: "\b", f: "\f" };
 
-/** Reads JSON, or what Python prints for the same data. `JSON.parse` would round its numbers. */
+/** Reads JSON, or what Python or Node prints for the same data. `JSON.parse` would round its numbers. */
 export class JsonParser {
   at: number;
   readonly #text: string;
@@ -36,7 +39,7 @@ export class JsonParser {
   value(depth = 0): JsonValue {
     const next = this.#peek();
     if (next === '"' || next === "'") return this.#string(next);
-    if (next !== "{" && next !== "[") return this.#word(depth);
+    if (next !== "{" && next !== "[") return this.#word();
     if (depth >= DEPTH_MAX) throw new TidemarkError("limit", TOO_DEEP);
     this.at++;
     return next === "{" ? this.#object(depth + 1) : this.#array(depth + 1);
@@ -45,7 +48,7 @@ export class JsonParser {
   #object(depth: number): JsonObject {
     const object = new JsonObject();
     while (this.#peek() !== "}") {
-      const key = this.value(depth);
+      const key = this.#bareKey() ?? this.value(depth);
       if (typeof key !== "string") this.#fail();
       this.#expect(":");
       object.keys.push(key);
@@ -54,6 +57,19 @@ export class JsonParser {
     }
     this.at++;
     return object;
+  }
+
+  /** Node prints keys without quotes. */
+  #bareKey(): string | undefined {
+    if (this.#text[this.at] === '"') return undefined;
+    return this.#take(BARE_KEY);
+  }
+
+  #take(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.at;
+    const match = pattern.exec(this.#text)?.[0];
+    this.at += match?.length ?? 0;
+    return match;
   }
 
   #array(depth: number): JsonValue[] {
@@ -83,21 +99,16 @@ export class JsonParser {
     );
   }
 
-  #word(depth: number): JsonValue {
-    WORD.lastIndex = this.at;
-    const word = WORD.exec(this.#text)?.[0] ?? this.#fail();
-    const isNull = /^(null|none|nan)$/i.test(word);
-    const next = this.#text[this.at + word.length];
-    const isPrefix = /^[ub]$/.test(word) && next === "'";
-    const isCall = word === "Decimal" && next === "(" && depth < DEPTH_MAX;
-    if (!isNull && !isPrefix && !isCall && !SCALAR.test(word)) this.#fail();
-    this.at += word.length;
-    if (isPrefix) return this.#string("'");
-    if (!isCall) return isNull ? "" : word;
-    this.at++;
-    const value = this.value(depth + 1);
-    this.#expect(")");
-    return value;
+  #word(): string {
+    const start = this.at;
+    const word = this.#take(WORD) ?? this.#fail();
+    if (SCALAR.test(word)) return word;
+    if (/^(null|none|nan|nat|undefined)$/i.test(word)) return "";
+    if (/^[ub]$/.test(word) && this.#text[this.at] === "'") return this.#string("'");
+    const call = this.#take(ARGUMENTS);
+    if (call) return valueOfCall(word + call);
+    this.at = start;
+    return this.#fail();
   }
 
   #peek(): string | undefined {

@@ -2,7 +2,7 @@ import type { Collector } from "../records/collector";
 import type { RecordReader, Surroundings } from "../records/record-reader";
 import type { JsonRecords } from "./json-records";
 
-const MESSAGE = /\{\s*(u?["']|\})|\[\s*[{[]|^\[\s*(\]$|["']?[\d.]+["']?\s*,)/;
+const MESSAGE = /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|^\[\s*(\]$|["']?[\d.]+["']?\s*,)/;
 const ISO_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[+-]\d\d:?\d\d)?/;
 const EPOCH_TIME = /(?<![\w.=/])\d{10,19}(\.\d+)?(?![\w.])/;
 const TRADE_REMAINS = /["'][pq]["']\s*:|price/;
@@ -10,6 +10,14 @@ const TRADE_REMAINS = /["'][pq]["']\s*:|price/;
 /** Where the JSON in a line begins, or -1. */
 export function messageStart(line: string): number {
   return line.search(MESSAGE);
+}
+
+/** A message that was saved as a CSV cell, or as a JSON string, has its quotes escaped. */
+function unquoted(line: string): string {
+  const at = line.indexOf("{");
+  const escaped = line.slice(at + 1, at + 3);
+  const isQuoted = line[at - 1] === '"' && (escaped === '""' || escaped === '\\"');
+  return isQuoted ? line.replaceAll(escaped, '"') : line;
 }
 
 /** Lines that each hold a message, perhaps after a receive time, among lines of other kinds. */
@@ -28,7 +36,7 @@ export class LogLines {
   }
 
   read(text: string): void {
-    const line = text.trim();
+    const line = unquoted(text.trim());
     if (line === "") return;
     let at = messageStart(line);
     if (at < 0) return this.#readOther(line);
@@ -48,7 +56,7 @@ export class LogLines {
 
   #readOther(line: string): void {
     const isRemark = this.#hasRemarks && !/[{}]/.test(line) && !TRADE_REMAINS.test(line);
-    if (isRemark || /^(#|\/\/)/.test(line)) this.#collector.ignore();
+    if (isRemark || /^(#|\/\/|```)/.test(line)) this.#collector.ignore();
     else this.#collector.reject(`it is ${line.includes("{") ? "not valid" : "not"} JSON`, line);
   }
 

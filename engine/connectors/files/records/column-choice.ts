@@ -61,6 +61,7 @@ export function chosenLayout(
   return {
     columns: { ...Object.fromEntries(left), ...chosen },
     width,
+    otherQuantities: choice.has("quantity") ? [] : layout.otherQuantities,
     timeRules:
       names.length > 0 && (chosen.time ?? layout.columns.time) === layout.columns.time
         ? layout.timeRules

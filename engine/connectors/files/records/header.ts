@@ -20,8 +20,8 @@ const SPELLINGS: Record<Role, string> = {
   maker: `m isbuyermaker buyermaker buyerismaker isbuyermarketmaker isthebuyerthemarketmaker
     wasthebuyerthemaker isbuyerthemaker ismarketmaker marketmaker ismaker maker`,
   count: "count tradecount",
-  first: "f firsttradeid firstid",
-  last: "l lasttradeid lastid",
+  first: "f firsttradeid firstid infof",
+  last: "l lasttradeid lastid infol",
   arrival: `arrival arrivaltime localtimestamp localts receivetime receivedtime receivedat received
     receivets recvtime recvts recv tsrecv receipttimestamp`,
   backfill: "backfill",
@@ -31,17 +31,21 @@ const SPELLINGS: Record<Role, string> = {
   sent: "E",
   market: "X",
   margin: "st",
+  info: "info",
+  exchange: "exchange",
 };
 const NAMES = Object.entries(SPELLINGS).map(
   ([role, names]) => [role as Role, names.split(/\s+/)] as const,
 );
 const KNOWN = new Set(NAMES.flatMap(([, names]) => names));
+const QUANTITIES = SPELLINGS.quantity.split(/\s+/);
 const OWN_NAMES: readonly string[] = ROW_COLUMNS.event;
 
 const UNIT = /(ms|millis|milliseconds|us|µs|micros|microseconds|ns|nanos|s|sec|seconds)$/;
 const ZONE = /(?:utc|gmt) ?([+-]\d\d?(?::?\d\d)?)?/i;
 const BRACKETS = /[([]([^()[\]]*)[)\]]$/;
 const QUOTE_ASSET = /^(quote|usd[tc]?|fdusd|busd|eur)$/i;
+const ABOUT_SIDE = /^(is|was)?(buy|sell|maker|taker|aggress)(?!.*(id|qty|vol|fee|price|ormaker))/;
 const NAME_LENGTH_MAX = 100;
 
 interface Name extends TimeRules {
@@ -72,8 +76,13 @@ export function layoutFromNames(names: readonly string[]): Layout {
     }
   }
   const has = (...wanted: string[]): boolean => wanted.every((key) => keys.includes(key));
-  layout.klines = has("open", "high", "low") || has("o", "h", "l", "c");
+  layout.klines = has("high", "low") || has("o", "h", "l", "c");
   layout.contracts = has("qty", "baseqty", "isbuyermaker");
+  const unused = [...keys.keys()].filter((at) => !Object.values(columns).includes(at));
+  layout.otherQuantities = unused
+    .filter((at) => QUANTITIES.includes(keys[at]!))
+    .map((at) => ({ at, name: names[at]! }));
+  layout.unreadSide = names[unused.find((at) => ABOUT_SIDE.test(keys[at]!)) ?? -1];
   const { smallUnit, offsetMs } = read[columns.time ?? -1] ?? {};
   layout.ownNames = names.every((name) => OWN_NAMES.includes(name));
   layout.timeRules = layout.ownNames
@@ -91,7 +100,8 @@ function misleads(role: Role, { key, note }: Name, keys: string[], price?: Name)
     case "quantity":
       return note !== undefined && (QUOTE_ASSET.test(note) || note === price?.note);
     case "id":
-      return key.length === 1 && !keys.includes("p");
+      // Beside `b`, `a` is the seller's order.
+      return key.length === 1 && (!keys.includes("p") || (key === "a" && keys.includes("b")));
     case "maker":
       return keys.includes("isbuyer") || (keys.includes("side") && !/^m$|buyer/.test(key));
     default:

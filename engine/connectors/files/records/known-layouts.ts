@@ -1,46 +1,58 @@
-import { isNumber, respellLarge } from "../values/numbers";
-import { isBooleanWord } from "../values/words";
+import { isNear, isNumber, roughly } from "../values/numbers";
+import { isBooleanWord, isMissing } from "../values/words";
 import type { Layout } from "./layout";
 
 const TRADES = { id: 0, price: 1, quantity: 2, time: 4, maker: 5 };
 const AGGREGATES = { id: 0, price: 1, quantity: 2, first: 3, last: 4, time: 5, maker: 6 };
 const FREQTRADE = { time: 0, id: 1, side: 3, price: 4, quantity: 5 };
 
-/** By the kinds of a row's cells: n a number, d a date, b a boolean, s a side, x anything else. */
-const SHAPES: [RegExp, Layout["columns"]][] = [
-  [/^nnnn[nd]bb?$/, TRADES],
-  [/^nnnnn[nd]bb?$/, AGGREGATES],
-  [/^[nd]..snnn$/, FREQTRADE],
-];
+/** An epoch time in milliseconds or finer. No market has had that many trades. */
+const TIME = /^[12](\d{12}|\d{15}|\d{18})$/;
+/** Old futures dumps round their fourth column to cents. */
+const CENT = 0.01;
 
-/** The layout of a row with no header, if it is one that Binance or freqtrade publishes. */
+/**
+ * The layout of a row with no header, if it is one that Binance or freqtrade publishes. The kinds
+ * of its cells must fit, and so must their values: other tables have the same kinds.
+ */
 export function knownLayout(cells: readonly string[]): Layout | null {
   if (cells.length > 12) return null;
   const shape = cells.map(kindOf).join("");
+  const values = cells.map(roughly);
   const layout: Layout = { columns: {}, width: cells.length, timeRules: {}, positional: true };
-  if (/^[nd]n{5}([nd]n{4,5})?$/.test(shape) && isCandle(cells)) return { ...layout, klines: true };
-  const columns = SHAPES.find(([pattern]) => pattern.test(shape))?.[1];
-  if (!columns) return null;
-  return { ...layout, columns, contracts: shape === "nnnnnb" && !hasQuoteQuantity(cells) };
+  if (/^[nd]n{5}([nd]n{4,5})?$/.test(shape) && isCandle(values)) return { ...layout, klines: true };
+  if (/^[nd][n-][x-]snnn$/.test(shape)) return { ...layout, columns: FREQTRADE };
+  if (!isId(values[0]!)) return null;
+  if (/^nnnnn[nd]bb?$/.test(shape) && isAggregate(values))
+    return { ...layout, columns: AGGREGATES };
+  if (/^nnnn[nd]bb$/.test(shape)) return { ...layout, columns: TRADES };
+  if (!/^nnnn[nd]b$/.test(shape)) return null;
+  // USD-M has price × quantity in its fourth column. COIN-M has 10 or 100 USD a contract ÷ price.
+  const [, price = 0, quantity = 0, fourth = 0] = values;
+  const isQuote = isNear(fourth, price * quantity) || Math.abs(fourth - price * quantity) < CENT;
+  const contracts = !isQuote && [10, 100].some((size) => isNear(fourth, (quantity * size) / price));
+  return isQuote || contracts ? { ...layout, columns: TRADES, contracts } : null;
 }
 
+/** n a number, d a date, b a boolean, s a side, - nothing, x anything else. */
 function kindOf(cell: string): string {
   if (isNumber(cell)) return "n";
   if (isBooleanWord(cell)) return "b";
+  if (isMissing(cell)) return "-";
   if (/^(buy|sell)$/i.test(cell)) return "s";
   return /^\d+[-/.]\d+[-/.]\d+/.test(cell) ? "d" : "x";
 }
 
-const roughly = (cell: string): number => Number(cell) || Number(respellLarge(cell));
+function isId(value: number): boolean {
+  return Number.isInteger(value) && !TIME.test(String(value));
+}
 
-function isCandle(cells: readonly string[]): boolean {
-  const [open = 0, high = 0, low = 0, close = 0] = cells.slice(1, 5).map(roughly);
+function isCandle([, open = 0, high = 0, low = 0, close = 0]: number[]): boolean {
   return low > high / 10 && low <= Math.min(open, close) && high >= Math.max(open, close);
 }
 
-/** USD-M has price × quantity in its fourth column. COIN-M has 10 or 100 USD a contract ÷ price. */
-function hasQuoteQuantity(cells: readonly string[]): boolean {
-  const [price = 0, quantity = 0, fourth = 0] = cells.slice(1, 4).map(roughly);
-  const near = (value: number): boolean => Math.abs(fourth - value) < value / 100;
-  return near(price * quantity) || ![10, 100].some((size) => near((quantity * size) / price));
+/** Trades with a row number in front have the same kinds, and a quote quantity for a last id. */
+function isAggregate([, second = 0, third = 0, first = 0, last = 0]: number[]): boolean {
+  const isNumberedTrade = isId(second) && isNear(last, third * first) && last > 2 * first + 1;
+  return isId(first) && isId(last) && first <= last && !isNumberedTrade;
 }

@@ -16,8 +16,9 @@ export const ROLES = [
   "date",
 ] as const;
 
-/** `kind`, `sent`, `market` and `margin` are Binance's `e`, `E`, `X` and `st`. */
-export type Role = (typeof ROLES)[number] | "type" | "kind" | "sent" | "market" | "margin";
+/** `kind`, `sent`, `market` and `margin` are Binance's `e`, `E`, `X` and `st`. `info` is ccxt's. */
+export type Role =
+  (typeof ROLES)[number] | "type" | "kind" | "sent" | "market" | "margin" | "info" | "exchange";
 
 export const REQUIRED_ROLES = ["time", "price", "quantity"] as const;
 
@@ -35,6 +36,10 @@ export interface Layout {
   /** Its quantities are COIN-M contracts. */
   contracts?: boolean;
   klines?: boolean;
+  /** Further columns whose names could mean the quantity, as `volume` beside `amount`. */
+  otherQuantities?: { at: number; name: string }[];
+  /** A column that seems to be about the side, in a way that isn't known. */
+  unreadSide?: string;
   /** Why it can't be used, though no column is missing. */
   fault?: string;
 }

@@ -3,15 +3,17 @@ import type { Side, TradeInput } from "../../../trades/trade";
 import { Ambiguous, badValue } from "../faults";
 import type { FileOptions } from "../file-options";
 import { DateReader, orderShownBy } from "../values/dates";
-import { AmountColumn, isNumber, markShownBy, readWhole } from "../values/numbers";
+import { AmountColumn, isNumber, markShownBy, readWhole, roughly } from "../values/numbers";
 import { readTime, TELLING_TIME_MIN, type TimeRules } from "../values/times";
 import { isMissing, readBoolean, readSide, sideNamedBy } from "../values/words";
 import type { Collector } from "./collector";
+import { Doubts } from "./doubts";
 import { type Layout, type Role, type Stream, streamOf } from "./layout";
 import { bothStreamsWarning, StreamChoice } from "./stream-choice";
 
-const COIN_MARGINED = /USD_(PERP|\d{6})$/;
 const ON_THE_MARKET = /^(MARKET|RPI)$/i;
+/** An aggregate's first and last id, in the text of the exchange's own record. */
+const ID_RANGE = /["']f["']: ?["']?(\d+)["']?, ?["']l["']: ?["']?(\d+)/;
 
 /** What the line or wrapper around a record says about it. */
 export interface Surroundings {
@@ -35,7 +37,10 @@ export class RecordReader {
   readonly options: RecordOptions;
   /** The line being read is not UTF-8, and was taken for Windows-1252. */
   guessedEncoding = false;
+  /** Its first rows hold both trades and aggregate trades. */
+  mixesStreams = false;
   readonly #collector: Collector;
+  readonly #doubts: Doubts;
   readonly #price: AmountColumn;
   readonly #quantity: AmountColumn;
   readonly #dates: DateReader;
@@ -45,6 +50,7 @@ export class RecordReader {
     const { decimalMark, pointIsUsual = true } = options;
     this.options = options;
     this.#collector = collector;
+    this.#doubts = new Doubts(collector);
     this.#price = new AmountColumn("price", decimalMark, pointIsUsual);
     this.#quantity = new AmountColumn("quantity", decimalMark, pointIsUsual);
     this.#dates = new DateReader(options.dateOrder);
@@ -65,6 +71,10 @@ export class RecordReader {
     this.#price.mark ??= price ?? quantity;
     this.#quantity.mark ??= quantity ?? price;
     this.#dates.order ??= commonest([...cells("time"), ...cells("date")], orderShownBy);
+    const trades = rows.filter((row) => isNumber(row[columns.price!] ?? ""));
+    this.mixesStreams = new Set(trades.map((row) => isMissing(row[columns.first!] ?? ""))).size > 1;
+    this.#doubts.checkTimes(cells("time"));
+    for (const row of trades) this.#doubts.checkExchange(row[columns.exchange!]);
   }
 
   /** A time that stands beside a record, or undefined if the text is none. */
@@ -85,6 +95,9 @@ export class RecordReader {
     };
     const kind = cell("kind");
     if (kind !== undefined && !/^(agg)?_?trades?$/i.test(kind)) return collector.ignore();
+    if (!this.#doubts.hasChecked(layout) && roughly(cell("quantity") ?? "") > 0) {
+      this.#doubts.checkLayout(layout, cells);
+    }
     const quantity = this.#quantity.read(cell("quantity") ?? lacks("quantity"));
     const isPlaceholder = !/[1-9]/.test(quantity.replace(/e.*/i, ""));
     const market = cells[layout.columns.market ?? cells.length];
@@ -114,15 +127,9 @@ export class RecordReader {
       return collector.ignore();
     }
     collector.mark(row);
-    if (cell("margin") === "2") this.warnOfContracts(trade.symbol, true);
-    else this.warnOfContracts(trade.symbol, layout.contracts);
-  }
-
-  warnOfContracts(symbol: string, known = false): void {
-    if (!known && !COIN_MARGINED.test(symbol)) return;
-    this.#collector.warn(
-      `${symbol} is a COIN-M future, whose quantities are contracts, not coins. Volumes are in contracts, and VWAP is weighted by them.`,
-    );
+    this.#doubts.checkExchange(cell("exchange"));
+    const hasContracts = layout.contracts || cell("margin") === "2";
+    this.#doubts.checkContracts(trade.symbol, cell("symbol"), hasContracts);
   }
 
   #symbol(text: string | undefined, { columns }: Layout): string {
@@ -205,7 +212,8 @@ function sideOf(cell: CellOf): Side | null {
 }
 
 function countOf(cell: CellOf): number {
-  const [count, first, last] = [cell("count"), cell("first"), cell("last")];
+  const [, first = cell("first"), last = cell("last")] = ID_RANGE.exec(cell("info") ?? "") ?? [];
+  const count = cell("count");
   if (first === undefined || last === undefined) return count ? readWhole("count", count) : 1;
   const span = readWhole("last id", last) - readWhole("first id", first);
   if (span < 0) throw badValue("last id", last, `is below the first id, ${first}`);

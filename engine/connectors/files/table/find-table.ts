@@ -1,5 +1,6 @@
 import { quote } from "../../../errors";
 import { KLINES } from "../faults";
+import { messageStart } from "../json/log-lines";
 import { chosenLayout, type ColumnChoice } from "../records/column-choice";
 import { layoutFromNames } from "../records/header";
 import { knownLayout } from "../records/known-layouts";
@@ -10,6 +11,7 @@ import { type Delimiter, DELIMITERS, splitCells, withoutEmptyEnd } from "./cells
 /** How far down a header is looked for, and how long it may be. */
 const TITLE_LINES_MAX = 200;
 const HEADER_LENGTH_MAX = 16_384;
+const NUMPY_HEADER = /^# (?=[a-z])/i;
 
 export interface TableStart {
   delimiter: Delimiter;
@@ -19,23 +21,35 @@ export interface TableStart {
 }
 
 /** The table that this line begins, as its header or as a row of a known layout. */
-export function tableBegunBy(line: string, choice: ColumnChoice | undefined): TableStart | null {
+export function tableBegunBy(
+  line: string,
+  choice: ColumnChoice | undefined,
+  nextLine = "",
+): TableStart | null {
   if (line.length > HEADER_LENGTH_MAX) return null;
   for (const delimiter of DELIMITERS) {
     // Words in a title would pass for a header.
     if (delimiter === " " && /[,;|]/.test(line)) continue;
-    const cells = withoutEmptyEnd(splitCells(line, delimiter) ?? []);
+    const cells = withoutEmptyEnd(splitCells(line.replace(NUMPY_HEADER, ""), delimiter) ?? []);
     if (cells.length < 3) continue;
-    const isHeader =
-      cells.filter(isNumber).length < 2 || cells.every((cell, at) => cell === `${at}`);
-    const layout = isHeader
-      ? chosenLayout(choice, cells)
-      : choice
-        ? chosenLayout(choice, [], cells.length)
-        : knownLayout(cells);
+    // pandas numbers the columns of a table that had no header, and may put its index first.
+    const skipped = cells[0] === "" ? 1 : 0;
+    const isNumbered = cells.slice(skipped).every((cell, at) => cell === `${at}`);
+    const isHeader = isNumbered || cells.filter(isNumber).length < 2;
+    let layout: Layout | null;
+    if (choice) layout = chosenLayout(choice, isHeader ? cells : [], cells.length);
+    else if (isNumbered) layout = knownLayoutAfter(skipped, splitCells(nextLine, delimiter) ?? []);
+    else layout = isHeader ? layoutFromNames(cells) : knownLayout(cells);
     if (layout && (layout.klines || holdsTrades(layout))) return { delimiter, layout, isHeader };
   }
   return null;
+}
+
+function knownLayoutAfter(skipped: number, cells: readonly string[]): Layout | null {
+  const layout = knownLayout(cells.slice(skipped));
+  if (!layout) return null;
+  const columns = Object.entries(layout.columns).map(([role, at]) => [role, at + skipped] as const);
+  return { ...layout, columns: Object.fromEntries(columns), width: cells.length };
 }
 
 /** The first table in these lines, and the index of the line that begins it. */
@@ -45,7 +59,7 @@ export function findTable(
 ): (TableStart & { at: number }) | null {
   let title: (TableStart & { at: number }) | null = null;
   for (const [at, line] of lines.slice(0, TITLE_LINES_MAX).entries()) {
-    const start = tableBegunBy(line, choice);
+    const start = tableBegunBy(line, choice, lines[at + 1]);
     if (!start) continue;
     // A sentence can hold the right words. A header has a row of its own shape below it.
     const below = lines.slice(at + 1, at + 6).map((row) => splitCells(row, start.delimiter) ?? []);
@@ -55,7 +69,7 @@ export function findTable(
     }
     title ??= { ...start, at };
   }
-  return title;
+  return title && lines.some((line) => messageStart(line) >= 0) ? null : title;
 }
 
 /** Why a table can't be read, or null if it can. */
@@ -83,5 +97,5 @@ export function whyNoTable(lines: readonly string[], choice: ColumnChoice | unde
   }
   const missing = missingRoles(layoutFromNames(cells));
   const example = missing.map((role) => `${role}=NAME`).join(",");
-  return `its header has no ${missing.join(" or ")} column that is known. ${shown}Say which it is, such as --columns ${example}`;
+  return `its header has no ${missing.join(" or ")} column that is known. ${shown}Say which it is, by name or by number from 1, such as --columns ${example}`;
 }

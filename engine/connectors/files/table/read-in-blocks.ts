@@ -1,5 +1,6 @@
 import { closeSync, openSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { TradeBatch } from "../../../trades/batch";
 import { BlockWorker, type Job } from "../block-worker";
 import type { Progress, Reading } from "../input";
@@ -38,7 +39,7 @@ export async function* readInBlocks(
       const { length, from, to, rows } = job.block!;
       parser.push(job.bytes.subarray(0, from));
       // Inside a quoted cell, or under a new header, the block's lines mean something else.
-      const isValid = rows > 0 && lines.plan === plan;
+      const isValid = rows > 0 && isDeepStrictEqual(lines.plan, plan);
       if (isValid) {
         yield* collector.drain();
         lines.countRows(0, rows);

@@ -2,34 +2,37 @@ import { type Layout, type Role, streamOf } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import type { Delimiter } from "./cells";
 
-/** What the fast reader does with a cell. Those up to COUNT start with digits. */
-export const PRICE = 0;
-export const QUANTITY = 1;
-export const ID = 2;
-export const TIME = 3;
-export const ARRIVAL = 4;
-export const FIRST = 5;
-export const LAST = 6;
-export const COUNT = 7;
-export const SKIP = 8;
-export const MAKER = 9;
-export const SIDE = 10;
-export const SYMBOL = 11;
+/** What the fast reader does with a cell. Those up to Count start with digits. */
+export enum Step {
+  Price,
+  Quantity,
+  Id,
+  Time,
+  Arrival,
+  First,
+  Last,
+  Count,
+  Skip,
+  Maker,
+  Side,
+  Symbol,
+}
 
-const STEPS: Partial<Record<Role, number>> = {
-  price: PRICE,
-  quantity: QUANTITY,
-  id: ID,
-  time: TIME,
-  arrival: ARRIVAL,
-  first: FIRST,
-  last: LAST,
-  count: COUNT,
-  maker: MAKER,
-  side: SIDE,
-  symbol: SYMBOL,
+const STEPS: Partial<Record<Role, Step>> = {
+  price: Step.Price,
+  quantity: Step.Quantity,
+  id: Step.Id,
+  time: Step.Time,
+  arrival: Step.Arrival,
+  first: Step.First,
+  last: Step.Last,
+  count: Step.Count,
+  maker: Step.Maker,
+  side: Step.Side,
+  symbol: Step.Symbol,
   // It matters only beside a time of day, which the fast reader leaves alone.
-  date: SKIP,
+  date: Step.Skip,
+  exchange: Step.Skip,
 };
 
 /** Plain data, so that it can be sent to a worker. */
@@ -50,6 +53,7 @@ export function planRows(
   const columns = { ...layout.columns };
   if (delimiter === " " || !records.readsPoints || timeUnit || layout.timeRules.exported)
     return null;
+  if (records.mixesStreams) return null;
   if (stream && (streamOf(layout) ?? stream) !== stream) return null;
   if (columns.side !== undefined) delete columns.type;
   if (columns.maker !== undefined) {
@@ -59,10 +63,10 @@ export function planRows(
   if ((columns.first === undefined) !== (columns.last === undefined)) return null;
   if (columns.first !== undefined) delete columns.count;
 
-  const steps = new Uint8Array(layout.width).fill(SKIP);
+  const steps = new Uint8Array(layout.width).fill(Step.Skip);
   for (const [role, at] of Object.entries(columns)) {
     const step = STEPS[role as Role];
-    if (step === undefined || steps[at] !== SKIP) return null;
+    if (step === undefined || steps[at] !== Step.Skip) return null;
     steps[at] = step;
   }
   return {

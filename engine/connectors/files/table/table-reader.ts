@@ -83,7 +83,7 @@ export class TableReader {
   }
 
   #row(cells: string[], text: string, whole: boolean): void {
-    if (cells.every((cell) => /^[-:=]*$/.test(cell) || cell === "\x1a")) return;
+    if (cells.every((cell) => /^[-:=`]*$/.test(cell) || cell === "\x1a")) return;
     try {
       this.#checkWidth(cells, whole);
       if (cells[0]!.startsWith("#") && this.layout.columns.symbol === 0 && / /.test(cells[0]!)) {
@@ -121,7 +121,7 @@ export class TableReader {
   #takeHeader(text: string): boolean {
     if (/[,;\t|]"?\d[\d.,]*"?[,;\t|]/.test(text) && !text.includes("0,1,2")) return false;
     const start = tableBegunBy(text, this.#choice);
-    if (!start?.isHeader) return false;
+    if (!start?.isHeader) return this.layout.positional === true && /^\W?0\W1\W2\W3\W/.test(text);
     // With columns chosen by number, any row of words would do as a header.
     if (this.#choice && /\d{4}/.test(text)) return false;
     const [before, after] = [streamOf(this.layout), streamOf(start.layout)];

@@ -3,13 +3,15 @@ import type { DateOrder } from "../file-options";
 
 const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
 const CLOCK =
-  /(?:^|[T\s_])(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?(?:([AP])\.?M\.?)?\s?(?:Z|UTC|GMT)?\s?([+-]\d\d?(?::?\d\d)?)?(?: UTC| \(.*\))?$/i;
+  /(?:^|[T\s_])(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?\s?(?:([AP])\.?M\.?)?\s?(?:Z|UTC|GMT)?\s?([+-]\d\d?(?::?\d\d)?)?(?: UTC| \(.*\))?$/i;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)[T _-]?(\d\d)(\d\d)(\d\d)?\.?(\d+)?(Z|[+-]\d\d:?\d\d)?$/;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/;
 const YEAR_LAST = /^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i;
 const DAY_MONTH = /^(?<day>\d\d?)\.?[ -](?<month>[a-z]{3,9})\.?,?[ -](?<year>\d{4}|\d\d)$/i;
 const MONTH_DAY = /^(?<month>[a-z]{3,9})\.? (?<day>\d\d?),? (?<year>\d{4})$/i;
+/** `Mon Jan  1 12:00:00 2024`, which has its year last. */
+const CTIME = /^(\w{3} \w{3}) +(\d\d?) ([\d:]{8}) (\d{4})$/;
 const LENGTH_MAX = 80;
 
 type Day = [year: number, month: number, day: number];
@@ -44,11 +46,13 @@ export class DateReader {
   /** `offsetMs` is the zone of a value that names none. */
   read(field: string, cell: string, offsetMs = 0): number {
     if (cell.length > LENGTH_MAX) throw unreadable(field, cell);
-    const text = cell.replace(
-      COMPACT,
-      (_, ...[year, month, day, hour, minute, second, fraction = "0", zone = ""]: string[]) =>
-        `${year}-${month}-${day}T${hour}:${minute}${second ? `:${second}.${fraction}` : ""}${zone}`,
-    );
+    const text = cell
+      .replace(CTIME, "$1 $2 $4 $3")
+      .replace(
+        COMPACT,
+        (_, ...[year, month, day, hour, minute, second, fraction = "0", zone = ""]: string[]) =>
+          `${year}-${month}-${day}T${hour}:${minute}${second ? `:${second}.${fraction}` : ""}${zone}`,
+      );
     const clock = CLOCK.exec(text);
     const midnight = this.#midnight(field, text.slice(0, clock?.index), cell);
     const [, hour = "0", minute = "0", second, fraction = "", half, offset] = clock ?? [];

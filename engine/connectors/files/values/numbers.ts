@@ -37,6 +37,16 @@ export function respellLarge(text: string): string | null {
   return PLAIN.test(text) ? text : (respell(text, "point") ?? respell(text, "comma"));
 }
 
+/** A cell as a float, or NaN. It serves only to tell columns apart. */
+export function roughly(cell: string): number {
+  const text = cell.replace(CURRENCY, "");
+  return Number(respell(text, markShownBy(text) ?? "point") ?? NaN);
+}
+
+export function isNear(value: number, other: number): boolean {
+  return Math.abs(value - other) < other / 100;
+}
+
 /** The digits of a respelled number with the point moved `places` to the right. */
 export function shiftPoint(text: string, places: number): { whole: string; fraction: string } {
   const [mantissa = "", exponent = "0"] = text.replace(/^[+-]/, "").split(/e/i);

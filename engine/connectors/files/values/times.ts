@@ -52,8 +52,8 @@ function unitOf(field: string, cell: string, text: string, rules: TimeRules): Ti
   }
   const fractional = /[1-9]/.test(fraction);
   if (rules.smallUnit && !(fractional && rules.smallUnit === "ms")) return rules.smallUnit;
-  if (fractional && whole.length === 5) {
-    const remedy = "Save the column as yyyy-mm-dd hh:mm:ss.000";
+  if (/^4\d{4}$/.test(whole) || (fractional && whole.length === 5)) {
+    const remedy = "Save the column as yyyy-mm-dd hh:mm:ss.000, or add --time-unit if it is none";
     throw badValue(field, cell, `looks like a spreadsheet's count of days. ${remedy}`);
   }
   const remedy = "If it is an epoch time, add --time-unit s or --time-unit ms";

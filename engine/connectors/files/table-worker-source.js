@@ -1,0 +1,5 @@
+// Run from source, a thread needs a TypeScript loader of its own. The build doesn't use this file.
+import { register } from "tsx/esm/api";
+
+register();
+await import(new URL("table-worker.ts", import.meta.url).href);

@@ -1,0 +1,39 @@
+import fc from "fast-check";
+import { afterEach, expect, it, vi } from "vitest";
+import { lines, readContent } from "../testing/read";
+import { plainly, tables } from "../testing/tables";
+import { TableLines } from "./table-lines";
+
+afterEach(() => vi.restoreAllMocks());
+
+function countFastRows() {
+  const { mock } = vi.spyOn(TableLines.prototype, "countRows");
+  return () => mock.calls.reduce((sum, [, rows]) => sum + rows, 0);
+}
+
+it("reads any table as the plain reader does, however its bytes are cut", async () => {
+  const fastRows = countFastRows();
+  await fc.assert(
+    fc.asyncProperty(tables, fc.integer({ min: 200, max: 4000 }), async (table, chunkBytes) => {
+      const read = (chunkBytes?: number) =>
+        readContent(table.header + table.rows.join(""), { chunkBytes, decimalMark: "point" }).catch(
+          String,
+        );
+      expect(await read(chunkBytes)).toEqual(await plainly(read));
+    }),
+    { seed: 6, numRuns: 500, endOnFailure: true },
+  );
+  expect(fastRows()).toBeGreaterThan(4000);
+});
+
+it.each([
+  ["spot trades", "7,42283.58000000,0.00069000,29.17567020,1735689600000123,True,True"],
+  ["spot aggregates", "7,0.00000908,164594242.00,10,12,1729987200123,False,True"],
+  ["futures trades", "7,42283.5,9.37E-4,39.6196395,1704067200123,true"],
+  ["futures aggregates", "7,0.7351,1500,10,12,1729209600123,false"],
+])("takes the rows of a dump of %s", async (_, row) => {
+  const fastRows = countFastRows();
+  const dump = lines(...Array(100).fill(row));
+  expect(await readContent(dump)).toEqual(await plainly(() => readContent(dump)));
+  expect(fastRows()).toBe(98);
+});

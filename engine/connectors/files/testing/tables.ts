@@ -1,0 +1,107 @@
+import fc from "fast-check";
+import { vi } from "vitest";
+import { TableLines } from "../table/table-lines";
+
+const digits = (minLength: number, maxLength: number) =>
+  fc.string({ unit: fc.constantFrom(..."01234567890"), minLength, maxLength });
+const whole = (min: number, max: number) => fc.integer({ min, max }).map(String);
+const mostly = <Value>(usual: fc.Arbitrary<Value>, rare: fc.Arbitrary<Value>, weight = 12) =>
+  fc.oneof({ arbitrary: usual, weight }, { arbitrary: rare, weight: 1 });
+
+const amount = mostly(
+  fc.tuple(digits(1, 6), digits(0, 8)).map(([units, decimals]) => `${units}.${decimals}`),
+  fc.oneof(
+    digits(1, 20),
+    fc.tuple(digits(0, 19), digits(0, 19)).map((parts) => parts.join(".")),
+    fc
+      .tuple(digits(1, 2), digits(0, 15), fc.constantFrom("E-", "e-", "e+", "e"), digits(0, 3))
+      .map(([units, decimals, mark, power]) => `${units}.${decimals}${mark}${power}`),
+    fc.constantFrom("9007199254740993", "8999999999999999", "0.000000000000001", "0", "1e-7"),
+  ),
+  3,
+);
+const time = mostly(
+  fc.oneof(whole(1.5e12, 1.8e12), whole(1.5e15, 4.1e15), whole(1.5e9, 1.8e9)),
+  fc.oneof(digits(8, 20), fc.constantFrom("1735689599999999", "20240131120000", "1704067200.5")),
+);
+const id = mostly(whole(0, 5e9), digits(15, 18));
+const CELLS = {
+  id,
+  price: amount,
+  qty: amount,
+  time,
+  local_timestamp: time,
+  first_trade_id: whole(1000, 1004),
+  last_trade_id: mostly(whole(1003, 1100), id),
+  count: mostly(whole(1, 9), digits(1, 11)),
+  is_buyer_maker: mostly(
+    fc.constantFrom("True", "false", "TRUE", "False"),
+    fc.constantFrom("fals", "truex", "1"),
+  ),
+  side: mostly(
+    fc.constantFrom("buy", "sell", "BUY", "Sell"),
+    fc.constantFrom("b", "buyer", "sel", "buys"),
+  ),
+  symbol: mostly(
+    fc.constantFrom("BTCUSDT", "ethusdt", "AaUSDT", "BBUSDT"),
+    fc.constantFrom("BTC/USDT", "NULL", "币安人生USDT", "BTCUSD_PERP"),
+  ),
+  note: fc.constantFrom("", "x", "two words", "café", "12.5", "#1"),
+};
+const ODD_CELL = fc.constantFrom(
+  "",
+  " 1",
+  "1 ",
+  '"1"',
+  '"a,b"',
+  '"',
+  "-1",
+  "NaN",
+  "1,2",
+  "1;2",
+  "\t",
+  "\r",
+  "a\nb",
+  '"a\nb"',
+  "\0",
+);
+type Name = keyof typeof CELLS;
+
+/** Tables with any columns, whose cells are mostly plain and sometimes odd or bad. */
+export const tables = fc
+  .record({
+    optional: fc.subarray([
+      "id",
+      "local_timestamp",
+      "count",
+      "is_buyer_maker",
+      "side",
+      "symbol",
+      "note",
+    ] as Name[]),
+    aggregate: fc.boolean(),
+    delimiter: fc.constantFrom(",", ",", ";", "\t", "|"),
+    lineEnd: fc.constantFrom("\n", "\r\n"),
+  })
+  .chain(({ optional, aggregate, delimiter, lineEnd }) => {
+    const names: Name[] = ["price", "qty", "time", ...optional];
+    if (aggregate) names.push("first_trade_id", "last_trade_id");
+    return fc.shuffledSubarray(names, { minLength: names.length }).chain((order) => {
+      const row = fc.tuple(...order.map((name) => mostly(CELLS[name], ODD_CELL, 150)));
+      const line = mostly(row, fc.constantFrom<string[]>([], order, ["# remark"]), 40);
+      return fc.array(line, { minLength: 20, maxLength: 40 }).map((rows) => ({
+        header: order.join(delimiter) + lineEnd,
+        rows: rows.map((cells) => cells.join(delimiter) + lineEnd),
+      }));
+    });
+  });
+
+/** Runs a reading with the fast path, and so the threads, turned off. */
+export async function plainly<Result>(read: () => Promise<Result>) {
+  const plan = vi.spyOn(TableLines.prototype, "plan", "get").mockReturnValue(null);
+  try {
+    return await read();
+  } finally {
+    plan.mockRestore();
+  }
+}
