@@ -31,11 +31,9 @@ import type { RecordContext, Sink, TimeWindow } from "./sink";
 import { iterateOver } from "./sinks/iterate-over";
 import { printSink } from "./sinks/print-sink";
 import { StreamStep } from "./stream-step";
-import { RULES, type WatermarkRules, type WatermarkStrategy } from "./watermark-strategy";
+import { rulesOf, type WatermarkStrategy } from "./watermark-strategy";
 import type { WindowAssigner } from "./window-assigners";
 import type { CountWindowedStream, WindowedStream } from "./windowed-stream";
-
-type RecordOf<Stream> = Stream extends DataStream<infer T> ? T : never;
 
 /** The stream that a step makes of its inputs, of which there is at least one. */
 export function streamOf<T>(inputs: readonly Port[], step: Step): DataStream<T> {
@@ -75,14 +73,14 @@ export class DataStream<T> extends StreamStep {
 
   /** Gives each record any number of names, to `select` by. */
   split<const Name extends string>(
-    fn: (record: T) => Name | readonly Name[],
+    fn: Rich<"select", (record: T) => Name | readonly Name[]>,
   ): SplitStream<T, Name> {
     const port = this.#calling("split", SplitOperator, callsOf(fn, "select"), "any")[PORT];
     return { select: (...names) => new DataStream(sideOutputOf(port, JSON.stringify(names))) };
   }
 
   assignTimestampsAndWatermarks(strategy: WatermarkStrategy<T>): DataStream<T> {
-    const rules = strategy[RULES] as WatermarkRules<unknown>;
+    const rules = rulesOf(strategy);
     const create = (site: Site): Operator => new TimestampsOperator(site, rules);
     return streamOf([this[PORT]], { kind: "timestamps", create });
   }
@@ -101,9 +99,9 @@ export class DataStream<T> extends StreamStep {
   }
 
   /** All records of all the streams. Its watermark is the least of theirs. */
-  union<Others extends DataStream<unknown>[]>(
-    ...others: Others
-  ): DataStream<T | RecordOf<Others[number]>> {
+  union<Others extends unknown[]>(
+    ...others: { [Place in keyof Others]: DataStream<Others[Place]> }
+  ): DataStream<T | Others[number]> {
     const inputs = [this, ...others].map((stream) => stream[PORT]);
     const create = (site: Site): Operator => new Operator(site);
     return streamOf(inputs, { kind: "union", rejoin: "catches-up", create });

@@ -10,7 +10,7 @@ import type { SourceFunction } from "./source-function";
 import { asyncIterableFunction } from "./sources/async-iterable";
 import { collectionSource, sequenceSource } from "./sources/collection";
 import { FunctionReader } from "./sources/function-reader";
-import { RULES, type WatermarkRules, type WatermarkStrategy } from "./watermark-strategy";
+import { rulesOf, type WatermarkStrategy } from "./watermark-strategy";
 
 export interface EnvironmentOptions {
   checkpoints?: {
@@ -46,7 +46,7 @@ export class StreamEnvironment {
     strategy?: WatermarkStrategy<NoInfer<T>>,
   ): DataStream<T> {
     methodOf(source, "createReader");
-    const rules = (strategy?.[RULES] ?? {}) as WatermarkRules<unknown>;
+    const rules = strategy ? rulesOf(strategy) : {};
     return new DataStream(
       this.#graph.add([], {
         kind: "source",

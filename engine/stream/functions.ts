@@ -34,7 +34,7 @@ type PlaceNumber<Place> = Place extends `${infer Index extends number}` ? Index 
 
 /** A field that holds the key, or a function that gives it. */
 export type KeySelector<T> = ([T] extends [object] ? KeyField<T> : never) | ((record: T) => Key);
-type KeyField<T> = FieldOf<T, Key> & keyof T;
+type KeyField<T> = FieldOf<T, Exclude<Key, undefined>> & keyof T;
 export type KeyOf<T, Selector> = Selector extends (record: T) => infer K
   ? K
   : T[Selector & keyof T];
@@ -88,7 +88,7 @@ export function refuseAsync<T>(result: T): T {
   throw asyncFunction();
 }
 
-function asyncFunction(): TidemarkError {
+export function asyncFunction(subject = "the function"): TidemarkError {
   const remedy = "Only sources, sinks, open and close may wait.";
-  return new TidemarkError("usage", `the function is async. ${remedy}`);
+  return new TidemarkError("usage", `${subject} is async. ${remedy}`);
 }

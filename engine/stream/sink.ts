@@ -25,7 +25,7 @@ export interface SinkContext<State = unknown> {
  * Where a stream ends. A job makes one call at a time: when a method returns a promise, the next
  * call and the sources wait for it. That is how a slow sink slows the source.
  */
-export interface Sink<T, State = unknown> {
+export interface Sink<in T, State = unknown> {
   /** Names it in errors, so it must hold no password. */
   readonly name?: string;
   open?(context: SinkContext<State>): void | Promise<void>;

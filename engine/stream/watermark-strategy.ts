@@ -1,3 +1,4 @@
+import { TidemarkError } from "../errors";
 import { type Duration, toMs } from "./duration";
 
 export interface WatermarkOutput {
@@ -21,7 +22,7 @@ export interface WatermarkRules<T> {
   readonly idleMs?: number;
 }
 
-export const RULES = Symbol("rules");
+const RULES = Symbol("rules");
 
 /** Where records' timestamps come from, and how watermarks follow them. */
 export class WatermarkStrategy<in T = unknown> {
@@ -66,4 +67,10 @@ export class WatermarkStrategy<in T = unknown> {
   withIdleness(timeout: Duration): WatermarkStrategy<T> {
     return new WatermarkStrategy({ ...this[RULES], idleMs: toMs(timeout, "idleness", 1) });
   }
+}
+
+export function rulesOf<T>(strategy: WatermarkStrategy<T>): WatermarkRules<unknown> {
+  if (strategy?.[RULES]) return strategy[RULES] as WatermarkRules<unknown>;
+  const example = 'WatermarkStrategy.forBoundedOutOfOrderness("1s")';
+  throw new TidemarkError("usage", `Expected a WatermarkStrategy, such as ${example}.`);
 }

@@ -1,3 +1,4 @@
+import { isAsyncFunction } from "node:util/types";
 import { TidemarkError } from "../errors";
 import type { Aggregator } from "../windows/aggregator";
 import { Aggregations } from "./aggregations";
@@ -5,6 +6,7 @@ import { folding, listing, mergeable, reducing } from "./aggregators";
 import { type DataStream, streamOf } from "./data-stream";
 import { type Duration, toMs } from "./duration";
 import {
+  asyncFunction,
   type Collector,
   type Emitted,
   type Lifecycle,
@@ -52,7 +54,11 @@ export abstract class Windows<T, Window> extends Aggregations<T> {
     aggregator: StrictAggregator<T, Accumulator, Result> & Lifecycle,
     finish?: Finish<Result, Window, R>,
   ): DataStream<R> {
-    for (const method of ["create", "add", "result"]) methodOf(aggregator, method);
+    for (const method of ["create", "add", "result"] as const) {
+      methodOf(aggregator, method);
+      // By its kind, so that the path of each record needs no check.
+      if (isAsyncFunction(aggregator[method])) throw asyncFunction(`The aggregator's ${method}`);
+    }
     return this.aggregated("aggregate", aggregator as AnyAggregator, aggregator, finish);
   }
 

@@ -1,10 +1,15 @@
 import { Readable } from "node:stream";
+import { TidemarkError } from "../../errors";
 import type { SourceFunction } from "../source-function";
 
 /** It has no position: after a restart the job goes on with whatever the iterable then gives. */
 export function asyncIterableFunction<T>(
   records: AsyncIterable<T> | ((signal: AbortSignal) => AsyncIterable<T>),
 ): SourceFunction<T> {
+  if (typeof records !== "function" && typeof records?.[Symbol.asyncIterator] !== "function") {
+    const message = "fromAsyncIterable takes an async iterable. For a list, use fromCollection.";
+    throw new TidemarkError("usage", message);
+  }
   return {
     async run(context) {
       const iterable = typeof records === "function" ? records(context.signal) : records;

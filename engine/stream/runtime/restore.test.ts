@@ -1,0 +1,64 @@
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { expect, it } from "vitest";
+import { runScript } from "../../../testing/services/script";
+import { FIXTURE, type Outputs, runEveryState, seededTrades } from "../testing/every-state";
+import { range, temporaryFolder } from "../testing/jobs";
+
+it.each([1, 2, 3])(
+  "a restore after every record gives an unbroken run's output (seed %i)",
+  async (seed) => {
+    const [trades, directory, outputs] = [seededTrades(seed, 60), temporaryFolder(), {}];
+    for (let cut = 0; cut <= trades.length; cut++)
+      await runEveryState(trades, outputs, directory, cut);
+    await runEveryState(trades, outputs, directory);
+
+    const unbroken = await runEveryState(trades, {});
+    expect(outputs).toEqual(unbroken);
+    for (const [name, written] of Object.entries(unbroken)) expect(written, name).not.toEqual([]);
+  },
+);
+
+const fixtures = fileURLToPath(new URL("fixtures", import.meta.url));
+
+it("has a fixture of the version that it writes", async () => {
+  const directory = temporaryFolder();
+  await runEveryState([], {}, directory);
+  const version = readFileSync(join(directory, "checkpoint")).readUInt32BE(8);
+  expect(readdirSync(fixtures)).toContain(`v${version}`);
+});
+
+it.each(readdirSync(fixtures))("goes on from the stored checkpoint %s", async (version) => {
+  const directory = temporaryFolder();
+  cpSync(join(fixtures, version), directory, { recursive: true });
+  const resumed: Outputs = await runEveryState(FIXTURE.trades, {}, directory);
+
+  for (const [name, unbroken] of Object.entries(await runEveryState(FIXTURE.trades, {}))) {
+    // What was written before the checkpoint is a hole in the list.
+    const from = resumed[name].findIndex(Boolean);
+    // The loop's input was all still in its queue.
+    expect(from, name).toBeGreaterThanOrEqual(name === "loop" ? 0 : 1);
+    expect(resumed[name].slice(from), name).toEqual(unbroken.slice(from));
+  }
+});
+
+it("after kill -9 and restarts, the file equals an unbroken run's", async () => {
+  const folder = temporaryFolder();
+  const lines = range(60_000).map((n) => `${n},${n - ((n * 7919) % 83)},${"x".repeat(20)}\n`);
+  writeFileSync(join(folder, "input"), lines.join(""));
+  const run = (...args: string[]) =>
+    runScript("engine/stream/testing/killed-job.ts", folder, ...args);
+
+  const runs = [await run("killed", "10000"), await run("killed", "30000"), await run("killed")];
+  expect(runs.map(({ signal, status }) => signal ?? status)).toEqual(["SIGKILL", "SIGKILL", 0]);
+  const [first, second, third] = runs.map(({ stdout }) => Number(stdout));
+  expect([first === 0, second > first, third > second]).toEqual([true, true, true]);
+
+  expect(await run("unbroken")).toMatchObject({ status: 0 });
+  const [killed, unbroken] = ["killed", "unbroken"].map((name) =>
+    readFileSync(join(folder, `${name}.out`)),
+  );
+  expect(unbroken.length).toBeGreaterThan(1_000_000);
+  expect(killed.equals(unbroken)).toBe(true);
+});
