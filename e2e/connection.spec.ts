@@ -1,0 +1,60 @@
+import { expect } from "./fixtures";
+import { Dashboard, series } from "./dashboard";
+import { test, type Trade } from "./worked-feed";
+
+test("says when it is cut off, and comes back by itself", async ({
+  open,
+  serve,
+  dashboard,
+  expectedErrors,
+}) => {
+  expectedErrors.push(/ERR_CONNECTION_|ERR_EMPTY_RESPONSE|WebSocket connection/);
+  const first = await open();
+  await dashboard.expectLate(2, 0, 1);
+  await first.stop();
+  await expect(dashboard.notices.getByRole("alert")).toContainText("Cut off from the server.");
+  await expect(dashboard.button(/^Source/)).toContainText("Cut off");
+  await expect(series(dashboard.card("Tight"), "last-price")).toHaveText("106");
+
+  const second = await serve("--source", first.source, "--port", new URL(first.url).port);
+  await second.call("PATCH", "/api/windows/tight", { lateness: "5s" });
+  await dashboard.expectLate(3, 0, 0);
+  await expect(dashboard.notices).not.toContainText("Cut off");
+});
+
+test("a hidden tab is sent nothing, and comes back with the right numbers", async ({
+  open,
+  dashboard,
+  page,
+  context,
+}) => {
+  const connected = page.waitForEvent("websocket", { timeout: 0 });
+  const { url, send } = await open();
+  const socket = await connected;
+  await dashboard.showTable("Tight");
+  await dashboard.expectRows("Tight", ["22:14:10–22:14:15"]);
+  // A browser under test shows all of its tabs, so the page is told what it would be told.
+  const setHidden = (value: boolean) =>
+    page.evaluate((value) => {
+      Object.defineProperty(document, "hidden", { value, configurable: true });
+      document.dispatchEvent(new Event("visibilitychange"));
+    }, value);
+  await setHidden(true);
+  const other = new Dashboard(await context.newPage());
+  await other.page.goto(`${url}/#focus=tight`);
+  await other.expectLate(2, 0, 1);
+
+  let traffic = 0;
+  socket.on("framereceived", () => traffic++);
+  page.on("request", () => traffic++);
+  // Ten minutes of trades, and one that is dropped.
+  const trades = Array.from({ length: 600 }, (_, index): Trade => [15_000 + index * 1000, "120"]);
+  await send(...trades, [610_000, "126"], [20_000, "1"]);
+  await other.expectLate(2, 0, 2);
+  expect(traffic).toBe(0);
+
+  await setHidden(false);
+  await dashboard.expectRows("Tight", ["22:24:10–22:24:15 | 121.000 | 6 | 6"]);
+  await dashboard.expectLate(2, 0, 2);
+  await expect(dashboard.lateTrades).toHaveCount(4);
+});

@@ -1,0 +1,101 @@
+import AxeBuilder from "@axe-core/playwright";
+import type { Locator, Page } from "@playwright/test";
+import { expect } from "./fixtures";
+
+/** The parts of the dashboard, found as a screen reader finds them. */
+export class Dashboard {
+  constructor(readonly page: Page) {}
+
+  get panel() {
+    return this.page.getByRole("complementary", { name: "Late data" });
+  }
+
+  get notices() {
+    return this.page.getByRole("region", { name: "Notices" });
+  }
+
+  get titles() {
+    return this.page.getByRole("main").getByRole("heading");
+  }
+
+  get lateTrades() {
+    return this.panel.getByRole("listbox").getByRole("option");
+  }
+
+  get tooltip() {
+    return this.page.getByRole("tooltip", { name: "Window under the crosshair" });
+  }
+
+  card(name: string) {
+    return this.page.getByRole("region", { name, exact: true });
+  }
+
+  chart(name: string) {
+    return this.card(name).getByRole("application");
+  }
+
+  button(name: string | RegExp, within: Page | Locator = this.page) {
+    return within.getByRole("button", { name, exact: true });
+  }
+
+  async choose(menuButton: Locator, item: string) {
+    await menuButton.click();
+    await this.page.getByRole("menu").getByText(item, { exact: true }).click();
+    await expect(this.page.getByRole("menu")).toBeHidden();
+  }
+
+  more(card: string, item: string) {
+    return this.choose(this.button("More", this.card(card)), item);
+  }
+
+  overlay(card: string, item: string) {
+    return this.choose(this.button("Overlays", this.card(card)), item);
+  }
+
+  showTable(card: string) {
+    return this.button("Table", this.card(card)).click();
+  }
+
+  /** The newest rows of a card's table, as far as each text goes, with ` | ` between cells. */
+  async expectRows(card: string, rows: string[]) {
+    const read = async () => {
+      const texts = await this.card(card).locator("tbody tr").allInnerTexts();
+      return rows.map((row, index) =>
+        texts[index]?.split("\t").slice(0, row.split(" | ").length).join(" | "),
+      );
+    };
+    await expect.poll(read).toEqual(rows);
+  }
+
+  /** Updated, partly missed and dropped. */
+  expectLate(...counts: [number, number, number]) {
+    const shown = this.panel.getByRole("group", { name: "Counts" }).getByRole("definition");
+    return expect(shown).toHaveText(counts.map((count) => count.toLocaleString("en")));
+  }
+
+  /** In both themes. */
+  async expectAccessible() {
+    for (const colorScheme of ["light", "dark"] as const) {
+      await this.page.emulateMedia({ colorScheme });
+      const axe = new AxeBuilder({ page: this.page }).setLegacyMode();
+      if (colorScheme === "dark") axe.withRules("color-contrast");
+      const { violations } = await axe.analyze();
+      const found = violations.flatMap(({ id, nodes }) =>
+        nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),
+      );
+      expect(found, `axe, ${colorScheme}`).toEqual([]);
+    }
+  }
+}
+
+export const series = (within: Locator, name: string) => within.locator(`[data-series="${name}"]`);
+
+/** Each shape in a path starts with an M. */
+export function expectShapes(path: Locator, count: number) {
+  return expect.poll(async () => (await path.getAttribute("d"))!.split("M").length - 1).toBe(count);
+}
+
+export async function type(field: Locator, text: string) {
+  await field.fill(text);
+  await field.press("Enter");
+}

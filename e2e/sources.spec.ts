@@ -1,0 +1,143 @@
+import type { Status } from "../lib/api/status";
+import { makeTrades, startExchange } from "../testing/exchange/exchange";
+import { expect } from "./fixtures";
+import { series } from "./dashboard";
+import { T0, test } from "./worked-feed";
+
+test("stands in with the simulator, and offers Binance once it answers", async ({
+  serve,
+  dashboard,
+  page,
+}) => {
+  const exchange = await startExchange();
+  exchange.refusal = { status: 503 };
+  const { url } = await serve(...exchange.flags, "--rate", "20");
+  await page.goto(url);
+  await expect(dashboard.notices).toContainText(
+    /Simulated data\. These trades are made up, because Binance could not be reached.*503.*HTTPS_PROXY/,
+  );
+  exchange.refusal = null;
+  await expect(dashboard.button(/^Source/)).toContainText("Simulated");
+  await expect(dashboard.titles).toHaveText([/Tumbling 1m/, /Tumbling 5s/, /Sliding 1m\/5s/]);
+  await dashboard.expectAccessible();
+
+  await dashboard.button("Binance spot answers: switch to it").click();
+  await exchange.subscribed("BTCUSDT");
+  exchange.publish(makeTrades({ count: 3, start: Date.now() - 100 }));
+  await expect(dashboard.panel).toContainText("100% on time of 3 trades");
+  await expect(dashboard.button(/^Source/)).toContainText("LiveBinance spot");
+  await expect(dashboard.notices).not.toContainText("Simulated");
+
+  await dashboard.button("Find a symbol").click();
+  await page.getByRole("combobox", { name: "Symbol", exact: true }).fill("bnb/u");
+  await expect(page.getByRole("dialog").getByRole("option")).toContainText(["BNBUSDT"]);
+  await page.keyboard.press("Enter");
+  await exchange.subscribed("BNBUSDT");
+  exchange.publish(makeTrades({ count: 1, symbols: ["BNBUSDT"], firstId: 1 }));
+  await expect(series(dashboard.card("Tight"), "last-price")).toHaveText("60,037.11");
+  await dashboard.button("Find a symbol").click();
+  await dashboard.button("Stop following BNBUSDT").click();
+  await expect.poll(() => exchange.isFollowed("BNBUSDT")).toBe(false);
+
+  await dashboard.choose(dashboard.button(/^Source/), "Simulator (made-up trades)");
+  await expect(dashboard.notices).toContainText("Simulated data.");
+  await exchange.close();
+});
+
+test("shows the feed's health, and marks the windows of a gap", async ({
+  serve,
+  dashboard,
+  page,
+}) => {
+  const now = () => Date.now() + 330_000;
+  const exchange = await startExchange({ now });
+  const start = Math.floor(now() / 60_000) * 60_000 - 240_000;
+  const trades = makeTrades({ count: 240, start, everyMs: 1000 });
+  exchange.record(trades.slice(0, 200));
+  const { url } = await serve("--source", "binance", "--symbols", "BTCUSDT", ...exchange.flags);
+  await page.goto(`${url}/#tight.table=true`);
+  await exchange.subscribed("BTCUSDT");
+  exchange.publish(trades.slice(200, 231));
+  const health = dashboard.button(/^Feed health/);
+  await expect(health).toContainText(/Feed lag \d.*Clock offset 5 min/);
+  await expect(health).toContainText(/Match Binance ([23])\/\1/);
+
+  exchange.rest.refusal = { status: 503 };
+  exchange.publish(trades.slice(233));
+  exchange.sendRaw("{ not a message");
+  await expect(health).toContainText(/1 gap.*1 rejected/);
+  await expect(dashboard.card("Tight").locator("tbody tr").nth(1)).toContainText("incomplete");
+  await health.click();
+  await expect(page.getByRole("dialog")).toContainText("BTCUSDT ids 1231–1232");
+  await expect(page.getByRole("dialog")).toContainText("behind the exchange");
+  await dashboard.expectAccessible();
+  await exchange.close();
+});
+
+test("shows a hold's progress, and a full disk", async ({ open, dashboard, page }) => {
+  // Neither lasts long enough, or is safe, to bring about here. The server's own tests do.
+  await page.routeWebSocket(/stream/, (socket) => {
+    socket.connectToServer().onMessage((text) => {
+      const message: { status?: Status } = JSON.parse(String(text));
+      if (message.status) {
+        Object.assign(message.status.source, { state: "catching-up", progress: 0.4 });
+        const notices = ["Nothing is being saved: no space left on device."];
+        Object.assign(message.status.storage, { saving: false, notices });
+      }
+      socket.send(JSON.stringify(message));
+    });
+  });
+  await open();
+  const progress = dashboard.notices.getByRole("progressbar", { name: "Missed trades fetched" });
+  await expect(progress).toHaveAttribute("aria-valuenow", "40");
+  await expect(dashboard.notices.getByRole("alert")).toHaveText(
+    "Nothing is being saved: no space left on device.",
+  );
+  await dashboard.expectLate(2, 0, 1);
+  await dashboard.expectAccessible();
+});
+
+test("plays a file that is dropped on the page", async ({
+  open,
+  dashboard,
+  page,
+  expectedErrors,
+}) => {
+  await open();
+  await dashboard.expectLate(2, 0, 1);
+  async function drop(name: string, text: string) {
+    const dataTransfer = await page.evaluateHandle(
+      ([name, text]) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([text], name));
+        return transfer;
+      },
+      [name, text],
+    );
+    await page.dispatchEvent("main", "dragover", { dataTransfer });
+    await expect(page.getByText("Drop a trade file to play it")).toBeVisible();
+    await page.dispatchEvent("main", "drop", { dataTransfer });
+  }
+  expectedErrors.push(/status of 4\d\d/);
+  await drop("notes.txt", "These are not trades.\n");
+  await expect(page.getByRole("region", { name: "Messages" })).toContainText("notes.txt");
+  await dashboard.expectLate(2, 0, 1);
+
+  // A trade a minute for 50 hours, as Binance dumps them.
+  const rows = Array.from({ length: 3000 }, (_, index) =>
+    [index, index + 1, 1, index + 1, T0 + index * 60_000, "True", "True"].join(),
+  );
+  await drop("SOLUSDT-trades-2023-11-14.csv", rows.join("\n"));
+  await expect(dashboard.notices).toContainText("is a recording, not the market now.");
+  await expect(dashboard.button("SOLUSDT", dashboard.card("Candles"))).toBeVisible();
+  await expect(page.getByRole("region", { name: "Messages" })).toBeEmpty();
+  await dashboard.button("Pause the file").click();
+  await expect(dashboard.button(/^Source/)).toContainText("Paused");
+  await page.getByRole("radio", { name: "Max" }).click();
+  await expect(page.getByRole("radio", { name: "Max" })).toBeChecked();
+  await dashboard.expectAccessible();
+  await dashboard.button("Play the file").click();
+  await expect(dashboard.notices).toContainText("has ended.100%");
+  await expect(series(dashboard.card("Candles"), "last-price")).toHaveText("3,000");
+  await expect(dashboard.panel).toContainText("100% on time of 3,000 trades");
+});
