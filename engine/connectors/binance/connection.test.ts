@@ -85,7 +85,9 @@ describe("live means that trades arrive", () => {
     rig.tradeEvery(2 * MINUTE);
     await rig.run(30 * MINUTE + 100_000);
     expect(rig.status).toMatchObject({ state: "live", reconnects: 0 });
-    expect(rig.notices).toMatch(/^Connected to ws:\/\/main.invalid\/stream, but no trade has come/);
+    expect(rig.notices).toBe(
+      "Connected to ws://main.invalid/stream, but no trade has come for over 30 s.",
+    );
     expect(rig.venue.violations).toEqual([]);
   });
 

@@ -103,8 +103,9 @@ export class Connection {
     if (nothingYet) return [nothingYet];
     const silenceMs = this.#watchdog.silenceMs(this.#world.elapsed());
     if (silenceMs < QUIET_NOTICE_MS || this.#paused || !this.#everHeard) return [];
+    // The text stays the same, since each new notice is printed.
     return [
-      `Connected to ${socket.url}, but no trade has come for ${Math.round(silenceMs / 1000)} s.`,
+      `Connected to ${socket.url}, but no trade has come for over ${QUIET_NOTICE_MS / 1000} s.`,
     ];
   }
 

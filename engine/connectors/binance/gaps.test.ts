@@ -71,6 +71,17 @@ describe.each(["trade", "aggTrade"] as const)("on the %s stream", (stream) => {
   });
 });
 
+test("a gap is filled even if historicalTrades leaves out fromId itself", async () => {
+  const rig = await liveRig();
+  const { rest } = rig.venue;
+  const answer = rest.answer.bind(rest);
+  rest.answer = (url) =>
+    answer(new URL(url.href.replace(/(?<=fromId=)\d+/, (id) => String(Number(id) + 1))));
+  await restartAfter(rig, MINUTE, { BTCUSDT: 2500 });
+  await rig.run(3000);
+  expectWhole(rig);
+});
+
 describe("the hold", () => {
   test("shows its progress, and lets nothing through until the gap is filled", async () => {
     const rig = await liveRig();
@@ -175,6 +186,14 @@ describe("a gap that is too big", () => {
     await rig.run(18_000);
     expect(rig.receiver.ids("ETHUSDT")).toEqual(rig.idsThatHappened("ETHUSDT"));
     expectNewestPartFetched(rig);
+  });
+
+  test("for the 24 hours that futures keep gets what is still there", async () => {
+    const rig = await liveRig({ market: "futures" });
+    await restartAfter(rig, 30 * 60 * MINUTE, { BTCUSDT: 300 });
+    await rig.run(5000);
+    expect(rig.receiver.ids()).toEqual([1000, ...range(1060, 1300)]);
+    expect(rig.receiver.allGaps).toMatchObject([{ fromId: 1001, toId: 1059 }]);
   });
 
   test("for a host with no history gets the newest 1,000 single trades", async () => {

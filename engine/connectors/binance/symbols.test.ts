@@ -65,6 +65,21 @@ test.each([
   expect(followed(rig)).toEqual(["btcusdt@trade"]);
 });
 
+test.each([
+  { code: 2, msg: "Too many subscriptions" },
+  { error: { code: 4, msg: "Too many subscriptions" }, id: 1 },
+])("a subscription refused with %j is a warning, and a new socket gets it", async (reply) => {
+  const rig = await liveRig();
+  const [session] = rig.venue.sessions;
+  session.onMessage = () => session.wire.send(JSON.stringify(reply));
+  await answerOf(rig, rig.source.addSymbol("ETHUSDT"));
+  await rig.run(6000);
+  expect(rig.receiver.warnings).toEqual([
+    'ws://main.invalid/stream refused a request for ETHUSDT: "Too many subscriptions".',
+  ]);
+  expect(followed(rig)).toEqual(["btcusdt@trade", "ethusdt@trade"]);
+});
+
 test("a symbol that was listed after the start can be added", async () => {
   const rig = await liveRig();
   await rig.run(60_000);
