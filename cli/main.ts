@@ -10,6 +10,13 @@ import { addServeCommand } from "./serve";
 const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;
 
+// A log whose reader has gone, or whose disk is full, must not end a server or a run.
+process.stderr.on("error", () => {});
+// For `--help | head`. What writes results listens too, and reports its own failures.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE" && process.stdout.listenerCount("error") === 1) throw error;
+});
+
 const program = new Command("tidemark")
   .description("Event-time windows over Binance trades: live in the browser, or from files.")
   .version(version)

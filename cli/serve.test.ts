@@ -1,10 +1,11 @@
 import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { Command } from "commander";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { commandServer, connect, tempFolder, until } from "../server/testing/test-server";
-import { runCli } from "../testing/cli";
+import { runCli, spawnCli } from "../testing/cli";
 import { addServeFlags, readServeFlags } from "./serve-flags";
 
 function command() {
@@ -122,6 +123,12 @@ describe("tidemark serve", () => {
       status: 2,
       stderr: expect.stringMatching(/"rnu".*run/),
     });
+  });
+
+  it("ends quietly when nobody reads its help", async () => {
+    const child = spawnCli(["serve", "--help"]);
+    child.stdout.destroy();
+    expect(await once(child, "exit")).toEqual([0, null]);
   });
 
   it.each(["18.20.4", "20.18.3"])("tells Node %s in one line that it is too old", (node) => {

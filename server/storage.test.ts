@@ -81,7 +81,9 @@ describe("a running server", () => {
   it.skipIf(!hasPrlimit)(
     "goes on while the system refuses its writes, and then saves all",
     async () => {
-      const { wire, folder, pid, call, reaches, stop } = await wiredServer();
+      const { wire, folder, pid, call, reaches, stop, child } = await wiredServer();
+      // The log is often on the same disk.
+      child.stderr.destroy();
       const limitFiles = (bytes: string) =>
         spawnSync("prlimit", [`--pid=${pid}`, `--fsize=${bytes}:`]);
       limitFiles("1");

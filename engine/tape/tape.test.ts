@@ -6,7 +6,15 @@ import { listTapes } from "./catalog";
 import { readTape } from "./read-tape";
 import type { Store } from "./store";
 import { Tape, type TapeOptions } from "./tape";
-import { append, damage, eventsOf, LIVE, LIVE_KEYS, storedEvents, tempStore } from "./testing/tapes";
+import {
+  append,
+  damage,
+  eventsOf,
+  LIVE,
+  LIVE_KEYS,
+  storedEvents,
+  tempStore,
+} from "./testing/tapes";
 
 const range = (from: number, to: number) => Array.from({ length: to - from }, (_, at) => from + at);
 /** Trade `id` happens at second `id`. */
@@ -37,7 +45,9 @@ describe("a stored tape", () => {
     append(tape, run(20, 38));
     expect(idsOf(eventsOf(tape))).toEqual(range(0, 38));
     expect(tape.admission.duplicates).toBe(16);
-    expect(tape.extents().list()).toEqual([{ symbol: "BTCUSDT", firstTime: 0, newestTime: 37_000 }]);
+    expect(tape.extents().list()).toEqual([
+      { symbol: "BTCUSDT", firstTime: 0, newestTime: 37_000 },
+    ]);
   });
 
   it("adds only new rows at a commit, and joins the pieces when their chunk is full", async () => {
@@ -52,7 +62,11 @@ describe("a stored tape", () => {
   it("holds what it last committed after any mix of appends, failures, trims and crashes", async () => {
     const store = await tempStore();
     const actions = fc.array(
-      fc.tuple(fc.constantFrom("commit", "commit", "fail", "crash", "trim"), fc.nat(25), fc.nat(25)),
+      fc.tuple(
+        fc.constantFrom("commit", "commit", "fail", "crash", "trim"),
+        fc.nat(25),
+        fc.nat(25),
+      ),
       { maxLength: 14, size: "max" },
     );
     let tapes = 0;
@@ -91,13 +105,33 @@ describe("a stored tape", () => {
     const tape = open(await tempStore());
     append(tape, run(0, 1005));
     await tape.commit();
-    expect(idsOf([...eventsOf(tape), ...eventsOf(tape)])).toEqual([...range(0, 1005), ...range(0, 1005)]);
+    expect(idsOf([...eventsOf(tape), ...eventsOf(tape)])).toEqual([
+      ...range(0, 1005),
+      ...range(0, 1005),
+    ]);
+  });
+
+  it("remembers only the newest ids of a feed whose ids have holes", async () => {
+    const tape = new Tape(await tempStore(), LIVE);
+    const sparse = (row: number) => trade(row, { id: 2 * row });
+    append(
+      tape,
+      Array.from({ length: 140_000 }, (_, row) => sparse(row)),
+    );
+    await tape.commit();
+    expect(tape.admission.snapshot().symbols[0].ids.length / 2).toBeLessThan(132_000);
+    append(tape, [sparse(140_000 - 2 ** 17), sparse(139_999)]);
+    expect(tape.admission.duplicates).toBe(2);
   });
 
   it("starts a fresh tape empty, and leaves the others alone", async () => {
     const store = await filledStore();
     for (const first of [100, 200]) {
-      const tape = new Tape(store, { source: "simulator", fresh: { kind: "simulator" } }, { chunkEvents: 3 });
+      const tape = new Tape(
+        store,
+        { source: "simulator", fresh: { kind: "simulator" } },
+        { chunkEvents: 3 },
+      );
       append(tape, run(first, first + 1000 / first));
       await tape.commit();
     }
@@ -120,7 +154,10 @@ describe("retention", () => {
     const { view } = open(store);
     expect([view.start, positions(store)[0]]).toEqual([30, 30]);
     expect(view.origin).toEqual([{ symbol: "BTCUSDT", newest: 29_000, lastArrival: 29_000 }]);
-    expect([29_000, 29_001].map((at) => view.isIncomplete("BTCUSDT", at, 60_000))).toEqual([true, false]);
+    expect([29_000, 29_001].map((at) => view.isIncomplete("BTCUSDT", at, 60_000))).toEqual([
+      true,
+      false,
+    ]);
   });
 
   it("stays under its size, and leaves no record behind", async () => {
@@ -162,9 +199,17 @@ describe("damage", () => {
     for (const each of [tape, open(store)]) {
       expect(idsOf(eventsOf(each))).toEqual(rest);
       expect(each.completeness.gaps()).toEqual([
-        { symbol: "BTCUSDT", fromId: from, toId: to - 1, fromTime: from * 1000, toTime: to * 1000 - 1000 },
+        {
+          symbol: "BTCUSDT",
+          fromId: from,
+          toId: to - 1,
+          fromTime: from * 1000,
+          toTime: to * 1000 - 1000,
+        },
       ]);
-      const seconds = range(0, 55).filter((at) => each.isIncomplete("BTCUSDT", at * 1000, at * 1000 + 1000));
+      const seconds = range(0, 55).filter((at) =>
+        each.isIncomplete("BTCUSDT", at * 1000, at * 1000 + 1000),
+      );
       expect(seconds).toEqual(range(from, to));
     }
     expect(onDamage.mock.calls).toEqual([[expect.stringContaining(`Trades ${from + 1} to ${to}`)]]);
@@ -190,7 +235,8 @@ describe("damage", () => {
     await damage(store, [...LIVE_KEYS.summaries, from]);
     const tape = open(store);
     expect(idsOf(eventsOf(tape))).toEqual([...range(0, from), ...range(to, 36)]);
-    for (const id of range(from, to)) expect(tape.isIncomplete("ETHUSDT", id * 1000, id * 1000 + 1)).toBe(true);
+    for (const id of range(from, to))
+      expect(tape.isIncomplete("ETHUSDT", id * 1000, id * 1000 + 1)).toBe(true);
     expect(tape.isIncomplete("BTCUSDT", 0, 9000)).toBe(false);
   });
 
@@ -212,8 +258,14 @@ describe("damage", () => {
     await trimmed.commit();
     await damage(store, LIVE_KEYS.head);
     const tape = open(store);
-    expect([idsOf(eventsOf(tape)), idsOf(storedEvents(store))]).toEqual([range(10, 36), range(10, 36)]);
-    expect([0, 11_000].map((at) => tape.isIncomplete("BTCUSDT", at, 60_000))).toEqual([true, false]);
+    expect([idsOf(eventsOf(tape)), idsOf(storedEvents(store))]).toEqual([
+      range(10, 36),
+      range(10, 36),
+    ]);
+    expect([0, 11_000].map((at) => tape.isIncomplete("BTCUSDT", at, 60_000))).toEqual([
+      true,
+      false,
+    ]);
   });
 });
 

@@ -26,6 +26,7 @@ export interface FeedOptions {
   afterAppend(): Promise<void>;
   /** What is known to be missing has changed, or the feed has stopped by itself. */
   onChange(): void;
+  onNotice(): void;
 }
 
 /** Moves one source's trades onto its tape. */
@@ -186,9 +187,10 @@ export class Feed {
       }
       case "warning":
         if (this.warnings.includes(delivery.message)) return;
-        this.#options.log("warn", delivery.message);
         // The source shows this one itself, and only for as long as it is true.
-        if (this.#source.status().notices.includes(delivery.message)) return;
+        if (this.#source.status().notices.includes(delivery.message))
+          return this.#options.onNotice();
+        this.#options.log("warn", delivery.message);
         return keepNewest(this.warnings, delivery.message, WARNINGS_MAX);
       case "gaps":
         tape.completeness.setGaps(delivery.symbol, delivery.gaps);

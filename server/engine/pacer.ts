@@ -60,7 +60,7 @@ export class Pacer {
     return (batch.arrival[held.row]! - playhead) / this.#speed;
   }
 
-  change({ playing = this.#playing, speed = this.#speed }): void {
+  change({ playing = this.#playing, speed = this.#speed }: Partial<Playback>): void {
     // From the tape's clock, not the playhead, which runs ahead when the machine can't keep up.
     if (this.#anchor) this.#anchor = { arrival: this.#tape.clock, moment: this.#now() };
     this.#playing = playing;

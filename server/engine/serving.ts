@@ -10,6 +10,7 @@ import type { Store } from "../../engine/tape/store";
 import { Tape, type TapeOptions } from "../../engine/tape/tape";
 import { Feed } from "./feed";
 import type { WindowHost } from "./live-window";
+import { NoticeLog } from "./notice-log";
 import { RateMeter } from "./rate-meter";
 import { Saver } from "./saver";
 import { runAhead } from "./scheduler";
@@ -49,6 +50,7 @@ export class Serving {
   readonly #host: ServingHost;
   readonly #stop = new AbortController();
   readonly #rate = new RateMeter();
+  readonly #notices: NoticeLog;
   #failure: string | null = null;
   #shownEnd = -1;
   #trimAt = 0;
@@ -56,6 +58,7 @@ export class Serving {
   constructor(host: ServingHost, opening: Opening) {
     this.#host = host;
     this.opening = opening;
+    this.#notices = new NoticeLog(opening.source, host.log);
     this.begun = this.#begin().catch((error: unknown) => {
       if (this.#stop.signal.aborted) return;
       this.#failure = messageOf(error);
@@ -92,6 +95,7 @@ export class Serving {
   async close(): Promise<void> {
     const { source } = this.opening;
     this.#stop.abort();
+    this.#notices.stop();
     this.active?.feed.stop();
     // Before the source closes, while it can still say where it stands.
     await this.active?.saver.close();
@@ -114,6 +118,7 @@ export class Serving {
       speed,
       log: host.log,
       afterAppend: () => this.#afterAppend(tape, saver),
+      onNotice: () => this.#notices.check(),
       onChange() {
         saver.touch();
         host.announce("events");

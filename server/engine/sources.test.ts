@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { busyFeed } from "../../engine/queries/testing/arbitraries";
 import { trade } from "../../engine/queries/testing/run";
@@ -233,6 +234,15 @@ describe("an exchange", () => {
     exchange.refusal = { status: 503 };
     const { source } = (await start()).status();
     expect(source).toMatchObject({ symbols: ["ETHUSDT", "PEPEUSDT"], stream: "trade" });
+  });
+
+  it("that refuses is logged once, with the cause", async () => {
+    const [exchange, log] = [await exchangeOf(), vi.fn()];
+    exchange.refusal = { status: 451 };
+    await startEngine({ source: "binance", sourceOptions: exchange.urls, log });
+    await until(() => log.mock.calls.length > 0);
+    await sleep(1200);
+    expect(log.mock.calls).toEqual([["warn", expect.stringContaining("HTTP 451")]]);
   });
 
   it("is stood in for by the simulator under auto, and can be switched to once it answers", async () => {
