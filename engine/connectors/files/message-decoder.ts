@@ -8,7 +8,7 @@ import { JsonRecords } from "./json/json-records";
 import { LogLines, messageStart } from "./json/log-lines";
 import { Collector, deliveriesOf } from "./records/collector";
 import { type ColumnChoice, parseColumnChoice } from "./records/column-choice";
-import { RecordReader } from "./records/record-reader";
+import { type RecordOptions, RecordReader } from "./records/record-reader";
 import { UNKNOWN_SYMBOL } from "./file-symbol";
 import { tableBegunBy, tableFault } from "./table/find-table";
 import { TableReader } from "./table/table-reader";
@@ -33,13 +33,22 @@ export class MessageDecoder {
     const collector = this.#collector;
     this.#choice = options.columns === undefined ? undefined : parseColumnChoice(options.columns);
     this.#maxAheadMs = options.maxAheadMs ?? MAX_AHEAD_MS;
-    this.#records = new RecordReader(collector, {
+    const recordOptions: RecordOptions = {
       ...options,
       symbol: options.assumeSymbol ?? UNKNOWN_SYMBOL,
       inspect: (trade, sent) => this.#inspect(trade, sent),
+    };
+    this.#records = new RecordReader(collector, recordOptions);
+    // One stray comma must not settle the decimal mark for all the messages that follow.
+    const messages = new RecordReader(collector, {
+      ...recordOptions,
+      decimalMark: options.decimalMark ?? "point",
     });
-    const json = new JsonRecords(collector, this.#records, this.#choice);
-    this.#log = new LogLines(collector, this.#records, json);
+    this.#log = new LogLines(
+      collector,
+      messages,
+      new JsonRecords(collector, messages, this.#choice),
+    );
     this.#forgetPlaces();
   }
 

@@ -1,9 +1,12 @@
 import { readSync } from "node:fs";
 import { COLUMNS, type TradeBatch } from "../../../trades/batch";
+import { NEWLINE } from "../bytes/line-splitter";
 import type { FastRows } from "./fast-rows";
 import type { RowPlan } from "./row-plan";
 
 export const BLOCK_BYTES = 1 << 20;
+/** Blocks overlap a little, so that each can finish its last line. */
+export const BLOCK_STRIDE = BLOCK_BYTES - 4096;
 /** Rows of a block past this many, which only very short lines give, are read with its tail. */
 export const BLOCK_ROWS = BLOCK_BYTES / 32;
 
@@ -26,7 +29,7 @@ export interface BlockRequest {
   start: number;
 }
 
-/** The bytes before `from` end an earlier block's line. Those from `to` on weren't read as rows. */
+/** Bytes before `from` end an earlier block's line. Those from `to` to `length` weren't read as rows. */
 export interface Block {
   length: number;
   from: number;
@@ -51,13 +54,14 @@ export function readBlock(
   rows: FastRows,
   batch: TradeBatch,
 ): Block {
-  let length = 0;
-  for (let read = 1; read > 0 && length < bytes.length; length += read) {
-    read = readSync(descriptor, bytes, length, bytes.length - length, start + length);
+  let size = 0;
+  for (let read = 1; read > 0 && size < bytes.length; size += read) {
+    read = readSync(descriptor, bytes, size, bytes.length - size, start + size);
   }
-  const filled = length < bytes.length ? bytes.subarray(0, length) : bytes;
-  const from = filled.indexOf(10) + 1;
+  const filled = bytes.subarray(0, size);
+  const from = filled.indexOf(NEWLINE) + 1;
+  const length = filled.indexOf(NEWLINE, BLOCK_STRIDE) + 1 || Math.min(size, BLOCK_STRIDE);
   batch.clear();
-  const to = from > 0 ? rows.read(filled, from, batch) : 0;
+  const to = from > 0 ? rows.read(filled, from, batch, length) : 0;
   return { length, from, to, rows: batch.length };
 }

@@ -6,7 +6,7 @@ import { BlockWorker, type Job } from "../block-worker";
 import type { Progress, Reading } from "../input";
 import type { Collector, Piece } from "../records/collector";
 import type { TextParser } from "../text-parser";
-import { BLOCK_BYTES, BLOCK_ROWS, readBlock } from "./block";
+import { BLOCK_BYTES, BLOCK_ROWS, BLOCK_STRIDE, readBlock } from "./block";
 import { FastRows } from "./fast-rows";
 import type { RowPlan } from "./row-plan";
 
@@ -20,8 +20,8 @@ export interface FileRange {
 }
 
 /**
- * Reads the rest of a large table on several threads. Whatever a block's fast reader leaves, at
- * its edges or from an unusual line on, goes through the parser in its proper order.
+ * Reads the rest of a large table on several threads. Whatever a block's fast reader leaves, from
+ * an unusual line on, goes through the parser in its proper order.
  */
 export async function* readInBlocks(
   range: FileRange,
@@ -33,11 +33,12 @@ export async function* readInBlocks(
   const lines = parser.lines!;
   const plan = lines.plan!;
   const blocks = new Blocks(range, plan, reading);
+  let done = range.start;
   try {
     for (let job = await blocks.next(); job; job = await blocks.next()) {
       reading.signal.throwIfAborted();
       const { length, from, to, rows } = job.block!;
-      parser.push(job.bytes.subarray(0, from));
+      parser.push(job.bytes.subarray(done - job.start, from));
       // Inside a quoted cell, or under a new header, the block's lines mean something else.
       const isValid = rows > 0 && isDeepStrictEqual(lines.plan, plan);
       if (isValid) {
@@ -45,9 +46,12 @@ export async function* readInBlocks(
         lines.countRows(0, rows);
         yield collector.take(job.batch);
       }
-      parser.push(job.bytes.subarray(isValid ? to : from, length));
-      if (!isValid || length - to > BLOCK_BYTES / 64) yield* collector.drain();
-      progress(Math.min(1, (job.start + length) / range.size));
+      if (!isValid || to < length) {
+        parser.push(job.bytes.subarray(isValid ? to : from, length));
+        yield* collector.drain();
+      }
+      done = job.start + length;
+      progress(Math.min(1, done / range.size));
       job.release();
     }
     const failure = blocks.workers.find((worker) => worker.failure)?.failure;
@@ -92,7 +96,7 @@ class Blocks {
       if (first?.block) return this.#jobs.shift();
       if (this.#start < this.#size && this.#ownBlocks < OWN_BLOCKS_MAX) {
         this.#jobs.push(this.#readHere(this.#start));
-        this.#start += BLOCK_BYTES;
+        this.#start += BLOCK_STRIDE;
         if (!first) return this.#jobs.shift();
       } else if (first) {
         await first.settled;
@@ -108,7 +112,7 @@ class Blocks {
   }
 
   #keepBusy(worker: BlockWorker): void {
-    for (; this.#start < this.#size; this.#start += BLOCK_BYTES) {
+    for (; this.#start < this.#size; this.#start += BLOCK_STRIDE) {
       const job = worker.ask(this.#start);
       if (!job) return;
       this.#jobs.push(job);

@@ -2,42 +2,30 @@ import { type Layout, type Role, streamOf } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import type { Delimiter } from "./cells";
 
-/** What the fast reader does with a cell. Those up to Count start with digits. */
-export enum Step {
-  Price,
-  Quantity,
-  Id,
-  Time,
-  Arrival,
-  First,
-  Last,
-  Count,
-  Skip,
-  Maker,
-  Side,
-  Symbol,
-}
+const READ = [
+  "price",
+  "quantity",
+  "id",
+  "time",
+  "arrival",
+  "first",
+  "last",
+  "count",
+  "maker",
+  "side",
+  "symbol",
+] as const;
+/** A date matters only beside a time of day, which the fast reader leaves alone. */
+const SKIPPED: readonly Role[] = ["date", "exchange"];
+/** The code for a wider table would be too long to optimise. */
+const WIDTH_MAX = 64;
 
-const STEPS: Partial<Record<Role, Step>> = {
-  price: Step.Price,
-  quantity: Step.Quantity,
-  id: Step.Id,
-  time: Step.Time,
-  arrival: Step.Arrival,
-  first: Step.First,
-  last: Step.Last,
-  count: Step.Count,
-  maker: Step.Maker,
-  side: Step.Side,
-  symbol: Step.Symbol,
-  // It matters only beside a time of day, which the fast reader leaves alone.
-  date: Step.Skip,
-  exchange: Step.Skip,
-};
+/** What the fast reader does with a cell. */
+export type Step = (typeof READ)[number] | "skip";
 
 /** Plain data, so that it can be sent to a worker. */
 export interface RowPlan {
-  steps: Uint8Array;
+  steps: Step[];
   delimiter: number;
   /** Null where a column names it. */
   symbol: string | null;
@@ -53,7 +41,7 @@ export function planRows(
   const columns = { ...layout.columns };
   if (delimiter === " " || !records.readsPoints || timeUnit || layout.timeRules.exported)
     return null;
-  if (records.mixesStreams) return null;
+  if (records.mixesStreams || layout.width > WIDTH_MAX) return null;
   if (stream && (streamOf(layout) ?? stream) !== stream) return null;
   if (columns.side !== undefined) delete columns.type;
   if (columns.maker !== undefined) {
@@ -63,10 +51,11 @@ export function planRows(
   if ((columns.first === undefined) !== (columns.last === undefined)) return null;
   if (columns.first !== undefined) delete columns.count;
 
-  const steps = new Uint8Array(layout.width).fill(Step.Skip);
+  const steps = new Array<Step>(layout.width).fill("skip");
   for (const [role, at] of Object.entries(columns)) {
-    const step = STEPS[role as Role];
-    if (step === undefined || steps[at] !== Step.Skip) return null;
+    if (SKIPPED.includes(role as Role)) continue;
+    const step = READ.find((step) => step === role);
+    if (step === undefined || steps[at] !== "skip") return null;
     steps[at] = step;
   }
   return {
