@@ -33,9 +33,7 @@ function NewestVwap({ id }: { id: string }): ReactNode {
   );
 }
 
-export function CardHeader(
-  props: CardProps & { position: number; jobSymbols: string[] | null },
-): ReactNode {
+export function CardHeader(props: CardProps & { position: number }): ReactNode {
   const { entry, view } = props;
   const { store } = useServices();
   const editable = useDashboard(canEdit);

@@ -35,12 +35,7 @@ export interface CardProps {
   symbol: string | undefined;
 }
 
-export function SymbolMenu({
-  entry,
-  view,
-  symbol,
-  jobSymbols,
-}: CardProps & { jobSymbols: string[] | null }): ReactNode {
+export function SymbolMenu({ entry, view, symbol }: CardProps): ReactNode {
   const { store } = useServices();
   const known = useDashboard(useShallow((state) => entry.symbols ?? state.status?.symbols ?? []));
   const choose = (symbol?: string): void => setCardView(store, entry.id, { symbol });
@@ -54,15 +49,11 @@ export function SymbolMenu({
         </Button>
       }
     >
-      {!entry.fixed && (
-        <>
-          <MenuCheck checked={view.symbol === undefined} onCheckedChange={() => choose()}>
-            Follow the page&apos;s symbol
-          </MenuCheck>
-          <MenuRule />
-        </>
-      )}
-      {(jobSymbols ?? known).map((each) => (
+      <MenuCheck checked={view.symbol === undefined} onCheckedChange={() => choose()}>
+        Follow the page&apos;s symbol
+      </MenuCheck>
+      <MenuRule />
+      {known.map((each) => (
         <MenuCheck key={each} checked={view.symbol === each} onCheckedChange={() => choose(each)}>
           {each}
         </MenuCheck>

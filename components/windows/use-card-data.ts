@@ -1,19 +1,16 @@
-import { useEffect, useMemo } from "react";
+import { useEffect } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
-import type { WindowEntry } from "../../lib/api/windows";
 import { placementOf, toPoint } from "../../lib/charts/points";
 import { boundedViewport, rowsWanted } from "../../lib/charts/viewport";
 import { VIEW_ROWS_MAX } from "../../lib/api/protocol";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { usePolled, useWatch } from "../../lib/store/hooks";
 import { comparedKey } from "../../lib/store/series";
-import { setCardView } from "../../lib/store/state";
 import { NOTHING_DROPPED } from "../../lib/store/view";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import type { CardProps } from "./card-menus";
 
 const OVERLAY_POLL_MS = 1000;
-const JOB_SYMBOLS_POLL_MS = 5000;
 const NO_DAY: readonly DayPoint[] = [];
 
 /** Subscribes to a card's rows and overlays. It is mounted only while the card is on screen. */
@@ -62,19 +59,4 @@ export function useCardData({ entry, view, symbol }: CardProps): {
     comparedWith: whole ? "With nothing dropped" : other ? titleOf(other) + whatIf : null,
     day: day.reply?.points ?? NO_DAY,
   };
-}
-
-/** A Flink job's symbols are known only from its results. The card shows one of them. */
-export function useJobSymbols(entry: WindowEntry, symbol: string | undefined): string[] | null {
-  const { store } = useServices();
-  const { reply } = usePolled("results", entry, entry.fixed ? {} : null, JOB_SYMBOLS_POLL_MS);
-  const symbols = useMemo(
-    () => reply && [...new Set(reply.results.map((row) => row.symbol))].sort(),
-    [reply],
-  );
-  useEffect(() => {
-    if (symbols?.length && !symbols.includes(symbol ?? ""))
-      setCardView(store, entry.id, { symbol: symbols[0] });
-  }, [store, entry.id, symbol, symbols]);
-  return symbols ?? null;
 }

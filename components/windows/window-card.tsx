@@ -9,7 +9,6 @@ import { useOnScreen, useSize } from "../ui/use-element";
 import { CardBody } from "./card-body";
 import { CARD_DRAG_TYPE, CardHeader } from "./card-header";
 import { DurationSlider } from "./duration-slider";
-import { useJobSymbols } from "./use-card-data";
 
 const PLAIN_VIEW: CardView = {};
 
@@ -64,7 +63,6 @@ export const WindowCard = memo(function WindowCard({
   const view = useDashboard((state) => state.view.cards[id] ?? PLAIN_VIEW);
   const symbol = useDashboard((state) => cardSymbol(state, entry));
   const focused = useDashboard((state) => focusedWindow(state)?.id === id);
-  const jobSymbols = useJobSymbols(entry, symbol);
   const [dropping, setDropping] = useState(false);
   const card = useRef<HTMLElement>(null);
   const body = useRef<HTMLDivElement>(null);
@@ -105,7 +103,7 @@ export const WindowCard = memo(function WindowCard({
         if (dragged && dragged !== id) actions.report(actions.moveWindow(dragged, position));
       }}
     >
-      <CardHeader {...{ entry, view, symbol, position, jobSymbols }} />
+      <CardHeader {...{ entry, view, symbol, position }} />
       <div ref={body} className="relative flex-1 contain-[size_layout]">
         {onScreen && size.width > 0 && <CardBody {...{ entry, view, symbol, size }} />}
         <ReplayProgress id={id} />

@@ -87,8 +87,6 @@ export function pageSymbol({ status, view }: DashboardState): string | undefined
 /** The card's own choice, else the page's, else the first that its definition lets through. */
 export function cardSymbol(state: DashboardState, entry: WindowEntry): string | undefined {
   const own = state.view.cards[entry.id]?.symbol;
-  // A Flink job has symbols of its own, which the tape may never have seen.
-  if (entry.fixed && own !== undefined) return own;
   const allowed = entry.symbols ?? state.status?.symbols ?? [];
   return [own, pageSymbol(state)].find((symbol) => allowed.includes(symbol ?? "")) ?? allowed[0];
 }
