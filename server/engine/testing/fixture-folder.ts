@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "vitest";
+import { listTapes, tapeKeys } from "../../../engine/tape/catalog";
+import { Store } from "../../../engine/tape/store";
 import { type LoopbackExchange, makeTrades } from "../../../testing/exchange/exchange";
 import type { Engine } from "../engine";
 import { ALL, eventsIn, hasEvents, startEngine, until } from "./engines";
@@ -9,25 +11,28 @@ const SYMBOLS = ["BTCUSDT", "ETHUSDT", "币安人生USDT"];
 const WINDOWS = [
   { window: "session:1300ms", lateness: "2s", name: "Sessions" },
   { window: "cumulative:1d/10s", zone: "Asia/Tokyo", offset: "-1h" },
-  { window: "count:12/7", symbols: ["BTCUSDT", "ETHUSDT"] },
-  { window: "notional:10000" },
+  { window: "count:30/20", symbols: ["BTCUSDT", "ETHUSDT"] },
+  { window: "notional:40000" },
   { window: "tumbling:15s", watermark: "slowest", idle: "inf", disorder: "20%/500ms" },
   { window: "tumbling:1s", time: "ingestion", symbols: ["ETHUSDT"] },
 ];
-const STEP = 12;
+const STEP = 36;
 const START = 1_700_000_040_000;
 /** Whether later windows are complete depends on what the exchange has said since the start. */
 const TAIL_FROM = START + 65_000;
 
+/** In bursts, so that chunks have digests. Some trades are late, two are wide and one is missing. */
 function generatedTrades() {
-  const trades = makeTrades({ count: 15 * STEP, symbols: SYMBOLS, start: START, everyMs: 400 });
-  return trades
-    .map((trade, row) => ({
-      ...trade,
-      ...(row % 11 === 5 && { time: trade.time - 700 * (row % 8) }),
-      ...(row % 50 === 2 && { quantity: "123456789012345678.123456789012345678" }),
-    }))
-    .filter((_, row) => row !== 150);
+  return makeTrades({ count: 15 * STEP, symbols: SYMBOLS })
+    .map((trade, row) => {
+      const lateMs = row % 11 === 5 ? 700 * (row % 8) : 0;
+      return {
+        ...trade,
+        time: START + 5000 * Math.floor(row / STEP) + 20 * (row % STEP) - lateMs,
+        ...(row % 400 === 2 && { quantity: "123456789012345678.123456789012345678" }),
+      };
+    })
+    .filter((_, row) => row !== 450);
 }
 
 /** Leaves a trimmed tape with sealed chunks, pieces and a gap; changed windows; and an added symbol. */
@@ -61,6 +66,9 @@ export async function fillFolder(dataFolder: string, exchange: LoopbackExchange)
   await again.close();
   expect(contents.trades.length).toBeLessThan(trades.length - STEP);
   expect(contents.gaps).toHaveLength(1);
+  const store = Store.openToRead(dataFolder);
+  expect(store.keys(tapeKeys(listTapes(store)[0].id).digests)).not.toEqual([]);
+  await store.close();
   return contents;
 }
 
