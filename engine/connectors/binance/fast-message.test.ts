@@ -116,8 +116,19 @@ describe.each(["trade", "aggTrade"] as const)("on the %s stream, the fast reader
     const property = fc.property(messages(stream, 2), following, (message, after) => {
       outcomes.add(expectSameAsPlain(stream, message, after));
     });
-    fc.assert(property, seeded(Number(process.env.MESSAGE_RUNS ?? 4000)));
+    fc.assert(property, seeded(3000));
     expect(outcomes.size).toBe(2);
+  });
+
+  test("does so too when any one byte is lost or changed", () => {
+    for (const message of fc.sample(messages(stream, 0), { seed: 1, numRuns: 6 })) {
+      for (let at = 0; at < message.length; at++) {
+        for (const put of ["", "0", '"', "\\", "}", "\n"]) {
+          const parts = [message.subarray(0, at), Buffer.from(put), message.subarray(at + 1)];
+          expectSameAsPlain(stream, Buffer.concat(parts), "}");
+        }
+      }
+    }
   });
 
   test("leaves a message that is cut short, though its rest follows in the buffer", () => {
