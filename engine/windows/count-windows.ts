@@ -11,10 +11,22 @@ export interface CountOptions<Key, Value, Accumulator> {
 
 export type CountSnapshot<Key, Accumulator> = [Key, OperatorSnapshot<Key, Accumulator>][];
 
-interface Counter<Key, Value, Accumulator> {
+/** The count windows of one key. */
+export class Counter<Key, Value, Accumulator> {
   readonly operator: WindowOperator<Key, Value, Accumulator>;
-  readonly lane: Lane<Key, Value, Accumulator>;
-  count: number;
+  readonly #lane: Lane<Key, Value, Accumulator>;
+  #count = 0;
+
+  constructor(key: Key, operator: WindowOperator<Key, Value, Accumulator>) {
+    this.operator = operator;
+    this.#lane = operator.lane(key);
+    this.#count = Math.max(operator.watermark, 0);
+  }
+
+  add(value: Value): void {
+    this.#lane.add(this.#count++, value);
+    this.operator.advance(this.#count);
+  }
 }
 
 /**
@@ -34,9 +46,12 @@ export class CountWindows<Key, Value, Accumulator> {
   }
 
   add(key: Key, value: Value): void {
-    const counter = this.#counters.get(key) ?? this.#open(key, new WindowOperator(this.#options));
-    counter.lane.add(counter.count++, value);
-    counter.operator.advance(counter.count);
+    this.counter(key).add(value);
+  }
+
+  /** For a caller with few keys that wants to add without looking them up. */
+  counter(key: Key): Counter<Key, Value, Accumulator> {
+    return this.#counters.get(key) ?? this.#open(key, new WindowOperator(this.#options));
   }
 
   /** It shares the live accumulators, so serialize or copy it at once. */
@@ -59,7 +74,7 @@ export class CountWindows<Key, Value, Accumulator> {
     key: Key,
     operator: WindowOperator<Key, Value, Accumulator>,
   ): Counter<Key, Value, Accumulator> {
-    const counter = { operator, lane: operator.lane(key), count: Math.max(operator.watermark, 0) };
+    const counter = new Counter(key, operator);
     this.#counters.set(key, counter);
     return counter;
   }

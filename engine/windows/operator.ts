@@ -1,5 +1,5 @@
-import TinyQueue from "tinyqueue";
 import { TidemarkError } from "../errors";
+import { TimerQueue } from "../time/timer-queue";
 import type { Aggregator } from "./aggregator";
 import type { Assigner } from "./assigners";
 import { GridLane, StatelessLane } from "./grid-lane";
@@ -39,11 +39,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
   readonly #stateless: boolean;
   readonly #lanes = new Map<Key, Lane<Key, Value, Accumulator>>();
   #lanesMade = 0;
-  readonly #timers = new TinyQueue<{ due: number; lane: Lane<Key, Value, Accumulator> }>(
-    [],
-    (a, b) => a.due - b.due || a.lane.order - b.lane.order,
-  );
-  #nextDue = Infinity;
+  readonly #timers = new TimerQueue<Lane<Key, Value, Accumulator>>();
 
   constructor(options: OperatorOptions<Key, Value, Accumulator>) {
     if (options.assigner.kind === "sessions" && !options.aggregator.merge) {
@@ -80,7 +76,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
   advance(watermark: number): void {
     if (watermark <= this.watermark) return;
     this.watermark = watermark;
-    if (this.#nextDue <= watermark) this.#runTimers();
+    if (this.#timers.nextTime <= watermark) this.#runTimers();
   }
 
   /** For lanes. A timer that a sooner one replaces stays queued, and is skipped. */
@@ -88,8 +84,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     const due = lane.nextDue();
     if (due >= lane.scheduledAt) return;
     lane.scheduledAt = due;
-    this.#timers.push({ due, lane });
-    this.#nextDue = Math.min(this.#nextDue, due);
+    this.#timers.push(due, lane.order, lane);
   }
 
   /** It shares the live accumulators, so serialize or copy it at once. */
@@ -114,15 +109,15 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
 
   #runTimers(): void {
     const timers = this.#timers;
-    while (timers.length > 0 && timers.peek()!.due <= this.watermark) {
-      const { due, lane } = timers.pop()!;
+    while (timers.size !== 0 && timers.nextTime <= this.watermark) {
+      const due = timers.nextTime;
+      const lane = timers.pop();
       if (due !== lane.scheduledAt) continue;
       lane.scheduledAt = Infinity;
       if (lane.nextDue() === due) lane.run(due);
       this.schedule(lane);
       this.#dropIfEmpty(lane);
     }
-    this.#nextDue = timers.peek()?.due ?? Infinity;
   }
 
   #dropIfEmpty(lane: Lane<Key, Value, Accumulator>): void {

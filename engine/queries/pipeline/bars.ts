@@ -9,7 +9,7 @@ import {
   type TradeSummary,
 } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
-import { type CountSnapshot, CountWindows } from "../../windows/count-windows";
+import { type Counter, type CountSnapshot, CountWindows } from "../../windows/count-windows";
 import type { WindowShape } from "../definition";
 import type { Observer } from "./observer";
 import { Cursor, rowAggregator } from "./row-aggregator";
@@ -23,6 +23,7 @@ interface SymbolBars {
   events: number;
   seq: number;
   unfinished: TradeSummary;
+  counter: Counter<number, Cursor, TradeSummary> | null;
 }
 
 /** Windows cut by arrival: by count, by volume or by notional value. */
@@ -56,7 +57,7 @@ export class Bars {
       if (!observer.bar) continue;
       if (this.#counted) {
         this.#cursor.row = row;
-        this.#counted.add(symbol, this.#cursor);
+        (state.counter ??= this.#counted.counter(symbol)).add(this.#cursor);
         continue;
       }
       addRow(state.unfinished, batch, row);
@@ -91,7 +92,12 @@ export class Bars {
   }
 
   #stateOf(symbol: number): SymbolBars {
-    return (this.#states[symbol] ??= { events: 0, seq: 0, unfinished: createSummary() });
+    return (this.#states[symbol] ??= {
+      events: 0,
+      seq: 0,
+      unfinished: createSummary(),
+      counter: null,
+    });
   }
 
   #fire(symbol: number, summary: TradeSummary): void {

@@ -1,4 +1,4 @@
-import TinyQueue from "tinyqueue";
+import { TimerQueue } from "../../time/timer-queue";
 import { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Trade } from "../../trades/trade";
@@ -16,16 +16,14 @@ export class Disorder implements RowReceiver {
   readonly #perMillion: number;
   readonly #holdMsMax: number;
   readonly #next: RowReceiver;
-  readonly #symbolHashes: number[] = [];
+  /** By symbol. */
+  #seeds = new Int32Array(0);
+  #pickRoom = new Uint32Array(0);
   readonly #held: TradeBatch;
   readonly #freeRows: number[] = [];
-  readonly #queue = new TinyQueue<{ release: number; order: number; row: number }>(
-    [],
-    (a, b) => a.release - b.release || a.order - b.order,
-  );
+  /** Rows of `#held`, by the end of their hold. */
+  readonly #queue = new TimerQueue<number>();
   #order = 0;
-  /** When the next hold is over. */
-  nextRelease = Infinity;
 
   constructor(
     settings: NonNullable<Settings["disorder"]>,
@@ -38,33 +36,40 @@ export class Disorder implements RowReceiver {
     this.#next = next;
   }
 
+  /** When the next hold is over. */
+  get nextRelease(): number {
+    return this.#queue.nextTime;
+  }
+
   push(batch: TradeBatch, from: number, to: number): void {
+    const picks = this.#picks(batch, from, to);
+    const queue = this.#queue;
+    const perMillion = this.#perMillion;
+    const arrivals = batch.arrival;
     let passed = from;
     for (let row = from; row < to; row++) {
-      const arrival = batch.arrival[row]!;
-      const holdMs = this.#holdMs(batch, row);
-      if (holdMs === 0 && arrival <= this.nextRelease) continue;
+      const arrival = arrivals[row]!;
+      const pick = picks[row - from]!;
+      const isHeld = pick % 1_000_000 < perMillion;
+      if (!isHeld && arrival <= queue.nextTime) continue;
       if (passed < row) this.#next.push(batch, passed, row);
-      this.releaseBefore(arrival);
-      if (holdMs > 0) this.#hold(batch, row, arrival + holdMs);
-      passed = holdMs > 0 ? row + 1 : row;
+      if (queue.nextTime < arrival) this.releaseBefore(arrival);
+      if (isHeld) this.#hold(batch, row, arrival + this.#holdMs(pick));
+      passed = isHeld ? row + 1 : row;
     }
     if (passed < to) this.#next.push(batch, passed, to);
   }
 
   releaseBefore(arrival: number): void {
     while (this.nextRelease < arrival) {
-      const { row } = this.#queue.pop()!;
+      const row = this.#queue.pop();
       this.#next.push(this.#held, row, row + 1);
       this.#freeRows.push(row);
-      this.nextRelease = this.#queue.peek()?.release ?? Infinity;
     }
   }
 
   snapshot(): Trade[] {
-    return this.#queue.data
-      .toSorted((a, b) => a.order - b.order)
-      .map(({ row }) => this.#held.at(row));
+    return this.#queue.inOrder().map((row) => this.#held.at(row));
   }
 
   restore(trades: readonly Trade[]): void {
@@ -76,12 +81,20 @@ export class Disorder implements RowReceiver {
   }
 
   /** The hash is documented in docs/windows.md, and results depend on it: it must never change. */
-  #holdMs(batch: TradeBatch, row: number): number {
-    const symbol = batch.symbol[row]!;
-    const seed = (this.#symbolHashes[symbol] ??= hashText(batch.symbols.name(symbol)));
-    const key = Number.isNaN(batch.id[row]) ? batch.time[row]! : batch.id[row]!;
-    const pick = mix(mix(seed ^ key) ^ Math.floor(key / 2 ** 32));
-    if (pick % 1_000_000 >= this.#perMillion) return 0;
+  #picks({ symbols, symbol, id, time }: TradeBatch, from: number, to: number): Uint32Array {
+    if (this.#seeds.length !== symbols.names.length)
+      this.#seeds = Int32Array.from(symbols.names, (name, at) => this.#seeds[at] ?? hashText(name));
+    if (this.#pickRoom.length < to - from) this.#pickRoom = new Uint32Array(to - from);
+    const seeds = this.#seeds;
+    const picks = this.#pickRoom;
+    for (let row = from; row < to; row++) {
+      const key = id[row]! >= 0 ? id[row]! : time[row]!;
+      picks[row - from] = mix(mix(seeds[symbol[row]!]! ^ key) ^ Math.floor(key / 2 ** 32));
+    }
+    return picks;
+  }
+
+  #holdMs(pick: number): number {
     return 1 + Math.floor((mix(pick ^ 0x9e3779b9) / 2 ** 32) * this.#holdMsMax);
   }
 
@@ -92,8 +105,7 @@ export class Disorder implements RowReceiver {
     held.setRow(row, batch, sourceRow);
     held.arrival[row] = release;
     held.flags[row]! |= INJECTED;
-    this.#queue.push({ release, order: this.#order++, row });
-    this.nextRelease = Math.min(this.nextRelease, release);
+    this.#queue.push(release, this.#order++, row);
   }
 }
 
