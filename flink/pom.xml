@@ -13,7 +13,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
     <flink.version>2.2.1</flink.version>
-    <hadoop.version>3.5.0</hadoop.version>
+    <!-- The shaded client of 3.5.0 lacks a class that webhdfs:// needs. This one reads 3.5 clusters. -->
+    <hadoop.version>3.4.2</hadoop.version>
   </properties>
 
   <dependencies>
