@@ -1,6 +1,7 @@
 import { TidemarkError } from "../errors";
 import type { Aggregator } from "../windows/aggregator";
 import { BUY, SELL, TradeBatch } from "./batch";
+import { POWERS_OF_TEN } from "./decimal";
 import {
   addAtScales,
   addRow,
@@ -58,27 +59,25 @@ function addUsualTrade(summary: TradeSummary, trade: TradeInput): boolean {
 
 /** The second result of `readUnits`, kept here so that reading allocates nothing. */
 let scaleRead = 0;
-const [ZERO, POINT] = [48, 46];
+const ZERO = 48;
+const POINT = 46;
 const PLAIN_LENGTH_MAX = 16;
 
 /** The units of a short decimal in plain notation, without its padding; NaN for anything else. */
 function readUnits(text: string): number {
-  if (!(text.length <= PLAIN_LENGTH_MAX)) return NaN;
+  const { length } = text;
+  if (!(length <= PLAIN_LENGTH_MAX)) return NaN;
   let units = 0;
-  let at = 0;
-  for (; at < text.length && text.charCodeAt(at) !== POINT; at++) {
+  let point = -1;
+  for (let at = 0; at < length; at++) {
     const digit = text.charCodeAt(at) - ZERO;
-    if (digit < 0 || digit > 9) return NaN;
-    units = units * 10 + digit;
+    if (digit >= 0 && digit <= 9) units = units * 10 + digit;
+    else if (digit === POINT - ZERO && point < 0) point = at;
+    else return NaN;
   }
-  const point = at;
-  let end = text.length;
-  while (end > point + 1 && text.charCodeAt(end - 1) === ZERO) end--;
-  for (at++; at < end; at++) {
-    const digit = text.charCodeAt(at) - ZERO;
-    if (digit < 0 || digit > 9) return NaN;
-    units = units * 10 + digit;
-  }
-  scaleRead = Math.max(end - point - 1, 0);
-  return units;
+  const written = point < 0 ? 0 : length - point - 1;
+  let scale = written;
+  while (scale > 0 && text.charCodeAt(point + scale) === ZERO) scale--;
+  scaleRead = scale;
+  return scale === written ? units : units / POWERS_OF_TEN[written - scale]!;
 }
