@@ -18,11 +18,21 @@ describe("under the compiler", () => {
     expectTypeOf(await numbers.executeAndCollect()).toEqualTypeOf<string[]>();
     // @ts-expect-error there is none
     numbers.map(String);`;
+  const snippets = Object.fromEntries(
+    [...read("docs/library.md").matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => [
+      `engine/snippet-${index + 1}.ts`,
+      code,
+    ]),
+  );
   let program: ReturnType<typeof compile>;
-  beforeAll(() => void (program = compile([TYPES], { "engine/wrong.ts": WRONG })));
+  beforeAll(() => void (program = compile([TYPES], { ...snippets, "engine/wrong.ts": WRONG })));
 
   it("each operator infers its types, and refuses wrong ones", () => {
     expect(program.errorsOf(TYPES)).toEqual([]);
+  });
+
+  it.each(Object.keys(snippets))("the manual's %s has no errors", (path) => {
+    expect(program.errorsOf(path)).toEqual([]);
   });
 
   it("a wrong expectation of a type is noticed", () => {
