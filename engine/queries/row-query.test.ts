@@ -67,6 +67,22 @@ describe("laws", () => {
     );
   });
 
+  it("gives the same from one symbol's runs of events as from each alone", () => {
+    const definitions = fc.record({
+      window: fc.constantFrom("tumbling:1s", "tumbling:7s", "sliding:5s/2s", "cumulative:7s/2s"),
+      delay: fc.constantFrom("0", "50ms", "1s", "inf"),
+      lateness: fc.constantFrom("0", "2s"),
+      watermark: fc.constantFrom("shared", "symbol", "slowest"),
+    });
+    fc.assert(
+      fc.property(definitions, fc.nat(), (definition, seed) => {
+        const input = busyFeed(seed, 2000).map((each) => ({ ...each, symbol: "BTCUSDT" }));
+        expect(engineRun(definition, input, 700)).toEqual(engineRun(definition, input, 15));
+      }),
+      seeded(60),
+    );
+  });
+
   it("gives the same time windows in any order of arrival, with delay inf", () => {
     const shuffles = scenarios(TIME_KINDS).chain(({ definition, input }) => {
       const distinct = input.map((each, id) => ({ ...each, id }));

@@ -1,4 +1,3 @@
-import { Temporal } from "temporal-polyfill";
 import { DAY_MS } from "./duration";
 import type { Periods } from "./periods";
 
@@ -9,15 +8,12 @@ const CACHED_DAYS_MAX = 4096;
  * time, the day begins as much later as the clock jumps; if it shows it twice, at the first.
  */
 export function localDays(zone: string, offsetMs: number): Periods {
+  const clock = new Intl.DateTimeFormat("en-US", { timeZone: zone, timeZoneName: "longOffset" });
   const starts = new Map<number, number>();
   const startOf = (day: number): number => {
     let start = starts.get(day);
     if (start === undefined) {
-      const onClock = Temporal.Instant.fromEpochMilliseconds(day * DAY_MS + offsetMs);
-      start = onClock
-        .toZonedDateTimeISO("UTC")
-        .toPlainDateTime()
-        .toZonedDateTime(zone).epochMilliseconds;
+      start = instantOf(day * DAY_MS + offsetMs, clock);
       if (starts.size >= CACHED_DAYS_MAX) starts.clear();
       starts.set(day, start);
     }
@@ -29,4 +25,18 @@ export function localDays(zone: string, offsetMs: number): Periods {
     while (startOf(day + 1) <= time) day++;
     return { start: startOf(day), end: startOf(day + 1) };
   };
+}
+
+/** What Temporal gives, and tested against it. Its polyfill would add a seventh to every start. */
+function instantOf(onClock: number, clock: Intl.DateTimeFormat): number {
+  const aroundMs = [aheadMs(onClock - DAY_MS, clock), aheadMs(onClock + DAY_MS, clock)];
+  return onClock - (aroundMs.find((ms) => aheadMs(onClock - ms, clock) === ms) ?? aroundMs[0]!);
+}
+
+/** How far the clock is ahead of UTC at that instant. */
+function aheadMs(instant: number, clock: Intl.DateTimeFormat): number {
+  const [, sign, hours = 0, minutes = 0, seconds = 0] =
+    /GMT([+\u2212-])(\d+):(\d+)(?::(\d+))?/.exec(clock.format(instant)) ?? [];
+  const ms = ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;
+  return sign === "+" ? ms : -ms;
 }

@@ -5,6 +5,7 @@ import { admit, totals } from "../queries/testing/naive-parts";
 import { trade } from "../queries/testing/run";
 import { TradeBatch } from "./batch";
 import { formatDecimal, parseDecimal } from "./decimal";
+import { addRows, createSummary, totalsOf } from "./summary";
 import { SymbolTable } from "./symbols";
 import type { TradeInput } from "./trade";
 import { tradeAggregate } from "./trade-aggregate";
@@ -19,6 +20,20 @@ describe("the trade aggregate", () => {
         fc.pre(events.length > 0);
         const merged = tradeAggregate.merge(fold(events.slice(0, cut)), fold(events.slice(cut)));
         expect(tradeAggregate.result(merged)).toEqual(totals(events));
+      }),
+      seeded(1000),
+    );
+  });
+
+  it("gives the same sums for a run of rows", () => {
+    fc.assert(
+      fc.property(trades(1, 0, 25), (input) => {
+        const events = admit(input);
+        fc.pre(events.length > 0);
+        const [batch, summary] = [new TradeBatch(new SymbolTable()), createSummary()];
+        for (const event of events) batch.push(event);
+        addRows(summary, batch, 0, batch.length);
+        expect(totalsOf(summary)).toEqual(totals(events));
       }),
       seeded(1000),
     );

@@ -2,13 +2,14 @@ import { Frontiers } from "../../time/frontiers";
 import { BACKFILL, type TradeBatch } from "../../trades/batch";
 import { copySummary, type TradeSummary } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
-import type { Assigner } from "../../windows/assigners";
+import type { Assigner, Grid } from "../../windows/assigners";
 import {
   type Lane,
   type OperatorSnapshot,
   type Placement,
   WindowOperator,
 } from "../../windows/operator";
+import { hasFired } from "../../windows/rules";
 import type { Settings } from "../definition";
 import type { Cause, Outcome } from "../rows";
 import type { SymbolOrigin } from "../tape-view";
@@ -16,6 +17,8 @@ import type { Digest } from "./digest";
 import { INJECTED } from "./disorder";
 import type { LateArrival, Observer } from "./observer";
 import { Cursor, rowAggregator } from "./row-aggregator";
+
+const RUN_ROWS_MIN = 16;
 
 type Operator = WindowOperator<number, Cursor, TradeSummary>;
 
@@ -66,6 +69,50 @@ export class TimeWindows {
   }
 
   push(batch: TradeBatch, from: number, to: number): void {
+    const { assigner } = this;
+    const inRuns =
+      to - from >= RUN_ROWS_MIN &&
+      this.#symbols.names.length === 1 &&
+      assigner.kind === "grid" &&
+      this.#settings.time === "event" &&
+      this.#observer.entered === undefined;
+    if (inRuns) this.#pushRuns(assigner, batch, from, to);
+    else this.#pushSingly(batch, from, to);
+  }
+
+  /**
+   * One symbol's dump is long runs of events within a slice. If a run's first is on time so are
+   * all, since none can take the watermark to the slice's end.
+   */
+  #pushRuns(grid: Grid, batch: TradeBatch, from: number, to: number): void {
+    const { frontiers } = this;
+    const cursor = this.#cursor;
+    const times = batch.time;
+    const state = this.states[0] ?? this.#open(0);
+    for (let row = from; row < to;) {
+      const { start, end } = grid.sliceAt(times[row]!);
+      let newest = times[row]!;
+      let runEnd = row + 1;
+      for (; runEnd < to && times[runEnd]! >= start && times[runEnd]! < end; runEnd++)
+        if (times[runEnd]! >= newest) newest = times[runEnd]!;
+      if (runEnd - row < RUN_ROWS_MIN || hasFired(end, state.operator.watermark)) {
+        runEnd = Math.min(to, Math.max(runEnd, row + RUN_ROWS_MIN));
+        this.#pushSingly(batch, row, runEnd);
+      } else {
+        cursor.batch = batch;
+        cursor.row = row;
+        cursor.runEnd = runEnd;
+        state.lane.add(start, cursor);
+        cursor.runEnd = 0;
+        state.events += runEnd - row;
+        frontiers.record(0, newest, batch.arrival[runEnd - 1]!);
+        state.operator.advance(frontiers.of(0) - this.#settings.delayMs);
+      }
+      row = runEnd;
+    }
+  }
+
+  #pushSingly(batch: TradeBatch, from: number, to: number): void {
     const { frontiers, states } = this;
     const { delayMs } = this.#settings;
     const cursor = this.#cursor;
