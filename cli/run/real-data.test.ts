@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { zipEntries } from "../../engine/connectors/files/bytes/zip";
+import { formatDecimal, parseDecimal } from "../../engine/trades/decimal";
 import { hasShared, sharedPath } from "../../testing/shared";
 import { runRows, tidemark } from "./testing/in-process";
-import { formatDecimal, parseDecimal } from "../../engine/trades/decimal";
 
 const data = (name: string) => sharedPath(`data/${name}`);
 const run = (name: string, ...flags: string[]) => runRows([data(name), "--window", ...flags]);

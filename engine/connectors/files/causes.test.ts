@@ -1,12 +1,14 @@
+import { Readable } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { expect, it } from "vitest";
-import { lines, readContent } from "./testing/read";
+import { openByteSource } from "./byte-source";
+import { drain, lines, readContent } from "./testing/read";
 import { zipOf } from "./testing/zip";
 
 const T = 1704067200123;
 const HEADER = "time,price,qty,side";
-const GOOD = `${T},100,2,buy`;
+const GOOD = `${T},100.5,2,buy`;
 const DUMP = lines(
   ...Array.from({ length: 200 }, (_, id) => `${id},100,2,200,${T + id},True,True`),
 );
@@ -176,4 +178,11 @@ it.each<[string, string, RegExp, string?]>([
   const { trades, warnings } = await readContent(content, { name });
   expect(trades).not.toEqual([]);
   expect(warnings).toEqual([expect.stringMatching(warning)]);
+});
+
+it("warns of a table that ends where a spreadsheet would cut it", async () => {
+  const bytes = Buffer.from(lines(HEADER) + lines(GOOD).repeat(2 ** 20 - 1));
+  const source = openByteSource([{ name: "in", open: () => Readable.from([bytes]) }]);
+  const { warnings } = await drain(source, () => {});
+  expect(warnings).toEqual([expect.stringContaining("as many lines as a spreadsheet holds")]);
 });

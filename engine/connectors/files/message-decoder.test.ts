@@ -31,6 +31,13 @@ it("reads messages and rows, which arrive now, and goes on after a bad one", () 
   expect(rejected).toEqual([expect.stringMatching(/^message 1: it is not JSON/)]);
 });
 
+it("doesn't learn a decimal comma from one message", () => {
+  const { trades, rejected } = decode(
+    ["1,5", "1.5"].map((price) => message(NOW).replace('"1"', `"${price}"`)),
+  );
+  expect([trades.map(({ price }) => price), rejected.length]).toEqual([["1.5"], 1]);
+});
+
 it("rejects a trade more than 5 s past its own message", () => {
   const { trades, rejected } = decode([message(NOW + 5001, NOW), message(NOW + 5000, NOW)]);
   expect(trades).toMatchObject([{ time: NOW + 5000 }]);

@@ -174,6 +174,13 @@ it.each(
     "Excel's text formulas": csv(({ time }) => ({ time: `="${time}"` })),
     "Excel's separator line": `sep=;\n${csv(undefined, ";")}`,
     "a title above the header": `Trades by time, price and quantity\nExported 2024-02-02,,,\n\n${csv()}`,
+    "a remark among the rows": lines(
+      header,
+      rows[0],
+      "# time price quantity as above",
+      rows[1],
+      rows[2],
+    ),
     "rows of empty cells": lines(header, ",,,,,,", ...rows, ",,,,,,"),
     "padding at the ends of rows": csv().replaceAll("\n", ",,\n"),
     "a repeated header": lines(header, rows[0], `\ufeff${header}`, rows[1], rows[2]),

@@ -71,7 +71,7 @@ export class RecordReader {
     this.#price.mark ??= price ?? quantity;
     this.#quantity.mark ??= quantity ?? price;
     this.#dates.order ??= commonest([...cells("time"), ...cells("date")], orderShownBy);
-    const trades = rows.filter((row) => isNumber(row[columns.price!] ?? ""));
+    const trades = rows.filter((row) => /^\W?\d/.test(row[columns.price!] ?? ""));
     this.mixesStreams = new Set(trades.map((row) => isMissing(row[columns.first!] ?? ""))).size > 1;
     this.#doubts.checkTimes(cells("time"));
     for (const row of trades) this.#doubts.checkExchange(row[columns.exchange!]);

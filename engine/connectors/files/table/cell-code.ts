@@ -36,12 +36,16 @@ export function whole(name: string): string {
     if (at === start || ${name} > ${Number.MAX_SAFE_INTEGER}) break rows;`;
 }
 
-/** Milliseconds, for the sizes that present-day times have. */
+/** Milliseconds, for a date or the sizes that present-day times have. */
 export function time(name: string): string {
   return `${digits(name)}
     if (${name} >= 1e15 && ${name} < 4e15) ${name} = Math.floor(${name} / 1000);
     else if (${name} >= 1e9 && ${name} < 1e10) ${name} *= 1000;
-    else if (${name} < 1e12 || ${name} >= 1e13) break rows;`;
+    else if (${name} < 1e12 || ${name} >= 1e13) {
+      at = dateCells.read(bytes, start);
+      if (at < 0) break rows;
+      ${name} = dateCells.time;
+    }`;
 }
 
 /** Units at the column's scale, which grows when a digit would otherwise be lost. */

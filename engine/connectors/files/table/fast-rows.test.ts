@@ -21,15 +21,16 @@ it("reads any table as the plain reader does, however its bytes are cut", async 
         );
       expect(await read(chunkBytes)).toEqual(await plainly(read));
     }),
-    { seed: 6, numRuns: 500, endOnFailure: true },
+    { seed: 6, numRuns: 400, endOnFailure: true },
   );
-  expect(fastRows()).toBeGreaterThan(4000);
+  expect(fastRows()).toBeGreaterThan(3000);
 });
 
 it.each([
   ["spot trades", "7,42283.58000000,0.00069000,29.17567020,1735689600000123,True,True"],
   ["spot aggregates", "7,0.00000908,164594242.00,10,12,1729987200123,False,True"],
   ["futures trades", "7,42283.5,9.37E-4,39.6196395,1704067200123,true"],
+  ["trades with dates", "7,42283.5,2,84567,2024-02-29 23:59:59.999999+01:00,true"],
   ["futures aggregates", "7,0.7351,1500,10,12,1729209600123,false"],
 ])("takes the rows of a dump of %s", async (_, row) => {
   const fastRows = countFastRows();

@@ -3,6 +3,7 @@ import { POWERS_OF_TEN } from "../../../trades/decimal";
 import type { SymbolTable } from "../../../trades/symbols";
 import { NEWLINE } from "../bytes/line-splitter";
 import * as cells from "./cell-code";
+import { DateCells } from "./date-cells";
 import type { RowPlan, Step } from "./row-plan";
 import { SymbolCells } from "./symbol-cells";
 
@@ -19,6 +20,7 @@ type RowLoop = (
   end: number,
   batch: TradeBatch,
   symbolCells: SymbolCells,
+  dateCells: DateCells,
 ) => number;
 
 /**
@@ -28,6 +30,7 @@ type RowLoop = (
 export class FastRows {
   readonly #loop: RowLoop;
   readonly #symbolCells: SymbolCells;
+  readonly #dateCells: DateCells;
   /** The columns that the layout lacks, and the value that each then has. */
   readonly #constants: ["symbol" | "id" | "arrival" | "count" | "flags", number][] = [];
   #stretch = STRETCH_BYTES;
@@ -35,6 +38,7 @@ export class FastRows {
   constructor(plan: RowPlan, symbols: SymbolTable) {
     this.#loop = compile(loopCode(plan));
     this.#symbolCells = new SymbolCells(symbols);
+    this.#dateCells = new DateCells(plan.offsetMs);
     const written = columnsWrittenBy(plan);
     const symbol = plan.symbol === null ? NaN : symbols.intern(plan.symbol);
     const absent = [
@@ -58,7 +62,7 @@ export class FastRows {
     for (let stop = from; next >= stop && next < end;) {
       stop = Math.min(end, next + this.#stretch);
       this.#stretch = Math.min(this.#stretch + STRETCH_BYTES, bytes.length + STRETCH_BYTES);
-      next = this.#loop(bytes, next, stop, batch, this.#symbolCells);
+      next = this.#loop(bytes, next, stop, batch, this.#symbolCells, this.#dateCells);
     }
     for (const [column, value] of this.#constants) batch[column].fill(value, first, batch.length);
     return next;
@@ -94,7 +98,7 @@ function loopCode(plan: RowPlan): string {
   const columns = columnsWrittenBy(plan);
   // One symbol's decimals must not be passed on to another.
   const forgetScales = plan.symbol === null ? "priceScale = quantityScale = 0;" : "";
-  return `return function readRows(bytes, at, end, batch, symbolCells) {
+  return `return function readRows(bytes, at, end, batch, symbolCells, dateCells) {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const { capacity, ${columns.map((name) => `${name}: ${name}Column`).join(", ")} } = batch;
     let ${columns.map((name) => `${name} = 0`).join(", ")}, first = 0, last = 0;

@@ -27,6 +27,8 @@ export type Step = (typeof READ)[number] | "skip";
 export interface RowPlan {
   steps: Step[];
   delimiter: number;
+  /** The zone of dates that name none. */
+  offsetMs: number;
   /** Null where a column names it. */
   symbol: string | null;
 }
@@ -61,6 +63,7 @@ export function planRows(
   return {
     steps,
     delimiter: delimiter.charCodeAt(0),
+    offsetMs: layout.timeRules.offsetMs ?? 0,
     symbol: columns.symbol === undefined ? symbol : null,
   };
 }

@@ -12,6 +12,7 @@ import { tableBegunBy, tableFault, type TableStart } from "./find-table";
 const CELL_LINES_MAX = 50;
 /** A shorter file with no last line end was more likely typed than cut. */
 const DOWNLOAD_LINES_MIN = 100;
+const SHEET_ROWS_MAX = 1_048_576;
 
 /** Reads the lines of a table in any spelling. It is the plain way, which `FastRows` must match. */
 export class TableReader {
@@ -58,6 +59,12 @@ export class TableReader {
   }
 
   end(): void {
+    const { name, position } = this.#collector;
+    if (position === SHEET_ROWS_MAX) {
+      this.#collector.warn(
+        `${name} has exactly as many lines as a spreadsheet holds. If one saved it, its end is lost.`,
+      );
+    }
     while (!this.betweenRows) this.#rejectOpenRow();
   }
 
@@ -122,6 +129,8 @@ export class TableReader {
     if (/[,;\t|]"?\d[\d.,]*"?[,;\t|]/.test(text) && !text.includes("0,1,2")) return false;
     const start = tableBegunBy(text, this.#choice);
     if (!start?.isHeader) return this.layout.positional === true && /^\W?0\W1\W2\W3\W/.test(text);
+    // A remark can hold the right words.
+    if (start.delimiter === " " && this.delimiter !== " ") return false;
     // With columns chosen by number, any row of words would do as a header.
     if (this.#choice && /\d{4}/.test(text)) return false;
     const [before, after] = [streamOf(this.layout), streamOf(start.layout)];

@@ -20,8 +20,23 @@ const amount = mostly(
   ),
   3,
 );
+const date = fc
+  .tuple(
+    fc.noBias(fc.integer({ min: 1.5e12, max: 1.8e12 })),
+    fc.constantFrom("T", " "),
+    fc.constantFrom("", ".5", ".123", ".999999", ".000000001", ".", ".0123456789012"),
+    fc.constantFrom("", "", "Z", "+00:00", "-05:30", "+0100", "+24:00", " UTC"),
+    mostly(fc.constant(99), fc.nat(18), 3),
+    fc.constantFrom(..."012369x"),
+  )
+  .map(([time, mark, fraction, zone, typoAt, typo]) => {
+    const start = [...new Date(time).toISOString().slice(0, 19).replace("T", mark)];
+    return (
+      start.map((character, at) => (at === typoAt ? typo : character)).join("") + fraction + zone
+    );
+  });
 const time = mostly(
-  fc.oneof(whole(1.5e12, 1.8e12), whole(1.5e15, 4.1e15), whole(1.5e9, 1.8e9)),
+  fc.oneof(date, whole(1.5e12, 1.8e12), whole(1.5e15, 4.1e15), whole(1.5e9, 1.8e9)),
   fc.oneof(digits(8, 20), fc.constantFrom("1735689599999999", "20240131120000", "1704067200.5")),
 );
 const id = mostly(whole(0, 5e9), digits(15, 18));
@@ -80,17 +95,18 @@ export const tables = fc
       "note",
     ] as Name[]),
     aggregate: fc.boolean(),
+    timeName: fc.constantFrom("time", "Time (UTC+8)"),
     delimiter: fc.constantFrom(",", ",", ";", "\t", "|"),
     lineEnd: fc.constantFrom("\n", "\r\n"),
   })
-  .chain(({ optional, aggregate, delimiter, lineEnd }) => {
+  .chain(({ optional, aggregate, timeName, delimiter, lineEnd }) => {
     const names: Name[] = ["price", "qty", "time", ...optional];
     if (aggregate) names.push("first_trade_id", "last_trade_id");
     return fc.shuffledSubarray(names, { minLength: names.length }).chain((order) => {
       const row = fc.tuple(...order.map((name) => mostly(CELLS[name], ODD_CELL, 150)));
       const line = mostly(row, fc.constantFrom<string[]>([], order, ["# remark"]), 40);
       return fc.array(line, { minLength: 20, maxLength: 40 }).map((rows) => ({
-        header: order.join(delimiter) + lineEnd,
+        header: order.join(delimiter).replace(/\btime\b/, timeName) + lineEnd,
         rows: rows.map((cells) => cells.join(delimiter) + lineEnd),
       }));
     });
