@@ -76,7 +76,7 @@ async function checkServe(folder: string): Promise<void> {
   } finally {
     assert.equal(await server.stop(), 0);
   }
-  assert.equal(server.output.stderr, "");
+  assert.deepEqual(server.output, { stdout: `Tidemark is at ${server.url}\n`, stderr: "" });
 }
 
 function checkRun(folder: string): void {

@@ -97,7 +97,10 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
       expect((await large.closed).code).toBe(1009);
 
       const chatty = await connect(url);
-      for (let count = 0; count < 400; count++) chatty.send({ type: "unsubscribe", id: "none" });
+      // In one write, so that no allowance is earned between them.
+      chatty.socket._socket.cork();
+      for (let count = 0; count < 590; count++) chatty.send({ type: "unsubscribe", id: "none" });
+      chatty.socket._socket.uncork();
       expect(await chatty.closed).toEqual({
         code: 1008,
         reason: "Past the limit of 100 messages a second.",
@@ -122,7 +125,11 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
       );
 
       const crowd = [];
-      while (crowd.length < 17) crowd.push(await connect(url, { record: false }));
+      const gather = async (count: number) => {
+        const more = Array.from({ length: count }, () => connect(url, { record: false }));
+        crowd.push(...(await Promise.all(more)));
+      };
+      await gather(17);
       for (let view = 0; view <= 1024; view++)
         crowd[view >> 6].subscribe(`${view}`, { window, limit: 1, from: view, to: view });
       await until(() =>
@@ -131,7 +138,8 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
         ),
       );
 
-      while (crowd.length < 256 - 1) crowd.push(await connect(url, { record: false }));
+      for (const client of crowd) client.send({ type: "pause" });
+      await gather(256 - 1 - crowd.length);
       await expect(connect(url)).rejects.toThrow(/^503 .*limit of 256 socket clients/);
       for (const { socket } of crowd) socket.terminate();
       await until(() => connect(url));

@@ -4,9 +4,11 @@ import { join } from "node:path";
 import type { Duplex } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { TidemarkError } from "../engine/errors";
+import { Refusal } from "./refusal";
 
 /** This file is one folder down both as source and in the bundle. */
 const PACKAGE_ROOT = fileURLToPath(new URL("..", import.meta.url));
+const IMAGE_PATH = /^[^?]*\/_next\/image/i;
 
 /** What answers the requests that the gate has let in. */
 export interface App {
@@ -38,9 +40,17 @@ export async function openNextApp(dev: boolean, port: number): Promise<App> {
     quiet: !dev,
     webpack: true,
   });
-  await app.prepare();
+  // Even when quiet, Next prints how long its settings took to load.
+  const { log } = console;
+  if (!dev) console.log = () => {};
+  await app.prepare().finally(() => (console.log = log));
+  const handle = app.getRequestHandler();
   return {
-    handle: app.getRequestHandler(),
+    handle(request, response) {
+      // Switched off, the image optimiser would still make its cache folder inside the package.
+      if (IMAGE_PATH.test(request.url!)) throw new Refusal(404, "There is no such page.");
+      return handle(request, response);
+    },
     upgrade: dev ? (...upgrade) => void standIn.emit("upgrade", ...upgrade) : undefined,
     close: () => app.close(),
   };
