@@ -46,8 +46,7 @@ class Split implements SplitOutput<unknown> {
     if (ingestion) timestamp = Math.max(this.#operator.job.now(), progress.watermark + 1);
     else if (assign) timestamp = wholeTime(assign(record, timestamp));
     else if (timestamp !== undefined) timestamp = wholeTime(timestamp);
-    this.#heard = this.used = true;
-    if (progress.idle) this.#least.setIdle(progress, false);
+    this.#hear();
     this.#operator.out.record(record, timestamp, window);
 
     if (delayMs === undefined) {
@@ -55,6 +54,17 @@ class Split implements SplitOutput<unknown> {
     }
     const watermark = requireTimestamp(timestamp) - delayMs - 1;
     if (watermark > progress.watermark) this.#least.advance(progress, watermark);
+  }
+
+  /** For a record with no time and no strategy. Apart from `collect`, V8 inlines what follows it. */
+  pass(record: unknown, window?: TimeWindow): void {
+    this.#hear();
+    this.#operator.out.record(record, undefined, window);
+  }
+
+  #hear(): void {
+    this.#heard = this.used = true;
+    if (this.#progress.idle) this.#least.setIdle(this.#progress, false);
   }
 
   emitWatermark(watermark: number): void {
@@ -85,7 +95,10 @@ class Split implements SplitOutput<unknown> {
 }
 
 function wholeTime(time: number, what = "timestamp"): number {
-  if (typeof time === "number" && Math.abs(time) <= TIME_MAX) return Math.floor(time);
+  if (typeof time === "number" && Math.abs(time) <= TIME_MAX) {
+    // The result of `floor` is a new number on the heap, for each record.
+    return Number.isInteger(time) ? time : Math.floor(time);
+  }
   const found = `${typeof time} ${quote(String(time))}`;
   throw new TidemarkError("input", `a ${what} is the ${found}, not a number of milliseconds`);
 }
@@ -101,6 +114,7 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
   readonly #operator: Operator;
   readonly #rules: WatermarkRules<unknown>;
   readonly #least: LeastWatermark;
+  readonly #noRules: boolean;
   readonly #splits = new Map<string, Split>();
   #main: Split | undefined;
   #idle = false;
@@ -108,6 +122,7 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
   constructor(operator: Operator, rules: WatermarkRules<unknown>) {
     this.#operator = operator;
     this.#rules = rules;
+    this.#noRules = Object.keys(rules).length === 0;
     this.#least = new LeastWatermark("stalls", {
       watermark: (watermark) => {
         // As in Flink, only a higher watermark ends a source's idleness.
@@ -121,7 +136,9 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
   }
 
   collect(record: unknown, timestamp?: Timestamp, window?: TimeWindow): void {
-    (this.#main ?? this.#openMain()).collect(record, timestamp, window);
+    const main = this.#main ?? this.#openMain();
+    if (this.#noRules && timestamp === undefined) main.pass(record, window);
+    else main.collect(record, timestamp, window);
   }
 
   emitWatermark(watermark: number): void {

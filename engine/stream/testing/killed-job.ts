@@ -1,5 +1,5 @@
-// Sums a file's lines into another file. Given a line's number, it kills itself at the first line
-// from there on that comes after a checkpoint of this run, once it has written beyond that.
+// Sums a file's lines into another file. Given a line's number, it kills itself soon after that line,
+// when it has stored a checkpoint and has written output beyond it.
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -32,15 +32,18 @@ rows
   )
   .sinkTo(fileSink(output));
 
-let first: number | undefined;
+let last: number | undefined;
 let storedBytes = Infinity;
 rows.sinkTo({
   write([number]) {
-    if (first === undefined) console.log((first = number));
-    if (number >= Number(killAt) && statSync(output).size > storedBytes)
-      process.kill(process.pid, "SIGKILL");
+    if (last === undefined) console.log(number);
+    last = number;
     // Longer than a tick, so that checkpoints come however fast the machine.
     return number % 2000 === 0 ? sleep(12) : undefined;
+  },
+  snapshotState() {
+    const due = last! >= Number(killAt) && statSync(output).size > storedBytes;
+    if (due) process.kill(process.pid, "SIGKILL");
   },
   notifyCheckpointComplete: () => void (storedBytes = statSync(output).size),
 });
