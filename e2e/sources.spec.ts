@@ -1,3 +1,4 @@
+import type { Route } from "@playwright/test";
 import type { Status } from "../lib/api/status";
 import { makeTrades, startExchange } from "../testing/exchange/exchange";
 import { expect } from "./fixtures";
@@ -127,7 +128,10 @@ test("plays a file that is dropped on the page", async ({
   const rows = Array.from({ length: 3000 }, (_, index) =>
     [index, index + 1, 1, index + 1, T0 + index * 60_000, "True", "True"].join(),
   );
+  const held = new Promise<Route>((resolve) => void page.route(/upload/, resolve));
   await drop("SOLUSDT-trades-2023-11-14.csv", rows.join("\n"));
+  await expect(dashboard.notices.getByRole("progressbar", { name: "Sent" })).toBeVisible();
+  await (await held).continue();
   await expect(dashboard.notices).toContainText("is a recording, not the market now.");
   await expect(dashboard.button("SOLUSDT", dashboard.card("Candles"))).toBeVisible();
   await expect(page.getByRole("region", { name: "Messages" })).toBeEmpty();

@@ -47,14 +47,16 @@ export function Advisor({ entry, symbol }: Scope): ReactNode {
           onChange={setPicked}
           className="shrink-0"
         />
-        <p className="min-w-0 flex-1 truncate text-soft">
+        <p className="min-w-0 flex-1 leading-3.5 text-soft">
           {advised && (
             <>
               needs {reply?.approximate && "about "}
-              <strong className="text-sm font-semibold text-ink">
+              <strong className="text-sm/3.5 font-semibold text-ink">
                 {formatSpan(advised.delay)}
-              </strong>
-              <span className="text-muted"> · leaves {formatExact(advised.late)} late</span>
+              </strong>{" "}
+              <span className="inline-block text-muted">
+                · leaves {formatExact(advised.late)} late
+              </span>
             </>
           )}
         </p>

@@ -117,6 +117,7 @@ function Rows({
   const id = useId();
   const clock = useDashboard(({ view }) => view.clock);
   const tickPlaces = useDashboard(({ series }) => (symbol && series[entry.id]?.tickPlaces) || 0);
+  const longPrices = tickPlaces > 5;
   const scroller = useRef<HTMLDivElement>(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use
   const rows = useVirtualizer({
@@ -186,8 +187,11 @@ function Rows({
                   ? `at ${formatFixed(event.price, Math.max(tickPlaces, placesOf(event.price)))}`
                   : event.symbol}
               </span>
-              <span className="w-22 truncate text-right text-2xs text-muted">
-                needed {formatSpan(event.neededDelay)}
+              <span
+                className={`text-right text-2xs text-muted ${longPrices ? "min-w-12" : "min-w-22"}`}
+              >
+                <span className={longPrices ? "sr-only" : undefined}>needed </span>
+                {formatSpan(event.neededDelay)}
               </span>
             </div>
           );

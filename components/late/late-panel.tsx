@@ -56,11 +56,11 @@ function LateData(scope: Scope): ReactNode {
     <>
       <WhatIfNote entry={entry} />
       <LateCounts withShare={!entry.fixed} />
+      {anyLate === false && <NothingLate entry={entry} />}
       {replayable && <LagPicture {...scope} />}
       {replayable && <Advisor {...scope} />}
       {anyLate && replayable && <MissedCost {...scope} />}
       {anyLate && <LateList {...scope} />}
-      {anyLate === false && <NothingLate entry={entry} />}
     </>
   );
 }

@@ -31,8 +31,8 @@ export function TradeExplanation({
     <div
       role="status"
       aria-label="Explanation"
-      // Over what is above the list, so that no row moves or is hidden.
-      className="floating sticky bottom-2 z-10 space-y-1 px-3 py-2 text-soft lg:absolute lg:inset-x-1.5 lg:bottom-full lg:mb-1"
+      // Where it would hide the list, it lies over what is above it.
+      className="floating sticky bottom-2 z-10 space-y-1 px-3 py-2 text-soft short:absolute short:inset-x-1.5 short:bottom-full short:mb-1"
     >
       <p className="flex items-center gap-1.5 pr-6 font-semibold text-ink">
         <OutcomeMark outcome={event.outcome} />

@@ -24,7 +24,7 @@ export function NothingLate({ entry }: { entry: WindowEntry }): ReactNode {
   const editable = useDashboard(canEdit) && !entry.fixed;
   const reason = whyNeverLate(entry);
   return (
-    <div className="flex-1 border-t">
+    <div className="border-t">
       <Placeholder icon={CircleCheck} title="Nothing is late">
         <p>
           {reason ??
@@ -56,7 +56,7 @@ export function WhatIfNote({ entry }: { entry: WindowEntry }): ReactNode {
   const editable = useDashboard(canEdit);
   if (!entry.disorder) return null;
   return (
-    <div className="flex h-8 shrink-0 items-center gap-2 border-b bg-warn-wash pr-1.5 pl-3">
+    <div className="sticky top-0 z-20 flex h-8 shrink-0 items-center gap-2 border-b bg-warn-wash pr-1.5 pl-3">
       <DisorderBadge disorder={entry.disorder} />
       <p className="flex-1 truncate text-soft">Trades held back on purpose</p>
       {editable && (

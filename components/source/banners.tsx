@@ -144,7 +144,10 @@ export function Banners(): ReactNode {
   const upload = useDashboard((state) => state.upload);
   const storage = status?.storage;
   return (
-    <section aria-label="Notices" className="shrink-0">
+    <section
+      aria-label="Notices"
+      className={`shrink-0 bg-page normal-nums ${lost ? "sticky top-0 z-30" : ""}`}
+    >
       {lost && (
         <Banner
           tone="bad"

@@ -52,7 +52,9 @@ export function SourcePicker(): ReactNode {
             <span className={`size-2 shrink-0 rounded-full ${dot}`} />
             <span className="text-ink">{text}</span>
             {state !== "simulated" && (
-              <span className="max-w-56 truncate font-normal max-sm:sr-only">{label}</span>
+              <span className="max-w-56 truncate font-normal normal-nums max-sm:sr-only">
+                {label}
+              </span>
             )}
             <ChevronDown size={13} aria-hidden className="shrink-0 text-muted" />
           </Button>

@@ -60,7 +60,7 @@ export function ProgressBar({ label, share }: { label: string; share: number }):
       >
         <span className="block h-full bg-accent" style={{ width: `${percent}%` }} />
       </span>
-      <span className="w-8 text-soft">{percent}%</span>
+      <span className="w-8 text-soft tabular-nums">{percent}%</span>
     </span>
   );
 }

@@ -23,12 +23,22 @@ export function DisorderBadge({ disorder }: { disorder: string }): ReactNode {
 function NewestVwap({ id }: { id: string }): ReactNode {
   const text = useDashboard(({ series }) => {
     const last = series[id]?.points.findLast(({ row }) => row.trades > 0);
-    return last && formatFixed(last.row.vwap, averagePlaces(last.vwap, series[id]!.tickPlaces));
+    if (!last) return NO_VALUE;
+    return formatFixed(last.row.vwap, averagePlaces(last.vwap, series[id]!.tickPlaces));
   });
+  // In a box of a known size, new digits don't make the browser lay out the whole page.
+  const widthCh = (text.length + text.replace(/[.,]/g, "").length) / 2;
   return (
-    <p className="px-1.5 whitespace-nowrap text-muted">
+    <p className="flex items-center gap-1 px-1.5 whitespace-nowrap text-muted">
       <span className="@md:@max-xl:sr-only">VWAP</span>{" "}
-      <span className="text-sm font-semibold text-accent">{text ?? NO_VALUE}</span>
+      <span>
+        <span
+          style={{ width: `${widthCh}ch` }}
+          className="block h-4 text-sm/4 font-semibold text-accent contain-[size_layout]"
+        >
+          {text}
+        </span>
+      </span>
     </p>
   );
 }
@@ -60,7 +70,13 @@ export function CardHeader(props: CardProps & { position: number }): ReactNode {
       </h2>
       <div className="flex items-center gap-1 @max-md:order-last @max-md:w-full @max-md:flex-row-reverse @max-md:justify-between">
         <span className="flex min-w-0 items-center gap-1.5 @max-md:pr-1.5">
-          {entry.name && <span className="truncate text-muted @md:hidden">{shape}</span>}
+          {entry.name && (
+            <span
+              className={`text-muted @md:hidden ${entry.disorder || entry.fixed ? "@max-sm:hidden" : ""}`}
+            >
+              {shape}
+            </span>
+          )}
           {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
           {entry.fixed && (
             <Badge title="It shows a Flink job's results, so its settings can't be changed here.">

@@ -50,7 +50,12 @@ export function CommandDialog({ kind, settings, opener, onClose }: CommandDialog
           ref={code}
           className="block rounded border bg-well p-3 leading-5 wrap-anywhere whitespace-pre-wrap"
         >
-          {command}
+          {/* A line would otherwise break between a flag's two hyphens. */}
+          {command.split(/(--[\w-]+)/).map((part, index) => (
+            <span key={index} className={index % 2 ? "whitespace-nowrap" : undefined}>
+              {part}
+            </span>
+          ))}
         </code>
         {notes.map((note) => (
           <p key={note} className="text-warn">

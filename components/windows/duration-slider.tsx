@@ -43,7 +43,7 @@ export function DurationSlider({
 
   return (
     <div className="relative flex min-w-0 items-center gap-2.5" title={SETTING_HELP[setting]}>
-      <label htmlFor={id} className="text-muted @max-md:w-12">
+      <label htmlFor={id} className="text-muted @max-sm:w-12">
         {label}
       </label>
       <Slider.Root

@@ -22,7 +22,7 @@ function CardFooter({ entry }: { entry: WindowEntry }): ReactNode {
     );
   }
   return (
-    <footer className="grid gap-x-6 gap-y-1 border-t px-3 py-1.5 @md:grid-cols-2">
+    <footer className="grid gap-x-4 gap-y-1 border-t px-3 py-1.5 @sm:grid-cols-2">
       <DurationSlider entry={entry} setting="delay" label="Delay" disabled={locked} />
       <DurationSlider
         entry={entry}

@@ -51,7 +51,7 @@ export function WindowGrid(): ReactNode {
 
   return (
     <div
-      className={`grid auto-rows-[27rem] grid-cols-1 gap-2 *:first:col-span-full lg:h-full lg:auto-rows-[minmax(19rem,1fr)] lg:grid-rows-[minmax(21rem,1.25fr)] ${columns}`}
+      className={`grid auto-rows-[27rem] grid-cols-1 gap-2 *:first:col-span-full lg:h-full lg:auto-rows-[minmax(18rem,1fr)] lg:grid-rows-[minmax(19rem,1.25fr)] ${columns}`}
     >
       {windows.map((entry, position) => (
         <WindowCard key={entry.id} entry={entry} position={position} />

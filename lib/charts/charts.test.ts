@@ -33,7 +33,7 @@ describe("axes", () => {
   it("put times on the round hours of the clock chosen, and the date at midnight", () => {
     vi.stubEnv("TZ", "Asia/Kolkata");
     const [from, to] = [Date.parse("2024-08-09T17:00Z"), Date.parse("2024-08-09T20:00Z")];
-    expect(labels(timeTicks(from, to, 3, "utc"))).toEqual(["18:00", "19:00", "20:00"]);
+    expect(labels(timeTicks(from, to, 3, "utc"))).toEqual(["18:00", "19:00"]);
     expect(labels(timeTicks(from, to, 3, "local"))).toEqual(["23:00", "10 Aug", "01:00"]);
   });
 

@@ -69,7 +69,8 @@ export function pointsWithin(
   to: number,
 ): Point[] {
   return points.filter(({ row }) => {
-    const [centre, half] = [centreOf(row, placement), widthOf(row, placement) / 2];
+    const centre = centreOf(row, placement);
+    const half = widthOf(row, placement) / 2;
     return centre + half > from && centre - half < to;
   });
 }

@@ -38,9 +38,12 @@ export interface Ticks {
 export function timeTicks(from: number, to: number, count: number, clock: Clock): Ticks {
   const stepMs = roundSpan((to - from) / Math.max(1, count));
   const offsetMs = clockOffsetMs(to, clock);
+  // A label at either end would be cut off, or reach the zoom buttons.
   const margin = (to - from) / Math.max(1, count) / 4;
   return {
-    values: multiples(from + margin + offsetMs, to + offsetMs, stepMs).map((ms) => ms - offsetMs),
+    values: multiples(from + margin + offsetMs, to - margin + offsetMs, stepMs).map(
+      (ms) => ms - offsetMs,
+    ),
     label: (time) =>
       (time + offsetMs) % DAY_MS === 0 ? formatDay(time, clock) : formatTime(time, clock, stepMs),
   };

@@ -38,7 +38,9 @@ export function explain(
 
   const volumes = `volume ${formatExact(explanation.with.volume)} against ${formatExact(without.volume)}`;
   let effect = `It is the window's only trade: without it there is no VWAP, and ${volumes}.`;
-  if (without.vwap !== null) {
+  if (without.vwap === explanation.with.vwap) {
+    effect = `VWAP is ${formatFixed(without.vwap, places)} either way; ${volumes}.`;
+  } else if (without.vwap !== null) {
     const [withIt, withoutIt] = tellApart(explanation.with.vwap, without.vwap, places);
     const apart = formatBasisPoints(
       basisPoints(Number(explanation.with.vwap), Number(without.vwap)),

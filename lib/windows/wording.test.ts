@@ -79,6 +79,10 @@ describe("an explanation", () => {
         "A delay of 1.001 s would have put it on time, or a lateness of 1 ms would have kept it.",
       effect: "It is the window's only trade: without it there is no VWAP, and volume 2 against 0.",
     });
+    const atVwap = { ...facts, without: { vwap: "100", volume: "1" } };
+    expect(explain(event, atVwap, "utc", 2).effect).toBe(
+      "VWAP is 100.00 either way; volume 2 against 1.",
+    );
   });
 });
 
