@@ -1,0 +1,77 @@
+import { Admission } from "../engine/tape/admission";
+import { BUY, SELL, TradeBatch } from "../engine/trades/batch";
+import { SymbolTable } from "../engine/trades/symbols";
+
+const BATCH_ROWS = 16_384;
+const START = Date.UTC(2026, 0, 5);
+
+export const EVENTS_PER_SECOND = 10_000;
+export const SYMBOLS =
+  "BTC ETH SOL XRP BNB DOGE ADA TRX LINK AVAX SUI LTC DOT NEAR UNI APT ARB OP ATOM FIL"
+    .split(" ")
+    .map((base) => `${base}USDT`);
+
+export interface FeedShape {
+  events: number;
+  symbols?: readonly string[];
+  eventsPerSecond?: number;
+  /** The share of events that are up to 3 s out of order. */
+  disorderedShare?: number;
+}
+
+/** The same trades each time. The n-th symbol trades 1/n as often as the first. */
+export function* seededFeed(shape: FeedShape): Generator<TradeBatch> {
+  const {
+    events,
+    symbols = SYMBOLS,
+    eventsPerSecond = EVENTS_PER_SECOND,
+    disorderedShare = 0.05,
+  } = shape;
+  const table = new SymbolTable(symbols);
+  const lottery = symbols.flatMap((_, symbol) =>
+    Array<number>(Math.round(1000 / (symbol + 1))).fill(symbol),
+  );
+  const prices = symbols.map((_, symbol) => Math.round(6_000_000 / (symbol + 1) ** 2));
+  const ids = symbols.map(() => 3_000_000_000);
+  let state = 2026;
+  const random = (): number => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    return (state >>> 0) / 2 ** 32;
+  };
+
+  for (let made = 0; made < events;) {
+    const batch = new TradeBatch(table, Math.min(BATCH_ROWS, events - made));
+    for (let row = 0; row < batch.capacity; row++, made++) {
+      const symbol = lottery[Math.floor(random() * lottery.length)]!;
+      const arrival = START + Math.floor((made * 1000) / eventsPerSecond);
+      batch.symbol[row] = symbol;
+      batch.id[row] = ids[symbol]!++;
+      batch.arrival[row] = arrival;
+      batch.time[row] = arrival - (random() < disorderedShare ? Math.ceil(random() * 3000) : 0);
+      batch.price[row] = prices[symbol] = Math.max(
+        100,
+        prices[symbol]! + Math.floor(random() * 7) - 3,
+      );
+      batch.quantity[row] = 1 + Math.floor(random() ** 4 * 50_000);
+      batch.flags[row] = random() < 0.5 ? BUY : SELL;
+    }
+    batch.priceScale.fill(2);
+    batch.quantityScale.fill(5);
+    batch.count.fill(1);
+    batch.length = batch.capacity;
+    yield batch;
+  }
+}
+
+export function admittedFeed(shape: FeedShape): TradeBatch[] {
+  const admission = new Admission();
+  return Array.from(seededFeed(shape), (batch) => admission.admit(batch));
+}
+
+/** As Binance prints it: eight decimals. */
+export function padded(decimal: string): string {
+  const [whole, fraction = ""] = decimal.split(".");
+  return `${whole}.${fraction.padEnd(8, "0")}`;
+}

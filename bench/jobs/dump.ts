@@ -1,0 +1,75 @@
+// A Binance trades dump to exact 1-minute candles, whole process, beside DuckDB.
+import assert from "node:assert/strict";
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import { formatDecimal } from "../../engine/trades/decimal";
+import { padded, seededFeed } from "../input";
+import { judge, processFile, report, RUNS, runNode, SCALE, scratchFolder } from "../measure";
+
+const ROWS = 5_000_000 * SCALE;
+const COMPARED = [
+  "start",
+  "open",
+  "high",
+  "low",
+  "close",
+  "volume",
+  "quoteVolume",
+  "buyVolume",
+  "sellVolume",
+  "trades",
+];
+const PRINT_PEAK =
+  "data:text/javascript,import{isMainThread as m}from'node:worker_threads';m&&process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
+
+const file = join(scratchFolder(), "BTCUSDT-trades-2026-01-05.csv");
+for (const batch of seededFeed({
+  events: ROWS,
+  symbols: ["BTCUSDT"],
+  eventsPerSecond: 58,
+  disorderedShare: 0,
+})) {
+  const lines = Array.from(batch, ({ id, price, quantity, time, side }, row) => {
+    const quote = formatDecimal(batch.price[row]! * batch.quantity[row]!, 7);
+    return `${id},${padded(price)},${padded(quantity)},${padded(quote)},${time}${100 + (id! % 900)},${side === "sell" ? "True" : "False"},True\n`;
+  });
+  appendFileSync(file, lines.join(""));
+}
+
+const contestants = [
+  {
+    name: "Tidemark",
+    args: ["bin/tidemark.js", "run", file, "--window", "tumbling:1m", "--format", "jsonl"],
+  },
+  { name: "DuckDB", args: [processFile("duckdb"), file] },
+].map((each) => ({ ...each, seconds: [] as number[], candles: [] as string[] }));
+
+// By turns, so that a busy moment on the machine falls on both. The first round fills the page cache.
+for (let run = -1; run < RUNS; run++) {
+  for (const contestant of contestants) {
+    const start = performance.now();
+    const lines = (await runNode(contestant.args)).trim().split("\n");
+    if (run >= 0) contestant.seconds.push((performance.now() - start) / 1000);
+    contestant.candles = lines.map((line) => {
+      const row = JSON.parse(line) as Record<string, string | number>;
+      return COMPARED.map((key) => padded(String(row[key])).replace(/\.?0*$/, "")).join();
+    });
+  }
+}
+assert.deepEqual(contestants[0]!.candles, contestants[1]!.candles);
+
+const [ours, theirs] = contestants.map(({ name, seconds }) =>
+  report(`${name}, ${ROWS / 1e6} M rows`, seconds, "s"),
+);
+judge(
+  `speed beside DuckDB (${contestants[0]!.candles.length} equal candles)`,
+  theirs! / ours!,
+  "×",
+  { least: 1.5 },
+);
+for (const { name, args } of contestants) {
+  const peakKb = Number(
+    (await runNode(["--import", PRINT_PEAK, ...args])).trim().split("\n").at(-1),
+  );
+  report(`${name}, peak memory`, [peakKb / 1000], "MB");
+}

@@ -1,0 +1,121 @@
+// A changed setting over a stored tape, beside one bare pass; and the tape's size, memory and restart.
+import assert from "node:assert/strict";
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { parseDefinition } from "../../engine/queries/definition";
+import { RowQuery } from "../../engine/queries/row-query";
+import { Store } from "../../engine/tape/store";
+import { Tape } from "../../engine/tape/tape";
+import type { TradeBatch } from "../../engine/trades/batch";
+import { admittedFeed, EVENTS_PER_SECOND, seededFeed } from "../input";
+import { judge, report, RUNS, SCALE, scratchFolder, timeRuns } from "../measure";
+import { serve } from "../served";
+
+const EVENTS = 20_000_000 * SCALE;
+/** The bare pass needs its columns in memory, so above this it is scaled up from a part. */
+const BARE_EVENTS = Math.min(EVENTS, 20_000_000);
+/** Nothing listens there, so the server has its tape and no feed. */
+const SOURCE = "tcp://127.0.0.1:9";
+const PLAIN = {
+  window: "tumbling:5s",
+  delay: "1s",
+  lateness: "1s",
+  watermark: "shared",
+  disorder: null,
+};
+const CHANGES = [
+  { what: "delay", keys: { delay: "500ms" }, most: 2 },
+  { what: "size", keys: { window: "tumbling:10s" }, most: 2 },
+  { what: "size, sliding", keys: { window: "sliding:1m/5s" }, most: 2 },
+  { what: "sessions", keys: { window: "session:20ms" }, most: 20 },
+  { what: "count bars", keys: { window: "count:1000" }, most: 20 },
+  { what: "notional bars", keys: { window: "notional:1000000" }, most: 20 },
+  { what: "slowest", keys: { watermark: "slowest" }, most: 20 },
+  { what: "disorder", keys: { disorder: "5%/3s" }, most: 20 },
+];
+
+function barePass(batches: readonly TradeBatch[]): number {
+  const quotes = new Float64Array(batches[0]!.symbols.names.length);
+  let newest = 0;
+  for (const { length, symbol, time, price, quantity } of batches) {
+    for (let row = 0; row < length; row++) {
+      quotes[symbol[row]!]! += price[row]! * quantity[row]!;
+      if (time[row]! > newest) newest = time[row]!;
+    }
+  }
+  return quotes[0]! + newest;
+}
+
+/** By the plain path, with no tape and no sums by second. */
+function droppedUnder(keys: object): number {
+  let query: RowQuery | undefined;
+  for (const batch of seededFeed({ events: EVENTS }))
+    (query ??= new RowQuery(parseDefinition(keys), batch.symbols, {})).push(batch);
+  return query!.counts().dropped;
+}
+
+const folder = scratchFolder();
+const store = await Store.open(folder);
+const tape = new Tape(store, { source: SOURCE }, { retainMs: Infinity, sizeBytesMax: Infinity });
+for (const batch of seededFeed({ events: EVENTS })) {
+  tape.append(tape.admission.admit(batch));
+  await tape.commit();
+}
+await store.close();
+const bytes = readdirSync(folder).reduce(
+  (sum, name) => sum + statSync(join(folder, name)).blocks * 512,
+  0,
+);
+judge(`${EVENTS / 1e6} M events on disk`, bytes / EVENTS, "bytes each", { most: 32 });
+
+const batches = admittedFeed({ events: BARE_EVENTS });
+const bareMs = (await timeRuns(() => barePass(batches))).map(
+  (seconds) => (seconds * 1000 * EVENTS) / BARE_EVENTS,
+);
+const bare = report("one bare pass over columns in memory", bareMs, "ms");
+
+const flags = [
+  "--api-only",
+  "--data",
+  folder,
+  "--source",
+  SOURCE,
+  "--retain",
+  "365d",
+  "--max-size",
+  "100GB",
+];
+const CHART = "/api/windows/tight/results?symbol=BTCUSDT&limit=300";
+const restarts = [];
+for (let run = 0; run < Math.min(RUNS, 3); run++) {
+  const start = performance.now();
+  const restarted = await serve(flags);
+  const { results } = await restarted.call<{ results: unknown[] }>("GET", CHART);
+  assert.ok(results.length >= Math.min(300, EVENTS / EVENTS_PER_SECOND / 5));
+  restarts.push((performance.now() - start) / 1000);
+  await restarted.stop();
+}
+judge(
+  "first chart after a restart",
+  report("from the start of the process to the rows", restarts, "s"),
+  "s",
+  { most: 3 * SCALE },
+);
+
+const server = await serve(flags);
+for (const { what, keys, most } of CHANGES) {
+  const elapsedMs = [];
+  for (let run = -2; run < RUNS; run++) {
+    await server.call("PATCH", "/api/windows/tight", PLAIN);
+    const start = performance.now();
+    await server.call("PATCH", "/api/windows/tight", keys);
+    await server.call("GET", CHART);
+    const dropped = await server.dropped("tight");
+    if (run >= 0) elapsedMs.push(performance.now() - start);
+    if (run === -2 && what !== "disorder")
+      assert.equal(dropped, droppedUnder({ ...PLAIN, ...keys }));
+  }
+  judge("beside the bare pass", report(`changed ${what}`, elapsedMs, "ms") / bare, "×", { most });
+}
+judge("the server's memory, mapped files aside", server.memoryMb(), "MB", { most: 500 * SCALE });
+await server.stop();
