@@ -37,9 +37,9 @@ describe.skipIf(!hasJava)("run --flink-url", () => {
   const stateOf = async (stderr) =>
     (await flink.get(`/jobs/${/Flink job (\w{32})/.exec(stderr)[1]}`)).state;
   async function expectEmbeddedAnswer(...args) {
-    const expected = await runRows(args);
+    const [expected, answer] = await Promise.all([runRows(args), runRows([...args, ...onCluster])]);
     expect(expected.rows.length).toBeGreaterThan(0);
-    expect(await runRows([...args, ...onCluster])).toEqual(expected);
+    expect(answer).toEqual(expected);
     return expected;
   }
 
@@ -79,15 +79,18 @@ describe.skipIf(!hasJava)("run --flink-url", () => {
   it("reports the job's own error", async () => {
     const [dump] = writeDumps(join(folder, "cut"), { symbols: 1, days: 1 });
     writeFileSync(`${dump}.gz`, gzipSync(readFileSync(dump)).subarray(0, 9000));
-    for (const [source, message] of [
-      [`${dump}.gz`, /can't read .*csv\.gz: Unexpected end/],
-      [join(folder, "absent"), /can't find .*absent\. Each of its machines/],
-      ["hdfs://127.0.0.1:9/dumps", /HADOOP_CLASSPATH/],
-      [kafka.url("absent"), /has no topic absent/],
-    ]) {
-      const { status, stderr } = await run(source, ...HOURLY);
+    const fails = async (message, ...args) => {
+      const { status, stderr } = await run(...args, ...HOURLY);
       expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringMatching(message) });
-    }
+    };
+    const slowest = ["--watermark", "slowest", "--delay", "0"];
+    await Promise.all([
+      fails(/can't read .*csv\.gz: Unexpected end/, `${dump}.gz`),
+      fails(/can't find .*absent\. Each of its machines/, join(folder, "absent")),
+      fails(/HADOOP_CLASSPATH/, "hdfs://127.0.0.1:9/dumps"),
+      fails(/has no topic absent/, kafka.url("absent")),
+      fails(/watermark slowest needs one order of arrival/, join(folder, "cut"), ...slowest),
+    ]);
   });
 
   it("reads Binance's messages from several partitions, over TLS with a login", async () => {
