@@ -82,9 +82,10 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
         const { windows } = (await call("GET", "/api/windows")).json;
         const rows = await call("GET", `/api/windows/${windows[0].id}/results?limit=100001`);
         expect(rows).toMatchObject(refusal(400, /100,000/));
-        for (let count = windows.length; count < 256; count++) {
-          expect((await create({ window: "tumbling:1h", symbols: ["NONE"] })).status).toBe(201);
-        }
+        const more = Array.from({ length: 256 - windows.length }, () =>
+          create({ window: "tumbling:1h" }),
+        );
+        for (const { status } of await Promise.all(more)) expect(status).toBe(201);
         expect(await create({ window: "tumbling:1h" })).toMatchObject(refusal(422, /256/));
       },
       ["--max-upload", "8MB"],

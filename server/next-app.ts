@@ -24,7 +24,7 @@ export function requireBuild(): void {
   throw new TidemarkError("unavailable", message);
 }
 
-export async function openNextApp(dev: boolean, port: number): Promise<App> {
+export async function openNextApp(dev: boolean, host: string, port: number): Promise<App> {
   Object.assign(process.env, {
     NODE_ENV: dev ? "development" : "production",
     NEXT_TELEMETRY_DISABLED: "1",
@@ -34,6 +34,8 @@ export async function openNextApp(dev: boolean, port: number): Promise<App> {
   const standIn = createServer();
   const app = next({
     dev,
+    // Without it, hot reload refuses every origin but localhost.
+    hostname: dev ? host : undefined,
     port,
     dir: PACKAGE_ROOT,
     httpServer: standIn,

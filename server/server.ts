@@ -82,7 +82,7 @@ async function openParts(
     const api = createApi({ engine, metrics, readOnly, uploadBytesMax }, log);
     if (mode === "api-only") return { engine, hub, app: apiApp(api) };
     provide(api);
-    return { engine, hub, app: await openNextApp(mode === "development", port) };
+    return { engine, hub, app: await openNextApp(mode === "development", options.host, port) };
   } catch (error) {
     await engine.close();
     throw error;

@@ -30,7 +30,8 @@ export function caller(base: string, defaults = {}) {
     const sent = request(base, {
       method,
       path,
-      headers: { ...defaults, ...headers },
+      // With `close`, a refusal would end the connection under a body that is still being sent.
+      headers: { connection: "keep-alive", ...defaults, ...headers },
       agent: false,
     });
     sent.on("error", () => {});
@@ -39,6 +40,7 @@ export function caller(base: string, defaults = {}) {
       sent.end(body?.constructor === Object || Array.isArray(body) ? JSON.stringify(body) : body);
     const [reply] = await once(sent, "response");
     const text = Buffer.concat(await reply.toArray()).toString();
+    sent.destroy();
     const json =
       text && reply.headers["content-type"]?.includes("json") ? JSON.parse(text) : undefined;
     if (json && reply.statusCode < 300) expectDocumented(method, path, json);
