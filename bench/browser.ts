@@ -11,6 +11,7 @@ export async function openDashboard(
     args: ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"],
   });
   const page = await browser.newPage({ viewport, colorScheme: "dark" });
+  page.setDefaultTimeout(120_000);
   await page.goto(url);
   return { browser, page };
 }

@@ -41,8 +41,9 @@ export const test = base.extend<Fixtures>({
   },
 
   expectedErrors: [
-    // It needs `serve` only so that the servers outlive it: a page that is cut off logs errors.
-    async ({ context, serve: _serve }, provide) => {
+    async ({ context, serve }, provide) => {
+      // Needing this makes the servers outlive the check: a page that is cut off logs errors.
+      void serve;
       const expected: RegExp[] = [];
       const errors: string[] = [];
       context.on("console", (line) => line.type() === "error" && errors.push(line.text()));

@@ -1,6 +1,6 @@
 import { type ReactNode, useRef, useState } from "react";
 import type { Settings } from "../../engine/queries/definition";
-import { type LagPicture as Picture, OUTCOMES } from "../../engine/queries/rows";
+import type { LagPicture as Picture } from "../../engine/queries/rows";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import { lagTicks, timeTicks, toLagAxis } from "../../lib/charts/ticks";
 import { formatSpan } from "../../lib/format/times";
@@ -9,7 +9,7 @@ import { usePolled } from "../../lib/store/hooks";
 import { settingsOf } from "../../lib/windows/entries";
 import { ChartFrame } from "../charts/chart-frame";
 import { useScales } from "../charts/use-scales";
-import { OUTCOME_LOOKS } from "../ui/outcome-mark";
+import { LATE_OUTCOMES, OUTCOME_LOOKS } from "../ui/outcome-mark";
 import { Segmented } from "../ui/segmented";
 import { useSize } from "../ui/use-element";
 import { type Scope, Section } from "./section";
@@ -48,7 +48,7 @@ function LagMarks({ picture, settings }: { picture: Picture; settings: Settings 
         strokeLinecap="round"
         className="stroke-on-time/70"
       />
-      {OUTCOMES.map((outcome) => (
+      {LATE_OUTCOMES.map((outcome) => (
         <path
           key={outcome}
           data-series={outcome}

@@ -1,9 +1,8 @@
 import type { ReactNode } from "react";
-import { OUTCOMES } from "../../engine/queries/rows";
 import { formatExact, formatShare, NO_VALUE, plural } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
 import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
-import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
+import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 
 const OUTCOME_HELP = {
   updated: "Came after its window had fired, and revised it.",
@@ -27,7 +26,7 @@ export function LateCounts({ withShare }: { withShare: boolean }): ReactNode {
         </p>
       )}
       <dl className="grid grid-cols-3 gap-1.5">
-        {OUTCOMES.map((outcome) => (
+        {LATE_OUTCOMES.map((outcome) => (
           <div key={outcome} title={OUTCOME_HELP[outcome]} className="rounded bg-well px-2 py-1">
             <dt className="flex items-center gap-1.5 text-2xs whitespace-nowrap text-muted">
               <OutcomeMark outcome={outcome} />

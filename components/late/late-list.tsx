@@ -1,12 +1,6 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
 import { type KeyboardEvent, type ReactNode, useId, useRef, useState } from "react";
-import {
-  type Cause,
-  CAUSES,
-  type LateEvent,
-  type Outcome,
-  OUTCOMES,
-} from "../../engine/queries/rows";
+import type { Cause, LateEvent, Outcome } from "../../engine/queries/rows";
 import { formatCompact, formatExact, formatFixed, placesOf } from "../../lib/format/numbers";
 import { formatSpan, formatTime } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
@@ -14,7 +8,7 @@ import { usePolled } from "../../lib/store/hooks";
 import { cardSymbol, setCardView } from "../../lib/store/state";
 import { CAUSE_TEXTS } from "../../lib/windows/explain";
 import { Button } from "../ui/button";
-import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
+import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 import { Select } from "../ui/select";
 import { type Scope, Section } from "./section";
 import { TradeExplanation } from "./trade-explanation";
@@ -26,11 +20,11 @@ const LIMITS = [100, 1000, 10_000, 100_000] as const;
 
 const OUTCOME_OPTIONS = [
   ["", "Any outcome"],
-  ...OUTCOMES.map((each) => [each, OUTCOME_LOOKS[each].label] as const),
+  ...LATE_OUTCOMES.map((each) => [each, OUTCOME_LOOKS[each].label] as const),
 ] as const;
 const CAUSE_OPTIONS = [
   ["", "Any cause"],
-  ...CAUSES.map((each) => [each, CAUSE_TEXTS[each].label] as const),
+  ...Object.entries(CAUSE_TEXTS).map(([cause, { label }]) => [cause as Cause, label] as const),
 ] as const;
 
 const isSame = (a: LateEvent, b: LateEvent | undefined): boolean =>

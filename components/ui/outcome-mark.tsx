@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import type { Outcome } from "../../engine/queries/rows";
 import { outcomeShape, type Timeliness } from "../../lib/charts/outcome-shapes";
 
 export const OUTCOME_LOOKS: Record<Timeliness, { label: string; fill: string }> = {
@@ -7,6 +8,10 @@ export const OUTCOME_LOOKS: Record<Timeliness, { label: string; fill: string }> 
   partial: { label: "Partly missed", fill: "fill-partial" },
   dropped: { label: "Dropped", fill: "fill-dropped" },
 };
+
+export const LATE_OUTCOMES = Object.keys(OUTCOME_LOOKS).filter(
+  (key) => key !== "on-time",
+) as Outcome[];
 
 export function OutcomeMark({ outcome }: { outcome: Timeliness }): ReactNode {
   return (
