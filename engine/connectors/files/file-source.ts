@@ -65,7 +65,7 @@ function standardInput(): Input {
 }
 
 /** Binance publishes `NAME.CHECKSUM` beside each dump. */
-export async function verifyChecksum(path: string): Promise<void> {
+async function verifyChecksum(path: string): Promise<void> {
   const name = `${path}.CHECKSUM`;
   const text = await readFile(name, "latin1").catch((error: unknown) => {
     if (codeOf(error) === "ENOENT" || codeOf(error) === "ENAMETOOLONG") return null;

@@ -22,7 +22,7 @@ export async function* readInputs(
   inputs: readonly Input[],
   reading: Reading,
   progress: Progress,
-): AsyncGenerator<Piece> {
+): AsyncGenerator<Piece, void> {
   if (inputs.length === 1) return yield* readInput(inputs[0]!, reading, progress);
   const { mergeInputs } = await import("./merge-inputs");
   yield* mergeInputs(inputs, (input, told) => readInput(input, reading, told), reading, progress);
@@ -32,7 +32,7 @@ async function* readInput(
   input: Input,
   reading: Reading,
   progress: Progress,
-): AsyncGenerator<Piece> {
+): AsyncGenerator<Piece, void> {
   let chunks: Chunks | undefined;
   try {
     await input.verify?.();
@@ -71,7 +71,7 @@ async function* readContent(
   chunks: Chunks,
   reading: Reading,
   progress: Progress,
-): AsyncGenerator<Piece> {
+): AsyncGenerator<Piece, void> {
   const { name, isPipe, depth = 0 } = input;
   const head = await chunks.look(isPipe ? 16 : MAGIC_BYTES);
   const refusal = refusalOf(head);
@@ -120,8 +120,8 @@ async function* readContent(
 async function* onDisk(
   input: Input,
   chunks: Chunks,
-  read: (path: string) => AsyncGenerator<Piece>,
-): AsyncGenerator<Piece> {
+  read: (path: string) => AsyncGenerator<Piece, void>,
+): AsyncGenerator<Piece, void> {
   if (input.path !== undefined) {
     await chunks.close();
     return yield* read(input.path);

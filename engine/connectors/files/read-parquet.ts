@@ -33,7 +33,7 @@ export async function* readParquet(
   { collector, options, choice }: Parsing,
   reading: Reading,
   progress: Progress,
-): AsyncGenerator<Piece> {
+): AsyncGenerator<Piece, void> {
   const { name } = collector;
   const file = await asyncBufferFromFile(path);
   const metadata = await orDamaged(name, () => parquetMetadataAsync(file));
@@ -160,9 +160,7 @@ function takeOverConversion(field: SchemaElement): CellWriter {
   return (value) => {
     if (value instanceof Date) return value.toJSON() ?? "";
     if (value instanceof Uint8Array) return Buffer.from(value).toString().trim();
-    return typeof value === "object"
-      ? JSON.stringify(value, withoutBigInts)
-      : String(value as string).trim();
+    return typeof value === "object" ? JSON.stringify(value, withoutBigInts) : String(value).trim();
   };
 }
 

@@ -21,7 +21,7 @@ export async function* readText(
   parsing: Parsing,
   reading: Reading,
   progress: Progress,
-): AsyncGenerator<Piece> {
+): AsyncGenerator<Piece, void> {
   const { collector } = parsing;
   const shown = encodingShownBy(bytes.head);
   const encoding = shown ?? reading.options.encoding ?? "utf8";

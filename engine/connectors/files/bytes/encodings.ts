@@ -29,7 +29,7 @@ export async function* toUtf8(
   encoding: string,
 ): AsyncGenerator<Buffer> {
   const { default: iconv } = await import("iconv-lite");
-  const decoder = iconv.getDecoder(encoding as Parameters<typeof iconv.getDecoder>[0]);
+  const decoder = iconv.getDecoder(encoding);
   for await (const chunk of chunks) yield Buffer.from(decoder.write(chunk));
   yield Buffer.from(decoder.end() ?? "");
 }

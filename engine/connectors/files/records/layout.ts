@@ -20,7 +20,7 @@ export const ROLES = [
 export type Role =
   (typeof ROLES)[number] | "type" | "kind" | "sent" | "market" | "margin" | "info" | "exchange";
 
-export const REQUIRED_ROLES = ["time", "price", "quantity"] as const;
+const REQUIRED_ROLES = ["time", "price", "quantity"] as const;
 
 export type Stream = "trade" | "aggTrade";
 
