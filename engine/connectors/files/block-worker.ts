@@ -1,6 +1,7 @@
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import { COLUMNS, TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
+import { startThread } from "./start-thread";
 import {
   BLOCK_BYTES,
   BLOCK_ROWS,
@@ -44,7 +45,9 @@ export class BlockWorker {
       batch: sharedBatch(symbols),
     }));
     const slots = this.#slots.map(({ bytes, batch }) => ({ bytes, columns: columnsOf(batch) }));
-    this.#worker = startThread({ descriptor, plan, slots });
+    this.#worker = startThread("table-worker", {
+      workerData: { descriptor, plan, slots } satisfies WorkerSetup,
+    });
     this.#worker.on("message", (reply: BlockReply | null) => {
       if (reply) this.#receive(reply);
       else this.#free.push(...this.#slots.keys());
@@ -91,11 +94,4 @@ function sharedBatch(symbols: SymbolTable): TradeBatch {
     return [name, new Column(new SharedArrayBuffer(BLOCK_ROWS * batch[name].BYTES_PER_ELEMENT))];
   });
   return Object.assign(batch, Object.fromEntries(columns) as object);
-}
-
-function startThread(workerData: WorkerSetup): Worker {
-  // Not written as `new URL("…", import.meta.url)`, which a bundler would try to follow.
-  const here = import.meta.url;
-  const entry = here.endsWith(".ts") ? "table-worker-source.js" : "table-worker.js";
-  return new Worker(new URL(entry, here), { workerData, execArgv: [] });
 }

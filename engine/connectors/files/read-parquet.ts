@@ -1,33 +1,35 @@
+import { once } from "node:events";
+import type { Worker } from "node:worker_threads";
 import {
   asyncBufferFromFile,
-  type ColumnData,
   type FileMetaData,
   parquetMetadataAsync,
-  parquetRead,
-  type ParquetReadOptions,
   parquetSchema,
   type SchemaElement,
 } from "hyparquet";
-import { compressors } from "hyparquet-compressors";
 import { isTidemarkError, messageOf, TidemarkError } from "../../errors";
-import { formatDecimal } from "../../trades/decimal";
 import { cutShort, KLINES, NotTrades } from "./faults";
 import { countUnpacked, type Progress, type Reading } from "./input";
+import type { ParquetPiece, ParquetSetup } from "./parquet-worker";
 import type { Piece } from "./records/collector";
 import { chosenLayout } from "./records/column-choice";
 import { type Layout, missingRoles } from "./records/layout";
 import { RecordReader } from "./records/record-reader";
+import { startThread } from "./start-thread";
 import type { Parsing } from "./text-parser";
 
 /** A row group is unpacked whole. */
 const GROUP_ROWS_MAX = 10_000_000;
-const PIECE_ROWS = 8192;
 /** What a value takes in memory, however well it was packed. */
 const VALUE_BYTES = 8;
+/** For a row group: dozens of times what a sound one takes. */
+const PATIENCE_MS = 20_000;
+const PATIENCE_MS_PER_ROW = 0.05;
 
-type CellWriter = (value: unknown) => string;
-
-/** Reads one row group at a time, and only the columns that matter. */
+/**
+ * Reads one row group at a time, and only the columns that matter. Pages are unpacked in a thread,
+ * since a large one takes seconds, and a damaged one can keep the library busy for good.
+ */
 export async function* readParquet(
   path: string,
   { collector, options, choice }: Parsing,
@@ -50,32 +52,57 @@ export async function* readParquet(
   );
   const used = [...new Set(Object.values(layout.columns))];
   checkSize(name, metadata, used.length, reading);
-  const writers = used.map((at) => takeOverConversion(fields[at]!));
   const records = new RecordReader(collector, { decimalMark: "point", ...options });
   collector.place = (position) => `${name} row ${position}`;
 
-  for (const group of metadata.row_groups) {
-    const [rowStart, rows] = [collector.position, Number(group.num_rows)];
-    const columns = used.map((at) => fields[at]!.name);
-    const request = { file, metadata, columns, rowStart, rowEnd: rowStart + rows };
-    const values = await orDamaged(name, () => readColumns(request));
-    for (let row = 0; row < rows; row++) {
-      const cells = new Array<string>(layout.width).fill("");
-      for (const [index, at] of used.entries()) {
-        const value = values[index]![row];
-        if (value !== null && value !== undefined) cells[at] = writers[index]!(value);
+  const groupRows = metadata.row_groups.reduce(
+    (most, { num_rows }) => Math.max(most, Number(num_rows)),
+    0,
+  );
+  const patienceMs = PATIENCE_MS + Math.ceil(groupRows * PATIENCE_MS_PER_ROW);
+  const thread = startThread("parquet-worker", {
+    workerData: { path, used } satisfies ParquetSetup,
+  });
+  try {
+    for (;;) {
+      const piece = await orDamaged(name, () => nextPiece(thread, patienceMs, reading.signal));
+      if (!piece) return;
+      for (const row of piece[0]!.keys()) {
+        const cells = new Array<string>(layout.width).fill("");
+        for (const [index, at] of used.entries()) cells[at] = piece[index]![row]!;
+        collector.position++;
+        try {
+          records.read(cells, layout);
+        } catch (error) {
+          collector.rejectFor(error, cells.join(","));
+        }
       }
-      collector.position++;
-      try {
-        records.read(cells, layout);
-      } catch (error) {
-        collector.rejectFor(error, cells.join(","));
-      }
-      if (row % PIECE_ROWS !== PIECE_ROWS - 1 && row !== rows - 1) continue;
       progress(collector.position / Number(metadata.num_rows));
       yield* collector.drain();
-      await new Promise(setImmediate);
     }
+  } finally {
+    await thread.terminate();
+  }
+}
+
+async function nextPiece(
+  thread: Worker,
+  patienceMs: number,
+  stop: AbortSignal,
+): Promise<ParquetPiece> {
+  const overdue = new AbortController();
+  const timer = setTimeout(() => overdue.abort(), patienceMs);
+  thread.postMessage(null);
+  try {
+    const signal = AbortSignal.any([stop, overdue.signal]);
+    return ((await once(thread, "message", { signal })) as [ParquetPiece])[0];
+  } catch (error) {
+    if (!overdue.signal.aborted) throw error;
+    throw new Error(`a page was still not unpacked after ${Math.round(patienceMs / 1000)} s`, {
+      cause: error,
+    });
+  } finally {
+    clearTimeout(timer);
   }
 }
 
@@ -118,65 +145,4 @@ function checkSize(name: string, metadata: FileMetaData, columns: number, readin
       Math.max(Number(group.total_byte_size), rows * columns * VALUE_BYTES),
     );
   }
-}
-
-async function readColumns(
-  request: Pick<ParquetReadOptions, "file" | "metadata"> & { columns: string[]; rowStart: number },
-): Promise<unknown[][]> {
-  const chunks: ColumnData[] = [];
-  const date = (ms: bigint): Date => new Date(Number(ms));
-  await parquetRead({
-    ...request,
-    compressors,
-    utf8: false,
-    parsers: {
-      timestampFromMicroseconds: (time) => date(floorDivide(time, 1000n)),
-      timestampFromNanoseconds: (time) => date(floorDivide(time, 1_000_000n)),
-    },
-    onChunk: (chunk) => chunks.push(chunk),
-  });
-  return request.columns.map((name) =>
-    chunks
-      .filter((chunk) => chunk.columnName === name)
-      .sort((one, other) => one.rowStart - other.rowStart)
-      .flatMap((chunk) => Array.from<unknown>(chunk.columnData)),
-  );
-}
-
-function floorDivide(value: bigint, divisor: bigint): bigint {
-  return value / divisor - (value % divisor < 0n ? 1n : 0n);
-}
-
-/** The library would turn a DECIMAL into a float, so its type is hidden and its digits read here. */
-function takeOverConversion(field: SchemaElement): CellWriter {
-  const logical = field.logical_type?.type === "DECIMAL" ? field.logical_type : undefined;
-  if (field.converted_type === "DECIMAL" || logical) {
-    const scale = Math.min(100, field.scale ?? logical?.scale ?? 0);
-    field.converted_type = field.logical_type = undefined;
-    return (value) =>
-      formatDecimal(value instanceof Uint8Array ? signedInteger(value) : (value as bigint), scale);
-  }
-  if (field.type === "FLOAT") return (value) => shortestFloat(value as number);
-  return (value) => {
-    if (value instanceof Date) return value.toJSON() ?? "";
-    if (value instanceof Uint8Array) return Buffer.from(value).toString().trim();
-    return typeof value === "object" ? JSON.stringify(value, withoutBigInts) : String(value).trim();
-  };
-}
-
-function withoutBigInts(_key: string, value: unknown): unknown {
-  return typeof value === "bigint" ? String(value) : value;
-}
-
-function signedInteger(bytes: Uint8Array): bigint {
-  return BigInt.asIntN(8 * bytes.length, BigInt(`0x0${Buffer.from(bytes).toString("hex")}`));
-}
-
-/** The fewest digits that give this 32-bit float: 0.1, not 0.10000000149. */
-function shortestFloat(value: number): string {
-  for (let digits = 1; digits < 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return String(short);
-  }
-  return value.toPrecision(9);
 }

@@ -2,4 +2,4 @@
 import { register } from "tsx/esm/api";
 
 register();
-await import(new URL("table-worker.ts", import.meta.url).href);
+await import(new URL(`${process.argv.at(-1)}.ts`, import.meta.url).href);
