@@ -83,13 +83,14 @@ describe.skipIf(!hasJava)("run --flink-url", () => {
       const { status, stderr } = await run(...args, ...HOURLY);
       expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringMatching(message) });
     };
+    await kafka.createTopic("wide", 2);
     const slowest = ["--watermark", "slowest", "--delay", "0"];
     await Promise.all([
       fails(/can't read .*csv\.gz: Unexpected end/, `${dump}.gz`),
       fails(/can't find .*absent\. Each of its machines/, join(folder, "absent")),
       fails(/HADOOP_CLASSPATH/, "hdfs://127.0.0.1:9/dumps"),
       fails(/has no topic absent/, kafka.url("absent")),
-      fails(/watermark slowest needs one order of arrival/, join(folder, "cut"), ...slowest),
+      fails(/watermark slowest needs one order of arrival/, kafka.url("wide"), ...slowest),
     ]);
   });
 

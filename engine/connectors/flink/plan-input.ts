@@ -9,7 +9,7 @@ import type { Input } from "../files/input";
 import { sourceKind } from "../open-source";
 import { parseHdfsUrl } from "../webhdfs/hdfs-url";
 import type { FlinkJob } from "./flink-job";
-import { type FilesSpec, refusal, type TopicsSpec } from "./job-spec";
+import { type FilesSpec, querySpec, refusal, type TopicsSpec } from "./job-spec";
 import { topicsSpec } from "./kafka-spec";
 
 const DUMP_NAME = /^([^-]+)-(?:trades|aggTrades)-\d{4}-\d\d(?:-\d\d)?\.(?:csv|zip|csv\.gz)$/;
@@ -36,11 +36,8 @@ export function isHadoopUrl(name: string): boolean {
 }
 
 /** Decides who reads the sources, and refuses those that Flink can't have. */
-export async function planInput({
-  sources,
-  sourceOptions,
-  flinkUrl,
-}: FlinkJob): Promise<InputPlan> {
+export async function planInput(job: FlinkJob): Promise<InputPlan> {
+  const { sources, sourceOptions, flinkUrl } = job;
   const { assumeSymbol } = sourceOptions;
   const kinds = new Set(sources.map((name) => (isHadoopUrl(name) ? "hdfs" : sourceKind(name))));
   const [kind] = kinds;
@@ -66,6 +63,16 @@ export async function planInput({
   }
   if (!elsewhere && (flag || !(await areDumps(await listInputs(sources))))) {
     return { kind: "decode-first" };
+  }
+  const { slowestIdleMs, byArrival } = querySpec(job.settings, job);
+  if (
+    (slowestIdleMs !== null || byArrival) &&
+    !elsewhere &&
+    (await listInputs(sources)).length > 1
+  ) {
+    const [field, value] = byArrival ? ["time", "ingestion"] : ["watermark", "slowest"];
+    const remedy = "That needs one order of arrival. Read just one, or leave that setting out.";
+    throw refusal(field, `run ${field} ${value} on several dumps`, remedy);
   }
   const paths = sources.filter((path) => !path.endsWith(".CHECKSUM")).map(localUrl);
   return { kind: "dumps", files: { paths: [...new Set(paths)], assumeSymbol } };

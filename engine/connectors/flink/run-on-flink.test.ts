@@ -23,6 +23,7 @@ function file(name, text) {
 
 const ROW = "1,100.0,2.0,200.0,1700000000000,True,True\n";
 const dump = file("dumps/BTCUSDT-trades-2023-11-14.csv", ROW);
+const other = file("other/ETHUSDT-trades-2023-11-14.csv", ROW);
 const CLUSTER = "http://127.0.0.1:9";
 
 const job = ({ definition = {}, ...rest } = {}) => ({
@@ -40,6 +41,12 @@ describe("what Flink can't do", () => {
   it.each([
     ["watermark", /watermark symbol/, { definition: { watermark: "symbol" } }],
     ["time", /time processing/, { definition: { time: "processing" } }],
+    [
+      "watermark",
+      /slowest on several/,
+      { sources: [dump, other], definition: { watermark: "slowest" } },
+    ],
+    ["time", /ingestion on several/, { sources: [dump, other], definition: { time: "ingestion" } }],
     ["disorder", /disorder/, { definition: { disorder: "5%/3s" } }],
     ["source", /source binance.*tidemark relay/, { sources: ["binance"] }],
     ["source", /source tcp/, { sources: ["tcp://127.0.0.1:9"] }],
