@@ -1,7 +1,7 @@
 import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
 import { openKafkaRowSink } from "../../engine/connectors/kafka/row-sink";
 import { openTradeSource } from "../../engine/connectors/open-source";
-import { withoutPassword } from "../../engine/connectors/server-url";
+import { withoutPassword } from "../../engine/connectors/remote/server-url";
 import type { TradeSource } from "../../engine/connectors/trade-source";
 import { TidemarkError } from "../../engine/errors";
 import type { TradeBatch } from "../../engine/trades/batch";

@@ -1,4 +1,4 @@
-import { isClosedPipe } from "../../engine/connectors/files/byte-output";
+import { isClosedPipe } from "../../engine/connectors/files/output/byte-output";
 import type { FileOptions } from "../../engine/connectors/files/file-options";
 import { openRowSink, type SinkOptions } from "../../engine/connectors/open-sink";
 import { openTradeSource } from "../../engine/connectors/open-source";

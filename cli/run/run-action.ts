@@ -1,4 +1,4 @@
-import { ROW_COLUMNS } from "../../engine/connectors/files/row-format";
+import { ROW_COLUMNS } from "../../engine/connectors/files/output/row-format";
 import { TidemarkError } from "../../engine/errors";
 import { isBars, type Settings, type WindowShape } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";

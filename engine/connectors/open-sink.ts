@@ -1,7 +1,7 @@
 import { quote, TidemarkError } from "../errors";
-import { openFileOutput, openStandardOutput } from "./files/byte-output";
-import { textSink } from "./files/file-sink";
-import { rowFormatter, type TextFormat } from "./files/row-format";
+import { openFileOutput, openStandardOutput } from "./files/output/byte-output";
+import { textSink } from "./files/output/file-sink";
+import { rowFormatter, type TextFormat } from "./files/output/row-format";
 import type { OutputRow, RowSink } from "./row-sink";
 
 const TABLE_ROWS_HELD = 10_000;
@@ -30,7 +30,7 @@ export async function openRowSink<Row extends OutputRow>(
   const format = formatOf(file, options.format) ?? (onTerminal ? "table" : "csv");
   const output = file === undefined ? openStandardOutput() : await openFileOutput(file);
   if (format === "parquet") {
-    return (await import("./files/parquet-sink")).parquetSink(output, options.columns);
+    return (await import("./files/output/parquet-sink")).parquetSink(output, options.columns);
   }
   const color = onTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   const rowsHeld = format === "table" && !options.live ? TABLE_ROWS_HELD : 0;

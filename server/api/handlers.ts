@@ -1,4 +1,4 @@
-import { ROW_COLUMNS } from "../../engine/connectors/files/row-format";
+import { ROW_COLUMNS } from "../../engine/connectors/files/output/row-format";
 import { isBars } from "../../engine/queries/definition";
 import { readShape } from "../../engine/queries/window-shape";
 import { normalizeSymbol } from "../../engine/trades/symbols";

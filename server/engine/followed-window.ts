@@ -2,7 +2,7 @@ import { z } from "zod";
 import { JOB_HEADERS, JOB_RECORD_VERSION } from "../../engine/connectors/flink/topic-headers";
 import { readAll } from "../../engine/connectors/handover";
 import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
-import { withoutPassword } from "../../engine/connectors/server-url";
+import { withoutPassword } from "../../engine/connectors/remote/server-url";
 import type { SourceReader } from "../../engine/connectors/source-reader";
 import { messageOf } from "../../engine/errors";
 import { parseDefinition } from "../../engine/queries/definition";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { sourceKind } from "../../engine/connectors/open-source";
-import { withoutPassword } from "../../engine/connectors/server-url";
+import { withoutPassword } from "../../engine/connectors/remote/server-url";
 import type { SourceOptions, TradeSource } from "../../engine/connectors/trade-source";
 import { tapeId, type TapeIdentity } from "../../engine/tape/catalog";
 import { packValue } from "../../engine/tape/record";

@@ -10,12 +10,12 @@ import {
 import { isTidemarkError, messageOf, TidemarkError } from "../../errors";
 import { cutShort, KLINES, NotTrades } from "./faults";
 import { countUnpacked, type Progress, type Reading } from "./input";
-import type { ParquetPiece, ParquetSetup } from "./parquet-worker";
+import type { ParquetPiece, ParquetSetup } from "./threads/parquet-worker";
 import type { Piece } from "./records/collector";
 import { chosenLayout } from "./records/column-choice";
 import { type Layout, missingRoles } from "./records/layout";
 import { RecordReader } from "./records/record-reader";
-import { startThread } from "./start-thread";
+import { startThread } from "./threads/start-thread";
 import type { Parsing } from "./text-parser";
 
 /** A row group is unpacked whole. */

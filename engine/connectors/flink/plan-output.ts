@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { isBars } from "../../queries/definition";
-import { ROW_COLUMNS } from "../files/row-format";
+import { ROW_COLUMNS } from "../files/output/row-format";
 import { isUrl, type SinkOptions } from "../open-sink";
-import { withoutPassword } from "../server-url";
+import { withoutPassword } from "../remote/server-url";
 import type { FlinkJob } from "./flink-job";
 import { type OutputSpec, refusal } from "./job-spec";
 import { topicOutput } from "./kafka-spec";

@@ -1,7 +1,7 @@
 import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { isClosedPipe } from "../files/byte-output";
+import { isClosedPipe } from "../files/output/byte-output";
 import { openRowSink } from "../open-sink";
 import { buildJob, type JobBuild } from "./build";
 import { decodeFirst } from "./decode-first";

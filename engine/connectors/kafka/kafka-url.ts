@@ -9,7 +9,7 @@ import {
   tlsOf,
   urlError,
   type UrlForm,
-} from "../server-url";
+} from "../remote/server-url";
 import {
   type KafkaPosition,
   type KafkaReadOptions,

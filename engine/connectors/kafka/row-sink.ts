@@ -1,5 +1,5 @@
 import type { OutputRow, RowSink } from "../row-sink";
-import { openAsRowSink } from "../sink-as-rows";
+import { openAsRowSink } from "../remote/sink-as-rows";
 import { kafkaSink } from "./kafka-sink";
 
 /** One JSON row a message, keyed by its symbol. */

@@ -3,7 +3,7 @@ import { SymbolTable } from "../../trades/symbols";
 import type { FileOptions } from "../files/file-options";
 import { MessageDecoder } from "../files/message-decoder";
 import type { Step } from "../pumped-reader";
-import { RemoteTrades } from "../remote-trades";
+import { RemoteTrades } from "../remote/remote-trades";
 import type { Delivery, TradeSource } from "../trade-source";
 import {
   type KafkaSplit,

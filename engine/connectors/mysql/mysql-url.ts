@@ -6,7 +6,7 @@ import {
   type TlsSettings,
   urlError,
   type UrlForm,
-} from "../server-url";
+} from "../remote/server-url";
 
 const FORM: UrlForm = {
   scheme: "mysql",

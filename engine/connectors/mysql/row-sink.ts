@@ -1,7 +1,7 @@
 import { TidemarkError } from "../../errors";
 import { RESULT_COLUMNS, type ResultRow } from "../../queries/rows";
 import type { OutputRow, RowSink } from "../row-sink";
-import { openAsRowSink } from "../sink-as-rows";
+import { openAsRowSink } from "../remote/sink-as-rows";
 import { mysqlSink } from "./mysql-sink";
 
 const PRICE = "DECIMAL(36,18) NOT NULL";

@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, TidemarkError } from "../../errors";
-import { RecordSplitter, type TextRecord } from "../record-splitter";
-import { Retrier, type RetryOptions, type Watcher } from "../retry";
-import { formatAddress } from "../server-url";
+import { RecordSplitter, type TextRecord } from "../remote/record-splitter";
+import { Retrier, type RetryOptions, type Watcher } from "../remote/retry";
+import { formatAddress } from "../remote/server-url";
 
 const CONNECT_TIMEOUT_MS = 5000;
 const KEEP_ALIVE_MS = 15_000;

@@ -2,7 +2,7 @@ import { TidemarkError } from "../../errors";
 import type { ReaderContext, Source } from "../../stream/source";
 import { RECORD_TOO_LONG } from "../files/file-options";
 import { PumpedReader, type Step } from "../pumped-reader";
-import { formatAddress } from "../server-url";
+import { formatAddress } from "../remote/server-url";
 import { checkSocketOptions, socketRecords, type SocketSourceOptions } from "./socket-records";
 
 export type { SocketSourceOptions };

@@ -1,8 +1,8 @@
 import { type FileOptions, RECORD_TOO_LONG } from "../files/file-options";
 import { MessageDecoder } from "../files/message-decoder";
 import type { Step } from "../pumped-reader";
-import { RemoteTrades } from "../remote-trades";
-import { oneOf, parseServerUrl, urlError, type UrlForm } from "../server-url";
+import { RemoteTrades } from "../remote/remote-trades";
+import { oneOf, parseServerUrl, urlError, type UrlForm } from "../remote/server-url";
 import type { Delivery, TradeSource } from "../trade-source";
 import { checkSocketOptions, socketRecords, type SocketSourceOptions } from "./socket-records";
 

@@ -3,7 +3,7 @@ import { createGunzip } from "node:zlib";
 import { TidemarkError } from "../../errors";
 import { RECORD_TOO_LONG } from "../files/file-options";
 import { PumpedReader, type Step } from "../pumped-reader";
-import { RecordSplitter, type TextRecord } from "../record-splitter";
+import { RecordSplitter, type TextRecord } from "../remote/record-splitter";
 import { HdfsClient, type HdfsFile } from "./hdfs-client";
 import type { HdfsTarget } from "./hdfs-url";
 

@@ -1,5 +1,5 @@
 import type { Sink } from "../../stream/sink";
-import type { RetryOptions } from "../retry";
+import type { RetryOptions } from "../remote/retry";
 import { parseHdfsUrl } from "./hdfs-url";
 import type { PartWriter } from "./part-writer";
 

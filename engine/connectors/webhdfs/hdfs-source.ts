@@ -1,5 +1,5 @@
 import type { Source } from "../../stream/source";
-import type { RetryOptions } from "../retry";
+import type { RetryOptions } from "../remote/retry";
 import type { FileSplit } from "./hdfs-reader";
 import { parseHdfsUrl } from "./hdfs-url";
 

@@ -3,7 +3,7 @@ import { open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, posix } from "node:path";
 import { TidemarkError } from "../../errors";
-import { rowFormatter } from "../files/row-format";
+import { rowFormatter } from "../files/output/row-format";
 import type { OutputRow, RowSink } from "../row-sink";
 import { HdfsClient } from "./hdfs-client";
 import { parseHdfsUrl } from "./hdfs-url";

@@ -1,6 +1,6 @@
 import type { FileOptions } from "../../connectors/files/file-options";
 import { openTradeSource, sourceKind } from "../../connectors/open-source";
-import { withoutPassword } from "../../connectors/server-url";
+import { withoutPassword } from "../../connectors/remote/server-url";
 import type { InputStatus, ReaderOutput, SourceReader } from "../../connectors/source-reader";
 import type { Delivery, Rejection, TradeSource } from "../../connectors/trade-source";
 import { TidemarkError } from "../../errors";

@@ -1,6 +1,6 @@
 import { quote } from "../../../errors";
 import type { TimeUnit } from "../file-options";
-import { ROW_COLUMNS } from "../row-format";
+import { ROW_COLUMNS } from "../output/row-format";
 import { readOffset } from "../values/dates";
 import type { TimeRules } from "../values/times";
 import type { Layout, Role } from "./layout";

@@ -2,7 +2,7 @@ import { closeSync, openSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { TradeBatch } from "../../../trades/batch";
-import { BlockWorker, type Job } from "../block-worker";
+import { BlockThread, type Job } from "./block-thread";
 import type { Progress, Reading } from "../input";
 import type { Collector, Piece } from "../records/collector";
 import type { TextParser } from "../text-parser";
@@ -64,7 +64,7 @@ export async function* readInBlocks(
 
 /** A file's blocks in order, each read by whichever thread was free. */
 class Blocks {
-  readonly workers: BlockWorker[];
+  readonly workers: BlockThread[];
   readonly #descriptor: number;
   readonly #size: number;
   readonly #reading: Reading;
@@ -82,7 +82,7 @@ class Blocks {
     this.#rows = new FastRows(plan, reading.symbols);
     this.workers = Array.from(
       { length: reading.threadsFree },
-      () => new BlockWorker(this.#descriptor, plan, reading.symbols),
+      () => new BlockThread(this.#descriptor, plan, reading.symbols),
     );
     reading.threadsFree = 0;
   }
@@ -111,7 +111,7 @@ class Blocks {
     closeSync(this.#descriptor);
   }
 
-  #keepBusy(worker: BlockWorker): void {
+  #keepBusy(worker: BlockThread): void {
     for (; this.#start < this.#size; this.#start += BLOCK_STRIDE) {
       const job = worker.ask(this.#start);
       if (!job) return;

@@ -1,4 +1,4 @@
-import { RECORD_BYTES_MAX } from "./files/file-options";
+import { RECORD_BYTES_MAX } from "../files/file-options";
 
 export interface TextRecord {
   /** Null if it was longer than the limit. */

@@ -1,5 +1,5 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import type { OutputRow, RowSink } from "../row-sink";
+import type { OutputRow, RowSink } from "../../row-sink";
 import type { ByteOutput } from "./byte-output";
 import { type Cell, cellOf, isTimeColumn } from "./row-cells";
 

@@ -1,4 +1,4 @@
-import type { OutputRow, RowSink } from "../row-sink";
+import type { OutputRow, RowSink } from "../../row-sink";
 import type { ByteOutput } from "./byte-output";
 import type { RowFormatter } from "./row-format";
 

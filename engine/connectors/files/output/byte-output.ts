@@ -1,7 +1,7 @@
 import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { TidemarkError } from "../../errors";
-import { codeOf, fileError } from "./file-error";
+import { TidemarkError } from "../../../errors";
+import { codeOf, fileError } from "../file-error";
 
 export interface ByteOutput {
   write(data: string | Uint8Array): Promise<void>;

@@ -10,7 +10,7 @@ import {
   type SchemaElement,
 } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
-import { formatDecimal } from "../../trades/decimal";
+import { formatDecimal } from "../../../trades/decimal";
 
 export interface ParquetSetup {
   path: string;

@@ -1,9 +1,9 @@
-import { messageOf } from "../errors";
-import { PumpedReader } from "./pumped-reader";
+import { messageOf } from "../../errors";
+import { PumpedReader } from "../pumped-reader";
 import type { Watcher } from "./retry";
 import { withoutPassword } from "./server-url";
-import type { InputStatus, ReaderOutput } from "./source-reader";
-import type { Delivery, SourceStatus, TradeSource } from "./trade-source";
+import type { InputStatus, ReaderOutput } from "../source-reader";
+import type { Delivery, SourceStatus, TradeSource } from "../trade-source";
 
 /** What the socket's and Kafka's trade sources share: their status, and the stamping of arrivals. */
 export abstract class RemoteTrades<Split = never>

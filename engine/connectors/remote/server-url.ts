@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { messageOf, quote, TidemarkError } from "../errors";
+import { messageOf, quote, TidemarkError } from "../../errors";
 
 export interface Address {
   host: string;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { isTidemarkError, messageOf, quote, TidemarkError } from "../errors";
-import { parseDuration } from "../time/duration";
+import { isTidemarkError, messageOf, quote, TidemarkError } from "../../errors";
+import { parseDuration } from "../../time/duration";
 
 /** A server that has never answered is more likely misnamed than restarting. */
 const FIRST_CONTACT_MS = 10_000;

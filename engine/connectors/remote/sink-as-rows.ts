@@ -1,5 +1,5 @@
-import type { Sink } from "../stream/sink";
-import type { OutputRow, RowSink } from "./row-sink";
+import type { Sink } from "../../stream/sink";
+import type { OutputRow, RowSink } from "../row-sink";
 
 const NO_CONTEXT = { timestamp: undefined, window: undefined };
 

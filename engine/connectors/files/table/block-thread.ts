@@ -1,7 +1,7 @@
 import type { Worker } from "node:worker_threads";
-import { COLUMNS, TradeBatch } from "../../trades/batch";
-import type { SymbolTable } from "../../trades/symbols";
-import { startThread } from "./start-thread";
+import { COLUMNS, TradeBatch } from "../../../trades/batch";
+import type { SymbolTable } from "../../../trades/symbols";
+import { startThread } from "../threads/start-thread";
 import {
   BLOCK_BYTES,
   BLOCK_ROWS,
@@ -10,8 +10,8 @@ import {
   type BlockRequest,
   columnsOf,
   type WorkerSetup,
-} from "./table/block";
-import type { RowPlan } from "./table/row-plan";
+} from "./block";
+import type { RowPlan } from "./row-plan";
 
 /** Blocks that one worker may be ahead by. At the limit it is asked for no more. */
 const SLOTS = 6;
@@ -29,7 +29,7 @@ export interface Job {
 }
 
 /** A thread that reads blocks of one table. */
-export class BlockWorker {
+export class BlockThread {
   failure: Error | undefined;
   readonly #worker: Worker;
   readonly #symbols: SymbolTable;

@@ -1,4 +1,4 @@
-import { LATE_COLUMNS, RESULT_COLUMNS } from "../../queries/rows";
+import { LATE_COLUMNS, RESULT_COLUMNS } from "../../../queries/rows";
 import { type Cell, cellOf, isTimeColumn } from "./row-cells";
 import { TableFormatter } from "./table-formatter";
 

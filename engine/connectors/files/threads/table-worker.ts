@@ -1,8 +1,8 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { TradeBatch } from "../../trades/batch";
-import { SymbolTable } from "../../trades/symbols";
-import { type BlockReply, type BlockRequest, readBlock, type WorkerSetup } from "./table/block";
-import { FastRows } from "./table/fast-rows";
+import { TradeBatch } from "../../../trades/batch";
+import { SymbolTable } from "../../../trades/symbols";
+import { type BlockReply, type BlockRequest, readBlock, type WorkerSetup } from "../table/block";
+import { FastRows } from "../table/fast-rows";
 
 // The entry point of a thread that reads blocks of a large table into shared memory.
 const { descriptor, plan, slots } = workerData as WorkerSetup;
