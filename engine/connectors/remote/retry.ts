@@ -21,7 +21,7 @@ export interface Watcher {
   /** The default time to retry for, once the server has answered. */
   outageMs?: number;
   /** A message at each failure, and null at each success. */
-  onTrouble?(message: string | null): void;
+  onTrouble?: (message: string | null) => void;
 }
 
 export interface Fault {
@@ -34,7 +34,7 @@ interface RetrierSettings extends RetryOptions, Watcher {
   /** Such as `Kafka at host:9092`. Never a password. */
   server: string;
   signal: AbortSignal;
-  judge?(error: unknown): Fault;
+  judge?: (error: unknown) => Fault;
 }
 
 export function durationMs(name: string, value: number | string): number {

@@ -94,7 +94,8 @@ function takeOverConversion(field: SchemaElement): CellWriter {
   return (value) => {
     if (value instanceof Date) return value.toJSON() ?? "";
     if (value instanceof Uint8Array) return Buffer.from(value).toString().trim();
-    return typeof value === "object" ? JSON.stringify(value, withoutBigInts) : String(value).trim();
+    if (typeof value === "object") return JSON.stringify(value, withoutBigInts);
+    return `${value as string | number | bigint | boolean}`.trim();
   };
 }
 
