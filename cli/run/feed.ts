@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { ReaderOutput } from "../../engine/connectors/source-reader";
+import { recordsOnly } from "../../engine/connectors/source-reader";
 import type { Delivery, TradeSource } from "../../engine/connectors/trade-source";
 import type { TradeBatch } from "../../engine/trades/batch";
 import type { Intake } from "./intake";
@@ -22,13 +22,7 @@ export async function feed(
   signal: AbortSignal,
 ): Promise<"ended" | "interrupted"> {
   const deliveries: Delivery[] = [];
-  const output: ReaderOutput<Delivery> = {
-    collect: (delivery) => deliveries.push(delivery),
-    emitWatermark() {},
-    markIdle() {},
-    forSplit: () => output,
-    releaseSplit() {},
-  };
+  const output = recordsOnly<Delivery>((delivery) => deliveries.push(delivery));
   const alarm = new Alarm();
   const startedAt = Date.now();
   let turnedAt = startedAt;

@@ -1,4 +1,4 @@
-import type { InputStatus, ReaderOutput, SourceReader } from "./source-reader";
+import { type InputStatus, recordsOnly, type SourceReader } from "./source-reader";
 
 /** A reader's hand-over queue. The rule at its limit: the producer waits for `room`. */
 export class Handover<T> {
@@ -70,13 +70,7 @@ export async function* readAll<T>(
   signal?: AbortSignal,
 ): AsyncGenerator<T> {
   const records: T[] = [];
-  const output: ReaderOutput<T> = {
-    collect: (record) => records.push(record),
-    emitWatermark() {},
-    markIdle() {},
-    forSplit: () => output,
-    releaseSplit() {},
-  };
+  const output = recordsOnly<T>((record) => records.push(record));
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => (closing ??= (async () => reader.close())());
   // A failure to close is thrown by the `finally` below.

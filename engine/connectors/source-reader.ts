@@ -30,3 +30,15 @@ export interface SourceReader<T, Split = unknown> {
   notifyCheckpointComplete?(splits: Split[]): void | Promise<void>;
   close(): void | Promise<void>;
 }
+
+/** An output for a caller that keeps time itself, and so takes no watermarks. */
+export function recordsOnly<T>(collect: (record: T) => void): ReaderOutput<T> {
+  const output: ReaderOutput<T> = {
+    collect,
+    emitWatermark() {},
+    markIdle() {},
+    forSplit: () => output,
+    releaseSplit() {},
+  };
+  return output;
+}

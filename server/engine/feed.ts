@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
-import type { ReaderOutput } from "../../engine/connectors/source-reader";
+import { recordsOnly } from "../../engine/connectors/source-reader";
 import type { Delivery, Rejection, TradeSource } from "../../engine/connectors/trade-source";
 import { messageOf } from "../../engine/errors";
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
@@ -40,7 +40,7 @@ export class Feed {
   readonly #source: TradeSource;
   readonly #tape: Tape;
   readonly #options: FeedOptions;
-  readonly #output: ReaderOutput<Delivery>;
+  readonly #output = recordsOnly<Delivery>((delivery) => this.#take(delivery));
   #started = false;
   #stopped = false;
   #available: Promise<void> | null = null;
@@ -51,13 +51,6 @@ export class Feed {
     this.#tape = tape;
     this.#options = options;
     this.pacer = source.live ? null : new Pacer(tape, options.speed);
-    this.#output = {
-      collect: (delivery) => this.#take(delivery),
-      emitWatermark() {},
-      markIdle() {},
-      forSplit: () => this.#output,
-      releaseSplit() {},
-    };
   }
 
   /** Never rejects: a failure is kept for the status, and the tape still serves. */
