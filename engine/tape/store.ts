@@ -20,17 +20,21 @@ const MAP_BYTES = 2 ** 32;
 /** The records of a data folder. */
 export class Store {
   readonly folder: string;
-  readonly #database: RootDatabase<Buffer>;
+  #database: RootDatabase<Buffer>;
   readonly #unlock: (() => Promise<void>) | null;
   readonly #writes = new Turns();
 
   private constructor(folder: string, unlock: (() => Promise<void>) | null) {
     this.folder = folder;
     this.#unlock = unlock;
-    this.#database = open<Buffer>({
-      path: join(folder, FILE),
+    this.#database = this.#openDatabase();
+  }
+
+  #openDatabase(): RootDatabase<Buffer> {
+    return open<Buffer>({
+      path: join(this.folder, FILE),
       encoding: "binary",
-      readOnly: unlock === null,
+      readOnly: this.#unlock === null,
       mapSize: MAP_BYTES,
       // A write settles only when it is on disk.
       overlappingSync: false,
@@ -109,8 +113,20 @@ export class Store {
         }
       });
     } catch (error) {
-      await (error as { commitError?: Promise<never> }).commitError;
+      const { commitError = Promise.resolve() } = error as { commitError?: Promise<void> };
+      await commitError.finally(() => this.#reopenIfPanicked());
       throw error;
+    }
+  }
+
+  /** Once a commit's last write has failed, LMDB refuses all reads, and a later write never settles. */
+  async #reopenIfPanicked(): Promise<void> {
+    try {
+      this.#database.resetReadTxn();
+      this.has(["any"]);
+    } catch {
+      await this.#database.close();
+      this.#database = this.#openDatabase();
     }
   }
 
