@@ -8,7 +8,7 @@ const shown = { stdio: "inherit" };
 
 /** @type {Record<string, () => boolean>} */
 const SUITES = {
-  unit: () => runTool("vitest", ["run", "--project", "unit"], shown),
+  unit: () => runTool("vitest", ["run", "--project", "unit", "--maxWorkers=100%"], shown),
   services: () => runTool("vitest", ["run", "--project", "services"], shown),
   browser: () => runTool("@playwright/test", ["test"], shown),
   package: () => runTool("tsx", ["scripts/check-install.ts", "tarball"], shown),
