@@ -2,11 +2,14 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const SERVICE_TESTS = "**/*.service.test.ts";
+const LOOPBACK = "127.0.0.1,localhost";
 const NOT_OURS = ["**/node_modules/**", ".next*/**", "dist/**", ".cache/**"];
 
 export default defineConfig({
   resolve: { alias: { tidemark: fileURLToPath(new URL("engine/index.ts", import.meta.url)) } },
   test: {
+    // Every server that a test calls is on loopback, so a proxy must not be sent its requests.
+    env: { no_proxy: LOOPBACK, NO_PROXY: LOOPBACK },
     projects: [
       {
         extends: true,

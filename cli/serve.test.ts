@@ -4,8 +4,9 @@ import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { Command } from "commander";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { commandServer, connect, tempFolder, until } from "../server/testing/test-server";
+import { commandServer, connect, until } from "../server/testing/test-server";
 import { runCli, spawnCli } from "../testing/cli";
+import { tempFolder } from "../testing/folders";
 import { addServeFlags, readServeFlags } from "./serve-flags";
 
 function command() {

@@ -4,8 +4,10 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, it, onTestFinished } from "vitest";
-import { eventually, range, temporaryFolder } from "../engine/stream/testing/jobs";
+import { range } from "../engine/stream/testing/jobs";
+import { eventually } from "../testing/eventually";
 import { startExchange } from "../testing/exchange/exchange";
+import { tempFolder } from "../testing/folders";
 import { runScript } from "../testing/services/script";
 import { startTcpServer } from "../testing/services/tcp";
 
@@ -27,7 +29,7 @@ it("socket-word-count counts the words that a server sends", async () => {
 });
 
 it("interval-join pairs each BTC trade with the ETH trades of its side just after it", async () => {
-  const folder = temporaryFolder();
+  const folder = tempFolder();
   const made = (symbol: string, everyMs: number) => {
     const trades = range(60).map((id) => ({
       id,

@@ -1,7 +1,7 @@
 import { mkdirSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
-import { tempFolder } from "../server/testing/test-server";
+import { tempFolder } from "../testing/folders";
 import { stalePackages } from "./dependencies.js";
 import { fingerprint } from "./sources.js";
 

@@ -11,9 +11,10 @@ import {
   readCaptures,
   startExchange,
 } from "../testing/exchange/exchange";
+import { tempFolder } from "../testing/folders";
 import { hasShared } from "../testing/shared";
 import { eventsIn } from "./engine/testing/engines";
-import { commandServer, tempFolder, testServer, until } from "./testing/test-server";
+import { commandServer, testServer, until } from "./testing/test-server";
 
 const SYMBOLS = ["BTCUSDT", "ETHUSDT"];
 /** For a longer search, set KILLS. */

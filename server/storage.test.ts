@@ -12,9 +12,10 @@ import { listTapes, tapeKeys } from "../engine/tape/catalog";
 import { Store } from "../engine/tape/store";
 import { runCli } from "../testing/cli";
 import { available } from "../testing/available";
+import { tempFolder } from "../testing/folders";
 import { eventsIn, hasEvents, startEngine, startWire } from "./engine/testing/engines";
 import { metricOf } from "./testing/server-process";
-import { commandServer, connect, T0, tempFolder, testServer, until } from "./testing/test-server";
+import { commandServer, connect, T0, testServer, until } from "./testing/test-server";
 
 const CHUNK = 16_384;
 const hasPrlimit = available(

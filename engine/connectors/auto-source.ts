@@ -17,7 +17,7 @@ export function openAutoSource(options: BinanceOptions = {}): AutoSource {
  * Binance, or the simulator if no host answers within 5 s. It never changes its choice, as made-up
  * and real trades must not mix: when Binance answers later, it only offers the switch.
  */
-export class AutoSource implements TradeSource<Split> {
+class AutoSource implements TradeSource<Split> {
   readonly live = true;
   readonly #options: BinanceOptions;
   readonly #binance: BinanceSource;

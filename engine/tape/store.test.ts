@@ -1,8 +1,8 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { tempFolder } from "../../testing/folders";
 import { Store } from "./store";
-import { tempFolder } from "./testing/tapes";
 
 it("lets one writer in at a time", async () => {
   const folder = tempFolder();

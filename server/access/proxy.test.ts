@@ -6,7 +6,8 @@ import { createServer, request } from "node:https";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { available } from "../../testing/available";
-import { connect, tempFolder, testServer } from "../testing/test-server";
+import { tempFolder } from "../../testing/folders";
+import { connect, testServer } from "../testing/test-server";
 
 const hasOpenSsl = available(
   spawnSync("openssl", ["version"]).status === 0,

@@ -2,7 +2,8 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { startExchange } from "../../testing/exchange/exchange";
-import { T0, tempFolder, testServer, until } from "../testing/test-server";
+import { tempFolder } from "../../testing/folders";
+import { T0, testServer, until } from "../testing/test-server";
 
 const FILE = `time,price,quantity\n${T0},100,1\n${T0 + 3_600_000},104,3\n`;
 

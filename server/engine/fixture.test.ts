@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { FOLDER_FORMAT } from "../../engine/tape/data-folder";
-import { tempFolder } from "../../engine/tape/testing/tapes";
 import { makeTrade, startExchange } from "../../testing/exchange/exchange";
+import { tempFolder } from "../../testing/folders";
 import { eventsIn, hasEvents, startEngine } from "./testing/engines";
 import { contentsOf, fillFolder } from "./testing/fixture-folder";
 

@@ -6,8 +6,8 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { busyFeed } from "../../engine/queries/testing/arbitraries";
 import { trade } from "../../engine/queries/testing/run";
 import { Store } from "../../engine/tape/store";
-import { tempFolder } from "../../engine/tape/testing/tapes";
 import { makeTrades, startExchange } from "../../testing/exchange/exchange";
+import { tempFolder } from "../../testing/folders";
 import {
   ALL,
   eventsIn,

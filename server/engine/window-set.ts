@@ -10,7 +10,7 @@ import { addBase, emptyView, replay, type Run } from "./run";
 import { type NamedSettings, newWindowId, saveWindows } from "./stored-windows";
 import type { WindowInfo, WindowKeys } from "./types";
 
-export const WINDOWS_MAX = 256;
+const WINDOWS_MAX = 256;
 
 /** The server's window definitions, in order. Each change is stored before it takes effect. */
 export class WindowSet {

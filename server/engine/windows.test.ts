@@ -2,7 +2,8 @@ import { describe, expect, it, vi } from "vitest";
 import { busyFeed } from "../../engine/queries/testing/arbitraries";
 import { trade } from "../../engine/queries/testing/run";
 import { Store } from "../../engine/tape/store";
-import { damage, tempFolder } from "../../engine/tape/testing/tapes";
+import { damage } from "../../engine/tape/testing/tapes";
+import { tempFolder } from "../../testing/folders";
 import type { Engine } from "./engine";
 import { freshRun, hasEvents, shownBy, startEngine, startWire, until } from "./testing/engines";
 

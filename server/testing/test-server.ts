@@ -1,12 +1,11 @@
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
 import { request } from "node:http";
 import { createServer, type Socket } from "node:net";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { expect, onTestFinished, vi } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { routes } from "../../lib/api/routes";
-import { spawnCli } from "../../testing/cli";
+import { NO_EXCHANGE_URLS, spawnCli } from "../../testing/cli";
+import { eventually } from "../../testing/eventually";
+import { tempFolder } from "../../testing/folders";
 import { openLog } from "../log";
 import { type ServerOptions, startServer } from "../server";
 import { whenServing } from "./server-process";
@@ -15,17 +14,10 @@ import { StreamClient } from "./stream-client";
 /** A whole minute. */
 export const T0 = 1_700_000_040_000;
 
-export const until = <Value>(check: () => Value | Promise<Value>) =>
-  vi.waitFor(check, { timeout: 60_000, interval: 20 });
-
-export function tempFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "tidemark-server-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export const until = eventually;
 
 /** Unlike fetch, this can set any header, Host too. An object is sent as JSON. */
-export function caller(base: string, defaults = {}) {
+function caller(base: string, defaults = {}) {
   return async (method: string, path: string, body?, headers = {}) => {
     const sent = request(base, {
       method,
@@ -85,7 +77,7 @@ export async function testServer({ engine, ...options }: Partial<ServerOptions> 
     engine: {
       dataFolder: null,
       source: feed.url,
-      sourceOptions: { wsUrl: "ws://127.0.0.1:9", restUrl: "http://127.0.0.1:9" },
+      sourceOptions: NO_EXCHANGE_URLS,
       ...engine,
     },
   });
@@ -107,7 +99,7 @@ export async function testServer({ engine, ...options }: Partial<ServerOptions> 
         JSON.stringify({ symbol, id: ++sent, time: T0 + ms, price, quantity, side: "buy" }),
       );
       await feed.write(`${lines.join("\n")}\n`);
-      await until(async () => expect((await get("/api/health")).events).toBe(sent));
+      await eventually(async () => expect((await get("/api/health")).events).toBe(sent));
     },
   };
 }

@@ -9,7 +9,6 @@ import type { ExchangeTrade } from "./trades";
 import { Venue, type VenueOptions } from "./venue";
 
 export * from "./trades";
-export { klinesOf } from "./klines";
 
 const urlOf = (request: IncomingMessage) => new URL(request.url!, "http://127.0.0.1");
 

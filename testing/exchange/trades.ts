@@ -75,7 +75,3 @@ export function holdBack(
     .sort((one, other) => one.due - other.due)
     .map(({ trade }) => trade);
 }
-
-export function shiftTimes(trades: ExchangeTrade[], byMs: number): ExchangeTrade[] {
-  return trades.map((trade) => ({ ...trade, time: trade.time + byMs }));
-}

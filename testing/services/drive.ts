@@ -1,13 +1,10 @@
-import { expect, vi } from "vitest";
+import { expect } from "vitest";
 import type { ReaderOutput, SourceReader } from "../../engine/connectors/source-reader";
 import type { Delivery } from "../../engine/connectors/trade-source";
 import type { Sink } from "../../engine/stream/sink";
 import type { Source } from "../../engine/stream/source";
 
 export const NO_CONTEXT = { timestamp: undefined, window: undefined };
-
-export const eventually = <T>(check: () => T | Promise<T>) =>
-  vi.waitFor(check, { timeout: 120_000, interval: 50 });
 
 /** A started reader that is polled only when the test says so. */
 export async function drive<T, Split>(

@@ -1,14 +1,11 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { whenServing } from "../../server/testing/server-process";
 import { spawnCli } from "../cli";
+import { tempFolder } from "../folders";
 
 /** The dashboard's server on a source, for one test. Each `start` finds the last one's data. */
 export function serverOn(source: string) {
-  const data = mkdtempSync(join(tmpdir(), "tidemark-served-"));
-  onTestFinished(() => rmSync(data, { recursive: true, force: true, maxRetries: 3 }));
+  const data = tempFolder();
   return {
     async start() {
       const flags = ["--api-only", "--port", "0", "--speed", "max", "--data", data];

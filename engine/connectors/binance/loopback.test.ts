@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { spawnCli } from "../../../testing/cli";
+import { eventually } from "../../../testing/eventually";
 import {
   BTC_CAPTURE,
   ETH_CAPTURE,
@@ -17,7 +18,6 @@ import { openBinanceSource } from "./binance-source";
 import { Receiver } from "./testing/receiver";
 
 const symbols = ["BTCUSDT", "ETHUSDT"];
-const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
 
 async function exchangeForTest(options = {}) {
   const exchange = await startExchange(options);
@@ -43,7 +43,7 @@ test.skipIf(!hasShared)("the real captures come whole through cuts and a shutdow
     exchange.publish(trades.slice(sent, (sent += 2000)));
     if (fault) exchange[fault]();
     exchange.publish(trades.slice(sent, (sent += 3000)));
-    await until(() => expect(receiver.trades.length).toBe(Math.min(sent, trades.length)));
+    await eventually(() => expect(receiver.trades.length).toBe(Math.min(sent, trades.length)));
   }
   const lines = (all: Record<string, unknown>[]) =>
     all
@@ -63,7 +63,9 @@ test("pings are answered and a long message is read, amid trades", async () => {
   session.ping();
   exchange.sendRaw("x".repeat(2 << 20));
   exchange.publish(trades.slice(1000));
-  await until(() => expect([receiver.trades.length, session.awaitsPong]).toEqual([2000, false]));
+  await eventually(() =>
+    expect([receiver.trades.length, session.awaitsPong]).toEqual([2000, false]),
+  );
   expect(receiver.rejections).toMatchObject([{ cause: "the message is over the limit of 1 MiB" }]);
   expect(exchange.attempts).toHaveLength(1);
 });
@@ -75,7 +77,7 @@ test("a refused handshake and a refused request each give their Retry-After", as
   const source = openBinanceSource("binance", exchange.urls);
   read(source);
   await source.searchSymbols("btc");
-  await until(() =>
+  await eventually(() =>
     expect(source.status().notices).toEqual([
       expect.stringMatching(/^ws:.*HTTP 418.*10m later/),
       expect.stringMatching(/^http:.*HTTP 429.*(90s|1.5m) later/),
@@ -130,10 +132,10 @@ describe("with HTTPS_PROXY", () => {
 
     await exchange.subscribed("BTCUSDT");
     exchange.publish(trades.slice(0, 150));
-    await until(() => expect(counts()).toEqual(["100"]));
+    await eventually(() => expect(counts()).toEqual(["100"]));
     exchange.cut();
     exchange.publish(trades.slice(150));
-    await until(() => expect(counts()).toEqual(["100", "100", "100"]));
+    await eventually(() => expect(counts()).toEqual(["100", "100", "100"]));
     child.kill("SIGINT");
     await once(child, "close");
 
@@ -153,7 +155,9 @@ describe("with HTTPS_PROXY", () => {
     await source.searchSymbols("btc");
     expect(front.connections).toBe(1);
     read(source);
-    await until(() => expect(source.status().notices.join()).toContain("self-signed certificate"));
+    await eventually(() =>
+      expect(source.status().notices.join()).toContain("self-signed certificate"),
+    );
     expect(proxy.tunnels).toEqual([]);
   });
 });

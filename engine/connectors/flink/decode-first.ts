@@ -10,7 +10,7 @@ import { noTrades, type Skipped } from "./summary";
 const REJECTIONS_SHOWN_MAX = 20;
 
 /** A batch as the lines that the job reads. An unknown arrival is written as null. */
-export function eventLines(batch: TradeBatch): string {
+function eventLines(batch: TradeBatch): string {
   let text = "";
   for (const trade of batch) text += `${JSON.stringify(trade)}\n`;
   return text;

@@ -1,14 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { runCli } from "../../../testing/cli";
-import {
-  drive,
-  eventually,
-  failureOf,
-  openSink,
-  readToEnd,
-  writeAll,
-} from "../../../testing/services/drive";
+import { eventually } from "../../../testing/eventually";
+import { drive, failureOf, openSink, readToEnd, writeAll } from "../../../testing/services/drive";
 import { hasJava, type HdfsService, startHdfs } from "../../../testing/services/hdfs";
 import { freePorts } from "../../../testing/services/process";
 import { serverOn } from "../../../testing/services/serve";

@@ -8,14 +8,8 @@ import {
   TumblingProcessingTimeWindows,
 } from "tidemark";
 import { describe, expect, it } from "vitest";
-import {
-  collected,
-  environment,
-  never,
-  range,
-  stoppedClock,
-  temporaryFolder,
-} from "../testing/jobs";
+import { tempFolder } from "../../../testing/folders";
+import { collected, environment, never, range, stoppedClock } from "../testing/jobs";
 import { at, puppet, scripted } from "../testing/sources";
 
 const checkpointing = (directory: string) =>
@@ -23,7 +17,7 @@ const checkpointing = (directory: string) =>
 
 /** Restarts the job after each checkpoint with new output, until it ends. */
 async function runWithCrashes(build) {
-  const directory = temporaryFolder();
+  const directory = tempFolder();
   const written: unknown[] = [];
   for (let crashes = 0; ; crashes++) {
     const env = checkpointing(directory);
@@ -62,7 +56,7 @@ describe("a source goes on from its position", () => {
     });
 
   function tradeIds(count: number) {
-    const path = join(temporaryFolder(), "trades.csv");
+    const path = join(tempFolder(), "trades.csv");
     // The last row is a duplicate, which only the checkpoint's memory of ids can tell.
     const rows = [...range(count), 0].map((id) => `BTCUSDT,${id},${1_700_000_000_000 + id},1.5,2`);
     writeFileSync(path, ["symbol,id,time,price,quantity", ...rows].join("\n"));
@@ -111,11 +105,7 @@ describe("a source goes on from its position", () => {
   });
 
   it("a source that keeps the lock is reported", async () => {
-    const [env, driver, cancel] = [
-      checkpointing(temporaryFolder()),
-      puppet(),
-      new AbortController(),
-    ];
+    const [env, driver, cancel] = [checkpointing(tempFolder()), puppet(), new AbortController()];
     const pass = stoppedClock(driver);
     env.fromSource(driver.source);
     env.addSource({ run: (context) => context.withCheckpointLock(never) }).name("greedy");
@@ -127,7 +117,7 @@ describe("a source goes on from its position", () => {
   });
 
   it("a source that had ended is not read again, and the job says so", async () => {
-    const directory = temporaryFolder();
+    const directory = tempFolder();
     expect(await checkpointing(directory).fromSequence(1, 2).executeAndCollect()).toEqual([1, 2]);
     const env = checkpointing(directory);
     expect(await env.fromSequence(1, 2).executeAndCollect()).toEqual([]);
@@ -136,7 +126,7 @@ describe("a source goes on from its position", () => {
 });
 
 it("processing-time timers and windows that fell due meanwhile fire after a restore", async () => {
-  const directory = temporaryFolder();
+  const directory = tempFolder();
   const start = () => {
     const [env, input, cancel] = [
       checkpointing(directory),
@@ -178,7 +168,7 @@ describe("a checkpoint that doesn't fit", () => {
     return { env, source, path: join(directory, "checkpoint") };
   };
   async function stored() {
-    const directory = temporaryFolder();
+    const directory = tempFolder();
     await job(directory).env.execute();
     return directory;
   }
@@ -231,7 +221,7 @@ describe("a checkpoint that doesn't fit", () => {
 
 it("refuses state that would come back changed, and a directory that can't be used", async () => {
   class Tally {}
-  const directory = temporaryFolder();
+  const directory = tempFolder();
   const tallies = checkpointing(directory)
     .fromSequence(1, 1)
     .keyBy(Number)
@@ -249,7 +239,7 @@ it("refuses state that would come back changed, and a directory that can't be us
 });
 
 it("a sink is flushed, then asked for its state, and told once that is stored", async () => {
-  const directory = temporaryFolder();
+  const directory = tempFolder();
   const env = environment({ checkpoints: { directory, interval: "1h" } });
   const log: string[] = [];
   env.fromSequence(1, 1).sinkTo({

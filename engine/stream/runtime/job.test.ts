@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { JobError, TidemarkError, TumblingEventTimeWindows, WatermarkStrategy } from "tidemark";
 import { describe, expect, it } from "vitest";
-import { collected, environment, eventually, never, range, streamOf, timed } from "../testing/jobs";
+import { eventually } from "../../../testing/eventually";
+import { collected, environment, never, range, streamOf, timed } from "../testing/jobs";
 import { at, sourceOf } from "../testing/sources";
 
 const boom = new Error("boom");

@@ -2,14 +2,15 @@ import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, it } from "vitest";
+import { tempFolder } from "../../../testing/folders";
 import { runScript } from "../../../testing/services/script";
 import { FIXTURE, type Outputs, runEveryState, seededTrades } from "../testing/every-state";
-import { range, temporaryFolder } from "../testing/jobs";
+import { range } from "../testing/jobs";
 
 it.each([1, 2, 3])(
   "a restore after every record gives an unbroken run's output (seed %i)",
   async (seed) => {
-    const [trades, directory, outputs] = [seededTrades(seed, 60), temporaryFolder(), {}];
+    const [trades, directory, outputs] = [seededTrades(seed, 60), tempFolder(), {}];
     for (let cut = 0; cut <= trades.length; cut++)
       await runEveryState(trades, outputs, directory, cut);
     await runEveryState(trades, outputs, directory);
@@ -23,14 +24,14 @@ it.each([1, 2, 3])(
 const fixtures = fileURLToPath(new URL("fixtures", import.meta.url));
 
 it("has a fixture of the version that it writes", async () => {
-  const directory = temporaryFolder();
+  const directory = tempFolder();
   await runEveryState([], {}, directory);
   const version = readFileSync(join(directory, "checkpoint")).readUInt32BE(8);
   expect(readdirSync(fixtures)).toContain(`v${version}`);
 });
 
 it.each(readdirSync(fixtures))("goes on from the stored checkpoint %s", async (version) => {
-  const directory = temporaryFolder();
+  const directory = tempFolder();
   cpSync(join(fixtures, version), directory, { recursive: true });
   const resumed: Outputs = await runEveryState(FIXTURE.trades, {}, directory);
 
@@ -44,7 +45,7 @@ it.each(readdirSync(fixtures))("goes on from the stored checkpoint %s", async (v
 });
 
 it("after kill -9 and restarts, the file equals an unbroken run's", async () => {
-  const folder = temporaryFolder();
+  const folder = tempFolder();
   const lines = range(60_000).map((n) => `${n},${n - ((n * 7919) % 83)},${"x".repeat(20)}\n`);
   writeFileSync(join(folder, "input"), lines.join(""));
   const run = (...args: string[]) =>

@@ -2,7 +2,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileSink, textFileSource } from "tidemark";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { environment, range, temporaryFolder } from "../testing/jobs";
+import { tempFolder } from "../../../testing/folders";
+import { environment, range } from "../testing/jobs";
 import { at, scripted } from "../testing/sources";
 
 async function write(records: unknown[], path: string) {
@@ -15,20 +16,20 @@ async function write(records: unknown[], path: string) {
 describe("fileSink", () => {
   it("writes strings as they are and the rest as JSON, making the folder", async () => {
     const records = ["é", 1, 2n, null, { big: 3n, set: new Set([1]), at: new Date(0) }];
-    expect(await write(records, join(temporaryFolder(), "new/out"))).toBe(
+    expect(await write(records, join(tempFolder(), "new/out"))).toBe(
       'é\n1\n2\nnull\n{"big":"3","set":[1],"at":"1970-01-01T00:00:00.000Z"}\n',
     );
   });
 
   it("replaces what the file held, even with nothing", async () => {
-    const path = join(temporaryFolder(), "out");
+    const path = join(tempFolder(), "out");
     expect(await write(range(50_000), path)).toBe(`${range(50_000).join("\n")}\n`);
     expect(await write(["short"], path)).toBe("short\n");
     expect(await write([], path)).toBe("");
   });
 
   it("takes a format", async () => {
-    const [env, path] = [environment(), join(temporaryFolder(), "out")];
+    const [env, path] = [environment(), join(tempFolder(), "out")];
     env
       .fromSource(scripted([at(7, "a")]))
       .sinkTo(fileSink(path, { format: (word, { timestamp }) => `${timestamp},${word}` }));
@@ -37,7 +38,7 @@ describe("fileSink", () => {
   });
 
   it("leaves the file alone if the job can't start", async () => {
-    const [env, path] = [environment(), join(temporaryFolder(), "out")];
+    const [env, path] = [environment(), join(tempFolder(), "out")];
     writeFileSync(path, "earlier\n");
     env.fromSource(textFileSource(`${path}.missing`)).sinkTo(fileSink(path));
     await expect(env.execute()).rejects.toThrow("Can't read");
@@ -45,7 +46,7 @@ describe("fileSink", () => {
   });
 
   it("names a path that it can't write", async () => {
-    const folder = temporaryFolder();
+    const folder = tempFolder();
     await expect(write([1], folder)).rejects.toThrow(`sink "${folder}" failed: EISDIR`);
   });
 });

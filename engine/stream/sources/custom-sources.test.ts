@@ -2,7 +2,8 @@ import { PassThrough, Readable } from "node:stream";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { TumblingEventTimeWindows } from "tidemark";
 import { describe, expect, it } from "vitest";
-import { collected, environment, eventually, never, range, stamped } from "../testing/jobs";
+import { eventually } from "../../../testing/eventually";
+import { collected, environment, never, range, stamped } from "../testing/jobs";
 import { sourceOf } from "../testing/sources";
 
 /** Takes one record and then cancels the job. */

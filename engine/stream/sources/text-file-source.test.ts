@@ -2,12 +2,14 @@ import { appendFileSync, mkdirSync, renameSync, utimesSync, writeFileSync } from
 import { join } from "node:path";
 import { textFileSource } from "tidemark";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { collected, environment, eventually, range, temporaryFolder } from "../testing/jobs";
+import { eventually } from "../../../testing/eventually";
+import { tempFolder } from "../../../testing/folders";
+import { collected, environment, range } from "../testing/jobs";
 
 const read = (path: string) => environment().fromSource(textFileSource(path)).executeAndCollect();
 
 function fileWith(text: string) {
-  const path = join(temporaryFolder(), "lines.txt");
+  const path = join(tempFolder(), "lines.txt");
   writeFileSync(path, text);
   return path;
 }
@@ -27,7 +29,7 @@ describe("read once", () => {
   });
 
   it("reads a folder by name, with its subfolders and without hidden files", async () => {
-    const folder = temporaryFolder();
+    const folder = tempFolder();
     mkdirSync(join(folder, "b"));
     for (const name of ["c", "b/1", "a", ".part", "_SUCCESS"])
       writeFileSync(join(folder, name), name);
@@ -35,7 +37,7 @@ describe("read once", () => {
   });
 
   it("names a missing file, and a line that is too long", async () => {
-    const missing = join(temporaryFolder(), "missing");
+    const missing = join(tempFolder(), "missing");
     await expect(read(missing)).rejects.toMatchObject({
       code: "not-found",
       message: expect.stringContaining(missing),

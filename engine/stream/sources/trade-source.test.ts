@@ -2,12 +2,13 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { tradeSource } from "tidemark";
 import { expect, it } from "vitest";
-import { environment, stamped, temporaryFolder } from "../testing/jobs";
+import { tempFolder } from "../../../testing/folders";
+import { environment, stamped } from "../testing/jobs";
 
 const TIME = 1_700_000_000_000;
 
 function tradeFile() {
-  const path = join(temporaryFolder(), "trades.csv");
+  const path = join(tempFolder(), "trades.csv");
   const rows = [
     `BTCUSDT,1,${TIME},10.50,2`,
     `ETHUSDT,1,${TIME + 1},3,1`,

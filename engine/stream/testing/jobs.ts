@@ -1,6 +1,3 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { type DataStream, StreamEnvironment } from "tidemark";
 import { onTestFinished, vi } from "vitest";
 import { scripted, type Step } from "./sources";
@@ -25,12 +22,6 @@ export function collected<T>(stream: DataStream<T>) {
   return records;
 }
 
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "tidemark-stream-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
-
 /** Stops the clocks. The function that it gives moves them, and waits for one tick of the job. */
 export function stoppedClock(driver: { act(): Promise<void> }, now = 1_000_000) {
   vi.useFakeTimers({ now, toFake: ["Date", "performance"] });
@@ -44,10 +35,6 @@ export function stoppedClock(driver: { act(): Promise<void> }, now = 1_000_000) 
     await driver.act();
   };
 }
-
-/** Waits for what must come, however slow the machine. */
-export const eventually = (check: () => unknown) =>
-  vi.waitFor(check, { timeout: 60_000, interval: 5 });
 
 export const never = () => new Promise<never>(() => {});
 export const range = (length: number) => Array.from({ length }, (_, index) => index);

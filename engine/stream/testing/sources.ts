@@ -5,7 +5,7 @@ export type Step<T> = { record: T; time: number } | { watermark: number };
 export const at = <T>(time: number, record: T): Step<T> => ({ record, time });
 export const mark = (watermark: number): Step<never> => ({ watermark });
 
-export function play<T>(step: Step<T>, output: ReaderOutput<T>) {
+function play<T>(step: Step<T>, output: ReaderOutput<T>) {
   if ("watermark" in step) output.emitWatermark(step.watermark);
   else output.collect(step.record, step.time);
 }

@@ -1,7 +1,5 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { onTestFinished } from "vitest";
+import { tempFolder } from "../../../testing/folders";
 import { admitted } from "../../queries/testing/run";
 import type { Trade, TradeInput } from "../../trades/trade";
 import { listTapes, tapeId, tapeKeys } from "../catalog";
@@ -11,12 +9,6 @@ import type { Tape } from "../tape";
 
 export const LIVE = { source: "binance", stream: "trade" };
 export const LIVE_KEYS = tapeKeys(tapeId(LIVE));
-
-export function tempFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "tidemark-test-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 export async function tempStore() {
   const store = await Store.open(tempFolder());

@@ -8,13 +8,13 @@ import type { LateEvent } from "../../../engine/queries/rows";
 import { runSteps } from "../../../engine/queries/tape-view";
 import { queryOf } from "../../../engine/queries/testing/run";
 import { Store } from "../../../engine/tape/store";
-import { storedEvents, tempFolder } from "../../../engine/tape/testing/tapes";
+import { storedEvents } from "../../../engine/tape/testing/tapes";
 import type { TradeInput } from "../../../engine/trades/trade";
+import { NO_EXCHANGE_URLS } from "../../../testing/cli";
+import { tempFolder } from "../../../testing/folders";
 import { type Engine, type EngineOptions, openEngine } from "../engine";
 
 export const ALL = { limit: 100_000 };
-/** Port 9 is closed. */
-export const NO_EXCHANGE = { wsUrl: "ws://127.0.0.1:9", restUrl: "http://127.0.0.1:9" };
 
 export const until = <Result>(check: () => Result | Promise<Result>) =>
   vi.waitUntil(check, { timeout: 60_000, interval: 5 });
@@ -24,7 +24,7 @@ export async function startEngine(options: Partial<EngineOptions>) {
     dataFolder: tempFolder(),
     source: "simulator",
     ...options,
-    sourceOptions: { ...NO_EXCHANGE, ...options.sourceOptions },
+    sourceOptions: { ...NO_EXCHANGE_URLS, ...options.sourceOptions },
   });
   onTestFinished(() => engine.close());
   return engine;
