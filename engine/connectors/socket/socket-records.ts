@@ -20,6 +20,12 @@ export interface SocketSourceOptions extends RetryOptions {
   reconnect?: boolean;
 }
 
+interface SocketWatcher extends Watcher {
+  warn(message: string): void;
+  /** The server hung up after this record, with no delimiter to show that it is whole. */
+  onUnended?(text: string): void;
+}
+
 export function checkSocketOptions({ port, delimiter }: SocketSourceOptions): void {
   if (!Number.isInteger(port) || port < 1 || port > 65_535) {
     throw new TidemarkError("usage", `The port ${port} is not from 1 to 65535.`, { field: "port" });
@@ -33,7 +39,7 @@ export function checkSocketOptions({ port, delimiter }: SocketSourceOptions): vo
 export async function* socketRecords(
   options: SocketSourceOptions,
   signal: AbortSignal,
-  watcher: Watcher & { warn(message: string): void },
+  watcher: SocketWatcher,
 ): AsyncGenerator<TextRecord[]> {
   const server = `The socket at ${formatAddress(options)}`;
   const retrier = new Retrier({ server, signal, retryFor: options.retryFor, ...watcher });
@@ -45,7 +51,9 @@ export async function* socketRecords(
     try {
       signal.throwIfAborted();
       for await (const chunk of socket) yield splitter.push(chunk as Buffer);
-      yield splitter.finish();
+      const last = splitter.finish();
+      if (last[0]?.text) watcher.onUnended?.(last[0].text);
+      yield last;
       if (!options.reconnect) return;
     } catch (error) {
       signal.throwIfAborted();

@@ -1,6 +1,7 @@
 import { describe, expect, it, onTestFinished } from "vitest";
 import { runCli } from "../../../testing/cli";
-import { drive, eventually, failureOf, readToEnd, tradesIn } from "../../../testing/services/drive";
+import { eventually } from "../../../testing/eventually";
+import { drive, failureOf, readToEnd, tradesIn } from "../../../testing/services/drive";
 import { freePorts } from "../../../testing/services/process";
 import { serverOn } from "../../../testing/services/serve";
 import { startTcpServer } from "../../../testing/services/tcp";
@@ -95,6 +96,19 @@ describe("trades from tcp://", () => {
     });
     expect(reading.records.filter(({ kind }) => kind === "rejected")).toEqual([]);
     await source.close();
+  });
+
+  it.each([
+    ["time,price,qty\n1700000000000,10,0.3", 1],
+    ["time,price,qty\n1700000000000,10,0.3\n", 0],
+    [line(1, 1_700_000_000_000).trim(), 0],
+  ])("warns of a last row that may be cut short: %j", async (text, count) => {
+    const server = await serve((socket) => socket.end(text));
+    const deliveries = await readToEnd(openTradeSocket(server.url, {}));
+    expect(tradesIn(deliveries)).toHaveLength(1);
+    expect(deliveries.filter(({ kind }) => kind === "warning")).toEqual(
+      Array(count).fill({ kind: "warning", message: expect.stringContaining("cut short") }),
+    );
   });
 
   it("feeds the command", async () => {

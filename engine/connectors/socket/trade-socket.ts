@@ -37,7 +37,17 @@ class TradeSocket extends RemoteTrades {
   }
 
   protected async *steps(signal: AbortSignal): AsyncGenerator<Step<Delivery>> {
-    const watcher = { ...this.watcher, warn: (message: string) => this.warn(message) };
+    const watcher = {
+      ...this.watcher,
+      warn: (message: string) => this.warn(message),
+      // A killed sender hangs up like any other. Cut JSON is rejected, but a cut number reads well.
+      onUnended: (text: string) => {
+        if (/[}\]]$|^$/.test(text.trim())) return;
+        this.warn(
+          `${this.current.label} hung up without ending its last row, which may be cut short.`,
+        );
+      },
+    };
     let count = 0;
     for await (const records of socketRecords(this.#socket, signal, watcher)) {
       const deliveries: Delivery[] = [];
