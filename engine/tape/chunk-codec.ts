@@ -125,7 +125,8 @@ function subtractPrevious(values: Float64Array): void {
 function subtractBySymbol(values: Float64Array, symbols: Uint32Array, first: number[]): void {
   const previous: number[] = [];
   for (let row = 0; row < values.length; row++) {
-    const value = Number.isNaN(values[row]) ? ABSENT : values[row]!;
+    if (Number.isNaN(values[row])) values[row] = ABSENT;
+    const value = values[row]!;
     const symbol = symbols[row]!;
     if (symbol === first.length) first.push((previous[symbol] = value));
     values[row] = value - previous[symbol]!;
@@ -135,10 +136,12 @@ function subtractBySymbol(values: Float64Array, symbols: Uint32Array, first: num
 
 /** Zero if all are equal. It also puts ABSENT in place of NaN. */
 function narrowestWidth(values: Float64Array): Width | 0 {
-  let least = Infinity;
-  let greatest = -Infinity;
+  if (Number.isNaN(values[0])) values[0] = ABSENT;
+  let least = values[0]!;
+  let greatest = least;
   for (let row = 0; row < values.length; row++) {
-    const value = Number.isNaN(values[row]) ? (values[row] = ABSENT) : values[row]!;
+    if (Number.isNaN(values[row])) values[row] = ABSENT;
+    const value = values[row]!;
     if (value < least) least = value;
     if (value > greatest) greatest = value;
   }
@@ -157,7 +160,9 @@ function addUp(
   for (let row = 0; row < length; row++) {
     const own = symbol[row]!;
     const sum = (ids[own]! += id[row]!);
-    id[row] = sum === ABSENT ? NaN : sum;
+    id[row] = sum;
+    // As a conditional expression, this would allocate a number for each row.
+    if (sum < 0) id[row] = NaN;
     price[row] = prices[own]! += price[row]!;
     symbol[row] = symbols[own]!;
   }
