@@ -22,7 +22,7 @@ test("stands in with the simulator, and offers Binance once it answers", async (
   await expect(dashboard.titles).toHaveText([/Tumbling 1m/, /Tumbling 5s/, /Sliding 1m\/5s/]);
   await dashboard.expectAccessible();
 
-  await dashboard.button("Binance spot answers: switch to it").click();
+  await dashboard.button("Switch to Binance spot").click();
   await exchange.subscribed("BTCUSDT");
   exchange.publish(makeTrades({ count: 3, start: Date.now() - 100 }));
   await expect(dashboard.panel).toContainText("100% on time of 3 trades");
@@ -128,7 +128,17 @@ test("plays a file that is dropped on the page", async ({
   const rows = Array.from({ length: 3000 }, (_, index) =>
     [index, index + 1, 1, index + 1, T0 + index * 60_000, "True", "True"].join(),
   );
-  const held = new Promise<Route>((resolve) => void page.route(/upload/, resolve));
+  await page.route(/name=mistake/, () => {});
+  await drop("mistake.csv", rows.join("\n"));
+  const aborted = page.waitForEvent("requestfailed", (request) =>
+    request.url().includes("mistake"),
+  );
+  await dashboard.button("Cancel", dashboard.notices).click();
+  await aborted;
+  await expect(dashboard.notices).toBeEmpty();
+  await expect(page.getByRole("region", { name: "Messages" })).toBeEmpty();
+
+  const held = new Promise<Route>((resolve) => void page.route(/name=SOLUSDT/, resolve));
   await drop("SOLUSDT-trades-2023-11-14.csv", rows.join("\n"));
   await expect(dashboard.notices.getByRole("progressbar", { name: "Sent" })).toBeVisible();
   await (await held).continue();

@@ -29,7 +29,9 @@ function CurveMarks({ advice, current, advised }: CurveProps): ReactNode {
   const start = `M${x({ delay: 0 })} ${y(advice.curve[0] ?? { delay: 0, late: 0 })}`;
   const line = `${start}${steps.join("")}H${scales.width}`;
   const [nowX, nowY] = [x(current), scales.y(current.percent)];
-  const labelLeft = nowX > scales.width - 40;
+  // The curve only rises, so there is room above it to the left, and below it to the right.
+  const labelAbove = nowY > scales.height - 20;
+  const labelLeft = nowX > scales.width - 40 || (labelAbove && nowX > 40);
   return (
     <>
       <path d={`${line}V${scales.height}H${x({ delay: 0 })}z`} className="fill-accent/10" />
@@ -50,7 +52,7 @@ function CurveMarks({ advice, current, advised }: CurveProps): ReactNode {
       <circle cx={nowX} cy={nowY} r={3.5} className="fill-watermark" />
       <text
         x={nowX + (labelLeft ? -5 : 5)}
-        y={scales.height - 5}
+        y={labelAbove ? nowY - 7 : scales.height - 5}
         textAnchor={labelLeft ? "end" : "start"}
         className="chart-text chart-halo fill-watermark"
       >

@@ -8,6 +8,7 @@ import { titleOf } from "../../lib/windows/entries";
 import { Placeholder } from "../ui/notes";
 import { Select } from "../ui/select";
 import { useOnScreen } from "../ui/use-element";
+import { ViewFailure } from "../windows/view-failure";
 import { Advisor } from "./advisor";
 import { LagPicture } from "./lag-picture";
 import { LateCounts } from "./late-counts";
@@ -49,13 +50,20 @@ function LateData(scope: Scope): ReactNode {
   const noTrades = useDashboard(
     ({ series }) => !entry.fixed && series[LATE_PANEL_KEY]?.counts.events === 0,
   );
+  const failure = useDashboard(({ failures }) => failures[LATE_PANEL_KEY]);
   // The trades behind a Flink job are not on the tape, so there is nothing to replay.
   const replayable = !entry.fixed && (!whyNeverLate(entry) || entry.delay === "inf");
+  if (failure) return <ViewFailure title="Late trades can't be counted" cause={failure} />;
   if (noTrades) return <NoLateData>Late trades show here once trades come.</NoLateData>;
   return (
     <>
       <WhatIfNote entry={entry} />
       <LateCounts withShare={!entry.fixed} />
+      {entry.fixed && (
+        <p className="px-3 pb-2.5 text-muted">
+          Flink keeps this job&apos;s trades, so there is no lag picture or advice.
+        </p>
+      )}
       {anyLate === false && <NothingLate entry={entry} />}
       {replayable && <LagPicture {...scope} />}
       {replayable && <Advisor {...scope} />}
@@ -67,11 +75,9 @@ function LateData(scope: Scope): ReactNode {
 
 function NoLateData({ children }: { children: string }): ReactNode {
   return (
-    <div className="flex-1">
-      <Placeholder icon={Timer} title="Nothing to count yet">
-        {children}
-      </Placeholder>
-    </div>
+    <Placeholder icon={Timer} title="Nothing to count yet">
+      {children}
+    </Placeholder>
   );
 }
 
@@ -85,7 +91,7 @@ export function LatePanel(): ReactNode {
     <aside
       ref={panel}
       aria-label="Late data"
-      className="flex shrink-0 flex-col rounded-md border bg-panel max-lg:min-h-[52rem] lg:w-[clamp(22.5rem,22vw,36rem)] lg:overflow-y-auto"
+      className={`flex shrink-0 flex-col rounded-md border bg-panel lg:w-[clamp(22.5rem,22vw,36rem)] lg:overflow-y-auto ${entry ? "max-lg:min-h-[52rem]" : "max-lg:grow"}`}
     >
       <header className="flex h-[2.3125rem] shrink-0 items-center gap-1.5 border-b pr-1 pl-3">
         <h2 className="mr-1 text-sm font-semibold whitespace-nowrap">Late data</h2>

@@ -21,7 +21,7 @@ function Screen(): ReactNode {
       <TopBar />
       <Banners />
       <div className="flex min-h-0 flex-1 gap-2 p-2 max-lg:flex-col">
-        <main className="@container min-w-0 flex-1 lg:overflow-y-auto">
+        <main className="@container min-w-0 lg:flex-1 lg:overflow-y-auto">
           <WindowGrid />
         </main>
         <LatePanel />

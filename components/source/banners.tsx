@@ -26,7 +26,7 @@ const TONES = {
 interface BannerProps {
   tone: keyof typeof TONES;
   icon: LucideIcon;
-  title?: string;
+  title: string;
   details?: readonly string[];
   children?: ReactNode;
 }
@@ -39,11 +39,10 @@ function Banner({ tone, icon: Icon, title, details = [], children }: BannerProps
     >
       <p
         role={tone === "bad" ? "alert" : "status"}
-        className="relative min-w-0 flex-1 basis-48 pl-5.5 wrap-anywhere text-soft"
+        className="relative min-w-0 flex-1 basis-64 pl-5.5 wrap-anywhere text-soft"
       >
         <Icon size={14} aria-hidden className={`absolute top-px left-0 ${colour}`} />
-        <strong className="font-semibold text-ink">{title ?? details.join(" ")}</strong>{" "}
-        {title && details.join(" ")}
+        <strong className="font-semibold text-ink">{title}</strong> {details.join(" ")}
       </p>
       {children}
     </div>
@@ -110,7 +109,7 @@ function SourceBanner({
             className="h-6!"
             onClick={() => actions.report(actions.switchSource(offer))}
           >
-            {SOURCE_NAMES[offer]} answers: switch to it
+            Switch to {SOURCE_NAMES[offer]}
           </Button>
         )}
       </Banner>
@@ -136,13 +135,29 @@ function SourceBanner({
   return <Banner tone="warn" icon={TriangleAlert} title={`${source.label}:`} details={notices} />;
 }
 
+function StorageBanner({ status: { storage } }: { status: Status }): ReactNode {
+  const text = storage.notices.join(" ");
+  if (!text) return null;
+  if (storage.saving)
+    return <Banner tone="warn" icon={CircleAlert} title="Storage:" details={[text]} />;
+  // The server's notice has a heading of its own, up to the first colon.
+  const cut = text.indexOf(": ") + 1;
+  return (
+    <Banner
+      tone="bad"
+      icon={CircleAlert}
+      title={text.slice(0, cut)}
+      details={[text.slice(cut).trim()]}
+    />
+  );
+}
+
 /** Whatever makes the numbers other than live, real and saved. None can be dismissed. */
 export function Banners(): ReactNode {
   const status = useDashboard((state) => state.status);
   const lost = useDashboard(({ connection }) => connection === "lost");
   const refusal = useDashboard((state) => state.refusal);
   const upload = useDashboard((state) => state.upload);
-  const storage = status?.storage;
   return (
     <section
       aria-label="Notices"
@@ -164,18 +179,16 @@ export function Banners(): ReactNode {
           details={[upload.share < 1 ? "is being sent." : "is being opened."]}
         >
           <ProgressBar label="Sent" share={upload.share} />
+          {upload.share < 1 && (
+            <Button look="quiet" className="h-6!" onClick={upload.cancel}>
+              Cancel
+            </Button>
+          )}
         </Banner>
       )}
       {status && <SourceBanner status={status} />}
       {status && <Playback status={status} />}
-      {storage && storage.notices.length > 0 && (
-        <Banner
-          tone={storage.saving ? "warn" : "bad"}
-          icon={CircleAlert}
-          title={storage.saving ? "Storage:" : undefined}
-          details={storage.notices}
-        />
-      )}
+      {status && <StorageBanner status={status} />}
     </section>
   );
 }

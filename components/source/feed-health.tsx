@@ -1,6 +1,7 @@
+import { Activity } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Status } from "../../lib/api/status";
-import { formatExact, formatFixed, plural } from "../../lib/format/numbers";
+import { formatBytes, formatExact, plural } from "../../lib/format/numbers";
 import { formatSpan, formatTime } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { Figures } from "../ui/notes";
@@ -29,26 +30,27 @@ function FeedDetails({ status }: { status: Status }): ReactNode {
   const { keptEvents, saving, bytes } = status.storage;
   return (
     <>
+      <h2 className="caption">Feed health</h2>
       <Figures
         rows={[
-          ["Source", stream ? `${label}, ${stream}` : label],
+          ["Source", stream ? `${label}, ${stream} stream` : label],
           feedLagMs !== undefined && ["Feed lag", formatSpan(feedLagMs)],
           clockOffsetMs !== undefined && [
-            "The server's clock",
+            "Server clock",
             `${formatSpan(Math.abs(clockOffsetMs))} ${clockOffsetMs < 0 ? "ahead of" : "behind"} the exchange`,
           ],
           reconnects !== undefined && ["Reconnects", formatExact(reconnects)],
           ["Trades", formatExact(status.events)],
           ["Duplicates skipped", formatExact(status.duplicates)],
-          ["Other messages ignored", formatExact(status.ignored)],
+          ["Messages ignored", formatExact(status.ignored)],
           ["Records rejected", formatExact(status.rejected)],
           klineCheck !== undefined && [
-            "Minutes equal to Binance's",
-            `${formatExact(klineCheck.matched)} of ${formatExact(klineCheck.compared)}`,
+            "Match Binance",
+            `${formatExact(klineCheck.matched)} of ${plural(klineCheck.compared, "minute")}`,
           ],
           [
             "Kept",
-            `${plural(keptEvents, "trade")}, ${saving ? `${formatFixed(bytes / 1e6, 1)} MB saved` : "not saved"}`,
+            `${plural(keptEvents, "trade")}, ${saving ? `${formatBytes(bytes)} saved` : "not saved"}`,
           ],
         ]}
       />
@@ -94,13 +96,15 @@ export function FeedHealth(): ReactNode {
   return (
     <Flyout
       title="Feed health"
-      className="w-88 space-y-2 p-3"
+      className="w-92 space-y-2 p-3"
       trigger={
         <button
           type="button"
+          title="Show the feed's health"
           className="flex min-h-6 flex-wrap items-center gap-x-3 rounded px-1.5 whitespace-nowrap hover:bg-hover"
         >
           <span className="sr-only">Feed health:</span>
+          <Activity size={12} aria-hidden className="-mr-1.5" />
           <Figure name="Trades/s">{formatExact(Math.round(status.eventsPerSecond))}</Figure>
           {feedLagMs !== undefined && <Figure name="Feed lag">{formatSpan(feedLagMs)}</Figure>}
           {clockOffsetMs !== undefined && (

@@ -40,14 +40,18 @@ export function FileDrop(): ReactNode {
 
   if (!over) return null;
   return (
-    <div className="pointer-events-none fixed inset-3 z-50 rounded-xl border-2 border-dashed border-accent bg-page/95">
-      <Placeholder
-        icon={FileUp}
-        title={editable ? "Drop a trade file to play it" : "This server is read-only"}
+    <div className="pointer-events-none fixed inset-0 z-50 bg-page/95 p-3">
+      <div
+        className={`h-full rounded-xl border-2 border-dashed ${editable ? "border-accent" : "border-edge"}`}
       >
-        {editable &&
-          "CSV, JSON, Parquet, zip or gzip: Binance dumps, captures and most exports. Your windows stay as they are."}
-      </Placeholder>
+        <Placeholder
+          icon={FileUp}
+          title={editable ? "Drop a trade file to play it" : "This server is read-only"}
+        >
+          {editable &&
+            "CSV, JSON, Parquet, zip or gzip: Binance dumps, captures and most exports. It becomes the source, and your windows stay."}
+        </Placeholder>
+      </div>
     </div>
   );
 }

@@ -34,7 +34,7 @@ export function Placeholder({
   children?: ReactNode;
 }): ReactNode {
   return (
-    <div className="flex h-full flex-col items-center justify-center gap-2 p-5 text-center">
+    <div className="flex h-full flex-1 flex-col items-center justify-center gap-2 p-5 text-center">
       <Icon
         size={20}
         aria-hidden
@@ -42,7 +42,9 @@ export function Placeholder({
       />
       <p className="text-sm font-medium">{title}</p>
       {children && (
-        <div className="flex max-w-sm flex-col items-center gap-3 text-muted">{children}</div>
+        <div className="flex max-w-sm flex-col items-center gap-3 text-pretty text-muted">
+          {children}
+        </div>
       )}
     </div>
   );
@@ -56,7 +58,7 @@ export function ProgressBar({ label, share }: { label: string; share: number }):
         role="progressbar"
         aria-label={label}
         aria-valuenow={percent}
-        className="block h-1 w-24 overflow-hidden rounded-full bg-edge sm:w-40"
+        className="block h-1 w-14 overflow-hidden rounded-full bg-edge sm:w-40"
       >
         <span className="block h-full bg-accent" style={{ width: `${percent}%` }} />
       </span>

@@ -1,4 +1,4 @@
-import { ChartCandlestick, CircleAlert, LoaderCircle } from "lucide-react";
+import { ChartCandlestick, LoaderCircle } from "lucide-react";
 import type { ReactNode } from "react";
 import { isBars } from "../../engine/queries/definition";
 import { placementOf } from "../../lib/charts/points";
@@ -13,6 +13,7 @@ import type { Size } from "../ui/use-element";
 import type { CardProps } from "./card-menus";
 import { ResultsTable } from "./results-table";
 import { useCardData } from "./use-card-data";
+import { ViewFailure } from "./view-failure";
 
 export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNode {
   const { entry, view, symbol } = card;
@@ -24,13 +25,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const settings = settingsOf(entry);
   const viewport = boundedViewport(view, placementOf(settings.shape));
 
-  if (failure) {
-    return (
-      <Placeholder icon={CircleAlert} title="This window can't be shown">
-        {failure}
-      </Placeholder>
-    );
-  }
+  if (failure) return <ViewFailure title="This window can't be shown" cause={failure} />;
   if (symbol === undefined) {
     return (
       <Placeholder icon={ChartCandlestick} title="No trades yet">

@@ -21,7 +21,7 @@ function NoWindows(): ReactNode {
   if (loading) return <Placeholder icon={LoaderCircle} title="Connecting" busy />;
   return (
     <Placeholder icon={ChartCandlestick} title="No windows">
-      A window sums trades over a span of time, such as 1-minute candles or a rolling VWAP.
+      A window sums trades over a span of time, such as candles or a rolling VWAP.
       {editable && (
         <AddWindow
           trigger={
@@ -40,7 +40,7 @@ export function WindowGrid(): ReactNode {
   const windows = useDashboard((state) => state.windows);
   if (!windows?.length) {
     return (
-      <div className="h-full min-h-96 rounded-md border bg-panel">
+      <div className="h-96 lg:h-full rounded-md border bg-panel">
         <NoWindows />
       </div>
     );

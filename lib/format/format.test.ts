@@ -2,6 +2,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import {
   averagePlaces,
   formatBasisPoints,
+  formatBytes,
   formatCompact,
   formatExact,
   formatFixed,
@@ -12,6 +13,15 @@ import { formatBounds, formatDate, formatSpan, formatTime } from "./times";
 afterEach(() => vi.unstubAllEnvs());
 
 describe("numbers", () => {
+  it("give a size in a unit that shows it", () => {
+    expect([0, 120, 4_560_000, 2e9].map(formatBytes)).toEqual([
+      "0 kB",
+      "1 kB",
+      "4.6 MB",
+      "2.00 GB",
+    ]);
+  });
+
   it("keep digits that no float holds", () => {
     const decimal = "123456789012345678.000000000000000001";
     expect(formatExact(decimal)).toBe("123,456,789,012,345,678.000000000000000001");

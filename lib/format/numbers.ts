@@ -32,6 +32,11 @@ export function formatCompact(value: Numeric): string {
   return (Math.abs(Number(value)) < 10_000 ? roundedFormat : compactFormat).format(value as number);
 }
 
+export function formatBytes(bytes: number): string {
+  if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;
+  return bytes < 1e9 ? `${formatFixed(bytes / 1e6, 1)} MB` : `${formatFixed(bytes / 1e9, 2)} GB`;
+}
+
 export function placesOf(decimal: string | null): number {
   const point = decimal?.indexOf(".") ?? -1;
   return point < 0 ? 0 : decimal!.length - point - 1;

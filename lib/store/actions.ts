@@ -126,7 +126,10 @@ export class Actions {
   async uploadFile(file: File): Promise<void> {
     if (this.#store.getState().upload) throw new Error("Another file is still being sent.");
     const name = file.name;
-    const onProgress = (share: number): void => this.#store.setState({ upload: { name, share } });
+    const sending = new AbortController();
+    const cancel = (): void => sending.abort();
+    const onProgress = (share: number): void =>
+      this.#store.setState({ upload: { name, share, cancel } });
     onProgress(0);
     this.#store.setState({ toast: null });
     try {
@@ -134,6 +137,7 @@ export class Actions {
         withParameters("/api/source/upload", { name, speed: UPLOAD_SPEED }),
         file,
         onProgress,
+        sending.signal,
       );
     } finally {
       this.#store.setState({ upload: null });

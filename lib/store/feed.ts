@@ -75,6 +75,14 @@ export class Feed {
     }));
   }
 
+  /** Asks again for every view that the server ended. */
+  retry(): void {
+    const { failures } = this.#store.getState();
+    for (const watch of this.#watches) {
+      if (failures[watch.key] !== undefined) this.#subscribe(watch);
+    }
+  }
+
   /** While paused, a view takes one snapshot and no changes, so history can still be explored. */
   setPaused(paused: boolean): void {
     this.#store.setState({ paused });

@@ -47,11 +47,12 @@ export async function request<Reply = void>(
   return (text ? JSON.parse(text) : undefined) as Reply;
 }
 
-/** `fetch` can't report how much of a body has been sent. */
+/** `fetch` can't report how much of a body has been sent. A cancelled upload is no failure. */
 export function upload(
   url: string,
   file: Blob,
   onProgress: (share: number) => void,
+  cancelled: AbortSignal,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
     const sending = new XMLHttpRequest();
@@ -61,6 +62,8 @@ export function upload(
     sending.onerror = () => reject(new Error(`The upload broke off. ${UNREACHABLE}`));
     sending.onload = () =>
       sending.status < 300 ? resolve() : reject(failureOf(sending.status, sending.responseText));
+    sending.onabort = () => resolve();
+    cancelled.onabort = () => sending.abort();
     sending.send(file);
   });
 }

@@ -26,7 +26,7 @@ export interface DashboardState {
   /** `range` is what the hovered chart showed when the pointer entered it. */
   hover: { windowId: string; time: number; range: TimeRange } | null;
   chosen: { windowId: string; event: LateEvent } | null;
-  upload: { name: string; share: number } | null;
+  upload: { name: string; share: number; cancel: () => void } | null;
   toast: Toast | null;
 }
 
