@@ -24,7 +24,9 @@ it("gives back any run of rows, into a used batch that numbers its symbols other
       const batch = batchOf(input);
       const from = skip % batch.length;
       const padded = Buffer.concat([Buffer.alloc(misalignment), encodeChunk(batch, from)]);
-      expect([...decodeChunk(padded.subarray(misalignment), target)]).toEqual([...batch].slice(from));
+      expect([...decodeChunk(padded.subarray(misalignment), target)]).toEqual(
+        [...batch].slice(from),
+      );
     }),
     seeded(300),
   );
