@@ -15,7 +15,7 @@ export type Trade = [
 ];
 
 /** Few enough to work out on paper. The notes are for Tight: 5 s, delay 250 ms, lateness 1 s. */
-export const WORKED: Trade[] = [
+const WORKED: Trade[] = [
   [0, "100"],
   [1000, "104", "1", "sell"],
   [4000, "102", "2"],

@@ -76,7 +76,9 @@ async function runHere(job: Job, settings: Settings, flags: RunFlags): Promise<v
   if (ending === "ended") query.finish();
   const isEmpty = ending === "ended" && intake.admission.events === 0;
   await flush();
-  if (!isEmpty) await job.commit();
+  // Open windows are left out, so a later run must be able to read their trades again.
+  if (ending === "stopped") await job.closeSinks();
+  else if (!isEmpty) await job.commit();
   if (ending === "stopped")
     intake.messages.say("Stopped. Windows that were still open are left out.");
   const { updated, partial, dropped } = query.counts();

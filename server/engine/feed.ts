@@ -3,6 +3,7 @@ import { recordsOnly } from "../../engine/connectors/source-reader";
 import type { Delivery, Rejection, TradeSource } from "../../engine/connectors/trade-source";
 import { messageOf } from "../../engine/errors";
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
+import type { BlindSpot } from "../../engine/tape/completeness";
 import type { Tape } from "../../engine/tape/tape";
 import type { TradeBatch } from "../../engine/trades/batch";
 import { Pacer } from "./pacer";
@@ -41,6 +42,7 @@ export class Feed {
   readonly #tape: Tape;
   readonly #options: FeedOptions;
   readonly #output = recordsOnly<Delivery>((delivery) => this.#take(delivery));
+  #break: BlindSpot | null = null;
   #started = false;
   #stopped = false;
   #available: Promise<void> | null = null;
@@ -98,6 +100,20 @@ export class Feed {
     if (end > 0) completeness.stored.outages.push({ from: clock, to: Date.now() });
   }
 
+  /** Such a source also misses what comes while its connection is broken. */
+  #tick(now: number): void {
+    const [source, tape] = [this.#source, this.#tape];
+    if (this.#break) this.#break.to = now;
+    const isLosing =
+      source.status().state === "reconnecting" && !source.addSymbol && this.splits().length === 0;
+    if (!isLosing) this.#break = null;
+    else if (!this.#break) {
+      tape.completeness.stored.outages.push((this.#break = { from: tape.clock, to: now }));
+      this.#options.onChange();
+    }
+    tape.tick(now);
+  }
+
   /** An exchange says where its history starts. For other live sources it is the first trade. */
   #markFirstTrade(time: number): void {
     if (!this.#source.live || this.#source.addSymbol) return;
@@ -128,7 +144,7 @@ export class Feed {
         this.#tape.ended = true;
         return 0;
       }
-      if (this.#source.live) this.#tape.tick(Math.floor(this.#source.now?.() ?? Date.now()));
+      if (this.#source.live) this.#tick(Math.floor(this.#source.now?.() ?? Date.now()));
       this.#available ??= this.#source.isAvailable().then(this.#onAvailable, this.#onAvailable);
       return Infinity;
     }

@@ -125,6 +125,23 @@ describe("an upload", () => {
 });
 
 describe("a live source", () => {
+  it("marks the time for which its connection was broken", async () => {
+    const wire = await startWire();
+    const engine = await startEngine({ source: `${wire.source}?reconnect=true` });
+    const { id } = await engine.createWindow({ window: "tumbling:1ms", delay: "inf" });
+    await wire.send([trade(Date.now() - 60_000, { id: 1 })]);
+    await hasEvents(engine, 1);
+    const before = Date.now();
+    wire.hangUp();
+    await until(() => engine.status().source.reconnects === 1);
+    const meanwhile = Array.from({ length: Date.now() - before }, (_, ms) => trade(before + ms));
+    await wire.send([...meanwhile, trade(Date.now() + 60_000)]);
+    await hasEvents(engine, meanwhile.length + 2);
+    const rows = await (await engine.read(id)).results({ limit: 100_000 });
+    const marks = rows.map(({ incomplete }) => incomplete);
+    expect([marks[0], marks.includes(true), marks.at(-1)]).toEqual([false, true, false]);
+  });
+
   it("counts every record, over restarts, and marks the time that it was down", async () => {
     const [wire, dataFolder] = [await startWire(), tempFolder()];
     const now = Date.now();

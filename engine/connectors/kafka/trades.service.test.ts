@@ -158,6 +158,20 @@ describe.skipIf(!hasJava)("trades through Kafka", () => {
       expect(await readToEnd(kafkaSource({ url, start: "committed" }))).toEqual([]);
     });
 
+    it("commits nothing when it is stopped with windows still open", async () => {
+      const url = kafka.url("backlog?start=earliest&group=stopped");
+      const child = spawnCli(["run", url, "--window", "tumbling:1m", "--format", "jsonl"]);
+      await once(child.stdout!, "data");
+      child.stdout!.resume();
+      child.kill("SIGINT");
+      expect(await once(child, "close")).toEqual([0, null]);
+      const again = kafkaSource({
+        url: kafka.url("backlog?group=stopped&stop=latest"),
+        start: { committedOr: "earliest" },
+      });
+      expect(await readToEnd(again)).toHaveLength(BACKLOG.length);
+    });
+
     it("goes on from a snapshot, in order of time, while empty partitions hold nothing up", async () => {
       const trades = [];
       let splits: ReturnType<ReturnType<typeof openTradeTopic>["snapshotState"]> = [];

@@ -18,7 +18,7 @@ const decimalOf = (most: number) =>
     .map((parts) => parts.join("."))
     .filter((text) => /[1-9]/.test(text));
 const usualDecimal = fc.oneof(fc.constantFrom("1", "2", "0.5", "0.1", "100"), decimalOf(2));
-export const anyDecimal = fc.oneof(
+const anyDecimal = fc.oneof(
   usualDecimal,
   decimalOf(5),
   decimalOf(8),

@@ -54,6 +54,7 @@ export async function startWire() {
     source: `tcp://127.0.0.1:${(server.address() as AddressInfo).port}`,
     send: async (trades: TradeInput[] | string) =>
       (await until(() => socket)).write(typeof trades === "string" ? trades : linesOf(trades)),
+    hangUp: () => void socket!.end(),
     hungUp: () => until(() => !socket),
   };
 }
