@@ -1,4 +1,5 @@
 import { LATE_COLUMNS, RESULT_COLUMNS } from "../../../queries/rows";
+import { alignDown } from "../../../time/periods";
 import { type Cell, cellOf, isTimeColumn } from "./row-cells";
 import { TableFormatter } from "./table-formatter";
 
@@ -43,12 +44,26 @@ function jsonLine(columns: readonly string[]): (row: object) => string {
 }
 
 function csvLine(columns: readonly string[]): (row: object) => string {
-  const writers = columns.map((column) => (isTimeColumn(column) ? csvTime : csvCell));
-  return (row) => `${columns.map((column, at) => writers[at]!(cellOf(row, column))).join(",")}\n`;
+  const writers = columns.map((column) => (isTimeColumn(column) ? csvTimes() : csvCell));
+  return (row) => {
+    let line = writers[0]!(cellOf(row, columns[0]!));
+    for (let at = 1; at < columns.length; at++)
+      line += `,${writers[at]!(cellOf(row, columns[at]!))}`;
+    return `${line}\n`;
+  };
 }
 
-function csvTime(value: Cell): string {
-  return typeof value === "number" ? new Date(value).toISOString() : "";
+/** A column's times mostly share their second, and `toISOString` is slow. */
+function csvTimes(): (value: Cell) => string {
+  let [second, upToMs] = [NaN, ""];
+  return (value) => {
+    if (typeof value !== "number") return "";
+    if (!(value >= second && value < second + 1000)) {
+      second = alignDown(value, 1000);
+      upToMs = new Date(second).toISOString().slice(0, -"000Z".length);
+    }
+    return `${upToMs}${String(value - second).padStart(3, "0")}Z`;
+  };
 }
 
 function csvCell(value: Cell): string {
