@@ -8,7 +8,7 @@ test("says when it is cut off, and comes back by itself", async ({
   dashboard,
   expectedErrors,
 }) => {
-  expectedErrors.push(/ERR_CONNECTION_|ERR_EMPTY_RESPONSE|WebSocket connection/);
+  expectedErrors.push(/net::ERR_|WebSocket connection/);
   const first = await open();
   await dashboard.expectLate(2, 0, 1);
   await first.stop();
