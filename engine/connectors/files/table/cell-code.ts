@@ -37,10 +37,10 @@ export function whole(name: string): string {
 }
 
 /** Milliseconds, for a date or the sizes that present-day times have. */
-export function time(name: string): string {
+export function time(name: string, takesSeconds: boolean): string {
   return `${digits(name)}
     if (${name} >= 1e15 && ${name} < 4e15) ${name} = Math.floor(${name} / 1000);
-    else if (${name} >= 1e9 && ${name} < 1e10) ${name} *= 1000;
+    else if (${takesSeconds} && ${name} >= 1e9 && ${name} < 1e10) ${name} *= 1000;
     else if (${name} < 1e12 || ${name} >= 1e13) {
       at = dateCells.read(bytes, start);
       if (at < 0) break rows;
@@ -92,6 +92,11 @@ export const SIDE = `
     if ((isBuy | +(word === ${wordOf("sell")})) === 0) break rows;
     flags = ${SELL} + isBuy * ${BUY - SELL};
     at = (at + 4 - isBuy) | 0;`;
+
+/** Backfilled trades are few, and are left to the plain reader. */
+export const NO_BACKFILL = `
+    if (view.getInt32(at, true) !== ${wordOf("fals")} || view.getUint8(at + 4) !== ${wordOf("e")}) break rows;
+    at = (at + 5) | 0;`;
 
 export function symbol(delimiter: number): string {
   return `

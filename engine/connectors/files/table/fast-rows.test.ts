@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
+import { ROW_COLUMNS } from "../output/row-format";
 import { lines, readContent } from "../testing/read";
 import { plainly, tables } from "../testing/tables";
 import { TableLines } from "./table-lines";
@@ -37,4 +38,17 @@ it.each([
   const dump = lines(...Array(100).fill(row));
   expect(await readContent(dump)).toEqual(await plainly(() => readContent(dump)));
   expect(fastRows()).toBe(98);
+});
+
+it("takes the rows of an export, but for backfilled ones and early times", async () => {
+  const fastRows = countFastRows();
+  const row = (time: string, backfill = false) =>
+    `BTCUSDT,7,${time},1.5,2,buy,3,${time},${backfill}`;
+  const usual = Array(50).fill(row("2026-01-05T10:00:00.123Z"));
+  const unusual = [row("1704067200"), row("1704067200123", true)];
+  const text = lines(ROW_COLUMNS.event.join(), ...usual, ...unusual, ...usual);
+  const read = await readContent(text);
+  expect(fastRows()).toBeGreaterThan(90);
+  expect(read).toEqual(await plainly(() => readContent(text)));
+  expect(read.trades.slice(50, 52)).toMatchObject([{ time: 1704067200 }, { backfill: true }]);
 });

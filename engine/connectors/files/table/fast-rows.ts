@@ -70,19 +70,20 @@ export class FastRows {
 }
 
 /** For each step, its code and the batch's columns that it gives. */
-const STEPS: Record<Step, { code: (delimiter: number) => string; gives: string[] }> = {
+const STEPS: Record<Step, { code: (plan: RowPlan) => string; gives: string[] }> = {
   price: { code: () => cells.amount("price"), gives: ["price", "priceScale"] },
   quantity: { code: () => cells.amount("quantity"), gives: ["quantity", "quantityScale"] },
-  time: { code: () => cells.time("time"), gives: ["time"] },
-  arrival: { code: () => cells.time("arrival"), gives: ["arrival"] },
+  time: { code: (plan) => cells.time("time", plan.takesSeconds), gives: ["time"] },
+  arrival: { code: (plan) => cells.time("arrival", plan.takesSeconds), gives: ["arrival"] },
   id: { code: () => cells.whole("id"), gives: ["id"] },
   count: { code: () => cells.whole("count"), gives: ["count"] },
   first: { code: () => cells.whole("first"), gives: [] },
   last: { code: () => cells.whole("last"), gives: ["count"] },
   maker: { code: () => cells.MAKER, gives: ["flags"] },
   side: { code: () => cells.SIDE, gives: ["flags"] },
-  symbol: { code: cells.symbol, gives: ["symbol"] },
-  skip: { code: cells.skip, gives: [] },
+  backfill: { code: () => cells.NO_BACKFILL, gives: [] },
+  symbol: { code: (plan) => cells.symbol(plan.delimiter), gives: ["symbol"] },
+  skip: { code: (plan) => cells.skip(plan.delimiter), gives: [] },
 };
 
 function columnsWrittenBy({ steps }: RowPlan): string[] {
@@ -106,7 +107,7 @@ function loopCode(plan: RowPlan): string {
     let row = batch.length, lineStart = at;
     rows: for (; at < end && row < capacity; row++, lineStart = at) {
       ${forgetScales}
-      ${steps.map((step) => STEPS[step].code(delimiter)).join(cells.expect(delimiter))}
+      ${steps.map((step) => STEPS[step].code(plan)).join(cells.expect(delimiter))}
       ${cells.LINE_END}
       ${steps.includes("last") ? "count = last - first + 1;" : ""}
       ${columns.includes("count") ? "if (count < 1 || count > 1e9) break;" : ""}

@@ -13,6 +13,7 @@ const READ = [
   "count",
   "maker",
   "side",
+  "backfill",
   "symbol",
 ] as const;
 /** A date matters only beside a time of day, which the fast reader leaves alone. */
@@ -29,6 +30,8 @@ export interface RowPlan {
   delimiter: number;
   /** The zone of dates that name none. */
   offsetMs: number;
+  /** False for an export, whose small numbers are milliseconds too. */
+  takesSeconds: boolean;
   /** Null where a column names it. */
   symbol: string | null;
 }
@@ -41,8 +44,7 @@ export function planRows(
 ): RowPlan | null {
   const { timeUnit, stream, symbol } = records.options;
   const columns = { ...layout.columns };
-  if (delimiter === " " || !records.readsPoints || timeUnit || layout.timeRules.exported)
-    return null;
+  if (delimiter === " " || !records.readsPoints || timeUnit) return null;
   if (records.mixesStreams || layout.width > WIDTH_MAX) return null;
   if (stream && (streamOf(layout) ?? stream) !== stream) return null;
   if (columns.side !== undefined) delete columns.type;
@@ -64,6 +66,7 @@ export function planRows(
     steps,
     delimiter: delimiter.charCodeAt(0),
     offsetMs: layout.timeRules.offsetMs ?? 0,
+    takesSeconds: !layout.timeRules.exported,
     symbol: columns.symbol === undefined ? symbol : null,
   };
 }

@@ -61,6 +61,7 @@ const CELLS = {
     fc.constantFrom("BTCUSDT", "ethusdt", "AaUSDT", "BBUSDT"),
     fc.constantFrom("BTC/USDT", "NULL", "币安人生USDT", "BTCUSD_PERP"),
   ),
+  backfill: mostly(fc.constant("false"), fc.constantFrom("true", "False", "falsey", "0"), 4),
   note: fc.constantFrom("", "x", "two words", "café", "12.5", "#1"),
 };
 const ODD_CELL = fc.constantFrom(
@@ -92,6 +93,7 @@ export const tables = fc
       "is_buyer_maker",
       "side",
       "symbol",
+      "backfill",
       "note",
     ] as Name[]),
     aggregate: fc.boolean(),
