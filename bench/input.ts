@@ -5,6 +5,8 @@ import { SymbolTable } from "../engine/trades/symbols";
 const BATCH_ROWS = 16_384;
 const START = Date.UTC(2026, 0, 5);
 
+export const PRICE_SCALE = 2;
+export const QUANTITY_SCALE = 5;
 export const EVENTS_PER_SECOND = 10_000;
 export const SYMBOLS =
   "BTC ETH SOL XRP BNB DOGE ADA TRX LINK AVAX SUI LTC DOT NEAR UNI APT ARB OP ATOM FIL"
@@ -57,8 +59,8 @@ export function* seededFeed(shape: FeedShape): Generator<TradeBatch> {
       batch.quantity[row] = 1 + Math.floor(random() ** 4 * 50_000);
       batch.flags[row] = random() < 0.5 ? BUY : SELL;
     }
-    batch.priceScale.fill(2);
-    batch.quantityScale.fill(5);
+    batch.priceScale.fill(PRICE_SCALE);
+    batch.quantityScale.fill(QUANTITY_SCALE);
     batch.count.fill(1);
     batch.length = batch.capacity;
     yield batch;

@@ -1,6 +1,7 @@
 // Windows over events in memory, beside Flink's DataStream API, and the same through the library.
 import assert from "node:assert/strict";
 import {
+  type Aggregator,
   StreamEnvironment,
   tradeAggregate,
   TumblingEventTimeWindows,
@@ -10,10 +11,11 @@ import { parseDefinition } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import type { ResultRow } from "../../engine/queries/rows";
 import { TradeBatch } from "../../engine/trades/batch";
+import { addAtScales, type TradeSummary, type TradeTotals } from "../../engine/trades/summary";
 import type { Trade } from "../../engine/trades/trade";
 import { digestOf, runFlinkPeer } from "../../testing/flink/bench-peer";
-import { admittedFeed } from "../input";
-import { judge, median, reportPeakMemory, reportRate, RUNS, SCALE, timeRuns } from "../measure";
+import { admittedFeed, PRICE_SCALE, QUANTITY_SCALE } from "../input";
+import { judge, reportPeakMemory, reportRate, RUNS, SCALE, timeRuns } from "../measure";
 
 /** Longer than any disorder, so that Flink's periodic watermarks can't change its answers. */
 const DELAY_MS = 4000;
@@ -37,17 +39,59 @@ function runEngine(window: string, batches: readonly TradeBatch[]): ResultRow[] 
   return rows;
 }
 
-function runLibrary(trades: readonly Trade[]): Promise<ResultRow[]> {
+/** As Flink's job has them: whole units, where a `Trade` has decimals as text. */
+interface Tick {
+  symbol: string;
+  id: number;
+  time: number;
+  price: number;
+  quantity: number;
+  flags: number;
+}
+
+const tickAggregate: Aggregator<Tick, TradeSummary, TradeTotals> = {
+  ...tradeAggregate,
+  add(summary, { price, quantity, flags, time, id }) {
+    assert(addAtScales(summary, price, PRICE_SCALE, quantity, QUANTITY_SCALE, flags, time, id));
+    summary.trades++;
+    return summary;
+  },
+};
+
+function ticksOf({
+  length,
+  symbols,
+  symbol,
+  id,
+  time,
+  price,
+  quantity,
+  flags,
+}: TradeBatch): Tick[] {
+  return Array.from({ length }, (_, row) => ({
+    symbol: symbols.name(symbol[row]!),
+    id: id[row]!,
+    time: time[row]!,
+    price: price[row]! | 0,
+    quantity: quantity[row]! | 0,
+    flags: flags[row]!,
+  }));
+}
+
+function runLibrary<Input extends { symbol: string; time: number }>(
+  records: readonly Input[],
+  aggregate: Aggregator<Input, TradeSummary, TradeTotals>,
+): Promise<ResultRow[]> {
   return new StreamEnvironment()
-    .fromCollection(trades)
+    .fromCollection(records)
     .assignTimestampsAndWatermarks(
-      WatermarkStrategy.forBoundedOutOfOrderness<Trade>(DELAY_MS).withTimestampAssigner(
-        (trade) => trade.time,
+      WatermarkStrategy.forBoundedOutOfOrderness<Input>(DELAY_MS).withTimestampAssigner(
+        (record) => record.time,
       ),
     )
-    .keyBy((trade) => trade.symbol)
+    .keyBy((record) => record.symbol)
     .window(TumblingEventTimeWindows.of("1m"))
-    .aggregate(tradeAggregate, (totals, { key, start, end }) => ({
+    .aggregate(aggregate, (totals, { key, start, end }) => ({
       symbol: key,
       start,
       end,
@@ -98,17 +142,20 @@ for (const { window, events, target } of JOBS) {
 }
 reportPeakMemory();
 
-const { window, events } = JOBS[0]!;
-const batches = admittedFeed({ events: events * SCALE });
-const trades = batches.flatMap((batch) => [...batch]);
-assert.equal(
-  digestOf(await runLibrary(trades)),
-  digestOf(runEngine(window, batches)),
-  "The library's rows differ",
-);
-const seconds = await timeRuns(() => runLibrary(trades));
-reportRate(`${window}, through the library`, trades.length, seconds);
-if (WITH_PEER)
-  judge("speed beside Flink", trades.length / median(seconds) / 1e6 / theirs.get(window)!, "×", {
-    least: 2,
-  });
+async function measureLibrary<Input extends { symbol: string; time: number }>(
+  what: string,
+  recordsOf: (batch: TradeBatch) => Input[],
+  aggregate: Aggregator<Input, TradeSummary, TradeTotals>,
+): Promise<void> {
+  const { window, events } = JOBS[0]!;
+  const batches = admittedFeed({ events: events * SCALE });
+  const records = batches.flatMap(recordsOf);
+  const digest = digestOf(runEngine(window, batches));
+  assert.equal(digestOf(await runLibrary(records, aggregate)), digest, "The library's rows differ");
+  const seconds = await timeRuns(() => runLibrary(records, aggregate));
+  const ours = reportRate(`${window}, library, ${what}`, records.length, seconds);
+  if (WITH_PEER) judge("speed beside Flink", ours / theirs.get(window)!, "×", { least: 2 });
+}
+
+await measureLibrary("whole units", ticksOf, tickAggregate);
+await measureLibrary<Trade>("decimals as text", (batch) => [...batch], tradeAggregate);

@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { hasShared, sharedPath } from "../../testing/shared";
 import { Admission } from "../tape/admission";
+import { RunSums } from "../trades/run-sums";
 import { parseDefinition } from "./definition";
 import { RowQuery } from "./row-query";
 import type { ResultRow } from "./rows";
@@ -67,7 +68,8 @@ describe("laws", () => {
     );
   });
 
-  it("gives the same from one symbol's runs of events as from each alone", () => {
+  it("gives the same from runs of events as from each alone", () => {
+    const runs = vi.spyOn(RunSums.prototype, "take");
     const definitions = fc.record({
       window: fc.constantFrom("tumbling:1s", "tumbling:7s", "sliding:5s/2s", "cumulative:7s/2s"),
       delay: fc.constantFrom("0", "50ms", "1s", "inf"),
@@ -75,12 +77,19 @@ describe("laws", () => {
       watermark: fc.constantFrom("shared", "symbol", "slowest"),
     });
     fc.assert(
-      fc.property(definitions, fc.nat(), (definition, seed) => {
-        const input = busyFeed(seed, 2000).map((each) => ({ ...each, symbol: "BTCUSDT" }));
+      fc.property(definitions, fc.nat(), fc.boolean(), (definition, seed, oneSymbol) => {
+        // Few events are far out of order, or no run would be long enough.
+        const input = busyFeed(seed, 2000).map((each, at) => ({
+          ...each,
+          symbol: oneSymbol ? "BTCUSDT" : each.symbol,
+          time: at % 7 === 0 ? each.time : each.arrival! - (at % 3),
+        }));
         expect(engineRun(definition, input, 700)).toEqual(engineRun(definition, input, 15));
       }),
-      seeded(60),
+      seeded(100),
     );
+    expect(runs.mock.calls.length).toBeGreaterThan(500);
+    runs.mockRestore();
   });
 
   it("gives the same time windows in any order of arrival, with delay inf", () => {

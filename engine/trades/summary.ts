@@ -81,56 +81,6 @@ export function addRow(summary: TradeSummary, batch: TradeBatch, row: number): v
   } else addUnusualRow(summary, batch, row);
 }
 
-/** The same as `addRow` for each of `[from, to)`, with the sums held in registers meanwhile. */
-export function addRows(summary: TradeSummary, batch: TradeBatch, from: number, to: number): void {
-  for (let row = from; row < to; row = addUsualRows(summary, batch, row + 1, to))
-    addRow(summary, batch, row);
-}
-
-/** Takes rows while they come in order, have the summary's scales and fit. Answers where it stopped. */
-function addUsualRows(summary: TradeSummary, batch: TradeBatch, from: number, to: number): number {
-  if (summary.volume === 0) return from;
-  const { price: prices, quantity: quantities, time: times, id: ids, flags, count } = batch;
-  const { priceScale, quantityScale } = summary;
-  let { trades, volume, quote, buy, sell, high, low, close, closeTime, closeId } = summary;
-  let row = from;
-  for (; row < to; row++) {
-    const price = prices[row]!;
-    const quantity = quantities[row]!;
-    const id = ids[row]! >= 0 ? ids[row]! : -1;
-    const isUsual =
-      quote + price * quantity <= EXACT_MAX &&
-      batch.priceScale[row] === priceScale &&
-      batch.quantityScale[row] === quantityScale &&
-      !isBefore(times[row]!, id, closeTime, closeId);
-    if (!isUsual) break;
-    trades += count[row]!;
-    volume += quantity;
-    quote += price * quantity;
-    buy += quantity * (flags[row]! & BUY);
-    sell += quantity * ((flags[row]! & SELL) >> 1);
-    if (price > high) high = price;
-    if (price < low) low = price;
-    close = price;
-    closeTime = times[row]!;
-    closeId = id;
-  }
-  if (row > from)
-    Object.assign(summary, {
-      trades,
-      volume,
-      quote,
-      buy,
-      sell,
-      high,
-      low,
-      close,
-      closeTime,
-      closeId,
-    });
-  return row;
-}
-
 function addUnusualRow(summary: TradeSummary, batch: TradeBatch, row: number): void {
   summary.trades += batch.count[row]!;
   const [priceScale, quantityScale] = [batch.priceScale[row]!, batch.quantityScale[row]!];

@@ -1,7 +1,6 @@
 import { TradeBatch } from "../../trades/batch";
 import {
   addRow,
-  addRows,
   createSummary,
   mergeSummary,
   totalsOf,
@@ -11,12 +10,10 @@ import {
 import { SymbolTable } from "../../trades/symbols";
 import type { Aggregator } from "../../windows/operator";
 
-/** Points at what is being added: a row, a run of rows or a sum of rows. One is reused for every event. */
+/** Points at what is being added: a row, or else a sum of rows. One is reused for every event. */
 export class Cursor {
   batch = new TradeBatch(new SymbolTable(), 0);
   row = 0;
-  /** The end of the run that starts at `row`, or 0 for that row alone. */
-  runEnd = 0;
   sum: TradeSummary | null = null;
 }
 
@@ -24,8 +21,7 @@ export const rowAggregator: Aggregator<Cursor, TradeSummary, TradeTotals> = {
   create: createSummary,
   add(summary, cursor) {
     if (cursor.sum !== null) return mergeSummary(summary, cursor.sum);
-    if (cursor.runEnd === 0) addRow(summary, cursor.batch, cursor.row);
-    else addRows(summary, cursor.batch, cursor.row, cursor.runEnd);
+    addRow(summary, cursor.batch, cursor.row);
     return summary;
   },
   merge: mergeSummary,

@@ -1,5 +1,7 @@
 import { Frontiers } from "../../time/frontiers";
+import type { Period } from "../../time/periods";
 import { BACKFILL, type TradeBatch } from "../../trades/batch";
+import { RunSums } from "../../trades/run-sums";
 import { copySummary, type TradeSummary } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Assigner, Grid } from "../../windows/assigners";
@@ -18,7 +20,8 @@ import { INJECTED } from "./disorder";
 import type { LateArrival, Observer } from "./observer";
 import { Cursor, rowAggregator } from "./row-aggregator";
 
-const RUN_ROWS_MIN = 16;
+/** Shorter runs are quicker to take singly. */
+const RUN_ROWS_PER_SYMBOL = 24;
 
 type Operator = WindowOperator<number, Cursor, TradeSummary>;
 
@@ -49,6 +52,7 @@ export class TimeWindows {
   /** One for each symbol with the `symbol` watermark, otherwise one in all. */
   readonly #operators: Operator[] = [];
   readonly #cursor = new Cursor();
+  readonly #runSums = new RunSums();
   readonly #late: LateArrival = {
     batch: this.#cursor.batch,
     row: 0,
@@ -70,46 +74,48 @@ export class TimeWindows {
 
   push(batch: TradeBatch, from: number, to: number): void {
     const { assigner } = this;
+    const symbols = this.#symbols.names.length;
     const inRuns =
-      to - from >= RUN_ROWS_MIN &&
-      this.#symbols.names.length === 1 &&
+      to - from >= RUN_ROWS_PER_SYMBOL * symbols &&
       assigner.kind === "grid" &&
       this.#settings.time === "event" &&
+      (this.#settings.watermark === "shared" || symbols === 1) &&
       this.#observer.entered === undefined;
     if (inRuns) this.#pushRuns(assigner, batch, from, to);
     else this.#pushSingly(batch, from, to);
   }
 
   /**
-   * One symbol's dump is long runs of events within a slice. If a run's first is on time so are
+   * Busy input is mostly long runs of events within one slice. If a run's first is on time so are
    * all, since none can take the watermark to the slice's end.
    */
   #pushRuns(grid: Grid, batch: TradeBatch, from: number, to: number): void {
+    const rowsMin = RUN_ROWS_PER_SYMBOL * this.#symbols.names.length;
+    for (let row = from; row < to;) {
+      const slice = grid.sliceAt(batch.time[row]!);
+      const runEnd = endOfRun(batch.time, row, to, slice);
+      const pays =
+        runEnd - row >= rowsMin && !hasFired(slice.end, this.#operators[0]?.watermark ?? -Infinity);
+      if (pays) row = this.#pushRun(batch, row, runEnd, slice.start);
+      if (row < runEnd) this.#pushSingly(batch, row, (row = Math.min(to, row + rowsMin)));
+    }
+  }
+
+  /** Answers how far it came. */
+  #pushRun(batch: TradeBatch, from: number, to: number, sliceStart: number): number {
     const { frontiers } = this;
     const cursor = this.#cursor;
-    const times = batch.time;
-    const state = this.states[0] ?? this.#open(0);
-    for (let row = from; row < to;) {
-      const { start, end } = grid.sliceAt(times[row]!);
-      let newest = times[row]!;
-      let runEnd = row + 1;
-      for (; runEnd < to && times[runEnd]! >= start && times[runEnd]! < end; runEnd++)
-        if (times[runEnd]! >= newest) newest = times[runEnd]!;
-      if (runEnd - row < RUN_ROWS_MIN || hasFired(end, state.operator.watermark)) {
-        runEnd = Math.min(to, Math.max(runEnd, row + RUN_ROWS_MIN));
-        this.#pushSingly(batch, row, runEnd);
-      } else {
-        cursor.batch = batch;
-        cursor.row = row;
-        cursor.runEnd = runEnd;
-        state.lane.add(start, cursor);
-        cursor.runEnd = 0;
-        state.events += runEnd - row;
-        frontiers.record(0, newest, batch.arrival[runEnd - 1]!);
-        state.operator.advance(frontiers.of(0) - this.#settings.delayMs);
-      }
-      row = runEnd;
+    const stop = this.#runSums.add(batch, from, to);
+    for (const { symbol, events, lastArrival, summary } of this.#runSums.take(batch)) {
+      const state = this.states[symbol] ?? this.#open(symbol);
+      cursor.sum = summary;
+      state.lane.add(sliceStart, cursor);
+      state.events += events;
+      frontiers.record(symbol, summary.closeTime, lastArrival);
+      state.operator.advance(frontiers.of(symbol) - this.#settings.delayMs);
     }
+    cursor.sum = null;
+    return stop;
   }
 
   #pushSingly(batch: TradeBatch, from: number, to: number): void {
@@ -276,6 +282,12 @@ export class TimeWindows {
     this.#operators.push(operator);
     return operator;
   }
+}
+
+function endOfRun(times: Float64Array, from: number, to: number, { start, end }: Period): number {
+  let row = from;
+  while (row < to && times[row]! >= start && times[row]! < end) row++;
+  return row;
 }
 
 function causeOf(batch: TradeBatch, row: number, ownNewest: number): Cause {
