@@ -61,6 +61,8 @@ for (let sample = 0; sample < SAMPLES; sample++) {
   samples.push({
     busy: share("TaskDuration"),
     cpu: share("ThreadTime"),
+    script: share("ScriptDuration"),
+    layout: share("LayoutDuration") + share("RecalcStyleDuration"),
     heapMb: collected("JSHeapUsedSize") / 1e6,
     nodes: collected("Nodes"),
   });
@@ -79,6 +81,16 @@ report(
 report(
   "main thread, CPU time",
   samples.map(({ cpu }) => cpu),
+  "%",
+);
+report(
+  "of which scripts",
+  samples.map(({ script }) => script),
+  "%",
+);
+report(
+  "of which style and layout",
+  samples.map(({ layout }) => layout),
   "%",
 );
 const busy = report(

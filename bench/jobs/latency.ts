@@ -20,16 +20,18 @@ const BASE_PRICE = 60_000;
 /** The page and this process share the machine's clock. */
 const now = (): number => performance.timeOrigin + performance.now();
 
-let id = 0;
+let sent = 0;
+/** As on an exchange, each symbol counts its own trades. */
+const ids = SYMBOLS.map(() => 0);
 /** A price is its tick's number in cents, so the chart's last price says how far it has come. */
 function linesOf(tick: number, time: number): string {
   const price = (BASE_PRICE + tick / 100).toFixed(2);
   let lines = "";
   for (let index = 0; index < EVENTS_PER_TICK; index++) {
     const symbol = SYMBOLS[index % SYMBOLS.length]!;
-    const heldMs = ++id % 21 === 0 ? id % 3000 : 0;
-    const side = id % 3 ? "buy" : "sell";
-    lines += `${JSON.stringify({ symbol, id, time: time - heldMs, price, quantity: "0.01", side })}\n`;
+    const heldMs = ++sent % 21 === 0 ? sent % 3000 : 0;
+    const side = sent % 3 ? "buy" : "sell";
+    lines += `${JSON.stringify({ symbol, id: ++ids[index % SYMBOLS.length]!, time: time - heldMs, price, quantity: "0.01", side })}\n`;
   }
   return lines;
 }
@@ -47,7 +49,8 @@ const historyEnd = Date.now();
 for (let tick = -historyTicks; tick < 0; tick++) {
   if (!socket.write(linesOf(tick, historyEnd + tick * TICK_MS))) await once(socket, "drain");
 }
-while ((await server.call<{ events: number }>("GET", "/api/health")).events < id) await sleep(100);
+while ((await server.call<{ events: number }>("GET", "/api/health")).events < sent)
+  await sleep(100);
 // Sessions take no short cut through the tape, so theirs is the heaviest replay.
 const sessions = await server.call<{ id: string }>("POST", "/api/windows", {
   window: "session:1s",
@@ -124,7 +127,7 @@ const replayed = replayBackToBack();
 await measure("the same, during replays of the whole tape");
 replaying = false;
 await replayed;
-report("replays", [replays], `of up to ${(id / 1e6).toFixed(1)} M events`);
+report("replays", [replays], `of up to ${(sent / 1e6).toFixed(1)} M events`);
 assert(clients.every(({ readyState }) => readyState === WebSocket.OPEN));
 
 clearInterval(sender);

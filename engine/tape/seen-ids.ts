@@ -25,7 +25,9 @@ export class SeenIds {
 
   /** `[from, to, from, to, …]`, as the constructor takes them. */
   ranges(): number[] {
-    return this.#topTo < 0 ? [] : [...this.#blocks.flat(), this.#topFrom, this.#topTo];
+    if (this.#topTo < 0) return [];
+    // Each commit asks, and `flat` would take far longer.
+    return ([] as number[]).concat(...this.#blocks, [this.#topFrom, this.#topTo]);
   }
 
   /** Forgets whole blocks of the lowest ranges, as long as at least that many ranges stay. */
