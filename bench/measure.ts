@@ -14,7 +14,10 @@ export function median(samples: readonly number[]): number {
 }
 
 /** Seconds for each run, after some that warm the compiler. */
-export async function timeRuns(work: () => unknown, warmUps = 5): Promise<number[]> {
+export async function timeRuns(
+  work: () => unknown,
+  warmUps = SCALE > 1 ? 1 : 5,
+): Promise<number[]> {
   const seconds: number[] = [];
   for (let run = -warmUps; run < RUNS; run++) {
     const start = performance.now();

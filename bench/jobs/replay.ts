@@ -16,6 +16,8 @@ const EVENTS = 20_000_000 * SCALE;
 const BARE_EVENTS = Math.min(EVENTS, 20_000_000);
 /** Nothing listens there, so the server has its tape and no feed. */
 const SOURCE = "tcp://127.0.0.1:9";
+/** Runs below zero warm the server up. */
+const FIRST_RUN = SCALE > 1 ? -1 : -2;
 const PLAIN = {
   window: "tumbling:5s",
   delay: "1s",
@@ -105,14 +107,14 @@ judge(
 const server = await serve(flags);
 for (const { what, keys, most } of CHANGES) {
   const elapsedMs = [];
-  for (let run = -2; run < RUNS; run++) {
+  for (let run = FIRST_RUN; run < RUNS; run++) {
     await server.call("PATCH", "/api/windows/tight", PLAIN);
     const start = performance.now();
     await server.call("PATCH", "/api/windows/tight", keys);
     await server.call("GET", CHART);
     const dropped = await server.dropped("tight");
     if (run >= 0) elapsedMs.push(performance.now() - start);
-    if (run === -2 && what !== "disorder")
+    if (run === FIRST_RUN && what !== "disorder")
       assert.equal(dropped, droppedUnder({ ...PLAIN, ...keys }));
   }
   judge("beside the bare pass", report(`changed ${what}`, elapsedMs, "ms") / bare, "×", { most });

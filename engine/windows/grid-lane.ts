@@ -10,35 +10,30 @@ export class GridLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumula
   #recentStart = NaN;
   #recentEnd = NaN;
   #recentFiring = NaN;
+  #stragglerEnd = NaN;
 
   constructor(host: LaneHost<Key, Value, Accumulator>, key: Key, order: number, grid: Grid) {
     super(host, key, order);
     this.grid = grid;
   }
 
-  add(time: number, value: Value): Placement {
-    const { recent, host } = this;
-    if (
-      recent !== null &&
+  usualPlace(time: number): { accumulator: Accumulator } | null {
+    const isUsual =
       time >= this.#recentStart &&
       time < this.#recentEnd &&
-      !hasFired(this.#recentFiring, host.watermark)
-    ) {
-      recent.accumulator = host.aggregator.add(recent.accumulator, value);
-      return "on-time";
-    }
-    return this.#place(time, value);
+      !hasFired(this.#recentFiring, this.host.watermark);
+    return isUsual ? this.recent : null;
   }
 
-  #place(time: number, value: Value): Placement {
+  protected place(time: number, value: Value): Placement {
     const { grid } = this;
     const { watermark, latenessMs } = this.host;
     const first = grid.endAfter(time);
     const last = grid.lastEnd(time);
     if (last < first) return "unassigned";
     if (!hasFired(first, watermark)) {
-      this.recent = this.addToOpen(first, last, time, value);
-      if (this.recent) this.#remember(time, first);
+      const place = this.addToOpen(first, last, time, value);
+      if (place) this.#remember(place, time, first);
       return "on-time";
     }
 
@@ -59,7 +54,12 @@ export class GridLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumula
     return missedSome ? "partial" : "updated";
   }
 
-  #remember(time: number, firstEnd: number): void {
+  #remember(place: { accumulator: Accumulator }, time: number, firstEnd: number): void {
+    // The value after a straggler belongs with those before it, unless stragglers keep coming.
+    const isStraggler = firstEnd < this.#recentFiring && firstEnd !== this.#stragglerEnd;
+    this.#stragglerEnd = firstEnd;
+    if (isStraggler && this.recent) return;
+    this.recent = place;
     const slice = this.grid.sliceAt(time);
     this.#recentStart = slice.start;
     this.#recentEnd = slice.end;

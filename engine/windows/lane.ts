@@ -66,7 +66,20 @@ export abstract class Lane<Key, Value, Accumulator> {
     this.firedThrough = host.watermark;
   }
 
-  abstract add(time: number, value: Value): Placement;
+  add(time: number, value: Value): Placement {
+    const usual = this.usualPlace(time);
+    if (usual === null) return this.place(time, value);
+    usual.accumulator = this.host.aggregator.add(usual.accumulator, value);
+    return "on-time";
+  }
+
+  /**
+   * Most values are on time, and go where the last one went. If this one does, gives that place, and
+   * the caller must add the value there. A caller that does so itself spares its loop two calls.
+   */
+  abstract usualPlace(time: number): { accumulator: Accumulator } | null;
+
+  protected abstract place(time: number, value: Value): Placement;
 
   /** The watermark at which it next fires or closes a window; Infinity if it holds none. */
   nextDue(): number {

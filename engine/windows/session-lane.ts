@@ -12,24 +12,20 @@ export class SessionLane<Key, Value, Accumulator> extends Lane<Key, Value, Accum
     this.#gapMs = gapMs;
   }
 
-  add(time: number, value: Value): Placement {
+  usualPlace(time: number): Pane<Key, Accumulator> | null {
     const last = this.#last;
-    const { host } = this;
-    if (
+    const isUsual =
       last !== null &&
       time >= last.start &&
       reaches(last.end, time) &&
-      !hasFired(last.end, host.watermark)
-    ) {
-      last.accumulator = host.aggregator.add(last.accumulator, value);
-      // Its timer stays where it was; the operator sets it again when it finds nothing due.
-      if (time + this.#gapMs >= last.end) last.end = time + this.#gapMs;
-      return "on-time";
-    }
-    return this.#place(time, value);
+      !hasFired(last.end, this.host.watermark);
+    if (!isUsual) return null;
+    // Its timer stays where it was; the operator sets it again when it finds nothing due.
+    if (time + this.#gapMs >= last.end) last.end = time + this.#gapMs;
+    return last;
   }
 
-  #place(time: number, value: Value): Placement {
+  protected place(time: number, value: Value): Placement {
     const { aggregator, latenessMs, watermark } = this.host;
     const parts = this.#touching(time, time + this.#gapMs);
     const start = Math.min(time, parts[0]?.start ?? time);

@@ -1,7 +1,8 @@
-import type { TradeBatch } from "../../trades/batch";
+import { BACKFILL, type TradeBatch } from "../../trades/batch";
 import type { TradeSummary } from "../../trades/summary";
 import type { Pane, Placement } from "../../windows/operator";
 import type { Cause, LateEvent, Outcome } from "../rows";
+import { INJECTED } from "./disorder";
 
 /** Its key is the symbol's number. */
 export type TradePane = Pane<number, TradeSummary>;
@@ -54,4 +55,10 @@ export function lateEventOf(late: Omit<LateArrival, "lastMissedEnd">): LateEvent
     cause,
     neededDelay: neededDelay(late),
   };
+}
+
+export function causeOf(batch: TradeBatch, row: number, ownNewest: number): Cause {
+  if (batch.flags[row]! & INJECTED) return "injected";
+  if (batch.flags[row]! & BACKFILL) return "backfill";
+  return batch.time[row]! < ownNewest ? "reordered" : "skew";
 }

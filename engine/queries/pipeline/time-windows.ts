@@ -1,8 +1,7 @@
 import { Frontiers } from "../../time/frontiers";
-import type { Period } from "../../time/periods";
-import { BACKFILL, type TradeBatch } from "../../trades/batch";
+import type { TradeBatch } from "../../trades/batch";
 import { RunSums } from "../../trades/run-sums";
-import { copySummary, type TradeSummary } from "../../trades/summary";
+import { addRow, copySummary, type TradeSummary } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Assigner, Grid } from "../../windows/assigners";
 import {
@@ -13,15 +12,12 @@ import {
 } from "../../windows/operator";
 import { hasFired } from "../../windows/rules";
 import type { Settings } from "../definition";
-import type { Cause, Outcome } from "../rows";
+import type { Outcome } from "../rows";
 import type { SymbolOrigin } from "../tape-view";
 import type { Digest } from "./digest";
-import { INJECTED } from "./disorder";
-import type { LateArrival, Observer } from "./observer";
+import { causeOf, type LateArrival, type Observer } from "./observer";
 import { Cursor, rowAggregator } from "./row-aggregator";
-
-/** Shorter runs are quicker to take singly. */
-const RUN_ROWS_PER_SYMBOL = 24;
+import { endOfRun, RUN_ROWS_PER_SYMBOL, RunSearch } from "./run-search";
 
 type Operator = WindowOperator<number, Cursor, TradeSummary>;
 
@@ -53,6 +49,7 @@ export class TimeWindows {
   readonly #operators: Operator[] = [];
   readonly #cursor = new Cursor();
   readonly #runSums = new RunSums();
+  readonly #runSearch = new RunSearch();
   readonly #late: LateArrival = {
     batch: this.#cursor.batch,
     row: 0,
@@ -81,24 +78,28 @@ export class TimeWindows {
       this.#settings.time === "event" &&
       (this.#settings.watermark === "shared" || symbols === 1) &&
       this.#observer.entered === undefined;
-    if (inRuns) this.#pushRuns(assigner, batch, from, to);
+    if (inRuns && this.#runSearch.isDue())
+      this.#runSearch.note(this.#pushRuns(assigner, batch, from, to));
     else this.#pushSingly(batch, from, to);
   }
 
   /**
    * Busy input is mostly long runs of events within one slice. If a run's first is on time so are
-   * all, since none can take the watermark to the slice's end.
+   * all, since none can take the watermark to the slice's end. Answers whether there was a run.
    */
-  #pushRuns(grid: Grid, batch: TradeBatch, from: number, to: number): void {
+  #pushRuns(grid: Grid, batch: TradeBatch, from: number, to: number): boolean {
+    let found = false;
     const rowsMin = RUN_ROWS_PER_SYMBOL * this.#symbols.names.length;
     for (let row = from; row < to;) {
       const slice = grid.sliceAt(batch.time[row]!);
       const runEnd = endOfRun(batch.time, row, to, slice);
       const pays =
         runEnd - row >= rowsMin && !hasFired(slice.end, this.#operators[0]?.watermark ?? -Infinity);
+      found ||= pays;
       if (pays) row = this.#pushRun(batch, row, runEnd, slice.start);
       if (row < runEnd) this.#pushSingly(batch, row, (row = Math.min(to, row + rowsMin)));
     }
+    return found;
   }
 
   /** Answers how far it came. */
@@ -130,16 +131,30 @@ export class TimeWindows {
       const symbol = symbols[row]!;
       const time = times[row]!;
       const state = states[symbol] ?? this.#open(symbol);
-      cursor.row = row;
-      const placement = state.lane.add(time, cursor);
+      const usual = state.lane.usualPlace(time);
+      let placement: Placement = "on-time";
+      if (usual !== null) addRow(usual.accumulator, batch, row);
+      else placement = this.#addUnusual(state, row, time);
       state.events++;
-      if (placement !== "on-time")
-        this.#reportLate(state, placement, frontiers.of(symbol), frontiers.newest[symbol]!);
       if (seesEveryEvent)
         this.#observer.entered!(symbol, arrivals[row]!, frontiers.of(symbol) - time, placement);
       if (frontiers.record(symbol, time, arrivals[row]!))
         state.operator.advance(frontiers.of(symbol) - delayMs);
     }
+  }
+
+  #addUnusual(state: SymbolWindows, row: number, time: number): Placement {
+    const { frontiers } = this;
+    this.#cursor.row = row;
+    const placement = state.lane.add(time, this.#cursor);
+    if (placement !== "on-time")
+      this.#reportLate(
+        state,
+        placement,
+        frontiers.of(state.symbol),
+        frontiers.newest[state.symbol]!,
+      );
+    return placement;
   }
 
   /** The same as pushing the rows that it was made from. */
@@ -282,16 +297,4 @@ export class TimeWindows {
     this.#operators.push(operator);
     return operator;
   }
-}
-
-function endOfRun(times: Float64Array, from: number, to: number, { start, end }: Period): number {
-  let row = from;
-  while (row < to && times[row]! >= start && times[row]! < end) row++;
-  return row;
-}
-
-function causeOf(batch: TradeBatch, row: number, ownNewest: number): Cause {
-  if (batch.flags[row]! & INJECTED) return "injected";
-  if (batch.flags[row]! & BACKFILL) return "backfill";
-  return batch.time[row]! < ownNewest ? "reordered" : "skew";
 }
