@@ -1,6 +1,6 @@
 import { deserialize, serialize } from "node:v8";
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { Admission } from "../tape/admission";
 import { type Definition, parseDefinition } from "./definition";
 import { MemoryTape } from "./memory-tape";
@@ -195,6 +195,22 @@ it("gives the same from sums by second as from single events", () => {
     }),
     seeded(60),
   );
+});
+
+it("sums new events once for all live definitions, also where they span two chunks", () => {
+  const input = busyFeed(1, 1400);
+  const admission = new Admission();
+  const tape = new MemoryTape(admission.symbols, 1000);
+  const queries = ["1s", "2s", "5s"].map(
+    (size) => new TapeQuery(parseDefinition({ window: `tumbling:${size}` }), tape),
+  );
+  const [first, second] = admitted(admission, input, 700);
+  tape.append(first!);
+  for (const query of queries) runSteps(query.catchUp());
+  tape.append(second!);
+  const reads = [0, 1000].map((position) => vi.spyOn(tape.chunkAt(position), "events"));
+  for (const query of queries) runSteps(query.catchUp());
+  expect(reads.map(({ mock }) => mock.calls.length)).toEqual([1, 1]);
 });
 
 describe("after the tape is trimmed", () => {
