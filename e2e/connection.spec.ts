@@ -11,10 +11,13 @@ test("says when it is cut off, and comes back by itself", async ({
   expectedErrors.push(/net::ERR_|WebSocket connection/);
   const first = await open();
   await dashboard.expectLate(2, 0, 1);
+  // The card subscribes apart from the panel, so its rows may come later.
+  const lastPrice = series(dashboard.card("Tight"), "last-price");
+  await expect(lastPrice).toHaveText("106");
   await first.stop();
   await expect(dashboard.notices.getByRole("alert")).toContainText("Cut off from the server.");
   await expect(dashboard.button(/^Source/)).toContainText("Cut off");
-  await expect(series(dashboard.card("Tight"), "last-price")).toHaveText("106");
+  await expect(lastPrice).toHaveText("106");
 
   const second = await serve("--source", first.source, "--port", new URL(first.url).port);
   await second.call("PATCH", "/api/windows/tight", { lateness: "5s" });
