@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { hasShared, sharedPath } from "../../testing/shared";
 import { Admission } from "../tape/admission";
-import { RunSums } from "../trades/run-sums";
 import { parseDefinition } from "./definition";
+import { TimeWindows } from "./pipeline/time-windows";
 import { RowQuery } from "./row-query";
 import type { ResultRow } from "./rows";
 import { busyFeed, scenarios, seeded, TIME_KINDS, zonedScenarios } from "./testing/arbitraries";
@@ -68,28 +68,27 @@ describe("laws", () => {
     );
   });
 
-  it("gives the same from runs of events as from each alone", () => {
-    const runs = vi.spyOn(RunSums.prototype, "take");
+  it("gives the same from digests as from each event alone", () => {
+    const digests = vi.spyOn(TimeWindows.prototype, "pushDigest");
     const definitions = fc.record({
       window: fc.constantFrom("tumbling:1s", "tumbling:7s", "sliding:5s/2s", "cumulative:7s/2s"),
       delay: fc.constantFrom("0", "50ms", "1s", "inf"),
       lateness: fc.constantFrom("0", "2s"),
+      offset: fc.constantFrom("0", "350ms"),
       watermark: fc.constantFrom("shared", "symbol", "slowest"),
     });
     fc.assert(
       fc.property(definitions, fc.nat(), fc.boolean(), (definition, seed, oneSymbol) => {
-        // Few events are far out of order, or no run would be long enough.
-        const input = busyFeed(seed, 2000).map((each, at) => ({
+        const input = busyFeed(seed, 2000).map((each) => ({
           ...each,
           symbol: oneSymbol ? "BTCUSDT" : each.symbol,
-          time: at % 7 === 0 ? each.time : each.arrival! - (at % 3),
         }));
         expect(engineRun(definition, input, 700)).toEqual(engineRun(definition, input, 15));
       }),
       seeded(100),
     );
-    expect(runs.mock.calls.length).toBeGreaterThan(500);
-    runs.mockRestore();
+    expect(digests.mock.calls.length).toBeGreaterThan(100);
+    digests.mockRestore();
   });
 
   it("gives the same time windows in any order of arrival, with delay inf", () => {

@@ -26,13 +26,7 @@ export class RowQuery {
     symbols: SymbolTable,
     { firing, final, late, absorbed }: RowReceivers,
   ) {
-    const rowOf = ({ key, start, end, late, accumulator }: TradePane): ResultRow => ({
-      symbol: symbols.name(key),
-      start,
-      end,
-      ...totalsOf(accumulator),
-      late,
-    });
+    const rowOf = (pane: TradePane): ResultRow => resultRow(symbols.name(pane.key), pane);
     const observer: Observer = {
       fired: firing && ((pane) => firing(rowOf(pane))),
       closed: final && ((pane) => final(rowOf(pane))),
@@ -64,4 +58,26 @@ export class RowQuery {
   counts(): LateCounts {
     return this.#pipeline.counts();
   }
+}
+
+/** Written out, as a spread of the totals would take a quarter of the row's time. */
+function resultRow(symbol: string, { start, end, late, accumulator }: TradePane): ResultRow {
+  const { open, high, low, close, vwap, volume, quoteVolume, buyVolume, sellVolume, trades } =
+    totalsOf(accumulator);
+  return {
+    symbol,
+    start,
+    end,
+    open,
+    high,
+    low,
+    close,
+    vwap,
+    volume,
+    quoteVolume,
+    buyVolume,
+    sellVolume,
+    trades,
+    late,
+  };
 }

@@ -181,8 +181,8 @@ it("gives the same from sums by second as from single events", () => {
       const tape = tapeOf(input, 1000);
       expect(digestRows(tape.chunkAt(0).events(), 0, 1000, [])).not.toBeNull();
       const fast = new TapeQuery(parseDefinition(definition), tape);
-      // A symbol filter rules digests out.
-      const plain = new TapeQuery(parseDefinition({ ...definition, symbols: SYMBOLS }), tape);
+      // Chunks this short give no digests.
+      const plain = queryOf(definition, input, 7);
       const read = (query: TapeQuery) => [
         everything(query),
         runSteps(query.lateEvents()),

@@ -27,18 +27,16 @@ export function encodeDigest(digest: Digest): Buffer | null {
   const numbers = [LAYOUT, symbols.length, sums.length, stragglers.length, names.length];
   numbers.push(digest.frontierBefore, digest.lastArrival);
   for (const { events, newest, lastArrival } of symbols) numbers.push(events, newest, lastArrival);
-  for (const { symbol, second, summary: sum } of sums) {
-    numbers.push(places.get(symbol)!, second, sum.trades, sum.priceScale, sum.quantityScale);
+  for (const { symbol, start, summary: sum } of sums) {
+    numbers.push(places.get(symbol)!, start, sum.trades, sum.priceScale, sum.quantityScale);
     numbers.push(sum.volume, sum.quote, sum.buy, sum.sell, sum.high, sum.low);
     numbers.push(sum.open, sum.openTime, sum.openId, sum.close, sum.closeTime, sum.closeId);
   }
-  const columns = [Float64Array.from(numbers), digest.sharedNewest, digest.ownNewest];
+  const columns = [numbers, digest.sharedNewest, digest.ownNewest];
   return sealRecord(
     Buffer.concat([
       Buffer.alloc(RECORD_HEADER_BYTES),
-      ...columns.map(({ buffer, byteOffset, byteLength }) =>
-        Buffer.from(buffer, byteOffset, byteLength),
-      ),
+      ...columns.map((column) => Buffer.from(new Float64Array(column).buffer)),
       paddedNames,
       ...(stragglers.length > 0 ? [encodeChunk(stragglers)] : []),
     ]),
@@ -48,7 +46,7 @@ export function encodeDigest(digest: Digest): Buffer | null {
 /** Each digest that it gives is good until the next, as a replay reads thousands and keeps none. */
 export class DigestDecoder {
   readonly #stragglers: TradeBatch;
-  readonly #sums: { symbol: number; second: number; summary: TradeSummary }[] = [];
+  readonly #sums: { symbol: number; start: number; summary: TradeSummary }[] = [];
   #numbers = new Float64Array(0);
 
   constructor(symbols: SymbolTable) {
@@ -78,9 +76,9 @@ export class DigestDecoder {
       };
     });
     for (let index = 0, at = sumsAt; index < sumCount; index++, at += SUM_NUMBERS) {
-      const sum = (this.#sums[index] ??= { symbol: 0, second: NaN, summary: createSummary() });
+      const sum = (this.#sums[index] ??= { symbol: 0, start: NaN, summary: createSummary() });
       sum.symbol = symbols[numbers[at]!]!.symbol;
-      sum.second = numbers[at + 1]!;
+      sum.start = numbers[at + 1]!;
       readSummary(sum.summary, numbers, at + 2);
     }
     if (stragglerCount === 0) stragglers.clear();

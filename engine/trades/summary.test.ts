@@ -3,11 +3,8 @@ import { describe, expect, it } from "vitest";
 import { seeded, trades } from "../queries/testing/arbitraries";
 import { admit, totals } from "../queries/testing/naive-parts";
 import { trade } from "../queries/testing/run";
-import { Admission } from "../tape/admission";
 import { TradeBatch } from "./batch";
 import { formatDecimal, parseDecimal } from "./decimal";
-import { RunSums } from "./run-sums";
-import { totalsOf } from "./summary";
 import { SymbolTable } from "./symbols";
 import type { TradeInput } from "./trade";
 import { tradeAggregate } from "./trade-aggregate";
@@ -25,31 +22,6 @@ describe("the trade aggregate", () => {
       }),
       seeded(1000),
     );
-  });
-
-  it("gives the same sums for runs of rows", () => {
-    let summed = 0;
-    fc.assert(
-      fc.property(trades(1, 0, 25), (input) => {
-        const batch = new TradeBatch(new SymbolTable());
-        for (const event of admit(input)) batch.push(event);
-        new Admission({ keepDuplicates: true }).admit(batch);
-        const runs = new RunSums();
-        for (let from = 0; from < batch.length; from++) {
-          const events = [...batch].slice(from, (from = runs.add(batch, from, batch.length)));
-          for (const { symbol, events: count, summary } of runs.take(batch)) {
-            const own = events.filter((event) => event.symbol === batch.symbols.name(symbol));
-            expect([count, totalsOf(summary)]).toEqual([
-              own.length,
-              tradeAggregate.result(fold(own)),
-            ]);
-            summed += count;
-          }
-        }
-      }),
-      seeded(1000),
-    );
-    expect(summed).toBeGreaterThan(1000);
   });
 
   it("stays exact as a sum crosses 2^53", () => {

@@ -1,24 +1,34 @@
-import { alignDown } from "../../time/periods";
+import { evenPeriods, type Periods } from "../../time/periods";
 import { TradeBatch } from "../../trades/batch";
 import { addRow, createSummary, type TradeSummary } from "../../trades/summary";
 import type { Settings } from "../definition";
+import { BLOCK_ROWS, DIGEST_SYMBOLS_MAX, digestLoop } from "./digest-loop";
 
 const SECOND_MS = 1000;
-/** With fewer rows to a sum than this, a digest saves little time and costs much room. */
-const ROWS_PER_SUM_MIN = 8;
+const BEFORE_ALL = { start: -Infinity, end: -Infinity };
+
+export interface Slicing {
+  sliceAt: Periods;
+  /** With fewer rows to a sum than this, a digest would not pay. */
+  rowsPerSumMin: number;
+}
+
+/** It serves all definitions whose window edges are whole seconds. */
+const BY_SECOND: Slicing = { sliceAt: evenPeriods(SECOND_MS, 0), rowsPerSumMin: 8 };
 
 /**
- * Rows, boiled down once for all definitions whose window edges are whole seconds. An event that
- * came before the frontier passed the end of its second is late under none of them, and is in every
- * firing of its windows; so those are summed by symbol and second, and may be added early. Only the
- * rest, the stragglers, must be looked at singly and in order.
+ * Rows, boiled down for windows that have no edge inside a slice. An event that came before the
+ * frontier passed the end of its slice is late under no delay, and is in every firing of its windows;
+ * so those are summed by symbol and slice, and may be added early. Only the rest, the stragglers, must
+ * be looked at singly and in order.
  */
 export interface Digest {
-  readonly sums: readonly { symbol: number; second: number; summary: TradeSummary }[];
+  readonly sums: readonly { symbol: number; start: number; summary: TradeSummary }[];
   readonly stragglers: TradeBatch;
   /** For each straggler, the newest time before it: of any symbol, and of its own. */
-  readonly sharedNewest: Float64Array;
-  readonly ownNewest: Float64Array;
+  readonly sharedNewest: ArrayLike<number>;
+  readonly ownNewest: ArrayLike<number>;
+  /** In order of first sight. */
   readonly symbols: readonly {
     symbol: number;
     events: number;
@@ -50,59 +60,66 @@ export function newestOfAll(newest: readonly number[]): number {
   return newest.reduce((a, b) => Math.max(a, b), -Infinity);
 }
 
-/** `newestBefore` is by symbol. Null if a digest would not pay. */
+/** `newestBefore` is by symbol. `stragglers` is a batch to use again. Null if a digest would not pay. */
 export function digestRows(
   batch: TradeBatch,
   from: number,
   to: number,
   newestBefore: readonly number[],
+  { sliceAt, rowsPerSumMin }: Slicing = BY_SECOND,
+  stragglers = new TradeBatch(batch.symbols, 0),
 ): Digest | null {
-  const states = batch.symbols.names.map((_, symbol) => ({
-    symbol,
-    events: 0,
-    newest: newestBefore[symbol] ?? -Infinity,
-    lastArrival: -Infinity,
-    second: NaN,
-    summary: null as TradeSummary | null,
-  }));
-  const sums: Digest["sums"][number][] = [];
-  const [stragglerRows, sharedNewest, ownNewest]: [number[], number[], number[]] = [[], [], []];
+  if (batch.symbols.names.length > DIGEST_SYMBOLS_MAX) return null;
+  const loop = digestLoop;
   const frontierBefore = newestOfAll(newestBefore);
-  let frontier = frontierBefore;
-  let second = alignDown(frontier, SECOND_MS);
-
-  for (let row = from; row < to; row++) {
-    const state = states[batch.symbol[row]!]!;
-    const time = batch.time[row]!;
-    state.events++;
-    state.lastArrival = batch.arrival[row]!;
-    if (time < second) {
-      stragglerRows.push(row);
-      sharedNewest.push(frontier);
-      ownNewest.push(state.newest);
-    } else {
-      if (time >= frontier) frontier = time;
-      if (time >= second + SECOND_MS) second = alignDown(time, SECOND_MS);
-      if (state.second !== second) {
-        if (sums.length * ROWS_PER_SUM_MIN >= to - from) return null;
-        state.second = second;
-        sums.push({ symbol: state.symbol, second, summary: (state.summary = createSummary()) });
-      }
-      addRow(state.summary!, batch, row);
-    }
-    if (time >= state.newest) state.newest = time;
-  }
-  if (4 * stragglerRows.length > to - from) return null;
-
-  const stragglers = new TradeBatch(batch.symbols, stragglerRows.length);
-  for (const row of stragglerRows) stragglers.pushRow(batch, row);
-  return {
-    sums,
-    stragglers,
-    sharedNewest: Float64Array.from(sharedNewest),
-    ownNewest: Float64Array.from(ownNewest),
-    symbols: states.filter((state) => state.events > 0),
-    frontierBefore,
-    lastArrival: batch.arrival[to - 1]!,
+  loop.reset(batch.symbols.names.length, newestBefore, frontierBefore);
+  let slice = frontierBefore === -Infinity ? BEFORE_ALL : sliceAt(frontierBefore);
+  const sums: Digest["sums"][number][] = [];
+  /** The newest slice's sums, by symbol. */
+  const open = new Map<number, TradeSummary>();
+  const closeAll = (): void => {
+    for (const [symbol, summary] of open) loop.closeSum(symbol, summary);
+    open.clear();
   };
+  const [sharedNewest, ownNewest]: [number[], number[]] = [[], []];
+  stragglers.clear();
+
+  for (let first = from; first < to; first += BLOCK_ROWS) {
+    const rows = Math.min(BLOCK_ROWS, to - first);
+    loop.load(batch, first, first + rows);
+    for (let at = 0; (at = loop.add(at, rows, slice.start, slice.end)) < rows; at++) {
+      const symbol = batch.symbol[first + at]!;
+      const time = batch.time[first + at]!;
+      if (time >= slice.end) {
+        closeAll();
+        slice = sliceAt(time);
+      }
+      let summary = open.get(symbol);
+      if (summary) loop.closeSum(symbol, summary);
+      else if (sums.length * rowsPerSumMin >= to - from) return null;
+      else {
+        open.set(symbol, (summary = createSummary()));
+        sums.push({ symbol, start: slice.start, summary });
+      }
+      addRow(summary, batch, first + at);
+      loop.openSum(symbol, summary, time);
+    }
+    if (4 * (stragglers.length + loop.state.stragglers) > to - from) return null;
+    stragglers.reserve(loop.state.stragglers);
+    for (let at = 0; at < 3 * loop.state.stragglers; at += 3) {
+      stragglers.setRow(stragglers.length++, batch, loop.stragglers[at]! | 0);
+      sharedNewest.push(loop.stragglers[at + 1]!);
+      ownNewest.push(loop.stragglers[at + 2]!);
+    }
+  }
+  closeAll();
+
+  const symbols = Array.from(loop.seen.subarray(0, loop.state.seen), (symbol) => ({
+    symbol,
+    events: loop.events[symbol]!,
+    newest: loop.newest[symbol]!,
+    lastArrival: batch.arrival[loop.lastRow[symbol]!]!,
+  }));
+  const lastArrival = batch.arrival[to - 1]!;
+  return { sums, stragglers, sharedNewest, ownNewest, symbols, frontierBefore, lastArrival };
 }

@@ -1,23 +1,21 @@
 import { Frontiers } from "../../time/frontiers";
 import type { TradeBatch } from "../../trades/batch";
-import { RunSums } from "../../trades/run-sums";
 import { addRow, copySummary, type TradeSummary } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
-import type { Assigner, Grid } from "../../windows/assigners";
+import type { Assigner } from "../../windows/assigners";
 import {
   type Lane,
   type OperatorSnapshot,
   type Placement,
   WindowOperator,
 } from "../../windows/operator";
-import { hasFired } from "../../windows/rules";
 import type { Settings } from "../definition";
 import type { Outcome } from "../rows";
 import type { SymbolOrigin } from "../tape-view";
 import type { Digest } from "./digest";
 import { causeOf, type LateArrival, type Observer } from "./observer";
 import { Cursor, rowAggregator } from "./row-aggregator";
-import { endOfRun, RUN_ROWS_PER_SYMBOL, RunSearch } from "./run-search";
+import { SliceDigester } from "./slice-digester";
 
 type Operator = WindowOperator<number, Cursor, TradeSummary>;
 
@@ -48,8 +46,7 @@ export class TimeWindows {
   /** One for each symbol with the `symbol` watermark, otherwise one in all. */
   readonly #operators: Operator[] = [];
   readonly #cursor = new Cursor();
-  readonly #runSums = new RunSums();
-  readonly #runSearch = new RunSearch();
+  readonly #digester: SliceDigester | null;
   readonly #late: LateArrival = {
     batch: this.#cursor.batch,
     row: 0,
@@ -67,56 +64,16 @@ export class TimeWindows {
     this.#settings = settings;
     this.#symbols = symbols;
     this.#observer = observer;
+    const digests = assigner.kind === "grid" && settings.time === "event" && !observer.entered;
+    this.#digester = digests ? new SliceDigester(assigner) : null;
   }
 
   push(batch: TradeBatch, from: number, to: number): void {
-    const { assigner } = this;
-    const symbols = this.#symbols.names.length;
-    const inRuns =
-      to - from >= RUN_ROWS_PER_SYMBOL * symbols &&
-      assigner.kind === "grid" &&
-      this.#settings.time === "event" &&
-      (this.#settings.watermark === "shared" || symbols === 1) &&
-      this.#observer.entered === undefined;
-    if (inRuns && this.#runSearch.isDue())
-      this.#runSearch.note(this.#pushRuns(assigner, batch, from, to));
+    // With a watermark for each symbol, a digest would change the order of firings between them.
+    const isShared = this.#settings.watermark === "shared" || this.#symbols.names.length === 1;
+    const digest = isShared && this.#digester?.digest(batch, from, to, this.frontiers.newest);
+    if (digest) this.pushDigest(digest);
     else this.#pushSingly(batch, from, to);
-  }
-
-  /**
-   * Busy input is mostly long runs of events within one slice. If a run's first is on time so are
-   * all, since none can take the watermark to the slice's end. Answers whether there was a run.
-   */
-  #pushRuns(grid: Grid, batch: TradeBatch, from: number, to: number): boolean {
-    let found = false;
-    const rowsMin = RUN_ROWS_PER_SYMBOL * this.#symbols.names.length;
-    for (let row = from; row < to;) {
-      const slice = grid.sliceAt(batch.time[row]!);
-      const runEnd = endOfRun(batch.time, row, to, slice);
-      const pays =
-        runEnd - row >= rowsMin && !hasFired(slice.end, this.#operators[0]?.watermark ?? -Infinity);
-      found ||= pays;
-      if (pays) row = this.#pushRun(batch, row, runEnd, slice.start);
-      if (row < runEnd) this.#pushSingly(batch, row, (row = Math.min(to, row + rowsMin)));
-    }
-    return found;
-  }
-
-  /** Answers how far it came. */
-  #pushRun(batch: TradeBatch, from: number, to: number, sliceStart: number): number {
-    const { frontiers } = this;
-    const cursor = this.#cursor;
-    const stop = this.#runSums.add(batch, from, to);
-    for (const { symbol, events, lastArrival, summary } of this.#runSums.take(batch)) {
-      const state = this.states[symbol] ?? this.#open(symbol);
-      cursor.sum = summary;
-      state.lane.add(sliceStart, cursor);
-      state.events += events;
-      frontiers.record(symbol, summary.closeTime, lastArrival);
-      state.operator.advance(frontiers.of(symbol) - this.#settings.delayMs);
-    }
-    cursor.sum = null;
-    return stop;
   }
 
   #pushSingly(batch: TradeBatch, from: number, to: number): void {
@@ -165,9 +122,9 @@ export class TimeWindows {
     for (const { symbol, events } of digest.symbols)
       (states[symbol] ?? this.#open(symbol)).events += events;
 
-    for (const { symbol, second, summary } of digest.sums) {
+    for (const { symbol, start, summary } of digest.sums) {
       cursor.sum = summary;
-      states[symbol]!.lane.add(second, cursor);
+      states[symbol]!.lane.add(start, cursor);
     }
     cursor.sum = null;
 
