@@ -8,7 +8,8 @@ import type {
   WindowResult,
 } from "../../engine/queries/rows";
 import { countWhile } from "../../engine/time/search";
-import type { ReadRange, WindowInfo, WindowReader } from "./types";
+import type { ResultRange } from "../../engine/queries/tape-query";
+import type { WindowInfo, WindowReader } from "./types";
 
 /** Past either of these, the oldest tenth is forgotten. The topics still have them. */
 const ROWS_MAX = 200_000;
@@ -134,14 +135,14 @@ export class FollowedRows {
     return [this.#bySymbol.get(symbol) ?? []];
   }
 
-  #lateIn(range: ReadRange): LateEvent[] {
+  #lateIn(range: ResultRange): LateEvent[] {
     const { symbol } = range;
     return this.#late.filter(
       (event) => (symbol ?? event.symbol) === event.symbol && within(event.windowEnd, range),
     );
   }
 
-  #results(range: ReadRange): WindowResult[] {
+  #results(range: ResultRange): WindowResult[] {
     const lists = this.#rowsOf(range.symbol).map((rows) =>
       newest(
         rows.filter((row) => within(row.end, range)),
@@ -179,11 +180,11 @@ export class FollowedRows {
   }
 }
 
-function within(end: number, { from = -Infinity, to = Infinity }: ReadRange): boolean {
+function within(end: number, { from = -Infinity, to = Infinity }: ResultRange): boolean {
   return from < end && end <= to;
 }
 
-function newest<Row>(rows: Row[], { limit = LIMIT_DEFAULT }: ReadRange): Row[] {
+function newest<Row>(rows: Row[], { limit = LIMIT_DEFAULT }: ResultRange): Row[] {
   return rows.slice(Math.max(0, rows.length - limit));
 }
 

@@ -8,17 +8,16 @@ import type {
 import type { Definition } from "../../engine/queries/definition";
 import type {
   Advice,
-  Cause,
   DayPoint,
   Explanation,
   LagPicture,
   LateCounts,
   LateEvent,
   MissedCost,
-  Outcome,
   Progress,
   WindowResult,
 } from "../../engine/queries/rows";
+import type { LateFilter, ResultRange } from "../../engine/queries/tape-query";
 
 export interface EngineOptions {
   /** Null uses a temporary folder, which `close` removes. */
@@ -60,29 +59,20 @@ export interface WindowInfo {
 /** Keys of a definition, and `name`. The engine checks them all. */
 export type WindowKeys = Readonly<Record<string, unknown>>;
 
-export interface ReadRange {
-  symbol?: string;
-  from?: number;
-  to?: number;
-  limit?: number;
-}
-
 /** One generation of one window. Long reads leave time for the feed. */
 export interface WindowReader {
   readonly window: WindowInfo;
   counts(symbol?: string): LateCounts;
   progress(symbol: string): Progress;
   symbols(): string[];
-  results(range: ReadRange): Promise<WindowResult[]>;
-  lateEvents(
-    filter: ReadRange & { outcome?: Outcome; cause?: Cause },
-  ): Promise<{ events: LateEvent[]; total: number }>;
+  results(range: ResultRange): Promise<WindowResult[]>;
+  lateEvents(filter: LateFilter): Promise<{ events: LateEvent[]; total: number }>;
   advice(symbol?: string): Promise<Advice>;
   lagPicture(options: { symbol?: string; spanMs: number }): Promise<LagPicture>;
-  cost(range: Omit<ReadRange, "limit">): Promise<MissedCost>;
+  cost(range: Omit<ResultRange, "limit">): Promise<MissedCost>;
   explain(event: LateEvent): Promise<Explanation | null>;
-  resultsWithNothingDropped(range: ReadRange): Promise<WindowResult[]>;
-  dayPoints(range: ReadRange & { symbol: string }): Promise<DayPoint[]>;
+  resultsWithNothingDropped(range: ResultRange): Promise<WindowResult[]>;
+  dayPoints(range: ResultRange & { symbol: string }): Promise<DayPoint[]>;
 }
 
 export interface Playback {
