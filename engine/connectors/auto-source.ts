@@ -19,6 +19,7 @@ export function openAutoSource(options: BinanceOptions = {}): AutoSource {
  */
 class AutoSource implements TradeSource<Split> {
   readonly live = true;
+  readonly isExchange = true;
   readonly #options: BinanceOptions;
   readonly #binance: BinanceSource;
   readonly #warnings: string[] = [];

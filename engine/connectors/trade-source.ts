@@ -71,6 +71,11 @@ export interface TradeSource<Split = unknown> extends SourceReader<Delivery, Spl
    * fast as it is polled.
    */
   readonly live: boolean;
+  /**
+   * An exchange, or the simulator of one. It subscribes to symbols, keeps to their limit, and says
+   * itself where each one's history is whole.
+   */
+  readonly isExchange?: boolean;
   status(): SourceStatus;
   /** Finds the host, handing over nothing. From then on the status's kind and stream are final. */
   settle?(): Promise<void>;
@@ -88,6 +93,8 @@ export interface SourceOptions {
   stream?: "trade" | "aggTrade";
   wsUrl?: string;
   restUrl?: string;
+  /** Where an exchange's bans are stored. By default the user's data folder. */
+  dataFolder?: string;
   maxAheadMs?: number;
   assumeSymbol?: string;
   columns?: string;

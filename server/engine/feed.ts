@@ -105,7 +105,7 @@ export class Feed {
     const [source, tape] = [this.#source, this.#tape];
     if (this.#break) this.#break.to = now;
     const isLosing =
-      source.status().state === "reconnecting" && !source.addSymbol && this.splits().length === 0;
+      source.status().state === "reconnecting" && !source.isExchange && this.splits().length === 0;
     if (!isLosing) this.#break = null;
     else if (!this.#break) {
       tape.completeness.stored.outages.push((this.#break = { from: tape.clock, to: now }));
@@ -116,13 +116,13 @@ export class Feed {
 
   /** An exchange says where its history starts. For other live sources it is the first trade. */
   #markFirstTrade(time: number): void {
-    if (!this.#source.live || this.#source.addSymbol) return;
+    if (!this.#source.live || this.#source.isExchange) return;
     this.#tape.completeness.stored.outages.push({ from: -Infinity, to: time - 1 });
   }
 
-  /** A source that subscribes to symbols keeps to the limit itself. */
+  /** An exchange keeps to the limit itself. */
   #limitSymbols(batch: TradeBatch): void {
-    if (!this.#source.live || this.#source.addSymbol) return;
+    if (!this.#source.live || this.#source.isExchange) return;
     for (const text of takeOutExtraSymbols(batch, this.#tape.symbols)) {
       this.#take({ kind: "rejected", place: this.#source.status().label, cause: NO_ROOM, text });
     }

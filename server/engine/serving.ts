@@ -140,7 +140,7 @@ export class Serving {
     const { stream, symbols } = source.status();
     const choices = {
       ...(stream && !options.stream && { stream }),
-      ...(source.addSymbol && options.symbols && { symbols }),
+      ...(source.isExchange && options.symbols && { symbols }),
     };
     if (Object.keys(choices).length === 0) return;
     await this.remember(choices).catch((error: unknown) =>

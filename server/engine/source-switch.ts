@@ -118,6 +118,7 @@ export class SourceSwitch {
     const stored = recall(this.#host.store, sourceKind(name), given);
     const options: SourceOptions = {
       ...given,
+      dataFolder: this.#host.store.folder,
       // Flags outrank what is stored, until a user has had the chance to change it.
       symbols: this.serving ? (stored.symbols ?? given.symbols) : (given.symbols ?? stored.symbols),
       stream: (isFirst ? given.stream : undefined) ?? stored.stream,

@@ -262,6 +262,21 @@ describe("an exchange", () => {
     expect(log.mock.calls).toEqual([["warn", expect.stringContaining("HTTP 451")]]);
   });
 
+  it("that has banned the address is left alone after a restart", async () => {
+    const [exchange, dataFolder] = [await exchangeOf(), tempFolder()];
+    exchange.refusal = { status: 418, retryAfterSeconds: 3600 };
+    for (const notice of ["1h later", join(dataFolder, "bans.json")]) {
+      const engine = await startEngine({
+        source: "binance",
+        dataFolder,
+        sourceOptions: exchange.urls,
+      });
+      await until(() => engine.status().source.notices.join().includes(notice));
+      await engine.close();
+    }
+    expect(exchange.attempts).toHaveLength(1);
+  });
+
   it("is stood in for by the simulator under auto, and can be switched to once it answers", async () => {
     const [exchange, dataFolder] = [await exchangeOf(), tempFolder()];
     exchange.refusal = { status: 451 };

@@ -65,7 +65,7 @@ export class RestDesk {
     history.splice(before + 1, 0, { trade, at: this.now() });
   }
 
-  /** For a client that has been restarted, and can't know that it was told to wait. */
+  /** For a client that was restarted with another clock, and can't know how long it has waited. */
   forgetWait() {
     this.#waitUntil = 0;
   }

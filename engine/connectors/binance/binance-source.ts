@@ -36,6 +36,7 @@ export function openBinanceSource(exchange: Exchange, options: BinanceOptions = 
 /** Live trades from Binance. A split is a symbol, with its last id and its gaps. */
 export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly live = true;
+  readonly isExchange = true;
   readonly world: World;
   readonly pool: HostPool;
   readonly #exchange: Exchange;
@@ -61,7 +62,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     this.#symbols = new Set(liveSymbols(options.symbols, DEFAULT_SYMBOLS));
     this.#followsSplits = options.symbols === undefined;
     this.#exchange = exchange;
-    this.world = options.world ?? new RealWorld();
+    this.world = options.world ?? new RealWorld(options.dataFolder);
     this.pool = new HostPool(this.world, hosts);
     this.#rest = new RestClient(this.world, market, hosts);
     // Only spot knows this parameter, which makes the list several times smaller.

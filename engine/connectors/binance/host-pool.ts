@@ -1,5 +1,6 @@
+import { noteRefusal, standingBan } from "./bans";
 import type { Host } from "./markets";
-import { backoffMs, readRefusal } from "./waits";
+import { backoffMs } from "./waits";
 import type { HttpAnswer, World } from "./world";
 
 /** Binance allows 300 attempts in 5 minutes. After this many, they come no faster than these did. */
@@ -28,8 +29,12 @@ export class HostPool {
   constructor(world: World, hosts: readonly Host[]) {
     this.#world = world;
     this.hosts = hosts;
-    const clean = { failures: 0, failedAt: 0, notBefore: 0, refused: false, trouble: null };
-    this.#standings = hosts.map((host) => ({ host, ...clean }));
+    this.#standings = hosts.map((host) => {
+      const ban = standingBan(world, host.wsUrl);
+      const notBefore = ban ? world.elapsed() + ban.waitMs : 0;
+      const trouble = ban?.message ?? null;
+      return { host, failures: 0, failedAt: 0, notBefore, refused: false, trouble };
+    });
   }
 
   next(): { host: Host; waitMs: number } {
@@ -65,7 +70,8 @@ export class HostPool {
 
   failed(host: Host, cause: string, answer?: HttpAnswer): void {
     const standing = this.#of(host);
-    const refusal = answer ? readRefusal(host.wsUrl, answer) : null;
+    const urls = this.hosts.map(({ wsUrl }) => wsUrl);
+    const refusal = answer ? noteRefusal(this.#world, host.wsUrl, answer, urls) : null;
     standing.failures++;
     standing.failedAt = this.#world.elapsed();
     standing.refused = refusal !== null && !refusal.everyHost;

@@ -11,6 +11,7 @@ import {
   startExchange,
 } from "../../../testing/exchange/exchange";
 import { proxyEnvironment, startProxy, startTlsFront } from "../../../testing/exchange/proxy";
+import { tempFolder } from "../../../testing/folders";
 import { hasShared } from "../../../testing/shared";
 import { openAutoSource } from "../auto-source";
 import type { TradeSource } from "../trade-source";
@@ -74,7 +75,7 @@ test("a refused handshake and a refused request each give their Retry-After", as
   const exchange = await exchangeForTest();
   exchange.refusal = { status: 418, retryAfterSeconds: 600 };
   exchange.rest.refusal = { status: 429, retryAfterSeconds: 90 };
-  const source = openBinanceSource("binance", exchange.urls);
+  const source = openBinanceSource("binance", { ...exchange.urls, dataFolder: tempFolder() });
   read(source);
   await source.searchSymbols("btc");
   await eventually(() =>

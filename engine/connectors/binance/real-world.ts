@@ -1,9 +1,12 @@
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
+import { join } from "node:path";
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import { ProxyAgent } from "proxy-agent";
 import { WebSocket } from "ws";
+import { defaultDataFolder } from "../../tape/data-folder";
 import { readMessages } from "./frames";
 import type { Cancel, HttpAnswer, Socket, SocketListener, World } from "./world";
 
@@ -15,12 +18,23 @@ const KEEP_ALIVE_MS = 4000;
 const TIMER_MS_MAX = 2 ** 31 - 1;
 
 export class RealWorld implements World {
+  readonly banFile: World["banFile"];
   readonly #agent = new ProxyAgent({ keepAlive: true, timeout: KEEP_ALIVE_MS });
   /** How to end each timer, socket and request that is under way. */
   readonly #endings = new Set<Cancel>();
   #closed = false;
 
-  constructor() {
+  constructor(dataFolder = defaultDataFolder()) {
+    const path = join(dataFolder, "bans.json");
+    this.banFile = {
+      path,
+      read: () => readFileSync(path, "utf8"),
+      write(text) {
+        mkdirSync(dataFolder, { recursive: true, mode: 0o700 });
+        writeFileSync(`${path}.${process.pid}`, text, { flush: true });
+        renameSync(`${path}.${process.pid}`, path);
+      },
+    };
     // Left alone, it would look for WSS_PROXY.
     const proxyFor = this.#agent.getProxyForUrl;
     this.#agent.getProxyForUrl = (url, request) => proxyFor(url.replace(/^ws/, "http"), request);

@@ -1,8 +1,9 @@
 import { messageOf } from "../../errors";
+import { noteRefusal, standingBan } from "./bans";
 import { isFields } from "./decode";
 import { ExchangeClock } from "./exchange-clock";
 import type { Endpoint, Host, Market } from "./markets";
-import { backoffMs, readRefusal } from "./waits";
+import { backoffMs } from "./waits";
 import type { HttpAnswer, World } from "./world";
 
 const MINUTE_MS = 60_000;
@@ -46,6 +47,11 @@ export class RestClient {
     this.#hosts = hosts;
     this.host = hosts[0]!;
     this.weightPerMinute = market.weightPerMinute;
+    for (const host of hosts) {
+      const ban = standingBan(world, host.restUrl);
+      if (ban) this.#refusedUntil.set(host, world.elapsed() + ban.waitMs);
+      this.trouble ??= ban?.message ?? null;
+    }
   }
 
   get isDown(): boolean {
@@ -140,7 +146,8 @@ export class RestClient {
   }
 
   #noteRefusal(host: Host, answer: HttpAnswer): boolean {
-    const refusal = readRefusal(host.restUrl, answer);
+    const urls = this.#hosts.map(({ restUrl }) => restUrl);
+    const refusal = noteRefusal(this.#world, host.restUrl, answer, urls);
     if (!refusal) return false;
     const until = this.#world.elapsed() + refusal.waitMs;
     for (const each of refusal.everyHost ? this.#hosts : [host]) {

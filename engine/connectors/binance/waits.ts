@@ -41,6 +41,10 @@ const REFUSALS: Record<number, Refusal> = {
   },
 };
 
+export function refusalCause(status: number): string {
+  return REFUSALS[status]?.message ?? `answered HTTP ${status}`;
+}
+
 /** What an answer that turns us away means, and how long to stay away. Null for any other. */
 export function readRefusal(url: string, { status, headers }: HttpAnswer): Refusal | null {
   const refusal = REFUSALS[status];

@@ -33,6 +33,8 @@ export interface World {
   connect(url: string, listener: SocketListener): Socket;
   /** Rejects if no whole answer comes in time. */
   get(url: string, timeoutMs: number): Promise<HttpAnswer>;
+  /** It outlasts the process. Both calls may throw, and a write is whole once it returns. */
+  readonly banFile: { path: string; read(): string; write(text: string): void };
   /** Ends every timer, socket and request. Later ones never happen. */
   close(): void;
 }

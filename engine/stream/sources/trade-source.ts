@@ -13,7 +13,7 @@ const STATUS_EVERY_MS = 250;
 
 export interface TradeSourceOptions extends Omit<
   FileOptions,
-  "borrowsBatches" | "unpackedBytesMax"
+  "borrowsBatches" | "dataFolder" | "unpackedBytesMax"
 > {
   /** What to follow on an exchange or to simulate. Of any other source, what to keep. */
   symbols?: string[];

@@ -24,6 +24,8 @@ export class Simulation {
   /** `down`: all fails at once. `void`: nothing is ever answered. */
   network: "up" | "down" | "void" = "up";
   restHangs = false;
+  /** What every process finds in the file of bans. */
+  storedBans = "";
   /** May change an answer on its way. */
   alterAnswer = (answer: HttpAnswer) => answer;
   afterEachEvent = () => {};
@@ -107,6 +109,11 @@ export class Simulation {
         return socket;
       },
       get: (url, timeoutMs) => (closed ? new Promise(() => {}) : this.#get(url, timeoutMs)),
+      banFile: {
+        path: "bans.json",
+        read: () => this.storedBans,
+        write: (text) => void (this.storedBans = text),
+      },
       close() {
         closed = true;
         for (const socket of sockets) socket.close();

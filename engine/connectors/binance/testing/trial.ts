@@ -57,7 +57,7 @@ export class Trial extends Rig {
       this.source.close();
       const splits = recover();
       this.simulation.after(this.between(1, 20_000), () => {
-        this.venue.rest.forgetWait();
+        if (this.story.some((fault) => fault.startsWith("clockJump"))) this.venue.rest.forgetWait();
         this.start(splits).reading = true;
         this.#crashing = false;
       });
