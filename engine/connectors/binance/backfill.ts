@@ -1,20 +1,19 @@
-import { type Job, JobList } from "./fetch-jobs";
+import { Checks } from "./checks";
+import { isCheck, type Job, JobList } from "./fetch-jobs";
 import type { Intake } from "./intake";
 import type { RestClient } from "./rest-client";
 import type { Track } from "./track";
 import { PAGE_ROWS, type PageRows, type TradePages } from "./trade-pages";
-import { backoffMs } from "./waits";
+import { retryWaitMs, TRIES_MAX } from "./waits";
 import { Alarm, type World } from "./world";
 
 /** A little under 15 s, which leaves time to sort what was held. */
 const HOLD_MS_MAX = 14_500;
 const REQUESTS_AT_ONCE = 4;
-/** The shares of the budget that a gap's fetching may use, so that some is left for other needs. */
-const BUDGET_SHARE = { large: 0.8, small: 0.95 };
-/** REST can lag, so a silent symbol is asked again after these waits. The first of them is held for. */
-const TAIL_WAITS_MS = [1000, 9000, 50_000];
-/** With backoff, about five minutes. It is tried again after the next connect. */
-const SPAN_TRIES_MAX = 20;
+/** The shares of the budget that fetching may use, so that some is left for other needs. */
+const BUDGET_SHARE = { check: 0.5, large: 0.8, small: 0.95 };
+/** REST can lag, so a silent symbol is asked again after this wait, which is held for. */
+const SECOND_LOOK_MS = 1000;
 const SEED_HISTORY_MS = 5 * 60_000;
 const SEED_TAKES_MS_MAX = 5000;
 
@@ -33,6 +32,7 @@ export class Backfill {
   readonly #pages: TradePages;
   readonly #idsHaveHoles: boolean;
   readonly #jobs = new JobList();
+  readonly #checks: Checks;
   readonly #alarm: Alarm;
   #hold: Hold | null = null;
   #requests = 0;
@@ -46,6 +46,7 @@ export class Backfill {
     this.#rest = parts.rest;
     this.#pages = parts.pages;
     this.#idsHaveHoles = parts.idsHaveHoles;
+    this.#checks = new Checks(world, { ...parts, jobs: this.#jobs });
     this.#alarm = new Alarm(world, () => this.#work());
   }
 
@@ -63,7 +64,9 @@ export class Backfill {
   /** The socket has begun to carry these symbols, so anything before that may have been missed. */
   resume(tracks: Track[], tries = 0): void {
     const resumed = new Set(tracks);
-    this.#jobs.drop(({ kind, track }) => resumed.has(track) && kind !== "span" && kind !== "seed");
+    this.#jobs.drop(
+      ({ kind, track }) => resumed.has(track) && !["span", "seed", "holes"].includes(kind),
+    );
     for (const track of tracks) {
       track.heard = track.steady = false;
       const own = this.#jobs.all.filter((job) => job.track === track);
@@ -94,6 +97,7 @@ export class Backfill {
       }
     }
     if (track.heard) track.removed = false;
+    this.#checks.watchHoles(track);
     this.#alarm.set(0);
   }
 
@@ -141,14 +145,27 @@ export class Backfill {
       const job = this.#jobs.next(now);
       if (!job) break;
       if (this.#rest.pauseMs() > 0) return now + this.#rest.pauseMs();
-      const share = job.large ? BUDGET_SHARE.large : BUDGET_SHARE.small;
-      const waitMs = this.#rest.budgetWaitMs(this.#pages.endpoint, share);
+      const waitMs = isCheck(job)
+        ? this.#rest.budgetWaitMs("trades", BUDGET_SHARE.check)
+        : this.#rest.budgetWaitMs(
+            this.#pages.endpoint,
+            BUDGET_SHARE[job.large ? "large" : "small"],
+          );
       if (waitMs <= 0) void this.#run(job);
+      else if (isCheck(job)) this.#putOffChecks(now + waitMs);
       else if (job.large && now + waitMs >= deadline)
         this.#leave((each) => each.large && !each.running);
       else return now + waitMs;
     }
     return now;
+  }
+
+  #putOffChecks(until: number): void {
+    for (const job of this.#jobs.all) {
+      if (!isCheck(job) || job.running) continue;
+      job.notBefore = Math.max(job.notBefore, until);
+      job.urgent = false;
+    }
   }
 
   #leave(isTooMuch: (job: Job) => boolean): void {
@@ -163,14 +180,16 @@ export class Backfill {
     const { kind, track } = job;
     this.#jobs.begin(job);
     this.#requests++;
-    const page = await this.#pages.fetch(
-      track.symbol,
-      kind === "tail" ? track.lastId + 1 : job.fromId,
-    );
+    // The last aggregate is asked for again, to learn which single trade it ends with.
+    const tailId = track.lastId + (this.#pages.aggregates ? 0 : 1);
+    const page = await (kind === "confirm"
+      ? this.#pages.fetchLast(track.symbol)
+      : this.#pages.fetch(track.symbol, kind === "tail" ? tailId : job.fromId));
     this.#requests--;
     if (this.#jobs.finish(job) && track.subscribed) {
       if (page === "again") this.#jobs.add(job);
       else if (page !== "never") this.#take(job, page);
+      else track.holes = [];
     }
     this.review(track);
   }
@@ -178,6 +197,8 @@ export class Backfill {
   #take(job: Job, page: PageRows): void {
     const { track } = job;
     if (this.#hold) this.#hold.pages++;
+    if (job.kind === "confirm") return this.#checks.takeConfirmation(job, page);
+    if (job.kind === "holes") return this.#checks.takeHoles(job, page);
     if (job.kind === "seed") this.#takeSeed(job, page);
     else if (job.kind === "span") this.#takeSpan(job, page);
     else this.#takeTail(job, page);
@@ -208,17 +229,12 @@ export class Backfill {
       this.#jobs.add({ ...job, kind: "newest", notBefore: 0 });
       return;
     }
-    if (!page.declined) track.unchecked = false;
+    if (page.newestOnly && !page.declined) track.unchecked = false;
     this.#intake.touch(track);
-    const waitMs = TAIL_WAITS_MS[job.tries];
-    if (waitMs === undefined) return;
-    this.#jobs.add({
-      kind: "tail",
-      track,
-      tries: job.tries + 1,
-      notBefore: this.#world.elapsed() + waitMs,
-      urgent: job.urgent && job.tries === 0,
-    });
+    if (job.tries === 0) {
+      const notBefore = this.#world.elapsed() + SECOND_LOOK_MS;
+      this.#jobs.add({ kind: "tail", track, tries: 1, notBefore, urgent: job.urgent });
+    } else if (track.unchecked) this.#checks.confirmAfter(job, page);
   }
 
   #takeSpan(job: Job, page: PageRows): void {
@@ -233,12 +249,12 @@ export class Backfill {
       );
       if (track.firstMissing(page.records[0]!.trade.id!, toId) === null) return;
     }
-    if (job.tries + 1 >= SPAN_TRIES_MAX) return;
+    if (job.tries + 1 >= TRIES_MAX) return;
     // If REST has what came after, it is not behind: it lacks these, and waiting will hardly help.
     const isBehind = !page.declined && (page.records.at(-1)?.trade.id ?? -1) < toId;
-    const waitMs = backoffMs(job.tries + 1, this.#world.random());
     const urgent = job.urgent && isBehind;
-    const notBefore = this.#world.elapsed() + (urgent ? Math.min(waitMs, 2000) : waitMs);
+    const notBefore =
+      this.#world.elapsed() + retryWaitMs(job.tries + 1, urgent, this.#world.random());
     this.#jobs.add({ ...job, tries: job.tries + 1, notBefore, urgent, large: false });
   }
 
@@ -248,7 +264,8 @@ export class Backfill {
     }
   }
 
-  #takeSeed(job: Job, { records, full, newestOnly }: PageRows): void {
+  #takeSeed(job: Job, page: PageRows): void {
+    const { records, full, newestOnly } = page;
     const { track } = job;
     const [oldest, newest] = [records[0], records.at(-1)];
     if (!oldest || !newest) return;
@@ -259,8 +276,8 @@ export class Backfill {
     for (const record of wanted.toReversed()) this.#intake.addFetched(track, record);
     if (job.fromId === null) {
       if (wanted.length === 0) this.#intake.addFetched(track, newest, true);
-      const notBefore = this.#world.elapsed() + TAIL_WAITS_MS[1]!;
-      this.#jobs.add({ kind: "tail", track, tries: 2, notBefore });
+      track.unchecked = !track.heard && !newestOnly;
+      if (track.unchecked) this.#checks.confirmAfter(job, page);
     }
     const isWhole = oldest.trade.time < cut || oldest.trade.id === 0;
     track.wholeFrom = isWhole ? cut : oldest.trade.time + (full ? 1 : 0);

@@ -23,6 +23,7 @@ function expectAllAccountedFor(trial: Trial) {
   expect(trial.source.snapshotState().flatMap((split) => split.gaps)).toEqual(receiver.allGaps);
   expect([...receiver.historyEnds.values()].filter((time) => time !== null)).toEqual([]);
   expect(receiver.warnings.filter((text) => /started over|differs/.test(text))).toEqual([]);
+  expect([...trial.unmarked]).toEqual([]);
   expect(venue.violations).toEqual([]);
   expect(venue.rest.weightPeak).toBeLessThanOrEqual(MARKETS[venue.market].weightPerMinute / 2);
 }
@@ -32,6 +33,13 @@ const seeds = (count: number) => Array.from({ length: count }, (_, index) => ind
 describe("under a seeded schedule of faults", () => {
   test.each(seeds(SCHEDULES))("each trade comes once or is in a gap: seed %i", async (seed) => {
     expectAllAccountedFor(await runSchedule(seed, FAULTS));
+  });
+
+  test.each(seeds(SCHEDULES / 10))("so do single futures trades: seed %i", async (seed) => {
+    // A trade that REST lacks when asked is taken for a hole, as is a jump just before a crash.
+    const faults = Object.entries(FAULTS).filter(([name]) => !/goneForGood|reordered|crash/.test(name));
+    const feed = { market: "futures", stream: "trade" } as const;
+    expectAllAccountedFor(await runSchedule(seed, Object.fromEntries(faults), feed));
   });
 
   test.each(seeds(SCHEDULES / 4))("outages make nothing late: seed %i", async (seed) => {

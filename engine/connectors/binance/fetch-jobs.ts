@@ -9,11 +9,14 @@ const SPAN_IDS = PAGE_ROWS - 1;
  * - `newest`: its newest trades, which show how large a gap is when the socket has not yet.
  * - `seed`: a first start's recent minutes, going back a page at a time.
  * - `span`: a range of ids that is known to be missing.
+ * - `confirm`: its last single trade, which shows whether the history that was fetched is behind.
+ * - `holes`: its newest trades, which show whether ids that the socket skipped were trades.
  */
 export interface Job {
-  kind: "tail" | "newest" | "seed" | "span";
+  kind: "tail" | "newest" | "seed" | "span" | "confirm" | "holes";
   track: Track;
   fromId: number | null;
+  /** Of a check: the last single trade that is known to have come. */
   toId: number;
   /** The event time that a seed goes back to. */
   cut: number;
@@ -29,6 +32,11 @@ export interface Job {
   running: boolean;
 }
 
+/** It will most likely show that nothing is missing. */
+export function isCheck({ kind }: Job): boolean {
+  return kind === "confirm" || kind === "holes";
+}
+
 const USUAL = {
   fromId: null,
   toId: NaN,
@@ -40,7 +48,7 @@ const USUAL = {
   together: false,
 };
 
-/** Requests to make: at most three for a symbol, besides those for its gaps, which have a limit. */
+/** Requests to make: at most four for a symbol, besides those for its gaps, which have a limit. */
 export class JobList {
   #jobs: Job[] = [];
 
@@ -72,13 +80,15 @@ export class JobList {
     this.drop(({ kind, track, fromId, toId }) => {
       if (!track.subscribed) return true;
       if (kind === "span") return track.firstMissing(fromId!, toId) === null;
+      if (kind === "holes") return track.holes.length === 0;
       return kind !== "seed" && track.heard;
     });
   }
 
-  /** Urgent before the rest, and small before large; otherwise in turn. */
+  /** Checks last, urgent before the rest, and small before large; otherwise in turn. */
   next(now: number): Job | undefined {
-    const rank = (job: Job): number => (job.urgent ? 0 : 2) + (job.large ? 1 : 0);
+    const rank = (job: Job): number =>
+      (isCheck(job) ? 4 : 0) + (job.urgent ? 0 : 2) + (job.large ? 1 : 0);
     let best: Job | undefined;
     for (const job of this.#jobs) {
       if (!job.running && job.notBefore <= now && (!best || rank(job) < rank(best))) best = job;

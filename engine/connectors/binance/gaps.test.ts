@@ -267,14 +267,6 @@ describe("ids that leave no gap", () => {
     expect([receiver.ids(), receiver.ignored, receiver.allGaps]).toEqual([[1000, 1003], 2, []]);
   });
 
-  test("holes in the ids of single futures trades", async () => {
-    const rig = await liveRig({ market: "futures", stream: "trade" });
-    rig.make("BTCUSDT", 2);
-    rig.trade();
-    await rig.run(1000);
-    expect([rig.receiver.ids(), rig.receiver.allGaps]).toEqual([[1000, 1003], []]);
-  });
-
   test("ids that start over, as on a wiped test network", async () => {
     const rig = await liveRig();
     await rig.run(MINUTE);

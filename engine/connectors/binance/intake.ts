@@ -18,7 +18,7 @@ const SHOWN_BYTES_MAX = 200;
 const ROUTE_SLACK_MS = 1000;
 
 export interface IntakeListener {
-  /** A gap has opened or shrunk, or a symbol has been heard from after a connect. */
+  /** A gap or hole has opened, a gap has shrunk, or a symbol has been heard from after a connect. */
   changed(track: Track): void;
   holdIsFull(): void;
   /** These are about to be handed over. None is a repeat. */
@@ -194,6 +194,9 @@ export class Intake {
       read = { track: this.tracks[index]!, id, time, isEvent: pushRecord(record, this.#batch) };
     } catch (error) {
       this.reject(place, error, bytes.toString("utf8", 0, SHOWN_BYTES_MAX));
+      if (this.#idsHaveHoles) {
+        for (const track of this.tracks) [track.mayHaveLost, track.steady] = [true, false];
+      }
       return null;
     }
     if (!read.isEvent) this.#ignored++;
@@ -204,6 +207,7 @@ export class Intake {
 
   /** `isEvent`: the trade is the batch's last row, which this takes out again if it is not new. */
   #enterStreamed(track: Track, id: number, time: number, isEvent: boolean): void {
+    track.noteTrade(id, time);
     const fetchedFirst =
       id <= track.fetchedUpToId &&
       time <= track.lastTime + ROUTE_SLACK_MS &&
@@ -222,25 +226,28 @@ export class Intake {
 
   #enterNew(track: Track, id: number, time: number, verdict: Verdict): void {
     const wasHeard = track.heard;
+    const isHole = verdict === "jump" && wasHeard && this.#idsHaveHoles && !track.mayHaveLost;
     if (verdict === "starts-over") this.#startOver(track, id, time);
     else {
-      if (verdict === "jump" && wasHeard && this.#idsHaveHoles) track.lastId = id - 1;
+      if (isHole) track.skipTo(id, time);
       track.enter(id, time);
     }
     if (verdict === "fills") this.mixed ||= this.overlapping;
     else {
       track.heard = track.steady = true;
-      track.unchecked = false;
+      track.unchecked = track.mayHaveLost = false;
       track.fetchedUpToId = -1;
     }
     track.changed = true;
-    if (!wasHeard || verdict === "fills" || track.opened.length > 0) this.#listener.changed(track);
+    const isNews = !wasHeard || isHole || verdict === "fills" || track.opened.length > 0;
+    if (isNews) this.#listener.changed(track);
   }
 
   #startOver(track: Track, id: number, time: number): void {
     const message = `${track.symbol}'s ids have started over, from ${track.lastId} to ${id}, as when a test network is wiped.`;
     this.#outbox.send({ kind: "warning", message });
     track.startOver(id, time);
+    track.holes = [];
     // The receiver is about to forget the old ids, and would take these for new trades.
     const repeats = this.#repeats;
     const all = repeats.length;

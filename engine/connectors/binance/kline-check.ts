@@ -146,7 +146,7 @@ function finishedMinutes(audit: Audit, track: Track): number[] {
   for (const byTime of [audit.minutes, audit.edges, audit.doubted, audit.compared]) {
     for (const time of byTime.keys()) if (time < audit.from) byTime.delete(time);
   }
-  const gaps = [...track.lostGaps, ...track.gaps];
+  const gaps = [...track.lostGaps, ...track.gaps, ...track.holes];
   return [...audit.minutes.keys()]
     .filter((start) => !audit.compared.has(start))
     .filter((start) => start + MINUTE_MS + AGGREGATE_MS < track.lastTime)

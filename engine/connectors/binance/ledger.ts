@@ -67,10 +67,10 @@ export class Ledger {
       this.firstId = this.lastId = id;
       this.firstTime = this.lastTime = time;
     } else if (id > this.lastId) {
-      if (id > this.lastId + 1) this.#open(this.lastId + 1, id - 1, this.lastTime, time);
+      if (id > this.lastId + 1) this.open(this.lastId + 1, id - 1, this.lastTime, time);
       this.lastId = id;
     } else if (id < this.firstId) {
-      if (id < this.firstId - 1) this.#open(id + 1, this.firstId - 1, time, this.firstTime);
+      if (id < this.firstId - 1) this.open(id + 1, this.firstId - 1, time, this.firstTime);
       this.firstId = id;
       this.firstTime = time;
     } else this.close(id, id, time, time);
@@ -138,7 +138,7 @@ export class Ledger {
     this.removed = split.removed;
   }
 
-  #open(fromId: number, toId: number, fromTime: number, toTime: number): void {
+  protected open(fromId: number, toId: number, fromTime: number, toTime: number): void {
     const gap = this.#gap(fromId, toId, fromTime, toTime);
     this.opened.push(gap);
     this.gaps = this.gaps.toSpliced(this.#firstGapReaching(fromId), 0, gap);

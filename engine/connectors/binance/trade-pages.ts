@@ -1,5 +1,5 @@
 import { TidemarkError } from "../../errors";
-import { type BinanceRecord, readRecord, type Stream } from "./decode";
+import { type BinanceRecord, isFields, readRecord, type Stream } from "./decode";
 import type { Intake } from "./intake";
 import type { Endpoint, Host } from "./markets";
 import type { RestClient } from "./rest-client";
@@ -19,6 +19,8 @@ export interface PageRows {
   newestOnly: boolean;
   /** The host would not answer the request at all. */
   declined: boolean;
+  /** Of aggregates: the id of the last single trade in them. */
+  lastFillId?: number;
 }
 
 /** A symbol's past trades by REST, with no key. */
@@ -35,8 +37,12 @@ export class TradePages {
     this.#intake = intake;
   }
 
+  get aggregates(): boolean {
+    return this.#stream === "aggTrade";
+  }
+
   get endpoint(): Endpoint {
-    if (this.#stream === "aggTrade") return "aggTrades";
+    if (this.aggregates) return "aggTrades";
     const { host } = this.#rest;
     return host.tradeHistory && !this.#withoutHistory.has(host) ? "historicalTrades" : "trades";
   }
@@ -46,14 +52,27 @@ export class TradePages {
   }
 
   /** The rows from an id on, or with none the newest. */
-  async fetch(symbol: string, fromId: number | null): Promise<Page> {
-    const { endpoint } = this;
+  fetch(symbol: string, fromId: number | null): Promise<Page> {
+    return this.#fetch(this.endpoint, symbol, fromId, PAGE_ROWS);
+  }
+
+  /** The last single trade. It comes from the exchange's memory, and so doesn't lag as history can. */
+  fetchLast(symbol: string): Promise<Page> {
+    return this.#fetch("trades", symbol, null, 1);
+  }
+
+  async #fetch(
+    endpoint: Endpoint,
+    symbol: string,
+    fromId: number | null,
+    limit: number,
+  ): Promise<Page> {
     const { host } = this.#rest;
     const newestOnly = endpoint === "trades";
     // Binance doesn't say that historicalTrades includes `fromId`, so it is asked from the one before.
     const margin = endpoint === "historicalTrades" ? 1 : 0;
     const from = fromId !== null && !newestOnly && { fromId: Math.max(0, fromId - margin) };
-    const reply = await this.#rest.request(endpoint, { symbol, ...from, limit: PAGE_ROWS });
+    const reply = await this.#rest.request(endpoint, { symbol, ...from, limit });
     if (reply.kind === "failed") return "again";
     if (reply.kind === "mistake") {
       if (reply.code === UNKNOWN_SYMBOL) return "never";
@@ -64,7 +83,9 @@ export class TradePages {
     const rows = reply.body as unknown[];
     const records = rows.flatMap((row) => this.#read(row, symbol, endpoint));
     records.sort((one, other) => one.trade.id! - other.trade.id!);
-    return { records, full: rows.length >= PAGE_ROWS, newestOnly, declined: false };
+    const lastRow = rows.at(-1);
+    const lastFillId = isFields(lastRow) && typeof lastRow.l === "number" ? lastRow.l : undefined;
+    return { records, full: rows.length >= PAGE_ROWS, newestOnly, declined: false, lastFillId };
   }
 
   #read(row: unknown, symbol: string, endpoint: Endpoint): BinanceRecord[] {

@@ -10,6 +10,14 @@ export function backoffMs(failures: number, random: number): number {
   return fullMs * (1 - random / 2);
 }
 
+/** For trades that REST has yet to show: with backoff, about five minutes. A connect starts afresh. */
+export const TRIES_MAX = 20;
+
+/** `urgent`: live trades are held meanwhile. */
+export function retryWaitMs(tries: number, urgent: boolean, random: number): number {
+  return Math.min(backoffMs(tries, random), urgent ? 2000 : Infinity);
+}
+
 export interface Refusal {
   message: string;
   waitMs: number;

@@ -69,6 +69,7 @@ export class Receiver {
     else if (delivery.kind === "warning") this.warnings.push(delivery.message);
     else if (delivery.kind === "rejected") this.rejections.push(delivery);
     else if (delivery.kind === "history-end") this.historyEnds.set(delivery.symbol, delivery.time);
-    else this.historyStarts.set(delivery.symbol, delivery.time);
+    else if (delivery.kind === "history-start")
+      this.historyStarts.set(delivery.symbol, delivery.time);
   }
 }

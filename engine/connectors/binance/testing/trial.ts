@@ -21,6 +21,8 @@ export class Trial extends Rig {
   readonly fates: ((trade: Rig["happened"][number]) => void)[] = [];
   /** The faults so far, to show with a failure. */
   readonly story: string[] = [];
+  /** Trades of the quiet symbol that were missing with no mark, well after a busy one had gone past. */
+  readonly unmarked = new Set<Rig["happened"][number]>();
   trading = true;
   #crashing = false;
 
@@ -62,6 +64,21 @@ export class Trial extends Rig {
         this.#crashing = false;
       });
     });
+  }
+
+  noteUnmarkedLosses() {
+    if (!this.reading) return;
+    const { trades, historyEnds, gaps } = this.receiver;
+    const symbol = SYMBOLS.at(-1)!;
+    const came = new Set(this.receiver.ids(symbol));
+    const passed = Math.min(trades.at(-1)!.time - 1000, historyEnds.get(symbol) ?? Infinity);
+    for (const trade of this.happened) {
+      if (trade.symbol !== symbol || trade.time >= passed || came.has(trade.id)) continue;
+      const isInGap = gaps
+        .get(symbol)
+        ?.some((gap) => gap.fromId <= trade.id && trade.id <= gap.toId);
+      if (!isInGap) this.unmarked.add(trade);
+    }
   }
 
   sendChanged(trade: Rig["happened"][number], change: object) {
@@ -137,8 +154,12 @@ export const FAULTS: Record<string, (trial: Trial) => void> = {
   },
 };
 
-export async function runSchedule(seed: number, faults: typeof FAULTS) {
-  const trial = new Trial({ ...FEEDS[seed % FEEDS.length], symbols: SYMBOLS }, seed);
+export async function runSchedule(
+  seed: number,
+  faults: typeof FAULTS,
+  feed: Rig["options"] = FEEDS[seed % FEEDS.length],
+) {
+  const trial = new Trial({ ...feed, symbols: SYMBOLS }, seed);
   await trial.begin();
   for (let left = trial.between(3, 12); left > 0; left--) {
     const name = trial.pick(Object.keys(faults));
@@ -147,7 +168,9 @@ export async function runSchedule(seed: number, faults: typeof FAULTS) {
       faults[name](trial);
     });
   }
+  const stopWatching = trial.simulation.every(500, () => trial.noteUnmarkedLosses());
   await trial.run(FAULTS_MS + 45_000);
+  stopWatching();
   trial.trading = false;
   await trial.run(60_000);
   // A loss shows only once a later trade of the symbol has come.
