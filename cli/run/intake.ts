@@ -56,6 +56,13 @@ export class Intake {
       case "gaps":
         this.#gaps.set(delivery.symbol, delivery.gaps);
         break;
+      case "outage": {
+        const from =
+          delivery.from > -Infinity ? ` from ${new Date(delivery.from).toISOString()}` : "";
+        const to = new Date(delivery.to).toISOString();
+        this.messages.warn(`Trades were lost, so windows${from} up to ${to} are incomplete.`);
+        break;
+      }
       case "history-start":
         if (this.#simulated) break;
         this.messages.warn(

@@ -34,7 +34,9 @@ export type Delivery =
   /** The symbol's history is whole only from this event time on. */
   | { kind: "history-start"; symbol: string; time: number }
   /** Nobody knows what the symbol has traded from this event time on. Null: it is known again. */
-  | { kind: "history-end"; symbol: string; time: number | null };
+  | { kind: "history-end"; symbol: string; time: number | null }
+  /** Trades of unknown symbols and ids were lost between these event times, both included. */
+  | { kind: "outage"; from: number; to: number };
 
 export type SourceState =
   "connecting" | "live" | "catching-up" | "reconnecting" | "paused" | "ended" | "failed";

@@ -207,6 +207,9 @@ export class Feed {
       case "history-start":
         tape.completeness.stored.historyStarts.set(delivery.symbol, delivery.time);
         return this.#options.onChange();
+      case "outage":
+        tape.completeness.stored.outages.push({ from: delivery.from, to: delivery.to });
+        return this.#options.onChange();
       case "history-end":
         tape.completeness.historyEnds.set(delivery.symbol, delivery.time);
         return this.#options.onChange();

@@ -43,7 +43,7 @@ export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
     return (output) => {
       const partition = output.forSplit(partitionName(split));
       for (const record of records) partition.collect(this.#read(record), record.timestamp);
-      this.#positions.move(split, next);
+      this.#positions.move(split, { offset: next });
       if (finished) output.releaseSplit(partitionName(split));
     };
   }

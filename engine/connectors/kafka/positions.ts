@@ -7,10 +7,10 @@ import { commitOffsets } from "./offsets";
 const COMMIT_RETRY_MS = 10_000;
 
 /** How far a reader has handed each partition over: what a checkpoint stores and the group is told. */
-export class Positions {
+export class Positions<Split extends KafkaSplit = KafkaSplit> {
   readonly #settings: ReadSettings;
   readonly #warn: (message: string) => void;
-  readonly #splits = new Map<string, KafkaSplit>();
+  readonly #splits = new Map<string, Split>();
   readonly #commits = new Set<AbortController>();
   #committed = "[]";
 
@@ -19,15 +19,15 @@ export class Positions {
     this.#warn = warn;
   }
 
-  add(splits: readonly KafkaSplit[]): void {
+  add(splits: readonly Split[]): void {
     for (const split of splits) this.#splits.set(partitionName(split), { ...split });
   }
 
-  move(partition: Partition, offset: number): void {
-    this.#splits.get(partitionName(partition))!.offset = offset;
+  move(partition: Partition, place: Partial<Split>): void {
+    Object.assign(this.#splits.get(partitionName(partition))!, place);
   }
 
-  snapshot(): KafkaSplit[] {
+  snapshot(): Split[] {
     return [...this.#splits.values()].map((split) => ({ ...split }));
   }
 

@@ -17,6 +17,8 @@ export interface Round {
     behind: boolean;
     /** It has reached its stop. */
     finished: boolean;
+    /** The partition no longer has the offset, and `next` is its first. */
+    startedOver: boolean;
   })[];
 }
 
@@ -110,6 +112,7 @@ export class Subscription {
         records,
         next,
         finished,
+        startedOver: end === null,
         behind: !finished && next < (end ?? Infinity),
       });
     }

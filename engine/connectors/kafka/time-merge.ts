@@ -18,6 +18,8 @@ interface Lane extends Stock {
   /** The broker may hold more of it, so nothing can be merged past its last trade in hand. */
   behind: boolean;
   finished: boolean;
+  /** Of the last trade taken. */
+  time?: number;
 }
 
 export interface Merged {
@@ -32,9 +34,18 @@ export interface Merged {
 export class TimeMerge {
   readonly #lanes = new Map<string, Lane>();
 
-  add(name: string, partition: Partition, stock: Stock, finished: boolean): void {
-    const rank = this.#lanes.size;
-    this.#lanes.set(name, { ...stock, partition, rank, row: 0, behind: !finished, finished });
+  add(
+    name: string,
+    partition: Partition & { time?: number },
+    stock: Stock,
+    finished: boolean,
+  ): void {
+    const [rank, { time }] = [this.#lanes.size, partition];
+    this.#lanes.set(name, { ...stock, partition, rank, row: 0, behind: !finished, finished, time });
+  }
+
+  lastTime(name: string): number | undefined {
+    return this.#lanes.get(name)!.time;
   }
 
   isStocked(name: string): boolean {
@@ -70,17 +81,19 @@ export class TimeMerge {
         merged.batch.pushRow(lane.trades, lane.row++);
         merged.origins.push({ partition: lane.partition, offset });
       }
+      lane.time = lane.trades.time[lane.row - 1];
       if (lane.row < lane.offsets.length) queue.push(lane);
       else if (lane.behind) break;
     }
     return merged;
   }
 
-  /** For each partition, the first offset that has not been taken. */
-  positions(): { partition: Partition; offset: number }[] {
-    return [...this.#lanes.values()].map(({ partition, offsets, row, next }) => ({
+  /** For each partition, the first offset that has not been taken, and the time of the trade before. */
+  positions(): { partition: Partition; offset: number; time?: number }[] {
+    return [...this.#lanes.values()].map(({ partition, offsets, row, next, time }) => ({
       partition,
       offset: offsets[row] ?? next,
+      time,
     }));
   }
 }

@@ -6,7 +6,6 @@ import type { Step } from "../pumped-reader";
 import { RemoteTrades } from "../remote/remote-trades";
 import type { Delivery, TradeSource } from "../trade-source";
 import {
-  type KafkaSplit,
   type Partition,
   partitionName,
   type RawRecord,
@@ -14,24 +13,26 @@ import {
   SIMULATED_HEADER,
 } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
+import { Losses, type TradeSplit } from "./losses";
 import { Positions } from "./positions";
 import { hasStopped, type Round, Subscription } from "./subscription";
 import { type Stock, TimeMerge } from "./time-merge";
 
 /** Trades from Kafka, in any form that a file's line may have. It is live unless it has a stop. */
-export function openTradeTopic(url: string, options: FileOptions): TradeSource<KafkaSplit> {
+export function openTradeTopic(url: string, options: FileOptions): TradeSource<TradeSplit> {
   return new TradeTopic(url, kafkaSettings({ url }), new MessageDecoder(options));
 }
 
 const placeOf = (partition: Partition, offset: number): string =>
   `${partitionName(partition)} offset ${offset}`;
 
-class TradeTopic extends RemoteTrades<KafkaSplit> {
+class TradeTopic extends RemoteTrades<TradeSplit> {
   readonly #settings: ReadSettings;
   readonly #decoder: MessageDecoder;
-  readonly #positions: Positions;
+  readonly #positions: Positions<TradeSplit>;
   readonly #symbols = new SymbolTable();
   readonly #merge = new TimeMerge();
+  readonly #losses = new Losses();
 
   constructor(url: string, settings: ReadSettings, decoder: MessageDecoder) {
     super("kafka", url, settings.stop === undefined);
@@ -42,32 +43,37 @@ class TradeTopic extends RemoteTrades<KafkaSplit> {
   }
 
   protected async *steps(signal: AbortSignal): AsyncGenerator<Step<Delivery>> {
-    const subscription = new Subscription(this.#settings, this.snapshotState(), signal, {
+    const restored = this.snapshotState();
+    const subscription = new Subscription(this.#settings, restored, signal, {
       ...this.watcher,
       warn: (message) => this.warn(message),
       isStocked: (partition) => this.#merge.isStocked(partitionName(partition)),
     });
     for await (const round of subscription.rounds()) {
-      const deliveries = this.#read(round);
+      const deliveries = this.#read(round, restored);
       const positions = this.#merge.positions();
       yield (output) => {
         this.deliver(output, deliveries);
         this.#positions.add(round.added);
-        for (const { partition, offset } of positions) this.#positions.move(partition, offset);
+        for (const { partition, ...place } of positions) this.#positions.move(partition, place);
       };
     }
   }
 
-  #read({ added, fetched }: Round): Delivery[] {
+  #read({ added, fetched }: Round, restored: TradeSplit[]): Delivery[] {
     const deliveries: Delivery[] = [];
     this.#merge.beginRound();
     for (const split of added) {
       const nothing = this.#decode([], split.offset, deliveries);
-      this.#merge.add(partitionName(split), split, nothing, hasStopped(split));
+      const name = partitionName(split);
+      const time = restored.find((other) => partitionName(other) === name)?.time;
+      this.#merge.add(name, { ...split, time }, nothing, hasStopped(split));
     }
     for (const part of fetched) {
       const stock = this.#decode(part.records, part.next, deliveries);
-      this.#merge.refill(partitionName(part.split), stock, part);
+      const name = partitionName(part.split);
+      deliveries.push(...this.#losses.review(part, stock, this.#merge.lastTime(name)));
+      this.#merge.refill(name, stock, part);
     }
     this.current.state = this.live && fetched.some((part) => part.behind) ? "catching-up" : "live";
     const merged = this.#merge.take();
@@ -103,15 +109,15 @@ class TradeTopic extends RemoteTrades<KafkaSplit> {
     deliveries.push({ kind: "warning", message });
   }
 
-  override snapshotState(): KafkaSplit[] {
+  override snapshotState(): TradeSplit[] {
     return this.#positions.snapshot();
   }
 
-  override addSplits(splits: KafkaSplit[]): void {
+  override addSplits(splits: TradeSplit[]): void {
     this.#positions.add(splits);
   }
 
-  notifyCheckpointComplete(splits: KafkaSplit[]): Promise<void> {
+  notifyCheckpointComplete(splits: TradeSplit[]): Promise<void> {
     return this.#positions.commit(splits);
   }
 

@@ -3,9 +3,11 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { ALL, hasEvents, startEngine } from "../../../server/engine/testing/engines";
 import { runCli, spawnCli } from "../../../testing/cli";
 import { eventually } from "../../../testing/eventually";
 import { holdBack, makeTrades, startExchange } from "../../../testing/exchange/exchange";
+import { tempFolder } from "../../../testing/folders";
 import { drive, readToEnd, tradesIn, writeAll } from "../../../testing/services/drive";
 import { hasJava, type KafkaService, startKafka } from "../../../testing/services/kafka";
 import { hasMariaDb, type MariaDbService, startMariaDb } from "../../../testing/services/mariadb";
@@ -33,6 +35,11 @@ const write = (topic: string, records: unknown[]) =>
   writeAll(kafkaSink({ url: kafka.url(topic) }), records);
 const namesOf = (trades: { symbol: string; id: number | null }[]) =>
   trades.map(({ symbol, id }) => `${symbol} ${id}`).sort();
+
+const deleteBefore = (name: string, offset: bigint) =>
+  kafka.admin((admin) =>
+    admin.deleteRecords({ topics: [{ name, partitions: [{ partition: 0, offset }] }] }),
+  );
 
 async function succeed(args: string[], input?: string) {
   const run = await runCli(args, { input });
@@ -202,6 +209,41 @@ describe.skipIf(!hasJava)("trades through Kafka", () => {
         expect(await health()).toMatchObject({ source: { kind: "kafka" }, duplicates: 0 });
         expect(await stop()).toBe(0);
       }
+    });
+
+    it("marks the windows of records that were deleted unread, and no others", async () => {
+      const trades = makeTrades({ count: 10, start: START + 30_000, everyMs: 60_000 });
+      const options = { source: kafka.url("trimmed"), dataFolder: tempFolder() };
+      const marksAt = async (events: number) => {
+        const engine = await startEngine(options);
+        await hasEvents(engine, events);
+        const rows = await (await engine.read("candles")).results(ALL);
+        await engine.close();
+        return rows.filter((row) => row.incomplete).map((row) => (row.start - START) / 60_000);
+      };
+      await write("trimmed", trades.slice(0, 4));
+      expect(await marksAt(4), "the first trade's window").toEqual([0]);
+      await write("trimmed", trades.slice(4));
+      await deleteBefore("trimmed", 7n);
+      expect(await marksAt(7)).toEqual([0, 3, 7]);
+      expect(await marksAt(7), "after another restart").toEqual([0, 3, 7]);
+      const url = kafka.url("trimmed?start=1&stop=latest");
+      const { stderr } = await succeed(["run", url, "--window", "tumbling:1m"]);
+      expect(stderr).toContain("windows up to 2023-11-14T22:21:30.000Z are incomplete");
+    });
+
+    it("keeps its position before a loss until it has told of it, even if no record is left", async () => {
+      await write("emptied", makeTrades({ count: 3, start: START }));
+      await deleteBefore("emptied", 3n);
+      const split = { topic: "emptied", partition: 0, offset: 1, time: START };
+      const reading = await drive(openTradeTopic(kafka.url("emptied"), {}), [split]);
+      onTestFinished(() => reading.reader.close());
+      const before = Date.now() - 60_000;
+      await reading.until(() => reading.reader.snapshotState()[0].offset === 3);
+      expect(reading.records.at(-1)).toEqual({
+        ...{ kind: "outage", from: START },
+        to: expect.toSatisfy((to) => to > before),
+      });
     });
 
     it("rejects by offset what is no trade or, when live, from the future", async () => {
