@@ -13,8 +13,10 @@ import { hasJava } from "../../../testing/flink/java";
 import { readToEnd, writeAll } from "../../../testing/services/drive";
 import { startKafka } from "../../../testing/services/kafka";
 import { hasShared, sharedPath } from "../../../testing/shared";
+import { parseDefinition } from "../../queries/definition";
 import { kafkaSink } from "../kafka/kafka-sink";
 import { kafkaSource } from "../kafka/kafka-source";
+import { runOnFlink } from "./run-on-flink";
 
 const HOURLY = ["--window", "tumbling:1h"];
 
@@ -84,15 +86,21 @@ describe.skipIf(!hasJava)("run --flink-url", () => {
       const { status, stderr } = await run(...args, ...HOURLY);
       expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringMatching(message) });
     };
-    await kafka.createTopic("wide", 2);
-    const slowest = ["--watermark", "slowest", "--delay", "0"];
     await Promise.all([
       fails(/can't read .*csv\.gz: Unexpected end/, `${dump}.gz`),
       fails(/can't find .*absent\. Each of its machines/, join(folder, "absent")),
       fails(/HADOOP_CLASSPATH/, "hdfs://127.0.0.1:9/dumps"),
       fails(/has no topic absent/, kafka.url("absent")),
-      fails(/watermark slowest needs one order of arrival/, kafka.url("wide"), ...slowest),
     ]);
+  });
+
+  it("refuses slowest on several partitions, and submits nothing", async () => {
+    await kafka.createTopic("wide", 2);
+    const { jobs } = await flink.get("/jobs");
+    const slowest = ["--watermark", "slowest", "--delay", "0"];
+    const { status, stderr } = await run(kafka.url("wide"), ...HOURLY, ...slowest);
+    expect(stderr).toContain("can't run watermark slowest on the 2 partitions of wide");
+    expect([status, (await flink.get("/jobs")).jobs.length]).toEqual([2, jobs.length]);
   });
 
   it("reads Binance's messages from several partitions, over TLS with a login", async () => {
@@ -152,6 +160,19 @@ describe.skipIf(!hasJava)("run --flink-url", () => {
       expect(await stateOf(stderr)).toBe("CANCELED");
       expect(stderr).toMatch(/live partition 0 offset 1: .* --max-ahead/);
       expect(stderr).toMatch(/3 events, .* 1 rejected, .*\(simulated data\)/);
+    });
+
+    it("shows the cluster's count of events as its progress", async () => {
+      const [stop, counts] = [new AbortController(), [] as number[]];
+      const ending = runOnFlink({
+        ...{ sources: [kafka.url("live")], sourceOptions: {}, flinkUrl: flink.url },
+        ...{ emit: "final", output: join(folder, "progress/"), signal: stop.signal },
+        settings: parseDefinition({ window: "tumbling:1s", watermark: "slowest" }),
+        messages: { say() {}, warn() {}, clearBar() {}, showBar: (events) => counts.push(events) },
+      });
+      await Promise.race([ending, eventually(() => expect(counts).toContain(3))]);
+      stop.abort();
+      expect([await ending, counts.at(-1)]).toEqual(["done", 3]);
     });
 
     it("leaves the job running with --detach, and labels made-up rows", async () => {

@@ -9,7 +9,7 @@ import type { Input } from "../files/input";
 import { sourceKind } from "../open-source";
 import { parseHdfsUrl } from "../webhdfs/hdfs-url";
 import type { FlinkJob } from "./flink-job";
-import { type FilesSpec, querySpec, refusal, type TopicsSpec } from "./job-spec";
+import { type FilesSpec, refusal, type TopicsSpec } from "./job-spec";
 import { topicsSpec } from "./kafka-spec";
 
 const DUMP_NAME = /^([^-]+)-(?:trades|aggTrades)-\d{4}-\d\d(?:-\d\d)?\.(?:csv|zip|csv\.gz)$/;
@@ -27,7 +27,8 @@ const READER_FLAGS = {
 
 export type InputPlan =
   | { kind: "topics"; topics: TopicsSpec }
-  | { kind: "dumps"; files: FilesSpec; hadoopUser?: string | undefined }
+  /** `local`: this machine has them too. */
+  | { kind: "dumps"; files: FilesSpec; local: boolean; hadoopUser?: string | undefined }
   /** A local form that Flink doesn't read. */
   | { kind: "decode-first" };
 
@@ -59,23 +60,13 @@ export async function planInput(job: FlinkJob): Promise<InputPlan> {
   if (kind === "hdfs") {
     const targets = sources.map(hadoopTarget);
     const files = { paths: targets.map(({ path }) => path), assumeSymbol };
-    return { kind: "dumps", files, hadoopUser: targets[0]!.user };
+    return { kind: "dumps", files, local: false, hadoopUser: targets[0]!.user };
   }
   if (!elsewhere && (flag || !(await areDumps(await listInputs(sources))))) {
     return { kind: "decode-first" };
   }
-  const { slowestIdleMs, byArrival } = querySpec(job.settings, job);
-  if (
-    (slowestIdleMs !== null || byArrival) &&
-    !elsewhere &&
-    (await listInputs(sources)).length > 1
-  ) {
-    const [field, value] = byArrival ? ["time", "ingestion"] : ["watermark", "slowest"];
-    const remedy = "That needs one order of arrival. Read just one, or leave that setting out.";
-    throw refusal(field, `run ${field} ${value} on several dumps`, remedy);
-  }
   const paths = sources.filter((path) => !path.endsWith(".CHECKSUM")).map(localUrl);
-  return { kind: "dumps", files: { paths: [...new Set(paths)], assumeSymbol } };
+  return { kind: "dumps", files: { paths: [...new Set(paths)], assumeSymbol }, local: !elsewhere };
 }
 
 /** Flink takes what follows the scheme as it is, with no escapes. */

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { quote, TidemarkError } from "../../errors";
 import type { FlinkJob } from "./flink-job";
 import { type QuerySpec, querySpec, refusal } from "./job-spec";
+import { requireOneOrder } from "./one-order";
 import { type InputPlan, planInput } from "./plan-input";
 import { type OutputPlan, planLate, planResults } from "./plan-output";
 
@@ -38,6 +39,7 @@ export async function planJob(job: FlinkJob): Promise<JobPlan> {
     throw refusal("detach", "read this source once detached", remedy);
   }
   const plan = { query, input, results: planResults(job), late: planLate(job) };
+  await requireOneOrder(job, query, input);
   const overlap = Math.ceil((query.size ?? 0) / (query.slide ?? Infinity));
   if (overlap > OVERLAP_WARNED) {
     job.messages.warn(

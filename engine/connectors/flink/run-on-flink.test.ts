@@ -47,6 +47,19 @@ describe("what Flink can't do", () => {
       { sources: [dump, other], definition: { watermark: "slowest" } },
     ],
     ["time", /ingestion on several/, { sources: [dump, other], definition: { time: "ingestion" } }],
+    ...(
+      [
+        [/several dumps/, "hdfs://127.0.0.1:9/a.csv", "hdfs://127.0.0.1:9/b.csv"],
+        [/a folder that it lists/, "hdfs://127.0.0.1:9/dumps"],
+        [/a folder that it lists/, "webhdfs://127.0.0.1:9/dumps/"],
+        [/a folder that it lists/, join(folder, "only-on-the-cluster")],
+        [/several topics/, "kafka://127.0.0.1:9/a,b"],
+        [/a pattern of topics/, "kafka://127.0.0.1:9/a*"],
+      ] as const
+    ).flatMap(([message, ...sources]) => [
+      ["watermark", message, { sources, flinkUrl: CLUSTER, definition: { watermark: "slowest" } }],
+      ["time", message, { sources, flinkUrl: CLUSTER, definition: { time: "ingestion" } }],
+    ]),
     ["disorder", /disorder/, { definition: { disorder: "5%/3s" } }],
     ["source", /source binance.*tidemark relay/, { sources: ["binance"] }],
     ["source", /source tcp/, { sources: ["tcp://127.0.0.1:9"] }],
@@ -78,6 +91,23 @@ describe("what Flink can't do", () => {
       const plan = await planJob(job({ definition: { watermark: "symbol", ...definition } }));
       expect(plan.query).toMatchObject({ slowestIdleMs: null, byArrival: false });
     }
+  });
+
+  it("does not include slowest on one file, wherever it is", async () => {
+    for (const source of [join(folder, "other"), "hdfs://127.0.0.1:9/A-trades-2024-01.zip"]) {
+      const plan = await planJob(job({ sources: [source], definition: { watermark: "slowest" } }));
+      expect(plan.input.kind).toBe("dumps");
+    }
+  });
+
+  it("is left to a cluster, with a warning, if only that can reach the brokers", async () => {
+    const sources = ["kafka://127.0.0.1:9/a?retry=0"];
+    const embedded = job({ sources, definition: { time: "ingestion" } });
+    await expect(planJob(embedded)).rejects.toThrow("Kafka at 127.0.0.1:9");
+    await planJob({ ...embedded, flinkUrl: CLUSTER });
+    expect(embedded.messages.warn).toHaveBeenCalledWith(
+      expect.stringMatching(/several partitions/),
+    );
   });
 
   it("is told apart from what is only slow, which gets a warning", async () => {

@@ -25,16 +25,17 @@ export type Ending = "done" | "interrupted";
 /** Runs a definition on Flink: on a cluster, or else on an embedded one. */
 export async function runOnFlink(job: FlinkJob): Promise<Ending> {
   const cluster = job.flinkUrl === undefined ? null : new FlinkRest(job.flinkUrl);
-  const plan = await planJob(job);
-  const run = new Run(job, plan, await mkdtemp(join(tmpdir(), "tidemark-flink-")));
+  let run: Run | undefined;
   try {
+    const plan = await planJob(job);
+    run = new Run(job, plan, await mkdtemp(join(tmpdir(), "tidemark-flink-")));
     return await run.on(cluster);
   } catch (error) {
     if (isClosedPipe(error)) return "done";
     if (job.signal?.aborted && error === job.signal.reason) return "interrupted";
-    throw run.embeddedFailure() ?? error;
+    throw run?.embeddedFailure() ?? error;
   } finally {
-    await run.cleanUp();
+    await run?.cleanUp();
   }
 }
 
