@@ -1,8 +1,8 @@
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, it } from "vitest";
 import { lines, readContent } from "./testing/read";
+import { AGGREGATE, T } from "./testing/samples";
 
-const T = 1704067200123;
 const TRADE = { id: 7, time: T, price: "100.5", quantity: "2", side: "sell" };
 const MESSAGE = {
   e: "trade",
@@ -14,18 +14,6 @@ const MESSAGE = {
   T,
   m: true,
   M: true,
-};
-const AGGREGATE = {
-  e: "aggTrade",
-  E: T + 5,
-  s: "BTCUSDT",
-  a: 7,
-  p: "100.5",
-  q: "2",
-  f: 10,
-  l: 12,
-  T,
-  m: true,
 };
 const CCXT = {
   timestamp: T,

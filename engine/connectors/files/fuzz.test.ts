@@ -1,26 +1,15 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { isTidemarkError } from "../../errors";
 import { MessageDecoder } from "./message-decoder";
 import { lines, readContent } from "./testing/read";
+import { AGGREGATE, PARQUET_ROWS, parquetSample, T } from "./testing/samples";
 import { zipOf } from "./testing/zip";
 
-const T = 1704067200123;
-const MESSAGE = {
-  e: "aggTrade",
-  E: T,
-  s: "BTCUSDT",
-  a: 7,
-  p: "100.5",
-  q: "2",
-  f: 10,
-  l: 12,
-  T,
-  m: true,
-};
 const DUMP = lines(...Array(6).fill(`7,100.5,9.37E-4,0.0941685,${T}456,True,True`));
-const raw = JSON.stringify(MESSAGE);
+const raw = JSON.stringify(AGGREGATE);
 const TEXTS = {
   dump: DUMP,
   table: lines(
@@ -30,8 +19,8 @@ const TEXTS = {
   ),
   array: JSON.stringify(
     [
-      MESSAGE,
-      { info: MESSAGE, timestamp: T, price: 1.5, amount: 2 },
+      AGGREGATE,
+      { info: AGGREGATE, timestamp: T, price: 1.5, amount: 2 },
       [T, "7", null, "buy", 1, 2, 2],
     ],
     null,
@@ -116,6 +105,63 @@ it.each(Object.entries(PACKED))("survives damaged %s", async (_, sample) => {
     fc.asyncProperty(damage(sample), async (bytes) => void (await outcomeOf(bytes))),
     { seed: 6, numRuns: 200, endOnFailure: true },
   );
+});
+
+describe("Parquet", () => {
+  // Each run starts a thread, so the default is few.
+  const numRuns = Number(process.env.PARQUET_RUNS ?? 12);
+
+  /** An edit that moved the bytes after it would seldom get past the footer. */
+  function overwritten(sample: Buffer, at: number, bytes: number[]) {
+    const copy = Buffer.from(sample);
+    Buffer.from(bytes).copy(copy, at);
+    return copy;
+  }
+
+  it.each(["SNAPPY", "UNCOMPRESSED"] as const)(
+    "that is damaged has all its rows accounted for, or is refused: %s",
+    async (codec) => {
+      const sample = parquetSample(codec);
+      expect((await readContent(sample)).trades).toHaveLength(PARQUET_ROWS);
+      const byte = fc.noBias(fc.nat(255)).map((value) => [value]);
+      const bytes = fc.oneof(byte, fc.constantFrom([0], [255], [255, 255, 255, 255, 15]));
+      await fc.assert(
+        fc.asyncProperty(fc.noBias(fc.nat(sample.length - 1)), bytes, async (at, added) => {
+          const read = await outcomeOf(overwritten(sample, at, added));
+          if (typeof read === "string") return;
+          expect(read.trades.length + read.rejected.length + read.ignored).toBe(PARQUET_ROWS);
+        }),
+        { seed: 6, numRuns, endOnFailure: true },
+      );
+    },
+    numRuns * 30_000,
+  );
+
+  it("whose row group has lost count of its rows is refused", async () => {
+    const sample = parquetSample("SNAPPY");
+    // In Thrift, the last field of 12 is the last group's num_rows. This makes it 11.
+    const at = sample.lastIndexOf(Buffer.from([0x16, 2 * 12]));
+    expect(await outcomeOf(overwritten(sample, at, [0x16, 2 * 11]))).toMatch(/23 of its 24 rows/);
+  });
+
+  it("whose column has lost its name is refused", async () => {
+    expect(await outcomeOf(overwritten(parquetSample("SNAPPY"), 555, [5]))).toMatch(/has no name/);
+  });
+
+  it("whose page never unpacks is refused after 20 s, and its thread is ended", async () => {
+    // This byte of a page's header sends the library round a loop for ever.
+    const stalling = overwritten(parquetSample("UNCOMPRESSED"), 171, [0]);
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+    onTestFinished(() => void vi.useRealTimers());
+    const outcome = outcomeOf(stalling);
+    // Long enough for a sound file to be read, on most machines. Any wait gives the same result.
+    expect(await Promise.race([outcome, sleep(2000, "waiting")])).toBe("waiting");
+    while (vi.getTimerCount() === 0) await sleep(10);
+    vi.advanceTimersByTime(19_999);
+    expect(await Promise.race([outcome, sleep(50, "waiting")])).toBe("waiting");
+    vi.advanceTimersByTime(2);
+    expect(await outcome).toMatch(/a page was still not unpacked after 20 s/);
+  });
 });
 
 it("decodes a good message after any damaged one", () => {

@@ -42,6 +42,9 @@ export async function* readParquet(
   const fields = await orDamaged(name, () =>
     parquetSchema(metadata).children.map((child) => child.element),
   );
+  if (fields.some((field) => typeof field.name !== "string")) {
+    throw cutShort(name, "a column has no name");
+  }
   const layout = checked(
     name,
     fields,
@@ -63,6 +66,8 @@ export async function* readParquet(
   const thread = startThread("parquet-worker", {
     workerData: { path, used } satisfies ParquetSetup,
   });
+  // A thread that is no longer waited for may still fail before it is ended.
+  thread.on("error", () => {});
   try {
     for (;;) {
       const piece = await orDamaged(name, () => nextPiece(thread, patienceMs, reading.signal));
@@ -133,6 +138,10 @@ function checked(name: string, fields: SchemaElement[], layout: Layout): Layout 
 }
 
 function checkSize(name: string, metadata: FileMetaData, columns: number, reading: Reading): void {
+  const grouped = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+  if (!(grouped >= metadata.num_rows)) {
+    throw cutShort(name, `its row groups hold ${grouped} of its ${metadata.num_rows} rows`);
+  }
   for (const group of metadata.row_groups) {
     const rows = Number(group.num_rows);
     if (rows > GROUP_ROWS_MAX) {

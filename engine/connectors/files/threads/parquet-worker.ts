@@ -42,6 +42,9 @@ async function* readPieces({ path, used }: ParquetSetup): AsyncGenerator<string[
     const rows = Number(group.num_rows);
     const request = { file, metadata, columns, rowStart, rowEnd: (rowStart += rows) };
     const values = await readColumns(request);
+    const uneven = values.findIndex((column) => column.length !== rows);
+    if (uneven >= 0)
+      throw new Error(`a row group has the wrong number of ${columns[uneven]} values`);
     for (let from = 0; from < rows; from += PIECE_ROWS) {
       yield writers.map((write, column) =>
         Array.from({ length: Math.min(PIECE_ROWS, rows - from) }, (_, row) => {
