@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { request } from "node:http";
+import { createConnection } from "node:net";
 import { Readable } from "node:stream";
 import { gzipSync } from "node:zlib";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { commandServer, connect, T0, testServer, until } from "./testing/test-server";
 
 /** Far less than what is sent at it below. */
@@ -24,7 +25,7 @@ function endless() {
 }
 
 /** Runs the attempts against a server with a capped heap, then sees that its feed has carried on. */
-async function underCap(attempts: (server) => Promise<void>, args: string[] = []) {
+async function underCap(attempts: (server) => Promise<void>, args: string[] = [], log = /^$/) {
   const server = await commandServer(["--api-only", "--rate", "20", ...args], SMALL_HEAP);
   const watcher = await connect(server.url);
   await attempts(server);
@@ -32,7 +33,7 @@ async function underCap(attempts: (server) => Promise<void>, args: string[] = []
   await until(() => expect(watcher.status.events).toBeGreaterThan(events));
   expect(tape).toBe(watcher.messages[0].status.tape);
   expect(await server.stop()).toBe(0);
-  expect(server.output.stderr).toBe("");
+  expect(server.output.stderr).toMatch(log);
 }
 
 describe("past a limit comes a refusal that names it, and the feed carries on", () => {
@@ -146,6 +147,60 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
       await until(() => connect(url));
     }));
 
+  it("for connections", () =>
+    underCap(
+      async ({ url, call }) => {
+        const open = async () => {
+          const socket = createConnection(Number(new URL(url).port), "127.0.0.1");
+          onTestFinished(() => void socket.destroy());
+          await once(socket, "connect");
+          return socket.on("error", () => {});
+        };
+        const isAnswered = (socket) =>
+          new Promise((resolve) => {
+            socket.on("data", () => resolve(true)).on("close", () => resolve(false));
+            socket.write("GET /api/health HTTP/1.1\r\nHost: localhost\r\n\r\n");
+          });
+        // The watcher is one. An answer shows that all before it were taken from the backlog.
+        const held = [];
+        while (held.length < 2047) {
+          held.push(await open());
+          if (held.length % 256 === 255) expect(await isAnswered(held.at(-1))).toBe(true);
+        }
+        expect([await isAnswered(await open()), await isAnswered(await open())]).toEqual([
+          false,
+          false,
+        ]);
+        for (const socket of held) socket.destroy();
+        await until(async () => expect((await call("GET", "/api/health")).status).toBe(200));
+      },
+      [],
+      /^.*limit of 2,048 connections.*\n/,
+    ));
+
+  it("for an upload that passes its unpacked size midway, which keeps what it has played", async () => {
+    const { call } = await commandServer(["--api-only", "--max-upload", "1MB"], SMALL_HEAP);
+    const line = (id: number) =>
+      `${JSON.stringify({ symbol: "BTCUSDT", id, time: T0 + id, price: "1", quantity: "1" })}\n`;
+    const noTrade = gzipSync(`{"e":"kline","note":"${"x".repeat(MEBIBYTE / 2)}"}\n`);
+    const first = gzipSync([...Array(20_000).keys()].map(line).join(""));
+    const file = Buffer.concat([first, ...Array(800).fill(noTrade), gzipSync(line(60_000))]);
+    expect((await call("POST", "/api/source/upload?speed=max", file)).status).toBe(200);
+
+    const health = async () => (await call("GET", "/api/health")).json;
+    await until(async () => expect((await health()).source.state).toBe("failed"));
+    expect((await health()).source.notices).toEqual([
+      expect.stringContaining("unpacks to more than the limit of 15 MiB"),
+    ]);
+    await until(async () =>
+      expect((await call("GET", "/api/windows/candles/results")).json.results).toMatchObject([
+        { trades: 20_000, state: "closed" },
+      ]),
+    );
+    expect((await call("PUT", "/api/source", { source: "simulator" })).status).toBe(200);
+    await until(async () => expect((await health()).source.state).toBe("live"));
+  });
+
   it("for live symbols", () => {
     const symbols = Array.from({ length: 1024 }, (_, index) => `COIN${index}USDT`);
     return underCap(
@@ -191,17 +246,29 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
     ]);
   });
 
-  it("for large reads that nobody takes, until their clients go", async () => {
+  it("for large reads that nobody takes, until their clients go or 5 minutes pass", async () => {
     const { create, trades, call, url } = await testServer();
     const path = `/api/windows/${await create({ window: "count:1" })}/results`;
     await trades(...Array.from({ length: 40_000 }, (_, ms): [number] => [ms]));
-    const stalled = Array.from({ length: 8 }, () => request(`${url}${path}?limit=100000`).end());
-    await Promise.all(stalled.map((sent) => once(sent, "response")));
+    const stall = async () => {
+      const sent = request(`${url}${path}?limit=100000`).on("error", () => {});
+      return (await once(sent.end(), "response"))[0];
+    };
+    const stalled = await Promise.all(Array.from({ length: 8 }, stall));
 
     const large = () => call("GET", `${path}?limit=100000&symbol=NONE`);
     expect(await large()).toMatchObject(refusal(429, /limit of 8 reads/));
     expect((await call("GET", `${path}?limit=10`)).status).toBe(200);
-    for (const sent of stalled) sent.destroy();
+    stalled[0].destroy();
     await until(async () => expect((await large()).status).toBe(200));
+
+    const timers = vi.spyOn(globalThis, "setTimeout");
+    onTestFinished(() => timers.mockRestore());
+    const overdue = await stall();
+    expect((await large()).status).toBe(429);
+    const [timeIsUp] = timers.mock.calls.find(([, delayMs]) => delayMs === 5 * 60_000);
+    timeIsUp();
+    expect((await large()).status).toBe(200);
+    await expect(overdue.toArray(), "it must not look whole").rejects.toThrow("aborted");
   });
 });

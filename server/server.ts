@@ -18,6 +18,7 @@ import { Hub } from "./socket/hub";
 /** Long enough for the largest upload on a slow line. */
 const REQUEST_MS_MAX = 3_600_000;
 const KEEP_ALIVE_MS = 30_000;
+const DROP_LOG_EVERY_MS = 60_000;
 
 export interface ServerOptions extends AccessOptions {
   host: string;
@@ -51,6 +52,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   server.on("request", (request, response) => void receiveRequest(house, request, response));
   server.on("upgrade", (request, socket, head) => void receiveSocket(house, request, socket, head));
   server.on("error", (error) => log.error({ err: error }, "A connection could not be taken"));
+  logDroppedConnections(server, log);
   const hangUp = (): void => server.close().closeAllConnections();
 
   const { engine, hub, app } = await ready.catch((error: unknown) => {
@@ -87,6 +89,17 @@ async function openParts(
     await engine.close();
     throw error;
   }
+}
+
+/** Such a connection is closed before it can be answered, so only the log can say why. */
+function logDroppedConnections(server: Server, log: Log): void {
+  let loggedAt = -Infinity;
+  server.on("drop", () => {
+    if (performance.now() - loggedAt < DROP_LOG_EVERY_MS) return;
+    loggedAt = performance.now();
+    const limit = LIMITS.connections.toLocaleString("en");
+    log.warn(`The limit of ${limit} connections is reached, so new ones are closed.`);
+  });
 }
 
 async function listen(host: string, port: number): Promise<Server> {
