@@ -19,6 +19,7 @@ export class HostedEngine implements Api.Engine {
   readonly #log: Api.Log;
   readonly #listeners = new Set<(change: Api.Change) => void>();
   readonly #damage = new Set<string>();
+  readonly #scheduler = new Scheduler();
   readonly #windows: WindowSet;
   readonly #sources: SourceSwitch;
   readonly #followed: FollowedWindow[];
@@ -31,7 +32,7 @@ export class HostedEngine implements Api.Engine {
     this.#log = log;
     this.#closeStore = closeStore;
     const host: WindowHost = {
-      scheduler: new Scheduler(),
+      scheduler: this.#scheduler,
       log,
       announce: (change) => this.#announce(change),
     };
@@ -95,6 +96,10 @@ export class HostedEngine implements Api.Engine {
   subscribe(listener: (change: Api.Change) => void): () => void {
     this.#listeners.add(listener);
     return () => void this.#listeners.delete(listener);
+  }
+
+  aheadOfReplays<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#scheduler.ahead(work);
   }
 
   windows(): Api.WindowInfo[] {

@@ -28,6 +28,21 @@ it("lets short work and the event loop past work that never ends, until that is 
   expect(count.steps).toBe(steps);
 });
 
+it("stands still for work that goes ahead, even if that fails", async () => {
+  const scheduler = new Scheduler();
+  const count = { steps: 0 };
+  const stop = new AbortController();
+  const long = scheduler.run(endless(count), stop.signal);
+  const ahead = scheduler.ahead(async () => {
+    for (let turn = 0; turn < 5; turn++) await nextTurn();
+    throw new Error(`after ${count.steps} steps`);
+  });
+  await expect(ahead).rejects.toThrow("after 0 steps");
+  expect(await scheduler.run(after(50))).toBe("done");
+  stop.abort(new Error("enough"));
+  await expect(long).rejects.toThrow("enough");
+});
+
 it("gives most of its time to work that someone waits for, and starves none", async () => {
   const scheduler = new Scheduler();
   const stop = new AbortController();

@@ -18,6 +18,7 @@ export class Scheduler {
   readonly #jobs: { step: Job; isAwaited(): boolean }[] = [];
   #running = false;
   #steps = 0;
+  #urgent: Promise<unknown> | undefined;
 
   /** Waits its turn. Rejects with the signal's reason once that is aborted. */
   run<Result>(
@@ -38,6 +39,13 @@ export class Scheduler {
     });
   }
 
+  /** No step that waits its turn is taken until `work` has settled, so that must wait for none. */
+  ahead<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = work();
+    this.#urgent = Promise.allSettled([this.#urgent, result]).then(() => {});
+    return result;
+  }
+
   #add(step: Job, isAwaited: () => boolean): void {
     this.#jobs.push({ step, isAwaited });
     if (!this.#running) void this.#work();
@@ -46,8 +54,12 @@ export class Scheduler {
   async #work(): Promise<void> {
     this.#running = true;
     while (this.#jobs.length > 0) {
+      const leftAt = performance.now();
       await nextTurn();
-      runSlice(() => this.#stepNext(), SLICE_MS);
+      const awayMs = performance.now() - leftAt;
+      await this.#urgent;
+      // As long as the rest of the turn took: a trade needs several turns to reach a client.
+      runSlice(() => this.#stepNext(), Math.min(awayMs, SLICE_MS));
     }
     this.#running = false;
   }

@@ -140,6 +140,8 @@ export interface Engine {
   status(): EngineStatus;
   /** Answers the function that stops it. */
   subscribe(listener: (change: Change) => void): () => void;
+  /** Replays and long reads stand still until `work` has settled. The feed goes on. */
+  aheadOfReplays<Result>(work: () => Promise<Result>): Promise<Result>;
 
   windows(): WindowInfo[];
   window(id: string): WindowInfo;

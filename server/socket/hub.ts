@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { WebSocketServer } from "ws";
 import type { Engine } from "../engine/engine";
 import { LIMITS } from "../limits";
@@ -9,16 +9,24 @@ import type { Log } from "../log";
 import { statusOf, windowEntryOf } from "../published";
 import { Refusal } from "../refusal";
 import { Client, type Common } from "./client";
+import type { Moment, View } from "./view";
 import { Views } from "./views";
 
 const ROUND_MS = 100;
 /** How long a round waits for its reads. One that is slower is sent in a later round. */
 const READ_WAIT_MS = 15;
+/** After this long a round lets new trades in, so that its last clients get rows as new as its first. */
+const SLICE_MS = 2;
 const STATUS_MS = 500;
 /** Often enough that a proxy doesn't take a paused client for gone. */
 const PING_MS = 25_000;
 const GOODBYE_MS = 300;
 const GOING_AWAY = 1001;
+
+interface Published extends Common {
+  generations: Map<string, number>;
+  madeAt: number;
+}
 
 /** Ten times a second, reads each view that a client looks at, and sends each client what is new. */
 export class Hub {
@@ -36,7 +44,10 @@ export class Hub {
   });
   #timers: NodeJS.Timeout[] = [];
   #revision = 0;
-  #common: (Common & { madeAt: number }) | undefined;
+  #moment: Moment | undefined;
+  #inRound = false;
+  #closed = false;
+  #common: Published | undefined;
 
   constructor(engine: Engine, readOnly: boolean, log: Log) {
     this.#engine = engine;
@@ -69,6 +80,7 @@ export class Hub {
   }
 
   async close(): Promise<void> {
+    this.#closed = true;
     this.#unsubscribe();
     this.#timers.forEach(clearInterval);
     this.#sockets.close();
@@ -82,7 +94,11 @@ export class Hub {
 
   #startTimers(): void {
     const round = (): void => {
-      this.#round().catch((error: unknown) => this.#log.error({ err: error }, "A push failed"));
+      if (this.#inRound) return;
+      this.#inRound = true;
+      void this.#round()
+        .catch((error: unknown) => this.#log.error({ err: error }, "A push failed"))
+        .then(() => (this.#inRound = false));
     };
     const ping = (): void => {
       for (const client of this.#clients) if (!client.backedUp) client.socket.ping();
@@ -91,32 +107,77 @@ export class Hub {
   }
 
   async #round(): Promise<void> {
-    const engine = this.#engine;
-    const now = performance.now();
-    const wanted = new Set([...this.#clients].flatMap((client) => client.wanted(now)));
-    const moment = { engine, revision: this.#revision, symbols: engine.status().symbols };
-    const reads = this.#views.all().flatMap((view) => {
-      if (wanted.has(view)) return view.refresh(moment) ?? [];
-      view.clear();
-      return [];
-    });
-    if (reads.length > 0) await Promise.race([Promise.all(reads), sleep(READ_WAIT_MS)]);
-
-    // Once clients have been told of a generation, they get no rows of an older one.
-    const generations = new Map(engine.windows().map(({ id, generation }) => [id, generation]));
-    for (const view of wanted) {
-      if (view.frame && view.frame.generation !== generations.get(view.range.window)) view.clear();
-    }
-    const common = this.#currentCommon();
-    for (const client of this.#clients) client.push(common);
+    const slow = await this.#engine.aheadOfReplays(() => this.#pushInTurn());
+    await Promise.all(
+      slow.map(async ({ client, read }) => {
+        await Promise.race([read, sleep(READ_WAIT_MS)]);
+        this.#push(client);
+      }),
+    );
   }
 
-  #currentCommon(): Common {
+  /**
+   * Reads each view once, just before the clients that want it are sent their messages. Answers
+   * those whose reads take longer, so that they hold up no other.
+   */
+  async #pushInTurn(): Promise<{ client: Client; read: Promise<unknown> }[]> {
+    const reads = new Map<View, Promise<void> | undefined>();
+    const slow = [];
+    let sliceEnd = 0;
+    for (const client of this.#clientsByView()) {
+      if (performance.now() >= sliceEnd) {
+        await nextTurn();
+        sliceEnd = performance.now() + SLICE_MS;
+      }
+      if (this.#closed) return [];
+      const views = client.wanted(performance.now());
+      for (const view of views) {
+        if (!reads.has(view)) reads.set(view, view.refresh(this.#currentMoment()));
+      }
+      const read = Promise.all(views.flatMap((view) => reads.get(view) ?? []));
+      if (await Promise.race([read, nextTurn(false)])) this.#push(client);
+      else slow.push({ client, read });
+    }
+    for (const view of this.#views.all()) if (!reads.has(view)) view.clear();
+    return slow;
+  }
+
+  /** Those who look at the same come together, so that no read grows old before it is sent. */
+  #clientsByView(): Client[] {
+    const groups = new Map<View | undefined, Client[]>();
+    for (const client of this.#clients) {
+      const [view] = client.wanted(performance.now());
+      if (!groups.get(view)?.push(client)) groups.set(view, [client]);
+    }
+    return [...groups.values()].flat();
+  }
+
+  #push(client: Client): void {
+    // Once clients have been told of a generation, they get no rows of an older one.
+    const common = this.#currentCommon();
+    for (const view of client.wanted(performance.now())) {
+      const told = common.generations.get(view.range.window);
+      if (view.frame && view.frame.generation !== told) view.clear();
+    }
+    client.push(common);
+  }
+
+  #currentMoment(): Moment {
+    const [engine, revision] = [this.#engine, this.#revision];
+    if (this.#moment?.revision !== revision) {
+      this.#moment = { engine, revision, symbols: engine.status().symbols };
+    }
+    return this.#moment;
+  }
+
+  #currentCommon(): Published {
     const now = performance.now();
     if (!this.#common || now - this.#common.madeAt >= STATUS_MS) {
+      const windows = this.#engine.windows();
       this.#common = {
         status: JSON.stringify(statusOf(this.#engine, this.#readOnly)),
-        windows: JSON.stringify(this.#engine.windows().map(windowEntryOf)),
+        windows: JSON.stringify(windows.map(windowEntryOf)),
+        generations: new Map(windows.map(({ id, generation }) => [id, generation])),
         madeAt: now,
       };
     }
