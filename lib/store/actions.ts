@@ -34,11 +34,12 @@ export class Actions {
 
   async addWindow(definition: NewWindow): Promise<WindowEntry> {
     const entry = await request<WindowEntry>("POST", "/api/windows", definition);
-    this.#setWindows((windows) =>
-      windows.some(({ id }) => id === entry.id)
-        ? windows
-        : windows.toSpliced(definition.position ?? windows.length, 0, entry),
-    );
+    if (this.#positionOf(entry.id) < 0 && !this.#store.getState().ownChanges[entry.id]) {
+      this.#note(entry.id, "added");
+      this.#setWindows((windows) =>
+        windows.toSpliced(definition.position ?? windows.length, 0, entry),
+      );
+    }
     setView(this.#store, { focus: entry.id });
     return entry;
   }
@@ -80,8 +81,10 @@ export class Actions {
     const position = this.#positionOf(entry.id);
     const restore = this.#recreate(entry, entry.name, position);
     // The card goes first, so that nothing asks for a window that is gone.
+    this.#note(entry.id, "removed");
     this.#setWindows((windows) => windows.filter(({ id }) => id !== entry.id));
     await request("DELETE", windowUrl(entry.id)).catch((error) => {
+      this.#note(entry.id, undefined);
       this.#setWindows((windows) =>
         windows.filter(({ id }) => id !== entry.id).toSpliced(position, 0, entry),
       );
@@ -95,7 +98,11 @@ export class Actions {
     const others = (this.#store.getState().windows ?? []).filter((entry) => entry.id !== id);
     const ids = others.map((entry) => entry.id).toSpliced(Math.max(0, position), 0, id);
     const reply = await request<{ windows: WindowEntry[] }>("PUT", "/api/window-order", { ids });
-    this.#setWindows(() => reply.windows);
+    // Only the order is taken, as the windows themselves may have changed since.
+    const order = reply.windows.map((entry) => entry.id);
+    const place = (entry: WindowEntry): number =>
+      order.includes(entry.id) ? order.indexOf(entry.id) : order.length;
+    this.#setWindows((windows) => windows.toSorted((a, b) => place(a) - place(b)));
   }
 
   /** Shows a symbol on every card that has not chosen its own, and subscribes to it if need be. */
@@ -159,6 +166,10 @@ export class Actions {
 
   #positionOf(id: string): number {
     return (this.#store.getState().windows ?? []).findIndex((entry) => entry.id === id);
+  }
+
+  #note(id: string, change: "added" | "removed" | undefined): void {
+    this.#store.setState(({ ownChanges }) => ({ ownChanges: { ...ownChanges, [id]: change } }));
   }
 
   #setWindows(change: (windows: readonly WindowEntry[]) => readonly WindowEntry[]): void {

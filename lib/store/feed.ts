@@ -1,6 +1,6 @@
 import type { ServerMessage, ViewRange, ViewUpdate } from "../api/messages";
 import { PROTOCOL_VERSION } from "../api/protocol";
-import { withStatus, withWindows } from "./receive";
+import { withPushedWindows, withStatus, withWindows } from "./receive";
 import { refusalOfPage } from "./requests";
 import { updatedSeries } from "./series";
 import { ReconnectingSocket } from "./socket";
@@ -109,7 +109,13 @@ export class Feed {
     }
     let state: DashboardState = { ...this.#store.getState(), connection: "open", refusal: null };
     if (message.status) state = withStatus(state, message.status);
-    if (message.windows) state = withWindows(state, message.windows);
+    if (message.windows) {
+      // A snapshot may come from a new server, whose generations start again.
+      state =
+        message.type === "snapshot"
+          ? withWindows({ ...state, ownChanges: {} }, message.windows)
+          : withPushedWindows(state, message.windows);
+    }
     const byWireId = new Map([...this.#watches].map((watch) => [watch.wireId, watch]));
     for (const update of message.views) {
       const watch = byWireId.get(update.id);

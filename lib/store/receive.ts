@@ -33,6 +33,25 @@ export function withWindows(
   };
 }
 
+/** A list from the socket can be older than a route's reply, and must not undo what that did. */
+export function withPushedWindows(
+  state: DashboardState,
+  pushed: readonly WindowEntry[],
+): DashboardState {
+  const ownChanges = { ...state.ownChanges };
+  const entries = pushed.filter(({ id }) => ownChanges[id] !== "removed");
+  state.windows?.forEach((known, position) => {
+    const at = entries.findIndex(({ id }) => id === known.id);
+    if (at >= 0) {
+      delete ownChanges[known.id];
+      if (entries[at]!.generation < known.generation) entries[at] = known;
+    } else if (ownChanges[known.id] === "added") {
+      entries.splice(position, 0, known);
+    }
+  });
+  return withWindows({ ...state, ownChanges }, entries);
+}
+
 /** Another source has another history, so nothing that points into the last one is kept. */
 export function withStatus(state: DashboardState, status: Status): DashboardState {
   if (!state.status || state.status.tape === status.tape) return { ...state, status };

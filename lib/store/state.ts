@@ -18,6 +18,8 @@ export interface DashboardState {
   refusal: string | null;
   status: Status | null;
   windows: readonly WindowEntry[] | null;
+  /** The windows that this page added or removed, which the socket may not have heard of yet. */
+  ownChanges: Readonly<Record<string, "added" | "removed" | undefined>>;
   series: Readonly<Record<string, Series | undefined>>;
   /** Why a series has ended, by its key. */
   failures: Readonly<Record<string, string | undefined>>;
@@ -38,6 +40,7 @@ export function createDashboardStore(): DashboardStore {
     refusal: null,
     status: null,
     windows: null,
+    ownChanges: {},
     series: {},
     failures: {},
     view: DEFAULT_VIEW,

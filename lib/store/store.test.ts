@@ -2,7 +2,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import { parseDefinition } from "../../engine/queries/definition";
 import { row } from "../testing/rows";
 import { Actions } from "./actions";
-import { withStatus, withWindows } from "./receive";
+import { withPushedWindows, withStatus, withWindows } from "./receive";
 import { updatedSeries } from "./series";
 import { createDashboardStore } from "./state";
 import { DEFAULT_VIEW, viewFromLink, viewToLink } from "./view";
@@ -81,6 +81,52 @@ describe("a link", () => {
   it("that was damaged restores what can be read", () => {
     const { cards } = viewFromLink("a.spanMs=-4&a.to=1e99&a.constructor=1&b.table=true&b.spa");
     expect(cards).toEqual({ b: { table: true } });
+  });
+});
+
+describe("a list of windows that comes late", () => {
+  function page(...windows) {
+    const store = createDashboardStore();
+    store.setState({ windows });
+    return {
+      actions: new Actions(store),
+      push: (...list) => store.setState((state) => withPushedWindows(state, list)),
+      shown: () => store.getState().windows.map(({ id, generation }) => id + generation),
+    };
+  }
+  const replyWith = (body, status = 200) =>
+    vi.stubGlobal("fetch", async () => Response.json(body, { status }));
+
+  it("undoes no change, addition or removal of this page", async () => {
+    const { actions, push, shown } = page(entry("a"), entry("b"));
+    replyWith(entry("a", 2));
+    await actions.changeWindow(entry("a"), { delay: "2s" });
+    await actions.removeWindow(entry("b"));
+    replyWith(entry("c"));
+    await actions.addWindow({ window: "tumbling:1s", position: 0 });
+    push(entry("a"), entry("b"));
+    expect(shown()).toEqual(["c1", "a2"]);
+
+    push(entry("c"), entry("a", 3));
+    push(entry("a", 3));
+    expect(shown()).toEqual(["a3"]);
+  });
+
+  it("still lists a window whose removal failed", async () => {
+    const { actions, push, shown } = page(entry("a"));
+    replyWith({ error: { message: "No." } }, 503);
+    await expect(actions.removeWindow(entry("a"))).rejects.toThrow("No.");
+    push(entry("a", 2));
+    expect(shown()).toEqual(["a2"]);
+  });
+
+  it("gives only the order, if it answers a move", async () => {
+    const { actions, push, shown } = page(entry("a"), entry("b"), entry("c"));
+    replyWith({ windows: [entry("b"), entry("a"), entry("c")] });
+    const moved = actions.moveWindow("b", 0);
+    push(entry("a", 2), entry("b"), entry("d"));
+    await moved;
+    expect(shown()).toEqual(["b1", "a2", "d1"]);
   });
 });
 
