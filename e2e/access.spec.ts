@@ -8,9 +8,9 @@ test("a window is added, tuned and read by keyboard alone", async ({ open, dashb
   await dashboard.expectLate(2, 0, 1);
   const { keyboard } = page;
   async function tabTo(target: Locator) {
-    const element = await target.elementHandle();
+    await expect(target).toBeEnabled();
     for (let presses = 0; presses < 100; presses++) {
-      if (await element.evaluate((own) => own === document.activeElement)) return;
+      if (await target.evaluate((own) => own === document.activeElement)) return;
       await keyboard.press("Tab");
     }
     throw new Error(`Tab never reaches ${target}`);
@@ -32,6 +32,7 @@ test("a window is added, tuned and read by keyboard alone", async ({ open, dashb
   await tabTo(card.getByRole("slider", { name: "Lateness" }));
   await keyboard.press("End");
   await dashboard.expectLate(3, 0, 0);
+  await expect(dashboard.lateTrades).toHaveText([/Updated/, /Updated/, /Updated/]);
   await tabTo(dashboard.button("Apply"));
   await tabTo(dashboard.panel.getByRole("listbox"));
   await keyboard.press("End");
@@ -55,6 +56,7 @@ test("the theme follows the system until it is switched, and is then kept", asyn
 test("from 375 px to 4K, everything fits the width", async ({ open, dashboard, page }) => {
   const { call } = await open();
   await call("PATCH", "/api/windows/tight", { name: "Long ".repeat(30).trim(), disorder: "1%/1s" });
+  await expect(dashboard.panel).toContainText("What-if 1%/1s");
   const spilling = () =>
     page
       .locator("html, main, aside, header, footer")
@@ -70,6 +72,7 @@ test("from 375 px to 4K, everything fits the width", async ({ open, dashboard, p
     await page.setViewportSize({ width, height });
     await dashboard.card("Candles").scrollIntoViewIfNeeded();
     await expect(series(dashboard.card("Candles"), "last-price")).toBeInViewport();
+    await dashboard.expectLoaded();
     await expect.poll(spilling).toEqual([]);
   }
   await dashboard.panel.scrollIntoViewIfNeeded();

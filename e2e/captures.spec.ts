@@ -9,7 +9,7 @@ import {
 } from "../testing/exchange/exchange";
 import { hasShared } from "../testing/shared";
 import { expect } from "./fixtures";
-import { series, type } from "./dashboard";
+import { pathData, series, type } from "./dashboard";
 import { test } from "./worked-feed";
 
 const clock = (time: number) => new Date(time).toISOString().slice(11, 19);
@@ -62,8 +62,8 @@ test("real trades, some held back, give the right windows and late counts", asyn
     await expect(dashboard.panel).toContainText(`of ${digits(own.length)} trades`);
     const events = async () => (await call("GET", "/api/health")).events;
     await expect.poll(events).toBe(Math.min(end, trades.length));
-    await expect(line).not.toHaveAttribute("d", drawn);
-    drawn = await line.getAttribute("d");
+    await expect.poll(() => pathData(line)).not.toBe(drawn);
+    drawn = await pathData(line);
   }
 
   async function expectModel(symbol: string, sizeMs: number, delayMs: number) {

@@ -16,6 +16,7 @@ test("tells windows apart, and keeps the tooltip still under updates", async ({
   // A cross is two strokes.
   await expectShapes(series(card, "missed"), 2);
 
+  await dashboard.expectLoaded();
   await dashboard.chart("Tight").press("ArrowLeft");
   await expect(tooltip).toContainText("Open. Waiting for a trade in any symbol at 22:14:15.250");
   await page.keyboard.press("ArrowLeft");
@@ -162,6 +163,13 @@ test("writes tiny prices and huge volumes in full, on the axes too", async ({
   for (const label of ["0.00000238", "0.00000240", "0.00000242", "11.32T"]) {
     await expect(card.locator("svg").getByText(label, { exact: true })).toBeVisible();
   }
+  // The marks have scales of their own, which must be the axis's. The candle is from 238 to 246.
+  const offAxis = async () => {
+    const label = await card.locator("svg").getByText("0.00000242", { exact: true }).boundingBox();
+    const candle = await series(card, "candles").locator("path").boundingBox();
+    return Math.abs(label.y + label.height / 2 - (candle.y + candle.height / 2));
+  };
+  await expect.poll(offAxis).toBeLessThan(2);
   await dashboard.showTable("Candles");
   await dashboard.expectRows("Candles", ["22:14:00–22:15:00 | 0.00000238000 | 11,316,407,147,222"]);
 });

@@ -18,11 +18,16 @@ test("says when it is cut off, and comes back by itself", async ({
   await expect(dashboard.notices.getByRole("alert")).toContainText("Cut off from the server.");
   await expect(dashboard.button(/^Source/)).toContainText("Cut off");
   await expect(lastPrice).toHaveText("106");
+  await dashboard.choose(dashboard.button("BTCUSDT", dashboard.card("Candles")), "ETHUSDT");
+  await expect(dashboard.card("Candles")).toContainText("Waiting for the server");
+  await dashboard.choose(dashboard.button("ETHUSDT", dashboard.card("Candles")), "BTCUSDT");
+  await dashboard.panel.getByLabel("Window", { exact: true }).selectOption("Tight");
 
   const second = await serve("--source", first.source, "--port", new URL(first.url).port);
   await second.call("PATCH", "/api/windows/tight", { lateness: "5s" });
   await dashboard.expectLate(3, 0, 0);
   await expect(dashboard.notices).not.toContainText("Cut off");
+  await expect(series(dashboard.card("Candles"), "last-price")).toHaveText("106");
 });
 
 test("a hidden tab is sent nothing, and comes back with the right numbers", async ({
@@ -31,11 +36,26 @@ test("a hidden tab is sent nothing, and comes back with the right numbers", asyn
   page,
   context,
 }) => {
-  const connected = page.waitForEvent("websocket", { timeout: 0 });
+  let traffic = 0;
+  let onPaused: () => void;
+  const paused = new Promise<void>((resolve) => (onPaused = resolve));
+  await page.routeWebSocket(/stream/, (socket) => {
+    const server = socket.connectToServer();
+    socket.onMessage((text) => {
+      server.send(text);
+      // A pause gets no answer, but nonsense does, once the pause is in force.
+      if (JSON.parse(String(text)).type === "pause") server.send("nonsense");
+    });
+    server.onMessage((text) => {
+      if (JSON.parse(String(text)).type === "error") return onPaused();
+      traffic++;
+      socket.send(text);
+    });
+  });
   const { url, send } = await open();
-  const socket = await connected;
   await dashboard.showTable("Tight");
   await dashboard.expectRows("Tight", ["22:14:10–22:14:15"]);
+  await dashboard.expectLoaded();
   // A browser under test shows all of its tabs, so the page is told what it would be told.
   const setHidden = (value: boolean) =>
     page.evaluate((value) => {
@@ -43,13 +63,13 @@ test("a hidden tab is sent nothing, and comes back with the right numbers", asyn
       document.dispatchEvent(new Event("visibilitychange"));
     }, value);
   await setHidden(true);
+  await paused;
   const other = new Dashboard(await context.newPage());
   await other.page.goto(`${url}/#focus=tight`);
   await other.expectLate(2, 0, 1);
 
-  let traffic = 0;
-  socket.on("framereceived", () => traffic++);
-  page.on("request", () => traffic++);
+  traffic = 0;
+  page.on("request", (request) => request.url().includes("/api/") && traffic++);
   // Ten minutes of trades, and one that is dropped.
   const trades = Array.from({ length: 600 }, (_, index): Trade => [15_000 + index * 1000, "120"]);
   await send(...trades, [610_000, "126"], [20_000, "1"]);

@@ -73,8 +73,14 @@ export class Dashboard {
     return expect(shown).toHaveText(counts.map((count) => count.toLocaleString("en")));
   }
 
+  /** Cards and the panel's parts each load by themselves, so none vouches for another. */
+  async expectLoaded() {
+    await expect(this.page.locator("[aria-busy=true]")).toHaveCount(0);
+  }
+
   /** In both themes. */
   async expectAccessible() {
+    await this.expectLoaded();
     for (const colorScheme of ["light", "dark"] as const) {
       await this.page.emulateMedia({ colorScheme });
       const axe = new AxeBuilder({ page: this.page }).setLegacyMode();
@@ -90,9 +96,14 @@ export class Dashboard {
 
 export const series = (within: Locator, name: string) => within.locator(`[data-series="${name}"]`);
 
+/** A series can be in several paths, or in none while it is empty. */
+export function pathData(paths: Locator) {
+  return paths.evaluateAll((all) => all.map((path) => path.getAttribute("d")).join(""));
+}
+
 /** Each shape in a path starts with an M. */
-export function expectShapes(path: Locator, count: number) {
-  return expect.poll(async () => (await path.getAttribute("d"))!.split("M").length - 1).toBe(count);
+export function expectShapes(paths: Locator, count: number) {
+  return expect.poll(async () => (await pathData(paths)).split("M").length - 1).toBe(count);
 }
 
 export async function type(field: Locator, text: string) {

@@ -103,6 +103,8 @@ test("with nothing late it offers a what-if, which is labelled wherever it shows
   const { panel } = dashboard;
   await expect(panel).toContainText("100% on time of 600 trades");
   await expect(panel).toContainText("Nothing is late");
+  // The trades that are still held come at the end.
+  await expect(dashboard.notices).toContainText("has ended.");
 
   await dashboard.button(/^Failing relay/).click();
   await expect(dashboard.card("Tight")).toContainText("What-if 20%/15s");

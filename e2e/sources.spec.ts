@@ -128,8 +128,14 @@ test("plays a file that is dropped on the page", async ({
   const rows = Array.from({ length: 3000 }, (_, index) =>
     [index, index + 1, 1, index + 1, T0 + index * 60_000, "True", "True"].join(),
   );
-  await page.route(/name=mistake/, () => {});
-  await drop("mistake.csv", rows.join("\n"));
+  async function dropAndHold(name: string) {
+    let hold: (route: Route) => void;
+    const held = new Promise<Route>((resolve) => (hold = resolve));
+    await page.route((url) => url.searchParams.get("name") === name, hold);
+    await drop(name, rows.join("\n"));
+    return held;
+  }
+  await dropAndHold("mistake.csv");
   const aborted = page.waitForEvent("requestfailed", (request) =>
     request.url().includes("mistake"),
   );
@@ -138,10 +144,9 @@ test("plays a file that is dropped on the page", async ({
   await expect(dashboard.notices).toBeEmpty();
   await expect(page.getByRole("region", { name: "Messages" })).toBeEmpty();
 
-  const held = new Promise<Route>((resolve) => void page.route(/name=SOLUSDT/, resolve));
-  await drop("SOLUSDT-trades-2023-11-14.csv", rows.join("\n"));
+  const held = await dropAndHold("SOLUSDT-trades-2023-11-14.csv");
   await expect(dashboard.notices.getByRole("progressbar", { name: "Sent" })).toBeVisible();
-  await (await held).continue();
+  await held.continue();
   await expect(dashboard.notices).toContainText("is a recording, not the market now.");
   await expect(dashboard.button("SOLUSDT", dashboard.card("Candles"))).toBeVisible();
   await expect(page.getByRole("region", { name: "Messages" })).toBeEmpty();

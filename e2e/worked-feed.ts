@@ -58,6 +58,8 @@ export const test = base.extend<Fixtures>({
       }
       await send(...first);
       await page.goto(`${server.url}/#focus=tight`);
+      // Or text would move under a test that compares places.
+      await page.evaluate(async () => void (await document.fonts.ready));
       return { ...server, source, send };
     });
     feed.close();

@@ -1,8 +1,8 @@
-import { memo, type ReactNode } from "react";
+import { createContext, memo, type ReactNode, useContext, useMemo } from "react";
 import { ComposedChart, XAxis, YAxis } from "recharts";
 import { TIME_AXIS_PX } from "../../lib/charts/layout";
+import { linearScale, type Scale } from "../../lib/charts/paths";
 import type { Ticks } from "../../lib/charts/ticks";
-import { useScales } from "./use-scales";
 
 interface Axis extends Ticks {
   domain: [number, number];
@@ -19,7 +19,15 @@ interface ChartFrameProps extends Sides {
   height: number;
   x: Axis;
   y: Axis;
-  children: ReactNode;
+  /** Draws the marks, as SVG. */
+  children: (scales: Scales) => ReactNode;
+}
+
+export interface Scales {
+  x: Scale;
+  y: Scale;
+  width: number;
+  height: number;
 }
 
 const NO_MARGIN = { top: 0, right: 0, bottom: 0, left: 0 };
@@ -27,6 +35,7 @@ const AXIS = {
   type: "number",
   allowDataOverflow: true,
   interval: 0,
+  niceTicks: "none",
   tickLine: false,
   axisLine: { className: "stroke-line", shapeRendering: "crispEdges" },
 } as const;
@@ -80,9 +89,28 @@ const RightAxis = memo(function RightAxis(y: Axis & Sides) {
   );
 }, looksSame);
 
-function Grid({ x, y }: { x: Axis; y: Axis }): ReactNode {
-  const scales = useScales();
-  if (!scales) return null;
+const AxesContext = createContext<{ x: Axis; y: Axis & Sides } | null>(null);
+
+function CurrentAxes(): ReactNode {
+  const { x, y } = useContext(AxesContext)!;
+  return (
+    <>
+      <BottomAxis {...x} />
+      <RightAxis {...y} />
+    </>
+  );
+}
+
+/** The axes come by context, as new children would make Recharts render all of its own parts. */
+const Axes = memo(function Axes(size: { width: number; height: number }) {
+  return (
+    <ComposedChart {...size} margin={NO_MARGIN} accessibilityLayer={false}>
+      <CurrentAxes />
+    </ComposedChart>
+  );
+});
+
+function Grid({ x, y, scales }: { x: Axis; y: Axis; scales: Scales }): ReactNode {
   const lines = [
     ...x.values.map((value) => `M${scales.x(value)} 0V${scales.height}`),
     ...y.values.map((value) => `M0 ${scales.y(value)}H${scales.width}`),
@@ -91,8 +119,8 @@ function Grid({ x, y }: { x: Axis; y: Axis }): ReactNode {
 }
 
 /**
- * Axes and a grid, with no data. Children draw the series through Recharts' scale hooks, so this
- * renders again only when a domain moves.
+ * A grid, axes and marks, each in an SVG of its own, so that the browser paints only the marks when
+ * they change. Recharts' scales come a render after a new domain, so the marks have plain ones.
  */
 export function ChartFrame({
   x,
@@ -102,14 +130,27 @@ export function ChartFrame({
   children,
   ...sides
 }: ChartFrameProps): ReactNode {
+  const [[left, right], [low, high]] = [x.domain, y.domain];
+  const { top, bottom } = sides.padding;
+  const [plotWidth, plotHeight] = [width - sides.axisWidth, height - TIME_AXIS_PX];
+  const scales = useMemo(
+    () => ({
+      x: linearScale(left, right, 0, plotWidth),
+      y: linearScale(low, high, plotHeight - bottom, top),
+      width: plotWidth,
+      height: plotHeight,
+    }),
+    [left, right, low, high, top, bottom, plotWidth, plotHeight],
+  );
   return (
     <div aria-hidden className="pointer-events-none absolute inset-0 contain-strict">
-      <ComposedChart width={width} height={height} margin={NO_MARGIN} accessibilityLayer={false}>
-        <Grid x={x} y={y} />
-        <BottomAxis {...x} />
-        <RightAxis {...y} {...sides} />
-        {children}
-      </ComposedChart>
+      <svg className="absolute size-full">
+        <Grid {...{ x, y, scales }} />
+      </svg>
+      <AxesContext value={{ x, y: { ...y, ...sides } }}>
+        <Axes width={width} height={height} />
+      </AxesContext>
+      <svg className="absolute inset-0 size-full">{children(scales)}</svg>
     </div>
   );
 }

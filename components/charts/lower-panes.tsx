@@ -1,11 +1,19 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useMemo } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
 import { PANE_TITLE_PX } from "../../lib/charts/layout";
-import { linePath, type Pane, type Scale, type Slot, stackedPaths } from "../../lib/charts/paths";
-import type { Point } from "../../lib/charts/points";
+import {
+  greatestStack,
+  type Layer,
+  linePath,
+  type Pane,
+  type Scale,
+  stackedPaths,
+  type Stretch,
+} from "../../lib/charts/paths";
 import { formatCompact } from "../../lib/format/numbers";
 import type { ChartModel } from "./chart-model";
 import { sinceText } from "./readout";
+import { stretchMarks } from "./stretch";
 
 interface PaneProps {
   pane: Pane;
@@ -34,18 +42,40 @@ function LowerPane({ pane, width, title, scale, children }: PaneProps): ReactNod
   );
 }
 
-interface BarsProps extends Omit<PaneProps, "scale" | "children"> {
-  slots: readonly Slot[];
-  layers: Record<string, (point: Point) => number>;
+/** Each key is the class of that layer's bars. */
+type Layers = Record<string, Layer>;
+
+interface StacksProps {
+  stretch: Stretch;
+  pane: Pane;
+  layers: Layers;
+  greatest: number;
 }
 
-/** Each key of `layers` is the class of that layer's bars. */
-function Bars({ slots, layers, ...props }: BarsProps): ReactNode {
-  const { paths, greatest } = stackedPaths(slots, props.pane, Object.values(layers));
-  return (
-    <LowerPane {...props} scale={formatCompact(greatest)}>
-      {Object.keys(layers).map((look, index) => (
+const Stacks = stretchMarks(function Stacks({ stretch, pane, layers, greatest }: StacksProps) {
+  const paths = stackedPaths(stretch.slots, pane, Object.values(layers), greatest);
+  return Object.keys(layers).map(
+    (look, index) =>
+      paths[index] && (
         <path key={look} d={paths[index]} className={look} shapeRendering="crispEdges" />
+      ),
+  );
+});
+
+interface BarsProps extends Omit<PaneProps, "scale" | "children"> {
+  stretches: readonly Stretch[];
+  layers: Layers;
+}
+
+function Bars({ stretches, layers, pane, width, title }: BarsProps): ReactNode {
+  const greatest = Math.max(
+    ...stretches.map(({ slots }) => greatestStack(slots, Object.values(layers))),
+  );
+  const scale = useMemo(() => formatCompact(greatest), [greatest]);
+  return (
+    <LowerPane {...{ pane, width, title, scale }}>
+      {stretches.map((stretch, index) => (
+        <Stacks key={index} {...{ stretch, pane, layers, greatest }} />
       ))}
     </LowerPane>
   );
@@ -75,29 +105,29 @@ function VolumeDelta({ model, pane, x }: { model: ChartModel; pane: Pane; x: Sca
   );
 }
 
-const VOLUME_LAYERS: BarsProps["layers"] = {
+const VOLUME_LAYERS: Layers = {
   "fill-up/65": (point) => point.buyVolume,
   "fill-down/65": (point) => point.sellVolume,
   // Some files give no side. The margin keeps a float's rounding from drawing a bar.
   "fill-on-time/65": (point) => point.volume * (1 - 1e-9) - point.buyVolume - point.sellVolume,
 };
-const TRADE_LAYERS: BarsProps["layers"] = { "fill-on-time/70": (point) => point.row.trades };
-const LATE_LAYERS: BarsProps["layers"] = {
+const TRADE_LAYERS: Layers = { "fill-on-time/70": (point) => point.row.trades };
+const LATE_LAYERS: Layers = {
   "fill-updated": (point) => point.row.late,
   "fill-dropped": (point) => point.row.dropped,
 };
 
 export function LowerPanes({
   model,
-  slots,
+  stretches,
   xOfEnd,
 }: {
   model: ChartModel;
-  slots: readonly Slot[];
+  stretches: readonly Stretch[];
   xOfEnd: Scale;
 }): ReactNode {
   const { volume, delta, trades, late, plotWidth } = model.layout;
-  const shared = { slots, width: plotWidth };
+  const shared = { stretches, width: plotWidth };
   return (
     <>
       <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />

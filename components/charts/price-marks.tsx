@@ -7,39 +7,42 @@ import {
   linePath,
   type Scale,
   type Slot,
+  type Stretch,
 } from "../../lib/charts/paths";
+import { stretchMarks } from "./stretch";
 
 interface PriceProps {
-  slots: readonly Slot[];
+  stretch: Stretch;
   y: Scale;
 }
 
 const middle = ({ centre }: Slot): number => centre + 0.5;
 
-export function Candles({ slots, y }: PriceProps): ReactNode {
+export const Candles = stretchMarks(function Candles({ stretch: { slots, lead }, y }: PriceProps) {
   const { open, fired, closed } = candlePaths(slots, y);
   return (
     <>
       <g shapeRendering="crispEdges" data-series="candles">
-        <path d={closed.up} className="fill-up" />
-        <path d={closed.down} className="fill-down" />
-        <path d={fired.up} className="fill-up/50" />
-        <path d={fired.down} className="fill-down/50" />
-        <path d={open.up} className="fill-panel stroke-up" />
-        <path d={open.down} className="fill-panel stroke-down" />
+        {closed.up && <path d={closed.up} className="fill-up" />}
+        {closed.down && <path d={closed.down} className="fill-down" />}
+        {fired.up && <path d={fired.up} className="fill-up/50" />}
+        {fired.down && <path d={fired.down} className="fill-down/50" />}
+        {open.up && <path d={open.up} className="fill-panel stroke-up" />}
+        {open.down && <path d={open.down} className="fill-panel stroke-down" />}
       </g>
       <path
         data-series="vwap"
-        d={linePath(slots, middle, ({ point }) => y(point.vwap))}
+        d={linePath([...lead, ...slots], middle, ({ point }) => y(point.vwap))}
         className="fill-none stroke-accent stroke-[1.25]"
       />
       <LatenessMarks slots={slots} top={(point) => y(point.high)} />
     </>
   );
-}
+});
 
 /** Overlapping windows, each at its end: the VWAP within the band from low to high. */
-export function RollingLine({ slots, y }: PriceProps): ReactNode {
+export const RollingLine = stretchMarks(function RollingLine({ stretch, y }: PriceProps) {
+  const slots = [...stretch.lead, ...stretch.slots];
   const vwap = (part: readonly Slot[]): string =>
     linePath(part, middle, ({ point }) => y(point.vwap));
   const from = (...states: string[]): number => {
@@ -75,10 +78,10 @@ export function RollingLine({ slots, y }: PriceProps): ReactNode {
           <circle cx={middle(last)} cy={y(last.point.vwap)} r={3} className="fill-panel" />
         )}
       </g>
-      <LatenessMarks slots={slots} top={(point) => y(point.vwap)} />
+      <LatenessMarks slots={stretch.slots} top={(point) => y(point.vwap)} />
     </>
   );
-}
+});
 
 /** Closer than this, marks would merge into a smear; the late pane still shows every count. */
 const MARKED_WIDTH_MIN_PX = 3;
@@ -96,8 +99,8 @@ function LatenessMarks({
   const marks = latenessMarks(marked, top);
   return (
     <>
-      <path data-series="revised" d={marks.updated} className="fill-updated" />
-      <path data-series="missed" d={marks.dropped} className="fill-dropped" />
+      {marks.updated && <path data-series="revised" d={marks.updated} className="fill-updated" />}
+      {marks.dropped && <path data-series="missed" d={marks.dropped} className="fill-dropped" />}
     </>
   );
 }

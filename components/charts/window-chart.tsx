@@ -135,7 +135,7 @@ export function WindowChart(props: WindowChartProps): ReactNode {
           label: (price) => formatFixed(price, Math.max(places, tickPlaces)),
         }}
       >
-        <WindowMarks model={model} />
+        {(scales) => <WindowMarks model={model} scales={scales} />}
       </ChartFrame>
       <Readout model={model} />
       <ChartSurface model={model} viewport={view} label={label} />

@@ -1,18 +1,24 @@
 import { type ReactNode, useId } from "react";
-import { DefaultZIndexes, ZIndexLayer } from "recharts";
 import { isBars } from "../../engine/queries/definition";
 import { compare } from "../../lib/charts/comparison";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
-import { endScale, linePath, type Slot, slotsOf, stripsPath } from "../../lib/charts/paths";
+import {
+  endScale,
+  linePath,
+  type Slot,
+  slotsOf,
+  stretchesOf,
+  stripsPath,
+} from "../../lib/charts/paths";
 import { type Point, pointsWithin } from "../../lib/charts/points";
 import { formatFixed } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
 import { OUTCOME_LOOKS } from "../ui/outcome-mark";
+import type { Scales } from "./chart-frame";
 import type { ChartModel } from "./chart-model";
 import { LowerPanes } from "./lower-panes";
 import { Candles, DayBands, RollingLine } from "./price-marks";
-import { type Scales, useScales } from "./use-scales";
 
 interface LayerProps {
   model: ChartModel;
@@ -20,17 +26,18 @@ interface LayerProps {
 }
 
 /** All that changes with each trade. Nothing above it in the chart subscribes to the results. */
-export function WindowMarks({ model }: { model: ChartModel }): ReactNode {
+export function WindowMarks({ model, scales }: LayerProps): ReactNode {
   const series = useDashboard((state) => state.series[model.id]);
-  const scales = useScales();
   const hatch = useId();
-  if (!series || !scales) return null;
+  if (!series) return null;
 
   const { placement, range, layout } = model;
   const { x, y, width, height } = scales;
   const marginMs = placement.stepMs ?? 0;
   const points = pointsWithin(series.points, placement, range.from - marginMs, range.to + marginMs);
   const slots = slotsOf(points, placement, x);
+  const stretches = stretchesOf(slots);
+  const Prices = placement.atEnds ? RollingLine : Candles;
   const incomplete = slots.filter(({ point }) => point.row.incomplete);
   const last = series.points.findLast(({ row }) => row.trades > 0);
   const layer = { model, scales };
@@ -51,10 +58,12 @@ export function WindowMarks({ model }: { model: ChartModel }): ReactNode {
       <svg width={width} height={layout.price.height}>
         {model.showsDayVwap && <DayBands day={model.day} x={xOfEnd} y={y} />}
         {model.comparedWith && <Compared {...layer} points={points} slots={slots} />}
-        {placement.atEnds ? <RollingLine slots={slots} y={y} /> : <Candles slots={slots} y={y} />}
+        {stretches.map((stretch, index) => (
+          <Prices key={index} stretch={stretch} y={y} />
+        ))}
         <ChosenTrade {...layer} slots={slots} />
       </svg>
-      <LowerPanes model={model} slots={slots} xOfEnd={xOfEnd} />
+      <LowerPanes model={model} stretches={stretches} xOfEnd={xOfEnd} />
       {last && last === points.findLast(({ row }) => row.trades > 0) && (
         <LastPrice {...layer} point={last} places={series.tickPlaces} />
       )}
@@ -102,7 +111,7 @@ function LastPrice({
   const y = Math.max(8, Math.min(at, price.height - 8));
   const covered = model.priceTicks.map(scales.y).find((tick) => Math.abs(tick - y) < 14);
   return (
-    <ZIndexLayer zIndex={DefaultZIndexes.label + 1}>
+    <>
       {covered !== undefined && (
         <rect
           x={scales.width + 2}
@@ -129,7 +138,7 @@ function LastPrice({
           {formatFixed(point.row.close, places)}
         </text>
       </g>
-    </ZIndexLayer>
+    </>
   );
 }
 

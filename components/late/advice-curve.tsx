@@ -2,8 +2,7 @@ import { type ReactNode, useRef } from "react";
 import type { Advice, AdviceRow } from "../../engine/queries/rows";
 
 import { lagTicks, multiples, roundStep, stepPlaces, toLagAxis } from "../../lib/charts/ticks";
-import { ChartFrame } from "../charts/chart-frame";
-import { useScales } from "../charts/use-scales";
+import { ChartFrame, type Scales } from "../charts/chart-frame";
 import { useSize } from "../ui/use-element";
 
 type CurvePoint = Advice["curve"][number];
@@ -18,9 +17,12 @@ interface CurveProps {
 const percentAt = ({ events }: Advice, { late }: CurvePoint): number =>
   events === 0 ? 100 : 100 - (100 * late) / events;
 
-function CurveMarks({ advice, current, advised }: CurveProps): ReactNode {
-  const scales = useScales();
-  if (!scales) return null;
+function CurveMarks({
+  advice,
+  current,
+  advised,
+  scales,
+}: CurveProps & { scales: Scales }): ReactNode {
   const x = ({ delay }: { delay: number }): number =>
     Math.min(scales.width, scales.x(toLagAxis(delay)));
   const y = (point: CurvePoint): number => scales.y(percentAt(advice, point));
@@ -92,7 +94,7 @@ export function AdviceCurve(props: Partial<CurveProps> & Pick<CurveProps, "curre
             label: (percent) => `${percent.toFixed(percent > 99.999 ? 0 : stepPlaces(step))}%`,
           }}
         >
-          <CurveMarks advice={advice} current={current} advised={advised} />
+          {(scales) => <CurveMarks {...{ advice, current, advised, scales }} />}
         </ChartFrame>
       )}
     </div>

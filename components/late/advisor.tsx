@@ -37,7 +37,7 @@ export function Advisor({ entry, symbol }: Scope): ReactNode {
     "99.9";
   const advised = reply?.advice.find((row) => row.target === target);
   return (
-    <Section title="Share on time, by delay" failure={failure}>
+    <Section title="Share on time, by delay" reply={reply} failure={failure}>
       <AdviceCurve advice={reply} current={{ delay: delayMs, percent }} advised={advised} />
       <div className="flex items-center gap-2">
         <Select

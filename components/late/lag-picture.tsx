@@ -7,8 +7,7 @@ import { formatSpan } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { settingsOf } from "../../lib/windows/entries";
-import { ChartFrame } from "../charts/chart-frame";
-import { useScales } from "../charts/use-scales";
+import { ChartFrame, type Scales } from "../charts/chart-frame";
 import { LATE_OUTCOMES, OUTCOME_LOOKS } from "../ui/outcome-mark";
 import { Segmented } from "../ui/segmented";
 import { useSize } from "../ui/use-element";
@@ -21,9 +20,15 @@ const SPANS = [
   ["3600000", "1h"],
 ] as const;
 
-function LagMarks({ picture, settings }: { picture: Picture; settings: Settings }): ReactNode {
-  const scales = useScales();
-  if (!scales) return null;
+function LagMarks({
+  picture,
+  settings,
+  scales,
+}: {
+  picture: Picture;
+  settings: Settings;
+  scales: Scales;
+}): ReactNode {
   const y = (lagMs: number): number => Math.round(scales.y(toLagAxis(lagMs)));
   const cellWidth = Math.max(
     1.5,
@@ -87,6 +92,7 @@ export function LagPicture({ entry, symbol }: Scope): ReactNode {
   return (
     <Section
       title="Lag of each trade"
+      reply={reply}
       failure={failure}
       aside={<Segmented label="Time shown" value={spanMs} options={SPANS} onChange={setSpanMs} />}
     >
@@ -126,7 +132,7 @@ function LagChart({
           }}
           y={{ domain: [0, lags.end], ...lags }}
         >
-          <LagMarks picture={picture} settings={settings} />
+          {(scales) => <LagMarks {...{ picture, settings, scales }} />}
         </ChartFrame>
       )}
     </div>

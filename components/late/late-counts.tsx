@@ -13,17 +13,25 @@ const OUTCOME_HELP = {
 export function LateCounts({ withShare }: { withShare: boolean }): ReactNode {
   const counts = useDashboard(({ series }) => series[LATE_PANEL_KEY]?.counts);
   return (
-    <div role="group" aria-label="Counts" className="space-y-1.5 px-3 pt-2 pb-2.5 contain-content">
+    // The figures are in boxes of a known size, so that new ones don't lay out the whole page.
+    <div
+      role="group"
+      aria-label="Counts"
+      aria-busy={!counts}
+      className="space-y-1.5 px-3 pt-2 pb-2.5"
+    >
       {withShare && (
-        <p className="flex items-baseline gap-1.5 text-soft">
-          <span className="text-2xl font-semibold tracking-tight text-ink">
-            {counts ? formatShare(counts.events - lateTotal(counts), counts.events) : NO_VALUE}
-          </span>{" "}
-          on time{" "}
-          <span className="ml-auto text-muted">
-            {counts && `of ${plural(counts.events, "trade")}`}
-          </span>
-        </p>
+        <div className="h-8 contain-strict">
+          <p className="flex items-baseline gap-1.5 whitespace-nowrap text-soft">
+            <span className="text-2xl font-semibold tracking-tight text-ink">
+              {counts ? formatShare(counts.events - lateTotal(counts), counts.events) : NO_VALUE}
+            </span>{" "}
+            on time{" "}
+            <span className="ml-auto text-muted">
+              {counts && `of ${plural(counts.events, "trade")}`}
+            </span>
+          </p>
+        </div>
       )}
       <dl className="grid grid-cols-3 gap-1.5">
         {LATE_OUTCOMES.map((outcome) => (
@@ -32,7 +40,9 @@ export function LateCounts({ withShare }: { withShare: boolean }): ReactNode {
               <OutcomeMark outcome={outcome} />
               {OUTCOME_LOOKS[outcome].label}
             </dt>
-            <dd className="text-sm font-semibold">{formatExact(counts?.[outcome] ?? null)}</dd>
+            <dd className="h-[1lh] text-sm font-semibold contain-strict">
+              {formatExact(counts?.[outcome] ?? null)}
+            </dd>
           </div>
         ))}
       </dl>

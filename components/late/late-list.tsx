@@ -55,6 +55,7 @@ export function LateList({ entry, symbol }: Scope): ReactNode {
   return (
     <Section
       title="Late trades"
+      reply={reply}
       failure={failure}
       className="relative min-h-52 flex-1"
       aside={

@@ -10,6 +10,8 @@ export interface Scope {
 interface SectionProps {
   title: string;
   aside?: ReactNode;
+  /** Its reply, or why there is none. With neither it is still loading. */
+  reply: unknown;
   failure?: string;
   className?: string;
   children: ReactNode;
@@ -18,12 +20,17 @@ interface SectionProps {
 export function Section({
   title,
   aside,
+  reply,
   failure,
   className = "",
   children,
 }: SectionProps): ReactNode {
   return (
-    <section aria-label={title} className={`flex flex-col gap-1.5 border-t px-3 py-2 ${className}`}>
+    <section
+      aria-label={title}
+      aria-busy={!reply && !failure}
+      className={`flex flex-col gap-1.5 border-t px-3 py-2 ${className}`}
+    >
       <div className="flex items-center justify-between gap-2">
         <h3 className="caption whitespace-nowrap">{title}</h3>
         {aside}

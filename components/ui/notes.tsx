@@ -34,7 +34,10 @@ export function Placeholder({
   children?: ReactNode;
 }): ReactNode {
   return (
-    <div className="flex h-full flex-1 flex-col items-center justify-center gap-2 p-5 text-center">
+    <div
+      aria-busy={busy}
+      className="flex h-full flex-1 flex-col items-center justify-center gap-2 p-5 text-center"
+    >
       <Icon
         size={20}
         aria-hidden

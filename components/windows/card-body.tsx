@@ -1,4 +1,4 @@
-import { ChartCandlestick, LoaderCircle } from "lucide-react";
+import { ChartCandlestick, LoaderCircle, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
 import { isBars } from "../../engine/queries/definition";
 import { placementOf } from "../../lib/charts/points";
@@ -22,6 +22,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const overlays = useCardData(card);
   const failure = useDashboard(({ failures }) => failures[id]);
   const hasRows = useDashboard(({ series }) => series[id] && series[id].points.length > 0);
+  const cutOff = useDashboard(({ connection }) => connection === "lost");
   const settings = settingsOf(entry);
   const viewport = boundedViewport(view, placementOf(settings.shape));
 
@@ -30,6 +31,13 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
     return (
       <Placeholder icon={ChartCandlestick} title="No trades yet">
         The chart starts with the first one.
+      </Placeholder>
+    );
+  }
+  if (hasRows === undefined && cutOff) {
+    return (
+      <Placeholder icon={Unplug} title="Waiting for the server">
+        This chart loads once the page is connected again.
       </Placeholder>
     );
   }

@@ -3,7 +3,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import { seeded } from "../../engine/queries/testing/arbitraries";
 import { point } from "../testing/rows";
 import { compare } from "./comparison";
-import { candlePaths, linePath, slotsOf } from "./paths";
+import { candlePaths, linePath, sameSlots, slotsOf, stretchesOf } from "./paths";
 import { lagTicks, multiples, stepPlaces, timeTicks } from "./ticks";
 import { boundedViewport, panned, priceRange, rowsWanted, shownRange, zoomed } from "./viewport";
 
@@ -93,6 +93,28 @@ describe("marks", () => {
       [11, 50],
       [51, 70],
     ]);
+  });
+
+  it("set the closed windows apart, so that only a change to one of them draws them again", () => {
+    const empty = { trades: 0, open: null, high: null, low: null, close: null, vwap: null };
+    const closed = [point(0, 10), point(10, 20, empty)];
+    const cut = (...points) => stretchesOf(slotsOf(points, SPANS, (ms) => ms));
+    const [before, rest] = cut(...closed, point(20, 30, { state: "fired" }), point(30, 40));
+    expect([extents(before.slots), extents(rest.lead), extents(rest.slots)]).toEqual([
+      [
+        [1, 10],
+        [11, 20],
+      ],
+      [[1, 10]],
+      [
+        [21, 30],
+        [31, 40],
+      ],
+    ]);
+    const drawnSame = (...points) => sameSlots(before.slots, cut(...points)[0].slots);
+    expect(drawnSame(...closed, point(20, 35, { state: "open" }))).toBe(true);
+    expect(drawnSame(...closed, point(20, 35))).toBe(false);
+    expect(drawnSame(point(0, 10, { dropped: 1 }), closed[1])).toBe(false);
   });
 
   it("sort candles by state and direction, and leave out a window with no trade", () => {

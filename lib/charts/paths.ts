@@ -6,6 +6,10 @@ import { type Bounds, centreOf, type Placement, type Point, widthOf } from "./po
 
 export type Scale = (value: number) => number;
 
+export function linearScale(from: number, to: number, fromPx: number, toPx: number): Scale {
+  return (value) => fromPx + ((value - from) / (to - from)) * (toPx - fromPx);
+}
+
 /** A point's place in whole pixels. Its width is odd, so that a wick sits in the middle. */
 export interface Slot {
   point: Point;
@@ -32,6 +36,33 @@ export function slotsOf(points: readonly Point[], placement: Placement, x: Scale
     const centre = Math.round(x(time));
     return { point, centre, left: centre - half, width: 2 * half + 1 };
   });
+}
+
+export interface Stretch {
+  slots: readonly Slot[];
+  /** The slot that a line comes from, if there is one. */
+  lead: readonly Slot[];
+}
+
+/** The closed windows at the start, which most updates leave as they are, and the rest. */
+export function stretchesOf(slots: readonly Slot[]): [closed: Stretch, rest: Stretch] {
+  const first = slots.findIndex(({ point }) => point.row.state !== "closed");
+  const closed = first < 0 ? slots : slots.slice(0, first);
+  const lead = closed.findLast(({ point }) => point.row.trades > 0);
+  return [
+    { slots: closed, lead: [] },
+    { slots: slots.slice(closed.length), lead: lead ? [lead] : [] },
+  ];
+}
+
+export function sameSlots(slots: readonly Slot[], others: readonly Slot[]): boolean {
+  return (
+    slots.length === others.length &&
+    slots.every(({ point, left, width }, index) => {
+      const other = others[index]!;
+      return point === other.point && left === other.left && width === other.width;
+    })
+  );
 }
 
 /** Places a figure for the window that ends at a time, over the middle of that window's candle. */
@@ -97,19 +128,25 @@ export interface Pane {
   height: number;
 }
 
-/** Bars stacked from a pane's floor, one path a layer, and the value that fills its height. */
+export type Layer = (point: Point) => number;
+
+export function greatestStack(slots: readonly Slot[], layers: readonly Layer[]): number {
+  let greatest = 0;
+  for (const { point } of slots) {
+    let sum = 0;
+    for (const layer of layers) sum += layer(point);
+    if (sum > greatest) greatest = sum;
+  }
+  return greatest;
+}
+
+/** Bars stacked from a pane's floor, one path a layer. `greatest` fills its height. */
 export function stackedPaths(
   slots: readonly Slot[],
   pane: Pane,
-  layers: ((point: Point) => number)[],
-): { paths: string[]; greatest: number } {
-  let greatest = 0;
-  for (const { point } of slots) {
-    greatest = Math.max(
-      greatest,
-      layers.reduce((sum, layer) => sum + layer(point), 0),
-    );
-  }
+  layers: readonly Layer[],
+  greatest: number,
+): string[] {
   const paths = layers.map(() => "");
   for (const { point, left, width } of slots) {
     let floor = pane.top + pane.height;
@@ -121,7 +158,7 @@ export function stackedPaths(
       paths[index] += box(left, floor, width, height);
     });
   }
-  return { paths, greatest };
+  return paths;
 }
 
 /** Marks over the windows that were revised, and over those that missed a trade. */

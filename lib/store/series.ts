@@ -32,10 +32,11 @@ export function updatedSeries(series: Series | undefined, update: RowsUpdate): S
   if (update.kind === "changes") {
     if (series?.generation !== update.generation) return series;
     const replaced = [...update.removed, ...update.rows];
-    const [ends, keys] = [new Set(replaced.map(({ end }) => end)), new Set(replaced.map(rowKey))];
+    const places = new Set(replaced.map(({ seq, end }) => seq ?? end));
+    const keys = new Set(replaced.map(rowKey));
     // Making a key for every row ten times a second would cost more than all the rest.
     const stays = ({ row }: Point): boolean =>
-      (row.seq === undefined && !ends.has(row.end)) || !keys.has(rowKey(row));
+      !places.has(row.seq ?? row.end) || !keys.has(rowKey(row));
     points = replaced.length
       ? series.points.filter(stays).concat(fresh).sort(inOrder)
       : series.points;
