@@ -1,12 +1,17 @@
 // Twelve live cards and the late-data panel, all on screen at once, in Chromium.
+// A scale above 1 multiplies the trades a second and the time that each chart spans. One below 1
+// only shortens the run.
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { openDashboard } from "../browser";
+import { openDashboard, watchStolenTime } from "../browser";
 import { judge, median, report, SCALE, scratchFolder } from "../measure";
 import { serve } from "../served";
 
-const SECONDS = 600 * SCALE;
+const SECONDS = SCALE > 1 ? 120 : 600 * SCALE;
+const RATE = 1000 * Math.max(1, SCALE);
+/** Each makes the span half as long again. */
+const ZOOMS = Math.round(Math.log(Math.max(1, SCALE)) / Math.log(1.5));
 const SAMPLES = 10;
 const WARM_UP_SECONDS = Math.min(30, SECONDS / 2);
 /** Besides the three that a new server has. Bars are small, so that each card changes each time. */
@@ -22,12 +27,22 @@ const WINDOWS = [
   "notional:100000",
 ];
 
-const server = await serve(["--source", "simulator", "--rate", "1000", "--data", scratchFolder()]);
+const server = await serve([
+  "--source",
+  "simulator",
+  "--rate",
+  `${RATE}`,
+  "--data",
+  scratchFolder(),
+]);
 for (const window of WINDOWS) await server.call("POST", "/api/windows", { window, lateness: "2s" });
 const { browser, page } = await openDashboard(server.url, { width: 2560, height: 1440 });
 await page.getByRole("application").nth(11).waitFor();
 const lastCard = (await page.getByRole("application").last().boundingBox())!;
 assert(lastCard.y + lastCard.height <= 1440, "All twelve charts are on screen.");
+for (const button of await page.getByRole("button", { name: "Zoom out" }).all()) {
+  for (let zoom = 0; zoom < ZOOMS; zoom++) await button.dispatchEvent("click");
+}
 
 const devTools = await page.context().newCDPSession(page);
 await devTools.send("Performance.enable");
@@ -49,6 +64,7 @@ if (process.env.BENCH_PROFILE) {
   await devTools.send("Profiler.enable");
   await devTools.send("Profiler.start");
 }
+const reportStolenTime = watchStolenTime();
 const samples = [];
 for (let sample = 0; sample < SAMPLES; sample++) {
   const before = await metrics();
@@ -99,6 +115,7 @@ const busy = report(
   "%",
 );
 judge("main thread busy", busy, "%", { most: 40 });
+reportStolenTime();
 const heaps = samples.map(({ heapMb }) => heapMb);
 console.log(
   `  heap after GC, each ${SECONDS / SAMPLES} s: ${heaps.map((mb) => mb.toFixed(1)).join(" ")} MB`,

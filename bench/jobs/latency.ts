@@ -1,18 +1,19 @@
 // From a trade's leaving its source to the frame that shows it, at 10,000 events/s with 50 clients.
+// A scale above 1 multiplies the clients and the tape. One below 1 only shortens the run.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
 import { PROTOCOL_VERSION, STREAM_PATH } from "../../lib/api/protocol";
-import { openDashboard } from "../browser";
+import { openDashboard, watchStolenTime } from "../browser";
 import { SYMBOLS } from "../input";
 import { judge, report, SCALE, scratchFolder } from "../measure";
 import { serve } from "../served";
 
-const SECONDS = 60 * SCALE;
-const HISTORY_EVENTS = 3_000_000 * SCALE;
-const CLIENTS = 50;
+const SECONDS = SCALE > 1 ? 30 : 60 * SCALE;
+const HISTORY_EVENTS = 3_000_000 * Math.max(1, SCALE);
+const CLIENTS = Math.round(50 * Math.max(1, SCALE));
 const TICK_MS = 5;
 const EVENTS_PER_TICK = 50;
 const BASE_PRICE = 60_000;
@@ -98,6 +99,7 @@ const sender = setInterval(() => {
 /** Every tick counts, each until the first frame that shows it or a newer one. */
 async function measure(what: string): Promise<void> {
   const first = sentAt.length;
+  const reportStolenTime = watchStolenTime();
   await sleep(SECONDS * 1000);
   const ticks = sentAt.slice(first);
   let painted = await frames.jsonValue();
@@ -112,6 +114,7 @@ async function measure(what: string): Promise<void> {
   latencies.sort((a, b) => a - b);
   report(what, latencies, "ms");
   judge("p99", latencies[Math.floor(latencies.length * 0.99)]!, "ms", { most: 150 });
+  reportStolenTime();
 }
 
 await sleep(5000);
@@ -128,6 +131,7 @@ await measure("the same, during replays of the whole tape");
 replaying = false;
 await replayed;
 report("replays", [replays], `of up to ${(sent / 1e6).toFixed(1)} M events`);
+report("the server's memory, mapped files aside", [server.memoryMb()], "MB");
 assert(clients.every(({ readyState }) => readyState === WebSocket.OPEN));
 
 clearInterval(sender);
