@@ -6,7 +6,7 @@ const ARRAYS = { 1: Int8Array, 2: Int16Array, 4: Int32Array, 8: Float64Array } a
 type Width = keyof typeof ARRAYS;
 
 /** The order in which columns are stored. It is part of the format, whatever a batch's becomes. */
-const STORED_COLUMNS = [
+export const STORED_COLUMNS = [
   "symbol",
   "id",
   "time",
@@ -32,7 +32,7 @@ interface Layout {
   wide: [row: number, price: string, quantity: string][];
 }
 
-const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
+export const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 /** Rows `[from, to)`, of which there is at least one, as a record that needs nothing else to be read. */
 export function encodeChunk(batch: TradeBatch, from = 0, to = batch.length): Buffer {
@@ -90,8 +90,8 @@ export function decodeChunk(stored: Buffer, batch: TradeBatch): TradeBatch {
     column.set(new ARRAYS[form.width](record.buffer as ArrayBuffer, offset, rows));
     offset += aligned(rows * form.width);
   });
-  const symbols = Uint32Array.from(layout.symbols, (name) => batch.symbols.intern(name));
-  addUp(batch, symbols, Float64Array.from(first.id), Float64Array.from(first.price));
+  const symbols = new Uint32Array(layout.symbols.map((name) => batch.symbols.intern(name)));
+  addUp(batch, symbols, new Float64Array(first.id), new Float64Array(first.price));
   addUpTimes(batch, first.time, first.arrival);
   for (const [row, price, quantity] of layout.wide) {
     batch.price[row] = batch.quantity[row] = NaN;

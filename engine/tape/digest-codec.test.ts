@@ -40,11 +40,11 @@ function read(tape: Tape, definition: Definition) {
   ];
 }
 
-/** A symbol filter rules digests out. */
-const readSingly = (tape: Tape, definition: Definition) =>
+/** A symbol filter rules stored digests out. */
+const readEvents = (tape: Tape, definition: Definition) =>
   read(tape, { ...definition, symbols: SYMBOLS });
 
-it("gives the same from stored digests as from single events", async () => {
+it("gives the same from stored digests as from the events", async () => {
   const definitions = fc.record({
     window: fc.constantFrom("tumbling:1s", "tumbling:5s", "sliding:5s/2s", "cumulative:7s/2s"),
     delay: fc.constantFrom("0", "50ms", "2.5s", "inf"),
@@ -54,7 +54,7 @@ it("gives the same from stored digests as from single events", async () => {
   await fc.assert(
     fc.asyncProperty(definitions, fc.nat(), async (definition, seed) => {
       const tape = reopen(await storeOf(seed));
-      expect(read(tape, definition)).toEqual(readSingly(tape, definition));
+      expect(read(tape, definition)).toEqual(readEvents(tape, definition));
     }),
     seeded(25),
   );
@@ -83,5 +83,5 @@ it("reports a damaged chunk though its digest is sound, and uses neither", async
   const tape = reopen(store, { onDamage });
   const results = read(tape, TIGHT);
   expect(onDamage).toHaveBeenCalledExactlyOnceWith(expect.stringContaining("1001 to 2000"));
-  expect(results).toEqual(readSingly(tape, TIGHT));
+  expect(results).toEqual(readEvents(tape, TIGHT));
 });

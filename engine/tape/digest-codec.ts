@@ -2,28 +2,28 @@ import type { Digest } from "../queries/pipeline/digest";
 import { TradeBatch } from "../trades/batch";
 import { createSummary, type TradeSummary } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
-import { decodeChunk, encodeChunk } from "./chunk-codec";
+import { aligned, STORED_COLUMNS } from "./chunk-codec";
 import { RECORD_HEADER_BYTES, sealRecord } from "./record";
 
 /*
  * A digest's record is derived from its chunk's, so one that is missing or of another layout costs
  * only time. After the header come doubles: the layout, four lengths, two times, then the symbols, the
- * sums and the stragglers' two frontiers. Last are the symbols' names, and the stragglers as a chunk.
+ * sums and the stragglers' two frontiers. Last are the symbols' names and the stragglers' columns, each
+ * padded to 8 bytes. The columns are as in memory, as decoding them would be a fifth of a replay.
  */
 const LAYOUT = 1;
 const HEAD_NUMBERS = 7;
 const SYMBOL_NUMBERS = 3;
 const SUM_NUMBERS = 17;
 
-/** Null if a sum fits no doubles. */
+/** Null if a sum or a straggler fits no doubles. */
 export function encodeDigest(digest: Digest): Buffer | null {
   const { symbols, sums, stragglers } = digest;
-  if (sums.some(({ summary }) => summary.spilled)) return null;
+  if (sums.some(({ summary }) => summary.spilled) || stragglers.wide.size > 0) return null;
   const names = Buffer.from(
     JSON.stringify(symbols.map(({ symbol }) => stragglers.symbols.name(symbol))),
   );
   const places = new Map(symbols.map(({ symbol }, place) => [symbol, place]));
-  const paddedNames = Buffer.concat([names], Math.ceil(names.length / 8) * 8);
   const numbers = [LAYOUT, symbols.length, sums.length, stragglers.length, names.length];
   numbers.push(digest.frontierBefore, digest.lastArrival);
   for (const { events, newest, lastArrival } of symbols) numbers.push(events, newest, lastArrival);
@@ -32,15 +32,17 @@ export function encodeDigest(digest: Digest): Buffer | null {
     numbers.push(sum.volume, sum.quote, sum.buy, sum.sell, sum.high, sum.low);
     numbers.push(sum.open, sum.openTime, sum.openId, sum.close, sum.closeTime, sum.closeId);
   }
-  const columns = [numbers, digest.sharedNewest, digest.ownNewest];
-  return sealRecord(
-    Buffer.concat([
-      Buffer.alloc(RECORD_HEADER_BYTES),
-      ...columns.map((column) => Buffer.from(new Float64Array(column).buffer)),
-      paddedNames,
-      ...(stragglers.length > 0 ? [encodeChunk(stragglers)] : []),
-    ]),
+  const parts = [
+    ...[numbers, digest.sharedNewest, digest.ownNewest].map((each) => new Float64Array(each)),
+    names,
+    ...STORED_COLUMNS.map((column) => {
+      const values = stragglers[column].subarray(0, stragglers.length);
+      return column === "symbol" ? values.map((symbol) => places.get(symbol)!) : values;
+    }),
+  ].map(({ buffer, byteOffset, byteLength }) =>
+    Buffer.concat([new Uint8Array(buffer, byteOffset, byteLength)], aligned(byteLength)),
   );
+  return sealRecord(Buffer.concat([Buffer.alloc(RECORD_HEADER_BYTES), ...parts]));
 }
 
 /** Each digest that it gives is good until the next, as a replay reads thousands and keeps none. */
@@ -55,14 +57,15 @@ export class DigestDecoder {
 
   /** The caller has found the record sound. */
   decode(record: Buffer): Digest | null {
-    const head = (at: number): number => record.readDoubleLE(RECORD_HEADER_BYTES + 8 * at);
-    if (head(0) !== LAYOUT) return null;
-    const [symbolCount, sumCount, stragglerCount, nameBytes] = [head(1), head(2), head(3), head(4)];
+    if (record.readDoubleLE(RECORD_HEADER_BYTES) !== LAYOUT) return null;
+    const numbers = this.#alignedCopy(record);
+    const [symbolCount, sumCount] = [numbers[1]! | 0, numbers[2]! | 0];
+    const [stragglerCount, nameBytes] = [numbers[3]! | 0, numbers[4]! | 0];
     const sumsAt = HEAD_NUMBERS + SYMBOL_NUMBERS * symbolCount;
     const sharedAt = sumsAt + SUM_NUMBERS * sumCount;
     const ownAt = sharedAt + stragglerCount;
-    const numbers = this.#copyNumbers(record, ownAt + stragglerCount);
-    const namesAt = RECORD_HEADER_BYTES + numbers.byteLength;
+    const numberBytes = 8 * (ownAt + stragglerCount);
+    const namesAt = RECORD_HEADER_BYTES + numberBytes;
 
     const stragglers = this.#stragglers;
     const names = JSON.parse(record.toString("utf8", namesAt, namesAt + nameBytes)) as string[];
@@ -81,23 +84,38 @@ export class DigestDecoder {
       sum.start = numbers[at + 1]!;
       readSummary(sum.summary, numbers, at + 2);
     }
-    if (stragglerCount === 0) stragglers.clear();
-    else decodeChunk(record.subarray(namesAt + Math.ceil(nameBytes / 8) * 8), stragglers);
+    this.#readStragglers(numberBytes + aligned(nameBytes), stragglerCount, symbols);
     return {
       sums: this.#sums.slice(0, sumCount),
       stragglers,
       sharedNewest: numbers.subarray(sharedAt, ownAt),
-      ownNewest: numbers.subarray(ownAt),
+      ownNewest: numbers.subarray(ownAt, ownAt + stragglerCount),
       symbols,
-      frontierBefore: head(5),
-      lastArrival: head(6),
+      frontierBefore: numbers[5]!,
+      lastArrival: numbers[6]!,
     };
   }
 
-  #copyNumbers(record: Buffer, count: number): Float64Array {
-    if (this.#numbers.length < count) this.#numbers = new Float64Array(2 * count);
-    record.copy(new Uint8Array(this.#numbers.buffer, 0, 8 * count), 0, RECORD_HEADER_BYTES);
-    return this.#numbers.subarray(0, count);
+  #alignedCopy(record: Buffer): Float64Array {
+    if (this.#numbers.byteLength < record.length)
+      this.#numbers = new Float64Array(record.length >> 2);
+    record.copy(new Uint8Array(this.#numbers.buffer), 0, RECORD_HEADER_BYTES);
+    return this.#numbers;
+  }
+
+  #readStragglers(offset: number, count: number, symbols: Digest["symbols"]): void {
+    const stragglers = this.#stragglers;
+    stragglers.length = 0;
+    stragglers.reserve(count);
+    stragglers.length = count;
+    for (const name of STORED_COLUMNS) {
+      const column = stragglers[name];
+      const Stored = column.constructor as Float64ArrayConstructor;
+      column.set(new Stored(this.#numbers.buffer, offset, count));
+      offset += aligned(count * column.BYTES_PER_ELEMENT);
+    }
+    const { symbol } = stragglers;
+    for (let row = 0; row < count; row++) symbol[row] = symbols[symbol[row]!]!.symbol;
   }
 }
 

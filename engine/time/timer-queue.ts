@@ -33,8 +33,12 @@ export class TimerQueue<Item> {
     const item = items.pop()!;
     let at = 0;
     for (let child = 1; child < items.length; at = child, child = 2 * at + 1) {
-      if (child + 1 < items.length && this.#precedes(child + 1, times[child]!, orders[child]!))
-        child++;
+      if (child + 1 < items.length) {
+        // Which child is first can't be predicted, so it is worked out without a branch.
+        const left = times[child]!;
+        const right = times[child + 1]!;
+        child += +(right < left) | (+(right === left) & +(orders[child + 1]! < orders[child]!));
+      }
       if (!this.#precedes(child, time, order)) break;
       this.#move(child, at);
     }

@@ -1,13 +1,11 @@
+import { mixBits } from "../../mix-bits";
+
 /** A seeded generator whose whole state is one number, so that a checkpoint can hold it. */
 export interface Dice {
   dice: number;
 }
 
-function scramble(value: number): number {
-  let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return (bits ^ (bits >>> 16)) >>> 0;
-}
+const scramble = (value: number): number => mixBits(value) >>> 0;
 
 export function seedFrom(text: string): number {
   let seed = 0;

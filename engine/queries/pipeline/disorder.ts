@@ -1,3 +1,4 @@
+import { mixBits } from "../../mix-bits";
 import { TimerQueue } from "../../time/timer-queue";
 import { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
@@ -18,7 +19,7 @@ export class Disorder implements RowReceiver {
   readonly #next: RowReceiver;
   /** By symbol. */
   #seeds = new Int32Array(0);
-  #pickRoom = new Uint32Array(0);
+  #picked = new Int32Array(0);
   readonly #held: TradeBatch;
   readonly #freeRows: number[] = [];
   /** Rows of `#held`, by the end of their hold. */
@@ -42,22 +43,24 @@ export class Disorder implements RowReceiver {
   }
 
   push(batch: TradeBatch, from: number, to: number): void {
-    const picks = this.#picks(batch, from, to);
+    const picked = this.#pick(batch, from, to);
     const queue = this.#queue;
-    const perMillion = this.#perMillion;
     const arrivals = batch.arrival;
-    let passed = from;
-    for (let row = from; row < to; row++) {
-      const arrival = arrivals[row]!;
-      const pick = picks[row - from]!;
-      const isHeld = pick % 1_000_000 < perMillion;
-      if (!isHeld && arrival <= queue.nextTime) continue;
-      if (passed < row) this.#next.push(batch, passed, row);
-      if (queue.nextTime < arrival) this.releaseBefore(arrival);
-      if (isHeld) this.#hold(batch, row, arrival + this.#holdMs(pick));
-      passed = isHeld ? row + 1 : row;
+    for (let row = from, at = 0; row < to;) {
+      if (queue.nextTime < arrivals[row]!) this.releaseBefore(arrivals[row]!);
+      const heldRow = picked[at]!;
+      if (row === heldRow) {
+        this.#hold(batch, row, arrivals[row]! + this.#holdMs(picked[at + 1]!));
+        at += 2;
+        row++;
+        continue;
+      }
+      const release = queue.nextTime;
+      const start = row;
+      if (arrivals[heldRow - 1]! <= release) row = heldRow;
+      else while (arrivals[row]! <= release) row++;
+      this.#next.push(batch, start, row);
     }
-    if (passed < to) this.#next.push(batch, passed, to);
   }
 
   releaseBefore(arrival: number): void {
@@ -80,22 +83,33 @@ export class Disorder implements RowReceiver {
     }
   }
 
-  /** The hash is documented in docs/windows.md, and results depend on it: it must never change. */
-  #picks({ symbols, symbol, id, time }: TradeBatch, from: number, to: number): Uint32Array {
+  /**
+   * Each row to hold and its hash, then `to`. The hash is documented in docs/windows.md, and results
+   * depend on it: it must never change.
+   */
+  #pick({ symbols, symbol, id, time }: TradeBatch, from: number, to: number): Int32Array {
     if (this.#seeds.length !== symbols.names.length)
       this.#seeds = Int32Array.from(symbols.names, (name, at) => this.#seeds[at] ?? hashText(name));
-    if (this.#pickRoom.length < to - from) this.#pickRoom = new Uint32Array(to - from);
+    if (this.#picked.length < 2 * (to - from) + 1)
+      this.#picked = new Int32Array(2 * (to - from) + 1);
     const seeds = this.#seeds;
-    const picks = this.#pickRoom;
+    const picked = this.#picked;
+    const perMillion = this.#perMillion | 0;
+    let at = 0;
     for (let row = from; row < to; row++) {
-      const key = id[row]! >= 0 ? id[row]! : time[row]!;
-      picks[row - from] = mix(mix(seeds[symbol[row]!]! ^ key) ^ Math.floor(key / 2 ** 32));
+      let key = id[row]!;
+      if (!(key >= 0)) key = time[row]!;
+      const hash = mixBits(mixBits(seeds[symbol[row]!]! ^ key) ^ Math.floor(key * 2 ** -32));
+      if ((((hash >>> 0) % 1_000_000) | 0) >= perMillion) continue;
+      picked[at++] = row;
+      picked[at++] = hash;
     }
-    return picks;
+    picked[at] = to;
+    return picked;
   }
 
-  #holdMs(pick: number): number {
-    return 1 + Math.floor((mix(pick ^ 0x9e3779b9) / 2 ** 32) * this.#holdMsMax);
+  #holdMs(hash: number): number {
+    return 1 + Math.floor(((mixBits(hash ^ 0x9e3779b9) >>> 0) / 2 ** 32) * this.#holdMsMax);
   }
 
   #hold(batch: TradeBatch, sourceRow: number, release: number): void {
@@ -114,11 +128,4 @@ function hashText(text: string): number {
   let hash = 0x811c9dc5;
   for (const byte of new TextEncoder().encode(text)) hash = Math.imul(hash ^ byte, 0x01000193);
   return hash;
-}
-
-/** MurmurHash3's 32-bit finalizer. */
-function mix(bits: number): number {
-  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return (bits ^ (bits >>> 16)) >>> 0;
 }

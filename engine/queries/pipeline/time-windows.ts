@@ -91,7 +91,14 @@ export class TimeWindows {
       const usual = state.lane.usualPlace(time);
       let placement: Placement = "on-time";
       if (usual !== null) addRow(usual.accumulator, batch, row);
-      else placement = this.#addUnusual(state, row, time);
+      else
+        placement = this.#addUnusual(
+          state,
+          row,
+          time,
+          frontiers.of(symbol),
+          frontiers.newest[symbol]!,
+        );
       state.events++;
       if (seesEveryEvent)
         this.#observer.entered!(symbol, arrivals[row]!, frontiers.of(symbol) - time, placement);
@@ -100,17 +107,17 @@ export class TimeWindows {
     }
   }
 
-  #addUnusual(state: SymbolWindows, row: number, time: number): Placement {
-    const { frontiers } = this;
+  /** The frontier and the symbol's newest time are as they were before this row. */
+  #addUnusual(
+    state: SymbolWindows,
+    row: number,
+    time: number,
+    frontier: number,
+    ownNewest: number,
+  ): Placement {
     this.#cursor.row = row;
     const placement = state.lane.add(time, this.#cursor);
-    if (placement !== "on-time")
-      this.#reportLate(
-        state,
-        placement,
-        frontiers.of(state.symbol),
-        frontiers.newest[state.symbol]!,
-      );
+    if (placement !== "on-time") this.#reportLate(state, placement, frontier, ownNewest);
     return placement;
   }
 
@@ -134,10 +141,10 @@ export class TimeWindows {
     for (let row = 0; row < stragglers.length; row++) {
       const state = states[stragglers.symbol[row]!]!;
       state.operator.advance(frontierBefore[row]! - delayMs);
-      cursor.row = row;
-      const placement = state.lane.add(stragglers.time[row]!, cursor);
-      if (placement !== "on-time")
-        this.#reportLate(state, placement, frontierBefore[row]!, ownNewest[row]!);
+      const time = stragglers.time[row]!;
+      const usual = state.lane.usualPlace(time);
+      if (usual !== null) addRow(usual.accumulator, stragglers, row);
+      else this.#addUnusual(state, row, time, frontierBefore[row]!, ownNewest[row]!);
     }
 
     for (const { symbol, newest, lastArrival } of digest.symbols)
