@@ -43,6 +43,7 @@ export class Feed {
   readonly #options: FeedOptions;
   readonly #output = recordsOnly<Delivery>((delivery) => this.#take(delivery));
   #break: BlindSpot | null = null;
+  #ticked = { at: Date.now(), reconnects: 0 };
   #started = false;
   #stopped = false;
   #available: Promise<void> | null = null;
@@ -104,13 +105,16 @@ export class Feed {
   #tick(now: number): void {
     const [source, tape] = [this.#source, this.#tape];
     if (this.#break) this.#break.to = now;
-    const isLosing =
-      source.status().state === "reconnecting" && !source.isExchange && this.splits().length === 0;
-    if (!isLosing) this.#break = null;
-    else if (!this.#break) {
-      tape.completeness.stored.outages.push((this.#break = { from: tape.clock, to: now }));
+    const { state, reconnects = 0 } = source.status();
+    // On a busy server, a whole break can fall between two ticks.
+    const hasBroken = state === "reconnecting" || reconnects > this.#ticked.reconnects;
+    if (hasBroken && !this.#break && !source.isExchange && this.splits().length === 0) {
+      const from = state === "reconnecting" ? tape.clock : this.#ticked.at;
+      tape.completeness.stored.outages.push((this.#break = { from, to: now }));
       this.#options.onChange();
     }
+    if (state !== "reconnecting") this.#break = null;
+    this.#ticked = { at: now, reconnects };
     tape.tick(now);
   }
 
