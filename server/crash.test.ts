@@ -93,7 +93,8 @@ describe.skipIf(!hasShared)("kill -9 at random moments, with the real captures o
         const path = `/api/windows/${window}/results`;
         const { results } = await read(unbroken, path);
         expect(results.length).toBeGreaterThanOrEqual(10);
-        expect((await read(server, path)).results).toEqual(results);
+        // A symbol is incomplete until it is confirmed, which can come after its last trade.
+        await until(async () => expect((await read(server, path)).results).toEqual(results));
       }
 
       await until(async () => expect(await eventsIn(folder)).toHaveLength(trades.length));

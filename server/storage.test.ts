@@ -108,18 +108,17 @@ describe("a running server", () => {
     const { call, stop } = await commandServer(["--api-only", ...flood], {
       NODE_OPTIONS: "--max-old-space-size=128",
     });
-    let buffersLeast = Infinity;
-    for (let events = 0; events < 25e5;) {
+    // 2.5 million trades take 125 MB as columns, and over 30 MB as stored. Garbage counts too, so
+    // the buffers are looked at until a collection has come.
+    for (let [events, buffers] = [0, Infinity]; events < 25e5 || buffers >= 80e6;) {
       const { text } = await call("GET", "/metrics");
       events = metricOf(text, "tidemark_events_total");
       expect(metricOf(text, "tidemark_storage_bytes")).toBeLessThan(15e6);
-      if (events > 2e6)
-        buffersLeast = Math.min(buffersLeast, metricOf(text, "nodejs_external_memory_bytes"));
+      buffers = metricOf(text, "nodejs_external_memory_bytes");
+      expect(buffers).toBeLessThan(1e9);
       await sleep(100);
     }
     expect(await stop()).toBe(0);
-    // Those trades take 125 MB as columns, and over 30 MB as stored.
-    expect(buffersLeast).toBeLessThan(80e6);
     expect(statSync(join(folder, "tidemark.mdb")).size).toBeLessThan(25e6);
   });
 });

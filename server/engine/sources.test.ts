@@ -151,7 +151,10 @@ describe("a live source", () => {
       await wire.send(
         `${linesOf([{ ...one, price: "dear" }, { ...one, quantity: "0" }, one, one])}`,
       );
-      await until(() => engine.status().duplicates === round);
+      await until(() => {
+        const { duplicates, ignored, rejected } = engine.status();
+        return Math.min(duplicates, ignored, rejected) === round;
+      });
       expect(engine.status()).toMatchObject({
         ...{ events: round, ignored: round, rejected: round },
         rejections: [{ cause: expect.stringContaining("dear") }],

@@ -142,8 +142,10 @@ describe("with HTTPS_PROXY", () => {
 
     expect(output.messages).toContain("301 events, 0 duplicates, 0 ignored, 0 rejected, 0 late");
     expect(output.messages).not.toContain("secret");
-    expect(proxy.tunnels).toEqual(
-      Array(front.connections).fill({ target: front.address, login: "me:secret" }),
+    await eventually(() =>
+      expect(proxy.tunnels).toEqual(
+        Array(front.connections).fill({ target: front.address, login: "me:secret" }),
+      ),
     );
   });
 

@@ -98,7 +98,7 @@ describe.skipIf(!hasJava)("run --flink-url", () => {
     await kafka.createTopic("wide", 2);
     const { jobs } = await flink.get("/jobs");
     const slowest = ["--watermark", "slowest", "--delay", "0"];
-    const { status, stderr } = await run(kafka.url("wide"), ...HOURLY, ...slowest);
+    const { status, stderr } = await run(kafka.url("wide?retry=1m"), ...HOURLY, ...slowest);
     expect(stderr).toContain("can't run watermark slowest on the 2 partitions of wide");
     expect([status, (await flink.get("/jobs")).jobs.length]).toEqual([2, jobs.length]);
   });
