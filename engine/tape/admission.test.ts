@@ -3,6 +3,7 @@ import { expect, it } from "vitest";
 import { seeded, trades } from "../queries/testing/arbitraries";
 import { admit } from "../queries/testing/naive-parts";
 import { admitted, trade } from "../queries/testing/run";
+import { SymbolTable } from "../trades/symbols";
 import { Admission } from "./admission";
 import { SeenIds } from "./seen-ids";
 
@@ -20,6 +21,35 @@ it("admits what the naive model does, also across a snapshot", () => {
         events.length,
         input.length - events.length,
       ]);
+    }),
+    seeded(500),
+  );
+});
+
+it("admits one symbol's runs as it does each row alone", () => {
+  const rarely = (usual, other) => fc.oneof({ arbitrary: fc.constant(usual), weight: 12 }, other);
+  const step = fc.record({
+    idStep: rarely(1, fc.integer({ min: -4, max: 3 })),
+    timeStep: rarely(1, fc.integer({ min: -4, max: 0 })),
+    lag: rarely(null, fc.integer({ min: -4, max: 4 })),
+    price: rarely("1.5", fc.constantFrom("2", "1.25", "123456789012345678.5")),
+    quantity: rarely("0.1", fc.constantFrom("3", "0.001")),
+  });
+  fc.assert(
+    fc.property(fc.array(step, { maxLength: 80, size: "max" }), (steps) => {
+      let [id, time] = [400, 0];
+      const input = steps.map(({ idStep, timeStep, lag, ...amounts }) => {
+        [id, time] = [id + idStep, time + timeStep];
+        return trade(time, { id, ...amounts, arrival: lag === null ? undefined : time + lag });
+      });
+      const [inRuns, alone] = [25, 1].map((batchLength) => {
+        const admission = new Admission({ symbols: new SymbolTable(["ETHUSDT"]) });
+        const rows = [...admitted(admission, input, batchLength)].flatMap((batch) =>
+          Array.from(batch, (event, row) => [event, batch.price[row], batch.quantity[row]]),
+        );
+        return [rows, admission.snapshot()];
+      });
+      expect(inRuns).toEqual(alone);
     }),
     seeded(500),
   );

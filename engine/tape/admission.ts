@@ -67,6 +67,7 @@ export class Admission {
     let states = this.#statesByTable.get(batch.symbols);
     if (!states) this.#statesByTable.set(batch.symbols, (states = []));
     const { symbol, time, id, arrival, priceScale, quantityScale } = batch;
+    const hasRuns = batch.symbols.names.length === 1 && !this.#keepDuplicates;
     let kept = 0;
     for (let row = 0; row < batch.length; row++) {
       const state = (states[symbol[row]!] ??= this.#stateOf(batch.symbols.name(symbol[row]!)));
@@ -80,6 +81,7 @@ export class Admission {
         evenOutScales(state, batch, row);
       }
       if (kept !== row) batch.setRow(kept, batch, row);
+      else if (hasRuns) kept = row = this.#admitRun(batch, row, state);
       kept++;
     }
     this.events += kept;
@@ -87,6 +89,32 @@ export class Admission {
     batch.length = kept;
     batch.symbols = this.symbols;
     return batch;
+  }
+
+  /** Admits the rows after this one that only count on from it, as in a dump. Answers the last. */
+  #admitRun(batch: TradeBatch, first: number, state: SymbolState): number {
+    const { length, time: times, id: ids, arrival, priceScale, quantityScale } = batch;
+    const scales = (state.priceScale << 8) | state.quantityScale;
+    let id = ids[first]!;
+    let newest = this.clock;
+    if (id !== state.ids.highest || this.#newest > newest) return first;
+    let row = first + 1;
+    for (; row < length; row++) {
+      const time = times[row]!;
+      const isUsual =
+        ids[row] === id + 1 &&
+        time >= newest &&
+        Number.isNaN(arrival[row]) &&
+        ((priceScale[row]! << 8) | quantityScale[row]!) === scales;
+      if (!isUsual) break;
+      id++;
+      arrival[row] = newest = time;
+    }
+    if (row === first + 1) return first;
+    batch.symbol.fill(state.index, first, row);
+    state.ids.extendTo(id);
+    state.newest = this.#newest = this.clock = newest;
+    return row - 1;
   }
 
   raiseClock(now: number): void {

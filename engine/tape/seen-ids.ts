@@ -23,6 +23,15 @@ export class SeenIds {
     return true;
   }
 
+  get highest(): number {
+    return this.#topTo;
+  }
+
+  /** Adds every id from the highest up to this one. */
+  extendTo(id: number): void {
+    this.#topTo = id;
+  }
+
   /** `[from, to, from, to, …]`, as the constructor takes them. */
   ranges(): number[] {
     if (this.#topTo < 0) return [];
