@@ -37,7 +37,9 @@ describe("under a seeded schedule of faults", () => {
 
   test.each(seeds(SCHEDULES / 10))("so do single futures trades: seed %i", async (seed) => {
     // A trade that REST lacks when asked is taken for a hole, as is a jump just before a crash.
-    const faults = Object.entries(FAULTS).filter(([name]) => !/goneForGood|reordered|crash/.test(name));
+    const faults = Object.entries(FAULTS).filter(
+      ([name]) => !/goneForGood|reordered|crash/.test(name),
+    );
     const feed = { market: "futures", stream: "trade" } as const;
     expectAllAccountedFor(await runSchedule(seed, Object.fromEntries(faults), feed));
   });
