@@ -8,6 +8,8 @@ const START = Date.UTC(2026, 0, 5);
 export const PRICE_SCALE = 2;
 export const QUANTITY_SCALE = 5;
 export const EVENTS_PER_SECOND = 10_000;
+/** Longer than any disorder, so that Flink's periodic watermarks can't change its answers. */
+export const FULL_DELAY_MS = 4000;
 export const SYMBOLS =
   "BTC ETH SOL XRP BNB DOGE ADA TRX LINK AVAX SUI LTC DOT NEAR UNI APT ARB OP ATOM FIL"
     .split(" ")

@@ -61,10 +61,6 @@ export function judge(
   );
 }
 
-export function reportPeakMemory(): void {
-  report("peak memory, the input included", [process.resourceUsage().maxRSS / 1000], "MB");
-}
-
 /** A folder that goes when the process does. */
 export function scratchFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), "tidemark-bench-"));

@@ -1,11 +1,13 @@
 // From a trade's leaving its source to the frame that shows it, at 10,000 events/s with 50 clients.
-// A scale above 1 multiplies the clients and the tape. One below 1 only shortens the run.
+// A scale above 1 multiplies the tape, and the clients up to the server's limit. One below 1 only
+// shortens the run.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
 import { PROTOCOL_VERSION, STREAM_PATH } from "../../lib/api/protocol";
+import { LIMITS } from "../../server/limits";
 import { openDashboard, watchStolenTime } from "../browser";
 import { SYMBOLS } from "../input";
 import { judge, report, SCALE, scratchFolder } from "../measure";
@@ -13,7 +15,8 @@ import { serve } from "../served";
 
 const SECONDS = SCALE > 1 ? 30 : 60 * SCALE;
 const HISTORY_EVENTS = 3_000_000 * Math.max(1, SCALE);
-const CLIENTS = Math.round(50 * Math.max(1, SCALE));
+/** The page is one more. */
+const CLIENTS = Math.min(Math.round(50 * Math.max(1, SCALE)), LIMITS.socketClients - 1);
 const TICK_MS = 5;
 const EVENTS_PER_TICK = 50;
 const BASE_PRICE = 60_000;

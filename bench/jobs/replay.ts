@@ -104,8 +104,10 @@ judge(
   { most: 3 * SCALE },
 );
 
+// Beforehand, as a connection would time out while this process is busy.
+const droppedPlainly = CHANGES.map(({ keys }) => droppedUnder({ ...PLAIN, ...keys }));
 const server = await serve(flags);
-for (const { what, keys, most } of CHANGES) {
+for (const [index, { what, keys, most }] of CHANGES.entries()) {
   const elapsedMs = [];
   for (let run = FIRST_RUN; run < RUNS; run++) {
     await server.call("PATCH", "/api/windows/tight", PLAIN);
@@ -114,8 +116,7 @@ for (const { what, keys, most } of CHANGES) {
     await server.call("GET", CHART);
     const dropped = await server.dropped("tight");
     if (run >= 0) elapsedMs.push(performance.now() - start);
-    if (run === FIRST_RUN && what !== "disorder")
-      assert.equal(dropped, droppedUnder({ ...PLAIN, ...keys }));
+    if (what !== "disorder") assert.equal(dropped, droppedPlainly[index]);
   }
   judge("beside the bare pass", report(`changed ${what}`, elapsedMs, "ms") / bare, "×", { most });
 }
