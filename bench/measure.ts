@@ -75,7 +75,9 @@ export function processFile(name: string): string {
 
 /** Runs Node to its end, and gives its standard output. */
 export function runNode(args: readonly string[]): Promise<string> {
-  const child = spawn(process.execPath, args);
+  // Where a machine sets this, every Node process first spends some 70 ms reading certificates.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+  const child = spawn(process.execPath, args, { env });
   const output = { stdout: "", stderr: "" };
   child.stdout.on("data", (bytes: Buffer) => (output.stdout += bytes.toString()));
   child.stderr.on("data", (bytes: Buffer) => (output.stderr += bytes.toString()));

@@ -82,6 +82,8 @@ function runLibrary<Input extends { symbol: string; time: number }>(
   records: readonly Input[],
   aggregate: Aggregator<Input, TradeSummary, TradeTotals>,
 ): Promise<ResultRow[]> {
+  const { shape } = parseDefinition({ window });
+  assert(shape.kind === "tumbling");
   return new StreamEnvironment()
     .fromCollection(records)
     .assignTimestampsAndWatermarks(
@@ -90,7 +92,7 @@ function runLibrary<Input extends { symbol: string; time: number }>(
       ),
     )
     .keyBy((record) => record.symbol)
-    .window(TumblingEventTimeWindows.of(window.replace("tumbling:", "")))
+    .window(TumblingEventTimeWindows.of(shape.sizeMs))
     .aggregate(aggregate, (totals, { key, start, end }) => ({
       symbol: key,
       start,
