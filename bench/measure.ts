@@ -13,16 +13,18 @@ export function median(samples: readonly number[]): number {
   return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
 }
 
+/** A shared machine's speed changes from second to second, so short work is repeated this long. */
+const TIMED_MS_PER_RUN = 2000;
+
 /** Seconds for each run, after some that warm the compiler. */
-export async function timeRuns(
-  work: () => unknown,
-  warmUps = SCALE > 1 ? 1 : 5,
-): Promise<number[]> {
+export async function timeRuns(work: () => unknown): Promise<number[]> {
+  for (let run = 0; run < (SCALE > 1 ? 1 : 5); run++) await work();
   const seconds: number[] = [];
-  for (let run = -warmUps; run < RUNS; run++) {
+  const end = performance.now() + RUNS * TIMED_MS_PER_RUN;
+  while (seconds.length < RUNS || performance.now() < end) {
     const start = performance.now();
     await work();
-    if (run >= 0) seconds.push((performance.now() - start) / 1000);
+    seconds.push((performance.now() - start) / 1000);
   }
   return seconds;
 }

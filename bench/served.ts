@@ -8,9 +8,9 @@ export interface Served {
   /** The events that a window has dropped, over all of its history. */
   dropped(id: string): Promise<number>;
   /** These two read /proc, so they need Linux. The memory is the greatest seen so far. */
-  memoryMb(): number;
+  memoryMb: () => number;
   cpuSeconds(): number;
-  stop(): Promise<void>;
+  stop: () => Promise<void>;
 }
 
 const CLOCK_TICKS_PER_SECOND = 100;

@@ -59,40 +59,32 @@ const nextSocket = (): Promise<Socket> =>
     sockets.once("connection", (_client, request) => resolve(request.socket)),
   );
 
-/** `cpuAfter` waits until the receiver has that many events, and gives its CPU seconds so far. */
-async function rates(
-  socket: Socket,
-  cpuAfter: (events: number) => Promise<number>,
-): Promise<number[]> {
-  const found = [];
-  let [sent, cpuBefore] = [0, 0];
-  for (let run = 0; run <= RUNS; run++) {
-    const sentBefore = sent;
-    for (const { bytes, events } of frames.slice(run * framesPerRun, (run + 1) * framesPerRun)) {
-      if (!socket.write(bytes)) await once(socket, "drain");
-      sent += events;
-    }
-    const cpu = await cpuAfter(sent);
-    if (run > 0) found.push((sent - sentBefore) / (cpu - cpuBefore) / 1e6);
-    cpuBefore = cpu;
-  }
-  return found;
+interface Receiver {
+  name: string;
+  socket: Socket;
+  /** Waits until it has that many events, and gives its CPU seconds so far. */
+  cpuAfter: (events: number) => Promise<number>;
+  memoryMb?: () => number;
+  stop: () => unknown;
 }
 
-async function peerRate(): Promise<number> {
+async function startPeer(): Promise<Receiver> {
   const connected = nextSocket();
   const peer = spawn(process.execPath, [processFile("parse-only"), `ws://${address}`], {
     stdio: ["ignore", "inherit", "inherit", "ipc"],
   });
-  const found = await rates(await connected, async (events) => {
-    peer.send(events);
-    return ((await once(peer, "message")) as [number])[0];
-  });
-  peer.kill();
-  return report("ws and JSON.parse alone", found, "M events/CPU s");
+  return {
+    name: "ws and JSON.parse alone",
+    socket: await connected,
+    async cpuAfter(events) {
+      peer.send(events);
+      return ((await once(peer, "message")) as [number])[0];
+    },
+    stop: () => peer.kill(),
+  };
 }
 
-async function ourRate(definitions: number): Promise<number> {
+async function startOurs(definitions: number): Promise<Receiver> {
   const connected = nextSocket();
   const source = [
     "--source",
@@ -122,7 +114,7 @@ async function ourRate(definitions: number): Promise<number> {
       lateness: "1s",
     });
   }
-  const found = await rates(await connected, async (events) => {
+  const cpuAfter = async (events: number): Promise<number> => {
     for (;;) {
       const health = await server.call<{ events: number; rejected: number; duplicates: number }>(
         "GET",
@@ -135,19 +127,33 @@ async function ourRate(definitions: number): Promise<number> {
     // Long enough for the last commit to be counted.
     await sleep(1100);
     return server.cpuSeconds();
-  });
-  const rate = report(
-    `Tidemark, ${definitions} live definition${definitions > 1 ? "s" : ""}`,
-    found,
-    "M events/CPU s",
-  );
-  report("its memory, mapped files aside", [server.memoryMb()], "MB");
-  await server.stop();
-  return rate;
+  };
+  const name = `Tidemark, ${definitions} live definition${definitions > 1 ? "s" : ""}`;
+  return { name, socket: await connected, cpuAfter, memoryMb: server.memoryMb, stop: server.stop };
 }
 
-const peer = await peerRate();
-judge("8 definitions beside ws and JSON.parse", (await ourRate(8)) / peer, "×", { least: 1 });
-const single = await ourRate(1);
-judge("64 definitions beside one", (await ourRate(64)) / single, "×", { least: 0.5 });
+const receivers = [await startPeer(), await startOurs(8), await startOurs(1), await startOurs(64)];
+const rates = receivers.map((): number[] => []);
+let [sent, cpuBefore] = [0, receivers.map(() => 0)];
+// All at once, so that a busy moment on the machine falls on each.
+for (let run = 0; run <= RUNS; run++) {
+  const sentBefore = sent;
+  for (const { bytes, events } of frames.slice(run * framesPerRun, (run + 1) * framesPerRun)) {
+    for (const { socket } of receivers) if (!socket.write(bytes)) await once(socket, "drain");
+    sent += events;
+  }
+  const cpu = await Promise.all(receivers.map(({ cpuAfter }) => cpuAfter(sent)));
+  for (const [index, found] of run > 0 ? rates.entries() : [])
+    found.push((sent - sentBefore) / (cpu[index]! - cpuBefore[index]!) / 1e6);
+  cpuBefore = cpu;
+}
+
+const [peer, eight, single, many] = receivers.map(({ name, memoryMb }, index) => {
+  const rate = report(name, rates[index]!, "M events/CPU s");
+  if (memoryMb) report("its memory, mapped files aside", [memoryMb()], "MB");
+  return rate;
+});
+judge("8 definitions beside ws and JSON.parse", eight! / peer!, "×", { least: 1 });
+judge("64 definitions beside one", many! / single!, "×", { least: 0.5 });
+for (const { stop } of receivers) await stop();
 exchange.close();

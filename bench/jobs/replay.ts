@@ -2,13 +2,14 @@
 import assert from "node:assert/strict";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { parseDefinition } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import { Store } from "../../engine/tape/store";
 import { Tape } from "../../engine/tape/tape";
 import type { TradeBatch } from "../../engine/trades/batch";
 import { admittedFeed, EVENTS_PER_SECOND, seededFeed } from "../input";
-import { judge, report, RUNS, SCALE, scratchFolder, timeRuns } from "../measure";
+import { judge, report, RUNS, SCALE, scratchFolder } from "../measure";
 import { serve } from "../served";
 
 const EVENTS = 20_000_000 * SCALE;
@@ -71,10 +72,12 @@ const bytes = readdirSync(folder).reduce(
 judge(`${EVENTS / 1e6} M events on disk`, bytes / EVENTS, "bytes each", { most: 32 });
 
 const batches = admittedFeed({ events: BARE_EVENTS });
-const bareMs = (await timeRuns(() => barePass(batches))).map(
-  (seconds) => (seconds * 1000 * EVENTS) / BARE_EVENTS,
-);
-const bare = report("one bare pass over columns in memory", bareMs, "ms");
+function bareMs(): number {
+  const start = performance.now();
+  barePass(batches);
+  return ((performance.now() - start) * EVENTS) / BARE_EVENTS;
+}
+for (let warmUp = 0; warmUp < 10; warmUp++) bareMs();
 
 const flags = [
   "--api-only",
@@ -108,17 +111,27 @@ judge(
 const droppedPlainly = CHANGES.map(({ keys }) => droppedUnder({ ...PLAIN, ...keys }));
 const server = await serve(flags);
 for (const [index, { what, keys, most }] of CHANGES.entries()) {
-  const elapsedMs = [];
+  const [elapsedMs, bare]: [number[], number[]] = [[], []];
   for (let run = FIRST_RUN; run < RUNS; run++) {
     await server.call("PATCH", "/api/windows/tight", PLAIN);
     const start = performance.now();
     await server.call("PATCH", "/api/windows/tight", keys);
     await server.call("GET", CHART);
     const dropped = await server.dropped("tight");
-    if (run >= 0) elapsedMs.push(performance.now() - start);
+    const elapsed = performance.now() - start;
+    // By turns, so that a busy moment on the machine falls on both. The server settles first.
+    await sleep(200);
+    const passed = bareMs();
+    if (run >= 0) {
+      elapsedMs.push(elapsed);
+      bare.push(passed);
+    }
     if (what !== "disorder") assert.equal(dropped, droppedPlainly[index]);
   }
-  judge("beside the bare pass", report(`changed ${what}`, elapsedMs, "ms") / bare, "×", { most });
+  const ours = report(`changed ${what}`, elapsedMs, "ms");
+  judge("beside it", ours / report("one bare pass over columns in memory", bare, "ms"), "×", {
+    most,
+  });
 }
 judge("the server's memory, mapped files aside", server.memoryMb(), "MB", { most: 500 * SCALE });
 await server.stop();
