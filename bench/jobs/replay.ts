@@ -1,15 +1,15 @@
 // A changed setting over a stored tape, beside one bare pass; and the tape's size, memory and restart.
 import assert from "node:assert/strict";
+import { fork } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { parseDefinition } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import { Store } from "../../engine/tape/store";
 import { Tape } from "../../engine/tape/tape";
-import type { TradeBatch } from "../../engine/trades/batch";
-import { admittedFeed, EVENTS_PER_SECOND, seededFeed } from "../input";
-import { judge, report, RUNS, SCALE, scratchFolder } from "../measure";
+import { EVENTS_PER_SECOND, seededFeed } from "../input";
+import { judge, processFile, report, RUNS, SCALE, scratchFolder } from "../measure";
 import { serve } from "../served";
 
 const EVENTS = 20_000_000 * SCALE;
@@ -37,18 +37,6 @@ const CHANGES = [
   { what: "disorder", keys: { disorder: "5%/3s" }, most: 20 },
 ];
 
-function barePass(batches: readonly TradeBatch[]): number {
-  const quotes = new Float64Array(batches[0]!.symbols.names.length);
-  let newest = 0;
-  for (const { length, symbol, time, price, quantity } of batches) {
-    for (let row = 0; row < length; row++) {
-      quotes[symbol[row]!]! += price[row]! * quantity[row]!;
-      if (time[row]! > newest) newest = time[row]!;
-    }
-  }
-  return quotes[0]! + newest;
-}
-
 /** By the plain path, with no tape and no sums by second. */
 function droppedUnder(keys: object): number {
   let query: RowQuery | undefined;
@@ -71,13 +59,13 @@ const bytes = readdirSync(folder).reduce(
 );
 judge(`${EVENTS / 1e6} M events on disk`, bytes / EVENTS, "bytes each", { most: 32 });
 
-const batches = admittedFeed({ events: BARE_EVENTS });
-function bareMs(): number {
-  const start = performance.now();
-  barePass(batches);
-  return ((performance.now() - start) * EVENTS) / BARE_EVENTS;
+const passer = fork(processFile("bare-pass"), [`${BARE_EVENTS}`], { execArgv: [] });
+await once(passer, "message");
+async function bareMs(): Promise<number> {
+  passer.send("pass");
+  const [ms] = (await once(passer, "message")) as [number];
+  return (ms * EVENTS) / BARE_EVENTS;
 }
-for (let warmUp = 0; warmUp < 10; warmUp++) bareMs();
 
 const flags = [
   "--api-only",
@@ -119,9 +107,8 @@ for (const [index, { what, keys, most }] of CHANGES.entries()) {
     await server.call("GET", CHART);
     const dropped = await server.dropped("tight");
     const elapsed = performance.now() - start;
-    // By turns, so that a busy moment on the machine falls on both. The server settles first.
-    await sleep(200);
-    const passed = bareMs();
+    // By turns, so that a busy moment on the machine falls on both.
+    const passed = await bareMs();
     if (run >= 0) {
       elapsedMs.push(elapsed);
       bare.push(passed);
@@ -135,3 +122,4 @@ for (const [index, { what, keys, most }] of CHANGES.entries()) {
 }
 judge("the server's memory, mapped files aside", server.memoryMb(), "MB", { most: 500 * SCALE });
 await server.stop();
+passer.disconnect();
