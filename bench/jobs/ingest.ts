@@ -143,8 +143,10 @@ for (let run = 0; run <= RUNS; run++) {
     sent += events;
   }
   const cpu = await Promise.all(receivers.map(({ cpuAfter }) => cpuAfter(sent)));
-  for (const [index, found] of run > 0 ? rates.entries() : [])
-    found.push((sent - sentBefore) / (cpu[index]! - cpuBefore[index]!) / 1e6);
+  if (run > 0) {
+    for (const [index, found] of rates.entries())
+      found.push((sent - sentBefore) / (cpu[index]! - cpuBefore[index]!) / 1e6);
+  }
   cpuBefore = cpu;
 }
 

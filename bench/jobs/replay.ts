@@ -107,18 +107,15 @@ for (const [index, { what, keys, most }] of CHANGES.entries()) {
     await server.call("GET", CHART);
     const dropped = await server.dropped("tight");
     const elapsed = performance.now() - start;
+    assert.equal(dropped, droppedPlainly[index]);
+    if (run < 0) continue;
+    elapsedMs.push(elapsed);
     // By turns, so that a busy moment on the machine falls on both.
-    const passed = await bareMs();
-    if (run >= 0) {
-      elapsedMs.push(elapsed);
-      bare.push(passed);
-    }
-    if (what !== "disorder") assert.equal(dropped, droppedPlainly[index]);
+    bare.push(await bareMs());
   }
   const ours = report(`changed ${what}`, elapsedMs, "ms");
-  judge("beside it", ours / report("one bare pass over columns in memory", bare, "ms"), "×", {
-    most,
-  });
+  const theirs = report("one bare pass over columns in memory", bare, "ms");
+  judge("beside it", ours / theirs, "×", { most });
 }
 judge("the server's memory, mapped files aside", server.memoryMb(), "MB", { most: 500 * SCALE });
 await server.stop();
