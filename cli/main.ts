@@ -1,11 +1,6 @@
-import { Command, CommanderError } from "commander";
+import { CommanderError } from "commander";
 import { isTidemarkError } from "../engine/errors";
-import { version } from "../package.json";
-import { addAdviseCommand } from "./advise";
-import { addExportCommand } from "./export";
-import { addRelayCommand } from "./relay";
-import { addRunCommand } from "./run";
-import { addServeCommand } from "./serve";
+import { createProgram } from "./program";
 
 const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;
@@ -17,21 +12,8 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE" && process.stdout.listenerCount("error") === 1) throw error;
 });
 
-const program = new Command("tidemark")
-  .description("Event-time windows over Binance trades: live in the browser, or from files.")
-  .version(version)
-  .showHelpAfterError("Add --help for the flags and some examples.")
-  .exitOverride();
-
-// Each of these files loads what its command needs only when that command runs.
-addServeCommand(program);
-addRunCommand(program);
-addAdviseCommand(program);
-addExportCommand(program);
-addRelayCommand(program);
-
 try {
-  await program.parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;

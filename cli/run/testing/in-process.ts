@@ -1,9 +1,8 @@
 import { Readable } from "node:stream";
-import { Command, CommanderError } from "commander";
+import { CommanderError } from "commander";
 import { vi } from "vitest";
 import { isTidemarkError } from "../../../engine/errors";
-import { addAdviseCommand } from "../../advise";
-import { addRunCommand } from "../../run";
+import { createProgram } from "../../program";
 
 interface Surroundings {
   input?: string | Buffer;
@@ -25,12 +24,9 @@ export async function tidemark(args: string[], { input = "", terminal }: Surroun
   const stdinSpy = vi.spyOn(process, "stdin", "get").mockReturnValue(stdin);
   const wasTerminal = process.stdout.isTTY;
   process.stdout.isTTY = terminal ?? false;
-  const program = new Command("tidemark").exitOverride();
-  addRunCommand(program);
-  addAdviseCommand(program);
   let status = 0;
   try {
-    await program.parseAsync(args, { from: "user" });
+    await createProgram().parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError) status = error.exitCode && 2;
     else if (isTidemarkError(error)) {

@@ -1,0 +1,22 @@
+import { Command } from "commander";
+import { version } from "../package.json";
+import { addAdviseCommand } from "./advise";
+import { addExportCommand } from "./export";
+import { addRelayCommand } from "./relay";
+import { addRunCommand } from "./run";
+import { addServeCommand } from "./serve";
+
+/** Every command and flag. A command loads what it needs only when it runs. */
+export function createProgram(): Command {
+  const program = new Command("tidemark")
+    .description("Event-time windows over Binance trades: live in the browser, or from files.")
+    .version(version)
+    .showHelpAfterError("Add --help for the flags and some examples.")
+    .exitOverride();
+  addServeCommand(program);
+  addRunCommand(program);
+  addAdviseCommand(program);
+  addExportCommand(program);
+  addRelayCommand(program);
+  return program;
+}
