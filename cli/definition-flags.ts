@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { TEXT_FORMATS, type TextFormat } from "../engine/connectors/files/output/row-format";
+import { TEXT_FORMATS, type TextFormat } from "../engine/formats/output/row-format";
 import type { Definition } from "../engine/queries/definition";
 import { addSourceFlags, type SourceFlags } from "./source-flags";
 

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import { isClosedPipe } from "../engine/connectors/files/output/byte-output";
-import { ROW_COLUMNS } from "../engine/connectors/files/output/row-format";
+import { isClosedPipe } from "../engine/io/byte-output";
+import { ROW_COLUMNS } from "../engine/formats/output/row-format";
 import { openRowSink } from "../engine/connectors/open-sink";
-import { withoutPassword } from "../engine/connectors/remote/server-url";
+import { withoutPassword } from "../engine/io/server-url";
 import { TidemarkError } from "../engine/errors";
 import { listTapes, type TapeEntry } from "../engine/tape/catalog";
 import { defaultDataFolder, folderError } from "../engine/tape/data-folder";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { quote, TidemarkError } from "../engine/errors";
-import type { EngineOptions } from "../server/engine/engine";
+import type { EngineOptions } from "../server/open-engine";
 import { redact } from "../server/redact";
 import type { RunningServer } from "../server/server";
 import { addServeFlags, readServeFlags, type ServeFlags } from "./serve-flags";

@@ -4,7 +4,7 @@ import {
   DECIMAL_MARKS,
   type FileOptions,
   TIME_UNITS,
-} from "../engine/connectors/files/file-options";
+} from "../engine/formats/file-options";
 import { messageOf } from "../engine/errors";
 import { parseDuration } from "../engine/time/duration";
 import { normalizeSymbol } from "../engine/trades/symbols";

@@ -1,5 +1,5 @@
 import type { Page } from "@playwright/test";
-import { readAll } from "../engine/connectors/handover";
+import { readAll } from "../engine/io/handover";
 import { kafkaSource } from "../engine/connectors/kafka/kafka-source";
 import { runCli } from "../testing/cli";
 import { startFlinkCluster } from "../testing/flink/cluster";

@@ -18,7 +18,7 @@ export { tradeAggregate } from "./trades/trade-aggregate";
 export { kafkaSink } from "./connectors/kafka/kafka-sink";
 export { kafkaSource } from "./connectors/kafka/kafka-source";
 export { mysqlSink } from "./connectors/mysql/mysql-sink";
-export { socketSource } from "./connectors/socket/socket-source";
+export { socketSource } from "./connectors/tcp/socket-source";
 export { hdfsSink } from "./connectors/webhdfs/hdfs-sink";
 export { hdfsSource } from "./connectors/webhdfs/hdfs-source";
 export { fileSink } from "./stream/sinks/file-sink";
@@ -26,12 +26,7 @@ export { textFileSource } from "./stream/sources/text-file-source";
 export { tradeSource } from "./stream/sources/trade-source";
 
 export type { KafkaRecord } from "./connectors/kafka/kafka-source";
-export type {
-  InputStatus,
-  ReaderOutput,
-  SourceReader,
-  SplitOutput,
-} from "./connectors/source-reader";
+export type { InputStatus, ReaderOutput, SourceReader, SplitOutput } from "./io/source-reader";
 export type { DataStream } from "./stream/data-stream";
 export type { Duration } from "./stream/duration";
 export type { Collector } from "./stream/functions";
@@ -43,8 +38,8 @@ export type {
   ProcessContext,
   TimerContext,
 } from "./stream/process-function";
-export type { RecordContext, Sink, SinkContext, TimeWindow } from "./stream/sink";
-export type { ReaderContext, Source } from "./stream/source";
+export type { RecordContext, Sink, SinkContext, TimeWindow } from "./io/sink";
+export type { ReaderContext, Source } from "./io/source";
 export type { SourceContext, SourceFunction } from "./stream/source-function";
 export type { WatermarkGenerator, WatermarkOutput } from "./stream/watermark-strategy";
 export type { WindowAssigner } from "./stream/window-assigners";

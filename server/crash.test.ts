@@ -13,7 +13,7 @@ import {
 } from "../testing/exchange/exchange";
 import { tempFolder } from "../testing/folders";
 import { hasShared } from "../testing/shared";
-import { eventsIn } from "./engine/testing/engines";
+import { eventsIn } from "./testing/engines";
 import { commandServer, testServer, until } from "./testing/test-server";
 
 const SYMBOLS = ["BTCUSDT", "ETHUSDT"];

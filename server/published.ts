@@ -1,6 +1,6 @@
 import { sourceChoice, type Status } from "../lib/api/status";
 import type { WindowEntry } from "../lib/api/windows";
-import type { Engine, WindowInfo } from "./engine/engine";
+import type { Engine, WindowInfo } from "./open-engine";
 import { redact } from "./redact";
 
 /** The engine's state in the form that routes and socket both give it. */

@@ -7,7 +7,7 @@ import { makeToken } from "./access/token";
 import { apiApp } from "./api-app";
 import { createApi } from "./api/api";
 import { provide } from "./api/bridge";
-import { type Engine, type EngineOptions, openEngine } from "./engine/engine";
+import { type Engine, type EngineOptions, openEngine } from "./open-engine";
 import { type House, receiveRequest, receiveSocket } from "./front-door";
 import { LIMITS } from "./limits";
 import type { Log } from "./log";

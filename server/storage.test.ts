@@ -13,7 +13,7 @@ import { Store } from "../engine/tape/store";
 import { runCli } from "../testing/cli";
 import { available } from "../testing/available";
 import { tempFolder } from "../testing/folders";
-import { eventsIn, hasEvents, startEngine, startWire } from "./engine/testing/engines";
+import { eventsIn, hasEvents, startEngine, startWire } from "./testing/engines";
 import { metricOf } from "./testing/server-process";
 import { commandServer, connect, T0, testServer, until } from "./testing/test-server";
 

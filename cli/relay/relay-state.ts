@@ -1,6 +1,6 @@
 import { readFile, rename, writeFile } from "node:fs/promises";
 import { deserialize, serialize } from "node:v8";
-import type { SourceOptions } from "../../engine/connectors/trade-source";
+import type { SourceOptions } from "../../engine/io/trade-source";
 import { messageOf, TidemarkError } from "../../engine/errors";
 
 const VERSION = 1;

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { scratchFolders } from "../../engine/connectors/files/testing/read";
+import { scratchFolders } from "../../engine/formats/testing/read";
 import { jsonLines, runRows, tidemark } from "./testing/in-process";
 import { dumpAt } from "./testing/trades";
 

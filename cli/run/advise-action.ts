@@ -1,4 +1,4 @@
-import { ROW_COLUMNS } from "../../engine/connectors/files/output/row-format";
+import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { Advisor } from "../../engine/queries/advice";
 import type { AdviceRow } from "../../engine/queries/rows";
 import type { WindowFlags } from "../definition-flags";

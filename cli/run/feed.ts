@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { recordsOnly } from "../../engine/connectors/source-reader";
-import type { Delivery, TradeSource } from "../../engine/connectors/trade-source";
+import { recordsOnly } from "../../engine/io/source-reader";
+import type { Delivery, TradeSource } from "../../engine/io/trade-source";
 import type { TradeBatch } from "../../engine/trades/batch";
 import type { Intake } from "./intake";
 

@@ -1,4 +1,4 @@
-import type { Delivery, Gap, Rejection, SourceStatus } from "../../engine/connectors/trade-source";
+import type { Delivery, Gap, Rejection, SourceStatus } from "../../engine/io/trade-source";
 import { TidemarkError } from "../../engine/errors";
 import type { Settings } from "../../engine/queries/definition";
 import { Admission } from "../../engine/tape/admission";

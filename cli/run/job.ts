@@ -1,9 +1,9 @@
-import { isClosedPipe } from "../../engine/connectors/files/output/byte-output";
-import type { FileOptions } from "../../engine/connectors/files/file-options";
+import { isClosedPipe } from "../../engine/io/byte-output";
+import type { FileOptions } from "../../engine/formats/file-options";
 import { openRowSink, type SinkOptions } from "../../engine/connectors/open-sink";
-import { openTradeSource } from "../../engine/connectors/open-source";
-import type { OutputRow, RowSink } from "../../engine/connectors/row-sink";
-import type { TradeSource } from "../../engine/connectors/trade-source";
+import { openTradeSource } from "../../engine/connectors/source-registry";
+import type { OutputRow, RowSink } from "../../engine/io/row-sink";
+import type { TradeSource } from "../../engine/io/trade-source";
 import type { Settings } from "../../engine/queries/definition";
 import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";

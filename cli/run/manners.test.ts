@@ -4,7 +4,7 @@ import { readdirSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it, vi } from "vitest";
-import { scratchFolders } from "../../engine/connectors/files/testing/read";
+import { scratchFolders } from "../../engine/formats/testing/read";
 import { runCli, spawnCli } from "../../testing/cli";
 import { dumpAt, everySecond } from "./testing/trades";
 

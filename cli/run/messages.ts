@@ -1,4 +1,4 @@
-import { printable } from "../../engine/connectors/files/output/row-cells";
+import { printable } from "../../engine/formats/output/row-cells";
 
 const BAR_CELLS = 24;
 /** A run that ends sooner never shows a bar. */

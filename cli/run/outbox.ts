@@ -1,4 +1,4 @@
-import type { OutputRow, RowSink } from "../../engine/connectors/row-sink";
+import type { OutputRow, RowSink } from "../../engine/io/row-sink";
 
 const ROWS_PER_WRITE = 4096;
 

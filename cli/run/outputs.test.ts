@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { asyncBufferFromFile, parquetReadObjects } from "hyparquet";
 import { afterEach, expect, it, vi } from "vitest";
-import { lines, scratchFolders } from "../../engine/connectors/files/testing/read";
+import { lines, scratchFolders } from "../../engine/formats/testing/read";
 import { jsonLines, tidemark } from "./testing/in-process";
 import { dumpAt, T } from "./testing/trades";
 

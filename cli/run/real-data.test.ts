@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { zipEntries } from "../../engine/connectors/files/bytes/zip";
+import { zipEntries } from "../../engine/formats/bytes/zip";
 import { formatDecimal, parseDecimal } from "../../engine/trades/decimal";
 import { hasShared, sharedPath } from "../../testing/shared";
 import { runRows, tidemark } from "./testing/in-process";

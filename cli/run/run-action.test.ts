@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { lines, scratchFolders } from "../../engine/connectors/files/testing/read";
+import { lines, scratchFolders } from "../../engine/formats/testing/read";
 import { runRows, tidemark } from "./testing/in-process";
 import { dumpAt, everySecond, T } from "./testing/trades";
 

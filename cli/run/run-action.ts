@@ -1,4 +1,4 @@
-import { ROW_COLUMNS } from "../../engine/connectors/files/output/row-format";
+import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { TidemarkError } from "../../engine/errors";
 import { isBars, type Settings, type WindowShape } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
@@ -22,7 +22,7 @@ export async function run(sources: string[], flags: RunFlags): Promise<void> {
 }
 
 async function runThere(sources: string[], settings: Settings, flags: RunFlags): Promise<void> {
-  const { runOnFlink } = await import("../../engine/connectors/flink/run-on-flink");
+  const { runOnFlink } = await import("../../engine/flink/run-on-flink");
   const job = { ...flags, sources, sourceOptions: readSourceFlags(flags), settings };
   await interruptible(async (signal) => {
     const ending = await runOnFlink({ ...job, messages: new Messages(), signal });

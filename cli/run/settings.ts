@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { isUrl } from "../../engine/connectors/open-sink";
-import { sourceKind } from "../../engine/connectors/open-source";
+import { sourceKind } from "../../engine/connectors/source-registry";
 import { TidemarkError } from "../../engine/errors";
 import { DEFINITION_KEYS, parseDefinition, type Settings } from "../../engine/queries/definition";
 import type { WindowFlags } from "../definition-flags";

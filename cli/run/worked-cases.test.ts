@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { lines, scratchFolders } from "../../engine/connectors/files/testing/read";
+import { lines, scratchFolders } from "../../engine/formats/testing/read";
 import { hasShared, sharedPath } from "../../testing/shared";
 import { jsonLines, runRows, tidemark } from "./testing/in-process";
 

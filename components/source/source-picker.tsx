@@ -1,6 +1,6 @@
 import { ChevronDown, FileUp } from "lucide-react";
 import { type ReactNode, useRef } from "react";
-import type { SourceState } from "../../engine/connectors/trade-source";
+import type { SourceState } from "../../engine/io/trade-source";
 import type { SourceChoice } from "../../lib/api/status";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";

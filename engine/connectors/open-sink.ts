@@ -1,8 +1,8 @@
 import { quote, TidemarkError } from "../errors";
-import { openFileOutput, openStandardOutput } from "./files/output/byte-output";
-import { textSink } from "./files/output/file-sink";
-import { rowFormatter, type TextFormat } from "./files/output/row-format";
-import type { OutputRow, RowSink } from "./row-sink";
+import { openFileOutput, openStandardOutput } from "../io/byte-output";
+import { textSink } from "../formats/output/text-sink";
+import { rowFormatter, type TextFormat } from "../formats/output/row-format";
+import type { OutputRow, RowSink } from "../io/row-sink";
 
 const TABLE_ROWS_HELD = 10_000;
 
@@ -30,7 +30,7 @@ export async function openRowSink<Row extends OutputRow>(
   const format = formatOf(file, options.format) ?? (onTerminal ? "table" : "csv");
   const output = file === undefined ? openStandardOutput() : await openFileOutput(file);
   if (format === "parquet") {
-    return (await import("./files/output/parquet-sink")).parquetSink(output, options.columns);
+    return (await import("../formats/output/parquet-sink")).parquetSink(output, options.columns);
   }
   const color = onTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   const rowsHeld = format === "table" && !options.live ? TABLE_ROWS_HELD : 0;

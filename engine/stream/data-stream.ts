@@ -27,7 +27,7 @@ import type { ProcessContext } from "./process-function";
 import { PORT, type Port, sideOutputOf, type Step } from "./runtime/graph";
 import { type ExecuteOptions, Job, type JobResult } from "./runtime/job";
 import { Operator, type Site } from "./runtime/operator";
-import type { RecordContext, Sink, TimeWindow } from "./sink";
+import type { RecordContext, Sink, TimeWindow } from "../io/sink";
 import { iterateOver } from "./sinks/iterate-over";
 import { printSink } from "./sinks/print-sink";
 import { StreamStep } from "./stream-step";

@@ -5,7 +5,7 @@ import { methodOf } from "./functions";
 import { SourceOperator } from "./operators/source";
 import { Graph } from "./runtime/graph";
 import { type ExecuteOptions, Job, type JobResult } from "./runtime/job";
-import type { Source } from "./source";
+import type { Source } from "../io/source";
 import type { SourceFunction } from "./source-function";
 import { asyncIterableFunction } from "./sources/async-iterable";
 import { collectionSource, sequenceSource } from "./sources/collection";

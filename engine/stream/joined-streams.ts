@@ -15,7 +15,7 @@ import {
 import type { AnyAggregator } from "./operators/rolling";
 import type { TimeWindowSettings } from "./operators/time-window";
 import type { Port } from "./runtime/graph";
-import type { TimeWindow } from "./sink";
+import type { TimeWindow } from "../io/sink";
 import { shapeOf, type WindowAssigner } from "./window-assigners";
 import { timeWindowStep } from "./windowed-stream";
 

@@ -9,7 +9,7 @@ import { type AnyAggregator, RollingOperator } from "./operators/rolling";
 import { callsOf } from "./operators/stateless";
 import type { KeyedProcessFunction } from "./process-function";
 import type { Port } from "./runtime/graph";
-import type { TimeWindow } from "./sink";
+import type { TimeWindow } from "../io/sink";
 import { shapeOf, type WindowAssigner } from "./window-assigners";
 import { CountWindowedStream, WindowedStream } from "./windowed-stream";
 

@@ -1,4 +1,4 @@
-import type { Gap } from "../connectors/trade-source";
+import type { Gap } from "../io/trade-source";
 import type { SymbolSpan } from "./chunk-summary";
 
 /** Event times, both ends included, at which any symbol may have lost trades of unknown ids. */

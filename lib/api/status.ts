@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Gap, SourceStatus } from "../../engine/connectors/trade-source";
+import type { Gap, SourceStatus } from "../../engine/io/trade-source";
 
 const sourceStatus = z.object({
   kind: z.string(),

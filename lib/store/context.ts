@@ -1,7 +1,7 @@
 import { createContext, useContext } from "react";
 import { useStore } from "zustand";
 import { Actions } from "./actions";
-import { Feed } from "./feed";
+import { Feed } from "./series-sync";
 import { createDashboardStore, type DashboardState, type DashboardStore } from "./state";
 
 export interface Services {

@@ -1,11 +1,11 @@
-import { ROW_COLUMNS } from "../../engine/connectors/files/output/row-format";
+import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { isBars } from "../../engine/queries/definition";
 import { readShape } from "../../engine/queries/window-shape";
 import { normalizeSymbol } from "../../engine/trades/symbols";
 import type { Body, Query, Reply, RouteName } from "../../lib/api/routes";
 import type { Speed } from "../../lib/api/status";
 import { formatSize } from "../size";
-import type { Engine, WindowKeys, WindowReader } from "../engine/engine";
+import type { Engine, WindowKeys, WindowReader } from "../open-engine";
 import { LIMITS } from "../limits";
 import type { Metrics } from "../metrics";
 import { statusOf, windowEntryOf } from "../published";

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { rowFormatter } from "../../engine/connectors/files/output/row-format";
+import { rowFormatter } from "../../engine/formats/output/row-format";
 import { LIMITS } from "../limits";
 import { Refusal } from "../refusal";
 

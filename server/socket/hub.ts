@@ -3,7 +3,7 @@ import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { WebSocketServer } from "ws";
-import type { Engine } from "../engine/engine";
+import type { Engine } from "../open-engine";
 import { LIMITS } from "../limits";
 import type { Log } from "../log";
 import { statusOf, windowEntryOf } from "../published";

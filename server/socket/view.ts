@@ -1,5 +1,5 @@
 import type { ViewRange } from "../../lib/api/messages";
-import type { Engine, EngineStatus } from "../engine/engine";
+import type { Engine, EngineStatus } from "../open-engine";
 import type { Log } from "../log";
 import { refusalOf } from "../refusal";
 import { Frame } from "./frame";

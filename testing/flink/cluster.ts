@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { FLINK_JVM_FLAGS, jdkCommand } from "../../engine/connectors/flink/java";
+import { FLINK_JVM_FLAGS, jdkCommand } from "../../engine/flink/java";
 import { classpathOf, SMALL_JVM } from "../services/java";
 import { freePorts, serverProcess } from "../services/process";
 

@@ -4,9 +4,9 @@ import { mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { buildJob, hashOf, moduleFolder, readSources } from "../../engine/connectors/flink/build";
-import { classpathOf } from "../../engine/connectors/flink/embedded";
-import { FLINK_JVM_FLAGS, jdkCommand } from "../../engine/connectors/flink/java";
+import { buildJob, hashOf, moduleFolder, readSources } from "../../engine/flink/build";
+import { classpathOf } from "../../engine/flink/embedded";
+import { FLINK_JVM_FLAGS, jdkCommand } from "../../engine/flink/java";
 import { available } from "../available";
 import { isInstalled } from "../services/process";
 

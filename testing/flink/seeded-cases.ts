@@ -1,4 +1,4 @@
-import { seedFrom, uniform } from "../../engine/connectors/simulator/random";
+import { seedFrom, uniform } from "../../engine/exchange/simulator/random";
 import type { Definition } from "../../engine/queries/definition";
 import type { Trade, TradeInput } from "../../engine/trades/trade";
 

@@ -1,8 +1,8 @@
 import { expect } from "vitest";
-import type { ReaderOutput, SourceReader } from "../../engine/connectors/source-reader";
-import type { Delivery } from "../../engine/connectors/trade-source";
-import type { Sink } from "../../engine/stream/sink";
-import type { Source } from "../../engine/stream/source";
+import type { ReaderOutput, SourceReader } from "../../engine/io/source-reader";
+import type { Delivery } from "../../engine/io/trade-source";
+import type { Sink } from "../../engine/io/sink";
+import type { Source } from "../../engine/io/source";
 
 export const NO_CONTEXT = { timestamp: undefined, window: undefined };
 

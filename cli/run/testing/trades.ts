@@ -1,4 +1,4 @@
-import { lines } from "../../../engine/connectors/files/testing/read";
+import { lines } from "../../../engine/formats/testing/read";
 
 /** The start of a minute: 2024-01-01T00:00:00Z. */
 export const T = 1704067200000;

@@ -5,8 +5,8 @@ import {
   metadataV9,
   type SASLMechanismValue,
 } from "@platformatic/kafka";
-import { Retrier, type Watcher } from "../remote/retry";
-import { type Address, formatAddress, parseAddress } from "../remote/server-url";
+import { Retrier, type Watcher } from "../../io/retry";
+import { type Address, formatAddress, parseAddress } from "../../io/server-url";
 import { judgeKafkaError, partialReply, throwIfFailed } from "./faults";
 import {
   type KafkaConnectionOptions,

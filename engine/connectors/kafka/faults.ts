@@ -1,5 +1,5 @@
 import { ProtocolError, ResponseError } from "@platformatic/kafka";
-import { type Fault, judgeNetworkError } from "../remote/retry";
+import { type Fault, judgeNetworkError } from "../../io/retry";
 
 /** The reply of a request that failed only in part, such as for one partition. */
 export function partialReply<Reply>(error: unknown): Reply {

@@ -1,5 +1,5 @@
-import type { RetryOptions } from "../remote/retry";
-import type { TlsSettings } from "../remote/server-url";
+import type { RetryOptions } from "../../io/retry";
+import type { TlsSettings } from "../../io/server-url";
 
 export const SASL_MECHANISMS = ["plain", "scram-sha-256", "scram-sha-512"] as const;
 

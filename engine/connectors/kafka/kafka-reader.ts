@@ -1,6 +1,6 @@
 import { messageOf, TidemarkError } from "../../errors";
-import type { ReaderContext } from "../../stream/source";
-import { PumpedReader, type Step } from "../pumped-reader";
+import type { ReaderContext } from "../../io/source";
+import { PumpedReader, type Step } from "../../io/pumped-reader";
 import { type KafkaSplit, partitionName, type RawRecord, type ReadSettings } from "./kafka-options";
 import { Positions } from "./positions";
 import { hasStopped, type Round, Subscription } from "./subscription";

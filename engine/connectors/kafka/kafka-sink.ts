@@ -1,5 +1,5 @@
 import { TidemarkError } from "../../errors";
-import type { RecordContext, Sink } from "../../stream/sink";
+import type { RecordContext, Sink } from "../../io/sink";
 import type { KafkaConnectionOptions } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
 import type { Producer } from "./producer";

@@ -1,4 +1,4 @@
-import type { Source } from "../../stream/source";
+import type { Source } from "../../io/source";
 import type { KafkaReadOptions, KafkaRecord, KafkaSplit, RawRecord } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
 

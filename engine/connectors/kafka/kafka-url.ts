@@ -9,7 +9,7 @@ import {
   tlsOf,
   urlError,
   type UrlForm,
-} from "../remote/server-url";
+} from "../../io/server-url";
 import {
   type KafkaPosition,
   type KafkaReadOptions,

@@ -1,4 +1,4 @@
-import type { Delivery } from "../trade-source";
+import type { Delivery } from "../../io/trade-source";
 import { type KafkaSplit, partitionName } from "./kafka-options";
 import type { Round } from "./subscription";
 import type { Stock } from "./time-merge";

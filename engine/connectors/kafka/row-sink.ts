@@ -1,5 +1,5 @@
-import type { OutputRow, RowSink } from "../row-sink";
-import { openAsRowSink } from "../remote/sink-as-rows";
+import type { OutputRow, RowSink } from "../../io/row-sink";
+import { openAsRowSink } from "../../io/sink-as-rows";
 import { kafkaSink } from "./kafka-sink";
 
 /** One JSON row a message, keyed by its symbol. */

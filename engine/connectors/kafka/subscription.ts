@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { TidemarkError } from "../../errors";
-import { durationMs, type Watcher } from "../remote/retry";
+import { durationMs, type Watcher } from "../../io/retry";
 import { Cluster } from "./cluster";
 import { type Fetched, fetchRecords } from "./fetch";
 import { type KafkaSplit, type Partition, partitionName, type ReadSettings } from "./kafka-options";

@@ -1,10 +1,10 @@
 import { TradeBatch } from "../../trades/batch";
 import { SymbolTable } from "../../trades/symbols";
-import type { FileOptions } from "../files/file-options";
-import { MessageDecoder } from "../files/message-decoder";
-import type { Step } from "../pumped-reader";
-import { RemoteTrades } from "../remote/remote-trades";
-import type { Delivery, TradeSource } from "../trade-source";
+import type { FileOptions } from "../../formats/file-options";
+import { MessageDecoder } from "../../formats/message-decoder";
+import type { Step } from "../../io/pumped-reader";
+import { RemoteTrades } from "../remote-trades";
+import type { Delivery, TradeSource } from "../../io/trade-source";
 import {
   type Partition,
   partitionName,

@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { ALL, hasEvents, startEngine } from "../../../server/engine/testing/engines";
+import { ALL, hasEvents, startEngine } from "../../../server/testing/engines";
 import { runCli, spawnCli } from "../../../testing/cli";
 import { eventually } from "../../../testing/eventually";
 import { holdBack, makeTrades, startExchange } from "../../../testing/exchange/exchange";

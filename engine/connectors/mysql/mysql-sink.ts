@@ -1,6 +1,6 @@
 import { TidemarkError } from "../../errors";
-import type { Sink, TimeWindow } from "../../stream/sink";
-import type { RetryOptions } from "../remote/retry";
+import type { Sink, TimeWindow } from "../../io/sink";
+import type { RetryOptions } from "../../io/retry";
 import { parseMySqlUrl } from "./mysql-url";
 import type { TableShape, TableWriter } from "./table-writer";
 

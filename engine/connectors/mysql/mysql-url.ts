@@ -6,7 +6,7 @@ import {
   type TlsSettings,
   urlError,
   type UrlForm,
-} from "../remote/server-url";
+} from "../../io/server-url";
 
 const FORM: UrlForm = {
   scheme: "mysql",

@@ -1,7 +1,7 @@
 import { type Connection, createConnection, type RowDataPacket } from "mysql2/promise";
 import { TidemarkError } from "../../errors";
-import { type Fault, judgeNetworkError, Retrier } from "../remote/retry";
-import { formatAddress } from "../remote/server-url";
+import { type Fault, judgeNetworkError, Retrier } from "../../io/retry";
+import { formatAddress } from "../../io/server-url";
 import type { MySqlTarget } from "./mysql-url";
 import { converterFor, type SqlValue } from "./sql-values";
 

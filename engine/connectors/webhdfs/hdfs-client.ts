@@ -2,7 +2,7 @@ import type { IncomingMessage } from "node:http";
 import { posix } from "node:path";
 import { text } from "node:stream/consumers";
 import { TidemarkError } from "../../errors";
-import { Retrier } from "../remote/retry";
+import { Retrier } from "../../io/retry";
 import { HdfsRefusal, judgeHdfsError, send } from "./hdfs-request";
 import type { HdfsTarget } from "./hdfs-url";
 

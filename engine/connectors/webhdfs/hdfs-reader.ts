@@ -1,9 +1,9 @@
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { TidemarkError } from "../../errors";
-import { RECORD_TOO_LONG } from "../files/file-options";
-import { PumpedReader, type Step } from "../pumped-reader";
-import { RecordSplitter, type TextRecord } from "../remote/record-splitter";
+import { RECORD_TOO_LONG } from "../../formats/file-options";
+import { PumpedReader, type Step } from "../../io/pumped-reader";
+import { RecordSplitter, type TextRecord } from "../../formats/bytes/record-splitter";
 import { HdfsClient, type HdfsFile } from "./hdfs-client";
 import type { HdfsTarget } from "./hdfs-url";
 

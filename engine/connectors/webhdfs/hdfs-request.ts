@@ -2,8 +2,8 @@ import { type IncomingMessage, request as requestHttp } from "node:http";
 import { request as requestHttps } from "node:https";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
-import { type Fault, judgeNetworkError } from "../remote/retry";
-import type { TlsSettings } from "../remote/server-url";
+import { type Fault, judgeNetworkError } from "../../io/retry";
+import type { TlsSettings } from "../../io/server-url";
 
 const SILENCE_MS_MAX = 30_000;
 /** What a cluster answers while it starts, fails over or has lost a node. */

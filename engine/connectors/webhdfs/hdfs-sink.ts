@@ -1,5 +1,5 @@
-import type { Sink } from "../../stream/sink";
-import type { RetryOptions } from "../remote/retry";
+import type { Sink } from "../../io/sink";
+import type { RetryOptions } from "../../io/retry";
 import { parseHdfsUrl } from "./hdfs-url";
 import type { PartWriter } from "./part-writer";
 

@@ -1,5 +1,5 @@
-import type { Source } from "../../stream/source";
-import type { RetryOptions } from "../remote/retry";
+import type { Source } from "../../io/source";
+import type { RetryOptions } from "../../io/retry";
 import type { FileSplit } from "./hdfs-reader";
 import { parseHdfsUrl } from "./hdfs-url";
 

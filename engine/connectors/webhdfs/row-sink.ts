@@ -3,8 +3,8 @@ import { open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, posix } from "node:path";
 import { TidemarkError } from "../../errors";
-import { rowFormatter } from "../files/output/row-format";
-import type { OutputRow, RowSink } from "../row-sink";
+import { rowFormatter } from "../../formats/output/row-format";
+import type { OutputRow, RowSink } from "../../io/row-sink";
 import { HdfsClient } from "./hdfs-client";
 import { parseHdfsUrl } from "./hdfs-url";
 

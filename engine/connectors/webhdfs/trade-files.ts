@@ -1,7 +1,7 @@
 import { TidemarkError } from "../../errors";
-import { openByteSource } from "../files/byte-source";
-import type { FileOptions } from "../files/file-options";
-import type { TradeSource } from "../trade-source";
+import { openByteSource } from "../../formats/byte-source";
+import type { FileOptions } from "../../formats/file-options";
+import type { TradeSource } from "../../io/trade-source";
 import { HdfsClient } from "./hdfs-client";
 import { parseHdfsUrl } from "./hdfs-url";
 

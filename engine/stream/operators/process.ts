@@ -9,7 +9,7 @@ import {
   StatefulOperator,
   type Timestamp,
 } from "../runtime/operator";
-import type { TimeWindow } from "../sink";
+import type { TimeWindow } from "../../io/sink";
 import type { Calls } from "./stateless";
 import { Timers, type TimersState } from "./timers";
 

@@ -1,6 +1,6 @@
 import { Operator, type Site, type Timestamp } from "../runtime/operator";
 import { Queue } from "../runtime/queue";
-import type { Sink, TimeWindow } from "../sink";
+import type { Sink, TimeWindow } from "../../io/sink";
 
 const FLUSH_MS = 100;
 

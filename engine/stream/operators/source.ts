@@ -1,7 +1,7 @@
-import type { SourceReader } from "../../connectors/source-reader";
+import type { SourceReader } from "../../io/source-reader";
 import { quote, TidemarkError } from "../../errors";
 import { Operator, type Site } from "../runtime/operator";
-import type { Source } from "../source";
+import type { Source } from "../../io/source";
 import { FunctionReader } from "../sources/function-reader";
 import type { WatermarkRules } from "../watermark-strategy";
 import { SplitWatermarks, type SplitWatermarksState } from "./split-watermarks";

@@ -1,4 +1,4 @@
-import type { ReaderOutput, SplitOutput } from "../../connectors/source-reader";
+import type { ReaderOutput, SplitOutput } from "../../io/source-reader";
 import { quote, TidemarkError } from "../../errors";
 import {
   LeastWatermark,
@@ -6,7 +6,7 @@ import {
   type Progress,
 } from "../runtime/least-watermark";
 import { type Operator, requireTimestamp, type Timestamp } from "../runtime/operator";
-import type { TimeWindow } from "../sink";
+import type { TimeWindow } from "../../io/sink";
 import type { WatermarkGenerator, WatermarkRules } from "../watermark-strategy";
 
 const PERIODIC_EMIT_MS = 200;

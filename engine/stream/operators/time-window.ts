@@ -8,7 +8,7 @@ import {
   StatefulOperator,
   type Timestamp,
 } from "../runtime/operator";
-import type { TimeWindow } from "../sink";
+import type { TimeWindow } from "../../io/sink";
 import type { WindowShape } from "../window-assigners";
 import type { AnyAggregator } from "./rolling";
 

@@ -1,7 +1,7 @@
 import { TidemarkError } from "../../errors";
 import type { Collector, Lifecycle } from "../functions";
 import { JobError } from "../job-error";
-import type { TimeWindow } from "../sink";
+import type { TimeWindow } from "../../io/sink";
 
 export type Timestamp = number | undefined;
 

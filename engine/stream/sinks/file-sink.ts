@@ -3,7 +3,7 @@ import { type FileHandle, mkdir, open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { TidemarkError } from "../../errors";
 import { syncDirectory } from "../runtime/checkpoint-store";
-import type { RecordContext, Sink, SinkContext } from "../sink";
+import type { RecordContext, Sink, SinkContext } from "../../io/sink";
 import { LineBuffer, lineOf } from "./line-buffer";
 
 export interface FileSinkOptions<T> {

@@ -1,5 +1,5 @@
-import { Handover } from "../../connectors/handover";
-import type { Sink } from "../sink";
+import { Handover } from "../../io/handover";
+import type { Sink } from "../../io/sink";
 
 const RECORDS_WAITING_MAX = 256;
 

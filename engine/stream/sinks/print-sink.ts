@@ -1,4 +1,4 @@
-import type { Sink } from "../sink";
+import type { Sink } from "../../io/sink";
 import { LineBuffer, lineOf } from "./line-buffer";
 
 export function printSink(label: string | undefined): Sink<unknown> {

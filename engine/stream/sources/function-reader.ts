@@ -1,4 +1,4 @@
-import type { InputStatus, ReaderOutput, SourceReader } from "../../connectors/source-reader";
+import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 import { TidemarkError } from "../../errors";
 import type { SourceContext, SourceFunction } from "../source-function";
 

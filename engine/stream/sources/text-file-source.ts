@@ -2,11 +2,11 @@ import type { Stats } from "node:fs";
 import { open, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "../../connectors/files/file-options";
-import { PumpedReader, type Step } from "../../connectors/pumped-reader";
+import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "../../formats/file-options";
+import { PumpedReader, type Step } from "../../io/pumped-reader";
 import { messageOf, TidemarkError } from "../../errors";
 import { type Duration, toMs } from "../duration";
-import type { ReaderContext, Source } from "../source";
+import type { ReaderContext, Source } from "../../io/source";
 
 const CHUNK_BYTES = 64 * 1024;
 const NEWLINE = 10;

@@ -1,12 +1,12 @@
-import type { FileOptions } from "../../connectors/files/file-options";
-import { openTradeSource, sourceKind } from "../../connectors/open-source";
-import { withoutPassword } from "../../connectors/remote/server-url";
-import type { InputStatus, ReaderOutput, SourceReader } from "../../connectors/source-reader";
-import type { Delivery, Rejection, TradeSource } from "../../connectors/trade-source";
+import type { FileOptions } from "../../formats/file-options";
+import { openTradeSource, sourceKind } from "../../connectors/source-registry";
+import { withoutPassword } from "../../io/server-url";
+import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
+import type { Delivery, Rejection, TradeSource } from "../../io/trade-source";
 import { TidemarkError } from "../../errors";
 import { Admission, type AdmissionSnapshot } from "../../tape/admission";
 import type { Trade } from "../../trades/trade";
-import type { ReaderContext, Source } from "../source";
+import type { ReaderContext, Source } from "../../io/source";
 
 const REJECTIONS_SHOWN_MAX = 10;
 const STATUS_EVERY_MS = 250;

@@ -1,0 +1,87 @@
+import { createReadStream, type Stats } from "node:fs";
+import { readdir, readFile, realpath, stat } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { TidemarkError } from "../../errors";
+import type { TradeSource } from "../../io/trade-source";
+import { type FileSplit, openByteSource } from "../../formats/byte-source";
+import { cutShort } from "../../formats/faults";
+import { codeOf, fileError } from "../../io/file-error";
+import type { FileOptions } from "../../formats/file-options";
+import { type Input, isBystander, readRange } from "../../formats/input";
+
+/** Reads files, folders and standard input (`-`) as one recording. */
+export async function openFileSource(
+  paths: readonly string[],
+  options: FileOptions = {},
+): Promise<TradeSource<FileSplit>> {
+  const inputs = await listInputs(paths);
+  const label = paths.length === 1 && paths[0] !== "-" ? basename(paths[0]!) : undefined;
+  return openByteSource(inputs, { label, ...options });
+}
+
+/** The files that these paths stand for, each once. Folders are searched at any depth. */
+export async function listInputs(paths: readonly string[]): Promise<Input[]> {
+  const seen = new Set<string>();
+  const inputs: Input[] = [];
+  for (const path of new Set(paths)) {
+    // A shell's `*` brings the checksums along with the dumps.
+    if (path.endsWith(".CHECKSUM") && paths.length > 1) continue;
+    const found = path === "-" ? [standardInput()] : await inputsAt(path, seen, false);
+    if (found.length === 0 && paths.length === 1) {
+      throw new TidemarkError("input", `The folder ${path} has no files in it.`);
+    }
+    for (const input of found) inputs.push(input);
+  }
+  return inputs;
+}
+
+async function inputsAt(path: string, seen: Set<string>, inFolder: boolean): Promise<Input[]> {
+  try {
+    const stats = await stat(path);
+    if (!stats.isFile() && !stats.isDirectory()) {
+      return inFolder ? [] : [{ name: path, isPipe: true, open: () => createReadStream(path) }];
+    }
+    const real = await realpath(path);
+    if (seen.has(real)) return [];
+    seen.add(real);
+    if (stats.isFile()) return [localFile(path, stats, inFolder)];
+    let inputs: Input[] = [];
+    for (const name of (await readdir(path)).filter((name) => !isBystander(name)).sort()) {
+      inputs = inputs.concat(await inputsAt(join(path, name), seen, true));
+    }
+    return inputs;
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+function localFile(path: string, { size }: Stats, optional: boolean): Input {
+  const verify = (): Promise<void> => verifyChecksum(path);
+  return { name: path, path, size, optional, verify, open: () => readRange(path) };
+}
+
+function standardInput(): Input {
+  return { name: "standard input", isPipe: true, open: () => process.stdin };
+}
+
+/** Binance publishes `NAME.CHECKSUM` beside each dump. */
+async function verifyChecksum(path: string): Promise<void> {
+  const name = `${path}.CHECKSUM`;
+  const text = await readFile(name, "latin1").catch((error: unknown) => {
+    if (codeOf(error) === "ENOENT" || codeOf(error) === "ENAMETOOLONG") return null;
+    throw fileError("read", name, error);
+  });
+  if (text === null) return;
+  const expected = /\b[\da-f]{64}\b/i.exec(text.replaceAll("\0", ""))?.[0].toLowerCase();
+  if (!expected) {
+    throw new TidemarkError(
+      "input",
+      `${name} holds no SHA-256 checksum. Download it again, or remove it.`,
+    );
+  }
+  const hash = (await import("node:crypto")).createHash("sha256");
+  for await (const chunk of readRange(path)) hash.update(chunk);
+  if (hash.digest("hex") !== expected) {
+    throw cutShort(path, `its SHA-256 checksum is not the one in ${basename(name)}`);
+  }
+}

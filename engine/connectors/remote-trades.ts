@@ -1,0 +1,72 @@
+import { messageOf } from "../errors";
+import { PumpedReader } from "../io/pumped-reader";
+import type { Watcher } from "../io/retry";
+import { withoutPassword } from "../io/server-url";
+import type { InputStatus, ReaderOutput } from "../io/source-reader";
+import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
+
+/** What the socket's and Kafka's trade sources share: their status, and the stamping of arrivals. */
+export abstract class RemoteTrades<Split = never>
+  extends PumpedReader<Delivery, Split>
+  implements TradeSource<Split>
+{
+  readonly live: boolean;
+  protected readonly current: SourceStatus & { reconnects: number };
+  protected readonly watcher: Watcher;
+
+  constructor(kind: string, url: string, live: boolean) {
+    super();
+    this.live = live;
+    const label = withoutPassword(url).replace(/\?.*/s, "");
+    const state = "connecting";
+    this.current = { kind, label, state, simulated: false, notices: [], reconnects: 0 };
+    this.watcher = {
+      // A feed that once worked is waited for, as the exchange is.
+      outageMs: live ? Infinity : undefined,
+      onTrouble: (message) => (message === null ? this.#recover() : this.#report(message)),
+    };
+  }
+
+  status(): SourceStatus {
+    return { ...this.current };
+  }
+
+  now(): number {
+    return Date.now();
+  }
+
+  override pollNext(output: ReaderOutput<Delivery>): InputStatus {
+    try {
+      const status = super.pollNext(output);
+      if (status === "end") this.current.state = "ended";
+      return status;
+    } catch (error) {
+      this.current.state = "failed";
+      this.current.notices = [messageOf(error)];
+      throw error;
+    }
+  }
+
+  protected deliver(output: ReaderOutput<Delivery>, deliveries: Delivery[]): void {
+    for (const delivery of deliveries) {
+      if (this.live && delivery.kind === "trades") delivery.batch.arrival.fill(this.now());
+      output.collect(delivery);
+    }
+  }
+
+  protected warn(message: string): void {
+    this.interject((output) => output.collect({ kind: "warning", message }));
+  }
+
+  #report(message: string): void {
+    if (this.current.notices.length === 0) this.warn(message);
+    this.current.notices = [message];
+    if (this.current.state !== "connecting") this.current.state = "reconnecting";
+  }
+
+  #recover(): void {
+    if (this.current.state === "reconnecting") this.current.reconnects++;
+    if (this.current.state !== "catching-up") this.current.state = "live";
+    this.current.notices = [];
+  }
+}

@@ -1,0 +1,138 @@
+import { type BinanceOptions, BinanceSource } from "./binance/binance-source";
+import type { BinanceSplit } from "./binance/ledger";
+import { Simulator, type SimulatorSplit } from "./simulator/simulator-source";
+import type { InputStatus, ReaderOutput } from "../io/source-reader";
+import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
+
+const RETRY_MS_FIRST = 15_000;
+const RETRY_MS_MAX = 120_000;
+
+type Split = BinanceSplit | SimulatorSplit;
+
+export function openAutoSource(options: BinanceOptions = {}): AutoSource {
+  return new AutoSource(options);
+}
+
+/**
+ * Binance, or the simulator if no host answers within 5 s. It never changes its choice, as made-up
+ * and real trades must not mix: when Binance answers later, it only offers the switch.
+ */
+class AutoSource implements TradeSource<Split> {
+  readonly live = true;
+  readonly isExchange = true;
+  readonly #options: BinanceOptions;
+  readonly #binance: BinanceSource;
+  readonly #warnings: string[] = [];
+  #simulator: Simulator | null = null;
+  #settling: Promise<void> | null = null;
+  #binanceAnswers = false;
+  #closed = false;
+
+  constructor(options: BinanceOptions) {
+    this.#options = options;
+    this.#binance = new BinanceSource("binance", options);
+  }
+
+  get #chosen(): BinanceSource | Simulator {
+    return this.#simulator ?? this.#binance;
+  }
+
+  settle(): Promise<void> {
+    return (this.#settling ??= (async () => {
+      if ((await this.#binance.answers()) || this.#closed) return;
+      this.#fallBack();
+      this.#tryBinanceAfter(RETRY_MS_FIRST);
+    })());
+  }
+
+  async start(): Promise<void> {
+    await this.settle();
+    if (this.#simulator) this.#warnings.push(...this.#notices());
+    this.#chosen.start();
+  }
+
+  now(): number {
+    return this.#chosen.now();
+  }
+
+  pollNext(output: ReaderOutput<Delivery>): InputStatus {
+    const message = this.#warnings.shift();
+    if (message === undefined) return this.#chosen.pollNext(output);
+    output.collect({ kind: "warning", message });
+    return "more";
+  }
+
+  isAvailable(): Promise<void> {
+    return this.#chosen.isAvailable();
+  }
+
+  snapshotState(): Split[] {
+    return this.#chosen.snapshotState();
+  }
+
+  /** A restored job carries on with the source that it had. */
+  addSplits(splits: Split[]): void {
+    const madeUp = splits.filter((split) => "dice" in split);
+    const real = splits.filter((split) => "lastId" in split);
+    if (splits.length > 0 && !this.#settling) {
+      this.#settling = Promise.resolve();
+      if (madeUp.length > 0) this.#fallBack();
+    }
+    if (this.#simulator) this.#simulator.addSplits(madeUp);
+    else this.#binance.addSplits(real);
+  }
+
+  notifyNoMoreSplits(): void {}
+
+  close(): void {
+    this.#closed = true;
+    this.#binance.close();
+    this.#simulator?.close();
+  }
+
+  status(): SourceStatus {
+    if (!this.#simulator) return this.#binance.status();
+    const offer = this.#binanceAnswers && { offer: "binance" as const };
+    return { ...this.#simulator.status(), notices: this.#notices(), ...offer };
+  }
+
+  addSymbol(symbol: string): Promise<void> {
+    return this.#chosen.addSymbol(symbol);
+  }
+
+  removeSymbol(symbol: string): void {
+    this.#chosen.removeSymbol(symbol);
+  }
+
+  searchSymbols(text: string): Promise<string[]> {
+    return this.#chosen.searchSymbols(text);
+  }
+
+  #fallBack(): void {
+    this.#simulator = new Simulator({ ...this.#options, now: () => this.#binance.world.now() });
+  }
+
+  #notices(): string[] {
+    if (this.#binanceAnswers) {
+      return ["These trades are made up. Binance answers now: switch to it for real ones."];
+    }
+    return [
+      [
+        "These trades are made up, because Binance could not be reached.",
+        ...this.#binance.pool.troubles(),
+        "Check the network, and set HTTPS_PROXY if it needs a proxy.",
+        "Tidemark keeps trying, and will say when Binance answers.",
+      ].join(" "),
+    ];
+  }
+
+  #tryBinanceAfter(delayMs: number): void {
+    this.#binance.world.after(delayMs, () => {
+      void this.#binance.answers().then((answers) => {
+        this.#binanceAnswers = answers;
+        if (answers) this.#warnings.push(...this.#notices());
+        else this.#tryBinanceAfter(Math.min(2 * delayMs, RETRY_MS_MAX));
+      });
+    });
+  }
+}

@@ -1,0 +1,76 @@
+import { messageOf } from "../../errors";
+import { formatDuration } from "../../time/duration";
+import { isFields } from "./decode";
+import { type Refusal, readRefusal, refusalCause } from "./waits";
+import type { HttpAnswer, World } from "./platform";
+
+const VERSION = 1;
+
+/** `since` is by the local wall clock, the only one that outlasts a process. */
+interface Ban {
+  status: number;
+  since: number;
+  waitMs: number;
+}
+
+/**
+ * Reads a refusal. One that counts against this address is also stored, for each of `urls`: asking
+ * again after a restart would lengthen it. The others aren't, as a user restarts to try another network.
+ */
+export function noteRefusal(
+  world: World,
+  url: string,
+  answer: HttpAnswer,
+  urls: readonly string[],
+): Refusal | null {
+  const refusal = readRefusal(url, answer);
+  if (!refusal?.everyHost) return refusal;
+  const bans = new Map([...storedBans(world)].filter(([, ban]) => leftMs(world, ban) > 0));
+  for (const each of urls) {
+    const before = bans.get(each);
+    if (before && leftMs(world, before) > refusal.waitMs) continue;
+    bans.set(each, { status: answer.status, since: world.now(), waitMs: refusal.waitMs });
+  }
+  try {
+    world.banFile.write(JSON.stringify({ version: VERSION, bans: Object.fromEntries(bans) }));
+    return refusal;
+  } catch (error) {
+    const caution = `Don't restart before then, as the wait can't be stored: ${messageOf(error)}.`;
+    return { ...refusal, message: `${refusal.message} ${caution}` };
+  }
+}
+
+/** What is left of a wait that an earlier source was told to keep. */
+export function standingBan(world: World, url: string): Omit<Refusal, "everyHost"> | null {
+  const ban = storedBans(world).get(url);
+  const waitMs = ban ? leftMs(world, ban) : 0;
+  if (!ban || waitMs <= 0) return null;
+  const left = formatDuration(1000 * Math.ceil(waitMs / 1000));
+  const message =
+    `${url} ${refusalCause(ban.status)}. That was before this start, and the next try is ${left} ` +
+    `after it. If the IP address has changed, delete ${world.banFile.path} and start again.`;
+  return { message, waitMs };
+}
+
+/** A clock that was set back must not lengthen the wait. */
+function leftMs(world: World, { since, waitMs }: Ban): number {
+  return Math.min(waitMs, since + waitMs - world.now());
+}
+
+/** A file that is missing or damaged holds none. The exchange will say so again. */
+function storedBans(world: World): Map<string, Ban> {
+  let stored: unknown;
+  try {
+    stored = JSON.parse(world.banFile.read());
+  } catch {
+    return new Map();
+  }
+  if (!isFields(stored) || stored.version !== VERSION || !isFields(stored.bans)) return new Map();
+  return new Map(
+    Object.entries(stored.bans).filter((entry): entry is [string, Ban] => isBan(entry[1])),
+  );
+}
+
+function isBan(value: unknown): value is Ban {
+  return isFields(value) && [value.status, value.since, value.waitMs].every(Number.isFinite);
+}

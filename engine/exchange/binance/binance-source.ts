@@ -1,0 +1,230 @@
+import { TidemarkError } from "../../errors";
+import { normalizeSymbol } from "../../trades/symbols";
+import type { Exchange } from "../../connectors/source-registry";
+import type { InputStatus, ReaderOutput } from "../../io/source-reader";
+import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
+import type { Stream } from "./decode";
+import { Feed } from "./stream-session";
+import { findHost } from "./find-host";
+import { HostPool } from "./host-pool";
+import type { BinanceSplit } from "./ledger";
+import { defaultStream, type Host, hostsFor, MARKETS } from "./markets";
+import { Outbox } from "./outbox";
+import { RealWorld } from "./node-platform";
+import { RestClient } from "./rest-client";
+import { SymbolDirectory } from "./symbol-directory";
+import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
+import { Alarm, type World } from "./platform";
+
+const DEFAULT_SYMBOLS = ["BTCUSDT", "ETHUSDT", "SOLUSDT"];
+const CHORES_EVERY_MS = 5 * 60_000;
+const CHORES_RETRY_MS = 30_000;
+/** Adding a symbol waits no longer than this for the exchange's list. */
+const LIST_WAIT_MS = 5000;
+const SYMBOL_NOTICES_MAX = 5;
+
+export interface BinanceOptions extends SourceOptions {
+  /** For tests: in place of the real clock and network, and of the exchange's own hosts. */
+  world?: World;
+  hosts?: Host[];
+}
+
+export function openBinanceSource(exchange: Exchange, options: BinanceOptions = {}): BinanceSource {
+  return new BinanceSource(exchange, options);
+}
+
+/** Live trades from Binance. A split is a symbol, with its last id and its gaps. */
+export class BinanceSource implements TradeSource<BinanceSplit> {
+  readonly live = true;
+  readonly isExchange = true;
+  readonly world: World;
+  readonly pool: HostPool;
+  readonly #exchange: Exchange;
+  readonly #rest: RestClient;
+  readonly #directory: SymbolDirectory;
+  readonly #outbox = new Outbox(() => void this.#pauseUntilRoom());
+  readonly #chores: Alarm;
+  readonly #symbols: Set<string>;
+  /** With no symbols given, those of the restored splits are followed too. */
+  readonly #followsSplits: boolean;
+  readonly #splits: BinanceSplit[] = [];
+  readonly #symbolNotices = new Map<string, string>();
+  #stream: Stream | undefined;
+  #feed: Feed | null = null;
+  #settling: Promise<void> | null = null;
+  #paused = false;
+  #markClosed = (): void => {};
+  readonly #closed = new Promise<null>((resolve) => (this.#markClosed = () => resolve(null)));
+
+  constructor(exchange: Exchange, options: BinanceOptions) {
+    const market = MARKETS[exchange];
+    const hosts = hostsFor({ ...market, hosts: options.hosts ?? market.hosts }, options);
+    this.#symbols = new Set(liveSymbols(options.symbols, DEFAULT_SYMBOLS));
+    this.#followsSplits = options.symbols === undefined;
+    this.#exchange = exchange;
+    this.world = options.world ?? new RealWorld(options.dataFolder);
+    this.pool = new HostPool(this.world, hosts);
+    this.#rest = new RestClient(this.world, market, hosts);
+    // Only spot knows this parameter, which makes the list several times smaller.
+    const query = exchange === "binance" ? { showPermissionSets: "false" } : undefined;
+    this.#directory = new SymbolDirectory(this.world, this.#rest, market.label, query ?? {});
+    this.#chores = new Alarm(this.world, () => void this.#doChores());
+    this.#stream = options.stream ?? (hosts.length === 1 ? defaultStream(hosts[0]!) : undefined);
+  }
+
+  /** Whether a host answers within 5 s. The first that does settles the stream. */
+  async answers(): Promise<boolean> {
+    const host = await Promise.race([findHost(this.world, this.pool), this.#closed]);
+    if (host) this.#stream ??= defaultStream(host);
+    return host !== null;
+  }
+
+  settle(): Promise<void> {
+    return (this.#settling ??= (async () => {
+      while (!this.#stream && !this.#outbox.queue.ended && !(await this.answers())) {
+        await this.#wait(Math.max(100, this.pool.next().waitMs));
+      }
+    })());
+  }
+
+  start(): void {
+    if (this.#stream) this.#begin(this.#stream);
+    else void this.settle().then(() => this.#stream && this.#begin(this.#stream));
+  }
+
+  now(): number {
+    return Math.min(this.world.now(), this.#outbox.oldestArrival);
+  }
+
+  pollNext(output: ReaderOutput<Delivery>): InputStatus {
+    return this.#outbox.poll(output);
+  }
+
+  isAvailable(): Promise<void> {
+    return this.#outbox.queue.available();
+  }
+
+  snapshotState(): BinanceSplit[] {
+    return [...structuredClone(this.#splits), ...this.#outbox.splits()];
+  }
+
+  addSplits(splits: BinanceSplit[]): void {
+    if (splits.some((split) => split.version !== 1)) {
+      const message = "The stored position is not one that this version's Binance source can read.";
+      throw new TidemarkError("input", message);
+    }
+    this.#splits.push(...structuredClone(splits));
+    if (this.#feed || (this.#followsSplits && splits.length > 0)) {
+      for (const { symbol, removed } of splits) if (!removed) this.#symbols.add(symbol);
+    }
+    this.#passOn();
+  }
+
+  notifyNoMoreSplits(): void {}
+
+  close(): void {
+    this.#feed?.flush();
+    this.#outbox.queue.end();
+    this.world.close();
+    this.#markClosed();
+  }
+
+  status(): SourceStatus {
+    const feed = this.#feed?.status() ?? { state: "connecting", notices: this.pool.troubles() };
+    const symbolNotices = [...this.#symbolNotices.values()].slice(0, SYMBOL_NOTICES_MAX);
+    return {
+      kind: this.#exchange,
+      label: MARKETS[this.#exchange].label,
+      simulated: false,
+      symbols: [...this.#symbols],
+      ...(this.#stream && { stream: this.#stream }),
+      ...feed,
+      ...(this.#outbox.queue.ended && { state: "ended" }),
+      notices: [...feed.notices, this.#rest.trouble ?? [], ...symbolNotices].flat(),
+    };
+  }
+
+  async addSymbol(spelling: string): Promise<void> {
+    const symbol = normalizeSymbol(spelling);
+    if (this.#symbols.has(symbol)) return;
+    requireRoomForSymbols(this.#symbols.size + 1);
+    const isChecked = await this.#loadList(symbol);
+    const unknown = this.#directory.whyUnknown(symbol);
+    if (unknown) throw new TidemarkError("usage", unknown, { field: "symbol" });
+    requireRoomForSymbols(this.#symbols.size + 1);
+    this.#symbols.add(symbol);
+    this.#passOn();
+    if (isChecked) this.#checkSymbols();
+    else this.#warn(`${symbol} was added unchecked, as the list of symbols could not be fetched.`);
+  }
+
+  removeSymbol(spelling: string): void {
+    const symbol = normalizeSymbol(spelling);
+    this.#symbols.delete(symbol);
+    this.#symbolNotices.delete(symbol);
+    this.#passOn();
+  }
+
+  async searchSymbols(text: string): Promise<string[]> {
+    await this.#loadList();
+    return this.#directory.search(text);
+  }
+
+  #begin(stream: Stream): void {
+    if (this.#feed || this.#outbox.queue.ended) return;
+    this.#feed = new Feed({
+      world: this.world,
+      exchange: this.#exchange,
+      stream,
+      pool: this.pool,
+      rest: this.#rest,
+      outbox: this.#outbox,
+      // A break may have been a sleep, in which the steady clock stood still.
+      connected: () => this.#chores.set(0),
+    });
+    this.#passOn();
+    this.#feed.start();
+  }
+
+  #passOn(): void {
+    if (!this.#feed) return;
+    for (const split of this.#splits.splice(0)) this.#feed.restore(split);
+    this.#feed.follow(this.#symbols);
+  }
+
+  async #doChores(): Promise<void> {
+    this.#chores.set(CHORES_EVERY_MS);
+    const done = await Promise.all([this.#rest.clock.measure(), this.#directory.load()]);
+    if (done.includes(false)) this.#chores.set(CHORES_RETRY_MS);
+    this.#checkSymbols();
+  }
+
+  #checkSymbols(): void {
+    for (const symbol of this.#symbols) {
+      const notice = this.#directory.whyUnknown(symbol) ?? this.#directory.whyHalted(symbol);
+      if (notice && notice !== this.#symbolNotices.get(symbol)) this.#warn(notice);
+      if (notice) this.#symbolNotices.set(symbol, notice);
+      else this.#symbolNotices.delete(symbol);
+    }
+  }
+
+  async #loadList(symbol?: string): Promise<boolean> {
+    return (await Promise.race([this.#directory.load(symbol), this.#wait(LIST_WAIT_MS)])) ?? false;
+  }
+
+  #wait(delayMs: number): Promise<null> {
+    const timer = new Promise<null>((resolve) => this.world.after(delayMs, () => resolve(null)));
+    return Promise.race([timer, this.#closed]);
+  }
+
+  #warn(message: string): void {
+    this.#outbox.send({ kind: "warning", message });
+  }
+
+  async #pauseUntilRoom(): Promise<void> {
+    if (this.#paused) return;
+    this.#feed?.setPaused((this.#paused = true));
+    await this.#outbox.queue.room();
+    this.#feed?.setPaused((this.#paused = false));
+  }
+}

@@ -1,0 +1,218 @@
+import type { Stream } from "./decode";
+import type { HostPool } from "./host-pool";
+import type { Host, Market } from "./markets";
+import { type StreamListener, StreamSocket } from "./stream-socket";
+import { backoffMs } from "./waits";
+import { Watchdog } from "./watchdog";
+import { Alarm, type HttpAnswer, type World } from "./platform";
+
+/** Binance ends a connection after 24 hours. */
+const RENEW_AFTER_MS = 23.5 * 3_600_000;
+/** How long the old socket is kept beside the new one, for what is still on its way. */
+const OVERLAP_MS = 3000;
+/** How long a trade that REST has may take to come by the socket too. */
+const PROBE_GRACE_MS = 2000;
+const NOTHING_YET_MS = 10_000;
+const QUIET_NOTICE_MS = 30_000;
+
+export interface ConnectionListener extends Pick<
+  StreamListener,
+  "wanted" | "receive" | "subscribed" | "warn"
+> {
+  connected(host: Host): void;
+  disconnected(): void;
+  overlapping(isOverlapping: boolean): void;
+  /** Whether REST has trades that have not come. */
+  probe(): Promise<boolean>;
+}
+
+/** Keeps a working socket open, for ever. */
+export class Connection {
+  reconnects = 0;
+  readonly #world: World;
+  readonly #pool: HostPool;
+  readonly #target: { route: string; stream: Stream };
+  readonly #listener: ConnectionListener;
+  readonly #watchdog: Watchdog;
+  readonly #dial: Alarm;
+  readonly #retire: Alarm;
+  readonly #watch: Alarm;
+  #opening: StreamSocket | null = null;
+  #current: StreamSocket | null = null;
+  #retiring: StreamSocket | null = null;
+  #counted = { trades: 0, otherFrames: 0 };
+  #firstOpenedAt: number | null = null;
+  /** Trades have come: ever, and since the last break. */
+  #everHeard = false;
+  #flowing = false;
+  #warnedOfNothing = false;
+  #paused = false;
+  #lastLoss: string | null = null;
+  #lastUrl = "";
+
+  constructor(
+    world: World,
+    feed: { pool: HostPool; market: Market; stream: Stream },
+    listener: ConnectionListener,
+  ) {
+    this.#world = world;
+    this.#pool = feed.pool;
+    this.#target = { route: feed.market.routes[feed.stream], stream: feed.stream };
+    this.#listener = listener;
+    this.#watchdog = new Watchdog(feed.market.pingEveryMs);
+    this.#dial = new Alarm(world, () => this.#open());
+    this.#retire = new Alarm(world, () => this.#dropRetiring());
+    this.#watch = new Alarm(world, () => this.#check());
+  }
+
+  get state(): "connecting" | "live" | "reconnecting" {
+    if (this.#current && (this.#flowing || this.#current.trades > 0)) return "live";
+    return this.#everHeard ? "reconnecting" : "connecting";
+  }
+
+  start(): void {
+    this.#open();
+    this.#watch.set(1000);
+  }
+
+  syncSymbols(): void {
+    this.#current?.sync();
+  }
+
+  /** The exchange then buffers for us, or cuts us off; either way nothing is lost. */
+  setPaused(paused: boolean): void {
+    this.#paused = paused;
+    this.#current?.setPaused(paused);
+    this.#watchdog.restart(this.#world.elapsed());
+  }
+
+  /** A symbol has gone, and the rest may be quiet ones. */
+  forgetPace(): void {
+    if (this.#current) this.#count(this.#current);
+    this.#watchdog.forgetPace();
+  }
+
+  noteOutage(): void {
+    this.#watchdog.noteOutage();
+  }
+
+  notices(): string[] {
+    const socket = this.#current;
+    const nothingYet = this.#nothingYet();
+    if (!socket) return [...this.#pool.troubles(), this.#lastLoss ?? [], nothingYet ?? []].flat();
+    if (nothingYet) return [nothingYet];
+    const silenceMs = this.#watchdog.silenceMs(this.#world.elapsed());
+    if (silenceMs < QUIET_NOTICE_MS || this.#paused || !this.#everHeard) return [];
+    // The text stays the same, since each new notice is printed.
+    return [
+      `Connected to ${socket.url}, but no trade has come for over ${QUIET_NOTICE_MS / 1000} s.`,
+    ];
+  }
+
+  #nothingYet(): string | null {
+    if (this.#everHeard || this.#firstOpenedAt === null || this.#current?.trades) return null;
+    if (this.#world.elapsed() - this.#firstOpenedAt < NOTHING_YET_MS) return null;
+    const symbols = this.#listener.wanted();
+    if (symbols.length === 0) return null;
+    const named = symbols.slice(0, 5).join(", ") + (symbols.length > 5 ? ", …" : "");
+    return `Subscribed to ${named} at ${this.#lastUrl}, but no trade has ever come. Check the symbols and the URL.`;
+  }
+
+  #open(): void {
+    if (this.#opening) return;
+    const { host, waitMs } = this.#pool.next();
+    if (waitMs > 0) return this.#dial.set(waitMs);
+    this.#pool.attempted();
+    const { wanted, receive, subscribed, warn } = this.#listener;
+    this.#opening = new StreamSocket(
+      this.#world,
+      { host, ...this.#target },
+      {
+        wanted,
+        receive,
+        subscribed,
+        warn,
+        opened: (socket) => this.#onOpened(socket),
+        shuttingDown: (socket) => socket === this.#current && this.#open(),
+        closed: (socket, cause, answer) => this.#onClosed(socket, cause, answer),
+      },
+    );
+  }
+
+  #onOpened(socket: StreamSocket): void {
+    const now = this.#world.elapsed();
+    this.#dropRetiring();
+    if (this.#current) {
+      this.#count(this.#current);
+      this.#retiring = this.#current;
+      this.#retire.set(OVERLAP_MS);
+      this.#listener.overlapping(true);
+    }
+    if (this.#firstOpenedAt !== null) this.reconnects++;
+    this.#firstOpenedAt ??= now;
+    this.#opening = this.#lastLoss = null;
+    this.#current = socket;
+    this.#lastUrl = socket.url;
+    this.#counted = { trades: 0, otherFrames: 0 };
+    this.#pool.opened(socket.host);
+    if (this.#paused) socket.setPaused(true);
+    this.#watchdog.restart(now, this.#retiring !== null);
+    this.#dial.set(RENEW_AFTER_MS);
+    this.#listener.connected(socket.host);
+  }
+
+  #onClosed(socket: StreamSocket, cause: string, answer?: HttpAnswer): void {
+    if (socket === this.#retiring) return;
+    if (socket === this.#current) {
+      this.#count(socket);
+      this.#current = null;
+      this.#flowing = false;
+      this.#listener.disconnected();
+    } else this.#opening = null;
+    if (socket.trades > 0) this.#lastLoss = `The connection to ${socket.url} was lost: ${cause}.`;
+    else this.#pool.failed(socket.host, cause, answer);
+    this.#dial.set(backoffMs(1, this.#world.random()));
+  }
+
+  #dropRetiring(): void {
+    this.#retire.clear();
+    this.#retiring?.close();
+    this.#retiring = null;
+    this.#listener.overlapping(false);
+  }
+
+  #count(socket: StreamSocket): { trades: number; otherFrames: number } {
+    const before = this.#counted;
+    this.#counted = { trades: socket.trades, otherFrames: socket.otherFrames };
+    if (socket.trades > 0) {
+      this.#everHeard = this.#flowing = true;
+      this.#pool.proved(socket.host);
+    }
+    return {
+      trades: socket.trades - before.trades,
+      otherFrames: socket.otherFrames - before.otherFrames,
+    };
+  }
+
+  #check(): void {
+    this.#watch.set(1000);
+    const socket = this.#current;
+    if (!socket || this.#paused) return;
+    const { trades, otherFrames } = this.#count(socket);
+    const nothingYet = this.#warnedOfNothing ? null : this.#nothingYet();
+    if (nothingYet) this.#listener.warn(nothingYet);
+    this.#warnedOfNothing ||= nothingYet !== null;
+    const order = this.#watchdog.check(this.#world.elapsed(), trades, otherFrames);
+    if (order === "probe") void this.#probe(socket);
+    else if (order) socket.fail(order.replace);
+  }
+
+  async #probe(socket: StreamSocket): Promise<void> {
+    const { trades } = socket;
+    if (!(await this.#listener.probe())) return;
+    this.#world.after(PROBE_GRACE_MS, () => {
+      if (socket !== this.#current || socket.trades > trades || this.#paused) return;
+      socket.fail("it stayed silent while trades happened");
+    });
+  }
+}

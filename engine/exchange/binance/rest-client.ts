@@ -1,0 +1,187 @@
+import { messageOf } from "../../errors";
+import { noteRefusal, standingBan } from "./bans";
+import { isFields } from "./decode";
+import { ExchangeClock } from "./exchange-clock";
+import type { Endpoint, Host, Market } from "./markets";
+import { backoffMs } from "./waits";
+import type { HttpAnswer, World } from "./platform";
+
+const MINUTE_MS = 60_000;
+const TIMEOUT_MS = 10_000;
+const LIST_TIMEOUT_MS = 30_000;
+const FAILURES_TO_BE_DOWN = 3;
+/** The exchange counts a request when it gets there, which may be this much later. */
+const TRANSIT_MS = 2000;
+
+/** `mistake`: the host works, and will not answer this request. */
+export type Reply =
+  | { kind: "ok"; body: unknown }
+  | { kind: "mistake"; status: number; code: unknown }
+  | { kind: "failed" };
+
+type Query = Record<string, string | number>;
+
+/** GET requests that keep within half of the weight budget, and wait when they are told to. */
+export class RestClient {
+  readonly clock: ExchangeClock;
+  weightPerMinute: number;
+  host: Host;
+  trouble: string | null = null;
+
+  readonly #world: World;
+  readonly #market: Market;
+  readonly #hosts: readonly Host[];
+  readonly #refusedUntil = new Map<Host, number>();
+  #spent: { at: number; weight: number }[] = [];
+  /** What the exchange says that this address has used, with what was sent since. */
+  #reported = { weight: 0, until: 0 };
+  #inFlightWeight = 0;
+  #failures = 0;
+  #failedAt = -Infinity;
+  #backoffUntil = 0;
+
+  constructor(world: World, market: Market, hosts: readonly Host[]) {
+    this.#world = world;
+    this.clock = new ExchangeClock(world, () => this.ask("time"));
+    this.#market = market;
+    this.#hosts = hosts;
+    this.host = hosts[0]!;
+    this.weightPerMinute = market.weightPerMinute;
+    for (const host of hosts) {
+      const ban = standingBan(world, host.restUrl);
+      if (ban) this.#refusedUntil.set(host, world.elapsed() + ban.waitMs);
+      this.trouble ??= ban?.message ?? null;
+    }
+  }
+
+  get isDown(): boolean {
+    return this.#failures >= FAILURES_TO_BE_DOWN;
+  }
+
+  /** After a connect the network is back, so earlier failures say nothing. Refusals still stand. */
+  startAfresh(host: Host): void {
+    if (this.#refusalMs(host) === 0) this.host = host;
+    this.#failures = this.#backoffUntil = 0;
+    this.#failedAt = this.#world.elapsed();
+  }
+
+  /** How long the host must be left alone. */
+  pauseMs(): number {
+    return Math.max(this.#refusalMs(this.host), this.#backoffUntil - this.#world.elapsed());
+  }
+
+  /** How long until a request fits in that share of our half of the budget. */
+  budgetWaitMs(endpoint: Endpoint, share = 1): number {
+    const now = this.#world.elapsed();
+    const room = (share * this.weightPerMinute) / 2 - this.#market.weights[endpoint];
+    this.#spent = this.#spent.filter(({ at }) => at + MINUTE_MS + TRANSIT_MS > now);
+    let excess = this.#spent.reduce((sum, { weight }) => sum + weight, 0) - room;
+    const freeing = excess > 0 && this.#spent.find(({ weight }) => (excess -= weight) <= 0);
+    const reported = this.#reported.weight + this.#inFlightWeight;
+    return Math.max(
+      freeing ? freeing.at + MINUTE_MS + TRANSIT_MS - now : 0,
+      reported > room ? this.#reported.until - now : 0,
+    );
+  }
+
+  /** For trades. The caller has waited for `pauseMs` and `budgetWaitMs`. Never rejects. */
+  async request(endpoint: Endpoint, query: Query): Promise<Reply> {
+    const [host, sentAt] = [this.host, this.#world.elapsed()];
+    try {
+      const reply = await this.#get(endpoint, query);
+      if (reply.kind === "ok" && !Array.isArray(reply.body)) throw new Error("no list of trades");
+      if (reply.kind !== "failed") [this.#failures, this.trouble] = [0, null];
+      return reply;
+    } catch (error) {
+      // Requests that were under way together fail together, and count as one.
+      if (sentAt >= this.#failedAt) this.#fail(host, messageOf(error), sentAt);
+      return { kind: "failed" };
+    }
+  }
+
+  /** For what the feed can do without: undefined if it may not be asked for now, or does not come. */
+  async ask(endpoint: Endpoint, query: Query = {}): Promise<unknown> {
+    if (this.#refusalMs(this.host) > 0 || this.budgetWaitMs(endpoint) > 0) return undefined;
+    const reply = await this.#get(endpoint, query).catch(() => null);
+    if (reply?.kind !== "ok") return undefined;
+    if (this.#failures === 0 && this.#refusalMs(this.host) === 0) this.trouble = null;
+    return reply.body;
+  }
+
+  async #get(endpoint: Endpoint, query: Query): Promise<Reply> {
+    const { host } = this;
+    const weight = this.#market.weights[endpoint];
+    const pairs = Object.entries(query).map(
+      ([key, value]) => `${key}=${encodeURIComponent(value)}`,
+    );
+    const path = this.#market.restPrefix + endpoint + (pairs.length ? `?${pairs.join("&")}` : "");
+    this.#spent.push({ at: this.#world.elapsed(), weight });
+    this.#inFlightWeight += weight;
+    const answer = await this.#world
+      .get(host.restUrl + path, endpoint === "exchangeInfo" ? LIST_TIMEOUT_MS : TIMEOUT_MS)
+      .finally(() => (this.#inFlightWeight -= weight));
+    this.#noteWeight(answer);
+    if (this.#noteRefusal(host, answer)) return { kind: "failed" };
+    const body = parse(answer.body);
+    const { status } = answer;
+    if (status === 200 && body !== undefined) return { kind: "ok", body };
+    const isKeyedOrAbsent = endpoint === "historicalTrades" && [401, 404].includes(status);
+    if (status !== 400 && !isKeyedOrAbsent) {
+      throw new Error(status === 200 ? "the answer is not JSON" : `HTTP ${status}`);
+    }
+    return { kind: "mistake", status, code: isFields(body) ? body.code : undefined };
+  }
+
+  #noteWeight({ headers }: HttpAnswer): void {
+    const weight = Number(headers["x-mbx-used-weight-1m"]);
+    if (!(weight >= 0)) return;
+    const now = this.#world.elapsed();
+    // The count starts again with each minute of the exchange's clock.
+    const usedMs = (this.clock.now() ?? 0) % MINUTE_MS;
+    const until = now + MINUTE_MS - usedMs + TRANSIT_MS;
+    const sameMinute = Math.abs(until - this.#reported.until) < TRANSIT_MS;
+    const justBegun = usedMs < TRANSIT_MS;
+    const most = sameMinute && !justBegun ? Math.max(weight, this.#reported.weight) : weight;
+    this.#reported = { weight: most, until };
+  }
+
+  #noteRefusal(host: Host, answer: HttpAnswer): boolean {
+    const urls = this.#hosts.map(({ restUrl }) => restUrl);
+    const refusal = noteRefusal(this.#world, host.restUrl, answer, urls);
+    if (!refusal) return false;
+    const until = this.#world.elapsed() + refusal.waitMs;
+    for (const each of refusal.everyHost ? this.#hosts : [host]) {
+      this.#refusedUntil.set(each, Math.max(until, this.#refusedUntil.get(each) ?? 0));
+    }
+    this.trouble = refusal.message;
+    this.#leave(host);
+    return true;
+  }
+
+  #fail(host: Host, cause: string, sentAt: number): void {
+    this.#failedAt = this.#world.elapsed();
+    const timedOut = this.#failedAt - sentAt >= TIMEOUT_MS / 2;
+    this.#failures = Math.max(this.#failures + 1, timedOut ? FAILURES_TO_BE_DOWN : 0);
+    this.#backoffUntil = this.#failedAt + backoffMs(this.#failures, this.#world.random());
+    if (this.isDown) {
+      this.trouble = `${host.restUrl} is failing (${cause}), so missed trades can't be fetched yet.`;
+    }
+    if (this.#failures > 1) this.#leave(host);
+  }
+
+  #leave(host: Host): void {
+    this.host = this.#hosts.find((other) => other !== host && !this.#refusalMs(other)) ?? this.host;
+  }
+
+  #refusalMs(host: Host): number {
+    return Math.max(0, (this.#refusedUntil.get(host) ?? 0) - this.#world.elapsed());
+  }
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,260 @@
+import { isTidemarkError, messageOf, TidemarkError } from "../../errors";
+import { TradeBatch } from "../../trades/batch";
+import { SymbolTable } from "../../trades/symbols";
+import { type BinanceRecord, pushRecord, readRecord, type Stream } from "./decode";
+import { FastMessageReader } from "./fast-message";
+import type { Verdict } from "./ledger";
+import { type Outbox, packed } from "./outbox";
+import { Track } from "./track";
+import { Alarm, type World } from "./platform";
+
+const HAND_OVER_EVERY_MS = 5;
+const BATCH_ROWS = 4096;
+/** A hold that gathers this many trades ends early. */
+const HELD_ROWS_MAX = 2_000_000;
+const MESSAGE_BYTES_MAX = 1 << 20;
+const SHOWN_BYTES_MAX = 200;
+/** REST and the socket may give one futures aggregate slightly different times. */
+const ROUTE_SLACK_MS = 1000;
+
+export interface IntakeListener {
+  /** A gap or hole has opened, a gap has shrunk, or a symbol has been heard from after a connect. */
+  changed(track: Track): void;
+  holdIsFull(): void;
+  /** These are about to be handed over. None is a repeat. */
+  leaving(batch: TradeBatch): void;
+}
+
+/** What `receive` makes of a message: a trade of ours, one of another kind, or neither. */
+export type Received = true | { other: unknown } | null;
+
+/** Where trades from the socket and from REST are checked against the ledgers, and gathered. */
+export class Intake {
+  readonly tracks: Track[] = [];
+  /** Two sockets are open, so most trades come twice. */
+  overlapping = false;
+  /** The world's `elapsed` less the trade's time, of late. Null until a trade has come. */
+  apparentLagMs: number | null = null;
+  holding = false;
+  /** Trades have come by two routes, so the order of arrival means nothing. */
+  mixed = false;
+
+  readonly #world: World;
+  readonly #outbox: Outbox;
+  readonly #stream: Stream;
+  readonly #idsHaveHoles: boolean;
+  readonly #listener: IntakeListener;
+  readonly #symbols = new SymbolTable();
+  readonly #fastReader: FastMessageReader;
+  readonly #handOver: Alarm;
+  #batch = new TradeBatch(this.#symbols, BATCH_ROWS);
+  /** They follow the batch, for the receiver to count as duplicates. */
+  readonly #repeats = new TradeBatch(this.#symbols);
+  #ignored = 0;
+  #lagIsDue = true;
+
+  constructor(
+    world: World,
+    outbox: Outbox,
+    feed: { stream: Stream; idsHaveHoles: boolean },
+    listener: IntakeListener,
+  ) {
+    this.#world = world;
+    this.#outbox = outbox;
+    this.#stream = feed.stream;
+    this.#idsHaveHoles = feed.idsHaveHoles;
+    this.#listener = listener;
+    this.#fastReader = new FastMessageReader(feed.stream);
+    this.#handOver = new Alarm(world, () => this.flush());
+  }
+
+  /** The newest event time handed over. */
+  get frontier(): number {
+    return this.tracks.reduce((newest, track) => Math.max(newest, track.handedOverUpTo), 0);
+  }
+
+  /** The newest event time that has come, whether handed over or held. */
+  get newestTime(): number {
+    return this.tracks.reduce((newest, track) => Math.max(newest, track.lastTime || 0), 0);
+  }
+
+  track(symbol: string): Track {
+    const index = this.#symbols.intern(symbol);
+    if (!this.tracks[index]) this.#fastReader.learn(symbol, index);
+    return (this.tracks[index] ??= new Track(symbol));
+  }
+
+  receive(bytes: Buffer, from: number, to: number, place: string): Received {
+    if (this.#batch.length === this.#batch.capacity) this.#makeRoom();
+    const batch = this.#batch;
+    if (!this.#fastReader.read(bytes, from, to, batch)) {
+      return this.#receiveUnusual(bytes.subarray(from, to), place);
+    }
+    const row = batch.length - 1;
+    const track = this.tracks[batch.symbol[row]!]!;
+    const time = batch.time[row]!;
+    if (track.steady && batch.id[row] === track.lastId + 1 && time >= track.lastTime) {
+      track.lastId++;
+      track.lastTime = time;
+      track.changed = true;
+    } else this.#enterStreamed(track, batch.id[row]!, time, true);
+    if (this.#lagIsDue) this.#sampleLag(time);
+    return true;
+  }
+
+  /** Takes a REST row if it is still wanted. `idOnly`: it marks a position, and is no event. */
+  addFetched(track: Track, record: BinanceRecord, idOnly = false): void {
+    const { time } = record.trade;
+    const id = record.trade.id!;
+    const verdict = track.judge(id, time);
+    const isAhead = verdict === "next" || verdict === "jump";
+    // Once the socket is bringing a symbol, what lies ahead is left to it.
+    if (isAhead ? track.heard : verdict !== "fills") return;
+    try {
+      if (!idOnly && !pushRecord(record, this.#batch)) this.#ignored++;
+    } catch (error) {
+      return this.reject(`REST, ${track.symbol} id ${id}`, error, JSON.stringify(record.trade));
+    }
+    track.enter(id, time);
+    if (isAhead) track.fetchedUpToId = id;
+    this.mixed = true;
+    this.touch(track);
+  }
+
+  reject(place: string, error: unknown, text: string): void {
+    const cause = isTidemarkError(error) ? error.message : `not JSON: ${messageOf(error)}`;
+    this.#outbox.send({ kind: "rejected", place, cause, text: text.slice(0, SHOWN_BYTES_MAX) });
+  }
+
+  /** Its split goes with the next hand-over. */
+  touch(track: Track): void {
+    track.changed = true;
+    this.#handOverSoon();
+  }
+
+  /** Hands over what has been gathered, unless it is being held. */
+  flush(): void {
+    this.#handOver.clear();
+    this.#lagIsDue = true;
+    if (this.#ignored > 0) this.#outbox.send({ kind: "ignored", records: this.#ignored });
+    this.#ignored = 0;
+    if (this.holding) return;
+
+    const now = this.#world.now();
+    const batch = this.#batch.length > 0 ? packed(this.#batch, now, this.mixed) : null;
+    const changed = this.tracks.filter((track) => track.changed);
+    if (batch) this.#listener.leaving(batch);
+    for (const track of changed) {
+      track.changed = false;
+      if (track.hasPosition) track.handedOverUpTo = track.lastTime;
+    }
+    this.#outbox.sendTrades(batch, changed);
+    if (this.#repeats.length > 0) this.#outbox.sendTrades(packed(this.#repeats, now, false));
+    if (this.#batch.capacity > BATCH_ROWS) this.#batch = new TradeBatch(this.#symbols, BATCH_ROWS);
+    this.#batch.clear();
+    this.#repeats.clear();
+    this.mixed = false;
+  }
+
+  #makeRoom(): void {
+    if (this.#batch.length >= HELD_ROWS_MAX) this.#listener.holdIsFull();
+    if (this.holding) this.#batch.reserve(1);
+    else this.flush();
+  }
+
+  /** Reading the clock once a batch keeps it off the path of the other messages. */
+  #sampleLag(time: number): void {
+    const lagMs = this.#world.elapsed() - time;
+    const before = this.apparentLagMs ?? lagMs;
+    this.apparentLagMs = before + (lagMs - before) / 8;
+    this.#lagIsDue = false;
+    this.#handOverSoon();
+  }
+
+  #handOverSoon(): void {
+    if (!this.#handOver.pending) this.#handOver.set(HAND_OVER_EVERY_MS);
+  }
+
+  #receiveUnusual(bytes: Buffer, place: string): Received {
+    this.#handOverSoon();
+    let read: { track: Track; id: number; time: number; isEvent: boolean };
+    try {
+      if (bytes.length > MESSAGE_BYTES_MAX) {
+        throw new TidemarkError("limit", "the message is over the limit of 1 MiB");
+      }
+      const message: unknown = JSON.parse(bytes.toString());
+      const record = readRecord(message);
+      const index = record ? this.#symbols.find(record.trade.symbol) : undefined;
+      if (record?.stream !== this.#stream || index === undefined) {
+        this.#ignored++;
+        return { other: message };
+      }
+      const { id, time } = record.trade;
+      if (id === null || id < 0) throw new TidemarkError("input", "the trade has no valid id");
+      read = { track: this.tracks[index]!, id, time, isEvent: pushRecord(record, this.#batch) };
+    } catch (error) {
+      this.reject(place, error, bytes.toString("utf8", 0, SHOWN_BYTES_MAX));
+      if (this.#idsHaveHoles) {
+        for (const track of this.tracks) [track.mayHaveLost, track.steady] = [true, false];
+      }
+      return null;
+    }
+    if (!read.isEvent) this.#ignored++;
+    this.#enterStreamed(read.track, read.id, read.time, read.isEvent);
+    if (this.#lagIsDue) this.#sampleLag(read.time);
+    return true;
+  }
+
+  /** `isEvent`: the trade is the batch's last row, which this takes out again if it is not new. */
+  #enterStreamed(track: Track, id: number, time: number, isEvent: boolean): void {
+    track.noteTrade(id, time);
+    const fetchedFirst =
+      id <= track.fetchedUpToId &&
+      time <= track.lastTime + ROUTE_SLACK_MS &&
+      id >= track.firstId &&
+      track.firstMissing(id, id) === null;
+    const verdict = !track.subscribed ? "stale" : fetchedFirst ? "repeat" : track.judge(id, time);
+    if (verdict !== "repeat" && verdict !== "stale")
+      return this.#enterNew(track, id, time, verdict);
+    if (!isEvent) return;
+    const row = --this.#batch.length;
+    if (verdict === "stale") this.#ignored++;
+    // One trade that we asked for twice is no duplicate of the exchange's.
+    else if (!fetchedFirst && !this.overlapping) this.#repeats.pushRow(this.#batch, row);
+    if (this.#repeats.length >= HELD_ROWS_MAX) this.#listener.holdIsFull();
+  }
+
+  #enterNew(track: Track, id: number, time: number, verdict: Verdict): void {
+    const wasHeard = track.heard;
+    const isHole = verdict === "jump" && wasHeard && this.#idsHaveHoles && !track.mayHaveLost;
+    if (verdict === "starts-over") this.#startOver(track, id, time);
+    else {
+      if (isHole) track.skipTo(id, time);
+      track.enter(id, time);
+    }
+    if (verdict === "fills") this.mixed ||= this.overlapping;
+    else {
+      track.heard = track.steady = true;
+      track.unchecked = track.mayHaveLost = false;
+      track.fetchedUpToId = -1;
+    }
+    track.changed = true;
+    const isNews = !wasHeard || isHole || verdict === "fills" || track.opened.length > 0;
+    if (isNews) this.#listener.changed(track);
+  }
+
+  #startOver(track: Track, id: number, time: number): void {
+    const message = `${track.symbol}'s ids have started over, from ${track.lastId} to ${id}, as when a test network is wiped.`;
+    this.#outbox.send({ kind: "warning", message });
+    track.startOver(id, time);
+    track.holes = [];
+    // The receiver is about to forget the old ids, and would take these for new trades.
+    const repeats = this.#repeats;
+    const all = repeats.length;
+    repeats.length = 0;
+    for (let row = 0; row < all; row++) {
+      if (this.tracks[repeats.symbol[row]!] === track) this.#ignored++;
+      else repeats.setRow(repeats.length++, repeats, row);
+    }
+  }
+}

@@ -1,0 +1,183 @@
+import type { Exchange } from "../../connectors/source-registry";
+import type { SourceStatus } from "../../io/trade-source";
+import { Backfill } from "./backfill";
+import { Connection } from "./connection";
+import type { Stream } from "./decode";
+import type { HostPool } from "./host-pool";
+import { Intake } from "./sequencer";
+import { KlineCheck } from "./kline-check";
+import type { BinanceSplit } from "./ledger";
+import { type Host, MARKETS } from "./markets";
+import type { Outbox } from "./outbox";
+import type { RestClient } from "./rest-client";
+import type { Track } from "./track";
+import { TradePages } from "./trade-pages";
+import { Alarm, type World } from "./platform";
+
+const FIRST_KLINE_CHECK_MS = 8000;
+const KLINE_CHECK_EVERY_MS = 30_000;
+
+export interface FeedParts {
+  world: World;
+  exchange: Exchange;
+  stream: Stream;
+  pool: HostPool;
+  rest: RestClient;
+  outbox: Outbox;
+  /** A socket has opened. */
+  connected: () => void;
+}
+
+/** The socket, the ledgers and the backfill of one stream, wired together. */
+export class Feed {
+  readonly #parts: FeedParts;
+  readonly #intake: Intake;
+  readonly #pages: TradePages;
+  readonly #backfill: Backfill;
+  readonly #connection: Connection;
+  readonly #klines: KlineCheck;
+  readonly #klineAlarm: Alarm;
+  #probes = 0;
+
+  constructor(parts: FeedParts) {
+    const { world, exchange, stream, pool, rest, outbox } = parts;
+    const isFutures = exchange === "binance-futures";
+    const idsHaveHoles = isFutures && stream === "trade";
+    const futuresAggregates = isFutures && stream === "aggTrade";
+    const warn = (message: string): void => outbox.send({ kind: "warning", message });
+    const intake = new Intake(
+      world,
+      outbox,
+      { stream, idsHaveHoles },
+      {
+        changed: (track) => this.#review(track),
+        holdIsFull: () => this.#backfill.release(),
+        leaving: (batch) => {
+          if (intake.mixed) this.#connection.noteOutage();
+          this.#klines.add(batch);
+        },
+      },
+    );
+    this.#parts = parts;
+    this.#intake = intake;
+    this.#pages = new TradePages(rest, stream, intake);
+    this.#backfill = new Backfill(world, { intake, rest, pages: this.#pages, idsHaveHoles });
+    this.#klines = new KlineCheck({ rest, tracks: intake.tracks, futuresAggregates }, warn);
+    this.#klineAlarm = new Alarm(world, () => void this.#checkKlines());
+    this.#connection = new Connection(
+      world,
+      { pool, market: MARKETS[exchange], stream },
+      {
+        wanted: () => this.#subscribed().map((track) => track.symbol),
+        receive: (bytes, from, to, place) => intake.receive(bytes, from, to, place),
+        subscribed: (symbols) => this.#resume(symbols),
+        warn,
+        connected: (host) => this.#onConnected(host),
+        disconnected: () => (this.#backfill.connected = false),
+        overlapping: (isOverlapping) => (intake.overlapping = isOverlapping),
+        probe: () => this.#probe(),
+      },
+    );
+  }
+
+  start(): void {
+    this.#connection.start();
+    this.#klineAlarm.set(FIRST_KLINE_CHECK_MS);
+  }
+
+  /** A symbol that already has a position keeps it. */
+  restore(split: BinanceSplit): void {
+    const track = this.#intake.track(split.symbol);
+    if (track.hasPosition) return;
+    track.restore(split);
+    track.handedOverUpTo = split.lastTime;
+    this.#parts.outbox.restore(split);
+    this.#intake.touch(track);
+  }
+
+  follow(symbols: ReadonlySet<string>): void {
+    for (const symbol of symbols) {
+      const track = this.#intake.track(symbol);
+      if (!track.subscribed) track.unchecked = track.hasPosition;
+      track.subscribed = true;
+    }
+    for (const track of this.#subscribed()) {
+      if (symbols.has(track.symbol)) continue;
+      track.subscribed = track.steady = track.heard = false;
+      track.removed = track.hasPosition;
+      this.#intake.touch(track);
+      this.#backfill.review(track);
+      this.#connection.forgetPace();
+    }
+    this.#connection.syncSymbols();
+  }
+
+  setPaused(paused: boolean): void {
+    this.#connection.setPaused(paused);
+  }
+
+  /** Trades that are being held stay out, so that the next run fetches them in their turn. */
+  flush(): void {
+    this.#intake.flush();
+  }
+
+  status(): Pick<SourceStatus, "state" | "notices"> & Partial<SourceStatus> {
+    const { clock } = this.#parts.rest;
+    const { apparentLagMs } = this.#intake;
+    const progress = this.#backfill.progress();
+    const { state } = this.#connection;
+    return {
+      state: progress !== null && this.#backfill.connected ? "catching-up" : state,
+      notices: this.#connection.notices(),
+      reconnects: this.#connection.reconnects,
+      klineCheck: { ...this.#klines.result },
+      ...(progress !== null && { progress }),
+      ...clock.figures(apparentLagMs),
+    };
+  }
+
+  #subscribed(): Track[] {
+    return this.#intake.tracks.filter((track) => track.subscribed);
+  }
+
+  #resume(symbols: string[]): void {
+    const tracks = symbols.map((symbol) => this.#intake.track(symbol));
+    this.#backfill.resume(tracks.filter((track) => track.subscribed));
+  }
+
+  #review(track: Track): void {
+    if (track.opened.length > 0) this.#connection.noteOutage();
+    this.#backfill.review(track);
+  }
+
+  #onConnected(host: Host): void {
+    const { pool, rest, stream } = this.#parts;
+    // The socket may be on a host whose REST has no single trades.
+    const withHistory = pool.hosts.find((each) => each.tradeHistory && !pool.hasRefused(each));
+    rest.startAfresh(stream === "trade" ? (withHistory ?? host) : host);
+    this.#pages.startAfresh();
+    this.#intake.apparentLagMs = null;
+    this.#backfill.connected = true;
+    this.#parts.connected();
+  }
+
+  /** Looks, and adds nothing: one symbol's trades alone would make the others' late. */
+  async #probe(): Promise<boolean> {
+    const { rest } = this.#parts;
+    const tracks = this.#subscribed().filter((track) => track.hasPosition && !track.removed);
+    if (tracks.length === 0 || rest.pauseMs() > 0) return false;
+    if (rest.budgetWaitMs(this.#pages.endpoint) > 0) return false;
+    // Every other look is at the symbol that traded last, and the rest go round.
+    const turn = this.#probes++;
+    const latest = tracks.reduce((one, other) => (other.lastTime > one.lastTime ? other : one));
+    const track = turn % 2 === 0 ? latest : tracks[(turn >> 1) % tracks.length]!;
+    const { lastId } = track;
+    const page = await this.#pages.fetch(track.symbol, lastId + 1);
+    return typeof page === "object" && (page.records.at(-1)?.trade.id ?? -1) > lastId;
+  }
+
+  async #checkKlines(): Promise<void> {
+    await this.#klines.compare(() => this.#intake.holding);
+    this.#klineAlarm.set(KLINE_CHECK_EVERY_MS);
+  }
+}

@@ -1,0 +1,104 @@
+import { isFields } from "./decode";
+import type { RestClient } from "./rest-client";
+import type { World } from "./platform";
+
+const FRESH_MS = 3_600_000;
+/** A symbol that is not in a list older than this may have been listed since. */
+const RECHECK_MS = 60_000;
+const SUGGESTIONS_MAX = 5;
+const MATCHES_MAX = 20;
+
+/** The exchange's list of symbols, from `exchangeInfo`. */
+export class SymbolDirectory {
+  readonly #world: World;
+  readonly #rest: RestClient;
+  readonly #label: string;
+  readonly #query: Record<string, string>;
+  #statuses: Map<string, string> | null = null;
+  #loadedAt = -Infinity;
+  #loading: Promise<void> | null = null;
+
+  constructor(world: World, rest: RestClient, label: string, query: Record<string, string>) {
+    this.#world = world;
+    this.#rest = rest;
+    this.#label = label;
+    this.#query = query;
+  }
+
+  /** Answers whether there is a list. With a symbol, a list that lacks it goes stale sooner. */
+  async load(symbol?: string): Promise<boolean> {
+    const lacks = symbol !== undefined && !this.#statuses?.has(symbol);
+    if (this.#world.elapsed() - this.#loadedAt >= (lacks ? RECHECK_MS : FRESH_MS)) {
+      await (this.#loading ??= this.#fetch().finally(() => (this.#loading = null)));
+    }
+    return this.#statuses !== null;
+  }
+
+  /** Null if the symbol is listed, or if there is no list to go by. */
+  whyUnknown(symbol: string): string | null {
+    if (!this.#statuses || this.#statuses.has(symbol)) return null;
+    const near = this.#trading()
+      .map((name) => ({ name, edits: editDistance(symbol, name) }))
+      .filter(({ edits }) => edits <= 2)
+      .sort((one, other) => one.edits - other.edits)
+      .map(({ name }) => name);
+    const suggestions = [...new Set([...this.search(symbol), ...near])].slice(0, SUGGESTIONS_MAX);
+    const hint = suggestions.length > 0 ? ` Did you mean ${suggestions.join(", ")}?` : "";
+    return `${this.#label} does not list ${symbol}.${hint}`;
+  }
+
+  whyHalted(symbol: string): string | null {
+    const status = this.#statuses?.get(symbol) ?? "TRADING";
+    return status === "TRADING" ? null : `${symbol} is not trading: its status is ${status}.`;
+  }
+
+  /** Names that start with the text come first, and of those the pair with USDT. */
+  search(text: string): string[] {
+    const wanted = text.replace(/[\s/-]/g, "").toUpperCase();
+    const rank = (name: string): number => {
+      if (name === wanted || name === `${wanted}USDT`) return name === wanted ? 0 : 1;
+      return (name.startsWith(wanted) ? 2 : 4) + (name.endsWith("USDT") ? 0 : 1);
+    };
+    return this.#trading()
+      .filter((name) => name.includes(wanted))
+      .sort((one, other) => rank(one) - rank(other))
+      .slice(0, MATCHES_MAX);
+  }
+
+  #trading(): string[] {
+    return [...(this.#statuses ?? [])].flatMap(([name, status]) =>
+      status === "TRADING" ? name : [],
+    );
+  }
+
+  async #fetch(): Promise<void> {
+    const body = await this.#rest.ask("exchangeInfo", this.#query);
+    if (!isFields(body) || !Array.isArray(body.symbols)) return;
+    this.#statuses = new Map();
+    this.#loadedAt = this.#world.elapsed();
+    for (const { symbol, status } of body.symbols.filter(isFields)) {
+      if (typeof symbol !== "string") continue;
+      this.#statuses.set(symbol, typeof status === "string" ? status : "TRADING");
+    }
+    const limits = Array.isArray(body.rateLimits) ? body.rateLimits.filter(isFields) : [];
+    for (const { rateLimitType, interval, intervalNum, limit } of limits) {
+      const isPerMinute = interval === "MINUTE" && intervalNum === 1;
+      if (rateLimitType === "REQUEST_WEIGHT" && isPerMinute && Number(limit) > 0) {
+        this.#rest.weightPerMinute = Number(limit);
+      }
+    }
+  }
+}
+
+function editDistance(one: string, other: string): number {
+  let above = Array.from({ length: other.length + 1 }, (_, column) => column);
+  for (let row = 1; row <= one.length; row++) {
+    const costs = [row];
+    for (let column = 1; column <= other.length; column++) {
+      const replace = above[column - 1]! + (one[row - 1] === other[column - 1] ? 0 : 1);
+      costs.push(Math.min(replace, above[column]! + 1, costs[column - 1]! + 1));
+    }
+    above = costs;
+  }
+  return above[other.length]!;
+}

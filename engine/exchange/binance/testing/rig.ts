@@ -1,0 +1,116 @@
+import type { MarketName } from "../../../../testing/exchange/markets";
+import { type ExchangeTrade, makeTrade } from "../../../../testing/exchange/trades";
+import type { Venue } from "../../../../testing/exchange/venue";
+import type { Exchange } from "../../../connectors/source-registry";
+import { type BinanceOptions, type BinanceSource, openBinanceSource } from "../binance-source";
+import type { Host } from "../markets";
+import { Simulation } from "./fake-platform";
+import { Receiver } from "./receiver";
+
+const EXCHANGES: Record<MarketName, Exchange> = {
+  spot: "binance",
+  "market-data": "binance",
+  futures: "binance-futures",
+  us: "binance-us",
+};
+
+export const range = (from: number, to: number) =>
+  Array.from({ length: to - from + 1 }, (_, index) => from + index);
+
+/** The real source and a receiver, on a fake clock, before a stand-in for Binance. */
+export class Rig {
+  readonly simulation: Simulation;
+  readonly venue: Venue;
+  readonly host: Host;
+  readonly receiver = new Receiver();
+  readonly happened: ExchangeTrade[] = [];
+  readonly nextIds = new Map<string, number>();
+  source!: BinanceSource;
+  reading = true;
+
+  constructor(
+    readonly options: BinanceOptions & { market?: MarketName } = {},
+    seed = 1,
+  ) {
+    this.simulation = new Simulation(seed);
+    ({ venue: this.venue, host: this.host } = this.simulation.addVenue("main", options));
+    this.simulation.afterEachEvent = () => {
+      if (this.source && this.reading) this.receiver.drain(this.source);
+    };
+  }
+
+  /** Starts the source, or with `splits` starts it again. */
+  start(splits = [], options: BinanceOptions = {}) {
+    this.source = openBinanceSource(EXCHANGES[this.venue.market], {
+      symbols: ["BTCUSDT"],
+      hosts: [this.host],
+      ...this.options,
+      ...options,
+      world: this.simulation.world(),
+    });
+    this.source.addSplits(splits);
+    this.source.start();
+    return this;
+  }
+
+  /** Gives the splits to start again from. */
+  stop() {
+    const splits = this.receiver.commit(this.source)();
+    this.source.close();
+    return splits;
+  }
+
+  run(durationMs: number) {
+    return this.simulation.run(durationMs);
+  }
+
+  /** The next trades of a symbol, spread over the last `overMs`. Nobody is told of them yet. */
+  make(symbol = "BTCUSDT", count = 1, overMs = 0) {
+    const firstId = this.nextIds.get(symbol) ?? 1000;
+    this.nextIds.set(symbol, firstId + count);
+    const now = this.simulation.now();
+    return Array.from({ length: count }, (_, index) => {
+      const trade = makeTrade(
+        symbol,
+        firstId + index,
+        now - Math.floor(overMs * (1 - (index + 1) / count)),
+      );
+      this.happened.push(trade);
+      return trade;
+    });
+  }
+
+  trade(symbol = "BTCUSDT", count = 1) {
+    this.venue.publish(this.make(symbol, count));
+  }
+
+  /** Gives a function that stops it. */
+  tradeEvery(periodMs: number, symbol = "BTCUSDT") {
+    return this.simulation.every(periodMs, () => this.trade(symbol));
+  }
+
+  idsThatHappened(symbol = "BTCUSDT") {
+    return this.happened.filter((trade) => trade.symbol === symbol).map((trade) => trade.id);
+  }
+
+  requests(name: string) {
+    return this.venue.rest.requests.filter((request) => request.name === name);
+  }
+
+  get status() {
+    return this.source.status();
+  }
+
+  get notices() {
+    return this.status.notices.join("\n");
+  }
+}
+
+/** A rig that is connected, and has had its first trade of each symbol. */
+export async function liveRig(options: Rig["options"] = {}) {
+  const rig = new Rig(options).start();
+  await rig.run(1000);
+  for (const symbol of rig.status.symbols!) rig.trade(symbol);
+  await rig.run(1000);
+  return rig;
+}

@@ -1,0 +1,64 @@
+import { formatDuration } from "../../time/duration";
+import type { HttpAnswer } from "./platform";
+
+const BACKOFF_MS_FIRST = 250;
+const BACKOFF_MS_MAX = 30_000;
+
+/** The wait after that many failures in a row: doubling, capped, and cut by up to half at random. */
+export function backoffMs(failures: number, random: number): number {
+  const fullMs = Math.min(BACKOFF_MS_MAX, BACKOFF_MS_FIRST * 2 ** Math.max(0, failures - 1));
+  return fullMs * (1 - random / 2);
+}
+
+/** For trades that REST has yet to show: with backoff, about five minutes. A connect starts afresh. */
+export const TRIES_MAX = 20;
+
+/** `urgent`: live trades are held meanwhile. */
+export function retryWaitMs(tries: number, urgent: boolean, random: number): number {
+  return Math.min(backoffMs(tries, random), urgent ? 2000 : Infinity);
+}
+
+export interface Refusal {
+  message: string;
+  waitMs: number;
+  /** It counts against this address, so going to another host would only evade it. */
+  everyHost: boolean;
+}
+
+const REFUSALS: Record<number, Refusal> = {
+  451: {
+    message: "does not serve this region (HTTP 451). In the United States, use --source binance-us",
+    waitMs: 30 * 60_000,
+    everyHost: false,
+  },
+  403: {
+    message: "was blocked by Binance's firewall, or by a proxy on the way (HTTP 403)",
+    waitMs: 5 * 60_000,
+    everyHost: false,
+  },
+  418: {
+    message:
+      "has banned this IP address for too many requests (HTTP 418). Check what else on this network uses Binance",
+    waitMs: 2 * 60_000,
+    everyHost: true,
+  },
+  429: {
+    message: "says that this IP address has sent too many requests (HTTP 429)",
+    waitMs: 60_000,
+    everyHost: true,
+  },
+};
+
+export function refusalCause(status: number): string {
+  return REFUSALS[status]?.message ?? `answered HTTP ${status}`;
+}
+
+/** What an answer that turns us away means, and how long to stay away. Null for any other. */
+export function readRefusal(url: string, { status, headers }: HttpAnswer): Refusal | null {
+  const refusal = REFUSALS[status];
+  if (!refusal) return null;
+  const seconds = Math.ceil(Number(headers["retry-after"]));
+  const waitMs = seconds > 0 && seconds < Infinity ? 1000 * seconds : refusal.waitMs;
+  const message = `${url} ${refusal.message}. The next try is ${formatDuration(waitMs)} later.`;
+  return { ...refusal, message, waitMs };
+}

@@ -1,0 +1,34 @@
+import type { Settings } from "../queries/definition";
+import type { FileOptions } from "../formats/file-options";
+
+/** Where a run tells the user how it is going. */
+export interface Reporter {
+  say(text: string): void;
+  warn(text: string, label?: string): void;
+  showBar(events: number, elapsedMs: number): void;
+  clearBar(): void;
+}
+
+/** One `tidemark run --engine flink`. */
+export interface FlinkJob {
+  sources: readonly string[];
+  sourceOptions: FileOptions;
+  settings: Settings;
+  emit: "final" | "firings";
+  keepDuplicates?: boolean | undefined;
+  strict?: boolean | undefined;
+  /** Standard output if there is none. */
+  output?: string | undefined;
+  late?: string | undefined;
+  /** Only if the user named one. */
+  format?: "table" | "csv" | "jsonl" | undefined;
+  /** A cluster's REST address. Without one, the job runs on an embedded Flink. */
+  flinkUrl?: string | undefined;
+  detach?: boolean | undefined;
+  parallelism?: number | undefined;
+  /** Flink options, each as `key=value`. */
+  flinkSet?: readonly string[] | undefined;
+  messages: Reporter;
+  /** Aborting cancels the job. */
+  signal?: AbortSignal | undefined;
+}

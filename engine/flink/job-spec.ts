@@ -1,0 +1,125 @@
+import { TidemarkError } from "../errors";
+import { isBars, type Settings, type WindowShape } from "../queries/definition";
+
+/** The job's argument, field for field as JobSpec.java reads and explains it. */
+export interface JobSpec {
+  name: string;
+  query: QuerySpec;
+  strict: boolean;
+  files?: FilesSpec;
+  topics?: TopicsSpec;
+  results: OutputSpec;
+  late?: OutputSpec;
+  /** 0 for the cluster's default. */
+  parallelism: number;
+  options: Record<string, string>;
+  /** A folder of this machine that the job reads or writes. */
+  sharedFolder?: string;
+}
+
+export interface QuerySpec {
+  kind: WindowShape["kind"];
+  size?: number;
+  slide?: number;
+  threshold?: string;
+  offsetMs: number;
+  zone: string | null;
+  delayMs: number | null;
+  latenessMs: number;
+  slowestIdleMs: number | null;
+  byArrival: boolean;
+  symbols: readonly string[] | null;
+  everyFiring: boolean;
+  keepDuplicates: boolean;
+  definition: string;
+}
+
+export interface FilesSpec {
+  paths: string[];
+  assumeSymbol?: string | undefined;
+  decoded?: boolean;
+}
+
+export interface TopicsSpec {
+  properties: Record<string, string>;
+  names?: readonly string[];
+  pattern?: string;
+  start: PositionSpec;
+  stop: PositionSpec | null;
+  assumeSymbol?: string | undefined;
+  aheadMsMax: number;
+}
+
+export type PositionSpec =
+  | { named: string }
+  | { timestamp: number }
+  | { offset: number }
+  | { offsets: Record<number, number> };
+
+export type OutputSpec =
+  | { folder: string; format: "csv" | "jsonl" }
+  | { topic: string; properties: Record<string, string>; transactionPrefix: string };
+
+export function encodeSpec(spec: JobSpec): string {
+  return Buffer.from(JSON.stringify(spec)).toString("base64url");
+}
+
+export function refusal(field: string, what: string, remedy: string): TidemarkError {
+  return new TidemarkError("usage", `Flink can't ${what}. ${remedy}`, { field });
+}
+
+/** Refuses, by name, each setting that Flink has no way to honour. */
+export function querySpec(
+  settings: Settings,
+  options: { emit: "final" | "firings"; keepDuplicates?: boolean | undefined },
+): QuerySpec {
+  const { shape, delayMs, zone } = settings;
+  const timed = !isBars(shape);
+  // Bars take no notice of the watermark, and with an endless delay no kind of it moves.
+  const watermark = timed && delayMs < Infinity ? settings.watermark : "shared";
+  if (watermark === "symbol") {
+    const remedy = "It keeps one watermark for all keys. Use shared or slowest.";
+    throw refusal("watermark", "run watermark symbol", remedy);
+  }
+  if (timed && settings.time === "processing") {
+    const remedy = "Its rows would depend on how fast Flink reads. Use event or ingestion.";
+    throw refusal("time", "run time processing", remedy);
+  }
+  if (settings.disorder) {
+    const remedy = "That is a what-if for choosing a delay. Leave it out.";
+    throw refusal("disorder", "run disorder", remedy);
+  }
+  return {
+    kind: shape.kind,
+    ...dimensionsOf(shape),
+    offsetMs: settings.offsetMs,
+    // Java minds the letter case of a zone's name.
+    zone: zone && new Intl.DateTimeFormat("en", { timeZone: zone }).resolvedOptions().timeZone,
+    delayMs: delayMs < Infinity ? delayMs : null,
+    latenessMs: settings.latenessMs,
+    slowestIdleMs:
+      watermark === "slowest" ? Math.min(settings.idleMs, Number.MAX_SAFE_INTEGER) : null,
+    byArrival: timed && settings.time === "ingestion",
+    symbols: settings.symbols,
+    everyFiring: options.emit === "firings",
+    keepDuplicates: options.keepDuplicates ?? false,
+    definition: JSON.stringify(settings.definition),
+  };
+}
+
+function dimensionsOf(shape: WindowShape): Pick<QuerySpec, "size" | "slide" | "threshold"> {
+  switch (shape.kind) {
+    case "tumbling":
+      return { size: shape.sizeMs, slide: shape.sizeMs };
+    case "sliding":
+      return { size: shape.sizeMs, slide: shape.slideMs };
+    case "cumulative":
+      return { size: shape.periodMs, slide: shape.stepMs };
+    case "session":
+      return { size: shape.gapMs };
+    case "count":
+      return { size: shape.size, slide: shape.slide };
+    default:
+      return { threshold: shape.threshold };
+  }
+}

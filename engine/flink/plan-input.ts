@@ -1,0 +1,110 @@
+import { existsSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { basename, resolve } from "node:path";
+import { TidemarkError } from "../errors";
+import type { FileOptions } from "../formats/file-options";
+import { listInputs } from "../connectors/file/file-source";
+import { symbolInName } from "../formats/file-symbol";
+import type { Input } from "../formats/input";
+import { sourceKind } from "../connectors/source-registry";
+import { parseHdfsUrl } from "../connectors/webhdfs/hdfs-url";
+import type { FlinkJob } from "./flink-job";
+import { type FilesSpec, refusal, type TopicsSpec } from "./job-spec";
+import { topicsSpec } from "./kafka-spec";
+
+const DUMP_NAME = /^([^-]+)-(?:trades|aggTrades)-\d{4}-\d\d(?:-\d\d)?\.(?:csv|zip|csv\.gz)$/;
+const DUMP_START = /^(?:id,price,qty,|agg_trade_id,price,|\d+(?:,[\d.E-]+){4,5},(?:true|false))/i;
+const HEAD_BYTES = 256;
+
+/** Flags that say how to read a file, each of which only the command's own reader knows. */
+const READER_FLAGS = {
+  columns: "columns",
+  timeUnit: "time-unit",
+  dateOrder: "date-order",
+  decimalMark: "decimal-mark",
+  encoding: "encoding",
+} as const;
+
+export type InputPlan =
+  | { kind: "topics"; topics: TopicsSpec }
+  /** `local`: this machine has them too. */
+  | { kind: "dumps"; files: FilesSpec; local: boolean; hadoopUser?: string | undefined }
+  /** A local form that Flink doesn't read. */
+  | { kind: "decode-first" };
+
+export function isHadoopUrl(name: string): boolean {
+  return /^s?(web)?hdfs:\/\//i.test(name);
+}
+
+/** Decides who reads the sources, and refuses those that Flink can't have. */
+export async function planInput(job: FlinkJob): Promise<InputPlan> {
+  const { sources, sourceOptions, flinkUrl } = job;
+  const { assumeSymbol } = sourceOptions;
+  const kinds = new Set(sources.map((name) => (isHadoopUrl(name) ? "hdfs" : sourceKind(name))));
+  const [kind] = kinds;
+  if (kinds.size > 1 || (kind === "kafka" && sources.length > 1)) {
+    const remedy = "Name files and folders, or paths on HDFS, or one kafka:// URL.";
+    throw refusal("source", "read these sources together", remedy);
+  }
+  if (kind !== "file" && kind !== "hdfs" && kind !== "kafka") {
+    const remedy = "Publish it to Kafka with `tidemark relay`, and run on that topic.";
+    throw refusal("source", `read the source ${kind}`, remedy);
+  }
+  const flag = readerFlag(sourceOptions);
+  // A path that isn't here may be on the cluster's machines.
+  const elsewhere = flinkUrl !== undefined && !sources.some((at) => at === "-" || existsSync(at));
+  if (flag && (kind !== "file" || elsewhere)) {
+    throw refusal(flag, `use --${flag} on a source that it reads itself`, "Leave it out.");
+  }
+  if (kind === "kafka") return { kind: "topics", topics: topicsSpec(sources[0]!, sourceOptions) };
+  if (kind === "hdfs") {
+    const targets = sources.map(hadoopTarget);
+    const files = { paths: targets.map(({ path }) => path), assumeSymbol };
+    return { kind: "dumps", files, local: false, hadoopUser: targets[0]!.user };
+  }
+  if (!elsewhere && (flag || !(await areDumps(await listInputs(sources))))) {
+    return { kind: "decode-first" };
+  }
+  const paths = sources.filter((path) => !path.endsWith(".CHECKSUM")).map(localUrl);
+  return { kind: "dumps", files: { paths: [...new Set(paths)], assumeSymbol }, local: !elsewhere };
+}
+
+/** Flink takes what follows the scheme as it is, with no escapes. */
+export function localUrl(path: string): string {
+  return `file:///${resolve(path).replace(/^\//, "")}`;
+}
+
+function readerFlag(options: FileOptions): string | undefined {
+  const keys = Object.keys(READER_FLAGS) as (keyof typeof READER_FLAGS)[];
+  const given = keys.find((key) => options[key] !== undefined);
+  return given && READER_FLAGS[given];
+}
+
+function hadoopTarget(url: string): { path: string; user?: string | undefined } {
+  if (!/^webhdfs:/i.test(url)) return { path: url };
+  const { address, path, identity, tls } = parseHdfsUrl(url);
+  if (identity.delegation || tls?.ca || tls?.cert) {
+    const message = `Flink logs in to HDFS by Hadoop's own configuration. Leave delegation, ca and cert out of the URL.`;
+    throw new TidemarkError("usage", message, { field: "source" });
+  }
+  return { path: `${tls ? "s" : ""}webhdfs://${address}${path}`, user: identity["user.name"] };
+}
+
+async function areDumps(inputs: readonly Input[]): Promise<boolean> {
+  for (const { path } of inputs) {
+    if (path === undefined) return false;
+    const symbol = DUMP_NAME.exec(basename(path))?.[1];
+    if (symbol === undefined || symbol !== symbolInName(path)) return false;
+    // A spreadsheet may have saved it under the same name, in another form.
+    if (path.endsWith(".csv") && !DUMP_START.test(await headOf(path))) return false;
+  }
+  return true;
+}
+
+async function headOf(path: string): Promise<string> {
+  const file = await open(path).catch(() => null);
+  if (!file) return "";
+  const read = file.read(Buffer.alloc(HEAD_BYTES), 0, HEAD_BYTES);
+  const { buffer, bytesRead } = await read.finally(() => file.close());
+  return buffer.toString("latin1", 0, bytesRead);
+}

@@ -1,0 +1,68 @@
+import { availableParallelism } from "node:os";
+import { quote, TidemarkError } from "../errors";
+import type { FlinkJob } from "./flink-job";
+import { type QuerySpec, querySpec, refusal } from "./job-spec";
+import { requireOneOrder } from "./one-order";
+import { type InputPlan, planInput } from "./plan-input";
+import { type OutputPlan, planLate, planResults } from "./plan-output";
+
+/** Flink's own limit. */
+const PARALLELISM_MAX = 32_768;
+const EMBEDDED_PARALLELISM_MAX = 64;
+const EMBEDDED_PARALLELISM_DEFAULT_MAX = 8;
+/** Past this many windows to an event, a user should hear what it will cost. */
+const OVERLAP_WARNED = 500;
+
+export interface JobPlan {
+  query: QuerySpec;
+  input: InputPlan;
+  results: OutputPlan;
+  late: OutputPlan | null;
+  /** 0 for the cluster's default. */
+  parallelism: number;
+  options: Record<string, string>;
+}
+
+/** Makes every check that needs neither Java nor a cluster. */
+export async function planJob(job: FlinkJob): Promise<JobPlan> {
+  const embedded = job.flinkUrl === undefined;
+  if (job.detach && embedded) {
+    const message = "--detach needs --flink-url: an embedded Flink ends with the command.";
+    throw new TidemarkError("usage", message, { field: "detach" });
+  }
+  const query = querySpec(job.settings, job);
+  const parallelism = parallelismOf(job, embedded);
+  const options = Object.fromEntries((job.flinkSet ?? []).map(readOption));
+  const input = await planInput(job);
+  if (job.detach && input.kind === "decode-first") {
+    const remedy = "It reads only Binance dumps and Kafka by itself. Leave out --detach.";
+    throw refusal("detach", "read this source once detached", remedy);
+  }
+  const plan = { query, input, results: planResults(job), late: planLate(job) };
+  await requireOneOrder(job, query, input);
+  const overlap = Math.ceil((query.size ?? 0) / (query.slide ?? Infinity));
+  if (overlap > OVERLAP_WARNED) {
+    job.messages.warn(
+      `Flink handles each trade once for each of its windows, here up to ${overlap} times. The embedded engine does it once, and may well be faster.`,
+    );
+  }
+  return { ...plan, parallelism, options };
+}
+
+function parallelismOf({ parallelism }: FlinkJob, embedded: boolean): number {
+  if (parallelism === undefined) {
+    return embedded ? Math.min(availableParallelism(), EMBEDDED_PARALLELISM_DEFAULT_MAX) : 0;
+  }
+  const most = embedded ? EMBEDDED_PARALLELISM_MAX : PARALLELISM_MAX;
+  if (Number.isInteger(parallelism) && parallelism >= 1 && parallelism <= most) return parallelism;
+  const where = embedded ? " on an embedded Flink" : "";
+  const message = `--parallelism must be from 1 to ${most}${where}.`;
+  throw new TidemarkError("usage", message, { field: "parallelism" });
+}
+
+function readOption(text: string): [string, string] {
+  const [, key, value] = /^([\w.-]+)=(.+)$/s.exec(text) ?? [];
+  if (key !== undefined && value !== undefined) return [key, value];
+  const message = `--flink-set ${quote(text)} is not KEY=VALUE. Example: execution.checkpointing.interval=10s`;
+  throw new TidemarkError("usage", message, { field: "flink-set" });
+}

@@ -1,0 +1,157 @@
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { isClosedPipe } from "../io/byte-output";
+import { openRowSink } from "../connectors/open-sink";
+import { buildJob, type JobBuild } from "./build";
+import { decodeFirst } from "./decode-first";
+import { type EmbeddedFlink, startEmbeddedFlink } from "./embedded";
+import type { FlinkJob } from "./flink-job";
+import { requireJava } from "./java";
+import { encodeSpec, type JobSpec, type OutputSpec } from "./job-spec";
+import { isHadoopUrl, localUrl } from "./plan-input";
+import { type JobPlan, planJob } from "./plan-job";
+import type { OutputPlan } from "./plan-output";
+import { FlinkRest } from "./rest";
+import { StagedRows } from "./staged-rows";
+import { foundTrades, noTrades, type Skipped, summarize } from "./summary";
+import { watchJob } from "./watch-job";
+
+const CLUSTER_PATIENCE_MS = 60_000;
+
+/** `interrupted`: the signal came before the end of finite input, or before the job began. */
+export type Ending = "done" | "interrupted";
+
+/** Runs a definition on Flink: on a cluster, or else on an embedded one. */
+export async function runOnFlink(job: FlinkJob): Promise<Ending> {
+  const cluster = job.flinkUrl === undefined ? null : new FlinkRest(job.flinkUrl);
+  let run: Run | undefined;
+  try {
+    const plan = await planJob(job);
+    run = new Run(job, plan, await mkdtemp(join(tmpdir(), "tidemark-flink-")));
+    return await run.on(cluster);
+  } catch (error) {
+    if (isClosedPipe(error)) return "done";
+    if (job.signal?.aborted && error === job.signal.reason) return "interrupted";
+    throw run?.embeddedFailure() ?? error;
+  } finally {
+    await run?.cleanUp();
+  }
+}
+
+class Run {
+  readonly #job: FlinkJob;
+  readonly #plan: JobPlan;
+  readonly #folder: string;
+  readonly #endless: boolean;
+  readonly #staged: StagedRows[] = [];
+  #skipped: Skipped = { ignored: 0, rejected: 0 };
+  #embedded: EmbeddedFlink | null = null;
+
+  constructor(job: FlinkJob, plan: JobPlan, folder: string) {
+    this.#job = job;
+    this.#plan = plan;
+    this.#folder = folder;
+    this.#endless = plan.input.kind === "topics" && plan.input.topics.stop === null;
+  }
+
+  async on(cluster: FlinkRest | null): Promise<Ending> {
+    const { messages, signal, detach } = this.#job;
+    await (cluster ? this.#check(cluster) : requireJava());
+    const spec = await this.#spec(cluster === null);
+    const build = await buildJob((message) => messages.say(message), signal);
+    const flink = cluster ?? (await this.#startEmbedded(build));
+    const id = await flink.submit(build.jar, encodeSpec(spec), signal);
+    if (cluster) messages.say(`Flink job ${id}: ${flink.url}/#/job/running/${id}/overview`);
+    if (detach && !signal?.aborted) return "done";
+
+    const patienceMs = cluster ? CLUSTER_PATIENCE_MS : 0;
+    const onPoll = (): Promise<void> => this.#passRows(false);
+    const ending = await watchJob(flink, id, { messages, signal, patienceMs, onPoll });
+    if (ending === "cancelled" && !this.#endless) {
+      messages.say("Interrupted before the end of the input. The Flink job was cancelled.");
+      return "interrupted";
+    }
+    const counters = await flink.counters(id);
+    const isEmpty = ending === "finished" && !foundTrades(counters);
+    if (!isEmpty) await this.#commit();
+    if (ending === "cancelled") {
+      messages.say("The Flink job was cancelled. Rows since its last checkpoint are left out.");
+    }
+    summarize(counters, this.#skipped, messages);
+    if (isEmpty) throw noTrades();
+    return "done";
+  }
+
+  embeddedFailure(): Error | null {
+    return this.#embedded?.failure() ?? null;
+  }
+
+  async cleanUp(): Promise<void> {
+    await this.#embedded?.stop();
+    for (const { sink } of this.#staged) await sink.abort();
+    await rm(this.#folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  async #check(cluster: FlinkRest): Promise<void> {
+    const free = await cluster.check(this.#job.signal);
+    const needed = this.#plan.parallelism || 1;
+    if (free >= needed) return;
+    this.#job.messages.warn(`The job needs ${needed} slots and ${free} are free, so it may wait.`);
+  }
+
+  async #spec(embedded: boolean): Promise<JobSpec> {
+    const { query, input, results, late, parallelism, options } = this.#plan;
+    const { settings, strict = false } = this.#job;
+    const spec: JobSpec = {
+      name: `Tidemark ${settings.definition.window}`,
+      query,
+      strict,
+      parallelism,
+      options,
+      results: await this.#output(results, "results"),
+      ...(late && { late: await this.#output(late, "late") }),
+    };
+    if (input.kind === "topics") spec.topics = input.topics;
+    else if (input.kind === "dumps") spec.files = input.files;
+    else {
+      const path = join(this.#folder, "events.jsonl");
+      this.#skipped = await decodeFirst(this.#job, path);
+      spec.files = { paths: [localUrl(path)], decoded: true };
+    }
+    if (embedded || input.kind === "decode-first" || this.#staged.length > 0) {
+      spec.sharedFolder = this.#folder;
+    }
+    return spec;
+  }
+
+  async #output(plan: OutputPlan, name: string): Promise<OutputSpec> {
+    if (plan.kind === "direct") return plan.spec;
+    const folder = join(this.#folder, name);
+    await mkdir(folder);
+    const sink = await openRowSink(plan.target, { ...plan.options, live: this.#endless });
+    this.#staged.push(new StagedRows(folder, sink));
+    return { folder: localUrl(folder), format: "jsonl" };
+  }
+
+  async #startEmbedded(build: JobBuild): Promise<FlinkRest> {
+    const { sources, output = "", late = "" } = this.#job;
+    const { input, parallelism, options } = this.#plan;
+    this.#embedded = await startEmbeddedFlink(build, {
+      slots: parallelism,
+      folder: this.#folder,
+      hadoop: [...sources, output, late, ...Object.values(options)].some(isHadoopUrl),
+      hadoopUser: input.kind === "dumps" ? input.hadoopUser : undefined,
+    });
+    return new FlinkRest(this.#embedded.url);
+  }
+
+  async #passRows(jobEnded: boolean): Promise<void> {
+    for (const rows of this.#staged) await rows.pass(jobEnded, () => this.#job.messages.clearBar());
+  }
+
+  async #commit(): Promise<void> {
+    await this.#passRows(true);
+    for (; this.#staged.length > 0; this.#staged.shift()) await this.#staged[0]!.sink.close();
+  }
+}

@@ -1,0 +1,49 @@
+import { createReadStream } from "node:fs";
+import { readdir, rm, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import type { OutputRow, RowSink } from "../io/row-sink";
+
+/** A committed part, named for the task attempt that wrote it and its number within that attempt. */
+const PART_NAME = /^part-(.+)-(\d+)\.jsonl$/;
+const ROWS_AT_ONCE = 4096;
+
+/** Passes the part files that Flink commits to a folder on to a sink that Flink doesn't have. */
+export class StagedRows {
+  readonly #folder: string;
+  readonly sink: RowSink<OutputRow>;
+  readonly #nextPart = new Map<string, number>();
+
+  constructor(folder: string, sink: RowSink<OutputRow>) {
+    this.#folder = folder;
+    this.sink = sink;
+  }
+
+  /** Until the job has ended, a part waits for those before it, so a symbol's rows stay in order. */
+  async pass(jobEnded: boolean, beforeWriting: () => void): Promise<void> {
+    for (const { path, writer, number } of await this.#committedParts()) {
+      if (!jobEnded && number !== (this.#nextPart.get(writer) ?? 0)) continue;
+      this.#nextPart.set(writer, number + 1);
+      beforeWriting();
+      let rows: OutputRow[] = [];
+      for await (const line of createInterface({ input: createReadStream(path) })) {
+        if (rows.push(JSON.parse(line) as OutputRow) < ROWS_AT_ONCE) continue;
+        await this.sink.write(rows);
+        rows = [];
+      }
+      await this.sink.write(rows);
+      await rm(path);
+    }
+  }
+
+  async #committedParts(): Promise<{ path: string; writer: string; number: number }[]> {
+    const parts = [];
+    for (const name of await readdir(this.#folder)) {
+      const [, writer, number] = PART_NAME.exec(name) ?? [];
+      if (writer === undefined) continue;
+      const path = join(this.#folder, name);
+      parts.push({ path, writer, number: Number(number), writtenAt: (await stat(path)).mtimeMs });
+    }
+    return parts.sort((a, b) => a.writtenAt - b.writtenAt || a.number - b.number);
+  }
+}

@@ -1,0 +1,91 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isTidemarkError, TidemarkError } from "../errors";
+import type { Reporter } from "./flink-job";
+import { causeIn, jobError } from "./job-error";
+import type { FlinkRest } from "./rest";
+
+const POLL_MS = 250;
+const CANCEL_TIMEOUT_MS = 30_000;
+/** A log, which has no bar, gets a line this often. */
+const PROGRESS_LINE_MS = 30_000;
+const ENDED = ["FINISHED", "FAILED", "CANCELED"];
+
+export interface Watch {
+  messages: Reporter;
+  signal?: AbortSignal | undefined;
+  /** How long the cluster may be out of reach, as when its JobManager fails over. */
+  patienceMs: number;
+  onPoll(): Promise<void>;
+}
+
+/** Follows a job to its end. On a signal or any failure here, the job is cancelled. */
+export async function watchJob(
+  flink: FlinkRest,
+  job: string,
+  watch: Watch,
+): Promise<"finished" | "cancelled"> {
+  let state;
+  try {
+    state = await follow(flink, job, watch);
+  } catch (error) {
+    await cancel(flink, job).catch(() => {
+      if (watch.patienceMs > 0) watch.messages.warn(mayStillRun(flink, job));
+    });
+    throw error;
+  } finally {
+    watch.messages.clearBar();
+  }
+  if (!ENDED.includes(state)) state = await cancel(flink, job);
+  if (state === "FINISHED") return "finished";
+  if (state === "FAILED") throw jobError((await flink.lastFailure(job))?.stacktrace ?? "");
+  if (watch.signal?.aborted) return "cancelled";
+  throw new TidemarkError("unavailable", `The Flink job ${job} was cancelled on the cluster.`);
+}
+
+async function follow(flink: FlinkRest, job: string, watch: Watch): Promise<string> {
+  const { messages, signal } = watch;
+  const startedAt = Date.now();
+  let heardAt = startedAt;
+  let saidAt = startedAt;
+  let failedAt = 0;
+  let state = "CREATED";
+  for (; !signal?.aborted; await sleep(POLL_MS)) {
+    try {
+      state = await flink.state(job);
+      if (ENDED.includes(state)) break;
+      const failure = state === "FAILING" ? undefined : await flink.lastFailure(job);
+      // The state is asked for again, since the failure may be the job's last.
+      if (failure && failure.timestamp > failedAt && !/^FAIL/.test(await flink.state(job))) {
+        failedAt = failure.timestamp;
+        messages.warn(`Flink restarts from its last checkpoint. ${causeIn(failure.stacktrace)}`);
+      }
+      const events = Number((await flink.counters(job)).events ?? 0);
+      messages.showBar(events, Date.now() - startedAt);
+      if (!process.stderr.isTTY && Date.now() - saidAt >= PROGRESS_LINE_MS) {
+        saidAt = Date.now();
+        messages.say(`${state.toLowerCase()}: ${events} events so far`);
+      }
+    } catch (error) {
+      if (!isTidemarkError(error) || Date.now() - heardAt >= watch.patienceMs) throw error;
+      continue;
+    }
+    await watch.onPoll();
+    heardAt = Date.now();
+  }
+  return state;
+}
+
+/** Answers how the job ended, as it may have finished first. */
+async function cancel(flink: FlinkRest, job: string): Promise<string> {
+  // A job that has just ended refuses this. Its state then tells.
+  await flink.cancel(job).catch(() => {});
+  for (const until = Date.now() + CANCEL_TIMEOUT_MS; Date.now() < until; await sleep(POLL_MS)) {
+    const state = await flink.state(job);
+    if (ENDED.includes(state)) return state;
+  }
+  throw new TidemarkError("unavailable", mayStillRun(flink, job));
+}
+
+function mayStillRun(flink: FlinkRest, job: string): string {
+  return `The job ${job} may still be running. Check it, or cancel it, at ${flink.url}.`;
+}

@@ -1,0 +1,37 @@
+import type { SourceOptions } from "../io/trade-source";
+
+export const TIME_UNITS = ["s", "ms", "us", "ns"] as const;
+export type TimeUnit = (typeof TIME_UNITS)[number];
+
+export const DATE_ORDERS = ["dmy", "mdy"] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+export const DECIMAL_MARKS = ["point", "comma"] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+/** The longest line, message or element of a JSON array. */
+export const RECORD_BYTES_MAX = 1 << 20;
+export const RECORD_TOO_LONG = "it is longer than the limit of 1 MiB for a line or message";
+
+export interface FileOptions extends SourceOptions {
+  /** These four settle what the content leaves open. */
+  timeUnit?: TimeUnit;
+  dateOrder?: DateOrder;
+  decimalMark?: DecimalMark;
+  encoding?: string;
+  /** The most bytes that all inputs together may unpack to. Without it there is no limit. */
+  unpackedBytesMax?: number;
+  /** The receiver is done with a batch by its next poll, so the batch needs no copying. */
+  borrowsBatches?: boolean;
+}
+
+/** A file, wherever it is kept. */
+export interface ByteInput {
+  /** For messages, and for the symbol of a dump. It is never used as a path. */
+  name: string;
+  size?: number;
+  /** Among more than 16 inputs it is called twice: first to see where the trades begin. */
+  open(): AsyncIterable<Uint8Array>;
+  /** It was found in a folder, so if it holds no trades it is reported and passed over. */
+  optional?: boolean;
+}

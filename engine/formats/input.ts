@@ -1,0 +1,61 @@
+import { open } from "node:fs/promises";
+import { TidemarkError } from "../errors";
+import type { SymbolTable } from "../trades/symbols";
+import type { ByteInput, FileOptions } from "./file-options";
+import type { ColumnChoice } from "./records/column-choice";
+
+const CHUNK_BYTES = 1 << 18;
+
+export interface Input extends ByteInput {
+  /** A regular file on this machine, which can be read at any place. */
+  path?: string;
+  /** A pipe: it can be opened only once, and its bytes may be slow to come. */
+  isPipe?: boolean;
+  /** Runs before the trades are read. */
+  verify?: () => Promise<void>;
+  /** How many archives it is inside, and the symbol that their names give. */
+  depth?: number;
+  symbol?: string;
+}
+
+/** What all the inputs of one source share. */
+export interface Reading {
+  readonly options: FileOptions;
+  readonly choice: ColumnChoice | undefined;
+  readonly symbols: SymbolTable;
+  readonly signal: AbortSignal;
+  unpackedBytes: number;
+  /** Worker threads that may still be started. */
+  threadsFree: number;
+}
+
+/** Told the share of an input that has been read, from 0 to 1. */
+export type Progress = (share: number) => void;
+
+export function countUnpacked(reading: Reading, name: string, bytes: number): void {
+  const limit = reading.options.unpackedBytesMax ?? Infinity;
+  reading.unpackedBytes += bytes;
+  if (reading.unpackedBytes <= limit) return;
+  const size = limit >= 2 ** 20 ? `${Math.floor(limit / 2 ** 20)} MiB` : `${limit} bytes`;
+  throw new TidemarkError("limit", `${name} unpacks to more than the limit of ${size}.`);
+}
+
+/** Checksums, hidden files and what macOS and Hadoop leave beside data. */
+export function isBystander(name: string): boolean {
+  return /(^|\/)(\.(?!\.?\/)|__MACOSX|_SUCCESS$)|\.CHECKSUM$/.test(name);
+}
+
+export async function* readRange(path: string, start = 0, end = Infinity): AsyncGenerator<Buffer> {
+  const file = await open(path);
+  try {
+    for (let at = start; at < end;) {
+      const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end - at));
+      const { bytesRead } = await file.read(buffer, 0, buffer.length, at);
+      if (bytesRead === 0) return;
+      at += bytesRead;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}

@@ -1,0 +1,128 @@
+import { messageOf, TidemarkError } from "../errors";
+import { formatDuration } from "../time/duration";
+import { SymbolTable } from "../trades/symbols";
+import type { TradeInput } from "../trades/trade";
+import type { Delivery } from "../io/trade-source";
+import { type FileOptions, RECORD_BYTES_MAX, RECORD_TOO_LONG } from "./file-options";
+import { JsonRecords } from "./json/json-records";
+import { LogLines, messageStart } from "./json/log-lines";
+import { Collector, deliveriesOf } from "./records/collector";
+import { type ColumnChoice, parseColumnChoice } from "./records/column-choice";
+import { type RecordOptions, RecordReader } from "./records/record-reader";
+import { UNKNOWN_SYMBOL } from "./file-symbol";
+import { tableBegunBy, tableFault } from "./table/find-table";
+import { TableReader } from "./table/table-reader";
+
+const MAX_AHEAD_MS = 300_000;
+/** How far a Binance trade's time may be past the time of its own message. */
+const SENT_AHEAD_MS_MAX = 5000;
+
+/** Decodes messages or lines that come one by one, in any form that a file may have. */
+export class MessageDecoder {
+  readonly #collector = new Collector("The source", new SymbolTable());
+  readonly #records: RecordReader;
+  readonly #log: LogLines;
+  readonly #choice: ColumnChoice | undefined;
+  readonly #maxAheadMs: number;
+  #table: TableReader | null = null;
+  #places: string[] = [];
+  #now: number | undefined;
+  #newest = -Infinity;
+
+  constructor(options: FileOptions = {}) {
+    const collector = this.#collector;
+    this.#choice = options.columns === undefined ? undefined : parseColumnChoice(options.columns);
+    this.#maxAheadMs = options.maxAheadMs ?? MAX_AHEAD_MS;
+    const recordOptions: RecordOptions = {
+      ...options,
+      symbol: options.assumeSymbol ?? UNKNOWN_SYMBOL,
+      inspect: (trade, sent) => this.#inspect(trade, sent),
+    };
+    this.#records = new RecordReader(collector, recordOptions);
+    // One stray comma must not settle the decimal mark for all the messages that follow.
+    const messages = new RecordReader(collector, {
+      ...recordOptions,
+      decimalMark: options.decimalMark ?? "point",
+    });
+    this.#log = new LogLines(
+      collector,
+      messages,
+      new JsonRecords(collector, messages, this.#choice),
+    );
+    this.#forgetPlaces();
+  }
+
+  /**
+   * A bad message is counted, never thrown. A `live` trade arrives `now`, and is rejected if it is
+   * from the future. Any other keeps the arrival that it names.
+   */
+  decode(text: string, place: string, live?: { now: number }): void {
+    const collector = this.#collector;
+    collector.position = this.#places.push(place) - 1;
+    this.#now = live?.now;
+    if (text.length * 3 > RECORD_BYTES_MAX && Buffer.byteLength(text) > RECORD_BYTES_MAX) {
+      return collector.reject(RECORD_TOO_LONG, text);
+    }
+    try {
+      const start = messageStart(text);
+      if (start === 0 || (start > 0 && !this.#table)) this.#log.read(text);
+      else for (const line of text.split("\n")) this.#readRow(line);
+    } catch (error) {
+      collector.reject(messageOf(error).replace(`${place}: `, ""), text);
+    }
+  }
+
+  /** How many trades `take` would give. */
+  get trades(): number {
+    return this.#collector.batch.length;
+  }
+
+  /** All that was decoded since the last call. */
+  take(): Delivery[] {
+    const deliveries = deliveriesOf(this.#collector.take());
+    this.#collector.clear();
+    this.#forgetPlaces();
+    return deliveries;
+  }
+
+  #forgetPlaces(): void {
+    const places: string[] = (this.#places = []);
+    this.#collector.place = (position) => places[position]!;
+  }
+
+  #readRow(line: string): void {
+    if (!this.#table) {
+      const start = tableBegunBy(line, this.#choice);
+      if (!start) {
+        if (line.trim() === "") return;
+        const forms = "it is not JSON, a header or a row of a known layout";
+        return this.#collector.reject(`${forms}. --columns names a table's columns`, line);
+      }
+      const fault = tableFault(start);
+      if (fault) return this.#collector.reject(fault, line);
+      this.#table = new TableReader(this.#collector, this.#records, this.#choice, start);
+      if (start.isHeader) return;
+    }
+    this.#table.read(line);
+    this.#table.end();
+  }
+
+  #inspect(trade: TradeInput, sent: number | undefined): void {
+    if (this.#now === undefined) return;
+    if (sent !== undefined && trade.time > sent + SENT_AHEAD_MS_MAX) {
+      throw fromTheFuture(trade.time - sent, "its own message's time");
+    }
+    const latest = Math.max(this.#now, this.#newest);
+    if (trade.time > latest + this.#maxAheadMs) {
+      const limit = `--max-ahead is ${formatDuration(this.#maxAheadMs)}`;
+      throw fromTheFuture(trade.time - latest, `the clock and the newest trade (${limit})`);
+    }
+    this.#newest = Math.max(this.#newest, trade.time);
+    trade.arrival = Math.floor(this.#now);
+  }
+}
+
+function fromTheFuture(aheadMs: number, of: string): TidemarkError {
+  const ahead = formatDuration(Math.ceil(aheadMs / 1000) * 1000);
+  return new TidemarkError("input", `it is from the future: ${ahead} past ${of}`);
+}

@@ -1,0 +1,54 @@
+import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import type { OutputRow, RowSink } from "../../io/row-sink";
+import type { ByteOutput } from "../../io/byte-output";
+import { type Cell, cellOf, isTimeColumn } from "./row-cells";
+
+type SchemaElement = ParquetWriter["schema"][number];
+
+const GROUP_ROWS = 50_000;
+const WHOLE_COLUMNS = new Set(["id", "trades", "late", "seq", "count", "delay", "neededDelay"]);
+
+/** Decimals are written as text: an exact quote volume can have more digits than DECIMAL holds. */
+function fieldOf(name: string): SchemaElement {
+  const field = { name, repetition_type: "OPTIONAL" } as const;
+  if (isTimeColumn(name)) return { ...field, type: "INT64", converted_type: "TIMESTAMP_MILLIS" };
+  if (WHOLE_COLUMNS.has(name)) return { ...field, type: "INT64" };
+  if (name === "backfill") return { ...field, type: "BOOLEAN" };
+  return { ...field, type: "BYTE_ARRAY", converted_type: "UTF8" };
+}
+
+export function parquetSink<Row extends OutputRow>(
+  output: ByteOutput,
+  columns: readonly string[],
+): RowSink<Row> {
+  const bytes = new ByteWriter();
+  const schema = [{ name: "root", num_children: columns.length }, ...columns.map(fieldOf)];
+  const writer = new ParquetWriter({ writer: bytes, schema });
+  const held: Row[] = [];
+  const stored = (value: Cell): Cell | bigint =>
+    typeof value === "number" ? BigInt(value) : value;
+
+  async function flush(isLast: boolean): Promise<void> {
+    const rows = held.splice(0);
+    const columnData = columns.map((name) => ({
+      name,
+      data: rows.map((row) => stored(cellOf(row, name))),
+    }));
+    if (rows.length > 0) await writer.write({ columnData, rowGroupSize: rows.length });
+    if (isLast) await writer.finish();
+    await output.write(bytes.getBytes());
+    bytes.index = 0;
+  }
+
+  return {
+    async write(rows) {
+      for (const row of rows) held.push(row);
+      if (held.length >= GROUP_ROWS) await flush(false);
+    },
+    async close() {
+      await flush(true);
+      await output.close();
+    },
+    abort: () => output.abort(),
+  };
+}

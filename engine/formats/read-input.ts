@@ -1,0 +1,136 @@
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { TidemarkError } from "../errors";
+import { TradeBatch } from "../trades/batch";
+import { Chunks } from "./bytes/chunks";
+import { containerOf, refusalOf } from "./bytes/containers";
+import { NotTrades } from "./faults";
+import { fileError } from "../io/file-error";
+import { symbolInName, UNKNOWN_SYMBOL } from "./file-symbol";
+import { countUnpacked, type Input, type Progress, type Reading } from "./input";
+import { readText } from "./read-text";
+import { Collector, type Piece } from "./records/collector";
+import type { Parsing } from "./text-parser";
+
+/** Archives inside archives. */
+const DEPTH_MAX = 3;
+const MAGIC_BYTES = 512;
+
+/** Reads inputs as one, in order of arrival. */
+export async function* readInputs(
+  inputs: readonly Input[],
+  reading: Reading,
+  progress: Progress,
+): AsyncGenerator<Piece, void> {
+  if (inputs.length === 1) return yield* readInput(inputs[0]!, reading, progress);
+  const { mergeInputs } = await import("./merge-inputs");
+  yield* mergeInputs(inputs, (input, told) => readInput(input, reading, told), reading, progress);
+}
+
+async function* readInput(
+  input: Input,
+  reading: Reading,
+  progress: Progress,
+): AsyncGenerator<Piece, void> {
+  let chunks: Chunks | undefined;
+  try {
+    await input.verify?.();
+    chunks = new Chunks(counted(input, reading, progress), reading.signal);
+    yield* readContent(input, chunks, reading, progress);
+    progress(1);
+  } catch (error) {
+    const isSystemError = error instanceof Error && "syscall" in error;
+    if (isSystemError) throw fileError("read", input.name, error);
+    if (!(error instanceof NotTrades && input.optional)) throw error;
+    const collector = new Collector(input.name, reading.symbols);
+    collector.place = () => input.name;
+    collector.reject(error.reason, "");
+    yield collector.take(new TradeBatch(reading.symbols));
+  } finally {
+    await chunks?.close();
+  }
+}
+
+async function* counted(
+  input: Input,
+  reading: Reading,
+  progress: Progress,
+): AsyncGenerator<Uint8Array> {
+  let bytes = 0;
+  for await (const chunk of input.open()) {
+    bytes += chunk.length;
+    if (input.depth) countUnpacked(reading, input.name, chunk.length);
+    if (input.size) progress(Math.min(1, bytes / input.size));
+    yield chunk;
+  }
+}
+
+async function* readContent(
+  input: Input,
+  chunks: Chunks,
+  reading: Reading,
+  progress: Progress,
+): AsyncGenerator<Piece, void> {
+  const { name, isPipe, depth = 0 } = input;
+  const head = await chunks.look(isPipe ? 16 : MAGIC_BYTES);
+  const refusal = refusalOf(head);
+  if (refusal) throw new NotTrades(name, refusal);
+  const container = containerOf(head);
+  const symbol = symbolInName(name) ?? input.symbol;
+  const parsing: Parsing = {
+    collector: new Collector(name, reading.symbols),
+    options: {
+      ...reading.options,
+      symbol: reading.options.assumeSymbol ?? symbol ?? UNKNOWN_SYMBOL,
+    },
+    choice: reading.choice,
+  };
+  if (!container) return yield* readText(input, chunks, parsing, reading, progress);
+  if (depth >= DEPTH_MAX && container !== "parquet") {
+    throw new TidemarkError(
+      "limit",
+      `${name} is packed more than the limit of ${DEPTH_MAX} times.`,
+    );
+  }
+  const inside = { depth: depth + 1, symbol };
+  if (container === "gzip") {
+    const { inflate } = await import("./bytes/inflate");
+    const open = (): AsyncIterable<Buffer> => inflate(name, chunks, "gzip");
+    return yield* readInput({ name, open, isPipe, ...inside }, reading, () => {});
+  }
+  yield* onDisk(input, chunks, async function* (path) {
+    if (container === "parquet") {
+      const { readParquet } = await import("./read-parquet");
+      return yield* readParquet(path, parsing, reading, progress);
+    }
+    const entries = await (await import("./bytes/zip")).zipEntries(name, path);
+    // The sizes that a zip declares allow a refusal before any work is done.
+    const declared = entries.reduce((sum, entry) => sum + entry.size!, 0);
+    countUnpacked({ ...reading }, name, declared);
+    yield* readInputs(
+      entries.map((entry) => ({ ...entry, ...inside })),
+      reading,
+      progress,
+    );
+  });
+}
+
+/** Zip and Parquet have their index at the end, so a stream of either is first saved to a file. */
+async function* onDisk(
+  input: Input,
+  chunks: Chunks,
+  read: (path: string) => AsyncGenerator<Piece, void>,
+): AsyncGenerator<Piece, void> {
+  if (input.path !== undefined) {
+    await chunks.close();
+    return yield* read(input.path);
+  }
+  const folder = await mkdtemp(join(tmpdir(), "tidemark-"));
+  try {
+    await writeFile(join(folder, "input"), chunks);
+    yield* read(join(folder, "input"));
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,157 @@
+import { once } from "node:events";
+import type { Worker } from "node:worker_threads";
+import {
+  asyncBufferFromFile,
+  type FileMetaData,
+  parquetMetadataAsync,
+  parquetSchema,
+  type SchemaElement,
+} from "hyparquet";
+import { isTidemarkError, messageOf, TidemarkError } from "../errors";
+import { cutShort, KLINES, NotTrades } from "./faults";
+import { countUnpacked, type Progress, type Reading } from "./input";
+import type { ParquetPiece, ParquetSetup } from "./threads/parquet-worker";
+import type { Piece } from "./records/collector";
+import { chosenLayout } from "./records/column-choice";
+import { type Layout, missingRoles } from "./records/layout";
+import { RecordReader } from "./records/record-reader";
+import { startThread } from "./threads/start-thread";
+import type { Parsing } from "./text-parser";
+
+/** A row group is unpacked whole. */
+const GROUP_ROWS_MAX = 10_000_000;
+/** What a value takes in memory, however well it was packed. */
+const VALUE_BYTES = 8;
+/** For a row group: dozens of times what a sound one takes. */
+const PATIENCE_MS = 20_000;
+const PATIENCE_MS_PER_ROW = 0.05;
+
+/**
+ * Reads one row group at a time, and only the columns that matter. Pages are unpacked in a thread,
+ * since a large one takes seconds, and a damaged one can keep the library busy for good.
+ */
+export async function* readParquet(
+  path: string,
+  { collector, options, choice }: Parsing,
+  reading: Reading,
+  progress: Progress,
+): AsyncGenerator<Piece, void> {
+  const { name } = collector;
+  const file = await asyncBufferFromFile(path);
+  const metadata = await orDamaged(name, () => parquetMetadataAsync(file));
+  const fields = await orDamaged(name, () =>
+    parquetSchema(metadata).children.map((child) => child.element),
+  );
+  if (fields.some((field) => typeof field.name !== "string")) {
+    throw cutShort(name, "a column has no name");
+  }
+  const layout = checked(
+    name,
+    fields,
+    chosenLayout(
+      choice,
+      fields.map((field) => field.name),
+    ),
+  );
+  const used = [...new Set(Object.values(layout.columns))];
+  checkSize(name, metadata, used.length, reading);
+  const records = new RecordReader(collector, { decimalMark: "point", ...options });
+  collector.place = (position) => `${name} row ${position}`;
+
+  const groupRows = metadata.row_groups.reduce(
+    (most, { num_rows }) => Math.max(most, Number(num_rows)),
+    0,
+  );
+  const patienceMs = PATIENCE_MS + Math.ceil(groupRows * PATIENCE_MS_PER_ROW);
+  const thread = startThread("parquet-worker", {
+    workerData: { path, used } satisfies ParquetSetup,
+  });
+  // A thread that is no longer waited for may still fail before it is ended.
+  thread.on("error", () => {});
+  try {
+    for (;;) {
+      const piece = await orDamaged(name, () => nextPiece(thread, patienceMs, reading.signal));
+      if (!piece) return;
+      for (const row of piece[0]!.keys()) {
+        const cells = new Array<string>(layout.width).fill("");
+        for (const [index, at] of used.entries()) cells[at] = piece[index]![row]!;
+        collector.position++;
+        try {
+          records.read(cells, layout);
+        } catch (error) {
+          collector.rejectFor(error, cells.join(","));
+        }
+      }
+      progress(collector.position / Number(metadata.num_rows));
+      yield* collector.drain();
+    }
+  } finally {
+    await thread.terminate();
+  }
+}
+
+async function nextPiece(
+  thread: Worker,
+  patienceMs: number,
+  stop: AbortSignal,
+): Promise<ParquetPiece> {
+  const overdue = new AbortController();
+  const timer = setTimeout(() => overdue.abort(), patienceMs);
+  thread.postMessage(null);
+  try {
+    const signal = AbortSignal.any([stop, overdue.signal]);
+    return ((await once(thread, "message", { signal })) as [ParquetPiece])[0];
+  } catch (error) {
+    if (!overdue.signal.aborted) throw error;
+    throw new Error(`a page was still not unpacked after ${Math.round(patienceMs / 1000)} s`, {
+      cause: error,
+    });
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+async function orDamaged<Result>(
+  name: string,
+  read: () => Result | Promise<Result>,
+): Promise<Result> {
+  try {
+    return await read();
+  } catch (error) {
+    throw isTidemarkError(error) ? error : cutShort(name, messageOf(error));
+  }
+}
+
+function checked(name: string, fields: SchemaElement[], layout: Layout): Layout {
+  if (layout.klines || layout.fault) throw new NotTrades(name, layout.fault ?? KLINES);
+  if (fields[layout.columns.time!]?.type === "FLOAT") {
+    throw new NotTrades(
+      name,
+      "its times are 32-bit floats, which are right only to about 2 minutes",
+    );
+  }
+  const missing = missingRoles(layout);
+  if (missing.length === 0) return layout;
+  const names = fields.map((field) => field.name).join(", ");
+  const remedy = `Say which it is, such as --columns ${missing[0]}=NAME`;
+  throw new NotTrades(name, `it has no ${missing.join(" or ")} column among ${names}. ${remedy}`);
+}
+
+function checkSize(name: string, metadata: FileMetaData, columns: number, reading: Reading): void {
+  const grouped = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+  if (!(grouped >= metadata.num_rows)) {
+    throw cutShort(name, `its row groups hold ${grouped} of its ${metadata.num_rows} rows`);
+  }
+  for (const group of metadata.row_groups) {
+    const rows = Number(group.num_rows);
+    if (rows > GROUP_ROWS_MAX) {
+      const limit = `the limit of ${GROUP_ROWS_MAX.toLocaleString("en")} rows`;
+      throw new TidemarkError("limit", `${name} has a row group with more than ${limit}.`);
+    }
+    countUnpacked(
+      reading,
+      name,
+      Math.max(Number(group.total_byte_size), rows * columns * VALUE_BYTES),
+    );
+  }
+}

@@ -1,0 +1,116 @@
+import { isTidemarkError, TidemarkError } from "../../errors";
+import { TradeBatch } from "../../trades/batch";
+import type { SymbolTable } from "../../trades/symbols";
+import type { Delivery } from "../../io/trade-source";
+import { Ambiguous, NotTrades } from "../faults";
+import type { Stream } from "./layout";
+
+const TEXT_LENGTH_MAX = 300;
+
+/** What came of a stretch of input. Its batch is used again once the next piece is asked for. */
+export interface Piece {
+  batch: TradeBatch;
+  placeOf: (row: number) => string;
+  streamOf: (symbol: number) => Stream | undefined;
+  /** Everything but trades. */
+  notes: Delivery[];
+}
+
+/** Gathers what a parser finds in one input, and remembers where each row stood. */
+export class Collector {
+  readonly name: string;
+  readonly symbols: SymbolTable;
+  readonly batch: TradeBatch;
+  /** The number of the line or record being read. */
+  position = 0;
+  place = (position: number): string => `${this.name} line ${position}`;
+  /** The stream of the whole input, and of single symbols. */
+  stream: Stream | undefined;
+  readonly streams: (Stream | undefined)[] = [];
+  /** Whether anything has been a trade, or has tried to be one. */
+  foundTrades = false;
+  #notes: Delivery[] = [];
+  #ignored = 0;
+  /** From each of these rows on, position less row stays the same. */
+  #runs: { row: number; position: number }[] = [];
+  readonly #warned = new Set<string>();
+
+  constructor(name: string, symbols: SymbolTable) {
+    this.name = name;
+    this.symbols = symbols;
+    this.batch = new TradeBatch(symbols);
+  }
+
+  /** Says that the rows from this one on came from consecutive positions, starting at the current. */
+  mark(row: number): void {
+    this.foundTrades = true;
+    const run = this.#runs.at(-1);
+    if (run && run.position + row - run.row === this.position) return;
+    this.#runs.push({ row, position: this.position });
+  }
+
+  ignore(): void {
+    this.#ignored++;
+  }
+
+  reject(cause: string, record: string): void {
+    this.foundTrades = true;
+    const text = record.length > TEXT_LENGTH_MAX ? `${record.slice(0, TEXT_LENGTH_MAX)}…` : record;
+    this.#notes.push({ kind: "rejected", place: this.place(this.position), cause, text });
+  }
+
+  /** Rejects the record for a fault of its own, and throws any other error on, with its place. */
+  rejectFor(error: unknown, record: string): void {
+    if (!isTidemarkError(error) || error instanceof NotTrades) throw error;
+    if (error instanceof Ambiguous) {
+      const message = `${this.place(this.position)}: ${error.message}.`;
+      throw new TidemarkError("input", message, { field: error.field });
+    }
+    this.reject(error.message, record);
+  }
+
+  /** Each warning is given once. */
+  warn(message: string): void {
+    if (this.#warned.has(message)) return;
+    this.#warned.add(message);
+    this.#notes.push({ kind: "warning", message });
+  }
+
+  /** Call `clear` before more is collected. */
+  take(batch = this.batch): Piece {
+    const [notes, runs, place] = [this.#notes, this.#runs, this.place];
+    if (this.#ignored > 0) notes.push({ kind: "ignored", records: this.#ignored });
+    this.#notes = [];
+    this.#runs = [];
+    this.#ignored = 0;
+    return {
+      batch,
+      notes,
+      streamOf: (symbol) => this.streams[symbol] ?? this.stream,
+      placeOf(row) {
+        const run = runs.findLast((run) => run.row <= row)!;
+        return place(run.position + row - run.row);
+      },
+    };
+  }
+
+  clear(): void {
+    this.batch.clear();
+    this.batch.symbols = this.symbols;
+  }
+
+  /** Hands over what there is, if anything. */
+  *drain(): Generator<Piece> {
+    const piece = this.take();
+    if (piece.batch.length > 0 || piece.notes.length > 0) yield piece;
+    this.clear();
+  }
+}
+
+/** Without `borrowed`, the receiver gets a batch of its own. */
+export function deliveriesOf({ batch, notes, placeOf }: Piece, borrowed = false): Delivery[] {
+  if (batch.length === 0) return notes;
+  const handed = borrowed ? batch : new TradeBatch(batch.symbols, batch.length);
+  if (!borrowed) handed.append(batch);
+  return [...notes, { kind: "trades", batch: handed, placeOf }];
+}

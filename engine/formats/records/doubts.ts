@@ -1,0 +1,68 @@
+import { quote } from "../../errors";
+import { isNear, roughly } from "../values/numbers";
+import type { Collector } from "./collector";
+import type { Layout } from "./layout";
+
+const COIN_MARGINED = /USD_(PERP|\d{6})$/;
+/** ccxt's name for a future that is settled in its own coin, such as BTC/USD:BTC. */
+const INVERSE = /^(\w+)\/USD:\1\b/;
+/** What is left of 1.70407E+12 once it is formatted as a number. */
+const ROUNDED_TIME = /^\d{6}0{7,}$/;
+const ROUNDED_ROWS_MIN = 5;
+
+/** Warns of what can be read, but may not mean what the user takes it for. */
+export class Doubts {
+  readonly #collector: Collector;
+  readonly #checked = new WeakSet<Layout>();
+  #exchange: string | undefined;
+
+  constructor(collector: Collector) {
+    this.#collector = collector;
+  }
+
+  hasChecked(layout: Layout): boolean {
+    return layout.positional === true || this.#checked.has(layout);
+  }
+
+  /** Looks at a layout's first trade, and changes its column of quantities if that shows it wrong. */
+  checkLayout(layout: Layout, cells: readonly string[]): void {
+    this.#checked.add(layout);
+    const { columns, otherQuantities = [], unreadSide } = layout;
+    const value = (at: number | undefined): number => roughly(cells[at!] ?? "");
+    const [price, quantity] = [value(columns.price), value(columns.quantity)];
+    const base = otherQuantities.find(({ at }) => isNear(quantity, price * value(at)));
+    if (base && Math.abs(price - 1) > 0.05) {
+      columns.quantity = base.at;
+      this.#warn(`has its base quantities in ${quote(base.name)}, going by its first trade.`);
+    }
+    if (unreadSide !== undefined && (columns.side ?? columns.maker) === undefined) {
+      const remedy = "If it gives the taker's side, name it with --columns side=… or maker=…";
+      this.#warn(`has no known side column, and ${quote(unreadSide)} isn't read. ${remedy}`);
+    }
+  }
+
+  checkTimes(cells: readonly string[]): void {
+    const times = cells.filter((cell) => /^\d/.test(cell));
+    if (times.length < ROUNDED_ROWS_MIN || !times.every((time) => ROUNDED_TIME.test(time))) return;
+    this.#warn(
+      `has only times such as ${times[0]}. If a spreadsheet rounded them, use the original file.`,
+    );
+  }
+
+  checkExchange(name: string | undefined): void {
+    if (!name || name === (this.#exchange ??= name)) return;
+    this.#warn("has trades of several exchanges. Those with the same symbol are summed together.");
+  }
+
+  /** `spelling` is the symbol as the input has it. */
+  checkContracts(symbol: string, spelling: string | undefined, known = false): void {
+    if (!known && !COIN_MARGINED.test(symbol) && !INVERSE.test(spelling ?? "")) return;
+    this.#collector.warn(
+      `${symbol} is a COIN-M future, whose quantities are contracts, not coins. Volumes are in contracts, and VWAP is weighted by them.`,
+    );
+  }
+
+  #warn(finding: string): void {
+    this.#collector.warn(`${this.#collector.name} ${finding}`);
+  }
+}

@@ -1,0 +1,67 @@
+import { readSync } from "node:fs";
+import { COLUMNS, type TradeBatch } from "../../trades/batch";
+import { NEWLINE } from "../bytes/line-splitter";
+import type { FastRows } from "./fast-rows";
+import type { RowPlan } from "./row-plan";
+
+export const BLOCK_BYTES = 1 << 20;
+/** Blocks overlap a little, so that each can finish its last line. */
+export const BLOCK_STRIDE = BLOCK_BYTES - 4096;
+/** Rows of a block past this many, which only very short lines give, are read with its tail. */
+export const BLOCK_ROWS = BLOCK_BYTES / 32;
+
+export type Columns = Pick<TradeBatch, (typeof COLUMNS)[number]>;
+
+/** Memory that a worker fills with one block: its bytes, and the rows read from them. */
+export interface Slot {
+  bytes: Uint8Array;
+  columns: Columns;
+}
+
+export interface WorkerSetup {
+  descriptor: number;
+  plan: RowPlan;
+  slots: Slot[];
+}
+
+export interface BlockRequest {
+  slot: number;
+  start: number;
+}
+
+/** Bytes before `from` end an earlier block's line. Those from `to` to `length` weren't read as rows. */
+export interface Block {
+  length: number;
+  from: number;
+  to: number;
+  rows: number;
+}
+
+export interface BlockReply extends Block {
+  /** The worker's symbols, by the numbers that its rows have. */
+  symbols: string[];
+}
+
+export function columnsOf(batch: TradeBatch): Columns {
+  return Object.fromEntries(COLUMNS.map((column) => [column, batch[column]])) as Columns;
+}
+
+/** Fills `bytes` from a place in a file, and `batch` from the whole lines in them. */
+export function readBlock(
+  descriptor: number,
+  start: number,
+  bytes: Buffer,
+  rows: FastRows,
+  batch: TradeBatch,
+): Block {
+  let size = 0;
+  for (let read = 1; read > 0 && size < bytes.length; size += read) {
+    read = readSync(descriptor, bytes, size, bytes.length - size, start + size);
+  }
+  const filled = bytes.subarray(0, size);
+  const from = filled.indexOf(NEWLINE) + 1;
+  const length = filled.indexOf(NEWLINE, BLOCK_STRIDE) + 1 || Math.min(size, BLOCK_STRIDE);
+  batch.clear();
+  const to = from > 0 ? rows.read(filled, from, batch, length) : 0;
+  return { length, from, to, rows: batch.length };
+}

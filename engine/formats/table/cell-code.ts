@@ -1,0 +1,134 @@
+// The code that reads each kind of cell, for `FastRows` to put in a layout's order. Each piece starts
+// at `at` and leaves it just past the cell, or gives up on the line with `break rows`. Text is taken
+// four bytes at a step, as one little-endian word, so a piece may look four bytes past its cell.
+import { BUY, SELL } from "../../trades/batch";
+
+/** Up to this many digits, a whole number is exact in a double, and so is a test for trailing zeros. */
+const DIGITS_MAX = 15;
+
+const wordOf = (text: string): number => Buffer.from(text.padEnd(4, "\0")).readInt32LE();
+const LOWER_CASE_WORD = `(view.getInt32(at, true) | ${wordOf("    ")})`;
+
+/** With `0` taken from each byte, adding 0x76 sets the top bit of any that is no digit. */
+function digits(name: string): string {
+  return `
+    ${name} = 0;
+    start = at;
+    word = view.getInt32(at, true) ^ ${wordOf("0000")};
+    while ((((word + 0x76767676) | word) & 0x80808080) === 0) {
+      word = (Math.imul(word, 0xa01) >>> 8) & 0xff00ff;
+      ${name} = ${name} * 10000 + (Math.imul(word, 0x640001) >>> 16);
+      at = (at + 4) | 0;
+      word = view.getInt32(at, true) ^ ${wordOf("0000")};
+    }
+    for (; (word & 0xff) < 10; word >>= 8) {
+      ${name} = ${name} * 10 + (word & 0xff);
+      at = (at + 1) | 0;
+    }`;
+}
+
+/** After `digits`, `word` still holds the byte that ended them. */
+const endedBy = (character: string): string =>
+  `(word & 0xff) === ${wordOf(character) ^ wordOf("0")}`;
+
+export function whole(name: string): string {
+  return `${digits(name)}
+    if (at === start || ${name} > ${Number.MAX_SAFE_INTEGER}) break rows;`;
+}
+
+/** Milliseconds, for a date or the sizes that present-day times have. */
+export function time(name: string, takesSeconds: boolean): string {
+  return `${digits(name)}
+    if (${name} >= 1e15 && ${name} < 4e15) ${name} = Math.floor(${name} / 1000);
+    else if (${takesSeconds} && ${name} >= 1e9 && ${name} < 1e10) ${name} *= 1000;
+    else if (${name} < 1e12 || ${name} >= 1e13) {
+      at = dateCells.read(bytes, start);
+      if (at < 0) break rows;
+      ${name} = dateCells.time;
+    }`;
+}
+
+/** Units at the column's scale, which grows when a digit would otherwise be lost. */
+export function amount(name: string): string {
+  const scale = `${name}Scale`;
+  return `${digits(name)}
+    if (at === start) break rows;
+    fraction = places = 0;
+    if (${endedBy(".")}) {
+      at = (at + 1) | 0;
+      ${digits("fraction")}
+      places = at - start;
+      if (places > ${DIGITS_MAX}) break rows;
+    }
+    if (${endedBy("E")} || ${endedBy("e")}) {
+      if (view.getUint8(at + 1) !== ${wordOf("-")}) break rows;
+      at += 2;
+      fraction += ${name} * powers[places];
+      ${digits(name)}
+      if (at === start || at > start + 2) break rows;
+      places += ${name} | 0;
+      if (places > ${DIGITS_MAX} || fraction >= 1e${DIGITS_MAX}) break rows;
+      ${name} = 0;
+    }
+    for (; ; ${scale}++) {
+      part = ${scale} < places ? fraction / powers[places - ${scale}] : fraction * powers[${scale} - places];
+      if (part === Math.floor(part)) break;
+    }
+    ${name} = ${name} * powers[${scale}] + part;
+    if (!(${name} > 0 && ${name} < ${Number.MAX_SAFE_INTEGER})) break rows;`;
+}
+
+/** It has no branch on the side, which can't be predicted. */
+export const MAKER = `
+    word = ${LOWER_CASE_WORD};
+    isBuy = +(word === ${wordOf("fals")}) & +((view.getUint8(at + 4) | 0x20) === ${wordOf("e")});
+    if ((isBuy | +(word === ${wordOf("true")})) === 0) break rows;
+    flags = ${SELL} + isBuy * ${BUY - SELL};
+    at = (at + 4 + isBuy) | 0;`;
+
+export const SIDE = `
+    word = ${LOWER_CASE_WORD};
+    isBuy = +((word & 0xffffff) === ${wordOf("buy")});
+    if ((isBuy | +(word === ${wordOf("sell")})) === 0) break rows;
+    flags = ${SELL} + isBuy * ${BUY - SELL};
+    at = (at + 4 - isBuy) | 0;`;
+
+/** Backfilled trades are few, and are left to the plain reader. */
+export const NO_BACKFILL = `
+    if (view.getInt32(at, true) !== ${wordOf("fals")} || view.getUint8(at + 4) !== ${wordOf("e")}) break rows;
+    at = (at + 5) | 0;`;
+
+export function symbol(delimiter: number): string {
+  return `
+    at = symbolCells.read(bytes, at, ${delimiter});
+    if (at < 0) break rows;
+    symbol = symbolCells.symbol;`;
+}
+
+/**
+ * Stops at the delimiter, or at a byte below `#` other than a space: a quote or a line end.
+ * Subtracting sets the top bit of the first byte that is too small.
+ */
+export function skip(delimiter: number): string {
+  return `
+    for (;;) {
+      word = view.getInt32(at, true);
+      stops = word ^ ${Math.imul(delimiter, 0x01010101)};
+      stops = (((stops - 0x01010101) & ~stops) | ((word - ${wordOf("####")}) & ~word)) & 0x80808080;
+      if (stops === 0) at = (at + 4) | 0;
+      else {
+        at = (at + ((31 - Math.clz32(stops ^ (stops - 1))) >> 3)) | 0;
+        if (view.getUint8(at) !== ${wordOf(" ")}) break;
+        at++;
+      }
+    }`;
+}
+
+export function expect(byte: number): string {
+  return `
+    if (view.getUint8(at) !== ${byte}) break rows;
+    at = (at + 1) | 0;`;
+}
+
+export const LINE_END = `
+    if (view.getUint8(at) === ${wordOf("\r")}) at++;${expect(wordOf("\n"))}`;

@@ -1,0 +1,132 @@
+import type { TradeBatch } from "../../trades/batch";
+import { POWERS_OF_TEN } from "../../trades/decimal";
+import type { SymbolTable } from "../../trades/symbols";
+import { NEWLINE } from "../bytes/line-splitter";
+import * as cells from "./cell-code";
+import { DateCells } from "./date-cells";
+import type { RowPlan, Step } from "./row-plan";
+import { SymbolCells } from "./symbol-cells";
+
+/** Bytes are read four at a time, so the last few of a chunk are left to the plain reader. */
+const SLACK_BYTES = 8;
+/** The first calls are short. V8 would otherwise optimise a loop whose end it hasn't seen, in vain. */
+const STRETCH_BYTES = 256;
+const LOOPS_KEPT = 32;
+
+/** Fills the columns that the layout has. Answers where the first unread line starts. */
+type RowLoop = (
+  bytes: Buffer,
+  from: number,
+  end: number,
+  batch: TradeBatch,
+  symbolCells: SymbolCells,
+  dateCells: DateCells,
+) => number;
+
+/**
+ * Reads rows of plain numbers straight from bytes into columns, with no allocation for each.
+ * It stops at the first line that is unusual in any way, and leaves that to `TableReader`.
+ */
+export class FastRows {
+  readonly #loop: RowLoop;
+  readonly #symbolCells: SymbolCells;
+  readonly #dateCells: DateCells;
+  /** The columns that the layout lacks, and the value that each then has. */
+  readonly #constants: ["symbol" | "id" | "arrival" | "count" | "flags", number][] = [];
+  #stretch = STRETCH_BYTES;
+
+  constructor(plan: RowPlan, symbols: SymbolTable) {
+    this.#loop = compile(loopCode(plan));
+    this.#symbolCells = new SymbolCells(symbols);
+    this.#dateCells = new DateCells(plan.offsetMs);
+    const written = columnsWrittenBy(plan);
+    const symbol = plan.symbol === null ? NaN : symbols.intern(plan.symbol);
+    const absent = [
+      ["symbol", symbol],
+      ["id", NaN],
+      ["arrival", NaN],
+      ["count", 1],
+      ["flags", 0],
+    ] as const;
+    for (const [column, value] of absent) {
+      if (!written.includes(column)) this.#constants.push([column, value]);
+    }
+  }
+
+  /** Adds rows, one a line, up to `to` and while there is room. Answers where it stopped. */
+  read(bytes: Buffer, from: number, batch: TradeBatch, to = bytes.length): number {
+    if (bytes.length - from <= SLACK_BYTES) return from;
+    const end = bytes.lastIndexOf(NEWLINE, Math.min(to - 1, bytes.length - SLACK_BYTES));
+    const first = batch.length;
+    let next = from;
+    for (let stop = from; next >= stop && next < end;) {
+      stop = Math.min(end, next + this.#stretch);
+      this.#stretch = Math.min(this.#stretch + STRETCH_BYTES, bytes.length + STRETCH_BYTES);
+      next = this.#loop(bytes, next, stop, batch, this.#symbolCells, this.#dateCells);
+    }
+    for (const [column, value] of this.#constants) batch[column].fill(value, first, batch.length);
+    return next;
+  }
+}
+
+/** For each step, its code and the batch's columns that it gives. */
+const STEPS: Record<Step, { code: (plan: RowPlan) => string; gives: string[] }> = {
+  price: { code: () => cells.amount("price"), gives: ["price", "priceScale"] },
+  quantity: { code: () => cells.amount("quantity"), gives: ["quantity", "quantityScale"] },
+  time: { code: (plan) => cells.time("time", plan.takesSeconds), gives: ["time"] },
+  arrival: { code: (plan) => cells.time("arrival", plan.takesSeconds), gives: ["arrival"] },
+  id: { code: () => cells.whole("id"), gives: ["id"] },
+  count: { code: () => cells.whole("count"), gives: ["count"] },
+  first: { code: () => cells.whole("first"), gives: [] },
+  last: { code: () => cells.whole("last"), gives: ["count"] },
+  maker: { code: () => cells.MAKER, gives: ["flags"] },
+  side: { code: () => cells.SIDE, gives: ["flags"] },
+  backfill: { code: () => cells.NO_BACKFILL, gives: [] },
+  symbol: { code: (plan) => cells.symbol(plan.delimiter), gives: ["symbol"] },
+  skip: { code: (plan) => cells.skip(plan.delimiter), gives: [] },
+};
+
+function columnsWrittenBy({ steps }: RowPlan): string[] {
+  return steps.flatMap((step) => STEPS[step].gives);
+}
+
+/**
+ * A loop that is written out for one layout keeps its values in registers, and is over twice as fast
+ * as one that walks the steps. No text from the input enters the code.
+ */
+function loopCode(plan: RowPlan): string {
+  const { steps, delimiter } = plan;
+  const columns = columnsWrittenBy(plan);
+  // One symbol's decimals must not be passed on to another.
+  const forgetScales = plan.symbol === null ? "priceScale = quantityScale = 0;" : "";
+  return `return function readRows(bytes, at, end, batch, symbolCells, dateCells) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const { capacity, ${columns.map((name) => `${name}: ${name}Column`).join(", ")} } = batch;
+    let ${columns.map((name) => `${name} = 0`).join(", ")}, first = 0, last = 0;
+    let word = 0, start = 0, stops = 0, isBuy = 0, fraction = 0, places = 0, part = 0;
+    let row = batch.length, lineStart = at;
+    rows: for (; at < end && row < capacity; row++, lineStart = at) {
+      ${forgetScales}
+      ${steps.map((step) => STEPS[step].code(plan)).join(cells.expect(delimiter))}
+      ${cells.LINE_END}
+      ${steps.includes("last") ? "count = last - first + 1;" : ""}
+      ${columns.includes("count") ? "if (count < 1 || count > 1e9) break;" : ""}
+      ${columns.map((name) => `${name}Column[row] = ${name};`).join("\n")}
+    }
+    batch.length = row;
+    return lineStart;
+  }`;
+}
+
+/** Files of one layout share a loop, which is then optimised only once. */
+const loops = new Map<string, RowLoop>();
+
+function compile(code: string): RowLoop {
+  let loop = loops.get(code);
+  if (loop) return loop;
+  if (loops.size >= LOOPS_KEPT) loops.clear();
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval
+  const make = new Function("powers", code) as (powers: Float64Array) => RowLoop;
+  loops.set(code, (loop = make(POWERS_OF_TEN)));
+  return loop;
+}

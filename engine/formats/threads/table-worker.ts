@@ -1,0 +1,21 @@
+import { parentPort, workerData } from "node:worker_threads";
+import { TradeBatch } from "../../trades/batch";
+import { SymbolTable } from "../../trades/symbols";
+import { type BlockReply, type BlockRequest, readBlock, type WorkerSetup } from "../table/block";
+import { FastRows } from "../table/fast-rows";
+
+// The entry point of a thread that reads blocks of a large table into shared memory.
+const { descriptor, plan, slots } = workerData as WorkerSetup;
+const symbols = new SymbolTable();
+const rows = new FastRows(plan, symbols);
+const filled = slots.map(({ bytes, columns }) => ({
+  bytes: Buffer.from(bytes.buffer),
+  batch: Object.assign(new TradeBatch(symbols, 0), columns),
+}));
+
+parentPort!.on("message", ({ slot, start }: BlockRequest) => {
+  const { bytes, batch } = filled[slot]!;
+  const block = readBlock(descriptor, start, bytes, rows, batch);
+  parentPort!.postMessage({ ...block, symbols: symbols.names } satisfies BlockReply);
+});
+parentPort!.postMessage(null);

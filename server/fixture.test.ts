@@ -1,0 +1,67 @@
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { expect, it, onTestFinished, vi } from "vitest";
+import { FOLDER_FORMAT } from "../engine/tape/data-folder";
+import { makeTrade, startExchange } from "../testing/exchange/exchange";
+import { tempFolder } from "../testing/folders";
+import { eventsIn, hasEvents, startEngine } from "./testing/engines";
+import { contentsOf, fillFolder } from "./testing/fixture-folder";
+
+const FIXTURES = fileURLToPath(new URL("fixtures", import.meta.url));
+const CURRENT = join(FIXTURES, `format-${FOLDER_FORMAT}`);
+
+// A tape is named by its exchange's URLs, and a test's exchange has another port each time.
+const detour = vi.hoisted(() => ({ urls: {} }));
+vi.mock("../engine/connectors/source-registry", async (original) => {
+  const real = await original();
+  const openTradeSource = (names, options) =>
+    real.openTradeSource(names, { ...options, ...detour.urls });
+  return { ...real, openTradeSource };
+});
+
+async function exchangeOf(options?) {
+  const exchange = await startExchange(options);
+  onTestFinished(() => exchange.close());
+  detour.urls = exchange.urls;
+  return exchange;
+}
+
+if (process.env.WRITE_FIXTURE) {
+  it("writes the fixture of the present format", async () => {
+    const folder = tempFolder();
+    const contents = await fillFolder(folder, await exchangeOf({ rest: false }));
+    for (const file of ["format.json", "tidemark.mdb"])
+      cpSync(join(folder, file), join(CURRENT, file));
+    const lines = JSON.stringify(contents).replaceAll(/([[,])\{/g, "$1\n{");
+    writeFileSync(join(CURRENT, "contents.json"), `${lines}\n`);
+  });
+}
+
+it("has a fixture of the present format", () => {
+  expect(existsSync(join(CURRENT, "tidemark.mdb"))).toBe(true);
+});
+
+it.each(readdirSync(FIXTURES))(
+  "opens a folder of %s, and goes on from where it stopped",
+  async (name) => {
+    const dataFolder = tempFolder();
+    cpSync(join(FIXTURES, name), dataFolder, { recursive: true });
+    const expected = JSON.parse(readFileSync(join(dataFolder, "contents.json"), "utf8"));
+    const exchange = await exchangeOf();
+    exchange.refusal = { status: 503 };
+    const engine = await startEngine({ source: "binance", dataFolder, retainMs: Infinity });
+    // A later release may add keys.
+    expect(await contentsOf(engine, dataFolder)).toMatchObject(expected);
+    expect(engine.status().storage.notices).toEqual([]);
+
+    const last = expected.trades.findLast(({ symbol }) => symbol === "ETHUSDT");
+    exchange.record([0, 1].map((more) => makeTrade("ETHUSDT", last.id + more, last.time + more)));
+    exchange.refusal = null;
+    await hasEvents(engine, expected.events + 1);
+    await engine.close();
+    expect((await eventsIn(dataFolder)).slice(expected.trades.length)).toMatchObject([
+      { symbol: "ETHUSDT", id: last.id + 1, backfill: true },
+    ]);
+  },
+);

@@ -1,0 +1,90 @@
+import type { TradeSource } from "../../engine/io/trade-source";
+import { messageOf } from "../../engine/errors";
+import type { Tape } from "../../engine/tape/tape";
+import type { Feed } from "./recorder";
+import type { Log } from "../engine";
+
+/** Half of the second that is promised, which leaves the other half for the disk. */
+const COMMIT_EVERY_MS = 500;
+const RETRY_EVERY_MS = 5000;
+/** Past this the source waits for the disk, unless the disk is failing. */
+const BACKLOG_BYTES_MAX = 32 * 2 ** 20;
+
+/** Commits a tape while it changes. When the disk fails, the feed goes on and this keeps trying. */
+export class Saver {
+  /** Why nothing is being saved. */
+  failure: string | null = null;
+  readonly #tape: Tape;
+  readonly #feed: Feed;
+  readonly #source: TradeSource;
+  readonly #log: Log;
+  readonly #timer = setInterval(() => void this.#commitIfDue(), COMMIT_EVERY_MS);
+  #saved = "";
+  #touches = 0;
+  #retryAt = 0;
+  #running: Promise<void> | null = null;
+
+  constructor(tape: Tape, feed: Feed, source: TradeSource, log: Log) {
+    this.#tape = tape;
+    this.#feed = feed;
+    this.#source = source;
+    this.#log = log;
+    void this.#commitIfDue();
+  }
+
+  /** Something has changed that the tape's counters don't show. */
+  touch(): void {
+    this.#touches++;
+  }
+
+  async keepUp(): Promise<void> {
+    if (!this.failure && this.#tape.unsavedBytes > BACKLOG_BYTES_MAX) await this.#commitIfDue();
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#timer);
+    await this.#running;
+    await this.#commit();
+    if (this.failure) this.#log("error", "The newest trades could not be saved before stopping.");
+  }
+
+  #mark(): string {
+    const { view, end, admission, ignored, rejected } = this.#tape;
+    return [view.start, end, admission.duplicates, ignored, rejected, this.#touches].join();
+  }
+
+  async #commitIfDue(): Promise<void> {
+    if (!this.#running && this.#mark() !== this.#saved && performance.now() >= this.#retryAt) {
+      this.#running = this.#commit().finally(() => (this.#running = null));
+    }
+    await this.#running;
+  }
+
+  async #commit(): Promise<void> {
+    const mark = this.#mark();
+    let splits: unknown[] = [];
+    try {
+      await this.#tape.commit(() => (splits = this.#feed.splits()));
+    } catch (error) {
+      const wasSaving = this.failure === null;
+      this.failure =
+        `Nothing is being saved: ${messageOf(error)}. The charts go on, but new trades ` +
+        "would be lost in a restart. Free some space for the data folder, and saving resumes.";
+      this.#retryAt = performance.now() + RETRY_EVERY_MS;
+      if (wasSaving) this.#log("error", this.failure);
+      return;
+    }
+    if (this.failure) this.#log("info", "Trades are being saved again.");
+    this.failure = null;
+    this.#saved = mark;
+    if (splits.length > 0) void this.#tellSource(splits);
+  }
+
+  async #tellSource(splits: unknown[]): Promise<void> {
+    try {
+      await this.#source.notifyCheckpointComplete?.(splits);
+    } catch (error) {
+      this.#log("warn", `The source could not record its position: ${messageOf(error)}`);
+    }
+  }
+}

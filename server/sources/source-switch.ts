@@ -1,0 +1,152 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { openTradeSource, sourceKind } from "../../engine/connectors/source-registry";
+import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
+import { quote, TidemarkError } from "../../engine/errors";
+import { Turns } from "../../engine/tape/turns";
+import { emptyView } from "../windows/tape-run";
+import { type Opening, Serving, type ServingHost } from "./served-source";
+import { recall, shownName } from "./tape-choice";
+import type { EngineOptions, Playback, Upload } from "../engine";
+import { clearUploads, openUpload } from "./upload";
+
+const NAMED_SOURCES = ["binance", "binance-futures", "binance-us", "simulator"];
+/** A source that settles at once has its tape before anything is read. Others connect meanwhile. */
+const SETTLE_WAIT_MS = 250;
+
+type EditableSource = TradeSource & Required<Pick<TradeSource, "addSymbol" | "removeSymbol">>;
+
+/** Which source is served, and the changes that a user may make to it. */
+export class SourceSwitch {
+  serving: Serving | null = null;
+  /** By the name shown. A client can pick no path or address but the one given at start. */
+  readonly choices = new Map<string, string>();
+  readonly #host: ServingHost;
+  readonly #options: EngineOptions;
+  readonly #changes = new Turns();
+  readonly #stop = new AbortController();
+  #uploading = false;
+
+  constructor(host: ServingHost, options: EngineOptions) {
+    this.#host = host;
+    this.#options = options;
+    const { source } = options;
+    if (source === null) return;
+    for (const name of NAMED_SOURCES) this.choices.set(name, name);
+    // Standard input can't be read twice.
+    if (source !== "auto" && source !== "-") this.choices.set(shownName(source), source);
+  }
+
+  async start(): Promise<void> {
+    const { source } = this.#options;
+    await clearUploads(this.#host.store.folder);
+    if (source !== null) await this.#change(async () => this.#serve(await this.#open(source)));
+  }
+
+  switchTo(choice: string): Promise<void> {
+    return this.#change(async () => {
+      const name = this.choices.get(choice);
+      if (name !== undefined) return this.#serve(await this.#open(name));
+      const choices = [...this.choices.keys()].join(", ") || "none, as it only follows a Flink job";
+      const message = `This server can't switch to ${quote(choice)}. Its sources are ${choices}.`;
+      throw new TidemarkError("usage", message, { field: "source" });
+    });
+  }
+
+  async playUpload(upload: Upload): Promise<void> {
+    this.requireSource();
+    requireSpeed(upload.speed);
+    if (this.#uploading) throw new TidemarkError("conflict", "Another file is being uploaded.");
+    this.#uploading = true;
+    try {
+      const opening = await openUpload(this.#host.store.folder, upload, this.#stop.signal);
+      await this.#change(() => this.#serve(opening));
+    } finally {
+      this.#uploading = false;
+    }
+  }
+
+  setPlayback(change: { playing?: boolean; speed?: number }): Playback {
+    const feed = this.serving?.active?.feed;
+    if (!feed?.pacer) {
+      throw new TidemarkError(
+        "conflict",
+        "Only a recording can be paused or played at another speed.",
+      );
+    }
+    requireSpeed(change.speed);
+    feed.pacer.change(change);
+    feed.wake();
+    this.#host.announce("source");
+    return feed.pacer.playback();
+  }
+
+  async editSymbols(edit: (source: EditableSource) => void | Promise<void>): Promise<void> {
+    const serving = this.requireSource();
+    const { source } = serving.opening;
+    if (!source.addSymbol || !source.removeSymbol) {
+      const message = `${source.status().label} gives whatever symbols it holds, so none can be added or removed.`;
+      throw new TidemarkError("conflict", message, { field: "symbol" });
+    }
+    // Outside the turns: an exchange may be slow to check a symbol, and must not hold up a switch.
+    await edit(source as EditableSource);
+    this.#host.announce("source");
+    await this.#change(() => serving.remember({ symbols: source.status().symbols }));
+  }
+
+  requireSource(): Serving {
+    if (this.serving) return this.serving;
+    const message =
+      "This server only follows a Flink job. Start it with --source to compute windows too.";
+    throw new TidemarkError("conflict", message);
+  }
+
+  close(reason: Error): Promise<void> {
+    this.#stop.abort(reason);
+    return this.#changes.take(() => this.serving?.close());
+  }
+
+  #change(task: () => Promise<void>): Promise<void> {
+    return this.#changes.take(() => {
+      this.#stop.signal.throwIfAborted();
+      return task();
+    });
+  }
+
+  async #open(name: string): Promise<Opening> {
+    const { source: first, sourceOptions: given = {}, speed = given.speed ?? 1 } = this.#options;
+    const isFirst = name === first || (name === "binance" && first === "auto");
+    const stored = recall(this.#host.store, sourceKind(name), given);
+    const options: SourceOptions = {
+      ...given,
+      dataFolder: this.#host.store.folder,
+      // Flags outrank what is stored, until a user has had the chance to change it.
+      symbols: this.serving ? (stored.symbols ?? given.symbols) : (given.symbols ?? stored.symbols),
+      stream: (isFirst ? given.stream : undefined) ?? stored.stream,
+      // A pace meant for a recording would make the simulator race.
+      speed: isFirst ? speed : 1,
+    };
+    return {
+      source: await openTradeSource([name], options),
+      name: shownName(name),
+      options,
+      speed,
+    };
+  }
+
+  async #serve(opening: Opening): Promise<void> {
+    if (this.serving) {
+      await this.serving.close();
+      this.#host.windows.showTape(emptyView());
+    }
+    this.serving = new Serving(this.#host, opening);
+    this.#host.announce("source");
+    await Promise.race([this.serving.begun, sleep(SETTLE_WAIT_MS)]);
+  }
+}
+
+function requireSpeed(speed: number | undefined): void {
+  if (speed === undefined || speed > 0) return;
+  throw new TidemarkError("usage", `speed ${speed} is not above zero. Example: 10`, {
+    field: "speed",
+  });
+}

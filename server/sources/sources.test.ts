@@ -1,0 +1,308 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { Readable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { busyFeed } from "../../engine/queries/testing/arbitraries";
+import { trade } from "../../engine/queries/testing/run";
+import { Store } from "../../engine/tape/store";
+import { makeTrades, startExchange } from "../../testing/exchange/exchange";
+import { tempFolder } from "../../testing/folders";
+import {
+  ALL,
+  eventsIn,
+  fileOf,
+  hasEnded,
+  hasEvents,
+  linesOf,
+  startEngine,
+  startWire,
+  until,
+} from "../testing/engines";
+
+const SLOW = [0, 3_600_000, 7_200_000].map((time, id) => trade(time, { id }));
+const uploadOf = (name: string, text: string) => ({
+  name,
+  body: Readable.from([Buffer.from(text)]),
+  speed: Infinity,
+});
+
+async function exchangeOf(options?: Parameters<typeof startExchange>[0]) {
+  const exchange = await startExchange(options);
+  onTestFinished(() => exchange.close());
+  return exchange;
+}
+
+describe("a recording", () => {
+  it("is paced, paused and sped up, and closes every window at its end", async () => {
+    const engine = await startEngine({ source: fileOf(SLOW) });
+    await hasEvents(engine, 1);
+    engine.setPlayback({ playing: false, speed: Infinity });
+    await engine.patchWindow("tight", { delay: "1s" });
+    expect(engine.status()).toMatchObject({
+      events: 1,
+      source: { state: "paused" },
+      symbolsEditable: false,
+    });
+    expect(() => engine.setPlayback({ speed: 0 })).toThrow("not above zero");
+    await expect(engine.addSymbol("ETHUSDT")).rejects.toMatchObject({ code: "conflict" });
+
+    engine.setPlayback({ playing: true });
+    await hasEnded(engine);
+    const rows = await (await engine.read("candles")).results({});
+    expect(rows).toMatchObject(
+      SLOW.map(({ time }) => ({ start: time, state: "closed", incomplete: false })),
+    );
+    expect(engine.status().playback).toEqual({ playing: true, speed: Infinity, progress: 1 });
+  });
+
+  it("gets a fresh tape each time", async () => {
+    const options = { source: fileOf(SLOW), dataFolder: tempFolder(), speed: Infinity };
+    for (let round = 0; round < 2; round++) {
+      const engine = await startEngine(options);
+      await hasEnded(engine);
+      expect(engine.status()).toMatchObject({ events: 3, duplicates: 0 });
+      await engine.close();
+    }
+    expect(await eventsIn(options.dataFolder)).toMatchObject(SLOW);
+  });
+
+  it("that is missing stops the start, and leaves the folder free", async () => {
+    const dataFolder = tempFolder();
+    await expect(startEngine({ source: join(dataFolder, "none.csv"), dataFolder })).rejects.toThrow(
+      "none.csv",
+    );
+    await (await Store.open(dataFolder)).close();
+  });
+
+  it("is trimmed as it plays, to the history asked for", async () => {
+    const trades = Array.from({ length: 3000 }, (_, id) => trade(id * 1000, { id }));
+    const engine = await startEngine({ source: fileOf(trades), speed: 3000, retainMs: 400_000 });
+    await hasEnded(engine);
+    await until(() => engine.status().symbols[0]!.firstTime > 1_000_000);
+    const rows = await (await engine.read("candles")).results(ALL);
+    expect(rows.length).toBeLessThan(35);
+    expect(rows.slice(-6)).toMatchObject(Array(6).fill({ trades: 60, incomplete: false }));
+  });
+});
+
+describe("an upload", () => {
+  it("takes over from a live source, whose own tape is there to go back to", async () => {
+    const [wire, dataFolder] = [await startWire(), tempFolder()];
+    const engine = await startEngine({ source: wire.source, dataFolder });
+    await wire.send([trade(5000, { id: 77 })]);
+    await hasEvents(engine, 1);
+    const { tapeId } = engine.status();
+    const { generation } = engine.window("candles");
+
+    await engine.playUpload(uploadOf("../../day.jsonl", linesOf(SLOW)));
+    await hasEnded(engine);
+    expect(engine.status()).toMatchObject({ events: 3, tapeId: expect.not.stringMatching(tapeId) });
+    expect(engine.window("candles").generation).toBeGreaterThan(generation);
+
+    await engine.switchSource(wire.source);
+    expect(await (await engine.read("candles")).results({})).toMatchObject([{ trades: 1 }]);
+    expect(readdirSync(join(dataFolder, "uploads.tmp"))).toEqual([]);
+  });
+
+  it("without a trade, or broken off, is refused, and the old source carries on", async () => {
+    const [wire, dataFolder] = [await startWire(), tempFolder()];
+    const engine = await startEngine({ source: wire.source, dataFolder });
+    await expect(engine.playUpload(uploadOf("notes.txt", "Dear diary\n"))).rejects.toThrow(
+      "notes.txt",
+    );
+    const body = new Readable({ read() {} });
+    const broken = expect(engine.playUpload({ name: "day.csv", body })).rejects.toThrow("cut off");
+    await expect(engine.playUpload(uploadOf("next.csv", ""))).rejects.toThrow("Another file");
+    await until(() => readdirSync(join(dataFolder, "uploads.tmp")).length > 0);
+    body.destroy(new Error("cut off"));
+    await broken;
+
+    await wire.send(SLOW);
+    await hasEvents(engine, 3);
+    expect(readdirSync(join(dataFolder, "uploads.tmp"))).toEqual([]);
+  });
+});
+
+describe("a live source", () => {
+  it("marks the time for which its connection was broken", async () => {
+    const wire = await startWire();
+    const engine = await startEngine({ source: `${wire.source}?reconnect=true` });
+    const { id } = await engine.createWindow({ window: "tumbling:1ms", delay: "inf" });
+    await wire.send([trade(Date.now() - 60_000, { id: 1 })]);
+    await hasEvents(engine, 1);
+    const before = Date.now();
+    wire.hangUp();
+    await until(() => engine.status().source.reconnects === 1);
+    const meanwhile = Array.from({ length: Date.now() - before }, (_, ms) => trade(before + ms));
+    await wire.send([...meanwhile, trade(Date.now() + 60_000)]);
+    await hasEvents(engine, meanwhile.length + 2);
+    const rows = await (await engine.read(id)).results({ limit: 100_000 });
+    const marks = rows.map(({ incomplete }) => incomplete);
+    expect([marks[0], marks.includes(true), marks.at(-1)]).toEqual([false, true, false]);
+  });
+
+  it("counts every record, over restarts, and marks the time that it was down", async () => {
+    const [wire, dataFolder] = [await startWire(), tempFolder()];
+    const now = Date.now();
+    for (const round of [1, 2]) {
+      const engine = await startEngine({ source: wire.source, dataFolder });
+      const one = trade(now + round, { id: round });
+      await wire.send(
+        `${linesOf([{ ...one, price: "dear" }, { ...one, quantity: "0" }, one, one])}`,
+      );
+      await until(() => {
+        const { duplicates, ignored, rejected } = engine.status();
+        return Math.min(duplicates, ignored, rejected) === round;
+      });
+      expect(engine.status()).toMatchObject({
+        ...{ events: round, ignored: round, rejected: round },
+        rejections: [{ cause: expect.stringContaining("dear") }],
+      });
+      expect(() => engine.setPlayback({ playing: false })).toThrow("Only a recording");
+      await engine.close();
+      await wire.hungUp();
+    }
+
+    const down = Date.now();
+    const engine = await startEngine({ source: wire.source, dataFolder });
+    const { id } = await engine.createWindow({ window: "tumbling:1ms", delay: "inf" });
+    await wire.send([
+      trade(now + 1, { id: 3 }),
+      trade(down, { id: 4 }),
+      trade(Date.now() + 1000, { id: 5 }),
+    ]);
+    await hasEvents(engine, 5);
+    const rows = await (await engine.read(id)).results({});
+    expect(rows.map(({ incomplete }) => incomplete)).toEqual([false, false, true, false]);
+  });
+
+  it("goes on when the disk is full, says so, and saves all once there is room", async () => {
+    const [wire, dataFolder] = [await startWire(), tempFolder()];
+    const engine = await startEngine({ source: wire.source, dataFolder });
+    const free = vi.spyOn(Store.prototype, "freeBytes").mockReturnValue(1000);
+    onTestFinished(() => free.mockRestore());
+    const trades = busyFeed(1, 200);
+    await wire.send(trades.slice(0, 100));
+    await until(() => !engine.status().storage.saving);
+    expect(engine.status().storage.notices).toEqual([
+      expect.stringMatching(/^Nothing is being saved: the disk is full/),
+    ]);
+    await wire.send(trades.slice(100));
+    await hasEvents(engine, 200);
+    await engine.patchWindow("tight", { delay: "2s" });
+
+    free.mockRestore();
+    await until(() => engine.status().storage.saving);
+    expect(engine.status().storage.notices).toEqual([]);
+    await engine.close();
+    expect(await eventsIn(dataFolder)).toHaveLength(200);
+  });
+
+  it("can't be switched to a path or an address", async () => {
+    const engine = await startEngine({ source: (await startWire()).source });
+    for (const name of [fileOf(SLOW), "tcp://127.0.0.1:9", "auto", "-"]) {
+      await expect(engine.switchSource(name)).rejects.toMatchObject({
+        code: "usage",
+        field: "source",
+      });
+    }
+  });
+});
+
+describe("an exchange", () => {
+  it("has a tape for each stream and URL, and none holds a made-up trade", async () => {
+    const [one, other, dataFolder] = [await exchangeOf(), await exchangeOf(), tempFolder()];
+    const eventsOn = async (
+      exchange: typeof one,
+      stream: "trade" | "aggTrade",
+      count: number,
+      firstId: number,
+    ) => {
+      const sourceOptions = { ...exchange.urls, stream, symbols: ["BTCUSDT"] };
+      const engine = await startEngine({ source: "simulator", dataFolder, sourceOptions });
+      await hasEvents(engine, 1);
+      await engine.close();
+      const real = await startEngine({ source: "binance", dataFolder, sourceOptions });
+      const { events } = real.status();
+      await exchange.subscribed("BTCUSDT");
+      exchange.publish(makeTrades({ count, firstId, everyMs: 0 }));
+      await hasEvents(real, events + count);
+      await real.close();
+      await until(() => !exchange.isFollowed("BTCUSDT"));
+      return events;
+    };
+    expect(await eventsOn(one, "trade", 5, 1)).toBe(0);
+    expect(await eventsOn(other, "trade", 7, 1)).toBe(0);
+    expect(await eventsOn(other, "aggTrade", 1, 8)).toBe(0);
+    expect(await eventsOn(one, "trade", 2, 6)).toBe(5);
+  });
+
+  it("keeps its symbols and its choice of stream over a restart", async () => {
+    const [exchange, dataFolder] = [await exchangeOf(), tempFolder()];
+    const start = (more = {}) =>
+      startEngine({ source: "binance", dataFolder, sourceOptions: { ...exchange.urls, ...more } });
+    const first = await start({ symbols: ["BTCUSDT", "ETHUSDT"] });
+    await exchange.subscribed("ETHUSDT");
+    await first.addSymbol("PEPEUSDT");
+    await first.removeSymbol("BTCUSDT");
+    await expect(first.addSymbol("NOSUCHCOIN")).rejects.toThrow("NOSUCHCOIN");
+    expect(await first.searchSymbols("pepe")).toEqual(["PEPEUSDT"]);
+    await first.close();
+    await (await start({ stream: "aggTrade" })).close();
+
+    exchange.refusal = { status: 503 };
+    const { source } = (await start()).status();
+    expect(source).toMatchObject({ symbols: ["ETHUSDT", "PEPEUSDT"], stream: "trade" });
+  });
+
+  it("that refuses is logged once, with the cause", async () => {
+    const [exchange, log] = [await exchangeOf(), vi.fn()];
+    exchange.refusal = { status: 451 };
+    await startEngine({ source: "binance", sourceOptions: exchange.urls, log });
+    await until(() => log.mock.calls.length > 0);
+    await sleep(1200);
+    expect(log.mock.calls).toEqual([["warn", expect.stringContaining("HTTP 451")]]);
+  });
+
+  it("that has banned the address is left alone after a restart", async () => {
+    const [exchange, dataFolder] = [await exchangeOf(), tempFolder()];
+    exchange.refusal = { status: 418, retryAfterSeconds: 3600 };
+    for (const notice of ["1h later", join(dataFolder, "bans.json")]) {
+      const engine = await startEngine({
+        source: "binance",
+        dataFolder,
+        sourceOptions: exchange.urls,
+      });
+      await until(() => engine.status().source.notices.join().includes(notice));
+      await engine.close();
+    }
+    expect(exchange.attempts).toHaveLength(1);
+  });
+
+  it("is stood in for by the simulator under auto, and can be switched to once it answers", async () => {
+    const [exchange, dataFolder] = [await exchangeOf(), tempFolder()];
+    exchange.refusal = { status: 451 };
+    const engine = await startEngine({
+      source: "auto",
+      dataFolder,
+      sourceOptions: { ...exchange.urls, rate: 5 },
+    });
+    await hasEvents(engine, 100);
+    expect(engine.status()).toMatchObject({ sourceName: "simulator", source: { simulated: true } });
+
+    exchange.refusal = null;
+    await engine.switchSource("binance");
+    await exchange.subscribed("BTCUSDT");
+    const trades = makeTrades({ count: 3, everyMs: 0 });
+    exchange.publish(trades);
+    await hasEvents(engine, 3);
+    expect(engine.status()).toMatchObject({
+      events: 3,
+      sourceName: "binance",
+      source: { simulated: false },
+    });
+    await engine.close();
+    expect((await eventsIn(dataFolder)).map(({ id }) => id)).toEqual(trades.map(({ id }) => id));
+  });
+});
