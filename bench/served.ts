@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 
-export interface Served {
+export interface BenchServer {
   url: string;
   call<Reply>(method: string, path: string, body?: object): Promise<Reply>;
   /** The events that a window has dropped, over all of its history. */
@@ -16,7 +16,7 @@ export interface Served {
 const CLOCK_TICKS_PER_SECOND = 100;
 
 /** Starts the built `tidemark serve` on a free port. */
-export async function serve(flags: readonly string[]): Promise<Served> {
+export async function serve(flags: readonly string[]): Promise<BenchServer> {
   const profiling = process.env.BENCH_PROFILE ? ["--cpu-prof", "--cpu-prof-dir=.cache/bench"] : [];
   const child = spawn(
     process.execPath,

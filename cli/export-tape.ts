@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
-import { isClosedPipe } from "../engine/io/byte-output";
-import { ROW_COLUMNS } from "../engine/formats/output/row-format";
 import { openRowSink } from "../engine/connectors/open-sink";
-import { withoutPassword } from "../engine/io/server-url";
 import { TidemarkError } from "../engine/errors";
+import { ROW_COLUMNS } from "../engine/formats/output/row-format";
+import { isClosedPipe } from "../engine/io/byte-output";
+import { withoutPassword } from "../engine/io/server-url";
 import { listTapes, type TapeEntry } from "../engine/tape/catalog";
 import { defaultDataFolder, folderError } from "../engine/tape/data-folder";
 import { readTape } from "../engine/tape/read-tape";

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { messageOf } from "../engine/errors";
 import {
   DATE_ORDERS,
   DECIMAL_MARKS,
   type FileOptions,
   TIME_UNITS,
 } from "../engine/formats/file-options";
-import { messageOf } from "../engine/errors";
 import { parseDuration } from "../engine/time/duration";
 import { normalizeSymbol } from "../engine/trades/symbols";
 

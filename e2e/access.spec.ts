@@ -1,6 +1,6 @@
 import type { Locator } from "@playwright/test";
-import { expect } from "./fixtures";
 import { series } from "./dashboard";
+import { expect } from "./fixtures";
 import { test } from "./worked-feed";
 
 test("a window is added, tuned and read by keyboard alone", async ({ open, dashboard, page }) => {

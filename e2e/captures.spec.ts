@@ -8,8 +8,8 @@ import {
   startExchange,
 } from "../testing/exchange/exchange";
 import { hasShared } from "../testing/shared";
-import { expect } from "./fixtures";
 import { pathData, series, type } from "./dashboard";
+import { expect } from "./fixtures";
 import { test } from "./worked-feed";
 
 const clock = (time: number) => new Date(time).toISOString().slice(11, 19);

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { expect } from "./fixtures";
 import { expectShapes, series } from "./dashboard";
+import { expect } from "./fixtures";
 import { T0, test, type Trade } from "./worked-feed";
 
 test("tells windows apart, and keeps the tooltip still under updates", async ({

@@ -1,5 +1,5 @@
-import { expect } from "./fixtures";
 import { Dashboard, series } from "./dashboard";
+import { expect } from "./fixtures";
 import { test, type Trade } from "./worked-feed";
 
 test("says when it is cut off, and comes back by itself", async ({

@@ -1,5 +1,5 @@
-import { expect } from "./fixtures";
 import { series } from "./dashboard";
+import { expect } from "./fixtures";
 import { test } from "./worked-feed";
 
 test("says why a window can't be shown, and tries again", async ({ open, dashboard, page }) => {

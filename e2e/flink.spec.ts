@@ -1,6 +1,6 @@
 import type { Page } from "@playwright/test";
-import { readAll } from "../engine/io/handover";
 import { kafkaSource } from "../engine/connectors/kafka/kafka-source";
+import { readAll } from "../engine/io/handover";
 import { runCli } from "../testing/cli";
 import { startFlinkCluster } from "../testing/flink/cluster";
 import {

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
-import { expect } from "./fixtures";
 import { expectShapes, series, type } from "./dashboard";
+import { expect } from "./fixtures";
 import { T0, test, type Trade } from "./worked-feed";
 
 test("counts, draws, prices and filters the late trades", async ({ open, dashboard }) => {

@@ -1,8 +1,8 @@
 import type { Route } from "@playwright/test";
 import type { Status } from "../lib/api/status";
 import { makeTrades, startExchange } from "../testing/exchange/exchange";
-import { expect } from "./fixtures";
 import { series } from "./dashboard";
+import { expect } from "./fixtures";
 import { T0, test } from "./worked-feed";
 
 test("stands in with the simulator, and offers Binance once it answers", async ({

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { expect } from "./fixtures";
 import { Dashboard, series, type } from "./dashboard";
+import { expect } from "./fixtures";
 import { test } from "./worked-feed";
 
 test("a slider redraws history in every tab, and a bad value changes nothing", async ({

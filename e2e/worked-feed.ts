@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { test as base, expect, type Server } from "./fixtures";
 import { Dashboard } from "./dashboard";
+import { expect, type Server, test as base } from "./fixtures";
 
 /** 22:14:00 UTC on 14 November 2023, and 03:44:00 on the browser's clock. */
 export const T0 = 1_700_000_040_000;

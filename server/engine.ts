@@ -26,10 +26,10 @@ export interface EngineOptions {
   retainMs?: number;
   sizeBytesMax?: number;
   follow?: FollowedJob[];
-  log?: Log;
+  log?: EngineLog;
 }
 
-export type Log = (level: "info" | "warn" | "error", message: string) => void;
+export type EngineLog = (level: "info" | "warn" | "error", message: string) => void;
 
 /** A Flink job, by the `kafka://` URLs of the topics that it writes. */
 export interface FollowedJob {

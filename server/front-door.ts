@@ -12,7 +12,7 @@ import type { Hub } from "./socket/hub";
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"];
 const LINGER_MS = 5000;
 
-export interface House {
+export interface ServerParts {
   gate: Gate;
   log: Log;
   dev: boolean;
@@ -21,7 +21,7 @@ export interface House {
 }
 
 export async function receiveRequest(
-  { gate, log, dev, ready }: House,
+  { gate, log, dev, ready }: ServerParts,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
@@ -57,7 +57,7 @@ export async function receiveRequest(
 }
 
 export async function receiveSocket(
-  { gate, log, ready }: House,
+  { gate, log, ready }: ServerParts,
   request: IncomingMessage,
   socket: Duplex,
   head: Buffer,

@@ -1,13 +1,13 @@
-import type { SourceStatus } from "../engine/io/trade-source";
 import { messageOf, TidemarkError } from "../engine/errors";
+import type { SourceStatus } from "../engine/io/trade-source";
 import type { LateCounts } from "../engine/queries/rows";
 import type { Store } from "../engine/tape/store";
+import type * as Api from "./engine";
 import { FollowedWindow } from "./follow/followed-window";
+import { SourceSwitch } from "./sources/source-switch";
 import type { WindowHost } from "./windows/live-window";
 import { Scheduler } from "./windows/scheduler";
-import { SourceSwitch } from "./sources/source-switch";
 import { loadWindows } from "./windows/stored-windows";
-import type * as Api from "./engine";
 import { WindowSet } from "./windows/window-set";
 
 /** Past this, further damage is only logged. */
@@ -16,7 +16,7 @@ const DAMAGE_NOTICES_MAX = 5;
 /** Joins the source, the windows and the followed jobs behind the one interface. */
 export class HostedEngine implements Api.Engine {
   readonly #options: Api.EngineOptions;
-  readonly #log: Api.Log;
+  readonly #log: Api.EngineLog;
   readonly #listeners = new Set<(change: Api.Change) => void>();
   readonly #damage = new Set<string>();
   readonly #scheduler = new Scheduler();

@@ -2,8 +2,8 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { Store } from "../engine/tape/store";
-import { HostedEngine } from "./hosted-engine";
 import type { Engine, EngineOptions } from "./engine";
+import { HostedEngine } from "./hosted-engine";
 
 export type * from "./engine";
 

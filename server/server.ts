@@ -7,12 +7,12 @@ import { makeToken } from "./access/token";
 import { apiApp } from "./api-app";
 import { createApi } from "./api/api";
 import { provide } from "./api/bridge";
-import { type Engine, type EngineOptions, openEngine } from "./open-engine";
-import { type House, receiveRequest, receiveSocket } from "./front-door";
+import { receiveRequest, receiveSocket, type ServerParts } from "./front-door";
 import { LIMITS } from "./limits";
 import type { Log } from "./log";
 import { Metrics } from "./metrics";
 import { type App, openNextApp, requireBuild } from "./next-app";
+import { type Engine, type EngineOptions, openEngine } from "./open-engine";
 import { Hub } from "./socket/hub";
 
 /** Long enough for the largest upload on a slow line. */
@@ -48,9 +48,9 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const { port } = server.address() as AddressInfo;
   const ready = openParts(options, port);
   const gate = new Gate({ ...options, token: options.token ?? madeToken }, port);
-  const house: House = { gate, log, dev: mode === "development", ready };
-  server.on("request", (request, response) => void receiveRequest(house, request, response));
-  server.on("upgrade", (request, socket, head) => void receiveSocket(house, request, socket, head));
+  const parts: ServerParts = { gate, log, dev: mode === "development", ready };
+  server.on("request", (request, response) => void receiveRequest(parts, request, response));
+  server.on("upgrade", (request, socket, head) => void receiveSocket(parts, request, socket, head));
   server.on("error", (error) => log.error({ err: error }, "A connection could not be taken"));
   logDroppedConnections(server, log);
   const hangUp = (): void => server.close().closeAllConnections();

@@ -4,7 +4,7 @@ import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatDecimal } from "../../engine/trades/decimal";
 import { padded, seededFeed } from "../input";
-import { judge, processFile, report, RUNS, runNode, SCALE, scratchFolder } from "../measure";
+import { judge, processFile, report, runNode, RUNS, SCALE, scratchFolder } from "../measure";
 
 const ROWS = 5_000_000 * SCALE;
 const COMPARED = [

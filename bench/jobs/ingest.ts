@@ -59,7 +59,7 @@ const nextSocket = (): Promise<Socket> =>
     sockets.once("connection", (_client, request) => resolve(request.socket)),
   );
 
-interface Receiver {
+interface ReceiverProcess {
   name: string;
   socket: Socket;
   /** Waits until it has that many events, and gives its CPU seconds so far. */
@@ -68,7 +68,7 @@ interface Receiver {
   stop: () => unknown;
 }
 
-async function startPeer(): Promise<Receiver> {
+async function startPeer(): Promise<ReceiverProcess> {
   const connected = nextSocket();
   const peer = spawn(process.execPath, [processFile("parse-only"), `ws://${address}`], {
     stdio: ["ignore", "inherit", "inherit", "ipc"],
@@ -84,7 +84,7 @@ async function startPeer(): Promise<Receiver> {
   };
 }
 
-async function startOurs(definitions: number): Promise<Receiver> {
+async function startOurs(definitions: number): Promise<ReceiverProcess> {
   const connected = nextSocket();
   const source = [
     "--source",

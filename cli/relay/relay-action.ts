@@ -1,9 +1,9 @@
 import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
 import { openKafkaRowSink } from "../../engine/connectors/kafka/row-sink";
 import { openTradeSource } from "../../engine/connectors/source-registry";
+import { TidemarkError } from "../../engine/errors";
 import { withoutPassword } from "../../engine/io/server-url";
 import type { TradeSource } from "../../engine/io/trade-source";
-import { TidemarkError } from "../../engine/errors";
 import type { TradeBatch } from "../../engine/trades/batch";
 import type { Trade } from "../../engine/trades/trade";
 import type { RelayFlags } from "../relay";

@@ -1,7 +1,7 @@
 import { readFile, rename, writeFile } from "node:fs/promises";
 import { deserialize, serialize } from "node:v8";
-import type { SourceOptions } from "../../engine/io/trade-source";
 import { messageOf, TidemarkError } from "../../engine/errors";
+import type { SourceOptions } from "../../engine/io/trade-source";
 
 const VERSION = 1;
 

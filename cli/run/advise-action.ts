@@ -2,13 +2,13 @@ import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { Advisor } from "../../engine/queries/advice";
 import type { AdviceRow } from "../../engine/queries/rows";
 import type { WindowFlags } from "../definition-flags";
-import { Job } from "./job";
 import { checkOutputs, settingsOf } from "./settings";
+import { WindowCommand } from "./window-command";
 
 export async function advise(sources: string[], flags: WindowFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
   await checkOutputs(sources, { output: flags.output });
-  await Job.run(sources, flags, settings, async (job) => {
+  await WindowCommand.run(sources, flags, settings, async (job) => {
     const { intake } = job;
     const options = { columns: ROW_COLUMNS.advice, format: flags.format };
     const sink = await job.openSink<AdviceRow>(flags.output, options);

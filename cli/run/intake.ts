@@ -1,5 +1,5 @@
-import type { Delivery, Gap, Rejection, SourceStatus } from "../../engine/io/trade-source";
 import { TidemarkError } from "../../engine/errors";
+import type { Delivery, Gap, Rejection, SourceStatus } from "../../engine/io/trade-source";
 import type { Settings } from "../../engine/queries/definition";
 import { Admission } from "../../engine/tape/admission";
 import type { TradeBatch } from "../../engine/trades/batch";

@@ -1,15 +1,15 @@
-import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { TidemarkError } from "../../engine/errors";
+import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { isBars, type Settings, type WindowShape } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";
 import type { RunFlags } from "../run";
 import { readSourceFlags } from "../source-flags";
 import { exitStatusFor, interruptible } from "./interruption";
-import { Job } from "./job";
 import { Messages } from "./messages";
 import { Outbox } from "./outbox";
 import { checkOutputs, settingsOf } from "./settings";
+import { WindowCommand } from "./window-command";
 
 /** Events are windowed in slices that can fire about this many rows at most. */
 const ROWS_HELD_MAX = 500_000;
@@ -18,7 +18,7 @@ export async function run(sources: string[], flags: RunFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
   await checkOutputs(sources, { output: flags.output, late: flags.late });
   if (usesFlink(flags)) await runThere(sources, settings, flags);
-  else await Job.run(sources, flags, settings, (job) => runHere(job, settings, flags));
+  else await WindowCommand.run(sources, flags, settings, (job) => runHere(job, settings, flags));
 }
 
 async function runThere(sources: string[], settings: Settings, flags: RunFlags): Promise<void> {
@@ -39,7 +39,7 @@ function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags
   return false;
 }
 
-async function runHere(job: Job, settings: Settings, flags: RunFlags): Promise<void> {
+async function runHere(job: WindowCommand, settings: Settings, flags: RunFlags): Promise<void> {
   const { intake } = job;
   const columns = isBars(settings.shape) ? ROW_COLUMNS.bar : ROW_COLUMNS.result;
   const results = new Outbox<ResultRow>(
@@ -86,7 +86,7 @@ async function runHere(job: Job, settings: Settings, flags: RunFlags): Promise<v
   if (isEmpty) intake.requireTrades();
 }
 
-async function openLate(job: Job, target: string): Promise<Outbox<LateEvent>> {
+async function openLate(job: WindowCommand, target: string): Promise<Outbox<LateEvent>> {
   const format = /\.(csv|parquet)$/i.test(target) ? undefined : "jsonl";
   return new Outbox(await job.openSink<LateEvent>(target, { columns: ROW_COLUMNS.late, format }));
 }

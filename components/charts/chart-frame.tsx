@@ -8,13 +8,13 @@ interface Axis extends Ticks {
   domain: [number, number];
 }
 
-interface Sides {
+interface FrameMargins {
   axisWidth: number;
   /** Room inside the plot that the y scale leaves free. */
   padding: { top: number; bottom: number };
 }
 
-interface ChartFrameProps extends Sides {
+interface ChartFrameProps extends FrameMargins {
   width: number;
   height: number;
   x: Axis;
@@ -75,7 +75,7 @@ const BottomAxis = memo(function BottomAxis(x: Axis) {
   );
 }, looksSame);
 
-const RightAxis = memo(function RightAxis(y: Axis & Sides) {
+const RightAxis = memo(function RightAxis(y: Axis & FrameMargins) {
   return (
     <YAxis
       {...AXIS}
@@ -89,7 +89,7 @@ const RightAxis = memo(function RightAxis(y: Axis & Sides) {
   );
 }, looksSame);
 
-const AxesContext = createContext<{ x: Axis; y: Axis & Sides } | null>(null);
+const AxesContext = createContext<{ x: Axis; y: Axis & FrameMargins } | null>(null);
 
 function CurrentAxes(): ReactNode {
   const { x, y } = useContext(AxesContext)!;

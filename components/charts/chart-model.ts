@@ -1,7 +1,7 @@
 import type { Settings } from "../../engine/queries/definition";
 import type { DayPoint } from "../../engine/queries/rows";
 import type { ChartLayout } from "../../lib/charts/layout";
-import type { Placement } from "../../lib/charts/points";
+import type { AxisPlacement } from "../../lib/charts/points";
 import type { TimeRange } from "../../lib/charts/viewport";
 import type { Clock } from "../../lib/format/times";
 
@@ -11,7 +11,7 @@ export interface ChartModel {
   id: string;
   symbol: string;
   settings: Settings;
-  placement: Placement;
+  placement: AxisPlacement;
   clock: Clock;
   range: TimeRange;
   layout: ChartLayout;

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { centreOf, nearestPoint, type Point } from "../../lib/charts/points";
+import { centreOf, type ChartPoint, nearestPoint } from "../../lib/charts/points";
 import {
   averagePlaces,
   basisPoints,
@@ -62,7 +62,7 @@ function WindowFacts({
 }: {
   model: ChartModel;
   series: Series;
-  point: Point;
+  point: ChartPoint;
 }): ReactNode {
   const { row } = point;
   const { id, clock, settings, comparedWith } = model;

@@ -2,10 +2,10 @@ import { type ReactNode, useMemo } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
 import { PANE_TITLE_PX } from "../../lib/charts/layout";
 import {
+  type ChartPane,
   greatestStack,
   type Layer,
   linePath,
-  type Pane,
   type Scale,
   stackedPaths,
   type Stretch,
@@ -16,7 +16,7 @@ import { sinceText } from "./readout";
 import { stretchMarks } from "./stretch";
 
 interface PaneProps {
-  pane: Pane;
+  pane: ChartPane;
   width: number;
   title: string;
   /** The value at the top of its scale. */
@@ -47,7 +47,7 @@ type Layers = Record<string, Layer>;
 
 interface StacksProps {
   stretch: Stretch;
-  pane: Pane;
+  pane: ChartPane;
   layers: Layers;
   greatest: number;
 }
@@ -81,7 +81,15 @@ function Bars({ stretches, layers, pane, width, title }: BarsProps): ReactNode {
   );
 }
 
-function VolumeDelta({ model, pane, x }: { model: ChartModel; pane: Pane; x: Scale }): ReactNode {
+function VolumeDelta({
+  model,
+  pane,
+  x,
+}: {
+  model: ChartModel;
+  pane: ChartPane;
+  x: Scale;
+}): ReactNode {
   const { day, range, layout, clock } = model;
   const shown = day.filter(({ time }) => time >= range.from && time <= range.to);
   const deltas = shown.map(({ volumeDelta }) => volumeDelta);

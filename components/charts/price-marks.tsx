@@ -5,8 +5,8 @@ import {
   candlePaths,
   latenessMarks,
   linePath,
+  type PointSlot,
   type Scale,
-  type Slot,
   type Stretch,
 } from "../../lib/charts/paths";
 import { stretchMarks } from "./stretch";
@@ -16,7 +16,7 @@ interface PriceProps {
   y: Scale;
 }
 
-const middle = ({ centre }: Slot): number => centre + 0.5;
+const middle = ({ centre }: PointSlot): number => centre + 0.5;
 
 export const Candles = stretchMarks(function Candles({ stretch: { slots, lead }, y }: PriceProps) {
   const { open, fired, closed } = candlePaths(slots, y);
@@ -43,7 +43,7 @@ export const Candles = stretchMarks(function Candles({ stretch: { slots, lead },
 /** Overlapping windows, each at its end: the VWAP within the band from low to high. */
 export const RollingLine = stretchMarks(function RollingLine({ stretch, y }: PriceProps) {
   const slots = [...stretch.lead, ...stretch.slots];
-  const vwap = (part: readonly Slot[]): string =>
+  const vwap = (part: readonly PointSlot[]): string =>
     linePath(part, middle, ({ point }) => y(point.vwap));
   const from = (...states: string[]): number => {
     const index = slots.findIndex(({ point }) => states.includes(point.row.state));
@@ -90,7 +90,7 @@ function LatenessMarks({
   slots,
   top,
 }: {
-  slots: readonly Slot[];
+  slots: readonly PointSlot[];
   top: Parameters<typeof latenessMarks>[1];
 }): ReactNode {
   const marked = slots.filter(

@@ -3,7 +3,7 @@ import { useShallow } from "zustand/react/shallow";
 import { isBars, type Settings } from "../../engine/queries/definition";
 import type { DayPoint } from "../../engine/queries/rows";
 import { chartLayout } from "../../lib/charts/layout";
-import { type Placement, placementOf, pointsWithin } from "../../lib/charts/points";
+import { type AxisPlacement, placementOf, pointsWithin } from "../../lib/charts/points";
 import { multiples, stepPlaces, timeTicks } from "../../lib/charts/ticks";
 import { priceRange, shownRange, type TimeRange } from "../../lib/charts/viewport";
 import { formatFixed } from "../../lib/format/numbers";
@@ -37,7 +37,7 @@ const PRICE_LABEL_PX = 56;
 function priceExtent(
   { series }: DashboardState,
   { id, view, day }: WindowChartProps,
-  placement: Placement,
+  placement: AxisPlacement,
   { from, to }: TimeRange,
 ): [least: number, greatest: number] {
   let [least, greatest] = [Infinity, -Infinity];

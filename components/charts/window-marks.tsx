@@ -5,12 +5,12 @@ import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import {
   endScale,
   linePath,
-  type Slot,
+  type PointSlot,
   slotsOf,
   stretchesOf,
   stripsPath,
 } from "../../lib/charts/paths";
-import { type Point, pointsWithin } from "../../lib/charts/points";
+import { type ChartPoint, pointsWithin } from "../../lib/charts/points";
 import { formatFixed } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
@@ -104,7 +104,7 @@ function LastPrice({
   scales,
   point,
   places,
-}: LayerProps & { point: Point; places: number }): ReactNode {
+}: LayerProps & { point: ChartPoint; places: number }): ReactNode {
   const { price, axisWidth } = model.layout;
   const at = Math.round(scales.y(point.close));
   if (!(at >= 0 && at <= price.height)) return null;
@@ -147,7 +147,7 @@ function Compared({
   scales,
   points,
   slots,
-}: LayerProps & { points: Point[]; slots: Slot[] }): ReactNode {
+}: LayerProps & { points: ChartPoint[]; slots: PointSlot[] }): ReactNode {
   const others = useDashboard((state) => state.series[comparedKey(model.id)]?.points) ?? [];
   const { differing } = compare(points, others);
   const xOfEnd = endScale(model.placement, scales.x);
@@ -176,7 +176,7 @@ function Compared({
 }
 
 /** The late trade chosen in the list, and its window. */
-function ChosenTrade({ model, scales, slots }: LayerProps & { slots: Slot[] }): ReactNode {
+function ChosenTrade({ model, scales, slots }: LayerProps & { slots: PointSlot[] }): ReactNode {
   const event = useDashboard(({ chosen }) => (chosen?.windowId === model.id ? chosen.event : null));
   if (event?.symbol !== model.symbol) return null;
   const slot =

@@ -1,6 +1,5 @@
 import { type ReactNode, useRef } from "react";
 import type { Advice, AdviceRow } from "../../engine/queries/rows";
-
 import { lagTicks, multiples, roundStep, stepPlaces, toLagAxis } from "../../lib/charts/ticks";
 import { ChartFrame, type Scales } from "../charts/chart-frame";
 import { useSize } from "../ui/use-element";

@@ -10,14 +10,14 @@ import { settingsOf } from "../../lib/windows/entries";
 import { Button } from "../ui/button";
 import { Select } from "../ui/select";
 import { AdviceCurve } from "./advice-curve";
-import { type Scope, Section } from "./section";
+import { type PanelScope, Section } from "./section";
 
 const POLL_MS = 2000;
 const TARGETS = ["90", "99", "99.9", "99.99", "100"].map(
   (target) => [target, `${target}%`] as const,
 );
 
-export function Advisor({ entry, symbol }: Scope): ReactNode {
+export function Advisor({ entry, symbol }: PanelScope): ReactNode {
   const { actions } = useServices();
   const editable = useDashboard(canEdit);
   const [picked, setPicked] = useState<string>();

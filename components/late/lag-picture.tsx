@@ -11,7 +11,7 @@ import { ChartFrame, type Scales } from "../charts/chart-frame";
 import { LATE_OUTCOMES, OUTCOME_LOOKS } from "../ui/outcome-mark";
 import { Segmented } from "../ui/segmented";
 import { useSize } from "../ui/use-element";
-import { type Scope, Section } from "./section";
+import { type PanelScope, Section } from "./section";
 
 const POLL_MS = 1000;
 const SPANS = [
@@ -86,7 +86,7 @@ function LagMarks({
 }
 
 /** How far behind the newest trade each one was when it came. The server counts them into cells. */
-export function LagPicture({ entry, symbol }: Scope): ReactNode {
+export function LagPicture({ entry, symbol }: PanelScope): ReactNode {
   const [spanMs, setSpanMs] = useState<(typeof SPANS)[number][0]>("300000");
   const { reply, failure } = usePolled("lag", entry, { symbol, spanMs }, POLL_MS);
   return (

@@ -10,7 +10,7 @@ import { CAUSE_TEXTS } from "../../lib/windows/explain";
 import { Button } from "../ui/button";
 import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 import { Select } from "../ui/select";
-import { type Scope, Section } from "./section";
+import { type PanelScope, Section } from "./section";
 import { TradeExplanation } from "./trade-explanation";
 
 const POLL_MS = 1000;
@@ -34,7 +34,7 @@ const isSame = (a: LateEvent, b: LateEvent | undefined): boolean =>
   a.arrival === b.arrival &&
   a.quantity === b.quantity;
 
-export function LateList({ entry, symbol }: Scope): ReactNode {
+export function LateList({ entry, symbol }: PanelScope): ReactNode {
   const [outcome, setOutcome] = useState<Outcome | "">("");
   const [cause, setCause] = useState<Cause | "">("");
   const [depth, setDepth] = useState(0);
@@ -107,7 +107,7 @@ function Rows({
   symbol,
   events,
   chosen,
-}: Scope & { events: LateEvent[]; chosen: LateEvent | undefined }): ReactNode {
+}: PanelScope & { events: LateEvent[]; chosen: LateEvent | undefined }): ReactNode {
   const { store } = useServices();
   const id = useId();
   const clock = useDashboard(({ view }) => view.clock);

@@ -14,10 +14,10 @@ import { LagPicture } from "./lag-picture";
 import { LateCounts } from "./late-counts";
 import { LateList } from "./late-list";
 import { MissedCost } from "./missed-cost";
-import type { Scope } from "./section";
+import type { PanelScope } from "./section";
 import { NothingLate, WhatIfNote, whyNeverLate } from "./what-if";
 
-function ScopePicker({ entry, symbol }: Scope): ReactNode {
+function ScopePicker({ entry, symbol }: PanelScope): ReactNode {
   const { store } = useServices();
   const windows = useDashboard((state) => state.windows);
   const all = useDashboard(({ view }) => view.allSymbols);
@@ -41,7 +41,7 @@ function ScopePicker({ entry, symbol }: Scope): ReactNode {
   );
 }
 
-function LateData(scope: Scope): ReactNode {
+function LateData(scope: PanelScope): ReactNode {
   const { entry, symbol } = scope;
   useWatch(LATE_PANEL_KEY, { window: entry.id, symbol, limit: 1 });
   const anyLate = useDashboard(

@@ -11,12 +11,12 @@ import { useDashboard } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { tellApart } from "../../lib/windows/explain";
 import { Figures } from "../ui/notes";
-import { type Scope, Section } from "./section";
+import { type PanelScope, Section } from "./section";
 
 const POLL_MS = 2000;
 const SYMBOLS_LISTED_MAX = 4;
 
-export function MissedCost({ entry, symbol }: Scope): ReactNode {
+export function MissedCost({ entry, symbol }: PanelScope): ReactNode {
   const { reply, failure } = usePolled("cost", entry, { symbol }, POLL_MS);
   const clock = useDashboard(({ view }) => view.clock);
   const missed = reply?.symbols.filter(({ events }) => events > 0) ?? [];

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
 
 /** What the panel is about: one window, and one symbol or (undefined) all. */
-export interface Scope {
+export interface PanelScope {
   entry: WindowEntry;
   symbol: string | undefined;
 }

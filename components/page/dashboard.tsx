@@ -13,9 +13,9 @@ import { Toaster } from "./toaster";
 import { TopBar } from "./top-bar";
 
 function Screen(): ReactNode {
-  const { feed } = useServices();
+  const { sync } = useServices();
   useLinkedView();
-  useEffect(() => feed.start(), [feed]);
+  useEffect(() => sync.start(), [sync]);
   return (
     <div className="flex min-h-dvh flex-col lg:h-dvh">
       <TopBar />

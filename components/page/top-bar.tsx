@@ -24,7 +24,7 @@ function Logo(): ReactNode {
 }
 
 export function TopBar(): ReactNode {
-  const { store, feed } = useServices();
+  const { store, sync } = useServices();
   const paused = useDashboard((state) => state.paused);
   const clock = useDashboard(({ view }) => view.clock);
   const editable = useDashboard(canEdit);
@@ -45,12 +45,12 @@ export function TopBar(): ReactNode {
       <SymbolTabs />
       <div className="ml-auto flex items-center gap-0.5">
         {paused ? (
-          <Button className="border-warn/60! text-warn!" onClick={() => feed.setPaused(false)}>
+          <Button className="border-warn/60! text-warn!" onClick={() => sync.setPaused(false)}>
             <Play size={13} aria-hidden /> Paused
             <span className="max-sm:sr-only">: return to live</span>
           </Button>
         ) : (
-          <IconButton icon={Pause} label="Pause the charts" onClick={() => feed.setPaused(true)} />
+          <IconButton icon={Pause} label="Pause the charts" onClick={() => sync.setPaused(true)} />
         )}
         <Button
           look="quiet"

@@ -1,8 +1,8 @@
 import { useEffect } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
+import { VIEW_ROWS_MAX } from "../../lib/api/protocol";
 import { placementOf, toPoint } from "../../lib/charts/points";
 import { boundedViewport, rowsWanted } from "../../lib/charts/viewport";
-import { VIEW_ROWS_MAX } from "../../lib/api/protocol";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { usePolled, useWatch } from "../../lib/store/hooks";
 import { comparedKey } from "../../lib/store/series";
@@ -18,7 +18,7 @@ export function useCardData({ entry, view, symbol }: CardProps): {
   comparedWith: string | null;
   day: readonly DayPoint[];
 } {
-  const { store, feed } = useServices();
+  const { store, sync } = useServices();
   const { id } = entry;
   const placement = placementOf(settingsOf(entry).shape);
   const rows =
@@ -30,7 +30,7 @@ export function useCardData({ entry, view, symbol }: CardProps): {
   const overlaid = view.table ? null : rows;
   const other = useDashboard(({ windows }) => windows?.find((each) => each.id === view.compare));
   const key = comparedKey(id);
-  useEffect(() => () => feed.forget(key), [feed, key, view.compare, symbol]);
+  useEffect(() => () => sync.forget(key), [sync, key, view.compare, symbol]);
   // Finer windows need more rows to cover the same time.
   const finer =
     other && (placement.stepMs ?? 0) / (placementOf(settingsOf(other).shape).stepMs ?? 1000);

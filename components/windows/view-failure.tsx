@@ -6,11 +6,11 @@ import { Placeholder } from "../ui/notes";
 
 /** What stands in for a view that the server ended. */
 export function ViewFailure({ title, cause }: { title: string; cause: string }): ReactNode {
-  const { feed } = useServices();
+  const { sync } = useServices();
   return (
     <Placeholder icon={CircleAlert} title={title}>
       <p className="wrap-anywhere">{cause}</p>
-      <Button onClick={() => feed.retry()}>Try again</Button>
+      <Button onClick={() => sync.retry()}>Try again</Button>
     </Placeholder>
   );
 }

@@ -1,7 +1,7 @@
 import { quote, TidemarkError } from "../errors";
-import { openFileOutput, openStandardOutput } from "../io/byte-output";
-import { textSink } from "../formats/output/text-sink";
 import { rowFormatter, type TextFormat } from "../formats/output/row-format";
+import { textSink } from "../formats/output/text-sink";
+import { openFileOutput, openStandardOutput } from "../io/byte-output";
 import type { OutputRow, RowSink } from "../io/row-sink";
 
 const TABLE_ROWS_HELD = 10_000;

@@ -2,8 +2,8 @@ import { quote, TidemarkError } from "../errors";
 import type { SourceOptions, TradeSource } from "../io/trade-source";
 
 const EXCHANGES = ["binance", "binance-futures", "binance-us"] as const;
-export type Exchange = (typeof EXCHANGES)[number];
-export type SourceKind = Exchange | "auto" | "simulator" | "tcp" | "kafka" | "webhdfs" | "file";
+export type MarketName = (typeof EXCHANGES)[number];
+export type SourceKind = MarketName | "auto" | "simulator" | "tcp" | "kafka" | "webhdfs" | "file";
 
 export function sourceKind(name: string): SourceKind {
   const word = ([...EXCHANGES, "auto", "simulator"] as const).find((kind) => kind === name);

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { makeTrade } from "../../testing/exchange/trades";
 import { openAutoSource } from "./auto-source";
 import { Simulation } from "./binance/testing/fake-platform";
-import { Receiver } from "./binance/testing/receiver";
+import { DeliveryLog } from "./binance/testing/receiver";
 
 const MINUTE = 60_000;
 
@@ -12,8 +12,14 @@ function setUp() {
   const spare = simulation.addVenue("spare", { market: "market-data" });
   const hosts = [main.host, spare.host];
   const open = (options = {}) =>
-    openAutoSource({ world: simulation.world(), hosts, symbols: ["BTCUSDT"], rate: 1, ...options });
-  return { simulation, main: main.venue, spare: spare.venue, open, receiver: new Receiver() };
+    openAutoSource({
+      platform: simulation.platform(),
+      hosts,
+      symbols: ["BTCUSDT"],
+      rate: 1,
+      ...options,
+    });
+  return { simulation, main: main.venue, spare: spare.venue, open, receiver: new DeliveryLog() };
 }
 
 test.each([

@@ -1,13 +1,13 @@
+import type { InputStatus, ReaderOutput } from "../io/source-reader";
+import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
 import { type BinanceOptions, BinanceSource } from "./binance/binance-source";
 import type { BinanceSplit } from "./binance/ledger";
 import { Simulator, type SimulatorSplit } from "./simulator/simulator-source";
-import type { InputStatus, ReaderOutput } from "../io/source-reader";
-import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
 
 const RETRY_MS_FIRST = 15_000;
 const RETRY_MS_MAX = 120_000;
 
-type Split = BinanceSplit | SimulatorSplit;
+type AutoSplit = BinanceSplit | SimulatorSplit;
 
 export function openAutoSource(options: BinanceOptions = {}): AutoSource {
   return new AutoSource(options);
@@ -17,7 +17,7 @@ export function openAutoSource(options: BinanceOptions = {}): AutoSource {
  * Binance, or the simulator if no host answers within 5 s. It never changes its choice, as made-up
  * and real trades must not mix: when Binance answers later, it only offers the switch.
  */
-class AutoSource implements TradeSource<Split> {
+class AutoSource implements TradeSource<AutoSplit> {
   readonly live = true;
   readonly isExchange = true;
   readonly #options: BinanceOptions;
@@ -66,12 +66,12 @@ class AutoSource implements TradeSource<Split> {
     return this.#chosen.isAvailable();
   }
 
-  snapshotState(): Split[] {
+  snapshotState(): AutoSplit[] {
     return this.#chosen.snapshotState();
   }
 
   /** A restored job carries on with the source that it had. */
-  addSplits(splits: Split[]): void {
+  addSplits(splits: AutoSplit[]): void {
     const madeUp = splits.filter((split) => "dice" in split);
     const real = splits.filter((split) => "lastId" in split);
     if (splits.length > 0 && !this.#settling) {
@@ -109,7 +109,7 @@ class AutoSource implements TradeSource<Split> {
   }
 
   #fallBack(): void {
-    this.#simulator = new Simulator({ ...this.#options, now: () => this.#binance.world.now() });
+    this.#simulator = new Simulator({ ...this.#options, now: () => this.#binance.platform.now() });
   }
 
   #notices(): string[] {
@@ -127,7 +127,7 @@ class AutoSource implements TradeSource<Split> {
   }
 
   #tryBinanceAfter(delayMs: number): void {
-    this.#binance.world.after(delayMs, () => {
+    this.#binance.platform.after(delayMs, () => {
       void this.#binance.answers().then((answers) => {
         this.#binanceAnswers = answers;
         if (answers) this.#warnings.push(...this.#notices());

@@ -13,9 +13,9 @@ import { hasJava } from "../../testing/flink/java";
 import { readToEnd, writeAll } from "../../testing/services/drive";
 import { startKafka } from "../../testing/services/kafka";
 import { hasShared, sharedPath } from "../../testing/shared";
-import { parseDefinition } from "../queries/definition";
 import { kafkaSink } from "../connectors/kafka/kafka-sink";
 import { kafkaSource } from "../connectors/kafka/kafka-source";
+import { parseDefinition } from "../queries/definition";
 import { runOnFlink } from "./run-on-flink";
 
 const HOURLY = ["--window", "tumbling:1h"];

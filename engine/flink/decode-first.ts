@@ -1,9 +1,9 @@
 import { open } from "node:fs/promises";
-import { TidemarkError } from "../errors";
-import type { TradeBatch } from "../trades/batch";
-import { fileError } from "../io/file-error";
 import { openFileSource } from "../connectors/file/file-source";
+import { TidemarkError } from "../errors";
+import { fileError } from "../io/file-error";
 import { readAll } from "../io/handover";
+import type { TradeBatch } from "../trades/batch";
 import type { FlinkJob } from "./flink-job";
 import { noTrades, type Skipped } from "./summary";
 

@@ -1,5 +1,5 @@
-import type { Settings } from "../queries/definition";
 import type { FileOptions } from "../formats/file-options";
+import type { Settings } from "../queries/definition";
 
 /** Where a run tells the user how it is going. */
 export interface Reporter {

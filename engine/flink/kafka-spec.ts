@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { parseDuration } from "../time/duration";
 import type { KafkaPosition, ReadSettings } from "../connectors/kafka/kafka-options";
 import { kafkaSettings } from "../connectors/kafka/kafka-url";
 import type { SourceOptions } from "../io/trade-source";
+import { parseDuration } from "../time/duration";
 import { type OutputSpec, type PositionSpec, refusal, type TopicsSpec } from "./job-spec";
 
 const AHEAD_MS_MAX = 300_000;

@@ -1,7 +1,7 @@
-import { isTidemarkError, messageOf } from "../errors";
 import { listInputs } from "../connectors/file/file-source";
 import { Cluster } from "../connectors/kafka/cluster";
 import { kafkaSettings } from "../connectors/kafka/kafka-url";
+import { isTidemarkError, messageOf } from "../errors";
 import type { FlinkJob } from "./flink-job";
 import { type QuerySpec, refusal } from "./job-spec";
 import type { InputPlan } from "./plan-input";

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { basename, resolve } from "node:path";
-import { TidemarkError } from "../errors";
-import type { FileOptions } from "../formats/file-options";
 import { listInputs } from "../connectors/file/file-source";
-import { symbolInName } from "../formats/file-symbol";
-import type { Input } from "../formats/input";
 import { sourceKind } from "../connectors/source-registry";
 import { parseHdfsUrl } from "../connectors/webhdfs/hdfs-url";
+import { TidemarkError } from "../errors";
+import type { FileOptions } from "../formats/file-options";
+import { symbolInName } from "../formats/file-symbol";
+import type { Input } from "../formats/input";
 import type { FlinkJob } from "./flink-job";
 import { type FilesSpec, refusal, type TopicsSpec } from "./job-spec";
 import { topicsSpec } from "./kafka-spec";

@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
-import { isBars } from "../queries/definition";
-import { ROW_COLUMNS } from "../formats/output/row-format";
 import { isUrl, type SinkOptions } from "../connectors/open-sink";
+import { ROW_COLUMNS } from "../formats/output/row-format";
 import { withoutPassword } from "../io/server-url";
+import { isBars } from "../queries/definition";
 import type { FlinkJob } from "./flink-job";
 import { type OutputSpec, refusal } from "./job-spec";
 import { topicOutput } from "./kafka-spec";

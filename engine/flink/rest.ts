@@ -79,17 +79,19 @@ export class FlinkRest {
 
   /** The job's accumulators, by name. */
   async counters(job: string): Promise<Partial<Record<string, string>>> {
-    type Reply = { "user-task-accumulators": { name: string; value: string }[] };
-    const reply = await this.#request<Reply>("GET", `/jobs/${job}/accumulators`);
+    type Accumulators = { "user-task-accumulators": { name: string; value: string }[] };
+    const reply = await this.#request<Accumulators>("GET", `/jobs/${job}/accumulators`);
     return Object.fromEntries(
       reply["user-task-accumulators"].map(({ name, value }) => [name, value]),
     );
   }
 
   async lastFailure(job: string): Promise<{ stacktrace: string; timestamp: number } | undefined> {
-    type Reply = { exceptionHistory: { entries: { stacktrace: string; timestamp: number }[] } };
+    type Exceptions = {
+      exceptionHistory: { entries: { stacktrace: string; timestamp: number }[] };
+    };
     const path = `/jobs/${job}/exceptions?maxExceptions=1`;
-    return (await this.#request<Reply>("GET", path)).exceptionHistory.entries[0];
+    return (await this.#request<Exceptions>("GET", path)).exceptionHistory.entries[0];
   }
 
   async cancel(job: string): Promise<void> {

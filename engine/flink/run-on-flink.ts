@@ -1,8 +1,8 @@
 import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { isClosedPipe } from "../io/byte-output";
 import { openRowSink } from "../connectors/open-sink";
+import { isClosedPipe } from "../io/byte-output";
 import { buildJob, type JobBuild } from "./build";
 import { decodeFirst } from "./decode-first";
 import { type EmbeddedFlink, startEmbeddedFlink } from "./embedded";
@@ -25,10 +25,10 @@ export type Ending = "done" | "interrupted";
 /** Runs a definition on Flink: on a cluster, or else on an embedded one. */
 export async function runOnFlink(job: FlinkJob): Promise<Ending> {
   const cluster = job.flinkUrl === undefined ? null : new FlinkRest(job.flinkUrl);
-  let run: Run | undefined;
+  let run: FlinkRun | undefined;
   try {
     const plan = await planJob(job);
-    run = new Run(job, plan, await mkdtemp(join(tmpdir(), "tidemark-flink-")));
+    run = new FlinkRun(job, plan, await mkdtemp(join(tmpdir(), "tidemark-flink-")));
     return await run.on(cluster);
   } catch (error) {
     if (isClosedPipe(error)) return "done";
@@ -39,7 +39,7 @@ export async function runOnFlink(job: FlinkJob): Promise<Ending> {
   }
 }
 
-class Run {
+class FlinkRun {
   readonly #job: FlinkJob;
   readonly #plan: JobPlan;
   readonly #folder: string;

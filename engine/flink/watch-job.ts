@@ -10,7 +10,7 @@ const CANCEL_TIMEOUT_MS = 30_000;
 const PROGRESS_LINE_MS = 30_000;
 const ENDED = ["FINISHED", "FAILED", "CANCELED"];
 
-export interface Watch {
+export interface WatchOptions {
   messages: Reporter;
   signal?: AbortSignal | undefined;
   /** How long the cluster may be out of reach, as when its JobManager fails over. */
@@ -22,7 +22,7 @@ export interface Watch {
 export async function watchJob(
   flink: FlinkRest,
   job: string,
-  watch: Watch,
+  watch: WatchOptions,
 ): Promise<"finished" | "cancelled"> {
   let state;
   try {
@@ -42,7 +42,7 @@ export async function watchJob(
   throw new TidemarkError("unavailable", `The Flink job ${job} was cancelled on the cluster.`);
 }
 
-async function follow(flink: FlinkRest, job: string, watch: Watch): Promise<string> {
+async function follow(flink: FlinkRest, job: string, watch: WatchOptions): Promise<string> {
   const { messages, signal } = watch;
   const startedAt = Date.now();
   let heardAt = startedAt;

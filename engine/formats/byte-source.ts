@@ -1,8 +1,8 @@
 import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
-import { SymbolTable } from "../trades/symbols";
 import type { InputStatus, ReaderOutput } from "../io/source-reader";
 import type { Delivery, SourceState, SourceStatus, TradeSource } from "../io/trade-source";
+import { SymbolTable } from "../trades/symbols";
 import { checkEncoding } from "./bytes/encodings";
 import type { FileOptions } from "./file-options";
 import type { Input, Reading } from "./input";
@@ -19,7 +19,7 @@ export interface ByteSourceOptions extends FileOptions {
 }
 
 /** Inputs are merged, so together they are one split. It is restored by reading up to this point. */
-export interface FileSplit {
+export interface ByteSplit {
   trades: number;
 }
 
@@ -27,12 +27,12 @@ export interface FileSplit {
 export function openByteSource(
   inputs: readonly Input[],
   options: ByteSourceOptions = {},
-): TradeSource<FileSplit> {
+): TradeSource<ByteSplit> {
   return new ByteSource(inputs, options);
 }
 
 /** It has no queue: a piece is read only when the last has been taken. */
-class ByteSource implements TradeSource<FileSplit> {
+class ByteSource implements TradeSource<ByteSplit> {
   readonly live = false;
   readonly #options: ByteSourceOptions;
   readonly #label: string;
@@ -121,11 +121,11 @@ class ByteSource implements TradeSource<FileSplit> {
     return deliveriesOf({ ...piece, notes: [], placeOf: (row) => placeOf(row + skipped) });
   }
 
-  snapshotState(): FileSplit[] {
+  snapshotState(): ByteSplit[] {
     return [{ trades: this.#trades }];
   }
 
-  addSplits(splits: FileSplit[]): void {
+  addSplits(splits: ByteSplit[]): void {
     this.#trades = this.#tradesToSkip = splits[0]?.trades ?? this.#trades;
   }
 

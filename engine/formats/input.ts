@@ -30,7 +30,7 @@ export interface Reading {
 }
 
 /** Told the share of an input that has been read, from 0 to 1. */
-export type Progress = (share: number) => void;
+export type OnProgress = (share: number) => void;
 
 export function countUnpacked(reading: Reading, name: string, bytes: number): void {
   const limit = reading.options.unpackedBytesMax ?? Infinity;

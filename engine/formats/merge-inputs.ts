@@ -1,19 +1,19 @@
 import TinyQueue from "tinyqueue";
-import { TradeBatch } from "../trades/batch";
 import type { Delivery } from "../io/trade-source";
+import { TradeBatch } from "../trades/batch";
+import type { StreamKind } from "../trades/trade";
 import { UNKNOWN_SYMBOL } from "./file-symbol";
-import type { Input, Progress, Reading } from "./input";
+import type { Input, OnProgress, Reading } from "./input";
 import type { Piece } from "./records/collector";
-import type { Stream } from "./records/layout";
 import { bothStreamsWarning } from "./records/stream-choice";
 
 /** With more inputs than this, each is closed again until the merge reaches its first trade. */
 const OPEN_AT_ONCE_MAX = 16;
 const PIECE_ROWS = 8192;
 
-type ReadInput = (input: Input, progress: Progress) => AsyncGenerator<Piece>;
+type ReadInput = (input: Input, progress: OnProgress) => AsyncGenerator<Piece>;
 
-interface Cursor {
+interface InputCursor {
   input: Input;
   order: number;
   /** The arrival of its next row, or the time if it has none. */
@@ -27,17 +27,17 @@ interface Cursor {
 
 /** The input that gave a symbol's last row, and the `inputs` that did so before it. */
 interface Lead {
-  cursor: Cursor;
-  stream: Stream | undefined;
+  cursor: InputCursor;
+  stream: StreamKind | undefined;
   newest: number;
-  inputs: Set<Cursor>;
+  inputs: Set<InputCursor>;
 }
 
 function keyAt({ arrival, time }: TradeBatch, row: number): number {
   return Number.isNaN(arrival[row]) ? time[row]! : arrival[row]!;
 }
 
-function compare(one: Cursor, other: Cursor): number {
+function compare(one: InputCursor, other: InputCursor): number {
   return one.key - other.key || one.order - other.order;
 }
 
@@ -46,9 +46,9 @@ export async function* mergeInputs(
   inputs: readonly Input[],
   read: ReadInput,
   reading: Reading,
-  progress: Progress,
+  progress: OnProgress,
 ): AsyncGenerator<Piece> {
-  const cursors = inputs.map((input, order): Cursor => {
+  const cursors = inputs.map((input, order): InputCursor => {
     return {
       input,
       order,
@@ -62,13 +62,13 @@ export async function* mergeInputs(
   });
   const total = inputs.reduce((sum, input) => sum + (input.size ?? 0), 0);
   let done = 0;
-  const open = (cursor: Cursor): AsyncGenerator<Piece> =>
+  const open = (cursor: InputCursor): AsyncGenerator<Piece> =>
     read(cursor.input, (share) => {
       done += (share - cursor.share) * (cursor.input.size ?? 0);
       cursor.share = share;
       if (total > 0) progress(done / total);
     });
-  const merged = new Merged(reading);
+  const merged = new MergedRows(reading);
   try {
     for (const cursor of inputs.length > OPEN_AT_ONCE_MAX ? cursors : []) {
       if (!cursor.input.isPipe) cursor.key = await firstKey(cursor.input, read);
@@ -104,7 +104,7 @@ async function firstKey(input: Input, read: ReadInput): Promise<number> {
 }
 
 /** The merged rows. Where inputs give a symbol both as trades and as aggregates, one is followed. */
-class Merged {
+class MergedRows {
   notes: Delivery[] = [];
   readonly #reading: Reading;
   readonly #batch: TradeBatch;
@@ -123,7 +123,7 @@ class Merged {
   }
 
   /** Takes the cursor's rows for as long as they come before the rival's next. */
-  takeRun(cursor: Cursor, rival: Cursor | undefined): void {
+  takeRun(cursor: InputCursor, rival: InputCursor | undefined): void {
     const { batch: from, placeOf } = cursor.piece!;
     const batch = this.#batch;
     let isNewRun = true;
@@ -141,7 +141,7 @@ class Merged {
     }
   }
 
-  #repeats(cursor: Cursor, symbol: number, time: number): boolean {
+  #repeats(cursor: InputCursor, symbol: number, time: number): boolean {
     const stream = cursor.piece!.streamOf(symbol);
     const lead = (this.#leads[symbol] ??= { cursor, stream, newest: time, inputs: new Set() });
     if (lead.cursor !== cursor) {

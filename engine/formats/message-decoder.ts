@@ -1,15 +1,15 @@
 import { messageOf, TidemarkError } from "../errors";
+import type { Delivery } from "../io/trade-source";
 import { formatDuration } from "../time/duration";
 import { SymbolTable } from "../trades/symbols";
 import type { TradeInput } from "../trades/trade";
-import type { Delivery } from "../io/trade-source";
 import { type FileOptions, RECORD_BYTES_MAX, RECORD_TOO_LONG } from "./file-options";
+import { UNKNOWN_SYMBOL } from "./file-symbol";
 import { JsonRecords } from "./json/json-records";
 import { LogLines, messageStart } from "./json/log-lines";
-import { Collector, deliveriesOf } from "./records/collector";
+import { deliveriesOf, RecordCollector } from "./records/collector";
 import { type ColumnChoice, parseColumnChoice } from "./records/column-choice";
 import { type RecordOptions, RecordReader } from "./records/record-reader";
-import { UNKNOWN_SYMBOL } from "./file-symbol";
 import { tableBegunBy, tableFault } from "./table/find-table";
 import { TableReader } from "./table/table-reader";
 
@@ -19,7 +19,7 @@ const SENT_AHEAD_MS_MAX = 5000;
 
 /** Decodes messages or lines that come one by one, in any form that a file may have. */
 export class MessageDecoder {
-  readonly #collector = new Collector("The source", new SymbolTable());
+  readonly #collector = new RecordCollector("The source", new SymbolTable());
   readonly #records: RecordReader;
   readonly #log: LogLines;
   readonly #choice: ColumnChoice | undefined;

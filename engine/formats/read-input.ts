@@ -2,15 +2,15 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { TidemarkError } from "../errors";
+import { fileError } from "../io/file-error";
 import { TradeBatch } from "../trades/batch";
 import { Chunks } from "./bytes/chunks";
 import { containerOf, refusalOf } from "./bytes/containers";
 import { NotTrades } from "./faults";
-import { fileError } from "../io/file-error";
 import { symbolInName, UNKNOWN_SYMBOL } from "./file-symbol";
-import { countUnpacked, type Input, type Progress, type Reading } from "./input";
+import { countUnpacked, type Input, type OnProgress, type Reading } from "./input";
 import { readText } from "./read-text";
-import { Collector, type Piece } from "./records/collector";
+import { type Piece, RecordCollector } from "./records/collector";
 import type { Parsing } from "./text-parser";
 
 /** Archives inside archives. */
@@ -21,7 +21,7 @@ const MAGIC_BYTES = 512;
 export async function* readInputs(
   inputs: readonly Input[],
   reading: Reading,
-  progress: Progress,
+  progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   if (inputs.length === 1) return yield* readInput(inputs[0]!, reading, progress);
   const { mergeInputs } = await import("./merge-inputs");
@@ -31,7 +31,7 @@ export async function* readInputs(
 async function* readInput(
   input: Input,
   reading: Reading,
-  progress: Progress,
+  progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   let chunks: Chunks | undefined;
   try {
@@ -43,7 +43,7 @@ async function* readInput(
     const isSystemError = error instanceof Error && "syscall" in error;
     if (isSystemError) throw fileError("read", input.name, error);
     if (!(error instanceof NotTrades && input.optional)) throw error;
-    const collector = new Collector(input.name, reading.symbols);
+    const collector = new RecordCollector(input.name, reading.symbols);
     collector.place = () => input.name;
     collector.reject(error.reason, "");
     yield collector.take(new TradeBatch(reading.symbols));
@@ -55,7 +55,7 @@ async function* readInput(
 async function* counted(
   input: Input,
   reading: Reading,
-  progress: Progress,
+  progress: OnProgress,
 ): AsyncGenerator<Uint8Array> {
   let bytes = 0;
   for await (const chunk of input.open()) {
@@ -70,7 +70,7 @@ async function* readContent(
   input: Input,
   chunks: Chunks,
   reading: Reading,
-  progress: Progress,
+  progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   const { name, isPipe, depth = 0 } = input;
   const head = await chunks.look(isPipe ? 16 : MAGIC_BYTES);
@@ -79,7 +79,7 @@ async function* readContent(
   const container = containerOf(head);
   const symbol = symbolInName(name) ?? input.symbol;
   const parsing: Parsing = {
-    collector: new Collector(name, reading.symbols),
+    collector: new RecordCollector(name, reading.symbols),
     options: {
       ...reading.options,
       symbol: reading.options.assumeSymbol ?? symbol ?? UNKNOWN_SYMBOL,

@@ -9,14 +9,14 @@ import {
 } from "hyparquet";
 import { isTidemarkError, messageOf, TidemarkError } from "../errors";
 import { cutShort, KLINES, NotTrades } from "./faults";
-import { countUnpacked, type Progress, type Reading } from "./input";
-import type { ParquetPiece, ParquetSetup } from "./threads/parquet-worker";
+import { countUnpacked, type OnProgress, type Reading } from "./input";
 import type { Piece } from "./records/collector";
 import { chosenLayout } from "./records/column-choice";
-import { type Layout, missingRoles } from "./records/layout";
+import { missingRoles, type RecordLayout } from "./records/layout";
 import { RecordReader } from "./records/record-reader";
-import { startThread } from "./threads/start-thread";
 import type { Parsing } from "./text-parser";
+import type { ParquetPiece, ParquetSetup } from "./threads/parquet-worker";
+import { startThread } from "./threads/start-thread";
 
 /** A row group is unpacked whole. */
 const GROUP_ROWS_MAX = 10_000_000;
@@ -34,7 +34,7 @@ export async function* readParquet(
   path: string,
   { collector, options, choice }: Parsing,
   reading: Reading,
-  progress: Progress,
+  progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   const { name } = collector;
   const file = await asyncBufferFromFile(path);
@@ -122,7 +122,7 @@ async function orDamaged<Result>(
   }
 }
 
-function checked(name: string, fields: SchemaElement[], layout: Layout): Layout {
+function checked(name: string, fields: SchemaElement[], layout: RecordLayout): RecordLayout {
   if (layout.klines || layout.fault) throw new NotTrades(name, layout.fault ?? KLINES);
   if (fields[layout.columns.time!]?.type === "FLOAT") {
     throw new NotTrades(

@@ -3,7 +3,7 @@ import { Chunks } from "./bytes/chunks";
 import { encodingShownBy, hasOnlyReturns, returnsToNewlines, toUtf8 } from "./bytes/encodings";
 import { NotTrades } from "./faults";
 import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "./file-options";
-import type { Input, Progress, Reading } from "./input";
+import type { Input, OnProgress, Reading } from "./input";
 import type { Piece } from "./records/collector";
 import { parserFor, type Parsing, type TextParser } from "./text-parser";
 
@@ -20,7 +20,7 @@ export async function* readText(
   bytes: Chunks,
   parsing: Parsing,
   reading: Reading,
-  progress: Progress,
+  progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   const { collector } = parsing;
   const shown = encodingShownBy(bytes.head);

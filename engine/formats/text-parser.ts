@@ -5,7 +5,7 @@ import { JsonDocument } from "./json/json-document";
 import { JsonRecords } from "./json/json-records";
 import { LogLines, messageStart } from "./json/log-lines";
 import { WrappedLines } from "./json/wrapped-lines";
-import type { Collector } from "./records/collector";
+import type { RecordCollector } from "./records/collector";
 import type { ColumnChoice } from "./records/column-choice";
 import { type RecordOptions, RecordReader } from "./records/record-reader";
 import { splitCells } from "./table/cells";
@@ -26,7 +26,7 @@ export interface TextParser {
 }
 
 export interface Parsing {
-  collector: Collector;
+  collector: RecordCollector;
   options: RecordOptions;
   choice: ColumnChoice | undefined;
 }

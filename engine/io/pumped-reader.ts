@@ -4,19 +4,19 @@ import type { InputStatus, ReaderOutput, SourceReader } from "./source-reader";
 const STEPS_QUEUED_MAX = 4;
 
 /** What one poll does: it collects records and moves the reader's position, with no wait between. */
-export type Step<T> = (output: ReaderOutput<T>) => void;
+export type PollAction<T> = (output: ReaderOutput<T>) => void;
 
 /** A reader written as an async generator, which is paused while a few steps wait to be polled. */
 export abstract class PumpedReader<T, Split = never> implements SourceReader<T, Split> {
-  readonly #handover = new Handover<Step<T>>(STEPS_QUEUED_MAX);
+  readonly #handover = new Handover<PollAction<T>>(STEPS_QUEUED_MAX);
   readonly #closing = new AbortController();
   #pumping: Promise<void> | undefined;
 
   /** It must end soon after the signal is aborted. */
-  protected abstract steps(signal: AbortSignal): AsyncIterable<Step<T>>;
+  protected abstract steps(signal: AbortSignal): AsyncIterable<PollAction<T>>;
 
   /** Queues a step from outside the generator, such as a warning while that waits. */
-  protected interject(step: Step<T>): void {
+  protected interject(step: PollAction<T>): void {
     this.#handover.put(step);
   }
 

@@ -1,5 +1,5 @@
-import type { Trade } from "../trades/trade";
 import type { AdviceRow, LateEvent, ResultRow, WindowBounds, WindowResult } from "../queries/rows";
+import type { Trade } from "../trades/trade";
 
 export type OutputRow = ResultRow | WindowResult | LateEvent | AdviceRow | Trade;
 

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { kafkaSettings, parseKafkaUrl } from "../connectors/kafka/kafka-url";
 import { parseMySqlUrl } from "../connectors/mysql/mysql-url";
-import { withoutPassword } from "./server-url";
 import { parseHdfsUrl } from "../connectors/webhdfs/hdfs-url";
+import { withoutPassword } from "./server-url";
 
 describe("passwords in URLs", () => {
   it.each(["plain", "p@ss", "a/b", "12/b", "a#b", "a?b", "a:b", "100%", "a,b@c/d"])(

@@ -1,5 +1,5 @@
-import type { Sink } from "./sink";
 import type { OutputRow, RowSink } from "./row-sink";
+import type { Sink } from "./sink";
 
 const NO_CONTEXT = { timestamp: undefined, window: undefined };
 

@@ -1,4 +1,5 @@
 import type { TradeBatch } from "../trades/batch";
+import type { StreamKind } from "../trades/trade";
 import type { SourceReader } from "./source-reader";
 
 /** Ids that are known to be missing, both ends included, and the event times that they lie within. */
@@ -53,7 +54,7 @@ export interface SourceStatus {
   notices: string[];
   /** The symbols subscribed to, where the source has such a list. */
   symbols?: string[];
-  stream?: "trade" | "aggTrade";
+  stream?: StreamKind;
   /** The share read of a file, or of a gap being filled: 0 to 1. */
   progress?: number;
   reconnects?: number;
@@ -92,7 +93,7 @@ export interface TradeSource<Split = unknown> extends SourceReader<Delivery, Spl
 /** The command's source flags. Each source takes the ones that apply to it. */
 export interface SourceOptions {
   symbols?: string[];
-  stream?: "trade" | "aggTrade";
+  stream?: StreamKind;
   wsUrl?: string;
   restUrl?: string;
   /** Where an exchange's bans are stored. By default the user's data folder. */

@@ -1,9 +1,8 @@
-import { type Extreme, extremeField, extremeRecord, summing } from "./aggregators";
+import { type Amount, type Extreme, extremeField, extremeRecord, summing } from "./aggregators";
 import type { DataStream } from "./data-stream";
 import type { FieldOf, Untyped } from "./functions";
 import type { AnyAggregator } from "./operators/rolling";
 
-type Amount = number | bigint;
 type AmountField<T> = FieldOf<T, Amount> & keyof T;
 /** A stream of plain numbers needs no field. */
 type FieldArgument<T> = [T] extends [Amount] ? [] : [field: AmountField<T>];

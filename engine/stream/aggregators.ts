@@ -64,10 +64,10 @@ export function mergeable(aggregator: AnyAggregator): AnyAggregator {
   };
 }
 
-type Amount = number | bigint;
-type Field = PropertyKey | undefined;
+export type Amount = number | bigint;
+type FieldName = PropertyKey | undefined;
 
-function amountOf(selector: Field | Untyped): Untyped<Amount> {
+function amountOf(selector: FieldName | Untyped): Untyped<Amount> {
   const what = typeof selector === "function" ? "the value" : `the field "${String(selector)}"`;
   return (record) => {
     let amount = record;
@@ -81,7 +81,7 @@ function amountOf(selector: Field | Untyped): Untyped<Amount> {
 }
 
 /** A copy, since the record may be in other windows and streams too. */
-function withField(record: unknown, field: Field, amount: Amount): unknown {
+function withField(record: unknown, field: FieldName, amount: Amount): unknown {
   if (field === undefined) return amount;
   const prototype = Object.getPrototypeOf(record) as object | null;
   let copy: object;
@@ -96,7 +96,7 @@ function overAmounts(amount: Untyped<Amount>, reduce: Untyped): AnyAggregator {
   return reducing(reduce, (first) => (amount(first), first));
 }
 
-export function summing(field: Field): AnyAggregator {
+export function summing(field: FieldName): AnyAggregator {
   const amount = amountOf(field);
   // Two bigints add as well as two numbers do.
   const sum = (a: unknown, b: unknown): Amount => (amount(a) as number) + (amount(b) as number);
@@ -109,7 +109,7 @@ const isBelow = (a: Amount, b: Amount): boolean => a < b || (Number.isNaN(b) && 
 const BEATS = { min: isBelow, max: (a: Amount, b: Amount) => isBelow(b, a) };
 
 /** The first record, with only that field replaced. */
-export function extremeField(extreme: Extreme, field: Field): AnyAggregator {
+export function extremeField(extreme: Extreme, field: FieldName): AnyAggregator {
   const amount = amountOf(field);
   const beats = BEATS[extreme];
   return overAmounts(amount, (kept, next) =>
@@ -120,7 +120,7 @@ export function extremeField(extreme: Extreme, field: Field): AnyAggregator {
 /** The whole record that holds the extreme. */
 export function extremeRecord(
   extreme: Extreme,
-  selector: Field | Untyped,
+  selector: FieldName | Untyped,
   tie: "first" | "last",
 ): AnyAggregator {
   const amount = amountOf(selector);

@@ -1,3 +1,4 @@
+import type { RecordContext, Sink, TimeWindow } from "../io/sink";
 import { ConnectedStreams } from "./connected-streams";
 import {
   type Collector,
@@ -24,10 +25,9 @@ import {
 import { TimestampsOperator } from "./operators/timestamps";
 import type { OutputTag } from "./output-tag";
 import type { ProcessContext } from "./process-function";
-import { PORT, type Port, sideOutputOf, type Step } from "./runtime/graph";
-import { type ExecuteOptions, Job, type JobResult } from "./runtime/job";
+import { type GraphStep, PORT, type Port, sideOutputOf } from "./runtime/graph";
+import { type ExecuteOptions, type JobResult, StreamJob } from "./runtime/job";
 import { Operator, type Site } from "./runtime/operator";
-import type { RecordContext, Sink, TimeWindow } from "../io/sink";
 import { iterateOver } from "./sinks/iterate-over";
 import { printSink } from "./sinks/print-sink";
 import { StreamStep } from "./stream-step";
@@ -36,7 +36,7 @@ import type { WindowAssigner } from "./window-assigners";
 import type { CountWindowedStream, WindowedStream } from "./windowed-stream";
 
 /** The stream that a step makes of its inputs, of which there is at least one. */
-export function streamOf<T>(inputs: readonly Port[], step: Step): DataStream<T> {
+export function streamOf<T>(inputs: readonly Port[], step: GraphStep): DataStream<T> {
   return new DataStream(inputs[0]!.graph.add(inputs, step));
 }
 
@@ -166,7 +166,7 @@ export class DataStream<T> extends StreamStep {
   #executeInto(sink: Sink<T>, options: ExecuteOptions): Promise<JobResult> {
     const { graph } = this[PORT];
     const nodes = graph.nodesWith({ ...sinkStep(sink), inputs: [this[PORT]] });
-    return new Job(nodes, graph.options).run(options);
+    return new StreamJob(nodes, graph.options).run(options);
   }
 
   #calling<R>(
@@ -184,7 +184,7 @@ export interface SplitStream<T, Name extends string> {
   select(...names: [Name, ...Name[]]): DataStream<T>;
 }
 
-function sinkStep(given: unknown): Step {
+function sinkStep(given: unknown): GraphStep {
   const write = methodOf<void>(given, "write");
   const sink = (typeof given === "function" ? { write } : given) as Sink<unknown>;
   return { kind: "sink", name: sink.name, create: (site) => new SinkOperator(site, sink) };

@@ -1,11 +1,11 @@
 import { TidemarkError } from "../errors";
+import type { Source } from "../io/source";
 import { DataStream } from "./data-stream";
 import { type Duration, toMs } from "./duration";
 import { methodOf } from "./functions";
 import { SourceOperator } from "./operators/source";
 import { Graph } from "./runtime/graph";
-import { type ExecuteOptions, Job, type JobResult } from "./runtime/job";
-import type { Source } from "../io/source";
+import { type ExecuteOptions, type JobResult, StreamJob } from "./runtime/job";
 import type { SourceFunction } from "./source-function";
 import { asyncIterableFunction } from "./sources/async-iterable";
 import { collectionSource, sequenceSource } from "./sources/collection";
@@ -85,6 +85,6 @@ export class StreamEnvironment {
 
   /** Runs the job until its sources end. It may be called again, say after a failure. */
   async execute(options: ExecuteOptions = {}): Promise<JobResult> {
-    return new Job(this.#graph.nodes, this.#graph.options).run(options);
+    return new StreamJob(this.#graph.nodes, this.#graph.options).run(options);
   }
 }

@@ -1,3 +1,4 @@
+import type { TimeWindow } from "../io/sink";
 import { listing } from "./aggregators";
 import { type DataStream, streamOf } from "./data-stream";
 import { type Duration, toMs } from "./duration";
@@ -15,21 +16,21 @@ import {
 import type { AnyAggregator } from "./operators/rolling";
 import type { TimeWindowSettings } from "./operators/time-window";
 import type { Port } from "./runtime/graph";
-import type { TimeWindow } from "../io/sink";
 import { shapeOf, type WindowAssigner } from "./window-assigners";
 import { timeWindowStep } from "./windowed-stream";
 
-type Sides = [left: unknown[], right: unknown[]];
+type JoinSides = [left: unknown[], right: unknown[]];
 
 function listingBothSides(input: { readonly side: number }): AnyAggregator {
   return {
-    create: (): Sides => [[], []],
-    add(sides: Sides, value) {
+    create: (): JoinSides => [[], []],
+    add(sides: JoinSides, value) {
       sides[input.side]!.push(value);
       return sides;
     },
-    merge: (into: Sides, from: Sides) => into.map((list, side) => listing.merge(list, from[side]!)),
-    result: (sides: Sides) => sides.map(listing.result),
+    merge: (into: JoinSides, from: JoinSides) =>
+      into.map((list, side) => listing.merge(list, from[side]!)),
+    result: (sides: JoinSides) => sides.map(listing.result),
   };
 }
 
@@ -51,7 +52,7 @@ abstract class PairedWindows {
   protected evaluated<R>(
     kind: string,
     owner: unknown,
-    emit: (sides: Sides, window: TimeWindow, out: Collector<unknown>) => unknown,
+    emit: (sides: JoinSides, window: TimeWindow, out: Collector<unknown>) => unknown,
   ): DataStream<R> {
     const fn = { owners: [owner], aggregator: listingBothSides, emit: emit as Untyped };
     return streamOf(this.#inputs, timeWindowStep(kind, "apply", this.#settings, fn));

@@ -1,3 +1,4 @@
+import type { TimeWindow } from "../io/sink";
 import { Aggregations } from "./aggregations";
 import { folding, reducing } from "./aggregators";
 import { KeyedConnectedStreams } from "./connected-streams";
@@ -9,7 +10,6 @@ import { type AnyAggregator, RollingOperator } from "./operators/rolling";
 import { callsOf } from "./operators/stateless";
 import type { KeyedProcessFunction } from "./process-function";
 import type { Port } from "./runtime/graph";
-import type { TimeWindow } from "../io/sink";
 import { shapeOf, type WindowAssigner } from "./window-assigners";
 import { CountWindowedStream, WindowedStream } from "./windowed-stream";
 

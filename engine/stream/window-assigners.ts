@@ -6,7 +6,7 @@ const WINDOWS_PER_RECORD_MAX = 100_000;
 
 const SHAPE = Symbol("shape");
 
-export interface WindowShape {
+export interface AssignerShape {
   readonly assigner: Assigner;
   readonly time: "event" | "processing";
   readonly merges: boolean;
@@ -16,16 +16,16 @@ export interface WindowShape {
 
 /** Says which time windows a record belongs to. */
 export interface WindowAssigner {
-  readonly [SHAPE]: WindowShape;
+  readonly [SHAPE]: AssignerShape;
 }
 
-export function shapeOf(assigner: WindowAssigner): WindowShape {
+export function shapeOf(assigner: WindowAssigner): AssignerShape {
   if (assigner?.[SHAPE]) return assigner[SHAPE];
   const message = 'Expected a window assigner, such as TumblingEventTimeWindows.of("5s").';
   throw new TidemarkError("usage", message);
 }
 
-function tumblingIn(time: WindowShape["time"]) {
+function tumblingIn(time: AssignerShape["time"]) {
   return {
     /** Windows are aligned to the epoch plus `offset`. */
     of(size: Duration, offset: Duration = 0): WindowAssigner {
@@ -38,7 +38,7 @@ function tumblingIn(time: WindowShape["time"]) {
   };
 }
 
-function slidingIn(time: WindowShape["time"]) {
+function slidingIn(time: AssignerShape["time"]) {
   return {
     /** Starts are aligned to the epoch plus `offset`. A slide above the size leaves holes. */
     of(size: Duration, slide: Duration, offset: Duration = 0): WindowAssigner {
@@ -53,7 +53,7 @@ function slidingIn(time: WindowShape["time"]) {
   };
 }
 
-function sessionsIn(time: WindowShape["time"]) {
+function sessionsIn(time: AssignerShape["time"]) {
   return {
     /** Records of one key that are at most `gap` apart share a session. */
     withGap(gap: Duration): WindowAssigner {

@@ -23,14 +23,14 @@ import {
   type WindowFunction,
 } from "./operators/time-window";
 import type { OutputTag } from "./output-tag";
-import type { Port, Step } from "./runtime/graph";
+import type { GraphStep, Port } from "./runtime/graph";
 import { requireFewWindows } from "./window-assigners";
 
 /** Turns a window's result into the record that is emitted, say to add its key and bounds. */
 type Finish<Result, Window, R> = (result: Result, window: Window) => R;
 
 /** What can be done with windows. All but `apply` keep one accumulator, and not the records. */
-export abstract class Windows<T, Window> extends Aggregations<T> {
+export abstract class WindowOperations<T, Window> extends Aggregations<T> {
   protected abstract evaluated<R>(method: string, fn: WindowFunction): DataStream<R>;
 
   /** Return a new value, and change neither: a record may be in several windows. */
@@ -93,7 +93,7 @@ interface StrictAggregator<T, Accumulator, Result> extends Omit<
 }
 
 /** Time windows. Each result has the timestamp `end - 1`. */
-export class WindowedStream<T, Window> extends Windows<T, Window> {
+export class WindowedStream<T, Window> extends WindowOperations<T, Window> {
   readonly #port: Port;
   readonly #settings: TimeWindowSettings;
 
@@ -132,7 +132,7 @@ export function timeWindowStep(
   method: string,
   settings: TimeWindowSettings,
   given: WindowFunction,
-): Step {
+): GraphStep {
   const { shape, latenessMs, lateTagId } = settings;
   const fn: WindowFunction = shape.merges
     ? { ...given, aggregator: (input) => mergeable(given.aggregator(input)) }
@@ -147,7 +147,7 @@ export function timeWindowStep(
 }
 
 /** Windows by the count of a key's records. One that is not full at the input's end never fires. */
-export class CountWindowedStream<T, K> extends Windows<T, { readonly key: K }> {
+export class CountWindowedStream<T, K> extends WindowOperations<T, { readonly key: K }> {
   readonly #port: Port;
   readonly #settings: CountWindowSettings;
 

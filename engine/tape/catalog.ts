@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from "node:crypto";
 import { packValue } from "./record";
-import type { Key, Store, Write } from "./store";
+import type { Store, StoreKey, Write } from "./store";
 
 /** Which trades a tape holds. None of it is a password. */
 export interface TapeIdentity {
@@ -22,13 +22,13 @@ export interface TapeEntry extends TapeIdentity {
 
 /** The keys of one tape's records. Events, summaries and digests add their first position. */
 export interface TapeKeys {
-  all: Key;
-  entry: Key;
-  state: Key;
-  head: Key;
-  events: Key;
-  summaries: Key;
-  digests: Key;
+  all: StoreKey;
+  entry: StoreKey;
+  state: StoreKey;
+  head: StoreKey;
+  events: StoreKey;
+  summaries: StoreKey;
+  digests: StoreKey;
 }
 
 export function tapeKeys(id: string): TapeKeys {

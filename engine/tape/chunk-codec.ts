@@ -23,7 +23,7 @@ export const STORED_COLUMNS = [
 const ABSENT = -1;
 const LAYOUT_START = RECORD_HEADER_BYTES + 4;
 
-interface Layout {
+interface ChunkLayout {
   rows: number;
   symbols: string[];
   /** What the differences start from. Ids and prices have one for each symbol. */
@@ -37,7 +37,7 @@ export const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 /** Rows `[from, to)`, of which there is at least one, as a record that needs nothing else to be read. */
 export function encodeChunk(batch: TradeBatch, from = 0, to = batch.length): Buffer {
   const rows = to - from;
-  const layout: Layout = {
+  const layout: ChunkLayout = {
     rows,
     symbols: [],
     first: { id: [], price: [], time: batch.time[from]!, arrival: batch.arrival[from]! },
@@ -77,7 +77,7 @@ export function encodeChunk(batch: TradeBatch, from = 0, to = batch.length): Buf
 export function decodeChunk(stored: Buffer, batch: TradeBatch): TradeBatch {
   const record = stored.byteOffset % 8 === 0 ? stored : Buffer.from(new Uint8Array(stored).buffer);
   const layoutEnd = LAYOUT_START + record.readUInt32LE(RECORD_HEADER_BYTES);
-  const layout = JSON.parse(record.toString("utf8", LAYOUT_START, layoutEnd)) as Layout;
+  const layout = JSON.parse(record.toString("utf8", LAYOUT_START, layoutEnd)) as ChunkLayout;
   const { rows, first } = layout;
   batch.clear();
   batch.reserve(rows);

@@ -2,7 +2,7 @@ import type { Chunk, SymbolOrigin, TapeView } from "../queries/tape-view";
 import type { SymbolTable } from "../trades/symbols";
 import type { TapeHead } from "./tape-records";
 
-type Body = Omit<TapeView, "start" | "origin">;
+type TapeContents = Omit<TapeView, "start" | "origin">;
 
 /** A tape from one head on. Retention makes the next view while the last one still serves. */
 export class KeptView implements TapeView {
@@ -12,9 +12,9 @@ export class KeptView implements TapeView {
   readonly origin: readonly SymbolOrigin[];
   /** By symbol, the newest event time that lies before the head. */
   readonly newestDropped: ReadonlyMap<string, number>;
-  readonly #body: Body;
+  readonly #body: TapeContents;
 
-  constructor(body: Body, head: TapeHead) {
+  constructor(body: TapeContents, head: TapeHead) {
     this.#body = body;
     this.head = head;
     this.symbols = body.symbols;

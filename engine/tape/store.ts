@@ -7,9 +7,9 @@ import { lockFolder } from "./folder-lock";
 import { unpackValue } from "./record";
 import { Turns } from "./turns";
 
-export type Key = (string | number)[];
+export type StoreKey = (string | number)[];
 /** A record to put, or with null a key to remove. */
-export type Write = [key: Key, record: Buffer | null];
+export type Write = [key: StoreKey, record: Buffer | null];
 
 const FILE = "tidemark.mdb";
 /** Sorts after every string and number. */
@@ -67,29 +67,29 @@ export class Store {
   }
 
   /** The bytes are good until the next read. */
-  record(key: Key): Buffer | undefined {
+  record(key: StoreKey): Buffer | undefined {
     const shared = this.#database.getBinaryFast(key);
     // The shared buffer only pretends to have the record's length.
     return shared && Buffer.from(shared.buffer, shared.byteOffset, shared.length);
   }
 
   /** Undefined if it is missing or damaged. */
-  value<Value>(key: Key): Value | undefined {
+  value<Value>(key: StoreKey): Value | undefined {
     return unpackValue<Value>(this.record(key));
   }
 
-  has(key: Key): boolean {
+  has(key: StoreKey): boolean {
     return this.#database.doesExist(key);
   }
 
-  keys(prefix: Key): Key[] {
-    return [...this.#database.getKeys({ start: prefix, end: [...prefix, LAST] })] as Key[];
+  keys(prefix: StoreKey): StoreKey[] {
+    return [...this.#database.getKeys({ start: prefix, end: [...prefix, LAST] })] as StoreKey[];
   }
 
   /** The greatest number, up to `most`, that follows the prefix in a key. */
-  floor(prefix: Key, most: number): number | undefined {
+  floor(prefix: StoreKey, most: number): number | undefined {
     const range = { start: [...prefix, most], end: prefix, reverse: true, limit: 1 };
-    return ([...this.#database.getKeys(range)] as Key[])[0]?.at(-1) as number | undefined;
+    return ([...this.#database.getKeys(range)] as StoreKey[])[0]?.at(-1) as number | undefined;
   }
 
   freeBytes(): number {

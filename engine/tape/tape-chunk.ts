@@ -13,7 +13,7 @@ import type { Store } from "./store";
 const DECODED_CHUNKS_MAX = 4;
 
 /** What the chunks of one tape share. */
-export class Shelf {
+export class ChunkStorage {
   readonly store: Store;
   readonly keys: TapeKeys;
   readonly symbols: SymbolTable;
@@ -73,18 +73,22 @@ export class TapeChunk implements Chunk {
   lost = false;
   /** From sealing until it is on disk. */
   unsaved: ChunkRecords | null = null;
-  readonly #shelf: Shelf;
+  readonly #storage: ChunkStorage;
   #open: TradeBatch | null = null;
   #checked = false;
   #hasDigest: boolean | undefined;
 
   /** Without a summary it is a new, open chunk. */
-  constructor(shelf: Shelf, start: number, stored?: Omit<ChunkSummary, "sealed" | "spans">) {
-    this.#shelf = shelf;
+  constructor(
+    storage: ChunkStorage,
+    start: number,
+    stored?: Omit<ChunkSummary, "sealed" | "spans">,
+  ) {
+    this.#storage = storage;
     this.start = start;
     if (stored)
       ({ length: this.length, bytes: this.bytes, lastArrival: this.lastArrival } = stored);
-    else this.#open = shelf.spare();
+    else this.#open = storage.spare();
   }
 
   get sealed(): boolean {
@@ -103,33 +107,33 @@ export class TapeChunk implements Chunk {
 
   seal(): void {
     const batch = this.#open!;
-    const shelf = this.#shelf;
+    const storage = this.#storage;
     const record = encodeChunk(batch);
     const summary = summarize(batch, 0, record, true);
-    const digested = digestRows(batch, 0, batch.length, shelf.newest);
+    const digested = digestRows(batch, 0, batch.length, storage.newest);
     const digest = digested && encodeDigest(digested);
-    for (const { symbol, newestTime } of summary.spans) shelf.raiseNewest(symbol, newestTime);
+    for (const { symbol, newestTime } of summary.spans) storage.raiseNewest(symbol, newestTime);
     this.bytes = summary.bytes += digest?.length ?? 0;
     this.unsaved = { record, digest, summary };
     this.#open = null;
-    shelf.keep(this, batch);
+    storage.keep(this, batch);
   }
 
   events(): TradeBatch {
-    const shelf = this.#shelf;
-    if (this.lost) return shelf.noEvents;
-    const decoded = this.#open ?? shelf.find(this);
+    const storage = this.#storage;
+    if (this.lost) return storage.noEvents;
+    const decoded = this.#open ?? storage.find(this);
     if (decoded) return decoded;
 
     const record = this.#soundRecord();
-    if (!record) return shelf.noEvents;
-    const batch = decodeChunk(record, shelf.spare());
-    shelf.keep(this, batch);
+    if (!record) return storage.noEvents;
+    const batch = decodeChunk(record, storage.spare());
+    storage.keep(this, batch);
     return batch;
   }
 
   digest(): Digest | null {
-    const { store, keys, digests } = this.#shelf;
+    const { store, keys, digests } = this.#storage;
     // The events are checked too, so that damage shows whichever definitions there are.
     if (this.lost || !this.sealed || !(this.#checked || this.#soundRecord())) return null;
     const record = this.unsaved ? this.unsaved.digest : store.record([...keys.digests, this.start]);
@@ -137,17 +141,18 @@ export class TapeChunk implements Chunk {
   }
 
   #soundRecord(): Buffer | null {
-    const shelf = this.#shelf;
-    const record = this.unsaved?.record ?? shelf.store.record([...shelf.keys.events, this.start]);
+    const storage = this.#storage;
+    const record =
+      this.unsaved?.record ?? storage.store.record([...storage.keys.events, this.start]);
     if (record && (this.#checked ||= isSound(record))) return record;
     this.lost = true;
-    shelf.onDamage(this);
+    storage.onDamage(this);
     return null;
   }
 
   /** Read from disk each time: with many symbols, all summaries together would be large. */
   spans(): SymbolSpan[] {
-    const { store, keys } = this.#shelf;
+    const { store, keys } = this.#storage;
     if (this.#open) return spansOf(this.#open);
     const summary =
       this.unsaved?.summary ?? store.value<ChunkSummary>([...keys.summaries, this.start]);

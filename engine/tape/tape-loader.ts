@@ -3,7 +3,7 @@ import { decodeChunk } from "./chunk-codec";
 import { type ChunkSummary, Extents, summarize } from "./chunk-summary";
 import type { BlindSpot } from "./completeness";
 import { isSound } from "./record";
-import { type Shelf, TapeChunk } from "./tape-chunk";
+import { type ChunkStorage, TapeChunk } from "./tape-chunk";
 
 export interface LoadedChunks {
   chunks: TapeChunk[];
@@ -15,16 +15,20 @@ export interface LoadedChunks {
 }
 
 /** Finds the chunks at positions `[start, end)`. Of sealed ones it reads only the summaries. */
-export function loadChunks(shelf: Shelf, start: number | undefined, end = 0): LoadedChunks {
+export function loadChunks(
+  storage: ChunkStorage,
+  start: number | undefined,
+  end = 0,
+): LoadedChunks {
   const loaded: LoadedChunks = { chunks: [], pieces: [], extents: new Extents(), holes: [] };
   const { chunks, holes } = loaded;
-  const stored = storedPositions(shelf);
+  const stored = storedPositions(storage);
   let position = start ?? stored[0] ?? end;
   let newestBefore = -Infinity;
   const skipTo = (next: number, leastAfter: number): void => {
     if (next <= position) return;
     const lastArrival = chunks.at(-1)?.lastArrival ?? -Infinity;
-    const chunk = new TapeChunk(shelf, position, {
+    const chunk = new TapeChunk(storage, position, {
       length: next - position,
       bytes: 0,
       lastArrival,
@@ -36,31 +40,34 @@ export function loadChunks(shelf: Shelf, start: number | undefined, end = 0): Lo
 
   let firstPiece = 0;
   for (const at of stored) {
-    const summary = summaryAt(shelf, at);
+    const summary = summaryAt(storage, at);
     if (!summary) continue;
     // Only pieces that follow one another without a hole can make up the open chunk.
     if (at > position) firstPiece = chunks.length + 1;
     skipTo(at, Math.max(...summary.spans.map((span) => span.leastTime)));
-    chunks.push(new TapeChunk(shelf, at, summary));
-    if (summary.sealed || !isSound(shelf.store.record([...shelf.keys.events, at]))) {
+    chunks.push(new TapeChunk(storage, at, summary));
+    if (summary.sealed || !isSound(storage.store.record([...storage.keys.events, at]))) {
       firstPiece = chunks.length;
-      for (const { symbol, newestTime } of summary.spans) shelf.raiseNewest(symbol, newestTime);
+      for (const { symbol, newestTime } of summary.spans) storage.raiseNewest(symbol, newestTime);
     }
     loaded.extents.add(summary.spans);
     newestBefore = Math.min(...summary.spans.map((span) => span.newestTime));
     position = at + summary.length;
   }
   if (position < end) skipTo(end, Infinity);
-  else reopen(shelf, loaded, chunks.splice(firstPiece));
+  else reopen(storage, loaded, chunks.splice(firstPiece));
   return loaded;
 }
 
-function storedPositions({ store, keys }: Shelf): number[] {
+function storedPositions({ store, keys }: ChunkStorage): number[] {
   const all = [...store.keys(keys.summaries), ...store.keys(keys.events)];
   return [...new Set(all.map((key) => key.at(-1) as number))].sort((one, other) => one - other);
 }
 
-function summaryAt({ store, keys, symbols }: Shelf, position: number): ChunkSummary | undefined {
+function summaryAt(
+  { store, keys, symbols }: ChunkStorage,
+  position: number,
+): ChunkSummary | undefined {
   const summary = store.value<ChunkSummary>([...keys.summaries, position]);
   if (summary) return summary;
   const record = store.record([...keys.events, position]);
@@ -68,12 +75,12 @@ function summaryAt({ store, keys, symbols }: Shelf, position: number): ChunkSumm
   return summarize(decodeChunk(record, new TradeBatch(symbols)), 0, record, true);
 }
 
-function reopen(shelf: Shelf, loaded: LoadedChunks, pieces: TapeChunk[]): void {
+function reopen(storage: ChunkStorage, loaded: LoadedChunks, pieces: TapeChunk[]): void {
   if (!pieces[0]) return;
-  const open = new TapeChunk(shelf, pieces[0].start);
-  const batch = new TradeBatch(shelf.symbols);
+  const open = new TapeChunk(storage, pieces[0].start);
+  const batch = new TradeBatch(storage.symbols);
   for (const piece of pieces) {
-    decodeChunk(shelf.store.record([...shelf.keys.events, piece.start])!, batch);
+    decodeChunk(storage.store.record([...storage.keys.events, piece.start])!, batch);
     open.append(batch, 0, batch.length);
     open.bytes += piece.bytes;
     loaded.pieces.push(piece.start);

@@ -2,7 +2,7 @@ import { encodeChunk } from "./chunk-codec";
 import { summarize } from "./chunk-summary";
 import { packValue } from "./record";
 import type { Write } from "./store";
-import type { ChunkRecords, Shelf, TapeChunk } from "./tape-chunk";
+import type { ChunkRecords, ChunkStorage, TapeChunk } from "./tape-chunk";
 import type { TapeHead, TapeState } from "./tape-records";
 
 /** Trades leave this much of the disk free, so that settings can still be saved. */
@@ -15,14 +15,14 @@ const RESERVE_BYTES = 16 * 2 ** 20;
 export class TapeWriter {
   /** Sealed chunks that wait, oldest first. */
   unsaved: TapeChunk[] = [];
-  readonly #shelf: Shelf;
+  readonly #storage: ChunkStorage;
   #waiting: Write[];
   #head: TapeHead | null = null;
   #pieces: number[];
   #savedEnd: number;
 
-  constructor(shelf: Shelf, stored: { pieces: number[]; end: number }, first: Write[]) {
-    this.#shelf = shelf;
+  constructor(storage: ChunkStorage, stored: { pieces: number[]; end: number }, first: Write[]) {
+    this.#storage = storage;
     this.#pieces = stored.pieces;
     this.#savedEnd = stored.end;
     this.#waiting = first;
@@ -42,7 +42,7 @@ export class TapeWriter {
 
   /** One transaction. It takes all that it writes before it first waits. Calls must not overlap. */
   async commit(last: TapeChunk | undefined, state: TapeState): Promise<void> {
-    const { store, keys } = this.#shelf;
+    const { store, keys } = this.#storage;
     const open = last?.sealed ? undefined : last;
     const [waiting, head, sealed] = [this.#waiting.length, this.#head, [...this.unsaved]];
     const isReplaced = (piece: number): boolean => piece < (open?.start ?? state.end);
@@ -83,7 +83,7 @@ export class TapeWriter {
 
   /** With null, the writes that remove it. */
   #chunkWrites(start: number, records: ChunkRecords | null): Write[] {
-    const { keys } = this.#shelf;
+    const { keys } = this.#storage;
     return [
       [[...keys.events, start], records?.record ?? null],
       [[...keys.digests, start], records?.digest ?? null],

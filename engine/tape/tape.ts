@@ -8,7 +8,7 @@ import { Completeness } from "./completeness";
 import { KeptView } from "./kept-view";
 import { bytesOf, chunksToDrop, headAfter, type Retention, TRIM_SHARE } from "./retention";
 import type { Store } from "./store";
-import { Shelf, TapeChunk } from "./tape-chunk";
+import { ChunkStorage, TapeChunk } from "./tape-chunk";
 import { loadChunks } from "./tape-loader";
 import { emptyHead, type TapeHead, type TapeState } from "./tape-records";
 import { TapeWriter } from "./tape-writer";
@@ -50,7 +50,7 @@ export class Tape {
   lostEvents = 0;
 
   readonly #options: TapeOptions;
-  readonly #shelf: Shelf;
+  readonly #storage: ChunkStorage;
   readonly #chunks: TapeChunk[];
   readonly #writer: TapeWriter;
   #extents: Extents;
@@ -70,23 +70,23 @@ export class Tape {
     this.storedSplits = state?.splits ?? [];
     this.ignored = state?.ignored ?? 0;
     this.rejected = state?.rejected ?? 0;
-    this.#shelf = new Shelf(store, keys, this.symbols);
-    this.#shelf.onDamage = (chunk) => this.#lose(chunk, "damaged on disk");
+    this.#storage = new ChunkStorage(store, keys, this.symbols);
+    this.#storage.onDamage = (chunk) => this.#lose(chunk, "damaged on disk");
 
     const headIsDamaged = !identity.fresh && !head && store.has(keys.head);
     const { chunks, pieces, extents, holes } = identity.fresh
       ? { chunks: [], pieces: [], extents: new Extents(), holes: [] }
-      : loadChunks(this.#shelf, headIsDamaged ? undefined : (head?.start ?? 0), state?.end);
+      : loadChunks(this.#storage, headIsDamaged ? undefined : (head?.start ?? 0), state?.end);
     this.#chunks = chunks;
     this.#extents = extents;
     this.end = this.#extentsEnd = chunks.at(-1)?.end ?? 0;
     this.#writer = new TapeWriter(
-      this.#shelf,
+      this.#storage,
       { pieces, end: this.end },
       serveTape(store, identity),
     );
     this.view = new KeptView(this, head ?? emptyHead(chunks[0]?.start));
-    for (const { symbol, newest } of this.view.origin) this.#shelf.raiseNewest(symbol, newest);
+    for (const { symbol, newest } of this.view.origin) this.#storage.raiseNewest(symbol, newest);
     // A base numbers its symbols as the lost state did.
     if (!state) head?.bases.clear();
     this.admission = new Admission({
@@ -119,7 +119,8 @@ export class Tape {
       // A slow feed's chunk is sealed early, or retention could never drop it.
       const opened = chunk?.sealed === false ? chunk.events().arrival[0]! : Infinity;
       if (batch.arrival[from]! - opened > retainMs * TRIM_SHARE) this.#seal(chunk!);
-      if (!chunk || chunk.sealed) this.#chunks.push((chunk = new TapeChunk(this.#shelf, this.end)));
+      if (!chunk || chunk.sealed)
+        this.#chunks.push((chunk = new TapeChunk(this.#storage, this.end)));
       const rows = Math.min(to - from, Math.max(1, chunkEvents - chunk.length));
       chunk.append(batch, from, (from += rows));
       this.end += rows;
@@ -211,7 +212,7 @@ export class Tape {
 
   #recoverAdmission(): void {
     for (const chunk of this.#chunks) {
-      const copy = this.#shelf.spare();
+      const copy = this.#storage.spare();
       copy.append(chunk.events());
       this.admission.admit(copy);
     }

@@ -1,6 +1,9 @@
 /** The taker's side. */
 export type Side = "buy" | "sell";
 
+/** Binance sends each fill as a `trade`, or one order's fills at one price as an `aggTrade`. */
+export type StreamKind = "trade" | "aggTrade";
+
 /** One trade record. Times are epoch milliseconds; decimals are exact, in plain notation. */
 export interface Trade {
   symbol: string;

@@ -1,16 +1,16 @@
 import { basisPoints } from "../format/numbers";
-import type { Point } from "./points";
+import type { ChartPoint } from "./points";
 
 export interface Comparison {
   /** The other series' point with the same end, for each point that has one. */
-  pairs: Map<Point, Point>;
+  pairs: Map<ChartPoint, ChartPoint>;
   /** Those whose VWAP or volume is not the same, digit for digit. */
-  differing: Set<Point>;
+  differing: Set<ChartPoint>;
   greatestBps: number;
 }
 
 /** Open windows are paired but never said to differ: the two series are read moments apart. */
-export function compare(points: readonly Point[], others: readonly Point[]): Comparison {
+export function compare(points: readonly ChartPoint[], others: readonly ChartPoint[]): Comparison {
   const byEnd = new Map(others.map((other) => [other.row.end, other]));
   const comparison: Comparison = { pairs: new Map(), differing: new Set(), greatestBps: 0 };
   for (const point of points) {

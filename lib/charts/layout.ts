@@ -1,4 +1,4 @@
-import type { Pane } from "./paths";
+import type { ChartPane } from "./paths";
 
 export const TIME_AXIS_PX = 22;
 /** The room above a lower pane's bars, for its title. */
@@ -9,11 +9,11 @@ export interface ChartLayout {
   plotWidth: number;
   plotHeight: number;
   axisWidth: number;
-  price: Pane;
-  volume: Pane;
-  delta: Pane | null;
-  trades: Pane;
-  late: Pane | null;
+  price: ChartPane;
+  volume: ChartPane;
+  delta: ChartPane | null;
+  trades: ChartPane;
+  late: ChartPane | null;
 }
 
 /** Stacks the lower panes from the time axis up. Prices get what is left. */
@@ -25,7 +25,7 @@ export function chartLayout(
 ): ChartLayout {
   const plotHeight = height - TIME_AXIS_PX;
   let floor = plotHeight;
-  const pane = (share: number): Pane => {
+  const pane = (share: number): ChartPane => {
     const paneHeight = Math.round(plotHeight * share);
     floor -= paneHeight + PANE_TITLE_PX;
     return { top: floor + PANE_TITLE_PX, height: paneHeight };

@@ -1,6 +1,6 @@
 import type { WindowState } from "../../engine/queries/rows";
 import { outcomeShape } from "./outcome-shapes";
-import { type Bounds, centreOf, type Placement, type Point, widthOf } from "./points";
+import { type AxisPlacement, type Bounds, centreOf, type ChartPoint, widthOf } from "./points";
 
 /** Path data for whole series. One path a series is what keeps live charts cheap to update. */
 
@@ -11,8 +11,8 @@ export function linearScale(from: number, to: number, fromPx: number, toPx: numb
 }
 
 /** A point's place in whole pixels. Its width is odd, so that a wick sits in the middle. */
-export interface Slot {
-  point: Point;
+export interface PointSlot {
+  point: ChartPoint;
   centre: number;
   left: number;
   width: number;
@@ -21,12 +21,16 @@ export interface Slot {
 const CANDLE_WIDTH_MAX = 31;
 
 /** One straggler stretches a bar back over those before it, so a bar starts where the last ended. */
-function ownBounds({ row }: Point, before: Point | undefined): Bounds {
+function ownBounds({ row }: ChartPoint, before: ChartPoint | undefined): Bounds {
   if (row.seq === undefined || !before || before.row.end <= row.start) return row;
   return { start: Math.min(before.row.end, row.end), end: row.end };
 }
 
-export function slotsOf(points: readonly Point[], placement: Placement, x: Scale): Slot[] {
+export function slotsOf(
+  points: readonly ChartPoint[],
+  placement: AxisPlacement,
+  x: Scale,
+): PointSlot[] {
   return points.map((point, index) => {
     const bounds = ownBounds(point, points[index - 1]);
     const time = centreOf(bounds, placement);
@@ -39,13 +43,13 @@ export function slotsOf(points: readonly Point[], placement: Placement, x: Scale
 }
 
 export interface Stretch {
-  slots: readonly Slot[];
+  slots: readonly PointSlot[];
   /** The slot that a line comes from, if there is one. */
-  lead: readonly Slot[];
+  lead: readonly PointSlot[];
 }
 
 /** The closed windows at the start, which most updates leave as they are, and the rest. */
-export function stretchesOf(slots: readonly Slot[]): [closed: Stretch, rest: Stretch] {
+export function stretchesOf(slots: readonly PointSlot[]): [closed: Stretch, rest: Stretch] {
   const first = slots.findIndex(({ point }) => point.row.state !== "closed");
   const closed = first < 0 ? slots : slots.slice(0, first);
   const lead = closed.findLast(({ point }) => point.row.trades > 0);
@@ -55,7 +59,7 @@ export function stretchesOf(slots: readonly Slot[]): [closed: Stretch, rest: Str
   ];
 }
 
-export function sameSlots(slots: readonly Slot[], others: readonly Slot[]): boolean {
+export function sameSlots(slots: readonly PointSlot[], others: readonly PointSlot[]): boolean {
   return (
     slots.length === others.length &&
     slots.every(({ point, left, width }, index) => {
@@ -66,7 +70,7 @@ export function sameSlots(slots: readonly Slot[], others: readonly Slot[]): bool
 }
 
 /** Places a figure for the window that ends at a time, over the middle of that window's candle. */
-export function endScale({ atEnds, stepMs }: Placement, x: Scale): Scale {
+export function endScale({ atEnds, stepMs }: AxisPlacement, x: Scale): Scale {
   const shiftMs = atEnds ? 0 : (stepMs ?? 0) / 2;
   return (end) => Math.round(x(end - shiftMs)) + 0.5;
 }
@@ -79,7 +83,7 @@ const tenth = (value: number): number => Math.round(value * 10) / 10;
 export type CandlePaths = Record<WindowState, { up: string; down: string }>;
 
 /** Open candles are outlines to stroke; the others are shapes to fill. */
-export function candlePaths(slots: readonly Slot[], y: Scale): CandlePaths {
+export function candlePaths(slots: readonly PointSlot[], y: Scale): CandlePaths {
   const paths = {
     open: { up: "", down: "" },
     fired: { up: "", down: "" },
@@ -123,14 +127,14 @@ export function bandPath<Item>(
   return back && `${linePath(items, x, upper)}L${back.slice(1)}z`;
 }
 
-export interface Pane {
+export interface ChartPane {
   top: number;
   height: number;
 }
 
-export type Layer = (point: Point) => number;
+export type Layer = (point: ChartPoint) => number;
 
-export function greatestStack(slots: readonly Slot[], layers: readonly Layer[]): number {
+export function greatestStack(slots: readonly PointSlot[], layers: readonly Layer[]): number {
   let greatest = 0;
   for (const { point } of slots) {
     let sum = 0;
@@ -142,8 +146,8 @@ export function greatestStack(slots: readonly Slot[], layers: readonly Layer[]):
 
 /** Bars stacked from a pane's floor, one path a layer. `greatest` fills its height. */
 export function stackedPaths(
-  slots: readonly Slot[],
-  pane: Pane,
+  slots: readonly PointSlot[],
+  pane: ChartPane,
   layers: readonly Layer[],
   greatest: number,
 ): string[] {
@@ -163,8 +167,8 @@ export function stackedPaths(
 
 /** Marks over the windows that were revised, and over those that missed a trade. */
 export function latenessMarks(
-  slots: readonly Slot[],
-  top: (point: Point) => number,
+  slots: readonly PointSlot[],
+  top: (point: ChartPoint) => number,
 ): { updated: string; dropped: string } {
   const marks = { updated: "", dropped: "" };
   for (const { point, centre } of slots) {
@@ -179,6 +183,6 @@ export function latenessMarks(
 }
 
 /** A strip of the pane's full height behind each of the slots. */
-export function stripsPath(slots: readonly Slot[], { top, height }: Pane): string {
+export function stripsPath(slots: readonly PointSlot[], { top, height }: ChartPane): string {
   return slots.map(({ left, width }) => box(left - 1, top, width + 2, height)).join("");
 }

@@ -2,7 +2,7 @@ import type { WindowShape } from "../../engine/queries/definition";
 import type { WindowResult } from "../../engine/queries/rows";
 
 /** A result with its numbers as floats, for pixels only. Prices are NaN where it has no trade. */
-export interface Point {
+export interface ChartPoint {
   row: WindowResult;
   open: number;
   high: number;
@@ -14,7 +14,7 @@ export interface Point {
   sellVolume: number;
 }
 
-export function toPoint(row: WindowResult): Point {
+export function toPoint(row: WindowResult): ChartPoint {
   return {
     row,
     open: Number(row.open ?? NaN),
@@ -29,14 +29,14 @@ export function toPoint(row: WindowResult): Point {
 }
 
 /** How a kind of window lies on the time axis. */
-export interface Placement {
+export interface AxisPlacement {
   /** Windows that overlap are drawn at their ends; any other covers its own span. */
   atEnds: boolean;
   /** The distance between windows, where they lie on a grid. */
   stepMs: number | null;
 }
 
-export function placementOf(shape: WindowShape): Placement {
+export function placementOf(shape: WindowShape): AxisPlacement {
   switch (shape.kind) {
     case "tumbling":
       return { atEnds: false, stepMs: shape.sizeMs };
@@ -53,21 +53,21 @@ export function placementOf(shape: WindowShape): Placement {
 
 export type Bounds = Pick<WindowResult, "start" | "end">;
 
-export function centreOf({ start, end }: Bounds, { atEnds }: Placement): number {
+export function centreOf({ start, end }: Bounds, { atEnds }: AxisPlacement): number {
   return atEnds ? end : (start + end) / 2;
 }
 
-export function widthOf({ start, end }: Bounds, { atEnds, stepMs }: Placement): number {
+export function widthOf({ start, end }: Bounds, { atEnds, stepMs }: AxisPlacement): number {
   return atEnds ? (stepMs ?? 0) : end - start;
 }
 
 /** The points that show between two times. */
 export function pointsWithin(
-  points: readonly Point[],
-  placement: Placement,
+  points: readonly ChartPoint[],
+  placement: AxisPlacement,
   from: number,
   to: number,
-): Point[] {
+): ChartPoint[] {
   return points.filter(({ row }) => {
     const centre = centreOf(row, placement);
     const half = widthOf(row, placement) / 2;
@@ -77,11 +77,11 @@ export function pointsWithin(
 
 /** The point that lies under a time, or else nearest to it. */
 export function nearestPoint(
-  points: readonly Point[],
-  placement: Placement,
+  points: readonly ChartPoint[],
+  placement: AxisPlacement,
   time: number,
-): Point | undefined {
-  let nearest: Point | undefined;
+): ChartPoint | undefined {
+  let nearest: ChartPoint | undefined;
   let least = Infinity;
   for (const point of points) {
     const distance =

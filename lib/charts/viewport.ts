@@ -1,4 +1,4 @@
-import { centreOf, type Placement, type Point, widthOf } from "./points";
+import { type AxisPlacement, centreOf, type ChartPoint, widthOf } from "./points";
 import { roundSpan, roundStep } from "./ticks";
 
 /** What part of history a chart shows. With no `spanMs` it fits itself; with no `to` it is live. */
@@ -19,7 +19,11 @@ const SHOWN_WINDOWS_MIN = 5;
 /** A live axis moves this many times while a window crosses it. Each move costs a full redraw. */
 const MOVES_PER_SPAN = 16;
 
-function fittedSpan(points: readonly Point[], placement: Placement, widthPx: number): number {
+function fittedSpan(
+  points: readonly ChartPoint[],
+  placement: AxisPlacement,
+  widthPx: number,
+): number {
   const { atEnds, stepMs } = placement;
   const room = Math.min(FITTED_WINDOWS_MAX, Math.round(widthPx / (atEnds ? 5 : 10)));
   const last = points.at(-1)?.row;
@@ -34,8 +38,8 @@ function fittedSpan(points: readonly Point[], placement: Placement, widthPx: num
 
 export function shownRange(
   viewport: Viewport,
-  points: readonly Point[],
-  placement: Placement,
+  points: readonly ChartPoint[],
+  placement: AxisPlacement,
   frontier: number | null,
   widthPx: number,
 ): TimeRange {
@@ -53,7 +57,7 @@ export function shownRange(
 /** The rows to ask for. A range is cut to whole spans, so that most drags need no new rows. */
 export function rowsWanted(
   { spanMs, to }: Viewport,
-  { stepMs }: Placement,
+  { stepMs }: AxisPlacement,
 ): { limit: number; from?: number; to?: number } {
   if (spanMs === undefined) return { limit: FITTED_WINDOWS_MAX + 2 };
   const perSpan = stepMs === null ? SHOWN_WINDOWS_MAX : roundStep(spanMs / stepMs + 2);
@@ -73,7 +77,7 @@ function boundedSpan(spanMs: number, stepMs: number): number {
 }
 
 /** A span that was chosen for another window size, or came in a link, may be out of bounds. */
-export function boundedViewport({ spanMs, to }: Viewport, { stepMs }: Placement): Viewport {
+export function boundedViewport({ spanMs, to }: Viewport, { stepMs }: AxisPlacement): Viewport {
   if (spanMs === undefined) return {};
   return { spanMs: stepMs === null ? spanMs : boundedSpan(spanMs, stepMs), to };
 }

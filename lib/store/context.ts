@@ -1,19 +1,19 @@
 import { createContext, useContext } from "react";
 import { useStore } from "zustand";
 import { Actions } from "./actions";
-import { Feed } from "./series-sync";
+import { SeriesSync } from "./series-sync";
 import { createDashboardStore, type DashboardState, type DashboardStore } from "./state";
 
 export interface Services {
   store: DashboardStore;
-  feed: Feed;
+  sync: SeriesSync;
   actions: Actions;
 }
 
 /** One set for each page: at module level, the server would share it between requests. */
 export function createServices(): Services {
   const store = createDashboardStore();
-  return { store, feed: new Feed(store), actions: new Actions(store) };
+  return { store, sync: new SeriesSync(store), actions: new Actions(store) };
 }
 
 export const ServicesContext = createContext<Services | null>(null);

@@ -10,11 +10,11 @@ const LINK_DELAY_MS = 300;
 
 /** Keeps `series[key]` live for as long as there is a range. */
 export function useWatch(key: string, range: ViewRange | null): void {
-  const { feed } = useServices();
+  const { sync } = useServices();
   const { window, symbol, from, to, limit = 0 } = range ?? {};
   useEffect(() => {
-    if (window !== undefined) return feed.watch(key, { window, symbol, from, to, limit });
-  }, [feed, key, window, symbol, from, to, limit]);
+    if (window !== undefined) return sync.watch(key, { window, symbol, from, to, limit });
+  }, [sync, key, window, symbol, from, to, limit]);
 }
 
 interface Polled<Name extends RouteName> {

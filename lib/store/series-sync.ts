@@ -8,7 +8,7 @@ import type { DashboardState, DashboardStore } from "./state";
 
 const v = PROTOCOL_VERSION;
 
-interface Watch {
+interface WatchedView {
   key: string;
   range: ViewRange;
   /** New for each subscription, so that rows still on their way for the last one are not taken. */
@@ -16,9 +16,9 @@ interface Watch {
 }
 
 /** Keeps the store's series equal to the server's, for the views that are on screen. */
-export class Feed {
+export class SeriesSync {
   readonly #store: DashboardStore;
-  readonly #watches = new Set<Watch>();
+  readonly #watches = new Set<WatchedView>();
   /** The window and symbol that each series last showed. */
   readonly #subjects = new Map<string, string>();
   #subscriptions = 0;
@@ -58,7 +58,7 @@ export class Feed {
     const subject = JSON.stringify([range.window, range.symbol]);
     if (this.#subjects.get(key) !== subject) this.forget(key);
     this.#subjects.set(key, subject);
-    const watch: Watch = { key, range, wireId: null };
+    const watch: WatchedView = { key, range, wireId: null };
     this.#watches.add(watch);
     this.#subscribe(watch);
     return () => {
@@ -92,13 +92,13 @@ export class Feed {
     }
   }
 
-  #subscribe(watch: Watch): void {
+  #subscribe(watch: WatchedView): void {
     this.#unsubscribe(watch);
     watch.wireId = String(++this.#subscriptions);
     this.#socket.send({ v, type: "subscribe", id: watch.wireId, ...watch.range });
   }
 
-  #unsubscribe(watch: Watch): void {
+  #unsubscribe(watch: WatchedView): void {
     if (watch.wireId !== null) this.#socket.send({ v, type: "unsubscribe", id: watch.wireId });
     watch.wireId = null;
   }
@@ -141,7 +141,10 @@ function withUpdate(state: DashboardState, key: string, update: ViewUpdate): Das
   };
 }
 
-function isOutdated({ series, failures, windows }: DashboardState, { key, range }: Watch): boolean {
+function isOutdated(
+  { series, failures, windows }: DashboardState,
+  { key, range }: WatchedView,
+): boolean {
   const entry = windows?.find(({ id }) => id === range.window);
   return !!entry && !failures[key] && (series[key]?.generation ?? -1) < entry.generation;
 }

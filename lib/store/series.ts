@@ -1,12 +1,12 @@
 import type { LateCounts, Progress } from "../../engine/queries/rows";
 import type { ViewUpdate } from "../api/messages";
 import { rowKey } from "../api/protocol";
-import { type Point, toPoint } from "../charts/points";
+import { type ChartPoint, toPoint } from "../charts/points";
 import { placesOf } from "../format/numbers";
 
 /** The rows of one view, oldest first. The server removes those that leave its limit. */
 export interface Series {
-  points: readonly Point[];
+  points: readonly ChartPoint[];
   progress: Progress;
   counts: LateCounts;
   firstTime: number | null;
@@ -23,19 +23,19 @@ export const LATE_PANEL_KEY = "late panel";
 
 const NO_PROGRESS: Progress = { frontier: null, watermark: null, waitingFor: null };
 
-const inOrder = ({ row: a }: Point, { row: b }: Point): number =>
+const inOrder = ({ row: a }: ChartPoint, { row: b }: ChartPoint): number =>
   (a.seq ?? 0) - (b.seq ?? 0) || a.end - b.end || a.start - b.start;
 
 export function updatedSeries(series: Series | undefined, update: RowsUpdate): Series | undefined {
   const fresh = update.rows.map(toPoint);
-  let points: readonly Point[] = fresh;
+  let points: readonly ChartPoint[] = fresh;
   if (update.kind === "changes") {
     if (series?.generation !== update.generation) return series;
     const replaced = [...update.removed, ...update.rows];
     const places = new Set(replaced.map(({ seq, end }) => seq ?? end));
     const keys = new Set(replaced.map(rowKey));
     // Making a key for every row ten times a second would cost more than all the rest.
-    const stays = ({ row }: Point): boolean =>
+    const stays = ({ row }: ChartPoint): boolean =>
       !places.has(row.seq ?? row.end) || !keys.has(rowKey(row));
     points = replaced.length
       ? series.points.filter(stays).concat(fresh).sort(inOrder)

@@ -4,7 +4,7 @@ import type { Status } from "../api/status";
 import type { WindowEntry } from "../api/windows";
 import type { TimeRange } from "../charts/viewport";
 import type { Series } from "./series";
-import { type CardView, DEFAULT_VIEW, type View } from "./view";
+import { type CardView, DEFAULT_VIEW, type ViewerChoices } from "./view";
 
 export interface Toast {
   text: string;
@@ -23,7 +23,7 @@ export interface DashboardState {
   series: Readonly<Record<string, Series | undefined>>;
   /** Why a series has ended, by its key. */
   failures: Readonly<Record<string, string | undefined>>;
-  view: View;
+  view: ViewerChoices;
   paused: boolean;
   /** `range` is what the hovered chart showed when the pointer entered it. */
   hover: { windowId: string; time: number; range: TimeRange } | null;
@@ -52,7 +52,7 @@ export function createDashboardStore(): DashboardStore {
   }));
 }
 
-export function setView(store: DashboardStore, changes: Partial<View>): void {
+export function setView(store: DashboardStore, changes: Partial<ViewerChoices>): void {
   store.setState(({ view, chosen }) => ({
     view: { ...view, ...changes },
     // A chosen trade is explained in the panel, so its mark goes when the panel moves on.

@@ -2,7 +2,7 @@ import type { Viewport } from "../charts/viewport";
 import type { Clock } from "../format/times";
 
 /** What one viewer looks at. Definitions live on the server; this lives in the link. */
-export interface View {
+export interface ViewerChoices {
   symbol?: string;
   /** The window that the late-data panel shows. */
   focus?: string;
@@ -23,7 +23,7 @@ export interface CardView extends Viewport {
 }
 
 export const NOTHING_DROPPED = "nothing-dropped";
-export const DEFAULT_VIEW: View = { allSymbols: false, clock: "utc", cards: {} };
+export const DEFAULT_VIEW: ViewerChoices = { allSymbols: false, clock: "utc", cards: {} };
 
 const TIME_MAX = 8e15;
 
@@ -43,7 +43,7 @@ const CARD_KEYS: { [Key in keyof Required<CardView>]: (text: string) => CardView
 };
 
 /** The part of a link after `#`. Defaults are left out. */
-export function viewToLink(view: View): string {
+export function viewToLink(view: ViewerChoices): string {
   const link = new URLSearchParams();
   if (view.symbol) link.set("symbol", view.symbol);
   if (view.focus) link.set("focus", view.focus);
@@ -58,7 +58,7 @@ export function viewToLink(view: View): string {
 }
 
 /** A link that was cut short or edited restores as much as can be read. */
-export function viewFromLink(text: string): View {
+export function viewFromLink(text: string): ViewerChoices {
   const link = new URLSearchParams(text);
   const cards = new Map<string, CardView>();
   for (const [name, text] of link) {

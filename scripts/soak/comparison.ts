@@ -11,17 +11,17 @@ import type { Load } from "./load";
 
 export const COMMAND = join(root, "bin/tidemark.js");
 
-interface Served {
+interface ServedResults {
   window: WindowEntry;
   /** For each symbol. `whole` is false if there were more than one read gives. */
   lists: { symbol: string; rows: WindowResult[]; whole: boolean }[];
 }
 
 /** The feed runs on until the server stops, so only closed windows can be compared. */
-export async function closedRows(load: Load, symbols: string[]): Promise<Served[]> {
-  const served: Served[] = [];
+export async function closedRows(load: Load, symbols: string[]): Promise<ServedResults[]> {
+  const served: ServedResults[] = [];
   for (const window of load.windows) {
-    const lists: Served["lists"] = [];
+    const lists: ServedResults["lists"] = [];
     for (const symbol of symbols) {
       const path = `/api/windows/${window.id}/results?symbol=${symbol}&limit=${ROWS_MAX}`;
       const { results } = await load.call<Reply<"results">>(path);
@@ -46,7 +46,7 @@ const place = (row: ResultRow | WindowResult): number => row.seq ?? row.end;
 const text = (row?: ResultRow | WindowResult): string => JSON.stringify(row, [...RESULT_COLUMNS]);
 
 export function compareWithRun(
-  served: Served[],
+  served: ServedResults[],
   exportArguments: string[],
   folder: string,
 ): { passed: boolean; text: string }[] {

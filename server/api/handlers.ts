@@ -4,11 +4,11 @@ import { readShape } from "../../engine/queries/window-shape";
 import { normalizeSymbol } from "../../engine/trades/symbols";
 import type { Body, Query, Reply, RouteName } from "../../lib/api/routes";
 import type { Speed } from "../../lib/api/status";
-import { formatSize } from "../size";
-import type { Engine, WindowKeys, WindowReader } from "../open-engine";
 import { LIMITS } from "../limits";
 import type { Metrics } from "../metrics";
+import type { Engine, WindowKeys, WindowReader } from "../open-engine";
 import { statusOf, windowEntryOf } from "../published";
+import { formatSize } from "../size";
 import { limitedBody } from "./body";
 import { openApiDocument } from "./openapi";
 import { csvRows, jsonRows, RowReplies } from "./row-replies";
@@ -20,7 +20,7 @@ export interface ApiContext {
   uploadBytesMax: number;
 }
 
-export interface Call<Name extends RouteName> {
+export interface RouteCall<Name extends RouteName> {
   /** The part of the path that stands for `{id}` or `{symbol}`. */
   subject: string;
   query: Query<Name>;
@@ -30,7 +30,7 @@ export interface Call<Name extends RouteName> {
 
 type Answer<Name extends RouteName> = Reply<Name> | Response;
 export type Handlers = {
-  [Name in RouteName]: (call: Call<Name>) => Answer<Name> | Promise<Answer<Name>>;
+  [Name in RouteName]: (call: RouteCall<Name>) => Answer<Name> | Promise<Answer<Name>>;
 };
 
 export function handlersOf(context: ApiContext): Handlers {

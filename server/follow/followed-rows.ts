@@ -7,8 +7,8 @@ import type {
   ResultRow,
   WindowResult,
 } from "../../engine/queries/rows";
-import { countWhile } from "../../engine/time/search";
 import type { ResultRange } from "../../engine/queries/tape-query";
+import { countWhile } from "../../engine/time/search";
 import type { WindowInfo, WindowReader } from "../engine";
 
 /** Past either of these, the oldest tenth is forgotten. The topics still have them. */

@@ -1,13 +1,13 @@
 import { expect, it, vi } from "vitest";
-import { JOB_HEADERS } from "../../engine/flink/topic-headers";
 import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
+import { JOB_HEADERS } from "../../engine/flink/topic-headers";
 import type { Definition } from "../../engine/queries/definition";
 import type { WindowResult } from "../../engine/queries/rows";
 import { busyFeed } from "../../engine/queries/testing/arbitraries";
 import { bySymbol, engineRun } from "../../engine/queries/testing/run";
-import { FollowedWindow } from "./followed-window";
-import { Scheduler } from "../windows/scheduler";
 import { ALL, freshRun, startEngine } from "../testing/engines";
+import { Scheduler } from "../windows/scheduler";
+import { FollowedWindow } from "./followed-window";
 
 const FEED = busyFeed(5, 2000, 40);
 

@@ -1,15 +1,15 @@
 import { z } from "zod";
+import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
+import { messageOf } from "../../engine/errors";
 import { JOB_HEADERS, JOB_RECORD_VERSION } from "../../engine/flink/topic-headers";
 import { readAll } from "../../engine/io/handover";
-import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
 import { withoutPassword } from "../../engine/io/server-url";
 import type { SourceReader } from "../../engine/io/source-reader";
-import { messageOf } from "../../engine/errors";
 import { parseDefinition } from "../../engine/queries/definition";
 import { CAUSES, OUTCOMES } from "../../engine/queries/rows";
-import { FollowedRows } from "./followed-rows";
-import type { WindowHost } from "../windows/live-window";
 import type { FollowedJob, WindowInfo } from "../engine";
+import type { WindowHost } from "../windows/live-window";
+import { FollowedRows } from "./followed-rows";
 
 const decimal = z.string().regex(/^\d+(\.\d+)?$/);
 const decimals = <Key extends string>(...keys: Key[]): Record<Key, typeof decimal> =>

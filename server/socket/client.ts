@@ -7,7 +7,7 @@ import { LIMITS } from "../limits";
 import type { Log } from "../log";
 import { Refusal, refusalOf } from "../refusal";
 import type { Frame } from "./frame";
-import type { View } from "./view";
+import type { SharedView } from "./view";
 import type { Views } from "./views";
 
 /** Nothing is added to a client's queue while it is longer than this. */
@@ -28,9 +28,9 @@ export interface Common {
   windows: string;
 }
 
-interface Subscription {
+interface ViewSubscription {
   /** A message instead, if the view was refused. */
-  view: View | string;
+  view: SharedView | string;
   /** What the client has of it. */
   held?: Frame;
 }
@@ -40,7 +40,7 @@ export class Client {
   readonly socket: WebSocket;
   readonly #views: Views;
   readonly #log: Log;
-  readonly #subscriptions = new Map<string, Subscription>();
+  readonly #subscriptions = new Map<string, ViewSubscription>();
   /** Undefined when the next message is to be a snapshot. */
   #common: Common | undefined;
   #paused = false;
@@ -63,7 +63,7 @@ export class Client {
   }
 
   /** The views that should be read for it now. */
-  wanted(now: number): View[] {
+  wanted(now: number): SharedView[] {
     if (!this.backedUp) this.#clearAt = now;
     if (!this.#paused && now - this.#clearAt < STALLED_MS) {
       return [...this.#subscriptions.values()].flatMap(({ view }) =>

@@ -3,13 +3,13 @@ import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { WebSocketServer } from "ws";
-import type { Engine } from "../open-engine";
 import { LIMITS } from "../limits";
 import type { Log } from "../log";
+import type { Engine } from "../open-engine";
 import { statusOf, windowEntryOf } from "../published";
 import { Refusal } from "../refusal";
 import { Client, type Common } from "./client";
-import type { Moment, View } from "./view";
+import type { Moment, SharedView } from "./view";
 import { Views } from "./views";
 
 const ROUND_MS = 100;
@@ -121,7 +121,7 @@ export class Hub {
    * those whose reads take longer, so that they hold up no other.
    */
   async #pushInTurn(): Promise<{ client: Client; read: Promise<unknown> }[]> {
-    const reads = new Map<View, Promise<void> | undefined>();
+    const reads = new Map<SharedView, Promise<void> | undefined>();
     const slow = [];
     let sliceEnd = 0;
     for (const client of this.#clientsByView()) {
@@ -144,7 +144,7 @@ export class Hub {
 
   /** Those who look at the same come together, so that no read grows old before it is sent. */
   #clientsByView(): Client[] {
-    const groups = new Map<View | undefined, Client[]>();
+    const groups = new Map<SharedView | undefined, Client[]>();
     for (const client of this.#clients) {
       const [view] = client.wanted(performance.now());
       if (!groups.get(view)?.push(client)) groups.set(view, [client]);

@@ -1,6 +1,6 @@
 import type { ViewRange } from "../../lib/api/messages";
-import type { Engine, EngineStatus } from "../open-engine";
 import type { Log } from "../log";
+import type { Engine, EngineStatus } from "../open-engine";
 import { refusalOf } from "../refusal";
 import { Frame } from "./frame";
 
@@ -17,7 +17,7 @@ export interface Moment {
 }
 
 /** One range of one definition, read once for all the clients that look at it. */
-export class View {
+export class SharedView {
   readonly range: ViewRange;
   /** Undefined until it has been read, and while nobody looks. */
   frame: Frame | undefined;

@@ -2,14 +2,14 @@ import type { ViewRange } from "../../lib/api/messages";
 import { LIMITS } from "../limits";
 import type { Log } from "../log";
 import { Refusal } from "../refusal";
-import { View } from "./view";
+import { SharedView } from "./view";
 
 const keyOf = ({ window, symbol, from, to, limit }: ViewRange): string =>
   JSON.stringify([window, symbol, from, to, limit]);
 
 /** The views that clients hold, one for each distinct range. */
 export class Views {
-  readonly #held = new Map<string, { view: View; holders: number }>();
+  readonly #held = new Map<string, { view: SharedView; holders: number }>();
   readonly #log: Log;
   #rows = 0;
 
@@ -17,11 +17,11 @@ export class Views {
     this.#log = log;
   }
 
-  all(): View[] {
+  all(): SharedView[] {
     return Array.from(this.#held.values(), ({ view }) => view);
   }
 
-  hold(range: ViewRange): View {
+  hold(range: ViewRange): SharedView {
     const key = keyOf(range);
     let entry = this.#held.get(key);
     if (!entry) {
@@ -33,7 +33,7 @@ export class Views {
           `The server is at its limit of ${views} views or ${rows} rows in them.`,
         );
       }
-      entry = { view: new View(range, this.#log), holders: 0 };
+      entry = { view: new SharedView(range, this.#log), holders: 0 };
       this.#held.set(key, entry);
       this.#rows += range.limit;
     }
@@ -41,7 +41,7 @@ export class Views {
     return entry.view;
   }
 
-  release(view: View): void {
+  release(view: SharedView): void {
     const key = keyOf(view.range);
     if (--this.#held.get(key)!.holders > 0) return;
     this.#held.delete(key);

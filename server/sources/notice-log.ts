@@ -1,16 +1,16 @@
 import type { TradeSource } from "../../engine/io/trade-source";
-import type { Log } from "../engine";
+import type { EngineLog } from "../engine";
 
 const CHECK_EVERY_MS = 1000;
 
 /** Logs each of a source's notices when it appears, for a server that nobody has open in a browser. */
 export class NoticeLog {
   readonly #source: TradeSource;
-  readonly #log: Log;
+  readonly #log: EngineLog;
   readonly #timer = setInterval(() => this.check(), CHECK_EVERY_MS).unref();
   #current: readonly string[] = [];
 
-  constructor(source: TradeSource, log: Log) {
+  constructor(source: TradeSource, log: EngineLog) {
     this.#source = source;
     this.#log = log;
   }

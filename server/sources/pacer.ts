@@ -1,9 +1,9 @@
 import type { Tape } from "../../engine/tape/tape";
 import type { TradeBatch } from "../../engine/trades/batch";
-import { SLICE_ROWS_MAX } from "../windows/scheduler";
 import type { Playback } from "../engine";
+import { SLICE_ROWS_MAX } from "../windows/scheduler";
 
-interface Held {
+interface HeldBatch {
   batch: TradeBatch;
   row: number;
   /** The share of the recording read before this batch, and with it. */
@@ -17,7 +17,7 @@ export class Pacer {
   readonly #tape: Tape;
   readonly #now: () => number;
   /** What one poll gave. The source is not polled again until it is empty. */
-  readonly #held: Held[] = [];
+  readonly #held: HeldBatch[] = [];
   #progress: number | null = null;
   /** An arrival, and the moment at which it was played. */
   #anchor: { arrival: number; moment: number } | null = null;

@@ -2,8 +2,8 @@ import { expect, it, onTestFinished } from "vitest";
 import type { TradeSource } from "../../engine/io/trade-source";
 import { Tape } from "../../engine/tape/tape";
 import { LIVE, tempStore } from "../../engine/tape/testing/tapes";
-import { Feed } from "./recorder";
 import { until } from "../testing/engines";
+import { Recorder } from "./recorder";
 
 it("marks a break that began and ended between two looks at the source", async () => {
   let [now, reconnects] = [1000, 0];
@@ -18,7 +18,7 @@ it("marks a break that began and ended between two looks at the source", async (
   } as TradeSource;
   const tape = new Tape(await tempStore(), LIVE);
   const quiet = { log() {}, async afterAppend() {}, onChange() {}, onNotice() {} };
-  const feed = new Feed(source, tape, { speed: 1, ...quiet });
+  const feed = new Recorder(source, tape, { speed: 1, ...quiet });
   const running = feed.run();
   onTestFinished(() => (feed.stop(), running));
 

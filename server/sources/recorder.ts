@@ -1,15 +1,15 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../engine/errors";
 import { recordsOnly } from "../../engine/io/source-reader";
 import type { Delivery, Rejection, TradeSource } from "../../engine/io/trade-source";
-import { messageOf } from "../../engine/errors";
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
 import type { BlindSpot } from "../../engine/tape/completeness";
 import type { Tape } from "../../engine/tape/tape";
 import type { TradeBatch } from "../../engine/trades/batch";
-import { Pacer } from "./pacer";
+import type { EngineLog } from "../engine";
 import { SLICE_MS, SLICE_ROWS_MAX } from "../windows/scheduler";
+import { Pacer } from "./pacer";
 import { takeOutExtraSymbols } from "./symbol-limit";
-import type { Log } from "../engine";
 
 /** Trades gather for this long, so that every definition takes many in one pass. */
 const GATHER_MS = 5;
@@ -20,9 +20,9 @@ const REJECTIONS_MAX = 20;
 const WARNINGS_MAX = 5;
 const NO_ROOM = `its symbol is past the limit of ${SYMBOLS_MAX.toLocaleString("en")} live symbols. Choose some with --symbols`;
 
-export interface FeedOptions {
+export interface RecorderOptions {
   speed: number;
-  log: Log;
+  log: EngineLog;
   /** The tape has moved on. The source waits until this settles. */
   afterAppend(): Promise<void>;
   /** What is known to be missing has changed, or the feed has stopped by itself. */
@@ -31,7 +31,7 @@ export interface FeedOptions {
 }
 
 /** Moves one source's trades onto its tape. */
-export class Feed {
+export class Recorder {
   /** Null for a live source. */
   readonly pacer: Pacer | null;
   readonly rejections: Rejection[] = [];
@@ -40,7 +40,7 @@ export class Feed {
 
   readonly #source: TradeSource;
   readonly #tape: Tape;
-  readonly #options: FeedOptions;
+  readonly #options: RecorderOptions;
   readonly #output = recordsOnly<Delivery>((delivery) => this.#take(delivery));
   #break: BlindSpot | null = null;
   #ticked = { at: Date.now(), reconnects: 0 };
@@ -49,7 +49,7 @@ export class Feed {
   #available: Promise<void> | null = null;
   #wake: () => void = () => {};
 
-  constructor(source: TradeSource, tape: Tape, options: FeedOptions) {
+  constructor(source: TradeSource, tape: Tape, options: RecorderOptions) {
     this.#source = source;
     this.#tape = tape;
     this.#options = options;

@@ -1,8 +1,8 @@
-import type { TradeSource } from "../../engine/io/trade-source";
 import { messageOf } from "../../engine/errors";
+import type { TradeSource } from "../../engine/io/trade-source";
 import type { Tape } from "../../engine/tape/tape";
-import type { Feed } from "./recorder";
-import type { Log } from "../engine";
+import type { EngineLog } from "../engine";
+import type { Recorder } from "./recorder";
 
 /** Half of the second that is promised, which leaves the other half for the disk. */
 const COMMIT_EVERY_MS = 500;
@@ -15,16 +15,16 @@ export class Saver {
   /** Why nothing is being saved. */
   failure: string | null = null;
   readonly #tape: Tape;
-  readonly #feed: Feed;
+  readonly #feed: Recorder;
   readonly #source: TradeSource;
-  readonly #log: Log;
+  readonly #log: EngineLog;
   readonly #timer = setInterval(() => void this.#commitIfDue(), COMMIT_EVERY_MS);
   #saved = "";
   #touches = 0;
   #retryAt = 0;
   #running: Promise<void> | null = null;
 
-  constructor(tape: Tape, feed: Feed, source: TradeSource, log: Log) {
+  constructor(tape: Tape, feed: Recorder, source: TradeSource, log: EngineLog) {
     this.#tape = tape;
     this.#feed = feed;
     this.#source = source;

@@ -1,29 +1,29 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { SourceOptions, SourceStatus, TradeSource } from "../../engine/io/trade-source";
 import { messageOf } from "../../engine/errors";
+import type { SourceOptions, SourceStatus, TradeSource } from "../../engine/io/trade-source";
 import type { Store } from "../../engine/tape/store";
 import { Tape, type TapeOptions } from "../../engine/tape/tape";
-import { Feed } from "./recorder";
 import type { WindowHost } from "../windows/live-window";
+import { runAhead } from "../windows/scheduler";
+import type { WindowSet } from "../windows/window-set";
 import { NoticeLog } from "./notice-log";
 import { RateMeter } from "./rate-meter";
+import { Recorder } from "./recorder";
 import { Saver } from "./saver";
-import { runAhead } from "../windows/scheduler";
 import { remember, type SourceMemory, tapeOf } from "./tape-choice";
-import type { WindowSet } from "../windows/window-set";
 
 /** A source that won't close in this time is left behind, so that stopping stays quick. */
 const CLOSE_WAIT_MS = 800;
 const TRIM_RETRY_MS = 60_000;
 
-export interface ServingHost extends WindowHost {
+export interface SourceHost extends WindowHost {
   readonly store: Store;
   readonly windows: WindowSet;
   readonly tapeOptions: Partial<TapeOptions>;
 }
 
-export interface Opening {
+export interface SourceSetup {
   source: TradeSource;
   /** As it may be shown and stored. */
   name: string;
@@ -34,16 +34,16 @@ export interface Opening {
 }
 
 /** One source, for as long as it is served: its tape, its feed, and their upkeep. */
-export class Serving {
-  readonly opening: Opening;
+export class ServedSource {
+  readonly opening: SourceSetup;
   /** Null until the source has settled which trades it will give. */
-  active: { tape: Tape; feed: Feed; saver: Saver } | null = null;
+  active: { tape: Tape; feed: Recorder; saver: Saver } | null = null;
   /** Changes with the tape. */
   id = randomUUID();
   /** Settles once there is a tape, or there never will be. */
   readonly begun: Promise<void>;
 
-  readonly #host: ServingHost;
+  readonly #host: SourceHost;
   readonly #stop = new AbortController();
   readonly #rate = new RateMeter();
   readonly #notices: NoticeLog;
@@ -51,7 +51,7 @@ export class Serving {
   #shownEnd = -1;
   #trimAt = 0;
 
-  constructor(host: ServingHost, opening: Opening) {
+  constructor(host: SourceHost, opening: SourceSetup) {
     this.#host = host;
     this.opening = opening;
     this.#notices = new NoticeLog(opening.source, host.log);
@@ -110,7 +110,7 @@ export class Serving {
 
     const tape = new Tape(host.store, tapeOf(source, name, options), host.tapeOptions);
     const choicesSaved = this.#rememberChoices();
-    const feed: Feed = new Feed(source, tape, {
+    const feed: Recorder = new Recorder(source, tape, {
       speed,
       log: host.log,
       afterAppend: () => this.#afterAppend(tape, saver),

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { openTradeSource, sourceKind } from "../../engine/connectors/source-registry";
-import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { quote, TidemarkError } from "../../engine/errors";
+import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
-import { emptyView } from "../windows/tape-run";
-import { type Opening, Serving, type ServingHost } from "./served-source";
-import { recall, shownName } from "./tape-choice";
 import type { EngineOptions, Playback, Upload } from "../engine";
+import { emptyView } from "../windows/tape-run";
+import { ServedSource, type SourceHost, type SourceSetup } from "./served-source";
+import { recall, shownName } from "./tape-choice";
 import { clearUploads, openUpload } from "./upload";
 
 const NAMED_SOURCES = ["binance", "binance-futures", "binance-us", "simulator"];
@@ -17,16 +17,16 @@ type EditableSource = TradeSource & Required<Pick<TradeSource, "addSymbol" | "re
 
 /** Which source is served, and the changes that a user may make to it. */
 export class SourceSwitch {
-  serving: Serving | null = null;
+  serving: ServedSource | null = null;
   /** By the name shown. A client can pick no path or address but the one given at start. */
   readonly choices = new Map<string, string>();
-  readonly #host: ServingHost;
+  readonly #host: SourceHost;
   readonly #options: EngineOptions;
   readonly #changes = new Turns();
   readonly #stop = new AbortController();
   #uploading = false;
 
-  constructor(host: ServingHost, options: EngineOptions) {
+  constructor(host: SourceHost, options: EngineOptions) {
     this.#host = host;
     this.#options = options;
     const { source } = options;
@@ -93,7 +93,7 @@ export class SourceSwitch {
     await this.#change(() => serving.remember({ symbols: source.status().symbols }));
   }
 
-  requireSource(): Serving {
+  requireSource(): ServedSource {
     if (this.serving) return this.serving;
     const message =
       "This server only follows a Flink job. Start it with --source to compute windows too.";
@@ -112,7 +112,7 @@ export class SourceSwitch {
     });
   }
 
-  async #open(name: string): Promise<Opening> {
+  async #open(name: string): Promise<SourceSetup> {
     const { source: first, sourceOptions: given = {}, speed = given.speed ?? 1 } = this.#options;
     const isFirst = name === first || (name === "binance" && first === "auto");
     const stored = recall(this.#host.store, sourceKind(name), given);
@@ -133,12 +133,12 @@ export class SourceSwitch {
     };
   }
 
-  async #serve(opening: Opening): Promise<void> {
+  async #serve(opening: SourceSetup): Promise<void> {
     if (this.serving) {
       await this.serving.close();
       this.#host.windows.showTape(emptyView());
     }
-    this.serving = new Serving(this.#host, opening);
+    this.serving = new ServedSource(this.#host, opening);
     this.#host.announce("source");
     await Promise.race([this.serving.begun, sleep(SETTLE_WAIT_MS)]);
   }

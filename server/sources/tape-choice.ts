@@ -4,7 +4,7 @@ import { withoutPassword } from "../../engine/io/server-url";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { tapeId, type TapeIdentity } from "../../engine/tape/catalog";
 import { packValue } from "../../engine/tape/record";
-import type { Key, Store } from "../../engine/tape/store";
+import type { Store, StoreKey } from "../../engine/tape/store";
 import { saveSetting } from "../windows/stored-windows";
 
 /** What a folder remembers of an exchange or the simulator. */
@@ -32,7 +32,7 @@ export function tapeOf(source: TradeSource, name: string, options: SourceOptions
   return isExchange(kind) ? { ...placeOf(kind, options), stream } : { source: name };
 }
 
-function memoryKey(kind: string, options: SourceOptions): Key {
+function memoryKey(kind: string, options: SourceOptions): StoreKey {
   return ["source", tapeId(placeOf(kind === "auto" ? "binance" : kind, options))];
 }
 

@@ -3,11 +3,11 @@ import { createReadStream, createWriteStream } from "node:fs";
 import { mkdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { quote, TidemarkError } from "../../engine/errors";
 import { readAll } from "../../engine/io/handover";
 import type { Rejection, TradeSource } from "../../engine/io/trade-source";
-import { quote, TidemarkError } from "../../engine/errors";
-import type { Opening } from "./served-source";
 import type { Upload } from "../engine";
+import type { SourceSetup } from "./served-source";
 
 const spoolOf = (folder: string): string => join(folder, "uploads.tmp");
 
@@ -21,7 +21,7 @@ export async function openUpload(
   folder: string,
   upload: Upload,
   signal: AbortSignal,
-): Promise<Opening> {
+): Promise<SourceSetup> {
   const { openByteSource } = await import("../../engine/formats/byte-source");
   const path = join(spoolOf(folder), randomUUID());
   const cleanUp = (): Promise<void> => rm(path, { force: true });

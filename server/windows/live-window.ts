@@ -3,16 +3,16 @@ import type { Settings } from "../../engine/queries/definition";
 import type { TapeQuery } from "../../engine/queries/tape-query";
 import type { Steps } from "../../engine/queries/tape-view";
 import type { KeptView } from "../../engine/tape/kept-view";
-import { replay, type Run, textOf } from "./tape-run";
+import type { Change, EngineLog, WindowInfo, WindowReader } from "../engine";
 import type { Scheduler } from "./scheduler";
-import type { Change, Log, WindowInfo, WindowReader } from "../engine";
+import { replay, type TapeRun, textOf } from "./tape-run";
 
 /** A replay's progress is announced in steps of this share. */
 const PROGRESS_STEP = 0.02;
 
 export interface WindowHost {
   readonly scheduler: Scheduler;
-  readonly log: Log;
+  readonly log: EngineLog;
   announce(change: Change): void;
 }
 
@@ -23,7 +23,7 @@ export class LiveWindow {
   /** The settings last asked for. */
   wanted: Settings;
   /** Null during the first replay of a tape. */
-  served: Run | null = null;
+  served: TapeRun | null = null;
 
   readonly #host: WindowHost;
   #view: KeptView;
@@ -77,7 +77,7 @@ export class LiveWindow {
   }
 
   /** Serves a run of the wanted settings from now on, in place of any replay under way. */
-  takeOver(run: Run): void {
+  takeOver(run: TapeRun): void {
     if (this.served && textOf(this.served.settings) !== textOf(run.settings)) this.#generation++;
     this.served = run;
     this.#view = run.view;
@@ -94,7 +94,7 @@ export class LiveWindow {
   }
 
   /** Settles once the wanted settings are served. */
-  settled(): Promise<Run> {
+  settled(): Promise<TapeRun> {
     return this.#until(() => (this.#replay ? null : this.served));
   }
 
@@ -131,7 +131,7 @@ export class LiveWindow {
     };
   }
 
-  *#whileKept<Result>(run: Run, steps: Steps<Result>): Steps<{ result: Result } | null> {
+  *#whileKept<Result>(run: TapeRun, steps: Steps<Result>): Steps<{ result: Result } | null> {
     while (run.view === this.#view && this.served) {
       const step = steps.next();
       if (step.done) return { result: step.value };
@@ -183,7 +183,7 @@ export class LiveWindow {
     this.#host.announce("windows");
   }
 
-  async #until(found: () => Run | null, signal?: AbortSignal): Promise<Run> {
+  async #until(found: () => TapeRun | null, signal?: AbortSignal): Promise<TapeRun> {
     for (;;) {
       signal?.throwIfAborted();
       if (this.#failure) throw this.#failure;

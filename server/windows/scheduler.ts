@@ -10,12 +10,12 @@ export const SLICE_ROWS_MAX = 16_384;
 const UNWATCHED_EVERY = 16;
 
 /** Takes one step, and answers whether there are more. */
-type Job = () => boolean;
+type Stepper = () => boolean;
 
 /** Shares one slice of each turn of the event loop among all long work, a step at a time. */
 export class Scheduler {
   /** One for each replay and each read in flight, whose numbers their callers limit. */
-  readonly #jobs: { step: Job; isAwaited(): boolean }[] = [];
+  readonly #jobs: { step: Stepper; isAwaited(): boolean }[] = [];
   #running = false;
   #steps = 0;
   #urgent: Promise<unknown> | undefined;
@@ -27,14 +27,14 @@ export class Scheduler {
     isAwaited = (): boolean => true,
   ): Promise<Result> {
     return new Promise((resolve, reject) =>
-      this.#add(jobOf(steps, signal, resolve, reject), isAwaited),
+      this.#add(stepperOf(steps, signal, resolve, reject), isAwaited),
     );
   }
 
   /** Starts at once, so that short work never waits behind long. */
   runSoon<Result>(steps: Steps<Result>, signal?: AbortSignal): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const job = jobOf(steps, signal, resolve, reject);
+      const job = stepperOf(steps, signal, resolve, reject);
       if (runSlice(job, SLICE_MS / 4)) this.#add(job, () => true);
     });
   }
@@ -46,7 +46,7 @@ export class Scheduler {
     return result;
   }
 
-  #add(step: Job, isAwaited: () => boolean): void {
+  #add(step: Stepper, isAwaited: () => boolean): void {
     this.#jobs.push({ step, isAwaited });
     if (!this.#running) void this.#work();
   }
@@ -82,18 +82,18 @@ export async function runAhead(steps: Steps<void>): Promise<void> {
   while (runSlice(() => !steps.next().done, SLICE_MS)) await nextTurn();
 }
 
-function runSlice(job: Job, sliceMs: number): boolean {
+function runSlice(job: Stepper, sliceMs: number): boolean {
   const deadline = performance.now() + sliceMs;
   while (job()) if (performance.now() >= deadline) return true;
   return false;
 }
 
-function jobOf<Result>(
+function stepperOf<Result>(
   steps: Steps<Result>,
   signal: AbortSignal | undefined,
   resolve: (result: Result) => void,
   reject: (error: unknown) => void,
-): Job {
+): Stepper {
   return () => {
     try {
       signal?.throwIfAborted();

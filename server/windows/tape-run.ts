@@ -6,7 +6,7 @@ import { emptyHead } from "../../engine/tape/tape-records";
 import { SymbolTable } from "../../engine/trades/symbols";
 
 /** One definition over one view of a tape. */
-export interface Run {
+export interface TapeRun {
   readonly settings: Settings;
   readonly view: KeptView;
   readonly query: TapeQuery;
@@ -20,7 +20,7 @@ function baseOf(settings: Settings, view: KeptView): QuerySnapshot | null {
   return view.head.bases.get(textOf(settings)) ?? null;
 }
 
-export function* replay(settings: Settings, view: KeptView): Steps<Run> {
+export function* replay(settings: Settings, view: KeptView): Steps<TapeRun> {
   const query = new TapeQuery(settings, view, baseOf(settings, view));
   yield* query.catchUp();
   return { settings, view, query };

@@ -8,8 +8,8 @@ import { bySymbol } from "../../engine/queries/testing/run";
 import type { Store } from "../../engine/tape/store";
 import { Tape, type TapeOptions } from "../../engine/tape/tape";
 import { append, LIVE, tempStore } from "../../engine/tape/testing/tapes";
-import { Scheduler } from "./scheduler";
 import { ALL, freshRun, until } from "../testing/engines";
+import { Scheduler } from "./scheduler";
 import { WindowSet } from "./window-set";
 
 const FEED = busyFeed(3, 4000, 50);

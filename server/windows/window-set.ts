@@ -5,10 +5,10 @@ import type { KeptView } from "../../engine/tape/kept-view";
 import type { Store } from "../../engine/tape/store";
 import type { Tape } from "../../engine/tape/tape";
 import { Turns } from "../../engine/tape/turns";
-import { LiveWindow, type WindowHost } from "./live-window";
-import { addBase, emptyView, replay, type Run } from "./tape-run";
-import { type NamedSettings, newWindowId, saveWindows } from "./stored-windows";
 import type { WindowInfo, WindowKeys } from "../engine";
+import { LiveWindow, type WindowHost } from "./live-window";
+import { type NamedSettings, newWindowId, saveWindows } from "./stored-windows";
+import { addBase, emptyView, replay, type TapeRun } from "./tape-run";
 
 const WINDOWS_MAX = 256;
 
@@ -99,7 +99,7 @@ export class WindowSet {
    * serve; then all of them change over, and the head is dropped, in one step.
    */
   *trim(tape: Tape, next: KeptView): Steps<void> {
-    const runs = new Map<LiveWindow, Run>();
+    const runs = new Map<LiveWindow, TapeRun>();
     const isStale = (window: LiveWindow): boolean => runs.get(window)?.settings !== window.wanted;
     do {
       for (const window of this.list.filter(isStale)) {

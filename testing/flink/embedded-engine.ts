@@ -1,5 +1,5 @@
-import { readAll } from "../../engine/io/handover";
 import { openTradeSource } from "../../engine/connectors/source-registry";
+import { readAll } from "../../engine/io/handover";
 import { type Definition, parseDefinition } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";

@@ -1,8 +1,8 @@
 import { expect } from "vitest";
-import type { ReaderOutput, SourceReader } from "../../engine/io/source-reader";
-import type { Delivery } from "../../engine/io/trade-source";
 import type { Sink } from "../../engine/io/sink";
 import type { Source } from "../../engine/io/source";
+import type { ReaderOutput, SourceReader } from "../../engine/io/source-reader";
+import type { Delivery } from "../../engine/io/trade-source";
 
 export const NO_CONTEXT = { timestamp: undefined, window: undefined };
 

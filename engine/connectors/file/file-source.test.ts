@@ -3,9 +3,9 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { openFileSource } from "./file-source";
 import { drain, lines, readContent, readPaths, scratchFolders } from "../../formats/testing/read";
 import { zipOf } from "../../formats/testing/zip";
+import { openFileSource } from "./file-source";
 
 const folderWith = scratchFolders();
 const T = 1704067200000;

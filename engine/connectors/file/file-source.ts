@@ -2,18 +2,18 @@ import { createReadStream, type Stats } from "node:fs";
 import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { TidemarkError } from "../../errors";
-import type { TradeSource } from "../../io/trade-source";
-import { type FileSplit, openByteSource } from "../../formats/byte-source";
+import { type ByteSplit, openByteSource } from "../../formats/byte-source";
 import { cutShort } from "../../formats/faults";
-import { codeOf, fileError } from "../../io/file-error";
 import type { FileOptions } from "../../formats/file-options";
 import { type Input, isBystander, readRange } from "../../formats/input";
+import { codeOf, fileError } from "../../io/file-error";
+import type { TradeSource } from "../../io/trade-source";
 
 /** Reads files, folders and standard input (`-`) as one recording. */
 export async function openFileSource(
   paths: readonly string[],
   options: FileOptions = {},
-): Promise<TradeSource<FileSplit>> {
+): Promise<TradeSource<ByteSplit>> {
   const inputs = await listInputs(paths);
   const label = paths.length === 1 && paths[0] !== "-" ? basename(paths[0]!) : undefined;
   return openByteSource(inputs, { label, ...options });

@@ -24,7 +24,7 @@ export interface Fetched {
   end: number | null;
 }
 
-type Reply = fetchV12.FetchResponsePartition;
+type PartitionReply = fetchV12.FetchResponsePartition;
 
 /** One round of reading. With `wait`, the brokers hold it for a while if they have nothing new. */
 export async function fetchRecords(
@@ -48,7 +48,7 @@ export async function fetchRecords(
     throwIfFailed(reply.errorCode, "reading");
     return reply.responses;
   });
-  const byName = new Map<string, Reply>();
+  const byName = new Map<string, PartitionReply>();
   for (const { topicId: topic, partitions } of replies.flat()) {
     for (const reply of partitions) {
       byName.set(partitionName({ topic, partition: reply.partitionIndex }), reply);
@@ -67,7 +67,7 @@ export async function fetchRecords(
   });
 }
 
-function readBatches(split: KafkaSplit, reply: Reply): Pick<Fetched, "records" | "next"> {
+function readBatches(split: KafkaSplit, reply: PartitionReply): Pick<Fetched, "records" | "next"> {
   const { offset: from, stop = Infinity } = split;
   const aborted = reply.abortedTransactions.toSorted((a, b) =>
     Number(b.firstOffset - a.firstOffset),

@@ -1,9 +1,9 @@
 import { messageOf, TidemarkError } from "../../errors";
+import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import type { ReaderContext } from "../../io/source";
-import { PumpedReader, type Step } from "../../io/pumped-reader";
 import { type KafkaSplit, partitionName, type RawRecord, type ReadSettings } from "./kafka-options";
 import { Positions } from "./positions";
-import { hasStopped, type Round, Subscription } from "./subscription";
+import { hasStopped, type Round, TopicSubscription } from "./subscription";
 
 /** Each partition is a split with a watermark of its own, so reading one ahead makes nothing late. */
 export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
@@ -24,8 +24,8 @@ export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
     this.#positions = new Positions(settings, this.#warn);
   }
 
-  protected async *steps(signal: AbortSignal): AsyncGenerator<Step<T>> {
-    const subscription = new Subscription(this.#settings, this.snapshotState(), signal, {
+  protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<T>> {
+    const subscription = new TopicSubscription(this.#settings, this.snapshotState(), signal, {
       warn: this.#warn,
     });
     for await (const { added, fetched } of subscription.rounds()) {
@@ -39,7 +39,7 @@ export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
     }
   }
 
-  #collect({ split, records, next, finished }: Round["fetched"][number]): Step<T> {
+  #collect({ split, records, next, finished }: Round["fetched"][number]): PollAction<T> {
     return (output) => {
       const partition = output.forSplit(partitionName(split));
       for (const record of records) partition.collect(this.#read(record), record.timestamp);

@@ -3,7 +3,7 @@ import { type KafkaSplit, partitionName } from "./kafka-options";
 import type { Round } from "./subscription";
 import type { Stock } from "./time-merge";
 
-export interface TradeSplit extends KafkaSplit {
+export interface TradeTopicSplit extends KafkaSplit {
   /** The event time of the last trade before `offset`, if one has been read. */
   time?: number;
 }

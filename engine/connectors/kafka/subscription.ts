@@ -29,7 +29,7 @@ interface Owner extends Watcher {
 }
 
 /** Finds the partitions of some topics and reads them, a round at a time, until all have stopped. */
-export class Subscription {
+export class TopicSubscription {
   readonly #settings: ReadSettings;
   readonly #owner: Owner;
   readonly #signal: AbortSignal;

@@ -11,7 +11,7 @@ export interface Stock {
   next: number;
 }
 
-interface Lane extends Stock {
+interface PartitionStock extends Stock {
   partition: Partition;
   rank: number;
   row: number;
@@ -22,7 +22,7 @@ interface Lane extends Stock {
   time?: number;
 }
 
-export interface Merged {
+export interface MergedTrades {
   batch: TradeBatch;
   origins: { partition: Partition; offset: number }[];
 }
@@ -32,7 +32,7 @@ export interface Merged {
  * so a partition that was read ahead of the others would make their trades late.
  */
 export class TimeMerge {
-  readonly #lanes = new Map<string, Lane>();
+  readonly #lanes = new Map<string, PartitionStock>();
 
   add(
     name: string,
@@ -65,14 +65,14 @@ export class TimeMerge {
   }
 
   /** The trades that no partition can still precede, or null if there are none. */
-  take(): Merged | null {
+  take(): MergedTrades | null {
     const lanes = [...this.#lanes.values()];
     const stocked = lanes.filter((lane) => lane.row < lane.offsets.length);
     if (!stocked[0] || lanes.some((lane) => lane.behind && lane.row === lane.offsets.length)) {
       return null;
     }
-    const merged: Merged = { batch: new TradeBatch(stocked[0].trades.symbols), origins: [] };
-    const timeOf = (lane: Lane): number => lane.trades.time[lane.row]!;
+    const merged: MergedTrades = { batch: new TradeBatch(stocked[0].trades.symbols), origins: [] };
+    const timeOf = (lane: PartitionStock): number => lane.trades.time[lane.row]!;
     const queue = new TinyQueue(stocked, (a, b) => timeOf(a) - timeOf(b) || a.rank - b.rank);
     for (let lane = queue.pop(); lane; lane = queue.pop()) {
       const offset = lane.offsets[lane.row]!;

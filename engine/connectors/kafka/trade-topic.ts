@@ -1,10 +1,10 @@
-import { TradeBatch } from "../../trades/batch";
-import { SymbolTable } from "../../trades/symbols";
 import type { FileOptions } from "../../formats/file-options";
 import { MessageDecoder } from "../../formats/message-decoder";
-import type { Step } from "../../io/pumped-reader";
-import { RemoteTrades } from "../remote-trades";
+import type { PollAction } from "../../io/pumped-reader";
 import type { Delivery, TradeSource } from "../../io/trade-source";
+import { TradeBatch } from "../../trades/batch";
+import { SymbolTable } from "../../trades/symbols";
+import { RemoteTrades } from "../remote-trades";
 import {
   type Partition,
   partitionName,
@@ -13,23 +13,23 @@ import {
   SIMULATED_HEADER,
 } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
-import { Losses, type TradeSplit } from "./losses";
+import { Losses, type TradeTopicSplit } from "./losses";
 import { Positions } from "./positions";
-import { hasStopped, type Round, Subscription } from "./subscription";
+import { hasStopped, type Round, TopicSubscription } from "./subscription";
 import { type Stock, TimeMerge } from "./time-merge";
 
 /** Trades from Kafka, in any form that a file's line may have. It is live unless it has a stop. */
-export function openTradeTopic(url: string, options: FileOptions): TradeSource<TradeSplit> {
+export function openTradeTopic(url: string, options: FileOptions): TradeSource<TradeTopicSplit> {
   return new TradeTopic(url, kafkaSettings({ url }), new MessageDecoder(options));
 }
 
 const placeOf = (partition: Partition, offset: number): string =>
   `${partitionName(partition)} offset ${offset}`;
 
-class TradeTopic extends RemoteTrades<TradeSplit> {
+class TradeTopic extends RemoteTrades<TradeTopicSplit> {
   readonly #settings: ReadSettings;
   readonly #decoder: MessageDecoder;
-  readonly #positions: Positions<TradeSplit>;
+  readonly #positions: Positions<TradeTopicSplit>;
   readonly #symbols = new SymbolTable();
   readonly #merge = new TimeMerge();
   readonly #losses = new Losses();
@@ -42,9 +42,9 @@ class TradeTopic extends RemoteTrades<TradeSplit> {
     this.#positions = new Positions(settings, (message) => process.emitWarning(message));
   }
 
-  protected async *steps(signal: AbortSignal): AsyncGenerator<Step<Delivery>> {
+  protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<Delivery>> {
     const restored = this.snapshotState();
-    const subscription = new Subscription(this.#settings, restored, signal, {
+    const subscription = new TopicSubscription(this.#settings, restored, signal, {
       ...this.watcher,
       warn: (message) => this.warn(message),
       isStocked: (partition) => this.#merge.isStocked(partitionName(partition)),
@@ -60,7 +60,7 @@ class TradeTopic extends RemoteTrades<TradeSplit> {
     }
   }
 
-  #read({ added, fetched }: Round, restored: TradeSplit[]): Delivery[] {
+  #read({ added, fetched }: Round, restored: TradeTopicSplit[]): Delivery[] {
     const deliveries: Delivery[] = [];
     this.#merge.beginRound();
     for (const split of added) {
@@ -109,15 +109,15 @@ class TradeTopic extends RemoteTrades<TradeSplit> {
     deliveries.push({ kind: "warning", message });
   }
 
-  override snapshotState(): TradeSplit[] {
+  override snapshotState(): TradeTopicSplit[] {
     return this.#positions.snapshot();
   }
 
-  override addSplits(splits: TradeSplit[]): void {
+  override addSplits(splits: TradeTopicSplit[]): void {
     this.#positions.add(splits);
   }
 
-  notifyCheckpointComplete(splits: TradeSplit[]): Promise<void> {
+  notifyCheckpointComplete(splits: TradeTopicSplit[]): Promise<void> {
     return this.#positions.commit(splits);
   }
 

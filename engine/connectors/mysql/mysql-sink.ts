@@ -1,20 +1,20 @@
 import { TidemarkError } from "../../errors";
-import type { Sink, TimeWindow } from "../../io/sink";
 import type { RetryOptions } from "../../io/retry";
+import type { Sink, TimeWindow } from "../../io/sink";
 import { parseMySqlUrl } from "./mysql-url";
 import type { TableShape, TableWriter } from "./table-writer";
 
 const BATCH_SIZE = 1000;
 
-type Field<T> = keyof T & string;
+type RecordField<T> = keyof T & string;
 
 export interface MySqlSinkOptions<T> extends RetryOptions {
   /** `mysql://USER:PASSWORD@HOST:PORT/DATABASE/TABLE` */
   url: string;
   /** The fields to store, each with the SQL type that it gets if the table has to be made. */
-  columns: Partial<Record<Field<T>, string>>;
+  columns: Partial<Record<RecordField<T>, string>>;
   /** A record replaces the row that has the same values in these columns. */
-  primaryKey: readonly Field<T>[];
+  primaryKey: readonly RecordField<T>[];
   /**
    * The primary key of a window's row, for deleting sessions that were merged away. Not needed
    * where the key is `start`, `end` or both, and at most one column for the stream's key.

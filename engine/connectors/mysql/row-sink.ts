@@ -1,7 +1,7 @@
 import { TidemarkError } from "../../errors";
-import { RESULT_COLUMNS, type ResultRow } from "../../queries/rows";
 import type { OutputRow, RowSink } from "../../io/row-sink";
 import { openAsRowSink } from "../../io/sink-as-rows";
+import { RESULT_COLUMNS, type ResultRow } from "../../queries/rows";
 import { mysqlSink } from "./mysql-sink";
 
 const PRICE = "DECIMAL(36,18) NOT NULL";

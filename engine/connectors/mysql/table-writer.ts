@@ -18,7 +18,7 @@ export interface TableShape {
   primaryKey: readonly string[];
 }
 
-type Fields = Record<string, unknown>;
+type SqlRow = Record<string, unknown>;
 
 const quoted = (name: string): string => `\`${name.replaceAll("`", "``")}\``;
 const list = (names: readonly string[]): string => names.map(quoted).join(", ");
@@ -96,20 +96,20 @@ export class TableWriter {
     return new TidemarkError("conflict", `The MySQL table ${database}.${table} ${fault}.`);
   }
 
-  upsert(fields: Fields): void {
+  upsert(fields: SqlRow): void {
     this.#change(fields, this.#valuesOf(fields, this.#names));
   }
 
-  delete(fields: Fields): void {
+  delete(fields: SqlRow): void {
     this.#change(fields, null);
   }
 
-  #change(fields: Fields, row: SqlValue[] | null): void {
+  #change(fields: SqlRow, row: SqlValue[] | null): void {
     const key = this.#valuesOf(fields, this.#shape.primaryKey);
     this.#changes.set(JSON.stringify(key), { key, row });
   }
 
-  #valuesOf(fields: Fields, names: readonly string[]): SqlValue[] {
+  #valuesOf(fields: SqlRow, names: readonly string[]): SqlValue[] {
     return names.map((name) => this.#converters.get(name)!(fields[name]));
   }
 

@@ -1,8 +1,8 @@
 import { TidemarkError } from "../../errors";
-import type { ReaderContext, Source } from "../../io/source";
 import { RECORD_TOO_LONG } from "../../formats/file-options";
-import { PumpedReader, type Step } from "../../io/pumped-reader";
+import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import { formatAddress } from "../../io/server-url";
+import type { ReaderContext, Source } from "../../io/source";
 import { checkSocketOptions, socketRecords, type SocketSourceOptions } from "./socket-records";
 
 export type { SocketSourceOptions };
@@ -26,7 +26,7 @@ class SocketReader extends PumpedReader<string> {
     this.#options = options;
   }
 
-  protected async *steps(signal: AbortSignal): AsyncGenerator<Step<string>> {
+  protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<string>> {
     const warn = (message: string): void => this.#context.warn(message);
     for await (const records of socketRecords(this.#options, signal, { warn })) {
       yield (output) => {

@@ -1,9 +1,9 @@
 import { type FileOptions, RECORD_TOO_LONG } from "../../formats/file-options";
 import { MessageDecoder } from "../../formats/message-decoder";
-import type { Step } from "../../io/pumped-reader";
-import { RemoteTrades } from "../remote-trades";
+import type { PollAction } from "../../io/pumped-reader";
 import { oneOf, parseServerUrl, urlError, type UrlForm } from "../../io/server-url";
 import type { Delivery, TradeSource } from "../../io/trade-source";
+import { RemoteTrades } from "../remote-trades";
 import { checkSocketOptions, socketRecords, type SocketSourceOptions } from "./socket-records";
 
 const FORM: UrlForm = {
@@ -36,7 +36,7 @@ class TradeSocket extends RemoteTrades {
     this.#decoder = decoder;
   }
 
-  protected async *steps(signal: AbortSignal): AsyncGenerator<Step<Delivery>> {
+  protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<Delivery>> {
     const watcher = {
       ...this.watcher,
       warn: (message: string) => this.warn(message),

@@ -18,8 +18,8 @@ interface Entry {
   length: number;
 }
 
-type Query = Record<string, string> & { op: string };
-type Body = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+type HdfsQuery = Record<string, string> & { op: string };
+type HdfsBody = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 const isNotFound = (error: unknown): boolean =>
   error instanceof HdfsRefusal && error.exception === "FileNotFoundException";
@@ -42,8 +42,8 @@ export class HdfsClient {
   async #call(
     method: string,
     path: string,
-    query: Query,
-    body?: () => Body,
+    query: HdfsQuery,
+    body?: () => HdfsBody,
   ): Promise<IncomingMessage> {
     const { address, identity, tls } = this.#target;
     const escaped = path.split("/").map(encodeURIComponent).join("/");
@@ -121,7 +121,7 @@ export class HdfsClient {
   }
 
   /** Makes or replaces a file, and the folders above it. */
-  async write(path: string, body: () => Body): Promise<void> {
+  async write(path: string, body: () => HdfsBody): Promise<void> {
     const query = { op: "CREATE", overwrite: "true" };
     await this.#retrier.run(async () => text(await this.#call("PUT", path, query, body)));
   }

@@ -1,30 +1,30 @@
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { TidemarkError } from "../../errors";
-import { RECORD_TOO_LONG } from "../../formats/file-options";
-import { PumpedReader, type Step } from "../../io/pumped-reader";
 import { RecordSplitter, type TextRecord } from "../../formats/bytes/record-splitter";
+import { RECORD_TOO_LONG } from "../../formats/file-options";
+import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import { HdfsClient, type HdfsFile } from "./hdfs-client";
 import type { HdfsTarget } from "./hdfs-url";
 
 /** `offset` is where the next line starts, in unpacked bytes. */
-export interface FileSplit {
+export interface HdfsSplit {
   path: string;
   offset: number;
   done: boolean;
 }
 
 /** Files are read in turn. Each has its own watermark, so those still unread are not made late. */
-export class HdfsReader extends PumpedReader<string, FileSplit> {
+export class HdfsReader extends PumpedReader<string, HdfsSplit> {
   readonly #target: HdfsTarget;
-  readonly #splits = new Map<string, FileSplit>();
+  readonly #splits = new Map<string, HdfsSplit>();
 
   constructor(target: HdfsTarget) {
     super();
     this.#target = target;
   }
 
-  protected async *steps(signal: AbortSignal): AsyncGenerator<Step<string>> {
+  protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<string>> {
     const client = new HdfsClient(this.#target, signal);
     const all = await client.files(this.#target.path);
     const files = all.filter(({ path }) => !this.#splits.get(path)?.done);
@@ -53,11 +53,11 @@ export class HdfsReader extends PumpedReader<string, FileSplit> {
     }
   }
 
-  override snapshotState(): FileSplit[] {
+  override snapshotState(): HdfsSplit[] {
     return [...this.#splits.values()].map((split) => ({ ...split }));
   }
 
-  override addSplits(splits: FileSplit[]): void {
+  override addSplits(splits: HdfsSplit[]): void {
     for (const split of splits) this.#splits.set(split.path, { ...split });
   }
 }

@@ -1,5 +1,5 @@
-import type { Sink } from "../../io/sink";
 import type { RetryOptions } from "../../io/retry";
+import type { Sink } from "../../io/sink";
 import { parseHdfsUrl } from "./hdfs-url";
 import type { PartWriter } from "./part-writer";
 

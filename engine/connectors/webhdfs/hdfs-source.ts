@@ -1,6 +1,6 @@
-import type { Source } from "../../io/source";
 import type { RetryOptions } from "../../io/retry";
-import type { FileSplit } from "./hdfs-reader";
+import type { Source } from "../../io/source";
+import type { HdfsSplit } from "./hdfs-reader";
 import { parseHdfsUrl } from "./hdfs-url";
 
 export type HdfsSourceOptions = RetryOptions;
@@ -9,7 +9,7 @@ export type HdfsSourceOptions = RetryOptions;
 export function hdfsSource(
   url: string,
   options: HdfsSourceOptions = {},
-): Source<string, FileSplit> {
+): Source<string, HdfsSplit> {
   const target = parseHdfsUrl(url, options.retryFor);
   return {
     name: `HDFS source ${target.path}`,

@@ -1,11 +1,11 @@
 import { Checks } from "./checks";
-import { isCheck, type Job, JobList } from "./fetch-jobs";
-import type { Intake } from "./sequencer";
+import { isCheck, type PageRequest, PageRequests } from "./page-requests";
+import { Alarm, type Platform } from "./platform";
 import type { RestClient } from "./rest-client";
+import type { Sequencer } from "./sequencer";
 import type { Track } from "./track";
 import { PAGE_ROWS, type PageRows, type TradePages } from "./trade-pages";
 import { retryWaitMs, TRIES_MAX } from "./waits";
-import { Alarm, type World } from "./platform";
 
 /** A little under 15 s, which leaves time to sort what was held. */
 const HOLD_MS_MAX = 14_500;
@@ -26,60 +26,64 @@ interface Hold {
 /** Fetches what the socket missed, and holds live trades meanwhile so that all go on in time order. */
 export class Backfill {
   connected = false;
-  readonly #world: World;
-  readonly #intake: Intake;
+  readonly #platform: Platform;
+  readonly #sequencer: Sequencer;
   readonly #rest: RestClient;
   readonly #pages: TradePages;
   readonly #idsHaveHoles: boolean;
-  readonly #jobs = new JobList();
+  readonly #requests = new PageRequests();
   readonly #checks: Checks;
   readonly #alarm: Alarm;
   #hold: Hold | null = null;
-  #requests = 0;
+  #inFlight = 0;
 
   constructor(
-    world: World,
-    parts: { intake: Intake; rest: RestClient; pages: TradePages; idsHaveHoles: boolean },
+    platform: Platform,
+    parts: { sequencer: Sequencer; rest: RestClient; pages: TradePages; idsHaveHoles: boolean },
   ) {
-    this.#world = world;
-    this.#intake = parts.intake;
+    this.#platform = platform;
+    this.#sequencer = parts.sequencer;
     this.#rest = parts.rest;
     this.#pages = parts.pages;
     this.#idsHaveHoles = parts.idsHaveHoles;
-    this.#checks = new Checks(world, { ...parts, jobs: this.#jobs });
-    this.#alarm = new Alarm(world, () => this.#work());
+    this.#checks = new Checks(platform, { ...parts, requests: this.#requests });
+    this.#alarm = new Alarm(platform, () => this.#work());
   }
 
   /** From 0 to 1 while live trades are held, and otherwise null. */
   progress(): number | null {
     const hold = this.#hold;
     if (!hold) return null;
-    const pagesOf = ({ kind, fromId, toId }: Job): number =>
+    const pagesOf = ({ kind, fromId, toId }: PageRequest): number =>
       kind === "span" ? Math.ceil((toId - fromId! + 1) / PAGE_ROWS) : 1;
-    const left = this.#jobs.all.reduce((sum, job) => sum + (job.urgent ? pagesOf(job) : 0), 0);
-    const byTime = Math.min(1, (this.#world.elapsed() - hold.since) / HOLD_MS_MAX);
+    const left = this.#requests.all.reduce(
+      (sum, request) => sum + (request.urgent ? pagesOf(request) : 0),
+      0,
+    );
+    const byTime = Math.min(1, (this.#platform.elapsed() - hold.since) / HOLD_MS_MAX);
     return (hold.progress = Math.max(hold.progress, byTime, hold.pages / (hold.pages + left || 1)));
   }
 
   /** The socket has begun to carry these symbols, so anything before that may have been missed. */
   resume(tracks: Track[], tries = 0): void {
     const resumed = new Set(tracks);
-    this.#jobs.drop(
+    this.#requests.drop(
       ({ kind, track }) => resumed.has(track) && !["span", "seed", "holes"].includes(kind),
     );
     for (const track of tracks) {
       track.heard = track.steady = false;
-      const own = this.#jobs.all.filter((job) => job.track === track);
+      const own = this.#requests.all.filter((request) => request.track === track);
       if (!track.hasPosition) {
-        if (own.length === 0) this.#jobs.add({ kind: "seed", track, urgent: true });
+        if (own.length === 0) this.#requests.add({ kind: "seed", track, urgent: true });
         continue;
       }
       track.unchecked = track.changed = true;
       if (!track.removed)
-        this.#jobs.add({ kind: "tail", track, tries, urgent: true, together: true });
+        this.#requests.add({ kind: "tail", track, tries, urgent: true, together: true });
       for (const { fromId, toId } of track.gaps) {
-        const isInHand = own.some((job) => job.fromId! <= toId && job.toId >= fromId);
-        if (toId > track.leftUpToId && !isInHand) this.#jobs.addSpan(track, fromId, toId, false);
+        const isInHand = own.some((request) => request.fromId! <= toId && request.toId >= fromId);
+        if (toId > track.leftUpToId && !isInHand)
+          this.#requests.addSpan(track, fromId, toId, false);
       }
     }
     this.#beginHold();
@@ -92,7 +96,7 @@ export class Backfill {
       if (track.removed) track.leftUpToId = toId;
       else if (track.firstMissing(fromId, toId) !== null) {
         const urgent = !this.#rest.isDown && this.#rest.pauseMs() < HOLD_MS_MAX;
-        this.#jobs.addSpan(track, fromId, toId, urgent);
+        this.#requests.addSpan(track, fromId, toId, urgent);
         if (urgent) this.#beginHold();
       }
     }
@@ -103,57 +107,60 @@ export class Backfill {
 
   release(): void {
     this.#hold = null;
-    this.#intake.holding = false;
+    this.#sequencer.holding = false;
     // Older history would now be late, and nothing is lost without it.
-    this.#jobs.drop((job) => job.kind === "seed");
-    for (const job of this.#jobs.all) job.urgent = false;
-    this.#intake.flush();
+    this.#requests.drop((request) => request.kind === "seed");
+    for (const request of this.#requests.all) request.urgent = false;
+    this.#sequencer.flush();
   }
 
   #beginHold(): void {
-    this.#hold ??= { since: this.#world.elapsed(), pages: 0, progress: 0 };
-    this.#intake.holding = true;
+    this.#hold ??= { since: this.#platform.elapsed(), pages: 0, progress: 0 };
+    this.#sequencer.holding = true;
   }
 
   #work(): void {
-    const now = this.#world.elapsed();
+    const now = this.#platform.elapsed();
     const deadline = (this.#hold?.since ?? Infinity) + HOLD_MS_MAX;
     if (now >= deadline) {
       if (this.#hold!.pages > 0 && !this.#rest.isDown && this.#rest.pauseMs() <= 0) {
-        this.#leave((job) => job.large);
+        this.#leave((request) => request.large);
       }
       this.release();
     }
-    this.#jobs.dropNeedless();
+    this.#requests.dropNeedless();
     const readyAt = this.#startRequests(now, this.#hold ? deadline : now);
-    const startsAt = (job: Job): number => (job.running ? now : Math.max(job.notBefore, readyAt));
+    const startsAt = (request: PageRequest): number =>
+      request.running ? now : Math.max(request.notBefore, readyAt);
     if (this.#hold) {
-      const awaited = this.#jobs.all.some((job) => job.urgent && startsAt(job) < deadline);
+      const awaited = this.#requests.all.some(
+        (request) => request.urgent && startsAt(request) < deadline,
+      );
       // With the socket down again, symbols have been fetched up to different moments.
-      const uneven = !this.connected && this.#intake.mixed;
+      const uneven = !this.connected && this.#sequencer.mixed;
       if (this.#rest.isDown || !(awaited || uneven)) this.release();
     }
     let wakeAt = this.#hold ? deadline : Infinity;
-    for (const job of this.#jobs.all)
-      if (startsAt(job) > now) wakeAt = Math.min(wakeAt, startsAt(job));
+    for (const request of this.#requests.all)
+      if (startsAt(request) > now) wakeAt = Math.min(wakeAt, startsAt(request));
     if (wakeAt < Infinity) this.#alarm.set(wakeAt - now);
   }
 
   /** Answers when the next request may be made. */
   #startRequests(now: number, deadline: number): number {
-    while (this.#requests < (this.#rest.isDown ? 1 : REQUESTS_AT_ONCE)) {
-      const job = this.#jobs.next(now);
-      if (!job) break;
+    while (this.#inFlight < (this.#rest.isDown ? 1 : REQUESTS_AT_ONCE)) {
+      const request = this.#requests.next(now);
+      if (!request) break;
       if (this.#rest.pauseMs() > 0) return now + this.#rest.pauseMs();
-      const waitMs = isCheck(job)
+      const waitMs = isCheck(request)
         ? this.#rest.budgetWaitMs("trades", BUDGET_SHARE.check)
         : this.#rest.budgetWaitMs(
             this.#pages.endpoint,
-            BUDGET_SHARE[job.large ? "large" : "small"],
+            BUDGET_SHARE[request.large ? "large" : "small"],
           );
-      if (waitMs <= 0) void this.#run(job);
-      else if (isCheck(job)) this.#putOffChecks(now + waitMs);
-      else if (job.large && now + waitMs >= deadline)
+      if (waitMs <= 0) void this.#run(request);
+      else if (isCheck(request)) this.#putOffChecks(now + waitMs);
+      else if (request.large && now + waitMs >= deadline)
         this.#leave((each) => each.large && !each.running);
       else return now + waitMs;
     }
@@ -161,130 +168,134 @@ export class Backfill {
   }
 
   #putOffChecks(until: number): void {
-    for (const job of this.#jobs.all) {
-      if (!isCheck(job) || job.running) continue;
-      job.notBefore = Math.max(job.notBefore, until);
-      job.urgent = false;
+    for (const request of this.#requests.all) {
+      if (!isCheck(request) || request.running) continue;
+      request.notBefore = Math.max(request.notBefore, until);
+      request.urgent = false;
     }
   }
 
-  #leave(isTooMuch: (job: Job) => boolean): void {
-    for (const { track, toId } of this.#jobs.all.filter(isTooMuch)) {
+  #leave(isTooMuch: (request: PageRequest) => boolean): void {
+    for (const { track, toId } of this.#requests.all.filter(isTooMuch)) {
       track.leftUpToId = Math.max(track.leftUpToId, toId);
-      this.#intake.touch(track);
+      this.#sequencer.touch(track);
     }
-    this.#jobs.drop(isTooMuch);
+    this.#requests.drop(isTooMuch);
   }
 
-  async #run(job: Job): Promise<void> {
-    const { kind, track } = job;
-    this.#jobs.begin(job);
-    this.#requests++;
+  async #run(request: PageRequest): Promise<void> {
+    const { kind, track } = request;
+    this.#requests.begin(request);
+    this.#inFlight++;
     // The last aggregate is asked for again, to learn which single trade it ends with.
     const tailId = track.lastId + (this.#pages.aggregates ? 0 : 1);
     const page = await (kind === "confirm"
       ? this.#pages.fetchLast(track.symbol)
-      : this.#pages.fetch(track.symbol, kind === "tail" ? tailId : job.fromId));
-    this.#requests--;
-    if (this.#jobs.finish(job) && track.subscribed) {
-      if (page === "again") this.#jobs.add(job);
-      else if (page !== "never") this.#take(job, page);
+      : this.#pages.fetch(track.symbol, kind === "tail" ? tailId : request.fromId));
+    this.#inFlight--;
+    if (this.#requests.finish(request) && track.subscribed) {
+      if (page === "again") this.#requests.add(request);
+      else if (page !== "never") this.#take(request, page);
       else track.holes = [];
     }
     this.review(track);
   }
 
-  #take(job: Job, page: PageRows): void {
-    const { track } = job;
+  #take(request: PageRequest, page: PageRows): void {
+    const { track } = request;
     if (this.#hold) this.#hold.pages++;
-    if (job.kind === "confirm") return this.#checks.takeConfirmation(job, page);
-    if (job.kind === "holes") return this.#checks.takeHoles(job, page);
-    if (job.kind === "seed") this.#takeSeed(job, page);
-    else if (job.kind === "span") this.#takeSpan(job, page);
-    else this.#takeTail(job, page);
+    if (request.kind === "confirm") return this.#checks.takeConfirmation(request, page);
+    if (request.kind === "holes") return this.#checks.takeHoles(request, page);
+    if (request.kind === "seed") this.#takeSeed(request, page);
+    else if (request.kind === "span") this.#takeSpan(request, page);
+    else this.#takeTail(request, page);
     const [first, last] = [page.records[0]?.trade, page.records.at(-1)?.trade];
     if (this.#idsHaveHoles && first && last) {
       track.close(first.id!, last.id!, first.time, last.time);
-      this.#intake.touch(track);
+      this.#sequencer.touch(track);
     }
   }
 
-  #takeTail(job: Job, page: PageRows): void {
-    const { track } = job;
-    const { newestTime } = this.#intake;
+  #takeTail(request: PageRequest, page: PageRows): void {
+    const { track } = request;
+    const { newestTime } = this.#sequencer;
     const known = page.records.filter(({ trade }) => trade.time <= newestTime);
     // Newer trades would move the watermark past whatever the other symbols have missed. So all are
     // asked again, and with the socket down, that is left until it is back.
     if (known.length < page.records.length && !track.heard) {
       if (!this.connected) return this.#takeFromFirstId(track, known);
-      if (!(job.together && this.#hold)) {
-        const subscribed = this.#intake.tracks.filter((other) => other.subscribed);
-        this.resume(subscribed, job.tries);
-        this.#jobs.drop((other) => other.kind === "tail" && other.track === track);
-        job.urgent = job.together = true;
+      if (!(request.together && this.#hold)) {
+        const subscribed = this.#sequencer.tracks.filter((other) => other.subscribed);
+        this.resume(subscribed, request.tries);
+        this.#requests.drop((other) => other.kind === "tail" && other.track === track);
+        request.urgent = request.together = true;
       }
     }
     this.#takeFromFirstId(track, page.records);
-    if (job.kind === "tail" && !page.newestOnly && (page.full || page.declined)) {
-      this.#jobs.add({ ...job, kind: "newest", notBefore: 0 });
+    if (request.kind === "tail" && !page.newestOnly && (page.full || page.declined)) {
+      this.#requests.add({ ...request, kind: "newest", notBefore: 0 });
       return;
     }
     if (page.newestOnly && !page.declined) track.unchecked = false;
-    this.#intake.touch(track);
-    if (job.tries === 0) {
-      const notBefore = this.#world.elapsed() + SECOND_LOOK_MS;
-      this.#jobs.add({ kind: "tail", track, tries: 1, notBefore, urgent: job.urgent });
-    } else if (track.unchecked) this.#checks.confirmAfter(job, page);
+    this.#sequencer.touch(track);
+    if (request.tries === 0) {
+      const notBefore = this.#platform.elapsed() + SECOND_LOOK_MS;
+      this.#requests.add({ kind: "tail", track, tries: 1, notBefore, urgent: request.urgent });
+    } else if (track.unchecked) this.#checks.confirmAfter(request, page);
   }
 
-  #takeSpan(job: Job, page: PageRows): void {
-    const { track, toId } = job;
+  #takeSpan(request: PageRequest, page: PageRows): void {
+    const { track, toId } = request;
     this.#takeFromFirstId(track, page.records);
-    const missingId = track.firstMissing(job.fromId!, toId);
+    const missingId = track.firstMissing(request.fromId!, toId);
     if (missingId === null) return;
     if (page.newestOnly && page.full && missingId < (page.records[0]?.trade.id ?? 0)) {
       // This host gives only its newest trades, and they no longer reach back that far.
-      this.#jobs.drop(
+      this.#requests.drop(
         (other) => other.track === track && other.kind === "span" && other.toId < toId,
       );
       if (track.firstMissing(page.records[0]!.trade.id!, toId) === null) return;
     }
-    if (job.tries + 1 >= TRIES_MAX) return;
+    if (request.tries + 1 >= TRIES_MAX) return;
     // If REST has what came after, it is not behind: it lacks these, and waiting will hardly help.
     const isBehind = !page.declined && (page.records.at(-1)?.trade.id ?? -1) < toId;
-    const urgent = job.urgent && isBehind;
+    const urgent = request.urgent && isBehind;
     const notBefore =
-      this.#world.elapsed() + retryWaitMs(job.tries + 1, urgent, this.#world.random());
-    this.#jobs.add({ ...job, tries: job.tries + 1, notBefore, urgent, large: false });
+      this.#platform.elapsed() + retryWaitMs(request.tries + 1, urgent, this.#platform.random());
+    this.#requests.add({ ...request, tries: request.tries + 1, notBefore, urgent, large: false });
   }
 
   #takeFromFirstId(track: Track, records: PageRows["records"]): void {
     for (const record of records) {
-      if (record.trade.id! > track.firstId) this.#intake.addFetched(track, record);
+      if (record.trade.id! > track.firstId) this.#sequencer.addFetched(track, record);
     }
   }
 
-  #takeSeed(job: Job, page: PageRows): void {
+  #takeSeed(request: PageRequest, page: PageRows): void {
     const { records, full, newestOnly } = page;
-    const { track } = job;
+    const { track } = request;
     const [oldest, newest] = [records[0], records.at(-1)];
     if (!oldest || !newest) return;
     // Anything older than what has been handed over would be late.
     const minute = Math.floor((newest.trade.time - SEED_HISTORY_MS) / 60_000) * 60_000;
-    const cut = job.fromId === null ? Math.max(minute, this.#intake.frontier) : job.cut;
+    const cut = request.fromId === null ? Math.max(minute, this.#sequencer.frontier) : request.cut;
     const wanted = records.filter((record) => record.trade.time >= cut);
-    for (const record of wanted.toReversed()) this.#intake.addFetched(track, record);
-    if (job.fromId === null) {
-      if (wanted.length === 0) this.#intake.addFetched(track, newest, true);
+    for (const record of wanted.toReversed()) this.#sequencer.addFetched(track, record);
+    if (request.fromId === null) {
+      if (wanted.length === 0) this.#sequencer.addFetched(track, newest, true);
       track.unchecked = !track.heard && !newestOnly;
-      if (track.unchecked) this.#checks.confirmAfter(job, page);
+      if (track.unchecked) this.#checks.confirmAfter(request, page);
     }
     const isWhole = oldest.trade.time < cut || oldest.trade.id === 0;
     track.wholeFrom = isWhole ? cut : oldest.trade.time + (full ? 1 : 0);
-    const hasTime = this.#world.elapsed() - this.#hold!.since < SEED_TAKES_MS_MAX;
-    const wentBack = job.fromId === null || oldest.trade.id! <= job.fromId;
+    const hasTime = this.#platform.elapsed() - this.#hold!.since < SEED_TAKES_MS_MAX;
+    const wentBack = request.fromId === null || oldest.trade.id! <= request.fromId;
     if (!isWhole && full && !newestOnly && hasTime && wentBack) {
-      this.#jobs.add({ ...job, cut, fromId: Math.max(0, oldest.trade.id! - PAGE_ROWS + 1) });
+      this.#requests.add({
+        ...request,
+        cut,
+        fromId: Math.max(0, oldest.trade.id! - PAGE_ROWS + 1),
+      });
     }
   }
 }

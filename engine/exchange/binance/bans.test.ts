@@ -95,12 +95,12 @@ test.each(["{", "null", '{"version":1,"bans":{"ws://main.invalid":{"since":"x"}}
 
 test("a ban that can't be stored is still kept, and its notice says so", async () => {
   const rig = new Rig();
-  const world = rig.simulation.world();
-  world.banFile.write = () => {
+  const platform = rig.simulation.platform();
+  platform.banFile.write = () => {
     throw new Error("EROFS");
   };
   rig.venue.refusal = BAN;
-  rig.source = openBinanceSource("binance", { hosts: [rig.host], world });
+  rig.source = openBinanceSource("binance", { hosts: [rig.host], platform });
   rig.source.start();
   await rig.run(9 * MINUTE);
   expect(rig.venue.attempts).toHaveLength(1);

@@ -1,8 +1,8 @@
 import { messageOf } from "../../errors";
 import { formatDuration } from "../../time/duration";
 import { isFields } from "./decode";
-import { type Refusal, readRefusal, refusalCause } from "./waits";
-import type { HttpAnswer, World } from "./platform";
+import type { HttpAnswer, Platform } from "./platform";
+import { type ExchangeRefusal, readRefusal, refusalCause } from "./waits";
 
 const VERSION = 1;
 
@@ -18,21 +18,21 @@ interface Ban {
  * again after a restart would lengthen it. The others aren't, as a user restarts to try another network.
  */
 export function noteRefusal(
-  world: World,
+  platform: Platform,
   url: string,
   answer: HttpAnswer,
   urls: readonly string[],
-): Refusal | null {
+): ExchangeRefusal | null {
   const refusal = readRefusal(url, answer);
   if (!refusal?.everyHost) return refusal;
-  const bans = new Map([...storedBans(world)].filter(([, ban]) => leftMs(world, ban) > 0));
+  const bans = new Map([...storedBans(platform)].filter(([, ban]) => leftMs(platform, ban) > 0));
   for (const each of urls) {
     const before = bans.get(each);
-    if (before && leftMs(world, before) > refusal.waitMs) continue;
-    bans.set(each, { status: answer.status, since: world.now(), waitMs: refusal.waitMs });
+    if (before && leftMs(platform, before) > refusal.waitMs) continue;
+    bans.set(each, { status: answer.status, since: platform.now(), waitMs: refusal.waitMs });
   }
   try {
-    world.banFile.write(JSON.stringify({ version: VERSION, bans: Object.fromEntries(bans) }));
+    platform.banFile.write(JSON.stringify({ version: VERSION, bans: Object.fromEntries(bans) }));
     return refusal;
   } catch (error) {
     const caution = `Don't restart before then, as the wait can't be stored: ${messageOf(error)}.`;
@@ -41,27 +41,30 @@ export function noteRefusal(
 }
 
 /** What is left of a wait that an earlier source was told to keep. */
-export function standingBan(world: World, url: string): Omit<Refusal, "everyHost"> | null {
-  const ban = storedBans(world).get(url);
-  const waitMs = ban ? leftMs(world, ban) : 0;
+export function standingBan(
+  platform: Platform,
+  url: string,
+): Omit<ExchangeRefusal, "everyHost"> | null {
+  const ban = storedBans(platform).get(url);
+  const waitMs = ban ? leftMs(platform, ban) : 0;
   if (!ban || waitMs <= 0) return null;
   const left = formatDuration(1000 * Math.ceil(waitMs / 1000));
   const message =
     `${url} ${refusalCause(ban.status)}. That was before this start, and the next try is ${left} ` +
-    `after it. If the IP address has changed, delete ${world.banFile.path} and start again.`;
+    `after it. If the IP address has changed, delete ${platform.banFile.path} and start again.`;
   return { message, waitMs };
 }
 
 /** A clock that was set back must not lengthen the wait. */
-function leftMs(world: World, { since, waitMs }: Ban): number {
-  return Math.min(waitMs, since + waitMs - world.now());
+function leftMs(platform: Platform, { since, waitMs }: Ban): number {
+  return Math.min(waitMs, since + waitMs - platform.now());
 }
 
 /** A file that is missing or damaged holds none. The exchange will say so again. */
-function storedBans(world: World): Map<string, Ban> {
+function storedBans(platform: Platform): Map<string, Ban> {
   let stored: unknown;
   try {
-    stored = JSON.parse(world.banFile.read());
+    stored = JSON.parse(platform.banFile.read());
   } catch {
     return new Map();
   }

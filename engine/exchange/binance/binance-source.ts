@@ -1,20 +1,20 @@
+import type { MarketName } from "../../connectors/source-registry";
 import { TidemarkError } from "../../errors";
-import { normalizeSymbol } from "../../trades/symbols";
-import type { Exchange } from "../../connectors/source-registry";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
 import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
-import type { Stream } from "./decode";
-import { Feed } from "./stream-session";
+import { normalizeSymbol } from "../../trades/symbols";
+import type { StreamKind } from "../../trades/trade";
+import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
 import { findHost } from "./find-host";
 import { HostPool } from "./host-pool";
 import type { BinanceSplit } from "./ledger";
-import { defaultStream, type Host, hostsFor, MARKETS } from "./markets";
+import { defaultStream, type ExchangeHost, hostsFor, MARKETS } from "./markets";
+import { NodePlatform } from "./node-platform";
 import { Outbox } from "./outbox";
-import { RealWorld } from "./node-platform";
+import { Alarm, type Platform } from "./platform";
 import { RestClient } from "./rest-client";
+import { StreamSession } from "./stream-session";
 import { SymbolDirectory } from "./symbol-directory";
-import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
-import { Alarm, type World } from "./platform";
 
 const DEFAULT_SYMBOLS = ["BTCUSDT", "ETHUSDT", "SOLUSDT"];
 const CHORES_EVERY_MS = 5 * 60_000;
@@ -25,11 +25,14 @@ const SYMBOL_NOTICES_MAX = 5;
 
 export interface BinanceOptions extends SourceOptions {
   /** For tests: in place of the real clock and network, and of the exchange's own hosts. */
-  world?: World;
-  hosts?: Host[];
+  platform?: Platform;
+  hosts?: ExchangeHost[];
 }
 
-export function openBinanceSource(exchange: Exchange, options: BinanceOptions = {}): BinanceSource {
+export function openBinanceSource(
+  exchange: MarketName,
+  options: BinanceOptions = {},
+): BinanceSource {
   return new BinanceSource(exchange, options);
 }
 
@@ -37,9 +40,9 @@ export function openBinanceSource(exchange: Exchange, options: BinanceOptions = 
 export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly live = true;
   readonly isExchange = true;
-  readonly world: World;
+  readonly platform: Platform;
   readonly pool: HostPool;
-  readonly #exchange: Exchange;
+  readonly #exchange: MarketName;
   readonly #rest: RestClient;
   readonly #directory: SymbolDirectory;
   readonly #outbox = new Outbox(() => void this.#pauseUntilRoom());
@@ -49,32 +52,32 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly #followsSplits: boolean;
   readonly #splits: BinanceSplit[] = [];
   readonly #symbolNotices = new Map<string, string>();
-  #stream: Stream | undefined;
-  #feed: Feed | null = null;
+  #stream: StreamKind | undefined;
+  #session: StreamSession | null = null;
   #settling: Promise<void> | null = null;
   #paused = false;
   #markClosed = (): void => {};
   readonly #closed = new Promise<null>((resolve) => (this.#markClosed = () => resolve(null)));
 
-  constructor(exchange: Exchange, options: BinanceOptions) {
+  constructor(exchange: MarketName, options: BinanceOptions) {
     const market = MARKETS[exchange];
     const hosts = hostsFor({ ...market, hosts: options.hosts ?? market.hosts }, options);
     this.#symbols = new Set(liveSymbols(options.symbols, DEFAULT_SYMBOLS));
     this.#followsSplits = options.symbols === undefined;
     this.#exchange = exchange;
-    this.world = options.world ?? new RealWorld(options.dataFolder);
-    this.pool = new HostPool(this.world, hosts);
-    this.#rest = new RestClient(this.world, market, hosts);
+    this.platform = options.platform ?? new NodePlatform(options.dataFolder);
+    this.pool = new HostPool(this.platform, hosts);
+    this.#rest = new RestClient(this.platform, market, hosts);
     // Only spot knows this parameter, which makes the list several times smaller.
     const query = exchange === "binance" ? { showPermissionSets: "false" } : undefined;
-    this.#directory = new SymbolDirectory(this.world, this.#rest, market.label, query ?? {});
-    this.#chores = new Alarm(this.world, () => void this.#doChores());
+    this.#directory = new SymbolDirectory(this.platform, this.#rest, market.label, query ?? {});
+    this.#chores = new Alarm(this.platform, () => void this.#doChores());
     this.#stream = options.stream ?? (hosts.length === 1 ? defaultStream(hosts[0]!) : undefined);
   }
 
   /** Whether a host answers within 5 s. The first that does settles the stream. */
   async answers(): Promise<boolean> {
-    const host = await Promise.race([findHost(this.world, this.pool), this.#closed]);
+    const host = await Promise.race([findHost(this.platform, this.pool), this.#closed]);
     if (host) this.#stream ??= defaultStream(host);
     return host !== null;
   }
@@ -93,7 +96,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   }
 
   now(): number {
-    return Math.min(this.world.now(), this.#outbox.oldestArrival);
+    return Math.min(this.platform.now(), this.#outbox.oldestArrival);
   }
 
   pollNext(output: ReaderOutput<Delivery>): InputStatus {
@@ -114,7 +117,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       throw new TidemarkError("input", message);
     }
     this.#splits.push(...structuredClone(splits));
-    if (this.#feed || (this.#followsSplits && splits.length > 0)) {
+    if (this.#session || (this.#followsSplits && splits.length > 0)) {
       for (const { symbol, removed } of splits) if (!removed) this.#symbols.add(symbol);
     }
     this.#passOn();
@@ -123,14 +126,17 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   notifyNoMoreSplits(): void {}
 
   close(): void {
-    this.#feed?.flush();
+    this.#session?.flush();
     this.#outbox.queue.end();
-    this.world.close();
+    this.platform.close();
     this.#markClosed();
   }
 
   status(): SourceStatus {
-    const feed = this.#feed?.status() ?? { state: "connecting", notices: this.pool.troubles() };
+    const session = this.#session?.status() ?? {
+      state: "connecting",
+      notices: this.pool.troubles(),
+    };
     const symbolNotices = [...this.#symbolNotices.values()].slice(0, SYMBOL_NOTICES_MAX);
     return {
       kind: this.#exchange,
@@ -138,9 +144,9 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       simulated: false,
       symbols: [...this.#symbols],
       ...(this.#stream && { stream: this.#stream }),
-      ...feed,
+      ...session,
       ...(this.#outbox.queue.ended && { state: "ended" }),
-      notices: [...feed.notices, this.#rest.trouble ?? [], ...symbolNotices].flat(),
+      notices: [...session.notices, this.#rest.trouble ?? [], ...symbolNotices].flat(),
     };
   }
 
@@ -170,10 +176,10 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     return this.#directory.search(text);
   }
 
-  #begin(stream: Stream): void {
-    if (this.#feed || this.#outbox.queue.ended) return;
-    this.#feed = new Feed({
-      world: this.world,
+  #begin(stream: StreamKind): void {
+    if (this.#session || this.#outbox.queue.ended) return;
+    this.#session = new StreamSession({
+      platform: this.platform,
       exchange: this.#exchange,
       stream,
       pool: this.pool,
@@ -183,13 +189,13 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       connected: () => this.#chores.set(0),
     });
     this.#passOn();
-    this.#feed.start();
+    this.#session.start();
   }
 
   #passOn(): void {
-    if (!this.#feed) return;
-    for (const split of this.#splits.splice(0)) this.#feed.restore(split);
-    this.#feed.follow(this.#symbols);
+    if (!this.#session) return;
+    for (const split of this.#splits.splice(0)) this.#session.restore(split);
+    this.#session.follow(this.#symbols);
   }
 
   async #doChores(): Promise<void> {
@@ -213,7 +219,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   }
 
   #wait(delayMs: number): Promise<null> {
-    const timer = new Promise<null>((resolve) => this.world.after(delayMs, () => resolve(null)));
+    const timer = new Promise<null>((resolve) => this.platform.after(delayMs, () => resolve(null)));
     return Promise.race([timer, this.#closed]);
   }
 
@@ -223,8 +229,8 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
 
   async #pauseUntilRoom(): Promise<void> {
     if (this.#paused) return;
-    this.#feed?.setPaused((this.#paused = true));
+    this.#session?.setPaused((this.#paused = true));
     await this.#outbox.queue.room();
-    this.#feed?.setPaused((this.#paused = false));
+    this.#session?.setPaused((this.#paused = false));
   }
 }

@@ -1,68 +1,77 @@
-import type { Job, JobList } from "./fetch-jobs";
-import type { Intake } from "./sequencer";
+import type { PageRequest, PageRequests } from "./page-requests";
+import type { Platform } from "./platform";
+import type { Sequencer } from "./sequencer";
 import type { Track } from "./track";
 import type { PageRows, TradePages } from "./trade-pages";
 import { retryWaitMs, TRIES_MAX } from "./waits";
-import type { World } from "./platform";
 
 /** One request settles all the holes that have come in this time. */
 const HOLES_WAIT_MS = 1000;
 
 /** Finds the losses that no jump in the ids shows. */
 export class Checks {
-  readonly #world: World;
-  readonly #intake: Intake;
+  readonly #platform: Platform;
+  readonly #sequencer: Sequencer;
   readonly #pages: TradePages;
-  readonly #jobs: JobList;
+  readonly #requests: PageRequests;
 
-  constructor(world: World, parts: { intake: Intake; pages: TradePages; jobs: JobList }) {
-    this.#world = world;
-    this.#intake = parts.intake;
+  constructor(
+    platform: Platform,
+    parts: { sequencer: Sequencer; pages: TradePages; requests: PageRequests },
+  ) {
+    this.#platform = platform;
+    this.#sequencer = parts.sequencer;
     this.#pages = parts.pages;
-    this.#jobs = parts.jobs;
+    this.#requests = parts.requests;
   }
 
   /** History has nothing after this page, but may be behind. Until that is known, the symbol is marked. */
-  confirmAfter({ track, tries, urgent }: Job, page: PageRows): void {
+  confirmAfter({ track, tries, urgent }: PageRequest, page: PageRows): void {
     const reachesUs = page.records.at(-1)?.trade.id === track.lastId;
     const lastFillId = reachesUs ? (page.lastFillId ?? -1) : -1;
     const toId = this.#pages.aggregates ? lastFillId : track.lastId;
-    this.#jobs.add({ kind: "confirm", track, toId, tries, urgent });
+    this.#requests.add({ kind: "confirm", track, toId, tries, urgent });
   }
 
-  takeConfirmation(job: Job, { records, declined }: PageRows): void {
-    const { track } = job;
+  takeConfirmation(request: PageRequest, { records, declined }: PageRows): void {
+    const { track } = request;
     const last = records.at(-1)?.trade;
-    if (!declined && last && last.id! <= job.toId) {
+    if (!declined && last && last.id! <= request.toId) {
       track.unchecked = false;
-      return this.#intake.touch(track);
+      return this.#sequencer.touch(track);
     }
-    const tries = job.tries + 1;
+    const tries = request.tries + 1;
     if (tries >= TRIES_MAX) return;
-    const urgent = job.urgent && last !== undefined && last.time > track.lastTime;
-    const notBefore = this.#world.elapsed() + retryWaitMs(tries, urgent, this.#world.random());
-    this.#jobs.add({ kind: "tail", track, tries, notBefore, urgent });
+    const urgent = request.urgent && last !== undefined && last.time > track.lastTime;
+    const notBefore =
+      this.#platform.elapsed() + retryWaitMs(tries, urgent, this.#platform.random());
+    this.#requests.add({ kind: "tail", track, tries, notBefore, urgent });
   }
 
   watchHoles(track: Track): void {
     if (track.holes.length === 0) return;
-    if (this.#jobs.all.some((job) => job.track === track && job.kind === "holes")) return;
-    this.#jobs.add({ kind: "holes", track, notBefore: this.#world.elapsed() + HOLES_WAIT_MS });
+    if (this.#requests.all.some((request) => request.track === track && request.kind === "holes"))
+      return;
+    this.#requests.add({
+      kind: "holes",
+      track,
+      notBefore: this.#platform.elapsed() + HOLES_WAIT_MS,
+    });
   }
 
-  takeHoles(job: Job, { records }: PageRows): void {
-    const { track } = job;
+  takeHoles(request: PageRequest, { records }: PageRows): void {
+    const { track } = request;
     track.checkHoles(records.map(({ trade }) => trade));
     for (const record of records) {
       const id = record.trade.id!;
-      if (track.firstMissing(id, id) !== null) this.#intake.addFetched(track, record);
+      if (track.firstMissing(id, id) !== null) this.#sequencer.addFetched(track, record);
     }
     if (track.holes.length === 0) return;
     // REST leaves out placeholders, so a hole before one is settled only by a later trade.
     const toId = records.at(-1)?.trade.id ?? -1;
-    const tries = toId === job.toId ? job.tries + 1 : 0;
-    const waitMs = Math.max(HOLES_WAIT_MS, retryWaitMs(tries, false, this.#world.random()));
-    const notBefore = this.#world.elapsed() + waitMs;
-    this.#jobs.add({ kind: "holes", track, toId, tries, notBefore });
+    const tries = toId === request.toId ? request.tries + 1 : 0;
+    const waitMs = Math.max(HOLES_WAIT_MS, retryWaitMs(tries, false, this.#platform.random()));
+    const notBefore = this.#platform.elapsed() + waitMs;
+    this.#requests.add({ kind: "holes", track, toId, tries, notBefore });
   }
 }

@@ -1,10 +1,10 @@
-import type { Stream } from "./decode";
+import type { StreamKind } from "../../trades/trade";
 import type { HostPool } from "./host-pool";
-import type { Host, Market } from "./markets";
+import type { ExchangeHost, Market } from "./markets";
+import { Alarm, type HttpAnswer, type Platform } from "./platform";
 import { type StreamListener, StreamSocket } from "./stream-socket";
 import { backoffMs } from "./waits";
 import { Watchdog } from "./watchdog";
-import { Alarm, type HttpAnswer, type World } from "./platform";
 
 /** Binance ends a connection after 24 hours. */
 const RENEW_AFTER_MS = 23.5 * 3_600_000;
@@ -19,7 +19,7 @@ export interface ConnectionListener extends Pick<
   StreamListener,
   "wanted" | "receive" | "subscribed" | "warn"
 > {
-  connected(host: Host): void;
+  connected(host: ExchangeHost): void;
   disconnected(): void;
   overlapping(isOverlapping: boolean): void;
   /** Whether REST has trades that have not come. */
@@ -29,9 +29,9 @@ export interface ConnectionListener extends Pick<
 /** Keeps a working socket open, for ever. */
 export class Connection {
   reconnects = 0;
-  readonly #world: World;
+  readonly #platform: Platform;
   readonly #pool: HostPool;
-  readonly #target: { route: string; stream: Stream };
+  readonly #target: { route: string; stream: StreamKind };
   readonly #listener: ConnectionListener;
   readonly #watchdog: Watchdog;
   readonly #dial: Alarm;
@@ -51,18 +51,18 @@ export class Connection {
   #lastUrl = "";
 
   constructor(
-    world: World,
-    feed: { pool: HostPool; market: Market; stream: Stream },
+    platform: Platform,
+    target: { pool: HostPool; market: Market; stream: StreamKind },
     listener: ConnectionListener,
   ) {
-    this.#world = world;
-    this.#pool = feed.pool;
-    this.#target = { route: feed.market.routes[feed.stream], stream: feed.stream };
+    this.#platform = platform;
+    this.#pool = target.pool;
+    this.#target = { route: target.market.routes[target.stream], stream: target.stream };
     this.#listener = listener;
-    this.#watchdog = new Watchdog(feed.market.pingEveryMs);
-    this.#dial = new Alarm(world, () => this.#open());
-    this.#retire = new Alarm(world, () => this.#dropRetiring());
-    this.#watch = new Alarm(world, () => this.#check());
+    this.#watchdog = new Watchdog(target.market.pingEveryMs);
+    this.#dial = new Alarm(platform, () => this.#open());
+    this.#retire = new Alarm(platform, () => this.#dropRetiring());
+    this.#watch = new Alarm(platform, () => this.#check());
   }
 
   get state(): "connecting" | "live" | "reconnecting" {
@@ -83,7 +83,7 @@ export class Connection {
   setPaused(paused: boolean): void {
     this.#paused = paused;
     this.#current?.setPaused(paused);
-    this.#watchdog.restart(this.#world.elapsed());
+    this.#watchdog.restart(this.#platform.elapsed());
   }
 
   /** A symbol has gone, and the rest may be quiet ones. */
@@ -101,7 +101,7 @@ export class Connection {
     const nothingYet = this.#nothingYet();
     if (!socket) return [...this.#pool.troubles(), this.#lastLoss ?? [], nothingYet ?? []].flat();
     if (nothingYet) return [nothingYet];
-    const silenceMs = this.#watchdog.silenceMs(this.#world.elapsed());
+    const silenceMs = this.#watchdog.silenceMs(this.#platform.elapsed());
     if (silenceMs < QUIET_NOTICE_MS || this.#paused || !this.#everHeard) return [];
     // The text stays the same, since each new notice is printed.
     return [
@@ -111,7 +111,7 @@ export class Connection {
 
   #nothingYet(): string | null {
     if (this.#everHeard || this.#firstOpenedAt === null || this.#current?.trades) return null;
-    if (this.#world.elapsed() - this.#firstOpenedAt < NOTHING_YET_MS) return null;
+    if (this.#platform.elapsed() - this.#firstOpenedAt < NOTHING_YET_MS) return null;
     const symbols = this.#listener.wanted();
     if (symbols.length === 0) return null;
     const named = symbols.slice(0, 5).join(", ") + (symbols.length > 5 ? ", …" : "");
@@ -125,7 +125,7 @@ export class Connection {
     this.#pool.attempted();
     const { wanted, receive, subscribed, warn } = this.#listener;
     this.#opening = new StreamSocket(
-      this.#world,
+      this.#platform,
       { host, ...this.#target },
       {
         wanted,
@@ -140,7 +140,7 @@ export class Connection {
   }
 
   #onOpened(socket: StreamSocket): void {
-    const now = this.#world.elapsed();
+    const now = this.#platform.elapsed();
     this.#dropRetiring();
     if (this.#current) {
       this.#count(this.#current);
@@ -171,7 +171,7 @@ export class Connection {
     } else this.#opening = null;
     if (socket.trades > 0) this.#lastLoss = `The connection to ${socket.url} was lost: ${cause}.`;
     else this.#pool.failed(socket.host, cause, answer);
-    this.#dial.set(backoffMs(1, this.#world.random()));
+    this.#dial.set(backoffMs(1, this.#platform.random()));
   }
 
   #dropRetiring(): void {
@@ -202,7 +202,7 @@ export class Connection {
     const nothingYet = this.#warnedOfNothing ? null : this.#nothingYet();
     if (nothingYet) this.#listener.warn(nothingYet);
     this.#warnedOfNothing ||= nothingYet !== null;
-    const order = this.#watchdog.check(this.#world.elapsed(), trades, otherFrames);
+    const order = this.#watchdog.check(this.#platform.elapsed(), trades, otherFrames);
     if (order === "probe") void this.#probe(socket);
     else if (order) socket.fail(order.replace);
   }
@@ -210,7 +210,7 @@ export class Connection {
   async #probe(socket: StreamSocket): Promise<void> {
     const { trades } = socket;
     if (!(await this.#listener.probe())) return;
-    this.#world.after(PROBE_GRACE_MS, () => {
+    this.#platform.after(PROBE_GRACE_MS, () => {
       if (socket !== this.#current || socket.trades > trades || this.#paused) return;
       socket.fail("it stayed silent while trades happened");
     });

@@ -1,8 +1,6 @@
 import { quote, TidemarkError } from "../../errors";
 import type { TradeBatch } from "../../trades/batch";
-import type { TradeInput } from "../../trades/trade";
-
-export type Stream = "trade" | "aggTrade";
+import type { StreamKind, TradeInput } from "../../trades/trade";
 
 /** How far a trade's time may be past the time of the message that carries it. */
 export const AHEAD_MS_MAX = 5000;
@@ -15,13 +13,13 @@ const OFF_MARKET = new Set<unknown>(["INSURANCE_FUND", "ADL", "NA"]);
 type Fields = Record<string, unknown>;
 
 export interface BinanceRecord {
-  stream: Stream;
+  stream: StreamKind;
   trade: TradeInput & { id: number | null };
   /** It takes up an id, but is no trade on the market. */
   placeholder: boolean;
 }
 
-export interface RecordContext {
+export interface RestRowContext {
   /** For REST rows, which name none. */
   symbol?: string;
   arrival?: number;
@@ -35,7 +33,7 @@ export interface RecordContext {
 export function decodeBinance(
   message: unknown,
   batch: TradeBatch,
-  context: RecordContext = {},
+  context: RestRowContext = {},
 ): "event" | "ignored" {
   const record = readRecord(message, context);
   return record && pushRecord(record, batch) ? "event" : "ignored";
@@ -47,7 +45,7 @@ export function pushRecord(record: BinanceRecord, batch: TradeBatch): boolean {
 }
 
 /** The trade in a message, or null for a message of another kind. */
-export function readRecord(message: unknown, context: RecordContext = {}): BinanceRecord | null {
+export function readRecord(message: unknown, context: RestRowContext = {}): BinanceRecord | null {
   const fields = payloadOf(message);
   if (Array.isArray(fields) && fields.every((item) => isFields(item) && "e" in item)) {
     if (!fields.some((item: Fields) => isStream(item.e))) return null;
@@ -71,7 +69,7 @@ export function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function isStream(value: unknown): value is Stream {
+function isStream(value: unknown): value is StreamKind {
   return value === "trade" || value === "aggTrade";
 }
 
@@ -82,7 +80,7 @@ function isOtherKind(fields: Fields, message: unknown): boolean {
   return ["result", "error", "code", "u", "lastUpdateId", "method"].some((key) => key in fields);
 }
 
-function readShort(fields: Fields, stream: Stream, context: RecordContext): BinanceRecord {
+function readShort(fields: Fields, stream: StreamKind, context: RestRowContext): BinanceRecord {
   const time = readTime(fields, "T");
   const aheadMs = fields.E === undefined ? 0 : time - readTime(fields, "E");
   if (aheadMs > AHEAD_MS_MAX) {
@@ -104,7 +102,7 @@ function readShort(fields: Fields, stream: Stream, context: RecordContext): Bina
   return { stream, trade, placeholder: OFF_MARKET.has(fields.X) };
 }
 
-function readRestTrade(fields: Fields, context: RecordContext): BinanceRecord {
+function readRestTrade(fields: Fields, context: RestRowContext): BinanceRecord {
   const trade = {
     symbol: readSymbol(fields.symbol ?? context.symbol),
     id: readId(fields, "id"),

@@ -4,7 +4,8 @@ import { streamPayload } from "../../../testing/exchange/markets";
 import { seeded } from "../../queries/testing/arbitraries";
 import { TradeBatch } from "../../trades/batch";
 import { SymbolTable } from "../../trades/symbols";
-import { pushRecord, readRecord, type Stream } from "./decode";
+import type { StreamKind } from "../../trades/trade";
+import { pushRecord, readRecord } from "./decode";
 import { FastMessageReader } from "./fast-message";
 
 const SYMBOLS = ["BTCUSDT", "1INCHUSDT", "币安人生USDT", "BTCUSDT_260327"];
@@ -54,7 +55,7 @@ const byteEdits = fc.record({
   }),
 });
 
-function messages(stream: Stream, editsMax: number) {
+function messages(stream: StreamKind, editsMax: number) {
   return fc
     .record({
       trade: trades,
@@ -82,7 +83,7 @@ function messages(stream: Stream, editsMax: number) {
 }
 
 /** Answers whether the fast reader took the message, which lies between two others. */
-function expectSameAsPlain(stream: Stream, message: Buffer, after: string) {
+function expectSameAsPlain(stream: StreamKind, message: Buffer, after: string) {
   const table = new SymbolTable(SYMBOLS);
   const [fast, plain] = [new TradeBatch(table, 1), new TradeBatch(table, 1)];
   const reader = new FastMessageReader(stream);

@@ -1,6 +1,7 @@
 import { BUY, SELL, type TradeBatch } from "../../trades/batch";
 import { DIGITS_MAX } from "../../trades/decimal";
-import { AHEAD_MS_MAX, MICROSECONDS_FROM, type Stream } from "./decode";
+import type { StreamKind } from "../../trades/trade";
+import { AHEAD_MS_MAX, MICROSECONDS_FROM } from "./decode";
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
@@ -67,7 +68,7 @@ export class FastMessageReader {
   #symbol = UNUSUAL;
   #side = 0;
 
-  constructor(stream: Stream) {
+  constructor(stream: StreamKind) {
     this.#kind = ascii(`{"e":"${stream}"`);
     this.#idKey = stream === "trade" ? Key.TradeId : Key.AggregateId;
   }

@@ -1,18 +1,18 @@
 import type { HostPool } from "./host-pool";
-import type { Host } from "./markets";
-import type { Socket, World } from "./platform";
+import type { ExchangeHost } from "./markets";
+import type { Platform, Socket } from "./platform";
 
 const SEARCH_MS = 5000;
 /** How long a host has to itself before the next is tried beside it. */
 const HEAD_START_MS = 2500;
 
 /** The first host to accept a socket within 5 s, or null. It subscribes to nothing. */
-export function findHost(world: World, pool: HostPool): Promise<Host | null> {
+export function findHost(platform: Platform, pool: HostPool): Promise<ExchangeHost | null> {
   const untried = pool.hosts.filter((host) => pool.waitMs(host) === 0);
-  const trying = new Map<Host, Socket>();
+  const trying = new Map<ExchangeHost, Socket>();
   return new Promise((resolve) => {
     let cancelHeadStart = (): void => {};
-    const finish = (found: Host | null): void => {
+    const finish = (found: ExchangeHost | null): void => {
       cancelHeadStart();
       cancelDeadline();
       for (const [host, socket] of trying) {
@@ -22,14 +22,14 @@ export function findHost(world: World, pool: HostPool): Promise<Host | null> {
       }
       resolve(found);
     };
-    const cancelDeadline = world.after(SEARCH_MS, () => finish(null));
+    const cancelDeadline = platform.after(SEARCH_MS, () => finish(null));
     const tryNext = (): void => {
       cancelHeadStart();
       const host = untried.shift();
       if (!host) return trying.size === 0 ? finish(null) : undefined;
       if (pool.waitMs(host) > 0) return tryNext();
       pool.attempted();
-      const socket = world.connect(`${host.wsUrl}/stream`, {
+      const socket = platform.connect(`${host.wsUrl}/stream`, {
         open: () => finish(host),
         message() {},
         ping() {},
@@ -40,7 +40,7 @@ export function findHost(world: World, pool: HostPool): Promise<Host | null> {
         },
       });
       trying.set(host, socket);
-      cancelHeadStart = world.after(HEAD_START_MS, tryNext);
+      cancelHeadStart = platform.after(HEAD_START_MS, tryNext);
     };
     tryNext();
   });

@@ -1,7 +1,7 @@
 import { noteRefusal, standingBan } from "./bans";
-import type { Host } from "./markets";
+import type { ExchangeHost } from "./markets";
+import type { HttpAnswer, Platform } from "./platform";
 import { backoffMs } from "./waits";
-import type { HttpAnswer, World } from "./platform";
 
 /** Binance allows 300 attempts in 5 minutes. After this many, they come no faster than these did. */
 const ATTEMPTS_BEFORE_SLOWING = 60;
@@ -10,7 +10,7 @@ const ATTEMPT_SPAN_MS = 5 * 60_000;
 const GRUDGE_MS = 10 * 60_000;
 
 interface Standing {
-  host: Host;
+  host: ExchangeHost;
   failures: number;
   failedAt: number;
   notBefore: number;
@@ -21,24 +21,24 @@ interface Standing {
 
 /** Which host to open a socket to next, and when. */
 export class HostPool {
-  readonly hosts: readonly Host[];
-  readonly #world: World;
+  readonly hosts: readonly ExchangeHost[];
+  readonly #platform: Platform;
   readonly #standings: Standing[];
   #attempts: number[] = [];
 
-  constructor(world: World, hosts: readonly Host[]) {
-    this.#world = world;
+  constructor(platform: Platform, hosts: readonly ExchangeHost[]) {
+    this.#platform = platform;
     this.hosts = hosts;
     this.#standings = hosts.map((host) => {
-      const ban = standingBan(world, host.wsUrl);
-      const notBefore = ban ? world.elapsed() + ban.waitMs : 0;
+      const ban = standingBan(platform, host.wsUrl);
+      const notBefore = ban ? platform.elapsed() + ban.waitMs : 0;
       const trouble = ban?.message ?? null;
       return { host, failures: 0, failedAt: 0, notBefore, refused: false, trouble };
     });
   }
 
-  next(): { host: Host; waitMs: number } {
-    const now = this.#world.elapsed();
+  next(): { host: ExchangeHost; waitMs: number } {
+    const now = this.#platform.elapsed();
     const blame = ({ failures, failedAt }: Standing): number =>
       now - failedAt < GRUDGE_MS ? failures : 0;
     const { host } = this.#standings.toSorted(
@@ -47,8 +47,8 @@ export class HostPool {
     return { host, waitMs: this.waitMs(host) };
   }
 
-  waitMs(host: Host): number {
-    const now = this.#world.elapsed();
+  waitMs(host: ExchangeHost): number {
+    const now = this.#platform.elapsed();
     this.#attempts = this.#attempts.filter((time) => time > now - ATTEMPT_SPAN_MS);
     const slowed = this.#attempts.length >= ATTEMPTS_BEFORE_SLOWING;
     const paced = slowed ? this.#attempts.at(-1)! + ATTEMPT_SPAN_MS / ATTEMPTS_BEFORE_SLOWING : 0;
@@ -56,33 +56,33 @@ export class HostPool {
   }
 
   attempted(): void {
-    this.#attempts.push(this.#world.elapsed());
+    this.#attempts.push(this.#platform.elapsed());
   }
 
-  opened(host: Host): void {
+  opened(host: ExchangeHost): void {
     Object.assign(this.#of(host), { refused: false, trouble: null });
   }
 
   /** Only trades prove a host: one that opens and drops at once must still be backed off from. */
-  proved(host: Host): void {
+  proved(host: ExchangeHost): void {
     this.#of(host).failures = 0;
   }
 
-  failed(host: Host, cause: string, answer?: HttpAnswer): void {
+  failed(host: ExchangeHost, cause: string, answer?: HttpAnswer): void {
     const standing = this.#of(host);
     const urls = this.hosts.map(({ wsUrl }) => wsUrl);
-    const refusal = answer ? noteRefusal(this.#world, host.wsUrl, answer, urls) : null;
+    const refusal = answer ? noteRefusal(this.#platform, host.wsUrl, answer, urls) : null;
     standing.failures++;
-    standing.failedAt = this.#world.elapsed();
+    standing.failedAt = this.#platform.elapsed();
     standing.refused = refusal !== null && !refusal.everyHost;
     standing.trouble = refusal?.message ?? `The connection to ${host.wsUrl} failed: ${cause}.`;
-    const waitMs = refusal?.waitMs ?? backoffMs(standing.failures, this.#world.random());
+    const waitMs = refusal?.waitMs ?? backoffMs(standing.failures, this.#platform.random());
     for (const each of refusal?.everyHost ? this.#standings : [standing]) {
       each.notBefore = Math.max(each.notBefore, standing.failedAt + waitMs);
     }
   }
 
-  hasRefused(host: Host): boolean {
+  hasRefused(host: ExchangeHost): boolean {
     return this.#of(host).refused;
   }
 
@@ -90,7 +90,7 @@ export class HostPool {
     return this.#standings.flatMap(({ trouble }) => trouble ?? []);
   }
 
-  #of(host: Host): Standing {
+  #of(host: ExchangeHost): Standing {
     return this.#standings[this.hosts.indexOf(host)]!;
   }
 }

@@ -1,7 +1,7 @@
 import { messageOf } from "../../errors";
+import type { SourceStatus } from "../../io/trade-source";
 import type { TradeBatch } from "../../trades/batch";
 import { addRow, createSummary, totalsOf, type TradeSummary } from "../../trades/summary";
-import type { SourceStatus } from "../../io/trade-source";
 import { compareKline } from "./kline-compare";
 import type { RestClient } from "./rest-client";
 import type { Track } from "./track";

@@ -13,10 +13,10 @@ import {
 import { proxyEnvironment, startProxy, startTlsFront } from "../../../testing/exchange/proxy";
 import { tempFolder } from "../../../testing/folders";
 import { hasShared } from "../../../testing/shared";
-import { openAutoSource } from "../auto-source";
 import type { TradeSource } from "../../io/trade-source";
+import { openAutoSource } from "../auto-source";
 import { openBinanceSource } from "./binance-source";
-import { Receiver } from "./testing/receiver";
+import { DeliveryLog } from "./testing/receiver";
 
 const symbols = ["BTCUSDT", "ETHUSDT"];
 
@@ -27,7 +27,7 @@ async function exchangeForTest(options = {}) {
 }
 
 function read(source: TradeSource) {
-  const receiver = new Receiver();
+  const receiver = new DeliveryLog();
   const reading = receiver.readToEnd(source);
   onTestFinished(async () => (await source.close(), reading));
   return receiver;

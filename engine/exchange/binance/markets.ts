@@ -1,9 +1,9 @@
+import type { MarketName } from "../../connectors/source-registry";
 import { quote, TidemarkError } from "../../errors";
-import type { Exchange } from "../../connectors/source-registry";
 import type { SourceOptions } from "../../io/trade-source";
-import type { Stream } from "./decode";
+import type { StreamKind } from "../../trades/trade";
 
-export interface Host {
+export interface ExchangeHost {
   wsUrl: string;
   restUrl: string;
   /** Single trades can be fetched by id, with no key. */
@@ -13,10 +13,10 @@ export interface Host {
 export interface Market {
   label: string;
   /** In order of preference. */
-  hosts: Host[];
+  hosts: ExchangeHost[];
   restPrefix: string;
   /** What comes before `/stream`. */
-  routes: Record<Stream, string>;
+  routes: Record<StreamKind, string>;
   weightPerMinute: number;
   weights: Record<Endpoint, number>;
   pingEveryMs: number;
@@ -46,7 +46,7 @@ const SPOT: Market = {
   pingEveryMs: 20_000,
 };
 
-export const MARKETS: Record<Exchange, Market> = {
+export const MARKETS: Record<MarketName, Market> = {
   binance: SPOT,
   "binance-futures": {
     label: "Binance USD-M futures",
@@ -99,7 +99,7 @@ const TEST_PAIRS = [
  * The hosts to try. Given URLs replace them all. If only one is given, the other is its partner at
  * Binance or else the same server, so that one tape never gets the trades of two exchanges.
  */
-export function hostsFor(market: Market, { wsUrl, restUrl }: SourceOptions): Host[] {
+export function hostsFor(market: Market, { wsUrl, restUrl }: SourceOptions): ExchangeHost[] {
   if (wsUrl === undefined && restUrl === undefined) return market.hosts;
   const ws = wsUrl === undefined ? null : baseUrl(wsUrl, "ws", "ws-url");
   const rest = restUrl === undefined ? null : baseUrl(restUrl, "http", "rest-url");
@@ -120,7 +120,7 @@ export function hostsFor(market: Market, { wsUrl, restUrl }: SourceOptions): Hos
   ];
 }
 
-export function defaultStream(host: Host): Stream {
+export function defaultStream(host: ExchangeHost): StreamKind {
   return host.tradeHistory ? "trade" : "aggTrade";
 }
 

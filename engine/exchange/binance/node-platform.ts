@@ -8,7 +8,7 @@ import { ProxyAgent } from "proxy-agent";
 import { WebSocket } from "ws";
 import { defaultDataFolder } from "../../tape/data-folder";
 import { readMessages } from "./frames";
-import type { Cancel, HttpAnswer, Socket, SocketListener, World } from "./platform";
+import type { Cancel, HttpAnswer, Platform, Socket, SocketListener } from "./platform";
 
 /** A frame above this ends its connection. A smaller one that is over the limit is only rejected. */
 const FRAME_BYTES_MAX = 16 << 20;
@@ -17,8 +17,8 @@ const ANSWER_BYTES_MAX = 128 << 20;
 const KEEP_ALIVE_MS = 4000;
 const TIMER_MS_MAX = 2 ** 31 - 1;
 
-export class RealWorld implements World {
-  readonly banFile: World["banFile"];
+export class NodePlatform implements Platform {
+  readonly banFile: Platform["banFile"];
   readonly #agent = new ProxyAgent({ keepAlive: true, timeout: KEEP_ALIVE_MS });
   /** How to end each timer, socket and request that is under way. */
   readonly #endings = new Set<Cancel>();

@@ -1,7 +1,7 @@
-import { TradeBatch } from "../../trades/batch";
 import { Handover } from "../../io/handover";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
 import type { Delivery, Gap } from "../../io/trade-source";
+import { TradeBatch } from "../../trades/batch";
 import type { BinanceSplit } from "./ledger";
 import type { Track } from "./track";
 

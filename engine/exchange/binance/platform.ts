@@ -23,7 +23,7 @@ export interface Socket {
 export type Cancel = () => void;
 
 /** All that the connector takes from outside, so that a test can run it on a fake clock and network. */
-export interface World {
+export interface Platform {
   /** The local wall clock, which may be wrong, and may jump. */
   now(): number;
   /** A clock that only goes forward, for waits. */
@@ -41,12 +41,12 @@ export interface World {
 
 /** One pending action at a time: setting it again replaces the last. */
 export class Alarm {
-  readonly #world: World;
+  readonly #platform: Platform;
   readonly #action: () => void;
   #cancel: Cancel | null = null;
 
-  constructor(world: World, action: () => void) {
-    this.#world = world;
+  constructor(platform: Platform, action: () => void) {
+    this.#platform = platform;
     this.#action = action;
   }
 
@@ -56,7 +56,7 @@ export class Alarm {
 
   set(delayMs: number): void {
     this.clear();
-    this.#cancel = this.#world.after(delayMs, () => {
+    this.#cancel = this.#platform.after(delayMs, () => {
       this.#cancel = null;
       this.#action();
     });

@@ -2,9 +2,9 @@ import { messageOf } from "../../errors";
 import { noteRefusal, standingBan } from "./bans";
 import { isFields } from "./decode";
 import { ExchangeClock } from "./exchange-clock";
-import type { Endpoint, Host, Market } from "./markets";
+import type { Endpoint, ExchangeHost, Market } from "./markets";
+import type { HttpAnswer, Platform } from "./platform";
 import { backoffMs } from "./waits";
-import type { HttpAnswer, World } from "./platform";
 
 const MINUTE_MS = 60_000;
 const TIMEOUT_MS = 10_000;
@@ -14,24 +14,24 @@ const FAILURES_TO_BE_DOWN = 3;
 const TRANSIT_MS = 2000;
 
 /** `mistake`: the host works, and will not answer this request. */
-export type Reply =
+export type RestReply =
   | { kind: "ok"; body: unknown }
   | { kind: "mistake"; status: number; code: unknown }
   | { kind: "failed" };
 
-type Query = Record<string, string | number>;
+type RestQuery = Record<string, string | number>;
 
 /** GET requests that keep within half of the weight budget, and wait when they are told to. */
 export class RestClient {
   readonly clock: ExchangeClock;
   weightPerMinute: number;
-  host: Host;
+  host: ExchangeHost;
   trouble: string | null = null;
 
-  readonly #world: World;
+  readonly #platform: Platform;
   readonly #market: Market;
-  readonly #hosts: readonly Host[];
-  readonly #refusedUntil = new Map<Host, number>();
+  readonly #hosts: readonly ExchangeHost[];
+  readonly #refusedUntil = new Map<ExchangeHost, number>();
   #spent: { at: number; weight: number }[] = [];
   /** What the exchange says that this address has used, with what was sent since. */
   #reported = { weight: 0, until: 0 };
@@ -40,16 +40,16 @@ export class RestClient {
   #failedAt = -Infinity;
   #backoffUntil = 0;
 
-  constructor(world: World, market: Market, hosts: readonly Host[]) {
-    this.#world = world;
-    this.clock = new ExchangeClock(world, () => this.ask("time"));
+  constructor(platform: Platform, market: Market, hosts: readonly ExchangeHost[]) {
+    this.#platform = platform;
+    this.clock = new ExchangeClock(platform, () => this.ask("time"));
     this.#market = market;
     this.#hosts = hosts;
     this.host = hosts[0]!;
     this.weightPerMinute = market.weightPerMinute;
     for (const host of hosts) {
-      const ban = standingBan(world, host.restUrl);
-      if (ban) this.#refusedUntil.set(host, world.elapsed() + ban.waitMs);
+      const ban = standingBan(platform, host.restUrl);
+      if (ban) this.#refusedUntil.set(host, platform.elapsed() + ban.waitMs);
       this.trouble ??= ban?.message ?? null;
     }
   }
@@ -59,20 +59,20 @@ export class RestClient {
   }
 
   /** After a connect the network is back, so earlier failures say nothing. Refusals still stand. */
-  startAfresh(host: Host): void {
+  startAfresh(host: ExchangeHost): void {
     if (this.#refusalMs(host) === 0) this.host = host;
     this.#failures = this.#backoffUntil = 0;
-    this.#failedAt = this.#world.elapsed();
+    this.#failedAt = this.#platform.elapsed();
   }
 
   /** How long the host must be left alone. */
   pauseMs(): number {
-    return Math.max(this.#refusalMs(this.host), this.#backoffUntil - this.#world.elapsed());
+    return Math.max(this.#refusalMs(this.host), this.#backoffUntil - this.#platform.elapsed());
   }
 
   /** How long until a request fits in that share of our half of the budget. */
   budgetWaitMs(endpoint: Endpoint, share = 1): number {
-    const now = this.#world.elapsed();
+    const now = this.#platform.elapsed();
     const room = (share * this.weightPerMinute) / 2 - this.#market.weights[endpoint];
     this.#spent = this.#spent.filter(({ at }) => at + MINUTE_MS + TRANSIT_MS > now);
     let excess = this.#spent.reduce((sum, { weight }) => sum + weight, 0) - room;
@@ -85,8 +85,8 @@ export class RestClient {
   }
 
   /** For trades. The caller has waited for `pauseMs` and `budgetWaitMs`. Never rejects. */
-  async request(endpoint: Endpoint, query: Query): Promise<Reply> {
-    const [host, sentAt] = [this.host, this.#world.elapsed()];
+  async request(endpoint: Endpoint, query: RestQuery): Promise<RestReply> {
+    const [host, sentAt] = [this.host, this.#platform.elapsed()];
     try {
       const reply = await this.#get(endpoint, query);
       if (reply.kind === "ok" && !Array.isArray(reply.body)) throw new Error("no list of trades");
@@ -100,7 +100,7 @@ export class RestClient {
   }
 
   /** For what the feed can do without: undefined if it may not be asked for now, or does not come. */
-  async ask(endpoint: Endpoint, query: Query = {}): Promise<unknown> {
+  async ask(endpoint: Endpoint, query: RestQuery = {}): Promise<unknown> {
     if (this.#refusalMs(this.host) > 0 || this.budgetWaitMs(endpoint) > 0) return undefined;
     const reply = await this.#get(endpoint, query).catch(() => null);
     if (reply?.kind !== "ok") return undefined;
@@ -108,16 +108,16 @@ export class RestClient {
     return reply.body;
   }
 
-  async #get(endpoint: Endpoint, query: Query): Promise<Reply> {
+  async #get(endpoint: Endpoint, query: RestQuery): Promise<RestReply> {
     const { host } = this;
     const weight = this.#market.weights[endpoint];
     const pairs = Object.entries(query).map(
       ([key, value]) => `${key}=${encodeURIComponent(value)}`,
     );
     const path = this.#market.restPrefix + endpoint + (pairs.length ? `?${pairs.join("&")}` : "");
-    this.#spent.push({ at: this.#world.elapsed(), weight });
+    this.#spent.push({ at: this.#platform.elapsed(), weight });
     this.#inFlightWeight += weight;
-    const answer = await this.#world
+    const answer = await this.#platform
       .get(host.restUrl + path, endpoint === "exchangeInfo" ? LIST_TIMEOUT_MS : TIMEOUT_MS)
       .finally(() => (this.#inFlightWeight -= weight));
     this.#noteWeight(answer);
@@ -135,7 +135,7 @@ export class RestClient {
   #noteWeight({ headers }: HttpAnswer): void {
     const weight = Number(headers["x-mbx-used-weight-1m"]);
     if (!(weight >= 0)) return;
-    const now = this.#world.elapsed();
+    const now = this.#platform.elapsed();
     // The count starts again with each minute of the exchange's clock.
     const usedMs = (this.clock.now() ?? 0) % MINUTE_MS;
     const until = now + MINUTE_MS - usedMs + TRANSIT_MS;
@@ -145,11 +145,11 @@ export class RestClient {
     this.#reported = { weight: most, until };
   }
 
-  #noteRefusal(host: Host, answer: HttpAnswer): boolean {
+  #noteRefusal(host: ExchangeHost, answer: HttpAnswer): boolean {
     const urls = this.#hosts.map(({ restUrl }) => restUrl);
-    const refusal = noteRefusal(this.#world, host.restUrl, answer, urls);
+    const refusal = noteRefusal(this.#platform, host.restUrl, answer, urls);
     if (!refusal) return false;
-    const until = this.#world.elapsed() + refusal.waitMs;
+    const until = this.#platform.elapsed() + refusal.waitMs;
     for (const each of refusal.everyHost ? this.#hosts : [host]) {
       this.#refusedUntil.set(each, Math.max(until, this.#refusedUntil.get(each) ?? 0));
     }
@@ -158,23 +158,23 @@ export class RestClient {
     return true;
   }
 
-  #fail(host: Host, cause: string, sentAt: number): void {
-    this.#failedAt = this.#world.elapsed();
+  #fail(host: ExchangeHost, cause: string, sentAt: number): void {
+    this.#failedAt = this.#platform.elapsed();
     const timedOut = this.#failedAt - sentAt >= TIMEOUT_MS / 2;
     this.#failures = Math.max(this.#failures + 1, timedOut ? FAILURES_TO_BE_DOWN : 0);
-    this.#backoffUntil = this.#failedAt + backoffMs(this.#failures, this.#world.random());
+    this.#backoffUntil = this.#failedAt + backoffMs(this.#failures, this.#platform.random());
     if (this.isDown) {
       this.trouble = `${host.restUrl} is failing (${cause}), so missed trades can't be fetched yet.`;
     }
     if (this.#failures > 1) this.#leave(host);
   }
 
-  #leave(host: Host): void {
+  #leave(host: ExchangeHost): void {
     this.host = this.#hosts.find((other) => other !== host && !this.#refusalMs(other)) ?? this.host;
   }
 
-  #refusalMs(host: Host): number {
-    return Math.max(0, (this.#refusedUntil.get(host) ?? 0) - this.#world.elapsed());
+  #refusalMs(host: ExchangeHost): number {
+    return Math.max(0, (this.#refusedUntil.get(host) ?? 0) - this.#platform.elapsed());
   }
 }
 

@@ -1,12 +1,13 @@
 import { isTidemarkError, messageOf, TidemarkError } from "../../errors";
 import { TradeBatch } from "../../trades/batch";
 import { SymbolTable } from "../../trades/symbols";
-import { type BinanceRecord, pushRecord, readRecord, type Stream } from "./decode";
+import type { StreamKind } from "../../trades/trade";
+import { type BinanceRecord, pushRecord, readRecord } from "./decode";
 import { FastMessageReader } from "./fast-message";
 import type { Verdict } from "./ledger";
 import { type Outbox, packed } from "./outbox";
+import { Alarm, type Platform } from "./platform";
 import { Track } from "./track";
-import { Alarm, type World } from "./platform";
 
 const HAND_OVER_EVERY_MS = 5;
 const BATCH_ROWS = 4096;
@@ -17,7 +18,7 @@ const SHOWN_BYTES_MAX = 200;
 /** REST and the socket may give one futures aggregate slightly different times. */
 const ROUTE_SLACK_MS = 1000;
 
-export interface IntakeListener {
+export interface SequencerListener {
   /** A gap or hole has opened, a gap has shrunk, or a symbol has been heard from after a connect. */
   changed(track: Track): void;
   holdIsFull(): void;
@@ -29,21 +30,21 @@ export interface IntakeListener {
 export type Received = true | { other: unknown } | null;
 
 /** Where trades from the socket and from REST are checked against the ledgers, and gathered. */
-export class Intake {
+export class Sequencer {
   readonly tracks: Track[] = [];
   /** Two sockets are open, so most trades come twice. */
   overlapping = false;
-  /** The world's `elapsed` less the trade's time, of late. Null until a trade has come. */
+  /** The platform's `elapsed` less the trade's time, of late. Null until a trade has come. */
   apparentLagMs: number | null = null;
   holding = false;
   /** Trades have come by two routes, so the order of arrival means nothing. */
   mixed = false;
 
-  readonly #world: World;
+  readonly #platform: Platform;
   readonly #outbox: Outbox;
-  readonly #stream: Stream;
+  readonly #stream: StreamKind;
   readonly #idsHaveHoles: boolean;
-  readonly #listener: IntakeListener;
+  readonly #listener: SequencerListener;
   readonly #symbols = new SymbolTable();
   readonly #fastReader: FastMessageReader;
   readonly #handOver: Alarm;
@@ -54,18 +55,18 @@ export class Intake {
   #lagIsDue = true;
 
   constructor(
-    world: World,
+    platform: Platform,
     outbox: Outbox,
-    feed: { stream: Stream; idsHaveHoles: boolean },
-    listener: IntakeListener,
+    target: { stream: StreamKind; idsHaveHoles: boolean },
+    listener: SequencerListener,
   ) {
-    this.#world = world;
+    this.#platform = platform;
     this.#outbox = outbox;
-    this.#stream = feed.stream;
-    this.#idsHaveHoles = feed.idsHaveHoles;
+    this.#stream = target.stream;
+    this.#idsHaveHoles = target.idsHaveHoles;
     this.#listener = listener;
-    this.#fastReader = new FastMessageReader(feed.stream);
-    this.#handOver = new Alarm(world, () => this.flush());
+    this.#fastReader = new FastMessageReader(target.stream);
+    this.#handOver = new Alarm(platform, () => this.flush());
   }
 
   /** The newest event time handed over. */
@@ -140,7 +141,7 @@ export class Intake {
     this.#ignored = 0;
     if (this.holding) return;
 
-    const now = this.#world.now();
+    const now = this.#platform.now();
     const batch = this.#batch.length > 0 ? packed(this.#batch, now, this.mixed) : null;
     const changed = this.tracks.filter((track) => track.changed);
     if (batch) this.#listener.leaving(batch);
@@ -164,7 +165,7 @@ export class Intake {
 
   /** Reading the clock once a batch keeps it off the path of the other messages. */
   #sampleLag(time: number): void {
-    const lagMs = this.#world.elapsed() - time;
+    const lagMs = this.#platform.elapsed() - time;
     const before = this.apparentLagMs ?? lagMs;
     this.apparentLagMs = before + (lagMs - before) / 8;
     this.#lagIsDue = false;

@@ -1,26 +1,26 @@
-import type { Exchange } from "../../connectors/source-registry";
+import type { MarketName } from "../../connectors/source-registry";
 import type { SourceStatus } from "../../io/trade-source";
+import type { StreamKind } from "../../trades/trade";
 import { Backfill } from "./backfill";
 import { Connection } from "./connection";
-import type { Stream } from "./decode";
 import type { HostPool } from "./host-pool";
-import { Intake } from "./sequencer";
 import { KlineCheck } from "./kline-check";
 import type { BinanceSplit } from "./ledger";
-import { type Host, MARKETS } from "./markets";
+import { type ExchangeHost, MARKETS } from "./markets";
 import type { Outbox } from "./outbox";
+import { Alarm, type Platform } from "./platform";
 import type { RestClient } from "./rest-client";
+import { Sequencer } from "./sequencer";
 import type { Track } from "./track";
 import { TradePages } from "./trade-pages";
-import { Alarm, type World } from "./platform";
 
 const FIRST_KLINE_CHECK_MS = 8000;
 const KLINE_CHECK_EVERY_MS = 30_000;
 
-export interface FeedParts {
-  world: World;
-  exchange: Exchange;
-  stream: Stream;
+export interface StreamSessionParts {
+  platform: Platform;
+  exchange: MarketName;
+  stream: StreamKind;
   pool: HostPool;
   rest: RestClient;
   outbox: Outbox;
@@ -29,9 +29,9 @@ export interface FeedParts {
 }
 
 /** The socket, the ledgers and the backfill of one stream, wired together. */
-export class Feed {
-  readonly #parts: FeedParts;
-  readonly #intake: Intake;
+export class StreamSession {
+  readonly #parts: StreamSessionParts;
+  readonly #sequencer: Sequencer;
   readonly #pages: TradePages;
   readonly #backfill: Backfill;
   readonly #connection: Connection;
@@ -39,42 +39,42 @@ export class Feed {
   readonly #klineAlarm: Alarm;
   #probes = 0;
 
-  constructor(parts: FeedParts) {
-    const { world, exchange, stream, pool, rest, outbox } = parts;
+  constructor(parts: StreamSessionParts) {
+    const { platform, exchange, stream, pool, rest, outbox } = parts;
     const isFutures = exchange === "binance-futures";
     const idsHaveHoles = isFutures && stream === "trade";
     const futuresAggregates = isFutures && stream === "aggTrade";
     const warn = (message: string): void => outbox.send({ kind: "warning", message });
-    const intake = new Intake(
-      world,
+    const sequencer = new Sequencer(
+      platform,
       outbox,
       { stream, idsHaveHoles },
       {
         changed: (track) => this.#review(track),
         holdIsFull: () => this.#backfill.release(),
         leaving: (batch) => {
-          if (intake.mixed) this.#connection.noteOutage();
+          if (sequencer.mixed) this.#connection.noteOutage();
           this.#klines.add(batch);
         },
       },
     );
     this.#parts = parts;
-    this.#intake = intake;
-    this.#pages = new TradePages(rest, stream, intake);
-    this.#backfill = new Backfill(world, { intake, rest, pages: this.#pages, idsHaveHoles });
-    this.#klines = new KlineCheck({ rest, tracks: intake.tracks, futuresAggregates }, warn);
-    this.#klineAlarm = new Alarm(world, () => void this.#checkKlines());
+    this.#sequencer = sequencer;
+    this.#pages = new TradePages(rest, stream, sequencer);
+    this.#backfill = new Backfill(platform, { sequencer, rest, pages: this.#pages, idsHaveHoles });
+    this.#klines = new KlineCheck({ rest, tracks: sequencer.tracks, futuresAggregates }, warn);
+    this.#klineAlarm = new Alarm(platform, () => void this.#checkKlines());
     this.#connection = new Connection(
-      world,
+      platform,
       { pool, market: MARKETS[exchange], stream },
       {
         wanted: () => this.#subscribed().map((track) => track.symbol),
-        receive: (bytes, from, to, place) => intake.receive(bytes, from, to, place),
+        receive: (bytes, from, to, place) => sequencer.receive(bytes, from, to, place),
         subscribed: (symbols) => this.#resume(symbols),
         warn,
         connected: (host) => this.#onConnected(host),
         disconnected: () => (this.#backfill.connected = false),
-        overlapping: (isOverlapping) => (intake.overlapping = isOverlapping),
+        overlapping: (isOverlapping) => (sequencer.overlapping = isOverlapping),
         probe: () => this.#probe(),
       },
     );
@@ -87,17 +87,17 @@ export class Feed {
 
   /** A symbol that already has a position keeps it. */
   restore(split: BinanceSplit): void {
-    const track = this.#intake.track(split.symbol);
+    const track = this.#sequencer.track(split.symbol);
     if (track.hasPosition) return;
     track.restore(split);
     track.handedOverUpTo = split.lastTime;
     this.#parts.outbox.restore(split);
-    this.#intake.touch(track);
+    this.#sequencer.touch(track);
   }
 
   follow(symbols: ReadonlySet<string>): void {
     for (const symbol of symbols) {
-      const track = this.#intake.track(symbol);
+      const track = this.#sequencer.track(symbol);
       if (!track.subscribed) track.unchecked = track.hasPosition;
       track.subscribed = true;
     }
@@ -105,7 +105,7 @@ export class Feed {
       if (symbols.has(track.symbol)) continue;
       track.subscribed = track.steady = track.heard = false;
       track.removed = track.hasPosition;
-      this.#intake.touch(track);
+      this.#sequencer.touch(track);
       this.#backfill.review(track);
       this.#connection.forgetPace();
     }
@@ -118,12 +118,12 @@ export class Feed {
 
   /** Trades that are being held stay out, so that the next run fetches them in their turn. */
   flush(): void {
-    this.#intake.flush();
+    this.#sequencer.flush();
   }
 
   status(): Pick<SourceStatus, "state" | "notices"> & Partial<SourceStatus> {
     const { clock } = this.#parts.rest;
-    const { apparentLagMs } = this.#intake;
+    const { apparentLagMs } = this.#sequencer;
     const progress = this.#backfill.progress();
     const { state } = this.#connection;
     return {
@@ -137,11 +137,11 @@ export class Feed {
   }
 
   #subscribed(): Track[] {
-    return this.#intake.tracks.filter((track) => track.subscribed);
+    return this.#sequencer.tracks.filter((track) => track.subscribed);
   }
 
   #resume(symbols: string[]): void {
-    const tracks = symbols.map((symbol) => this.#intake.track(symbol));
+    const tracks = symbols.map((symbol) => this.#sequencer.track(symbol));
     this.#backfill.resume(tracks.filter((track) => track.subscribed));
   }
 
@@ -150,13 +150,13 @@ export class Feed {
     this.#backfill.review(track);
   }
 
-  #onConnected(host: Host): void {
+  #onConnected(host: ExchangeHost): void {
     const { pool, rest, stream } = this.#parts;
     // The socket may be on a host whose REST has no single trades.
     const withHistory = pool.hosts.find((each) => each.tradeHistory && !pool.hasRefused(each));
     rest.startAfresh(stream === "trade" ? (withHistory ?? host) : host);
     this.#pages.startAfresh();
-    this.#intake.apparentLagMs = null;
+    this.#sequencer.apparentLagMs = null;
     this.#backfill.connected = true;
     this.#parts.connected();
   }
@@ -177,7 +177,7 @@ export class Feed {
   }
 
   async #checkKlines(): Promise<void> {
-    await this.#klines.compare(() => this.#intake.holding);
+    await this.#klines.compare(() => this.#sequencer.holding);
     this.#klineAlarm.set(KLINE_CHECK_EVERY_MS);
   }
 }

@@ -1,7 +1,8 @@
-import { isFields, payloadOf, type Stream } from "./decode";
+import type { StreamKind } from "../../trades/trade";
+import { isFields, payloadOf } from "./decode";
+import type { ExchangeHost } from "./markets";
+import { Alarm, type HttpAnswer, type Platform, type Socket } from "./platform";
 import type { Received } from "./sequencer";
-import type { Host } from "./markets";
-import { Alarm, type HttpAnswer, type Socket, type World } from "./platform";
 
 const OPEN_TIMEOUT_MS = 8000;
 const REPLY_TIMEOUT_MS = 10_000;
@@ -23,14 +24,14 @@ export interface StreamListener {
 
 /** One connection to the combined stream, which keeps its subscriptions equal to those wanted. */
 export class StreamSocket {
-  readonly host: Host;
+  readonly host: ExchangeHost;
   /** Without the stream names. */
   readonly url: string;
   trades = 0;
   /** Messages of any other kind, and pings. */
   otherFrames = 0;
-  readonly #world: World;
-  readonly #stream: Stream;
+  readonly #platform: Platform;
+  readonly #stream: StreamKind;
   readonly #listener: StreamListener;
   readonly #socket: Socket;
   readonly #symbols = new Set<string>();
@@ -42,17 +43,17 @@ export class StreamSocket {
   #asked: string[] | null = null;
 
   constructor(
-    world: World,
-    target: { host: Host; route: string; stream: Stream },
+    platform: Platform,
+    target: { host: ExchangeHost; route: string; stream: StreamKind },
     listener: StreamListener,
   ) {
-    this.#world = world;
+    this.#platform = platform;
     this.#stream = target.stream;
     this.#listener = listener;
     this.host = target.host;
     this.url = `${target.host.wsUrl}${target.route}/stream`;
-    this.#pace = new Alarm(world, () => this.sync());
-    this.#timeout = new Alarm(world, () => {
+    this.#pace = new Alarm(platform, () => this.sync());
+    this.#timeout = new Alarm(platform, () => {
       this.fail(this.#isOpen ? "a subscription got no reply" : "no answer in time");
     });
     this.#timeout.set(OPEN_TIMEOUT_MS);
@@ -103,7 +104,7 @@ export class StreamSocket {
       names += `${names ? "/" : "?streams="}${encodeURIComponent(symbol.toLowerCase())}@${this.#stream}`;
       this.#symbols.add(symbol);
     }
-    return this.#world.connect(this.url + names, {
+    return this.#platform.connect(this.url + names, {
       open: () => {
         this.#isOpen = true;
         this.#timeout.clear();

@@ -1,6 +1,6 @@
 import { isFields } from "./decode";
+import type { Platform } from "./platform";
 import type { RestClient } from "./rest-client";
-import type { World } from "./platform";
 
 const FRESH_MS = 3_600_000;
 /** A symbol that is not in a list older than this may have been listed since. */
@@ -10,7 +10,7 @@ const MATCHES_MAX = 20;
 
 /** The exchange's list of symbols, from `exchangeInfo`. */
 export class SymbolDirectory {
-  readonly #world: World;
+  readonly #platform: Platform;
   readonly #rest: RestClient;
   readonly #label: string;
   readonly #query: Record<string, string>;
@@ -18,8 +18,8 @@ export class SymbolDirectory {
   #loadedAt = -Infinity;
   #loading: Promise<void> | null = null;
 
-  constructor(world: World, rest: RestClient, label: string, query: Record<string, string>) {
-    this.#world = world;
+  constructor(platform: Platform, rest: RestClient, label: string, query: Record<string, string>) {
+    this.#platform = platform;
     this.#rest = rest;
     this.#label = label;
     this.#query = query;
@@ -28,7 +28,7 @@ export class SymbolDirectory {
   /** Answers whether there is a list. With a symbol, a list that lacks it goes stale sooner. */
   async load(symbol?: string): Promise<boolean> {
     const lacks = symbol !== undefined && !this.#statuses?.has(symbol);
-    if (this.#world.elapsed() - this.#loadedAt >= (lacks ? RECHECK_MS : FRESH_MS)) {
+    if (this.#platform.elapsed() - this.#loadedAt >= (lacks ? RECHECK_MS : FRESH_MS)) {
       await (this.#loading ??= this.#fetch().finally(() => (this.#loading = null)));
     }
     return this.#statuses !== null;
@@ -75,7 +75,7 @@ export class SymbolDirectory {
     const body = await this.#rest.ask("exchangeInfo", this.#query);
     if (!isFields(body) || !Array.isArray(body.symbols)) return;
     this.#statuses = new Map();
-    this.#loadedAt = this.#world.elapsed();
+    this.#loadedAt = this.#platform.elapsed();
     for (const { symbol, status } of body.symbols.filter(isFields)) {
       if (typeof symbol !== "string") continue;
       this.#statuses.set(symbol, typeof status === "string" ? status : "TRADING");

@@ -1,8 +1,9 @@
 import { TidemarkError } from "../../errors";
-import { type BinanceRecord, isFields, readRecord, type Stream } from "./decode";
-import type { Intake } from "./sequencer";
-import type { Endpoint, Host } from "./markets";
+import type { StreamKind } from "../../trades/trade";
+import { type BinanceRecord, isFields, readRecord } from "./decode";
+import type { Endpoint, ExchangeHost } from "./markets";
 import type { RestClient } from "./rest-client";
+import type { Sequencer } from "./sequencer";
 
 export const PAGE_ROWS = 1000;
 const UNKNOWN_SYMBOL = -1121;
@@ -26,15 +27,15 @@ export interface PageRows {
 /** A symbol's past trades by REST, with no key. */
 export class TradePages {
   readonly #rest: RestClient;
-  readonly #stream: Stream;
-  readonly #intake: Intake;
+  readonly #stream: StreamKind;
+  readonly #sequencer: Sequencer;
   /** Hosts that turned out to want a key for their history, or to have none. */
-  readonly #withoutHistory = new Set<Host>();
+  readonly #withoutHistory = new Set<ExchangeHost>();
 
-  constructor(rest: RestClient, stream: Stream, intake: Intake) {
+  constructor(rest: RestClient, stream: StreamKind, sequencer: Sequencer) {
     this.#rest = rest;
     this.#stream = stream;
-    this.#intake = intake;
+    this.#sequencer = sequencer;
   }
 
   get aggregates(): boolean {
@@ -94,7 +95,7 @@ export class TradePages {
       if (record?.trade.symbol === symbol && (record.trade.id ?? -1) >= 0) return [record];
       throw new TidemarkError("input", `the row is no trade of ${symbol} with an id`);
     } catch (error) {
-      this.#intake.reject(`${this.#rest.host.restUrl}, ${endpoint}`, error, JSON.stringify(row));
+      this.#sequencer.reject(`${this.#rest.host.restUrl}, ${endpoint}`, error, JSON.stringify(row));
       return [];
     }
   }

@@ -18,14 +18,14 @@ export function retryWaitMs(tries: number, urgent: boolean, random: number): num
   return Math.min(backoffMs(tries, random), urgent ? 2000 : Infinity);
 }
 
-export interface Refusal {
+export interface ExchangeRefusal {
   message: string;
   waitMs: number;
   /** It counts against this address, so going to another host would only evade it. */
   everyHost: boolean;
 }
 
-const REFUSALS: Record<number, Refusal> = {
+const REFUSALS: Record<number, ExchangeRefusal> = {
   451: {
     message: "does not serve this region (HTTP 451). In the United States, use --source binance-us",
     waitMs: 30 * 60_000,
@@ -54,7 +54,7 @@ export function refusalCause(status: number): string {
 }
 
 /** What an answer that turns us away means, and how long to stay away. Null for any other. */
-export function readRefusal(url: string, { status, headers }: HttpAnswer): Refusal | null {
+export function readRefusal(url: string, { status, headers }: HttpAnswer): ExchangeRefusal | null {
   const refusal = REFUSALS[status];
   if (!refusal) return null;
   const seconds = Math.ceil(Number(headers["retry-after"]));

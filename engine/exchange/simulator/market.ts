@@ -58,7 +58,7 @@ export function newMarket(symbol: string, seed: number, origin: number, from: nu
 }
 
 /** Taker orders that come in bursts, sweep the book, and move a price that follows trends. */
-export class Market {
+export class SimulatedMarket {
   readonly state: MarketState;
   readonly coin: Coin;
   readonly #sharedSeed: number;

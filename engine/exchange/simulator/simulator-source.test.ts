@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Receiver } from "../binance/testing/receiver";
+import { DeliveryLog } from "../binance/testing/receiver";
 import { openSimulator, type SimulatorOptions } from "./simulator-source";
 
 const START = Date.UTC(2026, 0, 1);
@@ -8,7 +8,7 @@ const MINUTE = 60_000;
 function simulate(options: SimulatorOptions = {}, splits = []) {
   let now = START;
   const source = openSimulator({ historyMs: 0, now: () => now, ...options });
-  const receiver = new Receiver();
+  const receiver = new DeliveryLog();
   source.addSplits(splits);
   source.start();
   receiver.drain(source);

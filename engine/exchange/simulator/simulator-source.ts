@@ -1,11 +1,11 @@
 import { TidemarkError } from "../../errors";
+import type { InputStatus, ReaderOutput } from "../../io/source-reader";
+import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
 import { BUY, SELL, TradeBatch } from "../../trades/batch";
 import { normalizeSymbol, SymbolTable } from "../../trades/symbols";
 import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
-import type { InputStatus, ReaderOutput } from "../../io/source-reader";
-import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
 import { DEFAULT_SYMBOLS, KNOWN_SYMBOLS } from "./coins";
-import { type MadeTrade, Market, type MarketState, newMarket } from "./market";
+import { type MadeTrade, type MarketState, newMarket, SimulatedMarket } from "./market";
 
 const HISTORY_MS = 30 * 60_000;
 /** History is made at no more than this rate, so that a high `rate` still starts at once. */
@@ -40,7 +40,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   readonly #seed: number;
   readonly #speed: number;
   readonly #table = new SymbolTable();
-  readonly #markets = new Map<string, Market>();
+  readonly #markets = new Map<string, SimulatedMarket>();
   /** Kept, so that a symbol that comes back carries on with its ids. */
   readonly #removed = new Map<string, MarketState>();
   readonly #announcements: Delivery[] = [];
@@ -119,7 +119,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
     this.#markets.clear();
     this.#announcements.length = 0;
     for (const split of splits) {
-      this.#markets.set(split.symbol, new Market(structuredClone(split), this.#seed));
+      this.#markets.set(split.symbol, new SimulatedMarket(structuredClone(split), this.#seed));
     }
     if (this.#options.symbols) for (const symbol of wanted) this.#open(symbol);
   }
@@ -170,7 +170,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
     const state = newMarket(symbol, this.#seed, this.#origin, this.#until);
     const before = this.#removed.get(symbol);
     if (before) Object.assign(state, { nextId: before.nextId, logReturn: before.logReturn });
-    this.#markets.set(symbol, new Market(state, this.#seed));
+    this.#markets.set(symbol, new SimulatedMarket(state, this.#seed));
     this.#announcements.push({ kind: "history-start", symbol, time: this.#until });
     if (before) this.#announcements.push({ kind: "history-end", symbol, time: null });
   }
@@ -198,7 +198,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
 
   #makeUntil(until: number): TradeBatch | null {
     const naturalRate = this.#naturalRate();
-    const made: [MadeTrade, Market][] = [];
+    const made: [MadeTrade, SimulatedMarket][] = [];
     for (const market of this.#markets.values()) {
       const share = market.coin.rate / naturalRate;
       const trades = market.take(until, (time) => share * this.#rateAt(time, naturalRate));

@@ -1,8 +1,8 @@
 import { pipeline, Readable } from "node:stream";
 import { createGunzip, createInflateRaw } from "node:zlib";
 import { messageOf } from "../../errors";
-import { cutShort } from "../faults";
 import { codeOf } from "../../io/file-error";
+import { cutShort } from "../faults";
 
 const CHUNK_BYTES = 1 << 18;
 

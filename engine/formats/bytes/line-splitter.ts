@@ -1,5 +1,5 @@
 import { RECORD_TOO_LONG } from "../file-options";
-import type { Collector } from "../records/collector";
+import type { RecordCollector } from "../records/collector";
 import { HeldBytes } from "./held-bytes";
 
 export const NEWLINE = 10;
@@ -14,12 +14,12 @@ export interface LineReader {
 
 /** Cuts chunks into lines, and keeps the collector's position at the last line read. */
 export class LineSplitter {
-  readonly #collector: Collector;
+  readonly #collector: RecordCollector;
   readonly #reader: LineReader;
   readonly #held = new HeldBytes();
   #skipping = false;
 
-  constructor(collector: Collector, reader: LineReader) {
+  constructor(collector: RecordCollector, reader: LineReader) {
     this.#collector = collector;
     this.#reader = reader;
   }

@@ -2,7 +2,7 @@ import { TidemarkError } from "../../errors";
 import { HeldBytes } from "../bytes/held-bytes";
 import { cutShort } from "../faults";
 import { RECORD_TOO_LONG } from "../file-options";
-import type { Collector } from "../records/collector";
+import type { RecordCollector } from "../records/collector";
 import type { JsonRecords } from "./json-records";
 import { DEPTH_MAX, TOO_DEEP } from "./json-value";
 
@@ -13,7 +13,7 @@ const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from("{}[]")
 
 /** Cuts arrays of any length, and objects that span lines, into records as the bytes come. */
 export class JsonDocument {
-  readonly #collector: Collector;
+  readonly #collector: RecordCollector;
   readonly #json: JsonRecords;
   readonly #decode: (bytes: Buffer) => string;
   readonly #byLine: boolean;
@@ -28,7 +28,7 @@ export class JsonDocument {
 
   /** Places are lines if `byLine`. In a file of one long line they count records instead. */
   constructor(
-    collector: Collector,
+    collector: RecordCollector,
     json: JsonRecords,
     decode: (bytes: Buffer) => string,
     byLine: boolean,

@@ -1,9 +1,9 @@
 import { quote, TidemarkError } from "../../errors";
 import { KLINES, NotTrades } from "../faults";
-import type { Collector } from "../records/collector";
+import type { RecordCollector } from "../records/collector";
 import { chosenLayout, type ColumnChoice } from "../records/column-choice";
 import { knownLayout } from "../records/known-layouts";
-import { holdsTrades, type Layout, missingRoles } from "../records/layout";
+import { holdsTrades, missingRoles, type RecordLayout } from "../records/layout";
 import type { RecordReader, Surroundings } from "../records/record-reader";
 import { JsonObject, JsonParser, type JsonValue } from "./json-value";
 
@@ -16,16 +16,16 @@ const STRING_LEVELS_MAX = 2;
 
 /** Finds the trades in JSON values of any known form. */
 export class JsonRecords {
-  readonly #collector: Collector;
+  readonly #collector: RecordCollector;
   readonly #records: RecordReader;
   readonly #choice: ColumnChoice | undefined;
-  readonly #layouts = new Map<string, Layout>();
+  readonly #layouts = new Map<string, RecordLayout>();
   #text = "";
   #stringLevel = 0;
   #sawKlines = false;
   #firstOther: string | undefined;
 
-  constructor(collector: Collector, records: RecordReader, choice: ColumnChoice | undefined) {
+  constructor(collector: RecordCollector, records: RecordReader, choice: ColumnChoice | undefined) {
     this.#collector = collector;
     this.#records = records;
     this.#choice = choice;
@@ -61,7 +61,7 @@ export class JsonRecords {
     throw new NotTrades(name, `none of its records is a trade. ${first}. ${remedy}`);
   }
 
-  #value(value: JsonValue, around: Surroundings, layout?: Layout): void {
+  #value(value: JsonValue, around: Surroundings, layout?: RecordLayout): void {
     if (value instanceof JsonObject) return this.#object(value, around);
     if (typeof value === "string") throw new TidemarkError("input", "it is not a trade");
     if (typeof value[0] === "string") return this.#row(value.map(cellOf), around, layout);
@@ -77,7 +77,7 @@ export class JsonRecords {
     }
   }
 
-  #row(cells: string[], around: Surroundings, named?: Layout): void {
+  #row(cells: string[], around: Surroundings, named?: RecordLayout): void {
     const layout =
       named ?? (this.#choice ? chosenLayout(this.#choice, [], cells.length) : knownLayout(cells));
     if (layout) return this.#record(cells, layout, around);
@@ -85,7 +85,7 @@ export class JsonRecords {
     throw new TidemarkError("input", `it is a list in no known layout. ${remedy}`);
   }
 
-  #record(cells: string[], layout: Layout, around: Surroundings): void {
+  #record(cells: string[], layout: RecordLayout, around: Surroundings): void {
     if (layout.klines) {
       this.#sawKlines = true;
       return this.ignore(this.#text);
@@ -112,7 +112,7 @@ export class JsonRecords {
     else this.ignore(this.#text);
   }
 
-  #unwrap(object: JsonObject, { columns }: Layout, outer: Surroundings): boolean {
+  #unwrap(object: JsonObject, { columns }: RecordLayout, outer: Surroundings): boolean {
     const cell = (at = -1): string | undefined => cellOf(object.values[at] ?? "") || undefined;
     const [stream, names] = [object.get("stream"), object.get("columns")];
     const streamSymbol = typeof stream === "string" ? /^(.+)@/.exec(stream)?.[1] : undefined;
@@ -143,7 +143,7 @@ export class JsonRecords {
   }
 
   /** pandas writes a frame column by column unless told otherwise. */
-  #byColumn(object: JsonObject, layout: Layout, around: Surroundings): void {
+  #byColumn(object: JsonObject, layout: RecordLayout, around: Surroundings): void {
     const columns = object.values.map((value) =>
       value instanceof JsonObject ? value.values : value,
     );
@@ -159,7 +159,7 @@ export class JsonRecords {
     }
   }
 
-  #layout(keys: readonly string[]): Layout {
+  #layout(keys: readonly string[]): RecordLayout {
     const signature = keys.join("\0");
     let layout = this.#layouts.get(signature);
     if (!layout) {

@@ -1,4 +1,4 @@
-import type { Collector } from "../records/collector";
+import type { RecordCollector } from "../records/collector";
 import type { RecordReader, Surroundings } from "../records/record-reader";
 import type { JsonRecords } from "./json-records";
 
@@ -22,13 +22,18 @@ function unquoted(line: string): string {
 
 /** Lines that each hold a message, perhaps after a receive time, among lines of other kinds. */
 export class LogLines {
-  readonly #collector: Collector;
+  readonly #collector: RecordCollector;
   readonly #records: RecordReader;
   readonly #json: JsonRecords;
   readonly #hasRemarks: boolean;
 
   /** In a log `withRemarks`, a line with no message is normal. Elsewhere it is rejected. */
-  constructor(collector: Collector, records: RecordReader, json: JsonRecords, withRemarks = false) {
+  constructor(
+    collector: RecordCollector,
+    records: RecordReader,
+    json: JsonRecords,
+    withRemarks = false,
+  ) {
     this.#collector = collector;
     this.#records = records;
     this.#json = json;

@@ -1,13 +1,13 @@
 import { RECORD_BYTES_MAX } from "../file-options";
-import type { Collector } from "../records/collector";
+import type { RecordCollector } from "../records/collector";
 
 /** Joins the lines of a message that a logger has printed with indents. */
 export class WrappedLines {
-  readonly #collector: Collector;
+  readonly #collector: RecordCollector;
   readonly #read: (text: string) => void;
   #open: { text: string; position: number; depth: number } | null = null;
 
-  constructor(collector: Collector, read: (text: string) => void) {
+  constructor(collector: RecordCollector, read: (text: string) => void) {
     this.#collector = collector;
     this.#read = read;
   }

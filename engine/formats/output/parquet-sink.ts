@@ -1,6 +1,6 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import type { OutputRow, RowSink } from "../../io/row-sink";
 import type { ByteOutput } from "../../io/byte-output";
+import type { OutputRow, RowSink } from "../../io/row-sink";
 import { type Cell, cellOf, isTimeColumn } from "./row-cells";
 
 type SchemaElement = ParquetWriter["schema"][number];

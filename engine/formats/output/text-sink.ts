@@ -1,5 +1,5 @@
-import type { OutputRow, RowSink } from "../../io/row-sink";
 import type { ByteOutput } from "../../io/byte-output";
+import type { OutputRow, RowSink } from "../../io/row-sink";
 import type { RowFormatter } from "./row-format";
 
 /** `rowsHeld` rows are gathered before any is written, so that a table can fit its columns to all. */

@@ -1,9 +1,9 @@
 import { isTidemarkError, TidemarkError } from "../../errors";
+import type { Delivery } from "../../io/trade-source";
 import { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
-import type { Delivery } from "../../io/trade-source";
+import type { StreamKind } from "../../trades/trade";
 import { Ambiguous, NotTrades } from "../faults";
-import type { Stream } from "./layout";
 
 const TEXT_LENGTH_MAX = 300;
 
@@ -11,13 +11,13 @@ const TEXT_LENGTH_MAX = 300;
 export interface Piece {
   batch: TradeBatch;
   placeOf: (row: number) => string;
-  streamOf: (symbol: number) => Stream | undefined;
+  streamOf: (symbol: number) => StreamKind | undefined;
   /** Everything but trades. */
   notes: Delivery[];
 }
 
 /** Gathers what a parser finds in one input, and remembers where each row stood. */
-export class Collector {
+export class RecordCollector {
   readonly name: string;
   readonly symbols: SymbolTable;
   readonly batch: TradeBatch;
@@ -25,8 +25,8 @@ export class Collector {
   position = 0;
   place = (position: number): string => `${this.name} line ${position}`;
   /** The stream of the whole input, and of single symbols. */
-  stream: Stream | undefined;
-  readonly streams: (Stream | undefined)[] = [];
+  stream: StreamKind | undefined;
+  readonly streams: (StreamKind | undefined)[] = [];
   /** Whether anything has been a trade, or has tried to be one. */
   foundTrades = false;
   #notes: Delivery[] = [];

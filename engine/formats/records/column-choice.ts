@@ -1,6 +1,6 @@
 import { quote, TidemarkError } from "../../errors";
 import { layoutFromNames } from "./header";
-import { type Layout, missingRoles, type Role, ROLES } from "./layout";
+import { missingRoles, type RecordLayout, type Role, ROLES } from "./layout";
 
 /** What `--columns` says: for each role a column's name, or its place counted from 0. */
 export type ColumnChoice = ReadonlyMap<Role, string | number>;
@@ -44,9 +44,9 @@ export function chosenLayout(
   choice: ColumnChoice | undefined,
   names: readonly string[],
   width = names.length,
-): Layout {
+): RecordLayout {
   if (!choice) return { ...layoutFromNames(names), width };
-  const chosen: Layout["columns"] = {};
+  const chosen: RecordLayout["columns"] = {};
   for (const [role, column] of choice) {
     const at = typeof column === "number" ? column : placeOf(column, names);
     if (at >= 0 && at < width) chosen[role] = at;

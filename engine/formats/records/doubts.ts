@@ -1,7 +1,7 @@
 import { quote } from "../../errors";
 import { isNear, roughly } from "../values/numbers";
-import type { Collector } from "./collector";
-import type { Layout } from "./layout";
+import type { RecordCollector } from "./collector";
+import type { RecordLayout } from "./layout";
 
 const COIN_MARGINED = /USD_(PERP|\d{6})$/;
 /** ccxt's name for a future that is settled in its own coin, such as BTC/USD:BTC. */
@@ -12,20 +12,20 @@ const ROUNDED_ROWS_MIN = 5;
 
 /** Warns of what can be read, but may not mean what the user takes it for. */
 export class Doubts {
-  readonly #collector: Collector;
-  readonly #checked = new WeakSet<Layout>();
+  readonly #collector: RecordCollector;
+  readonly #checked = new WeakSet<RecordLayout>();
   #exchange: string | undefined;
 
-  constructor(collector: Collector) {
+  constructor(collector: RecordCollector) {
     this.#collector = collector;
   }
 
-  hasChecked(layout: Layout): boolean {
+  hasChecked(layout: RecordLayout): boolean {
     return layout.positional === true || this.#checked.has(layout);
   }
 
   /** Looks at a layout's first trade, and changes its column of quantities if that shows it wrong. */
-  checkLayout(layout: Layout, cells: readonly string[]): void {
+  checkLayout(layout: RecordLayout, cells: readonly string[]): void {
     this.#checked.add(layout);
     const { columns, otherQuantities = [], unreadSide } = layout;
     const value = (at: number | undefined): number => roughly(cells[at!] ?? "");

@@ -3,7 +3,7 @@ import type { TimeUnit } from "../file-options";
 import { ROW_COLUMNS } from "../output/row-format";
 import { readOffset } from "../values/dates";
 import type { TimeRules } from "../values/times";
-import type { Layout, Role } from "./layout";
+import type { RecordLayout, Role } from "./layout";
 
 /** The usual spellings, best first, in lower case without punctuation. Single letters are exact. */
 const SPELLINGS: Record<Role, string> = {
@@ -55,10 +55,10 @@ interface Name extends TimeRules {
 }
 
 /** Finds each role's column among the names of a header or the keys of an object. */
-export function layoutFromNames(names: readonly string[]): Layout {
+export function layoutFromNames(names: readonly string[]): RecordLayout {
   const read = names.map(readName);
   const keys = read.map((name) => name.key);
-  const layout: Layout = { columns: {}, width: names.length, timeRules: {} };
+  const layout: RecordLayout = { columns: {}, width: names.length, timeRules: {} };
   const { columns } = layout;
   const usable = (role: Role, at: number): boolean => {
     if (role !== "sent" && Object.values(columns).includes(at)) return false;

@@ -1,6 +1,6 @@
 import { isNear, isNumber, roughly } from "../values/numbers";
 import { isBooleanWord, isMissing } from "../values/words";
-import type { Layout } from "./layout";
+import type { RecordLayout } from "./layout";
 
 const TRADES = { id: 0, price: 1, quantity: 2, time: 4, maker: 5 };
 const AGGREGATES = { id: 0, price: 1, quantity: 2, first: 3, last: 4, time: 5, maker: 6 };
@@ -15,11 +15,16 @@ const CENT = 0.01;
  * The layout of a row with no header, if it is one that Binance or freqtrade publishes. The kinds
  * of its cells must fit, and so must their values: other tables have the same kinds.
  */
-export function knownLayout(cells: readonly string[]): Layout | null {
+export function knownLayout(cells: readonly string[]): RecordLayout | null {
   if (cells.length > 12) return null;
   const shape = cells.map(kindOf).join("");
   const values = cells.map(roughly);
-  const layout: Layout = { columns: {}, width: cells.length, timeRules: {}, positional: true };
+  const layout: RecordLayout = {
+    columns: {},
+    width: cells.length,
+    timeRules: {},
+    positional: true,
+  };
   if (/^[nd]n{5}([nd]n{4,5})?$/.test(shape) && isCandle(values)) return { ...layout, klines: true };
   if (/^[nd][n-][x-]snnn$/.test(shape)) return { ...layout, columns: FREQTRADE };
   if (!isId(values[0]!)) return null;

@@ -1,3 +1,4 @@
+import type { StreamKind } from "../../trades/trade";
 import type { TimeRules } from "../values/times";
 
 export const ROLES = [
@@ -22,10 +23,8 @@ export type Role =
 
 const REQUIRED_ROLES = ["time", "price", "quantity"] as const;
 
-export type Stream = "trade" | "aggTrade";
-
 /** What the cells of a row, or the values of a JSON object, mean. */
-export interface Layout {
+export interface RecordLayout {
   columns: Partial<Record<Role, number>>;
   width: number;
   timeRules: TimeRules;
@@ -44,16 +43,16 @@ export interface Layout {
   fault?: string;
 }
 
-export function missingRoles({ columns }: Layout): string[] {
+export function missingRoles({ columns }: RecordLayout): string[] {
   return REQUIRED_ROLES.filter((role) => columns[role] === undefined);
 }
 
-export function holdsTrades(layout: Layout): boolean {
+export function holdsTrades(layout: RecordLayout): boolean {
   return !layout.klines && missingRoles(layout).length === 0;
 }
 
 /** Which of Binance's two streams rows of this layout come from, if it shows. */
-export function streamOf({ columns }: Layout): Stream | undefined {
+export function streamOf({ columns }: RecordLayout): StreamKind | undefined {
   if (columns.first !== undefined && columns.last !== undefined) return "aggTrade";
   return columns.maker !== undefined && columns.id !== undefined ? "trade" : undefined;
 }

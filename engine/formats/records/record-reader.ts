@@ -1,14 +1,14 @@
 import { TidemarkError } from "../../errors";
-import type { Side, TradeInput } from "../../trades/trade";
+import type { Side, StreamKind, TradeInput } from "../../trades/trade";
 import { Ambiguous, badValue } from "../faults";
 import type { FileOptions } from "../file-options";
 import { DateReader, orderShownBy } from "../values/dates";
 import { AmountColumn, isNumber, markShownBy, readWhole, roughly } from "../values/numbers";
 import { readTime, TELLING_TIME_MIN, type TimeRules } from "../values/times";
 import { isMissing, readBoolean, readSide, sideNamedBy } from "../values/words";
-import type { Collector } from "./collector";
+import type { RecordCollector } from "./collector";
 import { Doubts } from "./doubts";
-import { type Layout, type Role, type Stream, streamOf } from "./layout";
+import { type RecordLayout, type Role, streamOf } from "./layout";
 import { bothStreamsWarning, StreamChoice } from "./stream-choice";
 
 const ON_THE_MARKET = /^(MARKET|RPI)$/i;
@@ -39,14 +39,14 @@ export class RecordReader {
   guessedEncoding = false;
   /** Its first rows hold both trades and aggregate trades. */
   mixesStreams = false;
-  readonly #collector: Collector;
+  readonly #collector: RecordCollector;
   readonly #doubts: Doubts;
   readonly #price: AmountColumn;
   readonly #quantity: AmountColumn;
   readonly #dates: DateReader;
   readonly #streams = new StreamChoice();
 
-  constructor(collector: Collector, options: RecordOptions) {
+  constructor(collector: RecordCollector, options: RecordOptions) {
     const { decimalMark, pointIsUsual = true } = options;
     this.options = options;
     this.#collector = collector;
@@ -61,7 +61,7 @@ export class RecordReader {
   }
 
   /** Learns from the first rows what a single value may leave open. */
-  study(rows: readonly (readonly string[])[], { columns }: Layout): void {
+  study(rows: readonly (readonly string[])[], { columns }: RecordLayout): void {
     const cells = (role: Role): string[] => rows.map((row) => row[columns[role] ?? -1] ?? "");
     const [price, quantity] = [cells("price"), cells("quantity")].map(
       (column) =>
@@ -87,7 +87,7 @@ export class RecordReader {
   }
 
   /** Adds or ignores a record. Throws a TidemarkError that names any fault in it. */
-  read(cells: readonly string[], layout: Layout, around: Surroundings = {}): void {
+  read(cells: readonly string[], layout: RecordLayout, around: Surroundings = {}): void {
     const collector = this.#collector;
     const cell: CellOf = (role) => {
       const text = cells[layout.columns[role] ?? cells.length];
@@ -132,7 +132,7 @@ export class RecordReader {
     this.#doubts.checkContracts(trade.symbol, cell("symbol"), hasContracts);
   }
 
-  #symbol(text: string | undefined, { columns }: Layout): string {
+  #symbol(text: string | undefined, { columns }: RecordLayout): string {
     if (text === undefined) {
       const assumed = this.options.assumeSymbol !== undefined;
       return columns.symbol === undefined || assumed ? this.options.symbol : lacks("symbol");
@@ -145,7 +145,7 @@ export class RecordReader {
     return text.replace(/^([^/]*\/[^:]*):[A-Z]+$/, "$1").replace(/^'(?='*[=+\-@])/, "");
   }
 
-  #id(text: string | undefined, layout: Layout): number | null {
+  #id(text: string | undefined, layout: RecordLayout): number | null {
     if (text === undefined) return null;
     if (layout.positional || streamOf(layout) || isNumber(text)) return readWhole("id", text);
     const { name } = this.#collector;
@@ -155,7 +155,7 @@ export class RecordReader {
     return null;
   }
 
-  #eventTime(cell: CellOf, layout: Layout): number {
+  #eventTime(cell: CellOf, layout: RecordLayout): number {
     const [text, date] = [cell("time") ?? lacks("time"), cell("date")];
     const joined = date !== undefined && /^\d\d?:\d\d/.test(text) ? `${date} ${text}` : text;
     const time = this.#time("time", joined, layout.timeRules);
@@ -180,9 +180,14 @@ export class RecordReader {
     return readTime(field, text, smallUnit ? { ...rules, unit, smallUnit } : rules, this.#dates);
   }
 
-  #isOfChosenStream(trade: TradeInput, symbol: number, cell: CellOf, layout: Layout): boolean {
+  #isOfChosenStream(
+    trade: TradeInput,
+    symbol: number,
+    cell: CellOf,
+    layout: RecordLayout,
+  ): boolean {
     const first = cell("first");
-    const stream: Stream | undefined = streamOf(layout) && (first ? "aggTrade" : "trade");
+    const stream: StreamKind | undefined = streamOf(layout) && (first ? "aggTrade" : "trade");
     if (!stream) return true;
     const wanted = this.options.stream;
     if (wanted && wanted !== stream) {

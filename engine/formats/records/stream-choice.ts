@@ -1,10 +1,10 @@
-import type { Stream } from "./layout";
+import type { StreamKind } from "../../trades/trade";
 
 /** After this long with no word from the chosen stream, the other one takes over. */
 const SILENCE_MS = 5000;
 
 interface Chosen {
-  stream: Stream;
+  stream: StreamKind;
   lastTradeId: number;
   time: number;
   /** The other stream has repeated its trades, so both are running. */
@@ -16,7 +16,13 @@ export class StreamChoice {
   readonly #chosen = new Map<number, Chosen>();
 
   /** Whether to take a record that stands for the trades from `firstId` to `lastId`. */
-  takes(symbol: number, stream: Stream, time: number, firstId: number, lastId: number): boolean {
+  takes(
+    symbol: number,
+    stream: StreamKind,
+    time: number,
+    firstId: number,
+    lastId: number,
+  ): boolean {
     let chosen = this.#chosen.get(symbol);
     if (!chosen) {
       chosen = { stream, lastTradeId: lastId, time, doubled: false };

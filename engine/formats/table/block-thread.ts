@@ -3,9 +3,9 @@ import { COLUMNS, TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
 import { startThread } from "../threads/start-thread";
 import {
+  type Block,
   BLOCK_BYTES,
   BLOCK_ROWS,
-  type Block,
   type BlockReply,
   type BlockRequest,
   columnsOf,
@@ -17,7 +17,7 @@ import type { RowPlan } from "./row-plan";
 const SLOTS = 6;
 
 /** A block that has been asked for. Its memory is its own until it is released. */
-export interface Job {
+export interface PendingBlock {
   start: number;
   bytes: Buffer;
   batch: TradeBatch;
@@ -36,7 +36,7 @@ export class BlockThread {
   readonly #slots: { bytes: Buffer; batch: TradeBatch }[];
   /** Empty until the thread has started. */
   readonly #free: number[] = [];
-  readonly #asked: { job: Job; settle: () => void }[] = [];
+  readonly #asked: { job: PendingBlock; settle: () => void }[] = [];
 
   constructor(descriptor: number, plan: RowPlan, symbols: SymbolTable) {
     this.#symbols = symbols;
@@ -59,10 +59,14 @@ export class BlockThread {
   }
 
   /** Null if it has no room. */
-  ask(start: number): Job | null {
+  ask(start: number): PendingBlock | null {
     const slot = this.failure ? undefined : this.#free.pop();
     if (slot === undefined) return null;
-    const job: Job = { start, ...this.#slots[slot]!, release: () => this.#free.push(slot) };
+    const job: PendingBlock = {
+      start,
+      ...this.#slots[slot]!,
+      release: () => this.#free.push(slot),
+    };
     job.settled = new Promise((settle) => this.#asked.push({ job, settle }));
     this.#worker.postMessage({ slot, start } satisfies BlockRequest);
     return job;

@@ -13,7 +13,7 @@ export const BLOCK_ROWS = BLOCK_BYTES / 32;
 export type Columns = Pick<TradeBatch, (typeof COLUMNS)[number]>;
 
 /** Memory that a worker fills with one block: its bytes, and the rows read from them. */
-export interface Slot {
+export interface BlockSlot {
   bytes: Uint8Array;
   columns: Columns;
 }
@@ -21,7 +21,7 @@ export interface Slot {
 export interface WorkerSetup {
   descriptor: number;
   plan: RowPlan;
-  slots: Slot[];
+  slots: BlockSlot[];
 }
 
 export interface BlockRequest {

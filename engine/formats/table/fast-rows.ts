@@ -4,7 +4,7 @@ import type { SymbolTable } from "../../trades/symbols";
 import { NEWLINE } from "../bytes/line-splitter";
 import * as cells from "./cell-code";
 import { DateCells } from "./date-cells";
-import type { RowPlan, Step } from "./row-plan";
+import type { CellAction, RowPlan } from "./row-plan";
 import { SymbolCells } from "./symbol-cells";
 
 /** Bytes are read four at a time, so the last few of a chunk are left to the plain reader. */
@@ -70,7 +70,7 @@ export class FastRows {
 }
 
 /** For each step, its code and the batch's columns that it gives. */
-const STEPS: Record<Step, { code: (plan: RowPlan) => string; gives: string[] }> = {
+const STEPS: Record<CellAction, { code: (plan: RowPlan) => string; gives: string[] }> = {
   price: { code: () => cells.amount("price"), gives: ["price", "priceScale"] },
   quantity: { code: () => cells.amount("quantity"), gives: ["quantity", "quantityScale"] },
   time: { code: (plan) => cells.time("time", plan.takesSeconds), gives: ["time"] },

@@ -4,7 +4,7 @@ import { messageStart } from "../json/log-lines";
 import { chosenLayout, type ColumnChoice } from "../records/column-choice";
 import { layoutFromNames } from "../records/header";
 import { knownLayout } from "../records/known-layouts";
-import { holdsTrades, type Layout, missingRoles } from "../records/layout";
+import { holdsTrades, missingRoles, type RecordLayout } from "../records/layout";
 import { isNumber } from "../values/numbers";
 import { type Delimiter, DELIMITERS, splitCells, withoutEmptyEnd } from "./cells";
 
@@ -15,7 +15,7 @@ const NUMPY_HEADER = /^# (?=[a-z])/i;
 
 export interface TableStart {
   delimiter: Delimiter;
-  layout: Layout;
+  layout: RecordLayout;
   /** Otherwise the line is the first row. */
   isHeader: boolean;
 }
@@ -36,7 +36,7 @@ export function tableBegunBy(
     const skipped = cells[0] === "" ? 1 : 0;
     const isNumbered = cells.slice(skipped).every((cell, at) => cell === `${at}`);
     const isHeader = isNumbered || cells.filter(isNumber).length < 2;
-    let layout: Layout | null;
+    let layout: RecordLayout | null;
     if (choice) layout = chosenLayout(choice, isHeader ? cells : [], cells.length);
     else if (isNumbered) layout = knownLayoutAfter(skipped, splitCells(nextLine, delimiter) ?? []);
     else layout = isHeader ? layoutFromNames(cells) : knownLayout(cells);
@@ -45,7 +45,7 @@ export function tableBegunBy(
   return null;
 }
 
-function knownLayoutAfter(skipped: number, cells: readonly string[]): Layout | null {
+function knownLayoutAfter(skipped: number, cells: readonly string[]): RecordLayout | null {
   const layout = knownLayout(cells.slice(skipped));
   if (!layout) return null;
   const columns = Object.entries(layout.columns).map(([role, at]) => [role, at + skipped] as const);

@@ -2,11 +2,11 @@ import { closeSync, openSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { TradeBatch } from "../../trades/batch";
-import { BlockThread, type Job } from "./block-thread";
-import type { Progress, Reading } from "../input";
-import type { Collector, Piece } from "../records/collector";
+import type { OnProgress, Reading } from "../input";
+import type { Piece, RecordCollector } from "../records/collector";
 import type { TextParser } from "../text-parser";
 import { BLOCK_BYTES, BLOCK_ROWS, BLOCK_STRIDE, readBlock } from "./block";
+import { BlockThread, type PendingBlock } from "./block-thread";
 import { FastRows } from "./fast-rows";
 import type { RowPlan } from "./row-plan";
 
@@ -26,9 +26,9 @@ export interface FileRange {
 export async function* readInBlocks(
   range: FileRange,
   parser: TextParser,
-  collector: Collector,
+  collector: RecordCollector,
   reading: Reading,
-  progress: Progress,
+  progress: OnProgress,
 ): AsyncGenerator<Piece> {
   const lines = parser.lines!;
   const plan = lines.plan!;
@@ -70,7 +70,7 @@ class Blocks {
   readonly #reading: Reading;
   readonly #rows: FastRows;
   readonly #spare: { bytes: Buffer; batch: TradeBatch }[] = [];
-  readonly #jobs: Job[] = [];
+  readonly #jobs: PendingBlock[] = [];
   #ownBlocks = 0;
   #start: number;
 
@@ -87,7 +87,7 @@ class Blocks {
     reading.threadsFree = 0;
   }
 
-  async next(): Promise<Job | undefined> {
+  async next(): Promise<PendingBlock | undefined> {
     for (;;) {
       // Lets in the workers' replies, and signals.
       await nextTurn();
@@ -119,7 +119,7 @@ class Blocks {
     }
   }
 
-  #readHere(start: number): Job {
+  #readHere(start: number): PendingBlock {
     const { symbols } = this.#reading;
     const memory = this.#spare.pop() ?? {
       bytes: Buffer.allocUnsafe(BLOCK_BYTES),

@@ -1,4 +1,4 @@
-import { type Layout, type Role, streamOf } from "../records/layout";
+import { type RecordLayout, type Role, streamOf } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import type { Delimiter } from "./cells";
 
@@ -22,11 +22,11 @@ const SKIPPED: readonly Role[] = ["date", "exchange"];
 const WIDTH_MAX = 64;
 
 /** What the fast reader does with a cell. */
-export type Step = (typeof READ)[number] | "skip";
+export type CellAction = (typeof READ)[number] | "skip";
 
 /** Plain data, so that it can be sent to a worker. */
 export interface RowPlan {
-  steps: Step[];
+  steps: CellAction[];
   delimiter: number;
   /** The zone of dates that name none. */
   offsetMs: number;
@@ -38,7 +38,7 @@ export interface RowPlan {
 
 /** How to read this layout fast, or null if its rows need the plain reader. */
 export function planRows(
-  layout: Layout,
+  layout: RecordLayout,
   delimiter: Delimiter,
   records: RecordReader,
 ): RowPlan | null {
@@ -55,7 +55,7 @@ export function planRows(
   if ((columns.first === undefined) !== (columns.last === undefined)) return null;
   if (columns.first !== undefined) delete columns.count;
 
-  const steps = new Array<Step>(layout.width).fill("skip");
+  const steps = new Array<CellAction>(layout.width).fill("skip");
   for (const [role, at] of Object.entries(columns)) {
     if (SKIPPED.includes(role as Role)) continue;
     const step = READ.find((step) => step === role);

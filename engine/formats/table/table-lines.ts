@@ -1,6 +1,6 @@
 import type { LineReader } from "../bytes/line-splitter";
-import type { Collector } from "../records/collector";
-import type { Layout } from "../records/layout";
+import type { RecordCollector } from "../records/collector";
+import type { RecordLayout } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import { FastRows } from "./fast-rows";
 import { planRows, type RowPlan } from "./row-plan";
@@ -10,15 +10,15 @@ const ROWS_RESERVED = 1024;
 
 /** Gives each line of a table to the fast reader, or to the plain one where that can't take it. */
 export class TableLines implements LineReader {
-  readonly #collector: Collector;
+  readonly #collector: RecordCollector;
   readonly #records: RecordReader;
   readonly #table: TableReader;
   readonly #decode: (bytes: Buffer) => string;
   readonly #titleLines: number;
-  #fast: { layout: Layout; plan: RowPlan; rows: FastRows } | null = null;
+  #fast: { layout: RecordLayout; plan: RowPlan; rows: FastRows } | null = null;
 
   constructor(
-    collector: Collector,
+    collector: RecordCollector,
     records: RecordReader,
     table: TableReader,
     decode: (bytes: Buffer) => string,

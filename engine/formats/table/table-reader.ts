@@ -1,8 +1,8 @@
 import { TidemarkError } from "../../errors";
 import { RECORD_BYTES_MAX } from "../file-options";
-import type { Collector } from "../records/collector";
+import type { RecordCollector } from "../records/collector";
 import type { ColumnChoice } from "../records/column-choice";
-import { type Layout, streamOf } from "../records/layout";
+import { type RecordLayout, streamOf } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import { isNumber } from "../values/numbers";
 import { type Delimiter, splitCells, withoutEmptyEnd } from "./cells";
@@ -17,15 +17,15 @@ const SHEET_ROWS_MAX = 1_048_576;
 /** Reads the lines of a table in any spelling. It is the plain way, which `FastRows` must match. */
 export class TableReader {
   delimiter: Delimiter;
-  layout: Layout;
-  readonly #collector: Collector;
+  layout: RecordLayout;
+  readonly #collector: RecordCollector;
   readonly #records: RecordReader;
   readonly #choice: ColumnChoice | undefined;
   /** The lines of a row whose quoted cell is still open. */
   #open: { text: string; position: number }[] = [];
 
   constructor(
-    collector: Collector,
+    collector: RecordCollector,
     records: RecordReader,
     choice: ColumnChoice | undefined,
     start: TableStart,

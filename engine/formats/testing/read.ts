@@ -2,13 +2,13 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
-import type { TradeBatch } from "../../trades/batch";
-import type { Trade } from "../../trades/trade";
+import { openFileSource } from "../../connectors/file/file-source";
 import type { ReaderOutput } from "../../io/source-reader";
 import type { Delivery, Rejection, TradeSource } from "../../io/trade-source";
+import type { TradeBatch } from "../../trades/batch";
+import type { Trade } from "../../trades/trade";
 import { openByteSource } from "../byte-source";
 import type { FileOptions } from "../file-options";
-import { openFileSource } from "../../connectors/file/file-source";
 
 type Content = string | Uint8Array;
 type OnBatch = (batch: TradeBatch, placeOf: (row: number) => string) => void;

@@ -12,7 +12,7 @@ import type { SymbolTable } from "../../trades/symbols";
 import { type Counter, type CountSnapshot, CountWindows } from "../../windows/count-windows";
 import type { WindowShape } from "../definition";
 import type { Observer } from "./observer";
-import { Cursor, rowAggregator } from "./row-aggregator";
+import { rowAggregator, RowCursor } from "./row-aggregator";
 
 export interface BarsSnapshot {
   symbols: { symbol: string; seq: number; unfinished: TradeSummary }[];
@@ -23,7 +23,7 @@ interface SymbolBars {
   events: number;
   seq: number;
   unfinished: TradeSummary;
-  counter: Counter<number, Cursor, TradeSummary> | null;
+  counter: Counter<number, RowCursor, TradeSummary> | null;
 }
 
 /** Windows cut by arrival: by count, by volume or by notional value. */
@@ -31,8 +31,8 @@ export class Bars {
   readonly #symbols: SymbolTable;
   readonly #observer: Observer;
   readonly #states: (SymbolBars | undefined)[] = [];
-  readonly #cursor = new Cursor();
-  readonly #counted: CountWindows<number, Cursor, TradeSummary> | null = null;
+  readonly #cursor = new RowCursor();
+  readonly #counted: CountWindows<number, RowCursor, TradeSummary> | null = null;
   readonly #threshold: Threshold | null = null;
 
   constructor(shape: WindowShape, symbols: SymbolTable, observer: Observer) {

@@ -11,13 +11,13 @@ import { SymbolTable } from "../../trades/symbols";
 import type { Aggregator } from "../../windows/operator";
 
 /** Points at what is being added: a row, or else a sum of rows. One is reused for every event. */
-export class Cursor {
+export class RowCursor {
   batch = new TradeBatch(new SymbolTable(), 0);
   row = 0;
   sum: TradeSummary | null = null;
 }
 
-export const rowAggregator: Aggregator<Cursor, TradeSummary, TradeTotals> = {
+export const rowAggregator: Aggregator<RowCursor, TradeSummary, TradeTotals> = {
   create: createSummary,
   add(summary, cursor) {
     if (cursor.sum !== null) return mergeSummary(summary, cursor.sum);

@@ -14,10 +14,10 @@ import type { Outcome } from "../rows";
 import type { SymbolOrigin } from "../tape-view";
 import type { Digest } from "./digest";
 import { causeOf, type LateArrival, type Observer } from "./observer";
-import { Cursor, rowAggregator } from "./row-aggregator";
+import { rowAggregator, RowCursor } from "./row-aggregator";
 import { SliceDigester } from "./slice-digester";
 
-type Operator = WindowOperator<number, Cursor, TradeSummary>;
+type TradeWindowOperator = WindowOperator<number, RowCursor, TradeSummary>;
 
 export interface TimeWindowsSnapshot {
   frontier: number;
@@ -28,8 +28,8 @@ export interface TimeWindowsSnapshot {
 
 export interface SymbolWindows {
   readonly symbol: number;
-  readonly operator: Operator;
-  readonly lane: Lane<number, Cursor, TradeSummary>;
+  readonly operator: TradeWindowOperator;
+  readonly lane: Lane<number, RowCursor, TradeSummary>;
   events: number;
   readonly late: Record<Outcome, number>;
 }
@@ -44,8 +44,8 @@ export class TimeWindows {
   readonly #symbols: SymbolTable;
   readonly #observer: Observer;
   /** One for each symbol with the `symbol` watermark, otherwise one in all. */
-  readonly #operators: Operator[] = [];
-  readonly #cursor = new Cursor();
+  readonly #operators: TradeWindowOperator[] = [];
+  readonly #cursor = new RowCursor();
   readonly #digester: SliceDigester | null;
   readonly #late: LateArrival = {
     batch: this.#cursor.batch,
@@ -233,7 +233,7 @@ export class TimeWindows {
     this.#observer.late(late);
   }
 
-  #open(symbol: number, restored?: Operator): SymbolWindows {
+  #open(symbol: number, restored?: TradeWindowOperator): SymbolWindows {
     this.frontiers.include(symbol);
     if (this.states[symbol]) return this.states[symbol];
     const shared = this.#settings.watermark === "symbol" ? undefined : this.#operators[0];
@@ -249,9 +249,9 @@ export class TimeWindows {
     });
   }
 
-  #makeOperator(): Operator {
+  #makeOperator(): TradeWindowOperator {
     const listener = this.#observer;
-    const operator: Operator = new WindowOperator({
+    const operator: TradeWindowOperator = new WindowOperator({
       assigner: this.assigner,
       aggregator: rowAggregator,
       latenessMs: this.#settings.latenessMs,

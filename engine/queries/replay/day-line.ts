@@ -13,7 +13,7 @@ import type { Selection } from "./read-history";
 const STEP_MS_MIN = 1000;
 
 /** Prices are taken less the first one seen, so that their squares keep their precision. */
-interface Step {
+interface DayLineStep {
   readonly start: number;
   readonly end: number;
   firstTime: number;
@@ -28,7 +28,7 @@ export class DayLine {
   readonly #tape: TapeView;
   readonly #symbol: number;
   readonly #grid: Grid;
-  readonly #steps: Step[] = [];
+  readonly #steps: DayLineStep[] = [];
   #position = 0;
   #basePrice = NaN;
 
@@ -52,7 +52,7 @@ export class DayLine {
     if (first >= last) return [];
 
     const points: DayPoint[] = [];
-    const dayOf = (step: Step): number => alignDown(step.start, DAY_MS);
+    const dayOf = (step: DayLineStep): number => alignDown(step.start, DAY_MS);
     let [day, volume, prices, squares, volumeDelta] = [NaN, 0, 0, 0, 0];
     for (
       let at = countWhile(first, (index) => dayOf(steps[index]!) < dayOf(steps[first]!));
@@ -106,7 +106,7 @@ export class DayLine {
     step.delta += flags & BUY ? quantity : flags & SELL ? -quantity : 0;
   }
 
-  #stepAt(time: number): Step {
+  #stepAt(time: number): DayLineStep {
     const steps = this.#steps;
     const newest = steps.at(-1);
     if (newest && time >= newest.start && time < newest.end) return newest;

@@ -16,7 +16,7 @@ const CURVE_POINTS = 250;
 /** Session advice takes dozens of replays, so on a live tape it stands until that has grown this much. */
 const SESSION_ADVICE_GROWTH = 0.05;
 
-type Point = Advice["curve"][number];
+type AdvicePoint = Advice["curve"][number];
 
 function lateAllowed(events: number, perMillion: number): number {
   return Number((BigInt(events) * BigInt(perMillion)) / 1_000_000n);
@@ -43,7 +43,7 @@ export class NeededDelays implements Observer {
     for (let at = delays.length - 2; at >= 0; at--)
       late[at] = late[at + 1]! + this.#eventsByDelay.get(delays[at + 1]!)!;
 
-    const pointAt = (at: number): Point => ({ delay: delays[at]!, late: late[at]! });
+    const pointAt = (at: number): AdvicePoint => ({ delay: delays[at]!, late: late[at]! });
     const advised = TARGETS.map(([, perMillion]) =>
       countWhile(late.length, (at) => late[at]! > lateAllowed(events, perMillion)),
     );

@@ -7,7 +7,7 @@ import type { LateArrival, Observer, TradePane } from "../pipeline/observer";
 import type { WindowResult } from "../rows";
 
 /** The windows, with `from < end ≤ to`, that a history is to keep. */
-export interface Scope {
+export interface HistoryScope {
   symbol: number | undefined;
   from: number;
   to: number;
@@ -37,7 +37,7 @@ export interface KeptWindow {
   result: WindowResult | null;
 }
 
-export interface Shelf {
+export interface SymbolHistory {
   /** In order of rank. */
   readonly windows: KeptWindow[];
   /** The greatest rank and end among those that were let go. */
@@ -50,13 +50,13 @@ const RECENT = { inAll: 8000, least: 100, most: 1200 };
 
 /** The newest closed windows within a scope, each with the events that it missed. */
 export class History implements Observer {
-  readonly scope: Scope;
-  readonly shelves = new Map<number, Shelf>();
+  readonly scope: HistoryScope;
+  readonly bySymbol = new Map<number, SymbolHistory>();
   readonly #assigner: Assigner | null;
   #bars = 0;
   #addedSinceSweep = 0;
 
-  constructor(scope: Scope, assigner: Assigner | null) {
+  constructor(scope: HistoryScope, assigner: Assigner | null) {
     this.scope = scope;
     this.#assigner = assigner;
   }
@@ -78,37 +78,37 @@ export class History implements Observer {
   late(late: LateArrival): void {
     if (late.outcome === "updated") return;
     const symbol = late.batch.symbol[late.row]!;
-    const shelf = this.#shelfOf(symbol);
-    if (!shelf) return;
+    const ofSymbol = this.#historyOf(symbol);
+    if (!ofSymbol) return;
     const assigner = this.#assigner!;
     if (assigner.kind === "sessions") {
       const start = late.firstEnd - assigner.gapMs;
       this.#miss(
-        shelf,
+        ofSymbol,
         symbol,
         start,
-        sessionAround(shelf, start, late.firstEnd) ?? late.firstEnd,
+        sessionAround(ofSymbol, start, late.firstEnd) ?? late.firstEnd,
         late,
       );
     } else {
       const last = Math.min(late.lastMissedEnd, this.scope.to);
-      const keptAfter = Math.max(this.scope.from, shelf.lostRank);
+      const keptAfter = Math.max(this.scope.from, ofSymbol.lostRank);
       let end = late.firstEnd > keptAfter ? late.firstEnd : assigner.endAfter(keptAfter);
       for (; end <= last; end = assigner.endAfter(end))
-        this.#miss(shelf, symbol, assigner.startOf(end), end, late);
+        this.#miss(ofSymbol, symbol, assigner.startOf(end), end, late);
     }
-    this.#sweepIfDue(shelf);
+    this.#sweepIfDue(ofSymbol);
   }
 
   #miss(
-    shelf: Shelf,
+    ofSymbol: SymbolHistory,
     symbol: number,
     start: number,
     end: number,
     { batch, row }: LateArrival,
   ): void {
-    if (end <= shelf.lostRank || end <= this.scope.from || start >= this.scope.to) return;
-    const { windows } = shelf;
+    if (end <= ofSymbol.lostRank || end <= this.scope.from || start >= this.scope.to) return;
+    const { windows } = ofSymbol;
     let at = windows.length - 1;
     if (windows[at]?.end !== end)
       at = countWhile(windows.length, (index) => windows[index]!.end < end);
@@ -125,42 +125,45 @@ export class History implements Observer {
   }
 
   #append(window: KeptWindow): void {
-    const shelf = this.#shelfOf(window.symbol);
-    if (!shelf) return;
-    shelf.windows.push(window);
+    const ofSymbol = this.#historyOf(window.symbol);
+    if (!ofSymbol) return;
+    ofSymbol.windows.push(window);
     this.#addedSinceSweep++;
-    this.#sweepIfDue(shelf);
+    this.#sweepIfDue(ofSymbol);
   }
 
-  #shelfOf(symbol: number): Shelf | undefined {
+  #historyOf(symbol: number): SymbolHistory | undefined {
     if (this.scope.symbol !== undefined && this.scope.symbol !== symbol) return undefined;
-    let shelf = this.shelves.get(symbol);
-    if (!shelf)
-      this.shelves.set(symbol, (shelf = { windows: [], lostRank: -Infinity, lostEnd: -Infinity }));
-    return shelf;
+    let ofSymbol = this.bySymbol.get(symbol);
+    if (!ofSymbol)
+      this.bySymbol.set(
+        symbol,
+        (ofSymbol = { windows: [], lostRank: -Infinity, lostEnd: -Infinity }),
+      );
+    return ofSymbol;
   }
 
-  #sweepIfDue(shelf: Shelf): void {
+  #sweepIfDue(ofSymbol: SymbolHistory): void {
     const { rows, to } = this.scope;
     if (rows === "recent") {
       const kept = Math.max(
         RECENT.least,
-        Math.min(RECENT.most, Math.floor(RECENT.inAll / this.shelves.size)),
+        Math.min(RECENT.most, Math.floor(RECENT.inAll / this.bySymbol.size)),
       );
-      if (shelf.windows.length > 1.25 * kept) letGo(shelf, shelf.windows.length - kept);
+      if (ofSymbol.windows.length > 1.25 * kept) letGo(ofSymbol, ofSymbol.windows.length - kept);
       return;
     }
     if (this.#addedSinceSweep < rows) return;
     this.#addedSinceSweep = 0;
-    const shelves = [...this.shelves.values()];
+    const bySymbol = [...this.bySymbol.values()];
     const ranks = Float64Array.from(
-      shelves.flatMap(({ windows }) =>
+      bySymbol.flatMap(({ windows }) =>
         windows.filter(({ end }) => end <= to).map(({ rank }) => rank),
       ),
     );
     if (ranks.length <= rows) return;
     const oldestKept = ranks.sort()[ranks.length - rows]!;
-    for (const each of shelves) {
+    for (const each of bySymbol) {
       letGo(
         each,
         countWhile(each.windows.length, (at) => each.windows[at]!.rank < oldestKept),
@@ -181,15 +184,15 @@ export function keptWindow(
   return { symbol, start, end, rank, seq, late, summary, missed: null, result: null };
 }
 
-function letGo(shelf: Shelf, count: number): void {
-  for (const { rank, end } of shelf.windows.splice(0, count)) {
-    shelf.lostRank = Math.max(shelf.lostRank, rank);
-    shelf.lostEnd = Math.max(shelf.lostEnd, end);
+function letGo(ofSymbol: SymbolHistory, count: number): void {
+  for (const { rank, end } of ofSymbol.windows.splice(0, count)) {
+    ofSymbol.lostRank = Math.max(ofSymbol.lostRank, rank);
+    ofSymbol.lostEnd = Math.max(ofSymbol.lostEnd, end);
   }
 }
 
 /** The end of the closed session that a dropped event lies inside. Users look for the miss there. */
-function sessionAround({ windows }: Shelf, start: number, end: number): number | undefined {
+function sessionAround({ windows }: SymbolHistory, start: number, end: number): number | undefined {
   let around: number | undefined;
   for (
     let at = countWhile(windows.length, (index) => windows[index]!.end < end);

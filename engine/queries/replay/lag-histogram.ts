@@ -7,15 +7,15 @@ const COLUMNS = 120;
 const BAND_GROWTH = Math.log(1.2);
 const PLACEMENTS = ["on-time", "updated", "partial", "dropped"];
 
-type Cell = LagPicture["cells"][number];
+type LagCell = LagPicture["cells"][number];
 
 /** Counts recent events by arrival and lag, so a picture of millions costs what one of a few does. */
 export class LagHistogram implements Observer {
   readonly everyEventFrom: number;
   readonly #symbol: number | undefined;
   readonly #columnMs: number;
-  readonly #columns = new Map<number, Map<number, Cell>>();
-  #current = { start: -Infinity, cells: new Map<number, Cell>() };
+  readonly #columns = new Map<number, Map<number, LagCell>>();
+  #current = { start: -Infinity, cells: new Map<number, LagCell>() };
 
   constructor(symbol: number | undefined, spanMs: number, clock: number) {
     this.#symbol = symbol;

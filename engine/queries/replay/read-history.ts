@@ -5,7 +5,7 @@ import { newestOfAll } from "../pipeline/digest";
 import type { TimeWindows } from "../pipeline/time-windows";
 import type { WindowResult, WindowState } from "../rows";
 import type { TapeView } from "../tape-view";
-import { type History, keptWindow, type KeptWindow, type Shelf } from "./history";
+import { type History, keptWindow, type KeptWindow, type SymbolHistory } from "./history";
 import type { Replay } from "./replay";
 
 export interface Selection {
@@ -36,7 +36,7 @@ export function selectWindows(
   const symbols = symbol === undefined ? [...tape.symbols.names.keys()] : [symbol];
   for (const each of symbols) {
     const live = liveWindows(pipeline.windows, each, from, to, limit, tape.ended);
-    const closed = closedWindows(history.shelves.get(each), from, to, limit - live.length);
+    const closed = closedWindows(history.bySymbol.get(each), from, to, limit - live.length);
     found = found.concat(closed.reverse(), live.reverse());
   }
   if (symbols.length > 1) {
@@ -48,9 +48,9 @@ export function selectWindows(
   const oldest = found.length >= limit ? found[0]?.window : undefined;
   const reachesBack =
     scope.from <= from || (oldest && oldest.seq === undefined && oldest.end > scope.from);
-  const isWhole = (shelf: Shelf | undefined): boolean =>
-    !shelf || shelf.lostEnd <= from || shelf.lostRank < (oldest?.rank ?? -Infinity);
-  return reachesBack && symbols.every((each) => isWhole(history.shelves.get(each))) ? found : null;
+  const isWhole = (ofSymbol: SymbolHistory | undefined): boolean =>
+    !ofSymbol || ofSymbol.lostEnd <= from || ofSymbol.lostRank < (oldest?.rank ?? -Infinity);
+  return reachesBack && symbols.every((each) => isWhole(history.bySymbol.get(each))) ? found : null;
 }
 
 /** Of the windows that end after the newest event, only the first is listed. */
@@ -80,13 +80,13 @@ function liveWindows(
 }
 
 function closedWindows(
-  shelf: Shelf | undefined,
+  ofSymbol: SymbolHistory | undefined,
   from: number,
   to: number,
   limit: number,
 ): FoundWindow[] {
   const found: FoundWindow[] = [];
-  const windows = shelf?.windows ?? [];
+  const windows = ofSymbol?.windows ?? [];
   // Bars are in order of firing, which need not be that of their ends.
   const byEnd = windows[0]?.seq === undefined;
   let at = byEnd

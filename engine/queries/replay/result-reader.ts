@@ -1,7 +1,7 @@
 import { assignerOf } from "../pipeline/assigner";
 import type { Steps } from "../tape-view";
 import { Followers } from "./followers";
-import { History, type Scope } from "./history";
+import { History, type HistoryScope } from "./history";
 import { type FoundWindow, lastListedEnd, type Selection, selectWindows } from "./read-history";
 import { Replay, type Subject } from "./replay";
 
@@ -49,7 +49,7 @@ export class ResultReader {
     return selectWindows(replay, tape, { ...selection, to })!;
   }
 
-  #replay(scope: Scope): Replay<History> {
+  #replay(scope: HistoryScope): Replay<History> {
     const assigner = assignerOf(this.#subject.settings);
     return new Replay(this.#subject, () => new History(scope, assigner));
   }

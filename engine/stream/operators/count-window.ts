@@ -9,11 +9,11 @@ export interface CountWindowSettings {
   readonly slide: number;
 }
 
-type Windows = CountWindows<Key, unknown, unknown>;
+type KeyedCountWindows = CountWindows<Key, unknown, unknown>;
 
 export class CountWindowOperator extends StatefulOperator {
   readonly #keyOf: Untyped<Key>;
-  readonly #windows: Windows;
+  readonly #windows: KeyedCountWindows;
 
   constructor(site: Site, { keyOf, size, slide }: CountWindowSettings, fn: WindowFunction) {
     super(site, ...fn.owners);
@@ -42,6 +42,6 @@ export class CountWindowOperator extends StatefulOperator {
   }
 
   override restore(state: unknown): void {
-    this.#windows.restore(state as ReturnType<Windows["snapshot"]>);
+    this.#windows.restore(state as ReturnType<KeyedCountWindows["snapshot"]>);
   }
 }

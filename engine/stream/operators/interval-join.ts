@@ -12,16 +12,16 @@ export interface IntervalJoinSettings {
   readonly lateTagIds: readonly (string | undefined)[];
 }
 
-type Held = readonly [timestamp: number, value: unknown];
+type HeldRecord = readonly [timestamp: number, value: unknown];
 
 interface IntervalJoinState {
   watermark: number;
-  sides: Map<Key, Held[]>[];
+  sides: Map<Key, HeldRecord[]>[];
 }
 
 /** One input's records by key, in order of time, for as long as a partner may still come. */
 class HeldRecords {
-  readonly byKey = new Map<Key, Queue<Held>>();
+  readonly byKey = new Map<Key, Queue<HeldRecord>>();
   readonly #keepMs: number;
   /** For each key, the expiry of its oldest record. */
   readonly #expiries = new Timers();
@@ -30,7 +30,7 @@ class HeldRecords {
     this.#keepMs = keepMs;
   }
 
-  add(key: Key, held: Held): void {
+  add(key: Key, held: HeldRecord): void {
     let queue = this.byKey.get(key);
     if (!queue) this.byKey.set(key, (queue = new Queue()));
     const index = countBefore(queue, held[0] + 1);
@@ -49,7 +49,7 @@ class HeldRecords {
   }
 }
 
-function countBefore(queue: Queue<Held>, time: number): number {
+function countBefore(queue: Queue<HeldRecord>, time: number): number {
   let low = 0;
   let high = queue.length;
   while (low < high) {
@@ -90,7 +90,7 @@ export class IntervalJoinOperator extends StatefulOperator {
         return this.divertLate(lateTagIds[side], value, time);
       }
       const key = keys[side]!(value);
-      const own: Held = [time, value];
+      const own: HeldRecord = [time, value];
       this.#sides[side]!.add(key, own);
       const partners = this.#sides[1 - side]!.byKey.get(key);
       if (!partners) return;
@@ -105,7 +105,7 @@ export class IntervalJoinOperator extends StatefulOperator {
     }
   }
 
-  #pair(left: Held, right: Held): void {
+  #pair(left: HeldRecord, right: HeldRecord): void {
     const context = this.#context;
     context.leftTimestamp = left[0];
     context.rightTimestamp = right[0];

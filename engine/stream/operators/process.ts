@@ -1,4 +1,5 @@
 import { TidemarkError } from "../../errors";
+import type { TimeWindow } from "../../io/sink";
 import { emitAll, type Key, type Untyped } from "../functions";
 import type { OutputTag } from "../output-tag";
 import type { KeyedProcessFunction, ProcessContext, TimerContext } from "../process-function";
@@ -9,7 +10,6 @@ import {
   StatefulOperator,
   type Timestamp,
 } from "../runtime/operator";
-import type { TimeWindow } from "../../io/sink";
 import type { Calls } from "./stateless";
 import { Timers, type TimersState } from "./timers";
 
@@ -72,16 +72,16 @@ export class ProcessOperator extends Operator {
   }
 }
 
-type KeyedFunction = Omit<KeyedProcessFunction<Key, unknown, unknown, unknown>, "processElement">;
+type KeyedCallbacks = Omit<KeyedProcessFunction<Key, unknown, unknown, unknown>, "processElement">;
 
 class KeyedScope extends Context implements TimerContext<Key, unknown> {
   key: Key;
   timeDomain: "event" | "processing" = "event";
   states = new Map<Key, unknown>();
   readonly timers = { event: new Timers(), processing: new Timers() };
-  readonly #fn: KeyedFunction;
+  readonly #fn: KeyedCallbacks;
 
-  constructor(operator: Operator, fn: KeyedFunction) {
+  constructor(operator: Operator, fn: KeyedCallbacks) {
     super(operator);
     this.#fn = fn;
   }
@@ -129,14 +129,14 @@ interface KeyedState {
 export class KeyedProcessOperator extends StatefulOperator {
   readonly #keys: readonly Untyped<Key>[];
   readonly #calls: readonly Untyped[];
-  readonly #fn: KeyedFunction;
+  readonly #fn: KeyedCallbacks;
   readonly #scope: KeyedScope;
 
   constructor(site: Site, keys: readonly Untyped<Key>[], { owners, bySide }: Calls) {
     super(site, ...owners);
     this.#keys = keys;
     this.#calls = bySide;
-    this.#fn = owners[0] as KeyedFunction;
+    this.#fn = owners[0] as KeyedCallbacks;
     this.#scope = new KeyedScope(this, this.#fn);
   }
 

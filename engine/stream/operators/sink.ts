@@ -1,10 +1,10 @@
+import type { Sink, TimeWindow } from "../../io/sink";
 import { Operator, type Site, type Timestamp } from "../runtime/operator";
 import { Queue } from "../runtime/queue";
-import type { Sink, TimeWindow } from "../../io/sink";
 
 const FLUSH_MS = 100;
 
-type Call =
+type SinkCall =
   | { value: unknown; timestamp: Timestamp; window: TimeWindow | undefined }
   | { retracted: TimeWindow }
   | "flush";
@@ -19,7 +19,7 @@ export class SinkOperator extends Operator {
     timestamp: undefined,
     window: undefined,
   };
-  readonly #queue = new Queue<Call>();
+  readonly #queue = new Queue<SinkCall>();
   #busy = false;
   #unflushed = false;
   #flushDueMs = 0;
@@ -61,7 +61,7 @@ export class SinkOperator extends Operator {
     this.#submit("flush");
   }
 
-  #submit(call: Call): void {
+  #submit(call: SinkCall): void {
     if (this.#busy) return this.#queue.push(call);
     try {
       this.#await(this.#make(call));
@@ -70,7 +70,7 @@ export class SinkOperator extends Operator {
     }
   }
 
-  #make(call: Call): unknown {
+  #make(call: SinkCall): unknown {
     if (call === "flush") return this.#sink.flush?.();
     if ("retracted" in call) return this.#sink.retract?.(call.retracted);
     return this.#write(call.value, call.timestamp, call.window);

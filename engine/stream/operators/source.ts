@@ -1,7 +1,7 @@
-import type { SourceReader } from "../../io/source-reader";
 import { quote, TidemarkError } from "../../errors";
-import { Operator, type Site } from "../runtime/operator";
 import type { Source } from "../../io/source";
+import type { SourceReader } from "../../io/source-reader";
+import { Operator, type Site } from "../runtime/operator";
 import { FunctionReader } from "../sources/function-reader";
 import type { WatermarkRules } from "../watermark-strategy";
 import { SplitWatermarks, type SplitWatermarksState } from "./split-watermarks";
@@ -9,7 +9,7 @@ import { SplitWatermarks, type SplitWatermarksState } from "./split-watermarks";
 /** Sources take turns, so that none starves another. */
 const POLLS_PER_TURN = 16;
 
-interface SourceState {
+interface SourceOperatorState {
   ended: boolean;
   splits: unknown[];
   watermarks: SplitWatermarksState;
@@ -105,13 +105,13 @@ export class SourceOperator extends Operator {
     if (this.#reader instanceof FunctionReader) this.#reader.resume();
   }
 
-  override snapshot(): SourceState {
+  override snapshot(): SourceOperatorState {
     const splits = this.#reader?.snapshotState() ?? this.#restoredSplits ?? [];
     return { ended: this.ended, splits, watermarks: this.#output.snapshot() };
   }
 
   override restore(state: unknown): void {
-    const { ended, splits, watermarks } = state as SourceState;
+    const { ended, splits, watermarks } = state as SourceOperatorState;
     this.ended = ended;
     this.#restoredSplits = splits;
     this.#output.restore(watermarks);
@@ -121,7 +121,7 @@ export class SourceOperator extends Operator {
   }
 
   override async checkpointStored(state: unknown): Promise<void> {
-    await this.#reader?.notifyCheckpointComplete?.((state as SourceState).splits);
+    await this.#reader?.notifyCheckpointComplete?.((state as SourceOperatorState).splits);
   }
 
   override async close(): Promise<void> {

@@ -1,12 +1,12 @@
-import type { ReaderOutput, SplitOutput } from "../../io/source-reader";
 import { quote, TidemarkError } from "../../errors";
+import type { TimeWindow } from "../../io/sink";
+import type { ReaderOutput, SplitOutput } from "../../io/source-reader";
 import {
+  type InputProgress,
   LeastWatermark,
   type LeastWatermarkState,
-  type Progress,
 } from "../runtime/least-watermark";
 import { type Operator, requireTimestamp, type Timestamp } from "../runtime/operator";
-import type { TimeWindow } from "../../io/sink";
 import type { WatermarkGenerator, WatermarkRules } from "../watermark-strategy";
 
 const PERIODIC_EMIT_MS = 200;
@@ -16,12 +16,12 @@ const TIME_MAX = 8.64e15;
 const MAIN = "main";
 
 /** Stamps one split's records, and follows them with its watermark. */
-class Split implements SplitOutput<unknown> {
+class WatermarkedSplit implements SplitOutput<unknown> {
   used = false;
   readonly #operator: Operator;
   readonly #rules: WatermarkRules<unknown>;
   readonly #least: LeastWatermark;
-  readonly #progress: Progress;
+  readonly #progress: InputProgress;
   readonly #generator: WatermarkGenerator<unknown> | undefined;
   #heard = false;
   #quietSinceMs: number | undefined;
@@ -115,8 +115,8 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
   readonly #rules: WatermarkRules<unknown>;
   readonly #least: LeastWatermark;
   readonly #noRules: boolean;
-  readonly #splits = new Map<string, Split>();
-  #main: Split | undefined;
+  readonly #splits = new Map<string, WatermarkedSplit>();
+  #main: WatermarkedSplit | undefined;
   #idle = false;
 
   constructor(operator: Operator, rules: WatermarkRules<unknown>) {
@@ -187,14 +187,17 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
     if (this.#main) this.#main.used = mainUsed;
   }
 
-  #openMain(): Split {
+  #openMain(): WatermarkedSplit {
     return (this.#main ??= this.#open(MAIN));
   }
 
-  #open(id: string): Split {
+  #open(id: string): WatermarkedSplit {
     let split = this.#splits.get(id);
     if (!split) {
-      this.#splits.set(id, (split = new Split(this.#operator, this.#rules, this.#least, id)));
+      this.#splits.set(
+        id,
+        (split = new WatermarkedSplit(this.#operator, this.#rules, this.#least, id)),
+      );
     }
     return split;
   }

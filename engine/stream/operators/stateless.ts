@@ -1,6 +1,6 @@
+import type { TimeWindow } from "../../io/sink";
 import { emitAll, methodOf, refuseAsync, type Untyped } from "../functions";
 import { Operator, type Site, StampingCollector, type Timestamp } from "../runtime/operator";
-import type { TimeWindow } from "../../io/sink";
 
 /** A user's function as it was given, for `open` and `close`, and its call for each input. */
 export interface Calls {

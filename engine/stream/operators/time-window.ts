@@ -1,4 +1,5 @@
 import { TidemarkError } from "../../errors";
+import type { TimeWindow } from "../../io/sink";
 import { type Pane, WindowOperator } from "../../windows/operator";
 import { emitAll, type Key, type Untyped } from "../functions";
 import {
@@ -8,8 +9,7 @@ import {
   StatefulOperator,
   type Timestamp,
 } from "../runtime/operator";
-import type { TimeWindow } from "../../io/sink";
-import type { WindowShape } from "../window-assigners";
+import type { AssignerShape } from "../window-assigners";
 import type { AnyAggregator } from "./rolling";
 
 /** What a window does with its records. */
@@ -24,13 +24,13 @@ export interface WindowFunction {
 export interface TimeWindowSettings {
   /** One for each input. */
   readonly keys: readonly Untyped<Key>[];
-  readonly shape: WindowShape;
+  readonly shape: AssignerShape;
   readonly latenessMs: number;
   readonly purging: boolean;
   readonly lateTagId?: string;
 }
 
-type Windows = WindowOperator<Key, unknown, unknown>;
+type KeyedTimeWindows = WindowOperator<Key, unknown, unknown>;
 
 /** Puts the engine's window operator in a job, under Flink's conventions. */
 export class TimeWindowOperator extends StatefulOperator {
@@ -39,7 +39,7 @@ export class TimeWindowOperator extends StatefulOperator {
   readonly #byClock: boolean;
   readonly #aggregator: AnyAggregator;
   readonly #emit: Untyped;
-  readonly #windows: Windows;
+  readonly #windows: KeyedTimeWindows;
   readonly #collector = new StampingCollector(this);
   /** What a firing means just now: one that a late record caused, one on time, or one given up. */
   #phase: "adding" | "advancing" | "abandoning" = "adding";
@@ -141,6 +141,6 @@ export class TimeWindowOperator extends StatefulOperator {
   }
 
   override restore(state: unknown): void {
-    this.#windows.restore(state as ReturnType<Windows["snapshot"]>);
+    this.#windows.restore(state as ReturnType<KeyedTimeWindows["snapshot"]>);
   }
 }

@@ -1,5 +1,5 @@
-import { Operator, type Site, type Timestamp } from "../runtime/operator";
 import type { TimeWindow } from "../../io/sink";
+import { Operator, type Site, type Timestamp } from "../runtime/operator";
 import type { WatermarkRules } from "../watermark-strategy";
 import { SplitWatermarks, type SplitWatermarksState } from "./split-watermarks";
 

@@ -15,7 +15,7 @@ interface TaskState {
   inputs: LeastWatermarkState | undefined;
 }
 
-interface Host {
+interface CheckpointedJob {
   readonly signal: AbortSignal;
   flushSinks(): Promise<void>;
   warn(message: string): void;
@@ -29,11 +29,11 @@ export class Checkpointer {
   readonly #sources: SourceOperator[];
   readonly #options: CheckpointOptions;
   readonly #store: CheckpointStore;
-  readonly #job: Host;
+  readonly #job: CheckpointedJob;
   #dueMs: number;
   #waitingSinceMs: number | undefined;
 
-  constructor(tasks: readonly Task[], options: CheckpointOptions, job: Host) {
+  constructor(tasks: readonly Task[], options: CheckpointOptions, job: CheckpointedJob) {
     this.#tasks = tasks.filter(({ operator, inputs }) => "snapshot" in operator || inputs);
     this.#sources = tasks.map((task) => task.operator).filter((it) => it instanceof SourceOperator);
     this.#options = options;

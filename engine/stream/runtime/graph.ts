@@ -14,7 +14,7 @@ export interface JobOptions {
 }
 
 /** A step of a job that is not yet running. */
-export interface Step {
+export interface GraphStep {
   /** The method that made it, such as `map`. Checkpoints know a step by its kind and number. */
   readonly kind: string;
   create(site: Site): Operator;
@@ -27,7 +27,7 @@ export interface Step {
   readonly rejoin?: Rejoin;
 }
 
-export interface Node extends Step {
+export interface Node extends GraphStep {
   readonly inputs: readonly Port[];
   /** For the head of an iteration: what comes round again. */
   feedback?: Port;
@@ -52,7 +52,7 @@ export class Graph {
     this.options = options;
   }
 
-  add(inputs: readonly Port[], step: Step): Port {
+  add(inputs: readonly Port[], step: GraphStep): Port {
     for (const input of inputs) this.requireOwn(input);
     const node = { ...step, inputs };
     this.nodes.push(node);

@@ -26,7 +26,7 @@ export interface JobResult {
 }
 
 /** One run of a graph. Records move by synchronous calls; this loop waits only between batches. */
-export class Job implements JobContext {
+export class StreamJob implements JobContext {
   busySinks = 0;
   lateRecordsDropped = 0;
   readonly checkpointing: boolean;

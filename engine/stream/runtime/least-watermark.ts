@@ -6,22 +6,22 @@ import type { Receiver } from "./operator";
  */
 export type Rejoin = "stalls" | "catches-up";
 
-export interface Progress {
+export interface InputProgress {
   watermark: number;
   idle: boolean;
 }
 
 export interface LeastWatermarkState {
-  output: Progress;
-  inputs: Map<string, Progress>;
+  output: InputProgress;
+  inputs: Map<string, InputProgress>;
 }
 
 /** The watermark of several inputs: the least of those that are neither idle nor ended. */
 export class LeastWatermark {
   readonly #rejoin: Rejoin;
   readonly #listener: Pick<Receiver, "watermark" | "idle">;
-  readonly #output: Progress = { watermark: -Infinity, idle: false };
-  readonly #inputs = new Map<string, Progress>();
+  readonly #output: InputProgress = { watermark: -Infinity, idle: false };
+  readonly #inputs = new Map<string, InputProgress>();
 
   constructor(rejoin: Rejoin, listener: Pick<Receiver, "watermark" | "idle">) {
     this.#rejoin = rejoin;
@@ -29,7 +29,7 @@ export class LeastWatermark {
   }
 
   /** A new input holds the watermark where it is until it has one of its own. */
-  input(id: string): Progress {
+  input(id: string): InputProgress {
     let input = this.#inputs.get(id);
     if (!input) this.#inputs.set(id, (input = { watermark: -Infinity, idle: false }));
     return input;
@@ -40,7 +40,7 @@ export class LeastWatermark {
     this.#update();
   }
 
-  advance(input: Progress, watermark: number): void {
+  advance(input: InputProgress, watermark: number): void {
     const wasAhead = !input.idle && input.watermark > this.#output.watermark;
     if (watermark > input.watermark) input.watermark = watermark;
     input.idle = false;
@@ -48,7 +48,7 @@ export class LeastWatermark {
     else if (!wasAhead || watermark === Infinity) this.#update();
   }
 
-  setIdle(input: Progress, idle: boolean): void {
+  setIdle(input: InputProgress, idle: boolean): void {
     if (input.idle === idle) return;
     input.idle = idle;
     this.#update();

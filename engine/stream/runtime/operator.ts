@@ -1,7 +1,7 @@
 import { TidemarkError } from "../../errors";
+import type { TimeWindow } from "../../io/sink";
 import type { Collector, Lifecycle } from "../functions";
 import { JobError } from "../job-error";
-import type { TimeWindow } from "../../io/sink";
 
 export type Timestamp = number | undefined;
 

@@ -2,8 +2,8 @@ import { constants } from "node:fs";
 import { type FileHandle, mkdir, open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { TidemarkError } from "../../errors";
-import { syncDirectory } from "../runtime/checkpoint-store";
 import type { RecordContext, Sink, SinkContext } from "../../io/sink";
+import { syncDirectory } from "../runtime/checkpoint-store";
 import { LineBuffer, lineOf } from "./line-buffer";
 
 export interface FileSinkOptions<T> {

@@ -1,6 +1,6 @@
-import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 import { TidemarkError } from "../../errors";
 import type { Source } from "../../io/source";
+import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 
 /** Few, so that a slow sink is never far behind. */
 const RECORDS_PER_POLL = 64;

@@ -1,5 +1,5 @@
-import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 import { TidemarkError } from "../../errors";
+import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 import type { SourceContext, SourceFunction } from "../source-function";
 
 /** With this many waiting, a function that awaits is held back. */

@@ -2,11 +2,11 @@ import type { Stats } from "node:fs";
 import { open, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "../../formats/file-options";
-import { PumpedReader, type Step } from "../../io/pumped-reader";
 import { messageOf, TidemarkError } from "../../errors";
-import { type Duration, toMs } from "../duration";
+import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "../../formats/file-options";
+import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import type { ReaderContext, Source } from "../../io/source";
+import { type Duration, toMs } from "../duration";
 
 const CHUNK_BYTES = 64 * 1024;
 const NEWLINE = 10;
@@ -18,7 +18,7 @@ export interface TextFileOptions {
   settle?: Duration;
 }
 
-interface FileSplit {
+interface TextFileSplit {
   /** Within the folder. It is empty if the source is one file. */
   name: string;
   offset: number;
@@ -35,33 +35,33 @@ export function textFileSource(path: string, options: TextFileOptions = {}): Sou
   };
 }
 
-interface Settings {
+interface TextFileSettings {
   path: string;
   watchMs: number | undefined;
   settleMs: number;
 }
 
-class TextFileReader extends PumpedReader<string, FileSplit> {
-  readonly #settings: Settings;
+class TextFileReader extends PumpedReader<string, TextFileSplit> {
+  readonly #settings: TextFileSettings;
   readonly #context: ReaderContext;
   /** As far as the job has taken. Reading runs a little ahead of it. */
-  readonly #collected = new Map<string, FileSplit>();
+  readonly #collected = new Map<string, TextFileSplit>();
 
-  constructor(settings: Settings, context: ReaderContext) {
+  constructor(settings: TextFileSettings, context: ReaderContext) {
     super();
     this.#settings = settings;
     this.#context = context;
   }
 
-  override snapshotState(): FileSplit[] {
+  override snapshotState(): TextFileSplit[] {
     return [...this.#collected.values()];
   }
 
-  override addSplits(splits: FileSplit[]): void {
+  override addSplits(splits: TextFileSplit[]): void {
     for (const split of splits) this.#collected.set(split.name, split);
   }
 
-  protected async *steps(signal: AbortSignal): AsyncGenerator<Step<string>> {
+  protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<string>> {
     const { path, watchMs } = this.#settings;
     const read = new Map(this.#collected);
     await stat(path).catch((error: unknown) => {
@@ -85,7 +85,7 @@ class TextFileReader extends PumpedReader<string, FileSplit> {
     }
   }
 
-  #startOf(known: FileSplit | undefined, stats: Stats): number {
+  #startOf(known: TextFileSplit | undefined, stats: Stats): number {
     if (!known) return 0;
     const watching = this.#settings.watchMs !== undefined;
     if (stats.size >= known.offset && (stats.ino === known.inode || !watching)) return known.offset;
@@ -96,10 +96,10 @@ class TextFileReader extends PumpedReader<string, FileSplit> {
   }
 
   async *#readFile(
-    start: FileSplit,
+    start: TextFileSplit,
     stats: Stats,
-    read: Map<string, FileSplit>,
-  ): AsyncGenerator<Step<string>> {
+    read: Map<string, TextFileSplit>,
+  ): AsyncGenerator<PollAction<string>> {
     const { watchMs, settleMs } = this.#settings;
     const path = join(this.#settings.path, start.name);
     const settled = watchMs === undefined || Math.abs(Date.now() - stats.mtimeMs) >= settleMs;

@@ -1,12 +1,12 @@
-import type { FileOptions } from "../../formats/file-options";
 import { openTradeSource, sourceKind } from "../../connectors/source-registry";
+import { TidemarkError } from "../../errors";
+import type { FileOptions } from "../../formats/file-options";
 import { withoutPassword } from "../../io/server-url";
+import type { ReaderContext, Source } from "../../io/source";
 import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 import type { Delivery, Rejection, TradeSource } from "../../io/trade-source";
-import { TidemarkError } from "../../errors";
 import { Admission, type AdmissionSnapshot } from "../../tape/admission";
 import type { Trade } from "../../trades/trade";
-import type { ReaderContext, Source } from "../../io/source";
 
 const REJECTIONS_SHOWN_MAX = 10;
 const STATUS_EVERY_MS = 250;
@@ -22,7 +22,7 @@ export interface TradeSourceOptions extends Omit<
   onRejected?: (rejection: Rejection) => void;
 }
 
-interface TradeSplit {
+interface TradeReaderSplit {
   splits: unknown[];
   admission: AdmissionSnapshot;
 }
@@ -47,7 +47,7 @@ export function tradeSource(
   };
 }
 
-class TradeReader implements SourceReader<Trade, TradeSplit> {
+class TradeReader implements SourceReader<Trade, TradeReaderSplit> {
   readonly #source: TradeSource;
   readonly #options: TradeSourceOptions;
   readonly #kept: Set<string> | undefined;
@@ -71,7 +71,7 @@ class TradeReader implements SourceReader<Trade, TradeSplit> {
     this.#admission = new Admission({ keepDuplicates: options.keepDuplicates });
   }
 
-  addSplits([split]: TradeSplit[]): void {
+  addSplits([split]: TradeReaderSplit[]): void {
     if (!split) return;
     const { keepDuplicates } = this.#options;
     this.#admission = new Admission({ keepDuplicates, snapshot: split.admission });
@@ -138,11 +138,11 @@ class TradeReader implements SourceReader<Trade, TradeSplit> {
     return this.#source.isAvailable();
   }
 
-  snapshotState(): TradeSplit[] {
+  snapshotState(): TradeReaderSplit[] {
     return [{ splits: this.#source.snapshotState(), admission: this.#admission.snapshot() }];
   }
 
-  async notifyCheckpointComplete([split]: TradeSplit[]): Promise<void> {
+  async notifyCheckpointComplete([split]: TradeReaderSplit[]): Promise<void> {
     await this.#source.notifyCheckpointComplete?.(split!.splits);
   }
 

@@ -4,7 +4,7 @@ import { admitted } from "../../queries/testing/run";
 import type { Trade, TradeInput } from "../../trades/trade";
 import { listTapes, tapeId, tapeKeys } from "../catalog";
 import { readTape } from "../read-tape";
-import { type Key, Store } from "../store";
+import { Store, type StoreKey } from "../store";
 import type { Tape } from "../tape";
 
 export const LIVE = { source: "binance", stream: "trade" };
@@ -38,7 +38,7 @@ export function storedEvents(store: Store) {
 }
 
 /** Turns one bit of a stored record. */
-export function damage(store: Store, key: Key) {
+export function damage(store: Store, key: StoreKey) {
   const record = Buffer.from(store.record(key)!);
   record[record.length >> 1]! ^= 4;
   return store.write([[key, record]]);

@@ -4,7 +4,7 @@ import { refusalAnswer } from "../../../../testing/exchange/rest";
 import type { Session } from "../../../../testing/exchange/session";
 import { Venue, type VenueOptions } from "../../../../testing/exchange/venue";
 import { seedFrom, uniform } from "../../simulator/random";
-import type { HttpAnswer, SocketListener, World } from "../platform";
+import type { HttpAnswer, Platform, SocketListener } from "../platform";
 
 /** The exchange's clock when a simulation begins: the start of a minute. */
 export const EPOCH = Date.UTC(2026, 0, 1);
@@ -90,7 +90,7 @@ export class Simulation {
   }
 
   /** One process's view of it all. */
-  world(): World {
+  platform(): Platform {
     let closed = false;
     const sockets = new Set<{ close(): void }>();
     return {

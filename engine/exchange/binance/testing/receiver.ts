@@ -1,10 +1,10 @@
-import { Admission } from "../../../tape/admission";
-import type { Trade } from "../../../trades/trade";
 import type { ReaderOutput } from "../../../io/source-reader";
 import type { Delivery, Gap, Rejection, TradeSource } from "../../../io/trade-source";
+import { Admission } from "../../../tape/admission";
+import type { Trade } from "../../../trades/trade";
 
 /** Reads a source as the server does, and keeps all that it is given. */
-export class Receiver {
+export class DeliveryLog {
   trades: Trade[] = [];
   gaps = new Map<string, Gap[]>();
   readonly historyStarts = new Map<string, number>();

@@ -1,13 +1,12 @@
-import type { MarketName } from "../../../../testing/exchange/markets";
 import { type ExchangeTrade, makeTrade } from "../../../../testing/exchange/trades";
 import type { Venue } from "../../../../testing/exchange/venue";
-import type { Exchange } from "../../../connectors/source-registry";
+import type { MarketName } from "../../../connectors/source-registry";
 import { type BinanceOptions, type BinanceSource, openBinanceSource } from "../binance-source";
-import type { Host } from "../markets";
+import type { ExchangeHost } from "../markets";
 import { Simulation } from "./fake-platform";
-import { Receiver } from "./receiver";
+import { DeliveryLog } from "./receiver";
 
-const EXCHANGES: Record<MarketName, Exchange> = {
+const EXCHANGES: Record<MarketName, MarketName> = {
   spot: "binance",
   "market-data": "binance",
   futures: "binance-futures",
@@ -21,8 +20,8 @@ export const range = (from: number, to: number) =>
 export class Rig {
   readonly simulation: Simulation;
   readonly venue: Venue;
-  readonly host: Host;
-  readonly receiver = new Receiver();
+  readonly host: ExchangeHost;
+  readonly receiver = new DeliveryLog();
   readonly happened: ExchangeTrade[] = [];
   readonly nextIds = new Map<string, number>();
   source!: BinanceSource;
@@ -46,7 +45,7 @@ export class Rig {
       hosts: [this.host],
       ...this.options,
       ...options,
-      world: this.simulation.world(),
+      platform: this.simulation.platform(),
     });
     this.source.addSplits(splits);
     this.source.start();

@@ -12,7 +12,7 @@ const SPAN_IDS = PAGE_ROWS - 1;
  * - `confirm`: its last single trade, which shows whether the history that was fetched is behind.
  * - `holes`: its newest trades, which show whether ids that the socket skipped were trades.
  */
-export interface Job {
+export interface PageRequest {
   kind: "tail" | "newest" | "seed" | "span" | "confirm" | "holes";
   track: Track;
   fromId: number | null;
@@ -33,7 +33,7 @@ export interface Job {
 }
 
 /** It will most likely show that nothing is missing. */
-export function isCheck({ kind }: Job): boolean {
+export function isCheck({ kind }: PageRequest): boolean {
   return kind === "confirm" || kind === "holes";
 }
 
@@ -49,30 +49,30 @@ const USUAL = {
 };
 
 /** Requests to make: at most four for a symbol, besides those for its gaps, which have a limit. */
-export class JobList {
-  #jobs: Job[] = [];
+export class PageRequests {
+  #requests: PageRequest[] = [];
 
-  get all(): readonly Job[] {
-    return this.#jobs;
+  get all(): readonly PageRequest[] {
+    return this.#requests;
   }
 
-  add(job: Pick<Job, "kind" | "track"> & Partial<Job>): void {
-    this.#jobs.push({ ...USUAL, ...job, running: false });
+  add(request: Pick<PageRequest, "kind" | "track"> & Partial<PageRequest>): void {
+    this.#requests.push({ ...USUAL, ...request, running: false });
   }
 
   addSpan(track: Track, fromId: number, toId: number, urgent: boolean): void {
     this.add({ kind: "span", track, fromId, toId, urgent, large: toId - fromId >= SPAN_IDS });
   }
 
-  /** A running job that is dropped has its answer thrown away. */
-  drop(isUnwanted: (job: Job) => boolean): void {
-    this.#jobs = this.#jobs.filter((job) => !isUnwanted(job));
+  /** A running request that is dropped has its answer thrown away. */
+  drop(isUnwanted: (request: PageRequest) => boolean): void {
+    this.#requests = this.#requests.filter((request) => !isUnwanted(request));
   }
 
   /** Answers false if it had been dropped. */
-  finish(job: Job): boolean {
-    const index = this.#jobs.indexOf(job);
-    if (index >= 0) this.#jobs.splice(index, 1);
+  finish(request: PageRequest): boolean {
+    const index = this.#requests.indexOf(request);
+    if (index >= 0) this.#requests.splice(index, 1);
     return index >= 0;
   }
 
@@ -86,22 +86,25 @@ export class JobList {
   }
 
   /** Checks last, urgent before the rest, and small before large; otherwise in turn. */
-  next(now: number): Job | undefined {
-    const rank = (job: Job): number =>
-      (isCheck(job) ? 4 : 0) + (job.urgent ? 0 : 2) + (job.large ? 1 : 0);
-    let best: Job | undefined;
-    for (const job of this.#jobs) {
-      if (!job.running && job.notBefore <= now && (!best || rank(job) < rank(best))) best = job;
+  next(now: number): PageRequest | undefined {
+    const rank = (request: PageRequest): number =>
+      (isCheck(request) ? 4 : 0) + (request.urgent ? 0 : 2) + (request.large ? 1 : 0);
+    let best: PageRequest | undefined;
+    for (const request of this.#requests) {
+      if (!request.running && request.notBefore <= now && (!best || rank(request) < rank(best)))
+        best = request;
     }
     return best;
   }
 
   /** Cuts a span to its newest page. The rest goes to the back, so that symbols take turns. */
-  begin(job: Job): void {
-    job.running = true;
-    if (job.kind !== "span") return;
-    const pageFromId = job.toId - SPAN_IDS + 1;
-    if (pageFromId > job.fromId!) this.add({ ...job, toId: pageFromId - 1 });
-    job.fromId = job.track.firstMissing(Math.max(pageFromId, job.fromId!), job.toId) ?? job.toId;
+  begin(request: PageRequest): void {
+    request.running = true;
+    if (request.kind !== "span") return;
+    const pageFromId = request.toId - SPAN_IDS + 1;
+    if (pageFromId > request.fromId!) this.add({ ...request, toId: pageFromId - 1 });
+    request.fromId =
+      request.track.firstMissing(Math.max(pageFromId, request.fromId!), request.toId) ??
+      request.toId;
   }
 }

@@ -1,7 +1,7 @@
-import { isClosedPipe } from "../../engine/io/byte-output";
-import type { FileOptions } from "../../engine/formats/file-options";
 import { openRowSink, type SinkOptions } from "../../engine/connectors/open-sink";
 import { openTradeSource } from "../../engine/connectors/source-registry";
+import type { FileOptions } from "../../engine/formats/file-options";
+import { isClosedPipe } from "../../engine/io/byte-output";
 import type { OutputRow, RowSink } from "../../engine/io/row-sink";
 import type { TradeSource } from "../../engine/io/trade-source";
 import type { Settings } from "../../engine/queries/definition";
@@ -12,7 +12,7 @@ import { Intake } from "./intake";
 import { exitStatusFor, interruptible } from "./interruption";
 
 /** What `run` and `advise` have in common: one source, some sinks, and how they end. */
-export class Job {
+export class WindowCommand {
   readonly intake: Intake;
   /** Its source may never end, so Ctrl-C is the usual way to stop, and keeps what there is. */
   readonly endless: boolean;
@@ -32,13 +32,13 @@ export class Job {
     sources: readonly string[],
     flags: WindowFlags,
     settings: Settings,
-    work: (job: Job) => Promise<void>,
+    work: (job: WindowCommand) => Promise<void>,
   ): Promise<void> {
     const options: FileOptions = { ...readSourceFlags(flags), borrowsBatches: true };
     const source = await openTradeSource(sources, options);
     await interruptible(async (signal) => {
       const endless = source.live || sources.includes("-");
-      const job = new Job(source, new Intake(settings, flags), endless, signal);
+      const job = new WindowCommand(source, new Intake(settings, flags), endless, signal);
       try {
         await work(job);
       } catch (error) {
