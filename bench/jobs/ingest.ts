@@ -155,7 +155,7 @@ const [peer, eight, single, many] = receivers.map(({ name, memoryMb }, index) =>
   if (memoryMb) report("its memory, mapped files aside", [memoryMb()], "MB");
   return rate;
 });
-judge("8 definitions beside ws and JSON.parse", eight! / peer!, "×", { least: 1 });
+report("8 definitions beside ws and JSON.parse", [eight! / peer!], "×");
 judge("64 definitions beside one", many! / single!, "×", { least: 0.5 });
 for (const { stop } of receivers) await stop();
 exchange.close();

@@ -7,7 +7,6 @@ import { gunzip } from "node:zlib";
 import { ProxyAgent } from "proxy-agent";
 import { WebSocket } from "ws";
 import { defaultDataFolder } from "../../tape/data-folder";
-import { readMessages } from "./frames";
 import type { Cancel, HttpAnswer, Platform, Socket, SocketListener } from "./platform";
 
 /** A frame above this ends its connection. A smaller one that is over the limit is only rejected. */
@@ -72,9 +71,7 @@ export class NodePlatform implements Platform {
       // Bad bytes should cost one message, not the connection.
       skipUTF8Validation: true,
     });
-    let isClosed = false;
     const close = this.#track(() => {
-      isClosed = true;
       socket.removeAllListeners().on("error", () => {});
       socket.terminate();
     });
@@ -83,9 +80,7 @@ export class NodePlatform implements Platform {
       listener.closed(cause, answer);
     };
     socket.on("open", () => listener.open());
-    readMessages(socket, (bytes, from, to) => {
-      if (!isClosed) listener.message(bytes, from, to);
-    });
+    socket.on("message", (bytes: Buffer) => listener.message(bytes));
     socket.on("ping", () => listener.ping());
     socket.on("error", (error) => end(describe(error)));
     socket.on("close", (code, reason) => {

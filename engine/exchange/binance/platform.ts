@@ -6,8 +6,7 @@ export interface HttpAnswer {
 
 export interface SocketListener {
   open(): void;
-  /** The message is `bytes[from, to)`. */
-  message(bytes: Buffer, from: number, to: number): void;
+  message(bytes: Buffer): void;
   ping(): void;
   /** Called once, unless the socket was closed from this side. `answer`: the handshake was refused. */
   closed(cause: string, answer?: HttpAnswer): void;

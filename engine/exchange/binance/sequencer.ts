@@ -85,12 +85,11 @@ export class Sequencer {
     return (this.tracks[index] ??= new Track(symbol));
   }
 
-  receive(bytes: Buffer, from: number, to: number, place: string): Received {
+  receive(bytes: Buffer, place: string): Received {
     if (this.#batch.length === this.#batch.capacity) this.#makeRoom();
     const batch = this.#batch;
-    if (!this.#fastReader.read(bytes, from, to, batch)) {
-      return this.#receiveUnusual(bytes.subarray(from, to), place);
-    }
+    if (!this.#fastReader.read(bytes, 0, bytes.length, batch))
+      return this.#receiveUnusual(bytes, place);
     const row = batch.length - 1;
     const track = this.tracks[batch.symbol[row]!]!;
     const time = batch.time[row]!;

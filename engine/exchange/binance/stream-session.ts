@@ -69,7 +69,7 @@ export class StreamSession {
       { pool, market: MARKETS[exchange], stream },
       {
         wanted: () => this.#subscribed().map((track) => track.symbol),
-        receive: (bytes, from, to, place) => sequencer.receive(bytes, from, to, place),
+        receive: (bytes, place) => sequencer.receive(bytes, place),
         subscribed: (symbols) => this.#resume(symbols),
         warn,
         connected: (host) => this.#onConnected(host),

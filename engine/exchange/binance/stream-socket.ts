@@ -14,7 +14,7 @@ const URL_NAMES_LENGTH_MAX = 4000;
 export interface StreamListener {
   /** The symbols that should be subscribed to now. */
   wanted: () => string[];
-  receive: (bytes: Buffer, from: number, to: number, place: string) => Received;
+  receive: (bytes: Buffer, place: string) => Received;
   opened: (socket: StreamSocket) => void;
   subscribed: (symbols: string[]) => void;
   shuttingDown: (socket: StreamSocket) => void;
@@ -112,8 +112,8 @@ export class StreamSocket {
         this.#listener.subscribed([...this.#symbols]);
         this.sync();
       },
-      message: (bytes, from, to) => {
-        const received = this.#listener.receive(bytes, from, to, this.url);
+      message: (bytes) => {
+        const received = this.#listener.receive(bytes, this.url);
         if (received === true) this.trades++;
         else this.#onOther(payloadOf(received?.other));
       },

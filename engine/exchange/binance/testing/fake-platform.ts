@@ -161,8 +161,7 @@ export class Simulation {
         if (refusal) return end(`HTTP ${refusal.status}`, refusalAnswer(refusal));
         if (closed) return;
         session = venue.accept(url, {
-          send: (text) =>
-            tell(() => listener.message(Buffer.from(text), 0, Buffer.byteLength(text))),
+          send: (text) => tell(() => listener.message(Buffer.from(text))),
           ping: (payload) =>
             tell(() => (listener.ping(), toExchange(() => session!.onPong(payload)))),
           close: () => (venue.sessions.delete(session!), end("the connection was cut")),
