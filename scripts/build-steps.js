@@ -15,7 +15,13 @@ const STEPS = {
   dashboard: {
     inputs: [
       ...["app", "components", "lib", "public", "next.config.js", "postcss.config.js"],
-      ...["engine/errors.ts", "engine/queries", "engine/time", "engine/trades"],
+      ...[
+        "engine/errors.ts",
+        "engine/io/backoff.ts",
+        "engine/queries",
+        "engine/time",
+        "engine/trades",
+      ],
       "server/api/bridge.ts",
     ],
     output: process.env.NEXT_DIST_DIR || ".next",

@@ -1,8 +1,8 @@
 import { quote, TidemarkError } from "../errors";
+import type { MarketName } from "../exchange/binance/markets";
 import type { SourceOptions, TradeSource } from "../io/trade-source";
 
 const EXCHANGES = ["binance", "binance-futures", "binance-us"] as const;
-export type MarketName = (typeof EXCHANGES)[number];
 export type SourceKind = MarketName | "auto" | "simulator" | "tcp" | "kafka" | "webhdfs" | "file";
 
 export function sourceKind(name: string): SourceKind {

@@ -1,11 +1,11 @@
+import { type Backoff, backoffMs } from "../io/backoff";
 import type { InputStatus, ReaderOutput } from "../io/source-reader";
 import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
 import { type BinanceOptions, BinanceSource } from "./binance/binance-source";
 import type { BinanceSplit } from "./binance/ledger";
 import { Simulator, type SimulatorSplit } from "./simulator/simulator-source";
 
-const RETRY_MS_FIRST = 15_000;
-const RETRY_MS_MAX = 120_000;
+const RETRY: Backoff = { firstMs: 15_000, maxMs: 120_000 };
 
 type AutoSplit = BinanceSplit | SimulatorSplit;
 
@@ -41,7 +41,7 @@ class AutoSource implements TradeSource<AutoSplit> {
     return (this.#settling ??= (async () => {
       if ((await this.#binance.answers()) || this.#closed) return;
       this.#fallBack();
-      this.#tryBinanceAfter(RETRY_MS_FIRST);
+      this.#tryBinanceLater(1);
     })());
   }
 
@@ -126,12 +126,12 @@ class AutoSource implements TradeSource<AutoSplit> {
     ];
   }
 
-  #tryBinanceAfter(delayMs: number): void {
-    this.#binance.platform.after(delayMs, () => {
+  #tryBinanceLater(failures: number): void {
+    this.#binance.platform.after(backoffMs(RETRY, failures), () => {
       void this.#binance.answers().then((answers) => {
         this.#binanceAnswers = answers;
         if (answers) this.#warnings.push(...this.#notices());
-        else this.#tryBinanceAfter(Math.min(2 * delayMs, RETRY_MS_MAX));
+        else this.#tryBinanceLater(failures + 1);
       });
     });
   }

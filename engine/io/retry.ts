@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isTidemarkError, messageOf, quote, TidemarkError } from "../errors";
 import { parseDuration } from "../time/duration";
+import { type Backoff, backoffMs } from "./backoff";
 
 /** A server that has never answered is more likely misnamed than restarting. */
 const FIRST_CONTACT_MS = 10_000;
 const OUTAGE_MS = 60_000;
-const PAUSE_MS_MIN = 100;
-const PAUSE_MS_MAX = 2000;
+const PAUSE: Backoff = { firstMs: 100, maxMs: 2000 };
 
 export interface RetryOptions {
   /**
@@ -88,8 +88,7 @@ export class Retrier {
           throw new TidemarkError("unavailable", `${message} Gave up after ${count}.`, { cause });
         }
         onTrouble?.(`${message} Trying again.`);
-        const pauseMs = Math.min(PAUSE_MS_MIN * 2 ** (tries - 1), PAUSE_MS_MAX, leftMs);
-        await sleep(pauseMs, undefined, { signal });
+        await sleep(Math.min(backoffMs(PAUSE, tries), leftMs), undefined, { signal });
       }
     }
   }

@@ -1,8 +1,8 @@
+import { type Backoff, backoffMs } from "../../engine/io/backoff";
 import type { ClientMessage, ServerMessage } from "../api/messages";
 import { STREAM_PATH } from "../api/protocol";
 
-const RETRY_MS_MIN = 250;
-const RETRY_MS_MAX = 5000;
+const RETRY: Backoff = { firstMs: 250, maxMs: 5000 };
 /** The server speaks every second, so a silence this long is a dead connection. */
 const SILENCE_MS_MAX = 15_000;
 
@@ -60,7 +60,7 @@ export class ReconnectingSocket {
   #retry(): void {
     this.close();
     this.#listener.lost();
-    const waitMs = Math.min(RETRY_MS_MAX, RETRY_MS_MIN * 2 ** this.#failures++);
-    this.#timer = setTimeout(() => this.open(), waitMs * (0.5 + Math.random() / 2));
+    const waitMs = backoffMs(RETRY, ++this.#failures, Math.random());
+    this.#timer = setTimeout(() => this.open(), waitMs);
   }
 }

@@ -71,13 +71,12 @@ export class Backfill {
       ({ kind, track }) => resumed.has(track) && !["span", "seed", "holes"].includes(kind),
     );
     for (const track of tracks) {
-      track.heard = track.steady = false;
+      track.resume();
       const own = this.#requests.all.filter((request) => request.track === track);
       if (!track.hasPosition) {
         if (own.length === 0) this.#requests.add({ kind: "seed", track, urgent: true });
         continue;
       }
-      track.unchecked = track.changed = true;
       if (!track.removed)
         this.#requests.add({ kind: "tail", track, tries, urgent: true, together: true });
       for (const { fromId, toId } of track.gaps) {
@@ -92,15 +91,11 @@ export class Backfill {
 
   /** Takes up the gaps that have just opened in a symbol, and looks again at what is still needed. */
   review(track: Track): void {
-    for (const { fromId, toId } of track.opened.splice(0)) {
-      if (track.removed) track.leftUpToId = toId;
-      else if (track.firstMissing(fromId, toId) !== null) {
-        const urgent = !this.#rest.isDown && this.#rest.pauseMs() < HOLD_MS_MAX;
-        this.#requests.addSpan(track, fromId, toId, urgent);
-        if (urgent) this.#beginHold();
-      }
+    for (const { fromId, toId } of track.takeGapsToFetch()) {
+      const urgent = !this.#rest.isDown && this.#rest.pauseMs() < HOLD_MS_MAX;
+      this.#requests.addSpan(track, fromId, toId, urgent);
+      if (urgent) this.#beginHold();
     }
-    if (track.heard) track.removed = false;
     this.#checks.watchHoles(track);
     this.#alarm.set(0);
   }
@@ -236,7 +231,7 @@ export class Backfill {
       this.#requests.add({ ...request, kind: "newest", notBefore: 0 });
       return;
     }
-    if (page.newestOnly && !page.declined) track.unchecked = false;
+    if (page.newestOnly && !page.declined) track.markChecked();
     this.#sequencer.touch(track);
     if (request.tries === 0) {
       const notBefore = this.#platform.elapsed() + SECOND_LOOK_MS;
@@ -283,7 +278,7 @@ export class Backfill {
     for (const record of wanted.toReversed()) this.#sequencer.addFetched(track, record);
     if (request.fromId === null) {
       if (wanted.length === 0) this.#sequencer.addFetched(track, newest, true);
-      track.unchecked = !track.heard && !newestOnly;
+      track.markChecked(track.heard || newestOnly);
       if (track.unchecked) this.#checks.confirmAfter(request, page);
     }
     const isWhole = oldest.trade.time < cut || oldest.trade.id === 0;

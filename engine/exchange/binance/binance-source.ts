@@ -1,4 +1,3 @@
-import type { MarketName } from "../../connectors/source-registry";
 import { TidemarkError } from "../../errors";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
 import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
@@ -8,7 +7,7 @@ import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
 import { findHost } from "./find-host";
 import { HostPool } from "./host-pool";
 import type { BinanceSplit } from "./ledger";
-import { defaultStream, type ExchangeHost, hostsFor, MARKETS } from "./markets";
+import { defaultStream, type ExchangeHost, hostsFor, type MarketName, MARKETS } from "./markets";
 import { NodePlatform } from "./node-platform";
 import { Outbox } from "./outbox";
 import { Alarm, type Platform } from "./platform";

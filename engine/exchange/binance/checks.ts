@@ -37,7 +37,7 @@ export class Checks {
     const { track } = request;
     const last = records.at(-1)?.trade;
     if (!declined && last && last.id! <= request.toId) {
-      track.unchecked = false;
+      track.markChecked();
       return this.#sequencer.touch(track);
     }
     const tries = request.tries + 1;

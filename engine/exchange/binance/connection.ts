@@ -1,9 +1,10 @@
+import { backoffMs } from "../../io/backoff";
 import type { StreamKind } from "../../trades/trade";
 import type { HostPool } from "./host-pool";
 import type { ExchangeHost, Market } from "./markets";
 import { Alarm, type HttpAnswer, type Platform } from "./platform";
 import { type StreamListener, StreamSocket } from "./stream-socket";
-import { backoffMs } from "./waits";
+import { EXCHANGE_BACKOFF } from "./waits";
 import { Watchdog } from "./watchdog";
 
 /** Binance ends a connection after 24 hours. */
@@ -171,7 +172,7 @@ export class Connection {
     } else this.#opening = null;
     if (socket.trades > 0) this.#lastLoss = `The connection to ${socket.url} was lost: ${cause}.`;
     else this.#pool.failed(socket.host, cause, answer);
-    this.#dial.set(backoffMs(1, this.#platform.random()));
+    this.#dial.set(backoffMs(EXCHANGE_BACKOFF, 1, this.#platform.random()));
   }
 
   #dropRetiring(): void {

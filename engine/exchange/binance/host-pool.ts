@@ -1,7 +1,8 @@
+import { backoffMs } from "../../io/backoff";
 import { noteRefusal, standingBan } from "./bans";
 import type { ExchangeHost } from "./markets";
 import type { HttpAnswer, Platform } from "./platform";
-import { backoffMs } from "./waits";
+import { EXCHANGE_BACKOFF } from "./waits";
 
 /** Binance allows 300 attempts in 5 minutes. After this many, they come no faster than these did. */
 const ATTEMPTS_BEFORE_SLOWING = 60;
@@ -76,7 +77,8 @@ export class HostPool {
     standing.failedAt = this.#platform.elapsed();
     standing.refused = refusal !== null && !refusal.everyHost;
     standing.trouble = refusal?.message ?? `The connection to ${host.wsUrl} failed: ${cause}.`;
-    const waitMs = refusal?.waitMs ?? backoffMs(standing.failures, this.#platform.random());
+    const waitMs =
+      refusal?.waitMs ?? backoffMs(EXCHANGE_BACKOFF, standing.failures, this.#platform.random());
     for (const each of refusal?.everyHost ? this.#standings : [standing]) {
       each.notBefore = Math.max(each.notBefore, standing.failedAt + waitMs);
     }

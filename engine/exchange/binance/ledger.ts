@@ -38,12 +38,16 @@ export class Ledger {
   lostGaps: Gap[] = [];
   leftUpToId = -1;
   startedOverAt = 0;
-  removed = false;
   /** Gaps that nobody has been told to fetch yet. */
   readonly opened: Gap[] = [];
+  protected wasRemoved = false;
 
   constructor(symbol: string) {
     this.symbol = symbol;
+  }
+
+  get removed(): boolean {
+    return this.wasRemoved;
   }
 
   get hasPosition(): boolean {
@@ -135,7 +139,7 @@ export class Ledger {
     this.lostGaps = split.lostGaps;
     this.leftUpToId = split.leftUpToId;
     this.startedOverAt = split.startedOverAt;
-    this.removed = split.removed;
+    this.wasRemoved = split.removed;
   }
 
   protected open(fromId: number, toId: number, fromTime: number, toTime: number): void {

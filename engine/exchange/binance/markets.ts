@@ -1,4 +1,3 @@
-import type { MarketName } from "../../connectors/source-registry";
 import { quote, TidemarkError } from "../../errors";
 import type { SourceOptions } from "../../io/trade-source";
 import type { StreamKind } from "../../trades/trade";
@@ -45,6 +44,8 @@ const SPOT: Market = {
   weights: { trades: 25, historicalTrades: 25, aggTrades: 4, klines: 2, exchangeInfo: 20, time: 1 },
   pingEveryMs: 20_000,
 };
+
+export type MarketName = "binance" | "binance-futures" | "binance-us";
 
 export const MARKETS: Record<MarketName, Market> = {
   binance: SPOT,

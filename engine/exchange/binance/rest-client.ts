@@ -1,10 +1,11 @@
 import { messageOf } from "../../errors";
+import { backoffMs } from "../../io/backoff";
 import { noteRefusal, standingBan } from "./bans";
 import { isFields } from "./decode";
 import { ExchangeClock } from "./exchange-clock";
 import type { Endpoint, ExchangeHost, Market } from "./markets";
 import type { HttpAnswer, Platform } from "./platform";
-import { backoffMs } from "./waits";
+import { EXCHANGE_BACKOFF } from "./waits";
 
 const MINUTE_MS = 60_000;
 const TIMEOUT_MS = 10_000;
@@ -162,7 +163,8 @@ export class RestClient {
     this.#failedAt = this.#platform.elapsed();
     const timedOut = this.#failedAt - sentAt >= TIMEOUT_MS / 2;
     this.#failures = Math.max(this.#failures + 1, timedOut ? FAILURES_TO_BE_DOWN : 0);
-    this.#backoffUntil = this.#failedAt + backoffMs(this.#failures, this.#platform.random());
+    this.#backoffUntil =
+      this.#failedAt + backoffMs(EXCHANGE_BACKOFF, this.#failures, this.#platform.random());
     if (this.isDown) {
       this.trouble = `${host.restUrl} is failing (${cause}), so missed trades can't be fetched yet.`;
     }

@@ -15,8 +15,6 @@ const BATCH_ROWS = 4096;
 const HELD_ROWS_MAX = 2_000_000;
 const MESSAGE_BYTES_MAX = 1 << 20;
 const SHOWN_BYTES_MAX = 200;
-/** REST and the socket may give one futures aggregate slightly different times. */
-const ROUTE_SLACK_MS = 1000;
 
 export interface SequencerListener {
   /** A gap or hole has opened, a gap has shrunk, or a symbol has been heard from after a connect. */
@@ -93,11 +91,8 @@ export class Sequencer {
     const row = batch.length - 1;
     const track = this.tracks[batch.symbol[row]!]!;
     const time = batch.time[row]!;
-    if (track.steady && batch.id[row] === track.lastId + 1 && time >= track.lastTime) {
-      track.lastId++;
-      track.lastTime = time;
-      track.changed = true;
-    } else this.#enterStreamed(track, batch.id[row]!, time, true);
+    if (!track.advance(batch.id[row]!, time))
+      this.#enterStreamed(track, batch.id[row]!, time, true);
     if (this.#lagIsDue) this.#sampleLag(time);
     return true;
   }
@@ -115,8 +110,7 @@ export class Sequencer {
     } catch (error) {
       return this.reject(`REST, ${track.symbol} id ${id}`, error, JSON.stringify(record.trade));
     }
-    track.enter(id, time);
-    if (isAhead) track.fetchedUpToId = id;
+    track.enterFetched(id, time);
     this.mixed = true;
     this.touch(track);
   }
@@ -128,7 +122,7 @@ export class Sequencer {
 
   /** Its split goes with the next hand-over. */
   touch(track: Track): void {
-    track.changed = true;
+    track.markChanged();
     this.#handOverSoon();
   }
 
@@ -144,10 +138,7 @@ export class Sequencer {
     const batch = this.#batch.length > 0 ? packed(this.#batch, now, this.mixed) : null;
     const changed = this.tracks.filter((track) => track.changed);
     if (batch) this.#listener.leaving(batch);
-    for (const track of changed) {
-      track.changed = false;
-      if (track.hasPosition) track.handedOverUpTo = track.lastTime;
-    }
+    for (const track of changed) track.markHandedOver();
     this.#outbox.sendTrades(batch, changed);
     if (this.#repeats.length > 0) this.#outbox.sendTrades(packed(this.#repeats, now, false));
     if (this.#batch.capacity > BATCH_ROWS) this.#batch = new TradeBatch(this.#symbols, BATCH_ROWS);
@@ -194,9 +185,7 @@ export class Sequencer {
       read = { track: this.tracks[index]!, id, time, isEvent: pushRecord(record, this.#batch) };
     } catch (error) {
       this.reject(place, error, bytes.toString("utf8", 0, SHOWN_BYTES_MAX));
-      if (this.#idsHaveHoles) {
-        for (const track of this.tracks) [track.mayHaveLost, track.steady] = [true, false];
-      }
+      if (this.#idsHaveHoles) for (const track of this.tracks) track.suspectLoss();
       return null;
     }
     if (!read.isEvent) this.#ignored++;
@@ -208,11 +197,7 @@ export class Sequencer {
   /** `isEvent`: the trade is the batch's last row, which this takes out again if it is not new. */
   #enterStreamed(track: Track, id: number, time: number, isEvent: boolean): void {
     track.noteTrade(id, time);
-    const fetchedFirst =
-      id <= track.fetchedUpToId &&
-      time <= track.lastTime + ROUTE_SLACK_MS &&
-      id >= track.firstId &&
-      track.firstMissing(id, id) === null;
+    const fetchedFirst = track.wasFetched(id, time);
     const verdict = !track.subscribed ? "stale" : fetchedFirst ? "repeat" : track.judge(id, time);
     if (verdict !== "repeat" && verdict !== "stale")
       return this.#enterNew(track, id, time, verdict);
@@ -225,29 +210,14 @@ export class Sequencer {
   }
 
   #enterNew(track: Track, id: number, time: number, verdict: Verdict): void {
-    const wasHeard = track.heard;
-    const isHole = verdict === "jump" && wasHeard && this.#idsHaveHoles && !track.mayHaveLost;
-    if (verdict === "starts-over") this.#startOver(track, id, time);
-    else {
-      if (isHole) track.skipTo(id, time);
-      track.enter(id, time);
-    }
+    if (verdict === "starts-over") this.#noteStartOver(track, id);
     if (verdict === "fills") this.mixed ||= this.overlapping;
-    else {
-      track.heard = track.steady = true;
-      track.unchecked = track.mayHaveLost = false;
-      track.fetchedUpToId = -1;
-    }
-    track.changed = true;
-    const isNews = !wasHeard || isHole || verdict === "fills" || track.opened.length > 0;
-    if (isNews) this.#listener.changed(track);
+    if (track.enterStreamed(id, time, verdict, this.#idsHaveHoles)) this.#listener.changed(track);
   }
 
-  #startOver(track: Track, id: number, time: number): void {
+  #noteStartOver(track: Track, id: number): void {
     const message = `${track.symbol}'s ids have started over, from ${track.lastId} to ${id}, as when a test network is wiped.`;
     this.#outbox.send({ kind: "warning", message });
-    track.startOver(id, time);
-    track.holes = [];
     // The receiver is about to forget the old ids, and would take these for new trades.
     const repeats = this.#repeats;
     const all = repeats.length;

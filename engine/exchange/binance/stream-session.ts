@@ -1,4 +1,3 @@
-import type { MarketName } from "../../connectors/source-registry";
 import type { SourceStatus } from "../../io/trade-source";
 import type { StreamKind } from "../../trades/trade";
 import { Backfill } from "./backfill";
@@ -6,7 +5,7 @@ import { Connection } from "./connection";
 import type { HostPool } from "./host-pool";
 import { KlineCheck } from "./kline-check";
 import type { BinanceSplit } from "./ledger";
-import { type ExchangeHost, MARKETS } from "./markets";
+import { type ExchangeHost, type MarketName, MARKETS } from "./markets";
 import type { Outbox } from "./outbox";
 import { Alarm, type Platform } from "./platform";
 import type { RestClient } from "./rest-client";
@@ -96,15 +95,10 @@ export class StreamSession {
   }
 
   follow(symbols: ReadonlySet<string>): void {
-    for (const symbol of symbols) {
-      const track = this.#sequencer.track(symbol);
-      if (!track.subscribed) track.unchecked = track.hasPosition;
-      track.subscribed = true;
-    }
+    for (const symbol of symbols) this.#sequencer.track(symbol).subscribe();
     for (const track of this.#subscribed()) {
       if (symbols.has(track.symbol)) continue;
-      track.subscribed = track.steady = track.heard = false;
-      track.removed = track.hasPosition;
+      track.unsubscribe();
       this.#sequencer.touch(track);
       this.#backfill.review(track);
       this.#connection.forgetPace();

@@ -1,38 +1,143 @@
 import type { Gap } from "../../io/trade-source";
-import { Ledger } from "./ledger";
+import { Ledger, type Verdict } from "./ledger";
 
-/** No more than this many can lie among a symbol's newest trades, which are all that can be checked. */
+/** Holes are checked against a symbol's newest page of trades, so older ones are forgotten. */
 const HOLES_MAX = 1000;
+/** REST and the socket may give one futures aggregate slightly different times. */
+const ROUTE_SLACK_MS = 1000;
 
-/** A symbol's ledger, with what is known of it only while the source runs. */
+/** One followed symbol: its ledger of ids, and how far the socket and REST are trusted to have kept it up. */
 export class Track extends Ledger {
-  subscribed = false;
-  /** The socket has brought a new trade since it last connected, so any hole shows as a jump. */
-  heard = false;
-  /** Neither the socket nor REST has yet shown what followed its last id. */
-  unchecked = false;
-  /** REST has got ahead of the socket, up to this id. */
-  fetchedUpToId = -1;
-  /** Nothing is unusual: a trade with the next id only needs its id and time noted. */
-  steady = false;
-  /** Its split has changed since the last hand-over. */
-  changed = false;
   /** The newest event time handed over, in this run or an earlier one. */
   handedOverUpTo = 0;
-  /** Where a first start's fetch showed that its history is whole from. */
+  /** The event time back to which a first start has fetched all trades. */
   wholeFrom: number | null = null;
-  /** Where ids have holes: those that the socket skipped, until REST has shown that they are no trades. */
+  /** Ids that a futures `trade` stream skipped. Most are no trades, which REST has yet to confirm. */
   holes: Gap[] = [];
-  /** A message has been rejected since its last trade, so a jump is a loss even where ids have holes. */
-  mayHaveLost = false;
+
+  #subscribed = false;
+  #heard = false;
+  #unchecked = false;
+  #changed = false;
+  /** A message was rejected since the last trade, so a jump in the ids is a gap and not a hole. */
+  #mayHaveLost = false;
+  /** REST has got ahead of the socket, up to this id. */
+  #fetchedUpToId = -1;
+
+  get subscribed(): boolean {
+    return this.#subscribed;
+  }
+
+  /** The socket has brought a new trade since it last connected, so any loss shows as a jump in ids. */
+  get heard(): boolean {
+    return this.#heard;
+  }
+
+  /** Neither the socket nor REST has yet shown whether any trade followed its last id. */
+  get unchecked(): boolean {
+    return this.#unchecked;
+  }
+
+  /** Its split has changed since the last hand-over. */
+  get changed(): boolean {
+    return this.#changed;
+  }
 
   /** Null while it is kept up to date. Otherwise trades from this time on may have been missed. */
   get wholeUntil(): number | null {
-    return !this.subscribed || this.removed || this.unchecked ? this.lastTime : null;
+    return !this.#subscribed || this.removed || this.#unchecked ? this.lastTime : null;
   }
 
-  /** Goes on to just before this id, with no gap. */
-  skipTo(id: number, time: number): void {
+  subscribe(): void {
+    if (!this.#subscribed) this.#unchecked = this.hasPosition;
+    this.#subscribed = true;
+  }
+
+  unsubscribe(): void {
+    this.#subscribed = this.#heard = false;
+    this.wasRemoved = this.hasPosition;
+  }
+
+  /** A socket has begun to carry the symbol. What came before that may have been missed. */
+  resume(): void {
+    this.#heard = false;
+    if (this.hasPosition) this.#unchecked = this.#changed = true;
+  }
+
+  /** REST has shown its newest trades, or (with false) only a history that may be behind. */
+  markChecked(isChecked = true): void {
+    this.#unchecked = !isChecked;
+  }
+
+  markChanged(): void {
+    this.#changed = true;
+  }
+
+  markHandedOver(): void {
+    this.#changed = false;
+    if (this.hasPosition) this.handedOverUpTo = this.lastTime;
+  }
+
+  /** A message could not be read, and may have been this symbol's. */
+  suspectLoss(): void {
+    this.#mayHaveLost = true;
+  }
+
+  /** The usual case: takes the socket's trade if it simply follows the last, and answers whether it did. */
+  advance(id: number, time: number): boolean {
+    const follows = id === this.lastId + 1 && time >= this.lastTime;
+    if (!follows || !this.#heard || this.#mayHaveLost) return false;
+    this.lastId = id;
+    this.lastTime = time;
+    return (this.#changed = true);
+  }
+
+  /** Whether the socket's trade is one that REST has already given. */
+  wasFetched(id: number, time: number): boolean {
+    return (
+      id <= this.#fetchedUpToId &&
+      time <= this.lastTime + ROUTE_SLACK_MS &&
+      id >= this.firstId &&
+      this.firstMissing(id, id) === null
+    );
+  }
+
+  enterFetched(id: number, time: number): void {
+    if (!(id <= this.lastId)) this.#fetchedUpToId = id;
+    this.enter(id, time);
+  }
+
+  /** Takes a new trade from the socket. Answers whether that changes what must be fetched. */
+  enterStreamed(id: number, time: number, verdict: Verdict, idsHaveHoles: boolean): boolean {
+    const wasHeard = this.#heard;
+    const isHole = verdict === "jump" && wasHeard && idsHaveHoles && !this.#mayHaveLost;
+    if (isHole) this.#skipTo(id, time);
+    if (verdict === "starts-over") {
+      this.startOver(id, time);
+      this.holes = [];
+    } else this.enter(id, time);
+    if (verdict !== "fills") {
+      this.#heard = true;
+      this.#unchecked = this.#mayHaveLost = false;
+      this.#fetchedUpToId = -1;
+    }
+    this.#changed = true;
+    return !wasHeard || isHole || verdict === "fills" || this.opened.length > 0;
+  }
+
+  /** The gaps that have opened since the last call, but for the time in which the user had removed it. */
+  takeGapsToFetch(): Gap[] {
+    const opened = this.opened.splice(0);
+    const { removed } = this;
+    if (this.#heard) this.wasRemoved = false;
+    if (!removed)
+      return opened.filter(({ fromId, toId }) => this.firstMissing(fromId, toId) !== null);
+    this.leftUpToId = opened.at(-1)?.toId ?? this.leftUpToId;
+    return [];
+  }
+
+  /** Moves on to just before this id, and notes the ids in between as a hole rather than a gap. */
+  #skipTo(id: number, time: number): void {
     const { symbol, lastId, lastTime } = this;
     this.holes.push({ symbol, fromId: lastId + 1, toId: id - 1, fromTime: lastTime, toTime: time });
     if (this.holes.length > HOLES_MAX) this.holes.shift();
@@ -52,7 +157,7 @@ export class Track extends Ledger {
     this.open(id, id, time, time);
   }
 
-  /** Holes up to the last of these trades are settled. */
+  /** Takes REST's newest trades: a hole that holds one becomes a gap, and the others up to there were empty. */
   checkHoles(trades: readonly { id: number | null; time: number }[]): void {
     const lastId = trades.at(-1)?.id ?? -1;
     for (const { id, time } of trades) this.noteTrade(id!, time);

@@ -1,21 +1,16 @@
+import { type Backoff, backoffMs } from "../../io/backoff";
 import { formatDuration } from "../../time/duration";
 import type { HttpAnswer } from "./platform";
 
-const BACKOFF_MS_FIRST = 250;
-const BACKOFF_MS_MAX = 30_000;
+/** For both the socket and REST. */
+export const EXCHANGE_BACKOFF: Backoff = { firstMs: 250, maxMs: 30_000 };
 
-/** The wait after that many failures in a row: doubling, capped, and cut by up to half at random. */
-export function backoffMs(failures: number, random: number): number {
-  const fullMs = Math.min(BACKOFF_MS_MAX, BACKOFF_MS_FIRST * 2 ** Math.max(0, failures - 1));
-  return fullMs * (1 - random / 2);
-}
-
-/** For trades that REST has yet to show: with backoff, about five minutes. A connect starts afresh. */
+/** How often REST is asked for trades that it lacks so far: about five minutes of tries. */
 export const TRIES_MAX = 20;
 
 /** `urgent`: live trades are held meanwhile. */
 export function retryWaitMs(tries: number, urgent: boolean, random: number): number {
-  return Math.min(backoffMs(tries, random), urgent ? 2000 : Infinity);
+  return Math.min(backoffMs(EXCHANGE_BACKOFF, tries, random), urgent ? 2000 : Infinity);
 }
 
 export interface ExchangeRefusal {

@@ -1,3 +1,5 @@
+import { type Backoff, backoffMs } from "../../io/backoff";
+
 const BUSY_SILENCE_MS = 10_000;
 /** A feed is busy if trades came in this many of the ten seconds before it fell silent. */
 const BUSY_SECONDS = 5;
@@ -5,8 +7,7 @@ const BUSY_SECONDS = 5;
 const BURST_TRADES = 10;
 const REMEMBER_QUIET_MS = 60 * 60_000;
 /** Any other feed gets this long, doubled for each new socket that was no better. */
-const QUIET_SILENCE_MS = 5 * 60_000;
-const QUIET_SILENCE_MS_MAX = 60 * 60_000;
+const QUIET_SILENCE: Backoff = { firstMs: 5 * 60_000, maxMs: 60 * 60_000 };
 const FIRST_PROBE_MS = 8000;
 const PROBE_EVERY_MS = 30_000;
 
@@ -22,7 +23,7 @@ export class Watchdog {
   #frameAt = 0;
   #probeAt = 0;
   #quietAt = -Infinity;
-  #fruitless = 0;
+  #silentSockets = 0;
 
   constructor(pingEveryMs: number) {
     this.#pingEveryMs = pingEveryMs;
@@ -56,12 +57,12 @@ export class Watchdog {
       this.#seconds.push({ at: now, trades });
       this.#tradeAt = this.#silentSince = now;
       this.#probeAt = now + FIRST_PROBE_MS;
-      this.#fruitless = 0;
+      this.#silentSockets = 0;
       return null;
     }
     const silenceMs = this.silenceMs(now);
     if (silenceMs >= this.#silenceMsMax(now)) {
-      this.#fruitless++;
+      this.#silentSockets++;
       return { replace: `no trade came for ${Math.round(silenceMs / 1000)} s` };
     }
     if (now - this.#frameAt > 3.5 * this.#pingEveryMs) return { replace: "its pings stopped" };
@@ -74,6 +75,6 @@ export class Watchdog {
     const burst = this.#seconds.reduce((sum, { trades }) => sum + trades, 0) >= BURST_TRADES;
     const knownQuiet = now - this.#quietAt < REMEMBER_QUIET_MS;
     if (this.#seconds.length >= BUSY_SECONDS || (burst && !knownQuiet)) return BUSY_SILENCE_MS;
-    return Math.min(QUIET_SILENCE_MS_MAX, QUIET_SILENCE_MS * 2 ** this.#fruitless);
+    return backoffMs(QUIET_SILENCE, this.#silentSockets + 1);
   }
 }

@@ -1,12 +1,12 @@
+import type { MarketName as StandInMarket } from "../../../../testing/exchange/markets";
 import { type ExchangeTrade, makeTrade } from "../../../../testing/exchange/trades";
 import type { Venue } from "../../../../testing/exchange/venue";
-import type { MarketName } from "../../../connectors/source-registry";
 import { type BinanceOptions, type BinanceSource, openBinanceSource } from "../binance-source";
-import type { ExchangeHost } from "../markets";
+import type { ExchangeHost, MarketName } from "../markets";
 import { Simulation } from "./fake-platform";
 import { DeliveryLog } from "./receiver";
 
-const EXCHANGES: Record<MarketName, MarketName> = {
+const EXCHANGES: Record<StandInMarket, MarketName> = {
   spot: "binance",
   "market-data": "binance",
   futures: "binance-futures",
@@ -28,7 +28,7 @@ export class Rig {
   reading = true;
 
   constructor(
-    readonly options: BinanceOptions & { market?: MarketName } = {},
+    readonly options: BinanceOptions & { market?: StandInMarket } = {},
     seed = 1,
   ) {
     this.simulation = new Simulation(seed);
