@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { openRowSink } from "../engine/connectors/open-sink";
+import { openRowWriter } from "../engine/connectors/open-sink";
 import { TidemarkError } from "../engine/errors";
 import { ROW_COLUMNS } from "../engine/formats/output/row-format";
 import { isClosedPipe } from "../engine/io/byte-output";
@@ -50,7 +50,7 @@ function describe({ source, stream, wsUrl, restUrl }: TapeEntry): string {
 }
 
 async function printTape(store: Store, tape: TapeEntry, format: "csv" | "jsonl"): Promise<void> {
-  const sink = await openRowSink<Trade>(undefined, { columns: ROW_COLUMNS.event, format });
+  const sink = await openRowWriter<Trade>(undefined, { columns: ROW_COLUMNS.event, format });
   const count = (events: number): string => events.toLocaleString("en");
   let printed = 0;
   let damaged = 0;

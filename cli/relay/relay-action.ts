@@ -1,7 +1,8 @@
 import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
-import { openKafkaRowSink } from "../../engine/connectors/kafka/row-sink";
+import { openRowWriter } from "../../engine/connectors/open-sink";
 import { openTradeSource } from "../../engine/connectors/source-registry";
 import { TidemarkError } from "../../engine/errors";
+import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { withoutPassword } from "../../engine/io/server-url";
 import type { TradeSource } from "../../engine/io/trade-source";
 import type { TradeBatch } from "../../engine/trades/batch";
@@ -56,7 +57,10 @@ async function publish(
   const wanted = flags.symbols && new Set(flags.symbols);
   let headers: Record<string, string> = {};
   let [published, checkpointAt] = [0, -Infinity];
-  const sink = await openKafkaRowSink<Trade>(flags.output, () => headers);
+  const sink = await openRowWriter<Trade>(flags.output, {
+    columns: ROW_COLUMNS.event,
+    headers: () => headers,
+  });
 
   await interruptible(async (signal) => {
     const push = async (batch: TradeBatch): Promise<void> => {

@@ -1,5 +1,6 @@
 import { TidemarkError } from "../../engine/errors";
 import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
+import type { SinkWriter } from "../../engine/io/sink-writer";
 import { isBars, type Settings, type WindowShape } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";
@@ -7,7 +8,6 @@ import type { RunFlags } from "../run";
 import { readSourceFlags } from "../source-flags";
 import { exitStatusFor, interruptible } from "./interruption";
 import { Messages } from "./messages";
-import { Outbox } from "./outbox";
 import { checkOutputs, settingsOf } from "./settings";
 import { WindowCommand } from "./window-command";
 
@@ -42,14 +42,15 @@ function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags
 async function runHere(job: WindowCommand, settings: Settings, flags: RunFlags): Promise<void> {
   const { intake } = job;
   const columns = isBars(settings.shape) ? ROW_COLUMNS.bar : ROW_COLUMNS.result;
-  const results = new Outbox<ResultRow>(
-    await job.openSink(flags.output, { columns, format: flags.format }),
-  );
+  const results = await job.openSink<ResultRow>(flags.output, { columns, format: flags.format });
   const late = flags.late === undefined ? null : await openLate(job, flags.late);
   const query = new RowQuery(settings, intake.admission.symbols, {
     ...(flags.emit === "final"
       ? { final: results.add }
-      : { firing: results.add, absorbed: results.retract }),
+      : {
+          firing: results.add,
+          absorbed: ({ symbol, start, end }) => results.retract({ key: symbol, start, end }),
+        }),
     late: late?.add,
   });
   const flush = async (): Promise<void> => {
@@ -86,9 +87,9 @@ async function runHere(job: WindowCommand, settings: Settings, flags: RunFlags):
   if (isEmpty) intake.requireTrades();
 }
 
-async function openLate(job: WindowCommand, target: string): Promise<Outbox<LateEvent>> {
+function openLate(job: WindowCommand, target: string): Promise<SinkWriter<LateEvent>> {
   const format = /\.(csv|parquet)$/i.test(target) ? undefined : "jsonl";
-  return new Outbox(await job.openSink<LateEvent>(target, { columns: ROW_COLUMNS.late, format }));
+  return job.openSink(target, { columns: ROW_COLUMNS.late, format });
 }
 
 /** How many windows one event can be in. */

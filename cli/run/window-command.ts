@@ -1,8 +1,8 @@
-import { openRowSink, type SinkOptions } from "../../engine/connectors/open-sink";
+import { openRowWriter, type SinkOptions } from "../../engine/connectors/open-sink";
 import { openTradeSource } from "../../engine/connectors/source-registry";
 import type { FileOptions } from "../../engine/formats/file-options";
 import { isClosedPipe } from "../../engine/io/byte-output";
-import type { OutputRow, RowSink } from "../../engine/io/row-sink";
+import type { SinkWriter } from "../../engine/io/sink-writer";
 import type { TradeSource } from "../../engine/io/trade-source";
 import type { Settings } from "../../engine/queries/definition";
 import type { WindowFlags } from "../definition-flags";
@@ -18,7 +18,7 @@ export class WindowCommand {
   readonly endless: boolean;
   readonly #source: TradeSource;
   readonly #signal: AbortSignal;
-  readonly #sinks: Pick<RowSink, "close" | "abort">[] = [];
+  readonly #sinks: Pick<SinkWriter<object>, "close" | "abort">[] = [];
 
   private constructor(source: TradeSource, intake: Intake, endless: boolean, signal: AbortSignal) {
     this.#source = source;
@@ -52,11 +52,11 @@ export class WindowCommand {
     });
   }
 
-  async openSink<Row extends OutputRow>(
+  async openSink<Row extends object>(
     target: string | undefined,
     options: SinkOptions,
-  ): Promise<RowSink<Row>> {
-    const sink = await openRowSink<Row>(target, { live: this.endless, ...options });
+  ): Promise<SinkWriter<Row>> {
+    const sink = await openRowWriter<Row>(target, { live: this.endless, ...options });
     this.#sinks.push(sink);
     return sink;
   }

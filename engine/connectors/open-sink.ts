@@ -2,7 +2,8 @@ import { quote, TidemarkError } from "../errors";
 import { rowFormatter, type TextFormat } from "../formats/output/row-format";
 import { textSink } from "../formats/output/text-sink";
 import { openFileOutput, openStandardOutput } from "../io/byte-output";
-import type { OutputRow, RowSink } from "../io/row-sink";
+import type { Sink } from "../io/sink";
+import { SinkWriter } from "../io/sink-writer";
 
 const TABLE_ROWS_HELD = 10_000;
 
@@ -13,6 +14,8 @@ export interface SinkOptions {
   format?: TextFormat;
   /** Rows come as they happen, so a table shows each at once and widens as it must. */
   live?: boolean;
+  /** For Kafka: the headers of the next message. */
+  headers?: () => Record<string, string>;
 }
 
 export function isUrl(target: string): boolean {
@@ -20,11 +23,17 @@ export function isUrl(target: string): boolean {
 }
 
 /** Opens a file, a URL, or standard output if there is no target. Connectors load on demand. */
-export async function openRowSink<Row extends OutputRow>(
+export async function openRowWriter<Row extends object>(
   target: string | undefined,
   options: SinkOptions,
-): Promise<RowSink<Row>> {
-  if (target !== undefined && isUrl(target)) return openUrlSink(target, options);
+): Promise<SinkWriter<Row>> {
+  const isRemote = target !== undefined && isUrl(target);
+  return SinkWriter.open<Row>(
+    await (isRemote ? urlSink(target, options) : localSink(target, options)),
+  );
+}
+
+async function localSink(target: string | undefined, options: SinkOptions): Promise<Sink<object>> {
   const file = target === "-" ? undefined : target;
   const onTerminal = file === undefined && process.stdout.isTTY;
   const format = formatOf(file, options.format) ?? (onTerminal ? "table" : "csv");
@@ -48,20 +57,21 @@ function formatOf(name = "", asked?: TextFormat): TextFormat | "parquet" | undef
   return asked ?? (/\.(jsonl?|ndjson)$/i.test(name) ? "jsonl" : undefined);
 }
 
-async function openUrlSink<Row extends OutputRow>(
-  url: string,
-  options: SinkOptions,
-): Promise<RowSink<Row>> {
+async function urlSink(url: string, options: SinkOptions): Promise<Sink<object>> {
+  const { columns, headers } = options;
   const scheme = url.slice(0, url.indexOf(":")).toLowerCase();
   switch (scheme) {
-    case "kafka":
-      return (await import("./kafka/row-sink")).openKafkaRowSink(url);
+    case "kafka": {
+      const key = (row: object): string | null => ("symbol" in row ? String(row.symbol) : null);
+      return (await import("./kafka/kafka-sink")).kafkaSink({ url, key, headers });
+    }
     case "mysql":
-      return (await import("./mysql/row-sink")).openMySqlRowSink(url, options.columns);
+      return (await import("./mysql/results-sink")).mysqlResultsSink(url, columns) as Sink<object>;
     case "webhdfs": {
       const format = formatOf(url.replace(/\?.*/, ""), options.format) ?? "csv";
       if (format === "parquet" || format === "table") throw refusal("HDFS takes csv or jsonl.");
-      return (await import("./webhdfs/row-sink")).openWebHdfsRowSink(url, format, options.columns);
+      const output = await (await import("./webhdfs/hdfs-output")).openHdfsOutput(url, format);
+      return textSink(output, rowFormatter(format, columns));
     }
     default:
       throw refusal(

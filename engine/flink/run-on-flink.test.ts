@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { freePorts } from "../../testing/services/process";
+import { SinkWriter } from "../io/sink-writer";
 import { parseDefinition } from "../queries/definition";
 import { causeIn } from "./job-error";
 import { planJob } from "./plan-job";
@@ -215,7 +216,8 @@ describe("a Java stack trace", () => {
 describe("rows that pass through a folder", () => {
   it("wait for the part before theirs, and leave an unfinished part alone", async () => {
     const rows = [];
-    const staged = new StagedRows(join(folder, "parts"), { write: (some) => rows.push(...some) });
+    const sink = await SinkWriter.open({ write: (row) => void rows.push(row) });
+    const staged = new StagedRows(join(folder, "parts"), sink);
     const pass = () => staged.pass(false, () => {});
     file("parts/.part-a-2.jsonl.inprogress", "2\n");
     file("parts/part-a-1.jsonl", "1\n");

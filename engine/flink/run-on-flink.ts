@@ -1,7 +1,7 @@
 import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { openRowSink } from "../connectors/open-sink";
+import { openRowWriter } from "../connectors/open-sink";
 import { isClosedPipe } from "../io/byte-output";
 import { buildJob, type JobBuild } from "./build";
 import { decodeFirst } from "./decode-first";
@@ -129,7 +129,7 @@ class FlinkRun {
     if (plan.kind === "direct") return plan.spec;
     const folder = join(this.#folder, name);
     await mkdir(folder);
-    const sink = await openRowSink(plan.target, { ...plan.options, live: this.#endless });
+    const sink = await openRowWriter(plan.target, { ...plan.options, live: this.#endless });
     this.#staged.push(new StagedRows(folder, sink));
     return { folder: localUrl(folder), format: "jsonl" };
   }

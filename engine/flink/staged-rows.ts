@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { OutputRow, RowSink } from "../io/row-sink";
+import type { SinkWriter } from "../io/sink-writer";
 
 /** A committed part, named for the task attempt that wrote it and its number within that attempt. */
 const PART_NAME = /^part-(.+)-(\d+)\.jsonl$/;
@@ -11,10 +11,10 @@ const ROWS_AT_ONCE = 4096;
 /** Passes the part files that Flink commits to a folder on to a sink that Flink doesn't have. */
 export class StagedRows {
   readonly #folder: string;
-  readonly sink: RowSink<OutputRow>;
+  readonly sink: SinkWriter<object>;
   readonly #nextPart = new Map<string, number>();
 
-  constructor(folder: string, sink: RowSink<OutputRow>) {
+  constructor(folder: string, sink: SinkWriter<object>) {
     this.#folder = folder;
     this.sink = sink;
   }
@@ -25,13 +25,12 @@ export class StagedRows {
       if (!jobEnded && number !== (this.#nextPart.get(writer) ?? 0)) continue;
       this.#nextPart.set(writer, number + 1);
       beforeWriting();
-      let rows: OutputRow[] = [];
+      let rows = 0;
       for await (const line of createInterface({ input: createReadStream(path) })) {
-        if (rows.push(JSON.parse(line) as OutputRow) < ROWS_AT_ONCE) continue;
-        await this.sink.write(rows);
-        rows = [];
+        this.sink.add(JSON.parse(line) as object);
+        if (++rows % ROWS_AT_ONCE === 0) await this.sink.flush();
       }
-      await this.sink.write(rows);
+      await this.sink.flush();
       await rm(path);
     }
   }

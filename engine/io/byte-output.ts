@@ -2,11 +2,31 @@ import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { TidemarkError } from "../errors";
 import { codeOf, fileError } from "./file-error";
+import type { Sink } from "./sink";
 
+/** Where a sink's bytes go: a file, standard output or HDFS. */
 export interface ByteOutput {
   write(data: string | Uint8Array): Promise<void>;
-  close(): Promise<void>;
-  abort(): Promise<void>;
+  /** Makes the file visible under its name. */
+  commit(): Promise<void>;
+  /** Always called last. What was not committed is removed. */
+  release(): Promise<void>;
+}
+
+/** A sink's `close` for such an output. `writeRest` is called only if the job has finished. */
+export function closeOutput(
+  output: ByteOutput,
+  writeRest: () => Promise<void>,
+): Sink<unknown>["close"] {
+  return async ({ finished }) => {
+    try {
+      if (!finished) return;
+      await writeRest();
+      await output.commit();
+    } finally {
+      await output.release();
+    }
+  };
 }
 
 /** Whether a write failed only because the reader has gone, as `head` does. */
@@ -26,8 +46,8 @@ export function openStandardOutput(): ByteOutput {
           error ? reject(fileError("write", "standard output", error)) : resolve(),
         );
       }),
-    async close() {},
-    async abort() {},
+    async commit() {},
+    async release() {},
   };
 }
 
@@ -47,12 +67,12 @@ export async function openFileOutput(name: string): Promise<ByteOutput> {
   const file = await (direct ? open(path, "w") : open(draft, "wx", existing?.mode)).catch(fail);
   return {
     write: (data) => file.writeFile(data).catch(fail),
-    async close() {
+    async commit() {
       if (!direct) await file.datasync().catch(fail);
       await file.close().catch(fail);
       if (!direct) await rename(draft, path).catch(fail);
     },
-    async abort() {
+    async release() {
       await file.close().catch(() => {});
       if (!direct) await rm(draft, { force: true });
     },

@@ -1,6 +1,6 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import type { ByteOutput } from "../../io/byte-output";
-import type { OutputRow, RowSink } from "../../io/row-sink";
+import { type ByteOutput, closeOutput } from "../../io/byte-output";
+import type { Sink } from "../../io/sink";
 import { type Cell, cellOf, isTimeColumn } from "./row-cells";
 
 type SchemaElement = ParquetWriter["schema"][number];
@@ -17,18 +17,15 @@ function fieldOf(name: string): SchemaElement {
   return { ...field, type: "BYTE_ARRAY", converted_type: "UTF8" };
 }
 
-export function parquetSink<Row extends OutputRow>(
-  output: ByteOutput,
-  columns: readonly string[],
-): RowSink<Row> {
+export function parquetSink(output: ByteOutput, columns: readonly string[]): Sink<object> {
   const bytes = new ByteWriter();
   const schema = [{ name: "root", num_children: columns.length }, ...columns.map(fieldOf)];
   const writer = new ParquetWriter({ writer: bytes, schema });
-  const held: Row[] = [];
+  const held: object[] = [];
   const stored = (value: Cell): Cell | bigint =>
     typeof value === "number" ? BigInt(value) : value;
 
-  async function flush(isLast: boolean): Promise<void> {
+  async function writeGroup(isLast: boolean): Promise<void> {
     const rows = held.splice(0);
     const columnData = columns.map((name) => ({
       name,
@@ -41,14 +38,7 @@ export function parquetSink<Row extends OutputRow>(
   }
 
   return {
-    async write(rows) {
-      for (const row of rows) held.push(row);
-      if (held.length >= GROUP_ROWS) await flush(false);
-    },
-    async close() {
-      await flush(true);
-      await output.close();
-    },
-    abort: () => output.abort(),
+    write: (row) => (held.push(row) >= GROUP_ROWS ? writeGroup(false) : undefined),
+    close: closeOutput(output, () => writeGroup(true)),
   };
 }

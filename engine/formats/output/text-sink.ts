@@ -1,28 +1,19 @@
-import type { ByteOutput } from "../../io/byte-output";
-import type { OutputRow, RowSink } from "../../io/row-sink";
+import { type ByteOutput, closeOutput } from "../../io/byte-output";
+import type { Sink } from "../../io/sink";
 import type { RowFormatter } from "./row-format";
 
+const ROWS_PER_WRITE = 4096;
+
 /** `rowsHeld` rows are gathered before any is written, so that a table can fit its columns to all. */
-export function textSink<Row extends OutputRow>(
-  output: ByteOutput,
-  formatter: RowFormatter,
-  rowsHeld = 0,
-): RowSink<Row> {
-  let held: readonly Row[] = [];
-  const flush = async (): Promise<void> => {
-    const text = formatter.format(held);
-    held = [];
+export function textSink(output: ByteOutput, formatter: RowFormatter, rowsHeld = 0): Sink<object> {
+  const held: object[] = [];
+  const writeHeld = async (): Promise<void> => {
+    const text = formatter.format(held.splice(0));
     if (text !== "") await output.write(text);
   };
   return {
-    async write(rows) {
-      held = held.concat(rows);
-      if (held.length > rowsHeld) await flush();
-    },
-    async close() {
-      await flush();
-      await output.close();
-    },
-    abort: () => output.abort(),
+    write: (row) => (held.push(row) > Math.max(rowsHeld, ROWS_PER_WRITE) ? writeHeld() : undefined),
+    flush: () => (held.length > rowsHeld ? writeHeld() : undefined),
+    close: closeOutput(output, writeHeld),
   };
 }

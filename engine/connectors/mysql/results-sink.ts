@@ -1,6 +1,5 @@
 import { TidemarkError } from "../../errors";
-import type { OutputRow, RowSink } from "../../io/row-sink";
-import { openAsRowSink } from "../../io/sink-as-rows";
+import type { Sink } from "../../io/sink";
 import { RESULT_COLUMNS, type ResultRow } from "../../queries/rows";
 import { mysqlSink } from "./mysql-sink";
 
@@ -27,24 +26,13 @@ const COLUMNS: Record<(typeof RESULT_COLUMNS)[number], string> = {
 };
 
 /** One row a window. Bars can share their bounds, so they go by `seq`. */
-export async function openMySqlRowSink<Row extends OutputRow>(
-  url: string,
-  columns: readonly string[],
-): Promise<RowSink<Row>> {
+export function mysqlResultsSink(url: string, columns: readonly string[]): Sink<ResultRow> {
   if (!RESULT_COLUMNS.every((name) => columns.includes(name))) {
     throw new TidemarkError("usage", "Only window results can be written to MySQL.");
   }
-  const sink = mysqlSink<ResultRow>(
+  return mysqlSink<ResultRow>(
     columns.includes("seq")
       ? { url, columns: { ...COLUMNS, seq: WHOLE }, primaryKey: ["symbol", "seq"] }
       : { url, columns: COLUMNS, primaryKey: ["symbol", "start", "end"] },
   );
-  return {
-    ...((await openAsRowSink(sink)) as RowSink<Row>),
-    async retract(windows) {
-      for (const { symbol, start, end } of windows)
-        await sink.retract?.({ key: symbol, start, end });
-      await sink.flush?.();
-    },
-  };
 }

@@ -3,8 +3,7 @@ import { open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, posix } from "node:path";
 import { TidemarkError } from "../../errors";
-import { rowFormatter } from "../../formats/output/row-format";
-import type { OutputRow, RowSink } from "../../io/row-sink";
+import type { ByteOutput } from "../../io/byte-output";
 import { HdfsClient } from "./hdfs-client";
 import { parseHdfsUrl } from "./hdfs-url";
 
@@ -15,11 +14,7 @@ const CLEAN_UP_MS_MAX = 2000;
  * One file, which appears whole or not at all. Rows wait on the local disk, so that the upload is
  * one request that can be repeated: an append that broke half-way can't be.
  */
-export async function openWebHdfsRowSink<Row extends OutputRow>(
-  url: string,
-  format: "csv" | "jsonl",
-  columns: readonly string[],
-): Promise<RowSink<Row>> {
+export async function openHdfsOutput(url: string, format: "csv" | "jsonl"): Promise<ByteOutput> {
   const target = parseHdfsUrl(url);
   const { path } = target;
   const giveUp = new AbortController();
@@ -48,20 +43,16 @@ export async function openWebHdfsRowSink<Row extends OutputRow>(
     }
   }
 
-  const formatter = rowFormatter(format, columns);
-  const write = (rows: readonly Row[]): Promise<void> => spool.appendFile(formatter.format(rows));
   let uploading = false;
   return {
-    write,
-    async close() {
-      await write([]);
+    write: (data) => spool.appendFile(data),
+    async commit() {
       uploading = true;
       await client.write(hidden, spooled);
       await client.rename(hidden, path);
       uploading = false;
-      await spool.close();
     },
-    async abort() {
+    async release() {
       giveUp.abort();
       await spool.close();
       if (!uploading) return;
