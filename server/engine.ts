@@ -1,5 +1,5 @@
 import type { FileOptions } from "../engine/formats/file-options";
-import type { Gap, Rejection, SourceOptions, SourceStatus } from "../engine/io/trade-source";
+import type { Rejection, SourceOptions, SourceStatus } from "../engine/io/trade-source";
 import type { Definition } from "../engine/queries/definition";
 import type {
   Advice,
@@ -13,6 +13,7 @@ import type {
   WindowResult,
 } from "../engine/queries/rows";
 import type { LateFilter, ResultRange } from "../engine/queries/tape-query";
+import type { Gap } from "../engine/tape/completeness";
 
 export interface EngineOptions {
   /** Null uses a temporary folder, which `close` removes. */
@@ -22,7 +23,7 @@ export interface EngineOptions {
   sourceOptions?: SourceOptions;
   /** The pace of a recording or the simulator; Infinity is `max`. By default 1. */
   speed?: number;
-  /** By default 24 hours and 2 GB. */
+  /** By default 24 hours of a live source, all of a recording, and 2 GB of either. */
   retainMs?: number;
   sizeBytesMax?: number;
   follow?: FollowedJob[];

@@ -1,17 +1,15 @@
 import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
 import { openRowWriter } from "../../engine/connectors/open-sink";
-import { openTradeSource } from "../../engine/connectors/source-registry";
+import { openSource } from "../../engine/connectors/source-registry";
 import { TidemarkError } from "../../engine/errors";
 import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
+import { TerminalIngest, withNoun } from "../../engine/ingest/terminal-ingest";
 import { withoutPassword } from "../../engine/io/server-url";
-import type { TradeSource } from "../../engine/io/trade-source";
 import type { TradeBatch } from "../../engine/trades/batch";
 import type { Trade } from "../../engine/trades/trade";
 import type { RelayFlags } from "../relay";
-import { feed } from "../run/feed";
-import { Intake } from "../run/intake";
 import { exitStatusFor, interruptible } from "../run/interruption";
-import { plural } from "../run/messages";
+import { Messages } from "../run/messages";
 import { readSourceFlags } from "../source-flags";
 import { Pace } from "./pace";
 import { loadState, saveState } from "./relay-state";
@@ -30,17 +28,20 @@ export async function relay(sources: string[], flags: RelayFlags): Promise<void>
   if (stored && options.stream !== stored.stream) {
     throw usage(`${flags.state} was not made with --stream ${options.stream}. Name another file.`);
   }
-  const source = await openTradeSource(sources, options);
+  const messages = new Messages();
+  const input = new TerminalIngest(await openSource(sources, options), flags, messages);
+  const { ingest } = input;
+  const { source } = ingest;
   try {
     if (flags.state !== undefined && !source.live) throw usage("--state is for a live source.");
-    if (stored) source.addSplits(stored.splits);
-    await publish(source, flags, async () => {
+    if (stored) ingest.resume(stored.splits);
+    await publish(input, messages, flags, async () => {
       const state = { route, stream: source.status().stream, splits: source.snapshotState() };
       if (flags.state !== undefined) await saveState(flags.state, state);
       await source.notifyCheckpointComplete?.(state.splits);
     });
   } finally {
-    await source.close();
+    await ingest.close();
     // A read that is waiting would keep the process alive.
     if (sources.includes("-")) process.stdin.destroy();
   }
@@ -48,13 +49,13 @@ export async function relay(sources: string[], flags: RelayFlags): Promise<void>
 
 /** `checkpoint` is called only when Kafka has all that the source has handed over. */
 async function publish(
-  source: TradeSource,
+  input: TerminalIngest,
+  messages: Messages,
   flags: RelayFlags,
   checkpoint: () => Promise<void>,
 ): Promise<void> {
-  const intake = new Intake(null, flags);
+  const { source } = input.ingest;
   const pace = new Pace(flags.speed ?? Infinity);
-  const wanted = flags.symbols && new Set(flags.symbols);
   let headers: Record<string, string> = {};
   let [published, checkpointAt] = [0, -Infinity];
   const sink = await openRowWriter<Trade>(flags.output, {
@@ -64,8 +65,8 @@ async function publish(
 
   await interruptible(async (signal) => {
     const push = async (batch: TradeBatch): Promise<void> => {
-      if (source.status().simulated) headers = { [SIMULATED_HEADER]: "true" };
-      const trades = [...batch].filter(({ symbol }) => wanted?.has(symbol) ?? true);
+      if (input.ingest.isSimulated) headers = { [SIMULATED_HEADER]: "true" };
+      const trades = [...batch];
       for await (const due of source.live ? [trades] : pace.release(trades, signal)) {
         await sink.write(due);
         published += due.length;
@@ -76,12 +77,12 @@ async function publish(
       await checkpoint();
       checkpointAt = performance.now();
     };
-    const ending = await feed(source, intake, { push, tick }, signal);
+    const ending = await input.read({ push, tick }, signal);
     if (signal.aborted && !source.live) process.exitCode = exitStatusFor(signal);
     else await checkpoint();
-    intake.summarize();
-    intake.messages.say(`${plural(published, "trade")} published.`);
-    if (ending === "ended") intake.requireTrades();
+    input.summarize();
+    messages.say(`${withNoun(published, "trade")} published.`);
+    if (ending === "ended") input.requireTrades();
   }).finally(() => sink.abort());
 }
 

@@ -8,24 +8,24 @@ import { WindowCommand } from "./window-command";
 export async function advise(sources: string[], flags: WindowFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
   await checkOutputs(sources, { output: flags.output });
-  await WindowCommand.run(sources, flags, settings, async (job) => {
-    const { intake } = job;
+  await WindowCommand.run(sources, flags, settings, async (command) => {
+    const { input, messages } = command;
     const options = { columns: ROW_COLUMNS.advice, format: flags.format };
-    const sink = await job.openSink<AdviceRow>(flags.output, options);
-    const advisor = new Advisor(settings, intake.admission.symbols);
-    if (job.endless && sources[0] !== "-") intake.messages.say("Press Ctrl-C for the advice.");
-    if ((await job.read({ push: (batch) => advisor.push(batch) })) === "abandoned") return;
+    const sink = await command.openSink<AdviceRow>(flags.output, options);
+    const advisor = new Advisor(settings, command.symbols);
+    if (command.endless && sources[0] !== "-") messages.say("Press Ctrl-C for the advice.");
+    if ((await command.read({ push: (batch) => advisor.push(batch) })) === "abandoned") return;
 
     const { advice, approximate, curve } = advisor.finish();
-    if (intake.admission.events > 0) {
+    if (input.events > 0) {
       await sink.write(advice);
-      await job.closeSinks();
+      await command.closeSinks();
     }
     if (approximate) {
       const note = "this advice is approximate, since which sessions merge depends on the delay.";
-      intake.messages.warn(note, "note");
+      messages.warn(note, "note");
     }
-    intake.summarize({ late: curve[0]?.late ?? 0 });
-    intake.requireTrades();
+    input.summarize({ settings, late: curve[0]?.late ?? 0 });
+    input.requireTrades();
   });
 }

@@ -1,4 +1,5 @@
 import { printable } from "../../engine/formats/output/row-cells";
+import type { Reporter } from "../../engine/ingest/terminal-ingest";
 
 const BAR_CELLS = 24;
 /** A run that ends sooner never shows a bar. */
@@ -14,7 +15,7 @@ interface Terminal {
 process.stderr.on("error", () => {});
 
 /** Standard error: lines of news and, on a terminal, a progress bar below them. */
-export class Messages {
+export class Messages implements Reporter {
   readonly #stream: Terminal;
   readonly #redraws: boolean;
   readonly #color: boolean;
@@ -60,8 +61,4 @@ function timeLeft(ms: number): string {
   const seconds = Math.ceil(ms / 1000);
   if (seconds < 90) return `${seconds} s`;
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
-}
-
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -18,7 +18,10 @@ export async function run(sources: string[], flags: RunFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
   await checkOutputs(sources, { output: flags.output, late: flags.late });
   if (usesFlink(flags)) await runThere(sources, settings, flags);
-  else await WindowCommand.run(sources, flags, settings, (job) => runHere(job, settings, flags));
+  else
+    await WindowCommand.run(sources, flags, settings, (command) =>
+      runHere(command, settings, flags),
+    );
 }
 
 async function runThere(sources: string[], settings: Settings, flags: RunFlags): Promise<void> {
@@ -39,12 +42,15 @@ function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags
   return false;
 }
 
-async function runHere(job: WindowCommand, settings: Settings, flags: RunFlags): Promise<void> {
-  const { intake } = job;
+async function runHere(command: WindowCommand, settings: Settings, flags: RunFlags): Promise<void> {
+  const { input, messages } = command;
   const columns = isBars(settings.shape) ? ROW_COLUMNS.bar : ROW_COLUMNS.result;
-  const results = await job.openSink<ResultRow>(flags.output, { columns, format: flags.format });
-  const late = flags.late === undefined ? null : await openLate(job, flags.late);
-  const query = new RowQuery(settings, intake.admission.symbols, {
+  const results = await command.openSink<ResultRow>(flags.output, {
+    columns,
+    format: flags.format,
+  });
+  const late = flags.late === undefined ? null : await openLate(command, flags.late);
+  const query = new RowQuery(settings, command.symbols, {
     ...(flags.emit === "final"
       ? { final: results.add }
       : {
@@ -54,7 +60,7 @@ async function runHere(job: WindowCommand, settings: Settings, flags: RunFlags):
     late: late?.add,
   });
   const flush = async (): Promise<void> => {
-    if (!results.isEmpty && flags.output === undefined) intake.messages.clearBar();
+    if (!results.isEmpty && flags.output === undefined) messages.clearBar();
     await results.flush();
     await late?.flush();
   };
@@ -64,7 +70,7 @@ async function runHere(job: WindowCommand, settings: Settings, flags: RunFlags):
     return flush();
   };
 
-  const ending = await job.read({
+  const ending = await command.read({
     async push(batch) {
       for (let from = 0; from < batch.length; from += sliceRows) {
         query.push(batch, from, Math.min(batch.length, from + sliceRows));
@@ -75,21 +81,20 @@ async function runHere(job: WindowCommand, settings: Settings, flags: RunFlags):
   });
   if (ending === "abandoned") return;
   if (ending === "ended") query.finish();
-  const isEmpty = ending === "ended" && intake.admission.events === 0;
+  const isEmpty = ending === "ended" && input.events === 0;
   await flush();
   // Open windows are left out, so a later run must be able to read their trades again.
-  if (ending === "stopped") await job.closeSinks();
-  else if (!isEmpty) await job.commit();
-  if (ending === "stopped")
-    intake.messages.say("Stopped. Windows that were still open are left out.");
+  if (ending === "stopped") await command.closeSinks();
+  else if (!isEmpty) await command.commit();
+  if (ending === "stopped") messages.say("Stopped. Windows that were still open are left out.");
   const { updated, partial, dropped } = query.counts();
-  intake.summarize({ late: updated + partial + dropped, dropped });
-  if (isEmpty) intake.requireTrades();
+  input.summarize({ settings, late: updated + partial + dropped, dropped });
+  if (isEmpty) input.requireTrades();
 }
 
-function openLate(job: WindowCommand, target: string): Promise<SinkWriter<LateEvent>> {
+function openLate(command: WindowCommand, target: string): Promise<SinkWriter<LateEvent>> {
   const format = /\.(csv|parquet)$/i.test(target) ? undefined : "jsonl";
-  return job.openSink(target, { columns: ROW_COLUMNS.late, format });
+  return command.openSink(target, { columns: ROW_COLUMNS.late, format });
 }
 
 /** How many windows one event can be in. */

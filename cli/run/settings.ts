@@ -1,14 +1,14 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
-import { isUrl } from "../../engine/connectors/open-sink";
-import { sourceKind } from "../../engine/connectors/source-registry";
+import { sourceKind, SOURCES } from "../../engine/connectors/source-registry";
 import { TidemarkError } from "../../engine/errors";
+import { isUrl, schemeOf } from "../../engine/io/server-url";
 import { DEFINITION_KEYS, parseDefinition, type Settings } from "../../engine/queries/definition";
 import type { WindowFlags } from "../definition-flags";
 
 /** Files and folders, on this machine or on HDFS, can wait for their end. Standard input may have none. */
 function isStored(source: string): boolean {
-  return /^(web)?hdfs:\/\//i.test(source) || (source !== "-" && sourceKind(source) === "file");
+  return schemeOf(source) === "hdfs" || (source !== "-" && !!SOURCES[sourceKind(source)].can.end);
 }
 
 export function settingsOf(sources: readonly string[], flags: WindowFlags): Settings {

@@ -1,30 +1,42 @@
 import { openRowWriter, type SinkOptions } from "../../engine/connectors/open-sink";
-import { openTradeSource } from "../../engine/connectors/source-registry";
+import { openSource } from "../../engine/connectors/source-registry";
 import type { FileOptions } from "../../engine/formats/file-options";
+import type { BatchConsumer } from "../../engine/ingest/read-ingest";
+import { TerminalIngest } from "../../engine/ingest/terminal-ingest";
 import { isClosedPipe } from "../../engine/io/byte-output";
 import type { SinkWriter } from "../../engine/io/sink-writer";
-import type { TradeSource } from "../../engine/io/trade-source";
+import type { OpenedSource, TradeSource } from "../../engine/io/trade-source";
 import type { Settings } from "../../engine/queries/definition";
+import type { SymbolTable } from "../../engine/trades/symbols";
 import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";
-import { type Consumer, feed } from "./feed";
-import { Intake } from "./intake";
 import { exitStatusFor, interruptible } from "./interruption";
+import { Messages } from "./messages";
 
 /** What `run` and `advise` have in common: one source, some sinks, and how they end. */
 export class WindowCommand {
-  readonly intake: Intake;
+  readonly messages = new Messages();
+  readonly input: TerminalIngest;
   /** Its source may never end, so Ctrl-C is the usual way to stop, and keeps what there is. */
   readonly endless: boolean;
   readonly #source: TradeSource;
   readonly #signal: AbortSignal;
   readonly #sinks: Pick<SinkWriter<object>, "close" | "abort">[] = [];
 
-  private constructor(source: TradeSource, intake: Intake, endless: boolean, signal: AbortSignal) {
-    this.#source = source;
-    this.intake = intake;
+  private constructor(
+    opened: OpenedSource,
+    flags: WindowFlags,
+    endless: boolean,
+    signal: AbortSignal,
+  ) {
+    this.#source = opened.source;
+    this.input = new TerminalIngest(opened, flags, this.messages);
     this.endless = endless;
     this.#signal = signal;
+  }
+
+  get symbols(): SymbolTable {
+    return this.input.ingest.state.admission.symbols;
   }
 
   /** Any sink that `work` has not committed is given up. A closed pipe ends it quietly. */
@@ -32,20 +44,25 @@ export class WindowCommand {
     sources: readonly string[],
     flags: WindowFlags,
     settings: Settings,
-    work: (job: WindowCommand) => Promise<void>,
+    work: (command: WindowCommand) => Promise<void>,
   ): Promise<void> {
     const options: FileOptions = { ...readSourceFlags(flags), borrowsBatches: true };
-    const source = await openTradeSource(sources, options);
+    const opened = await openSource(sources, options);
     await interruptible(async (signal) => {
-      const endless = source.live || sources.includes("-");
-      const job = new WindowCommand(source, new Intake(settings, flags), endless, signal);
+      const endless = opened.source.live || sources.includes("-");
+      const command = new WindowCommand(opened, flags, endless, signal);
+      const { disorder } = settings.definition;
+      if (disorder) {
+        const note = `disorder ${disorder} holds trades back on purpose. These results are a what-if.`;
+        command.messages.warn(note, "note");
+      }
       try {
-        await work(job);
+        await work(command);
       } catch (error) {
         if (!isClosedPipe(error)) throw error;
       } finally {
-        for (const sink of job.#sinks) await sink.abort();
-        await source.close();
+        for (const sink of command.#sinks) await sink.abort();
+        await command.input.ingest.close();
         // A read that is waiting would keep the process alive.
         if (sources.includes("-")) process.stdin.destroy();
       }
@@ -62,18 +79,16 @@ export class WindowCommand {
   }
 
   /** `abandoned` is an interrupted recording, of which no result may be kept. */
-  async read(consumer: Consumer): Promise<"ended" | "stopped" | "abandoned"> {
+  async read(consumer: BatchConsumer): Promise<"ended" | "stopped" | "abandoned"> {
     try {
-      if ((await feed(this.#source, this.intake, consumer, this.#signal)) === "ended")
-        return "ended";
+      if ((await this.input.read(consumer, this.#signal)) === "ended") return "ended";
     } catch (error) {
       // What a live source gave before it failed can't be had again.
-      if (this.#source.live && this.intake.admission.events > 0)
-        await this.closeSinks().catch(() => {});
+      if (this.#source.live && this.input.events > 0) await this.closeSinks().catch(() => {});
       throw error;
     }
     if (this.endless) return "stopped";
-    this.intake.messages.say("Interrupted before the end of the input. No file was written.");
+    this.messages.say("Interrupted before the end of the input. No file was written.");
     process.exitCode = exitStatusFor(this.#signal);
     return "abandoned";
   }
@@ -85,7 +100,7 @@ export class WindowCommand {
   }
 
   async closeSinks(): Promise<void> {
-    this.intake.messages.clearBar();
+    this.messages.clearBar();
     for (; this.#sinks.length > 0; this.#sinks.shift()) await this.#sinks[0]!.close();
   }
 }

@@ -2,6 +2,7 @@ import { quote, TidemarkError } from "../errors";
 import { rowFormatter, type TextFormat } from "../formats/output/row-format";
 import { textSink } from "../formats/output/text-sink";
 import { openFileOutput, openStandardOutput } from "../io/byte-output";
+import { isUrl, schemeOf } from "../io/server-url";
 import type { Sink } from "../io/sink";
 import { SinkWriter } from "../io/sink-writer";
 
@@ -16,10 +17,6 @@ export interface SinkOptions {
   live?: boolean;
   /** For Kafka: the headers of the next message. */
   headers?: () => Record<string, string>;
-}
-
-export function isUrl(target: string): boolean {
-  return /^[a-z][a-z0-9+.-]+:\/\//i.test(target);
 }
 
 /** Opens a file, a URL, or standard output if there is no target. Connectors load on demand. */
@@ -59,7 +56,7 @@ function formatOf(name = "", asked?: TextFormat): TextFormat | "parquet" | undef
 
 async function urlSink(url: string, options: SinkOptions): Promise<Sink<object>> {
   const { columns, headers } = options;
-  const scheme = url.slice(0, url.indexOf(":")).toLowerCase();
+  const scheme = schemeOf(url)!;
   switch (scheme) {
     case "kafka": {
       const key = (row: object): string | null => ("symbol" in row ? String(row.symbol) : null);

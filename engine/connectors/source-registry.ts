@@ -1,46 +1,129 @@
 import { quote, TidemarkError } from "../errors";
 import type { MarketName } from "../exchange/binance/markets";
-import type { SourceOptions, TradeSource } from "../io/trade-source";
+import type { FileOptions } from "../formats/file-options";
+import { schemeOf } from "../io/server-url";
+import type { OpenedSource, SourceAbilities, SourceOptions, TradeSource } from "../io/trade-source";
+import type { TapeIdentity } from "../tape/catalog";
+import type { StreamKind } from "../trades/trade";
 
-const EXCHANGES = ["binance", "binance-futures", "binance-us"] as const;
-export type SourceKind = MarketName | "auto" | "simulator" | "tcp" | "kafka" | "webhdfs" | "file";
+/** What decides which tape a source's trades go on. The last two are known once it has settled. */
+export interface TapeChoice {
+  /** As it may be shown and stored. */
+  name: string;
+  options: SourceOptions;
+  stream?: StreamKind;
+  live?: boolean;
+}
+
+export interface SourceEntry {
+  /** Loads the connector only now, so that the command starts quickly. */
+  open(names: readonly [string, ...string[]], options: FileOptions): Promise<TradeSource>;
+  /** A stored tape is found by this, so for the same choice it must never change. */
+  tape(choice: TapeChoice): TapeIdentity;
+  can: SourceAbilities;
+}
+
+/** Only real, live trades join earlier ones. A recording starts an empty tape each time. */
+const liveOrRecording: SourceEntry["tape"] = ({ name, live }) =>
+  live ? { source: name } : { source: name, fresh: { kind: "recording" } };
+
+function originOf(url: string | undefined): string | undefined {
+  return url !== undefined && URL.canParse(url) ? new URL(url).origin : url;
+}
+
+function market(name: MarketName): SourceEntry {
+  return {
+    open: async (_names, options) =>
+      (await import("../exchange/binance/binance-source")).openBinanceSource(name, options),
+    // With the URLs in it, a test network's trades never join the real ones.
+    tape: ({ options: { wsUrl, restUrl }, stream }) => ({
+      source: name,
+      wsUrl: originOf(wsUrl),
+      restUrl: originOf(restUrl),
+      stream,
+    }),
+    can: { subscribe: true, bePicked: true },
+  };
+}
+
+const NAMED = {
+  binance: market("binance"),
+  "binance-futures": market("binance-futures"),
+  "binance-us": market("binance-us"),
+  simulator: {
+    open: async (_names, options) =>
+      (await import("../exchange/simulator/simulator-source")).openSimulator(options),
+    tape: () => ({ source: "simulator", fresh: { kind: "simulator" } }),
+    can: { subscribe: true, bePicked: true },
+  },
+  // If it settles on the simulator, its status has that kind, and so it gets that tape.
+  auto: {
+    ...market("binance"),
+    open: async (_names, options) =>
+      (await import("../exchange/auto-source")).openAutoSource(options),
+    can: { subscribe: true },
+  },
+} satisfies Record<string, SourceEntry>;
+
+const BY_SCHEME = {
+  tcp: {
+    open: async ([url], options) =>
+      (await import("./tcp/trade-socket")).openTradeSocket(url, options),
+    tape: liveOrRecording,
+    can: {},
+  },
+  kafka: {
+    open: async ([url], options) =>
+      (await import("./kafka/trade-topic")).openTradeTopic(url, options),
+    tape: liveOrRecording,
+    can: { runOnFlink: true },
+  },
+  webhdfs: {
+    open: async ([url], options) =>
+      (await import("./webhdfs/trade-files")).openWebHdfsTrades(url, options),
+    tape: liveOrRecording,
+    can: { end: true, runOnFlink: true },
+  },
+} satisfies Record<string, SourceEntry>;
+
+export type SourceKind = keyof typeof NAMED | keyof typeof BY_SCHEME | "file";
+
+/** Every kind of source. A SOURCE is one by its name, or by its URL's scheme, or else is a path. */
+export const SOURCES: Record<SourceKind, SourceEntry> = {
+  ...NAMED,
+  ...BY_SCHEME,
+  file: {
+    open: async (paths, options) =>
+      (await import("./file/file-source")).openFileSource(paths, options),
+    tape: liveOrRecording,
+    can: { merge: true, end: true, runOnFlink: true },
+  },
+};
 
 export function sourceKind(name: string): SourceKind {
-  const word = ([...EXCHANGES, "auto", "simulator"] as const).find((kind) => kind === name);
-  if (word) return word;
-  const scheme = /^([a-z][a-z0-9+.-]+):\/\//i.exec(name)?.[1]?.toLowerCase();
+  if (Object.hasOwn(NAMED, name)) return name as SourceKind;
+  const scheme = schemeOf(name);
   if (scheme === undefined) return "file";
-  if (scheme === "tcp" || scheme === "kafka" || scheme === "webhdfs") return scheme;
+  if (Object.hasOwn(BY_SCHEME, scheme)) return scheme as SourceKind;
   const message = `A source can't be a ${quote(scheme)} URL. Use a file, a folder, tcp://, kafka:// or webhdfs://.`;
   throw new TidemarkError("usage", message, { field: "source" });
 }
 
-/** A source that is not yet started. Connectors load on demand, so that the command starts quickly. */
+export async function openSource(
+  [first = "auto", ...others]: readonly string[],
+  options: FileOptions = {},
+): Promise<OpenedSource> {
+  const entry = SOURCES[sourceKind(first)];
+  if (others.some((name) => !entry.can.merge || SOURCES[sourceKind(name)] !== entry)) {
+    const message = "Only files and folders can be read together.";
+    throw new TidemarkError("usage", message, { field: "source" });
+  }
+  return { source: await entry.open([first, ...others], options), can: entry.can };
+}
+
 export async function openTradeSource(
   names: readonly string[],
-  options: SourceOptions = {},
+  options?: FileOptions,
 ): Promise<TradeSource> {
-  const [name = "auto"] = names;
-  const kind = sourceKind(name);
-  if (names.length > 1 && names.some((other) => sourceKind(other) !== "file")) {
-    throw new TidemarkError("usage", "Only files and folders can be read together.", {
-      field: "source",
-    });
-  }
-  switch (kind) {
-    case "file":
-      return (await import("./file/file-source")).openFileSource(names, options);
-    case "simulator":
-      return (await import("../exchange/simulator/simulator-source")).openSimulator(options);
-    case "auto":
-      return (await import("../exchange/auto-source")).openAutoSource(options);
-    case "tcp":
-      return (await import("./tcp/trade-socket")).openTradeSocket(name, options);
-    case "kafka":
-      return (await import("./kafka/trade-topic")).openTradeTopic(name, options);
-    case "webhdfs":
-      return (await import("./webhdfs/trade-files")).openWebHdfsTrades(name, options);
-    default:
-      return (await import("../exchange/binance/binance-source")).openBinanceSource(kind, options);
-  }
+  return (await openSource(names, options)).source;
 }

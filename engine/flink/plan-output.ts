@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
-import { isUrl, type SinkOptions } from "../connectors/open-sink";
+import type { SinkOptions } from "../connectors/open-sink";
 import { ROW_COLUMNS } from "../formats/output/row-format";
-import { withoutPassword } from "../io/server-url";
+import { isUrl, withoutPassword } from "../io/server-url";
 import { isBars } from "../queries/definition";
 import type { FlinkJob } from "./flink-job";
 import { type OutputSpec, refusal } from "./job-spec";

@@ -35,6 +35,15 @@ export const TLS_PARAMETERS = ["tls", "ca", "cert", "key"];
 
 const ADDRESS = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i;
 
+/** In lower case. Undefined for a name that is no URL, such as a path. */
+export function schemeOf(name: string): string | undefined {
+  return /^([a-z][a-z0-9+.-]+):\/\//i.exec(name)?.[1]?.toLowerCase();
+}
+
+export function isUrl(name: string): boolean {
+  return schemeOf(name) !== undefined;
+}
+
 /** Unlike `new URL`, this takes a list of hosts, and a password with a bare `/`, `#` or `@`. */
 function split(url: string): Record<"scheme" | "login" | "hosts" | "path" | "query", string> {
   const [, scheme = "", head = "", query = ""] =

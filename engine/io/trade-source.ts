@@ -1,15 +1,7 @@
+import type { Gap } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
 import type { StreamKind } from "../trades/trade";
 import type { SourceReader } from "./source-reader";
-
-/** Ids that are known to be missing, both ends included, and the event times that they lie within. */
-export interface Gap {
-  symbol: string;
-  fromId: number;
-  toId: number;
-  fromTime: number;
-  toTime: number;
-}
 
 export interface Rejection {
   /** Such as `trades.csv line 12`. */
@@ -74,10 +66,6 @@ export interface TradeSource<Split = unknown> extends SourceReader<Delivery, Spl
    * fast as it is polled.
    */
   readonly live: boolean;
-  /**
-   * An exchange, or the simulator of one. It subscribes to symbols, keeps to their limit, and says
-   * itself where each one's history is whole.
-   */
   readonly isExchange?: boolean;
   status(): SourceStatus;
   /** Finds the host, handing over nothing. From then on the status's kind and stream are final. */
@@ -88,6 +76,29 @@ export interface TradeSource<Split = unknown> extends SourceReader<Delivery, Spl
   addSymbol?(symbol: string): Promise<void>;
   removeSymbol?(symbol: string): void;
   searchSymbols?(text: string): Promise<string[]>;
+}
+
+/** What a kind of source can do. Its entry in the registry says so, before it is opened. */
+export interface SourceAbilities {
+  /**
+   * It is told which symbols to send, as an exchange is. Such a source has `addSymbol` and its kin,
+   * keeps to the limit of symbols, and says itself from when each one's history is whole.
+   */
+  subscribe?: true;
+  /** Several of its names can be read as one input. */
+  merge?: true;
+  /** It is sure to end, so windows can wait for its last trade. */
+  end?: true;
+  /** It needs no path or address, so a user may switch to it on the page. */
+  bePicked?: true;
+  /** A Flink job can read it, or have it staged. */
+  runOnFlink?: true;
+}
+
+/** A source that is not yet started, with what it can do. */
+export interface OpenedSource {
+  source: TradeSource;
+  can: SourceAbilities;
 }
 
 /** The command's source flags. Each source takes the ones that apply to it. */

@@ -1,5 +1,16 @@
-import type { Gap } from "../io/trade-source";
 import type { SymbolSpan } from "./chunk-summary";
+
+/** Past this many outages, the oldest two are kept as one. */
+const OUTAGES_MAX = 1000;
+
+/** Ids that are known to be missing, both ends included, and the event times that they lie within. */
+export interface Gap {
+  symbol: string;
+  fromId: number;
+  toId: number;
+  fromTime: number;
+  toTime: number;
+}
 
 /** Event times, both ends included, at which any symbol may have lost trades of unknown ids. */
 export interface BlindSpot {
@@ -30,6 +41,16 @@ export class Completeness {
   setGaps(symbol: string, gaps: Gap[]): void {
     if (gaps.length === 0) this.stored.gaps.delete(symbol);
     else this.stored.gaps.set(symbol, gaps);
+  }
+
+  addOutage(outage: BlindSpot): void {
+    const { outages } = this.stored;
+    if (outages.push(outage) <= OUTAGES_MAX) return;
+    const [first, second] = [outages[0]!, outages[1]!];
+    outages.splice(0, 2, {
+      from: Math.min(first.from, second.from),
+      to: Math.max(first.to, second.to),
+    });
   }
 
   addLost(chunkStart: number, spans: readonly SymbolSpan[]): void {

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import type { Gap, SourceStatus } from "../../engine/io/trade-source";
+import type { SourceStatus } from "../../engine/io/trade-source";
+import type { Gap } from "../../engine/tape/completeness";
 
 const sourceStatus = z.object({
   kind: z.string(),

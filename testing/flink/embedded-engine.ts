@@ -1,4 +1,4 @@
-import { openTradeSource } from "../../engine/connectors/source-registry";
+import { openSource } from "../../engine/connectors/source-registry";
 import { readAll } from "../../engine/io/handover";
 import { type Definition, parseDefinition } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
@@ -49,7 +49,7 @@ export const CAPTURES = {
 
 /** Real trades in the order in which they were received. */
 export async function readCapture(names: string[]) {
-  const source = await openTradeSource(names.map((name) => sharedPath(`data/captures/${name}`)));
+  const { source } = await openSource(names.map((name) => sharedPath(`data/captures/${name}`)));
   const all = new TradeBatch(new SymbolTable());
   for await (const delivery of readAll(source)) {
     if (delivery.kind === "trades") all.append(delivery.batch);

@@ -1,4 +1,4 @@
-import type { Gap } from "../../io/trade-source";
+import type { Gap } from "../../tape/completeness";
 
 /** Beyond this many, a symbol's oldest two gaps are reported as one, and no longer fetched. */
 const GAPS_MAX = 1000;

@@ -1,6 +1,7 @@
 import { Handover } from "../../io/handover";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
-import type { Delivery, Gap } from "../../io/trade-source";
+import type { Delivery } from "../../io/trade-source";
+import type { Gap } from "../../tape/completeness";
 import { TradeBatch } from "../../trades/batch";
 import type { BinanceSplit } from "./ledger";
 import type { Track } from "./track";

@@ -1,4 +1,4 @@
-import type { Gap } from "../../io/trade-source";
+import type { Gap } from "../../tape/completeness";
 import { Ledger, type Verdict } from "./ledger";
 
 /** Holes are checked against a symbol's newest page of trades, so older ones are forgotten. */

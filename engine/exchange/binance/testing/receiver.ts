@@ -1,6 +1,7 @@
 import type { ReaderOutput } from "../../../io/source-reader";
-import type { Delivery, Gap, Rejection, TradeSource } from "../../../io/trade-source";
+import type { Delivery, Rejection, TradeSource } from "../../../io/trade-source";
 import { Admission } from "../../../tape/admission";
+import type { Gap } from "../../../tape/completeness";
 import type { Trade } from "../../../trades/trade";
 
 /** Reads a source as the server does, and keeps all that it is given. */

@@ -1,0 +1,220 @@
+import { type InputStatus, recordsOnly } from "../io/source-reader";
+import type { Delivery, OpenedSource, Rejection, TradeSource } from "../io/trade-source";
+import { Admission, type AdmissionOptions } from "../tape/admission";
+import { Completeness } from "../tape/completeness";
+import type { TradeBatch } from "../trades/batch";
+import { normalizeSymbol } from "../trades/symbols";
+import type { IngestListener } from "./listener";
+import { MissingTrades } from "./missing-trades";
+import { OrderWatch } from "./order-watch";
+import { SourceWarnings } from "./source-warnings";
+import { absentSymbolsWarning, keepSymbols } from "./symbol-filter";
+
+/** Past this many, the oldest is forgotten. */
+const REJECTIONS_KEPT = 20;
+
+export interface IngestOptions {
+  /** Only these symbols are passed on, in whatever spelling they are given. By default all are. */
+  symbols?: readonly string[];
+  keepDuplicates?: boolean;
+  /** A live source's trades of any further symbol are rejected. By default there is no limit. */
+  symbolsMax?: number;
+}
+
+/** What an ingest keeps up to date, and what it needs to carry on later. A `Tape` is one. */
+export interface IngestState {
+  readonly admission: Admission;
+  readonly completeness: Completeness;
+  ignored: number;
+  rejected: number;
+}
+
+export function newIngestState(options: AdmissionOptions): IngestState {
+  const admission = new Admission(options);
+  return { admission, completeness: new Completeness(), ignored: 0, rejected: 0 };
+}
+
+/**
+ * The one way in. It polls a source, admits and filters its trades, counts every other record, and
+ * tracks what is missing. Nothing else reads a `Delivery`.
+ */
+export class Ingest {
+  readonly source: TradeSource;
+  readonly order = new OrderWatch();
+  /** The newest of this run, oldest first. */
+  readonly rejections: Rejection[] = [];
+  firstRejection: Rejection | undefined;
+
+  readonly #listener: IngestListener;
+  readonly #wanted: ReadonlySet<string> | undefined;
+  /** Its source is live, and says nothing of symbols' limits or histories, as an exchange would. */
+  readonly #isPlainFeed: boolean;
+  readonly #symbolsMax: number | undefined;
+  readonly #warnings: SourceWarnings;
+  readonly #output = recordsOnly<Delivery>((delivery) => this.#take(delivery));
+  #state: IngestState;
+  #missing: MissingTrades;
+  #onEvents: (batch: TradeBatch) => void = () => {};
+  #toldOfOrder = false;
+  #toldOfSymbols = false;
+  #available: Promise<void> | null = null;
+  #wake = (): void => {};
+
+  constructor({ source, can }: OpenedSource, options: IngestOptions, listener: IngestListener) {
+    this.source = source;
+    this.#listener = listener;
+    this.#wanted = options.symbols && new Set(options.symbols.map(normalizeSymbol));
+    this.#isPlainFeed = source.live && !can.subscribe;
+    this.#symbolsMax = this.#isPlainFeed ? options.symbolsMax : undefined;
+    this.#warnings = new SourceWarnings(source, listener);
+    this.#state = newIngestState({ keepDuplicates: options.keepDuplicates });
+    this.#missing = new MissingTrades(this.#state.completeness, listener);
+  }
+
+  get state(): IngestState {
+    return this.#state;
+  }
+
+  get isSimulated(): boolean {
+    return this.#warnings.isSimulated;
+  }
+
+  /** Waits until the source knows which trades it will give, which decides their tape. */
+  async settle(): Promise<void> {
+    this.#warnings.watch();
+    await this.source.settle?.();
+  }
+
+  /** Before `start`: carries on from the source's stored splits, and the state stored with them. */
+  resume(splits: unknown[], state = this.#state): void {
+    this.#state = state;
+    this.#missing = new MissingTrades(state.completeness, this.#listener);
+    if (splits.length > 0) this.source.addSplits(splits);
+    // A source that can't go on from where it was has missed whatever came meanwhile.
+    else if (state.admission.events > 0) {
+      this.#missing.addOutage({ from: state.admission.clock, to: Date.now() });
+    }
+  }
+
+  async start(): Promise<void> {
+    this.#warnings.watch();
+    this.source.notifyNoMoreSplits();
+    await this.source.start();
+    this.#warnings.lookForSimulation();
+  }
+
+  /**
+   * Never blocks. `onEvents` gets each batch of admitted events that the source had ready. After
+   * `nothing` from a live source, no later event will arrive before `state.admission.clock`.
+   */
+  poll(onEvents: (batch: TradeBatch) => void): InputStatus {
+    const { source } = this;
+    this.#onEvents = onEvents;
+    const status = source.pollNext(this.#output);
+    if (status === "end") this.finish();
+    else if (status === "nothing" && source.live) {
+      const { admission } = this.#state;
+      const now = Math.floor(source.now?.() ?? Date.now());
+      if (this.#isPlainFeed) this.#missing.watchConnection(source, admission.clock, now);
+      admission.raiseClock(now);
+    }
+    return status;
+  }
+
+  /** Settles when a poll is worth making, or after that long. */
+  wait(msMax: number): Promise<void> {
+    // One request serves all the waits. A race for each would pile up on a quiet source.
+    const onAvailable = (): void => {
+      this.#available = null;
+      this.#wake();
+    };
+    this.#available ??= this.source.isAvailable().then(onAvailable, onAvailable);
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, msMax);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+
+  /** Gives the warnings that are due once reading is over. The end of the input calls it too. */
+  finish(): void {
+    this.#warnings.look();
+    if (!this.#wanted || this.#toldOfSymbols) return;
+    this.#toldOfSymbols = true;
+    const warning = absentSymbolsWarning(this.#wanted, this.#state.admission.symbols.names);
+    if (warning) this.#listener.warn(warning, "symbols");
+  }
+
+  async close(): Promise<void> {
+    this.#warnings.stop();
+    await this.source.close();
+  }
+
+  #take(delivery: Delivery): void {
+    switch (delivery.kind) {
+      case "trades":
+        if (delivery.placeOf) this.#watchOrder(delivery.batch, delivery.placeOf);
+        return this.#admit(delivery.batch);
+      case "ignored":
+        this.#state.ignored += delivery.records;
+        return;
+      case "rejected":
+        return this.#reject(delivery);
+      case "warning":
+        return this.#warnings.take(delivery.message);
+      default:
+        return this.#missing.take(delivery);
+    }
+  }
+
+  #watchOrder(batch: TradeBatch, placeOf: (row: number) => string): void {
+    this.order.see(batch, placeOf);
+    const fault = this.#toldOfOrder || this.source.live ? null : this.order.fault();
+    if (fault === null) return;
+    this.#toldOfOrder = true;
+    this.#listener.warn(fault, "order");
+  }
+
+  #admit(batch: TradeBatch): void {
+    const { admission } = this.#state;
+    const isFirst = admission.events === 0;
+    // Symbols that nobody wants must not use up a limit. With none, the filter comes last, because a
+    // recording's arrivals go by the newest time of any symbol.
+    if (this.#symbolsMax === undefined) this.#filter(admission.admit(batch));
+    else admission.admit(this.#limit(this.#filter(batch), this.#symbolsMax));
+    if (batch.length === 0) return;
+    if (isFirst && this.#isPlainFeed) {
+      this.#missing.addOutage({ from: -Infinity, to: batch.time[0]! - 1 });
+    }
+    this.#onEvents(batch);
+  }
+
+  #filter(batch: TradeBatch): TradeBatch {
+    const [wanted, before] = [this.#wanted, batch.length];
+    if (wanted) keepSymbols(batch, (symbol) => wanted.has(symbol));
+    if (batch.length < before) this.#listener.leftOut?.(before - batch.length);
+    return batch;
+  }
+
+  #limit(batch: TradeBatch, most: number): TradeBatch {
+    const { symbols } = this.#state.admission;
+    if (symbols.names.length + batch.symbols.names.length <= most) return batch;
+    const place = this.source.status().label;
+    const cause = `its symbol is past the limit of ${most.toLocaleString("en")} live symbols. Choose some with --symbols`;
+    const findsRoom = (symbol: string): boolean => {
+      if (symbols.names.length < most) symbols.intern(symbol);
+      return symbols.find(symbol) !== undefined;
+    };
+    keepSymbols(batch, findsRoom, (text) => this.#reject({ place, cause, text }));
+    return batch;
+  }
+
+  #reject({ place, cause, text }: Rejection): void {
+    const rejection = { place, cause, text };
+    this.firstRejection ??= rejection;
+    if (this.rejections.push(rejection) > REJECTIONS_KEPT) this.rejections.shift();
+    this.#listener.rejected(rejection, ++this.#state.rejected);
+  }
+}

@@ -1,0 +1,53 @@
+import type { SourceStatus, TradeSource } from "../io/trade-source";
+import type { IngestListener } from "./listener";
+
+const LOOK_EVERY_MS = 250;
+
+/** Passes on a source's warnings, and each notice in its status once for as long as that lasts. */
+export class SourceWarnings {
+  isSimulated = false;
+  readonly #source: TradeSource;
+  readonly #listener: IngestListener;
+  #told = new Set<string>();
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(source: TradeSource, listener: IngestListener) {
+    this.#source = source;
+    this.#listener = listener;
+  }
+
+  /** By a timer, since a source that can't connect has notices while nobody polls it. */
+  watch(): void {
+    this.#timer ??= setInterval(() => this.look(), LOOK_EVERY_MS).unref();
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+  }
+
+  look(): void {
+    const { notices, state } = this.lookForSimulation();
+    // A failure is thrown by the poll, and would otherwise be told twice.
+    if (state === "failed") return;
+    const told = this.#told;
+    this.#told = new Set(notices);
+    for (const notice of this.#told) if (!told.has(notice)) this.#listener.warn(notice, "notice");
+  }
+
+  lookForSimulation(): SourceStatus {
+    const status = this.#source.status();
+    if (status.simulated && !this.isSimulated) {
+      this.isSimulated = true;
+      this.#listener.warn("These trades are made up.", "simulated");
+    }
+    return status;
+  }
+
+  /** Many warnings are notices too. Whichever of the two comes first is the one that is told. */
+  take(message: string): void {
+    const { notices } = this.lookForSimulation();
+    if (this.#told.has(message)) return;
+    if (notices.includes(message)) this.#told.add(message);
+    this.#listener.warn(message, "source");
+  }
+}
