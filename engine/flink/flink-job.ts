@@ -1,13 +1,6 @@
 import type { FileOptions } from "../formats/file-options";
+import type { Reporter } from "../ingest/terminal-ingest";
 import type { Settings } from "../queries/definition";
-
-/** Where a run tells the user how it is going. */
-export interface Reporter {
-  say(text: string): void;
-  warn(text: string, label?: string): void;
-  showBar(events: number, elapsedMs: number): void;
-  clearBar(): void;
-}
 
 /** One `tidemark run --engine flink`. */
 export interface FlinkJob {

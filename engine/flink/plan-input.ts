@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { basename, resolve } from "node:path";
 import { listInputs } from "../connectors/file/file-source";
-import { sourceKind } from "../connectors/source-registry";
+import { sourceKind, SOURCES } from "../connectors/source-registry";
 import { parseHdfsUrl } from "../connectors/webhdfs/hdfs-url";
 import { TidemarkError } from "../errors";
 import type { FileOptions } from "../formats/file-options";
@@ -46,7 +46,7 @@ export async function planInput(job: FlinkJob): Promise<InputPlan> {
     const remedy = "Name files and folders, or paths on HDFS, or one kafka:// URL.";
     throw refusal("source", "read these sources together", remedy);
   }
-  if (kind !== "file" && kind !== "hdfs" && kind !== "kafka") {
+  if (kind !== "hdfs" && !SOURCES[kind!].can.runOnFlink) {
     const remedy = "Publish it to Kafka with `tidemark relay`, and run on that topic.";
     throw refusal("source", `read the source ${kind}`, remedy);
   }

@@ -2,6 +2,7 @@ import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { openRowWriter } from "../connectors/open-sink";
+import { noTradesError, type TerminalIngest } from "../ingest/terminal-ingest";
 import { isClosedPipe } from "../io/byte-output";
 import { buildJob, type JobBuild } from "./build";
 import { decodeFirst } from "./decode-first";
@@ -14,7 +15,7 @@ import { type JobPlan, planJob } from "./plan-job";
 import type { OutputPlan } from "./plan-output";
 import { FlinkRest } from "./rest";
 import { StagedRows } from "./staged-rows";
-import { foundTrades, noTrades, type Skipped, summarize } from "./summary";
+import { summarize } from "./summary";
 import { watchJob } from "./watch-job";
 
 const CLUSTER_PATIENCE_MS = 60_000;
@@ -44,8 +45,8 @@ class FlinkRun {
   readonly #plan: JobPlan;
   readonly #folder: string;
   readonly #endless: boolean;
-  readonly #staged: StagedRows[] = [];
-  #skipped: Skipped = { ignored: 0, rejected: 0 };
+  readonly #stagedOutputs: StagedRows[] = [];
+  #stagedInput: TerminalIngest | null = null;
   #embedded: EmbeddedFlink | null = null;
 
   constructor(job: FlinkJob, plan: JobPlan, folder: string) {
@@ -73,13 +74,13 @@ class FlinkRun {
       return "interrupted";
     }
     const counters = await flink.counters(id);
-    const isEmpty = ending === "finished" && !foundTrades(counters);
+    const isEmpty = ending === "finished" && !this.#stagedInput && !(Number(counters.events) > 0);
     if (!isEmpty) await this.#commit();
     if (ending === "cancelled") {
       messages.say("The Flink job was cancelled. Rows since its last checkpoint are left out.");
     }
-    summarize(counters, this.#skipped, messages);
-    if (isEmpty) throw noTrades();
+    summarize(this.#job, counters, this.#stagedInput);
+    if (isEmpty) throw noTradesError();
     return "done";
   }
 
@@ -89,7 +90,7 @@ class FlinkRun {
 
   async cleanUp(): Promise<void> {
     await this.#embedded?.stop();
-    for (const { sink } of this.#staged) await sink.abort();
+    for (const { sink } of this.#stagedOutputs) await sink.abort();
     await rm(this.#folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
@@ -116,10 +117,10 @@ class FlinkRun {
     else if (input.kind === "dumps") spec.files = input.files;
     else {
       const path = join(this.#folder, "events.jsonl");
-      this.#skipped = await decodeFirst(this.#job, path);
+      this.#stagedInput = await decodeFirst(this.#job, path);
       spec.files = { paths: [localUrl(path)], decoded: true };
     }
-    if (embedded || input.kind === "decode-first" || this.#staged.length > 0) {
+    if (embedded || input.kind === "decode-first" || this.#stagedOutputs.length > 0) {
       spec.sharedFolder = this.#folder;
     }
     return spec;
@@ -130,7 +131,7 @@ class FlinkRun {
     const folder = join(this.#folder, name);
     await mkdir(folder);
     const sink = await openRowWriter(plan.target, { ...plan.options, live: this.#endless });
-    this.#staged.push(new StagedRows(folder, sink));
+    this.#stagedOutputs.push(new StagedRows(folder, sink));
     return { folder: localUrl(folder), format: "jsonl" };
   }
 
@@ -147,11 +148,13 @@ class FlinkRun {
   }
 
   async #passRows(jobEnded: boolean): Promise<void> {
-    for (const rows of this.#staged) await rows.pass(jobEnded, () => this.#job.messages.clearBar());
+    for (const rows of this.#stagedOutputs)
+      await rows.pass(jobEnded, () => this.#job.messages.clearBar());
   }
 
   async #commit(): Promise<void> {
     await this.#passRows(true);
-    for (; this.#staged.length > 0; this.#staged.shift()) await this.#staged[0]!.sink.close();
+    for (; this.#stagedOutputs.length > 0; this.#stagedOutputs.shift())
+      await this.#stagedOutputs[0]!.sink.close();
   }
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isTidemarkError, TidemarkError } from "../errors";
-import type { Reporter } from "./flink-job";
+import type { Reporter } from "../ingest/terminal-ingest";
 import { causeIn, jobError } from "./job-error";
 import type { FlinkRest } from "./rest";
 
