@@ -19,7 +19,7 @@ export interface ServeFlags extends SourceFlags {
   maxUpload: number;
   logLevel: LogLevel;
   data?: string;
-  retain: number;
+  retain?: number;
   maxSize: number;
 }
 
@@ -44,7 +44,11 @@ function serveFlags(): Record<string, Option[]> {
     ],
     "Storage:": [
       option("--data <folder>", "for trades and definitions (default: the user's data folder)"),
-      parsed(option("--retain <duration>", "how long trades are kept, or inf"), retention, "24h"),
+      parsed(
+        option("--retain <duration>", "how long live trades are kept, or inf"),
+        retention,
+        "24h",
+      ),
       parsed(option("--max-size <size>", "how much of them is kept"), size, "2GB"),
     ],
     "Sources:": [

@@ -26,7 +26,10 @@ export function addServeCommand(program: Command): void {
         const message = `${quote(redact(stray))} is not one of the commands ${names}. To serve a source, use --source.`;
         throw new TidemarkError("usage", message);
       }
-      await serve(readServeFlags(command));
+      const flags = readServeFlags(command);
+      // The default is for live sources, which only the engine can tell from recordings.
+      const isGiven = command.getOptionValueSource("retain") !== "default";
+      await serve({ ...flags, retain: isGiven ? flags.retain : undefined });
     });
   addServeFlags(command);
 }

@@ -15,9 +15,8 @@ const CURRENT = join(FIXTURES, `format-${FOLDER_FORMAT}`);
 const detour = vi.hoisted(() => ({ urls: {} }));
 vi.mock("../engine/connectors/source-registry", async (original) => {
   const real = await original();
-  const openTradeSource = (names, options) =>
-    real.openTradeSource(names, { ...options, ...detour.urls });
-  return { ...real, openTradeSource };
+  const openSource = (names, options) => real.openSource(names, { ...options, ...detour.urls });
+  return { ...real, openSource };
 });
 
 async function exchangeOf(options?) {

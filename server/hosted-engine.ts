@@ -55,9 +55,9 @@ export class HostedEngine implements Api.Engine {
   }
 
   status(): Api.EngineStatus {
-    const { serving, choices } = this.#sources;
-    const { tape, feed, saver } = serving?.active ?? {};
-    const source = serving?.sourceStatus() ?? this.#followingStatus();
+    const { served, choices } = this.#sources;
+    const { tape, recorder, saver } = served?.active ?? {};
+    const source = served?.sourceStatus() ?? this.#followingStatus();
     const symbols = tape?.extents().list() ?? [];
     for (const extent of this.#followed.flatMap(({ rows }) => rows?.extents() ?? [])) {
       const at = symbols.findIndex(({ symbol }) => symbol === extent.symbol);
@@ -68,8 +68,8 @@ export class HostedEngine implements Api.Engine {
     const notices = [...source.notices, ...this.#followed.flatMap((window) => window.notices())];
     return {
       source: { ...source, notices },
-      tapeId: serving?.id ?? "flink",
-      sourceName: tape?.identity.source ?? serving?.opening.name ?? "flink",
+      tapeId: served?.id ?? "flink",
+      sourceName: tape?.identity.source ?? served?.setup.name ?? "flink",
       dataFolder: this.#options.dataFolder,
       sourceChoices: [...choices.keys()],
       offer: source.offer ?? null,
@@ -77,13 +77,13 @@ export class HostedEngine implements Api.Engine {
       duplicates: tape?.admission.duplicates ?? 0,
       ignored: tape?.ignored ?? 0,
       rejected: tape?.rejected ?? 0,
-      rejections: [...(feed?.rejections ?? [])],
+      rejections: [...(served?.ingest.rejections ?? [])],
       gaps: tape?.completeness.gaps() ?? [],
-      eventsPerSecond: serving?.eventsPerSecond() ?? 0,
+      eventsPerSecond: served?.eventsPerSecond() ?? 0,
       clock: tape && Number.isFinite(tape.clock) ? tape.clock : null,
       symbols,
-      symbolsEditable: serving?.opening.source.addSymbol !== undefined,
-      playback: feed?.pacer?.playback() ?? null,
+      symbolsEditable: served?.setup.can.subscribe ?? false,
+      playback: recorder?.pacer?.playback() ?? null,
       storage: {
         saving: this.#options.dataFolder !== null && !saver?.failure,
         keptEvents: tape ? tape.end - tape.view.start - tape.lostEvents : 0,
@@ -153,7 +153,7 @@ export class HostedEngine implements Api.Engine {
   }
 
   async searchSymbols(text: string): Promise<string[]> {
-    const source = this.#sources.serving?.opening.source;
+    const source = this.#sources.served?.setup.source;
     if (source?.searchSymbols) return source.searchSymbols(text);
     const wanted = text.replace(/[\s/-]/g, "").toUpperCase();
     return this.status().symbols.flatMap(({ symbol }) => (symbol.includes(wanted) ? [symbol] : []));

@@ -120,10 +120,3 @@ export async function openSource(
   }
   return { source: await entry.open([first, ...others], options), can: entry.can };
 }
-
-export async function openTradeSource(
-  names: readonly string[],
-  options?: FileOptions,
-): Promise<TradeSource> {
-  return (await openSource(names, options)).source;
-}

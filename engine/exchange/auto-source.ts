@@ -19,7 +19,6 @@ export function openAutoSource(options: BinanceOptions = {}): AutoSource {
  */
 class AutoSource implements TradeSource<AutoSplit> {
   readonly live = true;
-  readonly isExchange = true;
   readonly #options: BinanceOptions;
   readonly #binance: BinanceSource;
   readonly #warnings: string[] = [];

@@ -66,7 +66,6 @@ export interface TradeSource<Split = unknown> extends SourceReader<Delivery, Spl
    * fast as it is polled.
    */
   readonly live: boolean;
-  readonly isExchange?: boolean;
   status(): SourceStatus;
   /** Finds the host, handing over nothing. From then on the status's kind and stream are final. */
   settle?(): Promise<void>;

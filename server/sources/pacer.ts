@@ -1,7 +1,11 @@
+import { FAR_AHEAD_MS } from "../../engine/ingest/order-watch";
 import type { Tape } from "../../engine/tape/tape";
 import type { TradeBatch } from "../../engine/trades/batch";
 import type { Playback } from "../engine";
 import { SLICE_ROWS_MAX } from "../windows/scheduler";
+
+/** A wait this long for the next trade would look like a stall, so it is explained. */
+const LONG_WAIT_MS = 60_000;
 
 interface HeldBatch {
   batch: TradeBatch;
@@ -12,6 +16,8 @@ interface HeldBatch {
 
 /** Lets a recording's trades onto the tape at the pace at which they arrived. */
 export class Pacer {
+  /** A time that is known to be wrong. From it on, no long silence is real, and none is waited out. */
+  strayTime = Infinity;
   #playing = true;
   #speed: number;
   readonly #tape: Tape;
@@ -45,7 +51,9 @@ export class Pacer {
     if (!held) return 0;
     if (!this.#playing) return Infinity;
     const { batch, row, progress } = held;
-    this.#anchor ??= { arrival: batch.arrival[row]!, moment: this.#now() };
+    const next = batch.arrival[row]!;
+    if (next >= this.strayTime && next - this.#tape.clock > FAR_AHEAD_MS) this.#anchor = null;
+    this.#anchor ??= { arrival: next, moment: this.#now() };
     const playhead = this.#playhead();
 
     const last = Math.min(batch.length, row + SLICE_ROWS_MAX);
@@ -70,6 +78,18 @@ export class Pacer {
   playback(): Playback {
     const progress = this.#tape.ended ? 1 : this.#progress;
     return { playing: this.#playing, speed: this.#speed, progress };
+  }
+
+  /** Why the recording seems to stand still, if it does. */
+  notices(): string[] {
+    const held = this.#held[0];
+    if (!held || !this.#playing || !this.#anchor) return [];
+    const next = held.batch.arrival[held.row]!;
+    if (next >= this.strayTime || (next - this.#tape.clock) / this.#speed < LONG_WAIT_MS) return [];
+    const time = new Date(next).toISOString();
+    return [
+      `Playback is waiting for the next trade, at ${time}. A higher speed gets there sooner.`,
+    ];
   }
 
   #playhead(): number {

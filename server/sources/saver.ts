@@ -15,7 +15,7 @@ export class Saver {
   /** Why nothing is being saved. */
   failure: string | null = null;
   readonly #tape: Tape;
-  readonly #feed: Recorder;
+  readonly #recorder: Recorder;
   readonly #source: TradeSource;
   readonly #log: EngineLog;
   readonly #timer = setInterval(() => void this.#commitIfDue(), COMMIT_EVERY_MS);
@@ -24,9 +24,9 @@ export class Saver {
   #retryAt = 0;
   #running: Promise<void> | null = null;
 
-  constructor(tape: Tape, feed: Recorder, source: TradeSource, log: EngineLog) {
+  constructor(tape: Tape, recorder: Recorder, source: TradeSource, log: EngineLog) {
     this.#tape = tape;
-    this.#feed = feed;
+    this.#recorder = recorder;
     this.#source = source;
     this.#log = log;
     void this.#commitIfDue();
@@ -64,7 +64,7 @@ export class Saver {
     const mark = this.#mark();
     let splits: unknown[] = [];
     try {
-      await this.#tape.commit(() => (splits = this.#feed.splits()));
+      await this.#tape.commit(() => (splits = this.#recorder.splits()));
     } catch (error) {
       const wasSaving = this.failure === null;
       this.failure =

@@ -1,16 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../engine/errors";
-import type { SourceOptions, SourceStatus, TradeSource } from "../../engine/io/trade-source";
+import { Ingest } from "../../engine/ingest/ingest";
+import type { OpenedSource, SourceOptions, SourceStatus } from "../../engine/io/trade-source";
+import { SYMBOLS_MAX } from "../../engine/queries/definition";
 import type { Store } from "../../engine/tape/store";
 import { Tape, type TapeOptions } from "../../engine/tape/tape";
 import type { WindowHost } from "../windows/live-window";
 import { runAhead } from "../windows/scheduler";
 import type { WindowSet } from "../windows/window-set";
-import { NoticeLog } from "./notice-log";
 import { RateMeter } from "./rate-meter";
 import { Recorder } from "./recorder";
 import { Saver } from "./saver";
+import { SourceLog } from "./source-log";
 import { remember, type SourceMemory, tapeOf } from "./tape-choice";
 
 /** A source that won't close in this time is left behind, so that stopping stays quick. */
@@ -23,8 +25,7 @@ export interface SourceHost extends WindowHost {
   readonly tapeOptions: Partial<TapeOptions>;
 }
 
-export interface SourceSetup {
-  source: TradeSource;
+export interface SourceSetup extends OpenedSource {
   /** As it may be shown and stored. */
   name: string;
   options: SourceOptions;
@@ -33,11 +34,12 @@ export interface SourceSetup {
   cleanUp?(): Promise<void>;
 }
 
-/** One source, for as long as it is served: its tape, its feed, and their upkeep. */
+/** One source, for as long as it is served: its ingest, its tape, and their upkeep. */
 export class ServedSource {
-  readonly opening: SourceSetup;
+  readonly setup: SourceSetup;
+  readonly ingest: Ingest;
   /** Null until the source has settled which trades it will give. */
-  active: { tape: Tape; feed: Recorder; saver: Saver } | null = null;
+  active: { tape: Tape; recorder: Recorder; saver: Saver } | null = null;
   /** Changes with the tape. */
   id = randomUUID();
   /** Settles once there is a tape, or there never will be. */
@@ -46,97 +48,128 @@ export class ServedSource {
   readonly #host: SourceHost;
   readonly #stop = new AbortController();
   readonly #rate = new RateMeter();
-  readonly #notices: NoticeLog;
+  readonly #log: SourceLog;
   #failure: string | null = null;
   #shownEnd = -1;
   #trimAt = 0;
 
-  constructor(host: SourceHost, opening: SourceSetup) {
+  constructor(host: SourceHost, setup: SourceSetup) {
     this.#host = host;
-    this.opening = opening;
-    this.#notices = new NoticeLog(opening.source, host.log);
-    this.begun = this.#begin().catch((error: unknown) => {
-      if (this.#stop.signal.aborted) return;
-      this.#failure = messageOf(error);
-      host.log("error", `The source failed: ${this.#failure}`);
-      host.announce("source");
-    });
+    this.setup = setup;
+    const { warn, rejected } = (this.#log = new SourceLog(setup.source, host.log));
+    // A source that subscribes sends only what it is asked for, which a user may change as it runs.
+    const symbols = setup.can.subscribe ? undefined : setup.options.symbols;
+    this.ingest = new Ingest(
+      setup,
+      { symbols, symbolsMax: SYMBOLS_MAX },
+      {
+        warn,
+        rejected,
+        // They never reach the tape, so they are none of its events.
+        leftOut: (trades) => (this.ingest.state.ignored += trades),
+        missingChanged: () => this.#announceChange(),
+      },
+    );
+    this.begun = this.#begin().catch((error: unknown) => this.#fail(error));
   }
 
   sourceStatus(): SourceStatus {
-    const status = this.opening.source.status();
-    const { feed, tape } = this.active ?? {};
-    const failure = this.#failure ?? feed?.failure;
-    const notices = [...status.notices, ...(feed?.warnings ?? []), ...(failure ? [failure] : [])];
-    const shown = { ...status, notices: [...new Set(notices)] };
+    const status = this.setup.source.status();
+    const { recorder, tape } = this.active ?? {};
+    const failure = this.#failure;
+    const notices = [
+      status.notices,
+      this.#log.warnings,
+      recorder?.pacer?.notices() ?? [],
+      failure ?? [],
+    ];
+    const shown = { ...status, notices: [...new Set(notices.flat())] };
     if (failure) return { ...shown, state: "failed" };
     if (tape?.ended) return { ...shown, state: "ended" };
-    if (!feed?.pacer) return shown;
+    if (!recorder?.pacer) return shown;
     // A recording is read well ahead of where it is being played.
-    const { playing, progress } = feed.pacer.playback();
+    const { playing, progress } = recorder.pacer.playback();
     return { ...shown, state: playing ? "live" : "paused", progress: progress ?? undefined };
   }
 
   eventsPerSecond(): number {
-    return this.active?.tape.ended === false && !this.active.feed.failure
-      ? this.#rate.perSecond()
-      : 0;
+    return this.active?.tape.ended === false && !this.#failure ? this.#rate.perSecond() : 0;
   }
 
   remember(changes: SourceMemory): Promise<void> {
-    const { source, options } = this.opening;
+    const { source, options } = this.setup;
     return remember(this.#host.store, source.status().kind, options, changes);
   }
 
   async close(): Promise<void> {
-    const { source } = this.opening;
     this.#stop.abort();
-    this.#notices.stop();
-    this.active?.feed.stop();
+    this.active?.recorder.stop();
     // Before the source closes, while it can still say where it stands.
     await this.active?.saver.close();
-    const closing = (async () => source.close())().catch((error: unknown) =>
-      this.#host.log("warn", `The source did not close cleanly: ${messageOf(error)}`),
-    );
+    const closing = this.ingest
+      .close()
+      .catch((error: unknown) =>
+        this.#host.log("warn", `The source did not close cleanly: ${messageOf(error)}`),
+      );
     await Promise.race([closing, sleep(CLOSE_WAIT_MS, undefined, { ref: false })]);
-    await this.opening.cleanUp?.();
+    await this.setup.cleanUp?.();
   }
 
   async #begin(): Promise<void> {
-    const { source, name, options, speed } = this.opening;
+    const { source, name, options, speed } = this.setup;
     const host = this.#host;
-    await source.settle?.();
+    await this.ingest.settle();
     if (this.#stop.signal.aborted) return;
 
-    const tape = new Tape(host.store, tapeOf(source, name, options), host.tapeOptions);
-    const choicesSaved = this.#rememberChoices();
-    const feed: Recorder = new Recorder(source, tape, {
-      speed,
-      log: host.log,
-      afterAppend: () => this.#afterAppend(tape, saver),
-      onNotice: () => this.#notices.check(),
-      onChange() {
-        saver.touch();
-        host.announce("events");
-        host.announce("source");
-      },
+    // A recording's age says nothing of its worth, so by default only its size bounds it.
+    const { retainMs = source.live ? undefined : Infinity } = host.tapeOptions;
+    const tape = new Tape(host.store, tapeOf(source, name, options), {
+      ...host.tapeOptions,
+      retainMs,
     });
-    const saver = new Saver(tape, feed, source, host.log);
-    this.active = { tape, feed, saver };
+    const choicesSaved = this.#rememberChoices();
+    const recorder = new Recorder(this.ingest, tape, speed);
+    const saver = new Saver(tape, recorder, source, host.log);
+    this.active = { tape, recorder, saver };
     this.id = randomUUID();
     host.windows.showTape(tape.view);
     host.announce("source");
-    void feed.run();
+    void this.#record(recorder, () => this.#afterAppend(tape, saver));
     await choicesSaved;
+  }
+
+  /** Never rejects: a failure is kept for the status, and the tape still serves. */
+  async #record(recorder: Recorder, afterAppend: () => Promise<void>): Promise<void> {
+    try {
+      await recorder.run(afterAppend);
+    } catch (error) {
+      this.#fail(error);
+      await afterAppend();
+    }
+    if (!this.#stop.signal.aborted) this.#announceChange();
+  }
+
+  #fail(error: unknown): void {
+    if (this.#stop.signal.aborted) return;
+    this.#failure = messageOf(error);
+    this.#host.log("error", `The source failed: ${this.#failure}`);
+    this.#host.announce("source");
+  }
+
+  /** Something has changed that the tape's counts don't show. */
+  #announceChange(): void {
+    this.active?.saver.touch();
+    this.#host.announce("events");
+    this.#host.announce("source");
   }
 
   /** The stream that the source chose by itself, and the symbols that it was told to take. */
   async #rememberChoices(): Promise<void> {
-    const { source, options } = this.opening;
+    const { source, can, options } = this.setup;
     const { stream, symbols } = source.status();
     const choices = {
       ...(stream && !options.stream && { stream }),
-      ...(source.isExchange && options.symbols && { symbols }),
+      ...(can.subscribe && options.symbols && { symbols }),
     };
     if (Object.keys(choices).length === 0) return;
     await this.remember(choices).catch((error: unknown) =>

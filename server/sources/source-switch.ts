@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { openTradeSource, sourceKind } from "../../engine/connectors/source-registry";
+import { openSource, sourceKind, SOURCES } from "../../engine/connectors/source-registry";
 import { quote, TidemarkError } from "../../engine/errors";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
@@ -9,7 +9,6 @@ import { ServedSource, type SourceHost, type SourceSetup } from "./served-source
 import { recall, shownName } from "./tape-choice";
 import { clearUploads, openUpload } from "./upload";
 
-const NAMED_SOURCES = ["binance", "binance-futures", "binance-us", "simulator"];
 /** A source that settles at once has its tape before anything is read. Others connect meanwhile. */
 const SETTLE_WAIT_MS = 250;
 
@@ -17,7 +16,7 @@ type EditableSource = TradeSource & Required<Pick<TradeSource, "addSymbol" | "re
 
 /** Which source is served, and the changes that a user may make to it. */
 export class SourceSwitch {
-  serving: ServedSource | null = null;
+  served: ServedSource | null = null;
   /** By the name shown. A client can pick no path or address but the one given at start. */
   readonly choices = new Map<string, string>();
   readonly #host: SourceHost;
@@ -31,7 +30,8 @@ export class SourceSwitch {
     this.#options = options;
     const { source } = options;
     if (source === null) return;
-    for (const name of NAMED_SOURCES) this.choices.set(name, name);
+    for (const [name, { can }] of Object.entries(SOURCES))
+      if (can.bePicked) this.choices.set(name, name);
     // Standard input can't be read twice.
     if (source !== "auto" && source !== "-") this.choices.set(shownName(source), source);
   }
@@ -58,43 +58,42 @@ export class SourceSwitch {
     if (this.#uploading) throw new TidemarkError("conflict", "Another file is being uploaded.");
     this.#uploading = true;
     try {
-      const opening = await openUpload(this.#host.store.folder, upload, this.#stop.signal);
-      await this.#change(() => this.#serve(opening));
+      const setup = await openUpload(this.#host.store.folder, upload, this.#stop.signal);
+      await this.#change(() => this.#serve(setup));
     } finally {
       this.#uploading = false;
     }
   }
 
   setPlayback(change: { playing?: boolean; speed?: number }): Playback {
-    const feed = this.serving?.active?.feed;
-    if (!feed?.pacer) {
+    const pacer = this.served?.active?.recorder.pacer;
+    if (!pacer) {
       throw new TidemarkError(
         "conflict",
         "Only a recording can be paused or played at another speed.",
       );
     }
     requireSpeed(change.speed);
-    feed.pacer.change(change);
-    feed.wake();
+    pacer.change(change);
     this.#host.announce("source");
-    return feed.pacer.playback();
+    return pacer.playback();
   }
 
   async editSymbols(edit: (source: EditableSource) => void | Promise<void>): Promise<void> {
-    const serving = this.requireSource();
-    const { source } = serving.opening;
-    if (!source.addSymbol || !source.removeSymbol) {
+    const served = this.requireSource();
+    const { source, can } = served.setup;
+    if (!can.subscribe) {
       const message = `${source.status().label} gives whatever symbols it holds, so none can be added or removed.`;
       throw new TidemarkError("conflict", message, { field: "symbol" });
     }
     // Outside the turns: an exchange may be slow to check a symbol, and must not hold up a switch.
     await edit(source as EditableSource);
     this.#host.announce("source");
-    await this.#change(() => serving.remember({ symbols: source.status().symbols }));
+    await this.#change(() => served.remember({ symbols: source.status().symbols }));
   }
 
   requireSource(): ServedSource {
-    if (this.serving) return this.serving;
+    if (this.served) return this.served;
     const message =
       "This server only follows a Flink job. Start it with --source to compute windows too.";
     throw new TidemarkError("conflict", message);
@@ -102,7 +101,7 @@ export class SourceSwitch {
 
   close(reason: Error): Promise<void> {
     this.#stop.abort(reason);
-    return this.#changes.take(() => this.serving?.close());
+    return this.#changes.take(() => this.served?.close());
   }
 
   #change(task: () => Promise<void>): Promise<void> {
@@ -120,27 +119,27 @@ export class SourceSwitch {
       ...given,
       dataFolder: this.#host.store.folder,
       // Flags outrank what is stored, until a user has had the chance to change it.
-      symbols: this.serving ? (stored.symbols ?? given.symbols) : (given.symbols ?? stored.symbols),
+      symbols: this.served ? (stored.symbols ?? given.symbols) : (given.symbols ?? stored.symbols),
       stream: (isFirst ? given.stream : undefined) ?? stored.stream,
       // A pace meant for a recording would make the simulator race.
       speed: isFirst ? speed : 1,
     };
     return {
-      source: await openTradeSource([name], options),
+      ...(await openSource([name], options)),
       name: shownName(name),
       options,
       speed,
     };
   }
 
-  async #serve(opening: SourceSetup): Promise<void> {
-    if (this.serving) {
-      await this.serving.close();
+  async #serve(setup: SourceSetup): Promise<void> {
+    if (this.served) {
+      await this.served.close();
       this.#host.windows.showTape(emptyView());
     }
-    this.serving = new ServedSource(this.#host, opening);
+    this.served = new ServedSource(this.#host, setup);
     this.#host.announce("source");
-    await Promise.race([this.serving.begun, sleep(SETTLE_WAIT_MS)]);
+    await Promise.race([this.served.begun, sleep(SETTLE_WAIT_MS)]);
   }
 }
 

@@ -3,9 +3,11 @@ import { createReadStream, createWriteStream } from "node:fs";
 import { mkdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { SOURCES } from "../../engine/connectors/source-registry";
 import { quote, TidemarkError } from "../../engine/errors";
-import { readAll } from "../../engine/io/handover";
-import type { Rejection, TradeSource } from "../../engine/io/trade-source";
+import { Ingest } from "../../engine/ingest/ingest";
+import { readIngest } from "../../engine/ingest/read-ingest";
+import type { OpenedSource } from "../../engine/io/trade-source";
 import type { Upload } from "../engine";
 import type { SourceSetup } from "./served-source";
 
@@ -30,8 +32,12 @@ export async function openUpload(
     await pipeline(upload.body, createWriteStream(path), { signal });
     const { name, options = {}, speed = 1 } = upload;
     const input = { name, size: (await stat(path)).size, open: () => createReadStream(path) };
-    await requireTrade(openByteSource([input], options), name, signal);
-    return { source: openByteSource([input], options), name, options, speed, cleanUp };
+    const open = (): OpenedSource => ({
+      source: openByteSource([input], options),
+      can: SOURCES.file.can,
+    });
+    await requireTrade(open(), name, signal);
+    return { ...open(), name, options, speed, cleanUp };
   } catch (error) {
     await cleanUp();
     if ((error as NodeJS.ErrnoException).code !== "ENOSPC") throw error;
@@ -39,12 +45,25 @@ export async function openUpload(
   }
 }
 
-async function requireTrade(source: TradeSource, name: string, signal: AbortSignal): Promise<void> {
-  let first: Rejection | undefined;
-  for await (const delivery of readAll(source, signal)) {
-    if (delivery.kind === "trades" && delivery.batch.length > 0) return;
-    if (delivery.kind === "rejected") first ??= delivery;
+/** Reads up to the first trade. What else it finds is told when the file is played. */
+async function requireTrade(
+  opened: OpenedSource,
+  name: string,
+  signal: AbortSignal,
+): Promise<void> {
+  const ingest = new Ingest(opened, {}, { warn() {}, rejected() {} });
+  const found = new AbortController();
+  try {
+    await readIngest(
+      ingest,
+      { push: () => found.abort() },
+      AbortSignal.any([signal, found.signal]),
+    );
+  } finally {
+    await ingest.close();
   }
+  if (found.signal.aborted) return;
+  const first = ingest.firstRejection;
   const why = first ? ` The first fault, in ${first.place}: ${first.cause}` : "";
   throw new TidemarkError("input", `No trade could be read from ${quote(name)}.${why}`);
 }

@@ -38,7 +38,6 @@ export function openBinanceSource(
 /** Live trades from Binance. A split is a symbol, with its last id and its gaps. */
 export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly live = true;
-  readonly isExchange = true;
   readonly platform: Platform;
   readonly pool: HostPool;
   readonly #exchange: MarketName;

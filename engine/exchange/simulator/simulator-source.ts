@@ -34,7 +34,6 @@ export function openSimulator(options: SimulatorOptions = {}): Simulator {
 /** Made-up trades. They are made as they are polled, so there is no queue. */
 export class Simulator implements TradeSource<SimulatorSplit> {
   readonly live = true;
-  readonly isExchange = true;
   readonly #options: SimulatorOptions;
   readonly #clock: () => number;
   readonly #seed: number;
