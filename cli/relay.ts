@@ -1,12 +1,6 @@
 import type { Command } from "commander";
-import { addSourceFlags, type SourceFlags } from "./source-flags";
-
-export interface RelayFlags extends SourceFlags {
-  output: string;
-  state?: string;
-  strict?: boolean;
-  keepDuplicates?: boolean;
-}
+import type { RelayFlags } from "./relay/relay-action";
+import { addSourceFlags } from "./source-flags";
 
 const EXAMPLES = `
 

@@ -1,16 +1,7 @@
 import { type Command, Option } from "commander";
-import { windowCommand, type WindowFlags, WINDOWS_HELP } from "./definition-flags";
+import { windowCommand, WINDOWS_HELP } from "./definition-flags";
+import type { RunFlags } from "./run/run-action";
 import { wholeNumber } from "./source-flags";
-
-export interface RunFlags extends WindowFlags {
-  emit: "final" | "firings";
-  late?: string;
-  engine?: "embedded" | "flink";
-  flinkUrl?: string;
-  detach?: boolean;
-  parallelism?: number;
-  flinkSet?: string[];
-}
 
 const EXAMPLES = `
 

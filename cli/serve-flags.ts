@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { TidemarkError } from "../engine/errors";
+import { usageError } from "../engine/errors";
 import { parseDuration } from "../engine/time/duration";
 import type { LogLevel } from "../server/log";
 import { parseSize } from "../server/size";
@@ -81,12 +81,12 @@ export function readServeFlags(command: Command): ServeFlags {
     }
     // An empty host would mean every address, and an empty token no check.
     if (command.getOptionValue(name) === "") {
-      throw new TidemarkError("usage", `${flag.long} (${flag.envVar}) can't be empty.`);
+      throw usageError(`${flag.long} (${flag.envVar}) can't be empty.`);
     }
   }
   const flags = command.opts<ServeFlags>();
   if ((flags.followLate?.length ?? 0) > (flags.follow?.length ?? 0)) {
-    throw new TidemarkError("usage", "Each --follow-late needs a --follow that it belongs to.");
+    throw usageError("Each --follow-late needs a --follow that it belongs to.");
   }
   return flags;
 }
@@ -95,7 +95,7 @@ function isYes(variable: string): boolean {
   const value = process.env[variable]!.toLowerCase();
   if (["1", "true", "yes", "on"].includes(value)) return true;
   if (["", "0", "false", "no", "off"].includes(value)) return false;
-  throw new TidemarkError("usage", `${variable} must be true or false.`);
+  throw usageError(`${variable} must be true or false.`);
 }
 
 function port(text: string): number {
@@ -122,7 +122,7 @@ function origin(text: string): string {
   // Commander's own error would repeat the value, which may hold a password.
   const message =
     "--public-url takes a scheme and a host alone, such as https://charts.example.com";
-  throw new TidemarkError("usage", message);
+  throw usageError(message);
 }
 
 /** A variable holds several with spaces between them. */

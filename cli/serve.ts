@@ -1,8 +1,7 @@
 import type { Command } from "commander";
-import { quote, TidemarkError } from "../engine/errors";
-import type { EngineOptions } from "../server/open-engine";
+import { quote, usageError } from "../engine/errors";
 import { redact } from "../server/redact";
-import type { RunningServer } from "../server/server";
+import type { RunningServer, ServerOptions } from "../server/server";
 import { addServeFlags, readServeFlags, type ServeFlags } from "./serve-flags";
 import { readSourceFlags } from "./source-flags";
 
@@ -24,7 +23,7 @@ export function addServeCommand(program: Command): void {
       if (stray !== undefined) {
         const names = program.commands.map((other) => other.name()).join(", ");
         const message = `${quote(redact(stray))} is not one of the commands ${names}. To serve a source, use --source.`;
-        throw new TidemarkError("usage", message);
+        throw usageError(message);
       }
       const flags = readServeFlags(command);
       // The default is for live sources, which only the engine can tell from recordings.
@@ -61,7 +60,7 @@ async function serve(flags: ServeFlags): Promise<void> {
   process.exit();
 }
 
-async function engineOptions(flags: ServeFlags): Promise<EngineOptions> {
+async function engineOptions(flags: ServeFlags): Promise<ServerOptions["engine"]> {
   const { defaultDataFolder } = await import("../engine/tape/data-folder");
   const { speed, ...sourceOptions } = readSourceFlags(flags);
   const follow = flags.follow?.map((results, at) => ({ results, late: flags.followLate?.[at] }));

@@ -15,6 +15,11 @@ export class TidemarkError extends Error {
   }
 }
 
+/** The request was wrong. `field` is the setting or flag at fault. */
+export function usageError(message: string, field?: string): TidemarkError {
+  return new TidemarkError("usage", message, { field });
+}
+
 /** Goes by name, since `instanceof` is false across Next's bundle boundary. */
 export function isTidemarkError(error: unknown): error is TidemarkError {
   return error instanceof Error && error.name === "TidemarkError";

@@ -25,7 +25,7 @@ export { fileSink } from "./stream/sinks/file-sink";
 export { textFileSource } from "./stream/sources/text-file-source";
 export { tradeSource } from "./stream/sources/trade-source";
 
-export type { KafkaRecord } from "./connectors/kafka/kafka-source";
+export type { KafkaRecord } from "./connectors/kafka/kafka-options";
 export type { InputStatus, ReaderOutput, SourceReader, SplitOutput } from "./io/source-reader";
 export type { DataStream } from "./stream/data-stream";
 export type { Duration } from "./stream/duration";

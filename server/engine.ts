@@ -1,167 +1,256 @@
-import type { FileOptions } from "../engine/formats/file-options";
-import type { Rejection, SourceOptions, SourceStatus } from "../engine/io/trade-source";
-import type { Definition } from "../engine/queries/definition";
-import type {
-  Advice,
-  DayPoint,
-  Explanation,
-  LagPicture,
-  LateCounts,
-  LateEvent,
-  MissedCost,
-  Progress,
-  WindowResult,
-} from "../engine/queries/rows";
-import type { LateFilter, ResultRange } from "../engine/queries/tape-query";
-import type { Gap } from "../engine/tape/completeness";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { messageOf, TidemarkError } from "../engine/errors";
+import type { Rejection, SourceStatus } from "../engine/io/trade-source";
+import type { LateCounts } from "../engine/queries/rows";
+import { Store } from "../engine/tape/store";
+import { symbolLetters } from "../engine/trades/symbols";
+import type { Status } from "../lib/api/status";
+import { type FollowedJob, FollowedWindow } from "./follow/followed-window";
+import type { Log } from "./log";
+import type { Playback } from "./sources/pacer";
+import { SourceSwitch, type SourceSwitchOptions } from "./sources/source-switch";
+import type { Change, WindowHost } from "./windows/live-window";
+import { Scheduler } from "./windows/scheduler";
+import { loadWindows } from "./windows/stored-windows";
+import type { WindowInfo, WindowReader } from "./windows/window-reader";
+import { type WindowKeys, WindowSet } from "./windows/window-set";
 
-export interface EngineOptions {
+/** Past this, further damage is only logged. */
+const DAMAGE_NOTICES_MAX = 5;
+
+export interface EngineOptions extends SourceSwitchOptions {
   /** Null uses a temporary folder, which `close` removes. */
   dataFolder: string | null;
-  /** A SOURCE as the command takes it, or null for none: to follow a Flink job alone. */
-  source: string | null;
-  sourceOptions?: SourceOptions;
-  /** The pace of a recording or the simulator; Infinity is `max`. By default 1. */
-  speed?: number;
   /** By default 24 hours of a live source, all of a recording, and 2 GB of either. */
   retainMs?: number;
   sizeBytesMax?: number;
   follow?: FollowedJob[];
-  log?: EngineLog;
+  log: Log;
 }
 
-export type EngineLog = (level: "info" | "warn" | "error", message: string) => void;
+type PublishedAsItIs = Pick<
+  Status,
+  | "events"
+  | "duplicates"
+  | "ignored"
+  | "rejected"
+  | "gaps"
+  | "eventsPerSecond"
+  | "symbolsEditable"
+  | "storage"
+  | "tape"
+>;
 
-/** A Flink job, by the `kafka://` URLs of the topics that it writes. */
-export interface FollowedJob {
-  results: string;
-  late?: string;
-}
-
-export interface WindowInfo {
-  id: string;
-  /** Null until the user gives one. */
-  name: string | null;
-  /** Rises whenever its results must be read afresh: new settings, or another tape. */
-  generation: number;
-  /** The settings being served, with every key that applies spelled out. */
-  definition: Definition;
-  /** It follows a Flink job, so it can't be changed or deleted. */
-  fixed: boolean;
-  /** The share done of a replay under way, from 0 to 1. */
-  replay: number | null;
-}
-
-/** Keys of a definition, and `name`. The engine checks them all. */
-export type WindowKeys = Readonly<Record<string, unknown>>;
-
-/** One generation of one window. Long reads leave time for the feed. */
-export interface WindowReader {
-  readonly window: WindowInfo;
-  counts(symbol?: string): LateCounts;
-  progress(symbol: string): Progress;
-  symbols(): string[];
-  results(range: ResultRange): Promise<WindowResult[]>;
-  lateEvents(filter: LateFilter): Promise<{ events: LateEvent[]; total: number }>;
-  advice(symbol?: string): Promise<Advice>;
-  lagPicture(options: { symbol?: string; spanMs: number }): Promise<LagPicture>;
-  cost(range: Omit<ResultRange, "limit">): Promise<MissedCost>;
-  explain(event: LateEvent): Promise<Explanation | null>;
-  resultsWithNothingDropped(range: ResultRange): Promise<WindowResult[]>;
-  dayPoints(range: ResultRange & { symbol: string }): Promise<DayPoint[]>;
-}
-
-export interface Playback {
-  playing: boolean;
-  /** Infinity is `max`. */
-  speed: number;
-  /** The share played, if the recording's size is known. */
-  progress: number | null;
-}
-
-export interface EngineStatus {
+/** Counts are over the tape's whole life, restarts included. */
+export interface EngineStatus extends PublishedAsItIs {
   source: SourceStatus;
-  /** Changes whenever another tape is served. */
-  tapeId: string;
   /** What `export --source` takes for this tape. It holds no password. */
   sourceName: string;
   dataFolder: string | null;
-  /** What `switchSource` accepts. */
-  sourceChoices: string[];
-  /** `auto` is on the simulator, and this exchange now answers: pass it to `switchSource`. */
-  offer: string | null;
-  /** Counted over the tape's whole life, restarts included. */
-  events: number;
-  duplicates: number;
-  ignored: number;
-  rejected: number;
-  /** The newest 20. */
-  rejections: Rejection[];
-  gaps: Gap[];
-  eventsPerSecond: number;
+  rejections: readonly Rejection[];
   /** The tape's clock, which arrivals are stamped by. Null until it has a value. */
   clock: number | null;
   /** The symbols on the tape, each with the time of its first kept trade and of its newest. */
   symbols: { symbol: string; firstTime: number; newestTime: number }[];
-  /** Whether symbols can be added, removed and searched for. */
-  symbolsEditable: boolean;
   /** Null for a live source. */
   playback: Playback | null;
-  storage: {
-    /** False without a data folder, and while writes fail. */
-    saving: boolean;
-    keptEvents: number;
-    bytes: number;
-    /** Such as a full disk or a damaged chunk. */
-    notices: string[];
-  };
 }
 
 /**
- * `events`: results may have changed. It can come every few milliseconds, so gather them.
- * `windows`: the list, a generation or a replay's progress has. `source`: the source, its symbols or
- * its playback has. The rest of the status changes unannounced.
+ * The engine as the server hosts it: one source, its windows, and the Flink jobs that are followed.
+ * Failures are TidemarkErrors. A change to a window is on disk, and served, once it has settled.
  */
-export type Change = "events" | "windows" | "source";
+export class Engine {
+  readonly sources: SourceSwitch;
+  readonly #options: EngineOptions;
+  readonly #listeners = new Set<(change: Change) => void>();
+  readonly #damage = new Set<string>();
+  readonly #scheduler = new Scheduler();
+  readonly #windows: WindowSet;
+  readonly #followed: FollowedWindow[];
+  readonly #store: Store;
+  #closing: Promise<void> | undefined;
 
-export interface Upload {
-  name: string;
-  body: AsyncIterable<Uint8Array>;
-  options?: Pick<FileOptions, "assumeSymbol" | "columns" | "unpackedBytesMax">;
-  speed?: number;
-}
+  private constructor(options: EngineOptions, store: Store) {
+    const { retainMs, sizeBytesMax, follow = [], log } = options;
+    this.#options = options;
+    this.#store = store;
+    const host: WindowHost = {
+      scheduler: this.#scheduler,
+      log,
+      announce: (change) => this.#announce(change),
+    };
+    const onDamage = (message: string): void => {
+      if (this.#damage.size < DAMAGE_NOTICES_MAX) this.#damage.add(message);
+      log.error(message);
+      // Damage is found in the middle of a query's step, when a listener must not read.
+      queueMicrotask(() => this.#announce("events"));
+    };
+    const stored = options.source === null ? [] : loadWindows(store, onDamage);
+    const windows = (this.#windows = new WindowSet(host, store, stored));
+    const tapeOptions = { retainMs, sizeBytesMax, onDamage };
+    this.sources = new SourceSwitch({ ...host, store, windows, tapeOptions }, options);
+    this.#followed = follow.map((job, at) => new FollowedWindow(host, `flink-${at + 1}`, job));
+  }
 
-/** Failures are TidemarkErrors. A change to a window is on disk, and served, once it has settled. */
-export interface Engine {
-  status(): EngineStatus;
+  /** Opens the data folder and starts the source. It doesn't wait for a connection. */
+  static async open(options: EngineOptions): Promise<Engine> {
+    // With no source there is nothing to store, so the data folder is left to other servers.
+    const kept = options.source === null ? null : options.dataFolder;
+    const folder = kept === null ? await mkdtemp(join(tmpdir(), "tidemark-")) : resolve(kept);
+    const engine = new Engine(
+      { ...options, dataFolder: kept === null ? null : folder },
+      await Store.open(folder),
+    );
+    try {
+      for (const window of engine.#followed) await window.start();
+      await engine.sources.start();
+      return engine;
+    } catch (error) {
+      await engine.close();
+      throw error;
+    }
+  }
+
+  status(): EngineStatus {
+    const { served } = this.sources;
+    const { tape, recorder, saver } = served?.active ?? {};
+    const source = served?.sourceStatus() ?? this.#followingStatus();
+    const symbols = tape?.extents().list() ?? [];
+    for (const extent of this.#followed.flatMap(({ rows }) => rows?.extents() ?? [])) {
+      const at = symbols.findIndex(({ symbol }) => symbol === extent.symbol);
+      const own = symbols[at];
+      if (own) symbols[at] = { ...own, firstTime: Math.min(own.firstTime, extent.firstTime) };
+      else symbols.push(extent);
+    }
+    const notices = [...source.notices, ...this.#followed.flatMap((window) => window.notices())];
+    return {
+      source: { ...source, notices },
+      tape: served?.id ?? "flink",
+      sourceName: tape?.identity.source ?? served?.setup.name ?? "flink",
+      dataFolder: this.#options.dataFolder,
+      events: tape?.end ?? 0,
+      duplicates: tape?.admission.duplicates ?? 0,
+      ignored: tape?.ignored ?? 0,
+      rejected: tape?.rejected ?? 0,
+      rejections: served?.ingest.rejections ?? [],
+      gaps: tape?.completeness.gaps() ?? [],
+      eventsPerSecond: served?.eventsPerSecond() ?? 0,
+      clock: tape && Number.isFinite(tape.clock) ? tape.clock : null,
+      symbols,
+      symbolsEditable: served?.setup.can.subscribe ?? false,
+      playback: recorder?.pacer?.playback() ?? null,
+      storage: {
+        saving: this.#options.dataFolder !== null && !saver?.failure,
+        keptEvents: tape ? tape.end - tape.view.start - tape.lostEvents : 0,
+        bytes: tape?.bytes ?? 0,
+        notices: [...(saver?.failure ? [saver.failure] : []), ...this.#damage],
+      },
+    };
+  }
+
   /** Answers the function that stops it. */
-  subscribe(listener: (change: Change) => void): () => void;
-  /** Replays and long reads stand still until `work` has settled. The feed goes on. */
-  aheadOfReplays<Result>(work: () => Promise<Result>): Promise<Result>;
+  subscribe(listener: (change: Change) => void): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
 
-  windows(): WindowInfo[];
-  window(id: string): WindowInfo;
-  createWindow(keys: WindowKeys, position?: number): Promise<WindowInfo>;
-  /** A newer change takes over the replay, and both are answered with its outcome. */
-  patchWindow(id: string, changes: WindowKeys): Promise<WindowInfo>;
-  deleteWindow(id: string): Promise<void>;
-  /** The windows named come first, in that order. */
-  reorderWindows(ids: readonly string[]): Promise<WindowInfo[]>;
+  /** Replays and long reads stand still until `work` has settled. Recording goes on. */
+  aheadOfReplays<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#scheduler.ahead(work);
+  }
+
+  windows(): WindowInfo[] {
+    return [...this.#followed, ...this.#windows.list].flatMap((window) => window.info() ?? []);
+  }
+
+  window(id: string): WindowInfo {
+    return this.#followedBy(id)?.info() ?? this.#windows.get(id).info();
+  }
+
+  async createWindow(keys: WindowKeys, position = Infinity): Promise<WindowInfo> {
+    this.sources.requireSource();
+    const fixed = this.#followed.filter(({ rows }) => rows).length;
+    return this.#windows.create(keys, Math.max(0, position - fixed));
+  }
+
+  async patchWindow(id: string, changes: WindowKeys): Promise<WindowInfo> {
+    this.#refuseFixed(id);
+    return this.#windows.patch(id, changes);
+  }
+
+  async deleteWindow(id: string): Promise<void> {
+    this.#refuseFixed(id);
+    return this.#windows.delete(id);
+  }
+
+  async reorderWindows(ids: readonly string[]): Promise<WindowInfo[]> {
+    await this.#windows.reorder(ids.filter((id) => !this.#followedBy(id)));
+    return this.windows();
+  }
+
   /** Waits for the window's first replay. `signal` abandons that wait and the reader's reads. */
-  read(id: string, signal?: AbortSignal): Promise<WindowReader>;
-  /** The late counts of every window that has caught up, by id. */
-  lateCounts(): Map<string, LateCounts>;
+  async read(id: string, signal?: AbortSignal): Promise<WindowReader> {
+    const rows = this.#followedBy(id)?.rows;
+    return rows ? rows.reader(this.window(id)) : this.#windows.get(id).reader(signal);
+  }
 
-  addSymbol(symbol: string): Promise<void>;
-  removeSymbol(symbol: string): Promise<void>;
-  searchSymbols(text: string): Promise<string[]>;
+  /** Of every window that has caught up, by id. */
+  lateCounts(): Map<string, LateCounts> {
+    const counts = new Map<string, LateCounts>();
+    for (const { id, rows } of this.#followed) if (rows) counts.set(id, rows.counts());
+    for (const { id, served } of this.#windows.list)
+      if (served) counts.set(id, served.query.counts());
+    return counts;
+  }
 
-  /** Takes one of `sourceChoices`. Settles at once; the status tells how connecting goes. */
-  switchSource(name: string): Promise<void>;
-  /** Settles when the file's first trades are read. If it has none, the old source carries on. */
-  playUpload(upload: Upload): Promise<void>;
-  setPlayback(change: { playing?: boolean; speed?: number }): Playback;
+  async searchSymbols(text: string): Promise<string[]> {
+    const source = this.sources.served?.setup.source;
+    if (source?.searchSymbols) return source.searchSymbols(text);
+    const wanted = symbolLetters(text);
+    return this.status().symbols.flatMap(({ symbol }) => (symbol.includes(wanted) ? [symbol] : []));
+  }
 
   /** Stops the source and commits. */
-  close(): Promise<void>;
+  close(): Promise<void> {
+    return (this.#closing ??= this.#close());
+  }
+
+  async #close(): Promise<void> {
+    const reason = new TidemarkError("unavailable", "The server is stopping.");
+    this.#listeners.clear();
+    await Promise.all([this.sources.close(reason), ...this.#followed.map((one) => one.close())]);
+    await this.#windows.close(reason);
+    await this.#store.close();
+    if (this.#options.dataFolder === null)
+      await rm(this.#store.folder, { recursive: true, force: true });
+  }
+
+  #followingStatus(): SourceStatus {
+    const state = this.#followed.some(({ rows }) => rows) ? "live" : "connecting";
+    const simulated = this.#followed.some(({ rows }) => rows?.simulated);
+    return { kind: "flink", state, label: "Flink job", simulated, notices: [] };
+  }
+
+  #followedBy(id: string): FollowedWindow | undefined {
+    return this.#followed.find((window) => window.id === id);
+  }
+
+  #refuseFixed(id: string): void {
+    if (!this.#followedBy(id)) return;
+    const message = "This window shows a Flink job's results, so its settings are that job's.";
+    throw new TidemarkError("conflict", message);
+  }
+
+  #announce(change: Change): void {
+    for (const listener of this.#listeners) {
+      try {
+        listener(change);
+      } catch (error) {
+        this.#options.log.error(`A listener failed: ${messageOf(error)}`);
+      }
+    }
+  }
 }

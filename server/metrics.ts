@@ -1,6 +1,6 @@
 import { collectDefaultMetrics, Counter, Gauge, Registry } from "prom-client";
 import { OUTCOMES } from "../engine/queries/rows";
-import type { Engine } from "./open-engine";
+import type { Engine } from "./engine";
 
 type Sample = [labels: Record<string, string>, value: number];
 

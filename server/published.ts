@@ -1,9 +1,8 @@
-import { sourceChoice, type Status } from "../lib/api/status";
+import type { Status } from "../lib/api/status";
 import type { WindowEntry } from "../lib/api/windows";
-import type { Engine, WindowInfo } from "./open-engine";
+import type { Engine } from "./engine";
 import { redact } from "./redact";
-
-/** The engine's state in the form that routes and socket both give it. */
+import type { WindowInfo } from "./windows/window-reader";
 
 export function windowEntryOf({
   id,
@@ -15,32 +14,25 @@ export function windowEntryOf({
   return { id, name, generation, fixed, ...definition } as WindowEntry;
 }
 
+/** The engine's state in the form that routes and socket both give it. */
 export function statusOf(engine: Engine, readOnly: boolean): Status {
-  const status = engine.status();
-  const { source, storage, playback, dataFolder } = status;
+  const { source, rejections, symbols, playback, dataFolder, sourceName, clock, ...rest } =
+    engine.status();
   return {
+    ...rest,
     source: {
       ...source,
       label: redact(source.label),
       notices: source.notices.map(redact),
       progress: playback ? (playback.progress ?? undefined) : source.progress,
     },
-    events: status.events,
-    duplicates: status.duplicates,
-    ignored: status.ignored,
-    rejected: status.rejected,
-    rejections: status.rejections.map(({ place, cause, text }) => ({
+    rejections: rejections.map(({ place, cause, text }) => ({
       place: redact(place),
       cause,
       text: redact(text),
     })),
-    gaps: status.gaps,
-    eventsPerSecond: status.eventsPerSecond,
-    symbols: [...new Set([...(source.symbols ?? []), ...status.symbols.map((one) => one.symbol)])],
-    symbolsEditable: status.symbolsEditable,
-    tape: status.tapeId,
-    storage,
-    offer: sourceChoice.safeParse(status.offer).data ?? null,
+    symbols: [...new Set([...(source.symbols ?? []), ...symbols.map((one) => one.symbol)])],
+    offer: source.offer ?? null,
     playback: playback && {
       playing: playback.playing,
       speed: playback.speed === Infinity ? "max" : playback.speed,
@@ -48,8 +40,8 @@ export function statusOf(engine: Engine, readOnly: boolean): Status {
     replays: engine
       .windows()
       .flatMap(({ id, replay }) => (replay === null ? [] : [{ window: id, progress: replay }])),
-    exportArguments: [...(dataFolder ? ["--data", dataFolder] : []), "--source", status.sourceName],
+    exportArguments: [...(dataFolder ? ["--data", dataFolder] : []), "--source", sourceName],
     readOnly,
-    now: status.clock ?? Date.now(),
+    now: clock ?? Date.now(),
   };
 }

@@ -7,12 +7,12 @@ import { makeToken } from "./access/token";
 import { apiApp } from "./api-app";
 import { createApi } from "./api/api";
 import { provide } from "./api/bridge";
+import { Engine, type EngineOptions } from "./engine";
 import { receiveRequest, receiveSocket, type ServerParts } from "./front-door";
 import { LIMITS } from "./limits";
 import type { Log } from "./log";
 import { Metrics } from "./metrics";
 import { type App, openNextApp, requireBuild } from "./next-app";
-import { type Engine, type EngineOptions, openEngine } from "./open-engine";
 import { Hub } from "./socket/hub";
 
 /** Long enough for the largest upload on a slow line. */
@@ -25,7 +25,7 @@ export interface ServerOptions extends AccessOptions {
   port: number;
   mode: "production" | "development" | "api-only";
   uploadBytesMax: number;
-  engine: EngineOptions;
+  engine: Omit<EngineOptions, "log">;
   log: Log;
 }
 
@@ -74,10 +74,7 @@ async function openParts(
   { mode, log, readOnly, uploadBytesMax, ...options }: ServerOptions,
   port: number,
 ): Promise<{ engine: Engine; hub: Hub; app: App }> {
-  const engine = await openEngine({
-    ...options.engine,
-    log: (level, message) => log[level](message),
-  });
+  const engine = await Engine.open({ ...options.engine, log });
   try {
     const hub = new Hub(engine, readOnly, log);
     const metrics = new Metrics(engine, () => hub.clients);

@@ -1,39 +1,49 @@
 import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
 import { openRowWriter } from "../../engine/connectors/open-sink";
 import { openSource } from "../../engine/connectors/source-registry";
-import { TidemarkError } from "../../engine/errors";
+import { usageError } from "../../engine/errors";
 import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { TerminalIngest, withNoun } from "../../engine/ingest/terminal-ingest";
 import { withoutPassword } from "../../engine/io/server-url";
 import type { TradeBatch } from "../../engine/trades/batch";
 import type { Trade } from "../../engine/trades/trade";
-import type { RelayFlags } from "../relay";
 import { exitStatusFor, interruptible } from "../run/interruption";
 import { Messages } from "../run/messages";
-import { readSourceFlags } from "../source-flags";
+import { readSourceFlags, type SourceFlags } from "../source-flags";
 import { Pace } from "./pace";
 import { loadState, saveState } from "./relay-state";
 
 const CHECKPOINT_EVERY_MS = 1000;
 
+export interface RelayFlags extends SourceFlags {
+  output: string;
+  state?: string;
+  strict?: boolean;
+  keepDuplicates?: boolean;
+}
+
 export async function relay(sources: string[], flags: RelayFlags): Promise<void> {
-  if (!/^kafka:\/\//i.test(flags.output)) throw usage("--output must be kafka://BROKER/TOPIC.");
+  if (!/^kafka:\/\//i.test(flags.output))
+    throw usageError("--output must be kafka://BROKER/TOPIC.");
   if (sources.includes("auto")) {
-    throw usage("auto could fill the topic with made-up trades. Name binance or simulator.");
+    throw usageError("auto could fill the topic with made-up trades. Name binance or simulator.");
   }
   const bare = (url: string): string => withoutPassword(url).replace(/\?.*/s, "");
   const route = `${sources.map(bare).join(" ")} to ${bare(flags.output)}`;
   const stored = flags.state === undefined ? null : await loadState(flags.state, route);
   const options = { stream: stored?.stream, ...readSourceFlags(flags) };
   if (stored && options.stream !== stored.stream) {
-    throw usage(`${flags.state} was not made with --stream ${options.stream}. Name another file.`);
+    throw usageError(
+      `${flags.state} was not made with --stream ${options.stream}. Name another file.`,
+    );
   }
   const messages = new Messages();
   const input = new TerminalIngest(await openSource(sources, options), flags, messages);
   const { ingest } = input;
   const { source } = ingest;
   try {
-    if (flags.state !== undefined && !source.live) throw usage("--state is for a live source.");
+    if (flags.state !== undefined && !source.live)
+      throw usageError("--state is for a live source.");
     if (stored) ingest.resume(stored.splits);
     await publish(input, messages, flags, async () => {
       const state = { route, stream: source.status().stream, splits: source.snapshotState() };
@@ -84,8 +94,4 @@ async function publish(
     messages.say(`${withNoun(published, "trade")} published.`);
     if (ending === "ended") input.requireTrades();
   }).finally(() => sink.abort());
-}
-
-function usage(message: string): TidemarkError {
-  return new TidemarkError("usage", message);
 }

@@ -1,6 +1,7 @@
 import { readFile, rename, writeFile } from "node:fs/promises";
 import { deserialize, serialize } from "node:v8";
 import { messageOf, TidemarkError } from "../../engine/errors";
+import { codeOf } from "../../engine/io/file-error";
 import type { SourceOptions } from "../../engine/io/trade-source";
 
 const VERSION = 1;
@@ -19,7 +20,7 @@ export async function loadState(path: string, route: string): Promise<RelayState
   try {
     stored = Object(deserialize(await readFile(path))) as typeof stored;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ENOENT") return null;
+    if (codeOf(error) === "ENOENT") return null;
     throw refusal(`Can't read ${path} as a relay's state: ${messageOf(error)}`);
   }
   if (stored.version !== VERSION) throw refusal(`${path} is not a state that this version wrote.`);

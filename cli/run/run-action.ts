@@ -1,10 +1,11 @@
-import { TidemarkError } from "../../engine/errors";
+import { usageError } from "../../engine/errors";
 import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import type { SinkWriter } from "../../engine/io/sink-writer";
-import { isBars, type Settings, type WindowShape } from "../../engine/queries/definition";
+import { isBars, type Settings } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";
-import type { RunFlags } from "../run";
+import type { WindowShape } from "../../engine/queries/window-shape";
+import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";
 import { exitStatusFor, interruptible } from "./interruption";
 import { Messages } from "./messages";
@@ -13,6 +14,16 @@ import { WindowCommand } from "./window-command";
 
 /** Events are windowed in slices that can fire about this many rows at most. */
 const ROWS_HELD_MAX = 500_000;
+
+export interface RunFlags extends WindowFlags {
+  emit: "final" | "firings";
+  late?: string;
+  engine?: "embedded" | "flink";
+  flinkUrl?: string;
+  detach?: boolean;
+  parallelism?: number;
+  flinkSet?: string[];
+}
 
 export async function run(sources: string[], flags: RunFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
@@ -34,11 +45,11 @@ async function runThere(sources: string[], settings: Settings, flags: RunFlags):
 }
 
 function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags): boolean {
-  if (parallelism === 0) throw new TidemarkError("usage", "--parallelism must be 1 or more.");
+  if (parallelism === 0) throw usageError("--parallelism must be 1 or more.");
   if (engine === "flink" || (engine === undefined && flinkUrl !== undefined)) return true;
   const given = { "flink-url": flinkUrl, detach, parallelism, "flink-set": flinkSet };
   const field = Object.entries(given).find(([, value]) => value !== undefined)?.[0];
-  if (field) throw new TidemarkError("usage", `--${field} needs --engine flink.`, { field });
+  if (field) throw usageError(`--${field} needs --engine flink.`, field);
   return false;
 }
 

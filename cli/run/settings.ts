@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { sourceKind, SOURCES } from "../../engine/connectors/source-registry";
-import { TidemarkError } from "../../engine/errors";
+import { usageError } from "../../engine/errors";
 import { isUrl, schemeOf } from "../../engine/io/server-url";
 import { DEFINITION_KEYS, parseDefinition, type Settings } from "../../engine/queries/definition";
 import type { WindowFlags } from "../definition-flags";
@@ -33,7 +33,7 @@ export async function checkOutputs(
     if (target === undefined) continue;
     const identity = await identify(target);
     const fault = target === "" ? "is empty" : identity !== "" && taken.get(identity);
-    if (fault) throw new TidemarkError("usage", `--${field} ${fault}. Name another.`, { field });
+    if (fault) throw usageError(`--${field} ${fault}. Name another.`, field);
     taken.set(identity, `is the same as --${field}`);
   }
 }

@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../errors";
+import { quote, type TidemarkError, usageError } from "../errors";
 import { rowFormatter, type TextFormat } from "../formats/output/row-format";
 import { textSink } from "../formats/output/text-sink";
 import { openFileOutput, openStandardOutput } from "../io/byte-output";
@@ -78,5 +78,5 @@ async function urlSink(url: string, options: SinkOptions): Promise<Sink<object>>
 }
 
 function refusal(message: string): TidemarkError {
-  return new TidemarkError("usage", message, { field: "output" });
+  return usageError(message, "output");
 }

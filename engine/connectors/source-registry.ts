@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../errors";
+import { quote, usageError } from "../errors";
 import type { MarketName } from "../exchange/binance/markets";
 import type { FileOptions } from "../formats/file-options";
 import { schemeOf } from "../io/server-url";
@@ -34,7 +34,7 @@ function originOf(url: string | undefined): string | undefined {
 function market(name: MarketName): SourceEntry {
   return {
     open: async (_names, options) =>
-      (await import("../exchange/binance/binance-source")).openBinanceSource(name, options),
+      new (await import("../exchange/binance/binance-source")).BinanceSource(name, options),
     // With the URLs in it, a test network's trades never join the real ones.
     tape: ({ options: { wsUrl, restUrl }, stream }) => ({
       source: name,
@@ -52,7 +52,7 @@ const NAMED = {
   "binance-us": market("binance-us"),
   simulator: {
     open: async (_names, options) =>
-      (await import("../exchange/simulator/simulator-source")).openSimulator(options),
+      new (await import("../exchange/simulator/simulator-source")).Simulator(options),
     tape: () => ({ source: "simulator", fresh: { kind: "simulator" } }),
     can: { subscribe: true, bePicked: true },
   },
@@ -60,7 +60,7 @@ const NAMED = {
   auto: {
     ...market("binance"),
     open: async (_names, options) =>
-      (await import("../exchange/auto-source")).openAutoSource(options),
+      new (await import("../exchange/auto-source")).AutoSource(options),
     can: { subscribe: true },
   },
 } satisfies Record<string, SourceEntry>;
@@ -106,7 +106,7 @@ export function sourceKind(name: string): SourceKind {
   if (scheme === undefined) return "file";
   if (Object.hasOwn(BY_SCHEME, scheme)) return scheme as SourceKind;
   const message = `A source can't be a ${quote(scheme)} URL. Use a file, a folder, tcp://, kafka:// or webhdfs://.`;
-  throw new TidemarkError("usage", message, { field: "source" });
+  throw usageError(message, "source");
 }
 
 export async function openSource(
@@ -115,8 +115,7 @@ export async function openSource(
 ): Promise<OpenedSource> {
   const entry = SOURCES[sourceKind(first)];
   if (others.some((name) => !entry.can.merge || SOURCES[sourceKind(name)] !== entry)) {
-    const message = "Only files and folders can be read together.";
-    throw new TidemarkError("usage", message, { field: "source" });
+    throw usageError("Only files and folders can be read together.", "source");
   }
   return { source: await entry.open([first, ...others], options), can: entry.can };
 }

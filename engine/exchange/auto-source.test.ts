@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { makeTrade } from "../../testing/exchange/trades";
-import { openAutoSource } from "./auto-source";
+import { AutoSource } from "./auto-source";
 import { Simulation } from "./binance/testing/fake-platform";
 import { DeliveryLog } from "./binance/testing/receiver";
 
@@ -12,7 +12,7 @@ function setUp() {
   const spare = simulation.addVenue("spare", { market: "market-data" });
   const hosts = [main.host, spare.host];
   const open = (options = {}) =>
-    openAutoSource({
+    new AutoSource({
       platform: simulation.platform(),
       hosts,
       symbols: ["BTCUSDT"],

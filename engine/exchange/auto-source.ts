@@ -9,15 +9,11 @@ const RETRY: Backoff = { firstMs: 15_000, maxMs: 120_000 };
 
 type AutoSplit = BinanceSplit | SimulatorSplit;
 
-export function openAutoSource(options: BinanceOptions = {}): AutoSource {
-  return new AutoSource(options);
-}
-
 /**
  * Binance, or the simulator if no host answers within 5 s. It never changes its choice, as made-up
  * and real trades must not mix: when Binance answers later, it only offers the switch.
  */
-class AutoSource implements TradeSource<AutoSplit> {
+export class AutoSource implements TradeSource<AutoSplit> {
   readonly live = true;
   readonly #options: BinanceOptions;
   readonly #binance: BinanceSource;
@@ -80,8 +76,6 @@ class AutoSource implements TradeSource<AutoSplit> {
     if (this.#simulator) this.#simulator.addSplits(madeUp);
     else this.#binance.addSplits(real);
   }
-
-  notifyNoMoreSplits(): void {}
 
   close(): void {
     this.#closed = true;

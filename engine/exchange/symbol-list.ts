@@ -1,11 +1,10 @@
 import { TidemarkError } from "../errors";
+import { SYMBOLS_MAX } from "../queries/definition";
 import { normalizeSymbol } from "../trades/symbols";
 
-/** The streams that Binance allows on one connection. */
-const LIVE_SYMBOLS_MAX = 1024;
-
+/** The limit is the number of streams that Binance allows on one connection. */
 export function requireRoomForSymbols(count: number): void {
-  if (count <= LIVE_SYMBOLS_MAX) return;
+  if (count <= SYMBOLS_MAX) return;
   const message = `A live source has a limit of 1,024 symbols, and this would make ${count}.`;
   throw new TidemarkError("limit", message, { field: "symbols" });
 }

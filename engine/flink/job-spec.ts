@@ -1,5 +1,6 @@
-import { TidemarkError } from "../errors";
-import { isBars, type Settings, type WindowShape } from "../queries/definition";
+import { type TidemarkError, usageError } from "../errors";
+import { isBars, type Settings } from "../queries/definition";
+import type { WindowShape } from "../queries/window-shape";
 
 /** The job's argument, field for field as JobSpec.java reads and explains it. */
 export interface JobSpec {
@@ -65,7 +66,7 @@ export function encodeSpec(spec: JobSpec): string {
 }
 
 export function refusal(field: string, what: string, remedy: string): TidemarkError {
-  return new TidemarkError("usage", `Flink can't ${what}. ${remedy}`, { field });
+  return usageError(`Flink can't ${what}. ${remedy}`, field);
 }
 
 /** Refuses, by name, each setting that Flink has no way to honour. */

@@ -4,7 +4,7 @@ import { basename, resolve } from "node:path";
 import { listInputs } from "../connectors/file/file-source";
 import { sourceKind, SOURCES } from "../connectors/source-registry";
 import { parseHdfsUrl } from "../connectors/webhdfs/hdfs-url";
-import { TidemarkError } from "../errors";
+import { usageError } from "../errors";
 import type { FileOptions } from "../formats/file-options";
 import { symbolInName } from "../formats/file-symbol";
 import type { Input } from "../formats/input";
@@ -85,7 +85,7 @@ function hadoopTarget(url: string): { path: string; user?: string | undefined } 
   const { address, path, identity, tls } = parseHdfsUrl(url);
   if (identity.delegation || tls?.ca || tls?.cert) {
     const message = `Flink logs in to HDFS by Hadoop's own configuration. Leave delegation, ca and cert out of the URL.`;
-    throw new TidemarkError("usage", message, { field: "source" });
+    throw usageError(message, "source");
   }
   return { path: `${tls ? "s" : ""}webhdfs://${address}${path}`, user: identity["user.name"] };
 }

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { quote, TidemarkError } from "../errors";
+import { quote, usageError } from "../errors";
 import type { FlinkJob } from "./flink-job";
 import { type QuerySpec, querySpec, refusal } from "./job-spec";
 import { requireOneOrder } from "./one-order";
@@ -28,7 +28,7 @@ export async function planJob(job: FlinkJob): Promise<JobPlan> {
   const embedded = job.flinkUrl === undefined;
   if (job.detach && embedded) {
     const message = "--detach needs --flink-url: an embedded Flink ends with the command.";
-    throw new TidemarkError("usage", message, { field: "detach" });
+    throw usageError(message, "detach");
   }
   const query = querySpec(job.settings, job);
   const parallelism = parallelismOf(job, embedded);
@@ -56,13 +56,12 @@ function parallelismOf({ parallelism }: FlinkJob, embedded: boolean): number {
   const most = embedded ? EMBEDDED_PARALLELISM_MAX : PARALLELISM_MAX;
   if (Number.isInteger(parallelism) && parallelism >= 1 && parallelism <= most) return parallelism;
   const where = embedded ? " on an embedded Flink" : "";
-  const message = `--parallelism must be from 1 to ${most}${where}.`;
-  throw new TidemarkError("usage", message, { field: "parallelism" });
+  throw usageError(`--parallelism must be from 1 to ${most}${where}.`, "parallelism");
 }
 
 function readOption(text: string): [string, string] {
   const [, key, value] = /^([\w.-]+)=(.+)$/s.exec(text) ?? [];
   if (key !== undefined && value !== undefined) return [key, value];
   const message = `--flink-set ${quote(text)} is not KEY=VALUE. Example: execution.checkpointing.interval=10s`;
-  throw new TidemarkError("usage", message, { field: "flink-set" });
+  throw usageError(message, "flink-set");
 }

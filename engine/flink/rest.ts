@@ -1,5 +1,5 @@
 import { openAsBlob } from "node:fs";
-import { messageOf, TidemarkError } from "../errors";
+import { messageOf, TidemarkError, usageError } from "../errors";
 import { causeIn, jobError } from "./job-error";
 
 /** The jar is compiled for this release, and its Kafka connector is tied to it. */
@@ -18,7 +18,7 @@ export class FlinkRest {
     const url = URL.canParse(address) ? new URL(address) : null;
     if (!url || !/^https?:$/.test(url.protocol)) {
       const message = "--flink-url is Flink's REST address. Example: http://localhost:8081";
-      throw new TidemarkError("usage", message, { field: "flink-url" });
+      throw usageError(message, "flink-url");
     }
     if (url.username) {
       const login = [url.username, url.password].map(decodeURIComponent).join(":");

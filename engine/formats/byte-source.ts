@@ -129,8 +129,6 @@ class ByteSource implements TradeSource<ByteSplit> {
     this.#trades = this.#tradesToSkip = splits[0]?.trades ?? this.#trades;
   }
 
-  notifyNoMoreSplits(): void {}
-
   async close(): Promise<void> {
     if (this.#state === "live") this.#state = "ended";
     this.#ready = [];

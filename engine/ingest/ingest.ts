@@ -98,7 +98,6 @@ export class Ingest {
 
   async start(): Promise<void> {
     this.#warnings.watch();
-    this.source.notifyNoMoreSplits();
     await this.source.start();
     this.#warnings.lookForSimulation();
   }

@@ -1,6 +1,6 @@
 import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { TidemarkError } from "../errors";
+import { usageError } from "../errors";
 import { codeOf, fileError } from "./file-error";
 import type { Sink } from "./sink";
 
@@ -58,7 +58,7 @@ export async function openFileOutput(name: string): Promise<ByteOutput> {
   };
   const existing = await stat(name).catch(() => null);
   if (existing?.isDirectory() || /[/\\]$/.test(name)) {
-    throw new TidemarkError("usage", `Can't write ${name}: it is a folder. Name a file in it.`);
+    throw usageError(`Can't write ${name}: it is a folder. Name a file in it.`);
   }
   // A device or a named pipe must not be replaced.
   const direct = existing !== null && !existing.isFile();

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { isTidemarkError, messageOf, quote, TidemarkError } from "../errors";
+import { isTidemarkError, messageOf, quote, TidemarkError, usageError } from "../errors";
 import { parseDuration } from "../time/duration";
 import { type Backoff, backoffMs } from "./backoff";
 
@@ -41,7 +41,7 @@ export function durationMs(name: string, value: number | string): number {
   const ms = typeof value === "number" ? value : value === "inf" ? Infinity : parseDuration(value);
   if (ms !== null && ms >= 0) return ms;
   const message = `${name} can't be ${quote(String(value))}. Give a duration, such as 30s, or inf.`;
-  throw new TidemarkError("usage", message, { field: name });
+  throw usageError(message, name);
 }
 
 export function judgeNetworkError(error: unknown): Fault {

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { messageOf, quote, TidemarkError } from "../errors";
+import { messageOf, quote, type TidemarkError, usageError } from "../errors";
 
 export interface Address {
   host: string;
@@ -67,7 +67,7 @@ export function withoutPassword(url: string): string {
 }
 
 export function urlError(form: UrlForm, fault: string): TidemarkError {
-  return new TidemarkError("usage", `The ${form.scheme}:// URL ${fault}. Write ${form.example}`);
+  return usageError(`The ${form.scheme}:// URL ${fault}. Write ${form.example}`);
 }
 
 export function parseAddress(text: string, defaultPort?: number): Address | null {
@@ -93,7 +93,7 @@ export function parseServerUrl(url: string, form: UrlForm): ServerUrl {
     const [name = "", ...value] = pair.split("=");
     if (!form.parameters.includes(name)) {
       const message = `A ${form.scheme}:// URL has no parameter ${quote(name)}. It takes ${form.parameters.join(", ")}.`;
-      throw new TidemarkError("usage", message);
+      throw usageError(message);
     }
     parameters[name] = decode(value.join("="));
   }
@@ -121,8 +121,7 @@ export function oneOf<const Word extends string>(
 ): Word | undefined {
   const word = words.find((candidate) => candidate === value?.toLowerCase());
   if (value === undefined || word) return word;
-  const message = `${name} can't be ${quote(value)}. Use ${words.join(" or ")}.`;
-  throw new TidemarkError("usage", message, { field: name });
+  throw usageError(`${name} can't be ${quote(value)}. Use ${words.join(" or ")}.`, name);
 }
 
 /** Naming any of the files turns TLS on. */
@@ -133,7 +132,7 @@ export function tlsOf({ parameters }: ServerUrl): TlsSettings | undefined {
     try {
       if (file !== undefined) settings[name] = readFileSync(file, "utf8");
     } catch (error) {
-      throw new TidemarkError("usage", `Can't read the URL's ${name} file: ${messageOf(error)}`);
+      throw usageError(`Can't read the URL's ${name} file: ${messageOf(error)}`);
     }
   }
   const asked = oneOf("tls", parameters.tls, ["true", "false"]) === "true";

@@ -60,7 +60,11 @@ export interface SourceStatus {
   klineCheck?: { compared: number; matched: number; differences: string[] };
 }
 
-export interface TradeSource<Split = unknown> extends SourceReader<Delivery, Split> {
+/** A reader that finds its own splits, or has them all before it starts. An `Ingest` reads it. */
+export interface TradeSource<Split = unknown> extends Omit<
+  SourceReader<Delivery, Split>,
+  "notifyNoMoreSplits"
+> {
   /**
    * A live source stamps each trade's arrival as it comes. Any other is a finite recording, read as
    * fast as it is polled.

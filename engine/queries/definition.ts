@@ -1,9 +1,7 @@
-import { quote, TidemarkError } from "../errors";
+import { quote, usageError } from "../errors";
 import { DAY_MS, formatDuration } from "../time/duration";
 import { normalizeSymbol } from "../trades/symbols";
 import { readDuration, readShape, refuse, type WindowShape } from "./window-shape";
-
-export type { WindowShape };
 
 export const WATERMARK_KINDS = ["shared", "symbol", "slowest"] as const;
 export const TIME_KINDS = ["event", "ingestion", "processing"] as const;
@@ -60,13 +58,11 @@ export function parseDefinition(keys: Keys, defaultDelay = "1s"): Settings {
   for (const key of Object.keys(keys)) {
     if ((DEFINITION_KEYS as readonly string[]).includes(key)) continue;
     const message = `${quote(key)} is not a window setting. They are ${DEFINITION_KEYS.join(", ")}.`;
-    throw new TidemarkError("usage", message, { field: key });
+    throw usageError(message, key);
   }
   const window = text(keys, "window", "tumbling:1m");
   if (window === undefined) {
-    throw new TidemarkError("usage", "window is required. Example: tumbling:1m", {
-      field: "window",
-    });
+    throw usageError("window is required. Example: tumbling:1m", "window");
   }
   const shape = readShape(window);
   const delay = text(keys, "delay", "1s") ?? defaultDelay;

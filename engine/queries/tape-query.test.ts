@@ -5,8 +5,9 @@ import { Admission } from "../tape/admission";
 import { type Definition, parseDefinition } from "./definition";
 import { MemoryTape } from "./memory-tape";
 import { digestRows } from "./pipeline/digest";
+import { baseAt } from "./replay/replay";
 import type { WindowResult } from "./rows";
-import { baseAt, TapeQuery } from "./tape-query";
+import { TapeQuery } from "./tape-query";
 import { runSteps, type TapeView } from "./tape-view";
 import {
   busyFeed,

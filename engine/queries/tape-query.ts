@@ -24,8 +24,6 @@ import type {
 } from "./rows";
 import type { Steps, TapeView } from "./tape-view";
 
-export { baseAt, type QuerySnapshot } from "./replay/replay";
-
 /** The newest `limit` windows with `from < end ≤ to`. */
 export interface ResultRange {
   symbol?: string;

@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../errors";
+import { quote, usageError } from "../errors";
 import { DURATION_MS_MAX, formatDuration, parseDuration } from "../time/duration";
 import { type Decimal, DIGITS_MAX, formatDecimal, parseDecimal } from "../trades/decimal";
 
@@ -24,9 +24,7 @@ const EXAMPLES: Record<WindowShape["kind"], string> = {
 };
 
 export function refuse(field: string, value: string, fault: string, example: string): never {
-  throw new TidemarkError("usage", `${field} ${quote(value)} ${fault}. Example: ${example}`, {
-    field,
-  });
+  throw usageError(`${field} ${quote(value)} ${fault}. Example: ${example}`, field);
 }
 
 interface DurationRules {

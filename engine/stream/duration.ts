@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../errors";
+import { quote, usageError } from "../errors";
 import { DURATION_MS_MAX, formatDuration, parseDuration } from "../time/duration";
 
 /** Milliseconds, or text such as `"250ms"`, `"1.5s"` or `"-8h"`. */
@@ -12,7 +12,5 @@ export function toMs(duration: Duration, field: string, leastMs = -DURATION_MS_M
     ms === null || Number.isNaN(ms)
       ? 'a number of milliseconds, or text such as "250ms" or "1.5s"'
       : `from ${formatDuration(leastMs)} to ${formatDuration(DURATION_MS_MAX)}`;
-  throw new TidemarkError("usage", `${field} ${quote(String(duration))} must be ${rule}.`, {
-    field,
-  });
+  throw usageError(`${field} ${quote(String(duration))} must be ${rule}.`, field);
 }

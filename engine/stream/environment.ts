@@ -1,4 +1,4 @@
-import { TidemarkError } from "../errors";
+import { usageError } from "../errors";
 import type { Source } from "../io/source";
 import { DataStream } from "./data-stream";
 import { type Duration, toMs } from "./duration";
@@ -29,7 +29,7 @@ export class StreamEnvironment {
 
   constructor({ checkpoints, onWarning }: EnvironmentOptions = {}) {
     if (checkpoints && !checkpoints.directory) {
-      throw new TidemarkError("usage", "Checkpoints need a directory.", { field: "directory" });
+      throw usageError("Checkpoints need a directory.", "directory");
     }
     this.#graph = new Graph({
       checkpoints: checkpoints && {

@@ -1,4 +1,4 @@
-import { TidemarkError } from "../errors";
+import { TidemarkError, usageError } from "../errors";
 
 /** Any function or sink that is given as an object may have these. The job waits for both. */
 export interface Lifecycle {
@@ -46,13 +46,13 @@ export function methodOf<Result = unknown>(fn: unknown, method: string): Untyped
   if (typeof fn === "function") return fn as Untyped<Result>;
   const found = (fn as Record<string, unknown> | null | undefined)?.[method];
   if (typeof found === "function") return found.bind(fn) as Untyped<Result>;
-  throw new TidemarkError("usage", `Expected a function, or an object with a ${method} method.`);
+  throw usageError(`Expected a function, or an object with a ${method} method.`);
 }
 
 export function keyFunction(selector: unknown): Untyped<Key> {
   if (typeof selector === "function") return (record) => checkedKey((selector as Untyped)(record));
   if (typeof selector !== "string" && typeof selector !== "number") {
-    throw new TidemarkError("usage", "A key is chosen by a field's name or by a function.");
+    throw usageError("A key is chosen by a field's name or by a function.");
   }
   return (record) => {
     const key = (record as Record<string, unknown>)[selector];
@@ -66,7 +66,7 @@ function checkedKey(key: unknown): Key {
   if (typeof key !== "object" || key === null) return key as Key;
   refuseAsync(key);
   const remedy = "Use a string or a number, such as `${a}/${b}` for two fields.";
-  throw new TidemarkError("usage", `a key is an object, so no other would equal it. ${remedy}`);
+  throw usageError(`a key is an object, so no other would equal it. ${remedy}`);
 }
 
 /** Hands on what a function returned or yielded. */
@@ -75,7 +75,7 @@ export function emitAll(emitted: unknown, out: Collector<unknown>): void {
   if (typeof emitted !== "object" || emitted === null || !(Symbol.iterator in emitted)) {
     if (Symbol.asyncIterator in Object(refuseAsync(emitted))) throw asyncFunction();
     const remedy = "Return an array of results, yield them, or call out.collect.";
-    throw new TidemarkError("usage", `the function returned a single value. ${remedy}`);
+    throw usageError(`the function returned a single value. ${remedy}`);
   }
   for (const record of emitted as Iterable<unknown>) out.collect(record);
 }
@@ -90,5 +90,5 @@ export function refuseAsync<T>(result: T): T {
 
 export function asyncFunction(subject = "the function"): TidemarkError {
   const remedy = "Only sources, sinks, open and close may wait.";
-  return new TidemarkError("usage", `${subject} is async. ${remedy}`);
+  return usageError(`${subject} is async. ${remedy}`);
 }

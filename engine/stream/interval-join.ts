@@ -1,4 +1,4 @@
-import { TidemarkError } from "../errors";
+import { usageError } from "../errors";
 import { type DataStream, streamOf } from "./data-stream";
 import { type Duration, toMs } from "./duration";
 import {
@@ -44,7 +44,7 @@ export class IntervalJoin<A, B> {
     const [lowerMs, upperMs] = [toMs(lower, "lower"), toMs(upper, "upper")];
     if (lowerMs <= upperMs) return this.#with({ lowerMs, upperMs });
     const message = `The lower bound, ${lowerMs} ms, is above the upper bound, ${upperMs} ms.`;
-    throw new TidemarkError("usage", message, { field: "lower" });
+    throw usageError(message, "lower");
   }
 
   lowerBoundExclusive(): IntervalJoin<A, B> {

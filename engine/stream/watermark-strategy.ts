@@ -1,4 +1,4 @@
-import { TidemarkError } from "../errors";
+import { usageError } from "../errors";
 import { type Duration, toMs } from "./duration";
 
 export interface WatermarkOutput {
@@ -72,5 +72,5 @@ export class WatermarkStrategy<in T = unknown> {
 export function rulesOf<T>(strategy: WatermarkStrategy<T>): WatermarkRules<unknown> {
   if (strategy?.[RULES]) return strategy[RULES] as WatermarkRules<unknown>;
   const example = 'WatermarkStrategy.forBoundedOutOfOrderness("1s")';
-  throw new TidemarkError("usage", `Expected a WatermarkStrategy, such as ${example}.`);
+  throw usageError(`Expected a WatermarkStrategy, such as ${example}.`);
 }

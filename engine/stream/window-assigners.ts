@@ -1,4 +1,4 @@
-import { TidemarkError } from "../errors";
+import { TidemarkError, usageError } from "../errors";
 import { type Assigner, sessions, sliding, tumbling } from "../windows/assigners";
 import { type Duration, toMs } from "./duration";
 
@@ -22,7 +22,7 @@ export interface WindowAssigner {
 export function shapeOf(assigner: WindowAssigner): AssignerShape {
   if (assigner?.[SHAPE]) return assigner[SHAPE];
   const message = 'Expected a window assigner, such as TumblingEventTimeWindows.of("5s").';
-  throw new TidemarkError("usage", message);
+  throw usageError(message);
 }
 
 function tumblingIn(time: AssignerShape["time"]) {
@@ -68,7 +68,7 @@ function offsetWithin(offset: Duration, stepMs: number, step: string): number {
   const offsetMs = toMs(offset, "offset");
   if (Math.abs(offsetMs) < stepMs) return offsetMs;
   const message = `offset ${offsetMs} ms must be shorter than the ${step}, ${stepMs} ms.`;
-  throw new TidemarkError("usage", message, { field: "offset" });
+  throw usageError(message, "offset");
 }
 
 export function requireFewWindows(size: number, slide: number): void {

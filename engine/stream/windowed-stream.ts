@@ -1,5 +1,5 @@
 import { isAsyncFunction } from "node:util/types";
-import { TidemarkError } from "../errors";
+import { usageError } from "../errors";
 import type { Aggregator } from "../windows/aggregator";
 import { Aggregations } from "./aggregations";
 import { folding, listing, mergeable, reducing } from "./aggregators";
@@ -156,7 +156,7 @@ export class CountWindowedStream<T, K> extends WindowOperations<T, { readonly ke
     for (const field of ["size", "slide"] as const) {
       if (Number.isSafeInteger(settings[field]) && settings[field] >= 1) continue;
       const message = `A count window's ${field} is a whole number from 1, not ${settings[field]}.`;
-      throw new TidemarkError("usage", message, { field });
+      throw usageError(message, field);
     }
     requireFewWindows(settings.size, settings.slide);
     this.#port = port;

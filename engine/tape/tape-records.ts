@@ -1,4 +1,4 @@
-import type { QuerySnapshot } from "../queries/tape-query";
+import type { QuerySnapshot } from "../queries/replay/replay";
 import type { SymbolOrigin } from "../queries/tape-view";
 import type { AdmissionSnapshot } from "./admission";
 import type { StoredCompleteness } from "./completeness";

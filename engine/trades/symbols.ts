@@ -2,12 +2,17 @@ import { quote, TidemarkError } from "../errors";
 
 const SYMBOL_LENGTH_MAX = 64;
 
-/** `BTC/USDT` and `btc-usdt` are both `BTCUSDT`. */
-export function normalizeSymbol(text: string): string {
-  const symbol = text
+/** A symbol, or the part of one that a user has typed, in upper case and with no separators. */
+export function symbolLetters(text: string): string {
+  return text
     .normalize("NFKC")
     .replace(/[\s/-]/g, "")
     .toUpperCase();
+}
+
+/** `BTC/USDT` and `btc-usdt` are both `BTCUSDT`. */
+export function normalizeSymbol(text: string): string {
+  const symbol = symbolLetters(text);
   if (symbol === "" || symbol.length > SYMBOL_LENGTH_MAX) {
     const rule = `a symbol has 1 to ${SYMBOL_LENGTH_MAX} characters, such as BTCUSDT`;
     throw new TidemarkError("input", `symbol ${quote(text)} is not valid: ${rule}`, {

@@ -1,6 +1,7 @@
 import type { Aggregator } from "./aggregator";
 import { sliding } from "./assigners";
-import { type Lane, type OperatorOptions, type OperatorSnapshot, WindowOperator } from "./operator";
+import type { Lane } from "./lane";
+import { type OperatorOptions, type OperatorSnapshot, WindowOperator } from "./operator";
 
 export interface CountOptions<Key, Value, Accumulator> {
   size: number;

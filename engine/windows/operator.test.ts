@@ -3,8 +3,9 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { hasShared, sharedPath } from "../../testing/shared";
 import { seeded } from "../queries/testing/arbitraries";
+import type { Aggregator } from "./aggregator";
 import { type Assigner, cumulative, sessions, sliding, tumbling } from "./assigners";
-import { type Aggregator, WindowOperator } from "./operator";
+import { WindowOperator } from "./operator";
 
 const sum: Aggregator<number, number, number> = {
   create: () => 0,

@@ -1,13 +1,11 @@
-import { TidemarkError } from "../errors";
+import { usageError } from "../errors";
 import { TimerQueue } from "../time/timer-queue";
 import type { Aggregator } from "./aggregator";
 import type { Assigner } from "./assigners";
 import { GridLane, StatelessLane } from "./grid-lane";
-import type { Lane, LaneHost, LaneSnapshot, Pane, Placement, WindowListener } from "./lane";
+import type { Lane, LaneHost, LaneSnapshot, Placement, WindowListener } from "./lane";
 import { SessionLane } from "./session-lane";
 import { SlicedLane } from "./sliced-lane";
-
-export type { Aggregator, Lane, Pane, Placement, WindowListener };
 
 export interface OperatorOptions<Key, Value, Accumulator> {
   assigner: Assigner;
@@ -43,10 +41,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
 
   constructor(options: OperatorOptions<Key, Value, Accumulator>) {
     if (options.assigner.kind === "sessions" && !options.aggregator.merge) {
-      throw new TidemarkError(
-        "usage",
-        "Session windows merge, so their aggregate needs a merge function.",
-      );
+      throw usageError("Session windows merge, so their aggregate needs a merge function.");
     }
     this.aggregator = options.aggregator;
     this.listener = options.listener;

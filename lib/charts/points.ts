@@ -1,5 +1,5 @@
-import type { WindowShape } from "../../engine/queries/definition";
 import type { WindowResult } from "../../engine/queries/rows";
+import type { WindowShape } from "../../engine/queries/window-shape";
 
 /** A result with its numbers as floats, for pixels only. Prices are NaN where it has no trade. */
 export interface ChartPoint {

@@ -1,4 +1,4 @@
-import type { WindowShape } from "../../engine/queries/definition";
+import type { WindowShape } from "../../engine/queries/window-shape";
 import { formatDuration } from "../../engine/time/duration";
 import { formatCompact, formatExact } from "../format/numbers";
 

@@ -1,4 +1,5 @@
-import type { Definition, WindowShape } from "../../engine/queries/definition";
+import type { Definition } from "../../engine/queries/definition";
+import type { WindowShape } from "../../engine/queries/window-shape";
 
 export interface WindowKind {
   label: string;

@@ -4,11 +4,13 @@ import { readShape } from "../../engine/queries/window-shape";
 import { normalizeSymbol } from "../../engine/trades/symbols";
 import type { Body, Query, Reply, RouteName } from "../../lib/api/routes";
 import type { Speed } from "../../lib/api/status";
+import type { Engine } from "../engine";
 import { LIMITS } from "../limits";
 import type { Metrics } from "../metrics";
-import type { Engine, WindowKeys, WindowReader } from "../open-engine";
 import { statusOf, windowEntryOf } from "../published";
 import { formatSize } from "../size";
+import type { WindowReader } from "../windows/window-reader";
+import type { WindowKeys } from "../windows/window-set";
 import { limitedBody } from "./body";
 import { openApiDocument } from "./openapi";
 import { csvRows, jsonRows, RowReplies } from "./row-replies";
@@ -120,17 +122,18 @@ function sourceHandlers({ engine, readOnly, uploadBytesMax }: ApiContext) {
   return {
     health,
     searchSymbols: async ({ query }) => ({ symbols: await engine.searchSymbols(query.search) }),
-    addSymbol: ({ body }) => engine.addSymbol(normalizeSymbol(body.symbol)).then(health),
-    removeSymbol: ({ subject }) => engine.removeSymbol(normalizeSymbol(subject)).then(health),
-    switchSource: ({ body }) => engine.switchSource(body.source).then(health),
+    addSymbol: ({ body }) => engine.sources.addSymbol(normalizeSymbol(body.symbol)).then(health),
+    removeSymbol: ({ subject }) =>
+      engine.sources.removeSymbol(normalizeSymbol(subject)).then(health),
+    switchSource: ({ body }) => engine.sources.switchTo(body.source).then(health),
     upload({ request, query: { name, speed, ...reading } }) {
       const limit = `${formatSize(uploadBytesMax)} for an upload (--max-upload)`;
       const body = limitedBody(request, uploadBytesMax, limit);
       const options = { ...reading, unpackedBytesMax: uploadBytesMax * LIMITS.unpackedTimesUpload };
-      return engine.playUpload({ name, body, options, speed: pace(speed) }).then(health);
+      return engine.sources.playUpload({ name, body, options, speed: pace(speed) }).then(health);
     },
     playback({ body: { playing, speed } }) {
-      engine.setPlayback({ playing, speed: pace(speed) });
+      engine.sources.setPlayback({ playing, speed: pace(speed) });
       return health();
     },
   } satisfies Partial<Handlers>;

@@ -9,7 +9,7 @@ import type {
 } from "../../engine/queries/rows";
 import type { ResultRange } from "../../engine/queries/tape-query";
 import { countWhile } from "../../engine/time/search";
-import type { WindowInfo, WindowReader } from "../engine";
+import type { WindowInfo, WindowReader } from "../windows/window-reader";
 
 /** Past either of these, the oldest tenth is forgotten. The topics still have them. */
 const ROWS_MAX = 200_000;

@@ -12,7 +12,11 @@ import { FollowedWindow } from "./followed-window";
 const FEED = busyFeed(5, 2000, 40);
 
 function follow() {
-  const host = { scheduler: new Scheduler(), log: vi.fn(), announce() {} };
+  const host = {
+    scheduler: new Scheduler(),
+    log: { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() },
+    announce() {},
+  };
   const window = new FollowedWindow(host, "flink-1", {
     results: "kafka://me:secret@broker:9092/candles",
   });

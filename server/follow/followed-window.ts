@@ -7,8 +7,8 @@ import { withoutPassword } from "../../engine/io/server-url";
 import type { SourceReader } from "../../engine/io/source-reader";
 import { parseDefinition } from "../../engine/queries/definition";
 import { CAUSES, OUTCOMES } from "../../engine/queries/rows";
-import type { FollowedJob, WindowInfo } from "../engine";
 import type { WindowHost } from "../windows/live-window";
+import type { WindowInfo } from "../windows/window-reader";
 import { FollowedRows } from "./followed-rows";
 
 const decimal = z.string().regex(/^\d+(\.\d+)?$/);
@@ -38,6 +38,12 @@ const lateEvent = z.object({
   cause: z.enum(CAUSES),
   neededDelay: z.int(),
 });
+
+/** A Flink job, by the `kafka://` URLs of the topics that it writes. */
+export interface FollowedJob {
+  results: string;
+  late?: string;
+}
 
 export interface JobRecord {
   value: string | null;
@@ -74,7 +80,7 @@ export class FollowedWindow {
       const url = this.#job[topic];
       if (url === undefined) continue;
       const reader = await kafkaSource({ url, retryFor: "inf" }).createReader({
-        warn: (message) => this.#host.log("warn", message),
+        warn: (message) => this.#host.log.warn(message),
       });
       this.#reading.push(this.#read(topic, reader));
     }
@@ -127,7 +133,7 @@ export class FollowedWindow {
     } catch (error) {
       const cause = error instanceof z.ZodError ? "it is no such row" : messageOf(error);
       const message = `Skipped a record of ${this.#shown(topic)}: ${cause} (${++this.#skipped} so far).`;
-      if (!this.#faults.has("skipped")) this.#host.log("warn", message);
+      if (!this.#faults.has("skipped")) this.#host.log.warn(message);
       this.#faults.set("skipped", message);
     }
   }
@@ -164,7 +170,7 @@ export class FollowedWindow {
       if (this.#stop.signal.aborted) return;
       const message = `Can't read ${this.#shown(topic)}: ${messageOf(error)}`;
       this.#faults.set(topic, message);
-      this.#host.log("error", message);
+      this.#host.log.error(message);
     }
   }
 }

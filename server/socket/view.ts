@@ -1,6 +1,6 @@
 import type { ViewRange } from "../../lib/api/messages";
+import type { Engine, EngineStatus } from "../engine";
 import type { Log } from "../log";
-import type { Engine, EngineStatus } from "../open-engine";
 import { refusalOf } from "../refusal";
 import { Frame } from "./frame";
 

@@ -1,11 +1,18 @@
 import { FAR_AHEAD_MS } from "../../engine/ingest/order-watch";
 import type { Tape } from "../../engine/tape/tape";
 import type { TradeBatch } from "../../engine/trades/batch";
-import type { Playback } from "../engine";
 import { SLICE_ROWS_MAX } from "../windows/scheduler";
 
 /** A wait this long for the next trade would look like a stall, so it is explained. */
 const LONG_WAIT_MS = 60_000;
+
+export interface Playback {
+  playing: boolean;
+  /** Infinity is `max`. */
+  speed: number;
+  /** The share played, if the recording's size is known. */
+  progress: number | null;
+}
 
 interface HeldBatch {
   batch: TradeBatch;

@@ -1,7 +1,7 @@
 import { messageOf } from "../../engine/errors";
 import type { TradeSource } from "../../engine/io/trade-source";
 import type { Tape } from "../../engine/tape/tape";
-import type { EngineLog } from "../engine";
+import type { Log } from "../log";
 import type { Recorder } from "./recorder";
 
 /** Half of the second that is promised, which leaves the other half for the disk. */
@@ -17,14 +17,14 @@ export class Saver {
   readonly #tape: Tape;
   readonly #recorder: Recorder;
   readonly #source: TradeSource;
-  readonly #log: EngineLog;
+  readonly #log: Log;
   readonly #timer = setInterval(() => void this.#commitIfDue(), COMMIT_EVERY_MS);
   #saved = "";
   #touches = 0;
   #retryAt = 0;
   #running: Promise<void> | null = null;
 
-  constructor(tape: Tape, recorder: Recorder, source: TradeSource, log: EngineLog) {
+  constructor(tape: Tape, recorder: Recorder, source: TradeSource, log: Log) {
     this.#tape = tape;
     this.#recorder = recorder;
     this.#source = source;
@@ -45,7 +45,7 @@ export class Saver {
     clearInterval(this.#timer);
     await this.#running;
     await this.#commit();
-    if (this.failure) this.#log("error", "The newest trades could not be saved before stopping.");
+    if (this.failure) this.#log.error("The newest trades could not be saved before stopping.");
   }
 
   #mark(): string {
@@ -71,10 +71,10 @@ export class Saver {
         `Nothing is being saved: ${messageOf(error)}. The charts go on, but new trades ` +
         "would be lost in a restart. Free some space for the data folder, and saving resumes.";
       this.#retryAt = performance.now() + RETRY_EVERY_MS;
-      if (wasSaving) this.#log("error", this.failure);
+      if (wasSaving) this.#log.error(this.failure);
       return;
     }
-    if (this.failure) this.#log("info", "Trades are being saved again.");
+    if (this.failure) this.#log.info("Trades are being saved again.");
     this.failure = null;
     this.#saved = mark;
     if (splits.length > 0) void this.#tellSource(splits);
@@ -84,7 +84,7 @@ export class Saver {
     try {
       await this.#source.notifyCheckpointComplete?.(splits);
     } catch (error) {
-      this.#log("warn", `The source could not record its position: ${messageOf(error)}`);
+      this.#log.warn(`The source could not record its position: ${messageOf(error)}`);
     }
   }
 }

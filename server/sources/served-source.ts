@@ -109,7 +109,7 @@ export class ServedSource {
     const closing = this.ingest
       .close()
       .catch((error: unknown) =>
-        this.#host.log("warn", `The source did not close cleanly: ${messageOf(error)}`),
+        this.#host.log.warn(`The source did not close cleanly: ${messageOf(error)}`),
       );
     await Promise.race([closing, sleep(CLOSE_WAIT_MS, undefined, { ref: false })]);
     await this.setup.cleanUp?.();
@@ -152,7 +152,7 @@ export class ServedSource {
   #fail(error: unknown): void {
     if (this.#stop.signal.aborted) return;
     this.#failure = messageOf(error);
-    this.#host.log("error", `The source failed: ${this.#failure}`);
+    this.#host.log.error(`The source failed: ${this.#failure}`);
     this.#host.announce("source");
   }
 
@@ -172,9 +172,7 @@ export class ServedSource {
       ...(can.subscribe && options.symbols && { symbols }),
     };
     if (Object.keys(choices).length === 0) return;
-    await this.remember(choices).catch((error: unknown) =>
-      this.#host.log("warn", messageOf(error)),
-    );
+    await this.remember(choices).catch((error: unknown) => this.#host.log.warn(messageOf(error)));
   }
 
   async #afterAppend(tape: Tape, saver: Saver): Promise<void> {
@@ -202,7 +200,7 @@ export class ServedSource {
       this.#trimAt = 0;
     } catch (error) {
       if (!signal.aborted)
-        this.#host.log("error", `Old trades could not be dropped: ${messageOf(error)}`);
+        this.#host.log.error(`Old trades could not be dropped: ${messageOf(error)}`);
       this.#trimAt = performance.now() + TRIM_RETRY_MS;
     }
   }

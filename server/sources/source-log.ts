@@ -1,6 +1,6 @@
 import { isWorthLogging, type WarningKind } from "../../engine/ingest/listener";
 import type { Rejection, TradeSource } from "../../engine/io/trade-source";
-import type { EngineLog } from "../engine";
+import type { Log } from "../log";
 
 /** Past this many, the oldest is forgotten. */
 const WARNINGS_MAX = 5;
@@ -9,10 +9,10 @@ const WARNINGS_MAX = 5;
 export class SourceLog {
   readonly warnings: string[] = [];
   readonly #source: TradeSource;
-  readonly #log: EngineLog;
+  readonly #log: Log;
   #hasRejected = false;
 
-  constructor(source: TradeSource, log: EngineLog) {
+  constructor(source: TradeSource, log: Log) {
     this.#source = source;
     this.#log = log;
   }
@@ -22,7 +22,7 @@ export class SourceLog {
     if (kind === "simulated" || kind === "gap" || kind === "history" || kind === "outage") return;
     const message = kind === "order" ? `${text} Or set a window's delay to inf.` : text;
     if (this.warnings.includes(message)) return;
-    this.#log("warn", message);
+    this.#log.warn(message);
     // The status shows a notice by itself, and only for as long as it is true.
     if (this.#source.status().notices.includes(message)) return;
     if (this.warnings.push(message) > WARNINGS_MAX) this.warnings.shift();
@@ -31,7 +31,7 @@ export class SourceLog {
   /** `count` goes on across restarts, so the first of each run is logged too. */
   readonly rejected = ({ place, cause }: Rejection, count: number): void => {
     if (!this.#hasRejected || isWorthLogging(count)) {
-      this.#log("warn", `Rejected ${place}: ${cause} (${count} so far)`);
+      this.#log.warn(`Rejected ${place}: ${cause} (${count} so far)`);
     }
     this.#hasRejected = true;
   };

@@ -1,18 +1,24 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { openSource, sourceKind, SOURCES } from "../../engine/connectors/source-registry";
-import { quote, TidemarkError } from "../../engine/errors";
+import { quote, TidemarkError, usageError } from "../../engine/errors";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
-import type { EngineOptions, Playback, Upload } from "../engine";
 import { emptyView } from "../windows/tape-run";
+import type { Playback } from "./pacer";
 import { ServedSource, type SourceHost, type SourceSetup } from "./served-source";
 import { recall, shownName } from "./tape-choice";
-import { clearUploads, openUpload } from "./upload";
+import { clearUploads, openUpload, type Upload } from "./upload";
 
 /** A source that settles at once has its tape before anything is read. Others connect meanwhile. */
 const SETTLE_WAIT_MS = 250;
 
-type EditableSource = TradeSource & Required<Pick<TradeSource, "addSymbol" | "removeSymbol">>;
+export interface SourceSwitchOptions {
+  /** A SOURCE as the command takes it, or null for none: to follow a Flink job alone. */
+  source: string | null;
+  sourceOptions?: SourceOptions;
+  /** The pace of a recording or the simulator; Infinity is `max`. By default 1. */
+  speed?: number;
+}
 
 /** Which source is served, and the changes that a user may make to it. */
 export class SourceSwitch {
@@ -20,12 +26,12 @@ export class SourceSwitch {
   /** By the name shown. A client can pick no path or address but the one given at start. */
   readonly choices = new Map<string, string>();
   readonly #host: SourceHost;
-  readonly #options: EngineOptions;
+  readonly #options: SourceSwitchOptions;
   readonly #changes = new Turns();
   readonly #stop = new AbortController();
   #uploading = false;
 
-  constructor(host: SourceHost, options: EngineOptions) {
+  constructor(host: SourceHost, options: SourceSwitchOptions) {
     this.#host = host;
     this.#options = options;
     const { source } = options;
@@ -42,16 +48,18 @@ export class SourceSwitch {
     if (source !== null) await this.#change(async () => this.#serve(await this.#open(source)));
   }
 
+  /** Takes one of `choices`. Settles at once; the status tells how connecting goes. */
   switchTo(choice: string): Promise<void> {
     return this.#change(async () => {
       const name = this.choices.get(choice);
       if (name !== undefined) return this.#serve(await this.#open(name));
       const choices = [...this.choices.keys()].join(", ") || "none, as it only follows a Flink job";
       const message = `This server can't switch to ${quote(choice)}. Its sources are ${choices}.`;
-      throw new TidemarkError("usage", message, { field: "source" });
+      throw usageError(message, "source");
     });
   }
 
+  /** Settles when the file's first trades are read. If it has none, the old source carries on. */
   async playUpload(upload: Upload): Promise<void> {
     this.requireSource();
     requireSpeed(upload.speed);
@@ -79,7 +87,15 @@ export class SourceSwitch {
     return pacer.playback();
   }
 
-  async editSymbols(edit: (source: EditableSource) => void | Promise<void>): Promise<void> {
+  addSymbol(symbol: string): Promise<void> {
+    return this.#editSymbols((source) => source.addSymbol!(symbol));
+  }
+
+  removeSymbol(symbol: string): Promise<void> {
+    return this.#editSymbols((source) => source.removeSymbol!(symbol));
+  }
+
+  async #editSymbols(edit: (source: TradeSource) => void | Promise<void>): Promise<void> {
     const served = this.requireSource();
     const { source, can } = served.setup;
     if (!can.subscribe) {
@@ -87,7 +103,7 @@ export class SourceSwitch {
       throw new TidemarkError("conflict", message, { field: "symbol" });
     }
     // Outside the turns: an exchange may be slow to check a symbol, and must not hold up a switch.
-    await edit(source as EditableSource);
+    await edit(source);
     this.#host.announce("source");
     await this.#change(() => served.remember({ symbols: source.status().symbols }));
   }
@@ -145,7 +161,5 @@ export class SourceSwitch {
 
 function requireSpeed(speed: number | undefined): void {
   if (speed === undefined || speed > 0) return;
-  throw new TidemarkError("usage", `speed ${speed} is not above zero. Example: 10`, {
-    field: "speed",
-  });
+  throw usageError(`speed ${speed} is not above zero. Example: 10`, "speed");
 }

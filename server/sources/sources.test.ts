@@ -8,6 +8,7 @@ import { trade } from "../../engine/queries/testing/run";
 import { Store } from "../../engine/tape/store";
 import { makeTrades, startExchange } from "../../testing/exchange/exchange";
 import { tempFolder } from "../../testing/folders";
+import { openLog } from "../log";
 import {
   ALL,
   eventsIn,
@@ -37,17 +38,17 @@ describe("a recording", () => {
   it("is paced, paused and sped up, and closes every window at its end", async () => {
     const engine = await startEngine({ source: fileOf(SLOW) });
     await hasEvents(engine, 1);
-    engine.setPlayback({ playing: false, speed: Infinity });
+    engine.sources.setPlayback({ playing: false, speed: Infinity });
     await engine.patchWindow("tight", { delay: "1s" });
     expect(engine.status()).toMatchObject({
       events: 1,
       source: { state: "paused" },
       symbolsEditable: false,
     });
-    expect(() => engine.setPlayback({ speed: 0 })).toThrow("not above zero");
-    await expect(engine.addSymbol("ETHUSDT")).rejects.toMatchObject({ code: "conflict" });
+    expect(() => engine.sources.setPlayback({ speed: 0 })).toThrow("not above zero");
+    await expect(engine.sources.addSymbol("ETHUSDT")).rejects.toMatchObject({ code: "conflict" });
 
-    engine.setPlayback({ playing: true });
+    engine.sources.setPlayback({ playing: true });
     await hasEnded(engine);
     const rows = await (await engine.read("candles")).results({});
     expect(rows).toMatchObject(
@@ -92,15 +93,15 @@ describe("an upload", () => {
     const engine = await startEngine({ source: wire.source, dataFolder });
     await wire.send([trade(5000, { id: 77 })]);
     await hasEvents(engine, 1);
-    const { tapeId } = engine.status();
+    const { tape } = engine.status();
     const { generation } = engine.window("candles");
 
-    await engine.playUpload(uploadOf("../../day.jsonl", linesOf(SLOW)));
+    await engine.sources.playUpload(uploadOf("../../day.jsonl", linesOf(SLOW)));
     await hasEnded(engine);
-    expect(engine.status()).toMatchObject({ events: 3, tapeId: expect.not.stringMatching(tapeId) });
+    expect(engine.status()).toMatchObject({ events: 3, tape: expect.not.stringMatching(tape) });
     expect(engine.window("candles").generation).toBeGreaterThan(generation);
 
-    await engine.switchSource(wire.source);
+    await engine.sources.switchTo(wire.source);
     expect(await (await engine.read("candles")).results({})).toMatchObject([{ trades: 1 }]);
     expect(readdirSync(join(dataFolder, "uploads.tmp"))).toEqual([]);
   });
@@ -108,12 +109,16 @@ describe("an upload", () => {
   it("without a trade, or broken off, is refused, and the old source carries on", async () => {
     const [wire, dataFolder] = [await startWire(), tempFolder()];
     const engine = await startEngine({ source: wire.source, dataFolder });
-    await expect(engine.playUpload(uploadOf("notes.txt", "Dear diary\n"))).rejects.toThrow(
+    await expect(engine.sources.playUpload(uploadOf("notes.txt", "Dear diary\n"))).rejects.toThrow(
       "notes.txt",
     );
     const body = new Readable({ read() {} });
-    const broken = expect(engine.playUpload({ name: "day.csv", body })).rejects.toThrow("cut off");
-    await expect(engine.playUpload(uploadOf("next.csv", ""))).rejects.toThrow("Another file");
+    const broken = expect(engine.sources.playUpload({ name: "day.csv", body })).rejects.toThrow(
+      "cut off",
+    );
+    await expect(engine.sources.playUpload(uploadOf("next.csv", ""))).rejects.toThrow(
+      "Another file",
+    );
     await until(() => readdirSync(join(dataFolder, "uploads.tmp")).length > 0);
     body.destroy(new Error("cut off"));
     await broken;
@@ -159,7 +164,7 @@ describe("a live source", () => {
         ...{ events: round, ignored: round, rejected: round },
         rejections: [{ cause: expect.stringContaining("dear") }],
       });
-      expect(() => engine.setPlayback({ playing: false })).toThrow("Only a recording");
+      expect(() => engine.sources.setPlayback({ playing: false })).toThrow("Only a recording");
       await engine.close();
       await wire.hungUp();
     }
@@ -202,7 +207,7 @@ describe("a live source", () => {
   it("can't be switched to a path or an address", async () => {
     const engine = await startEngine({ source: (await startWire()).source });
     for (const name of [fileOf(SLOW), "tcp://127.0.0.1:9", "auto", "-"]) {
-      await expect(engine.switchSource(name)).rejects.toMatchObject({
+      await expect(engine.sources.switchTo(name)).rejects.toMatchObject({
         code: "usage",
         field: "source",
       });
@@ -244,9 +249,9 @@ describe("an exchange", () => {
       startEngine({ source: "binance", dataFolder, sourceOptions: { ...exchange.urls, ...more } });
     const first = await start({ symbols: ["BTCUSDT", "ETHUSDT"] });
     await exchange.subscribed("ETHUSDT");
-    await first.addSymbol("PEPEUSDT");
-    await first.removeSymbol("BTCUSDT");
-    await expect(first.addSymbol("NOSUCHCOIN")).rejects.toThrow("NOSUCHCOIN");
+    await first.sources.addSymbol("PEPEUSDT");
+    await first.sources.removeSymbol("BTCUSDT");
+    await expect(first.sources.addSymbol("NOSUCHCOIN")).rejects.toThrow("NOSUCHCOIN");
     expect(await first.searchSymbols("pepe")).toEqual(["PEPEUSDT"]);
     await first.close();
     await (await start({ stream: "aggTrade" })).close();
@@ -257,12 +262,13 @@ describe("an exchange", () => {
   });
 
   it("that refuses is logged once, with the cause", async () => {
-    const [exchange, log] = [await exchangeOf(), vi.fn()];
+    const [exchange, write] = [await exchangeOf(), vi.fn()];
+    const log = openLog("debug", { write });
     exchange.refusal = { status: 451 };
     await startEngine({ source: "binance", sourceOptions: exchange.urls, log });
-    await until(() => log.mock.calls.length > 0);
+    await until(() => write.mock.calls.length > 0);
     await sleep(1200);
-    expect(log.mock.calls).toEqual([["warn", expect.stringContaining("HTTP 451")]]);
+    expect(write.mock.calls).toEqual([[expect.stringMatching(/"warn".*HTTP 451/)]]);
   });
 
   it("that has banned the address is left alone after a restart", async () => {
@@ -292,7 +298,7 @@ describe("an exchange", () => {
     expect(engine.status()).toMatchObject({ sourceName: "simulator", source: { simulated: true } });
 
     exchange.refusal = null;
-    await engine.switchSource("binance");
+    await engine.sources.switchTo("binance");
     await exchange.subscribed("BTCUSDT");
     const trades = makeTrades({ count: 3, everyMs: 0 });
     exchange.publish(trades);

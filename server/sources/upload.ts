@@ -5,11 +5,19 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { SOURCES } from "../../engine/connectors/source-registry";
 import { quote, TidemarkError } from "../../engine/errors";
+import type { FileOptions } from "../../engine/formats/file-options";
 import { Ingest } from "../../engine/ingest/ingest";
 import { readIngest } from "../../engine/ingest/read-ingest";
+import { codeOf } from "../../engine/io/file-error";
 import type { OpenedSource } from "../../engine/io/trade-source";
-import type { Upload } from "../engine";
 import type { SourceSetup } from "./served-source";
+
+export interface Upload {
+  name: string;
+  body: AsyncIterable<Uint8Array>;
+  options?: Pick<FileOptions, "assumeSymbol" | "columns" | "unpackedBytesMax">;
+  speed?: number;
+}
 
 const spoolOf = (folder: string): string => join(folder, "uploads.tmp");
 
@@ -40,7 +48,7 @@ export async function openUpload(
     return { ...open(), name, options, speed, cleanUp };
   } catch (error) {
     await cleanUp();
-    if ((error as NodeJS.ErrnoException).code !== "ENOSPC") throw error;
+    if (codeOf(error) !== "ENOSPC") throw error;
     throw new TidemarkError("unavailable", "The data folder's disk has no room for the file.");
   }
 }

@@ -12,7 +12,8 @@ import { storedEvents } from "../../engine/tape/testing/tapes";
 import type { TradeInput } from "../../engine/trades/trade";
 import { NO_EXCHANGE_URLS } from "../../testing/cli";
 import { tempFolder } from "../../testing/folders";
-import { type Engine, type EngineOptions, openEngine } from "../open-engine";
+import { Engine, type EngineOptions } from "../engine";
+import { openLog } from "../log";
 
 export const ALL = { limit: 100_000 };
 
@@ -20,9 +21,10 @@ export const until = <Result>(check: () => Result | Promise<Result>) =>
   vi.waitUntil(check, { timeout: 60_000, interval: 5 });
 
 export async function startEngine(options: Partial<EngineOptions>) {
-  const engine = await openEngine({
+  const engine = await Engine.open({
     dataFolder: tempFolder(),
     source: "simulator",
+    log: openLog("silent"),
     ...options,
     sourceOptions: { ...NO_EXCHANGE_URLS, ...options.sourceOptions },
   });

@@ -3,7 +3,7 @@ import { expect } from "vitest";
 import { listTapes, tapeKeys } from "../../engine/tape/catalog";
 import { Store } from "../../engine/tape/store";
 import { type LoopbackExchange, makeTrades } from "../../testing/exchange/exchange";
-import type { Engine } from "../open-engine";
+import type { Engine } from "../engine";
 import { ALL, eventsIn, hasEvents, startEngine, until } from "./engines";
 
 const SYMBOLS = ["BTCUSDT", "ETHUSDT", "币安人生USDT"];
@@ -45,7 +45,7 @@ export async function fillFolder(dataFolder: string, exchange: LoopbackExchange)
     sourceOptions,
     retainMs: 4000,
   });
-  await engine.addSymbol(SYMBOLS[2]);
+  await engine.sources.addSymbol(SYMBOLS[2]);
   await engine.patchWindow("vwap", { window: "sliding:30s/10s" });
   for (const keys of WINDOWS) await engine.createWindow(keys);
   await exchange.subscribed(...SYMBOLS);

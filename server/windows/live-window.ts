@@ -3,16 +3,25 @@ import type { Settings } from "../../engine/queries/definition";
 import type { TapeQuery } from "../../engine/queries/tape-query";
 import type { Steps } from "../../engine/queries/tape-view";
 import type { KeptView } from "../../engine/tape/kept-view";
-import type { Change, EngineLog, WindowInfo, WindowReader } from "../engine";
+import type { Log } from "../log";
 import type { Scheduler } from "./scheduler";
 import { replay, type TapeRun, textOf } from "./tape-run";
+import type { WindowInfo, WindowReader } from "./window-reader";
 
 /** A replay's progress is announced in steps of this share. */
 const PROGRESS_STEP = 0.02;
 
+/**
+ * `events`: results may have changed. It can come every few milliseconds, so gather them.
+ * `windows`: the list, a generation or a replay's progress has. `source`: the source, its symbols or
+ * its playback has. The rest of the status changes unannounced.
+ */
+export type Change = "events" | "windows" | "source";
+
+/** What the engine lends to its windows and its source. */
 export interface WindowHost {
   readonly scheduler: Scheduler;
-  readonly log: EngineLog;
+  readonly log: Log;
   announce(change: Change): void;
 }
 
@@ -170,7 +179,7 @@ export class LiveWindow {
   /** One window's failure stops neither the feed nor the others. A change to it tries again. */
   #fail(cause: unknown): void {
     const message = `Window ${this.id} could not be computed: ${messageOf(cause)}`;
-    this.#host.log("error", cause instanceof Error ? `${message}\n${cause.stack}` : message);
+    this.#host.log.error(cause instanceof Error ? `${message}\n${cause.stack}` : message);
     this.#generation++;
     this.close(new TidemarkError("unavailable", message, { cause }));
   }

@@ -1,5 +1,6 @@
 import type { Settings } from "../../engine/queries/definition";
-import { baseAt, type QuerySnapshot, TapeQuery } from "../../engine/queries/tape-query";
+import { baseAt, type QuerySnapshot } from "../../engine/queries/replay/replay";
+import { TapeQuery } from "../../engine/queries/tape-query";
 import type { Steps } from "../../engine/queries/tape-view";
 import { KeptView } from "../../engine/tape/kept-view";
 import { emptyHead } from "../../engine/tape/tape-records";

@@ -28,7 +28,11 @@ class HeldScheduler extends Scheduler {
 }
 
 function serve(store: Store, tape: Tape, definition: Definition) {
-  const host = { scheduler: new HeldScheduler(), log: vi.fn(), announce() {} };
+  const host = {
+    scheduler: new HeldScheduler(),
+    log: { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() },
+    announce() {},
+  };
   const windows = new WindowSet(host, store, [
     { id: "w", name: null, wanted: parseDefinition(definition) },
   ]);
@@ -106,7 +110,7 @@ describe("a replay", () => {
     await expect(windows.patch("w", { delay: "2s" })).rejects.toThrow(
       "could not be computed: bad sector",
     );
-    expect(log).toHaveBeenCalledOnce();
+    expect(log.error).toHaveBeenCalledOnce();
     await windows.patch("w", {});
     expect(await results()).toEqual(
       freshRun(window.info().definition, FEED.slice(0, 3000)).results,

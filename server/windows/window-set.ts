@@ -1,16 +1,19 @@
-import { quote, TidemarkError } from "../../engine/errors";
+import { quote, TidemarkError, usageError } from "../../engine/errors";
 import { parseDefinition, patchDefinition } from "../../engine/queries/definition";
 import type { Steps } from "../../engine/queries/tape-view";
 import type { KeptView } from "../../engine/tape/kept-view";
 import type { Store } from "../../engine/tape/store";
 import type { Tape } from "../../engine/tape/tape";
 import { Turns } from "../../engine/tape/turns";
-import type { WindowInfo, WindowKeys } from "../engine";
 import { LiveWindow, type WindowHost } from "./live-window";
 import { type NamedSettings, newWindowId, saveWindows } from "./stored-windows";
 import { addBase, emptyView, replay, type TapeRun } from "./tape-run";
+import type { WindowInfo } from "./window-reader";
 
 const WINDOWS_MAX = 256;
+
+/** Keys of a definition, and `name`, not yet checked. */
+export type WindowKeys = Readonly<Record<string, unknown>>;
 
 /** The server's window definitions, in order. Each change is stored before it takes effect. */
 export class WindowSet {
@@ -52,6 +55,7 @@ export class WindowSet {
     return window.info();
   }
 
+  /** A newer change takes over the replay, and both are answered with its outcome. */
   async patch(id: string, { name: given, ...keys }: WindowKeys): Promise<WindowInfo> {
     const patched = await this.#change(async () => {
       const window = this.get(id);
@@ -75,6 +79,7 @@ export class WindowSet {
     });
   }
 
+  /** The windows named come first, in that order. */
   reorder(ids: readonly string[]): Promise<void> {
     return this.#change(() =>
       this.#replaceList([...new Set([...ids.map((id) => this.get(id)), ...this.list])]),
@@ -142,5 +147,5 @@ export class WindowSet {
 function readName(name: unknown): string | null {
   if (name === undefined || name === null) return null;
   if (typeof name === "string") return name.trim() || null;
-  throw new TidemarkError("usage", "name must be text. Example: Candles", { field: "name" });
+  throw usageError("name must be text. Example: Candles", "name");
 }

@@ -4,7 +4,7 @@ import { trade } from "../../engine/queries/testing/run";
 import { Store } from "../../engine/tape/store";
 import { damage } from "../../engine/tape/testing/tapes";
 import { tempFolder } from "../../testing/folders";
-import type { Engine } from "../open-engine";
+import type { Engine } from "../engine";
 import { freshRun, hasEvents, shownBy, startEngine, startWire, until } from "../testing/engines";
 
 const idsOf = (engine: Engine) => engine.windows().map(({ id }) => id);

@@ -1,4 +1,4 @@
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { RecordContext, Sink } from "../../io/sink";
 import type { KafkaConnectionOptions } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
@@ -31,7 +31,7 @@ export function kafkaSink<T>(options: KafkaSinkOptions<T>): Sink<T> {
   const settings = kafkaSettings({ ...options, topics: options.topic });
   const [topic, ...others] = settings.topics instanceof RegExp ? [] : settings.topics;
   if (topic === undefined || others.length > 0 || settings.start || settings.stop) {
-    throw new TidemarkError("usage", "Output to Kafka takes one topic, and no start or stop.");
+    throw usageError("Output to Kafka takes one topic, and no start or stop.");
   }
   let producer: Producer | undefined;
   return {

@@ -2,8 +2,6 @@ import type { Source } from "../../io/source";
 import type { KafkaReadOptions, KafkaRecord, KafkaSplit, RawRecord } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
 
-export type { KafkaPosition, KafkaRecord } from "./kafka-options";
-
 export interface KafkaSourceOptions<
   Key = string | null,
   Value = string | null,

@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../../errors";
+import { quote, usageError } from "../../errors";
 import {
   formatAddress,
   oneOf,
@@ -65,15 +65,15 @@ export function kafkaSettings({ url, ...given }: KafkaReadOptions): ReadSettings
   const settings: KafkaReadOptions = { ...fromUrl, ...Object.fromEntries(defined) };
   const { brokers = [], topics: named = [], start, stop, group } = settings;
   if (brokers.length === 0 || !brokers.every((broker) => parseAddress(broker, DEFAULT_PORT))) {
-    throw usage("brokers", "Kafka needs a url, or brokers as a list of host:port.");
+    throw usageError("Kafka needs a url, or brokers as a list of host:port.", "brokers");
   }
   const topics = named instanceof RegExp ? named : [...new Set([named].flat())];
   if (Array.isArray(topics)) {
-    if (topics.length === 0) throw usage("topics", "Kafka needs a topic.");
+    if (topics.length === 0) throw usageError("Kafka needs a topic.", "topics");
     topics.forEach(checkTopic);
   }
   if (!group && [start, stop].some(needsGroup)) {
-    throw usage("group", "Committed offsets belong to a group. Name one.");
+    throw usageError("Committed offsets belong to a group. Name one.", "group");
   }
   return { ...settings, brokers, topics };
 }
@@ -84,7 +84,10 @@ function needsGroup(position: KafkaPosition | undefined): boolean {
 
 function checkTopic(name: string): void {
   if (TOPIC.test(name)) return;
-  throw usage("topics", `${quote(name)} is no Kafka topic: use letters, digits, ".", "_" and "-".`);
+  throw usageError(
+    `${quote(name)} is no Kafka topic: use letters, digits, ".", "_" and "-".`,
+    "topics",
+  );
 }
 
 function parsePosition(name: string, text: string | undefined): KafkaPosition | undefined {
@@ -104,7 +107,7 @@ function parsePosition(name: string, text: string | undefined): KafkaPosition | 
   if (timestamp >= 0) return { timestamp };
   const forms =
     "earliest, latest, committed, committed-or-earliest, committed-or-latest, an offset, PARTITION:OFFSET pairs, or a time such as 2024-08-09T12:00Z";
-  throw usage(name, `${name} can't be ${quote(text)}. Use ${forms}.`);
+  throw usageError(`${name} can't be ${quote(text)}. Use ${forms}.`, name);
 }
 
 function saslOf(url: ServerUrl): KafkaReadOptions["sasl"] {
@@ -113,11 +116,7 @@ function saslOf(url: ServerUrl): KafkaReadOptions["sasl"] {
   if (username === undefined && mechanism === undefined) return undefined;
   if (username === undefined || password === undefined) {
     const message = `SASL needs kafka://USER:PASSWORD@…, or USER@ and TIDEMARK_KAFKA_PASSWORD.`;
-    throw usage("sasl", message);
+    throw usageError(message, "sasl");
   }
   return { mechanism: mechanism ?? "plain", username, password };
-}
-
-function usage(field: string, message: string): TidemarkError {
-  return new TidemarkError("usage", message, { field });
 }

@@ -1,4 +1,4 @@
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { RetryOptions } from "../../io/retry";
 import type { Sink, TimeWindow } from "../../io/sink";
 import { parseMySqlUrl } from "./mysql-url";
@@ -32,7 +32,7 @@ export function mysqlSink<T extends object>(options: MySqlSinkOptions<T>): Sink<
   target.retryFor = options.retryFor ?? target.retryFor;
   if (primaryKey.length === 0 || !primaryKey.every((name) => name in shape.columns)) {
     const message = "A MySQL sink's primaryKey must name one or more of its columns.";
-    throw new TidemarkError("usage", message, { field: "primaryKey" });
+    throw usageError(message, "primaryKey");
   }
   const keyOfWindow = options.keyOfWindow ?? ((window) => usualKey(primaryKey, window));
   let writer: TableWriter | undefined;
@@ -61,7 +61,7 @@ function usualKey(primaryKey: readonly string[], window: TimeWindow): Record<str
   const others = primaryKey.filter((name) => name !== "start" && name !== "end");
   if (others.length > 1 || others.length === primaryKey.length) {
     const message = `A session was merged away, but its row can't be found by (${primaryKey.join(", ")}). Give the MySQL sink keyOfWindow.`;
-    throw new TidemarkError("usage", message, { field: "keyOfWindow" });
+    throw usageError(message, "keyOfWindow");
   }
   const key = Object.fromEntries(others.map((name) => [name, window.key]));
   return { ...key, start: window.start, end: window.end };

@@ -1,4 +1,4 @@
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { Sink } from "../../io/sink";
 import { RESULT_COLUMNS, type ResultRow } from "../../queries/rows";
 import { mysqlSink } from "./mysql-sink";
@@ -28,7 +28,7 @@ const COLUMNS: Record<(typeof RESULT_COLUMNS)[number], string> = {
 /** One row a window. Bars can share their bounds, so they go by `seq`. */
 export function mysqlResultsSink(url: string, columns: readonly string[]): Sink<ResultRow> {
   if (!RESULT_COLUMNS.every((name) => columns.includes(name))) {
-    throw new TidemarkError("usage", "Only window results can be written to MySQL.");
+    throw usageError("Only window results can be written to MySQL.");
   }
   return mysqlSink<ResultRow>(
     columns.includes("seq")

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, TidemarkError } from "../../errors";
+import { messageOf, usageError } from "../../errors";
 import { RecordSplitter, type TextRecord } from "../../formats/bytes/record-splitter";
 import { Retrier, type RetryOptions, type Watcher } from "../../io/retry";
 import { formatAddress } from "../../io/server-url";
@@ -28,10 +28,10 @@ interface SocketWatcher extends Watcher {
 
 export function checkSocketOptions({ port, delimiter }: SocketSourceOptions): void {
   if (!Number.isInteger(port) || port < 1 || port > 65_535) {
-    throw new TidemarkError("usage", `The port ${port} is not from 1 to 65535.`, { field: "port" });
+    throw usageError(`The port ${port} is not from 1 to 65535.`, "port");
   }
   if (delimiter === "") {
-    throw new TidemarkError("usage", "The delimiter can't be empty.", { field: "delimiter" });
+    throw usageError("The delimiter can't be empty.", "delimiter");
   }
 }
 

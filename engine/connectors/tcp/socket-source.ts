@@ -5,8 +5,6 @@ import { formatAddress } from "../../io/server-url";
 import type { ReaderContext, Source } from "../../io/source";
 import { checkSocketOptions, socketRecords, type SocketSourceOptions } from "./socket-records";
 
-export type { SocketSourceOptions };
-
 /** The text that a TCP server such as `nc -lk 9999` sends. A socket can't be read twice. */
 export function socketSource(options: SocketSourceOptions): Source<string> {
   checkSocketOptions(options);

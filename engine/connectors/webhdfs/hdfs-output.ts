@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, posix } from "node:path";
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { ByteOutput } from "../../io/byte-output";
 import { HdfsClient } from "./hdfs-client";
 import { parseHdfsUrl } from "./hdfs-url";
@@ -22,7 +22,7 @@ export async function openHdfsOutput(url: string, format: "csv" | "jsonl"): Prom
   const entries = await client.entries(path);
   if (entries && entries[0]?.pathSuffix !== "") {
     const message = `${path} on HDFS is a folder. Name a file, such as ${posix.join(path, `rows.${format}`)}.`;
-    throw new TidemarkError("usage", message, { field: "output" });
+    throw usageError(message, "output");
   }
   const hidden = posix.join(posix.dirname(path), `.${posix.basename(path)}.${randomUUID()}`);
   // A lack of permission shows now, not after the whole run.

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { openBinanceSource } from "./binance-source";
+import { BinanceSource } from "./binance-source";
 import { liveRig, Rig } from "./testing/rig";
 
 const MINUTE = 60_000;
@@ -100,7 +100,7 @@ test("a ban that can't be stored is still kept, and its notice says so", async (
     throw new Error("EROFS");
   };
   rig.venue.refusal = BAN;
-  rig.source = openBinanceSource("binance", { hosts: [rig.host], platform });
+  rig.source = new BinanceSource("binance", { hosts: [rig.host], platform });
   rig.source.start();
   await rig.run(9 * MINUTE);
   expect(rig.venue.attempts).toHaveLength(1);

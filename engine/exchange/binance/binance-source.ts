@@ -1,4 +1,4 @@
-import { TidemarkError } from "../../errors";
+import { TidemarkError, usageError } from "../../errors";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
 import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
 import { normalizeSymbol } from "../../trades/symbols";
@@ -28,13 +28,6 @@ export interface BinanceOptions extends SourceOptions {
   hosts?: ExchangeHost[];
 }
 
-export function openBinanceSource(
-  exchange: MarketName,
-  options: BinanceOptions = {},
-): BinanceSource {
-  return new BinanceSource(exchange, options);
-}
-
 /** Live trades from Binance. A split is a symbol, with its last id and its gaps. */
 export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly live = true;
@@ -57,7 +50,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   #markClosed = (): void => {};
   readonly #closed = new Promise<null>((resolve) => (this.#markClosed = () => resolve(null)));
 
-  constructor(exchange: MarketName, options: BinanceOptions) {
+  constructor(exchange: MarketName, options: BinanceOptions = {}) {
     const market = MARKETS[exchange];
     const hosts = hostsFor({ ...market, hosts: options.hosts ?? market.hosts }, options);
     this.#symbols = new Set(liveSymbols(options.symbols, DEFAULT_SYMBOLS));
@@ -121,8 +114,6 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     this.#passOn();
   }
 
-  notifyNoMoreSplits(): void {}
-
   close(): void {
     this.#session?.flush();
     this.#outbox.queue.end();
@@ -154,7 +145,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     requireRoomForSymbols(this.#symbols.size + 1);
     const isChecked = await this.#loadList(symbol);
     const unknown = this.#directory.whyUnknown(symbol);
-    if (unknown) throw new TidemarkError("usage", unknown, { field: "symbol" });
+    if (unknown) throw usageError(unknown, "symbol");
     requireRoomForSymbols(this.#symbols.size + 1);
     this.#symbols.add(symbol);
     this.#passOn();

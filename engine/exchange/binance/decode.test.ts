@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { TradeBatch } from "../../trades/batch";
 import { SymbolTable } from "../../trades/symbols";
-import { decodeBinance } from "./decode";
+import { pushRecord, readRecord } from "./decode";
 
 const T = 1_767_225_600_124;
 const TRADE = {
@@ -27,7 +27,8 @@ const EVENT = {
 
 function decode(message: unknown) {
   const batch = new TradeBatch(new SymbolTable());
-  const outcome = decodeBinance(JSON.parse(JSON.stringify(message)), batch, { symbol: "BTCUSDT" });
+  const record = readRecord(JSON.parse(JSON.stringify(message)), { symbol: "BTCUSDT" });
+  const outcome = record && pushRecord(record, batch) ? "event" : "ignored";
   expect(batch.length).toBe(outcome === "event" ? 1 : 0);
   return outcome === "event" ? batch.at(0) : outcome;
 }

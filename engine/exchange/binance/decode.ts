@@ -22,21 +22,7 @@ export interface BinanceRecord {
 export interface RestRowContext {
   /** For REST rows, which name none. */
   symbol?: string;
-  arrival?: number;
   backfill?: boolean;
-}
-
-/**
- * Adds a parsed stream message (raw or combined) or REST row to a batch. For a rejected one it adds
- * nothing and throws a TidemarkError that names the cause.
- */
-export function decodeBinance(
-  message: unknown,
-  batch: TradeBatch,
-  context: RestRowContext = {},
-): "event" | "ignored" {
-  const record = readRecord(message, context);
-  return record && pushRecord(record, batch) ? "event" : "ignored";
 }
 
 /** Answers false, adding nothing, for a record that is to be ignored. */
@@ -44,7 +30,10 @@ export function pushRecord(record: BinanceRecord, batch: TradeBatch): boolean {
   return !record.placeholder && batch.push(record.trade);
 }
 
-/** The trade in a message, or null for a message of another kind. */
+/**
+ * The trade in a parsed stream message (raw or combined) or REST row, or null for a message of another
+ * kind. For one that is to be rejected it throws a TidemarkError that names the cause.
+ */
 export function readRecord(message: unknown, context: RestRowContext = {}): BinanceRecord | null {
   const fields = payloadOf(message);
   if (Array.isArray(fields) && fields.every((item) => isFields(item) && "e" in item)) {
@@ -96,7 +85,6 @@ function readShort(fields: Fields, stream: StreamKind, context: RestRowContext):
     quantity: readDecimal(fields, "q"),
     side: readSide(fields, "m"),
     count: counted ? readNumber(fields, "l") - readNumber(fields, "f") + 1 : 1,
-    arrival: context.arrival,
     backfill: context.backfill,
   };
   return { stream, trade, placeholder: OFF_MARKET.has(fields.X) };
@@ -110,7 +98,6 @@ function readRestTrade(fields: Fields, context: RestRowContext): BinanceRecord {
     price: readDecimal(fields, "price"),
     quantity: readDecimal(fields, "qty"),
     side: readSide(fields, "isBuyerMaker"),
-    arrival: context.arrival,
     backfill: context.backfill,
   };
   return { stream: "trade", trade, placeholder: false };

@@ -58,7 +58,7 @@ const UNUSUAL = -1;
 
 /**
  * Reads the usual trade message from its bytes into a batch's columns, allocating nothing. It takes
- * only what `decodeBinance` would make the same event of, and leaves all else to it.
+ * only what `readRecord` would make the same event of, and leaves all else to it.
  */
 export class FastMessageReader {
   readonly #kind: Uint8Array;

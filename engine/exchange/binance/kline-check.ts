@@ -8,7 +8,7 @@ import type { Track } from "./track";
 
 const MINUTE_MS = 60_000;
 /** A sample is enough to show a fault, and keeps the weight low. */
-const SYMBOLS_MAX = 8;
+const SAMPLED_SYMBOLS_MAX = 8;
 /** Older minutes that could not be compared are forgotten. */
 const MINUTES_MAX = 30;
 const DIFFERENCES_MAX = 20;
@@ -92,7 +92,8 @@ export class KlineCheck {
 
   /** After a restart, earlier trades of the same minute went by in another run. */
   #begin(index: number): Audit | null {
-    if (this.#audits.filter(Boolean).length >= SYMBOLS_MAX) return (this.#audits[index] = null);
+    if (this.#audits.filter(Boolean).length >= SAMPLED_SYMBOLS_MAX)
+      return (this.#audits[index] = null);
     const track = this.#tracks[index]!;
     const from =
       track.handedOverUpTo > 0

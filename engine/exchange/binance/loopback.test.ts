@@ -14,8 +14,8 @@ import { proxyEnvironment, startProxy, startTlsFront } from "../../../testing/ex
 import { tempFolder } from "../../../testing/folders";
 import { hasShared } from "../../../testing/shared";
 import type { TradeSource } from "../../io/trade-source";
-import { openAutoSource } from "../auto-source";
-import { openBinanceSource } from "./binance-source";
+import { AutoSource } from "../auto-source";
+import { BinanceSource } from "./binance-source";
 import { DeliveryLog } from "./testing/receiver";
 
 const symbols = ["BTCUSDT", "ETHUSDT"];
@@ -36,7 +36,7 @@ function read(source: TradeSource) {
 test.skipIf(!hasShared)("the real captures come whole through cuts and a shutdown", async () => {
   const trades = readCaptures(BTC_CAPTURE, ETH_CAPTURE);
   const exchange = await exchangeForTest();
-  const source = openBinanceSource("binance", { ...exchange.urls, symbols });
+  const source = new BinanceSource("binance", { ...exchange.urls, symbols });
   const receiver = read(source);
   let sent = 0;
   for (const fault of [null, "cut", "announceShutdown", "cut"] as const) {
@@ -56,7 +56,7 @@ test.skipIf(!hasShared)("the real captures come whole through cuts and a shutdow
 
 test("pings are answered and a long message is read, amid trades", async () => {
   const exchange = await exchangeForTest({ rest: false });
-  const receiver = read(openBinanceSource("binance", { ...exchange.urls, symbols }));
+  const receiver = read(new BinanceSource("binance", { ...exchange.urls, symbols }));
   await exchange.subscribed(...symbols);
   const [session] = exchange.sessions;
   const trades = makeTrades({ count: 2000 });
@@ -75,7 +75,7 @@ test("a refused handshake and a refused request each give their Retry-After", as
   const exchange = await exchangeForTest();
   exchange.refusal = { status: 418, retryAfterSeconds: 600 };
   exchange.rest.refusal = { status: 429, retryAfterSeconds: 90 };
-  const source = openBinanceSource("binance", { ...exchange.urls, dataFolder: tempFolder() });
+  const source = new BinanceSource("binance", { ...exchange.urls, dataFolder: tempFolder() });
   read(source);
   await source.searchSymbols("btc");
   await eventually(() =>
@@ -94,13 +94,13 @@ test("auto goes on to the second host, and with both closed to the simulator", a
     { ...spare.urls, tradeHistory: false },
   ];
   main.refusal = { status: 451 };
-  const second = openAutoSource({ hosts });
+  const second = new AutoSource({ hosts });
   await second.settle();
   second.close();
   expect(second.status()).toMatchObject({ simulated: false, stream: "aggTrade" });
 
   await spare.close();
-  const neither = openAutoSource({ hosts });
+  const neither = new AutoSource({ hosts });
   await neither.settle();
   neither.close();
   expect(neither.status()).toMatchObject({
@@ -154,7 +154,7 @@ describe("with HTTPS_PROXY", () => {
     const environment = proxyEnvironment({ HTTPS_PROXY, NO_PROXY: "localhost,127.0.0.1" });
     for (const [name, value] of Object.entries(environment)) vi.stubEnv(name, value);
     onTestFinished(() => void vi.unstubAllEnvs());
-    const source = openBinanceSource("binance", urls);
+    const source = new BinanceSource("binance", urls);
     await source.searchSymbols("btc");
     expect(front.connections).toBe(1);
     read(source);

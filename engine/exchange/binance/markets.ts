@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../../errors";
+import { quote, usageError } from "../../errors";
 import type { SourceOptions } from "../../io/trade-source";
 import type { StreamKind } from "../../trades/trade";
 
@@ -136,5 +136,5 @@ function baseUrl(text: string, scheme: "ws" | "http", field: string): string {
   if (fits && url.href === `${url.origin}/`) return url.origin;
   const shown = quote(text.replace(/\/\/.*@/, "//"));
   const message = `--${field} takes only a scheme, a host and a port, such as ${scheme}s://example.com:9443, and ${shown} is not that.`;
-  throw new TidemarkError("usage", message, { field });
+  throw usageError(message, field);
 }

@@ -1,3 +1,5 @@
+import { distance } from "fastest-levenshtein";
+import { symbolLetters } from "../../trades/symbols";
 import { isFields } from "./decode";
 import type { Platform } from "./platform";
 import type { RestClient } from "./rest-client";
@@ -38,7 +40,7 @@ export class SymbolDirectory {
   whyUnknown(symbol: string): string | null {
     if (!this.#statuses || this.#statuses.has(symbol)) return null;
     const near = this.#trading()
-      .map((name) => ({ name, edits: editDistance(symbol, name) }))
+      .map((name) => ({ name, edits: distance(symbol, name) }))
       .filter(({ edits }) => edits <= 2)
       .sort((one, other) => one.edits - other.edits)
       .map(({ name }) => name);
@@ -54,7 +56,7 @@ export class SymbolDirectory {
 
   /** Names that start with the text come first, and of those the pair with USDT. */
   search(text: string): string[] {
-    const wanted = text.replace(/[\s/-]/g, "").toUpperCase();
+    const wanted = symbolLetters(text);
     const rank = (name: string): number => {
       if (name === wanted || name === `${wanted}USDT`) return name === wanted ? 0 : 1;
       return (name.startsWith(wanted) ? 2 : 4) + (name.endsWith("USDT") ? 0 : 1);
@@ -88,17 +90,4 @@ export class SymbolDirectory {
       }
     }
   }
-}
-
-function editDistance(one: string, other: string): number {
-  let above = Array.from({ length: other.length + 1 }, (_, column) => column);
-  for (let row = 1; row <= one.length; row++) {
-    const costs = [row];
-    for (let column = 1; column <= other.length; column++) {
-      const replace = above[column - 1]! + (one[row - 1] === other[column - 1] ? 0 : 1);
-      costs.push(Math.min(replace, above[column]! + 1, costs[column - 1]! + 1));
-    }
-    above = costs;
-  }
-  return above[other.length]!;
 }

@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { DeliveryLog } from "../binance/testing/receiver";
-import { openSimulator, type SimulatorOptions } from "./simulator-source";
+import { Simulator, type SimulatorOptions } from "./simulator-source";
 
 const START = Date.UTC(2026, 0, 1);
 const MINUTE = 60_000;
 
 function simulate(options: SimulatorOptions = {}, splits = []) {
   let now = START;
-  const source = openSimulator({ historyMs: 0, now: () => now, ...options });
+  const source = new Simulator({ historyMs: 0, now: () => now, ...options });
   const receiver = new DeliveryLog();
   source.addSplits(splits);
   source.start();
@@ -99,5 +99,5 @@ test("a removed symbol's history ends, and on its return it starts anew", async 
 });
 
 test.each([{ speed: 0 }, { rate: 0 }, { rate: 2e6 }])("%j is refused", (options) => {
-  expect(() => openSimulator(options)).toThrow(`simulator's ${Object.keys(options)[0]} must be`);
+  expect(() => new Simulator(options)).toThrow(`simulator's ${Object.keys(options)[0]} must be`);
 });

@@ -1,8 +1,8 @@
-import { TidemarkError } from "../../errors";
+import { type TidemarkError, usageError } from "../../errors";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
 import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
 import { BUY, SELL, TradeBatch } from "../../trades/batch";
-import { normalizeSymbol, SymbolTable } from "../../trades/symbols";
+import { normalizeSymbol, symbolLetters, SymbolTable } from "../../trades/symbols";
 import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
 import { DEFAULT_SYMBOLS, KNOWN_SYMBOLS } from "./coins";
 import { type MadeTrade, type MarketState, newMarket, SimulatedMarket } from "./market";
@@ -27,10 +27,6 @@ export interface SimulatorSplit extends MarketState {
   until: number;
 }
 
-export function openSimulator(options: SimulatorOptions = {}): Simulator {
-  return new Simulator(options);
-}
-
 /** Made-up trades. They are made as they are polled, so there is no queue. */
 export class Simulator implements TradeSource<SimulatorSplit> {
   readonly live = true;
@@ -50,7 +46,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   #closed = false;
   #wake: (() => void) | null = null;
 
-  constructor(options: SimulatorOptions) {
+  constructor(options: SimulatorOptions = {}) {
     const { seed = 1, speed = 1, rate, historyMs = HISTORY_MS, now = () => Date.now() } = options;
     if (!(speed > 0)) throw refusal("speed", "above 0");
     if (rate !== undefined && !(rate > 0 && rate <= RATE_MAX)) {
@@ -123,8 +119,6 @@ export class Simulator implements TradeSource<SimulatorSplit> {
     if (this.#options.symbols) for (const symbol of wanted) this.#open(symbol);
   }
 
-  notifyNoMoreSplits(): void {}
-
   close(): void {
     this.#closed = true;
     this.#wake?.();
@@ -159,7 +153,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   }
 
   searchSymbols(text: string): Promise<string[]> {
-    const wanted = text.replace(/[\s/-]/g, "").toUpperCase();
+    const wanted = symbolLetters(text);
     return Promise.resolve(KNOWN_SYMBOLS.filter((symbol) => symbol.includes(wanted)));
   }
 
@@ -226,5 +220,5 @@ export class Simulator implements TradeSource<SimulatorSplit> {
 }
 
 function refusal(field: string, rule: string): TidemarkError {
-  return new TidemarkError("usage", `The simulator's ${field} must be ${rule}.`, { field });
+  return usageError(`The simulator's ${field} must be ${rule}.`, field);
 }

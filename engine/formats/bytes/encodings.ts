@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../../errors";
+import { quote, usageError } from "../../errors";
 
 const MARKS: [string, string][] = [
   ["efbbbf", "utf8"],
@@ -21,7 +21,7 @@ export async function checkEncoding(encoding: string): Promise<void> {
   const { default: iconv } = await import("iconv-lite");
   if (iconv.encodingExists(encoding)) return;
   const message = `--encoding ${quote(encoding)} is not known. Examples: windows-1252, gbk, shift_jis`;
-  throw new TidemarkError("usage", message, { field: "encoding" });
+  throw usageError(message, "encoding");
 }
 
 export async function* toUtf8(

@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../../errors";
+import { quote, usageError } from "../../errors";
 import { layoutFromNames } from "./header";
 import { missingRoles, type RecordLayout, type Role, ROLES } from "./layout";
 
@@ -10,7 +10,7 @@ const EXAMPLES = "Examples: --columns time,price,quantity or --columns time=ts,p
 /** Reads `time,price,-,quantity` or `time=ts,price=px,quantity=4`. */
 export function parseColumnChoice(text: string): ColumnChoice {
   const refuse = (fault: string): never => {
-    throw new TidemarkError("usage", `--columns ${fault}. ${EXAMPLES}`, { field: "columns" });
+    throw usageError(`--columns ${fault}. ${EXAMPLES}`, "columns");
   };
   const choice = new Map<Role, string | number>();
   for (const [place, part] of text.split(",").entries()) {

@@ -10,7 +10,7 @@ import {
 } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
 import { type Counter, type CountSnapshot, CountWindows } from "../../windows/count-windows";
-import type { WindowShape } from "../definition";
+import type { WindowShape } from "../window-shape";
 import type { Observer } from "./observer";
 import { rowAggregator, RowCursor } from "./row-aggregator";
 

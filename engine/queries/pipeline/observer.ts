@@ -1,6 +1,6 @@
 import { BACKFILL, type TradeBatch } from "../../trades/batch";
 import type { TradeSummary } from "../../trades/summary";
-import type { Pane, Placement } from "../../windows/operator";
+import type { Pane, Placement } from "../../windows/lane";
 import type { Cause, LateEvent, Outcome } from "../rows";
 import { INJECTED } from "./disorder";
 

@@ -8,7 +8,7 @@ import {
   type TradeTotals,
 } from "../../trades/summary";
 import { SymbolTable } from "../../trades/symbols";
-import type { Aggregator } from "../../windows/operator";
+import type { Aggregator } from "../../windows/aggregator";
 
 /** Points at what is being added: a row, or else a sum of rows. One is reused for every event. */
 export class RowCursor {

@@ -3,12 +3,8 @@ import type { TradeBatch } from "../../trades/batch";
 import { addRow, copySummary, type TradeSummary } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Assigner } from "../../windows/assigners";
-import {
-  type Lane,
-  type OperatorSnapshot,
-  type Placement,
-  WindowOperator,
-} from "../../windows/operator";
+import type { Lane, Placement } from "../../windows/lane";
+import { type OperatorSnapshot, WindowOperator } from "../../windows/operator";
 import type { Settings } from "../definition";
 import type { Outcome } from "../rows";
 import type { SymbolOrigin } from "../tape-view";

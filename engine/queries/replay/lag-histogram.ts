@@ -1,5 +1,5 @@
 import { alignDown } from "../../time/periods";
-import type { Placement } from "../../windows/operator";
+import type { Placement } from "../../windows/lane";
 import type { Observer } from "../pipeline/observer";
 import type { LagPicture, Outcome } from "../rows";
 

@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../../errors";
+import { quote, usageError } from "../../errors";
 import type { Source } from "../../io/source";
 import type { SourceReader } from "../../io/source-reader";
 import { Operator, type Site } from "../runtime/operator";
@@ -57,7 +57,7 @@ export class SourceOperator extends Operator {
       if (status === "nothing") return this.#awaitAvailable();
       if (status !== "end") {
         const rule = 'it must give "more", "nothing" or "end"';
-        throw new TidemarkError("usage", `pollNext gave ${quote(String(status))}: ${rule}`);
+        throw usageError(`pollNext gave ${quote(String(status))}: ${rule}`);
       }
       this.ended = true;
       this.#output.end();

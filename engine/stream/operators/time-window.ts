@@ -1,6 +1,7 @@
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { TimeWindow } from "../../io/sink";
-import { type Pane, WindowOperator } from "../../windows/operator";
+import type { Pane } from "../../windows/lane";
+import { WindowOperator } from "../../windows/operator";
 import { emitAll, type Key, type Untyped } from "../functions";
 import {
   requireTimestamp,
@@ -102,7 +103,7 @@ export class TimeWindowOperator extends StatefulOperator {
   #arrivalTime(): number {
     this.#followClock();
     if (this.#windows.watermark < Infinity) return this.#windows.watermark;
-    throw new TidemarkError("usage", "a record came after the watermark Infinity, which ends time");
+    throw usageError("a record came after the watermark Infinity, which ends time");
   }
 
   #abandonOpenWindows(): void {

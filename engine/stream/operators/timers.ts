@@ -1,5 +1,5 @@
 import TinyQueue from "tinyqueue";
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { Key } from "../functions";
 
 interface Timer {
@@ -22,7 +22,7 @@ export class Timers {
 
   set(key: Key, time: number): void {
     if (typeof time !== "number" || Number.isNaN(time)) {
-      throw new TidemarkError("usage", `a timer's time is ${String(time)}, not a number`);
+      throw usageError(`a timer's time is ${String(time)}, not a number`);
     }
     let times = this.#byKey.get(key);
     if (!times) this.#byKey.set(key, (times = new Map<number, Timer>()));

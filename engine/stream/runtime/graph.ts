@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../../errors";
+import { quote, usageError } from "../../errors";
 import type { Rejoin } from "./least-watermark";
 import type { Operator, Site } from "./operator";
 
@@ -61,7 +61,7 @@ export class Graph {
 
   requireOwn(port: Port): void {
     if (port.graph === this) return;
-    throw new TidemarkError("usage", "Streams of different environments can't be combined.");
+    throw usageError("Streams of different environments can't be combined.");
   }
 
   /** The nodes that feed this graph's sinks and one more, which stays out of the graph. */
@@ -80,5 +80,5 @@ export function sideOutputOf({ graph, node }: Port, id: string): Port {
     return { graph, node, sideOutput: id };
   }
   const remedy = "Call getSideOutput on the very stream that the window, join or process gave.";
-  throw new TidemarkError("usage", `This ${node.kind} has no side output ${quote(id)}. ${remedy}`);
+  throw usageError(`This ${node.kind} has no side output ${quote(id)}. ${remedy}`);
 }

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import { IterationHead } from "../operators/iteration";
 import { SinkOperator } from "../operators/sink";
 import { SourceOperator } from "../operators/source";
@@ -43,7 +43,7 @@ export class StreamJob implements JobContext {
   #blockedMs = 0;
 
   constructor(nodes: readonly Node[], options: JobOptions) {
-    if (nodes.length === 0) throw new TidemarkError("usage", "The job has no source.");
+    if (nodes.length === 0) throw usageError("The job has no source.");
     this.#options = options;
     this.checkpointing = options.checkpoints !== undefined;
     const tasks = wire(nodes, this);

@@ -1,4 +1,4 @@
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { TimeWindow } from "../../io/sink";
 import type { Collector, Lifecycle } from "../functions";
 import { JobError } from "../job-error";
@@ -154,5 +154,5 @@ export class StampingCollector implements Collector<unknown> {
 export function requireTimestamp(timestamp: Timestamp): number {
   if (timestamp !== undefined && timestamp < Infinity) return timestamp;
   const remedy = "Give the stream a WatermarkStrategy with a timestamp assigner.";
-  throw new TidemarkError("usage", `a record has no timestamp. ${remedy}`);
+  throw usageError(`a record has no timestamp. ${remedy}`);
 }

@@ -1,4 +1,4 @@
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 
 const CONTAINERS = new Set<unknown>([null, Object.prototype, Array.prototype]);
 const LEAVES = new Set<unknown>([Date.prototype, RegExp.prototype, ArrayBuffer.prototype]);
@@ -11,7 +11,7 @@ export function requirePlainData(data: unknown, what: string, remedy: string): v
     else if (typeof value === "function" || typeof value === "symbol") refuse(`a ${typeof value}`);
   };
   const refuse = (found: string): never => {
-    throw new TidemarkError("usage", `${what} holds ${found}. ${remedy}`);
+    throw usageError(`${what} holds ${found}. ${remedy}`);
   };
   visit(data);
   for (const object of objects) {

@@ -1,4 +1,4 @@
-import { quote, TidemarkError } from "../../errors";
+import { quote, usageError } from "../../errors";
 import { IterationHead } from "../operators/iteration";
 import type { Node, Port } from "./graph";
 import { LeastWatermark } from "./least-watermark";
@@ -49,7 +49,7 @@ function createTasks(nodes: readonly Node[], job: JobContext): Task[] {
     const number = count(kind);
     // Steps with a uid are not numbered, so that adding one leaves the others' state in place.
     const id = uid === undefined ? `${kind} #${count(`no uid: ${kind}`)}` : `uid ${uid}`;
-    if (count(`id: ${id}`) > 1) throw new TidemarkError("usage", `Two steps have the ${id}.`);
+    if (count(`id: ${id}`) > 1) throw usageError(`Two steps have the ${id}.`);
     const label = name === undefined ? `${kind} #${number}` : `${kind} ${quote(name, 200)}`;
     const operator = node.create({ job, label });
     const several = node.inputs.length > 1;

@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { SourceFunction } from "../source-function";
 
 /** It has no position: after a restart the job goes on with whatever the iterable then gives. */
@@ -7,8 +7,7 @@ export function asyncIterableFunction<T>(
   records: AsyncIterable<T> | ((signal: AbortSignal) => AsyncIterable<T>),
 ): SourceFunction<T> {
   if (typeof records !== "function" && typeof records?.[Symbol.asyncIterator] !== "function") {
-    const message = "fromAsyncIterable takes an async iterable. For a list, use fromCollection.";
-    throw new TidemarkError("usage", message);
+    throw usageError("fromAsyncIterable takes an async iterable. For a list, use fromCollection.");
   }
   return {
     async run(context) {

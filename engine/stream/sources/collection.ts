@@ -1,4 +1,4 @@
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { Source } from "../../io/source";
 import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 
@@ -89,8 +89,7 @@ class SequenceReader extends CountingReader<number> {
 
 export function collectionSource<T>(records: Iterable<T>): Source<T, number> {
   if (typeof records?.[Symbol.iterator] !== "function") {
-    const message = "fromCollection takes an iterable. For an async one, use fromAsyncIterable.";
-    throw new TidemarkError("usage", message);
+    throw usageError("fromCollection takes an iterable. For an async one, use fromAsyncIterable.");
   }
   return {
     createReader: () =>
@@ -101,7 +100,7 @@ export function collectionSource<T>(records: Iterable<T>): Source<T, number> {
 export function sequenceSource(from: number, to: number): Source<number, number> {
   if (!Number.isSafeInteger(from) || !(Number.isSafeInteger(to) || to === Infinity) || to < from) {
     const rule = "A sequence runs from a whole number up to another, or to Infinity";
-    throw new TidemarkError("usage", `${rule}, not from ${from} to ${to}.`);
+    throw usageError(`${rule}, not from ${from} to ${to}.`);
   }
   return { createReader: () => new SequenceReader(from, to) };
 }

@@ -1,4 +1,4 @@
-import { TidemarkError } from "../../errors";
+import { TidemarkError, usageError } from "../../errors";
 import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 import type { SourceContext, SourceFunction } from "../source-function";
 
@@ -80,7 +80,7 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
     if (this.#stop.signal.aborted) return;
     if (this.#ended) {
       const remedy = "Keep run waiting for as long as there is more to emit.";
-      throw new TidemarkError("usage", `The source emitted after its input had ended. ${remedy}`);
+      throw usageError(`The source emitted after its input had ended. ${remedy}`);
     }
     if (this.#records.length >= QUEUE_MAX) {
       const remedy = "Await what collect returns, which waits for room.";

@@ -2,7 +2,7 @@ import type { Stats } from "node:fs";
 import { open, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, TidemarkError } from "../../errors";
+import { messageOf, TidemarkError, usageError } from "../../errors";
 import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "../../formats/file-options";
 import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import type { ReaderContext, Source } from "../../io/source";
@@ -127,7 +127,7 @@ async function listFiles(root: string, name: string, files: Map<string, Stats>):
     if (stats.isFile()) return void files.set(name, stats);
     if (!stats.isDirectory()) {
       const remedy = "For a pipe or a device, use fromAsyncIterable.";
-      if (name === "") throw new TidemarkError("usage", `${path} is no file or folder. ${remedy}`);
+      if (name === "") throw usageError(`${path} is no file or folder. ${remedy}`);
       return;
     }
     for (const entry of (await readdir(path)).sort()) {

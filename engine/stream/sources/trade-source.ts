@@ -1,5 +1,5 @@
 import { openSource, sourceKind } from "../../connectors/source-registry";
-import { TidemarkError } from "../../errors";
+import { usageError } from "../../errors";
 import type { FileOptions } from "../../formats/file-options";
 import { Ingest, newIngestState } from "../../ingest/ingest";
 import { isWorthLogging } from "../../ingest/listener";
@@ -35,7 +35,7 @@ export function tradeSource(
   options: TradeSourceOptions = {},
 ): Source<Trade> {
   const names = typeof source === "string" ? [source] : source;
-  if (names.length === 0) throw new TidemarkError("usage", "tradeSource needs a source to read.");
+  if (names.length === 0) throw usageError("tradeSource needs a source to read.");
   // An unknown scheme is refused now, and not when the job starts.
   names.forEach(sourceKind);
   return {

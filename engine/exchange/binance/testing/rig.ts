@@ -1,7 +1,7 @@
 import type { MarketName as StandInMarket } from "../../../../testing/exchange/markets";
 import { type ExchangeTrade, makeTrade } from "../../../../testing/exchange/trades";
 import type { Venue } from "../../../../testing/exchange/venue";
-import { type BinanceOptions, type BinanceSource, openBinanceSource } from "../binance-source";
+import { type BinanceOptions, BinanceSource } from "../binance-source";
 import type { ExchangeHost, MarketName } from "../markets";
 import { Simulation } from "./fake-platform";
 import { DeliveryLog } from "./receiver";
@@ -40,7 +40,7 @@ export class Rig {
 
   /** Starts the source, or with `splits` starts it again. */
   start(splits = [], options: BinanceOptions = {}) {
-    this.source = openBinanceSource(EXCHANGES[this.venue.market], {
+    this.source = new BinanceSource(EXCHANGES[this.venue.market], {
       symbols: ["BTCUSDT"],
       hosts: [this.host],
       ...this.options,

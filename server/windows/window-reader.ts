@@ -1,0 +1,43 @@
+import type { Definition } from "../../engine/queries/definition";
+import type {
+  Advice,
+  DayPoint,
+  Explanation,
+  LagPicture,
+  LateCounts,
+  LateEvent,
+  MissedCost,
+  Progress,
+  WindowResult,
+} from "../../engine/queries/rows";
+import type { LateFilter, ResultRange } from "../../engine/queries/tape-query";
+
+export interface WindowInfo {
+  id: string;
+  /** Null until the user gives one. */
+  name: string | null;
+  /** Rises whenever its results must be read afresh: new settings, or another tape. */
+  generation: number;
+  /** The settings being served, with every key that applies spelled out. */
+  definition: Definition;
+  /** It follows a Flink job, so it can't be changed or deleted. */
+  fixed: boolean;
+  /** The share done of a replay under way, from 0 to 1. */
+  replay: number | null;
+}
+
+/** One generation of one window. Long reads leave time for new trades. */
+export interface WindowReader {
+  readonly window: WindowInfo;
+  counts(symbol?: string): LateCounts;
+  progress(symbol: string): Progress;
+  symbols(): string[];
+  results(range: ResultRange): Promise<WindowResult[]>;
+  lateEvents(filter: LateFilter): Promise<{ events: LateEvent[]; total: number }>;
+  advice(symbol?: string): Promise<Advice>;
+  lagPicture(options: { symbol?: string; spanMs: number }): Promise<LagPicture>;
+  cost(range: Omit<ResultRange, "limit">): Promise<MissedCost>;
+  explain(event: LateEvent): Promise<Explanation | null>;
+  resultsWithNothingDropped(range: ResultRange): Promise<WindowResult[]>;
+  dayPoints(range: ResultRange & { symbol: string }): Promise<DayPoint[]>;
+}
