@@ -160,3 +160,25 @@ test("plays a file that is dropped on the page", async ({
   await expect(series(dashboard.card("Candles"), "last-price")).toHaveText("3,000");
   await expect(dashboard.panel).toContainText("100% on time of 3,000 trades");
 });
+
+for (const [fault, offsets, warning] of [
+  ["is newest first", [5, 4, 3, 2, 1], /newest-first order: times go back from day\.csv line 3 on/],
+  ["has a far-future time", [1, 3e8, 2, 3, 4], /day\.csv line 3 has the time 2033.* in the future/],
+] as const) {
+  test(`warns of a file that ${fault}, and plays it to its end`, async ({
+    serve,
+    dashboard,
+    page,
+  }) => {
+    const { url } = await serve("--source", "simulator", "--rate", "1");
+    await page.goto(url);
+    const rows = offsets.map((seconds) => `BTCUSDT,${T0 + 1000 * seconds},100,1\n`);
+    const body = `symbol,time,price,quantity\n${rows.join("")}`;
+    expect(
+      (await fetch(`${url}/api/source/upload?name=day.csv`, { method: "POST", body })).status,
+    ).toBe(200);
+    await expect(dashboard.notices).toContainText(warning);
+    await expect(dashboard.notices).toContainText("has ended.100%");
+    await expect(dashboard.panel).toContainText("of 5 trades");
+  });
+}

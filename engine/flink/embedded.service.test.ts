@@ -31,6 +31,25 @@ describe.skipIf(!hasJava)("run --engine flink, with no cluster", () => {
     expect(readdirSync(temporary).filter((name) => !name.startsWith("tsx-"))).toEqual([]);
   });
 
+  it("warns as the embedded engine does of a file that it stages", async () => {
+    const file = join(folder, "newest-first.csv");
+    const rows = [9, 6, 3, 0].map((seconds) => `BTCUSDT,${1.7e12 + 1000 * seconds},1,1\n`);
+    writeFileSync(file, `symbol,time,price,quantity\n${rows.join("")}`);
+    const args = ["run", file, "--window", "tumbling:1s", "--delay", "0", "--symbols"];
+    for (const [symbol, warning] of [
+      ["btc/usdt", "newest-first"],
+      ["ETHUSDT", "no trade of ETHUSDT"],
+    ]) {
+      const { stdout, stderr } = await runCli([...args, symbol]);
+      expect(stderr).toContain(warning);
+      expect(await runCli([...args, symbol, "--engine", "flink"], QUICK_JAVA)).toEqual({
+        status: 0,
+        stdout,
+        stderr: expect.stringContaining(stderr),
+      });
+    }
+  });
+
   it("reads dumps from HDFS, and writes its rows there", async () => {
     const hdfs = await startHdfs();
     onTestFinished(hdfs.stop);

@@ -178,16 +178,14 @@ export class Ingest {
 
   #admit(batch: TradeBatch): void {
     const { admission } = this.#state;
-    const isFirst = admission.events === 0;
+    if (this.#isPlainFeed && batch.length > 0) {
+      this.#missing.noteTrade(batch.time[0]!, admission.events === 0, this.#wanted);
+    }
     // Symbols that nobody wants must not use up a limit. With none, the filter comes last, because a
     // recording's arrivals go by the newest time of any symbol.
     if (this.#symbolsMax === undefined) this.#filter(admission.admit(batch));
     else admission.admit(this.#limit(this.#filter(batch), this.#symbolsMax));
-    if (batch.length === 0) return;
-    if (isFirst && this.#isPlainFeed) {
-      this.#missing.addOutage({ from: -Infinity, to: batch.time[0]! - 1 });
-    }
-    this.#onEvents(batch);
+    if (batch.length > 0) this.#onEvents(batch);
   }
 
   #filter(batch: TradeBatch): TradeBatch {

@@ -15,6 +15,7 @@ export class MissingTrades {
   readonly #listener: IngestListener;
   /** The outage of a connection that is broken now. It grows until that is back. */
   #break: BlindSpot | null = null;
+  #hasTraded = false;
   #lastLook = { at: Date.now(), reconnects: 0 };
 
   constructor(completeness: Completeness, listener: IngestListener) {
@@ -47,6 +48,18 @@ export class MissingTrades {
   addOutage(outage: BlindSpot): void {
     this.#completeness.addOutage(outage);
     this.#listener.missingChanged?.();
+  }
+
+  /** A live source's history begins with its first trade, and breaks where the symbol filter changes. */
+  noteTrade(time: number, isFirstEver: boolean, wanted: Iterable<string> = []): void {
+    if (this.#hasTraded) return;
+    this.#hasTraded = true;
+    const { stored } = this.#completeness;
+    const filter = [...wanted].sort().join();
+    if (isFirstEver) this.addOutage({ from: -Infinity, to: time - 1 });
+    else if (filter !== (stored.symbolFilter ?? "")) this.addOutage({ from: time - 1, to: time });
+    if (filter) stored.symbolFilter = filter;
+    else delete stored.symbolFilter;
   }
 
   /**

@@ -22,13 +22,15 @@ export interface StoredCompleteness {
   gaps: Map<string, Gap[]>;
   historyStarts: Map<string, number>;
   outages: BlindSpot[];
+  /** The symbols that a live source was last filtered to, if any, with commas between. */
+  symbolFilter?: string;
 }
 
 /** What a tape is known to lack. */
 export class Completeness {
-  /** What only the source could tell, and so must be stored. Damage is found anew at each opening. */
+  /** Gaps that only the source knows of, so they are stored. Damage is found at each opening. */
   readonly stored: StoredCompleteness;
-  /** From when a symbol has not been kept up to date. The source tells it anew at each start. */
+  /** By symbol, the time at which its history stops. The source reports it at each start. */
   readonly historyEnds = new Map<string, number | null>();
   #blindSpots: BlindSpot[] = [];
   /** By symbol, then by the start of the chunk that was lost. */

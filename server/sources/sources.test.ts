@@ -22,6 +22,7 @@ import {
 } from "../testing/engines";
 
 const SLOW = [0, 3_600_000, 7_200_000].map((time, id) => trade(time, { id }));
+const IN_MS = { timeUnit: "ms" };
 const uploadOf = (name: string, text: string) => ({
   name,
   body: Readable.from([Buffer.from(text)]),
@@ -55,6 +56,53 @@ describe("a recording", () => {
       SLOW.map(({ time }) => ({ start: time, state: "closed", incomplete: false })),
     );
     expect(engine.status().playback).toEqual({ playing: true, speed: Infinity, progress: 1 });
+  });
+
+  it("says so if it is newest first", async () => {
+    const engine = await startEngine({ source: fileOf(SLOW.toReversed()), sourceOptions: IN_MS });
+    await hasEnded(engine);
+    expect(engine.status().source.notices).toEqual([
+      expect.stringMatching(/newest-first order.*line 2 on.*delay to inf/),
+    ]);
+  });
+
+  it("names a far-future time, doesn't wait for it, and keeps what came before", async () => {
+    const times = [0, 1, 2, 3, 4, 5].map((ms) => 1_700_000_000_000 + ms).with(2, Date.UTC(2033, 0));
+    const engine = await startEngine({ source: fileOf(times.map((time) => trade(time))) });
+    await hasEnded(engine);
+    await engine.patchWindow("candles", { delay: "inf" });
+    expect(engine.status()).toMatchObject({
+      source: { notices: [expect.stringMatching(/line 3 has the time 2033-01-01.*in the future/)] },
+      storage: { keptEvents: 6 },
+    });
+    expect(await (await engine.read("candles")).results({})).toMatchObject([
+      { trades: 5 },
+      { trades: 1 },
+    ]);
+  });
+
+  it("says what a long pause waits for, while it does", async () => {
+    const engine = await startEngine({ source: fileOf(SLOW), sourceOptions: IN_MS });
+    await hasEvents(engine, 1);
+    expect(engine.status().source.notices).toEqual([
+      expect.stringContaining("waiting for the next trade, at 1970-01-01T01:00"),
+    ]);
+    engine.sources.setPlayback({ speed: 600 });
+    expect(engine.status().source.notices).toEqual([]);
+  });
+
+  it("is kept to the symbols asked for, and the rest counted", async () => {
+    const trades = ["BTCUSDT", "ETHUSDT", "ETHUSDT"].map((symbol) => trade(0, { symbol }));
+    const engine = await startEngine({
+      source: fileOf(trades),
+      sourceOptions: { symbols: ["BTCUSDT"] },
+    });
+    await hasEnded(engine);
+    expect(engine.status()).toMatchObject({
+      events: 1,
+      ignored: 2,
+      symbols: [{ symbol: "BTCUSDT" }],
+    });
   });
 
   it("gets a fresh tape each time", async () => {

@@ -37,6 +37,29 @@ it("keeps only the symbols asked for, and duplicates if asked", async () => {
   expect(await symbolsOf(source)).toEqual(["BTCUSDT", "BTCUSDT"]);
 });
 
+it.each(["btc/usdt", "BTC-USDT", " btcusdt "])(
+  "reads the symbol %j as the command does",
+  async (symbol) => {
+    expect(await symbolsOf(tradeSource(tradeFile(), { symbols: [symbol] }))).toEqual(["BTCUSDT"]);
+  },
+);
+
+it("warns of a newest-first file, and of a symbol that it lacks", async () => {
+  const path = join(tempFolder(), "BTCUSDT-trades.csv");
+  writeFileSync(
+    path,
+    `time,price,quantity\n${[3, 2, 1].map((ms) => `${TIME + ms},1,1\n`).join("")}`,
+  );
+  const env = environment();
+  await env
+    .fromSource(tradeSource(path, { symbols: ["btc/usdt", "eth/usdt"] }))
+    .executeAndCollect();
+  expect(env.warnings).toEqual([
+    expect.stringMatching(/newest-first order.*line 3 on/),
+    expect.stringContaining("There was no trade of ETHUSDT. The input has BTCUSDT."),
+  ]);
+});
+
 it("lets onRejected fail the job", async () => {
   const onRejected = ({ text }) => {
     throw new Error(`bad: ${text}`);
