@@ -6,28 +6,58 @@ import tseslint from "typescript-eslint";
 
 const TESTS = ["**/*.test.{ts,tsx}", "**/*.test-d.ts", "**/testing/**", "e2e/**"];
 
-const folders = (...names) => `^\\.{1,2}/(.*/)?(${names.join("|")})/`;
-const REACT = {
-  regex: "^(react|react-dom|next)(/|$)",
-  message: "The engine has no React or Next.",
-};
-const HOSTS = {
-  regex: folders("app", "components", "lib", "server", "cli"),
-  message: "The engine does not know what hosts it.",
-};
-const NODE = { regex: "^node:", message: "This layer reads no clock, file or socket." };
-const above = (...names) => ({
-  regex: folders(...names),
-  message: "Imports run one way: see docs/architecture.md.",
-});
+/** A folder imports only those before it in its list. docs/architecture.md says what each is for. */
+export const ENGINE_FOLDERS = [
+  ...["time", "windows", "trades", "queries", "tape", "io"],
+  ...["formats", "ingest", "exchange", "connectors", "stream", "flink"],
+];
+export const SERVER_FOLDERS = ["windows", "sources", "follow", "access", "api", "socket"];
+/** They read no clock, file or socket, so they can run anywhere. */
+const PURE_FOLDERS = ENGINE_FOLDERS.slice(0, 4);
 
+const ONE_WAY = "Imports run one way: see docs/architecture.md.";
+const inFolders = (names) => `^\\.{1,2}/(.*/)?(${names.join("|")})/`;
+const after = (folders, name) => folders.slice(folders.indexOf(name) + 1);
+
+const NODE = { regex: "^node:", message: "This layer reads no clock, file or socket." };
+const OUTSIDE_ENGINE = [
+  { regex: "^(react|react-dom|next)(/|$)", message: "The engine has no React or Next." },
+  {
+    regex: inFolders(["app", "components", "lib", "server", "cli"]),
+    message: "The engine does not know what hosts it.",
+  },
+  { regex: "^(tidemark|(\\.\\./)+index)$", message: ONE_WAY },
+];
+const OUTSIDE_SERVER = { regex: inFolders(["app", "components", "cli"]), message: ONE_WAY };
+
+/** Refuses imports that match any pattern. The first rule doesn't see `import(…)`, so the second does. */
 const layer = (files, ...patterns) => ({
   files,
   ignores: TESTS,
-  rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
+  rules: {
+    "@typescript-eslint/no-restricted-imports": ["error", { patterns }],
+    "no-restricted-syntax": [
+      "error",
+      ...patterns.map(({ regex, message }) => ({
+        selector: `:matches(ImportExpression, TSImportType) Literal[value=/${regex.replaceAll("/", "\\x2f")}/]`,
+        message,
+      })),
+    ],
+  },
 });
-const pureLayer = (name, ...forbidden) =>
-  layer([`engine/${name}/**`], REACT, HOSTS, NODE, above("stream", "connectors", ...forbidden));
+
+const engineLayer = (name) =>
+  layer(
+    [`engine/${name}/**`],
+    ...OUTSIDE_ENGINE,
+    { regex: inFolders(after(ENGINE_FOLDERS, name)), message: ONE_WAY },
+    ...(PURE_FOLDERS.includes(name) ? [NODE] : []),
+  );
+const serverLayer = (name) =>
+  layer([`server/${name}/**`], OUTSIDE_SERVER, {
+    regex: `^\\.\\./(${after(SERVER_FOLDERS, name).join("|")})/`,
+    message: ONE_WAY,
+  });
 
 export default defineConfig(
   globalIgnores([
@@ -53,24 +83,30 @@ export default defineConfig(
   },
   { files: ["app/**", "components/**", "lib/**"], extends: [reactHooks.configs.flat.recommended] },
 
-  layer(["engine/**"], REACT, HOSTS),
-  layer(["engine/tape/**"], REACT, HOSTS, above("stream")),
-  pureLayer("time", "windows", "trades", "tape", "queries"),
-  pureLayer("windows", "trades", "tape", "queries"),
-  pureLayer("trades", "tape", "queries"),
-  pureLayer("queries", "tape"),
+  layer(["engine/**"], ...OUTSIDE_ENGINE),
+  ENGINE_FOLDERS.map(engineLayer),
+  // Every folder may use these, so they may use none.
   {
-    files: ["engine/{time,windows,trades,queries}/**"],
+    ...layer(["engine/*.ts"], ...OUTSIDE_ENGINE, {
+      regex: inFolders(ENGINE_FOLDERS),
+      message: ONE_WAY,
+    }),
+    ignores: [...TESTS, "engine/index.ts"],
+  },
+  {
+    files: PURE_FOLDERS.map((name) => `engine/${name}/**`),
     ignores: TESTS,
     rules: {
       "no-restricted-globals": ["error", "setTimeout", "setInterval", "performance", "fetch"],
       "no-restricted-properties": ["error", { object: "Date", property: "now" }],
     },
   },
-  layer(["server/**"], above("app", "components", "cli")),
+  layer(["server/**"], OUTSIDE_SERVER),
+  SERVER_FOLDERS.map(serverLayer),
   layer(["components/**", "lib/**"], NODE, {
-    regex: "^(\\.\\./)+(server/|cli/|engine/(?!queries/definition(-schema)?$|time/duration$))",
+    regex: "^(\\.\\./)+(server/|cli/|engine/(?!queries/definition$|time/duration$|io/backoff$))",
     allowTypeImports: true,
-    message: "The browser takes only types and the definition's schema from the engine.",
+    message:
+      "The browser takes only types, durations, definitions and the back-off from the engine.",
   }),
 );
