@@ -7,7 +7,7 @@ import {
   readCaptures,
   startExchange,
 } from "../testing/exchange/exchange";
-import { hasShared } from "../testing/shared";
+import { hasPublicData } from "../testing/public-data";
 import { pathData, series, type } from "./dashboard";
 import { expect } from "./fixtures";
 import { test } from "./worked-feed";
@@ -36,7 +36,7 @@ function model(trades: ExchangeTrade[], symbol: string, sizeMs: number, delayMs:
   return [...windows.values()].sort((a, b) => b.end - a.end);
 }
 
-test.skip(!hasShared, "The captures are missing.");
+test.skip(!hasPublicData, "The captures are missing.");
 
 test("real trades, some held back, give the right windows and late counts", async ({
   serve,

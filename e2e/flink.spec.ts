@@ -13,7 +13,7 @@ import {
 import { hasJava } from "../testing/flink/java";
 import { withDisorder } from "../testing/flink/seeded-cases";
 import { type KafkaService, startKafka } from "../testing/services/kafka";
-import { hasShared, sharedPath } from "../testing/shared";
+import { hasPublicData, publicPath } from "../testing/public-data";
 import { expect, type Server, test } from "./fixtures";
 
 type Answer = ReturnType<typeof embeddedAnswer>;
@@ -21,7 +21,7 @@ type Answer = ReturnType<typeof embeddedAnswer>;
 let kafka: KafkaService;
 let flink: Awaited<ReturnType<typeof startFlinkCluster>>;
 
-test.skip(!hasJava || !hasShared, "This needs Java, Maven and the public data.");
+test.skip(!hasJava || !hasPublicData, "This needs Java, Maven and the public data.");
 // The first run has Maven fetch Flink and Kafka.
 const TIMEOUT_MS = 900_000;
 test.describe.configure({ timeout: TIMEOUT_MS });
@@ -104,7 +104,7 @@ test("the dashboard shows the embedded engine's rows from a Flink job", async ({
   const trades = await readCapture(CAPTURES.eightSymbols);
   const expected = embeddedAnswer(trades, definition);
   const topics = await topicsNamed("whole");
-  await topics.relay(CAPTURES.eightSymbols.map((name) => sharedPath(`data/captures/${name}`)));
+  await topics.relay(CAPTURES.eightSymbols.map((name) => publicPath(`data/captures/${name}`)));
 
   const [server, log] = await Promise.all([
     serve(...topics.follow),

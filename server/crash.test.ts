@@ -5,20 +5,15 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { seeded } from "../engine/queries/testing/arbitraries";
 import { bySymbol } from "../engine/queries/testing/run";
 import { runCli, spawnCli } from "../testing/cli";
-import {
-  BTC_CAPTURE,
-  ETH_CAPTURE,
-  readCaptures,
-  startExchange,
-} from "../testing/exchange/exchange";
+import { makeTrades, startExchange } from "../testing/exchange/exchange";
 import { tempFolder } from "../testing/folders";
-import { hasShared } from "../testing/shared";
 import { eventsIn } from "./testing/engines";
 import { commandServer, testServer, until } from "./testing/test-server";
 
 const SYMBOLS = ["BTCUSDT", "ETHUSDT"];
 /** For a longer search, set KILLS. */
 const KILLS = Number(process.env.KILLS ?? 5);
+const START = Date.UTC(2026, 0, 5, 12, 0, 20);
 const STEPS = 20;
 /** Over two commits long, so that a kill may fall anywhere between one and the next. */
 const LIFE_MS_MAX = 1200;
@@ -30,11 +25,11 @@ const facts = (trades) =>
       [symbol, id, time, Number(price), Number(quantity), side].join(),
   );
 
-describe.skipIf(!hasShared)("kill -9 at random moments, with the real captures on a socket", () => {
+describe("kill -9 at random moments, with trades coming on a socket", () => {
   it(
     "leaves the trades, the candles and the acknowledged definitions of an unbroken run",
     async () => {
-      const trades = readCaptures(BTC_CAPTURE, ETH_CAPTURE);
+      const trades = makeTrades({ count: 18_000, symbols: SYMBOLS, start: START, everyMs: 17 });
       const exchange = await startExchange();
       onTestFinished(() => exchange.close());
       const folder = tempFolder();

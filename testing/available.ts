@@ -1,7 +1,12 @@
-/** Whether tests that need something can run. If not, it says why; in CI it fails instead. */
-export function available(present: boolean, tests: string, remedy: string) {
+/** Whether tests that need something can run. If not, it says why, or fails where they are required. */
+export function available(
+  present: boolean,
+  tests: string,
+  remedy: string,
+  isRequired = Boolean(process.env.CI),
+) {
   if (present) return true;
-  if (process.env.CI) throw new Error(`CI cannot run ${tests}. ${remedy}`);
+  if (isRequired) throw new Error(`Can't run ${tests}, which are required here. ${remedy}`);
   process.stderr.write(`Skipping ${tests}. ${remedy}\n`);
   return false;
 }

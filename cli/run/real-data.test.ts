@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { zipEntries } from "../../engine/formats/bytes/zip";
 import { formatDecimal, parseDecimal } from "../../engine/trades/decimal";
-import { hasShared, sharedPath } from "../../testing/shared";
+import { hasPublicData, publicPath } from "../../testing/public-data";
 import { runRows, tidemark } from "./testing/in-process";
 
-const data = (name: string) => sharedPath(`data/${name}`);
+const data = (name: string) => publicPath(`data/${name}`);
 const run = (name: string, ...flags: string[]) => runRows([data(name), "--window", ...flags]);
 /** Where each of our fields stands in a row of Binance's klines. */
 const KLINE = {
@@ -36,7 +36,7 @@ function candlesIn(text: string) {
   });
 }
 
-describe.skipIf(!hasShared)("real trades", () => {
+describe.skipIf(!hasPublicData)("real trades", () => {
   it.each([
     ["captures/spot-btcusdt-2024-08-09.log.gz", 10_147, 1],
     ["captures/spot-ethusdt-2024-08-09.log.gz", 8409, 1],

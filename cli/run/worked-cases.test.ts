@@ -1,19 +1,17 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { lines, scratchFolders } from "../../engine/formats/testing/read";
-import { hasShared, sharedPath } from "../../testing/shared";
+import { WINDOW_CASES } from "../../testing/worked-cases";
 import { jsonLines, runRows, tidemark } from "./testing/in-process";
 
 const folderWith = scratchFolders();
-const CASES = sharedPath("cases/windows/");
 /** The order between symbols is not promised. */
 const bySymbol = (rows: { symbol: string }[]) =>
   rows.toSorted((one, other) => one.symbol.localeCompare(other.symbol));
 
-describe.skipIf(!hasShared)("the worked cases, through the command", () => {
-  it.each(hasShared ? readdirSync(CASES) : ["none"])("%s", async (name) => {
-    const worked = JSON.parse(readFileSync(CASES + name, "utf8"));
+describe("the worked cases, through the command", () => {
+  it.each(WINDOW_CASES)("%s", async (_name, worked) => {
     const folder = folderWith({
       events: lines(...worked.events.map((event) => JSON.stringify(event))),
     });

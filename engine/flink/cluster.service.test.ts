@@ -12,7 +12,7 @@ import { writeDumps } from "../../testing/flink/dumps";
 import { hasJava } from "../../testing/flink/java";
 import { readToEnd, writeAll } from "../../testing/services/drive";
 import { startKafka } from "../../testing/services/kafka";
-import { hasShared, sharedPath } from "../../testing/shared";
+import { hasPublicData, publicPath } from "../../testing/public-data";
 import { kafkaSink } from "../connectors/kafka/kafka-sink";
 import { kafkaSource } from "../connectors/kafka/kafka-source";
 import { parseDefinition } from "../queries/definition";
@@ -46,8 +46,8 @@ describe.skipIf(!hasJava)("run --flink-url", () => {
     return expected;
   }
 
-  it.skipIf(!hasShared)("reads Binance's own dumps, zipped or not, side by side", async () => {
-    await expectEmbeddedAnswer(sharedPath("data/dumps"), ...HOURLY);
+  it.skipIf(!hasPublicData)("reads Binance's own dumps, zipped or not, side by side", async () => {
+    await expectEmbeddedAnswer(publicPath("data/dumps"), ...HOURLY);
   });
 
   it("makes nothing late by reading many symbols' days one after another", async () => {

@@ -15,7 +15,7 @@ import {
   seededCase,
   withDisorder,
 } from "../../testing/flink/seeded-cases";
-import { hasShared } from "../../testing/shared";
+import { hasPublicData } from "../../testing/public-data";
 import { parseDefinition } from "../queries/definition";
 import { querySpec } from "./job-spec";
 
@@ -50,7 +50,7 @@ describe.skipIf(!hasJava)("Tidemark's engine beside Apache Flink", () => {
   beforeAll(async () => {
     for (const kind of FLINK_KINDS) groups[kind] = seeded(kind, 80);
     for (const kind of ADDED_KINDS) groups[kind] = seeded(kind, 20);
-    groups.captures = hasShared ? await captureCases() : [];
+    groups.captures = hasPublicData ? await captureCases() : [];
     const cases = Object.values(groups).flat();
     const answers = await runTestProgram("Differential", (folder) =>
       cases.flatMap(({ trades, definition, parallelism }, index) => {
@@ -98,7 +98,7 @@ describe.skipIf(!hasJava)("Tidemark's engine beside Apache Flink", () => {
     expect(compare(kind).firings).toBeGreaterThan(0);
   });
 
-  it.skipIf(!hasShared)("agrees on real captures with disorder added", () => {
+  it.skipIf(!hasPublicData)("agrees on real captures with disorder added", () => {
     const { updated, partial, dropped } = compare("captures");
     expect(Math.min(updated, partial, dropped)).toBeGreaterThan(0);
   });

@@ -1,7 +1,6 @@
-import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
-import { hasShared, sharedPath } from "../../testing/shared";
+import { WINDOW_CASES } from "../../testing/worked-cases";
 import { Admission } from "../tape/admission";
 import { parseDefinition } from "./definition";
 import { TimeWindows } from "./pipeline/time-windows";
@@ -11,10 +10,8 @@ import { busyFeed, scenarios, seeded, TIME_KINDS, zonedScenarios } from "./testi
 import { naiveRun } from "./testing/naive-model";
 import { admitted, bySymbol, comparable, engineRun, trade } from "./testing/run";
 
-describe.skipIf(!hasShared)("the worked cases", () => {
-  const folder = sharedPath("cases/windows/");
-  it.each(hasShared ? readdirSync(folder) : ["absent"])("%s", (name) => {
-    const example = JSON.parse(readFileSync(folder + name, "utf8"));
+describe("the worked cases", () => {
+  it.each(WINDOW_CASES)("%s", (_name, example) => {
     expect(comparable(engineRun(example.definition, example.events))).toEqual(comparable(example));
     expect(comparable(naiveRun(example.definition, example.events))).toEqual(comparable(example));
   });

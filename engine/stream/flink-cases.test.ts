@@ -6,12 +6,12 @@ import {
   TumblingEventTimeWindows,
 } from "tidemark";
 import { describe, expect, it } from "vitest";
-import { hasShared, sharedPath } from "../../testing/shared";
+import { hasPublicData, publicPath } from "../../testing/public-data";
 import { collected, environment } from "./testing/jobs";
 import { at, mark, scripted } from "./testing/sources";
 
-const cases = hasShared
-  ? JSON.parse(readFileSync(sharedPath("cases/flink_operator_cases.json"), "utf8"))
+const cases = hasPublicData
+  ? JSON.parse(readFileSync(publicPath("cases/flink_operator_cases.json"), "utf8"))
   : [];
 
 function assignerOf({ kind, size, slide, gap }) {
@@ -25,7 +25,7 @@ function byKeyWithinTies(rows) {
   return rows.toSorted((a, b) => tieOf(a) - tieOf(b) || a.key.localeCompare(b.key));
 }
 
-describe.skipIf(!hasShared)("the cases of Flink's WindowOperatorTest", () => {
+describe.skipIf(!hasPublicData)("the cases of Flink's WindowOperatorTest", () => {
   it("are all here", () => expect(cases).toHaveLength(17));
 
   it.each(cases)("$name", async ({ window, allowedLateness, purging, steps, ...wanted }) => {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { hasShared, sharedPath } from "../../testing/shared";
+import { hasPublicData, publicPath } from "../../testing/public-data";
 import { seeded } from "../queries/testing/arbitraries";
 import type { Aggregator } from "./aggregator";
 import { type Assigner, cumulative, sessions, sliding, tumbling } from "./assigners";
@@ -33,9 +33,9 @@ function harness(assigner: Assigner, { latenessMs = 0, purging = false, aggregat
   };
 }
 
-describe.skipIf(!hasShared)("the scenarios of Flink's WindowOperatorTest", () => {
-  const cases = hasShared
-    ? JSON.parse(readFileSync(sharedPath("cases/flink_operator_cases.json"), "utf8"))
+describe.skipIf(!hasPublicData)("the scenarios of Flink's WindowOperatorTest", () => {
+  const cases = hasPublicData
+    ? JSON.parse(readFileSync(publicPath("cases/flink_operator_cases.json"), "utf8"))
     : [{}];
   describe.each([true, false])("with shared slices: %s", (commutative) => {
     it.each(cases)(

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
-import { sharedPath } from "../shared";
+import { publicPath } from "../public-data";
 
 /** One record of the exchange. It serves both streams, under the same id. */
 export interface ExchangeTrade {
@@ -19,7 +19,7 @@ export const ETH_CAPTURE = "spot-ethusdt-2024-08-09";
 /** The trades of real captures, in the order in which they were received. */
 export function readCaptures(...names: string[]): ExchangeTrade[] {
   const lines = names.flatMap((name) =>
-    gunzipSync(readFileSync(sharedPath(`data/captures/${name}.log.gz`)))
+    gunzipSync(readFileSync(publicPath(`data/captures/${name}.log.gz`)))
       .toString()
       .split("\n")
       .filter((line) => /^\d.*"e":"(trade|aggTrade)"/.test(line)),

@@ -7,7 +7,7 @@ import { Admission } from "../../engine/tape/admission";
 import { TradeBatch } from "../../engine/trades/batch";
 import { SymbolTable } from "../../engine/trades/symbols";
 import type { TradeInput } from "../../engine/trades/trade";
-import { sharedPath } from "../shared";
+import { publicPath } from "../public-data";
 
 /** What Tidemark's own engine makes of these trades: the answer that Flink must give. */
 export function embeddedAnswer(
@@ -49,7 +49,7 @@ export const CAPTURES = {
 
 /** Real trades in the order in which they were received. */
 export async function readCapture(names: string[]) {
-  const { source } = await openSource(names.map((name) => sharedPath(`data/captures/${name}`)));
+  const { source } = await openSource(names.map((name) => publicPath(`data/captures/${name}`)));
   const all = new TradeBatch(new SymbolTable());
   for await (const delivery of readAll(source)) {
     if (delivery.kind === "trades") all.append(delivery.batch);

@@ -3,7 +3,7 @@ import { inflateRawSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import type { KlineRow } from "../../../testing/exchange/klines";
 import { BTC_CAPTURE, type ExchangeTrade, readCaptures } from "../../../testing/exchange/trades";
-import { hasShared, sharedPath } from "../../../testing/shared";
+import { hasPublicData, publicPath } from "../../../testing/public-data";
 import { EPOCH } from "./testing/fake-platform";
 import { liveRig, Rig } from "./testing/rig";
 
@@ -26,10 +26,10 @@ async function tradeFor(rig: Rig, minutes: number) {
   return rig.status.klineCheck!;
 }
 
-describe.skipIf(!hasShared)("real trades", () => {
+describe.skipIf(!hasPublicData)("real trades", () => {
   test("match Binance's own klines in all 7 whole minutes", async () => {
     const rows = JSON.parse(
-      readFileSync(sharedPath("data/other/rest-aggTrades-BTCUSDT.json"), "utf8"),
+      readFileSync(publicPath("data/other/rest-aggTrades-BTCUSDT.json"), "utf8"),
     );
     const trades = rows.map(({ a, T, p, q, m, f, l }) => ({
       symbol: "BTCUSDT",
@@ -40,7 +40,7 @@ describe.skipIf(!hasShared)("real trades", () => {
       side: m ? "sell" : "buy",
       count: l - f + 1,
     }));
-    const zip = readFileSync(sharedPath("data/klines/BTCUSDT-1m-2020-01-02.zip"));
+    const zip = readFileSync(publicPath("data/klines/BTCUSDT-1m-2020-01-02.zip"));
     // Its one file follows a header of 30 bytes, a name and extra fields.
     const lines = inflateRawSync(
       zip.subarray(30 + zip.readUInt16LE(26) + zip.readUInt16LE(28)),

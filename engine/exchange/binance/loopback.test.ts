@@ -12,7 +12,7 @@ import {
 } from "../../../testing/exchange/exchange";
 import { proxyEnvironment, startProxy, startTlsFront } from "../../../testing/exchange/proxy";
 import { tempFolder } from "../../../testing/folders";
-import { hasShared } from "../../../testing/shared";
+import { hasPublicData } from "../../../testing/public-data";
 import type { TradeSource } from "../../io/trade-source";
 import { AutoSource } from "../auto-source";
 import { BinanceSource } from "./binance-source";
@@ -33,26 +33,29 @@ function read(source: TradeSource) {
   return receiver;
 }
 
-test.skipIf(!hasShared)("the real captures come whole through cuts and a shutdown", async () => {
-  const trades = readCaptures(BTC_CAPTURE, ETH_CAPTURE);
-  const exchange = await exchangeForTest();
-  const source = new BinanceSource("binance", { ...exchange.urls, symbols });
-  const receiver = read(source);
-  let sent = 0;
-  for (const fault of [null, "cut", "announceShutdown", "cut"] as const) {
-    await exchange.subscribed(...symbols);
-    exchange.publish(trades.slice(sent, (sent += 2000)));
-    if (fault) exchange[fault]();
-    exchange.publish(trades.slice(sent, (sent += 3000)));
-    await eventually(() => expect(receiver.trades.length).toBe(Math.min(sent, trades.length)));
-  }
-  const lines = (all: Record<string, unknown>[]) =>
-    all
-      .map((t) => [t.symbol, t.id, t.time, Number(t.price), Number(t.quantity), t.side].join())
-      .sort();
-  expect(lines(receiver.trades).join("\n")).toBe(lines(trades).join("\n"));
-  expect([receiver.allGaps, receiver.rejections, exchange.violations]).toEqual([[], [], []]);
-});
+test.skipIf(!hasPublicData)(
+  "the real captures come whole through cuts and a shutdown",
+  async () => {
+    const trades = readCaptures(BTC_CAPTURE, ETH_CAPTURE);
+    const exchange = await exchangeForTest();
+    const source = new BinanceSource("binance", { ...exchange.urls, symbols });
+    const receiver = read(source);
+    let sent = 0;
+    for (const fault of [null, "cut", "announceShutdown", "cut"] as const) {
+      await exchange.subscribed(...symbols);
+      exchange.publish(trades.slice(sent, (sent += 2000)));
+      if (fault) exchange[fault]();
+      exchange.publish(trades.slice(sent, (sent += 3000)));
+      await eventually(() => expect(receiver.trades.length).toBe(Math.min(sent, trades.length)));
+    }
+    const lines = (all: Record<string, unknown>[]) =>
+      all
+        .map((t) => [t.symbol, t.id, t.time, Number(t.price), Number(t.quantity), t.side].join())
+        .sort();
+    expect(lines(receiver.trades).join("\n")).toBe(lines(trades).join("\n"));
+    expect([receiver.allGaps, receiver.rejections, exchange.violations]).toEqual([[], [], []]);
+  },
+);
 
 test("pings are answered and a long message is read, amid trades", async () => {
   const exchange = await exchangeForTest({ rest: false });

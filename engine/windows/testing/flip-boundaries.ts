@@ -5,7 +5,7 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync }
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import ts from "typescript";
-import { sharedPath } from "../../../testing/shared";
+import { publicPath } from "../../../testing/public-data";
 
 const FILES = [
   ...["rules", "grid-lane", "session-lane", "sliced-lane", "slice-sums", "operator"].map(
@@ -21,7 +21,7 @@ const copy = join(scratch, "main");
 for (const path of ["engine", "testing", "package.json", "vitest.config.ts"])
   cpSync(path, join(copy, path), { recursive: true });
 symlinkSync(resolve("node_modules"), join(copy, "node_modules"));
-symlinkSync(sharedPath(""), join(scratch, "shared"));
+symlinkSync(publicPath(""), join(scratch, "shared"));
 
 function verdict() {
   const args = [
