@@ -6,7 +6,7 @@ export function requireNode() {
   const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
   if (major > MAJOR_MIN || (major === MAJOR_MIN && minor >= MINOR_MIN)) return;
   console.error(
-    `tidemark: Node ${MAJOR_MIN}.${MINOR_MIN} or later is needed, and this is ${process.versions.node}. Get it from https://nodejs.org`,
+    `tidemark: Node ${MAJOR_MIN}.${MINOR_MIN} or later is needed, and this is ${process.versions.node}. Get Node 24 from https://nodejs.org`,
   );
   process.exit(1);
 }

@@ -35,17 +35,25 @@ export function run(program, args, options = {}) {
 }
 
 /**
+ * The file that Node runs for an installed package's command.
+ * @param {string} name
+ */
+export function toolScript(name) {
+  const folder = join(root, "node_modules", name);
+  /** @type {{bin: string | Record<string, string>}} */
+  const { bin } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  const [script = ""] = typeof bin === "string" ? [bin] : Object.values(bin);
+  return join(folder, script);
+}
+
+/**
  * Runs the command of an installed package.
  * @param {string} name
  * @param {string[]} args
  * @param {RunOptions} [options]
  */
 export function runTool(name, args, options) {
-  const folder = join(root, "node_modules", name);
-  /** @type {{bin: string | Record<string, string>}} */
-  const { bin } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  const [script = ""] = typeof bin === "string" ? [bin] : Object.values(bin);
-  return run(process.execPath, [join(folder, script), ...args], options);
+  return run(process.execPath, [toolScript(name), ...args], options);
 }
 
 /**
