@@ -52,7 +52,7 @@ class ByteSource implements TradeSource<ByteSplit> {
       options.label ?? (inputs.length === 1 ? inputs[0]!.name : `${inputs.length} files`);
     const reading: Reading = {
       options,
-      choice: options.columns === undefined ? undefined : parseColumnChoice(options.columns),
+      choice: parseColumnChoice(options.columns),
       symbols: new SymbolTable(),
       signal: this.#stop.signal,
       unpackedBytes: 0,

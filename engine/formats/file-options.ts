@@ -13,6 +13,9 @@ export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 export const RECORD_BYTES_MAX = 1 << 20;
 export const RECORD_TOO_LONG = "it is longer than the limit of 1 MiB for a line or message";
 
+/** The default of `--max-ahead`. */
+export const MAX_AHEAD_MS = 300_000;
+
 export interface FileOptions extends SourceOptions {
   /** These four settle what the content leaves open. */
   timeUnit?: TimeUnit;
@@ -23,15 +26,4 @@ export interface FileOptions extends SourceOptions {
   unpackedBytesMax?: number;
   /** The receiver is done with a batch by its next poll, so the batch needs no copying. */
   borrowsBatches?: boolean;
-}
-
-/** A file, wherever it is kept. */
-export interface ByteInput {
-  /** For messages, and for the symbol of a dump. It is never used as a path. */
-  name: string;
-  size?: number;
-  /** Among more than 16 inputs it is called twice: first to see where the trades begin. */
-  open(): AsyncIterable<Uint8Array>;
-  /** It was found in a folder, so if it holds no trades it is reported and passed over. */
-  optional?: boolean;
 }

@@ -1,12 +1,20 @@
-import { open } from "node:fs/promises";
+import { type FileHandle, open } from "node:fs/promises";
 import { TidemarkError } from "../errors";
 import type { SymbolTable } from "../trades/symbols";
-import type { ByteInput, FileOptions } from "./file-options";
+import type { FileOptions } from "./file-options";
 import type { ColumnChoice } from "./records/column-choice";
 
 const CHUNK_BYTES = 1 << 18;
 
-export interface Input extends ByteInput {
+/** A file, wherever it is kept. */
+export interface Input {
+  /** For messages, and for the symbol of a dump. It is never used as a path. */
+  name: string;
+  size?: number;
+  /** Among more than 16 inputs it is called twice: first to find the time of the first trade. */
+  open(): AsyncIterable<Uint8Array>;
+  /** It was found in a folder or zip, so if it holds no trades it is reported and passed over. */
+  optional?: boolean;
   /** A regular file on this machine, which can be read at any place. */
   path?: string;
   /** A pipe: it can be opened only once, and its bytes may be slow to come. */
@@ -48,14 +56,19 @@ export function isBystander(name: string): boolean {
 export async function* readRange(path: string, start = 0, end = Infinity): AsyncGenerator<Buffer> {
   const file = await open(path);
   try {
-    for (let at = start; at < end;) {
-      const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end - at));
-      const { bytesRead } = await file.read(buffer, 0, buffer.length, at);
-      if (bytesRead === 0) return;
-      at += bytesRead;
-      yield buffer.subarray(0, bytesRead);
-    }
+    yield* chunksOf(file, start, end);
   } finally {
     await file.close();
+  }
+}
+
+/** Leaves the file open, so that it can be read again. */
+export async function* chunksOf(file: FileHandle, at = 0, end = Infinity): AsyncGenerator<Buffer> {
+  while (at < end) {
+    const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end - at));
+    const { bytesRead } = await file.read(buffer, 0, buffer.length, at);
+    if (bytesRead === 0) return;
+    at += bytesRead;
+    yield buffer.subarray(0, bytesRead);
   }
 }

@@ -1,10 +1,9 @@
 import TinyQueue from "tinyqueue";
-import type { Delivery } from "../io/trade-source";
-import { TradeBatch } from "../trades/batch";
-import type { StreamKind } from "../trades/trade";
+import type { TradeBatch } from "../trades/batch";
+import type { SymbolTable } from "../trades/symbols";
 import { UNKNOWN_SYMBOL } from "./file-symbol";
 import type { Input, OnProgress, Reading } from "./input";
-import type { Piece } from "./records/collector";
+import { type Piece, RecordCollector } from "./records/collector";
 import { bothStreamsWarning } from "./records/stream-choice";
 
 /** With more inputs than this, each is closed again until the merge reaches its first trade. */
@@ -13,24 +12,29 @@ const PIECE_ROWS = 8192;
 
 type ReadInput = (input: Input, progress: OnProgress) => AsyncGenerator<Piece>;
 
-interface InputCursor {
-  input: Input;
-  order: number;
-  /** The arrival of its next row, or the time if it has none. */
-  key: number;
-  pieces: AsyncGenerator<Piece> | null;
-  piece: Piece | null;
-  row: number;
-  share: number;
-  ended: boolean;
+/** How far the merge has read one input. */
+class InputCursor {
+  /** The arrival of its next row, or the event time if that row has no arrival. */
+  key = -Infinity;
+  pieces: AsyncGenerator<Piece> | null = null;
+  piece: Piece | null = null;
+  row = 0;
+  share = 0;
+  ended = false;
+  readonly input: Input;
+  readonly order: number;
+
+  constructor(input: Input, order: number) {
+    this.input = input;
+    this.order = order;
+  }
 }
 
-/** The input that gave a symbol's last row, and the `inputs` that did so before it. */
-interface Lead {
+/** For one symbol: the input that gave its last row, its newest time, and its earlier inputs. */
+interface LastInput {
   cursor: InputCursor;
-  stream: StreamKind | undefined;
   newest: number;
-  inputs: Set<InputCursor>;
+  earlier: Set<InputCursor>;
 }
 
 function keyAt({ arrival, time }: TradeBatch, row: number): number {
@@ -48,18 +52,7 @@ export async function* mergeInputs(
   reading: Reading,
   progress: OnProgress,
 ): AsyncGenerator<Piece> {
-  const cursors = inputs.map((input, order): InputCursor => {
-    return {
-      input,
-      order,
-      key: -Infinity,
-      pieces: null,
-      piece: null,
-      row: 0,
-      share: 0,
-      ended: false,
-    };
-  });
+  const cursors = inputs.map((input, order) => new InputCursor(input, order));
   const total = inputs.reduce((sum, input) => sum + (input.size ?? 0), 0);
   let done = 0;
   const open = (cursor: InputCursor): AsyncGenerator<Piece> =>
@@ -68,7 +61,7 @@ export async function* mergeInputs(
       cursor.share = share;
       if (total > 0) progress(done / total);
     });
-  const merged = new MergedRows(reading);
+  const merged = new MergedRows(reading.symbols);
   try {
     for (const cursor of inputs.length > OPEN_AT_ONCE_MAX ? cursors : []) {
       if (!cursor.input.isPipe) cursor.key = await firstKey(cursor.input, read);
@@ -103,90 +96,62 @@ async function firstKey(input: Input, read: ReadInput): Promise<number> {
   return -Infinity;
 }
 
-/** The merged rows. Where inputs give a symbol both as trades and as aggregates, one is followed. */
-class MergedRows {
-  notes: Delivery[] = [];
-  readonly #reading: Reading;
-  readonly #batch: TradeBatch;
-  #runs: { row: number; from: number; placeOf: Piece["placeOf"] }[] = [];
-  #ignored = 0;
-  readonly #leads: Lead[] = [];
-  readonly #warned = new Set<string>();
+/** The merged rows. Where inputs give a symbol both as trades and as aggregates, one is ignored. */
+class MergedRows extends RecordCollector {
+  readonly #lastInputs: LastInput[] = [];
 
-  constructor(reading: Reading) {
-    this.#reading = reading;
-    this.#batch = new TradeBatch(reading.symbols, PIECE_ROWS);
+  constructor(symbols: SymbolTable) {
+    super("The merged inputs", symbols);
+    this.batch.reserve(PIECE_ROWS);
   }
 
   get isFull(): boolean {
-    return this.#batch.length >= PIECE_ROWS || this.notes.length >= PIECE_ROWS;
+    return this.batch.length >= PIECE_ROWS || this.notes.length >= PIECE_ROWS;
   }
 
   /** Takes the cursor's rows for as long as they come before the rival's next. */
   takeRun(cursor: InputCursor, rival: InputCursor | undefined): void {
     const { batch: from, placeOf } = cursor.piece!;
-    const batch = this.#batch;
+    const { batch } = this;
+    this.place = placeOf;
     let isNewRun = true;
     for (; cursor.row < from.length && batch.length < PIECE_ROWS; cursor.row++) {
       cursor.key = keyAt(from, cursor.row);
       if (rival && compare(cursor, rival) > 0) return;
       if (this.#repeats(cursor, from.symbol[cursor.row]!, from.time[cursor.row]!)) {
-        this.#ignored++;
+        this.ignore();
         isNewRun = true;
         continue;
       }
-      if (isNewRun) this.#runs.push({ row: batch.length, from: cursor.row, placeOf });
+      this.position = cursor.row;
+      if (isNewRun) this.mark(batch.length);
       isNewRun = false;
       batch.setRow(batch.length++, from, cursor.row);
     }
   }
 
+  /** Whether the row repeats what another input gives in the other stream. Warns of overlaps. */
   #repeats(cursor: InputCursor, symbol: number, time: number): boolean {
     const stream = cursor.piece!.streamOf(symbol);
-    const lead = (this.#leads[symbol] ??= { cursor, stream, newest: time, inputs: new Set() });
-    if (lead.cursor !== cursor) {
-      const name = this.#reading.symbols.name(symbol);
-      const overlaps = !lead.cursor.ended || time <= lead.newest;
+    const last = (this.#lastInputs[symbol] ??= { cursor, newest: time, earlier: new Set() });
+    if (last.cursor !== cursor) {
+      const name = this.symbols.name(symbol);
+      const overlaps = !last.cursor.ended || time <= last.newest;
       if (overlaps && name === UNKNOWN_SYMBOL) {
-        this.#warn(`Files that name no symbol overlap in time, and are all counted as ${name}.`);
-      } else if (overlaps && stream && lead.stream && stream !== lead.stream) {
-        this.#warn(bothStreamsWarning(name));
+        this.warn(`Files that name no symbol overlap in time, and are all counted as ${name}.`);
+      } else if (overlaps && stream && this.streams[symbol] && stream !== this.streams[symbol]) {
+        this.warn(bothStreamsWarning(name));
         return true;
-      } else if (name !== UNKNOWN_SYMBOL && (time < lead.newest || lead.inputs.has(cursor))) {
-        this.#warn(
+      } else if (name !== UNKNOWN_SYMBOL && (time < last.newest || last.earlier.has(cursor))) {
+        this.warn(
           `Several files have ${name} for the same time. A repeated id is counted once, and all else is summed. Read different markets apart.`,
         );
       }
-      lead.inputs.add(lead.cursor);
-      lead.cursor = cursor;
+      last.earlier.add(last.cursor);
+      last.cursor = cursor;
     }
-    lead.stream = stream;
-    lead.newest = Math.max(lead.newest, time);
+    this.streams[symbol] = stream;
+    last.newest = Math.max(last.newest, time);
     return false;
-  }
-
-  #warn(message: string): void {
-    if (!this.#warned.has(message)) this.notes.push({ kind: "warning", message });
-    this.#warned.add(message);
-  }
-
-  *drain(): Generator<Piece> {
-    const [batch, notes, runs] = [this.#batch, this.notes, this.#runs];
-    if (this.#ignored > 0) notes.push({ kind: "ignored", records: this.#ignored });
-    if (batch.length === 0 && notes.length === 0) return;
-    this.notes = [];
-    this.#runs = [];
-    this.#ignored = 0;
-    yield {
-      batch,
-      notes,
-      streamOf: (symbol) => this.#leads[symbol]?.stream,
-      placeOf(row) {
-        const run = runs.findLast((run) => run.row <= row)!;
-        return run.placeOf(run.from + row - run.row);
-      },
-    };
-    batch.clear();
-    batch.symbols = this.#reading.symbols;
   }
 }

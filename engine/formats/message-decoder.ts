@@ -3,17 +3,15 @@ import type { Delivery } from "../io/trade-source";
 import { formatDuration } from "../time/duration";
 import { SymbolTable } from "../trades/symbols";
 import type { TradeInput } from "../trades/trade";
-import { type FileOptions, RECORD_BYTES_MAX, RECORD_TOO_LONG } from "./file-options";
+import { type FileOptions, MAX_AHEAD_MS, RECORD_BYTES_MAX, RECORD_TOO_LONG } from "./file-options";
 import { UNKNOWN_SYMBOL } from "./file-symbol";
-import { JsonRecords } from "./json/json-records";
 import { LogLines, messageStart } from "./json/log-lines";
 import { deliveriesOf, RecordCollector } from "./records/collector";
-import { type ColumnChoice, parseColumnChoice } from "./records/column-choice";
+import { parseColumnChoice } from "./records/column-choice";
 import { type RecordOptions, RecordReader } from "./records/record-reader";
 import { tableBegunBy, tableFault } from "./table/find-table";
 import { TableReader } from "./table/table-reader";
 
-const MAX_AHEAD_MS = 300_000;
 /** How far a Binance trade's time may be past the time of its own message. */
 const SENT_AHEAD_MS_MAX = 5000;
 
@@ -22,34 +20,23 @@ export class MessageDecoder {
   readonly #collector = new RecordCollector("The source", new SymbolTable());
   readonly #records: RecordReader;
   readonly #log: LogLines;
-  readonly #choice: ColumnChoice | undefined;
   readonly #maxAheadMs: number;
   #table: TableReader | null = null;
-  #places: string[] = [];
   #now: number | undefined;
   #newest = -Infinity;
 
   constructor(options: FileOptions = {}) {
-    const collector = this.#collector;
-    this.#choice = options.columns === undefined ? undefined : parseColumnChoice(options.columns);
     this.#maxAheadMs = options.maxAheadMs ?? MAX_AHEAD_MS;
     const recordOptions: RecordOptions = {
       ...options,
       symbol: options.assumeSymbol ?? UNKNOWN_SYMBOL,
+      choice: parseColumnChoice(options.columns),
       inspect: (trade, sent) => this.#inspect(trade, sent),
     };
-    this.#records = new RecordReader(collector, recordOptions);
+    this.#records = new RecordReader(this.#collector, recordOptions);
     // One stray comma must not settle the decimal mark for all the messages that follow.
-    const messages = new RecordReader(collector, {
-      ...recordOptions,
-      decimalMark: options.decimalMark ?? "point",
-    });
-    this.#log = new LogLines(
-      collector,
-      messages,
-      new JsonRecords(collector, messages, this.#choice),
-    );
-    this.#forgetPlaces();
+    const decimalMark = options.decimalMark ?? "point";
+    this.#log = new LogLines(new RecordReader(this.#collector, { ...recordOptions, decimalMark }));
   }
 
   /**
@@ -58,7 +45,7 @@ export class MessageDecoder {
    */
   decode(text: string, place: string, live?: { now: number }): void {
     const collector = this.#collector;
-    collector.position = this.#places.push(place) - 1;
+    collector.place = () => place;
     this.#now = live?.now;
     if (text.length * 3 > RECORD_BYTES_MAX && Buffer.byteLength(text) > RECORD_BYTES_MAX) {
       return collector.reject(RECORD_TOO_LONG, text);
@@ -81,18 +68,12 @@ export class MessageDecoder {
   take(): Delivery[] {
     const deliveries = deliveriesOf(this.#collector.take());
     this.#collector.clear();
-    this.#forgetPlaces();
     return deliveries;
-  }
-
-  #forgetPlaces(): void {
-    const places: string[] = (this.#places = []);
-    this.#collector.place = (position) => places[position]!;
   }
 
   #readRow(line: string): void {
     if (!this.#table) {
-      const start = tableBegunBy(line, this.#choice);
+      const start = tableBegunBy(line, this.#records.options.choice);
       if (!start) {
         if (line.trim() === "") return;
         const forms = "it is not JSON, a header or a row of a known layout";
@@ -100,7 +81,7 @@ export class MessageDecoder {
       }
       const fault = tableFault(start);
       if (fault) return this.#collector.reject(fault, line);
-      this.#table = new TableReader(this.#collector, this.#records, this.#choice, start);
+      this.#table = new TableReader(this.#records, start);
       if (start.isHeader) return;
     }
     this.#table.read(line);

@@ -3,7 +3,6 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { TidemarkError } from "../errors";
 import { fileError } from "../io/file-error";
-import { TradeBatch } from "../trades/batch";
 import { Chunks } from "./bytes/chunks";
 import { containerOf, refusalOf } from "./bytes/containers";
 import { NotTrades } from "./faults";
@@ -46,7 +45,7 @@ async function* readInput(
     const collector = new RecordCollector(input.name, reading.symbols);
     collector.place = () => input.name;
     collector.reject(error.reason, "");
-    yield collector.take(new TradeBatch(reading.symbols));
+    yield* collector.drain();
   } finally {
     await chunks?.close();
   }
@@ -78,13 +77,10 @@ async function* readContent(
   if (refusal) throw new NotTrades(name, refusal);
   const container = containerOf(head);
   const symbol = symbolInName(name) ?? input.symbol;
+  const { options, choice } = reading;
   const parsing: Parsing = {
     collector: new RecordCollector(name, reading.symbols),
-    options: {
-      ...reading.options,
-      symbol: reading.options.assumeSymbol ?? symbol ?? UNKNOWN_SYMBOL,
-    },
-    choice: reading.choice,
+    options: { ...options, choice, symbol: options.assumeSymbol ?? symbol ?? UNKNOWN_SYMBOL },
   };
   if (!container) return yield* readText(input, chunks, parsing, reading, progress);
   if (depth >= DEPTH_MAX && container !== "parquet") {

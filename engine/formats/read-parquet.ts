@@ -11,7 +11,7 @@ import { isTidemarkError, messageOf, TidemarkError } from "../errors";
 import { cutShort, KLINES, NotTrades } from "./faults";
 import { countUnpacked, type OnProgress, type Reading } from "./input";
 import type { Piece } from "./records/collector";
-import { chosenLayout } from "./records/column-choice";
+import { chosenLayout, type ColumnChoice } from "./records/column-choice";
 import { missingRoles, type RecordLayout } from "./records/layout";
 import { RecordReader } from "./records/record-reader";
 import type { Parsing } from "./text-parser";
@@ -32,7 +32,7 @@ const PATIENCE_MS_PER_ROW = 0.05;
  */
 export async function* readParquet(
   path: string,
-  { collector, options, choice }: Parsing,
+  { collector, options }: Parsing,
   reading: Reading,
   progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
@@ -42,26 +42,12 @@ export async function* readParquet(
   const fields = await orDamaged(name, () =>
     parquetSchema(metadata).children.map((child) => child.element),
   );
-  if (fields.some((field) => typeof field.name !== "string")) {
-    throw cutShort(name, "a column has no name");
-  }
-  const layout = checked(
-    name,
-    fields,
-    chosenLayout(
-      choice,
-      fields.map((field) => field.name),
-    ),
-  );
+  const layout = layoutOf(name, fields, options.choice);
   const used = [...new Set(Object.values(layout.columns))];
-  checkSize(name, metadata, used.length, reading);
+  const groupRows = checkGroups(name, metadata, used.length, reading);
   const records = new RecordReader(collector, { decimalMark: "point", ...options });
   collector.place = (position) => `${name} row ${position}`;
 
-  const groupRows = metadata.row_groups.reduce(
-    (most, { num_rows }) => Math.max(most, Number(num_rows)),
-    0,
-  );
   const patienceMs = PATIENCE_MS + Math.ceil(groupRows * PATIENCE_MS_PER_ROW);
   const thread = startThread("parquet-worker", {
     workerData: { path, used } satisfies ParquetSetup,
@@ -122,7 +108,10 @@ async function orDamaged<Result>(
   }
 }
 
-function checked(name: string, fields: SchemaElement[], layout: RecordLayout): RecordLayout {
+function layoutOf(name: string, fields: SchemaElement[], choice?: ColumnChoice): RecordLayout {
+  const names = fields.map((field) => field.name);
+  if (names.some((one) => typeof one !== "string")) throw cutShort(name, "a column has no name");
+  const layout = chosenLayout(choice, names);
   if (layout.klines || layout.fault) throw new NotTrades(name, layout.fault ?? KLINES);
   if (fields[layout.columns.time!]?.type === "FLOAT") {
     throw new NotTrades(
@@ -132,26 +121,32 @@ function checked(name: string, fields: SchemaElement[], layout: RecordLayout): R
   }
   const missing = missingRoles(layout);
   if (missing.length === 0) return layout;
-  const names = fields.map((field) => field.name).join(", ");
+  const fault = `it has no ${missing.join(" or ")} column among ${names.join(", ")}`;
   const remedy = `Say which it is, such as --columns ${missing[0]}=NAME`;
-  throw new NotTrades(name, `it has no ${missing.join(" or ")} column among ${names}. ${remedy}`);
+  throw new NotTrades(name, `${fault}. ${remedy}`);
 }
 
-function checkSize(name: string, metadata: FileMetaData, columns: number, reading: Reading): void {
+/** Checks the row groups against the limits, and returns the number of rows in the largest. */
+function checkGroups(
+  name: string,
+  metadata: FileMetaData,
+  width: number,
+  reading: Reading,
+): number {
   const grouped = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
   if (!(grouped >= metadata.num_rows)) {
     throw cutShort(name, `its row groups hold ${grouped} of its ${metadata.num_rows} rows`);
   }
+  let largest = 0;
   for (const group of metadata.row_groups) {
     const rows = Number(group.num_rows);
     if (rows > GROUP_ROWS_MAX) {
       const limit = `the limit of ${GROUP_ROWS_MAX.toLocaleString("en")} rows`;
       throw new TidemarkError("limit", `${name} has a row group with more than ${limit}.`);
     }
-    countUnpacked(
-      reading,
-      name,
-      Math.max(Number(group.total_byte_size), rows * columns * VALUE_BYTES),
-    );
+    const bytes = Math.max(Number(group.total_byte_size), rows * width * VALUE_BYTES);
+    countUnpacked(reading, name, bytes);
+    largest = Math.max(largest, rows);
   }
+  return largest;
 }

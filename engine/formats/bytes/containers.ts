@@ -1,4 +1,4 @@
-const WORKBOOK = "it is a workbook. Save its sheet as CSV, with times as whole numbers";
+export const WORKBOOK = "it is a workbook. Save its sheet as CSV, with times as whole numbers";
 const unpackFirst = (kind: string): string =>
   `it is packed as ${kind}. Unpack it, or use zip or gzip`;
 
@@ -34,9 +34,4 @@ export function containerOf(head: Buffer): "gzip" | "zip" | "parquet" | undefine
 export function refusalOf(head: Buffer): string | undefined {
   if (head.toString("latin1", 257, 262) === "ustar") return unpackFirst("tar");
   return byStart(REFUSED, head);
-}
-
-export function workbookRefusal(entries: readonly string[]): string | undefined {
-  const parts = /^(xl\/workbook\.(xml|bin)|content\.xml|Index\/Document\.iwa)$/;
-  return entries.some((entry) => parts.test(entry)) ? WORKBOOK : undefined;
 }

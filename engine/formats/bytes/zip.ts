@@ -3,11 +3,12 @@ import yauzl from "yauzl";
 import { isTidemarkError, messageOf, TidemarkError } from "../../errors";
 import { cutShort, NotTrades } from "../faults";
 import { type Input, isBystander, readRange } from "../input";
-import { workbookRefusal } from "./containers";
+import { WORKBOOK } from "./containers";
 import { inflate } from "./inflate";
 
 const ENTRIES_MAX = 10_000;
 const [STORED, DEFLATED] = [0, 8];
+const WORKBOOK_PART = /^(xl\/workbook\.(xml|bin)|content\.xml|Index\/Document\.iwa)$/;
 
 /** The files in a zip, in order of name. None is written to disk. */
 export async function zipEntries(name: string, path: string): Promise<Input[]> {
@@ -33,8 +34,7 @@ export async function zipEntries(name: string, path: string): Promise<Input[]> {
   } finally {
     zip?.close();
   }
-  const refusal = workbookRefusal(found.map((file) => file.name));
-  if (refusal) throw new NotTrades(name, refusal);
+  if (found.some((file) => WORKBOOK_PART.test(file.name))) throw new NotTrades(name, WORKBOOK);
   const files = found.filter((file) => !file.name.endsWith("/") && !isBystander(file.name));
   if (files.length === 0) throw new NotTrades(name, "it is a zip with no files in it");
   return files

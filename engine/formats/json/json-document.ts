@@ -3,7 +3,8 @@ import { HeldBytes } from "../bytes/held-bytes";
 import { cutShort } from "../faults";
 import { RECORD_TOO_LONG } from "../file-options";
 import type { RecordCollector } from "../records/collector";
-import type { JsonRecords } from "./json-records";
+import type { RecordReader } from "../records/record-reader";
+import { JsonRecords } from "./json-records";
 import { DEPTH_MAX, TOO_DEEP } from "./json-value";
 
 const [QUOTE, APOSTROPHE, BACKSLASH, COMMA, NEWLINE] = Buffer.from("\"'\\,\n");
@@ -15,7 +16,7 @@ const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from("{}[]")
 export class JsonDocument {
   readonly #collector: RecordCollector;
   readonly #json: JsonRecords;
-  readonly #decode: (bytes: Buffer) => string;
+  readonly #records: RecordReader;
   readonly #byLine: boolean;
   readonly #record = new HeldBytes();
   #inArray = false;
@@ -27,15 +28,10 @@ export class JsonDocument {
   #line = 1;
 
   /** Places are lines if `byLine`. In a file of one long line they count records instead. */
-  constructor(
-    collector: RecordCollector,
-    json: JsonRecords,
-    decode: (bytes: Buffer) => string,
-    byLine: boolean,
-  ) {
-    this.#collector = collector;
-    this.#json = json;
-    this.#decode = decode;
+  constructor(records: RecordReader, byLine: boolean) {
+    const collector = (this.#collector = records.collector);
+    this.#json = new JsonRecords(records);
+    this.#records = records;
     this.#byLine = byLine;
     if (!byLine) collector.place = (position) => `${collector.name} record ${position}`;
   }
@@ -106,7 +102,7 @@ export class JsonDocument {
 
   #finishRecord(): void {
     this.#inRecord = false;
-    const text = this.#decode(this.#record.take());
+    const text = this.#records.decode(this.#record.take());
     if (/^[{[]/.test(text)) this.#json.read(text, 0, {});
     else if (text.trim() !== "") this.#collector.reject("it is not a JSON object or list", text);
   }

@@ -1,7 +1,7 @@
 import { quote, TidemarkError } from "../../errors";
 import { KLINES, NotTrades } from "../faults";
 import type { RecordCollector } from "../records/collector";
-import { chosenLayout, type ColumnChoice } from "../records/column-choice";
+import { chosenLayout } from "../records/column-choice";
 import { knownLayout } from "../records/known-layouts";
 import { holdsTrades, missingRoles, type RecordLayout } from "../records/layout";
 import type { RecordReader, Surroundings } from "../records/record-reader";
@@ -18,17 +18,15 @@ const STRING_LEVELS_MAX = 2;
 export class JsonRecords {
   readonly #collector: RecordCollector;
   readonly #records: RecordReader;
-  readonly #choice: ColumnChoice | undefined;
   readonly #layouts = new Map<string, RecordLayout>();
   #text = "";
   #stringLevel = 0;
   #sawKlines = false;
   #firstOther: string | undefined;
 
-  constructor(collector: RecordCollector, records: RecordReader, choice: ColumnChoice | undefined) {
-    this.#collector = collector;
+  constructor(records: RecordReader) {
+    this.#collector = records.collector;
     this.#records = records;
-    this.#choice = choice;
   }
 
   /** Reads the value that starts at `at`, and answers where it ends: the text's end if it's bad. */
@@ -78,8 +76,8 @@ export class JsonRecords {
   }
 
   #row(cells: string[], around: Surroundings, named?: RecordLayout): void {
-    const layout =
-      named ?? (this.#choice ? chosenLayout(this.#choice, [], cells.length) : knownLayout(cells));
+    const { choice } = this.#records.options;
+    const layout = named ?? (choice ? chosenLayout(choice, [], cells.length) : knownLayout(cells));
     if (layout) return this.#record(cells, layout, around);
     const remedy = "Name its values, such as --columns time,price,quantity";
     throw new TidemarkError("input", `it is a list in no known layout. ${remedy}`);
@@ -164,7 +162,7 @@ export class JsonRecords {
     let layout = this.#layouts.get(signature);
     if (!layout) {
       if (this.#layouts.size >= LAYOUTS_KEPT) this.#layouts.clear();
-      layout = chosenLayout(this.#choice, keys);
+      layout = chosenLayout(this.#records.options.choice, keys);
       if (signature.length < 4096) this.#layouts.set(signature, layout);
     }
     return layout;

@@ -1,6 +1,8 @@
+import type { LineReader } from "../bytes/line-splitter";
+import { RECORD_BYTES_MAX } from "../file-options";
 import type { RecordCollector } from "../records/collector";
 import type { RecordReader, Surroundings } from "../records/record-reader";
-import type { JsonRecords } from "./json-records";
+import { JsonRecords } from "./json-records";
 
 const MESSAGE = /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|^\[\s*(\]$|["']?[\d.]+["']?\s*,)/;
 const ISO_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[+-]\d\d:?\d\d)?/;
@@ -21,23 +23,51 @@ function unquoted(line: string): string {
 }
 
 /** Lines that each hold a message, perhaps after a receive time, among lines of other kinds. */
-export class LogLines {
+export class LogLines implements LineReader {
   readonly #collector: RecordCollector;
-  readonly #records: RecordReader;
   readonly #json: JsonRecords;
+  readonly #records: RecordReader;
   readonly #hasRemarks: boolean;
+  /** A message that a logger has printed with indents, while its lines are being joined. */
+  #open: { text: string; position: number; depth: number } | null = null;
 
-  /** In a log `withRemarks`, a line with no message is normal. Elsewhere it is rejected. */
-  constructor(
-    collector: RecordCollector,
-    records: RecordReader,
-    json: JsonRecords,
-    withRemarks = false,
-  ) {
-    this.#collector = collector;
+  /** With `hasRemarks`, a line of plain text is ignored. Otherwise it is rejected. */
+  constructor(records: RecordReader, hasRemarks = false) {
+    this.#collector = records.collector;
+    this.#json = new JsonRecords(records);
     this.#records = records;
-    this.#json = json;
-    this.#hasRemarks = withRemarks;
+    this.#hasRemarks = hasRemarks;
+  }
+
+  line(bytes: Buffer): void {
+    const text = this.#records.decode(bytes);
+    const open = this.#open;
+    if (open && /^[ \t}\]]/.test(text) && open.text.length < RECORD_BYTES_MAX) {
+      open.text += `\n${text}`;
+      open.depth += depthChange(text);
+      if (open.depth <= 0) this.#readOpen();
+      return;
+    }
+    this.#readOpen();
+    const depth = /[{[,]$/.test(text.trimEnd()) ? depthChange(text) : 0;
+    if (depth > 0) this.#open = { text, position: this.#collector.position, depth };
+    else this.read(text);
+  }
+
+  end(): void {
+    this.#readOpen();
+    this.#json.end();
+  }
+
+  /** Reads the message joined so far. A fault in it is reported at the line where it began. */
+  #readOpen(): void {
+    if (!this.#open) return;
+    const { text, position } = this.#open;
+    const current = this.#collector.position;
+    this.#open = null;
+    this.#collector.position = position;
+    this.read(text);
+    this.#collector.position = current;
   }
 
   read(text: string): void {
@@ -73,4 +103,18 @@ export class LogLines {
       symbol: /[?&]symbol=(\w+)/.exec(prefix)?.[1],
     };
   }
+}
+
+function depthChange(line: string): number {
+  let depth = 0;
+  let quote = "";
+  for (let at = 0; at < line.length; at++) {
+    const character = line[at]!;
+    if (quote !== "") {
+      if (character === "\\") at++;
+      else if (character === quote) quote = "";
+    } else if (character === '"' || character === "'") quote = character;
+    else depth += +"{[".includes(character) - +"}]".includes(character);
+  }
+  return depth;
 }

@@ -1,7 +1,7 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { type ByteOutput, closeOutput } from "../../io/byte-output";
 import type { Sink } from "../../io/sink";
-import { type Cell, cellOf, isTimeColumn } from "./row-cells";
+import { type Cell, cellOf, TIME_COLUMNS } from "./row-cells";
 
 type SchemaElement = ParquetWriter["schema"][number];
 
@@ -11,7 +11,8 @@ const WHOLE_COLUMNS = new Set(["id", "trades", "late", "seq", "count", "delay", 
 /** Decimals are written as text: an exact quote volume can have more digits than DECIMAL holds. */
 function fieldOf(name: string): SchemaElement {
   const field = { name, repetition_type: "OPTIONAL" } as const;
-  if (isTimeColumn(name)) return { ...field, type: "INT64", converted_type: "TIMESTAMP_MILLIS" };
+  if (TIME_COLUMNS.has(name))
+    return { ...field, type: "INT64", converted_type: "TIMESTAMP_MILLIS" };
   if (WHOLE_COLUMNS.has(name)) return { ...field, type: "INT64" };
   if (name === "backfill") return { ...field, type: "BOOLEAN" };
   return { ...field, type: "BYTE_ARRAY", converted_type: "UTF8" };

@@ -1,15 +1,7 @@
 export type Cell = string | number | boolean | null;
 
-const TIME_COLUMNS = new Set(["start", "end", "time", "arrival", "watermark", "windowEnd"]);
-const WORD_COLUMNS = new Set(["symbol", "side", "outcome", "cause", "state"]);
-
-export function isTimeColumn(column: string): boolean {
-  return TIME_COLUMNS.has(column);
-}
-
-export function isWordColumn(column: string): boolean {
-  return WORD_COLUMNS.has(column);
-}
+export const TIME_COLUMNS = new Set(["start", "end", "time", "arrival", "watermark", "windowEnd"]);
+export const WORD_COLUMNS = new Set(["symbol", "side", "outcome", "cause", "state"]);
 
 export function cellOf(row: object, column: string): Cell {
   return (row as Record<string, Cell | undefined>)[column] ?? null;

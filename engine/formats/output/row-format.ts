@@ -1,6 +1,6 @@
 import { LATE_COLUMNS, RESULT_COLUMNS } from "../../queries/rows";
 import { alignDown } from "../../time/periods";
-import { type Cell, cellOf, isTimeColumn } from "./row-cells";
+import { type Cell, cellOf, TIME_COLUMNS } from "./row-cells";
 import { TableFormatter } from "./table-formatter";
 
 export const TEXT_FORMATS = ["table", "csv", "jsonl"] as const;
@@ -26,7 +26,9 @@ export function rowFormatter(
   { color = false } = {},
 ): RowFormatter {
   if (format === "table") return new TableFormatter(columns, color);
-  const line = format === "csv" ? csvLine(columns) : jsonLine(columns);
+  const keys = [...columns];
+  const jsonLine = (row: object): string => `${JSON.stringify(row, keys)}\n`;
+  const line = format === "csv" ? csvLine(columns) : jsonLine;
   let header = format === "csv" ? `${columns.join(",")}\n` : "";
   return {
     format(rows) {
@@ -38,13 +40,8 @@ export function rowFormatter(
   };
 }
 
-function jsonLine(columns: readonly string[]): (row: object) => string {
-  const keys = [...columns];
-  return (row) => `${JSON.stringify(row, keys)}\n`;
-}
-
 function csvLine(columns: readonly string[]): (row: object) => string {
-  const writers = columns.map((column) => (isTimeColumn(column) ? csvTimes() : csvCell));
+  const writers = columns.map((column) => (TIME_COLUMNS.has(column) ? csvTimes() : csvCell));
   return (row) => {
     let line = writers[0]!(cellOf(row, columns[0]!));
     for (let at = 1; at < columns.length; at++)

@@ -1,4 +1,4 @@
-import { cellOf, isTimeColumn, isWordColumn, printable } from "./row-cells";
+import { cellOf, printable, TIME_COLUMNS, WORD_COLUMNS } from "./row-cells";
 
 const WIDE_CHARACTERS = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\uff01-\uff60]/gu;
 
@@ -31,7 +31,7 @@ export class TableFormatter {
   #newHeader(): string {
     const titles = this.#columns.map((column) => {
       const { name } = column;
-      const isText = isWordColumn(name) || isTimeColumn(name);
+      const isText = WORD_COLUMNS.has(name) || TIME_COLUMNS.has(name);
       column[isText ? "after" : "before"] += Math.max(
         0,
         name.length - column.before - column.after,
@@ -57,10 +57,10 @@ export class TableFormatter {
 function partsOf(row: object, column: string): Parts {
   const value = cellOf(row, column);
   if (value === null) return ["", ""];
-  if (isTimeColumn(column))
+  if (TIME_COLUMNS.has(column))
     return ["", new Date(Number(value)).toISOString().replace(".000Z", "Z")];
   const text = String(value);
-  if (isWordColumn(column)) return ["", printable(text)];
+  if (WORD_COLUMNS.has(column)) return ["", printable(text)];
   const point = text.indexOf(".");
   return point < 0 ? [text, ""] : [text.slice(0, point), text.slice(point)];
 }

@@ -29,10 +29,11 @@ export class RecordCollector {
   readonly streams: (StreamKind | undefined)[] = [];
   /** Whether anything has been a trade, or has tried to be one. */
   foundTrades = false;
-  #notes: Delivery[] = [];
+  /** Everything collected that is not a trade. */
+  notes: Delivery[] = [];
   #ignored = 0;
-  /** From each of these rows on, position less row stays the same. */
-  #runs: { row: number; position: number }[] = [];
+  /** Runs of rows that came from consecutive positions. Each entry describes a run's first row. */
+  #runs: { row: number; position: number; place: Piece["placeOf"] }[] = [];
   readonly #warned = new Set<string>();
 
   constructor(name: string, symbols: SymbolTable) {
@@ -44,9 +45,10 @@ export class RecordCollector {
   /** Says that the rows from this one on came from consecutive positions, starting at the current. */
   mark(row: number): void {
     this.foundTrades = true;
+    const { position, place } = this;
     const run = this.#runs.at(-1);
-    if (run && run.position + row - run.row === this.position) return;
-    this.#runs.push({ row, position: this.position });
+    if (run?.place === place && run.position + row - run.row === position) return;
+    this.#runs.push({ row, position, place });
   }
 
   ignore(): void {
@@ -56,7 +58,7 @@ export class RecordCollector {
   reject(cause: string, record: string): void {
     this.foundTrades = true;
     const text = record.length > TEXT_LENGTH_MAX ? `${record.slice(0, TEXT_LENGTH_MAX)}…` : record;
-    this.#notes.push({ kind: "rejected", place: this.place(this.position), cause, text });
+    this.notes.push({ kind: "rejected", place: this.place(this.position), cause, text });
   }
 
   /** Rejects the record for a fault of its own, and throws any other error on, with its place. */
@@ -73,14 +75,19 @@ export class RecordCollector {
   warn(message: string): void {
     if (this.#warned.has(message)) return;
     this.#warned.add(message);
-    this.#notes.push({ kind: "warning", message });
+    this.notes.push({ kind: "warning", message });
+  }
+
+  /** A warning about this input. `finding` continues a sentence that starts with its name. */
+  warnAbout(finding: string): void {
+    this.warn(`${this.name} ${finding}`);
   }
 
   /** Call `clear` before more is collected. */
   take(batch = this.batch): Piece {
-    const [notes, runs, place] = [this.#notes, this.#runs, this.place];
+    const [notes, runs] = [this.notes, this.#runs];
     if (this.#ignored > 0) notes.push({ kind: "ignored", records: this.#ignored });
-    this.#notes = [];
+    this.notes = [];
     this.#runs = [];
     this.#ignored = 0;
     return {
@@ -89,7 +96,7 @@ export class RecordCollector {
       streamOf: (symbol) => this.streams[symbol] ?? this.stream,
       placeOf(row) {
         const run = runs.findLast((run) => run.row <= row)!;
-        return place(run.position + row - run.row);
+        return run.place(run.position + row - run.row);
       },
     };
   }

@@ -8,7 +8,8 @@ export type ColumnChoice = ReadonlyMap<Role, string | number>;
 const EXAMPLES = "Examples: --columns time,price,quantity or --columns time=ts,price=px,quantity=4";
 
 /** Reads `time,price,-,quantity` or `time=ts,price=px,quantity=4`. */
-export function parseColumnChoice(text: string): ColumnChoice {
+export function parseColumnChoice(text: string | undefined): ColumnChoice | undefined {
+  if (text === undefined) return undefined;
   const refuse = (fault: string): never => {
     throw usageError(`--columns ${fault}. ${EXAMPLES}`, "columns");
   };

@@ -33,25 +33,31 @@ export class Doubts {
     const base = otherQuantities.find(({ at }) => isNear(quantity, price * value(at)));
     if (base && Math.abs(price - 1) > 0.05) {
       columns.quantity = base.at;
-      this.#warn(`has its base quantities in ${quote(base.name)}, going by its first trade.`);
+      this.#collector.warnAbout(
+        `has its base quantities in ${quote(base.name)}, going by its first trade.`,
+      );
     }
     if (unreadSide !== undefined && (columns.side ?? columns.maker) === undefined) {
       const remedy = "If it gives the taker's side, name it with --columns side=… or maker=…";
-      this.#warn(`has no known side column, and ${quote(unreadSide)} isn't read. ${remedy}`);
+      this.#collector.warnAbout(
+        `has no known side column, and ${quote(unreadSide)} isn't read. ${remedy}`,
+      );
     }
   }
 
   checkTimes(cells: readonly string[]): void {
     const times = cells.filter((cell) => /^\d/.test(cell));
     if (times.length < ROUNDED_ROWS_MIN || !times.every((time) => ROUNDED_TIME.test(time))) return;
-    this.#warn(
+    this.#collector.warnAbout(
       `has only times such as ${times[0]}. If a spreadsheet rounded them, use the original file.`,
     );
   }
 
   checkExchange(name: string | undefined): void {
     if (!name || name === (this.#exchange ??= name)) return;
-    this.#warn("has trades of several exchanges. Those with the same symbol are summed together.");
+    this.#collector.warnAbout(
+      "has trades of several exchanges. Those with the same symbol are summed together.",
+    );
   }
 
   /** `spelling` is the symbol as the input has it. */
@@ -60,9 +66,5 @@ export class Doubts {
     this.#collector.warn(
       `${symbol} is a COIN-M future, whose quantities are contracts, not coins. Volumes are in contracts, and VWAP is weighted by them.`,
     );
-  }
-
-  #warn(finding: string): void {
-    this.#collector.warn(`${this.#collector.name} ${finding}`);
   }
 }

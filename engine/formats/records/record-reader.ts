@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { TidemarkError } from "../../errors";
 import type { Side, StreamKind, TradeInput } from "../../trades/trade";
 import { Ambiguous, badValue } from "../faults";
@@ -7,6 +8,7 @@ import { AmountColumn, isNumber, markShownBy, readWhole, roughly } from "../valu
 import { readTime, TELLING_TIME_MIN, type TimeRules } from "../values/times";
 import { isMissing, readBoolean, readSide, sideNamedBy } from "../values/words";
 import type { RecordCollector } from "./collector";
+import type { ColumnChoice } from "./column-choice";
 import { Doubts } from "./doubts";
 import { type RecordLayout, type Role, streamOf } from "./layout";
 import { bothStreamsWarning, StreamChoice } from "./stream-choice";
@@ -24,6 +26,8 @@ export interface Surroundings {
 export interface RecordOptions extends FileOptions {
   /** The symbol of records that name none. */
   symbol: string;
+  /** The `columns` option, parsed. */
+  choice: ColumnChoice | undefined;
   /** `1.234` has a decimal point unless the file shows otherwise. Not so among semicolons. */
   pointIsUsual?: boolean;
   /** Sees each trade last, with Binance's `E` if it has one. It may change it, or throw. */
@@ -35,21 +39,21 @@ type CellOf = (role: Role) => string | undefined;
 /** Makes trades of cells. Every form of file comes through here, so all read values alike. */
 export class RecordReader {
   readonly options: RecordOptions;
-  /** The line being read is not UTF-8, and was taken for Windows-1252. */
-  guessedEncoding = false;
+  readonly collector: RecordCollector;
   /** Its first rows hold both trades and aggregate trades. */
   mixesStreams = false;
-  readonly #collector: RecordCollector;
   readonly #doubts: Doubts;
   readonly #price: AmountColumn;
   readonly #quantity: AmountColumn;
   readonly #dates: DateReader;
   readonly #streams = new StreamChoice();
+  /** The line being read is not UTF-8, and was taken for Windows-1252. */
+  #guessedEncoding = false;
 
   constructor(collector: RecordCollector, options: RecordOptions) {
     const { decimalMark, pointIsUsual = true } = options;
     this.options = options;
-    this.#collector = collector;
+    this.collector = collector;
     this.#doubts = new Doubts(collector);
     this.#price = new AmountColumn("price", decimalMark, pointIsUsual);
     this.#quantity = new AmountColumn("quantity", decimalMark, pointIsUsual);
@@ -58,6 +62,15 @@ export class RecordReader {
 
   get readsPoints(): boolean {
     return this.#price.mark === "point" && this.#quantity.mark === "point";
+  }
+
+  /** Decodes the next line or record as UTF-8, or as Windows-1252 if it isn't valid UTF-8. */
+  decode(bytes: Buffer): string {
+    const text = bytes.toString();
+    this.#guessedEncoding = text.includes("\ufffd") && !isUtf8(bytes);
+    if (!this.#guessedEncoding) return text;
+    // Of Windows-1252's own characters, only these two occur in numbers.
+    return bytes.toString("latin1").replaceAll("\x80", "€").replaceAll("\x92", "’");
   }
 
   /** Learns from the first rows what a single value may leave open. */
@@ -88,7 +101,7 @@ export class RecordReader {
 
   /** Adds or ignores a record. Throws a TidemarkError that names any fault in it. */
   read(cells: readonly string[], layout: RecordLayout, around: Surroundings = {}): void {
-    const collector = this.#collector;
+    const collector = this.collector;
     const cell: CellOf = (role) => {
       const text = cells[layout.columns[role] ?? cells.length];
       return text === undefined || isMissing(text) ? undefined : text;
@@ -137,7 +150,7 @@ export class RecordReader {
       const assumed = this.options.assumeSymbol !== undefined;
       return columns.symbol === undefined || assumed ? this.options.symbol : lacks("symbol");
     }
-    if (this.guessedEncoding && /[^ -~\s]/.test(text)) {
+    if (this.#guessedEncoding && /[^ -~\s]/.test(text)) {
       const remedy = "Name the file's code page, such as --encoding gbk or --encoding windows-1252";
       throw new Ambiguous("symbol", text, `is not UTF-8. ${remedy}`);
     }
@@ -148,10 +161,7 @@ export class RecordReader {
   #id(text: string | undefined, layout: RecordLayout): number | null {
     if (text === undefined) return null;
     if (layout.positional || streamOf(layout) || isNumber(text)) return readWhole("id", text);
-    const { name } = this.#collector;
-    this.#collector.warn(
-      `${name} has ids that aren't numbers, so repeats of those rows aren't found.`,
-    );
+    this.collector.warnAbout("has ids that aren't numbers, so repeats of those rows aren't found.");
     return null;
   }
 
@@ -159,16 +169,15 @@ export class RecordReader {
     const [text, date] = [cell("time") ?? lacks("time"), cell("date")];
     const joined = date !== undefined && /^\d\d?:\d\d/.test(text) ? `${date} ${text}` : text;
     const time = this.#time("time", joined, layout.timeRules);
-    const { name } = this.#collector;
     if (this.#dates.coarse) {
-      this.#collector.warn(
-        `${name} has times with no seconds. If a spreadsheet rounded them, use the original file.`,
+      this.collector.warnAbout(
+        "has times with no seconds. If a spreadsheet rounded them, use the original file.",
       );
     }
     const assumed = layout.ownNames && !layout.timeRules.exported && !this.options.timeUnit;
     if (assumed && time < TELLING_TIME_MIN && isNumber(text)) {
-      this.#collector.warn(
-        `${name} has times too small to show their unit. They are read as milliseconds; --time-unit changes that.`,
+      this.collector.warnAbout(
+        "has times too small to show their unit. They are read as milliseconds; --time-unit changes that.",
       );
     }
     return time;
@@ -191,15 +200,15 @@ export class RecordReader {
     if (!stream) return true;
     const wanted = this.options.stream;
     if (wanted && wanted !== stream) {
-      this.#collector.warn(`${stream} records are ignored, because of --stream ${wanted}.`);
+      this.collector.warn(`${stream} records are ignored, because of --stream ${wanted}.`);
       return false;
     }
     const firstId = first ? readWhole("first id", first) : (trade.id ?? 0);
     if (this.#streams.takes(symbol, stream, trade.time, firstId, firstId + trade.count! - 1)) {
-      this.#collector.streams[symbol] = stream;
+      this.collector.streams[symbol] = stream;
       return true;
     }
-    this.#collector.warn(bothStreamsWarning(this.#collector.symbols.name(symbol)));
+    this.collector.warn(bothStreamsWarning(this.collector.symbols.name(symbol)));
     return false;
   }
 }

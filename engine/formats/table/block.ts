@@ -12,16 +12,11 @@ export const BLOCK_ROWS = BLOCK_BYTES / 32;
 
 export type Columns = Pick<TradeBatch, (typeof COLUMNS)[number]>;
 
-/** Memory that a worker fills with one block: its bytes, and the rows read from them. */
-export interface BlockSlot {
-  bytes: Uint8Array;
-  columns: Columns;
-}
-
 export interface WorkerSetup {
   descriptor: number;
   plan: RowPlan;
-  slots: BlockSlot[];
+  /** Shared memory for one block each: its bytes, and the rows read from them. */
+  slots: { bytes: Uint8Array; columns: Columns }[];
 }
 
 export interface BlockRequest {

@@ -1,4 +1,4 @@
-import type { TradeBatch } from "../../trades/batch";
+import type { COLUMNS, TradeBatch } from "../../trades/batch";
 import { POWERS_OF_TEN } from "../../trades/decimal";
 import type { SymbolTable } from "../../trades/symbols";
 import { NEWLINE } from "../bytes/line-splitter";
@@ -32,7 +32,7 @@ export class FastRows {
   readonly #symbolCells: SymbolCells;
   readonly #dateCells: DateCells;
   /** The columns that the layout lacks, and the value that each then has. */
-  readonly #constants: ["symbol" | "id" | "arrival" | "count" | "flags", number][] = [];
+  readonly #constants: [(typeof COLUMNS)[number], number][];
   #stretch = STRETCH_BYTES;
 
   constructor(plan: RowPlan, symbols: SymbolTable) {
@@ -41,16 +41,10 @@ export class FastRows {
     this.#dateCells = new DateCells(plan.offsetMs);
     const written = columnsWrittenBy(plan);
     const symbol = plan.symbol === null ? NaN : symbols.intern(plan.symbol);
-    const absent = [
-      ["symbol", symbol],
-      ["id", NaN],
-      ["arrival", NaN],
-      ["count", 1],
-      ["flags", 0],
-    ] as const;
-    for (const [column, value] of absent) {
-      if (!written.includes(column)) this.#constants.push([column, value]);
-    }
+    const defaults = { symbol, id: NaN, arrival: NaN, count: 1, flags: 0 };
+    this.#constants = (Object.keys(defaults) as (keyof typeof defaults)[])
+      .filter((column) => !written.includes(column))
+      .map((column) => [column, defaults[column]]);
   }
 
   /** Adds rows, one a line, up to `to` and while there is room. Answers where it stopped. */

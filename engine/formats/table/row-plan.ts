@@ -47,11 +47,9 @@ export function planRows(
   if (delimiter === " " || !records.readsPoints || timeUnit) return null;
   if (records.mixesStreams || layout.width > WIDTH_MAX) return null;
   if (stream && (streamOf(layout) ?? stream) !== stream) return null;
-  if (columns.side !== undefined) delete columns.type;
-  if (columns.maker !== undefined) {
-    delete columns.side;
-    delete columns.type;
-  }
+  // The side comes from `maker`, or else `side`, or else `type`.
+  if ((columns.maker ?? columns.side) !== undefined) delete columns.type;
+  if (columns.maker !== undefined) delete columns.side;
   if ((columns.first === undefined) !== (columns.last === undefined)) return null;
   if (columns.first !== undefined) delete columns.count;
 

@@ -3,8 +3,9 @@ import type { RecordCollector } from "../records/collector";
 import type { RecordLayout } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import { FastRows } from "./fast-rows";
+import type { TableStart } from "./find-table";
 import { planRows, type RowPlan } from "./row-plan";
-import type { TableReader } from "./table-reader";
+import { TableReader } from "./table-reader";
 
 const ROWS_RESERVED = 1024;
 
@@ -13,21 +14,13 @@ export class TableLines implements LineReader {
   readonly #collector: RecordCollector;
   readonly #records: RecordReader;
   readonly #table: TableReader;
-  readonly #decode: (bytes: Buffer) => string;
   readonly #titleLines: number;
   #fast: { layout: RecordLayout; plan: RowPlan; rows: FastRows } | null = null;
 
-  constructor(
-    collector: RecordCollector,
-    records: RecordReader,
-    table: TableReader,
-    decode: (bytes: Buffer) => string,
-    titleLines: number,
-  ) {
-    this.#collector = collector;
+  constructor(records: RecordReader, start: TableStart, titleLines: number) {
+    this.#collector = records.collector;
     this.#records = records;
-    this.#table = table;
-    this.#decode = decode;
+    this.#table = new TableReader(records, start);
     this.#titleLines = titleLines;
   }
 
@@ -41,7 +34,7 @@ export class TableLines implements LineReader {
     const { batch, position, symbols } = this.#collector;
     if (position <= this.#titleLines) return;
     const rows = batch.length;
-    this.#table.read(this.#decode(bytes), whole);
+    this.#table.read(this.#records.decode(bytes), whole);
     // A layout's first trade is read the plain way, which gives any warnings.
     const { layout, delimiter } = this.#table;
     if (batch.length === rows || this.#fast?.layout === layout) return;

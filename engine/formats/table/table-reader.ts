@@ -1,7 +1,6 @@
 import { TidemarkError } from "../../errors";
 import { RECORD_BYTES_MAX } from "../file-options";
 import type { RecordCollector } from "../records/collector";
-import type { ColumnChoice } from "../records/column-choice";
 import { type RecordLayout, streamOf } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import { isNumber } from "../values/numbers";
@@ -20,22 +19,15 @@ export class TableReader {
   layout: RecordLayout;
   readonly #collector: RecordCollector;
   readonly #records: RecordReader;
-  readonly #choice: ColumnChoice | undefined;
   /** The lines of a row whose quoted cell is still open. */
   #open: { text: string; position: number }[] = [];
 
-  constructor(
-    collector: RecordCollector,
-    records: RecordReader,
-    choice: ColumnChoice | undefined,
-    start: TableStart,
-  ) {
-    this.#collector = collector;
+  constructor(records: RecordReader, start: TableStart) {
+    this.#collector = records.collector;
     this.#records = records;
-    this.#choice = choice;
     this.delimiter = start.delimiter;
     this.layout = start.layout;
-    collector.stream = streamOf(start.layout);
+    this.#collector.stream = streamOf(start.layout);
   }
 
   get betweenRows(): boolean {
@@ -59,10 +51,9 @@ export class TableReader {
   }
 
   end(): void {
-    const { name, position } = this.#collector;
-    if (position === SHEET_ROWS_MAX) {
-      this.#collector.warn(
-        `${name} has exactly as many lines as a spreadsheet holds. If one saved it, its end is lost.`,
+    if (this.#collector.position === SHEET_ROWS_MAX) {
+      this.#collector.warnAbout(
+        "has exactly as many lines as a spreadsheet holds. If one saved it, its end is lost.",
       );
     }
     while (!this.betweenRows) this.#rejectOpenRow();
@@ -118,21 +109,20 @@ export class TableReader {
       const isCut = !whole && found < width;
       throw new TidemarkError("input", isCut ? `the file is cut short here: ${fault}` : fault);
     }
-    const { name, position } = this.#collector;
-    if (!whole && position > DOWNLOAD_LINES_MIN) {
-      this.#collector.warn(`${name} has no line end after its last row. It may be cut short.`);
+    if (!whole && this.#collector.position > DOWNLOAD_LINES_MIN) {
+      this.#collector.warnAbout("has no line end after its last row. It may be cut short.");
     }
   }
 
   /** Where files were joined, the header comes again, perhaps with its columns in another order. */
   #takeHeader(text: string): boolean {
     if (/[,;\t|]"?\d[\d.,]*"?[,;\t|]/.test(text) && !text.includes("0,1,2")) return false;
-    const start = tableBegunBy(text, this.#choice);
+    const start = tableBegunBy(text, this.#records.options.choice);
     if (!start?.isHeader) return this.layout.positional === true && /^\W?0\W1\W2\W3\W/.test(text);
     // A remark can hold the right words.
     if (start.delimiter === " " && this.delimiter !== " ") return false;
     // With columns chosen by number, any row of words would do as a header.
-    if (this.#choice && /\d{4}/.test(text)) return false;
+    if (this.#records.options.choice && /\d{4}/.test(text)) return false;
     const [before, after] = [streamOf(this.layout), streamOf(start.layout)];
     const mixed = before && after && before !== after;
     const fault = tableFault(start) ?? (mixed ? "trades and aggregate trades are joined" : null);
