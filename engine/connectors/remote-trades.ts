@@ -12,7 +12,7 @@ export abstract class RemoteTrades<Split = never>
 {
   readonly live: boolean;
   protected readonly current: SourceStatus & { reconnects: number };
-  protected readonly watcher: Watcher;
+  protected readonly watcher: Watcher & { warn: (message: string) => void };
 
   constructor(kind: string, url: string, live: boolean) {
     super();
@@ -24,6 +24,7 @@ export abstract class RemoteTrades<Split = never>
       // A feed that once worked is waited for, as the exchange is.
       outageMs: live ? Infinity : undefined,
       onTrouble: (message) => (message === null ? this.#recover() : this.#report(message)),
+      warn: (message) => this.interject((output) => output.collect({ kind: "warning", message })),
     };
   }
 
@@ -54,12 +55,8 @@ export abstract class RemoteTrades<Split = never>
     }
   }
 
-  protected warn(message: string): void {
-    this.interject((output) => output.collect({ kind: "warning", message }));
-  }
-
   #report(message: string): void {
-    if (this.current.notices.length === 0) this.warn(message);
+    if (this.current.notices.length === 0) this.watcher.warn(message);
     this.current.notices = [message];
     if (this.current.state !== "connecting") this.current.state = "reconnecting";
   }

@@ -1,4 +1,4 @@
-import { createReadStream, type Stats } from "node:fs";
+import { createReadStream } from "node:fs";
 import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { TidemarkError } from "../../errors";
@@ -8,6 +8,8 @@ import type { FileOptions } from "../../formats/file-options";
 import { type Input, isBystander, readRange } from "../../formats/input";
 import { codeOf, fileError } from "../../io/file-error";
 import type { TradeSource } from "../../io/trade-source";
+
+const STANDARD_INPUT: Input = { name: "standard input", isPipe: true, open: () => process.stdin };
 
 /** Reads files, folders and standard input (`-`) as one recording. */
 export async function openFileSource(
@@ -26,7 +28,7 @@ export async function listInputs(paths: readonly string[]): Promise<Input[]> {
   for (const path of new Set(paths)) {
     // A shell's `*` brings the checksums along with the dumps.
     if (path.endsWith(".CHECKSUM") && paths.length > 1) continue;
-    const found = path === "-" ? [standardInput()] : await inputsAt(path, seen, false);
+    const found = path === "-" ? [STANDARD_INPUT] : await inputsAt(path, seen, false);
     if (found.length === 0 && paths.length === 1) {
       throw new TidemarkError("input", `The folder ${path} has no files in it.`);
     }
@@ -44,7 +46,10 @@ async function inputsAt(path: string, seen: Set<string>, inFolder: boolean): Pro
     const real = await realpath(path);
     if (seen.has(real)) return [];
     seen.add(real);
-    if (stats.isFile()) return [localFile(path, stats, inFolder)];
+    if (stats.isFile()) {
+      const file = { name: path, path, size: stats.size, optional: inFolder };
+      return [{ ...file, verify: () => verifyChecksum(path), open: () => readRange(path) }];
+    }
     let inputs: Input[] = [];
     for (const name of (await readdir(path)).filter((name) => !isBystander(name)).sort()) {
       inputs = inputs.concat(await inputsAt(join(path, name), seen, true));
@@ -53,15 +58,6 @@ async function inputsAt(path: string, seen: Set<string>, inFolder: boolean): Pro
   } catch (error) {
     throw fileError("read", path, error);
   }
-}
-
-function localFile(path: string, { size }: Stats, optional: boolean): Input {
-  const verify = (): Promise<void> => verifyChecksum(path);
-  return { name: path, path, size, optional, verify, open: () => readRange(path) };
-}
-
-function standardInput(): Input {
-  return { name: "standard input", isPipe: true, open: () => process.stdin };
 }
 
 /** Binance publishes `NAME.CHECKSUM` beside each dump. */

@@ -156,3 +156,17 @@ export function byTopic<P extends Partition, Entry>(
     partitions: partitions.filter(({ topic }) => topic === name).map(entryOf),
   }));
 }
+
+/** The reverse of `byTopic`: each partition's entry in a reply, or undefined if it has none. */
+export function entriesFor<Entry extends { partitionIndex: number }>(
+  partitions: readonly Partition[],
+  topics: { name: string; partitions: Entry[] }[],
+): (Entry | undefined)[] {
+  const found = new Map<string, Entry>();
+  for (const { name: topic, partitions: entries } of topics) {
+    for (const entry of entries) {
+      found.set(partitionName({ topic, partition: entry.partitionIndex }), entry);
+    }
+  }
+  return partitions.map((partition) => found.get(partitionName(partition)));
+}

@@ -1,5 +1,5 @@
 import { fetchV12, IS_CONTROL, IS_TRANSACTIONAL, type RecordsBatch } from "@platformatic/kafka";
-import { byTopic, type Cluster } from "./cluster";
+import { byTopic, type Cluster, entriesFor } from "./cluster";
 import { completeCodecs } from "./codecs";
 import { partialReply, throwIfFailed } from "./faults";
 import { type KafkaSplit, type Partition, partitionName, type RawRecord } from "./kafka-options";
@@ -46,16 +46,11 @@ export async function fetchRecords(
       .async(leader, waitMs, 1, REPLY_BYTES_MAX, isolation, 0, NONE, topics, [], "")
       .catch(partialReply<fetchV12.FetchResponse>);
     throwIfFailed(reply.errorCode, "reading");
-    return reply.responses;
+    return reply.responses.map(({ topicId, partitions }) => ({ name: topicId, partitions }));
   });
-  const byName = new Map<string, PartitionReply>();
-  for (const { topicId: topic, partitions } of replies.flat()) {
-    for (const reply of partitions) {
-      byName.set(partitionName({ topic, partition: reply.partitionIndex }), reply);
-    }
-  }
-  return splits.map((split) => {
-    const reply = byName.get(partitionName(split));
+  const entries = entriesFor(splits, replies.flat());
+  return splits.map((split, at) => {
+    const reply = entries[at];
     // A broker that is throttling this client answers with nothing.
     if (!reply) return { split, records: [], next: split.offset, end: Infinity };
     if (reply.errorCode === OFFSET_OUT_OF_RANGE) {

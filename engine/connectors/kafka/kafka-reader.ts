@@ -3,7 +3,7 @@ import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import type { ReaderContext } from "../../io/source";
 import { type KafkaSplit, partitionName, type RawRecord, type ReadSettings } from "./kafka-options";
 import { Positions } from "./positions";
-import { hasStopped, type Round, TopicSubscription } from "./subscription";
+import { hasStopped, type PartitionRound, TopicSubscription } from "./subscription";
 
 /** Each partition is a split with a watermark of its own, so reading one ahead makes nothing late. */
 export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
@@ -39,7 +39,7 @@ export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
     }
   }
 
-  #collect({ split, records, next, finished }: Round["fetched"][number]): PollAction<T> {
+  #collect({ split, records, next, finished }: PartitionRound): PollAction<T> {
     return (output) => {
       const partition = output.forSplit(partitionName(split));
       for (const record of records) partition.collect(this.#read(record), record.timestamp);

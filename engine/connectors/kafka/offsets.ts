@@ -6,7 +6,7 @@ import {
   offsetFetchV8,
 } from "@platformatic/kafka";
 import { TidemarkError } from "../../errors";
-import { byTopic, type Cluster } from "./cluster";
+import { byTopic, type Cluster, entriesFor } from "./cluster";
 import {
   type KafkaPosition,
   type KafkaReadOptions,
@@ -79,22 +79,7 @@ async function listOffsets(
     return listOffsetsV6.api.async(leader, NONE, isolation, topics);
   });
   const topics = replies.flatMap((reply) => reply.topics);
-  return inOrderOf(partitions, topics, (entry) => entry.offset);
-}
-
-function inOrderOf<Entry extends { partitionIndex: number }>(
-  partitions: readonly Partition[],
-  topics: { name: string; partitions: Entry[] }[],
-  offsetOf: (entry: Entry) => bigint,
-): number[] {
-  const offsets = new Map<string, number>();
-  for (const { name: topic, partitions: entries } of topics) {
-    for (const entry of entries) {
-      const name = partitionName({ topic, partition: entry.partitionIndex });
-      offsets.set(name, Number(offsetOf(entry)));
-    }
-  }
-  return partitions.map((partition) => offsets.get(partitionName(partition)) ?? NONE);
+  return entriesFor(partitions, topics).map((entry) => Number(entry?.offset ?? NONE));
 }
 
 async function coordinatorOf(cluster: Cluster, group: string): Promise<Connection> {
@@ -113,7 +98,8 @@ async function committedOffsets(
   }));
   const groups = [{ groupId, memberEpoch: NONE, topics }];
   const reply = await offsetFetchV8.api.async(await coordinatorOf(cluster, groupId), groups, true);
-  return inOrderOf(partitions, reply.groups[0]!.topics, (entry) => entry.committedOffset);
+  const entries = entriesFor(partitions, reply.groups[0]!.topics);
+  return entries.map((entry) => Number(entry?.committedOffset ?? NONE));
 }
 
 export async function commitOffsets(
@@ -126,12 +112,6 @@ export async function commitOffsets(
     committedOffset: BigInt(offset),
     committedLeaderEpoch: NONE,
   }));
-  await offsetCommitV8.api.async(
-    await coordinatorOf(cluster, group),
-    group,
-    NONE,
-    "",
-    null,
-    topics,
-  );
+  const coordinator = await coordinatorOf(cluster, group);
+  await offsetCommitV8.api.async(coordinator, group, NONE, "", null, topics);
 }

@@ -9,17 +9,19 @@ import { isolationLevel, offsetsAt } from "./offsets";
 const DISCOVER_EVERY_MS = 10_000;
 const NO_TOPIC_PAUSE_MS = 500;
 
+export interface PartitionRound extends Omit<Fetched, "end"> {
+  /** The partition holds more that could be read now. */
+  behind: boolean;
+  /** It has reached its stop. */
+  finished: boolean;
+  /** The partition doesn't have the split's offset, so `next` is the earliest that it has. */
+  startedOver: boolean;
+}
+
 export interface Round {
-  /** Partitions that are read from this round on, as they stood before it. */
+  /** Partitions that were just found, each at the offset where reading will start. */
   added: KafkaSplit[];
-  fetched: (Omit<Fetched, "end"> & {
-    /** The partition holds more that could be read now. */
-    behind: boolean;
-    /** It has reached its stop. */
-    finished: boolean;
-    /** The partition no longer has the offset, and `next` is its first. */
-    startedOver: boolean;
-  })[];
+  fetched: PartitionRound[];
 }
 
 interface Owner extends Watcher {
@@ -92,7 +94,7 @@ export class TopicSubscription {
     });
   }
 
-  async #fetch(open: KafkaSplit[], turn: number): Promise<Round["fetched"]> {
+  async #fetch(open: KafkaSplit[], turn: number): Promise<PartitionRound[]> {
     const wanted = open.filter((split) => !this.#owner.isStocked?.(split));
     // A full reply leaves out the last partitions, so each gets its turn at the front.
     wanted.push(...wanted.splice(0, turn % wanted.length));
@@ -101,20 +103,14 @@ export class TopicSubscription {
     const replies = await this.#cluster.retrying(() =>
       fetchRecords(this.#cluster, wanted, isolation, wait),
     );
-    const fetched: Round["fetched"] = [];
+    const fetched: PartitionRound[] = [];
     for (const { split, records, end, next: reached } of replies) {
       const next = end === null ? await this.#startOver(split) : reached;
       const moved = { ...split, offset: next };
       const finished = hasStopped(moved);
       this.#splits.set(partitionName(split), moved);
-      fetched.push({
-        split,
-        records,
-        next,
-        finished,
-        startedOver: end === null,
-        behind: !finished && next < (end ?? Infinity),
-      });
+      const behind = !finished && next < (end ?? Infinity);
+      fetched.push({ split, records, next, finished, behind, startedOver: end === null });
     }
     return fetched;
   }

@@ -6,6 +6,7 @@ import { TradeBatch } from "../../trades/batch";
 import { SymbolTable } from "../../trades/symbols";
 import { RemoteTrades } from "../remote-trades";
 import {
+  type KafkaSplit,
   type Partition,
   partitionName,
   type RawRecord,
@@ -13,10 +14,14 @@ import {
   SIMULATED_HEADER,
 } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
-import { Losses, type TradeTopicSplit } from "./losses";
 import { Positions } from "./positions";
-import { hasStopped, type Round, TopicSubscription } from "./subscription";
+import { hasStopped, type PartitionRound, type Round, TopicSubscription } from "./subscription";
 import { type Stock, TimeMerge } from "./time-merge";
+
+interface TradeTopicSplit extends KafkaSplit {
+  /** The event time of the last trade before `offset`, if one has been read. */
+  time?: number;
+}
 
 /** Trades from Kafka, in any form that a file's line may have. It is live unless it has a stop. */
 export function openTradeTopic(url: string, options: FileOptions): TradeSource<TradeTopicSplit> {
@@ -32,7 +37,8 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
   readonly #positions: Positions<TradeTopicSplit>;
   readonly #symbols = new SymbolTable();
   readonly #merge = new TimeMerge();
-  readonly #losses = new Losses();
+  /** By partition: an offset that was deleted unread, until the trade after it has been fetched. */
+  readonly #lostOffsets = new Map<string, number>();
 
   constructor(url: string, settings: ReadSettings, decoder: MessageDecoder) {
     super("kafka", url, settings.stop === undefined);
@@ -46,7 +52,6 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     const restored = this.snapshotState();
     const subscription = new TopicSubscription(this.#settings, restored, signal, {
       ...this.watcher,
-      warn: (message) => this.warn(message),
       isStocked: (partition) => this.#merge.isStocked(partitionName(partition)),
     });
     for await (const round of subscription.rounds()) {
@@ -71,9 +76,8 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     }
     for (const part of fetched) {
       const stock = this.#decode(part.records, part.next, deliveries);
-      const name = partitionName(part.split);
-      deliveries.push(...this.#losses.review(part, stock, this.#merge.lastTime(name)));
-      this.#merge.refill(name, stock, part);
+      this.#reportLoss(part, stock, deliveries);
+      this.#merge.refill(partitionName(part.split), stock, part);
     }
     this.current.state = this.live && fetched.some((part) => part.behind) ? "catching-up" : "live";
     const merged = this.#merge.take();
@@ -82,6 +86,23 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     const placeOfRow = (row: number): string =>
       placeOf(origins[row]!.partition, origins[row]!.offset);
     return [...deliveries, { kind: "trades", batch, placeOf: placeOfRow }];
+  }
+
+  /** Records that were deleted unread are an outage, between the trades on either side of them. */
+  #reportLoss(part: PartitionRound, stock: Stock, deliveries: Delivery[]): void {
+    const name = partitionName(part.split);
+    const lost = this.#lostOffsets.get(name) ?? (part.startedOver ? part.split.offset : null);
+    if (lost === null) return;
+    const hasTrades = stock.trades.length > 0;
+    if (!hasTrades && part.behind) {
+      // Its end isn't known yet. The position stays before it, so that a restart finds it again.
+      this.#lostOffsets.set(name, (stock.next = lost));
+      return;
+    }
+    this.#lostOffsets.delete(name);
+    const from = this.#merge.lastTime(name) ?? -Infinity;
+    const to = Math.max(from, hasTrades ? stock.trades.time[0]! : Date.now());
+    deliveries.push({ kind: "outage", from, to });
   }
 
   /** What is not a trade goes straight into `others`. */

@@ -1,4 +1,9 @@
-import { type Connection, createConnection, type RowDataPacket } from "mysql2/promise";
+import {
+  type Connection,
+  createConnection,
+  type QueryError,
+  type RowDataPacket,
+} from "mysql2/promise";
 import { TidemarkError } from "../../errors";
 import { type Fault, judgeNetworkError, Retrier } from "../../io/retry";
 import { formatAddress } from "../../io/server-url";
@@ -29,6 +34,7 @@ const repeated = (text: string, count: number, between = ", "): string =>
 export class TableWriter {
   readonly #target: MySqlTarget;
   readonly #shape: TableShape;
+  readonly #table: string;
   readonly #names: string[];
   readonly #retrier: Retrier;
   readonly #converters = new Map<string, (value: unknown) => SqlValue>();
@@ -41,6 +47,7 @@ export class TableWriter {
     const server = `MySQL at ${formatAddress(target)}`;
     this.#target = target;
     this.#shape = shape;
+    this.#table = quoted(target.table);
     this.#names = Object.keys(shape.columns);
     this.#retrier = new Retrier({ server, signal, retryFor: target.retryFor, judge });
   }
@@ -66,10 +73,6 @@ export class TableWriter {
       }
       this.#checkKey(await show("INDEX"));
     });
-  }
-
-  get #table(): string {
-    return quoted(this.#target.table);
   }
 
   #createStatement(): string {
@@ -189,11 +192,7 @@ function sameName(found: unknown, name: string): boolean {
 }
 
 function judge(error: unknown): Fault {
-  const {
-    errno = 0,
-    code,
-    sqlState,
-  } = error as { errno?: number; code?: string; sqlState?: string };
+  const { errno = 0, code, sqlState } = error as Partial<QueryError>;
   const { reason, final } = judgeNetworkError(error);
   const refused = errno >= 1000 && !PASSING_ERRORS.includes(errno) && sqlState !== "08S01";
   const mismatch = /^HANDSHAKE_(NO_SSL|SSL)|^AUTH_SWITCH/.test(code ?? "");

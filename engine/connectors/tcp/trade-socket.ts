@@ -39,11 +39,10 @@ class TradeSocket extends RemoteTrades {
   protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<Delivery>> {
     const watcher = {
       ...this.watcher,
-      warn: (message: string) => this.warn(message),
       // A killed sender hangs up like any other. Cut JSON is rejected, but a cut number reads well.
       onUnended: (text: string) => {
         if (/[}\]]$|^$/.test(text.trim())) return;
-        this.warn(
+        this.watcher.warn(
           `${this.current.label} hung up without ending its last row, which may be cut short.`,
         );
       },

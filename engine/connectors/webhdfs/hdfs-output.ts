@@ -3,11 +3,11 @@ import { open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, posix } from "node:path";
 import { usageError } from "../../errors";
+import { chunksOf } from "../../formats/input";
 import type { ByteOutput } from "../../io/byte-output";
 import { HdfsClient } from "./hdfs-client";
 import { parseHdfsUrl } from "./hdfs-url";
 
-const CHUNK_BYTES = 256 << 10;
 const CLEAN_UP_MS_MAX = 2000;
 
 /**
@@ -32,23 +32,13 @@ export async function openHdfsOutput(url: string, format: "csv" | "jsonl"): Prom
   const spoolPath = join(tmpdir(), `tidemark-${randomUUID()}`);
   const spool = await open(spoolPath, "wx+", 0o600);
   await unlink(spoolPath);
-  async function* spooled(): AsyncGenerator<Buffer> {
-    for (let position = 0; ; position += CHUNK_BYTES) {
-      const { buffer, bytesRead } = await spool.read({
-        buffer: Buffer.alloc(CHUNK_BYTES),
-        position,
-      });
-      if (bytesRead === 0) return;
-      yield buffer.subarray(0, bytesRead);
-    }
-  }
 
   let uploading = false;
   return {
     write: (data) => spool.appendFile(data),
     async commit() {
       uploading = true;
-      await client.write(hidden, spooled);
+      await client.write(hidden, () => chunksOf(spool));
       await client.rename(hidden, path);
       uploading = false;
     },
