@@ -1,4 +1,4 @@
-import { execFile } from "node:child_process";
+import { execFile, type ExecFileException } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { mkdir, mkdtemp, rename, rm, writeFile } from "node:fs/promises";
@@ -96,21 +96,15 @@ async function runMaven(folder: string, signal?: AbortSignal): Promise<void> {
       cwd: folder,
       // On Windows, mvn is a batch file.
       shell: process.platform === "win32",
-      ...(signal && { signal }),
+      signal,
     });
   } catch (cause) {
     signal?.throwIfAborted();
-    throw new TidemarkError("unavailable", mavenFault(cause as MavenFailure), { cause });
+    throw new TidemarkError("unavailable", mavenFault(cause as ExecFileException), { cause });
   }
 }
 
-interface MavenFailure {
-  code?: string | number;
-  stdout?: string;
-  stderr?: string;
-}
-
-function mavenFault({ code, stdout = "", stderr = "" }: MavenFailure): string {
+function mavenFault({ code, stdout = "", stderr = "" }: ExecFileException): string {
   if (code === "ENOENT") {
     return "Building the Flink job needs Maven, and there is no mvn on the PATH. Install it (apt install maven, or brew install maven).";
   }

@@ -2,15 +2,9 @@ import { appendFile } from "node:fs/promises";
 import { openSource } from "../connectors/source-registry";
 import { TerminalIngest } from "../ingest/terminal-ingest";
 import { fileError } from "../io/file-error";
-import type { TradeBatch } from "../trades/batch";
 import type { FlinkJob } from "./flink-job";
 
-/** A batch as the lines that the job reads. */
-function eventLines(batch: TradeBatch): string {
-  let text = "";
-  for (const trade of batch) text += `${JSON.stringify(trade)}\n`;
-  return text;
-}
+const jsonLine = (trade: object): string => `${JSON.stringify(trade)}\n`;
 
 /** Reads a local form that Flink doesn't know into one file of admitted events, which it does. */
 export async function decodeFirst(job: FlinkJob, path: string): Promise<TerminalIngest> {
@@ -24,7 +18,7 @@ export async function decodeFirst(job: FlinkJob, path: string): Promise<Terminal
   try {
     // The job needs a file even if the symbol filter leaves nothing.
     await write("");
-    await input.read({ push: (batch) => write(eventLines(batch)) }, signal);
+    await input.read({ push: (batch) => write(Array.from(batch, jsonLine).join("")) }, signal);
   } finally {
     await input.ingest.close();
   }

@@ -13,25 +13,18 @@ export interface EmbeddedFlink {
   stop(): Promise<void>;
 }
 
-export interface EmbeddedOptions {
-  slots: number;
-  /** For Flink's temporary files. */
-  folder: string;
-  hadoop: boolean;
-  hadoopUser?: string | undefined;
-}
-
 /** Hadoop slows every start, so it is left out where nothing is on HDFS. */
 export function classpathOf({ jar, libraries }: JobBuild, hadoop = false): string {
   const needed = libraries.filter((path) => hadoop || !basename(path).startsWith("hadoop-"));
   return [...needed, jar].join(delimiter);
 }
 
-/** Starts Flink on loopback, in a JVM that ends when this process does. */
+/** Starts Flink on loopback, in a JVM that ends with this process. `folder` takes its files. */
 export async function startEmbeddedFlink(
   build: JobBuild,
-  { slots, folder, hadoop, hadoopUser }: EmbeddedOptions,
+  options: { slots: number; folder: string; hadoop: boolean; hadoopUser?: string },
 ): Promise<EmbeddedFlink> {
+  const { slots, folder, hadoop, hadoopUser } = options;
   const flags = [...FLINK_JVM_FLAGS, `-Djava.io.tmpdir=${folder}`, "-XX:+ExitOnOutOfMemoryError"];
   const main = ["tidemark.flink.EmbeddedCluster", String(slots), folder];
   const child = spawn(jdkCommand("java"), [...flags, "-cp", classpathOf(build, hadoop), ...main], {

@@ -1,4 +1,5 @@
 import type { FileOptions } from "../formats/file-options";
+import type { TextFormat } from "../formats/output/row-format";
 import type { Reporter } from "../ingest/terminal-ingest";
 import type { Settings } from "../queries/definition";
 
@@ -8,20 +9,20 @@ export interface FlinkJob {
   sourceOptions: FileOptions;
   settings: Settings;
   emit: "final" | "firings";
-  keepDuplicates?: boolean | undefined;
-  strict?: boolean | undefined;
+  keepDuplicates?: boolean;
+  strict?: boolean;
   /** Standard output if there is none. */
-  output?: string | undefined;
-  late?: string | undefined;
+  output?: string;
+  late?: string;
   /** Only if the user named one. */
-  format?: "table" | "csv" | "jsonl" | undefined;
+  format?: TextFormat;
   /** A cluster's REST address. Without one, the job runs on an embedded Flink. */
-  flinkUrl?: string | undefined;
-  detach?: boolean | undefined;
-  parallelism?: number | undefined;
+  flinkUrl?: string;
+  detach?: boolean;
+  parallelism?: number;
   /** Flink options, each as `key=value`. */
-  flinkSet?: readonly string[] | undefined;
+  flinkSet?: readonly string[];
   messages: Reporter;
   /** Aborting cancels the job. */
-  signal?: AbortSignal | undefined;
+  signal?: AbortSignal;
 }

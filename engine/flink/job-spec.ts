@@ -37,7 +37,7 @@ export interface QuerySpec {
 
 export interface FilesSpec {
   paths: string[];
-  assumeSymbol?: string | undefined;
+  assumeSymbol?: string;
   decoded?: boolean;
 }
 
@@ -47,7 +47,7 @@ export interface TopicsSpec {
   pattern?: string;
   start: PositionSpec;
   stop: PositionSpec | null;
-  assumeSymbol?: string | undefined;
+  assumeSymbol?: string;
   aheadMsMax: number;
 }
 
@@ -61,10 +61,6 @@ export type OutputSpec =
   | { folder: string; format: "csv" | "jsonl" }
   | { topic: string; properties: Record<string, string>; transactionPrefix: string };
 
-export function encodeSpec(spec: JobSpec): string {
-  return Buffer.from(JSON.stringify(spec)).toString("base64url");
-}
-
 export function refusal(field: string, what: string, remedy: string): TidemarkError {
   return usageError(`Flink can't ${what}. ${remedy}`, field);
 }
@@ -72,7 +68,7 @@ export function refusal(field: string, what: string, remedy: string): TidemarkEr
 /** Refuses, by name, each setting that Flink has no way to honour. */
 export function querySpec(
   settings: Settings,
-  options: { emit: "final" | "firings"; keepDuplicates?: boolean | undefined },
+  options: { emit: "final" | "firings"; keepDuplicates?: boolean },
 ): QuerySpec {
   const { shape, delayMs, zone } = settings;
   const timed = !isBars(shape);

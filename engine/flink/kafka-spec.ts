@@ -1,11 +1,10 @@
 import { createHash } from "node:crypto";
 import type { KafkaPosition, ReadSettings } from "../connectors/kafka/kafka-options";
 import { kafkaSettings } from "../connectors/kafka/kafka-url";
+import { MAX_AHEAD_MS } from "../formats/file-options";
 import type { SourceOptions } from "../io/trade-source";
 import { parseDuration } from "../time/duration";
 import { type OutputSpec, type PositionSpec, refusal, type TopicsSpec } from "./job-spec";
-
-const AHEAD_MS_MAX = 300_000;
 
 /** A `kafka://` source, in the terms of Kafka's Java client. */
 export function topicsSpec(url: string, options: SourceOptions): TopicsSpec {
@@ -22,11 +21,11 @@ export function topicsSpec(url: string, options: SourceOptions): TopicsSpec {
       ...(stop === undefined && { "partition.discovery.interval.ms": String(discoverMs) }),
       ...(group && { "group.id": group }),
     },
-    ...(topics instanceof RegExp ? { pattern: topics.source } : { names: [topics].flat() }),
+    ...(topics instanceof RegExp ? { pattern: topics.source } : { names: topics }),
     start: positionOf(start),
     stop: stop === undefined ? null : positionOf(stop),
     assumeSymbol: options.assumeSymbol,
-    aheadMsMax: Math.min(options.maxAheadMs ?? AHEAD_MS_MAX, Number.MAX_SAFE_INTEGER),
+    aheadMsMax: Math.min(options.maxAheadMs ?? MAX_AHEAD_MS, Number.MAX_SAFE_INTEGER),
   };
 }
 

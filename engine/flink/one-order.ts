@@ -40,7 +40,7 @@ async function severalPartitions(job: FlinkJob): Promise<string | null> {
   const settings = kafkaSettings({ url: job.sources[0]! });
   const { topics } = settings;
   if (topics instanceof RegExp) return "a pattern of topics";
-  if (new Set(topics).size > 1) return "several topics";
+  if (topics.length > 1) return "several topics";
   const onCluster = job.flinkUrl !== undefined;
   const cluster = new Cluster(
     onCluster ? { ...settings, retryFor: settings.retryFor ?? CLUSTER_BROKERS_RETRY_MS } : settings,

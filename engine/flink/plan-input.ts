@@ -28,7 +28,7 @@ const READER_FLAGS = {
 export type InputPlan =
   | { kind: "topics"; topics: TopicsSpec }
   /** `local`: this machine has them too. */
-  | { kind: "dumps"; files: FilesSpec; local: boolean; hadoopUser?: string | undefined }
+  | { kind: "dumps"; files: FilesSpec; local: boolean; hadoopUser?: string }
   /** A local form that Flink doesn't read. */
   | { kind: "decode-first" };
 
@@ -80,7 +80,7 @@ function readerFlag(options: FileOptions): string | undefined {
   return given && READER_FLAGS[given];
 }
 
-function hadoopTarget(url: string): { path: string; user?: string | undefined } {
+function hadoopTarget(url: string): { path: string; user?: string } {
   if (!/^webhdfs:/i.test(url)) return { path: url };
   const { address, path, identity, tls } = parseHdfsUrl(url);
   if (identity.delegation || tls?.ca || tls?.cert) {

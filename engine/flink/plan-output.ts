@@ -20,7 +20,7 @@ export function planResults(job: FlinkJob): OutputPlan {
     throw refusal("emit", "write every firing of sessions to MySQL", remedy);
   }
   const columns = isBars(settings.shape) ? ROW_COLUMNS.bar : ROW_COLUMNS.result;
-  return plan(job, "output", output, { columns, ...(format && { format }) });
+  return plan(job, "output", output, { columns, format });
 }
 
 export function planLate(job: FlinkJob): OutputPlan | null {

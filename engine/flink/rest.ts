@@ -8,6 +8,8 @@ const ANSWER_TIMEOUT_MS = 30_000;
 /** An upload takes a while, and a submission lists the input first. */
 const SUBMIT_TIMEOUT_MS = 300_000;
 
+type FlinkFailure = { stacktrace: string; timestamp: number };
+
 /** A cluster, through Flink's REST API. */
 export class FlinkRest {
   /** Without any password. */
@@ -52,21 +54,14 @@ export class FlinkRest {
   async submit(jar: string, argument: string, signal?: AbortSignal): Promise<string> {
     const form = new FormData();
     form.set("jarfile", await openAsBlob(jar), "tidemark-job.jar");
-    const timeoutMs = SUBMIT_TIMEOUT_MS;
-    const { filename } = await this.#request<{ filename: string }>("POST", "/jars/upload", {
-      body: form,
-      timeoutMs,
-      signal,
-    });
+    const upload = { body: form, timeoutMs: SUBMIT_TIMEOUT_MS, signal };
+    const { filename } = await this.#request<{ filename: string }>("POST", "/jars/upload", upload);
     const path = `/jars/${filename.split(/[/\\]/).at(-1)}`;
     try {
       signal?.throwIfAborted();
       const body = JSON.stringify({ programArgsList: [argument] });
-      const run = await this.#request<{ jobid: string }>("POST", `${path}/run`, {
-        body,
-        timeoutMs,
-      });
-      return run.jobid;
+      const run = { body, timeoutMs: SUBMIT_TIMEOUT_MS };
+      return (await this.#request<{ jobid: string }>("POST", `${path}/run`, run)).jobid;
     } finally {
       // A running job has its own copy. An upload left behind costs only disk.
       await this.#request("DELETE", path).catch(() => {});
@@ -86,10 +81,8 @@ export class FlinkRest {
     );
   }
 
-  async lastFailure(job: string): Promise<{ stacktrace: string; timestamp: number } | undefined> {
-    type Exceptions = {
-      exceptionHistory: { entries: { stacktrace: string; timestamp: number }[] };
-    };
+  async lastFailure(job: string): Promise<FlinkFailure | undefined> {
+    type Exceptions = { exceptionHistory: { entries: FlinkFailure[] } };
     const path = `/jobs/${job}/exceptions?maxExceptions=1`;
     return (await this.#request<Exceptions>("GET", path)).exceptionHistory.entries[0];
   }
@@ -101,11 +94,7 @@ export class FlinkRest {
   async #request<Reply>(
     method: string,
     path: string,
-    options: {
-      body?: FormData | string;
-      timeoutMs?: number;
-      signal?: AbortSignal | undefined;
-    } = {},
+    options: { body?: FormData | string; timeoutMs?: number; signal?: AbortSignal } = {},
   ): Promise<Reply> {
     const { body = null, timeoutMs = ANSWER_TIMEOUT_MS, signal } = options;
     const json = typeof body === "string" && { "content-type": "application/json" };

@@ -2,20 +2,19 @@ import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { openRowWriter } from "../connectors/open-sink";
-import { noTradesError, type TerminalIngest } from "../ingest/terminal-ingest";
+import { noTradesError, summaryLine, type TerminalIngest } from "../ingest/terminal-ingest";
 import { isClosedPipe } from "../io/byte-output";
 import { buildJob, type JobBuild } from "./build";
 import { decodeFirst } from "./decode-first";
 import { type EmbeddedFlink, startEmbeddedFlink } from "./embedded";
 import type { FlinkJob } from "./flink-job";
 import { requireJava } from "./java";
-import { encodeSpec, type JobSpec, type OutputSpec } from "./job-spec";
+import { type JobSpec, type OutputSpec } from "./job-spec";
 import { isHadoopUrl, localUrl } from "./plan-input";
 import { type JobPlan, planJob } from "./plan-job";
 import type { OutputPlan } from "./plan-output";
 import { FlinkRest } from "./rest";
 import { StagedRows } from "./staged-rows";
-import { summarize } from "./summary";
 import { watchJob } from "./watch-job";
 
 const CLUSTER_PATIENCE_MS = 60_000;
@@ -34,20 +33,20 @@ export async function runOnFlink(job: FlinkJob): Promise<Ending> {
   } catch (error) {
     if (isClosedPipe(error)) return "done";
     if (job.signal?.aborted && error === job.signal.reason) return "interrupted";
-    throw run?.embeddedFailure() ?? error;
+    throw run?.embedded?.failure() ?? error;
   } finally {
     await run?.cleanUp();
   }
 }
 
 class FlinkRun {
+  embedded: EmbeddedFlink | null = null;
   readonly #job: FlinkJob;
   readonly #plan: JobPlan;
   readonly #folder: string;
   readonly #endless: boolean;
   readonly #stagedOutputs: StagedRows[] = [];
   #stagedInput: TerminalIngest | null = null;
-  #embedded: EmbeddedFlink | null = null;
 
   constructor(job: FlinkJob, plan: JobPlan, folder: string) {
     this.#job = job;
@@ -62,7 +61,8 @@ class FlinkRun {
     const spec = await this.#spec(cluster === null);
     const build = await buildJob((message) => messages.say(message), signal);
     const flink = cluster ?? (await this.#startEmbedded(build));
-    const id = await flink.submit(build.jar, encodeSpec(spec), signal);
+    const argument = Buffer.from(JSON.stringify(spec)).toString("base64url");
+    const id = await flink.submit(build.jar, argument, signal);
     if (cluster) messages.say(`Flink job ${id}: ${flink.url}/#/job/running/${id}/overview`);
     if (detach && !signal?.aborted) return "done";
 
@@ -79,17 +79,13 @@ class FlinkRun {
     if (ending === "cancelled") {
       messages.say("The Flink job was cancelled. Rows since its last checkpoint are left out.");
     }
-    summarize(this.#job, counters, this.#stagedInput);
+    this.#summarize(counters);
     if (isEmpty) throw noTradesError();
     return "done";
   }
 
-  embeddedFailure(): Error | null {
-    return this.#embedded?.failure() ?? null;
-  }
-
   async cleanUp(): Promise<void> {
-    await this.#embedded?.stop();
+    await this.embedded?.stop();
     for (const { sink } of this.#stagedOutputs) await sink.abort();
     await rm(this.#folder, { recursive: true, force: true, maxRetries: 3 });
   }
@@ -138,13 +134,27 @@ class FlinkRun {
   async #startEmbedded(build: JobBuild): Promise<FlinkRest> {
     const { sources, output = "", late = "" } = this.#job;
     const { input, parallelism, options } = this.#plan;
-    this.#embedded = await startEmbeddedFlink(build, {
+    this.embedded = await startEmbeddedFlink(build, {
       slots: parallelism,
       folder: this.#folder,
       hadoop: [...sources, output, late, ...Object.values(options)].some(isHadoopUrl),
       hadoopUser: input.kind === "dumps" ? input.hadoopUser : undefined,
     });
-    return new FlinkRest(this.#embedded.url);
+    return new FlinkRest(this.embedded.url);
+  }
+
+  /** Counts come from the job's accumulators, except that staged input was counted when staged. */
+  #summarize(counters: Partial<Record<string, string>>): void {
+    const { settings, messages } = this.#job;
+    const count = (name: string): number => Number(counters[name] ?? 0);
+    for (const line of counters.rejections?.split("\n") ?? []) {
+      if (line) messages.warn(line, "rejected");
+    }
+    const outcome = { settings, late: count("late"), dropped: count("dropped") };
+    if (this.#stagedInput) return this.#stagedInput.summarize(outcome);
+    const [events, duplicates] = [count("events"), count("duplicates")];
+    const counts = { events, duplicates, ignored: count("ignored"), rejected: count("rejected") };
+    messages.say(summaryLine(counts, count("simulated") > 0, outcome));
   }
 
   async #passRows(jobEnded: boolean): Promise<void> {

@@ -12,7 +12,7 @@ const ENDED = ["FINISHED", "FAILED", "CANCELED"];
 
 export interface WatchOptions {
   messages: Reporter;
-  signal?: AbortSignal | undefined;
+  signal?: AbortSignal;
   /** How long the cluster may be out of reach, as when its JobManager fails over. */
   patienceMs: number;
   onPoll(): Promise<void>;
