@@ -151,7 +151,7 @@ export class Engine {
     };
   }
 
-  /** Answers the function that stops it. */
+  /** Returns the function that stops it. */
   subscribe(listener: (change: Change) => void): () => void {
     this.#listeners.add(listener);
     return () => void this.#listeners.delete(listener);

@@ -11,10 +11,10 @@ interface Terminal {
   write(text: string): unknown;
 }
 
-// News that can't be shown is no reason to stop.
+// A message that can't be shown is no reason to stop.
 process.stderr.on("error", () => {});
 
-/** Standard error: lines of news and, on a terminal, a progress bar below them. */
+/** Standard error: lines of messages and, on a terminal, a progress bar below them. */
 export class Messages implements Reporter {
   readonly #stream: Terminal;
   readonly #redraws: boolean;

@@ -39,7 +39,7 @@ export class WindowCommand {
     return this.input.ingest.state.admission.symbols;
   }
 
-  /** Any sink that `work` has not committed is given up. A closed pipe ends it quietly. */
+  /** Opens the source and runs `work`. A sink that it has not closed is given up. A closed pipe ends it quietly. */
   static async run(
     sources: readonly string[],
     flags: WindowFlags,

@@ -3,7 +3,7 @@ import type { InputStatus, ReaderOutput, SourceReader } from "./source-reader";
 
 const STEPS_QUEUED_MAX = 4;
 
-/** What one poll does: it collects records and moves the reader's position, with no wait between. */
+/** What one poll does. It collects records and moves the position at once, so a checkpoint sees both. */
 export type PollAction<T> = (output: ReaderOutput<T>) => void;
 
 /** A reader written as an async generator, which is paused while a few steps wait to be polled. */

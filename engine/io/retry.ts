@@ -16,7 +16,7 @@ export interface RetryOptions {
   retryFor?: number | string;
 }
 
-/** What a reader's owner wants to hear while it retries. */
+/** How a source hears of a `Retrier`'s failures, so that its status can show them. */
 export interface Watcher {
   /** The default time to retry for, once the server has answered. */
   outageMs?: number;

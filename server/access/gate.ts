@@ -91,7 +91,7 @@ function first(header: string | string[] | undefined): string | undefined {
   return header?.toString().split(",")[0]?.trim();
 }
 
-/** Such as by an image's address: a GET that has no Origin, and would still cost a replay. */
+/** Another site's `<img>` sends a GET with no Origin. It can't read the reply, but would cost a replay. */
 function isFetchedByAnotherSite(headers: IncomingHttpHeaders): boolean {
   const site = headers["sec-fetch-site"];
   return (

@@ -52,7 +52,7 @@ export function csvRows(
   };
 }
 
-/** Sends rows a piece at a time, so the feed keeps its turn, and bounds how many large replies exist. */
+/** Sends rows a piece at a time, so new trades get their turn, and bounds how many large replies exist. */
 export class RowReplies {
   #large = 0;
 

@@ -73,7 +73,7 @@ export class FollowedRows {
     }));
   }
 
-  /** Events are counted from the rows, and so are updates where no late topic tells of them. */
+  /** Events are counted from the result rows. So are updates, if no topic of late events is followed. */
   counts(symbol?: string): LateCounts {
     let [taken, takenLate] = [0, 0];
     const { shape } = this.settings;
@@ -188,7 +188,7 @@ function newest<Row>(rows: Row[], { limit = LIMIT_DEFAULT }: ResultRange): Row[]
   return rows.slice(Math.max(0, rows.length - limit));
 }
 
-/** From the end, where nearly every row belongs. */
+/** How many rows come up to `most`. It searches from the end, where nearly every new row belongs. */
 function countUpTo(rows: readonly WindowResult[], most: number): number {
   return rows.findLastIndex((row) => order(row) <= most) + 1;
 }

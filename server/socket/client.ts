@@ -16,14 +16,14 @@ const BACKLOG_BYTES = 256 * 1024;
 const BACKLOG_BYTES_MAX = 16 * 1024 * 1024;
 /** Views that don't fit wait for the next message. */
 const MESSAGE_LENGTH = 1024 * 1024;
-/** A shorter hold-up is bridged by one set of changes. */
+/** A client that is backed up for longer than this gets a new snapshot in place of changes. */
 const STALLED_MS = 2000;
 /** A client may send this many seconds' worth of messages at once. */
 const BURST_SECONDS = 3;
 const POLICY_VIOLATION = 1008;
 
 /** What every client is told, as JSON. */
-export interface Common {
+export interface Broadcast {
   status: string;
   windows: string;
 }
@@ -31,7 +31,7 @@ export interface Common {
 interface ViewSubscription {
   /** A message instead, if the view was refused. */
   view: SharedView | string;
-  /** What the client has of it. */
+  /** The last frame of the view that the client was sent. */
   held?: Frame;
 }
 
@@ -42,7 +42,7 @@ export class Client {
   readonly #log: Log;
   readonly #subscriptions = new Map<string, ViewSubscription>();
   /** Undefined when the next message is to be a snapshot. */
-  #common: Common | undefined;
+  #broadcast: Broadcast | undefined;
   #paused = false;
   #clearAt = performance.now();
   #allowance = LIMITS.socketMessagesPerSecond * BURST_SECONDS;
@@ -75,12 +75,12 @@ export class Client {
   }
 
   /** Sends at most one message, with all that is new to it. */
-  push(common: Common): void {
+  push(broadcast: Broadcast): void {
     if (this.#paused || this.backedUp || this.socket.readyState !== this.socket.OPEN) return;
-    const had = this.#common;
-    this.#common = common;
-    const status = had?.status === common.status ? "" : `"status":${common.status},`;
-    const windows = had?.windows === common.windows ? "" : `"windows":${common.windows},`;
+    const had = this.#broadcast;
+    this.#broadcast = broadcast;
+    const status = had?.status === broadcast.status ? "" : `"status":${broadcast.status},`;
+    const windows = had?.windows === broadcast.windows ? "" : `"windows":${broadcast.windows},`;
     const views = this.#viewUpdates();
     if (!status && !windows && !views) return;
     const head = `"v":${PROTOCOL_VERSION},"type":"${had ? "changes" : "snapshot"}"`;
@@ -110,7 +110,7 @@ export class Client {
   }
 
   #forget(): void {
-    this.#common = undefined;
+    this.#broadcast = undefined;
     for (const subscription of this.#subscriptions.values()) subscription.held = undefined;
   }
 

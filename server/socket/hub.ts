@@ -8,8 +8,8 @@ import { LIMITS } from "../limits";
 import type { Log } from "../log";
 import { statusOf, windowEntryOf } from "../published";
 import { Refusal } from "../refusal";
-import { Client, type Common } from "./client";
-import type { Moment, SharedView } from "./view";
+import { type Broadcast, Client } from "./client";
+import type { EngineMoment, SharedView } from "./view";
 import { Views } from "./views";
 
 const ROUND_MS = 100;
@@ -23,7 +23,7 @@ const PING_MS = 25_000;
 const GOODBYE_MS = 300;
 const GOING_AWAY = 1001;
 
-interface Published extends Common {
+interface CachedBroadcast extends Broadcast {
   generations: Map<string, number>;
   madeAt: number;
 }
@@ -44,10 +44,10 @@ export class Hub {
   });
   #timers: NodeJS.Timeout[] = [];
   #revision = 0;
-  #moment: Moment | undefined;
+  #moment: EngineMoment | undefined;
   #inRound = false;
   #closed = false;
-  #common: Published | undefined;
+  #broadcast: CachedBroadcast | undefined;
 
   constructor(engine: Engine, readOnly: boolean, log: Log) {
     this.#engine = engine;
@@ -56,7 +56,7 @@ export class Hub {
     this.#views = new Views(log);
     this.#unsubscribe = engine.subscribe((change) => {
       this.#revision++;
-      if (change !== "events") this.#common = undefined;
+      if (change !== "events") this.#broadcast = undefined;
     });
   }
 
@@ -75,7 +75,7 @@ export class Hub {
         this.#clients.delete(client);
         if (this.#clients.size === 0) this.#timers.forEach(clearInterval);
       });
-      client.push(this.#currentCommon());
+      client.push(this.#currentBroadcast());
     });
   }
 
@@ -142,7 +142,7 @@ export class Hub {
     return slow;
   }
 
-  /** Those who look at the same come together, so that no read grows old before it is sent. */
+  /** Clients of the same view come one after another, so that its rows are still fresh for the last. */
   #clientsByView(): Client[] {
     const groups = new Map<SharedView | undefined, Client[]>();
     for (const client of this.#clients) {
@@ -154,15 +154,15 @@ export class Hub {
 
   #push(client: Client): void {
     // Once clients have been told of a generation, they get no rows of an older one.
-    const common = this.#currentCommon();
+    const broadcast = this.#currentBroadcast();
     for (const view of client.wanted(performance.now())) {
-      const told = common.generations.get(view.range.window);
+      const told = broadcast.generations.get(view.range.window);
       if (view.frame && view.frame.generation !== told) view.clear();
     }
-    client.push(common);
+    client.push(broadcast);
   }
 
-  #currentMoment(): Moment {
+  #currentMoment(): EngineMoment {
     const [engine, revision] = [this.#engine, this.#revision];
     if (this.#moment?.revision !== revision) {
       this.#moment = { engine, revision, symbols: engine.status().symbols };
@@ -170,17 +170,17 @@ export class Hub {
     return this.#moment;
   }
 
-  #currentCommon(): Published {
+  #currentBroadcast(): CachedBroadcast {
     const now = performance.now();
-    if (!this.#common || now - this.#common.madeAt >= STATUS_MS) {
+    if (!this.#broadcast || now - this.#broadcast.madeAt >= STATUS_MS) {
       const windows = this.#engine.windows();
-      this.#common = {
+      this.#broadcast = {
         status: JSON.stringify(statusOf(this.#engine, this.#readOnly)),
         windows: JSON.stringify(windows.map(windowEntryOf)),
         generations: new Map(windows.map(({ id, generation }) => [id, generation])),
         madeAt: now,
       };
     }
-    return this.#common;
+    return this.#broadcast;
   }
 }

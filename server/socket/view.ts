@@ -9,7 +9,7 @@ const SLOW_READ_MS = 200;
 const REST_MS_MAX = 2000;
 
 /** The engine as it stands at one round of the hub. */
-export interface Moment {
+export interface EngineMoment {
   engine: Engine;
   /** Rises with every change in the engine. */
   revision: number;
@@ -34,7 +34,7 @@ export class SharedView {
   }
 
   /** Starts a read, unless nothing has changed or one is under way. It never rejects. */
-  refresh(moment: Moment): Promise<void> | undefined {
+  refresh(moment: EngineMoment): Promise<void> | undefined {
     if (this.#reading || this.#revision === moment.revision) return undefined;
     if (performance.now() < this.#restUntil) return undefined;
     this.#revision = moment.revision;
@@ -50,7 +50,7 @@ export class SharedView {
     this.#restUntil = 0;
   }
 
-  async #read({ engine, symbols }: Moment, signal: AbortSignal): Promise<void> {
+  async #read({ engine, symbols }: EngineMoment, signal: AbortSignal): Promise<void> {
     const { window, ...range } = this.range;
     const { symbol } = range;
     try {

@@ -52,7 +52,7 @@ export class Pacer {
     this.#held.push({ batch, row: 0, progress: read === undefined ? null : [before, read] });
   }
 
-  /** Appends some of what is due. Answers how long it is until more is. */
+  /** Appends trades that are due. Returns the milliseconds until the next is. */
   release(): number {
     const held = this.#held[0];
     if (!held) return 0;

@@ -63,7 +63,7 @@ export class Recorder {
     this.pacer.hold(batch, source.status().progress);
   };
 
-  /** Answers how long there is nothing to do: Infinity until the source or the user acts. */
+  /** Returns how long there is nothing to do: Infinity until the source or the user acts. */
   #recordSlice(): number {
     const [ingest, tape] = [this.#ingest, this.#tape];
     const deadline = performance.now() + SLICE_MS;

@@ -4,7 +4,7 @@ import type { Tape } from "../../engine/tape/tape";
 import type { Log } from "../log";
 import type { Recorder } from "./recorder";
 
-/** Half of the second that is promised, which leaves the other half for the disk. */
+/** A trade is on disk within a second: half of that to gather, and half for the disk. */
 const COMMIT_EVERY_MS = 500;
 const RETRY_EVERY_MS = 5000;
 /** Past this the source waits for the disk, unless the disk is failing. */
@@ -48,20 +48,24 @@ export class Saver {
     if (this.failure) this.#log.error("The newest trades could not be saved before stopping.");
   }
 
-  #mark(): string {
+  #fingerprint(): string {
     const { view, end, admission, ignored, rejected } = this.#tape;
     return [view.start, end, admission.duplicates, ignored, rejected, this.#touches].join();
   }
 
   async #commitIfDue(): Promise<void> {
-    if (!this.#running && this.#mark() !== this.#saved && performance.now() >= this.#retryAt) {
+    if (
+      !this.#running &&
+      this.#fingerprint() !== this.#saved &&
+      performance.now() >= this.#retryAt
+    ) {
       this.#running = this.#commit().finally(() => (this.#running = null));
     }
     await this.#running;
   }
 
   async #commit(): Promise<void> {
-    const mark = this.#mark();
+    const fingerprint = this.#fingerprint();
     let splits: unknown[] = [];
     try {
       await this.#tape.commit(() => (splits = this.#recorder.splits()));
@@ -76,7 +80,7 @@ export class Saver {
     }
     if (this.failure) this.#log.info("Trades are being saved again.");
     this.failure = null;
-    this.#saved = mark;
+    this.#saved = fingerprint;
     if (splits.length > 0) void this.#tellSource(splits);
   }
 

@@ -9,7 +9,7 @@ import { ServedSource, type SourceHost, type SourceSetup } from "./served-source
 import { recall, shownName } from "./tape-choice";
 import { clearUploads, openUpload, type Upload } from "./upload";
 
-/** A source that settles at once has its tape before anything is read. Others connect meanwhile. */
+/** A switch waits this long for the new tape. A source that is slower connects in the background. */
 const SETTLE_WAIT_MS = 250;
 
 export interface SourceSwitchOptions {
@@ -102,7 +102,7 @@ export class SourceSwitch {
       const message = `${source.status().label} gives whatever symbols it holds, so none can be added or removed.`;
       throw new TidemarkError("conflict", message, { field: "symbol" });
     }
-    // Outside the turns: an exchange may be slow to check a symbol, and must not hold up a switch.
+    // Not queued with other changes: a slow check of a symbol must not hold up a switch of source.
     await edit(source);
     this.#host.announce("source");
     await this.#change(() => served.remember({ symbols: source.status().symbols }));

@@ -5,7 +5,7 @@ import type { Steps } from "../../engine/queries/tape-view";
 import type { KeptView } from "../../engine/tape/kept-view";
 import type { Log } from "../log";
 import type { Scheduler } from "./scheduler";
-import { replay, type TapeRun, textOf } from "./tape-run";
+import { replay, type TapeRun, definitionText } from "./tape-run";
 import type { WindowInfo, WindowReader } from "./window-reader";
 
 /** A replay's progress is announced in steps of this share. */
@@ -69,10 +69,10 @@ export class LiveWindow {
   }
 
   change(settings: Settings): void {
-    if (textOf(settings) === textOf(this.wanted) && !this.#failure) return;
+    if (definitionText(settings) === definitionText(this.wanted) && !this.#failure) return;
     this.wanted = settings;
     if (!this.served) this.#generation++;
-    if (this.served && textOf(this.served.settings) === textOf(settings))
+    if (this.served && definitionText(this.served.settings) === definitionText(settings))
       this.takeOver(this.served);
     else this.#startReplay();
   }
@@ -87,7 +87,8 @@ export class LiveWindow {
 
   /** Serves a run of the wanted settings from now on, in place of any replay under way. */
   takeOver(run: TapeRun): void {
-    if (this.served && textOf(this.served.settings) !== textOf(run.settings)) this.#generation++;
+    if (this.served && definitionText(this.served.settings) !== definitionText(run.settings))
+      this.#generation++;
     this.served = run;
     this.#view = run.view;
     this.#settle(null);
@@ -117,7 +118,7 @@ export class LiveWindow {
     const now = (): TapeQuery =>
       (pinned.view === this.#view ? pinned : (this.served ?? pinned)).query;
     const read = async <Result>(steps: (query: TapeQuery) => Steps<Result>): Promise<Result> => {
-      // If the tape is trimmed or replaced under a read, the run that follows answers it.
+      // If the tape is trimmed or replaced in the middle of a read, it starts over on the new run.
       for (let run = pinned; ; run = await this.#until(() => this.served, signal)) {
         const work = this.#whileKept(run, steps(run.query));
         const done = await this.#host.scheduler.runSoon(work, signal);
@@ -166,7 +167,7 @@ export class LiveWindow {
     const steps = replay(this.wanted, this.#view);
     for (;;) {
       const step = steps.next();
-      // In the same step as the last of the replay, so that no trade falls between the two.
+      // The takeover is part of the replay's last step, so that no trade can fall between the two.
       if (step.done) return this.takeOver(step.value);
       if (step.value >= state.progress + PROGRESS_STEP) {
         state.progress = step.value;

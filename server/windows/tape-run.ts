@@ -13,12 +13,12 @@ export interface TapeRun {
   readonly query: TapeQuery;
 }
 
-export function textOf(settings: Settings): string {
+export function definitionText(settings: Settings): string {
   return JSON.stringify(settings.definition);
 }
 
 function baseOf(settings: Settings, view: KeptView): QuerySnapshot | null {
-  return view.head.bases.get(textOf(settings)) ?? null;
+  return view.head.bases.get(definitionText(settings)) ?? null;
 }
 
 export function* replay(settings: Settings, view: KeptView): Steps<TapeRun> {
@@ -27,11 +27,11 @@ export function* replay(settings: Settings, view: KeptView): Steps<TapeRun> {
   return { settings, view, query };
 }
 
-/** Gives the next view what the definition's results rest on before that view's start. */
+/** Before a trim: stores in `next` the definition's state at the cut, from which replays then start. */
 export function* addBase(settings: Settings, view: KeptView, next: KeptView): Steps<void> {
-  if (next.head.bases.has(textOf(settings))) return;
+  if (next.head.bases.has(definitionText(settings))) return;
   const base = yield* baseAt(settings, view, baseOf(settings, view), next.start);
-  next.head.bases.set(textOf(settings), base);
+  next.head.bases.set(definitionText(settings), base);
 }
 
 /** What windows read until a source has settled on a tape. */

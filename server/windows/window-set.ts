@@ -101,7 +101,7 @@ export class WindowSet {
 
   /**
    * Moves the tape on to `next`. Every window is replayed from its base there while the old runs
-   * serve; then all of them change over, and the head is dropped, in one step.
+   * serve; then all of them change over, and the old chunks are dropped, in one step.
    */
   *trim(tape: Tape, next: KeptView): Steps<void> {
     const runs = new Map<LiveWindow, TapeRun>();

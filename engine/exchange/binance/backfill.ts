@@ -10,13 +10,14 @@ import { retryWaitMs, TRIES_MAX } from "./waits";
 /** A little under 15 s, which leaves time to sort what was held. */
 const HOLD_MS_MAX = 14_500;
 const REQUESTS_AT_ONCE = 4;
-/** The shares of the budget that fetching may use, so that some is left for other needs. */
+/** The share of the request budget that each kind of fetch may use, so that some is always left. */
 const BUDGET_SHARE = { check: 0.5, large: 0.8, small: 0.95 };
-/** REST can lag, so a silent symbol is asked again after this wait, which is held for. */
+/** REST can lag, so a silent symbol is asked for again after this long. Live trades stay held. */
 const SECOND_LOOK_MS = 1000;
 const SEED_HISTORY_MS = 5 * 60_000;
 const SEED_TAKES_MS_MAX = 5000;
 
+/** The time for which live trades are kept back, so that fetched ones can go before them. */
 interface Hold {
   since: number;
   pages: number;
@@ -89,7 +90,7 @@ export class Backfill {
     this.#alarm.set(0);
   }
 
-  /** Takes up the gaps that have just opened in a symbol, and looks again at what is still needed. */
+  /** Queues requests for a symbol's new gaps, and has the whole queue looked over. */
   review(track: Track): void {
     for (const { fromId, toId } of track.takeGapsToFetch()) {
       const urgent = !this.#rest.isDown && this.#rest.pauseMs() < HOLD_MS_MAX;
@@ -103,7 +104,7 @@ export class Backfill {
   release(): void {
     this.#hold = null;
     this.#sequencer.holding = false;
-    // Older history would now be late, and nothing is lost without it.
+    // A first start's older pages would now make late trades, and leave no gap if they are skipped.
     this.#requests.drop((request) => request.kind === "seed");
     for (const request of this.#requests.all) request.urgent = false;
     this.#sequencer.flush();
@@ -119,7 +120,7 @@ export class Backfill {
     const deadline = (this.#hold?.since ?? Infinity) + HOLD_MS_MAX;
     if (now >= deadline) {
       if (this.#hold!.pages > 0 && !this.#rest.isDown && this.#rest.pauseMs() <= 0) {
-        this.#leave((request) => request.large);
+        this.#giveUp((request) => request.large);
       }
       this.release();
     }
@@ -131,7 +132,7 @@ export class Backfill {
       const awaited = this.#requests.all.some(
         (request) => request.urgent && startsAt(request) < deadline,
       );
-      // With the socket down again, symbols have been fetched up to different moments.
+      // If the socket is down again, releasing would make late the symbols that REST gave less of.
       const uneven = !this.connected && this.#sequencer.mixed;
       if (this.#rest.isDown || !(awaited || uneven)) this.release();
     }
@@ -141,7 +142,7 @@ export class Backfill {
     if (wakeAt < Infinity) this.#alarm.set(wakeAt - now);
   }
 
-  /** Answers when the next request may be made. */
+  /** Sends the requests that are due and fit the budget. Returns when the next may be sent. */
   #startRequests(now: number, deadline: number): number {
     while (this.#inFlight < (this.#rest.isDown ? 1 : REQUESTS_AT_ONCE)) {
       const request = this.#requests.next(now);
@@ -156,7 +157,7 @@ export class Backfill {
       if (waitMs <= 0) void this.#run(request);
       else if (isCheck(request)) this.#putOffChecks(now + waitMs);
       else if (request.large && now + waitMs >= deadline)
-        this.#leave((each) => each.large && !each.running);
+        this.#giveUp((each) => each.large && !each.running);
       else return now + waitMs;
     }
     return now;
@@ -170,7 +171,8 @@ export class Backfill {
     }
   }
 
-  #leave(isTooMuch: (request: PageRequest) => boolean): void {
+  /** Gives up on some gaps for good. They stay on record as missing. */
+  #giveUp(isTooMuch: (request: PageRequest) => boolean): void {
     for (const { track, toId } of this.#requests.all.filter(isTooMuch)) {
       track.leftUpToId = Math.max(track.leftUpToId, toId);
       this.#sequencer.touch(track);
@@ -215,8 +217,8 @@ export class Backfill {
     const { track } = request;
     const { newestTime } = this.#sequencer;
     const known = page.records.filter(({ trade }) => trade.time <= newestTime);
-    // Newer trades would move the watermark past whatever the other symbols have missed. So all are
-    // asked again, and with the socket down, that is left until it is back.
+    // Trades newer than any so far would move the watermark past those that other symbols missed. So
+    // every symbol is fetched again, together. While the socket is down, they are left for later.
     if (known.length < page.records.length && !track.heard) {
       if (!this.connected) return this.#takeFromFirstId(track, known);
       if (!(request.together && this.#hold)) {
@@ -252,7 +254,7 @@ export class Backfill {
       if (track.firstMissing(page.records[0]!.trade.id!, toId) === null) return;
     }
     if (request.tries + 1 >= TRIES_MAX) return;
-    // If REST has what came after, it is not behind: it lacks these, and waiting will hardly help.
+    // If REST has later trades, it isn't lagging but lacks these, so live trades don't wait for it.
     const isBehind = !page.declined && (page.records.at(-1)?.trade.id ?? -1) < toId;
     const urgent = request.urgent && isBehind;
     const notBefore =

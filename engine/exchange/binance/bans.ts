@@ -40,7 +40,7 @@ export function noteRefusal(
   }
 }
 
-/** What is left of a wait that an earlier source was told to keep. */
+/** What is left of a ban that was stored before this start. */
 export function standingBan(
   platform: Platform,
   url: string,

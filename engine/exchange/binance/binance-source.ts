@@ -16,8 +16,8 @@ import { StreamSession } from "./stream-session";
 import { SymbolDirectory } from "./symbol-directory";
 
 const DEFAULT_SYMBOLS = ["BTCUSDT", "ETHUSDT", "SOLUSDT"];
-const CHORES_EVERY_MS = 5 * 60_000;
-const CHORES_RETRY_MS = 30_000;
+const REFRESH_EVERY_MS = 5 * 60_000;
+const REFRESH_RETRY_MS = 30_000;
 /** Adding a symbol waits no longer than this for the exchange's list. */
 const LIST_WAIT_MS = 5000;
 const SYMBOL_NOTICES_MAX = 5;
@@ -37,7 +37,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly #rest: RestClient;
   readonly #directory: SymbolDirectory;
   readonly #outbox = new Outbox(() => void this.#pauseUntilRoom());
-  readonly #chores: Alarm;
+  readonly #refreshAlarm: Alarm;
   readonly #symbols: Set<string>;
   /** With no symbols given, those of the restored splits are followed too. */
   readonly #followsSplits: boolean;
@@ -62,7 +62,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     // Only spot knows this parameter, which makes the list several times smaller.
     const query = exchange === "binance" ? { showPermissionSets: "false" } : undefined;
     this.#directory = new SymbolDirectory(this.platform, this.#rest, market.label, query ?? {});
-    this.#chores = new Alarm(this.platform, () => void this.#doChores());
+    this.#refreshAlarm = new Alarm(this.platform, () => void this.#refreshClockAndList());
     this.#stream = options.stream ?? (hosts.length === 1 ? defaultStream(hosts[0]!) : undefined);
   }
 
@@ -111,7 +111,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     if (this.#session || (this.#followsSplits && splits.length > 0)) {
       for (const { symbol, removed } of splits) if (!removed) this.#symbols.add(symbol);
     }
-    this.#passOn();
+    this.#updateSession();
   }
 
   close(): void {
@@ -148,7 +148,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     if (unknown) throw usageError(unknown, "symbol");
     requireRoomForSymbols(this.#symbols.size + 1);
     this.#symbols.add(symbol);
-    this.#passOn();
+    this.#updateSession();
     if (isChecked) this.#checkSymbols();
     else this.#warn(`${symbol} was added unchecked, as the list of symbols could not be fetched.`);
   }
@@ -157,7 +157,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     const symbol = normalizeSymbol(spelling);
     this.#symbols.delete(symbol);
     this.#symbolNotices.delete(symbol);
-    this.#passOn();
+    this.#updateSession();
   }
 
   async searchSymbols(text: string): Promise<string[]> {
@@ -174,23 +174,24 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       pool: this.pool,
       rest: this.#rest,
       outbox: this.#outbox,
-      // A break may have been a sleep, in which the steady clock stood still.
-      connected: () => this.#chores.set(0),
+      // The machine may have slept, which stops `elapsed`, so the clock offset is measured again.
+      connected: () => this.#refreshAlarm.set(0),
     });
-    this.#passOn();
+    this.#updateSession();
     this.#session.start();
   }
 
-  #passOn(): void {
+  /** Gives the session the restored splits and the present list of symbols. */
+  #updateSession(): void {
     if (!this.#session) return;
     for (const split of this.#splits.splice(0)) this.#session.restore(split);
     this.#session.follow(this.#symbols);
   }
 
-  async #doChores(): Promise<void> {
-    this.#chores.set(CHORES_EVERY_MS);
+  async #refreshClockAndList(): Promise<void> {
+    this.#refreshAlarm.set(REFRESH_EVERY_MS);
     const done = await Promise.all([this.#rest.clock.measure(), this.#directory.load()]);
-    if (done.includes(false)) this.#chores.set(CHORES_RETRY_MS);
+    if (done.includes(false)) this.#refreshAlarm.set(REFRESH_RETRY_MS);
     this.#checkSymbols();
   }
 

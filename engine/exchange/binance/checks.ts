@@ -8,7 +8,7 @@ import { retryWaitMs, TRIES_MAX } from "./waits";
 /** One request settles all the holes that have come in this time. */
 const HOLES_WAIT_MS = 1000;
 
-/** Finds the losses that no jump in the ids shows. */
+/** Finds losses that no jump in ids shows: after a silent symbol's last trade, and in futures' holes. */
 export class Checks {
   readonly #platform: Platform;
   readonly #sequencer: Sequencer;
@@ -25,7 +25,7 @@ export class Checks {
     this.#requests = parts.requests;
   }
 
-  /** History has nothing after this page, but may be behind. Until that is known, the symbol is marked. */
+  /** REST's history ends with this page, but can lag. So the exchange's very last trade is fetched too. */
   confirmAfter({ track, tries, urgent }: PageRequest, page: PageRows): void {
     const reachesUs = page.records.at(-1)?.trade.id === track.lastId;
     const lastFillId = reachesUs ? (page.lastFillId ?? -1) : -1;

@@ -27,7 +27,7 @@ export interface ConnectionListener extends Pick<
   probe(): Promise<boolean>;
 }
 
-/** Keeps a working socket open, for ever. */
+/** Keeps one working socket open: it reconnects, renews it daily, and replaces it if it stalls. */
 export class Connection {
   reconnects = 0;
   readonly #platform: Platform;
@@ -43,7 +43,7 @@ export class Connection {
   #retiring: StreamSocket | null = null;
   #counted = { trades: 0, otherFrames: 0 };
   #firstOpenedAt: number | null = null;
-  /** Trades have come: ever, and since the last break. */
+  /** Whether any trade has ever come, and (`flowing`) whether one has since the last break. */
   #everHeard = false;
   #flowing = false;
   #warnedOfNothing = false;
@@ -87,7 +87,7 @@ export class Connection {
     this.#watchdog.restart(this.#platform.elapsed());
   }
 
-  /** A symbol has gone, and the rest may be quiet ones. */
+  /** After a symbol is removed, the rest may be quiet ones, so the earlier pace says nothing. */
   forgetPace(): void {
     if (this.#current) this.#count(this.#current);
     this.#watchdog.forgetPace();
@@ -203,9 +203,9 @@ export class Connection {
     const nothingYet = this.#warnedOfNothing ? null : this.#nothingYet();
     if (nothingYet) this.#listener.warn(nothingYet);
     this.#warnedOfNothing ||= nothingYet !== null;
-    const order = this.#watchdog.check(this.#platform.elapsed(), trades, otherFrames);
-    if (order === "probe") void this.#probe(socket);
-    else if (order) socket.fail(order.replace);
+    const action = this.#watchdog.check(this.#platform.elapsed(), trades, otherFrames);
+    if (action === "probe") void this.#probe(socket);
+    else if (action) socket.fail(action.replace);
   }
 
   async #probe(socket: StreamSocket): Promise<void> {

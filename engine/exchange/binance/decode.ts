@@ -25,7 +25,7 @@ export interface RestRowContext {
   backfill?: boolean;
 }
 
-/** Answers false, adding nothing, for a record that is to be ignored. */
+/** Returns false, adding nothing, for a record that is to be ignored. */
 export function pushRecord(record: BinanceRecord, batch: TradeBatch): boolean {
   return !record.placeholder && batch.push(record.trade);
 }

@@ -5,11 +5,11 @@ import type { Platform } from "./platform";
 /** The first request also pays for the handshakes, which would skew its half-way point. */
 const READINGS = 2;
 
-/** The exchange's clock. It is tied to the steady clock, so setting the local one can't disturb it. */
+/** The exchange's clock. It counts from `elapsed`, so a change of the local clock can't disturb it. */
 export class ExchangeClock {
   readonly #platform: Platform;
   readonly #askTime: () => Promise<unknown>;
-  /** Its time less the platform's `elapsed`. */
+  /** The exchange's time less `platform.elapsed()`. */
   #leadMs: number | null = null;
 
   constructor(platform: Platform, askTime: () => Promise<unknown>) {
@@ -21,7 +21,7 @@ export class ExchangeClock {
     return this.#leadMs === null ? null : this.#platform.elapsed() + this.#leadMs;
   }
 
-  /** Answers whether it worked. The quickest reading counts. */
+  /** Returns whether it worked. The reading with the shortest round trip is the one kept. */
   async measure(): Promise<boolean> {
     let quickestMs = Infinity;
     for (let reading = 0; reading < READINGS; reading++) {

@@ -80,7 +80,7 @@ export class FastMessageReader {
     if (!this.#symbols.has(hash) && bytes.every(isPlain)) this.#symbols.set(hash, { bytes, index });
   }
 
-  /** Adds the trade in `bytes[from, to)` to a batch with room, or answers false and adds nothing. */
+  /** Adds the trade in `bytes[from, to)` to a batch with room, or returns false and adds nothing. */
   read(bytes: Uint8Array, from: number, to: number, batch: TradeBatch): boolean {
     // A damaged message may be read past `to`. As `at` never goes back, the last check refuses it.
     let at = skip(bytes, from, STREAM_KEY);

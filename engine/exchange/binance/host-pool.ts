@@ -4,18 +4,18 @@ import type { ExchangeHost } from "./markets";
 import type { HttpAnswer, Platform } from "./platform";
 import { EXCHANGE_BACKOFF } from "./waits";
 
-/** Binance allows 300 attempts in 5 minutes. After this many, they come no faster than these did. */
+/** Binance allows 300 attempts in 5 minutes. After this many, attempts are spread out evenly. */
 const ATTEMPTS_BEFORE_SLOWING = 60;
 const ATTEMPT_SPAN_MS = 5 * 60_000;
 /** After this long, a host's failures no longer count against it. */
-const GRUDGE_MS = 10 * 60_000;
+const FAILURES_COUNT_FOR_MS = 10 * 60_000;
 
-interface Standing {
+interface HostHealth {
   host: ExchangeHost;
   failures: number;
   failedAt: number;
   notBefore: number;
-  /** It has turned us away for where we are, or by its firewall. */
+  /** It has refused this region (HTTP 451), or its firewall has blocked us (403). */
   refused: boolean;
   trouble: string | null;
 }
@@ -24,13 +24,13 @@ interface Standing {
 export class HostPool {
   readonly hosts: readonly ExchangeHost[];
   readonly #platform: Platform;
-  readonly #standings: Standing[];
+  readonly #healths: HostHealth[];
   #attempts: number[] = [];
 
   constructor(platform: Platform, hosts: readonly ExchangeHost[]) {
     this.#platform = platform;
     this.hosts = hosts;
-    this.#standings = hosts.map((host) => {
+    this.#healths = hosts.map((host) => {
       const ban = standingBan(platform, host.wsUrl);
       const notBefore = ban ? platform.elapsed() + ban.waitMs : 0;
       const trouble = ban?.message ?? null;
@@ -40,10 +40,12 @@ export class HostPool {
 
   next(): { host: ExchangeHost; waitMs: number } {
     const now = this.#platform.elapsed();
-    const blame = ({ failures, failedAt }: Standing): number =>
-      now - failedAt < GRUDGE_MS ? failures : 0;
-    const { host } = this.#standings.toSorted(
-      (one, other) => this.waitMs(one.host) - this.waitMs(other.host) || blame(one) - blame(other),
+    const recentFailures = ({ failures, failedAt }: HostHealth): number =>
+      now - failedAt < FAILURES_COUNT_FOR_MS ? failures : 0;
+    const { host } = this.#healths.toSorted(
+      (one, other) =>
+        this.waitMs(one.host) - this.waitMs(other.host) ||
+        recentFailures(one) - recentFailures(other),
     )[0]!;
     return { host, waitMs: this.waitMs(host) };
   }
@@ -70,17 +72,17 @@ export class HostPool {
   }
 
   failed(host: ExchangeHost, cause: string, answer?: HttpAnswer): void {
-    const standing = this.#of(host);
+    const health = this.#of(host);
     const urls = this.hosts.map(({ wsUrl }) => wsUrl);
     const refusal = answer ? noteRefusal(this.#platform, host.wsUrl, answer, urls) : null;
-    standing.failures++;
-    standing.failedAt = this.#platform.elapsed();
-    standing.refused = refusal !== null && !refusal.everyHost;
-    standing.trouble = refusal?.message ?? `The connection to ${host.wsUrl} failed: ${cause}.`;
+    health.failures++;
+    health.failedAt = this.#platform.elapsed();
+    health.refused = refusal !== null && !refusal.everyHost;
+    health.trouble = refusal?.message ?? `The connection to ${host.wsUrl} failed: ${cause}.`;
     const waitMs =
-      refusal?.waitMs ?? backoffMs(EXCHANGE_BACKOFF, standing.failures, this.#platform.random());
-    for (const each of refusal?.everyHost ? this.#standings : [standing]) {
-      each.notBefore = Math.max(each.notBefore, standing.failedAt + waitMs);
+      refusal?.waitMs ?? backoffMs(EXCHANGE_BACKOFF, health.failures, this.#platform.random());
+    for (const each of refusal?.everyHost ? this.#healths : [health]) {
+      each.notBefore = Math.max(each.notBefore, health.failedAt + waitMs);
     }
   }
 
@@ -89,10 +91,10 @@ export class HostPool {
   }
 
   troubles(): string[] {
-    return this.#standings.flatMap(({ trouble }) => trouble ?? []);
+    return this.#healths.flatMap(({ trouble }) => trouble ?? []);
   }
 
-  #of(host: ExchangeHost): Standing {
-    return this.#standings[this.hosts.indexOf(host)]!;
+  #of(host: ExchangeHost): HostHealth {
+    return this.#healths[this.hosts.indexOf(host)]!;
   }
 }

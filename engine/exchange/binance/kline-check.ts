@@ -15,10 +15,11 @@ const DIFFERENCES_MAX = 20;
 /** A futures aggregate joins the fills of this long. */
 const AGGREGATE_MS = 100;
 
-interface Audit {
+interface SymbolMinutes {
   /** The minutes that start at this time or later are whole. */
   from: number;
   minutes: Map<number, TradeSummary>;
+  /** For futures aggregates: the trades close to each minute's edge, which may count on either side. */
   edges: Map<number, TradeSummary>;
   /** Minutes that have differed once. The kline may have been behind, so they get a second look. */
   doubted: Set<number>;
@@ -40,7 +41,7 @@ export class KlineCheck {
   readonly #futuresAggregates: boolean;
   readonly #warn: (message: string) => void;
   /** By symbol number. Null for a symbol that is not in the sample. */
-  #audits: (Audit | null | undefined)[] = [];
+  #audits: (SymbolMinutes | null | undefined)[] = [];
 
   constructor(
     parts: { rest: RestClient; tracks: readonly Track[]; futuresAggregates: boolean },
@@ -90,8 +91,8 @@ export class KlineCheck {
     }
   }
 
-  /** After a restart, earlier trades of the same minute went by in another run. */
-  #begin(index: number): Audit | null {
+  /** Starts comparing a symbol. The minute of a restart is skipped, as this run saw only part of it. */
+  #begin(index: number): SymbolMinutes | null {
     if (this.#audits.filter(Boolean).length >= SAMPLED_SYMBOLS_MAX)
       return (this.#audits[index] = null);
     const track = this.#tracks[index]!;
@@ -110,7 +111,7 @@ export class KlineCheck {
     });
   }
 
-  #judge(audit: Audit, symbol: string, kline: unknown[]): void {
+  #judge(audit: SymbolMinutes, symbol: string, kline: unknown[]): void {
     const start = kline[0] as number;
     const summary = audit.minutes.get(start);
     if (!summary) return;
@@ -142,7 +143,7 @@ function summaryAt(summaries: Map<number, TradeSummary>, time: number): TradeSum
 }
 
 /** The starts of the minutes that are over and have no gap, oldest first. It forgets old ones. */
-function finishedMinutes(audit: Audit, track: Track): number[] {
+function finishedMinutes(audit: SymbolMinutes, track: Track): number[] {
   audit.from = Math.max(audit.from, track.lastTime - MINUTES_MAX * MINUTE_MS);
   for (const byTime of [audit.minutes, audit.edges, audit.doubted, audit.compared]) {
     for (const time of byTime.keys()) if (time < audit.from) byTime.delete(time);

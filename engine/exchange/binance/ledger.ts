@@ -16,14 +16,14 @@ export interface BinanceSplit {
   gaps: Gap[];
   /** Gaps from before the ids started over, which can never be filled. */
   lostGaps: Gap[];
-  /** Gaps up to this id are left as they are. */
+  /** Gaps up to this id were given up, and are not fetched again. */
   leftUpToId: number;
   startedOverAt: number;
   /** The user removed it, so what has happened since is a gap to report, but not to fetch. */
   removed: boolean;
 }
 
-/** `stale`: from before the ids started over. */
+/** How a trade's id relates to those seen. `fills` a gap; `stale` is from before the ids started over. */
 export type Verdict = "next" | "jump" | "fills" | "repeat" | "starts-over" | "stale";
 
 /** Which of a symbol's ids have come: all from the first to the last, but for the gaps. */
@@ -38,7 +38,7 @@ export class Ledger {
   lostGaps: Gap[] = [];
   leftUpToId = -1;
   startedOverAt = 0;
-  /** Gaps that nobody has been told to fetch yet. */
+  /** New gaps, for which no request has been queued yet. */
   readonly opened: Gap[] = [];
   protected wasRemoved = false;
 
@@ -54,7 +54,7 @@ export class Ledger {
     return !Number.isNaN(this.lastId);
   }
 
-  /** What a trade would be to this ledger. */
+  /** Classifies a trade by its id and time, and changes nothing. */
   judge(id: number, time: number): Verdict {
     if (!this.hasPosition) return "next";
     if (time < this.startedOverAt) return "stale";
@@ -65,7 +65,7 @@ export class Ledger {
     return missing ? "fills" : "repeat";
   }
 
-  /** For a trade that is next, jumps or fills. */
+  /** Records a trade whose verdict is `next`, `jump` or `fills`. */
   enter(id: number, time: number): void {
     if (!this.hasPosition) {
       this.firstId = this.lastId = id;

@@ -34,7 +34,7 @@ export class NodePlatform implements Platform {
         renameSync(`${path}.${process.pid}`, path);
       },
     };
-    // Left alone, it would look for WSS_PROXY.
+    // For a wss:// URL the agent would look for WSS_PROXY, where users set HTTPS_PROXY.
     const proxyFor = this.#agent.getProxyForUrl;
     this.#agent.getProxyForUrl = (url, request) => proxyFor(url.replace(/^ws/, "http"), request);
   }

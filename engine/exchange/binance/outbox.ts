@@ -9,15 +9,15 @@ import type { Track } from "./track";
 /** At this many waiting deliveries, the socket is no longer read until the reader catches up. */
 const DELIVERIES_MAX = 1024;
 
-interface Parcel {
+interface QueuedDelivery {
   delivery: Delivery | null;
-  /** What the splits are once it has been collected. */
+  /** The splits that have changed, as they stand once the delivery has been polled. */
   splits?: BinanceSplit[];
 }
 
-/** Deliveries on their way to the reader, and the splits as of the last one that it took. */
+/** Deliveries that wait to be polled, and the splits as of the last one that was. */
 export class Outbox {
-  readonly queue = new Handover<Parcel>(DELIVERIES_MAX);
+  readonly queue = new Handover<QueuedDelivery>(DELIVERIES_MAX);
   readonly #taken = new Map<string, BinanceSplit>();
   readonly #sent = new Map<string, BinanceSplit>();
   readonly #historyEnds = new Map<string, number | null>();
@@ -85,9 +85,9 @@ export class Outbox {
     return structuredClone([...this.#taken.values()]);
   }
 
-  #put(parcel: Parcel): void {
+  #put(item: QueuedDelivery): void {
     if (this.queue.ended) return;
-    this.queue.put(parcel);
+    this.queue.put(item);
     if (this.queue.full) this.#onFull();
   }
 }
@@ -101,7 +101,7 @@ function gapList({ symbol, gaps, lostGaps }: BinanceSplit): Delivery {
 }
 
 /** A copy that is just large enough, stamped with its arrival. */
-export function packed(batch: TradeBatch, arrival: number, inTimeOrder: boolean): TradeBatch {
+export function stampedCopy(batch: TradeBatch, arrival: number, inTimeOrder: boolean): TradeBatch {
   const copy = new TradeBatch(batch.symbols, batch.length);
   if (inTimeOrder) {
     const { time, symbol, id } = batch;

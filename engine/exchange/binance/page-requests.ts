@@ -6,7 +6,7 @@ const SPAN_IDS = PAGE_ROWS - 1;
 
 /**
  * - `tail`: what followed the symbol's last id.
- * - `newest`: its newest trades, which show how large a gap is when the socket has not yet.
+ * - `newest`: its newest trades, which show a gap's size while the socket has brought none.
  * - `seed`: a first start's recent minutes, going back a page at a time.
  * - `span`: a range of ids that is known to be missing.
  * - `confirm`: its last single trade, which shows whether the history that was fetched is behind.
@@ -16,23 +16,23 @@ export interface PageRequest {
   kind: "tail" | "newest" | "seed" | "span" | "confirm" | "holes";
   track: Track;
   fromId: number | null;
-  /** Of a check: the last single trade that is known to have come. */
+  /** For a span, its last id. For a check, the id of the last single trade known to have come. */
   toId: number;
   /** The event time that a seed goes back to. */
   cut: number;
-  /** Answers that lacked what was wanted. */
+  /** How many replies so far have lacked the wanted trades. */
   tries: number;
   notBefore: number;
-  /** Live trades are held for it. */
+  /** Live trades are held back until it is done. */
   urgent: boolean;
-  /** It is part of a gap of several pages, which is left if time or weight runs out. */
+  /** It is part of a gap of several pages, which is given up if the hold or the budget runs out. */
   large: boolean;
   /** Every other symbol is being asked at the same moment. */
   together: boolean;
   running: boolean;
 }
 
-/** It will most likely show that nothing is missing. */
+/** A check only confirms that nothing is missing, so it comes after requests for known gaps. */
 export function isCheck({ kind }: PageRequest): boolean {
   return kind === "confirm" || kind === "holes";
 }
@@ -69,7 +69,7 @@ export class PageRequests {
     this.#requests = this.#requests.filter((request) => !isUnwanted(request));
   }
 
-  /** Answers false if it had been dropped. */
+  /** Takes a request off the list. Returns false if it had been dropped meanwhile. */
   finish(request: PageRequest): boolean {
     const index = this.#requests.indexOf(request);
     if (index >= 0) this.#requests.splice(index, 1);

@@ -32,7 +32,7 @@ export interface Platform {
   connect(url: string, listener: SocketListener): Socket;
   /** Rejects if no whole answer comes in time. */
   get(url: string, timeoutMs: number): Promise<HttpAnswer>;
-  /** It outlasts the process. Both calls may throw, and a write is whole once it returns. */
+  /** The file of bans, which outlasts the process. Both calls may throw. A write is atomic. */
   readonly banFile: { path: string; read(): string; write(text: string): void };
   /** Ends every timer, socket and request. Later ones never happen. */
   close(): void;

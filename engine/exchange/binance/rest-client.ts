@@ -14,7 +14,7 @@ const FAILURES_TO_BE_DOWN = 3;
 /** The exchange counts a request when it gets there, which may be this much later. */
 const TRANSIT_MS = 2000;
 
-/** `mistake`: the host works, and will not answer this request. */
+/** `mistake`: the host works, and refuses this request. `failed`: it is worth trying again. */
 export type RestReply =
   | { kind: "ok"; body: unknown }
   | { kind: "mistake"; status: number; code: unknown }
@@ -34,7 +34,7 @@ export class RestClient {
   readonly #hosts: readonly ExchangeHost[];
   readonly #refusedUntil = new Map<ExchangeHost, number>();
   #spent: { at: number; weight: number }[] = [];
-  /** What the exchange says that this address has used, with what was sent since. */
+  /** The weight that the exchange last said this IP address has used, and when that count resets. */
   #reported = { weight: 0, until: 0 };
   #inFlightWeight = 0;
   #failures = 0;
@@ -71,7 +71,7 @@ export class RestClient {
     return Math.max(this.#refusalMs(this.host), this.#backoffUntil - this.#platform.elapsed());
   }
 
-  /** How long until a request fits in that share of our half of the budget. */
+  /** How long until a request fits in that share of our budget, which is half the exchange's limit. */
   budgetWaitMs(endpoint: Endpoint, share = 1): number {
     const now = this.#platform.elapsed();
     const room = (share * this.weightPerMinute) / 2 - this.#market.weights[endpoint];
@@ -100,7 +100,7 @@ export class RestClient {
     }
   }
 
-  /** For what the feed can do without: undefined if it may not be asked for now, or does not come. */
+  /** For optional data, such as klines. Undefined if a ban or the budget forbids it, or it fails. */
   async ask(endpoint: Endpoint, query: RestQuery = {}): Promise<unknown> {
     if (this.#refusalMs(this.host) > 0 || this.budgetWaitMs(endpoint) > 0) return undefined;
     const reply = await this.#get(endpoint, query).catch(() => null);

@@ -5,7 +5,7 @@ import type { StreamKind } from "../../trades/trade";
 import { type BinanceRecord, pushRecord, readRecord } from "./decode";
 import { FastMessageReader } from "./fast-message";
 import type { Verdict } from "./ledger";
-import { type Outbox, packed } from "./outbox";
+import { type Outbox, stampedCopy } from "./outbox";
 import { Alarm, type Platform } from "./platform";
 import { Track } from "./track";
 
@@ -20,22 +20,22 @@ export interface SequencerListener {
   /** A gap or hole has opened, a gap has shrunk, or a symbol has been heard from after a connect. */
   changed(track: Track): void;
   holdIsFull(): void;
-  /** These are about to be handed over. None is a repeat. */
+  /** This batch is about to be handed over. It holds no duplicates. */
   leaving(batch: TradeBatch): void;
 }
 
 /** What `receive` makes of a message: a trade of ours, one of another kind, or neither. */
 export type Received = true | { other: unknown } | null;
 
-/** Where trades from the socket and from REST are checked against the ledgers, and gathered. */
+/** Checks the id of each trade, from the socket or REST, against its symbol's track, and batches the new ones. */
 export class Sequencer {
   readonly tracks: Track[] = [];
   /** Two sockets are open, so most trades come twice. */
   overlapping = false;
-  /** The platform's `elapsed` less the trade's time, of late. Null until a trade has come. */
+  /** A recent average of `platform.elapsed()` less a trade's time. Null until a trade has come. */
   apparentLagMs: number | null = null;
   holding = false;
-  /** Trades have come by two routes, so the order of arrival means nothing. */
+  /** The batch has trades from both socket and REST, so it is sorted by time before it goes. */
   mixed = false;
 
   readonly #platform: Platform;
@@ -47,7 +47,7 @@ export class Sequencer {
   readonly #fastReader: FastMessageReader;
   readonly #handOver: Alarm;
   #batch = new TradeBatch(this.#symbols, BATCH_ROWS);
-  /** They follow the batch, for the receiver to count as duplicates. */
+  /** Trades that the exchange sent twice. They go after the batch, to be counted as duplicates. */
   readonly #repeats = new TradeBatch(this.#symbols);
   #ignored = 0;
   #lagIsDue = true;
@@ -120,7 +120,7 @@ export class Sequencer {
     this.#outbox.send({ kind: "rejected", place, cause, text: text.slice(0, SHOWN_BYTES_MAX) });
   }
 
-  /** Its split goes with the next hand-over. */
+  /** Has the symbol's split sent with the next batch, so that its new state gets stored. */
   touch(track: Track): void {
     track.markChanged();
     this.#handOverSoon();
@@ -135,12 +135,12 @@ export class Sequencer {
     if (this.holding) return;
 
     const now = this.#platform.now();
-    const batch = this.#batch.length > 0 ? packed(this.#batch, now, this.mixed) : null;
+    const batch = this.#batch.length > 0 ? stampedCopy(this.#batch, now, this.mixed) : null;
     const changed = this.tracks.filter((track) => track.changed);
     if (batch) this.#listener.leaving(batch);
     for (const track of changed) track.markHandedOver();
     this.#outbox.sendTrades(batch, changed);
-    if (this.#repeats.length > 0) this.#outbox.sendTrades(packed(this.#repeats, now, false));
+    if (this.#repeats.length > 0) this.#outbox.sendTrades(stampedCopy(this.#repeats, now, false));
     if (this.#batch.capacity > BATCH_ROWS) this.#batch = new TradeBatch(this.#symbols, BATCH_ROWS);
     this.#batch.clear();
     this.#repeats.clear();
@@ -204,7 +204,7 @@ export class Sequencer {
     if (!isEvent) return;
     const row = --this.#batch.length;
     if (verdict === "stale") this.#ignored++;
-    // One trade that we asked for twice is no duplicate of the exchange's.
+    // A trade that came twice because we asked twice, by REST or a second socket, isn't counted.
     else if (!fetchedFirst && !this.overlapping) this.#repeats.pushRow(this.#batch, row);
     if (this.#repeats.length >= HELD_ROWS_MAX) this.#listener.holdIsFull();
   }

@@ -27,7 +27,7 @@ export interface StreamSessionParts {
   connected: () => void;
 }
 
-/** The socket, the ledgers and the backfill of one stream, wired together. */
+/** One stream of one market: its connection, its symbols' tracks and their backfill, wired together. */
 export class StreamSession {
   readonly #parts: StreamSessionParts;
   readonly #sequencer: Sequencer;
@@ -155,13 +155,13 @@ export class StreamSession {
     this.#parts.connected();
   }
 
-  /** Looks, and adds nothing: one symbol's trades alone would make the others' late. */
+  /** Whether REST has trades that the socket lacks. They aren't taken, or other symbols' would be late. */
   async #probe(): Promise<boolean> {
     const { rest } = this.#parts;
     const tracks = this.#subscribed().filter((track) => track.hasPosition && !track.removed);
     if (tracks.length === 0 || rest.pauseMs() > 0) return false;
     if (rest.budgetWaitMs(this.#pages.endpoint) > 0) return false;
-    // Every other look is at the symbol that traded last, and the rest go round.
+    // Probes alternate between the symbol that traded last and each of the others in turn.
     const turn = this.#probes++;
     const latest = tracks.reduce((one, other) => (other.lastTime > one.lastTime ? other : one));
     const track = turn % 2 === 0 ? latest : tracks[(turn >> 1) % tracks.length]!;

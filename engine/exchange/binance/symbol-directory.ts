@@ -27,7 +27,7 @@ export class SymbolDirectory {
     this.#query = query;
   }
 
-  /** Answers whether there is a list. With a symbol, a list that lacks it goes stale sooner. */
+  /** Fetches the list if it is old (sooner, if it lacks `symbol`). Returns whether there is one. */
   async load(symbol?: string): Promise<boolean> {
     const lacks = symbol !== undefined && !this.#statuses?.has(symbol);
     if (this.#platform.elapsed() - this.#loadedAt >= (lacks ? RECHECK_MS : FRESH_MS)) {

@@ -83,7 +83,7 @@ export class Track extends Ledger {
     this.#mayHaveLost = true;
   }
 
-  /** The usual case: takes the socket's trade if it simply follows the last, and answers whether it did. */
+  /** The usual case: takes the socket's trade if it simply follows the last, and returns whether it did. */
   advance(id: number, time: number): boolean {
     const follows = id === this.lastId + 1 && time >= this.lastTime;
     if (!follows || !this.#heard || this.#mayHaveLost) return false;
@@ -107,7 +107,7 @@ export class Track extends Ledger {
     this.enter(id, time);
   }
 
-  /** Takes a new trade from the socket. Answers whether that changes what must be fetched. */
+  /** Takes a new trade from the socket. Returns whether that changes what must be fetched. */
   enterStreamed(id: number, time: number, verdict: Verdict, idsHaveHoles: boolean): boolean {
     const wasHeard = this.#heard;
     const isHole = verdict === "jump" && wasHeard && idsHaveHoles && !this.#mayHaveLost;

@@ -16,7 +16,7 @@ export function retryWaitMs(tries: number, urgent: boolean, random: number): num
 export interface ExchangeRefusal {
   message: string;
   waitMs: number;
-  /** It counts against this address, so going to another host would only evade it. */
+  /** The limit is on this IP address, so no other host of the exchange may be tried either. */
   everyHost: boolean;
 }
 

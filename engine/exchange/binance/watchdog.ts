@@ -3,16 +3,16 @@ import { type Backoff, backoffMs } from "../../io/backoff";
 const BUSY_SILENCE_MS = 10_000;
 /** A feed is busy if trades came in this many of the ten seconds before it fell silent. */
 const BUSY_SECONDS = 5;
-/** So is one that had a burst of this many, unless it has been seen to fall silent by itself. */
+/** A burst of this many trades makes a feed busy too, unless it is known to have quiet spells. */
 const BURST_TRADES = 10;
 const REMEMBER_QUIET_MS = 60 * 60_000;
-/** Any other feed gets this long, doubled for each new socket that was no better. */
+/** How long a feed that isn't busy may be silent. It doubles with each new socket that is silent too. */
 const QUIET_SILENCE: Backoff = { firstMs: 5 * 60_000, maxMs: 60 * 60_000 };
 const FIRST_PROBE_MS = 8000;
 const PROBE_EVERY_MS = 30_000;
 
 /** `probe`: ask REST whether there have been trades. */
-export type Order = "probe" | { replace: string } | null;
+export type WatchdogAction = "probe" | { replace: string } | null;
 
 /** Tells a stalled feed from a quiet one. It is told once a second what has come. */
 export class Watchdog {
@@ -44,12 +44,12 @@ export class Watchdog {
     this.#seconds = [];
   }
 
-  /** Trades were missed, so the silence before the next one is not the market's own. */
+  /** Trades were missed, so the present silence doesn't count as a quiet spell of the market. */
   noteOutage(): void {
     this.#tradeAt = NaN;
   }
 
-  check(now: number, trades: number, otherFrames: number): Order {
+  check(now: number, trades: number, otherFrames: number): WatchdogAction {
     if (trades + otherFrames > 0) this.#frameAt = now;
     if (trades > 0) {
       if (now - this.#tradeAt >= BUSY_SILENCE_MS) this.#quietAt = now;

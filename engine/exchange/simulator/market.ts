@@ -20,7 +20,7 @@ export interface MadeTrade {
   id: number;
   time: number;
   arrival: number;
-  /** In ticks and in steps. */
+  /** The price in ticks and the quantity in steps: whole units of the coin's scales. */
   price: number;
   quantity: number;
   buy: boolean;
@@ -37,7 +37,7 @@ export interface MarketState extends Dice {
   burst: number;
   burstBuys: boolean;
   lastBuy: boolean;
-  /** Made, and not yet arrived. */
+  /** Trades that have happened, and are still on their way. */
   underWay: MadeTrade[];
 }
 

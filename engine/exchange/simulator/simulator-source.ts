@@ -22,7 +22,7 @@ export interface SimulatorOptions extends SourceOptions {
 
 export interface SimulatorSplit extends MarketState {
   version: 1;
-  /** When history ended, and the time before which all has been handed over. */
+  /** Where the made-up past ends, and the time up to which all trades have been handed over. */
   liveFrom: number;
   until: number;
 }
