@@ -7,7 +7,7 @@ import { DelayStudy, NeededDelays } from "./replay/delay-study";
 import type { Advice } from "./rows";
 import { runSteps } from "./tape-view";
 
-/** Advice on the delay, for a stream of admitted batches. Only sessions need the events kept. */
+/** Advises a delay for a stream of batches. Sessions need replays, so their events are kept. */
 export class Advisor {
   readonly #settings: Settings;
   readonly #needed = new NeededDelays();

@@ -46,7 +46,7 @@ export interface Settings {
   readonly zone: string | null;
   readonly symbols: readonly string[] | null;
   readonly disorder: { readonly perMillion: number; readonly holdMsMax: number } | null;
-  /** The same as text, with every key that applies spelled out. */
+  /** The same settings as text, with every key that applies spelled out. */
   readonly definition: Definition &
     Required<Pick<Definition, "delay" | "lateness" | "watermark" | "time" | "offset">>;
 }

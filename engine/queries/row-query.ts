@@ -1,11 +1,10 @@
-import type { TradeBatch } from "../trades/batch";
 import { totalsOf } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
 import type { Settings } from "./definition";
 import { boundsOfBar } from "./pipeline/bars";
 import { lateEventOf, type Observer, type TradePane } from "./pipeline/observer";
 import { Pipeline } from "./pipeline/pipeline";
-import type { LateCounts, LateEvent, ResultRow, WindowBounds } from "./rows";
+import type { LateEvent, ResultRow, WindowBounds } from "./rows";
 
 export interface RowReceivers {
   /** Every firing of a window. */
@@ -18,9 +17,7 @@ export interface RowReceivers {
 }
 
 /** One definition over a stream of admitted batches. It keeps only the windows that have not closed. */
-export class RowQuery {
-  readonly #pipeline: Pipeline;
-
+export class RowQuery extends Pipeline {
   constructor(
     settings: Settings,
     symbols: SymbolTable,
@@ -39,28 +36,11 @@ export class RowQuery {
         final?.(row);
       },
     };
-    this.#pipeline = new Pipeline(settings, symbols, observer);
-  }
-
-  push(batch: TradeBatch, from = 0, to = batch.length): void {
-    this.#pipeline.push(batch, from, to);
-  }
-
-  /** For processing time: no later event will arrive before `clock`. */
-  tick(clock: number): void {
-    this.#pipeline.tick(clock);
-  }
-
-  finish(): void {
-    this.#pipeline.finish();
-  }
-
-  counts(): LateCounts {
-    return this.#pipeline.counts();
+    super(settings, symbols, observer);
   }
 }
 
-/** Written out, as a spread of the totals would take a quarter of the row's time. */
+/** The fields are written out: spreading the totals would take a quarter of the time for a row. */
 function resultRow(symbol: string, { start, end, late, accumulator }: TradePane): ResultRow {
   const { open, high, low, close, vwap, volume, quoteVolume, buyVolume, sellVolume, trades } =
     totalsOf(accumulator);

@@ -6,7 +6,7 @@ export interface ResultRow extends TradeTotals {
   symbol: string;
   start: number;
   end: number;
-  /** Events that it took after it had fired. */
+  /** Events that the window took after it had fired. */
   late: number;
   /** Bars only: counts from 1 for each symbol. */
   seq?: number;

@@ -1,12 +1,13 @@
 import type { Settings } from "./definition";
 import { explainLateEvent } from "./explain";
+import type { Observer } from "./pipeline/observer";
 import { MissedTotals, withMissed, worstVwapError } from "./replay/cost";
 import { DayLine } from "./replay/day-line";
 import { DelayStudy } from "./replay/delay-study";
-import { Followers } from "./replay/followers";
 import { LagHistogram } from "./replay/lag-histogram";
 import { LateLog } from "./replay/late-log";
 import { resultOf, type Selection } from "./replay/read-history";
+import { ReaderCache } from "./replay/reader-cache";
 import { type QuerySnapshot, Replay, type Subject, withDelay } from "./replay/replay";
 import { ResultReader } from "./replay/result-reader";
 import type {
@@ -41,32 +42,28 @@ const LIMIT_DEFAULT = 1000;
 const LIMIT_MAX = 100_000;
 /** The largest VWAP error is sought among this many of the newest windows in the range. */
 const COST_WINDOWS = 20_000;
-const FOLLOWERS_MAX = 8;
+const READERS_MAX = 8;
 /** No symbol has this number, so it selects nothing. */
 const UNSEEN = -1;
 
-/** One definition over a tape. Every read is a function of the two, and first catches up with the tape. */
+/** One definition over a tape. Reads that return `Steps` first catch up with the tape's end. */
 export class TapeQuery {
   readonly settings: Settings;
   readonly #tape: TapeView;
   readonly #subject: Subject;
   readonly #results: ResultReader;
   #undelayedSessions: ResultReader | null = null;
-  readonly #lateLogs = new Followers<Replay<LateLog>>(FOLLOWERS_MAX);
-  readonly #missedTotals = new Followers<Replay<MissedTotals>>(FOLLOWERS_MAX);
-  readonly #lags = new Followers<Replay<LagHistogram>>(FOLLOWERS_MAX);
-  readonly #studies = new Followers<DelayStudy>(FOLLOWERS_MAX);
-  readonly #dayLines = new Followers<DayLine>(FOLLOWERS_MAX);
+  readonly #lateLogs = new ReaderCache<Replay<LateLog>>(READERS_MAX);
+  readonly #missedTotals = new ReaderCache<Replay<MissedTotals>>(READERS_MAX);
+  readonly #lags = new ReaderCache<Replay<LagHistogram>>(READERS_MAX);
+  readonly #studies = new ReaderCache<DelayStudy>(READERS_MAX);
+  readonly #dayLines = new ReaderCache<DayLine>(READERS_MAX);
 
   constructor(settings: Settings, tape: TapeView, base: QuerySnapshot | null = null) {
     this.settings = settings;
     this.#tape = tape;
     this.#subject = { settings, tape, base };
     this.#results = new ResultReader(this.#subject);
-  }
-
-  get position(): number {
-    return this.#results.recent.position;
   }
 
   catchUp(): Steps<void> {
@@ -123,12 +120,9 @@ export class TapeQuery {
   /** The range applies to `windowEnd`. The events are the newest, in order of arrival. */
   *lateEvents(filter: LateFilter = {}): Steps<{ events: LateEvent[]; total: number }> {
     const selection = { ...this.#select(filter), outcome: filter.outcome, cause: filter.cause };
-    const replay = this.#lateLogs.get(
-      selection,
-      () => new Replay(this.#subject, () => new LateLog(selection, this.#tape.symbols)),
-    );
-    yield* replay.catchUp();
-    return { events: replay.observer.events(), total: replay.observer.total };
+    const makeLog = (): LateLog => new LateLog(selection, this.#tape.symbols);
+    const log = yield* this.#observe(this.#lateLogs, selection, makeLog);
+    return { events: log.events(), total: log.total };
   }
 
   advice(symbolName?: string): Steps<Advice> {
@@ -136,39 +130,21 @@ export class TapeQuery {
     return this.#studies.get([symbol], () => new DelayStudy(this.#subject, symbol)).advice();
   }
 
-  *lagPicture({
-    symbol: symbolName,
-    spanMs,
-  }: {
-    symbol?: string;
-    spanMs: number;
-  }): Steps<LagPicture> {
-    const { symbol } = this.#select({ symbol: symbolName });
-    const replay = this.#lags.get(
-      [symbol, spanMs],
-      () => new Replay(this.#subject, () => new LagHistogram(symbol, spanMs, this.#tape.clock)),
-    );
-    yield* replay.catchUp();
-    return replay.observer.picture(this.#tape.clock);
+  *lagPicture(request: { symbol?: string; spanMs: number }): Steps<LagPicture> {
+    const { symbol } = this.#select(request);
+    const makeLags = (): LagHistogram => new LagHistogram(symbol, request.spanMs, this.#tape.clock);
+    const lags = yield* this.#observe(this.#lags, [symbol, request.spanMs], makeLags);
+    return lags.picture(this.#tape.clock);
   }
 
   *cost(range: Omit<ResultRange, "limit"> = {}): Steps<MissedCost> {
     const selection = this.#select({ ...range, limit: COST_WINDOWS });
-    const replay = this.#missedTotals.get(
-      selection,
-      () => new Replay(this.#subject, () => new MissedTotals(selection)),
-    );
-    yield* replay.catchUp();
-    const symbols = replay.observer.bySymbol(this.#tape.symbols);
+    const makeTotals = (): MissedTotals => new MissedTotals(selection);
+    const totals = yield* this.#observe(this.#missedTotals, selection, makeTotals);
+    const symbols = totals.bySymbol(this.#tape.symbols);
     if (symbols.length === 0) return { symbols, worst: null };
     const found = yield* this.#results.windows(selection);
-    return {
-      symbols,
-      worst: worstVwapError(
-        found.map(({ window }) => window),
-        this.#tape.symbols,
-      ),
-    };
+    return { symbols, worst: worstVwapError(found, this.#tape.symbols) };
   }
 
   /** Null if its window is not in the kept history. */
@@ -195,6 +171,17 @@ export class TapeQuery {
       () => new DayLine(this.settings, this.#tape, selection.symbol!),
     );
     return yield* line.points(selection);
+  }
+
+  /** Runs the request's cached replay, or a new one, to the tape's end, and gives its observer. */
+  *#observe<Watcher extends Observer>(
+    cache: ReaderCache<Replay<Watcher>>,
+    request: unknown,
+    makeObserver: () => Watcher,
+  ): Steps<Watcher> {
+    const replay = cache.get(request, () => new Replay(this.#subject, makeObserver));
+    yield* replay.catchUp();
+    return replay.observer;
   }
 
   #select({

@@ -11,11 +11,11 @@ export interface Chunk {
   readonly sealed: boolean;
   /** Loads it if need be. A damaged chunk gives no rows. Use the batch at once; don't keep it. */
   events(): TradeBatch;
-  /** On a stored tape: the one made as it was sealed, if any was. Use it at once, too. */
+  /** The digest that a stored tape made when it sealed the chunk, if any. Don't keep it either. */
   digest?(): Digest | null;
 }
 
-/** Where a symbol stood just before the tape's first kept event. */
+/** A symbol's newest event time and last arrival among the events that retention has dropped. */
 export interface SymbolOrigin {
   symbol: string;
   newest: number;

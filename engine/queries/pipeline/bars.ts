@@ -109,7 +109,7 @@ class Threshold {
   readonly #isNotional: boolean;
   /** At the scale of quote volumes in `ExactSums`. */
   readonly #exact: bigint;
-  /** By scale, the least whole units that reach it. One that rounds is above any sum in doubles. */
+  /** The threshold in whole units, by scale. One too large to be exact is above any double sum. */
   readonly #units: Float64Array;
 
   constructor(kind: "volume" | "notional", text: string) {

@@ -1,4 +1,4 @@
-import { BUY, SELL, TradeBatch } from "../../trades/batch";
+import { BUY, COLUMNS, SELL, TradeBatch } from "../../trades/batch";
 import type { TradeSummary } from "../../trades/summary";
 import { SymbolTable } from "../../trades/symbols";
 
@@ -6,25 +6,15 @@ import { SymbolTable } from "../../trades/symbols";
 export const BLOCK_ROWS = 4000;
 export const DIGEST_SYMBOLS_MAX = 2000;
 
-const SUMMED_COLUMNS = [
-  "symbol",
-  "id",
-  "time",
-  "price",
-  "quantity",
-  "priceScale",
-  "quantityScale",
-  "count",
-  "flags",
-] as const;
+const SUMMED_COLUMNS = COLUMNS.filter((column) => column !== "arrival");
 const NO_SUM = -1;
 
 const numbersBySymbol = (): Float64Array => new Float64Array(DIGEST_SYMBOLS_MAX);
 const wholesBySymbol = (): Int32Array => new Int32Array(DIGEST_SYMBOLS_MAX);
 
 /**
- * The inner loop of a digest, with an open sum for each symbol. There is only one, and rows are copied
- * into it by the block, because V8 then builds each array's address and length into the code.
+ * The inner loop of a digest, with a running sum for each symbol. It is a single instance that rows
+ * are copied into by the block, so V8 builds each array's address and length into the code.
  */
 export const digestLoop = (() => {
   const block = new TradeBatch(new SymbolTable(), BLOCK_ROWS);
@@ -35,14 +25,14 @@ export const digestLoop = (() => {
   const [high, low] = [numbersBySymbol(), numbersBySymbol()];
   const [open, openTime, openId] = [numbersBySymbol(), numbersBySymbol(), numbersBySymbol()];
   const [close, closeTime, closeId] = [numbersBySymbol(), numbersBySymbol(), numbersBySymbol()];
-  /** Three for each symbol, by its side bits: of no known side, bought and sold. */
+  /** Three for each symbol, indexed by the side bits: unknown side, bought and sold. */
   const volumes = new Float64Array(3 * DIGEST_SYMBOLS_MAX);
   const sideBits = BUY | SELL;
-  /** By symbol. It may trail the close of an open sum. */
+  /** The newest time by symbol. While the symbol has a running sum, `closeTime` may be newer. */
   const newest = numbersBySymbol();
   /** Symbols in order of first sight. */
   const seen = wholesBySymbol();
-  /** For each of the block's stragglers: its row, and the newest time before it of all and of its own. */
+  /** Three for each straggler: its row, and the newest time before it overall and in its symbol. */
   const stragglers = new Float64Array(3 * BLOCK_ROWS);
   const state = { frontier: -Infinity, firstRow: 0, seen: 0, stragglers: 0 };
 
@@ -64,12 +54,12 @@ export const digestLoop = (() => {
   }
 
   /**
-   * Does what `addRow` does for the block's rows in a slice, and notes earlier ones as stragglers. It
-   * stops at `to`, or at a row that it only counts: a later one, one that has no open sum with its
-   * scales, or one that would overflow.
+   * Does what `addRow` does for the block's rows in the slice, and notes earlier rows as
+   * stragglers. Returns `to`, or the first row that the caller must add (it is counted already):
+   * one past the slice, one with no running sum at its scales, or one that would overflow.
    */
   function add(from: number, to: number, sliceStart: number, sliceEnd: number): number {
-    // The operators tell V8 each number's kind once, not for each row.
+    // `* 1` and `| 0` tell V8 each number's type once, so that it doesn't check for each row.
     const start = sliceStart * 1;
     const end = sliceEnd * 1;
     const last = (to - 1) | 0;
@@ -119,7 +109,7 @@ export const digestLoop = (() => {
     return row;
   }
 
-  /** The loop goes on from this summary, which has just taken a row of that time. */
+  /** Starts a symbol's running sum from a summary to which a row at `time` was just added. */
   function openSum(symbol: number, summary: TradeSummary, time: number): void {
     scales[symbol] = (summary.priceScale << 8) | summary.quantityScale;
     trades[symbol] = summary.trades;
@@ -139,7 +129,7 @@ export const digestLoop = (() => {
     state.frontier = Math.max(state.frontier, time);
   }
 
-  /** Brings up to date the summary that the sum was opened with. */
+  /** Ends a symbol's running sum, and writes it back to the summary that it started from. */
   function closeSum(symbol: number, summary: TradeSummary): void {
     scales[symbol] = NO_SUM;
     summary.trades = trades[symbol]!;

@@ -13,14 +13,14 @@ export interface Slicing {
   rowsPerSumMin: number;
 }
 
-/** It serves all definitions whose window edges are whole seconds. */
+/** One-second slices, which suit every definition whose window edges are whole seconds. */
 const BY_SECOND: Slicing = { sliceAt: evenPeriods(SECOND_MS, 0), rowsPerSumMin: 8 };
 
 /**
- * Rows, boiled down for windows that have no edge inside a slice. An event that came before the
- * frontier passed the end of its slice is late under no delay, and is in every firing of its windows;
- * so those are summed by symbol and slice, and may be added early. Only the rest, the stragglers, must
- * be looked at singly and in order.
+ * A run of rows, summed in advance for windows that have no edge inside a slice. An event that
+ * arrived before the frontier passed the end of its slice is on time under any delay, so such
+ * events are summed by symbol and slice, and may be added early. Only the rest, the stragglers,
+ * must be added one at a time and in order.
  */
 export interface Digest {
   readonly sums: readonly { symbol: number; start: number; summary: TradeSummary }[];
@@ -35,7 +35,7 @@ export interface Digest {
     newest: number;
     lastArrival: number;
   }[];
-  /** It holds only for a reader whose newest time, of any symbol, is this one. */
+  /** The frontier before the first row. The digest is valid only for a run with that frontier. */
   readonly frontierBefore: number;
   readonly lastArrival: number;
 }
@@ -60,7 +60,7 @@ export function newestOfAll(newest: readonly number[]): number {
   return newest.reduce((a, b) => Math.max(a, b), -Infinity);
 }
 
-/** `newestBefore` is by symbol. `stragglers` is a batch to use again. Null if a digest would not pay. */
+/** `newestBefore` is by symbol; `stragglers` is overwritten. Null if a digest would not pay. */
 export function digestRows(
   batch: TradeBatch,
   from: number,

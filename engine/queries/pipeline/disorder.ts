@@ -12,7 +12,7 @@ export interface RowReceiver {
   push(batch: TradeBatch, from: number, to: number): void;
 }
 
-/** The what-if of a bad network. A held event's arrival becomes the end of its hold. */
+/** Simulates a bad network by holding some events back. Each one arrives when its hold ends. */
 export class Disorder implements RowReceiver {
   readonly #perMillion: number;
   readonly #holdMsMax: number;
@@ -84,8 +84,8 @@ export class Disorder implements RowReceiver {
   }
 
   /**
-   * Each row to hold and its hash, then `to`. The hash is documented in docs/windows.md, and results
-   * depend on it: it must never change.
+   * Picks the rows to hold: gives `[row, hash, row, hash, …, to]`. The hash is documented in
+   * docs/windows.md, and results depend on it: it must never change.
    */
   #pick({ symbols, symbol, id, time }: TradeBatch, from: number, to: number): Int32Array {
     if (this.#seeds.length !== symbols.names.length)

@@ -20,7 +20,7 @@ export interface LateArrival {
   cause: Cause;
 }
 
-/** What a pipeline reports to. One with neither `fired` nor `closed` spares it all the sums. */
+/** What a pipeline reports to. Without `fired` and `closed`, grid windows skip their sums. */
 export interface Observer {
   fired?(pane: TradePane): void;
   closed?(pane: TradePane): void;

@@ -59,7 +59,7 @@ export class Pipeline {
     this.windows?.tick(Math.min(clock, this.#disorder?.nextRelease ?? Infinity) - 1);
   }
 
-  /** The input has ended: held events enter. */
+  /** Call when the input has ended: releases the events that `disorder` still holds. */
   drain(): void {
     this.#disorder?.releaseBefore(Infinity);
   }
@@ -69,7 +69,7 @@ export class Pipeline {
     this.windows?.finish();
   }
 
-  /** Of one symbol, or of all. */
+  /** The counts of one symbol, or of all. */
   counts(symbol?: number): LateCounts {
     const counts = { events: 0, updated: 0, partial: 0, dropped: 0 };
     for (const index of symbol === undefined ? this.symbols.names.keys() : [symbol]) {
@@ -84,7 +84,7 @@ export class Pipeline {
     this.windows?.startFrom(origin.filter(({ symbol }) => this.#includes(symbol)));
   }
 
-  /** It shares live sums, so the pipeline must not be used afterwards. */
+  /** The snapshot shares the live sums, so the pipeline must not be used afterwards. */
   snapshot(): PipelineSnapshot {
     const bars = this.#stage instanceof Bars ? this.#stage.snapshot() : null;
     return {

@@ -162,7 +162,7 @@ export class TimeWindows {
     return this.states[symbol]?.events ?? 0;
   }
 
-  /** Starts with empty windows from where the symbols stood. */
+  /** Starts with empty windows, from each symbol's newest time and last arrival in `origin`. */
   startFrom(origin: readonly SymbolOrigin[], frontier = -Infinity): void {
     const { frontiers } = this;
     for (const { symbol: name, newest, lastArrival } of origin) {

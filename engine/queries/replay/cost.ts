@@ -13,7 +13,7 @@ import type { LateArrival, Observer } from "../pipeline/observer";
 import type { MissedCost } from "../rows";
 import type { KeptWindow, Missed } from "./history";
 import { isSelected } from "./late-log";
-import type { Selection } from "./read-history";
+import type { FoundWindow, Selection } from "./read-history";
 
 const BASIS_POINT_PLACES = 4;
 const ERROR_UNITS = 10n ** BigInt(4 + BASIS_POINT_PLACES);
@@ -77,11 +77,11 @@ function vwapError(window: KeptWindow, summary: TradeSummary, missed: Missed): b
 }
 
 export function worstVwapError(
-  windows: readonly KeptWindow[],
+  found: readonly FoundWindow[],
   symbols: SymbolTable,
 ): MissedCost["worst"] {
   let worst: { window: KeptWindow; error: bigint } | undefined;
-  for (const window of windows) {
+  for (const { window } of found) {
     if (!window.summary || !window.missed) continue;
     const error = vwapError(window, window.summary, window.missed);
     if (!worst || error >= worst.error) worst = { window, error };

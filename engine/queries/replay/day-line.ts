@@ -12,7 +12,7 @@ import type { Selection } from "./read-history";
 
 const STEP_MS_MIN = 1000;
 
-/** Prices are taken less the first one seen, so that their squares keep their precision. */
+/** One interval's sums. Prices are relative to the first seen, so their squares stay precise. */
 interface DayLineStep {
   readonly start: number;
   readonly end: number;

@@ -4,7 +4,7 @@ import type { Advice, AdviceRow } from "../rows";
 import type { Steps } from "../tape-view";
 import { Replay, type Subject, withDelay } from "./replay";
 
-/** Each with the events in a million that may be late. */
+/** Each target share on time, in percent, and the events in a million that it allows to be late. */
 const TARGETS = [
   ["90", 100_000],
   ["99", 10_000],
@@ -13,16 +13,14 @@ const TARGETS = [
   ["100", 0],
 ] as const;
 const CURVE_POINTS = 250;
-/** Session advice takes dozens of replays, so on a live tape it stands until that has grown this much. */
+/** Session advice takes dozens of replays, so it is reused until the tape grows by this share. */
 const SESSION_ADVICE_GROWTH = 0.05;
-
-type AdvicePoint = Advice["curve"][number];
 
 function lateAllowed(events: number, perMillion: number): number {
   return Number((BigInt(events) * BigInt(perMillion)) / 1_000_000n);
 }
 
-/** Watches a run with no delay. On a grid, an event is late under a delay below the one it needs. */
+/** Counts late events by the delay that each needs. The observed run must have no delay. */
 export class NeededDelays implements Observer {
   readonly #symbol: number | undefined;
   readonly #eventsByDelay = new Map<number, number>();
@@ -43,7 +41,7 @@ export class NeededDelays implements Observer {
     for (let at = delays.length - 2; at >= 0; at--)
       late[at] = late[at + 1]! + this.#eventsByDelay.get(delays[at + 1]!)!;
 
-    const pointAt = (at: number): AdvicePoint => ({ delay: delays[at]!, late: late[at]! });
+    const pointAt = (at: number) => ({ delay: delays[at]!, late: late[at]! });
     const advised = TARGETS.map(([, perMillion]) =>
       countWhile(late.length, (at) => late[at]! > lateAllowed(events, perMillion)),
     );
@@ -63,7 +61,7 @@ export class NeededDelays implements Observer {
   }
 }
 
-/** The advice for one definition and symbol, kept up as the tape grows. */
+/** The delay advice for one definition and symbol, kept up to date as the tape grows. */
 export class DelayStudy {
   readonly #subject: Subject;
   readonly #symbol: number | undefined;

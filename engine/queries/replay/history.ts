@@ -11,11 +11,11 @@ export interface HistoryScope {
   symbol: number | undefined;
   from: number;
   to: number;
-  /** It keeps at least this many of the newest. With `recent`, a few hundred of each symbol. */
+  /** How many of the newest to keep, at least. With `recent`, the number comes from `RECENT`. */
   rows: number | "recent";
 }
 
-/** What a window missed. */
+/** The events that belong to a window but arrived after it had closed. */
 export interface Missed {
   events: number;
   backfill: boolean;
@@ -33,16 +33,16 @@ export interface KeptWindow {
   /** Null if it only missed events. */
   readonly summary: TradeSummary | null;
   missed: Missed | null;
-  /** Made from the rest when first read, and forgotten when that changes. */
+  /** Cached by `resultOf`, and cleared when the window misses another event. */
   result: WindowResult | null;
 }
 
 export interface SymbolHistory {
   /** In order of rank. */
   readonly windows: KeptWindow[];
-  /** The greatest rank and end among those that were let go. */
-  lostRank: number;
-  lostEnd: number;
+  /** The greatest rank and end among the windows that were evicted to bound memory. */
+  evictedRank: number;
+  evictedEnd: number;
 }
 
 /** A `recent` history shares this many windows among its symbols, within these bounds for each. */
@@ -83,16 +83,11 @@ export class History implements Observer {
     const assigner = this.#assigner!;
     if (assigner.kind === "sessions") {
       const start = late.firstEnd - assigner.gapMs;
-      this.#miss(
-        ofSymbol,
-        symbol,
-        start,
-        sessionAround(ofSymbol, start, late.firstEnd) ?? late.firstEnd,
-        late,
-      );
+      const end = sessionAround(ofSymbol, start, late.firstEnd) ?? late.firstEnd;
+      this.#miss(ofSymbol, symbol, start, end, late);
     } else {
       const last = Math.min(late.lastMissedEnd, this.scope.to);
-      const keptAfter = Math.max(this.scope.from, ofSymbol.lostRank);
+      const keptAfter = Math.max(this.scope.from, ofSymbol.evictedRank);
       let end = late.firstEnd > keptAfter ? late.firstEnd : assigner.endAfter(keptAfter);
       for (; end <= last; end = assigner.endAfter(end))
         this.#miss(ofSymbol, symbol, assigner.startOf(end), end, late);
@@ -107,7 +102,7 @@ export class History implements Observer {
     end: number,
     { batch, row }: LateArrival,
   ): void {
-    if (end <= ofSymbol.lostRank || end <= this.scope.from || start >= this.scope.to) return;
+    if (end <= ofSymbol.evictedRank || end <= this.scope.from || start >= this.scope.to) return;
     const { windows } = ofSymbol;
     let at = windows.length - 1;
     if (windows[at]?.end !== end)
@@ -135,11 +130,10 @@ export class History implements Observer {
   #historyOf(symbol: number): SymbolHistory | undefined {
     if (this.scope.symbol !== undefined && this.scope.symbol !== symbol) return undefined;
     let ofSymbol = this.bySymbol.get(symbol);
-    if (!ofSymbol)
-      this.bySymbol.set(
-        symbol,
-        (ofSymbol = { windows: [], lostRank: -Infinity, lostEnd: -Infinity }),
-      );
+    if (!ofSymbol) {
+      ofSymbol = { windows: [], evictedRank: -Infinity, evictedEnd: -Infinity };
+      this.bySymbol.set(symbol, ofSymbol);
+    }
     return ofSymbol;
   }
 
@@ -150,7 +144,8 @@ export class History implements Observer {
         RECENT.least,
         Math.min(RECENT.most, Math.floor(RECENT.inAll / this.bySymbol.size)),
       );
-      if (ofSymbol.windows.length > 1.25 * kept) letGo(ofSymbol, ofSymbol.windows.length - kept);
+      if (ofSymbol.windows.length > 1.25 * kept)
+        evictOldest(ofSymbol, ofSymbol.windows.length - kept);
       return;
     }
     if (this.#addedSinceSweep < rows) return;
@@ -164,7 +159,7 @@ export class History implements Observer {
     if (ranks.length <= rows) return;
     const oldestKept = ranks.sort()[ranks.length - rows]!;
     for (const each of bySymbol) {
-      letGo(
+      evictOldest(
         each,
         countWhile(each.windows.length, (at) => each.windows[at]!.rank < oldestKept),
       );
@@ -184,10 +179,10 @@ export function keptWindow(
   return { symbol, start, end, rank, seq, late, summary, missed: null, result: null };
 }
 
-function letGo(ofSymbol: SymbolHistory, count: number): void {
+function evictOldest(ofSymbol: SymbolHistory, count: number): void {
   for (const { rank, end } of ofSymbol.windows.splice(0, count)) {
-    ofSymbol.lostRank = Math.max(ofSymbol.lostRank, rank);
-    ofSymbol.lostEnd = Math.max(ofSymbol.lostEnd, end);
+    ofSymbol.evictedRank = Math.max(ofSymbol.evictedRank, rank);
+    ofSymbol.evictedEnd = Math.max(ofSymbol.evictedEnd, end);
   }
 }
 

@@ -1,5 +1,5 @@
 import { countWhile } from "../../time/search";
-import { totalsOf, type TradeSummary } from "../../trades/summary";
+import { totalsOf } from "../../trades/summary";
 import { hasFired } from "../../windows/rules";
 import { newestOfAll } from "../pipeline/digest";
 import type { TimeWindows } from "../pipeline/time-windows";
@@ -49,7 +49,7 @@ export function selectWindows(
   const reachesBack =
     scope.from <= from || (oldest && oldest.seq === undefined && oldest.end > scope.from);
   const isWhole = (ofSymbol: SymbolHistory | undefined): boolean =>
-    !ofSymbol || ofSymbol.lostEnd <= from || ofSymbol.lostRank < (oldest?.rank ?? -Infinity);
+    !ofSymbol || ofSymbol.evictedEnd <= from || ofSymbol.evictedRank < (oldest?.rank ?? -Infinity);
   return reachesBack && symbols.every((each) => isWhole(history.bySymbol.get(each))) ? found : null;
 }
 
@@ -60,7 +60,7 @@ export function lastListedEnd(windows: TimeWindows | null): number {
   return newest === -Infinity ? newest : windows.assigner.endAfter(newest);
 }
 
-/** When the input has ended these are final, with no need to fire each of `sliding:1d/1s`. */
+/** After the input ends these count as closed, which spares firing each of `sliding:1d/1s`. */
 function liveWindows(
   windows: TimeWindows | null,
   symbol: number,
@@ -113,7 +113,7 @@ const NO_TRADES = {
   trades: 0,
 };
 
-/** A closed window gives the same object until it changes. */
+/** Cached, so that a closed window gives the same object until it changes. */
 export function resultOf({ window, state }: FoundWindow, tape: TapeView): WindowResult {
   const { start, end, late, seq, summary, missed } = window;
   const symbol = tape.symbols.name(window.symbol);
@@ -123,7 +123,7 @@ export function resultOf({ window, state }: FoundWindow, tape: TapeView): Window
       symbol,
       start,
       end,
-      ...totalsOrNone(summary),
+      ...(summary ? totalsOf(summary) : NO_TRADES),
       late,
       ...(seq !== undefined && { seq }),
       state,
@@ -132,10 +132,4 @@ export function resultOf({ window, state }: FoundWindow, tape: TapeView): Window
     };
   }
   return window.result;
-}
-
-function totalsOrNone(
-  summary: TradeSummary | null,
-): typeof NO_TRADES | ReturnType<typeof totalsOf> {
-  return summary ? totalsOf(summary) : NO_TRADES;
 }

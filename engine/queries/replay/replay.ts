@@ -16,7 +16,7 @@ export interface QuerySnapshot extends PipelineSnapshot {
   position: number;
 }
 
-/** A definition on a tape, and its state at the tape's start if retention has dropped anything. */
+/** What a replay runs. `base` is the definition's state at the tape's start, after a trim. */
 export interface Subject {
   readonly settings: Settings;
   readonly tape: TapeView;
@@ -51,7 +51,7 @@ export class Replay<Watcher extends Observer> {
     else this.pipeline.tick(tape.clock);
   }
 
-  /** Each step leaves it consistent, so several callers may drive it by turns. */
+  /** Each step leaves the replay consistent, so several callers may drive it by turns. */
   *runTo(position: number): Steps<void> {
     const { tape } = this.#subject;
     while (this.position < Math.min(position, tape.end)) {
@@ -88,7 +88,7 @@ export class Replay<Watcher extends Observer> {
     if (!chunk.digest || !chunk.sealed || this.position > chunk.start)
       return tailDigest(this.#subject.tape, chunk, this.position, newest);
     const digest = chunk.digest();
-    // They differ only after a chunk has been lost.
+    // The two frontiers differ only after a chunk has been lost.
     return digest?.frontierBefore === newestOfAll(newest) ? digest : null;
   }
 
@@ -103,8 +103,8 @@ export class Replay<Watcher extends Observer> {
 }
 
 /**
- * What to store for a definition before the tape is trimmed up to `position`, so that no later
- * result shifts. Null with `delay inf`, where no window ever closes and the state would grow for ever.
+ * A definition's base: its state at `position`, stored before the tape is trimmed to there so that
+ * no later result changes. Null with `delay inf`, where the state would grow for ever.
  */
 export function* baseAt(
   settings: Settings,
@@ -118,7 +118,7 @@ export function* baseAt(
   return { version: SNAPSHOT_VERSION, position: replay.position, ...replay.pipeline.snapshot() };
 }
 
-/** The same definition under another delay. Open windows in the base were cut by the old one. */
+/** The same subject under another delay, less the base's windows, which depend on the old one. */
 export function withDelay({ settings, tape, base }: Subject, delayMs: number): Subject {
   return {
     settings: { ...settings, delayMs },

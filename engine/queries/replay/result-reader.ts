@@ -1,8 +1,8 @@
 import { assignerOf } from "../pipeline/assigner";
 import type { Steps } from "../tape-view";
-import { Followers } from "./followers";
 import { History, type HistoryScope } from "./history";
 import { type FoundWindow, lastListedEnd, type Selection, selectWindows } from "./read-history";
+import { ReaderCache } from "./reader-cache";
 import { Replay, type Subject } from "./replay";
 
 const OLDER_HISTORIES_MAX = 4;
@@ -13,7 +13,7 @@ const SPARE_ROWS = 1000;
 export class ResultReader {
   readonly recent: Replay<History>;
   readonly #subject: Subject;
-  readonly #older = new Followers<Replay<History>>(OLDER_HISTORIES_MAX);
+  readonly #older = new ReaderCache<Replay<History>>(OLDER_HISTORIES_MAX);
 
   constructor(subject: Subject) {
     this.#subject = subject;
@@ -25,7 +25,7 @@ export class ResultReader {
     });
   }
 
-  /** Sums of windows that have not closed are live, so use them before the next step. */
+  /** The sums of windows that have not closed keep changing, so use them before the next step. */
   *windows(selection: Selection): Steps<FoundWindow[]> {
     const { tape, settings } = this.#subject;
     const { symbol, limit } = selection;
@@ -37,7 +37,7 @@ export class ResultReader {
       if (found) return found;
     }
 
-    // By the clock, windows past the last listed one close too, and would crowd the rest out.
+    // In processing time the clock also closes windows after the last listed one: keep them out.
     const to = Math.min(
       selection.to,
       settings.time === "processing" ? lastListedEnd(this.recent.pipeline.windows) : Infinity,

@@ -1,7 +1,7 @@
 import { type Digest, digestRows } from "../pipeline/digest";
 import type { Chunk, TapeView } from "../tape-view";
 
-/** Fewer new rows than this are quicker to take singly. */
+/** Fewer new rows than this are quicker to add row by row than to digest. */
 const TAIL_ROWS_MIN = 256;
 
 /** New rows may end one chunk and begin another. */
@@ -10,8 +10,8 @@ const TAILS_KEPT = 2;
 const tailsOf = new WeakMap<TapeView, { from: number; to: number; digest: Digest | null }[]>();
 
 /**
- * Of a chunk's rows from `position` on, given each symbol's newest time before that. Live
- * definitions all ask for the same new rows, so the last answers are kept.
+ * The digest of a chunk's rows from `position` on, given each symbol's newest time before them. All
+ * live definitions ask for the same new rows, so the last digests are cached.
  */
 export function tailDigest(
   tape: TapeView,
