@@ -31,7 +31,7 @@ interface SymbolState {
   ids: SeenIds;
 }
 
-/** The door to the tape: it skips duplicates, settles arrivals and evens out each symbol's scales. */
+/** Prepares batches for queries: skips duplicates, keeps arrivals in order, evens out scales. */
 export class Admission {
   readonly symbols: SymbolTable;
   events = 0;
@@ -62,7 +62,7 @@ export class Admission {
     }
   }
 
-  /** Changes the batch in place, and returns it. It then uses this table of symbols. */
+  /** Changes the batch in place, and returns it with its symbols renumbered to `this.symbols`. */
   admit(batch: TradeBatch): TradeBatch {
     let states = this.#statesByTable.get(batch.symbols);
     if (!states) this.#statesByTable.set(batch.symbols, (states = []));
@@ -91,7 +91,7 @@ export class Admission {
     return batch;
   }
 
-  /** Admits the rows after this one that only count on from it, as in a dump. Answers the last. */
+  /** Fast path for dumps: admits the next rows while ids count up by 1. Returns the last row. */
   #admitRun(batch: TradeBatch, first: number, state: SymbolState): number {
     const { length, time: times, id: ids, arrival, priceScale, quantityScale } = batch;
     const scales = (state.priceScale << 8) | state.quantityScale;
@@ -121,7 +121,7 @@ export class Admission {
     if (now > this.clock) this.clock = now;
   }
 
-  /** Keeps about that many ranges of seen ids in all: each symbol's highest. */
+  /** Bounds memory: keeps about `ranges` ranges of seen ids in all, each symbol's highest. */
   limitIdRanges(ranges: number): void {
     for (const { ids } of this.#states.values()) ids.keepHighest(ranges / this.#states.size);
   }

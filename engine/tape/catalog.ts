@@ -2,13 +2,13 @@ import { createHash, randomUUID } from "node:crypto";
 import { packValue } from "./record";
 import type { Store, StoreKey, Write } from "./store";
 
-/** Which trades a tape holds. None of it is a password. */
+/** Which trades a tape holds. It is stored in the clear, so it must hold no password. */
 export interface TapeIdentity {
   source: string;
   stream?: string;
   wsUrl?: string;
   restUrl?: string;
-  /** It starts empty each time that it is served. A folder keeps one such tape of each `kind`. */
+  /** A fresh tape starts empty each time it is served. A folder keeps one of each `kind`. */
   fresh?: { kind: string };
 }
 
@@ -16,20 +16,14 @@ export interface TapeEntry extends TapeIdentity {
   id: string;
   /** Tells apart the fresh tapes that have had this id. */
   edition: string;
-  /** The tape served last has the greatest. */
+  /** A counter that rises each time a tape is served, so the latest tape has the greatest. */
   served: number;
 }
 
-/** The keys of one tape's records. Events, summaries and digests add their first position. */
-export interface TapeKeys {
-  all: StoreKey;
-  entry: StoreKey;
-  state: StoreKey;
-  head: StoreKey;
-  events: StoreKey;
-  summaries: StoreKey;
-  digests: StoreKey;
-}
+type TapeRecordKind = "entry" | "state" | "head" | "events" | "summaries" | "digests";
+
+/** The keys of one tape's records. A chunk's events, summary and digest add its position. */
+export type TapeKeys = Record<TapeRecordKind | "all", StoreKey>;
 
 export function tapeKeys(id: string): TapeKeys {
   return {

@@ -1,23 +1,9 @@
-import { type COLUMNS, type TradeBatch, WIDE } from "../trades/batch";
+import { COLUMNS, type TradeBatch, WIDE } from "../trades/batch";
 import { RECORD_HEADER_BYTES, sealRecord } from "./record";
 
 type Column = (typeof COLUMNS)[number];
 const ARRAYS = { 1: Int8Array, 2: Int16Array, 4: Int32Array, 8: Float64Array } as const;
 type Width = keyof typeof ARRAYS;
-
-/** The order in which columns are stored. It is part of the format, whatever a batch's becomes. */
-export const STORED_COLUMNS = [
-  "symbol",
-  "id",
-  "time",
-  "arrival",
-  "price",
-  "quantity",
-  "priceScale",
-  "quantityScale",
-  "count",
-  "flags",
-] as const satisfies Column[];
 
 /** Stands for a missing id, and for a price or quantity that is in `wide`. */
 const ABSENT = -1;
@@ -26,7 +12,7 @@ const LAYOUT_START = RECORD_HEADER_BYTES + 4;
 interface ChunkLayout {
   rows: number;
   symbols: string[];
-  /** What the differences start from. Ids and prices have one for each symbol. */
+  /** These columns are stored as differences from a first value: for ids and prices, by symbol. */
   first: { id: number[]; price: number[]; time: number; arrival: number };
   columns: ({ width: Width } | { constant: number })[];
   wide: [row: number, price: string, quantity: string][];
@@ -47,7 +33,7 @@ export function encodeChunk(batch: TradeBatch, from = 0, to = batch.length): Buf
   const symbol = renumberSymbols(batch, from, to, layout.symbols);
   const values = new Float64Array(rows);
   const parts: Uint8Array[] = [];
-  for (const column of STORED_COLUMNS) {
+  for (const column of COLUMNS) {
     values.set(column === "symbol" ? symbol : batch[column].subarray(from, to));
     if (column === "time" || column === "arrival") subtractPrevious(values);
     if (column === "id" || column === "price")
@@ -85,7 +71,7 @@ export function decodeChunk(stored: Buffer, batch: TradeBatch): TradeBatch {
 
   let offset = record.byteOffset + aligned(layoutEnd);
   layout.columns.forEach((form, at) => {
-    const column: TradeBatch[Column] = batch[STORED_COLUMNS[at]!];
+    const column: TradeBatch[Column] = batch[COLUMNS[at]!];
     if ("constant" in form) return void column.fill(form.constant, 0, rows);
     column.set(new ARRAYS[form.width](record.buffer as ArrayBuffer, offset, rows));
     offset += aligned(rows * form.width);
@@ -134,7 +120,7 @@ function subtractBySymbol(values: Float64Array, symbols: Uint32Array, first: num
   }
 }
 
-/** Zero if all are equal. It also puts ABSENT in place of NaN. */
+/** The bytes that each value needs, or 0 if all are equal. It also replaces NaN with ABSENT. */
 function narrowestWidth(values: Float64Array): Width | 0 {
   if (Number.isNaN(values[0])) values[0] = ABSENT;
   let least = values[0]!;

@@ -77,10 +77,6 @@ export class Extents {
     }
   }
 
-  firstTime(symbol: string): number | undefined {
-    return this.#bySymbol.get(symbol)?.firstTime;
-  }
-
   list(): { symbol: string; firstTime: number; newestTime: number }[] {
     return [...this.#bySymbol.values()];
   }

@@ -1,8 +1,8 @@
 import type { Digest } from "../queries/pipeline/digest";
-import { TradeBatch } from "../trades/batch";
+import { COLUMNS, TradeBatch } from "../trades/batch";
 import { createSummary, type TradeSummary } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
-import { aligned, STORED_COLUMNS } from "./chunk-codec";
+import { aligned } from "./chunk-codec";
 import { RECORD_HEADER_BYTES, sealRecord } from "./record";
 
 /*
@@ -16,7 +16,7 @@ const HEAD_NUMBERS = 7;
 const SYMBOL_NUMBERS = 3;
 const SUM_NUMBERS = 17;
 
-/** Null if a sum or a straggler fits no doubles. */
+/** Null if a sum or a straggler is too large to be exact in doubles. */
 export function encodeDigest(digest: Digest): Buffer | null {
   const { symbols, sums, stragglers } = digest;
   if (sums.some(({ summary }) => summary.spilled) || stragglers.wide.size > 0) return null;
@@ -35,7 +35,7 @@ export function encodeDigest(digest: Digest): Buffer | null {
   const parts = [
     ...[numbers, digest.sharedNewest, digest.ownNewest].map((each) => new Float64Array(each)),
     names,
-    ...STORED_COLUMNS.map((column) => {
+    ...COLUMNS.map((column) => {
       const values = stragglers[column].subarray(0, stragglers.length);
       return column === "symbol" ? values.map((symbol) => places.get(symbol)!) : values;
     }),
@@ -45,7 +45,7 @@ export function encodeDigest(digest: Digest): Buffer | null {
   return sealRecord(Buffer.concat([Buffer.alloc(RECORD_HEADER_BYTES), ...parts]));
 }
 
-/** Each digest that it gives is good until the next, as a replay reads thousands and keeps none. */
+/** Reuses its buffers, as a replay reads thousands of digests: each is valid until the next. */
 export class DigestDecoder {
   readonly #stragglers: TradeBatch;
   readonly #sums: { symbol: number; start: number; summary: TradeSummary }[] = [];
@@ -55,7 +55,7 @@ export class DigestDecoder {
     this.#stragglers = new TradeBatch(symbols);
   }
 
-  /** The caller has found the record sound. */
+  /** The caller must have checked the record with `isSound`. Null if it has another layout. */
   decode(record: Buffer): Digest | null {
     if (record.readDoubleLE(RECORD_HEADER_BYTES) !== LAYOUT) return null;
     const numbers = this.#alignedCopy(record);
@@ -108,7 +108,7 @@ export class DigestDecoder {
     stragglers.length = 0;
     stragglers.reserve(count);
     stragglers.length = count;
-    for (const name of STORED_COLUMNS) {
+    for (const name of COLUMNS) {
       const column = stragglers[name];
       const Stored = column.constructor as Float64ArrayConstructor;
       column.set(new Stored(this.#numbers.buffer, offset, count));

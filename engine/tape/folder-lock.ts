@@ -6,9 +6,9 @@ import { folderError } from "./data-folder";
 const heldHere = new Set<string>();
 
 /**
- * Keeps other servers out of a folder, and answers the function that lets go. The lock is a reader's
- * slot in an empty LMDB file. LMDB ties slots to the system's file locks, so a killed server leaves
- * none behind, and a process id that is used again fools nothing.
+ * Keeps other servers out of a folder, and returns the function that unlocks it. The lock is a
+ * reader's slot in an empty LMDB file. LMDB ties slots to the system's file locks, so a killed
+ * server leaves none behind, and a reused process id is not mistaken for the holder.
  */
 export async function lockFolder(folder: string): Promise<() => Promise<void>> {
   const refusal = (pid: number): Error =>

@@ -4,13 +4,13 @@ import type { TapeHead } from "./tape-records";
 
 type TapeContents = Omit<TapeView, "start" | "origin">;
 
-/** A tape from one head on. Retention makes the next view while the last one still serves. */
+/** The part of a tape that retention keeps. A trim prepares a new view while the old serves. */
 export class KeptView implements TapeView {
   readonly head: TapeHead;
   readonly symbols: SymbolTable;
   readonly start: number;
   readonly origin: readonly SymbolOrigin[];
-  /** By symbol, the newest event time that lies before the head. */
+  /** By symbol, the newest event time among the dropped events. */
   readonly newestDropped: ReadonlyMap<string, number>;
   readonly #body: TapeContents;
 

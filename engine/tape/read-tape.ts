@@ -7,7 +7,7 @@ import { isSound } from "./record";
 import type { Store } from "./store";
 import type { TapeHead, TapeState } from "./tape-records";
 
-/** Rows `[from, to)` of a batch that is good until the next item, or positions that can't be read. */
+/** Rows `[from, to)` of a batch that the next item reuses, or tape positions that can't be read. */
 export type TapeItem =
   { batch: TradeBatch; from: number; to: number } | { batch: null; from: number; to: number };
 
@@ -19,17 +19,15 @@ export function* readTape(store: Store, entry: TapeEntry): Generator<TapeItem> {
   const keys = tapeKeys(entry.id);
   const batch = new TradeBatch(new SymbolTable());
   const end = store.value<TapeState>(keys.state)?.end ?? Infinity;
-  const firstKey = (): number | undefined =>
-    store.keys(keys.events)[0]?.at(-1) as number | undefined;
   let position = store.has(keys.head)
-    ? (store.value<TapeHead>(keys.head)?.start ?? firstKey() ?? end)
+    ? (store.value<TapeHead>(keys.head)?.start ?? store.positions(keys.events)[0] ?? end)
     : 0;
 
   while (position < end) {
     if (store.value<TapeEntry>(keys.entry)?.edition !== entry.edition) {
       throw new TidemarkError("conflict", "The server replaced this tape while it was being read.");
     }
-    // Pieces may have been joined into a chunk since the last item.
+    // The server may have replaced the open chunk's pieces by a sealed chunk since the last item.
     const start = store.floor(keys.events, position);
     const record = start === undefined ? undefined : store.record([...keys.events, start]);
     if (isSound(record) && start! + decodeChunk(record, batch).length > position) {
@@ -44,8 +42,7 @@ export function* readTape(store: Store, entry: TapeEntry): Generator<TapeItem> {
         "Retention dropped trades before they were read. Try again.",
       );
     }
-    const starts = store.keys(keys.events).map((key) => key.at(-1) as number);
-    const next = Math.min(end, starts.find((at) => at > position) ?? end);
+    const next = Math.min(end, store.positions(keys.events).find((at) => at > position) ?? end);
     if (next === Infinity) return;
     yield { batch: null, from: position, to: next };
     position = next;

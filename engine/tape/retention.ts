@@ -36,7 +36,7 @@ export function bytesOf(chunks: readonly TapeChunk[]): number {
   return chunks.reduce((bytes, chunk) => bytes + chunk.bytes, 0);
 }
 
-/** The head that follows those chunks, as yet without bases. */
+/** The tape's head once these chunks are dropped. The caller fills in its bases. */
 export function headAfter(head: TapeHead, dropped: readonly TapeChunk[]): TapeHead {
   const origins = new Map(head.origin.map((origin) => [origin.symbol, origin]));
   for (const chunk of dropped) {

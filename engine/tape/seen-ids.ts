@@ -15,7 +15,7 @@ export class SeenIds {
     for (let at = 0; at < ranges.length; at += 2) this.#startTop(ranges[at]!, ranges[at + 1]!);
   }
 
-  /** Answers whether it is new. */
+  /** Returns whether the id is new. */
   add(id: number): boolean {
     if (id === this.#topTo + 1) this.#topTo = id;
     else if (id > this.#topTo) this.#startTop(id, id);
@@ -35,7 +35,7 @@ export class SeenIds {
   /** `[from, to, from, to, …]`, as the constructor takes them. */
   ranges(): number[] {
     if (this.#topTo < 0) return [];
-    // Each commit asks, and `flat` would take far longer.
+    // Every commit calls this, and `flat` would take far longer than `concat`.
     return ([] as number[]).concat(...this.#blocks, [this.#topFrom, this.#topTo]);
   }
 

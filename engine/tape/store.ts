@@ -38,7 +38,7 @@ export class Store {
       mapSize: MAP_BYTES,
       // A write settles only when it is on disk.
       overlappingSync: false,
-      // With it, a failed commit also rejects a promise that nobody can catch.
+      // With batching on, a failed commit also rejects a promise that nobody can catch.
       eventTurnBatching: false,
     });
   }
@@ -66,10 +66,10 @@ export class Store {
     throw folderError(folder, "holds no trades. Pass the --data that the server was given.");
   }
 
-  /** The bytes are good until the next read. */
+  /** The bytes are valid only until the next read, which reuses the buffer. */
   record(key: StoreKey): Buffer | undefined {
     const shared = this.#database.getBinaryFast(key);
-    // The shared buffer only pretends to have the record's length.
+    // LMDB's buffer is larger than its `length` says, so make a view of the true length.
     return shared && Buffer.from(shared.buffer, shared.byteOffset, shared.length);
   }
 
@@ -86,6 +86,11 @@ export class Store {
     return [...this.#database.getKeys({ start: prefix, end: [...prefix, LAST] })] as StoreKey[];
   }
 
+  /** The tape positions that follow the prefix in keys, in rising order. */
+  positions(prefix: StoreKey): number[] {
+    return this.keys(prefix).map((key) => key.at(-1) as number);
+  }
+
   /** The greatest number, up to `most`, that follows the prefix in a key. */
   floor(prefix: StoreKey, most: number): number | undefined {
     const range = { start: [...prefix, most], end: prefix, reverse: true, limit: 1 };
@@ -97,7 +102,7 @@ export class Store {
     return bavail * bsize;
   }
 
-  /** All of them or none, in order, and on disk once it settles. */
+  /** Applies all the writes or none, in order. They are on disk once the promise resolves. */
   write(writes: readonly Write[]): Promise<void> {
     return this.#writes.take(() => this.#commit(writes));
   }

@@ -9,7 +9,7 @@ import { DigestDecoder, encodeDigest } from "./digest-codec";
 import { isSound } from "./record";
 import type { Store } from "./store";
 
-/** Chunks kept decoded. Past it, the one used longest ago gives up its columns. */
+/** Chunks kept decoded. Past this, the batch of the least recently used one is reused. */
 const DECODED_CHUNKS_MAX = 4;
 
 /** What the chunks of one tape share. */
@@ -69,9 +69,9 @@ export class TapeChunk implements Chunk {
   length = 0;
   bytes = 0;
   lastArrival = -Infinity;
-  /** Its events are gone. */
+  /** Its events were damaged on disk, or given up while commits were failing. */
   lost = false;
-  /** From sealing until it is on disk. */
+  /** Its encoded records, held from when it is sealed until they are on disk. */
   unsaved: ChunkRecords | null = null;
   readonly #storage: ChunkStorage;
   #open: TradeBatch | null = null;
@@ -134,7 +134,7 @@ export class TapeChunk implements Chunk {
 
   digest(): Digest | null {
     const { store, keys, digests } = this.#storage;
-    // The events are checked too, so that damage shows whichever definitions there are.
+    // Checks the events' record too, so that damage is found even if only digests are read.
     if (this.lost || !this.sealed || !(this.#checked || this.#soundRecord())) return null;
     const record = this.unsaved ? this.unsaved.digest : store.record([...keys.digests, this.start]);
     return record && (this.#hasDigest ??= isSound(record)) ? digests.decode(record) : null;

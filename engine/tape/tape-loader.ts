@@ -22,17 +22,16 @@ export function loadChunks(
 ): LoadedChunks {
   const loaded: LoadedChunks = { chunks: [], pieces: [], extents: new Extents(), holes: [] };
   const { chunks, holes } = loaded;
-  const stored = storedPositions(storage);
+  const { store, keys } = storage;
+  const found = new Set([...store.positions(keys.summaries), ...store.positions(keys.events)]);
+  const stored = [...found].sort((one, other) => one - other);
   let position = start ?? stored[0] ?? end;
   let newestBefore = -Infinity;
   const skipTo = (next: number, leastAfter: number): void => {
     if (next <= position) return;
     const lastArrival = chunks.at(-1)?.lastArrival ?? -Infinity;
-    const chunk = new TapeChunk(storage, position, {
-      length: next - position,
-      bytes: 0,
-      lastArrival,
-    });
+    const length = next - position;
+    const chunk = new TapeChunk(storage, position, { length, bytes: 0, lastArrival });
     chunk.lost = true;
     chunks.push(chunk);
     holes.push({ chunk, spot: { from: newestBefore, to: leastAfter } });
@@ -46,7 +45,7 @@ export function loadChunks(
     if (at > position) firstPiece = chunks.length + 1;
     skipTo(at, Math.max(...summary.spans.map((span) => span.leastTime)));
     chunks.push(new TapeChunk(storage, at, summary));
-    if (summary.sealed || !isSound(storage.store.record([...storage.keys.events, at]))) {
+    if (summary.sealed || !isSound(store.record([...keys.events, at]))) {
       firstPiece = chunks.length;
       for (const { symbol, newestTime } of summary.spans) storage.raiseNewest(symbol, newestTime);
     }
@@ -57,11 +56,6 @@ export function loadChunks(
   if (position < end) skipTo(end, Infinity);
   else reopen(storage, loaded, chunks.splice(firstPiece));
   return loaded;
-}
-
-function storedPositions({ store, keys }: ChunkStorage): number[] {
-  const all = [...store.keys(keys.summaries), ...store.keys(keys.events)];
-  return [...new Set(all.map((key) => key.at(-1) as number))].sort((one, other) => one - other);
 }
 
 function summaryAt(

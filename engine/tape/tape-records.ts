@@ -3,25 +3,25 @@ import type { SymbolOrigin } from "../queries/tape-view";
 import type { AdmissionSnapshot } from "./admission";
 import type { StoredCompleteness } from "./completeness";
 
-/** Committed with the events, so that both always tell of the same moment. */
+/** Committed in one transaction with the events, so that the two always agree. */
 export interface TapeState {
   end: number;
   /** In the order of their numbers. */
   symbols: string[];
   /** Null for a fresh tape, which is never added to again. */
   admission: AdmissionSnapshot | null;
-  /** Where the source stood. */
+  /** The source's read positions, from which it resumes after a restart. */
   splits: unknown[];
   ignored: number;
   rejected: number;
   completeness: StoredCompleteness;
 }
 
-/** What later results rest on, of the events that retention has dropped. */
+/** Where a trimmed tape starts, and the state that stands in for the events dropped before it. */
 export interface TapeHead {
   readonly start: number;
   readonly origin: readonly SymbolOrigin[];
-  /** Each definition's snapshot at `start`, by the definition's text. */
+  /** Each definition's base, which is its snapshot at `start`, by the definition's text. */
   readonly bases: Map<string, QuerySnapshot | null>;
 }
 

@@ -9,11 +9,11 @@ import type { TapeHead, TapeState } from "./tape-records";
 const RESERVE_BYTES = 16 * 2 ** 20;
 
 /**
- * Knows what of a tape is not yet on disk. New rows of the open chunk are stored as one more piece,
- * and the sealed chunk later replaces its pieces, so no event is written more than twice.
+ * Tracks the part of a tape that is not yet on disk. Each commit stores the open chunk's new rows
+ * as a piece. The sealed chunk later replaces its pieces, so no event is written more than twice.
  */
 export class TapeWriter {
-  /** Sealed chunks that wait, oldest first. */
+  /** Sealed chunks that are not yet on disk, oldest first. */
   unsaved: TapeChunk[] = [];
   readonly #storage: ChunkStorage;
   #waiting: Write[];
@@ -21,11 +21,11 @@ export class TapeWriter {
   #pieces: number[];
   #savedEnd: number;
 
-  constructor(storage: ChunkStorage, stored: { pieces: number[]; end: number }, first: Write[]) {
+  constructor(storage: ChunkStorage, pieces: number[], savedEnd: number, firstWrites: Write[]) {
     this.#storage = storage;
-    this.#pieces = stored.pieces;
-    this.#savedEnd = stored.end;
-    this.#waiting = first;
+    this.#pieces = pieces;
+    this.#savedEnd = savedEnd;
+    this.#waiting = firstWrites;
   }
 
   get unsavedBytes(): number {
@@ -40,7 +40,7 @@ export class TapeWriter {
     }
   }
 
-  /** One transaction. It takes all that it writes before it first waits. Calls must not overlap. */
+  /** One transaction, of what the tape holds at the time of the call. Calls must not overlap. */
   async commit(last: TapeChunk | undefined, state: TapeState): Promise<void> {
     const { store, keys } = this.#storage;
     const open = last?.sealed ? undefined : last;
@@ -81,7 +81,7 @@ export class TapeWriter {
     this.#savedEnd = state.end;
   }
 
-  /** With null, the writes that remove it. */
+  /** The writes that store a chunk or, if `records` is null, remove it. */
   #chunkWrites(start: number, records: ChunkRecords | null): Write[] {
     const { keys } = this.#storage;
     return [

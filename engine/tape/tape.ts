@@ -16,7 +16,7 @@ import { Turns } from "./turns";
 
 export interface TapeOptions extends Retention {
   chunkEvents: number;
-  /** While commits fail. Past it, the oldest unsaved chunk's events are given up, and become a gap. */
+  /** Bounds memory while commits fail. Past it, the oldest unsaved chunk is lost, as a gap. */
   unsavedBytesMax: number;
   onDamage: (message: string) => void;
 }
@@ -38,7 +38,7 @@ export class Tape {
   readonly symbols: SymbolTable;
   readonly admission: Admission;
   readonly completeness: Completeness;
-  /** Where the source stood at the commit that this tape was opened from. */
+  /** The source's read positions at the commit that this tape was opened from. */
   readonly storedSplits: unknown[];
   /** What queries read. Retention replaces it. */
   view: KeptView;
@@ -80,14 +80,10 @@ export class Tape {
     this.#chunks = chunks;
     this.#extents = extents;
     this.end = this.#extentsEnd = chunks.at(-1)?.end ?? 0;
-    this.#writer = new TapeWriter(
-      this.#storage,
-      { pieces, end: this.end },
-      serveTape(store, identity),
-    );
+    this.#writer = new TapeWriter(this.#storage, pieces, this.end, serveTape(store, identity));
     this.view = new KeptView(this, head ?? emptyHead(chunks[0]?.start));
     for (const { symbol, newest } of this.view.origin) this.#storage.raiseNewest(symbol, newest);
-    // A base numbers its symbols as the lost state did.
+    // Bases use the symbol numbers that were stored in the state, so they are useless without it.
     if (!state) head?.bases.clear();
     this.admission = new Admission({
       symbols: this.symbols,
@@ -157,7 +153,7 @@ export class Tape {
     return this.#extents;
   }
 
-  /** The view that retention is due to move on to, or null. Fill in its bases, then `trim`. */
+  /** The view that a trim would leave, or null if none is due. Fill in its bases, then `trim`. */
   dueView(): KeptView | null {
     const dropped = chunksToDrop(this.#chunks, this.#options);
     return dropped.length === 0 ? null : new KeptView(this, headAfter(this.view.head, dropped));
@@ -175,7 +171,7 @@ export class Tape {
     this.#extentsEnd = view.start;
   }
 
-  /** Stores the events together with where the source stands. It may be tried again if it fails. */
+  /** Stores the events together with the source's read positions. It may be retried if it fails. */
   commit(splits: () => unknown[] = () => []): Promise<void> {
     if (!this.identity.fresh) this.admission.limitIdRanges(ID_RANGES_MAX);
     return this.#commits.take(() =>

@@ -177,6 +177,7 @@ export class TradeBatch {
   }
 }
 
+/** Chunks and digests are stored with their columns in this order: a change needs a migration. */
 export const COLUMNS = [
   "symbol",
   "id",
