@@ -1,4 +1,4 @@
-import { type Amount, type Extreme, extremeField, extremeRecord, summing } from "./aggregators";
+import { type Amount, extremeField, extremeRecord, summing } from "./aggregators";
 import type { DataStream } from "./data-stream";
 import type { FieldOf, Untyped } from "./functions";
 import type { AnyAggregator } from "./operators/rolling";
@@ -33,15 +33,11 @@ export abstract class Aggregations<T> {
 
   /** The whole record that has the least value. */
   minBy(by: AmountField<T> | ((record: T) => Amount), options: TieOptions = {}): DataStream<T> {
-    return this.#recordWith("min", by, options);
+    return this.aggregated("minBy", extremeRecord("min", by as Untyped, options.tie));
   }
 
   /** The whole record that has the greatest value. */
   maxBy(by: AmountField<T> | ((record: T) => Amount), options: TieOptions = {}): DataStream<T> {
-    return this.#recordWith("max", by, options);
-  }
-
-  #recordWith(extreme: Extreme, by: unknown, { tie = "first" }: TieOptions): DataStream<T> {
-    return this.aggregated(`${extreme}By`, extremeRecord(extreme, by as Untyped, tie));
+    return this.aggregated("maxBy", extremeRecord("max", by as Untyped, options.tie));
   }
 }

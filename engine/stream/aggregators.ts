@@ -103,7 +103,7 @@ export function summing(field: FieldName): AnyAggregator {
   return overAmounts(amount, (kept, next) => withField(kept, field, sum(kept, next)));
 }
 
-export type Extreme = "min" | "max";
+type Extreme = "min" | "max";
 /** As in Java, NaN is above every number. */
 const isBelow = (a: Amount, b: Amount): boolean => a < b || (Number.isNaN(b) && !Number.isNaN(a));
 const BEATS = { min: isBelow, max: (a: Amount, b: Amount) => isBelow(b, a) };
@@ -121,7 +121,7 @@ export function extremeField(extreme: Extreme, field: FieldName): AnyAggregator 
 export function extremeRecord(
   extreme: Extreme,
   selector: FieldName | Untyped,
-  tie: "first" | "last",
+  tie: "first" | "last" = "first",
 ): AnyAggregator {
   const amount = amountOf(selector);
   const beats = BEATS[extreme];

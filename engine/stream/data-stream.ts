@@ -30,7 +30,6 @@ import { type ExecuteOptions, type JobResult, StreamJob } from "./runtime/job";
 import { Operator, type Site } from "./runtime/operator";
 import { iterateOver } from "./sinks/iterate-over";
 import { printSink } from "./sinks/print-sink";
-import { StreamStep } from "./stream-step";
 import { rulesOf, type WatermarkStrategy } from "./watermark-strategy";
 import type { WindowAssigner } from "./window-assigners";
 import type { CountWindowedStream, WindowedStream } from "./windowed-stream";
@@ -38,6 +37,27 @@ import type { CountWindowedStream, WindowedStream } from "./windowed-stream";
 /** The stream that a step makes of its inputs, of which there is at least one. */
 export function streamOf<T>(inputs: readonly Port[], step: GraphStep): DataStream<T> {
   return new DataStream(inputs[0]!.graph.add(inputs, step));
+}
+
+/** A step of a job: a source, an operator or a sink. */
+export class StreamStep {
+  readonly [PORT]: Port;
+
+  constructor(port: Port) {
+    this[PORT] = port;
+  }
+
+  /** Names the step in errors and warnings. */
+  name(name: string): this {
+    this[PORT].node.name = name;
+    return this;
+  }
+
+  /** Ties the step to its state in checkpoints, however the job around it changes. */
+  uid(uid: string): this {
+    this[PORT].node.uid = uid;
+    return this;
+  }
 }
 
 /** Records of one type. Its methods describe a job, and nothing runs before `execute`. */

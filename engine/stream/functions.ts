@@ -4,7 +4,7 @@ import { TidemarkError, usageError } from "../errors";
 export interface Lifecycle {
   /** Before the first record. The signal is aborted when the job fails or is cancelled. */
   open?(context: { readonly signal: AbortSignal }): void | Promise<void>;
-  /** Once, however the job ends, if `open` was due. */
+  /** Called once, however the job ends, if the job got as far as opening this function. */
   close?(): void | Promise<void>;
 }
 

@@ -54,7 +54,7 @@ abstract class PairedWindows {
     owner: unknown,
     emit: (sides: JoinSides, window: TimeWindow, out: Collector<unknown>) => unknown,
   ): DataStream<R> {
-    const fn = { owners: [owner], aggregator: listingBothSides, emit: emit as Untyped };
+    const fn = { owner, aggregator: listingBothSides, emit: emit as Untyped };
     return streamOf(this.#inputs, timeWindowStep(kind, "apply", this.#settings, fn));
   }
 }
@@ -115,7 +115,7 @@ export class PairedStreams<A, B, Kind extends "join" | "coGroup"> {
       equalTo: (rightKey) => ({
         window: (assigner) => {
           const keys = [keyFunction(leftKey), keyFunction(rightKey)];
-          const settings = { keys, shape: shapeOf(assigner), latenessMs: 0, purging: false };
+          const settings = { keys, shape: shapeOf(assigner), latenessMs: 0 };
           return new this.#Windows(this.#inputs, settings) as never;
         },
       }),

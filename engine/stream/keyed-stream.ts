@@ -52,12 +52,7 @@ export class KeyedStream<T, K> extends Aggregations<T> {
   }
 
   window(assigner: WindowAssigner): WindowedStream<T, TimeWindow<K>> {
-    const settings = {
-      keys: [this.#keyOf],
-      shape: shapeOf(assigner),
-      latenessMs: 0,
-      purging: false,
-    };
+    const settings = { keys: [this.#keyOf], shape: shapeOf(assigner), latenessMs: 0 };
     return new WindowedStream(this.#port, settings);
   }
 

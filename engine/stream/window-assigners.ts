@@ -9,7 +9,6 @@ const SHAPE = Symbol("shape");
 export interface AssignerShape {
   readonly assigner: Assigner;
   readonly time: "event" | "processing";
-  readonly merges: boolean;
   /** A checkpoint is restored only into windows with the same description. */
   readonly description: string;
 }
@@ -21,8 +20,7 @@ export interface WindowAssigner {
 
 export function shapeOf(assigner: WindowAssigner): AssignerShape {
   if (assigner?.[SHAPE]) return assigner[SHAPE];
-  const message = 'Expected a window assigner, such as TumblingEventTimeWindows.of("5s").';
-  throw usageError(message);
+  throw usageError('Expected a window assigner, such as TumblingEventTimeWindows.of("5s").');
 }
 
 function tumblingIn(time: AssignerShape["time"]) {
@@ -33,7 +31,7 @@ function tumblingIn(time: AssignerShape["time"]) {
       const offsetMs = offsetWithin(offset, sizeMs, "size");
       const description = `tumbling ${sizeMs} ms, offset ${offsetMs} ms, ${time} time`;
       const assigner = tumbling(sizeMs, offsetMs);
-      return { [SHAPE]: { assigner, time, merges: false, description } };
+      return { [SHAPE]: { assigner, time, description } };
     },
   };
 }
@@ -48,7 +46,7 @@ function slidingIn(time: AssignerShape["time"]) {
       requireFewWindows(sizeMs, slideMs);
       const description = `sliding ${sizeMs}/${slideMs} ms, offset ${offsetMs} ms, ${time} time`;
       const assigner = sliding(sizeMs, slideMs, offsetMs);
-      return { [SHAPE]: { assigner, time, merges: false, description } };
+      return { [SHAPE]: { assigner, time, description } };
     },
   };
 }
@@ -59,7 +57,7 @@ function sessionsIn(time: AssignerShape["time"]) {
     withGap(gap: Duration): WindowAssigner {
       const gapMs = toMs(gap, "gap", 1);
       const description = `sessions with a gap of ${gapMs} ms, ${time} time`;
-      return { [SHAPE]: { assigner: sessions(gapMs), time, merges: true, description } };
+      return { [SHAPE]: { assigner: sessions(gapMs), time, description } };
     },
   };
 }

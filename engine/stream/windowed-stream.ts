@@ -56,7 +56,7 @@ export abstract class WindowOperations<T, Window> extends Aggregations<T> {
   ): DataStream<R> {
     for (const method of ["create", "add", "result"] as const) {
       methodOf(aggregator, method);
-      // By its kind, so that the path of each record needs no check.
+      // Checked here by the function's type, so that no record's path needs to look for promises.
       if (isAsyncFunction(aggregator[method])) throw asyncFunction(`The aggregator's ${method}`);
     }
     return this.aggregated("aggregate", aggregator as AnyAggregator, aggregator, finish);
@@ -67,7 +67,7 @@ export abstract class WindowOperations<T, Window> extends Aggregations<T> {
     fn: Rich<"apply", (records: T[], window: Window, out: Collector<R>) => Emitted<R>>,
   ): DataStream<R> {
     const emit = methodOf(fn, "apply");
-    return this.evaluated("apply", { owners: [fn], aggregator: () => listing, emit });
+    return this.evaluated("apply", { owner: fn, aggregator: () => listing, emit });
   }
 
   protected aggregated<R>(
@@ -80,7 +80,7 @@ export abstract class WindowOperations<T, Window> extends Aggregations<T> {
       (out as Collector<unknown>).collect(
         finish ? refuseAsync((finish as Untyped)(result, window)) : result,
       );
-    return this.evaluated(method, { owners: [owner], aggregator: () => aggregator, emit });
+    return this.evaluated(method, { owner, aggregator: () => aggregator, emit });
   }
 }
 
@@ -134,7 +134,8 @@ export function timeWindowStep(
   given: WindowFunction,
 ): GraphStep {
   const { shape, latenessMs, lateTagId } = settings;
-  const fn: WindowFunction = shape.merges
+  const merges = shape.assigner.kind === "sessions";
+  const fn: WindowFunction = merges
     ? { ...given, aggregator: (input) => mergeable(given.aggregator(input)) }
     : given;
   return {

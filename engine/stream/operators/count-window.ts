@@ -1,4 +1,4 @@
-import { CountWindows } from "../../windows/count-windows";
+import { type CountSnapshot, CountWindows } from "../../windows/count-windows";
 import { emitAll, type Key, type Untyped } from "../functions";
 import { type Site, StampingCollector, StatefulOperator } from "../runtime/operator";
 import type { WindowFunction } from "./time-window";
@@ -9,14 +9,12 @@ export interface CountWindowSettings {
   readonly slide: number;
 }
 
-type KeyedCountWindows = CountWindows<Key, unknown, unknown>;
-
 export class CountWindowOperator extends StatefulOperator {
   readonly #keyOf: Untyped<Key>;
-  readonly #windows: KeyedCountWindows;
+  readonly #windows: CountWindows<Key, unknown, unknown>;
 
   constructor(site: Site, { keyOf, size, slide }: CountWindowSettings, fn: WindowFunction) {
-    super(site, ...fn.owners);
+    super(site, fn.owner);
     this.#keyOf = keyOf;
     const aggregator = fn.aggregator(this);
     // Flink stamps the results of count windows with the end of time.
@@ -42,6 +40,6 @@ export class CountWindowOperator extends StatefulOperator {
   }
 
   override restore(state: unknown): void {
-    this.#windows.restore(state as ReturnType<KeyedCountWindows["snapshot"]>);
+    this.#windows.restore(state as CountSnapshot<Key, unknown>);
   }
 }

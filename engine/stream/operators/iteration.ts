@@ -2,14 +2,14 @@ import { TidemarkError } from "../../errors";
 import { NOWHERE, type Receiver, StatefulOperator, type Timestamp } from "../runtime/operator";
 import { Queue } from "../runtime/queue";
 
-/** Records on their way round at one time. Above it the job fails. */
+/** The most records that may be waiting to re-enter a loop. Above it the job fails. */
 const FEEDBACK_MAX = 1_000_000;
 
 type Item = { value: unknown; timestamp: Timestamp } | { watermark: number } | { idle: boolean };
 
 /**
- * The entry to a loop. What comes round again goes first, and the sources wait meanwhile. So no
- * watermark overtakes a record in the loop, and the last one enters only when the loop is empty.
+ * The entry to a loop. Fed-back records go before new input, and the sources wait meanwhile. So no
+ * watermark overtakes a record in the loop, and the final one enters only when it is empty.
  */
 export class IterationHead extends StatefulOperator {
   #entering = new Queue<Item>();
@@ -42,7 +42,7 @@ export class IterationHead extends StatefulOperator {
     this.#entering.push({ idle });
   }
 
-  /** Sends one thing into the loop. There must be work. */
+  /** Sends one record, watermark or idle mark into the loop. `hasWork` must be true. */
   step(): void {
     const item = (this.#returning.length > 0 ? this.#returning : this.#entering).shift();
     if ("watermark" in item) this.everyOutput.watermark(item.watermark);

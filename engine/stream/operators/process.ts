@@ -13,7 +13,7 @@ import {
 import type { Calls } from "./stateless";
 import { Timers, type TimersState } from "./timers";
 
-/** How often, on average, a timer may set another once the input has ended. */
+/** After the input ends, timers may fire this often for each one pending, plus the base below. */
 const FINAL_TIMERS_EACH_MAX = 1000;
 const FINAL_TIMERS_BASE_MAX = 100_000;
 
@@ -44,8 +44,8 @@ export class ProcessOperator extends Operator {
   readonly #call: Untyped;
   readonly #context = new Context(this);
 
-  constructor(site: Site, { owners, bySide }: Calls) {
-    super(site, ...owners);
+  constructor(site: Site, { owner, bySide }: Calls) {
+    super(site, owner);
     this.#call = bySide[0]!;
   }
 
@@ -132,11 +132,11 @@ export class KeyedProcessOperator extends StatefulOperator {
   readonly #fn: KeyedCallbacks;
   readonly #scope: KeyedScope;
 
-  constructor(site: Site, keys: readonly Untyped<Key>[], { owners, bySide }: Calls) {
-    super(site, ...owners);
+  constructor(site: Site, keys: readonly Untyped<Key>[], { owner, bySide }: Calls) {
+    super(site, owner);
     this.#keys = keys;
     this.#calls = bySide;
-    this.#fn = owners[0] as KeyedCallbacks;
+    this.#fn = owner as KeyedCallbacks;
     this.#scope = new KeyedScope(this, this.#fn);
   }
 

@@ -10,8 +10,8 @@ type SinkCall =
   | "flush";
 
 /**
- * Makes a sink's calls one at a time. Its queue holds what one poll of each source gives rise to
- * at most, since no source is polled again until the queue is empty.
+ * Makes a sink's calls one at a time. Its queue is bounded by the output of one poll of each
+ * source, since no source is polled again until the queue is empty.
  */
 export class SinkOperator extends Operator {
   readonly #sink: Sink<unknown>;
@@ -86,10 +86,10 @@ export class SinkOperator extends Operator {
     if (!isThenable(result)) return;
     this.#busy = true;
     this.job.busySinks++;
-    this.#workOff(result).catch((error: unknown) => this.blame(error));
+    this.#drainQueue(result).catch((error: unknown) => this.blame(error));
   }
 
-  async #workOff(first: PromiseLike<unknown>): Promise<void> {
+  async #drainQueue(first: PromiseLike<unknown>): Promise<void> {
     await first;
     while (this.#queue.length > 0 && !this.job.signal.aborted) {
       const result = this.#make(this.#queue.shift());

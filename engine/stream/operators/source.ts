@@ -15,7 +15,7 @@ interface SourceOperatorState {
   watermarks: SplitWatermarksState;
 }
 
-/** Drives a reader. */
+/** Polls a source's reader, and sends its records and watermarks downstream. */
 export class SourceOperator extends Operator {
   ended = false;
   /** The reader had nothing, and has not yet said that it is available. */
@@ -35,7 +35,7 @@ export class SourceOperator extends Operator {
     if (this.ended) return;
     const warn = (message: string): void => this.job.warn(`${this.label}: ${message}`);
     const reader = await this.#source.createReader({ warn });
-    // The job has stopped without waiting for it.
+    // The job stopped while the reader was being made, so nothing else will close the reader.
     if (this.job.signal.aborted) return reader.close();
     this.#reader = reader;
     if (this.#restoredSplits) reader.addSplits(this.#restoredSplits);
@@ -86,23 +86,14 @@ export class SourceOperator extends Operator {
     }
   }
 
-  /** No checkpoint may be taken. A reader moves only when polled, so this is about functions. */
-  get midStep(): boolean {
-    return this.#reader instanceof FunctionReader && !this.ended && this.#reader.midStep;
+  /** The reader of a source function, which runs by itself, so a checkpoint has to pause it. */
+  get functionReader(): FunctionReader<unknown, unknown> | undefined {
+    return this.#reader instanceof FunctionReader ? this.#reader : undefined;
   }
 
-  pause(): void {
-    if (this.#reader instanceof FunctionReader) this.#reader.pause();
-  }
-
-  /** A function's position covers all that it has emitted, so that must all be in the checkpoint. */
+  /** Sends on a source function's queued records, since its saved position already covers them. */
   drain(): void {
-    const reader = this.#reader;
-    while (reader instanceof FunctionReader && reader.hasNews && !this.ended) this.#pollOnce();
-  }
-
-  resume(): void {
-    if (this.#reader instanceof FunctionReader) this.#reader.resume();
+    while (this.functionReader?.hasOutput && !this.ended) this.#pollOnce();
   }
 
   override snapshot(): SourceOperatorState {

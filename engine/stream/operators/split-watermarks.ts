@@ -23,7 +23,7 @@ class WatermarkedSplit implements SplitOutput<unknown> {
   readonly #least: LeastWatermark;
   readonly #progress: InputProgress;
   readonly #generator: WatermarkGenerator<unknown> | undefined;
-  #heard = false;
+  #active = false;
   #quietSinceMs: number | undefined;
   #periodicDueMs = 0;
 
@@ -46,7 +46,7 @@ class WatermarkedSplit implements SplitOutput<unknown> {
     if (ingestion) timestamp = Math.max(this.#operator.job.now(), progress.watermark + 1);
     else if (assign) timestamp = wholeTime(assign(record, timestamp));
     else if (timestamp !== undefined) timestamp = wholeTime(timestamp);
-    this.#hear();
+    this.#markActive();
     this.#operator.out.record(record, timestamp, window);
 
     if (delayMs === undefined) {
@@ -56,14 +56,14 @@ class WatermarkedSplit implements SplitOutput<unknown> {
     if (watermark > progress.watermark) this.#least.advance(progress, watermark);
   }
 
-  /** For a record with no time and no strategy. Apart from `collect`, V8 inlines what follows it. */
+  /** `collect` with no time and no strategy. Kept small, so that V8 inlines the next operators. */
   pass(record: unknown, window?: TimeWindow): void {
-    this.#hear();
+    this.#markActive();
     this.#operator.out.record(record, undefined, window);
   }
 
-  #hear(): void {
-    this.#heard = this.used = true;
+  #markActive(): void {
+    this.#active = this.used = true;
     if (this.#progress.idle) this.#least.setIdle(this.#progress, false);
   }
 
@@ -84,8 +84,8 @@ class WatermarkedSplit implements SplitOutput<unknown> {
     const { job } = this.#operator;
     const { idleMs = Infinity, ingestion } = this.#rules;
     const nowMs = job.unblockedMs();
-    this.#quietSinceMs = this.#heard ? undefined : (this.#quietSinceMs ?? nowMs);
-    this.#heard = false;
+    this.#quietSinceMs = this.#active ? undefined : (this.#quietSinceMs ?? nowMs);
+    this.#active = false;
     if (nowMs - (this.#quietSinceMs ?? nowMs) > idleMs) return this.markIdle();
     if (ingestion) this.#least.advance(this.#progress, job.now() - 1);
     if (performance.now() < this.#periodicDueMs) return;
@@ -96,7 +96,7 @@ class WatermarkedSplit implements SplitOutput<unknown> {
 
 function wholeTime(time: number, what = "timestamp"): number {
   if (typeof time === "number" && Math.abs(time) <= TIME_MAX) {
-    // The result of `floor` is a new number on the heap, for each record.
+    // Calling `floor` on every time would allocate a number on the heap for each record.
     return Number.isInteger(time) ? time : Math.floor(time);
   }
   const found = `${typeof time} ${quote(String(time))}`;
@@ -194,10 +194,8 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
   #open(id: string): WatermarkedSplit {
     let split = this.#splits.get(id);
     if (!split) {
-      this.#splits.set(
-        id,
-        (split = new WatermarkedSplit(this.#operator, this.#rules, this.#least, id)),
-      );
+      split = new WatermarkedSplit(this.#operator, this.#rules, this.#least, id);
+      this.#splits.set(id, split);
     }
     return split;
   }

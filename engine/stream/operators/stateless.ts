@@ -4,20 +4,20 @@ import { Operator, type Site, StampingCollector, type Timestamp } from "../runti
 
 /** A user's function as it was given, for `open` and `close`, and its call for each input. */
 export interface Calls {
-  readonly owners: readonly unknown[];
+  readonly owner: unknown;
   readonly bySide: readonly Untyped[];
 }
 
 /** One function or object, with a method for each input. */
 export function callsOf(fn: unknown, ...methods: string[]): Calls {
-  return { owners: [fn], bySide: methods.map((method) => methodOf(fn, method)) };
+  return { owner: fn, bySide: methods.map((method) => methodOf(fn, method)) };
 }
 
 abstract class CallingOperator extends Operator {
   protected readonly calls: readonly Untyped[];
 
-  constructor(site: Site, { owners, bySide }: Calls) {
-    super(site, ...owners);
+  constructor(site: Site, { owner, bySide }: Calls) {
+    super(site, owner);
     this.calls = bySide;
   }
 }

@@ -1,7 +1,7 @@
 import { usageError } from "../../errors";
 import type { TimeWindow } from "../../io/sink";
 import type { Pane } from "../../windows/lane";
-import { WindowOperator } from "../../windows/operator";
+import { type OperatorSnapshot, WindowOperator } from "../../windows/operator";
 import { emitAll, type Key, type Untyped } from "../functions";
 import {
   requireTimestamp,
@@ -15,7 +15,7 @@ import type { AnyAggregator } from "./rolling";
 
 /** What a window does with its records. */
 export interface WindowFunction {
-  readonly owners: readonly unknown[];
+  readonly owner: unknown;
   /** `input.side` tells a join which stream the record being added came from. */
   aggregator(input: { readonly side: number }): AnyAggregator;
   /** Takes the aggregator's result, the window and a collector. */
@@ -27,11 +27,9 @@ export interface TimeWindowSettings {
   readonly keys: readonly Untyped<Key>[];
   readonly shape: AssignerShape;
   readonly latenessMs: number;
-  readonly purging: boolean;
+  readonly purging?: boolean;
   readonly lateTagId?: string;
 }
-
-type KeyedTimeWindows = WindowOperator<Key, unknown, unknown>;
 
 /** Puts the engine's window operator in a job, under Flink's conventions. */
 export class TimeWindowOperator extends StatefulOperator {
@@ -40,15 +38,15 @@ export class TimeWindowOperator extends StatefulOperator {
   readonly #byClock: boolean;
   readonly #aggregator: AnyAggregator;
   readonly #emit: Untyped;
-  readonly #windows: KeyedTimeWindows;
+  readonly #windows: WindowOperator<Key, unknown, unknown>;
   readonly #collector = new StampingCollector(this);
-  /** What a firing means just now: one that a late record caused, one on time, or one given up. */
+  /** Why a window fires: a late record, the watermark, or the input's end in processing time. */
   #phase: "adding" | "advancing" | "abandoning" = "adding";
   readonly #lateFirings: [TimeWindow, unknown][] = [];
   #abandoned = 0;
 
   constructor(site: Site, settings: TimeWindowSettings, fn: WindowFunction) {
-    super(site, ...fn.owners);
+    super(site, fn.owner);
     this.#settings = settings;
     this.#keys = settings.keys;
     this.#byClock = settings.shape.time === "processing";
@@ -142,6 +140,6 @@ export class TimeWindowOperator extends StatefulOperator {
   }
 
   override restore(state: unknown): void {
-    this.#windows.restore(state as ReturnType<KeyedTimeWindows["snapshot"]>);
+    this.#windows.restore(state as OperatorSnapshot<Key, unknown>);
   }
 }

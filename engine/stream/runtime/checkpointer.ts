@@ -5,20 +5,19 @@ import { SourceOperator } from "../operators/source";
 import { CheckpointStore, type SavedTask } from "./checkpoint-store";
 import type { CheckpointOptions } from "./graph";
 import type { LeastWatermarkState } from "./least-watermark";
+import type { JobContext } from "./operator";
 import { requirePlainData } from "./plain-data";
 import type { Task } from "./wiring";
 
-const PATIENCE_MS = 30_000;
+const WAIT_WARNING_MS = 30_000;
 
 interface TaskState {
   operator: unknown;
   inputs: LeastWatermarkState | undefined;
 }
 
-interface CheckpointedJob {
-  readonly signal: AbortSignal;
+interface CheckpointedJob extends JobContext {
   flushSinks(): Promise<void>;
-  warn(message: string): void;
 }
 
 /** Takes and restores a job's checkpoints. The job reads nothing while one is being taken. */
@@ -46,14 +45,15 @@ export class Checkpointer {
     const saved = await this.#store.load();
     if (!saved) return;
     for (const id of saved.keys()) {
-      if (!this.#tasks.some((task) => task.id === id)) throw this.#misfit(`this job has no ${id}`);
+      if (!this.#tasks.some((task) => task.id === id))
+        throw this.#mismatch(`this job has no ${id}`);
     }
     for (const { id, node, operator, inputs } of this.#tasks) {
       const found = saved.get(id);
       if (!found && node.uid !== undefined) continue;
-      if (!found) throw this.#misfit(`it has no ${id}, and a new step needs a uid`);
+      if (!found) throw this.#mismatch(`it has no ${id}, and a new step needs a uid`);
       if (found.description !== describe(node)) {
-        throw this.#misfit(`${id} was (${found.description}) and is now (${describe(node)})`);
+        throw this.#mismatch(`${id} was (${found.description}) and is now (${describe(node)})`);
       }
       const state = deserialize(found.state) as TaskState;
       await operator.blaming(() => operator.restore?.(state.operator));
@@ -61,21 +61,21 @@ export class Checkpointer {
     }
   }
 
-  /** Says whether one is due. If so, source functions are asked to finish their steps. */
+  /** Whether a checkpoint is due. If so, source functions are asked to finish their steps. */
   prepare(): boolean {
     if (performance.now() < this.#dueMs) return false;
     this.#waitingSinceMs ??= performance.now();
-    for (const source of this.#sources) source.pause();
+    for (const source of this.#sources) source.functionReader?.pause();
     return true;
   }
 
-  /** Whether every source is between two steps. One that long has not been is reported, once. */
+  /** Whether every source function is between two steps. Warns, once, if the wait is long. */
   ready(): boolean {
-    const busy = this.#sources.find((source) => source.midStep);
-    if (busy && performance.now() - this.#waitingSinceMs! > PATIENCE_MS) {
+    const busy = this.#sources.find((source) => !source.ended && source.functionReader?.midStep);
+    if (busy && performance.now() - this.#waitingSinceMs! > WAIT_WARNING_MS) {
       this.#waitingSinceMs = Infinity;
       const remedy = "Emit and move its position in short steps, inside withCheckpointLock.";
-      const wait = `A checkpoint has waited ${PATIENCE_MS / 1000} s for ${busy.label}`;
+      const wait = `A checkpoint has waited ${WAIT_WARNING_MS / 1000} s for ${busy.label}`;
       this.#job.warn(`${wait}. ${remedy}`);
     }
     return !busy;
@@ -84,12 +84,12 @@ export class Checkpointer {
   async take(): Promise<void> {
     this.#waitingSinceMs = undefined;
     const saved = new Map<string, SavedTask>();
-    // Before any wait, since a source function runs on by itself.
+    // This comes before any `await`, during which a source function could emit more.
     for (const source of this.#sources) source.drain();
     for (const task of this.#tasks) {
       if (!(task.operator instanceof SinkOperator)) saved.set(task.id, save(task));
     }
-    for (const source of this.#sources) source.resume();
+    for (const source of this.#sources) source.functionReader?.resume();
 
     await this.#job.flushSinks();
     for (const task of this.#tasks) {
@@ -112,7 +112,7 @@ export class Checkpointer {
     this.#dueMs = performance.now() + this.#options.intervalMs;
   }
 
-  #misfit(cause: string): TidemarkError {
+  #mismatch(cause: string): TidemarkError {
     const { directory } = this.#options;
     const remedy = "Run the job that wrote it, or start afresh in an empty directory.";
     const message = `The checkpoint in ${directory} is from another job: ${cause}. ${remedy}`;

@@ -29,7 +29,7 @@ export interface GraphStep {
 
 export interface Node extends GraphStep {
   readonly inputs: readonly Port[];
-  /** For the head of an iteration: what comes round again. */
+  /** For the head of an iteration: the stream that is fed back into it. */
   feedback?: Port;
 }
 
@@ -40,7 +40,7 @@ export interface Port {
   readonly sideOutput?: string;
 }
 
-/** Keeps a stream's port off its public face. */
+/** The key of a stream's port: a symbol, so that the port is no part of the public API. */
 export const PORT = Symbol("port");
 
 export class Graph {
@@ -64,7 +64,7 @@ export class Graph {
     throw usageError("Streams of different environments can't be combined.");
   }
 
-  /** The nodes that feed this graph's sinks and one more, which stays out of the graph. */
+  /** The nodes that feed the sinks of the graph and one extra sink, which is not added to it. */
   nodesWith(sink: Node): Node[] {
     const needed = new Set([sink, ...this.nodes.filter((node) => node.kind === "sink")]);
     for (const node of needed) {

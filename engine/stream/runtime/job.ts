@@ -85,7 +85,7 @@ export class StreamJob implements JobContext {
   async #pump(): Promise<void> {
     let tickDueMs = 0;
     while (this.#looping() || this.#sources.some((source) => !source.ended)) {
-      if (this.#looping()) this.#goRound();
+      if (this.#looping()) this.#stepLoops();
       else for (const source of this.#sources) source.poll();
       this.signal.throwIfAborted();
       if (this.busySinks > 0) await this.#blocked(this.#sinksIdle());
@@ -93,7 +93,7 @@ export class StreamJob implements JobContext {
       if (performance.now() < tickDueMs) continue;
 
       const due = this.#checkpointer?.prepare();
-      // No source function is then between two microtasks, where its position could be stale.
+      // Lets microtasks run out, so that no source function's position is stale at the checkpoint.
       await nextTurn();
       this.signal.throwIfAborted();
       if (due && this.#checkpointer?.ready()) await this.#blocked(this.#checkpoint());
@@ -103,8 +103,8 @@ export class StreamJob implements JobContext {
     }
   }
 
-  /** The last loop goes first, so that one before it or around it can't flood or overtake it. */
-  #goRound(): void {
+  /** The last-declared loop goes first, so an earlier or outer one can't flood or overtake it. */
+  #stepLoops(): void {
     const startMs = performance.now();
     for (let step = 0; step < LOOP_STEPS_PER_TURN && this.busySinks === 0; step++) {
       const iteration = this.#iterations.findLast(hasWork);

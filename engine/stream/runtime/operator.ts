@@ -33,12 +33,13 @@ export interface JobContext {
   warn(message: string): void;
 }
 
+/** Where an operator runs: its job, and the label that names it in errors and warnings. */
 export interface Site {
   readonly job: JobContext;
   readonly label: string;
 }
 
-/** A step of a running job. As it stands it passes everything on, which is all that a union does. */
+/** A step of a running job. This base class passes everything on, which is all a union does. */
 export class Operator implements Receiver {
   readonly job: JobContext;
   readonly label: string;
@@ -48,16 +49,14 @@ export class Operator implements Receiver {
   everyOutput = NOWHERE;
   /** With several inputs, the one that the current record came by. */
   side = 0;
-  readonly #functions: Lifecycle[];
-  #opened = 0;
+  /** The user's function, if it was given as an object, and so may have `open` and `close`. */
+  readonly #owner: Lifecycle | null;
   #warnedOfLate = false;
 
-  constructor(site: Site, ...functions: unknown[]) {
+  constructor(site: Site, owner?: unknown) {
     this.job = site.job;
     this.label = site.label;
-    this.#functions = [...new Set(functions)].filter(
-      (fn): fn is Lifecycle => typeof fn === "object" && fn !== null,
-    );
+    this.#owner = typeof owner === "object" ? owner : null;
   }
 
   record(value: unknown, timestamp: Timestamp, window?: TimeWindow): void {
@@ -84,17 +83,11 @@ export class Operator implements Receiver {
   checkpointStored?(state: unknown): void | Promise<void>;
 
   async open(): Promise<void> {
-    for (const fn of this.#functions) {
-      this.job.signal.throwIfAborted();
-      this.#opened++;
-      await fn.open?.({ signal: this.job.signal });
-    }
+    await this.#owner?.open?.({ signal: this.job.signal });
   }
 
   async close(): Promise<void> {
-    for (const fn of this.#functions.slice(0, this.#opened)) {
-      await this.blaming(() => fn.close?.()).catch(() => {});
-    }
+    await this.#owner?.close?.();
   }
 
   /** Fails the job here and now, so that no `catch` in a user's function upstream can hide it. */
@@ -123,14 +116,14 @@ export class Operator implements Receiver {
   }
 }
 
-/** Its results are not the windows' results that it was given, so it has none to retract. */
+/** An operator with state. It emits results of its own, so it doesn't pass retractions on. */
 export abstract class StatefulOperator extends Operator {
   override retract(): void {}
   abstract override snapshot(): unknown;
   abstract override restore(state: unknown): void;
 }
 
-/** The `out` of a user's function. One serves all of an operator's calls. */
+/** The `out` of a user's function. It gives results the current record's timestamp and window. */
 export class StampingCollector implements Collector<unknown> {
   timestamp: Timestamp;
   window: TimeWindow | undefined;

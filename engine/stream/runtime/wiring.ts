@@ -6,7 +6,7 @@ import { type JobContext, NOWHERE, type Operator, type Receiver } from "./operat
 
 /** A node made ready to run. */
 export interface Task {
-  /** What checkpoints know it by: its `uid`, or else its kind and number. */
+  /** The task's key in checkpoints: its `uid`, or else its kind and number. */
   readonly id: string;
   readonly node: Node;
   readonly operator: Operator;

@@ -69,7 +69,7 @@ class FileSink<T> implements Sink<T, number> {
     }
   }
 
-  /** Not on opening, so that a job that fails to start leaves the last run's output alone. */
+  /** Truncates late, not on opening, so a job that fails to start leaves the old output alone. */
   async #cutOnce(): Promise<void> {
     if (!this.#cut) await this.#file!.truncate(this.#length);
     this.#cut = true;

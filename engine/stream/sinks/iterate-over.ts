@@ -3,7 +3,7 @@ import type { Sink } from "../../io/sink";
 
 const RECORDS_WAITING_MAX = 256;
 
-/** Runs a job into a loop. The job is cancelled, and closed, when the loop is left. */
+/** Gives a job's records to a `for await` loop. Leaving the loop cancels and closes the job. */
 export async function* iterateOver<T>(
   execute: (sink: Sink<T>, signal: AbortSignal) => Promise<unknown>,
 ): AsyncGenerator<T, void> {

@@ -24,7 +24,7 @@ export class LineBuffer {
     return this.#text.length < CHARACTERS_FULL ? undefined : this.flush();
   }
 
-  /** It may be called while another is under way, as when a job is cancelled. */
+  /** It may be called while another flush is under way, as when a job is cancelled. */
   flush(): Promise<void> {
     const text = this.#text;
     this.#text = "";

@@ -3,7 +3,7 @@ import { LineBuffer, lineOf } from "./line-buffer";
 
 export function printSink(label: string | undefined): Sink<unknown> {
   const prefix = label === undefined ? "" : `${label}> `;
-  // A failed write is reported through its callback. Unheard, the event would end the process.
+  // A failed write is reported to its callback. With no listener, `error` would end the process.
   const ignore = (): void => {};
   let lines: LineBuffer;
   return {

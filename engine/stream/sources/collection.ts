@@ -5,7 +5,7 @@ import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-re
 /** Few, so that a slow sink is never far behind. */
 const RECORDS_PER_POLL = 64;
 
-/** Reads what is always at hand. Its one split is the count of records given so far. */
+/** A reader that never has to wait. Its one split is the count of records given so far. */
 abstract class CountingReader<T> implements SourceReader<T, number> {
   protected given = 0;
 

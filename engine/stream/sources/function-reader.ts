@@ -2,15 +2,15 @@ import { TidemarkError, usageError } from "../../errors";
 import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
 import type { SourceContext, SourceFunction } from "../source-function";
 
-/** With this many waiting, a function that awaits is held back. */
+/** With this many records queued, the promise from `collect` waits for room. */
 const QUEUE_FULL = 1024;
-/** So many more are let in before a checkpoint, for a function to get out of `collect`. */
+/** Extra room before a checkpoint, so that a function waiting in `collect` can finish its step. */
 const QUEUE_GRACE = 16_384;
-/** With this many, one that doesn't has failed. */
+/** With this many queued, a function that doesn't await `collect` fails the job. */
 const QUEUE_MAX = 1_000_000;
 const ROOM = Promise.resolve();
 
-/** Stand in the queue in a record's place. */
+/** Markers that are queued among the records. */
 const WATERMARK = Symbol("watermark");
 const IDLE = Symbol("idle");
 
@@ -28,7 +28,7 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
   #room = QUEUE_FULL;
   /** The function may be waiting between a record and the update of its position. */
   #heldInCollect = false;
-  #onNews: (() => void) | undefined;
+  #onOutput: (() => void) | undefined;
   #change: { promise: Promise<void>; settle: () => void } | undefined;
 
   constructor(fn: SourceFunction<T, State>) {
@@ -90,7 +90,7 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
     }
     this.#records.push(record);
     this.#times.push(time);
-    this.#tell();
+    this.#announceOutput();
   }
 
   async #locked<R>(step: () => R | Promise<R>): Promise<R> {
@@ -126,17 +126,17 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
     this.#change = undefined;
   }
 
-  #tell(): void {
-    this.#onNews?.();
-    this.#onNews = undefined;
+  #announceOutput(): void {
+    this.#onOutput?.();
+    this.#onOutput = undefined;
   }
 
   #end(): void {
     this.#ended = true;
-    this.#tell();
+    this.#announceOutput();
   }
 
-  get hasNews(): boolean {
+  get hasOutput(): boolean {
     return this.#records.length > 0 || this.#ended || this.#failure !== undefined;
   }
 
@@ -161,7 +161,7 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
   }
 
   isAvailable(): Promise<void> {
-    return this.hasNews ? ROOM : new Promise((resolve) => (this.#onNews = resolve));
+    return this.hasOutput ? ROOM : new Promise((resolve) => (this.#onOutput = resolve));
   }
 
   /** Keeps new steps out of the lock until `resume`, and gives those under way room to end. */

@@ -19,7 +19,7 @@ export interface TextFileOptions {
 }
 
 interface TextFileSplit {
-  /** Within the folder. It is empty if the source is one file. */
+  /** The file's path within the folder. It is empty if the source is one file. */
   name: string;
   offset: number;
   inode: number;
@@ -44,7 +44,7 @@ interface TextFileSettings {
 class TextFileReader extends PumpedReader<string, TextFileSplit> {
   readonly #settings: TextFileSettings;
   readonly #context: ReaderContext;
-  /** As far as the job has taken. Reading runs a little ahead of it. */
+  /** How far the job has taken each file. Reading runs a little ahead of that. */
   readonly #collected = new Map<string, TextFileSplit>();
 
   constructor(settings: TextFileSettings, context: ReaderContext) {
