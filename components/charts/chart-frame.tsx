@@ -119,8 +119,8 @@ function Grid({ x, y, scales }: { x: Axis; y: Axis; scales: Scales }): ReactNode
 }
 
 /**
- * A grid, axes and marks, each in an SVG of its own, so that the browser paints only the marks when
- * they change. Recharts' scales come a render after a new domain, so the marks have plain ones.
+ * A grid, axes and marks, each in its own SVG, so that the browser repaints only the marks when
+ * they change. The marks get their own scales, as Recharts' lag one render behind a new domain.
  */
 export function ChartFrame({
   x,

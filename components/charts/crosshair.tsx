@@ -18,14 +18,14 @@ import type { ChartModel } from "./chart-model";
 
 const TOOLTIP_WIDTH_PX = 216;
 
-/** One time is hovered on the whole page: every chart draws it, and the one under it explains. */
+/** Every chart draws a line at the hovered time, and the hovered chart also shows a tooltip. */
 export function Crosshair({ model }: { model: ChartModel }): ReactNode {
   const { id, placement, range, layout } = model;
   const hover = useDashboard((state) => state.hover);
   const series = useDashboard((state) => (state.hover?.windowId === id ? state.series[id] : null));
   if (!hover) return null;
   const point = series ? nearestPoint(series.points, placement, hover.time) : undefined;
-  // A session's middle moves as it grows, so only windows on a grid draw the line to themselves.
+  // A session's middle moves as it grows, so the line snaps only to windows on a grid.
   const snaps = point && placement.stepMs !== null;
   const time = snaps ? centreOf(point.row, placement) : hover.time;
   const left = Math.round(((time - range.from) / (range.to - range.from)) * layout.plotWidth);

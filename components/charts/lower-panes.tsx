@@ -81,15 +81,13 @@ function Bars({ stretches, layers, pane, width, title }: BarsProps): ReactNode {
   );
 }
 
-function VolumeDelta({
-  model,
-  pane,
-  x,
-}: {
+interface LowerPanesProps {
   model: ChartModel;
-  pane: ChartPane;
-  x: Scale;
-}): ReactNode {
+  stretches: readonly Stretch[];
+  xOfEnd: Scale;
+}
+
+function VolumeDelta({ model, pane, xOfEnd }: LowerPanesProps & { pane: ChartPane }): ReactNode {
   const { day, range, layout, clock } = model;
   const shown = day.filter(({ time }) => time >= range.from && time <= range.to);
   const deltas = shown.map(({ volumeDelta }) => volumeDelta);
@@ -106,7 +104,7 @@ function VolumeDelta({
     >
       <path
         data-series="volume-delta"
-        d={linePath(shown, ({ time }) => x(time), y)}
+        d={linePath(shown, ({ time }) => xOfEnd(time), y)}
         className="fill-none stroke-day stroke-[1.5]"
       />
     </LowerPane>
@@ -125,21 +123,13 @@ const LATE_LAYERS: Layers = {
   "fill-dropped": (point) => point.row.dropped,
 };
 
-export function LowerPanes({
-  model,
-  stretches,
-  xOfEnd,
-}: {
-  model: ChartModel;
-  stretches: readonly Stretch[];
-  xOfEnd: Scale;
-}): ReactNode {
-  const { volume, delta, trades, late, plotWidth } = model.layout;
-  const shared = { stretches, width: plotWidth };
+export function LowerPanes(props: LowerPanesProps): ReactNode {
+  const { volume, delta, trades, late, plotWidth } = props.model.layout;
+  const shared = { stretches: props.stretches, width: plotWidth };
   return (
     <>
       <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />
-      {delta && <VolumeDelta model={model} pane={delta} x={xOfEnd} />}
+      {delta && <VolumeDelta {...props} pane={delta} />}
       <Bars {...shared} pane={trades} title="Trades" layers={TRADE_LAYERS} />
       {late && <Bars {...shared} pane={late} title="Late and dropped" layers={LATE_LAYERS} />}
     </>

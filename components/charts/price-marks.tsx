@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
+import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import {
   bandPath,
   candlePaths,
-  latenessMarks,
   linePath,
   type PointSlot,
   type Scale,
@@ -35,7 +35,7 @@ export const Candles = stretchMarks(function Candles({ stretch: { slots, lead },
         d={linePath([...lead, ...slots], middle, ({ point }) => y(point.vwap))}
         className="fill-none stroke-accent stroke-[1.25]"
       />
-      <LatenessMarks slots={slots} top={(point) => y(point.high)} />
+      {latenessMarks(slots, y, "high")}
     </>
   );
 });
@@ -78,7 +78,7 @@ export const RollingLine = stretchMarks(function RollingLine({ stretch, y }: Pri
           <circle cx={middle(last)} cy={y(last.point.vwap)} r={3} className="fill-panel" />
         )}
       </g>
-      <LatenessMarks slots={stretch.slots} top={(point) => y(point.vwap)} />
+      {latenessMarks(stretch.slots, y, "vwap")}
     </>
   );
 });
@@ -86,17 +86,18 @@ export const RollingLine = stretchMarks(function RollingLine({ stretch, y }: Pri
 /** Closer than this, marks would merge into a smear; the late pane still shows every count. */
 const MARKED_WIDTH_MIN_PX = 3;
 
-function LatenessMarks({
-  slots,
-  top,
-}: {
-  slots: readonly PointSlot[];
-  top: Parameters<typeof latenessMarks>[1];
-}): ReactNode {
-  const marked = slots.filter(
-    ({ point, width }) => width >= MARKED_WIDTH_MIN_PX && point.row.trades > 0,
-  );
-  const marks = latenessMarks(marked, top);
+/** Marks over the windows that were revised, and over those that missed a trade. */
+function latenessMarks(slots: readonly PointSlot[], y: Scale, above: "high" | "vwap"): ReactNode {
+  const marks = { updated: "", dropped: "" };
+  for (const { point, centre, width } of slots) {
+    if (width < MARKED_WIDTH_MIN_PX || point.row.trades === 0) continue;
+    let markY = y(point[above]) - 8;
+    if (point.row.late > 0) {
+      marks.updated += outcomeShape("updated", centre + 0.5, markY, 3);
+      markY -= 8;
+    }
+    if (point.row.dropped > 0) marks.dropped += outcomeShape("dropped", centre + 0.5, markY, 3);
+  }
   return (
     <>
       {marks.updated && <path data-series="revised" d={marks.updated} className="fill-updated" />}

@@ -8,7 +8,7 @@ import { type Clock, formatTime } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
 import { tapeClock } from "../../lib/store/state";
-import { holdUp } from "../../lib/windows/waiting";
+import { describeWait } from "../../lib/windows/waiting";
 import type { ChartModel } from "./chart-model";
 
 const WATERMARK_LABEL_PX = 60;
@@ -23,7 +23,7 @@ export function Readout({ model }: { model: ChartModel }): ReactNode {
   const waiting = useDashboard((state) => {
     const series = state.series[id];
     const open = series?.points.at(-1)?.row.state === "open";
-    return open ? holdUp(settings, series.progress, tapeClock(state)) : null;
+    return open ? describeWait(settings, series.progress, tapeClock(state)) : null;
   });
   const difference = useDashboard(({ series }) => {
     const [own, other] = [series[id], series[comparedKey(id)]];

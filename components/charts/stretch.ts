@@ -2,7 +2,7 @@ import { memo, type ReactNode } from "react";
 import { shallow } from "zustand/shallow";
 import { sameSlots, type Stretch } from "../../lib/charts/paths";
 
-/** Makes marks that are drawn again only when their own stretch of windows, or a scale, changes. */
+/** Memoizes a component of marks: it renders again only if its slots or other props change. */
 export function stretchMarks<Props extends { stretch: Stretch }>(
   draw: (props: Props) => ReactNode,
 ): (props: Props) => ReactNode {

@@ -1,7 +1,6 @@
 import { type ReactNode, useEffect, useEffectEvent, useMemo } from "react";
 import { useShallow } from "zustand/react/shallow";
-import { isBars, type Settings } from "../../engine/queries/definition";
-import type { DayPoint } from "../../engine/queries/rows";
+import { isBars } from "../../engine/queries/definition";
 import { chartLayout } from "../../lib/charts/layout";
 import { type AxisPlacement, placementOf, pointsWithin } from "../../lib/charts/points";
 import { multiples, stepPlaces, timeTicks } from "../../lib/charts/ticks";
@@ -13,21 +12,16 @@ import { type DashboardState, setCardView } from "../../lib/store/state";
 import type { CardView } from "../../lib/store/view";
 import type { Size } from "../ui/use-element";
 import { ChartFrame } from "./chart-frame";
-import type { ChartModel } from "./chart-model";
+import type { ChartModel, ChartSubject } from "./chart-model";
 import { ChartSurface } from "./chart-surface";
 import { Crosshair } from "./crosshair";
 import { Readout } from "./readout";
 import { WindowMarks } from "./window-marks";
 
-interface WindowChartProps {
-  id: string;
+interface WindowChartProps extends ChartSubject {
   label: string;
-  symbol: string;
-  settings: Settings;
   view: CardView;
   size: Size;
-  comparedWith: string | null;
-  day: readonly DayPoint[];
 }
 
 const DIGIT_PX = 6.8;
@@ -76,7 +70,8 @@ function useChosenInView(id: string, { from, to }: TimeRange): void {
 }
 
 export function WindowChart(props: WindowChartProps): ReactNode {
-  const { id, label, symbol, settings, view, size, comparedWith, day } = props;
+  const { label, view, size, ...subject } = props;
+  const { id, settings } = subject;
   const placement = useMemo(() => placementOf(settings.shape), [settings]);
   const clock = useDashboard((state) => state.view.clock);
   // These few numbers move in steps, so most updates end here with nothing to render.
@@ -110,16 +105,12 @@ export function WindowChart(props: WindowChartProps): ReactNode {
     late: !isBars(settings.shape),
   });
   const model: ChartModel = {
-    id,
-    symbol,
-    settings,
+    ...subject,
     placement,
     clock,
     range: { from, to },
     layout,
     priceTicks: multiples(low, high, step),
-    comparedWith,
-    day,
     showsDayVwap: view.dayVwap === true,
   };
   return (

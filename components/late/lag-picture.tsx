@@ -20,15 +20,12 @@ const SPANS = [
   ["3600000", "1h"],
 ] as const;
 
-function LagMarks({
-  picture,
-  settings,
-  scales,
-}: {
+interface LagProps {
   picture: Picture;
   settings: Settings;
-  scales: Scales;
-}): ReactNode {
+}
+
+function LagMarks({ picture, settings, scales }: LagProps & { scales: Scales }): ReactNode {
   const y = (lagMs: number): number => Math.round(scales.y(toLagAxis(lagMs)));
   const cellWidth = Math.max(
     1.5,
@@ -101,13 +98,7 @@ export function LagPicture({ entry, symbol }: PanelScope): ReactNode {
   );
 }
 
-function LagChart({
-  picture,
-  settings,
-}: {
-  picture: Picture | undefined;
-  settings: Settings;
-}): ReactNode {
+function LagChart({ picture, settings }: Partial<LagProps> & { settings: Settings }): ReactNode {
   const box = useRef<HTMLDivElement>(null);
   const size = useSize(box);
   const clock = useDashboard(({ view }) => view.clock);

@@ -31,7 +31,7 @@ export function TradeExplanation({
     <div
       role="status"
       aria-label="Explanation"
-      // Where it would hide the list, it lies over what is above it.
+      // On a short screen it would hide the list, so there it covers the sections above.
       className="floating sticky bottom-2 z-10 space-y-1 px-3 py-2 text-soft short:absolute short:inset-x-1.5 short:bottom-full short:mb-1"
     >
       <p className="flex items-center gap-1.5 pr-6 font-semibold text-ink">

@@ -152,7 +152,7 @@ function StorageBanner({ status: { storage } }: { status: Status }): ReactNode {
   );
 }
 
-/** Whatever makes the numbers other than live, real and saved. None can be dismissed. */
+/** Warns whenever the numbers are not live, not real or not saved. No banner can be dismissed. */
 export function Banners(): ReactNode {
   const status = useDashboard((state) => state.status);
   const lost = useDashboard(({ connection }) => connection === "lost");

@@ -2,6 +2,8 @@ import { Check, type LucideIcon } from "lucide-react";
 import { DropdownMenu } from "radix-ui";
 import type { ReactNode } from "react";
 
+type CheckboxItemProps = DropdownMenu.DropdownMenuCheckboxItemProps;
+
 const ITEM =
   "flex h-7 cursor-pointer items-center gap-2 rounded px-2 outline-none data-disabled:cursor-default data-disabled:opacity-45 data-highlighted:bg-hover";
 
@@ -58,15 +60,7 @@ export function MenuItem({ icon: Icon, children, href, ...props }: MenuItemProps
   );
 }
 
-export function MenuCheck({
-  children,
-  ...props
-}: {
-  checked: boolean;
-  onCheckedChange: (checked: boolean) => void;
-  disabled?: boolean;
-  children: ReactNode;
-}): ReactNode {
+export function MenuCheck({ children, ...props }: CheckboxItemProps): ReactNode {
   return (
     <DropdownMenu.CheckboxItem className={ITEM} {...props}>
       <Check

@@ -6,7 +6,6 @@ interface SegmentedProps<Value extends string> {
   value: Value;
   options: readonly (readonly [value: Value, label: string])[];
   onChange: (value: Value) => void;
-  disabled?: boolean;
 }
 
 export function Segmented<Value extends string>({

@@ -9,9 +9,8 @@ import {
   WATERMARK_CHOICES,
   WINDOW_KINDS,
 } from "../../lib/windows/kinds";
-import { DraftInput } from "../ui/draft-input";
+import { DraftInput, useDraft } from "../ui/draft-input";
 import { Select } from "../ui/select";
-import { useDraft } from "../ui/use-draft";
 
 /** Applies a change, or rejects with what is wrong with it. */
 export type ApplyChanges = (changes: WindowChanges) => Promise<void> | void;

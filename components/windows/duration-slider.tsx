@@ -2,10 +2,10 @@ import { Slider } from "radix-ui";
 import { type ReactNode, useId, useState } from "react";
 import { formatDuration, parseDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
-import { useServices } from "../../lib/store/context";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { canEdit } from "../../lib/store/state";
 import { SETTING_HELP } from "../../lib/windows/kinds";
-import { DraftInput } from "../ui/draft-input";
-import { useDraft } from "../ui/use-draft";
+import { DraftInput, useDraft } from "../ui/draft-input";
 
 const STOPS_MS = [
   0, 25, 50, 100, 150, 250, 500, 750, 1000, 1500, 2000, 2500, 3000, 4000, 5000, 7500, 10_000,
@@ -16,19 +16,15 @@ interface DurationSliderProps {
   entry: WindowEntry;
   setting: "delay" | "lateness";
   label: string;
-  disabled: boolean;
 }
 
 /** Round values by slider, and any value by typing. Both apply at once. */
-export function DurationSlider({
-  entry,
-  setting,
-  label,
-  disabled,
-}: DurationSliderProps): ReactNode {
+export function DurationSlider({ entry, setting, label }: DurationSliderProps): ReactNode {
   const { actions } = useServices();
+  const applies = setting === "delay" || entry.time !== "processing";
+  const disabled = !useDashboard(canEdit) || entry.fixed || !applies;
   const id = useId();
-  // The thumb follows the hand, not the server's answers.
+  // The value being dragged to, so that the thumb doesn't wait for the server's answers.
   const [moved, setMoved] = useState<string | null>(null);
   const value = moved ?? entry[setting];
   const draft = useDraft(value, (text) => actions.changeWindow(entry, { [setting]: text || null }));

@@ -8,16 +8,15 @@ import { usePolled, useWatch } from "../../lib/store/hooks";
 import { comparedKey } from "../../lib/store/series";
 import { NOTHING_DROPPED } from "../../lib/store/view";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
+import type { ChartSubject } from "../charts/chart-model";
 import type { CardProps } from "./card-menus";
 
 const OVERLAY_POLL_MS = 1000;
 const NO_DAY: readonly DayPoint[] = [];
 
 /** Subscribes to a card's rows and overlays. It is mounted only while the card is on screen. */
-export function useCardData({ entry, view, symbol }: CardProps): {
-  comparedWith: string | null;
-  day: readonly DayPoint[];
-} {
+export function useCardData(card: CardProps): Pick<ChartSubject, "comparedWith" | "day"> {
+  const { entry, view, symbol } = card;
   const { store, sync } = useServices();
   const { id } = entry;
   const placement = placementOf(settingsOf(entry).shape);

@@ -2,7 +2,7 @@ import { memo, type ReactNode, useEffect, useRef, useState } from "react";
 import { isBars } from "../../engine/queries/definition";
 import type { WindowEntry } from "../../lib/api/windows";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit, cardSymbol, focusedWindow, setView } from "../../lib/store/state";
+import { cardSymbol, focusedWindow, setView } from "../../lib/store/state";
 import type { CardView } from "../../lib/store/view";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { useOnScreen, useSize } from "../ui/use-element";
@@ -13,7 +13,6 @@ import { DurationSlider } from "./duration-slider";
 const PLAIN_VIEW: CardView = {};
 
 function CardFooter({ entry }: { entry: WindowEntry }): ReactNode {
-  const locked = !useDashboard(canEdit) || entry.fixed;
   if (isBars(settingsOf(entry).shape)) {
     return (
       <footer className="flex h-[2.3125rem] items-center border-t px-3 text-muted">
@@ -23,13 +22,8 @@ function CardFooter({ entry }: { entry: WindowEntry }): ReactNode {
   }
   return (
     <footer className="grid gap-x-4 gap-y-1 border-t px-3 py-1.5 @sm:grid-cols-2">
-      <DurationSlider entry={entry} setting="delay" label="Delay" disabled={locked} />
-      <DurationSlider
-        entry={entry}
-        setting="lateness"
-        label="Lateness"
-        disabled={locked || entry.time === "processing"}
-      />
+      <DurationSlider entry={entry} setting="delay" label="Delay" />
+      <DurationSlider entry={entry} setting="lateness" label="Lateness" />
     </footer>
   );
 }

@@ -24,7 +24,7 @@ export const failure = z.object({
 
 const windowList = z.object({ windows: z.array(windowEntry) });
 const symbolList = z.object({ symbols: z.array(z.string()) });
-/** What a read was computed under, so that a client can drop a stale reply and label a what-if. */
+/** The settings behind a reply, so that a client can drop a stale one and label a what-if. */
 const basis = { generation: z.number(), disorder: z.string().optional() };
 
 /** Every route. Requests are checked by this table, and the OpenAPI document is made from it. */

@@ -35,14 +35,6 @@ export function chartLayout(
   const delta = panes.delta ? pane(0.09) : null;
   const volume = pane(0.1);
   const price = { top: 0, height: floor };
-  return {
-    plotWidth: width - axisWidth,
-    plotHeight,
-    axisWidth,
-    price,
-    volume,
-    delta,
-    trades,
-    late,
-  };
+  const plotWidth = width - axisWidth;
+  return { plotWidth, plotHeight, axisWidth, price, volume, delta, trades, late };
 }

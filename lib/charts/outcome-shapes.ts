@@ -1,15 +1,11 @@
 import type { Outcome } from "../../engine/queries/rows";
 
-export type Timeliness = Outcome | "on-time";
-
-/** Path data for a filled mark centred on x and y: a dot, a diamond, a triangle or a cross. */
-export function outcomeShape(outcome: Timeliness, x: number, y: number, radius: number): string {
+/** Path data for a filled mark centred on x and y: a diamond, a triangle or a cross. */
+export function outcomeShape(outcome: Outcome, x: number, y: number, radius: number): string {
   const at = `M${Math.round(x * 2) / 2} ${Math.round(y * 2) / 2}`;
   const [r, arm] = [radius, Math.round(radius * 70) / 100];
   const end = Math.round(radius * 30) / 100;
   switch (outcome) {
-    case "on-time":
-      return `${at}m${-arm} 0a${arm} ${arm} 0 1 0 ${2 * arm} 0a${arm} ${arm} 0 1 0 ${-2 * arm} 0`;
     case "updated":
       return `${at}m0 ${-r}l${r} ${r} ${-r} ${r} ${-r} ${-r}z`;
     case "partial":

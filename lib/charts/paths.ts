@@ -1,5 +1,4 @@
 import type { WindowState } from "../../engine/queries/rows";
-import { outcomeShape } from "./outcome-shapes";
 import { type AxisPlacement, type Bounds, centreOf, type ChartPoint, widthOf } from "./points";
 
 /** Path data for whole series. One path a series is what keeps live charts cheap to update. */
@@ -20,7 +19,7 @@ export interface PointSlot {
 
 const CANDLE_WIDTH_MAX = 31;
 
-/** One straggler stretches a bar back over those before it, so a bar starts where the last ended. */
+/** An out-of-order trade makes a bar overlap earlier ones, so draw it from the last one's end. */
 function ownBounds({ row }: ChartPoint, before: ChartPoint | undefined): Bounds {
   if (row.seq === undefined || !before || before.row.end <= row.start) return row;
   return { start: Math.min(before.row.end, row.end), end: row.end };
@@ -44,7 +43,7 @@ export function slotsOf(
 
 export interface Stretch {
   slots: readonly PointSlot[];
-  /** The slot that a line comes from, if there is one. */
+  /** The last slot with trades before these, if any, so that a line joins up across stretches. */
   lead: readonly PointSlot[];
 }
 
@@ -163,23 +162,6 @@ export function stackedPaths(
     });
   }
   return paths;
-}
-
-/** Marks over the windows that were revised, and over those that missed a trade. */
-export function latenessMarks(
-  slots: readonly PointSlot[],
-  top: (point: ChartPoint) => number,
-): { updated: string; dropped: string } {
-  const marks = { updated: "", dropped: "" };
-  for (const { point, centre } of slots) {
-    let y = top(point) - 8;
-    if (point.row.late > 0) {
-      marks.updated += outcomeShape("updated", centre + 0.5, y, 3);
-      y -= 8;
-    }
-    if (point.row.dropped > 0) marks.dropped += outcomeShape("dropped", centre + 0.5, y, 3);
-  }
-  return marks;
 }
 
 /** A strip of the pane's full height behind each of the slots. */

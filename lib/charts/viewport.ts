@@ -16,7 +16,7 @@ const FITTED_WINDOWS_MAX = 160;
 const FITTED_WINDOWS_MIN = 20;
 const SHOWN_WINDOWS_MAX = 1500;
 const SHOWN_WINDOWS_MIN = 5;
-/** A live axis moves this many times while a window crosses it. Each move costs a full redraw. */
+/** A live axis moves in steps, this many for each span, since each move costs a full redraw. */
 const MOVES_PER_SPAN = 16;
 
 function fittedSpan(

@@ -35,7 +35,7 @@ export class Actions {
   async addWindow(definition: NewWindow): Promise<WindowEntry> {
     const entry = await request<WindowEntry>("POST", "/api/windows", definition);
     if (this.#positionOf(entry.id) < 0 && !this.#store.getState().ownChanges[entry.id]) {
-      this.#note(entry.id, "added");
+      this.#recordOwnChange(entry.id, "added");
       this.#setWindows((windows) =>
         windows.toSpliced(definition.position ?? windows.length, 0, entry),
       );
@@ -49,10 +49,10 @@ export class Actions {
     await this.#recreate(entry, name, this.#positionOf(entry.id) + 1)();
   }
 
-  /** One request a window is in flight. Changes made meanwhile are merged into the next. */
+  /** Each window has one request in flight. Changes made meanwhile are merged into the next. */
   async changeWindow(entry: WindowEntry, changes: WindowChanges): Promise<void> {
     const { id } = entry;
-    // Checked here too, so that a slip in one field can't take a queued good change down with it.
+    // Checked here too, or one invalid field would fail the valid changes that it is merged with.
     const keys = { ...changes };
     delete keys.name;
     patchDefinition(definitionOf(entry), keys);
@@ -81,10 +81,10 @@ export class Actions {
     const position = this.#positionOf(entry.id);
     const restore = this.#recreate(entry, entry.name, position);
     // The card goes first, so that nothing asks for a window that is gone.
-    this.#note(entry.id, "removed");
+    this.#recordOwnChange(entry.id, "removed");
     this.#setWindows((windows) => windows.filter(({ id }) => id !== entry.id));
     await request("DELETE", windowUrl(entry.id)).catch((error) => {
-      this.#note(entry.id, undefined);
+      this.#recordOwnChange(entry.id, undefined);
       this.#setWindows((windows) =>
         windows.filter(({ id }) => id !== entry.id).toSpliced(position, 0, entry),
       );
@@ -151,15 +151,11 @@ export class Actions {
     }
   }
 
-  /** What makes another window like this one, with its card as it is now. */
+  /** Returns a function that adds a copy of this window, with its card's view as it is now. */
   #recreate(entry: WindowEntry, name: string | null, position: number): () => Promise<void> {
     const card = this.#store.getState().view.cards[entry.id] ?? {};
     return async () => {
-      const made = await this.addWindow({
-        ...definitionOf(entry),
-        name,
-        position,
-      });
+      const made = await this.addWindow({ ...definitionOf(entry), name, position });
       setCardView(this.#store, made.id, card);
     };
   }
@@ -168,7 +164,7 @@ export class Actions {
     return (this.#store.getState().windows ?? []).findIndex((entry) => entry.id === id);
   }
 
-  #note(id: string, change: "added" | "removed" | undefined): void {
+  #recordOwnChange(id: string, change: "added" | "removed" | undefined): void {
     this.#store.setState(({ ownChanges }) => ({ ownChanges: { ...ownChanges, [id]: change } }));
   }
 

@@ -23,8 +23,9 @@ interface Polled<Name extends RouteName> {
 }
 
 /**
- * Reads one of a window's routes, and again `intervalMs` after each reply while trades come and
- * the page is watched and the reply is not `held`. With no interval it reads once, and with no parameters not at all.
+ * Reads one of a window's routes, and again `intervalMs` after each reply if trades have come,
+ * unless `held` is set or the page is paused or hidden. With a null interval it reads once, and
+ * with null parameters not at all.
  */
 export function usePolled<
   Name extends "results" | "late" | "advice" | "lag" | "cost" | "explain" | "day",

@@ -18,7 +18,7 @@ export function withWindows(
   const kept = <Value>(record: Readonly<Record<string, Value>>): Record<string, Value> =>
     Object.fromEntries(Object.entries(record).filter(([key]) => keys.has(key)));
   const { chosen, hover, view } = state;
-  // Under other settings the chosen trade has another fate, or is not late at all.
+  // Under other settings the chosen trade has another outcome, or is not late at all.
   const stillLate = windows.some(
     ({ id, generation }) => id === chosen?.windowId && generation === known.get(id)?.generation,
   );

@@ -39,7 +39,7 @@ export class SeriesSync {
     this.#store = store;
   }
 
-  /** Connects, and returns what disconnects. */
+  /** Connects, and returns the function that disconnects. */
   start(): () => void {
     const onVisibility = (): void => {
       this.#socket.send({ v, type: document.hidden ? "pause" : "resume" });
@@ -53,7 +53,7 @@ export class SeriesSync {
     };
   }
 
-  /** Fills `series[key]`. The old rows stay until the new come, unless they are of another subject. */
+  /** Fills `series[key]`. Old rows stay until new ones come, if window and symbol are the same. */
   watch(key: string, range: ViewRange): () => void {
     const subject = JSON.stringify([range.window, range.symbol]);
     if (this.#subjects.get(key) !== subject) this.forget(key);

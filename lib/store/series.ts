@@ -15,9 +15,9 @@ export interface Series {
   tickPlaces: number;
 }
 
-export type RowsUpdate = Exclude<ViewUpdate, { kind: "ended" }>;
+type RowsUpdate = Exclude<ViewUpdate, { kind: "ended" }>;
 
-/** A card's own series has its window's id as key. */
+/** The key of the series that a card is compared with. Its own has the window's id as key. */
 export const comparedKey = (windowId: string): string => `${windowId} compared`;
 export const LATE_PANEL_KEY = "late panel";
 

@@ -45,12 +45,12 @@ export class ReconnectingSocket {
     this.#socket = null;
   }
 
-  /** While it is cut off this sends nothing: the listener says it all again once it opens. */
+  /** Messages are dropped while disconnected: the listener subscribes again once it reopens. */
   send(message: ClientMessage): void {
     if (this.#socket?.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
   }
 
-  /** Starts the wait for the next message anew. A hidden page is sent none. */
+  /** Restarts the silence timer. A hidden page is sent nothing, so its silence is no failure. */
   expectMessages(): void {
     if (!this.#socket) return;
     clearTimeout(this.#timer);

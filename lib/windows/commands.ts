@@ -28,12 +28,13 @@ export function runCommand({ definition }: Settings, exportArguments: string[]):
 /** The same definition as a Flink job between Kafka topics, and what stands in its way. */
 export function flinkCommand(settings: Settings): { command: string; notes: string[] } {
   const { shape, watermark, delayMs, time, disorder } = settings;
-  const refused = isBars(shape)
-    ? []
-    : [
-        watermark === "symbol" && delayMs < Infinity && "a watermark for each symbol",
-        time === "processing" && "processing time",
-      ];
+  const notes: string[] = [];
+  const refuse = (what: string) => notes.push(`The Flink job refuses ${what}: change that first.`);
+  if (!isBars(shape)) {
+    if (watermark === "symbol" && delayMs < Infinity) refuse("a watermark for each symbol");
+    if (time === "processing") refuse("processing time");
+  }
+  if (disorder) notes.push("The disorder what-if is left out.");
   const topic = (name: string): string => `kafka://localhost:9092/${name}`;
   return {
     command: command(
@@ -41,11 +42,6 @@ export function flinkCommand(settings: Settings): { command: string; notes: stri
       ...["--engine", "flink", "--flink-url", "http://localhost:8081"],
       ...["--output", topic("results"), "--late", topic("late"), "--detach"],
     ),
-    notes: [
-      ...refused.flatMap((what) =>
-        what ? [`The Flink job refuses ${what}: change that first.`] : [],
-      ),
-      ...(disorder ? ["The disorder what-if is left out."] : []),
-    ],
+    notes,
   };
 }

@@ -6,7 +6,11 @@ import { type Clock, formatSpan, formatTime } from "../format/times";
 const SILENCE_NOTED_MS = 3000;
 
 /** What keeps the watermark from moving, if anything does: `ETHUSDT, silent for 12 s`. */
-export function holdUp(settings: Settings, { waitingFor }: Progress, now: number): string | null {
+export function describeWait(
+  settings: Settings,
+  { waitingFor }: Progress,
+  now: number,
+): string | null {
   if (settings.delayMs === Infinity) return "the input to end, as the delay is endless";
   if (!waitingFor || now - waitingFor.lastArrival < SILENCE_NOTED_MS) return null;
   const silentMs = Math.floor((now - waitingFor.lastArrival) / 1000) * 1000;
@@ -26,7 +30,7 @@ export function describeState(
     const closing = formatTime(row.end + settings.latenessMs, clock, 1);
     return `${row.late > 0 ? "Revised" : "Fired"}. Takes late trades until the watermark reaches ${closing}.`;
   }
-  const held = holdUp(settings, progress, now);
+  const held = describeWait(settings, progress, now);
   if (held) return `Open. Waiting for ${held}.`;
   if (row.seq !== undefined) return "Open. Fires when it is full.";
   const due = formatTime(row.end + settings.delayMs, clock, 1);
