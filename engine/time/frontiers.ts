@@ -32,7 +32,7 @@ export class Frontiers {
   /** Answers whether this input's frontier may have moved. */
   record(input: number, time: number, arrival: number): boolean {
     this.lastArrival[input] = arrival;
-    // Equal times count, which makes this branch one that the processor can predict.
+    // `>=` and not `>`, so that the branch is nearly always taken and the processor predicts it.
     const newer = time >= this.newest[input]!;
     if (newer) this.newest[input] = time;
     if (this.#kind === "shared") return this.raise(time);
@@ -48,7 +48,7 @@ export class Frontiers {
     return true;
   }
 
-  /** Takes up inputs whose `newest` and `lastArrival` were set directly. */
+  /** Recomputes the frontier after `newest` and `lastArrival` were set directly. */
   settle(): void {
     if (this.#kind === "shared") this.raise(Math.max(...this.newest));
     if (this.#kind === "slowest") this.#followSlowest(Math.max(...this.lastArrival));

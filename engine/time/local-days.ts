@@ -27,7 +27,7 @@ export function localDays(zone: string, offsetMs: number): Periods {
   };
 }
 
-/** What Temporal gives, and tested against it. Its polyfill would add a seventh to every start. */
+/** The instant of a wall-clock time, as Temporal gives it. Its polyfill slows start-up by 1/7. */
 function instantOf(onClock: number, clock: Intl.DateTimeFormat): number {
   const aroundMs = [aheadMs(onClock - DAY_MS, clock), aheadMs(onClock + DAY_MS, clock)];
   return onClock - (aroundMs.find((ms) => aheadMs(onClock - ms, clock) === ms) ?? aroundMs[0]!);

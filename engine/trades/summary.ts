@@ -115,7 +115,7 @@ function addUnusualRow(summary: TradeSummary, batch: TradeBatch, row: number): v
   });
 }
 
-/** Adds a trade, its count aside. Answers false, adding nothing, if its own value fits no double. */
+/** Adds a trade, but not its count. False, adding nothing, if price × quantity fits no double. */
 export function addAtScales(
   summary: TradeSummary,
   price: number,

@@ -55,7 +55,7 @@ export class GridLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumula
   }
 
   #remember(place: { accumulator: Accumulator }, time: number, firstEnd: number): void {
-    // The value after a straggler belongs with those before it, unless stragglers keep coming.
+    // One out-of-order value doesn't move `recent` back; a second for the same window does.
     const isStraggler = firstEnd < this.#recentFiring && firstEnd !== this.#stragglerEnd;
     this.#stragglerEnd = firstEnd;
     if (isStraggler && this.recent) return;

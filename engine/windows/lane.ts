@@ -46,9 +46,9 @@ export abstract class Lane<Key, Value, Accumulator> {
   readonly key: Key;
   /** Breaks ties between keys, so that the order of output can be repeated. */
   readonly order: number;
-  /** When the operator will next look at it. */
+  /** The watermark at which the operator's timer for this lane is set. */
   scheduledAt = Infinity;
-  /** Someone holds it, so it stays when it is empty. */
+  /** A caller of `WindowOperator.lane` holds this lane, so it is kept even when empty. */
   pinned = false;
   /** After a late value: the end of its first window, and of the last that missed it. */
   firstEnd = NaN;
@@ -74,8 +74,8 @@ export abstract class Lane<Key, Value, Accumulator> {
   }
 
   /**
-   * Most values are on time, and go where the last one went. If this one does, gives that place, and
-   * the caller must add the value there. A caller that does so itself spares its loop two calls.
+   * The fast path: most values are on time, and join the same accumulator as the last. If this one
+   * does, gives that accumulator's holder, and the caller must add the value to it.
    */
   abstract usualPlace(time: number): { accumulator: Accumulator } | null;
 

@@ -74,7 +74,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     if (this.#timers.nextTime <= watermark) this.#runTimers();
   }
 
-  /** For lanes. A timer that a sooner one replaces stays queued, and is skipped. */
+  /** Sets a lane's timer. A timer that a sooner one replaces stays queued, and is skipped. */
   schedule(lane: Lane<Key, Value, Accumulator>): void {
     const due = lane.nextDue();
     if (due >= lane.scheduledAt) return;

@@ -8,7 +8,7 @@ import { type Slice, SliceSums } from "./slice-sums";
  * gets a state of its own as it fires, and so a later value in a shared slice can't change it.
  */
 export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Accumulator> {
-  /** Only those with a window that has yet to fire. */
+  /** Only the slices that belong to a window that has yet to fire. */
   readonly #slices = new SliceSums(this.host.aggregator);
 
   protected override addToOpen(
@@ -44,7 +44,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
   }
 
   #sum(start: number, end: number): Accumulator {
-    // The tree may now hold sums over the recent slice, so the next value must go through it.
+    // The tree may now cache sums of the recent slice, so the next value must `touch` it again.
     this.recent = null;
     return this.#slices.sum(start, end);
   }
