@@ -1,12 +1,17 @@
 import { quote, type TidemarkError, usageError } from "../errors";
-import { rowFormatter, type TextFormat } from "../formats/output/row-format";
-import { textSink } from "../formats/output/text-sink";
-import { openFileOutput, openStandardOutput } from "../io/byte-output";
+import { type RowFormatter, rowFormatter, type TextFormat } from "../formats/output/row-format";
+import {
+  type ByteOutput,
+  closeOutput,
+  openFileOutput,
+  openStandardOutput,
+} from "../io/byte-output";
 import { isUrl, schemeOf } from "../io/server-url";
 import type { Sink } from "../io/sink";
 import { SinkWriter } from "../io/sink-writer";
 
 const TABLE_ROWS_HELD = 10_000;
+const ROWS_PER_WRITE = 4096;
 
 export interface SinkOptions {
   /** One of `ROW_COLUMNS`. */
@@ -41,6 +46,20 @@ async function localSink(target: string | undefined, options: SinkOptions): Prom
   const color = onTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   const rowsHeld = format === "table" && !options.live ? TABLE_ROWS_HELD : 0;
   return textSink(output, rowFormatter(format, options.columns, { color }), rowsHeld);
+}
+
+/** `rowsHeld` rows are gathered before any is written, so that a table can fit its columns to all. */
+function textSink(output: ByteOutput, formatter: RowFormatter, rowsHeld = 0): Sink<object> {
+  const held: object[] = [];
+  const writeHeld = async (): Promise<void> => {
+    const text = formatter.format(held.splice(0));
+    if (text !== "") await output.write(text);
+  };
+  return {
+    write: (row) => (held.push(row) > Math.max(rowsHeld, ROWS_PER_WRITE) ? writeHeld() : undefined),
+    flush: () => (held.length > rowsHeld ? writeHeld() : undefined),
+    close: closeOutput(output, writeHeld),
+  };
 }
 
 function formatOf(name = "", asked?: TextFormat): TextFormat | "parquet" | undefined {

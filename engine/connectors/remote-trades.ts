@@ -21,7 +21,7 @@ export abstract class RemoteTrades<Split = never>
     const state = "connecting";
     this.current = { kind, label, state, simulated: false, notices: [], reconnects: 0 };
     this.watcher = {
-      // A feed that once worked is waited for, as the exchange is.
+      // A live server that has answered once is retried for ever, as the exchange is.
       outageMs: live ? Infinity : undefined,
       onTrouble: (message) => (message === null ? this.#recover() : this.#report(message)),
       warn: (message) => this.interject((output) => output.collect({ kind: "warning", message })),

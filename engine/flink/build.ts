@@ -19,7 +19,7 @@ export interface JobBuild {
   libraries: string[];
 }
 
-/** The Maven module lies at the package's root, which is further up from source than from a bundle. */
+/** The Maven module lies at the package's root, found by searching upwards from this file. */
 export function moduleFolder(): string {
   let folder = dirname(fileURLToPath(import.meta.url));
   while (!existsSync(join(folder, "flink", "pom.xml"))) {
@@ -31,7 +31,7 @@ export function moduleFolder(): string {
   return join(folder, "flink");
 }
 
-/** Contents by path within the module, in a fixed order. */
+/** The Maven module's files under these roots: their contents by path, in a fixed order. */
 export function readSources(...roots: string[]): Map<string, Buffer> {
   const module = moduleFolder();
   const list = (path: string): string[] =>

@@ -6,7 +6,7 @@ import type { FlinkJob } from "./flink-job";
 
 const jsonLine = (trade: object): string => `${JSON.stringify(trade)}\n`;
 
-/** Reads a local form that Flink doesn't know into one file of admitted events, which it does. */
+/** Decodes input that the Flink job can't read into a file of admitted trades, as JSON lines. */
 export async function decodeFirst(job: FlinkJob, path: string): Promise<TerminalIngest> {
   const { sources, sourceOptions, settings, keepDuplicates, strict, messages, signal } = job;
   const options = { symbols: settings.symbols ?? undefined, keepDuplicates, strict };

@@ -8,7 +8,7 @@ const LOG_LENGTH_MAX = 2000;
 
 export interface EmbeddedFlink {
   url: string;
-  /** Why it is gone, if it has ended by itself. */
+  /** Why the JVM ended, or null while it is running. */
   failure(): TidemarkError | null;
   stop(): Promise<void>;
 }
@@ -28,7 +28,7 @@ export async function startEmbeddedFlink(
   const flags = [...FLINK_JVM_FLAGS, `-Djava.io.tmpdir=${folder}`, "-XX:+ExitOnOutOfMemoryError"];
   const main = ["tidemark.flink.EmbeddedCluster", String(slots), folder];
   const child = spawn(jdkCommand("java"), [...flags, "-cp", classpathOf(build, hadoop), ...main], {
-    // Out of reach of Ctrl-C, so that the job is cancelled before Flink goes.
+    // Ctrl-C must not reach the JVM, so that the job can be cancelled before Flink stops.
     detached: true,
     windowsHide: true,
     env: { ...process.env, ...(hadoopUser !== undefined && { HADOOP_USER_NAME: hadoopUser }) },

@@ -15,7 +15,7 @@ export const FLINK_JVM_FLAGS = [
   "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
 ];
 
-/** From the same JDK as Maven takes. */
+/** The command from the JDK that Maven uses: the one at JAVA_HOME, or else on the PATH. */
 export function jdkCommand(name: "java" | "javac"): string {
   const home = process.env.JAVA_HOME;
   return home ? join(home, "bin", name) : name;

@@ -72,7 +72,7 @@ export function querySpec(
 ): QuerySpec {
   const { shape, delayMs, zone } = settings;
   const timed = !isBars(shape);
-  // Bars take no notice of the watermark, and with an endless delay no kind of it moves.
+  // Bars take no notice of the watermark, and with an infinite delay it never advances.
   const watermark = timed && delayMs < Infinity ? settings.watermark : "shared";
   if (watermark === "symbol") {
     const remedy = "It keeps one watermark for all keys. Use shared or slowest.";
@@ -90,7 +90,7 @@ export function querySpec(
     kind: shape.kind,
     ...dimensionsOf(shape),
     offsetMs: settings.offsetMs,
-    // Java minds the letter case of a zone's name.
+    // Java's zone names are case-sensitive, so it gets the canonical spelling.
     zone: zone && new Intl.DateTimeFormat("en", { timeZone: zone }).resolvedOptions().timeZone,
     delayMs: delayMs < Infinity ? delayMs : null,
     latenessMs: settings.latenessMs,

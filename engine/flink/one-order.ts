@@ -10,7 +10,7 @@ const FILE_NAME = /\.(csv|zip|gz)$/i;
 /** A cluster may reach brokers that this machine can't, so they are not waited for long. */
 const CLUSTER_BROKERS_RETRY_MS = 2000;
 
-/** `slowest` and `ingestion` go by the order of arrival, which only one file or partition has. */
+/** `slowest` and `ingestion` need an order of arrival, so only one file or partition will do. */
 export async function requireOneOrder(
   job: FlinkJob,
   { slowestIdleMs, byArrival }: QuerySpec,

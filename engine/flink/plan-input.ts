@@ -16,7 +16,7 @@ const DUMP_NAME = /^([^-]+)-(?:trades|aggTrades)-\d{4}-\d\d(?:-\d\d)?\.(?:csv|zi
 const DUMP_START = /^(?:id,price,qty,|agg_trade_id,price,|\d+(?:,[\d.E-]+){4,5},(?:true|false))/i;
 const HEAD_BYTES = 256;
 
-/** Flags that say how to read a file, each of which only the command's own reader knows. */
+/** Flags that say how to read a file. The command's reader supports them; the Flink job doesn't. */
 const READER_FLAGS = {
   columns: "columns",
   timeUnit: "time-unit",
@@ -27,16 +27,16 @@ const READER_FLAGS = {
 
 export type InputPlan =
   | { kind: "topics"; topics: TopicsSpec }
-  /** `local`: this machine has them too. */
+  /** Binance dumps, which Flink reads itself. `local`: the files are on this machine. */
   | { kind: "dumps"; files: FilesSpec; local: boolean; hadoopUser?: string }
-  /** A local form that Flink doesn't read. */
+  /** Local input in any other form, which the command decodes for Flink. */
   | { kind: "decode-first" };
 
 export function isHadoopUrl(name: string): boolean {
   return /^s?(web)?hdfs:\/\//i.test(name);
 }
 
-/** Decides who reads the sources, and refuses those that Flink can't have. */
+/** Decides whether Flink or the command reads the sources, and refuses unsupported ones. */
 export async function planInput(job: FlinkJob): Promise<InputPlan> {
   const { sources, sourceOptions, flinkUrl } = job;
   const { assumeSymbol } = sourceOptions;

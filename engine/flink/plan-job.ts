@@ -10,7 +10,7 @@ import { type OutputPlan, planLate, planResults } from "./plan-output";
 const PARALLELISM_MAX = 32_768;
 const EMBEDDED_PARALLELISM_MAX = 64;
 const EMBEDDED_PARALLELISM_DEFAULT_MAX = 8;
-/** Past this many windows to an event, a user should hear what it will cost. */
+/** If a trade falls in more windows than this, the user is warned that Flink will be slow. */
 const OVERLAP_WARNED = 500;
 
 export interface JobPlan {

@@ -29,7 +29,7 @@ export class FlinkRest {
     this.url = url.origin + url.pathname.replace(/\/+$/, "");
   }
 
-  /** Refuses a cluster that can't take the job. Answers its free slots. */
+  /** Refuses a cluster that can't take the job. Returns its number of free slots. */
   async check(signal?: AbortSignal): Promise<number> {
     type Overview = { "flink-version"?: string; "slots-available": number };
     const overview = await this.#request<Overview>("GET", "/overview", { signal });
@@ -50,7 +50,7 @@ export class FlinkRest {
     return overview["slots-available"];
   }
 
-  /** Answers the job's id. Starting it is never aborted, or the job could run with no one knowing. */
+  /** Returns the job's id. Only the upload can be aborted, or a job could start unnoticed. */
   async submit(jar: string, argument: string, signal?: AbortSignal): Promise<string> {
     const form = new FormData();
     form.set("jarfile", await openAsBlob(jar), "tidemark-job.jar");

@@ -8,7 +8,7 @@ import type { SinkWriter } from "../io/sink-writer";
 const PART_NAME = /^part-(.+)-(\d+)\.jsonl$/;
 const ROWS_AT_ONCE = 4096;
 
-/** Passes the part files that Flink commits to a folder on to a sink that Flink doesn't have. */
+/** Copies rows from the part files that Flink commits to a sink that Flink can't write itself. */
 export class StagedRows {
   readonly #folder: string;
   readonly sink: SinkWriter<object>;

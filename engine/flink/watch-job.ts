@@ -6,7 +6,7 @@ import type { FlinkRest } from "./rest";
 
 const POLL_MS = 250;
 const CANCEL_TIMEOUT_MS = 30_000;
-/** A log, which has no bar, gets a line this often. */
+/** Where stderr is no terminal, a line of progress is written this often in place of the bar. */
 const PROGRESS_LINE_MS = 30_000;
 const ENDED = ["FINISHED", "FAILED", "CANCELED"];
 
@@ -54,7 +54,7 @@ async function follow(flink: FlinkRest, job: string, watch: WatchOptions): Promi
       state = await flink.state(job);
       if (ENDED.includes(state)) break;
       const failure = state === "FAILING" ? undefined : await flink.lastFailure(job);
-      // The state is asked for again, since the failure may be the job's last.
+      // Check the state again: if this failure ended the job, there is no restart to report.
       if (failure && failure.timestamp > failedAt && !/^FAIL/.test(await flink.state(job))) {
         failedAt = failure.timestamp;
         messages.warn(`Flink restarts from its last checkpoint. ${causeIn(failure.stacktrace)}`);
@@ -75,9 +75,9 @@ async function follow(flink: FlinkRest, job: string, watch: WatchOptions): Promi
   return state;
 }
 
-/** Answers how the job ended, as it may have finished first. */
+/** Returns the job's final state, since it may have finished or failed before it was cancelled. */
 async function cancel(flink: FlinkRest, job: string): Promise<string> {
-  // A job that has just ended refuses this. Its state then tells.
+  // A job that has just ended refuses to be cancelled. The loop below finds its final state.
   await flink.cancel(job).catch(() => {});
   for (const until = Date.now() + CANCEL_TIMEOUT_MS; Date.now() < until; await sleep(POLL_MS)) {
     const state = await flink.state(job);

@@ -5,12 +5,12 @@ import type { Delivery, SourceState, SourceStatus, TradeSource } from "../io/tra
 import { SymbolTable } from "../trades/symbols";
 import { checkEncoding } from "./bytes/encodings";
 import type { FileOptions } from "./file-options";
-import type { Input, Reading } from "./input";
+import type { Input, ReadContext } from "./input";
 import { readInputs } from "./read-input";
 import { deliveriesOf, type Piece } from "./records/collector";
 import { parseColumnChoice } from "./records/column-choice";
 
-/** More threads than this would outrun the one that windows their rows. */
+/** More worker threads than this would read rows faster than the main thread can window them. */
 const THREADS_MAX = 3;
 
 export interface ByteSourceOptions extends FileOptions {
@@ -18,7 +18,7 @@ export interface ByteSourceOptions extends FileOptions {
   label?: string;
 }
 
-/** Inputs are merged, so together they are one split. It is restored by reading up to this point. */
+/** The merged inputs are one split. A restore reads from the start and skips this many trades. */
 export interface ByteSplit {
   trades: number;
 }
@@ -31,7 +31,7 @@ export function openByteSource(
   return new ByteSource(inputs, options);
 }
 
-/** It has no queue: a piece is read only when the last has been taken. */
+/** Has no queue: a piece is read only when the one before has been polled. */
 class ByteSource implements TradeSource<ByteSplit> {
   readonly live = false;
   readonly #options: ByteSourceOptions;
@@ -50,7 +50,7 @@ class ByteSource implements TradeSource<ByteSplit> {
     this.#options = options;
     this.#label =
       options.label ?? (inputs.length === 1 ? inputs[0]!.name : `${inputs.length} files`);
-    const reading: Reading = {
+    const reading: ReadContext = {
       options,
       choice: parseColumnChoice(options.columns),
       symbols: new SymbolTable(),

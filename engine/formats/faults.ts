@@ -5,7 +5,7 @@ export function badValue(field: string, text: string, fault: string): TidemarkEr
   return new TidemarkError("input", `${field} ${quote(text)} ${fault}`, { field });
 }
 
-/** A value reads in two ways. Skipping it would lose good trades, so reading stops. */
+/** A value could be read in two ways. Skipping it would lose good trades, so reading stops. */
 export class Ambiguous extends TidemarkError {
   constructor(field: string, text: string, fault: string) {
     super("input", `${field} ${quote(text)} ${fault}`, { field });

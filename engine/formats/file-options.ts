@@ -17,7 +17,7 @@ export const RECORD_TOO_LONG = "it is longer than the limit of 1 MiB for a line 
 export const MAX_AHEAD_MS = 300_000;
 
 export interface FileOptions extends SourceOptions {
-  /** These four settle what the content leaves open. */
+  /** These four say how to read a file whose content doesn't show it. */
   timeUnit?: TimeUnit;
   dateOrder?: DateOrder;
   decimalMark?: DecimalMark;

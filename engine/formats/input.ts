@@ -15,7 +15,7 @@ export interface Input {
   open(): AsyncIterable<Uint8Array>;
   /** It was found in a folder or zip, so if it holds no trades it is reported and passed over. */
   optional?: boolean;
-  /** A regular file on this machine, which can be read at any place. */
+  /** Set for a regular file on this machine, which can be read at any offset. */
   path?: string;
   /** A pipe: it can be opened only once, and its bytes may be slow to come. */
   isPipe?: boolean;
@@ -27,7 +27,7 @@ export interface Input {
 }
 
 /** What all the inputs of one source share. */
-export interface Reading {
+export interface ReadContext {
   readonly options: FileOptions;
   readonly choice: ColumnChoice | undefined;
   readonly symbols: SymbolTable;
@@ -37,10 +37,10 @@ export interface Reading {
   threadsFree: number;
 }
 
-/** Told the share of an input that has been read, from 0 to 1. */
+/** Called with the share of an input that has been read, from 0 to 1. */
 export type OnProgress = (share: number) => void;
 
-export function countUnpacked(reading: Reading, name: string, bytes: number): void {
+export function countUnpacked(reading: ReadContext, name: string, bytes: number): void {
   const limit = reading.options.unpackedBytesMax ?? Infinity;
   reading.unpackedBytes += bytes;
   if (reading.unpackedBytes <= limit) return;
@@ -49,7 +49,7 @@ export function countUnpacked(reading: Reading, name: string, bytes: number): vo
 }
 
 /** Checksums, hidden files and what macOS and Hadoop leave beside data. */
-export function isBystander(name: string): boolean {
+export function isSidecarFile(name: string): boolean {
   return /(^|\/)(\.(?!\.?\/)|__MACOSX|_SUCCESS$)|\.CHECKSUM$/.test(name);
 }
 

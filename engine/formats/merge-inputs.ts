@@ -2,7 +2,7 @@ import TinyQueue from "tinyqueue";
 import type { TradeBatch } from "../trades/batch";
 import type { SymbolTable } from "../trades/symbols";
 import { UNKNOWN_SYMBOL } from "./file-symbol";
-import type { Input, OnProgress, Reading } from "./input";
+import type { Input, OnProgress, ReadContext } from "./input";
 import { type Piece, RecordCollector } from "./records/collector";
 import { bothStreamsWarning } from "./records/stream-choice";
 
@@ -49,7 +49,7 @@ function compare(one: InputCursor, other: InputCursor): number {
 export async function* mergeInputs(
   inputs: readonly Input[],
   read: ReadInput,
-  reading: Reading,
+  reading: ReadContext,
   progress: OnProgress,
 ): AsyncGenerator<Piece> {
   const cursors = inputs.map((input, order) => new InputCursor(input, order));
@@ -71,7 +71,7 @@ export async function* mergeInputs(
       if (cursor.piece) merged.takeRun(cursor, queue.peek());
       if (merged.isFull) yield* merged.drain();
       while (!cursor.ended && cursor.row >= (cursor.piece?.batch.length ?? 0)) {
-        // The next piece may be slow to come.
+        // Hand over the merged rows first, since a pipe's next piece may be slow to come.
         if (cursor.input.isPipe || merged.isFull) yield* merged.drain();
         const next = await (cursor.pieces ??= open(cursor)).next();
         cursor.ended = next.done === true;
@@ -109,15 +109,15 @@ class MergedRows extends RecordCollector {
     return this.batch.length >= PIECE_ROWS || this.notes.length >= PIECE_ROWS;
   }
 
-  /** Takes the cursor's rows for as long as they come before the rival's next. */
-  takeRun(cursor: InputCursor, rival: InputCursor | undefined): void {
+  /** Takes the cursor's rows for as long as they come before the next row of `runnerUp`. */
+  takeRun(cursor: InputCursor, runnerUp: InputCursor | undefined): void {
     const { batch: from, placeOf } = cursor.piece!;
     const { batch } = this;
     this.place = placeOf;
     let isNewRun = true;
     for (; cursor.row < from.length && batch.length < PIECE_ROWS; cursor.row++) {
       cursor.key = keyAt(from, cursor.row);
-      if (rival && compare(cursor, rival) > 0) return;
+      if (runnerUp && compare(cursor, runnerUp) > 0) return;
       if (this.#repeats(cursor, from.symbol[cursor.row]!, from.time[cursor.row]!)) {
         this.ignore();
         isNewRun = true;

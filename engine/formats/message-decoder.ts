@@ -41,7 +41,7 @@ export class MessageDecoder {
 
   /**
    * A bad message is counted, never thrown. A `live` trade arrives `now`, and is rejected if it is
-   * from the future. Any other keeps the arrival that it names.
+   * from the future. Without `live`, a trade keeps the arrival time in its message.
    */
   decode(text: string, place: string, live?: { now: number }): void {
     const collector = this.#collector;

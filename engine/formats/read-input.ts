@@ -7,19 +7,19 @@ import { Chunks } from "./bytes/chunks";
 import { containerOf, refusalOf } from "./bytes/containers";
 import { NotTrades } from "./faults";
 import { symbolInName, UNKNOWN_SYMBOL } from "./file-symbol";
-import { countUnpacked, type Input, type OnProgress, type Reading } from "./input";
+import { countUnpacked, type Input, type OnProgress, type ReadContext } from "./input";
 import { readText } from "./read-text";
 import { type Piece, RecordCollector } from "./records/collector";
-import type { Parsing } from "./text-parser";
+import type { ParseContext } from "./text-parser";
 
-/** Archives inside archives. */
+/** How deeply archives may be nested. */
 const DEPTH_MAX = 3;
 const MAGIC_BYTES = 512;
 
 /** Reads inputs as one, in order of arrival. */
 export async function* readInputs(
   inputs: readonly Input[],
-  reading: Reading,
+  reading: ReadContext,
   progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   if (inputs.length === 1) return yield* readInput(inputs[0]!, reading, progress);
@@ -29,7 +29,7 @@ export async function* readInputs(
 
 async function* readInput(
   input: Input,
-  reading: Reading,
+  reading: ReadContext,
   progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   let chunks: Chunks | undefined;
@@ -53,7 +53,7 @@ async function* readInput(
 
 async function* counted(
   input: Input,
-  reading: Reading,
+  reading: ReadContext,
   progress: OnProgress,
 ): AsyncGenerator<Uint8Array> {
   let bytes = 0;
@@ -68,7 +68,7 @@ async function* counted(
 async function* readContent(
   input: Input,
   chunks: Chunks,
-  reading: Reading,
+  reading: ReadContext,
   progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   const { name, isPipe, depth = 0 } = input;
@@ -78,7 +78,7 @@ async function* readContent(
   const container = containerOf(head);
   const symbol = symbolInName(name) ?? input.symbol;
   const { options, choice } = reading;
-  const parsing: Parsing = {
+  const parsing: ParseContext = {
     collector: new RecordCollector(name, reading.symbols),
     options: { ...options, choice, symbol: options.assumeSymbol ?? symbol ?? UNKNOWN_SYMBOL },
   };

@@ -9,12 +9,12 @@ import {
 } from "hyparquet";
 import { isTidemarkError, messageOf, TidemarkError } from "../errors";
 import { cutShort, KLINES, NotTrades } from "./faults";
-import { countUnpacked, type OnProgress, type Reading } from "./input";
+import { countUnpacked, type OnProgress, type ReadContext } from "./input";
 import type { Piece } from "./records/collector";
 import { chosenLayout, type ColumnChoice } from "./records/column-choice";
 import { missingRoles, type RecordLayout } from "./records/layout";
 import { RecordReader } from "./records/record-reader";
-import type { Parsing } from "./text-parser";
+import type { ParseContext } from "./text-parser";
 import type { ParquetPiece, ParquetSetup } from "./threads/parquet-worker";
 import { startThread } from "./threads/start-thread";
 
@@ -22,9 +22,9 @@ import { startThread } from "./threads/start-thread";
 const GROUP_ROWS_MAX = 10_000_000;
 /** What a value takes in memory, however well it was packed. */
 const VALUE_BYTES = 8;
-/** For a row group: dozens of times what a sound one takes. */
-const PATIENCE_MS = 20_000;
-const PATIENCE_MS_PER_ROW = 0.05;
+/** The time allowed to unpack a row group: dozens of times what an undamaged one takes. */
+const TIMEOUT_MS = 20_000;
+const TIMEOUT_MS_PER_ROW = 0.05;
 
 /**
  * Reads one row group at a time, and only the columns that matter. Pages are unpacked in a thread,
@@ -32,8 +32,8 @@ const PATIENCE_MS_PER_ROW = 0.05;
  */
 export async function* readParquet(
   path: string,
-  { collector, options }: Parsing,
-  reading: Reading,
+  { collector, options }: ParseContext,
+  reading: ReadContext,
   progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   const { name } = collector;
@@ -48,7 +48,7 @@ export async function* readParquet(
   const records = new RecordReader(collector, { decimalMark: "point", ...options });
   collector.place = (position) => `${name} row ${position}`;
 
-  const patienceMs = PATIENCE_MS + Math.ceil(groupRows * PATIENCE_MS_PER_ROW);
+  const timeoutMs = TIMEOUT_MS + Math.ceil(groupRows * TIMEOUT_MS_PER_ROW);
   const thread = startThread("parquet-worker", {
     workerData: { path, used } satisfies ParquetSetup,
   });
@@ -56,7 +56,7 @@ export async function* readParquet(
   thread.on("error", () => {});
   try {
     for (;;) {
-      const piece = await orDamaged(name, () => nextPiece(thread, patienceMs, reading.signal));
+      const piece = await orDamaged(name, () => nextPiece(thread, timeoutMs, reading.signal));
       if (!piece) return;
       for (const row of piece[0]!.keys()) {
         const cells = new Array<string>(layout.width).fill("");
@@ -78,18 +78,18 @@ export async function* readParquet(
 
 async function nextPiece(
   thread: Worker,
-  patienceMs: number,
+  timeoutMs: number,
   stop: AbortSignal,
 ): Promise<ParquetPiece> {
   const overdue = new AbortController();
-  const timer = setTimeout(() => overdue.abort(), patienceMs);
+  const timer = setTimeout(() => overdue.abort(), timeoutMs);
   thread.postMessage(null);
   try {
     const signal = AbortSignal.any([stop, overdue.signal]);
     return ((await once(thread, "message", { signal })) as [ParquetPiece])[0];
   } catch (error) {
     if (!overdue.signal.aborted) throw error;
-    throw new Error(`a page was still not unpacked after ${Math.round(patienceMs / 1000)} s`, {
+    throw new Error(`a page was still not unpacked after ${Math.round(timeoutMs / 1000)} s`, {
       cause: error,
     });
   } finally {
@@ -131,7 +131,7 @@ function checkGroups(
   name: string,
   metadata: FileMetaData,
   width: number,
-  reading: Reading,
+  reading: ReadContext,
 ): number {
   const grouped = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
   if (!(grouped >= metadata.num_rows)) {

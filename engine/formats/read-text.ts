@@ -3,11 +3,11 @@ import { Chunks } from "./bytes/chunks";
 import { encodingShownBy, hasOnlyReturns, returnsToNewlines, toUtf8 } from "./bytes/encodings";
 import { NotTrades } from "./faults";
 import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "./file-options";
-import type { Input, OnProgress, Reading } from "./input";
+import type { Input, OnProgress, ReadContext } from "./input";
 import type { Piece } from "./records/collector";
-import { parserFor, type Parsing, type TextParser } from "./text-parser";
+import { parserFor, type ParseContext, type TextParser } from "./text-parser";
 
-/** The form is told from this much, or from less if a pipe falls quiet. */
+/** The format is detected from this many bytes, or from fewer if a pipe falls quiet. */
 const SAMPLE_BYTES = 1 << 17;
 const QUIET_MS = 200;
 /** Below this, a thread would take longer to start than it saves. */
@@ -18,8 +18,8 @@ const UTF8_MARK_BYTES = 3;
 export async function* readText(
   input: Input,
   bytes: Chunks,
-  parsing: Parsing,
-  reading: Reading,
+  parsing: ParseContext,
+  reading: ReadContext,
   progress: OnProgress,
 ): AsyncGenerator<Piece, void> {
   const { collector } = parsing;
@@ -49,8 +49,8 @@ export async function* readText(
   yield* collector.drain();
 }
 
-/** Looks further for as long as the form isn't clear, up to a limit. */
-async function sniff(text: Chunks, parsing: Parsing, quietMs?: number): Promise<TextParser> {
+/** Picks a parser, reading further ahead while the format is unclear, up to a limit. */
+async function sniff(text: Chunks, parsing: ParseContext, quietMs?: number): Promise<TextParser> {
   for (let wanted = SAMPLE_BYTES; ; wanted = 2 * RECORD_BYTES_MAX) {
     const head = await text.look(wanted, quietMs);
     const isAll = text.ended || head.length >= 2 * RECORD_BYTES_MAX;

@@ -23,13 +23,13 @@ export interface TextParser {
   lines?: TableLines;
 }
 
-export interface Parsing {
+export interface ParseContext {
   collector: RecordCollector;
   options: RecordOptions;
 }
 
-/** Tells the form of UTF-8 text from its first bytes, which the parser must still be given. */
-export function parserFor(head: Buffer, ended: boolean, parsing: Parsing): TextParser {
+/** Picks a parser for UTF-8 text by its first bytes, which must then be pushed to it too. */
+export function parserFor(head: Buffer, ended: boolean, parsing: ParseContext): TextParser {
   const { choice } = parsing.options;
   const text = head.toString(
     isUtf8(head.subarray(0, head.lastIndexOf(10) + 1)) ? "utf8" : "latin1",
@@ -57,7 +57,7 @@ function whyNoText(start: string, text: string): string | null {
   return /[\0-\x08]/.test(start) ? "it is not text, nor a zip, gzip or Parquet file" : null;
 }
 
-function logParser({ collector, options }: Parsing, lines: string[]): TextParser {
+function logParser({ collector, options }: ParseContext, lines: string[]): TextParser {
   const hasPrefixes = lines.some((line) => /^[^{"' \t][^{]*\{/.test(line) && /^[^{]*\w/.test(line));
   return new LineSplitter(
     collector,
@@ -66,7 +66,7 @@ function logParser({ collector, options }: Parsing, lines: string[]): TextParser
 }
 
 function tableParser(
-  { collector, options }: Parsing,
+  { collector, options }: ParseContext,
   start: TableStart & { at: number },
   lines: string[],
 ): TextParser {

@@ -5,7 +5,7 @@ import { TidemarkError } from "../../errors";
 import { type ByteSplit, openByteSource } from "../../formats/byte-source";
 import { cutShort } from "../../formats/faults";
 import type { FileOptions } from "../../formats/file-options";
-import { type Input, isBystander, readRange } from "../../formats/input";
+import { type Input, isSidecarFile, readRange } from "../../formats/input";
 import { codeOf, fileError } from "../../io/file-error";
 import type { TradeSource } from "../../io/trade-source";
 
@@ -21,7 +21,7 @@ export async function openFileSource(
   return openByteSource(inputs, { label, ...options });
 }
 
-/** The files that these paths stand for, each once. Folders are searched at any depth. */
+/** The files that these paths name, each once. Folders are searched at any depth. */
 export async function listInputs(paths: readonly string[]): Promise<Input[]> {
   const seen = new Set<string>();
   const inputs: Input[] = [];
@@ -51,7 +51,7 @@ async function inputsAt(path: string, seen: Set<string>, inFolder: boolean): Pro
       return [{ ...file, verify: () => verifyChecksum(path), open: () => readRange(path) }];
     }
     let inputs: Input[] = [];
-    for (const name of (await readdir(path)).filter((name) => !isBystander(name)).sort()) {
+    for (const name of (await readdir(path)).filter((name) => !isSidecarFile(name)).sort()) {
       inputs = inputs.concat(await inputsAt(join(path, name), seen, true));
     }
     return inputs;

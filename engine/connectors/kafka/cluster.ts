@@ -42,7 +42,7 @@ export class Cluster {
     this.#retrier = new Retrier({ server, signal, retryFor, judge: judgeKafkaError, ...watcher });
   }
 
-  /** Each new try has new connections, and asks again who leads what. */
+  /** Retries the action, each time with new connections and a new look-up of the leaders. */
   retrying<T>(action: () => Promise<T>): Promise<T> {
     return this.#retrier.run(() =>
       action().catch((error: unknown) => {
@@ -59,7 +59,7 @@ export class Cluster {
     if (known?.isConnected()) return known;
     if (known) hangUp(known);
     const connection = new Connection("tidemark", this.#connectionOptions(address));
-    // A failure also reaches the requests that it affects.
+    // Safe to ignore: the requests on a failed connection are rejected too.
     connection.on("error", () => {});
     this.#connections.set(name, connection);
     await connection.connect(address.host, address.port);
@@ -141,12 +141,12 @@ export class Cluster {
   }
 }
 
-/** With an error, so that a connection that is still being made also stops its timers. */
+/** Closes with an error, so that a connection that is still being made also stops its timers. */
 function hangUp(connection: Connection): void {
   connection.socket?.destroy(new Error("Connection closed"));
 }
 
-/** Partitions in the nested form that requests have. */
+/** Groups partitions by topic, as Kafka's requests list them. */
 export function byTopic<P extends Partition, Entry>(
   partitions: readonly P[],
   entryOf: (partition: P) => Entry,

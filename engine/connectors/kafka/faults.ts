@@ -1,7 +1,7 @@
 import { ProtocolError, ResponseError } from "@platformatic/kafka";
 import { type Fault, judgeNetworkError } from "../../io/retry";
 
-/** The reply of a request that failed only in part, such as for one partition. */
+/** The client throws if any part of a request fails. This gets the reply back out of the error. */
 export function partialReply<Reply>(error: unknown): Reply {
   if (error instanceof ResponseError) return (error as unknown as { response: Reply }).response;
   throw error;

@@ -8,7 +8,7 @@ import { NONE } from "./offsets";
 const PARTITION_BYTES_MAX = 256 << 10;
 const REPLY_BYTES_MAX = 8 << 20;
 const WAIT_MS_MAX = 500;
-/** With several brokers, a quiet one holds up the others' records for as long as it waits. */
+/** With several brokers, a round waits for them all, so a quiet one delays the others' records. */
 const SHARED_WAIT_MS_MAX = 50;
 const OFFSET_OUT_OF_RANGE = 1;
 const HAS_APPEND_TIME = 1 << 3;
@@ -18,15 +18,15 @@ completeCodecs();
 export interface Fetched {
   split: KafkaSplit;
   records: RawRecord[];
-  /** The offset to read next. It also passes transaction markers and aborted records. */
+  /** The offset to read next. It is also past any transaction markers and aborted records. */
   next: number;
-  /** Where what can be read ends for now. Null if the partition doesn't have the split's offset. */
+  /** The partition's readable end for now. Null if it doesn't have the split's offset. */
   end: number | null;
 }
 
 type PartitionReply = fetchV12.FetchResponsePartition;
 
-/** One round of reading. With `wait`, the brokers hold it for a while if they have nothing new. */
+/** Fetches once from each split. With `wait`, a broker with nothing new delays its reply. */
 export async function fetchRecords(
   cluster: Cluster,
   splits: readonly KafkaSplit[],

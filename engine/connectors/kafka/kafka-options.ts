@@ -4,7 +4,7 @@ import type { TlsSettings } from "../../io/server-url";
 export const SASL_MECHANISMS = ["plain", "scram-sha-256", "scram-sha-512"] as const;
 
 export interface KafkaConnectionOptions extends RetryOptions {
-  /** A `kafka://` URL, as the command takes. Options given beside it win. */
+  /** A `kafka://` URL, as the command takes. The other options override what it says. */
   url?: string;
   /** Each as `host:port`. */
   brokers?: readonly string[];
@@ -27,7 +27,7 @@ export type KafkaPosition =
 
 export interface KafkaReadOptions extends KafkaConnectionOptions {
   topics?: string | readonly string[] | RegExp;
-  /** `"earliest"` by default. A restored checkpoint comes first. */
+  /** `"earliest"` by default. The offsets of a restored checkpoint override it. */
   start?: KafkaPosition;
   /** The input ends just before this. By default it never ends. */
   stop?: KafkaPosition;

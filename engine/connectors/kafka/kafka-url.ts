@@ -58,7 +58,7 @@ export function parseKafkaUrl(url: string): ReadSettings {
   };
 }
 
-/** Joins a URL and the options beside it, and checks them. */
+/** Merges the URL with the other options, which override it, and checks the result. */
 export function kafkaSettings({ url, ...given }: KafkaReadOptions): ReadSettings {
   const defined = Object.entries(given).filter(([, value]) => value !== undefined);
   const fromUrl = url === undefined ? {} : parseKafkaUrl(url);

@@ -15,9 +15,9 @@ import {
   partitionName,
 } from "./kafka-options";
 
-/** The protocol's stand-ins for a timestamp. */
+/** The timestamps by which the protocol asks for a partition's start and end. */
 const ENDS = { earliest: -2, latest: -1 };
-/** The protocol's word for no offset, epoch, replica or generation. */
+/** The protocol's value for no offset, epoch, replica or generation. */
 export const NONE = -1;
 const GROUP_KEY = 0;
 
@@ -25,7 +25,7 @@ export function isolationLevel({ isolation }: KafkaReadOptions): number {
   return isolation === "uncommitted" ? 0 : 1;
 }
 
-/** The offset that a position stands for in each partition. `unlisted` is for those it omits. */
+/** A position's offset in each partition. `unlisted` applies where a list of offsets has none. */
 export async function offsetsAt(
   cluster: Cluster,
   settings: KafkaReadOptions,

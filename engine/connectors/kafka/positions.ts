@@ -3,10 +3,10 @@ import { Cluster } from "./cluster";
 import { type KafkaSplit, type Partition, partitionName, type ReadSettings } from "./kafka-options";
 import { commitOffsets } from "./offsets";
 
-/** The checkpoint is what counts, so a commit doesn't hold the job up for long. */
+/** A restore uses the checkpoint's offsets, so a failing commit isn't retried for long. */
 const COMMIT_RETRY_MS = 10_000;
 
-/** How far a reader has handed each partition over: what a checkpoint stores and the group is told. */
+/** Each partition's offset as of the last poll: stored in checkpoints, committed to the group. */
 export class Positions<Split extends KafkaSplit = KafkaSplit> {
   readonly #settings: ReadSettings;
   readonly #warn: (message: string) => void;
@@ -31,7 +31,7 @@ export class Positions<Split extends KafkaSplit = KafkaSplit> {
     return [...this.#splits.values()].map((split) => ({ ...split }));
   }
 
-  /** It has connections of its own, so it needn't wait behind a fetch, and works after `close`. */
+  /** Uses connections of its own, so that it never waits behind a fetch and works after `close`. */
   async commit(splits: readonly KafkaSplit[]): Promise<void> {
     const { group } = this.#settings;
     const offsets = JSON.stringify(splits);

@@ -86,7 +86,7 @@ export class Producer {
     return this.#hashes.get(text)!;
   }
 
-  /** Settles when every replica in sync has all that was added. */
+  /** Settles when every in-sync replica has all the messages added so far. */
   async flush(): Promise<void> {
     if (this.#queues.size === 0) return;
     while (this.#queues.size > 0) await this.#cluster.retrying(() => this.#sendFirstBatches());

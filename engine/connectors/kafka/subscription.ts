@@ -24,24 +24,29 @@ export interface Round {
   fetched: PartitionRound[];
 }
 
-interface Owner extends Watcher {
+interface Subscriber extends Watcher {
   warn(message: string): void;
-  /** Leaves a partition out of a round, while the owner has enough of its records in hand. */
-  isStocked?(partition: Partition): boolean;
+  /** Leaves a partition out of a round, while the owner still has records of it buffered. */
+  hasBuffered?(partition: Partition): boolean;
 }
 
 /** Finds the partitions of some topics and reads them, a round at a time, until all have stopped. */
 export class TopicSubscription {
   readonly #settings: ReadSettings;
-  readonly #owner: Owner;
+  readonly #owner: Subscriber;
   readonly #signal: AbortSignal;
   readonly #cluster: Cluster;
   readonly #restored: Map<string, KafkaSplit>;
-  /** Where fetching has got to, which is ahead of what a checkpoint may hold. */
+  /** The offsets to fetch next. They run ahead of the polled offsets, which checkpoints store. */
   readonly #splits = new Map<string, KafkaSplit>();
   #discoveredAt: number | undefined;
 
-  constructor(settings: ReadSettings, restored: KafkaSplit[], signal: AbortSignal, owner: Owner) {
+  constructor(
+    settings: ReadSettings,
+    restored: KafkaSplit[],
+    signal: AbortSignal,
+    owner: Subscriber,
+  ) {
     this.#settings = settings;
     this.#owner = owner;
     this.#signal = signal;
@@ -95,7 +100,7 @@ export class TopicSubscription {
   }
 
   async #fetch(open: KafkaSplit[], turn: number): Promise<PartitionRound[]> {
-    const wanted = open.filter((split) => !this.#owner.isStocked?.(split));
+    const wanted = open.filter((split) => !this.#owner.hasBuffered?.(split));
     // A full reply leaves out the last partitions, so each gets its turn at the front.
     wanted.push(...wanted.splice(0, turn % wanted.length));
     const wait = wanted.length === open.length;

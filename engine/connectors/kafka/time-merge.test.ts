@@ -6,22 +6,22 @@ import { TimeMerge } from "./time-merge";
 
 function mergeInFetches(partitions: number[][], fetchSize: number) {
   const [merge, symbols] = [new TimeMerge(), new SymbolTable()];
-  const stock = (partition: number, from: number, size: number) => {
+  const fetch = (partition: number, from: number, size: number) => {
     const trades = new TradeBatch(symbols);
     const times = partitions[partition].slice(from, from + size);
     for (const time of times) trades.push({ symbol: "A", time, price: "1", quantity: "1" });
     return { trades, offsets: times.map((_, at) => from + at), next: from + times.length };
   };
   for (const partition of partitions.keys()) {
-    merge.add(`${partition}`, { topic: "t", partition }, stock(partition, 0, 0), false);
+    merge.add(`${partition}`, { topic: "t", partition }, fetch(partition, 0, 0), false);
   }
   const taken: { partition: number; offset: number; time: number }[] = [];
   while (taken.length < partitions.flat().length) {
     merge.beginRound();
     for (const [partition, { offset }] of merge.positions().entries()) {
       expect(offset).toBe(taken.filter((one) => one.partition === partition).length);
-      if (merge.isStocked(`${partition}`)) continue;
-      const fetched = stock(partition, offset, fetchSize);
+      if (merge.hasBuffered(`${partition}`)) continue;
+      const fetched = fetch(partition, offset, fetchSize);
       const behind = fetched.next < partitions[partition].length;
       merge.refill(`${partition}`, fetched, { behind, finished: false });
     }

@@ -3,7 +3,7 @@ import { TradeBatch } from "../../trades/batch";
 import type { Partition } from "./kafka-options";
 
 /** The trades of one fetch from one partition. */
-export interface Stock {
+export interface FetchedTrades {
   trades: TradeBatch;
   /** Each row's Kafka offset. One message can hold several trades. */
   offsets: number[];
@@ -11,14 +11,17 @@ export interface Stock {
   next: number;
 }
 
-interface PartitionStock extends Stock {
+interface FetchState {
+  /** The broker may have more trades, so the merge must stop at the last one buffered here. */
+  behind: boolean;
+  finished: boolean;
+}
+
+interface PartitionBuffer extends FetchedTrades, FetchState {
   partition: Partition;
   rank: number;
   row: number;
-  /** The broker may hold more of it, so nothing can be merged past its last trade in hand. */
-  behind: boolean;
-  finished: boolean;
-  /** Of the last trade taken. */
+  /** The event time of the last trade taken. */
   time?: number;
 }
 
@@ -27,70 +30,68 @@ export interface MergedTrades {
   origins: { partition: Partition; offset: number }[];
 }
 
+const hasRows = ({ row, offsets }: PartitionBuffer): boolean => row < offsets.length;
+
 /**
  * Interleaves partitions by event time, keeping the order within each. The tape has one watermark,
  * so a partition that was read ahead of the others would make their trades late.
  */
 export class TimeMerge {
-  readonly #lanes = new Map<string, PartitionStock>();
+  readonly #buffers = new Map<string, PartitionBuffer>();
 
   add(
     name: string,
     partition: Partition & { time?: number },
-    stock: Stock,
+    fetched: FetchedTrades,
     finished: boolean,
   ): void {
-    const [rank, { time }] = [this.#lanes.size, partition];
-    this.#lanes.set(name, { ...stock, partition, rank, row: 0, behind: !finished, finished, time });
+    const state = { row: 0, behind: !finished, finished, time: partition.time };
+    this.#buffers.set(name, { ...fetched, ...state, partition, rank: this.#buffers.size });
   }
 
   lastTime(name: string): number | undefined {
-    return this.#lanes.get(name)!.time;
+    return this.#buffers.get(name)!.time;
   }
 
-  isStocked(name: string): boolean {
-    const lane = this.#lanes.get(name)!;
-    return lane.row < lane.offsets.length;
+  hasBuffered(name: string): boolean {
+    return hasRows(this.#buffers.get(name)!);
   }
 
-  /** That a partition had nothing more is no longer known, once the others are read again. */
+  /** New trades may have come since the last fetch, so unfinished partitions count as behind. */
   beginRound(): void {
-    for (const lane of this.#lanes.values()) lane.behind = !lane.finished;
+    for (const buffer of this.#buffers.values()) buffer.behind = !buffer.finished;
   }
 
-  /** Only for a partition that is not stocked. */
-  refill(name: string, stock: Stock, state: { behind: boolean; finished: boolean }): void {
-    const { behind, finished } = state;
-    Object.assign(this.#lanes.get(name)!, stock, { row: 0, behind, finished });
+  /** Replaces the partition's buffer, which must be empty. */
+  refill(name: string, fetched: FetchedTrades, { behind, finished }: FetchState): void {
+    Object.assign(this.#buffers.get(name)!, fetched, { row: 0, behind, finished });
   }
 
-  /** The trades that no partition can still precede, or null if there are none. */
+  /** Takes trades in time order until a partition that is behind runs out. Null if it took none. */
   take(): MergedTrades | null {
-    const lanes = [...this.#lanes.values()];
-    const stocked = lanes.filter((lane) => lane.row < lane.offsets.length);
-    if (!stocked[0] || lanes.some((lane) => lane.behind && lane.row === lane.offsets.length)) {
-      return null;
-    }
-    const merged: MergedTrades = { batch: new TradeBatch(stocked[0].trades.symbols), origins: [] };
-    const timeOf = (lane: PartitionStock): number => lane.trades.time[lane.row]!;
-    const queue = new TinyQueue(stocked, (a, b) => timeOf(a) - timeOf(b) || a.rank - b.rank);
-    for (let lane = queue.pop(); lane; lane = queue.pop()) {
-      const offset = lane.offsets[lane.row]!;
+    const buffers = [...this.#buffers.values()];
+    const buffered = buffers.filter(hasRows);
+    if (!buffered[0] || buffers.some((buffer) => buffer.behind && !hasRows(buffer))) return null;
+    const merged: MergedTrades = { batch: new TradeBatch(buffered[0].trades.symbols), origins: [] };
+    const timeOf = (buffer: PartitionBuffer): number => buffer.trades.time[buffer.row]!;
+    const queue = new TinyQueue(buffered, (a, b) => timeOf(a) - timeOf(b) || a.rank - b.rank);
+    for (let buffer = queue.pop(); buffer; buffer = queue.pop()) {
+      const offset = buffer.offsets[buffer.row]!;
       // A message is taken whole, since a position can't point inside one.
-      while (lane.offsets[lane.row] === offset) {
-        merged.batch.pushRow(lane.trades, lane.row++);
-        merged.origins.push({ partition: lane.partition, offset });
+      while (buffer.offsets[buffer.row] === offset) {
+        merged.batch.pushRow(buffer.trades, buffer.row++);
+        merged.origins.push({ partition: buffer.partition, offset });
       }
-      lane.time = lane.trades.time[lane.row - 1];
-      if (lane.row < lane.offsets.length) queue.push(lane);
-      else if (lane.behind) break;
+      buffer.time = buffer.trades.time[buffer.row - 1];
+      if (hasRows(buffer)) queue.push(buffer);
+      else if (buffer.behind) break;
     }
     return merged;
   }
 
   /** For each partition, the first offset that has not been taken, and the time of the trade before. */
   positions(): { partition: Partition; offset: number; time?: number }[] {
-    return [...this.#lanes.values()].map(({ partition, offsets, row, next, time }) => ({
+    return [...this.#buffers.values()].map(({ partition, offsets, row, next, time }) => ({
       partition,
       offset: offsets[row] ?? next,
       time,

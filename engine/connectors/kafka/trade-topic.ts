@@ -16,7 +16,7 @@ import {
 import { kafkaSettings } from "./kafka-url";
 import { Positions } from "./positions";
 import { hasStopped, type PartitionRound, type Round, TopicSubscription } from "./subscription";
-import { type Stock, TimeMerge } from "./time-merge";
+import { type FetchedTrades, TimeMerge } from "./time-merge";
 
 interface TradeTopicSplit extends KafkaSplit {
   /** The event time of the last trade before `offset`, if one has been read. */
@@ -52,7 +52,7 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     const restored = this.snapshotState();
     const subscription = new TopicSubscription(this.#settings, restored, signal, {
       ...this.watcher,
-      isStocked: (partition) => this.#merge.isStocked(partitionName(partition)),
+      hasBuffered: (partition) => this.#merge.hasBuffered(partitionName(partition)),
     });
     for await (const round of subscription.rounds()) {
       const deliveries = this.#read(round, restored);
@@ -75,9 +75,9 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
       this.#merge.add(name, { ...split, time }, nothing, hasStopped(split));
     }
     for (const part of fetched) {
-      const stock = this.#decode(part.records, part.next, deliveries);
-      this.#reportLoss(part, stock, deliveries);
-      this.#merge.refill(partitionName(part.split), stock, part);
+      const decoded = this.#decode(part.records, part.next, deliveries);
+      this.#reportLoss(part, decoded, deliveries);
+      this.#merge.refill(partitionName(part.split), decoded, part);
     }
     this.current.state = this.live && fetched.some((part) => part.behind) ? "catching-up" : "live";
     const merged = this.#merge.take();
@@ -89,24 +89,24 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
   }
 
   /** Records that were deleted unread are an outage, between the trades on either side of them. */
-  #reportLoss(part: PartitionRound, stock: Stock, deliveries: Delivery[]): void {
+  #reportLoss(part: PartitionRound, fetched: FetchedTrades, deliveries: Delivery[]): void {
     const name = partitionName(part.split);
     const lost = this.#lostOffsets.get(name) ?? (part.startedOver ? part.split.offset : null);
     if (lost === null) return;
-    const hasTrades = stock.trades.length > 0;
+    const hasTrades = fetched.trades.length > 0;
     if (!hasTrades && part.behind) {
-      // Its end isn't known yet. The position stays before it, so that a restart finds it again.
-      this.#lostOffsets.set(name, (stock.next = lost));
+      // The outage's end isn't known yet. Keep the lost offset, so that a restart finds it again.
+      this.#lostOffsets.set(name, (fetched.next = lost));
       return;
     }
     this.#lostOffsets.delete(name);
     const from = this.#merge.lastTime(name) ?? -Infinity;
-    const to = Math.max(from, hasTrades ? stock.trades.time[0]! : Date.now());
+    const to = Math.max(from, hasTrades ? fetched.trades.time[0]! : Date.now());
     deliveries.push({ kind: "outage", from, to });
   }
 
-  /** What is not a trade goes straight into `others`. */
-  #decode(records: RawRecord[], next: number, others: Delivery[]): Stock {
+  /** Returns the trades. Warnings, rejections and counts of ignored records go into `others`. */
+  #decode(records: RawRecord[], next: number, others: Delivery[]): FetchedTrades {
     const live = this.live ? { now: this.now() } : undefined;
     const offsets: number[] = [];
     for (const record of records) {

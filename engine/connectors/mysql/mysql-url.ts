@@ -24,7 +24,7 @@ export interface MySqlTarget extends Address {
   retryFor: number | string | undefined;
 }
 
-/** `table` is for a URL that names none. */
+/** `table` is the default, for a URL that names no table. */
 export function parseMySqlUrl(url: string, table?: string): MySqlTarget {
   const parsed = parseServerUrl(url, FORM);
   const { addresses, parameters, username } = parsed;

@@ -17,7 +17,7 @@ const COLUMNS: Record<(typeof RESULT_COLUMNS)[number], string> = {
   close: PRICE,
   vwap: "DECIMAL(31,12) NOT NULL",
   volume: VOLUME,
-  // MySQL's widest.
+  // The widest DECIMAL that MySQL has.
   quoteVolume: "DECIMAL(65,30) NOT NULL",
   buyVolume: VOLUME,
   sellVolume: VOLUME,
@@ -25,7 +25,7 @@ const COLUMNS: Record<(typeof RESULT_COLUMNS)[number], string> = {
   late: WHOLE,
 };
 
-/** One row a window. Bars can share their bounds, so they go by `seq`. */
+/** One row a window. Two bars can have the same start and end, so bars are keyed by `seq`. */
 export function mysqlResultsSink(url: string, columns: readonly string[]): Sink<ResultRow> {
   if (!RESULT_COLUMNS.every((name) => columns.includes(name))) {
     throw usageError("Only window results can be written to MySQL.");

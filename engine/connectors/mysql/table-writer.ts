@@ -16,7 +16,7 @@ const CONNECT_TIMEOUT_MS = 5000;
 const STATEMENT_TIMEOUT_MS = 60_000;
 const NO_SUCH_TABLE = 1146;
 /** Too many connections, shutting down, lock wait, deadlock, read only (twice), killed (twice). */
-const PASSING_ERRORS = [1040, 1053, 1205, 1213, 1290, 1836, 1317, 1927];
+const TRANSIENT_ERRORS = [1040, 1053, 1205, 1213, 1290, 1836, 1317, 1927];
 
 export interface TableShape {
   columns: Readonly<Record<string, string>>;
@@ -58,7 +58,7 @@ export class TableWriter {
 
   /** Makes the table if it is missing, and checks that upserts can work on it. */
   open(): Promise<void> {
-    return this.#using(async (connection) => {
+    return this.#withConnection(async (connection) => {
       const show = async (what: string): Promise<RowDataPacket[]> =>
         (await connection.query<RowDataPacket[]>(`SHOW ${what} FROM ${this.#table}`))[0];
       const columns = await show("COLUMNS").catch(async (error: { errno?: number }) => {
@@ -68,7 +68,7 @@ export class TableWriter {
       });
       for (const name of this.#names) {
         const column = columns.find((row) => sameName(row.Field, name));
-        if (!column) throw this.#unfit(`has no column ${name}`);
+        if (!column) throw this.#error(`has no column ${name}`);
         this.#converters.set(name, converterFor(name, String(column.Type)));
       }
       this.#checkKey(await show("INDEX"));
@@ -91,10 +91,10 @@ export class TableWriter {
       return parts.length === primaryKey.length && primaryKey.every(has);
     });
     if (fits) return;
-    throw this.#unfit(`has no unique key on (${primaryKey.join(", ")}), so rows can't be replaced`);
+    throw this.#error(`has no unique key on (${primaryKey.join(", ")}), so rows can't be replaced`);
   }
 
-  #unfit(fault: string): TidemarkError {
+  #error(fault: string): TidemarkError {
     const { database, table } = this.#target;
     return new TidemarkError("conflict", `The MySQL table ${database}.${table} ${fault}.`);
   }
@@ -125,7 +125,7 @@ export class TableWriter {
     const tuple = `(${repeated("?", this.#names.length)})`;
     const updates = this.#names.map(quoted).map((name) => `${name} = VALUES(${name})`);
     // Repeating a batch changes nothing, so it is safe even when only the reply to a commit was lost.
-    await this.#using(async (connection) => {
+    await this.#withConnection(async (connection) => {
       await connection.query({ sql: "START TRANSACTION", timeout: STATEMENT_TIMEOUT_MS });
       await executeAll(connection, keys, (count) => {
         return `DELETE FROM ${this.#table} WHERE ${repeated(match, count, " OR ")}`;
@@ -138,7 +138,7 @@ export class TableWriter {
     this.#changes.clear();
   }
 
-  #using(action: (connection: Connection) => Promise<void>): Promise<void> {
+  #withConnection(action: (connection: Connection) => Promise<void>): Promise<void> {
     return this.#retrier.run(async () => {
       try {
         await action(this.#connection ?? (await this.#connect()));
@@ -159,7 +159,7 @@ export class TableWriter {
       connectTimeout: CONNECT_TIMEOUT_MS,
       maxPreparedStatements: STATEMENTS_KEPT,
     });
-    // A connection that breaks while idle fails the next statement too.
+    // Safe to ignore: if an idle connection breaks, its next statement fails and is retried.
     this.#connection = connection.on("error", () => {});
     if (this.#closed) throw new Error("the sink is closed");
     await connection.query("SET sql_mode = 'STRICT_ALL_TABLES', time_zone = '+00:00'");
@@ -168,7 +168,7 @@ export class TableWriter {
 
   async close(gently: boolean): Promise<void> {
     this.#closed = true;
-    // All is committed by now, so a failed goodbye loses nothing.
+    // Every row is committed by now, so a failure to close loses nothing.
     if (gently) await this.#connection?.end().catch(() => {});
     this.#connection?.destroy();
   }
@@ -194,7 +194,7 @@ function sameName(found: unknown, name: string): boolean {
 function judge(error: unknown): Fault {
   const { errno = 0, code, sqlState } = error as Partial<QueryError>;
   const { reason, final } = judgeNetworkError(error);
-  const refused = errno >= 1000 && !PASSING_ERRORS.includes(errno) && sqlState !== "08S01";
+  const refused = errno >= 1000 && !TRANSIENT_ERRORS.includes(errno) && sqlState !== "08S01";
   const mismatch = /^HANDSHAKE_(NO_SSL|SSL)|^AUTH_SWITCH/.test(code ?? "");
   return { reason, final: final || refused || mismatch };
 }

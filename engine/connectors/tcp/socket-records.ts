@@ -71,7 +71,7 @@ export async function* socketRecords(
 async function open({ host, port }: SocketSourceOptions, signal: AbortSignal): Promise<Socket> {
   const socket = connect({ host, port, timeout: CONNECT_TIMEOUT_MS });
   socket.on("timeout", () => socket.destroy(new Error("it did not answer")));
-  // An error that comes before the reading starts is thrown by the reading.
+  // Keeps an early error from ending the process. Iterating the socket throws it later.
   socket.on("error", () => {});
   try {
     await once(socket, "connect", { signal });

@@ -39,7 +39,7 @@ class TradeSocket extends RemoteTrades {
   protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<Delivery>> {
     const watcher = {
       ...this.watcher,
-      // A killed sender hangs up like any other. Cut JSON is rejected, but a cut number reads well.
+      // The sender may have died mid-row. Cut JSON is rejected, but a cut number still parses.
       onUnended: (text: string) => {
         if (/[}\]]$|^$/.test(text.trim())) return;
         this.watcher.warn(

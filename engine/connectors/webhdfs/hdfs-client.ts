@@ -77,7 +77,7 @@ export class HdfsClient {
     });
   }
 
-  /** A file, or all under a folder by name. As in Hadoop, names that start with . or _ are hidden. */
+  /** A file, or every file under a folder. As in Hadoop, names starting with . or _ are skipped. */
   async files(path: string): Promise<HdfsFile[]> {
     const entries = await this.entries(path);
     if (!entries) {
@@ -93,7 +93,7 @@ export class HdfsClient {
     return files;
   }
 
-  /** The bytes from an offset to the listed size. After a break it goes on from where it was. */
+  /** The bytes from an offset to the listed size. A broken download resumes where it stopped. */
   async *read({ path, size }: HdfsFile, from = 0): AsyncGenerator<Buffer> {
     let chunks: AsyncIterator<Buffer> | undefined;
     let offset = from;
@@ -133,7 +133,7 @@ export class HdfsClient {
     await this.#retrier.run(async () => {
       tries++;
       await this.#call("PUT", path, query).then(text, (error: unknown) => {
-        // An earlier try did it, and only its reply was lost.
+        // Not found on a retry: an earlier try renamed the file, and only its reply was lost.
         if (tries === 1 || !isNotFound(error)) throw error;
       });
     });

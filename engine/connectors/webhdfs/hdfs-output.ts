@@ -25,7 +25,7 @@ export async function openHdfsOutput(url: string, format: "csv" | "jsonl"): Prom
     throw usageError(message, "output");
   }
   const hidden = posix.join(posix.dirname(path), `.${posix.basename(path)}.${randomUUID()}`);
-  // A lack of permission shows now, not after the whole run.
+  // A trial write, so that a lack of permission shows now and not after the whole run.
   await client.write(hidden, () => []);
   await client.delete(hidden);
 
@@ -46,7 +46,7 @@ export async function openHdfsOutput(url: string, format: "csv" | "jsonl"): Prom
       giveUp.abort();
       await spool.close();
       if (!uploading) return;
-      // If the cluster is down the hidden file stays, where no reader looks.
+      // If the cluster is down the hidden file stays, but readers skip hidden files.
       const cleaner = new HdfsClient(target, AbortSignal.timeout(CLEAN_UP_MS_MAX));
       await cleaner.delete(hidden).catch(() => {});
     },

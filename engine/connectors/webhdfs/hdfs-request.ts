@@ -7,7 +7,7 @@ import type { TlsSettings } from "../../io/server-url";
 
 const SILENCE_MS_MAX = 30_000;
 /** What a cluster answers while it starts, fails over or has lost a node. */
-const PASSING_EXCEPTION =
+const TRANSIENT_EXCEPTION =
   /^(SafeMode|Retriable|Standby|IO|EOF|Connect|AlreadyBeingCreated|Recovery)/;
 
 export class HdfsRefusal extends Error {
@@ -36,8 +36,8 @@ function remoteException(body: string): { exception?: string; message?: string }
 
 export function judgeHdfsError(error: unknown): Fault {
   if (error instanceof HdfsRefusal) {
-    const passing = error.status >= 500 || PASSING_EXCEPTION.test(error.exception);
-    return { reason: error.message, final: !passing };
+    const transient = error.status >= 500 || TRANSIENT_EXCEPTION.test(error.exception);
+    return { reason: error.message, final: !transient };
   }
   const fault = judgeNetworkError(error);
   if (!(error instanceof SyntaxError) && !fault.reason.startsWith("Parse Error")) return fault;
@@ -51,7 +51,7 @@ interface Request {
   body?: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 }
 
-/** Not `fetch`: a data node sends a 100 Continue that nobody asked for, which that refuses. */
+/** Not `fetch`: a data node sends a 100 Continue unasked, which `fetch` treats as an error. */
 export async function send(url: URL, { body, tls, ...options }: Request): Promise<IncomingMessage> {
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     const request = (url.protocol === "https:" ? requestHttps : requestHttp)(

@@ -5,7 +5,7 @@ import type { PartWriter } from "./part-writer";
 
 const PART_BYTES = 64 << 20;
 const CHUNK_LENGTH = 64 << 10;
-/** Without checkpoints to end a part, its age does. */
+/** In a job without checkpoints, a part is ended once it is this old. */
 const PART_AGE_MS_MAX = 60_000;
 
 export interface HdfsSinkOptions<T> extends RetryOptions {
@@ -25,7 +25,7 @@ export function hdfsSink<T>(url: string, options: HdfsSinkOptions<T> = {}): Sink
   const { format = textOrJson, extension = "", partBytes = PART_BYTES } = options;
   const target = parseHdfsUrl(url, options.retryFor);
   let parts: PartWriter;
-  let showsAtOnce = true;
+  let publishesAtOnce = true;
   let [text, chunks, bytes, begunAt] = ["", [] as Buffer[], 0, 0];
 
   function endChunk(): void {
@@ -38,13 +38,13 @@ export function hdfsSink<T>(url: string, options: HdfsSinkOptions<T> = {}): Sink
     endChunk();
     await parts.writeHidden(chunks);
     [chunks, bytes] = [[], 0];
-    if (showsAtOnce) await parts.show(parts.next);
+    if (publishesAtOnce) await parts.publish(parts.next);
   }
 
   return {
     name: `HDFS sink ${target.path}`,
     async open({ restored, checkpointing, signal }) {
-      [text, chunks, bytes, showsAtOnce] = ["", [], 0, !checkpointing];
+      [text, chunks, bytes, publishesAtOnce] = ["", [], 0, !checkpointing];
       parts = new (await import("./part-writer")).PartWriter(target, extension, signal);
       await parts.open(restored);
     },
@@ -57,13 +57,13 @@ export function hdfsSink<T>(url: string, options: HdfsSinkOptions<T> = {}): Sink
       return bytes < partBytes ? undefined : endPart();
     },
     async flush() {
-      if (showsAtOnce && performance.now() - begunAt > PART_AGE_MS_MAX) await endPart();
+      if (publishesAtOnce && performance.now() - begunAt > PART_AGE_MS_MAX) await endPart();
     },
     async snapshotState() {
       await endPart();
       return parts.next;
     },
-    notifyCheckpointComplete: (next) => parts.show(next),
+    notifyCheckpointComplete: (next) => parts.publish(next),
     close: ({ finished }) => (finished ? endPart() : undefined),
   };
 }

@@ -27,7 +27,7 @@ export class PartWriter {
     return this.#next;
   }
 
-  /** Shows the parts that a restored checkpoint holds, and deletes the hidden ones that it doesn't. */
+  /** Publishes the parts that a restored checkpoint covers, and deletes other hidden parts. */
   async open(restoredNext: number | undefined): Promise<void> {
     const entries = (await this.#client.entries(this.#folder)) ?? [];
     if (entries[0]?.pathSuffix === "") {
@@ -57,8 +57,8 @@ export class PartWriter {
     this.#next++;
   }
 
-  /** Shows the parts numbered below `next`. */
-  async show(next: number): Promise<void> {
+  /** Renames the hidden parts numbered below `next` to their visible names. */
+  async publish(next: number): Promise<void> {
     for (; this.#firstHidden < next; this.#firstHidden++) {
       const number = this.#firstHidden;
       await this.#client.rename(this.#pathOf(number, "."), this.#pathOf(number, ""));

@@ -5,7 +5,7 @@ import type { TradeSource } from "../../io/trade-source";
 import { HdfsClient } from "./hdfs-client";
 import { parseHdfsUrl } from "./hdfs-url";
 
-/** A file or a folder on HDFS, read as the same on a local disk would be. */
+/** A file or a folder on HDFS, read in the same forms as local files. */
 export async function openWebHdfsTrades(url: string, options: FileOptions): Promise<TradeSource> {
   const target = parseHdfsUrl(url);
   const closing = new AbortController();

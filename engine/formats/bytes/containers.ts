@@ -2,7 +2,7 @@ export const WORKBOOK = "it is a workbook. Save its sheet as CSV, with times as 
 const unpackFirst = (kind: string): string =>
   `it is packed as ${kind}. Unpack it, or use zip or gzip`;
 
-/** By their first bytes, in hex. */
+/** The containers that can be read, by their first bytes in hex. */
 const READ = {
   "1f8b": "gzip",
   "504b0304": "zip",

@@ -5,7 +5,7 @@ export class HeldBytes {
   #buffer = Buffer.allocUnsafe(1024);
   length = 0;
 
-  /** Answers false, adding nothing, if the record would pass its limit. */
+  /** Returns false, adding nothing, if the record would pass its limit. */
   add(bytes: Buffer): boolean {
     const length = this.length + bytes.length;
     if (length > RECORD_BYTES_MAX) return false;

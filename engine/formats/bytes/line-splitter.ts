@@ -7,8 +7,8 @@ export const NEWLINE = 10;
 export interface LineReader {
   /** `whole` is false for a last line with no line end. */
   line(bytes: Buffer, whole: boolean): void;
-  /** May read any number of whole lines from `at` on. Answers where it stopped. */
-  skim?(bytes: Buffer, at: number): number;
+  /** A fast path, which may read any number of whole lines from `at`. Returns where it stopped. */
+  readMany?(bytes: Buffer, at: number): number;
   end(): void;
 }
 
@@ -28,7 +28,7 @@ export class LineSplitter {
   push(bytes: Buffer): void {
     for (let at = 0; at < bytes.length;) {
       const begun = this.#held.length > 0 || this.#skipping;
-      if (!begun) at = this.#reader.skim?.(bytes, at) ?? at;
+      if (!begun) at = this.#reader.readMany?.(bytes, at) ?? at;
       const end = bytes.indexOf(NEWLINE, at);
       if (end < 0) return this.#hold(bytes.subarray(at));
       if (begun) this.#hold(bytes.subarray(at, end));

@@ -3,7 +3,7 @@ import { RECORD_BYTES_MAX } from "../file-options";
 export interface TextRecord {
   /** Null if it was longer than the limit. */
   text: string | null;
-  /** The bytes of input up to the next record. */
+  /** The byte offset in the input at which the next record starts. */
   end: number;
 }
 

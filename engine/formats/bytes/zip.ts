@@ -2,7 +2,7 @@ import { crc32 } from "node:zlib";
 import yauzl from "yauzl";
 import { isTidemarkError, messageOf, TidemarkError } from "../../errors";
 import { cutShort, NotTrades } from "../faults";
-import { type Input, isBystander, readRange } from "../input";
+import { type Input, isSidecarFile, readRange } from "../input";
 import { WORKBOOK } from "./containers";
 import { inflate } from "./inflate";
 
@@ -35,7 +35,7 @@ export async function zipEntries(name: string, path: string): Promise<Input[]> {
     zip?.close();
   }
   if (found.some((file) => WORKBOOK_PART.test(file.name))) throw new NotTrades(name, WORKBOOK);
-  const files = found.filter((file) => !file.name.endsWith("/") && !isBystander(file.name));
+  const files = found.filter((file) => !file.name.endsWith("/") && !isSidecarFile(file.name));
   if (files.length === 0) throw new NotTrades(name, "it is a zip with no files in it");
   return files
     .sort((one, other) => (one.name < other.name ? -1 : 1))

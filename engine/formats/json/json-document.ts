@@ -27,7 +27,7 @@ export class JsonDocument {
   #escaped = false;
   #line = 1;
 
-  /** Places are lines if `byLine`. In a file of one long line they count records instead. */
+  /** Faults are reported by line number if `byLine`, and otherwise by record number. */
   constructor(records: RecordReader, byLine: boolean) {
     const collector = (this.#collector = records.collector);
     this.#json = new JsonRecords(records);
@@ -62,7 +62,7 @@ export class JsonDocument {
     this.#json.end();
   }
 
-  /** Steps over what lies between records. */
+  /** Whether this byte begins a record. Space, commas, comments and the outer brackets do not. */
   #begins(byte: number): boolean {
     if (byte === NEWLINE) this.#inComment = false;
     if (this.#inComment || byte <= 32 || byte === COMMA) return false;

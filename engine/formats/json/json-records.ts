@@ -4,7 +4,7 @@ import type { RecordCollector } from "../records/collector";
 import { chosenLayout } from "../records/column-choice";
 import { knownLayout } from "../records/known-layouts";
 import { holdsTrades, missingRoles, type RecordLayout } from "../records/layout";
-import type { RecordReader, Surroundings } from "../records/record-reader";
+import type { Envelope, RecordReader } from "../records/record-reader";
 import { JsonObject, JsonParser, type JsonValue } from "./json-value";
 
 /** Keys under which a logger, a combined stream or pandas puts the records. */
@@ -29,8 +29,8 @@ export class JsonRecords {
     this.#records = records;
   }
 
-  /** Reads the value that starts at `at`, and answers where it ends: the text's end if it's bad. */
-  read(text: string, at: number, around: Surroundings): number {
+  /** Reads the value that starts at `at`, and returns its end, or the text's if it is bad. */
+  read(text: string, at: number, around: Envelope): number {
     this.#text = text;
     const parser = new JsonParser(text, at);
     try {
@@ -42,14 +42,14 @@ export class JsonRecords {
     }
   }
 
-  /** Counts a message of another kind. */
+  /** Counts a message that is not a trade as ignored. */
   ignore(text: string): void {
     this.#firstOther ??= text;
     this.#sawKlines ||= text.includes("kline");
     this.#collector.ignore();
   }
 
-  /** Says why, if there were messages and none was a trade. */
+  /** Throws, with the reason, if there were messages and none was a trade. */
   end(): void {
     const { name, foundTrades } = this.#collector;
     if (foundTrades || this.#firstOther === undefined) return;
@@ -59,14 +59,14 @@ export class JsonRecords {
     throw new NotTrades(name, `none of its records is a trade. ${first}. ${remedy}`);
   }
 
-  #value(value: JsonValue, around: Surroundings, layout?: RecordLayout): void {
+  #value(value: JsonValue, around: Envelope, layout?: RecordLayout): void {
     if (value instanceof JsonObject) return this.#object(value, around);
     if (typeof value === "string") throw new TidemarkError("input", "it is not a trade");
     if (typeof value[0] === "string") return this.#row(value.map(cellOf), around, layout);
     for (const element of value) this.#part(() => this.#value(element, around, layout));
   }
 
-  /** A bad element doesn't take its neighbours with it. */
+  /** Reads one element. A bad one is rejected alone, and the others are still read. */
   #part(read: () => void): void {
     try {
       read();
@@ -75,7 +75,7 @@ export class JsonRecords {
     }
   }
 
-  #row(cells: string[], around: Surroundings, named?: RecordLayout): void {
+  #row(cells: string[], around: Envelope, named?: RecordLayout): void {
     const { choice } = this.#records.options;
     const layout = named ?? (choice ? chosenLayout(choice, [], cells.length) : knownLayout(cells));
     if (layout) return this.#record(cells, layout, around);
@@ -83,7 +83,7 @@ export class JsonRecords {
     throw new TidemarkError("input", `it is a list in no known layout. ${remedy}`);
   }
 
-  #record(cells: string[], layout: RecordLayout, around: Surroundings): void {
+  #record(cells: string[], layout: RecordLayout, around: Envelope): void {
     if (layout.klines) {
       this.#sawKlines = true;
       return this.ignore(this.#text);
@@ -93,7 +93,7 @@ export class JsonRecords {
     throw new TidemarkError("input", `it has no ${missingRoles(layout).join(" or ")}`);
   }
 
-  #object(object: JsonObject, around: Surroundings): void {
+  #object(object: JsonObject, around: Envelope): void {
     const [kind, stream] = [object.get("e"), object.get("stream")];
     const isOtherKind = typeof kind === "string" && !/^\s*((agg)?trade)?\s*$/i.test(kind);
     const isOtherStream = typeof stream === "string" && /[@!](?!(agg)?trade$)/i.test(stream);
@@ -110,7 +110,7 @@ export class JsonRecords {
     else this.ignore(this.#text);
   }
 
-  #unwrap(object: JsonObject, { columns }: RecordLayout, outer: Surroundings): boolean {
+  #unwrap(object: JsonObject, { columns }: RecordLayout, outer: Envelope): boolean {
     const cell = (at = -1): string | undefined => cellOf(object.values[at] ?? "") || undefined;
     const [stream, names] = [object.get("stream"), object.get("columns")];
     const streamSymbol = typeof stream === "string" ? /^(.+)@/.exec(stream)?.[1] : undefined;
@@ -133,7 +133,7 @@ export class JsonRecords {
     return found;
   }
 
-  #embedded(text: string, around: Surroundings): void {
+  #embedded(text: string, around: Envelope): void {
     if (this.#stringLevel >= STRING_LEVELS_MAX) return this.ignore(this.#text);
     this.#stringLevel++;
     this.read(text, 0, around);
@@ -141,7 +141,7 @@ export class JsonRecords {
   }
 
   /** pandas writes a frame column by column unless told otherwise. */
-  #byColumn(object: JsonObject, layout: RecordLayout, around: Surroundings): void {
+  #byColumn(object: JsonObject, layout: RecordLayout, around: Envelope): void {
     const columns = object.values.map((value) =>
       value instanceof JsonObject ? value.values : value,
     );
@@ -174,7 +174,7 @@ function cellOf(value: JsonValue): string {
   return Array.isArray(value) ? "[…]" : "{…}";
 }
 
-/** ccxt keeps the exchange's own record under `info`. Only there does an aggregate show its size. */
+/** ccxt keeps the exchange's own record under `info`. An aggregate's id range is only there. */
 function takeIdRange(object: JsonObject): void {
   const info = object.get("info");
   if (!(info instanceof JsonObject)) return;

@@ -1,10 +1,9 @@
 import { TidemarkError } from "../../errors";
-import { valueOfCall } from "./python-calls";
 
 export const DEPTH_MAX = 32;
 export const TOO_DEEP = `its JSON is nested deeper than the limit of ${DEPTH_MAX} levels`;
 
-/** Keys stay in a list, as a table's header does. */
+/** Keys and values are parallel lists, so that they can be read as a table's header and row. */
 export class JsonObject {
   readonly keys: string[] = [];
   readonly values: JsonValue[] = [];
@@ -25,6 +24,9 @@ const ARGUMENTS = /\((?:[^()]|\([^()]{0,99}\)){0,199}\)/y;
 const SCALAR = /^(-?\d+(\.\d*)?(e[+-]?\d+)?|true|false|-?inf(inity)?)$/i;
 const ESCAPE = /\\(u[\da-f]{4}|x[\da-f]{2}|[^])/gi;
 const ESCAPED: Record<string, string> = { n: "\n", r: "\r", t: "\t", b: "\b", f: "\f" };
+const ONE_VALUE = /^(?:Decimal|Timestamp|np\.\w+)\((?:'([^']*)'|([^,)]*))/;
+const DATETIME =
+  /^datetime\.datetime\(([\d, ]+)(?:tzinfo=(?:datetime\.timezone\.utc|<UTC>|tzutc\(\)))?\)$/;
 
 /** Reads JSON, or what Python or Node prints for the same data. `JSON.parse` would round its numbers. */
 export class JsonParser {
@@ -130,4 +132,15 @@ export class JsonParser {
     const fault = ended ? "is cut short" : `is not valid at character ${this.at + 1}`;
     throw new TidemarkError("input", `its JSON ${fault}`);
   }
+}
+
+/** The value that Python prints as `Decimal('1.5')` or `datetime.datetime(…)`. Any other stays as it is. */
+function valueOfCall(call: string): string {
+  const [, text, number] = ONE_VALUE.exec(call) ?? [];
+  const parts = DATETIME.exec(call)?.[1]?.match(/\d+/g);
+  if (!parts) return text ?? number ?? call;
+  const [year, month, day, hour, minute, second = "00", micros = "0"] = parts.map((part) =>
+    part.padStart(2, "0"),
+  );
+  return `${year}-${month}-${day}T${hour}:${minute}:${second}.${micros.padStart(6, "0")}`;
 }

@@ -1,7 +1,7 @@
 import type { LineReader } from "../bytes/line-splitter";
 import { RECORD_BYTES_MAX } from "../file-options";
 import type { RecordCollector } from "../records/collector";
-import type { RecordReader, Surroundings } from "../records/record-reader";
+import type { Envelope, RecordReader } from "../records/record-reader";
 import { JsonRecords } from "./json-records";
 
 const MESSAGE = /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|^\[\s*(\]$|["']?[\d.]+["']?\s*,)/;
@@ -80,7 +80,7 @@ export class LogLines implements LineReader {
     if (line.includes('{"stream":"') && /"stream":"[^"@]*@/.test(line) && !/trade/i.test(line)) {
       return this.#json.ignore(line);
     }
-    const around = at === 0 ? {} : this.#surroundings(line.slice(0, at));
+    const around = at === 0 ? {} : this.#envelopeIn(line.slice(0, at));
     for (;;) {
       at = this.#json.read(line, at, around);
       const gap = at < line.length ? messageStart(line.slice(at)) : -1;
@@ -95,7 +95,7 @@ export class LogLines implements LineReader {
     else this.#collector.reject(`it is ${line.includes("{") ? "not valid" : "not"} JSON`, line);
   }
 
-  #surroundings(prefix: string): Surroundings {
+  #envelopeIn(prefix: string): Envelope {
     const time = (ISO_TIME.exec(prefix) ?? EPOCH_TIME.exec(prefix))?.[0];
     return {
       arrival: time === undefined ? undefined : this.#records.timeIn(time),

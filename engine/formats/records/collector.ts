@@ -7,7 +7,7 @@ import { Ambiguous, NotTrades } from "../faults";
 
 const TEXT_LENGTH_MAX = 300;
 
-/** What came of a stretch of input. Its batch is used again once the next piece is asked for. */
+/** What was read from a stretch of input. Its batch is reused when the next piece is asked for. */
 export interface Piece {
   batch: TradeBatch;
   placeOf: (row: number) => string;
@@ -24,10 +24,10 @@ export class RecordCollector {
   /** The number of the line or record being read. */
   position = 0;
   place = (position: number): string => `${this.name} line ${position}`;
-  /** The stream of the whole input, and of single symbols. */
+  /** Trades or aggregate trades: for the whole input, and by symbol where that is known. */
   stream: StreamKind | undefined;
   readonly streams: (StreamKind | undefined)[] = [];
-  /** Whether anything has been a trade, or has tried to be one. */
+  /** Whether any record has looked like a trade, even one that was then rejected. */
   foundTrades = false;
   /** Everything collected that is not a trade. */
   notes: Delivery[] = [];
@@ -61,7 +61,7 @@ export class RecordCollector {
     this.notes.push({ kind: "rejected", place: this.place(this.position), cause, text });
   }
 
-  /** Rejects the record for a fault of its own, and throws any other error on, with its place. */
+  /** Rejects the record if the error is about it alone. Any other error stops the reading. */
   rejectFor(error: unknown, record: string): void {
     if (!isTidemarkError(error) || error instanceof NotTrades) throw error;
     if (error instanceof Ambiguous) {
@@ -106,7 +106,7 @@ export class RecordCollector {
     this.batch.symbols = this.symbols;
   }
 
-  /** Hands over what there is, if anything. */
+  /** Yields what has been collected, if anything, and then clears the batch. */
   *drain(): Generator<Piece> {
     const piece = this.take();
     if (piece.batch.length > 0 || piece.notes.length > 0) yield piece;

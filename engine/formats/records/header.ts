@@ -48,7 +48,7 @@ const QUOTE_ASSET = /^(quote|usd[tc]?|fdusd|busd|eur)$/i;
 const ABOUT_SIDE = /^(is|was)?(buy|sell|maker|taker|aggress)(?!.*(id|qty|vol|fee|price|ormaker))/;
 const NAME_LENGTH_MAX = 100;
 
-interface Name extends TimeRules {
+interface HeaderName extends TimeRules {
   key: string;
   /** What stood in brackets, such as the asset in `Price (USDT)`. */
   note?: string;
@@ -91,8 +91,13 @@ export function layoutFromNames(names: readonly string[]): RecordLayout {
   return layout;
 }
 
-/** Names that mean something else in this company. */
-function misleads(role: Role, { key, note }: Name, keys: string[], price?: Name): boolean {
+/** Whether a name that usually has this role means something else beside the other columns. */
+function misleads(
+  role: Role,
+  { key, note }: HeaderName,
+  keys: string[],
+  price?: HeaderName,
+): boolean {
   switch (role) {
     case "time":
       // In a Binance message these are the message's time and the trade's id.
@@ -109,7 +114,7 @@ function misleads(role: Role, { key, note }: Name, keys: string[], price?: Name)
   }
 }
 
-function readName(cell: string): Name {
+function readName(cell: string): HeaderName {
   if (cell.length > NAME_LENGTH_MAX) return { key: "" };
   const text = cell.trim().replace(/^(#\s*|data\.)/, "");
   if (text.length === 1) return { key: text };

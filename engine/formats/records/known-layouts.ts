@@ -6,7 +6,7 @@ const TRADES = { id: 0, price: 1, quantity: 2, time: 4, maker: 5 };
 const AGGREGATES = { id: 0, price: 1, quantity: 2, first: 3, last: 4, time: 5, maker: 6 };
 const FREQTRADE = { time: 0, id: 1, side: 3, price: 4, quantity: 5 };
 
-/** An epoch time in milliseconds or finer. No market has had that many trades. */
+/** An epoch time in milliseconds or finer. It is too large to be a trade id. */
 const TIME = /^[12](\d{12}|\d{15}|\d{18})$/;
 /** Old futures dumps round their fourth column to cents. */
 const CENT = 0.01;

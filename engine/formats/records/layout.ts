@@ -51,7 +51,7 @@ export function holdsTrades(layout: RecordLayout): boolean {
   return !layout.klines && missingRoles(layout).length === 0;
 }
 
-/** Which of Binance's two streams rows of this layout come from, if it shows. */
+/** Whether rows of this layout are Binance's trades or its aggregates, if the columns show it. */
 export function streamOf({ columns }: RecordLayout): StreamKind | undefined {
   if (columns.first !== undefined && columns.last !== undefined) return "aggTrade";
   return columns.maker !== undefined && columns.id !== undefined ? "trade" : undefined;

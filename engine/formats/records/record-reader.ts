@@ -5,11 +5,11 @@ import { Ambiguous, badValue } from "../faults";
 import type { FileOptions } from "../file-options";
 import { DateReader, orderShownBy } from "../values/dates";
 import { AmountColumn, isNumber, markShownBy, readWhole, roughly } from "../values/numbers";
-import { readTime, TELLING_TIME_MIN, type TimeRules } from "../values/times";
+import { EPOCH_TIME_MIN, readTime, type TimeRules } from "../values/times";
 import { isMissing, readBoolean, readSide, sideNamedBy } from "../values/words";
 import type { RecordCollector } from "./collector";
 import type { ColumnChoice } from "./column-choice";
-import { Doubts } from "./doubts";
+import { DataWarnings } from "./data-warnings";
 import { type RecordLayout, type Role, streamOf } from "./layout";
 import { bothStreamsWarning, StreamChoice } from "./stream-choice";
 
@@ -18,7 +18,7 @@ const ON_THE_MARKET = /^(MARKET|RPI)$/i;
 const ID_RANGE = /["']f["']: ?["']?(\d+)["']?, ?["']l["']: ?["']?(\d+)/;
 
 /** What the line or wrapper around a record says about it. */
-export interface Surroundings {
+export interface Envelope {
   symbol?: string;
   arrival?: number;
 }
@@ -28,9 +28,9 @@ export interface RecordOptions extends FileOptions {
   symbol: string;
   /** The `columns` option, parsed. */
   choice: ColumnChoice | undefined;
-  /** `1.234` has a decimal point unless the file shows otherwise. Not so among semicolons. */
+  /** Take the dot in `1.234` for a decimal point if in doubt. False for semicolon tables. */
   pointIsUsual?: boolean;
-  /** Sees each trade last, with Binance's `E` if it has one. It may change it, or throw. */
+  /** Called before a trade is added, with Binance's `E` if any. It may change it, or throw. */
   inspect?: (trade: TradeInput, sent: number | undefined) => void;
 }
 
@@ -40,9 +40,9 @@ type CellOf = (role: Role) => string | undefined;
 export class RecordReader {
   readonly options: RecordOptions;
   readonly collector: RecordCollector;
-  /** Its first rows hold both trades and aggregate trades. */
+  /** The input's first rows hold both trades and aggregate trades. */
   mixesStreams = false;
-  readonly #doubts: Doubts;
+  readonly #warnings: DataWarnings;
   readonly #price: AmountColumn;
   readonly #quantity: AmountColumn;
   readonly #dates: DateReader;
@@ -54,7 +54,7 @@ export class RecordReader {
     const { decimalMark, pointIsUsual = true } = options;
     this.options = options;
     this.collector = collector;
-    this.#doubts = new Doubts(collector);
+    this.#warnings = new DataWarnings(collector);
     this.#price = new AmountColumn("price", decimalMark, pointIsUsual);
     this.#quantity = new AmountColumn("quantity", decimalMark, pointIsUsual);
     this.#dates = new DateReader(options.dateOrder);
@@ -73,7 +73,7 @@ export class RecordReader {
     return bytes.toString("latin1").replaceAll("\x80", "€").replaceAll("\x92", "’");
   }
 
-  /** Learns from the first rows what a single value may leave open. */
+  /** Learns the decimal mark and date order from the first rows, as one value may not show them. */
   study(rows: readonly (readonly string[])[], { columns }: RecordLayout): void {
     const cells = (role: Role): string[] => rows.map((row) => row[columns[role] ?? -1] ?? "");
     const [price, quantity] = [cells("price"), cells("quantity")].map(
@@ -86,11 +86,11 @@ export class RecordReader {
     this.#dates.order ??= commonest([...cells("time"), ...cells("date")], orderShownBy);
     const trades = rows.filter((row) => /^\W?\d/.test(row[columns.price!] ?? ""));
     this.mixesStreams = new Set(trades.map((row) => isMissing(row[columns.first!] ?? ""))).size > 1;
-    this.#doubts.checkTimes(cells("time"));
-    for (const row of trades) this.#doubts.checkExchange(row[columns.exchange!]);
+    this.#warnings.checkTimes(cells("time"));
+    for (const row of trades) this.#warnings.checkExchange(row[columns.exchange!]);
   }
 
-  /** A time that stands beside a record, or undefined if the text is none. */
+  /** Reads a receive or send time. Undefined if the text isn't a time. */
   timeIn(text: string): number | undefined {
     try {
       return readTime("arrival", text, {}, new DateReader(this.#dates.order));
@@ -100,7 +100,7 @@ export class RecordReader {
   }
 
   /** Adds or ignores a record. Throws a TidemarkError that names any fault in it. */
-  read(cells: readonly string[], layout: RecordLayout, around: Surroundings = {}): void {
+  read(cells: readonly string[], layout: RecordLayout, around: Envelope = {}): void {
     const collector = this.collector;
     const cell: CellOf = (role) => {
       const text = cells[layout.columns[role] ?? cells.length];
@@ -108,8 +108,8 @@ export class RecordReader {
     };
     const kind = cell("kind");
     if (kind !== undefined && !/^(agg)?_?trades?$/i.test(kind)) return collector.ignore();
-    if (!this.#doubts.hasChecked(layout) && roughly(cell("quantity") ?? "") > 0) {
-      this.#doubts.checkLayout(layout, cells);
+    if (!this.#warnings.hasChecked(layout) && roughly(cell("quantity") ?? "") > 0) {
+      this.#warnings.checkLayout(layout, cells);
     }
     const quantity = this.#quantity.read(cell("quantity") ?? lacks("quantity"));
     const isPlaceholder = !/[1-9]/.test(quantity.replace(/e.*/i, ""));
@@ -140,9 +140,9 @@ export class RecordReader {
       return collector.ignore();
     }
     collector.mark(row);
-    this.#doubts.checkExchange(cell("exchange"));
+    this.#warnings.checkExchange(cell("exchange"));
     const hasContracts = layout.contracts || cell("margin") === "2";
-    this.#doubts.checkContracts(trade.symbol, cell("symbol"), hasContracts);
+    this.#warnings.checkContracts(trade.symbol, cell("symbol"), hasContracts);
   }
 
   #symbol(text: string | undefined, { columns }: RecordLayout): string {
@@ -154,7 +154,7 @@ export class RecordReader {
       const remedy = "Name the file's code page, such as --encoding gbk or --encoding windows-1252";
       throw new Ambiguous("symbol", text, `is not UTF-8. ${remedy}`);
     }
-    // ccxt adds the settlement asset, and a CSV writer an apostrophe before a formula.
+    // Strips ccxt's settlement asset, and the apostrophe that a CSV writer puts before a formula.
     return text.replace(/^([^/]*\/[^:]*):[A-Z]+$/, "$1").replace(/^'(?='*[=+\-@])/, "");
   }
 
@@ -175,7 +175,7 @@ export class RecordReader {
       );
     }
     const assumed = layout.ownNames && !layout.timeRules.exported && !this.options.timeUnit;
-    if (assumed && time < TELLING_TIME_MIN && isNumber(text)) {
+    if (assumed && time < EPOCH_TIME_MIN && isNumber(text)) {
       this.collector.warnAbout(
         "has times too small to show their unit. They are read as milliseconds; --time-unit changes that.",
       );

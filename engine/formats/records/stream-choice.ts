@@ -1,19 +1,19 @@
 import type { StreamKind } from "../../trades/trade";
 
-/** After this long with no word from the chosen stream, the other one takes over. */
+/** After this long with no trade from the chosen stream, the other one takes over. */
 const SILENCE_MS = 5000;
 
-interface Chosen {
+interface ChosenStream {
   stream: StreamKind;
   lastTradeId: number;
   time: number;
-  /** The other stream has repeated its trades, so both are running. */
+  /** The other stream has repeated this one's trades, so both are running. */
   doubled: boolean;
 }
 
 /** Keeps to one of `trade` and `aggTrade` for each symbol, since both carry the same trades. */
 export class StreamChoice {
-  readonly #chosen = new Map<number, Chosen>();
+  readonly #chosen = new Map<number, ChosenStream>();
 
   /** Whether to take a record that stands for the trades from `firstId` to `lastId`. */
   takes(

@@ -58,7 +58,7 @@ export class BlockThread {
     });
   }
 
-  /** Null if it has no room. */
+  /** Asks the worker for the block at this offset. Null if it has no free slot, or has failed. */
   ask(start: number): PendingBlock | null {
     const slot = this.failure ? undefined : this.#free.pop();
     if (slot === undefined) return null;

@@ -7,7 +7,7 @@ import type { RowPlan } from "./row-plan";
 export const BLOCK_BYTES = 1 << 20;
 /** Blocks overlap a little, so that each can finish its last line. */
 export const BLOCK_STRIDE = BLOCK_BYTES - 4096;
-/** Rows of a block past this many, which only very short lines give, are read with its tail. */
+/** Rows of a block past this many, which only very short lines give, are left to the parser. */
 export const BLOCK_ROWS = BLOCK_BYTES / 32;
 
 export type Columns = Pick<TradeBatch, (typeof COLUMNS)[number]>;

@@ -36,7 +36,7 @@ export function whole(name: string): string {
     if (at === start || ${name} > ${Number.MAX_SAFE_INTEGER}) break rows;`;
 }
 
-/** Milliseconds, for a date or the sizes that present-day times have. */
+/** Reads a date, or a present-day epoch time in s, ms or µs, as milliseconds. */
 export function time(name: string, takesSeconds: boolean): string {
   return `${digits(name)}
     if (${name} >= 1e15 && ${name} < 4e15) ${name} = Math.floor(${name} / 1000);
@@ -78,7 +78,7 @@ export function amount(name: string): string {
     if (!(${name} > 0 && ${name} < ${Number.MAX_SAFE_INTEGER})) break rows;`;
 }
 
-/** It has no branch on the side, which can't be predicted. */
+/** Reads buyer-is-maker without branching on it, since the CPU can't predict the side. */
 export const MAKER = `
     word = ${LOWER_CASE_WORD};
     isBuy = +(word === ${wordOf("fals")}) & +((view.getUint8(at + 4) | 0x20) === ${wordOf("e")});

@@ -15,7 +15,7 @@ export class DateCells {
     this.#offsetMs = offsetMs;
   }
 
-  /** Answers where the date ends, or -1 if it is unusual. */
+  /** Returns where the date ends, or -1 if it is unusual. */
   read(bytes: Buffer, from: number): number {
     const isDate = bytes[from + 4] === DASH && bytes[from + 7] === DASH;
     const hasClock = bytes[from + 10] === LETTER_T || bytes[from + 10] === SPACE;

@@ -13,7 +13,7 @@ const SLACK_BYTES = 8;
 const STRETCH_BYTES = 256;
 const LOOPS_KEPT = 32;
 
-/** Fills the columns that the layout has. Answers where the first unread line starts. */
+/** Fills the columns that the layout has. Returns where the first unread line starts. */
 type RowLoop = (
   bytes: Buffer,
   from: number,
@@ -47,7 +47,7 @@ export class FastRows {
       .map((column) => [column, defaults[column]]);
   }
 
-  /** Adds rows, one a line, up to `to` and while there is room. Answers where it stopped. */
+  /** Adds rows, one a line, up to `to` and while there is room. Returns where it stopped. */
   read(bytes: Buffer, from: number, batch: TradeBatch, to = bytes.length): number {
     if (bytes.length - from <= SLACK_BYTES) return from;
     const end = bytes.lastIndexOf(NEWLINE, Math.min(to - 1, bytes.length - SLACK_BYTES));

@@ -61,7 +61,7 @@ export function findTable(
   for (const [at, line] of lines.slice(0, TITLE_LINES_MAX).entries()) {
     const start = tableBegunBy(line, choice, lines[at + 1]);
     if (!start) continue;
-    // A sentence can hold the right words. A header has a row of its own shape below it.
+    // A title may contain column names too. A real header has a row with a price below it.
     const below = lines.slice(at + 1, at + 6).map((row) => splitCells(row, start.delimiter) ?? []);
     const { price = 0 } = start.layout.columns;
     if (!start.isHeader || below.some((row) => isNumber(row[price] ?? ""))) {

@@ -2,7 +2,7 @@ import { closeSync, openSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { TradeBatch } from "../../trades/batch";
-import type { OnProgress, Reading } from "../input";
+import type { OnProgress, ReadContext } from "../input";
 import type { Piece, RecordCollector } from "../records/collector";
 import type { TextParser } from "../text-parser";
 import { BLOCK_BYTES, BLOCK_ROWS, BLOCK_STRIDE, readBlock } from "./block";
@@ -27,7 +27,7 @@ export async function* readInBlocks(
   range: FileRange,
   parser: TextParser,
   collector: RecordCollector,
-  reading: Reading,
+  reading: ReadContext,
   progress: OnProgress,
 ): AsyncGenerator<Piece> {
   const lines = parser.lines!;
@@ -67,14 +67,14 @@ class Blocks {
   readonly workers: BlockThread[];
   readonly #descriptor: number;
   readonly #size: number;
-  readonly #reading: Reading;
+  readonly #reading: ReadContext;
   readonly #rows: FastRows;
   readonly #spare: { bytes: Buffer; batch: TradeBatch }[] = [];
   readonly #jobs: PendingBlock[] = [];
   #ownBlocks = 0;
   #start: number;
 
-  constructor({ path, start, size }: FileRange, plan: RowPlan, reading: Reading) {
+  constructor({ path, start, size }: FileRange, plan: RowPlan, reading: ReadContext) {
     this.#descriptor = openSync(path, "r");
     this.#start = start;
     this.#size = size;
@@ -89,7 +89,7 @@ class Blocks {
 
   async next(): Promise<PendingBlock | undefined> {
     for (;;) {
-      // Lets in the workers' replies, and signals.
+      // Yields to the event loop, so that workers' replies and signals are handled.
       await nextTurn();
       for (const worker of this.workers) this.#keepBusy(worker);
       const [first] = this.#jobs;

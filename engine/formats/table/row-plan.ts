@@ -30,9 +30,9 @@ export interface RowPlan {
   delimiter: number;
   /** The zone of dates that name none. */
   offsetMs: number;
-  /** False for an export, whose small numbers are milliseconds too. */
+  /** False for Tidemark's own export, in which even small times are milliseconds. */
   takesSeconds: boolean;
-  /** Null where a column names it. */
+  /** The symbol of every row, or null if a column gives it. */
   symbol: string | null;
 }
 

@@ -14,7 +14,7 @@ export class SymbolCells {
     this.#symbols = symbols;
   }
 
-  /** Answers where the cell ends, or -1 if it is unusual. */
+  /** Returns where the cell ends, or -1 if it is unusual. */
   read(bytes: Buffer, from: number, delimiter: number): number {
     let hash = 0;
     let at = from;

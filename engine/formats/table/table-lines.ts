@@ -35,14 +35,14 @@ export class TableLines implements LineReader {
     if (position <= this.#titleLines) return;
     const rows = batch.length;
     this.#table.read(this.#records.decode(bytes), whole);
-    // A layout's first trade is read the plain way, which gives any warnings.
+    // The fast reader starts after a layout's first trade, since only `TableReader` warns.
     const { layout, delimiter } = this.#table;
     if (batch.length === rows || this.#fast?.layout === layout) return;
     const plan = planRows(layout, delimiter, this.#records);
     this.#fast = plan && { layout, plan, rows: new FastRows(plan, symbols) };
   }
 
-  skim(bytes: Buffer, from: number): number {
+  readMany(bytes: Buffer, from: number): number {
     if (!this.plan) return from;
     const { batch } = this.#collector;
     const first = batch.length;

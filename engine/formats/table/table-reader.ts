@@ -9,11 +9,11 @@ import { tableBegunBy, tableFault, type TableStart } from "./find-table";
 
 /** A quote that stays open for longer than this is taken for a stray one. */
 const CELL_LINES_MAX = 50;
-/** A shorter file with no last line end was more likely typed than cut. */
+/** A file shorter than this with no final line end was more likely typed than cut short. */
 const DOWNLOAD_LINES_MIN = 100;
 const SHEET_ROWS_MAX = 1_048_576;
 
-/** Reads the lines of a table in any spelling. It is the plain way, which `FastRows` must match. */
+/** Reads the lines of a table in any spelling. `FastRows` must match this plain reader. */
 export class TableReader {
   delimiter: Delimiter;
   layout: RecordLayout;
@@ -119,7 +119,7 @@ export class TableReader {
     if (/[,;\t|]"?\d[\d.,]*"?[,;\t|]/.test(text) && !text.includes("0,1,2")) return false;
     const start = tableBegunBy(text, this.#records.options.choice);
     if (!start?.isHeader) return this.layout.positional === true && /^\W?0\W1\W2\W3\W/.test(text);
-    // A remark can hold the right words.
+    // A remark may contain column names, so spaces alone make no header in a delimited table.
     if (start.delimiter === " " && this.delimiter !== " ") return false;
     // With columns chosen by number, any row of words would do as a header.
     if (this.#records.options.choice && /\d{4}/.test(text)) return false;

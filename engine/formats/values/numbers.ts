@@ -31,7 +31,7 @@ export function isNumber(cell: string): boolean {
   return (respell(text, "point") ?? respell(text, "comma")) !== null;
 }
 
-/** For ids and times, in which a lone mark before three digits can only part thousands. */
+/** For ids and times, in which a lone mark before three digits can only separate thousands. */
 export function respellLarge(text: string): string | null {
   if (EITHER.test(text)) return text.replace(/[.,]/, "");
   return PLAIN.test(text) ? text : (respell(text, "point") ?? respell(text, "comma"));
@@ -83,7 +83,7 @@ export function readWhole(field: string, cell: string): number {
   return Number(whole);
 }
 
-/** A column of prices or quantities. Its first telling value settles its decimal mark. */
+/** A column of prices or quantities. The first value that shows a decimal mark settles it. */
 export class AmountColumn {
   mark: DecimalMark | undefined;
   readonly #field: string;

@@ -8,8 +8,8 @@ import { isRounded, respellLarge, ROUNDED, shiftPoint } from "./numbers";
 const PLACES: Record<TimeUnit, number> = { s: 3, ms: 0, us: -3, ns: -6 };
 
 /** Under 10 digits, even seconds would be before 2001, when no coin was traded. */
-const TELLING_DIGITS_MIN = 10;
-export const TELLING_TIME_MIN = 10 ** (TELLING_DIGITS_MIN - 1);
+const EPOCH_DIGITS_MIN = 10;
+export const EPOCH_TIME_MIN = 10 ** (EPOCH_DIGITS_MIN - 1);
 
 /** 202401311200, perhaps with seconds and milliseconds. As an epoch time it is 1976 or 2611. */
 const COMPACT_DATE =
@@ -20,7 +20,7 @@ export interface TimeRules {
   unit?: TimeUnit;
   /** The unit of numbers too small to show their own. */
   smallUnit?: TimeUnit;
-  /** Tidemark's own export: a whole number that can be milliseconds is. */
+  /** Tidemark's own export: any whole number within range is milliseconds. */
   exported?: boolean;
   /** The zone of dates that name none. */
   offsetMs?: number;
@@ -46,7 +46,7 @@ export function readTime(field: string, cell: string, rules: TimeRules, dates: D
 
 function unitOf(field: string, cell: string, text: string, rules: TimeRules): TimeUnit {
   const { whole, fraction } = shiftPoint(text, 0);
-  if (whole.length >= TELLING_DIGITS_MIN && !text.startsWith("-")) {
+  if (whole.length >= EPOCH_DIGITS_MIN && !text.startsWith("-")) {
     if (whole.length <= 11) return "s";
     return whole.length <= 14 ? "ms" : whole.length <= 17 ? "us" : "ns";
   }

@@ -10,8 +10,8 @@ const INVERSE = /^(\w+)\/USD:\1\b/;
 const ROUNDED_TIME = /^\d{6}0{7,}$/;
 const ROUNDED_ROWS_MIN = 5;
 
-/** Warns of what can be read, but may not mean what the user takes it for. */
-export class Doubts {
+/** Warns of data that can be read, but may not mean what the user expects. */
+export class DataWarnings {
   readonly #collector: RecordCollector;
   readonly #checked = new WeakSet<RecordLayout>();
   #exchange: string | undefined;
@@ -24,7 +24,7 @@ export class Doubts {
     return layout.positional === true || this.#checked.has(layout);
   }
 
-  /** Looks at a layout's first trade, and changes its column of quantities if that shows it wrong. */
+  /** Checks a layout's first trade. If its quantity is a quote amount, picks the base column. */
   checkLayout(layout: RecordLayout, cells: readonly string[]): void {
     this.#checked.add(layout);
     const { columns, otherQuantities = [], unreadSide } = layout;
