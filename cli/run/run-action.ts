@@ -1,7 +1,7 @@
+import { lateSinkOptions } from "../../engine/connectors/open-sink";
 import { usageError } from "../../engine/errors";
-import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
-import type { SinkWriter } from "../../engine/io/sink-writer";
-import { isBars, type Settings } from "../../engine/queries/definition";
+import { resultColumns } from "../../engine/formats/output/row-format";
+import type { Settings } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";
 import type { WindowShape } from "../../engine/queries/window-shape";
@@ -55,12 +55,15 @@ function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags
 
 async function runHere(command: WindowCommand, settings: Settings, flags: RunFlags): Promise<void> {
   const { input, messages } = command;
-  const columns = isBars(settings.shape) ? ROW_COLUMNS.bar : ROW_COLUMNS.result;
+  const columns = resultColumns(settings.shape);
   const results = await command.openSink<ResultRow>(flags.output, {
     columns,
     format: flags.format,
   });
-  const late = flags.late === undefined ? null : await openLate(command, flags.late);
+  const late =
+    flags.late === undefined
+      ? null
+      : await command.openSink<LateEvent>(flags.late, lateSinkOptions(flags.late));
   const query = new RowQuery(settings, command.symbols, {
     ...(flags.emit === "final"
       ? { final: results.add }
@@ -101,11 +104,6 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
   const { updated, partial, dropped } = query.counts();
   input.summarize({ settings, late: updated + partial + dropped, dropped });
   if (isEmpty) input.requireTrades();
-}
-
-function openLate(command: WindowCommand, target: string): Promise<SinkWriter<LateEvent>> {
-  const format = /\.(csv|parquet)$/i.test(target) ? undefined : "jsonl";
-  return command.openSink(target, { columns: ROW_COLUMNS.late, format });
 }
 
 /** How many windows one event can be in. */

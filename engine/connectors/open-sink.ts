@@ -1,5 +1,10 @@
 import { quote, type TidemarkError, usageError } from "../errors";
-import { type RowFormatter, rowFormatter, type TextFormat } from "../formats/output/row-format";
+import {
+  ROW_COLUMNS,
+  type RowFormatter,
+  rowFormatter,
+  type TextFormat,
+} from "../formats/output/row-format";
 import {
   type ByteOutput,
   closeOutput,
@@ -14,7 +19,6 @@ const TABLE_ROWS_HELD = 10_000;
 const ROWS_PER_WRITE = 4096;
 
 export interface SinkOptions {
-  /** One of `ROW_COLUMNS`. */
   columns: readonly string[];
   /** By default a file's ending decides. Standard output gets a table on a terminal, else CSV. */
   format?: TextFormat;
@@ -22,6 +26,14 @@ export interface SinkOptions {
   live?: boolean;
   /** For Kafka: the headers of the next message. */
   headers?: () => Record<string, string>;
+}
+
+/** For `--late`, which writes JSON Lines unless the file's name asks for something else. */
+export function lateSinkOptions(target: string): SinkOptions {
+  return {
+    columns: ROW_COLUMNS.late,
+    format: /\.(csv|parquet)$/i.test(target) ? undefined : "jsonl",
+  };
 }
 
 /** Opens a file, a URL, or standard output if there is no target. Connectors load on demand. */

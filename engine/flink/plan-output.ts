@@ -1,8 +1,7 @@
 import { statSync } from "node:fs";
-import type { SinkOptions } from "../connectors/open-sink";
-import { ROW_COLUMNS } from "../formats/output/row-format";
+import { lateSinkOptions, type SinkOptions } from "../connectors/open-sink";
+import { resultColumns } from "../formats/output/row-format";
 import { isUrl, withoutPassword } from "../io/server-url";
-import { isBars } from "../queries/definition";
 import type { FlinkJob } from "./flink-job";
 import { type OutputSpec, refusal } from "./job-spec";
 import { topicOutput } from "./kafka-spec";
@@ -19,15 +18,11 @@ export function planResults(job: FlinkJob): OutputPlan {
     const remedy = "It doesn't withdraw a session that has merged into another. Use --emit final.";
     throw refusal("emit", "write every firing of sessions to MySQL", remedy);
   }
-  const columns = isBars(settings.shape) ? ROW_COLUMNS.bar : ROW_COLUMNS.result;
-  return plan(job, "output", output, { columns, format });
+  return plan(job, "output", output, { columns: resultColumns(settings.shape), format });
 }
 
 export function planLate(job: FlinkJob): OutputPlan | null {
-  if (job.late === undefined) return null;
-  const byEnding = /\.(csv|parquet)$/i.test(job.late);
-  const options: SinkOptions = { columns: ROW_COLUMNS.late, ...(!byEnding && { format: "jsonl" }) };
-  return plan(job, "late", job.late, options);
+  return job.late === undefined ? null : plan(job, "late", job.late, lateSinkOptions(job.late));
 }
 
 function plan(

@@ -15,6 +15,8 @@ export const RECORD_TOO_LONG = "it is longer than the limit of 1 MiB for a line 
 
 /** The default of `--max-ahead`. */
 export const MAX_AHEAD_MS = 300_000;
+/** How far a Binance trade's time may be past the time of its own message. */
+export const SENT_AHEAD_MS_MAX = 5000;
 
 export interface FileOptions extends SourceOptions {
   /** These four say how to read a file whose content doesn't show it. */

@@ -3,7 +3,13 @@ import type { Delivery } from "../io/trade-source";
 import { formatDuration } from "../time/duration";
 import { SymbolTable } from "../trades/symbols";
 import type { TradeInput } from "../trades/trade";
-import { type FileOptions, MAX_AHEAD_MS, RECORD_BYTES_MAX, RECORD_TOO_LONG } from "./file-options";
+import {
+  type FileOptions,
+  MAX_AHEAD_MS,
+  RECORD_BYTES_MAX,
+  RECORD_TOO_LONG,
+  SENT_AHEAD_MS_MAX,
+} from "./file-options";
 import { UNKNOWN_SYMBOL } from "./file-symbol";
 import { LogLines, messageStart } from "./json/log-lines";
 import { deliveriesOf, RecordCollector } from "./records/collector";
@@ -11,9 +17,6 @@ import { parseColumnChoice } from "./records/column-choice";
 import { type RecordOptions, RecordReader } from "./records/record-reader";
 import { tableBegunBy, tableFault } from "./table/find-table";
 import { TableReader } from "./table/table-reader";
-
-/** How far a Binance trade's time may be past the time of its own message. */
-const SENT_AHEAD_MS_MAX = 5000;
 
 /** Decodes messages or lines that come one by one, in any form that a file may have. */
 export class MessageDecoder {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isTidemarkError, messageOf, quote, TidemarkError, usageError } from "../errors";
 import { parseDuration } from "../time/duration";
 import { type Backoff, backoffMs } from "./backoff";
+import { untilAborted } from "./until-aborted";
 
 /** A server that has never answered is more likely misnamed than restarting. */
 const FIRST_CONTACT_MS = 10_000;
@@ -92,14 +93,4 @@ export class Retrier {
       }
     }
   }
-}
-
-function untilAborted<T>(action: () => Promise<T>, signal: AbortSignal): Promise<T> {
-  signal.throwIfAborted();
-  return new Promise((resolve, reject) => {
-    const onAbort = (): void => reject(signal.reason as Error);
-    const pending = action();
-    signal.addEventListener("abort", onAbort);
-    void pending.then(resolve, reject).finally(() => signal.removeEventListener("abort", onAbort));
-  });
 }

@@ -1,5 +1,4 @@
-import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
-import { isBars } from "../../engine/queries/definition";
+import { resultColumns, ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { readShape } from "../../engine/queries/window-shape";
 import { normalizeSymbol } from "../../engine/trades/symbols";
 import type { Body, Query, Reply, RouteName } from "../../lib/api/routes";
@@ -90,8 +89,8 @@ function readHandlers({ engine }: ApiContext) {
           ? reader.resultsWithNothingDropped(range)
           : reader.results(range));
         if (format === "json") return jsonRows("results", rows, basisOf(reader));
-        const bars = isBars(readShape(reader.window.definition.window));
-        const columns = [...ROW_COLUMNS[bars ? "bar" : "result"], "state", "dropped", "incomplete"];
+        const shape = readShape(reader.window.definition.window);
+        const columns = [...resultColumns(shape), "state", "dropped", "incomplete"];
         return csvRows(columns, rows, fileNameOf(reader, range.symbol, whatIf, "results"));
       }),
     late: ({ subject, query: { format, ...filter }, request: { signal } }) =>

@@ -1,9 +1,8 @@
 import { quote, TidemarkError } from "../../errors";
+import { SENT_AHEAD_MS_MAX } from "../../formats/file-options";
 import type { TradeBatch } from "../../trades/batch";
 import type { StreamKind, TradeInput } from "../../trades/trade";
 
-/** How far a trade's time may be past the time of the message that carries it. */
-export const AHEAD_MS_MAX = 5000;
 /** Times from here on are microseconds: as milliseconds they would be past the year 5000. */
 export const MICROSECONDS_FROM = 1e14;
 
@@ -72,7 +71,7 @@ function isOtherKind(fields: Fields, message: unknown): boolean {
 function readShort(fields: Fields, stream: StreamKind, context: RestRowContext): BinanceRecord {
   const time = readTime(fields, "T");
   const aheadMs = fields.E === undefined ? 0 : time - readTime(fields, "E");
-  if (aheadMs > AHEAD_MS_MAX) {
+  if (aheadMs > SENT_AHEAD_MS_MAX) {
     const message = `the trade's time is ${aheadMs / 1000} s past its message's, so it is from the future`;
     throw new TidemarkError("input", message, { field: "time" });
   }

@@ -1,7 +1,8 @@
+import { SENT_AHEAD_MS_MAX } from "../../formats/file-options";
 import { BUY, SELL, type TradeBatch } from "../../trades/batch";
 import { DIGITS_MAX } from "../../trades/decimal";
 import type { StreamKind } from "../../trades/trade";
-import { AHEAD_MS_MAX, MICROSECONDS_FROM } from "./decode";
+import { MICROSECONDS_FROM } from "./decode";
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
@@ -172,7 +173,7 @@ export class FastMessageReader {
     const time = numbers[Slot.Time]!;
     const sentAt = numbers[Slot.SentAt]!;
     const count = this.#idKey === Key.TradeId ? 1 : numbers[Slot.Last]! - numbers[Slot.First]! + 1;
-    const timely = time - sentAt <= AHEAD_MS_MAX && Math.max(time, sentAt) < MICROSECONDS_FROM;
+    const timely = time - sentAt <= SENT_AHEAD_MS_MAX && Math.max(time, sentAt) < MICROSECONDS_FROM;
     const positive = numbers[Slot.Price]! > 0 && numbers[Slot.Quantity]! > 0;
     const named = numbers[Slot.Id]! >= 0 && this.#symbol !== UNUSUAL;
     if (!(timely && positive && named && count >= 1 && count <= 0xffff_ffff)) return false;

@@ -1,3 +1,4 @@
+import { untilAborted } from "../../io/until-aborted";
 import { RECORD_BYTES_MAX } from "../file-options";
 
 /** A stream of bytes whose start can be looked at first. No chunk is longer than a line may be. */
@@ -46,23 +47,10 @@ export class Chunks implements AsyncIterable<Buffer> {
   }
 
   #next(): Promise<Buffer | null> {
-    const signal = this.#signal;
-    signal.throwIfAborted();
-    return (this.#pending ??= new Promise<Buffer | null>((resolve, reject) => {
-      const onAbort = (): void => reject(signal.reason as Error);
-      signal.addEventListener("abort", onAbort);
-      this.#source
-        .next()
-        .then((step) => {
-          resolve(
-            step.done
-              ? null
-              : Buffer.from(step.value.buffer, step.value.byteOffset, step.value.length),
-          );
-        })
-        .catch(reject)
-        .finally(() => signal.removeEventListener("abort", onAbort));
-    }));
+    this.#signal.throwIfAborted();
+    return (this.#pending ??= untilAborted(() => this.#source.next(), this.#signal).then((step) =>
+      step.done ? null : Buffer.from(step.value.buffer, step.value.byteOffset, step.value.length),
+    ));
   }
 }
 

@@ -1,4 +1,6 @@
+import { isBars } from "../../queries/definition";
 import { LATE_COLUMNS, RESULT_COLUMNS } from "../../queries/rows";
+import type { WindowShape } from "../../queries/window-shape";
 import { alignDown } from "../../time/periods";
 import { type Cell, cellOf, TIME_COLUMNS } from "./row-cells";
 import { TableFormatter } from "./table-formatter";
@@ -8,12 +10,15 @@ export type TextFormat = (typeof TEXT_FORMATS)[number];
 
 /** The columns of each kind of row, in the order in which they are written. */
 export const ROW_COLUMNS = {
-  result: RESULT_COLUMNS,
-  bar: [...RESULT_COLUMNS, "seq"],
   late: LATE_COLUMNS,
   advice: ["target", "delay", "late"],
   event: ["symbol", "id", "time", "price", "quantity", "side", "count", "arrival", "backfill"],
 } as const;
+
+/** Bars can share their bounds, so they have a `seq` too. */
+export function resultColumns(shape: WindowShape): readonly string[] {
+  return isBars(shape) ? [...RESULT_COLUMNS, "seq"] : RESULT_COLUMNS;
+}
 
 export interface RowFormatter {
   /** Whole lines. The first call's text starts with the header, even if it is given no rows. */
