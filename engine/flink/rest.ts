@@ -1,5 +1,6 @@
 import { openAsBlob } from "node:fs";
 import { messageOf, TidemarkError, usageError } from "../errors";
+import { percentDecode } from "../io/server-url";
 import { causeIn, jobError } from "./job-error";
 
 /** The jar is compiled for this release, and its Kafka connector is tied to it. */
@@ -23,7 +24,7 @@ export class FlinkRest {
       throw usageError(message, "flink-url");
     }
     if (url.username) {
-      const login = [url.username, url.password].map(decodeURIComponent).join(":");
+      const login = [url.username, url.password].map(percentDecode).join(":");
       this.#headers.authorization = `Basic ${Buffer.from(login).toString("base64")}`;
     }
     this.url = url.origin + url.pathname.replace(/\/+$/, "");
@@ -98,6 +99,9 @@ export class FlinkRest {
   ): Promise<Reply> {
     const { body = null, timeoutMs = ANSWER_TIMEOUT_MS, signal } = options;
     const json = typeof body === "string" && { "content-type": "application/json" };
+    // Inside `AbortSignal.any`, an `AbortSignal.timeout` can be garbage-collected before it fires.
+    const overdue = new AbortController();
+    const timer = setTimeout(() => overdue.abort(new Error("no answer in time")), timeoutMs);
     let response: Response;
     let text: string;
     try {
@@ -105,7 +109,7 @@ export class FlinkRest {
         method,
         body,
         headers: { ...this.#headers, ...json },
-        signal: AbortSignal.any([AbortSignal.timeout(timeoutMs), ...(signal ? [signal] : [])]),
+        signal: AbortSignal.any([overdue.signal, ...(signal ? [signal] : [])]),
       });
       text = await response.text();
     } catch (error) {
@@ -114,6 +118,8 @@ export class FlinkRest {
       throw unavailable(
         `Flink at ${this.url} can't be reached (${messageOf(cause) || cause.code}). Check that its JobManager is running, and that this is its REST port, 8081 by default.`,
       );
+    } finally {
+      clearTimeout(timer);
     }
     if (response.status === 401 || response.status === 403) {
       throw unavailable(`${this.url} refused the login. Write http://USER:PASSWORD@HOST:PORT.`);

@@ -9,6 +9,7 @@ import { SinkWriter } from "../io/sink-writer";
 import { parseDefinition } from "../queries/definition";
 import { causeIn } from "./job-error";
 import { planJob } from "./plan-job";
+import { FlinkRest } from "./rest";
 import { runOnFlink } from "./run-on-flink";
 import { StagedRows } from "./staged-rows";
 
@@ -194,6 +195,18 @@ describe("a cluster that can't take the job", () => {
       "/config": { features: { "web-submit": false } },
     });
     await expect(runOnFlink(cluster)).rejects.toThrow(/web\.submit\.enable: true/);
+  });
+
+  it("is sent a password with a bare %, and given up on when it stays silent", async () => {
+    const server = createServer().listen(0, "127.0.0.1");
+    await once(server, "listening");
+    vi.useFakeTimers({ toFake: ["setTimeout"] });
+    onTestFinished(() => (vi.useRealTimers(), server.close().closeAllConnections()));
+    const checked = new FlinkRest(`http://me:100%@127.0.0.1:${server.address().port}`).check();
+    const [request] = await once(server, "request");
+    expect(request.headers.authorization).toBe(`Basic ${btoa("me:100%")}`);
+    vi.advanceTimersByTime(30_000);
+    await expect(checked).rejects.toThrow("can't be reached (no answer in time)");
   });
 
   it("may be another server altogether, or want a login", async () => {

@@ -186,3 +186,7 @@ it("warns of a table that ends where a spreadsheet would cut it", async () => {
   const { warnings } = await drain(source, () => {});
   expect(warnings).toEqual([expect.stringContaining("as many lines as a spreadsheet holds")]);
 });
+
+it.each(["BZh1", "BZh9"])("knows bzip2 at any level: %s", async (start) => {
+  await expect(readContent(`${start}1AY&SY`)).rejects.toThrow("it is packed as bzip2");
+});

@@ -95,20 +95,20 @@ export function parseServerUrl(url: string, form: UrlForm): ServerUrl {
       const message = `A ${form.scheme}:// URL has no parameter ${quote(name)}. It takes ${form.parameters.join(", ")}.`;
       throw usageError(message);
     }
-    parameters[name] = decode(value.join("="));
+    parameters[name] = percentDecode(value.join("="));
   }
-  const [username, ...password] = login.split(":").map(decode);
+  const [username, ...password] = login.split(":").map(percentDecode);
   return {
     username: username || undefined,
     password: password.length > 0 ? password.join(":") : undefined,
     addresses,
-    path: decode(path),
+    path: percentDecode(path),
     parameters,
   };
 }
 
 /** A % that starts no escape stands for itself. */
-function decode(text: string): string {
+export function percentDecode(text: string): string {
   return text.replace(/(%[\da-f]{2})+/gi, (run) =>
     Buffer.from(run.replaceAll("%", ""), "hex").toString(),
   );

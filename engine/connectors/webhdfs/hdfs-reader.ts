@@ -1,6 +1,5 @@
-import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
 import { TidemarkError } from "../../errors";
+import { inflate } from "../../formats/bytes/inflate";
 import { RecordSplitter, type TextRecord } from "../../formats/bytes/record-splitter";
 import { RECORD_TOO_LONG } from "../../formats/file-options";
 import { type PollAction, PumpedReader } from "../../io/pumped-reader";
@@ -73,8 +72,8 @@ async function* linesOf(
   const bytes = client.read(file, from);
   const splitter = new RecordSplitter("\n", from);
   const unread = (lines: TextRecord[]): TextRecord[] => lines.filter(({ end }) => end > offset);
-  for await (const chunk of packed ? pipeline(bytes, createGunzip(), () => {}) : bytes) {
-    yield unread(splitter.push(chunk as Buffer));
+  for await (const chunk of packed ? inflate(file.path, bytes, "gzip") : bytes) {
+    yield unread(splitter.push(chunk));
   }
   yield unread(splitter.finish());
 }

@@ -44,6 +44,13 @@ describe.skipIf(!hasJava)("WebHDFS", () => {
     expect(first.records.concat(await readToEnd(source, splits))).toEqual(["first", ...lines]);
   });
 
+  it("names a .gz file that is cut short", async () => {
+    await hdfs.write("/cut/a.gz", gzipSync("one\ntwo\n").subarray(0, 15));
+    expect(await failureOf(readToEnd(hdfsSource(hdfs.url("/cut"))))).toMatch(
+      "/cut/a.gz is cut short",
+    );
+  });
+
   it("writes parts, and adds to those of an earlier job", async () => {
     const url = hdfs.url("/parts");
     await writeAll(hdfsSink(url, { partBytes: 4, extension: ".txt" }), ["abc", "d", { e: 1 }]);

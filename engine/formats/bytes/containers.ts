@@ -13,7 +13,7 @@ const REFUSED: Record<string, string> = {
   d0cf11e0: WORKBOOK,
   "28b52ffd": unpackFirst("zstd"),
   fd377a58: unpackFirst("xz"),
-  "425a6839": unpackFirst("bzip2"),
+  "425a683": unpackFirst("bzip2"),
   "377abcaf": unpackFirst("7z"),
   "52617221": unpackFirst("rar"),
   "4152524f5731": "it is a Feather (Arrow) file. Convert it to Parquet or CSV",
