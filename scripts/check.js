@@ -6,7 +6,7 @@ import { root, say, toolScript } from "./project.js";
 /** @type {Record<string, [string, ...string[]]>} */
 const CHECKS = {
   lint: ["eslint", "."],
-  format: ["prettier", "--check", "."],
+  format: ["prettier", "--check", "--cache", "."],
   types: ["typescript"],
   tests: ["vitest", "run", "--project", "unit", "--maxWorkers=100%"],
 };

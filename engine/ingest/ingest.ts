@@ -57,7 +57,7 @@ export class Ingest {
   #onEvents: (batch: TradeBatch) => void = () => {};
   #toldOfOrder = false;
   #toldOfSymbols = false;
-  #available: Promise<void> | null = null;
+  #isWaiting = false;
   #wake = (): void => {};
 
   constructor({ source, can }: OpenedSource, options: IngestOptions, listener: IngestListener) {
@@ -124,10 +124,11 @@ export class Ingest {
   wait(msMax: number): Promise<void> {
     // One request serves all the waits. A race for each would pile up on a quiet source.
     const onAvailable = (): void => {
-      this.#available = null;
+      this.#isWaiting = false;
       this.#wake();
     };
-    this.#available ??= this.source.isAvailable().then(onAvailable, onAvailable);
+    if (!this.#isWaiting) void this.source.isAvailable().then(onAvailable, onAvailable);
+    this.#isWaiting = true;
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, msMax);
       this.#wake = () => {
