@@ -45,7 +45,10 @@ function serveFlags(): Record<string, Option[]> {
     "Storage:": [
       option("--data <folder>", "for trades and definitions (default: the user's data folder)"),
       parsed(
-        option("--retain <duration>", "how long live trades are kept, or inf"),
+        option(
+          "--retain <duration>",
+          "how long trades are kept, or inf; by default a file is kept whole",
+        ),
         retention,
         "24h",
       ),

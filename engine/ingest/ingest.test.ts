@@ -83,7 +83,7 @@ it("counts every record, and records all that a source says is missing", () => {
 
 describe("the symbol filter", () => {
   it("takes any spelling, and leaves a recording's arrivals as they are without it", () => {
-    const { told, feed } = scripted({ symbols: ["btc/usdt"] });
+    const { told, feed } = scripted({ symbols: ["btc/usdt", ""] });
     const events = feed(
       trades(trade(9000, { symbol: "ETHUSDT" }), trade(1000, { symbol: "btc-usdt" })),
     );
@@ -186,6 +186,7 @@ it("tells a notice once for as long as it lasts, also when it comes as a warning
 
 describe("a recording's order", () => {
   const HOUR = 3_600_000;
+  const STEADY = Array.from({ length: 10 }, (_, index) => 30_000 * index);
   const fetched = (time: number) => trade(time, { backfill: true });
 
   it.each([
@@ -195,6 +196,8 @@ describe("a recording's order", () => {
       [at(1, HOUR, 2, 3, 4, 5)],
       /line 2 has the time 1970-01-01T01:00.*about 1h in the future/,
     ],
+    ["two in a row", [at(1, HOUR, HOUR + 1, 2, 3, 4)], /line 3 has the time/],
+    ["one days ahead, with a single trade after it", [at(1, 48 * HOUR, 2)], /line 2 has the time/],
     ["one at a batch's end", [at(1, 2, HOUR), at(3, 4, 5), at(6)], /line 3 has the time/],
   ])("is told of once: %s", (_name, deliveries, warning) => {
     const { told, feed } = scripted();
@@ -203,6 +206,8 @@ describe("a recording's order", () => {
   });
 
   it.each([
+    ["many late trades behind a steady stream", at(...STEADY, 3, 4, 5, 6)],
+    ["one symbol's trades after another's", at(...STEADY, ...STEADY)],
     ["a swapped pair", at(2, 1)],
     ["two very late trades", at(1, 2, HOUR, 3, 4, HOUR + 1)],
     ["a gap that was filled late", trades(trade(1), trade(HOUR), ...[2, 3, 4].map(fetched))],

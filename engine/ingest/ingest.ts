@@ -3,12 +3,11 @@ import type { Delivery, OpenedSource, Rejection, TradeSource } from "../io/trade
 import { Admission, type AdmissionOptions } from "../tape/admission";
 import { Completeness } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
-import { normalizeSymbol } from "../trades/symbols";
 import type { IngestListener } from "./listener";
 import { MissingTrades } from "./missing-trades";
 import { OrderWatch } from "./order-watch";
 import { SourceWarnings } from "./source-warnings";
-import { absentSymbolsWarning, keepSymbols } from "./symbol-filter";
+import { keepSymbols, SymbolFilter } from "./symbol-filter";
 
 /** Past this many, the oldest is forgotten. */
 const REJECTIONS_KEPT = 20;
@@ -41,12 +40,12 @@ export function newIngestState(options: AdmissionOptions): IngestState {
 export class Ingest {
   readonly source: TradeSource;
   readonly order = new OrderWatch();
+  readonly symbolFilter: SymbolFilter | undefined;
   /** The newest of this run, oldest first. */
   readonly rejections: Rejection[] = [];
   firstRejection: Rejection | undefined;
 
   readonly #listener: IngestListener;
-  readonly #wanted: ReadonlySet<string> | undefined;
   /** Its source is live, and says nothing of symbols' limits or histories, as an exchange would. */
   readonly #isPlainFeed: boolean;
   readonly #symbolsMax: number | undefined;
@@ -63,7 +62,7 @@ export class Ingest {
   constructor({ source, can }: OpenedSource, options: IngestOptions, listener: IngestListener) {
     this.source = source;
     this.#listener = listener;
-    this.#wanted = options.symbols && new Set(options.symbols.map(normalizeSymbol));
+    this.symbolFilter = options.symbols && new SymbolFilter(options.symbols);
     this.#isPlainFeed = source.live && !can.subscribe;
     this.#symbolsMax = this.#isPlainFeed ? options.symbolsMax : undefined;
     this.#warnings = new SourceWarnings(source, listener);
@@ -88,6 +87,7 @@ export class Ingest {
   /** Before `start`: carries on from the source's stored splits, and the state stored with them. */
   resume(splits: unknown[], state = this.#state): void {
     this.#state = state;
+    for (const symbol of state.admission.symbols.names) this.symbolFilter?.takes(symbol);
     this.#missing = new MissingTrades(state.completeness, this.#listener);
     if (splits.length > 0) this.source.addSplits(splits);
     // A source that can't go on from where it was has missed whatever came meanwhile.
@@ -141,10 +141,9 @@ export class Ingest {
   /** Gives the warnings that are due once reading is over. The end of the input calls it too. */
   finish(): void {
     this.#warnings.look();
-    if (!this.#wanted || this.#toldOfSymbols) return;
+    const warning = this.symbolFilter?.warning();
+    if (warning && !this.#toldOfSymbols) this.#listener.warn(warning, "symbols");
     this.#toldOfSymbols = true;
-    const warning = absentSymbolsWarning(this.#wanted, this.#state.admission.symbols.names);
-    if (warning) this.#listener.warn(warning, "symbols");
   }
 
   async close(): Promise<void> {
@@ -180,7 +179,7 @@ export class Ingest {
   #admit(batch: TradeBatch): void {
     const { admission } = this.#state;
     if (this.#isPlainFeed && batch.length > 0) {
-      this.#missing.noteTrade(batch.time[0]!, admission.events === 0, this.#wanted);
+      this.#missing.noteTrade(batch.time[0]!, admission.events === 0, this.symbolFilter?.wanted);
     }
     // Symbols that nobody wants must not use up a limit. With none, the filter comes last, because a
     // recording's arrivals go by the newest time of any symbol.
@@ -190,8 +189,8 @@ export class Ingest {
   }
 
   #filter(batch: TradeBatch): TradeBatch {
-    const [wanted, before] = [this.#wanted, batch.length];
-    if (wanted) keepSymbols(batch, (symbol) => wanted.has(symbol));
+    const before = batch.length;
+    if (this.symbolFilter) keepSymbols(batch, this.symbolFilter.takes);
     if (batch.length < before) this.#listener.leftOut?.(before - batch.length);
     return batch;
   }

@@ -1,10 +1,10 @@
 import { isBars, type Settings } from "../queries/definition";
-import { formatDuration } from "../time/duration";
+import { DAY_MS, formatDuration } from "../time/duration";
 import { BACKFILL, type TradeBatch } from "../trades/batch";
 
 /** A time this far ahead of the trades that follow it is no mere disorder. */
 export const FAR_AHEAD_MS = 60_000;
-/** With fewer trades far behind it than this, those may just as well be the stray ones. */
+/** With fewer trades behind a jump in time, those may be the odd ones, unless it is of days. */
 const FOLLOWERS_MIN = 3;
 
 /** A trade that was the newest so far, and the trades that then came far behind it. */
@@ -17,8 +17,11 @@ interface Peak {
 
 /** Looks for the two ways in which a recording's order makes most of it late. */
 export class OrderWatch {
-  /** The first time that was seen to lie far in the future of the trades that follow it. */
+  /** The first time that jumped far ahead, only for the trades that follow to go back again. */
   strayTime = Infinity;
+  #stray: Peak | null = null;
+  /** The last time that lay far ahead of all before it. */
+  #jumpedTo = -Infinity;
   #rises = 0;
   #falls = 0;
   #firstFall = "";
@@ -41,6 +44,7 @@ export class OrderWatch {
       if (time < last && this.#falls++ === 0) this.#firstFall = placeOf(row);
       last = time;
       if (time >= newest) {
+        if (time > newest + FAR_AHEAD_MS) this.#jumpedTo = time;
         newest = time;
         newestRow = row;
       } else if (time < newest - FAR_AHEAD_MS && !(flags[row]! & BACKFILL)) {
@@ -49,8 +53,7 @@ export class OrderWatch {
           this.#peak = { time: newest, place, followers: 0, followerTime: time };
         }
         if (++this.#peak.followers > (this.#worst?.followers ?? 0)) this.#worst = this.#peak;
-        if (this.#peak.followers === FOLLOWERS_MIN)
-          this.strayTime = Math.min(this.strayTime, newest);
+        if (!this.#stray) this.#suspectStray(this.#peak, time);
       }
     }
     if (newestRow >= 0) this.#newestPlace = placeOf(newestRow);
@@ -64,7 +67,7 @@ export class OrderWatch {
     if (this.#falls > Math.max(1, this.#rises)) {
       return `${this.#newestFirst()} That makes its trades late. Sort it oldest first.`;
     }
-    return this.strayTime < Infinity ? `${farAhead(this.#worst!)} Correct or remove it.` : null;
+    return this.#stray && `${farAhead(this.#stray)} Correct or remove it.`;
   }
 
   /** What is wrong with the order and what to do, if that explains much of a definition's lateness. */
@@ -79,6 +82,14 @@ export class OrderWatch {
     if (!worst || late === 0 || worst.followers < late / 2 || late < worst.followers / 2)
       return null;
     return `${farAhead(worst)} Correct or remove it, or use --delay inf.`;
+  }
+
+  #suspectStray(peak: Peak, followerTime: number): void {
+    const fallMs = this.#jumpedTo - followerTime;
+    const undoesJump = peak.time - this.#jumpedTo < FAR_AHEAD_MS && fallMs > FAR_AHEAD_MS;
+    if (!undoesJump || (peak.followers < FOLLOWERS_MIN && fallMs < DAY_MS)) return;
+    this.#stray = peak;
+    this.strayTime = this.#jumpedTo;
   }
 
   #newestFirst(): string {

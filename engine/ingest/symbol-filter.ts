@@ -1,4 +1,5 @@
 import type { TradeBatch } from "../trades/batch";
+import { symbolLetters } from "../trades/symbols";
 
 /** Takes out of a batch the rows whose symbol is refused. `takes` is asked once for each symbol. */
 export function keepSymbols(
@@ -17,13 +18,31 @@ export function keepSymbols(
   batch.length = kept;
 }
 
-/** What to say if some of the wanted symbols are not among those seen. */
-export function absentSymbolsWarning(
-  wanted: Iterable<string>,
-  seen: readonly string[],
-): string | null {
-  const absent = [...wanted].filter((symbol) => !seen.includes(symbol));
-  if (absent.length === 0 || seen.length === 0) return null;
-  const named = seen.slice(0, 10).join(", ") + (seen.length > 10 ? " and more" : "");
-  return `There was no trade of ${absent.join(", ")}. The input has ${named}.`;
+/** A warning names no more than this many of the input's symbols. */
+const NAMED_MAX = 10;
+
+/** The symbols that are wanted, in any spelling, and which of them have yet to come. */
+export class SymbolFilter {
+  readonly wanted: ReadonlySet<string>;
+  readonly #absent: Set<string>;
+  readonly #seen = new Set<string>();
+
+  constructor(symbols: readonly string[]) {
+    this.wanted = new Set(symbols.map(symbolLetters).filter(Boolean));
+    this.#absent = new Set(this.wanted);
+  }
+
+  readonly takes = (symbol: string): boolean => {
+    if (this.#seen.size <= NAMED_MAX) this.#seen.add(symbol);
+    this.#absent.delete(symbol);
+    return this.wanted.has(symbol);
+  };
+
+  /** Null before the first trade, and once every wanted symbol has come. */
+  warning(): string | null {
+    if (this.#absent.size === 0 || this.#seen.size === 0) return null;
+    const more = this.#seen.size > NAMED_MAX ? " and more" : "";
+    const named = [...this.#seen].slice(0, NAMED_MAX).join(", ") + more;
+    return `There was no trade of ${[...this.#absent].join(", ")}. The input has ${named}.`;
+  }
 }

@@ -80,6 +80,7 @@ export class ServedSource {
     const notices = [
       status.notices,
       this.#log.warnings,
+      this.ingest.symbolFilter?.warning() ?? [],
       recorder?.pacer?.notices() ?? [],
       failure ?? [],
     ];

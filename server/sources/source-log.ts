@@ -23,8 +23,8 @@ export class SourceLog {
     const message = kind === "order" ? `${text} Or set a window's delay to inf.` : text;
     if (this.warnings.includes(message)) return;
     this.#log.warn(message);
-    // The status shows a notice by itself, and only for as long as it is true.
-    if (this.#source.status().notices.includes(message)) return;
+    // The status shows these by itself, and only for as long as they are true.
+    if (kind === "symbols" || this.#source.status().notices.includes(message)) return;
     if (this.warnings.push(message) > WARNINGS_MAX) this.warnings.shift();
   };
 

@@ -135,6 +135,22 @@ describe("a recording", () => {
   });
 });
 
+it("says which wanted symbol a live source has not sent, until it does", async () => {
+  const wire = await startWire();
+  const engine = await startEngine({
+    source: wire.source,
+    sourceOptions: { symbols: ["SOLUSDT"] },
+  });
+  await wire.send(["BTCUSDT", "ETHUSDT"].map((symbol) => trade(Date.now(), { symbol })));
+  await until(() => engine.status().ignored === 2);
+  expect(engine.status().source.notices).toEqual([
+    "There was no trade of SOLUSDT. The input has BTCUSDT, ETHUSDT.",
+  ]);
+  await wire.send([trade(Date.now(), { symbol: "SOLUSDT" })]);
+  await hasEvents(engine, 1);
+  expect(engine.status().source.notices).toEqual([]);
+});
+
 describe("an upload", () => {
   it("takes over from a live source, whose own tape is there to go back to", async () => {
     const [wire, dataFolder] = [await startWire(), tempFolder()];
