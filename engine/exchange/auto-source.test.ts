@@ -69,7 +69,6 @@ test("with no answer in 5 s, runs the simulator and says what, why and what to d
     "Check the network, and set HTTPS_PROXY if it needs a proxy. " +
     "Tidemark keeps trying, and will say when Binance answers.";
   expect(source.status()).toMatchObject({ kind: "simulator", simulated: true, notices: [banner] });
-  expect(receiver.warnings).toEqual([banner]);
   expect(receiver.trades.length).toBeGreaterThan(1000);
 });
 

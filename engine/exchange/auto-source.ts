@@ -17,7 +17,6 @@ export class AutoSource implements TradeSource<AutoSplit> {
   readonly live = true;
   readonly #options: BinanceOptions;
   readonly #binance: BinanceSource;
-  readonly #warnings: string[] = [];
   #simulator: Simulator | null = null;
   #settling: Promise<void> | null = null;
   #binanceAnswers = false;
@@ -34,15 +33,12 @@ export class AutoSource implements TradeSource<AutoSplit> {
 
   settle(): Promise<void> {
     return (this.#settling ??= (async () => {
-      if ((await this.#binance.answers()) || this.#closed) return;
-      this.#fallBack();
-      this.#tryBinanceLater(1);
+      if (!(await this.#binance.answers()) && !this.#closed) this.#fallBack();
     })());
   }
 
   async start(): Promise<void> {
     await this.settle();
-    if (this.#simulator) this.#warnings.push(...this.#notices());
     this.#chosen.start();
   }
 
@@ -51,10 +47,7 @@ export class AutoSource implements TradeSource<AutoSplit> {
   }
 
   pollNext(output: ReaderOutput<Delivery>): InputStatus {
-    const message = this.#warnings.shift();
-    if (message === undefined) return this.#chosen.pollNext(output);
-    output.collect({ kind: "warning", message });
-    return "more";
+    return this.#chosen.pollNext(output);
   }
 
   isAvailable(): Promise<void> {
@@ -103,6 +96,7 @@ export class AutoSource implements TradeSource<AutoSplit> {
 
   #fallBack(): void {
     this.#simulator = new Simulator({ ...this.#options, now: () => this.#binance.platform.now() });
+    this.#tryBinanceLater(1);
   }
 
   #notices(): string[] {
@@ -123,8 +117,7 @@ export class AutoSource implements TradeSource<AutoSplit> {
     this.#binance.platform.after(backoffMs(RETRY, failures), () => {
       void this.#binance.answers().then((answers) => {
         this.#binanceAnswers = answers;
-        if (answers) this.#warnings.push(...this.#notices());
-        else this.#tryBinanceLater(failures + 1);
+        if (!answers) this.#tryBinanceLater(failures + 1);
       });
     });
   }

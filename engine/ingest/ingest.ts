@@ -99,7 +99,7 @@ export class Ingest {
   async start(): Promise<void> {
     this.#warnings.watch();
     await this.source.start();
-    this.#warnings.lookForSimulation();
+    this.#warnings.look();
   }
 
   /**

@@ -26,7 +26,7 @@ export class SourceWarnings {
   }
 
   look(): void {
-    const { notices, state } = this.lookForSimulation();
+    const { notices, state } = this.#status();
     // A failure is thrown by the poll, and would otherwise be told twice.
     if (state === "failed") return;
     const told = this.#told;
@@ -34,7 +34,8 @@ export class SourceWarnings {
     for (const notice of this.#told) if (!told.has(notice)) this.#listener.warn(notice, "notice");
   }
 
-  lookForSimulation(): SourceStatus {
+  /** Made-up trades are labelled before anything else is said of them. */
+  #status(): SourceStatus {
     const status = this.#source.status();
     if (status.simulated && !this.isSimulated) {
       this.isSimulated = true;
@@ -45,7 +46,7 @@ export class SourceWarnings {
 
   /** Many warnings are notices too. Whichever of the two comes first is the one that is told. */
   take(message: string): void {
-    const { notices } = this.lookForSimulation();
+    const { notices } = this.#status();
     if (this.#told.has(message)) return;
     if (notices.includes(message)) this.#told.add(message);
     this.#listener.warn(message, "source");

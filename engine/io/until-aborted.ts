@@ -3,8 +3,9 @@ export function untilAborted<T>(action: () => Promise<T>, signal: AbortSignal): 
   signal.throwIfAborted();
   return new Promise((resolve, reject) => {
     const onAbort = (): void => reject(signal.reason as Error);
-    const pending = action();
     signal.addEventListener("abort", onAbort);
-    void pending.then(resolve, reject).finally(() => signal.removeEventListener("abort", onAbort));
+    void action()
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener("abort", onAbort));
   });
 }

@@ -107,12 +107,12 @@ describe("live means that trades arrive", () => {
     expect(rig.status.reconnects).toBe(0);
   });
 
-  test("a subscription that never brings anything is a warning that names the URL", async () => {
+  test("a subscription that never brings anything is a notice that names the URL", async () => {
     const rig = new Rig({ market: "futures" }).start();
     await rig.run(12_000);
-    const warning =
+    const notice =
       "Subscribed to BTCUSDT at ws://main.invalid/market/stream, but no trade has ever come. Check the symbols and the URL.";
-    expect([rig.receiver.warnings, rig.status.notices]).toEqual([[warning], [warning]]);
+    expect(rig.status.notices).toEqual([notice]);
     rig.trade();
     await rig.run(100);
     expect(rig.status.notices).toEqual([]);

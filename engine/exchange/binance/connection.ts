@@ -46,7 +46,6 @@ export class Connection {
   /** Whether any trade has ever come, and (`flowing`) whether one has since the last break. */
   #everHeard = false;
   #flowing = false;
-  #warnedOfNothing = false;
   #paused = false;
   #lastLoss: string | null = null;
   #lastUrl = "";
@@ -200,9 +199,6 @@ export class Connection {
     const socket = this.#current;
     if (!socket || this.#paused) return;
     const { trades, otherFrames } = this.#count(socket);
-    const nothingYet = this.#warnedOfNothing ? null : this.#nothingYet();
-    if (nothingYet) this.#listener.warn(nothingYet);
-    this.#warnedOfNothing ||= nothingYet !== null;
     const action = this.#watchdog.check(this.#platform.elapsed(), trades, otherFrames);
     if (action === "probe") void this.#probe(socket);
     else if (action) socket.fail(action.replace);

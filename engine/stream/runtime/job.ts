@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { usageError } from "../../errors";
+import { untilAborted } from "../../io/until-aborted";
 import { IterationHead } from "../operators/iteration";
 import { SinkOperator } from "../operators/sink";
 import { SourceOperator } from "../operators/source";
@@ -66,7 +67,7 @@ export class StreamJob implements JobContext {
       for (const operator of this.#operators.toReversed()) {
         this.signal.throwIfAborted();
         opened.unshift(operator);
-        await this.#unlessStopped(operator.blaming(() => operator.open()));
+        await untilAborted(() => operator.blaming(() => operator.open()), this.signal);
       }
       await this.#pump();
       await this.flushSinks();
@@ -124,12 +125,13 @@ export class StreamJob implements JobContext {
   }
 
   async #checkpoint(): Promise<void> {
-    if (!this.#checkpointer) return;
+    const checkpointer = this.#checkpointer;
+    if (!checkpointer) return;
     try {
-      await this.#unlessStopped(this.#checkpointer.take());
+      await untilAborted(() => checkpointer.take(), this.signal);
     } finally {
       // A write that outlived the job could replace a checkpoint of the next run.
-      await this.#checkpointer.storing;
+      await checkpointer.storing;
     }
   }
 
@@ -152,18 +154,6 @@ export class StreamJob implements JobContext {
   async #woken(): Promise<void> {
     this.signal.throwIfAborted();
     await new Promise<void>((resolve) => (this.#wake = resolve));
-    this.signal.throwIfAborted();
-  }
-
-  /** Stops waiting when the job is stopped, even if what it waits for never settles. */
-  async #unlessStopped(wait: Promise<void>): Promise<void> {
-    let stop = (): void => {};
-    const stopped = new Promise<void>((resolve) => (stop = resolve));
-    if (this.signal.aborted) stop();
-    this.signal.addEventListener("abort", stop);
-    await Promise.race([wait, stopped]).finally(() =>
-      this.signal.removeEventListener("abort", stop),
-    );
     this.signal.throwIfAborted();
   }
 
