@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { runCli } from "../../../testing/cli";
 import { eventually } from "../../../testing/eventually";
-import { drive, failureOf, readToEnd, writeAll } from "../../../testing/services/drive";
+import { drive, failureOf, openSink, readToEnd, writeAll } from "../../../testing/services/drive";
 import { hasJava, type HdfsService, startHdfs } from "../../../testing/services/hdfs";
 import { freePorts } from "../../../testing/services/process";
 import { serverOn } from "../../../testing/services/serve";
@@ -63,18 +63,18 @@ describe.skipIf(!hasJava)("WebHDFS", () => {
   it("shows each record once after a crash between a checkpoint's two steps", async () => {
     const url = hdfs.url("/once");
     const crashed = hdfsSink<string>(url, { partBytes: 1 });
-    const first = await openRowWriter(crashed, { checkpointing: true });
+    const first = await openSink(crashed, { checkpointing: true });
     await first.write(["a", "b"]);
     const restored = await crashed.snapshotState!();
     await first.write(["c", "never checkpointed"]);
     expect(await readToEnd(hdfsSource(url))).toEqual([]);
 
     const sink = hdfsSink<string>(url);
-    await (await openRowWriter(sink, { checkpointing: true, restored })).write(["c", "d"]);
+    await (await openSink(sink, { checkpointing: true, restored })).write(["c", "d"]);
     await sink.notifyCheckpointComplete!(await sink.snapshotState!());
     expect(await readToEnd(hdfsSource(url))).toEqual(["a", "b", "c", "d"]);
     expect(await hdfs.list("/once")).toHaveLength(3);
-    const stale = openRowWriter(hdfsSink(url), { checkpointing: true, restored });
+    const stale = openSink(hdfsSink(url), { checkpointing: true, restored });
     expect(await failureOf(stale)).toMatch(/newer than the checkpoint/);
   });
 
@@ -135,7 +135,7 @@ describe.skipIf(!hasJava)("WebHDFS", () => {
     const lines = numbered(40_000, 1000);
     await hdfs.write("/large", lines.join("\n"));
     const reading = await drive(hdfsSource(hdfs.url("/large?retry=inf")));
-    const sink = await openRowWriter(hdfsSink(hdfs.url("/after?retry=inf"), { partBytes: 1 }));
+    const sink = await openSink(hdfsSink(hdfs.url("/after?retry=inf"), { partBytes: 1 }));
     await reading.until(() => reading.records.length > 0);
     await hdfs.kill();
     const [read] = await Promise.all([reading.toEnd(), sink.write(["a"]), hdfs.start()]);
