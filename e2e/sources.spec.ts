@@ -162,8 +162,16 @@ test("plays a file that is dropped on the page", async ({
 });
 
 for (const [fault, offsets, warning] of [
-  ["is newest first", [5, 4, 3, 2, 1], /newest-first order: times go back from day\.csv line 3 on/],
-  ["has a far-future time", [1, 3e8, 2, 3, 4], /day\.csv line 3 has the time 2033.* in the future/],
+  [
+    "is newest first",
+    [500, 400, 300, 200, 100],
+    /newest-first order: times go back from day\.csv line 3 on/,
+  ],
+  [
+    "has a far-future time",
+    [1, 3e8, 2, 3, 4],
+    /^day\.csv line 3 has the time 2033.* in the future/,
+  ],
 ] as const) {
   test(`warns of a file that ${fault}, and plays it to its end`, async ({
     serve,
@@ -180,5 +188,8 @@ for (const [fault, offsets, warning] of [
     await expect(dashboard.notices).toContainText(warning);
     await expect(dashboard.notices).toContainText("has ended.100%");
     await expect(dashboard.panel).toContainText("of 5 trades");
+    await dashboard.card("Candles").getByRole("textbox", { name: "Delay" }).fill("inf");
+    await page.keyboard.press("Enter");
+    await expect(dashboard.panel).toContainText("100% on time of 5 trades");
   });
 }

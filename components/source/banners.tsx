@@ -132,7 +132,12 @@ function SourceBanner({
     );
   }
   if (notices.length === 0) return null;
-  return <Banner tone="warn" icon={TriangleAlert} title={`${source.label}:`} details={notices} />;
+  // A notice that starts with the file's name would otherwise give it twice.
+  const text = notices.join(" ");
+  const isNamed = text.startsWith(`${source.label} `);
+  const title = isNamed ? source.label : `${source.label}:`;
+  const details = [isNamed ? text.slice(title.length + 1) : text];
+  return <Banner tone="warn" icon={TriangleAlert} title={title} details={details} />;
 }
 
 function StorageBanner({ status: { storage } }: { status: Status }): ReactNode {

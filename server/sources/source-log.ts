@@ -20,7 +20,8 @@ export class SourceLog {
   readonly warn = (text: string, kind: WarningKind): void => {
     // The status has these as data, which the page marks on the charts or labels.
     if (kind === "simulated" || kind === "gap" || kind === "history" || kind === "outage") return;
-    const message = kind === "order" ? `${text} Or set a window's delay to inf.` : text;
+    const message =
+      kind === "order" ? text.replace(/\.$/, ", or set a window's delay to inf.") : text;
     if (this.warnings.includes(message)) return;
     this.#log.warn(message);
     // The status shows these by itself, and only for as long as they are true.
