@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { usageError } from "../engine/errors";
 import { parseDuration } from "../engine/time/duration";
 import type { LogLevel } from "../server/log";
-import { parseSize } from "../server/size";
+import { parseSize } from "../engine/size";
 import { addSourceFlags, type SourceFlags, wholeNumber } from "./source-flags";
 
 export interface ServeFlags extends SourceFlags {

@@ -1,3 +1,4 @@
+import { serialize } from "node:v8";
 import type { Chunk, SymbolOrigin, TapeView } from "../queries/tape-view";
 import type { SymbolTable } from "../trades/symbols";
 import type { TapeHead } from "./tape-records";
@@ -33,6 +34,25 @@ export class KeptView implements TapeView {
 
   get ended(): boolean {
     return this.#body.ended;
+  }
+
+  /** A definition's base, in the pieces that it was added in. It can be read many times. */
+  base<Piece extends object>(definition: string): Iterable<Piece> | null {
+    const base = this.head.bases.get(definition);
+    return base ? ([base].flat() as Piece[]) : null;
+  }
+
+  /** Only before the trim that this view is for. */
+  addToBase(definition: string, piece: object): void {
+    this.head.bases.set(definition, [...(this.base(definition) ?? []), piece]);
+  }
+
+  baseBytes(definition: string): number {
+    return serialize(this.base(definition)).length;
+  }
+
+  removeBase(definition: string): void {
+    this.head.bases.delete(definition);
   }
 
   chunkAt(position: number): Chunk {

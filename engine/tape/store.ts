@@ -102,6 +102,15 @@ export class Store {
     return bavail * bsize;
   }
 
+  /** The part of the file that holds records. LMDB reuses the rest before it grows the file. */
+  usedBytes(): number {
+    const stats = this.#database.getStats() as Record<string, number>;
+    return (
+      stats.pageSize! *
+      (stats.treeBranchPageCount! + stats.treeLeafPageCount! + stats.overflowPages!)
+    );
+  }
+
   /** Applies all the writes or none, in order. They are on disk once the promise resolves. */
   write(writes: readonly Write[]): Promise<void> {
     return this.#writes.take(() => this.#commit(writes));

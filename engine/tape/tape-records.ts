@@ -1,4 +1,3 @@
-import type { QuerySnapshot } from "../queries/replay/replay";
 import type { SymbolOrigin } from "../queries/tape-view";
 import type { AdmissionSnapshot } from "./admission";
 import type { StoredCompleteness } from "./completeness";
@@ -21,8 +20,8 @@ export interface TapeState {
 export interface TapeHead {
   readonly start: number;
   readonly origin: readonly SymbolOrigin[];
-  /** Each definition's base, which is its snapshot at `start`, by the definition's text. */
-  readonly bases: Map<string, QuerySnapshot | null>;
+  /** Each definition's base, which is its state at `start`, by the definition's text. */
+  readonly bases: Map<string, object | object[] | null>;
 }
 
 export function emptyHead(start = 0): TapeHead {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
+import { runSteps } from "../queries/tape-view";
 import { seeded } from "../queries/testing/arbitraries";
 import { trade } from "../queries/testing/run";
 import { listTapes } from "./catalog";
@@ -77,7 +78,7 @@ describe("a stored tape", () => {
         let tape = reopen();
         await tape.commit();
         let saved = { start: 0, end: 0 };
-        const trim = () => [tape.dueView()].forEach((view) => view && tape.trim(view));
+        const trim = () => [runSteps(tape.dueView())].forEach((view) => view && tape.trim(view));
         for (const [action, before, during] of steps) {
           append(tape, run(tape.end, tape.end + before));
           if (action === "trim") trim();
@@ -146,9 +147,9 @@ describe("retention", () => {
     const store = await tempStore();
     const tape = open(store, { retainMs: 160_000 });
     append(tape, run(0, 190));
-    expect(tape.dueView()).toBeNull();
+    expect(runSteps(tape.dueView())).toBeNull();
     append(tape, run(190, 196));
-    tape.trim(tape.dueView()!);
+    tape.trim(runSteps(tape.dueView())!);
     await tape.commit();
 
     const { view } = open(store);
@@ -166,7 +167,7 @@ describe("retention", () => {
     for (let round = 0; round < 60; round++) {
       append(tape, run(tape.end, tape.end + 45));
       expect(tape.bytes).toBeLessThanOrEqual(20_000);
-      const view = tape.dueView();
+      const view = runSteps(tape.dueView());
       if (view) tape.trim(view);
       await tape.commit();
     }
@@ -178,7 +179,7 @@ describe("retention", () => {
   it("can drop a slow feed's trades, though they fill no chunk", async () => {
     const tape = new Tape(await tempStore(), LIVE, { retainMs: 8000 });
     for (const one of run(0, 30)) append(tape, [one]);
-    expect(tape.dueView()!.start).toBe(20);
+    expect(runSteps(tape.dueView())!.start).toBe(20);
   });
 });
 
@@ -254,7 +255,7 @@ describe("damage", () => {
   it("marks the oldest windows when the head is damaged", async () => {
     const store = await filledStore();
     const trimmed = open(store, { retainMs: 20_000 });
-    trimmed.trim(trimmed.dueView()!);
+    trimmed.trim(runSteps(trimmed.dueView())!);
     await trimmed.commit();
     await damage(store, LIVE_KEYS.head);
     const tape = open(store);
@@ -315,7 +316,7 @@ describe("reading beside the writer", () => {
     const items = readTape(store, listTapes(store)[0]!);
     items.next();
     const tape = open(store, { retainMs: 1000 });
-    tape.trim(tape.dueView()!);
+    tape.trim(runSteps(tape.dueView())!);
     await tape.commit();
     expect(() => items.next()).toThrow("Retention dropped");
   });

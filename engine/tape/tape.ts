@@ -1,3 +1,4 @@
+import type { Steps } from "../queries/tape-view";
 import { countWhile } from "../time/search";
 import type { TradeBatch } from "../trades/batch";
 import { SymbolTable } from "../trades/symbols";
@@ -154,9 +155,25 @@ export class Tape {
   }
 
   /** The view that a trim would leave, or null if none is due. Fill in its bases, then `trim`. */
-  dueView(): KeptView | null {
+  *dueView(): Steps<KeptView | null> {
     const dropped = chunksToDrop(this.#chunks, this.#options);
-    return dropped.length === 0 ? null : new KeptView(this, headAfter(this.view.head, dropped));
+    if (dropped.length === 0) return null;
+    yield 0;
+    return new KeptView(this, headAfter(this.view.head, dropped));
+  }
+
+  get isTrimDue(): boolean {
+    return chunksToDrop(this.#chunks, this.#options).length > 0;
+  }
+
+  /** It has reached its size and a trim is due, so the source should wait for that. */
+  get isFull(): boolean {
+    return this.bytes >= this.#options.sizeBytesMax && this.isTrimDue;
+  }
+
+  /** What the bases of all definitions may take together. */
+  get baseBytesMax(): number {
+    return this.#options.sizeBytesMax * TRIM_SHARE;
   }
 
   /** Drops all that lies before the view. The next commit stores its head in the same transaction. */

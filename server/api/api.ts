@@ -8,7 +8,8 @@ import type { Log } from "../log";
 import { Refusal, refusalOf } from "../refusal";
 import { jsonBody } from "./body";
 import type { Api } from "./bridge";
-import { type ApiContext, type Handlers, handlersOf } from "./handlers";
+import type { ApiContext, Handlers } from "./handler";
+import { handlersOf } from "./handlers";
 
 const TABLE = Object.entries<Route>(routes).map(([name, route]) => ({
   name: name as RouteName,

@@ -194,7 +194,8 @@ export class ServedSource {
     if (performance.now() < this.#trimAt || signal.aborted) return;
     this.#trimAt = Infinity;
     try {
-      for (let next = tape.dueView(); next; next = tape.dueView()) {
+      while (tape.isTrimDue) {
+        const next = (await this.#host.scheduler.run(tape.dueView(), signal))!;
         await this.#host.scheduler.run(this.#host.windows.trim(tape, next), signal);
         this.#host.announce("events");
       }

@@ -18,7 +18,8 @@ export function definitionText(settings: Settings): string {
 }
 
 function baseOf(settings: Settings, view: KeptView): QuerySnapshot | null {
-  return view.head.bases.get(definitionText(settings)) ?? null;
+  const [base = null] = view.base<QuerySnapshot>(definitionText(settings)) ?? [];
+  return base;
 }
 
 export function* replay(settings: Settings, view: KeptView): Steps<TapeRun> {
@@ -29,9 +30,9 @@ export function* replay(settings: Settings, view: KeptView): Steps<TapeRun> {
 
 /** Before a trim: stores in `next` the definition's state at the cut, from which replays then start. */
 export function* addBase(settings: Settings, view: KeptView, next: KeptView): Steps<void> {
-  if (next.head.bases.has(definitionText(settings))) return;
+  if (next.base(definitionText(settings))) return;
   const base = yield* baseAt(settings, view, baseOf(settings, view), next.start);
-  next.head.bases.set(definitionText(settings), base);
+  if (base) next.addToBase(definitionText(settings), base);
 }
 
 /** What windows read until a source has settled on a tape. */

@@ -135,7 +135,7 @@ describe("trimming", () => {
         const { windows, results } = serve(store, tape, definition);
         for (let from = 0; from < input.length; from += 13) {
           append(tape, input.slice(from, from + 13));
-          const next = tape.dueView();
+          const next = runSteps(tape.dueView());
           if (next) runSteps(windows.trim(tape, next));
           if (next) trims++;
         }
@@ -160,7 +160,7 @@ describe("trimming", () => {
   it("takes in trades, a change and a read that all come while it runs", async () => {
     const { tape, windows, window, results } = await served({ retainMs: 30_000 });
     const reader = await window.reader();
-    const trim = windows.trim(tape, tape.dueView()!);
+    const trim = windows.trim(tape, runSteps(tape.dueView())!);
     for (let step = 0; step < 3; step++) expect(trim.next().done).toBe(false);
     append(tape, FEED.slice(3000));
     await windows.patch("w", { window: "count:7" });

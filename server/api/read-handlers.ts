@@ -1,0 +1,57 @@
+import { resultColumns, ROW_COLUMNS } from "../../engine/formats/output/row-format";
+import { readShape } from "../../engine/queries/window-shape";
+import type { Query } from "../../lib/api/routes";
+import type { WindowReader } from "../windows/window-reader";
+import type { ApiContext, Handlers } from "./handler";
+import { csvRows, jsonRows, RowReplies } from "./row-replies";
+
+function basisOf({ window }: WindowReader): { generation: number; disorder?: string } {
+  return { generation: window.generation, disorder: window.definition.disorder };
+}
+
+function fileNameOf({ window }: WindowReader, ...words: (string | undefined)[]) {
+  const { definition } = window;
+  return ["tidemark", definition.window, definition.disorder && "disorder", ...words];
+}
+
+export function readHandlers({ engine }: ApiContext) {
+  const replies = new RowReplies();
+  const read =
+    <Range, Value extends object>(get: (reader: WindowReader, range: Range) => Promise<Value>) =>
+    async ({ subject, query, request }: { subject: string; query: Range; request: Request }) => {
+      const reader = await engine.read(subject, request.signal);
+      return { ...(await get(reader, query)), ...basisOf(reader) };
+    };
+  return {
+    results: ({ subject, query: { format, whatIf, ...range }, request: { signal } }) =>
+      replies.send(range.limit, signal, async () => {
+        const reader = await engine.read(subject, signal);
+        const rows = await (whatIf
+          ? reader.resultsWithNothingDropped(range)
+          : reader.results(range));
+        if (format === "json") return jsonRows("results", rows, basisOf(reader));
+        const shape = readShape(reader.window.definition.window);
+        const columns = [...resultColumns(shape), "state", "dropped", "incomplete"];
+        return csvRows(columns, rows, fileNameOf(reader, range.symbol, whatIf, "results"));
+      }),
+    late: ({ subject, query: { format, ...filter }, request: { signal } }) =>
+      replies.send(filter.limit, signal, async () => {
+        const reader = await engine.read(subject, signal);
+        const { events, total } = await reader.lateEvents(filter);
+        return format === "json"
+          ? jsonRows("events", events, { total, ...basisOf(reader) })
+          : csvRows(ROW_COLUMNS.late, events, fileNameOf(reader, filter.symbol, "late"));
+      }),
+    day: ({ subject, query, request: { signal } }) =>
+      replies.send(query.limit, signal, async () => {
+        const reader = await engine.read(subject, signal);
+        return jsonRows("points", await reader.dayPoints(query), basisOf(reader));
+      }),
+    advice: read((reader, { symbol }: Query<"advice">) => reader.advice(symbol)),
+    lag: read((reader, query: Query<"lag">) => reader.lagPicture(query)),
+    cost: read((reader, query: Query<"cost">) => reader.cost(query)),
+    explain: read(async (reader, event: Query<"explain">) => ({
+      explanation: await reader.explain({ ...event, id: event.id ?? null }),
+    })),
+  } satisfies Partial<Handlers>;
+}
