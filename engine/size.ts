@@ -9,7 +9,7 @@ export function parseSize(text: string): number | null {
   return bytes > 0 ? bytes : null;
 }
 
-export function formatSize(bytes: number): string {
+export function formatSize(bytes: number, places = 2): string {
   const [unit, unitBytes] = Object.entries(UNITS).find(([, size]) => bytes >= size) ?? ["B", 1];
-  return `${Number((bytes / unitBytes).toFixed(2))} ${unit}`;
+  return `${Number((bytes / unitBytes).toFixed(unit === "GB" ? Math.max(1, places) : places))} ${unit}`;
 }

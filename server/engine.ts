@@ -2,8 +2,11 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { messageOf, TidemarkError } from "../engine/errors";
+import { HEAP_BYTES, isHeapFull } from "../engine/io/heap";
 import type { Rejection, SourceStatus } from "../engine/io/trade-source";
+import { Budget } from "../engine/queries/budget";
 import type { LateCounts } from "../engine/queries/rows";
+import type { Steps } from "../engine/queries/tape-view";
 import { Store } from "../engine/tape/store";
 import { symbolLetters } from "../engine/trades/symbols";
 import type { Status } from "../lib/api/status";
@@ -11,14 +14,17 @@ import { type FollowedJob, FollowedWindow } from "./follow/followed-window";
 import type { Log } from "./log";
 import type { Playback } from "./sources/pacer";
 import { SourceSwitch, type SourceSwitchOptions } from "./sources/source-switch";
-import type { Change, WindowHost } from "./windows/live-window";
+import { type Drafts, OpenTapes } from "./windows/open-tapes";
 import { Scheduler } from "./windows/scheduler";
 import { loadWindows } from "./windows/stored-windows";
-import type { WindowInfo, WindowReader } from "./windows/window-reader";
+import type { Change, WindowHost } from "./windows/window-host";
+import type { ReadOptions, WindowInfo, WindowReader } from "./windows/window-reader";
 import { type WindowKeys, WindowSet } from "./windows/window-set";
 
 /** Past this, further damage is only logged. */
 const DAMAGE_NOTICES_MAX = 5;
+/** The budget is this share of the heap, less what the program itself takes. The rest is for garbage. */
+const BUDGET = { heapShare: 0.4, programBytes: 32e6 };
 
 export interface EngineOptions extends SourceSwitchOptions {
   /** Null uses a temporary folder, which `close` removes. */
@@ -26,6 +32,8 @@ export interface EngineOptions extends SourceSwitchOptions {
   /** By default 24 hours of a live source, all of a recording, and 2 GB of either. */
   retainMs?: number;
   sizeBytesMax?: number;
+  /** For windows, reads and caches together. By default it is set from the heap's size. */
+  budgetBytes?: number;
   follow?: FollowedJob[];
   log: Log;
 }
@@ -40,6 +48,7 @@ type PublishedAsItIs = Pick<
   | "eventsPerSecond"
   | "symbolsEditable"
   | "storage"
+  | "memory"
   | "tape"
 >;
 
@@ -64,10 +73,12 @@ export interface EngineStatus extends PublishedAsItIs {
  */
 export class Engine {
   readonly sources: SourceSwitch;
+  readonly budget: Budget;
   readonly #options: EngineOptions;
   readonly #listeners = new Set<(change: Change) => void>();
   readonly #damage = new Set<string>();
   readonly #scheduler = new Scheduler();
+  readonly #openTapes: OpenTapes;
   readonly #windows: WindowSet;
   readonly #followed: FollowedWindow[];
   readonly #store: Store;
@@ -77,7 +88,11 @@ export class Engine {
     const { retainMs, sizeBytesMax, follow = [], log } = options;
     this.#options = options;
     this.#store = store;
+    const { budgetBytes = Math.round(BUDGET.heapShare * (HEAP_BYTES - BUDGET.programBytes)) } =
+      options;
+    this.budget = new Budget(budgetBytes, isHeapFull);
     const host: WindowHost = {
+      budget: this.budget,
       scheduler: this.#scheduler,
       log,
       announce: (change) => this.#announce(change),
@@ -89,9 +104,11 @@ export class Engine {
       queueMicrotask(() => this.#announce("events"));
     };
     const stored = options.source === null ? [] : loadWindows(store, onDamage);
-    const windows = (this.#windows = new WindowSet(host, store, stored));
+    const openTapes = (this.#openTapes = new OpenTapes(host));
+    this.#windows = new WindowSet(host, openTapes.served, store, stored);
+    openTapes.followServed(this.#windows);
     const tapeOptions = { retainMs, sizeBytesMax, onDamage };
-    this.sources = new SourceSwitch({ ...host, store, windows, tapeOptions }, options);
+    this.sources = new SourceSwitch({ ...host, store, openTapes, tapeOptions }, options);
     this.#followed = follow.map((job, at) => new FollowedWindow(host, `flink-${at + 1}`, job));
   }
 
@@ -148,6 +165,7 @@ export class Engine {
         bytes: tape?.bytes ?? 0,
         notices: [...(saver?.failure ? [saver.failure] : []), ...this.#damage],
       },
+      memory: { usedBytes: this.budget.usedBytes, budgetBytes: this.budget.limitBytes },
     };
   }
 
@@ -160,6 +178,16 @@ export class Engine {
   /** Replays and long reads stand still until `work` has settled. Recording goes on. */
   aheadOfReplays<Result>(work: () => Promise<Result>): Promise<Result> {
     return this.#scheduler.ahead(work);
+  }
+
+  /** Runs steps in turn with replays and reads, so that however many there are, none blocks. */
+  inTurn<Result>(steps: Steps<Result>): Promise<Result> {
+    return this.#scheduler.runSoon(steps);
+  }
+
+  /** Definitions for one viewer alone, over the served tape. */
+  openDrafts(): Drafts {
+    return this.#openTapes.draftsOnServed();
   }
 
   windows(): WindowInfo[] {
@@ -191,18 +219,18 @@ export class Engine {
     return this.windows();
   }
 
-  /** Waits for the window's first replay. `signal` abandons that wait and the reader's reads. */
-  async read(id: string, signal?: AbortSignal): Promise<WindowReader> {
+  /** Waits for the window's first replay. */
+  async read(id: string, options?: ReadOptions): Promise<WindowReader> {
     const rows = this.#followedBy(id)?.rows;
-    return rows ? rows.reader(this.window(id)) : this.#windows.get(id).reader(signal);
+    return rows ? rows.reader(this.window(id)) : this.#windows.read(id, options);
   }
 
   /** Of every window that has caught up, by id. */
   lateCounts(): Map<string, LateCounts> {
     const counts = new Map<string, LateCounts>();
     for (const { id, rows } of this.#followed) if (rows) counts.set(id, rows.counts());
-    for (const { id, served } of this.#windows.list)
-      if (served) counts.set(id, served.query.counts());
+    for (const { wanted, served } of this.#windows.list)
+      if (served) counts.set(wanted.id, served.query.counts());
     return counts;
   }
 
@@ -222,7 +250,7 @@ export class Engine {
     const reason = new TidemarkError("unavailable", "The server is stopping.");
     this.#listeners.clear();
     await Promise.all([this.sources.close(reason), ...this.#followed.map((one) => one.close())]);
-    await this.#windows.close(reason);
+    await Promise.all([this.#windows.close(reason), this.#openTapes.close()]);
     await this.#store.close();
     if (this.#options.dataFolder === null)
       await rm(this.#store.folder, { recursive: true, force: true });

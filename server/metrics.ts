@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { collectDefaultMetrics, Counter, Gauge, Registry } from "prom-client";
 import { OUTCOMES } from "../engine/queries/rows";
 import type { Engine } from "./engine";
@@ -21,7 +22,7 @@ export class Metrics {
   async scrape(): Promise<Response> {
     const registry = new Registry();
     const { counter, gauge } = recorders(registry);
-    const { source, storage, gaps, ...totals } = this.#engine.status();
+    const { source, storage, memory, gaps, ...totals } = this.#engine.status();
 
     counter("events_total", "Events that entered the tape", totals.events);
     counter("duplicates_total", "Duplicates skipped", totals.duplicates);
@@ -38,6 +39,12 @@ export class Metrics {
     gauge("missing_events", "Ids in the gaps that are not yet filled", missing);
     gauge("storage_saving", "1 while the tape is being saved", Number(storage.saving));
     gauge("storage_bytes", "The size of the kept tape", storage.bytes);
+    gauge("memory_used_bytes", "What windows, reads and caches hold", memory.usedBytes);
+    gauge("memory_budget_bytes", "The most that they may", memory.budgetBytes);
+    const suspended = this.#engine
+      .windows()
+      .filter(({ problem }) => problem?.state === "suspended");
+    gauge("suspended_windows", "Definitions that have no results", suspended.length);
     gauge("clients", "Connected socket clients", this.#clients());
 
     const { info, late, dropped, lag } = await this.#windowSamples();
@@ -60,7 +67,11 @@ export class Metrics {
     for (const [window, counts] of this.#engine.lateCounts()) {
       late.push(...OUTCOMES.map((outcome): Sample => [{ window, outcome }, counts[outcome]]));
       dropped.push([{ window }, counts.dropped]);
-      const reader = await this.#engine.read(window).catch(() => undefined);
+      // With a thousand symbols, each definition takes about a millisecond.
+      if (dropped.length % 8 === 0) await nextTurn();
+      const reader = await this.#engine
+        .read(window, { signal: AbortSignal.timeout(1) })
+        .catch(() => undefined);
       const marks = reader?.symbols().flatMap((symbol) => reader.progress(symbol).watermark ?? []);
       if (marks?.length) lag.push([{ window }, (Date.now() - Math.min(...marks)) / 1000]);
     }

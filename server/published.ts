@@ -10,8 +10,9 @@ export function windowEntryOf({
   generation,
   fixed,
   definition,
+  problem,
 }: WindowInfo): WindowEntry {
-  return { id, name, generation, fixed, ...definition } as WindowEntry;
+  return { id, name, generation, fixed, ...definition, ...(problem && { problem }) } as WindowEntry;
 }
 
 /** The engine's state in the form that routes and socket both give it. */

@@ -1,7 +1,11 @@
+import { TidemarkError } from "../../engine/errors";
 import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
+import { largerHeapAdvice } from "../../engine/io/heap";
 import { Advisor } from "../../engine/queries/advice";
-import type { AdviceRow } from "../../engine/queries/rows";
+import { OverBudget } from "../../engine/queries/budget";
+import type { Advice, AdviceRow } from "../../engine/queries/rows";
 import type { WindowFlags } from "../definition-flags";
+import { commandBudget } from "./memory";
 import { checkOutputs, settingsOf } from "./settings";
 import { WindowCommand } from "./window-command";
 
@@ -12,11 +16,20 @@ export async function advise(sources: string[], flags: WindowFlags): Promise<voi
     const { input, messages } = command;
     const options = { columns: ROW_COLUMNS.advice, format: flags.format };
     const sink = await command.openSink<AdviceRow>(flags.output, options);
-    const advisor = new Advisor(settings, command.symbols);
+    const advisor = new Advisor(settings, command.symbols, commandBudget());
     if (command.endless && sources[0] !== "-") messages.say("Press Ctrl-C for the advice.");
-    if ((await command.read({ push: (batch) => advisor.push(batch) })) === "abandoned") return;
+    const study = async (): Promise<Advice | null> => {
+      const ending = await command.read({ push: (batch) => advisor.push(batch) });
+      return ending === "abandoned" ? null : advisor.finish();
+    };
+    const found = await study().catch((error: unknown) => {
+      if (!(error instanceof OverBudget)) throw error;
+      const message = `The advice for this input needs more memory than there is. Give it a part of the input. ${largerHeapAdvice()}`;
+      throw new TidemarkError("limit", message);
+    });
+    if (!found) return;
 
-    const { advice, approximate, curve } = advisor.finish();
+    const { advice, approximate, curve } = found;
     if (input.events > 0) {
       await sink.write(advice);
       await command.closeSinks();

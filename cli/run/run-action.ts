@@ -2,18 +2,20 @@ import { lateSinkOptions } from "../../engine/connectors/open-sink";
 import { usageError } from "../../engine/errors";
 import { resultColumns } from "../../engine/formats/output/row-format";
 import type { Settings } from "../../engine/queries/definition";
-import { RowQuery } from "../../engine/queries/row-query";
+import { Meter } from "../../engine/queries/meter";
+import { RowQuery, type RowReceivers } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";
-import type { WindowShape } from "../../engine/queries/window-shape";
+import type { Steps } from "../../engine/queries/tape-view";
 import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";
 import { exitStatusFor, interruptible } from "./interruption";
+import { commandBudget } from "./memory";
 import { Messages } from "./messages";
 import { checkOutputs, settingsOf } from "./settings";
 import { WindowCommand } from "./window-command";
 
-/** Events are windowed in slices that can fire about this many rows at most. */
-const ROWS_HELD_MAX = 500_000;
+/** Rows are written after about this many firings, so that few are ever held. */
+const FIRINGS_PER_STEP = 5000;
 
 export interface RunFlags extends WindowFlags {
   emit: "final" | "firings";
@@ -64,7 +66,7 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
     flags.late === undefined
       ? null
       : await command.openSink<LateEvent>(flags.late, lateSinkOptions(flags.late));
-  const query = new RowQuery(settings, command.symbols, {
+  const receivers: RowReceivers = {
     ...(flags.emit === "final"
       ? { final: results.add }
       : {
@@ -72,31 +74,33 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
           absorbed: ({ symbol, start, end }) => results.retract({ key: symbol, start, end }),
         }),
     late: late?.add,
-  });
+  };
+  const meter = new Meter(commandBudget().open("definition"), FIRINGS_PER_STEP);
+  const query = new RowQuery(settings, command.symbols, receivers, meter);
   const flush = async (): Promise<void> => {
     if (!results.isEmpty && flags.output === undefined) messages.clearBar();
     await results.flush();
     await late?.flush();
   };
-  const sliceRows = Math.ceil(ROWS_HELD_MAX / overlapOf(settings.shape));
+  const runAndFlush = async (steps: Steps<void>): Promise<void> => {
+    while (!steps.next().done) await flush();
+    await flush();
+  };
   const tick = (clock: number): Promise<void> => {
     query.tick(clock);
-    return flush();
+    return runAndFlush(query.settle());
   };
 
   const ending = await command.read({
-    async push(batch) {
-      for (let from = 0; from < batch.length; from += sliceRows) {
-        query.push(batch, from, Math.min(batch.length, from + sliceRows));
-        await flush();
-      }
-    },
+    push: (batch) => runAndFlush(query.pushInSteps(batch)),
     tick: settings.time === "processing" ? tick : undefined,
   });
   if (ending === "abandoned") return;
-  if (ending === "ended") query.finish();
+  if (ending === "ended") {
+    query.finish();
+    await runAndFlush(query.settle());
+  }
   const isEmpty = ending === "ended" && input.events === 0;
-  await flush();
   // Open windows are left out, so a later run must be able to read their trades again.
   if (ending === "stopped") await command.closeSinks();
   else if (!isEmpty) await command.commit();
@@ -104,10 +108,4 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
   const { updated, partial, dropped } = query.counts();
   input.summarize({ settings, late: updated + partial + dropped, dropped });
   if (isEmpty) input.requireTrades();
-}
-
-/** How many windows one event can be in. */
-function overlapOf(shape: WindowShape): number {
-  if (shape.kind === "sliding") return shape.sizeMs / shape.slideMs;
-  return shape.kind === "cumulative" ? shape.periodMs / shape.stepMs : 1;
 }

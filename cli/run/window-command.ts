@@ -11,6 +11,7 @@ import type { SymbolTable } from "../../engine/trades/symbols";
 import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";
 import { exitStatusFor, interruptible } from "./interruption";
+import { explainMemory } from "./memory";
 import { Messages } from "./messages";
 
 /** What `run` and `advise` have in common: one source, some sinks, and how they end. */
@@ -59,7 +60,9 @@ export class WindowCommand {
       try {
         await work(command);
       } catch (error) {
-        if (!isClosedPipe(error)) throw error;
+        const { progress } = opened.source.status();
+        if (!isClosedPipe(error))
+          throw explainMemory(error, settings, command.symbols.names.length, progress);
       } finally {
         for (const sink of command.#sinks) await sink.abort();
         await command.input.ingest.close();

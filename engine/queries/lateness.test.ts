@@ -60,8 +60,8 @@ describe("a window that took one late trade and missed another", () => {
   const query = () => queryOf({ window: "tumbling:5s", delay: "1s", lateness: "2s" }, input);
 
   it("explains each", () => {
-    const [updated, dropped] = runSteps(query().lateEvents()).events.map((event) =>
-      runSteps(query().explain(event)),
+    const [updated, dropped] = runSteps(query().reads.lateEvents()).events.map((event) =>
+      runSteps(query().reads.explain(event)),
     );
     expect(updated).toMatchObject({
       taken: true,
@@ -83,7 +83,7 @@ describe("a window that took one late trade and missed another", () => {
   });
 
   it("says what the miss cost", () => {
-    expect(runSteps(query().cost())).toEqual({
+    expect(runSteps(query().reads.cost())).toEqual({
       symbols: [{ symbol: "BTCUSDT", events: 1, volume: "2", quoteVolume: "240" }],
       worst: {
         symbol: "BTCUSDT",
@@ -98,16 +98,16 @@ describe("a window that took one late trade and missed another", () => {
 
   it("filters the late events, and keeps the newest", () => {
     const times = (filter: object) =>
-      runSteps(query().lateEvents(filter)).events.map(({ time }) => time);
+      runSteps(query().reads.lateEvents(filter)).events.map(({ time }) => time);
     expect(times({ outcome: "updated" })).toEqual([2000]);
     expect(times({ cause: "skew" })).toEqual([]);
     expect(times({ from: 5000 })).toEqual([]);
     expect(times({ to: 5000, limit: 1 })).toEqual([3000]);
-    expect(runSteps(query().lateEvents({ limit: 0 }))).toEqual({ events: [], total: 2 });
+    expect(runSteps(query().reads.lateEvents({ limit: 0 }))).toEqual({ events: [], total: 2 });
   });
 
   it("pictures every event's lag", () => {
-    const { cells } = runSteps(query().lagPicture({ spanMs: 120_000 }));
+    const { cells } = runSteps(query().reads.lagPicture({ spanMs: 120_000 }));
     expect(
       cells.map(({ arrival, lag, outcome, events }) => [arrival, lag, outcome, events]),
     ).toEqual([
@@ -124,8 +124,8 @@ it("explains every late event of any definition by a window that holds its time"
   fc.assert(
     fc.property(scenarios(), ({ definition, input }) => {
       const query = queryOf(definition, input);
-      for (const event of runSteps(query.lateEvents()).events) {
-        const { window } = runSteps(query.explain(event))!;
+      for (const event of runSteps(query.reads.lateEvents()).events) {
+        const { window } = runSteps(query.reads.explain(event))!;
         expect(window.start <= event.time && event.time < window.end).toBe(true);
       }
     }),
@@ -138,10 +138,10 @@ it("shows, with nothing dropped, the numbers that an endless delay gives", () =>
     results.map((row) => ({ ...row, late: 0, state: "", incomplete: false }));
   fc.assert(
     fc.property(scenarios(), ({ definition, input }) => {
-      const endless = runSteps(queryOf({ ...definition, delay: "inf" }, input).results());
-      expect(numbers(runSteps(queryOf(definition, input).resultsWithNothingDropped()))).toEqual(
-        numbers(endless),
-      );
+      const endless = runSteps(queryOf({ ...definition, delay: "inf" }, input).reads.results());
+      expect(
+        numbers(runSteps(queryOf(definition, input).reads.resultsWithNothingDropped())),
+      ).toEqual(numbers(endless));
     }),
     seeded(300),
   );
@@ -168,7 +168,9 @@ it("runs a day's VWAP, deviation and volume delta, and starts them again at midn
     trade(MIDNIGHT, { price: "120", quantity: "3", side: "sell" }),
   ];
   expect(
-    runSteps(queryOf({ window: "tumbling:1m" }, input).dayPoints({ symbol: "BTCUSDT", limit: 2 })),
+    runSteps(
+      queryOf({ window: "tumbling:1m" }, input).reads.dayPoints({ symbol: "BTCUSDT", limit: 2 }),
+    ),
   ).toEqual([
     { time: MIDNIGHT, vwap: 105, deviation: 5, volumeDelta: 2, since: MIDNIGHT - 90_000 },
     { time: MIDNIGHT + 60_000, vwap: 120, deviation: 0, volumeDelta: -3, since: MIDNIGHT },

@@ -1,6 +1,7 @@
 import { totalsOf } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
 import type { Settings } from "./definition";
+import type { Meter } from "./meter";
 import { boundsOfBar } from "./pipeline/bars";
 import { lateEventOf, type Observer, type TradePane } from "./pipeline/observer";
 import { Pipeline } from "./pipeline/pipeline";
@@ -22,6 +23,7 @@ export class RowQuery extends Pipeline {
     settings: Settings,
     symbols: SymbolTable,
     { firing, final, late, absorbed }: RowReceivers,
+    meter?: Meter,
   ) {
     const rowOf = (pane: TradePane): ResultRow => resultRow(symbols.name(pane.key), pane);
     const observer: Observer = {
@@ -36,7 +38,7 @@ export class RowQuery extends Pipeline {
         final?.(row);
       },
     };
-    super(settings, symbols, observer);
+    super(settings, symbols, observer, meter);
   }
 }
 

@@ -2,6 +2,7 @@ import { deserialize, serialize } from "node:v8";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { Admission } from "../tape/admission";
+import { Budget } from "./budget";
 import { type Definition, parseDefinition } from "./definition";
 import { MemoryTape } from "./memory-tape";
 import { digestRows } from "./pipeline/digest";
@@ -22,7 +23,7 @@ import { totals } from "./testing/naive-parts";
 import { admitted, bySymbol, engineRun, queryOf, tapeOf, trade } from "./testing/run";
 
 const ALL = { limit: 100_000 };
-const everything = (query: TapeQuery) => runSteps(query.results(ALL));
+const everything = (query: TapeQuery) => runSteps(query.reads.results(ALL));
 const asRows = (results: WindowResult[]) =>
   results
     .filter(({ trades }) => trades > 0)
@@ -79,7 +80,7 @@ describe("results", () => {
         for (const batch of admitted(admission, input, 3)) {
           tape.append(batch);
           everything(live);
-          runSteps(live.lateEvents());
+          runSteps(live.reads.lateEvents());
         }
         expect(everything(live)).toEqual(everything(queryOf(definition, input)));
 
@@ -90,7 +91,10 @@ describe("results", () => {
         expect(bySymbol(asRows(results))).toEqual(
           bySymbol(run.final.filter(({ end }) => end <= lastEnd)),
         );
-        expect(runSteps(live.lateEvents())).toEqual({ events: run.late, total: run.late.length });
+        expect(runSteps(live.reads.lateEvents())).toEqual({
+          events: run.late,
+          total: run.late.length,
+        });
         expect(live.counts()).toEqual(run.counts);
         if (definition.window.startsWith("session")) {
           expect(results.reduce((sum, { dropped }) => sum + dropped, 0)).toBe(run.counts.dropped);
@@ -131,7 +135,7 @@ describe("results", () => {
           const expected = whole.filter(
             (row) => row.symbol === (symbol ?? row.symbol) && row.end > from && row.end <= to,
           );
-          expect(runSteps(query.results(range))).toEqual(expected.slice(-limit));
+          expect(runSteps(query.reads.results(range))).toEqual(expected.slice(-limit));
         }),
         seeded(40),
       );
@@ -163,7 +167,7 @@ describe("results", () => {
 
   it("has nothing for a symbol that has not traded", () => {
     const query = queryOf({ window: "tumbling:1s" }, [trade(0)]);
-    expect(runSteps(query.results({ symbol: "NOPE" }))).toEqual([]);
+    expect(runSteps(query.reads.results({ symbol: "NOPE" }))).toEqual([]);
     expect(query.counts("NOPE").events).toBe(0);
   });
 });
@@ -186,11 +190,11 @@ it("gives the same from sums by second as from single events", () => {
       const plain = queryOf(definition, input, 7);
       const read = (query: TapeQuery) => [
         everything(query),
-        runSteps(query.lateEvents()),
-        runSteps(query.advice()),
+        runSteps(query.reads.lateEvents()),
+        runSteps(query.reads.advice()),
         query.counts(),
         query.progress("ETHUSDT"),
-        runSteps(query.lagPicture({ spanMs: 6000 })),
+        runSteps(query.reads.lagPicture({ spanMs: 6000 })),
       ];
       expect(read(fast)).toEqual(read(plain));
     }),
@@ -226,6 +230,13 @@ describe("after the tape is trimmed", () => {
     isIncomplete: () => false,
   });
 
+  function storedBase(settings, tape: TapeView, before, position: number) {
+    const [budget, base] = [new Budget(), []];
+    const store = (piece: object) => void base.push(deserialize(serialize(piece)));
+    const subject = { settings, tape, base: before, budget };
+    return { marks: runSteps(baseAt(subject, budget.open("trial"), position, store)), base };
+  }
+
   it("shifts no later result, from a stored base", () => {
     fc.assert(
       fc.property(scenarios(), ({ definition: keys, input }) => {
@@ -235,10 +246,8 @@ describe("after the tape is trimmed", () => {
         });
         const tape = tapeOf(input, 8);
         fc.pre(tape.end > 16);
-        const first = deserialize(serialize(runSteps(baseAt(settings, tape, null, 8))));
-        const base = deserialize(
-          serialize(runSteps(baseAt(settings, trimmed(tape, 8), first, 16))),
-        );
+        const first = storedBase(settings, tape, null, 8);
+        const { base, marks } = storedBase(settings, trimmed(tape, 8), first.base, 16);
         const head = new TapeQuery(settings, {
           ...trimmed(tape, 0),
           end: 16,
@@ -247,7 +256,7 @@ describe("after the tape is trimmed", () => {
         });
         const [before, after] = [
           new TapeQuery(settings, tape),
-          new TapeQuery(settings, trimmed(tape, 16), base),
+          new TapeQuery(settings, trimmed(tape, 16), { base }),
         ];
 
         const keyOf = ({ symbol, end, seq }: WindowResult) => `${symbol} ${seq ?? end}`;
@@ -259,8 +268,18 @@ describe("after the tape is trimmed", () => {
         expect(asRows(everything(after))).toEqual(
           asRows(everything(before).filter((row) => !gone.has(keyOf(row)))),
         );
-        expect(runSteps(after.lateEvents()).events).toEqual(
-          runSteps(before.lateEvents()).events.slice(runSteps(head.lateEvents()).total),
+        expect(runSteps(after.reads.lateEvents()).events).toEqual(
+          runSteps(before.reads.lateEvents()).events.slice(runSteps(head.reads.lateEvents()).total),
+        );
+
+        // A query that ran on from before both trims is then as one that started from the base.
+        const moved = new TapeQuery(settings, tape);
+        runSteps(moved.runTo(17));
+        moved.moveTo(trimmed(tape, 8), first.base, first.marks);
+        moved.moveTo(trimmed(tape, 16), base, marks);
+        expect(everything(moved)).toEqual(everything(after));
+        expect(SYMBOLS.map((symbol) => moved.counts(symbol))).toEqual(
+          SYMBOLS.map((symbol) => after.counts(symbol)),
         );
       }),
       seeded(500),
@@ -274,14 +293,14 @@ describe("after the tape is trimmed", () => {
       parseDefinition({ window: "tumbling:1s" }),
       trimmed(tape, 1, origin),
     );
-    expect(runSteps(query.lateEvents()).events).toMatchObject([
+    expect(runSteps(query.reads.lateEvents()).events).toMatchObject([
       { time: 1000, watermark: 8000, cause: "reordered" },
     ]);
   });
 
   it("refuses a base of a newer format", () => {
     const [settings, tape] = [parseDefinition({ window: "session:1s" }), tapeOf([trade(0)])];
-    const base = { ...runSteps(baseAt(settings, tape, null, 0))!, version: 2 };
-    expect(() => new TapeQuery(settings, tape, base)).toThrow(/format 2.*Upgrade/);
+    const base = [{ ...storedBase(settings, tape, null, 0).base[0], version: 2 }];
+    expect(() => new TapeQuery(settings, tape, { base })).toThrow(/format 2.*Upgrade/);
   });
 });

@@ -42,6 +42,33 @@ export interface TapeView {
 /** Long work, cut into short steps that each yield the share done. The caller decides when to go on. */
 export type Steps<Result> = Generator<number, Result, void>;
 
+// eslint-disable-next-line require-yield -- its only step is its last
+export function* inOneStep<Result>(work: () => Result): Steps<Result> {
+  return work();
+}
+
+/** Gives the steps up, and answers null, as soon as `isWanted` says no. */
+export function* whileWanted<Result>(
+  isWanted: () => boolean,
+  steps: Steps<Result>,
+): Steps<{ result: Result } | null> {
+  try {
+    while (isWanted()) {
+      const step = steps.next();
+      if (step.done) return { result: step.value };
+      yield step.value;
+    }
+    return null;
+  } finally {
+    abandon(steps);
+  }
+}
+
+/** Steps that are not run to their end must be abandoned, so that they give back what they hold. */
+export function abandon(steps: Steps<unknown>): void {
+  steps.return(undefined);
+}
+
 export function runSteps<Result>(steps: Steps<Result>): Result {
   for (;;) {
     const step = steps.next();

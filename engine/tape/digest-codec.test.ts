@@ -33,9 +33,9 @@ async function storeOf(seed: number) {
 function read(tape: Tape, definition: Definition) {
   const query = new TapeQuery(parseDefinition(definition), tape.view);
   return [
-    runSteps(query.results({ limit: 100_000 })),
-    runSteps(query.lateEvents()),
-    runSteps(query.advice()),
+    runSteps(query.reads.results({ limit: 100_000 })),
+    runSteps(query.reads.lateEvents()),
+    runSteps(query.reads.advice()),
     query.counts(),
   ];
 }

@@ -47,12 +47,6 @@ export class TimerQueue<Item> {
     return first;
   }
 
-  /** In the order that they were given, whatever their times. */
-  inOrder(): Item[] {
-    const places = [...this.#items.keys()].sort((a, b) => this.#orders[a]! - this.#orders[b]!);
-    return places.map((at) => this.#items[at]!);
-  }
-
   #precedes(at: number, time: number, order: number): boolean {
     return this.#times[at]! < time || (this.#times[at] === time && this.#orders[at]! < order);
   }

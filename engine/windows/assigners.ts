@@ -5,6 +5,10 @@ import { alignDown, evenPeriods, type Period, type Periods } from "../time/perio
 export interface Grid {
   readonly kind: "grid";
   readonly overlaps: boolean;
+  /** Windows that overlap share their start, as cumulative ones do. */
+  readonly grows: boolean;
+  /** The longest time from one end to the next. */
+  readonly stepMs: number;
   /** The least end after `time`. If `time` has windows, this is the first. */
   endAfter(time: number): number;
   endAtOrBefore(time: number): number;
@@ -47,27 +51,28 @@ export function sessions(gapMs: number): Sessions {
 class SlidingGrid implements Grid {
   readonly kind = "grid";
   readonly overlaps: boolean;
+  readonly grows = false;
+  readonly stepMs: number;
   readonly #sizeMs: number;
-  readonly #slideMs: number;
   readonly #offsetMs: number;
 
   constructor(sizeMs: number, slideMs: number, offsetMs: number) {
     this.overlaps = sizeMs > slideMs;
     this.#sizeMs = sizeMs;
-    this.#slideMs = slideMs;
+    this.stepMs = slideMs;
     this.#offsetMs = offsetMs;
   }
 
   endAfter(time: number): number {
-    return this.endAtOrBefore(time) + this.#slideMs;
+    return this.endAtOrBefore(time) + this.stepMs;
   }
 
   endAtOrBefore(time: number): number {
-    return alignDown(time, this.#slideMs, this.#offsetMs + this.#sizeMs);
+    return alignDown(time, this.stepMs, this.#offsetMs + this.#sizeMs);
   }
 
   lastEnd(time: number): number {
-    return alignDown(time, this.#slideMs, this.#offsetMs) + this.#sizeMs;
+    return alignDown(time, this.stepMs, this.#offsetMs) + this.#sizeMs;
   }
 
   startOf(end: number): number {
@@ -75,11 +80,11 @@ class SlidingGrid implements Grid {
   }
 
   sliceAt(time: number): Period {
-    const lastStart = alignDown(time, this.#slideMs, this.#offsetMs);
+    const lastStart = alignDown(time, this.stepMs, this.#offsetMs);
     const lastEnd = this.endAtOrBefore(time);
     return {
       start: Math.max(lastStart, lastEnd),
-      end: Math.min(lastStart, lastEnd) + this.#slideMs,
+      end: Math.min(lastStart, lastEnd) + this.stepMs,
     };
   }
 }
@@ -87,13 +92,14 @@ class SlidingGrid implements Grid {
 class GrowingGrid implements Grid {
   readonly kind = "grid";
   readonly overlaps: boolean;
+  readonly grows = true;
+  readonly stepMs: number;
   readonly #periods: Periods;
-  readonly #stepMs: number;
 
   constructor(periods: Periods, stepMs: number) {
     this.overlaps = stepMs < DURATION_MS_MAX;
     this.#periods = periods;
-    this.#stepMs = stepMs;
+    this.stepMs = stepMs;
   }
 
   endAfter(time: number): number {
@@ -114,7 +120,7 @@ class GrowingGrid implements Grid {
 
   sliceAt(time: number): Period {
     const period = this.#periods(time);
-    const start = alignDown(time, this.#stepMs, period.start);
-    return { start, end: Math.min(start + this.#stepMs, period.end) };
+    const start = alignDown(time, this.stepMs, period.start);
+    return { start, end: Math.min(start + this.stepMs, period.end) };
   }
 }

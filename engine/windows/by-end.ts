@@ -64,8 +64,13 @@ export class ByEnd<Item extends { end: number }> {
     this.root = remove(this.root!, item.end);
   }
 
-  *[Symbol.iterator](): Iterator<Item> {
-    for (let item = this.first(); item; item = this.after(item.end)) yield item;
+  /** All items, in order. */
+  *inGroups(lengthMax: number): Generator<Item[]> {
+    for (let item = this.first(); item;) {
+      const group = [];
+      for (; item && group.length < lengthMax; item = this.after(item.end)) group.push(item);
+      yield group;
+    }
   }
 }
 

@@ -2,12 +2,15 @@ import type { Aggregator } from "./aggregator";
 import { sliding } from "./assigners";
 import type { Lane } from "./lane";
 import { type OperatorOptions, type OperatorSnapshot, WindowOperator } from "./operator";
+import type { WindowMeter } from "./window-meter";
 
 export interface CountOptions<Key, Value, Accumulator> {
   size: number;
   slide: number;
   aggregator: Aggregator<Value, Accumulator, unknown>;
   fired: (key: Key, accumulator: Accumulator) => void;
+  /** It must have work left whenever a value is added. */
+  meter?: WindowMeter;
 }
 
 export type CountSnapshot<Key, Accumulator> = [Key, OperatorSnapshot<Key, Accumulator>][];
@@ -38,10 +41,11 @@ export class CountWindows<Key, Value, Accumulator> {
   readonly #options: OperatorOptions<Key, Value, Accumulator>;
   readonly #counters = new Map<Key, Counter<Key, Value, Accumulator>>();
 
-  constructor({ size, slide, aggregator, fired }: CountOptions<Key, Value, Accumulator>) {
+  constructor({ size, slide, aggregator, fired, meter }: CountOptions<Key, Value, Accumulator>) {
     this.#options = {
       assigner: sliding(size, slide, -size),
       aggregator,
+      meter,
       listener: { fired: (pane) => fired(pane.key, pane.accumulator) },
     };
   }
@@ -55,9 +59,13 @@ export class CountWindows<Key, Value, Accumulator> {
     return this.#counters.get(key) ?? this.#open(key, new WindowOperator(this.#options));
   }
 
+  operators(): [Key, WindowOperator<Key, Value, Accumulator>][] {
+    return [...this.#counters].map(([key, { operator }]) => [key, operator]);
+  }
+
   /** It shares the live accumulators, so serialize or copy it at once. */
   snapshot(): CountSnapshot<Key, Accumulator> {
-    return [...this.#counters].map(([key, { operator }]) => [key, operator.snapshot()]);
+    return this.operators().map(([key, operator]) => [key, operator.snapshot()]);
   }
 
   restore(

@@ -81,6 +81,7 @@ export class GridLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumula
   protected addToFired(end: number, value: Value): void {
     const pane = this.#addToPane(end, value);
     pane.late++;
+    this.host.meter.workLeft--;
     this.fire(pane);
   }
 
@@ -103,4 +104,6 @@ export class StatelessLane<Key, Value, Accumulator> extends GridLane<Key, Value,
   }
 
   protected override addToFired(): void {}
+
+  override restore(): void {}
 }

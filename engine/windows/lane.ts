@@ -2,6 +2,10 @@ import type { Aggregator } from "./aggregator";
 import { ByEnd } from "./by-end";
 import { hasClosed, hasFired } from "./rules";
 import type { Slice } from "./slice-sums";
+import type { WindowMeter } from "./window-meter";
+
+/** The most windows or slices in one part of a lane's snapshot. */
+export const PART_LENGTH_MAX = 250;
 
 /** One window of one key, with what it holds. */
 export interface Pane<Key, Accumulator> {
@@ -19,6 +23,11 @@ export interface WindowListener<Key, Accumulator> {
   closed?(pane: Pane<Key, Accumulator>): void;
   /** A session that had fired is about to be merged into one with other bounds. */
   absorbed?(pane: Pane<Key, Accumulator>): void;
+  /**
+   * A key's overlapping windows that end from `firstEnd` to `lastEnd` all hold something, and are
+   * about to fire and close. Answers the end up to which they are of no interest, and can be skipped.
+   */
+  unwantedThrough?(key: Key, firstEnd: number, lastEnd: number): number;
 }
 
 /** `unassigned`: the time lies between windows. The other four say how many of its windows took it. */
@@ -31,6 +40,7 @@ export interface LaneHost<Key, Value, Accumulator> {
   readonly latenessMs: number;
   readonly purging: boolean;
   readonly watermark: number;
+  readonly meter: WindowMeter;
   schedule(lane: Lane<Key, Value, Accumulator>): void;
 }
 
@@ -94,10 +104,11 @@ export abstract class Lane<Key, Value, Accumulator> {
   /** Does what is due at exactly this watermark. */
   run(due: number): void {
     if (this.nextFiring() === due) this.fire(this.paneToFire(due));
-    this.firedThrough = due;
+    // Windows may have been skipped beyond one that is only closing now.
+    if (due > this.firedThrough) this.firedThrough = due;
     const oldest = this.panes.first();
     if (oldest && hasClosed(oldest.end, this.host.latenessMs, due)) {
-      this.panes.remove(oldest);
+      this.removePane(oldest);
       this.host.listener.closed?.(oldest);
     }
   }
@@ -114,13 +125,29 @@ export abstract class Lane<Key, Value, Accumulator> {
   }
 
   snapshot(): LaneSnapshot<Key, Accumulator> {
-    const panes = [...this.panes].map(({ start, end, late, accumulator }) => ({
-      start,
-      end,
-      late,
-      accumulator,
-    }));
-    return { key: this.key, order: this.order, panes, slices: [] };
+    const whole = this.outline();
+    for (const { panes, slices } of this.parts()) {
+      whole.panes.push(...panes);
+      whole.slices.push(...slices);
+    }
+    return whole;
+  }
+
+  /** A snapshot with no windows. Restoring it, and then each of `parts`, restores the lane. */
+  outline(): LaneSnapshot<Key, Accumulator> {
+    return { key: this.key, order: this.order, panes: [], slices: [] };
+  }
+
+  *parts(): Generator<LaneSnapshot<Key, Accumulator>> {
+    for (const group of this.panes.inGroups(PART_LENGTH_MAX)) {
+      const panes = group.map(({ start, end, late, accumulator }) => ({
+        start,
+        end,
+        late,
+        accumulator,
+      }));
+      yield { ...this.outline(), panes };
+    }
   }
 
   restore(
@@ -141,7 +168,13 @@ export abstract class Lane<Key, Value, Accumulator> {
   }
 
   protected addPane(start: number, end: number, accumulator: Accumulator): Pane<Key, Accumulator> {
+    this.host.meter.countPanes(1);
     return this.panes.insert({ key: this.key, start, end, late: 0, accumulator });
+  }
+
+  protected removePane(pane: Pane<Key, Accumulator>): void {
+    this.host.meter.countPanes(-1);
+    this.panes.remove(pane);
   }
 
   /** Call after adding a window, or moving one's end back. */

@@ -6,6 +6,7 @@ import { GridLane, StatelessLane } from "./grid-lane";
 import type { Lane, LaneHost, LaneSnapshot, Placement, WindowListener } from "./lane";
 import { SessionLane } from "./session-lane";
 import { SlicedLane } from "./sliced-lane";
+import { UNMETERED, type WindowMeter } from "./window-meter";
 
 export interface OperatorOptions<Key, Value, Accumulator> {
   assigner: Assigner;
@@ -14,8 +15,9 @@ export interface OperatorOptions<Key, Value, Accumulator> {
   latenessMs?: number;
   /** A firing empties the window. */
   purging?: boolean;
-  /** Only placements are wanted, so windows on a grid keep nothing and never fire. */
-  stateless?: boolean;
+  /** Only this key's placements are wanted, so its windows on a grid keep nothing and never fire. */
+  isStateless?: (key: Key) => boolean;
+  meter?: WindowMeter;
 }
 
 /** Plain data. It is part of stored checkpoints and tapes, so a change needs a migration. */
@@ -31,10 +33,11 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
   readonly listener: WindowListener<Key, Accumulator>;
   readonly latenessMs: number;
   readonly purging: boolean;
+  readonly meter: WindowMeter;
   watermark = -Infinity;
 
   readonly #assigner: Assigner;
-  readonly #stateless: boolean;
+  readonly #isStateless: ((key: Key) => boolean) | undefined;
   readonly #lanes = new Map<Key, Lane<Key, Value, Accumulator>>();
   #lanesMade = 0;
   readonly #timers = new TimerQueue<Lane<Key, Value, Accumulator>>();
@@ -48,7 +51,8 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     this.latenessMs = options.latenessMs ?? 0;
     this.purging = options.purging ?? false;
     this.#assigner = options.assigner;
-    this.#stateless = options.stateless ?? false;
+    this.#isStateless = options.isStateless;
+    this.meter = options.meter ?? UNMETERED;
   }
 
   add(key: Key, time: number, value: Value): Placement {
@@ -67,11 +71,31 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     return lane;
   }
 
-  /** Fires and closes windows in order of time. Infinity ends the input; going back does nothing. */
+  /**
+   * Fires and closes windows in order of time. Infinity ends the input; going back does nothing.
+   * If the meter's work runs out, `resume` must finish the job before anything is added or read.
+   */
   advance(watermark: number): void {
     if (watermark <= this.watermark) return;
     this.watermark = watermark;
-    if (this.#timers.nextTime <= watermark) this.#runTimers();
+    if (this.#timers.nextTime <= watermark) this.resume();
+  }
+
+  resume(): void {
+    const { meter } = this;
+    const timers = this.#timers;
+    while (timers.size !== 0 && timers.nextTime <= this.watermark && meter.workLeft > 0) {
+      const due = timers.nextTime;
+      const lane = timers.pop();
+      if (due !== lane.scheduledAt) continue;
+      lane.scheduledAt = Infinity;
+      if (lane.nextDue() === due) {
+        lane.run(due);
+        meter.workLeft--;
+      }
+      this.schedule(lane);
+      this.#dropIfEmpty(lane);
+    }
   }
 
   /** Sets a lane's timer. A timer that a sooner one replaces stays queued, and is skipped. */
@@ -88,6 +112,16 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     return { watermark: this.watermark, lanesMade: this.#lanesMade, lanes };
   }
 
+  /** A snapshot with no windows. `parts` gives those, in pieces that are quick to make and restore. */
+  outline(): OperatorSnapshot<Key, Accumulator> {
+    const lanes = [...this.#lanes.values()].map((lane) => lane.outline());
+    return { watermark: this.watermark, lanesMade: this.#lanesMade, lanes };
+  }
+
+  *parts(): Generator<LaneSnapshot<Key, Accumulator>> {
+    for (const lane of this.#lanes.values()) yield* lane.parts();
+  }
+
   /** Only for an operator that has not been used. */
   restore(
     snapshot: OperatorSnapshot<Key, Accumulator>,
@@ -95,24 +129,16 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
   ): void {
     this.watermark = snapshot.watermark;
     this.#lanesMade = snapshot.lanesMade;
-    for (const stored of snapshot.lanes) {
-      const lane = this.#makeLane(stored.key, stored.order);
-      lane.restore(stored, copy);
-      this.schedule(lane);
-    }
+    for (const stored of snapshot.lanes) this.restorePart(stored, copy);
   }
 
-  #runTimers(): void {
-    const timers = this.#timers;
-    while (timers.size !== 0 && timers.nextTime <= this.watermark) {
-      const due = timers.nextTime;
-      const lane = timers.pop();
-      if (due !== lane.scheduledAt) continue;
-      lane.scheduledAt = Infinity;
-      if (lane.nextDue() === due) lane.run(due);
-      this.schedule(lane);
-      this.#dropIfEmpty(lane);
-    }
+  restorePart(
+    part: LaneSnapshot<Key, Accumulator>,
+    copy: (stored: Accumulator) => Accumulator,
+  ): void {
+    const lane = this.#lanes.get(part.key) ?? this.#makeLane(part.key, part.order);
+    lane.restore(part, copy);
+    this.schedule(lane);
   }
 
   #dropIfEmpty(lane: Lane<Key, Value, Accumulator>): void {
@@ -124,7 +150,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     const { commutative, merge } = this.aggregator as { commutative?: boolean; merge?: unknown };
     let lane: Lane<Key, Value, Accumulator>;
     if (assigner.kind === "sessions") lane = new SessionLane(this, key, order, assigner.gapMs);
-    else if (this.#stateless) lane = new StatelessLane(this, key, order, assigner);
+    else if (this.#isStateless?.(key)) lane = new StatelessLane(this, key, order, assigner);
     else if (assigner.overlaps && commutative && merge)
       lane = new SlicedLane(this, key, order, assigner);
     else lane = new GridLane(this, key, order, assigner);

@@ -61,7 +61,7 @@ export class SessionLane<Key, Value, Accumulator> extends Lane<Key, Value, Accum
     let late = 0;
     for (const part of parts) {
       if (hasFired(part.end, watermark)) listener.absorbed?.(part);
-      this.panes.remove(part);
+      this.removePane(part);
       late += part.late;
       if (part !== first) accumulator = aggregator.merge!(accumulator, part.accumulator);
     }

@@ -1,7 +1,10 @@
 import { GridLane } from "./grid-lane";
-import type { LaneSnapshot, Pane } from "./lane";
-import { hasFired } from "./rules";
+import { type LaneSnapshot, type Pane, PART_LENGTH_MAX } from "./lane";
+import { hasClosed, hasFired } from "./rules";
 import { type Slice, SliceSums } from "./slice-sums";
+
+/** As a share of a firing. */
+const REMOVAL_WORK = 0.25;
 
 /**
  * Overlapping windows that share slices while they are open, so a value is added once. A window
@@ -19,13 +22,31 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
   ): Slice<Accumulator> {
     const { aggregator } = this.host;
     const { start, end } = this.grid.sliceAt(time);
-    let slice = this.#slices.touch(end);
+    let slice = this.#slices.touch(end) ?? this.#joinedSliceAt(time);
     if (!slice) {
-      slice = this.#slices.insert({ start, end, accumulator: aggregator.create() });
+      slice = this.#addSlice(start, end, aggregator.create());
       this.reschedule();
     }
     slice.accumulator = aggregator.add(slice.accumulator, value);
     return slice;
+  }
+
+  override run(due: number): void {
+    const skippedThrough = this.#unwantedThrough(due);
+    if (skippedThrough < due) return super.run(due);
+    this.firedThrough = skippedThrough;
+    this.recent = null;
+    this.#releaseSlices(skippedThrough);
+  }
+
+  /** After a long silence, one value can close a day's windows of every key. Few are ever read. */
+  #unwantedThrough(due: number): number {
+    const { listener, latenessMs, watermark } = this.host;
+    if (!listener.unwantedThrough || !hasClosed(due, latenessMs, watermark)) return -Infinity;
+    if (this.nextFiring() !== due) return -Infinity;
+    const lastHolding = this.grid.lastEnd(this.#slices.atOrBefore(due)!.start);
+    const lastEnd = this.grid.endAtOrBefore(Math.min(lastHolding, watermark - latenessMs));
+    return listener.unwantedThrough(this.key, due, lastEnd);
   }
 
   protected override nextFiring(): number {
@@ -36,11 +57,41 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
   protected override paneToFire(end: number): Pane<Key, Accumulator> {
     const start = this.grid.startOf(end);
     const pane = this.addPane(start, end, this.#sum(start, end));
-    for (let oldest = this.#slices.first(); oldest; oldest = this.#slices.first()) {
-      if (!hasFired(this.grid.lastEnd(oldest.start), end)) break;
-      this.#slices.remove(oldest);
-    }
+    this.#releaseSlices(end);
     return pane;
+  }
+
+  /** Lets go of what the windows after `firedEnd` don't need. */
+  #releaseSlices(firedEnd: number): void {
+    const slices = this.#slices;
+    let oldest = slices.first();
+    for (; oldest && hasFired(this.grid.lastEnd(oldest.start), firedEnd); oldest = slices.first())
+      this.#removeSlice(oldest);
+    // Each growing window that is left holds all of the slices so far, so one will do for them.
+    while (this.grid.grows && oldest) {
+      const next = slices.after(oldest.end);
+      if (!next || !hasFired(next.end, firedEnd)) return;
+      this.#removeSlice(oldest);
+      this.#removeSlice(next);
+      const joined = this.host.aggregator.merge!(oldest.accumulator, next.accumulator);
+      oldest = this.#addSlice(oldest.start, next.end, joined);
+    }
+  }
+
+  #joinedSliceAt(time: number): Slice<Accumulator> | undefined {
+    const slice = this.grid.grows ? this.#slices.after(time) : undefined;
+    return slice && slice.start <= time ? this.#slices.touch(slice.end) : undefined;
+  }
+
+  #addSlice(start: number, end: number, accumulator: Accumulator): Slice<Accumulator> {
+    this.host.meter.countSlices(1);
+    return this.#slices.insert({ start, end, accumulator });
+  }
+
+  #removeSlice(slice: Slice<Accumulator>): void {
+    this.host.meter.countSlices(-1);
+    this.host.meter.workLeft -= REMOVAL_WORK;
+    this.#slices.remove(slice);
   }
 
   #sum(start: number, end: number): Accumulator {
@@ -67,8 +118,10 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
     yield* super.newestFirst(endMax);
   }
 
-  override snapshot(): LaneSnapshot<Key, Accumulator> {
-    return { ...super.snapshot(), slices: [...this.#slices] };
+  override *parts(): Generator<LaneSnapshot<Key, Accumulator>> {
+    yield* super.parts();
+    for (const slices of this.#slices.inGroups(PART_LENGTH_MAX))
+      yield { ...this.outline(), slices };
   }
 
   override restore(
@@ -77,7 +130,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
   ): void {
     super.restore(snapshot, copy);
     for (const { start, end, accumulator } of snapshot.slices) {
-      this.#slices.insert({ start, end, accumulator: copy(accumulator) });
+      this.#addSlice(start, end, copy(accumulator));
     }
   }
 }

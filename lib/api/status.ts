@@ -52,6 +52,9 @@ export const status = z.object({
     bytes: z.number(),
     notices: z.array(z.string()),
   }),
+  memory: z
+    .object({ usedBytes: z.number(), budgetBytes: z.number() })
+    .describe("What windows, reads and caches hold, by estimate, and the most that they may"),
   offer: sourceChoice
     .nullable()
     .describe("An exchange that answers, while the simulator stands in"),

@@ -13,6 +13,7 @@ const keys = {
   id: ignored,
   generation: ignored,
   fixed: ignored,
+  problem: ignored,
   name: name.nullish(),
   delay: duration.nullish().describe("A duration, or inf"),
   lateness: duration.nullish(),
@@ -36,6 +37,18 @@ export const windowChanges = z.strictObject({ window: window.optional(), ...keys
 
 export const windowOrder = z.strictObject({ ids: z.array(z.string()) });
 
+const problem = z.object({
+  state: z
+    .enum(["refused", "suspended"])
+    .describe(
+      "refused: the last change was, and the settings are as before. suspended: it has no results",
+    ),
+  message: z.string(),
+  alternatives: z
+    .array(z.object({ summary: z.string(), changes: windowChanges }))
+    .describe("Changes with which it would fit"),
+});
+
 /** A definition on the server, with every key that applies spelled out. */
 export const windowEntry = z.object({
   id: z.string(),
@@ -52,8 +65,10 @@ export const windowEntry = z.object({
   zone: z.string().optional(),
   symbols: z.array(z.string()).optional(),
   disorder: z.string().optional(),
+  problem: problem.optional().describe("Until the next change, which may be one of nothing"),
 });
 
 export type NewWindow = z.input<typeof newWindow>;
 export type WindowChanges = z.input<typeof windowChanges>;
+export type WindowProblem = z.input<typeof problem>;
 export type WindowEntry = z.infer<typeof windowEntry>;

@@ -15,17 +15,17 @@ function fileNameOf({ window }: WindowReader, ...words: (string | undefined)[]) 
 }
 
 export function readHandlers({ engine }: ApiContext) {
-  const replies = new RowReplies();
+  const replies = new RowReplies(engine);
   const read =
     <Range, Value extends object>(get: (reader: WindowReader, range: Range) => Promise<Value>) =>
     async ({ subject, query, request }: { subject: string; query: Range; request: Request }) => {
-      const reader = await engine.read(subject, request.signal);
+      const reader = await engine.read(subject, { signal: request.signal });
       return { ...(await get(reader, query)), ...basisOf(reader) };
     };
   return {
     results: ({ subject, query: { format, whatIf, ...range }, request: { signal } }) =>
-      replies.send(range.limit, signal, async () => {
-        const reader = await engine.read(subject, signal);
+      replies.send(range.limit, signal, async (reply) => {
+        const reader = await engine.read(subject, { signal, reply });
         const rows = await (whatIf
           ? reader.resultsWithNothingDropped(range)
           : reader.results(range));
@@ -35,16 +35,16 @@ export function readHandlers({ engine }: ApiContext) {
         return csvRows(columns, rows, fileNameOf(reader, range.symbol, whatIf, "results"));
       }),
     late: ({ subject, query: { format, ...filter }, request: { signal } }) =>
-      replies.send(filter.limit, signal, async () => {
-        const reader = await engine.read(subject, signal);
+      replies.send(filter.limit, signal, async (reply) => {
+        const reader = await engine.read(subject, { signal, reply });
         const { events, total } = await reader.lateEvents(filter);
         return format === "json"
           ? jsonRows("events", events, { total, ...basisOf(reader) })
           : csvRows(ROW_COLUMNS.late, events, fileNameOf(reader, filter.symbol, "late"));
       }),
     day: ({ subject, query, request: { signal } }) =>
-      replies.send(query.limit, signal, async () => {
-        const reader = await engine.read(subject, signal);
+      replies.send(query.limit, signal, async (reply) => {
+        const reader = await engine.read(subject, { signal, reply });
         return jsonRows("points", await reader.dayPoints(query), basisOf(reader));
       }),
     advice: read((reader, { symbol }: Query<"advice">) => reader.advice(symbol)),

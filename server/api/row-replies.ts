@@ -1,11 +1,24 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { rowFormatter } from "../../engine/formats/output/row-format";
+import { largerHeapAdvice } from "../../engine/io/heap";
+import { type Account, OverBudget } from "../../engine/queries/budget";
+import { BYTES } from "../../engine/queries/meter";
+import { inOneStep } from "../../engine/queries/tape-view";
+import { Turns } from "../../engine/tape/turns";
+import type { Engine } from "../engine";
 import { LIMITS } from "../limits";
 import { Refusal } from "../refusal";
 
 const ROWS_PER_PIECE = 1000;
+/** How long a read that was crowded out of memory waits for the replies before it. */
+const WAIT_MS_MAX = 30_000;
+/** If others hold less than this share of what a read had, it is the read that is too large. */
+const CROWDING_SHARE = 0.05;
+
+type RowRead = (reply: Account) => Promise<RowReply>;
 
 export interface RowReply {
+  rows: number;
   pieces: Iterator<string>;
   headers: Record<string, string>;
 }
@@ -26,7 +39,7 @@ export function jsonRows(key: string, rows: readonly object[], rest: object): Ro
     }
     yield `],${JSON.stringify(rest).slice(1)}`;
   }
-  return { pieces: pieces(), headers: { "content-type": "application/json" } };
+  return { rows: rows.length, pieces: pieces(), headers: { "content-type": "application/json" } };
 }
 
 /** A download, named by the words given. */
@@ -47,29 +60,74 @@ export function csvRows(
   const plain = name.replace(/[^\w-]/g, "_");
   const disposition = `attachment; filename="${plain}.csv"; filename*=UTF-8''${encodeURIComponent(name)}.csv`;
   return {
+    rows: rows.length,
     pieces: pieces(),
     headers: { "content-type": "text/csv; charset=utf-8", "content-disposition": disposition },
   };
 }
 
-/** Sends rows a piece at a time, so new trades get their turn, and bounds how many large replies exist. */
+/** Sends rows a piece at a time, so new trades get their turn, and bills them until they are sent. */
 export class RowReplies {
+  readonly #engine: Engine;
   #large = 0;
+  /** Each reply that holds memory, and a promise that settles once it no longer does. */
+  readonly #underWay = new Map<Account, Promise<void>>();
+  readonly #secondTries = new Turns();
 
-  async send(
-    rowsMax: number,
-    signal: AbortSignal,
-    read: () => Promise<RowReply>,
-  ): Promise<Response> {
-    const release = rowsMax > LIMITS.largeReadRows ? this.#takeLarge() : () => {};
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  /** Reads that crowd each other out of memory are tried again, one after another. */
+  async send(rowsMax: number, signal: AbortSignal, read: RowRead): Promise<Response> {
+    const releaseLarge = rowsMax > LIMITS.largeReadRows ? this.#takeLarge() : () => {};
+    const attempt = (): Promise<Response> => this.#attempt(signal, read, releaseLarge);
     try {
-      const { pieces, headers } = await read();
+      return await attempt().catch((error: unknown) => {
+        if (!this.#isCrowdedOut(error)) throw error;
+        const patience = sleep(WAIT_MS_MAX, undefined, { ref: false });
+        return this.#secondTries.take(async () => {
+          await Promise.race([Promise.all(this.#underWay.values()), patience]);
+          return attempt();
+        });
+      });
+    } catch (error) {
+      releaseLarge();
+      throw error instanceof OverBudget ? tooLarge(error, this.#isCrowdedOut(error)) : error;
+    }
+  }
+
+  async #attempt(signal: AbortSignal, read: RowRead, onEnd: () => void): Promise<Response> {
+    const account = this.#engine.budget.open("read");
+    let settle!: () => void;
+    this.#underWay.set(account, new Promise((resolve) => (settle = resolve)));
+    const release = (): void => {
+      account.close();
+      this.#underWay.delete(account);
+      settle();
+    };
+    try {
+      const { rows, pieces, headers } = await read(account);
       signal.throwIfAborted();
-      return new Response(streamOf(pieces, signal, release), { headers });
+      // A followed job's rows are not billed by their read.
+      if (account.bytes === 0) account.add(rows * BYTES.row);
+      account.check();
+      account.change("reply");
+      const body = this.#streamOf(pieces, account, signal, () => {
+        release();
+        onEnd();
+      });
+      return new Response(body, { headers });
     } catch (error) {
       release();
       throw error;
     }
+  }
+
+  #isCrowdedOut(error: unknown): boolean {
+    if (!(error instanceof OverBudget)) return false;
+    const replies = [...this.#underWay.keys()].reduce((sum, { bytes }) => sum + bytes, 0);
+    return replies + this.#engine.budget.pools.read.bytes > CROWDING_SHARE * error.heldBytes;
   }
 
   #takeLarge(): () => void {
@@ -81,37 +139,53 @@ export class RowReplies {
     this.#large++;
     return () => void this.#large--;
   }
+
+  #streamOf(
+    pieces: Iterator<string>,
+    account: Account,
+    signal: AbortSignal,
+    onEnd: () => void,
+  ): ReadableStream {
+    const engine = this.#engine;
+    let deadline: NodeJS.Timeout | undefined;
+    const end = (): void => {
+      if (!deadline) return;
+      clearTimeout(deadline);
+      deadline = undefined;
+      pieces.return?.();
+      onEnd();
+    };
+    signal.addEventListener("abort", end);
+    return new ReadableStream<Uint8Array>({
+      start(controller) {
+        const cutOff = (cause: string) => (): void => {
+          end();
+          controller.error(new Error(cause));
+        };
+        deadline = setTimeout(
+          cutOff("A client took too long over a reply."),
+          LIMITS.downloadMs,
+        ).unref();
+        account.onPressure = cutOff("A reply's memory was needed before its client had taken it.");
+      },
+      async pull(controller) {
+        await nextTurn();
+        const piece = await engine.inTurn(inOneStep(() => pieces.next()));
+        if (!deadline) return;
+        if (!piece.done) return controller.enqueue(Buffer.from(piece.value));
+        end();
+        controller.close();
+      },
+      cancel: end,
+    });
+  }
 }
 
-function streamOf(
-  pieces: Iterator<string>,
-  signal: AbortSignal,
-  onEnd: () => void,
-): ReadableStream {
-  let deadline: NodeJS.Timeout | undefined;
-  const end = (): void => {
-    if (!deadline) return;
-    clearTimeout(deadline);
-    deadline = undefined;
-    pieces.return?.();
-    onEnd();
-  };
-  signal.addEventListener("abort", end);
-  return new ReadableStream<Uint8Array>({
-    start(controller) {
-      deadline = setTimeout(() => {
-        end();
-        controller.error(new Error("A client took too long over a reply."));
-      }, LIMITS.downloadMs).unref();
-    },
-    async pull(controller) {
-      await nextTurn();
-      if (!deadline) return;
-      const piece = pieces.next();
-      if (!piece.done) return controller.enqueue(Buffer.from(piece.value));
-      end();
-      controller.close();
-    },
-    cancel: end,
-  });
+function tooLarge(error: OverBudget, isCrowded: boolean): Refusal {
+  if (isCrowded) {
+    const message = "Other reads hold the memory that this one needs. Try again shortly.";
+    return new Refusal(503, message, { headers: { "retry-after": "5" } });
+  }
+  const advice = "Ask for fewer rows, or for one symbol.";
+  return new Refusal(422, `${error.message} ${advice} ${largerHeapAdvice()}`, { field: "limit" });
 }

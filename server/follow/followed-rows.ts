@@ -7,7 +7,7 @@ import type {
   ResultRow,
   WindowResult,
 } from "../../engine/queries/rows";
-import type { ResultRange } from "../../engine/queries/tape-query";
+import type { ResultRange } from "../../engine/queries/tape-reads";
 import { countWhile } from "../../engine/time/search";
 import type { WindowInfo, WindowReader } from "../windows/window-reader";
 

@@ -7,7 +7,7 @@ import { withoutPassword } from "../../engine/io/server-url";
 import type { SourceReader } from "../../engine/io/source-reader";
 import { parseDefinition } from "../../engine/queries/definition";
 import { CAUSES, OUTCOMES } from "../../engine/queries/rows";
-import type { WindowHost } from "../windows/live-window";
+import type { WindowHost } from "../windows/window-host";
 import type { WindowInfo } from "../windows/window-reader";
 import { FollowedRows } from "./followed-rows";
 
@@ -97,6 +97,7 @@ export class FollowedWindow {
       definition,
       fixed: true,
       replay: null,
+      problem: null,
     };
   }
 

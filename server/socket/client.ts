@@ -1,4 +1,5 @@
 import type { WebSocket } from "ws";
+import type { Account } from "../../engine/queries/budget";
 import { normalizeSymbol } from "../../engine/trades/symbols";
 import { clientMessage, type ViewRange } from "../../lib/api/messages";
 import { PROTOCOL_VERSION } from "../../lib/api/protocol";
@@ -40,6 +41,8 @@ export class Client {
   readonly socket: WebSocket;
   readonly #views: Views;
   readonly #log: Log;
+  /** Pays for what it has been sent and has not yet taken. */
+  readonly #backlog: Account;
   readonly #subscriptions = new Map<string, ViewSubscription>();
   /** Undefined when the next message is to be a snapshot. */
   #broadcast: Broadcast | undefined;
@@ -48,14 +51,24 @@ export class Client {
   #allowance = LIMITS.socketMessagesPerSecond * BURST_SECONDS;
   #allowanceAt = performance.now();
 
-  constructor(socket: WebSocket, views: Views, log: Log) {
+  constructor(socket: WebSocket, views: Views, backlog: Account, log: Log) {
+    this.#backlog = backlog;
+    backlog.onPressure = () => {
+      log.warn(
+        "A socket client was cut off, as the messages that it had not taken filled the memory.",
+      );
+      socket.terminate();
+    };
     this.socket = socket;
     this.#views = views;
     this.#log = log;
     socket.on("message", (data: Buffer) => this.#mayAsk() && this.#receive(data.toString()));
     socket.on("ping", (data) => this.#mayAsk() && socket.pong(data));
     socket.on("error", (error) => log.debug({ err: error }, "A socket client was cut off"));
-    socket.on("close", () => [...this.#subscriptions.keys()].forEach((id) => this.#drop(id)));
+    socket.on("close", () => {
+      backlog.close();
+      for (const id of [...this.#subscriptions.keys()]) this.#drop(id);
+    });
   }
 
   get backedUp(): boolean {
@@ -64,6 +77,7 @@ export class Client {
 
   /** The views that should be read for it now. */
   wanted(now: number): SharedView[] {
+    this.#billBacklog();
     if (!this.backedUp) this.#clearAt = now;
     if (!this.#paused && now - this.#clearAt < STALLED_MS) {
       return [...this.#subscriptions.values()].flatMap(({ view }) =>
@@ -84,7 +98,20 @@ export class Client {
     const views = this.#viewUpdates();
     if (!status && !windows && !views) return;
     const head = `"v":${PROTOCOL_VERSION},"type":"${had ? "changes" : "snapshot"}"`;
-    this.socket.send(`{${head},${status}${windows}"views":[${views}]}`);
+    this.#send(`{${head},${status}${windows}"views":[${views}]}`);
+  }
+
+  #send(text: string): void {
+    this.socket.send(text);
+    this.#billBacklog();
+  }
+
+  #billBacklog(): void {
+    try {
+      this.#backlog.resize(this.socket.bufferedAmount);
+    } catch {
+      // `onPressure` has ended the connection.
+    }
   }
 
   #viewUpdates(): string {
@@ -144,7 +171,7 @@ export class Client {
       }
     } catch (error) {
       const { body } = refusalOf(error, this.#log);
-      this.socket.send(JSON.stringify({ v: PROTOCOL_VERSION, type: "error", ...body.error }));
+      this.#send(JSON.stringify({ v: PROTOCOL_VERSION, type: "error", ...body.error }));
     }
   }
 

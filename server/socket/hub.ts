@@ -3,6 +3,7 @@ import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { WebSocketServer } from "ws";
+import { inOneStep } from "../../engine/queries/tape-view";
 import type { Engine } from "../engine";
 import { LIMITS } from "../limits";
 import type { Log } from "../log";
@@ -27,6 +28,9 @@ interface CachedBroadcast extends Broadcast {
   generations: Map<string, number>;
   madeAt: number;
 }
+
+/** Settles once the promise jobs that are due have run, but before any timer or socket has a turn. */
+const afterJobs = (): Promise<void> => new Promise((resolve) => process.nextTick(resolve));
 
 /** Ten times a second, reads each view that a client looks at, and sends each client what is new. */
 export class Hub {
@@ -69,7 +73,7 @@ export class Hub {
       throw new Refusal(503, `The limit of ${LIMITS.socketClients} socket clients is reached.`);
     }
     this.#sockets.handleUpgrade(request, connection, head, (socket) => {
-      const client = new Client(socket, this.#views, this.#log);
+      const client = new Client(socket, this.#views, this.#engine.budget.open("reply"), this.#log);
       if (this.#clients.add(client).size === 1) this.#startTimers();
       socket.on("close", () => {
         this.#clients.delete(client);
@@ -111,7 +115,7 @@ export class Hub {
     await Promise.all(
       slow.map(async ({ client, read }) => {
         await Promise.race([read, sleep(READ_WAIT_MS)]);
-        this.#push(client);
+        await this.#engine.inTurn(inOneStep(() => this.#push(client)));
       }),
     );
   }
@@ -124,16 +128,24 @@ export class Hub {
     const reads = new Map<SharedView, Promise<void> | undefined>();
     const slow = [];
     let sliceEnd = 0;
+    const startSlice = async (): Promise<void> => {
+      await nextTurn();
+      sliceEnd = performance.now() + SLICE_MS;
+    };
     for (const client of this.#clientsByView()) {
-      if (performance.now() >= sliceEnd) {
-        await nextTurn();
-        sliceEnd = performance.now() + SLICE_MS;
-      }
-      if (this.#closed) return [];
+      if (performance.now() >= sliceEnd) await startSlice();
       const views = client.wanted(performance.now());
       for (const view of views) {
-        if (!reads.has(view)) reads.set(view, view.refresh(this.#currentMoment()));
+        if (reads.has(view)) continue;
+        if (performance.now() >= sliceEnd) await startSlice();
+        if (this.#closed) return [];
+        // Its last client may have left while others had their turn.
+        if (!this.#views.has(view)) continue;
+        reads.set(view, view.refresh(this.#currentMoment()));
+        // A short read runs in the promise jobs that follow, and they belong to this slice.
+        await Promise.race([reads.get(view), afterJobs()]);
       }
+      if (this.#closed) return [];
       const read = Promise.all(views.flatMap((view) => reads.get(view) ?? []));
       if (await Promise.race([read, nextTurn(false)])) this.#push(client);
       else slow.push({ client, read });

@@ -1,3 +1,5 @@
+import type { Account } from "../../engine/queries/budget";
+import { BYTES } from "../../engine/queries/meter";
 import type { ViewRange } from "../../lib/api/messages";
 import type { Engine, EngineStatus } from "../engine";
 import type { Log } from "../log";
@@ -7,6 +9,8 @@ import { Frame } from "./frame";
 /** A read that takes longer than this is a replay of old history. */
 const SLOW_READ_MS = 200;
 const REST_MS_MAX = 2000;
+/** A row, and its text in a snapshot. */
+const FRAME_ROW_BYTES = BYTES.row + 300;
 
 /** The engine as it stands at one round of the hub. */
 export interface EngineMoment {
@@ -27,6 +31,8 @@ export class SharedView {
   #revision = -1;
   #reading: AbortController | undefined;
   #restUntil = 0;
+  /** Pays for the frame. */
+  #account: Account | undefined;
 
   constructor(range: ViewRange, log: Log) {
     this.range = range;
@@ -45,7 +51,8 @@ export class SharedView {
   /** Lets go of its rows and abandons its read. The next refresh starts anew. */
   clear(): void {
     this.#reading?.abort();
-    this.#reading = this.frame = this.failure = undefined;
+    this.#account?.close();
+    this.#reading = this.#account = this.frame = this.failure = undefined;
     this.#revision = -1;
     this.#restUntil = 0;
   }
@@ -54,7 +61,7 @@ export class SharedView {
     const { window, ...range } = this.range;
     const { symbol } = range;
     try {
-      const reader = await engine.read(window, signal);
+      const reader = await engine.read(window, { signal });
       const startedAt = performance.now();
       const rows = await reader.results(range);
       if (signal.aborted) return;
@@ -71,6 +78,7 @@ export class SharedView {
       if (this.frame && tookMs > SLOW_READ_MS) {
         this.#restUntil = performance.now() + Math.min(tookMs, REST_MS_MAX);
       }
+      this.#pay(engine, rows.length * FRAME_ROW_BYTES);
       this.frame = new Frame(state, rows);
       this.failure = undefined;
     } catch (error) {
@@ -78,5 +86,14 @@ export class SharedView {
       this.failure = refusalOf(error, this.#log).message;
     }
     this.#reading = undefined;
+  }
+
+  #pay(engine: Engine, bytes: number): void {
+    const account = (this.#account ??= engine.budget.open("reply"));
+    account.onPressure = () => {
+      this.#account = this.frame = undefined;
+      this.failure = account.refusal!.message;
+    };
+    account.resize(bytes);
   }
 }

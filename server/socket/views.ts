@@ -21,6 +21,10 @@ export class Views {
     return Array.from(this.#held.values(), ({ view }) => view);
   }
 
+  has(view: SharedView): boolean {
+    return this.#held.get(keyOf(view.range))?.view === view;
+  }
+
   hold(range: ViewRange): SharedView {
     const key = keyOf(range);
     let entry = this.#held.get(key);

@@ -6,9 +6,9 @@ import type { OpenedSource, SourceOptions, SourceStatus } from "../../engine/io/
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
 import type { Store } from "../../engine/tape/store";
 import { Tape, type TapeOptions } from "../../engine/tape/tape";
-import type { WindowHost } from "../windows/live-window";
-import { runAhead } from "../windows/scheduler";
-import type { WindowSet } from "../windows/window-set";
+import type { OpenTape } from "../windows/open-tape";
+import type { OpenTapes } from "../windows/open-tapes";
+import type { WindowHost } from "../windows/window-host";
 import { RateMeter } from "./rate-meter";
 import { Recorder } from "./recorder";
 import { Saver } from "./saver";
@@ -17,11 +17,10 @@ import { remember, type SourceMemory, tapeOf } from "./tape-choice";
 
 /** A source that won't close in this time is left behind, so that stopping stays quick. */
 const CLOSE_WAIT_MS = 800;
-const TRIM_RETRY_MS = 60_000;
 
 export interface SourceHost extends WindowHost {
   readonly store: Store;
-  readonly windows: WindowSet;
+  readonly openTapes: OpenTapes;
   readonly tapeOptions: Partial<TapeOptions>;
 }
 
@@ -51,7 +50,6 @@ export class ServedSource {
   readonly #log: SourceLog;
   #failure: string | null = null;
   #shownEnd = -1;
-  #trimAt = 0;
 
   constructor(host: SourceHost, setup: SourceSetup) {
     this.#host = host;
@@ -105,6 +103,7 @@ export class ServedSource {
   async close(): Promise<void> {
     this.#stop.abort();
     this.active?.recorder.stop();
+    this.#host.openTapes.served.close();
     // Before the source closes, while it can still say where it stands.
     await this.active?.saver.close();
     const closing = this.ingest
@@ -133,9 +132,10 @@ export class ServedSource {
     const saver = new Saver(tape, recorder, source, host.log);
     this.active = { tape, recorder, saver };
     this.id = randomUUID();
-    host.windows.showTape(tape.view);
+    // A simulator at full speed can wait for its windows, as a recording can.
+    const open = host.openTapes.serve(tape, source.live && speed !== Infinity);
     host.announce("source");
-    void this.#record(recorder, () => this.#afterAppend(tape, saver));
+    void this.#record(recorder, () => this.#afterAppend(tape, open, saver));
     await choicesSaved;
   }
 
@@ -176,34 +176,11 @@ export class ServedSource {
     await this.remember(choices).catch((error: unknown) => this.#host.log.warn(messageOf(error)));
   }
 
-  async #afterAppend(tape: Tape, saver: Saver): Promise<void> {
-    const { windows } = this.#host;
+  async #afterAppend(tape: Tape, open: OpenTape, saver: Saver): Promise<void> {
     this.#rate.note(tape.end, performance.now());
-    const moved = tape.end !== this.#shownEnd || tape.ended;
-    if (!moved && !windows.list.some((window) => window.served?.settings.time === "processing"))
-      return;
+    if (tape.end === this.#shownEnd && !tape.ended && !open.followsClock) return;
     this.#shownEnd = tape.end;
-    await runAhead(windows.catchUp());
-    this.#host.announce("events");
-    void this.#trim(tape);
+    await open.follow();
     await saver.keepUp();
-  }
-
-  async #trim(tape: Tape): Promise<void> {
-    const { signal } = this.#stop;
-    if (performance.now() < this.#trimAt || signal.aborted) return;
-    this.#trimAt = Infinity;
-    try {
-      while (tape.isTrimDue) {
-        const next = (await this.#host.scheduler.run(tape.dueView(), signal))!;
-        await this.#host.scheduler.run(this.#host.windows.trim(tape, next), signal);
-        this.#host.announce("events");
-      }
-      this.#trimAt = 0;
-    } catch (error) {
-      if (!signal.aborted)
-        this.#host.log.error(`Old trades could not be dropped: ${messageOf(error)}`);
-      this.#trimAt = performance.now() + TRIM_RETRY_MS;
-    }
   }
 }

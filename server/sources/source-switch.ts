@@ -3,7 +3,6 @@ import { openSource, sourceKind, SOURCES } from "../../engine/connectors/source-
 import { quote, TidemarkError, usageError } from "../../engine/errors";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
-import { emptyView } from "../windows/tape-run";
 import type { Playback } from "./pacer";
 import { ServedSource, type SourceHost, type SourceSetup } from "./served-source";
 import { recall, shownName } from "./tape-choice";
@@ -151,7 +150,7 @@ export class SourceSwitch {
   async #serve(setup: SourceSetup): Promise<void> {
     if (this.served) {
       await this.served.close();
-      this.#host.windows.showTape(emptyView());
+      this.#host.openTapes.serve();
     }
     this.served = new ServedSource(this.#host, setup);
     this.#host.announce("source");

@@ -83,8 +83,8 @@ export async function shownBy(engine: Engine, id: string) {
 export function freshRun(definition: Definition, trades: TradeInput[]) {
   const query = queryOf(definition, trades, 1000);
   return {
-    results: runSteps(query.results(ALL)),
-    late: withoutArrivals(runSteps(query.lateEvents(ALL))),
+    results: runSteps(query.reads.results(ALL)),
+    late: withoutArrivals(runSteps(query.reads.lateEvents(ALL))),
     counts: query.counts(),
   };
 }

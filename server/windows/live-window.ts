@@ -1,194 +1,307 @@
-import { messageOf, TidemarkError } from "../../engine/errors";
+import { isTidemarkError, TidemarkError } from "../../engine/errors";
 import type { Settings } from "../../engine/queries/definition";
-import type { TapeQuery } from "../../engine/queries/tape-query";
-import type { Steps } from "../../engine/queries/tape-view";
-import type { KeptView } from "../../engine/tape/kept-view";
-import type { Log } from "../log";
-import type { Scheduler } from "./scheduler";
-import { replay, type TapeRun, definitionText } from "./tape-run";
-import type { WindowInfo, WindowReader } from "./window-reader";
+import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
+import { abandon, type Steps, whileWanted } from "../../engine/queries/tape-view";
+import type { WindowProblem } from "../../lib/api/windows";
+import type { OpenTape, TapeWindow } from "./open-tape";
+import { problemOf } from "./problem";
+import type { WindowRecord } from "./stored-windows";
+import { definitionText, TapeRun } from "./tape-run";
+import type { WindowHost } from "./window-host";
+import type { WindowInfo } from "./window-reader";
 
 /** A replay's progress is announced in steps of this share. */
 const PROGRESS_STEP = 0.02;
+/** A run that needs more steps than this for new trades goes on in the scheduler's turns. */
+const FOLLOW_STEPS_MAX = 2;
 
-/**
- * `events`: results may have changed. It can come every few milliseconds, so gather them.
- * `windows`: the list, a generation or a replay's progress has. `source`: the source, its symbols or
- * its playback has. The rest of the status changes unannounced.
- */
-export type Change = "events" | "windows" | "source";
-
-/** What the engine lends to its windows and its source. */
-export interface WindowHost {
-  readonly scheduler: Scheduler;
-  readonly log: Log;
-  announce(change: Change): void;
+/** The list that a window is in. */
+export interface WindowOwner {
+  /** Its windows belong to one viewer, and are not stored. */
+  readonly holdsDrafts: boolean;
+  /** Runs after the changes that were asked for earlier. */
+  inTurn(task: () => Promise<void>): Promise<void>;
+  /** Stores the list with this record in the place of its window's. Only in a turn. */
+  save(record: WindowRecord): Promise<void>;
 }
 
-/** One window: the run that serves it, and the replay that will take over from that run. */
-export class LiveWindow {
-  readonly id: string;
-  name: string | null;
-  /** The settings last asked for. */
-  wanted: Settings;
-  /** Null during the first replay of a tape. */
+/**
+ * One window: the run that serves it, and the replay that will take over from that run. New
+ * settings come into force, and are stored, only once their replay has shown that they fit.
+ */
+export class LiveWindow implements TapeWindow {
+  /** Null for a new window until its first settings are accepted. */
+  inForce: WindowRecord | null;
+  /** What was last asked for. */
+  wanted: WindowRecord;
+  /** Null during the first replay of a tape, and while it is suspended. */
   served: TapeRun | null = null;
 
   readonly #host: WindowHost;
-  #view: KeptView;
+  readonly #owner: WindowOwner;
+  #tape: OpenTape;
   #generation = 1;
-  #replay: { progress: number; cancel: AbortController } | null = null;
+  #shown = "";
+  #replay: { run: TapeRun; progress: number } | null = null;
+  #lagging: TapeRun | null = null;
+  #problem: WindowProblem | null = null;
+  /** Why the last change failed, and why there is nothing to read. */
+  #refusal: Error | null = null;
   #failure: Error | null = null;
   /** Called at each takeover and failure. */
   readonly #waiters = new Set<() => void>();
 
   constructor(
     host: WindowHost,
-    view: KeptView,
-    id: string,
-    name: string | null,
-    settings: Settings,
+    owner: WindowOwner,
+    tape: OpenTape,
+    record: WindowRecord,
+    isNew: boolean,
   ) {
     this.#host = host;
-    this.#view = view;
-    this.id = id;
-    this.name = name;
-    this.wanted = settings;
-    this.#startReplay();
+    this.#owner = owner;
+    this.#tape = tape;
+    this.wanted = record;
+    this.inForce = isNew ? null : record;
+    this.#shown = definitionText(record.settings);
+    tape.windows.add(this);
+    this.#startOver();
+  }
+
+  get isDraft(): boolean {
+    return this.#owner.holdsDrafts;
   }
 
   info(): WindowInfo {
+    const { id, name } = this.inForce ?? this.wanted;
     return {
-      id: this.id,
-      name: this.name,
+      id,
+      name,
       generation: this.#generation,
-      definition: (this.served?.settings ?? this.wanted).definition,
+      definition: this.#shownSettings().definition,
       fixed: false,
       replay: this.#replay?.progress ?? null,
+      problem: this.#problem,
     };
   }
 
-  change(settings: Settings): void {
-    if (definitionText(settings) === definitionText(this.wanted) && !this.#failure) return;
-    this.wanted = settings;
-    if (!this.served) this.#generation++;
-    if (this.served && definitionText(this.served.settings) === definitionText(settings))
-      this.takeOver(this.served);
-    else this.#startReplay();
+  runs(): TapeRun[] {
+    return [this.served, this.#replay?.run].flatMap((run) => run ?? []);
+  }
+
+  /** Only in a turn of its owner's. A change of nothing tries a suspended window again. */
+  async change(name: string | null, settings: Settings): Promise<void> {
+    const wanted = { id: this.wanted.id, name, settings };
+    const text = definitionText(settings);
+    const isInForce =
+      !this.#failure && this.inForce && definitionText(this.inForce.settings) === text;
+    if (isInForce) {
+      await this.#owner.save(wanted);
+      this.inForce = wanted;
+    }
+    this.wanted = wanted;
+    this.#problem = this.#refusal = this.#failure = null;
+    if (isInForce && this.served) this.#endReplay();
+    else if (this.#replay?.run.text !== text) this.#startReplay();
+    this.#publish();
   }
 
   /** Starts over on another tape. Nothing of the last one is served again. */
-  showTape(view: KeptView): void {
-    this.#view = view;
-    this.served = null;
+  showTape(tape: OpenTape): void {
+    this.#tape.windows.delete(this);
+    this.#tape = tape;
+    tape.windows.add(this);
     this.#generation++;
-    this.#startReplay();
+    this.#startOver();
   }
 
-  /** Serves a run of the wanted settings from now on, in place of any replay under way. */
-  takeOver(run: TapeRun): void {
-    if (this.served && definitionText(this.served.settings) !== definitionText(run.settings))
-      this.#generation++;
-    this.served = run;
-    this.#view = run.view;
-    this.#settle(null);
+  trimmed(marks: ReadonlyMap<string, readonly SymbolMark[]>): void {
+    const stays = (run: TapeRun): boolean => run.moveTo(this.#tape.view, marks.get(run.text));
+    const mustRestart = this.#replay ? !stays(this.#replay.run) : false;
+    if (this.served && !stays(this.served)) {
+      this.#stopServing();
+      if (!this.#replay) this.#startReplay();
+    }
+    if (mustRestart) this.#startReplay();
   }
 
-  *catchUp(): Steps<void> {
+  *follow(): Steps<void> {
     const run = this.served;
+    if (!run || this.#lagging === run) return;
+    const steps = whileWanted(() => !run.isClosed, run.query.catchUp());
     try {
-      if (run) yield* this.#whileKept(run, run.query.catchUp());
-    } catch (error) {
-      this.#fail(error);
-    }
-  }
-
-  /** Settles once the wanted settings are served. */
-  settled(): Promise<TapeRun> {
-    return this.#until(() => (this.#replay ? null : this.served));
-  }
-
-  close(reason: Error): void {
-    this.served = null;
-    this.#settle(reason);
-  }
-
-  async reader(signal?: AbortSignal): Promise<WindowReader> {
-    const pinned = await this.#until(() => this.served, signal);
-    const now = (): TapeQuery =>
-      (pinned.view === this.#view ? pinned : (this.served ?? pinned)).query;
-    const read = async <Result>(steps: (query: TapeQuery) => Steps<Result>): Promise<Result> => {
-      // If the tape is trimmed or replaced in the middle of a read, it starts over on the new run.
-      for (let run = pinned; ; run = await this.#until(() => this.served, signal)) {
-        const work = this.#whileKept(run, steps(run.query));
-        const done = await this.#host.scheduler.runSoon(work, signal);
-        if (done) return done.result;
+      for (let taken = 0; taken < FOLLOW_STEPS_MAX; taken++) {
+        if (steps.next().done) return;
+        yield 0;
       }
-    };
-    return {
-      window: this.info(),
-      counts: (symbol) => now().counts(symbol),
-      progress: (symbol) => now().progress(symbol),
-      symbols: () => now().symbols(),
-      results: (range) => read((query) => query.results(range)),
-      lateEvents: (filter) => read((query) => query.lateEvents(filter)),
-      advice: (symbol) => read((query) => query.advice(symbol)),
-      lagPicture: (options) => read((query) => query.lagPicture(options)),
-      cost: (range) => read((query) => query.cost(range)),
-      explain: (event) => read((query) => query.explain(event)),
-      resultsWithNothingDropped: (range) => read((query) => query.resultsWithNothingDropped(range)),
-      dayPoints: (range) => read((query) => query.dayPoints(range)),
-    };
-  }
-
-  *#whileKept<Result>(run: TapeRun, steps: Steps<Result>): Steps<{ result: Result } | null> {
-    while (run.view === this.#view && this.served) {
-      const step = steps.next();
-      if (step.done) return { result: step.value };
-      yield step.value;
+    } catch (error) {
+      abandon(steps);
+      return this.fail(run, error);
     }
-    return null;
-  }
-
-  #startReplay(): void {
-    this.#replay?.cancel.abort();
-    this.#failure = null;
-    const state = (this.#replay = { progress: 0, cancel: new AbortController() });
-    const { signal } = state.cancel;
-    const isAwaited = (): boolean => this.#waiters.size > 0;
-    this.#host.scheduler
-      .run(this.#replaySteps(state), signal, isAwaited)
-      .catch((error: unknown) => {
-        if (!signal.aborted) this.#fail(error);
+    this.#lagging = run;
+    void this.#host.scheduler
+      .run(steps)
+      .catch((error: unknown) => this.fail(run, error))
+      .then(() => {
+        if (this.#lagging === run) this.#lagging = null;
+        this.#tape.wake();
       });
   }
 
-  *#replaySteps(state: { progress: number }): Steps<void> {
-    const steps = replay(this.wanted, this.#view);
-    for (;;) {
-      const step = steps.next();
-      // The takeover is part of the replay's last step, so that no trade can fall between the two.
-      if (step.done) return this.takeOver(step.value);
-      if (step.value >= state.progress + PROGRESS_STEP) {
-        state.progress = step.value;
+  /** One run's failure stops neither the feed nor the others. */
+  fail(run: TapeRun, error: unknown): void {
+    if (run.isClosed) return;
+    const isTrial = run === this.#replay?.run && this.wanted !== this.inForce;
+    const { settings } = this.inForce ?? this.wanted;
+    const problem = problemOf(isTrial ? "refused" : "suspended", run, error, settings);
+    const isMisfit = run.misfitOf(error) !== null;
+    const line = `Window ${this.wanted.id}: ${problem.message}`;
+    if (!isMisfit) this.#host.log.error(error instanceof Error ? `${line}\n${error.stack}` : line);
+    else if (!isTrial) this.#host.log.warn(line);
+
+    if (isTrial) {
+      const code = isMisfit ? "limit" : "unavailable";
+      return this.#refuse(new TidemarkError(code, problem.message, { cause: error }), problem);
+    }
+    // A change that is on trial goes on, and may yet take over.
+    if (run === this.served) this.#stopServing();
+    else this.#endReplay();
+    if (isMisfit) this.#remember({ problem, conditions: this.#tape.conditions });
+    if (!this.#replay) this.#suspend(problem);
+    this.#publish();
+  }
+
+  /** Settles once the wanted settings are served, and rejects if they are refused. */
+  settled(): Promise<TapeRun> {
+    return this.#until(() => {
+      if (this.#refusal) throw this.#refusal;
+      return this.#replay ? null : this.served;
+    });
+  }
+
+  whenServed(signal?: AbortSignal): Promise<TapeRun> {
+    return this.#until(() => this.served, signal);
+  }
+
+  close(reason: Error): void {
+    this.#tape.windows.delete(this);
+    this.#stopServing();
+    this.#endReplay();
+    this.#failure = reason;
+    this.#publish();
+  }
+
+  #startOver(): void {
+    this.#stopServing();
+    this.#endReplay();
+    this.#problem = this.#failure = null;
+    const { suspension } = this.wanted;
+    if (suspension?.conditions === this.#tape.conditions) this.#suspend(suspension.problem);
+    else this.#startReplay();
+    this.#publish();
+  }
+
+  #startReplay(): void {
+    this.#endReplay();
+    const claim = this.isDraft ? "draft" : this.wanted === this.inForce ? "definition" : "trial";
+    const run = new TapeRun(this.wanted.settings, this.#tape.view, this.#host.budget, claim);
+    const { account } = run;
+    account.replaces = this.served?.account ?? null;
+    // The budget calls this in the middle of some step, which must end first.
+    account.onPressure = () => queueMicrotask(() => this.fail(run, account.refusal));
+    const replay = (this.#replay = { run, progress: 0 });
+    const steps = whileWanted(() => !run.isClosed, this.#replaySteps(replay));
+    this.#host.scheduler
+      .run(steps, undefined, () => this.#waiters.size > 0)
+      .then(
+        (done) => done && (this.wanted === this.inForce ? this.#takeOver(run) : this.#accept(run)),
+      )
+      .catch((error: unknown) => this.fail(run, error));
+  }
+
+  *#replaySteps(replay: { run: TapeRun; progress: number }): Steps<void> {
+    for (const shareDone of replay.run.query.catchUp()) {
+      if (shareDone >= replay.progress + PROGRESS_STEP) {
+        replay.progress = shareDone;
         this.#host.announce("windows");
       }
-      yield step.value;
+      yield shareDone;
     }
   }
 
-  /** One window's failure stops neither the feed nor the others. A change to it tries again. */
-  #fail(cause: unknown): void {
-    const message = `Window ${this.id} could not be computed: ${messageOf(cause)}`;
-    this.#host.log.error(cause instanceof Error ? `${message}\n${cause.stack}` : message);
-    this.#generation++;
-    this.close(new TidemarkError("unavailable", message, { cause }));
+  #accept(run: TapeRun): Promise<void> {
+    return this.#owner.inTurn(async () => {
+      if (run.isClosed) return;
+      const { wanted } = this;
+      try {
+        await this.#owner.save(wanted);
+      } catch (error) {
+        if (!isTidemarkError(error)) throw error;
+        return this.#refuse(error, null);
+      }
+      this.inForce = this.wanted = wanted;
+      if (!run.isClosed) return this.#takeOver(run);
+      // It was stopped while its settings were being stored, so they need another run.
+      this.#refusal = null;
+      if (this.#tape.windows.has(this)) this.#startOver();
+    });
   }
 
-  #settle(failure: Error | null): void {
-    this.#replay?.cancel.abort();
+  #takeOver(run: TapeRun): void {
+    if (run.isClosed) return;
+    this.#stopServing();
+    if (!this.isDraft) run.account.change("definition");
+    this.served = run;
     this.#replay = null;
-    this.#failure = failure;
+    this.#publish();
+    this.#tape.wake();
+  }
+
+  #refuse(refusal: Error, problem: WindowProblem | null): void {
+    this.#endReplay();
+    this.#refusal = refusal;
+    this.wanted = this.inForce ?? this.wanted;
+    if (!this.inForce) this.#failure = refusal;
+    else if (!this.served) this.#startOver();
+    this.#problem ??= problem;
+    this.#publish();
+  }
+
+  #suspend(problem: WindowProblem): void {
+    this.#problem = problem;
+    this.#failure = new TidemarkError("unavailable", problem.message);
+  }
+
+  /** So that a restart doesn't try it again. */
+  #remember(suspension: WindowRecord["suspension"]): void {
+    const { inForce } = this;
+    if (!inForce) return;
+    inForce.suspension = suspension;
+    this.#owner
+      .inTurn(async () => (this.inForce === inForce ? this.#owner.save(inForce) : undefined))
+      .catch(() =>
+        this.#host.log.warn(`The suspension of window ${inForce.id} could not be stored.`),
+      );
+  }
+
+  #stopServing(): void {
+    this.served?.close();
+    this.served = null;
+  }
+
+  #endReplay(): void {
+    this.#replay?.run.close();
+    this.#replay = null;
+  }
+
+  #shownSettings(): Settings {
+    return (this.served ?? this.wanted).settings;
+  }
+
+  #publish(): void {
+    const shown = this.#failure ? "" : definitionText(this.#shownSettings());
+    if (shown !== this.#shown) this.#generation++;
+    this.#shown = shown;
     for (const waiter of [...this.#waiters]) waiter();
     this.#host.announce("windows");
   }
@@ -196,9 +309,9 @@ export class LiveWindow {
   async #until(found: () => TapeRun | null, signal?: AbortSignal): Promise<TapeRun> {
     for (;;) {
       signal?.throwIfAborted();
-      if (this.#failure) throw this.#failure;
       const run = found();
       if (run) return run;
+      if (this.#failure) throw this.#failure;
       await new Promise<void>((resolve) => {
         const waiter = (): void => {
           this.#waiters.delete(waiter);

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Steps } from "../../engine/queries/tape-view";
+import { abandon, type Steps } from "../../engine/queries/tape-view";
 
 /** How long the thread is kept from sockets and timers, give or take one step. */
 export const SLICE_MS = 4;
@@ -9,6 +9,9 @@ export const SLICE_ROWS_MAX = 16_384;
 /** While a client waits for some replay, those that nobody waits for get one step in this many. */
 const UNWATCHED_EVERY = 16;
 
+/** Work that starts at once gets this much of a turn of the event loop in all. The rest waits. */
+const AT_ONCE_MS_MAX = 10;
+
 /** Takes one step, and returns whether there are more. */
 type Stepper = () => boolean;
 
@@ -16,6 +19,10 @@ type Stepper = () => boolean;
 export class Scheduler {
   /** One for each replay and each read in flight, whose numbers their callers limit. */
   readonly #tasks: { step: Stepper; isAwaited(): boolean }[] = [];
+  /** These get every other step, however many of the rest there are. */
+  readonly #firstTasks: Stepper[] = [];
+  #isFirstsTurn = false;
+  #atOnceMs = 0;
   #running = false;
   #steps = 0;
   #urgent: Promise<unknown> | undefined;
@@ -35,8 +42,24 @@ export class Scheduler {
   runSoon<Result>(steps: Steps<Result>, signal?: AbortSignal): Promise<Result> {
     return new Promise((resolve, reject) => {
       const task = stepperOf(steps, signal, resolve, reject);
-      if (runSlice(task, SLICE_MS / 4)) this.#add(task, () => true);
+      if (this.#atOnceMs >= AT_ONCE_MS_MAX || this.#startAtOnce(task)) this.#add(task, () => true);
     });
+  }
+
+  /** For work that the feed may come to wait for. */
+  runFirst<Result>(steps: Steps<Result>, signal: AbortSignal): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.#firstTasks.push(stepperOf(steps, signal, resolve, reject));
+      if (!this.#running) void this.#work();
+    });
+  }
+
+  #startAtOnce(task: Stepper): boolean {
+    if (this.#atOnceMs === 0) setImmediate(() => (this.#atOnceMs = 0));
+    const startedAt = performance.now();
+    const hasMore = runSlice(task, SLICE_MS / 4);
+    this.#atOnceMs += performance.now() - startedAt + Number.MIN_VALUE;
+    return hasMore;
   }
 
   /** Pauses all scheduled steps until `work` has settled. So `work` must not wait for any of them. */
@@ -53,7 +76,7 @@ export class Scheduler {
 
   async #work(): Promise<void> {
     this.#running = true;
-    while (this.#tasks.length > 0) {
+    while (this.#tasks.length + this.#firstTasks.length > 0) {
       const leftAt = performance.now();
       await nextTurn();
       const awayMs = performance.now() - leftAt;
@@ -65,7 +88,13 @@ export class Scheduler {
   }
 
   #stepNext(): boolean {
-    const tasks = this.#tasks;
+    const [tasks, firstTasks] = [this.#tasks, this.#firstTasks];
+    this.#isFirstsTurn = !this.#isFirstsTurn;
+    if (firstTasks.length > 0 && (this.#isFirstsTurn || tasks.length === 0)) {
+      const step = firstTasks.shift()!;
+      if (step()) firstTasks.push(step);
+      return tasks.length + firstTasks.length > 0;
+    }
     const awaited = ++this.#steps % UNWATCHED_EVERY !== 0;
     const next = Math.max(
       0,
@@ -73,7 +102,7 @@ export class Scheduler {
     );
     const task = tasks.splice(next, 1)[0]!;
     if (task.step()) tasks.push(task);
-    return tasks.length > 0;
+    return tasks.length + firstTasks.length > 0;
   }
 }
 
@@ -101,6 +130,7 @@ function stepperOf<Result>(
       if (step.done) resolve(step.value);
       return !step.done;
     } catch (error) {
+      abandon(steps);
       reject(error);
       return false;
     }

@@ -1,22 +1,21 @@
 import { randomUUID } from "node:crypto";
-import { messageOf, TidemarkError } from "../../engine/errors";
+import { isTidemarkError, messageOf, TidemarkError } from "../../engine/errors";
 import { type Definition, parseDefinition, type Settings } from "../../engine/queries/definition";
 import { packValue } from "../../engine/tape/record";
 import type { Store, Write } from "../../engine/tape/store";
+import type { WindowProblem } from "../../lib/api/windows";
 
 const KEY = ["windows"];
 
-export interface NamedSettings {
+export interface WindowRecord {
   id: string;
   name: string | null;
-  wanted: Settings;
+  settings: Settings;
+  /** It didn't fit under these conditions, so it isn't tried under them again until it is changed. */
+  suspension?: { problem: WindowProblem; conditions: string };
 }
 
-interface StoredWindow {
-  id: string;
-  name: string | null;
-  definition: Definition;
-}
+type StoredWindow = Omit<WindowRecord, "settings"> & { definition: Definition };
 
 const FIRST_WINDOWS: StoredWindow[] = [
   { id: "candles", name: "Candles", definition: { window: "tumbling:1m", lateness: "1m" } },
@@ -33,13 +32,13 @@ export function newWindowId(): string {
 }
 
 /** A folder in which no window was ever changed has the first three. */
-export function loadWindows(store: Store, warn: (message: string) => void): NamedSettings[] {
+export function loadWindows(store: Store, warn: (message: string) => void): WindowRecord[] {
   const stored = store.value<StoredWindow[]>(KEY);
   if (!stored && store.has(KEY))
     warn("The stored windows were damaged, so the first three are back.");
-  return (stored ?? FIRST_WINDOWS).flatMap(({ id, name, definition }) => {
+  return (stored ?? FIRST_WINDOWS).flatMap(({ definition, ...rest }) => {
     try {
-      return { id, name, wanted: parseDefinition(definition) };
+      return { ...rest, settings: parseDefinition(definition) };
     } catch (error) {
       warn(`The stored window ${JSON.stringify(definition)} is left out: ${messageOf(error)}`);
       return [];
@@ -47,11 +46,10 @@ export function loadWindows(store: Store, warn: (message: string) => void): Name
   });
 }
 
-export function saveWindows(store: Store, windows: readonly NamedSettings[]): Promise<void> {
-  const stored = windows.map(({ id, name, wanted }) => ({
-    id,
-    name,
-    definition: wanted.definition,
+export function saveWindows(store: Store, windows: readonly WindowRecord[]): Promise<void> {
+  const stored = windows.map(({ settings, ...rest }): StoredWindow => ({
+    ...rest,
+    definition: settings.definition,
   }));
   return saveSetting(store, [KEY, packValue(stored)], "Nothing was changed");
 }
@@ -60,7 +58,9 @@ export async function saveSetting(store: Store, write: Write, outcome: string): 
   try {
     await store.write([write]);
   } catch (cause) {
-    const message = `${outcome}: the data folder can't be written to (${messageOf(cause)}). Is its disk full?`;
+    const message = isTidemarkError(cause)
+      ? `${outcome}. ${cause.message}`
+      : `${outcome}: the data folder can't be written to (${messageOf(cause)}). Is its disk full?`;
     throw new TidemarkError("unavailable", message, { cause });
   }
 }

@@ -1,51 +1,90 @@
+import { type Account, type Budget, type Claim, OverBudget } from "../../engine/queries/budget";
 import type { Settings } from "../../engine/queries/definition";
-import { baseAt, type QuerySnapshot } from "../../engine/queries/replay/replay";
+import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
+import type { BasePiece } from "../../engine/queries/replay/base";
 import { TapeQuery } from "../../engine/queries/tape-query";
-import type { Steps } from "../../engine/queries/tape-view";
-import { KeptView } from "../../engine/tape/kept-view";
-import { emptyHead } from "../../engine/tape/tape-records";
-import { SymbolTable } from "../../engine/trades/symbols";
-
-/** One definition over one view of a tape. */
-export interface TapeRun {
-  readonly settings: Settings;
-  readonly view: KeptView;
-  readonly query: TapeQuery;
-}
+import { memoryMisfit, type Misfit } from "../../engine/queries/what-fits";
+import type { KeptView } from "../../engine/tape/kept-view";
 
 export function definitionText(settings: Settings): string {
   return JSON.stringify(settings.definition);
 }
 
-function baseOf(settings: Settings, view: KeptView): QuerySnapshot | null {
-  const [base = null] = view.base<QuerySnapshot>(definitionText(settings)) ?? [];
-  return base;
+/** A window, as those see it that may have to stop its runs. */
+export interface RunHolder {
+  readonly isDraft: boolean;
+  runs(): TapeRun[];
+  fail(run: TapeRun, error: unknown): void;
 }
 
-export function* replay(settings: Settings, view: KeptView): Steps<TapeRun> {
-  const query = new TapeQuery(settings, view, baseOf(settings, view));
-  yield* query.catchUp();
-  return { settings, view, query };
+/** A run has to stop, and it is known what would do instead. */
+export class MisfitError extends Error {
+  readonly misfit: Misfit;
+
+  constructor(misfit: Misfit) {
+    super(misfit.cause);
+    this.misfit = misfit;
+  }
 }
 
-/** Before a trim: stores in `next` the definition's state at the cut, from which replays then start. */
-export function* addBase(settings: Settings, view: KeptView, next: KeptView): Steps<void> {
-  if (next.base(definitionText(settings))) return;
-  const base = yield* baseAt(settings, view, baseOf(settings, view), next.start);
-  if (base) next.addToBase(definitionText(settings), base);
-}
+/** One definition over one tape, and the account that pays for its open windows. */
+export class TapeRun {
+  readonly settings: Settings;
+  readonly text: string;
+  readonly account: Account;
+  isClosed = false;
+  readonly #budget: Budget;
+  #view: KeptView;
+  #query: TapeQuery | undefined;
 
-/** What windows read until a source has settled on a tape. */
-export function emptyView(): KeptView {
-  const body = {
-    symbols: new SymbolTable(),
-    end: 0,
-    clock: -Infinity,
-    ended: false,
-    chunkAt(position: number): never {
-      throw new RangeError(`Position ${position} is not on the tape.`);
-    },
-    isIncomplete: () => false,
-  };
-  return new KeptView(body, emptyHead());
+  constructor(settings: Settings, view: KeptView, budget: Budget, claim: Claim) {
+    this.settings = settings;
+    this.text = definitionText(settings);
+    this.account = budget.open(claim);
+    this.#budget = budget;
+    this.#view = view;
+  }
+
+  /** Made at first use, which is in a step of the scheduler's, as it reads a base and may throw. */
+  get query(): TapeQuery {
+    return (this.#query ??= new TapeQuery(this.settings, this.#view, {
+      base: this.#view.base<BasePiece>(this.text),
+      budget: this.#budget,
+      account: this.account,
+    }));
+  }
+
+  /** Undefined until it has started. */
+  get standing(): TapeQuery["standing"] | undefined {
+    return this.#query?.standing;
+  }
+
+  /** How many symbols it has windows for, at most. */
+  get symbols(): number {
+    return Math.max(
+      1,
+      Math.min(this.#view.symbols.names.length, this.settings.symbols?.length ?? Infinity),
+    );
+  }
+
+  /** Carries on after a trim, unless it has not come past the cut or has no marks for it. */
+  moveTo(next: KeptView, marks: readonly SymbolMark[] | undefined): boolean {
+    if (!marks || (this.standing?.position ?? 0) <= next.start) return false;
+    this.#view = next;
+    this.query.moveTo(next, next.base<BasePiece>(this.text), marks);
+    return true;
+  }
+
+  /** Null if the error is not one of size. */
+  misfitOf(error: unknown): Misfit | null {
+    if (error instanceof MisfitError) return error.misfit;
+    if (!(error instanceof OverBudget)) return null;
+    return memoryMisfit(this.settings, this.symbols, error, this.standing?.shareDone);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.account.close();
+    this.#query?.close();
+  }
 }

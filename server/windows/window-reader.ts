@@ -1,3 +1,4 @@
+import type { Account } from "../../engine/queries/budget";
 import type { Definition } from "../../engine/queries/definition";
 import type {
   Advice,
@@ -10,7 +11,8 @@ import type {
   Progress,
   WindowResult,
 } from "../../engine/queries/rows";
-import type { LateFilter, ResultRange } from "../../engine/queries/tape-query";
+import type { LateFilter, ResultRange } from "../../engine/queries/tape-reads";
+import type { WindowProblem } from "../../lib/api/windows";
 
 export interface WindowInfo {
   id: string;
@@ -24,10 +26,19 @@ export interface WindowInfo {
   fixed: boolean;
   /** The share done of a replay under way, from 0 to 1. */
   replay: number | null;
+  problem: WindowProblem | null;
 }
 
-/** One generation of one window. Long reads leave time for new trades. */
+export interface ReadOptions {
+  /** Abandons the wait for a first replay, and the reader's reads. */
+  signal?: AbortSignal;
+  /** Pays for the rows that are read, for as long as the caller holds them. */
+  reply?: Account;
+}
+
+/** Long reads leave time for new trades, and throw OverBudget if they don't fit. */
 export interface WindowReader {
+  /** As of the last read, like `counts`, `progress` and `symbols`. */
   readonly window: WindowInfo;
   counts(symbol?: string): LateCounts;
   progress(symbol: string): Progress;

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { Budget } from "../../engine/queries/budget";
 import { type Definition, parseDefinition } from "../../engine/queries/definition";
 import type { WindowResult } from "../../engine/queries/rows";
 import { runSteps, type Steps } from "../../engine/queries/tape-view";
@@ -9,6 +10,7 @@ import type { Store } from "../../engine/tape/store";
 import { Tape, type TapeOptions } from "../../engine/tape/tape";
 import { append, LIVE, tempStore } from "../../engine/tape/testing/tapes";
 import { ALL, freshRun, until } from "../testing/engines";
+import { OpenTape } from "./open-tape";
 import { Scheduler } from "./scheduler";
 import { WindowSet } from "./window-set";
 
@@ -31,15 +33,16 @@ function serve(store: Store, tape: Tape, definition: Definition) {
   const host = {
     scheduler: new HeldScheduler(),
     log: { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() },
+    budget: new Budget(),
     announce() {},
   };
-  const windows = new WindowSet(host, store, [
-    { id: "w", name: null, wanted: parseDefinition(definition) },
+  const open = new OpenTape(host, tape);
+  const windows = new WindowSet(host, open, store, [
+    { id: "w", name: null, settings: parseDefinition(definition) },
   ]);
-  windows.showTape(tape.view);
   onTestFinished(() => windows.close(new Error("closed")));
-  const results = async () => (await windows.get("w").reader()).results(ALL);
-  return { ...host, windows, window: windows.get("w"), results };
+  const results = async () => (await windows.read("w")).results(ALL);
+  return { ...host, open, windows, window: windows.get("w"), results };
 }
 
 async function served(options: Partial<TapeOptions> = {}) {
@@ -60,19 +63,21 @@ describe("a replay", () => {
       windows.patch("w", { delay: "2s" }),
       windows.patch("w", { window: "tumbling:4s" }),
     ];
-    await until(() => window.wanted.definition.window === "tumbling:4s");
+    await until(() => window.wanted.settings.definition.window === "tumbling:4s");
 
     append(tape, FEED.slice(3000));
     expect(window.info()).toMatchObject({ generation, definition: FIRST, replay: 0 });
     expect(await results()).toEqual(freshRun(FIRST, FEED).results);
-    const oldReader = await window.reader();
+    const oldReader = await windows.read("w");
 
     scheduler.held = false;
     const definition = { window: "tumbling:4s", delay: "2s" };
     const outcome = { generation: generation + 1, definition, replay: null };
     expect(await Promise.all(answers)).toMatchObject([outcome, outcome]);
     expect(await results()).toEqual(freshRun(definition, FEED).results);
-    expect(await oldReader.results(ALL)).toEqual(freshRun(FIRST, FEED).results);
+    expect(oldReader.window.generation).toBe(generation);
+    expect(await oldReader.results(ALL)).toEqual(freshRun(definition, FEED).results);
+    expect(oldReader.window.generation).toBe(generation + 1);
   });
 
   it("is called off by a change back, and by removal", async () => {
@@ -93,11 +98,11 @@ describe("a replay", () => {
   });
 
   it("is not waited for by a reader that has gone", async () => {
-    const { tape, scheduler, windows, window } = await served();
+    const { open, scheduler, windows } = await served();
     scheduler.held = true;
-    windows.showTape(tape.view);
+    windows.showTape(open);
     const gone = new AbortController();
-    const reader = window.reader(gone.signal);
+    const reader = windows.read("w", { signal: gone.signal });
     gone.abort(new Error("gone"));
     await expect(reader).rejects.toThrow("gone");
   });
@@ -132,12 +137,11 @@ describe("trimming", () => {
         const identity = { source: `tcp://host:${++runs}` };
         const open = () => new Tape(store, identity, { chunkEvents: 5, sizeBytesMax: 2000 });
         const tape = open();
-        const { windows, results } = serve(store, tape, definition);
+        const { open: opened, results } = serve(store, tape, definition);
         for (let from = 0; from < input.length; from += 13) {
           append(tape, input.slice(from, from + 13));
-          const next = runSteps(tape.dueView());
-          if (next) runSteps(windows.trim(tape, next));
-          if (next) trims++;
+          if (tape.isTrimDue) trims++;
+          runSteps(opened.trimSteps());
         }
         await tape.commit();
 
@@ -158,9 +162,9 @@ describe("trimming", () => {
   });
 
   it("takes in trades, a change and a read that all come while it runs", async () => {
-    const { tape, windows, window, results } = await served({ retainMs: 30_000 });
-    const reader = await window.reader();
-    const trim = windows.trim(tape, runSteps(tape.dueView())!);
+    const { tape, open, windows, results } = await served({ retainMs: 30_000 });
+    const reader = await windows.read("w");
+    const trim = open.trimSteps();
     for (let step = 0; step < 3; step++) expect(trim.next().done).toBe(false);
     append(tape, FEED.slice(3000));
     await windows.patch("w", { window: "count:7" });

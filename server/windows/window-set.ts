@@ -1,57 +1,82 @@
 import { quote, TidemarkError, usageError } from "../../engine/errors";
 import { parseDefinition, patchDefinition } from "../../engine/queries/definition";
-import type { Steps } from "../../engine/queries/tape-view";
-import type { KeptView } from "../../engine/tape/kept-view";
 import type { Store } from "../../engine/tape/store";
-import type { Tape } from "../../engine/tape/tape";
 import { Turns } from "../../engine/tape/turns";
-import { LiveWindow, type WindowHost } from "./live-window";
-import { type NamedSettings, newWindowId, saveWindows } from "./stored-windows";
-import { addBase, emptyView, replay, type TapeRun } from "./tape-run";
-import type { WindowInfo } from "./window-reader";
+import { LiveWindow, type WindowOwner } from "./live-window";
+import type { OpenTape } from "./open-tape";
+import { readWindow } from "./read-window";
+import { newWindowId, saveWindows, type WindowRecord } from "./stored-windows";
+import type { WindowHost } from "./window-host";
+import type { ReadOptions, WindowInfo, WindowReader } from "./window-reader";
 
 const WINDOWS_MAX = 256;
+const DRAFTS_MAX = 16;
 
 /** Keys of a definition, and `name`, not yet checked. */
 export type WindowKeys = Readonly<Record<string, unknown>>;
 
-/** The server's window definitions, in order. Each change is stored before it takes effect. */
+/**
+ * Window definitions in order, over one tape: the server's own, or with no store one viewer's
+ * drafts. Each change is stored before it is answered.
+ */
 export class WindowSet {
   list: readonly LiveWindow[];
   readonly #host: WindowHost;
-  readonly #store: Store;
+  readonly #store: Store | null;
   readonly #changes = new Turns();
-  #view = emptyView();
+  readonly #owner: WindowOwner;
+  #tape: OpenTape;
   #closed: Error | null = null;
 
-  constructor(host: WindowHost, store: Store, windows: readonly NamedSettings[]) {
+  constructor(
+    host: WindowHost,
+    tape: OpenTape,
+    store: Store | null,
+    stored: readonly WindowRecord[] = [],
+  ) {
     this.#host = host;
+    this.#tape = tape;
     this.#store = store;
-    this.list = windows.map((window) => this.#open(window));
+    this.#owner = {
+      holdsDrafts: store === null,
+      inTurn: (task) => this.#change(task),
+      save: (record) => this.#save(this.list, record),
+    };
+    this.list = stored.map((record) => new LiveWindow(host, this.#owner, tape, record, false));
   }
 
   get(id: string): LiveWindow {
-    const window = this.list.find((one) => one.id === id);
+    const window = this.list.find((one) => one.wanted.id === id);
     if (window) return window;
     throw new TidemarkError("not-found", `There is no window ${quote(id)}.`);
   }
 
+  async read(id: string, options?: ReadOptions): Promise<WindowReader> {
+    return readWindow(this.#host, this.get(id), options);
+  }
+
+  /** It is listed while it is on trial, and goes again if it is refused. */
   async create({ name, ...keys }: WindowKeys, position = Infinity): Promise<WindowInfo> {
-    const entry = { id: newWindowId(), name: readName(name), wanted: parseDefinition(keys) };
-    const window = await this.#change(async () => {
-      if (this.list.length >= WINDOWS_MAX) {
-        const message = `A server has a limit of ${WINDOWS_MAX} window definitions. Remove one first.`;
+    const record = { id: newWindowId(), name: readName(name), settings: parseDefinition(keys) };
+    const window = await this.#change(() => {
+      if (this.list.length >= (this.#store ? WINDOWS_MAX : DRAFTS_MAX)) {
+        const message = this.#store
+          ? `A server has a limit of ${WINDOWS_MAX} window definitions. Remove one first.`
+          : `A viewer has a limit of ${DRAFTS_MAX} drafts. Remove one first.`;
         throw new TidemarkError("limit", message);
       }
-      await saveWindows(
-        this.#store,
-        (this.list as readonly NamedSettings[]).toSpliced(position, 0, entry),
-      );
-      const opened = this.#open(entry);
+      const opened = new LiveWindow(this.#host, this.#owner, this.#tape, record, true);
       this.list = this.list.toSpliced(position, 0, opened);
       return opened;
     });
-    await window.settled();
+    await window.settled().catch(async (error: Error) => {
+      await this.#changes.take(() => {
+        if (window.inForce) return;
+        this.list = this.list.filter((one) => one !== window);
+        window.close(error);
+      });
+      throw error;
+    });
     return window.info();
   }
 
@@ -59,12 +84,11 @@ export class WindowSet {
   async patch(id: string, { name: given, ...keys }: WindowKeys): Promise<WindowInfo> {
     const patched = await this.#change(async () => {
       const window = this.get(id);
-      const name = given === undefined ? window.name : readName(given);
-      const wanted = patchDefinition(window.wanted.definition, keys);
-      const windows = this.list.map((one) => (one === window ? { id, name, wanted } : one));
-      await saveWindows(this.#store, windows);
-      window.name = name;
-      window.change(wanted);
+      const { name, settings } = window.wanted;
+      await window.change(
+        given === undefined ? name : readName(given),
+        patchDefinition(settings.definition, keys),
+      );
       return window;
     });
     await patched.settled();
@@ -86,38 +110,10 @@ export class WindowSet {
     );
   }
 
-  showTape(view: KeptView): void {
-    this.#view = view;
-    for (const window of this.list) window.showTape(view);
-    this.#host.announce("windows");
-  }
-
-  *catchUp(): Steps<void> {
-    for (const window of this.list) {
-      yield* window.catchUp();
-      yield 0;
-    }
-  }
-
-  /**
-   * Moves the tape on to `next`. Every window is replayed from its base there while the old runs
-   * serve; then all of them change over, and the old chunks are dropped, in one step.
-   */
-  *trim(tape: Tape, next: KeptView): Steps<void> {
-    const runs = new Map<LiveWindow, TapeRun>();
-    const isStale = (window: LiveWindow): boolean => runs.get(window)?.settings !== window.wanted;
-    do {
-      for (const window of this.list.filter(isStale)) {
-        const { wanted } = window;
-        yield* addBase(wanted, tape.view, next);
-        runs.set(window, yield* replay(wanted, next));
-      }
-      for (const run of runs.values()) yield* run.query.catchUp();
-    } while (this.list.some(isStale));
-
-    tape.trim(next);
-    this.#view = next;
-    for (const window of this.list) window.takeOver(runs.get(window)!);
+  showTape(tape: OpenTape): void {
+    if (this.#closed) return;
+    this.#tape = tape;
+    for (const window of this.list) window.showTape(tape);
   }
 
   close(reason: Error): Promise<void> {
@@ -127,16 +123,19 @@ export class WindowSet {
     });
   }
 
-  #open({ id, name, wanted }: NamedSettings): LiveWindow {
-    return new LiveWindow(this.#host, this.#view, id, name, wanted);
-  }
-
   async #replaceList(list: LiveWindow[]): Promise<void> {
-    await saveWindows(this.#store, list);
+    await this.#save(list);
     this.list = list;
   }
 
-  async #change<Result>(task: () => Promise<Result>): Promise<Result> {
+  async #save(list: readonly LiveWindow[], changed?: WindowRecord): Promise<void> {
+    const records = list.flatMap(({ wanted, inForce }) =>
+      wanted.id === changed?.id ? changed : (inForce ?? []),
+    );
+    if (this.#store) await saveWindows(this.#store, records);
+  }
+
+  async #change<Result>(task: () => Result | Promise<Result>): Promise<Result> {
     if (this.#closed) throw this.#closed;
     const result = await this.#changes.take(task);
     this.#host.announce("windows");

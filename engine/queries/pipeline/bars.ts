@@ -10,8 +10,9 @@ import {
 } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
 import { type Counter, type CountSnapshot, CountWindows } from "../../windows/count-windows";
+import { BYTES, type Meter } from "../meter";
 import type { WindowShape } from "../window-shape";
-import type { Observer } from "./observer";
+import type { Observer, TradeLanePart } from "./observer";
 import { rowAggregator, RowCursor } from "./row-aggregator";
 
 export interface BarsSnapshot {
@@ -28,33 +29,38 @@ interface SymbolBars {
 
 /** Windows cut by arrival: by count, by volume or by notional value. */
 export class Bars {
+  /** By symbol. */
+  readonly states: (SymbolBars | undefined)[] = [];
   readonly #symbols: SymbolTable;
   readonly #observer: Observer;
-  readonly #states: (SymbolBars | undefined)[] = [];
+  readonly #meter: Meter;
   readonly #cursor = new RowCursor();
   readonly #counted: CountWindows<number, RowCursor, TradeSummary> | null = null;
   readonly #threshold: Threshold | null = null;
 
-  constructor(shape: WindowShape, symbols: SymbolTable, observer: Observer) {
+  constructor(shape: WindowShape, symbols: SymbolTable, observer: Observer, meter: Meter) {
     this.#symbols = symbols;
     this.#observer = observer;
+    this.#meter = meter;
     if (shape.kind === "count") {
       const fired = (symbol: number, summary: TradeSummary): void => this.#fire(symbol, summary);
-      this.#counted = new CountWindows({ ...shape, aggregator: rowAggregator, fired });
+      this.#counted = new CountWindows({ ...shape, aggregator: rowAggregator, fired, meter });
     } else if (shape.kind === "volume" || shape.kind === "notional") {
       this.#threshold = new Threshold(shape.kind, shape.threshold);
     }
   }
 
-  push(batch: TradeBatch, from: number, to: number): void {
+  push(batch: TradeBatch, from: number, to: number): number {
     const observer = this.#observer;
+    const meter = this.#meter;
     this.#cursor.batch = batch;
     for (let row = from; row < to; row++) {
+      if (meter.workLeft <= 0) return row;
       const symbol = batch.symbol[row]!;
       const state = this.#stateOf(symbol);
       state.events++;
       observer.entered?.(symbol, batch.arrival[row]!, 0, "on-time");
-      if (!observer.bar) continue;
+      if (!observer.bar || (observer.onlySymbol ?? symbol) !== symbol) continue;
       if (this.#counted) {
         this.#cursor.row = row;
         (state.counter ??= this.#counted.counter(symbol)).add(this.#cursor);
@@ -64,21 +70,31 @@ export class Bars {
       if (this.#threshold!.isReachedBy(state.unfinished)) {
         this.#fire(symbol, state.unfinished);
         state.unfinished = createSummary();
-      }
+        meter.workLeft--;
+      } else if (state.unfinished.spilled) meter.workLeft--;
     }
+    return to;
   }
 
-  eventsOf(symbol: number): number {
-    return this.#states[symbol]?.events ?? 0;
-  }
-
-  snapshot(): BarsSnapshot {
-    const symbols = this.#states.flatMap((state, index) =>
+  outline(): BarsSnapshot {
+    const symbols = this.states.flatMap((state, index) =>
       state
         ? [{ symbol: this.#symbols.name(index), seq: state.seq, unfinished: state.unfinished }]
         : [],
     );
-    return { symbols, counted: this.#counted?.snapshot() ?? [] };
+    const operators = this.#counted?.operators() ?? [];
+    return {
+      symbols,
+      counted: operators.map(([symbol, operator]) => [symbol, operator.outline()]),
+    };
+  }
+
+  *parts(): Generator<TradeLanePart> {
+    for (const [, operator] of this.#counted?.operators() ?? []) yield* operator.parts();
+  }
+
+  restorePart(part: TradeLanePart): void {
+    this.#counted?.counter(part.key).operator.restorePart(part, copySummary);
   }
 
   restore(snapshot: BarsSnapshot): void {
@@ -92,7 +108,10 @@ export class Bars {
   }
 
   #stateOf(symbol: number): SymbolBars {
-    return (this.#states[symbol] ??= {
+    const known = this.states[symbol];
+    if (known) return known;
+    this.#meter.account.add(BYTES.symbol);
+    return (this.states[symbol] = {
       events: 0,
       seq: 0,
       unfinished: createSummary(),

@@ -56,6 +56,16 @@ export function acceptsDigests({
   return shape.kind === "cumulative" && whole(shape.periodMs, shape.stepMs);
 }
 
+/** What is left of a digest once its sums and its first stragglers are in, as a copy that can be kept. */
+export function restOfDigest(digest: Digest, firstRow: number): Digest {
+  const stragglers = new TradeBatch(digest.stragglers.symbols, 0);
+  stragglers.append(digest.stragglers, firstRow);
+  const [sharedNewest, ownNewest] = [digest.sharedNewest, digest.ownNewest].map((times) =>
+    Float64Array.from(times).subarray(firstRow),
+  );
+  return { ...digest, sums: [], stragglers, sharedNewest: sharedNewest!, ownNewest: ownNewest! };
+}
+
 export function newestOfAll(newest: readonly number[]): number {
   return newest.reduce((a, b) => Math.max(a, b), -Infinity);
 }

@@ -4,12 +4,14 @@ import { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Trade } from "../../trades/trade";
 import type { Settings } from "../definition";
+import { BYTES, type Meter, WORK } from "../meter";
 
 /** A bit of the `flags` column that only held events have. It is never stored. */
 export const INJECTED = 16;
 
 export interface RowReceiver {
-  push(batch: TradeBatch, from: number, to: number): void;
+  /** Stops when the meter is spent. Returns the first row that it has not taken. */
+  push(batch: TradeBatch, from: number, to: number): number;
 }
 
 /** Simulates a bad network by holding some events back. Each one arrives when its hold ends. */
@@ -17,6 +19,7 @@ export class Disorder implements RowReceiver {
   readonly #perMillion: number;
   readonly #holdMsMax: number;
   readonly #next: RowReceiver;
+  readonly #meter: Meter;
   /** By symbol. */
   #seeds = new Int32Array(0);
   #picked = new Int32Array(0);
@@ -30,11 +33,13 @@ export class Disorder implements RowReceiver {
     settings: NonNullable<Settings["disorder"]>,
     symbols: SymbolTable,
     next: RowReceiver,
+    meter: Meter,
   ) {
     this.#perMillion = settings.perMillion;
     this.#holdMsMax = settings.holdMsMax;
     this.#held = new TradeBatch(symbols);
     this.#next = next;
+    this.#meter = meter;
   }
 
   /** When the next hold is over. */
@@ -42,12 +47,13 @@ export class Disorder implements RowReceiver {
     return this.#queue.nextTime;
   }
 
-  push(batch: TradeBatch, from: number, to: number): void {
+  push(batch: TradeBatch, from: number, to: number): number {
     const picked = this.#pick(batch, from, to);
     const queue = this.#queue;
     const arrivals = batch.arrival;
     for (let row = from, at = 0; row < to;) {
       if (queue.nextTime < arrivals[row]!) this.releaseBefore(arrivals[row]!);
+      if (this.#meter.isSpent) return row;
       const heldRow = picked[at]!;
       if (row === heldRow) {
         this.#hold(batch, row, arrivals[row]! + this.#holdMs(picked[at + 1]!));
@@ -59,20 +65,23 @@ export class Disorder implements RowReceiver {
       const start = row;
       if (arrivals[heldRow - 1]! <= release) row = heldRow;
       else while (arrivals[row]! <= release) row++;
-      this.#next.push(batch, start, row);
+      row = this.#next.push(batch, start, row);
     }
+    return to;
   }
 
   releaseBefore(arrival: number): void {
-    while (this.nextRelease < arrival) {
+    while (this.nextRelease < arrival && !this.#meter.isSpent) {
       const row = this.#queue.pop();
       this.#next.push(this.#held, row, row + 1);
       this.#freeRows.push(row);
+      this.#meter.workLeft -= WORK.unusualRow;
     }
   }
 
-  snapshot(): Trade[] {
-    return this.#queue.inOrder().map((row) => this.#held.at(row));
+  /** Takes out the held events, in the order of their release. */
+  *takeHeld(): Generator<Trade> {
+    while (this.#queue.size > 0) yield this.#held.at(this.#queue.pop());
   }
 
   restore(trades: readonly Trade[]): void {
@@ -114,6 +123,7 @@ export class Disorder implements RowReceiver {
 
   #hold(batch: TradeBatch, sourceRow: number, release: number): void {
     const held = this.#held;
+    if (this.#freeRows.length === 0) this.#meter.account.add(BYTES.event);
     held.reserve(1);
     const row = this.#freeRows.pop() ?? held.length++;
     held.setRow(row, batch, sourceRow);

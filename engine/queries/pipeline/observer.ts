@@ -1,11 +1,12 @@
 import { BACKFILL, type TradeBatch } from "../../trades/batch";
 import type { TradeSummary } from "../../trades/summary";
-import type { Pane, Placement } from "../../windows/lane";
+import type { LaneSnapshot, Pane, Placement } from "../../windows/lane";
 import type { Cause, LateEvent, Outcome } from "../rows";
 import { INJECTED } from "./disorder";
 
 /** Its key is the symbol's number. */
 export type TradePane = Pane<number, TradeSummary>;
+export type TradeLanePart = LaneSnapshot<number, TradeSummary>;
 
 /** A late event, valid only during the call that it is passed to. */
 export interface LateArrival {
@@ -25,6 +26,9 @@ export interface Observer {
   fired?(pane: TradePane): void;
   closed?(pane: TradePane): void;
   absorbed?(pane: TradePane): void;
+  unwantedThrough?(symbol: number, firstEnd: number, lastEnd: number): number;
+  /** No other symbol's windows are wanted, so they need not be summed. */
+  readonly onlySymbol?: number;
   bar?(symbol: number, seq: number, summary: TradeSummary): void;
   late?(arrival: LateArrival): void;
   /** Called for every event whose arrival is `everyEventFrom` or later, and perhaps for others. */

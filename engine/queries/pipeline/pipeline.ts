@@ -2,12 +2,13 @@ import type { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Trade } from "../../trades/trade";
 import type { Settings } from "../definition";
+import { BYTES, Meter } from "../meter";
 import { type LateCounts, OUTCOMES } from "../rows";
-import type { SymbolOrigin } from "../tape-view";
+import type { Steps, SymbolOrigin } from "../tape-view";
 import { assignerOf } from "./assigner";
 import { Bars, type BarsSnapshot } from "./bars";
 import { Disorder, type RowReceiver } from "./disorder";
-import type { Observer } from "./observer";
+import type { Observer, TradeLanePart } from "./observer";
 import { TimeWindows, type TimeWindowsSnapshot } from "./time-windows";
 
 export interface PipelineSnapshot {
@@ -16,28 +17,53 @@ export interface PipelineSnapshot {
   bars: BarsSnapshot | null;
 }
 
-/** One definition's path for admitted events: the symbol filter, `disorder`, then the windows. */
+/** More of a snapshot's held events and windows. It is stored, so a change needs a migration. */
+export interface SnapshotPiece {
+  held: Trade[];
+  lanes: TradeLanePart[];
+}
+
+/** Where a symbol stands in a pipeline. */
+export interface SymbolMark {
+  counts: LateCounts;
+  watermark: number;
+  barsFired: number;
+}
+
+/** A piece is closed once it has this many events, windows and slices. */
+const PIECE_LENGTH = 250;
+
+/**
+ * One definition's path for admitted events: the symbol filter, `disorder`, then the windows.
+ * Any call may stop short when the meter is spent. Then `settle` must come before the next.
+ */
 export class Pipeline {
   readonly settings: Settings;
   readonly symbols: SymbolTable;
   /** Null for bars. */
   readonly windows: TimeWindows | null;
+  readonly meter: Meter;
   readonly #stage: TimeWindows | Bars;
   readonly #disorder: Disorder | null;
   readonly #entrance: RowReceiver;
   readonly #included: boolean[] = [];
+  #ending: "drain" | "finish" | null = null;
 
-  constructor(settings: Settings, symbols: SymbolTable, observer: Observer) {
+  constructor(settings: Settings, symbols: SymbolTable, observer: Observer, meter = new Meter()) {
+    meter.account.add(BYTES.pipeline);
+    this.meter = meter;
     const assigner = assignerOf(settings);
     this.settings = settings;
     this.symbols = symbols;
-    this.windows = assigner && new TimeWindows(settings, assigner, symbols, observer);
-    this.#stage = this.windows ?? new Bars(settings.shape, symbols, observer);
-    this.#disorder = settings.disorder && new Disorder(settings.disorder, symbols, this.#stage);
+    this.windows = assigner && new TimeWindows(settings, assigner, symbols, observer, meter);
+    this.#stage = this.windows ?? new Bars(settings.shape, symbols, observer, meter);
+    this.#disorder =
+      settings.disorder && new Disorder(settings.disorder, symbols, this.#stage, meter);
     this.#entrance = this.#disorder ?? this.#stage;
   }
 
-  push(batch: TradeBatch, from = 0, to = batch.length): void {
+  /** Returns the first row that it has not taken. */
+  push(batch: TradeBatch, from = 0, to = batch.length): number {
     if (!this.settings.symbols) return this.#entrance.push(batch, from, to);
     const included = this.#included;
     while (included.length < this.symbols.names.length)
@@ -45,9 +71,29 @@ export class Pipeline {
     let runStart = from;
     for (let row = from; row <= to; row++) {
       if (row < to && included[batch.symbol[row]!]) continue;
-      if (runStart < row) this.#entrance.push(batch, runStart, row);
+      const reached = runStart < row ? this.#entrance.push(batch, runStart, row) : row;
+      if (this.meter.isSpent) return reached;
       runStart = row + 1;
     }
+    return to;
+  }
+
+  /** One more step of the work in which the meter ran out. */
+  resume(): void {
+    this.meter.startStep();
+    this.windows?.resume();
+    this.#end();
+  }
+
+  *settle(): Steps<void> {
+    while (this.meter.isSpent) {
+      yield 0;
+      this.resume();
+    }
+  }
+
+  *pushInSteps(batch: TradeBatch): Steps<void> {
+    for (let row = 0; row < batch.length; yield* this.settle()) row = this.push(batch, row);
   }
 
   /**
@@ -61,37 +107,79 @@ export class Pipeline {
 
   /** Call when the input has ended: releases the events that `disorder` still holds. */
   drain(): void {
-    this.#disorder?.releaseBefore(Infinity);
+    this.#ending = "drain";
+    this.#end();
   }
 
   finish(): void {
-    this.drain();
-    this.windows?.finish();
+    this.#ending = "finish";
+    this.#end();
+  }
+
+  #end(): void {
+    if (this.#ending) this.#disorder?.releaseBefore(Infinity);
+    if (this.#ending === "finish" && !this.meter.isSpent) this.windows?.finish();
   }
 
   /** The counts of one symbol, or of all. */
   counts(symbol?: number): LateCounts {
     const counts = { events: 0, updated: 0, partial: 0, dropped: 0 };
     for (const index of symbol === undefined ? this.symbols.names.keys() : [symbol]) {
-      counts.events += this.#stage.eventsOf(index);
+      counts.events += this.#stage.states[index]?.events ?? 0;
       for (const outcome of OUTCOMES)
         counts[outcome] += this.windows?.states[index]?.late[outcome] ?? 0;
     }
     return counts;
   }
 
+  /** By symbol. */
+  marks(): SymbolMark[] {
+    return this.symbols.names.map((_, symbol) => ({
+      counts: this.counts(symbol),
+      watermark: this.windows?.states[symbol]?.operator.watermark ?? -Infinity,
+      barsFired: this.#stage instanceof Bars ? (this.#stage.states[symbol]?.seq ?? 0) : 0,
+    }));
+  }
+
+  /** Counts only what has come since a pipeline with the same start and settings made these marks. */
+  countFrom(marks: readonly SymbolMark[]): void {
+    marks.forEach(({ counts }, symbol) => {
+      const [state, late] = [this.#stage.states[symbol], this.windows?.states[symbol]?.late];
+      if (state) state.events -= counts.events;
+      for (const outcome of OUTCOMES) if (late) late[outcome] -= counts[outcome];
+    });
+  }
+
   startFrom(origin: readonly SymbolOrigin[]): void {
     this.windows?.startFrom(origin.filter(({ symbol }) => this.#includes(symbol)));
   }
 
-  /** The snapshot shares the live sums, so the pipeline must not be used afterwards. */
-  snapshot(): PipelineSnapshot {
-    const bars = this.#stage instanceof Bars ? this.#stage.snapshot() : null;
-    return {
-      held: this.#disorder?.snapshot() ?? [],
-      windows: this.windows?.snapshot() ?? null,
-      bars,
-    };
+  /** A snapshot with no held events and no windows. `takePieces` gives those. */
+  outline(): PipelineSnapshot {
+    const bars = this.#stage instanceof Bars ? this.#stage.outline() : null;
+    return { held: [], windows: this.windows?.outline() ?? null, bars };
+  }
+
+  /** The pieces share the live sums, so the pipeline must not be used afterwards. */
+  *takePieces(): Generator<SnapshotPiece> {
+    let piece: SnapshotPiece = { held: [], lanes: [] };
+    let length = 0;
+    for (const source of [this.#disorder?.takeHeld() ?? [], this.#stage.parts()]) {
+      for (const part of source) {
+        if ("panes" in part) piece.lanes.push(part);
+        else piece.held.push(part);
+        length += "panes" in part ? part.panes.length + part.slices.length : 1;
+        if (length < PIECE_LENGTH) continue;
+        yield piece;
+        [piece, length] = [{ held: [], lanes: [] }, 0];
+      }
+    }
+    if (length > 0) yield piece;
+  }
+
+  restorePiece({ held, lanes }: SnapshotPiece): void {
+    this.#disorder?.restore(held);
+    for (const part of lanes) this.#stage.restorePart(part);
   }
 
   restore({ held, windows, bars }: PipelineSnapshot): void {

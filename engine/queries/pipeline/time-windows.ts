@@ -6,10 +6,11 @@ import type { Assigner } from "../../windows/assigners";
 import type { Lane, Placement } from "../../windows/lane";
 import { type OperatorSnapshot, WindowOperator } from "../../windows/operator";
 import type { Settings } from "../definition";
+import { BYTES, type Meter, WORK } from "../meter";
 import type { Outcome } from "../rows";
 import type { SymbolOrigin } from "../tape-view";
-import type { Digest } from "./digest";
-import { causeOf, type LateArrival, type Observer } from "./observer";
+import { type Digest, restOfDigest } from "./digest";
+import { causeOf, type LateArrival, type Observer, type TradeLanePart } from "./observer";
 import { rowAggregator, RowCursor } from "./row-aggregator";
 import { SliceDigester } from "./slice-digester";
 
@@ -39,10 +40,13 @@ export class TimeWindows {
   readonly #settings: Settings;
   readonly #symbols: SymbolTable;
   readonly #observer: Observer;
+  readonly #meter: Meter;
   /** One for each symbol with the `symbol` watermark, otherwise one in all. */
   readonly #operators: TradeWindowOperator[] = [];
   readonly #cursor = new RowCursor();
   readonly #digester: SliceDigester | null;
+  /** A copy of the digest in which the meter ran out, and its next straggler. */
+  #unfinished: { digest: Digest; row: number } | null = null;
   readonly #late: LateArrival = {
     batch: this.#cursor.batch,
     row: 0,
@@ -54,25 +58,40 @@ export class TimeWindows {
     cause: "skew",
   };
 
-  constructor(settings: Settings, assigner: Assigner, symbols: SymbolTable, observer: Observer) {
+  constructor(
+    settings: Settings,
+    assigner: Assigner,
+    symbols: SymbolTable,
+    observer: Observer,
+    meter: Meter,
+  ) {
     this.frontiers = new Frontiers(settings.watermark, settings.idleMs);
     this.assigner = assigner;
     this.#settings = settings;
     this.#symbols = symbols;
     this.#observer = observer;
+    this.#meter = meter;
     const digests = assigner.kind === "grid" && settings.time === "event" && !observer.entered;
     this.#digester = digests ? new SliceDigester(assigner) : null;
   }
 
-  push(batch: TradeBatch, from: number, to: number): void {
+  push(batch: TradeBatch, from: number, to: number): number {
     // With a watermark for each symbol, a digest would change the order of firings between them.
     const isShared = this.#settings.watermark === "shared" || this.#symbols.names.length === 1;
     const digest = isShared && this.#digester?.digest(batch, from, to, this.frontiers.newest);
-    if (digest) this.pushDigest(digest);
-    else this.#pushSingly(batch, from, to);
+    if (!digest) return this.#pushSingly(batch, from, to);
+    this.pushDigest(digest);
+    return to;
   }
 
-  #pushSingly(batch: TradeBatch, from: number, to: number): void {
+  /** Goes on with the firings, and the digest, in which the meter ran out. */
+  resume(): void {
+    for (const operator of this.#operators) operator.resume();
+    if (this.#unfinished) this.#pushStragglers(this.#unfinished.digest, this.#unfinished.row);
+  }
+
+  #pushSingly(batch: TradeBatch, from: number, to: number): number {
+    const meter = this.#meter;
     const { frontiers, states } = this;
     const { delayMs } = this.#settings;
     const cursor = this.#cursor;
@@ -100,7 +119,9 @@ export class TimeWindows {
         this.#observer.entered!(symbol, arrivals[row]!, frontiers.of(symbol) - time, placement);
       if (frontiers.record(symbol, time, arrivals[row]!))
         state.operator.advance(frontiers.of(symbol) - delayMs);
+      if (meter.workLeft <= 0) return row + 1;
     }
+    return to;
   }
 
   /** The frontier and the symbol's newest time are as they were before this row. */
@@ -112,6 +133,7 @@ export class TimeWindows {
     ownNewest: number,
   ): Placement {
     this.#cursor.row = row;
+    this.#meter.workLeft -= WORK.unusualRow;
     const placement = state.lane.add(time, this.#cursor);
     if (placement !== "on-time") this.#reportLate(state, placement, frontier, ownNewest);
     return placement;
@@ -119,8 +141,7 @@ export class TimeWindows {
 
   /** The same as pushing the rows that it was made from. */
   pushDigest(digest: Digest): void {
-    const { frontiers, states } = this;
-    const { delayMs, watermark } = this.#settings;
+    const { states } = this;
     const cursor = this.#cursor;
     for (const { symbol, events } of digest.symbols)
       (states[symbol] ?? this.#open(symbol)).events += events;
@@ -130,19 +151,33 @@ export class TimeWindows {
       states[symbol]!.lane.add(start, cursor);
     }
     cursor.sum = null;
+    this.#meter.workLeft -= digest.sums.length * WORK.unusualRow;
+    this.#pushStragglers(digest, 0);
+  }
 
+  #pushStragglers(digest: Digest, firstRow: number): void {
+    const { frontiers, states } = this;
+    const { delayMs, watermark } = this.#settings;
     const { stragglers, ownNewest } = digest;
     const frontierBefore = watermark === "symbol" ? ownNewest : digest.sharedNewest;
-    cursor.batch = stragglers;
-    for (let row = 0; row < stragglers.length; row++) {
+    const meter = this.#meter;
+    this.#cursor.batch = stragglers;
+    for (let row = firstRow; row < stragglers.length; row++) {
       const state = states[stragglers.symbol[row]!]!;
       state.operator.advance(frontierBefore[row]! - delayMs);
+      if (meter.workLeft <= 0) {
+        this.#unfinished = this.#unfinished
+          ? { digest, row }
+          : { digest: restOfDigest(digest, row), row: 0 };
+        return;
+      }
       const time = stragglers.time[row]!;
       const usual = state.lane.usualPlace(time);
       if (usual !== null) addRow(usual.accumulator, stragglers, row);
       else this.#addUnusual(state, row, time, frontierBefore[row]!, ownNewest[row]!);
     }
 
+    this.#unfinished = null;
     for (const { symbol, newest, lastArrival } of digest.symbols)
       frontiers.record(symbol, newest, lastArrival);
     for (const { symbol } of digest.symbols)
@@ -158,10 +193,6 @@ export class TimeWindows {
     for (const operator of this.#operators) operator.advance(Infinity);
   }
 
-  eventsOf(symbol: number): number {
-    return this.states[symbol]?.events ?? 0;
-  }
-
   /** Starts with empty windows, from each symbol's newest time and last arrival in `origin`. */
   startFrom(origin: readonly SymbolOrigin[], frontier = -Infinity): void {
     const { frontiers } = this;
@@ -175,7 +206,7 @@ export class TimeWindows {
     this.#catchUpWatermarks();
   }
 
-  snapshot(): TimeWindowsSnapshot {
+  outline(): TimeWindowsSnapshot {
     const { common, newest, lastArrival } = this.frontiers;
     const symbols = this.states
       .filter((state) => state !== undefined)
@@ -187,8 +218,16 @@ export class TimeWindows {
     return {
       frontier: common,
       symbols,
-      operators: this.#operators.map((operator) => operator.snapshot()),
+      operators: this.#operators.map((operator) => operator.outline()),
     };
+  }
+
+  *parts(): Generator<TradeLanePart> {
+    for (const operator of this.#operators) yield* operator.parts();
+  }
+
+  restorePart(part: TradeLanePart): void {
+    this.states[part.key]!.operator.restorePart(part, copySummary);
   }
 
   restore(snapshot: TimeWindowsSnapshot): void {
@@ -232,6 +271,7 @@ export class TimeWindows {
   #open(symbol: number, restored?: TradeWindowOperator): SymbolWindows {
     this.frontiers.include(symbol);
     if (this.states[symbol]) return this.states[symbol];
+    this.#meter.account.add(BYTES.symbol);
     const shared = this.#settings.watermark === "symbol" ? undefined : this.#operators[0];
     const operator = restored ?? shared ?? this.#makeOperator();
     const late = { updated: 0, partial: 0, dropped: 0 };
@@ -247,12 +287,14 @@ export class TimeWindows {
 
   #makeOperator(): TradeWindowOperator {
     const listener = this.#observer;
+    const wantsSums = listener.fired !== undefined || listener.closed !== undefined;
     const operator: TradeWindowOperator = new WindowOperator({
       assigner: this.assigner,
       aggregator: rowAggregator,
       latenessMs: this.#settings.latenessMs,
       listener,
-      stateless: !listener.fired && !listener.closed,
+      isStateless: (symbol) => !wantsSums || (listener.onlySymbol ?? symbol) !== symbol,
+      meter: this.#meter,
     });
     this.#operators.push(operator);
     return operator;

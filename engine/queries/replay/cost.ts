@@ -11,9 +11,10 @@ import {
 import type { SymbolTable } from "../../trades/symbols";
 import type { LateArrival, Observer } from "../pipeline/observer";
 import type { MissedCost } from "../rows";
-import type { KeptWindow, Missed } from "./history";
+import type { Steps } from "../tape-view";
+import type { KeptWindow, Missed } from "./kept-windows";
 import { isSelected } from "./late-log";
-import type { FoundWindow, Selection } from "./read-history";
+import { type FoundWindow, type Selection, STEP_ROWS_BUILT } from "./read-history";
 
 const BASIS_POINT_PLACES = 4;
 const ERROR_UNITS = 10n ** BigInt(4 + BASIS_POINT_PLACES);
@@ -76,15 +77,19 @@ function vwapError(window: KeptWindow, summary: TradeSummary, missed: Missed): b
   return error;
 }
 
-export function worstVwapError(
+/** `found` is newest first. */
+export function* worstVwapError(
   found: readonly FoundWindow[],
   symbols: SymbolTable,
-): MissedCost["worst"] {
+): Steps<MissedCost["worst"]> {
   let worst: { window: KeptWindow; error: bigint } | undefined;
+  let compared = 0;
   for (const { window } of found) {
     if (!window.summary || !window.missed) continue;
+    // A comparison takes several times as long as building a row.
+    if (++compared % (STEP_ROWS_BUILT / 4) === 0) yield 1;
     const error = vwapError(window, window.summary, window.missed);
-    if (!worst || error >= worst.error) worst = { window, error };
+    if (!worst || error > worst.error) worst = { window, error };
   }
   if (!worst) return null;
   const { symbol, start, end, summary } = worst.window;

@@ -4,13 +4,17 @@ import { countWhile } from "../../time/search";
 import { BUY, SELL, type TradeBatch } from "../../trades/batch";
 import { POWERS_OF_TEN } from "../../trades/decimal";
 import { type Grid, tumbling } from "../../windows/assigners";
+import type { Account } from "../budget";
 import type { Settings } from "../definition";
+import { BYTES } from "../meter";
 import { assignerOf } from "../pipeline/assigner";
 import type { DayPoint } from "../rows";
 import type { Steps, TapeView } from "../tape-view";
 import type { Selection } from "./read-history";
 
 const STEP_MS_MIN = 1000;
+/** An interval that comes out of order moves all later ones. This many moves take about a millisecond. */
+const MOVES_MAX = 1_000_000;
 
 /** One interval's sums. Prices are relative to the first seen, so their squares stay precise. */
 interface DayLineStep {
@@ -29,10 +33,13 @@ export class DayLine {
   readonly #symbol: number;
   readonly #grid: Grid;
   readonly #steps: DayLineStep[] = [];
+  readonly #account: Account;
   #position = 0;
+  #moves = 0;
   #basePrice = NaN;
 
-  constructor(settings: Settings, tape: TapeView, symbol: number) {
+  constructor(settings: Settings, tape: TapeView, symbol: number, account: Account) {
+    this.#account = account;
     const assigner = assignerOf(settings);
     const isCoarse =
       assigner?.kind === "grid" && assigner.endAfter(0) - assigner.endAtOrBefore(0) >= STEP_MS_MIN;
@@ -41,7 +48,7 @@ export class DayLine {
     this.#symbol = symbol;
   }
 
-  *points({ from, to, limit }: Selection): Steps<DayPoint[]> {
+  *points({ from, to, limit }: Selection, reply: Account): Steps<DayPoint[]> {
     yield* this.#catchUp();
     const steps = this.#steps;
     const last = countWhile(steps.length, (at) => steps[at]!.end <= to);
@@ -51,6 +58,7 @@ export class DayLine {
     );
     if (first >= last) return [];
 
+    reply.resize((last - first) * BYTES.cell);
     const points: DayPoint[] = [];
     const dayOf = (step: DayLineStep): number => alignDown(step.start, DAY_MS);
     let [day, volume, prices, squares, volumeDelta] = [NaN, 0, 0, 0, 0];
@@ -82,14 +90,17 @@ export class DayLine {
 
   *#catchUp(): Steps<void> {
     const tape = this.#tape;
-    while ((this.#position = Math.max(this.#position, tape.start)) < tape.end) {
+    const { end } = tape;
+    while ((this.#position = Math.max(this.#position, tape.start)) < end) {
+      this.#account.check();
       const chunk = tape.chunkAt(this.#position);
       const batch = chunk.events();
-      for (let row = this.#position - chunk.start; row < batch.length; row++) {
+      let row = this.#position - chunk.start;
+      for (this.#moves = 0; row < batch.length && this.#moves < MOVES_MAX; row++) {
         if (batch.symbol[row] === this.#symbol) this.#add(batch, row);
       }
-      this.#position = chunk.start + chunk.length;
-      if (this.#position < tape.end) yield (this.#position - tape.start) / (tape.end - tape.start);
+      this.#position = chunk.start + (row < batch.length ? row : chunk.length);
+      if (this.#position < end) yield (this.#position - tape.start) / (end - tape.start);
     }
   }
 
@@ -115,6 +126,8 @@ export class DayLine {
     const midnight = alignDown(time, DAY_MS);
     const start = Math.max(midnight, this.#grid.endAtOrBefore(time));
     const end = Math.min(midnight + DAY_MS, this.#grid.endAfter(time));
+    this.#account.add(BYTES.cell);
+    this.#moves += steps.length - at;
     steps.splice(at, 0, {
       start,
       end,

@@ -1,8 +1,11 @@
 import { countWhile } from "../../time/search";
+import type { Account } from "../budget";
+import { BYTES, STEP_WORK } from "../meter";
 import { type LateArrival, neededDelay, type Observer } from "../pipeline/observer";
 import type { Advice, AdviceRow } from "../rows";
 import type { Steps } from "../tape-view";
 import { Replay, type Subject, withDelay } from "./replay";
+import { sortInSteps } from "./sort-in-steps";
 
 /** Each target share on time, in percent, and the events in a million that it allows to be late. */
 const TARGETS = [
@@ -23,23 +26,30 @@ function lateAllowed(events: number, perMillion: number): number {
 /** Counts late events by the delay that each needs. The observed run must have no delay. */
 export class NeededDelays implements Observer {
   readonly #symbol: number | undefined;
-  readonly #eventsByDelay = new Map<number, number>();
+  readonly #eventsByDelay = new Map([[0, 0]]);
+  readonly #account: Account;
 
-  constructor(symbol?: number) {
+  constructor(account: Account, symbol?: number) {
+    this.#account = account;
     this.#symbol = symbol;
   }
 
   late(late: LateArrival): void {
     if (this.#symbol !== undefined && this.#symbol !== late.batch.symbol[late.row]) return;
     const delay = neededDelay(late);
-    this.#eventsByDelay.set(delay, (this.#eventsByDelay.get(delay) ?? 0) + 1);
+    const events = this.#eventsByDelay.get(delay);
+    if (events === undefined) this.#account.add(BYTES.delay);
+    this.#eventsByDelay.set(delay, (events ?? 0) + 1);
   }
 
-  advice(events: number): Advice {
-    const delays = Float64Array.from([0, ...this.#eventsByDelay.keys()]).sort();
+  /** No event may come meanwhile. */
+  *advice(events: number): Steps<Advice> {
+    const delays = yield* sortInSteps(this.#eventsByDelay.keys(), this.#eventsByDelay.size);
     const late = new Float64Array(delays.length);
-    for (let at = delays.length - 2; at >= 0; at--)
+    for (let at = delays.length - 2; at >= 0; at--) {
       late[at] = late[at + 1]! + this.#eventsByDelay.get(delays[at + 1]!)!;
+      if ((at + 1) % (8 * STEP_WORK) === 0) yield 1;
+    }
 
     const pointAt = (at: number) => ({ delay: delays[at]!, late: late[at]! });
     const advised = TARGETS.map(([, perMillion]) =>
@@ -68,21 +78,25 @@ export class DelayStudy {
   readonly #undelayed: Replay<NeededDelays>;
   #searched: { position: number; ended: boolean; advice: Advice } | null = null;
 
-  constructor(subject: Subject, symbol: number | undefined) {
+  constructor(subject: Subject, symbol: number | undefined, account: Account) {
     this.#subject = subject;
     this.#symbol = symbol;
-    this.#undelayed = new Replay(withDelay(subject, 0), () => new NeededDelays(symbol));
+    this.#undelayed = new Replay(
+      withDelay(subject, 0),
+      account,
+      () => new NeededDelays(account, symbol),
+    );
   }
 
   *advice(): Steps<Advice> {
     const replay = this.#undelayed;
-    yield* replay.catchUp();
-    const estimate = replay.observer.advice(replay.pipeline.counts(this.#symbol).events);
+    const estimate = yield* replay.read(() =>
+      replay.observer.advice(replay.pipeline.counts(this.#symbol).events),
+    );
     const { settings, tape } = this.#subject;
     if (settings.shape.kind !== "session") return estimate;
 
-    const { position } = replay;
-    const { ended } = tape;
+    const { position, isDrained: ended } = replay;
     const known = this.#searched;
     if (
       known?.ended === ended &&
@@ -119,11 +133,16 @@ export class DelayStudy {
   }
 
   *#lateUnder(delayMs: number, position: number, ended: boolean): Steps<number> {
-    const replay = new Replay(withDelay(this.#subject, delayMs), () => ({}));
-    yield* replay.runTo(position);
-    if (ended) replay.pipeline.drain();
-    yield 1;
-    const { updated, dropped } = replay.pipeline.counts(this.#symbol);
-    return updated + dropped;
+    const account = this.#subject.budget.open("read");
+    try {
+      const replay = new Replay(withDelay(this.#subject, delayMs), account, () => ({}));
+      yield* replay.runTo(position);
+      if (ended) yield* replay.drain();
+      yield 1;
+      const { updated, dropped } = replay.pipeline.counts(this.#symbol);
+      return updated + dropped;
+    } finally {
+      account.close();
+    }
   }
 }

@@ -1,10 +1,14 @@
 import { countWhile } from "../../time/search";
 import { BACKFILL } from "../../trades/batch";
 import { addRow, createSummary, type TradeSummary } from "../../trades/summary";
-import type { Assigner } from "../../windows/assigners";
+import type { Assigner, Grid } from "../../windows/assigners";
+import { hasClosed } from "../../windows/rules";
+import type { Account } from "../budget";
+import type { Meter } from "../meter";
 import { boundsOfBar } from "../pipeline/bars";
 import type { LateArrival, Observer, TradePane } from "../pipeline/observer";
-import type { WindowResult } from "../rows";
+import type { SymbolMark } from "../pipeline/pipeline";
+import { keptWindow, type KeptWindow, KeptWindows, type SymbolHistory } from "./kept-windows";
 
 /** The windows, with `from < end ≤ to`, that a history is to keep. */
 export interface HistoryScope {
@@ -15,50 +19,34 @@ export interface HistoryScope {
   rows: number | "recent";
 }
 
-/** The events that belong to a window but arrived after it had closed. */
-export interface Missed {
-  events: number;
-  backfill: boolean;
-  summary: TradeSummary;
-}
-
-export interface KeptWindow {
-  readonly symbol: number;
-  readonly start: number;
-  readonly end: number;
-  /** Its place in order of age: its end or, for a bar, a number given as it fired. */
-  readonly rank: number;
-  readonly seq: number | undefined;
-  readonly late: number;
-  /** Null if it only missed events. */
-  readonly summary: TradeSummary | null;
-  missed: Missed | null;
-  /** Cached by `resultOf`, and cleared when the window misses another event. */
-  result: WindowResult | null;
-}
-
-export interface SymbolHistory {
-  /** In order of rank. */
-  readonly windows: KeptWindow[];
-  /** The greatest rank and end among the windows that were evicted to bound memory. */
-  evictedRank: number;
-  evictedEnd: number;
-}
-
 /** A `recent` history shares this many windows among its symbols, within these bounds for each. */
 const RECENT = { inAll: 8000, least: 100, most: 1200 };
+/** A history outgrows what it must keep by this share before the oldest windows are evicted. */
+const SLACK = 0.25;
+/** A read of more rows than this is not one that comes ten times a second. */
+export const REPEATED_ROWS_MAX = 10_000;
+/** As a share of a firing: adding an event to a window that missed it, and moving one in a list. */
+const [MISS_WORK, MOVE_WORK] = [1 / 8, 1 / 500];
 
 /** The newest closed windows within a scope, each with the events that it missed. */
 export class History implements Observer {
   readonly scope: HistoryScope;
-  readonly bySymbol = new Map<number, SymbolHistory>();
+  readonly onlySymbol: number | undefined;
+  readonly kept: KeptWindows;
   readonly #assigner: Assigner | null;
+  readonly #meter: Meter;
   #bars = 0;
   #addedSinceSweep = 0;
 
-  constructor(scope: HistoryScope, assigner: Assigner | null) {
+  constructor(scope: HistoryScope, assigner: Assigner | null, meter: Meter, account: Account) {
     this.scope = scope;
+    this.onlySymbol = scope.symbol;
+    this.kept = new KeptWindows(
+      account,
+      scope.rows === "recent" || scope.rows <= REPEATED_ROWS_MAX,
+    );
     this.#assigner = assigner;
+    this.#meter = meter;
   }
 
   closed({ key, start, end, late, accumulator }: TradePane): void {
@@ -75,115 +63,125 @@ export class History implements Observer {
     this.#append(keptWindow(symbol, start, end, 0, summary, seq, ++this.#bars));
   }
 
+  /** Of a run of windows on the grid, those that are out of scope, or that the rest would evict. */
+  unwantedThrough(symbol: number, firstEnd: number, lastEnd: number): number {
+    if (firstEnd > this.scope.to) return lastEnd;
+    const grid = this.#assigner as Grid;
+    const keptAfter = Math.min(lastEnd, this.scope.to) - (this.#rowsToKeep() + 1) * grid.stepMs;
+    if (keptAfter < firstEnd) return -Infinity;
+    const through = grid.endAtOrBefore(keptAfter);
+    this.kept.evictThrough(this.kept.of(symbol), through);
+    this.kept.bill();
+    return through;
+  }
+
   late(late: LateArrival): void {
-    if (late.outcome === "updated") return;
     const symbol = late.batch.symbol[late.row]!;
-    const ofSymbol = this.#historyOf(symbol);
-    if (!ofSymbol) return;
+    if (late.outcome === "updated" || (this.onlySymbol ?? symbol) !== symbol) return;
+    const ofSymbol = this.kept.of(symbol);
     const assigner = this.#assigner!;
-    if (assigner.kind === "sessions") {
+    if (assigner.kind === "grid") this.#missOnGrid(assigner, symbol, late);
+    else {
       const start = late.firstEnd - assigner.gapMs;
       const end = sessionAround(ofSymbol, start, late.firstEnd) ?? late.firstEnd;
-      this.#miss(ofSymbol, symbol, start, end, late);
-    } else {
-      const last = Math.min(late.lastMissedEnd, this.scope.to);
-      const keptAfter = Math.max(this.scope.from, ofSymbol.evictedRank);
-      let end = late.firstEnd > keptAfter ? late.firstEnd : assigner.endAfter(keptAfter);
-      for (; end <= last; end = assigner.endAfter(end))
-        this.#miss(ofSymbol, symbol, assigner.startOf(end), end, late);
+      if (end <= Math.max(ofSymbol.evictedRank, this.scope.from) || start >= this.scope.to) return;
+      const known = ofSymbol.windows[placeOf(ofSymbol, end)];
+      const window = known?.end === end ? known : keptWindow(symbol, start, end, 0, null);
+      this.#miss(window, late);
+      if (window !== known) this.#insert(ofSymbol, [window]);
     }
     this.#sweepIfDue(ofSymbol);
   }
 
-  #miss(
-    ofSymbol: SymbolHistory,
-    symbol: number,
-    start: number,
-    end: number,
-    { batch, row }: LateArrival,
-  ): void {
-    if (end <= ofSymbol.evictedRank || end <= this.scope.from || start >= this.scope.to) return;
-    const { windows } = ofSymbol;
-    let at = windows.length - 1;
-    if (windows[at]?.end !== end)
-      at = countWhile(windows.length, (index) => windows[index]!.end < end);
-    if (windows[at]?.end !== end) {
-      windows.splice(at, 0, keptWindow(symbol, start, end, 0, null));
-      this.#addedSinceSweep++;
+  /** Leaves what a replay from the marks' position would hold, or else says that it lacks it. */
+  startAt(marks: readonly SymbolMark[], latenessMs: number): void {
+    for (const [symbol, ofSymbol] of this.kept.bySymbol) {
+      const { watermark = -Infinity, barsFired = 0 } = marks[symbol] ?? {};
+      const { windows } = ofSymbol;
+      const isBefore = ({ seq, end }: KeptWindow): boolean =>
+        seq === undefined ? hasClosed(end, latenessMs, watermark) : seq <= barsFired;
+      const gone = countWhile(windows.length, (at) => isBefore(windows[at]!));
+      // Such a replay still lists a closed window for the events that it missed after the marks.
+      const unsure = windows.findLastIndex(({ missed }, at) => at < gone && missed) + 1;
+      this.kept.evictOldest(ofSymbol, unsure);
+      this.kept.removeOldest(ofSymbol, gone - unsure);
     }
-    const window = windows[at]!;
+    this.kept.bill();
+  }
+
+  #missOnGrid(grid: Grid, symbol: number, late: LateArrival): void {
+    const last = Math.min(late.lastMissedEnd, this.scope.to);
+    if (late.firstEnd > last) return;
+    if (late.firstEnd < last) this.unwantedThrough(symbol, late.firstEnd, last);
+    const ofSymbol = this.kept.of(symbol);
+    const { windows } = ofSymbol;
+    const keptAfter = Math.max(this.scope.from, ofSymbol.evictedRank);
+    let end = late.firstEnd > keptAfter ? late.firstEnd : grid.endAfter(keptAfter);
+    const added: KeptWindow[] = [];
+    for (let at = placeOf(ofSymbol, end); end <= last; end = grid.endAfter(end)) {
+      const known = windows[at]?.end === end ? windows[at++] : undefined;
+      const window = known ?? keptWindow(symbol, grid.startOf(end), end, 0, null);
+      if (!known) added.push(window);
+      this.#miss(window, late);
+      // One event can miss 100,000 windows. A `recent` history never gets this far.
+      if (!known && added.length % REPEATED_ROWS_MAX === 0) this.kept.bill();
+    }
+    if (added.length > 0) this.#insert(ofSymbol, added);
+  }
+
+  #miss(window: KeptWindow, { batch, row }: LateArrival): void {
+    if (!window.missed) this.kept.count(0, 1);
     const missed = (window.missed ??= { events: 0, backfill: false, summary: createSummary() });
     missed.events++;
     missed.backfill ||= (batch.flags[row]! & BACKFILL) !== 0;
     addRow(missed.summary, batch, row);
     window.result = null;
+    this.#meter.workLeft -= MISS_WORK;
+  }
+
+  #insert(ofSymbol: SymbolHistory, added: KeptWindow[]): void {
+    const { windows } = ofSymbol;
+    if (added.length === 1) windows.splice(placeOf(ofSymbol, added[0]!.end), 0, added[0]!);
+    else ofSymbol.windows = windows.concat(added).sort((one, other) => one.end - other.end);
+    this.kept.count(added.length, 0);
+    this.#addedSinceSweep += added.length;
+    this.#meter.workLeft -= added.length + windows.length * MOVE_WORK * Math.min(10, added.length);
   }
 
   #append(window: KeptWindow): void {
-    const ofSymbol = this.#historyOf(window.symbol);
-    if (!ofSymbol) return;
+    if ((this.onlySymbol ?? window.symbol) !== window.symbol) return;
+    const ofSymbol = this.kept.of(window.symbol);
+    if (window.rank <= ofSymbol.evictedRank) return;
     ofSymbol.windows.push(window);
+    this.kept.count(1, 0);
     this.#addedSinceSweep++;
     this.#sweepIfDue(ofSymbol);
   }
 
-  #historyOf(symbol: number): SymbolHistory | undefined {
-    if (this.scope.symbol !== undefined && this.scope.symbol !== symbol) return undefined;
-    let ofSymbol = this.bySymbol.get(symbol);
-    if (!ofSymbol) {
-      ofSymbol = { windows: [], evictedRank: -Infinity, evictedEnd: -Infinity };
-      this.bySymbol.set(symbol, ofSymbol);
-    }
-    return ofSymbol;
+  #rowsToKeep(): number {
+    if (this.scope.rows !== "recent") return this.scope.rows;
+    const share = Math.floor(RECENT.inAll / this.kept.bySymbol.size);
+    return Math.max(RECENT.least, Math.min(RECENT.most, share));
   }
 
   #sweepIfDue(ofSymbol: SymbolHistory): void {
-    const { rows, to } = this.scope;
-    if (rows === "recent") {
-      const kept = Math.max(
-        RECENT.least,
-        Math.min(RECENT.most, Math.floor(RECENT.inAll / this.bySymbol.size)),
-      );
-      if (ofSymbol.windows.length > 1.25 * kept)
-        evictOldest(ofSymbol, ofSymbol.windows.length - kept);
-      return;
+    const rows = this.#rowsToKeep();
+    if (this.scope.rows === "recent") {
+      const { length } = ofSymbol.windows;
+      if (length > (1 + SLACK) * rows) this.kept.evictOldest(ofSymbol, length - rows);
+    } else if (this.#addedSinceSweep >= SLACK * rows) {
+      this.#addedSinceSweep = 0;
+      this.kept.keepNewest(rows, this.scope.to);
+      this.#meter.workLeft -= rows * MISS_WORK;
     }
-    if (this.#addedSinceSweep < rows) return;
-    this.#addedSinceSweep = 0;
-    const bySymbol = [...this.bySymbol.values()];
-    const ranks = Float64Array.from(
-      bySymbol.flatMap(({ windows }) =>
-        windows.filter(({ end }) => end <= to).map(({ rank }) => rank),
-      ),
-    );
-    if (ranks.length <= rows) return;
-    const oldestKept = ranks.sort()[ranks.length - rows]!;
-    for (const each of bySymbol) {
-      evictOldest(
-        each,
-        countWhile(each.windows.length, (at) => each.windows[at]!.rank < oldestKept),
-      );
-    }
+    this.kept.bill();
   }
 }
 
-export function keptWindow(
-  symbol: number,
-  start: number,
-  end: number,
-  late: number,
-  summary: TradeSummary | null,
-  seq?: number,
-  rank = end,
-): KeptWindow {
-  return { symbol, start, end, rank, seq, late, summary, missed: null, result: null };
-}
-
-function evictOldest(ofSymbol: SymbolHistory, count: number): void {
-  for (const { rank, end } of ofSymbol.windows.splice(0, count)) {
-    ofSymbol.evictedRank = Math.max(ofSymbol.evictedRank, rank);
-    ofSymbol.evictedEnd = Math.max(ofSymbol.evictedEnd, end);
-  }
+/** Where the window with this end is, or would go. */
+function placeOf({ windows }: SymbolHistory, end: number): number {
+  if (windows.at(-1)?.end === end) return windows.length - 1;
+  return countWhile(windows.length, (at) => windows[at]!.end < end);
 }
 
 /** The end of the closed session that a dropped event lies inside. Users look for the miss there. */

@@ -1,5 +1,7 @@
 import { alignDown } from "../../time/periods";
 import type { Placement } from "../../windows/lane";
+import type { Account } from "../budget";
+import { BYTES } from "../meter";
 import type { Observer } from "../pipeline/observer";
 import type { LagPicture, Outcome } from "../rows";
 
@@ -14,10 +16,12 @@ export class LagHistogram implements Observer {
   readonly everyEventFrom: number;
   readonly #symbol: number | undefined;
   readonly #columnMs: number;
+  readonly #account: Account;
   readonly #columns = new Map<number, Map<number, LagCell>>();
   #current = { start: -Infinity, cells: new Map<number, LagCell>() };
 
-  constructor(symbol: number | undefined, spanMs: number, clock: number) {
+  constructor(symbol: number | undefined, spanMs: number, clock: number, account: Account) {
+    this.#account = account;
     this.#symbol = symbol;
     this.#columnMs = Math.max(1, Math.ceil(spanMs / COLUMNS));
     this.everyEventFrom = this.#firstColumn(clock);
@@ -34,11 +38,11 @@ export class LagHistogram implements Observer {
           PLACEMENTS.indexOf(placement);
     const { start, cells } = this.#current;
     let cell = cells.get(key);
-    if (!cell)
-      cells.set(
-        key,
-        (cell = { arrival: start, lag: 0, outcome: placement as Outcome | "on-time", events: 0 }),
-      );
+    if (!cell) {
+      this.#account.add(BYTES.cell);
+      cell = { arrival: start, lag: 0, outcome: placement as Outcome | "on-time", events: 0 };
+      cells.set(key, cell);
+    }
     cell.events++;
     cell.lag = Math.max(cell.lag, lag);
   }
@@ -65,8 +69,9 @@ export class LagHistogram implements Observer {
   #openColumn(arrival: number): void {
     this.#current = { start: alignDown(arrival, this.#columnMs), cells: new Map() };
     this.#columns.set(this.#current.start, this.#current.cells);
-    for (const start of this.#columns.keys()) {
+    for (const [start, cells] of this.#columns) {
       if (start >= this.#firstColumn(arrival)) break;
+      this.#account.add(-cells.size * BYTES.cell);
       this.#columns.delete(start);
     }
   }

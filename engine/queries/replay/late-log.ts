@@ -1,8 +1,11 @@
 import { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
+import type { Account } from "../budget";
+import { BYTES } from "../meter";
 import { type LateArrival, lateEventOf, type Observer } from "../pipeline/observer";
 import type { Cause, LateEvent, Outcome } from "../rows";
-import type { Selection } from "./read-history";
+import type { Steps } from "../tape-view";
+import { type Selection, STEP_ROWS_BUILT } from "./read-history";
 
 export interface LateSelection extends Selection {
   outcome: Outcome | undefined;
@@ -25,9 +28,11 @@ export class LateLog implements Observer {
   total = 0;
   readonly #selection: LateSelection;
   readonly #rows: TradeBatch;
+  readonly #account: Account;
   readonly #entries: LateArrival[] = [];
 
-  constructor(selection: LateSelection, symbols: SymbolTable) {
+  constructor(selection: LateSelection, symbols: SymbolTable, account: Account) {
+    this.#account = account;
     this.#selection = selection;
     this.#rows = new TradeBatch(symbols);
   }
@@ -37,8 +42,10 @@ export class LateLog implements Observer {
     if (late.outcome !== outcome || late.cause !== cause || !isSelected(late, this.#selection))
       return;
     const slot = this.total++ % limit;
-    if (slot === this.#rows.length) this.#rows.pushRow(late.batch, late.row);
-    else if (limit > 0) this.#rows.setRow(slot, late.batch, late.row);
+    if (slot === this.#rows.length) {
+      this.#account.add(BYTES.event);
+      this.#rows.pushRow(late.batch, late.row);
+    } else if (limit > 0) this.#rows.setRow(slot, late.batch, late.row);
     else return;
     const entry = (this.#entries[slot] ??= { ...late, batch: this.#rows, row: slot });
     entry.frontier = late.frontier;
@@ -48,9 +55,15 @@ export class LateLog implements Observer {
     entry.cause = cause;
   }
 
-  /** Oldest first. */
-  events(): LateEvent[] {
-    const oldest = this.total % this.#entries.length;
-    return [...this.#entries.slice(oldest), ...this.#entries.slice(0, oldest)].map(lateEventOf);
+  /** Oldest first. No event may come meanwhile. */
+  *events(reply: Account): Steps<LateEvent[]> {
+    const { length } = this.#entries;
+    const events: LateEvent[] = [];
+    reply.resize(length * BYTES.event);
+    for (let at = 0; at < length; at++) {
+      events.push(lateEventOf(this.#entries[(this.total + at) % length]!));
+      if (events.length % STEP_ROWS_BUILT === 0) yield 1;
+    }
+    return events;
   }
 }

@@ -1,12 +1,18 @@
 import { countWhile } from "../../time/search";
-import { totalsOf } from "../../trades/summary";
+import { TimerQueue } from "../../time/timer-queue";
+import { copySummary, totalsOf } from "../../trades/summary";
 import { hasFired } from "../../windows/rules";
+import type { Account } from "../budget";
+import { BYTES, STEP_WORK, WORK } from "../meter";
 import { newestOfAll } from "../pipeline/digest";
 import type { TimeWindows } from "../pipeline/time-windows";
 import type { WindowResult, WindowState } from "../rows";
-import type { TapeView } from "../tape-view";
-import { type History, keptWindow, type KeptWindow, type SymbolHistory } from "./history";
+import type { Steps, TapeView } from "../tape-view";
+import type { History } from "./history";
+import { keptWindow, type KeptWindow } from "./kept-windows";
 import type { Replay } from "./replay";
+
+export const STEP_ROWS_BUILT = STEP_WORK / WORK.rowBuilt;
 
 export interface Selection {
   symbol: number | undefined;
@@ -18,39 +24,54 @@ export interface Selection {
 export interface FoundWindow {
   window: KeptWindow;
   state: WindowState;
+  /** The window has not closed, so this is a copy of it as it was. */
+  isCopy?: true;
 }
 
-/** The newest windows in a selection, oldest first; null if the history lacks some of them. */
-export function selectWindows(
-  { observer: history, pipeline }: Replay<History>,
-  tape: TapeView,
+/**
+ * The newest windows in a selection, newest first; null if the history lacks some of them. The
+ * symbols' windows are merged as they are needed, so only those that are returned are summed. The
+ * replay must stand still meanwhile. `reply` pays for the copies of windows that have not closed.
+ */
+export function* selectWindows(
+  replay: Replay<History>,
   selection: Selection,
-): FoundWindow[] | null {
-  const { scope } = history;
+  reply: Account,
+): Steps<FoundWindow[] | null> {
+  const { scope, kept } = replay.observer;
+  const { names } = replay.tape.symbols;
   const { symbol, from, limit } = selection;
-  if (scope.symbol !== undefined && scope.symbol !== symbol) return null;
-  const to = Math.min(selection.to, lastListedEnd(pipeline.windows));
-  if (scope.to < to) return null;
+  const to = Math.min(selection.to, lastListedEnd(replay.pipeline.windows));
+  if (scope.from > from || scope.to < to) return null;
 
-  let found: FoundWindow[] = [];
-  const symbols = symbol === undefined ? [...tape.symbols.names.keys()] : [symbol];
-  for (const each of symbols) {
-    const live = liveWindows(pipeline.windows, each, from, to, limit, tape.ended);
-    const closed = closedWindows(history.bySymbol.get(each), from, to, limit - live.length);
-    found = found.concat(closed.reverse(), live.reverse());
-  }
-  if (symbols.length > 1) {
-    const name = ({ window }: FoundWindow): string => tape.symbols.name(window.symbol);
-    found.sort((a, b) => a.window.rank - b.window.rank || (name(a) < name(b) ? -1 : 1));
-    found = found.slice(-limit);
-  }
+  // Of windows with the same rank, the one whose symbol sorts last counts as the newest.
+  const symbols = symbol === undefined ? [...names.keys()] : [symbol];
+  symbols.sort((one, other) => (names[one]! < names[other]! ? 1 : -1));
+  let wholeAfter = -Infinity;
+  const lists = symbols.map((each) => {
+    const closed = kept.bySymbol.get(each);
+    if (closed && closed.evictedEnd > from) wholeAfter = Math.max(wholeAfter, closed.evictedRank);
+    return newestFirst(replay, each, closed?.windows ?? [], from, to);
+  });
 
-  const oldest = found.length >= limit ? found[0]?.window : undefined;
-  const reachesBack =
-    scope.from <= from || (oldest && oldest.seq === undefined && oldest.end > scope.from);
-  const isWhole = (ofSymbol: SymbolHistory | undefined): boolean =>
-    !ofSymbol || ofSymbol.evictedEnd <= from || ofSymbol.evictedRank < (oldest?.rank ?? -Infinity);
-  return reachesBack && symbols.every((each) => isWhole(history.bySymbol.get(each))) ? found : null;
+  const heads = new TimerQueue<{ list: number; head: FoundWindow }>();
+  const advance = (list: number): void => {
+    const head = lists[list]!.next().value;
+    if (head) heads.push(-head.window.rank, list, { list, head });
+  };
+  for (let list = 0; list < lists.length; list++) {
+    advance(list);
+    if ((list + 1) % STEP_ROWS_BUILT === 0) yield 1;
+  }
+  const found: FoundWindow[] = [];
+  while (heads.size > 0 && -heads.nextTime > wholeAfter) {
+    const { list, head } = heads.pop();
+    if (head.isCopy) reply.add(BYTES.row);
+    if (found.push(head) === limit) return found;
+    advance(list);
+    if (found.length % STEP_ROWS_BUILT === 0) yield 1;
+  }
+  return wholeAfter === -Infinity ? found : null;
 }
 
 /** Of the windows that end after the newest event, only the first is listed. */
@@ -60,44 +81,32 @@ export function lastListedEnd(windows: TimeWindows | null): number {
   return newest === -Infinity ? newest : windows.assigner.endAfter(newest);
 }
 
-/** After the input ends these count as closed, which spares firing each of `sliding:1d/1s`. */
-function liveWindows(
-  windows: TimeWindows | null,
+function* newestFirst(
+  { pipeline, isDrained }: Replay<History>,
   symbol: number,
+  closed: readonly KeptWindow[],
   from: number,
   to: number,
-  limit: number,
-  ended: boolean,
-): FoundWindow[] {
-  const found: FoundWindow[] = [];
-  const own = windows?.states[symbol];
+): Generator<FoundWindow, undefined> {
+  const own = pipeline.windows?.states[symbol];
   for (const { start, end, late, accumulator } of own?.lane.newestFirst(to) ?? []) {
-    if (end <= from || found.length >= limit) break;
-    const state = ended ? "closed" : hasFired(end, own!.operator.watermark) ? "fired" : "open";
-    found.push({ window: keptWindow(symbol, start, end, late, accumulator), state });
+    if (end <= from) break;
+    // After the input ends these count as closed, which spares firing each of `sliding:1d/1s`.
+    const state = isDrained ? "closed" : hasFired(end, own!.operator.watermark) ? "fired" : "open";
+    yield {
+      window: keptWindow(symbol, start, end, late, copySummary(accumulator)),
+      state,
+      isCopy: true,
+    };
   }
-  return found;
-}
-
-function closedWindows(
-  ofSymbol: SymbolHistory | undefined,
-  from: number,
-  to: number,
-  limit: number,
-): FoundWindow[] {
-  const found: FoundWindow[] = [];
-  const windows = ofSymbol?.windows ?? [];
   // Bars are in order of firing, which need not be that of their ends.
-  const byEnd = windows[0]?.seq === undefined;
-  let at = byEnd
-    ? countWhile(windows.length, (index) => windows[index]!.end <= to)
-    : windows.length;
-  while (--at >= 0 && found.length < limit) {
-    const window = windows[at]!;
-    if (window.end > from && window.end <= to) found.push({ window, state: "closed" });
+  const byEnd = closed[0]?.seq === undefined;
+  let at = byEnd ? countWhile(closed.length, (index) => closed[index]!.end <= to) : closed.length;
+  while (--at >= 0) {
+    const window = closed[at]!;
+    if (window.end > from && window.end <= to) yield { window, state: "closed" };
     else if (byEnd) break;
   }
-  return found;
 }
 
 const NO_TRADES = {
@@ -113,23 +122,27 @@ const NO_TRADES = {
   trades: 0,
 };
 
-/** Cached, so that a closed window gives the same object until it changes. */
-export function resultOf({ window, state }: FoundWindow, tape: TapeView): WindowResult {
+/** With `keep`, a closed window gives the same object until it changes. */
+export function resultOf(
+  { window, state }: FoundWindow,
+  tape: TapeView,
+  keep = false,
+): WindowResult {
   const { start, end, late, seq, summary, missed } = window;
   const symbol = tape.symbols.name(window.symbol);
   const incomplete = missed?.backfill === true || tape.isIncomplete(symbol, start, end);
-  if (window.result?.incomplete !== incomplete) {
-    window.result = {
-      symbol,
-      start,
-      end,
-      ...(summary ? totalsOf(summary) : NO_TRADES),
-      late,
-      ...(seq !== undefined && { seq }),
-      state,
-      dropped: missed?.events ?? 0,
-      incomplete,
-    };
-  }
-  return window.result;
+  if (window.result?.incomplete === incomplete) return window.result;
+  const result = {
+    symbol,
+    start,
+    end,
+    ...(summary ? totalsOf(summary) : NO_TRADES),
+    late,
+    ...(seq !== undefined && { seq }),
+    state,
+    dropped: missed?.events ?? 0,
+    incomplete,
+  };
+  if (keep) window.result = result;
+  return result;
 }

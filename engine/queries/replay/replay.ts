@@ -1,128 +1,209 @@
-import { TidemarkError } from "../../errors";
+import type { Account, Budget } from "../budget";
 import { isBars, type Settings } from "../definition";
+import { Meter, STEP_WORK, WORK } from "../meter";
 import { acceptsDigests, type Digest, newestOfAll } from "../pipeline/digest";
 import type { Observer } from "../pipeline/observer";
-import { Pipeline, type PipelineSnapshot } from "../pipeline/pipeline";
+import { Pipeline, type SnapshotPiece, type SymbolMark } from "../pipeline/pipeline";
 import type { Chunk, Steps, TapeView } from "../tape-view";
+import { type Base, type BasePiece, openBase, takeBase, withoutTimeWindows } from "./base";
 import { tailDigest } from "./tail-digest";
 
-const SNAPSHOT_VERSION = 1;
 /** About a millisecond's work when rows are taken singly. */
 const STEP_ROWS = 16_384;
-
-/** A definition's state at a position on the tape. It is stored, so a change needs a migration. */
-export interface QuerySnapshot extends PipelineSnapshot {
-  version: number;
-  position: number;
-}
+/** With `slowest`, each row may look at every symbol. A step has this many looks at most. */
+const STEP_LOOKS = 2 ** 20;
 
 /** What a replay runs. `base` is the definition's state at the tape's start, after a trim. */
 export interface Subject {
   readonly settings: Settings;
   readonly tape: TapeView;
-  readonly base: QuerySnapshot | null;
+  readonly base: Base | null;
+  readonly budget: Budget;
 }
 
-/** Runs a definition over a tape for one observer, and follows the tape as it grows. */
+/**
+ * Runs a definition over a tape for one observer, and follows the tape as it grows. Several callers
+ * may drive it by turns. Once a step has thrown, so does every later one.
+ */
 export class Replay<Watcher extends Observer> {
-  position!: number;
-  observer!: Watcher;
-  pipeline!: Pipeline;
-  readonly #subject: Subject;
-  readonly #makeObserver: () => Watcher;
+  /** A trim may replace it with a later view of the same tape. */
+  tape: TapeView;
+  position: number;
+  /** The greatest event time and arrival that it has come to, roughly. */
+  readonly reached = { time: -Infinity, arrival: -Infinity };
+  /** It has taken the last event of an input that has ended. */
+  isDrained = false;
+  readonly observer: Watcher;
+  readonly pipeline: Pipeline;
   readonly #takesDigests: boolean;
+  #unrestored: Iterator<SnapshotPiece> | null = null;
+  /** The end of a chunk that gave no digest, so that the rest of it is not tried again. */
+  #singlyUntil = 0;
+  /** Reads that need it to stand still. */
+  #holds = 0;
+  #failure: { cause: unknown } | null = null;
 
-  constructor(subject: Subject, makeObserver: () => Watcher) {
-    const { base, settings } = subject;
-    if (base && base.version !== SNAPSHOT_VERSION) {
-      const message = `A window's stored state has format ${base.version}, and this Tidemark reads format ${SNAPSHOT_VERSION}. Upgrade Tidemark.`;
-      throw new TidemarkError("input", message);
-    }
-    this.#subject = subject;
-    this.#makeObserver = makeObserver;
+  constructor(
+    { settings, tape, base }: Subject,
+    account: Account,
+    makeObserver: (meter: Meter) => Watcher,
+  ) {
+    const meter = new Meter(account, STEP_WORK);
+    this.tape = tape;
+    this.position = tape.start;
+    this.observer = makeObserver(meter);
+    this.pipeline = new Pipeline(settings, tape.symbols, this.observer, meter);
     this.#takesDigests = acceptsDigests(settings);
-    this.#rewind();
+    const [snapshot, pieces] = base ? openBase(base) : [];
+    if (snapshot?.position !== tape.start) this.pipeline.startFrom(tape.origin);
+    else {
+      this.pipeline.restore(snapshot);
+      this.#unrestored = pieces!;
+    }
   }
 
+  /** To the tape's end as it is at the first step, so that it ends however fast the tape grows. */
   *catchUp(): Steps<void> {
-    const { tape } = this.#subject;
-    yield* this.runTo(Infinity);
-    if (tape.ended) this.pipeline.drain();
-    else this.pipeline.tick(tape.clock);
+    yield* this.runTo(this.tape.end, Infinity);
+    if (this.position < this.tape.end || this.isDrained) return;
+    if (this.tape.ended) yield* this.drain();
+    else if (this.#holds === 0) {
+      this.pipeline.tick(this.tape.clock);
+      yield* this.runTo(this.position);
+    }
   }
 
-  /** Each step leaves the replay consistent, so several callers may drive it by turns. */
-  *runTo(position: number): Steps<void> {
-    const { tape } = this.#subject;
-    while (this.position < Math.min(position, tape.end)) {
-      if (this.position < tape.start) this.#rewind();
-      else this.#step(position);
-      const left = Math.min(position, tape.end) - this.position;
-      if (left > 0) yield 1 - left / (tape.end - tape.start);
+  /** It may go on to `positionMax`, to take a chunk whole. */
+  *runTo(position: number, positionMax = position): Steps<void> {
+    const { meter } = this.pipeline;
+    const isDone = (): boolean => this.position >= position && !meter.isSpent && !this.#unrestored;
+    for (;;) {
+      if (this.#failure) throw this.#failure.cause;
+      meter.account.check();
+      try {
+        if (this.#holds === 0 && !isDone()) this.#step(positionMax);
+      } catch (cause) {
+        this.#failure = { cause };
+        throw cause;
+      }
+      if (isDone()) return;
+      yield this.shareDone;
+    }
+  }
+
+  /** Ends the input where the replay stands. */
+  *drain(): Steps<void> {
+    while (this.#holds > 0) yield 1;
+    this.pipeline.drain();
+    yield* this.runTo(this.position);
+    this.isDrained = true;
+  }
+
+  get shareDone(): number {
+    const { start, end } = this.tape;
+    return end > start ? (this.position - start) / (end - start) : 0;
+  }
+
+  /** Catches up, and then stands still for a read, which therefore sees one moment. */
+  *read<Result>(steps: () => Steps<Result>): Steps<Result> {
+    yield* this.catchUp();
+    this.#holds++;
+    try {
+      return yield* steps();
+    } finally {
+      this.#holds--;
     }
   }
 
   #step(positionMax: number): void {
-    const { pipeline, observer } = this;
-    const chunk = this.#subject.tape.chunkAt(this.position);
-    const chunkEnd = chunk.start + chunk.length;
-    const digest = this.#takesDigests && chunkEnd <= positionMax && this.#digestOf(chunk);
-    if (digest && digest.lastArrival < (observer.everyEventFrom ?? Infinity)) {
-      pipeline.windows!.pushDigest(digest);
-      this.position = chunkEnd;
+    const { pipeline } = this;
+    if (pipeline.meter.isSpent) return pipeline.resume();
+    pipeline.meter.startStep();
+    if (this.#unrestored) {
+      const piece = this.#unrestored.next();
+      if (piece.done) this.#unrestored = null;
+      else pipeline.restorePiece(piece.value);
       return;
     }
-    // A chunk that gave no digest is taken whole, so that the rest of it is not tried again.
-    const to = Math.min(
-      chunkEnd,
-      positionMax,
-      this.#takesDigests ? Infinity : this.position + STEP_ROWS,
-    );
+    const chunk = this.tape.chunkAt(this.position);
+    if (!this.#pushDigest(chunk, positionMax)) this.#pushRows(chunk, positionMax);
+  }
+
+  #pushDigest(chunk: Chunk, positionMax: number): boolean {
+    const chunkEnd = chunk.start + chunk.length;
+    if (!this.#takesDigests || this.position < this.#singlyUntil || chunkEnd > positionMax)
+      return false;
+    const digest = this.#digestOf(chunk);
+    if (!digest || digest.lastArrival >= (this.observer.everyEventFrom ?? Infinity)) {
+      this.#singlyUntil = chunkEnd;
+      return false;
+    }
+    this.pipeline.windows!.pushDigest(digest);
+    this.#reach(digest.symbols[0]!.newest, digest.lastArrival);
+    this.position = chunkEnd;
+    return true;
+  }
+
+  #pushRows(chunk: Chunk, positionMax: number): void {
+    const { pipeline } = this;
+    const looks = pipeline.settings.watermark === "slowest" ? this.tape.symbols.names.length : 1;
+    const rowsMax = Math.min(STEP_ROWS, Math.ceil(STEP_LOOKS / looks));
+    const end = Math.min(chunk.start + chunk.length, positionMax, this.position + rowsMax);
     const batch = chunk.events();
-    pipeline.push(batch, this.position - chunk.start, Math.min(batch.length, to - chunk.start));
-    this.position = to;
+    // A damaged chunk has no rows.
+    if (batch.length === 0) return void (this.position = end);
+    const from = this.position - chunk.start;
+    const to = pipeline.push(batch, from, end - chunk.start);
+    pipeline.meter.note((to - from) * WORK.row);
+    this.#reach(batch.time[from]!, batch.arrival[from]!);
+    this.position = chunk.start + to;
+  }
+
+  #reach(time: number, arrival: number): void {
+    this.reached.time = Math.max(this.reached.time, time);
+    this.reached.arrival = arrival;
   }
 
   #digestOf(chunk: Chunk): Digest | null {
     const { newest } = this.pipeline.windows!.frontiers;
     if (!chunk.digest || !chunk.sealed || this.position > chunk.start)
-      return tailDigest(this.#subject.tape, chunk, this.position, newest);
+      return tailDigest(this.tape, chunk, this.position, newest);
     const digest = chunk.digest();
     // The two frontiers differ only after a chunk has been lost.
     return digest?.frontierBefore === newestOfAll(newest) ? digest : null;
   }
+}
 
-  #rewind(): void {
-    const { settings, tape, base } = this.#subject;
-    this.position = tape.start;
-    this.observer = this.#makeObserver();
-    this.pipeline = new Pipeline(settings, tape.symbols, this.observer);
-    if (base?.position === tape.start) this.pipeline.restore(base);
-    else this.pipeline.startFrom(tape.origin);
-  }
+/** With `delay inf` nothing closes, so a state at the cut would grow for ever. */
+export function hasBase({ delayMs, shape }: Settings): boolean {
+  return delayMs !== Infinity || isBars(shape);
 }
 
 /**
- * A definition's base: its state at `position`, stored before the tape is trimmed to there so that
- * no later result changes. Null with `delay inf`, where the state would grow for ever.
+ * Works out a definition's base at `position`, which is stored before the tape is trimmed to there so
+ * that no later result changes. Answers where each symbol then stands.
  */
 export function* baseAt(
-  settings: Settings,
-  tape: TapeView,
-  base: QuerySnapshot | null,
+  subject: Subject,
+  account: Account,
   position: number,
-): Steps<QuerySnapshot | null> {
-  if (settings.delayMs === Infinity && !isBars(settings.shape)) return null;
-  const replay = new Replay({ settings, tape, base }, () => ({ closed() {}, bar() {} }));
+  store: (piece: BasePiece) => void,
+): Steps<SymbolMark[]> {
+  const replay = new Replay(subject, account, (): Observer => ({
+    closed() {},
+    bar() {},
+    unwantedThrough: (_symbol, _firstEnd, lastEnd) => lastEnd,
+  }));
   yield* replay.runTo(position);
-  return { version: SNAPSHOT_VERSION, position: replay.position, ...replay.pipeline.snapshot() };
+  const marks = replay.pipeline.marks();
+  for (const piece of takeBase(replay.pipeline, position)) {
+    store(piece);
+    yield 1;
+  }
+  return marks;
 }
 
-/** The same subject under another delay, less the base's windows, which depend on the old one. */
-export function withDelay({ settings, tape, base }: Subject, delayMs: number): Subject {
-  return {
-    settings: { ...settings, delayMs },
-    tape,
-    base: base && { ...base, windows: base.windows && { ...base.windows, operators: [] } },
-  };
+export function withDelay(subject: Subject, delayMs: number): Subject {
+  const { settings, base } = subject;
+  return { ...subject, settings: { ...settings, delayMs }, base: base && withoutTimeWindows(base) };
 }

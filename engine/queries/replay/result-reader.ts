@@ -1,3 +1,5 @@
+import type { Account } from "../budget";
+import { BYTES } from "../meter";
 import { assignerOf } from "../pipeline/assigner";
 import type { Steps } from "../tape-view";
 import { History, type HistoryScope } from "./history";
@@ -8,49 +10,86 @@ import { Replay, type Subject } from "./replay";
 const OLDER_HISTORIES_MAX = 4;
 /** Kept beyond what was asked for, so that panning a chart seldom needs another replay. */
 const SPARE_ROWS = 1000;
+/** A replay that gave more rows than this was for a download, and is not kept. */
+const CACHED_ROWS_MAX = 20_000;
+
+/** `account` pays for the open windows, and `forClosed` for the closed ones. */
+export function historyReplay(
+  subject: Subject,
+  scope: HistoryScope,
+  account: Account,
+  forClosed = account,
+): Replay<History> {
+  const assigner = assignerOf(subject.settings);
+  return new Replay(subject, account, (meter) => new History(scope, assigner, meter, forClosed));
+}
 
 /** Reads any of a definition's windows: recent ones from memory, and older ones by replay. */
 export class ResultReader {
-  readonly recent: Replay<History>;
   readonly #subject: Subject;
-  readonly #older = new ReaderCache<Replay<History>>(OLDER_HISTORIES_MAX);
+  readonly #recent: Replay<History> | null;
+  readonly #older: ReaderCache<Replay<History>>;
 
-  constructor(subject: Subject) {
+  constructor(subject: Subject, recent: Replay<History> | null) {
     this.#subject = subject;
-    this.recent = this.#replay({
-      symbol: undefined,
-      from: -Infinity,
-      to: Infinity,
-      rows: "recent",
-    });
+    this.#recent = recent;
+    this.#older = new ReaderCache(subject.budget, OLDER_HISTORIES_MAX);
   }
 
-  /** The sums of windows that have not closed keep changing, so use them before the next step. */
-  *windows(selection: Selection): Steps<FoundWindow[]> {
-    const { tape, settings } = this.#subject;
+  /** Newest first. `reply` pays for them. */
+  *windows(selection: Selection, reply: Account): Steps<FoundWindow[]> {
+    const found = selection.limit > 0 ? yield* this.#find(selection, reply) : [];
+    reply.resize(found.length * BYTES.row);
+    return found;
+  }
+
+  close(): void {
+    this.#older.clear();
+  }
+
+  *#find(selection: Selection, reply: Account): Steps<FoundWindow[]> {
     const { symbol, limit } = selection;
-    if (limit <= 0) return [];
-    for (const replay of [this.recent, ...this.#older.newestFirst()]) {
-      if (replay !== this.recent && replay.observer.scope.symbol !== symbol) continue;
-      yield* replay.catchUp();
-      const found = selectWindows(replay, tape, selection);
+    const recent = this.#recent;
+    const fromRecent = recent && (yield* select(recent, selection, reply));
+    if (fromRecent) return fromRecent;
+    for (const { scope } of this.#older.newestFirst().map(({ observer }) => observer)) {
+      if (scope.symbol !== symbol || !this.#older.has(scope)) continue;
+      const found = yield* this.#selectOlder(scope, selection, reply);
       if (found) return found;
     }
 
     // In processing time the clock also closes windows after the last listed one: keep them out.
+    const { settings } = this.#subject;
+    const isByClock = recent && settings.time === "processing";
     const to = Math.min(
       selection.to,
-      settings.time === "processing" ? lastListedEnd(this.recent.pipeline.windows) : Infinity,
+      isByClock ? lastListedEnd(recent.pipeline.windows) : Infinity,
     );
-    const from = this.recent.pipeline.windows ? -Infinity : selection.from;
+    const from = assignerOf(settings) ? -Infinity : selection.from;
     const scope = { symbol, from, to, rows: limit + SPARE_ROWS };
-    const replay = this.#older.get(scope, () => this.#replay(scope));
-    yield* replay.catchUp();
-    return selectWindows(replay, tape, { ...selection, to })!;
+    const found = (yield* this.#selectOlder(scope, { ...selection, to }, reply))!;
+    if (found.length > CACHED_ROWS_MAX) this.#older.forget(scope);
+    return found;
   }
 
-  #replay(scope: HistoryScope): Replay<History> {
-    const assigner = assignerOf(this.#subject.settings);
-    return new Replay(this.#subject, () => new History(scope, assigner));
+  #selectOlder(
+    scope: HistoryScope,
+    selection: Selection,
+    reply: Account,
+  ): Steps<FoundWindow[] | null> {
+    return this.#older.read(
+      scope,
+      (account) => historyReplay(this.#subject, scope, account),
+      (replay) => select(replay, selection, reply),
+    );
   }
+}
+
+function select(
+  replay: Replay<History>,
+  selection: Selection,
+  reply: Account,
+): Steps<FoundWindow[] | null> {
+  reply.resize(0);
+  return replay.read(() => selectWindows(replay, selection, reply));
 }

@@ -1,0 +1,180 @@
+import { TidemarkError } from "../errors";
+import { formatSize } from "../size";
+
+/**
+ * What memory is held for, in the order in which it is taken back when the budget runs short.
+ * - `cache`: a finished read's replay, kept in case the read comes again.
+ * - `read`: a read under way. `reply`: its rows, on their way to a client.
+ * - `draft`: the open windows of a definition that belongs to one viewer.
+ * - `trial`: those of settings that are not yet in force. `definition`: those of settings that are.
+ * - `recent`: a definition's newest closed windows. They shrink only to stay within their own share.
+ */
+const CLAIMS = ["cache", "read", "reply", "draft", "trial", "definition", "recent"] as const;
+export type Claim = (typeof CLAIMS)[number];
+
+/** The most that each may take of a budget. Reads and caches have whatever is left. */
+export const SHARES = { definition: 0.6, recent: 0.2, draft: 0.1 };
+
+const PROBE_EVERY_BYTES = 2 ** 20;
+/** If the heap fills all the same, the limit drops to this share of what is in use. */
+const SQUEEZE = 0.7;
+
+/** Memory was refused, or taken back. */
+export class OverBudget extends TidemarkError {
+  /** What the account had reached, and the most that it could have had. */
+  readonly heldBytes: number;
+  readonly roomBytes: number;
+
+  constructor(heldBytes: number, roomBytes: number) {
+    super(
+      "limit",
+      `That needs more memory than the ${formatSize(roomBytes, 0)} that are free for it.`,
+    );
+    this.heldBytes = heldBytes;
+    this.roomBytes = roomBytes;
+  }
+}
+
+/** One holder's part of a budget. Its bytes are estimates: see `BYTES`. */
+export class Account {
+  bytes = 0;
+  /** Set once its memory has been taken back. Whatever it paid for is then of no use. */
+  refusal: OverBudget | null = null;
+  /** For a trial: the account that will close if it succeeds. */
+  replaces: Account | null = null;
+  /** Called in the middle of anyone's work: to shrink a `recent` account, or to report a refusal. */
+  onPressure: () => void = () => {};
+  readonly #budget: Budget;
+  #pool: Pool | null = null;
+
+  constructor(budget: Budget, claim: Claim) {
+    this.#budget = budget;
+    this.#join(claim);
+  }
+
+  /** Null once it is closed. */
+  get claim(): Claim | null {
+    return this.#pool?.claim ?? null;
+  }
+
+  /** Throws OverBudget if there is no room, even after taking back weaker claims. */
+  add(bytes: number): void {
+    const pool = this.#pool;
+    if (pool) {
+      this.bytes += bytes;
+      pool.bytes += bytes;
+      if (bytes > 0) this.#budget.makeRoom(this, bytes);
+    }
+    if (bytes > 0) this.check();
+  }
+
+  resize(bytes: number): void {
+    this.add(bytes - this.bytes);
+  }
+
+  check(): void {
+    if (this.refusal) throw this.refusal;
+  }
+
+  change(claim: Claim): void {
+    if (!this.#pool) return;
+    this.close();
+    this.#join(claim);
+  }
+
+  close(): void {
+    if (this.#pool) this.#pool.bytes -= this.bytes;
+    this.#pool?.accounts.delete(this);
+    this.#pool = this.replaces = null;
+  }
+
+  #join(claim: Claim): void {
+    this.#pool = this.#budget.pools[claim];
+    this.#pool.accounts.add(this);
+    this.#pool.bytes += this.bytes;
+  }
+}
+
+interface Pool {
+  readonly claim: Claim;
+  /** In the order in which they joined. */
+  readonly accounts: Set<Account>;
+  bytes: number;
+}
+
+/** The memory that all definitions, reads and caches share. Whoever doesn't fit fails alone. */
+export class Budget {
+  readonly pools = Object.fromEntries(
+    CLAIMS.map((claim) => [claim, { claim, accounts: new Set(), bytes: 0 }]),
+  ) as Record<Claim, Pool>;
+  readonly limitBytes: number;
+  readonly #isHeapFull: () => boolean;
+  /** Below `limitBytes` only after the estimates have proved too low. */
+  #squeezedBytes: number;
+  #bytesUntilProbe = PROBE_EVERY_BYTES;
+
+  constructor(limitBytes = Infinity, isHeapFull = (): boolean => false) {
+    this.limitBytes = this.#squeezedBytes = limitBytes;
+    this.#isHeapFull = isHeapFull;
+  }
+
+  get usedBytes(): number {
+    const { cache, read, reply, draft, trial, definition, recent } = this.pools;
+    const forReads = cache.bytes + read.bytes + reply.bytes;
+    return forReads + draft.bytes + trial.bytes + definition.bytes + recent.bytes;
+  }
+
+  open(claim: Claim): Account {
+    return new Account(this, claim);
+  }
+
+  /** For `Account.add`, which has counted the bytes already. */
+  makeRoom(asking: Account, bytes: number): void {
+    if ((this.#bytesUntilProbe -= bytes) < 0) this.#probe();
+    const limit = this.#squeezedBytes;
+    const { definition, trial, draft, recent } = this.pools;
+    while (recent.bytes > SHARES.recent * limit) largest(recent).onPressure();
+    while (draft.bytes > SHARES.draft * limit)
+      takeBack(largest(draft), draft.bytes - SHARES.draft * limit);
+    const forDefinitions = SHARES.definition * limit;
+    while (definition.bytes > forDefinitions)
+      takeBack(largest(definition), definition.bytes - forDefinitions);
+    while (definition.bytes + trial.bytes > forDefinitions) {
+      const added = [...trial.accounts].reduce((sum, one) => sum + netBytes(one), 0);
+      if (definition.bytes + added <= forDefinitions) break;
+      takeBack(largest(trial), definition.bytes + added - forDefinitions);
+    }
+    while (this.usedBytes > limit) takeBack(this.#weakest(asking), this.usedBytes - limit);
+  }
+
+  #weakest(asking: Account): Account {
+    const { claim } = asking;
+    const pool = CLAIMS.map((each) => this.pools[each]).find(
+      (each) => each.bytes > 0 || each.claim === claim,
+    )!;
+    // Caches go in the order of their last use. Of the others, the largest frees the most.
+    return pool.claim === "cache" ? pool.accounts.values().next().value! : largest(pool);
+  }
+
+  /** Sums that outgrow doubles take twice the estimate, so the heap itself has the last word. */
+  #probe(): void {
+    this.#bytesUntilProbe = PROBE_EVERY_BYTES;
+    if (this.usedBytes < this.#squeezedBytes / 4) this.#squeezedBytes = this.limitBytes;
+    if (this.#isHeapFull()) this.#squeezedBytes = this.usedBytes * SQUEEZE;
+  }
+}
+
+/** What an account adds, once the one that it replaces has gone. */
+function netBytes({ bytes, replaces }: Account): number {
+  return Math.max(0, bytes - (replaces?.claim === "definition" ? replaces.bytes : 0));
+}
+
+function largest({ accounts }: Pool): Account {
+  return [...accounts].reduce((one, other) => (netBytes(other) > netBytes(one) ? other : one));
+}
+
+function takeBack(account: Account, excessBytes: number): void {
+  account.refusal = new OverBudget(account.bytes, Math.max(0, account.bytes - excessBytes));
+  account.close();
+  account.onPressure();
+}

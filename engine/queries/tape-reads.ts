@@ -1,0 +1,215 @@
+import { type Account, Budget } from "./budget";
+import { explainLateEvent } from "./explain";
+import type { Observer } from "./pipeline/observer";
+import { MissedTotals, withMissed, worstVwapError } from "./replay/cost";
+import { DayLine } from "./replay/day-line";
+import { DelayStudy } from "./replay/delay-study";
+import { type History, REPEATED_ROWS_MAX } from "./replay/history";
+import { LagHistogram } from "./replay/lag-histogram";
+import { LateLog } from "./replay/late-log";
+import { type FoundWindow, resultOf, type Selection, STEP_ROWS_BUILT } from "./replay/read-history";
+import { ReaderCache } from "./replay/reader-cache";
+import { Replay, type Subject, withDelay } from "./replay/replay";
+import { ResultReader } from "./replay/result-reader";
+import type {
+  Advice,
+  Cause,
+  DayPoint,
+  Explanation,
+  LagPicture,
+  LateEvent,
+  MissedCost,
+  Outcome,
+  WindowResult,
+} from "./rows";
+import { inOneStep, type Steps, type TapeView } from "./tape-view";
+
+/** The newest `limit` windows with `from < end ≤ to`. */
+export interface ResultRange {
+  symbol?: string;
+  from?: number;
+  to?: number;
+  limit?: number;
+}
+
+export interface LateFilter extends ResultRange {
+  outcome?: Outcome;
+  cause?: Cause;
+}
+
+const LIMIT_DEFAULT = 1000;
+const LIMIT_MAX = 100_000;
+/** The largest VWAP error is sought among this many of the newest windows in the range. */
+const COST_WINDOWS = 20_000;
+const READERS_MAX = 8;
+/** No symbol has this number, so it selects nothing. */
+export const UNSEEN = -1;
+
+const unlimited = (): Account => new Budget().open("read");
+
+/**
+ * What can be asked of one definition over one view of a tape. Each read first catches up with the
+ * tape's end, and throws OverBudget if it doesn't fit. `reply` pays for the rows that it returns.
+ */
+export class TapeReads {
+  readonly #tape: TapeView;
+  readonly #subject: Subject;
+  readonly #results: ResultReader;
+  readonly #undelayedSessions: ResultReader;
+  readonly #lateLogs: ReaderCache<Replay<LateLog>>;
+  readonly #missedTotals: ReaderCache<Replay<MissedTotals>>;
+  readonly #lags: ReaderCache<Replay<LagHistogram>>;
+  readonly #studies: ReaderCache<DelayStudy>;
+  readonly #dayLines: ReaderCache<DayLine>;
+
+  constructor(subject: Subject, recent: Replay<History>) {
+    this.#tape = subject.tape;
+    this.#subject = subject;
+    this.#results = new ResultReader(subject, recent);
+    this.#undelayedSessions = new ResultReader(withDelay(subject, Infinity), null);
+    this.#lateLogs = new ReaderCache(subject.budget, READERS_MAX);
+    this.#missedTotals = new ReaderCache(subject.budget, READERS_MAX);
+    this.#lags = new ReaderCache(subject.budget, READERS_MAX);
+    this.#studies = new ReaderCache(subject.budget, READERS_MAX);
+    this.#dayLines = new ReaderCache(subject.budget, READERS_MAX);
+  }
+
+  close(): void {
+    this.#results.close();
+    this.#undelayedSessions.close();
+    for (const cache of [
+      this.#lateLogs,
+      this.#missedTotals,
+      this.#lags,
+      this.#studies,
+      this.#dayLines,
+    ])
+      cache.clear();
+  }
+
+  /** Oldest first. */
+  *results(range: ResultRange = {}, reply = unlimited()): Steps<WindowResult[]> {
+    const found = yield* this.#results.windows(this.#select(range), reply);
+    const keep = found.length <= REPEATED_ROWS_MAX;
+    return yield* oldestFirst(found, (each) => resultOf(each, this.#tape, keep));
+  }
+
+  *resultsWithNothingDropped(range: ResultRange = {}, reply = unlimited()): Steps<WindowResult[]> {
+    // A dropped event may have joined two sessions, so those need a run of their own.
+    const reader = this.#hasSessions ? this.#undelayedSessions : this.#results;
+    const found = yield* reader.windows(this.#select(range), reply);
+    return yield* oldestFirst(found, ({ window, state }) =>
+      resultOf({ window: withMissed(window), state }, this.#tape),
+    );
+  }
+
+  /** The range applies to `windowEnd`. The events are the newest, in order of arrival. */
+  *lateEvents(
+    filter: LateFilter = {},
+    reply = unlimited(),
+  ): Steps<{ events: LateEvent[]; total: number }> {
+    const selection = { ...this.#select(filter), outcome: filter.outcome, cause: filter.cause };
+    const makeLog = (account: Account): LateLog =>
+      new LateLog(selection, this.#tape.symbols, account);
+    const late = yield* this.#observe(this.#lateLogs, selection, makeLog, function* (log) {
+      return { events: yield* log.events(reply), total: log.total };
+    });
+    if (late.events.length > REPEATED_ROWS_MAX) this.#lateLogs.forget(selection);
+    return late;
+  }
+
+  advice(symbolName?: string): Steps<Advice> {
+    const symbol = numberOf(symbolName, this.#tape);
+    const makeStudy = (account: Account): DelayStudy =>
+      new DelayStudy(this.#subject, symbol, account);
+    return this.#studies.read([symbol], makeStudy, (study) => study.advice());
+  }
+
+  *lagPicture({ symbol: name, spanMs }: { symbol?: string; spanMs: number }): Steps<LagPicture> {
+    const symbol = numberOf(name, this.#tape);
+    const makeLags = (account: Account): LagHistogram =>
+      new LagHistogram(symbol, spanMs, this.#tape.clock, account);
+    const lags = yield* this.#observe(this.#lags, [symbol, spanMs], makeLags, itself);
+    return lags.picture(this.#tape.clock);
+  }
+
+  *cost(range: Omit<ResultRange, "limit"> = {}, reply = unlimited()): Steps<MissedCost> {
+    const selection = this.#select({ ...range, limit: COST_WINDOWS });
+    const makeTotals = (): MissedTotals => new MissedTotals(selection);
+    const totals = yield* this.#observe(this.#missedTotals, selection, makeTotals, itself);
+    const symbols = totals.bySymbol(this.#tape.symbols);
+    if (symbols.length === 0) return { symbols, worst: null };
+    const found = yield* this.#results.windows(selection, reply);
+    return { symbols, worst: yield* worstVwapError(found, this.#tape.symbols) };
+  }
+
+  /** Null if its window is not in the kept history. */
+  *explain(event: LateEvent, reply = unlimited()): Steps<Explanation | null> {
+    const { symbol, time, windowEnd } = event;
+    // A session may have grown since, so it is the first that holds the event's time.
+    const range = this.#hasSessions ? { limit: LIMIT_MAX } : { to: windowEnd };
+    const selection = this.#select({ symbol, from: windowEnd - 1, ...range });
+    const own = (yield* this.#results.windows(selection, reply)).findLast(
+      ({ window }) =>
+        window.start <= time && (event.outcome === "updated" ? window.late > 0 : window.missed),
+    );
+    const { latenessMs } = this.#subject.settings;
+    return own ? explainLateEvent(event, resultOf(own, this.#tape), latenessMs) : null;
+  }
+
+  dayPoints(range: ResultRange & { symbol: string }, reply = unlimited()): Steps<DayPoint[]> {
+    const selection = this.#select(range);
+    return this.#dayLines.read(
+      [selection.symbol],
+      (account) => new DayLine(this.#subject.settings, this.#tape, selection.symbol!, account),
+      (line) => line.points(selection, reply),
+    );
+  }
+
+  get #hasSessions(): boolean {
+    return this.#subject.settings.shape.kind === "session";
+  }
+
+  /** Runs the request's cached replay, or a new one, to the tape's end, and reads its observer. */
+  #observe<Watcher extends Observer, Result>(
+    cache: ReaderCache<Replay<Watcher>>,
+    request: unknown,
+    makeObserver: (account: Account) => Watcher,
+    read: (observer: Watcher) => Steps<Result>,
+  ): Steps<Result> {
+    return cache.read(
+      request,
+      (account) => new Replay(this.#subject, account, () => makeObserver(account)),
+      (replay) => replay.read(() => read(replay.observer)),
+    );
+  }
+
+  #select({
+    symbol,
+    from = -Infinity,
+    to = Infinity,
+    limit = LIMIT_DEFAULT,
+  }: ResultRange): Selection {
+    return { symbol: numberOf(symbol, this.#tape), from, to, limit };
+  }
+}
+
+export function numberOf(symbol: string | undefined, tape: TapeView): number | undefined {
+  return symbol === undefined ? undefined : (tape.symbols.find(symbol) ?? UNSEEN);
+}
+
+function itself<Value>(value: Value): Steps<Value> {
+  return inOneStep(() => value);
+}
+
+/** Empties `newestFirst` as it goes, so that the windows and their rows are never all held at once. */
+function* oldestFirst(
+  newestFirst: FoundWindow[],
+  toRow: (found: FoundWindow) => WindowResult,
+): Steps<WindowResult[]> {
+  const rows: WindowResult[] = [];
+  while (newestFirst.length > 0) {
+    if (rows.push(toRow(newestFirst.pop()!)) % STEP_ROWS_BUILT === 0) yield 1;
+  }
+  return rows;
+}

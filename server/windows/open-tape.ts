@@ -1,0 +1,138 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../engine/errors";
+import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
+import type { Steps } from "../../engine/queries/tape-view";
+import { KeptView } from "../../engine/tape/kept-view";
+import type { Tape } from "../../engine/tape/tape";
+import { emptyHead } from "../../engine/tape/tape-records";
+import { SymbolTable } from "../../engine/trades/symbols";
+import { PaceWatch } from "./pace-watch";
+import { runAhead } from "./scheduler";
+import type { RunHolder } from "./tape-run";
+import { prepareTrim } from "./trim";
+import type { WindowHost } from "./window-host";
+
+/** The feed waits this long at most for the windows to take its new trades. */
+const FOLLOW_WAIT_MS = 12;
+const PACE_CHECK_MS = 2000;
+const TRIM_RETRY_MS = 60_000;
+
+/** What a tape needs of the windows that run on it. */
+export interface TapeWindow extends RunHolder {
+  /** Takes the tape's new events, or leaves that to the scheduler if it is long work. */
+  follow(): Steps<void>;
+  /** The tape's view has moved on. The marks at its start are by definition's text. */
+  trimmed(marks: ReadonlyMap<string, readonly SymbolMark[]>): void;
+}
+
+/** A tape and the windows that run on it, stored ones and drafts alike. It keeps them at its end. */
+export class OpenTape {
+  readonly windows = new Set<TapeWindow>();
+  /** All that decides whether a definition fits. A suspended one is tried again if this changes. */
+  readonly conditions: string;
+  readonly #host: WindowHost;
+  readonly #tape: Tape | null;
+  readonly #emptyView = emptyView();
+  readonly #stop = new AbortController();
+  readonly #paceTimer: NodeJS.Timeout | undefined;
+  #hasMoved = false;
+  #following: Promise<void> | null = null;
+  #trimming: Promise<void> | null = null;
+  #trimAt = 0;
+
+  /** Without a tape it is what windows read until a source has settled on one. */
+  constructor(host: WindowHost, tape: Tape | null = null, isLive = false) {
+    this.#host = host;
+    this.#tape = tape;
+    this.conditions = JSON.stringify([tape?.identity, tape?.baseBytesMax, host.budget.limitBytes]);
+    if (!tape || !isLive) return;
+    const pace = new PaceWatch();
+    const check = (): void => pace.check(this.windows, tape.end, tape.isFull);
+    this.#paceTimer = setInterval(check, PACE_CHECK_MS).unref();
+  }
+
+  get view(): KeptView {
+    return this.#tape?.view ?? this.#emptyView;
+  }
+
+  /** Some window fires by the clock, so it must follow even when no trade has come. */
+  get followsClock(): boolean {
+    for (const window of this.windows)
+      if (window.runs().some(({ settings }) => settings.time === "processing")) return true;
+    return false;
+  }
+
+  /** Call after the tape has grown. It holds the feed up only while the tape is at its size. */
+  async follow(): Promise<void> {
+    this.wake();
+    await Promise.race([this.#following, sleep(FOLLOW_WAIT_MS, undefined, { ref: false })]);
+    const tape = this.#tape;
+    if (!tape || this.#stop.signal.aborted) return;
+    if (tape.isTrimDue && performance.now() >= this.#trimAt)
+      this.#trimming ??= this.#trim(tape).finally(() => (this.#trimming = null));
+    if (tape.isFull) await this.#trimming;
+  }
+
+  /** Brings every window to the tape's end, in the background. */
+  wake(): void {
+    this.#hasMoved = true;
+    this.#following ??= this.#followAll().finally(() => {
+      this.#following = null;
+      if (this.#hasMoved) this.wake();
+    });
+  }
+
+  /** Drops what retention says is due. No window's later results change. */
+  *trimSteps(): Steps<void> {
+    const tape = this.#tape!;
+    const next = yield* tape.dueView();
+    if (!next) return;
+    const marks = yield* prepareTrim(tape, next, this.windows, this.#host.budget);
+    tape.trim(next);
+    for (const window of this.windows) window.trimmed(marks);
+    this.#host.announce("events");
+  }
+
+  close(): void {
+    this.#stop.abort();
+    clearInterval(this.#paceTimer);
+  }
+
+  async #followAll(): Promise<void> {
+    this.#hasMoved = false;
+    await runAhead(followEach(this.windows));
+    this.#host.announce("events");
+  }
+
+  async #trim(tape: Tape): Promise<void> {
+    const { signal } = this.#stop;
+    try {
+      while (tape.isTrimDue) await this.#host.scheduler.runFirst(this.trimSteps(), signal);
+    } catch (error) {
+      if (!signal.aborted)
+        this.#host.log.error(`Old trades could not be dropped: ${messageOf(error)}`);
+      this.#trimAt = performance.now() + TRIM_RETRY_MS;
+    }
+  }
+}
+
+function* followEach(windows: Iterable<TapeWindow>): Steps<void> {
+  for (const window of windows) {
+    yield* window.follow();
+    yield 0;
+  }
+}
+
+function emptyView(): KeptView {
+  const body = {
+    symbols: new SymbolTable(),
+    end: 0,
+    clock: -Infinity,
+    ended: false,
+    chunkAt(position: number): never {
+      throw new RangeError(`Position ${position} is not on the tape.`);
+    },
+    isIncomplete: () => false,
+  };
+  return new KeptView(body, emptyHead());
+}

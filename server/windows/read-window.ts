@@ -1,0 +1,57 @@
+import type { Account } from "../../engine/queries/budget";
+import type { TapeReads } from "../../engine/queries/tape-reads";
+import { type Steps, whileWanted } from "../../engine/queries/tape-view";
+import type { LiveWindow } from "./live-window";
+import type { WindowHost } from "./window-host";
+import type { ReadOptions, WindowReader } from "./window-reader";
+
+/** Waits for the window's first replay. */
+export async function readWindow(
+  { scheduler, budget }: WindowHost,
+  live: LiveWindow,
+  { signal, reply }: ReadOptions = {},
+): Promise<WindowReader> {
+  let { query } = await live.whenServed(signal);
+  let window = live.info();
+
+  const read = async <Result>(
+    steps: (reads: TapeReads, account: Account) => Steps<Result>,
+  ): Promise<Result> => {
+    const account = reply ?? budget.open("read");
+    try {
+      // If the settings change or the tape is trimmed in the middle of a read, it starts over.
+      for (;;) {
+        const run = await live.whenServed(signal);
+        [query, window] = [run.query, live.info()];
+        const { reads } = query;
+        const isCurrent = (): boolean => !run.isClosed && run.query.reads === reads;
+        const done = await scheduler
+          .runSoon(whileWanted(isCurrent, steps(reads, account)), signal)
+          .catch((error: unknown) => {
+            // If the run itself has failed, the window is about to say why.
+            if (error !== run.account.refusal) throw error;
+          });
+        if (done) return done.result;
+      }
+    } finally {
+      if (!reply) account.close();
+    }
+  };
+  return {
+    get window() {
+      return window;
+    },
+    counts: (symbol) => query.counts(symbol),
+    progress: (symbol) => query.progress(symbol),
+    symbols: () => query.symbols(),
+    results: (range) => read((reads, account) => reads.results(range, account)),
+    lateEvents: (filter) => read((reads, account) => reads.lateEvents(filter, account)),
+    advice: (symbol) => read((reads) => reads.advice(symbol)),
+    lagPicture: (options) => read((reads) => reads.lagPicture(options)),
+    cost: (range) => read((reads, account) => reads.cost(range, account)),
+    explain: (event) => read((reads, account) => reads.explain(event, account)),
+    resultsWithNothingDropped: (range) =>
+      read((reads, account) => reads.resultsWithNothingDropped(range, account)),
+    dayPoints: (range) => read((reads, account) => reads.dayPoints(range, account)),
+  };
+}
