@@ -3,6 +3,7 @@ import { PumpedReader } from "../io/pumped-reader";
 import type { Watcher } from "../io/retry";
 import { withoutPassword } from "../io/server-url";
 import type { InputStatus, ReaderOutput } from "../io/source-reader";
+import { SteadyClock } from "../io/steady-clock";
 import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
 
 /** What the socket's and Kafka's trade sources share: their status, and the stamping of arrivals. */
@@ -11,6 +12,7 @@ export abstract class RemoteTrades<Split = never>
   implements TradeSource<Split>
 {
   readonly live: boolean;
+  readonly clock = new SteadyClock();
   protected readonly current: SourceStatus & { reconnects: number };
   protected readonly watcher: Watcher & { warn: (message: string) => void };
 
@@ -29,11 +31,12 @@ export abstract class RemoteTrades<Split = never>
   }
 
   status(): SourceStatus {
-    return { ...this.current };
+    const notices = [...this.current.notices, ...(this.live ? this.clock.notices() : [])];
+    return { ...this.current, notices };
   }
 
   now(): number {
-    return Date.now();
+    return this.clock.tick();
   }
 
   override pollNext(output: ReaderOutput<Delivery>): InputStatus {
@@ -50,7 +53,11 @@ export abstract class RemoteTrades<Split = never>
 
   protected deliver(output: ReaderOutput<Delivery>, deliveries: Delivery[]): void {
     for (const delivery of deliveries) {
-      if (this.live && delivery.kind === "trades") delivery.batch.arrival.fill(this.now());
+      if (this.live && delivery.kind === "trades" && delivery.batch.length > 0) {
+        const { time, arrival, length } = delivery.batch;
+        this.clock.witness(time[length - 1]!);
+        arrival.fill(this.clock.stamp());
+      }
       output.collect(delivery);
     }
   }

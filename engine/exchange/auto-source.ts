@@ -1,5 +1,6 @@
 import { type Backoff, backoffMs } from "../io/backoff";
 import type { InputStatus, ReaderOutput } from "../io/source-reader";
+import type { SteadyClock } from "../io/steady-clock";
 import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
 import { type BinanceOptions, BinanceSource } from "./binance/binance-source";
 import type { BinanceSplit } from "./binance/ledger";
@@ -29,6 +30,11 @@ export class AutoSource implements TradeSource<AutoSplit> {
 
   get #chosen(): BinanceSource | Simulator {
     return this.#simulator ?? this.#binance;
+  }
+
+  /** The simulator's arrivals go by its own made-up time. */
+  get clock(): SteadyClock | undefined {
+    return this.#simulator ? undefined : this.#binance.clock;
   }
 
   settle(): Promise<void> {
@@ -79,7 +85,8 @@ export class AutoSource implements TradeSource<AutoSplit> {
   status(): SourceStatus {
     if (!this.#simulator) return this.#binance.status();
     const offer = this.#binanceAnswers && { offer: "binance" as const };
-    return { ...this.#simulator.status(), notices: this.#notices(), ...offer };
+    const status = this.#simulator.status();
+    return { ...status, notices: [...this.#notices(), ...status.notices], ...offer };
   }
 
   addSymbol(symbol: string): Promise<void> {
@@ -95,7 +102,7 @@ export class AutoSource implements TradeSource<AutoSplit> {
   }
 
   #fallBack(): void {
-    this.#simulator = new Simulator({ ...this.#options, now: () => this.#binance.platform.now() });
+    this.#simulator = new Simulator({ ...this.#options, clock: this.#binance.clock });
     this.#tryBinanceLater(1);
   }
 

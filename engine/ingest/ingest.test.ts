@@ -1,4 +1,4 @@
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import type { Delivery, SourceStatus } from "../io/trade-source";
 import { trade } from "../queries/testing/run";
 import { TradeBatch } from "../trades/batch";
@@ -131,10 +131,9 @@ describe("the symbol filter", () => {
 
 describe("a live source that keeps no position", () => {
   it("has missed what came while it was stopped", () => {
-    vi.setSystemTime(7000);
-    onTestFinished(() => void vi.useRealTimers());
     const [first, second] = [scripted({ live: true }), scripted({ live: true })];
     first.feed(at(1000));
+    second.script.now = 7000;
     second.ingest.resume([], first.ingest.state);
     expect(second.outages().at(-1)).toEqual({ from: 1000, to: 7000 });
   });

@@ -1,10 +1,11 @@
 import { type InputStatus, recordsOnly } from "../io/source-reader";
+import { agree, CLOCKS_AGREE_MS, type SteadyClock } from "../io/steady-clock";
 import type { Delivery, OpenedSource, Rejection, TradeSource } from "../io/trade-source";
 import { Admission, type AdmissionOptions } from "../tape/admission";
 import { Completeness } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
 import type { IngestListener } from "./listener";
-import { MissingTrades } from "./missing-trades";
+import { MissingTrades, type TimeOfDay } from "./missing-trades";
 import { OrderWatch } from "./order-watch";
 import { SourceWarnings } from "./source-warnings";
 import { keepSymbols, SymbolFilter } from "./symbol-filter";
@@ -38,7 +39,8 @@ export function newIngestState(options: AdmissionOptions): IngestState {
  * tracks what is missing. Nothing else reads a `Delivery`.
  */
 export class Ingest {
-  readonly source: TradeSource;
+  /** A live source that stamps arrivals by a steady clock shows it, so that it can be resumed. */
+  readonly source: TradeSource & { readonly clock?: SteadyClock | undefined };
   readonly order = new OrderWatch();
   readonly symbolFilter: SymbolFilter | undefined;
   /** The newest of this run, oldest first. */
@@ -89,11 +91,18 @@ export class Ingest {
     this.#state = state;
     for (const symbol of state.admission.symbols.names) this.symbolFilter?.takes(symbol);
     this.#missing = new MissingTrades(state.completeness, this.#listener);
+    const { admission } = state;
     if (splits.length > 0) this.source.addSplits(splits);
-    // A source that can't go on from where it was has missed whatever came meanwhile.
-    else if (state.admission.events > 0) {
-      this.#missing.addOutage({ from: state.admission.clock, to: Date.now() });
+    else if (admission.events > 0) {
+      const time = this.#time();
+      this.#missing.noteRestart(admission, time);
+      // Was it stopped for long, or is the clock ahead? A feed whose trades came on time will tell.
+      const wasTimely = this.#isPlainFeed && agree(admission.clock, admission.newest);
+      if (wasTimely && time.now - admission.clock > CLOCKS_AGREE_MS) {
+        this.source.clock?.doubt(admission.newest);
+      }
     }
+    this.source.clock?.resume(admission.clock);
   }
 
   async start(): Promise<void> {
@@ -113,9 +122,10 @@ export class Ingest {
     if (status === "end") this.finish();
     else if (status === "nothing" && source.live) {
       const { admission } = this.#state;
-      const now = Math.floor(source.now?.() ?? Date.now());
-      if (this.#isPlainFeed) this.#missing.watchConnection(source, admission.clock, now);
-      admission.raiseClock(now);
+      if (this.#isPlainFeed) this.#missing.watchConnection(source, admission.newest, this.#time());
+      // Before the first trade there is no window to fire, and a clock that is ahead may yet be put right.
+      if (source.clock && admission.events === 0) return status;
+      admission.raiseClock(Math.floor(source.now?.() ?? Date.now()));
     }
     return status;
   }
@@ -149,6 +159,13 @@ export class Ingest {
   async close(): Promise<void> {
     this.#warnings.stop();
     await this.source.close();
+  }
+
+  /** Not the arrivals' clock, which is ahead if a wrong clock once stamped them. */
+  #time(): TimeOfDay {
+    const { source } = this;
+    const now = source.clock?.time() ?? Math.floor(source.now?.() ?? Date.now());
+    return { now, latest: source.clock?.latest() ?? now };
   }
 
   #take(delivery: Delivery): void {

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { InputStatus } from "../io/source-reader";
+import { elapsedTimer } from "../io/steady-clock";
 import type { TradeBatch } from "../trades/batch";
 import type { Ingest } from "./ingest";
 
@@ -22,7 +23,8 @@ export async function readIngest(
   signal = new AbortController().signal,
 ): Promise<"ended" | "interrupted"> {
   const batches: TradeBatch[] = [];
-  const startedAt = Date.now();
+  const elapsed = elapsedTimer();
+  const startedAt = elapsed();
   let turnedAt = startedAt;
   if (!signal.aborted) await Promise.race([ingest.start(), once(signal, "abort")]);
   while (!signal.aborted) {
@@ -37,8 +39,8 @@ export async function readIngest(
     if (status === "nothing" && ingest.source.live) {
       await consumer.tick?.(ingest.state.admission.clock);
     }
-    if (Date.now() - turnedAt >= TICK_MS) {
-      turnedAt = Date.now();
+    if (elapsed() - turnedAt >= TICK_MS) {
+      turnedAt = elapsed();
       consumer.progress?.(turnedAt - startedAt);
       // A source that always has more would otherwise keep Ctrl-C out.
       await nextTurn();

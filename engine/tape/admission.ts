@@ -62,6 +62,11 @@ export class Admission {
     }
   }
 
+  /** The newest event time so far. */
+  get newest(): number {
+    return this.#newest;
+  }
+
   /** Changes the batch in place, and returns it with its symbols renumbered to `this.symbols`. */
   admit(batch: TradeBatch): TradeBatch {
     let states = this.#statesByTable.get(batch.symbols);

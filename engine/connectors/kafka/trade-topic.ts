@@ -101,13 +101,13 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     }
     this.#lostOffsets.delete(name);
     const from = this.#merge.lastTime(name) ?? -Infinity;
-    const to = Math.max(from, hasTrades ? fetched.trades.time[0]! : Date.now());
+    const to = Math.max(from, hasTrades ? fetched.trades.time[0]! : this.clock.latest());
     deliveries.push({ kind: "outage", from, to });
   }
 
   /** Returns the trades. Warnings, rejections and counts of ignored records go into `others`. */
   #decode(records: RawRecord[], next: number, others: Delivery[]): FetchedTrades {
-    const live = this.live ? { now: this.now() } : undefined;
+    const live = this.live ? { now: this.clock.latest() } : undefined;
     const offsets: number[] = [];
     for (const record of records) {
       if (SIMULATED_HEADER in record.headers) this.#labelAsSimulated(others);

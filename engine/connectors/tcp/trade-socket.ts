@@ -50,7 +50,7 @@ class TradeSocket extends RemoteTrades {
     let count = 0;
     for await (const records of socketRecords(this.#socket, signal, watcher)) {
       const deliveries: Delivery[] = [];
-      const live = { now: this.now() };
+      const live = { now: this.clock.latest() };
       for (const { text } of records) {
         const place = `${this.current.label} record ${++count}`;
         if (text !== null) {

@@ -6,7 +6,7 @@ import { type ExchangeRefusal, readRefusal, refusalCause } from "./waits";
 
 const VERSION = 1;
 
-/** `since` is by the local wall clock, the only one that outlasts a process. */
+/** `since` is a time of day, as no other clock outlasts a process. */
 interface Ban {
   status: number;
   since: number;
@@ -29,7 +29,7 @@ export function noteRefusal(
   for (const each of urls) {
     const before = bans.get(each);
     if (before && leftMs(platform, before) > refusal.waitMs) continue;
-    bans.set(each, { status: answer.status, since: platform.now(), waitMs: refusal.waitMs });
+    bans.set(each, { status: answer.status, since: platform.clock.time(), waitMs: refusal.waitMs });
   }
   try {
     platform.banFile.write(JSON.stringify({ version: VERSION, bans: Object.fromEntries(bans) }));
@@ -57,7 +57,7 @@ export function standingBan(
 
 /** A clock that was set back must not lengthen the wait. */
 function leftMs(platform: Platform, { since, waitMs }: Ban): number {
-  return Math.min(waitMs, since + waitMs - platform.now());
+  return Math.min(waitMs, since + waitMs - platform.clock.time());
 }
 
 /** A file that is missing or damaged holds none. The exchange will say so again. */

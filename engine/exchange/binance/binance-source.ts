@@ -1,5 +1,6 @@
 import { TidemarkError, usageError } from "../../errors";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
+import type { SteadyClock } from "../../io/steady-clock";
 import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
 import { normalizeSymbol } from "../../trades/symbols";
 import type { StreamKind } from "../../trades/trade";
@@ -32,6 +33,7 @@ export interface BinanceOptions extends SourceOptions {
 export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly live = true;
   readonly platform: Platform;
+  readonly clock: SteadyClock;
   readonly pool: HostPool;
   readonly #exchange: MarketName;
   readonly #rest: RestClient;
@@ -57,6 +59,9 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     this.#followsSplits = options.symbols === undefined;
     this.#exchange = exchange;
     this.platform = options.platform ?? new NodePlatform(options.dataFolder);
+    this.clock = this.platform.clock;
+    // A tick by a clock that is ahead would stay on the tape, so the exchange is asked first.
+    this.clock.doubt();
     this.pool = new HostPool(this.platform, hosts);
     this.#rest = new RestClient(this.platform, market, hosts);
     // Only spot knows this parameter, which makes the list several times smaller.
@@ -87,7 +92,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   }
 
   now(): number {
-    return Math.min(this.platform.now(), this.#outbox.oldestArrival);
+    return Math.min(this.clock.tick(), this.#outbox.oldestArrival);
   }
 
   pollNext(output: ReaderOutput<Delivery>): InputStatus {
@@ -135,7 +140,12 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       ...(this.#stream && { stream: this.#stream }),
       ...session,
       ...(this.#outbox.queue.ended && { state: "ended" }),
-      notices: [...session.notices, this.#rest.trouble ?? [], ...symbolNotices].flat(),
+      notices: [
+        ...session.notices,
+        this.#rest.trouble ?? [],
+        ...symbolNotices,
+        this.clock.notices(),
+      ].flat(),
     };
   }
 
@@ -174,7 +184,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       pool: this.pool,
       rest: this.#rest,
       outbox: this.#outbox,
-      // The machine may have slept, which stops `elapsed`, so the clock offset is measured again.
+      // A virtual machine may have been paused, which stops `elapsed`, so the clock offset is measured again.
       connected: () => this.#refreshAlarm.set(0),
     });
     this.#updateSession();

@@ -6,6 +6,7 @@ import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import { ProxyAgent } from "proxy-agent";
 import { WebSocket } from "ws";
+import { elapsedTimer, SteadyClock } from "../../io/steady-clock";
 import { defaultDataFolder } from "../../tape/data-folder";
 import type { Cancel, HttpAnswer, Platform, Socket, SocketListener } from "./platform";
 
@@ -17,6 +18,8 @@ const KEEP_ALIVE_MS = 4000;
 const TIMER_MS_MAX = 2 ** 31 - 1;
 
 export class NodePlatform implements Platform {
+  readonly elapsed = elapsedTimer();
+  readonly clock: SteadyClock = new SteadyClock(this);
   readonly banFile: Platform["banFile"];
   readonly #agent = new ProxyAgent({ keepAlive: true, timeout: KEEP_ALIVE_MS });
   /** How to end each timer, socket and request that is under way. */
@@ -41,10 +44,6 @@ export class NodePlatform implements Platform {
 
   now(): number {
     return Date.now();
-  }
-
-  elapsed(): number {
-    return performance.now();
   }
 
   random(): number {

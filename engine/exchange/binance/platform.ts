@@ -1,3 +1,5 @@
+import type { ClockReadings, SteadyClock } from "../../io/steady-clock";
+
 export interface HttpAnswer {
   status: number;
   headers: Record<string, string | string[] | undefined>;
@@ -22,11 +24,9 @@ export interface Socket {
 export type Cancel = () => void;
 
 /** All that the connector takes from outside, so that a test can run it on a fake clock and network. */
-export interface Platform {
-  /** The local wall clock, which may be wrong, and may jump. */
-  now(): number;
-  /** A clock that only goes forward, for waits. */
-  elapsed(): number;
+export interface Platform extends ClockReadings {
+  /** The time of day, made from those readings. */
+  readonly clock: SteadyClock;
   random(): number;
   after(delayMs: number, action: () => void): Cancel;
   connect(url: string, listener: SocketListener): Socket;

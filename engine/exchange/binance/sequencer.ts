@@ -134,13 +134,16 @@ export class Sequencer {
     this.#ignored = 0;
     if (this.holding) return;
 
-    const now = this.#platform.now();
-    const batch = this.#batch.length > 0 ? stampedCopy(this.#batch, now, this.mixed) : null;
+    const { clock } = this.#platform;
+    const batch =
+      this.#batch.length > 0 ? stampedCopy(this.#batch, clock.stamp(), this.mixed) : null;
+    if (batch) clock.witness(batch.time[batch.length - 1]!);
     const changed = this.tracks.filter((track) => track.changed);
     if (batch) this.#listener.leaving(batch);
     for (const track of changed) track.markHandedOver();
     this.#outbox.sendTrades(batch, changed);
-    if (this.#repeats.length > 0) this.#outbox.sendTrades(stampedCopy(this.#repeats, now, false));
+    if (this.#repeats.length > 0)
+      this.#outbox.sendTrades(stampedCopy(this.#repeats, clock.stamp(), false));
     if (this.#batch.capacity > BATCH_ROWS) this.#batch = new TradeBatch(this.#symbols, BATCH_ROWS);
     this.#batch.clear();
     this.#repeats.clear();

@@ -1,5 +1,6 @@
 import { type TidemarkError, usageError } from "../../errors";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
+import { SteadyClock } from "../../io/steady-clock";
 import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
 import { BUY, SELL, TradeBatch } from "../../trades/batch";
 import { normalizeSymbol, symbolLetters, SymbolTable } from "../../trades/symbols";
@@ -16,7 +17,8 @@ const POLL_MS = 10;
 
 export interface SimulatorOptions extends SourceOptions {
   historyMs?: number;
-  /** The local clock. */
+  clock?: SteadyClock;
+  /** In place of the clock: a time that is followed wherever it goes. */
   now?: () => number;
 }
 
@@ -32,6 +34,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   readonly live = true;
   readonly #options: SimulatorOptions;
   readonly #clock: () => number;
+  readonly #notices: () => string[];
   readonly #seed: number;
   readonly #speed: number;
   readonly #table = new SymbolTable();
@@ -47,13 +50,15 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   #wake: (() => void) | null = null;
 
   constructor(options: SimulatorOptions = {}) {
-    const { seed = 1, speed = 1, rate, historyMs = HISTORY_MS, now = () => Date.now() } = options;
+    const { seed = 1, speed = 1, rate, historyMs = HISTORY_MS } = options;
+    const { clock = new SteadyClock(), now = () => clock.stamp() } = options;
     if (!(speed > 0)) throw refusal("speed", "above 0");
     if (rate !== undefined && !(rate > 0 && rate <= RATE_MAX)) {
       throw refusal("rate", `above 0 and at most ${RATE_MAX}`);
     }
     this.#options = options;
     this.#clock = now;
+    this.#notices = () => (options.now ? [] : clock.notices());
     this.#seed = seed;
     this.#speed = speed;
     this.#liveFrom = now();
@@ -130,7 +135,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
       state: this.#closed ? "ended" : "live",
       label: "Simulator",
       simulated: true,
-      notices: [],
+      notices: this.#notices(),
       symbols: [...this.#markets.keys()],
     };
   }

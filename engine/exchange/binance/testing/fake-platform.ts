@@ -3,6 +3,7 @@ import TinyQueue from "tinyqueue";
 import { refusalAnswer } from "../../../../testing/exchange/rest";
 import type { Session } from "../../../../testing/exchange/session";
 import { Venue, type VenueOptions } from "../../../../testing/exchange/venue";
+import { SteadyClock } from "../../../io/steady-clock";
 import { seedFrom, uniform } from "../../simulator/random";
 import type { HttpAnswer, Platform, SocketListener } from "../platform";
 
@@ -93,9 +94,10 @@ export class Simulation {
   platform(): Platform {
     let closed = false;
     const sockets = new Set<{ close(): void }>();
+    const readings = { now: () => this.now() + this.clockErrorMs, elapsed: () => this.elapsed };
     return {
-      now: () => this.now() + this.clockErrorMs,
-      elapsed: () => this.elapsed,
+      ...readings,
+      clock: new SteadyClock(readings),
       random: this.random,
       // A real timer takes a millisecond at least.
       after: (delayMs, action) =>
