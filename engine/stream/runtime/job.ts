@@ -7,6 +7,7 @@ import { SourceOperator } from "../operators/source";
 import { Checkpointer } from "./checkpointer";
 import type { JobOptions, Node } from "./graph";
 import type { JobContext, Operator } from "./operator";
+import { ProcessingClock } from "./processing-clock";
 import { wire } from "./wiring";
 
 /** How often timers, aborts and other I/O get their turn, be the job busy or not. */
@@ -39,8 +40,8 @@ export class StreamJob implements JobContext {
   readonly #sinks: SinkOperator[];
   readonly #iterations: IterationHead[];
   readonly #checkpointer: Checkpointer | undefined;
+  readonly #clock = new ProcessingClock((message) => this.warn(message));
   #wake: (() => void) | undefined;
-  #nowMs = -Infinity;
   #blockedMs = 0;
 
   constructor(nodes: readonly Node[], options: JobOptions) {
@@ -158,7 +159,7 @@ export class StreamJob implements JobContext {
   }
 
   now(): number {
-    return (this.#nowMs = Math.max(this.#nowMs, Date.now()));
+    return this.#clock.now();
   }
 
   unblockedMs(): number {

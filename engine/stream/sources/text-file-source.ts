@@ -7,6 +7,7 @@ import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "../../formats/file-options";
 import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import type { ReaderContext, Source } from "../../io/source";
 import { type Duration, toMs } from "../duration";
+import { ProcessingClock } from "../runtime/processing-clock";
 
 const CHUNK_BYTES = 64 * 1024;
 const NEWLINE = 10;
@@ -44,6 +45,7 @@ interface TextFileSettings {
 class TextFileReader extends PumpedReader<string, TextFileSplit> {
   readonly #settings: TextFileSettings;
   readonly #context: ReaderContext;
+  readonly #clock = new ProcessingClock(() => {});
   /** How far the job has taken each file. Reading runs a little ahead of that. */
   readonly #collected = new Map<string, TextFileSplit>();
 
@@ -102,7 +104,9 @@ class TextFileReader extends PumpedReader<string, TextFileSplit> {
   ): AsyncGenerator<PollAction<string>> {
     const { watchMs, settleMs } = this.#settings;
     const path = join(this.#settings.path, start.name);
-    const settled = watchMs === undefined || Math.abs(Date.now() - stats.mtimeMs) >= settleMs;
+    // By both clocks, or a step of the local one would pass a half-written line off as old.
+    const isOld = (now: number): boolean => Math.abs(now - stats.mtimeMs) >= settleMs;
+    const settled = watchMs === undefined || [Date.now(), this.#clock.now()].every(isOld);
     try {
       for await (const { lines, offset } of readLines(path, start.offset, stats.size, settled)) {
         const split = { ...start, offset };

@@ -9,6 +9,7 @@ import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-re
 import type { OpenedSource, Rejection } from "../../io/trade-source";
 import type { AdmissionSnapshot } from "../../tape/admission";
 import type { Trade } from "../../trades/trade";
+import { isDateReplaced } from "../runtime/processing-clock";
 
 export interface TradeSourceOptions extends Omit<
   FileOptions,
@@ -40,8 +41,11 @@ export function tradeSource(
   names.forEach(sourceKind);
   return {
     name: names.map((name) => (isUrl(name) ? withoutPassword(name) : name)).join(", "),
-    createReader: async (context) =>
-      new TradeReader(await openSource(names, options), options, context),
+    createReader: async (context) => {
+      // Under fake timers, the simulator keeps pace with them.
+      const timed = isDateReplaced() ? { ...options, now: () => Date.now() } : options;
+      return new TradeReader(await openSource(names, timed), options, context);
+    },
   };
 }
 
