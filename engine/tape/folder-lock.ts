@@ -1,7 +1,8 @@
-import { realpathSync } from "node:fs";
+import { realpathSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { open } from "lmdb";
 import { folderError } from "./data-folder";
+import { findDamage } from "./file-damage";
 
 const heldHere = new Set<string>();
 
@@ -19,6 +20,9 @@ export async function lockFolder(folder: string): Promise<() => Promise<void>> {
   const path = join(realpathSync(folder), "server.mdb");
   if (heldHere.has(path)) throw refusal(process.pid);
 
+  // It holds no data, and the slots are in the lock file beside it, so a new one serves as well.
+  if (statSync(path, { throwIfNoEntry: false })?.size && findDamage(path, "write"))
+    rmSync(path, { force: true });
   const database = open({ path, overlappingSync: false });
   database.readerCheck();
   const slot = database.useReadTransaction();

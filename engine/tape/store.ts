@@ -1,9 +1,13 @@
 import { existsSync, statfsSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { open, type RootDatabase } from "lmdb";
-import { isTidemarkError, messageOf } from "../errors";
+import { isTidemarkError, messageOf, TidemarkError } from "../errors";
 import { checkFormat, folderError, prepareFolder } from "./data-folder";
+import { findDamage } from "./file-damage";
+import { DATABASE_FILE, FileGuard } from "./file-guard";
 import { lockFolder } from "./folder-lock";
+import { FileDamage, IS_LAYOUT_KNOWN } from "./lmdb-file";
 import { unpackValue } from "./record";
 import { Turns } from "./turns";
 
@@ -11,28 +15,38 @@ export type StoreKey = (string | number)[];
 /** A record to put, or with null a key to remove. */
 export type Write = [key: StoreKey, record: Buffer | null];
 
-const FILE = "tidemark.mdb";
 /** Sorts after every string and number. */
 const LAST = Buffer.from([0xff]);
 /** Address space only. Mapping much at once saves LMDB from mapping the file anew as it grows. */
 const MAP_BYTES = 2 ** 32;
+/** Records measured between two turns of the event loop. */
+const SIZES_PER_STEP = 1000;
 
 /** The records of a data folder. */
 export class Store {
   readonly folder: string;
+  /** What the user should know of how the folder was found. */
+  readonly notices: string[] = [];
   #database: RootDatabase<Buffer>;
-  readonly #unlock: (() => Promise<void>) | null;
+  /** Null for a reader. */
+  #unlock: (() => Promise<void>) | null;
+  readonly #guard: FileGuard;
   readonly #writes = new Turns();
+  #sizing: Promise<Map<string, number>> | null = null;
+  #isClosed = false;
 
   private constructor(folder: string, unlock: (() => Promise<void>) | null) {
     this.folder = folder;
     this.#unlock = unlock;
+    refuseDamage(folder, unlock ? "write" : "read");
     this.#database = this.#openDatabase();
+    this.#guard = new FileGuard(folder);
+    if (unlock) this.#guard.settle();
   }
 
   #openDatabase(): RootDatabase<Buffer> {
     return open<Buffer>({
-      path: join(this.folder, FILE),
+      path: join(this.folder, DATABASE_FILE),
       encoding: "binary",
       readOnly: this.#unlock === null,
       mapSize: MAP_BYTES,
@@ -47,9 +61,15 @@ export class Store {
   static async open(folder: string): Promise<Store> {
     let unlock: (() => Promise<void>) | undefined;
     try {
+      const isMissing = checkFormat(folder) && !existsSync(join(folder, DATABASE_FILE));
       prepareFolder(folder);
       unlock = await lockFolder(folder);
-      return new Store(folder, unlock);
+      const store = new Store(folder, unlock);
+      if (isMissing) {
+        const outcome = "so it starts again with no trades, and the first three windows.";
+        store.notices.push(`The data folder ${folder} had lost its ${DATABASE_FILE}, ${outcome}`);
+      }
+      return store;
     } catch (error) {
       await unlock?.();
       throw cannotOpen(folder, error);
@@ -59,16 +79,33 @@ export class Store {
   /** For any number of readers, whether or not a server is running. */
   static openToRead(folder: string): Store {
     try {
-      if (checkFormat(folder) && existsSync(join(folder, FILE))) return new Store(folder, null);
+      if (checkFormat(folder)) {
+        if (existsSync(join(folder, DATABASE_FILE))) return new Store(folder, null);
+        const advice = "Put it back from a copy, or pass another --data.";
+        throw folderError(
+          folder,
+          `has lost its ${DATABASE_FILE}, so it holds no trades. ${advice}`,
+        );
+      }
     } catch (error) {
       throw cannotOpen(folder, error);
     }
     throw folderError(folder, "holds no trades. Pass the --data that the server was given.");
   }
 
+  /**
+   * Null once the file is damaged, as LMDB would then end the process. To a server its records are
+   * missing, and it goes on with what is in memory. A reader has nothing to go on with, and throws.
+   */
+  #readable(): RootDatabase<Buffer> | null {
+    const damage = this.#isClosed ? null : this.#guard.damage();
+    if (damage && !this.#unlock) throw damage;
+    return damage ? null : this.#database;
+  }
+
   /** The bytes are valid only until the next read, which reuses the buffer. */
   record(key: StoreKey): Buffer | undefined {
-    const shared = this.#database.getBinaryFast(key);
+    const shared = this.#readable()?.getBinaryFast(key);
     // LMDB's buffer is larger than its `length` says, so make a view of the true length.
     return shared && Buffer.from(shared.buffer, shared.byteOffset, shared.length);
   }
@@ -79,11 +116,12 @@ export class Store {
   }
 
   has(key: StoreKey): boolean {
-    return this.#database.doesExist(key);
+    return this.#readable()?.doesExist(key) ?? false;
   }
 
-  keys(prefix: StoreKey): StoreKey[] {
-    return [...this.#database.getKeys({ start: prefix, end: [...prefix, LAST] })] as StoreKey[];
+  keys(prefix: StoreKey, limit?: number): StoreKey[] {
+    const range = { start: prefix, end: [...prefix, LAST], limit };
+    return [...(this.#readable()?.getKeys(range) ?? [])] as StoreKey[];
   }
 
   /** The tape positions that follow the prefix in keys, in rising order. */
@@ -94,26 +132,115 @@ export class Store {
   /** The greatest number, up to `most`, that follows the prefix in a key. */
   floor(prefix: StoreKey, most: number): number | undefined {
     const range = { start: [...prefix, most], end: prefix, reverse: true, limit: 1 };
-    return ([...this.#database.getKeys(range)] as StoreKey[])[0]?.at(-1) as number | undefined;
+    const [key] = [...(this.#readable()?.getKeys(range) ?? [])] as StoreKey[];
+    return key?.at(-1) as number | undefined;
+  }
+
+  /** What records take of the file, by the first part of their keys. No large value is read. */
+  sizes(): Promise<Map<string, number>> {
+    // Commits wait for it, so callers share one.
+    return (this.#sizing ??= this.#writes.take(() =>
+      this.#measure().finally(() => (this.#sizing = null)),
+    ));
+  }
+
+  async #measure(): Promise<Map<string, number>> {
+    const damage = this.#guard.damage();
+    if (damage) throw damage;
+    const sizes = new Map<string, number>();
+    // This keeps a server in another process from reusing the pages meanwhile.
+    const snapshot = this.#database.useReadTransaction();
+    try {
+      let count = 0;
+      for (const [owner, bytes] of this.#recordSizes()) {
+        sizes.set(owner, (sizes.get(owner) ?? 0) + bytes);
+        if (++count % SIZES_PER_STEP === 0) await yieldToEvents();
+      }
+      return sizes;
+    } catch (error) {
+      throw error instanceof FileDamage ? damageError(this.folder, error.message) : error;
+    } finally {
+      snapshot.done();
+    }
+  }
+
+  /** lmdb-js gives a value's length only by copying it, which is the last resort. */
+  *#recordSizes(): Generator<[owner: string, bytes: number]> {
+    if (!IS_LAYOUT_KNOWN) {
+      for (const key of this.#database.getKeys())
+        yield [String([key].flat()[0]), this.#database.getBinaryFast(key)?.length ?? 0];
+      return;
+    }
+    const { file } = this.#guard;
+    for (const { key, bytes } of file.records(file.header())) {
+      // A zero byte parts the items of a key.
+      const end = key.indexOf(0);
+      yield [key.toString("utf8", 0, end < 0 ? key.length : end), bytes];
+    }
   }
 
   freeBytes(): number {
+    // If the folder is gone, a write says so, and not that the disk is full.
+    if (!existsSync(this.folder)) return Infinity;
     const { bavail, bsize } = statfsSync(this.folder);
     return bavail * bsize;
   }
 
   /** The part of the file that holds records. LMDB reuses the rest before it grows the file. */
   usedBytes(): number {
-    const stats = this.#database.getStats() as Record<string, number>;
+    const stats = this.#readable()?.getStats() as Record<string, number> | undefined;
+    if (!stats) return 0;
     return (
       stats.pageSize! *
       (stats.treeBranchPageCount! + stats.treeLeafPageCount! + stats.overflowPages!)
     );
   }
 
-  /** Applies all the writes or none, in order. They are on disk once the promise resolves. */
+  /**
+   * Applies all the writes or none, in order. They are on disk once the promise resolves. It rejects
+   * with a TidemarkError, whose `field` is `data` if the fault is in the folder's files, not its disk.
+   */
   write(writes: readonly Write[]): Promise<void> {
-    return this.#writes.take(() => this.#commit(writes));
+    return this.#writes.take(async () => {
+      await this.#checkFiles();
+      this.#guard.expectCommit();
+      try {
+        await this.#commit(writes);
+      } catch (cause) {
+        const message = `The data folder can't be written to (${messageOf(cause)}). Is its disk full?`;
+        throw new TidemarkError("unavailable", message, { cause });
+      } finally {
+        this.#guard.settle();
+      }
+      await this.#checkFiles();
+    });
+  }
+
+  /** Rejects, as a write would, if the database has been deleted, moved, replaced or cut. */
+  checkFiles(): Promise<void> {
+    return this.#writes.take(() => this.#checkFiles());
+  }
+
+  async #checkFiles(): Promise<void> {
+    if (this.#isClosed) throw new TidemarkError("unavailable", "The data folder is closed.");
+    const fault = this.#guard.damage() ?? this.#guard.absence();
+    if (fault) throw fault;
+    if (this.#unlock && !this.#guard.hasLocks()) await this.#lockAgain();
+  }
+
+  /** Lock files hold no data, so deleted ones are made anew, unless another server came first. */
+  async #lockAgain(): Promise<void> {
+    const unlock = this.#unlock!;
+    this.#unlock = async () => {};
+    await unlock();
+    try {
+      prepareFolder(this.folder);
+      this.#unlock = await lockFolder(this.folder);
+      await this.#reopen();
+    } catch (error) {
+      throw cannotOpen(this.folder, error);
+    }
+    this.#guard.noteLocks();
   }
 
   async #commit(writes: readonly Write[]): Promise<void> {
@@ -136,18 +263,46 @@ export class Store {
   /** Once a commit's last write has failed, LMDB refuses all reads, and a later write never settles. */
   async #reopenIfPanicked(): Promise<void> {
     try {
-      this.#database.resetReadTxn();
+      this.#readable()?.resetReadTxn();
       this.has(["any"]);
     } catch {
-      await this.#database.close();
-      this.#database = this.#openDatabase();
+      await this.#reopen();
     }
   }
 
-  async close(): Promise<void> {
-    await this.#writes.take(() => this.#database.close());
-    await this.#unlock?.();
+  async #reopen(): Promise<void> {
+    // Opening by the path would make a new file, or take someone else's.
+    if (this.#guard.absence()) return;
+    await this.#database.close();
+    this.#database = this.#openDatabase();
   }
+
+  close(): Promise<void> {
+    return this.#writes.take(async () => {
+      if (this.#isClosed) return;
+      this.#guard.damage();
+      this.#isClosed = true;
+      this.#guard.file.close();
+      if (this.#guard.isLockCut) return;
+      await this.#database.close();
+      await this.#unlock?.();
+    });
+  }
+}
+
+function refuseDamage(folder: string, use: "read" | "write"): void {
+  const path = join(folder, DATABASE_FILE);
+  const damage = existsSync(path) && findDamage(path, use);
+  if (!damage) return;
+  const canExport = use === "write" && !findDamage(path, "read");
+  throw damageError(folder, damage, canExport ? " `tidemark export` can still read it." : "");
+}
+
+function damageError(folder: string, damage: string, rescue = ""): TidemarkError {
+  const advice =
+    "Put back a whole copy, move the file away to start empty, or pass another --data.";
+  const fault = `can't be opened: its ${DATABASE_FILE} ${damage}. The file is left as it is.`;
+  return folderError(folder, `${fault}${rescue} ${advice}`);
 }
 
 function cannotOpen(folder: string, error: unknown): unknown {
