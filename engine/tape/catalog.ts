@@ -1,4 +1,5 @@
 import { createHash, randomUUID } from "node:crypto";
+import { quote, TidemarkError } from "../errors";
 import { packValue } from "./record";
 import type { Store, StoreKey, Write } from "./store";
 
@@ -18,6 +19,8 @@ export interface TapeEntry extends TapeIdentity {
   edition: string;
   /** A counter that rises each time a tape is served, so the latest tape has the greatest. */
   served: number;
+  /** Its removal has begun, so some of its records may be gone. */
+  removing?: true;
 }
 
 type TapeRecordKind = "entry" | "state" | "head" | "events" | "summaries" | "digests";
@@ -44,10 +47,20 @@ export function tapeId({ source, stream, wsUrl, restUrl, fresh }: TapeIdentity):
 
 /** The tape served last comes first. */
 export function listTapes(store: Store): TapeEntry[] {
-  return store
-    .keys(["tape"])
-    .flatMap((key) => store.value<TapeEntry>(key) ?? [])
+  return allEntries(store)
+    .filter(({ removing }) => !removing)
     .sort((one, other) => other.served - one.served);
+}
+
+/** With those of tapes that are being removed. */
+export function allEntries(store: Store): TapeEntry[] {
+  return store.keys(["tape"]).flatMap((key) => store.value<TapeEntry>(key) ?? []);
+}
+
+export function requireTape(store: Store, id: string): TapeEntry {
+  const entry = listTapes(store).find((tape) => tape.id === id);
+  if (entry) return entry;
+  throw new TidemarkError("not-found", `There is no tape ${quote(id)}.`, { field: "id" });
 }
 
 /** The writes that make a tape the one served last, and empty it if it is fresh. */

@@ -24,7 +24,11 @@ export function* readTape(store: Store, entry: TapeEntry): Generator<TapeItem> {
     : 0;
 
   while (position < end) {
-    if (store.value<TapeEntry>(keys.entry)?.edition !== entry.edition) {
+    const now = store.value<TapeEntry>(keys.entry);
+    if (!now || now.removing) {
+      throw new TidemarkError("conflict", "This tape was removed while it was being read.");
+    }
+    if (now.edition !== entry.edition) {
       throw new TidemarkError("conflict", "The server replaced this tape while it was being read.");
     }
     // The server may have replaced the open chunk's pieces by a sealed chunk since the last item.
