@@ -9,6 +9,7 @@ import { defaultDataFolder, folderError } from "../engine/tape/data-folder";
 import { readTape } from "../engine/tape/read-tape";
 import { Store } from "../engine/tape/store";
 import type { Trade } from "../engine/trades/trade";
+import { tapeName } from "./tape-name";
 
 export interface ExportFlags {
   data?: string;
@@ -39,14 +40,8 @@ function findTape(store: Store, { source, stream }: ExportFlags): TapeEntry {
     (tape) => (!names || names.includes(tape.source)) && (stream ?? tape.stream) === tape.stream,
   );
   if (found) return found;
-  const message = `${store.folder} holds no such tape. It has: ${tapes.map(describe).join("; ")}.`;
+  const message = `${store.folder} holds no such tape. It has: ${tapes.map(tapeName).join("; ")}.`;
   throw new TidemarkError("not-found", message, { field: "source" });
-}
-
-function describe({ source, stream, wsUrl, restUrl }: TapeEntry): string {
-  const url = wsUrl ?? restUrl;
-  const notes = [source === "simulator" && "made up", stream, url && `from ${url}`].filter(Boolean);
-  return notes.length > 0 ? `${source} (${notes.join(", ")})` : source;
 }
 
 async function printTape(store: Store, tape: TapeEntry, format: "csv" | "jsonl"): Promise<void> {
@@ -64,6 +59,6 @@ async function printTape(store: Store, tape: TapeEntry, format: "csv" | "jsonl")
     }
   }
   await sink.close();
-  process.stderr.write(`${count(printed)} events of ${describe(tape)}\n`);
+  process.stderr.write(`${count(printed)} events of ${tapeName(tape)}\n`);
   if (damaged > 0) throw new TidemarkError("input", `${count(damaged)} events could not be read.`);
 }

@@ -5,6 +5,7 @@ import { addExportCommand } from "./export";
 import { addRelayCommand } from "./relay";
 import { addRunCommand } from "./run";
 import { addServeCommand } from "./serve";
+import { addTapesCommand } from "./tapes";
 
 /** Every command and flag. A command loads what it needs only when it runs. */
 export function createProgram(): Command {
@@ -17,6 +18,7 @@ export function createProgram(): Command {
   addRunCommand(program);
   addAdviseCommand(program);
   addExportCommand(program);
+  addTapesCommand(program);
   addRelayCommand(program);
   return program;
 }
