@@ -2,6 +2,7 @@ import { z } from "zod";
 import * as queries from "./queries";
 import * as rows from "./rows";
 import { sourceChoice, speed, status } from "./status";
+import { storedTape } from "./tapes";
 import { newWindow, windowChanges, windowEntry, windowOrder } from "./windows";
 
 export interface Route {
@@ -167,6 +168,18 @@ export const routes = {
     summary: "Play, pause or change the speed of a recording",
     body: z.strictObject({ playing: z.boolean().optional(), speed: speed.optional() }),
     reply: status,
+  },
+  listTapes: {
+    method: "GET",
+    path: "/api/tapes",
+    summary: "The stored tapes and their sizes; the one served last is first",
+    reply: z.object({ tapes: z.array(storedTape) }),
+  },
+  removeTape: {
+    method: "DELETE",
+    path: "/api/tapes/{id}",
+    summary: "Remove a tape that is not in use, with all its trades",
+    status: 204,
   },
   metrics: {
     method: "GET",

@@ -1,4 +1,4 @@
-import { messageOf } from "../../engine/errors";
+import { isTidemarkError, messageOf } from "../../engine/errors";
 import type { TradeSource } from "../../engine/io/trade-source";
 import type { Tape } from "../../engine/tape/tape";
 import type { Log } from "../log";
@@ -12,13 +12,13 @@ const BACKLOG_BYTES_MAX = 32 * 2 ** 20;
 
 /** Commits a tape while it changes. When the disk fails, the feed goes on and this keeps trying. */
 export class Saver {
-  /** Why nothing is being saved. */
-  failure: string | null = null;
   readonly #tape: Tape;
   readonly #recorder: Recorder;
   readonly #source: TradeSource;
   readonly #log: Log;
   readonly #timer = setInterval(() => void this.#commitIfDue(), COMMIT_EVERY_MS);
+  #diskFailure: string | null = null;
+  #filesFailure: string | null = null;
   #saved = "";
   #touches = 0;
   #retryAt = 0;
@@ -30,6 +30,19 @@ export class Saver {
     this.#source = source;
     this.#log = log;
     void this.#commitIfDue();
+  }
+
+  /** Why nothing is being saved. */
+  get failure(): string | null {
+    return this.#filesFailure ?? this.#diskFailure;
+  }
+
+  /** Takes the store's word on its files, which a quiet feed would never ask for by a commit. */
+  noteFiles(fault: string | null): void {
+    const before = this.failure;
+    this.#filesFailure =
+      fault && `Nothing is being saved: ${fault} The charts go on, but a restart loses new trades.`;
+    this.#logChange(before);
   }
 
   /** Something has changed that the tape's counters don't show. */
@@ -56,6 +69,7 @@ export class Saver {
   async #commitIfDue(): Promise<void> {
     if (
       !this.#running &&
+      !this.#filesFailure &&
       this.#fingerprint() !== this.#saved &&
       performance.now() >= this.#retryAt
     ) {
@@ -70,18 +84,30 @@ export class Saver {
     try {
       await this.#tape.commit(() => (splits = this.#recorder.splits()));
     } catch (error) {
-      const wasSaving = this.failure === null;
-      this.failure =
-        `Nothing is being saved: ${messageOf(error)}. The charts go on, but new trades ` +
-        "would be lost in a restart. Free some space for the data folder, and saving resumes.";
-      this.#retryAt = performance.now() + RETRY_EVERY_MS;
-      if (wasSaving) this.#log.error(this.failure);
+      if (isTidemarkError(error) && error.field === "data") this.noteFiles(error.message);
+      else this.#noteDisk((isTidemarkError(error) && error.cause) || error);
       return;
     }
-    if (this.failure) this.#log.info("Trades are being saved again.");
-    this.failure = null;
+    const before = this.failure;
+    this.#diskFailure = this.#filesFailure = null;
+    this.#logChange(before);
     this.#saved = fingerprint;
     if (splits.length > 0) void this.#tellSource(splits);
+  }
+
+  #noteDisk(cause: unknown): void {
+    const before = this.failure;
+    this.#diskFailure =
+      `Nothing is being saved: ${messageOf(cause)}. The charts go on, but new trades ` +
+      "would be lost in a restart. Free some space for the data folder, and saving resumes.";
+    this.#retryAt = performance.now() + RETRY_EVERY_MS;
+    if (before === null) this.#logChange(before);
+  }
+
+  #logChange(before: string | null): void {
+    if (this.failure === before) return;
+    if (this.failure) this.#log.error(this.failure);
+    else this.#log.info("Trades are being saved again.");
   }
 
   async #tellSource(splits: unknown[]): Promise<void> {

@@ -1,15 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { openSource, sourceKind, SOURCES } from "../../engine/connectors/source-registry";
-import { quote, TidemarkError, usageError } from "../../engine/errors";
+import { messageOf, quote, TidemarkError, usageError } from "../../engine/errors";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
 import type { Playback } from "./pacer";
 import { ServedSource, type SourceHost, type SourceSetup } from "./served-source";
+import { StoredTapes } from "./stored-tapes";
 import { recall, shownName } from "./tape-choice";
 import { clearUploads, openUpload, type Upload } from "./upload";
 
 /** A switch waits this long for the new tape. A source that is slower connects in the background. */
 const SETTLE_WAIT_MS = 250;
+const CHECK_FILES_EVERY_MS = 500;
 
 export interface SourceSwitchOptions {
   /** A SOURCE as the command takes it, or null for none: to follow a Flink job alone. */
@@ -24,15 +26,22 @@ export class SourceSwitch {
   served: ServedSource | null = null;
   /** By the name shown. A client can pick no path or address but the one given at start. */
   readonly choices = new Map<string, string>();
+  readonly tapes: StoredTapes;
   readonly #host: SourceHost;
   readonly #options: SourceSwitchOptions;
   readonly #changes = new Turns();
   readonly #stop = new AbortController();
   #uploading = false;
+  #fileCheck: NodeJS.Timeout | undefined;
 
   constructor(host: SourceHost, options: SourceSwitchOptions) {
     this.#host = host;
     this.#options = options;
+    this.tapes = new StoredTapes(host.store, {
+      served: () => this.served,
+      change: (task) => this.#change(task),
+      stopped: this.#stop.signal,
+    });
     const { source } = options;
     if (source === null) return;
     for (const [name, { can }] of Object.entries(SOURCES))
@@ -43,13 +52,27 @@ export class SourceSwitch {
 
   async start(): Promise<void> {
     const { source } = this.#options;
-    await clearUploads(this.#host.store.folder);
-    if (source !== null) await this.#change(async () => this.#serve(await this.#open(source)));
+    const { store, tapeOptions, log } = this.#host;
+    await clearUploads(store.folder);
+    if (source === null) return;
+    for (const notice of store.notices) tapeOptions.onDamage?.(notice);
+    await this.tapes
+      .finishRemovals()
+      .catch((error: unknown) => log.warn(`A tape is left half removed. ${messageOf(error)}`));
+    await this.#change(async () => this.#serve(await this.#open(source)));
+    this.#fileCheck = setInterval(() => void this.#checkFiles(), CHECK_FILES_EVERY_MS).unref();
+  }
+
+  async #checkFiles(): Promise<void> {
+    const fault = await this.#host.store.checkFiles().then(() => null, messageOf);
+    if (!this.#stop.signal.aborted) this.served?.active?.saver.noteFiles(fault);
   }
 
   /** Takes one of `choices`. Settles at once; the status tells how connecting goes. */
   switchTo(choice: string): Promise<void> {
     return this.#change(async () => {
+      // Leaving a source gives up the trades that wait to be saved.
+      await this.#host.store.checkFiles();
       const name = this.choices.get(choice);
       if (name !== undefined) return this.#serve(await this.#open(name));
       const choices = [...this.choices.keys()].join(", ") || "none, as it only follows a Flink job";
@@ -65,6 +88,7 @@ export class SourceSwitch {
     if (this.#uploading) throw new TidemarkError("conflict", "Another file is being uploaded.");
     this.#uploading = true;
     try {
+      await this.#host.store.checkFiles();
       const setup = await openUpload(this.#host.store.folder, upload, this.#stop.signal);
       await this.#change(() => this.#serve(setup));
     } finally {
@@ -101,6 +125,7 @@ export class SourceSwitch {
       const message = `${source.status().label} gives whatever symbols it holds, so none can be added or removed.`;
       throw new TidemarkError("conflict", message, { field: "symbol" });
     }
+    await this.#host.store.checkFiles();
     // Not queued with other changes: a slow check of a symbol must not hold up a switch of source.
     await edit(source);
     this.#host.announce("source");
@@ -116,6 +141,7 @@ export class SourceSwitch {
 
   close(reason: Error): Promise<void> {
     this.#stop.abort(reason);
+    clearInterval(this.#fileCheck);
     return this.#changes.take(() => this.served?.close());
   }
 

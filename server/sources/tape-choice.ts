@@ -21,6 +21,21 @@ export function tapeOf(source: TradeSource, name: string, options: SourceOptions
   return SOURCES[kind as SourceKind].tape({ name, options, stream, live: source.live });
 }
 
+/** The ids of the tapes that a source may turn to once it has settled. */
+export function possibleTapeIds(
+  source: TradeSource,
+  name: string,
+  options: SourceOptions,
+): string[] {
+  const kinds = name === "auto" ? ["auto", "simulator"] : [source.status().kind];
+  const streams = [undefined, "trade", "aggTrade"] as const;
+  return kinds.flatMap((kind) =>
+    streams.map((stream) =>
+      tapeId(SOURCES[kind as SourceKind].tape({ name, options, stream, live: source.live })),
+    ),
+  );
+}
+
 /** One key for both streams of a market, as the choice of stream is among what it holds. */
 function memoryKey(kind: string, options: SourceOptions): StoreKey {
   const tape = SOURCES[kind as SourceKind].tape({ name: kind, options });
