@@ -1,11 +1,12 @@
-import { ChevronDown, FileUp } from "lucide-react";
-import { type ReactNode, useRef } from "react";
+import { ChevronDown, FileUp, HardDrive } from "lucide-react";
+import { type ReactNode, useRef, useState } from "react";
 import type { SourceState } from "../../engine/io/trade-source";
 import type { SourceChoice } from "../../lib/api/status";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { Menu, MenuCheck, MenuHeading, MenuItem, MenuRule } from "../ui/menu";
+import { TapesDialog } from "./tapes-dialog";
 
 export const SOURCE_NAMES: Record<SourceChoice, string> = {
   binance: "Binance spot",
@@ -41,13 +42,15 @@ export function SourcePicker(): ReactNode {
     return status.source.simulated ? "simulated" : status.playback ? "playing" : "live";
   });
   const fileInput = useRef<HTMLInputElement>(null);
+  const trigger = useRef<HTMLButtonElement>(null);
+  const [showsTapes, setShowsTapes] = useState(false);
   const [text, dot] = STATES[state];
   return (
     <>
       <Menu
         align="start"
         trigger={
-          <Button look="quiet" className="min-w-0 shrink! px-2!">
+          <Button ref={trigger} look="quiet" className="min-w-0 shrink! px-2!">
             <span className="sr-only">Source:</span>
             <span className={`size-2 shrink-0 rounded-full ${dot}`} />
             <span className="text-ink">{text}</span>
@@ -77,7 +80,15 @@ export function SourcePicker(): ReactNode {
         <MenuItem icon={FileUp} disabled={!editable} onSelect={() => fileInput.current!.click()}>
           Open a trade file, or drop one on the page
         </MenuItem>
+        {editable && (
+          <MenuItem icon={HardDrive} onSelect={() => setShowsTapes(true)}>
+            Stored trades…
+          </MenuItem>
+        )}
       </Menu>
+      {showsTapes && (
+        <TapesDialog names={SOURCE_NAMES} opener={trigger} onClose={() => setShowsTapes(false)} />
+      )}
       <input
         ref={fileInput}
         type="file"

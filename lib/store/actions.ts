@@ -126,6 +126,10 @@ export class Actions {
     await request("PUT", "/api/source", { source });
   }
 
+  async removeTape(id: string): Promise<void> {
+    await request("DELETE", `/api/tapes/${encodeURIComponent(id)}`);
+  }
+
   async setPlayback(playback: Body<"playback">): Promise<void> {
     await this.#changeStatus("PATCH", "/api/source/playback", playback);
   }
