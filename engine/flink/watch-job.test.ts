@@ -21,7 +21,7 @@ async function shownFor(isTTY: boolean, polls: { events: number; failure?: strin
   await once(server, "listening");
   const wasTTY = process.stderr.isTTY;
   process.stderr.isTTY = isTTY;
-  vi.useFakeTimers({ toFake: ["Date"] });
+  vi.useFakeTimers({ toFake: ["performance"] });
   onTestFinished(() => {
     vi.useRealTimers();
     process.stderr.isTTY = wasTTY;
@@ -38,7 +38,7 @@ async function shownFor(isTTY: boolean, polls: { events: number; failure?: strin
     },
     async onPoll() {
       poll++;
-      vi.setSystemTime(Date.now() + 20_000);
+      vi.advanceTimersByTime(20_000);
     },
   });
   expect(ending).toBe("finished");

@@ -44,7 +44,7 @@ export async function watchJob(
 
 async function follow(flink: FlinkRest, job: string, watch: WatchOptions): Promise<string> {
   const { messages, signal } = watch;
-  const startedAt = Date.now();
+  const startedAt = performance.now();
   let heardAt = startedAt;
   let saidAt = startedAt;
   let failedAt = 0;
@@ -60,17 +60,17 @@ async function follow(flink: FlinkRest, job: string, watch: WatchOptions): Promi
         messages.warn(`Flink restarts from its last checkpoint. ${causeIn(failure.stacktrace)}`);
       }
       const events = Number((await flink.counters(job)).events ?? 0);
-      messages.showBar(events, Date.now() - startedAt);
-      if (!process.stderr.isTTY && Date.now() - saidAt >= PROGRESS_LINE_MS) {
-        saidAt = Date.now();
+      messages.showBar(events, performance.now() - startedAt);
+      if (!process.stderr.isTTY && performance.now() - saidAt >= PROGRESS_LINE_MS) {
+        saidAt = performance.now();
         messages.say(`${state.toLowerCase()}: ${events} events so far`);
       }
     } catch (error) {
-      if (!isTidemarkError(error) || Date.now() - heardAt >= watch.patienceMs) throw error;
+      if (!isTidemarkError(error) || performance.now() - heardAt >= watch.patienceMs) throw error;
       continue;
     }
     await watch.onPoll();
-    heardAt = Date.now();
+    heardAt = performance.now();
   }
   return state;
 }
@@ -79,7 +79,11 @@ async function follow(flink: FlinkRest, job: string, watch: WatchOptions): Promi
 async function cancel(flink: FlinkRest, job: string): Promise<string> {
   // A job that has just ended refuses to be cancelled. The loop below finds its final state.
   await flink.cancel(job).catch(() => {});
-  for (const until = Date.now() + CANCEL_TIMEOUT_MS; Date.now() < until; await sleep(POLL_MS)) {
+  for (
+    const until = performance.now() + CANCEL_TIMEOUT_MS;
+    performance.now() < until;
+    await sleep(POLL_MS)
+  ) {
     const state = await flink.state(job);
     if (ENDED.includes(state)) return state;
   }
