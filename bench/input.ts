@@ -21,9 +21,11 @@ export interface FeedShape {
   eventsPerSecond?: number;
   /** The share of events that are up to 3 s out of order. */
   disorderedShare?: number;
+  /** All symbols trade as often. */
+  isEven?: boolean;
 }
 
-/** The same trades each time. The n-th symbol trades 1/n as often as the first. */
+/** The same trades each time. By default the n-th symbol trades 1/n as often as the first. */
 export function* seededFeed(shape: FeedShape): Generator<TradeBatch> {
   const {
     events,
@@ -33,7 +35,7 @@ export function* seededFeed(shape: FeedShape): Generator<TradeBatch> {
   } = shape;
   const table = new SymbolTable(symbols);
   const lottery = symbols.flatMap((_, symbol) =>
-    Array<number>(Math.round(1000 / (symbol + 1))).fill(symbol),
+    Array<number>(shape.isEven ? 1 : Math.round(1000 / (symbol + 1))).fill(symbol),
   );
   const prices = symbols.map((_, symbol) => Math.round(6_000_000 / (symbol + 1) ** 2));
   const ids = symbols.map(() => 3_000_000_000);

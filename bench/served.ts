@@ -16,11 +16,14 @@ export interface BenchServer {
 const CLOCK_TICKS_PER_SECOND = 100;
 
 /** Starts the built `tidemark serve` on a free port. */
-export async function serve(flags: readonly string[]): Promise<BenchServer> {
+export async function serve(
+  flags: readonly string[],
+  nodeFlags: readonly string[] = [],
+): Promise<BenchServer> {
   const profiling = process.env.BENCH_PROFILE ? ["--cpu-prof", "--cpu-prof-dir=.cache/bench"] : [];
   const child = spawn(
     process.execPath,
-    [...profiling, "bin/tidemark.js", "serve", "--port", "0", ...flags],
+    [...nodeFlags, ...profiling, "bin/tidemark.js", "serve", "--port", "0", ...flags],
     { stdio: ["ignore", "pipe", "ignore"] },
   );
   const kill = (): boolean => child.kill();

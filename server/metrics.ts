@@ -47,7 +47,7 @@ export class Metrics {
     gauge("suspended_windows", "Definitions that have no results", suspended.length);
     gauge("clients", "Connected socket clients", this.#clients());
 
-    const { info, late, dropped, lag } = await this.#windowSamples();
+    const { info, late, dropped, lag } = await this.#windowSamples(totals.clock ?? Date.now());
     gauge("window_info", "A definition's name and window", info);
     // Gauges, as they are counted anew when a definition changes.
     gauge("late_events", "Late events under the present settings, by outcome", late);
@@ -58,7 +58,9 @@ export class Metrics {
     return new Response(text, { headers: { "content-type": registry.contentType } });
   }
 
-  async #windowSamples(): Promise<Record<"info" | "late" | "dropped" | "lag", Sample[]>> {
+  async #windowSamples(
+    now: number,
+  ): Promise<Record<"info" | "late" | "dropped" | "lag", Sample[]>> {
     const [info, late, dropped, lag]: [Sample[], Sample[], Sample[], Sample[]] = [[], [], [], []];
     for (const { id, name, definition } of this.#engine.windows()) {
       info.push([{ window: id, name: name ?? "", shape: definition.window }, 1]);
@@ -73,7 +75,7 @@ export class Metrics {
         .read(window, { signal: AbortSignal.timeout(1) })
         .catch(() => undefined);
       const marks = reader?.symbols().flatMap((symbol) => reader.progress(symbol).watermark ?? []);
-      if (marks?.length) lag.push([{ window }, (Date.now() - Math.min(...marks)) / 1000]);
+      if (marks?.length) lag.push([{ window }, (now - Math.min(...marks)) / 1000]);
     }
     return { info, late, dropped, lag };
   }

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { isTidemarkError, messageOf, TidemarkError } from "../../engine/errors";
+import { messageOf, TidemarkError } from "../../engine/errors";
 import { type Definition, parseDefinition, type Settings } from "../../engine/queries/definition";
 import { packValue } from "../../engine/tape/record";
 import type { Store, Write } from "../../engine/tape/store";
@@ -58,9 +58,7 @@ export async function saveSetting(store: Store, write: Write, outcome: string): 
   try {
     await store.write([write]);
   } catch (cause) {
-    const message = isTidemarkError(cause)
-      ? `${outcome}. ${cause.message}`
-      : `${outcome}: the data folder can't be written to (${messageOf(cause)}). Is its disk full?`;
+    const message = `${outcome}. ${messageOf(cause)}`;
     throw new TidemarkError("unavailable", message, { cause });
   }
 }
