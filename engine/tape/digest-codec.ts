@@ -3,15 +3,20 @@ import { COLUMNS, TradeBatch } from "../trades/batch";
 import { createSummary, type TradeSummary } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
 import { aligned } from "./chunk-codec";
+import { FORM_NUMBERS, narrowColumns, widenColumns } from "./narrow-columns";
 import { RECORD_HEADER_BYTES, sealRecord } from "./record";
 
 /*
  * A digest's record is derived from its chunk's, so one that is missing or of another layout costs
  * only time. After the header come doubles: the layout, four lengths, two times, then the symbols, the
- * sums and the stragglers' two frontiers. Last are the symbols' names and the stragglers' columns, each
- * padded to 8 bytes. The columns are as in memory, as decoding them would be a fifth of a replay.
+ * forms of the sums' columns and the stragglers' two frontiers. Last are the symbols' names, the
+ * stragglers' columns and the sums' columns, each padded to 8 bytes. The stragglers' are as in memory,
+ * as decoding them would be a fifth of a replay. The sums' are narrowed, or they would take about as
+ * much room as the trades.
  */
-const LAYOUT = 1;
+const LAYOUT = 2;
+/** It has each sum as a row of doubles, in place of the forms. */
+const FORMAT_1_LAYOUT = 1;
 const HEAD_NUMBERS = 7;
 const SYMBOL_NUMBERS = 3;
 const SUM_NUMBERS = 17;
@@ -27,11 +32,13 @@ export function encodeDigest(digest: Digest): Buffer | null {
   const numbers = [LAYOUT, symbols.length, sums.length, stragglers.length, names.length];
   numbers.push(digest.frontierBefore, digest.lastArrival);
   for (const { events, newest, lastArrival } of symbols) numbers.push(events, newest, lastArrival);
-  for (const { symbol, start, summary: sum } of sums) {
-    numbers.push(places.get(symbol)!, start, sum.trades, sum.priceScale, sum.quantityScale);
-    numbers.push(sum.volume, sum.quote, sum.buy, sum.sell, sum.high, sum.low);
-    numbers.push(sum.open, sum.openTime, sum.openId, sum.close, sum.closeTime, sum.closeId);
-  }
+  const rows = sums.map(({ symbol, start, summary: sum }) => [
+    ...[places.get(symbol)!, start, sum.trades, sum.priceScale, sum.quantityScale],
+    ...[sum.volume, sum.quote, sum.buy, sum.sell, sum.high, sum.low],
+    ...[sum.open, sum.openTime, sum.openId, sum.close, sum.closeTime, sum.closeId],
+  ]);
+  const { forms, columns } = narrowColumns(rows, SUM_NUMBERS);
+  numbers.push(...forms);
   const parts = [
     ...[numbers, digest.sharedNewest, digest.ownNewest].map((each) => new Float64Array(each)),
     names,
@@ -39,6 +46,7 @@ export function encodeDigest(digest: Digest): Buffer | null {
       const values = stragglers[column].subarray(0, stragglers.length);
       return column === "symbol" ? values.map((symbol) => places.get(symbol)!) : values;
     }),
+    ...columns,
   ].map(({ buffer, byteOffset, byteLength }) =>
     Buffer.concat([new Uint8Array(buffer, byteOffset, byteLength)], aligned(byteLength)),
   );
@@ -50,6 +58,7 @@ export class DigestDecoder {
   readonly #stragglers: TradeBatch;
   readonly #sums: { symbol: number; start: number; summary: TradeSummary }[] = [];
   #numbers = new Float64Array(0);
+  #table = new Float64Array(0);
 
   constructor(symbols: SymbolTable) {
     this.#stragglers = new TradeBatch(symbols);
@@ -57,12 +66,13 @@ export class DigestDecoder {
 
   /** The caller must have checked the record with `isSound`. Null if it has another layout. */
   decode(record: Buffer): Digest | null {
-    if (record.readDoubleLE(RECORD_HEADER_BYTES) !== LAYOUT) return null;
+    const layout = record.readDoubleLE(RECORD_HEADER_BYTES);
+    if (layout !== LAYOUT && layout !== FORMAT_1_LAYOUT) return null;
     const numbers = this.#alignedCopy(record);
     const [symbolCount, sumCount] = [numbers[1]! | 0, numbers[2]! | 0];
     const [stragglerCount, nameBytes] = [numbers[3]! | 0, numbers[4]! | 0];
     const sumsAt = HEAD_NUMBERS + SYMBOL_NUMBERS * symbolCount;
-    const sharedAt = sumsAt + SUM_NUMBERS * sumCount;
+    const sharedAt = sumsAt + SUM_NUMBERS * (layout === LAYOUT ? FORM_NUMBERS : sumCount);
     const ownAt = sharedAt + stragglerCount;
     const numberBytes = 8 * (ownAt + stragglerCount);
     const namesAt = RECORD_HEADER_BYTES + numberBytes;
@@ -78,13 +88,20 @@ export class DigestDecoder {
         lastArrival: numbers[at + 2]!,
       };
     });
-    for (let index = 0, at = sumsAt; index < sumCount; index++, at += SUM_NUMBERS) {
+    const columnsAt = this.#readStragglers(
+      numberBytes + aligned(nameBytes),
+      stragglerCount,
+      symbols,
+    );
+    const stored = numbers.subarray(sumsAt, sharedAt);
+    const table = layout === LAYOUT ? this.#widen(stored, columnsAt, sumCount) : stored;
+    const [rowStep, step] = layout === LAYOUT ? [1, sumCount] : [SUM_NUMBERS, 1];
+    for (let index = 0, at = 0; index < sumCount; index++, at += rowStep) {
       const sum = (this.#sums[index] ??= { symbol: 0, start: NaN, summary: createSummary() });
-      sum.symbol = symbols[numbers[at]!]!.symbol;
-      sum.start = numbers[at + 1]!;
-      readSummary(sum.summary, numbers, at + 2);
+      sum.symbol = symbols[table[at]!]!.symbol;
+      sum.start = table[at + step]!;
+      readSummary(sum.summary, table, at + step, step);
     }
-    this.#readStragglers(numberBytes + aligned(nameBytes), stragglerCount, symbols);
     return {
       sums: this.#sums.slice(0, sumCount),
       stragglers,
@@ -103,7 +120,15 @@ export class DigestDecoder {
     return this.#numbers;
   }
 
-  #readStragglers(offset: number, count: number, symbols: Digest["symbols"]): void {
+  #widen(forms: Float64Array, offset: number, sumCount: number): Float64Array {
+    if (this.#table.length < SUM_NUMBERS * sumCount)
+      this.#table = new Float64Array(2 * SUM_NUMBERS * sumCount);
+    widenColumns(forms, this.#numbers.buffer, offset, sumCount, this.#table);
+    return this.#table;
+  }
+
+  /** Returns the offset at which they end. */
+  #readStragglers(offset: number, count: number, symbols: Digest["symbols"]): number {
     const stragglers = this.#stragglers;
     stragglers.length = 0;
     stragglers.reserve(count);
@@ -116,23 +141,25 @@ export class DigestDecoder {
     }
     const { symbol } = stragglers;
     for (let row = 0; row < count; row++) symbol[row] = symbols[symbol[row]!]!.symbol;
+    return offset;
   }
 }
 
-function readSummary(summary: TradeSummary, numbers: Float64Array, at: number): void {
-  summary.trades = numbers[at++]!;
-  summary.priceScale = numbers[at++]! | 0;
-  summary.quantityScale = numbers[at++]! | 0;
-  summary.volume = numbers[at++]!;
-  summary.quote = numbers[at++]!;
-  summary.buy = numbers[at++]!;
-  summary.sell = numbers[at++]!;
-  summary.high = numbers[at++]!;
-  summary.low = numbers[at++]!;
-  summary.open = numbers[at++]!;
-  summary.openTime = numbers[at++]!;
-  summary.openId = numbers[at++]!;
-  summary.close = numbers[at++]!;
-  summary.closeTime = numbers[at++]!;
-  summary.closeId = numbers[at]!;
+/** Its numbers follow `at`, each `step` after the last. */
+function readSummary(summary: TradeSummary, numbers: Float64Array, at: number, step: number): void {
+  summary.trades = numbers[(at += step)]!;
+  summary.priceScale = numbers[(at += step)]! | 0;
+  summary.quantityScale = numbers[(at += step)]! | 0;
+  summary.volume = numbers[(at += step)]!;
+  summary.quote = numbers[(at += step)]!;
+  summary.buy = numbers[(at += step)]!;
+  summary.sell = numbers[(at += step)]!;
+  summary.high = numbers[(at += step)]!;
+  summary.low = numbers[(at += step)]!;
+  summary.open = numbers[(at += step)]!;
+  summary.openTime = numbers[(at += step)]!;
+  summary.openId = numbers[(at += step)]!;
+  summary.close = numbers[(at += step)]!;
+  summary.closeTime = numbers[(at += step)]!;
+  summary.closeId = numbers[at + step]!;
 }
