@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { FOLDER_FORMAT } from "../engine/tape/data-folder";
+import { Store } from "../engine/tape/store";
 import { makeTrade, startExchange } from "../testing/exchange/exchange";
 import { tempFolder } from "../testing/folders";
 import { eventsIn, hasEvents, startEngine } from "./testing/engines";
@@ -62,5 +63,30 @@ it.each(readdirSync(FIXTURES))(
     expect((await eventsIn(dataFolder)).slice(expected.trades.length)).toMatchObject([
       { symbol: "ETHUSDT", id: last.id + 1, backfill: true },
     ]);
+  },
+);
+
+it.each(readdirSync(FIXTURES))(
+  "leaves %s to a reader, and upgrades it for a server",
+  async (name) => {
+    const dataFolder = tempFolder();
+    cpSync(join(FIXTURES, name), dataFolder, { recursive: true });
+    const read = (folder: string, file: string) => readFileSync(join(folder, file));
+    const expected = JSON.parse(read(dataFolder, "contents.json").toString());
+    expect(await eventsIn(dataFolder)).toMatchObject(expected.trades);
+    // Nor does the lock alone change it, or a start that fails would shut out the older release.
+    await (await Store.open(dataFolder)).close();
+    for (const file of ["format.json", "tidemark.mdb"])
+      expect(read(dataFolder, file).equals(read(join(FIXTURES, name), file))).toBe(true);
+
+    (await exchangeOf()).refusal = { status: 503 };
+    const options = { source: "binance", dataFolder, retainMs: Infinity };
+    await (await startEngine(options)).close();
+    expect(JSON.parse(read(dataFolder, "format.json").toString())).toEqual({
+      tidemark: FOLDER_FORMAT,
+    });
+    const engine = await startEngine(options);
+    expect(await contentsOf(engine, dataFolder)).toMatchObject(expected);
+    expect(engine.status().storage.notices).toEqual([]);
   },
 );

@@ -1,4 +1,6 @@
 import type { TradeBatch } from "../trades/batch";
+import { reachedTimeOf } from "./reached-time";
+import { packValue, storedBytes } from "./record";
 
 /** What a run of events holds of one symbol. Without ids, `leastId` is above `greatestId`. */
 export interface SymbolSpan {
@@ -13,10 +15,15 @@ export interface SymbolSpan {
 /** Stored apart from the events, so that it can tell what a damaged chunk held. */
 export interface ChunkSummary {
   length: number;
-  bytes: number;
+  /** What its events and this summary take in the store. */
+  chunkBytes: number;
+  /** What its digest took when it was sealed. The digest may have been dropped since. */
+  digestBytes: number;
   /** False for a piece of the open chunk. */
   sealed: boolean;
   lastArrival: number;
+  /** Its newest event time, strays aside. */
+  reachedTime: number;
   spans: SymbolSpan[];
 }
 
@@ -50,23 +57,46 @@ export function spansOf(batch: TradeBatch, from = 0, to = batch.length): SymbolS
 export function summarize(
   batch: TradeBatch,
   from: number,
-  record: Buffer,
   sealed: boolean,
+  recordLength: number,
+  digestLength?: number,
 ): ChunkSummary {
-  return {
+  const summary = {
     length: batch.length - from,
-    bytes: record.length,
     sealed,
     lastArrival: batch.arrival[batch.length - 1]!,
+    reachedTime: reachedTimeOf(batch, from),
     spans: spansOf(batch, from),
   };
+  return withSizes(summary, recordLength, digestLength);
+}
+
+/** Completes a summary from the lengths of its chunk's records. */
+export function withSizes(
+  summary: Omit<ChunkSummary, "chunkBytes" | "digestBytes">,
+  recordLength = 0,
+  digestLength = 0,
+): ChunkSummary {
+  const sized = { ...summary, chunkBytes: 0, digestBytes: 0 };
+  const summaryBytes = storedBytes(packValue(sized).length);
+  sized.chunkBytes = summaryBytes + (recordLength && storedBytes(recordLength));
+  sized.digestBytes = digestLength && storedBytes(digestLength);
+  return sized;
 }
 
 /** The event times that each symbol covers, over any number of chunks. */
 export class Extents {
+  /** The position up to which spans have been added. */
+  end: number;
   readonly #bySymbol = new Map<string, { symbol: string; firstTime: number; newestTime: number }>();
 
-  add(spans: readonly SymbolSpan[]): void {
+  constructor(start: number) {
+    this.end = start;
+  }
+
+  /** Adding the same spans twice does no harm. */
+  add(spans: readonly SymbolSpan[], end: number): void {
+    this.end = end;
     for (const { symbol, leastTime, newestTime } of spans) {
       const extent = this.#bySymbol.get(symbol);
       this.#bySymbol.set(symbol, {

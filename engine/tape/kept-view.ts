@@ -1,6 +1,7 @@
-import { serialize } from "node:v8";
 import type { Chunk, SymbolOrigin, TapeView } from "../queries/tape-view";
 import type { SymbolTable } from "../trades/symbols";
+import { Bases } from "./bases";
+import { Extents } from "./chunk-summary";
 import type { TapeHead } from "./tape-records";
 
 type TapeContents = Omit<TapeView, "start" | "origin">;
@@ -13,9 +14,19 @@ export class KeptView implements TapeView {
   readonly origin: readonly SymbolOrigin[];
   /** By symbol, the newest event time among the dropped events. */
   readonly newestDropped: ReadonlyMap<string, number>;
+  readonly bases: Bases;
+  /** The tape keeps these up to date. Read them through `Tape.extents`. */
+  readonly extents: Extents;
   readonly #body: TapeContents;
 
-  constructor(body: TapeContents, head: TapeHead) {
+  constructor(
+    body: TapeContents,
+    head: TapeHead,
+    bases = new Bases(null, head.start),
+    extents = new Extents(head.start),
+  ) {
+    this.bases = bases;
+    this.extents = extents;
     this.#body = body;
     this.head = head;
     this.symbols = body.symbols;
@@ -36,23 +47,26 @@ export class KeptView implements TapeView {
     return this.#body.ended;
   }
 
-  /** A definition's base, in the pieces that it was added in. It can be read many times. */
+  /**
+   * A definition's base, in the pieces that it was added in, each unpacked as it is reached. It can
+   * be read many times, until a later trim removes it: then it throws a RangeError, as `chunkAt` does.
+   */
   base<Piece extends object>(definition: string): Iterable<Piece> | null {
-    const base = this.head.bases.get(definition);
-    return base ? ([base].flat() as Piece[]) : null;
+    return this.bases.pieces(definition);
   }
 
-  /** Only before the trim that this view is for. */
+  /** Only before the trim that this view is for. The piece is packed at once. */
   addToBase(definition: string, piece: object): void {
-    this.head.bases.set(definition, [...(this.base(definition) ?? []), piece]);
+    this.bases.add(definition, piece);
   }
 
+  /** What it takes in the store, or 0 if there is none. */
   baseBytes(definition: string): number {
-    return serialize(this.base(definition)).length;
+    return this.bases.bytesOf(definition);
   }
 
   removeBase(definition: string): void {
-    this.head.bases.delete(definition);
+    this.bases.remove(definition);
   }
 
   chunkAt(position: number): Chunk {

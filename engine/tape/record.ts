@@ -1,9 +1,23 @@
 import { deserialize, serialize } from "node:v8";
-import { crc32 } from "node:zlib";
+import { constants, crc32, deflateRawSync, inflateRawSync } from "node:zlib";
 
 /** Every stored record starts with a CRC-32 of the rest of it, and the version of its layout. */
 export const RECORD_HEADER_BYTES = 8;
 const RECORD_VERSION = 1;
+
+const PAGE_BYTES = 4096;
+const PAGE_HEADER_BYTES = 24;
+/** A record's key, and its node in LMDB's tree. */
+const NODE_BYTES = 48;
+/** A page of small records is split when the next one doesn't fit, so it is seldom full. */
+const PAGE_FILL = 3 / 4;
+
+/** About what LMDB takes for a record of this length. One over half a page gets whole pages. */
+export function storedBytes(length: number): number {
+  if (length + NODE_BYTES + PAGE_HEADER_BYTES <= PAGE_BYTES / 2)
+    return Math.ceil((length + NODE_BYTES) / PAGE_FILL);
+  return NODE_BYTES + PAGE_BYTES * Math.ceil((length + PAGE_HEADER_BYTES) / PAGE_BYTES);
+}
 
 /** Fills in the header of a record whose body is written. */
 export function sealRecord(record: Buffer): Buffer {
@@ -21,8 +35,21 @@ export function isSound(record: Buffer | undefined): record is Buffer {
   );
 }
 
+function recordOf(body: Buffer): Buffer {
+  return sealRecord(Buffer.concat([Buffer.alloc(RECORD_HEADER_BYTES), body]));
+}
+
 export function packValue(value: unknown): Buffer {
-  return sealRecord(Buffer.concat([Buffer.alloc(RECORD_HEADER_BYTES), serialize(value)]));
+  return recordOf(serialize(value));
+}
+
+export function packDeflated(value: unknown): Buffer {
+  return recordOf(deflateRawSync(serialize(value), { level: constants.Z_BEST_SPEED }));
+}
+
+/** The caller must have checked the record with `isSound`. */
+export function unpackDeflated<Value>(record: Buffer): Value {
+  return deserialize(inflateRawSync(record.subarray(RECORD_HEADER_BYTES))) as Value;
 }
 
 /** Undefined if the record is missing or damaged. */

@@ -4,10 +4,10 @@ import { TradeBatch } from "../trades/batch";
 import type { SymbolTable } from "../trades/symbols";
 import type { TapeKeys } from "./catalog";
 import { decodeChunk, encodeChunk } from "./chunk-codec";
-import { type ChunkSummary, spansOf, summarize, type SymbolSpan } from "./chunk-summary";
+import { type ChunkSummary, spansOf, summarize, type SymbolSpan, withSizes } from "./chunk-summary";
 import { DigestDecoder, encodeDigest } from "./digest-codec";
-import { isSound } from "./record";
-import type { Store } from "./store";
+import { isSound, unpackValue } from "./record";
+import type { Store, StoreKey } from "./store";
 
 /** Chunks kept decoded. Past this, the batch of the least recently used one is reused. */
 const DECODED_CHUNKS_MAX = 4;
@@ -21,7 +21,12 @@ export class ChunkStorage {
   readonly digests: DigestDecoder;
   /** By symbol, the newest time in any chunk that has been sealed. */
   readonly newest: number[] = [];
+  /** What the kept, sealed chunks take in the store, and what their digests take. */
+  chunkBytes = 0;
+  digestBytes = 0;
   onDamage: (chunk: TapeChunk) => void = () => {};
+  /** May throw to forbid the reading of a record that belongs at that position. */
+  beforeRead: (key: StoreKey, position: number) => void = () => {};
   readonly #decoded = new Map<TapeChunk, TradeBatch>();
 
   constructor(store: Store, keys: TapeKeys, symbols: SymbolTable) {
@@ -30,6 +35,12 @@ export class ChunkStorage {
     this.symbols = symbols;
     this.noEvents = new TradeBatch(symbols, 0);
     this.digests = new DigestDecoder(symbols);
+  }
+
+  /** The bytes are valid only until the next read. */
+  record(key: StoreKey, position: number): Buffer | undefined {
+    this.beforeRead(key, position);
+    return this.store.record(key);
   }
 
   raiseNewest(symbolName: string, time: number): void {
@@ -67,8 +78,12 @@ export interface ChunkRecords {
 export class TapeChunk implements Chunk {
   readonly start: number;
   length = 0;
+  /** What its events and summary take in the store, once it is sealed. Change it with `resize`. */
   bytes = 0;
+  digestBytes = 0;
   lastArrival = -Infinity;
+  /** Its newest event time, strays aside, once it is sealed. */
+  reachedTime = Infinity;
   /** Its events were damaged on disk, or given up while commits were failing. */
   lost = false;
   /** Its encoded records, held from when it is sealed until they are on disk. */
@@ -86,9 +101,16 @@ export class TapeChunk implements Chunk {
   ) {
     this.#storage = storage;
     this.start = start;
-    if (stored)
-      ({ length: this.length, bytes: this.bytes, lastArrival: this.lastArrival } = stored);
-    else this.#open = storage.spare();
+    if (!stored) {
+      this.#open = storage.spare();
+      return;
+    }
+    ({
+      length: this.length,
+      lastArrival: this.lastArrival,
+      reachedTime: this.reachedTime,
+    } = stored);
+    this.resize(stored.chunkBytes, stored.digestBytes);
   }
 
   get sealed(): boolean {
@@ -105,18 +127,41 @@ export class TapeChunk implements Chunk {
     this.lastArrival = batch.arrival[to - 1]!;
   }
 
-  seal(): void {
+  /** Returns its spans. */
+  seal(): SymbolSpan[] {
     const batch = this.#open!;
     const storage = this.#storage;
-    const record = encodeChunk(batch);
-    const summary = summarize(batch, 0, record, true);
     const digested = digestRows(batch, 0, batch.length, storage.newest);
     const digest = digested && encodeDigest(digested);
+    const record = encodeChunk(batch);
+    const summary = summarize(batch, 0, true, record.length, digest?.length);
     for (const { symbol, newestTime } of summary.spans) storage.raiseNewest(symbol, newestTime);
-    this.bytes = summary.bytes += digest?.length ?? 0;
+    this.resize(summary.chunkBytes, summary.digestBytes);
+    this.reachedTime = summary.reachedTime;
     this.unsaved = { record, digest, summary };
     this.#open = null;
     storage.keep(this, batch);
+    return summary.spans;
+  }
+
+  /** Keeps the tape's totals in step. */
+  resize(bytes: number, digestBytes: number): void {
+    this.#storage.chunkBytes += bytes - this.bytes;
+    this.#storage.digestBytes += digestBytes - this.digestBytes;
+    this.bytes = bytes;
+    this.digestBytes = digestBytes;
+  }
+
+  dropDigest(): void {
+    if (this.unsaved) this.unsaved.digest = null;
+    this.resize(this.bytes, 0);
+  }
+
+  /** Of an unsaved chunk, keeps only the summary. */
+  giveUp(): void {
+    const summary = withSizes(this.unsaved!.summary);
+    this.unsaved = { record: null, digest: null, summary };
+    this.resize(summary.chunkBytes, 0);
   }
 
   events(): TradeBatch {
@@ -133,17 +178,20 @@ export class TapeChunk implements Chunk {
   }
 
   digest(): Digest | null {
-    const { store, keys, digests } = this.#storage;
+    const { keys, digests } = this.#storage;
     // Checks the events' record too, so that damage is found even if only digests are read.
-    if (this.lost || !this.sealed || !(this.#checked || this.#soundRecord())) return null;
-    const record = this.unsaved ? this.unsaved.digest : store.record([...keys.digests, this.start]);
+    if (this.lost || this.digestBytes === 0 || !(this.#checked || this.#soundRecord())) return null;
+    const record = this.unsaved ? this.unsaved.digest : this.#stored(keys.digests);
     return record && (this.#hasDigest ??= isSound(record)) ? digests.decode(record) : null;
+  }
+
+  #stored(kind: StoreKey): Buffer | undefined {
+    return this.#storage.record([...kind, this.start], this.start);
   }
 
   #soundRecord(): Buffer | null {
     const storage = this.#storage;
-    const record =
-      this.unsaved?.record ?? storage.store.record([...storage.keys.events, this.start]);
+    const record = this.unsaved?.record ?? this.#stored(storage.keys.events);
     if (record && (this.#checked ||= isSound(record))) return record;
     this.lost = true;
     storage.onDamage(this);
@@ -152,10 +200,10 @@ export class TapeChunk implements Chunk {
 
   /** Read from disk each time: with many symbols, all summaries together would be large. */
   spans(): SymbolSpan[] {
-    const { store, keys } = this.#storage;
+    const { keys } = this.#storage;
     if (this.#open) return spansOf(this.#open);
     const summary =
-      this.unsaved?.summary ?? store.value<ChunkSummary>([...keys.summaries, this.start]);
+      this.unsaved?.summary ?? unpackValue<ChunkSummary>(this.#stored(keys.summaries));
     return summary?.spans ?? spansOf(this.events());
   }
 }

@@ -1,44 +1,98 @@
 import { TradeBatch } from "../trades/batch";
+import { Bases } from "./bases";
 import { decodeChunk } from "./chunk-codec";
-import { type ChunkSummary, Extents, summarize } from "./chunk-summary";
+import { type ChunkSummary, Extents, summarize, withSizes } from "./chunk-summary";
 import type { BlindSpot } from "./completeness";
-import { isSound } from "./record";
+import { isSound, storedBytes } from "./record";
 import { type ChunkStorage, TapeChunk } from "./tape-chunk";
+import { emptyHead, type StoredHead, type TapeHead, type TapeState } from "./tape-records";
+import type { Piece } from "./tape-writer";
 
-export interface LoadedChunks {
+interface LoadedChunks {
   chunks: TapeChunk[];
-  /** The first positions of the stored pieces of the open chunk. */
-  pieces: number[];
+  /** Where the chunks start, or would if there were any. */
+  start: number;
+  pieces: Piece[];
+  /** The first positions of stored chunks that lie before `start`. */
+  leftovers: number[];
   extents: Extents;
   /** Chunks of which not even the summary is left. */
   holes: { chunk: TapeChunk; spot: BlindSpot }[];
 }
 
+export interface LoadedTape extends LoadedChunks {
+  end: number;
+  state: TapeState | undefined;
+  stateBytes: number;
+  head: TapeHead;
+  headIsDamaged: boolean;
+  bases: Bases;
+  damagedBases: number;
+}
+
+export function emptyTape(storage: ChunkStorage): LoadedTape {
+  return {
+    ...noChunks(0),
+    ...{ end: 0, state: undefined, stateBytes: 0, head: emptyHead(), headIsDamaged: false },
+    ...{ bases: new Bases(storage, 0), damagedBases: 0 },
+  };
+}
+
+/** What is stored of a tape, whose state the caller has read to number its symbols. */
+export function loadTape(storage: ChunkStorage, state: TapeState | undefined): LoadedTape {
+  const { store, keys } = storage;
+  const stored = store.value<StoredHead>(keys.head);
+  const headIsDamaged = !stored && store.has(keys.head);
+  const loaded = loadChunks(storage, headIsDamaged ? undefined : (stored?.start ?? 0), state?.end);
+  const { start, origin, cut } = stored ?? emptyHead(loaded.start);
+  for (const { symbol, newest } of origin) storage.raiseNewest(symbol, newest);
+  const bases = new Bases(storage, start);
+  // Bases use the symbol numbers that were stored in the state, so they are useless without it.
+  if (stored && !state) bases.revision++;
+  return {
+    ...loaded,
+    end: loaded.chunks.at(-1)?.end ?? start,
+    state,
+    stateBytes: state ? storedBytes(store.record(keys.state)!.length) : 0,
+    head: { start, origin, cut },
+    headIsDamaged,
+    bases,
+    damagedBases: stored && state ? bases.load(stored) : 0,
+  };
+}
+
+function noChunks(start: number): LoadedChunks {
+  return { chunks: [], start, pieces: [], leftovers: [], extents: new Extents(start), holes: [] };
+}
+
 /** Finds the chunks at positions `[start, end)`. Of sealed ones it reads only the summaries. */
-export function loadChunks(
-  storage: ChunkStorage,
-  start: number | undefined,
-  end = 0,
-): LoadedChunks {
-  const loaded: LoadedChunks = { chunks: [], pieces: [], extents: new Extents(), holes: [] };
-  const { chunks, holes } = loaded;
+function loadChunks(storage: ChunkStorage, start: number | undefined, end = 0): LoadedChunks {
   const { store, keys } = storage;
   const found = new Set([...store.positions(keys.summaries), ...store.positions(keys.events)]);
   const stored = [...found].sort((one, other) => one - other);
   let position = start ?? stored[0] ?? end;
+  const loaded = noChunks(position);
+  const { chunks, holes } = loaded;
+  loaded.leftovers = stored.filter((at) => at < position);
   let newestBefore = -Infinity;
   const skipTo = (next: number, leastAfter: number): void => {
     if (next <= position) return;
     const lastArrival = chunks.at(-1)?.lastArrival ?? -Infinity;
     const length = next - position;
-    const chunk = new TapeChunk(storage, position, { length, bytes: 0, lastArrival });
+    const chunk = new TapeChunk(storage, position, {
+      length,
+      lastArrival,
+      reachedTime: Infinity,
+      chunkBytes: 0,
+      digestBytes: 0,
+    });
     chunk.lost = true;
     chunks.push(chunk);
     holes.push({ chunk, spot: { from: newestBefore, to: leastAfter } });
   };
 
   let firstPiece = 0;
-  for (const at of stored) {
+  for (const at of stored.slice(loaded.leftovers.length)) {
     const summary = summaryAt(storage, at);
     if (!summary) continue;
     // Only pieces that follow one another without a hole can make up the open chunk.
@@ -49,7 +103,7 @@ export function loadChunks(
       firstPiece = chunks.length;
       for (const { symbol, newestTime } of summary.spans) storage.raiseNewest(symbol, newestTime);
     }
-    loaded.extents.add(summary.spans);
+    loaded.extents.add(summary.spans, at + summary.length);
     newestBefore = Math.min(...summary.spans.map((span) => span.newestTime));
     position = at + summary.length;
   }
@@ -58,15 +112,33 @@ export function loadChunks(
   return loaded;
 }
 
+type Format1Summary = Omit<ChunkSummary, "chunkBytes" | "digestBytes" | "reachedTime">;
+
 function summaryAt(
   { store, keys, symbols }: ChunkStorage,
   position: number,
 ): ChunkSummary | undefined {
-  const summary = store.value<ChunkSummary>([...keys.summaries, position]);
-  if (summary) return summary;
+  const summary = store.value<ChunkSummary | Format1Summary>([...keys.summaries, position]);
+  const digestKey = [...keys.digests, position];
+  if (summary && "chunkBytes" in summary)
+    return summary.digestBytes > 0 && !store.has(digestKey)
+      ? { ...summary, digestBytes: 0 }
+      : summary;
+
+  const digestLength = store.record(digestKey)?.length;
   const record = store.record([...keys.events, position]);
+  if (summary) {
+    const reachedTime = Math.max(...summary.spans.map((span) => span.newestTime));
+    return withSizes({ ...summary, reachedTime }, record?.length, digestLength);
+  }
   if (!isSound(record)) return undefined;
-  return summarize(decodeChunk(record, new TradeBatch(symbols)), 0, record, true);
+  return summarize(
+    decodeChunk(record, new TradeBatch(symbols)),
+    0,
+    true,
+    record.length,
+    digestLength,
+  );
 }
 
 function reopen(storage: ChunkStorage, loaded: LoadedChunks, pieces: TapeChunk[]): void {
@@ -76,8 +148,8 @@ function reopen(storage: ChunkStorage, loaded: LoadedChunks, pieces: TapeChunk[]
   for (const piece of pieces) {
     decodeChunk(storage.store.record([...storage.keys.events, piece.start])!, batch);
     open.append(batch, 0, batch.length);
-    open.bytes += piece.bytes;
-    loaded.pieces.push(piece.start);
+    loaded.pieces.push({ start: piece.start, bytes: piece.bytes });
+    piece.resize(0, 0);
   }
   loaded.chunks.push(open);
 }

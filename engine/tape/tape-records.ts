@@ -14,16 +14,41 @@ export interface TapeState {
   ignored: number;
   rejected: number;
   completeness: StoredCompleteness;
+  /** The event times of the last few trades. Format 1 lacks this and `ended`. */
+  recentTimes?: readonly number[];
+  /** Finite input had ended. */
+  ended?: boolean;
+}
+
+/** The limits that have made a tape drop trades. */
+export interface Cut {
+  retainMs?: number;
+  sizeBytesMax?: number;
 }
 
 /** Where a trimmed tape starts, and the state that stands in for the events dropped before it. */
 export interface TapeHead {
   readonly start: number;
   readonly origin: readonly SymbolOrigin[];
-  /** Each definition's base, which is its state at `start`, by the definition's text. */
-  readonly bases: Map<string, object | object[] | null>;
+  readonly cut?: Cut;
+}
+
+/** Where a base's pieces are stored. */
+export interface BaseEntry {
+  /** Tells apart the bases of one cut in their pieces' keys. */
+  number: number;
+  pieces: number;
+  /** What it takes in the store. */
+  bytes: number;
+}
+
+/** A base is a definition's state at `start`. Both maps go by the definition's text. */
+export interface StoredHead extends TapeHead {
+  baseEntries?: Map<string, BaseEntry>;
+  /** Format 1 has each base here, whole, or null for none. */
+  bases?: Map<string, object | null>;
 }
 
 export function emptyHead(start = 0): TapeHead {
-  return { start, origin: [], bases: new Map() };
+  return { start, origin: [] };
 }

@@ -3,12 +3,13 @@ import { describe, expect, it, vi } from "vitest";
 import { runSteps } from "../queries/tape-view";
 import { seeded } from "../queries/testing/arbitraries";
 import { trade } from "../queries/testing/run";
-import { listTapes } from "./catalog";
+import { listTapes, tapeId, tapeKeys } from "./catalog";
 import { readTape } from "./read-tape";
 import type { Store } from "./store";
 import { Tape, type TapeOptions } from "./tape";
 import {
   append,
+  chunksOf,
   damage,
   eventsOf,
   LIVE,
@@ -24,6 +25,18 @@ const idsOf = (events: { id: number | null }[]) => events.map(({ id }) => id);
 const open = (store: Store, options: Partial<TapeOptions> = {}) =>
   new Tape(store, LIVE, { chunkEvents: 10, ...options });
 const positions = (store: Store) => store.keys(LIVE_KEYS.events).map((key) => key.at(-1));
+
+const NAMES = ["one", "other"];
+const piecesAt = (start: number, name: string) =>
+  range(0, 1 + (start % 3)).map((piece) => ({ name, start, piece }));
+const basesOf = ({ view }: Tape) =>
+  Object.fromEntries(
+    NAMES.filter((name) => view.base(name)).map((name) => [name, [...view.base(name)!]]),
+  );
+const extentsOf = (events: { symbol: string; time: number }[]) =>
+  events
+    .slice(0, 1)
+    .map(({ symbol, time }) => ({ symbol, firstTime: time, newestTime: events.at(-1)!.time }));
 
 /** Three chunks of ten, and pieces at 30, 32 and 34. */
 async function filledStore() {
@@ -63,43 +76,97 @@ describe("a stored tape", () => {
   it("holds what it last committed after any mix of appends, failures, trims and crashes", async () => {
     const store = await tempStore();
     const actions = fc.array(
-      fc.tuple(
-        fc.constantFrom("commit", "commit", "fail", "crash", "trim"),
-        fc.nat(25),
-        fc.nat(25),
-      ),
+      fc.record({
+        action: fc.constantFrom("commit", "commit", "fail", "fail", "crash", "trim", "unbase"),
+        before: fc.nat(80),
+        during: fc.nat(50),
+        /** Which of a failing commit's later transactions go through. */
+        passes: fc.nat(9),
+      }),
       { maxLength: 14, size: "max" },
     );
-    let tapes = 0;
+    const limits = fc.constantFrom({ retainMs: 8000 }, { sizeBytesMax: 12_000 });
+    const write = store.write.bind(store);
+    const seen = { tapes: 0, bases: 0, lostBases: 0, digests: 0, droppedDigests: 0 };
     await fc.assert(
-      fc.asyncProperty(actions, async (steps) => {
-        const identity = { source: `tcp://host:${++tapes}` };
-        const reopen = () => new Tape(store, identity, { chunkEvents: 7, retainMs: 40_000 });
+      fc.asyncProperty(actions, limits, async (steps, limit) => {
+        const identity = { source: `tcp://host:${++seen.tapes}` };
+        const keys = tapeKeys(tapeId(identity));
+        const reopen = (onDamage?: () => void) =>
+          new Tape(store, identity, { chunkEvents: 17, onDamage, ...limit });
         let tape = reopen();
         await tape.commit();
-        let saved = { start: 0, end: 0 };
-        const trim = () => [runSteps(tape.dueView())].forEach((view) => view && tape.trim(view));
-        for (const [action, before, during] of steps) {
-          append(tape, run(tape.end, tape.end + before));
+        const grow = (count: number) =>
+          append(
+            tape,
+            range(tape.end, tape.end + count).map((id) =>
+              trade(id * 20 * (limit.retainMs ? 4 : 1), { id }),
+            ),
+          );
+        const trim = () => {
+          const view = runSteps(tape.dueView());
+          for (const name of view ? NAMES : [])
+            for (const piece of piecesAt(view!.start, name)) view!.addToBase(name, piece);
+          if (view) tape.trim(view);
+        };
+        const snapshot = () => ({ start: tape.view.start, end: tape.end, bases: basesOf(tape) });
+        let saved = snapshot();
+
+        for (const { action, before, during, passes } of steps) {
+          grow(before);
           if (action === "trim") trim();
+          else if (action === "unbase") tape.view.removeBase(NAMES[during % 2]);
           else if (action === "crash") tape = reopen();
           else {
-            const write = store.write.bind(store);
-            vi.spyOn(store, "write").mockImplementationOnce((writes) => {
-              if (action === "commit") saved = { start: tape.view.start, end: tape.end };
-              append(tape, run(tape.end, tape.end + during));
-              if (during % 2) trim();
-              return action === "fail" ? Promise.reject(new Error("full")) : write(writes);
+            let [calls, wanted] = [0, saved];
+            const spy = vi.spyOn(store, "write").mockImplementation(async (writes) => {
+              if (calls++ === 0) {
+                wanted = snapshot();
+                grow(during);
+                if (during % 2) trim();
+              }
+              if (action === "fail" && (calls === 1 || calls > 1 + passes)) throw new Error("full");
+              await write(writes);
+              // Removals that go ahead of a commit move the start, and leave no bases.
+              const start = Math.min(wanted.start, saved.end);
+              if (calls > 1 && start > saved.start) saved = { ...saved, start, bases: {} };
             });
-            await tape.commit().catch((error) => expect(error.message).toBe("full"));
+            await tape.commit().then(
+              () => (saved = wanted),
+              (error) => expect(error.message).toBe("full"),
+            );
+            spy.mockRestore();
           }
+
+          const stored = reopen(() => seen.lostBases++);
           expect(idsOf(eventsOf(tape))).toEqual(range(tape.view.start, tape.end));
-          expect(idsOf(eventsOf(reopen()))).toEqual(range(saved.start, saved.end));
+          expect(idsOf(eventsOf(stored))).toEqual(range(saved.start, saved.end));
           expect(idsOf(storedEvents(store))).toEqual(range(saved.start, saved.end));
+          expect([stored.end, basesOf(stored)]).toEqual([saved.end, saved.bases]);
+          for (const [name, pieces] of Object.entries(basesOf(tape)))
+            expect(pieces).toEqual(piecesAt(tape.view.start, name));
+          expect(tape.extents().list()).toEqual(extentsOf(eventsOf(tape)));
+          seen.bases += Object.keys(saved.bases).length;
         }
+
+        // Whatever came before, one good commit leaves just what the tape counts.
+        await tape.commit();
+        await tape.commit();
+        const chunks = chunksOf(tape).filter(({ sealed }) => sealed);
+        const digested = chunks.filter((chunk) => chunk.digest()).map(({ start }) => start);
+        expect(store.positions(keys.digests)).toEqual(digested);
+        expect(store.positions(keys.summaries)).toEqual(store.positions(keys.events));
+        expect(store.positions(keys.events)[0] ?? Infinity).toBeGreaterThanOrEqual(tape.view.start);
+        expect(store.keys([...keys.all, "base"])).toHaveLength(
+          Object.values(basesOf(tape)).flat().length,
+        );
+        expect(Math.abs(reopen().bytes - tape.bytes)).toBeLessThan(50);
+        seen.digests += digested.length;
+        if (limit.sizeBytesMax) seen.droppedDigests += chunks.length - digested.length;
       }),
-      seeded(60),
+      seeded(80),
     );
+    expect(Math.min(...Object.values(seen))).toBeGreaterThan(5);
   });
 
   it("reads right however many chunks have been through memory since", async () => {
@@ -171,7 +238,7 @@ describe("retention", () => {
       if (view) tape.trim(view);
       await tape.commit();
     }
-    expect(tape.bytes).toBeGreaterThan(14_000);
+    expect(tape.bytes).toBeGreaterThan(10_000);
     expect(positions(store)[0]).toBe(tape.view.start);
     expect(store.keys(LIVE_KEYS.summaries)).toHaveLength(positions(store).length);
   });
@@ -179,7 +246,7 @@ describe("retention", () => {
   it("can drop a slow feed's trades, though they fill no chunk", async () => {
     const tape = new Tape(await tempStore(), LIVE, { retainMs: 8000 });
     for (const one of run(0, 30)) append(tape, [one]);
-    expect(runSteps(tape.dueView())!.start).toBe(20);
+    expect(runSteps(tape.dueView())!.start).toBe(18);
   });
 });
 

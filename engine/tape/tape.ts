@@ -3,35 +3,32 @@ import { countWhile } from "../time/search";
 import type { TradeBatch } from "../trades/batch";
 import { SymbolTable } from "../trades/symbols";
 import { Admission } from "./admission";
-import { serveTape, tapeId, type TapeIdentity, tapeKeys } from "./catalog";
-import { Extents, spansOf } from "./chunk-summary";
+import { Bases } from "./bases";
+import { serveTape, type TapeEntry, tapeId, type TapeIdentity, tapeKeys } from "./catalog";
+import { type Extents, spansOf } from "./chunk-summary";
 import { Completeness } from "./completeness";
 import { KeptView } from "./kept-view";
-import { bytesOf, chunksToDrop, headAfter, type Retention, TRIM_SHARE } from "./retention";
+import { RecentTimes } from "./reached-time";
+import { packValue, storedBytes } from "./record";
+import {
+  afterTrim,
+  cutNotice,
+  isTrimDue,
+  SIZE_SHARES,
+  type TapeMeasures,
+  TRIM_SHARE,
+} from "./retention";
 import type { Store } from "./store";
+import { guardStored } from "./stored-guard";
 import { ChunkStorage, TapeChunk } from "./tape-chunk";
-import { loadChunks } from "./tape-loader";
-import { emptyHead, type TapeHead, type TapeState } from "./tape-records";
+import { emptyTape, loadTape } from "./tape-loader";
+import { type TapeOptions, tapeSettings, type TapeSettings } from "./tape-options";
+import type { TapeState } from "./tape-records";
+import { recover } from "./tape-recovery";
 import { TapeWriter } from "./tape-writer";
 import { Turns } from "./turns";
 
-export interface TapeOptions extends Retention {
-  chunkEvents: number;
-  /** Bounds memory while commits fail. Past it, the oldest unsaved chunk is lost, as a gap. */
-  unsavedBytesMax: number;
-  onDamage: (message: string) => void;
-}
-
-const DEFAULTS: TapeOptions = {
-  retainMs: 24 * 3_600_000,
-  sizeBytesMax: 2e9,
-  chunkEvents: 16_384,
-  unsavedBytesMax: 128 * 2 ** 20,
-  onDamage() {},
-};
-
-/** Ids with holes between them would otherwise make memory, and every commit, grow for ever. */
-const ID_RANGES_MAX = 2 ** 17;
+export type { TapeOptions };
 
 /** Every admitted trade of one source, in order of arrival. Only recent chunks are in memory. */
 export class Tape {
@@ -50,22 +47,44 @@ export class Tape {
   rejected: number;
   lostEvents = 0;
 
-  readonly #options: TapeOptions;
+  readonly #options: TapeSettings;
   readonly #storage: ChunkStorage;
   readonly #chunks: TapeChunk[];
   readonly #writer: TapeWriter;
-  #extents: Extents;
-  #extentsEnd: number;
+  readonly #recentTimes: RecentTimes;
+  readonly #isReadOnly: boolean;
   readonly #commits = new Turns();
+  /** Of the view that `dueView` has prepared, until its trim. */
+  #nextExtents: Extents | null = null;
+  #headBytes = 0;
+
+  /** Opens a tape of the catalog as it was stored, a fresh one too, only to be read. */
+  static openStored(
+    store: Store,
+    entry: TapeEntry,
+    options: Partial<Pick<TapeOptions, "onDamage">> = {},
+  ): Tape {
+    return new Tape(
+      store,
+      entry,
+      { ...options, retainMs: Infinity, sizeBytesMax: Infinity },
+      entry,
+    );
+  }
 
   /** Opens the tape of that identity. Nothing is written before `commit`. */
-  constructor(store: Store, identity: TapeIdentity, options: Partial<TapeOptions> = {}) {
-    const given = Object.entries(options).filter(([, value]) => value !== undefined);
-    this.#options = { ...DEFAULTS, ...Object.fromEntries(given) };
+  constructor(
+    store: Store,
+    identity: TapeIdentity,
+    options: Partial<TapeOptions> = {},
+    stored?: TapeEntry,
+  ) {
+    this.#options = tapeSettings(options);
     this.identity = identity;
+    this.#isReadOnly = stored !== undefined;
     const keys = tapeKeys(tapeId(identity));
-    const state = identity.fresh ? undefined : store.value<TapeState>(keys.state);
-    const head = identity.fresh ? undefined : store.value<TapeHead>(keys.head);
+    const startsEmpty = identity.fresh && !stored;
+    const state = startsEmpty ? undefined : store.value<TapeState>(keys.state);
     this.symbols = new SymbolTable(state?.symbols);
     this.completeness = new Completeness(state?.completeness);
     this.storedSplits = state?.splits ?? [];
@@ -73,35 +92,44 @@ export class Tape {
     this.rejected = state?.rejected ?? 0;
     this.#storage = new ChunkStorage(store, keys, this.symbols);
     this.#storage.onDamage = (chunk) => this.#lose(chunk, "damaged on disk");
+    if (stored) {
+      this.#storage.beforeRead = guardStored(store, stored);
+      this.#storage.beforeRead(keys.entry, 0);
+      this.ended = state?.ended ?? false;
+    }
 
-    const headIsDamaged = !identity.fresh && !head && store.has(keys.head);
-    const { chunks, pieces, extents, holes } = identity.fresh
-      ? { chunks: [], pieces: [], extents: new Extents(), holes: [] }
-      : loadChunks(this.#storage, headIsDamaged ? undefined : (head?.start ?? 0), state?.end);
-    this.#chunks = chunks;
-    this.#extents = extents;
-    this.end = this.#extentsEnd = chunks.at(-1)?.end ?? 0;
-    this.#writer = new TapeWriter(this.#storage, pieces, this.end, serveTape(store, identity));
-    this.view = new KeptView(this, head ?? emptyHead(chunks[0]?.start));
-    for (const { symbol, newest } of this.view.origin) this.#storage.raiseNewest(symbol, newest);
-    // Bases use the symbol numbers that were stored in the state, so they are useless without it.
-    if (!state) head?.bases.clear();
+    const loaded = startsEmpty ? emptyTape(this.#storage) : loadTape(this.#storage, state);
+    this.#chunks = loaded.chunks;
+    this.end = loaded.end;
+    this.view = new KeptView(this, loaded.head, loaded.bases, loaded.extents);
+    this.#writer = new TapeWriter(
+      this.#storage,
+      { ...loaded, view: this.view },
+      stored ? [] : serveTape(store, identity),
+      this.#options.pieceBytesMax,
+    );
     this.admission = new Admission({
       symbols: this.symbols,
       snapshot: state?.admission ?? undefined,
     });
-    if (!state && chunks.length > 0) this.#recoverAdmission();
-    this.clock = this.admission.clock;
+    this.clock = Math.max(this.admission.clock, this.#chunks.at(-1)?.lastArrival ?? -Infinity);
+    this.#recentTimes = new RecentTimes(state?.recentTimes);
 
-    for (const { chunk, spot } of holes) {
+    for (const message of recover(this, loaded)) this.#options.onDamage(message);
+    for (const { chunk, spot } of loaded.holes) {
       this.completeness.addBlindSpot({ ...spot, to: spot.to === Infinity ? this.clock : spot.to });
       this.#lose(chunk, "damaged on disk");
     }
-    if (headIsDamaged) this.#recoverHead();
+    this.#adoptView();
   }
 
+  /** About what all of its records take in the store, once they are committed. */
   get bytes(): number {
-    return bytesOf(this.#chunks);
+    return this.#tradeBytes + this.#storage.digestBytes + this.view.bases.bytes;
+  }
+
+  get #tradeBytes(): number {
+    return this.#storage.chunkBytes + this.#writer.bytes + this.#headBytes;
   }
 
   get unsavedBytes(): number {
@@ -110,7 +138,9 @@ export class Tape {
 
   /** Adds rows `[from, to)` of a batch that `admission` has admitted. */
   append(batch: TradeBatch, from = 0, to = batch.length): void {
+    this.#requireWritable();
     const { chunkEvents, retainMs } = this.#options;
+    this.#recentTimes.add(batch, from, to);
     while (from < to) {
       let chunk = this.#chunks.at(-1);
       // A slow feed's chunk is sealed early, or retention could never drop it.
@@ -145,53 +175,72 @@ export class Tape {
 
   /** The event times that each symbol's kept trades cover. */
   extents(): Extents {
-    while (this.#extentsEnd < this.end) {
-      const chunk = this.chunkAt(this.#extentsEnd);
-      const from = this.#extentsEnd - chunk.start;
-      this.#extents.add(chunk.sealed ? chunk.spans() : spansOf(chunk.events(), from));
-      this.#extentsEnd = chunk.end;
+    const { extents } = this.view;
+    while (extents.end < this.end) {
+      const chunk = this.chunkAt(extents.end);
+      const from = extents.end - chunk.start;
+      extents.add(chunk.sealed ? chunk.spans() : spansOf(chunk.events(), from), chunk.end);
     }
-    return this.#extents;
+    return extents;
   }
 
-  /** The view that a trim would leave, or null if none is due. Fill in its bases, then `trim`. */
-  *dueView(): Steps<KeptView | null> {
-    const dropped = chunksToDrop(this.#chunks, this.#options);
-    if (dropped.length === 0) return null;
-    yield 0;
-    return new KeptView(this, headAfter(this.view.head, dropped));
+  /** What a user must be told of what retention has dropped. A live tape is expected to lose its start. */
+  notices(): string[] {
+    return this.#isRecording && this.view.start > 0 ? [cutNotice(this.view.head)] : [];
+  }
+
+  get #isRecording(): boolean {
+    return this.identity.fresh?.kind === "recording";
+  }
+
+  get #measures(): TapeMeasures {
+    const [chunks, time] = [this.#chunks, this.#recentTimes.median];
+    return { chunks, tradeBytes: this.#tradeBytes, time, isRecording: this.#isRecording };
   }
 
   get isTrimDue(): boolean {
-    return chunksToDrop(this.#chunks, this.#options).length > 0;
+    return isTrimDue(this.#measures, this.#options);
   }
 
-  /** It has reached its size and a trim is due, so the source should wait for that. */
+  /** Its trades have all the room that they may take, so the source should wait for the trim. */
   get isFull(): boolean {
-    return this.bytes >= this.#options.sizeBytesMax && this.isTrimDue;
+    return this.#tradeBytes >= this.#options.sizeBytesMax * SIZE_SHARES.tradesMax && this.isTrimDue;
   }
 
   /** What the bases of all definitions may take together. */
   get baseBytesMax(): number {
-    return this.#options.sizeBytesMax * TRIM_SHARE;
+    return this.#options.sizeBytesMax * SIZE_SHARES.basesMax;
   }
 
-  /** Drops all that lies before the view. The next commit stores its head in the same transaction. */
+  /** The view that a trim would leave, or null if none is due. Fill in its bases, then `trim`. */
+  *dueView(): Steps<KeptView | null> {
+    if (!this.isTrimDue) return null;
+    const { head, extents } = yield* afterTrim(this.#measures, this.view.head, this.#options);
+    this.#nextExtents = extents;
+    return new KeptView(this, head, new Bases(this.#storage, head.start), extents);
+  }
+
+  /** Drops all that lies before the view. The next commit stores its head and bases. */
   trim(view: KeptView): void {
+    this.#requireWritable();
     const kept = this.#chunks.findIndex((chunk) => chunk.start >= view.start);
     const dropped = this.#chunks.splice(0, kept);
-    for (const chunk of dropped) if (chunk.lost) this.lostEvents -= chunk.length;
-    this.#writer.drop(dropped, view.head);
+    for (const chunk of dropped) {
+      if (chunk.lost) this.lostEvents -= chunk.length;
+      chunk.resize(0, 0);
+    }
+    this.#writer.drop(dropped, view);
     this.completeness.dropBefore(view.start, view.newestDropped);
     this.view = view;
-    this.#extents = new Extents();
-    this.#extentsEnd = view.start;
+    this.#nextExtents = null;
+    this.#adoptView();
   }
 
   /** Stores the events together with the source's read positions. It may be retried if it fails. */
-  commit(splits: () => unknown[] = () => []): Promise<void> {
-    if (!this.identity.fresh) this.admission.limitIdRanges(ID_RANGES_MAX);
-    return this.#commits.take(() =>
+  async commit(splits: () => unknown[] = () => []): Promise<void> {
+    this.#requireWritable();
+    if (!this.identity.fresh) this.admission.limitIdRanges(this.#options.idRangesMax);
+    await this.#commits.take(() =>
       this.#writer.commit(this.#chunks.at(-1), {
         end: this.end,
         symbols: this.symbols.names,
@@ -200,17 +249,54 @@ export class Tape {
         ignored: this.ignored,
         rejected: this.rejected,
         completeness: this.completeness.stored,
+        recentTimes: this.#recentTimes.times,
+        ended: this.ended,
       }),
     );
+    this.#fitDigests();
+  }
+
+  #requireWritable(): void {
+    if (this.#isReadOnly) throw new Error("This tape is open only to be read.");
+  }
+
+  #adoptView(): void {
+    const { start, head, bases } = this.view;
+    bases.close();
+    this.#headBytes = start > 0 ? storedBytes(packValue(head).length) : 0;
+    this.#fitDigests();
+  }
+
+  /** Digests can be done without, so they get only the room that is left. The oldest go first. */
+  #fitDigests(): void {
+    const { sizeBytesMax } = this.#options;
+    // As after a start with a lower size: only the trim can help, and it makes room for some.
+    if (this.#tradeBytes > sizeBytesMax) return;
+    let excess = this.bytes - sizeBytesMax;
+    for (const chunk of this.#chunks) {
+      if (excess <= 0 || this.#storage.digestBytes === 0) return;
+      excess -= chunk.digestBytes;
+      if (chunk.digestBytes > 0) this.#writer.dropDigest(chunk);
+    }
   }
 
   #seal(chunk: TapeChunk): void {
-    chunk.seal();
-    this.#writer.unsaved.push(chunk);
+    const spans = chunk.seal();
+    // While the spans are at hand, so that `extents` never has many summaries to read.
+    for (const extents of [this.view.extents, this.#nextExtents]) {
+      if (extents && extents.end >= chunk.start) extents.add(spans, chunk.end);
+    }
+    const { unsaved } = this.#writer;
+    unsaved.push(chunk);
+    this.#fitDigests();
     while (this.unsavedBytes > this.#options.unsavedBytesMax) {
-      const oldest = this.#writer.unsaved.find(({ unsaved }) => unsaved?.record)!;
-      oldest.unsaved!.record = oldest.unsaved!.digest = null;
-      oldest.bytes = oldest.unsaved!.summary.bytes = 0;
+      const digested = unsaved.find(({ digestBytes }) => digestBytes > 0);
+      if (digested) {
+        this.#writer.dropDigest(digested);
+        continue;
+      }
+      const oldest = unsaved.find(({ lost }) => !lost)!;
+      oldest.giveUp();
       this.#lose(oldest, "never saved");
     }
   }
@@ -221,24 +307,5 @@ export class Tape {
     this.completeness.addLost(chunk.start, chunk.spans());
     const which = `Trades ${chunk.start + 1} to ${chunk.end} of the tape`;
     this.#options.onDamage(`${which} were ${how}. Their windows are marked incomplete.`);
-  }
-
-  #recoverAdmission(): void {
-    for (const chunk of this.#chunks) {
-      const copy = this.#storage.spare();
-      copy.append(chunk.events());
-      this.admission.admit(copy);
-    }
-    this.#options.onDamage("The tape's state was damaged, and has been rebuilt from its trades.");
-  }
-
-  #recoverHead(): void {
-    const firstTimes = this.extents()
-      .list()
-      .map((extent) => extent.firstTime);
-    this.completeness.addBlindSpot({ from: -Infinity, to: Math.max(...firstTimes) });
-    this.#options.onDamage(
-      "The record of what retention has dropped was damaged. The oldest windows are marked incomplete.",
-    );
   }
 }

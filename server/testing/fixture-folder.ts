@@ -67,7 +67,9 @@ export async function fillFolder(dataFolder: string, exchange: LoopbackExchange)
   expect(contents.trades.length).toBeLessThan(trades.length - STEP);
   expect(contents.gaps).toHaveLength(1);
   const store = Store.openToRead(dataFolder);
-  expect(store.keys(tapeKeys(listTapes(store)[0].id).digests)).not.toEqual([]);
+  const keys = tapeKeys(listTapes(store)[0].id);
+  expect(store.keys(keys.digests)).not.toEqual([]);
+  expect(store.keys([...keys.all, "base"])).not.toEqual([]);
   await store.close();
   return contents;
 }

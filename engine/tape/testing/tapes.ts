@@ -6,6 +6,7 @@ import { listTapes, tapeId, tapeKeys } from "../catalog";
 import { readTape } from "../read-tape";
 import { Store, type StoreKey } from "../store";
 import type { Tape } from "../tape";
+import type { TapeChunk } from "../tape-chunk";
 
 export const LIVE = { source: "binance", stream: "trade" };
 export const LIVE_KEYS = tapeKeys(tapeId(LIVE));
@@ -20,12 +21,15 @@ export function append(tape: Tape, input: TradeInput[]) {
   for (const batch of admitted(tape.admission, input)) tape.append(batch);
 }
 
-export function eventsOf(tape: Tape) {
-  const events: Trade[] = [];
-  for (let at = tape.view.start; at < tape.end; at = tape.chunkAt(at).end) {
-    events.push(...tape.chunkAt(at).events());
-  }
-  return events;
+export function chunksOf(tape: Tape) {
+  const chunks: TapeChunk[] = [];
+  for (let at = tape.view.start; at < tape.end; at = chunks.at(-1)!.end)
+    chunks.push(tape.chunkAt(at));
+  return chunks;
+}
+
+export function eventsOf(tape: Tape): Trade[] {
+  return chunksOf(tape).flatMap((chunk) => [...chunk.events()]);
 }
 
 /** What `export` would print of the tape served last. */
