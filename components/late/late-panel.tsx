@@ -87,6 +87,7 @@ export function LatePanel(): ReactNode {
   const all = useDashboard(({ view }) => view.allSymbols);
   const panel = useRef<HTMLElement>(null);
   const onScreen = useOnScreen(panel);
+  const isSuspended = entry?.problem?.state === "suspended";
   return (
     <aside
       ref={panel}
@@ -98,7 +99,10 @@ export function LatePanel(): ReactNode {
         {entry && <ScopePicker entry={entry} symbol={symbol} />}
       </header>
       {!entry && <NoLateData>This shows what a window&apos;s delay and lateness cost.</NoLateData>}
-      {entry && onScreen && <LateData entry={entry} symbol={all ? undefined : symbol} />}
+      {isSuspended && <NoLateData>This window is suspended. Its card says why.</NoLateData>}
+      {entry && !isSuspended && onScreen && (
+        <LateData entry={entry} symbol={all ? undefined : symbol} />
+      )}
     </aside>
   );
 }

@@ -8,6 +8,7 @@ import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { useOnScreen, useSize } from "../ui/use-element";
 import { CardBody } from "./card-body";
 import { CARD_DRAG_TYPE, CardHeader } from "./card-header";
+import { RefusalNote, SuspensionNote } from "./card-problem";
 import { DurationSlider } from "./duration-slider";
 
 const PLAIN_VIEW: CardView = {};
@@ -52,7 +53,7 @@ export const WindowCard = memo(function WindowCard({
   entry: WindowEntry;
   position: number;
 }) {
-  const { id } = entry;
+  const { id, problem } = entry;
   const { store, actions } = useServices();
   const view = useDashboard((state) => state.view.cards[id] ?? PLAIN_VIEW);
   const symbol = useDashboard((state) => cardSymbol(state, entry));
@@ -98,8 +99,13 @@ export const WindowCard = memo(function WindowCard({
       }}
     >
       <CardHeader {...{ entry, view, symbol, position }} />
+      {problem?.state === "refused" && <RefusalNote {...{ entry, problem }} />}
       <div ref={body} className="relative flex-1 contain-[size_layout]">
-        {onScreen && size.width > 0 && <CardBody {...{ entry, view, symbol, size }} />}
+        {problem?.state === "suspended" ? (
+          <SuspensionNote {...{ entry, problem }} />
+        ) : (
+          onScreen && size.width > 0 && <CardBody {...{ entry, view, symbol, size }} />
+        )}
         <ReplayProgress id={id} />
       </div>
       <CardFooter entry={entry} />

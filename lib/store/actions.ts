@@ -4,7 +4,7 @@ import type { SourceChoice, Status } from "../api/status";
 import type { NewWindow, WindowChanges, WindowEntry } from "../api/windows";
 import { definitionOf, titleOf } from "../windows/entries";
 import { withStatus, withWindows } from "./receive";
-import { messageOf, request, upload, windowUrl, withParameters } from "./requests";
+import { messageOf, PastLimit, request, upload, windowUrl, withParameters } from "./requests";
 import { type DashboardStore, setCardView, setView } from "./state";
 
 /** A minute a second: the first candles come at once, and there is still time to pause. */
@@ -64,7 +64,11 @@ export class Actions {
     const merged = { ...changes };
     const send = async (): Promise<void> => {
       this.#queued.delete(id);
-      const changed = await request<WindowEntry>("PATCH", windowUrl(id), merged);
+      const changed = await request<WindowEntry>("PATCH", windowUrl(id), merged).catch((error) => {
+        // Its card says why, and what would fit. The fields go back to the settings in force.
+        if (!(error instanceof PastLimit) || entry.problem?.state === "suspended") throw error;
+      });
+      if (!changed) return;
       this.#setWindows((windows) =>
         windows.map((each) =>
           each.id === id && each.generation <= changed.generation ? changed : each,

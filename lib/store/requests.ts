@@ -15,9 +15,13 @@ export function windowUrl(id: string, part = "", parameters: Parameters = {}): s
 
 const UNREACHABLE = "The Tidemark server can't be reached. Check that it is still running.";
 
+/** The server has refused a request as past one of its limits. */
+export class PastLimit extends Error {}
+
 function failureOf(status: number, body: string): Error {
   try {
-    return new Error((JSON.parse(body) as Failure).error.message);
+    const { message } = (JSON.parse(body) as Failure).error;
+    return status === 422 ? new PastLimit(message) : new Error(message);
   } catch {
     // A proxy in between answers in a form of its own.
     return new Error(`The server answered with status ${status}.`);

@@ -107,6 +107,7 @@ export class SeriesSync {
     if (message.type === "error") {
       return this.#store.setState({ toast: { text: message.message, failed: true } });
     }
+    const { windows: before } = this.#store.getState();
     let state: DashboardState = { ...this.#store.getState(), connection: "open", refusal: null };
     if (message.status) state = withStatus(state, message.status);
     if (message.windows) {
@@ -125,7 +126,14 @@ export class SeriesSync {
     }
     this.#store.setState(state);
     for (const watch of this.#watches) {
-      if (state.paused && watch.wireId === null && isOutdated(state, watch)) this.#subscribe(watch);
+      const generationIn = (windows: DashboardState["windows"]): number | undefined =>
+        windows?.find(({ id }) => id === watch.range.window)?.generation;
+      // A view that ended, as a suspended window's does, may work under other settings.
+      const mayWork =
+        state.failures[watch.key] !== undefined &&
+        generationIn(state.windows) !== generationIn(before);
+      if (mayWork || (state.paused && watch.wireId === null && isOutdated(state, watch)))
+        this.#subscribe(watch);
     }
   }
 }

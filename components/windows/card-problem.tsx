@@ -1,0 +1,73 @@
+import { CircleAlert, CirclePause, X } from "lucide-react";
+import type { ReactNode } from "react";
+import type { WindowChanges, WindowEntry, WindowProblem } from "../../lib/api/windows";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { canEdit } from "../../lib/store/state";
+import { Button, IconButton } from "../ui/button";
+
+interface CardProblemProps {
+  entry: WindowEntry;
+  problem: WindowProblem;
+}
+
+/** Null for a viewer who may change nothing. */
+function useChange(entry: WindowEntry): ((changes: WindowChanges) => void) | null {
+  const { actions } = useServices();
+  const isEditable = useDashboard(canEdit);
+  return isEditable ? (changes) => actions.report(actions.changeWindow(entry, changes)) : null;
+}
+
+function Alternatives({ entry, problem }: CardProblemProps): ReactNode {
+  const change = useChange(entry);
+  return problem.alternatives.map(({ summary, changes }) => (
+    <Button
+      key={summary}
+      className="h-auto! min-h-6 max-w-full whitespace-normal!"
+      disabled={!change}
+      onClick={() => change?.(changes)}
+    >
+      Use {summary}
+    </Button>
+  ));
+}
+
+/** Above the chart, which still shows the settings from before. */
+export function RefusalNote(props: CardProblemProps): ReactNode {
+  const change = useChange(props.entry);
+  // Only whoever may change the window can have asked for what was refused.
+  if (!change) return null;
+  return (
+    <div role="alert" className="flex items-start gap-2 border-b py-1.5 pr-1 pl-3">
+      <CircleAlert size={15} aria-hidden className="mt-1 shrink-0 text-warn" />
+      <div className="flex min-w-0 flex-1 flex-wrap items-center gap-x-2 gap-y-1.5 pt-0.5">
+        <p className="wrap-anywhere text-soft">{props.problem.message}</p>
+        <Alternatives {...props} />
+      </div>
+      <IconButton icon={X} label="Dismiss" className="size-6!" onClick={() => change({})} />
+    </div>
+  );
+}
+
+/** In the place of the chart. */
+export function SuspensionNote(props: CardProblemProps): ReactNode {
+  const change = useChange(props.entry);
+  return (
+    <div role="status" className="flex h-full overflow-y-auto p-3">
+      <div className="m-auto flex max-w-md flex-col items-center gap-2 text-center">
+        <p className="flex items-center gap-1.5 text-sm font-medium">
+          <CirclePause size={15} aria-hidden className="text-warn" />
+          Suspended
+        </p>
+        <p className="text-pretty wrap-anywhere text-muted">{props.problem.message}</p>
+        <div className="flex flex-wrap justify-center gap-1.5">
+          <Alternatives {...props} />
+          {change && (
+            <Button look="quiet" className="h-6!" onClick={() => change({})}>
+              Try again
+            </Button>
+          )}
+        </div>
+      </div>
+    </div>
+  );
+}
