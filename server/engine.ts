@@ -8,6 +8,7 @@ import { Budget } from "../engine/queries/budget";
 import type { LateCounts } from "../engine/queries/rows";
 import type { Steps } from "../engine/queries/tape-view";
 import { Store } from "../engine/tape/store";
+import { Tape } from "../engine/tape/tape";
 import { symbolLetters } from "../engine/trades/symbols";
 import type { Status } from "../lib/api/status";
 import { type FollowedJob, FollowedWindow } from "./follow/followed-window";
@@ -97,12 +98,7 @@ export class Engine {
       log,
       announce: (change) => this.#announce(change),
     };
-    const onDamage = (message: string): void => {
-      if (this.#damage.size < DAMAGE_NOTICES_MAX) this.#damage.add(message);
-      log.error(message);
-      // Damage is found in the middle of a query's step, when a listener must not read.
-      queueMicrotask(() => this.#announce("events"));
-    };
+    const onDamage = this.#noteDamage;
     const stored = options.source === null ? [] : loadWindows(store, onDamage);
     const openTapes = (this.#openTapes = new OpenTapes(host));
     this.#windows = new WindowSet(host, openTapes.served, store, stored);
@@ -163,7 +159,7 @@ export class Engine {
         saving: this.#options.dataFolder !== null && !saver?.failure,
         keptEvents: tape ? tape.end - tape.view.start - tape.lostEvents : 0,
         bytes: tape?.bytes ?? 0,
-        notices: [...(saver?.failure ? [saver.failure] : []), ...this.#damage],
+        notices: [saver?.failure ?? [], ...this.#damage, tape?.notices() ?? []].flat(),
       },
       memory: { usedBytes: this.budget.usedBytes, budgetBytes: this.budget.limitBytes },
     };
@@ -185,9 +181,13 @@ export class Engine {
     return this.#scheduler.runSoon(steps);
   }
 
-  /** Definitions for one viewer alone, over the served tape. */
-  openDrafts(): Drafts {
-    return this.#openTapes.draftsOnServed();
+  /** Definitions for one viewer alone: over whichever tape is served, or over a stored one. */
+  async openDrafts(storedTape?: string): Promise<Drafts> {
+    if (storedTape === undefined) return this.#openTapes.draftsOnServed();
+    const hold = this.sources.tapes.hold(storedTape);
+    const { edition, served } = hold.entry;
+    const opening = Tape.openStored(this.#store, hold.entry, { onDamage: this.#noteDamage });
+    return this.#openTapes.draftsOnStored(`${edition} ${served}`, opening, () => hold.release());
   }
 
   windows(): WindowInfo[] {
@@ -250,11 +250,18 @@ export class Engine {
     const reason = new TidemarkError("unavailable", "The server is stopping.");
     this.#listeners.clear();
     await Promise.all([this.sources.close(reason), ...this.#followed.map((one) => one.close())]);
-    await Promise.all([this.#windows.close(reason), this.#openTapes.close()]);
+    await Promise.all([this.#windows.close(reason), this.#openTapes.close(reason)]);
     await this.#store.close();
     if (this.#options.dataFolder === null)
       await rm(this.#store.folder, { recursive: true, force: true });
   }
+
+  readonly #noteDamage = (message: string): void => {
+    if (this.#damage.size < DAMAGE_NOTICES_MAX) this.#damage.add(message);
+    this.#options.log.error(message);
+    // Damage is found in the middle of a query's step, when a listener must not read.
+    queueMicrotask(() => this.#announce("events"));
+  };
 
   #followingStatus(): SourceStatus {
     const state = this.#followed.some(({ rows }) => rows) ? "live" : "connecting";

@@ -3,7 +3,7 @@ import { TidemarkError } from "../../engine/errors";
 import { isHeapFull, largerHeapAdvice } from "../../engine/io/heap";
 import { Budget, OverBudget } from "../../engine/queries/budget";
 import type { Settings } from "../../engine/queries/definition";
-import { describeMisfit, memoryMisfit } from "../../engine/queries/what-fits";
+import { describeChanges, describeMisfit, memoryMisfit } from "../../engine/queries/what-fits";
 
 /** A command has the heap to itself, so it is stopped only when that, or the machine, is nearly full. */
 export function commandBudget(): Budget {
@@ -20,7 +20,11 @@ export function explainMemory(
   if (!(error instanceof OverBudget)) return error;
   const { window, delay, lateness } = settings.definition;
   const bytes = { heldBytes: error.heldBytes, roomBytes: error.heldBytes };
-  const misfit = describeMisfit(memoryMisfit(settings, symbols, bytes, shareRead), "--");
+  const { cause, changes } = memoryMisfit(settings, symbols, bytes, shareRead);
+  const misfit = describeMisfit(
+    cause,
+    changes.map((each) => describeChanges(each, "--")),
+  );
   const subject = `--window ${window} with --delay ${delay} and --lateness ${lateness} doesn't fit.`;
   return new TidemarkError("limit", `${subject} ${misfit} ${largerHeapAdvice()}`);
 }

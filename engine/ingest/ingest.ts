@@ -1,5 +1,5 @@
 import { type InputStatus, recordsOnly } from "../io/source-reader";
-import { agree, CLOCKS_AGREE_MS, type SteadyClock } from "../io/steady-clock";
+import { agree, CLOCKS_AGREE_MS } from "../io/steady-clock";
 import type { Delivery, OpenedSource, Rejection, TradeSource } from "../io/trade-source";
 import { Admission, type AdmissionOptions } from "../tape/admission";
 import { Completeness } from "../tape/completeness";
@@ -39,8 +39,7 @@ export function newIngestState(options: AdmissionOptions): IngestState {
  * tracks what is missing. Nothing else reads a `Delivery`.
  */
 export class Ingest {
-  /** A live source that stamps arrivals by a steady clock shows it, so that it can be resumed. */
-  readonly source: TradeSource & { readonly clock?: SteadyClock | undefined };
+  readonly source: TradeSource;
   readonly order = new OrderWatch();
   readonly symbolFilter: SymbolFilter | undefined;
   /** The newest of this run, oldest first. */

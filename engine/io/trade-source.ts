@@ -2,6 +2,7 @@ import type { Gap } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
 import type { StreamKind } from "../trades/trade";
 import type { SourceReader } from "./source-reader";
+import type { SteadyClock } from "./steady-clock";
 
 export interface Rejection {
   /** Such as `trades.csv line 12`. */
@@ -73,6 +74,8 @@ export interface TradeSource<Split = unknown> extends Omit<
   status(): SourceStatus;
   /** Finds the host, handing over nothing. From then on the status's kind and stream are final. */
   settle?(): Promise<void>;
+  /** What a live source stamps arrivals by, so that it can go on from a tape's last arrival. */
+  readonly clock?: SteadyClock | undefined;
   /** The clock that a live source stamps arrivals by, less any wait of trades not yet handed over. */
   now?(): number;
   /** Throws a TidemarkError, with suggestions, for a symbol that the exchange doesn't list. */

@@ -143,7 +143,7 @@ export function describeChanges(changes: DefinitionChanges, prefix = ""): string
   return words.join(" and ");
 }
 
-export function describeMisfit({ cause, changes }: Misfit, prefix = ""): string {
-  const ways = changes.map((each) => describeChanges(each, prefix)).join(", or with ");
-  return ways ? `${cause} It would fit with ${ways}.` : cause;
+/** `ways` are from `describeChanges`. */
+export function describeMisfit(cause: string, ways: readonly string[]): string {
+  return ways.length > 0 ? `${cause} It would fit with ${ways.join(", or with ")}.` : cause;
 }

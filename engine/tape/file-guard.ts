@@ -1,10 +1,9 @@
 import { type BigIntStats, existsSync, fstatSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { TidemarkError } from "../errors";
-import { folderError } from "./data-folder";
+import { DATABASE_FILE, folderError } from "./data-folder";
 import { IS_LAYOUT_KNOWN, LmdbFile } from "./lmdb-file";
 
-export const DATABASE_FILE = "tidemark.mdb";
 const LOCK_FILES = [`${DATABASE_FILE}-lock`, "server.mdb-lock"];
 
 /** Notices what others do to a data folder's files while LMDB has them open. */

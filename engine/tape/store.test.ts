@@ -14,9 +14,9 @@ it("lets one writer in at a time", async () => {
 
 it("refuses a newer format without touching it", async () => {
   const folder = tempFolder();
-  writeFileSync(join(folder, "format.json"), '{"tidemark":2}');
-  await expect(Store.open(folder)).rejects.toThrow(/has format 2.*Upgrade Tidemark/);
-  expect(() => Store.openToRead(folder)).toThrow(/has format 2/);
+  writeFileSync(join(folder, "format.json"), '{"tidemark":99}');
+  await expect(Store.open(folder)).rejects.toThrow(/has format 99.*Upgrade Tidemark/);
+  expect(() => Store.openToRead(folder)).toThrow(/has format 99/);
   expect(readdirSync(folder)).toEqual(["format.json"]);
 });
 

@@ -1,4 +1,5 @@
 import { expect, it, onTestFinished, vi } from "vitest";
+import { runSteps } from "../queries/tape-view";
 import { listTapes } from "./catalog";
 import { Store } from "./store";
 import { Tape } from "./tape";
@@ -32,7 +33,9 @@ it("opens every tape of the catalog as it was stored, and never changes it", asy
   const store = Store.openToRead(writer.folder);
   onTestFinished(() => store.close());
   const onDamage = vi.fn();
-  const tapes = listTapes(store).map((entry) => Tape.openStored(store, entry, { onDamage }));
+  const tapes = listTapes(store).map((entry) =>
+    runSteps(Tape.openStored(store, entry, { onDamage })),
+  );
 
   expect(tapes.map(contentsOf)).toEqual(written);
   expect(onDamage).not.toHaveBeenCalled();
@@ -53,7 +56,7 @@ it.each([
     const store = await tempStore();
     await write(store, identity);
     const onDamage = vi.fn();
-    const tape = Tape.openStored(store, listTapes(store)[0]!, { onDamage });
+    const tape = runSteps(Tape.openStored(store, listTapes(store)[0]!, { onDamage }));
     await write(store, identity);
     expect(() => eventsOf(tape)).toThrow(why);
     expect(() => [...tape.view.base("a")!]).toThrow(why);

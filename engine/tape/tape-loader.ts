@@ -1,10 +1,15 @@
+import type { Steps } from "../queries/tape-view";
 import { TradeBatch } from "../trades/batch";
+import { SymbolTable } from "../trades/symbols";
 import { Bases } from "./bases";
+import { type TapeEntry, tapeId, type TapeIdentity, tapeKeys } from "./catalog";
 import { decodeChunk } from "./chunk-codec";
 import { type ChunkSummary, Extents, summarize, withSizes } from "./chunk-summary";
 import type { BlindSpot } from "./completeness";
 import { isSound, storedBytes } from "./record";
-import { type ChunkStorage, TapeChunk } from "./tape-chunk";
+import type { Store } from "./store";
+import { guardStored } from "./stored-guard";
+import { ChunkStorage, TapeChunk } from "./tape-chunk";
 import { emptyHead, type StoredHead, type TapeHead, type TapeState } from "./tape-records";
 import type { Piece } from "./tape-writer";
 
@@ -21,6 +26,9 @@ interface LoadedChunks {
 }
 
 export interface LoadedTape extends LoadedChunks {
+  storage: ChunkStorage;
+  /** It is open only to be read. */
+  isStored: boolean;
   end: number;
   state: TapeState | undefined;
   stateBytes: number;
@@ -30,7 +38,25 @@ export interface LoadedTape extends LoadedChunks {
   damagedBases: number;
 }
 
-export function emptyTape(storage: ChunkStorage): LoadedTape {
+type StoredContents = Omit<LoadedTape, "storage" | "isStored">;
+
+/** With `stored`, a fresh tape is read as it was left too, and stays as it is. */
+export function* loadTape(
+  store: Store,
+  identity: TapeIdentity,
+  stored?: TapeEntry,
+): Steps<LoadedTape> {
+  const keys = tapeKeys(tapeId(identity));
+  const startsEmpty = identity.fresh && !stored;
+  const state = startsEmpty ? undefined : store.value<TapeState>(keys.state);
+  const storage = new ChunkStorage(store, keys, new SymbolTable(state?.symbols));
+  if (stored) storage.beforeRead = guardStored(store, stored);
+  const contents = startsEmpty ? noContents(storage) : yield* loadContents(storage, state);
+  storage.beforeRead(keys.entry, contents.start);
+  return { ...contents, storage, isStored: stored !== undefined };
+}
+
+function noContents(storage: ChunkStorage): StoredContents {
   return {
     ...noChunks(0),
     ...{ end: 0, state: undefined, stateBytes: 0, head: emptyHead(), headIsDamaged: false },
@@ -38,12 +64,15 @@ export function emptyTape(storage: ChunkStorage): LoadedTape {
   };
 }
 
-/** What is stored of a tape, whose state the caller has read to number its symbols. */
-export function loadTape(storage: ChunkStorage, state: TapeState | undefined): LoadedTape {
+function* loadContents(storage: ChunkStorage, state: TapeState | undefined): Steps<StoredContents> {
   const { store, keys } = storage;
   const stored = store.value<StoredHead>(keys.head);
   const headIsDamaged = !stored && store.has(keys.head);
-  const loaded = loadChunks(storage, headIsDamaged ? undefined : (stored?.start ?? 0), state?.end);
+  const loaded = yield* loadChunks(
+    storage,
+    headIsDamaged ? undefined : (stored?.start ?? 0),
+    state?.end,
+  );
   const { start, origin, cut } = stored ?? emptyHead(loaded.start);
   for (const { symbol, newest } of origin) storage.raiseNewest(symbol, newest);
   const bases = new Bases(storage, start);
@@ -66,7 +95,11 @@ function noChunks(start: number): LoadedChunks {
 }
 
 /** Finds the chunks at positions `[start, end)`. Of sealed ones it reads only the summaries. */
-function loadChunks(storage: ChunkStorage, start: number | undefined, end = 0): LoadedChunks {
+function* loadChunks(
+  storage: ChunkStorage,
+  start: number | undefined,
+  end = 0,
+): Steps<LoadedChunks> {
   const { store, keys } = storage;
   const found = new Set([...store.positions(keys.summaries), ...store.positions(keys.events)]);
   const stored = [...found].sort((one, other) => one - other);
@@ -106,6 +139,7 @@ function loadChunks(storage: ChunkStorage, start: number | undefined, end = 0): 
     loaded.extents.add(summary.spans, at + summary.length);
     newestBefore = Math.min(...summary.spans.map((span) => span.newestTime));
     position = at + summary.length;
+    yield chunks.length / stored.length;
   }
   if (position < end) skipTo(end, Infinity);
   else reopen(storage, loaded, chunks.splice(firstPiece));

@@ -1,10 +1,10 @@
-import type { Steps } from "../queries/tape-view";
+import { runSteps, type Steps } from "../queries/tape-view";
 import { countWhile } from "../time/search";
 import type { TradeBatch } from "../trades/batch";
-import { SymbolTable } from "../trades/symbols";
+import type { SymbolTable } from "../trades/symbols";
 import { Admission } from "./admission";
 import { Bases } from "./bases";
-import { serveTape, type TapeEntry, tapeId, type TapeIdentity, tapeKeys } from "./catalog";
+import { serveTape, type TapeEntry, type TapeIdentity } from "./catalog";
 import { type Extents, spansOf } from "./chunk-summary";
 import { Completeness } from "./completeness";
 import { KeptView } from "./kept-view";
@@ -19,11 +19,9 @@ import {
   TRIM_SHARE,
 } from "./retention";
 import type { Store } from "./store";
-import { guardStored } from "./stored-guard";
-import { ChunkStorage, TapeChunk } from "./tape-chunk";
-import { emptyTape, loadTape } from "./tape-loader";
+import { type ChunkStorage, TapeChunk } from "./tape-chunk";
+import { loadTape } from "./tape-loader";
 import { type TapeOptions, tapeSettings, type TapeSettings } from "./tape-options";
-import type { TapeState } from "./tape-records";
 import { recover } from "./tape-recovery";
 import { TapeWriter } from "./tape-writer";
 import { Turns } from "./turns";
@@ -58,18 +56,19 @@ export class Tape {
   #nextExtents: Extents | null = null;
   #headBytes = 0;
 
+  /** Reading what is stored takes seconds for a long tape of many symbols, so it is done in steps. */
+  static *open(store: Store, identity: TapeIdentity, options: Partial<TapeOptions>): Steps<Tape> {
+    return new Tape(store, identity, options, yield* loadTape(store, identity));
+  }
+
   /** Opens a tape of the catalog as it was stored, a fresh one too, only to be read. */
-  static openStored(
+  static *openStored(
     store: Store,
     entry: TapeEntry,
     options: Partial<Pick<TapeOptions, "onDamage">> = {},
-  ): Tape {
-    return new Tape(
-      store,
-      entry,
-      { ...options, retainMs: Infinity, sizeBytesMax: Infinity },
-      entry,
-    );
+  ): Steps<Tape> {
+    const unbounded = { ...options, retainMs: Infinity, sizeBytesMax: Infinity };
+    return new Tape(store, entry, unbounded, yield* loadTape(store, entry, entry));
   }
 
   /** Opens the tape of that identity. Nothing is written before `commit`. */
@@ -77,35 +76,32 @@ export class Tape {
     store: Store,
     identity: TapeIdentity,
     options: Partial<TapeOptions> = {},
-    stored?: TapeEntry,
+    loaded = runSteps(loadTape(store, identity)),
   ) {
+    const { state, storage, isStored } = loaded;
     this.#options = tapeSettings(options);
     this.identity = identity;
-    this.#isReadOnly = stored !== undefined;
-    const keys = tapeKeys(tapeId(identity));
-    const startsEmpty = identity.fresh && !stored;
-    const state = startsEmpty ? undefined : store.value<TapeState>(keys.state);
-    this.symbols = new SymbolTable(state?.symbols);
+    this.#isReadOnly = isStored;
+    this.ended = isStored && (state?.ended ?? false);
+    this.symbols = storage.symbols;
     this.completeness = new Completeness(state?.completeness);
     this.storedSplits = state?.splits ?? [];
     this.ignored = state?.ignored ?? 0;
     this.rejected = state?.rejected ?? 0;
-    this.#storage = new ChunkStorage(store, keys, this.symbols);
-    this.#storage.onDamage = (chunk) => this.#lose(chunk, "damaged on disk");
-    if (stored) {
-      this.#storage.beforeRead = guardStored(store, stored);
-      this.#storage.beforeRead(keys.entry, 0);
-      this.ended = state?.ended ?? false;
-    }
-
-    const loaded = startsEmpty ? emptyTape(this.#storage) : loadTape(this.#storage, state);
+    this.#storage = storage;
+    storage.onDamage = (chunk) => {
+      // If its summary has gone too, nothing tells which times it held.
+      if (chunk.spans().length === 0)
+        this.completeness.addBlindSpot({ from: -Infinity, to: chunk.lastArrival });
+      this.#lose(chunk, "damaged on disk");
+    };
     this.#chunks = loaded.chunks;
     this.end = loaded.end;
     this.view = new KeptView(this, loaded.head, loaded.bases, loaded.extents);
     this.#writer = new TapeWriter(
       this.#storage,
       { ...loaded, view: this.view },
-      stored ? [] : serveTape(store, identity),
+      isStored ? [] : serveTape(store, identity),
       this.#options.pieceBytesMax,
     );
     this.admission = new Admission({

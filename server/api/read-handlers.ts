@@ -14,7 +14,9 @@ function fileNameOf({ window }: WindowReader, ...words: (string | undefined)[]) 
   return ["tidemark", definition.window, definition.disorder && "disorder", ...words];
 }
 
-export function readHandlers({ engine }: ApiContext) {
+type ReadName = "results" | "late" | "day" | "advice" | "lag" | "cost" | "explain";
+
+export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
   const replies = new RowReplies(engine);
   const read =
     <Range, Value extends object>(get: (reader: WindowReader, range: Range) => Promise<Value>) =>
@@ -53,5 +55,5 @@ export function readHandlers({ engine }: ApiContext) {
     explain: read(async (reader, event: Query<"explain">) => ({
       explanation: await reader.explain({ ...event, id: event.id ?? null }),
     })),
-  } satisfies Partial<Handlers>;
+  };
 }

@@ -99,7 +99,7 @@ export class Saver {
     const before = this.failure;
     this.#diskFailure =
       `Nothing is being saved: ${messageOf(cause)}. The charts go on, but new trades ` +
-      "would be lost in a restart. Free some space for the data folder, and saving resumes.";
+      "would be lost in a restart. Free some space for the data folder, or restart with a lower --max-size, and saving resumes.";
     this.#retryAt = performance.now() + RETRY_EVERY_MS;
     if (before === null) this.#logChange(before);
   }

@@ -39,6 +39,8 @@ export class ServedSource {
   readonly ingest: Ingest;
   /** Null until the source has settled which trades it will give. */
   active: { tape: Tape; recorder: Recorder; saver: Saver } | null = null;
+  /** The source has settled, and its tape is being read from the store. */
+  isLoading = false;
   /** Changes with the tape. */
   id = randomUUID();
   /** Settles once there is a tape, or there never will be. */
@@ -123,10 +125,16 @@ export class ServedSource {
 
     // A recording's age says nothing of its worth, so by default only its size bounds it.
     const { retainMs = source.live ? undefined : Infinity } = host.tapeOptions;
-    const tape = new Tape(host.store, tapeOf(source, name, options), {
+    const opening = Tape.open(host.store, tapeOf(source, name, options), {
       ...host.tapeOptions,
       retainMs,
     });
+    this.isLoading = host.openTapes.served.isLoading = true;
+    const tape = await host.scheduler.runFirst(opening, this.#stop.signal).finally(() => {
+      this.isLoading = false;
+      if (!this.#stop.signal.aborted) host.openTapes.served.isLoading = false;
+    });
+    if (this.#stop.signal.aborted) return;
     const choicesSaved = this.#rememberChoices();
     const recorder = new Recorder(this.ingest, tape, speed);
     const saver = new Saver(tape, recorder, source, host.log);

@@ -60,6 +60,8 @@ export class SourceSwitch {
       .finishRemovals()
       .catch((error: unknown) => log.warn(`A tape is left half removed. ${messageOf(error)}`));
     await this.#change(async () => this.#serve(await this.#open(source)));
+    // The first answers must not show an empty tape that is about to fill.
+    if (this.served?.isLoading) await this.served.begun;
     this.#fileCheck = setInterval(() => void this.#checkFiles(), CHECK_FILES_EVERY_MS).unref();
   }
 

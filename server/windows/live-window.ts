@@ -4,7 +4,7 @@ import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
 import { abandon, type Steps, whileWanted } from "../../engine/queries/tape-view";
 import type { WindowProblem } from "../../lib/api/windows";
 import type { OpenTape, TapeWindow } from "./open-tape";
-import { problemOf } from "./problem";
+import { describeProblem, problemOf } from "./problem";
 import type { WindowRecord } from "./stored-windows";
 import { definitionText, TapeRun } from "./tape-run";
 import type { WindowHost } from "./window-host";
@@ -155,13 +155,16 @@ export class LiveWindow implements TapeWindow {
     const { settings } = this.inForce ?? this.wanted;
     const problem = problemOf(isTrial ? "refused" : "suspended", run, error, settings);
     const isMisfit = run.misfitOf(error) !== null;
-    const line = `Window ${this.wanted.id}: ${problem.message}`;
+    const line = `Window ${this.wanted.id}: ${describeProblem(problem)}`;
     if (!isMisfit) this.#host.log.error(error instanceof Error ? `${line}\n${error.stack}` : line);
     else if (!isTrial) this.#host.log.warn(line);
 
     if (isTrial) {
       const code = isMisfit ? "limit" : "unavailable";
-      return this.#refuse(new TidemarkError(code, problem.message, { cause: error }), problem);
+      return this.#refuse(
+        new TidemarkError(code, describeProblem(problem), { cause: error }),
+        problem,
+      );
     }
     // A change that is on trial goes on, and may yet take over.
     if (run === this.served) this.#stopServing();
@@ -220,6 +223,7 @@ export class LiveWindow implements TapeWindow {
   }
 
   *#replaySteps(replay: { run: TapeRun; progress: number }): Steps<void> {
+    while (this.#tape.isLoading) yield 0;
     for (const shareDone of replay.run.query.catchUp()) {
       if (shareDone >= replay.progress + PROGRESS_STEP) {
         replay.progress = shareDone;
@@ -269,7 +273,7 @@ export class LiveWindow implements TapeWindow {
 
   #suspend(problem: WindowProblem): void {
     this.#problem = problem;
-    this.#failure = new TidemarkError("unavailable", problem.message);
+    this.#failure = new TidemarkError("unavailable", describeProblem(problem));
   }
 
   /** So that a restart doesn't try it again. */

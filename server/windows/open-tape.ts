@@ -30,6 +30,8 @@ export class OpenTape {
   readonly windows = new Set<TapeWindow>();
   /** All that decides whether a definition fits. A suspended one is tried again if this changes. */
   readonly conditions: string;
+  /** It stands in for a tape that is being loaded, so reads should wait and not find it empty. */
+  isLoading = false;
   readonly #host: WindowHost;
   readonly #tape: Tape | null;
   readonly #emptyView = emptyView();

@@ -1,4 +1,5 @@
 import { TidemarkError } from "../../engine/errors";
+import type { Steps } from "../../engine/queries/tape-view";
 import type { Tape } from "../../engine/tape/tape";
 import { OpenTape } from "./open-tape";
 import type { WindowHost } from "./window-host";
@@ -6,12 +7,6 @@ import { WindowSet } from "./window-set";
 
 /** Besides the served one. Each keeps a few decoded chunks, about 4 MB, outside the heap. */
 const STORED_TAPES_MAX = 8;
-
-/** A stored tape, opened to be read, which can't be removed until it is released. */
-export interface HeldTape {
-  tape: Tape;
-  release(): void;
-}
 
 /** One viewer's own definitions. They are never stored, and end with `close`. */
 export interface Drafts {
@@ -25,8 +20,9 @@ export class OpenTapes {
   readonly #host: WindowHost;
   /** These go on to whichever tape is served next. */
   readonly #onServed = new Set<WindowSet>();
-  readonly #stored = new Map<string, { open: OpenTape; held: HeldTape; viewers: number }>();
+  readonly #stored = new Map<string, { open: Promise<OpenTape>; viewers: number }>();
   readonly #drafts = new Set<Drafts>();
+  readonly #stop = new AbortController();
 
   constructor(host: WindowHost) {
     this.#host = host;
@@ -51,36 +47,39 @@ export class OpenTapes {
     return drafts;
   }
 
-  /** Viewers of the same tape share it, so `hold` is called only for the first. */
-  draftsOnStored(id: string, hold: () => HeldTape): Drafts {
-    let stored = this.#stored.get(id);
-    if (!stored) {
-      if (this.#stored.size === STORED_TAPES_MAX) {
-        throw new TidemarkError(
-          "limit",
-          `A server has a limit of ${STORED_TAPES_MAX} old tapes open at once.`,
-        );
-      }
-      const held = hold();
-      this.#stored.set(
-        id,
-        (stored = { open: new OpenTape(this.#host, held.tape), held, viewers: 0 }),
-      );
-    }
+  /** Viewers with the same `key` share one tape. `onClose` is called even if it can't be opened. */
+  async draftsOnStored(key: string, opening: Steps<Tape>, onClose: () => void): Promise<Drafts> {
+    const stored = this.#stored.get(key) ?? { open: this.#openStored(opening), viewers: 0 };
+    this.#stored.set(key, stored);
     stored.viewers++;
-    return this.#openDrafts(stored.open, () => {
-      if (--stored.viewers > 0) return;
-      this.#stored.delete(id);
-      stored.held.release();
-    });
+    const leave = (): void => {
+      if (--stored.viewers === 0) this.#stored.delete(key);
+      onClose();
+    };
+    try {
+      return this.#openDrafts(await stored.open, leave);
+    } catch (error) {
+      leave();
+      throw error;
+    }
   }
 
-  async close(): Promise<void> {
+  async close(reason: Error): Promise<void> {
+    this.#stop.abort(reason);
     this.served.close();
     await Promise.all([...this.#drafts].map((drafts) => drafts.close()));
   }
 
+  async #openStored(opening: Steps<Tape>): Promise<OpenTape> {
+    if (this.#stored.size >= STORED_TAPES_MAX) {
+      const message = `A server has a limit of ${STORED_TAPES_MAX} old tapes open at once.`;
+      throw new TidemarkError("limit", message);
+    }
+    return new OpenTape(this.#host, await this.#host.scheduler.run(opening, this.#stop.signal));
+  }
+
   #openDrafts(tape: OpenTape, onClose: () => void): Drafts {
+    this.#stop.signal.throwIfAborted();
     const windows = new WindowSet(this.#host, tape, null);
     const drafts: Drafts = {
       windows,

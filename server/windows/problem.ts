@@ -26,20 +26,26 @@ export function problemOf(
     const message = `${subject} It could not be computed: ${messageOf(error)}`;
     return { state, message, alternatives: [] };
   }
-  const advice =
-    error instanceof OverBudget ? [`Removing other windows makes room.`, largerHeapAdvice()] : [];
+  const needsAdvice = error instanceof OverBudget && misfit.changes.length === 0;
+  const advice = needsAdvice
+    ? ` Give it fewer symbols, or remove other windows. ${largerHeapAdvice()}`
+    : "";
   return {
     state,
-    message: [
-      subject,
-      describeMisfit(misfit),
-      ...advice.slice(misfit.changes.length > 0 ? 1 : 0),
-    ].join(" "),
+    message: `${subject} ${misfit.cause}${advice}`,
     alternatives: misfit.changes.map((changes) => ({
       summary: describeChanges(changes),
       changes: changesBetween(inForce, patchDefinition(run.settings.definition, changes)),
     })),
   };
+}
+
+/** For those who see no card. */
+export function describeProblem({ message, alternatives }: WindowProblem): string {
+  return describeMisfit(
+    message,
+    alternatives.map(({ summary }) => summary),
+  );
 }
 
 function nameOf({ definition: { window, delay, lateness }, latenessMs }: Settings): string {

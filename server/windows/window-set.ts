@@ -118,9 +118,10 @@ export class WindowSet {
 
   close(reason: Error): Promise<void> {
     this.#closed = reason;
-    return this.#changes.take(() => {
-      for (const window of this.list) window.close(reason);
-    });
+    const closeAll = (): void => this.list.forEach((window) => window.close(reason));
+    closeAll();
+    // A change that was waiting for its turn may yet add one.
+    return this.#changes.take(closeAll);
   }
 
   async #replaceList(list: LiveWindow[]): Promise<void> {
