@@ -52,7 +52,7 @@ function serveFlags(): Record<string, Option[]> {
         retention,
         "24h",
       ),
-      parsed(option("--max-size <size>", "how much of them is kept"), size, "2GB"),
+      parsed(option("--max-size <size>", "the most that a tape may take on disk"), size, "2GB"),
     ],
     "Sources:": [
       option(

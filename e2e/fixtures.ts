@@ -20,15 +20,24 @@ export interface Server extends ServerProcess {
 interface Fixtures {
   /** Starts the built `tidemark serve` on a free port. A test's servers share one new data folder. */
   serve: (...flags: string[]) => Promise<Server>;
+  /** Added to the environment of the test's servers. */
+  serverEnvironment: Record<string, string>;
   /** Any other console error, or any uncaught one, fails the test. */
   expectedErrors: RegExp[];
 }
 
 export const test = base.extend<Fixtures>({
-  // eslint-disable-next-line no-empty-pattern -- Playwright reads what a fixture needs from this.
-  serve: async ({}, provide) => {
+  serverEnvironment: [{}, { option: true }],
+
+  serve: async ({ serverEnvironment }, provide) => {
     const folder = mkdtempSync(join(tmpdir(), "tidemark-e2e-"));
-    const env = { ...process.env, ...NO_EXCHANGE, TIDEMARK_PORT: "0", TIDEMARK_DATA: folder };
+    const env = {
+      ...process.env,
+      ...NO_EXCHANGE,
+      ...serverEnvironment,
+      TIDEMARK_PORT: "0",
+      TIDEMARK_DATA: folder,
+    };
     const children: ChildProcess[] = [];
     await provide(async (...flags) => {
       const child = spawn(process.execPath, [BIN, "serve", ...flags], { env });

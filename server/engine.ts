@@ -2,7 +2,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { messageOf, TidemarkError } from "../engine/errors";
-import { HEAP_BYTES, isHeapFull } from "../engine/io/heap";
+import { HEAP_BYTES, heapState } from "../engine/io/heap";
 import type { Rejection, SourceStatus } from "../engine/io/trade-source";
 import { Budget } from "../engine/queries/budget";
 import type { LateCounts } from "../engine/queries/rows";
@@ -91,7 +91,7 @@ export class Engine {
     this.#store = store;
     const { budgetBytes = Math.round(BUDGET.heapShare * (HEAP_BYTES - BUDGET.programBytes)) } =
       options;
-    this.budget = new Budget(budgetBytes, isHeapFull);
+    this.budget = new Budget(budgetBytes, heapState);
     const host: WindowHost = {
       budget: this.budget,
       scheduler: this.#scheduler,

@@ -1,13 +1,13 @@
 import { totalmem } from "node:os";
 import { TidemarkError } from "../../engine/errors";
-import { isHeapFull, largerHeapAdvice } from "../../engine/io/heap";
+import { heapState, largerHeapAdvice } from "../../engine/io/heap";
 import { Budget, OverBudget } from "../../engine/queries/budget";
 import type { Settings } from "../../engine/queries/definition";
 import { describeChanges, describeMisfit, memoryMisfit } from "../../engine/queries/what-fits";
 
 /** A command has the heap to itself, so it is stopped only when that, or the machine, is nearly full. */
 export function commandBudget(): Budget {
-  return new Budget(Math.min(totalmem(), process.constrainedMemory() || Infinity), isHeapFull);
+  return new Budget(Math.min(totalmem(), process.constrainedMemory() || Infinity), heapState);
 }
 
 /** Puts a lack of memory in the command's words. Any other error is returned as it is. */

@@ -1,4 +1,4 @@
-import { Timer } from "lucide-react";
+import { CirclePause, Timer } from "lucide-react";
 import { type ReactNode, useRef } from "react";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { useWatch } from "../../lib/store/hooks";
@@ -99,7 +99,11 @@ export function LatePanel(): ReactNode {
         {entry && <ScopePicker entry={entry} symbol={symbol} />}
       </header>
       {!entry && <NoLateData>This shows what a window&apos;s delay and lateness cost.</NoLateData>}
-      {isSuspended && <NoLateData>This window is suspended. Its card says why.</NoLateData>}
+      {isSuspended && (
+        <Placeholder icon={CirclePause} title="This window is suspended">
+          Its card says why.
+        </Placeholder>
+      )}
       {entry && !isSuspended && onScreen && (
         <LateData entry={entry} symbol={all ? undefined : symbol} />
       )}

@@ -54,11 +54,8 @@ export function SuspensionNote(props: CardProblemProps): ReactNode {
   return (
     <div role="status" className="flex h-full overflow-y-auto p-3">
       <div className="m-auto flex max-w-md flex-col items-center gap-2 text-center">
-        <p className="flex items-center gap-1.5 text-sm font-medium">
-          <CirclePause size={15} aria-hidden className="text-warn" />
-          Suspended
-        </p>
-        <p className="text-pretty wrap-anywhere text-muted">{props.problem.message}</p>
+        <CirclePause size={20} aria-hidden className="text-warn" />
+        <p className="text-pretty wrap-anywhere text-soft">{props.problem.message}</p>
         <div className="flex flex-wrap justify-center gap-1.5">
           <Alternatives {...props} />
           {change && (

@@ -1,11 +1,13 @@
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
+import type { HeapState } from "../queries/budget";
 
 const MIB = 2 ** 20;
 /** V8 collects before its heap is halfway from what is alive to the limit, so little of this is garbage. */
 const SUSPECT_SHARE = 0.86;
 /** From 80% on, V8 ends the process if collecting takes most of its time. */
 const FULL_SHARE = 0.76;
+const ROOMY_SHARE = 0.5;
 
 let collectGarbage: (() => void) | undefined;
 
@@ -19,14 +21,15 @@ export const HEAP_BYTES = (() => {
 })();
 
 /** Quick, unless the heap is nearly full: then it waits for a collection, to be sure. */
-export function isHeapFull(): boolean {
-  if (oldBytes() < SUSPECT_SHARE * HEAP_BYTES) return false;
+export function heapState(): HeapState {
+  const share = oldBytes() / HEAP_BYTES;
+  if (share < SUSPECT_SHARE) return share < ROOMY_SHARE ? "roomy" : "tight";
   if (!collectGarbage) {
     setFlagsFromString("--expose-gc");
     collectGarbage = runInNewContext("gc") as () => void;
   }
   collectGarbage();
-  return oldBytes() > FULL_SHARE * HEAP_BYTES;
+  return oldBytes() > FULL_SHARE * HEAP_BYTES ? "full" : "tight";
 }
 
 /** The end of a message about memory. */

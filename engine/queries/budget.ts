@@ -15,9 +15,12 @@ export type Claim = (typeof CLAIMS)[number];
 /** The most that each may take of a budget. Reads and caches have whatever is left. */
 export const SHARES = { definition: 0.6, recent: 0.2, draft: 0.1 };
 
-const PROBE_EVERY_BYTES = 2 ** 20;
+/** The heap is looked at after this much growth, or after this much has come and gone. */
+const PROBE_AFTER = { grownBytes: 2 ** 17, addedBytes: 2 ** 22 };
 /** If the heap fills all the same, the limit drops to this share of what is in use. */
 const SQUEEZE = 0.7;
+
+export type HeapState = "roomy" | "tight" | "full";
 
 /** Memory was refused, or taken back. */
 export class OverBudget extends TidemarkError {
@@ -108,14 +111,15 @@ export class Budget {
     CLAIMS.map((claim) => [claim, { claim, accounts: new Set(), bytes: 0 }]),
   ) as Record<Claim, Pool>;
   readonly limitBytes: number;
-  readonly #isHeapFull: () => boolean;
+  readonly #heapState: () => HeapState;
   /** Below `limitBytes` only after the estimates have proved too low. */
   #squeezedBytes: number;
-  #bytesUntilProbe = PROBE_EVERY_BYTES;
+  #usedAtProbe = 0;
+  #addedSinceProbe = 0;
 
-  constructor(limitBytes = Infinity, isHeapFull = (): boolean => false) {
+  constructor(limitBytes = Infinity, heapState = (): HeapState => "roomy") {
     this.limitBytes = this.#squeezedBytes = limitBytes;
-    this.#isHeapFull = isHeapFull;
+    this.#heapState = heapState;
   }
 
   get usedBytes(): number {
@@ -130,7 +134,9 @@ export class Budget {
 
   /** For `Account.add`, which has counted the bytes already. */
   makeRoom(asking: Account, bytes: number): void {
-    if ((this.#bytesUntilProbe -= bytes) < 0) this.#probe();
+    this.#addedSinceProbe += bytes;
+    const hasGrown = this.usedBytes - this.#usedAtProbe > PROBE_AFTER.grownBytes;
+    if (hasGrown || this.#addedSinceProbe > PROBE_AFTER.addedBytes) this.#probe();
     const limit = this.#squeezedBytes;
     const { definition, trial, draft, recent } = this.pools;
     while (recent.bytes > SHARES.recent * limit) largest(recent).onPressure();
@@ -158,9 +164,10 @@ export class Budget {
 
   /** Sums that outgrow doubles take twice the estimate, so the heap itself has the last word. */
   #probe(): void {
-    this.#bytesUntilProbe = PROBE_EVERY_BYTES;
-    if (this.usedBytes < this.#squeezedBytes / 4) this.#squeezedBytes = this.limitBytes;
-    if (this.#isHeapFull()) this.#squeezedBytes = this.usedBytes * SQUEEZE;
+    [this.#usedAtProbe, this.#addedSinceProbe] = [this.usedBytes, 0];
+    const heap = this.#heapState();
+    if (heap === "roomy") this.#squeezedBytes = this.limitBytes;
+    if (heap === "full") this.#squeezedBytes = this.usedBytes * SQUEEZE;
   }
 }
 

@@ -12,7 +12,7 @@ export const BYTES = {
   /** The sums of the events that a window missed. */
   missed: 420,
   /** A symbol's lane and counts. */
-  symbol: 1500,
+  symbol: 2100,
   /** An event that is kept singly: a late one, or one that `disorder` holds. */
   event: 260,
   /** An event in a batch. */

@@ -15,6 +15,8 @@ export function withWindows(
     same(known.get(entry.id), entry) ? known.get(entry.id)! : entry,
   );
   const keys = new Set([LATE_PANEL_KEY, ...windows.flatMap(({ id }) => [id, comparedKey(id)])]);
+  // A suspended window's last rows would pass for current ones.
+  const suspended = windows.filter(({ problem }) => problem?.state === "suspended");
   const kept = <Value>(record: Readonly<Record<string, Value>>): Record<string, Value> =>
     Object.fromEntries(Object.entries(record).filter(([key]) => keys.has(key)));
   const { chosen, hover, view } = state;
@@ -25,7 +27,10 @@ export function withWindows(
   return {
     ...state,
     windows,
-    series: kept(state.series),
+    series: {
+      ...kept(state.series),
+      ...Object.fromEntries(suspended.map(({ id }) => [id, undefined])),
+    },
     failures: kept(state.failures),
     view: { ...view, cards: kept(view.cards) },
     chosen: stillLate ? chosen : null,

@@ -16,6 +16,8 @@ const TARGETS = [
   ["100", 0],
 ] as const;
 const CURVE_POINTS = 250;
+/** A prime, so that round delays are spread over all. */
+const SHARDS = 61;
 /** Session advice takes dozens of replays, so it is reused until the tape grows by this share. */
 const SESSION_ADVICE_GROWTH = 0.05;
 
@@ -26,7 +28,8 @@ function lateAllowed(events: number, perMillion: number): number {
 /** Counts late events by the delay that each needs. The observed run must have no delay. */
 export class NeededDelays implements Observer {
   readonly #symbol: number | undefined;
-  readonly #eventsByDelay = new Map([[0, 0]]);
+  /** One map would double in size all at once, which with millions of delays can stall or end the process. */
+  readonly #shards = Array.from({ length: SHARDS }, () => new Map<number, number>());
   readonly #account: Account;
 
   constructor(account: Account, symbol?: number) {
@@ -37,17 +40,20 @@ export class NeededDelays implements Observer {
   late(late: LateArrival): void {
     if (this.#symbol !== undefined && this.#symbol !== late.batch.symbol[late.row]) return;
     const delay = neededDelay(late);
-    const events = this.#eventsByDelay.get(delay);
+    const shard = this.#shards[delay % SHARDS]!;
+    const events = shard.get(delay);
     if (events === undefined) this.#account.add(BYTES.delay);
-    this.#eventsByDelay.set(delay, (events ?? 0) + 1);
+    shard.set(delay, (events ?? 0) + 1);
   }
 
   /** No event may come meanwhile. */
   *advice(events: number): Steps<Advice> {
-    const delays = yield* sortInSteps(this.#eventsByDelay.keys(), this.#eventsByDelay.size);
+    const count = this.#shards.reduce((sum, { size }) => sum + size, 1);
+    const delays = yield* sortInSteps(this.#delays(), count);
     const late = new Float64Array(delays.length);
     for (let at = delays.length - 2; at >= 0; at--) {
-      late[at] = late[at + 1]! + this.#eventsByDelay.get(delays[at + 1]!)!;
+      const next = delays[at + 1]!;
+      late[at] = late[at + 1]! + this.#shards[next % SHARDS]!.get(next)!;
       if ((at + 1) % (8 * STEP_WORK) === 0) yield 1;
     }
 
@@ -68,6 +74,11 @@ export class NeededDelays implements Observer {
       events,
       curve: [...new Set([...sampled, ...advised])].sort((a, b) => a - b).map(pointAt),
     };
+  }
+
+  *#delays(): Generator<number> {
+    yield 0;
+    for (const shard of this.#shards) yield* shard.keys();
   }
 }
 

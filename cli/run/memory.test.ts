@@ -1,0 +1,62 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { runCli } from "../../testing/cli";
+import { tempFolder } from "../../testing/folders";
+
+const SMALL_HEAP = { env: { NODE_OPTIONS: "--max-old-space-size=64" } };
+const T0 = 1_700_000_040_000;
+
+function fileOf(rows: number, everyMs: number, quantity = "1") {
+  const path = join(tempFolder(), "trades.csv");
+  const lines = Array.from(
+    { length: rows },
+    (_, at) => `BTCUSDT,${T0 + at * everyMs},100,${quantity}\n`,
+  );
+  writeFileSync(path, `symbol,time,price,quantity\n${lines.join("")}`);
+  return path;
+}
+
+const rowsIn = (path: string) => readFileSync(path, "utf8").trimEnd().split("\n").length - 1;
+
+it.each(["1", "123456789012345678.5"])(
+  "says before V8 would that windows don't fit, leaves no file, and offers flags that work (quantity %s)",
+  async (quantity) => {
+    const folder = tempFolder();
+    const output = join(folder, "candles.csv");
+    const command = [
+      "run",
+      fileOf(150_000, 1000, quantity),
+      "--window=tumbling:1s",
+      "--output",
+      output,
+    ];
+    const { status, stderr } = await runCli(command, SMALL_HEAP);
+    expect([status, readdirSync(folder)]).toEqual([1, []]);
+    expect(stderr).toMatch(
+      /^tidemark: --window tumbling:1s with --delay inf .* doesn't fit.*max-old-space-size=1024.\n$/,
+    );
+
+    const [, ...flags] = /It would fit with (--delay) (\w+)/.exec(stderr)!;
+    expect((await runCli([...command, ...flags], SMALL_HEAP)).status).toBe(0);
+    expect(rowsIn(output)).toBe(150_000);
+  },
+);
+
+it("writes the rows that one trade fires as they come, and holds few", async () => {
+  const output = join(tempFolder(), "rows.csv");
+  const command = ["run", fileOf(5, 100_000_000), "--window=sliding:1d/1s", "--output", output];
+  expect((await runCli(command, SMALL_HEAP)).status).toBe(0);
+  expect(rowsIn(output)).toBe(5 * 86_400);
+});
+
+it("says so when the advice doesn't fit", async () => {
+  const { status, stderr } = await runCli(
+    ["advise", fileOf(1_500_000, -1000), "--window=tumbling:1s"],
+    SMALL_HEAP,
+  );
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringContaining("tidemark: The advice for this input needs more memory"),
+  ]);
+});
