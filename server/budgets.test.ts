@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { trade } from "../engine/queries/testing/run";
@@ -9,6 +9,7 @@ import {
   freshRun,
   hasEnded,
   hasEvents,
+  linesOf,
   shownBy,
   startEngine,
   startWire,
@@ -72,7 +73,7 @@ describe("settings that don't fit", () => {
     const refused = await server.call("POST", "/api/windows", HEAVY);
     expect(refused.status).toBe(422);
     expect(refused.json.error.message).toMatch(
-      /^tumbling:100ms with delay 1s and lateness 1d was refused. .* roughly \d+ MB of memory, and there is room for 12 MB. It would fit with lateness 1m, or with window tumbling:1m.$/,
+      /^tumbling:100ms with delay 1s and lateness 1d was refused. .* roughly \d+ MB of memory, and there is room for 9 MB. It would fit with lateness 1m, or with window tumbling:1m.$/,
     );
     expect(await server.get("/api/windows")).toEqual(before);
     expect(server.logs).toEqual([]);
@@ -122,10 +123,28 @@ describe("settings that don't fit", () => {
     expect(await server.problems()).toEqual(problems);
     expect((await server.health()).replays.map(({ window }) => window)).not.toContain(id);
     expect((await server.call("PATCH", `/api/windows/${id}`, {})).status).toBe(422);
+    expect((await server.call("PATCH", `/api/windows/${id}`, { name: "Heavy" })).json.name).toBe(
+      "Heavy",
+    );
     expect(await server.problems()).toEqual(problems);
 
     server = await server.restart({ budgetBytes: 100e6 });
     expect((await server.get(`/api/windows/${id}/results`)).results).toHaveLength(1000);
+  });
+
+  it("for one recording are tried again on the next of that name", async () => {
+    const [dataFolder, source] = [tempFolder(), fileOf(aDay)];
+    const options = { source, dataFolder, speed: 1, budgetBytes: 20e6 };
+    const first = await startEngine(options);
+    const { id } = await first.createWindow(HEAVY);
+    first.sources.setPlayback({ speed: Infinity });
+    await until(() => first.window(id).problem);
+    await first.close();
+
+    writeFileSync(source, linesOf(aDay.slice(0, 100)));
+    const second = await startEngine({ ...options, speed: Infinity });
+    await hasEnded(second);
+    expect((await shownBy(second, id)).results).toHaveLength(100);
   });
 
   it("for 400 symbols are sliding:1d/1s with lateness, but not cumulative:1d/1s", async () => {
@@ -160,7 +179,7 @@ describe("settings that don't fit", () => {
 });
 
 describe("downloads", () => {
-  const linesOf = ({ status, text }) => [status, text.split("\n").length - 2];
+  const outcomeOf = ({ status, text }) => [status, text.split("\n").length - 2];
   const download = (server, id, symbol = "") =>
     server.call("GET", `/api/windows/${id}/results?format=csv&limit=100000&symbol=${symbol}`);
 
@@ -170,13 +189,13 @@ describe("downloads", () => {
     const id = await server.create({ window: "tumbling:1s" });
     const { memory } = await server.health();
     for (const symbol of FOUR)
-      expect(linesOf(await download(server, id, symbol))).toEqual([200, 25_000]);
+      expect(outcomeOf(await download(server, id, symbol))).toEqual([200, 25_000]);
     expect((await server.health()).memory).toEqual(memory);
 
     const together = await Promise.all(
       [...FOUR, ...FOUR].map((symbol) => download(server, id, symbol)),
     );
-    expect(together.map(linesOf)).toEqual(Array(8).fill([200, 25_000]));
+    expect(together.map(outcomeOf)).toEqual(Array(8).fill([200, 25_000]));
     expect(await download(server, id)).toMatchObject({
       status: 422,
       json: {

@@ -5,7 +5,7 @@ import { Advisor } from "../../engine/queries/advice";
 import { OverBudget } from "../../engine/queries/budget";
 import type { Advice, AdviceRow } from "../../engine/queries/rows";
 import type { WindowFlags } from "../definition-flags";
-import { commandBudget } from "./memory";
+import { machineBudget } from "./memory";
 import { checkOutputs, settingsOf } from "./settings";
 import { WindowCommand } from "./window-command";
 
@@ -16,7 +16,7 @@ export async function advise(sources: string[], flags: WindowFlags): Promise<voi
     const { input, messages } = command;
     const options = { columns: ROW_COLUMNS.advice, format: flags.format };
     const sink = await command.openSink<AdviceRow>(flags.output, options);
-    const advisor = new Advisor(settings, command.symbols, commandBudget());
+    const advisor = new Advisor(settings, command.symbols, machineBudget());
     if (command.endless && sources[0] !== "-") messages.say("Press Ctrl-C for the advice.");
     const study = async (): Promise<Advice | null> => {
       const ending = await command.read({ push: (batch) => advisor.push(batch) });

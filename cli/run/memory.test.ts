@@ -1,7 +1,9 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { once } from "node:events";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, it } from "vitest";
-import { runCli } from "../../testing/cli";
+import { expect, it, onTestFinished } from "vitest";
+import { runCli, spawnCli } from "../../testing/cli";
+import { eventually } from "../../testing/eventually";
 import { tempFolder } from "../../testing/folders";
 
 const SMALL_HEAP = { env: { NODE_OPTIONS: "--max-old-space-size=64" } };
@@ -48,6 +50,23 @@ it("writes the rows that one trade fires as they come, and holds few", async () 
   const command = ["run", fileOf(5, 100_000_000), "--window=sliding:1d/1s", "--output", output];
   expect((await runCli(command, SMALL_HEAP)).status).toBe(0);
   expect(rowsIn(output)).toBe(5 * 86_400);
+});
+
+it("stops at the first signal while it fires its last windows, and leaves no file", async () => {
+  const folder = tempFolder();
+  const child = spawnCli([
+    "run",
+    fileOf(400, 100_000_000),
+    "--window=sliding:1d/1s",
+    "--output",
+    join(folder, "rows.csv"),
+  ]);
+  onTestFinished(() => void child.kill("SIGKILL"));
+  await eventually(() =>
+    expect(statSync(join(folder, readdirSync(folder)[0]!)).size).toBeGreaterThan(1e6),
+  );
+  child.kill("SIGTERM");
+  expect([(await once(child, "close"))[0], readdirSync(folder)]).toEqual([143, []]);
 });
 
 it("says so when the advice doesn't fit", async () => {

@@ -1,12 +1,17 @@
 import { totalmem } from "node:os";
 import { TidemarkError } from "../../engine/errors";
-import { heapState, largerHeapAdvice } from "../../engine/io/heap";
+import { FULL_SHARE, HEAP_BYTES, heapState, largerHeapAdvice } from "../../engine/io/heap";
 import { Budget, OverBudget } from "../../engine/queries/budget";
 import type { Settings } from "../../engine/queries/definition";
 import { describeChanges, describeMisfit, memoryMisfit } from "../../engine/queries/what-fits";
 
-/** A command has the heap to itself, so it is stopped only when that, or the machine, is nearly full. */
-export function commandBudget(): Budget {
+/** A command has the heap to itself, so it is stopped only when that is nearly full. */
+export function heapBudget(): Budget {
+  return new Budget(Infinity, heapState);
+}
+
+/** For work that also keeps events, which lie outside the heap. */
+export function machineBudget(): Budget {
   return new Budget(Math.min(totalmem(), process.constrainedMemory() || Infinity), heapState);
 }
 
@@ -19,7 +24,8 @@ export function explainMemory(
 ): unknown {
   if (!(error instanceof OverBudget)) return error;
   const { window, delay, lateness } = settings.definition;
-  const bytes = { heldBytes: error.heldBytes, roomBytes: error.heldBytes };
+  const heldBytes = Math.min(error.heldBytes, FULL_SHARE * HEAP_BYTES);
+  const bytes = { heldBytes, roomBytes: heldBytes };
   const { cause, changes } = memoryMisfit(settings, symbols, bytes, shareRead);
   const misfit = describeMisfit(
     cause,

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { lateSinkOptions } from "../../engine/connectors/open-sink";
 import { usageError } from "../../engine/errors";
 import { resultColumns } from "../../engine/formats/output/row-format";
@@ -9,7 +10,7 @@ import type { Steps } from "../../engine/queries/tape-view";
 import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";
 import { exitStatusFor, interruptible } from "./interruption";
-import { commandBudget } from "./memory";
+import { heapBudget } from "./memory";
 import { Messages } from "./messages";
 import { checkOutputs, settingsOf } from "./settings";
 import { WindowCommand } from "./window-command";
@@ -75,31 +76,38 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
         }),
     late: late?.add,
   };
-  const meter = new Meter(commandBudget().open("definition"), FIRINGS_PER_STEP);
+  const meter = new Meter(heapBudget().open("definition"), FIRINGS_PER_STEP);
   const query = new RowQuery(settings, command.symbols, receivers, meter);
   const flush = async (): Promise<void> => {
     if (!results.isEmpty && flags.output === undefined) messages.clearBar();
     await results.flush();
     await late?.flush();
   };
+  // One trade, or the end of the input, can fire millions of windows. Ctrl-C must not wait for them.
+  let isCutShort = false;
   const runAndFlush = async (steps: Steps<void>): Promise<void> => {
-    while (!steps.next().done) await flush();
+    while (!isCutShort && !steps.next().done) {
+      await flush();
+      await nextTurn();
+      isCutShort = command.isInterrupted;
+    }
     await flush();
   };
   const tick = (clock: number): Promise<void> => {
-    query.tick(clock);
+    if (!isCutShort) query.tick(clock);
     return runAndFlush(query.settle());
   };
 
-  const ending = await command.read({
+  let ending = await command.read({
     push: (batch) => runAndFlush(query.pushInSteps(batch)),
     tick: settings.time === "processing" ? tick : undefined,
   });
-  if (ending === "abandoned") return;
-  if (ending === "ended") {
+  if (ending === "ended" && !isCutShort) {
     query.finish();
     await runAndFlush(query.settle());
   }
+  if (ending === "ended" && isCutShort) ending = command.endInterrupted();
+  if (ending === "abandoned") return;
   const isEmpty = ending === "ended" && input.events === 0;
   // Open windows are left out, so a later run must be able to read their trades again.
   if (ending === "stopped") await command.closeSinks();

@@ -90,6 +90,14 @@ export class WindowCommand {
       if (this.#source.live && this.input.events > 0) await this.closeSinks().catch(() => {});
       throw error;
     }
+    return this.endInterrupted();
+  }
+
+  get isInterrupted(): boolean {
+    return this.#signal.aborted;
+  }
+
+  endInterrupted(): "stopped" | "abandoned" {
     if (this.endless) return "stopped";
     this.messages.say("Interrupted before the end of the input. No file was written.");
     process.exitCode = exitStatusFor(this.#signal);

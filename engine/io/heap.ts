@@ -3,10 +3,9 @@ import { runInNewContext } from "node:vm";
 import type { HeapState } from "../queries/budget";
 
 const MIB = 2 ** 20;
-/** V8 collects before its heap is halfway from what is alive to the limit, so little of this is garbage. */
-const SUSPECT_SHARE = 0.86;
-/** From 80% on, V8 ends the process if collecting takes most of its time. */
-const FULL_SHARE = 0.76;
+/** From 80% on, V8 ends the process if collecting takes most of its time. So both lie below that. */
+const SUSPECT_SHARE = 0.78;
+export const FULL_SHARE = 0.74;
 const ROOMY_SHARE = 0.5;
 
 let collectGarbage: (() => void) | undefined;

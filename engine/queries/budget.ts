@@ -5,19 +5,35 @@ import { formatSize } from "../size";
  * What memory is held for, in the order in which it is taken back when the budget runs short.
  * - `cache`: a finished read's replay, kept in case the read comes again.
  * - `read`: a read under way. `reply`: its rows, on their way to a client.
+ * - `backlog`: messages that a socket client has not yet taken.
  * - `draft`: the open windows of a definition that belongs to one viewer.
- * - `trial`: those of settings that are not yet in force. `definition`: those of settings that are.
- * - `recent`: a definition's newest closed windows. They shrink only to stay within their own share.
+ * - `trial`: those of settings that are not yet in force.
+ * - `recent`: a definition's newest closed windows. They are not taken back, but shrink.
+ * - `base`: the second copy of a definition's open windows that a trim needs.
+ * - `definition`: the open windows of settings that are in force.
  */
-const CLAIMS = ["cache", "read", "reply", "draft", "trial", "definition", "recent"] as const;
+const CLAIMS = [
+  "cache",
+  "read",
+  "reply",
+  "backlog",
+  "draft",
+  "trial",
+  "recent",
+  "base",
+  "definition",
+] as const;
 export type Claim = (typeof CLAIMS)[number];
 
-/** The most that each may take of a budget. Reads and caches have whatever is left. */
-export const SHARES = { definition: 0.6, recent: 0.2, draft: 0.1 };
+/**
+ * The most that each may take of a budget. Reads and caches have whatever is left. `oneDefinition`
+ * leaves room for its second copy, so that what is accepted can also be trimmed.
+ */
+const SHARES = { definition: 0.55, oneDefinition: 0.45, recent: 0.15, draft: 0.1, backlog: 0.1 };
 
 /** The heap is looked at after this much growth, or after this much has come and gone. */
 const PROBE_AFTER = { grownBytes: 2 ** 17, addedBytes: 2 ** 22 };
-/** If the heap fills all the same, the limit drops to this share of what is in use. */
+/** If the heap fills all the same, and not with reads, the limit drops to this share of what is in use. */
 const SQUEEZE = 0.7;
 
 export type HeapState = "roomy" | "tight" | "full";
@@ -123,9 +139,9 @@ export class Budget {
   }
 
   get usedBytes(): number {
-    const { cache, read, reply, draft, trial, definition, recent } = this.pools;
-    const forReads = cache.bytes + read.bytes + reply.bytes;
-    return forReads + draft.bytes + trial.bytes + definition.bytes + recent.bytes;
+    const { cache, read, reply, backlog, draft, trial, recent, base, definition } = this.pools;
+    const forClients = cache.bytes + read.bytes + reply.bytes + backlog.bytes + draft.bytes;
+    return forClients + trial.bytes + recent.bytes + base.bytes + definition.bytes;
   }
 
   open(claim: Claim): Account {
@@ -138,26 +154,26 @@ export class Budget {
     const hasGrown = this.usedBytes - this.#usedAtProbe > PROBE_AFTER.grownBytes;
     if (hasGrown || this.#addedSinceProbe > PROBE_AFTER.addedBytes) this.#probe();
     const limit = this.#squeezedBytes;
-    const { definition, trial, draft, recent } = this.pools;
-    while (recent.bytes > SHARES.recent * limit) largest(recent).onPressure();
-    while (draft.bytes > SHARES.draft * limit)
-      takeBack(largest(draft), draft.bytes - SHARES.draft * limit);
+    const { definition, trial, draft, recent, backlog } = this.pools;
+    keepWithin(recent, SHARES.recent * limit);
+    keepWithin(backlog, SHARES.backlog * limit);
+    keepWithin(draft, SHARES.draft * limit);
+    const excessOfOne = asking.bytes - SHARES.oneDefinition * limit;
+    if (excessOfOne > 0 && (asking.claim === "definition" || asking.claim === "trial"))
+      takeBack(asking, excessOfOne);
     const forDefinitions = SHARES.definition * limit;
-    while (definition.bytes > forDefinitions)
-      takeBack(largest(definition), definition.bytes - forDefinitions);
+    keepWithin(definition, forDefinitions);
     while (definition.bytes + trial.bytes > forDefinitions) {
       const added = [...trial.accounts].reduce((sum, one) => sum + netBytes(one), 0);
       if (definition.bytes + added <= forDefinitions) break;
       takeBack(largest(trial), definition.bytes + added - forDefinitions);
     }
-    while (this.usedBytes > limit) takeBack(this.#weakest(asking), this.usedBytes - limit);
+    while (this.usedBytes > limit) takeBack(this.#weakest(), this.usedBytes - limit);
   }
 
-  #weakest(asking: Account): Account {
-    const { claim } = asking;
-    const pool = CLAIMS.map((each) => this.pools[each]).find(
-      (each) => each.bytes > 0 || each.claim === claim,
-    )!;
+  /** Whoever asks has just added to a pool, so no stronger claim than theirs is ever reached. */
+  #weakest(): Account {
+    const pool = CLAIMS.map((claim) => this.pools[claim]).find(({ bytes }) => bytes > 0)!;
     // Caches go in the order of their last use. Of the others, the largest frees the most.
     return pool.claim === "cache" ? pool.accounts.values().next().value! : largest(pool);
   }
@@ -167,7 +183,14 @@ export class Budget {
     [this.#usedAtProbe, this.#addedSinceProbe] = [this.usedBytes, 0];
     const heap = this.#heapState();
     if (heap === "roomy") this.#squeezedBytes = this.limitBytes;
-    if (heap === "full") this.#squeezedBytes = this.usedBytes * SQUEEZE;
+    if (heap !== "full") return;
+    const { cache, read } = this.pools;
+    if (cache.bytes + read.bytes < (1 - SQUEEZE) * this.usedBytes)
+      this.#squeezedBytes = this.usedBytes * SQUEEZE;
+    for (const account of [...cache.accounts, ...read.accounts])
+      if (account.bytes > 0) takeBack(account, 0);
+    // Reads let go of their memory only at their next steps.
+    this.#usedAtProbe = this.usedBytes + PROBE_AFTER.addedBytes / 2;
   }
 }
 
@@ -177,10 +200,17 @@ function netBytes({ bytes, replaces }: Account): number {
 }
 
 function largest({ accounts }: Pool): Account {
-  return [...accounts].reduce((one, other) => (netBytes(other) > netBytes(one) ? other : one));
+  return [...accounts].reduce((one, other) =>
+    (netBytes(other) - netBytes(one) || other.bytes - one.bytes) > 0 ? other : one,
+  );
+}
+
+function keepWithin(pool: Pool, bytesMax: number): void {
+  while (pool.bytes > bytesMax) takeBack(largest(pool), pool.bytes - bytesMax);
 }
 
 function takeBack(account: Account, excessBytes: number): void {
+  if (account.claim === "recent") return account.onPressure();
   account.refusal = new OverBudget(account.bytes, Math.max(0, account.bytes - excessBytes));
   account.close();
   account.onPressure();

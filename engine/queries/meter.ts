@@ -4,7 +4,7 @@ import { type Account, Budget } from "./budget";
 /** What things take of V8's heap, with sums that fit doubles. `meter.test.ts` weighs them. */
 export const BYTES = {
   /** A window that has not closed. */
-  pane: 550,
+  pane: 530,
   /** A slice of overlapping windows, with its share of their tree's sums. */
   slice: 780,
   /** A closed window, or a row of a reply. */

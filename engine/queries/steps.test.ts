@@ -70,6 +70,20 @@ describe("a pipeline that is stopped after every few firings", () => {
   );
 });
 
+it.each<Definition>([
+  { window: "count:1500/1" },
+  { window: "sliding:20s/10ms", delay: "100ms", lateness: "2s" },
+  { window: "cumulative:20s/10ms", delay: "9s", lateness: "2s" },
+])("gives the same rows in small steps with a large tree of slices, for %o", (definition) => {
+  const input = busyFeed(9, 4000, 100).map((each, at) => ({
+    ...each,
+    symbol: SYMBOLS[0],
+    time: each.time + (at % 5) * 10,
+  }));
+  const [stepped, whole] = [runInSteps(definition, input, 5), engineRun(definition, input)];
+  expect(JSON.stringify(stepped) === JSON.stringify(whole)).toBe(true);
+});
+
 describe("work", () => {
   it("is small for a trade that comes 8 hours after 400 symbols' in sliding:1d/1s", () => {
     const input = [...MANY.map((symbol) => trade(0, { symbol })), trade(8 * HOUR)];
@@ -98,6 +112,24 @@ describe("work", () => {
     const query = queryOf(definition, input, 30_000);
     expect(largestStep(query, query.catchUp())).toBeLessThan(2 * STEP_WORK);
     expect(query.standing.work).toBeGreaterThan(3 * STEP_WORK);
+  });
+
+  it("comes in small steps for a trade that revises a day's windows", () => {
+    const query = queryOf({ window: "sliding:1d/1s", lateness: "1d" }, [
+      trade(23 * HOUR),
+      trade(0),
+    ]);
+    expect(largestStep(query, query.catchUp())).toBeLessThan(2 * STEP_WORK);
+    expect(runSteps(query.reads.results({ to: 5000, limit: 1 }))).toMatchObject([
+      { end: 5000, trades: 1, late: 1 },
+    ]);
+    expect(query.standing.work).toBeGreaterThan(80_000);
+  });
+
+  it("comes in small steps for the first sum over a day's slices", () => {
+    const input = Array.from({ length: 40_000 }, (_, at) => trade(1000 * at));
+    const query = queryOf({ window: "sliding:1d/1s", delay: "inf" }, input, 16_384);
+    expect(largestStep(query, query.reads.results({ limit: 1 }))).toBeLessThan(2 * STEP_WORK);
   });
 
   it("for a read of all symbols is that of the rows returned", () => {

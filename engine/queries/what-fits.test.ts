@@ -38,7 +38,7 @@ it("says what is needed, going by the share read, but no more than could be", ()
   const causeAt = (shareDone: number) =>
     memoryMisfit(settings, 4, { heldBytes: 251e6, roomBytes: 250e6 }, shareDone).cause;
   expect(causeAt(0.2)).toMatch(/roughly 1.3 GB .* room for 250 MB/);
-  expect(causeAt(0.001)).toMatch(/roughly 1.9 GB/);
+  expect(causeAt(0.001)).toMatch(/roughly 1.8 GB/);
   expect(causeAt(1)).toMatch(/more memory than the 250 MB/);
 });
 
@@ -70,6 +70,7 @@ it("offers only what does fit, on a tape that fills every window", () => {
     delay: fc.constantFrom("0", "2m", "inf"),
     lateness: fc.constantFrom("0", "5m"),
     watermark: fc.constantFrom("shared", "symbol", "slowest"),
+    disorder: fc.constantFrom(undefined, "100%/1d"),
   });
   let refused = 0;
   fc.assert(

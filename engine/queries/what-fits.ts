@@ -62,10 +62,9 @@ export function lighterSettings(
   const passes = (changes: DefinitionChanges): boolean =>
     fits(patchDefinition(settings.definition, changes));
   // These two keep windows and events for as long as the trades make them, which no setting bounds.
-  const isOpenEnded = passes({}) || settings.idleMs === Infinity;
   const first: DefinitionChanges = {
-    ...(isOpenEnded && settings.watermark === "slowest" && { watermark: "shared" }),
-    ...(isOpenEnded && settings.disorder && { disorder: null }),
+    ...(settings.watermark === "slowest" && { watermark: "shared" }),
+    ...(settings.disorder && { disorder: null }),
   };
   if (passes({})) return Object.keys(first).length > 0 ? [first] : [];
 

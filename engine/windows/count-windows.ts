@@ -9,7 +9,6 @@ export interface CountOptions<Key, Value, Accumulator> {
   slide: number;
   aggregator: Aggregator<Value, Accumulator, unknown>;
   fired: (key: Key, accumulator: Accumulator) => void;
-  /** It must have work left whenever a value is added. */
   meter?: WindowMeter;
 }
 
@@ -29,6 +28,9 @@ export class Counter<Key, Value, Accumulator> {
 
   add(value: Value): void {
     this.#lane.add(this.#count++, value);
+    // A value fires one window at most, which is never put off.
+    const { meter } = this.operator;
+    if (meter.workLeft <= 0) meter.workLeft = 1;
     this.operator.advance(this.#count);
   }
 }

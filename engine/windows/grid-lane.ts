@@ -48,9 +48,9 @@ export class GridLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumula
       this.lastMissedEnd = grid.endAtOrBefore(watermark - latenessMs);
       end = grid.endAfter(this.lastMissedEnd);
     }
-    for (; end <= last && hasFired(end, watermark); end = grid.endAfter(end))
-      this.addToFired(end, value);
-    if (end <= last) this.addToOpen(end, last, time, value);
+    const lastFired = hasFired(last, watermark) ? last : grid.endAtOrBefore(watermark);
+    if (end <= lastFired) this.addToFired(end, lastFired, value);
+    if (lastFired < last) this.addToOpen(grid.endAfter(lastFired), last, time, value);
     return missedSome ? "partial" : "updated";
   }
 
@@ -78,8 +78,13 @@ export class GridLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumula
     return null;
   }
 
-  protected addToFired(end: number, value: Value): void {
-    const pane = this.#addToPane(end, value);
+  /** Adds to the windows that end from `first` to `last`, and fires each again. */
+  protected addToFired(first: number, last: number, value: Value): void {
+    for (let end = first; end <= last; end = this.grid.endAfter(end))
+      this.fireAgain(this.#addToPane(end, value));
+  }
+
+  protected fireAgain(pane: Pane<Key, Accumulator>): void {
     pane.late++;
     this.host.meter.workLeft--;
     this.fire(pane);

@@ -41,6 +41,8 @@ export interface LaneHost<Key, Value, Accumulator> {
   readonly purging: boolean;
   readonly watermark: number;
   readonly meter: WindowMeter;
+  /** The lane in which the meter ran out while a late value was being added. */
+  interrupted: Lane<Key, Value, Accumulator> | null;
   schedule(lane: Lane<Key, Value, Accumulator>): void;
 }
 
@@ -90,6 +92,11 @@ export abstract class Lane<Key, Value, Accumulator> {
   abstract usualPlace(time: number): { accumulator: Accumulator } | null;
 
   protected abstract place(time: number, value: Value): Placement;
+
+  /** For an interrupted lane: goes on adding, and answers whether it is done. */
+  resume(): boolean {
+    return true;
+  }
 
   /** The watermark at which it next fires or closes a window; Infinity if it holds none. */
   nextDue(): number {

@@ -35,6 +35,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
   readonly purging: boolean;
   readonly meter: WindowMeter;
   watermark = -Infinity;
+  interrupted: Lane<Key, Value, Accumulator> | null = null;
 
   readonly #assigner: Assigner;
   readonly #isStateless: ((key: Key) => boolean) | undefined;
@@ -84,6 +85,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
   resume(): void {
     const { meter } = this;
     const timers = this.#timers;
+    if (this.interrupted?.resume()) this.interrupted = null;
     while (timers.size !== 0 && timers.nextTime <= this.watermark && meter.workLeft > 0) {
       const due = timers.nextTime;
       const lane = timers.pop();

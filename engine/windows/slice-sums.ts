@@ -9,6 +9,7 @@ export interface Slice<Accumulator> {
 
 /** Slices that can be summed over any range in a logarithmic number of merges, in order of time. */
 export class SliceSums<Accumulator> extends ByEnd<Slice<Accumulator>> {
+  sumsBuilt = 0;
   readonly #aggregator: Aggregator<never, Accumulator, unknown>;
 
   constructor(aggregator: Aggregator<never, Accumulator, unknown>) {
@@ -49,6 +50,7 @@ export class SliceSums<Accumulator> extends ByEnd<Slice<Accumulator>> {
 
   #subtreeSum(node: TreeNode<Slice<Accumulator>>): Accumulator {
     if (!node.left && !node.right) return node.item.accumulator;
+    if (node.cache === null) this.sumsBuilt++;
     node.cache ??= this.#addAround(this.#aggregator.create(), node, -Infinity, Infinity);
     return node.cache as Accumulator;
   }

@@ -3,8 +3,9 @@ import { type LaneSnapshot, type Pane, PART_LENGTH_MAX } from "./lane";
 import { hasClosed, hasFired } from "./rules";
 import { type Slice, SliceSums } from "./slice-sums";
 
-/** As a share of a firing. */
-const REMOVAL_WORK = 0.25;
+/** Removing a slice, or building one of the tree's sums, as a share of a firing. */
+const TREE_WORK = 0.25;
+const [LARGE_TREE, STALE_CHANGES_MAX] = [512, 128];
 
 /**
  * Overlapping windows that share slices while they are open, so a value is added once. A window
@@ -13,6 +14,10 @@ const REMOVAL_WORK = 0.25;
 export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Accumulator> {
   /** Only the slices that belong to a window that has yet to fire. */
   readonly #slices = new SliceSums(this.host.aggregator);
+  #changesSinceSummed = 0;
+  #sliceCount = 0;
+  /** A late value, as a sum, and the windows that had yet to take it when the meter ran out. */
+  #owed: { sum: Accumulator; first: number; last: number } | null = null;
 
   protected override addToOpen(
     _first: number,
@@ -22,6 +27,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
   ): Slice<Accumulator> {
     const { aggregator } = this.host;
     const { start, end } = this.grid.sliceAt(time);
+    this.#keepSumsFresh();
     let slice = this.#slices.touch(end) ?? this.#joinedSliceAt(time);
     if (!slice) {
       slice = this.#addSlice(start, end, aggregator.create());
@@ -29,6 +35,44 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
     }
     slice.accumulator = aggregator.add(slice.accumulator, value);
     return slice;
+  }
+
+  protected override addToFired(first: number, last: number, value: Value): void {
+    const { aggregator, meter } = this.host;
+    const lastNow = Math.min(last, first + (meter.workLeft - 1) * this.grid.stepMs);
+    super.addToFired(first, lastNow, value);
+    if (lastNow >= last) return;
+    const sum = aggregator.add(aggregator.create(), value);
+    this.#owed = { sum, first: this.grid.endAfter(Math.max(lastNow, first - 1)), last };
+    meter.workLeft = 0;
+    this.reschedule();
+    this.host.interrupted = this;
+  }
+
+  override resume(): boolean {
+    const { aggregator, meter } = this.host;
+    const owed = this.#owed!;
+    for (
+      ;
+      owed.first <= owed.last && meter.workLeft > 0;
+      owed.first = this.grid.endAfter(owed.first)
+    ) {
+      const end = owed.first;
+      const pane =
+        this.panes.touch(end) ?? this.addPane(this.grid.startOf(end), end, aggregator.create());
+      pane.accumulator = aggregator.merge!(pane.accumulator, owed.sum);
+      this.fireAgain(pane);
+    }
+    this.host.schedule(this);
+    if (owed.first > owed.last) this.#owed = null;
+    return this.#owed === null;
+  }
+
+  /** A large tree's sums are built as it changes, or the first window to fire would build them all. */
+  #keepSumsFresh(): void {
+    if (++this.#changesSinceSummed < STALE_CHANGES_MAX || this.#sliceCount < LARGE_TREE) return;
+    this.#changesSinceSummed = 0;
+    this.#sum(-Infinity, Infinity);
   }
 
   override run(due: number): void {
@@ -85,19 +129,24 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
 
   #addSlice(start: number, end: number, accumulator: Accumulator): Slice<Accumulator> {
     this.host.meter.countSlices(1);
+    this.#sliceCount++;
     return this.#slices.insert({ start, end, accumulator });
   }
 
   #removeSlice(slice: Slice<Accumulator>): void {
     this.host.meter.countSlices(-1);
-    this.host.meter.workLeft -= REMOVAL_WORK;
+    this.#sliceCount--;
+    this.host.meter.workLeft -= TREE_WORK;
     this.#slices.remove(slice);
   }
 
   #sum(start: number, end: number): Accumulator {
     // The tree may now cache sums of the recent slice, so the next value must `touch` it again.
     this.recent = null;
-    return this.#slices.sum(start, end);
+    const { sumsBuilt } = this.#slices;
+    const sum = this.#slices.sum(start, end);
+    this.host.meter.workLeft -= (this.#slices.sumsBuilt - sumsBuilt) * TREE_WORK;
+    return sum;
   }
 
   override *newestFirst(endMax: number): Generator<Pane<Key, Accumulator>> {
@@ -130,6 +179,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
   ): void {
     super.restore(snapshot, copy);
     for (const { start, end, accumulator } of snapshot.slices) {
+      this.#keepSumsFresh();
       this.#addSlice(start, end, copy(accumulator));
     }
   }

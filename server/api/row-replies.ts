@@ -186,6 +186,6 @@ function tooLarge(error: OverBudget, isCrowded: boolean): Refusal {
     const message = "Other reads hold the memory that this one needs. Try again shortly.";
     return new Refusal(503, message, { headers: { "retry-after": "5" } });
   }
-  const advice = "Ask for fewer rows, or for one symbol.";
+  const advice = "A read takes less with fewer rows, one symbol or newer windows.";
   return new Refusal(422, `${error.message} ${advice} ${largerHeapAdvice()}`, { field: "limit" });
 }

@@ -73,7 +73,12 @@ export class Hub {
       throw new Refusal(503, `The limit of ${LIMITS.socketClients} socket clients is reached.`);
     }
     this.#sockets.handleUpgrade(request, connection, head, (socket) => {
-      const client = new Client(socket, this.#views, this.#engine.budget.open("reply"), this.#log);
+      const client = new Client(
+        socket,
+        this.#views,
+        this.#engine.budget.open("backlog"),
+        this.#log,
+      );
       if (this.#clients.add(client).size === 1) this.#startTimers();
       socket.on("close", () => {
         this.#clients.delete(client);

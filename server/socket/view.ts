@@ -1,4 +1,4 @@
-import type { Account } from "../../engine/queries/budget";
+import { type Account, OverBudget } from "../../engine/queries/budget";
 import { BYTES } from "../../engine/queries/meter";
 import type { ViewRange } from "../../lib/api/messages";
 import type { Engine, EngineStatus } from "../engine";
@@ -9,6 +9,8 @@ import { Frame } from "./frame";
 /** A read that takes longer than this is a replay of old history. */
 const SLOW_READ_MS = 200;
 const REST_MS_MAX = 2000;
+/** A view that has fitted before outlasts a few seconds in which others hold the memory. */
+const [CROWDED_TRIES_MAX, CROWDED_REST_MS] = [8, 500];
 /** A row, and its text in a snapshot. */
 const FRAME_ROW_BYTES = BYTES.row + 300;
 
@@ -31,6 +33,7 @@ export class SharedView {
   #revision = -1;
   #reading: AbortController | undefined;
   #restUntil = 0;
+  #crowdedOut = 0;
   /** Pays for the frame. */
   #account: Account | undefined;
 
@@ -81,9 +84,13 @@ export class SharedView {
       this.#pay(engine, rows.length * FRAME_ROW_BYTES);
       this.frame = new Frame(state, rows);
       this.failure = undefined;
+      this.#crowdedOut = 0;
     } catch (error) {
       if (signal.aborted) return;
-      this.failure = refusalOf(error, this.#log).message;
+      if (error instanceof OverBudget && this.frame && ++this.#crowdedOut < CROWDED_TRIES_MAX) {
+        this.#revision = -1;
+        this.#restUntil = performance.now() + CROWDED_REST_MS;
+      } else this.failure = refusalOf(error, this.#log).message;
     }
     this.#reading = undefined;
   }

@@ -93,8 +93,15 @@ export class LiveWindow implements TapeWindow {
   async change(name: string | null, settings: Settings): Promise<void> {
     const wanted = { id: this.wanted.id, name, settings };
     const text = definitionText(settings);
-    const isInForce =
-      !this.#failure && this.inForce && definitionText(this.inForce.settings) === text;
+    const isSame = this.inForce !== null && definitionText(this.inForce.settings) === text;
+    if (isSame && this.#failure && name !== this.wanted.name) {
+      const renamed = { ...this.wanted, name };
+      await this.#owner.save(renamed);
+      this.inForce = this.wanted = renamed;
+      this.#refusal = null;
+      return;
+    }
+    const isInForce = isSame && !this.#failure;
     if (isInForce) {
       await this.#owner.save(wanted);
       this.inForce = wanted;
@@ -175,8 +182,10 @@ export class LiveWindow implements TapeWindow {
   }
 
   /** Settles once the wanted settings are served, and rejects if they are refused. */
-  settled(): Promise<TapeRun> {
-    return this.#until(() => {
+  async settled(): Promise<void> {
+    // A suspended window that was only renamed has nothing to wait for.
+    if (this.#problem?.state === "suspended" && !this.#refusal) return;
+    await this.#until(() => {
       if (this.#refusal) throw this.#refusal;
       return this.#replay ? null : this.served;
     });

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../engine/errors";
 import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
@@ -46,7 +47,9 @@ export class OpenTape {
   constructor(host: WindowHost, tape: Tape | null = null, isLive = false) {
     this.#host = host;
     this.#tape = tape;
-    this.conditions = JSON.stringify([tape?.identity, tape?.baseBytesMax, host.budget.limitBytes]);
+    // A fresh tape starts empty, and a file of the same name may hold other trades next time.
+    const trades = tape?.identity.fresh ? randomUUID() : tape?.identity;
+    this.conditions = JSON.stringify([trades, tape?.baseBytesMax, host.budget.limitBytes]);
     if (!tape || !isLive) return;
     const pace = new PaceWatch();
     const check = (): void => pace.check(this.windows, tape.end, tape.isFull);

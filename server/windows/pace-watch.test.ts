@@ -9,22 +9,25 @@ function watch(
 ) {
   const stopped: Record<string, { cause: string; changes: object[] }> = {};
   let seconds = 0;
-  const holders = Object.entries(windows).map(([name, { share, speed, isDraft = false }]) => {
-    const run = {
-      settings: parseDefinition({ window: "sliding:1m/1ms" }),
-      symbols: 400,
-      get standing() {
-        const covered = 1000 * seconds * speed;
-        const work = seconds * speed * share * WORK_PER_SECOND_MAX;
-        return { position: covered, reached: { time: covered, arrival: 0 }, work };
-      },
-    };
-    return {
-      isDraft,
-      runs: () => (stopped[name] ? [] : [run]),
-      fail: (_, error) => (stopped[name] = error.misfit),
-    };
-  });
+  const holders = Object.entries(windows).map(
+    ([name, { share, speed, isDraft = false }], serial) => {
+      const run = {
+        settings: parseDefinition({ window: "sliding:1m/1ms" }),
+        symbols: 400,
+        serial,
+        get standing() {
+          const covered = 1000 * seconds * speed;
+          const work = seconds * speed * share * WORK_PER_SECOND_MAX;
+          return { position: covered, reached: { time: covered, arrival: 0 }, work };
+        },
+      };
+      return {
+        isDraft,
+        runs: () => (stopped[name] ? [] : [run]),
+        fail: (_, error) => (stopped[name] = error.misfit),
+      };
+    },
+  );
   const pace = new PaceWatch();
   for (let check = 0; check < checks; check++) pace.check(holders, 1000 * (seconds += 2), false);
   return stopped;
@@ -57,4 +60,9 @@ it("stops a heavy draft before a stored definition, and spares a light one", () 
     lightDraft: { share: 0.01, speed: 1, isDraft: true },
   });
   expect(Object.keys(stopped)).toEqual(["heavyDraft"]);
+});
+
+it("stops the newcomer, and not a heavier one that kept up before it came", () => {
+  const stopped = watch({ old: { share: 0.7, speed: 0.4 }, newcomer: { share: 0.5, speed: 0.4 } });
+  expect(Object.keys(stopped)).toEqual(["newcomer"]);
 });

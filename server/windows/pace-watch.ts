@@ -24,9 +24,11 @@ export class PaceWatch {
 
   /** `isFeedWaiting`: for a trim, which the same definitions slow down. */
   check(windows: Iterable<RunHolder>, end: number, isFeedWaiting: boolean): void {
-    const runs = [...windows].flatMap((window) =>
-      window.runs().flatMap((run) => (run.standing ? [{ window, run, now: run.standing }] : [])),
-    );
+    // Settings on trial take the place of those in force, so only a window's newest run counts.
+    const runs = [...windows].flatMap((window) => {
+      const run = window.runs().at(-1);
+      return run?.standing ? [{ window, run, now: run.standing }] : [];
+    });
     const isBehind = isFeedWaiting || runs.some(({ now }) => now.position < this.#lastEnd);
     this.#lastEnd = end;
     if (isBehind && ++this.#checksBehind > CHECKS_BEHIND) {
@@ -34,22 +36,29 @@ export class PaceWatch {
         ...each,
         load: loadOf(this.#atStart.get(each.run), each.now),
       }));
-      // Drafts go first, and then the heaviest.
-      loads.sort((a, b) => Number(b.window.isDraft) - Number(a.window.isDraft) || b.load - a.load);
-      const heaviest = Math.max(...loads.map(({ load }) => load));
-      let total = loads.reduce((sum, { load }) => sum + load, 0);
-      for (const { window, run, load } of loads) {
-        if (total <= WORK_PER_SECOND_MAX) break;
-        if (window.isDraft && load < heaviest / loads.length) continue;
-        window.fail(run, tooSlow(run, load));
-        total -= load;
-      }
+      stopUntilWithinLimit(loads);
     }
     if (!isBehind || this.#checksBehind > CHECKS_BEHIND) {
       this.#checksBehind = 0;
       this.#atStart.clear();
     }
     for (const { run, now } of runs) if (!this.#atStart.has(run)) this.#atStart.set(run, now);
+  }
+}
+
+/** Where stopping one is enough, it is a draft or else the newest. Until then it is the heaviest. */
+function stopUntilWithinLimit(loads: { window: RunHolder; run: TapeRun; load: number }[]): void {
+  loads.sort(
+    (a, b) => Number(b.window.isDraft) - Number(a.window.isDraft) || b.run.serial - a.run.serial,
+  );
+  let total = loads.reduce((sum, { load }) => sum + load, 0);
+  while (total > WORK_PER_SECOND_MAX) {
+    const stopped =
+      loads.find(({ load }) => total - load <= WORK_PER_SECOND_MAX) ??
+      loads.reduce((one, other) => (other.load > one.load ? other : one));
+    loads.splice(loads.indexOf(stopped), 1);
+    total -= stopped.load;
+    stopped.window.fail(stopped.run, tooSlow(stopped.run, stopped.load, total));
   }
 }
 
@@ -63,7 +72,7 @@ function loadOf(before: Standing | undefined, now: Standing): number {
   return (1000 * (now.work - before.work)) / Math.max(1000, ...covered.map((ms) => ms || 0));
 }
 
-function tooSlow({ settings, symbols }: TapeRun, load: number): MisfitError {
+function tooSlow({ settings, symbols }: TapeRun, load: number, othersLoad: number): MisfitError {
   const count = (work: number): string => Number(work.toPrecision(2)).toLocaleString("en");
   const isLight = ({ shape, latenessMs }: Settings): boolean => {
     const overlaps = shape.kind === "sliding" || shape.kind === "cumulative";
@@ -71,7 +80,7 @@ function tooSlow({ settings, symbols }: TapeRun, load: number): MisfitError {
     return firesRarely && (!overlaps || latenessMs / stepOf(shape) <= OFFERED_REVISIONS);
   };
   return new MisfitError({
-    cause: `It can't keep up with the trades: it takes about ${count(load)} window updates a second, and all windows together may take ${count(WORK_PER_SECOND_MAX)}.`,
+    cause: `It can't keep up with the trades: it takes about ${count(load)} window updates a second and the others ${count(Math.round(othersLoad))}, of the ${count(WORK_PER_SECOND_MAX)} that they may take together.`,
     changes: lighterSettings(settings, isLight),
   });
 }

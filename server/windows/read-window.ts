@@ -1,9 +1,13 @@
+import { TidemarkError } from "../../engine/errors";
 import type { Account } from "../../engine/queries/budget";
 import type { TapeReads } from "../../engine/queries/tape-reads";
 import { type Steps, whileWanted } from "../../engine/queries/tape-view";
 import type { LiveWindow } from "./live-window";
 import type { WindowHost } from "./window-host";
 import type { ReadOptions, WindowReader } from "./window-reader";
+
+/** A read that this many trims have started over would never finish. */
+const TRIMS_MAX = 4;
 
 /** Waits for the window's first replay. */
 export async function readWindow(
@@ -20,7 +24,7 @@ export async function readWindow(
     const account = reply ?? budget.open("read");
     try {
       // If the settings change or the tape is trimmed in the middle of a read, it starts over.
-      for (;;) {
+      for (let trims = 0; trims <= TRIMS_MAX;) {
         const run = await live.whenServed(signal);
         [query, window] = [run.query, live.info()];
         const { reads } = query;
@@ -32,7 +36,11 @@ export async function readWindow(
             if (error !== run.account.refusal) throw error;
           });
         if (done) return done.result;
+        if (!run.isClosed) trims++;
       }
+      const message =
+        "Old trades are dropped too often for this read to finish. Ask for less, or raise --max-size.";
+      throw new TidemarkError("unavailable", message);
     } finally {
       if (!reply) account.close();
     }

@@ -13,6 +13,7 @@ export function definitionText(settings: Settings): string {
 /** A window, as those see it that may have to stop its runs. */
 export interface RunHolder {
   readonly isDraft: boolean;
+  /** The one that serves, and then the one that is to take over. */
   runs(): TapeRun[];
   fail(run: TapeRun, error: unknown): void;
 }
@@ -29,6 +30,9 @@ export class MisfitError extends Error {
 
 /** One definition over one tape, and the account that pays for its open windows. */
 export class TapeRun {
+  static #made = 0;
+  /** A newer run has a greater one. */
+  readonly serial = TapeRun.#made++;
   readonly settings: Settings;
   readonly text: string;
   readonly account: Account;

@@ -56,8 +56,7 @@ export function* prepareTrim(
 
   function* addBase(run: TapeRun): Steps<void> {
     const { settings, text } = run;
-    const account = budget.open("trial");
-    account.replaces = run.account;
+    const account = budget.open("base");
     const subject = { settings, tape: tape.view, base: tape.view.base<BasePiece>(text), budget };
     try {
       const atCut = yield* baseAt(subject, account, next.start, (piece) => {

@@ -3,6 +3,7 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { Budget } from "../../engine/queries/budget";
 import { type Definition, parseDefinition } from "../../engine/queries/definition";
 import type { WindowResult } from "../../engine/queries/rows";
+import { TapeReads } from "../../engine/queries/tape-reads";
 import { runSteps, type Steps } from "../../engine/queries/tape-view";
 import { busyFeed, scenarios, seeded } from "../../engine/queries/testing/arbitraries";
 import { bySymbol } from "../../engine/queries/testing/run";
@@ -159,6 +160,28 @@ describe("trimming", () => {
       seeded(150),
     );
     expect(trims).toBeGreaterThan(100);
+  });
+
+  it("ends a read that it has started over again and again", async () => {
+    const { tape, open, windows } = await served({ retainMs: 30_000 });
+    const reader = await windows.read("w");
+    let sent = 3000;
+    vi.spyOn(TapeReads.prototype, "advice").mockImplementation(function* () {
+      append(
+        tape,
+        FEED.slice(0, 500).map((each) => ({
+          ...each,
+          id: null,
+          time: each.time + 20 * sent,
+          arrival: each.arrival + 20 * sent,
+        })),
+      );
+      sent += 500;
+      runSteps(open.trimSteps());
+      for (;;) yield 0;
+    });
+    onTestFinished(() => void vi.restoreAllMocks());
+    await expect(reader.advice()).rejects.toThrow("dropped too often");
   });
 
   it("takes in trades, a change and a read that all come while it runs", async () => {

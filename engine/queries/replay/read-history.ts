@@ -59,9 +59,17 @@ export function* selectWindows(
     const head = lists[list]!.next().value;
     if (head) heads.push(-head.window.rank, list, { list, head });
   };
+  // Summing an open window may build sums in its tree, which the pipeline's meter counts.
+  const { meter } = replay.pipeline;
+  let [rows, workBefore] = [0, meter.workDone];
+  const isStepOver = (): boolean => {
+    if (++rows * WORK.rowBuilt + meter.workDone - workBefore < STEP_WORK) return false;
+    [rows, workBefore] = [0, meter.workDone];
+    return true;
+  };
   for (let list = 0; list < lists.length; list++) {
     advance(list);
-    if ((list + 1) % STEP_ROWS_BUILT === 0) yield 1;
+    if (isStepOver()) yield 1;
   }
   const found: FoundWindow[] = [];
   while (heads.size > 0 && -heads.nextTime > wholeAfter) {
@@ -69,7 +77,7 @@ export function* selectWindows(
     if (head.isCopy) reply.add(BYTES.row);
     if (found.push(head) === limit) return found;
     advance(list);
-    if (found.length % STEP_ROWS_BUILT === 0) yield 1;
+    if (isStepOver()) yield 1;
   }
   return wholeAfter === -Infinity ? found : null;
 }
