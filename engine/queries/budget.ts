@@ -31,6 +31,7 @@ export type Claim = (typeof CLAIMS)[number];
  */
 const SHARES = { definition: 0.55, oneDefinition: 0.45, recent: 0.15, draft: 0.1, backlog: 0.1 };
 
+const SLACK_BYTES_MAX = 32_000;
 /** The heap is looked at after this much growth, or after this much has come and gone. */
 const PROBE_AFTER = { grownBytes: 2 ** 17, addedBytes: 2 ** 22 };
 /** If the heap fills all the same, and not with reads, the limit drops to this share of what is in use. */
@@ -130,12 +131,16 @@ export class Budget {
   readonly #heapState: () => HeapState;
   /** Below `limitBytes` only after the estimates have proved too low. */
   #squeezedBytes: number;
+  /** Every window is billed, but the limits are checked only after this much, which is quicker. */
+  readonly #slackBytes: number;
+  #uncheckedBytes = 0;
   #usedAtProbe = 0;
   #addedSinceProbe = 0;
 
   constructor(limitBytes = Infinity, heapState = (): HeapState => "roomy") {
     this.limitBytes = this.#squeezedBytes = limitBytes;
     this.#heapState = heapState;
+    this.#slackBytes = Math.min(SLACK_BYTES_MAX, limitBytes / 2000);
   }
 
   get usedBytes(): number {
@@ -150,7 +155,9 @@ export class Budget {
 
   /** For `Account.add`, which has counted the bytes already. */
   makeRoom(asking: Account, bytes: number): void {
-    this.#addedSinceProbe += bytes;
+    if ((this.#uncheckedBytes += bytes) < this.#slackBytes) return;
+    this.#addedSinceProbe += this.#uncheckedBytes;
+    this.#uncheckedBytes = 0;
     const hasGrown = this.usedBytes - this.#usedAtProbe > PROBE_AFTER.grownBytes;
     if (hasGrown || this.#addedSinceProbe > PROBE_AFTER.addedBytes) this.#probe();
     const limit = this.#squeezedBytes;
@@ -171,7 +178,6 @@ export class Budget {
     while (this.usedBytes > limit) takeBack(this.#weakest(), this.usedBytes - limit);
   }
 
-  /** Whoever asks has just added to a pool, so no stronger claim than theirs is ever reached. */
   #weakest(): Account {
     const pool = CLAIMS.map((claim) => this.pools[claim]).find(({ bytes }) => bytes > 0)!;
     // Caches go in the order of their last use. Of the others, the largest frees the most.
