@@ -3,7 +3,7 @@ import type { StoreKey, Write } from "./store";
 import type { ChunkStorage } from "./tape-chunk";
 import type { BaseEntry, StoredHead } from "./tape-records";
 
-interface Base extends BaseEntry {
+interface PackedBase extends BaseEntry {
   /** Its packed pieces, held until they are on disk. */
   unsaved: Buffer[] | null;
 }
@@ -17,7 +17,7 @@ export class Bases {
   revision = 0;
   readonly #storage: ChunkStorage | null;
   readonly #start: number;
-  readonly #byDefinition = new Map<string, Base>();
+  readonly #byDefinition = new Map<string, PackedBase>();
   #nextNumber = 0;
   #isClosed = false;
 
@@ -34,7 +34,7 @@ export class Bases {
     }
     let damaged = 0;
     for (const [definition, entry] of baseEntries ?? []) {
-      const base: Base = { ...entry, unsaved: null };
+      const base: PackedBase = { ...entry, unsaved: null };
       if (this.#keysOf(base).every((key) => isSound(this.#storage!.store.record(key))))
         this.#byDefinition.set(definition, base);
       else damaged++;
@@ -81,7 +81,7 @@ export class Bases {
     return base ? { [Symbol.iterator]: () => this.#unpack<Piece>(base) } : null;
   }
 
-  *#unpack<Piece>(base: Base): Generator<Piece> {
+  *#unpack<Piece>(base: PackedBase): Generator<Piece> {
     for (let at = 0; at < base.pieces; at++) {
       const record =
         base.unsaved?.[at] ?? this.#storage!.record(this.#keyOf(base, at), this.#start);

@@ -1,7 +1,7 @@
 import { aligned } from "./chunk-codec";
 
 const OFFSETS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array } as const;
-type Width = keyof typeof OFFSETS;
+type ColumnBytes = keyof typeof OFFSETS;
 
 /** The numbers that describe a column: its base and its width. */
 export const FORM_NUMBERS = 2;
@@ -34,7 +34,7 @@ export function widenColumns(
   table: Float64Array,
 ): void {
   for (let form = 0, at = 0; form < forms.length; form += FORM_NUMBERS) {
-    const [base, width] = [forms[form]!, forms[form + 1] as Width];
+    const [base, width] = [forms[form]!, forms[form + 1] as ColumnBytes];
     table.set(new OFFSETS[width](buffer, offset, rowCount), at);
     offset += aligned(rowCount * width);
     const end = at + rowCount;

@@ -11,13 +11,13 @@ import type { Store } from "./store";
 import { guardStored } from "./stored-guard";
 import { ChunkStorage, TapeChunk } from "./tape-chunk";
 import { emptyHead, type StoredHead, type TapeHead, type TapeState } from "./tape-records";
-import type { Piece } from "./tape-writer";
+import type { StoredPiece } from "./tape-writer";
 
 interface LoadedChunks {
   chunks: TapeChunk[];
   /** Where the chunks start, or would if there were any. */
   start: number;
-  pieces: Piece[];
+  pieces: StoredPiece[];
   /** The first positions of stored chunks that lie before `start`. */
   leftovers: number[];
   extents: Extents;

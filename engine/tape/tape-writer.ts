@@ -9,7 +9,7 @@ import type { ChunkRecords, ChunkStorage, TapeChunk } from "./tape-chunk";
 import type { StoredHead, TapeHead, TapeState } from "./tape-records";
 
 /** Some rows of the open chunk, stored as a small chunk of their own. */
-export interface Piece {
+export interface StoredPiece {
   start: number;
   bytes: number;
 }
@@ -18,7 +18,7 @@ export interface Piece {
 export interface SavedTape {
   view: KeptView;
   end: number;
-  pieces: Piece[];
+  pieces: StoredPiece[];
   stateBytes: number;
   /** The first positions of chunks that a trim dropped, and a crash kept it from removing. */
   leftovers: number[];
@@ -36,7 +36,7 @@ export class TapeWriter {
   /** Removals, and before the first commit the tape's entry in the catalog. */
   #waiting: Write[];
   #view: KeptView;
-  #pieces: Piece[];
+  #pieces: StoredPiece[];
   /** Kept as a total, since a slow feed has thousands of pieces. */
   #pieceBytes: number;
   #stateBytes: number;
@@ -127,9 +127,9 @@ export class TapeWriter {
   }
 
   /** The pieces after a commit, and the writes that make them so. */
-  #nextPieces(open: TapeChunk | undefined): { pieces: Piece[]; pieceWrites: Write[] } {
+  #nextPieces(open: TapeChunk | undefined): { pieces: StoredPiece[]; pieceWrites: Write[] } {
     let kept = this.#pieces.filter(({ start }) => open && start >= open.start);
-    const added: { piece: Piece; records: ChunkRecords }[] = [];
+    const added: { piece: StoredPiece; records: ChunkRecords }[] = [];
     if (open && open.end > this.#savedEnd) {
       // A piece of a few rows takes many times their size, so too many are joined into one.
       if (bytesOf(kept.slice(1)) > this.#pieceBytesMax) kept = [];
@@ -218,6 +218,6 @@ export class TapeWriter {
   }
 }
 
-function bytesOf(pieces: readonly Piece[]): number {
+function bytesOf(pieces: readonly StoredPiece[]): number {
   return pieces.reduce((bytes, piece) => bytes + piece.bytes, 0);
 }
