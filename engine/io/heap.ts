@@ -37,9 +37,8 @@ export function largerHeapAdvice(): string {
   return `For more room, start Tidemark with NODE_OPTIONS=--max-old-space-size=${larger}.`;
 }
 
+/** Large young objects count too: a table that has just grown moves to the old generation whole. */
 function oldBytes(): number {
-  const spaces = getHeapSpaceStatistics().filter(
-    ({ space_name }) => !space_name.startsWith("new_"),
-  );
+  const spaces = getHeapSpaceStatistics().filter(({ space_name }) => space_name !== "new_space");
   return spaces.reduce((bytes, space) => bytes + space.space_used_size, 0);
 }

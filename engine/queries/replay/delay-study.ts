@@ -21,6 +21,11 @@ const SHARDS = 61;
 /** Session advice takes dozens of replays, so it is reused until the tape grows by this share. */
 const SESSION_ADVICE_GROWTH = 0.05;
 
+/** The shards are of different sizes, so that they don't all grow at the same moment. */
+function shardOf(delay: number): number {
+  return Math.floor(Math.sqrt(delay % SHARDS ** 2));
+}
+
 function lateAllowed(events: number, perMillion: number): number {
   return Number((BigInt(events) * BigInt(perMillion)) / 1_000_000n);
 }
@@ -40,7 +45,7 @@ export class NeededDelays implements Observer {
   late(late: LateArrival): void {
     if (this.#symbol !== undefined && this.#symbol !== late.batch.symbol[late.row]) return;
     const delay = neededDelay(late);
-    const shard = this.#shards[delay % SHARDS]!;
+    const shard = this.#shards[shardOf(delay)]!;
     const events = shard.get(delay);
     if (events === undefined) this.#account.add(BYTES.delay);
     shard.set(delay, (events ?? 0) + 1);
@@ -53,7 +58,7 @@ export class NeededDelays implements Observer {
     const late = new Float64Array(delays.length);
     for (let at = delays.length - 2; at >= 0; at--) {
       const next = delays[at + 1]!;
-      late[at] = late[at + 1]! + this.#shards[next % SHARDS]!.get(next)!;
+      late[at] = late[at + 1]! + this.#shards[shardOf(next)]!.get(next)!;
       if ((at + 1) % (8 * STEP_WORK) === 0) yield 1;
     }
 
