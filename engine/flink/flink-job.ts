@@ -9,6 +9,8 @@ export interface FlinkJob {
   sourceOptions: FileOptions;
   settings: Settings;
   emit: "final" | "firings";
+  /** Columns asked for beyond the usual. */
+  with?: readonly string[];
   keepDuplicates?: boolean;
   strict?: boolean;
   /** Standard output if there is none. */

@@ -68,7 +68,7 @@ export function refusal(field: string, what: string, remedy: string): TidemarkEr
 /** Refuses, by name, each setting that Flink has no way to honour. */
 export function querySpec(
   settings: Settings,
-  options: { emit: "final" | "firings"; keepDuplicates?: boolean },
+  options: { emit: "final" | "firings"; keepDuplicates?: boolean; with?: readonly string[] },
 ): QuerySpec {
   const { shape, delayMs, zone } = settings;
   const timed = !isBars(shape);
@@ -81,6 +81,20 @@ export function querySpec(
   if (timed && settings.time === "processing") {
     const remedy = "Its rows would depend on how fast Flink reads. Use event or ingestion.";
     throw refusal("time", "run time processing", remedy);
+  }
+  if (timed && settings.quietMs < Infinity) {
+    const remedy =
+      "Only trades move this job's watermark. Leave it out, or use the embedded engine.";
+    throw refusal("quiet", `run quiet ${settings.definition.quiet}`, remedy);
+  }
+  if (timed && settings.autoLatePerMillion !== null) {
+    const remedy = "Use a fixed delay, such as one that tidemark advise gives.";
+    throw refusal("delay", `run delay ${settings.definition.delay}`, remedy);
+  }
+  if (options.with?.includes("firedAt")) {
+    const remedy =
+      "Its watermarks don't say which trade moved them. Leave it out, or use the embedded engine.";
+    throw refusal("with", "give --with firedAt", remedy);
   }
   if (settings.disorder) {
     const remedy = "That is a what-if for choosing a delay. Leave it out.";

@@ -62,6 +62,10 @@ describe("what Flink can't do", () => {
       ["watermark", message, { sources, flinkUrl: CLUSTER, definition: { watermark: "slowest" } }],
       ["time", message, { sources, flinkUrl: CLUSTER, definition: { time: "ingestion" } }],
     ]),
+    ["quiet", /quiet 2s/, { definition: { quiet: "2s" } }],
+    ["delay", /delay auto:99\.9.*fixed delay/, { definition: { delay: "auto:99.9" } }],
+    ["with", /--with firedAt/, { with: ["firedAt"] }],
+    ["with", /--with firedAt/, { with: ["firedAt"], definition: { window: "count:5" } }],
     ["disorder", /disorder/, { definition: { disorder: "5%/3s" } }],
     ["source", /source binance.*tidemark relay/, { sources: ["binance"] }],
     ["source", /source tcp/, { sources: ["tcp://127.0.0.1:9"] }],
@@ -89,7 +93,11 @@ describe("what Flink can't do", () => {
   });
 
   it("does not include a watermark that nothing heeds", async () => {
-    for (const definition of [{ delay: "inf" }, { window: "count:5", time: "processing" }]) {
+    for (const definition of [
+      { delay: "inf", quiet: "inf" },
+      { window: "count:5", time: "processing" },
+      { window: "count:5", delay: "auto:99", quiet: "2s" },
+    ]) {
       const plan = await planJob(job({ definition: { watermark: "symbol", ...definition } }));
       expect(plan.query).toMatchObject({ slowestIdleMs: null, byArrival: false });
     }

@@ -33,6 +33,8 @@ export function flinkCommand(settings: Settings): { command: string; notes: stri
   if (!isBars(shape)) {
     if (watermark === "symbol" && delayMs < Infinity) refuse("a watermark for each symbol");
     if (time === "processing") refuse("processing time");
+    if (settings.quietMs < Infinity) refuse("quiet");
+    if (settings.autoLatePerMillion !== null) refuse("a delay that adapts");
   }
   if (disorder) notes.push("The disorder what-if is left out.");
   const topic = (name: string): string => `kafka://localhost:9092/${name}`;

@@ -39,6 +39,9 @@ describe("commands", () => {
     [{ window: "tumbling:1m", watermark: "symbol", delay: "inf" }, []],
     [{ window: "tumbling:1m", watermark: "symbol" }, ["a watermark for each symbol"]],
     [{ window: "session:1s", time: "processing" }, ["processing time"]],
+    [{ window: "tumbling:1m", quiet: "2s", delay: "auto:99" }, ["quiet", "a delay that adapts"]],
+    [{ window: "tumbling:1m", quiet: "inf" }, []],
+    [{ window: "count:5", quiet: "2s", delay: "auto:99" }, []],
     [{ window: "count:5", disorder: "5%/3s" }, ["left out"]],
   ])("say what stands between %j and Flink", (definition, parts) => {
     const { command, notes } = flinkCommand(parseDefinition(definition));
