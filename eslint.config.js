@@ -104,9 +104,10 @@ export default defineConfig(
   layer(["server/**"], OUTSIDE_SERVER),
   SERVER_FOLDERS.map(serverLayer),
   layer(["components/**", "lib/**"], NODE, {
-    regex: "^(\\.\\./)+(server/|cli/|engine/(?!queries/definition$|time/duration$|io/backoff$))",
+    regex:
+      "^(\\.\\./)+(server/|cli/|engine/(?!queries/definition$|queries/scores$|time/duration$|io/backoff$))",
     allowTypeImports: true,
     message:
-      "The browser takes only types, durations, definitions and the back-off from the engine.",
+      "The browser takes only types, durations, definitions, scores and the back-off from the engine.",
   }),
 );

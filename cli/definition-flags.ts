@@ -1,9 +1,9 @@
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { TEXT_FORMATS, type TextFormat } from "../engine/formats/output/row-format";
 import type { Definition } from "../engine/queries/definition";
 import { addSourceFlags, type SourceFlags } from "./source-flags";
 
-/** The flags that `run` and `advise` share. */
+/** The flags that `run`, `advise` and `compare` share. */
 export interface WindowFlags extends SourceFlags, Definition {
   format?: TextFormat;
   output?: string;
@@ -25,8 +25,24 @@ Windows:
   volume:10           every 10 coins traded
   notional:1000000    every million of price × quantity`;
 
+/** `--with`, which takes a list and may be repeated. */
+export function withOption(names: readonly string[]): Option {
+  return new Option("--with <columns>", `more columns: ${names.join(", ")}`).argParser(
+    (list: string, earlier: string[] = []) => {
+      const added = list.split(",").map((name) => name.trim());
+      if (added.some((name) => !names.includes(name)))
+        throw new InvalidArgumentError(`It takes ${names.join(", ")}.`);
+      return [...new Set([...earlier, ...added])];
+    },
+  );
+}
+
 /** A command that reads sources through one window definition. */
-export function windowCommand(program: Command, name: string): Command {
+export function windowCommand(
+  program: Command,
+  name: string,
+  delayDefault = "inf for files, otherwise 1s",
+): Command {
   const command = program
     .command(name)
     .argument("<source...>", SOURCES)
@@ -34,11 +50,12 @@ export function windowCommand(program: Command, name: string): Command {
     .requiredOption("--window <window>", "the kind and size of window, as listed below")
     .option(
       "--delay <duration>",
-      "how long to wait for trades out of order (default: inf for files, otherwise 1s)",
+      `how long to wait for trades out of order; auto:99.9 adapts (default: ${delayDefault})`,
     )
     .option("--lateness <duration>", "how long a window takes trades after firing (default: 0)")
     .option("--watermark <kind>", "shared, symbol or slowest (default: shared)")
     .option("--idle <duration>", "when slowest stops waiting for a symbol (default: 30s)")
+    .option("--quiet <duration>", "the silence after which the clock fires windows (default: inf)")
     .option("--time <kind>", "event, ingestion or processing (default: event)")
     .option("--offset <duration>", "shifts the grid of windows, such as 30m or -8h")
     .option("--zone <name>", "daily windows follow this time zone, such as Asia/Tokyo")

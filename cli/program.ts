@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { version } from "../package.json";
 import { addAdviseCommand } from "./advise";
+import { addCompareCommand } from "./compare";
 import { addExportCommand } from "./export";
 import { addRelayCommand } from "./relay";
 import { addRunCommand } from "./run";
@@ -17,6 +18,7 @@ export function createProgram(): Command {
   addServeCommand(program);
   addRunCommand(program);
   addAdviseCommand(program);
+  addCompareCommand(program);
   addExportCommand(program);
   addTapesCommand(program);
   addRelayCommand(program);

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { windowCommand, WINDOWS_HELP } from "./definition-flags";
+import { windowCommand, WINDOWS_HELP, withOption } from "./definition-flags";
 import type { RunFlags } from "./run/run-action";
 import { wholeNumber } from "./source-flags";
 
@@ -21,6 +21,7 @@ export function addRunCommand(program: Command): void {
         .choices(["final", "firings"])
         .default("final"),
     )
+    .addOption(withOption(["firedAt"]))
     .option("--late <file>", "write the late trades here, as JSON Lines or .csv")
     .optionsGroup("Flink:")
     .addOption(new Option("--engine <engine>", "default: embedded").choices(["embedded", "flink"]))

@@ -6,6 +6,7 @@ import { HEAP_BYTES, heapState } from "../engine/io/heap";
 import type { Rejection, SourceStatus } from "../engine/io/trade-source";
 import { Budget } from "../engine/queries/budget";
 import type { LateCounts } from "../engine/queries/rows";
+import type { ReceiverClock } from "../engine/queries/scoring/arrival-sample";
 import type { Steps } from "../engine/queries/tape-view";
 import { Store } from "../engine/tape/store";
 import { Tape } from "../engine/tape/tape";
@@ -163,6 +164,10 @@ export class Engine {
       },
       memory: { usedBytes: this.budget.usedBytes, budgetBytes: this.budget.limitBytes },
     };
+  }
+
+  receiverClock(): ReceiverClock {
+    return this.sources.served?.ingest.receiverClock() ?? { estimated: false };
   }
 
   /** Returns the function that stops it. */

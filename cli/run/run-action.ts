@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { lateSinkOptions } from "../../engine/connectors/open-sink";
 import { usageError } from "../../engine/errors";
 import { resultColumns } from "../../engine/formats/output/row-format";
-import type { Settings } from "../../engine/queries/definition";
+import { firesByClock, type Settings } from "../../engine/queries/definition";
 import { Meter } from "../../engine/queries/meter";
 import { RowQuery, type RowReceivers } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";
@@ -21,6 +21,7 @@ const FIRINGS_PER_STEP = 5000;
 export interface RunFlags extends WindowFlags {
   emit: "final" | "firings";
   late?: string;
+  with?: string[];
   engine?: "embedded" | "flink";
   flinkUrl?: string;
   detach?: boolean;
@@ -58,7 +59,7 @@ function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags
 
 async function runHere(command: WindowCommand, settings: Settings, flags: RunFlags): Promise<void> {
   const { input, messages } = command;
-  const columns = resultColumns(settings.shape);
+  const columns = [...resultColumns(settings.shape), ...(flags.with ?? [])];
   const results = await command.openSink<ResultRow>(flags.output, {
     columns,
     format: flags.format,
@@ -75,6 +76,7 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
           absorbed: ({ symbol, start, end }) => results.retract({ key: symbol, start, end }),
         }),
     late: late?.add,
+    withFiredAt: columns.includes("firedAt"),
   };
   const meter = new Meter(heapBudget().open("definition"), FIRINGS_PER_STEP);
   const query = new RowQuery(settings, command.symbols, receivers, meter);
@@ -100,8 +102,10 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
 
   let ending = await command.read({
     push: (batch) => runAndFlush(query.pushInSteps(batch)),
-    tick: settings.time === "processing" ? tick : undefined,
+    tick: firesByClock(settings) ? tick : undefined,
   });
+  // The clock stops at the last arrival, which may be of a symbol that was left out.
+  if (ending === "ended") await tick(input.clock);
   if (ending === "ended" && !isCutShort) {
     query.finish();
     await runAndFlush(query.settle());

@@ -19,14 +19,14 @@ export function settingsOf(sources: readonly string[], flags: WindowFlags): Sett
 /** Refuses outputs that would replace an input or each other. */
 export async function checkOutputs(
   sources: readonly string[],
-  outputs: { output?: string; late?: string },
+  outputs: { output?: string; late?: string; report?: string },
 ): Promise<void> {
   const identify = async (path: string): Promise<string> => {
     const file = path === "-" || isUrl(path) ? null : await stat(path).catch(() => null);
     if (file) return file.isFile() || file.isDirectory() ? `${file.dev}:${file.ino}` : "";
     return isUrl(path) || path === "-" ? path : resolve(path);
   };
-  if (outputs.output === undefined && outputs.late === undefined) return;
+  if (Object.values(outputs).every((target) => target === undefined)) return;
   const inputs = await Promise.all(sources.filter((source) => source !== "-").map(identify));
   const taken = new Map(inputs.map((input) => [input, "is also an input"]));
   for (const [field, target] of Object.entries({ ...outputs, output: outputs.output ?? "-" })) {

@@ -3,7 +3,7 @@ import { openSource } from "../../engine/connectors/source-registry";
 import type { FileOptions } from "../../engine/formats/file-options";
 import type { BatchConsumer } from "../../engine/ingest/read-ingest";
 import { TerminalIngest } from "../../engine/ingest/terminal-ingest";
-import { isClosedPipe } from "../../engine/io/byte-output";
+import { type ByteOutput, isClosedPipe, openFileOutput } from "../../engine/io/byte-output";
 import type { SinkWriter } from "../../engine/io/sink-writer";
 import type { OpenedSource, TradeSource } from "../../engine/io/trade-source";
 import type { Settings } from "../../engine/queries/definition";
@@ -14,7 +14,7 @@ import { exitStatusFor, interruptible } from "./interruption";
 import { explainMemory } from "./memory";
 import { Messages } from "./messages";
 
-/** What `run` and `advise` have in common: one source, some sinks, and how they end. */
+/** What `run`, `advise` and `compare` have in common: one source, some sinks, and how they end. */
 export class WindowCommand {
   readonly messages = new Messages();
   readonly input: TerminalIngest;
@@ -79,6 +79,14 @@ export class WindowCommand {
     const sink = await openRowWriter<Row>(target, { live: this.endless, ...options });
     this.#sinks.push(sink);
     return sink;
+  }
+
+  /** A file that appears, or is given up, with the sinks. */
+  async openFile(name: string): Promise<Pick<ByteOutput, "write">> {
+    const file = await openFileOutput(name);
+    const close = (): Promise<void> => file.commit().finally(() => file.release());
+    this.#sinks.push({ close, abort: () => file.release() });
+    return file;
   }
 
   /** `abandoned` is an interrupted recording, of which no result may be kept. */

@@ -1,6 +1,7 @@
 import { type InputStatus, recordsOnly } from "../io/source-reader";
 import { agree, CLOCKS_AGREE_MS } from "../io/steady-clock";
 import type { Delivery, OpenedSource, Rejection, TradeSource } from "../io/trade-source";
+import type { ReceiverClock } from "../queries/scoring/arrival-sample";
 import { Admission, type AdmissionOptions } from "../tape/admission";
 import { Completeness } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
@@ -77,6 +78,13 @@ export class Ingest {
 
   get isSimulated(): boolean {
     return this.#warnings.isSimulated;
+  }
+
+  receiverClock(): ReceiverClock {
+    const { clockOffsetMs } = this.source.status();
+    // A local clock that is further out is not the one that arrivals go by.
+    const behindMs = clockOffsetMs === undefined || agree(clockOffsetMs, 0) ? clockOffsetMs : 0;
+    return { estimated: this.#state.admission.hasEstimatedArrivals, behindMs };
   }
 
   /** Waits until the source knows which trades it will give, which decides their tape. */

@@ -57,7 +57,7 @@ export function noTradesError(first?: Rejection): TidemarkError {
   return new TidemarkError("input", `No trade could be read.${why}`);
 }
 
-/** An ingest that reports on a terminal: for `run`, `advise`, `relay` and the input staged for Flink. */
+/** An ingest that reports on a terminal: for the commands, and the input staged for Flink. */
 export class TerminalIngest {
   readonly ingest: Ingest;
   readonly #reporter: Reporter;
@@ -74,6 +74,11 @@ export class TerminalIngest {
 
   get events(): number {
     return this.ingest.state.admission.events;
+  }
+
+  /** The last arrival, of any symbol. A live source's clock may have gone on from there. */
+  get clock(): number {
+    return this.ingest.state.admission.clock;
   }
 
   /** Reads under a progress bar. The caller closes the ingest. */

@@ -1,4 +1,5 @@
 import { quote, usageError } from "../errors";
+import { FIRST_DELAY_MS } from "../time/adaptive-delay";
 import { DAY_MS, formatDuration } from "../time/duration";
 import { normalizeSymbol } from "../trades/symbols";
 import { readDuration, readShape, refuse, type WindowShape } from "./window-shape";
@@ -14,6 +15,7 @@ export interface Definition {
   lateness?: string;
   watermark?: (typeof WATERMARK_KINDS)[number];
   idle?: string;
+  quiet?: string;
   time?: (typeof TIME_KINDS)[number];
   offset?: string;
   zone?: string;
@@ -27,6 +29,7 @@ export const DEFINITION_KEYS = [
   "lateness",
   "watermark",
   "idle",
+  "quiet",
   "time",
   "offset",
   "zone",
@@ -37,10 +40,14 @@ export const DEFINITION_KEYS = [
 /** A definition that has been checked, with its defaults filled in. `inf` is Infinity. */
 export interface Settings {
   readonly shape: WindowShape;
+  /** With `auto`, the delay that it starts from. */
   readonly delayMs: number;
+  /** With `delay auto:99.9`, the events in a million that may be late: 1,000. Null for a fixed delay. */
+  readonly autoLatePerMillion: number | null;
   readonly latenessMs: number;
   readonly watermark: (typeof WATERMARK_KINDS)[number];
   readonly idleMs: number;
+  readonly quietMs: number;
   readonly time: (typeof TIME_KINDS)[number];
   readonly offsetMs: number;
   readonly zone: string | null;
@@ -51,10 +58,10 @@ export interface Settings {
     Required<Pick<Definition, "delay" | "lateness" | "watermark" | "time" | "offset">>;
 }
 
-type Keys = Readonly<Partial<Record<keyof Definition, unknown>>>;
+export type DefinitionKeys = Readonly<Partial<Record<keyof Definition, unknown>>>;
 
 /** Throws a TidemarkError that names the field, the value and an example that works. */
-export function parseDefinition(keys: Keys, defaultDelay = "1s"): Settings {
+export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Settings {
   for (const key of Object.keys(keys)) {
     if ((DEFINITION_KEYS as readonly string[]).includes(key)) continue;
     const message = `${quote(key)} is not a window setting. They are ${DEFINITION_KEYS.join(", ")}.`;
@@ -68,6 +75,7 @@ export function parseDefinition(keys: Keys, defaultDelay = "1s"): Settings {
   const delay = text(keys, "delay", "1s") ?? defaultDelay;
   const lateness = text(keys, "lateness", "2s") ?? "0";
   const idle = text(keys, "idle", "30s");
+  const quiet = text(keys, "quiet", "2s");
   const offset = text(keys, "offset", "30m") ?? "0";
   const zone = text(keys, "zone", "Europe/Copenhagen");
   const disorder = text(keys, "disorder", "5%/3s");
@@ -93,6 +101,10 @@ export function parseDefinition(keys: Keys, defaultDelay = "1s"): Settings {
       "watermark slowest with idle 30s",
     );
   }
+  const quietMs = readDuration("quiet", quiet ?? "inf", "2s", { infinite: true });
+  const quietFault = whyNoQuiet(watermark, time);
+  if (quietFault && quietMs < Infinity) refuse("quiet", quiet!, quietFault, "inf");
+  const autoLatePerMillion = delay.startsWith("auto") ? readAuto(delay) : null;
   if (offsetMs !== 0 && !isGrid(shape)) {
     refuse(
       "offset",
@@ -105,10 +117,14 @@ export function parseDefinition(keys: Keys, defaultDelay = "1s"): Settings {
 
   return {
     shape,
-    delayMs: readDuration("delay", delay, "1s", { infinite: true }),
+    delayMs: autoLatePerMillion
+      ? FIRST_DELAY_MS
+      : readDuration("delay", delay, "1s", { infinite: true }),
+    autoLatePerMillion,
     latenessMs,
     watermark,
     idleMs: readDuration("idle", idle ?? "30s", "30s", { infinite: true }),
+    quietMs,
     time,
     offsetMs,
     zone: zone ?? null,
@@ -120,6 +136,7 @@ export function parseDefinition(keys: Keys, defaultDelay = "1s"): Settings {
       lateness,
       watermark,
       ...(watermark === "slowest" && { idle: idle ?? "30s" }),
+      ...(quiet !== undefined && !quietFault && { quiet }),
       time,
       offset,
       ...(zone !== undefined && { zone }),
@@ -130,26 +147,31 @@ export function parseDefinition(keys: Keys, defaultDelay = "1s"): Settings {
 }
 
 /** Changes the keys given. Null resets one, and stored keys that no longer apply are cleared. */
-export function patchDefinition(stored: Definition, changes: Keys): Settings {
+export function patchDefinition(stored: Definition, changes: DefinitionKeys): Settings {
   const given = Object.fromEntries(
     Object.entries(changes).filter(([, value]) => value !== undefined),
   );
   const merged: Partial<Record<keyof Definition, unknown>> = { ...stored, ...given };
+  for (const [key, applies] of Object.entries(keysThatApply(merged))) {
+    if (!applies && !(key in given)) delete merged[key as keyof Definition];
+  }
+  return parseDefinition(merged);
+}
+
+/** For each key that only some windows take, whether this one does. */
+export function keysThatApply(keys: DefinitionKeys): Partial<Record<keyof Definition, boolean>> {
   const { shape, watermark, time } = parseDefinition({
-    window: merged.window,
-    watermark: merged.watermark,
-    time: merged.time,
+    window: keys.window,
+    watermark: keys.watermark,
+    time: keys.time,
   });
-  const applies = {
+  return {
     idle: watermark === "slowest",
+    quiet: !whyNoQuiet(watermark, time),
     offset: isGrid(shape),
     zone: isDaily(shape),
     lateness: time !== "processing",
   };
-  for (const key of ["idle", "offset", "zone", "lateness"] as const) {
-    if (!applies[key] && !(key in given)) delete merged[key];
-  }
-  return parseDefinition(merged);
 }
 
 export function isGrid({ kind }: WindowShape): boolean {
@@ -165,7 +187,36 @@ export function isDaily(shape: WindowShape): boolean {
   return shape.kind === "tumbling" && shape.sizeMs === DAY_MS;
 }
 
-function text(keys: Keys, field: keyof Definition, example: string): string | undefined {
+/** Null if `quiet` can go with these. */
+export function whyNoQuiet(
+  watermark: Settings["watermark"],
+  time: Settings["time"],
+): string | null {
+  if (time !== "event") return "applies only to event time. Processing time fires by the clock too";
+  return watermark === "slowest" ? "can't go with the slowest watermark, which has idle" : null;
+}
+
+/** Whether windows can fire when no event comes. */
+export function firesByClock({ shape, time, quietMs }: Settings): boolean {
+  return !isBars(shape) && (time === "processing" || quietMs < Infinity);
+}
+
+/** `0.1%` as events in a million. The sign is required, as a bare 0.1 could mean a tenth. */
+export function readShare(field: string, value: string): number {
+  const percent = Number(/^(\d{1,3}(?:\.\d{1,4})?) ?%$/.exec(value.trim())?.[1] ?? value);
+  if (!(percent <= 100) || (percent !== 0 && !value.includes("%")) || value.trim() === "")
+    refuse(field, value, "is not a share from 0% to 100%, with at most four decimals", "0.1%");
+  return Math.round(percent * 10_000);
+}
+
+function readAuto(delay: string): number {
+  const percent = Number(/^auto:(\d\d(?:\.\d{1,3})?)%?$/.exec(delay)?.[1]);
+  if (!(percent >= 50))
+    refuse("delay", delay, "needs the share wanted on time, from 50 to 99.999", "auto:99.9");
+  return 1_000_000 - Math.round(percent * 10_000);
+}
+
+function text(keys: DefinitionKeys, field: keyof Definition, example: string): string | undefined {
   const value = keys[field];
   if (value === undefined || value === null) return undefined;
   if (value === 0) return "0";
@@ -174,7 +225,7 @@ function text(keys: Keys, field: keyof Definition, example: string): string | un
 }
 
 function choice<Kind extends string>(
-  keys: Keys,
+  keys: DefinitionKeys,
   field: keyof Definition,
   kinds: readonly [Kind, ...Kind[]],
 ): Kind {

@@ -36,7 +36,9 @@ export class MemoryTape implements TapeView {
     }
   }
 
-  finish(): void {
+  /** `clock` is the input's last arrival, if that was of an event that was left out. */
+  finish(clock = -Infinity): void {
+    this.clock = Math.max(this.clock, clock);
     this.ended = true;
   }
 

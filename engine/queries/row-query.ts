@@ -3,6 +3,7 @@ import type { SymbolTable } from "../trades/symbols";
 import type { Settings } from "./definition";
 import type { Meter } from "./meter";
 import { boundsOfBar } from "./pipeline/bars";
+import { Moments } from "./pipeline/moments";
 import { lateEventOf, type Observer, type TradePane } from "./pipeline/observer";
 import { Pipeline } from "./pipeline/pipeline";
 import type { LateEvent, ResultRow, WindowBounds } from "./rows";
@@ -15,6 +16,8 @@ export interface RowReceivers {
   late?: (event: LateEvent) => void;
   /** A session that has fired is merged away, so its row no longer holds. */
   absorbed?: (window: WindowBounds) => void;
+  /** Each row says when its window last fired. */
+  withFiredAt?: boolean;
 }
 
 /** One definition over a stream of admitted batches. It keeps only the windows that have not closed. */
@@ -22,18 +25,29 @@ export class RowQuery extends Pipeline {
   constructor(
     settings: Settings,
     symbols: SymbolTable,
-    { firing, final, late, absorbed }: RowReceivers,
+    { firing, final, late, absorbed, withFiredAt }: RowReceivers,
     meter?: Meter,
   ) {
-    const rowOf = (pane: TradePane): ResultRow => resultRow(symbols.name(pane.key), pane);
+    const moments = withFiredAt ? new Moments() : undefined;
+    const rowOf = (pane: TradePane): ResultRow => {
+      const row = resultRow(symbols.name(pane.key), pane);
+      if (moments) row.firedAt = pane.firedAt;
+      return row;
+    };
+    const fired = (pane: TradePane): void => {
+      moments?.stamp(pane);
+      firing?.(rowOf(pane));
+    };
     const observer: Observer = {
-      fired: firing && ((pane) => firing(rowOf(pane))),
+      moments,
+      fired: (firing ?? moments) && fired,
       closed: final && ((pane) => final(rowOf(pane))),
       late: late && ((arrival) => late(lateEventOf(arrival))),
       absorbed:
         absorbed && (({ key, start, end }) => absorbed({ symbol: symbols.name(key), start, end })),
       bar(key, seq, accumulator) {
-        const row = { ...rowOf({ key, ...boundsOfBar(accumulator), late: 0, accumulator }), seq };
+        const pane = { key, ...boundsOfBar(accumulator), late: 0, accumulator };
+        const row = { ...rowOf(moments?.stamp(pane) ?? pane), seq };
         firing?.(row);
         final?.(row);
       },

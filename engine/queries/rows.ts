@@ -10,6 +10,8 @@ export interface ResultRow extends TradeTotals {
   late: number;
   /** Bars only: counts from 1 for each symbol. */
   seq?: number;
+  /** Only where it is asked for: when it last fired, by the arrival clock. Null if that was the input's end. */
+  firedAt?: number | null;
 }
 
 export type WindowBounds = Pick<ResultRow, "symbol" | "start" | "end">;
@@ -29,7 +31,7 @@ export interface WindowResult extends Omit<ResultRow, Price>, Record<Price, stri
 export const OUTCOMES = ["updated", "partial", "dropped"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
-export const CAUSES = ["injected", "backfill", "reordered", "skew"] as const;
+export const CAUSES = ["injected", "backfill", "reordered", "quiet", "skew"] as const;
 export type Cause = (typeof CAUSES)[number];
 
 export interface LateEvent {
@@ -74,6 +76,8 @@ export interface LagPicture {
   columnMs: number;
   /** `lag` is the greatest in the cell. Cells are about 20% of their lag high. */
   cells: { arrival: number; lag: number; outcome: Outcome | "on-time"; events: number }[];
+  /** Only with `delay auto`: the delay as the last event of each column left it. */
+  delays?: { arrival: number; delay: number }[];
 }
 
 /** What the events that one or more windows missed have cost. */
@@ -110,6 +114,8 @@ export interface Progress {
   watermark: number | null;
   /** The symbol whose next trade would move the watermark; null if any symbol's would. */
   waitingFor: { symbol: string; lastArrival: number } | null;
+  /** Only with `delay auto`: what it is now. */
+  delay?: number;
 }
 
 /** A day's running VWAP at `time`, and its volume-weighted deviation. For drawing, so floats. */

@@ -6,8 +6,8 @@ import type { History } from "./replay/history";
 import type { Replay } from "./replay/replay";
 import { historyReplay } from "./replay/result-reader";
 import type { LateCounts, Progress } from "./rows";
-import { numberOf, TapeReads, UNSEEN } from "./tape-reads";
-import type { Steps, TapeView } from "./tape-view";
+import { TapeReads } from "./tape-reads";
+import { numberOf, type Steps, type TapeView, UNSEEN } from "./tape-view";
 
 export interface TapeQueryOptions {
   base?: Base | null;
@@ -88,22 +88,27 @@ export class TapeQuery {
   }
 
   progress(symbolName: string): Progress {
-    const frontiers = this.#recent.pipeline.windows?.frontiers;
-    if (!frontiers) return { frontier: null, watermark: null, waitingFor: null };
+    const { windows } = this.#recent.pipeline;
+    if (!windows) return { frontier: null, watermark: null, waitingFor: null };
+    const { policy, states } = windows;
+    const { frontiers } = policy;
     const symbol = this.#recent.tape.symbols.find(symbolName) ?? UNSEEN;
-    const frontier =
-      frontiers.newest[symbol] === undefined ? frontiers.common : frontiers.of(symbol);
-    const { delayMs, watermark, time } = this.settings;
+    const { delayMs, autoLatePerMillion, watermark, time } = this.settings;
+    // A symbol that has not traded has the others' watermark, unless each has its own.
+    const state = states[symbol] ?? (watermark === "symbol" ? undefined : states.find(Boolean));
+    const frontier = state ? policy.frontier(state.symbol) : frontiers.common;
+    const delay = state ? policy.delayMs(state.symbol) : delayMs;
     const awaited =
       time === "processing" ? UNSEEN : watermark === "symbol" ? symbol : frontiers.holder;
     const lastArrival = frontiers.lastArrival[awaited] ?? -Infinity;
     return {
       frontier: finiteOrNull(frontier),
-      watermark: finiteOrNull(frontier - delayMs),
+      watermark: finiteOrNull(Math.max(frontier - delay, state?.operator.watermark ?? -Infinity)),
       waitingFor:
         lastArrival === -Infinity
           ? null
           : { symbol: this.#recent.tape.symbols.name(awaited), lastArrival },
+      ...(autoLatePerMillion !== null && { delay }),
     };
   }
 }

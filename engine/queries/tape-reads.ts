@@ -1,7 +1,7 @@
 import { type Account, Budget } from "./budget";
 import { explainLateEvent } from "./explain";
 import type { Observer } from "./pipeline/observer";
-import { MissedTotals, withMissed, worstVwapError } from "./replay/cost";
+import { COST_WINDOWS, MissedTotals, withMissed, worstVwapError } from "./replay/cost";
 import { DayLine } from "./replay/day-line";
 import { DelayStudy } from "./replay/delay-study";
 import { type History, REPEATED_ROWS_MAX } from "./replay/history";
@@ -22,7 +22,8 @@ import type {
   Outcome,
   WindowResult,
 } from "./rows";
-import { inOneStep, type Steps, type TapeView } from "./tape-view";
+import { ScoreReads } from "./scoring/score-reads";
+import { inOneStep, numberOf, type Steps, type TapeView } from "./tape-view";
 
 /** The newest `limit` windows with `from < end ≤ to`. */
 export interface ResultRange {
@@ -32,6 +33,10 @@ export interface ResultRange {
   limit?: number;
 }
 
+export interface ResultRequest extends ResultRange {
+  withFiredAt?: boolean;
+}
+
 export interface LateFilter extends ResultRange {
   outcome?: Outcome;
   cause?: Cause;
@@ -39,11 +44,7 @@ export interface LateFilter extends ResultRange {
 
 const LIMIT_DEFAULT = 1000;
 const LIMIT_MAX = 100_000;
-/** The largest VWAP error is sought among this many of the newest windows in the range. */
-const COST_WINDOWS = 20_000;
 const READERS_MAX = 8;
-/** No symbol has this number, so it selects nothing. */
-export const UNSEEN = -1;
 
 const unlimited = (): Account => new Budget().open("read");
 
@@ -52,6 +53,7 @@ const unlimited = (): Account => new Budget().open("read");
  * tape's end, and throws OverBudget if it doesn't fit. `reply` pays for the rows that it returns.
  */
 export class TapeReads {
+  readonly scores: ScoreReads;
   readonly #tape: TapeView;
   readonly #subject: Subject;
   readonly #results: ResultReader;
@@ -63,6 +65,7 @@ export class TapeReads {
   readonly #dayLines: ReaderCache<DayLine>;
 
   constructor(subject: Subject, recent: Replay<History>) {
+    this.scores = new ScoreReads(subject);
     this.#tape = subject.tape;
     this.#subject = subject;
     this.#results = new ResultReader(subject, recent);
@@ -75,6 +78,7 @@ export class TapeReads {
   }
 
   close(): void {
+    this.scores.close();
     this.#results.close();
     this.#undelayedSessions.close();
     for (const cache of [
@@ -88,10 +92,13 @@ export class TapeReads {
   }
 
   /** Oldest first. */
-  *results(range: ResultRange = {}, reply = unlimited()): Steps<WindowResult[]> {
-    const found = yield* this.#results.windows(this.#select(range), reply);
+  *results(range: ResultRequest = {}, reply = unlimited()): Steps<WindowResult[]> {
+    const found = yield* this.#results.windows(this.#select(range), reply, range.withFiredAt);
     const keep = found.length <= REPEATED_ROWS_MAX;
-    return yield* oldestFirst(found, (each) => resultOf(each, this.#tape, keep));
+    return yield* oldestFirst(found, (each) => {
+      const result = resultOf(each, this.#tape, keep);
+      return range.withFiredAt ? { ...result, firedAt: each.window.firedAt ?? null } : result;
+    });
   }
 
   *resultsWithNothingDropped(range: ResultRange = {}, reply = unlimited()): Steps<WindowResult[]> {
@@ -130,7 +137,7 @@ export class TapeReads {
     const makeLags = (account: Account): LagHistogram =>
       new LagHistogram(symbol, spanMs, this.#tape.clock, account);
     const lags = yield* this.#observe(this.#lags, [symbol, spanMs], makeLags, itself);
-    return lags.picture(this.#tape.clock);
+    return lags.picture(this.#tape.clock, this.#subject.settings.autoLatePerMillion !== null);
   }
 
   *cost(range: Omit<ResultRange, "limit"> = {}, reply = unlimited()): Steps<MissedCost> {
@@ -140,7 +147,8 @@ export class TapeReads {
     const symbols = totals.bySymbol(this.#tape.symbols);
     if (symbols.length === 0) return { symbols, worst: null };
     const found = yield* this.#results.windows(selection, reply);
-    return { symbols, worst: yield* worstVwapError(found, this.#tape.symbols) };
+    const windows = found.map(({ window }) => window);
+    return { symbols, worst: yield* worstVwapError(windows, this.#tape.symbols) };
   }
 
   /** Null if its window is not in the kept history. */
@@ -192,10 +200,6 @@ export class TapeReads {
   }: ResultRange): Selection {
     return { symbol: numberOf(symbol, this.#tape), from, to, limit };
   }
-}
-
-export function numberOf(symbol: string | undefined, tape: TapeView): number | undefined {
-  return symbol === undefined ? undefined : (tape.symbols.find(symbol) ?? UNSEEN);
 }
 
 function itself<Value>(value: Value): Steps<Value> {

@@ -39,6 +39,13 @@ export interface TapeView {
   isIncomplete(symbol: string, start: number, end: number): boolean;
 }
 
+/** No symbol has this number, so it selects nothing. */
+export const UNSEEN = -1;
+
+export function numberOf(symbol: string | undefined, tape: TapeView): number | undefined {
+  return symbol === undefined ? undefined : (tape.symbols.find(symbol) ?? UNSEEN);
+}
+
 /** Long work, cut into short steps that each yield the share done. The caller decides when to go on. */
 export type Steps<Result> = Generator<number, Result, void>;
 

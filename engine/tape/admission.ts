@@ -38,6 +38,8 @@ export class Admission {
   duplicates = 0;
   /** No later event gets an earlier arrival. */
   clock = -Infinity;
+  /** Some trade since it was made came with no receive time. */
+  hasEstimatedArrivals = false;
 
   readonly #keepDuplicates: boolean;
   #newest = -Infinity;
@@ -79,7 +81,9 @@ export class Admission {
       if (this.#isDuplicate(state, id[row]!, time[row]!)) continue;
       if (time[row]! >= state.newest) state.newest = time[row]!;
       if (time[row]! >= this.#newest) this.#newest = time[row]!;
-      this.raiseClock(Number.isNaN(arrival[row]) ? this.#newest : arrival[row]!);
+      const isStamped = !Number.isNaN(arrival[row]);
+      if (!isStamped) this.hasEstimatedArrivals = true;
+      this.raiseClock(isStamped ? arrival[row]! : this.#newest);
       arrival[row] = this.clock;
       symbol[row] = state.index;
       if (priceScale[row] !== state.priceScale || quantityScale[row] !== state.quantityScale) {

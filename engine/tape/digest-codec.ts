@@ -1,10 +1,12 @@
 import type { Digest } from "../queries/pipeline/digest";
+import type { Timeline } from "../queries/pipeline/timeline";
 import { COLUMNS, TradeBatch } from "../trades/batch";
 import { createSummary, type TradeSummary } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
 import { aligned } from "./chunk-codec";
 import { FORM_NUMBERS, narrowColumns, widenColumns } from "./narrow-columns";
 import { RECORD_HEADER_BYTES, sealRecord } from "./record";
+import { decodeTimeline, encodeTimeline } from "./timeline-codec";
 
 /*
  * A digest's record is derived from its chunk's, so one that is missing or of another layout costs
@@ -12,7 +14,7 @@ import { RECORD_HEADER_BYTES, sealRecord } from "./record";
  * forms of the sums' columns and the stragglers' two frontiers. Last are the symbols' names, the
  * stragglers' columns and the sums' columns, each padded to 8 bytes. The stragglers' are as in memory,
  * as decoding them would be a fifth of a replay. The sums' are narrowed, or they would take about as
- * much room as the trades.
+ * much room as the trades. A timeline may follow.
  */
 const LAYOUT = 2;
 /** It has each sum as a row of doubles, in place of the forms. */
@@ -22,7 +24,7 @@ const SYMBOL_NUMBERS = 3;
 const SUM_NUMBERS = 17;
 
 /** Null if a sum or a straggler is too large to be exact in doubles. */
-export function encodeDigest(digest: Digest): Buffer | null {
+export function encodeDigest(digest: Digest, timeline: Timeline): Buffer | null {
   const { symbols, sums, stragglers } = digest;
   if (sums.some(({ summary }) => summary.spilled) || stragglers.wide.size > 0) return null;
   const names = Buffer.from(
@@ -37,7 +39,9 @@ export function encodeDigest(digest: Digest): Buffer | null {
     ...[sum.volume, sum.quote, sum.buy, sum.sell, sum.high, sum.low],
     ...[sum.open, sum.openTime, sum.openId, sum.close, sum.closeTime, sum.closeId],
   ]);
-  const { forms, columns } = narrowColumns(rows, SUM_NUMBERS);
+  const { forms, columns } = narrowColumns(
+    Array.from({ length: SUM_NUMBERS }, (_, at) => Float64Array.from(rows, (row) => row[at]!)),
+  );
   numbers.push(...forms);
   const parts = [
     ...[numbers, digest.sharedNewest, digest.ownNewest].map((each) => new Float64Array(each)),
@@ -47,6 +51,7 @@ export function encodeDigest(digest: Digest): Buffer | null {
       return column === "symbol" ? values.map((symbol) => places.get(symbol)!) : values;
     }),
     ...columns,
+    ...encodeTimeline(timeline),
   ].map(({ buffer, byteOffset, byteLength }) =>
     Buffer.concat([new Uint8Array(buffer, byteOffset, byteLength)], aligned(byteLength)),
   );
@@ -94,7 +99,9 @@ export class DigestDecoder {
       symbols,
     );
     const stored = numbers.subarray(sumsAt, sharedAt);
-    const table = layout === LAYOUT ? this.#widen(stored, columnsAt, sumCount) : stored;
+    const timelineAt = layout === LAYOUT ? this.#widen(stored, columnsAt, sumCount) : Infinity;
+    const hasTimeline = RECORD_HEADER_BYTES + timelineAt < record.length;
+    const table = layout === LAYOUT ? this.#table : stored;
     const [rowStep, step] = layout === LAYOUT ? [1, sumCount] : [SUM_NUMBERS, 1];
     for (let index = 0, at = 0; index < sumCount; index++, at += rowStep) {
       const sum = (this.#sums[index] ??= { symbol: 0, start: NaN, summary: createSummary() });
@@ -110,21 +117,22 @@ export class DigestDecoder {
       symbols,
       frontierBefore: numbers[5]!,
       lastArrival: numbers[6]!,
+      timeline: () => (hasTimeline ? decodeTimeline(numbers, timelineAt, sumCount) : null),
     };
   }
 
-  #alignedCopy(record: Buffer): Float64Array {
+  #alignedCopy(record: Buffer): Float64Array<ArrayBuffer> {
     if (this.#numbers.byteLength < record.length)
       this.#numbers = new Float64Array(record.length >> 2);
     record.copy(new Uint8Array(this.#numbers.buffer), 0, RECORD_HEADER_BYTES);
     return this.#numbers;
   }
 
-  #widen(forms: Float64Array, offset: number, sumCount: number): Float64Array {
+  /** Into `#table`. Returns the offset at which they end. */
+  #widen(forms: Float64Array, offset: number, sumCount: number): number {
     if (this.#table.length < SUM_NUMBERS * sumCount)
       this.#table = new Float64Array(2 * SUM_NUMBERS * sumCount);
-    widenColumns(forms, this.#numbers.buffer, offset, sumCount, this.#table);
-    return this.#table;
+    return widenColumns(forms, this.#numbers.buffer, offset, sumCount, this.#table);
   }
 
   /** Returns the offset at which they end. */

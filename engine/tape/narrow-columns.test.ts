@@ -11,7 +11,9 @@ it("gives back every number exactly, on both sides of each width's limit", () =>
   fc.assert(
     fc.property(bases, rows, (base, offsetRows) => {
       const given = offsetRows.map((row) => row.map((offset) => base + offset));
-      const { forms, columns } = narrowColumns(given, 2);
+      const { forms, columns } = narrowColumns(
+        [0, 1].map((column) => Float64Array.from(given, (row) => row[column])),
+      );
       const padded = columns.map(({ buffer }) =>
         Buffer.concat([Buffer.from(buffer)], aligned(buffer.byteLength)),
       );

@@ -7,13 +7,12 @@ type ColumnBytes = keyof typeof OFFSETS;
 export const FORM_NUMBERS = 2;
 
 /** A table's columns, each as offsets from a base, in as few bytes as keep them exact. */
-export function narrowColumns(
-  rows: readonly number[][],
-  columnCount: number,
-): { forms: number[]; columns: ArrayBufferView[] } {
+export function narrowColumns(table: readonly Float64Array[]): {
+  forms: number[];
+  columns: ArrayBufferView[];
+} {
   const forms: number[] = [];
-  const columns = Array.from({ length: columnCount }, (_, column) => {
-    const values = Float64Array.from(rows, (row) => row[column]!);
+  const columns = table.map((values) => {
     const least = values.reduce((a, b) => Math.min(a, b), Infinity);
     const range = values.reduce((a, b) => Math.max(a, b), -Infinity) - least;
     const fits = range < 2 ** 32 && values.every(Number.isSafeInteger);
@@ -25,14 +24,14 @@ export function narrowColumns(
   return { forms, columns };
 }
 
-/** Writes the columns that start at `offset` into `table`, one after another. */
+/** Writes the columns that start at `offset` into `table`, one after another. Returns where they end. */
 export function widenColumns(
   forms: Float64Array,
   buffer: ArrayBuffer,
   offset: number,
   rowCount: number,
   table: Float64Array,
-): void {
+): number {
   for (let form = 0, at = 0; form < forms.length; form += FORM_NUMBERS) {
     const [base, width] = [forms[form]!, forms[form + 1] as ColumnBytes];
     table.set(new OFFSETS[width](buffer, offset, rowCount), at);
@@ -41,4 +40,5 @@ export function widenColumns(
     if (base === 0) at = end;
     for (; at < end; at++) table[at]! += base;
   }
+  return offset;
 }

@@ -1,4 +1,5 @@
 import { type Digest, digestRows } from "../queries/pipeline/digest";
+import { timelineOf } from "../queries/pipeline/timeline";
 import type { Chunk } from "../queries/tape-view";
 import { TradeBatch } from "../trades/batch";
 import type { SymbolTable } from "../trades/symbols";
@@ -132,7 +133,7 @@ export class TapeChunk implements Chunk {
     const batch = this.#open!;
     const storage = this.#storage;
     const digested = digestRows(batch, 0, batch.length, storage.newest);
-    const digest = digested && encodeDigest(digested);
+    const digest = digested && encodeDigest(digested, timelineOf(batch, 0, batch.length, digested));
     const record = encodeChunk(batch);
     const summary = summarize(batch, 0, true, record.length, digest?.length);
     for (const { symbol, newestTime } of summary.spans) storage.raiseNewest(symbol, newestTime);

@@ -23,6 +23,11 @@ export class TimerQueue<Item> {
   }
 
   /** The item that is due at `nextTime`. There must be one. */
+  peek(): Item {
+    return this.#items[0]!;
+  }
+
+  /** Takes that item out. */
   pop(): Item {
     const times = this.#times;
     const orders = this.#orders;

@@ -94,7 +94,7 @@ export class GridLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumula
     const { aggregator } = this.host;
     let pane = this.panes.touch(end);
     if (!pane) {
-      pane = this.addPane(this.grid.startOf(end), end, aggregator.create());
+      pane = this.openPane(this.grid.startOf(end), end, aggregator.create());
       this.reschedule();
     }
     pane.accumulator = aggregator.add(pane.accumulator, value);

@@ -16,9 +16,15 @@ export interface Pane<Key, Accumulator> {
   late: number;
   /** It changes with later values until the pane has closed. */
   accumulator: Accumulator;
+  /** When it last fired, if the listener notes that. It is kept in snapshots. */
+  firedAt?: number | null;
 }
 
 export interface WindowListener<Key, Accumulator> {
+  /** That many of the key's windows have come to hold something. */
+  opened?(key: Key, windows: number): void;
+  /** One session has taken the place of these. */
+  merged?(parts: readonly Pane<Key, Accumulator>[], session: Pane<Key, Accumulator>): void;
   fired?(pane: Pane<Key, Accumulator>): void;
   closed?(pane: Pane<Key, Accumulator>): void;
   /** A session that had fired is about to be merged into one with other bounds. */
@@ -147,11 +153,12 @@ export abstract class Lane<Key, Value, Accumulator> {
 
   *parts(): Generator<LaneSnapshot<Key, Accumulator>> {
     for (const group of this.panes.inGroups(PART_LENGTH_MAX)) {
-      const panes = group.map(({ start, end, late, accumulator }) => ({
+      const panes = group.map(({ start, end, late, accumulator, firedAt }) => ({
         start,
         end,
         late,
         accumulator,
+        ...(firedAt !== undefined && { firedAt }),
       }));
       yield { ...this.outline(), panes };
     }
@@ -161,8 +168,10 @@ export abstract class Lane<Key, Value, Accumulator> {
     snapshot: LaneSnapshot<Key, Accumulator>,
     copy: (stored: Accumulator) => Accumulator,
   ): void {
-    for (const { start, end, late, accumulator } of snapshot.panes) {
-      this.addPane(start, end, copy(accumulator)).late = late;
+    for (const { start, end, late, accumulator, firedAt } of snapshot.panes) {
+      const pane = this.openPane(start, end, copy(accumulator));
+      pane.late = late;
+      if (firedAt !== undefined) pane.firedAt = firedAt;
     }
   }
 
@@ -172,6 +181,12 @@ export abstract class Lane<Key, Value, Accumulator> {
 
   protected paneToFire(end: number): Pane<Key, Accumulator> {
     return this.panes.touch(end)!;
+  }
+
+  /** For a window that held nothing until now. */
+  protected openPane(start: number, end: number, accumulator: Accumulator): Pane<Key, Accumulator> {
+    this.host.listener.opened?.(this.key, 1);
+    return this.addPane(start, end, accumulator);
   }
 
   protected addPane(start: number, end: number, accumulator: Accumulator): Pane<Key, Accumulator> {

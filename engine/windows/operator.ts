@@ -82,6 +82,11 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     if (this.#timers.nextTime <= watermark) this.resume();
   }
 
+  /** Nothing fires or closes before this watermark. */
+  get nextDue(): number {
+    return this.#timers.nextTime;
+  }
+
   resume(): void {
     const { meter } = this;
     const timers = this.#timers;

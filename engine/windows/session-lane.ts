@@ -54,7 +54,7 @@ export class SessionLane<Key, Value, Accumulator> extends Lane<Key, Value, Accum
   #merge(parts: Pane<Key, Accumulator>[], start: number, end: number): Pane<Key, Accumulator> {
     const { aggregator, listener, watermark } = this.host;
     const [first] = parts;
-    if (!first) return this.addPane(start, end, aggregator.create());
+    if (!first) return this.openPane(start, end, aggregator.create());
     if (first.start === start && first.end === end) return first;
 
     let { accumulator } = first;
@@ -67,6 +67,7 @@ export class SessionLane<Key, Value, Accumulator> extends Lane<Key, Value, Accum
     }
     const session = this.addPane(start, end, accumulator);
     session.late = late;
+    listener.merged?.(parts, session);
     return session;
   }
 }

@@ -30,7 +30,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
     this.#keepSumsFresh();
     let slice = this.#slices.touch(end) ?? this.#joinedSliceAt(time);
     if (!slice) {
-      slice = this.#addSlice(start, end, aggregator.create());
+      slice = this.#openSlice(start, end, aggregator.create());
       this.reschedule();
     }
     slice.accumulator = aggregator.add(slice.accumulator, value);
@@ -59,7 +59,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
     ) {
       const end = owed.first;
       const pane =
-        this.panes.touch(end) ?? this.addPane(this.grid.startOf(end), end, aggregator.create());
+        this.panes.touch(end) ?? this.openPane(this.grid.startOf(end), end, aggregator.create());
       pane.accumulator = aggregator.merge!(pane.accumulator, owed.sum);
       this.fireAgain(pane);
     }
@@ -127,6 +127,20 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
     return slice && slice.start <= time ? this.#slices.touch(slice.end) : undefined;
   }
 
+  /** Tells the listener of the open windows that hold this slice and none of its neighbours. */
+  #openSlice(start: number, end: number, accumulator: Accumulator): Slice<Accumulator> {
+    const { grid } = this;
+    const { listener, watermark } = this.host;
+    if (listener.opened) {
+      const [before, after] = [this.#slices.atOrBefore(start), this.#slices.after(end)];
+      const heldThrough = before ? grid.lastEnd(before.start) : -Infinity;
+      const first = grid.endAfter(Math.max(start, watermark, heldThrough));
+      const last = grid.endAtOrBefore(Math.min(grid.lastEnd(start), after?.start ?? Infinity));
+      if (first <= last) listener.opened(this.key, Math.ceil((last - first) / grid.stepMs) + 1);
+    }
+    return this.#addSlice(start, end, accumulator);
+  }
+
   #addSlice(start: number, end: number, accumulator: Accumulator): Slice<Accumulator> {
     this.host.meter.countSlices(1);
     this.#sliceCount++;
@@ -180,7 +194,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
     super.restore(snapshot, copy);
     for (const { start, end, accumulator } of snapshot.slices) {
       this.#keepSumsFresh();
-      this.#addSlice(start, end, copy(accumulator));
+      this.#openSlice(start, end, copy(accumulator));
     }
   }
 }

@@ -44,12 +44,41 @@ const format = z.enum(["json", "csv"]).default("json");
 export const resultsQuery = rangeQuery.extend({
   format,
   whatIf: z.enum(["nothing-dropped"]).optional().describe("As if no window had missed an event"),
+  with: z.enum(["firedAt"]).optional().describe("Adds that key to each row"),
 });
 
 export const lateQuery = rangeQuery.extend({
   format,
   outcome: outcome.optional(),
   cause: cause.optional(),
+});
+
+/** The most settings that a report compares, beside the present one and the chosen one. */
+export const COMPARED_MAX = 6;
+
+const keyText = z.string().max(100).optional();
+
+/** The engine checks the values. A key that is given replaces the window's own; an empty one is reset. */
+export const scoreQuery = symbolQuery.extend({
+  delay: keyText,
+  lateness: keyText,
+  watermark: keyText,
+  idle: keyText,
+  quiet: keyText,
+  with: z.enum(["vwapError"]).optional().describe("Adds vwapErrorBps"),
+});
+
+export const bargainQuery = symbolQuery.extend({
+  maxWait: z.string().max(100).default("inf").describe("For a first result: a duration, or inf"),
+  maxDropped: z.string().max(100).default("0.1%").describe("Trades that some window may miss"),
+});
+
+export const reportQuery = bargainQuery.extend({
+  compare: z
+    .string()
+    .max(4000)
+    .optional()
+    .describe('More settings, as a JSON list such as [{"delay":"2s","quiet":null}]'),
 });
 
 const SPAN_RULE = "must be whole milliseconds, 1000 or more";

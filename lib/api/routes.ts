@@ -1,6 +1,7 @@
 import { z } from "zod";
 import * as queries from "./queries";
 import * as rows from "./rows";
+import * as scores from "./scores";
 import { sourceChoice, speed, status } from "./status";
 import { storedTape } from "./tapes";
 import { newWindow, windowChanges, windowEntry, windowOrder } from "./windows";
@@ -98,6 +99,27 @@ export const routes = {
     summary: "The least delay for each share of events on time, and the whole curve",
     query: queries.symbolQuery,
     reply: rows.advice.extend(basis),
+  },
+  score: {
+    method: "GET",
+    path: "/api/windows/{id}/score",
+    summary: "What its settings, or others, lose and how long they wait",
+    query: queries.scoreQuery,
+    reply: scores.scoreReply.extend(basis),
+  },
+  bargain: {
+    method: "GET",
+    path: "/api/windows/{id}/bargain",
+    summary: "Wait against loss, and the delay and lateness that meet a goal",
+    query: queries.bargainQuery,
+    reply: scores.bargain.extend(basis),
+  },
+  report: {
+    method: "GET",
+    path: "/api/windows/{id}/report",
+    summary: "The evidence for a choice, as one page that needs nothing else",
+    query: queries.reportQuery,
+    rawReply: "text/html",
   },
   lag: {
     method: "GET",

@@ -6,7 +6,7 @@ const decimal = z.string().describe("An exact decimal");
 const count = z.number();
 
 export const outcome = z.enum(["updated", "partial", "dropped"]);
-export const cause = z.enum(["injected", "backfill", "reordered", "skew"]);
+export const cause = z.enum(["injected", "backfill", "reordered", "quiet", "skew"]);
 
 export const windowResult = z.object({
   symbol: z.string(),
@@ -24,6 +24,7 @@ export const windowResult = z.object({
   sellVolume: decimal,
   trades: count,
   late: count.describe("Events that it took after it had fired"),
+  firedAt: time.nullable().optional().describe("Only with with=firedAt: when it last fired"),
   state: z.enum(["open", "fired", "closed"]),
   dropped: count.describe("Events that it missed"),
   incomplete: z.boolean(),
@@ -54,6 +55,7 @@ export const progress = z.object({
   frontier: time.nullable(),
   watermark: time.nullable(),
   waitingFor: z.object({ symbol: z.string(), lastArrival: time }).nullable(),
+  delay: z.number().optional().describe("Only with an auto delay: what it is now"),
 }) satisfies z.ZodType<Rows.Progress>;
 
 export const advice = z.object({
@@ -75,6 +77,10 @@ export const lagPicture = z.object({
       events: count,
     }),
   ),
+  delays: z
+    .array(z.object({ arrival: time, delay: z.number() }))
+    .optional()
+    .describe("Only with an auto delay: what it was at the end of each column"),
 }) satisfies z.ZodType<Rows.LagPicture>;
 
 export const missedCost = z.object({

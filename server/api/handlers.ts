@@ -9,12 +9,14 @@ import { limitedBody } from "./body";
 import type { ApiContext, Handlers } from "./handler";
 import { openApiDocument } from "./openapi";
 import { readHandlers } from "./read-handlers";
+import { scoreHandlers } from "./score-handlers";
 import { tapeHandlers } from "./tape-handlers";
 
 export function handlersOf(context: ApiContext): Handlers {
   return {
     ...windowHandlers(context),
     ...readHandlers(context),
+    ...scoreHandlers(context),
     ...sourceHandlers(context),
     ...tapeHandlers(context),
     metrics: () => context.metrics.scrape(),

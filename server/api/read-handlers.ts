@@ -1,3 +1,4 @@
+import { usageError } from "../../engine/errors";
 import { resultColumns, ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import { readShape } from "../../engine/queries/window-shape";
 import type { Query } from "../../lib/api/routes";
@@ -5,11 +6,14 @@ import type { WindowReader } from "../windows/window-reader";
 import type { ApiContext, Handlers } from "./handler";
 import { csvRows, jsonRows, RowReplies } from "./row-replies";
 
-function basisOf({ window }: WindowReader): { generation: number; disorder?: string } {
+export function basisOf({ window }: WindowReader): { generation: number; disorder?: string } {
   return { generation: window.generation, disorder: window.definition.disorder };
 }
 
-function fileNameOf({ window }: WindowReader, ...words: (string | undefined)[]) {
+export function fileNameOf(
+  { window }: WindowReader,
+  ...words: (string | undefined)[]
+): typeof words {
   const { definition } = window;
   return ["tidemark", definition.window, definition.disorder && "disorder", ...words];
 }
@@ -25,15 +29,23 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
       return { ...(await get(reader, query)), ...basisOf(reader) };
     };
   return {
-    results: ({ subject, query: { format, whatIf, ...range }, request: { signal } }) =>
+    results: ({ subject, query: { format, whatIf, with: added, ...range }, request: { signal } }) =>
       replies.send(range.limit, signal, async (reply) => {
+        if (whatIf && added)
+          throw usageError("with=firedAt can't go with whatIf, whose windows never fired.", "with");
         const reader = await engine.read(subject, { signal, reply });
         const rows = await (whatIf
           ? reader.resultsWithNothingDropped(range)
-          : reader.results(range));
+          : reader.results({ ...range, withFiredAt: added !== undefined }));
         if (format === "json") return jsonRows("results", rows, basisOf(reader));
         const shape = readShape(reader.window.definition.window);
-        const columns = [...resultColumns(shape), "state", "dropped", "incomplete"];
+        const columns = [
+          ...resultColumns(shape),
+          "state",
+          "dropped",
+          "incomplete",
+          ...(added ? [added] : []),
+        ];
         return csvRows(columns, rows, fileNameOf(reader, range.symbol, whatIf, "results"));
       }),
     late: ({ subject, query: { format, ...filter }, request: { signal } }) =>

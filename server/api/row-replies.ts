@@ -42,6 +42,16 @@ export function jsonRows(key: string, rows: readonly object[], rest: object): Ro
   return { rows: rows.length, pieces: pieces(), headers: { "content-type": "application/json" } };
 }
 
+/** A `content-disposition`. Only the words' letters and digits reach it. */
+export function attachmentNamed(words: (string | undefined)[], ending: string): string {
+  const name = words
+    .join(" ")
+    .match(/[\p{L}\p{N}]+/gu)!
+    .join("-");
+  const plain = name.replace(/[^\w-]/g, "_");
+  return `attachment; filename="${plain}.${ending}"; filename*=UTF-8''${encodeURIComponent(name)}.${ending}`;
+}
+
 /** A download, named by the words given. */
 export function csvRows(
   columns: readonly string[],
@@ -52,13 +62,7 @@ export function csvRows(
   function* pieces(): Generator<string> {
     for (const piece of inPieces(rows)) yield formatter.format(piece);
   }
-  // Only letters and digits reach the header.
-  const name = nameWords
-    .join(" ")
-    .match(/[\p{L}\p{N}]+/gu)!
-    .join("-");
-  const plain = name.replace(/[^\w-]/g, "_");
-  const disposition = `attachment; filename="${plain}.csv"; filename*=UTF-8''${encodeURIComponent(name)}.csv`;
+  const disposition = attachmentNamed(nameWords, "csv");
   return {
     rows: rows.length,
     pieces: pieces(),

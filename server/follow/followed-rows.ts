@@ -113,7 +113,8 @@ export class FollowedRows {
       counts: (symbol) => this.counts(symbol),
       progress: () => ({ frontier: null, watermark: null, waitingFor: null }),
       symbols: () => [...this.#bySymbol.keys()],
-      results: (range) => Promise.resolve(this.#results(range)),
+      results: (range) =>
+        range.withFiredAt ? needsTrades() : Promise.resolve(this.#results(range)),
       lateEvents: ({ outcome, cause, ...range }) => {
         const events = this.#lateIn(range).filter(
           (event) =>
@@ -124,6 +125,9 @@ export class FollowedRows {
       explain: () => Promise.resolve(null),
       dayPoints: () => Promise.resolve([]),
       advice: needsTrades,
+      score: needsTrades,
+      bargain: needsTrades,
+      findings: needsTrades,
       lagPicture: needsTrades,
       cost: needsTrades,
       resultsWithNothingDropped: needsTrades,

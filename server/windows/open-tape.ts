@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../engine/errors";
+import { firesByClock } from "../../engine/queries/definition";
 import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
 import type { Steps } from "../../engine/queries/tape-view";
 import { KeptView } from "../../engine/tape/kept-view";
@@ -63,7 +64,7 @@ export class OpenTape {
   /** Some window fires by the clock, so it must follow even when no trade has come. */
   get followsClock(): boolean {
     for (const window of this.windows)
-      if (window.runs().some(({ settings }) => settings.time === "processing")) return true;
+      if (window.runs().some(({ settings }) => firesByClock(settings))) return true;
     return false;
   }
 

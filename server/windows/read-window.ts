@@ -1,5 +1,10 @@
 import { TidemarkError } from "../../engine/errors";
 import type { Account } from "../../engine/queries/budget";
+import {
+  type DefinitionKeys,
+  patchDefinition,
+  type Settings,
+} from "../../engine/queries/definition";
 import type { TapeReads } from "../../engine/queries/tape-reads";
 import { type Steps, whileWanted } from "../../engine/queries/tape-view";
 import type { LiveWindow } from "./live-window";
@@ -45,6 +50,8 @@ export async function readWindow(
       if (!reply) account.close();
     }
   };
+  const changed = (changes: DefinitionKeys): Settings =>
+    patchDefinition(query.settings.definition, changes);
   return {
     get window() {
       return window;
@@ -55,6 +62,11 @@ export async function readWindow(
     results: (range) => read((reads, account) => reads.results(range, account)),
     lateEvents: (filter) => read((reads, account) => reads.lateEvents(filter, account)),
     advice: (symbol) => read((reads) => reads.advice(symbol)),
+    score: (scope, changes, withVwapError) =>
+      read(({ scores }) => scores.score(scope, changed(changes), withVwapError)),
+    bargain: (scope, goal) => read(({ scores }) => scores.bargain(scope, goal)),
+    findings: (scope, goal, compared) =>
+      read(({ scores }) => scores.findings(scope, goal, query.settings, compared.map(changed))),
     lagPicture: (options) => read((reads) => reads.lagPicture(options)),
     cost: (range) => read((reads, account) => reads.cost(range, account)),
     explain: (event) => read((reads, account) => reads.explain(event, account)),

@@ -1,5 +1,5 @@
 import type { Account } from "../../engine/queries/budget";
-import type { Definition } from "../../engine/queries/definition";
+import type { Definition, DefinitionKeys } from "../../engine/queries/definition";
 import type {
   Advice,
   DayPoint,
@@ -11,7 +11,13 @@ import type {
   Progress,
   WindowResult,
 } from "../../engine/queries/rows";
-import type { LateFilter, ResultRange } from "../../engine/queries/tape-reads";
+import type { Bargain, Goal } from "../../engine/queries/scores";
+import type {
+  ScoreReading,
+  ScoreScope,
+  TapeFindings,
+} from "../../engine/queries/scoring/score-reads";
+import type { LateFilter, ResultRange, ResultRequest } from "../../engine/queries/tape-reads";
 import type { WindowProblem } from "../../lib/api/windows";
 
 export interface WindowInfo {
@@ -43,9 +49,13 @@ export interface WindowReader {
   counts(symbol?: string): LateCounts;
   progress(symbol: string): Progress;
   symbols(): string[];
-  results(range: ResultRange): Promise<WindowResult[]>;
+  results(range: ResultRequest): Promise<WindowResult[]>;
   lateEvents(filter: LateFilter): Promise<{ events: LateEvent[]; total: number }>;
   advice(symbol?: string): Promise<Advice>;
+  /** Of its settings with those changes, which are tried and not made. */
+  score(scope: ScoreScope, changes: DefinitionKeys, withVwapError: boolean): Promise<ScoreReading>;
+  bargain(scope: ScoreScope, goal: Goal): Promise<Bargain>;
+  findings(scope: ScoreScope, goal: Goal, compared: DefinitionKeys[]): Promise<TapeFindings>;
   lagPicture(options: { symbol?: string; spanMs: number }): Promise<LagPicture>;
   cost(range: Omit<ResultRange, "limit">): Promise<MissedCost>;
   explain(event: LateEvent): Promise<Explanation | null>;

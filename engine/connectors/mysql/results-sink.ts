@@ -30,9 +30,10 @@ export function mysqlResultsSink(url: string, columns: readonly string[]): Sink<
   if (!RESULT_COLUMNS.every((name) => columns.includes(name))) {
     throw usageError("Only window results can be written to MySQL.");
   }
+  const types = { ...COLUMNS, ...(columns.includes("firedAt") && { firedAt: "BIGINT" }) };
   return mysqlSink<ResultRow>(
     columns.includes("seq")
-      ? { url, columns: { ...COLUMNS, seq: WHOLE }, primaryKey: ["symbol", "seq"] }
-      : { url, columns: COLUMNS, primaryKey: ["symbol", "start", "end"] },
+      ? { url, columns: { ...types, seq: WHOLE }, primaryKey: ["symbol", "seq"] }
+      : { url, columns: types, primaryKey: ["symbol", "start", "end"] },
   );
 }

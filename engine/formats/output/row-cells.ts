@@ -1,7 +1,26 @@
 export type Cell = string | number | boolean | null;
 
-export const TIME_COLUMNS = new Set(["start", "end", "time", "arrival", "watermark", "windowEnd"]);
-export const WORD_COLUMNS = new Set(["symbol", "side", "outcome", "cause", "state"]);
+/** Their numbers are times. In a comparison of settings, `time` and `watermark` hold words. */
+export const TIME_COLUMNS = new Set([
+  "start",
+  "end",
+  "time",
+  "arrival",
+  "watermark",
+  "windowEnd",
+  "firedAt",
+]);
+export const WORD_COLUMNS = new Set([
+  "symbol",
+  "side",
+  "outcome",
+  "cause",
+  "state",
+  "window",
+  "zone",
+  "disorder",
+  "verdict",
+]);
 
 export function cellOf(row: object, column: string): Cell {
   return (row as Record<string, Cell | undefined>)[column] ?? null;

@@ -59,7 +59,7 @@ function csvLine(columns: readonly string[]): (row: object) => string {
 function csvTimes(): (value: Cell) => string {
   let [second, upToMs] = [NaN, ""];
   return (value) => {
-    if (typeof value !== "number") return "";
+    if (typeof value !== "number") return csvCell(value);
     if (!(value >= second && value < second + 1000)) {
       second = alignDown(value, 1000);
       upToMs = new Date(second).toISOString().slice(0, -"000Z".length);

@@ -31,13 +31,12 @@ export class TableFormatter {
   #newHeader(): string {
     const titles = this.#columns.map((column) => {
       const { name } = column;
-      const isText = WORD_COLUMNS.has(name) || TIME_COLUMNS.has(name);
-      column[isText ? "after" : "before"] += Math.max(
+      column[isText(name) ? "after" : "before"] += Math.max(
         0,
         name.length - column.before - column.after,
       );
       const width = column.before + column.after;
-      return isText ? name.padEnd(width) : name.padStart(width);
+      return isText(name) ? name.padEnd(width) : name.padStart(width);
     });
     const header = titles.join("  ").trimEnd();
     if (header === this.#header) return "";
@@ -54,13 +53,17 @@ export class TableFormatter {
   }
 }
 
+function isText(column: string): boolean {
+  return WORD_COLUMNS.has(column) || TIME_COLUMNS.has(column);
+}
+
 function partsOf(row: object, column: string): Parts {
   const value = cellOf(row, column);
   if (value === null) return ["", ""];
-  if (TIME_COLUMNS.has(column))
-    return ["", new Date(Number(value)).toISOString().replace(".000Z", "Z")];
+  if (TIME_COLUMNS.has(column) && typeof value === "number")
+    return ["", new Date(value).toISOString().replace(".000Z", "Z")];
   const text = String(value);
-  if (WORD_COLUMNS.has(column)) return ["", printable(text)];
+  if (isText(column)) return ["", printable(text)];
   const point = text.indexOf(".");
   return point < 0 ? [text, ""] : [text.slice(0, point), text.slice(point)];
 }

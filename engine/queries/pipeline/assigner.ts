@@ -1,3 +1,5 @@
+import type { LateRisk } from "../../time/adaptive-delay";
+import { DAY_MS } from "../../time/duration";
 import { localDays } from "../../time/local-days";
 import {
   type Assigner,
@@ -26,4 +28,10 @@ export function assignerOf({ shape, offsetMs, zone }: Settings): Assigner | null
     default:
       return null;
   }
+}
+
+export function lateRiskOf(assigner: Assigner): LateRisk {
+  if (assigner.kind === "sessions") return { stepMs: 1, graceMs: assigner.gapMs - 1 };
+  // Local days have no step of their own.
+  return { stepMs: Math.min(assigner.stepMs, DAY_MS), graceMs: 0 };
 }

@@ -59,8 +59,9 @@ export class Bars {
       const symbol = batch.symbol[row]!;
       const state = this.#stateOf(symbol);
       state.events++;
-      observer.entered?.(symbol, batch.arrival[row]!, 0, "on-time");
+      observer.entered?.(symbol, batch.arrival[row]!, 0, "on-time", 0);
       if (!observer.bar || (observer.onlySymbol ?? symbol) !== symbol) continue;
+      observer.moments?.byEvent(batch, row);
       if (this.#counted) {
         this.#cursor.row = row;
         (state.counter ??= this.#counted.counter(symbol)).add(this.#cursor);

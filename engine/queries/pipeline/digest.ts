@@ -1,8 +1,9 @@
 import { evenPeriods, type Periods } from "../../time/periods";
 import { TradeBatch } from "../../trades/batch";
-import { addRow, createSummary, type TradeSummary } from "../../trades/summary";
+import { addRow, copySummary, createSummary, type TradeSummary } from "../../trades/summary";
 import type { Settings } from "../definition";
 import { BLOCK_ROWS, DIGEST_SYMBOLS_MAX, digestLoop } from "./digest-loop";
+import type { Timeline } from "./timeline";
 
 const SECOND_MS = 1000;
 const BEFORE_ALL = { start: -Infinity, end: -Infinity };
@@ -38,17 +39,14 @@ export interface Digest {
   /** The frontier before the first row. The digest is valid only for a run with that frontier. */
   readonly frontierBefore: number;
   readonly lastArrival: number;
+  /** Only a stored digest has this. Null if it was stored without one. */
+  timeline?(): Timeline | null;
 }
 
-export function acceptsDigests({
-  shape,
-  offsetMs,
-  time,
-  watermark,
-  symbols,
-  disorder,
-}: Settings): boolean {
+export function acceptsDigests(settings: Settings): boolean {
+  const { shape, offsetMs, time, watermark, symbols, disorder } = settings;
   if (time !== "event" || watermark === "slowest" || symbols || disorder) return false;
+  if (settings.quietMs < Infinity || settings.autoLatePerMillion) return false;
   const whole = (...lengths: number[]): boolean =>
     [offsetMs, ...lengths].every((ms) => ms % SECOND_MS === 0);
   if (shape.kind === "tumbling") return whole(shape.sizeMs);
@@ -56,14 +54,17 @@ export function acceptsDigests({
   return shape.kind === "cumulative" && whole(shape.periodMs, shape.stepMs);
 }
 
-/** What is left of a digest once its sums and its first stragglers are in, as a copy that can be kept. */
-export function restOfDigest(digest: Digest, firstRow: number): Digest {
+/** What is left of a digest from that straggler and sum on, as a copy that can be kept. */
+export function restOfDigest(digest: Digest, firstRow: number, firstSum: number): Digest {
   const stragglers = new TradeBatch(digest.stragglers.symbols, 0);
   stragglers.append(digest.stragglers, firstRow);
   const [sharedNewest, ownNewest] = [digest.sharedNewest, digest.ownNewest].map((times) =>
     Float64Array.from(times).subarray(firstRow),
   );
-  return { ...digest, sums: [], stragglers, sharedNewest: sharedNewest!, ownNewest: ownNewest! };
+  const sums = digest.sums
+    .slice(firstSum)
+    .map((sum) => ({ ...sum, summary: copySummary(sum.summary) }));
+  return { ...digest, sums, stragglers, sharedNewest: sharedNewest!, ownNewest: ownNewest! };
 }
 
 export function newestOfAll(newest: readonly number[]): number {

@@ -72,9 +72,9 @@ export class Disorder implements RowReceiver {
 
   releaseBefore(arrival: number): void {
     while (this.nextRelease < arrival && !this.#meter.isSpent) {
-      const row = this.#queue.pop();
-      this.#next.push(this.#held, row, row + 1);
-      this.#freeRows.push(row);
+      const row = this.#queue.peek();
+      if (this.#next.push(this.#held, row, row + 1) === row) return;
+      this.#freeRows.push(this.#queue.pop());
       this.#meter.workLeft -= WORK.unusualRow;
     }
   }

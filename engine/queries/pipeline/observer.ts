@@ -1,8 +1,9 @@
 import { BACKFILL, type TradeBatch } from "../../trades/batch";
 import type { TradeSummary } from "../../trades/summary";
-import type { LaneSnapshot, Pane, Placement } from "../../windows/lane";
+import type { LaneSnapshot, Pane, Placement, WindowListener } from "../../windows/lane";
 import type { Cause, LateEvent, Outcome } from "../rows";
 import { INJECTED } from "./disorder";
+import type { Moments } from "./moments";
 
 /** Its key is the symbol's number. */
 export type TradePane = Pane<number, TradeSummary>;
@@ -22,17 +23,21 @@ export interface LateArrival {
 }
 
 /** What a pipeline reports to. Without `fired` and `closed`, grid windows skip their sums. */
-export interface Observer {
-  fired?(pane: TradePane): void;
-  closed?(pane: TradePane): void;
-  absorbed?(pane: TradePane): void;
-  unwantedThrough?(symbol: number, firstEnd: number, lastEnd: number): number;
+export interface Observer extends WindowListener<number, TradeSummary> {
+  /** The pipeline keeps these up to date, which takes a little longer. */
+  readonly moments?: Moments;
   /** No other symbol's windows are wanted, so they need not be summed. */
   readonly onlySymbol?: number;
   bar?(symbol: number, seq: number, summary: TradeSummary): void;
   late?(arrival: LateArrival): void;
   /** Called for every event whose arrival is `everyEventFrom` or later, and perhaps for others. */
-  entered?(symbol: number, arrival: number, lag: number, placement: Placement): void;
+  entered?(
+    symbol: number,
+    arrival: number,
+    lag: number,
+    placement: Placement,
+    delayMs: number,
+  ): void;
   readonly everyEventFrom?: number;
 }
 
@@ -61,8 +66,14 @@ export function lateEventOf(late: Omit<LateArrival, "lastMissedEnd">): LateEvent
   };
 }
 
-export function causeOf(batch: TradeBatch, row: number, ownNewest: number): Cause {
+export function causeOf(
+  batch: TradeBatch,
+  row: number,
+  ownNewest: number,
+  isClockAhead: boolean,
+): Cause {
   if (batch.flags[row]! & INJECTED) return "injected";
   if (batch.flags[row]! & BACKFILL) return "backfill";
-  return batch.time[row]! < ownNewest ? "reordered" : "skew";
+  if (batch.time[row]! < ownNewest) return "reordered";
+  return isClockAhead ? "quiet" : "skew";
 }

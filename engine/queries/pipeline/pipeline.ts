@@ -47,6 +47,7 @@ export class Pipeline {
   readonly #disorder: Disorder | null;
   readonly #entrance: RowReceiver;
   readonly #included: boolean[] = [];
+  #clock = -Infinity;
   #ending: "drain" | "finish" | null = null;
 
   constructor(settings: Settings, symbols: SymbolTable, observer: Observer, meter = new Meter()) {
@@ -82,6 +83,7 @@ export class Pipeline {
   resume(): void {
     this.meter.startStep();
     this.windows?.resume();
+    this.tick(this.#clock);
     this.#end();
   }
 
@@ -97,12 +99,16 @@ export class Pipeline {
   }
 
   /**
-   * No later event will arrive before `clock`. With processing time the frontier stops just short of
-   * that, so a tick changes when windows fire and never what they hold, and needs no storing.
+   * No later event will arrive before `clock`. A tick only does sooner what the next event would do
+   * first, so it changes no result, and needs no storing.
    */
   tick(clock: number): void {
-    if (this.settings.time !== "processing") return;
-    this.windows?.tick(Math.min(clock, this.#disorder?.nextRelease ?? Infinity) - 1);
+    const { windows, meter } = this;
+    if (!windows?.policy.followsClock) return;
+    this.#clock = clock;
+    // A held event would otherwise stop the clock for as long as the silence lasts.
+    if (this.settings.quietMs < Infinity) this.#disorder?.releaseBefore(clock);
+    if (!meter.isSpent) windows.passTime(Math.min(clock, this.#disorder?.nextRelease ?? Infinity));
   }
 
   /** Call when the input has ended: releases the events that `disorder` still holds. */

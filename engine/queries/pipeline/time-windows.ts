@@ -1,5 +1,5 @@
-import { Frontiers } from "../../time/frontiers";
-import type { TradeBatch } from "../../trades/batch";
+import { type PolicySnapshot, WatermarkPolicy } from "../../time/watermark-policy";
+import { BACKFILL, type TradeBatch } from "../../trades/batch";
 import { addRow, copySummary, type TradeSummary } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Assigner } from "../../windows/assigners";
@@ -9,10 +9,15 @@ import type { Settings } from "../definition";
 import { BYTES, type Meter, WORK } from "../meter";
 import type { Outcome } from "../rows";
 import type { SymbolOrigin } from "../tape-view";
-import { type Digest, restOfDigest } from "./digest";
+import { Alarms } from "./alarms";
+import { lateRiskOf } from "./assigner";
+import type { Digest } from "./digest";
+import { DigestFeed } from "./digest-feed";
+import type { Moments } from "./moments";
 import { causeOf, type LateArrival, type Observer, type TradeLanePart } from "./observer";
 import { rowAggregator, RowCursor } from "./row-aggregator";
 import { SliceDigester } from "./slice-digester";
+import { type Timeline, timelineOf } from "./timeline";
 
 type TradeWindowOperator = WindowOperator<number, RowCursor, TradeSummary>;
 
@@ -21,6 +26,8 @@ export interface TimeWindowsSnapshot {
   symbols: SymbolOrigin[];
   /** Keyed by the tape's numbers for symbols, which never change. */
   operators: OperatorSnapshot<number, TradeSummary>[];
+  /** Only with `quiet` or `auto`. */
+  policy?: PolicySnapshot;
 }
 
 export interface SymbolWindows {
@@ -33,7 +40,7 @@ export interface SymbolWindows {
 
 /** Feeds the window operator from trade columns, moves its watermark, and tells why an event is late. */
 export class TimeWindows {
-  readonly frontiers: Frontiers;
+  readonly policy: WatermarkPolicy;
   /** By symbol. */
   readonly states: (SymbolWindows | undefined)[] = [];
   readonly assigner: Assigner;
@@ -45,8 +52,10 @@ export class TimeWindows {
   readonly #operators: TradeWindowOperator[] = [];
   readonly #cursor = new RowCursor();
   readonly #digester: SliceDigester | null;
-  /** A copy of the digest in which the meter ran out, and its next straggler. */
-  #unfinished: { digest: Digest; row: number } | null = null;
+  readonly #digests: DigestFeed;
+  readonly #moments: Moments | undefined;
+  /** Only where the clock moves a watermark for each symbol. */
+  readonly #alarms: Alarms | null;
   readonly #late: LateArrival = {
     batch: this.#cursor.batch,
     row: 0,
@@ -65,36 +74,78 @@ export class TimeWindows {
     observer: Observer,
     meter: Meter,
   ) {
-    this.frontiers = new Frontiers(settings.watermark, settings.idleMs);
+    const policy = (this.policy = new WatermarkPolicy(settings, lateRiskOf(assigner)));
+    const isBySymbol = settings.watermark === "symbol";
     this.assigner = assigner;
     this.#settings = settings;
     this.#symbols = symbols;
     this.#observer = observer;
     this.#meter = meter;
-    const digests = assigner.kind === "grid" && settings.time === "event" && !observer.entered;
-    this.#digester = digests ? new SliceDigester(assigner) : null;
+    this.#moments = observer.moments;
+    this.#alarms = policy.followsClock && isBySymbol ? new Alarms() : null;
+    const digests = settings.time === "event" && policy.isPlain && !observer.entered;
+    this.#digester = digests && assigner.kind === "grid" ? new SliceDigester(assigner) : null;
+    this.#digests = new DigestFeed({
+      policy,
+      states: this.states,
+      cursor: this.#cursor,
+      meter,
+      moments: observer.moments,
+      isBySymbol,
+      addUnusual: this.#addUnusual.bind(this),
+    });
+  }
+
+  /** Whether all symbols have one frontier, which is then the one that a timeline tells of. */
+  get hasOneFrontier(): boolean {
+    return this.#settings.watermark === "shared" || this.#symbols.names.length === 1;
   }
 
   push(batch: TradeBatch, from: number, to: number): number {
     // With a watermark for each symbol, a digest would change the order of firings between them.
-    const isShared = this.#settings.watermark === "shared" || this.#symbols.names.length === 1;
-    const digest = isShared && this.#digester?.digest(batch, from, to, this.frontiers.newest);
+    const { newest } = this.policy.frontiers;
+    const digest = this.hasOneFrontier && this.#digester?.digest(batch, from, to, newest);
     if (!digest) return this.#pushSingly(batch, from, to);
-    this.pushDigest(digest);
+    this.pushDigest(digest, this.#moments ? timelineOf(batch, from, to, digest) : null);
     return to;
+  }
+
+  /** The same as pushing the rows that it was made from. An observer with moments needs the timeline. */
+  pushDigest(digest: Digest, timeline: Timeline | null): void {
+    for (const { symbol, events } of digest.symbols)
+      (this.states[symbol] ?? this.#open(symbol)).events += events;
+    this.#digests.push(digest, timeline);
   }
 
   /** Goes on with the firings, and the digest, in which the meter ran out. */
   resume(): void {
     for (const operator of this.#operators) operator.resume();
-    if (this.#unfinished) this.#pushStragglers(this.#unfinished.digest, this.#unfinished.row);
+    this.#digests.resume();
+  }
+
+  /** No later event will arrive before `clock`. If the meter runs out, call it again after `resume`. */
+  passTime(clock: number): void {
+    const { policy } = this;
+    const [alarms, meter] = [this.#alarms, this.#meter];
+    policy.passTime(clock);
+    this.#moments?.byClock(policy);
+    if (!alarms) return this.#operators[0]?.advance(policy.watermark(0));
+    for (let symbol; !meter.isSpent && (symbol = alarms.takeDue(clock)) >= 0;) {
+      this.#advance(this.states[symbol]!);
+      meter.workLeft -= WORK.unusualRow;
+    }
+  }
+
+  finish(): void {
+    this.#moments?.byEndOfInput();
+    for (const operator of this.#operators) operator.advance(Infinity);
   }
 
   #pushSingly(batch: TradeBatch, from: number, to: number): number {
     const meter = this.#meter;
-    const { frontiers, states } = this;
-    const { delayMs } = this.#settings;
-    const cursor = this.#cursor;
+    const { policy, states } = this;
+    const { followsClock, isPlain, frontiers } = policy;
+    const [cursor, moments] = [this.#cursor, this.#moments];
     const seesEveryEvent = this.#observer.entered !== undefined;
     const { symbol: symbols, arrival: arrivals } = batch;
     const times = this.#settings.time === "event" ? batch.time : arrivals;
@@ -102,112 +153,69 @@ export class TimeWindows {
     for (let row = from; row < to; row++) {
       const symbol = symbols[row]!;
       const time = times[row]!;
+      const arrival = arrivals[row]!;
       const state = states[symbol] ?? this.#open(symbol);
+      if (followsClock) {
+        this.passTime(arrival);
+        if (meter.isSpent) return row;
+        state.operator.advance(policy.watermark(symbol));
+      }
       const usual = state.lane.usualPlace(time);
       let placement: Placement = "on-time";
       if (usual !== null) addRow(usual.accumulator, batch, row);
-      else
-        placement = this.#addUnusual(
-          state,
-          row,
-          time,
-          frontiers.of(symbol),
-          frontiers.newest[symbol]!,
-        );
+      else {
+        cursor.row = row;
+        const frontier = policy.frontier(symbol);
+        placement = this.#addUnusual(state, time, frontier, frontiers.newest[symbol]!);
+      }
       state.events++;
+      const lag = seesEveryEvent ? policy.frontier(symbol) - time : 0;
+      if (!isPlain && !(batch.flags[row]! & BACKFILL))
+        policy.learn(symbol, time, arrival, placement !== "on-time");
+      if (policy.record(symbol, time, arrival) || followsClock) {
+        moments?.byEvent(batch, row);
+        this.#advance(state);
+      }
       if (seesEveryEvent)
-        this.#observer.entered!(symbol, arrivals[row]!, frontiers.of(symbol) - time, placement);
-      if (frontiers.record(symbol, time, arrivals[row]!))
-        state.operator.advance(frontiers.of(symbol) - delayMs);
+        this.#observer.entered!(symbol, arrival, lag, placement, policy.delayMs(symbol));
       if (meter.workLeft <= 0) return row + 1;
     }
     return to;
   }
 
-  /** The frontier and the symbol's newest time are as they were before this row. */
-  #addUnusual(
-    state: SymbolWindows,
-    row: number,
-    time: number,
-    frontier: number,
-    ownNewest: number,
-  ): Placement {
-    this.#cursor.row = row;
+  /** Adds the cursor's row. The frontier and the symbol's newest time are as they were before it. */
+  #addUnusual(state: SymbolWindows, time: number, frontier: number, ownNewest: number): Placement {
+    const cursor = this.#cursor;
     this.#meter.workLeft -= WORK.unusualRow;
-    const placement = state.lane.add(time, this.#cursor);
+    this.#moments?.byEvent(cursor.batch, cursor.row);
+    const placement = state.lane.add(time, cursor);
     if (placement !== "on-time") this.#reportLate(state, placement, frontier, ownNewest);
     return placement;
   }
 
-  /** The same as pushing the rows that it was made from. */
-  pushDigest(digest: Digest): void {
-    const { states } = this;
-    const cursor = this.#cursor;
-    for (const { symbol, events } of digest.symbols)
-      (states[symbol] ?? this.#open(symbol)).events += events;
-
-    for (const { symbol, start, summary } of digest.sums) {
-      cursor.sum = summary;
-      states[symbol]!.lane.add(start, cursor);
-    }
-    cursor.sum = null;
-    this.#meter.workLeft -= digest.sums.length * WORK.unusualRow;
-    this.#pushStragglers(digest, 0);
-  }
-
-  #pushStragglers(digest: Digest, firstRow: number): void {
-    const { frontiers, states } = this;
-    const { delayMs, watermark } = this.#settings;
-    const { stragglers, ownNewest } = digest;
-    const frontierBefore = watermark === "symbol" ? ownNewest : digest.sharedNewest;
-    const meter = this.#meter;
-    this.#cursor.batch = stragglers;
-    for (let row = firstRow; row < stragglers.length; row++) {
-      const state = states[stragglers.symbol[row]!]!;
-      state.operator.advance(frontierBefore[row]! - delayMs);
-      if (meter.workLeft <= 0) {
-        this.#unfinished = this.#unfinished
-          ? { digest, row }
-          : { digest: restOfDigest(digest, row), row: 0 };
-        return;
-      }
-      const time = stragglers.time[row]!;
-      const usual = state.lane.usualPlace(time);
-      if (usual !== null) addRow(usual.accumulator, stragglers, row);
-      else this.#addUnusual(state, row, time, frontierBefore[row]!, ownNewest[row]!);
-    }
-
-    this.#unfinished = null;
-    for (const { symbol, newest, lastArrival } of digest.symbols)
-      frontiers.record(symbol, newest, lastArrival);
-    for (const { symbol } of digest.symbols)
-      states[symbol]!.operator.advance(frontiers.of(symbol) - delayMs);
-  }
-
-  /** Processing time only: no event will have this time or an earlier one. */
-  tick(time: number): void {
-    if (this.frontiers.raise(time)) this.#catchUpWatermarks();
-  }
-
-  finish(): void {
-    for (const operator of this.#operators) operator.advance(Infinity);
+  #advance({ symbol, operator }: SymbolWindows): void {
+    operator.advance(this.policy.watermark(symbol));
+    this.#alarms?.set(symbol, this.policy.alarmFor(symbol, operator.nextDue));
   }
 
   /** Starts with empty windows, from each symbol's newest time and last arrival in `origin`. */
-  startFrom(origin: readonly SymbolOrigin[], frontier = -Infinity): void {
-    const { frontiers } = this;
+  startFrom(origin: readonly SymbolOrigin[], stored?: TimeWindowsSnapshot): void {
+    const { policy } = this;
+    const { frontiers } = policy;
     for (const { symbol: name, newest, lastArrival } of origin) {
       const { symbol } = this.#open(this.#symbols.intern(name));
       frontiers.newest[symbol] = this.#settings.time === "event" ? newest : lastArrival;
       frontiers.lastArrival[symbol] = lastArrival;
     }
-    frontiers.raise(frontier);
-    frontiers.settle();
-    this.#catchUpWatermarks();
+    frontiers.raise(stored?.frontier ?? -Infinity);
+    policy.settle();
+    if (stored?.policy) policy.restore(stored.policy);
+    for (const state of this.states) if (state) this.#advance(state);
   }
 
   outline(): TimeWindowsSnapshot {
-    const { common, newest, lastArrival } = this.frontiers;
+    const { common, newest, lastArrival } = this.policy.frontiers;
+    const policy = this.policy.snapshot();
     const symbols = this.states
       .filter((state) => state !== undefined)
       .map(({ symbol }) => ({
@@ -219,6 +227,7 @@ export class TimeWindows {
       frontier: common,
       symbols,
       operators: this.#operators.map((operator) => operator.outline()),
+      ...(policy && { policy }),
     };
   }
 
@@ -227,7 +236,9 @@ export class TimeWindows {
   }
 
   restorePart(part: TradeLanePart): void {
-    this.states[part.key]!.operator.restorePart(part, copySummary);
+    const state = this.states[part.key]!;
+    state.operator.restorePart(part, copySummary);
+    this.#advance(state);
   }
 
   restore(snapshot: TimeWindowsSnapshot): void {
@@ -236,12 +247,7 @@ export class TimeWindows {
       operator.restore(stored, copySummary);
       for (const { key } of stored.lanes) this.#open(key, operator);
     }
-    this.startFrom(snapshot.symbols, snapshot.frontier);
-  }
-
-  #catchUpWatermarks(): void {
-    for (const state of this.states)
-      state?.operator.advance(this.frontiers.of(state.symbol) - this.#settings.delayMs);
+    this.startFrom(snapshot.symbols, snapshot);
   }
 
   #reportLate(
@@ -264,12 +270,17 @@ export class TimeWindows {
     late.firstEnd = state.lane.firstEnd;
     late.lastMissedEnd = state.lane.lastMissedEnd;
     late.outcome = outcome;
-    late.cause = causeOf(late.batch, late.row, ownNewest);
+    late.cause = causeOf(
+      late.batch,
+      late.row,
+      ownNewest,
+      this.policy.isAheadOfEvents(state.symbol),
+    );
     this.#observer.late(late);
   }
 
   #open(symbol: number, restored?: TradeWindowOperator): SymbolWindows {
-    this.frontiers.include(symbol);
+    this.policy.include(symbol);
     if (this.states[symbol]) return this.states[symbol];
     this.#meter.account.add(BYTES.symbol);
     const shared = this.#settings.watermark === "symbol" ? undefined : this.#operators[0];

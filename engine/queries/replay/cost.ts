@@ -14,8 +14,10 @@ import type { MissedCost } from "../rows";
 import type { Steps } from "../tape-view";
 import type { KeptWindow, Missed } from "./kept-windows";
 import { isSelected } from "./late-log";
-import { type FoundWindow, type Selection, STEP_ROWS_BUILT } from "./read-history";
+import { type Selection, STEP_ROWS_BUILT } from "./read-history";
 
+/** The largest VWAP error is sought among this many of the newest windows. */
+export const COST_WINDOWS = 20_000;
 const BASIS_POINT_PLACES = 4;
 const ERROR_UNITS = 10n ** BigInt(4 + BASIS_POINT_PLACES);
 
@@ -77,14 +79,14 @@ function vwapError(window: KeptWindow, summary: TradeSummary, missed: Missed): b
   return error;
 }
 
-/** `found` is newest first. */
+/** Of equal errors, the first is given. */
 export function* worstVwapError(
-  found: readonly FoundWindow[],
+  windows: readonly KeptWindow[],
   symbols: SymbolTable,
 ): Steps<MissedCost["worst"]> {
   let worst: { window: KeptWindow; error: bigint } | undefined;
   let compared = 0;
-  for (const { window } of found) {
+  for (const window of windows) {
     if (!window.summary || !window.missed) continue;
     // A comparison takes several times as long as building a row.
     if (++compared % (STEP_ROWS_BUILT / 4) === 0) yield 1;

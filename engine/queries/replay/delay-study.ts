@@ -3,8 +3,8 @@ import type { Account } from "../budget";
 import { BYTES, STEP_WORK } from "../meter";
 import { type LateArrival, neededDelay, type Observer } from "../pipeline/observer";
 import type { Advice, AdviceRow } from "../rows";
-import type { Steps } from "../tape-view";
-import { Replay, type Subject, withDelay } from "./replay";
+import { inOneStep, type Steps } from "../tape-view";
+import { Replay, replayOnce, type Subject, withDelay } from "./replay";
 import { sortInSteps } from "./sort-in-steps";
 
 /** Each target share on time, in percent, and the events in a million that it allows to be late. */
@@ -26,8 +26,33 @@ function shardOf(delay: number): number {
   return Math.floor(Math.sqrt(delay % SHARDS ** 2));
 }
 
-function lateAllowed(events: number, perMillion: number): number {
+export function lateAllowed(events: number, perMillion: number): number {
   return Number((BigInt(events) * BigInt(perMillion)) / 1_000_000n);
+}
+
+/** Each delay at which some event comes to be on time, from 0 up, and how many are then still late. */
+export class NeedCurve {
+  readonly delays: Float64Array;
+  readonly late: Float64Array;
+
+  constructor(delays: Float64Array, late: Float64Array) {
+    this.delays = delays;
+    this.late = late;
+  }
+
+  /** The first point at which no more than so many are late. */
+  pointFor(allowed: number): number {
+    return countWhile(this.late.length, (at) => this.late[at]! > allowed);
+  }
+
+  leastDelay(allowed: number): number {
+    return this.delays[this.pointFor(allowed)]!;
+  }
+
+  /** The least delay that has as many on time as this one. */
+  neededUpTo(delayMs: number): number {
+    return this.delays[countWhile(this.delays.length, (at) => this.delays[at]! <= delayMs) - 1]!;
+  }
 }
 
 /** Counts late events by the delay that each needs. The observed run must have no delay. */
@@ -52,7 +77,7 @@ export class NeededDelays implements Observer {
   }
 
   /** No event may come meanwhile. */
-  *advice(events: number): Steps<Advice> {
+  *curve(): Steps<NeedCurve> {
     const count = this.#shards.reduce((sum, { size }) => sum + size, 1);
     const delays = yield* sortInSteps(this.#delays(), count);
     const late = new Float64Array(delays.length);
@@ -61,10 +86,16 @@ export class NeededDelays implements Observer {
       late[at] = late[at + 1]! + this.#shards[shardOf(next)]!.get(next)!;
       if ((at + 1) % (8 * STEP_WORK) === 0) yield 1;
     }
+    return new NeedCurve(delays, late);
+  }
 
+  /** No event may come meanwhile. */
+  *advice(events: number): Steps<Advice> {
+    const needs = yield* this.curve();
+    const { delays, late } = needs;
     const pointAt = (at: number) => ({ delay: delays[at]!, late: late[at]! });
     const advised = TARGETS.map(([, perMillion]) =>
-      countWhile(late.length, (at) => late[at]! > lateAllowed(events, perMillion)),
+      needs.pointFor(lateAllowed(events, perMillion)),
     );
     // Half of the points are spread evenly, and half crowd into the tail, where the targets lie.
     const last = delays.length - 1;
@@ -148,17 +179,17 @@ export class DelayStudy {
     return { advice, approximate: true, events: estimate.events, curve };
   }
 
-  *#lateUnder(delayMs: number, position: number, ended: boolean): Steps<number> {
-    const account = this.#subject.budget.open("read");
-    try {
-      const replay = new Replay(withDelay(this.#subject, delayMs), account, () => ({}));
-      yield* replay.runTo(position);
-      if (ended) yield* replay.drain();
-      yield 1;
-      const { updated, dropped } = replay.pipeline.counts(this.#symbol);
-      return updated + dropped;
-    } finally {
-      account.close();
-    }
+  #lateUnder(delayMs: number, end: number, ended: boolean): Steps<number> {
+    const moment = { end, clock: -Infinity, ended };
+    return replayOnce(
+      withDelay(this.#subject, delayMs),
+      moment,
+      () => ({}),
+      ({ pipeline }) =>
+        inOneStep(() => {
+          const { updated, dropped } = pipeline.counts(this.#symbol);
+          return updated + dropped;
+        }),
+    );
   }
 }

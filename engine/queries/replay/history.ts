@@ -6,6 +6,7 @@ import { hasClosed } from "../../windows/rules";
 import type { Account } from "../budget";
 import type { Meter } from "../meter";
 import { boundsOfBar } from "../pipeline/bars";
+import { Moments } from "../pipeline/moments";
 import type { LateArrival, Observer, TradePane } from "../pipeline/observer";
 import type { SymbolMark } from "../pipeline/pipeline";
 import { keptWindow, type KeptWindow, KeptWindows, type SymbolHistory } from "./kept-windows";
@@ -17,6 +18,8 @@ export interface HistoryScope {
   to: number;
   /** How many of the newest to keep, at least. With `recent`, the number comes from `RECENT`. */
   rows: number | "recent";
+  /** Each window says when it last fired. */
+  withFiredAt?: boolean;
 }
 
 /** A `recent` history shares this many windows among its symbols, within these bounds for each. */
@@ -33,6 +36,7 @@ export class History implements Observer {
   readonly scope: HistoryScope;
   readonly onlySymbol: number | undefined;
   readonly kept: KeptWindows;
+  readonly moments: Moments | undefined;
   readonly #assigner: Assigner | null;
   readonly #meter: Meter;
   #bars = 0;
@@ -41,6 +45,7 @@ export class History implements Observer {
   constructor(scope: HistoryScope, assigner: Assigner | null, meter: Meter, account: Account) {
     this.scope = scope;
     this.onlySymbol = scope.symbol;
+    this.moments = scope.withFiredAt ? new Moments() : undefined;
     this.kept = new KeptWindows(
       account,
       scope.rows === "recent" || scope.rows <= REPEATED_ROWS_MAX,
@@ -49,18 +54,23 @@ export class History implements Observer {
     this.#meter = meter;
   }
 
-  closed({ key, start, end, late, accumulator }: TradePane): void {
+  fired(pane: TradePane): void {
+    this.moments?.stamp(pane);
+  }
+
+  closed({ key, start, end, late, accumulator, firedAt }: TradePane): void {
     // A session that ends after the scope may still be the one that an event within it missed.
     const inScope =
       (this.#assigner?.kind === "sessions" ? start < this.scope.to : end <= this.scope.to) &&
       end > this.scope.from;
-    if (inScope) this.#append(keptWindow(key, start, end, late, accumulator));
+    if (inScope) this.#append(keptWindow(key, start, end, late, accumulator), firedAt);
   }
 
   bar(symbol: number, seq: number, summary: TradeSummary): void {
     const { start, end } = boundsOfBar(summary);
     if (end <= this.scope.from || end > this.scope.to) return;
-    this.#append(keptWindow(symbol, start, end, 0, summary, seq, ++this.#bars));
+    const window = keptWindow(symbol, start, end, 0, summary, seq, ++this.#bars);
+    this.#append(window, this.moments?.of(symbol, end));
   }
 
   /** Of a run of windows on the grid, those that are out of scope, or that the rest would evict. */
@@ -148,10 +158,11 @@ export class History implements Observer {
     this.#meter.workLeft -= added.length + windows.length * MOVE_WORK * Math.min(10, added.length);
   }
 
-  #append(window: KeptWindow): void {
+  #append(window: KeptWindow, firedAt: number | null | undefined): void {
     if ((this.onlySymbol ?? window.symbol) !== window.symbol) return;
     const ofSymbol = this.kept.of(window.symbol);
     if (window.rank <= ofSymbol.evictedRank) return;
+    if (this.moments) window.firedAt = firedAt;
     ofSymbol.windows.push(window);
     this.kept.count(1, 0);
     this.#addedSinceSweep++;

@@ -22,6 +22,8 @@ export interface KeptWindow {
   /** Null if it only missed events. */
   readonly summary: TradeSummary | null;
   missed: Missed | null;
+  /** Only in a history that keeps time. */
+  firedAt?: number | null;
   /** Cached by `resultOf`, and cleared when the window misses another event. */
   result: WindowResult | null;
 }

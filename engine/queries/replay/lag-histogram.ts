@@ -18,6 +18,8 @@ export class LagHistogram implements Observer {
   readonly #columnMs: number;
   readonly #account: Account;
   readonly #columns = new Map<number, Map<number, LagCell>>();
+  /** By column, the delay as its last event left it. */
+  readonly #delays = new Map<number, number>();
   #current = { start: -Infinity, cells: new Map<number, LagCell>() };
 
   constructor(symbol: number | undefined, spanMs: number, clock: number, account: Account) {
@@ -27,7 +29,13 @@ export class LagHistogram implements Observer {
     this.everyEventFrom = this.#firstColumn(clock);
   }
 
-  entered(symbol: number, arrival: number, lag: number, placement: Placement): void {
+  entered(
+    symbol: number,
+    arrival: number,
+    lag: number,
+    placement: Placement,
+    delayMs: number,
+  ): void {
     if (arrival < this.everyEventFrom || (this.#symbol !== undefined && this.#symbol !== symbol))
       return;
     if (arrival >= this.#current.start + this.#columnMs) this.#openColumn(arrival);
@@ -37,6 +45,7 @@ export class LagHistogram implements Observer {
         : (1 + Math.floor(Math.log(lag) / BAND_GROWTH)) * PLACEMENTS.length +
           PLACEMENTS.indexOf(placement);
     const { start, cells } = this.#current;
+    this.#delays.set(start, delayMs);
     let cell = cells.get(key);
     if (!cell) {
       this.#account.add(BYTES.cell);
@@ -47,7 +56,7 @@ export class LagHistogram implements Observer {
     cell.lag = Math.max(cell.lag, lag);
   }
 
-  picture(clock: number): LagPicture {
+  picture(clock: number, withDelays: boolean): LagPicture {
     const columnMs = this.#columnMs;
     if (clock === -Infinity) return { from: 0, to: 0, columnMs, cells: [] };
     const from = this.#firstColumn(Math.max(clock, this.#current.start));
@@ -59,6 +68,11 @@ export class LagHistogram implements Observer {
       to: from + COLUMNS * columnMs,
       columnMs,
       cells: cells.map((cell) => ({ ...cell })),
+      ...(withDelays && {
+        delays: [...this.#delays].flatMap(([arrival, delay]) =>
+          arrival < from ? [] : { arrival, delay },
+        ),
+      }),
     };
   }
 
@@ -73,6 +87,7 @@ export class LagHistogram implements Observer {
       if (start >= this.#firstColumn(arrival)) break;
       this.#account.add(-cells.size * BYTES.cell);
       this.#columns.delete(start);
+      this.#delays.delete(start);
     }
   }
 }

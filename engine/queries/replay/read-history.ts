@@ -85,7 +85,7 @@ export function* selectWindows(
 /** Of the windows that end after the newest event, only the first is listed. */
 export function lastListedEnd(windows: TimeWindows | null): number {
   if (windows?.assigner.kind !== "grid") return Infinity;
-  const newest = newestOfAll(windows.frontiers.newest);
+  const newest = newestOfAll(windows.policy.frontiers.newest);
   return newest === -Infinity ? newest : windows.assigner.endAfter(newest);
 }
 
@@ -97,15 +97,13 @@ function* newestFirst(
   to: number,
 ): Generator<FoundWindow, undefined> {
   const own = pipeline.windows?.states[symbol];
-  for (const { start, end, late, accumulator } of own?.lane.newestFirst(to) ?? []) {
+  for (const { start, end, late, accumulator, firedAt } of own?.lane.newestFirst(to) ?? []) {
     if (end <= from) break;
     // After the input ends these count as closed, which spares firing each of `sliding:1d/1s`.
     const state = isDrained ? "closed" : hasFired(end, own!.operator.watermark) ? "fired" : "open";
-    yield {
-      window: keptWindow(symbol, start, end, late, copySummary(accumulator)),
-      state,
-      isCopy: true,
-    };
+    const window = keptWindow(symbol, start, end, late, copySummary(accumulator));
+    if (firedAt !== undefined) window.firedAt = firedAt;
+    yield { window, state, isCopy: true };
   }
   // Bars are in order of firing, which need not be that of their ends.
   const byEnd = closed[0]?.seq === undefined;

@@ -2,8 +2,10 @@ import type { Account, Budget } from "../budget";
 import { isBars, type Settings } from "../definition";
 import { Meter, STEP_WORK, WORK } from "../meter";
 import { acceptsDigests, type Digest, newestOfAll } from "../pipeline/digest";
+import { Moments } from "../pipeline/moments";
 import type { Observer } from "../pipeline/observer";
 import { Pipeline, type SnapshotPiece, type SymbolMark } from "../pipeline/pipeline";
+import { type Timeline, timelineOf } from "../pipeline/timeline";
 import type { Chunk, Steps, TapeView } from "../tape-view";
 import { type Base, type BasePiece, openBase, takeBase, withoutTimeWindows } from "./base";
 import { tailDigest } from "./tail-digest";
@@ -20,6 +22,8 @@ export interface Subject {
   readonly base: Base | null;
   readonly budget: Budget;
 }
+
+export type TapeMoment = Pick<TapeView, "end" | "clock" | "ended">;
 
 /**
  * Runs a definition over a tape for one observer, and follows the tape as it grows. Several callers
@@ -66,11 +70,19 @@ export class Replay<Watcher extends Observer> {
   *catchUp(): Steps<void> {
     yield* this.runTo(this.tape.end, Infinity);
     if (this.position < this.tape.end || this.isDrained) return;
-    if (this.tape.ended) yield* this.drain();
-    else if (this.#holds === 0) {
-      this.pipeline.tick(this.tape.clock);
-      yield* this.runTo(this.position);
-    }
+    if (this.tape.ended || this.#holds === 0) yield* this.standAt(this.tape);
+  }
+
+  /** To where the tape stood at some moment, which it must not have passed. */
+  *standAt({ end, clock, ended }: TapeMoment): Steps<void> {
+    yield* this.runTo(end);
+    while (this.#holds > 0) yield 1;
+    this.pipeline.tick(clock);
+    yield* this.runTo(end);
+    if (!ended) return;
+    this.pipeline.drain();
+    yield* this.runTo(end);
+    this.isDrained = true;
   }
 
   /** It may go on to `positionMax`, to take a chunk whole. */
@@ -89,14 +101,6 @@ export class Replay<Watcher extends Observer> {
       if (isDone()) return;
       yield this.shareDone;
     }
-  }
-
-  /** Ends the input where the replay stands. */
-  *drain(): Steps<void> {
-    while (this.#holds > 0) yield 1;
-    this.pipeline.drain();
-    yield* this.runTo(this.position);
-    this.isDrained = true;
   }
 
   get shareDone(): number {
@@ -134,11 +138,13 @@ export class Replay<Watcher extends Observer> {
     if (!this.#takesDigests || this.position < this.#singlyUntil || chunkEnd > positionMax)
       return false;
     const digest = this.#digestOf(chunk);
-    if (!digest || digest.lastArrival >= (this.observer.everyEventFrom ?? Infinity)) {
+    const { everyEventFrom = Infinity, moments } = this.observer;
+    const timeline = digest && moments ? this.#timelineOf(chunk, digest) : null;
+    if (!digest || digest.lastArrival >= everyEventFrom || (moments && !timeline)) {
       this.#singlyUntil = chunkEnd;
       return false;
     }
-    this.pipeline.windows!.pushDigest(digest);
+    this.pipeline.windows!.pushDigest(digest, timeline);
     this.#reach(digest.symbols[0]!.newest, digest.lastArrival);
     this.position = chunkEnd;
     return true;
@@ -164,13 +170,38 @@ export class Replay<Watcher extends Observer> {
     this.reached.arrival = arrival;
   }
 
+  #timelineOf(chunk: Chunk, digest: Digest): Timeline | null {
+    if (!this.pipeline.windows!.hasOneFrontier) return null;
+    if (digest.timeline) return digest.timeline();
+    const batch = chunk.events();
+    return timelineOf(batch, this.position - chunk.start, batch.length, digest);
+  }
+
   #digestOf(chunk: Chunk): Digest | null {
-    const { newest } = this.pipeline.windows!.frontiers;
+    const { newest } = this.pipeline.windows!.policy.frontiers;
     if (!chunk.digest || !chunk.sealed || this.position > chunk.start)
       return tailDigest(this.tape, chunk, this.position, newest);
     const digest = chunk.digest();
     // The two frontiers differ only after a chunk has been lost.
     return digest?.frontierBefore === newestOfAll(newest) ? digest : null;
+  }
+}
+
+/** Replays a tape up to a moment, reads the replay, and lets it go. */
+export function* replayOnce<Watcher extends Observer, Result>(
+  subject: Subject,
+  moment: TapeMoment,
+  makeObserver: (meter: Meter) => Watcher,
+  read: (replay: Replay<Watcher>) => Steps<Result>,
+): Steps<Result> {
+  const account = subject.budget.open("read");
+  try {
+    const replay = new Replay(subject, account, makeObserver);
+    yield* replay.standAt(moment);
+    yield 1;
+    return yield* read(replay);
+  } finally {
+    account.close();
   }
 }
 
@@ -189,7 +220,11 @@ export function* baseAt(
   position: number,
   store: (piece: BasePiece) => void,
 ): Steps<SymbolMark[]> {
+  // A window that has fired and not closed must remember when.
+  const moments = subject.settings.latenessMs > 0 ? new Moments() : undefined;
   const replay = new Replay(subject, account, (): Observer => ({
+    moments,
+    fired: (pane) => void moments?.stamp(pane),
     closed() {},
     bar() {},
     unwantedThrough: (_symbol, _firstEnd, lastEnd) => lastEnd,
@@ -205,5 +240,9 @@ export function* baseAt(
 
 export function withDelay(subject: Subject, delayMs: number): Subject {
   const { settings, base } = subject;
-  return { ...subject, settings: { ...settings, delayMs }, base: base && withoutTimeWindows(base) };
+  return {
+    ...subject,
+    settings: { ...settings, delayMs, autoLatePerMillion: null },
+    base: base && withoutTimeWindows(base),
+  };
 }

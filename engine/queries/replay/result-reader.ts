@@ -1,4 +1,5 @@
 import type { Account } from "../budget";
+import { firesByClock } from "../definition";
 import { BYTES } from "../meter";
 import { assignerOf } from "../pipeline/assigner";
 import type { Steps } from "../tape-view";
@@ -36,9 +37,9 @@ export class ResultReader {
     this.#older = new ReaderCache(subject.budget, OLDER_HISTORIES_MAX);
   }
 
-  /** Newest first. `reply` pays for them. */
-  *windows(selection: Selection, reply: Account): Steps<FoundWindow[]> {
-    const found = selection.limit > 0 ? yield* this.#find(selection, reply) : [];
+  /** Newest first. `reply` pays for them. Recent windows don't know when they fired, so that takes a replay. */
+  *windows(selection: Selection, reply: Account, withFiredAt = false): Steps<FoundWindow[]> {
+    const found = selection.limit > 0 ? yield* this.#find(selection, reply, withFiredAt) : [];
     reply.resize(found.length * BYTES.row);
     return found;
   }
@@ -47,26 +48,28 @@ export class ResultReader {
     this.#older.clear();
   }
 
-  *#find(selection: Selection, reply: Account): Steps<FoundWindow[]> {
+  *#find(selection: Selection, reply: Account, withFiredAt: boolean): Steps<FoundWindow[]> {
     const { symbol, limit } = selection;
     const recent = this.#recent;
-    const fromRecent = recent && (yield* select(recent, selection, reply));
+    if (recent && withFiredAt) yield* recent.catchUp();
+    const fromRecent = recent && !withFiredAt && (yield* select(recent, selection, reply));
     if (fromRecent) return fromRecent;
     for (const { scope } of this.#older.newestFirst().map(({ observer }) => observer)) {
-      if (scope.symbol !== symbol || !this.#older.has(scope)) continue;
+      const suits = scope.symbol === symbol && (scope.withFiredAt || !withFiredAt);
+      if (!suits || !this.#older.has(scope)) continue;
       const found = yield* this.#selectOlder(scope, selection, reply);
       if (found) return found;
     }
 
-    // In processing time the clock also closes windows after the last listed one: keep them out.
+    // The clock may also close windows after the last listed one: keep them out.
     const { settings } = this.#subject;
-    const isByClock = recent && settings.time === "processing";
+    const isByClock = recent && firesByClock(settings);
     const to = Math.min(
       selection.to,
       isByClock ? lastListedEnd(recent.pipeline.windows) : Infinity,
     );
     const from = assignerOf(settings) ? -Infinity : selection.from;
-    const scope = { symbol, from, to, rows: limit + SPARE_ROWS };
+    const scope = { symbol, from, to, rows: limit + SPARE_ROWS, withFiredAt };
     const found = (yield* this.#selectOlder(scope, { ...selection, to }, reply))!;
     if (found.length > CACHED_ROWS_MAX) this.#older.forget(scope);
     return found;

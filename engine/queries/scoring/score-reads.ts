@@ -1,0 +1,193 @@
+import { firesByClock, type Settings } from "../definition";
+import type { Meter } from "../meter";
+import { assignerOf } from "../pipeline/assigner";
+import { COST_WINDOWS, worstVwapError } from "../replay/cost";
+import { History } from "../replay/history";
+import { ReaderCache } from "../replay/reader-cache";
+import { Replay, replayOnce, type Subject, type TapeMoment } from "../replay/replay";
+import { historyReplay } from "../replay/result-reader";
+import {
+  type Bargain,
+  type Findings,
+  type Goal,
+  lostOf,
+  type Score,
+  type ScoredSetting,
+  type WaitClock,
+} from "../scores";
+import { inOneStep, numberOf, type Steps } from "../tape-view";
+import { ArrivalSample, type ReceiverClock } from "./arrival-sample";
+import { remembered } from "./bargain-memo";
+import { BargainSearch, withDelayAndLateness } from "./bargain-search";
+import { LagBands } from "./lag-bands";
+import { scoreAt, scoreOf, withSettings } from "./score-replays";
+import { Scorer } from "./scorer";
+
+/** The present settings, of a symbol and of all, and a table of others. */
+const READERS_MAX = 10;
+/** Advice takes some twenty replays, so it is reused until the tape has grown by these shares. */
+const GROWTH = { curve: 0.1, choice: 0.02 };
+/** On a tape of fewer events than this, the choice is always of the tape as it is. */
+const SHORT_TAPE = 200_000;
+
+/** Whose trades are counted, by default all symbols', and by what clock they were received. */
+export interface ScoreScope {
+  symbol?: string;
+  receiver: ReceiverClock;
+}
+
+export type TapeFindings = Omit<Findings, "source" | "simulated">;
+
+export interface ScoreReading {
+  score: Score;
+  clock: WaitClock;
+  vwapErrorBps?: string | null;
+}
+
+/** What one definition, or others like it, lose and how long they wait, over one view of a tape. */
+export class ScoreReads {
+  readonly #subject: Subject;
+  readonly #scorers: ReaderCache<Replay<Scorer>>;
+  readonly #histories: ReaderCache<Replay<History>>;
+
+  constructor(subject: Subject) {
+    this.#subject = subject;
+    this.#scorers = new ReaderCache(subject.budget, READERS_MAX);
+    this.#histories = new ReaderCache(subject.budget, READERS_MAX);
+  }
+
+  close(): void {
+    this.#scorers.clear();
+    this.#histories.clear();
+  }
+
+  *score(
+    { symbol: name, receiver }: ScoreScope,
+    settings = this.#subject.settings,
+    withVwapError = false,
+  ): Steps<ScoreReading> {
+    const subject = withSettings(this.#subject, settings);
+    const symbol = numberOf(name, subject.tape);
+    const request = [settings.definition, symbol];
+    const clock = ArrivalSample.of(subject.tape).clock(settings, receiver);
+    const score = yield* this.#scorers.read(
+      request,
+      (account) => new Replay(subject, account, (meter) => new Scorer(settings, meter, symbol)),
+      (replay) => replay.read(() => inOneStep(() => scoreOf(replay, clock))),
+    );
+    if (!withVwapError) return { score, clock };
+    if (lostOf(score) === 0) return { score, clock, vwapErrorBps: null };
+    const vwapErrorBps = yield* this.#histories.read(
+      request,
+      (account) => historyReplay(subject, newestWindows(symbol), account),
+      (replay) => replay.read(() => vwapErrorOf(replay)),
+    );
+    return { score, clock, vwapErrorBps };
+  }
+
+  bargain(scope: ScoreScope, goal: Goal): Steps<Bargain> {
+    const { start, end } = this.#subject.tape;
+    const growth = end - start < SHORT_TAPE ? 0 : GROWTH.choice;
+    return this.#bargainAt(this.#now(), scope, goal, { ...GROWTH, choice: growth });
+  }
+
+  /** All of one moment, so that its figures agree however fast the tape grows. */
+  *findings(
+    scope: ScoreScope,
+    goal: Goal,
+    present: Settings | null,
+    others: readonly Settings[],
+  ): Steps<TapeFindings> {
+    const subject = this.#subject;
+    const [moment, symbol] = [this.#now(), numberOf(scope.symbol, subject.tape)];
+    const bargain = yield* this.#bargainAt(moment, scope, goal, { curve: 0, choice: 0 });
+    const { choice, clock } = bargain;
+    const scored = (settings: Settings): Steps<ScoredSetting> =>
+      scoredSetting(withSettings(subject, settings), moment, symbol, clock);
+    const withTiming = (delayMs: number, latenessMs: number): Settings =>
+      withDelayAndLateness(subject.settings, delayMs, latenessMs);
+    const chosen = choice && withTiming(choice.delay, choice.lateness);
+    // The first two lose what the choice loses: one with no revision, and one with the least wait.
+    const sumMs = choice ? choice.delay + choice.lateness : 0;
+    const extremes = choice ? [withTiming(sumMs, 0), withTiming(0, sumMs), withTiming(0, 0)] : [];
+    const compared: ScoredSetting[] = [];
+    for (const settings of [...others, ...extremes]) compared.push(yield* scored(settings));
+    return {
+      definition: subject.settings.definition,
+      symbol: scope.symbol ?? null,
+      goal,
+      bargain,
+      lags: yield* replayOnce(
+        withSettings(subject, withTiming(0, 0)),
+        moment,
+        () => new LagBands(symbol),
+        ({ observer }) => inOneStep(() => observer.bands()),
+      ),
+      present: present && (yield* scored(present)),
+      compared,
+      chosen: chosen && (yield* scored(chosen)),
+    };
+  }
+
+  #now(): TapeMoment {
+    const { end, clock, ended } = this.#subject.tape;
+    return { end, clock, ended };
+  }
+
+  *#bargainAt(
+    moment: TapeMoment,
+    { symbol: name, receiver }: ScoreScope,
+    goal: Goal,
+    growth: typeof GROWTH,
+  ): Steps<Bargain> {
+    const { tape, settings } = this.#subject;
+    const symbol = numberOf(name, tape);
+    const sample = ArrivalSample.of(tape);
+    const clock = sample.clock(settings, receiver);
+    const search = new BargainSearch(this.#subject, symbol, moment, clock);
+    const window = [withDelayAndLateness(settings, 0, 0).definition, symbol];
+    // The clock can fire windows while the tape stands still.
+    const silence = (share: number): unknown =>
+      share === 0 && firesByClock(settings) && moment.clock;
+    const question = [window, goal, growth, silence(growth.choice)];
+    return yield* remembered(tape, moment, question, growth.choice, () =>
+      search.withNeeds(function* (needs, events) {
+        const evidence = sample.evidence(settings, events, goal.lostPerMillionMax, clock);
+        if (events === 0) return { curve: [], choice: null, evidence, clock };
+        const choice = yield* search.choose(needs, events, goal, evidence.thin !== null);
+        const curve = yield* remembered(
+          tape,
+          moment,
+          [window, silence(growth.curve)],
+          growth.curve,
+          () => search.curve(needs),
+        );
+        return { curve, choice, evidence, clock };
+      }),
+    );
+  }
+}
+
+function newestWindows(symbol: number | undefined): History["scope"] {
+  return { symbol, from: -Infinity, to: Infinity, rows: COST_WINDOWS };
+}
+
+function* vwapErrorOf({ observer, tape }: Replay<History>): Steps<string | null> {
+  const windows = [...observer.kept.bySymbol.values()].flatMap((each) => each.windows);
+  return (yield* worstVwapError(windows, tape.symbols))?.errorBps ?? null;
+}
+
+function* scoredSetting(
+  subject: Subject,
+  moment: TapeMoment,
+  symbol: number | undefined,
+  clock: WaitClock,
+): Steps<ScoredSetting> {
+  const { settings } = subject;
+  const score = yield* scoreAt(subject, moment, symbol, clock);
+  const makeHistory = (meter: Meter): History =>
+    new History(newestWindows(symbol), assignerOf(settings), meter, meter.account);
+  const vwapErrorBps =
+    lostOf(score) === 0 ? null : yield* replayOnce(subject, moment, makeHistory, vwapErrorOf);
+  return { definition: settings.definition, score, vwapErrorBps };
+}

@@ -1,0 +1,151 @@
+import { parseDefinition } from "../../engine/queries/definition";
+import type { Findings, ScoredSetting } from "../../engine/queries/scores";
+import {
+  formatBasisPoints,
+  formatCostShare,
+  formatExact,
+  formatShare,
+  NO_VALUE,
+} from "../format/numbers";
+import { formatDate, formatSpan, formatTime } from "../format/times";
+import * as wording from "../windows/bargain-wording";
+import { describeShape } from "../windows/describe";
+import { jobSettings } from "../windows/job-settings";
+import { describePin, pinOf } from "../windows/pins";
+import { type Markup, markup } from "./markup";
+import { bargainChart } from "./report-charts";
+import { REPORT_STYLE } from "./report-style";
+
+/** The evidence for a delay and a lateness, as a page with no script that asks for nothing else. */
+export function reportPage(findings: Findings): string {
+  const { source, simulated, definition } = findings;
+  const { shape, disorder } = parseDefinition(definition);
+  const title = `Watermark report: ${describeShape(shape)} on ${source}`;
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="content-security-policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,">
+<title>${title}</title>
+<style>${REPORT_STYLE}</style>
+</head>
+<body>
+<h1>${title}</h1>
+${simulated && markup`<p class="label">Simulated data. These trades are made up.</p>`}
+${disorder && markup`<p class="label">A what-if: disorder ${definition.disorder!} holds trades back on purpose.</p>`}
+${findings.chosen ? [choice, data, lags, bargain, comparison, code].map((section) => section(findings)) : markup`<p>There are no trades to go by.</p>`}
+</body>
+</html>
+`.text;
+}
+
+function choice({ bargain, chosen, goal }: Findings): Markup {
+  const verdict = wording.describeVerdict(bargain.choice!, goal);
+  return markup`<div class="choice">
+<p class="soft">The goal: ${wording.describeGoal(goal)}.</p>
+<p><strong>${nameOf(chosen!).timing}</strong></p>
+<p>${verdict && `${verdict} `}${wording.describePromise(bargain.choice!)}</p>
+<p class="soft">${wording.describeEvidence(bargain.evidence)}</p>
+</div>`;
+}
+
+function data({ source, symbol, definition, bargain: { evidence, clock } }: Findings): Markup {
+  const moment = (time: number): string => `${formatDate(time, "utc")} ${formatTime(time, "utc")}`;
+  const keys = Object.entries(definition).filter(([key]) => key !== "delay" && key !== "lateness");
+  const facts = {
+    Source: source,
+    Symbols: symbol ?? definition.symbols?.join(", ") ?? "All",
+    Trades: formatExact(evidence.events),
+    Arrived: `${moment(evidence.from!)} to ${moment(evidence.to!)} UTC`,
+    Definition: keys.map(([key, value]) => `${key} ${String(value)}`).join(", "),
+    Clocks: wording.describeClock(clock),
+  };
+  return markup`<h2>The data</h2>
+<dl>${Object.entries(facts).map(([name, fact]) => fact && markup`<dt>${name}</dt><dd>${fact}</dd>`)}</dl>`;
+}
+
+function lags({ lags, bargain: { evidence } }: Findings): Markup {
+  const most = Math.max(...lags.map(({ events }) => events));
+  const firstBehind = lags.findIndex(({ events }, band) => band > 0 && events > 0);
+  let soFar = 0;
+  const rows = lags.map(({ lagMax, events }, band) => {
+    soFar += events;
+    const width = ((100 * Math.log1p(events)) / Math.log1p(most)).toFixed(1);
+    return (
+      (band === 0 || band >= firstBehind) &&
+      markup`<tr><td>${band === 0 ? "None" : `Up to ${formatSpan(lagMax)}`}</td><td>${formatExact(events)}</td><td>${formatShare(soFar, evidence.events)}</td><td class="bar"><span style="width:${width}%"></span></td></tr>
+`
+    );
+  });
+  return markup`<h2>Lag</h2>
+<p class="soft">How far each trade was behind the frontier when it came. It is late only if the watermark had also passed its window's end.</p>
+<div class="wide"><table>
+<tr><th>Lag</th><th>Trades</th><th>With less or as much</th><th>Logarithmic scale</th></tr>
+${rows}</table></div>`;
+}
+
+function bargain(findings: Findings): Markup | null {
+  const isWorst = findings.bargain.choice!.verdict === "met";
+  const chart = bargainChart(findings, isWorst ? "max" : "p99");
+  return (
+    chart &&
+    markup`<h2>Wait against loss</h2>
+<p class="soft">Across: the ${isWorst ? "worst wait" : "99th percentile of the waits"} for a first result. Up: the share of trades that some window missed. The line joins delays with no lateness, the shaded box is the goal, and the ring is the choice.${findings.present?.score.wait ? " The amber dot is the present setting." : ""}</p>
+<div class="wide">${chart}</div>`
+  );
+}
+
+function comparison({ chosen, present, compared }: Findings): Markup {
+  const roles = new Map<string, { setting: ScoredSetting; names: string[] }>();
+  const all = [
+    ["chosen", chosen],
+    ["present", present],
+    ...compared.map((each) => [null, each] as const),
+  ] as const;
+  for (const [name, setting] of all) {
+    if (!setting) continue;
+    const pin = pinOf(parseDefinition(setting.definition));
+    if (!roles.has(pin)) roles.set(pin, { setting, names: [] });
+    if (name) roles.get(pin)!.names.push(name);
+  }
+  return markup`<h2>Settings compared</h2>
+<div class="wide"><table>
+<tr><th rowspan="2">Setting</th><th colspan="3">First result waits</th><th rowspan="2">Close<br>waits, p99</th><th rowspan="2">Windows<br>revised</th><th rowspan="2">Most<br>held</th><th rowspan="2">Trades<br>lost</th><th rowspan="2">Largest<br>VWAP error</th></tr>
+<tr><th style="text-align:right">median</th><th>p99</th><th>worst</th></tr>
+${[...roles.values()].map(({ setting, names }) => comparisonRow(setting, names))}</table></div>`;
+}
+
+function comparisonRow(setting: ScoredSetting, roles: string[]): Markup {
+  const { score, vwapErrorBps } = setting;
+  const { timing, watermark } = nameOf(setting);
+  const waits = [score.wait?.median, score.wait?.p99, score.wait?.max, score.closeWait?.p99];
+  const counted = (part: number, whole: number): Markup =>
+    markup`${formatExact(part)}<small>${formatCostShare(part, whole)}</small>`;
+  const cells = [
+    markup`${timing}<small>${[watermark, ...roles].join(" · ")}</small>`,
+    ...waits.map((ms) => (ms === undefined ? NO_VALUE : formatSpan(ms))),
+    counted(score.revised, score.windows),
+    formatExact(score.heldMax),
+    counted(wording.lostOf(score), score.events),
+    vwapErrorBps === null ? "none" : formatBasisPoints(Number(vwapErrorBps)),
+  ];
+  return markup`<tr class="${roles[0] ?? ""}">${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>
+`;
+}
+
+function code({ chosen }: Findings): Markup {
+  const engines = jobSettings(parseDefinition(chosen!.definition)).map(
+    ({ engine, code, limits }) => markup`<h3>${engine}</h3>
+${code && markup`<pre>${code}</pre>`}
+<ul>${limits.map((limit) => markup`<li>${limit}</li>`)}</ul>
+`,
+  );
+  return markup`<h2>The choice in your own job</h2>
+${engines}`;
+}
+
+function nameOf({ definition }: ScoredSetting): ReturnType<typeof describePin> {
+  return describePin(pinOf(parseDefinition(definition)));
+}

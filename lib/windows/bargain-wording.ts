@@ -1,0 +1,67 @@
+import {
+  type Choice,
+  type Evidence,
+  type Goal,
+  lostOf,
+  type WaitClock,
+} from "../../engine/queries/scores";
+import { formatExact, plural } from "../format/numbers";
+import { formatSpan } from "../format/times";
+
+export { lostOf };
+
+/** The sentences that the page, the command and the report share. */
+
+/** `a first result within 2 s, and at most 0.1% of trades lost`. */
+export function describeGoal({ waitMsMax, lostPerMillionMax }: Goal): string {
+  const share =
+    lostPerMillionMax === 0 ? "no trade" : `at most ${lostPerMillionMax / 10_000}% of trades`;
+  const wait = waitMsMax === Infinity ? "" : `a first result within ${formatSpan(waitMsMax)}, and `;
+  return `${wait}${share} lost`;
+}
+
+/** Why the choice is not simply the least that meets the goal; null if it is. */
+export function describeVerdict(
+  { verdict, hasMargin }: Choice,
+  { waitMsMax }: Goal,
+): string | null {
+  const limit = formatSpan(waitMsMax);
+  if (verdict === "nearly")
+    return `No setting gives every first result within ${limit}. The nearest gives 99% of them.`;
+  if (verdict === "unmet")
+    return `No setting gives first results within ${limit}, even with no delay. The nearest waits least.`;
+  return hasMargin ? "No delay was needed so far, but some is kept in hand." : null;
+}
+
+/** `First results wait up to 1.9 s. 49 lost, 120 updated.` */
+export function describePromise({ score, verdict }: Choice): string {
+  const { wait } = score;
+  const counts = `${formatExact(lostOf(score))} lost, ${formatExact(score.updated)} updated.`;
+  if (!wait) return `No window has had to wait yet. ${counts}`;
+  if (verdict === "met") return `First results wait up to ${formatSpan(wait.max)}. ${counts}`;
+  return `99% wait up to ${formatSpan(wait.p99)}, the worst ${formatSpan(wait.max)}. ${counts}`;
+}
+
+const THIN = {
+  short: "too short to have met a bad spell, so allow a margin",
+  few: "too few to measure so small a share, so allow a margin",
+  "no-arrivals": "but with no receive times, so it can't show how late they came",
+};
+
+/** `Rests on 3,052 trades over 58 s: too short to have met a bad spell, so allow a margin.` */
+export function describeEvidence({ events, from, to, thin }: Evidence): string {
+  const spanMs = (to ?? 0) - (from ?? 0);
+  const span = formatSpan(spanMs < 10_000 ? spanMs : Math.floor(spanMs / 1000) * 1000);
+  const caveat = thin ? `${thin === "no-arrivals" ? "," : ":"} ${THIN[thin]}` : "";
+  return `Rests on ${plural(events, "trade")} over ${span}${caveat}.`;
+}
+
+/** What a reader of waits must be told, if anything. */
+export function describeClock({ estimated, offset, offsetMs }: WaitClock): string | null {
+  if (estimated) return "Waits are estimates: the input has no receive times.";
+  if (offset === "none") return null;
+  const lead = `${formatSpan(Math.abs(offsetMs))} ${offsetMs > 0 ? "behind" : "ahead of"}`;
+  return offset === "known"
+    ? `Waits are corrected: this clock is ${lead} the exchange's.`
+    : `Waits are corrected: the receiver's clock seems ${lead} the sender's.`;
+}
