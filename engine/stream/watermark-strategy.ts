@@ -1,5 +1,8 @@
-import { usageError } from "../errors";
+import { quote, usageError } from "../errors";
+import { FIRST_DELAY_MS } from "../time/adaptive-delay";
+import type { Assigner } from "../windows/assigners";
 import { type Duration, toMs } from "./duration";
+import { shapeOf, type WindowAssigner } from "./window-assigners";
 
 export interface WatermarkOutput {
   /** Promises that no later record has a timestamp at or below this one. */
@@ -20,6 +23,14 @@ export interface WatermarkRules<T> {
   readonly createGenerator?: () => WatermarkGenerator<T>;
   readonly ingestion?: boolean;
   readonly idleMs?: number;
+  readonly quietMs?: number;
+  readonly adaptive?: { readonly latePerMillion: number; readonly assigner?: Assigner };
+  readonly arrivalOf?: (record: T) => number;
+}
+
+export interface AdaptiveOptions {
+  /** The job's windows. A record is then late only if its first window has fired, which takes less delay. */
+  windows?: WindowAssigner;
 }
 
 const RULES = Symbol("rules");
@@ -35,6 +46,24 @@ export class WatermarkStrategy<in T = unknown> {
   /** The watermark is the highest timestamp less `delay`, less 1. It moves after every record. */
   static forBoundedOutOfOrderness<T = unknown>(delay: Duration): WatermarkStrategy<T> {
     return new WatermarkStrategy({ delayMs: toMs(delay, "delay", 0) });
+  }
+
+  /** The delay follows recent lags, so that about `percentOnTime` of records are on time. */
+  static forAdaptiveOutOfOrderness<T = unknown>(
+    percentOnTime: number,
+    { windows }: AdaptiveOptions = {},
+  ): WatermarkStrategy<T> {
+    if (typeof percentOnTime !== "number" || !(percentOnTime >= 50 && percentOnTime <= 99.999)) {
+      const message = `percentOnTime ${quote(String(percentOnTime))} must be a number from 50 to 99.999, such as 99.9.`;
+      throw usageError(message, "percentOnTime");
+    }
+    const shape = windows === undefined ? undefined : shapeOf(windows);
+    if (shape?.time === "processing") {
+      throw usageError("windows must go by event time: no other kind has late records.", "windows");
+    }
+    const latePerMillion = 1_000_000 - Math.round(percentOnTime * 10_000);
+    const adaptive = { latePerMillion, assigner: shape?.assigner };
+    return new WatermarkStrategy({ delayMs: FIRST_DELAY_MS, adaptive });
   }
 
   static forMonotonousTimestamps<T = unknown>(): WatermarkStrategy<T> {
@@ -66,6 +95,28 @@ export class WatermarkStrategy<in T = unknown> {
   /** An input that is quiet for longer than this stops holding back the others' watermark. */
   withIdleness(timeout: Duration): WatermarkStrategy<T> {
     return new WatermarkStrategy({ ...this[RULES], idleMs: toMs(timeout, "idleness", 1) });
+  }
+
+  /** Once no record has come for this long, the watermark moves on with the clock, so windows still fire. */
+  withQuiet(silence: Duration): WatermarkStrategy<T> {
+    const rules = this[RULES];
+    if (rules.delayMs === undefined || rules.ingestion) {
+      const message =
+        "withQuiet goes only with forBoundedOutOfOrderness, forAdaptiveOutOfOrderness or forMonotonousTimestamps.";
+      throw usageError(message, "quiet");
+    }
+    return new WatermarkStrategy({ ...rules, quietMs: toMs(silence, "quiet", 0) });
+  }
+
+  /**
+   * When each record arrived, in epoch milliseconds. `withQuiet` and an adaptive delay then go by that
+   * and not by when the job reads it, so a recording gives the same results at any speed.
+   */
+  withArrivalTime<U extends T = T>(arrivalOf: (record: U) => number): WatermarkStrategy<U> {
+    if (typeof arrivalOf !== "function") {
+      throw usageError("withArrivalTime takes a function, such as (trade) => trade.arrival.");
+    }
+    return new WatermarkStrategy<U>({ ...this[RULES], arrivalOf });
   }
 }
 

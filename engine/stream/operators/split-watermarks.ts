@@ -8,6 +8,7 @@ import {
 } from "../runtime/least-watermark";
 import { type Operator, requireTimestamp, type Timestamp } from "../runtime/operator";
 import type { WatermarkGenerator, WatermarkRules } from "../watermark-strategy";
+import { PolicyWatermark, type PolicyWatermarkState } from "./policy-watermark";
 
 const PERIODIC_EMIT_MS = 200;
 /** The range of a Date. Within it, the bounds of windows are exact. */
@@ -18,6 +19,8 @@ const MAIN = "main";
 /** Stamps one split's records, and follows them with its watermark. */
 class WatermarkedSplit implements SplitOutput<unknown> {
   used = false;
+  /** Only with `withQuiet` or an adaptive delay. */
+  readonly policy: PolicyWatermark | undefined;
   readonly #operator: Operator;
   readonly #rules: WatermarkRules<unknown>;
   readonly #least: LeastWatermark;
@@ -38,6 +41,8 @@ class WatermarkedSplit implements SplitOutput<unknown> {
     this.#least = least;
     this.#progress = least.input(id);
     this.#generator = rules.createGenerator?.();
+    const isPlain = rules.quietMs === undefined && rules.adaptive === undefined;
+    this.policy = isPlain ? undefined : new PolicyWatermark(rules, operator.job);
   }
 
   collect(record: unknown, timestamp?: Timestamp, window?: TimeWindow): void {
@@ -47,6 +52,7 @@ class WatermarkedSplit implements SplitOutput<unknown> {
     else if (assign) timestamp = wholeTime(assign(record, timestamp));
     else if (timestamp !== undefined) timestamp = wholeTime(timestamp);
     this.#markActive();
+    if (this.policy) return this.#follow(this.policy, record, requireTimestamp(timestamp), window);
     this.#operator.out.record(record, timestamp, window);
 
     if (delayMs === undefined) {
@@ -54,6 +60,20 @@ class WatermarkedSplit implements SplitOutput<unknown> {
     }
     const watermark = requireTimestamp(timestamp) - delayMs - 1;
     if (watermark > progress.watermark) this.#least.advance(progress, watermark);
+  }
+
+  /** The record meets the watermark as it stands at its arrival, and only then moves it. */
+  #follow(policy: PolicyWatermark, record: unknown, time: number, window?: TimeWindow): void {
+    const { arrivalOf } = this.#rules;
+    policy.arrive(arrivalOf && wholeTime(arrivalOf(record), "record's arrival time"));
+    this.#raise(policy.watermark);
+    this.#operator.out.record(record, time, window);
+    policy.record(time, this.#progress.watermark);
+    this.#raise(policy.watermark);
+  }
+
+  #raise(watermark: number): void {
+    if (watermark > this.#progress.watermark) this.#least.advance(this.#progress, watermark);
   }
 
   /** `collect` with no time and no strategy. Kept small, so that V8 inlines the next operators. */
@@ -81,6 +101,8 @@ class WatermarkedSplit implements SplitOutput<unknown> {
   }
 
   tick(): void {
+    // Idleness would stop time for a split that the clock is moving.
+    if (this.policy?.tick()) return this.#raise(this.policy.watermark);
     const { job } = this.#operator;
     const { idleMs = Infinity, ingestion } = this.#rules;
     const nowMs = job.unblockedMs();
@@ -107,6 +129,8 @@ export interface SplitWatermarksState {
   least: LeastWatermarkState;
   idle: boolean;
   mainUsed: boolean;
+  /** By split. Left out where the strategy has no state but the watermark. */
+  policies?: Map<string, PolicyWatermarkState>;
 }
 
 /** A reader's output. Each split has its own watermark, and the least of them goes downstream. */
@@ -176,13 +200,21 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
   }
 
   snapshot(): SplitWatermarksState {
-    return { least: this.#least.snapshot(), idle: this.#idle, mainUsed: this.#main?.used ?? false };
+    const policies = new Map<string, PolicyWatermarkState>();
+    for (const [id, { policy }] of this.#splits) if (policy) policies.set(id, policy.snapshot());
+    return {
+      least: this.#least.snapshot(),
+      idle: this.#idle,
+      mainUsed: this.#main?.used ?? false,
+      ...(policies.size > 0 && { policies }),
+    };
   }
 
-  restore({ least, idle, mainUsed }: SplitWatermarksState): void {
+  restore({ least, idle, mainUsed, policies }: SplitWatermarksState): void {
     this.#least.restore(least);
     this.#idle = idle;
     for (const id of least.inputs.keys()) this.#open(id);
+    for (const [id, state] of policies ?? []) this.#splits.get(id)?.policy?.restore(state);
     this.#main = this.#splits.get(MAIN);
     if (this.#main) this.#main.used = mainUsed;
   }

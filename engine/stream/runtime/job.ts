@@ -41,6 +41,7 @@ export class StreamJob implements JobContext {
   readonly #iterations: IterationHead[];
   readonly #checkpointer: Checkpointer | undefined;
   readonly #clock = new ProcessingClock((message) => this.warn(message));
+  readonly startedAt = this.#clock.now();
   #wake: (() => void) | undefined;
   #blockedMs = 0;
 
@@ -160,6 +161,10 @@ export class StreamJob implements JobContext {
 
   now(): number {
     return this.#clock.now();
+  }
+
+  get blockedMs(): number {
+    return this.#blockedMs;
   }
 
   unblockedMs(): number {

@@ -25,6 +25,10 @@ export interface JobContext {
   lateRecordsDropped: number;
   /** Processing time. It never goes back. */
   now(): number;
+  /** The processing time at which this run began. */
+  readonly startedAt: number;
+  /** For how long the sources have been held back, in all. */
+  readonly blockedMs: number;
   /** A stopwatch that stands still while the sources are held back. */
   unblockedMs(): number;
   fail(error: unknown): void;
