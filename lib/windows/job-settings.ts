@@ -1,0 +1,23 @@
+import type { Settings } from "../../engine/queries/definition";
+import { flinkDataStream } from "./job-settings/flink-data-stream";
+import { flinkSql } from "./job-settings/flink-sql";
+import { kafkaStreams } from "./job-settings/kafka-streams";
+import { tidemarkLibrary } from "./job-settings/library";
+import type { JobSnippet } from "./job-settings/snippet";
+
+const WRITERS = {
+  "Flink DataStream": flinkDataStream,
+  "Flink SQL": flinkSql,
+  "Kafka Streams": kafkaStreams,
+  "Tidemark library": tidemarkLibrary,
+};
+
+/** The window, delay and lateness as code for the user's own job, in each engine. */
+export function jobSettings(settings: Settings): ({ engine: string } & JobSnippet)[] {
+  return Object.entries(WRITERS).map(([engine, write]) => {
+    const { code, limits } = write(settings);
+    if (code && settings.disorder)
+      limits.push("The disorder what-if is left out: the job sees trades as they come.");
+    return { engine, code, limits };
+  });
+}

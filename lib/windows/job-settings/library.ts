@@ -1,0 +1,114 @@
+import type { Settings } from "../../../engine/queries/definition";
+import { formatDuration } from "../../../engine/time/duration";
+import {
+  type JobSnippet,
+  lines,
+  localZone,
+  noCode,
+  noWatermarkBySymbol,
+  offsetWithinStep,
+  percentOnTime,
+  quotedList,
+  sentences,
+} from "./snippet";
+
+const USE_COMMAND = "The command has them: tidemark run takes these settings as flags.";
+const GIVEN = "// trades is a DataStream<Trade>, such as env.fromSource(tradeSource(...)).";
+
+const duration = (ms: number): string => (ms === 0 ? "0" : `"${formatDuration(ms)}"`);
+
+const filter = ({ symbols }: Settings): string | null =>
+  symbols && `  .filter((trade) => [${quotedList(symbols)}].includes(trade.symbol))`;
+
+export function tidemarkLibrary(settings: Settings): JobSnippet {
+  const { shape } = settings;
+  const zone = localZone(settings);
+  if (zone && shape.kind === "tumbling")
+    return noCode(`The library has no local days, such as those of ${zone}. ${USE_COMMAND}`);
+  const offsetMs = offsetWithinStep(settings);
+  const of = (...sizes: number[]): string =>
+    `of(${[...sizes, ...(offsetMs ? [offsetMs] : [])].map(duration).join(", ")})`;
+  switch (shape.kind) {
+    case "tumbling":
+      return timeWindows(settings, "TumblingEventTimeWindows", of(shape.sizeMs));
+    case "sliding":
+      return timeWindows(settings, "SlidingEventTimeWindows", of(shape.sizeMs, shape.slideMs));
+    case "session":
+      return timeWindows(settings, "EventTimeSessionWindows", `withGap(${duration(shape.gapMs)})`);
+    case "count":
+      return countWindows(settings, shape.size, shape.slide);
+    case "cumulative":
+      return noCode(`The library has no cumulative windows. ${USE_COMMAND}`);
+    default:
+      return noCode(`The library has no ${shape.kind} bars. ${USE_COMMAND}`);
+  }
+}
+
+function countWindows(settings: Settings, size: number, slide: number): JobSnippet {
+  const code = lines(
+    'import { tradeAggregate } from "tidemark";',
+    "",
+    GIVEN,
+    "const results = trades",
+    filter(settings),
+    '  .keyBy("symbol")',
+    `  .countWindow(${slide === size ? size : `${size}, ${slide}`})`,
+    "  .aggregate(tradeAggregate, (totals, { key }) => ({ symbol: key, ...totals }));",
+  );
+  const limit =
+    "Count windows go by arrival, so no delay or lateness applies. Their results have no start, end or seq.";
+  return { code, limits: [limit] };
+}
+
+function timeWindows(settings: Settings, assigner: string, call: string): JobSnippet {
+  const { time, delayMs, latenessMs, autoLatePerMillion } = settings;
+  // Processing time is arrival time with a frontier that keeps 1 ms behind the clock.
+  const quietMs = time === "processing" ? 1 : settings.quietMs;
+  const isQuiet = quietMs < Infinity && delayMs < Infinity;
+  const strategy = autoLatePerMillion
+    ? `forAdaptiveOutOfOrderness(${percentOnTime(autoLatePerMillion)}, { windows })`
+    : delayMs < Infinity
+      ? `forBoundedOutOfOrderness(${duration(delayMs)})`
+      : "noWatermarks()";
+  const code = lines(
+    `import { ${assigner}, tradeAggregate, type Trade, WatermarkStrategy } from "tidemark";`,
+    "",
+    GIVEN,
+    `const windows = ${assigner}.${call};`,
+    `const watermarks = WatermarkStrategy.${strategy}`,
+    isQuiet && `  .withQuiet(${duration(quietMs)})`,
+    (isQuiet || autoLatePerMillion !== null) &&
+      "  .withArrivalTime((trade: Trade) => trade.arrival)",
+    `  .withTimestampAssigner((trade: Trade) => trade.${time === "event" ? "time" : "arrival"});`,
+    "const results = trades",
+    filter(settings),
+    "  .assignTimestampsAndWatermarks(watermarks)",
+    '  .keyBy("symbol")',
+    "  .window(windows)",
+    latenessMs > 0 && `  .allowedLateness(${duration(latenessMs)})`,
+    "  .aggregate(tradeAggregate, (totals, { key, start, end }) => ({ symbol: key, start, end, ...totals }));",
+  );
+  return { code, limits: limitsOf(settings) };
+}
+
+function limitsOf(settings: Settings): string[] {
+  const { shape, watermark, time, delayMs, autoLatePerMillion } = settings;
+  const adapts = autoLatePerMillion !== null && time === "event";
+  if (delayMs === Infinity)
+    return [
+      "With an endless delay there are no watermarks: windows fire only when the input ends.",
+    ];
+  return sentences(
+    watermark === "symbol" && noWatermarkBySymbol("The library"),
+    watermark === "slowest" &&
+      "The library waits for the slowest split of a source, not the slowest symbol, so slowest and idle are left out. Here all symbols share one watermark, and one that trails the others can lose more trades.",
+    adapts &&
+      "The delay also learns from trades that were fetched after a gap, which the dashboard leaves out. After a gap it can be longer.",
+    adapts &&
+      shape.kind === "session" &&
+      "The strategy can't see sessions merge, so it takes a trade for late even if an open session keeps it. The delay can be longer than the dashboard's.",
+    time === "event"
+      ? "The library doesn't say why a trade was late, or what delay it needed. Add sideOutputLateData to read those that are dropped."
+      : "Each trade's arrival stands in for its time, so the source must stamp it, as tradeSource does.",
+  );
+}
