@@ -27,7 +27,7 @@ export const SMALL_JVM = [
 export const serviceFile = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
 /** The jars that a folder's pom.xml names. Maven fetches them on first use. */
-export async function classpathOf(service: "kafka" | "hdfs" | "flink") {
+export async function classpathOf(service: "kafka" | "hdfs" | "flink" | "snippets") {
   const pom = serviceFile(`${service}-jvm/pom.xml`);
   const file = join(cache, createHash("sha256").update(readFileSync(pom)).digest("hex"));
   const read = () => readFileSync(file, "utf8");
