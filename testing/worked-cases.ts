@@ -1,9 +1,14 @@
 import { readdirSync, readFileSync } from "node:fs";
 
-const folder = new URL("cases/windows/", import.meta.url);
-
 /** For `it.each`: each case's name and content. */
-export const WINDOW_CASES = readdirSync(folder).map((name) => [
-  name,
-  JSON.parse(readFileSync(new URL(name, folder), "utf8")),
-]);
+function casesIn(name: string) {
+  const folder = new URL(`cases/${name}/`, import.meta.url);
+  return readdirSync(folder).map((file) => [
+    file,
+    JSON.parse(readFileSync(new URL(file, folder), "utf8")),
+  ]);
+}
+
+export const WINDOW_CASES = casesIn("windows");
+/** Their rows have `firedAt`. */
+export const TIME_CASES = casesIn("time");

@@ -34,6 +34,10 @@ describe("a definition", () => {
     ["delay", "5", /not a duration/],
     ["delay", "-1s", /below zero/],
     ["delay", "99999999d", /past the limit/],
+    ["delay", "auto", /share wanted on time/],
+    ["delay", "auto:100", /from 50 to 99.999/],
+    ["delay", "auto:49", /from 50 to 99.999/],
+    ["quiet", "-1s", /below zero/],
     ["lateness", "inf", /endless/],
     ["watermark", "fastest", /shared, symbol, slowest/],
     ["idle", "5s", /only to the slowest/],
@@ -112,4 +116,22 @@ it.each([
 ])("writes %i ms as %s, and reads that back", (ms, text) => {
   expect(formatDuration(ms)).toBe(text);
   expect(parseDuration(text)).toBe(ms);
+});
+
+describe("quiet", () => {
+  const quiet = { window: "tumbling:1s", quiet: "2s" };
+
+  it.each([
+    [{ watermark: "slowest" }, /slowest watermark, which has idle/],
+    [{ time: "ingestion" }, /only to event time/],
+  ])("is refused with %o, and cleared by a change to that", (keys, cause) => {
+    expect(() => parseDefinition({ ...quiet, ...keys })).toThrow(cause);
+    expect(patchDefinition(quiet, keys).definition).not.toHaveProperty("quiet");
+  });
+
+  it("is in a definition's text only if it is set, since stored state is found by that text", () => {
+    expect(JSON.stringify(patchDefinition(quiet, { quiet: null }).definition)).toBe(
+      '{"window":"tumbling:1s","delay":"1s","lateness":"0","watermark":"shared","time":"event","offset":"0"}',
+    );
+  });
 });

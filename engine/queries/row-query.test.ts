@@ -1,16 +1,24 @@
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
-import { WINDOW_CASES } from "../../testing/worked-cases";
+import { TIME_CASES, WINDOW_CASES } from "../../testing/worked-cases";
 import { Admission } from "../tape/admission";
-import { parseDefinition } from "./definition";
+import { firesByClock, parseDefinition } from "./definition";
 import { TimeWindows } from "./pipeline/time-windows";
 import { RowQuery } from "./row-query";
 import type { ResultRow } from "./rows";
 import { busyFeed, scenarios, seeded, TIME_KINDS, zonedScenarios } from "./testing/arbitraries";
 import { naiveRun } from "./testing/naive-model";
-import { admitted, bySymbol, comparable, engineRun, trade } from "./testing/run";
+import { admitted, comparable, engineRun, trade } from "./testing/run";
+
+const TIMED = { withFiredAt: true };
 
 describe("the worked cases", () => {
+  it.each(TIME_CASES)("%s", (_name, example) => {
+    const { definition, events } = example;
+    expect(comparable(engineRun(definition, events, Infinity, TIMED))).toEqual(comparable(example));
+    expect(comparable(naiveRun(definition, events, TIMED))).toEqual(comparable(example));
+  });
+
   it.each(WINDOW_CASES)("%s", (_name, example) => {
     expect(comparable(engineRun(example.definition, example.events))).toEqual(comparable(example));
     expect(comparable(naiveRun(example.definition, example.events))).toEqual(comparable(example));
@@ -18,12 +26,12 @@ describe("the worked cases", () => {
 });
 
 describe("against the naive model", () => {
-  it("gives the same firings, final rows and late events for any definition", () => {
+  it("gives the same firings, final rows, moments and late events for any definition", () => {
     const met = new Set<string>();
     fc.assert(
       fc.property(scenarios(), ({ definition, input }) => {
-        const run = engineRun(definition, input);
-        expect(comparable(run)).toEqual(comparable(naiveRun(definition, input)));
+        const run = engineRun(definition, input, Infinity, TIMED);
+        expect(comparable(run)).toEqual(comparable(naiveRun(definition, input, TIMED)));
         for (const { outcome, cause } of run.late) met.add(outcome).add(cause);
       }),
       seeded(2000),
@@ -33,6 +41,7 @@ describe("against the naive model", () => {
       "dropped",
       "injected",
       "partial",
+      "quiet",
       "reordered",
       "skew",
       "updated",
@@ -65,6 +74,26 @@ describe("laws", () => {
     );
   });
 
+  it("gives the same rows and moments when a timer ticks between events as in a replay", () => {
+    const timers = fc.array(fc.double({ min: 0, max: 1, noNaN: true }), {
+      minLength: 1,
+      maxLength: 3,
+    });
+    const clocked = scenarios(TIME_KINDS).filter(({ definition }) =>
+      firesByClock(parseDefinition(definition)),
+    );
+    fc.assert(
+      fc.property(clocked, timers, ({ definition, input }, shares) => {
+        const live = engineRun(definition, input, 1, {
+          ...TIMED,
+          ticks: shares.toSorted((a, b) => a - b),
+        });
+        expect(comparable(live)).toEqual(comparable(engineRun(definition, input, Infinity, TIMED)));
+      }),
+      seeded(600),
+    );
+  });
+
   it("gives the same from digests as from each event alone", () => {
     const digests = vi.spyOn(TimeWindows.prototype, "pushDigest");
     const definitions = fc.record({
@@ -80,7 +109,10 @@ describe("laws", () => {
           ...each,
           symbol: oneSymbol ? "BTCUSDT" : each.symbol,
         }));
-        expect(engineRun(definition, input, 700)).toEqual(engineRun(definition, input, 15));
+        const options = { withFiredAt: seed % 2 === 0 };
+        expect(engineRun(definition, input, 700, options)).toEqual(
+          engineRun(definition, input, 15, options),
+        );
       }),
       seeded(100),
     );
@@ -132,12 +164,13 @@ describe("laws", () => {
   });
 });
 
-describe("processing time", () => {
+describe("the clock", () => {
   function ticking(definition: Parameters<typeof parseDefinition>[0]) {
     const admission = new Admission();
     const final: ResultRow[] = [];
     const query = new RowQuery(parseDefinition(definition), admission.symbols, {
       final: (row) => final.push(row),
+      ...TIMED,
     });
     return { admission, final, query };
   }
@@ -154,21 +187,17 @@ describe("processing time", () => {
     expect(final.map(({ end }) => end)).toEqual(Array(fired).fill(11_000));
   });
 
-  it("holds the same events whenever the clock ticks, so an export needs no ticks", () => {
-    fc.assert(
-      fc.property(scenarios(TIME_KINDS), ({ definition: keys, input }) => {
-        const definition = { ...keys, time: "processing" as const, lateness: undefined };
-        const { admission, final, query } = ticking(definition);
-        for (const batch of admitted(admission, input, 1)) {
-          query.tick(admission.clock);
-          query.push(batch);
-        }
-        query.finish();
-        expect(query.counts()).toMatchObject({ updated: 0, partial: 0, dropped: 0 });
-        expect(bySymbol(final)).toEqual(bySymbol(engineRun(definition, input).final));
-      }),
-      seeded(500),
-    );
+  it("with quiet, fires a window at the moment that its row gives, and no sooner", () => {
+    const { admission, final, query } = ticking({
+      window: "tumbling:5s",
+      delay: "1s",
+      quiet: "2s",
+    });
+    for (const batch of admitted(admission, [trade(3000, { arrival: 3100 })])) query.push(batch);
+    query.tick(8099);
+    expect(final).toEqual([]);
+    query.tick(8100);
+    expect(final).toMatchObject([{ end: 5000, firedAt: 8100 }]);
   });
 });
 

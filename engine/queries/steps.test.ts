@@ -24,6 +24,7 @@ function runInSteps(definition: Definition, input: TradeInput[], stepWork: numbe
     firing: (row) => firings.push(row),
     final: (row) => final.push(row),
     late: (event) => late.push(event),
+    withFiredAt: true,
   };
   const meter = new Meter(new Budget().open("definition"), stepWork);
   const query = new RowQuery(
@@ -33,10 +34,15 @@ function runInSteps(definition: Definition, input: TradeInput[], stepWork: numbe
     meter,
   );
   for (const batch of admitted(admission, input)) runSteps(query.pushInSteps(batch));
+  query.tick(admission.clock);
+  runSteps(query.settle());
   query.finish();
   runSteps(query.settle());
   return { firings, final, late, counts: query.counts() };
 }
+
+const inOneGo = (definition: Definition, input: TradeInput[]) =>
+  engineRun(definition, input, Infinity, { withFiredAt: true });
 
 /** The most work that any one step did. */
 function largestStep(query: TapeQuery, steps: Steps<unknown>) {
@@ -52,7 +58,7 @@ describe("a pipeline that is stopped after every few firings", () => {
   it("gives the same rows in the same order", () => {
     fc.assert(
       fc.property(scenarios(), fc.integer({ min: 1, max: 4 }), ({ definition, input }, work) => {
-        expect(runInSteps(definition, input, work)).toEqual(engineRun(definition, input));
+        expect(runInSteps(definition, input, work)).toEqual(inOneGo(definition, input));
       }),
       seeded(600),
     );
@@ -65,7 +71,7 @@ describe("a pipeline that is stopped after every few firings", () => {
         { window, delay: "500ms", lateness: "2s" },
         busyFeed(5, 6000, 400),
       ];
-      expect(runInSteps(definition, input, 3)).toEqual(engineRun(definition, input));
+      expect(runInSteps(definition, input, 3)).toEqual(inOneGo(definition, input));
     },
   );
 });
@@ -80,7 +86,7 @@ it.each<Definition>([
     symbol: SYMBOLS[0],
     time: each.time + (at % 5) * 10,
   }));
-  const [stepped, whole] = [runInSteps(definition, input, 5), engineRun(definition, input)];
+  const [stepped, whole] = [runInSteps(definition, input, 5), inOneGo(definition, input)];
   expect(JSON.stringify(stepped) === JSON.stringify(whole)).toBe(true);
 });
 
@@ -102,6 +108,7 @@ describe("work", () => {
     { window: "tumbling:1ms", delay: "1h" },
     { window: "sliding:1m/100ms", lateness: "1h" },
     { window: "session:1ms", delay: "1h", watermark: "symbol" },
+    { window: "tumbling:1ms", delay: "1h", watermark: "symbol", quiet: "1s" },
     { window: "tumbling:10ms", disorder: "100%/1h" },
     { window: "count:50/1" },
   ])("comes in small steps for %o, when one trade ends a long silence", (definition) => {
@@ -178,7 +185,7 @@ it("skips only windows that nobody reads: any range after long silences is as `r
       const tape = tapeOf(input);
       tape.finish();
       const query = new TapeQuery(parseDefinition(definition), tape);
-      const { final } = engineRun(definition, input);
+      const { final } = inOneGo(definition, input);
       const byWindow = new Map(final.map((row) => [`${row.symbol} ${row.end}`, row]));
       for (const range of asked) {
         const rows = runSteps(query.reads.results(range));

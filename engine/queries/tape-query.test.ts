@@ -24,6 +24,7 @@ import { admitted, bySymbol, engineRun, queryOf, tapeOf, trade } from "./testing
 
 const ALL = { limit: 100_000 };
 const everything = (query: TapeQuery) => runSteps(query.reads.results(ALL));
+const timed = (query: TapeQuery) => runSteps(query.reads.results({ ...ALL, withFiredAt: true }));
 const asRows = (results: WindowResult[]) =>
   results
     .filter(({ trades }) => trades > 0)
@@ -58,13 +59,17 @@ describe("results", () => {
           };
           const expected = bySymbol(listed)
             .sort((a, b) => a.end - b.end)
-            .map(({ events, missed, ...window }) => ({
-              ...window,
+            .map(({ symbol, start, end, late, state, events, missed, firings }) => ({
+              ...{ symbol, start, end, late, state, firedAt: firings.at(-1)?.at ?? null },
               ...(events.length > 0 ? totals(events) : none),
               dropped: missed.length,
               incomplete: missed.some(({ backfill }) => backfill),
             }));
-          expect(everything(queryOf(definition, input))).toEqual(expected);
+          const query = queryOf(definition, input);
+          expect(timed(query)).toEqual(expected);
+          expect(everything(query)).toEqual(
+            expected.map((row) => ({ ...row, firedAt: undefined })),
+          );
         },
       ),
       seeded(600),
@@ -190,6 +195,8 @@ it("gives the same from sums by second as from single events", () => {
       const plain = queryOf(definition, input, 7);
       const read = (query: TapeQuery) => [
         everything(query),
+        timed(query),
+        runSteps(query.reads.scores.score({ receiver: { estimated: false } })),
         runSteps(query.reads.lateEvents()),
         runSteps(query.reads.advice()),
         query.counts(),
@@ -265,8 +272,8 @@ describe("after the tape is trimmed", () => {
             .filter(({ state }) => state === "closed")
             .map(keyOf),
         );
-        expect(asRows(everything(after))).toEqual(
-          asRows(everything(before).filter((row) => !gone.has(keyOf(row)))),
+        expect(asRows(timed(after))).toEqual(
+          asRows(timed(before).filter((row) => !gone.has(keyOf(row)))),
         );
         expect(runSteps(after.reads.lateEvents()).events).toEqual(
           runSteps(before.reads.lateEvents()).events.slice(runSteps(head.reads.lateEvents()).total),

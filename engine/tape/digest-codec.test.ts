@@ -16,7 +16,7 @@ const reopen = (store: Store, options = {}) =>
 /** Only its last chunk has amounts too large for a stored digest. */
 const feed = (seed: number) =>
   busyFeed(seed, 5000).map((each, at) =>
-    at < 4000 ? { ...each, quantity: each.quantity.slice(-5) } : each,
+    at < 4000 ? { ...each, quantity: each.quantity.slice(-5), backfill: at % 900 < 250 } : each,
   );
 
 /** Written over two lives of the server, so that the second must take up where the first stood. */
@@ -34,6 +34,8 @@ function read(tape: Tape, definition: Definition) {
   const query = new TapeQuery(parseDefinition(definition), tape.view);
   return [
     runSteps(query.reads.results({ limit: 100_000 })),
+    runSteps(query.reads.results({ limit: 100_000, withFiredAt: true })),
+    runSteps(query.reads.scores.score({ receiver: { estimated: false, behindMs: 0 } })),
     runSteps(query.reads.lateEvents()),
     runSteps(query.reads.advice()),
     query.counts(),
@@ -63,7 +65,9 @@ it("gives the same from stored digests as from the events", async () => {
 it("spares a replay the events of every chunk that has a digest", async () => {
   const tape = reopen(await storeOf(1));
   const events = vi.spyOn(TapeChunk.prototype, "events");
-  read(tape, TIGHT);
+  const { reads } = new TapeQuery(parseDefinition(TIGHT), tape.view);
+  for (const withFiredAt of [false, true]) runSteps(reads.results({ withFiredAt }));
+  runSteps(reads.advice());
   const decoded = new Set(events.mock.contexts.map((chunk) => (chunk as TapeChunk).start));
   events.mockRestore();
   expect([...decoded]).toEqual([4000]);

@@ -6,10 +6,11 @@ export const LAG_MS_MAX = 3_600_000;
 /** The delay is worked out again when the arrival clock has moved this far. */
 const REVIEW_MS = 100;
 /** Lags fade over this time, or over the events of which this many may be late, whichever is longer. */
-const MEMORY = { ms: 10_000, lateEvents: 5 };
-/** Late events beyond the allowance are a debt. At this many memories' allowance, the aim is halved. */
-const DEBT_HALVING = 1;
+const MEMORY = { ms: 10_000, lateEvents: 2 };
+/** Late events beyond the share are a debt, which lowers the aim. It stops at this many memories' worth. */
 const DEBT_MAX = 7;
+/** Sums this close are equal, so that their rounding decides nothing. */
+const TIE = 1e-9;
 /** Each doubling of the lag has 2^this buckets. */
 const BUCKET_BITS = 4;
 
@@ -89,7 +90,7 @@ export class AdaptiveDelay {
     const state = this.#state;
     const allowance = Math.max(MEMORY.lateEvents, state.weight * this.#lateShare);
     state.debt = Math.min(Math.max(state.debt, 0), DEBT_MAX * allowance);
-    const aim = (state.weight * this.#lateShare) / (1 + state.debt / (DEBT_HALVING * allowance));
+    const aim = (state.weight * this.#lateShare) / (1 + state.debt / allowance);
     // One wild time is never enough to set the delay.
     const found = this.#leastDelay(aim, 1);
     state.delayMs = state.seen * this.#lateShare < 1 ? Math.max(found, FIRST_DELAY_MS) : found;
@@ -120,7 +121,7 @@ export class AdaptiveDelay {
         nearLags -= lags[sureFrom - 1]! * topOf(sureFrom - 1);
       }
       const likelyLate = sure + (nearLags - (beyond - sure) * delayMs) / stepMs;
-      if (likelyLate > aim && beyond > strays) return topOf(bucket);
+      if (likelyLate > aim + TIE && beyond > strays + TIE) return topOf(bucket);
     }
     return 0;
   }

@@ -10,7 +10,7 @@ interface Surroundings {
   terminal?: boolean;
 }
 
-/** Runs `run` or `advise` in this process, one at a time. `manners.test.ts` tries real processes. */
+/** Runs a command in this process, one at a time. `manners.test.ts` tries real processes. */
 export async function tidemark(args: string[], { input = "", terminal }: Surroundings = {}) {
   const written = { stdout: "", stderr: "" };
   const spies = (["stdout", "stderr"] as const).map((name) =>

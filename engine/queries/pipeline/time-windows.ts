@@ -82,7 +82,9 @@ export class TimeWindows {
     this.#observer = observer;
     this.#meter = meter;
     this.#moments = observer.moments;
-    this.#alarms = policy.followsClock && isBySymbol ? new Alarms() : null;
+    const alarmFor = (symbol: number): number =>
+      policy.alarmFor(symbol, this.states[symbol]!.operator.nextDue);
+    this.#alarms = policy.followsClock && isBySymbol ? new Alarms(alarmFor) : null;
     const digests = settings.time === "event" && policy.isPlain && !observer.entered;
     this.#digester = digests && assigner.kind === "grid" ? new SliceDigester(assigner) : null;
     this.#digests = new DigestFeed({
@@ -195,7 +197,7 @@ export class TimeWindows {
 
   #advance({ symbol, operator }: SymbolWindows): void {
     operator.advance(this.policy.watermark(symbol));
-    this.#alarms?.set(symbol, this.policy.alarmFor(symbol, operator.nextDue));
+    this.#alarms?.update(symbol);
   }
 
   /** Starts with empty windows, from each symbol's newest time and last arrival in `origin`. */

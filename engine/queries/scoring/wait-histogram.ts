@@ -9,9 +9,8 @@ const BITS = 11;
 export class WaitHistogram {
   readonly #account: Account;
   /** By the greatest wait that a bucket can hold, counted from `#origin`. */
-  readonly #counts = new Map<number, number>();
+  readonly #buckets = new Map<number, { waits: number; greatestMs: number }>();
   #total = 0;
-  #max = -Infinity;
   /** By a clock that is far behind, waits are far below 0, and must be as exact there. */
   #origin: number | null = null;
 
@@ -22,28 +21,31 @@ export class WaitHistogram {
   add(waitMs: number): void {
     this.#origin ??= Math.min(0, waitMs);
     const top = bucketTop(waitMs - this.#origin);
-    const count = this.#counts.get(top);
-    if (count === undefined) this.#account.add(BYTES.delay);
-    this.#counts.set(top, (count ?? 0) + 1);
+    const bucket = this.#buckets.get(top);
     this.#total++;
-    if (waitMs > this.#max) this.#max = waitMs;
+    if (!bucket) {
+      this.#account.add(BYTES.cell);
+      return void this.#buckets.set(top, { waits: 1, greatestMs: waitMs });
+    }
+    bucket.waits++;
+    if (waitMs > bucket.greatestMs) bucket.greatestMs = waitMs;
   }
 
   /** Takes back one that was added. */
   remove(waitMs: number): void {
-    const top = bucketTop(waitMs - this.#origin!);
-    this.#counts.set(top, this.#counts.get(top)! - 1);
+    this.#buckets.get(bucketTop(waitMs - this.#origin!))!.waits--;
     this.#total--;
   }
 
   /** No figure is below the true one. `offsetMs` is added to each. */
   spread(offsetMs: number): WaitSpread | null {
     if (this.#total === 0) return null;
-    const tops = Float64Array.from(this.#counts.keys()).sort();
+    const tops = Float64Array.from(this.#buckets.keys()).sort();
     let [at, counted] = [-1, 0];
     const atPercent = (percent: number): number => {
-      while (100 * counted < percent * this.#total) counted += this.#counts.get(tops[++at]!)!;
-      return Math.min(tops[at]! + this.#origin!, this.#max) + offsetMs;
+      while (100 * counted < percent * this.#total)
+        counted += this.#buckets.get(tops[++at]!)!.waits;
+      return this.#buckets.get(tops[at]!)!.greatestMs + offsetMs;
     };
     return { median: atPercent(50), p99: atPercent(99), max: atPercent(100) };
   }

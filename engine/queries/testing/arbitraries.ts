@@ -58,7 +58,14 @@ function definitions(unit: number, kinds: string[]) {
       window: fc
         .constantFrom(...kinds)
         .chain((kind) => shapes[kind]!.map((shape) => `${kind}:${shape}`)),
-      delay: fc.oneof(fc.constant("0"), text(0, 2), text(0, 6), fc.constantFrom("1ms", "inf")),
+      delay: fc.oneof(
+        fc.constant("0"),
+        text(0, 2),
+        text(0, 6),
+        fc.constantFrom("1ms", "inf"),
+        fc.constantFrom("auto:50", "auto:80", "auto:99"),
+      ),
+      quiet: fc.oneof(fc.constant(undefined), maybe(text(0, 4))),
       lateness: maybe(text(0, 6)),
       watermark: fc.constantFrom("shared", "shared", "symbol", "slowest"),
       idle: fc.oneof(text(0, 4), fc.constant("inf")),
@@ -72,9 +79,10 @@ function definitions(unit: number, kinds: string[]) {
         ),
       ),
     })
-    .map(({ idle, offset, lateness, ...keys }): Definition => ({
+    .map(({ idle, quiet, offset, lateness, ...keys }): Definition => ({
       ...keys,
       idle: keys.watermark === "slowest" ? idle : undefined,
+      quiet: keys.watermark !== "slowest" && keys.time === "event" ? quiet : undefined,
       offset: /^(tumbling|sliding|cumulative)/.test(keys.window) ? offset : undefined,
       lateness: keys.time === "processing" ? undefined : lateness,
     }));

@@ -3,6 +3,7 @@
 import type { Trade, TradeInput } from "../../trades/trade";
 import type { Definition } from "../definition";
 import type { LateEvent, ResultRow } from "../rows";
+import { naiveAutoDelay } from "./naive-auto-delay";
 import { admit, disordered, duration, type Event, exact, gridWindows, totals } from "./naive-parts";
 
 interface Window {
@@ -13,23 +14,42 @@ interface Window {
   late: number;
   missed: Event[];
   state: "open" | "fired" | "closed";
+  firings: Moment[];
+  closing?: Moment;
 }
 
-export function naiveRun(definition: Definition, input: TradeInput[], { finish = true } = {}) {
-  const admitted = admit(input).filter(
-    (event) => definition.symbols?.includes(event.symbol) ?? true,
-  );
-  const events = disordered(admitted, definition.disorder, finish);
+/** When something happened, by the arrival clock: null at the end of the input. */
+export interface Moment {
+  at: number | null;
+  backfill?: boolean;
+}
+
+export function naiveRun(
+  definition: Definition,
+  input: TradeInput[],
+  { finish = true, withFiredAt = false } = {},
+) {
+  const all = admit(input);
+  const clock = all.at(-1)?.arrival ?? -Infinity;
+  const admitted = all.filter((event) => definition.symbols?.includes(event.symbol) ?? true);
   const isBars = /^(count|volume|notional)/.test(definition.window);
-  return {
-    events,
-    ...(isBars ? bars(definition, events) : timeWindows(definition, events, finish)),
-  };
+  const isQuiet = !isBars && duration(definition.quiet ?? "inf") < Infinity;
+  // With quiet, the clock lets held events in too.
+  const events = disordered(
+    admitted,
+    definition.disorder,
+    finish ? Infinity : isQuiet ? clock : -Infinity,
+  );
+  const run = isBars ? bars(definition, events) : timeWindows(definition, events, clock, finish);
+  const shown = (rows: ResultRow[]) =>
+    rows.map(({ firedAt, ...row }): ResultRow => (withFiredAt ? { ...row, firedAt } : row));
+  return { events, ...run, firings: shown(run.firings), final: shown(run.final) };
 }
 
 function bars(definition: Definition, events: Event[]) {
   const [kind, amount, slide = amount] = definition.window.split(/[:/]/);
   const rows: ResultRow[] = [];
+  const windows: Window[] = [];
   const lists = new Map<string, Event[]>();
   for (const event of events) {
     const { symbol } = event;
@@ -52,13 +72,27 @@ function bars(definition: Definition, events: Event[]) {
       ...totals(held),
       late: 0,
       seq,
+      firedAt: event.arrival,
+    });
+    const moment = { at: event.arrival, backfill: event.backfill };
+    windows.push({
+      ...rows.at(-1)!,
+      events: held,
+      missed: [],
+      state: "closed",
+      firings: [moment],
+      closing: moment,
     });
   }
-  return { firings: rows, final: rows, late: [] as LateEvent[], windows: [] as Window[] };
+  const heldMax = Math.min(1, rows.length);
+  return { firings: rows, final: rows, late: [] as LateEvent[], windows, heldMax };
 }
 
-function timeWindows(definition: Definition, events: Event[], finish: boolean) {
-  const delay = duration(definition.delay ?? "inf");
+function timeWindows(definition: Definition, events: Event[], clock: number, finish: boolean) {
+  const auto = definition.delay?.startsWith("auto") ? naiveAutoDelay(definition) : null;
+  const firstDelay = auto ? 1000 : duration(definition.delay ?? "inf");
+  const quiet = duration(definition.quiet ?? "inf");
+  const isProcessing = definition.time === "processing";
   const lateness = duration(definition.lateness ?? "0");
   const idle = duration(definition.idle ?? "30s");
   const gap = definition.window.startsWith("session") ? duration(definition.window.slice(8)) : 0;
@@ -67,14 +101,43 @@ function timeWindows(definition: Definition, events: Event[], finish: boolean) {
   const seen = new Map<string, { newest: number; arrival: number }>();
   let common = -Infinity;
 
-  const frontierOf = (symbol: string) =>
-    definition.watermark === "symbol" ? (seen.get(symbol)?.newest ?? -Infinity) : common;
-  const row = ({ symbol, start, end, events, late }: Window) => ({
+  let heldMax = 0;
+
+  /** What the last event left: of the symbol, or of any. */
+  const left = new Map<
+    string,
+    { frontier: number; arrival: number; delay: number; watermark: number }
+  >();
+  const groupOf = (symbol: string) => (definition.watermark === "symbol" ? symbol : "");
+  const leftFor = (symbol: string) =>
+    left.get(groupOf(symbol)) ?? {
+      frontier: -Infinity,
+      arrival: Infinity,
+      delay: firstDelay,
+      watermark: -Infinity,
+    };
+  const frontierAt = (symbol: string, now: number) => {
+    const { frontier, arrival } = leftFor(symbol);
+    return isProcessing
+      ? Math.max(frontier, now - 1)
+      : frontier + Math.max(0, now - arrival - quiet);
+  };
+  const watermarkAt = (symbol: string, now: number) =>
+    Math.max(leftFor(symbol).watermark, frontierAt(symbol, now) - leftFor(symbol).delay);
+  const byClock = (symbol: string, watermark: number): Moment => {
+    const { frontier, arrival, delay } = leftFor(symbol);
+    return {
+      at: isProcessing ? watermark + delay : arrival + quiet + (watermark + delay - frontier),
+    };
+  };
+
+  const row = ({ symbol, start, end, events, late, firings }: Window) => ({
     symbol,
     start,
     end,
     ...totals(events),
     late,
+    firedAt: firings.at(-1)!.at,
   });
   const open = (symbol: string, start: number, end: number): Window => ({
     symbol,
@@ -84,6 +147,7 @@ function timeWindows(definition: Definition, events: Event[], finish: boolean) {
     late: 0,
     missed: [],
     state: "open",
+    firings: [],
   });
 
   function windowsOf({ symbol }: Event, time: number, watermark: number) {
@@ -107,20 +171,26 @@ function timeWindows(definition: Definition, events: Event[], finish: boolean) {
     );
     session.events = parts.flatMap((part) => part.events);
     session.late = parts.reduce((sum, part) => sum + part.late, 0);
+    if (parts[0]?.start === session.start && parts[0].end === session.end) return [parts[0]];
     if (watermark < session.end + lateness)
       windows = [...windows.filter((each) => !parts.includes(each)), session];
     return [session];
   }
 
-  function advance(watermarkOf: (symbol: string) => number) {
+  function advance(
+    watermarkOf: (symbol: string) => number,
+    momentOf: (symbol: string, watermark: number) => Moment,
+  ) {
     for (const window of windows.toSorted((a, b) => a.end - b.end)) {
       const watermark = watermarkOf(window.symbol);
       if (window.state === "open" && watermark >= window.end) {
         window.state = "fired";
+        if (window.events.length > 0) window.firings.push(momentOf(window.symbol, window.end));
         if (window.events.length > 0) firings.push(row(window));
       }
       if (window.state === "fired" && watermark >= window.end + lateness) {
         window.state = "closed";
+        window.closing = momentOf(window.symbol, window.end + lateness);
         if (window.events.length > 0) final.push(row(window));
       }
     }
@@ -129,8 +199,10 @@ function timeWindows(definition: Definition, events: Event[], finish: boolean) {
   for (const event of events) {
     const { symbol, id, price, quantity, arrival } = event;
     const time = (definition.time ?? "event") === "event" ? event.time : arrival;
-    const frontier = frontierOf(symbol);
-    const watermark = frontier - delay;
+    const byEvent = { at: arrival, backfill: event.backfill };
+    advance((each) => watermarkAt(each, arrival), byClock);
+    const frontier = frontierAt(symbol, arrival);
+    const watermark = watermarkAt(symbol, arrival);
     const own = windowsOf(event, time, watermark);
     for (const window of own) {
       if (watermark >= window.end + lateness) {
@@ -142,8 +214,13 @@ function timeWindows(definition: Definition, events: Event[], finish: boolean) {
       if (watermark < window.end) continue;
       window.state = "fired";
       window.late++;
+      window.firings.push(byEvent);
       firings.push(row(window));
     }
+    heldMax = Math.max(
+      heldMax,
+      windows.filter((each) => each.events.length > 0 && each.state !== "closed").length,
+    );
 
     const newest = seen.get(symbol)?.newest ?? -Infinity;
     const windowEnd = own[0]!.end;
@@ -156,7 +233,9 @@ function timeWindows(definition: Definition, events: Event[], finish: boolean) {
           ? "backfill"
           : time < newest
             ? "reordered"
-            : "skew";
+            : frontier > (definition.watermark === "symbol" ? newest : common)
+              ? "quiet"
+              : "skew";
       late.push({
         symbol,
         id,
@@ -178,8 +257,26 @@ function timeWindows(definition: Definition, events: Event[], finish: boolean) {
       common,
       definition.watermark === "slowest" ? Math.min(...active.map((each) => each.newest)) : time,
     );
-    advance((each) => frontierOf(each) - delay);
+    const moved = Math.max(frontier, definition.watermark === "symbol" ? time : common);
+    if (auto && !event.backfill) auto.record(frontier - time, watermark >= windowEnd, arrival);
+    const delay = auto ? auto.delay() : firstDelay;
+    left.set(groupOf(symbol), {
+      frontier: moved,
+      arrival,
+      delay,
+      watermark: Math.max(watermark, moved - delay),
+    });
+    advance(
+      (each) => watermarkAt(each, arrival),
+      () => byEvent,
+    );
   }
-  if (finish) advance(() => Infinity);
-  return { firings, final, late, windows };
+  // Until the input ends, events that are held back keep the processing clock from its last arrival.
+  if (finish || !isProcessing) advance((each) => watermarkAt(each, clock), byClock);
+  if (finish)
+    advance(
+      () => Infinity,
+      () => ({ at: null }),
+    );
+  return { firings, final, late, windows, heldMax };
 }

@@ -79,7 +79,8 @@ export function admit(input: TradeInput[]) {
   return events;
 }
 
-export function disordered(events: Event[], disorder: string | undefined, finish: boolean) {
+/** At the end, those whose holds are over before `clock` enter too. */
+export function disordered(events: Event[], disorder: string | undefined, clock: number) {
   if (!disorder) return events;
   const [share, longest] = disorder.split("%/");
   const entered: Event[] = [];
@@ -102,7 +103,7 @@ export function disordered(events: Event[], disorder: string | undefined, finish
     if (Number(pick % 1_000_000n) >= Math.round(Number(share) * 10_000)) entered.push(event);
     else held.push({ ...event, arrival: event.arrival + hold, injected: true });
   }
-  if (finish) release(Infinity);
+  release(clock);
   return entered.map((event, order) => ({ ...event, order }));
 }
 

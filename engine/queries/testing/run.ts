@@ -16,15 +16,29 @@ export function* admitted(admission: Admission, input: TradeInput[], batchLength
   }
 }
 
-export function engineRun(definition: Definition, input: TradeInput[], batchLength = Infinity) {
+/** `ticks` say how far, from 0 to 1, the clock gets on its way to each batch, as a live run's timer would. */
+export function engineRun(
+  definition: Definition,
+  input: TradeInput[],
+  batchLength = Infinity,
+  { withFiredAt = false, ticks = [] as number[] } = {},
+) {
   const admission = new Admission();
   const [firings, final, late]: [ResultRow[], ResultRow[], LateEvent[]] = [[], [], []];
   const query = new RowQuery(parseDefinition(definition, "inf"), admission.symbols, {
     firing: (row) => firings.push(row),
     final: (row) => final.push(row),
     late: (event) => late.push(event),
+    withFiredAt,
   });
-  for (const batch of admitted(admission, input, batchLength)) query.push(batch);
+  let clock: number | undefined;
+  for (const batch of admitted(admission, input, batchLength)) {
+    const next = batch.length > 0 ? batch.arrival[0]! : admission.clock;
+    for (const share of ticks) query.tick(next - Math.ceil((next - (clock ?? next)) * (1 - share)));
+    query.push(batch);
+    clock = admission.clock;
+  }
+  query.tick(admission.clock);
   query.finish();
   return { firings, final, late, counts: query.counts() };
 }
