@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { expect, it, onTestFailed } from "vitest";
 import { type Definition, parseDefinition } from "../engine/queries/definition";
 import { boundsOfBar } from "../engine/queries/pipeline/bars";
 import { Pipeline } from "../engine/queries/pipeline/pipeline";
@@ -39,7 +39,7 @@ const definitions = fc.record({
     ],
     ...["count:1", "count:100000/1", "count:500/7", "volume:0.001", "notional:1000000"],
   ),
-  delay: oneOf("0", "1s", "1s", "10m", "inf"),
+  delay: oneOf("0", "1s", "1s", "10m", "inf", "auto:99"),
   lateness: maybe("2s", "1h", "1d"),
   watermark: oneOf("shared", "shared", "symbol", "slowest"),
   time: oneOf("event", "event", "event", "ingestion"),
@@ -83,6 +83,8 @@ const actions = fc.record({
     "lag",
     "day",
     "advice",
+    "score",
+    "results?with=firedAt",
   ),
   isRude: oneOf(false, false, true),
 });
@@ -132,6 +134,7 @@ it(
     const [wire, folder] = [await startWire(), tempFolder()];
     const flags = ["--api-only", "--source", wire.source, "--data", folder];
     const server = await commandServer(flags, { NODE_OPTIONS: "--max-old-space-size=128" });
+    onTestFailed(() => console.error(server.output.stderr.slice(-4000)));
     const get = async (path: string) => (await server.call("GET", path)).json;
     const statuses = new Map<number, number>();
     const note = ({ status, text }) => {

@@ -52,6 +52,8 @@ export class OverBudget extends TidemarkError {
     );
     this.heldBytes = heldBytes;
     this.roomBytes = roomBytes;
+    // Until its stack is read, an error holds on to the objects in it: the very memory that it refuses.
+    void this.stack;
   }
 }
 

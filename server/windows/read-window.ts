@@ -5,6 +5,7 @@ import {
   patchDefinition,
   type Settings,
 } from "../../engine/queries/definition";
+import type { TapeQuery } from "../../engine/queries/tape-query";
 import type { TapeReads } from "../../engine/queries/tape-reads";
 import { type Steps, whileWanted } from "../../engine/queries/tape-view";
 import type { LiveWindow } from "./live-window";
@@ -20,7 +21,7 @@ export async function readWindow(
   live: LiveWindow,
   { signal, reply }: ReadOptions = {},
 ): Promise<WindowReader> {
-  let { query } = await live.whenServed(signal);
+  let run = await live.whenServed(signal);
   let window = live.info();
 
   const read = async <Result>(
@@ -30,18 +31,19 @@ export async function readWindow(
     try {
       // If the settings change or the tape is trimmed in the middle of a read, it starts over.
       for (let trims = 0; trims <= TRIMS_MAX;) {
-        const run = await live.whenServed(signal);
-        [query, window] = [run.query, live.info()];
-        const { reads } = query;
-        const isCurrent = (): boolean => !run.isClosed && run.query.reads === reads;
+        const served = await live.whenServed(signal);
+        if (served.isClosed) continue;
+        [run, window] = [served, live.info()];
+        const { reads } = served.query;
+        const isCurrent = (): boolean => !served.isClosed && served.query.reads === reads;
         const done = await scheduler
           .runSoon(whileWanted(isCurrent, steps(reads, account)), signal)
           .catch((error: unknown) => {
             // If the run itself has failed, the window is about to say why.
-            if (error !== run.account.refusal) throw error;
+            if (error !== served.account.refusal) throw error;
           });
         if (done) return done.result;
-        if (!run.isClosed) trims++;
+        if (!served.isClosed) trims++;
       }
       const message =
         "Old trades are dropped too often for this read to finish. Ask for less, or raise --max-size.";
@@ -51,14 +53,18 @@ export async function readWindow(
     }
   };
   const changed = (changes: DefinitionKeys): Settings =>
-    patchDefinition(query.settings.definition, changes);
+    patchDefinition(run.settings.definition, changes);
+  // A run that has been replaced since has nothing left to tell, so its successor answers.
+  const query = (): TapeQuery | undefined => (run.isClosed ? live.served : run)?.query;
   return {
     get window() {
       return window;
     },
-    counts: (symbol) => query.counts(symbol),
-    progress: (symbol) => query.progress(symbol),
-    symbols: () => query.symbols(),
+    counts: (symbol) =>
+      query()?.counts(symbol) ?? { events: 0, updated: 0, partial: 0, dropped: 0 },
+    progress: (symbol) =>
+      query()?.progress(symbol) ?? { frontier: null, watermark: null, waitingFor: null },
+    symbols: () => query()?.symbols() ?? [],
     results: (range) => read((reads, account) => reads.results(range, account)),
     lateEvents: (filter) => read((reads, account) => reads.lateEvents(filter, account)),
     advice: (symbol) => read((reads) => reads.advice(symbol)),
@@ -66,7 +72,7 @@ export async function readWindow(
       read(({ scores }) => scores.score(scope, changed(changes), withVwapError)),
     bargain: (scope, goal) => read(({ scores }) => scores.bargain(scope, goal)),
     findings: (scope, goal, compared) =>
-      read(({ scores }) => scores.findings(scope, goal, query.settings, compared.map(changed))),
+      read(({ scores }) => scores.findings(scope, goal, run.settings, compared.map(changed))),
     lagPicture: (options) => read((reads) => reads.lagPicture(options)),
     cost: (range) => read((reads, account) => reads.cost(range, account)),
     explain: (event) => read((reads, account) => reads.explain(event, account)),

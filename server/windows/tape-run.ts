@@ -25,6 +25,8 @@ export class MisfitError extends Error {
   constructor(misfit: Misfit) {
     super(misfit.cause);
     this.misfit = misfit;
+    // As in OverBudget, this lets go of the objects in the stack.
+    void this.stack;
   }
 }
 
@@ -51,6 +53,7 @@ export class TapeRun {
 
   /** Made at first use, which is in a step of the scheduler's, as it reads a base and may throw. */
   get query(): TapeQuery {
+    if (this.isClosed) throw new Error("This run is closed.");
     return (this.#query ??= new TapeQuery(this.settings, this.#view, {
       base: this.#view.base<BasePiece>(this.text),
       budget: this.#budget,
@@ -90,5 +93,7 @@ export class TapeRun {
     this.isClosed = true;
     this.account.close();
     this.#query?.close();
+    // Errors, readers and queued work may outlive the run, and must not keep its windows.
+    this.#query = undefined;
   }
 }
