@@ -59,10 +59,12 @@ export function withPushedWindows(
 
 /** Another source has another history, so nothing that points into the last one is kept. */
 export function withStatus(state: DashboardState, status: Status): DashboardState {
-  if (!state.status || state.status.tape === status.tape) return { ...state, status };
+  const isSameTape = state.status?.tape === status.tape;
+  const heardAt = isSameTape && state.status?.events === status.events ? state.heardAt : status.now;
+  if (!state.status || isSameTape) return { ...state, status, heardAt };
   const cards = Object.entries(state.view.cards).map(
     ([id, card]) => [id, { ...card, to: undefined }] as const,
   );
   const view = { ...state.view, cards: Object.fromEntries(cards) };
-  return { ...state, status, view, series: {}, failures: {}, chosen: null, hover: null };
+  return { ...state, status, heardAt, view, series: {}, failures: {}, chosen: null, hover: null };
 }

@@ -3,6 +3,7 @@ import type { LateEvent } from "../../engine/queries/rows";
 import type { Status } from "../api/status";
 import type { WindowEntry } from "../api/windows";
 import type { TimeRange } from "../charts/viewport";
+import { DEFAULT_GOAL, type GoalText } from "../windows/goal";
 import type { Series } from "./series";
 import { type CardView, DEFAULT_VIEW, type ViewerChoices } from "./view";
 
@@ -17,6 +18,8 @@ export interface DashboardState {
   /** Why the server turns this page away, if it does. */
   refusal: string | null;
   status: Status | null;
+  /** By the tape's clock, when this page last learnt of a new trade, or first saw the tape. */
+  heardAt: number;
   windows: readonly WindowEntry[] | null;
   /** The windows that this page added or removed, which the socket may not have heard of yet. */
   ownChanges: Readonly<Record<string, "added" | "removed" | undefined>>;
@@ -39,6 +42,7 @@ export function createDashboardStore(): DashboardStore {
     connection: "connecting",
     refusal: null,
     status: null,
+    heardAt: 0,
     windows: null,
     ownChanges: {},
     series: {},
@@ -96,6 +100,17 @@ export function cardSymbol(state: DashboardState, entry: WindowEntry): string | 
 
 export function focusedWindow({ windows, view }: DashboardState): WindowEntry | undefined {
   return windows?.find(({ id }) => id === view.focus) ?? windows?.[0];
+}
+
+export function goalOf({ view }: DashboardState): GoalText {
+  const { maxWait = DEFAULT_GOAL.maxWait, maxDropped = DEFAULT_GOAL.maxDropped } = view;
+  return { maxWait, maxDropped };
+}
+
+const NO_PINS: readonly string[] = [];
+
+export function pinsOf({ view }: DashboardState, id: string): readonly string[] {
+  return view.cards[id]?.pins ?? NO_PINS;
 }
 
 /** The event times that a card can be panned over. */

@@ -72,7 +72,9 @@ describe("a link", () => {
       focus: "a",
       allSymbols: true,
       clock: "local",
-      cards: { a: card },
+      maxWait: "inf",
+      maxDropped: "0.01%",
+      cards: { a: card, b: { pins: ["auto:99.9_1.5s_shared_2s", "0_0_slowest_30s"] } },
     };
     expect(viewFromLink(viewToLink(view))).toEqual(view);
     expect(viewToLink(DEFAULT_VIEW)).toBe("");
@@ -81,6 +83,7 @@ describe("a link", () => {
   it("that was damaged restores what can be read", () => {
     const { cards } = viewFromLink("a.spanMs=-4&a.to=1e99&a.constructor=1&b.table=true&b.spa");
     expect(cards).toEqual({ b: { table: true } });
+    expect(viewFromLink("maxWait=-1s&maxDropped=0.1&a.pins=1s_")).toEqual(DEFAULT_VIEW);
   });
 });
 

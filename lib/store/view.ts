@@ -1,8 +1,10 @@
 import type { Viewport } from "../charts/viewport";
 import type { Clock } from "../format/times";
+import { type GoalText, readGoalPart } from "../windows/goal";
+import { readPins } from "../windows/pins";
 
 /** What one viewer looks at. Definitions live on the server; this lives in the link. */
-export interface ViewerChoices {
+export interface ViewerChoices extends Partial<GoalText> {
   symbol?: string;
   /** The window that the late-data panel shows. */
   focus?: string;
@@ -20,6 +22,8 @@ export interface CardView extends Viewport {
   volumeDelta?: boolean;
   /** Another window's id, or NOTHING_DROPPED. */
   compare?: string;
+  /** The settings pinned for comparison: see `pinOf`. */
+  pins?: readonly string[];
 }
 
 export const NOTHING_DROPPED = "nothing-dropped";
@@ -40,6 +44,7 @@ const CARD_KEYS: { [Key in keyof Required<CardView>]: (text: string) => CardView
   dayVwap: flag,
   volumeDelta: flag,
   compare: words,
+  pins: readPins,
 };
 
 /** The part of a link after `#`. Defaults are left out. */
@@ -49,6 +54,8 @@ export function viewToLink(view: ViewerChoices): string {
   if (view.focus) link.set("focus", view.focus);
   if (view.allSymbols) link.set("allSymbols", "true");
   if (view.clock === "local") link.set("clock", "local");
+  if (view.maxWait) link.set("maxWait", view.maxWait);
+  if (view.maxDropped) link.set("maxDropped", view.maxDropped);
   for (const [id, card] of Object.entries(view.cards)) {
     for (const [key, value] of Object.entries(card)) {
       if (value !== undefined && value !== false) link.set(`${id}.${key}`, String(value));
@@ -72,6 +79,8 @@ export function viewFromLink(text: string): ViewerChoices {
     focus: words(link.get("focus") ?? ""),
     allSymbols: link.get("allSymbols") === "true",
     clock: link.get("clock") === "local" ? "local" : "utc",
+    maxWait: readGoalPart("maxWait", link.get("maxWait")),
+    maxDropped: readGoalPart("maxDropped", link.get("maxDropped")),
     cards: Object.fromEntries(cards),
   };
 }
