@@ -7,9 +7,8 @@ import { averagePlaces, formatBasisPoints, formatFixed } from "../../lib/format/
 import { type Clock, formatTime } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
-import { tapeClock } from "../../lib/store/state";
-import { describeWait } from "../../lib/windows/waiting";
 import type { ChartModel } from "./chart-model";
+import { WaitingNote } from "./waiting-note";
 
 const WATERMARK_LABEL_PX = 60;
 
@@ -20,11 +19,6 @@ export function sinceText({ since }: DayPoint, clock: Clock): string {
 /** Lines of text over the chart's corner: what the overlays show, and what holds windows open. */
 export function Readout({ model }: { model: ChartModel }): ReactNode {
   const { id, settings, placement, range, comparedWith, clock } = model;
-  const waiting = useDashboard((state) => {
-    const series = state.series[id];
-    const open = series?.points.at(-1)?.row.state === "open";
-    return open ? describeWait(settings, series.progress, tapeClock(state)) : null;
-  });
   const difference = useDashboard(({ series }) => {
     const [own, other] = [series[id], series[comparedKey(id)]];
     if (!comparedWith || !own || !other) return null;
@@ -52,7 +46,7 @@ export function Readout({ model }: { model: ChartModel }): ReactNode {
           ┅ {comparedWith}: {difference ?? "loading"}
         </p>
       )}
-      {waiting && <p className="text-warn">Waiting for {waiting}</p>}
+      <WaitingNote id={id} settings={settings} />
     </div>
   );
 }

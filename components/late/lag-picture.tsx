@@ -25,6 +25,50 @@ interface LagProps {
   settings: Settings;
 }
 
+/** The delay, from each arrival on. A fixed one has a single step. */
+function delaysOf({ picture, settings }: LagProps): NonNullable<Picture["delays"]> {
+  if (settings.autoLatePerMillion) return picture.delays ?? [];
+  return settings.delayMs < Infinity ? [{ arrival: picture.from, delay: settings.delayMs }] : [];
+}
+
+/** The tint above the line is the lateness. */
+function DelayLine({ picture, settings, scales }: LagProps & { scales: Scales }): ReactNode {
+  const delays = delaysOf({ picture, settings });
+  const [first, last] = [delays[0], delays.at(-1)];
+  if (!first || !last) return null;
+  const y = (lagMs: number): number => Math.round(scales.y(toLagAxis(lagMs))) + 0.5;
+  const x = (arrival = Infinity): string =>
+    Math.max(0, Math.min(scales.width, scales.x(arrival))).toFixed(1);
+  const corners = (addedMs: number): string[] =>
+    delays.flatMap(({ arrival, delay }, index) =>
+      [arrival, delays[index + 1]?.arrival].map((time) => `${x(time)} ${y(delay + addedMs)}`),
+    );
+  const line = `M${corners(0).join("L")}`;
+  const moves = settings.autoLatePerMillion !== null;
+  return (
+    <>
+      <path
+        d={`${line}L${corners(settings.latenessMs).reverse().join("L")}z`}
+        className="fill-watermark/8"
+      />
+      <path
+        data-series="delay"
+        d={line}
+        strokeDasharray={moves ? undefined : "3 3"}
+        className="fill-none stroke-watermark"
+      />
+      <text
+        x={2}
+        // A moving line would carry its label up and down.
+        y={moves ? 10 : y(last.delay) + (last.delay < 100 ? -5.5 : 12.5)}
+        className="chart-text chart-halo fill-watermark"
+      >
+        {moves ? "auto delay, now" : "delay"} {formatSpan(last.delay)}
+      </text>
+    </>
+  );
+}
+
 function LagMarks({ picture, settings, scales }: LagProps & { scales: Scales }): ReactNode {
   const y = (lagMs: number): number => Math.round(scales.y(toLagAxis(lagMs)));
   const cellWidth = Math.max(
@@ -40,7 +84,6 @@ function LagMarks({ picture, settings, scales }: LagProps & { scales: Scales }):
         ? `M${x.toFixed(1)} ${y(lag)}h0`
         : outcomeShape(outcome, x, y(lag), 2.75);
   }
-  const { delayMs, latenessMs } = settings;
   return (
     <svg width={scales.width} height={scales.height}>
       <path
@@ -58,26 +101,7 @@ function LagMarks({ picture, settings, scales }: LagProps & { scales: Scales }):
           className={OUTCOME_LOOKS[outcome].fill}
         />
       ))}
-      {delayMs < Infinity && (
-        <>
-          <path
-            d={`M0 ${y(delayMs + latenessMs)}H${scales.width}V${y(delayMs)}H0z`}
-            className="fill-watermark/8"
-          />
-          <path
-            d={`M0 ${y(delayMs) + 0.5}H${scales.width}`}
-            strokeDasharray="3 3"
-            className="stroke-watermark"
-          />
-          <text
-            x={2}
-            y={y(delayMs) + (delayMs < 100 ? -5 : 13)}
-            className="chart-text chart-halo fill-watermark"
-          >
-            delay {formatSpan(delayMs)}
-          </text>
-        </>
-      )}
+      <DelayLine {...{ picture, settings, scales }} />
     </svg>
   );
 }
@@ -103,7 +127,8 @@ function LagChart({ picture, settings }: Partial<LagProps> & { settings: Setting
   const size = useSize(box);
   const clock = useDashboard(({ view }) => view.clock);
   const greatestMs = picture?.cells.reduce((most, { lag }) => Math.max(most, lag), 0) ?? 0;
-  const lags = lagTicks(Math.max(greatestMs, settings.delayMs < Infinity ? settings.delayMs : 0));
+  const delays = picture ? delaysOf({ picture, settings }) : [];
+  const lags = lagTicks(Math.max(greatestMs, ...delays.map(({ delay }) => delay)));
   return (
     <div
       ref={box}

@@ -3,10 +3,10 @@ import type { ReactNode } from "react";
 import type { LateEvent } from "../../engine/queries/rows";
 import type { WindowEntry } from "../../lib/api/windows";
 import { averagePlaces, formatExact, placesOf } from "../../lib/format/numbers";
-import { formatSpan } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
-import { CAUSE_TEXTS, explain } from "../../lib/windows/explain";
+import { settingsOf } from "../../lib/windows/entries";
+import { CAUSE_TEXTS, describeNeededDelay, explain } from "../../lib/windows/explain";
 import { IconButton } from "../ui/button";
 import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 
@@ -22,9 +22,10 @@ export function TradeExplanation({
   // A Flink job's trades are not on the tape, so its windows can't be replayed.
   const { reply, failure } = usePolled("explain", entry, entry.fixed ? null : { ...event }, null);
   const places = averagePlaces(Number(event.price), Math.max(2, placesOf(event.price)));
-  const told = reply?.explanation && explain(event, reply.explanation, clock, places);
+  const isAuto = settingsOf(entry).autoLatePerMillion !== null;
+  const told = reply?.explanation && explain(event, reply.explanation, clock, places, isAuto);
   const untold = entry.fixed
-    ? `${CAUSE_TEXTS[event.cause].clause}. A delay of ${formatSpan(event.neededDelay)} would have put it on time.`
+    ? `${CAUSE_TEXTS[event.cause].clause}. ${describeNeededDelay(event, isAuto)}.`
     : (failure ??
       (reply ? "Its window is no longer in the kept history." : "Replaying its window…"));
   return (

@@ -1,5 +1,11 @@
 import { type ReactNode, useId, useState } from "react";
-import { isBars, isDaily, isGrid, type Settings } from "../../engine/queries/definition";
+import {
+  isBars,
+  isDaily,
+  isGrid,
+  type Settings,
+  whyNoQuiet,
+} from "../../engine/queries/definition";
 import type { WindowChanges } from "../../lib/api/windows";
 import { messageOf } from "../../lib/store/requests";
 import { describeShape } from "../../lib/windows/describe";
@@ -170,7 +176,7 @@ export function DefinitionForm({
 }: DefinitionFormProps): ReactNode {
   const { shape, definition } = settings;
   const text = (
-    key: "delay" | "lateness" | "idle" | "offset" | "zone" | "symbols" | "disorder",
+    key: "delay" | "lateness" | "idle" | "quiet" | "offset" | "zone" | "symbols" | "disorder",
     placeholder: string,
     suggestions?: string[],
   ): ReactNode => (
@@ -212,6 +218,7 @@ export function DefinitionForm({
             apply={(watermark) => apply({ watermark })}
           />
           {settings.watermark === "slowest" && text("idle", "30s")}
+          {!whyNoQuiet(settings.watermark, settings.time) && text("quiet", "Never")}
           <ChoiceSetting
             label="Time"
             value={settings.time}

@@ -2,8 +2,10 @@ import { Slider } from "radix-ui";
 import { type ReactNode, useId, useState } from "react";
 import { formatDuration, parseDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
+import { formatSpan } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
+import { settingsOf } from "../../lib/windows/entries";
 import { SETTING_HELP } from "../../lib/windows/kinds";
 import { DraftInput, useDraft } from "../ui/draft-input";
 
@@ -28,7 +30,13 @@ export function DurationSlider({ entry, setting, label }: DurationSliderProps): 
   const [moved, setMoved] = useState<string | null>(null);
   const value = moved ?? entry[setting];
   const draft = useDraft(value, (text) => actions.changeWindow(entry, { [setting]: text || null }));
-  const valueMs = parseDuration(value) ?? Infinity;
+  const isAuto = value.startsWith("auto");
+  const autoMs = useDashboard(({ series }) =>
+    isAuto ? series[entry.id]?.progress.delay : undefined,
+  );
+  const valueMs = isAuto
+    ? (autoMs ?? settingsOf(entry).delayMs)
+    : (parseDuration(value) ?? Infinity);
 
   const move = ([stop = 0]: number[]): void => {
     const text = formatDuration(STOPS_MS[stop]!);
@@ -39,9 +47,19 @@ export function DurationSlider({ entry, setting, label }: DurationSliderProps): 
 
   return (
     <div className="relative flex min-w-0 items-center gap-2.5" title={SETTING_HELP[setting]}>
-      <label htmlFor={id} className="text-muted @max-sm:w-12">
-        {label}
-      </label>
+      <div className={`shrink-0 @max-sm:w-12 ${isAuto ? "w-11 leading-3" : ""}`}>
+        <label htmlFor={id} className="block text-muted">
+          {label}
+        </label>
+        {isAuto && (
+          <p
+            title="The delay as it is now. Dragging the slider fixes it."
+            className="h-3 text-2xs/3 whitespace-nowrap text-watermark contain-[size_layout]"
+          >
+            {autoMs !== undefined && formatSpan(autoMs)}
+          </p>
+        )}
+      </div>
       <Slider.Root
         className="relative flex h-6 flex-1 cursor-pointer touch-none items-center select-none data-disabled:cursor-default data-disabled:opacity-40"
         value={[STOPS_MS.findLastIndex((ms) => ms <= valueMs)]}
@@ -54,7 +72,7 @@ export function DurationSlider({ entry, setting, label }: DurationSliderProps): 
         </Slider.Track>
         <Slider.Thumb
           aria-label={label}
-          aria-valuetext={value}
+          aria-valuetext={autoMs === undefined ? value : `${value}, now ${formatSpan(autoMs)}`}
           className="block size-3.5 rounded-full border-2 border-watermark bg-panel outline-offset-2"
         />
       </Slider.Root>
@@ -64,6 +82,7 @@ export function DurationSlider({ entry, setting, label }: DurationSliderProps): 
         disabled={disabled}
         aria-describedby={draft.failure ? `${id}-note` : undefined}
         className="h-6 w-16 text-right"
+        style={isAuto ? { width: `${value.length + 1}ch` } : undefined}
       />
       {draft.failure && (
         <p

@@ -6,6 +6,7 @@ export const CAUSE_TEXTS: Record<Cause, { label: string; clause: string }> = {
   injected: { label: "What-if", clause: "The disorder what-if held it back" },
   backfill: { label: "Backfill", clause: "It was fetched after a gap in the feed" },
   reordered: { label: "Reordered", clause: "It came after newer trades of its own symbol" },
+  quiet: { label: "Quiet", clause: "The clock had moved the watermark during a silence" },
   skew: { label: "Skew", clause: "Other symbols had already moved the watermark" },
 };
 
@@ -16,12 +17,17 @@ export function tellApart(a: string, b: string, placesMin: number): [string, str
   return [formatFixed(a, places), formatFixed(b, places)];
 }
 
+export function describeNeededDelay({ neededDelay }: LateEvent, isAuto: boolean): string {
+  return `A ${isAuto ? "fixed " : ""}delay of ${formatSpan(neededDelay)} would have put it on time`;
+}
+
 /** What happened to a late trade, what would have saved it, and what it changed. */
 export function explain(
   event: LateEvent,
   explanation: Explanation,
   clock: Clock,
   places: number,
+  isAuto = false,
 ): { fate: string; remedy: string; effect: string } {
   const { window, taken, firedAgo, closedAgo, neededLateness, without } = explanation;
   const bounds = formatBounds(window, clock);
@@ -30,7 +36,7 @@ export function explain(
     ? `had fired ${ago(firedAgo)}, and was revised`
     : `had closed ${ago(closedAgo ?? firedAgo)}, and missed it`;
   const others = event.outcome === "partial" ? "; later windows took it" : "";
-  const delay = `A delay of ${formatSpan(event.neededDelay)} would have put it on time`;
+  const delay = describeNeededDelay(event, isAuto);
   const lateness =
     event.outcome === "updated"
       ? ""

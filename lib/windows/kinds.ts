@@ -65,9 +65,11 @@ export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
 };
 
 export const SETTING_HELP = {
-  delay: "How long a window waits before its first result.",
+  delay:
+    "How long a window waits before its first result. With auto:99.9 it adapts, to keep about 99.9% of trades on time.",
   lateness: "How long after that late trades still revise it.",
   idle: "A symbol silent this long stops holding the others back.",
+  quiet: "After a silence this long, windows fire by the clock.",
   offset: "Shifts the edges: 30m starts hours at half past.",
   zone: "Days start at midnight there, such as Asia/Tokyo.",
   symbols: "Only these symbols, separated by commas. Empty means all.",
@@ -78,7 +80,7 @@ export const WATERMARK_CHOICES = {
   shared: { label: "Shared", help: "The newest trade of any symbol moves time forward for all." },
   symbol: {
     label: "For each symbol",
-    help: "Each symbol keeps its own time, so a quiet one waits.",
+    help: "Each symbol keeps its own time, which no other moves.",
   },
   slowest: { label: "Slowest symbol", help: "Time moves only as far as every symbol has come." },
 };

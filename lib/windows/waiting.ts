@@ -1,4 +1,4 @@
-import type { Settings } from "../../engine/queries/definition";
+import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
 import type { Progress, WindowResult } from "../../engine/queries/rows";
 import { type Clock, formatSpan, formatTime } from "../format/times";
 
@@ -13,8 +13,25 @@ export function describeWait(
 ): string | null {
   if (settings.delayMs === Infinity) return "the input to end, as the delay is endless";
   if (!waitingFor || now - waitingFor.lastArrival < SILENCE_NOTED_MS) return null;
+  // From then on the clock moves the watermark.
+  if (now - waitingFor.lastArrival > settings.quietMs) return null;
   const silentMs = Math.floor((now - waitingFor.lastArrival) / 1000) * 1000;
   return `${waitingFor.symbol}, silent for ${formatSpan(silentMs)}`;
+}
+
+/**
+ * Whether only a silence keeps the window that ends at `end` open: it would have fired, had trades
+ * kept coming. `heardAt` is the last trade of any symbol, for a watermark that waits for no one symbol.
+ */
+export function isOverdue(
+  end: number,
+  settings: Settings,
+  progress: Progress,
+  { now, heardAt }: { now: number; heardAt: number },
+): boolean {
+  if (isBars(settings.shape) || firesByClock(settings) || progress.watermark === null) return false;
+  const silentMs = now - (progress.waitingFor?.lastArrival ?? heardAt);
+  return silentMs >= SILENCE_NOTED_MS && progress.watermark + silentMs >= end;
 }
 
 /** Where a window stands, and what happens to it next. */
@@ -30,11 +47,17 @@ export function describeState(
     const closing = formatTime(row.end + settings.latenessMs, clock, 1);
     return `${row.late > 0 ? "Revised" : "Fired"}. Takes late trades until the watermark reaches ${closing}.`;
   }
-  const held = describeWait(settings, progress, now);
+  const byClock = firesByClock(settings) && settings.delayMs < Infinity;
+  const held = !byClock && describeWait(settings, progress, now);
   if (held) return `Open. Waiting for ${held}.`;
   if (row.seq !== undefined) return "Open. Fires when it is full.";
-  const due = formatTime(row.end + settings.delayMs, clock, 1);
-  if (settings.time === "processing") return `Open. Fires by the clock, at ${due}.`;
+  // Under `auto`, the settings have only the delay that it started from.
+  const due = formatTime(row.end + (progress.delay ?? settings.delayMs), clock, 1);
+  const caveat = settings.autoLatePerMillion ? ", if the delay stays as it is" : "";
+  if (settings.time === "processing") return `Open. Fires by the clock, at ${due}${caveat}.`;
   const trader = progress.waitingFor?.symbol ?? "any symbol";
-  return `Open. Waiting for a trade in ${trader} at ${due} or later.`;
+  const quiet = byClock
+    ? ` After ${formatSpan(settings.quietMs)} of silence, the clock moves the watermark.`
+    : "";
+  return `Open. Waiting for a trade in ${trader} at ${due} or later${caveat}.${quiet}`;
 }

@@ -6,7 +6,7 @@ import { flinkCommand, runCommand, shellWord } from "./commands";
 import { describeShape } from "./describe";
 import { explain, tellApart } from "./explain";
 import { DISORDER_PRESETS, PRESETS, WINDOW_KINDS } from "./kinds";
-import { describeState } from "./waiting";
+import { describeState, isOverdue } from "./waiting";
 
 describe("commands", () => {
   it("reach a shell as the words that they are", () => {
@@ -94,9 +94,39 @@ it.each([
   [{ watermark: "slowest" }, 500, "Waiting for a trade in ETHUSDT at 00:00:06.000 or later."],
   [{ delay: "inf" }, 500, "Waiting for the input to end, as the delay is endless."],
   [{ time: "processing" }, 500, "Fires by the clock, at 00:00:06.000."],
+  [
+    { watermark: "symbol", quiet: "2s" },
+    12_900,
+    "Waiting for a trade in ETHUSDT at 00:00:06.000 or later. After 2 s of silence, the clock moves the watermark.",
+  ],
+  [{ delay: "inf", quiet: "2s" }, 12_900, "Waiting for the input to end, as the delay is endless."],
 ])("an open window with %j says at %d what it waits for", (keys, now, text) => {
   const settings = parseDefinition({ window: "tumbling:5s", ...keys });
   const progress = { frontier: 0, watermark: 0, waitingFor: { symbol: "ETHUSDT", lastArrival: 0 } };
   const open = row(0, 5000, { state: "open" });
   expect(describeState(open, settings, progress, now, "utc")).toBe(`Open. ${text}`);
 });
+
+it("an open window goes by what an auto delay is now", () => {
+  const settings = parseDefinition({ window: "tumbling:5s", delay: "auto:99" });
+  const progress = { frontier: 0, watermark: -40, waitingFor: null, delay: 40 };
+  expect(describeState(row(0, 5000, { state: "open" }), settings, progress, 0, "utc")).toBe(
+    "Open. Waiting for a trade in any symbol at 00:00:05.040 or later, if the delay stays as it is.",
+  );
+});
+
+it.each([
+  [{}, 1000, 2999, false],
+  [{}, 1000, 3000, true],
+  [{}, 60_000, 59_999, false],
+  [{}, 60_000, 60_000, true],
+  [{ quiet: "1h" }, 1000, 60_000, false],
+  [{ time: "processing" }, 1000, 60_000, false],
+])(
+  "with %j, is a window that ends at %d overdue after %d ms of silence? %s",
+  (keys, end, now, is) => {
+    const settings = parseDefinition({ window: "tumbling:1s", ...keys });
+    const progress = { frontier: 1000, watermark: 0, waitingFor: null };
+    expect(isOverdue(end, settings, progress, { now, heardAt: 0 })).toBe(is);
+  },
+);
