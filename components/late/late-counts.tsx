@@ -10,39 +10,43 @@ const OUTCOME_HELP = {
   dropped: "Came after all of its windows had closed.",
 };
 
-export function LateCounts({ withShare }: { withShare: boolean }): ReactNode {
+// The figures are in boxes of a known size, so that new ones don't lay out the whole page.
+
+export function ShareOnTime(): ReactNode {
   const counts = useDashboard(({ series }) => series[LATE_PANEL_KEY]?.counts);
   return (
-    // The figures are in boxes of a known size, so that new ones don't lay out the whole page.
+    <div className="h-8 contain-strict">
+      <p className="flex items-baseline gap-1.5 whitespace-nowrap text-soft">
+        <span className="text-2xl font-semibold tracking-tight text-ink">
+          {counts ? formatShare(counts.events - lateTotal(counts), counts.events) : NO_VALUE}
+        </span>{" "}
+        on time{" "}
+        <span className="ml-auto text-muted">
+          {counts && `of ${plural(counts.events, "trade")}`}
+        </span>
+      </p>
+    </div>
+  );
+}
+
+export function LateCounts(): ReactNode {
+  const counts = useDashboard(({ series }) => series[LATE_PANEL_KEY]?.counts);
+  return (
     <div
       role="group"
       aria-label="Counts"
       aria-busy={!counts}
-      className="space-y-1.5 px-3 pt-2 pb-2.5"
+      className="h-19 flex-4 rounded bg-well px-2 py-1 text-2xs/[1.0625rem] contain-strict"
     >
-      {withShare && (
-        <div className="h-8 contain-strict">
-          <p className="flex items-baseline gap-1.5 whitespace-nowrap text-soft">
-            <span className="text-2xl font-semibold tracking-tight text-ink">
-              {counts ? formatShare(counts.events - lateTotal(counts), counts.events) : NO_VALUE}
-            </span>{" "}
-            on time{" "}
-            <span className="ml-auto text-muted">
-              {counts && `of ${plural(counts.events, "trade")}`}
-            </span>
-          </p>
-        </div>
-      )}
-      <dl className="grid grid-cols-3 gap-1.5">
+      <p className="font-medium text-soft">Late</p>
+      <dl>
         {LATE_OUTCOMES.map((outcome) => (
-          <div key={outcome} title={OUTCOME_HELP[outcome]} className="rounded bg-well px-2 py-1">
-            <dt className="flex items-center gap-1.5 text-2xs whitespace-nowrap text-muted">
+          <div key={outcome} title={OUTCOME_HELP[outcome]} className="flex justify-between gap-1">
+            <dt className="flex min-w-0 items-center gap-1.5 text-muted">
               <OutcomeMark outcome={outcome} />
-              {OUTCOME_LOOKS[outcome].label}
+              <span className="truncate">{OUTCOME_LOOKS[outcome].label}</span>
             </dt>
-            <dd className="h-[1lh] text-sm font-semibold contain-strict">
-              {formatExact(counts?.[outcome] ?? null)}
-            </dd>
+            <dd className="font-semibold">{formatExact(counts?.[outcome] ?? null)}</dd>
           </div>
         ))}
       </dl>

@@ -50,7 +50,7 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
     cause: cause || undefined,
     limit: LIMITS[depth],
   };
-  const { reply, failure } = usePolled("late", entry, filter, POLL_MS, held);
+  const { reply, failure } = usePolled("late", entry, filter, POLL_MS, { held });
   const { events = [], total = 0 } = reply ?? {};
   return (
     <Section

@@ -9,9 +9,8 @@ import { Placeholder } from "../ui/notes";
 import { Select } from "../ui/select";
 import { useOnScreen } from "../ui/use-element";
 import { ViewFailure } from "../windows/view-failure";
-import { Advisor } from "./advisor";
+import { BothSides } from "./both-sides";
 import { LagPicture } from "./lag-picture";
-import { LateCounts } from "./late-counts";
 import { LateList } from "./late-list";
 import { MissedCost } from "./missed-cost";
 import type { PanelScope } from "./section";
@@ -58,15 +57,15 @@ function LateData(scope: PanelScope): ReactNode {
   return (
     <>
       <WhatIfNote entry={entry} />
-      <LateCounts withShare={!entry.fixed} />
-      {entry.fixed && (
-        <p className="px-3 pb-2.5 text-muted">
-          Flink keeps this job&apos;s trades, so there is no lag picture or advice.
-        </p>
-      )}
-      {anyLate === false && <NothingLate entry={entry} />}
+      <BothSides {...scope} advises={replayable}>
+        {entry.fixed && (
+          <p className="px-3 pb-2.5 text-muted">
+            Flink keeps this job&apos;s trades, so there are no waits, advice or lag picture.
+          </p>
+        )}
+        {anyLate === false && <NothingLate entry={entry} />}
+      </BothSides>
       {replayable && <LagPicture {...scope} />}
-      {replayable && <Advisor {...scope} />}
       {anyLate && replayable && <MissedCost {...scope} />}
       {anyLate && <LateList {...scope} />}
     </>

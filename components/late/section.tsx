@@ -9,6 +9,8 @@ export interface PanelScope {
 
 interface SectionProps {
   title: string;
+  /** Its name, where the title changes. */
+  label?: string;
   aside?: ReactNode;
   /** Its reply, or why there is none. With neither it is still loading. */
   reply: unknown;
@@ -19,6 +21,7 @@ interface SectionProps {
 
 export function Section({
   title,
+  label = title,
   aside,
   reply,
   failure,
@@ -27,7 +30,7 @@ export function Section({
 }: SectionProps): ReactNode {
   return (
     <section
-      aria-label={title}
+      aria-label={label}
       aria-busy={!reply && !failure}
       className={`flex flex-col gap-1.5 border-t px-3 py-2 ${className}`}
     >

@@ -7,7 +7,6 @@ import { canEdit } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { DISORDER_PRESETS } from "../../lib/windows/kinds";
 import { Button } from "../ui/button";
-import { Placeholder } from "../ui/notes";
 import { DisorderBadge } from "../windows/card-header";
 
 /** Why no trade can be late under these settings, if none can. */
@@ -24,29 +23,29 @@ export function NothingLate({ entry }: { entry: WindowEntry }): ReactNode {
   const editable = useDashboard(canEdit) && !entry.fixed;
   const reason = whyNeverLate(entry);
   return (
-    <div className="border-t">
-      <Placeholder icon={CircleCheck} title="Nothing is late">
-        <p>
-          {reason ??
-            `Every trade came before its window fired.${editable ? " See what a bad network would do:" : ""}`}
-        </p>
-        {editable && !reason && (
-          <div className="grid w-60 gap-1.5">
-            {DISORDER_PRESETS.map(({ label, disorder }) => (
-              <Button
-                key={label}
-                className="justify-between!"
-                onClick={() => actions.report(actions.changeWindow(entry, { disorder }))}
-              >
-                {label}
-                <span className="font-normal text-muted">
-                  {disorder.replace("/", " by up to ")}
-                </span>
-              </Button>
-            ))}
-          </div>
-        )}
-      </Placeholder>
+    <div className="space-y-1.5 border-t px-3 py-2">
+      <p className="text-muted">
+        <CircleCheck size={13} aria-hidden className="mr-1.5 inline align-[-2px] text-up" />
+        <strong className="font-medium text-ink">Nothing is late.</strong>{" "}
+        {reason ??
+          (editable
+            ? "See what a bad network would do:"
+            : "Each trade came before its window fired.")}
+      </p>
+      {editable && !reason && (
+        <div className="flex gap-1.5">
+          {DISORDER_PRESETS.map(({ label, disorder }) => (
+            <Button
+              key={label}
+              title={`Holds back ${disorder.replace("/", " of trades by up to ")}`}
+              className="h-6! flex-auto"
+              onClick={() => actions.report(actions.changeWindow(entry, { disorder }))}
+            >
+              {label}
+            </Button>
+          ))}
+        </div>
+      )}
     </div>
   );
 }
@@ -58,7 +57,7 @@ export function WhatIfNote({ entry }: { entry: WindowEntry }): ReactNode {
   return (
     <div className="sticky top-0 z-20 flex h-8 shrink-0 items-center gap-2 border-b bg-warn-wash pr-1.5 pl-3">
       <DisorderBadge disorder={entry.disorder} />
-      <p className="flex-1 truncate text-soft">Trades held back on purpose</p>
+      <p className="flex-1 truncate text-soft">Held back on purpose</p>
       {editable && (
         <Button
           look="quiet"

@@ -22,7 +22,7 @@ export function Toaster(): ReactNode {
     <section
       aria-label="Messages"
       aria-live="polite"
-      className="pointer-events-none fixed inset-x-2 bottom-10 z-50 flex justify-center"
+      className="pointer-events-none fixed inset-x-2 bottom-10 z-60 flex justify-center"
     >
       {toast && (
         <div className="floating pointer-events-auto flex max-w-xl items-center gap-2 py-1.5 pr-1.5 pl-3">

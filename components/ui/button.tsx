@@ -20,6 +20,10 @@ export function Button({ look = "plain", className = "", ...props }: ButtonProps
   );
 }
 
+export function DownloadLink(props: ComponentProps<"a">): ReactNode {
+  return <a download className={`${BASE} h-7 px-2.5 ${LOOKS.plain} hover:bg-hover`} {...props} />;
+}
+
 type IconButtonProps = ComponentProps<"button"> & { icon: LucideIcon; label: string };
 
 export function IconButton({

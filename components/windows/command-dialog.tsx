@@ -1,10 +1,8 @@
-import { Check, Copy } from "lucide-react";
-import { type ReactNode, type RefObject, useRef, useState } from "react";
+import { type ReactNode, type RefObject, useRef } from "react";
 import type { Settings } from "../../engine/queries/definition";
 import { useServices } from "../../lib/store/context";
 import { flinkCommand, runCommand } from "../../lib/windows/commands";
-import { Button } from "../ui/button";
-import { copyText } from "../ui/clipboard";
+import { CopyButton } from "../ui/copy-button";
 import { Modal } from "../ui/overlays";
 
 export type CommandKind = "run" | "flink";
@@ -19,7 +17,6 @@ interface CommandDialogProps {
 export function CommandDialog({ kind, settings, opener, onClose }: CommandDialogProps): ReactNode {
   const { store } = useServices();
   const code = useRef<HTMLElement>(null);
-  const [copied, setCopied] = useState<boolean | null>(null);
   const { command, notes } =
     kind === "flink"
       ? flinkCommand(settings)
@@ -27,11 +24,6 @@ export function CommandDialog({ kind, settings, opener, onClose }: CommandDialog
           command: runCommand(settings, store.getState().status?.exportArguments ?? []),
           notes: [],
         };
-  const copy = async (): Promise<void> => {
-    const done = await copyText(command);
-    if (!done) getSelection()?.selectAllChildren(code.current!);
-    setCopied(done);
-  };
   return (
     <Modal
       open
@@ -62,16 +54,7 @@ export function CommandDialog({ kind, settings, opener, onClose }: CommandDialog
             {note}
           </p>
         ))}
-        <div className="flex items-center justify-end gap-3">
-          <p role="status" className="text-muted">
-            {copied === false &&
-              "The browser won't copy here. It is selected: copy it with the keyboard."}
-          </p>
-          <Button look="primary" onClick={() => void copy()}>
-            {copied ? <Check size={14} aria-hidden /> : <Copy size={14} aria-hidden />}
-            {copied ? "Copied" : "Copy"}
-          </Button>
-        </div>
+        <CopyButton text={command} shownIn={code} />
       </div>
     </Modal>
   );

@@ -4,7 +4,7 @@ import { seeded } from "../../engine/queries/testing/arbitraries";
 import { point } from "../testing/rows";
 import { compare } from "./comparison";
 import { candlePaths, linePath, sameSlots, slotsOf, stretchesOf } from "./paths";
-import { lagTicks, multiples, stepPlaces, timeTicks } from "./ticks";
+import { lagTicks, lossTicks, multiples, stepPlaces, timeTicks } from "./ticks";
 import { boundedViewport, panned, priceRange, rowsWanted, shownRange, zoomed } from "./viewport";
 
 const CANDLES = { atEnds: false, stepMs: 1000 };
@@ -145,4 +145,17 @@ it("a comparison finds differences that no float shows, and none in an open wind
   ];
   const { pairs, differing, greatestBps } = compare(own, others);
   expect([pairs.size, [...differing], greatestBps]).toEqual([3, [own[0]], 0]);
+});
+
+it.each([
+  [0, 0, "0% 0.001% 0.01% 0.1%"],
+  [0, 1000, "0% 0.1% 1%"],
+  [6000, 1000, "0% 0.1% 1%"],
+  [333_333, 1000, "0% 1% 100%"],
+  [1_000_000, 1, "0% 0.1% 100%"],
+  [0.5, 0, "0% 0.0001%"],
+])("a loss axis for %d in a million, and a goal of %d, reads %s", (greatest, goal, text) => {
+  const axis = lossTicks(greatest, goal);
+  expect(labels(axis).join(" ")).toBe(text);
+  expect(axis.toAxis(Math.max(greatest, goal))).toBeLessThanOrEqual(axis.end);
 });

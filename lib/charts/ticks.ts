@@ -68,3 +68,29 @@ export function lagTicks(greatestMs: number): Ticks & { end: number } {
     label: (position) => formatDuration(Math.round(fromLagAxis(position))),
   };
 }
+
+/**
+ * An axis for shares, in parts of a million, that holds the greatest and the goal. Each power of
+ * ten has the same room, down to the goal's, and from there it is even down to none.
+ */
+export function lossTicks(
+  greatest: number,
+  goal: number,
+): Ticks & { end: number; toAxis: (perMillion: number) => number } {
+  // There is room above the goal, so that it reads as a limit.
+  const highest = Math.min(1_000_000, Math.max(greatest, goal * 2) || 1000);
+  const top = Math.max(0, Math.ceil(Math.log10(highest)));
+  const bottom = Math.max(0, Math.min(top - 1, goal > 0 ? Math.floor(Math.log10(goal)) : top - 2));
+  const unit = 10 ** bottom / 8;
+  const toAxis = (perMillion: number): number => Math.log10(1 + perMillion / unit);
+  const every = Math.ceil((top - bottom + 1) / 3);
+  const marks = [0];
+  for (let power = top; power >= bottom + every - 1; power -= every)
+    marks.splice(1, 0, 10 ** power);
+  return {
+    end: toAxis(10 ** top),
+    toAxis,
+    values: marks.map(toAxis),
+    label: (position) => `${Math.round((10 ** position - 1) * unit) / 10_000}%`,
+  };
+}

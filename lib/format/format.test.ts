@@ -4,6 +4,7 @@ import {
   formatBasisPoints,
   formatBytes,
   formatCompact,
+  formatCostShare,
   formatExact,
   formatFixed,
   formatShare,
@@ -79,4 +80,10 @@ describe("times", () => {
     [3_600_000, "1 h"],
     [90_000_000, "1 d 1 h"],
   ])("write %d ms as %s", (ms, text) => expect(formatSpan(ms)).toBe(text));
+});
+
+it("a share that is a cost is never rounded down", () => {
+  const shares = [0, 1, 7000, 10_000, 10_001, 10_000_000].map((n) => formatCostShare(n, 1e7));
+  expect(shares).toEqual(["0%", "0.00001%", "0.07%", "0.1%", "0.101%", "100%"]);
+  expect(formatCostShare(0, 0)).toBe("–");
 });

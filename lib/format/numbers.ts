@@ -7,6 +7,10 @@ const PLACES_MAX = 20;
 const fixedFormats: Intl.NumberFormat[] = [];
 const exactFormat = new Intl.NumberFormat("en", { maximumFractionDigits: PLACES_MAX });
 const roundedFormat = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+const costFormat = new Intl.NumberFormat("en", {
+  maximumSignificantDigits: 3,
+  roundingMode: "ceil",
+});
 const compactFormat = new Intl.NumberFormat("en", {
   notation: "compact",
   maximumSignificantDigits: 4,
@@ -53,6 +57,11 @@ export function formatShare(part: number, whole: number): string {
   if (whole === 0) return NO_VALUE;
   if (part === whole) return "100%";
   return `${(Math.floor((part * 10_000) / whole) / 100).toFixed(2)}%`;
+}
+
+/** A share of something bad: rounded up, so that it never reads as none, or as within a goal that it misses. */
+export function formatCostShare(part: number, whole: number): string {
+  return whole === 0 ? NO_VALUE : `${costFormat.format((part * 100) / whole)}%`;
 }
 
 export function basisPoints(value: number, reference: number): number {

@@ -1,7 +1,9 @@
 import { useEffect, useEffectEvent, useState } from "react";
+import { firesByClock } from "../../engine/queries/definition";
 import type { ViewRange } from "../api/messages";
 import type { Reply, RouteName } from "../api/routes";
 import type { WindowEntry } from "../api/windows";
+import { settingsOf } from "../windows/entries";
 import { useDashboard, useServices } from "./context";
 import { messageOf, type Parameters, request, windowUrl } from "./requests";
 import { viewFromLink, viewToLink } from "./view";
@@ -22,28 +24,38 @@ interface Polled<Name extends RouteName> {
   failure?: string;
 }
 
+interface PollOptions {
+  /** Keeps the last reply, though trades come. */
+  held?: boolean;
+  /** What the reply depends on, where that is less than all of the window's settings. */
+  revision?: string;
+}
+
 /**
- * Reads one of a window's routes, and again `intervalMs` after each reply if trades have come,
- * unless `held` is set or the page is paused or hidden. With a null interval it reads once, and
- * with null parameters not at all.
+ * Reads one of a window's routes, and again `intervalMs` after each reply if trades have come or the
+ * clock may have fired a window, unless the page is paused or hidden. With a null interval it reads
+ * once, and with null parameters not at all. It is `outdated` until the present question is answered.
  */
 export function usePolled<
-  Name extends "results" | "late" | "advice" | "lag" | "cost" | "explain" | "day",
+  Name extends "results" | "late" | "score" | "bargain" | "lag" | "cost" | "explain" | "day",
 >(
   name: Name,
-  { id, generation, fixed }: WindowEntry,
+  entry: WindowEntry,
   parameters: Parameters | null,
   intervalMs: number | null,
-  held = false,
-): Polled<Name> {
+  { held = false, revision = String(entry.generation) }: PollOptions = {},
+): Polled<Name> & { outdated: boolean } {
+  const { id, fixed } = entry;
+  const byClock = firesByClock(settingsOf(entry));
   const { store } = useServices();
   const tape = useDashboard((state) => state.status?.tape);
   const online = useDashboard((state) => state.connection === "open");
   const url = parameters && windowUrl(id, name, parameters);
   // A reply for another range or generation stays up until the next comes, so nothing flashes.
   const subject = JSON.stringify([id, tape, parameters?.symbol]);
+  const question = JSON.stringify([url, revision]);
   const isHeld = useEffectEvent(() => held || store.getState().paused || document.hidden);
-  const [last, setLast] = useState<Polled<Name> & { subject?: string }>({});
+  const [last, setLast] = useState<Polled<Name> & { subject?: string; question?: string }>({});
 
   useEffect(() => {
     if (url === null || !online) return;
@@ -52,7 +64,12 @@ export function usePolled<
     let readAt: string | undefined;
     const poll = async (): Promise<void> => {
       const { status, series } = store.getState();
-      const position = JSON.stringify([status?.events, status?.source.state, series[id]?.counts]);
+      const position = JSON.stringify([
+        status?.events,
+        status?.source.state,
+        series[id]?.counts.events,
+        byClock && status?.now,
+      ]);
       if (readAt === undefined || ((fixed || position !== readAt) && !isHeld())) {
         const outcome = await request<Reply<Name>>("GET", url, undefined, stop.signal).then(
           (reply): Polled<Name> => ({ reply }),
@@ -60,7 +77,7 @@ export function usePolled<
         );
         if (stop.signal.aborted) return;
         readAt = outcome.failure ? "" : position;
-        setLast({ ...outcome, subject });
+        setLast({ ...outcome, subject, question });
       }
       if (intervalMs !== null) timer = setTimeout(() => void poll(), intervalMs);
     };
@@ -69,9 +86,10 @@ export function usePolled<
       stop.abort();
       clearTimeout(timer);
     };
-  }, [store, id, fixed, url, subject, generation, online, intervalMs]);
+  }, [store, id, fixed, byClock, url, subject, question, online, intervalMs]);
 
-  return url !== null && last.subject === subject ? last : {};
+  if (url === null || last.subject !== subject) return { outdated: url !== null };
+  return { reply: last.reply, failure: last.failure, outdated: last.question !== question };
 }
 
 /** Keeps the view and the address equal, so that the address is always a link to what is shown. */

@@ -1,0 +1,41 @@
+import type { ReactNode } from "react";
+import { isBars } from "../../engine/queries/definition";
+import { usePolled } from "../../lib/store/hooks";
+import { settingsOf } from "../../lib/windows/entries";
+import { Advisor } from "../bargain/advisor";
+import { LateCounts, ShareOnTime } from "./late-counts";
+import type { PanelScope } from "./section";
+import { WaitNotes, WaitTable } from "./waits";
+
+const POLL_MS = 2000;
+
+interface BothSidesProps extends PanelScope {
+  advises: boolean;
+  /** Goes between the figures and the advice. */
+  children: ReactNode;
+}
+
+/** What the present setting loses and how long it waits: as figures, and on the advisor's picture. */
+export function BothSides({ entry, symbol, advises, children }: BothSidesProps): ReactNode {
+  const waits = !entry.fixed && !isBars(settingsOf(entry).shape);
+  const { reply, failure, outdated } = usePolled(
+    "score",
+    entry,
+    waits ? { symbol } : null,
+    POLL_MS,
+  );
+  return (
+    <>
+      <div className="space-y-1 px-3 pt-1.5 pb-2">
+        {!entry.fixed && <ShareOnTime />}
+        <div className="flex gap-1.5">
+          <LateCounts />
+          {waits && <WaitTable score={reply?.score} busy={outdated} />}
+        </div>
+        {waits && <WaitNotes reply={reply} failure={failure} />}
+      </div>
+      {children}
+      {advises && <Advisor key={entry.id} entry={entry} symbol={symbol} present={reply?.score} />}
+    </>
+  );
+}

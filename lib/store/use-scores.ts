@@ -1,0 +1,40 @@
+import { useEffect, useState } from "react";
+import type { Reply } from "../api/routes";
+import { changesOf } from "../windows/pins";
+import { messageOf, request, windowUrl } from "./requests";
+
+export interface PinScore {
+  reply?: Reply<"score">;
+  failure?: string;
+}
+
+/**
+ * Scores pins on a window's trades. Each is a replay, so they are not kept live: all are asked for
+ * at one moment, and again when the list changes.
+ */
+export function useScores(
+  id: string,
+  symbol: string | undefined,
+  pins: readonly string[],
+): Readonly<Record<string, PinScore | undefined>> {
+  const [scores, setScores] = useState<Record<string, PinScore>>({});
+  const list = pins.join();
+  useEffect(() => {
+    const stop = new AbortController();
+    const read = async (pin: string): Promise<[string, PinScore]> => {
+      const { idle, quiet, ...keys } = changesOf(pin);
+      const query = { symbol, ...keys, idle: idle ?? "", quiet: quiet ?? "", with: "vwapError" };
+      const url = windowUrl(id, "score", query);
+      try {
+        return [pin, { reply: await request<Reply<"score">>("GET", url, undefined, stop.signal) }];
+      } catch (error) {
+        return [pin, { failure: messageOf(error) }];
+      }
+    };
+    void Promise.all(list.split(",").map(read)).then((all) => {
+      if (!stop.signal.aborted) setScores(Object.fromEntries(all));
+    });
+    return () => stop.abort();
+  }, [id, symbol, list]);
+  return scores;
+}
