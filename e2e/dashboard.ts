@@ -10,6 +10,15 @@ export class Dashboard {
     return this.page.getByRole("complementary", { name: "Late data" });
   }
 
+  get advice() {
+    return this.panel.getByRole("region", { name: "Advice" });
+  }
+
+  /** The median, p99 and worst, each for a first result and then for the close. */
+  get waits() {
+    return this.panel.getByRole("table", { name: "Waits" }).getByRole("cell");
+  }
+
   get notices() {
     return this.page.getByRole("region", { name: "Notices" });
   }

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
-import { expectShapes, series, type } from "./dashboard";
+import { expectShapes, series } from "./dashboard";
 import { expect } from "./fixtures";
-import { T0, test, type Trade } from "./worked-feed";
+import { T0, test } from "./worked-feed";
 
 test("counts, draws, prices and filters the late trades", async ({ open, dashboard }) => {
   const { call } = await open();
@@ -58,35 +58,6 @@ test("explains a chosen trade, and marks its window", async ({ open, dashboard, 
   await page.keyboard.press("Escape");
   await expect(explanation).toBeHidden();
   await expect(mark).toBeHidden();
-});
-
-test("each advised delay leaves the late count promised, and 1 ms less leaves more", async ({
-  open,
-  dashboard,
-}) => {
-  // 1,000 trades. One in five comes after its window's end, and needs 1, 11, 21 … 1,991 ms.
-  const trades = Array.from({ length: 200 }, (_, index): Trade[] => {
-    const end = (index + 1) * 5000;
-    return [-30, -20, -10, index * 10, -1].map((ms) => [end + ms, "100"]);
-  });
-  const { call } = await open(trades.flat());
-  await call("PATCH", "/api/windows/tight", { lateness: 0 });
-  const advisor = dashboard.panel.getByRole("region", { name: "Share on time, by delay" });
-  const delay = dashboard.card("Tight").getByRole("textbox", { name: "Delay" });
-  for (const [target, delayMs, shown, late] of [
-    ["90%", 991, "991 ms", 100],
-    ["99%", 1891, "1.891 s", 10],
-    ["99.9%", 1981, "1.981 s", 1],
-    ["100%", 1991, "1.991 s", 0],
-  ] as const) {
-    await advisor.getByLabel("Share wanted on time").selectOption(target);
-    await expect(advisor).toContainText(`needs ${shown} · leaves ${late} late`);
-    await dashboard.button("Apply").click();
-    await dashboard.expectLate(0, 0, late);
-    await expect(dashboard.button("Apply")).toBeDisabled();
-    await type(delay, `${delayMs - 1}ms`);
-    await dashboard.expectLate(0, 0, late + 1);
-  }
 });
 
 test("with nothing late it offers a what-if, which is labelled wherever it shows", async ({

@@ -175,8 +175,13 @@ test("a read-only server offers nothing that would change it", async ({
   await open(undefined, "--read-only");
   await dashboard.expectLate(2, 0, 1);
   await expect(page.getByText("Read-only", { exact: true })).toBeVisible();
-  await expect(dashboard.panel).toContainText("needs 4.001 s");
+  await type(dashboard.advice.getByLabel("First result within"), "inf");
+  await expect(dashboard.advice).toContainText("Delay 4.001 s, lateness 0 ms");
   await expect(dashboard.button(/^(Add window|Apply)$/)).toHaveCount(0);
+  await dashboard.button("Compare and export").click();
+  await expect(page.getByRole("dialog")).toContainText("702.48 bps");
+  await expect(dashboard.button("Apply")).toHaveCount(0);
+  await page.keyboard.press("Escape");
   const card = dashboard.card("Tight");
   await expect(card.getByRole("textbox", { name: "Delay" })).toBeDisabled();
   await dashboard.button("More", card).click();
