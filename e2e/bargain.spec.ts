@@ -60,7 +60,7 @@ test("one click applies a delay and a lateness, and gives the counts and wait pr
   await expect(advice.getByRole("alert")).toContainText("is not a share");
   await type(advice.getByLabel("lose at most"), "0%");
   await type(advice.getByLabel("First result within"), "10ms");
-  await expect(advice).toContainText("No setting gives first results within 10 ms");
+  await expect(advice).toContainText("not even 0, gives first results within 10 ms");
   await expect(advice).toContainText("99% wait up to 40 ms, the worst 40 ms. 0 lost, 200 updated.");
   await expect(advice.getByRole("heading")).toHaveText("Loss, by p99 wait");
   await expect(page).toHaveURL(/maxWait=10ms&maxDropped=0%25/);

@@ -6,6 +6,7 @@ import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { parseDefinition } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
+import type { Score } from "../../engine/queries/scores";
 import { Store } from "../../engine/tape/store";
 import { Tape } from "../../engine/tape/tape";
 import { EVENTS_PER_SECOND, seededFeed } from "../input";
@@ -24,6 +25,7 @@ const PLAIN = {
   delay: "1s",
   lateness: "1s",
   watermark: "shared",
+  quiet: null,
   disorder: null,
 };
 const CHANGES = [
@@ -34,6 +36,8 @@ const CHANGES = [
   { what: "count bars", keys: { window: "count:1000" }, most: 20 },
   { what: "notional bars", keys: { window: "notional:1000000" }, most: 20 },
   { what: "slowest", keys: { watermark: "slowest" }, most: 20 },
+  { what: "quiet", keys: { quiet: "2s" }, most: 20 },
+  { what: "delay, to auto", keys: { delay: "auto:99" }, most: 20 },
   { what: "disorder", keys: { disorder: "5%/3s" }, most: 20 },
 ];
 
@@ -117,6 +121,21 @@ for (const [index, { what, keys, most }] of CHANGES.entries()) {
   const theirs = report("one bare pass over columns in memory", bare, "ms");
   judge("beside it", ours / theirs, "×", { most });
 }
+
+// Each is asked for under new settings, or for a new goal, so that no earlier answer serves.
+const [waitsMs, adviceMs]: [number[], number[]] = [[], []];
+for (let run = 0; run < RUNS; run++) {
+  await server.call("PATCH", "/api/windows/tight", { ...PLAIN, delay: `${500 + run}ms` });
+  const start = performance.now();
+  const { score } = await server.call<{ score: Score }>("GET", "/api/windows/tight/score");
+  waitsMs.push(performance.now() - start);
+  assert.equal(score.dropped, await server.dropped("tight"));
+  const asked = performance.now();
+  await server.call("GET", `/api/windows/tight/bargain?maxWait=${1500 + run}ms`);
+  adviceMs.push(performance.now() - asked);
+}
+report("the waits after a changed delay", waitsMs, "ms");
+report("a delay and a lateness for a new goal", adviceMs, "ms");
 judge("the server's memory, mapped files aside", server.memoryMb(), "MB", { most: 500 * SCALE });
 await server.stop();
 passer.disconnect();

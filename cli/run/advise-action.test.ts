@@ -69,8 +69,8 @@ describe("with a goal", () => {
 
   it("says when no setting will do, and what comes nearest", async () => {
     const ran = await tidemark(["advise", ...args, "--max-wait", "10ms"]);
-    expect(jsonLines(ran.stdout)).toMatchObject([{ verdict: "unmet", delay: 0 }]);
-    expect(ran.stderr).toContain("No setting gives first results within 10 ms");
+    expect(jsonLines(ran.stdout)).toMatchObject([{ verdict: "unmet", dropped: 17 }]);
+    expect(ran.stderr).toContain("not even 0, gives first results within 10 ms");
   });
 
   it.each([

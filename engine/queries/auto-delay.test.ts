@@ -48,6 +48,17 @@ describe("an adaptive delay", () => {
     expect(ofAllowed).toBeLessThan(1.1);
   });
 
+  it("makes up for late events that crowd at windows' ends, which their lags don't foretell", () => {
+    const input = Array.from({ length: 60_000 }, (_, at) => {
+      const arrival = at * 20;
+      // Once in each window of 2 s, a trade of its last millisecond comes up to 1 s late.
+      const isStraggler = at % 100 === 1 + ((Math.floor(at / 100) * 7) % 50);
+      return trade(isStraggler ? arrival - (arrival % 2000) - 1 : arrival, { arrival });
+    });
+    const { late } = outcomeOf({ window: "tumbling:2s", delay: "auto:99.9" }, input);
+    expect(late.length / input.length).toBeLessThan(0.0012);
+  });
+
   const calm = (events: number, from = 0) =>
     Array.from({ length: events }, (_, at) =>
       trade((from + at) * 100, { arrival: (from + at) * 100 }),

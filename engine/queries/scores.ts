@@ -59,7 +59,7 @@ export interface Choice {
    * nearest: with `nearly` 99% of them do, and with `unmet` it waits as little as any can.
    */
   verdict: "met" | "nearly" | "unmet";
-  /** No delay was needed, but the evidence is thin, so some is kept in hand. */
+  /** The goal needed no delay, but the evidence is thin, so some is kept in hand. */
   hasMargin: boolean;
   score: Score;
 }

@@ -7,8 +7,8 @@ export const LAG_MS_MAX = 3_600_000;
 const REVIEW_MS = 100;
 /** Lags fade over this time, or over the events of which this many may be late, whichever is longer. */
 const MEMORY = { ms: 10_000, lateEvents: 2 };
-/** Late events beyond the share are a debt, which lowers the aim. It stops at this many memories' worth. */
-const DEBT_MAX = 7;
+/** Late events beyond the share are a debt, counted in memories' worth. It lowers the aim, at last to none. */
+const DEBT = { forNoAim: 4, most: 8 };
 /** Sums this close are equal, so that their rounding decides nothing. */
 const TIE = 1e-9;
 /** Each doubling of the lag has 2^this buckets. */
@@ -89,8 +89,9 @@ export class AdaptiveDelay {
   #review(arrival: number): void {
     const state = this.#state;
     const allowance = Math.max(MEMORY.lateEvents, state.weight * this.#lateShare);
-    state.debt = Math.min(Math.max(state.debt, 0), DEBT_MAX * allowance);
-    const aim = (state.weight * this.#lateShare) / (1 + state.debt / allowance);
+    state.debt = Math.min(Math.max(state.debt, 0), DEBT.most * allowance);
+    const aim =
+      state.weight * this.#lateShare * Math.max(0, 1 - state.debt / (DEBT.forNoAim * allowance));
     // One wild time is never enough to set the delay.
     const found = this.#leastDelay(aim, 1);
     state.delayMs = state.seen * this.#lateShare < 1 ? Math.max(found, FIRST_DELAY_MS) : found;

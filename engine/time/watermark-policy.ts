@@ -14,7 +14,7 @@ export interface WatermarkRule {
 }
 
 /** Where an input's last event left it. With a common frontier, one serves all inputs. */
-interface Standing {
+interface InputStanding {
   frontier: number;
   /** Once the silence has lasted, the frontier is the clock plus this. */
   lead: number;
@@ -24,7 +24,7 @@ interface Standing {
 /** What `quiet` and `auto` remember. It is stored, so a change needs a migration. */
 export interface PolicySnapshot {
   clock: number;
-  standings: Standing[];
+  standings: InputStanding[];
   adaptive: AdaptiveDelaySnapshot | null;
 }
 
@@ -40,7 +40,7 @@ export class WatermarkPolicy {
   readonly #rule: WatermarkRule;
   readonly #delayMs: number;
   readonly #adaptive: AdaptiveDelay | null;
-  readonly #standings: Standing[] = [];
+  readonly #standings: InputStanding[] = [];
 
   constructor(rule: WatermarkRule, risk?: LateRisk) {
     const { autoLatePerMillion, quietMs } = rule;
@@ -148,7 +148,7 @@ export class WatermarkPolicy {
     return this.#rule.watermark === "symbol";
   }
 
-  #standingOf(input: number): Standing | undefined {
+  #standingOf(input: number): InputStanding | undefined {
     return this.#standings[this.#isByInput ? input : 0];
   }
 

@@ -38,7 +38,7 @@ export const bargain = z.object({
       verdict: z
         .enum(["met", "nearly", "unmet"])
         .describe("Whether every first result comes in time, 99% of them, or fewer"),
-      hasMargin: z.boolean().describe("No delay was needed, but the evidence is thin"),
+      hasMargin: z.boolean().describe("The goal needed no delay, but the evidence is thin"),
       score,
     })
     .nullable(),

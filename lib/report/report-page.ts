@@ -82,7 +82,7 @@ function lags({ lags, bargain: { evidence } }: Findings): Markup {
   return markup`<h2>Lag</h2>
 <p class="soft">How far each trade was behind the frontier when it came. It is late only if the watermark had also passed its window's end.</p>
 <div class="wide"><table>
-<tr><th>Lag</th><th>Trades</th><th>With less or as much</th><th>Logarithmic scale</th></tr>
+<tr><th>Lag</th><th>Trades</th><th>Running total</th><th>Log scale</th></tr>
 ${rows}</table></div>`;
 }
 
@@ -93,7 +93,7 @@ function bargain(findings: Findings): Markup | null {
     chart &&
     markup`<h2>Wait against loss</h2>
 <p class="soft">Across: the ${isWorst ? "worst wait" : "99th percentile of the waits"} for a first result. Up: the share of trades that some window missed. The line joins delays with no lateness, the shaded box is the goal, and the ring is the choice.${findings.present?.score.wait ? " The amber dot is the present setting." : ""}</p>
-<div class="wide">${chart}</div>`
+${chart}`
   );
 }
 

@@ -32,8 +32,9 @@ td.bar { width: 45% }
 td.bar span { display: block; height: 0.6rem; background: var(--accent) }
 pre { margin: 0; padding: 0.75rem; background: var(--well); font-size: 0.8rem }
 ul { margin: 0.4rem 0; padding-left: 1.25rem; font-size: 0.875rem }
-svg { display: block; width: 100%; min-width: 32rem }
+svg { display: block; width: 100%; overflow: visible }
 svg text { fill: var(--soft); font-size: 11px }
+@media (max-width: 36rem) { svg text { font-size: 18px } }
 svg .rule { stroke: var(--rule) }
 svg .goal { fill: var(--goal); opacity: 0.14 }
 svg .curve { fill: none; stroke: var(--accent); stroke-width: 1.5 }

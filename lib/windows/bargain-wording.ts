@@ -27,10 +27,10 @@ export function describeVerdict(
 ): string | null {
   const limit = formatSpan(waitMsMax);
   if (verdict === "nearly")
-    return `No setting gives every first result within ${limit}. The nearest gives 99% of them.`;
+    return `No delay gives every first result within ${limit}. The nearest gives 99% of them.`;
   if (verdict === "unmet")
-    return `No setting gives first results within ${limit}, even with no delay. The nearest waits least.`;
-  return hasMargin ? "No delay was needed so far, but some is kept in hand." : null;
+    return `No delay, not even 0, gives first results within ${limit}. The nearest waits least.`;
+  return hasMargin ? "So far the goal needed no delay, but some is kept in hand." : null;
 }
 
 /** `First results wait up to 1.9 s. 49 lost, 120 updated.` */

@@ -84,7 +84,7 @@ it("every engine says something of any settings, and no value is missing from it
 it.each<[Partial<Definition>, ...(string | null)[]]>([
   [{ delay: "1.84s", lateness: "2s" }, null, "together, 3.84s", "together, 3.84s", null],
   [{ quiet: "2s" }, "after 2s of silence", "quiet 2s is left out", "quiet 2s is left out", null],
-  [{ delay: "auto:99.9" }, "!99.9% on time", "!99.9% on time", "!99.9% on time", "after a gap"],
+  [{ delay: "auto:99.9" }, "!at most 0.1%", "!at most 0.1%", "!at most 0.1%", "after a gap"],
   [{ delay: "inf" }, "bounded input", "bounded input", "!no end", "input ends"],
   [{ delay: "1000d" }, null, "!1,000 days", null, null],
   [

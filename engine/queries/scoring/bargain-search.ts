@@ -74,32 +74,27 @@ export class BargainSearch {
     const sumMs = yield* this.#leastSum(needs, lateAllowed(events, goal.lostPerMillionMax));
     const scoreWith = (delay: number): Steps<Score> =>
       this.#score(delay, Math.max(0, sumMs - delay));
-    function* choiceOf(
-      delay: number,
-      verdict: Choice["verdict"],
-      hasMargin = false,
-    ): Steps<Choice> {
-      const lateness = Math.max(0, sumMs - delay);
-      return { delay, lateness, verdict, hasMargin, score: yield* scoreWith(delay) };
+    // No delay can wait less than none does, so that settles the verdict, and the wait to keep within.
+    const { wait: undelayed } = yield* scoreWith(0);
+    const least = undelayed ?? { max: 0, p99: 0 };
+    const { waitMsMax } = goal;
+    const verdict = least.max <= waitMsMax ? "met" : least.p99 <= waitMsMax ? "nearly" : "unmet";
+    const figure = verdict === "met" ? "max" : "p99";
+    const limitMs = Math.max(waitMsMax, least[figure]);
+    function* isQuickEnough(delay: number): Steps<boolean> {
+      const { wait } = yield* scoreWith(delay);
+      // A delay under which nothing fires any more is not quick.
+      return wait ? wait[figure] <= limitMs : undelayed === null;
     }
 
-    for (const [verdict, figure] of [
-      ["met", "max"],
-      ["nearly", "p99"],
-    ] as const) {
-      function* isQuickEnough(delay: number): Steps<boolean> {
-        return ((yield* scoreWith(delay)).wait?.[figure] ?? delay) <= goal.waitMsMax;
-      }
-      if (!(yield* isQuickEnough(0))) continue;
-      const longest = yield* greatestPassing(Math.min(sumMs, goal.waitMsMax), isQuickEnough);
-      // Waiting longer than any event needs would spare no revision.
-      let delay = longest === sumMs ? sumMs : needs.neededUpTo(longest);
-      if (!(yield* isQuickEnough(delay))) delay = longest;
-      if (delay > 0 || !isThin) return yield* choiceOf(delay, verdict);
-      delay = yield* greatestPassing(Math.min(MARGIN_MS, goal.waitMsMax), isQuickEnough);
-      return yield* choiceOf(delay, verdict, delay > 0);
-    }
-    return yield* choiceOf(0, "unmet");
+    const longest = yield* greatestPassing(Math.min(sumMs, waitMsMax), isQuickEnough);
+    // Waiting longer than any event needs would spare no revision.
+    let delay = longest === sumMs ? sumMs : needs.neededUpTo(longest);
+    if (!(yield* isQuickEnough(delay))) delay = longest;
+    const wantsMargin = delay === 0 && isThin;
+    if (wantsMargin) delay = yield* greatestPassing(Math.min(MARGIN_MS, waitMsMax), isQuickEnough);
+    const [lateness, hasMargin] = [Math.max(0, sumMs - delay), wantsMargin && delay > 0];
+    return { delay, lateness, verdict, hasMargin, score: yield* scoreWith(delay) };
   }
 
   /** The least delay plus lateness that loses no more than so many events. */

@@ -49,7 +49,10 @@ describe("the choice for a goal", () => {
         expect(lostOf(right)).toBeLessThanOrEqual(allowed);
         if (verdict === "met") expect(right.wait?.max ?? 0).toBeLessThanOrEqual(goal.waitMsMax);
         else expect(score.wait!.max).toBeGreaterThan(goal.waitMsMax);
-        if (verdict === "unmet") expect(delay).toBe(0);
+        if (verdict === "unmet")
+          expect(
+            naiveScore(withTiming(definition, 0, delay + lateness), input).wait!.p99,
+          ).toBeGreaterThan(0.998 * (right.wait?.p99 ?? 0));
         if (delay + lateness === 0 || choice!.hasMargin || definition.window.startsWith("session"))
           return;
         const sooner = withTiming(definition, delay + lateness - 1, 0);
@@ -104,7 +107,7 @@ describe("the choice for a goal", () => {
       "2s",
       "0.1%",
     );
-    expect(choice).toMatchObject({ verdict: "unmet", delay: 0, lateness: 0 });
+    expect(choice).toMatchObject({ verdict: "unmet", lateness: 0 });
     expect(choice!.score.wait!.max).toBeGreaterThan(250_000);
   });
 
@@ -124,6 +127,15 @@ describe("the choice for a goal", () => {
       });
     },
   );
+
+  it("keeps a margin that costs no wait, where a sparse minute can't meet the goal anyway", () => {
+    const sparse = Array.from({ length: 12 }, (_, at) => trade(at * 5000, { arrival: at * 5000 }));
+    expect(bargainOf(second, sparse, "2s", "0.1%").choice).toMatchObject({
+      verdict: "unmet",
+      delay: 1000,
+      score: { wait: { max: 4000 } },
+    });
+  });
 
   it("is none for no events", () => {
     expect(bargainOf(second, [], "2s", "0.1%")).toMatchObject({ choice: null, curve: [] });

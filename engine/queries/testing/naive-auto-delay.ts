@@ -28,8 +28,8 @@ export function naiveAutoDelay({ window, delay: text }: Definition) {
     if (arrival - reviewedAt < 100) return;
 
     const allowance = Math.max(2, total * share);
-    debt = Math.min(Math.max(debt, 0), 7 * allowance);
-    const aim = (total * share) / (1 + debt / allowance);
+    debt = Math.min(Math.max(debt, 0), 8 * allowance);
+    const aim = total * share * Math.max(0, 1 - debt / (4 * allowance));
     const found = CANDIDATES.find(
       (tried) =>
         sum((each) => Math.min(1, Math.max(0, each - tried) / step)) <= aim + 1e-9 ||

@@ -31,7 +31,12 @@ function verdict() {
     "--pool=threads",
     "--maxWorkers=1",
   ];
-  for (const test of ["windows/operator", "queries/row-query", "queries/tape-query"]) {
+  for (const test of [
+    "windows/operator",
+    "queries/row-query",
+    "queries/tape-query",
+    "queries/scoring/scores",
+  ]) {
     const { status, error } = spawnSync(process.execPath, [...args, `engine/${test}.test`], {
       cwd: copy,
       timeout: 400_000,

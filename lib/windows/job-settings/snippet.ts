@@ -35,7 +35,7 @@ export const percentOnTime = (latePerMillion: number): number =>
 /** No fixed delay stands in for `auto`: the one it starts from says nothing of the data. */
 export const noAdaptiveDelay = (engine: string, latePerMillion: number): JobSnippet =>
   noCode(
-    `${engine} has no delay that adapts. Choose a fixed one, such as the advice for ${percentOnTime(latePerMillion)}% on time, and copy the settings again.`,
+    `${engine} has no delay that adapts. Choose a fixed one, such as the advice for losing at most ${latePerMillion / 10_000}%, and copy the settings again.`,
   );
 
 export const noWatermarkBySymbol = (engine: string): string =>
