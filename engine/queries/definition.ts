@@ -1,12 +1,13 @@
 import { quote, usageError } from "../errors";
 import { FIRST_DELAY_MS } from "../time/adaptive-delay";
 import { DAY_MS, formatDuration } from "../time/duration";
-import { normalizeSymbol } from "../trades/symbols";
+import { readAuto, readDisorder, readSymbols } from "./key-values";
 import { readDuration, readShape, refuse, type WindowShape } from "./window-shape";
+
+export { readShare, SYMBOLS_MAX } from "./key-values";
 
 export const WATERMARK_KINDS = ["shared", "symbol", "slowest"] as const;
 export const TIME_KINDS = ["event", "ingestion", "processing"] as const;
-export const SYMBOLS_MAX = 1024;
 
 /** A window definition as it is typed, sent and stored. */
 export interface Definition {
@@ -201,21 +202,6 @@ export function firesByClock({ shape, time, quietMs }: Settings): boolean {
   return !isBars(shape) && (time === "processing" || quietMs < Infinity);
 }
 
-/** `0.1%` as events in a million. The sign is required, as a bare 0.1 could mean a tenth. */
-export function readShare(field: string, value: string): number {
-  const percent = Number(/^(\d{1,3}(?:\.\d{1,4})?) ?%$/.exec(value.trim())?.[1] ?? value);
-  if (!(percent <= 100) || (percent !== 0 && !value.includes("%")) || value.trim() === "")
-    refuse(field, value, "is not a share from 0% to 100%, with at most four decimals", "0.1%");
-  return Math.round(percent * 10_000);
-}
-
-function readAuto(delay: string): number {
-  const percent = Number(/^auto:(\d\d(?:\.\d{1,3})?)%?$/.exec(delay)?.[1]);
-  if (!(percent >= 50))
-    refuse("delay", delay, "needs the share wanted on time, from 50 to 99.999", "auto:99.9");
-  return 1_000_000 - Math.round(percent * 10_000);
-}
-
 function text(keys: DefinitionKeys, field: keyof Definition, example: string): string | undefined {
   const value = keys[field];
   if (value === undefined || value === null) return undefined;
@@ -234,28 +220,6 @@ function choice<Kind extends string>(
     kinds.find((kind) => kind === value) ??
     refuse(field, value, `is not one of ${kinds.join(", ")}`, kinds[0])
   );
-}
-
-function readSymbols(value: unknown): string[] | null {
-  if (value === undefined || value === null) return null;
-  const fail = (fault: string): never =>
-    refuse(
-      "symbols",
-      typeof value === "string" ? value : JSON.stringify(value),
-      fault,
-      "BTCUSDT,ETHUSDT",
-    );
-  const list: unknown = typeof value === "string" ? value.split(",") : value;
-  if (!Array.isArray(list) || list.length === 0) return fail("must list one symbol or more");
-  if (list.length > SYMBOLS_MAX) return fail(`lists more than the limit of ${SYMBOLS_MAX} symbols`);
-  const names = list.map((name: unknown) => {
-    try {
-      return normalizeSymbol(typeof name === "string" ? name : "");
-    } catch {
-      return fail("holds something that is no symbol");
-    }
-  });
-  return [...new Set(names)];
 }
 
 function checkZone(zone: string, shape: WindowShape, offset: string, offsetMs: number): void {
@@ -280,23 +244,4 @@ function checkZone(zone: string, shape: WindowShape, offset: string, offsetMs: n
       "17h",
     );
   }
-}
-
-function readDisorder(value: string): Settings["disorder"] {
-  const [, percent, hold] = /^(\d{1,3}(?:\.\d{1,4})?) ?%\/(.+)$/.exec(value) ?? [];
-  if (percent === undefined || hold === undefined) {
-    refuse(
-      "disorder",
-      value,
-      "is not a share of events, with at most four decimals, and a longest hold",
-      "5%/3s",
-    );
-  }
-  const perMillion = Math.round(Number(percent) * 10_000);
-  if (perMillion > 1_000_000)
-    refuse("disorder", value, "holds back more than 100% of events", "5%/3s");
-  return {
-    perMillion,
-    holdMsMax: readDuration("disorder", hold, "5%/3s", { positive: true, within: value }),
-  };
 }

@@ -10,7 +10,7 @@ export interface Retention {
   sizeBytesMax: number;
 }
 
-/** A trim replays every definition, so it waits until it can drop about this share of the tape. */
+/** A trim stores a base for every definition, so it waits until it can drop about this share of the tape. */
 export const TRIM_SHARE = 1 / 8;
 
 /**

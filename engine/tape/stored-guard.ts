@@ -13,7 +13,8 @@ export function guardStored(
 ): (key: StoreKey, position: number) => void {
   const keys = tapeKeys(id);
   return (key, position) => {
-    if (store.value<TapeEntry>(keys.entry)?.edition !== edition)
+    const entry = store.value<TapeEntry>(keys.entry);
+    if (entry?.edition !== edition || entry.removing)
       throw new TidemarkError("conflict", "This tape has been replaced or removed.");
     if (!store.has(key) && position < (store.value<TapeHead>(keys.head)?.start ?? 0))
       throw new TidemarkError(

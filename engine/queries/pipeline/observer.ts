@@ -1,8 +1,7 @@
-import { BACKFILL, type TradeBatch } from "../../trades/batch";
+import type { TradeBatch } from "../../trades/batch";
 import type { TradeSummary } from "../../trades/summary";
 import type { LaneSnapshot, Pane, Placement, WindowListener } from "../../windows/lane";
 import type { Cause, LateEvent, Outcome } from "../rows";
-import { INJECTED } from "./disorder";
 import type { Moments } from "./moments";
 
 /** Its key is the symbol's number. */
@@ -64,16 +63,4 @@ export function lateEventOf(late: Omit<LateArrival, "lastMissedEnd">): LateEvent
     cause,
     neededDelay: neededDelay(late),
   };
-}
-
-export function causeOf(
-  batch: TradeBatch,
-  row: number,
-  ownNewest: number,
-  isClockAhead: boolean,
-): Cause {
-  if (batch.flags[row]! & INJECTED) return "injected";
-  if (batch.flags[row]! & BACKFILL) return "backfill";
-  if (batch.time[row]! < ownNewest) return "reordered";
-  return isClockAhead ? "quiet" : "skew";
 }

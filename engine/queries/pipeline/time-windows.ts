@@ -13,8 +13,9 @@ import { Alarms } from "./alarms";
 import { lateRiskOf } from "./assigner";
 import type { Digest } from "./digest";
 import { DigestFeed } from "./digest-feed";
+import { LateReporter } from "./late-reporter";
 import type { Moments } from "./moments";
-import { causeOf, type LateArrival, type Observer, type TradeLanePart } from "./observer";
+import type { Observer, TradeLanePart } from "./observer";
 import { rowAggregator, RowCursor } from "./row-aggregator";
 import { SliceDigester } from "./slice-digester";
 import { type Timeline, timelineOf } from "./timeline";
@@ -38,7 +39,7 @@ export interface SymbolWindows {
   readonly late: Record<Outcome, number>;
 }
 
-/** Feeds the window operator from trade columns, moves its watermark, and tells why an event is late. */
+/** Feeds the window operator from trade columns, and moves its watermark as the policy says. */
 export class TimeWindows {
   readonly policy: WatermarkPolicy;
   /** By symbol. */
@@ -56,16 +57,7 @@ export class TimeWindows {
   readonly #moments: Moments | undefined;
   /** Only where the clock moves a watermark for each symbol. */
   readonly #alarms: Alarms | null;
-  readonly #late: LateArrival = {
-    batch: this.#cursor.batch,
-    row: 0,
-    frontier: NaN,
-    watermark: NaN,
-    firstEnd: NaN,
-    lastMissedEnd: NaN,
-    outcome: "dropped",
-    cause: "skew",
-  };
+  readonly #lateReporter: LateReporter;
 
   constructor(
     settings: Settings,
@@ -82,6 +74,7 @@ export class TimeWindows {
     this.#observer = observer;
     this.#meter = meter;
     this.#moments = observer.moments;
+    this.#lateReporter = new LateReporter(observer, policy, this.#cursor);
     const alarmFor = (symbol: number): number =>
       policy.alarmFor(symbol, this.states[symbol]!.operator.nextDue);
     this.#alarms = policy.followsClock && isBySymbol ? new Alarms(alarmFor) : null;
@@ -191,7 +184,7 @@ export class TimeWindows {
     this.#meter.workLeft -= WORK.unusualRow;
     this.#moments?.byEvent(cursor.batch, cursor.row);
     const placement = state.lane.add(time, cursor);
-    if (placement !== "on-time") this.#reportLate(state, placement, frontier, ownNewest);
+    if (placement !== "on-time") this.#lateReporter.report(state, placement, frontier, ownNewest);
     return placement;
   }
 
@@ -250,35 +243,6 @@ export class TimeWindows {
       for (const { key } of stored.lanes) this.#open(key, operator);
     }
     this.startFrom(snapshot.symbols, snapshot);
-  }
-
-  #reportLate(
-    state: SymbolWindows,
-    placement: Placement,
-    frontier: number,
-    ownNewest: number,
-  ): void {
-    // A definition's grid has no holes, so every event has a window.
-    const outcome = placement as Outcome;
-    if (outcome === "dropped") state.late.dropped++;
-    else if (outcome === "updated") state.late.updated++;
-    else state.late.partial++;
-    if (!this.#observer.late) return;
-    const late = this.#late;
-    late.batch = this.#cursor.batch;
-    late.row = this.#cursor.row;
-    late.frontier = frontier;
-    late.watermark = state.operator.watermark;
-    late.firstEnd = state.lane.firstEnd;
-    late.lastMissedEnd = state.lane.lastMissedEnd;
-    late.outcome = outcome;
-    late.cause = causeOf(
-      late.batch,
-      late.row,
-      ownNewest,
-      this.policy.isAheadOfEvents(state.symbol),
-    );
-    this.#observer.late(late);
   }
 
   #open(symbol: number, restored?: TradeWindowOperator): SymbolWindows {

@@ -2,11 +2,14 @@ import { readShare } from "../definition";
 import type { Goal } from "../scores";
 import { readDuration } from "../window-shape";
 
-export const GOAL_DEFAULTS = { maxWait: "inf", maxDropped: "0.1%" };
+const GOAL_DEFAULTS = { maxWait: "inf", maxDropped: "0.1%" };
 
 /** A refusal calls the two values by `fields`. */
 export function readGoal(
-  { maxWait = GOAL_DEFAULTS.maxWait, maxDropped = GOAL_DEFAULTS.maxDropped },
+  {
+    maxWait = GOAL_DEFAULTS.maxWait,
+    maxDropped = GOAL_DEFAULTS.maxDropped,
+  }: Partial<typeof GOAL_DEFAULTS>,
   fields = ["maxWait", "maxDropped"],
 ): Goal {
   return {

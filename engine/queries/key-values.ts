@@ -1,0 +1,63 @@
+import { normalizeSymbol } from "../trades/symbols";
+import { readDuration, refuse } from "./window-shape";
+
+/** Readers for those values of a definition, and of a goal, that are more than a duration or a word. */
+
+export const SYMBOLS_MAX = 1024;
+
+/** `0.1%` as events in a million. The sign is required, as a bare 0.1 could mean a tenth. */
+export function readShare(field: string, value: string): number {
+  const percent = Number(/^(\d{1,3}(?:\.\d{1,4})?) ?%$/.exec(value.trim())?.[1] ?? value);
+  if (!(percent <= 100) || (percent !== 0 && !value.includes("%")) || value.trim() === "")
+    refuse(field, value, "is not a share from 0% to 100%, with at most four decimals", "0.1%");
+  return Math.round(percent * 10_000);
+}
+
+/** The events in a million that may be late. */
+export function readAuto(delay: string): number {
+  const percent = Number(/^auto:(\d\d(?:\.\d{1,3})?)%?$/.exec(delay)?.[1]);
+  if (!(percent >= 50))
+    refuse("delay", delay, "needs the share wanted on time, from 50 to 99.999", "auto:99.9");
+  return 1_000_000 - Math.round(percent * 10_000);
+}
+
+export function readSymbols(value: unknown): string[] | null {
+  if (value === undefined || value === null) return null;
+  const fail = (fault: string): never =>
+    refuse(
+      "symbols",
+      typeof value === "string" ? value : JSON.stringify(value),
+      fault,
+      "BTCUSDT,ETHUSDT",
+    );
+  const list: unknown = typeof value === "string" ? value.split(",") : value;
+  if (!Array.isArray(list) || list.length === 0) return fail("must list one symbol or more");
+  if (list.length > SYMBOLS_MAX) return fail(`lists more than the limit of ${SYMBOLS_MAX} symbols`);
+  const names = list.map((name: unknown) => {
+    try {
+      return normalizeSymbol(typeof name === "string" ? name : "");
+    } catch {
+      return fail("holds something that is no symbol");
+    }
+  });
+  return [...new Set(names)];
+}
+
+export function readDisorder(value: string): { perMillion: number; holdMsMax: number } {
+  const [, percent, hold] = /^(\d{1,3}(?:\.\d{1,4})?) ?%\/(.+)$/.exec(value) ?? [];
+  if (percent === undefined || hold === undefined) {
+    refuse(
+      "disorder",
+      value,
+      "is not a share of events, with at most four decimals, and a longest hold",
+      "5%/3s",
+    );
+  }
+  const perMillion = Math.round(Number(percent) * 10_000);
+  if (perMillion > 1_000_000)
+    refuse("disorder", value, "holds back more than 100% of events", "5%/3s");
+  return {
+    perMillion,
+    holdMsMax: readDuration("disorder", hold, "5%/3s", { positive: true, within: value }),
+  };
+}
