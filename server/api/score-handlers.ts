@@ -51,7 +51,10 @@ export function scoreHandlers({
     async bargain({ subject, query, request: { signal } }) {
       const goal = readGoal(query);
       const reader = await engine.read(subject, { signal });
-      return { ...(await reader.bargain(scopeOf(query.symbol), goal)), ...basisOf(reader) };
+      const { source, eventsPerSecond } = engine.status();
+      const isGrowing = source.state !== "paused" && eventsPerSecond > 0;
+      const bargain = await reader.bargain({ ...scopeOf(query.symbol), isGrowing }, goal);
+      return { ...bargain, ...basisOf(reader) };
     },
     async report({ subject, query, request: { signal } }) {
       const [goal, compared] = [readGoal(query), readCompared(query.compare)];

@@ -1,14 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
+import { Admission } from "../../tape/admission";
 import { Budget } from "../budget";
 import { type Definition, parseDefinition } from "../definition";
+import { MemoryTape } from "../memory-tape";
 import { Replay } from "../replay/replay";
 import { lostOf } from "../scores";
 import { TapeQuery } from "../tape-query";
 import { abandon, runSteps } from "../tape-view";
 import { scenarios, seeded, TIME_KINDS } from "../testing/arbitraries";
 import { naiveScore } from "../testing/naive-score";
-import { tapeOf, trade } from "../testing/run";
+import { admitted, tapeOf, trade } from "../testing/run";
 import { stormyHour } from "../testing/storms";
 import { readGoal } from "./goal";
 
@@ -156,6 +158,23 @@ it("replays nothing for the same question after a change of delay", () => {
   expect(ask("250ms")).toEqual(first);
   expect(replays).not.toHaveBeenCalled();
   replays.mockRestore();
+});
+
+it("reuses a recent choice on a long tape only while that is growing", () => {
+  const admission = new Admission();
+  const tape = new MemoryTape(admission.symbols);
+  const steady = Array.from({ length: 201_000 }, (_, at) => trade(at * 10, { arrival: at * 10 }));
+  const { scores } = new TapeQuery(parseDefinition({ window: "tumbling:1s" }), tape).reads;
+  const eventsBehind = (isGrowing: boolean) =>
+    runSteps(scores.bargain({ ...SCOPE, isGrowing }, readGoal({}))).choice!.score.events;
+  const seen = [...admitted(admission, steady, 200_000)].map((batch) => {
+    tape.append(batch);
+    return [eventsBehind(true), eventsBehind(false)];
+  });
+  expect(seen).toEqual([
+    [200_000, 200_000],
+    [200_000, 201_000],
+  ]);
 });
 
 it("gives its memory back, whether it is finished or abandoned", () => {

@@ -34,6 +34,8 @@ const SHORT_TAPE = 200_000;
 export interface ScoreScope {
   symbol?: string;
   receiver: ReceiverClock;
+  /** Events are coming, so advice is soon out of date anyway, and a recent one will do. */
+  isGrowing?: boolean;
 }
 
 export type TapeFindings = Omit<Findings, "source" | "simulated">;
@@ -87,7 +89,7 @@ export class ScoreReads {
 
   bargain(scope: ScoreScope, goal: Goal): Steps<Bargain> {
     const { start, end } = this.#subject.tape;
-    const growth = end - start < SHORT_TAPE ? 0 : GROWTH.choice;
+    const growth = scope.isGrowing && end - start >= SHORT_TAPE ? GROWTH.choice : 0;
     return this.#bargainAt(this.#now(), scope, goal, { ...GROWTH, choice: growth });
   }
 
