@@ -98,6 +98,8 @@ it("prints firedAt as a time, and as nothing for a window that the input's end f
     "",
   ]);
   expect((await runRows(args)).rows.map(({ firedAt }) => firedAt)).toEqual([T + 12_000, null]);
+  const { stderr } = await runRows([dump, "--window", "tumbling:10s", "--with", "firedAt"]);
+  expect(stderr).toContain("nothing fires before the end. Give a --delay.");
 });
 
 describe.skipIf(!hasPublicData)("a real capture whose clock was 1.27 s behind", () => {

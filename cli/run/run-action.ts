@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { lateSinkOptions } from "../../engine/connectors/open-sink";
 import { usageError } from "../../engine/errors";
 import { resultColumns } from "../../engine/formats/output/row-format";
-import { firesByClock, type Settings } from "../../engine/queries/definition";
+import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
 import { Meter } from "../../engine/queries/meter";
 import { RowQuery, type RowReceivers } from "../../engine/queries/row-query";
 import type { LateEvent, ResultRow } from "../../engine/queries/rows";
@@ -59,6 +59,17 @@ function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags
 
 async function runHere(command: WindowCommand, settings: Settings, flags: RunFlags): Promise<void> {
   const { input, messages } = command;
+  const wantsMoments = flags.with !== undefined || settings.quietMs < Infinity;
+  if (
+    wantsMoments &&
+    flags.delay === undefined &&
+    settings.delayMs === Infinity &&
+    !isBars(settings.shape)
+  )
+    messages.warn(
+      "on files the delay is inf, so nothing fires before the end. Give a --delay.",
+      "note",
+    );
   const columns = [...resultColumns(settings.shape), ...(flags.with ?? [])];
   const results = await command.openSink<ResultRow>(flags.output, {
     columns,

@@ -81,9 +81,7 @@ export class Ingest {
   }
 
   receiverClock(): ReceiverClock {
-    const { clockOffsetMs } = this.source.status();
-    // A local clock that is further out is not the one that arrivals go by.
-    const behindMs = clockOffsetMs === undefined || agree(clockOffsetMs, 0) ? clockOffsetMs : 0;
+    const behindMs = this.source.clock?.behindMs();
     return { estimated: this.#state.admission.hasEstimatedArrivals, behindMs };
   }
 

@@ -59,7 +59,7 @@ it.each(STEPS)("a wrong step of %i ms changes nothing, and has a notice while it
 it.each([30_000, -30_000])("a small step of %i ms is approached gradually", (step) => {
   const { world, clock, pass } = machine();
   world.errorMs = step;
-  expect([pass(4), pass(296), clock.notices()]).toEqual([step / 75, step, []]);
+  expect([pass(4), pass(2996), clock.notices()]).toEqual([step / 750, step, []]);
 });
 
 it("a sender that steps with the clock for a few seconds doesn't move it", () => {
@@ -86,4 +86,33 @@ it("stamps that were ahead run at half speed until they are right", () => {
   expect(clock.time()).toBe(world.time);
   expect(clock.notices()).toEqual([expect.stringMatching(/stamped 1h ahead.*half speed/)]);
   expect([pass(3599), pass(3600), clock.notices()]).toEqual([HOUR / 2, 0, []]);
+});
+
+describe("beside an exchange's clock", () => {
+  it.each([30_000, -30_000])("a wrong step of %i ms is not followed", (step) => {
+    const { world, clock, pass } = machine();
+    clock.compare(world.time);
+    pass(1);
+    world.errorMs = step;
+    expect([pass(600), clock.behindMs()]).toEqual([0, 0]);
+  });
+
+  it.each([
+    [40_000, 0],
+    [-2001, 0],
+    [-1270, -1270],
+  ])("a start that is %i ms off stamps %i ms off, and knows it", (errorMs, stampedMs) => {
+    const { world, clock, pass } = machine(errorMs);
+    clock.resume(world.time - 5000);
+    clock.compare(world.time);
+    expect([pass(600), clock.behindMs()! + stampedMs]).toEqual([stampedMs, 0]);
+  });
+
+  it("a small error that is put right is approached, and the offset is that of the stamps", () => {
+    const { world, clock, pass } = machine(-1500);
+    clock.compare(world.time);
+    pass(1);
+    world.errorMs = 0;
+    expect([pass(50), clock.behindMs(), pass(200)]).toEqual([-1000, 1000, 0]);
+  });
 });

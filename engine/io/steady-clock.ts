@@ -5,8 +5,10 @@ import { formatDuration } from "../time/duration";
 export const CLOCKS_AGREE_MS = 60_000;
 /** A difference this small is the readings' own rounding. */
 const JITTER_MS = 20;
-/** A clock that agrees is approached at this share of the time that passes, so nothing jumps. */
-const SLEW = 0.1;
+/** A clock that agrees is approached at this share of the time that passes. `quiet` takes that for silence. */
+const SLEW = 0.01;
+/** A start goes by the local clock only if it is this near the sender's, so that restarts leave no false silence. */
+const START_AGREES_MS = 2000;
 /** A sender on this computer steps with its clock, so trades vouch only for a step that lasts. */
 const STEP_LASTS_MS = 10_000;
 const UPTIME_EVERY_MS = 1000;
@@ -60,6 +62,9 @@ export class SteadyClock {
   #stampNotice: string | null = null;
   /** Until the first stamp, the time is in doubt, and a trade after this settles it. */
   #doubtedFrom: number | null = null;
+  #hasStamped = false;
+  /** The sender's clock less the elapsed time, if it has been asked. */
+  #senderLeadMs: number | null = null;
 
   constructor(read: ClockReadings = { now: () => Date.now(), elapsed: elapsedTimer() }) {
     this.#read = read;
@@ -82,6 +87,7 @@ export class SteadyClock {
   stamp(): number {
     this.#advance();
     this.#doubtedFrom = null;
+    this.#hasStamped = true;
     return Math.floor((this.#stamp = Math.max(this.#stamp, this.#time)));
   }
 
@@ -101,8 +107,22 @@ export class SteadyClock {
     this.#doubtedFrom = from;
   }
 
+  /** The exchange has told its time. From then on, the local clock is followed only towards that. */
+  compare(time: number): void {
+    this.#set(time, "the exchange's");
+    this.#senderLeadMs = time - this.#elapsed;
+    if (!this.#hasStamped && Math.abs(time - this.#time) > START_AGREES_MS) this.#time = time;
+  }
+
+  /** How far stamps are behind the exchange's clock, if that is known. */
+  behindMs(): number | undefined {
+    if (this.#senderLeadMs === null) return undefined;
+    this.#advance();
+    return Math.round(this.#elapsed + this.#senderLeadMs - Math.max(this.#stamp, this.#time));
+  }
+
   /** Takes the time from a better clock, if that disagrees. `whose` names it in the notice. */
-  set(time: number, whose: string): void {
+  #set(time: number, whose: string): void {
     this.#advance();
     this.#doubtedFrom = null;
     if (agree(time, this.#time)) return;
@@ -115,7 +135,7 @@ export class SteadyClock {
   witness(time: number): void {
     this.#advance();
     if (time > (this.#doubtedFrom ?? Infinity) && time < this.#time) {
-      return this.set(time, "the trades' time");
+      return this.#set(time, "the trades' time");
     }
     if (!this.#dispute || !agree(time, this.#wall) || agree(time, this.#time)) return;
     if (this.#stamp > -Infinity && this.#elapsed - this.#dispute.since < STEP_LASTS_MS) return;
@@ -147,8 +167,11 @@ export class SteadyClock {
     const leadMs = this.#wall - this.#time;
     if (Math.abs(leadMs) > CLOCKS_AGREE_MS) return this.#noteDispute(describeStep);
     this.#dispute = null;
-    if (Math.abs(leadMs) <= JITTER_MS + SLEW * passedMs) this.#time = this.#wall;
-    else this.#time += Math.sign(leadMs) * SLEW * passedMs;
+    const senderTime = this.#senderLeadMs === null ? this.#wall : elapsed + this.#senderLeadMs;
+    const [low, high] = [Math.min(this.#time, senderTime), Math.max(this.#time, senderTime)];
+    const aim = Math.min(Math.max(this.#wall, low), high);
+    if (Math.abs(aim - this.#time) <= JITTER_MS + SLEW * passedMs) this.#time = aim;
+    else this.#time += Math.sign(aim - this.#time) * SLEW * passedMs;
   }
 
   #noteDispute(describe: (lead: string) => string): void {

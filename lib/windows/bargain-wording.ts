@@ -30,7 +30,7 @@ export function describeVerdict(
     return `No delay gives every first result within ${limit}. The nearest gives 99% of them.`;
   if (verdict === "unmet")
     return `No delay, not even 0, gives first results within ${limit}. The nearest waits least.`;
-  return hasMargin ? "So far the goal needed no delay, but some is kept in hand." : null;
+  return hasMargin ? "Some delay is kept in hand, as the evidence is thin." : null;
 }
 
 /** `First results wait up to 1.9 s. 49 lost, 120 updated.` */

@@ -30,7 +30,7 @@ export class ExchangeClock {
       if (!isFields(body) || typeof body.serverTime !== "number") break;
       const tookMs = this.#platform.elapsed() - sentAt;
       if (tookMs < quickestMs) this.#leadMs = body.serverTime - (sentAt + tookMs / 2);
-      this.#platform.clock.set(this.now()!, "the exchange's");
+      this.#platform.clock.compare(this.now()!);
       quickestMs = Math.min(quickestMs, tookMs);
     }
     return quickestMs < Infinity;

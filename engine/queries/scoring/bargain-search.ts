@@ -9,6 +9,7 @@ import {
   lostOf,
   type Score,
   type WaitClock,
+  type WaitSpread,
 } from "../scores";
 import type { Steps } from "../tape-view";
 import { scoreAt, withSettings } from "./score-replays";
@@ -74,17 +75,19 @@ export class BargainSearch {
     const sumMs = yield* this.#leastSum(needs, lateAllowed(events, goal.lostPerMillionMax));
     const scoreWith = (delay: number): Steps<Score> =>
       this.#score(delay, Math.max(0, sumMs - delay));
-    // No delay can wait less than none does, so that settles the verdict, and the wait to keep within.
+    // No delay can wait less than none does, so that settles the verdict.
     const { wait: undelayed } = yield* scoreWith(0);
     const least = undelayed ?? { max: 0, p99: 0 };
     const { waitMsMax } = goal;
     const verdict = least.max <= waitMsMax ? "met" : least.p99 <= waitMsMax ? "nearly" : "unmet";
-    const figure = verdict === "met" ? "max" : "p99";
-    const limitMs = Math.max(waitMsMax, least[figure]);
+    const isQuick = (wait: WaitSpread): boolean =>
+      verdict === "unmet"
+        ? wait.median <= undelayed!.median && wait.p99 <= least.p99 && wait.max <= least.max
+        : wait[verdict === "met" ? "max" : "p99"] <= waitMsMax;
     function* isQuickEnough(delay: number): Steps<boolean> {
       const { wait } = yield* scoreWith(delay);
       // A delay under which nothing fires any more is not quick.
-      return wait ? wait[figure] <= limitMs : undelayed === null;
+      return wait ? isQuick(wait) : undelayed === null;
     }
 
     const longest = yield* greatestPassing(Math.min(sumMs, waitMsMax), isQuickEnough);

@@ -51,10 +51,11 @@ describe("the choice for a goal", () => {
         expect(lostOf(right)).toBeLessThanOrEqual(allowed);
         if (verdict === "met") expect(right.wait?.max ?? 0).toBeLessThanOrEqual(goal.waitMsMax);
         else expect(score.wait!.max).toBeGreaterThan(goal.waitMsMax);
-        if (verdict === "unmet")
-          expect(
-            naiveScore(withTiming(definition, 0, delay + lateness), input).wait!.p99,
-          ).toBeGreaterThan(0.998 * (right.wait?.p99 ?? 0));
+        if (verdict === "unmet") {
+          const { wait } = naiveScore(withTiming(definition, 0, delay + lateness), input);
+          for (const figure of ["median", "p99", "max"])
+            expect(right.wait![figure]).toBeLessThanOrEqual(wait![figure]);
+        }
         if (delay + lateness === 0 || choice!.hasMargin || definition.window.startsWith("session"))
           return;
         const sooner = withTiming(definition, delay + lateness - 1, 0);

@@ -5,7 +5,6 @@ import { Budget } from "../budget";
 import { type Definition, parseDefinition } from "../definition";
 import { MemoryTape } from "../memory-tape";
 import { STEP_WORK } from "../meter";
-import type { Score } from "../scores";
 import { TapeQuery } from "../tape-query";
 import { runSteps } from "../tape-view";
 import { scenarios, seeded, SYMBOLS, zonedScenarios } from "../testing/arbitraries";
@@ -23,18 +22,6 @@ function endedQuery(definition: Definition, input) {
   return new TapeQuery(parseDefinition(definition), tape);
 }
 
-/** Waits are exact up to 2 s from the histogram's origin. Beyond that they may be 0.1% more. */
-function expectScore(found: Score, right: Score, slackMs: number) {
-  const counts = (score: Score) => ({ ...score, wait: !score.wait, closeWait: !score.closeWait });
-  expect(counts(found)).toEqual(counts(right));
-  for (const kind of ["wait", "closeWait"]) {
-    for (const [figure, ms] of Object.entries<number>(right[kind] ?? {})) {
-      expect(found[kind][figure]).toBeGreaterThanOrEqual(ms);
-      expect(found[kind][figure]).toBeLessThanOrEqual(ms + Math.abs(ms) / 1000 + slackMs);
-    }
-  }
-}
-
 describe("a score", () => {
   it("is the naive model's, for any definition", () => {
     let waited = 0;
@@ -43,8 +30,7 @@ describe("a score", () => {
         fc.oneof({ weight: 15, arbitrary: scenarios() }, zonedScenarios),
         ({ definition, input }) => {
           const right = naiveScore(definition, input);
-          const spanMs = Math.abs(input.at(-1)?.time - input[0]?.time) || 0;
-          expectScore(scoreOf(endedQuery(definition, input)), right, Math.floor(spanMs / 1000));
+          expect(scoreOf(endedQuery(definition, input))).toEqual(right);
           if (right.wait) waited++;
         },
       ),
@@ -168,3 +154,14 @@ it("keeps a million different waits in little memory, and within 0.1%", () => {
   expect(max).toBe(7_000_000);
   expect(account.bytes).toBeLessThan(3_000_000);
 });
+
+it.each([0, 3_600_000])(
+  "keeps waits exact after a wild one, by a clock %i ms behind",
+  (behindMs) => {
+    const waits = new WaitHistogram(new Budget().open("read"));
+    waits.add(-86_400_000);
+    for (let wait = 1; wait < 2000; wait++) waits.add(wait - behindMs);
+    waits.remove(1999 - behindMs);
+    expect(waits.spread(behindMs)).toEqual({ median: 999, p99: 1979, max: 1998 });
+  },
+);

@@ -4,14 +4,16 @@ import type { WaitSpread } from "../scores";
 
 /** A wait keeps this many leading bits, so it is exact to 2 s and within 0.1% beyond. */
 const BITS = 11;
+/** Until there are more different waits than this, each is kept exactly. */
+const EXACT_WAITS_MAX = 512;
 
 /** Counts waits in memory that grows only with the logarithm of their range. */
 export class WaitHistogram {
   readonly #account: Account;
-  /** By the greatest wait that a bucket can hold, counted from `#origin`. */
-  readonly #buckets = new Map<number, { waits: number; greatestMs: number }>();
+  /** By the greatest wait that a bucket can hold. */
+  #buckets = new Map<number, { waits: number; greatestMs: number }>();
   #total = 0;
-  /** By a clock that is far behind, waits are far below 0, and must be as exact there. */
+  /** Buckets are narrowest here. By a clock that is far behind, the usual wait is far below 0. */
   #origin: number | null = null;
 
   constructor(account: Account) {
@@ -19,21 +21,20 @@ export class WaitHistogram {
   }
 
   add(waitMs: number): void {
-    this.#origin ??= Math.min(0, waitMs);
-    const top = bucketTop(waitMs - this.#origin);
-    const bucket = this.#buckets.get(top);
     this.#total++;
-    if (!bucket) {
-      this.#account.add(BYTES.cell);
-      return void this.#buckets.set(top, { waits: 1, greatestMs: waitMs });
-    }
-    bucket.waits++;
-    if (waitMs > bucket.greatestMs) bucket.greatestMs = waitMs;
+    this.#count(waitMs, 1);
+    if (this.#origin !== null || this.#buckets.size <= EXACT_WAITS_MAX) return;
+    const exact = this.#buckets;
+    // The median, which wild stamps can't move.
+    this.#origin = Math.min(0, this.spread(0)!.median);
+    this.#buckets = new Map();
+    this.#account.add(-exact.size * BYTES.cell);
+    for (const { waits, greatestMs } of exact.values()) this.#count(greatestMs, waits);
   }
 
   /** Takes back one that was added. */
   remove(waitMs: number): void {
-    this.#buckets.get(bucketTop(waitMs - this.#origin!))!.waits--;
+    this.#buckets.get(this.#topOf(waitMs))!.waits--;
     this.#total--;
   }
 
@@ -48,6 +49,21 @@ export class WaitHistogram {
       return this.#buckets.get(tops[at]!)!.greatestMs + offsetMs;
     };
     return { median: atPercent(50), p99: atPercent(99), max: atPercent(100) };
+  }
+
+  #topOf(waitMs: number): number {
+    return this.#origin === null ? waitMs : this.#origin + bucketTop(waitMs - this.#origin);
+  }
+
+  #count(waitMs: number, waits: number): void {
+    const top = this.#topOf(waitMs);
+    const bucket = this.#buckets.get(top);
+    if (!bucket) {
+      this.#account.add(BYTES.cell);
+      return void this.#buckets.set(top, { waits, greatestMs: waitMs });
+    }
+    bucket.waits += waits;
+    if (waitMs > bucket.greatestMs) bucket.greatestMs = waitMs;
   }
 }
 
