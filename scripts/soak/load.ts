@@ -15,7 +15,7 @@ const MORE_WINDOWS: NewWindow[] = [
 const DELAYS = ["0", "100ms", "500ms", "1s", "2s"];
 const LATENESSES = ["0", "250ms", "2s", "10s"];
 const SIZES = ["tumbling:1s", "tumbling:5s", "tumbling:1m", "sliding:1m/5s", "sliding:5m/10s"];
-const PANEL = ["late?limit=50&", "advice?", "lag?", "cost?"];
+const PANEL = ["late?limit=50&", "score?", "bargain?maxWait=2s&", "lag?", "cost?"];
 
 const pick = <Item>(items: readonly Item[]): Item =>
   items[Math.floor(Math.random() * items.length)]!;

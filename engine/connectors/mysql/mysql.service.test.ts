@@ -152,6 +152,15 @@ describe.skipIf(!hasMariaDb)("the MySQL sink", () => {
       ]);
     });
 
+    it("stores when each window fired, if that is asked for", async () => {
+      const flags = "--window tumbling:1s --delay 0 --with firedAt";
+      await run("fired", flags, [{ time: START }, { time: START + 1500 }]);
+      expect(await db.query("SELECT firedAt FROM fired ORDER BY start")).toEqual([
+        { firedAt: START + 1500 },
+        { firedAt: null },
+      ]);
+    });
+
     it("keeps apart bars that share their bounds", async () => {
       await run("bars", "--window count:1", [{ time: START }, { time: START }]);
       expect(await db.query("SELECT seq FROM bars")).toEqual([{ seq: 1 }, { seq: 2 }]);
