@@ -39,6 +39,7 @@ export class WatermarkPolicy {
   clock = -Infinity;
   readonly #rule: WatermarkRule;
   readonly #delayMs: number;
+  readonly #isByInput: boolean;
   readonly #adaptive: AdaptiveDelay | null;
   readonly #standings: InputStanding[] = [];
 
@@ -49,6 +50,7 @@ export class WatermarkPolicy {
     this.isPlain = quietMs === Infinity && autoLatePerMillion === null;
     this.#rule = rule;
     this.#delayMs = rule.delayMs;
+    this.#isByInput = rule.watermark === "symbol";
     this.#adaptive = autoLatePerMillion ? new AdaptiveDelay(autoLatePerMillion, risk) : null;
   }
 
@@ -104,8 +106,8 @@ export class WatermarkPolicy {
   }
 
   /** Before `record`, for an event that came as the feed's events do, and was not fetched after a gap. */
-  learn(input: number, time: number, arrival: number, wasLate: boolean): void {
-    this.#adaptive?.record(this.frontier(input) - time, wasLate, arrival);
+  learn(lagMs: number, wasLate: boolean, arrival: number): void {
+    this.#adaptive?.record(lagMs, wasLate, arrival);
   }
 
   /** Answers whether this input's watermark may have moved. */
@@ -142,10 +144,6 @@ export class WatermarkPolicy {
     standings.forEach((stored, at) => {
       this.#standings[at] = this.#adaptive ? { ...stored } : { ...stored, delayMs: this.#delayMs };
     });
-  }
-
-  get #isByInput(): boolean {
-    return this.#rule.watermark === "symbol";
   }
 
   #standingOf(input: number): InputStanding | undefined {

@@ -73,7 +73,7 @@ export class DigestFeed {
   /** Those that met a frontier no further on than this, or until the meter is spent. */
   #addStragglers(place: DigestPlace, frontierMax: number): void {
     const target = this.#target;
-    const { states, cursor } = target;
+    const { states, cursor, policy, meter } = target;
     const { digest, timeline } = place;
     const { stragglers, ownNewest } = digest;
     const frontiers = target.isBySymbol ? ownNewest : digest.sharedNewest;
@@ -81,7 +81,9 @@ export class DigestFeed {
     let { row } = place;
     for (; row < stragglers.length && frontiers[row]! <= frontierMax; row++) {
       const state = states[stragglers.symbol[row]!]!;
-      if (!this.#advance(state, frontiers[row]!, timeline)) break;
+      if (timeline === null) state.operator.advance(policy.watermarkAt(frontiers[row]!));
+      else this.#advance(state, frontiers[row]!, timeline);
+      if (meter.workLeft <= 0) break;
       const time = stragglers.time[row]!;
       const usual = state.lane.usualPlace(time);
       if (usual !== null) addRow(usual.accumulator, stragglers, row);

@@ -51,6 +51,7 @@ export class TimeWindows {
   readonly #meter: Meter;
   /** One for each symbol with the `symbol` watermark, otherwise one in all. */
   readonly #operators: TradeWindowOperator[] = [];
+  readonly #isPlain: boolean;
   readonly #cursor = new RowCursor();
   readonly #digester: SliceDigester | null;
   readonly #digests: DigestFeed;
@@ -78,7 +79,8 @@ export class TimeWindows {
     const alarmFor = (symbol: number): number =>
       policy.alarmFor(symbol, this.states[symbol]!.operator.nextDue);
     this.#alarms = policy.followsClock && isBySymbol ? new Alarms(alarmFor) : null;
-    const digests = settings.time === "event" && policy.isPlain && !observer.entered;
+    this.#isPlain = policy.isPlain && !policy.followsClock && !observer.entered;
+    const digests = settings.time === "event" && this.#isPlain;
     this.#digester = digests && assigner.kind === "grid" ? new SliceDigester(assigner) : null;
     this.#digests = new DigestFeed({
       policy,
@@ -100,6 +102,7 @@ export class TimeWindows {
     // With a watermark for each symbol, a digest would change the order of firings between them.
     const { newest } = this.policy.frontiers;
     const digest = this.hasOneFrontier && this.#digester?.digest(batch, from, to, newest);
+    if (!digest && this.#isPlain) return this.#pushPlainly(batch, from, to);
     if (!digest) return this.#pushSingly(batch, from, to);
     this.pushDigest(digest, this.#moments ? timelineOf(batch, from, to, digest) : null);
     return to;
@@ -136,12 +139,41 @@ export class TimeWindows {
     for (const operator of this.#operators) operator.advance(Infinity);
   }
 
+  /** The loop for most definitions. It is `#pushSingly` less all that they don't need. */
+  #pushPlainly(batch: TradeBatch, from: number, to: number): number {
+    const meter = this.#meter;
+    const { policy, states } = this;
+    const { frontiers } = policy;
+    const moments = this.#moments;
+    const cursor = this.#cursor;
+    const { symbol: symbols, arrival: arrivals } = batch;
+    const times = this.#settings.time === "event" ? batch.time : arrivals;
+    cursor.batch = batch;
+    for (let row = from; row < to; row++) {
+      const symbol = symbols[row]!;
+      const time = times[row]!;
+      const state = states[symbol] ?? this.#open(symbol);
+      const usual = state.lane.usualPlace(time);
+      if (usual !== null) addRow(usual.accumulator, batch, row);
+      else {
+        cursor.row = row;
+        this.#addUnusual(state, time, frontiers.of(symbol), frontiers.newest[symbol]!);
+      }
+      state.events++;
+      if (frontiers.record(symbol, time, arrivals[row]!)) {
+        moments?.byEvent(batch, row);
+        state.operator.advance(policy.watermarkAt(frontiers.of(symbol)));
+      }
+      if (meter.workLeft <= 0) return row + 1;
+    }
+    return to;
+  }
+
   #pushSingly(batch: TradeBatch, from: number, to: number): number {
     const meter = this.#meter;
     const { policy, states } = this;
-    const { followsClock, isPlain, frontiers } = policy;
-    const [cursor, moments] = [this.#cursor, this.#moments];
-    const seesEveryEvent = this.#observer.entered !== undefined;
+    const cursor = this.#cursor;
+    const observer = this.#observer;
     const { symbol: symbols, arrival: arrivals } = batch;
     const times = this.#settings.time === "event" ? batch.time : arrivals;
     cursor.batch = batch;
@@ -150,29 +182,26 @@ export class TimeWindows {
       const time = times[row]!;
       const arrival = arrivals[row]!;
       const state = states[symbol] ?? this.#open(symbol);
-      if (followsClock) {
-        this.passTime(arrival);
-        if (meter.isSpent) return row;
-        state.operator.advance(policy.watermark(symbol));
+      if (policy.followsClock) {
+        if (row === from || arrival !== policy.clock) this.passTime(arrival);
+        if (meter.workLeft <= 0) return row;
+        if (this.#alarms) state.operator.advance(policy.watermark(symbol));
       }
+      const frontier = policy.frontier(symbol);
       const usual = state.lane.usualPlace(time);
       let placement: Placement = "on-time";
       if (usual !== null) addRow(usual.accumulator, batch, row);
       else {
         cursor.row = row;
-        const frontier = policy.frontier(symbol);
-        placement = this.#addUnusual(state, time, frontier, frontiers.newest[symbol]!);
+        placement = this.#addUnusual(state, time, frontier, policy.frontiers.newest[symbol]!);
       }
       state.events++;
-      const lag = seesEveryEvent ? policy.frontier(symbol) - time : 0;
-      if (!isPlain && !(batch.flags[row]! & BACKFILL))
-        policy.learn(symbol, time, arrival, placement !== "on-time");
-      if (policy.record(symbol, time, arrival) || followsClock) {
-        moments?.byEvent(batch, row);
-        this.#advance(state);
-      }
-      if (seesEveryEvent)
-        this.#observer.entered!(symbol, arrival, lag, placement, policy.delayMs(symbol));
+      const lag = frontier - time;
+      if (!(batch.flags[row]! & BACKFILL)) policy.learn(lag, placement !== "on-time", arrival);
+      policy.record(symbol, time, arrival);
+      this.#moments?.byEvent(batch, row);
+      this.#advance(state);
+      observer.entered?.(symbol, arrival, lag, placement, policy.delayMs(symbol));
       if (meter.workLeft <= 0) return row + 1;
     }
     return to;

@@ -76,7 +76,7 @@ export class PolicyWatermark {
     // Whether a session merges is known only downstream, so it is judged by the record's own.
     const end = assigner.kind === "grid" ? assigner.endAfter(time) : time + assigner.gapMs;
     // A tick may have taken the clock past an arrival that was still on its way.
-    policy.learn(INPUT, time, policy.clock, hasFired(end, met + 1));
+    policy.learn(policy.frontier(INPUT) - time, hasFired(end, met + 1), policy.clock);
     policy.record(INPUT, time, policy.clock);
   }
 

@@ -36,6 +36,7 @@ function verdict() {
     "queries/row-query",
     "queries/tape-query",
     "queries/scoring/scores",
+    "queries/steps",
   ]) {
     const { status, error } = spawnSync(process.execPath, [...args, `engine/${test}.test`], {
       cwd: copy,
