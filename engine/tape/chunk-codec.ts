@@ -20,6 +20,15 @@ interface ChunkLayout {
 
 export const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
+/** The parts' bytes, each padded to a multiple of 8. */
+export function joinAligned(parts: readonly ArrayBufferView[]): Buffer {
+  return Buffer.concat(
+    parts.map(({ buffer, byteOffset, byteLength }) =>
+      Buffer.concat([new Uint8Array(buffer, byteOffset, byteLength)], aligned(byteLength)),
+    ),
+  );
+}
+
 /** Rows `[from, to)`, of which there is at least one, as a record that needs nothing else to be read. */
 export function encodeChunk(batch: TradeBatch, from = 0, to = batch.length): Buffer {
   const rows = to - from;

@@ -3,7 +3,7 @@ import type { Timeline } from "../queries/pipeline/timeline";
 import { COLUMNS, TradeBatch } from "../trades/batch";
 import { createSummary, type TradeSummary } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
-import { aligned } from "./chunk-codec";
+import { aligned, joinAligned } from "./chunk-codec";
 import { FORM_NUMBERS, narrowColumns, widenColumns } from "./narrow-columns";
 import { RECORD_HEADER_BYTES, sealRecord } from "./record";
 import { decodeTimeline, encodeTimeline } from "./timeline-codec";
@@ -51,11 +51,9 @@ export function encodeDigest(digest: Digest, timeline: Timeline): Buffer | null 
       return column === "symbol" ? values.map((symbol) => places.get(symbol)!) : values;
     }),
     ...columns,
-    ...encodeTimeline(timeline),
-  ].map(({ buffer, byteOffset, byteLength }) =>
-    Buffer.concat([new Uint8Array(buffer, byteOffset, byteLength)], aligned(byteLength)),
-  );
-  return sealRecord(Buffer.concat([Buffer.alloc(RECORD_HEADER_BYTES), ...parts]));
+    encodeTimeline(timeline),
+  ];
+  return sealRecord(joinAligned([Buffer.alloc(RECORD_HEADER_BYTES), ...parts]));
 }
 
 /** Reuses its buffers, as a replay reads thousands of digests: each is valid until the next. */

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { seeded } from "../queries/testing/arbitraries";
-import { aligned } from "./chunk-codec";
+import { joinAligned } from "./chunk-codec";
 import { narrowColumns, widenColumns } from "./narrow-columns";
 
 it("gives back every number exactly, on both sides of each width's limit", () => {
@@ -14,11 +14,8 @@ it("gives back every number exactly, on both sides of each width's limit", () =>
       const { forms, columns } = narrowColumns(
         [0, 1].map((column) => Float64Array.from(given, (row) => row[column])),
       );
-      const padded = columns.map(({ buffer }) =>
-        Buffer.concat([Buffer.from(buffer)], aligned(buffer.byteLength)),
-      );
       const table = new Float64Array(2 * given.length);
-      const { buffer } = new Uint8Array(Buffer.concat(padded));
+      const { buffer } = new Uint8Array(joinAligned(columns));
       widenColumns(new Float64Array(forms), buffer, 0, given.length, table);
       expect([...table]).toEqual([0, 1].flatMap((column) => given.map((row) => row[column])));
     }),
