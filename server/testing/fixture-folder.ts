@@ -15,6 +15,8 @@ const WINDOWS = [
   { window: "notional:40000" },
   { window: "tumbling:15s", watermark: "slowest", idle: "inf", disorder: "20%/500ms" },
   { window: "tumbling:1s", time: "ingestion", symbols: ["ETHUSDT"] },
+  { window: "tumbling:5s", delay: "auto:90", lateness: "20s" },
+  { window: "tumbling:2s", delay: "0", lateness: "0", quiet: "300ms", watermark: "symbol" },
 ];
 const STEP = 36;
 const START = 1_700_000_040_000;
@@ -62,6 +64,10 @@ export async function fillFolder(dataFolder: string, exchange: LoopbackExchange)
   exchange.publish(trades.slice(again.status().events));
   await hasEvents(again, trades.length);
   await until(async () => (await eventsIn(dataFolder)).at(-1).id === trades.at(-1).id);
+  // The clock goes on between now and any later opening, so it must have nothing left to close.
+  const quiet = again.windows().find(({ definition }) => definition.quiet);
+  const rowsOfQuiet = async () => (await again.read(quiet.id)).results(ALL);
+  await until(async () => (await rowsOfQuiet()).every(({ state }) => state === "closed"));
   const contents = await contentsOf(again, dataFolder);
   await again.close();
   expect(contents.trades.length).toBeLessThan(trades.length - STEP);
@@ -78,7 +84,8 @@ export async function contentsOf(engine: Engine, dataFolder: string) {
   const { events, gaps, source } = engine.status();
   const windows = engine.windows().map(async ({ id, name, definition }) => {
     const reader = await engine.read(id);
-    const results = (await reader.results(ALL)).map(({ incomplete, ...row }) =>
+    const rows = await reader.results({ ...ALL, withFiredAt: definition.time === "event" });
+    const results = rows.map(({ incomplete, ...row }) =>
       row.end > TAIL_FROM ? row : { ...row, incomplete },
     );
     return { id, name, definition, results, late: await reader.lateEvents(ALL) };

@@ -4,18 +4,30 @@ import { fileURLToPath } from "node:url";
 import { expect, it } from "vitest";
 import { tempFolder } from "../../../testing/folders";
 import { runScript } from "../../../testing/services/script";
-import { FIXTURE, type Outputs, runEveryState, seededTrades } from "../testing/every-state";
+import {
+  FIXTURE,
+  type Outputs,
+  runEveryState,
+  seededTrades,
+  STRATEGIES,
+} from "../testing/every-state";
 import { range } from "../testing/jobs";
 
-it.each([1, 2, 3])(
-  "a restore after every record gives an unbroken run's output (seed %i)",
-  async (seed) => {
+it.each([
+  [1, ""],
+  [2, ""],
+  [3, ""],
+  [4, "-adaptive"],
+])(
+  "a restore after every record gives an unbroken run's output (seed %i%s)",
+  async (seed, suffix) => {
+    const strategy = STRATEGIES[suffix];
     const [trades, directory, outputs] = [seededTrades(seed, 60), tempFolder(), {}];
     for (let cut = 0; cut <= trades.length; cut++)
-      await runEveryState(trades, outputs, directory, cut);
-    await runEveryState(trades, outputs, directory);
+      await runEveryState(strategy, trades, outputs, directory, cut);
+    await runEveryState(strategy, trades, outputs, directory);
 
-    const unbroken = await runEveryState(trades, {});
+    const unbroken = await runEveryState(strategy, trades, {});
     expect(outputs).toEqual(unbroken);
     for (const [name, written] of Object.entries(unbroken)) expect(written, name).not.toEqual([]);
   },
@@ -25,17 +37,21 @@ const fixtures = fileURLToPath(new URL("fixtures", import.meta.url));
 
 it("has a fixture of the version that it writes", async () => {
   const directory = tempFolder();
-  await runEveryState([], {}, directory);
+  await runEveryState(STRATEGIES[""], [], {}, directory);
   const version = readFileSync(join(directory, "checkpoint")).readUInt32BE(8);
-  expect(readdirSync(fixtures)).toContain(`v${version}`);
+  for (const suffix of Object.keys(STRATEGIES))
+    expect(readdirSync(fixtures)).toContain(`v${version}${suffix}`);
 });
 
-it.each(readdirSync(fixtures))("goes on from the stored checkpoint %s", async (version) => {
+it.each(readdirSync(fixtures))("goes on from the stored checkpoint %s", async (fixture) => {
+  const strategy = STRATEGIES[fixture.replace(/^v\d+/, "")];
   const directory = tempFolder();
-  cpSync(join(fixtures, version), directory, { recursive: true });
-  const resumed: Outputs = await runEveryState(FIXTURE.trades, {}, directory);
+  cpSync(join(fixtures, fixture), directory, { recursive: true });
+  const resumed: Outputs = await runEveryState(strategy, FIXTURE.trades, {}, directory);
 
-  for (const [name, unbroken] of Object.entries(await runEveryState(FIXTURE.trades, {}))) {
+  for (const [name, unbroken] of Object.entries(
+    await runEveryState(strategy, FIXTURE.trades, {}),
+  )) {
     // What was written before the checkpoint is a hole in the list.
     const from = resumed[name].findIndex(Boolean);
     // The loop's input was all still in its queue.

@@ -108,8 +108,17 @@ function everyOperator(trades) {
 
 export type Outputs = Record<string, unknown[]>;
 
+/** The source's watermarks, by the suffix of their fixtures' names. */
+export const STRATEGIES = {
+  "": WatermarkStrategy.forBoundedOutOfOrderness(3),
+  "-adaptive": WatermarkStrategy.forAdaptiveOutOfOrderness<Trades[number]>(80)
+    .withQuiet(25)
+    .withArrivalTime(({ id }) => 10 * id + 30 * Math.floor(id / 7)),
+};
+
 /** Runs a job with every kind of state. Its sinks cut `outputs` back to where they were. */
 export async function runEveryState(
+  strategy: WatermarkStrategy<Trades[number]>,
   trades: Trades,
   outputs: Outputs,
   directory?: string,
@@ -117,10 +126,7 @@ export async function runEveryState(
 ) {
   const checkpoints = directory === undefined ? undefined : { directory, interval: 0 };
   const env = new StreamEnvironment({ checkpoints, onWarning() {} });
-  const source = env.fromSource(
-    crashingSource(trades, cut),
-    WatermarkStrategy.forBoundedOutOfOrderness(3),
-  );
+  const source = env.fromSource(crashingSource(trades, cut), strategy);
   for (const [name, stream] of Object.entries(everyOperator(source))) {
     const written = (outputs[name] ??= []);
     stream.sinkTo({

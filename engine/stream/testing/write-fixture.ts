@@ -1,9 +1,11 @@
-// When the checkpoint format gets a new version N, keep the old fixtures and add one:
+// When the checkpoint format gets a new version N, keep the old fixtures and add those that are missing:
 //   npx tsx engine/stream/testing/write-fixture.ts engine/stream/runtime/fixtures/vN
-import { mkdirSync } from "node:fs";
-import { FIXTURE, runEveryState } from "./every-state";
+import { existsSync, mkdirSync } from "node:fs";
+import { FIXTURE, runEveryState, STRATEGIES } from "./every-state";
 
-const directory = process.argv[2];
-// It throws if the directory is there.
-mkdirSync(directory);
-await runEveryState(FIXTURE.trades, {}, directory, FIXTURE.cut);
+for (const [suffix, strategy] of Object.entries(STRATEGIES)) {
+  const directory = process.argv[2] + suffix;
+  if (existsSync(directory)) continue;
+  mkdirSync(directory);
+  await runEveryState(strategy, FIXTURE.trades, {}, directory, FIXTURE.cut);
+}
