@@ -16,6 +16,7 @@ import { commandServer, connect, T0 } from "./testing/test-server";
 const SYMBOLS = Array.from({ length: 40 }, (_, at) => `COIN${at}USDT`);
 const [ROUNDS, TRADES_IN_ROUND, ACTIONS_IN_ROUND] = [8, 8000, 24];
 const ROWS_COMPARED = 400;
+const CHECK_PASSES_MAX = 5;
 
 const { constantFrom: oneOf } = fc;
 const maybe = (...values) => fc.option(oneOf(...values), { nil: undefined, freq: 2 });
@@ -142,6 +143,8 @@ it(
       expect([200, 201, 204, 404, 422, 429, 503], text).toContain(status);
     };
 
+    const stalled = [];
+
     async function act({ kind, target, definition, range, route, isRude }, ids: string[]) {
       const id = ids[target % ids.length];
       if (kind === "add" || !id)
@@ -159,7 +162,10 @@ it(
             window: id,
             limit: Math.min(range.limit, 5000 - view),
           });
-        if (isRude) return client.socket.pause();
+        if (isRude) {
+          stalled.push(client.socket);
+          return client.socket.pause();
+        }
         await sleep(300);
         return client.socket.close();
       }
@@ -168,7 +174,9 @@ it(
         ...(route === "day" && { symbol: SYMBOLS[0] }),
       }).filter(([, value]) => value);
       const path = `/api/windows/${id}/${route}${route.includes("?") ? "&" : "?"}${new URLSearchParams(given)}`;
-      if (!isRude) return note(await server.call("GET", path));
+      // A reply is cut off if a definition needs its memory. Had the server died, health would fail.
+      const cutOff = (error) => expect(error).toMatchObject({ code: "ECONNRESET" });
+      if (!isRude) return server.call("GET", path).then(note, cutOff);
       await fetch(server.url + path, { signal: AbortSignal.timeout(50) }).catch(() => {});
     }
 
@@ -187,16 +195,15 @@ it(
     });
     const [batch] = admitted(new Admission(), events);
     let compared = 0;
-    for (const entry of (await get("/api/windows")).windows) {
+    /** Answers false if the read needs memory that others hold. */
+    async function check(entry) {
       const symbol = entry.symbols?.[0] ?? SYMBOLS[compared % SYMBOLS.length];
       const reply = await server.call(
         "GET",
         `/api/windows/${entry.id}/results?symbol=${symbol}&limit=${ROWS_COMPARED}`,
       );
-      if (reply.status === 503) {
-        expect(reply.text).toMatch(/is suspended/);
-        continue;
-      }
+      if (reply.status === 503 && /is suspended/.test(reply.text)) return true;
+      if (reply.status !== 200 && /needs more memory|hold memory/.test(reply.text)) return false;
       expect(reply.status, reply.text).toBe(200);
       const rows = reply.json.results.filter(({ trades }) => trades > 0);
       const endMax = entry.window.match(/count|volume|notional/)
@@ -208,7 +215,21 @@ it(
         isWhole ? right : right.slice(right.length - rows.length),
       );
       compared++;
+      return true;
     }
+
+    // How much room a read has depends on how the requests raced. So each definition goes once it is
+    // checked, and one that was crowded out is read again: in the end, all must fit.
+    for (const socket of stalled) socket.terminate();
+    const unchecked = new Set((await get("/api/windows")).windows);
+    for (let pass = 0; pass < CHECK_PASSES_MAX; pass++) {
+      for (const entry of unchecked) {
+        if (!(await check(entry))) continue;
+        unchecked.delete(entry);
+        note(await server.call("DELETE", `/api/windows/${entry.id}`));
+      }
+    }
+    expect([...unchecked]).toEqual([]);
 
     expect(await server.stop()).toBe(0);
     expect(server.output.stderr).not.toMatch(/"level":(50|"error")/);
