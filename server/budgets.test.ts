@@ -225,6 +225,30 @@ describe("downloads", () => {
       await server.call("DELETE", `/api/windows/${each}`);
     await until(async () => (await server.health()).memory.usedBytes === 0);
   });
+
+  it("have room beside any views if they are small, and else are told what holds it", async () => {
+    const server = await wiredServer({ budgetBytes: 20e6 });
+    await server.send(spread(40_000, DAY, FOUR));
+    const id = await server.create({ window: "tumbling:1s" });
+    const read = (limit: number) =>
+      server.call("GET", `/api/windows/${id}/results?symbol=${FOUR[1]}&limit=${limit}`);
+    const client = await server.connect({ record: false });
+    // Ever smaller, so that they fill the last gap.
+    for (let at = 0; at < 40; at++) {
+      const view = `view ${at}`;
+      client.subscribe(view, { window: id, symbol: FOUR[0], limit: Math.ceil(4000 * 0.87 ** at) });
+      await until(() => client.view(view) ?? client.ended.has(view));
+    }
+    expect(client.ended.size).toBeGreaterThan(0);
+    expect((await read(1000)).status).toBe(200);
+    expect(await read(10_000)).toMatchObject({
+      status: 503,
+      json: { error: { message: expect.stringMatching(/^Other reads or open charts hold/) } },
+    });
+
+    client.socket.terminate();
+    await until(async () => (await read(10_000)).status === 200);
+  });
 });
 
 describe("--max-size", () => {

@@ -41,6 +41,17 @@ it("refuses a read rather than take anything from definitions, replies or recent
   expect(budget.usedBytes).toBe(900);
 });
 
+it("ends the largest view before views leave reads no room", () => {
+  const budget = new Budget(1000);
+  const definition = holding(budget, "definition", 450);
+  const [large, small] = [holding(budget, "view", 400), holding(budget, "view", 100)];
+  const read = holding(budget, "read", 50);
+  expect(survivors({ definition, large, small, read })).toHaveLength(4);
+  read.close();
+  small.add(1);
+  expect(survivors({ definition, large, small })).toEqual(["definition", "small"]);
+});
+
 it("stops the largest definition, whichever of them asks", () => {
   const budget = new Budget(1000);
   const [large, small] = [holding(budget, "definition", 400), holding(budget, "definition", 150)];

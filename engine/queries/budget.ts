@@ -5,6 +5,7 @@ import { formatSize } from "../size";
  * What memory is held for, in the order in which it is taken back when the budget runs short.
  * - `cache`: a finished read's replay, kept in case the read comes again.
  * - `read`: a read under way. `reply`: its rows, on their way to a client.
+ * - `view`: the rows that socket clients are looking at.
  * - `backlog`: messages that a socket client has not yet taken.
  * - `draft`: the open windows of a definition that belongs to one viewer.
  * - `trial`: those of settings that are not yet in force.
@@ -16,6 +17,7 @@ const CLAIMS = [
   "cache",
   "read",
   "reply",
+  "view",
   "backlog",
   "draft",
   "trial",
@@ -30,6 +32,8 @@ export type Claim = (typeof CLAIMS)[number];
  * leaves room for its second copy, so that what is accepted can also be trimmed.
  */
 const SHARES = { definition: 0.55, oneDefinition: 0.45, recent: 0.15, draft: 0.1, backlog: 0.1 };
+/** Views last as long as their clients like, so they must leave this share to reads and their replies. */
+const READS_SHARE_MIN = 0.05;
 
 const SLACK_BYTES_MAX = 32_000;
 /** The heap is looked at after this much growth, or after this much has come and gone. */
@@ -146,9 +150,13 @@ export class Budget {
   }
 
   get usedBytes(): number {
-    const { cache, read, reply, backlog, draft, trial, recent, base, definition } = this.pools;
-    const forClients = cache.bytes + read.bytes + reply.bytes + backlog.bytes + draft.bytes;
-    return forClients + trial.bytes + recent.bytes + base.bytes + definition.bytes;
+    const { cache, read, reply, view } = this.pools;
+    return cache.bytes + read.bytes + reply.bytes + view.bytes + this.#strongerThanViewsBytes;
+  }
+
+  get #strongerThanViewsBytes(): number {
+    const { backlog, draft, trial, recent, base, definition } = this.pools;
+    return backlog.bytes + draft.bytes + trial.bytes + recent.bytes + base.bytes + definition.bytes;
   }
 
   open(claim: Claim): Account {
@@ -163,7 +171,7 @@ export class Budget {
     const hasGrown = this.usedBytes - this.#usedAtProbe > PROBE_AFTER.grownBytes;
     if (hasGrown || this.#addedSinceProbe > PROBE_AFTER.addedBytes) this.#probe();
     const limit = this.#squeezedBytes;
-    const { definition, trial, draft, recent, backlog } = this.pools;
+    const { definition, trial, draft, recent, backlog, view } = this.pools;
     keepWithin(recent, SHARES.recent * limit);
     keepWithin(backlog, SHARES.backlog * limit);
     keepWithin(draft, SHARES.draft * limit);
@@ -177,6 +185,7 @@ export class Budget {
       if (definition.bytes + added <= forDefinitions) break;
       takeBack(largest(trial), definition.bytes + added - forDefinitions);
     }
+    keepWithin(view, Math.max(0, (1 - READS_SHARE_MIN) * limit - this.#strongerThanViewsBytes));
     while (this.usedBytes > limit) takeBack(this.#weakest(), this.usedBytes - limit);
   }
 

@@ -74,8 +74,8 @@ export function csvRows(
 export class RowReplies {
   readonly #engine: Engine;
   #large = 0;
-  /** Each reply that holds memory, and a promise that settles once it no longer does. */
-  readonly #underWay = new Map<Account, Promise<void>>();
+  /** For each reply that holds memory, a promise that settles once it no longer does. */
+  readonly #underWay = new Set<Promise<void>>();
   readonly #secondTries = new Turns();
 
   constructor(engine: Engine) {
@@ -91,7 +91,7 @@ export class RowReplies {
         if (!this.#isCrowdedOut(error)) throw error;
         const patience = sleep(WAIT_MS_MAX, undefined, { ref: false });
         return this.#secondTries.take(async () => {
-          await Promise.race([Promise.all(this.#underWay.values()), patience]);
+          await Promise.race([Promise.all(this.#underWay), patience]);
           return attempt();
         });
       });
@@ -104,10 +104,11 @@ export class RowReplies {
   async #attempt(signal: AbortSignal, read: RowRead, onEnd: () => void): Promise<Response> {
     const account = this.#engine.budget.open("read");
     let settle!: () => void;
-    this.#underWay.set(account, new Promise((resolve) => (settle = resolve)));
+    const released = new Promise<void>((resolve) => (settle = resolve));
+    this.#underWay.add(released);
     const release = (): void => {
       account.close();
-      this.#underWay.delete(account);
+      this.#underWay.delete(released);
       settle();
     };
     try {
@@ -130,8 +131,8 @@ export class RowReplies {
 
   #isCrowdedOut(error: unknown): boolean {
     if (!(error instanceof OverBudget)) return false;
-    const replies = [...this.#underWay.keys()].reduce((sum, { bytes }) => sum + bytes, 0);
-    return replies + this.#engine.budget.pools.read.bytes > CROWDING_SHARE * error.heldBytes;
+    const { read, reply, view } = this.#engine.budget.pools;
+    return read.bytes + reply.bytes + view.bytes > CROWDING_SHARE * error.heldBytes;
   }
 
   #takeLarge(): () => void {
@@ -187,7 +188,8 @@ export class RowReplies {
 
 function tooLarge(error: OverBudget, isCrowded: boolean): Refusal {
   if (isCrowded) {
-    const message = "Other reads hold the memory that this one needs. Try again shortly.";
+    const message =
+      "Other reads or open charts hold memory that this read needs. Try again shortly, or ask for fewer rows.";
     return new Refusal(503, message, { headers: { "retry-after": "5" } });
   }
   const advice = "A read takes less with fewer rows, one symbol or newer windows.";

@@ -96,7 +96,7 @@ export class SharedView {
   }
 
   #pay(engine: Engine, bytes: number): void {
-    const account = (this.#account ??= engine.budget.open("reply"));
+    const account = (this.#account ??= engine.budget.open("view"));
     account.onPressure = () => {
       this.#account = this.frame = undefined;
       this.failure = account.refusal!.message;
