@@ -285,7 +285,8 @@ describe("--max-size", () => {
     const generations = engine.windows().map(({ generation }) => generation);
     let mostBytes = 0;
     for (let round = 0; round < 20; round++) {
-      await wire.send(spread(20_000, 1000, FOUR, 20_000 * round));
+      // Well within the limit of work, which a slow machine would be held to.
+      await wire.send(spread(20_000, 3000, FOUR, 20_000 * round));
       await hasEvents(engine, 20_000 * (round + 1));
       mostBytes = Math.max(mostBytes, engine.status().storage.bytes);
     }

@@ -91,6 +91,13 @@ it.each<Definition>([
 });
 
 describe("work", () => {
+  it("is set against all of the time that its rows cover", () => {
+    const input = Array.from({ length: 5000 }, (_, id) => trade(id, { id }));
+    const query = queryOf({ window: "count:1000" }, input, 1000);
+    runSteps(query.catchUp());
+    expect(query.standing.reached).toEqual({ time: 4999, arrival: 4999 });
+  });
+
   it("is small for a trade that comes 8 hours after 400 symbols' in sliding:1d/1s", () => {
     const input = [...MANY.map((symbol) => trade(0, { symbol })), trade(8 * HOUR)];
     const query = queryOf({ window: "sliding:1d/1s", delay: "0" }, input, 1000);

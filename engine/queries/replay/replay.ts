@@ -161,7 +161,7 @@ export class Replay<Watcher extends Observer> {
     const from = this.position - chunk.start;
     const to = pipeline.push(batch, from, end - chunk.start);
     pipeline.meter.note((to - from) * WORK.row);
-    this.#reach(batch.time[from]!, batch.arrival[from]!);
+    if (to > from) this.#reach(batch.time[to - 1]!, batch.arrival[to - 1]!);
     this.position = chunk.start + to;
   }
 
