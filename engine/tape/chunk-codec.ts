@@ -22,11 +22,13 @@ export const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 /** The parts' bytes, each padded to a multiple of 8. */
 export function joinAligned(parts: readonly ArrayBufferView[]): Buffer {
-  return Buffer.concat(
-    parts.map(({ buffer, byteOffset, byteLength }) =>
-      Buffer.concat([new Uint8Array(buffer, byteOffset, byteLength)], aligned(byteLength)),
-    ),
-  );
+  const joined = Buffer.alloc(parts.reduce((bytes, part) => bytes + aligned(part.byteLength), 0));
+  let offset = 0;
+  for (const { buffer, byteOffset, byteLength } of parts) {
+    joined.set(new Uint8Array(buffer, byteOffset, byteLength), offset);
+    offset += aligned(byteLength);
+  }
+  return joined;
 }
 
 /** Rows `[from, to)`, of which there is at least one, as a record that needs nothing else to be read. */
@@ -57,15 +59,9 @@ export function encodeChunk(batch: TradeBatch, from = 0, to = batch.length): Buf
   }
 
   const text = Buffer.from(JSON.stringify(layout));
-  let offset = aligned(LAYOUT_START + text.length);
-  const record = Buffer.alloc(parts.reduce((bytes, part) => bytes + aligned(part.length), offset));
-  record.writeUInt32LE(text.length, RECORD_HEADER_BYTES);
-  record.set(text, LAYOUT_START);
-  for (const part of parts) {
-    record.set(part, offset);
-    offset += aligned(part.length);
-  }
-  return sealRecord(record);
+  const head = Buffer.concat([Buffer.alloc(LAYOUT_START), text]);
+  head.writeUInt32LE(text.length, RECORD_HEADER_BYTES);
+  return sealRecord(joinAligned([head, ...parts]));
 }
 
 /** Replaces the rows of `batch` with those of a record, which the caller has found sound. */
