@@ -1,14 +1,14 @@
 import { existsSync, statfsSync } from "node:fs";
 import { join } from "node:path";
-import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { open, type RootDatabase } from "lmdb";
 import { isTidemarkError, messageOf, TidemarkError } from "../errors";
 import { checkFormat, DATABASE_FILE, folderError, prepareFolder } from "./data-folder";
 import { findDamage } from "./file-damage";
 import { FileGuard } from "./file-guard";
 import { lockFolder } from "./folder-lock";
-import { FileDamage, IS_LAYOUT_KNOWN } from "./lmdb-file";
+import { FileDamage } from "./lmdb-file";
 import { unpackValue } from "./record";
+import { sizesByOwner } from "./record-sizes";
 import { Turns } from "./turns";
 
 export type StoreKey = (string | number)[];
@@ -19,8 +19,6 @@ export type Write = [key: StoreKey, record: Buffer | null];
 const LAST = Buffer.from([0xff]);
 /** Address space only. Mapping much at once saves LMDB from mapping the file anew as it grows. */
 const MAP_BYTES = 2 ** 32;
-/** Records measured between two turns of the event loop. */
-const SIZES_PER_STEP = 1000;
 
 /** The records of a data folder. */
 export class Store {
@@ -147,35 +145,10 @@ export class Store {
   async #measure(): Promise<Map<string, number>> {
     const damage = this.#guard.damage();
     if (damage) throw damage;
-    const sizes = new Map<string, number>();
-    // This keeps a server in another process from reusing the pages meanwhile.
-    const snapshot = this.#database.useReadTransaction();
     try {
-      let count = 0;
-      for (const [owner, bytes] of this.#recordSizes()) {
-        sizes.set(owner, (sizes.get(owner) ?? 0) + bytes);
-        if (++count % SIZES_PER_STEP === 0) await yieldToEvents();
-      }
-      return sizes;
+      return await sizesByOwner(this.#database, this.#guard.file);
     } catch (error) {
       throw error instanceof FileDamage ? damageError(this.folder, error.message) : error;
-    } finally {
-      snapshot.done();
-    }
-  }
-
-  /** lmdb-js gives a value's length only by copying it, which is the last resort. */
-  *#recordSizes(): Generator<[owner: string, bytes: number]> {
-    if (!IS_LAYOUT_KNOWN) {
-      for (const key of this.#database.getKeys())
-        yield [String([key].flat()[0]), this.#database.getBinaryFast(key)?.length ?? 0];
-      return;
-    }
-    const { file } = this.#guard;
-    for (const { key, bytes } of file.records(file.header())) {
-      // A zero byte parts the items of a key.
-      const end = key.indexOf(0);
-      yield [key.toString("utf8", 0, end < 0 ? key.length : end), bytes];
     }
   }
 
