@@ -110,12 +110,9 @@ export class WatermarkPolicy {
     this.#adaptive?.record(lagMs, wasLate, arrival);
   }
 
-  /** Answers whether this input's watermark may have moved. */
-  record(input: number, time: number, arrival: number): boolean {
-    const hasMoved = this.frontiers.record(input, time, arrival);
-    if (this.isPlain) return hasMoved;
-    this.#stand(input, arrival);
-    return true;
+  record(input: number, time: number, arrival: number): void {
+    this.frontiers.record(input, time, arrival);
+    if (!this.isPlain) this.#stand(input, arrival);
   }
 
   /** Call after the frontiers were set directly, as if each input's last event had left them so. */

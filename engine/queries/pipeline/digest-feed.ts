@@ -56,7 +56,7 @@ export class DigestFeed {
       const movesBefore = timeline!.movesBeforeSums[place.sum]!;
       const frontier = timeline!.frontiers[movesBefore - 1] ?? digest.frontierBefore;
       this.#addStragglers(place, frontier);
-      if (!this.#advance(states[sum.symbol]!, frontier, timeline)) return this.#keep(place);
+      if (!this.#advance(states[sum.symbol]!, frontier, timeline!)) return this.#keep(place);
       this.#addSum(sum);
     }
     this.#addStragglers(place, Infinity);
@@ -96,10 +96,10 @@ export class DigestFeed {
   }
 
   /** Answers whether all that is due has been done. */
-  #advance({ operator }: SymbolWindows, frontier: number, timeline: Timeline | null): boolean {
+  #advance({ operator }: SymbolWindows, frontier: number, timeline: Timeline): boolean {
     const { policy, meter, moments } = this.#target;
     if (meter.workLeft <= 0) return false;
-    if (timeline !== null) moments!.byTimeline(policy, timeline);
+    moments!.byTimeline(policy, timeline);
     operator.advance(policy.watermarkAt(frontier));
     return meter.workLeft > 0;
   }

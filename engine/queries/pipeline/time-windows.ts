@@ -51,7 +51,7 @@ export class TimeWindows {
   readonly #meter: Meter;
   /** One for each symbol with the `symbol` watermark, otherwise one in all. */
   readonly #operators: TradeWindowOperator[] = [];
-  readonly #isPlain: boolean;
+  readonly #usesPlainLoop: boolean;
   readonly #cursor = new RowCursor();
   readonly #digester: SliceDigester | null;
   readonly #digests: DigestFeed;
@@ -79,8 +79,8 @@ export class TimeWindows {
     const alarmFor = (symbol: number): number =>
       policy.alarmFor(symbol, this.states[symbol]!.operator.nextDue);
     this.#alarms = policy.followsClock && isBySymbol ? new Alarms(alarmFor) : null;
-    this.#isPlain = policy.isPlain && !policy.followsClock && !observer.entered;
-    const digests = settings.time === "event" && this.#isPlain;
+    this.#usesPlainLoop = policy.isPlain && !policy.followsClock && !observer.entered;
+    const digests = settings.time === "event" && this.#usesPlainLoop;
     this.#digester = digests && assigner.kind === "grid" ? new SliceDigester(assigner) : null;
     this.#digests = new DigestFeed({
       policy,
@@ -102,7 +102,7 @@ export class TimeWindows {
     // With a watermark for each symbol, a digest would change the order of firings between them.
     const { newest } = this.policy.frontiers;
     const digest = this.hasOneFrontier && this.#digester?.digest(batch, from, to, newest);
-    if (!digest && this.#isPlain) return this.#pushPlainly(batch, from, to);
+    if (!digest && this.#usesPlainLoop) return this.#pushPlainly(batch, from, to);
     if (!digest) return this.#pushSingly(batch, from, to);
     this.pushDigest(digest, this.#moments ? timelineOf(batch, from, to, digest) : null);
     return to;
@@ -139,7 +139,7 @@ export class TimeWindows {
     for (const operator of this.#operators) operator.advance(Infinity);
   }
 
-  /** The loop for most definitions. It is `#pushSingly` less all that they don't need. */
+  /** `#pushSingly` less all that most definitions don't need. One loop for both slows their replays. */
   #pushPlainly(batch: TradeBatch, from: number, to: number): number {
     const meter = this.#meter;
     const { policy, states } = this;
