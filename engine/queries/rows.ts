@@ -118,6 +118,12 @@ export interface Progress {
   delay?: number;
 }
 
+export const NO_PROGRESS: Readonly<Progress> = {
+  frontier: null,
+  watermark: null,
+  waitingFor: null,
+};
+
 /** A day's running VWAP at `time`, and its volume-weighted deviation. For drawing, so floats. */
 export interface DayPoint {
   time: number;

@@ -5,7 +5,7 @@ import type { Base } from "./replay/base";
 import type { History } from "./replay/history";
 import type { Replay } from "./replay/replay";
 import { historyReplay } from "./replay/result-reader";
-import type { LateCounts, Progress } from "./rows";
+import { type LateCounts, NO_PROGRESS, type Progress } from "./rows";
 import { TapeReads } from "./tape-reads";
 import { numberOf, type Steps, type TapeView, UNSEEN } from "./tape-view";
 
@@ -89,7 +89,7 @@ export class TapeQuery {
 
   progress(symbolName: string): Progress {
     const { windows } = this.#recent.pipeline;
-    if (!windows) return { frontier: null, watermark: null, waitingFor: null };
+    if (!windows) return NO_PROGRESS;
     const { policy, states } = windows;
     const { frontiers } = policy;
     const symbol = this.#recent.tape.symbols.find(symbolName) ?? UNSEEN;

@@ -1,11 +1,12 @@
 import { TidemarkError } from "../../engine/errors";
 import { isBars, type Settings } from "../../engine/queries/definition";
-import type {
-  LateCounts,
-  LateEvent,
-  Outcome,
-  ResultRow,
-  WindowResult,
+import {
+  type LateCounts,
+  type LateEvent,
+  NO_PROGRESS,
+  type Outcome,
+  type ResultRow,
+  type WindowResult,
 } from "../../engine/queries/rows";
 import type { ResultRange } from "../../engine/queries/tape-reads";
 import { countWhile } from "../../engine/time/search";
@@ -111,7 +112,7 @@ export class FollowedRows {
     return {
       window,
       counts: (symbol) => this.counts(symbol),
-      progress: () => ({ frontier: null, watermark: null, waitingFor: null }),
+      progress: () => NO_PROGRESS,
       symbols: () => [...this.#bySymbol.keys()],
       results: (range) =>
         range.withFiredAt ? needsTrades() : Promise.resolve(this.#results(range)),

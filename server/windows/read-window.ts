@@ -5,6 +5,7 @@ import {
   patchDefinition,
   type Settings,
 } from "../../engine/queries/definition";
+import { NO_PROGRESS } from "../../engine/queries/rows";
 import type { TapeQuery } from "../../engine/queries/tape-query";
 import type { TapeReads } from "../../engine/queries/tape-reads";
 import { type Steps, whileWanted } from "../../engine/queries/tape-view";
@@ -62,8 +63,7 @@ export async function readWindow(
     },
     counts: (symbol) =>
       query()?.counts(symbol) ?? { events: 0, updated: 0, partial: 0, dropped: 0 },
-    progress: (symbol) =>
-      query()?.progress(symbol) ?? { frontier: null, watermark: null, waitingFor: null },
+    progress: (symbol) => query()?.progress(symbol) ?? NO_PROGRESS,
     symbols: () => query()?.symbols() ?? [],
     results: (range) => read((reads, account) => reads.results(range, account)),
     lateEvents: (filter) => read((reads, account) => reads.lateEvents(filter, account)),
