@@ -64,6 +64,10 @@ export function formatCostShare(part: number, whole: number): string {
   return whole === 0 ? NO_VALUE : `${costFormat.format((part * 100) / whole)}%`;
 }
 
+/** The 99.9 of `auto:99.9`. */
+export const percentOnTime = (latePerMillion: number): number =>
+  (1_000_000 - latePerMillion) / 10_000;
+
 export function basisPoints(value: number, reference: number): number {
   return ((value - reference) / reference) * 10_000;
 }

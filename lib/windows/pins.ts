@@ -1,6 +1,7 @@
 import { parseDefinition, type Settings } from "../../engine/queries/definition";
 import { formatDuration } from "../../engine/time/duration";
 import type { COMPARED_MAX } from "../api/queries";
+import { percentOnTime } from "../format/numbers";
 import { formatSpan } from "../format/times";
 
 /** As many as a report takes. Importing that value would bring the schemas into the browser. */
@@ -13,7 +14,7 @@ export const PINS_MAX: typeof COMPARED_MAX = 6;
 export function pinOf(settings: Settings): string {
   const { delayMs, autoLatePerMillion, latenessMs, watermark, idleMs, quietMs } = settings;
   const delay = autoLatePerMillion
-    ? `auto:${(1_000_000 - autoLatePerMillion) / 10_000}`
+    ? `auto:${percentOnTime(autoLatePerMillion)}`
     : formatDuration(delayMs);
   const silence = watermark === "slowest" ? [idleMs] : quietMs < Infinity ? [quietMs] : [];
   return [delay, formatDuration(latenessMs), watermark, ...silence.map(formatDuration)].join("_");

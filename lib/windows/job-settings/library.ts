@@ -1,5 +1,6 @@
 import type { Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
+import { percentOnTime } from "../../format/numbers";
 import {
   type JobSnippet,
   lines,
@@ -7,7 +8,6 @@ import {
   noCode,
   noWatermarkBySymbol,
   offsetWithinStep,
-  percentOnTime,
   quotedList,
   sentences,
 } from "./snippet";

@@ -29,9 +29,6 @@ export function offsetWithinStep({ shape, offsetMs }: Settings): number {
 export const localZone = ({ zone }: Settings): string | null =>
   zone === null || /^(Etc\/)?(UTC|GMT)$/i.test(zone) ? null : zone;
 
-export const percentOnTime = (latePerMillion: number): number =>
-  (1_000_000 - latePerMillion) / 10_000;
-
 /** No fixed delay stands in for `auto`: the one it starts from says nothing of the data. */
 export const noAdaptiveDelay = (engine: string, latePerMillion: number): JobSnippet =>
   noCode(
