@@ -4,6 +4,7 @@ import type { Settings } from "../../engine/queries/definition";
 import type { Bargain, Choice, Goal, Score } from "../../engine/queries/scores";
 import { formatDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
+import { drawnWaitFor } from "../../lib/charts/bargain";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { canEdit, goalOf, pinsOf } from "../../lib/store/state";
@@ -91,7 +92,7 @@ export function Advisor({ entry, symbol, present }: PanelScope & { present?: Sco
   if (!outdated && answered !== typed) setAnswered(typed);
   const goal = parseGoal(answered);
   const choice = reply?.choice;
-  const rank = !choice || choice.verdict === "met" ? "max" : "p99";
+  const rank = drawnWaitFor(choice);
   return (
     <Section
       title={`Loss, by ${rank === "max" ? "worst" : "p99"} wait`}

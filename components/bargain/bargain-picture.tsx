@@ -1,7 +1,7 @@
 import { type ReactNode, useRef } from "react";
 import type { Bargain, Goal, Score } from "../../engine/queries/scores";
-import { lagTicks, lossTicks, toLagAxis } from "../../lib/charts/ticks";
-import { lostOf } from "../../lib/windows/bargain-wording";
+import { bargainAxes, curveOf, type DrawnWait, spotOf } from "../../lib/charts/bargain";
+import { toLagAxis } from "../../lib/charts/ticks";
 import { ChartFrame, type Scales } from "../charts/chart-frame";
 import { useSize } from "../ui/use-element";
 
@@ -9,34 +9,15 @@ interface BargainProps {
   bargain: Bargain;
   goal: Goal;
   present: Score | undefined;
-  /** Which of a setting's waits is drawn. */
-  rank: "max" | "p99";
+  rank: DrawnWait;
 }
 
-interface Spot {
-  waitMs: number;
-  closeMs: number;
-  lostPerMillion: number;
-}
-
-const perMillion = (lost: number, events: number): number => (events ? (lost * 1e6) / events : 0);
-
-/** A setting under which no window has waited yet has no place in the picture. */
 function spotsOf({ bargain, present, rank }: BargainProps) {
-  const spotOf = (score?: Score): Spot | undefined =>
-    score?.wait
-      ? {
-          waitMs: score.wait[rank],
-          closeMs: Math.max(score.wait[rank], score.closeWait?.[rank] ?? -Infinity),
-          lostPerMillion: perMillion(lostOf(score), score.events),
-        }
-      : undefined;
-  const curve = bargain.curve.flatMap(({ wait, lost, events }): Spot[] =>
-    wait
-      ? [{ waitMs: wait[rank], closeMs: wait[rank], lostPerMillion: perMillion(lost, events) }]
-      : [],
-  );
-  return { curve, now: spotOf(present), advised: spotOf(bargain.choice?.score) };
+  return {
+    curve: curveOf(bargain, rank),
+    now: spotOf(present, rank),
+    advised: spotOf(bargain.choice?.score, rank),
+  };
 }
 
 const LOOKS = {
@@ -112,13 +93,8 @@ function BargainChart(props: BargainProps & { width: number; height: number }): 
   const { goal, width, height } = props;
   const spots = spotsOf(props);
   const all = [...spots.curve, spots.now, spots.advised].filter((spot) => spot !== undefined);
-  const waits = lagTicks(
-    Math.max(goal.waitMsMax < Infinity ? goal.waitMsMax : 0, ...all.map((spot) => spot.closeMs)),
-  );
-  const { toAxis, end, ...losses } = lossTicks(
-    Math.max(0, ...all.map((spot) => spot.lostPerMillion)),
-    goal.lostPerMillionMax,
-  );
+  const { waits, losses: lossAxis } = bargainAxes(all, goal, "closeMs");
+  const { toAxis, end, ...losses } = lossAxis;
   return (
     <ChartFrame
       {...{ width, height }}

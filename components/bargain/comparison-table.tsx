@@ -1,4 +1,5 @@
 import { type ReactNode, useId } from "react";
+import { lostOf } from "../../engine/queries/scores";
 import type { Reply } from "../../lib/api/routes";
 import type { WindowEntry } from "../../lib/api/windows";
 import {
@@ -10,7 +11,6 @@ import {
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import type { PinScore } from "../../lib/store/use-scores";
-import { lostOf } from "../../lib/windows/bargain-wording";
 import { changesOf, describePin } from "../../lib/windows/pins";
 import { formatWait, WAIT_RANKS } from "../late/waits";
 import { Button } from "../ui/button";

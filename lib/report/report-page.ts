@@ -1,5 +1,6 @@
 import { parseDefinition } from "../../engine/queries/definition";
-import type { Findings, ScoredSetting } from "../../engine/queries/scores";
+import { type Findings, lostOf, type ScoredSetting } from "../../engine/queries/scores";
+import { drawnWaitFor } from "../charts/bargain";
 import {
   formatBasisPoints,
   formatCostShare,
@@ -87,12 +88,12 @@ ${rows}</table></div>`;
 }
 
 function bargain(findings: Findings): Markup | null {
-  const isWorst = findings.bargain.choice!.verdict === "met";
-  const chart = bargainChart(findings, isWorst ? "max" : "p99");
+  const rank = drawnWaitFor(findings.bargain.choice);
+  const chart = bargainChart(findings, rank);
   return (
     chart &&
     markup`<h2>Wait against loss</h2>
-<p class="soft">Across: the ${isWorst ? "worst wait" : "99th percentile of the waits"} for a first result. Up: the share of trades that some window missed. The line joins delays with no lateness, the shaded box is the goal, and the ring is the choice.${findings.present?.score.wait ? " The amber dot is the present setting." : ""}</p>
+<p class="soft">Across: the ${rank === "max" ? "worst wait" : "99th percentile of the waits"} for a first result. Up: the share of trades that some window missed. The line joins delays with no lateness, the shaded box is the goal, and the ring is the choice.${findings.present?.score.wait ? " The amber dot is the present setting." : ""}</p>
 ${chart}`
   );
 }
@@ -128,7 +129,7 @@ function comparisonRow(setting: ScoredSetting, roles: string[]): Markup {
     ...waits.map((ms) => (ms === undefined ? NO_VALUE : formatSpan(ms))),
     counted(score.revised, score.windows),
     formatExact(score.heldMax),
-    counted(wording.lostOf(score), score.events),
+    counted(lostOf(score), score.events),
     vwapErrorBps === null ? "none" : formatBasisPoints(Number(vwapErrorBps)),
   ];
   return markup`<tr class="${roles[0] ?? ""}">${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>

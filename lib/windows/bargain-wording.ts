@@ -8,8 +8,6 @@ import {
 import { formatExact, plural } from "../format/numbers";
 import { formatSpan } from "../format/times";
 
-export { lostOf };
-
 /** The sentences that the page, the command and the report share. */
 
 /** `a first result within 2 s, and at most 0.1% of trades lost`. */
