@@ -9,8 +9,8 @@ const SETTINGS = ["package.json", "package-lock.json", "tsconfig.json", "scripts
 /** @typedef {{inputs: string[], output: string, make(): boolean | Promise<boolean>}} Step */
 
 /** @type {Record<string, Step>} */
-const STEPS = {
-  command: { inputs: ["cli", "engine", "lib/api", "server"], output: "dist", make: bundle },
+export const STEPS = {
+  command: { inputs: ["cli", "engine", "lib", "server"], output: "dist", make: bundle },
   types: { inputs: ["engine"], output: "dist/types", make: bundleTypes },
   dashboard: {
     inputs: [

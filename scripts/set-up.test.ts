@@ -1,9 +1,12 @@
 import { mkdirSync, utimesSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, normalize } from "node:path";
+import { build } from "esbuild";
 import { expect, it } from "vitest";
 import { tempFolder } from "../testing/folders";
+import { STEPS } from "./build-steps.js";
 import { stalePackages } from "./dependencies.js";
-import { fingerprint } from "./sources.js";
+import { root } from "./project.js";
+import { fingerprint, sourceFiles } from "./sources.js";
 
 function write(folder: string, path: string, content: unknown) {
   mkdirSync(dirname(join(folder, path)), { recursive: true });
@@ -35,4 +38,27 @@ it("builds again for a change in the source, and not for a date or a test", () =
   expect(fingerprint(["engine"], folder)).toBe(before);
   write(folder, "engine/deep/a.ts", 2);
   expect(fingerprint(["engine"], folder)).not.toBe(before);
+});
+
+it.each([
+  ["command", ["cli/main.ts", "engine/index.ts"]],
+  ["types", ["engine/index.ts"]],
+  ["dashboard", sourceFiles(["app"]).filter((file) => /\.tsx?$/.test(file))],
+])("builds the %s again for a change in any file that it imports", async (step, entryPoints) => {
+  const { metafile } = await build({
+    absWorkingDir: root,
+    entryPoints,
+    outdir: "unused",
+    write: false,
+    metafile: true,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    packages: "external",
+    loader: { ".css": "empty" },
+  });
+  const imported = Object.keys(metafile.inputs).map(normalize);
+  const watched = new Set(sourceFiles(["package.json", ...STEPS[step].inputs]));
+  expect(imported.length).toBeGreaterThan(entryPoints.length);
+  expect(imported.filter((file) => !watched.has(file))).toEqual([]);
 });
