@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
+const STRESS_TESTS = "**/*.stress.test.ts";
 const SERVICE_TESTS = "**/*.service.test.ts";
 const LOOPBACK = "127.0.0.1,localhost";
 const NOT_OURS = ["**/node_modules/**", ".next*/**", "dist/**", ".cache/**"];
@@ -10,16 +11,21 @@ export default defineConfig({
   test: {
     // Every server that a test calls is on loopback, so a proxy must not be sent its requests.
     env: { no_proxy: LOOPBACK, NO_PROXY: LOOPBACK },
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
     projects: [
       {
         extends: true,
         test: {
           name: "unit",
           include: ["**/*.test.{ts,tsx}"],
-          exclude: [...NOT_OURS, SERVICE_TESTS],
-          testTimeout: 120_000,
-          hookTimeout: 120_000,
+          exclude: [...NOT_OURS, STRESS_TESTS, SERVICE_TESTS],
         },
+      },
+      {
+        extends: true,
+        // These overload, damage or kill the product, which takes too long for `npm run check`.
+        test: { name: "stress", include: [STRESS_TESTS], exclude: NOT_OURS },
       },
       {
         extends: true,

@@ -1,4 +1,4 @@
-// npm test [-- unit|services|browser|package]
+// npm test [-- unit|stress|services|browser|package]
 import { installChromium } from "./browser.js";
 import { build } from "./build-steps.js";
 import { fail, runTool, say } from "./project.js";
@@ -9,6 +9,7 @@ const shown = { stdio: "inherit" };
 /** @type {Record<string, () => boolean>} */
 const SUITES = {
   unit: () => runTool("vitest", ["run", "--project", "unit", "--maxWorkers=100%"], shown),
+  stress: () => runTool("vitest", ["run", "--project", "stress", "--maxWorkers=100%"], shown),
   services: () => runTool("vitest", ["run", "--project", "services"], shown),
   browser: () => runTool("@playwright/test", ["test"], shown),
   package: () => runTool("tsx", ["scripts/check-install.ts", "tarball"], shown),
