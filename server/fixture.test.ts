@@ -3,7 +3,11 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { FOLDER_FORMAT } from "../engine/tape/data-folder";
+import { listTapes } from "../engine/tape/catalog";
 import { Store } from "../engine/tape/store";
+import { Tape } from "../engine/tape/tape";
+import { feed, trimIfDue } from "../engine/tape/testing/feeds";
+import { chunksOf } from "../engine/tape/testing/tapes";
 import { makeTrade, startExchange } from "../testing/exchange/exchange";
 import { tempFolder } from "../testing/folders";
 import { eventsIn, hasEvents, startEngine } from "./testing/engines";
@@ -90,3 +94,34 @@ it.each(readdirSync(FIXTURES))(
     expect(engine.status().storage.notices).toEqual([]);
   },
 );
+
+it("keeps a tape of format 1 whole while it fits its size, and trims as usual from its first cut", async () => {
+  const folder = tempFolder();
+  cpSync(join(FIXTURES, "format-1"), folder, { recursive: true });
+  const store = await Store.open(folder);
+  onTestFinished(() => store.close());
+  const open = (sizeBytesMax: number) =>
+    new Tape(store, listTapes(store)[0], { retainMs: Infinity, sizeBytesMax });
+  const tradeBytes = (tape: Tape) =>
+    chunksOf(tape).reduce(
+      (bytes, chunk) => bytes - chunk.digestBytes,
+      tape.bytes - tape.view.bases.bytes,
+    );
+  // Format 1 let trades fill this much, which is past where a trim now begins.
+  const size = tradeBytes(open(Infinity)) / (7 / 8);
+
+  expect(open(size).isTrimDue).toBe(false);
+  await open(size).commit();
+  const tape = open(size);
+  expect(tape.isTrimDue).toBe(false);
+  expect(open(size * 0.8).isTrimDue).toBe(true);
+
+  const shareAtTrim = () => {
+    while (!tape.isTrimDue) feed(tape, 10);
+    const share = tradeBytes(tape) / size;
+    trimIfDue(tape);
+    return share;
+  };
+  expect(shareAtTrim()).toBeCloseTo(1, 1);
+  expect(shareAtTrim()).toBeCloseTo(3 / 4, 1);
+});

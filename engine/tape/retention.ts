@@ -43,6 +43,8 @@ export interface TapeMeasures {
   time: number;
   /** A recording's arrivals are its newest time so far, so one stray time would hold them still. */
   isRecording: boolean;
+  /** It starts with trades that format 1 stored, and has not been cut for its size since. */
+  isFromFormat1: boolean;
 }
 
 export function isTrimDue(tape: TapeMeasures, { retainMs, sizeBytesMax }: Retention): boolean {
@@ -50,8 +52,9 @@ export function isTrimDue(tape: TapeMeasures, { retainMs, sizeBytesMax }: Retent
   return isTooLarge(tape, sizeBytesMax) || countOlder(tape, retainMs * (1 + TRIM_SHARE)) > 0;
 }
 
-function isTooLarge({ tradeBytes }: TapeMeasures, sizeBytesMax: number): boolean {
-  return tradeBytes > sizeBytesMax * SIZE_SHARES.tradesBeforeTrim;
+/** Format 1 let trades fill more of the size, and an upgrade must not drop any that still fit. */
+function isTooLarge({ tradeBytes, isFromFormat1 }: TapeMeasures, sizeBytesMax: number): boolean {
+  return tradeBytes > sizeBytesMax * (isFromFormat1 ? 1 : SIZE_SHARES.tradesBeforeTrim);
 }
 
 /** For a trim that is due: how many chunks go, and why. The newest chunk always stays. */

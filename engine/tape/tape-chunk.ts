@@ -25,6 +25,8 @@ export class ChunkStorage {
   /** What the kept, sealed chunks take in the store, and what their digests take. */
   chunkBytes = 0;
   digestBytes = 0;
+  /** Where the chunks that format 1 sealed end. */
+  format1End = 0;
   onDamage: (chunk: TapeChunk) => void = () => {};
   /** May throw to forbid the reading of a record that belongs at that position. */
   beforeRead: (key: StoreKey, position: number) => void = () => {};

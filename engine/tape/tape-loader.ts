@@ -148,10 +148,8 @@ function* loadChunks(
 
 type Format1Summary = Omit<ChunkSummary, "chunkBytes" | "digestBytes" | "reachedTime">;
 
-function summaryAt(
-  { store, keys, symbols }: ChunkStorage,
-  position: number,
-): ChunkSummary | undefined {
+function summaryAt(storage: ChunkStorage, position: number): ChunkSummary | undefined {
+  const { store, keys, symbols } = storage;
   const summary = store.value<ChunkSummary | Format1Summary>([...keys.summaries, position]);
   const digestKey = [...keys.digests, position];
   if (summary && "chunkBytes" in summary)
@@ -162,6 +160,7 @@ function summaryAt(
   const digestLength = store.record(digestKey)?.length;
   const record = store.record([...keys.events, position]);
   if (summary) {
+    if (summary.sealed) storage.format1End = position + summary.length;
     const reachedTime = Math.max(...summary.spans.map((span) => span.newestTime));
     return withSizes({ ...summary, reachedTime }, record?.length, digestLength);
   }

@@ -191,7 +191,14 @@ export class Tape {
 
   get #measures(): TapeMeasures {
     const [chunks, time] = [this.#chunks, this.#recentTimes.median];
-    return { chunks, tradeBytes: this.#tradeBytes, time, isRecording: this.#isRecording };
+    const { start, cut } = this.view.head;
+    return {
+      chunks,
+      tradeBytes: this.#tradeBytes,
+      time,
+      isRecording: this.#isRecording,
+      isFromFormat1: start < this.#storage.format1End && cut?.sizeBytesMax === undefined,
+    };
   }
 
   get isTrimDue(): boolean {
