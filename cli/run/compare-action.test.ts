@@ -72,6 +72,14 @@ it("leaves a key out where it doesn't apply, and refuses it if it applies nowher
   });
 });
 
+it("shows a key with one value, if some combinations are run without it", async () => {
+  const flags = ["--window", "tumbling:5s", "--watermark", "shared,slowest", "--quiet", "1s"];
+  expect((await compared([dump, ...flags])).rows).toMatchObject([
+    { watermark: "shared", quiet: 1000 },
+    { watermark: "slowest", quiet: null },
+  ]);
+});
+
 it("calls waits estimates where the input has no receive times", async () => {
   const { rows, stderr } = await compared([dump, "--window", "tumbling:5s"]);
   expect(rows).toMatchObject([{ delay: 1000, windows: 4, waitMax: 1000 }]);

@@ -17,7 +17,7 @@ export type ListKey = Exclude<keyof Definition, "symbols">;
 
 /**
  * Every combination of the values in comma-separated lists, with the last key changing fastest, and
- * the keys that have several. A key is left out where it doesn't apply, unless it applies nowhere.
+ * the keys in which they differ. A key is left out where it doesn't apply, unless it applies nowhere.
  */
 export function combinationsOf(lists: Partial<Definition>): {
   combinations: Settings[];
@@ -51,6 +51,8 @@ export function combinationsOf(lists: Partial<Definition>): {
     const settings = parseDefinition(Object.fromEntries(kept));
     combinations.set(JSON.stringify(settings.definition), settings);
   });
-  const varied = listed.flatMap(({ key, values }) => (values.length > 1 ? [key] : []));
+  const varied = listed.flatMap(({ key, values }) =>
+    values.length > 1 || applying.some((applies) => applies[key] === false) ? [key] : [],
+  );
   return { combinations: [...combinations.values()], varied };
 }
