@@ -8,12 +8,19 @@ const FREED_RESERVE_BYTES = 256 * 2 ** 10;
 /** Put and removed again, to make a transaction that changes nothing. */
 const SCRATCH = ["scratch"];
 
-/** Whether the disk and the file's freed pages, which LMDB uses first, can take these writes. */
-export function hasRoom(store: Store, writes: readonly Write[]): boolean {
+/** Applies the writes, if the disk and the file's freed pages, which LMDB uses first, can take them. */
+export async function writeIfRoom(store: Store, writes: readonly Write[]): Promise<void> {
   const bytes = writes.reduce((sum, [, record]) => sum + (record?.length ?? 0), 0);
   const onDisk = Math.max(0, store.freeBytes() - RESERVE_BYTES);
-  if (bytes <= onDisk) return true;
-  return bytes <= onDisk + databaseBytes(store.folder) - store.usedBytes() - FREED_RESERVE_BYTES;
+  if (bytes <= onDisk) return store.write(writes);
+  const freed = databaseBytes(store.folder) - store.usedBytes() - FREED_RESERVE_BYTES;
+  if (bytes > onDisk + freed) throw new Error("the disk is full");
+  try {
+    await store.write(writes);
+  } catch {
+    await releaseFreedPages(store);
+    await store.write(writes);
+  }
 }
 
 /**
@@ -32,8 +39,15 @@ export async function freeRoom(store: Store, writes: readonly Write[]): Promise<
       count = 1;
     }
   }
-  // LMDB reuses a page only from the second transaction after the one that freed it.
-  await store.write([
+  await releaseFreedPages(store);
+}
+
+/**
+ * LMDB reuses a page only from the second transaction after the one that listed it as free, and any
+ * commit may list them all anew. A commit that fails doesn't count, so trying again is not enough.
+ */
+function releaseFreedPages(store: Store): Promise<void> {
+  return store.write([
     [SCRATCH, Buffer.alloc(1)],
     [SCRATCH, null],
   ]);

@@ -1,7 +1,7 @@
 import { encodeChunk } from "./chunk-codec";
 import { summarize } from "./chunk-summary";
 import { upgradeFormat } from "./data-folder";
-import { freeRoom, hasRoom } from "./disk-room";
+import { freeRoom, writeIfRoom } from "./disk-room";
 import type { KeptView } from "./kept-view";
 import { packValue, storedBytes } from "./record";
 import type { Write } from "./store";
@@ -152,22 +152,17 @@ export class TapeWriter {
   }
 
   async #write(view: KeptView, baseRemovals: Write[], writes: Write[]): Promise<void> {
+    const { store } = this.#storage;
     const waiting = [...this.#waiting];
     try {
-      await this.#writeIfRoom([...waiting, ...baseRemovals, ...writes]);
+      await writeIfRoom(store, [...waiting, ...baseRemovals, ...writes]);
       this.#waiting.splice(0, waiting.length);
     } catch (error) {
       if (waiting.every(([, record]) => record)) throw error;
       await this.#removeFirst(view, waiting, baseRemovals);
       this.#waiting.splice(0, waiting.length);
-      await this.#writeIfRoom([...baseRemovals, ...writes]);
+      await writeIfRoom(store, [...baseRemovals, ...writes]);
     }
-  }
-
-  async #writeIfRoom(writes: Write[]): Promise<void> {
-    const { store } = this.#storage;
-    if (!hasRoom(store, writes)) throw new Error("the disk is full");
-    await store.write(writes);
   }
 
   /**
