@@ -84,6 +84,7 @@ describe("while a server runs", () => {
     "had its tidemark.mdb overwritten": ({ file }) =>
       writeFileSync(file, Buffer.alloc(statSync(file).size, 7), { flag: "r+" }),
     "had its tidemark.mdb-lock cut short": ({ file }) => truncateSync(`${file}-lock`, 0),
+    "had its server.mdb cut short": ({ folder }) => truncateSync(join(folder, "server.mdb"), 0),
     "had its server.mdb-lock cut short": ({ folder }) =>
       truncateSync(join(folder, "server.mdb-lock"), 0),
   };

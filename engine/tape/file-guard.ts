@@ -2,9 +2,10 @@ import { type BigIntStats, existsSync, fstatSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { TidemarkError } from "../errors";
 import { DATABASE_FILE, folderError } from "./data-folder";
+import { LOCK_DATABASE_FILE } from "./folder-lock";
 import { IS_LAYOUT_KNOWN, LmdbFile } from "./lmdb-file";
 
-const LOCK_FILES = [`${DATABASE_FILE}-lock`, "server.mdb-lock"];
+const LOCK_FILES = [`${DATABASE_FILE}-lock`, LOCK_DATABASE_FILE, `${LOCK_DATABASE_FILE}-lock`];
 
 /** Notices what others do to a data folder's files while LMDB has them open. */
 export class FileGuard {

@@ -5,7 +5,7 @@ import { isTidemarkError, messageOf, TidemarkError } from "../errors";
 import { checkFormat, DATABASE_FILE, folderError, prepareFolder } from "./data-folder";
 import { findDamage } from "./file-damage";
 import { FileGuard } from "./file-guard";
-import { lockFolder } from "./folder-lock";
+import { betweenCommits, type FolderLock, lockFolder } from "./folder-lock";
 import { FileDamage } from "./lmdb-file";
 import { unpackValue } from "./record";
 import { sizesByOwner } from "./record-sizes";
@@ -26,27 +26,29 @@ export class Store {
   /** What the user should know of how the folder was found. */
   readonly notices: string[] = [];
   #database: RootDatabase<Buffer>;
-  /** Null for a reader. */
-  #unlock: (() => Promise<void>) | null;
+  readonly #isReader: boolean;
+  /** Null for a reader, and for a server that has lost it. */
+  #lock: FolderLock | null;
   readonly #guard: FileGuard;
   readonly #writes = new Turns();
   #sizing: Promise<Map<string, number>> | null = null;
   #isClosed = false;
 
-  private constructor(folder: string, unlock: (() => Promise<void>) | null) {
+  private constructor(folder: string, lock: FolderLock | null) {
     this.folder = folder;
-    this.#unlock = unlock;
-    refuseDamage(folder, unlock ? "write" : "read");
-    this.#database = this.#openDatabase();
+    this.#isReader = lock === null;
+    this.#lock = lock;
+    refuseDamage(folder, lock ? "write" : "read");
+    this.#database = betweenCommits(folder, () => this.#openDatabase());
     this.#guard = new FileGuard(folder);
-    if (unlock) this.#guard.settle();
+    if (lock) this.#guard.settle();
   }
 
   #openDatabase(): RootDatabase<Buffer> {
     return open<Buffer>({
       path: join(this.folder, DATABASE_FILE),
       encoding: "binary",
-      readOnly: this.#unlock === null,
+      readOnly: this.#isReader,
       mapSize: MAP_BYTES,
       // A write settles only when it is on disk.
       overlappingSync: false,
@@ -57,19 +59,19 @@ export class Store {
 
   /** For the one process that writes. It makes the folder if need be. */
   static async open(folder: string): Promise<Store> {
-    let unlock: (() => Promise<void>) | undefined;
+    let lock: FolderLock | undefined;
     try {
       const isMissing = checkFormat(folder) && !existsSync(join(folder, DATABASE_FILE));
       prepareFolder(folder);
-      unlock = await lockFolder(folder);
-      const store = new Store(folder, unlock);
+      lock = await lockFolder(folder);
+      const store = new Store(folder, lock);
       if (isMissing) {
         const outcome = "so it starts again with no trades, and the first three windows.";
         store.notices.push(`The data folder ${folder} had lost its ${DATABASE_FILE}, ${outcome}`);
       }
       return store;
     } catch (error) {
-      await unlock?.();
+      await lock?.release();
       throw cannotOpen(folder, error);
     }
   }
@@ -97,7 +99,7 @@ export class Store {
    */
   #readable(): RootDatabase<Buffer> | null {
     const damage = this.#isClosed ? null : this.#guard.damage();
-    if (damage && !this.#unlock) throw damage;
+    if (damage && this.#isReader) throw damage;
     return damage ? null : this.#database;
   }
 
@@ -178,7 +180,7 @@ export class Store {
       await this.#checkFiles();
       this.#guard.expectCommit();
       try {
-        await this.#commit(writes);
+        await this.#lock!.aroundCommit(() => this.#commit(writes));
       } catch (cause) {
         const message = `The data folder can't be written to (${messageOf(cause)}). Is its disk full?`;
         throw new TidemarkError("unavailable", message, { cause });
@@ -198,17 +200,17 @@ export class Store {
     if (this.#isClosed) throw new TidemarkError("unavailable", "The data folder is closed.");
     const fault = this.#guard.damage() ?? this.#guard.absence();
     if (fault) throw fault;
-    if (this.#unlock && !this.#guard.hasLocks()) await this.#lockAgain();
+    if (!this.#isReader && !(this.#lock && this.#guard.hasLocks())) await this.#lockAgain();
   }
 
   /** Lock files hold no data, so deleted ones are made anew, unless another server came first. */
   async #lockAgain(): Promise<void> {
-    const unlock = this.#unlock!;
-    this.#unlock = async () => {};
-    await unlock();
+    const lost = this.#lock;
+    this.#lock = null;
+    await lost?.release();
     try {
       prepareFolder(this.folder);
-      this.#unlock = await lockFolder(this.folder);
+      this.#lock = await lockFolder(this.folder);
       await this.#reopen();
     } catch (error) {
       throw cannotOpen(this.folder, error);
@@ -258,7 +260,7 @@ export class Store {
       this.#guard.file.close();
       if (this.#guard.isLockCut) return;
       await this.#database.close();
-      await this.#unlock?.();
+      await this.#lock?.release();
     });
   }
 }
