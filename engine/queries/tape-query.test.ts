@@ -20,7 +20,7 @@ import {
 } from "./testing/arbitraries";
 import { naiveRun } from "./testing/naive-model";
 import { totals } from "./testing/naive-parts";
-import { admitted, bySymbol, engineRun, queryOf, tapeOf, trade } from "./testing/run";
+import { admitted, bySymbol, closedIn, engineRun, queryOf, tapeOf, trade } from "./testing/run";
 
 const ALL = { limit: 100_000 };
 const everything = (query: TapeQuery) => runSteps(query.reads.results(ALL));
@@ -267,11 +267,7 @@ describe("after the tape is trimmed", () => {
         ];
 
         const keyOf = ({ symbol, end, seq }: WindowResult) => `${symbol} ${seq ?? end}`;
-        const gone = new Set(
-          everything(head)
-            .filter(({ state }) => state === "closed")
-            .map(keyOf),
-        );
+        const gone = new Set(closedIn(head, everything(before)).map(keyOf));
         expect(asRows(timed(after))).toEqual(
           asRows(timed(before).filter((row) => !gone.has(keyOf(row)))),
         );

@@ -6,7 +6,7 @@ import type { WindowResult } from "../../engine/queries/rows";
 import { TapeReads } from "../../engine/queries/tape-reads";
 import { runSteps, type Steps } from "../../engine/queries/tape-view";
 import { busyFeed, scenarios, seeded } from "../../engine/queries/testing/arbitraries";
-import { bySymbol, queryOf } from "../../engine/queries/testing/run";
+import { bySymbol, closedIn, queryOf } from "../../engine/queries/testing/run";
 import type { Store } from "../../engine/tape/store";
 import { Tape, type TapeOptions } from "../../engine/tape/tape";
 import { append, LIVE, tempStore } from "../../engine/tape/testing/tapes";
@@ -129,19 +129,6 @@ describe("trimming", () => {
   const numbers = (rows: WindowResult[]) =>
     bySymbol(rows).map((row) => ({ ...row, incomplete: false }));
 
-  function closedBy(definition: Definition, head, all: WindowResult[]) {
-    const query = queryOf(definition, head, 1000);
-    const listed = runSteps(query.reads.results(ALL)).filter(({ state }) => state === "closed");
-    if (!definition.quiet) return listed;
-    // The clock also closes windows that end after the newest event, and those are not listed yet.
-    const { latenessMs } = query.settings;
-    const unlisted = all.filter(
-      ({ symbol, end, trades }) =>
-        trades > 0 && end + latenessMs <= (query.progress(symbol).watermark ?? -Infinity),
-    );
-    return [...listed, ...unlisted];
-  }
-
   it("shifts nothing: windows not closed by then equal an untrimmed run's, also after a restart", async () => {
     const store = await tempStore();
     let [runs, trims] = [0, 0];
@@ -163,9 +150,8 @@ describe("trimming", () => {
         append(whole, input);
         const events = [...(whole.end > 0 ? whole.chunkAt(0).events() : [])];
         const { results: all } = freshRun(definition, events);
-        const gone = new Set(
-          closedBy(definition, events.slice(0, tape.view.start), all).map(keyOf),
-        );
+        const head = queryOf(definition, events.slice(0, tape.view.start), 1000);
+        const gone = new Set(closedIn(head, all).map(keyOf));
         const later = (rows: WindowResult[]) =>
           numbers(rows.filter((row) => !gone.has(keyOf(row))));
         const expected = later(all);

@@ -5,8 +5,9 @@ import type { TradeInput } from "../../trades/trade";
 import { type Definition, parseDefinition } from "../definition";
 import { MemoryTape } from "../memory-tape";
 import { RowQuery } from "../row-query";
-import type { LateEvent, ResultRow } from "../rows";
+import type { LateEvent, ResultRow, WindowResult } from "../rows";
 import { TapeQuery } from "../tape-query";
+import { runSteps } from "../tape-view";
 
 export function* admitted(admission: Admission, input: TradeInput[], batchLength = Infinity) {
   for (let from = 0; from < input.length; from += batchLength) {
@@ -75,3 +76,17 @@ export const trade = (time: number, more: Partial<TradeInput> = {}): TradeInput 
   quantity: "1",
   ...more,
 });
+
+/** The windows that `head`, a run of a tape's first events, has closed. `all` are the whole tape's rows. */
+export function closedIn(head: TapeQuery, all: WindowResult[]) {
+  const rows = runSteps(head.reads.results({ limit: 100_000 }));
+  const listed = rows.filter(({ state }) => state === "closed");
+  const { quietMs, latenessMs } = head.settings;
+  if (quietMs === Infinity) return listed;
+  // The clock also closes windows that end after the newest event, and those are not listed yet.
+  const unlisted = all.filter(
+    ({ symbol, end, trades }) =>
+      trades > 0 && end + latenessMs <= (head.progress(symbol).watermark ?? -Infinity),
+  );
+  return [...listed, ...unlisted];
+}
