@@ -151,9 +151,15 @@ describe("trimming", () => {
         const events = [...(whole.end > 0 ? whole.chunkAt(0).events() : [])];
         const { results: all } = freshRun(definition, events);
         const head = queryOf(definition, events.slice(0, tape.view.start), 1000);
-        const gone = new Set(closedIn(head, all).map(keyOf));
+        const closed = closedIn(head, all);
+        const gone = new Set(closed.map(keyOf));
+        // A trade that such a session misses is listed under it, or by itself once the session is gone.
+        const isMissOfGone = ({ symbol, start, end, trades }: WindowResult) =>
+          trades === 0 &&
+          definition.window.startsWith("session") &&
+          closed.some((one) => one.symbol === symbol && one.start <= start && end <= one.end);
         const later = (rows: WindowResult[]) =>
-          numbers(rows.filter((row) => !gone.has(keyOf(row))));
+          numbers(rows.filter((row) => !gone.has(keyOf(row)) && !isMissOfGone(row)));
         const expected = later(all);
         expect(later(await results())).toEqual(expected);
         expect(later(await serve(store, open(), definition).results())).toEqual(expected);
