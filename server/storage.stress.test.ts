@@ -10,19 +10,14 @@ import { busyFeed } from "../engine/queries/testing/arbitraries";
 import { bySymbol, trade } from "../engine/queries/testing/run";
 import { listTapes, tapeKeys } from "../engine/tape/catalog";
 import { Store } from "../engine/tape/store";
-import { available } from "../testing/available";
 import { runCli } from "../testing/cli";
 import { tempFolder } from "../testing/folders";
+import { hasPrlimit } from "../testing/prlimit";
 import { eventsIn, hasEvents, startEngine, startWire } from "./testing/engines";
 import { metricOf } from "./testing/server-process";
 import { commandServer, connect, T0, testServer, until } from "./testing/test-server";
 
 const CHUNK = 16_384;
-const hasPrlimit = available(
-  !spawnSync("prlimit", ["--version"]).error,
-  "the test of a disk that refuses writes",
-  "It needs Linux, with prlimit.",
-);
 
 const steady = (length: number, firstId = 0) =>
   Array.from({ length }, (_, row) => trade(T0 + (firstId + row) * 10, { id: firstId + row }));

@@ -1,24 +1,11 @@
-import { spawn, spawnSync } from "node:child_process";
 import { text } from "node:stream/consumers";
-import { expect, it, onTestFinished } from "vitest";
-import { available } from "../../testing/available";
+import { expect, it } from "vitest";
 import { tempFolder } from "../../testing/folders";
-
-const hasPrlimit = available(
-  !spawnSync("prlimit", ["--version"]).error,
-  "the tests of a disk that refuses writes",
-  "It needs Linux, with prlimit.",
-);
-
-const moduleAt = (path: string) => JSON.stringify(new URL(path, import.meta.url).href);
+import { hasPrlimit } from "../../testing/prlimit";
+import { moduleAt, spawnScript } from "./testing/scripts";
 
 /** The limit on a file's size is a whole process's, so each script gets its own. */
-function outputOf(script: string) {
-  const args = ["--import", "tsx", "--input-type=module", "-e", script, tempFolder()];
-  const writer = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
-  onTestFinished(() => void writer.kill("SIGKILL"));
-  return text(writer.stdout);
-}
+const outputOf = (script: string) => text(spawnScript(script, tempFolder()).stdout);
 
 /** Writes while another process forbids and allows that, until three commits fail at their last write. */
 const WRITER = `

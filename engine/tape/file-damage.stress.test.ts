@@ -1,4 +1,3 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import {
   appendFileSync,
@@ -16,6 +15,7 @@ import { expect, it, onTestFinished } from "vitest";
 import { tempFolder } from "../../testing/folders";
 import { findDamage } from "./file-damage";
 import { Store, type Write } from "./store";
+import { moduleAt, spawnScript } from "./testing/scripts";
 
 const RECORDS = 300;
 const valueOf = (at: number) => Buffer.alloc(at % 10 === 0 ? 20_000 : 200, 1 + (at % 250));
@@ -133,7 +133,7 @@ it("finds nothing wrong after any commit", async () => {
 it("never refuses a reader while another process is writing", async () => {
   const { folder } = await soundFolder();
   const script = `
-    import { Store } from ${JSON.stringify(new URL("store.ts", import.meta.url).href)};
+    import { Store } from ${moduleAt("store.ts")};
     const store = await Store.open(process.argv[1]);
     console.log("open");
     for (let round = 0; round < 500; round++) {
@@ -141,14 +141,7 @@ it("never refuses a reader while another process is writing", async () => {
       await store.write(Array.from({ length: 60 }, (_, at) => [key(at), Buffer.alloc(at * 100)]));
     }
     await store.close();`;
-  const writer = spawn(process.execPath, [
-    "--import=tsx",
-    "--input-type=module",
-    "-e",
-    script,
-    folder,
-  ]);
-  onTestFinished(() => void writer.kill("SIGKILL"));
+  const writer = spawnScript(script, folder);
   await once(writer.stdout, "data");
   do {
     const reader = Store.openToRead(folder);

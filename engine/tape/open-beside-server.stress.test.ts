@@ -1,10 +1,10 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { tempFolder } from "../../testing/folders";
 import { LmdbFile } from "./lmdb-file";
 import { Store } from "./store";
+import { moduleAt, spawnScript } from "./testing/scripts";
 
 // LMDB's own opening takes microseconds. Here it is drawn out, and notes any commit that falls within it.
 const openings = vi.hoisted(() => [] as { before: Buffer; after: Buffer }[]);
@@ -23,17 +23,9 @@ vi.mock("lmdb", async (original) => {
   return { ...real, open };
 });
 
-function run(script: string, folder: string) {
-  const args = ["--import=tsx", "--input-type=module", "-e", script, folder];
-  const child = spawn(process.execPath, args);
-  onTestFinished(() => void child.kill("SIGKILL"));
-  return child;
-}
-const moduleAt = (path: string) => JSON.stringify(new URL(path, import.meta.url).href);
-
 it("opens a folder to read only between its server's commits, so that none is undone", async () => {
   const folder = tempFolder();
-  const server = run(
+  const server = spawnScript(
     `import { Store } from ${moduleAt("store.ts")};
     const store = await Store.open(process.argv[1]);
     for (let count = 0; ; count++) {
@@ -60,7 +52,7 @@ it("opens a folder to read only between its server's commits, so that none is un
 it("goes on committing after a reader was killed while it opened the folder", async () => {
   const store = await Store.open(tempFolder());
   onTestFinished(() => store.close());
-  const reader = run(
+  const reader = spawnScript(
     `import { betweenCommits } from ${moduleAt("folder-lock.ts")};
     betweenCommits(process.argv[1], () => process.kill(process.pid, "SIGKILL"));`,
     store.folder,

@@ -8,6 +8,7 @@ import { packValue } from "../../engine/tape/record";
 import { Store } from "../../engine/tape/store";
 import { runCli } from "../../testing/cli";
 import { tempFolder } from "../../testing/folders";
+import { hasPrlimit } from "../../testing/prlimit";
 import { hasEvents, startEngine, startWire } from "../testing/engines";
 import { commandServer, T0, testServer, until } from "../testing/test-server";
 
@@ -73,29 +74,26 @@ it("finishes a removal that a crash cut short, before it serves that source agai
   expect(engine.status()).toMatchObject({ events: 0, storage: { notices: [] } });
 });
 
-it.skipIf(spawnSync("prlimit", ["--version"]).error)(
-  "removes one while the file can't grow",
-  async () => {
-    const { dataFolder, id } = await oldTape();
-    const store = await Store.open(dataFolder);
-    for (let round = 0; round < 10; round++) {
-      const key = (at: number) => [id, "filler", round * 500 + at];
-      await store.write(Array.from({ length: 500 }, (_, at) => [key(at), Buffer.alloc(1000)]));
-    }
-    await store.close();
-    const { source } = await startWire();
-    const { pid, call } = await commandServer([
-      "--api-only",
-      "--source",
-      source,
-      "--data",
-      dataFolder,
-    ]);
-    const bytes = statSync(join(dataFolder, "tidemark.mdb")).size + 2 ** 17;
-    spawnSync("prlimit", [`--pid=${pid}`, `--fsize=${bytes}:`]);
-    expect((await call("DELETE", `/api/tapes/${id}`)).status).toBe(204);
-  },
-);
+it.skipIf(!hasPrlimit)("removes one while the file can't grow", async () => {
+  const { dataFolder, id } = await oldTape();
+  const store = await Store.open(dataFolder);
+  for (let round = 0; round < 10; round++) {
+    const key = (at: number) => [id, "filler", round * 500 + at];
+    await store.write(Array.from({ length: 500 }, (_, at) => [key(at), Buffer.alloc(1000)]));
+  }
+  await store.close();
+  const { source } = await startWire();
+  const { pid, call } = await commandServer([
+    "--api-only",
+    "--source",
+    source,
+    "--data",
+    dataFolder,
+  ]);
+  const bytes = statSync(join(dataFolder, "tidemark.mdb")).size + 2 ** 17;
+  spawnSync("prlimit", [`--pid=${pid}`, `--fsize=${bytes}:`]);
+  expect((await call("DELETE", `/api/tapes/${id}`)).status).toBe(204);
+});
 
 it("has a command that lists beside a server, and removes without one", async () => {
   const { dataFolder, source, id } = await oldTape();
