@@ -51,9 +51,11 @@ describe("the choice for a goal", () => {
         expect(lostOf(right)).toBeLessThanOrEqual(allowed);
         if (verdict === "met") expect(right.wait?.max ?? 0).toBeLessThanOrEqual(goal.waitMsMax);
         else expect(score.wait!.max).toBeGreaterThan(goal.waitMsMax);
-        // A margin can take the sum past the least that would do, and so add windows to those timed.
-        if (verdict === "unmet" && !(choice!.hasMargin && lateness === 0)) {
-          const { wait } = naiveScore(withTiming(definition, 0, delay + lateness), input);
+        if (verdict === "unmet") {
+          // A margin can take the sum past the least that would do, which is what it is held against.
+          let sum = choice!.hasMargin && lateness === 0 ? 0 : delay + lateness;
+          while (lostOf(naiveScore(withTiming(definition, 0, sum), input)) > allowed) sum++;
+          const { wait } = naiveScore(withTiming(definition, 0, sum), input);
           for (const figure of ["median", "p99", "max"])
             expect(right.wait![figure]).toBeLessThanOrEqual(wait![figure]);
         }
