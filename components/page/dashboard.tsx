@@ -7,6 +7,7 @@ import { useLinkedView } from "../../lib/store/hooks";
 import { LatePanel } from "../late/late-panel";
 import { Banners } from "../source/banners";
 import { FileDrop } from "../source/file-drop";
+import { WindowStory } from "../story/window-story";
 import { WindowGrid } from "../windows/window-grid";
 import { StatusBar } from "./status-bar";
 import { Toaster } from "./toaster";
@@ -27,6 +28,7 @@ function Screen(): ReactNode {
         <LatePanel />
       </div>
       <StatusBar />
+      <WindowStory />
       <FileDrop />
       <Toaster />
     </div>

@@ -23,6 +23,7 @@ import type {
   WindowResult,
 } from "./rows";
 import { ScoreReads } from "./scoring/score-reads";
+import { StoryReader } from "./story/story-reader";
 import { inOneStep, numberOf, type Steps, type TapeView } from "./tape-view";
 
 /** The newest `limit` windows with `from < end ≤ to`. */
@@ -54,6 +55,7 @@ const unlimited = (): Account => new Budget().open("read");
  */
 export class TapeReads {
   readonly scores: ScoreReads;
+  readonly stories: StoryReader;
   readonly #tape: TapeView;
   readonly #subject: Subject;
   readonly #results: ResultReader;
@@ -66,6 +68,7 @@ export class TapeReads {
 
   constructor(subject: Subject, recent: Replay<History>) {
     this.scores = new ScoreReads(subject);
+    this.stories = new StoryReader(subject);
     this.#tape = subject.tape;
     this.#subject = subject;
     this.#results = new ResultReader(subject, recent);
@@ -79,6 +82,7 @@ export class TapeReads {
 
   close(): void {
     this.scores.close();
+    this.stories.close();
     this.#results.close();
     this.#undelayedSessions.close();
     for (const cache of [

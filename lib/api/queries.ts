@@ -17,7 +17,7 @@ const whole = (rule: string): z.ZodType<number, string> =>
   z.string(rule).regex(WHOLE, rule).transform(Number);
 
 const TIME_RULE = "must be epoch milliseconds or an ISO 8601 time with its zone";
-const time = z
+export const time = z
   .string(TIME_RULE)
   .transform((text) =>
     WHOLE.test(text) ? Number(text) : ISO_TIME.test(text) ? Date.parse(text) : NaN,
@@ -29,6 +29,16 @@ const limit = whole(LIMIT_RULE)
   .pipe(z.number().min(1, LIMIT_RULE).max(ROWS_MAX, LIMIT_RULE))
   .default(ROWS_DEFAULT)
   .describe("The newest so many");
+
+const AS_OF_RULE = "must be a number of events, 0 or more";
+/** A past moment of the tape, by either key. */
+export const momentQuery = z.object({
+  asOf: whole(AS_OF_RULE)
+    .pipe(z.number().min(0, AS_OF_RULE))
+    .optional()
+    .describe("As it stood after so many of the tape's events"),
+  at: time.optional().describe("As it stood at this time of the arrival clock"),
+});
 
 export const symbolQuery = z.object({ symbol: symbol.optional() });
 

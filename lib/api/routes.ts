@@ -3,6 +3,7 @@ import * as queries from "./queries";
 import * as rows from "./rows";
 import * as scores from "./scores";
 import { sourceChoice, speed, status } from "./status";
+import { story, storyQuery } from "./story";
 import { storedTape } from "./tapes";
 import { newWindow, windowChanges, windowEntry, windowOrder } from "./windows";
 
@@ -141,6 +142,13 @@ export const routes = {
     summary: "What one late event did to its window; null if it is not late under these settings",
     query: queries.explainQuery,
     reply: z.object({ explanation: rows.explanation.nullable(), ...basis }),
+  },
+  story: {
+    method: "GET",
+    path: "/api/windows/{id}/story",
+    summary: "One window's events, firing, revisions and close; null if there is no such window",
+    query: storyQuery,
+    reply: z.object({ story: story.nullable(), ...basis }),
   },
   day: {
     method: "GET",

@@ -37,7 +37,8 @@ interface PollOptions {
  * once, and with null parameters not at all. It is `outdated` until the present question is answered.
  */
 export function usePolled<
-  Name extends "results" | "late" | "score" | "bargain" | "lag" | "cost" | "explain" | "day",
+  Name extends
+    "results" | "late" | "score" | "bargain" | "lag" | "cost" | "explain" | "day" | "story",
 >(
   name: Name,
   entry: WindowEntry,

@@ -1,5 +1,6 @@
 import type { Viewport } from "../charts/viewport";
 import type { Clock } from "../format/times";
+import { storyFromLink, type StoryTarget, storyToLink } from "../story/target";
 import { type GoalText, readGoalPart } from "../windows/goal";
 import { readPins } from "../windows/pins";
 
@@ -10,6 +11,7 @@ export interface ViewerChoices extends Partial<GoalText> {
   focus?: string;
   /** The late-data panel counts every symbol, not only its card's. */
   allSymbols: boolean;
+  story?: StoryTarget;
   clock: Clock;
   cards: Readonly<Record<string, CardView>>;
 }
@@ -53,6 +55,7 @@ export function viewToLink(view: ViewerChoices): string {
   if (view.symbol) link.set("symbol", view.symbol);
   if (view.focus) link.set("focus", view.focus);
   if (view.allSymbols) link.set("allSymbols", "true");
+  if (view.story) link.set("story", storyToLink(view.story));
   if (view.clock === "local") link.set("clock", "local");
   if (view.maxWait) link.set("maxWait", view.maxWait);
   if (view.maxDropped) link.set("maxDropped", view.maxDropped);
@@ -78,6 +81,7 @@ export function viewFromLink(text: string): ViewerChoices {
     symbol: words(link.get("symbol") ?? ""),
     focus: words(link.get("focus") ?? ""),
     allSymbols: link.get("allSymbols") === "true",
+    story: storyFromLink(link.get("story")),
     clock: link.get("clock") === "local" ? "local" : "utc",
     maxWait: readGoalPart("maxWait", link.get("maxWait")),
     maxDropped: readGoalPart("maxDropped", link.get("maxDropped")),

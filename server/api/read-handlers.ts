@@ -18,7 +18,7 @@ export function fileNameOf(
   return ["tidemark", definition.window, definition.disorder && "disorder", ...words];
 }
 
-type ReadName = "results" | "late" | "day" | "advice" | "lag" | "cost" | "explain";
+type ReadName = "results" | "late" | "day" | "advice" | "lag" | "cost" | "explain" | "story";
 
 export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
   const replies = new RowReplies(engine);
@@ -64,6 +64,9 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
     advice: read((reader, { symbol }: Query<"advice">) => reader.advice(symbol)),
     lag: read((reader, query: Query<"lag">) => reader.lagPicture(query)),
     cost: read((reader, query: Query<"cost">) => reader.cost(query)),
+    story: read(async (reader, request: Query<"story">) => ({
+      story: await reader.story(request),
+    })),
     explain: read(async (reader, event: Query<"explain">) => ({
       explanation: await reader.explain({ ...event, id: event.id ?? null }),
     })),

@@ -131,6 +131,7 @@ export class FollowedRows {
       findings: needsTrades,
       lagPicture: needsTrades,
       cost: needsTrades,
+      story: needsTrades,
       resultsWithNothingDropped: needsTrades,
     };
   }

@@ -76,6 +76,7 @@ export async function readWindow(
     lagPicture: (options) => read((reads) => reads.lagPicture(options)),
     cost: (range) => read((reads, account) => reads.cost(range, account)),
     explain: (event) => read((reads, account) => reads.explain(event, account)),
+    story: (request) => read((reads, account) => reads.stories.read(request, account)),
     resultsWithNothingDropped: (range) =>
       read((reads, account) => reads.resultsWithNothingDropped(range, account)),
     dayPoints: (range) => read((reads, account) => reads.dayPoints(range, account)),

@@ -17,6 +17,7 @@ import type {
   ScoreScope,
   TapeFindings,
 } from "../../engine/queries/scoring/score-reads";
+import type { Story, StoryRequest } from "../../engine/queries/story/story";
 import type { LateFilter, ResultRange, ResultRequest } from "../../engine/queries/tape-reads";
 import type { WindowProblem } from "../../lib/api/windows";
 
@@ -59,6 +60,7 @@ export interface WindowReader {
   lagPicture(options: { symbol?: string; spanMs: number }): Promise<LagPicture>;
   cost(range: Omit<ResultRange, "limit">): Promise<MissedCost>;
   explain(event: LateEvent): Promise<Explanation | null>;
+  story(request: StoryRequest): Promise<Story | null>;
   resultsWithNothingDropped(range: ResultRange): Promise<WindowResult[]>;
   dayPoints(range: ResultRange & { symbol: string }): Promise<DayPoint[]>;
 }
