@@ -32,11 +32,11 @@ test("a window is added, tuned and read by keyboard alone", async ({ open, dashb
   await tabTo(card.getByRole("slider", { name: "Lateness" }));
   await keyboard.press("End");
   await dashboard.expectLate(3, 0, 0);
-  await expect(dashboard.lateTrades).toHaveText([/Updated/, /Updated/, /Updated/]);
+  await expect(dashboard.lateTrades).toHaveText([/Revised/, /Revised/, /Revised/]);
   await tabTo(dashboard.button("Apply"));
   await tabTo(dashboard.panel.getByRole("listbox"));
   await keyboard.press("End");
-  await expect(dashboard.panel).toContainText("Updated: 1 at 110");
+  await expect(dashboard.panel).toContainText("Revised: 1 at 110");
 });
 
 test("the theme follows the system until it is switched, and is then kept", async ({

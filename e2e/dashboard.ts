@@ -76,7 +76,7 @@ export class Dashboard {
     await expect.poll(read).toEqual(rows);
   }
 
-  /** Updated, partly missed and dropped. */
+  /** Revised, partly missed and dropped. */
   expectLate(...counts: [number, number, number]) {
     const shown = this.panel.getByRole("group", { name: "Counts" }).getByRole("definition");
     return expect(shown).toHaveText(counts.map((count) => count.toLocaleString("en")));

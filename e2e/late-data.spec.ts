@@ -17,11 +17,11 @@ test("counts, draws, prices and filters the late trades", async ({ open, dashboa
   await expect(cost).toContainText("22:14:00–22:14:05 gave 103.600, not 96.800.");
 
   await expect(lateTrades).toHaveText([
-    /Updated22:14:09.9002 at 107needed 501 ms/,
+    /Revised22:14:09.9002 at 107needed 501 ms/,
     /Dropped22:14:03.0005 at 90needed 4.001 s/,
-    /Updated22:14:04.5001 at 110needed 501 ms/,
+    /Revised22:14:04.5001 at 110needed 501 ms/,
   ]);
-  await panel.getByLabel("Outcome").selectOption("Updated");
+  await panel.getByLabel("Outcome").selectOption("Revised");
   await expect(lateTrades).toHaveText([/at 107/, /at 110/]);
   await panel.getByLabel("Cause").selectOption("Skew");
   await expect(lateTrades).toHaveText([/at 107/]);

@@ -4,12 +4,6 @@ import { useDashboard } from "../../lib/store/context";
 import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
 import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 
-const OUTCOME_HELP = {
-  updated: "Came after its window had fired, and revised it.",
-  partial: "Some of its overlapping windows took it, and some had closed.",
-  dropped: "Came after all of its windows had closed.",
-};
-
 // The figures are in boxes of a known size, so that new ones don't lay out the whole page.
 
 export function ShareOnTime(): ReactNode {
@@ -41,7 +35,11 @@ export function LateCounts(): ReactNode {
       <p className="font-medium text-soft">Late</p>
       <dl>
         {LATE_OUTCOMES.map((outcome) => (
-          <div key={outcome} title={OUTCOME_HELP[outcome]} className="flex justify-between gap-1">
+          <div
+            key={outcome}
+            title={OUTCOME_LOOKS[outcome].help}
+            className="flex justify-between gap-1"
+          >
             <dt className="flex min-w-0 items-center gap-1.5 text-muted">
               <OutcomeMark outcome={outcome} />
               <span className="truncate">{OUTCOME_LOOKS[outcome].label}</span>

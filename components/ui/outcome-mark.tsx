@@ -2,10 +2,23 @@ import type { ReactNode } from "react";
 import type { Outcome } from "../../engine/queries/rows";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
 
-export const OUTCOME_LOOKS: Record<Outcome, { label: string; fill: string }> = {
-  updated: { label: "Updated", fill: "fill-updated" },
-  partial: { label: "Partly missed", fill: "fill-partial" },
-  dropped: { label: "Dropped", fill: "fill-dropped" },
+/** Each outcome has this one name all over the page. The API and the command keep their keys. */
+export const OUTCOME_LOOKS: Record<Outcome, { label: string; fill: string; help: string }> = {
+  updated: {
+    label: "Revised",
+    fill: "fill-updated",
+    help: "It came after its window had fired, and revised the result.",
+  },
+  partial: {
+    label: "Partly missed",
+    fill: "fill-partial",
+    help: "Some of its overlapping windows took it, and some had closed.",
+  },
+  dropped: {
+    label: "Dropped",
+    fill: "fill-dropped",
+    help: "It came after all of its windows had closed.",
+  },
 };
 
 export const LATE_OUTCOMES = Object.keys(OUTCOME_LOOKS) as Outcome[];
