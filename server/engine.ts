@@ -7,7 +7,7 @@ import type { Rejection, SourceStatus } from "../engine/io/trade-source";
 import { Budget } from "../engine/queries/budget";
 import type { LateCounts } from "../engine/queries/rows";
 import type { ReceiverClock } from "../engine/queries/scoring/arrival-sample";
-import type { Steps } from "../engine/queries/tape-view";
+import type { Steps, TapeView } from "../engine/queries/tape-view";
 import { Store } from "../engine/tape/store";
 import { Tape } from "../engine/tape/tape";
 import { symbolLetters } from "../engine/trades/symbols";
@@ -166,6 +166,10 @@ export class Engine {
     };
   }
 
+  get servedView(): TapeView {
+    return this.#openTapes.served.view;
+  }
+
   receiverClock(): ReceiverClock {
     return this.sources.served?.ingest.receiverClock() ?? { estimated: false };
   }
@@ -227,7 +231,7 @@ export class Engine {
   /** Waits for the window's first replay. */
   async read(id: string, options?: ReadOptions): Promise<WindowReader> {
     const rows = this.#followedBy(id)?.rows;
-    return rows ? rows.reader(this.window(id)) : this.#windows.read(id, options);
+    return rows ? rows.reader(this.window(id), options?.moment) : this.#windows.read(id, options);
   }
 
   /** Of every window that has caught up, by id. */

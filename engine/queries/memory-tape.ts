@@ -5,6 +5,7 @@ import type { Chunk, TapeView } from "./tape-view";
 interface MemoryChunk extends Chunk {
   length: number;
   sealed: boolean;
+  lastArrival: number;
 }
 
 /** A whole input held in memory, for work that needs several passes over it. */
@@ -31,7 +32,8 @@ export class MemoryTape implements TapeView {
       chunk.length += to - from;
       chunk.sealed = chunk.length === this.#chunkLength;
       this.end += to - from;
-      this.clock = Math.max(this.clock, admitted.arrival[to - 1]!);
+      chunk.lastArrival = admitted.arrival[to - 1]!;
+      this.clock = Math.max(this.clock, chunk.lastArrival);
       from = to;
     }
   }
@@ -53,7 +55,8 @@ export class MemoryTape implements TapeView {
   #openChunk(): MemoryChunk {
     if (this.#chunks.at(-1)?.sealed !== false) {
       const batch = new TradeBatch(this.symbols, this.#chunkLength);
-      this.#chunks.push({ start: this.end, length: 0, sealed: false, events: () => batch });
+      const empty = { start: this.end, length: 0, sealed: false, lastArrival: -Infinity };
+      this.#chunks.push({ ...empty, events: () => batch });
     }
     return this.#chunks.at(-1)!;
   }

@@ -20,6 +20,7 @@ import {
 } from "./testing/arbitraries";
 import { naiveRun } from "./testing/naive-model";
 import { totals } from "./testing/naive-parts";
+import { trimmed } from "./testing/past";
 import { admitted, bySymbol, closedIn, engineRun, queryOf, tapeOf, trade } from "./testing/run";
 
 const ALL = { limit: 100_000 };
@@ -226,17 +227,6 @@ it("sums new events once for all live definitions, also where they span two chun
 });
 
 describe("after the tape is trimmed", () => {
-  const trimmed = (tape: MemoryTape, start: number, origin: TapeView["origin"] = []): TapeView => ({
-    symbols: tape.symbols,
-    start,
-    end: tape.end,
-    origin,
-    clock: tape.clock,
-    ended: false,
-    chunkAt: (position) => tape.chunkAt(position),
-    isIncomplete: () => false,
-  });
-
   function storedBase(settings, tape: TapeView, before, position: number) {
     const [budget, base] = [new Budget(), []];
     const store = (piece: object) => void base.push(deserialize(serialize(piece)));

@@ -1,12 +1,13 @@
 import { type Account, Budget } from "./budget";
 import type { Settings } from "./definition";
+import { snapshotBy, type Snapshots } from "./past/snapshot";
 import type { SymbolMark } from "./pipeline/pipeline";
 import type { Base } from "./replay/base";
-import type { History } from "./replay/history";
+import { ALL_RECENT, type History } from "./replay/history";
 import type { Replay } from "./replay/replay";
 import { historyReplay } from "./replay/result-reader";
-import { type LateCounts, NO_PROGRESS, type Progress } from "./rows";
-import { TapeReads } from "./tape-reads";
+import { type LateCounts, NO_PROGRESS, type Progress, type WindowResult } from "./rows";
+import { type ResultRange, TapeReads } from "./tape-reads";
 import { numberOf, type Steps, type TapeView, UNSEEN } from "./tape-view";
 
 export interface TapeQueryOptions {
@@ -15,9 +16,17 @@ export interface TapeQueryOptions {
   budget?: Budget;
   /** What pays for the open windows. The caller closes it. */
   account?: Account;
+  snapshots?: Snapshots;
+  /** It serves only a read: it starts from a snapshot, and `account` pays for its closed windows too. */
+  isPast?: boolean;
 }
 
-const ALL_RECENT = { symbol: undefined, from: -Infinity, to: Infinity, rows: "recent" } as const;
+export interface RowsInView {
+  rows: WindowResult[];
+  /** Null for all symbols. */
+  progress: Progress | null;
+  counts: LateCounts;
+}
 
 /** One definition over a tape: the replay that follows the tape's end, and what can be read. */
 export class TapeQuery {
@@ -30,13 +39,16 @@ export class TapeQuery {
 
   constructor(settings: Settings, tape: TapeView, options: TapeQueryOptions = {}) {
     const { base = null, budget = new Budget(), account = budget.open("definition") } = options;
-    const subject = { settings, tape, base, budget };
+    const { snapshots, isPast } = options;
+    const subject = { settings, tape, base, budget, snapshots };
     this.settings = settings;
     this.#budget = budget;
     this.#forRecent = budget.open("recent");
     this.#forRecent.onPressure = () => this.#recent.observer.kept.evictHalf();
     try {
-      this.#recent = historyReplay(subject, ALL_RECENT, account, this.#forRecent);
+      this.#recent = isPast
+        ? historyReplay(subject, ALL_RECENT, account, account, snapshotBy(snapshots, tape.end))
+        : historyReplay(subject, ALL_RECENT, account, this.#forRecent);
     } catch (error) {
       this.#forRecent.close();
       throw error;
@@ -62,19 +74,32 @@ export class TapeQuery {
    * Goes on as if it had started from `base` on a trimmed view, whose start it must have passed.
    * `marks` are those of `baseAt`.
    */
-  moveTo(tape: TapeView, base: Base | null, marks: readonly SymbolMark[]): void {
+  moveTo(
+    tape: TapeView,
+    base: Base | null,
+    marks: readonly SymbolMark[],
+    snapshots?: Snapshots,
+  ): void {
     const [recent, { settings }] = [this.#recent, this];
     recent.tape = tape;
     recent.pipeline.countFrom(marks);
     recent.observer.startAt(marks, settings.latenessMs);
     this.reads.close();
-    this.reads = new TapeReads({ settings, tape, base, budget: this.#budget }, recent);
+    this.reads = new TapeReads({ settings, tape, base, budget: this.#budget, snapshots }, recent);
   }
 
   /** Gives back the memory of its closed windows and its caches. */
   close(): void {
     this.#forRecent.close();
     this.reads.close();
+  }
+
+  /** A range's rows, with the counts and the watermark of the same moment. */
+  *rowsInView(range: ResultRange, reply?: Account): Steps<RowsInView> {
+    const { symbol } = range;
+    const rows = yield* this.reads.results(range, reply);
+    const progress = symbol === undefined ? null : this.progress(symbol);
+    return { rows, progress, counts: this.counts(symbol) };
   }
 
   /** As of the last catch-up, like `symbols` and `progress`. */

@@ -1,12 +1,13 @@
 import { type Account, Budget } from "./budget";
 import { explainLateEvent } from "./explain";
+import { type Snapshot, snapshotBy, startsBy } from "./past/snapshot";
 import type { Observer } from "./pipeline/observer";
 import { COST_WINDOWS, MissedTotals, withMissed, worstVwapError } from "./replay/cost";
 import { DayLine } from "./replay/day-line";
 import { DelayStudy } from "./replay/delay-study";
 import { type History, REPEATED_ROWS_MAX } from "./replay/history";
-import { LagHistogram } from "./replay/lag-histogram";
-import { LateLog } from "./replay/late-log";
+import { LagHistogram, picturedFrom } from "./replay/lag-histogram";
+import { type LateEvents, LateLog } from "./replay/late-log";
 import { type FoundWindow, resultOf, type Selection, STEP_ROWS_BUILT } from "./replay/read-history";
 import { ReaderCache } from "./replay/reader-cache";
 import { Replay, type Subject, withDelay } from "./replay/replay";
@@ -115,18 +116,22 @@ export class TapeReads {
   }
 
   /** The range applies to `windowEnd`. The events are the newest, in order of arrival. */
-  *lateEvents(
-    filter: LateFilter = {},
-    reply = unlimited(),
-  ): Steps<{ events: LateEvent[]; total: number }> {
+  *lateEvents(filter: LateFilter = {}, reply = unlimited()): Steps<LateEvents> {
     const selection = { ...this.#select(filter), outcome: filter.outcome, cause: filter.cause };
     const makeLog = (account: Account): LateLog =>
       new LateLog(selection, this.#tape.symbols, account);
-    const late = yield* this.#observe(this.#lateLogs, selection, makeLog, function* (log) {
-      return { events: yield* log.events(reply), total: log.total };
-    });
-    if (late.events.length > REPEATED_ROWS_MAX) this.#lateLogs.forget(selection);
-    return late;
+    const hasRange = Number.isFinite(selection.from) || Number.isFinite(selection.to);
+    const snapshots =
+      hasRange || this.#lateLogs.has([selection, false]) ? undefined : this.#subject.snapshots;
+    for (const snapshot of startsBy(snapshots, this.#tape.end)) {
+      // A replay from the start has a key of its own, so that no other read's attempt can take its place.
+      const request = [selection, snapshot !== null];
+      const read = (log: LateLog): Steps<LateEvents | null> => log.list(reply);
+      const late = yield* this.#observe(this.#lateLogs, request, makeLog, read, snapshot);
+      if (!late || late.events.length > REPEATED_ROWS_MAX) this.#lateLogs.forget(request);
+      if (late) return late;
+    }
+    throw new Error("A replay of the whole tape lacks some of its late events.");
   }
 
   advice(symbolName?: string): Steps<Advice> {
@@ -140,7 +145,9 @@ export class TapeReads {
     const symbol = numberOf(name, this.#tape);
     const makeLags = (account: Account): LagHistogram =>
       new LagHistogram(symbol, spanMs, this.#tape.clock, account);
-    const lags = yield* this.#observe(this.#lags, [symbol, spanMs], makeLags, itself);
+    const { end, clock } = this.#tape;
+    const snapshot = snapshotBy(this.#subject.snapshots, end, picturedFrom(clock, spanMs));
+    const lags = yield* this.#observe(this.#lags, [symbol, spanMs], makeLags, itself, snapshot);
     return lags.picture(this.#tape.clock, this.#subject.settings.autoLatePerMillion !== null);
   }
 
@@ -188,10 +195,11 @@ export class TapeReads {
     request: unknown,
     makeObserver: (account: Account) => Watcher,
     read: (observer: Watcher) => Steps<Result>,
+    snapshot: Snapshot | null = null,
   ): Steps<Result> {
     return cache.read(
       request,
-      (account) => new Replay(this.#subject, account, () => makeObserver(account)),
+      (account) => new Replay(this.#subject, account, () => makeObserver(account), snapshot),
       (replay) => replay.read(() => read(replay.observer)),
     );
   }

@@ -9,6 +9,7 @@ export interface Chunk {
   readonly length: number;
   /** No more will be added to it. */
   readonly sealed: boolean;
+  readonly lastArrival: number;
   /** Loads it if need be. A damaged chunk gives no rows. Use the batch at once; don't keep it. */
   events(): TradeBatch;
   /** The digest that a stored tape made when it sealed the chunk, if any. Don't keep it either. */

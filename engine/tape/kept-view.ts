@@ -1,10 +1,12 @@
+import type { Snapshots } from "../queries/past/snapshot";
 import type { Chunk, SymbolOrigin, TapeView } from "../queries/tape-view";
 import type { SymbolTable } from "../trades/symbols";
 import { Bases } from "./bases";
 import { Extents } from "./chunk-summary";
+import { seriesOf, type StoredSnapshots } from "./stored-snapshots";
 import type { TapeHead } from "./tape-records";
 
-type TapeContents = Omit<TapeView, "start" | "origin">;
+type TapeContents = Omit<TapeView, "start" | "origin"> & { snapshots?: StoredSnapshots };
 
 /** The part of a tape that retention keeps. A trim prepares a new view while the old serves. */
 export class KeptView implements TapeView {
@@ -67,6 +69,16 @@ export class KeptView implements TapeView {
 
   removeBase(definition: string): void {
     this.bases.remove(definition);
+  }
+
+  /** Names a definition's snapshots over this view. Those over another can't be used. */
+  seriesOf(definition: string): string {
+    return seriesOf(definition, this.start, this.baseBytes(definition));
+  }
+
+  snapshots(definition: string): Snapshots {
+    const series = this.seriesOf(definition);
+    return () => this.#body.snapshots?.of(series) ?? [];
   }
 
   chunkAt(position: number): Chunk {

@@ -19,6 +19,7 @@ import {
   TRIM_SHARE,
 } from "./retention";
 import type { Store } from "./store";
+import { StoredSnapshots } from "./stored-snapshots";
 import { type ChunkStorage, TapeChunk } from "./tape-chunk";
 import { loadTape } from "./tape-loader";
 import { type TapeOptions, tapeSettings, type TapeSettings } from "./tape-options";
@@ -34,6 +35,7 @@ export class Tape {
   readonly symbols: SymbolTable;
   readonly admission: Admission;
   readonly completeness: Completeness;
+  readonly snapshots: StoredSnapshots;
   /** The source's read positions at the commit that this tape was opened from. */
   readonly storedSplits: unknown[];
   /** What queries read. Retention replaces it. */
@@ -89,6 +91,7 @@ export class Tape {
     this.ignored = state?.ignored ?? 0;
     this.rejected = state?.rejected ?? 0;
     this.#storage = storage;
+    this.snapshots = new StoredSnapshots(storage);
     storage.onDamage = (chunk) => {
       // If its summary has gone too, nothing tells which times it held.
       if (chunk.spans().length === 0)
@@ -111,6 +114,12 @@ export class Tape {
     this.clock = Math.max(this.admission.clock, this.#chunks.at(-1)?.lastArrival ?? -Infinity);
     this.#recentTimes = new RecentTimes(state?.recentTimes);
 
+    // Snapshots use the symbol numbers that were stored in the state.
+    const ends = new Map(
+      state ? loaded.chunks.map(({ end, lastArrival }) => [end, lastArrival]) : [],
+    );
+    if (isStored || !identity.fresh)
+      this.snapshots.load(({ end, clock }) => ends.get(end) === clock);
     for (const message of recover(this, loaded)) this.#options.onDamage(message);
     for (const { chunk, spot } of loaded.holes) {
       this.completeness.addBlindSpot({ ...spot, to: spot.to === Infinity ? this.clock : spot.to });
@@ -121,7 +130,13 @@ export class Tape {
 
   /** About what all of its records take in the store, once they are committed. */
   get bytes(): number {
-    return this.#tradeBytes + this.#storage.digestBytes + this.view.bases.bytes;
+    return (
+      this.#tradeBytes + this.#storage.digestBytes + this.view.bases.bytes + this.snapshots.bytes
+    );
+  }
+
+  get roomBytes(): number {
+    return this.#options.sizeBytesMax - this.bytes;
   }
 
   get #tradeBytes(): number {
@@ -236,6 +251,7 @@ export class Tape {
     this.completeness.dropBefore(view.start, view.newestDropped);
     this.view = view;
     this.#nextExtents = null;
+    this.snapshots.free(Infinity);
     this.#adoptView();
   }
 
@@ -243,9 +259,11 @@ export class Tape {
   async commit(splits: () => unknown[] = () => []): Promise<void> {
     this.#requireWritable();
     if (!this.identity.fresh) this.admission.limitIdRanges(this.#options.idRangesMax);
-    await this.#commits.take(() =>
-      this.#writer.commit(this.#chunks.at(-1), {
-        end: this.end,
+    await this.#commits.take(async () => {
+      await this.snapshots.writeRemovals();
+      const { end } = this;
+      await this.#writer.commit(this.#chunks.at(-1), {
+        end,
         symbols: this.symbols.names,
         admission: this.identity.fresh ? null : this.admission.snapshot(),
         splits: splits(),
@@ -254,9 +272,10 @@ export class Tape {
         completeness: this.completeness.stored,
         recentTimes: this.#recentTimes.times,
         ended: this.ended,
-      }),
-    );
-    this.#fitDigests();
+      });
+      await this.snapshots.writeUpTo(end);
+    });
+    this.#fitShortCuts();
   }
 
   #requireWritable(): void {
@@ -267,15 +286,16 @@ export class Tape {
     const { start, head, bases } = this.view;
     bases.close();
     this.#headBytes = start > 0 ? storedBytes(packValue(head).length) : 0;
-    this.#fitDigests();
+    this.#fitShortCuts();
   }
 
-  /** Digests can be done without, so they get only the room that is left. The oldest go first. */
-  #fitDigests(): void {
+  /** Digests, and after them snapshots, get only the room that is left. The oldest go first. */
+  #fitShortCuts(): void {
     const { sizeBytesMax } = this.#options;
+    this.snapshots.free(-this.roomBytes);
     // As after a start with a lower size: only the trim can help, and it makes room for some.
     if (this.#tradeBytes > sizeBytesMax) return;
-    let excess = this.bytes - sizeBytesMax;
+    let excess = -this.roomBytes;
     for (const chunk of this.#chunks) {
       if (excess <= 0 || this.#storage.digestBytes === 0) return;
       excess -= chunk.digestBytes;
@@ -291,7 +311,7 @@ export class Tape {
     }
     const { unsaved } = this.#writer;
     unsaved.push(chunk);
-    this.#fitDigests();
+    this.#fitShortCuts();
     while (this.unsavedBytes > this.#options.unsavedBytesMax) {
       const digested = unsaved.find(({ digestBytes }) => digestBytes > 0);
       if (digested) {
@@ -307,6 +327,8 @@ export class Tape {
   #lose(chunk: TapeChunk, how: string): void {
     chunk.lost = true;
     this.lostEvents += chunk.length;
+    // They hold trades that a replay now lacks.
+    this.snapshots.free(Infinity);
     this.completeness.addLost(chunk.start, chunk.spans());
     const which = `Trades ${chunk.start + 1} to ${chunk.end} of the tape`;
     this.#options.onDamage(`${which} were ${how}. Their windows are marked incomplete.`);

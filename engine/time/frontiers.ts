@@ -38,8 +38,13 @@ export class Frontiers {
     if (this.#kind === "shared") return this.raise(time);
     if (this.#kind === "symbol") return newer;
     // While the holder stays active and where it is, the least of the newest times can't rise.
-    const held = this.holder >= 0 && this.holder !== input && !this.#isIdle(this.holder, arrival);
-    return !held && this.#followSlowest(arrival);
+    const { holder, newest } = this;
+    if (holder < 0 || holder === input || this.#isIdle(holder, arrival))
+      return this.#followSlowest(arrival);
+    // An input that is new, or back from being idle, may be further behind still.
+    const leadMs = newest[input]! - newest[holder]!;
+    if (leadMs < 0 || (leadMs === 0 && input < holder)) this.holder = input;
+    return false;
   }
 
   raise(time: number): boolean {

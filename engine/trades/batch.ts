@@ -142,6 +142,12 @@ export class TradeBatch {
     this.length += to - from;
   }
 
+  /** At most so many rows, in these very columns. It is only to be read, and at once. */
+  firstRows(rows: number): TradeBatch {
+    const length = Math.min(rows, this.length);
+    return Object.assign(new TradeBatch(this.symbols, 0), this, { length });
+  }
+
   clear(): void {
     this.length = 0;
     this.wide.clear();

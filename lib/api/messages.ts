@@ -14,6 +14,8 @@ const viewRange = z.strictObject({
   symbol: symbol.optional(),
   from: z.number().optional(),
   to: z.number().optional(),
+  asOf: z.int().min(0).optional(),
+  at: z.number().optional(),
   limit: z
     .int()
     .min(1)

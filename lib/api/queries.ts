@@ -40,7 +40,7 @@ export const momentQuery = z.object({
   at: time.optional().describe("As it stood at this time of the arrival clock"),
 });
 
-export const symbolQuery = z.object({ symbol: symbol.optional() });
+export const symbolQuery = momentQuery.extend({ symbol: symbol.optional() });
 
 export const spanQuery = symbolQuery.extend({
   from: time.optional().describe("Only windows that end after this"),
@@ -96,11 +96,15 @@ export const lagQuery = symbolQuery.extend({
   spanMs: whole(SPAN_RULE).pipe(z.number().min(1000, SPAN_RULE)).default(SPAN_MS_DEFAULT),
 });
 
+export const seekQuery = symbolQuery.extend({
+  to: z.enum(["next-firing", "previous-firing", "next-late", "previous-late"]),
+});
+
 export const dayQuery = rangeQuery.extend({ symbol });
 
 const number = whole("must be a whole number").pipe(z.number());
 /** A late event's own fields. A null id is left out. */
-export const explainQuery = z.object({
+export const explainQuery = momentQuery.extend({
   symbol,
   id: number.optional(),
   time,

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { moment, momentOnTape } from "./moments";
 import * as queries from "./queries";
 import * as rows from "./rows";
 import * as scores from "./scores";
@@ -156,6 +157,20 @@ export const routes = {
     summary: "The day's running VWAP, deviation and volume delta",
     query: queries.dayQuery,
     reply: z.object({ points: z.array(rows.dayPoint), ...basis }),
+  },
+  seek: {
+    method: "GET",
+    path: "/api/windows/{id}/seek",
+    summary: "The moment of its next or previous firing or late event; null if there is none",
+    query: queries.seekQuery,
+    reply: z.object({ moment: moment.nullable(), ...basis }),
+  },
+  moment: {
+    method: "GET",
+    path: "/api/moment",
+    summary: "A moment of the tape by both its count and its clock, and the moments that are kept",
+    query: queries.momentQuery,
+    reply: momentOnTape,
   },
   searchSymbols: {
     method: "GET",

@@ -7,6 +7,7 @@ import { formatSize } from "../../engine/size";
 import type { WindowKeys } from "../windows/window-set";
 import { limitedBody } from "./body";
 import type { ApiContext, Handlers } from "./handler";
+import { momentHandlers } from "./moment-handlers";
 import { openApiDocument } from "./openapi";
 import { readHandlers } from "./read-handlers";
 import { scoreHandlers } from "./score-handlers";
@@ -17,6 +18,7 @@ export function handlersOf(context: ApiContext): Handlers {
     ...windowHandlers(context),
     ...readHandlers(context),
     ...scoreHandlers(context),
+    ...momentHandlers(context),
     ...sourceHandlers(context),
     ...tapeHandlers(context),
     metrics: () => context.metrics.scrape(),

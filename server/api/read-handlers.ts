@@ -1,5 +1,6 @@
 import { usageError } from "../../engine/errors";
 import { resultColumns, ROW_COLUMNS } from "../../engine/formats/output/row-format";
+import type { MomentRequest } from "../../engine/queries/past/moment";
 import { readShape } from "../../engine/queries/window-shape";
 import type { Query } from "../../lib/api/routes";
 import type { WindowReader } from "../windows/window-reader";
@@ -23,9 +24,11 @@ type ReadName = "results" | "late" | "day" | "advice" | "lag" | "cost" | "explai
 export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
   const replies = new RowReplies(engine);
   const read =
-    <Range, Value extends object>(get: (reader: WindowReader, range: Range) => Promise<Value>) =>
+    <Range extends MomentRequest, Value extends object>(
+      get: (reader: WindowReader, range: Range) => Promise<Value>,
+    ) =>
     async ({ subject, query, request }: { subject: string; query: Range; request: Request }) => {
-      const reader = await engine.read(subject, { signal: request.signal });
+      const reader = await engine.read(subject, { signal: request.signal, moment: query });
       return { ...(await get(reader, query)), ...basisOf(reader) };
     };
   return {
@@ -33,7 +36,7 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
       replies.send(range.limit, signal, async (reply) => {
         if (whatIf && added)
           throw usageError("with=firedAt can't go with whatIf, whose windows never fired.", "with");
-        const reader = await engine.read(subject, { signal, reply });
+        const reader = await engine.read(subject, { signal, reply, moment: range });
         const rows = await (whatIf
           ? reader.resultsWithNothingDropped(range)
           : reader.results({ ...range, withFiredAt: added !== undefined }));
@@ -50,7 +53,7 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
       }),
     late: ({ subject, query: { format, ...filter }, request: { signal } }) =>
       replies.send(filter.limit, signal, async (reply) => {
-        const reader = await engine.read(subject, { signal, reply });
+        const reader = await engine.read(subject, { signal, reply, moment: filter });
         const { events, total } = await reader.lateEvents(filter);
         return format === "json"
           ? jsonRows("events", events, { total, ...basisOf(reader) })
@@ -58,7 +61,7 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
       }),
     day: ({ subject, query, request: { signal } }) =>
       replies.send(query.limit, signal, async (reply) => {
-        const reader = await engine.read(subject, { signal, reply });
+        const reader = await engine.read(subject, { signal, reply, moment: query });
         return jsonRows("points", await reader.dayPoints(query), basisOf(reader));
       }),
     advice: read((reader, { symbol }: Query<"advice">) => reader.advice(symbol)),

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { usageError } from "../../engine/errors";
+import { isPast } from "../../engine/queries/past/moment";
 import { readGoal } from "../../engine/queries/scoring/goal";
 import { COMPARED_MAX } from "../../lib/api/queries";
 import { windowChanges } from "../../lib/api/windows";
@@ -44,21 +45,21 @@ export function scoreHandlers({
       const given = new URL(url).searchParams;
       const keys = timingChanges.keyof().options.filter((key) => given.has(key));
       const changes = Object.fromEntries(keys.map((key) => [key, query[key] ?? null]));
-      const reader = await engine.read(subject, { signal });
+      const reader = await engine.read(subject, { signal, moment: query });
       const reading = await reader.score(scopeOf(query.symbol), changes, query.with !== undefined);
       return { ...reading, ...basisOf(reader) };
     },
     async bargain({ subject, query, request: { signal } }) {
       const goal = readGoal(query);
-      const reader = await engine.read(subject, { signal });
+      const reader = await engine.read(subject, { signal, moment: query });
       const { source, eventsPerSecond } = engine.status();
-      const isGrowing = source.state !== "paused" && eventsPerSecond > 0;
+      const isGrowing = !isPast(query) && source.state !== "paused" && eventsPerSecond > 0;
       const bargain = await reader.bargain({ ...scopeOf(query.symbol), isGrowing }, goal);
       return { ...bargain, ...basisOf(reader) };
     },
     async report({ subject, query, request: { signal } }) {
       const [goal, compared] = [readGoal(query), readCompared(query.compare)];
-      const reader = await engine.read(subject, { signal });
+      const reader = await engine.read(subject, { signal, moment: query });
       const { label: source, simulated } = engine.status().source;
       const findings = await reader.findings(scopeOf(query.symbol), goal, compared);
       const headers = {

@@ -1,5 +1,6 @@
 import { TidemarkError } from "../../engine/errors";
 import { isBars, type Settings } from "../../engine/queries/definition";
+import { isPast, type MomentRequest } from "../../engine/queries/past/moment";
 import {
   type LateCounts,
   type LateEvent,
@@ -103,7 +104,12 @@ export class FollowedRows {
     };
   }
 
-  reader(window: WindowInfo): WindowReader {
+  reader(window: WindowInfo, moment: MomentRequest = {}): WindowReader {
+    if (isPast(moment))
+      throw new TidemarkError(
+        "conflict",
+        "A Flink job's results can't be rewound, as Flink keeps its trades.",
+      );
     const needsTrades = (): Promise<never> => {
       const message =
         "This window shows a Flink job's results. That needs its trades, which Flink keeps.";
@@ -116,6 +122,13 @@ export class FollowedRows {
       symbols: () => [...this.#bySymbol.keys()],
       results: (range) =>
         range.withFiredAt ? needsTrades() : Promise.resolve(this.#results(range)),
+      rowsInView: (range) =>
+        Promise.resolve({
+          rows: this.#results(range),
+          progress: range.symbol === undefined ? null : NO_PROGRESS,
+          counts: this.counts(range.symbol),
+        }),
+      seek: needsTrades,
       lateEvents: ({ outcome, cause, ...range }) => {
         const events = this.#lateIn(range).filter(
           (event) =>

@@ -160,9 +160,9 @@ export class Client {
     try {
       const message = check(clientMessage, parseJson(text, "The message"), "The message");
       if (message.type === "subscribe") {
-        const { id, window, from, to, limit } = message;
+        const { id, window, from, to, limit, asOf, at } = message;
         const symbol = message.symbol && normalizeSymbol(message.symbol);
-        this.#subscribe(id, { window, symbol, from, to, limit });
+        this.#subscribe(id, { window, symbol, from, to, limit, asOf, at });
       } else if (message.type === "unsubscribe") {
         this.#drop(message.id);
       } else {

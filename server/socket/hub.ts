@@ -3,6 +3,7 @@ import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { WebSocketServer } from "ws";
+import { isPast } from "../../engine/queries/past/moment";
 import { inOneStep } from "../../engine/queries/tape-view";
 import type { Engine } from "../engine";
 import { LIMITS } from "../limits";
@@ -57,7 +58,10 @@ export class Hub {
     this.#engine = engine;
     this.#readOnly = readOnly;
     this.#log = log;
-    this.#views = new Views(log);
+    this.#views = new Views(log, (view) => {
+      // A step through the past is a replay, which would miss its first round if it began there.
+      if (isPast(view.range)) void view.refresh(this.#currentMoment());
+    });
     this.#unsubscribe = engine.subscribe((change) => {
       this.#revision++;
       if (change !== "events") this.#broadcast = undefined;

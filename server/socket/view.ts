@@ -31,6 +31,7 @@ export class SharedView {
   failure: string | undefined;
   readonly #log: Log;
   #revision = -1;
+  #basis: string | null = null;
   #reading: AbortController | undefined;
   #restUntil = 0;
   #crowdedOut = 0;
@@ -46,6 +47,9 @@ export class SharedView {
   refresh(moment: EngineMoment): Promise<void> | undefined {
     if (this.#reading || this.#revision === moment.revision) return undefined;
     if (performance.now() < this.#restUntil) return undefined;
+    const basis = this.#pastBasis(moment.engine);
+    if (basis !== null && basis === this.#basis && this.frame) return undefined;
+    this.#basis = basis;
     this.#revision = moment.revision;
     this.#reading = new AbortController();
     return this.#read(moment, this.#reading.signal);
@@ -60,20 +64,28 @@ export class SharedView {
     this.#restUntil = 0;
   }
 
+  /** All that a view of the past can change with. Null for one that changes with new events. */
+  #pastBasis(engine: Engine): string | null {
+    const { window, asOf, at = Infinity } = this.range;
+    const { start, clock } = engine.servedView;
+    if (asOf === undefined && at >= clock) return null;
+    return JSON.stringify([engine.windows().find(({ id }) => id === window)?.generation, start]);
+  }
+
   async #read({ engine, symbols }: EngineMoment, signal: AbortSignal): Promise<void> {
     const { window, ...range } = this.range;
     const { symbol } = range;
     try {
-      const reader = await engine.read(window, { signal });
+      const reader = await engine.read(window, { signal, moment: range });
       const startedAt = performance.now();
-      const rows = await reader.results(range);
+      const { rows, progress, counts } = await reader.rowsInView(range);
       if (signal.aborted) return;
       const shown = symbols.filter((one) => symbol === undefined || one.symbol === symbol);
       const state = {
         window,
         generation: reader.window.generation,
-        progress: symbol === undefined ? null : reader.progress(symbol),
-        counts: reader.counts(symbol),
+        progress,
+        counts,
         firstTime: shown.length > 0 ? Math.min(...shown.map((one) => one.firstTime)) : null,
       };
       // Replays that are asked for again and again must leave time for the rest.
@@ -89,6 +101,7 @@ export class SharedView {
       if (signal.aborted) return;
       if (error instanceof OverBudget && this.frame && ++this.#crowdedOut < CROWDED_TRIES_MAX) {
         this.#revision = -1;
+        this.#basis = null;
         this.#restUntil = performance.now() + CROWDED_REST_MS;
       } else this.failure = refusalOf(error, this.#log).message;
     }

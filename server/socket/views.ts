@@ -4,16 +4,18 @@ import type { Log } from "../log";
 import { Refusal } from "../refusal";
 import { SharedView } from "./view";
 
-const keyOf = ({ window, symbol, from, to, limit }: ViewRange): string =>
-  JSON.stringify([window, symbol, from, to, limit]);
+const keyOf = ({ window, symbol, from, to, limit, asOf, at }: ViewRange): string =>
+  JSON.stringify([window, symbol, from, to, limit, asOf, at]);
 
 /** The views that clients hold, one for each distinct range. */
 export class Views {
   readonly #held = new Map<string, { view: SharedView; holders: number }>();
   readonly #log: Log;
+  readonly #onOpen: (view: SharedView) => void;
   #rows = 0;
 
-  constructor(log: Log) {
+  constructor(log: Log, onOpen: (view: SharedView) => void) {
+    this.#onOpen = onOpen;
     this.#log = log;
   }
 
@@ -40,6 +42,7 @@ export class Views {
       entry = { view: new SharedView(range, this.#log), holders: 0 };
       this.#held.set(key, entry);
       this.#rows += range.limit;
+      this.#onOpen(entry.view);
     }
     entry.holders++;
     return entry.view;

@@ -62,8 +62,9 @@ export class Saver {
   }
 
   #fingerprint(): string {
-    const { view, end, admission, ignored, rejected } = this.#tape;
-    return [view.start, end, admission.duplicates, ignored, rejected, this.#touches].join();
+    const { view, end, admission, ignored, rejected, snapshots } = this.#tape;
+    const counts = [end, admission.duplicates, ignored, rejected];
+    return [view.start, ...counts, snapshots.revision, this.#touches].join();
   }
 
   async #commitIfDue(): Promise<void> {

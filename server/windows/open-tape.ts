@@ -10,6 +10,7 @@ import { emptyHead } from "../../engine/tape/tape-records";
 import { SymbolTable } from "../../engine/trades/symbols";
 import { PaceWatch } from "./pace-watch";
 import { runAhead } from "./scheduler";
+import { SnapshotKeeper } from "./snapshot-keeper";
 import type { RunHolder } from "./tape-run";
 import { prepareTrim } from "./trim";
 import type { WindowHost } from "./window-host";
@@ -17,6 +18,7 @@ import type { WindowHost } from "./window-host";
 /** The feed waits this long at most for the windows to take its new trades. */
 const FOLLOW_WAIT_MS = 12;
 const PACE_CHECK_MS = 2000;
+const SNAPSHOT_ROUND_MS = 1000;
 const TRIM_RETRY_MS = 60_000;
 
 /** What a tape needs of the windows that run on it. */
@@ -66,6 +68,21 @@ export class OpenTape {
     for (const window of this.windows)
       if (window.runs().some(({ settings }) => firesByClock(settings))) return true;
     return false;
+  }
+
+  /** For the tape that is being recorded, until it is closed. */
+  async keepSnapshots(): Promise<void> {
+    const { signal } = this.#stop;
+    const { scheduler, log } = this.#host;
+    const keeper = new SnapshotKeeper(this.#host, this.#tape!);
+    try {
+      for (;;) {
+        await sleep(SNAPSHOT_ROUND_MS, undefined, { ref: false, signal });
+        await scheduler.run(keeper.round(this.windows), signal, () => false);
+      }
+    } catch (error) {
+      if (!signal.aborted) log.error(`No more snapshots are taken: ${messageOf(error)}`);
+    }
   }
 
   /** Call after the tape has grown. It holds the feed up only while the tape is at its size. */

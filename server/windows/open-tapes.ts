@@ -37,6 +37,7 @@ export class OpenTapes {
   serve(tape?: Tape, isLive = false): OpenTape {
     this.served.close();
     this.served = new OpenTape(this.#host, tape, isLive);
+    if (tape) void this.served.keepSnapshots();
     for (const windows of this.#onServed) windows.showTape(this.served);
     return this.served;
   }

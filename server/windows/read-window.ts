@@ -5,11 +5,13 @@ import {
   patchDefinition,
   type Settings,
 } from "../../engine/queries/definition";
+import { findMoment, isPast } from "../../engine/queries/past/moment";
+import { seek } from "../../engine/queries/past/seek";
 import { NO_PROGRESS } from "../../engine/queries/rows";
 import type { TapeQuery } from "../../engine/queries/tape-query";
-import type { TapeReads } from "../../engine/queries/tape-reads";
 import { type Steps, whileWanted } from "../../engine/queries/tape-view";
 import type { LiveWindow } from "./live-window";
+import type { TapeRun } from "./tape-run";
 import type { WindowHost } from "./window-host";
 import type { ReadOptions, WindowReader } from "./window-reader";
 
@@ -20,13 +22,13 @@ const TRIMS_MAX = 4;
 export async function readWindow(
   { scheduler, budget }: WindowHost,
   live: LiveWindow,
-  { signal, reply }: ReadOptions = {},
+  { signal, reply, moment = {} }: ReadOptions = {},
 ): Promise<WindowReader> {
   let run = await live.whenServed(signal);
   let window = live.info();
 
-  const read = async <Result>(
-    steps: (reads: TapeReads, account: Account) => Steps<Result>,
+  const onServed = async <Result>(
+    steps: (served: TapeRun, account: Account) => Steps<Result>,
   ): Promise<Result> => {
     const account = reply ?? budget.open("read");
     try {
@@ -38,7 +40,7 @@ export async function readWindow(
         const { reads } = served.query;
         const isCurrent = (): boolean => !served.isClosed && served.query.reads === reads;
         const done = await scheduler
-          .runSoon(whileWanted(isCurrent, steps(reads, account)), signal)
+          .runSoon(whileWanted(isCurrent, steps(served, account)), signal)
           .catch((error: unknown) => {
             // If the run itself has failed, the window is about to say why.
             if (error !== served.account.refusal) throw error;
@@ -53,6 +55,15 @@ export async function readWindow(
       if (!reply) account.close();
     }
   };
+  const read = <Result>(
+    kind: string,
+    steps: (query: TapeQuery, account: Account) => Steps<Result>,
+  ): Promise<Result> =>
+    onServed((served, account) =>
+      isPast(moment)
+        ? served.past.read(moment, kind, (query) => steps(query, account))
+        : steps(served.query, account),
+    );
   const changed = (changes: DefinitionKeys): Settings =>
     patchDefinition(run.settings.definition, changes);
   // A run that has been replaced since has nothing left to tell, so its successor answers.
@@ -65,20 +76,25 @@ export async function readWindow(
       query()?.counts(symbol) ?? { events: 0, updated: 0, partial: 0, dropped: 0 },
     progress: (symbol) => query()?.progress(symbol) ?? NO_PROGRESS,
     symbols: () => query()?.symbols() ?? [],
-    results: (range) => read((reads, account) => reads.results(range, account)),
-    lateEvents: (filter) => read((reads, account) => reads.lateEvents(filter, account)),
-    advice: (symbol) => read((reads) => reads.advice(symbol)),
+    seek: (request, from) =>
+      onServed(({ subject }) => seek(subject, request, findMoment(subject.tape, from))),
+    results: (range) => read("rows", ({ reads }, account) => reads.results(range, account)),
+    rowsInView: (range) => read("rows", (query, account) => query.rowsInView(range, account)),
+    lateEvents: (filter) => read("late", ({ reads }, account) => reads.lateEvents(filter, account)),
+    advice: (symbol) => read("advice", ({ reads }) => reads.advice(symbol)),
     score: (scope, changes, withVwapError) =>
-      read(({ scores }) => scores.score(scope, changed(changes), withVwapError)),
-    bargain: (scope, goal) => read(({ scores }) => scores.bargain(scope, goal)),
+      read("score", ({ reads }) => reads.scores.score(scope, changed(changes), withVwapError)),
+    bargain: (scope, goal) => read("advice", ({ reads }) => reads.scores.bargain(scope, goal)),
     findings: (scope, goal, compared) =>
-      read(({ scores }) => scores.findings(scope, goal, run.settings, compared.map(changed))),
-    lagPicture: (options) => read((reads) => reads.lagPicture(options)),
-    cost: (range) => read((reads, account) => reads.cost(range, account)),
-    explain: (event) => read((reads, account) => reads.explain(event, account)),
-    story: (request) => read((reads, account) => reads.stories.read(request, account)),
+      read("advice", ({ reads }) =>
+        reads.scores.findings(scope, goal, run.settings, compared.map(changed)),
+      ),
+    lagPicture: (options) => read("lag", ({ reads }) => reads.lagPicture(options)),
+    cost: (range) => read("cost", ({ reads }, account) => reads.cost(range, account)),
+    explain: (event) => read("rows", ({ reads }, account) => reads.explain(event, account)),
+    story: (request) => read("story", ({ reads }, account) => reads.stories.read(request, account)),
     resultsWithNothingDropped: (range) =>
-      read((reads, account) => reads.resultsWithNothingDropped(range, account)),
-    dayPoints: (range) => read((reads, account) => reads.dayPoints(range, account)),
+      read("overlay", ({ reads }, account) => reads.resultsWithNothingDropped(range, account)),
+    dayPoints: (range) => read("day", ({ reads }, account) => reads.dayPoints(range, account)),
   };
 }

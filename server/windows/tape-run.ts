@@ -1,7 +1,9 @@
 import { type Account, type Budget, type Claim, OverBudget } from "../../engine/queries/budget";
 import type { Settings } from "../../engine/queries/definition";
+import { PastQueries } from "../../engine/queries/past/past-queries";
 import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
 import type { BasePiece } from "../../engine/queries/replay/base";
+import type { Subject } from "../../engine/queries/replay/replay";
 import { TapeQuery } from "../../engine/queries/tape-query";
 import { memoryMisfit, type Misfit } from "../../engine/queries/what-fits";
 import type { KeptView } from "../../engine/tape/kept-view";
@@ -42,6 +44,7 @@ export class TapeRun {
   readonly #budget: Budget;
   #view: KeptView;
   #query: TapeQuery | undefined;
+  #past: PastQueries | undefined;
 
   constructor(settings: Settings, view: KeptView, budget: Budget, claim: Claim) {
     this.settings = settings;
@@ -55,10 +58,20 @@ export class TapeRun {
   get query(): TapeQuery {
     if (this.isClosed) throw new Error("This run is closed.");
     return (this.#query ??= new TapeQuery(this.settings, this.#view, {
-      base: this.#view.base<BasePiece>(this.text),
-      budget: this.#budget,
+      ...this.subject,
       account: this.account,
     }));
+  }
+
+  /** A trim replaces it. */
+  get past(): PastQueries {
+    return (this.#past ??= new PastQueries(this.subject));
+  }
+
+  get subject(): Subject {
+    const [tape, { settings, text }] = [this.#view, this];
+    const [base, snapshots] = [tape.base<BasePiece>(text), tape.snapshots(text)];
+    return { settings, tape, base, snapshots, budget: this.#budget };
   }
 
   /** Undefined until it has started. */
@@ -78,7 +91,10 @@ export class TapeRun {
   moveTo(next: KeptView, marks: readonly SymbolMark[] | undefined): boolean {
     if (!marks || (this.standing?.position ?? 0) <= next.start) return false;
     this.#view = next;
-    this.query.moveTo(next, next.base<BasePiece>(this.text), marks);
+    const { base, snapshots } = this.subject;
+    this.query.moveTo(next, base, marks, snapshots);
+    this.#past?.close();
+    this.#past = undefined;
     return true;
   }
 
@@ -93,7 +109,8 @@ export class TapeRun {
     this.isClosed = true;
     this.account.close();
     this.#query?.close();
+    this.#past?.close();
     // Errors, readers and queued work may outlive the run, and must not keep its windows.
-    this.#query = undefined;
+    this.#query = this.#past = undefined;
   }
 }

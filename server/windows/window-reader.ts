@@ -1,5 +1,7 @@
 import type { Account } from "../../engine/queries/budget";
 import type { Definition, DefinitionKeys } from "../../engine/queries/definition";
+import type { Moment, MomentRequest } from "../../engine/queries/past/moment";
+import type { SeekRequest } from "../../engine/queries/past/seek";
 import type {
   Advice,
   DayPoint,
@@ -18,6 +20,7 @@ import type {
   TapeFindings,
 } from "../../engine/queries/scoring/score-reads";
 import type { Story, StoryRequest } from "../../engine/queries/story/story";
+import type { RowsInView } from "../../engine/queries/tape-query";
 import type { LateFilter, ResultRange, ResultRequest } from "../../engine/queries/tape-reads";
 import type { WindowProblem } from "../../lib/api/windows";
 
@@ -41,6 +44,8 @@ export interface ReadOptions {
   signal?: AbortSignal;
   /** Pays for the rows that are read, for as long as the caller holds them. */
   reply?: Account;
+  /** Reads are of the tape as it stood then. `counts`, `progress` and `symbols` are of the present. */
+  moment?: MomentRequest;
 }
 
 /** Long reads leave time for new trades, and throw OverBudget if they don't fit. */
@@ -51,6 +56,8 @@ export interface WindowReader {
   progress(symbol: string): Progress;
   symbols(): string[];
   results(range: ResultRequest): Promise<WindowResult[]>;
+  rowsInView(range: ResultRange): Promise<RowsInView>;
+  seek(request: SeekRequest, from: MomentRequest): Promise<Moment | null>;
   lateEvents(filter: LateFilter): Promise<{ events: LateEvent[]; total: number }>;
   advice(symbol?: string): Promise<Advice>;
   /** Of its settings with those changes, which are tried and not made. */

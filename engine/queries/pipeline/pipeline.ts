@@ -149,10 +149,18 @@ export class Pipeline {
 
   /** Counts only what has come since a pipeline with the same start and settings made these marks. */
   countFrom(marks: readonly SymbolMark[]): void {
-    marks.forEach(({ counts }, symbol) => {
+    this.addCounts(
+      marks.map(({ counts }) => counts),
+      -1,
+    );
+  }
+
+  /** By symbol. */
+  addCounts(bySymbol: readonly LateCounts[], times = 1): void {
+    bySymbol.forEach((counts, symbol) => {
       const [state, late] = [this.#stage.states[symbol], this.windows?.states[symbol]?.late];
-      if (state) state.events -= counts.events;
-      for (const outcome of OUTCOMES) if (late) late[outcome] -= counts[outcome];
+      if (state) state.events += times * counts.events;
+      for (const outcome of OUTCOMES) if (late) late[outcome] += times * counts[outcome];
     });
   }
 

@@ -1,10 +1,11 @@
 import { countWhile } from "../../time/search";
 import { BACKFILL } from "../../trades/batch";
-import { addRow, createSummary, type TradeSummary } from "../../trades/summary";
+import { addRow, copySummary, createSummary, type TradeSummary } from "../../trades/summary";
 import type { Assigner, Grid } from "../../windows/assigners";
 import { hasClosed } from "../../windows/rules";
 import type { Account } from "../budget";
 import type { Meter } from "../meter";
+import type { Snapshot } from "../past/snapshot";
 import { boundsOfBar } from "../pipeline/bars";
 import { Moments } from "../pipeline/moments";
 import type { LateArrival, Observer, TradePane } from "../pipeline/observer";
@@ -20,7 +21,16 @@ export interface HistoryScope {
   rows: number | "recent";
   /** Each window says when it last fired. */
   withFiredAt?: boolean;
+  /** The position of the snapshot that it went on from, which holds only the newest of those before. */
+  since?: number;
 }
+
+export const ALL_RECENT: HistoryScope = {
+  symbol: undefined,
+  from: -Infinity,
+  to: Infinity,
+  rows: "recent",
+};
 
 /** A `recent` history shares this many windows among its symbols, within these bounds for each. */
 const RECENT = { inAll: 8000, least: 100, most: 1200 };
@@ -59,16 +69,13 @@ export class History implements Observer {
   }
 
   closed({ key, start, end, late, accumulator, firedAt }: TradePane): void {
-    // A session that ends after the scope may still be the one that an event within it missed.
-    const inScope =
-      (this.#assigner?.kind === "sessions" ? start < this.scope.to : end <= this.scope.to) &&
-      end > this.scope.from;
-    if (inScope) this.#append(keptWindow(key, start, end, late, accumulator), firedAt);
+    if (this.#isInScope(start, end))
+      this.#append(keptWindow(key, start, end, late, accumulator), firedAt);
   }
 
   bar(symbol: number, seq: number, summary: TradeSummary): void {
     const { start, end } = boundsOfBar(summary);
-    if (end <= this.scope.from || end > this.scope.to) return;
+    if (!this.#isInScope(start, end)) return;
     const window = keptWindow(symbol, start, end, 0, summary, seq, ++this.#bars);
     this.#append(window, this.moments?.of(symbol, end));
   }
@@ -117,6 +124,37 @@ export class History implements Observer {
       this.kept.removeOldest(ofSymbol, gone - unsure);
     }
     this.kept.bill();
+  }
+
+  *resume(snapshot: Snapshot): Generator<void> {
+    for (const { symbol, windows, evictedRank, evictedEnd } of snapshot.windows) {
+      yield;
+      if ((this.onlySymbol ?? symbol) !== symbol) continue;
+      const ofSymbol = Object.assign(this.kept.of(symbol), { evictedRank, evictedEnd });
+      if (!this.#assigner) this.#bars = Math.max(this.#bars, windows.at(-1)?.rank ?? evictedRank);
+      for (const { start, end, late, summary, seq, rank, missed } of windows) {
+        if (!this.#isInScope(start, end)) continue;
+        const window = keptWindow(
+          symbol,
+          start,
+          end,
+          late,
+          summary && copySummary(summary),
+          seq,
+          rank,
+        );
+        window.missed = missed && { ...missed, summary: copySummary(missed.summary) };
+        ofSymbol.windows.push(window);
+        this.kept.count(1, missed ? 1 : 0);
+      }
+      this.kept.bill();
+    }
+  }
+
+  #isInScope(start: number, end: number): boolean {
+    const { from, to } = this.scope;
+    // A session that ends after the scope may still be the one that an event within it missed.
+    return (this.#assigner?.kind === "sessions" ? start < to : end <= to) && end > from;
   }
 
   #missOnGrid(grid: Grid, symbol: number, late: LateArrival): void {

@@ -11,6 +11,15 @@ const PLACEMENTS = ["on-time", "updated", "partial", "dropped"];
 
 type LagCell = LagPicture["cells"][number];
 
+function columnMsOf(spanMs: number): number {
+  return Math.max(1, Math.ceil(spanMs / COLUMNS));
+}
+
+/** No event that arrived before this is in the picture at that time. */
+export function picturedFrom(clock: number, spanMs: number): number {
+  return clock - COLUMNS * columnMsOf(spanMs);
+}
+
 /** Counts recent events by arrival and lag, so a picture of millions costs what one of a few does. */
 export class LagHistogram implements Observer {
   readonly everyEventFrom: number;
@@ -25,7 +34,7 @@ export class LagHistogram implements Observer {
   constructor(symbol: number | undefined, spanMs: number, clock: number, account: Account) {
     this.#account = account;
     this.#symbol = symbol;
-    this.#columnMs = Math.max(1, Math.ceil(spanMs / COLUMNS));
+    this.#columnMs = columnMsOf(spanMs);
     this.everyEventFrom = this.#firstColumn(clock);
   }
 

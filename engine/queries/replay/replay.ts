@@ -1,6 +1,7 @@
 import type { Account, Budget } from "../budget";
 import { isBars, type Settings } from "../definition";
 import { Meter, STEP_WORK, WORK } from "../meter";
+import type { Snapshot, Snapshots } from "../past/snapshot";
 import { acceptsDigests, type Digest, newestOfAll } from "../pipeline/digest";
 import { Moments } from "../pipeline/moments";
 import type { Observer } from "../pipeline/observer";
@@ -21,6 +22,13 @@ export interface Subject {
   readonly tape: TapeView;
   readonly base: Base | null;
   readonly budget: Budget;
+  /** Short cuts for these very settings. A replay takes one only if it is told to. */
+  readonly snapshots?: Snapshots;
+}
+
+/** An observer that takes up, in steps, what it would have seen before a snapshot. */
+interface Resuming {
+  resume?(snapshot: Snapshot): Iterable<void>;
 }
 
 export type TapeMoment = Pick<TapeView, "end" | "clock" | "ended">;
@@ -40,30 +48,40 @@ export class Replay<Watcher extends Observer> {
   readonly observer: Watcher;
   readonly pipeline: Pipeline;
   readonly #takesDigests: boolean;
-  #unrestored: Iterator<SnapshotPiece> | null = null;
+  #unrestored: Iterator<void> | null = null;
   /** The end of a chunk that gave no digest, so that the rest of it is not tried again. */
   #singlyUntil = 0;
   /** Reads that need it to stand still. */
   #holds = 0;
   #failure: { cause: unknown } | null = null;
 
+  /** From a snapshot, the observer hears only of what comes after it. */
   constructor(
     { settings, tape, base }: Subject,
     account: Account,
     makeObserver: (meter: Meter) => Watcher,
+    snapshot: Snapshot | null = null,
   ) {
     const meter = new Meter(account, STEP_WORK);
     this.tape = tape;
-    this.position = tape.start;
+    this.position = snapshot?.position ?? tape.start;
     this.observer = makeObserver(meter);
     this.pipeline = new Pipeline(settings, tape.symbols, this.observer, meter);
     this.#takesDigests = acceptsDigests(settings);
-    const [snapshot, pieces] = base ? openBase(base) : [];
-    if (snapshot?.position !== tape.start) this.pipeline.startFrom(tape.origin);
+    const state = snapshot?.state ?? base;
+    const [outline, pieces] = state ? openBase(state) : [];
+    if (outline?.position !== this.position) this.pipeline.startFrom(tape.origin);
     else {
-      this.pipeline.restore(snapshot);
-      this.#unrestored = pieces!;
+      this.pipeline.restore(outline);
+      for (const counts of snapshot?.counts ?? []) this.pipeline.addCounts(counts);
+      this.#unrestored = this.#restore(pieces!, snapshot);
     }
+  }
+
+  *#restore(pieces: Iterator<SnapshotPiece>, snapshot: Snapshot | null): Generator<void> {
+    if (snapshot) yield* (this.observer as Resuming).resume?.(snapshot) ?? [];
+    for (let piece = pieces.next(); !piece.done; piece = pieces.next())
+      yield this.pipeline.restorePiece(piece.value);
   }
 
   /** To the tape's end as it is at the first step, so that it ends however fast the tape grows. */
@@ -124,9 +142,7 @@ export class Replay<Watcher extends Observer> {
     if (pipeline.meter.isSpent) return pipeline.resume();
     pipeline.meter.startStep();
     if (this.#unrestored) {
-      const piece = this.#unrestored.next();
-      if (piece.done) this.#unrestored = null;
-      else pipeline.restorePiece(piece.value);
+      if (this.#unrestored.next().done) this.#unrestored = null;
       return;
     }
     const chunk = this.tape.chunkAt(this.position);
@@ -244,5 +260,6 @@ export function withDelay(subject: Subject, delayMs: number): Subject {
     ...subject,
     settings: { ...settings, delayMs, autoLatePerMillion: null },
     base: base && withoutTimeWindows(base),
+    snapshots: undefined,
   };
 }

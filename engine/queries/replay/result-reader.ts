@@ -1,6 +1,7 @@
 import type { Account } from "../budget";
 import { firesByClock } from "../definition";
-import { BYTES } from "../meter";
+import { BYTES, type Meter } from "../meter";
+import { type Snapshot, startsBy } from "../past/snapshot";
 import { assignerOf } from "../pipeline/assigner";
 import type { Steps } from "../tape-view";
 import { History, type HistoryScope } from "./history";
@@ -20,9 +21,11 @@ export function historyReplay(
   scope: HistoryScope,
   account: Account,
   forClosed = account,
+  snapshot: Snapshot | null = null,
 ): Replay<History> {
   const assigner = assignerOf(subject.settings);
-  return new Replay(subject, account, (meter) => new History(scope, assigner, meter, forClosed));
+  const makeHistory = (meter: Meter): History => new History(scope, assigner, meter, forClosed);
+  return new Replay(subject, account, makeHistory, snapshot);
 }
 
 /** Reads any of a definition's windows: recent ones from memory, and older ones by replay. */
@@ -69,20 +72,27 @@ export class ResultReader {
       isByClock ? lastListedEnd(recent.pipeline.windows) : Infinity,
     );
     const from = assignerOf(settings) ? -Infinity : selection.from;
-    const scope = { symbol, from, to, rows: limit + SPARE_ROWS, withFiredAt };
-    const found = (yield* this.#selectOlder(scope, { ...selection, to }, reply))!;
-    if (found.length > CACHED_ROWS_MAX) this.#older.forget(scope);
-    return found;
+    const { snapshots, tape } = this.#subject;
+    // A snapshot's closed windows don't know when they fired.
+    for (const snapshot of startsBy(withFiredAt ? undefined : snapshots, tape.end, selection.to)) {
+      const rows = limit + SPARE_ROWS;
+      const scope = { symbol, from, to, rows, withFiredAt, since: snapshot?.position };
+      const found = yield* this.#selectOlder(scope, { ...selection, to }, reply, snapshot);
+      if (!found || found.length > CACHED_ROWS_MAX) this.#older.forget(scope);
+      if (found) return found;
+    }
+    throw new Error("A replay of the whole tape lacks some of its windows.");
   }
 
   #selectOlder(
     scope: HistoryScope,
     selection: Selection,
     reply: Account,
+    snapshot: Snapshot | null = null,
   ): Steps<FoundWindow[] | null> {
     return this.#older.read(
       scope,
-      (account) => historyReplay(this.#subject, scope, account),
+      (account) => historyReplay(this.#subject, scope, account, account, snapshot),
       (replay) => select(replay, selection, reply),
     );
   }

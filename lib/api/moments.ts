@@ -1,0 +1,19 @@
+import { z } from "zod";
+import { lateEvent } from "./rows";
+
+const place = z.object({
+  asOf: z.number().describe("The events that had come, counted from the tape's very first"),
+  at: z.number().nullable().describe("The arrival clock; null before the first event"),
+});
+
+export const moment = place.extend({
+  event: lateEvent
+    .pick({ symbol: true, id: true, time: true, price: true, quantity: true, arrival: true })
+    .nullable()
+    .describe("The last that had come, if it is kept"),
+});
+
+export const momentOnTape = moment.extend({
+  first: place.describe("As the oldest kept event came"),
+  last: place.describe("The present"),
+});
