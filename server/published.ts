@@ -1,3 +1,5 @@
+import type { Moment } from "../engine/queries/past/moment";
+import type { Reply } from "../lib/api/routes";
 import type { Status } from "../lib/api/status";
 import type { WindowEntry } from "../lib/api/windows";
 import type { Engine } from "./engine";
@@ -45,4 +47,8 @@ export function statusOf(engine: Engine, readOnly: boolean): Status {
     readOnly,
     now: clock ?? Date.now(),
   };
+}
+
+export function placeOf({ end, clock }: Moment): Reply<"moment">["first"] {
+  return { asOf: end, at: Number.isFinite(clock) ? clock : null };
 }

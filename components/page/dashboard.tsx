@@ -5,6 +5,7 @@ import { type ReactNode, useEffect, useState } from "react";
 import { createServices, ServicesContext, useServices } from "../../lib/store/context";
 import { useLinkedView } from "../../lib/store/hooks";
 import { LatePanel } from "../late/late-panel";
+import { TimeBar } from "../rewind/time-bar";
 import { Banners } from "../source/banners";
 import { FileDrop } from "../source/file-drop";
 import { WindowStory } from "../story/window-story";
@@ -14,7 +15,8 @@ import { Toaster } from "./toaster";
 import { TopBar } from "./top-bar";
 
 function Screen(): ReactNode {
-  const { sync } = useServices();
+  const { sync, rewind } = useServices();
+  useEffect(() => rewind.start(), [rewind]);
   useLinkedView();
   useEffect(() => sync.start(), [sync]);
   return (
@@ -27,6 +29,7 @@ function Screen(): ReactNode {
         </main>
         <LatePanel />
       </div>
+      <TimeBar />
       <StatusBar />
       <WindowStory />
       <FileDrop />

@@ -6,6 +6,7 @@ import {
   Pause,
   Play,
   RefreshCw,
+  RotateCcw,
   TriangleAlert,
   Unplug,
 } from "lucide-react";
@@ -50,9 +51,15 @@ function Banner({ tone, icon: Icon, title, details = [], children }: BannerProps
 }
 
 const SPEEDS = ["1", "10", "60", "600", "max"];
+/** For a recording that was read at once. */
+const AGAIN_SPEED = 60;
 
-function Playback({ status: { source, playback, readOnly } }: { status: Status }): ReactNode {
-  const { actions } = useServices();
+function Playback({
+  status: { source, playback, readOnly, events },
+}: {
+  status: Status;
+}): ReactNode {
+  const { actions, rewind } = useServices();
   if (!playback) return null;
   const ended = source.state === "ended" || source.state === "failed";
   const speed = String(playback.speed);
@@ -69,6 +76,16 @@ function Playback({ status: { source, playback, readOnly } }: { status: Status }
       details={[ended ? "has ended." : "is a recording, not the market now."]}
     >
       {source.progress !== undefined && <ProgressBar label="Played" share={source.progress} />}
+      {ended && events > 0 && (
+        <Button
+          className="h-6!"
+          onClick={() =>
+            rewind.playFromStart(playback.speed === "max" ? AGAIN_SPEED : playback.speed)
+          }
+        >
+          <RotateCcw size={13} aria-hidden /> Play again
+        </Button>
+      )}
       {!ended && !readOnly && (
         <>
           <IconButton

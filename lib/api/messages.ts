@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { momentPlace } from "./moments";
 import { PROTOCOL_VERSION, VIEW_ROWS_DEFAULT, VIEW_ROWS_MAX } from "./protocol";
 import { symbol } from "./queries";
 import { lateCounts, progress, windowResult } from "./rows";
@@ -43,6 +44,7 @@ const viewState = z.object({
   progress: progress.nullable().describe("Null in a view of all symbols"),
   counts: lateCounts,
   firstTime: z.number().nullable().describe("The event time at which kept history starts"),
+  moment: momentPlace.optional().describe("Only in a view of the past"),
   rows: z.array(windowResult).describe("Oldest first"),
 });
 

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { lateEvent } from "./rows";
 
-const place = z.object({
+export const momentPlace = z.object({
   asOf: z.number().describe("The events that had come, counted from the tape's very first"),
   at: z.number().nullable().describe("The arrival clock; null before the first event"),
 });
 
-export const moment = place.extend({
+export const moment = momentPlace.extend({
   event: lateEvent
     .pick({ symbol: true, id: true, time: true, price: true, quantity: true, arrival: true })
     .nullable()
@@ -14,6 +14,6 @@ export const moment = place.extend({
 });
 
 export const momentOnTape = moment.extend({
-  first: place.describe("As the oldest kept event came"),
-  last: place.describe("The present"),
+  first: momentPlace.describe("As the oldest kept event came"),
+  last: momentPlace.describe("The present"),
 });

@@ -1,6 +1,7 @@
 import { createContext, useContext } from "react";
 import { useStore } from "zustand";
 import { Actions } from "./actions";
+import { Rewind } from "./rewind";
 import { SeriesSync } from "./series-sync";
 import { createDashboardStore, type DashboardState, type DashboardStore } from "./state";
 
@@ -8,12 +9,18 @@ export interface Services {
   store: DashboardStore;
   sync: SeriesSync;
   actions: Actions;
+  rewind: Rewind;
 }
 
 /** One set for each page: at module level, the server would share it between requests. */
 export function createServices(): Services {
   const store = createDashboardStore();
-  return { store, sync: new SeriesSync(store), actions: new Actions(store) };
+  return {
+    store,
+    sync: new SeriesSync(store),
+    actions: new Actions(store),
+    rewind: new Rewind(store),
+  };
 }
 
 export const ServicesContext = createContext<Services | null>(null);

@@ -1,14 +1,22 @@
-import { useEffect, useEffectEvent, useState } from "react";
+import { useEffect, useEffectEvent, useRef, useState } from "react";
 import { firesByClock } from "../../engine/queries/definition";
 import type { ViewRange } from "../api/messages";
 import type { Reply, RouteName } from "../api/routes";
 import type { WindowEntry } from "../api/windows";
 import { settingsOf } from "../windows/entries";
 import { useDashboard, useServices } from "./context";
-import { messageOf, type Parameters, request, windowUrl } from "./requests";
+import { messageOf, type Parameters, request, windowUrl, withParameters } from "./requests";
 import { viewFromLink, viewToLink } from "./view";
 
 const LINK_DELAY_MS = 300;
+/**
+ * How long a rewound page must rest before a route is read. Those that sum up all history wait longer,
+ * as they would slow a run of steps.
+ */
+const REST_MS = { near: 30, allHistory: 350 };
+const NEAR_ROUTES = ["late", "story", "explain"];
+/** A reply for another moment stays up this much longer, so that quick steps don't flash. */
+const OTHER_MOMENT_MS = 400;
 
 /** Keeps `series[key]` live for as long as there is a range. */
 export function useWatch(key: string, range: ViewRange | null): void {
@@ -35,6 +43,7 @@ interface PollOptions {
  * Reads one of a window's routes, and again `intervalMs` after each reply if trades have come or the
  * clock may have fired a window, unless the page is paused or hidden. With a null interval it reads
  * once, and with null parameters not at all. It is `outdated` until the present question is answered.
+ * On a rewound page it reads that moment.
  */
 export function usePolled<
   Name extends
@@ -54,9 +63,16 @@ export function usePolled<
   const url = parameters && windowUrl(id, name, parameters);
   // A reply for another range or generation stays up until the next comes, so nothing flashes.
   const subject = JSON.stringify([id, tape, parameters?.symbol]);
-  const question = JSON.stringify([url, revision]);
+  // While the past plays it is polled, as the present is.
+  const when = useDashboard(({ view, rewind }) =>
+    rewind.isPlaying ? "playing" : JSON.stringify(view.moment),
+  );
+  const lastWhen = useRef(when);
+  const question = JSON.stringify([url, revision, when]);
   const isHeld = useEffectEvent(() => held || store.getState().paused || document.hidden);
-  const [last, setLast] = useState<Polled<Name> & { subject?: string; question?: string }>({});
+  const [last, setLast] = useState<
+    Polled<Name> & { subject?: string; question?: string; when?: string }
+  >({});
 
   useEffect(() => {
     if (url === null || !online) return;
@@ -64,30 +80,44 @@ export function usePolled<
     let timer: ReturnType<typeof setTimeout> | undefined;
     let readAt: string | undefined;
     const poll = async (): Promise<void> => {
-      const { status, series } = store.getState();
-      const position = JSON.stringify([
-        status?.events,
-        status?.source.state,
-        series[id]?.counts.events,
-        byClock && status?.now,
-      ]);
+      const { status, series, view } = store.getState();
+      const position = JSON.stringify(
+        view.moment ?? [
+          status?.events,
+          status?.source.state,
+          series[id]?.counts.events,
+          byClock && status?.now,
+        ],
+      );
       if (readAt === undefined || ((fixed || position !== readAt) && !isHeld())) {
-        const outcome = await request<Reply<Name>>("GET", url, undefined, stop.signal).then(
+        const outcome = await request<Reply<Name>>(
+          "GET",
+          withParameters(url, { ...view.moment }),
+          undefined,
+          stop.signal,
+        ).then(
           (reply): Polled<Name> => ({ reply }),
           (error): Polled<Name> => ({ failure: messageOf(error) }),
         );
         if (stop.signal.aborted) return;
         readAt = outcome.failure ? "" : position;
-        setLast({ ...outcome, subject, question });
+        setLast({ ...outcome, subject, question, when });
       }
       if (intervalMs !== null) timer = setTimeout(() => void poll(), intervalMs);
     };
-    void poll();
+    const restMs =
+      when === lastWhen.current ? 0 : REST_MS[NEAR_ROUTES.includes(name) ? "near" : "allHistory"];
+    lastWhen.current = when;
+    if (restMs === 0) void poll();
+    else timer = setTimeout(() => void poll(), restMs);
+    const dropOtherMoment = (): void => setLast((shown) => (shown.when === when ? shown : {}));
+    const dropping = setTimeout(dropOtherMoment, restMs + OTHER_MOMENT_MS);
     return () => {
       stop.abort();
       clearTimeout(timer);
+      clearTimeout(dropping);
     };
-  }, [store, id, fixed, byClock, url, subject, question, online, intervalMs]);
+  }, [store, name, id, fixed, byClock, url, subject, question, when, online, intervalMs]);
 
   if (url === null || last.subject !== subject) return { outdated: url !== null };
   return { reply: last.reply, failure: last.failure, outdated: last.question !== question };

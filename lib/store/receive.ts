@@ -65,6 +65,11 @@ export function withStatus(state: DashboardState, status: Status): DashboardStat
   const cards = Object.entries(state.view.cards).map(
     ([id, card]) => [id, { ...card, to: undefined }] as const,
   );
-  const view = { ...state.view, story: undefined, cards: Object.fromEntries(cards) };
+  const view = {
+    ...state.view,
+    story: undefined,
+    moment: undefined,
+    cards: Object.fromEntries(cards),
+  };
   return { ...state, status, heardAt, view, series: {}, failures: {}, chosen: null, hover: null };
 }

@@ -6,7 +6,8 @@ export function withParameters(path: string, parameters: Parameters): string {
   const given = Object.entries(parameters).flatMap(([name, value]) =>
     value === undefined || value === null ? [] : [[name, String(value)]],
   );
-  return given.length ? `${path}?${new URLSearchParams(given).toString()}` : path;
+  const joint = path.includes("?") ? "&" : "?";
+  return given.length ? path + joint + new URLSearchParams(given).toString() : path;
 }
 
 export function windowUrl(id: string, part = "", parameters: Parameters = {}): string {

@@ -1,3 +1,4 @@
+import type { MomentRequest } from "../../engine/queries/past/moment";
 import type { ServerMessage, ViewRange, ViewUpdate } from "../api/messages";
 import { PROTOCOL_VERSION } from "../api/protocol";
 import { withPushedWindows, withStatus, withWindows } from "./receive";
@@ -7,12 +8,17 @@ import { ReconnectingSocket } from "./socket";
 import type { DashboardState, DashboardStore } from "./state";
 
 const v = PROTOCOL_VERSION;
+/** Views follow a moving moment with at most one message in this time, which is half of the server's limit. */
+const MOVE_MESSAGE_MS = 20;
 
 interface WatchedView {
   key: string;
   range: ViewRange;
   /** New for each subscription, so that rows still on their way for the last one are not taken. */
   wireId: string | null;
+  /** What it was last subscribed for, and whether that has come. */
+  moment?: MomentRequest;
+  isAnswered: boolean;
 }
 
 /** Keeps the store's series equal to the server's, for the views that are on screen. */
@@ -22,6 +28,7 @@ export class SeriesSync {
   /** The window and symbol that each series last showed. */
   readonly #subjects = new Map<string, string>();
   #subscriptions = 0;
+  #moveRest: ReturnType<typeof setTimeout> | undefined;
   readonly #socket = new ReconnectingSocket({
     opened: () => {
       if (document.hidden) this.#socket.send({ v, type: "pause" });
@@ -46,8 +53,15 @@ export class SeriesSync {
       this.#socket.expectMessages();
     };
     document.addEventListener("visibilitychange", onVisibility);
+    const unsubscribe = this.#store.subscribe(({ view, paused }, before) => {
+      if (before.paused && !paused) for (const watch of this.#watches) this.#subscribe(watch);
+      if (view.moment !== before.view.moment) this.#followMoment();
+    });
     this.#socket.open();
     return () => {
+      unsubscribe();
+      clearTimeout(this.#moveRest);
+      this.#moveRest = undefined;
       document.removeEventListener("visibilitychange", onVisibility);
       this.#socket.close();
     };
@@ -58,12 +72,13 @@ export class SeriesSync {
     const subject = JSON.stringify([range.window, range.symbol]);
     if (this.#subjects.get(key) !== subject) this.forget(key);
     this.#subjects.set(key, subject);
-    const watch: WatchedView = { key, range, wireId: null };
+    const watch: WatchedView = { key, range, wireId: null, isAnswered: false };
     this.#watches.add(watch);
     this.#subscribe(watch);
     return () => {
       this.#watches.delete(watch);
       this.#unsubscribe(watch);
+      this.#followMoment();
     };
   }
 
@@ -87,15 +102,36 @@ export class SeriesSync {
   setPaused(paused: boolean): void {
     this.#store.setState({ paused });
     for (const watch of this.#watches) {
-      if (!paused) this.#subscribe(watch);
-      else if (this.#store.getState().series[watch.key]) this.#unsubscribe(watch);
+      if (paused && this.#store.getState().series[watch.key]) this.#unsubscribe(watch);
     }
   }
 
-  #subscribe(watch: WatchedView): void {
-    this.#unsubscribe(watch);
-    watch.wireId = String(++this.#subscriptions);
-    this.#socket.send({ v, type: "subscribe", id: watch.wireId, ...watch.range });
+  /** A view of the past is moved on only once it is shown, so that slow replays still get to end. */
+  #followMoment(): void {
+    const { moment } = this.#store.getState().view;
+    const watches = [...this.#watches];
+    const due = watches.filter(
+      (watch) => watch.moment !== moment && (watch.isAnswered || !watch.moment || !moment),
+    );
+    if (due.length > 0 && this.#moveRest === undefined) {
+      // Nothing more comes for a view of the past, so its id can serve again, with no message to end it.
+      for (const watch of due) this.#subscribe(watch, watch.moment && moment ? watch.wireId : null);
+      this.#moveRest = setTimeout(() => {
+        this.#moveRest = undefined;
+        this.#followMoment();
+      }, due.length * MOVE_MESSAGE_MS);
+    }
+    const isReplaying =
+      !!moment && watches.some((watch) => watch.moment !== moment || !watch.isAnswered);
+    if (isReplaying !== this.#store.getState().isReplaying) this.#store.setState({ isReplaying });
+  }
+
+  #subscribe(watch: WatchedView, wireId: string | null = null): void {
+    if (wireId === null) this.#unsubscribe(watch);
+    const id = (watch.wireId = wireId ?? String(++this.#subscriptions));
+    watch.moment = this.#store.getState().view.moment;
+    watch.isAnswered = false;
+    this.#socket.send({ v, type: "subscribe", id, ...watch.range, ...watch.moment });
   }
 
   #unsubscribe(watch: WatchedView): void {
@@ -122,6 +158,7 @@ export class SeriesSync {
       const watch = byWireId.get(update.id);
       if (!watch) continue;
       state = withUpdate(state, watch.key, update);
+      watch.isAnswered = true;
       if (state.paused) this.#unsubscribe(watch);
     }
     this.#store.setState(state);
@@ -135,6 +172,7 @@ export class SeriesSync {
       if (mayWork || (state.paused && watch.wireId === null && isOutdated(state, watch)))
         this.#subscribe(watch);
     }
+    this.#followMoment();
   }
 }
 

@@ -11,6 +11,8 @@ export interface Series {
   counts: LateCounts;
   firstTime: number | null;
   generation: number;
+  /** The arrival clock that it is as of, if it is of the past. */
+  pastClock?: number;
   /** The most places that a price has had, so that figures keep their width. */
   tickPlaces: number;
 }
@@ -47,6 +49,7 @@ export function updatedSeries(series: Series | undefined, update: RowsUpdate): S
     counts: update.counts,
     firstTime: update.firstTime,
     generation: update.generation,
+    pastClock: update.moment?.at ?? undefined,
     tickPlaces: update.rows.reduce(
       (most, row) => Math.max(most, ...[row.open, row.high, row.low, row.close].map(placesOf)),
       series?.tickPlaces ?? 0,

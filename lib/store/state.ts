@@ -1,5 +1,6 @@
 import { createStore, type StoreApi } from "zustand/vanilla";
 import type { LateEvent } from "../../engine/queries/rows";
+import type { Reply } from "../api/routes";
 import type { Status } from "../api/status";
 import type { WindowEntry } from "../api/windows";
 import type { TimeRange } from "../charts/viewport";
@@ -28,6 +29,16 @@ export interface DashboardState {
   failures: Readonly<Record<string, string | undefined>>;
   view: ViewerChoices;
   paused: boolean;
+  rewind: {
+    /** The moment in `view`, as the server last described it. */
+    place: Reply<"moment"> | null;
+    /** Why it can't be shown. */
+    failure: string | null;
+    isPlaying: boolean;
+    speed: number;
+  };
+  /** Some series is not yet of the moment in `view`. */
+  isReplaying: boolean;
   /** `range` is what the hovered chart showed when the pointer entered it. */
   hover: { windowId: string; time: number; range: TimeRange } | null;
   chosen: { windowId: string; event: LateEvent } | null;
@@ -49,6 +60,8 @@ export function createDashboardStore(): DashboardStore {
     failures: {},
     view: DEFAULT_VIEW,
     paused: false,
+    rewind: { place: null, failure: null, isPlaying: false, speed: 1 },
+    isReplaying: false,
     hover: null,
     chosen: null,
     upload: null,
@@ -69,8 +82,13 @@ export function setCardView(store: DashboardStore, id: string, changes: CardView
   setView(store, { cards: { ...cards, [id]: { ...cards[id], ...changes } } });
 }
 
-export function tapeClock({ status }: DashboardState): number {
-  return status?.now ?? 0;
+/** The arrival clock, as of a window's series. */
+export function tapeClock({ status, series }: DashboardState, id?: string): number {
+  return series[id ?? ""]?.pastClock ?? status?.now ?? 0;
+}
+
+export function isRewound({ view }: DashboardState): boolean {
+  return view.moment !== undefined;
 }
 
 export function canEdit({ status }: DashboardState): boolean {

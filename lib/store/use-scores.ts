@@ -1,6 +1,7 @@
 import { useEffect, useState } from "react";
 import type { Reply } from "../api/routes";
 import { changesOf } from "../windows/pins";
+import { useServices } from "./context";
 import { messageOf, request, windowUrl } from "./requests";
 
 export interface PinScore {
@@ -19,12 +20,13 @@ export function useScores(
 ): Readonly<Record<string, PinScore | undefined>> {
   const [scores, setScores] = useState<Record<string, PinScore>>({});
   const list = pins.join();
+  const { store } = useServices();
   useEffect(() => {
     const stop = new AbortController();
     const read = async (pin: string): Promise<[string, PinScore]> => {
       const { idle, quiet, ...keys } = changesOf(pin);
       const query = { symbol, ...keys, idle: idle ?? "", quiet: quiet ?? "", with: "vwapError" };
-      const url = windowUrl(id, "score", query);
+      const url = windowUrl(id, "score", { ...query, ...store.getState().view.moment });
       try {
         return [pin, { reply: await request<Reply<"score">>("GET", url, undefined, stop.signal) }];
       } catch (error) {
@@ -35,6 +37,6 @@ export function useScores(
       if (!stop.signal.aborted) setScores(Object.fromEntries(all));
     });
     return () => stop.abort();
-  }, [id, symbol, list]);
+  }, [store, id, symbol, list]);
   return scores;
 }

@@ -1,3 +1,4 @@
+import type { MomentRequest } from "../../engine/queries/past/moment";
 import type { Viewport } from "../charts/viewport";
 import type { Clock } from "../format/times";
 import { storyFromLink, type StoryTarget, storyToLink } from "../story/target";
@@ -12,6 +13,8 @@ export interface ViewerChoices extends Partial<GoalText> {
   /** The late-data panel counts every symbol, not only its card's. */
   allSymbols: boolean;
   story?: StoryTarget;
+  /** Where the page is rewound to. Without one it is live. */
+  moment?: MomentRequest;
   clock: Clock;
   cards: Readonly<Record<string, CardView>>;
 }
@@ -55,6 +58,7 @@ export function viewToLink(view: ViewerChoices): string {
   if (view.symbol) link.set("symbol", view.symbol);
   if (view.focus) link.set("focus", view.focus);
   if (view.allSymbols) link.set("allSymbols", "true");
+  for (const [key, value] of Object.entries(view.moment ?? {})) link.set(key, String(value));
   if (view.story) link.set("story", storyToLink(view.story));
   if (view.clock === "local") link.set("clock", "local");
   if (view.maxWait) link.set("maxWait", view.maxWait);
@@ -81,10 +85,16 @@ export function viewFromLink(text: string): ViewerChoices {
     symbol: words(link.get("symbol") ?? ""),
     focus: words(link.get("focus") ?? ""),
     allSymbols: link.get("allSymbols") === "true",
+    moment: momentFromLink(link),
     story: storyFromLink(link.get("story")),
     clock: link.get("clock") === "local" ? "local" : "utc",
     maxWait: readGoalPart("maxWait", link.get("maxWait")),
     maxDropped: readGoalPart("maxDropped", link.get("maxDropped")),
     cards: Object.fromEntries(cards),
   };
+}
+
+function momentFromLink(link: URLSearchParams): MomentRequest | undefined {
+  const [asOf = -1, at] = [time(link.get("asOf") ?? ""), time(link.get("at") ?? "")];
+  return asOf >= 0 ? { asOf } : at === undefined ? undefined : { at };
 }

@@ -2,14 +2,9 @@ import { findMoment, type Moment, momentAfter } from "../../engine/queries/past/
 import type { SeekRequest } from "../../engine/queries/past/seek";
 import type { TapeView } from "../../engine/queries/tape-view";
 import type { Reply } from "../../lib/api/routes";
+import { placeOf } from "../published";
 import type { ApiContext, Handlers } from "./handler";
 import { basisOf } from "./read-handlers";
-
-type PublishedMoment = Reply<"moment">["first"];
-
-function published({ end, clock }: Moment): PublishedMoment {
-  return { asOf: end, at: Number.isFinite(clock) ? clock : null };
-}
 
 /** Null if it is not kept, or is in a damaged chunk. */
 function eventBefore(tape: TapeView, end: number): Reply<"moment">["event"] {
@@ -23,7 +18,7 @@ function eventBefore(tape: TapeView, end: number): Reply<"moment">["event"] {
 
 export function momentHandlers({ engine }: ApiContext): Pick<Handlers, "moment" | "seek"> {
   const described = (moment: Moment): NonNullable<Reply<"seek">["moment"]> => ({
-    ...published(moment),
+    ...placeOf(moment),
     event: eventBefore(engine.servedView, moment.end),
   });
   return {
@@ -31,8 +26,8 @@ export function momentHandlers({ engine }: ApiContext): Pick<Handlers, "moment" 
       const tape = engine.servedView;
       return {
         ...described(findMoment(tape, query)),
-        first: published(momentAfter(tape, Math.min(tape.end, tape.start + 1))),
-        last: published(findMoment(tape, {})),
+        first: placeOf(momentAfter(tape, Math.min(tape.end, tape.start + 1))),
+        last: placeOf(findMoment(tape, {})),
       };
     },
     async seek({ subject, query: { to, symbol, ...from }, request: { signal } }) {

@@ -1,8 +1,10 @@
 import { type Account, OverBudget } from "../../engine/queries/budget";
 import { BYTES } from "../../engine/queries/meter";
+import { findMoment, isPast } from "../../engine/queries/past/moment";
 import type { ViewRange } from "../../lib/api/messages";
 import type { Engine, EngineStatus } from "../engine";
 import type { Log } from "../log";
+import { placeOf } from "../published";
 import { refusalOf } from "../refusal";
 import { Frame } from "./frame";
 
@@ -77,6 +79,7 @@ export class SharedView {
     const { symbol } = range;
     try {
       const reader = await engine.read(window, { signal, moment: range });
+      const moment = isPast(range) ? placeOf(findMoment(engine.servedView, range)) : undefined;
       const startedAt = performance.now();
       const { rows, progress, counts } = await reader.rowsInView(range);
       if (signal.aborted) return;
@@ -86,6 +89,7 @@ export class SharedView {
         generation: reader.window.generation,
         progress,
         counts,
+        moment,
         firstTime: shown.length > 0 ? Math.min(...shown.map((one) => one.firstTime)) : null,
       };
       // Replays that are asked for again and again must leave time for the rest.
