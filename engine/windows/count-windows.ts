@@ -1,5 +1,5 @@
 import type { Aggregator } from "./aggregator";
-import { sliding } from "./assigners";
+import { type Grid, sliding } from "./assigners";
 import type { Lane } from "./lane";
 import { type OperatorOptions, type OperatorSnapshot, WindowOperator } from "./operator";
 import type { WindowMeter } from "./window-meter";
@@ -26,6 +26,10 @@ export class Counter<Key, Value, Accumulator> {
     this.#count = Math.max(operator.watermark, 0);
   }
 
+  get count(): number {
+    return this.#count;
+  }
+
   add(value: Value): void {
     this.#lane.add(this.#count++, value);
     // A value fires one window at most, which is never put off.
@@ -42,10 +46,12 @@ export class Counter<Key, Value, Accumulator> {
 export class CountWindows<Key, Value, Accumulator> {
   readonly #options: OperatorOptions<Key, Value, Accumulator>;
   readonly #counters = new Map<Key, Counter<Key, Value, Accumulator>>();
+  readonly #grid: Grid;
 
   constructor({ size, slide, aggregator, fired, meter }: CountOptions<Key, Value, Accumulator>) {
+    this.#grid = sliding(size, slide, -size);
     this.#options = {
-      assigner: sliding(size, slide, -size),
+      assigner: this.#grid,
       aggregator,
       meter,
       listener: { fired: (pane) => fired(pane.key, pane.accumulator) },
@@ -59,6 +65,11 @@ export class CountWindows<Key, Value, Accumulator> {
   /** For a caller with few keys that wants to add without looking them up. */
   counter(key: Key): Counter<Key, Value, Accumulator> {
     return this.#counters.get(key) ?? this.#open(key, new WindowOperator(this.#options));
+  }
+
+  /** The last of a key's windows that its next value can join. They are numbered from 1. */
+  lastToTakeNext({ count }: Counter<Key, Value, Accumulator>): number {
+    return this.#grid.lastEnd(count) / this.#grid.stepMs;
   }
 
   operators(): [Key, WindowOperator<Key, Value, Accumulator>][] {

@@ -23,6 +23,8 @@ export interface Pane<Key, Accumulator> {
 export interface WindowListener<Key, Accumulator> {
   /** That many of the key's windows have come to hold something. */
   opened?(key: Key, windows: number): void;
+  /** A value is about to make one session, with other bounds, of these. They are still as they were. */
+  merging?(parts: readonly Pane<Key, Accumulator>[], start: number, end: number): void;
   /** One session has taken the place of these. */
   merged?(parts: readonly Pane<Key, Accumulator>[], session: Pane<Key, Accumulator>): void;
   fired?(pane: Pane<Key, Accumulator>): void;
@@ -135,6 +137,11 @@ export abstract class Lane<Key, Value, Accumulator> {
     ) {
       yield pane;
     }
+  }
+
+  /** Of the windows that have a state of their own and have not closed, the first to end after `time`. */
+  firstAfter(time: number): Pane<Key, Accumulator> | undefined {
+    return this.panes.after(time);
   }
 
   snapshot(): LaneSnapshot<Key, Accumulator> {

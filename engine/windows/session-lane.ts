@@ -57,6 +57,7 @@ export class SessionLane<Key, Value, Accumulator> extends Lane<Key, Value, Accum
     if (!first) return this.openPane(start, end, aggregator.create());
     if (first.start === start && first.end === end) return first;
 
+    listener.merging?.(parts, start, end);
     let { accumulator } = first;
     let late = 0;
     for (const part of parts) {

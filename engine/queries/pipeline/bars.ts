@@ -63,10 +63,13 @@ export class Bars {
       if (!observer.bar || (observer.onlySymbol ?? symbol) !== symbol) continue;
       observer.moments?.byEvent(batch, row);
       if (this.#counted) {
+        const counter = (state.counter ??= this.#counted.counter(symbol));
+        observer.joiningBars?.(batch, row, state.seq + 1, this.#counted.lastToTakeNext(counter));
         this.#cursor.row = row;
-        (state.counter ??= this.#counted.counter(symbol)).add(this.#cursor);
+        counter.add(this.#cursor);
         continue;
       }
+      observer.joiningBars?.(batch, row, state.seq + 1, state.seq + 1);
       addRow(state.unfinished, batch, row);
       if (this.#threshold!.isReachedBy(state.unfinished)) {
         this.#fire(symbol, state.unfinished);

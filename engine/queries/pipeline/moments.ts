@@ -16,6 +16,10 @@ export class Moments {
   #policy: WatermarkPolicy | null = null;
   #timeline: Timeline | null = null;
 
+  get isByClock(): boolean {
+    return this.#driver === "clock";
+  }
+
   byEvent({ arrival, flags }: TradeBatch, row: number): void {
     this.#driver = "event";
     this.#arrival = arrival[row]!;

@@ -21,6 +21,14 @@ export interface LateArrival {
   cause: Cause;
 }
 
+/** Sees each event of a window in time, before and after it has its effects. */
+export interface EventWitness {
+  /** The row is valid only during the call. The clock has done all that was due before its arrival. */
+  entering(batch: TradeBatch, row: number): void;
+  /** It has moved the watermark. If the meter ran out, some of its firings are still to come. */
+  placed(placement: Placement): void;
+}
+
 /** What a pipeline reports to. Without `fired` and `closed`, grid windows skip their sums. */
 export interface Observer extends WindowListener<number, TradeSummary> {
   /** The pipeline keeps these up to date, which takes a little longer. */
@@ -28,6 +36,8 @@ export interface Observer extends WindowListener<number, TradeSummary> {
   /** No other symbol's windows are wanted, so they need not be summed. */
   readonly onlySymbol?: number;
   bar?(symbol: number, seq: number, summary: TradeSummary): void;
+  /** The row is about to join the bars with these numbers, which may be none. */
+  joiningBars?(batch: TradeBatch, row: number, firstSeq: number, lastSeq: number): void;
   late?(arrival: LateArrival): void;
   /** Called for every event whose arrival is `everyEventFrom` or later, and perhaps for others. */
   entered?(
@@ -38,6 +48,8 @@ export interface Observer extends WindowListener<number, TradeSummary> {
     delayMs: number,
   ): void;
   readonly everyEventFrom?: number;
+  /** It may come and go between batches, and sees no row that a digest stands for. */
+  readonly witness?: EventWitness;
 }
 
 export function neededDelay({

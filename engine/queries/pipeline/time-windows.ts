@@ -98,7 +98,15 @@ export class TimeWindows {
     return this.#settings.watermark === "shared" || this.#symbols.names.length === 1;
   }
 
+  /** Even where the symbol has not traded, or the clock has yet to wake its operator. */
+  watermarkOf(symbol: number): number {
+    const isOwn = this.#settings.watermark === "symbol";
+    const operator = isOwn ? this.states[symbol]?.operator : this.#operators[0];
+    return operator ? Math.max(operator.watermark, this.policy.watermark(symbol)) : -Infinity;
+  }
+
   push(batch: TradeBatch, from: number, to: number): number {
+    if (this.#observer.witness) return this.#pushSingly(batch, from, to);
     // With a watermark for each symbol, a digest would change the order of firings between them.
     const { newest } = this.policy.frontiers;
     const digest = this.hasOneFrontier && this.#digester?.digest(batch, from, to, newest);
@@ -174,6 +182,7 @@ export class TimeWindows {
     const { policy, states } = this;
     const cursor = this.#cursor;
     const observer = this.#observer;
+    const { witness } = observer;
     const { symbol: symbols, arrival: arrivals } = batch;
     const times = this.#settings.time === "event" ? batch.time : arrivals;
     cursor.batch = batch;
@@ -187,6 +196,7 @@ export class TimeWindows {
         if (meter.workLeft <= 0) return row;
         if (this.#alarms) state.operator.advance(policy.watermark(symbol));
       }
+      witness?.entering(batch, row);
       const frontier = policy.frontier(symbol);
       const usual = state.lane.usualPlace(time);
       let placement: Placement = "on-time";
@@ -202,6 +212,7 @@ export class TimeWindows {
       this.#moments?.byEvent(batch, row);
       this.#advance(state);
       observer.entered?.(symbol, arrival, lag, placement, policy.delayMs(symbol));
+      witness?.placed(placement);
       if (meter.workLeft <= 0) return row + 1;
     }
     return to;

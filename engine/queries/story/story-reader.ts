@@ -1,19 +1,159 @@
+import { usageError } from "../../errors";
+import { DURATION_MS_MAX } from "../../time/duration";
+import { TIME_MAX, TIME_MIN } from "../../trades/trade";
 import type { Account } from "../budget";
-import type { Subject } from "../replay/replay";
-import { inOneStep, type Steps } from "../tape-view";
+import { BYTES, type Meter } from "../meter";
+import { assignerOf } from "../pipeline/assigner";
+import type { Observer } from "../pipeline/observer";
+import { ReaderCache } from "../replay/reader-cache";
+import { Replay, type Subject, type TapeMoment } from "../replay/replay";
+import type { Steps } from "../tape-view";
+import { BarTeller } from "./bar-teller";
+import { positionBefore } from "./first-position";
+import { gridScope, GridTeller } from "./grid-teller";
+import { SessionFinder } from "./session-finder";
+import { SessionTeller } from "./session-teller";
 import type { Story, StoryRequest } from "./story";
+import type { StoryScope, WindowTeller } from "./window-teller";
 
+const READERS_MAX = 4;
+/** A bar's replay looks this often whether it can stop. */
+const BAR_STRIDE = 65_536;
+
+/** A replay whose observer must see all that happens from the position `from` on. */
+interface StoryReplay<Watcher extends Observer> {
+  replay: Replay<Watcher>;
+  from: number;
+}
+
+/** Tells any window's story, by replay. Asking again costs only the events that have come since. */
 export class StoryReader {
-  readonly subject: Subject;
+  readonly #subject: Subject;
+  readonly #windows: ReaderCache<StoryReplay<WindowTeller>>;
+  readonly #sessions: ReaderCache<StoryReplay<SessionFinder>>;
+  readonly #bars: ReaderCache<StoryReplay<BarTeller>>;
+  /** A session's two replays must stand at one moment, so reads take turns. */
+  #isReading = false;
 
   constructor(subject: Subject) {
-    this.subject = subject;
+    this.#subject = subject;
+    this.#windows = new ReaderCache(subject.budget, READERS_MAX);
+    this.#sessions = new ReaderCache(subject.budget, READERS_MAX);
+    this.#bars = new ReaderCache(subject.budget, READERS_MAX);
   }
 
   /** Null if there is no such window. */
-  read(_request: StoryRequest, _reply: Account): Steps<Story | null> {
-    return inOneStep(() => null);
+  *read(request: StoryRequest, reply: Account): Steps<Story | null> {
+    while (this.#isReading) yield 0;
+    this.#isReading = true;
+    try {
+      const story = yield* this.#tell(request);
+      const points = story ? story.cells.length + story.watermarks.length : 0;
+      reply.resize(points * BYTES.cell + (story?.steps.length ?? 0) * BYTES.row);
+      return story;
+    } finally {
+      this.#isReading = false;
+    }
   }
 
-  close(): void {}
+  close(): void {
+    for (const cache of [this.#windows, this.#sessions, this.#bars]) cache.clear();
+  }
+
+  *#tell(request: StoryRequest): Steps<Story | null> {
+    const subject = this.#subject;
+    const { end, clock, ended, symbols } = subject.tape;
+    const moment = { end, clock, ended };
+    const assigner = assignerOf(subject.settings);
+    if (!assigner && request.seq === undefined)
+      throw usageError("A bar is named by its seq. Example: seq=1", "seq");
+    if (assigner && (request.end ?? request.time) === undefined)
+      throw usageError("A window is named by its end, or by a time that it holds.", "end");
+    const symbol = symbols.find(request.symbol);
+    if (symbol === undefined || [request.end, request.time].some(isPastAllWindows)) return null;
+    if (!assigner) return yield* this.#tellBar(symbol, request.seq!, moment);
+    if (assigner.kind === "grid") {
+      const scope = gridScope(assigner, symbol, request);
+      return yield* this.#tellWindow(
+        scope,
+        moment,
+        (meter) => new GridTeller(subject, scope, meter),
+      );
+    }
+    const { gapMs } = assigner;
+    const scope = yield* this.#findSession(symbol, request, gapMs, moment);
+    if (!scope) return null;
+    const makeTeller = (meter: Meter): WindowTeller =>
+      new SessionTeller(subject, scope, meter, gapMs);
+    return yield* this.#tellWindow(scope, moment, makeTeller);
+  }
+
+  *#tellWindow(
+    scope: StoryScope,
+    moment: TapeMoment,
+    makeTeller: (meter: Meter) => WindowTeller,
+  ): Steps<Story | null> {
+    const { tape, settings } = this.#subject;
+    const firstPosition = this.#windows.has(scope)
+      ? tape.start
+      : yield* positionBefore(tape, moment.end, scope.start, settings);
+    return yield* this.#windows.read(
+      scope,
+      (account) => this.#replayFrom(firstPosition, account, makeTeller),
+      function* ({ replay, from }) {
+        yield* replay.runTo(from);
+        replay.observer.begin(replay.pipeline.windows!);
+        yield* replay.standAt(moment);
+        return replay.observer.story(moment);
+      },
+    );
+  }
+
+  #findSession(
+    symbol: number,
+    request: StoryRequest,
+    gapMs: number,
+    moment: TapeMoment,
+  ): Steps<StoryScope | null> {
+    const makeFinder = (): SessionFinder => new SessionFinder(symbol, request, gapMs);
+    return this.#sessions.read(
+      [symbol, request.time, request.end],
+      (account) => this.#replayFrom(this.#subject.tape.start, account, makeFinder),
+      function* ({ replay }) {
+        yield* replay.standAt(moment);
+        return replay.observer.scope(replay.pipeline.windows!);
+      },
+    );
+  }
+
+  #tellBar(symbol: number, seq: number, moment: TapeMoment): Steps<Story | null> {
+    const { tape } = this.#subject;
+    return this.#bars.read(
+      [symbol, seq],
+      (account) => this.#replayFrom(tape.start, account, () => new BarTeller(symbol, seq, account)),
+      function* ({ replay }) {
+        const teller = replay.observer;
+        for (; !teller.isFull && replay.position < moment.end; yield replay.shareDone)
+          yield* replay.runTo(Math.min(moment.end, replay.position + BAR_STRIDE));
+        if (!teller.isFull) yield* replay.standAt(moment);
+        return teller.story(tape);
+      },
+    );
+  }
+
+  /** Every replay of a story starts here. */
+  #replayFrom<Watcher extends Observer>(
+    from: number,
+    account: Account,
+    makeObserver: (meter: Meter) => Watcher,
+  ): StoryReplay<Watcher> {
+    return { replay: new Replay(this.#subject, account, makeObserver), from };
+  }
+}
+
+/** A zone's calendar can't be asked about every number. */
+function isPastAllWindows(time: number | undefined): boolean {
+  return (
+    time !== undefined && (time < TIME_MIN - DURATION_MS_MAX || time > TIME_MAX + DURATION_MS_MAX)
+  );
 }
