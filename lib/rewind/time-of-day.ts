@@ -1,5 +1,4 @@
 import { DAY_MS } from "../../engine/time/duration";
-import { alignDown } from "../../engine/time/periods";
 import { type Clock, clockOffsetMs, formatDay, formatTime } from "../format/times";
 
 const TIME_OF_DAY = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(\.\d{1,3})?)?$/;
@@ -17,7 +16,7 @@ export function readTimeOfDay(
     .map((part) => Number(part ?? 0));
   const sinceMidnightMs =
     ((hours * 60 + minutes) * 60 + seconds) * 1000 + Math.round(fraction * 1000);
-  const today = alignDown(at + clockOffsetMs(at, clock), DAY_MS) + sinceMidnightMs;
+  const today = Math.floor((at + clockOffsetMs(at, clock)) / DAY_MS) * DAY_MS + sinceMidnightMs;
   const [nearest] = [today, today - DAY_MS, today + DAY_MS]
     .map((wall) => wall - clockOffsetMs(wall - clockOffsetMs(at, clock), clock))
     .filter((time) => time >= from && time <= to)

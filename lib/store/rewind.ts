@@ -24,7 +24,10 @@ export class Rewind {
   /** Keeps the moment's description up to date. Returns the function that stops it. */
   start(): () => void {
     const unsubscribe = this.#store.subscribe((state, before) => {
-      if (state.view.moment === undefined) return this.stop();
+      if (state.view.moment === undefined) {
+        if (before.view.moment) this.#set({ place: null, failure: null });
+        return this.stop();
+      }
       const isTrimmed = keptFrom(state) !== keptFrom(before);
       const isBack = state.connection === "open" && before.connection !== "open";
       if (state.view.moment !== before.view.moment || isTrimmed || isBack) void this.#describe();
