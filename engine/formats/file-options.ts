@@ -28,4 +28,6 @@ export interface FileOptions extends SourceOptions {
   unpackedBytesMax?: number;
   /** The receiver is done with a batch by its next poll, so the batch needs no copying. */
   borrowsBatches?: boolean;
+  /** Called before the first trade of a pipe that gives lines as they are written, and not a whole file. */
+  onTypedLines?: () => void;
 }

@@ -1,5 +1,5 @@
 import { TidemarkError } from "../errors";
-import { Chunks } from "./bytes/chunks";
+import { Chunks, type Patience } from "./bytes/chunks";
 import { encodingShownBy, hasOnlyReturns, returnsToNewlines, toUtf8 } from "./bytes/encodings";
 import { NotTrades } from "./faults";
 import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "./file-options";
@@ -7,9 +7,9 @@ import type { Input, OnProgress, ReadContext } from "./input";
 import type { Piece } from "./records/collector";
 import { parserFor, type ParseContext, type TextParser } from "./text-parser";
 
-/** The format is detected from this many bytes, or from fewer if a pipe falls quiet. */
+/** The format is detected from this many bytes, or from fewer if a pipe is slow to give them. */
 const SAMPLE_BYTES = 1 << 17;
-const QUIET_MS = 200;
+const PIPE_PATIENCE: Patience = { quietMs: 200, totalMs: 500 };
 /** Below this, a thread would take longer to start than it saves. */
 const THREADED_BYTES_MIN = 24 << 20;
 const UTF8_MARK_BYTES = 3;
@@ -28,11 +28,14 @@ export async function* readText(
   let offset = shown === "utf8" ? UTF8_MARK_BYTES : 0;
   bytes.head = bytes.head.subarray(offset);
   let text = encoding === "utf8" ? bytes : new Chunks(toUtf8(bytes, encoding), reading.signal);
-  const quietMs = input.isPipe ? QUIET_MS : undefined;
-  if (hasOnlyReturns(await text.look(SAMPLE_BYTES, quietMs))) {
+  const patience = input.isPipe ? PIPE_PATIENCE : undefined;
+  if (hasOnlyReturns(await text.look(SAMPLE_BYTES, patience))) {
     text = new Chunks(returnsToNewlines(text), reading.signal);
   }
-  const parser = await sniff(text, parsing, quietMs);
+  const parser = await sniff(text, parsing, patience);
+  // A file comes at once, and where it does pause, that is seldom at the end of a line.
+  const isTyped = !text.ended && text.head.length < SAMPLE_BYTES && text.head.at(-1) === 10;
+  if (isTyped) reading.options.onTypedLines?.();
   const { path, size = 0 } = input;
   const mayUseThreads = text === bytes && path !== undefined && size >= THREADED_BYTES_MIN;
 
@@ -50,9 +53,13 @@ export async function* readText(
 }
 
 /** Picks a parser, reading further ahead while the format is unclear, up to a limit. */
-async function sniff(text: Chunks, parsing: ParseContext, quietMs?: number): Promise<TextParser> {
+async function sniff(
+  text: Chunks,
+  parsing: ParseContext,
+  patience?: Patience,
+): Promise<TextParser> {
   for (let wanted = SAMPLE_BYTES; ; wanted = 2 * RECORD_BYTES_MAX) {
-    const head = await text.look(wanted, quietMs);
+    const head = await text.look(wanted, patience);
     const isAll = text.ended || head.length >= 2 * RECORD_BYTES_MAX;
     const hasLine = isAll || head.includes(10) || head.length >= SAMPLE_BYTES;
     try {

@@ -167,8 +167,13 @@ export class SourceSwitch {
       // A pace meant for a recording would make the simulator race.
       speed: isFirst ? speed : 1,
     };
+    const hasSpeed = (this.#options.speed ?? given.speed) !== undefined;
+    // Typed lines come at their own pace already.
+    const onTypedLines = (): void => {
+      if (!hasSpeed) this.served?.active?.recorder.pacer?.change({ speed: Infinity });
+    };
     return {
-      ...(await openSource([name], options)),
+      ...(await openSource([name], { ...options, onTypedLines })),
       name: shownName(name),
       options,
       speed,

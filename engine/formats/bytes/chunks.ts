@@ -1,6 +1,12 @@
 import { untilAborted } from "../../io/until-aborted";
 import { RECORD_BYTES_MAX } from "../file-options";
 
+/** How long to wait for the next bytes, and for all of them. */
+export interface Patience {
+  quietMs: number;
+  totalMs: number;
+}
+
 /** A stream of bytes whose start can be looked at first. No chunk is longer than a line may be. */
 export class Chunks implements AsyncIterable<Buffer> {
   /** What has been looked at and not yet handed on. */
@@ -15,11 +21,13 @@ export class Chunks implements AsyncIterable<Buffer> {
     this.#signal = signal;
   }
 
-  /** Reads until the head is that long, the input ends, or nothing has come for `quietMs`. */
-  async look(bytes: number, quietMs?: number): Promise<Buffer> {
+  /** Reads until the head is that long, the input ends, or the patience is used up. */
+  async look(bytes: number, patience?: Patience): Promise<Buffer> {
     const parts = [this.head];
+    const deadline = performance.now() + (patience?.totalMs ?? Infinity);
     for (let length = this.head.length; length < bytes && !this.ended;) {
-      const chunk = await (quietMs === undefined ? this.#next() : within(quietMs, this.#next()));
+      const waitMs = patience && Math.min(patience.quietMs, deadline - performance.now());
+      const chunk = await (waitMs === undefined ? this.#next() : within(waitMs, this.#next()));
       if (chunk === undefined) break;
       this.#pending = null;
       this.ended = chunk === null;
@@ -56,6 +64,9 @@ export class Chunks implements AsyncIterable<Buffer> {
 
 function within<Value>(ms: number, promise: Promise<Value>): Promise<Value | undefined> {
   let timer: NodeJS.Timeout;
-  const late = new Promise<undefined>((resolve) => (timer = setTimeout(resolve, ms, undefined)));
+  const late = new Promise<undefined>((resolve) => {
+    // A busy process runs its timers first, so bytes that came meanwhile get one more turn.
+    timer = setTimeout(() => setImmediate(resolve, undefined), Math.max(0, ms));
+  });
   return Promise.race([promise, late]).finally(() => clearTimeout(timer));
 }
