@@ -28,6 +28,10 @@ const OUTSIDE_ENGINE = [
   },
   { regex: "^(tidemark|(\\.\\./)+index)$", message: ONE_WAY },
 ];
+const PLAYGROUND = {
+  regex: inFolders(["playground"]),
+  message: "That would add the engine to the dashboard's bundle.",
+};
 const OUTSIDE_SERVER = { regex: inFolders(["app", "components", "cli"]), message: ONE_WAY };
 
 /** Refuses imports that match any pattern. The first rule doesn't see `import(…)`, so the second does. */
@@ -103,11 +107,16 @@ export default defineConfig(
   },
   layer(["server/**"], OUTSIDE_SERVER),
   SERVER_FOLDERS.map(serverLayer),
-  layer(["components/**", "lib/**"], NODE, {
+  layer(["components/**", "lib/**"], NODE, PLAYGROUND, {
     regex:
       "^(\\.\\./)+(server/|cli/|engine/(?!queries/definition$|queries/scores$|time/duration$|io/backoff$))",
     allowTypeImports: true,
     message:
       "The browser takes only types, durations, definitions, scores and the back-off from the engine.",
+  }),
+  // The playground runs the engine itself. Nothing else imports it, so only its page loads that code.
+  layer(["components/playground/**", "lib/playground/**"], NODE, {
+    regex: `^(\\.\\./)+(server/|cli/|engine/(?!errors$|(${PURE_FOLDERS.join("|")})/))`,
+    message: `The playground takes only ${PURE_FOLDERS.join(", ")} from the engine.`,
   }),
 );

@@ -18,9 +18,12 @@ export const STEPS = {
       ...[
         "engine/errors.ts",
         "engine/io/backoff.ts",
+        "engine/mix-bits.ts",
         "engine/queries",
+        "engine/size.ts",
         "engine/time",
         "engine/trades",
+        "engine/windows",
       ],
       "server/api/bridge.ts",
     ],

@@ -48,6 +48,19 @@ function listing(folder: string): string[] {
   return paths.sort().map((path) => `${path} ${statSync(join(folder, path)).mtimeMs}`);
 }
 
+async function checkPage(url: string, pagePath: string): Promise<void> {
+  const page = await fetch(url + pagePath);
+  const html = await page.text();
+  assert.equal(page.status, 200);
+  const nonce = /'nonce-([^']+)'/.exec(page.headers.get("content-security-policy")!)![1]!;
+  for (const [tag] of html.matchAll(/<script[^>]*>/g)) assert.ok(tag.includes(nonce), tag);
+  const assets = [...html.matchAll(/(?:src|href)="(\/[^"]+)"/g)].map(([, path]) => path!);
+  assert.ok(
+    assets.some((path) => path.includes(".js")) && assets.some((path) => path.includes(".css")),
+  );
+  for (const path of assets) assert.equal((await fetch(url + path)).status, 200, path);
+}
+
 async function checkServe(folder: string): Promise<void> {
   const flags = ["--source", "simulator", "--port", "0", "--data", join(folder, "data")];
   // npx passes no signal on, so this starts the link that npx would.
@@ -55,16 +68,7 @@ async function checkServe(folder: string): Promise<void> {
     spawn("node_modules/.bin/tidemark", flags, { cwd: folder, env }),
   );
   try {
-    const page = await fetch(server.url);
-    const html = await page.text();
-    assert.equal(page.status, 200);
-    const nonce = /'nonce-([^']+)'/.exec(page.headers.get("content-security-policy")!)![1]!;
-    for (const [tag] of html.matchAll(/<script[^>]*>/g)) assert.ok(tag.includes(nonce), tag);
-    const assets = [...html.matchAll(/(?:src|href)="(\/[^"]+)"/g)].map(([, path]) => path!);
-    assert.ok(
-      assets.some((path) => path.includes(".js")) && assets.some((path) => path.includes(".css")),
-    );
-    for (const path of assets) assert.equal((await fetch(server.url + path)).status, 200, path);
+    for (const path of ["/", "/playground"]) await checkPage(server.url, path);
     for (const path of ["/nothing", "/_next/image?url=/icon.svg&w=64&q=75"]) {
       assert.equal((await fetch(server.url + path)).status, 404, path);
     }

@@ -11,6 +11,8 @@ import type { Hub } from "./socket/hub";
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"];
 const LINGER_MS = 5000;
+/** Signing in leads to this page or to the dashboard, and never to a path that the request names. */
+const PLAYGROUND_PATH = "/playground";
 
 export interface ServerParts {
   gate: Gate;
@@ -40,7 +42,8 @@ export async function receiveRequest(
     const cookie = isPage && gate.signIn(request, url);
     if (cookie) {
       url.searchParams.delete("token");
-      response.writeHead(303, { "set-cookie": cookie, location: `/${url.search}` }).end();
+      const page = url.pathname === PLAYGROUND_PATH ? PLAYGROUND_PATH : "/";
+      response.writeHead(303, { "set-cookie": cookie, location: page + url.search }).end();
       return;
     }
     await (await ready).app.handle(request, response);

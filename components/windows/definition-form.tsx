@@ -56,7 +56,7 @@ interface TextSettingProps {
   apply: (text: string | null) => Promise<void> | void;
 }
 
-function TextSetting({
+export function TextSetting({
   label,
   help,
   value = "",
@@ -93,7 +93,7 @@ interface ChoiceSettingProps<Value extends string> {
   apply: (value: Value) => Promise<void> | void;
 }
 
-function ChoiceSetting<Value extends string>({
+export function ChoiceSetting<Value extends string>({
   label,
   value,
   choices,
@@ -123,7 +123,13 @@ function ChoiceSetting<Value extends string>({
 }
 
 /** The parts of the `window` key share one draft, since each is only valid given the other. */
-function ShapeSetting({ settings, apply }: { settings: Settings; apply: ApplyChanges }): ReactNode {
+export function ShapeSetting({
+  settings,
+  apply,
+}: {
+  settings: Settings;
+  apply: ApplyChanges;
+}): ReactNode {
   const id = useId();
   const { kind } = settings.shape;
   const { parts, partsHelp } = WINDOW_KINDS[kind];

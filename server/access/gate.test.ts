@@ -113,6 +113,16 @@ describe("a token", () => {
     expect((await call("POST", "/api/windows", WINDOW, elsewhere)).status).toBe(403);
     await expect(connect({ headers: elsewhere })).rejects.toThrow(/^403/);
   });
+
+  it.each([
+    ["/playground", "/playground"],
+    ["//other.test/playground", "/"],
+    ["/playground/..//other.test", "/"],
+  ])("at %s leads to %s", async (path, location) => {
+    const { call } = await testServer({ token: TOKEN });
+    const reply = await call("GET", `${path}?token=${TOKEN}`);
+    expect(reply).toMatchObject({ status: 303, headers: { location } });
+  });
 });
 
 describe("a read-only server", () => {

@@ -13,7 +13,7 @@ export const SIGN_IN_PAGE = `<!doctype html>
 <main>
   <h1>Tidemark</h1>
   <p>This server needs its token: the one given as <code>--token</code>, or else the one that it printed when it started.</p>
-  <form action="/">
+  <form>
     <label>Token <input name="token" type="password" required autofocus></label>
     <button>Open</button>
   </form>
