@@ -35,7 +35,7 @@ test("one click applies a delay and a lateness, and gives the counts and wait pr
   await expect(waits).toHaveText(Array(3).fill(["340 ms", "1.34 s"]).flat());
   await expect(panel).toContainText("24.8% of 202 windows revised up to 2 held at once");
   await expect(advice).toContainText("Delay 1.801 s, lateness 1.9 s");
-  await expect(advice).toContainText("First results wait up to 1.94 s. 10 lost, 95 updated.");
+  await expect(advice).toContainText("First results wait up to 1.94 s. 10 lost, 95 revised.");
   await expect(advice).toContainText("Rests on 10,300 trades over 16 min 49 s");
 
   const asked: string[] = [];
@@ -61,7 +61,7 @@ test("one click applies a delay and a lateness, and gives the counts and wait pr
   await type(advice.getByLabel("lose at most"), "0%");
   await type(advice.getByLabel("First result within"), "10ms");
   await expect(advice).toContainText("not even 0, gives first results within 10 ms");
-  await expect(advice).toContainText("99% wait up to 40 ms, the worst 40 ms. 0 lost, 200 updated.");
+  await expect(advice).toContainText("99% wait up to 40 ms, the worst 40 ms. 0 lost, 200 revised.");
   await expect(advice.getByRole("heading")).toHaveText("Loss, by p99 wait");
   await expect(page).toHaveURL(/maxWait=10ms&maxDropped=0%25/);
 });

@@ -25,7 +25,7 @@ test("tells windows apart, and keeps the tooltip still under updates", async ({
   );
   await page.keyboard.press("ArrowLeft");
   await expect(tooltip).toContainText("22:14:00–22:14:0514 Nov 2023");
-  // VWAP; open, high, low and close; volume, bought and sold; trades, taken late and missed.
+  // VWAP; open, high, low and close; volume, bought and sold; trades, revised and dropped.
   await expect(tooltip.getByRole("definition")).toHaveText(
     "103.600 100 110 100 110 5 4 1 4 1 1".split(" "),
   );

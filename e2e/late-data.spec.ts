@@ -12,7 +12,7 @@ test("counts, draws, prices and filters the late trades", async ({ open, dashboa
   await expect(picture.getByRole("img")).toHaveAccessibleName(/The greatest is 6 s/);
   await expect(picture).toContainText("delay 250 ms");
   await expectShapes(series(picture, "updated"), 2);
-  const cost = panel.getByRole("region", { name: "What missed trades cost" });
+  const cost = panel.getByRole("region", { name: "What lost trades cost" });
   await expect(cost.getByRole("definition")).toHaveText(["5 worth 450", "702.48 bps"]);
   await expect(cost).toContainText("22:14:00–22:14:05 gave 103.600, not 96.800.");
 

@@ -19,7 +19,7 @@ test("stands in with the simulator, and offers Binance once it answers", async (
   );
   exchange.refusal = null;
   await expect(dashboard.button(/^Source/)).toContainText("Simulated");
-  await expect(dashboard.titles).toHaveText([/Tumbling 1m/, /Tumbling 5s/, /Sliding 1m\/5s/]);
+  await expect(dashboard.titles).toHaveText([/Tumbling 5s/, /Tumbling 1m/, /Sliding 1m\/5s/]);
   await dashboard.expectAccessible();
 
   await dashboard.button("Switch to Binance spot").click();

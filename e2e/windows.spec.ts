@@ -95,8 +95,8 @@ test("cards are duplicated, reordered, removed and brought back", async ({ open,
     await expect.poll(stored).toEqual(names);
   };
   await dashboard.more("Tight", "Duplicate");
-  await expectOrder("Candles", "Tight", "Tight (copy)", "Rolling VWAP");
-  await dashboard.more("Tight", "Move earlier");
+  await expectOrder("Tight", "Tight (copy)", "Candles", "Rolling VWAP");
+  await dashboard.more("Candles", "Move earlier");
   await expectOrder("Tight", "Candles", "Tight (copy)", "Rolling VWAP");
   await dashboard
     .card("Tight (copy)")

@@ -100,7 +100,10 @@ function choiceRows(settings: Settings, { choice }: Bargain): object[] {
 function choiceNotes({ choice }: Bargain, goal: Goal): (string | null)[] {
   if (!choice) return [];
   const flags = `--delay ${formatDuration(choice.delay)} --lateness ${formatDuration(choice.lateness)}`;
-  return [wording.describeVerdict(choice, goal), `${flags}: ${wording.describePromise(choice)}`];
+  return [
+    wording.describeVerdict(choice, goal),
+    `${flags}: ${wording.describePromise(choice, "updated")}`,
+  ];
 }
 
 /** A watermark that needs no delay can still be slow. */

@@ -13,7 +13,7 @@ import { settingsOf } from "../../lib/windows/entries";
 import { changesOf, describePin, inPinOrder, pinOf } from "../../lib/windows/pins";
 import type { PanelScope } from "../late/section";
 import { DownloadLink } from "../ui/button";
-import { DisorderBadge } from "../windows/card-header";
+import { DisorderBadge } from "../windows/card-what-if";
 import { ComparisonTable } from "./comparison-table";
 import { CopySettings } from "./copy-settings";
 

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import type { WindowResult } from "../../engine/queries/rows";
 import { centreOf, type ChartPoint, nearestPoint } from "../../lib/charts/points";
 import {
   averagePlaces,
@@ -13,7 +14,7 @@ import { comparedKey, type Series } from "../../lib/store/series";
 import { tapeClock } from "../../lib/store/state";
 import { describeState } from "../../lib/windows/waiting";
 import { Figures } from "../ui/notes";
-import { OutcomeMark } from "../ui/outcome-mark";
+import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 import type { ChartModel } from "./chart-model";
 
 const TOOLTIP_WIDTH_PX = 216;
@@ -52,6 +53,30 @@ export function Crosshair({ model }: { model: ChartModel }): ReactNode {
         </div>
       )}
     </>
+  );
+}
+
+/** A window doesn't know whether the others that overlap it took a trade that it missed. */
+function LateFigures({ row, overlaps }: { row: WindowResult; overlaps: boolean }): ReactNode {
+  const { updated, partial, dropped } = OUTCOME_LOOKS;
+  return (
+    <Figures
+      rows={[
+        row.late > 0 && [
+          <>
+            <OutcomeMark outcome="updated" /> {updated.label}
+          </>,
+          formatExact(row.late),
+        ],
+        row.dropped > 0 && [
+          <>
+            <OutcomeMark outcome="dropped" /> {dropped.label}
+            {overlaps && ` or ${partial.label.toLowerCase()}`}
+          </>,
+          formatExact(row.dropped),
+        ],
+      ]}
+    />
   );
 }
 
@@ -99,20 +124,9 @@ function WindowFacts({
           ["Bought", formatExact(row.buyVolume)],
           ["Sold", formatExact(row.sellVolume)],
           ["Trades", formatExact(row.trades)],
-          row.late > 0 && [
-            <>
-              <OutcomeMark outcome="updated" /> Taken late
-            </>,
-            formatExact(row.late),
-          ],
-          row.dropped > 0 && [
-            <>
-              <OutcomeMark outcome="dropped" /> Missed
-            </>,
-            formatExact(row.dropped),
-          ],
         ]}
       />
+      {row.late + row.dropped > 0 && <LateFigures row={row} overlaps={model.placement.atEnds} />}
       <p className="border-t pt-1 text-soft">
         {describeState(row, settings, series.progress, now, clock)}
         {row.incomplete && <span className="text-warn"> Incomplete: some trades are missing.</span>}

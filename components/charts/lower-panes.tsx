@@ -131,7 +131,7 @@ export function LowerPanes(props: LowerPanesProps): ReactNode {
       <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />
       {delta && <VolumeDelta {...props} pane={delta} />}
       <Bars {...shared} pane={trades} title="Trades" layers={TRADE_LAYERS} />
-      {late && <Bars {...shared} pane={late} title="Late and dropped" layers={LATE_LAYERS} />}
+      {late && <Bars {...shared} pane={late} title="Revised and dropped" layers={LATE_LAYERS} />}
     </>
   );
 }

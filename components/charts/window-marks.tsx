@@ -45,7 +45,11 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
   return (
     <>
       <pattern id={hatch} width={6} height={6} patternUnits="userSpaceOnUse">
-        <path d="M-1 7L7-1" className="stroke-muted/45" />
+        {/* A what-if can leave all fetched history incomplete, and its marks must still show. */}
+        <path
+          d="M-1 7L7-1"
+          className={model.settings.disorder ? "stroke-muted/15" : "stroke-muted/45"}
+        />
       </pattern>
       <svg width={width} height={height}>
         <path
@@ -109,18 +113,19 @@ function LastPrice({
   const at = Math.round(scales.y(point.close));
   if (!(at >= 0 && at <= price.height)) return null;
   const y = Math.max(8, Math.min(at, price.height - 8));
-  const covered = model.priceTicks.map(scales.y).find((tick) => Math.abs(tick - y) < 14);
+  const covered = model.priceTicks.map(scales.y).filter((tick) => Math.abs(tick - y) < 14);
   return (
     <>
-      {covered !== undefined && (
+      {covered.map((tick) => (
         <rect
+          key={tick}
           x={scales.width + 2}
-          y={covered - 6}
+          y={tick - 6}
           width={axisWidth - 4}
           height={13}
           className="fill-panel"
         />
-      )}
+      ))}
       <g transform={`translate(${scales.width + 1} ${y})`}>
         <rect
           y={-8}

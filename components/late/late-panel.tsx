@@ -5,6 +5,7 @@ import { useWatch } from "../../lib/store/hooks";
 import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
 import { cardSymbol, focusedWindow, setView } from "../../lib/store/state";
 import { titleOf } from "../../lib/windows/entries";
+import { whyNeverLate } from "../../lib/windows/what-if";
 import { Placeholder } from "../ui/notes";
 import { Select } from "../ui/select";
 import { useOnScreen } from "../ui/use-element";
@@ -14,7 +15,7 @@ import { LagPicture } from "./lag-picture";
 import { LateList } from "./late-list";
 import { MissedCost } from "./missed-cost";
 import type { PanelScope } from "./section";
-import { NothingLate, WhatIfNote, whyNeverLate } from "./what-if";
+import { NothingLate, WhatIfNote } from "./what-if";
 
 function ScopePicker({ entry, symbol }: PanelScope): ReactNode {
   const { store } = useServices();

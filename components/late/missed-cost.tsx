@@ -29,7 +29,7 @@ export function MissedCost({ entry, symbol }: PanelScope): ReactNode {
     : [];
   const none = reply ? "none" : NO_VALUE;
   return (
-    <Section title="What missed trades cost" reply={reply} failure={failure}>
+    <Section title="What lost trades cost" reply={reply} failure={failure}>
       <Figures
         rows={[
           listed.length === 0 && ["Volume lost", none],

@@ -1,22 +1,12 @@
 import { CircleCheck } from "lucide-react";
 import type { ReactNode } from "react";
-import { isBars } from "../../engine/queries/definition";
 import type { WindowEntry } from "../../lib/api/windows";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
-import { settingsOf } from "../../lib/windows/entries";
 import { DISORDER_PRESETS } from "../../lib/windows/kinds";
+import { describeDisorder, whyNeverLate } from "../../lib/windows/what-if";
 import { Button } from "../ui/button";
-import { DisorderBadge } from "../windows/card-header";
-
-/** Why no trade can be late under these settings, if none can. */
-export function whyNeverLate(entry: WindowEntry): string | null {
-  const { shape, time, delayMs } = settingsOf(entry);
-  if (isBars(shape)) return "Bars fill in order of arrival, so no trade can be late for them.";
-  if (time !== "event")
-    return `With ${time} time a trade is placed by its arrival, so none can be late.`;
-  return delayMs === Infinity ? "With an endless delay nothing fires before the input ends." : null;
-}
+import { DisorderBadge } from "../windows/card-what-if";
 
 export function NothingLate({ entry }: { entry: WindowEntry }): ReactNode {
   const { actions } = useServices();
@@ -37,7 +27,7 @@ export function NothingLate({ entry }: { entry: WindowEntry }): ReactNode {
           {DISORDER_PRESETS.map(({ label, disorder }) => (
             <Button
               key={label}
-              title={`Holds back ${disorder.replace("/", " of trades by up to ")}`}
+              title={describeDisorder(disorder)}
               className="h-6! flex-auto"
               onClick={() => actions.report(actions.changeWindow(entry, { disorder }))}
             >

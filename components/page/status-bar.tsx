@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { FeedHealth } from "../source/feed-health";
-import { OutcomeMark } from "../ui/outcome-mark";
+import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 
 const swatch = (look: string, path = "M2.5 .5h5v9h-5z"): ReactNode => (
   <svg width={10} height={10} aria-hidden>
@@ -14,13 +14,13 @@ const KEY: [mark: ReactNode, name: string, help: string][] = [
   [swatch("fill-up"), "Closed", "Final."],
   [
     <OutcomeMark key="revised" outcome="updated" />,
-    "Revised",
+    OUTCOME_LOOKS.updated.label,
     "It took a late trade after it had fired.",
   ],
   [
-    <OutcomeMark key="missed" outcome="dropped" />,
-    "Missed trades",
-    "A trade came after it had closed.",
+    <OutcomeMark key="dropped" outcome="dropped" />,
+    OUTCOME_LOOKS.dropped.label,
+    "A trade came after it had closed. If an overlapping window took it, it was only partly missed.",
   ],
   [
     swatch("stroke-muted", "M0 5l5-5M0 10L10 0M5 10l5-5"),

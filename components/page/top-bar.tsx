@@ -11,6 +11,7 @@ import { Button, IconButton } from "../ui/button";
 import { copyText } from "../ui/clipboard";
 import { Badge } from "../ui/notes";
 import { AddWindow } from "../windows/add-window";
+import { Help } from "./help";
 
 function Logo(): ReactNode {
   return (
@@ -69,6 +70,7 @@ export function TopBar(): ReactNode {
           onClick={() => void copyLink()}
         />
         <IconButton icon={SunMoon} label="Switch between dark and light" onClick={toggleTheme} />
+        <Help />
         {readOnly && (
           <Badge>
             <Eye size={11} aria-hidden /> Read-only

@@ -1,4 +1,4 @@
-import { FlaskConical, GripVertical, Lock, Table2 } from "lucide-react";
+import { GripVertical, Lock, Table2 } from "lucide-react";
 import type { ReactNode } from "react";
 import { averagePlaces, formatFixed, NO_VALUE } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
@@ -8,17 +8,9 @@ import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { IconButton } from "../ui/button";
 import { Badge } from "../ui/notes";
 import { type CardProps, MoreMenu, OverlayMenu, SettingsFlyout, SymbolMenu } from "./card-menus";
+import { CardWhatIf } from "./card-what-if";
 
 export const CARD_DRAG_TYPE = "application/x-tidemark-window";
-
-export function DisorderBadge({ disorder }: { disorder: string }): ReactNode {
-  return (
-    <Badge warn title="Trades are held back on purpose, to show what a bad network would do.">
-      <FlaskConical size={11} aria-hidden />
-      What-if {disorder}
-    </Badge>
-  );
-}
 
 function NewestVwap({ id }: { id: string }): ReactNode {
   const text = useDashboard(({ series }) => {
@@ -44,7 +36,7 @@ function NewestVwap({ id }: { id: string }): ReactNode {
 }
 
 export function CardHeader(props: CardProps & { position: number }): ReactNode {
-  const { entry, view } = props;
+  const { entry, view, position } = props;
   const { store } = useServices();
   const editable = useDashboard(canEdit);
   const shape = describeShape(settingsOf(entry).shape);
@@ -77,7 +69,7 @@ export function CardHeader(props: CardProps & { position: number }): ReactNode {
               {shape}
             </span>
           )}
-          {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
+          <CardWhatIf entry={entry} offers={position === 0} />
           {entry.fixed && (
             <Badge title="It shows a Flink job's results, so its settings can't be changed here.">
               <Lock size={11} aria-hidden />

@@ -18,10 +18,13 @@ interface DurationSliderProps {
   entry: WindowEntry;
   setting: "delay" | "lateness";
   label: string;
+  /** The id of a note that says what it does. */
+  describedBy?: string;
 }
 
 /** Round values by slider, and any value by typing. Both apply at once. */
-export function DurationSlider({ entry, setting, label }: DurationSliderProps): ReactNode {
+export function DurationSlider(props: DurationSliderProps): ReactNode {
+  const { entry, setting, label, describedBy } = props;
   const { actions } = useServices();
   const applies = setting === "delay" || entry.time !== "processing";
   const disabled = !useDashboard(canEdit) || entry.fixed || !applies;
@@ -72,6 +75,7 @@ export function DurationSlider({ entry, setting, label }: DurationSliderProps): 
         </Slider.Track>
         <Slider.Thumb
           aria-label={label}
+          aria-describedby={describedBy}
           aria-valuetext={autoMs === undefined ? value : `${value}, now ${formatSpan(autoMs)}`}
           className="block size-3.5 rounded-full border-2 border-watermark bg-panel outline-offset-2"
         />

@@ -1,4 +1,4 @@
-import { memo, type ReactNode, useEffect, useRef, useState } from "react";
+import { memo, type ReactNode, useEffect, useId, useRef, useState } from "react";
 import { isBars } from "../../engine/queries/definition";
 import type { WindowEntry } from "../../lib/api/windows";
 import { useDashboard, useServices } from "../../lib/store/context";
@@ -10,21 +10,38 @@ import { CardBody } from "./card-body";
 import { CARD_DRAG_TYPE, CardHeader } from "./card-header";
 import { RefusalNote, SuspensionNote } from "./card-problem";
 import { DurationSlider } from "./duration-slider";
+import { SliderNote } from "./slider-note";
 
 const PLAIN_VIEW: CardView = {};
 
-function CardFooter({ entry }: { entry: WindowEntry }): ReactNode {
+const SLIDERS = [
+  ["delay", "Delay"],
+  ["lateness", "Lateness"],
+] as const;
+
+/** Where the cards share one screen, only those that are `prominent` have room for the notes. */
+function CardFooter({ entry, prominent }: { entry: WindowEntry; prominent: boolean }): ReactNode {
+  const id = useId();
   if (isBars(settingsOf(entry).shape)) {
     return (
-      <footer className="flex h-[2.3125rem] items-center border-t px-3 text-muted">
+      <footer className="flex h-[2.0625rem] items-center border-t px-3 text-muted">
         Bars fill in order of arrival, so no trade is late.
       </footer>
     );
   }
   return (
-    <footer className="grid gap-x-4 gap-y-1 border-t px-3 py-1.5 @sm:grid-cols-2">
-      <DurationSlider entry={entry} setting="delay" label="Delay" />
-      <DurationSlider entry={entry} setting="lateness" label="Lateness" />
+    <footer className="grid items-end gap-x-4 gap-y-1.5 border-t px-3 py-1 @sm:grid-cols-2">
+      {SLIDERS.map(([setting, label]) => (
+        <div key={setting} className="min-w-0">
+          {/* Above the slider, which then stays under the pointer that selects its card. */}
+          <SliderNote
+            id={`${id}-${setting}`}
+            className={prominent ? "" : "lg:hidden"}
+            {...{ entry, setting }}
+          />
+          <DurationSlider {...{ entry, setting, label }} describedBy={`${id}-${setting}`} />
+        </div>
+      ))}
     </footer>
   );
 }
@@ -108,7 +125,7 @@ export const WindowCard = memo(function WindowCard({
         )}
         <ReplayProgress id={id} />
       </div>
-      <CardFooter entry={entry} />
+      <CardFooter entry={entry} prominent={focused || position === 0} />
     </section>
   );
 });

@@ -48,10 +48,13 @@ export function WindowGrid(): ReactNode {
   const columns =
     ["", "", "", "@4xl:grid-cols-2"][windows.length] ??
     "@4xl:grid-cols-2 @[88rem]:grid-cols-3 @[114rem]:grid-cols-4";
+  // Three cards and a banner just fit a small laptop. More scroll anyway, and so can be taller.
+  const rows =
+    windows.length <= 3 ? "lg:auto-rows-[minmax(16rem,1fr)]" : "lg:auto-rows-[minmax(18rem,1fr)]";
 
   return (
     <div
-      className={`grid auto-rows-[27rem] grid-cols-1 gap-2 *:first:col-span-full lg:h-full lg:auto-rows-[minmax(18rem,1fr)] lg:grid-rows-[minmax(19rem,1.25fr)] ${columns}`}
+      className={`grid auto-rows-[29rem] grid-cols-1 gap-2 *:first:col-span-full lg:h-full lg:grid-rows-[minmax(18.625rem,1.4fr)] ${rows} ${columns}`}
     >
       {windows.map((entry, position) => (
         <WindowCard key={entry.id} entry={entry} position={position} />

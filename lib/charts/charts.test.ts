@@ -54,6 +54,27 @@ describe("the viewport", () => {
     expect(new Set(ranges).size).toBeLessThanOrEqual(17);
   });
 
+  it.each([
+    ["candles", CANDLES, 80],
+    ["sessions", SPANS, 45],
+  ])("fits a short history of %s, and seldom rescales as it grows", (_, placement, most) => {
+    const all = Array.from({ length: most }, (_, at) => point(at * 1000, (at + 1) * 1000));
+    const spans = all.map(({ row }, index) => {
+      const { from, to } = shownRange({}, all.slice(0, index + 1), placement, row.end - 1, 900);
+      expect(from).toBeLessThanOrEqual(0);
+      expect(to).toBeGreaterThanOrEqual(row.end);
+      if (index >= 3) expect(row.end / (to - from)).toBeGreaterThan(0.65);
+      return to - from;
+    });
+    expect(spans).toEqual(spans.toSorted((a, b) => a - b));
+    expect(new Set(spans).size).toBeLessThanOrEqual(16);
+  });
+
+  it("leaves room for six windows where there are only two", () => {
+    const { from, to } = shownRange({}, [point(0, 1000), point(1000, 2000)], CANDLES, 1500, 900);
+    expect(to - from).toBe(6000);
+  });
+
   it("asks for all the rows that it shows", () => {
     fc.assert(
       fc.property(fc.integer({ min: 1, max: 1e8 }), fc.integer(), (spanMs, to) => {

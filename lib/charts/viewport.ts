@@ -13,11 +13,21 @@ export interface TimeRange {
 }
 
 const FITTED_WINDOWS_MAX = 160;
-const FITTED_WINDOWS_MIN = 20;
+const FITTED_WINDOWS_MIN = 6;
 const SHOWN_WINDOWS_MAX = 1500;
 const SHOWN_WINDOWS_MIN = 5;
 /** A live axis moves in steps, this many for each span, since each move costs a full redraw. */
 const MOVES_PER_SPAN = 16;
+/** The newest window is this many of those moves short of the right edge, and up to one more. */
+const MOVES_IN_HAND = 0.25;
+const FILLED_SHARE = 1 - (1 + MOVES_IN_HAND) / MOVES_PER_SPAN;
+
+/** Each step is a quarter or so, which keeps a growing chart well filled and seldom rescales it. */
+function fittingStep(least: number): number {
+  const power = 10 ** Math.floor(Math.log10(least));
+  const factors = [1, 1.2, 1.6, 2, 2.5, 3, 4, 5, 6, 7, 8];
+  return Math.round((factors.find((factor) => factor * power >= least) ?? 10) * power);
+}
 
 function fittedSpan(
   points: readonly ChartPoint[],
@@ -30,10 +40,12 @@ function fittedSpan(
   if (!last) return (stepMs ?? 1000) * FITTED_WINDOWS_MIN;
   if (stepMs === null) {
     const first = points[Math.max(0, points.length - Math.ceil(room / 2))]!.row;
-    return roundSpan(Math.max(100, last.end - (atEnds ? first.end : first.start)));
+    const heldMs = Math.max(100, last.end - (atEnds ? first.end : first.start));
+    // Once the chart is full, its span goes up and down, and finer steps would follow each swing.
+    return points.length > room / 2 ? roundSpan(heldMs) : fittingStep(heldMs / FILLED_SHARE);
   }
-  const held = Math.ceil(((last.end - points[0]!.row.end) / stepMs + 4) / 5) * 5;
-  return stepMs * Math.max(FITTED_WINDOWS_MIN, Math.min(room, held));
+  const held = (last.end - points[0]!.row.end) / stepMs + 1;
+  return stepMs * Math.max(FITTED_WINDOWS_MIN, Math.min(room, fittingStep(held / FILLED_SHARE)));
 }
 
 export function shownRange(
@@ -50,7 +62,7 @@ export function shownRange(
   // A quiet symbol's chart follows the watermark, but never so far that its windows leave.
   const newest = Math.min(Math.max(drawn, frontier ?? drawn), drawn + spanMs / 2);
   const moveMs = spanMs / MOVES_PER_SPAN;
-  const to = Math.ceil(newest / moveMs + 0.25) * moveMs;
+  const to = Math.ceil(newest / moveMs + MOVES_IN_HAND) * moveMs;
   return { from: to - spanMs, to };
 }
 

@@ -31,10 +31,16 @@ export function describeVerdict(
   return hasMargin ? "Some delay is kept in hand, as the evidence is thin." : null;
 }
 
-/** `First results wait up to 1.9 s. 49 lost, 120 updated.` */
-export function describePromise({ score, verdict }: Choice): string {
+/**
+ * `First results wait up to 1.9 s. 49 lost, 120 revised.` The command prints it beside a column
+ * named `updated`, and so uses that word.
+ */
+export function describePromise(
+  { score, verdict }: Choice,
+  outcomeWord: "revised" | "updated" = "revised",
+): string {
   const { wait } = score;
-  const counts = `${formatExact(lostOf(score))} lost, ${formatExact(score.updated)} updated.`;
+  const counts = `${formatExact(lostOf(score))} lost, ${formatExact(score.updated)} ${outcomeWord}.`;
   if (!wait) return `No window has had to wait yet. ${counts}`;
   if (verdict === "met") return `First results wait up to ${formatSpan(wait.max)}. ${counts}`;
   return `99% wait up to ${formatSpan(wait.p99)}, the worst ${formatSpan(wait.max)}. ${counts}`;

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parseDefinition } from "../../engine/queries/definition";
 import { row } from "../testing/rows";
@@ -6,7 +7,9 @@ import { flinkCommand, runCommand, shellWord } from "./commands";
 import { describeShape } from "./describe";
 import { explain, tellApart } from "./explain";
 import { DISORDER_PRESETS, PRESETS, WINDOW_KINDS } from "./kinds";
+import { settingNote } from "./slider-notes";
 import { describeState, isOverdue } from "./waiting";
+import { badNetworkFor } from "./what-if";
 
 describe("commands", () => {
   it("reach a shell as the words that they are", () => {
@@ -130,3 +133,33 @@ it.each([
     expect(isOverdue(end, settings, progress, { now, heardAt: 0 })).toBe(is);
   },
 );
+
+it("no page or report has a second name for an outcome", () => {
+  // Trades that a gap in the feed left out are another matter, and the gap's banner fetches them.
+  const secondName = /\b(Updated|Taken late|Missed(?! trades fetched))\b|\} (updated|missed)\b/;
+  const sources = ["app", "components", "lib"]
+    .flatMap((folder) =>
+      readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`),
+    )
+    .filter((file) => /(?<!\.test)\.tsx?$/.test(file));
+  expect(sources).toContain("components/ui/outcome-mark.tsx");
+  expect(sources.filter((file) => secondName.test(readFileSync(file, "utf8")))).toEqual([]);
+});
+
+it.each([
+  ["delay", { delay: "0" }, "A window waits for no stragglers.", "forBoundedOutOfOrderness"],
+  ["delay", { delay: "auto:99.9" }, "Adapts, to keep about 99.9% of trades on time.", null],
+  ["delay", { delay: "inf" }, "No window fires until the input ends.", null],
+  ["delay", { time: "processing" }, "A window waits 1 s past its end.", null],
+  ["lateness", {}, "Once fired, it can't be revised.", "allowedLateness"],
+  ["lateness", { time: "ingestion" }, "With ingestion time, no trade is late.", null],
+] as const)("the note on the %s slider is true of %j", (setting, keys, effect, flinkName) => {
+  const settings = parseDefinition({ window: "tumbling:5s", ...keys });
+  expect(settingNote(settings, setting)).toEqual({ effect, flinkName });
+});
+
+it("a card's bad network outlasts its delay and lateness", () => {
+  const offered = (keys) => badNetworkFor({ window: "tumbling:1m", ...keys });
+  expect(offered({ delay: "250ms", lateness: "1s" })).toBe("20%/4s");
+  expect(offered({ delay: "1s", lateness: "1m" })).toBe("20%/123s");
+});

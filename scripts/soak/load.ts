@@ -85,7 +85,7 @@ export class Load {
   }
 
   async #readPanel(): Promise<void> {
-    const path = `/api/windows/${this.windows[1]!.id}`;
+    const path = `/api/windows/${this.windows[0]!.id}`;
     const symbol = `symbol=${this.#symbols[0]}`;
     await Promise.all(PANEL.map((part) => this.call(`${path}/${part}${symbol}`)));
   }

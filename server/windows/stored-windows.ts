@@ -17,13 +17,14 @@ export interface WindowRecord {
 
 type StoredWindow = Omit<WindowRecord, "settings"> & { definition: Definition };
 
+/** The first gets the large card. Its windows are short, so that minutes of trades fill it. */
 const FIRST_WINDOWS: StoredWindow[] = [
-  { id: "candles", name: "Candles", definition: { window: "tumbling:1m", lateness: "1m" } },
   {
     id: "tight",
     name: "Tight",
     definition: { window: "tumbling:5s", delay: "250ms", lateness: "1s" },
   },
+  { id: "candles", name: "Candles", definition: { window: "tumbling:1m", lateness: "1m" } },
   { id: "vwap", name: "Rolling VWAP", definition: { window: "sliding:1m/5s", lateness: "5s" } },
 ];
 

@@ -18,9 +18,9 @@ describe("window definitions", () => {
   it("are three on a new folder, and come back from a restart as they were left", async () => {
     const dataFolder = tempFolder();
     const { engine } = await wiredEngine(dataFolder);
-    expect(idsOf(engine)).toEqual(["candles", "tight", "vwap"]);
+    expect(idsOf(engine)).toEqual(["tight", "candles", "vwap"]);
     const { id } = await engine.createWindow({ window: "session:2s", name: " Bursts " }, 1);
-    expect(idsOf(engine)).toEqual(["candles", id, "tight", "vwap"]);
+    expect(idsOf(engine)).toEqual(["tight", id, "candles", "vwap"]);
     await engine.patchWindow("tight", { delay: "3s", lateness: null, name: null });
     await engine.deleteWindow("candles");
     await engine.reorderWindows(["vwap"]);
