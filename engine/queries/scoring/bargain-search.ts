@@ -86,8 +86,9 @@ export class BargainSearch {
         : wait[verdict === "met" ? "max" : "p99"] <= waitMsMax;
     function* isQuickEnough(delay: number): Steps<boolean> {
       const { wait } = yield* scoreWith(delay);
-      // A delay under which nothing fires any more is not quick.
-      return wait ? isQuick(wait) : undelayed === null;
+      // A delay is not quick because it leaves all windows unfired, or the one that missed the goal.
+      if (!wait) return undelayed === null;
+      return isQuick(wait) && (verdict === "met" || wait.max >= least.max);
     }
 
     const longest = yield* greatestPassing(Math.min(sumMs, waitMsMax), isQuickEnough);

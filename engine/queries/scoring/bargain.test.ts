@@ -143,6 +143,16 @@ describe("the choice for a goal", () => {
     });
   });
 
+  it("doesn't seem quick by leaving the slowest window unfired", () => {
+    const input = [
+      [40, 40],
+      [47, 47],
+      [41, 54],
+    ].map(([time, arrival]) => trade(time * 1000, { arrival: arrival * 1000 }));
+    const { choice } = bargainOf(second, input, "9s", "0%");
+    expect(choice).toMatchObject({ verdict: "unmet", score: { wait: { max: 12_000 } } });
+  });
+
   it("is none for no events", () => {
     expect(bargainOf(second, [], "2s", "0.1%")).toMatchObject({ choice: null, curve: [] });
   });
