@@ -54,10 +54,10 @@ export function EventHandles({ controls, frame, onDrag, children }: EventHandles
     const { left, top } = surface.current!.getBoundingClientRect();
     return { x: clientX - left, y: clientY - top };
   };
-  const focus = (index: number): void =>
-    surface
-      .current!.querySelectorAll<HTMLElement>("[role=slider]")
-      [index]?.focus({ preventScroll: true });
+  const focus = (index: number): void => {
+    const sliders = surface.current!.querySelectorAll<HTMLElement>("[role=slider]");
+    sliders[index]?.focus({ preventScroll: true });
+  };
 
   const startDrag = (pointer: PointerEvent, index: number): void => {
     if (pointer.button !== 0) return;

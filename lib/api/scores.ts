@@ -17,7 +17,7 @@ const score = lateCounts.extend({
   closeWait: waitSpread,
 }) satisfies z.ZodType<Scores.Score>;
 
-const clock = z.object({
+export const waitClock = z.object({
   estimated: z.boolean().describe("The input has no receive times, so waits are estimates"),
   offsetMs: z.number().describe("How far the receiver's clock is behind; it is added to waits"),
   offset: z.enum(["none", "known", "estimated"]),
@@ -25,7 +25,7 @@ const clock = z.object({
 
 export const scoreReply = z.object({
   score,
-  clock,
+  clock: waitClock,
   vwapErrorBps: z.string().nullable().optional().describe("The largest error of a window's VWAP"),
 });
 
@@ -48,5 +48,5 @@ export const bargain = z.object({
     to: z.number().nullable(),
     thin: z.enum(["short", "few", "no-arrivals"]).nullable(),
   }),
-  clock,
+  clock: waitClock,
 }) satisfies z.ZodType<Scores.Bargain>;

@@ -1,7 +1,8 @@
 import { z } from "zod";
-import type { Story } from "../../engine/queries/story/story";
+import type { TimedStory } from "../../engine/queries/story/story";
 import { momentQuery, symbol, time as timeText } from "./queries";
 import { cause, lateEvent, outcome, windowResult } from "./rows";
+import { waitClock } from "./scores";
 
 const SEQ_RULE = "must be a bar's number, 1 or more";
 
@@ -61,6 +62,7 @@ const step = z.discriminatedUnion("kind", [
     at: time.nullable(),
     event: event.nullable(),
     watermark: time.nullable().describe("Where that left the watermark"),
+    wait: z.number().nullable().describe("How long after the window's end"),
     result: tally,
   }),
   lateStep.extend({ kind: z.literal("revised"), before: tally.nullable(), after: tally }),
@@ -97,4 +99,5 @@ export const story = z.object({
       delayGrew: z.boolean(),
     }),
   ),
-}) satisfies z.ZodType<Story>;
+  clock: waitClock,
+}) satisfies z.ZodType<TimedStory>;

@@ -37,7 +37,8 @@ export function* missedSpans(
       ({ key, state, start, end }) =>
         key === symbol && state === "closed" && start <= time && time + assigner.gapMs <= end,
     );
-    return yield around ?? { start: time, end: windowEnd };
+    yield around ?? { start: time, end: windowEnd };
+    return;
   }
   const lastEnd = assigner.lastEnd(time);
   for (let end = windowEnd; end <= lastEnd; end = assigner.endAfter(end)) {

@@ -129,7 +129,7 @@ describe("on seeded events of every kind", () => {
       for (const step of walk.steps) {
         const sentence = sentenceOf(walk, step);
         expect(`${sentence} ${workingOf(walk, step) ?? ""}`).not.toMatch(
-          /undefined|null|NaN|Infinity|  |,,/,
+          /undefined|null|NaN|Infinity| {2}|,,/,
         );
         const outcome = step.kind === "event" ? outcomeOf(step) : "on-time";
         const said = /is (late|partly missed|dropped)/.exec(sentence)?.[1];

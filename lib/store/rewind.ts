@@ -84,7 +84,7 @@ export class Rewind {
 
   playFromStart(speed: number): void {
     this.#set({ speed });
-    this.#report(
+    void this.#report(
       momentOf({}).then(({ first }) => {
         this.goTo({ asOf: first.asOf });
         this.play();

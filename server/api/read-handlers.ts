@@ -68,7 +68,7 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
     lag: read((reader, query: Query<"lag">) => reader.lagPicture(query)),
     cost: read((reader, query: Query<"cost">) => reader.cost(query)),
     story: read(async (reader, request: Query<"story">) => ({
-      story: await reader.story(request),
+      story: await reader.story(request, engine.receiverClock()),
     })),
     explain: read(async (reader, event: Query<"explain">) => ({
       explanation: await reader.explain({ ...event, id: event.id ?? null }),

@@ -92,7 +92,8 @@ export async function readWindow(
     lagPicture: (options) => read("lag", ({ reads }) => reads.lagPicture(options)),
     cost: (range) => read("cost", ({ reads }, account) => reads.cost(range, account)),
     explain: (event) => read("rows", ({ reads }, account) => reads.explain(event, account)),
-    story: (request) => read("story", ({ reads }, account) => reads.stories.read(request, account)),
+    story: (request, receiver) =>
+      read("story", ({ reads }, account) => reads.stories.read(request, receiver, account)),
     resultsWithNothingDropped: (range) =>
       read("overlay", ({ reads }, account) => reads.resultsWithNothingDropped(range, account)),
     dayPoints: (range) => read("day", ({ reads }, account) => reads.dayPoints(range, account)),

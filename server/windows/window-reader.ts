@@ -19,7 +19,8 @@ import type {
   ScoreScope,
   TapeFindings,
 } from "../../engine/queries/scoring/score-reads";
-import type { Story, StoryRequest } from "../../engine/queries/story/story";
+import type { ReceiverClock } from "../../engine/queries/scoring/arrival-sample";
+import type { StoryRequest, TimedStory } from "../../engine/queries/story/story";
 import type { RowsInView } from "../../engine/queries/tape-query";
 import type { LateFilter, ResultRange, ResultRequest } from "../../engine/queries/tape-reads";
 import type { WindowProblem } from "../../lib/api/windows";
@@ -67,7 +68,7 @@ export interface WindowReader {
   lagPicture(options: { symbol?: string; spanMs: number }): Promise<LagPicture>;
   cost(range: Omit<ResultRange, "limit">): Promise<MissedCost>;
   explain(event: LateEvent): Promise<Explanation | null>;
-  story(request: StoryRequest): Promise<Story | null>;
+  story(request: StoryRequest, receiver: ReceiverClock): Promise<TimedStory | null>;
   resultsWithNothingDropped(range: ResultRange): Promise<WindowResult[]>;
   dayPoints(range: ResultRange & { symbol: string }): Promise<DayPoint[]>;
 }

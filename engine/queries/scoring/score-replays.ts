@@ -4,10 +4,10 @@ import type { Score, WaitClock } from "../scores";
 import { inOneStep, type Steps } from "../tape-view";
 import { Scorer } from "./scorer";
 
-/** As the server would run it after a change to those settings: only its own have a base. */
+/** As the server would run it after a change to those settings: only its own have a base and snapshots. */
 export function withSettings(subject: Subject, settings: Settings): Subject {
   const isOwn = JSON.stringify(settings) === JSON.stringify(subject.settings);
-  return isOwn ? subject : { ...subject, settings, base: null };
+  return isOwn ? subject : { ...subject, settings, base: null, snapshots: undefined };
 }
 
 export function scoreOf({ observer, pipeline }: Replay<Scorer>, clock: WaitClock): Score {

@@ -7,7 +7,7 @@ import { keptWindow } from "../replay/kept-windows";
 import { resultOf } from "../replay/read-history";
 import type { TapeView } from "../tape-view";
 import { EventCells } from "./event-cells";
-import { storyEventOf, tallyOf } from "./step-list";
+import { storyEventOf, tallyOf, waitFor } from "./step-list";
 import type { Story, StoryEvent, StoryStep } from "./story";
 
 /** Notes the events that fill one bar. */
@@ -20,7 +20,7 @@ export class BarTeller implements Observer {
   #batch: TradeBatch | null = null;
   #row = 0;
   #tradesSeen = 0;
-  #full: { summary: TradeSummary; event: StoryEvent } | null = null;
+  #full: { summary: TradeSummary; event: StoryEvent; wait: number | null } | null = null;
 
   constructor(symbol: number, seq: number, account: Account) {
     this.onlySymbol = symbol;
@@ -44,7 +44,9 @@ export class BarTeller implements Observer {
 
   bar(_symbol: number, seq: number, summary: TradeSummary): void {
     if (seq !== this.#seq) return;
-    this.#full = { summary: copySummary(summary), event: storyEventOf(this.#batch!, this.#row) };
+    const [batch, row] = [this.#batch!, this.#row];
+    const wait = waitFor(batch, row, boundsOfBar(summary).end);
+    this.#full = { summary: copySummary(summary), event: storyEventOf(batch, row), wait };
     this.#batch = null;
   }
 
@@ -52,14 +54,14 @@ export class BarTeller implements Observer {
   story(tape: TapeView): Story | null {
     const first = this.#first;
     if (!this.#full || !first) return null;
-    const { summary, event } = this.#full;
+    const { summary, event, wait } = this.#full;
     const { start, end } = boundsOfBar(summary);
     const window = keptWindow(this.onlySymbol, start, end, 0, summary, this.#seq);
     const trimmed = summary.trades > this.#tradesSeen;
     const result = tallyOf(window, summary);
     const steps: StoryStep[] = [
       { kind: "opened", at: first.arrival, event: first, watermark: null },
-      { kind: "fired", by: "event", at: event.arrival, event, watermark: null, result },
+      { kind: "fired", by: "event", at: event.arrival, event, watermark: null, wait, result },
     ];
     return {
       window: resultOf({ window, state: "closed" }, tape),

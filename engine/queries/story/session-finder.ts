@@ -5,6 +5,10 @@ import type { StoryScope } from "./window-teller";
 
 type SessionPlace = Pick<StoryScope, "start" | "end" | "after">;
 
+export function timeInSession({ time, end }: StoryRequest, gapMs: number): number {
+  return time ?? end! - gapMs;
+}
+
 /**
  * Finds the session that holds a time, since its bounds depend on the settings and on later events.
  * Of several, it takes the first that ends at `end` or later, or else the last.
@@ -22,7 +26,7 @@ export class SessionFinder implements Observer {
   constructor(symbol: number, request: StoryRequest, gapMs: number) {
     this.onlySymbol = symbol;
     this.#request = request;
-    this.#time = request.time ?? request.end! - gapMs;
+    this.#time = timeInSession(request, gapMs);
     this.#gapMs = gapMs;
   }
 

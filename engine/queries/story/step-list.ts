@@ -1,4 +1,4 @@
-import type { TradeBatch } from "../../trades/batch";
+import { BACKFILL, type TradeBatch } from "../../trades/batch";
 import { totalsOf, type TradeSummary } from "../../trades/summary";
 import { BYTES, type Meter, WORK } from "../meter";
 import type { Story, StoryEvent, StoryStep, WindowTally } from "./story";
@@ -50,6 +50,10 @@ export class StepList {
 export function storyEventOf(batch: TradeBatch, row: number): StoryEvent {
   const { symbol, id, time, price, quantity, arrival } = batch.at(row);
   return { symbol, id, time, price, quantity, arrival };
+}
+
+export function waitFor({ arrival, flags }: TradeBatch, row: number, end: number): number | null {
+  return flags[row]! & BACKFILL ? null : arrival[row]! - end;
 }
 
 export function tallyOf(

@@ -3,17 +3,20 @@ import { DURATION_MS_MAX } from "../../time/duration";
 import { TIME_MAX, TIME_MIN } from "../../trades/trade";
 import type { Account } from "../budget";
 import { BYTES, type Meter } from "../meter";
+import { snapshotBy } from "../past/snapshot";
 import { assignerOf } from "../pipeline/assigner";
 import type { Observer } from "../pipeline/observer";
 import { ReaderCache } from "../replay/reader-cache";
 import { Replay, type Subject, type TapeMoment } from "../replay/replay";
+import type { WaitClock } from "../scores";
+import { ArrivalSample, type ReceiverClock } from "../scoring/arrival-sample";
 import type { Steps } from "../tape-view";
 import { BarTeller } from "./bar-teller";
 import { positionBefore } from "./first-position";
 import { gridScope, GridTeller } from "./grid-teller";
-import { SessionFinder } from "./session-finder";
+import { SessionFinder, timeInSession } from "./session-finder";
 import { SessionTeller } from "./session-teller";
-import type { Story, StoryRequest } from "./story";
+import type { Story, StoryRequest, TimedStory } from "./story";
 import type { StoryScope, WindowTeller } from "./window-teller";
 
 const READERS_MAX = 4;
@@ -43,14 +46,16 @@ export class StoryReader {
   }
 
   /** Null if there is no such window. */
-  *read(request: StoryRequest, reply: Account): Steps<Story | null> {
+  *read(request: StoryRequest, receiver: ReceiverClock, reply: Account): Steps<TimedStory | null> {
     while (this.#isReading) yield 0;
     this.#isReading = true;
     try {
+      const { tape, settings } = this.#subject;
       const story = yield* this.#tell(request);
-      const points = story ? story.cells.length + story.watermarks.length : 0;
-      reply.resize(points * BYTES.cell + (story?.steps.length ?? 0) * BYTES.row);
-      return story;
+      if (!story) return null;
+      const points = story.cells.length + story.watermarks.length;
+      reply.resize(points * BYTES.cell + story.steps.length * BYTES.row);
+      return timed(story, ArrivalSample.of(tape).clock(settings, receiver));
     } finally {
       this.#isReading = false;
     }
@@ -71,7 +76,7 @@ export class StoryReader {
       throw usageError("A window is named by its end, or by a time that it holds.", "end");
     const symbol = symbols.find(request.symbol);
     if (symbol === undefined || [request.end, request.time].some(isPastAllWindows)) return null;
-    if (!assigner) return yield* this.#tellBar(symbol, request.seq!, moment);
+    if (!assigner) return yield* this.#tellBar(symbol, request, moment);
     if (assigner.kind === "grid") {
       const scope = gridScope(assigner, symbol, request);
       return yield* this.#tellWindow(
@@ -93,10 +98,9 @@ export class StoryReader {
     moment: TapeMoment,
     makeTeller: (meter: Meter) => WindowTeller,
   ): Steps<Story | null> {
-    const { tape, settings } = this.#subject;
     const firstPosition = this.#windows.has(scope)
-      ? tape.start
-      : yield* positionBefore(tape, moment.end, scope.start, settings);
+      ? 0
+      : yield* this.#positionBefore(scope.start, moment);
     return yield* this.#windows.read(
       scope,
       (account) => this.#replayFrom(firstPosition, account, makeTeller),
@@ -109,46 +113,76 @@ export class StoryReader {
     );
   }
 
-  #findSession(
+  *#findSession(
     symbol: number,
     request: StoryRequest,
     gapMs: number,
     moment: TapeMoment,
   ): Steps<StoryScope | null> {
     const makeFinder = (): SessionFinder => new SessionFinder(symbol, request, gapMs);
-    return this.#sessions.read(
-      [symbol, request.time, request.end],
-      (account) => this.#replayFrom(this.#subject.tape.start, account, makeFinder),
-      function* ({ replay }) {
-        yield* replay.standAt(moment);
-        return replay.observer.scope(replay.pipeline.windows!);
-      },
-    );
+    const find = (from: number): Steps<StoryScope | null> =>
+      this.#sessions.read(
+        [symbol, request.time, request.end, from],
+        (account) => this.#replayFrom(from, account, makeFinder),
+        function* ({ replay }) {
+          yield* replay.standAt(moment);
+          return replay.observer.scope(replay.pipeline.windows!);
+        },
+      );
+    // A session that holds a time has an event within a gap before it.
+    const near = yield* this.#snapshotBefore(timeInSession(request, gapMs) - gapMs, moment);
+    const scope = yield* find(near);
+    // It must have seen the session before, to tell the two apart.
+    return near > 0 && scope?.after === -Infinity ? yield* find(0) : scope;
   }
 
-  #tellBar(symbol: number, seq: number, moment: TapeMoment): Steps<Story | null> {
+  *#tellBar(symbol: number, { seq, time }: StoryRequest, moment: TapeMoment): Steps<Story | null> {
     const { tape } = this.#subject;
-    return this.#bars.read(
-      [symbol, seq],
-      (account) => this.#replayFrom(tape.start, account, () => new BarTeller(symbol, seq, account)),
-      function* ({ replay }) {
-        const teller = replay.observer;
-        for (; !teller.isFull && replay.position < moment.end; yield replay.shareDone)
-          yield* replay.runTo(Math.min(moment.end, replay.position + BAR_STRIDE));
-        if (!teller.isFull) yield* replay.standAt(moment);
-        return teller.story(tape);
-      },
-    );
+    const tell = (from: number): Steps<Story | null> =>
+      this.#bars.read(
+        [symbol, seq, from],
+        (account) => this.#replayFrom(from, account, () => new BarTeller(symbol, seq!, account)),
+        function* ({ replay }) {
+          const teller = replay.observer;
+          for (; !teller.isFull && replay.position < moment.end; yield replay.shareDone)
+            yield* replay.runTo(Math.min(moment.end, replay.position + BAR_STRIDE));
+          if (!teller.isFull) yield* replay.standAt(moment);
+          return teller.story(tape);
+        },
+      );
+    const near = time === undefined ? 0 : yield* this.#snapshotBefore(time, moment);
+    const story = yield* tell(near);
+    // The time is only a hint: the bar may have begun sooner.
+    return near > 0 && (!story || story.trimmed) ? yield* tell(0) : story;
   }
 
-  /** Every replay of a story starts here. */
+  #positionBefore(time: number, { end }: TapeMoment): Steps<number> {
+    return positionBefore(this.#subject.tape, end, time, this.#subject.settings);
+  }
+
+  /** The position of the last snapshot before any event with that time or a later one, or else 0. */
+  *#snapshotBefore(time: number, moment: TapeMoment): Steps<number> {
+    const entries = this.#subject.snapshots?.() ?? [];
+    if (entries.length === 0) return 0;
+    const position = yield* this.#positionBefore(time, moment);
+    return entries.findLast(({ end }) => end <= position)?.end ?? 0;
+  }
+
   #replayFrom<Watcher extends Observer>(
     from: number,
     account: Account,
     makeObserver: (meter: Meter) => Watcher,
   ): StoryReplay<Watcher> {
-    return { replay: new Replay(this.#subject, account, makeObserver), from };
+    const snapshot = snapshotBy(this.#subject.snapshots, from);
+    return { replay: new Replay(this.#subject, account, makeObserver, snapshot), from };
   }
+}
+
+function timed(story: Story, clock: WaitClock): TimedStory {
+  const steps = story.steps.map((step) =>
+    "wait" in step && step.wait !== null ? { ...step, wait: step.wait + clock.offsetMs } : step,
+  );
+  return { ...story, steps, clock };
 }
 
 /** A zone's calendar can't be asked about every number. */

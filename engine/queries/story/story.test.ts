@@ -11,14 +11,19 @@ import { abandon, runSteps, type TapeView } from "../tape-view";
 import { busyFeed, scenarios, seeded, zonedScenarios } from "../testing/arbitraries";
 import { naiveRun } from "../testing/naive-model";
 import { totals } from "../testing/naive-parts";
+import { subjectOver, withSnapshots } from "../testing/past";
 import { queryOf, tapeOf, trade } from "../testing/run";
 import { CELLS_MAX } from "./event-cells";
 import { STEPS_MAX } from "./step-list";
 import type { Story, StoryRequest } from "./story";
 import { CORNERS_MAX } from "./thinned-line";
 
-const reading = (query: TapeQuery, request: Partial<StoryRequest>) =>
-  query.reads.stories.read({ symbol: "BTCUSDT", ...request }, new Budget().open("read"));
+const reading = (query: TapeQuery, request: Partial<StoryRequest>, behindMs = 0) =>
+  query.reads.stories.read(
+    { symbol: "BTCUSDT", ...request },
+    { estimated: false, behindMs },
+    new Budget().open("read"),
+  );
 const tell = (query: TapeQuery, request: Partial<StoryRequest>) =>
   runSteps(reading(query, request));
 const rowsOf = (query: TapeQuery) => runSteps(query.reads.results({ limit: 100_000 }));
@@ -193,6 +198,35 @@ describe("a story", () => {
     expect(cut).toBeGreaterThan(10);
   });
 
+  it("is the same from a snapshot as from the tape's start", () => {
+    let opened = 0;
+    fc.assert(
+      fc.property(scenarios(), ({ definition, input }) => {
+        const [settings, tape] = [parseDefinition(definition), tapeOf(input, 4)];
+        const entries = withSnapshots(subjectOver(settings, tape)).snapshots();
+        const counting = entries.map((each) => ({ ...each, open: () => (opened++, each.open()) }));
+        const plain = new TapeQuery(settings, tape);
+        const quick = new TapeQuery(settings, tape, { snapshots: () => counting });
+        for (const row of some(rowsOf(plain), 8))
+          for (const time of [undefined, row.start, row.end - 1]) {
+            const name = { ...nameOf(row), time };
+            expect(tell(quick, name)).toEqual(tell(plain, name));
+          }
+      }),
+      seeded(150),
+    );
+    expect(opened).toBeGreaterThan(100);
+  });
+
+  it("times its firing and its close as a score does", () => {
+    const input = [trade(0, { arrival: 0 }), trade(6000, { arrival: 5900 })];
+    const fetched = trade(9000, { arrival: 60_000, backfill: true });
+    const query = queryOf({ window: "tumbling:5s", lateness: "2s" }, [...input, fetched]);
+    const story = runSteps(reading(query, { end: 5000 }, 300))!;
+    expect(stepsOf(story, "fired", "closed").map(({ wait }) => wait)).toEqual([1200, null]);
+    expect(story.clock).toEqual({ estimated: false, offset: "known", offsetMs: 300 });
+  });
+
   it("reads singly only from its first event to its close, where there are digests", () => {
     const tape = tapeOf(busyFeed(1, 20_000), 1000);
     const read = new Set<number>();
@@ -206,7 +240,8 @@ describe("a story", () => {
     const digested = viewOf(tape, { chunkAt: (position) => chunks[Math.floor(position / 1000)]! });
     const settings = parseDefinition({ window: "sliding:4s/2s", delay: "0", lateness: "1s" });
     const story = tell(new TapeQuery(settings, digested), { end: 48_000 })!;
-    expect([...read]).toEqual([9, 10]);
+    // The first and the newest events are then sampled for the receiver's clock.
+    expect([...read]).toEqual([9, 10, 0, 15, 16, 17, 18, 19]);
     expect(story.window.late * story.window.dropped).toBeGreaterThan(0);
     expect(story).toEqual(
       tell(new TapeQuery(settings, tapeOf(busyFeed(1, 20_000), 100)), { end: 48_000 }),

@@ -1,4 +1,5 @@
 import type { Cause, LateEvent, Outcome, WindowResult } from "../rows";
+import type { WaitClock } from "../scores";
 
 /** Names a window of one symbol: a bar by `seq`, and any other by `end`, `time` or both. */
 export interface StoryRequest {
@@ -6,6 +7,7 @@ export interface StoryRequest {
   end?: number;
   /** A time that the window holds. The late events with this time are listed even past the limit. */
   time?: number;
+  /** With it, `time` is the bar's start, which only makes it quicker to find. */
   seq?: number;
 }
 
@@ -54,6 +56,8 @@ export interface DueStep {
   event: StoryEvent | null;
   /** Where that left the watermark. */
   watermark: number | null;
+  /** How long after the window's end. Null if the end of the input or a backfilled event did it. */
+  wait: number | null;
   result: WindowTally;
 }
 
@@ -123,4 +127,9 @@ export interface Story {
   watermarks: WatermarkCorner[];
   /** The longest few, in order. */
   stalls: WatermarkStall[];
+}
+
+/** A story whose waits are corrected for the receiver's clock, as a score's are. */
+export interface TimedStory extends Story {
+  clock: WaitClock;
 }

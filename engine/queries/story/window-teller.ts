@@ -11,7 +11,7 @@ import { keptWindow, type Missed } from "../replay/kept-windows";
 import { resultOf } from "../replay/read-history";
 import type { Subject, TapeMoment } from "../replay/replay";
 import type { TapeView } from "../tape-view";
-import { StepList, storyEventOf, tallyOf } from "./step-list";
+import { StepList, storyEventOf, tallyOf, waitFor } from "./step-list";
 import type { DueStep, OpenedStep, RevisedStep, Story, WindowTally } from "./story";
 import { StoryPicture } from "./story-picture";
 import { WatermarkTrail } from "./watermark-trail";
@@ -33,6 +33,14 @@ interface PendingRevision {
   after?: WindowTally;
   late?: Omit<RevisedStep, "kind" | "before" | "after">;
 }
+
+const BY_END_OF_INPUT = {
+  by: "end-of-input",
+  at: null,
+  event: null,
+  watermark: null,
+  wait: null,
+} as const;
 
 /** Notes what the operator does to one window in time. Subclasses say which events are its own. */
 export abstract class WindowTeller implements Observer, EventWitness {
@@ -204,7 +212,7 @@ export abstract class WindowTeller implements Observer, EventWitness {
     const steps = [...this.list.steps];
     if (ended && !isClosed) {
       const result = tallyOf(pane, summary);
-      const last = { by: "end-of-input", at: null, event: null, watermark: null, result } as const;
+      const last = { ...BY_END_OF_INPUT, result };
       if (!hasFired(end, watermark)) steps.push({ kind: "fired", ...last });
       steps.push({ kind: "closed", ...last });
     }
@@ -258,10 +266,12 @@ export abstract class WindowTeller implements Observer, EventWitness {
     const { moments, onlySymbol } = this;
     const at =
       clockAt === undefined && moments?.isByClock ? moments.of(onlySymbol, due) : (clockAt ?? null);
-    if (at !== null) return { kind, by: "clock", at, event: null, watermark: due, result };
+    if (at !== null)
+      return { kind, by: "clock", at, event: null, watermark: due, wait: at - result.end, result };
     const event = storyEventOf(this.#event, 0);
     const watermark = this.windows.watermarkOf(onlySymbol);
-    return { kind, by: "event", at: event.arrival, event, watermark, result };
+    const wait = waitFor(this.#event, 0, result.end);
+    return { kind, by: "event", at: event.arrival, event, watermark, wait, result };
   }
 
   #finishRevision(): void {
