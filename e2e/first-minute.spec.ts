@@ -25,8 +25,8 @@ test("on a healthy exchange the large card is full, and one click makes trades l
   const filled = async () =>
     (await widthOf(series(card, "candles").first())) / (await widthOf(dashboard.chart("Tight")));
   await expect.poll(filled).toBeGreaterThan(0.65);
-  const hiddenPx = (main: HTMLElement) => main.scrollHeight - main.clientHeight;
-  expect(await page.getByRole("main").evaluate(hiddenPx)).toBe(0);
+  const hiddenPx = (cards: HTMLElement) => cards.scrollHeight - cards.clientHeight;
+  expect(await page.locator("main > div").evaluate(hiddenPx)).toBe(0);
 
   const offer = dashboard.button("Try a bad network");
   await page.setViewportSize({ width: 375, height: 667 });

@@ -42,11 +42,11 @@ test("steps the whole page by event, firing and late trade, while the feed goes 
   await expect(told).toContainText("After event 4: BTCUSDT 1 at 103");
   await expect(panel).toContainText("100% on time of 4 trades");
   const firstWindow = dashboard.card("Tight").locator("tbody tr").last();
-  await expect(firstWindow).toContainText(/102\.000.*Fired/);
+  await expect(firstWindow).toContainText(/102\.000.*fired/);
   await click("Previous firing");
   await expect(page.getByText("There is no earlier firing in Tight, for BTCUSDT.")).toBeVisible();
   await click("Previous event");
-  await expect(firstWindow).toContainText(/102\.000.*Open/);
+  await expect(firstWindow).toContainText(/102\.000.*open/);
   await click("Next event");
   await click("Next event");
   await expect(firstWindow).toContainText("103.600");

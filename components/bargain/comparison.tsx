@@ -34,6 +34,7 @@ export function Comparison({
   const settings = settingsOf(entry);
   const goal = useDashboard(useShallow(goalOf));
   const pins = useDashboard((state) => pinsOf(state, entry.id));
+  const moment = useDashboard(({ view }) => view.moment);
   const present = pinOf(settings);
   // A row that is unpinned or replaced stays until the dialog closes, so a slip can be taken back.
   const [rows, setRows] = useState<string[]>([]);
@@ -60,7 +61,7 @@ export function Comparison({
           {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
         </p>
         <DownloadLink
-          href={windowUrl(entry.id, "report", { symbol, ...goal, compare })}
+          href={windowUrl(entry.id, "report", { symbol, ...goal, compare, ...moment })}
           title="One HTML file with the evidence, and the present, advised and pinned settings"
         >
           <Download size={14} aria-hidden />

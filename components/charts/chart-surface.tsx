@@ -1,6 +1,7 @@
 import { ChevronsRight, Minus, Plus } from "lucide-react";
 import {
   type KeyboardEvent,
+  type MouseEvent,
   type PointerEvent,
   type ReactNode,
   useEffect,
@@ -9,13 +10,17 @@ import {
 } from "react";
 import { centreOf, nearestPoint, pointsWithin } from "../../lib/charts/points";
 import { panned, type TimeRange, type Viewport, zoomed } from "../../lib/charts/viewport";
-import { useServices } from "../../lib/store/context";
-import { keptRange, setCardView } from "../../lib/store/state";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { hasStories, isRewound, keptRange, openStory, setCardView } from "../../lib/store/state";
+import { type StoryTarget, targetOfRow } from "../../lib/story/target";
 import { Button, IconButton } from "../ui/button";
 import type { ChartModel } from "./chart-model";
 
 const ZOOM_STEP = 1.5;
 const DRAG_MIN_PX = 4;
+/** A thin window can be missed by this much. */
+const CLICK_SLACK_PX = 6;
+const DOUBLE_CLICK_MS = 350;
 /** Stands in for a grid's step where windows have none, to bound the zoom. */
 const SPANS_ZOOM_MS = { least: 20, greatest: 3_600_000 };
 
@@ -50,6 +55,21 @@ function useChartMoves({ model, viewport }: ChartSurfaceProps) {
     goLive: () => show({ to: undefined }),
     zoom: (factor: number, anchor?: number) =>
       show(zoomed(viewport, range, stepMs, factor, anchor)),
+    /** The window that is drawn at a time, if it has a story. */
+    storyAt: (time: number | undefined): StoryTarget | undefined => {
+      const state = store.getState();
+      if (time === undefined || !hasStories(state, id)) return undefined;
+      const slackMs = (CLICK_SLACK_PX * spanMs) / layout.plotWidth;
+      const points = state.series[id]?.points ?? [];
+      const near = pointsWithin(points, placement, time - slackMs, time + slackMs);
+      const point = nearestPoint(near, placement, time);
+      return point && targetOfRow(id, point.row);
+    },
+    open: (story: StoryTarget | undefined) => story && openStory(store, story),
+    hovered: (): number | undefined => {
+      const { hover } = store.getState();
+      return hover?.windowId === id ? hover.time : undefined;
+    },
     stepHover: (by: number): void => {
       const { series, hover } = store.getState();
       const shown = pointsWithin(series[id]?.points ?? [], placement, range.from, range.to);
@@ -66,6 +86,10 @@ export function ChartSurface(props: ChartSurfaceProps): ReactNode {
   const moves = useChartMoves(props);
   const surface = useRef<HTMLDivElement>(null);
   const drag = useRef<{ x: number; range: TimeRange; moved: boolean } | null>(null);
+  /** What the press under way opens, if it turns out to be a click. */
+  const pressed = useRef<StoryTarget>(undefined);
+  const opening = useRef<ReturnType<typeof setTimeout>>(undefined);
+  const rewound = useDashboard(isRewound);
   const timeAt = ({ clientX }: { clientX: number }): number =>
     model.range.from + (clientX - surface.current!.getBoundingClientRect().left) * moves.msPerPx;
 
@@ -84,9 +108,30 @@ export function ChartSurface(props: ChartSurfaceProps): ReactNode {
     return () => element.removeEventListener("wheel", listener);
   }, []);
 
+  const onPointerDown = (event: PointerEvent): void => {
+    if (event.button !== 0) return;
+    event.currentTarget.setPointerCapture(event.pointerId);
+    drag.current = { x: event.clientX, range: model.range, moved: false };
+    const story = moves.storyAt(timeAt(event));
+    // A finger can't hover, so its first tap shows the tooltip.
+    const isRead =
+      event.pointerType !== "touch" || moves.storyAt(moves.hovered())?.end === story?.end;
+    pressed.current = isRead ? story : undefined;
+    moves.hoverAt(timeAt(event));
+  };
+  const onClick = ({ detail: clicks }: MouseEvent): void => {
+    const story = pressed.current;
+    const canReset = viewport.spanMs !== undefined || viewport.to !== undefined;
+    clearTimeout(opening.current);
+    if (!canReset) moves.open(story);
+    else if (clicks === 1) opening.current = setTimeout(moves.open, DOUBLE_CLICK_MS, story);
+  };
   const onPointerMove = (event: PointerEvent): void => {
     const held = drag.current;
-    if (held && Math.abs(event.clientX - held.x) >= DRAG_MIN_PX) held.moved = true;
+    if (held && Math.abs(event.clientX - held.x) >= DRAG_MIN_PX) {
+      held.moved = true;
+      pressed.current = undefined;
+    }
     if (held?.moved) moves.pan((held.x - event.clientX) * moves.msPerPx, held.range);
     else moves.hoverAt(timeAt(event));
   };
@@ -99,6 +144,7 @@ export function ChartSurface(props: ChartSurfaceProps): ReactNode {
       "+": () => moves.zoom(1 / ZOOM_STEP),
       "=": () => moves.zoom(1 / ZOOM_STEP),
       "-": () => moves.zoom(ZOOM_STEP),
+      Enter: () => moves.open(moves.storyAt(moves.hovered())),
       Home: () => moves.pan(-Infinity),
       End: moves.goLive,
       "0": moves.reset,
@@ -115,15 +161,11 @@ export function ChartSurface(props: ChartSurfaceProps): ReactNode {
         ref={surface}
         role="application"
         tabIndex={0}
-        aria-label={`${label}. Arrows step through windows, Shift with arrows pans, plus and minus zoom, End returns to live.`}
+        aria-label={`${label}. Arrows step through windows, Enter opens one's story, Shift with arrows pans, plus and minus zoom, End returns to live.`}
         className="absolute top-0 left-0 h-full cursor-crosshair touch-pan-y select-none"
         style={{ width: model.layout.plotWidth }}
-        onPointerDown={(event) => {
-          if (event.button !== 0) return;
-          event.currentTarget.setPointerCapture(event.pointerId);
-          drag.current = { x: event.clientX, range: model.range, moved: false };
-          moves.hoverAt(timeAt(event));
-        }}
+        onPointerDown={onPointerDown}
+        onClick={onClick}
         onLostPointerCapture={() => (drag.current = null)}
         onPointerMove={onPointerMove}
         onPointerLeave={(event) => event.pointerType === "mouse" && moves.hoverAt(null)}
@@ -152,7 +194,7 @@ export function ChartSurface(props: ChartSurfaceProps): ReactNode {
           style={{ right: model.layout.axisWidth + 8 }}
           onClick={moves.goLive}
         >
-          Back to live <ChevronsRight size={14} aria-hidden />
+          {rewound ? "Back to the newest" : "Back to live"} <ChevronsRight size={14} aria-hidden />
         </Button>
       )}
     </>

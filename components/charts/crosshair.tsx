@@ -11,7 +11,7 @@ import {
 import { formatBounds, formatDate } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey, type Series } from "../../lib/store/series";
-import { tapeClock } from "../../lib/store/state";
+import { hasStories, tapeClock } from "../../lib/store/state";
 import { describeState } from "../../lib/windows/waiting";
 import { Figures } from "../ui/notes";
 import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
@@ -91,7 +91,8 @@ function WindowFacts({
 }): ReactNode {
   const { row } = point;
   const { id, clock, settings, comparedWith } = model;
-  const now = useDashboard(tapeClock);
+  const now = useDashboard((state) => tapeClock(state, id));
+  const hasStory = useDashboard((state) => hasStories(state, id));
   const other = useDashboard((state) =>
     state.series[comparedKey(id)]?.points.findLast((each) => each.row.end === row.end),
   );
@@ -130,6 +131,13 @@ function WindowFacts({
       <p className="border-t pt-1 text-soft">
         {describeState(row, settings, series.progress, now, clock)}
         {row.incomplete && <span className="text-warn"> Incomplete: some trades are missing.</span>}
+        {hasStory && (
+          <span className="whitespace-nowrap text-accent">
+            {" "}
+            <span className="pointer-coarse:hidden">Click</span>
+            <span className="not-pointer-coarse:hidden">Tap again</span> for its story.
+          </span>
+        )}
       </p>
     </>
   );

@@ -3,17 +3,17 @@ import { type Settings, whyNoQuiet } from "../../engine/queries/definition";
 import { formatDuration } from "../../engine/time/duration";
 import { formatSpan } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit, type DashboardState, tapeClock } from "../../lib/store/state";
+import { canEdit, type DashboardState, isRewound, tapeClock } from "../../lib/store/state";
 import { describeWait, isOverdue } from "../../lib/windows/waiting";
 
 const QUIET_OFFERED_MS = 2000;
 
-/** A pause, an outage or the end of a recording is no silence of the feed's. */
+/** A pause, a rewind, an outage or the end of a recording is no silence of the feed's. */
 function isHeldBySilence(state: DashboardState, id: string, settings: Settings): boolean {
   const { status, heardAt, paused, connection } = state;
   const flows = status?.source.state === "live" && status.playback?.playing !== false;
   const series = state.series[id];
-  if (!flows || paused || connection !== "open" || !series) return false;
+  if (!flows || paused || isRewound(state) || connection !== "open" || !series) return false;
   // Only the newest windows are open, so the search starts from them.
   const lastFired = series.points.findLastIndex(({ row }) => row.state !== "open");
   const next = series.points[lastFired + 1]?.row;
@@ -27,7 +27,7 @@ export function WaitingNote({ id, settings }: { id: string; settings: Settings }
   const awaited = useDashboard((state) => {
     const series = state.series[id];
     const open = series?.points.at(-1)?.row.state === "open";
-    return open ? describeWait(settings, series.progress, tapeClock(state)) : null;
+    return open ? describeWait(settings, series.progress, tapeClock(state, id)) : null;
   });
   const editable = useDashboard((state) =>
     canEdit(state) ? state.windows?.find((entry) => entry.id === id && !entry.fixed) : undefined,

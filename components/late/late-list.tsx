@@ -5,8 +5,9 @@ import { formatCompact, formatExact, formatFixed, placesOf } from "../../lib/for
 import { formatSpan, formatTime } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
-import { cardSymbol, setCardView } from "../../lib/store/state";
-import { CAUSE_TEXTS } from "../../lib/windows/explain";
+import { cardSymbol, openStory, setCardView } from "../../lib/store/state";
+import { targetOfLateEvent } from "../../lib/story/target";
+import { CAUSE_TEXTS, isSameTrade } from "../../lib/windows/explain";
 import { Button } from "../ui/button";
 import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 import { Select } from "../ui/select";
@@ -26,13 +27,6 @@ const CAUSE_OPTIONS = [
   ["", "Any cause"],
   ...Object.entries(CAUSE_TEXTS).map(([cause, { label }]) => [cause as Cause, label] as const),
 ] as const;
-
-const isSame = (a: LateEvent, b: LateEvent | undefined): boolean =>
-  a.time === b?.time &&
-  a.id === b.id &&
-  a.symbol === b.symbol &&
-  a.arrival === b.arrival &&
-  a.quantity === b.quantity;
 
 export function LateList({ entry, symbol }: PanelScope): ReactNode {
   const [outcome, setOutcome] = useState<Outcome | "">("");
@@ -122,7 +116,7 @@ function Rows({
     overscan: 4,
   });
   const eventAt = (index: number): LateEvent => events[events.length - 1 - index]!;
-  const place = events.findLastIndex((event) => isSame(event, chosen));
+  const place = events.findLastIndex((event) => isSameTrade(event, chosen));
   const active = place < 0 ? -1 : events.length - 1 - place;
   const shown = rows.getVirtualItems();
 
@@ -131,6 +125,8 @@ function Rows({
     if (cardSymbol(store.getState(), entry) !== event.symbol)
       setCardView(store, entry.id, { symbol: event.symbol });
     store.setState({ chosen: { windowId: entry.id, event } });
+    if (store.getState().view.story && !entry.fixed)
+      openStory(store, targetOfLateEvent(entry.id, event));
     rows.scrollToIndex(index);
   };
   const onKeyDown = (press: KeyboardEvent): void => {

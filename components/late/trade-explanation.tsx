@@ -5,9 +5,11 @@ import type { WindowEntry } from "../../lib/api/windows";
 import { averagePlaces, formatExact, placesOf } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
+import { openStory } from "../../lib/store/state";
+import { targetOfLateEvent } from "../../lib/story/target";
 import { settingsOf } from "../../lib/windows/entries";
 import { CAUSE_TEXTS, describeNeededDelay, explain } from "../../lib/windows/explain";
-import { IconButton } from "../ui/button";
+import { Button, IconButton } from "../ui/button";
 import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 
 export function TradeExplanation({
@@ -19,6 +21,7 @@ export function TradeExplanation({
 }): ReactNode {
   const { store } = useServices();
   const clock = useDashboard(({ view }) => view.clock);
+  const isStoryOpen = useDashboard(({ view }) => view.story !== undefined);
   // A Flink job's trades are not on the tape, so its windows can't be replayed.
   const { reply, failure } = usePolled("explain", entry, entry.fixed ? null : { ...event }, null);
   const places = averagePlaces(Number(event.price), Math.max(2, placesOf(event.price)));
@@ -49,6 +52,18 @@ export function TradeExplanation({
         </>
       ) : (
         <p className="min-h-20">{untold}</p>
+      )}
+      {!entry.fixed && (
+        <Button
+          className="h-6!"
+          onClick={() => {
+            openStory(store, targetOfLateEvent(entry.id, event));
+            // On a phone, a story that is open already is far above the list.
+            if (isStoryOpen) window.scrollTo(0, 0);
+          }}
+        >
+          Its window&apos;s story
+        </Button>
       )}
       <IconButton
         icon={X}

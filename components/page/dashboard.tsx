@@ -2,7 +2,12 @@
 
 import { Tooltip } from "radix-ui";
 import { type ReactNode, useEffect, useState } from "react";
-import { createServices, ServicesContext, useServices } from "../../lib/store/context";
+import {
+  createServices,
+  ServicesContext,
+  useDashboard,
+  useServices,
+} from "../../lib/store/context";
 import { useLinkedView } from "../../lib/store/hooks";
 import { LatePanel } from "../late/late-panel";
 import { TimeBar } from "../rewind/time-bar";
@@ -14,6 +19,22 @@ import { StatusBar } from "./status-bar";
 import { Toaster } from "./toaster";
 import { TopBar } from "./top-bar";
 
+/** The cards stay laid out beneath a story, so they are as they were when it is closed. */
+function CardsOrStory(): ReactNode {
+  const target = useDashboard(({ view }) => view.story);
+  const entry = useDashboard(({ windows }) => windows?.find(({ id }) => id === target?.windowId));
+  return (
+    <main className="relative min-w-0 lg:flex-1">
+      <div
+        className={`@container lg:h-full lg:overflow-y-auto ${entry ? "invisible max-lg:hidden" : ""}`}
+      >
+        <WindowGrid />
+      </div>
+      {target && entry && <WindowStory {...{ entry, target }} />}
+    </main>
+  );
+}
+
 function Screen(): ReactNode {
   const { sync, rewind } = useServices();
   useEffect(() => rewind.start(), [rewind]);
@@ -24,14 +45,11 @@ function Screen(): ReactNode {
       <TopBar />
       <Banners />
       <div className="flex min-h-0 flex-1 gap-2 p-2 max-lg:flex-col">
-        <main className="@container min-w-0 lg:flex-1 lg:overflow-y-auto">
-          <WindowGrid />
-        </main>
+        <CardsOrStory />
         <LatePanel />
       </div>
       <TimeBar />
       <StatusBar />
-      <WindowStory />
       <FileDrop />
       <Toaster />
     </div>

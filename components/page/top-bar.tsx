@@ -1,7 +1,7 @@
 import { Eye, Link, Pause, Play, Plus, SunMoon } from "lucide-react";
 import type { ReactNode } from "react";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit, setView } from "../../lib/store/state";
+import { canEdit, isRewound, setView } from "../../lib/store/state";
 import { viewToLink } from "../../lib/store/view";
 import { toggleTheme } from "../../lib/theme";
 import { RewindButton } from "../rewind/rewind-button";
@@ -28,6 +28,7 @@ function Logo(): ReactNode {
 export function TopBar(): ReactNode {
   const { store, sync } = useServices();
   const paused = useDashboard((state) => state.paused);
+  const rewound = useDashboard(isRewound);
   const clock = useDashboard(({ view }) => view.clock);
   const editable = useDashboard(canEdit);
   const readOnly = useDashboard(({ status }) => status?.readOnly);
@@ -53,7 +54,12 @@ export function TopBar(): ReactNode {
             <span className="max-sm:sr-only">: return to live</span>
           </Button>
         ) : (
-          <IconButton icon={Pause} label="Pause the charts" onClick={() => sync.setPaused(true)} />
+          <IconButton
+            icon={Pause}
+            label="Pause the charts"
+            disabled={rewound}
+            onClick={() => sync.setPaused(true)}
+          />
         )}
         <Button
           look="quiet"

@@ -4,7 +4,7 @@ import { isBars } from "../../engine/queries/definition";
 import { placementOf } from "../../lib/charts/points";
 import { boundedViewport } from "../../lib/charts/viewport";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { setCardView } from "../../lib/store/state";
+import { isRewound, setCardView } from "../../lib/store/state";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { WindowChart } from "../charts/window-chart";
 import { Button } from "../ui/button";
@@ -23,6 +23,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const failure = useDashboard(({ failures }) => failures[id]);
   const hasRows = useDashboard(({ series }) => series[id] && series[id].points.length > 0);
   const cutOff = useDashboard(({ connection }) => connection === "lost");
+  const rewound = useDashboard(isRewound);
   const settings = settingsOf(entry);
   const viewport = boundedViewport(view, placementOf(settings.shape));
 
@@ -51,7 +52,9 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
         title={`No windows for ${symbol} ${panned ? "here" : "yet"}`}
       >
         {panned ? (
-          <Button onClick={() => setCardView(store, id, { to: undefined })}>Back to live</Button>
+          <Button onClick={() => setCardView(store, id, { to: undefined })}>
+            {rewound ? "Back to the newest" : "Back to live"}
+          </Button>
         ) : isBars(settings.shape) ? (
           "The first bar shows once it is full. Smaller bars fill sooner."
         ) : (

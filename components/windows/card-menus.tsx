@@ -130,8 +130,9 @@ export function MoreMenu({ entry, symbol, position }: CardProps & { position: nu
   const isLast = useDashboard(({ windows }) => windows?.at(-1)?.id === entry.id);
   const button = useRef<HTMLButtonElement>(null);
   const [command, setCommand] = useState<CommandKind | null>(null);
+  const moment = useDashboard(({ view }) => view.moment);
   const csv = (part: string): string =>
-    windowUrl(entry.id, part, { symbol, format: "csv", limit: DOWNLOAD_ROWS_MAX });
+    windowUrl(entry.id, part, { symbol, format: "csv", limit: DOWNLOAD_ROWS_MAX, ...moment });
   const move = (by: number) => () => actions.report(actions.moveWindow(entry.id, position + by));
   return (
     <>

@@ -16,6 +16,8 @@ const STOPS_MS = [
 
 interface DurationSliderProps {
   entry: WindowEntry;
+  /** The series that tells what an `auto` delay now is. */
+  seriesKey: string;
   setting: "delay" | "lateness";
   label: string;
   /** The id of a note that says what it does. */
@@ -24,7 +26,7 @@ interface DurationSliderProps {
 
 /** Round values by slider, and any value by typing. Both apply at once. */
 export function DurationSlider(props: DurationSliderProps): ReactNode {
-  const { entry, setting, label, describedBy } = props;
+  const { entry, seriesKey, setting, label, describedBy } = props;
   const { actions } = useServices();
   const applies = setting === "delay" || entry.time !== "processing";
   const disabled = !useDashboard(canEdit) || entry.fixed || !applies;
@@ -35,7 +37,7 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
   const draft = useDraft(value, (text) => actions.changeWindow(entry, { [setting]: text || null }));
   const isAuto = value.startsWith("auto");
   const autoMs = useDashboard(({ series }) =>
-    isAuto ? series[entry.id]?.progress.delay : undefined,
+    isAuto ? series[seriesKey]?.progress.delay : undefined,
   );
   const valueMs = isAuto
     ? (autoMs ?? settingsOf(entry).delayMs)

@@ -4,7 +4,9 @@ import type { WindowResult } from "../../engine/queries/rows";
 import { rowKey } from "../../lib/api/protocol";
 import { averagePlaces, formatExact, formatFixed } from "../../lib/format/numbers";
 import { type Clock, formatBounds } from "../../lib/format/times";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useServices } from "../../lib/store/context";
+import { hasStories, openStory } from "../../lib/store/state";
+import { targetOfRow } from "../../lib/story/target";
 
 const ROW_PX = 24;
 /** What a narrow card has room for comes first. */
@@ -12,7 +14,7 @@ const HEADINGS = [
   "VWAP",
   "Volume",
   "Trades",
-  "Late",
+  "Revised",
   "Dropped",
   "State",
   "Open",
@@ -31,15 +33,30 @@ const Row = memo(function Row({
   row,
   clock,
   places,
+  storyOf,
 }: {
   row: WindowResult;
   clock: Clock;
   places: number;
+  /** The id of its card, if that has stories. */
+  storyOf: string | null;
 }) {
+  const { store } = useServices();
   return (
     <tr className="h-6 hover:bg-hover">
-      <th scope="row" className="text-left font-normal">
-        {formatBounds(row, clock)}
+      <th scope="row" className="py-0 text-left font-normal">
+        {storyOf === null ? (
+          formatBounds(row, clock)
+        ) : (
+          <button
+            type="button"
+            title="Opens its story"
+            className="h-6 align-top underline decoration-edge underline-offset-2 hover:text-accent"
+            onClick={() => openStory(store, targetOfRow(storyOf, row))}
+          >
+            {formatBounds(row, clock)}
+          </button>
+        )}
       </th>
       <td className="text-accent">
         {formatFixed(row.vwap, averagePlaces(Number(row.vwap), places))}
@@ -63,6 +80,7 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
   const points = useDashboard(({ series }) => series[id]?.points) ?? [];
   const places = useDashboard(({ series }) => series[id]?.tickPlaces ?? 0);
   const clock = useDashboard(({ view }) => view.clock);
+  const storyOf = useDashboard((state) => (hasStories(state, id) ? id : null));
   const scroller = useRef<HTMLDivElement>(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use
   const rows = useVirtualizer({
@@ -102,7 +120,7 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
           <tbody>
             {shown.map(({ index }) => {
               const { row } = points[points.length - 1 - index]!;
-              return <Row key={rowKey(row)} row={row} clock={clock} places={places} />;
+              return <Row key={rowKey(row)} {...{ row, clock, places, storyOf }} />;
             })}
           </tbody>
         </table>

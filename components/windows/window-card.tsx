@@ -1,50 +1,16 @@
-import { memo, type ReactNode, useEffect, useId, useRef, useState } from "react";
-import { isBars } from "../../engine/queries/definition";
+import { memo, type ReactNode, useEffect, useRef, useState } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { cardSymbol, focusedWindow, setView } from "../../lib/store/state";
 import type { CardView } from "../../lib/store/view";
-import { settingsOf, titleOf } from "../../lib/windows/entries";
+import { titleOf } from "../../lib/windows/entries";
 import { useOnScreen, useSize } from "../ui/use-element";
 import { CardBody } from "./card-body";
+import { CardFooter } from "./card-footer";
 import { CARD_DRAG_TYPE, CardHeader } from "./card-header";
 import { RefusalNote, SuspensionNote } from "./card-problem";
-import { DurationSlider } from "./duration-slider";
-import { SliderNote } from "./slider-note";
 
 const PLAIN_VIEW: CardView = {};
-
-const SLIDERS = [
-  ["delay", "Delay"],
-  ["lateness", "Lateness"],
-] as const;
-
-/** Where the cards share one screen, only those that are `prominent` have room for the notes. */
-function CardFooter({ entry, prominent }: { entry: WindowEntry; prominent: boolean }): ReactNode {
-  const id = useId();
-  if (isBars(settingsOf(entry).shape)) {
-    return (
-      <footer className="flex h-[2.0625rem] items-center border-t px-3 text-muted">
-        Bars fill in order of arrival, so no trade is late.
-      </footer>
-    );
-  }
-  return (
-    <footer className="grid items-end gap-x-4 gap-y-1.5 border-t px-3 py-1 @sm:grid-cols-2">
-      {SLIDERS.map(([setting, label]) => (
-        <div key={setting} className="min-w-0">
-          {/* Above the slider, which then stays under the pointer that selects its card. */}
-          <SliderNote
-            id={`${id}-${setting}`}
-            className={prominent ? "" : "lg:hidden"}
-            {...{ entry, setting }}
-          />
-          <DurationSlider {...{ entry, setting, label }} describedBy={`${id}-${setting}`} />
-        </div>
-      ))}
-    </footer>
-  );
-}
 
 /** How far new settings have come through the history. The old ones show until then. */
 function ReplayProgress({ id }: { id: string }): ReactNode {
@@ -125,7 +91,7 @@ export const WindowCard = memo(function WindowCard({
         )}
         <ReplayProgress id={id} />
       </div>
-      <CardFooter entry={entry} prominent={focused || position === 0} />
+      <CardFooter entry={entry} seriesKey={id} prominent={focused || position === 0} />
     </section>
   );
 });

@@ -133,8 +133,11 @@ export function useLinkedView(): void {
     const unsubscribe = store.subscribe(({ view }, before) => {
       if (view === before.view) return;
       clearTimeout(timer);
+      const address = location.hash;
       timer = setTimeout(() => {
         const link = viewToLink(view);
+        // An address that was entered meanwhile may not have been reported yet.
+        if (location.hash !== address) return;
         if (link === location.hash.slice(1)) return;
         history.replaceState(history.state, "", link ? `#${link}` : location.pathname);
       }, LINK_DELAY_MS);

@@ -22,6 +22,7 @@ type RowsUpdate = Exclude<ViewUpdate, { kind: "ended" }>;
 /** The key of the series that a card is compared with. Its own has the window's id as key. */
 export const comparedKey = (windowId: string): string => `${windowId} compared`;
 export const LATE_PANEL_KEY = "late panel";
+export const STORY_KEY = "open story";
 
 const NO_PROGRESS: Progress = { frontier: null, watermark: null, waitingFor: null };
 

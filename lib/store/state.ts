@@ -4,6 +4,7 @@ import type { Reply } from "../api/routes";
 import type { Status } from "../api/status";
 import type { WindowEntry } from "../api/windows";
 import type { TimeRange } from "../charts/viewport";
+import type { StoryTarget } from "../story/target";
 import { DEFAULT_GOAL, type GoalText } from "../windows/goal";
 import type { Series } from "./series";
 import { type CardView, DEFAULT_VIEW, type ViewerChoices } from "./view";
@@ -77,14 +78,25 @@ export function setView(store: DashboardStore, changes: Partial<ViewerChoices>):
   }));
 }
 
+/** The late-data panel turns to the same window. */
+export function openStory(store: DashboardStore, story: StoryTarget): void {
+  store.setState({ hover: null });
+  setView(store, { story, focus: story.windowId });
+}
+
+/** A Flink job's trades are not on the tape, so its windows can't be replayed. */
+export function hasStories({ windows }: DashboardState, id: string): boolean {
+  return windows?.some((entry) => entry.id === id && !entry.fixed) ?? false;
+}
+
 export function setCardView(store: DashboardStore, id: string, changes: CardView): void {
   const { cards } = store.getState().view;
   setView(store, { cards: { ...cards, [id]: { ...cards[id], ...changes } } });
 }
 
 /** The arrival clock, as of a window's series. */
-export function tapeClock({ status, series }: DashboardState, id?: string): number {
-  return series[id ?? ""]?.pastClock ?? status?.now ?? 0;
+export function tapeClock({ status, series }: DashboardState, key: string): number {
+  return series[key]?.pastClock ?? status?.now ?? 0;
 }
 
 export function isRewound({ view }: DashboardState): boolean {

@@ -1,4 +1,5 @@
 import type { Cause, Explanation, LateEvent } from "../../engine/queries/rows";
+import type { StoryEvent } from "../../engine/queries/story/story";
 import { basisPoints, formatBasisPoints, formatExact, formatFixed } from "../format/numbers";
 import { type Clock, formatBounds, formatSpan } from "../format/times";
 
@@ -9,6 +10,16 @@ export const CAUSE_TEXTS: Record<Cause, { label: string; clause: string }> = {
   quiet: { label: "Quiet", clause: "The clock had moved the watermark during a silence" },
   skew: { label: "Skew", clause: "Other symbols had already moved the watermark" },
 };
+
+export function isSameTrade(a: StoryEvent, b: StoryEvent | undefined): boolean {
+  return (
+    a.time === b?.time &&
+    a.id === b.id &&
+    a.symbol === b.symbol &&
+    a.arrival === b.arrival &&
+    a.quantity === b.quantity
+  );
+}
 
 /** Two averages with the fewest places, `placesMin` or more, at which they read differently. */
 export function tellApart(a: string, b: string, placesMin: number): [string, string] {

@@ -1,0 +1,48 @@
+import { type ReactNode, useId } from "react";
+import { isBars } from "../../engine/queries/definition";
+import type { WindowEntry } from "../../lib/api/windows";
+import { settingsOf } from "../../lib/windows/entries";
+import { DurationSlider } from "./duration-slider";
+import { SliderNote } from "./slider-note";
+
+const SLIDERS = [
+  ["delay", "Delay"],
+  ["lateness", "Lateness"],
+] as const;
+
+interface CardFooterProps {
+  entry: WindowEntry;
+  /** A series of this window that is being watched. */
+  seriesKey: string;
+  /** Where the cards share one screen, only these have room for the notes. */
+  prominent: boolean;
+}
+
+export function CardFooter({ entry, seriesKey, prominent }: CardFooterProps): ReactNode {
+  const id = useId();
+  if (isBars(settingsOf(entry).shape)) {
+    return (
+      <footer className="flex h-[2.0625rem] items-center border-t px-3 text-muted">
+        Bars fill in order of arrival, so no trade is late.
+      </footer>
+    );
+  }
+  return (
+    <footer className="grid items-end gap-x-4 gap-y-1.5 border-t px-3 py-1 @sm:grid-cols-2">
+      {SLIDERS.map(([setting, label]) => (
+        <div key={setting} className="min-w-0">
+          {/* Above the slider, which then stays under the pointer that selects its card. */}
+          <SliderNote
+            id={`${id}-${setting}`}
+            className={prominent ? "" : "lg:hidden"}
+            {...{ entry, setting }}
+          />
+          <DurationSlider
+            {...{ entry, seriesKey, setting, label }}
+            describedBy={`${id}-${setting}`}
+          />
+        </div>
+      ))}
+    </footer>
+  );
+}
