@@ -123,6 +123,7 @@ test("says so when a link's moment is not on the tape", async ({
 }) => {
   expectedErrors.push(/409/);
   const { url } = await open();
+  await dashboard.expectLate(2, 0, 1);
   await page.goto(`${url}/#focus=tight&asOf=99`);
   const { bar, told } = timeBar(page);
   await expect(told).toHaveText("asOf is 99, and the tape has only 10 events.");

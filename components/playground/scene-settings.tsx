@@ -33,7 +33,11 @@ const TIMES = {
 };
 
 const WAITS = {
-  delay: { label: "Delay", help: "How far the watermark trails.", flink: "out-of-orderness" },
+  delay: {
+    label: "Delay",
+    help: "How far the watermark trails.",
+    flink: "forBoundedOutOfOrderness",
+  },
   lateness: {
     label: "Lateness",
     help: "How long a fired window is kept.",
@@ -149,7 +153,7 @@ function WaitSlider({
         role={draft.failure ? "alert" : undefined}
         className={`text-2xs wrap-anywhere ${draft.failure ? "text-down" : "text-muted"}`}
       >
-        {draft.failure ?? `${help} Flink's ${flink}.`}
+        {draft.failure ?? `${help} Flink: ${flink}`}
       </p>
     </div>
   );

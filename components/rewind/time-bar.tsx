@@ -29,6 +29,9 @@ function Track({ at, from, to }: BarTimes): ReactNode {
     const action = {
       ArrowLeft: () => rewind.step(-1),
       ArrowRight: () => rewind.step(1),
+      // The thumb can be at an end already, while the link names a moment beyond it.
+      Home: () => goTo(from),
+      End: () => goTo(to),
       PageDown: () => goTo(at - PAGE_SHARE * (to - from)),
       PageUp: () => goTo(at + PAGE_SHARE * (to - from)),
     }[event.key];

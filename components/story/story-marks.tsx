@@ -127,9 +127,8 @@ function Staircase({ story, scales }: StoryMarkProps): ReactNode {
             <path d={`M${left} ${y}H${right}`} className="stroke-warn stroke-3" />
             {right - left > 0.7 * label.length * LETTER_PX && (
               <text
-                x={(left + right) / 2}
+                x={Math.min(left + 5, scales.width - label.length * LETTER_PX)}
                 y={y + (y > scales.height - 20 ? -7 : 15)}
-                textAnchor="middle"
                 className="chart-text chart-halo fill-warn"
               >
                 {label}

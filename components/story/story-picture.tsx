@@ -14,7 +14,7 @@ const FRAMES = [
   ["whole", "Whole"],
   ["close-up", "Its firing"],
 ] as const;
-const TIME_LABEL_PX = { across: 110, up: 48 };
+const TIME_LABEL_PX = { across: 80, up: 48 };
 const DIGIT_PX = 6.4;
 
 interface StoryPictureProps {

@@ -65,7 +65,7 @@ function StepLine({
           <i className="size-2 rounded-full border-[1.5px] border-soft" />
         )}
       </span>
-      <div className="min-w-0 normal-nums">
+      <div className="min-w-0 normal-nums [&>p]:pr-1.5">
         <div className="flex h-6 items-center justify-between">
           <h3 className="font-semibold">
             {outcome ? OUTCOME_LOOKS[outcome].label : HEADINGS[kind]}

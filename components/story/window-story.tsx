@@ -71,9 +71,10 @@ function Told({ entry, story }: ToldProps): ReactNode {
   const isOwn = story.steps.some(({ at }) => at === chosen?.arrival);
   const clockNote = story.steps.some((step) => "wait" in step) && describeClock(story.clock);
   return (
-    <div className="flex min-h-0 flex-1 max-lg:flex-col">
+    // On a phone the steps go below the sliders, which so stay next to the picture that they change.
+    <div className="flex min-h-0 flex-1 max-lg:contents">
       <StoryPicture {...{ story, settings }} pointed={pointed ?? (isOwn ? chosen! : null)} />
-      <div className="shrink-0 py-1 max-lg:border-t lg:w-[clamp(17rem,36%,28rem)] lg:overflow-y-auto lg:border-l">
+      <div className="shrink-0 py-1 max-lg:order-1 max-lg:border-t lg:w-[clamp(17rem,36%,28rem)] lg:overflow-y-auto lg:border-l">
         <StorySteps lines={narrator.lines()} chosen={chosen} onPoint={setPointed} />
         <div className="mx-3 mt-1 space-y-1 border-t py-2 normal-nums empty:hidden">
           <WhatNext {...{ entry, story }} />

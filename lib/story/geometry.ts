@@ -20,6 +20,8 @@ const MARGIN_SHARE = 0.06;
 const SPAN_MS_MIN = 10;
 /** The close-up shows at least this much of the window, in event time. */
 const CLOSE_UP_MS_MIN = 2000;
+const CLOSE_UP_SHARE_MAX = 1 / 3;
+const SOON_SHARE = 0.1;
 
 function around(values: number[]): TimeRange {
   const [least, greatest] = [Math.min(...values), Math.max(...values)];
@@ -47,21 +49,35 @@ export function wholeFrame({ window, steps, cells, watermarks }: Story): StoryFr
   };
 }
 
-/** Its firing and what came just before and after. Null unless that is much less than the whole. */
+/** Its firing, what came just before, and its revisions. Null unless that is much less than the whole. */
 export function closeUpFrame(story: Story, settings: Settings): StoryFrame | null {
   const { window, steps, watermarks } = story;
   const firedAt = steps.findLast(({ kind }) => kind === "fired")?.at ?? null;
   if (firedAt === null || isBars(settings.shape)) return null;
-  const latenessMs = Math.min(settings.latenessMs, window.end - window.start);
+  // Its close is shown too, if that comes soon.
+  const closesSoon = settings.latenessMs <= (window.end - window.start) * SOON_SHARE;
+  const latenessMs = closesSoon ? settings.latenessMs : 0;
   const reachMs = Math.max(CLOSE_UP_MS_MIN, 2 * (settings.delayMs + latenessMs));
   const [low, high] = [window.end - reachMs, window.end + latenessMs];
   const from = watermarks.find(({ watermark }) => watermark >= low)?.arrival ?? firedAt;
   const to = watermarks.find(({ watermark }) => watermark >= high)?.arrival ?? firedAt;
+  const revisions = steps.flatMap((step) =>
+    step.kind === "revised" && step.at >= firedAt ? step.event : [],
+  );
   const frame = {
-    arrivals: around([Math.min(from, firedAt - reachMs / 2), Math.max(to, firedAt) + reachMs / 2]),
-    times: around([Math.max(window.start, low), high + reachMs / 2]),
+    arrivals: around([
+      Math.min(from, firedAt - reachMs / 2),
+      Math.max(to, firedAt) + reachMs / 2,
+      ...revisions.map(({ arrival }) => arrival),
+    ]),
+    times: around([
+      Math.max(window.start, low),
+      high + reachMs / 2,
+      ...revisions.map(({ time }) => time),
+    ]),
   };
-  return 2 * lengthOf(frame.arrivals) < lengthOf(wholeFrame(story).arrivals) ? frame : null;
+  const share = lengthOf(frame.arrivals) / lengthOf(wholeFrame(story).arrivals);
+  return share < CLOSE_UP_SHARE_MAX ? frame : null;
 }
 
 /** A session has a band for each of the bounds with which it fired. */
