@@ -7,17 +7,14 @@ import { join } from "node:path";
 import { parseDefinition } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import type { Score } from "../../engine/queries/scores";
-import { Store } from "../../engine/tape/store";
-import { Tape } from "../../engine/tape/tape";
 import { EVENTS_PER_SECOND, seededFeed } from "../input";
-import { judge, processFile, report, RUNS, SCALE, scratchFolder } from "../measure";
+import { judge, processFile, report, RUNS, SCALE } from "../measure";
 import { serve } from "../served";
+import { storeSeededTape } from "../stored-tape";
 
 const EVENTS = 20_000_000 * SCALE;
 /** The bare pass needs its columns in memory, so above this it is scaled up from a part. */
 const BARE_EVENTS = Math.min(EVENTS, 20_000_000);
-/** Nothing listens there, so the server has its tape and no feed. */
-const SOURCE = "tcp://127.0.0.1:9";
 /** Runs below zero warm the server up. */
 const FIRST_RUN = SCALE > 1 ? -1 : -2;
 const PLAIN = {
@@ -49,14 +46,7 @@ function droppedUnder(keys: object): number {
   return query!.counts().dropped;
 }
 
-const folder = scratchFolder();
-const store = await Store.open(folder);
-const tape = new Tape(store, { source: SOURCE }, { retainMs: Infinity, sizeBytesMax: Infinity });
-for (const batch of seededFeed({ events: EVENTS })) {
-  tape.append(tape.admission.admit(batch));
-  await tape.commit();
-}
-await store.close();
+const { folder, flags } = await storeSeededTape(EVENTS);
 const bytes = readdirSync(folder).reduce(
   (sum, name) => sum + statSync(join(folder, name)).blocks * 512,
   0,
@@ -71,17 +61,6 @@ async function bareMs(): Promise<number> {
   return (ms * EVENTS) / BARE_EVENTS;
 }
 
-const flags = [
-  "--api-only",
-  "--data",
-  folder,
-  "--source",
-  SOURCE,
-  "--retain",
-  "365d",
-  "--max-size",
-  "100GB",
-];
 const CHART = "/api/windows/tight/results?symbol=BTCUSDT&limit=300";
 const restarts = [];
 for (let run = 0; run < Math.min(RUNS, 3); run++) {

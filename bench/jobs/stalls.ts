@@ -28,7 +28,7 @@ const A_DAY = spread(5_000_000, 24 * HOUR_S, SYMBOLS.slice(0, 4));
 const worst = { healthMs: 0, stopMs: 0, memoryMb: 0 };
 
 /** A server on a socket of ours, which is live as far as the server can tell. */
-class Scene {
+class StallScene {
   server!: BenchServer;
   events = 0;
   readonly #flags: string[];
@@ -138,7 +138,7 @@ function* inPieces(batch: TradeBatch): Generator<object[]> {
 const verdict = (id: string | null): string => (id ? "accepted" : "refused");
 
 async function onADay(): Promise<void> {
-  const scene = await new Scene([]).start();
+  const scene = await new StallScene([]).start();
   await scene.send(A_DAY);
   await scene.measure("a day: tumbling:100ms, lateness 1d", async () =>
     verdict(await scene.add({ window: "tumbling:100ms", lateness: "1d" })),
@@ -179,7 +179,7 @@ async function onADay(): Promise<void> {
 }
 
 async function afterASleep(): Promise<void> {
-  const scene = await new Scene([]).start();
+  const scene = await new StallScene([]).start();
   const id = await scene.add({ window: "sliding:1d/1s" });
   const trade = { time: Date.UTC(2026, 0, 5), price: "1", quantity: "1" };
   await scene.write(MANY_SYMBOLS.map((symbol) => ({ ...trade, symbol })));
@@ -198,7 +198,7 @@ async function afterASleep(): Promise<void> {
 }
 
 async function onManySymbols(): Promise<void> {
-  const sparse = await new Scene([]).start();
+  const sparse = await new StallScene([]).start();
   await sparse.send(spread(40_000, 2 * HOUR_S, MANY_SYMBOLS));
   await sparse.measure("400 symbols: 100,000 rows with delay inf", async () => {
     const id = await sparse.add({ window: "sliding:5m/1s", delay: "inf" });
@@ -206,7 +206,7 @@ async function onManySymbols(): Promise<void> {
   });
   await sparse.stop();
 
-  const busy = await new Scene([]).start();
+  const busy = await new StallScene([]).start();
   await busy.send(spread(1_000_000, 2 * HOUR_S, MANY_SYMBOLS));
   await busy.measure("400 symbols: sliding:1d/1s, lateness 1h", async () =>
     verdict(await busy.add({ window: "sliding:1d/1s", lateness: "1h" })),
@@ -221,7 +221,7 @@ async function onManySymbols(): Promise<void> {
 }
 
 async function whileTrimming(): Promise<void> {
-  const scene = await new Scene(["--max-size=10MB"]).start();
+  const scene = await new StallScene(["--max-size=10MB"]).start();
   const kinds = ["tumbling:1s", "sliding:1m/5s", "session:2s", "count:1000"];
   for (let at = 3; at < 256; at++)
     await scene.add({ window: kinds[at % kinds.length], delay: `${at}ms` });

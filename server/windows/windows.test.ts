@@ -29,8 +29,8 @@ describe("window definitions", () => {
     const windows = (await wiredEngine(dataFolder)).engine.windows();
     expect(windows).toMatchObject([
       { id: "vwap" },
-      { id, name: "Bursts", definition: { window: "session:2s", delay: "1s" } },
       { id: "tight", name: null, definition: { delay: "3s", lateness: "0" } },
+      { id, name: "Bursts", definition: { window: "session:2s", delay: "1s" } },
     ]);
   });
 

@@ -26,7 +26,7 @@ export interface WindowTally {
   trades: number;
 }
 
-interface EventStep {
+interface StepOfEvent {
   /** By the arrival clock. */
   at: number;
   event: StoryEvent;
@@ -35,12 +35,12 @@ interface EventStep {
 }
 
 /** The first event of a window, or of one of the sessions that have become this one. */
-export interface OpenedStep extends EventStep {
+export interface OpenedStep extends StepOfEvent {
   kind: "opened";
 }
 
 /** An event joined two sessions, or took the end of one that had fired past the watermark. */
-export interface ReshapedStep extends EventStep {
+export interface ReshapedStep extends StepOfEvent {
   kind: "merged" | "reopened";
   parts: WindowTally[];
   start: number;
@@ -61,7 +61,7 @@ export interface DueStep {
   result: WindowTally;
 }
 
-interface LateStep extends EventStep {
+interface LateStep extends StepOfEvent {
   watermark: number;
   /** Over all of the event's windows. */
   outcome: Outcome;

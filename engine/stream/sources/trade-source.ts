@@ -13,7 +13,7 @@ import { isDateReplaced } from "../runtime/processing-clock";
 
 export interface TradeSourceOptions extends Omit<
   FileOptions,
-  "borrowsBatches" | "dataFolder" | "unpackedBytesMax"
+  "borrowsBatches" | "dataFolder" | "onTypedLines" | "unpackedBytesMax"
 > {
   /** What to follow on an exchange or to simulate. Of any other source, what to keep. */
   symbols?: string[];
