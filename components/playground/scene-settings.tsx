@@ -1,10 +1,10 @@
-import { Slider } from "radix-ui";
 import { type ReactNode, useId } from "react";
 import { isBars, isGrid, whyNoQuiet } from "../../engine/queries/definition";
 import type { WindowShape } from "../../engine/queries/window-shape";
 import { formatDuration } from "../../engine/time/duration";
 import { WINDOW_KINDS } from "../../lib/windows/kinds";
 import { DraftInput, useDraft } from "../ui/draft-input";
+import { WatermarkSlider } from "../ui/watermark-slider";
 import { ChoiceSetting, ShapeSetting, TextSetting } from "../windows/definition-form";
 import { SidePane } from "./pane";
 import type { SceneControls } from "./use-scene";
@@ -122,24 +122,15 @@ function WaitSlider({
         <label htmlFor={id} className="font-medium text-soft max-sm:w-13">
           {label}
         </label>
-        <Slider.Root
+        <WatermarkSlider
           {...SLIDER_MS}
           value={[
             Math.min(SLIDER_MS.max, setting === "delay" ? settings.delayMs : settings.latenessMs),
           ]}
           disabled={disabled}
-          className="relative flex h-6 flex-1 cursor-pointer touch-none items-center select-none data-disabled:cursor-default data-disabled:opacity-40"
           onValueChange={([ms = 0]) => change({ [setting]: formatDuration(ms) })}
-        >
-          <Slider.Track className="relative h-[3px] flex-1 rounded-full bg-edge">
-            <Slider.Range className="absolute h-full rounded-full bg-watermark" />
-          </Slider.Track>
-          <Slider.Thumb
-            aria-label={label}
-            aria-valuetext={value}
-            className="block size-3.5 rounded-full border-2 border-watermark bg-panel outline-offset-2"
-          />
-        </Slider.Root>
+          thumb={{ "aria-label": label, "aria-valuetext": value }}
+        />
         <DraftInput
           id={id}
           draft={draft}

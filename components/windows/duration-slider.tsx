@@ -1,4 +1,3 @@
-import { Slider } from "radix-ui";
 import { type ReactNode, useId, useState } from "react";
 import { formatDuration, parseDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
@@ -8,6 +7,7 @@ import { canEdit } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { SETTING_HELP } from "../../lib/windows/kinds";
 import { DraftInput, useDraft } from "../ui/draft-input";
+import { WatermarkSlider } from "../ui/watermark-slider";
 
 const STOPS_MS = [
   0, 25, 50, 100, 150, 250, 500, 750, 1000, 1500, 2000, 2500, 3000, 4000, 5000, 7500, 10_000,
@@ -65,23 +65,17 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
           </p>
         )}
       </div>
-      <Slider.Root
-        className="relative flex h-6 flex-1 cursor-pointer touch-none items-center select-none data-disabled:cursor-default data-disabled:opacity-40"
+      <WatermarkSlider
         value={[STOPS_MS.findLastIndex((ms) => ms <= valueMs)]}
         max={STOPS_MS.length - 1}
         disabled={disabled}
         onValueChange={move}
-      >
-        <Slider.Track className="relative h-[3px] flex-1 rounded-full bg-edge">
-          <Slider.Range className="absolute h-full rounded-full bg-watermark" />
-        </Slider.Track>
-        <Slider.Thumb
-          aria-label={label}
-          aria-describedby={describedBy}
-          aria-valuetext={autoMs === undefined ? value : `${value}, now ${formatSpan(autoMs)}`}
-          className="block size-3.5 rounded-full border-2 border-watermark bg-panel outline-offset-2"
-        />
-      </Slider.Root>
+        thumb={{
+          "aria-label": label,
+          "aria-describedby": describedBy,
+          "aria-valuetext": autoMs === undefined ? value : `${value}, now ${formatSpan(autoMs)}`,
+        }}
+      />
       <DraftInput
         id={id}
         draft={draft}
