@@ -273,9 +273,9 @@ export class Tape {
         recentTimes: this.#recentTimes.times,
         ended: this.ended,
       });
+      this.#fitShortCuts();
       await this.snapshots.writeUpTo(end);
     });
-    this.#fitShortCuts();
   }
 
   #requireWritable(): void {

@@ -4,6 +4,7 @@ import { parseDefinition } from "../../engine/queries/definition";
 import { runSteps } from "../../engine/queries/tape-view";
 import { busyFeed } from "../../engine/queries/testing/arbitraries";
 import { queryOf } from "../../engine/queries/testing/run";
+import { PackedSnapshot } from "../../engine/tape/stored-snapshots";
 import { Tape } from "../../engine/tape/tape";
 import { append, damage, LIVE, LIVE_KEYS, tempStore } from "../../engine/tape/testing/tapes";
 import { openLog } from "../log";
@@ -116,6 +117,22 @@ it("gives their room to the trades", async () => {
   const smaller = recording(store, { sizeBytesMax });
   expect(smaller.positions()).toEqual(positions().slice(1));
   expect(smaller.tape.bytes).toBeLessThanOrEqual(sizeBytesMax);
+});
+
+it("gives a commit's trades their room before it writes any", async () => {
+  const sizeBytesMax = 1e6;
+  const { store, tape } = await recorded({ sizeBytesMax }, 39_000);
+  const filler = new PackedSnapshot();
+  filler.parts.state.push(Buffer.alloc(tape.roomBytes - 5000));
+  expect(tape.snapshots.add("filler", tape, filler, tape.roomBytes)).toBe(true);
+  // The open chunk takes no room until it is committed.
+  append(tape, FEED.slice(39_000, 39_999));
+  const write = store.write.bind(store);
+  const sizes: number[] = [];
+  vi.spyOn(store, "write").mockImplementation((writes) => (sizes.push(tape.bytes), write(writes)));
+  await tape.commit();
+  expect(store.keys([...PREFIX, "filler"])).toHaveLength(1);
+  expect(Math.max(...sizes)).toBeLessThanOrEqual(sizeBytesMax);
 });
 
 it("takes none that doesn't fit the memory", async () => {
