@@ -20,6 +20,9 @@ export default defineConfig({
           name: "unit",
           include: ["**/*.test.{ts,tsx}"],
           exclude: [...NOT_OURS, STRESS_TESTS, SERVICE_TESTS],
+          // Some tests weigh the heap. A function that V8 is compiling in the background keeps
+          // its closure's objects alive through a collection, for as long as the machine is busy.
+          execArgv: ["--no-concurrent-recompilation"],
         },
       },
       {
