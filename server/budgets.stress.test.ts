@@ -268,7 +268,8 @@ describe("--max-size", () => {
       }),
     });
     const kept = async (each) => (await each.health()).storage.keptEvents;
-    expect(await kept(server)).toBeGreaterThan(0.7 * (await kept(plain)));
+    // One may be a chunk under 5/8 of the size, just trimmed, while the other is at 7/8.
+    expect(await kept(server)).toBeGreaterThan(0.5 * (await kept(plain)));
     await server.close();
     expect(server.fileBytes()).toBeLessThan(4e6);
   });
