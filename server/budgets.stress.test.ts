@@ -2,6 +2,7 @@ import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { trade } from "../engine/queries/testing/run";
+import { eventually } from "../testing/eventually";
 import { tempFolder } from "../testing/folders";
 import {
   ALL,
@@ -291,9 +292,8 @@ describe("--max-size", () => {
       await hasEvents(engine, 20_000 * (round + 1));
       mostBytes = Math.max(mostBytes, engine.status().storage.bytes);
     }
-    // How many are kept depends on how well their arrival times pack, and on the trim under way.
-    const { events, storage } = engine.status();
-    expect(storage.keptEvents).toBeLessThan(events);
+    // The last trim may still be running: the feed waits for one only when the tape is full.
+    await eventually(() => expect(engine.status().storage.keptEvents).toBeLessThan(250_000));
     expect(mostBytes).toBeLessThanOrEqual(4e6);
     expect(engine.windows().map(({ generation }) => generation)).toEqual(generations);
   });
