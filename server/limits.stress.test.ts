@@ -110,13 +110,14 @@ describe("past a limit comes a refusal that names it, and the feed carries on", 
 
       const greedy = [await connect(url), await connect(url)];
       const window = greedy[0].windows[0].id;
+      // The limit counts rows asked for. These ranges hold none, or memory could run out first.
       for (let view = 0; view < 65; view++)
-        greedy[0].subscribe(`${view}`, { window, limit: 5000, from: view });
+        greedy[0].subscribe(`${view}`, { window, limit: 5000, from: view, to: view });
       await until(() =>
         expect(greedy[0].errors).toMatchObject([{ message: expect.stringContaining("64 views") }]),
       );
       for (let view = 64; view < 101; view++)
-        greedy[1].subscribe(`${view}`, { window, limit: 5000, from: view });
+        greedy[1].subscribe(`${view}`, { window, limit: 5000, from: view, to: view });
       await until(() =>
         expect([...greedy[1].ended]).toEqual([["100", expect.stringContaining("500,000")]]),
       );
