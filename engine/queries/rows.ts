@@ -26,6 +26,25 @@ export interface WindowResult extends Omit<ResultRow, Price>, Record<Price, stri
   /** Events that it missed. */
   dropped: number;
   incomplete: boolean;
+  /** Only where history is asked for: what its figures rest on. */
+  origin?: Origin;
+}
+
+export const ORIGINS = ["trades", "klines", "mixed"] as const;
+export type Origin = (typeof ORIGINS)[number];
+
+/** How far klines have filled what the tape lacks, for one read. */
+export interface HistoryReport {
+  /** `none`: the source has no klines, or none fits the window. `failed` is tried again. */
+  state: "ready" | "loading" | "failed" | "none";
+  /** Why it is `failed` or `none`. */
+  message?: string;
+  /** The event time from which the tape has the trades. Null if it has none. */
+  tradesFrom: number | null;
+  /** Where the exchange's own history begins, once a read has reached that. */
+  klinesFrom: number | null;
+  /** Times `[from, to)` after `tradesFrom` for which the tape lacks trades, oldest first. */
+  gaps: { symbol: string; from: number; to: number; filled: boolean }[];
 }
 
 export const OUTCOMES = ["updated", "partial", "dropped"] as const;
@@ -131,8 +150,12 @@ export interface DayPoint {
   deviation: number;
   /** Buy less sell volume since `since`. */
   volumeDelta: number;
-  /** UTC midnight, or the first kept trade if history starts after it. */
+  /** UTC midnight or the anchor, or where history starts if that is later. */
   since: number;
+  /** Only where history is asked for: the deviation rests in part on klines, so it is an estimate. */
+  approximate?: boolean;
+  /** Only where history is asked for: trades since `since` are missing, and no kline stands for them. */
+  incomplete?: boolean;
 }
 
 export const RESULT_COLUMNS = [

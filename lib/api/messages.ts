@@ -2,7 +2,7 @@ import { z } from "zod";
 import { momentPlace } from "./moments";
 import { PROTOCOL_VERSION, VIEW_ROWS_DEFAULT, VIEW_ROWS_MAX } from "./protocol";
 import { symbol } from "./queries";
-import { lateCounts, progress, windowResult } from "./rows";
+import { historyReport, lateCounts, progress, windowResult } from "./rows";
 import { status } from "./status";
 import { windowEntry } from "./windows";
 
@@ -17,6 +17,8 @@ const viewRange = z.strictObject({
   to: z.number().optional(),
   asOf: z.int().min(0).optional(),
   at: z.number().optional(),
+  history: z.boolean().optional(),
+  fill: z.boolean().optional(),
   limit: z
     .int()
     .min(1)
@@ -45,6 +47,7 @@ const viewState = z.object({
   counts: lateCounts,
   firstTime: z.number().nullable().describe("The event time at which kept history starts"),
   moment: momentPlace.optional().describe("Only in a view of the past"),
+  history: historyReport.optional().describe("Only in a view with history"),
   rows: z.array(windowResult).describe("Oldest first"),
 });
 

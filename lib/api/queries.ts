@@ -51,8 +51,17 @@ export const rangeQuery = spanQuery.extend({ limit });
 
 const format = z.enum(["json", "csv"]).default("json");
 
+const flag = z
+  .enum(["true", "false"], "must be true or false")
+  .transform((text) => text === "true");
+const history = flag.optional().describe("Fills what the tape lacks from the exchange's klines");
+
 export const resultsQuery = rangeQuery.extend({
   format,
+  history,
+  fill: flag
+    .optional()
+    .describe("Also the empty tumbling windows between a symbol's first and last"),
   whatIf: z.enum(["nothing-dropped"]).optional().describe("As if no window had missed an event"),
   with: z.enum(["firedAt"]).optional().describe("Adds that key to each row"),
 });
@@ -100,7 +109,11 @@ export const seekQuery = symbolQuery.extend({
   to: z.enum(["next-firing", "previous-firing", "next-late", "previous-late"]),
 });
 
-export const dayQuery = rangeQuery.extend({ symbol });
+export const dayQuery = rangeQuery.extend({
+  symbol,
+  history,
+  anchor: time.optional().describe("Runs from this time on, and not from each midnight"),
+});
 
 const number = whole("must be a whole number").pipe(z.number());
 /** A late event's own fields. A null id is left out. */

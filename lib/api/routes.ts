@@ -30,6 +30,7 @@ const windowList = z.object({ windows: z.array(windowEntry) });
 const symbolList = z.object({ symbols: z.array(z.string()) });
 /** The settings behind a reply, so that a client can drop a stale one and label a what-if. */
 const basis = { generation: z.number(), disorder: z.string().optional() };
+const history = rows.historyReport.optional().describe("Only with history=true");
 
 /** Every route. Requests are checked by this table, and the OpenAPI document is made from it. */
 export const routes = {
@@ -84,7 +85,7 @@ export const routes = {
     path: "/api/windows/{id}/results",
     summary: "Its windows, oldest first",
     query: queries.resultsQuery,
-    reply: z.object({ results: z.array(rows.windowResult), ...basis }),
+    reply: z.object({ results: z.array(rows.windowResult), history, ...basis }),
     rawReply: "text/csv",
   },
   late: {
@@ -156,7 +157,7 @@ export const routes = {
     path: "/api/windows/{id}/day",
     summary: "The day's running VWAP, deviation and volume delta",
     query: queries.dayQuery,
-    reply: z.object({ points: z.array(rows.dayPoint), ...basis }),
+    reply: z.object({ points: z.array(rows.dayPoint), history, ...basis }),
   },
   seek: {
     method: "GET",

@@ -28,7 +28,18 @@ export const windowResult = z.object({
   state: z.enum(["open", "fired", "closed"]),
   dropped: count.describe("Events that it missed"),
   incomplete: z.boolean(),
+  origin: z.enum(["trades", "klines", "mixed"]).optional().describe("Only with history"),
 }) satisfies z.ZodType<Rows.WindowResult>;
+
+export const historyReport = z.object({
+  state: z.enum(["ready", "loading", "failed", "none"]),
+  message: z.string().optional().describe("Why it failed, or why there are no klines"),
+  tradesFrom: time.nullable().describe("From when the tape has the trades"),
+  klinesFrom: time.nullable().describe("Where the exchange's history begins, once it is reached"),
+  gaps: z
+    .array(z.object({ symbol: z.string(), from: time, to: time, filled: z.boolean() }))
+    .describe("Later times for which the tape lacks trades, and whether klines fill them"),
+}) satisfies z.ZodType<Rows.HistoryReport>;
 
 export const lateEvent = z.object({
   symbol: z.string(),
@@ -115,4 +126,6 @@ export const dayPoint = z.object({
   deviation: z.number(),
   volumeDelta: z.number(),
   since: time,
+  approximate: z.boolean().optional().describe("Only with history: the deviation rests on klines"),
+  incomplete: z.boolean().optional().describe("Only with history: some trades are missing"),
 }) satisfies z.ZodType<Rows.DayPoint>;
