@@ -59,6 +59,7 @@ export function windowCommand(
     .option("--time <kind>", "event, ingestion or processing (default: event)")
     .option("--offset <duration>", "shifts the grid of windows, such as 30m or -8h")
     .option("--zone <name>", "daily windows follow this time zone, such as Asia/Tokyo")
+    .option("--fill", "also give empty tumbling windows, at the last close")
     .option("--disorder <share/hold>", "a what-if: 5%/3s holds 5% of trades back by up to 3s");
   return addSourceFlags(command)
     .optionsGroup("Sources:")

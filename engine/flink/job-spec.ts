@@ -96,6 +96,10 @@ export function querySpec(
       "Its watermarks don't say which trade moved them. Leave it out, or use the embedded engine.";
     throw refusal("with", "give --with firedAt", remedy);
   }
+  if (settings.fill) {
+    const remedy = "It has no window without a trade. Leave it out, or use the embedded engine.";
+    throw refusal("fill", "run fill", remedy);
+  }
   if (settings.disorder) {
     const remedy = "That is a what-if for choosing a delay. Leave it out.";
     throw refusal("disorder", "run disorder", remedy);

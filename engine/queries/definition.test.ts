@@ -135,3 +135,23 @@ describe("quiet", () => {
     );
   });
 });
+
+describe("fill", () => {
+  const filled = { window: "tumbling:1m", fill: true };
+
+  it("is in a definition's text only if it is true", () => {
+    expect(parseDefinition({ ...filled, fill: "true" })).toMatchObject({
+      fill: true,
+      definition: { fill: true },
+    });
+    for (const fill of [false, "false", null])
+      expect(patchDefinition(filled, { fill }).definition).not.toHaveProperty("fill");
+  });
+
+  it("is refused with other kinds of window, and cleared by a change to one", () => {
+    const window = "sliding:5m/1m";
+    expect(() => parseDefinition({ ...filled, window })).toThrow(/only to tumbling windows/);
+    expect(patchDefinition(filled, { window }).fill).toBe(false);
+    expect(() => parseDefinition({ ...filled, fill: "yes" })).toThrow(/not true or false/);
+  });
+});

@@ -1,7 +1,7 @@
 import { quote, usageError } from "../errors";
 import { FIRST_DELAY_MS } from "../time/adaptive-delay";
 import { DAY_MS, formatDuration } from "../time/duration";
-import { readAuto, readDisorder, readSymbols } from "./key-values";
+import { readAuto, readDisorder, readSwitch, readSymbols } from "./key-values";
 import { readDuration, readShape, refuse, type WindowShape } from "./window-shape";
 
 export { readShare, SYMBOLS_MAX } from "./key-values";
@@ -20,6 +20,7 @@ export interface Definition {
   time?: (typeof TIME_KINDS)[number];
   offset?: string;
   zone?: string;
+  fill?: boolean;
   symbols?: string[];
   disorder?: string;
 }
@@ -34,6 +35,7 @@ export const DEFINITION_KEYS = [
   "time",
   "offset",
   "zone",
+  "fill",
   "symbols",
   "disorder",
 ] as const satisfies (keyof Definition)[];
@@ -52,6 +54,8 @@ export interface Settings {
   readonly time: (typeof TIME_KINDS)[number];
   readonly offsetMs: number;
   readonly zone: string | null;
+  /** Empty windows between a symbol's first and last get rows too. The operator takes no notice. */
+  readonly fill: boolean;
   readonly symbols: readonly string[] | null;
   readonly disorder: { readonly perMillion: number; readonly holdMsMax: number } | null;
   /** The same settings as text, with every key that applies spelled out. */
@@ -83,6 +87,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
   const watermark = choice(keys, "watermark", WATERMARK_KINDS);
   const time = choice(keys, "time", TIME_KINDS);
   const symbols = readSymbols(keys.symbols);
+  const fill = readSwitch("fill", keys.fill);
 
   const latenessMs = readDuration("lateness", lateness, "2s");
   const offsetMs = readDuration("offset", offset, "30m", { negative: true });
@@ -115,6 +120,10 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
     );
   }
   if (zone !== undefined) checkZone(zone, shape, offset, offsetMs);
+  if (fill && shape.kind !== "tumbling") {
+    const message = `fill applies only to tumbling windows, and these are ${shape.kind}. Example: tumbling:1m with fill`;
+    throw usageError(message, "fill");
+  }
 
   return {
     shape,
@@ -129,6 +138,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
     time,
     offsetMs,
     zone: zone ?? null,
+    fill,
     symbols,
     disorder: disorder === undefined ? null : readDisorder(disorder),
     definition: {
@@ -141,6 +151,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
       time,
       offset,
       ...(zone !== undefined && { zone }),
+      ...(fill && { fill }),
       ...(symbols && { symbols }),
       ...(disorder !== undefined && { disorder }),
     },
@@ -171,6 +182,7 @@ export function keysThatApply(keys: DefinitionKeys): Partial<Record<keyof Defini
     quiet: !whyNoQuiet(watermark, time),
     offset: isGrid(shape),
     zone: isDaily(shape),
+    fill: shape.kind === "tumbling",
     lateness: time !== "processing",
   };
 }

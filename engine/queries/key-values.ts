@@ -21,6 +21,14 @@ export function readAuto(delay: string): number {
   return 1_000_000 - Math.round(percent * 10_000);
 }
 
+/** False if it is not set. */
+export function readSwitch(field: string, value: unknown): boolean {
+  if (value === undefined || value === null) return false;
+  const text = typeof value === "string" ? value.trim() : JSON.stringify(value);
+  if (text !== "true" && text !== "false") refuse(field, text, "is not true or false", "true");
+  return text === "true";
+}
+
 export function readSymbols(value: unknown): string[] | null {
   if (value === undefined || value === null) return null;
   const fail = (fault: string): never =>

@@ -23,6 +23,7 @@ const keys = {
   time: z.enum(TIME_KINDS).nullish(),
   offset: duration.nullish(),
   zone: z.string().nullish().describe("An IANA time zone"),
+  fill: z.boolean().nullish().describe("Also give empty tumbling windows, at the last close"),
   symbols: z.union([z.array(z.string()), z.string()], "must be a list of symbols").nullish(),
   disorder: z.string().nullish().describe("A what-if, such as 5%/3s"),
 };
@@ -65,6 +66,7 @@ export const windowEntry = z.object({
   time: z.enum(TIME_KINDS),
   offset: z.string(),
   zone: z.string().optional(),
+  fill: z.boolean().optional(),
   symbols: z.array(z.string()).optional(),
   disorder: z.string().optional(),
   problem: problem.optional().describe("Until the next change, which may be one of nothing"),

@@ -14,6 +14,7 @@ function flags(definition: Definition): string[] {
   return DEFINITION_KEYS.flatMap((key) => {
     const value = definition[key]?.toString();
     if (value === undefined) return [];
+    if (key === "fill") return ["--fill"];
     return value.startsWith("-") ? [`--${key}=${value}`] : [`--${key}`, value];
   });
 }
@@ -36,6 +37,7 @@ export function flinkCommand(settings: Settings): { command: string; notes: stri
     if (settings.quietMs < Infinity) refuse("quiet");
     if (settings.autoLatePerMillion !== null) refuse("a delay that adapts");
   }
+  if (settings.fill) refuse("fill");
   if (disorder) notes.push("The disorder what-if is left out.");
   const topic = (name: string): string => `kafka://localhost:9092/${name}`;
   return {

@@ -18,6 +18,8 @@ export function jobSettings(settings: Settings): ({ engine: string } & JobSnippe
     const { code, limits } = write(settings);
     if (code && settings.disorder)
       limits.push("The disorder what-if is left out: the job sees trades as they come.");
+    if (code && settings.fill)
+      limits.push("Fill is left out: a window with no trades gives no result.");
     return { engine, code, limits };
   });
 }

@@ -72,6 +72,7 @@ export const SETTING_HELP = {
   quiet: "After a silence this long, windows fire by the clock.",
   offset: "Shifts the edges: 30m starts hours at half past.",
   zone: "Days start at midnight there, such as Asia/Tokyo.",
+  fill: "A window with no trades gets a flat candle at the last close.",
   symbols: "Only these symbols, separated by commas. Empty means all.",
   disorder: "A what-if: 5%/3s holds back 5% of trades by up to 3 s.",
 } satisfies Record<Exclude<keyof Definition, "window" | "watermark" | "time">, string>;
