@@ -4,19 +4,17 @@ import { usageError } from "../../engine/errors";
 import { resultColumns } from "../../engine/formats/output/row-format";
 import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
 import { Meter } from "../../engine/queries/meter";
-import { RowQuery, type RowReceivers } from "../../engine/queries/row-query";
-import type { LateEvent, ResultRow } from "../../engine/queries/rows";
+import { RowQuery } from "../../engine/queries/row-query";
+import type { LateEvent } from "../../engine/queries/rows";
 import type { Steps } from "../../engine/queries/tape-view";
 import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";
 import { exitStatusFor, interruptible } from "./interruption";
 import { heapBudget } from "./memory";
 import { Messages } from "./messages";
+import { type PrintedRow, ResultRows, ROWS_PER_STEP } from "./result-rows";
 import { checkOutputs, settingsOf } from "./settings";
 import { WindowCommand } from "./window-command";
-
-/** Rows are written after about this many firings, so that few are ever held. */
-const FIRINGS_PER_STEP = 5000;
 
 export interface RunFlags extends WindowFlags {
   emit: "final" | "firings";
@@ -71,7 +69,7 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
       "note",
     );
   const columns = [...resultColumns(settings.shape), ...(flags.with ?? [])];
-  const results = await command.openSink<ResultRow>(flags.output, {
+  const results = await command.openSink<PrintedRow>(flags.output, {
     columns,
     format: flags.format,
   });
@@ -79,17 +77,9 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
     flags.late === undefined
       ? null
       : await command.openSink<LateEvent>(flags.late, lateSinkOptions(flags.late));
-  const receivers: RowReceivers = {
-    ...(flags.emit === "final"
-      ? { final: results.add }
-      : {
-          firing: results.add,
-          absorbed: ({ symbol, start, end }) => results.retract({ key: symbol, start, end }),
-        }),
-    late: late?.add,
-    withFiredAt: columns.includes("firedAt"),
-  };
-  const meter = new Meter(heapBudget().open("definition"), FIRINGS_PER_STEP);
+  const rows = new ResultRows(results, settings, flags.emit, columns.includes("firedAt"));
+  const receivers = { ...rows.receivers, late: late?.add };
+  const meter = new Meter(heapBudget().open("definition"), ROWS_PER_STEP);
   const query = new RowQuery(settings, command.symbols, receivers, meter);
   const flush = async (): Promise<void> => {
     if (!results.isEmpty && flags.output === undefined) messages.clearBar();
@@ -98,7 +88,8 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
   };
   // One trade, or the end of the input, can fire millions of windows. Ctrl-C must not wait for them.
   let isCutShort = false;
-  const runAndFlush = async (steps: Steps<void>): Promise<void> => {
+  const runAndFlush = async (work: Steps<void>): Promise<void> => {
+    const steps = rows.during(work);
     while (!isCutShort && !steps.next().done) {
       await flush();
       await nextTurn();
