@@ -161,6 +161,13 @@ describe.skipIf(!hasMariaDb)("the MySQL sink", () => {
       ]);
     });
 
+    it("stores an empty window with no vwap", async () => {
+      await run("filled", "--window tumbling:1s --fill", [{ time: START }, { time: START + 2000 }]);
+      expect(await db.query("SELECT start, trades FROM filled WHERE vwap IS NULL")).toEqual([
+        { start: START + 1000, trades: 0 },
+      ]);
+    });
+
     it("keeps apart bars that share their bounds", async () => {
       await run("bars", "--window count:1", [{ time: START }, { time: START }]);
       expect(await db.query("SELECT seq FROM bars")).toEqual([{ seq: 1 }, { seq: 2 }]);

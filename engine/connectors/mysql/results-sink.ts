@@ -15,7 +15,8 @@ const COLUMNS: Record<(typeof RESULT_COLUMNS)[number], string> = {
   high: PRICE,
   low: PRICE,
   close: PRICE,
-  vwap: "DECIMAL(31,12) NOT NULL",
+  // An empty window has none.
+  vwap: "DECIMAL(31,12)",
   volume: VOLUME,
   // The widest DECIMAL that MySQL has.
   quoteVolume: "DECIMAL(65,30) NOT NULL",
