@@ -17,7 +17,8 @@ const SOURCES =
 
 export const WINDOWS_HELP = `
 Windows:
-  tumbling:1m         one a minute
+  tumbling:1m         one a minute; a bare 1m or 15min is the same kind
+  tumbling:1w         weeks from Monday; 1mo is a calendar month
   sliding:5m/10s      the last 5 minutes, every 10 seconds
   cumulative:1d/1m    the day so far, every minute
   session:2s          bursts of trades, parted by 2 seconds of quiet
@@ -58,7 +59,7 @@ export function windowCommand(
     .option("--quiet <duration>", "the silence after which the clock fires windows (default: inf)")
     .option("--time <kind>", "event, ingestion or processing (default: event)")
     .option("--offset <duration>", "shifts the grid of windows, such as 30m or -8h")
-    .option("--zone <name>", "daily windows follow this time zone, such as Asia/Tokyo")
+    .option("--zone <name>", "edges follow the clock of this time zone, such as Asia/Tokyo")
     .option("--fill", "also give empty tumbling windows, at the last close")
     .option("--disorder <share/hold>", "a what-if: 5%/3s holds 5% of trades back by up to 3s");
   return addSourceFlags(command)

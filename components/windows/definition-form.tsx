@@ -1,9 +1,9 @@
 import { type ReactNode, useId, useState } from "react";
 import {
   isBars,
-  isDaily,
   isGrid,
   type Settings,
+  takesZone,
   whyNoQuiet,
 } from "../../engine/queries/definition";
 import type { WindowChanges } from "../../lib/api/windows";
@@ -211,7 +211,7 @@ export function DefinitionForm({
       />
       <ShapeSetting key={shape.kind} settings={settings} apply={apply} />
       {isGrid(shape) && text("offset", "0")}
-      {isDaily(shape) && text("zone", "UTC", Intl.supportedValuesOf("timeZone"))}
+      {takesZone(shape) && text("zone", "UTC", Intl.supportedValuesOf("timeZone"))}
       <hr />
       {!isBars(shape) && (
         <>

@@ -1,6 +1,7 @@
 import { type TidemarkError, usageError } from "../errors";
-import { isBars, type Settings } from "../queries/definition";
-import type { WindowShape } from "../queries/window-shape";
+import { epochOffsetMs, isBars, periodMsOf, type Settings } from "../queries/definition";
+import { calendarOf, type WindowShape } from "../queries/window-shape";
+import { DAY_MS } from "../time/duration";
 
 /** The job's argument, field for field as JobSpec.java reads and explains it. */
 export interface JobSpec {
@@ -96,6 +97,14 @@ export function querySpec(
       "Its watermarks don't say which trade moved them. Leave it out, or use the embedded engine.";
     throw refusal("with", "give --with firedAt", remedy);
   }
+  if (calendarOf(shape)?.unit === "month") {
+    const remedy = "The job has no calendar months. Use days or weeks, or the embedded engine.";
+    throw refusal("window", `run window ${settings.definition.window}`, remedy);
+  }
+  if (zone !== null && periodMsOf(shape) !== DAY_MS) {
+    const remedy = "The job follows a zone only for 1d. Use an offset, or the embedded engine.";
+    throw refusal("zone", `run zone ${zone} with ${settings.definition.window}`, remedy);
+  }
   if (settings.fill) {
     const remedy = "It has no window without a trade. Leave it out, or use the embedded engine.";
     throw refusal("fill", "run fill", remedy);
@@ -107,7 +116,7 @@ export function querySpec(
   return {
     kind: shape.kind,
     ...dimensionsOf(shape),
-    offsetMs: settings.offsetMs,
+    offsetMs: epochOffsetMs(settings),
     // Java's zone names are case-sensitive, so it gets the canonical spelling.
     zone: zone && new Intl.DateTimeFormat("en", { timeZone: zone }).resolvedOptions().timeZone,
     delayMs: delayMs < Infinity ? delayMs : null,

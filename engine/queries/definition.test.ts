@@ -41,7 +41,16 @@ describe("a definition", () => {
     ["lateness", "inf", /endless/],
     ["watermark", "fastest", /shared, symbol, slowest/],
     ["idle", "5s", /only to the slowest/],
-    ["zone", "Europe/Oslo", /only to tumbling:1d/],
+    ["window", "tumbling:1.5w", /whole number of weeks/],
+    ["window", "0mo", /whole number of months/],
+    ["window", "tumbling:9999mo", /past the limit/],
+    ["window", "15", /not a duration/],
+    ["window", "sliding:3mo/1d", /no fixed length/],
+    ["window", "cumulative:12mo/1mo", /no fixed length/],
+    ["window", "cumulative:3mo/1m", /limit of 100,000/],
+    ["delay", "1M", /m for minutes/],
+    ["delay", "1MS", /not a duration/],
+    ["zone", "Mars/Olympus", /IANA/],
     ["disorder", "101%/1s", /more than 100%/],
     ["disorder", "5%", /share of events/],
     ["symbols", "A,,B", /no symbol/],
@@ -58,7 +67,11 @@ describe("a definition", () => {
       parseDefinition({ window: "tumbling:1m", time: "processing", lateness: "1s" }),
     ).toThrow(/none is ever late/);
     expect(() => parseDefinition({ window: "session:1s", offset: "1s" })).toThrow(/have none/);
-    expect(() => parseDefinition({ window: "tumbling:1d", zone: "Mars/Olympus" })).toThrow(/IANA/);
+    for (const window of ["tumbling:7h", "tumbling:7d", "sliding:4h/1h", "session:1h"])
+      expect(() => parseDefinition({ window, zone: "Asia/Tokyo" })).toThrow(/divides a day/);
+    const zoned = { zone: "Asia/Tokyo", offset: "-1d" };
+    expect(() => parseDefinition({ window: "4h", ...zoned })).toThrow(/under 1d/);
+    expect(parseDefinition({ window: "1w", ...zoned }).offsetMs).toBe(-86_400_000);
     expect(() => parseDefinition({ window: "tumbling:1d", dealy: "1s" })).toThrow(
       /"dealy" is not a window setting/,
     );
@@ -100,7 +113,7 @@ describe("a patch", () => {
   });
 
   it("refuses a key that it gives itself and that doesn't apply", () => {
-    expect(() => patchDefinition(stored, { window: "tumbling:1h", zone: "Asia/Tokyo" })).toThrow(
+    expect(() => patchDefinition(stored, { window: "tumbling:7h", zone: "Asia/Tokyo" })).toThrow(
       /zone/,
     );
   });
@@ -116,6 +129,26 @@ it.each([
 ])("writes %i ms as %s, and reads that back", (ms, text) => {
   expect(formatDuration(ms)).toBe(text);
   expect(parseDuration(text)).toBe(ms);
+});
+
+it.each([
+  ["15m", "15min", "15 mins", "15Min", "15 minutes"],
+  ["2h", "2H", "2 hours", "2hr"],
+  ["1d", "1D", "1 day"],
+  ["30s", "30 s", "30S", "30sec", "30 seconds"],
+  ["14d", "2w", "2W", "2 weeks"],
+  ["5ms", "5 msec", "5 milliseconds"],
+])("reads %s in its usual spellings", (short, ...others) => {
+  for (const text of others) expect(formatDuration(parseDuration(text)!)).toBe(short);
+});
+
+it("takes a bare duration for a tumbling window, in which only M is a month", () => {
+  const month = { kind: "tumbling", calendar: { unit: "month", count: 1 } };
+  for (const window of ["1M", "1mo", "1 month"])
+    expect(parseDefinition({ window }).shape).toMatchObject(month);
+  const { shape, definition } = parseDefinition({ window: "1m" });
+  expect([shape, definition.window]).toEqual([{ kind: "tumbling", sizeMs: 60_000 }, "tumbling:1m"]);
+  expect(parseDefinition({ window: "tumbling:7d" }).shape).not.toHaveProperty("calendar");
 });
 
 describe("quiet", () => {

@@ -1,8 +1,16 @@
 import { quote, usageError } from "../errors";
 import { FIRST_DELAY_MS } from "../time/adaptive-delay";
-import { DAY_MS, formatDuration } from "../time/duration";
+import { FIRST_MONDAY_MS } from "../time/calendar";
+import { DAY_MS, dividesDay, formatDuration } from "../time/duration";
 import { readAuto, readDisorder, readSwitch, readSymbols } from "./key-values";
-import { readDuration, readShape, refuse, type WindowShape } from "./window-shape";
+import {
+  calendarOf,
+  readDuration,
+  readShape,
+  refuse,
+  type WindowShape,
+  withKind,
+} from "./window-shape";
 
 export { readShare, SYMBOLS_MAX } from "./key-values";
 
@@ -142,7 +150,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
     symbols,
     disorder: disorder === undefined ? null : readDisorder(disorder),
     definition: {
-      window,
+      window: withKind(window),
       delay,
       lateness,
       watermark,
@@ -181,7 +189,7 @@ export function keysThatApply(keys: DefinitionKeys): Partial<Record<keyof Defini
     idle: watermark === "slowest",
     quiet: !whyNoQuiet(watermark, time),
     offset: isGrid(shape),
-    zone: isDaily(shape),
+    zone: takesZone(shape),
     fill: shape.kind === "tumbling",
     lateness: time !== "processing",
   };
@@ -195,9 +203,20 @@ export function isBars({ kind }: WindowShape): boolean {
   return kind === "count" || kind === "volume" || kind === "notional";
 }
 
-export function isDaily(shape: WindowShape): boolean {
-  if (shape.kind === "cumulative") return shape.periodMs === DAY_MS;
-  return shape.kind === "tumbling" && shape.sizeMs === DAY_MS;
+/** A tumbling size or a cumulative period. Null for other kinds, which never start afresh. */
+export function periodMsOf(shape: WindowShape): number | null {
+  if (shape.kind === "cumulative") return shape.periodMs;
+  return shape.kind === "tumbling" ? shape.sizeMs : null;
+}
+
+export function takesZone(shape: WindowShape): boolean {
+  const periodMs = periodMsOf(shape);
+  return periodMs !== null && (dividesDay(periodMs) || calendarOf(shape) !== undefined);
+}
+
+/** How far the grid is shifted from the epoch's: by `offset`, and for weeks to a Monday. */
+export function epochOffsetMs({ shape, offsetMs }: Pick<Settings, "shape" | "offsetMs">): number {
+  return offsetMs + (calendarOf(shape)?.unit === "week" ? FIRST_MONDAY_MS : 0);
 }
 
 /** Null if `quiet` can go with these. */
@@ -234,13 +253,15 @@ function choice<Kind extends string>(
   );
 }
 
+const ZONED_OFFSET_DAYS_MAX = { day: 1, week: 7, month: 28 };
+
 function checkZone(zone: string, shape: WindowShape, offset: string, offsetMs: number): void {
-  if (!isDaily(shape)) {
+  if (!takesZone(shape)) {
     refuse(
       "zone",
       zone,
-      "applies only to tumbling:1d and cumulative:1d/…",
-      "tumbling:1d with zone Europe/Copenhagen",
+      "applies only to tumbling and cumulative windows of weeks, of months, or of a length that divides a day",
+      "tumbling:4h with zone Europe/Copenhagen",
     );
   }
   try {
@@ -248,11 +269,12 @@ function checkZone(zone: string, shape: WindowShape, offset: string, offsetMs: n
   } catch {
     refuse("zone", zone, "is not an IANA time zone", "Europe/Copenhagen");
   }
-  if (Math.abs(offsetMs) >= DAY_MS) {
+  const limitMs = ZONED_OFFSET_DAYS_MAX[calendarOf(shape)?.unit ?? "day"] * DAY_MS;
+  if (Math.abs(offsetMs) >= limitMs) {
     refuse(
       "offset",
       offset,
-      `is a time on the local clock here, so it must be under ${formatDuration(DAY_MS)}`,
+      `is a time on the local clock here, so it must be under ${formatDuration(limitMs)}`,
       "17h",
     );
   }

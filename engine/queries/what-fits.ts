@@ -3,7 +3,7 @@ import { formatDuration, parseDuration } from "../time/duration";
 import type { OverBudget } from "./budget";
 import { type Definition, patchDefinition, type Settings } from "./definition";
 import { BYTES } from "./meter";
-import type { WindowShape } from "./window-shape";
+import { formatLength, type WindowShape } from "./window-shape";
 
 /** Null resets a key. */
 export type DefinitionChanges = { window?: string } & {
@@ -95,7 +95,7 @@ export function lighterSettings(
   return single.length > 0 ? single : firstThatFits([...together, ...last]);
 }
 
-/** The time from one window's end to the next, at the least. Infinity for bars. */
+/** The time from one window's end to the next, as a rule. Infinity for bars. */
 export function stepOf(shape: WindowShape): number {
   if (shape.kind === "tumbling") return shape.sizeMs;
   if (shape.kind === "sliding") return shape.slideMs;
@@ -129,7 +129,8 @@ function coarserShapes(shape: WindowShape): string[] {
   }
   const spanMs =
     shape.kind === "sliding" ? shape.sizeMs : shape.kind === "cumulative" ? shape.periodMs : null;
-  const start = spanMs === null ? `${shape.kind}:` : `${shape.kind}:${formatDuration(spanMs)}/`;
+  const calendar = shape.kind === "cumulative" ? shape.calendar : undefined;
+  const start = `${shape.kind}:${spanMs === null ? "" : `${formatLength(spanMs, calendar)}/`}`;
   const steps = ROUND_MS.filter((ms) => ms > stepOf(shape) && ms <= (spanMs ?? Infinity));
   return steps.reverse().map((ms) => start + formatDuration(ms));
 }

@@ -1,17 +1,39 @@
 import { quote, usageError } from "../errors";
-import { DURATION_MS_MAX, formatDuration, parseDuration } from "../time/duration";
+import {
+  type CalendarSpan,
+  DAY_MS,
+  DURATION_MS_MAX,
+  formatDuration,
+  parseCalendarSpan,
+  parseDuration,
+} from "../time/duration";
 import { type Decimal, DIGITS_MAX, formatDecimal, parseDecimal } from "../trades/decimal";
 
+/**
+ * Set if the size, the slide of a sliding window or the period is in weeks or months. A month's
+ * milliseconds are then those of 30 days, good only for estimates: `assignerOf` has the edges.
+ */
+interface OnCalendar {
+  readonly calendar?: CalendarSpan;
+}
+
 export type WindowShape =
-  | { readonly kind: "tumbling"; readonly sizeMs: number }
-  | { readonly kind: "sliding"; readonly sizeMs: number; readonly slideMs: number }
-  | { readonly kind: "cumulative"; readonly periodMs: number; readonly stepMs: number }
+  | ({ readonly kind: "tumbling"; readonly sizeMs: number } & OnCalendar)
+  | ({ readonly kind: "sliding"; readonly sizeMs: number; readonly slideMs: number } & OnCalendar)
+  | ({
+      readonly kind: "cumulative";
+      readonly periodMs: number;
+      readonly stepMs: number;
+    } & OnCalendar)
   | { readonly kind: "session"; readonly gapMs: number }
   | { readonly kind: "count"; readonly size: number; readonly slide: number }
   | { readonly kind: "volume" | "notional"; readonly threshold: string };
 
 /** The most windows that one event may belong to. */
 const OVERLAP_MAX = 100_000;
+
+const USUAL_DAYS = { week: 7, month: 30 };
+const MONTH_DAYS_MAX = 31;
 
 const EXAMPLES: Record<WindowShape["kind"], string> = {
   tumbling: "tumbling:1m",
@@ -50,9 +72,14 @@ export function readDuration(
     );
   if (text === "inf") return rules.infinite ? Infinity : fail("can't be endless");
   const ms = parseDuration(text);
+  if (parseCalendarSpan(text)?.unit === "month") {
+    return fail(
+      "is in months, and they have no fixed length: only a tumbling size or a cumulative period can be. Use d for days, or m for minutes",
+    );
+  }
   if (ms === null)
     return fail(
-      "is not a duration: a number with ms, s, m, h or d that comes to whole milliseconds",
+      "is not a duration: a number with ms, s, m, h, d or w that comes to whole milliseconds",
     );
   if (ms < 0 && !rules.negative) return fail("is below zero");
   if (ms === 0 && rules.positive) return fail("must be above zero");
@@ -61,9 +88,28 @@ export function readDuration(
   return ms;
 }
 
+export function calendarOf(shape: WindowShape): CalendarSpan | undefined {
+  return "calendar" in shape ? shape.calendar : undefined;
+}
+
+/** A size or period in UTC, at its longest. */
+export function longestMsOf(usualMs: number, span?: CalendarSpan): number {
+  return span?.unit === "month" ? span.count * MONTH_DAYS_MAX * DAY_MS : usualMs;
+}
+
+/** A length of a shape as it reads back: `1w` is not `7d`. */
+export function formatLength(ms: number, span?: CalendarSpan): string {
+  return span ? `${span.count}${span.unit === "week" ? "w" : "mo"}` : formatDuration(ms);
+}
+
+/** A bare duration is a tumbling window. */
+export function withKind(window: string): string {
+  return /^-?\d[^:/]*$/.test(window) ? `tumbling:${window}` : window;
+}
+
 /** Reads the `window` key of a definition. */
 export function readShape(text: string): WindowShape {
-  const [name = "", ...rest] = text.split(":");
+  const [name = "", ...rest] = withKind(text).split(":");
   if (!Object.hasOwn(EXAMPLES, name)) {
     refuse(
       "window",
@@ -80,6 +126,15 @@ export function readShape(text: string): WindowShape {
   };
   const duration = (part: number): number =>
     readDuration("window", parts[part]!, EXAMPLES[kind], { positive: true, within: text });
+  const length = (part: number): [number, OnCalendar] => {
+    const calendar = parseCalendarSpan(parts[part]!);
+    if (!calendar) return [duration(part), {}];
+    const { unit, count } = calendar;
+    if (!Number.isInteger(count) || count < 1) fail(`needs a whole number of ${unit}s, above zero`);
+    const ms = count * USUAL_DAYS[unit] * DAY_MS;
+    if (ms > DURATION_MS_MAX) fail(`is past the limit of ${formatDuration(DURATION_MS_MAX)}`);
+    return [ms, { calendar }];
+  };
   const limitOverlap = (size: number, slide: number): void => {
     const windows = Math.ceil(size / slide);
     if (windows <= OVERLAP_MAX) return;
@@ -87,24 +142,31 @@ export function readShape(text: string): WindowShape {
       `puts each event in ${windows.toLocaleString("en")} windows, past the limit of ${OVERLAP_MAX.toLocaleString("en")}`,
     );
   };
+  const limitSteps = (long: number, short: number, whole: string, part: string): void => {
+    if (long < short) fail(`has a ${whole} smaller than its ${part}`);
+    limitOverlap(long, short);
+  };
 
   switch (kind) {
-    case "tumbling":
+    case "tumbling": {
       takes("one size", 1);
-      return { kind, sizeMs: duration(0) };
+      const [sizeMs, onCalendar] = length(0);
+      return { kind, sizeMs, ...onCalendar };
+    }
     case "session":
       takes("one gap", 1);
       return { kind, gapMs: duration(0) };
-    case "sliding":
+    case "sliding": {
+      takes("a size and a slide", 2);
+      const [sizeMs, slideMs] = [duration(0), duration(1)];
+      limitSteps(sizeMs, slideMs, "size", "slide");
+      return { kind, sizeMs, slideMs, ...length(1)[1] };
+    }
     case "cumulative": {
-      const [whole, part] = kind === "sliding" ? ["size", "slide"] : ["period", "step"];
-      takes(`a ${whole} and a ${part}`, 2);
-      const [long, short] = [duration(0), duration(1)];
-      if (long < short) fail(`has a ${whole} smaller than its ${part}`);
-      limitOverlap(long, short);
-      return kind === "sliding"
-        ? { kind, sizeMs: long, slideMs: short }
-        : { kind, periodMs: long, stepMs: short };
+      takes("a period and a step", 2);
+      const [[periodMs, onCalendar], stepMs] = [length(0), duration(1)];
+      limitSteps(longestMsOf(periodMs, onCalendar.calendar), stepMs, "period", "step");
+      return { kind, periodMs, stepMs, ...onCalendar };
     }
     case "count": {
       takes("a number of events, and perhaps a slide", 1, 2);

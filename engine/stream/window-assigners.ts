@@ -1,6 +1,10 @@
 import { TidemarkError, usageError } from "../errors";
+import { assignerOf } from "../queries/pipeline/assigner";
+import { formatLength, readShape } from "../queries/window-shape";
+import { FIRST_MONDAY_MS } from "../time/calendar";
+import { parseCalendarSpan } from "../time/duration";
 import { type Assigner, sessions, sliding, tumbling } from "../windows/assigners";
-import { type Duration, toMs } from "./duration";
+import { type Duration, type Months, toMs } from "./duration";
 
 const WINDOWS_PER_RECORD_MAX = 100_000;
 
@@ -25,9 +29,16 @@ export function shapeOf(assigner: WindowAssigner): AssignerShape {
 
 function tumblingIn(time: AssignerShape["time"]) {
   return {
-    /** Windows are aligned to the epoch plus `offset`. */
-    of(size: Duration, offset: Duration = 0): WindowAssigner {
-      const sizeMs = toMs(size, "size", 1);
+    /** Windows are aligned to the epoch plus `offset`; weeks to Monday, and months to the 1st. */
+    of(size: Duration | Months, offset: Duration = 0): WindowAssigner {
+      const span = parseCalendarSpan(String(size));
+      if (span) {
+        const [shape, offsetMs] = [readShape(String(size)), toMs(offset, "offset")];
+        const description = `tumbling ${formatLength(0, span)}, offset ${offsetMs} ms, ${time} time`;
+        const assigner = assignerOf({ shape, offsetMs, zone: null })!;
+        return { [SHAPE]: { assigner, time, description } };
+      }
+      const sizeMs = toMs(size as Duration, "size", 1);
       const offsetMs = offsetWithin(offset, sizeMs, "size");
       const description = `tumbling ${sizeMs} ms, offset ${offsetMs} ms, ${time} time`;
       const assigner = tumbling(sizeMs, offsetMs);
@@ -38,11 +49,15 @@ function tumblingIn(time: AssignerShape["time"]) {
 
 function slidingIn(time: AssignerShape["time"]) {
   return {
-    /** Starts are aligned to the epoch plus `offset`. A slide above the size leaves holes. */
+    /**
+     * Starts are aligned to the epoch plus `offset`, or to Monday if the slide is in weeks. A slide
+     * above the size leaves holes.
+     */
     of(size: Duration, slide: Duration, offset: Duration = 0): WindowAssigner {
       const sizeMs = toMs(size, "size", 1);
       const slideMs = toMs(slide, "slide", 1);
-      const offsetMs = offsetWithin(offset, slideMs, "slide");
+      const toMondayMs = parseCalendarSpan(String(slide)) ? FIRST_MONDAY_MS : 0;
+      const offsetMs = offsetWithin(offset, slideMs, "slide") + toMondayMs;
       requireFewWindows(sizeMs, slideMs);
       const description = `sliding ${sizeMs}/${slideMs} ms, offset ${offsetMs} ms, ${time} time`;
       const assigner = sliding(sizeMs, slideMs, offsetMs);

@@ -17,3 +17,12 @@ export function evenPeriods(lengthMs: number, offsetMs: number): Periods {
     return { start, end: start + lengthMs };
   };
 }
+
+/** Cuts each period into steps from its start. The last step stops at the period's end. */
+export function stepsWithin(periods: Periods, step: number): Periods {
+  return (time) => {
+    const period = periods(time);
+    const start = alignDown(time, step, period.start);
+    return { start, end: Math.min(start + step, period.end) };
+  };
+}

@@ -1,5 +1,4 @@
-import { DURATION_MS_MAX } from "../time/duration";
-import { alignDown, evenPeriods, type Period, type Periods } from "../time/periods";
+import { alignDown, evenPeriods, type Period, type Periods, stepsWithin } from "../time/periods";
 
 /** Windows whose bounds are fixed beforehand. Each is known by its end, as no two share one. */
 export interface Grid {
@@ -9,6 +8,8 @@ export interface Grid {
   readonly grows: boolean;
   /** The longest time from one end to the next. */
   readonly stepMs: number;
+  /** The same, but for months and changes of the clock. */
+  readonly usualStepMs: number;
   /** The least end after `time`. If `time` has windows, this is the first. */
   endAfter(time: number): number;
   endAtOrBefore(time: number): number;
@@ -17,6 +18,15 @@ export interface Grid {
   startOf(end: number): number;
   /** The times around this one that belong to just the same windows. */
   sliceAt(time: number): Period;
+  /** How many windows end from `first` to `last`, which are ends of windows that share a time. */
+  countEnds(first: number, last: number): number;
+}
+
+export interface UnevenPeriods {
+  readonly at: Periods;
+  readonly usualMs: number;
+  /** None is longer than this. */
+  readonly longestMs: number;
 }
 
 export interface Sessions {
@@ -39,9 +49,19 @@ export function cumulative(periodMs: number, stepMs: number, offsetMs = 0): Grid
   return withinPeriods(evenPeriods(periodMs, offsetMs), stepMs);
 }
 
-/** Windows that grow by a step from each period's start. Without a step, one for each period. */
-export function withinPeriods(periods: Periods, stepMs = DURATION_MS_MAX): Grid {
-  return new GrowingGrid(periods, stepMs);
+/** Windows that grow by a step from each period's start. */
+export function withinPeriods(periods: Periods, stepMs: number): Grid {
+  const at = stepsWithin(periods, stepMs);
+  return new GrowingGrid(periods, { at, usualMs: stepMs, longestMs: stepMs });
+}
+
+export function unevenTumbling(periods: UnevenPeriods): Grid {
+  return new GrowingGrid(periods.at, periods);
+}
+
+/** No step may cross a period's edge. */
+export function unevenCumulative(periods: Periods, steps: UnevenPeriods): Grid {
+  return new GrowingGrid(periods, steps);
 }
 
 export function sessions(gapMs: number): Sessions {
@@ -53,13 +73,14 @@ class SlidingGrid implements Grid {
   readonly overlaps: boolean;
   readonly grows = false;
   readonly stepMs: number;
+  readonly usualStepMs: number;
   readonly #sizeMs: number;
   readonly #offsetMs: number;
 
   constructor(sizeMs: number, slideMs: number, offsetMs: number) {
     this.overlaps = sizeMs > slideMs;
     this.#sizeMs = sizeMs;
-    this.stepMs = slideMs;
+    this.stepMs = this.usualStepMs = slideMs;
     this.#offsetMs = offsetMs;
   }
 
@@ -87,27 +108,36 @@ class SlidingGrid implements Grid {
       end: Math.min(lastStart, lastEnd) + this.stepMs,
     };
   }
+
+  countEnds(first: number, last: number): number {
+    return (last - first) / this.stepMs + 1;
+  }
 }
 
+/** Windows from a period's start to the end of each of its slices. */
 class GrowingGrid implements Grid {
   readonly kind = "grid";
   readonly overlaps: boolean;
   readonly grows = true;
   readonly stepMs: number;
+  readonly usualStepMs: number;
   readonly #periods: Periods;
+  readonly #slices: Periods;
 
-  constructor(periods: Periods, stepMs: number) {
-    this.overlaps = stepMs < DURATION_MS_MAX;
+  constructor(periods: Periods, slices: UnevenPeriods) {
+    this.overlaps = slices.at !== periods;
+    this.stepMs = slices.longestMs;
+    this.usualStepMs = slices.usualMs;
     this.#periods = periods;
-    this.stepMs = stepMs;
+    this.#slices = slices.at;
   }
 
   endAfter(time: number): number {
-    return this.sliceAt(time).end;
+    return this.#slices(time).end;
   }
 
   endAtOrBefore(time: number): number {
-    return this.sliceAt(time).start;
+    return this.#slices(time).start;
   }
 
   lastEnd(time: number): number {
@@ -119,8 +149,13 @@ class GrowingGrid implements Grid {
   }
 
   sliceAt(time: number): Period {
-    const period = this.#periods(time);
-    const start = alignDown(time, this.stepMs, period.start);
-    return { start, end: Math.min(start + this.stepMs, period.end) };
+    return this.#slices(time);
+  }
+
+  countEnds(first: number, last: number): number {
+    if (this.stepMs === this.usualStepMs) return Math.ceil((last - first) / this.stepMs) + 1;
+    let count = 0;
+    for (let end = first; end <= last; end = this.endAfter(end)) count++;
+    return count;
   }
 }

@@ -136,7 +136,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
       const heldThrough = before ? grid.lastEnd(before.start) : -Infinity;
       const first = grid.endAfter(Math.max(start, watermark, heldThrough));
       const last = grid.endAtOrBefore(Math.min(grid.lastEnd(start), after?.start ?? Infinity));
-      if (first <= last) listener.opened(this.key, Math.ceil((last - first) / grid.stepMs) + 1);
+      if (first <= last) listener.opened(this.key, grid.countEnds(first, last));
     }
     return this.#addSlice(start, end, accumulator);
   }

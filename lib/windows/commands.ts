@@ -2,8 +2,11 @@ import {
   type Definition,
   DEFINITION_KEYS,
   isBars,
+  periodMsOf,
   type Settings,
 } from "../../engine/queries/definition";
+import { calendarOf } from "../../engine/queries/window-shape";
+import { DAY_MS } from "../../engine/time/duration";
 
 /** One word for a POSIX shell, whatever it holds. */
 export function shellWord(text: string): string {
@@ -37,6 +40,8 @@ export function flinkCommand(settings: Settings): { command: string; notes: stri
     if (settings.quietMs < Infinity) refuse("quiet");
     if (settings.autoLatePerMillion !== null) refuse("a delay that adapts");
   }
+  if (calendarOf(shape)?.unit === "month") refuse("calendar months");
+  if (settings.zone && periodMsOf(shape) !== DAY_MS) refuse("a zone for any length but 1d");
   if (settings.fill) refuse("fill");
   if (disorder) notes.push("The disorder what-if is left out.");
   const topic = (name: string): string => `kafka://localhost:9092/${name}`;

@@ -1,4 +1,4 @@
-import type { WindowShape } from "../../engine/queries/window-shape";
+import { formatLength, type WindowShape } from "../../engine/queries/window-shape";
 import { formatDuration } from "../../engine/time/duration";
 import { formatCompact, formatExact } from "../format/numbers";
 
@@ -6,11 +6,11 @@ import { formatCompact, formatExact } from "../format/numbers";
 export function describeShape(shape: WindowShape): string {
   switch (shape.kind) {
     case "tumbling":
-      return `Tumbling ${formatDuration(shape.sizeMs)}`;
+      return `Tumbling ${formatLength(shape.sizeMs, shape.calendar)}`;
     case "sliding":
-      return `Sliding ${formatDuration(shape.sizeMs)}/${formatDuration(shape.slideMs)}`;
+      return `Sliding ${formatDuration(shape.sizeMs)}/${formatLength(shape.slideMs, shape.calendar)}`;
     case "cumulative":
-      return `Cumulative ${formatDuration(shape.periodMs)}/${formatDuration(shape.stepMs)}`;
+      return `Cumulative ${formatLength(shape.periodMs, shape.calendar)}/${formatDuration(shape.stepMs)}`;
     case "session":
       return `Session ${formatDuration(shape.gapMs)}`;
     case "count":

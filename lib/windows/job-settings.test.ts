@@ -28,11 +28,16 @@ describe("the library's code", () => {
     { window: "count:5/2", symbols: ["ETHUSDT"] },
     { window: "count:7" },
   ];
+  const CALENDAR: Definition[] = [
+    { window: "tumbling:1w", delay: "1d", offset: "-7h" },
+    { window: "tumbling:1M", delay: "0", lateness: "1w" },
+    { window: "sliding:4w/1w", delay: "2 days" },
+  ];
   const codeOf = (definition: Definition) => snippetsOf(definition)[3].code;
 
   it("passes the compiler", () => {
     const given = 'declare const trades: import("tidemark").DataStream<import("tidemark").Trade>;';
-    const files = DEFINITIONS.map((it, at) => [
+    const files = [...DEFINITIONS, ...CALENDAR].map((it, at) => [
       `engine/copied-${at}.ts`,
       `${codeOf(it)}\n${given}\nresults.print();`,
     ]);
@@ -40,12 +45,16 @@ describe("the library's code", () => {
     expect(files.flatMap(([path]) => program.errorsOf(path))).toEqual([]);
   });
 
-  it.each(DEFINITIONS)("gives the firings of %j", async (definition) => {
+  it.each([...DEFINITIONS, ...CALENDAR])("gives the firings of %j", async (definition) => {
     const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 };
     const script = ts.transpile(codeOf(definition), compilerOptions);
     const paste = new Function("require", "exports", "trades", `${script}\nreturn results;`);
     for (const seed of [1, 2, 3]) {
-      const trades = lateTrades({ seed, length: 1500 });
+      const trades = lateTrades({
+        seed,
+        length: 1500,
+        ...(CALENDAR.includes(definition) && { stepMs: 43_200_000 }),
+      });
       const results = paste(() => library, {}, environment().fromCollection(trades));
       const rows = await results.executeAndCollect();
       expect(rows.length).toBeGreaterThan(100);
@@ -118,6 +127,10 @@ it.each<[Partial<Definition>, ...(string | null)[]]>([
     "!Europe/Oslo",
   ],
   [{ window: "tumbling:1d", zone: "UTC" }, null, null, null, null],
+  [{ window: "4h", zone: "Asia/Tokyo" }, "!Asia/Tokyo", "Asia/Tokyo", "!Asia/Tokyo", "!Asia/Tokyo"],
+  [{ window: "1w" }, null, "moves ts", "Add 4d", null],
+  [{ window: "1mo" }, "!calendar months", "!calendar months", "!calendar months", null],
+  [{ fill: true }, "Fill is left", "Fill is left", "Fill is left", "Fill is left"],
   [
     { window: "cumulative:1d/1h", zone: "Europe/Oslo" },
     "!cumulative",

@@ -136,32 +136,48 @@ export function scenarios(kinds = ALL_KINDS) {
     );
 }
 
-/** Trades around days on which a clock changes: by an hour, by half of one, at midnight, by a day. */
+const HOUR_MS = 3_600_000;
+
+/** Windows of the calendar, by the unit of time in which trades go through a few of them. */
+const CALENDAR_WINDOWS: [unitMs: number, windows: string[]][] = [
+  [HOUR_MS / 4, ["tumbling:45m", "tumbling:1h", "tumbling:2h", "tumbling:4h", "cumulative:4h/50m"]],
+  [HOUR_MS, ["tumbling:1d", "cumulative:1d/6h", "cumulative:1d/7h", "cumulative:1d/1d"]],
+  [2 * HOUR_MS, ["tumbling:12h", "cumulative:1w/8h", "cumulative:1w/19h", "cumulative:1w/1d"]],
+  [24 * HOUR_MS, ["tumbling:1w", "tumbling:2w", "tumbling:1mo", "tumbling:3mo"]],
+  [12 * HOUR_MS, ["cumulative:1mo/2d", "cumulative:1mo/1w", "sliding:3w/1w", "sliding:1w/2d"]],
+];
+
+/** Trades around a change of the clock: by an hour, by half of one, at midnight, by a day. */
 export const zonedScenarios = fc
-  .constantFrom(
-    ["Europe/Copenhagen", "2026-03-28"],
-    ["America/New_York", "2026-10-31"],
-    ["Australia/Lord_Howe", "2026-04-03"],
-    ["America/Sao_Paulo", "2018-11-03"],
-    ["America/Havana", "2026-10-31"],
-    ["Pacific/Apia", "2011-12-29"],
-    ["Asia/Kathmandu", "2026-01-01"],
+  .tuple(
+    fc.constantFrom(
+      ["Europe/Copenhagen", "2026-03-29T01:00Z"],
+      ["America/New_York", "2026-11-01T06:00Z"],
+      ["Australia/Lord_Howe", "2026-04-04T15:00Z"],
+      ["Australia/Lord_Howe", "2026-10-03T15:30Z"],
+      ["America/Sao_Paulo", "2018-11-04T03:00Z"],
+      ["America/Havana", "2026-11-01T05:00Z"],
+      ["America/Asuncion", "2023-10-01T04:00Z"],
+      ["Pacific/Apia", "2011-12-30T10:00Z"],
+      ["Asia/Kathmandu", "2026-01-01T00:00Z"],
+      [undefined, "2024-03-01T00:00Z"],
+    ),
+    fc.constantFrom(...CALENDAR_WINDOWS),
   )
-  .chain(([zone, day]) =>
+  .chain(([[zone, change], [unitMs, windows]]) =>
     fc.record({
-      definition: fc.record({
-        window: fc.constantFrom(
-          "tumbling:1d",
-          "cumulative:1d/6h",
-          "cumulative:1d/7h",
-          "cumulative:1d/1d",
-        ),
-        zone: fc.constant(zone),
-        offset: fc.constantFrom("0", "90m", "150m", "17h", "-7h"),
-        delay: fc.constantFrom("0", "2h"),
-        lateness: fc.constantFrom("0", "3h"),
-      }),
-      input: trades(3_600_000, Date.parse(day!), 40),
+      definition: fc
+        .record({
+          window: fc.constantFrom(...windows),
+          offset: fc.constantFrom("0", "0", "90m", "150m", "17h", "-7h"),
+          delay: fc.constantFrom("0", `${2 * unitMs}ms`, "auto:80"),
+          lateness: fc.constantFrom("0", `${3 * unitMs}ms`),
+        })
+        .map((keys): Definition => ({
+          ...keys,
+          zone: keys.window.startsWith("sliding") ? undefined : zone,
+        })),
+      input: trades(unitMs, Date.parse(change!) - 12 * unitMs, 40),
     }),
   );
 

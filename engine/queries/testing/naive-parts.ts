@@ -1,14 +1,15 @@
 // The naive model's arithmetic, calendar and admission. Like it, this imports no engine code.
 import type { Trade, TradeInput } from "../../trades/trade";
 import type { Definition } from "../definition";
+import { calendarPeriod } from "./naive-calendar";
 
 export type Event = Trade & { order: number; injected?: boolean };
 
 export function duration(text: string) {
   if (text === "inf") return Infinity;
-  const unit = { "": 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }[
-    text.replace(/[-\d.]/g, "")
-  ]!;
+  const d = 86_400_000;
+  const units = { "": 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d, w: 7 * d, mo: 30 * d };
+  const unit = units[text.replace(/[-\d.]/g, "") as keyof typeof units];
   return Math.round(parseFloat(text) * unit);
 }
 
@@ -119,38 +120,24 @@ function mix(bits: bigint) {
 export function gridWindows({ window, offset = "0", zone }: Definition, time: number) {
   const [kind, ...lengths] = window.split(/[:/]/);
   const [size = 0, step = size] = lengths.map(duration);
-  const floorTo = (length: number) =>
-    time - ((((time - duration(offset)) % length) + length) % length);
+  const floorTo = (length: number, from = duration(offset)) =>
+    time - ((((time - from) % length) + length) % length);
   const found: [number, number][] = [];
   if (kind === "sliding") {
-    for (let start = floorTo(step); start + size > time; start -= step)
+    const from = duration(offset) + (lengths[1]!.endsWith("w") ? Date.parse("1970-01-05") : 0);
+    for (let start = floorTo(step, from); start + size > time; start -= step)
       found.unshift([start, start + size]);
     return found;
   }
-  const [start, last] = zone
-    ? localDay(zone, duration(offset), time)
-    : [floorTo(size), floorTo(size) + size];
+  if (zone || /w|mo/.test(lengths[0]!)) {
+    const period = { text: lengths[0]!, size, step };
+    const { start, end, ends } = calendarPeriod(period, zone ?? "UTC", duration(offset), time);
+    return (kind === "tumbling" ? [end] : ends).map((each): [number, number] => [start, each]);
+  }
+  const [start, last] = [floorTo(size), floorTo(size) + size];
   if (kind === "tumbling") return [[start, last] as [number, number]];
   for (let end = start + step; end - step < last; end += step) {
     if (Math.min(end, last) > time) found.push([start, Math.min(end, last)]);
   }
   return found;
-}
-
-const clocks = new Map<string, Intl.DateTimeFormat>();
-
-function localDay(zone: string, offset: number, time: number) {
-  const DAY = 86_400_000;
-  if (!clocks.has(zone))
-    clocks.set(
-      zone,
-      new Intl.DateTimeFormat("sv", { timeZone: zone, dateStyle: "short", timeStyle: "medium" }),
-    );
-  const ahead = (instant: number) => Date.parse(`${clocks.get(zone)!.format(instant)}Z`) - instant;
-  const starts = [-2, -1, 0, 1, 2, 3].map((days) => {
-    const shown = (Math.floor(time / DAY) + days) * DAY + offset;
-    const [asBefore, asAfter] = [shown - ahead(shown - DAY), shown - ahead(shown + DAY)];
-    return [asBefore, asAfter].find((instant) => instant + ahead(instant) === shown) ?? asBefore;
-  });
-  return [starts.findLast((start) => start <= time)!, starts.find((start) => start > time)!];
 }

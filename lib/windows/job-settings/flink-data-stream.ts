@@ -2,6 +2,7 @@ import type { Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
 import {
   BY_OWN_CLOCK,
+  isInMonths,
   javaDuration,
   javaLong,
   type JobSnippet,
@@ -39,6 +40,11 @@ export function flinkDataStream(settings: Settings): JobSnippet {
       return noCode(
         "The DataStream API has no cumulative windows. They need a WindowAssigner of your own, or Flink SQL's CUMULATE.",
       );
+  }
+  if (isInMonths(settings)) {
+    return noCode(
+      "The DataStream API has no calendar months. They need a WindowAssigner of your own.",
+    );
   }
   const zone = localZone(settings);
   if (zone) {

@@ -2,6 +2,7 @@ import type { Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
 import {
   BY_OWN_CLOCK,
+  isInMonths,
   type JobSnippet,
   lines,
   localZone,
@@ -18,6 +19,8 @@ const SUMS = "  COUNT(*) AS trades, SUM(price * quantity) / SUM(quantity) AS vwa
 
 export function flinkSql(settings: Settings): JobSnippet {
   const { shape, time, watermark, idleMs, autoLatePerMillion } = settings;
+  if (isInMonths(settings))
+    return noCode("Flink SQL's windows have a fixed length, so it has no calendar months.");
   const query = queryOf(settings);
   if (typeof query !== "string") return query;
   if (autoLatePerMillion && time === "event")

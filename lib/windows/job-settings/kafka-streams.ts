@@ -2,6 +2,7 @@ import type { Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
 import {
   BY_OWN_CLOCK,
+  isInMonths,
   javaDuration,
   javaLong,
   type JobSnippet,
@@ -27,10 +28,12 @@ export function kafkaStreams(settings: Settings): JobSnippet {
   const { time, symbols, delayMs, autoLatePerMillion } = settings;
   const windows = windowsOf(settings);
   if (typeof windows !== "string") return windows;
+  if (isInMonths(settings))
+    return noCode("Kafka Streams has no calendar months. They need a Windows class of your own.");
   const zone = localZone(settings);
   if (zone) {
     return noCode(
-      `Kafka Streams aligns windows to the epoch, and has no time zones. Days in ${zone} need a Windows class of your own.`,
+      `Kafka Streams aligns windows to the epoch, and has no time zones. Windows by the clock in ${zone} need a Windows class of your own.`,
     );
   }
   if (autoLatePerMillion) return noAdaptiveDelay("Kafka Streams", autoLatePerMillion);

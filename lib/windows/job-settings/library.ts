@@ -1,4 +1,5 @@
 import type { Settings } from "../../../engine/queries/definition";
+import { formatLength } from "../../../engine/queries/window-shape";
 import { formatDuration } from "../../../engine/time/duration";
 import { percentOnTime } from "../../format/numbers";
 import {
@@ -24,7 +25,13 @@ export function tidemarkLibrary(settings: Settings): JobSnippet {
   const { shape } = settings;
   const zone = localZone(settings);
   if (zone && shape.kind === "tumbling")
-    return noCode(`The library has no local days, such as those of ${zone}. ${USE_COMMAND}`);
+    return noCode(`The library has no time zones, such as ${zone}. ${USE_COMMAND}`);
+  if (shape.kind === "tumbling" && shape.calendar) {
+    const offsetMs = settings.offsetMs;
+    const size = `"${formatLength(shape.sizeMs, shape.calendar)}"`;
+    const call = `of(${offsetMs ? `${size}, ${duration(offsetMs)}` : size})`;
+    return timeWindows(settings, "TumblingEventTimeWindows", call);
+  }
   const offsetMs = offsetWithinStep(settings);
   const of = (...sizes: number[]): string =>
     `of(${[...sizes, ...(offsetMs ? [offsetMs] : [])].map(duration).join(", ")})`;

@@ -1,4 +1,5 @@
-import type { Settings } from "../../../engine/queries/definition";
+import { epochOffsetMs, type Settings } from "../../../engine/queries/definition";
+import { calendarOf } from "../../../engine/queries/window-shape";
 import { formatDuration } from "../../../engine/time/duration";
 
 export interface JobSnippet {
@@ -19,11 +20,14 @@ export const sentences = (...all: (string | false | null)[]): string[] =>
   all.filter((sentence) => typeof sentence === "string");
 
 /** The same grid's offset within one step, since Flink and the library refuse a longer one. */
-export function offsetWithinStep({ shape, offsetMs }: Settings): number {
+export function offsetWithinStep(settings: Settings): number {
+  const [{ shape }, offsetMs] = [settings, epochOffsetMs(settings)];
   if (shape.kind === "tumbling") return offsetMs % shape.sizeMs;
   if (shape.kind === "sliding") return offsetMs % shape.slideMs;
   return shape.kind === "cumulative" ? offsetMs % shape.periodMs : 0;
 }
+
+export const isInMonths = ({ shape }: Settings): boolean => calendarOf(shape)?.unit === "month";
 
 /** Null where days are those of the epoch's grid. */
 export const localZone = ({ zone }: Settings): string | null =>
