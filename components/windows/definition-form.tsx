@@ -2,20 +2,24 @@ import { type ReactNode, useId, useState } from "react";
 import {
   isBars,
   isGrid,
+  periodMsOf,
   type Settings,
   takesZone,
   whyNoQuiet,
 } from "../../engine/queries/definition";
+import { formatLength } from "../../engine/queries/window-shape";
 import type { WindowChanges } from "../../lib/api/windows";
 import { messageOf } from "../../lib/store/requests";
 import { describeShape } from "../../lib/windows/describe";
 import {
   SETTING_HELP,
   TIME_CHOICES,
+  TIMEFRAMES,
   WATERMARK_CHOICES,
   WINDOW_KINDS,
 } from "../../lib/windows/kinds";
 import { DraftInput, useDraft } from "../ui/draft-input";
+import { Segmented } from "../ui/segmented";
 import { Select } from "../ui/select";
 
 /** Applies a change, or rejects with what is wrong with it. */
@@ -86,6 +90,22 @@ export function TextSetting({
   );
 }
 
+/** For a control that applies at once: what went wrong with the last choice, and how to make one. */
+function useChoice<Value>(
+  apply: (value: Value) => Promise<void> | void,
+): [failure: string | null, choose: (value: Value) => void] {
+  const [failure, setFailure] = useState<string | null>(null);
+  const choose = async (chosen: Value): Promise<void> => {
+    try {
+      await apply(chosen);
+      setFailure(null);
+    } catch (error) {
+      setFailure(messageOf(error));
+    }
+  };
+  return [failure, (chosen) => void choose(chosen)];
+}
+
 interface ChoiceSettingProps<Value extends string> {
   label: string;
   value: Value;
@@ -100,15 +120,7 @@ export function ChoiceSetting<Value extends string>({
   apply,
 }: ChoiceSettingProps<Value>): ReactNode {
   const id = useId();
-  const [failure, setFailure] = useState<string | null>(null);
-  const choose = async (chosen: Value): Promise<void> => {
-    try {
-      await apply(chosen);
-      setFailure(null);
-    } catch (error) {
-      setFailure(messageOf(error));
-    }
-  };
+  const [failure, choose] = useChoice(apply);
   return (
     <Row id={id} label={label} help={choices[value].help} failure={failure}>
       <Select
@@ -116,7 +128,7 @@ export function ChoiceSetting<Value extends string>({
         aria-describedby={`${id}-note`}
         value={value}
         options={(Object.keys(choices) as Value[]).map((key) => [key, choices[key].label])}
-        onChange={(chosen) => void choose(chosen)}
+        onChange={choose}
       />
     </Row>
   );
@@ -126,12 +138,15 @@ export function ChoiceSetting<Value extends string>({
 export function ShapeSetting({
   settings,
   apply,
+  offersTimeframes,
 }: {
   settings: Settings;
   apply: ApplyChanges;
+  offersTimeframes?: boolean;
 }): ReactNode {
   const id = useId();
-  const { kind } = settings.shape;
+  const { shape } = settings;
+  const { kind } = shape;
   const { parts, partsHelp } = WINDOW_KINDS[kind];
   const draft = useDraft(settings.definition.window.slice(kind.length + 1), (text) =>
     apply({ window: `${kind}:${text.replace(/\/$/, "")}` }),
@@ -162,8 +177,47 @@ export function ShapeSetting({
           </>
         )}
       </div>
+      {offersTimeframes && shape.kind === "tumbling" && (
+        <div className="col-start-2 min-w-0 [&_button]:px-0.5">
+          <Segmented
+            label="Timeframe"
+            value={formatLength(shape.sizeMs, shape.calendar)}
+            options={TIMEFRAMES.map((size) => [size, size])}
+            onChange={(size) => {
+              draft.edit(size);
+              draft.settle();
+            }}
+          />
+        </div>
+      )}
     </Row>
   );
+}
+
+function FillSetting({ value, apply }: { value: boolean; apply: ApplyChanges }): ReactNode {
+  const id = useId();
+  const [failure, choose] = useChoice((fill: boolean) => apply({ fill }));
+  return (
+    <Row id={id} label="Fill" failure={failure}>
+      <label className="flex items-center gap-2 text-soft">
+        <input
+          id={id}
+          type="checkbox"
+          className="size-3.5 accent-accent"
+          checked={value}
+          onChange={(event) => choose(event.target.checked)}
+        />
+        {SETTING_HELP.fill}
+      </label>
+    </Row>
+  );
+}
+
+/** Every zone is a multiple of this from UTC, so none moves the edges of a length that divides it. */
+const ZONE_STEP_MS = 15 * 60_000;
+
+function offersZone({ shape, zone }: Settings): boolean {
+  return takesZone(shape) && (zone !== null || ZONE_STEP_MS % periodMsOf(shape)! !== 0);
 }
 
 interface DefinitionFormProps {
@@ -209,9 +263,10 @@ export function DefinitionForm({
         choices={WINDOW_KINDS}
         apply={(kind) => apply({ window: `${kind}:${WINDOW_KINDS[kind].example}` })}
       />
-      <ShapeSetting key={shape.kind} settings={settings} apply={apply} />
+      <ShapeSetting key={shape.kind} settings={settings} apply={apply} offersTimeframes />
       {isGrid(shape) && text("offset", "0")}
-      {takesZone(shape) && text("zone", "UTC", Intl.supportedValuesOf("timeZone"))}
+      {offersZone(settings) && text("zone", "UTC", Intl.supportedValuesOf("timeZone"))}
+      {shape.kind === "tumbling" && <FillSetting value={settings.fill} apply={apply} />}
       <hr />
       {!isBars(shape) && (
         <>

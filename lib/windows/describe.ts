@@ -7,8 +7,12 @@ export function describeShape(shape: WindowShape): string {
   switch (shape.kind) {
     case "tumbling":
       return `Tumbling ${formatLength(shape.sizeMs, shape.calendar)}`;
-    case "sliding":
-      return `Sliding ${formatDuration(shape.sizeMs)}/${formatLength(shape.slideMs, shape.calendar)}`;
+    case "sliding": {
+      const { sizeMs, slideMs, calendar } = shape;
+      const count = calendar && (calendar.count * sizeMs) / slideMs;
+      const size = Number.isInteger(count) ? `${count}w` : formatDuration(sizeMs);
+      return `Sliding ${size}/${formatLength(slideMs, calendar)}`;
+    }
     case "cumulative":
       return `Cumulative ${formatLength(shape.periodMs, shape.calendar)}/${formatDuration(shape.stepMs)}`;
     case "session":

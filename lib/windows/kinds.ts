@@ -17,7 +17,7 @@ export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
     label: "Tumbling",
     help: "Back-to-back windows of one size: ordinary candles.",
     parts: ["Size"],
-    partsHelp: DURATION_HELP,
+    partsHelp: "Such as 5s, 15min, 4h, 1w (from Monday) or 1mo.",
     example: "1m",
   },
   sliding: {
@@ -31,7 +31,7 @@ export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
     label: "Cumulative",
     help: "Grows by a Step at a time, and starts again each Period.",
     parts: ["Period", "Step"],
-    partsHelp: DURATION_HELP,
+    partsHelp: "Such as 1m, 4h or 1d. A Period may be 1w or 1mo.",
     example: "1d/1m",
   },
   session: {
@@ -64,6 +64,9 @@ export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
   },
 };
 
+/** The sizes of candle that one click sets. */
+export const TIMEFRAMES = ["1m", "5m", "15m", "1h", "4h", "1d", "1w", "1mo"];
+
 export const SETTING_HELP = {
   delay:
     "How long a window waits before its first result. With auto:99.9 it adapts, to keep about 99.9% of trades on time.",
@@ -71,8 +74,8 @@ export const SETTING_HELP = {
   idle: "A symbol silent this long stops holding the others back.",
   quiet: "After a silence this long, windows fire by the clock.",
   offset: "Shifts the edges: 30m starts hours at half past.",
-  zone: "Days start at midnight there, such as Asia/Tokyo.",
-  fill: "A window with no trades gets a flat candle at the last close.",
+  zone: "Edges follow the clock there, such as Asia/Tokyo.",
+  fill: "Empty windows repeat the last close",
   symbols: "Only these symbols, separated by commas. Empty means all.",
   disorder: "A what-if: 5%/3s holds back 5% of trades by up to 3 s.",
 } satisfies Record<Exclude<keyof Definition, "window" | "watermark" | "time">, string>;

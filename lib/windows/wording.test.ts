@@ -45,12 +45,26 @@ describe("commands", () => {
     [{ window: "tumbling:1m", quiet: "2s", delay: "auto:99" }, ["quiet", "a delay that adapts"]],
     [{ window: "tumbling:1m", quiet: "inf" }, []],
     [{ window: "count:5", quiet: "2s", delay: "auto:99" }, []],
+    [{ window: "1mo", zone: "Asia/Tokyo", fill: true }, ["months", "a zone", "fill"]],
+    [{ window: "1w" }, []],
     [{ window: "count:5", disorder: "5%/3s" }, ["left out"]],
   ])("say what stands between %j and Flink", (definition, parts) => {
     const { command, notes } = flinkCommand(parseDefinition(definition));
     expect(notes).toEqual(parts.map((part) => expect.stringContaining(part)));
     expect(command).not.toContain("--disorder");
   });
+});
+
+it("a title and a copied command keep weeks, months and fill", () => {
+  const titles = ["1W", "7d", "3M", "cumulative:1 month/1D", "sliding:4w/1w"].map((window) =>
+    describeShape(parseDefinition({ window }).shape),
+  );
+  expect(titles.join()).toBe(
+    "Tumbling 1w,Tumbling 7d,Tumbling 3mo,Cumulative 1mo/1d,Sliding 4w/1w",
+  );
+  expect(runCommand(parseDefinition({ window: "2 hours", fill: true }), [])).toMatch(
+    /--window 'tumbling:2 hours' .* --fill$/,
+  );
 });
 
 it("all that the form offers is a valid definition", () => {
