@@ -83,7 +83,7 @@ describe.skipIf(!hasJava)("Tidemark's engine beside Apache Flink", () => {
     return seen;
   }
 
-  it.each(["tumbling", "sliding", "session", "cumulative", "zone"])(
+  it.each(["tumbling", "sliding", "session", "cumulative", "zone", "weeks"])(
     "gives the same firings, final rows and late events for %s windows",
     (kind) => {
       const seen = compare(kind);

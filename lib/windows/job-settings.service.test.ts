@@ -1,5 +1,10 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { type Definition, isBars, parseDefinition } from "../../engine/queries/definition";
+import {
+  type Definition,
+  epochOffsetMs,
+  isBars,
+  parseDefinition,
+} from "../../engine/queries/definition";
 import type { ResultRow } from "../../engine/queries/rows";
 import { engineRun, trade } from "../../engine/queries/testing/run";
 import { lateTrades } from "../../engine/stream/testing/late-trades";
@@ -15,6 +20,8 @@ const ALL = [DATA_STREAM, SQL, KAFKA];
 const SECONDS = lateTrades();
 /** Some weeks around the night on which Copenhagen's clocks went back. */
 const DAYS = lateTrades({ stepMs: 1_800_000, from: Date.UTC(2023, 9, 18) });
+
+const WEEKS = lateTrades({ stepMs: 3 * 3_600_000 });
 
 /** Each second's last trade comes when the frontier is `closeMs` past its end, or 1 ms to either side. */
 const atTheEdge = (closeMs: number) =>
@@ -44,6 +51,9 @@ const RUN: [Definition, string[], typeof SECONDS?][] = [
   [{ window: "count:7" }, [DATA_STREAM]],
   [{ window: "count:5/2", symbols: ["ETHUSDT"] }, [DATA_STREAM]],
   [{ window: "tumbling:150m", delay: "2h", lateness: "3h" }, ALL, DAYS],
+  [{ window: "tumbling:1w", delay: "1d", offset: "-7h" }, ALL, WEEKS],
+  [{ window: "tumbling:1w", delay: "1d", zone: "Asia/Kolkata" }, [SQL], WEEKS],
+  [{ window: "tumbling:4h", delay: "1h", zone: "Asia/Kolkata" }, [SQL], DAYS],
   [{ window: "tumbling:1d", delay: "1h", zone: "europe/copenhagen" }, [SQL], DAYS],
   [{ window: "tumbling:1d", delay: "1h", zone: "Europe/Copenhagen", offset: "-7h" }, [SQL], DAYS],
   [{ window: "tumbling:1d", delay: "inf", zone: "Asia/Shanghai" }, [SQL], DAYS],
@@ -73,7 +83,8 @@ const rowText = ({ symbol, start, end, trades, quoteVolume }: ResultRow, isBar =
 
 /** What an engine should give, allowing for just what its limits say. */
 function expectedRows(engine: string, definition: Definition, trades: typeof SECONDS) {
-  const { shape, offsetMs } = parseDefinition(definition);
+  const settings = parseDefinition(definition);
+  const [{ shape }, offsetMs] = [settings, epochOffsetMs(settings)];
   const { firings, final, late } = engineRun({ delay: "1s", ...definition }, trades);
   if (engine === SQL) return final.map((row) => rowText(row));
   if (engine === DATA_STREAM) {
@@ -92,7 +103,7 @@ function expectedRows(engine: string, definition: Definition, trades: typeof SEC
 
 /** A topic has no end, so a trade far ahead closes the others' windows. Its own stay open. */
 function withCloser(trades: typeof SECONDS) {
-  const time = trades.at(-1)!.arrival! + 10 * DAY_MS;
+  const time = trades.at(-1)!.arrival! + 30 * DAY_MS;
   return [...trades, trade(time, { arrival: time, id: 0 })];
 }
 

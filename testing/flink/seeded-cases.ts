@@ -26,16 +26,19 @@ function dice(seed: string) {
 }
 type Dice = ReturnType<typeof dice>;
 
-/** Flink has these kinds built in. The job adds the others with assigners and triggers. */
+/** Flink has these kinds built in. The job adds the others with assigners, offsets and triggers. */
 export const FLINK_KINDS = ["tumbling", "sliding", "session", "count"] as const;
-export const ADDED_KINDS = ["cumulative", "zone", "volume", "notional"] as const;
+export const ADDED_KINDS = ["cumulative", "zone", "weeks", "volume", "notional"] as const;
 type Kind = (typeof FLINK_KINDS | typeof ADDED_KINDS)[number];
+
+const LONG_TICKS_MS: Partial<Record<Kind, number>> = { zone: HOUR_MS / 2, weeks: 24 * HOUR_MS };
+const WEEKS = ["tumbling:1w", "tumbling:2w", "sliding:3w/1w", "sliding:1w/2d", "cumulative:1w/2d"];
 
 /** Durations are a few ticks long, so that many events fall right on an edge. */
 export function seededCase(kind: Kind, seed: number) {
   const roll = dice(`${kind} ${seed}`);
   const [zone, change] = roll.pick(CLOCK_CHANGES);
-  const tickMs = kind === "zone" ? HOUR_MS / 2 : roll.pick([1, 1, 1, 10, 1000]);
+  const tickMs = LONG_TICKS_MS[kind] ?? roll.pick([1, 1, 1, 10, 1000]);
   const ticks = (least: number, most: number) => `${roll.whole(least, most) * tickMs}ms`;
   const size = roll.whole(1, 16);
   const sizeAndSlide = `${size * tickMs}ms/${ticks(1, size)}`;
@@ -46,6 +49,7 @@ export function seededCase(kind: Kind, seed: number) {
     count: `count:${size}${roll.pick(["", `/${roll.whole(1, 20)}`])}`,
     cumulative: `cumulative:${sizeAndSlide}`,
     zone: roll.pick(["tumbling:1d", "cumulative:1d/5h"]),
+    weeks: WEEKS[seed % WEEKS.length]!,
     volume: `volume:${roll.whole(1, 200)}`,
     notional: `notional:${roll.whole(1, 9000)}.5`,
   }[kind];
