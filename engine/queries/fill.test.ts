@@ -6,13 +6,18 @@ import { parseDefinition } from "./definition";
 import { emptyRow, Filler } from "./fill";
 import { assignerOf } from "./pipeline/assigner";
 import { RowQuery } from "./row-query";
-import { scenarios, seeded } from "./testing/arbitraries";
+import { scenarios, seeded, zonedScenarios } from "./testing/arbitraries";
+import { gridWindows } from "./testing/naive-parts";
 import { admitted, bySymbol, engineRun } from "./testing/run";
 
 it("leaves as each window's last firing its final row, or the last close if it is empty", () => {
   let revisedEmpty = 0;
+  const tumbling = fc.oneof(
+    { weight: 9, arbitrary: scenarios(["tumbling"]) },
+    zonedScenarios.filter(({ definition }) => definition.window.startsWith("tumbling")),
+  );
   fc.assert(
-    fc.property(scenarios(["tumbling"]), ({ definition, input }) => {
+    fc.property(tumbling, ({ definition, input }) => {
       const settings = parseDefinition(definition, "inf");
       const filler = new Filler(assignerOf(settings) as Grid, false);
       const admission = new Admission();
@@ -31,17 +36,16 @@ it("leaves as each window's last firing its final row, or the last close if it i
       }
 
       const expected = bySymbol(engineRun(definition, input).final).flatMap((row, at, rows) => {
-        const [next, size] = [rows[at + 1], row.end - row.start];
-        const length = next?.symbol === row.symbol ? (next.start - row.end) / size : 0;
-        const starts = Array.from({ length }, (_, count) => row.end + count * size);
-        return [
-          row,
-          ...starts.map((start) => emptyRow(row.symbol, start, start + size, row.close)),
-        ];
+        const [next, filled] = [rows[at + 1], [row]];
+        while (next?.symbol === row.symbol && filled.at(-1).end < next.start) {
+          const [[start, end]] = gridWindows(definition, filled.at(-1).end);
+          filled.push(emptyRow(row.symbol, start, end, row.close));
+        }
+        return filled;
       });
       expect(bySymbol([...last.values()].sort((a, b) => a.end - b.end))).toEqual(expected);
     }),
-    seeded(500),
+    seeded(550),
   );
   expect(revisedEmpty).toBeGreaterThan(0);
 });

@@ -48,7 +48,7 @@ describe("against the naive model", () => {
     ]);
   });
 
-  it("cuts local days alike when clocks change", () => {
+  it("cuts hours, days, weeks and months alike when clocks change", () => {
     fc.assert(
       fc.property(zonedScenarios, ({ definition, input }) => {
         expect(comparable(engineRun(definition, input))).toEqual(
