@@ -8,7 +8,7 @@ import { windowUrl } from "../../lib/store/requests";
 import { goalOf, pinsOf } from "../../lib/store/state";
 import { useScores } from "../../lib/store/use-scores";
 import { describeClock } from "../../lib/windows/bargain-wording";
-import { describeShape } from "../../lib/windows/describe";
+import { describeWindow } from "../../lib/windows/describe";
 import { settingsOf } from "../../lib/windows/entries";
 import { changesOf, describePin, inPinOrder, pinOf } from "../../lib/windows/pins";
 import type { PanelScope } from "../late/section";
@@ -49,7 +49,7 @@ export function Comparison({
     <div className="overflow-y-auto">
       <div className="flex items-center gap-3 px-4 pt-3 pb-1">
         <p className="flex-1 text-soft">
-          {describeShape(settings.shape)}, {symbol ?? "all symbols"}.{" "}
+          {describeWindow(settings)}, {symbol ?? "all symbols"}.{" "}
           {replies[0] ? (
             <>
               Each setting is replayed on {describeTrades(replies.map(({ score }) => score.events))}

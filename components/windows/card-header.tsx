@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { averagePlaces, formatFixed, NO_VALUE } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit, setCardView } from "../../lib/store/state";
-import { describeShape } from "../../lib/windows/describe";
+import { describeWindow } from "../../lib/windows/describe";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { IconButton } from "../ui/button";
 import { Badge } from "../ui/notes";
@@ -39,7 +39,7 @@ export function CardHeader(props: CardProps & { position: number }): ReactNode {
   const { entry, view, position } = props;
   const { store } = useServices();
   const editable = useDashboard(canEdit);
-  const shape = describeShape(settingsOf(entry).shape);
+  const shape = describeWindow(settingsOf(entry));
   return (
     <header className="flex flex-wrap items-center gap-x-1 border-b px-1.5 py-1">
       {editable && (

@@ -10,7 +10,7 @@ import {
 import { formatLength } from "../../engine/queries/window-shape";
 import type { WindowChanges } from "../../lib/api/windows";
 import { messageOf } from "../../lib/store/requests";
-import { describeShape } from "../../lib/windows/describe";
+import { describeWindow } from "../../lib/windows/describe";
 import {
   SETTING_HELP,
   TIME_CHOICES,
@@ -254,7 +254,7 @@ export function DefinitionForm({
       <TextSetting
         label="Name"
         value={name}
-        placeholder={describeShape(shape)}
+        placeholder={describeWindow(settings)}
         apply={(name) => apply({ name })}
       />
       <ChoiceSetting

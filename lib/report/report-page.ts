@@ -10,7 +10,7 @@ import {
 } from "../format/numbers";
 import { formatDate, formatSpan, formatTime } from "../format/times";
 import * as wording from "../windows/bargain-wording";
-import { describeShape } from "../windows/describe";
+import { describeWindow } from "../windows/describe";
 import { jobSettings } from "../windows/job-settings";
 import { describePin, pinOf } from "../windows/pins";
 import { type Markup, markup } from "./markup";
@@ -20,8 +20,8 @@ import { REPORT_STYLE } from "./report-style";
 /** The evidence for a delay and a lateness, as a page with no script that asks for nothing else. */
 export function reportPage(findings: Findings): string {
   const { source, simulated, definition } = findings;
-  const { shape, disorder } = parseDefinition(definition);
-  const title = `Watermark report: ${describeShape(shape)} on ${source}`;
+  const settings = parseDefinition(definition);
+  const title = `Watermark report: ${describeWindow(settings)} on ${source}`;
   return markup`<!doctype html>
 <html lang="en">
 <head>
@@ -35,7 +35,7 @@ export function reportPage(findings: Findings): string {
 <body>
 <h1>${title}</h1>
 ${simulated && markup`<p class="label">Simulated data. These trades are made up.</p>`}
-${disorder && markup`<p class="label">A what-if: disorder ${definition.disorder!} holds trades back on purpose.</p>`}
+${settings.disorder && markup`<p class="label">A what-if: disorder ${definition.disorder!} holds trades back on purpose.</p>`}
 ${findings.chosen ? [choice, data, lags, bargain, comparison, code].map((section) => section(findings)) : markup`<p>There are no trades to go by.</p>`}
 </body>
 </html>

@@ -1,9 +1,17 @@
+import type { Settings } from "../../engine/queries/definition";
 import { formatLength, type WindowShape } from "../../engine/queries/window-shape";
 import { formatDuration } from "../../engine/time/duration";
 import { formatCompact, formatExact } from "../format/numbers";
 
-/** A short title, such as `Sliding 5m/10s`. */
-export function describeShape(shape: WindowShape): string {
+/** A short title, such as `Sliding 5m/10s` or `Tumbling 4h, New York time`. */
+export function describeWindow({ shape, zone }: Pick<Settings, "shape" | "zone">): string {
+  if (zone === null) return describeShape(shape);
+  // Etc/GMT+5 is five hours behind, so its last part alone would mislead.
+  const place = zone.replace(/^(?!Etc\/).*\//i, "").replaceAll("_", " ");
+  return `${describeShape(shape)}, ${place} time`;
+}
+
+function describeShape(shape: WindowShape): string {
   switch (shape.kind) {
     case "tumbling":
       return `Tumbling ${formatLength(shape.sizeMs, shape.calendar)}`;

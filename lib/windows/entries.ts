@@ -5,7 +5,7 @@ import {
   type Settings,
 } from "../../engine/queries/definition";
 import type { WindowEntry } from "../api/windows";
-import { describeShape } from "./describe";
+import { describeWindow } from "./describe";
 
 export function definitionOf(entry: WindowEntry): Definition {
   const keys = DEFINITION_KEYS.flatMap((key) => (key in entry ? [[key, entry[key]]] : []));
@@ -21,5 +21,5 @@ export function settingsOf(entry: WindowEntry): Settings {
 }
 
 export function titleOf(entry: WindowEntry): string {
-  return entry.name || describeShape(settingsOf(entry).shape);
+  return entry.name || describeWindow(settingsOf(entry));
 }

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { parseDefinition } from "../../engine/queries/definition";
 import { row } from "../testing/rows";
 import { flinkCommand, runCommand, shellWord } from "./commands";
-import { describeShape } from "./describe";
+import { describeWindow } from "./describe";
 import { explain, tellApart } from "./explain";
 import { DISORDER_PRESETS, PRESETS, WINDOW_KINDS } from "./kinds";
 import { settingNote } from "./slider-notes";
@@ -55,13 +55,18 @@ describe("commands", () => {
   });
 });
 
-it("a title and a copied command keep weeks, months and fill", () => {
+it("a title and a copied command keep weeks, months, zones and fill", () => {
   const titles = ["1W", "7d", "3M", "cumulative:1 month/1D", "sliding:4w/1w"].map((window) =>
-    describeShape(parseDefinition({ window }).shape),
+    describeWindow(parseDefinition({ window })),
   );
   expect(titles.join()).toBe(
     "Tumbling 1w,Tumbling 7d,Tumbling 3mo,Cumulative 1mo/1d,Sliding 4w/1w",
   );
+  const inZone = (zone: string) => describeWindow(parseDefinition({ window: "4H", zone }));
+  expect(["America/New_York", "Etc/GMT+5"].map(inZone)).toEqual([
+    "Tumbling 4h, New York time",
+    "Tumbling 4h, Etc/GMT+5 time",
+  ]);
   expect(runCommand(parseDefinition({ window: "2 hours", fill: true }), [])).toMatch(
     /--window 'tumbling:2 hours' .* --fill$/,
   );
@@ -69,7 +74,7 @@ it("a title and a copied command keep weeks, months and fill", () => {
 
 it("all that the form offers is a valid definition", () => {
   const examples = Object.entries(WINDOW_KINDS).map(([kind, { example }]) =>
-    describeShape(parseDefinition({ window: `${kind}:${example}` }).shape),
+    describeWindow(parseDefinition({ window: `${kind}:${example}` })),
   );
   expect(examples.join()).toBe(
     "Tumbling 1m,Sliding 5m/10s,Cumulative 1d/1m,Session 500ms,Count 100,Volume 10,Notional 1M",
