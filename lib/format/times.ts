@@ -23,6 +23,16 @@ export function formatDay(time: number, clock: Clock): string {
   return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
 }
 
+/** A moment in a window's life. It has its day if the time of day would leave that in doubt. */
+export function formatMoment(
+  time: number,
+  { start, end }: { start: number; end: number },
+  clock: Clock,
+): string {
+  const isInDoubt = Math.max(end, time) - Math.min(start, time) >= DAY_MS && Number.isFinite(time);
+  return (isInDoubt ? `${formatDay(time, clock)} ` : "") + formatTime(time, clock, 1);
+}
+
 export function formatDate(time: number, clock: Clock): string {
   return `${formatDay(time, clock)} ${wallClock(time, clock).getUTCFullYear()}`;
 }

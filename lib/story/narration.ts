@@ -10,7 +10,7 @@ import type {
   WindowTally,
 } from "../../engine/queries/story/story";
 import { formatExact, formatFixed, plural } from "../format/numbers";
-import { type Clock, formatBounds, formatSpan, formatTime } from "../format/times";
+import { type Clock, formatBounds, formatMoment, formatSpan } from "../format/times";
 import { CAUSE_TEXTS, tellApart } from "../windows/explain";
 
 export interface StoryLine {
@@ -164,6 +164,6 @@ export class Narrator {
   }
 
   #time(time: number): string {
-    return formatTime(time, this.#style.clock, 1);
+    return formatMoment(time, this.#story.window, this.#style.clock);
   }
 }

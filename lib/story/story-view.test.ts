@@ -4,7 +4,7 @@ import { Budget } from "../../engine/queries/budget";
 import { parseDefinition } from "../../engine/queries/definition";
 import { TapeQuery } from "../../engine/queries/tape-query";
 import { runSteps } from "../../engine/queries/tape-view";
-import { scenarios, seeded } from "../../engine/queries/testing/arbitraries";
+import { scenarios, seeded, zonedScenarios } from "../../engine/queries/testing/arbitraries";
 import { tapeOf, trade } from "../../engine/queries/testing/run";
 import { closeUpFrame, revisableBands, wholeFrame } from "./geometry";
 import { Narrator } from "./narration";
@@ -25,8 +25,9 @@ function storiesOf(definition, input, ended = false) {
 const holds = ({ from, to }, value: number) => from <= value && value <= to;
 
 it("any story is put in words and in a frame that holds its window and its steps", () => {
+  const anyScenario = fc.oneof({ weight: 9, arbitrary: scenarios() }, zonedScenarios);
   fc.assert(
-    fc.property(scenarios(), fc.boolean(), ({ definition, input }, ended) => {
+    fc.property(anyScenario, fc.boolean(), ({ definition, input }, ended) => {
       const { settings, stories } = storiesOf(definition, input, ended);
       for (const story of stories) {
         const narrator = new Narrator(story, { settings, clock: "utc", places: 2 });
@@ -44,8 +45,17 @@ it("any story is put in words and in a frame that holds its window and its steps
         for (const { at } of story.steps) expect(at === null || holds(arrivals, at)).toBe(true);
       }
     }),
-    seeded(200),
+    seeded(220),
   );
+});
+
+it("a month's story gives the day of each trade", () => {
+  const input = ["2024-02-10T12:00Z", "2024-03-02T09:30Z"].map((time) => trade(Date.parse(time)));
+  const { settings, stories } = storiesOf({ window: "1mo", delay: "0" }, input);
+  const lines = new Narrator(stories[0], { settings, clock: "utc", places: 2 }).lines();
+  const text = lines.map(({ text }) => text).join(" ");
+  expect(text).toContain("traded at 10 Feb 12:00:00.000, is its first.");
+  expect(text).toContain("moves the watermark to 2 Mar 09:30:00.000.");
 });
 
 describe("a story's picture", () => {

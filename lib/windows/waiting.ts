@@ -1,6 +1,6 @@
 import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
 import type { Progress, WindowResult } from "../../engine/queries/rows";
-import { type Clock, formatSpan, formatTime } from "../format/times";
+import { type Clock, formatMoment, formatSpan } from "../format/times";
 
 /** A shorter silence is ordinary, and naming it would only flicker. */
 const SILENCE_NOTED_MS = 3000;
@@ -44,7 +44,7 @@ export function describeState(
 ): string {
   if (row.state === "closed") return row.late > 0 ? "Revised, then closed." : "Closed.";
   if (row.state === "fired") {
-    const closing = formatTime(row.end + settings.latenessMs, clock, 1);
+    const closing = formatMoment(row.end + settings.latenessMs, row, clock);
     return `${row.late > 0 ? "Revised" : "Fired"}. Takes late trades until the watermark reaches ${closing}.`;
   }
   const byClock = firesByClock(settings) && settings.delayMs < Infinity;
@@ -52,7 +52,7 @@ export function describeState(
   if (held) return `Open. Waiting for ${held}.`;
   if (row.seq !== undefined) return "Open. Fires when it is full.";
   // Under `auto`, the settings have only the delay that it started from.
-  const due = formatTime(row.end + (progress.delay ?? settings.delayMs), clock, 1);
+  const due = formatMoment(row.end + (progress.delay ?? settings.delayMs), row, clock);
   const caveat = settings.autoLatePerMillion ? ", if the delay stays as it is" : "";
   if (settings.time === "processing") return `Open. Fires by the clock, at ${due}${caveat}.`;
   const trader = progress.waitingFor?.symbol ?? "any symbol";

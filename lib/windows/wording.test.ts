@@ -129,6 +129,14 @@ it.each([
   expect(describeState(open, settings, progress, now, "utc")).toBe(`Open. ${text}`);
 });
 
+it("an open month names the day on which it fires", () => {
+  const month = row(Date.parse("2024-02-01"), Date.parse("2024-03-01"), { state: "open" });
+  const progress = { frontier: 0, watermark: 0, waitingFor: null };
+  expect(describeState(month, parseDefinition({ window: "1mo" }), progress, 0, "utc")).toBe(
+    "Open. Waiting for a trade in any symbol at 1 Mar 00:00:01.000 or later.",
+  );
+});
+
 it("an open window goes by what an auto delay is now", () => {
   const settings = parseDefinition({ window: "tumbling:5s", delay: "auto:99" });
   const progress = { frontier: 0, watermark: -40, waitingFor: null, delay: 40 };
