@@ -120,6 +120,26 @@ describe("laws", () => {
     digests.mockRestore();
   });
 
+  it.each([
+    ["tumbling:2h", "America/New_York", "2026-03-08T07:00Z"],
+    ["tumbling:1h", "Australia/Lord_Howe", "2026-04-04T15:00Z"],
+    ["tumbling:1mo", "America/Havana", "2026-11-01T05:00Z"],
+    ["cumulative:1w/2h", "Europe/Copenhagen", "2026-10-25T01:00Z"],
+  ])("gives the same from digests for %s as the clock of %s changes", (window, zone, change) => {
+    const digests = vi.spyOn(TimeWindows.prototype, "pushDigest");
+    // The feed's ten seconds become the eight hours around the change.
+    const spread = (time: number) => Date.parse(change) + time * 3000;
+    const input = busyFeed(1, 2000).map((each) => ({
+      ...each,
+      time: spread(each.time),
+      arrival: spread(each.arrival!),
+    }));
+    const definition = { window, zone, delay: "10m", lateness: "30m" };
+    expect(engineRun(definition, input, 700)).toEqual(engineRun(definition, input, 15));
+    expect(digests).toHaveBeenCalled();
+    digests.mockRestore();
+  });
+
   it("gives the same time windows in any order of arrival, with delay inf", () => {
     const shuffles = scenarios(TIME_KINDS).chain(({ definition, input }) => {
       const distinct = input.map((each, id) => ({ ...each, id }));
