@@ -138,16 +138,16 @@ export function ChoiceSetting<Value extends string>({
 export function ShapeSetting({
   settings,
   apply,
-  offersTimeframes,
+  offersCalendar,
 }: {
   settings: Settings;
   apply: ApplyChanges;
-  offersTimeframes?: boolean;
+  offersCalendar?: boolean;
 }): ReactNode {
   const id = useId();
   const { shape } = settings;
   const { kind } = shape;
-  const { parts, partsHelp } = WINDOW_KINDS[kind];
+  const { parts, partsHelp, calendarHelp = partsHelp } = WINDOW_KINDS[kind];
   const draft = useDraft(settings.definition.window.slice(kind.length + 1), (text) =>
     apply({ window: `${kind}:${text.replace(/\/$/, "")}` }),
   );
@@ -165,7 +165,12 @@ export function ShapeSetting({
     />
   );
   return (
-    <Row id={id} label={parts[0]!} help={partsHelp} failure={draft.failure}>
+    <Row
+      id={id}
+      label={parts[0]!}
+      help={offersCalendar ? calendarHelp : partsHelp}
+      failure={draft.failure}
+    >
       <div className="flex items-center gap-2">
         {input(0)}
         {parts[1] && (
@@ -177,7 +182,7 @@ export function ShapeSetting({
           </>
         )}
       </div>
-      {offersTimeframes && shape.kind === "tumbling" && (
+      {offersCalendar && shape.kind === "tumbling" && (
         <div className="col-start-2 min-w-0 [&_button]:px-0.5">
           <Segmented
             label="Timeframe"
@@ -263,7 +268,7 @@ export function DefinitionForm({
         choices={WINDOW_KINDS}
         apply={(kind) => apply({ window: `${kind}:${WINDOW_KINDS[kind].example}` })}
       />
-      <ShapeSetting key={shape.kind} settings={settings} apply={apply} offersTimeframes />
+      <ShapeSetting key={shape.kind} settings={settings} apply={apply} offersCalendar />
       {isGrid(shape) && text("offset", "0")}
       {offersZone(settings) && text("zone", "UTC", Intl.supportedValuesOf("timeZone"))}
       {shape.kind === "tumbling" && <FillSetting value={settings.fill} apply={apply} />}

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { scenarios, seeded } from "../../engine/queries/testing/arbitraries";
 import { naiveRun } from "../../engine/queries/testing/naive-model";
-import { bySymbol } from "../../engine/queries/testing/run";
+import { bySymbol, trade } from "../../engine/queries/testing/run";
+import { DAY_MS } from "../../engine/time/duration";
 import { readEventLines } from "./event-lines";
 import { axisEndOf, windowLanesOf } from "./layout";
 import { sentenceOf } from "./sentences";
@@ -52,6 +53,18 @@ it("takes nearly all of the worked cases", () => expect(TYPED_CASES).toHaveLengt
 it.each(TYPED_CASES)("steps through %s", (_, { definition, text, ...answers }) => {
   expect(readEventLines(text).faults).toEqual([]);
   expectSame(walkOf(definition, text), answers);
+});
+
+it.each([
+  [{ window: "tumbling:1w" }, 4],
+  [{ window: "tumbling:1mo", offset: "-25d" }, 6],
+  [{ window: "cumulative:1mo/1w" }, 7],
+])("steps over the edge of %j, %d days after the epoch", (keys, days) => {
+  const definition = { ...keys, delay: "0", lateness: "1s" };
+  const trades = [-1, 0, -2, 1000, -3].map((ms, id) => trade(days * DAY_MS + ms, { id }));
+  const walk = walkOf(definition, linesOf(trades));
+  expectSame(walk, naiveRun(definition, trades, { withFiredAt: true }));
+  expect(eventSteps(walk).filter(({ late }) => late)).toHaveLength(2);
 });
 
 describe("on seeded events of every kind", () => {

@@ -7,6 +7,8 @@ export interface WindowKind {
   /** What each part of the `window` key is called, in order. */
   parts: string[];
   partsHelp: string;
+  /** In its place where events have dates, as the playground's don't. */
+  calendarHelp?: string;
   example: string;
 }
 
@@ -17,7 +19,8 @@ export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
     label: "Tumbling",
     help: "Back-to-back windows of one size: ordinary candles.",
     parts: ["Size"],
-    partsHelp: "Such as 5s, 15min, 4h, 1w (from Monday) or 1mo.",
+    partsHelp: DURATION_HELP,
+    calendarHelp: "Or any other, such as 5s or 3mo. Weeks start on Monday.",
     example: "1m",
   },
   sliding: {
@@ -31,7 +34,8 @@ export const WINDOW_KINDS: Record<WindowShape["kind"], WindowKind> = {
     label: "Cumulative",
     help: "Grows by a Step at a time, and starts again each Period.",
     parts: ["Period", "Step"],
-    partsHelp: "Such as 1m, 4h or 1d. A Period may be 1w or 1mo.",
+    partsHelp: DURATION_HELP,
+    calendarHelp: "Such as 1m, 4h or 1d. A Period may be 1w or 1mo.",
     example: "1d/1m",
   },
   session: {
