@@ -1,5 +1,6 @@
 import { type ReactNode, useId, useState } from "react";
 import {
+  formatLength,
   isBars,
   isGrid,
   periodMsOf,
@@ -7,7 +8,6 @@ import {
   takesZone,
   whyNoQuiet,
 } from "../../engine/queries/definition";
-import { formatLength } from "../../engine/queries/window-shape";
 import type { WindowChanges } from "../../lib/api/windows";
 import { messageOf } from "../../lib/store/requests";
 import { describeWindow } from "../../lib/windows/describe";

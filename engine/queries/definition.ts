@@ -13,6 +13,7 @@ import {
 } from "./window-shape";
 
 export { readShare, SYMBOLS_MAX } from "./key-values";
+export { calendarOf, formatLength } from "./window-shape";
 
 export const WATERMARK_KINDS = ["shared", "symbol", "slowest"] as const;
 export const TIME_KINDS = ["event", "ingestion", "processing"] as const;

@@ -1,11 +1,11 @@
 import {
+  calendarOf,
   type Definition,
   DEFINITION_KEYS,
   isBars,
   periodMsOf,
   type Settings,
 } from "../../engine/queries/definition";
-import { calendarOf } from "../../engine/queries/window-shape";
 import { DAY_MS } from "../../engine/time/duration";
 
 /** One word for a POSIX shell, whatever it holds. */

@@ -1,5 +1,5 @@
-import type { Settings } from "../../engine/queries/definition";
-import { formatLength, type WindowShape } from "../../engine/queries/window-shape";
+import { formatLength, type Settings } from "../../engine/queries/definition";
+import type { WindowShape } from "../../engine/queries/window-shape";
 import { formatDuration } from "../../engine/time/duration";
 import { formatCompact, formatExact } from "../format/numbers";
 

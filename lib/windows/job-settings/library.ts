@@ -1,5 +1,4 @@
-import type { Settings } from "../../../engine/queries/definition";
-import { formatLength } from "../../../engine/queries/window-shape";
+import { formatLength, type Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
 import { percentOnTime } from "../../format/numbers";
 import {

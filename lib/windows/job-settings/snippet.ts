@@ -1,5 +1,4 @@
-import { epochOffsetMs, type Settings } from "../../../engine/queries/definition";
-import { calendarOf } from "../../../engine/queries/window-shape";
+import { calendarOf, epochOffsetMs, type Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
 
 export interface JobSnippet {
