@@ -4,13 +4,21 @@ import { defineConfig } from "vitest/config";
 const STRESS_TESTS = "**/*.stress.test.ts";
 const SERVICE_TESTS = "**/*.service.test.ts";
 const LOOPBACK = "127.0.0.1,localhost";
+const CLOSED_PORT = "http://127.0.0.1:9";
 const NOT_OURS = ["**/node_modules/**", ".next*/**", "dist/**", ".cache/**"];
 
 export default defineConfig({
   resolve: { alias: { tidemark: fileURLToPath(new URL("engine/index.ts", import.meta.url)) } },
   test: {
-    // Every server that a test calls is on loopback, so a proxy must not be sent its requests.
-    env: { no_proxy: LOOPBACK, NO_PROXY: LOOPBACK },
+    env: {
+      // Every server that a test calls is on loopback, so a proxy must not be sent its requests.
+      no_proxy: LOOPBACK,
+      NO_PROXY: LOOPBACK,
+      // Code that is given no URL can't reach Binance either: its only way is this proxy.
+      https_proxy: CLOSED_PORT,
+      npm_config_https_proxy: CLOSED_PORT,
+      TIDEMARK_DUMPS_URL: CLOSED_PORT,
+    },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     projects: [

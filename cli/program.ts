@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { version } from "../package.json";
 import { addAdviseCommand } from "./advise";
 import { addCompareCommand } from "./compare";
+import { addDumpsCommand } from "./dumps";
 import { addExportCommand } from "./export";
 import { addRelayCommand } from "./relay";
 import { addRunCommand } from "./run";
@@ -21,6 +22,7 @@ export function createProgram(): Command {
   addCompareCommand(program);
   addExportCommand(program);
   addTapesCommand(program);
+  addDumpsCommand(program);
   addRelayCommand(program);
   return program;
 }

@@ -10,6 +10,7 @@ Examples:
   tidemark run dumps/ --window tumbling:1d --offset -8h --output days.parquet
   tidemark run capture.log.gz --window tumbling:5s --delay 100ms --late late.csv
   tidemark run binance --symbols BTCUSDT,ETHUSDT --window sliding:1m/5s
+  tidemark run binance --symbols BTCUSDT --from 2026-01-05 --to 2026-01-08 --window 1m
 
 Exit status: 0 done, 1 failed or no trade could be read, 2 wrong usage.`;
 

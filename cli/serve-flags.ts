@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { usageError } from "../engine/errors";
+import { hasPeriod } from "../engine/ingest/period";
 import { parseDuration } from "../engine/time/duration";
 import type { LogLevel } from "../server/log";
-import { parseSize } from "../engine/size";
-import { addSourceFlags, type SourceFlags, wholeNumber } from "./source-flags";
+import { addSourceFlags, size, type SourceFlags, wholeNumber } from "./source-flags";
 
 export interface ServeFlags extends SourceFlags {
   source?: string;
@@ -91,6 +91,9 @@ export function readServeFlags(command: Command): ServeFlags {
   if ((flags.followLate?.length ?? 0) > (flags.follow?.length ?? 0)) {
     throw usageError("Each --follow-late needs a --follow that it belongs to.");
   }
+  if (flags.follow?.length && flags.source === undefined && hasPeriod(flags)) {
+    throw usageError("--from and --to cut a --source, and can't cut what --follow charts.");
+  }
   return flags;
 }
 
@@ -104,12 +107,6 @@ function isYes(variable: string): boolean {
 function port(text: string): number {
   if (wholeNumber(text) > 65_535) throw new InvalidArgumentError("Give a port from 0 to 65535.");
   return Number(text);
-}
-
-function size(text: string): number {
-  const bytes = parseSize(text);
-  if (bytes === null) throw new InvalidArgumentError("Give a size, such as 500MB or 2GB.");
-  return bytes;
 }
 
 function retention(text: string): number {

@@ -10,6 +10,7 @@ Examples:
   tidemark                                    Binance, or the simulator if it can't be reached
   tidemark --source binance-futures --symbols BTCUSDT,SOLUSDT
   tidemark --source BTCUSDT-trades-2024-08-09.zip --speed 60
+  tidemark --symbols BTCUSDT --from 2026-01-05 --to 2026-01-06 --speed 60
   tidemark --host 0.0.0.0 --read-only         For viewers on the network, with a token`;
 
 export function addServeCommand(program: Command): void {

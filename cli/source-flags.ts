@@ -6,6 +6,8 @@ import {
   type FileOptions,
   TIME_UNITS,
 } from "../engine/formats/file-options";
+import { parseMoment } from "../engine/ingest/period";
+import { parseSize } from "../engine/size";
 import { parseDuration } from "../engine/time/duration";
 import { normalizeSymbol } from "../engine/trades/symbols";
 
@@ -13,6 +15,11 @@ import { normalizeSymbol } from "../engine/trades/symbols";
 export type SourceFlags = Omit<FileOptions, "maxAheadMs"> & { maxAhead?: number };
 
 const option = (flags: string, description: string): Option => new Option(flags, description);
+
+export function dumpsCacheFlag(): Option {
+  const description = "where dumps are kept (default: in the user's cache folder)";
+  return option("--dumps-cache <folder>", description).env("TIDEMARK_DUMPS_CACHE");
+}
 
 function sourceFlags(): Record<string, Option[]> {
   return {
@@ -30,6 +37,21 @@ function sourceFlags(): Record<string, Option[]> {
       ),
       option("--seed <number>", "the simulator's seed").argParser(wholeNumber),
       option("--rate <number>", "the simulator's mean trades a second").argParser(positiveNumber),
+    ],
+    "Past days:": [
+      option(
+        "--from <time>",
+        "only trades from this date or ISO time on; downloads Binance's dumps",
+      ).argParser(moment),
+      option(
+        "--to <time>",
+        "only trades before this; both are UTC unless they give a zone",
+      ).argParser(moment),
+      option("--dumps-url <url>", "replaces https://data.binance.vision"),
+      dumpsCacheFlag(),
+      option("--dumps-max-size <size>", "the most that they may take there (default: 20GB)")
+        .argParser(size)
+        .env("TIDEMARK_DUMPS_MAX_SIZE"),
     ],
     "Files:": [
       option("--assume-symbol <symbol>", "the symbol of trades that name none").argParser(symbol),
@@ -84,6 +106,20 @@ function duration(text: string): number {
   const ms = text === "inf" ? Infinity : parseDuration(text);
   if (ms === null || ms < 0) throw new InvalidArgumentError("Give a duration, such as 5m, or inf.");
   return ms;
+}
+
+function moment(text: string): number {
+  const time = parseMoment(text);
+  if (time !== null) return time;
+  throw new InvalidArgumentError(
+    "Give a date or an ISO time, such as 2026-01-05 or 2026-01-05T13:30Z.",
+  );
+}
+
+export function size(text: string): number {
+  const bytes = parseSize(text);
+  if (bytes === null) throw new InvalidArgumentError("Give a size, such as 500MB or 2GB.");
+  return bytes;
 }
 
 function speed(text: string): number {

@@ -3,10 +3,15 @@ import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 // Port 9 is closed, so a test that forgets to name a source still reaches no exchange.
-export const NO_EXCHANGE_URLS = { wsUrl: "ws://127.0.0.1:9", restUrl: "http://127.0.0.1:9" };
+export const NO_EXCHANGE_URLS = {
+  wsUrl: "ws://127.0.0.1:9",
+  restUrl: "http://127.0.0.1:9",
+  dumpsUrl: "http://127.0.0.1:9",
+};
 export const NO_EXCHANGE = {
   TIDEMARK_WS_URL: NO_EXCHANGE_URLS.wsUrl,
   TIDEMARK_REST_URL: NO_EXCHANGE_URLS.restUrl,
+  TIDEMARK_DUMPS_URL: NO_EXCHANGE_URLS.dumpsUrl,
 };
 
 /** Starts `tidemark` from its source, as one process. */

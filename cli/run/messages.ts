@@ -39,9 +39,9 @@ export class Messages implements Reporter {
   }
 
   /** Without a `share`, as for a live source, it shows only the count. */
-  showBar(events: number, elapsedMs: number, share?: number): void {
+  showBar(done: number | string, elapsedMs: number, share?: number): void {
     if (!this.#redraws || elapsedMs < BAR_AFTER_MS) return;
-    let line = `${events.toLocaleString("en")} events`;
+    let line = typeof done === "string" ? done : `${done.toLocaleString("en")} events`;
     if (share !== undefined && share > 0) {
       const bar = "█".repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, "░");
       const left = timeLeft((elapsedMs * (1 - share)) / share);

@@ -7,13 +7,15 @@ import { DEFINITION_KEYS, parseDefinition, type Settings } from "../../engine/qu
 import type { WindowFlags } from "../definition-flags";
 
 /** Files and folders, on this machine or on HDFS, can wait for their end. Standard input may have none. */
-function isStored(source: string): boolean {
-  return schemeOf(source) === "hdfs" || (source !== "-" && !!SOURCES[sourceKind(source)].can.end);
+function isStored(source: string, flags: WindowFlags): boolean {
+  return (
+    schemeOf(source) === "hdfs" || (source !== "-" && !!SOURCES[sourceKind(source, flags)].can.end)
+  );
 }
 
 export function settingsOf(sources: readonly string[], flags: WindowFlags): Settings {
   const keys = Object.fromEntries(DEFINITION_KEYS.map((key) => [key, flags[key]]));
-  return parseDefinition(keys, sources.every(isStored) ? "inf" : "1s");
+  return parseDefinition(keys, sources.every((source) => isStored(source, flags)) ? "inf" : "1s");
 }
 
 /** Refuses outputs that would replace an input or each other. */

@@ -1,8 +1,16 @@
 import { quote, usageError } from "../errors";
 import type { MarketName } from "../exchange/binance/markets";
+import type { DumpedMarket } from "../exchange/dumps/dump";
 import type { FileOptions } from "../formats/file-options";
+import { hasPeriod, periodOf } from "../ingest/period";
 import { schemeOf } from "../io/server-url";
-import type { OpenedSource, SourceAbilities, SourceOptions, TradeSource } from "../io/trade-source";
+import type {
+  OpenedSource,
+  SourceAbilities,
+  SourceOptions,
+  SourceStatus,
+  TradeSource,
+} from "../io/trade-source";
 import type { TapeIdentity } from "../tape/catalog";
 import type { StreamKind } from "../trades/trade";
 
@@ -86,7 +94,7 @@ const BY_SCHEME = {
   },
 } satisfies Record<string, SourceEntry>;
 
-export type SourceKind = keyof typeof NAMED | keyof typeof BY_SCHEME | "file";
+export type SourceKind = keyof typeof NAMED | keyof typeof BY_SCHEME | "file" | "dumps";
 
 /** Every kind of source. A SOURCE is one by its name, or by its URL's scheme, or else is a path. */
 export const SOURCES: Record<SourceKind, SourceEntry> = {
@@ -98,9 +106,23 @@ export const SOURCES: Record<SourceKind, SourceEntry> = {
     tape: liveOrRecording,
     can: { merge: true, end: true, runOnFlink: true },
   },
+  dumps: {
+    open: async ([name], options) =>
+      new (await import("./dumps/dump-source")).DumpSource(DUMPED_MARKETS.get(name)!, options),
+    tape: liveOrRecording,
+    can: { end: true, runOnFlink: true },
+  },
 };
 
-export function sourceKind(name: string): SourceKind {
+/** With a period, these names mean a market's dumps. The simulator never stands in for those. */
+export const DUMPED_MARKETS = new Map<string, DumpedMarket>([
+  ["auto", "binance"],
+  ["binance", "binance"],
+  ["binance-futures", "binance-futures"],
+]);
+
+export function sourceKind(name: string, options: SourceOptions = {}): SourceKind {
+  if (hasPeriod(options) && DUMPED_MARKETS.has(name)) return "dumps";
   if (Object.hasOwn(NAMED, name)) return name as SourceKind;
   const scheme = schemeOf(name);
   if (scheme === undefined) return "file";
@@ -113,9 +135,26 @@ export async function openSource(
   [first = "auto", ...others]: readonly string[],
   options: FileOptions = {},
 ): Promise<OpenedSource> {
-  const entry = SOURCES[sourceKind(first)];
+  const period = periodOf(options);
+  const entry = SOURCES[sourceKind(first, options)];
   if (others.some((name) => !entry.can.merge || SOURCES[sourceKind(name)] !== entry)) {
     throw usageError("Only files and folders can be read together.", "source");
   }
-  return { source: await entry.open([first, ...others], options), can: entry.can };
+  const source = await entry.open([first, ...others], options);
+  if (period && source.live) {
+    await source.close();
+    throw endlessError(source.status());
+  }
+  return { source, can: entry.can, period };
+}
+
+function endlessError({ kind, label }: SourceStatus): Error {
+  const remedy =
+    kind === "kafka"
+      ? "Give its URL a stop, such as ?stop=latest."
+      : "They work on files, and on binance and binance-futures, whose past days are published.";
+  return usageError(
+    `--from and --to cut an input that ends, and ${label} has no end. ${remedy}`,
+    "from",
+  );
 }

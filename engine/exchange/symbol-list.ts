@@ -2,6 +2,9 @@ import { TidemarkError } from "../errors";
 import { SYMBOLS_MAX } from "../queries/definition";
 import { normalizeSymbol } from "../trades/symbols";
 
+/** What is taken of an exchange without `--symbols`. */
+export const EXCHANGE_SYMBOLS = ["BTCUSDT", "ETHUSDT", "SOLUSDT"];
+
 /** The limit is the number of streams that Binance allows on one connection. */
 export function requireRoomForSymbols(count: number): void {
   if (count <= SYMBOLS_MAX) return;

@@ -8,6 +8,7 @@ import { usageError } from "../errors";
 import type { FileOptions } from "../formats/file-options";
 import { symbolInName } from "../formats/file-symbol";
 import type { Input } from "../formats/input";
+import { periodOf } from "../ingest/period";
 import type { FlinkJob } from "./flink-job";
 import { type FilesSpec, refusal, type TopicsSpec } from "./job-spec";
 import { topicsSpec } from "./kafka-spec";
@@ -40,7 +41,9 @@ export function isHadoopUrl(name: string): boolean {
 export async function planInput(job: FlinkJob): Promise<InputPlan> {
   const { sources, sourceOptions, flinkUrl } = job;
   const { assumeSymbol } = sourceOptions;
-  const kinds = new Set(sources.map((name) => (isHadoopUrl(name) ? "hdfs" : sourceKind(name))));
+  const kinds = new Set(
+    sources.map((name) => (isHadoopUrl(name) ? "hdfs" : sourceKind(name, sourceOptions))),
+  );
   const [kind] = kinds;
   if (kinds.size > 1 || (kind === "kafka" && sources.length > 1)) {
     const remedy = "Name files and folders, or paths on HDFS, or one kafka:// URL.";
@@ -49,6 +52,16 @@ export async function planInput(job: FlinkJob): Promise<InputPlan> {
   if (kind !== "hdfs" && !SOURCES[kind!].can.runOnFlink) {
     const remedy = "Publish it to Kafka with `tidemark relay`, and run on that topic.";
     throw refusal("source", `read the source ${kind}`, remedy);
+  }
+  if (periodOf(sourceOptions)) {
+    // The job has no cut of its own, so the command must be able to read the input for it.
+    if (kind !== "hdfs" || sources.every((name) => /^webhdfs:/i.test(name)))
+      return { kind: "decode-first" };
+    throw refusal(
+      "from",
+      "use --from or --to on a source that it reads itself",
+      "Name it by a webhdfs:// URL.",
+    );
   }
   const flag = readerFlag(sourceOptions);
   // A path that isn't here may be on the cluster's machines.

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { quote, usageError } from "../errors";
+import { hasPeriod } from "../ingest/period";
 import type { FlinkJob } from "./flink-job";
 import { type QuerySpec, querySpec, refusal } from "./job-spec";
 import { requireOneOrder } from "./one-order";
@@ -35,7 +36,8 @@ export async function planJob(job: FlinkJob): Promise<JobPlan> {
   const options = Object.fromEntries((job.flinkSet ?? []).map(readOption));
   const input = await planInput(job);
   if (job.detach && input.kind === "decode-first") {
-    const remedy = "It reads only Binance dumps and Kafka by itself. Leave out --detach.";
+    const uncut = hasPeriod(job.sourceOptions) ? ", and without --from or --to" : "";
+    const remedy = `It reads only Binance dumps and Kafka by itself${uncut}. Leave out --detach.`;
     throw refusal("detach", "read this source once detached", remedy);
   }
   const plan = { query, input, results: planResults(job), late: planLate(job) };

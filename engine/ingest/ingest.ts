@@ -8,6 +8,7 @@ import type { TradeBatch } from "../trades/batch";
 import type { IngestListener } from "./listener";
 import { MissingTrades, type TimeOfDay } from "./missing-trades";
 import { OrderWatch } from "./order-watch";
+import { PeriodCut } from "./period";
 import { SourceWarnings } from "./source-warnings";
 import { keepSymbols, SymbolFilter } from "./symbol-filter";
 
@@ -51,20 +52,26 @@ export class Ingest {
   /** Its source is live, and says nothing of symbols' limits or histories, as an exchange would. */
   readonly #isPlainFeed: boolean;
   readonly #symbolsMax: number | undefined;
+  readonly #cut: PeriodCut | undefined;
   readonly #warnings: SourceWarnings;
   readonly #output = recordsOnly<Delivery>((delivery) => this.#take(delivery));
   #state: IngestState;
   #missing: MissingTrades;
   #onEvents: (batch: TradeBatch) => void = () => {};
   #toldOfOrder = false;
-  #toldOfSymbols = false;
+  #isFinished = false;
   #isWaiting = false;
   #wake = (): void => {};
 
-  constructor({ source, can }: OpenedSource, options: IngestOptions, listener: IngestListener) {
+  constructor(
+    { source, can, period }: OpenedSource,
+    options: IngestOptions,
+    listener: IngestListener,
+  ) {
     this.source = source;
     this.#listener = listener;
     this.symbolFilter = options.symbols && new SymbolFilter(options.symbols);
+    this.#cut = period && new PeriodCut(period);
     this.#isPlainFeed = source.live && !can.subscribe;
     this.#symbolsMax = this.#isPlainFeed ? options.symbolsMax : undefined;
     this.#warnings = new SourceWarnings(source, listener);
@@ -156,9 +163,11 @@ export class Ingest {
   /** Gives the warnings that are due once reading is over. The end of the input calls it too. */
   finish(): void {
     this.#warnings.look();
-    const warning = this.symbolFilter?.warning();
-    if (warning && !this.#toldOfSymbols) this.#listener.warn(warning, "symbols");
-    this.#toldOfSymbols = true;
+    if (this.#isFinished) return;
+    this.#isFinished = true;
+    const [ofSymbols, ofPeriod] = [this.symbolFilter?.warning(), this.#cut?.warning()];
+    if (ofSymbols) this.#listener.warn(ofSymbols, "symbols");
+    if (ofPeriod) this.#listener.warn(ofPeriod, "period");
   }
 
   async close(): Promise<void> {
@@ -175,9 +184,11 @@ export class Ingest {
 
   #take(delivery: Delivery): void {
     switch (delivery.kind) {
-      case "trades":
-        if (delivery.placeOf) this.#watchOrder(delivery.batch, delivery.placeOf);
-        return this.#admit(delivery.batch);
+      case "trades": {
+        const { batch, placeOf } = this.#cut?.apply(delivery) ?? delivery;
+        if (placeOf) this.#watchOrder(batch, placeOf);
+        return this.#admit(batch);
+      }
       case "ignored":
         this.#state.ignored += delivery.records;
         return;
@@ -185,6 +196,8 @@ export class Ingest {
         return this.#reject(delivery);
       case "warning":
         return this.#warnings.take(delivery.message);
+      case "download":
+        return this.#listener.warn(delivery.message, "download");
       default:
         return this.#missing.take(delivery);
     }

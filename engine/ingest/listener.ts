@@ -6,12 +6,23 @@ import type { Rejection } from "../io/trade-source";
  * - `notice`: something is wrong for as long as the source's status says so.
  * - `simulated`: the trades are made up.
  * - `symbols`: a symbol that was asked for never came.
+ * - `period`: no trade lies between `from` and `to`.
+ * - `download`: a file is being fetched. Nothing is wrong.
  * - `order`: a recording is newest first, or has a time far in the future.
  * - `gap`: ids are missing, which may yet be fetched. `outage`: trades of unknown ids were lost.
  * - `history`: a symbol's trades are whole only from some time on.
  */
 export type WarningKind =
-  "source" | "notice" | "simulated" | "symbols" | "order" | "gap" | "outage" | "history";
+  | "source"
+  | "notice"
+  | "simulated"
+  | "symbols"
+  | "period"
+  | "download"
+  | "order"
+  | "gap"
+  | "outage"
+  | "history";
 
 /** All that an ingest tells besides its events. What a listener throws, the poll throws. */
 export interface IngestListener {

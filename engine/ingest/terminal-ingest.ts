@@ -1,6 +1,7 @@
 import { TidemarkError } from "../errors";
-import type { OpenedSource, Rejection } from "../io/trade-source";
+import type { DownloadProgress, OpenedSource, Rejection } from "../io/trade-source";
 import type { Settings } from "../queries/definition";
+import { formatSize } from "../size";
 import { Ingest, type IngestOptions } from "./ingest";
 import type { WarningKind } from "./listener";
 import { type BatchConsumer, readIngest } from "./read-ingest";
@@ -13,7 +14,8 @@ const SHOWN_AT_ALL = 25;
 export interface Reporter {
   say(text: string): void;
   warn(text: string, label?: string): void;
-  showBar(events: number, elapsedMs: number, share?: number): void;
+  /** `done` is a count of events, or a text to show in its place. */
+  showBar(done: number | string, elapsedMs: number, share?: number): void;
   clearBar(): void;
 }
 
@@ -52,6 +54,12 @@ export function summaryLine(
   return parts.join(", ") + (label && ` (${label})`);
 }
 
+function downloadLine({ file, files, bytes, size }: DownloadProgress): string {
+  if (files === 0) return "Looking for the dumps";
+  const part = size === null ? "" : `: ${formatSize(bytes, 0)} of ${formatSize(size, 0)}`;
+  return `file ${file} of ${files}${part}`;
+}
+
 export function noTradesError(first?: Rejection): TidemarkError {
   const why = first ? ` ${first.place}: ${first.cause}.` : "";
   return new TidemarkError("input", `No trade could be read.${why}`);
@@ -84,12 +92,14 @@ export class TerminalIngest {
   /** Reads under a progress bar. The caller closes the ingest. */
   async read(consumer: BatchConsumer, signal?: AbortSignal): Promise<"ended" | "interrupted"> {
     const { source } = this.ingest;
-    const progress = (elapsedMs: number): void =>
-      this.#reporter.showBar(
-        this.events,
-        elapsedMs,
-        source.live ? undefined : source.status().progress,
-      );
+    let downloadMs = 0;
+    const progress = (elapsedMs: number): void => {
+      if (source.live) return this.#reporter.showBar(this.events, elapsedMs);
+      const { download, progress: share } = source.status();
+      if (!download) return this.#reporter.showBar(this.events, elapsedMs - downloadMs, share);
+      downloadMs = elapsedMs;
+      this.#reporter.showBar(downloadLine(download), elapsedMs, download.share);
+    };
     try {
       return await readIngest(this.ingest, { ...consumer, progress }, signal);
     } finally {
@@ -126,6 +136,8 @@ export class TerminalIngest {
       case "gap":
       case "order":
         return;
+      case "download":
+        return reporter.say(message);
       case "simulated":
         return reporter.warn(
           "these trades are simulated. They are made up, not market data.",

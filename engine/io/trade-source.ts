@@ -23,6 +23,8 @@ export type Delivery =
   | { kind: "ignored"; records: number }
   | ({ kind: "rejected" } & Rejection)
   | { kind: "warning"; message: string }
+  /** A step of a download, for a log. The status has the figures. */
+  | { kind: "download"; message: string }
   /** Every gap that the symbol now has. It replaces the last list. */
   | { kind: "gaps"; symbol: string; gaps: Gap[] }
   /** The symbol's history is whole only from this event time on. */
@@ -35,8 +37,20 @@ export type Delivery =
 export type SourceState =
   "connecting" | "live" | "catching-up" | "reconnecting" | "paused" | "ended" | "failed";
 
+/** How far the files of a recording have been fetched. */
+export interface DownloadProgress {
+  /** The file at hand, counted from 1, and how many there are. Both are 0 until they are found. */
+  file: number;
+  files: number;
+  /** Of the file at hand. Its size is null until the server has given it. */
+  bytes: number;
+  size: number | null;
+  /** Of all the files, taking each for as large as the others: 0 to 1. */
+  share: number;
+}
+
 export interface SourceStatus {
-  /** `binance`, `binance-futures`, `binance-us`, `simulator`, `file`, `tcp`, `kafka` or `webhdfs`. */
+  /** A named source, or `dumps`, `file`, `tcp`, `kafka` or `webhdfs`. */
   kind: string;
   state: SourceState;
   /** Such as `Binance spot`. Never a password. */
@@ -50,6 +64,8 @@ export interface SourceStatus {
   stream?: StreamKind;
   /** The share read of a file, or of a gap being filled: 0 to 1. */
   progress?: number;
+  /** Only until its files are all here. */
+  download?: DownloadProgress;
   reconnects?: number;
   /** The simulator stands in for this exchange, which now answers. */
   offer?: "binance";
@@ -105,6 +121,14 @@ export interface SourceAbilities {
 export interface OpenedSource {
   source: TradeSource;
   can: SourceAbilities;
+  /** Its trades outside these event times are no part of the input. */
+  period?: Period;
+}
+
+/** Event times `[from, to)`. Either may be infinite. */
+export interface Period {
+  from: number;
+  to: number;
 }
 
 /** The command's source flags. Each source takes the ones that apply to it. */
@@ -113,6 +137,14 @@ export interface SourceOptions {
   stream?: StreamKind;
   wsUrl?: string;
   restUrl?: string;
+  /** These cut a finite input, and turn an exchange into its dumps. Epoch milliseconds. */
+  from?: number;
+  to?: number;
+  dumpsUrl?: string;
+  /** Where dumps are kept. By default in the user's cache folder. */
+  dumpsCache?: string;
+  /** The most bytes that they may take there. */
+  dumpsMaxSize?: number;
   /** Where an exchange's bans are stored. By default the user's data folder. */
   dataFolder?: string;
   maxAheadMs?: number;

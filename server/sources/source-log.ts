@@ -20,6 +20,7 @@ export class SourceLog {
   readonly warn = (text: string, kind: WarningKind): void => {
     // The status has these as data, which the page marks on the charts or labels.
     if (kind === "simulated" || kind === "gap" || kind === "history" || kind === "outage") return;
+    if (kind === "download") return this.#log.info(text);
     const message =
       kind === "order" ? text.replace(/\.$/, ", or set a window's delay to inf.") : text;
     if (this.warnings.includes(message)) return;

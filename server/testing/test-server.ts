@@ -77,8 +77,8 @@ export async function testServer({ engine, ...options }: Partial<ServerOptions> 
     engine: {
       dataFolder: null,
       source: feed.url,
-      sourceOptions: NO_EXCHANGE_URLS,
       ...engine,
+      sourceOptions: { ...NO_EXCHANGE_URLS, ...engine?.sourceOptions },
     },
   });
   onTestFinished(() => server.close());

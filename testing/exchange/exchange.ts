@@ -4,6 +4,7 @@ import type { AddressInfo } from "node:net";
 import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocketServer } from "ws";
+import { DumpDesk } from "./dumps";
 import { refusalAnswer } from "./rest";
 import type { ExchangeTrade } from "./trades";
 import { Venue, type VenueOptions } from "./venue";
@@ -21,22 +22,26 @@ export async function startExchange(options: VenueOptions & { port?: number } = 
 /** The stand-in for Binance behind a real WebSocket and REST server on 127.0.0.1. */
 export class LoopbackExchange extends Venue {
   port = 0;
+  readonly dumps = new DumpDesk(this.now);
   #closed = false;
   #ticker?: NodeJS.Timeout;
   readonly #sockets = new WebSocketServer({ noServer: true });
   readonly #server = createServer((request, response) => {
+    if (request.url!.startsWith("/data/")) return this.dumps.answer(request, response);
     const { status, headers, body } = this.rest.answer(urlOf(request));
     response.writeHead(status, { "content-type": "application/json", ...headers }).end(body);
   }).on("upgrade", (request, socket, head) => this.#upgrade(request, socket, head));
 
   /** As a source's options. */
   get urls() {
-    return { wsUrl: `ws://127.0.0.1:${this.port}`, restUrl: `http://127.0.0.1:${this.port}` };
+    const http = `http://127.0.0.1:${this.port}`;
+    return { wsUrl: `ws://127.0.0.1:${this.port}`, restUrl: http, dumpsUrl: http };
   }
 
   /** As the command's flags. */
   get flags() {
-    return ["--ws-url", this.urls.wsUrl, "--rest-url", this.urls.restUrl];
+    const { wsUrl, restUrl, dumpsUrl } = this.urls;
+    return ["--ws-url", wsUrl, "--rest-url", restUrl, "--dumps-url", dumpsUrl];
   }
 
   async listen(port: number) {

@@ -4,7 +4,7 @@ import type { SteadyClock } from "../../io/steady-clock";
 import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
 import { normalizeSymbol } from "../../trades/symbols";
 import type { StreamKind } from "../../trades/trade";
-import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
+import { EXCHANGE_SYMBOLS, liveSymbols, requireRoomForSymbols } from "../symbol-list";
 import { findHost } from "./find-host";
 import { HostPool } from "./host-pool";
 import type { BinanceSplit } from "./ledger";
@@ -16,7 +16,6 @@ import { RestClient } from "./rest-client";
 import { StreamSession } from "./stream-session";
 import { SymbolDirectory } from "./symbol-directory";
 
-const DEFAULT_SYMBOLS = ["BTCUSDT", "ETHUSDT", "SOLUSDT"];
 const REFRESH_EVERY_MS = 5 * 60_000;
 const REFRESH_RETRY_MS = 30_000;
 /** Adding a symbol waits no longer than this for the exchange's list. */
@@ -55,7 +54,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   constructor(exchange: MarketName, options: BinanceOptions = {}) {
     const market = MARKETS[exchange];
     const hosts = hostsFor({ ...market, hosts: options.hosts ?? market.hosts }, options);
-    this.#symbols = new Set(liveSymbols(options.symbols, DEFAULT_SYMBOLS));
+    this.#symbols = new Set(liveSymbols(options.symbols, EXCHANGE_SYMBOLS));
     this.#followsSplits = options.symbols === undefined;
     this.#exchange = exchange;
     this.platform = options.platform ?? new NodePlatform(options.dataFolder);

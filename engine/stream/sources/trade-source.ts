@@ -13,7 +13,15 @@ import { isDateReplaced } from "../runtime/processing-clock";
 
 export interface TradeSourceOptions extends Omit<
   FileOptions,
-  "borrowsBatches" | "dataFolder" | "onTypedLines" | "unpackedBytesMax"
+  | "borrowsBatches"
+  | "dataFolder"
+  | "onTypedLines"
+  | "unpackedBytesMax"
+  | "from"
+  | "to"
+  | "dumpsUrl"
+  | "dumpsCache"
+  | "dumpsMaxSize"
 > {
   /** What to follow on an exchange or to simulate. Of any other source, what to keep. */
   symbols?: string[];
@@ -38,7 +46,7 @@ export function tradeSource(
   const names = typeof source === "string" ? [source] : source;
   if (names.length === 0) throw usageError("tradeSource needs a source to read.");
   // An unknown scheme is refused now, and not when the job starts.
-  names.forEach(sourceKind);
+  for (const name of names) sourceKind(name);
   return {
     name: names.map((name) => (isUrl(name) ? withoutPassword(name) : name)).join(", "),
     createReader: async (context) => {
