@@ -37,6 +37,7 @@ export const test = base.extend<Fixtures>({
       ...serverEnvironment,
       TIDEMARK_PORT: "0",
       TIDEMARK_DATA: folder,
+      TIDEMARK_DUMPS_CACHE: join(folder, "cache"),
     };
     const children: ChildProcess[] = [];
     await provide(async (...flags) => {

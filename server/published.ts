@@ -40,6 +40,8 @@ export function statusOf(engine: Engine, readOnly: boolean): Status {
       playing: playback.playing,
       speed: playback.speed === Infinity ? "max" : playback.speed,
     },
+    pastDay: engine.sources.pastDay.status(),
+    recordedDay: engine.sources.recordedDay(),
     replays: engine
       .windows()
       .flatMap(({ id, replay }) => (replay === null ? [] : [{ window: id, progress: replay }])),

@@ -1,8 +1,8 @@
 import {
+  CalendarDays,
   CircleAlert,
   FileUp,
   FlaskConical,
-  type LucideIcon,
   Pause,
   Play,
   RefreshCw,
@@ -16,51 +16,21 @@ import { useDashboard, useServices } from "../../lib/store/context";
 import { Button, IconButton } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
 import { Segmented } from "../ui/segmented";
+import { Banner } from "./banner";
+import { BackToLive, PastDayBanners } from "./past-day-banners";
 import { SOURCE_NAMES } from "./source-picker";
-
-const TONES = {
-  plain: ["bg-panel", "text-muted"],
-  warn: ["bg-warn-wash", "text-warn"],
-  bad: ["bg-down/12", "text-down"],
-};
-
-interface BannerProps {
-  tone: keyof typeof TONES;
-  icon: LucideIcon;
-  title: string;
-  details?: readonly string[];
-  children?: ReactNode;
-}
-
-function Banner({ tone, icon: Icon, title, details = [], children }: BannerProps): ReactNode {
-  const [background, colour] = TONES[tone];
-  return (
-    <div
-      className={`flex min-h-8 flex-wrap items-center gap-x-3 gap-y-1 border-b px-3 py-1 ${background}`}
-    >
-      <p
-        role={tone === "bad" ? "alert" : "status"}
-        className="relative min-w-0 flex-1 basis-64 pl-5.5 wrap-anywhere text-soft"
-      >
-        <Icon size={14} aria-hidden className={`absolute top-px left-0 ${colour}`} />
-        <strong className="font-semibold text-ink">{title}</strong> {details.join(" ")}
-      </p>
-      {children}
-    </div>
-  );
-}
 
 const SPEEDS = ["1", "10", "60", "600", "max"];
 /** For a recording that was read at once. */
 const AGAIN_SPEED = 60;
 
 function Playback({
-  status: { source, playback, readOnly, events },
+  status: { source, playback, readOnly, events, recordedDay },
 }: {
   status: Status;
 }): ReactNode {
   const { actions, rewind } = useServices();
-  if (!playback) return null;
+  if (!playback || source.download) return null;
   const ended = source.state === "ended" || source.state === "failed";
   const speed = String(playback.speed);
   const speeds = SPEEDS.includes(speed) ? SPEEDS : [speed, ...SPEEDS];
@@ -71,9 +41,15 @@ function Playback({
   return (
     <Banner
       tone="plain"
-      icon={FileUp}
+      icon={recordedDay ? CalendarDays : FileUp}
       title={source.label}
-      details={[ended ? "has ended." : "is a recording, not the market now."]}
+      details={[
+        ended
+          ? recordedDay
+            ? "is a recording, and has ended."
+            : "has ended."
+          : "is a recording, not the market now.",
+      ]}
     >
       {source.progress !== undefined && <ProgressBar label="Played" share={source.progress} />}
       {ended && events > 0 && (
@@ -101,6 +77,7 @@ function Playback({
           />
         </>
       )}
+      <BackToLive />
     </Banner>
   );
 }
@@ -148,7 +125,7 @@ function SourceBanner({
       </Banner>
     );
   }
-  if (notices.length === 0) return null;
+  if (notices.length === 0 || source.download) return null;
   // A notice that starts with the file's name would otherwise give it twice.
   const text = notices.join(" ");
   const isNamed = text.startsWith(`${source.label} `);
@@ -208,6 +185,7 @@ export function Banners(): ReactNode {
           )}
         </Banner>
       )}
+      {status && <PastDayBanners status={status} />}
       {status && <SourceBanner status={status} />}
       {status && <Playback status={status} />}
       {status && <StorageBanner status={status} />}

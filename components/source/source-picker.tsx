@@ -1,4 +1,4 @@
-import { ChevronDown, FileUp, HardDrive } from "lucide-react";
+import { CalendarDays, ChevronDown, FileUp, HardDrive } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 import type { SourceState } from "../../engine/io/trade-source";
 import type { SourceChoice } from "../../lib/api/status";
@@ -6,6 +6,7 @@ import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { Menu, MenuCheck, MenuHeading, MenuItem, MenuRule } from "../ui/menu";
+import { PastDayDialog } from "./past-day-dialog";
 import { TapesDialog } from "./tapes-dialog";
 
 export const SOURCE_NAMES: Record<SourceChoice, string> = {
@@ -16,13 +17,14 @@ export const SOURCE_NAMES: Record<SourceChoice, string> = {
 };
 
 const STATES: Record<
-  SourceState | "cut-off" | "simulated" | "playing",
+  SourceState | "cut-off" | "simulated" | "playing" | "downloading",
   [text: string, dot: string]
 > = {
   connecting: ["Connecting", "bg-warn"],
   live: ["Live", "bg-up"],
   simulated: ["Simulated", "bg-warn"],
   playing: ["Playing", "bg-accent"],
+  downloading: ["Downloading", "bg-warn"],
   "catching-up": ["Catching up", "bg-warn"],
   reconnecting: ["Reconnecting", "bg-warn"],
   paused: ["Paused", "bg-muted"],
@@ -38,12 +40,14 @@ export function SourcePicker(): ReactNode {
   const label = useDashboard(({ status }) => status?.source.label);
   const state = useDashboard(({ status, connection }) => {
     if (connection === "lost") return "cut-off";
+    if (status?.source.download) return "downloading";
     if (status?.source.state !== "live") return status?.source.state ?? "connecting";
     return status.source.simulated ? "simulated" : status.playback ? "playing" : "live";
   });
   const fileInput = useRef<HTMLInputElement>(null);
   const trigger = useRef<HTMLButtonElement>(null);
-  const [showsTapes, setShowsTapes] = useState(false);
+  const [dialog, setDialog] = useState<"past-day" | "tapes" | null>(null);
+  const close = (): void => setDialog(null);
   const [text, dot] = STATES[state];
   return (
     <>
@@ -77,18 +81,20 @@ export function SourcePicker(): ReactNode {
           </MenuCheck>
         ))}
         <MenuRule />
+        <MenuItem icon={CalendarDays} disabled={!editable} onSelect={() => setDialog("past-day")}>
+          Open a past day…
+        </MenuItem>
         <MenuItem icon={FileUp} disabled={!editable} onSelect={() => fileInput.current!.click()}>
           Open a trade file, or drop one on the page
         </MenuItem>
         {editable && (
-          <MenuItem icon={HardDrive} onSelect={() => setShowsTapes(true)}>
+          <MenuItem icon={HardDrive} onSelect={() => setDialog("tapes")}>
             Stored trades…
           </MenuItem>
         )}
       </Menu>
-      {showsTapes && (
-        <TapesDialog names={SOURCE_NAMES} opener={trigger} onClose={() => setShowsTapes(false)} />
-      )}
+      {dialog === "past-day" && <PastDayDialog opener={trigger} onClose={close} />}
+      {dialog === "tapes" && <TapesDialog names={SOURCE_NAMES} opener={trigger} onClose={close} />}
       <input
         ref={fileInput}
         type="file"

@@ -56,8 +56,9 @@ export function TapesDialog({ names, opener, onClose }: TapesDialogProps): React
         )}
       </ul>
       <p className="border-t px-4 py-3 text-pretty text-muted">
-        Other sources’ trades stay until you remove them, but each run of the simulator or of a file
-        replaces the last. New trades reuse the freed space; the data file does not shrink.
+        Other sources’ trades stay until you remove them, but each run of the simulator or of a
+        recording replaces the last. New trades reuse the freed space; the data file does not
+        shrink.
       </p>
     </Modal>
   );

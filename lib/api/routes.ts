@@ -3,7 +3,7 @@ import { moment, momentOnTape } from "./moments";
 import * as queries from "./queries";
 import * as rows from "./rows";
 import * as scores from "./scores";
-import { sourceChoice, speed, status } from "./status";
+import { pastDay, sourceChoice, speed, status } from "./status";
 import { story, storyQuery } from "./story";
 import { storedTape } from "./tapes";
 import { newWindow, windowChanges, windowEntry, windowOrder } from "./windows";
@@ -206,6 +206,25 @@ export const routes = {
     summary: "Switch to the trade file in the body",
     query: queries.uploadQuery,
     rawBody: "application/octet-stream",
+    reply: status,
+  },
+  openPastDay: {
+    method: "POST",
+    path: "/api/source/past-day",
+    summary: "Download a day's dump, and then switch to it. Answers once the dump is found",
+    body: pastDay.extend({ speed: speed.optional() }),
+    reply: status,
+  },
+  cancelPastDay: {
+    method: "DELETE",
+    path: "/api/source/past-day",
+    summary: "Stop that download, or forget its failure",
+    reply: status,
+  },
+  backToLive: {
+    method: "POST",
+    path: "/api/source/live",
+    summary: "Leave a past day for the live source that was served last, or else for its market",
     reply: status,
   },
   playback: {

@@ -2,6 +2,14 @@ import { z } from "zod";
 import type { SourceStatus } from "../../engine/io/trade-source";
 import type { Gap } from "../../engine/tape/completeness";
 
+const download = z.object({
+  file: z.number().describe("The file at hand, from 1; 0 until the files are found"),
+  files: z.number(),
+  bytes: z.number().describe("Of the file at hand"),
+  size: z.number().nullable(),
+  share: z.number().describe("Of all the files: 0 to 1"),
+});
+
 const sourceStatus = z.object({
   kind: z.string(),
   state: z.enum(["connecting", "live", "catching-up", "reconnecting", "paused", "ended", "failed"]),
@@ -11,6 +19,7 @@ const sourceStatus = z.object({
   symbols: z.array(z.string()).optional().describe("The symbols subscribed to"),
   stream: z.enum(["trade", "aggTrade"]).optional(),
   progress: z.number().optional().describe("The share read of a file or a gap: 0 to 1"),
+  download: download.optional().describe("While its dumps are being downloaded"),
   reconnects: z.number().optional(),
   clockOffsetMs: z.number().optional(),
   feedLagMs: z.number().optional(),
@@ -31,6 +40,27 @@ const gap = z.object({
 export const sourceChoice = z.enum(["binance", "binance-futures", "binance-us", "simulator"]);
 
 export const speed = z.union([z.number().positive(), z.literal("max")], "must be above 0, or max");
+
+const dumpedMarket = z.enum(["binance", "binance-futures"]);
+
+export const pastDay = z.strictObject({
+  source: dumpedMarket.default("binance"),
+  symbol: z.string().min(1).max(200),
+  date: z
+    .string()
+    .regex(/^\d{4}-\d\d-\d\d$/, "must be a date, such as 2026-01-05")
+    .describe("By UTC"),
+});
+
+const pastDayStatus = z.object({
+  source: dumpedMarket,
+  symbol: z.string(),
+  date: z.string(),
+  label: z.string(),
+  download: download.optional(),
+  trouble: z.string().optional().describe("Why the download is being tried again"),
+  failure: z.string().optional().describe("Why it was given up"),
+});
 
 export const status = z.object({
   source: sourceStatus,
@@ -59,6 +89,15 @@ export const status = z.object({
     .nullable()
     .describe("An exchange that answers, while the simulator stands in"),
   playback: z.object({ playing: z.boolean(), speed }).nullable().describe("For a recording"),
+  pastDay: pastDayStatus.optional().describe("The day that is on its way, or could not be had"),
+  recordedDay: z
+    .object({
+      source: dumpedMarket,
+      date: z.string().describe("Its first day"),
+      backToSimulator: z.boolean().describe("The live source to go back to is the simulator"),
+    })
+    .optional()
+    .describe("While past days are served"),
   replays: z
     .array(z.object({ window: z.string(), progress: z.number() }))
     .describe("Definitions whose new settings are catching up: 0 to 1"),
@@ -69,4 +108,6 @@ export const status = z.object({
 
 export type Status = z.infer<typeof status>;
 export type SourceChoice = z.infer<typeof sourceChoice>;
+export type PastDay = z.infer<typeof pastDay>;
+export type PastDayStatus = z.infer<typeof pastDayStatus>;
 export type Speed = z.infer<typeof speed>;

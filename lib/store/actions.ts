@@ -1,6 +1,6 @@
 import { patchDefinition } from "../../engine/queries/definition";
 import type { Body } from "../api/routes";
-import type { SourceChoice, Status } from "../api/status";
+import type { PastDay, SourceChoice, Status } from "../api/status";
 import type { NewWindow, WindowChanges, WindowEntry } from "../api/windows";
 import { definitionOf, titleOf } from "../windows/entries";
 import { withStatus, withWindows } from "./receive";
@@ -8,7 +8,7 @@ import { messageOf, PastLimit, request, upload, windowUrl, withParameters } from
 import { type DashboardStore, setCardView, setView } from "./state";
 
 /** A minute a second: the first candles come at once, and there is still time to pause. */
-const UPLOAD_SPEED = 60;
+const RECORDING_SPEED = 60;
 
 interface QueuedChange {
   changes: WindowChanges;
@@ -130,6 +130,20 @@ export class Actions {
     await request("PUT", "/api/source", { source });
   }
 
+  /** Settles once the day's dump is found. The status tells how its download goes. */
+  async openPastDay({ source, symbol, date }: PastDay, signal?: AbortSignal): Promise<void> {
+    const body = { source, symbol, date, speed: RECORDING_SPEED };
+    await request("POST", "/api/source/past-day", body, signal);
+  }
+
+  async cancelPastDay(): Promise<void> {
+    await request("DELETE", "/api/source/past-day");
+  }
+
+  async backToLive(): Promise<void> {
+    await request("POST", "/api/source/live");
+  }
+
   async removeTape(id: string): Promise<void> {
     await request("DELETE", `/api/tapes/${encodeURIComponent(id)}`);
   }
@@ -149,7 +163,7 @@ export class Actions {
     this.#store.setState({ toast: null });
     try {
       await upload(
-        withParameters("/api/source/upload", { name, speed: UPLOAD_SPEED }),
+        withParameters("/api/source/upload", { name, speed: RECORDING_SPEED }),
         file,
         onProgress,
         sending.signal,

@@ -64,6 +64,19 @@ function sourceHandlers({ engine, readOnly, uploadBytesMax }: ApiContext) {
       const options = { ...reading, unpackedBytesMax: uploadBytesMax * LIMITS.unpackedTimesUpload };
       return engine.sources.playUpload({ name, body, options, speed: pace(speed) }).then(health);
     },
+    async openPastDay({ request, body: { speed, ...day } }) {
+      await engine.sources.openPastDay(
+        { ...day, symbol: normalizeSymbol(day.symbol) },
+        pace(speed),
+        request.signal,
+      );
+      return health();
+    },
+    cancelPastDay() {
+      engine.sources.pastDay.cancel();
+      return health();
+    },
+    backToLive: () => engine.sources.backToLive().then(health),
     playback({ body: { playing, speed } }) {
       engine.sources.setPlayback({ playing, speed: pace(speed) });
       return health();

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../engine/errors";
+import type { DumpedMarket } from "../../engine/exchange/dumps/dump";
 import { Ingest } from "../../engine/ingest/ingest";
 import type { OpenedSource, SourceOptions, SourceStatus } from "../../engine/io/trade-source";
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
@@ -29,6 +30,8 @@ export interface SourceSetup extends OpenedSource {
   name: string;
   options: SourceOptions;
   speed: number;
+  /** The market whose past days it gives. */
+  pastOf?: DumpedMarket;
   /** Called once the source is closed. */
   cleanUp?(): Promise<void>;
 }
@@ -87,7 +90,7 @@ export class ServedSource {
     const shown = { ...status, notices: [...new Set(notices.flat())] };
     if (failure) return { ...shown, state: "failed" };
     if (tape?.ended) return { ...shown, state: "ended" };
-    if (!recorder?.pacer) return shown;
+    if (!recorder?.pacer || status.download) return shown;
     // A recording is read well ahead of where it is being played.
     const { playing, progress } = recorder.pacer.playback();
     return { ...shown, state: playing ? "live" : "paused", progress: progress ?? undefined };

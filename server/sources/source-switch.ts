@@ -1,9 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { openSource, sourceKind, SOURCES } from "../../engine/connectors/source-registry";
+import {
+  DUMPED_MARKETS,
+  openSource,
+  sourceKind,
+  SOURCES,
+} from "../../engine/connectors/source-registry";
 import { messageOf, quote, TidemarkError, usageError } from "../../engine/errors";
+import { formatMoment } from "../../engine/ingest/period";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
+import type { PastDay, Status } from "../../lib/api/status";
 import type { Playback } from "./pacer";
+import { PastDayOpener } from "./past-day";
 import { ServedSource, type SourceHost, type SourceSetup } from "./served-source";
 import { StoredTapes } from "./stored-tapes";
 import { recall, shownName } from "./tape-choice";
@@ -27,10 +35,13 @@ export class SourceSwitch {
   /** By the name shown. A client can pick no path or address but the one given at start. */
   readonly choices = new Map<string, string>();
   readonly tapes: StoredTapes;
+  readonly pastDay: PastDayOpener;
   readonly #host: SourceHost;
   readonly #options: SourceSwitchOptions;
   readonly #changes = new Turns();
   readonly #stop = new AbortController();
+  /** The SOURCE of the live source that was served last. */
+  #lastLive: string | undefined;
   #uploading = false;
   #fileCheck: NodeJS.Timeout | undefined;
 
@@ -41,6 +52,17 @@ export class SourceSwitch {
       served: () => this.served,
       change: (task) => this.#change(task),
       stopped: this.#stop.signal,
+    });
+    this.pastDay = new PastDayOpener({
+      log: host.log,
+      options: options.sourceOptions ?? {},
+      announce: () => host.announce("source"),
+      serve: (setup, cancelled) =>
+        this.#change(async () => {
+          await host.store.checkFiles();
+          cancelled.throwIfAborted();
+          await this.#serve(setup);
+        }),
     });
     const { source } = options;
     if (source === null) return;
@@ -72,15 +94,44 @@ export class SourceSwitch {
 
   /** Takes one of `choices`. Settles at once; the status tells how connecting goes. */
   switchTo(choice: string): Promise<void> {
-    return this.#change(async () => {
-      // Leaving a source gives up the trades that wait to be saved.
-      await this.#host.store.checkFiles();
+    return this.#switch(() => {
       const name = this.choices.get(choice);
-      if (name !== undefined) return this.#serve(await this.#open(name));
+      if (name !== undefined) return name;
       const choices = [...this.choices.keys()].join(", ") || "none, as it only follows a Flink job";
       const message = `This server can't switch to ${quote(choice)}. Its sources are ${choices}.`;
       throw usageError(message, "source");
     });
+  }
+
+  backToLive(): Promise<void> {
+    return this.#switch(() => {
+      const market = this.served?.setup.pastOf;
+      if (!market) throw new TidemarkError("conflict", "No past day is being served.");
+      return this.#lastLive ?? market;
+    });
+  }
+
+  #switch(choose: () => string): Promise<void> {
+    return this.#change(async () => {
+      // Leaving a source gives up the trades that wait to be saved.
+      await this.#host.store.checkFiles();
+      const setup = await this.#open(choose());
+      this.pastDay.cancel();
+      await this.#serve(setup);
+    });
+  }
+
+  async openPastDay(day: PastDay, speed = 1, clientGone: AbortSignal): Promise<void> {
+    this.requireSource();
+    this.#stop.signal.throwIfAborted();
+    await this.pastDay.open(day, speed, clientGone);
+  }
+
+  recordedDay(): Status["recordedDay"] {
+    const { pastOf: source, period } = this.served?.setup ?? {};
+    if (!source || !period) return undefined;
+    const date = formatMoment(period.from).slice(0, 10);
+    return { source, date, backToSimulator: this.#lastLive === "simulator" };
   }
 
   /** Settles when the file's first trades are read. If it has none, the old source carries on. */
@@ -92,6 +143,7 @@ export class SourceSwitch {
     try {
       await this.#host.store.checkFiles();
       const setup = await openUpload(this.#host.store.folder, upload, this.#stop.signal);
+      this.pastDay.cancel();
       await this.#change(() => this.#serve(setup));
     } finally {
       this.#uploading = false;
@@ -143,6 +195,7 @@ export class SourceSwitch {
 
   close(reason: Error): Promise<void> {
     this.#stop.abort(reason);
+    this.pastDay.cancel(reason);
     clearInterval(this.#fileCheck);
     return this.#changes.take(() => this.served?.close());
   }
@@ -160,6 +213,9 @@ export class SourceSwitch {
     const stored = recall(this.#host.store, sourceKind(name), given);
     const options: SourceOptions = {
       ...given,
+      // They cut the source given at start. An exchange that a user picks is live.
+      ...(this.served &&
+        SOURCES[sourceKind(name)].can.subscribe && { from: undefined, to: undefined }),
       dataFolder: this.#host.store.folder,
       // Flags outrank what is stored, until a user has had the chance to change it.
       symbols: this.served ? (stored.symbols ?? given.symbols) : (given.symbols ?? stored.symbols),
@@ -172,12 +228,13 @@ export class SourceSwitch {
     const onTypedLines = (): void => {
       if (!hasSpeed) this.served?.active?.recorder.pacer?.change({ speed: Infinity });
     };
-    return {
-      ...(await openSource([name], { ...options, onTypedLines })),
-      name: shownName(name),
-      options,
-      speed,
-    };
+    const opened = await openSource([name], { ...options, onTypedLines });
+    const { live } = opened.source;
+    if (live) this.#lastLive = name;
+    const pastOf = live ? undefined : DUMPED_MARKETS.get(name);
+    // Under the market's own name, its recording would be taken for the live tape.
+    const shown = pastOf ? opened.source.status().label : shownName(name);
+    return { ...opened, name: shown, options, speed, pastOf };
   }
 
   async #serve(setup: SourceSetup): Promise<void> {
