@@ -170,6 +170,11 @@ export class Engine {
     return this.#openTapes.served.view;
   }
 
+  /** Changes whenever a read that waits for klines may come out differently. */
+  get klinesRevision(): number {
+    return this.sources.served?.active?.klines?.revision ?? -1;
+  }
+
   receiverClock(): ReceiverClock {
     return this.sources.served?.ingest.receiverClock() ?? { estimated: false };
   }

@@ -2,6 +2,7 @@ import { type Backoff, backoffMs } from "../io/backoff";
 import type { InputStatus, ReaderOutput } from "../io/source-reader";
 import type { SteadyClock } from "../io/steady-clock";
 import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
+import type { KlineFeed } from "../queries/klines/kline-feed";
 import { type BinanceOptions, BinanceSource } from "./binance/binance-source";
 import type { BinanceSplit } from "./binance/ledger";
 import { Simulator, type SimulatorSplit } from "./simulator/simulator-source";
@@ -35,6 +36,10 @@ export class AutoSource implements TradeSource<AutoSplit> {
   /** The simulator's arrivals go by its own made-up time. */
   get clock(): SteadyClock | undefined {
     return this.#simulator ? undefined : this.#binance.clock;
+  }
+
+  get klines(): KlineFeed {
+    return this.#chosen.klines;
   }
 
   settle(): Promise<void> {

@@ -1,3 +1,4 @@
+import type { KlineFeed } from "../queries/klines/kline-feed";
 import type { Gap } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
 import type { StreamKind } from "../trades/trade";
@@ -94,6 +95,8 @@ export interface TradeSource<Split = unknown> extends Omit<
   readonly clock?: SteadyClock | undefined;
   /** The clock that a live source stamps arrivals by, less any wait of trades not yet handed over. */
   now?(): number;
+  /** What stands in for the trades that a tape lacks. It is final once the source has settled. */
+  readonly klines?: KlineFeed;
   /** Throws a TidemarkError, with suggestions, for a symbol that the exchange doesn't list. */
   addSymbol?(symbol: string): Promise<void>;
   removeSymbol?(symbol: string): void;

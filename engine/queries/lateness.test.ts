@@ -170,7 +170,7 @@ it("runs a day's VWAP, deviation and volume delta, and starts them again at midn
   expect(
     runSteps(
       queryOf({ window: "tumbling:1m" }, input).reads.dayPoints({ symbol: "BTCUSDT", limit: 2 }),
-    ),
+    ).points,
   ).toEqual([
     { time: MIDNIGHT, vwap: 105, deviation: 5, volumeDelta: 2, since: MIDNIGHT - 90_000 },
     { time: MIDNIGHT + 60_000, vwap: 120, deviation: 0, volumeDelta: -3, since: MIDNIGHT },

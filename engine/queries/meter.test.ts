@@ -80,7 +80,7 @@ it.each<[string, Definition, typeof steady, ((query: TapeQuery, reply) => unknow
     "a day line",
     { window: "tumbling:1s" },
     steady,
-    ({ reads }, reply) => runSteps(reads.dayPoints({ ...ALL, symbol: SYMBOLS[0] }, reply)),
+    ({ reads }, reply) => runSteps(reads.dayPoints({ ...ALL, symbol: SYMBOLS[0] }, reply)).points,
   ],
 ])("bills about what V8 takes for %s", (_, definition, tape, read) => {
   const weigh = () => {

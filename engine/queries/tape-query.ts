@@ -6,8 +6,8 @@ import type { Base } from "./replay/base";
 import { ALL_RECENT, type History } from "./replay/history";
 import type { Replay } from "./replay/replay";
 import { historyReplay } from "./replay/result-reader";
-import { type LateCounts, NO_PROGRESS, type Progress, type WindowResult } from "./rows";
-import { type ResultRange, TapeReads } from "./tape-reads";
+import { type LateCounts, NO_PROGRESS, type Progress } from "./rows";
+import { type ShownRequest, type ShownRows, TapeReads } from "./tape-reads";
 import { numberOf, type Steps, type TapeView, UNSEEN } from "./tape-view";
 
 export interface TapeQueryOptions {
@@ -21,8 +21,7 @@ export interface TapeQueryOptions {
   isPast?: boolean;
 }
 
-export interface RowsInView {
-  rows: WindowResult[];
+export interface RowsInView extends ShownRows {
   /** Null for all symbols. */
   progress: Progress | null;
   counts: LateCounts;
@@ -95,11 +94,11 @@ export class TapeQuery {
   }
 
   /** A range's rows, with the counts and the watermark of the same moment. */
-  *rowsInView(range: ResultRange, reply?: Account): Steps<RowsInView> {
+  *rowsInView(range: ShownRequest, reply?: Account): Steps<RowsInView> {
     const { symbol } = range;
-    const rows = yield* this.reads.results(range, reply);
+    const shown = yield* this.reads.shown(range, reply);
     const progress = symbol === undefined ? null : this.progress(symbol);
-    return { rows, progress, counts: this.counts(symbol) };
+    return { ...shown, progress, counts: this.counts(symbol) };
   }
 
   /** As of the last catch-up, like `symbols` and `progress`. */

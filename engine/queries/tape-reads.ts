@@ -1,10 +1,14 @@
 import { type Account, Budget } from "./budget";
 import { explainLateEvent } from "./explain";
+import { HistoryReads } from "./klines/history-reads";
+import type { KlineSupply } from "./klines/kline-supply";
 import { type Snapshot, snapshotBy, startsBy } from "./past/snapshot";
 import type { Observer } from "./pipeline/observer";
 import { COST_WINDOWS, MissedTotals, withMissed, worstVwapError } from "./replay/cost";
-import { DayLine } from "./replay/day-line";
+import { pointOf } from "./replay/day-line";
+import { DayLines } from "./replay/day-lines";
 import { DelayStudy } from "./replay/delay-study";
+import { withEmptyWindows } from "./replay/empty-windows";
 import { type History, REPEATED_ROWS_MAX } from "./replay/history";
 import { LagHistogram, picturedFrom } from "./replay/lag-histogram";
 import { type LateEvents, LateLog } from "./replay/late-log";
@@ -17,6 +21,7 @@ import type {
   Cause,
   DayPoint,
   Explanation,
+  HistoryReport,
   LagPicture,
   LateEvent,
   MissedCost,
@@ -37,6 +42,29 @@ export interface ResultRange {
 
 export interface ResultRequest extends ResultRange {
   withFiredAt?: boolean;
+}
+
+export interface ShownRequest extends ResultRequest {
+  /** The source's klines, or null if it has none. Without this key, history is not asked for. */
+  klines?: KlineSupply | null;
+  /** In place of the definition's own. */
+  fill?: boolean;
+  nothingDropped?: boolean;
+}
+
+export interface DayRequest extends ResultRange, Pick<ShownRequest, "klines"> {
+  symbol: string;
+  anchor?: number;
+}
+
+export interface ShownRows {
+  rows: WindowResult[];
+  history?: HistoryReport;
+}
+
+export interface DayPoints {
+  points: DayPoint[];
+  history?: HistoryReport;
 }
 
 export interface LateFilter extends ResultRange {
@@ -65,7 +93,9 @@ export class TapeReads {
   readonly #missedTotals: ReaderCache<Replay<MissedTotals>>;
   readonly #lags: ReaderCache<Replay<LagHistogram>>;
   readonly #studies: ReaderCache<DelayStudy>;
-  readonly #dayLines: ReaderCache<DayLine>;
+  readonly #dayLines: DayLines;
+  readonly #history: HistoryReads;
+  readonly #recent: Replay<History>;
 
   constructor(subject: Subject, recent: Replay<History>) {
     this.scores = new ScoreReads(subject);
@@ -78,7 +108,9 @@ export class TapeReads {
     this.#missedTotals = new ReaderCache(subject.budget, READERS_MAX);
     this.#lags = new ReaderCache(subject.budget, READERS_MAX);
     this.#studies = new ReaderCache(subject.budget, READERS_MAX);
-    this.#dayLines = new ReaderCache(subject.budget, READERS_MAX);
+    this.#dayLines = new DayLines(subject);
+    this.#history = new HistoryReads(subject, recent, this.#results, this.#dayLines);
+    this.#recent = recent;
   }
 
   close(): void {
@@ -86,6 +118,7 @@ export class TapeReads {
     this.stories.close();
     this.#results.close();
     this.#undelayedSessions.close();
+    this.#history.close();
     for (const cache of [
       this.#lateLogs,
       this.#missedTotals,
@@ -113,6 +146,30 @@ export class TapeReads {
     return yield* oldestFirst(found, ({ window, state }) =>
       resultOf({ window: withMissed(window), state }, this.#tape),
     );
+  }
+
+  /** Results as routes and views give them: with history and empty windows, if those are asked for. */
+  *shown(request: ShownRequest, reply = unlimited()): Steps<ShownRows> {
+    const { settings, tape } = this.#subject;
+    const read = this.#shownWithoutFill.bind(this);
+    if (!(request.fill ?? settings.fill)) return yield* read(request, reply);
+    const { from = -Infinity, to = Infinity, limit = LIMIT_DEFAULT } = request;
+    const whole = { ...request, from, to, limit };
+    return yield* withEmptyWindows(this.#subject, this.#recent, whole, reply, {
+      read,
+      describer: (symbol, isLoaded) =>
+        request.klines === undefined
+          ? (start, end) => ({ incomplete: tape.isIncomplete(symbol, start, end) })
+          : this.#history.describer(symbol, request.klines, isLoaded),
+    });
+  }
+
+  *#shownWithoutFill(request: ShownRequest, reply: Account): Steps<ShownRows> {
+    const rows = yield* request.nothingDropped
+      ? this.resultsWithNothingDropped(request, reply)
+      : this.results(request, reply);
+    if (request.klines === undefined) return { rows };
+    return yield* this.#history.rows(request, this.#select(request), rows, reply);
   }
 
   /** The range applies to `windowEnd`. The events are the newest, in order of arrival. */
@@ -176,13 +233,11 @@ export class TapeReads {
     return own ? explainLateEvent(event, resultOf(own, this.#tape), latenessMs) : null;
   }
 
-  dayPoints(range: ResultRange & { symbol: string }, reply = unlimited()): Steps<DayPoint[]> {
-    const selection = this.#select(range);
-    return this.#dayLines.read(
-      [selection.symbol],
-      (account) => new DayLine(this.#subject.settings, this.#tape, selection.symbol!, account),
-      (line) => line.points(selection, reply),
-    );
+  *dayPoints(request: DayRequest, reply = unlimited()): Steps<DayPoints> {
+    const selection = this.#select(request);
+    if (request.klines !== undefined) return yield* this.#history.day(request, selection, reply);
+    const totals = yield* this.#dayLines.totals(selection, request.anchor, [], reply);
+    return { points: totals.map((total) => pointOf(total.time, total.since, total)) };
   }
 
   get #hasSessions(): boolean {

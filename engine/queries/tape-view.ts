@@ -1,3 +1,4 @@
+import type { Span } from "../time/spans";
 import type { TradeBatch } from "../trades/batch";
 import type { SymbolTable } from "../trades/symbols";
 import type { Digest } from "./pipeline/digest";
@@ -14,6 +15,8 @@ export interface Chunk {
   events(): TradeBatch;
   /** The digest that a stored tape made when it sealed the chunk, if any. Don't keep it either. */
   digest?(): Digest | null;
+  /** The event times that a stored chunk has of each symbol. */
+  spans?(): readonly { symbol: string; leastTime: number; newestTime: number }[];
 }
 
 /** A symbol's newest event time and last arrival among the events that retention has dropped. */
@@ -38,6 +41,15 @@ export interface TapeView {
   chunkAt(position: number): Chunk;
   /** Whether event times `[start, end)` overlap a known gap or start before the kept history. */
   isIncomplete(symbol: string, start: number, end: number): boolean;
+  /** Those gaps and that start. A tape that can't know of any leaves this out. */
+  missing?(symbol: string): Missing;
+}
+
+export interface Missing {
+  /** The event times for which some trade may be missing. */
+  spans: Span[];
+  /** The least time of the symbol's kept trades, or Infinity. */
+  firstTime: number;
 }
 
 /** No symbol has this number, so it selects nothing. */

@@ -107,6 +107,11 @@ export class Extents {
     }
   }
 
+  /** Infinity for a symbol that has no trades. */
+  firstTime(symbol: string): number {
+    return this.#bySymbol.get(symbol)?.firstTime ?? Infinity;
+  }
+
   list(): { symbol: string; firstTime: number; newestTime: number }[] {
     return [...this.#bySymbol.values()];
   }

@@ -1,3 +1,4 @@
+import { joinSpans, type Span } from "../time/spans";
 import type { SymbolSpan } from "./chunk-summary";
 
 /** Past this many outages, the oldest two are kept as one. */
@@ -89,6 +90,23 @@ export class Completeness {
         toTime: span.newestTime,
       }));
     return [...[...this.stored.gaps.values()].flat(), ...lost];
+  }
+
+  /** The event times that `lacks` goes by, but for those after the symbol's history stops. */
+  spans(symbol: string): Span[] {
+    const withBothEnds = [
+      (this.stored.gaps.get(symbol) ?? []).map((gap) => ({ from: gap.fromTime, to: gap.toTime })),
+      [...(this.#lost.get(symbol)?.values() ?? [])].map((span) => ({
+        from: span.leastTime,
+        to: span.newestTime,
+      })),
+      this.stored.outages,
+      this.#blindSpots,
+    ].flat();
+    return joinSpans([
+      { from: -Infinity, to: this.stored.historyStarts.get(symbol) ?? -Infinity },
+      ...withBothEnds.map(({ from, to }) => ({ from, to: to + 1 })),
+    ]);
   }
 
   /** Whether event times `[start, end)` of the symbol may lack a trade. */

@@ -1,5 +1,6 @@
 import type { Snapshots } from "../queries/past/snapshot";
-import type { Chunk, SymbolOrigin, TapeView } from "../queries/tape-view";
+import type { Chunk, Missing, SymbolOrigin, TapeView } from "../queries/tape-view";
+import { joinSpans } from "../time/spans";
 import type { SymbolTable } from "../trades/symbols";
 import { Bases } from "./bases";
 import { Extents } from "./chunk-summary";
@@ -88,5 +89,11 @@ export class KeptView implements TapeView {
   isIncomplete(symbol: string, start: number, end: number): boolean {
     const dropped = this.newestDropped.get(symbol) ?? -Infinity;
     return start <= dropped || this.#body.isIncomplete(symbol, start, end);
+  }
+
+  missing(symbol: string): Missing {
+    const { spans = [], firstTime = Infinity } = this.#body.missing?.(symbol) ?? {};
+    const dropped = { from: -Infinity, to: (this.newestDropped.get(symbol) ?? -Infinity) + 1 };
+    return { spans: joinSpans([dropped, ...spans]), firstTime };
   }
 }

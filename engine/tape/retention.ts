@@ -23,6 +23,8 @@ export const SIZE_SHARES = {
   tradesBeforeTrim: 6 / 8,
   tradesMax: 7 / 8,
   basesMax: 1 / 8,
+  /** Out of what is left, ahead of digests. */
+  klinesMax: 1 / 16,
   /** These three are within the trades' share. No trim frees them, so they must stay small. */
   openChunkMax: 1 / 8,
   idRangesMax: 1 / 16,

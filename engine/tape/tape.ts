@@ -1,4 +1,4 @@
-import { runSteps, type Steps } from "../queries/tape-view";
+import { type Missing, runSteps, type Steps } from "../queries/tape-view";
 import { countWhile } from "../time/search";
 import type { TradeBatch } from "../trades/batch";
 import type { SymbolTable } from "../trades/symbols";
@@ -19,6 +19,7 @@ import {
   TRIM_SHARE,
 } from "./retention";
 import type { Store } from "./store";
+import { StoredKlines } from "./stored-klines";
 import { StoredSnapshots } from "./stored-snapshots";
 import { type ChunkStorage, TapeChunk } from "./tape-chunk";
 import { loadTape } from "./tape-loader";
@@ -36,6 +37,7 @@ export class Tape {
   readonly admission: Admission;
   readonly completeness: Completeness;
   readonly snapshots: StoredSnapshots;
+  readonly klines: StoredKlines;
   /** The source's read positions at the commit that this tape was opened from. */
   readonly storedSplits: unknown[];
   /** What queries read. Retention replaces it. */
@@ -92,6 +94,9 @@ export class Tape {
     this.rejected = state?.rejected ?? 0;
     this.#storage = storage;
     this.snapshots = new StoredSnapshots(storage);
+    const klineBytesMax = this.#options.sizeBytesMax * SIZE_SHARES.klinesMax;
+    this.klines = new StoredKlines(storage, klineBytesMax, () => this.#fitShortCuts());
+    if (!identity.fresh) this.klines.load();
     storage.onDamage = (chunk) => {
       // If its summary has gone too, nothing tells which times it held.
       if (chunk.spans().length === 0)
@@ -130,9 +135,8 @@ export class Tape {
 
   /** About what all of its records take in the store, once they are committed. */
   get bytes(): number {
-    return (
-      this.#tradeBytes + this.#storage.digestBytes + this.view.bases.bytes + this.snapshots.bytes
-    );
+    const optionalBytes = this.#storage.digestBytes + this.snapshots.bytes + this.klines.bytes;
+    return this.#tradeBytes + this.view.bases.bytes + optionalBytes;
   }
 
   get roomBytes(): number {
@@ -182,6 +186,10 @@ export class Tape {
 
   isIncomplete(symbol: string, start: number, end: number): boolean {
     return this.completeness.lacks(symbol, start, end);
+  }
+
+  missing(symbol: string): Missing {
+    return { spans: this.completeness.spans(symbol), firstTime: this.extents().firstTime(symbol) };
   }
 
   /** The event times that each symbol's kept trades cover. */
@@ -261,6 +269,7 @@ export class Tape {
     if (!this.identity.fresh) this.admission.limitIdRanges(this.#options.idRangesMax);
     await this.#commits.take(async () => {
       await this.snapshots.writeRemovals();
+      await this.klines.writeRemovals();
       const { end } = this;
       await this.#writer.commit(this.#chunks.at(-1), {
         end,
@@ -275,6 +284,7 @@ export class Tape {
       });
       this.#fitShortCuts();
       await this.snapshots.writeUpTo(end);
+      await this.klines.writeNew();
     });
   }
 
@@ -289,10 +299,11 @@ export class Tape {
     this.#fitShortCuts();
   }
 
-  /** Digests, and after them snapshots, get only the room that is left. The oldest go first. */
+  /** Klines, digests and snapshots, in that order, get only the room that is left. */
   #fitShortCuts(): void {
     const { sizeBytesMax } = this.#options;
     this.snapshots.free(-this.roomBytes);
+    this.klines.free(-this.roomBytes - this.#storage.digestBytes);
     // As after a start with a lower size: only the trim can help, and it makes room for some.
     if (this.#tradeBytes > sizeBytesMax) return;
     let excess = -this.roomBytes;

@@ -5,6 +5,7 @@ import { readShape } from "../../engine/queries/window-shape";
 import type { Query } from "../../lib/api/routes";
 import type { WindowReader } from "../windows/window-reader";
 import type { ApiContext, Handlers } from "./handler";
+import { refuseUnlessLoaded, withHistory } from "./history-wait";
 import { csvRows, jsonRows, RowReplies } from "./row-replies";
 
 export function basisOf({ window }: WindowReader): { generation: number; disorder?: string } {
@@ -37,10 +38,10 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
         if (whatIf && added)
           throw usageError("with=firedAt can't go with whatIf, whose windows never fired.", "with");
         const reader = await engine.read(subject, { signal, reply, moment: range });
-        const rows = await (whatIf
-          ? reader.resultsWithNothingDropped(range)
-          : reader.results({ ...range, withFiredAt: added !== undefined }));
-        if (format === "json") return jsonRows("results", rows, basisOf(reader));
+        const asked = { ...range, withFiredAt: !!added, nothingDropped: !!whatIf };
+        const { rows, history } = await withHistory(engine, signal, () => reader.shown(asked));
+        if (format === "json") return jsonRows("results", rows, { history, ...basisOf(reader) });
+        if (history) refuseUnlessLoaded(history);
         const shape = readShape(reader.window.definition.window);
         const columns = [
           ...resultColumns(shape),
@@ -48,6 +49,7 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
           "dropped",
           "incomplete",
           ...(added ? [added] : []),
+          ...(history ? ["origin"] : []),
         ];
         return csvRows(columns, rows, fileNameOf(reader, range.symbol, whatIf, "results"));
       }),
@@ -62,7 +64,10 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
     day: ({ subject, query, request: { signal } }) =>
       replies.send(query.limit, signal, async (reply) => {
         const reader = await engine.read(subject, { signal, reply, moment: query });
-        return jsonRows("points", await reader.dayPoints(query), basisOf(reader));
+        const { points, history } = await withHistory(engine, signal, () =>
+          reader.dayPoints(query),
+        );
+        return jsonRows("points", points, { history, ...basisOf(reader) });
       }),
     advice: read((reader, { symbol }: Query<"advice">) => reader.advice(symbol)),
     lag: read((reader, query: Query<"lag">) => reader.lagPicture(query)),

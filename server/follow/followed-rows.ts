@@ -2,6 +2,7 @@ import { TidemarkError } from "../../engine/errors";
 import { isBars, type Settings } from "../../engine/queries/definition";
 import { isPast, type MomentRequest } from "../../engine/queries/past/moment";
 import {
+  type HistoryReport,
   type LateCounts,
   type LateEvent,
   NO_PROGRESS,
@@ -17,6 +18,13 @@ import type { WindowInfo, WindowReader } from "../windows/window-reader";
 const ROWS_MAX = 200_000;
 const LATE_EVENTS_MAX = 100_000;
 const LIMIT_DEFAULT = 1000;
+const NO_HISTORY: HistoryReport = {
+  state: "none",
+  message: "A Flink job's results get no klines.",
+  tradesFrom: null,
+  klinesFrom: null,
+  gaps: [],
+};
 
 const order = (row: ResultRow | WindowResult): number => row.seq ?? row.end;
 
@@ -115,19 +123,29 @@ export class FollowedRows {
         "This window shows a Flink job's results. That needs its trades, which Flink keeps.";
       return Promise.reject(new TidemarkError("conflict", message));
     };
+    const shown: WindowReader["shown"] = (request) => {
+      if (request.withFiredAt || request.nothingDropped) return needsTrades();
+      if (request.fill) {
+        const message = "This window shows a Flink job's results as they are, with no fill.";
+        return Promise.reject(new TidemarkError("conflict", message, { field: "fill" }));
+      }
+      const rows = this.#results(request);
+      if (!request.history) return Promise.resolve({ rows });
+      const withOrigin = rows.map((row): WindowResult => ({ ...row, origin: "trades" }));
+      return Promise.resolve({ rows: withOrigin, history: NO_HISTORY });
+    };
     return {
       window,
       counts: (symbol) => this.counts(symbol),
       progress: () => NO_PROGRESS,
       symbols: () => [...this.#bySymbol.keys()],
-      results: (range) =>
-        range.withFiredAt ? needsTrades() : Promise.resolve(this.#results(range)),
-      rowsInView: (range) =>
-        Promise.resolve({
-          rows: this.#results(range),
-          progress: range.symbol === undefined ? null : NO_PROGRESS,
-          counts: this.counts(range.symbol),
-        }),
+      results: async (range) => (await shown(range)).rows,
+      shown,
+      rowsInView: async (request) => ({
+        ...(await shown(request)),
+        progress: request.symbol === undefined ? null : NO_PROGRESS,
+        counts: this.counts(request.symbol),
+      }),
       seek: needsTrades,
       lateEvents: ({ outcome, cause, ...range }) => {
         const events = this.#lateIn(range).filter(
@@ -137,7 +155,8 @@ export class FollowedRows {
         return Promise.resolve({ events: newest(events, range), total: events.length });
       },
       explain: () => Promise.resolve(null),
-      dayPoints: () => Promise.resolve([]),
+      dayPoints: ({ history }) =>
+        Promise.resolve({ points: [], history: history ? NO_HISTORY : undefined }),
       advice: needsTrades,
       score: needsTrades,
       bargain: needsTrades,
@@ -145,7 +164,6 @@ export class FollowedRows {
       lagPicture: needsTrades,
       cost: needsTrades,
       story: needsTrades,
-      resultsWithNothingDropped: needsTrades,
     };
   }
 

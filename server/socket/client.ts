@@ -160,9 +160,9 @@ export class Client {
     try {
       const message = check(clientMessage, parseJson(text, "The message"), "The message");
       if (message.type === "subscribe") {
-        const { id, window, from, to, limit, asOf, at } = message;
+        const { id, window, from, to, limit, asOf, at, history, fill } = message;
         const symbol = message.symbol && normalizeSymbol(message.symbol);
-        this.#subscribe(id, { window, symbol, from, to, limit, asOf, at });
+        this.#subscribe(id, { window, symbol, from, to, limit, asOf, at, history, fill });
       } else if (message.type === "unsubscribe") {
         this.#drop(message.id);
       } else {

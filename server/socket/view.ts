@@ -68,10 +68,11 @@ export class SharedView {
 
   /** All that a view of the past can change with. Null for one that changes with new events. */
   #pastBasis(engine: Engine): string | null {
-    const { window, asOf, at = Infinity } = this.range;
+    const { window, asOf, at = Infinity, history } = this.range;
     const { start, clock } = engine.servedView;
     if (asOf === undefined && at >= clock) return null;
-    return JSON.stringify([engine.windows().find(({ id }) => id === window)?.generation, start]);
+    const { generation } = engine.windows().find(({ id }) => id === window) ?? {};
+    return JSON.stringify([generation, start, history && engine.klinesRevision]);
   }
 
   async #read({ engine, symbols }: EngineMoment, signal: AbortSignal): Promise<void> {
@@ -81,7 +82,7 @@ export class SharedView {
       const reader = await engine.read(window, { signal, moment: range });
       const moment = isPast(range) ? placeOf(findMoment(engine.servedView, range)) : undefined;
       const startedAt = performance.now();
-      const { rows, progress, counts } = await reader.rowsInView(range);
+      const { rows, progress, counts, history } = await reader.rowsInView(range);
       if (signal.aborted) return;
       const shown = symbols.filter((one) => symbol === undefined || one.symbol === symbol);
       const state = {
@@ -90,6 +91,7 @@ export class SharedView {
         progress,
         counts,
         moment,
+        history,
         firstTime: shown.length > 0 ? Math.min(...shown.map((one) => one.firstTime)) : null,
       };
       // Replays that are asked for again and again must leave time for the rest.

@@ -4,8 +4,8 @@ import type { Log } from "../log";
 import { Refusal } from "../refusal";
 import { SharedView } from "./view";
 
-const keyOf = ({ window, symbol, from, to, limit, asOf, at }: ViewRange): string =>
-  JSON.stringify([window, symbol, from, to, limit, asOf, at]);
+const keyOf = ({ window, symbol, from, to, limit, asOf, at, history, fill }: ViewRange): string =>
+  JSON.stringify([window, symbol, from, to, limit, asOf, at, history, fill]);
 
 /** The views that clients hold, one for each distinct range. */
 export class Views {

@@ -62,9 +62,9 @@ export class Saver {
   }
 
   #fingerprint(): string {
-    const { view, end, admission, ignored, rejected, snapshots } = this.#tape;
+    const { view, end, admission, ignored, rejected, snapshots, klines } = this.#tape;
     const counts = [end, admission.duplicates, ignored, rejected];
-    return [view.start, ...counts, snapshots.revision, this.#touches].join();
+    return [view.start, ...counts, snapshots.revision, klines.revision, this.#touches].join();
   }
 
   async #commitIfDue(): Promise<void> {

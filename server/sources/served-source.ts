@@ -10,6 +10,7 @@ import { Tape, type TapeOptions } from "../../engine/tape/tape";
 import type { OpenTape } from "../windows/open-tape";
 import type { OpenTapes } from "../windows/open-tapes";
 import type { WindowHost } from "../windows/window-host";
+import { KlineLoader } from "./kline-loader";
 import { RateMeter } from "./rate-meter";
 import { Recorder } from "./recorder";
 import { Saver } from "./saver";
@@ -41,7 +42,7 @@ export class ServedSource {
   readonly setup: SourceSetup;
   readonly ingest: Ingest;
   /** Null until the source has settled which trades it will give. */
-  active: { tape: Tape; recorder: Recorder; saver: Saver } | null = null;
+  active: { tape: Tape; recorder: Recorder; saver: Saver; klines?: KlineLoader } | null = null;
   /** The source has settled, and its tape is being read from the store. */
   isLoading = false;
   /** Changes with the tape. */
@@ -108,6 +109,7 @@ export class ServedSource {
   async close(): Promise<void> {
     this.#stop.abort();
     this.active?.recorder.stop();
+    this.active?.klines?.close();
     this.#host.openTapes.served.close();
     // Before the source closes, while it can still say where it stands.
     await this.active?.saver.close();
@@ -141,10 +143,14 @@ export class ServedSource {
     const choicesSaved = this.#rememberChoices();
     const recorder = new Recorder(this.ingest, tape, speed);
     const saver = new Saver(tape, recorder, source, host.log);
-    this.active = { tape, recorder, saver };
+    const followed = (): string[] => source.status().symbols ?? [];
+    const klines =
+      source.klines &&
+      new KlineLoader(source.klines, tape, followed, () => host.announce("events"));
+    this.active = { tape, recorder, saver, klines };
     this.id = randomUUID();
     // A simulator at full speed can wait for its windows, as a recording can.
-    const open = host.openTapes.serve(tape, source.live && speed !== Infinity);
+    const open = host.openTapes.serve(tape, source.live && speed !== Infinity, klines);
     host.announce("source");
     void this.#record(recorder, () => this.#afterAppend(tape, open, saver));
     await choicesSaved;

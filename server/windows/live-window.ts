@@ -217,6 +217,7 @@ export class LiveWindow implements TapeWindow {
     this.#endReplay();
     const claim = this.isDraft ? "draft" : this.wanted === this.inForce ? "definition" : "trial";
     const run = new TapeRun(this.wanted.settings, this.#tape.view, this.#host.budget, claim);
+    run.klines = this.#tape.klines;
     const { account } = run;
     account.replaces = this.served?.account ?? null;
     // The budget calls this in the middle of some step, which must end first.

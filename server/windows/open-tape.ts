@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../engine/errors";
 import { firesByClock } from "../../engine/queries/definition";
+import type { KlineSupply } from "../../engine/queries/klines/kline-supply";
 import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
 import type { Steps } from "../../engine/queries/tape-view";
 import { KeptView } from "../../engine/tape/kept-view";
@@ -34,6 +35,7 @@ export class OpenTape {
   readonly windows = new Set<TapeWindow>();
   /** All that decides whether a definition fits. A suspended one is tried again if this changes. */
   readonly conditions: string;
+  readonly klines: KlineSupply | null;
   /** It stands in for a tape that is being loaded, so reads should wait and not find it empty. */
   isLoading = false;
   readonly #host: WindowHost;
@@ -47,7 +49,13 @@ export class OpenTape {
   #trimAt = 0;
 
   /** Without a tape it is what windows read until a source has settled on one. */
-  constructor(host: WindowHost, tape: Tape | null = null, isLive = false) {
+  constructor(
+    host: WindowHost,
+    tape: Tape | null = null,
+    isLive = false,
+    klines: KlineSupply | null = null,
+  ) {
+    this.klines = klines;
     this.#host = host;
     this.#tape = tape;
     // A fresh tape starts empty, and a file of the same name may hold other trades next time.

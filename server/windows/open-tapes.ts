@@ -1,4 +1,5 @@
 import { TidemarkError } from "../../engine/errors";
+import type { KlineSupply } from "../../engine/queries/klines/kline-supply";
 import type { Steps } from "../../engine/queries/tape-view";
 import type { Tape } from "../../engine/tape/tape";
 import { OpenTape } from "./open-tape";
@@ -34,9 +35,9 @@ export class OpenTapes {
   }
 
   /** With no tape, windows are empty until the next is served. */
-  serve(tape?: Tape, isLive = false): OpenTape {
+  serve(tape?: Tape, isLive = false, klines?: KlineSupply): OpenTape {
     this.served.close();
-    this.served = new OpenTape(this.#host, tape, isLive);
+    this.served = new OpenTape(this.#host, tape, isLive, klines);
     if (tape) void this.served.keepSnapshots();
     for (const windows of this.#onServed) windows.showTape(this.served);
     return this.served;

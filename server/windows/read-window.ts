@@ -9,6 +9,7 @@ import { findMoment, isPast } from "../../engine/queries/past/moment";
 import { seek } from "../../engine/queries/past/seek";
 import { NO_PROGRESS } from "../../engine/queries/rows";
 import type { TapeQuery } from "../../engine/queries/tape-query";
+import type { ShownRequest } from "../../engine/queries/tape-reads";
 import { type Steps, whileWanted } from "../../engine/queries/tape-view";
 import type { LiveWindow } from "./live-window";
 import type { TapeRun } from "./tape-run";
@@ -57,12 +58,12 @@ export async function readWindow(
   };
   const read = <Result>(
     kind: string,
-    steps: (query: TapeQuery, account: Account) => Steps<Result>,
+    steps: (query: TapeQuery, account: Account, served: TapeRun) => Steps<Result>,
   ): Promise<Result> =>
     onServed((served, account) =>
       isPast(moment)
-        ? served.past.read(moment, kind, (query) => steps(query, account))
-        : steps(served.query, account),
+        ? served.past.read(moment, kind, (query) => steps(query, account, served))
+        : steps(served.query, account, served),
     );
   const changed = (changes: DefinitionKeys): Settings =>
     patchDefinition(run.settings.definition, changes);
@@ -79,7 +80,14 @@ export async function readWindow(
     seek: (request, from) =>
       onServed(({ subject }) => seek(subject, request, findMoment(subject.tape, from))),
     results: (range) => read("rows", ({ reads }, account) => reads.results(range, account)),
-    rowsInView: (range) => read("rows", (query, account) => query.rowsInView(range, account)),
+    shown: (request) =>
+      read(request.nothingDropped ? "overlay" : "rows", ({ reads }, account, served) =>
+        reads.shown(withKlines(request, served), account),
+      ),
+    rowsInView: (request) =>
+      read("rows", (query, account, served) =>
+        query.rowsInView(withKlines(request, served), account),
+      ),
     lateEvents: (filter) => read("late", ({ reads }, account) => reads.lateEvents(filter, account)),
     advice: (symbol) => read("advice", ({ reads }) => reads.advice(symbol)),
     score: (scope, changes, withVwapError) =>
@@ -94,8 +102,16 @@ export async function readWindow(
     explain: (event) => read("rows", ({ reads }, account) => reads.explain(event, account)),
     story: (request, receiver) =>
       read("story", ({ reads }, account) => reads.stories.read(request, receiver, account)),
-    resultsWithNothingDropped: (range) =>
-      read("overlay", ({ reads }, account) => reads.resultsWithNothingDropped(range, account)),
-    dayPoints: (range) => read("day", ({ reads }, account) => reads.dayPoints(range, account)),
+    dayPoints: (request) =>
+      read("day", ({ reads }, account, served) =>
+        reads.dayPoints(withKlines(request, served), account),
+      ),
   };
+}
+
+function withKlines<Request extends { history?: boolean }>(
+  request: Request,
+  { klines }: TapeRun,
+): Request & Pick<ShownRequest, "klines"> {
+  return request.history ? { ...request, klines } : request;
 }

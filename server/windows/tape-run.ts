@@ -1,5 +1,6 @@
 import { type Account, type Budget, type Claim, OverBudget } from "../../engine/queries/budget";
 import type { Settings } from "../../engine/queries/definition";
+import type { KlineSupply } from "../../engine/queries/klines/kline-supply";
 import { PastQueries } from "../../engine/queries/past/past-queries";
 import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
 import type { BasePiece } from "../../engine/queries/replay/base";
@@ -40,6 +41,8 @@ export class TapeRun {
   readonly settings: Settings;
   readonly text: string;
   readonly account: Account;
+  /** Of the source whose tape it runs on. */
+  klines: KlineSupply | null = null;
   isClosed = false;
   readonly #budget: Budget;
   #view: KeptView;

@@ -4,7 +4,6 @@ import type { Moment, MomentRequest } from "../../engine/queries/past/moment";
 import type { SeekRequest } from "../../engine/queries/past/seek";
 import type {
   Advice,
-  DayPoint,
   Explanation,
   LagPicture,
   LateCounts,
@@ -22,7 +21,15 @@ import type {
 import type { ReceiverClock } from "../../engine/queries/scoring/arrival-sample";
 import type { StoryRequest, TimedStory } from "../../engine/queries/story/story";
 import type { RowsInView } from "../../engine/queries/tape-query";
-import type { LateFilter, ResultRange, ResultRequest } from "../../engine/queries/tape-reads";
+import type {
+  DayPoints,
+  DayRequest,
+  LateFilter,
+  ResultRange,
+  ResultRequest,
+  ShownRequest,
+  ShownRows,
+} from "../../engine/queries/tape-reads";
 import type { WindowProblem } from "../../lib/api/windows";
 
 export interface WindowInfo {
@@ -49,6 +56,9 @@ export interface ReadOptions {
   moment?: MomentRequest;
 }
 
+/** A request as a client makes it: it says whether it wants history, and the reader finds the klines. */
+export type Asked<Request> = Omit<Request, "klines"> & { history?: boolean };
+
 /** Long reads leave time for new trades, and throw OverBudget if they don't fit. */
 export interface WindowReader {
   /** As of the last read, like `counts`, `progress` and `symbols`. */
@@ -57,7 +67,8 @@ export interface WindowReader {
   progress(symbol: string): Progress;
   symbols(): string[];
   results(range: ResultRequest): Promise<WindowResult[]>;
-  rowsInView(range: ResultRange): Promise<RowsInView>;
+  shown(request: Asked<ShownRequest>): Promise<ShownRows>;
+  rowsInView(request: Asked<ShownRequest>): Promise<RowsInView>;
   seek(request: SeekRequest, from: MomentRequest): Promise<Moment | null>;
   lateEvents(filter: LateFilter): Promise<{ events: LateEvent[]; total: number }>;
   advice(symbol?: string): Promise<Advice>;
@@ -69,6 +80,5 @@ export interface WindowReader {
   cost(range: Omit<ResultRange, "limit">): Promise<MissedCost>;
   explain(event: LateEvent): Promise<Explanation | null>;
   story(request: StoryRequest, receiver: ReceiverClock): Promise<TimedStory | null>;
-  resultsWithNothingDropped(range: ResultRange): Promise<WindowResult[]>;
-  dayPoints(range: ResultRange & { symbol: string }): Promise<DayPoint[]>;
+  dayPoints(request: Asked<DayRequest>): Promise<DayPoints>;
 }

@@ -15,8 +15,44 @@ const volume = (trade: ExchangeTrade) => units(trade.quantity);
 /** Binance cuts each trade's quote quantity off at 8 places. */
 const quoteVolume = (trade: ExchangeTrade) => (units(trade.price) * units(trade.quantity)) / ONE;
 
-/** REST kline rows for one symbol's trades, which are in order of id. Empty intervals are left out. */
-export function klinesOf(trades: ExchangeTrade[], intervalMs = 60_000) {
+const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** Undefined for a name that is not Binance's, and for the three longest, which are not served here. */
+export function intervalMsOf(name: string) {
+  if (!"1s 1m 3m 5m 15m 30m 1h 2h 4h 6h 8h 12h 1d".split(" ").includes(name)) return undefined;
+  return parseInt(name) * UNIT_MS[name.at(-1)];
+}
+
+/**
+ * A reply's rows, from one symbol's trades in order of id. An interval with no trades has the last
+ * close. The last row is that of the newest trade, and so may be open.
+ */
+export function klinePage(
+  trades: ExchangeTrade[],
+  intervalMs: number,
+  { startTime, endTime = Infinity, limit }: { startTime?: number; endTime?: number; limit: number },
+): KlineRow[] {
+  if (trades.length === 0) return [];
+  const startOf = (time: number) => time - (time % intervalMs);
+  const newest = trades.reduce((most, { time }) => Math.max(most, time), 0);
+  const last = startOf(Math.min(newest, endTime));
+  const wanted = startTime ?? last - (limit - 1) * intervalMs;
+  const first = Math.max(startOf(trades[0].time), startOf(wanted + intervalMs - 1));
+  const end = Math.min(last + intervalMs, first + limit * intervalMs);
+  const within = trades.filter(({ time }) => time >= first && time < end);
+  const traded = new Map(klinesOf(within, intervalMs).map((row) => [row[0], row]));
+  let close = (trades.findLast(({ time }) => time < first) ?? trades[0]).price;
+  const rows: KlineRow[] = [];
+  for (let start = first; start < end; start += intervalMs) {
+    const [none, closeTime] = [text(0n), start + intervalMs - 1];
+    const empty = [start, close, close, close, close, none, closeTime, none, 0, none, none, "0"];
+    rows.push(traded.get(start) ?? empty);
+    close = rows.at(-1)![4] as string;
+  }
+  return rows;
+}
+
+function klinesOf(trades: ExchangeTrade[], intervalMs: number) {
   const byStart = new Map<number, ExchangeTrade[]>();
   for (const trade of trades.filter(({ quantity }) => Number(quantity) > 0)) {
     const start = trade.time - (trade.time % intervalMs);

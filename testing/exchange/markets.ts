@@ -16,6 +16,7 @@ const SPOT = {
     ping: 1,
   } as Record<string, number | undefined>,
   historyNeedsKey: false,
+  finestKlineMs: 1000,
 };
 const SLOW_PINGS = { pingEveryMs: 180_000, pongWithinMs: 600_000, historyNeedsKey: true };
 
@@ -26,12 +27,14 @@ export const MARKETS = {
   us: {
     ...SPOT,
     ...SLOW_PINGS,
+    finestKlineMs: 60_000,
     weightPerMinute: 1200,
     weights: { ...SPOT.weights, trades: 1, historicalTrades: 5, aggTrades: 1, klines: 1 },
   },
   futures: {
     ...SPOT,
     ...SLOW_PINGS,
+    finestKlineMs: 60_000,
     prefix: "/fapi/v1/",
     messagesPerSecond: 10,
     weightPerMinute: 2400,
@@ -40,13 +43,16 @@ export const MARKETS = {
       trades: 5,
       historicalTrades: 20,
       aggTrades: 20,
-      klines: 1,
       exchangeInfo: 1,
     },
   },
 } satisfies Record<string, typeof SPOT>;
 
 export type MarketName = keyof typeof MARKETS;
+
+export function futuresKlinesWeight(limit: number) {
+  return limit < 100 ? 1 : limit < 500 ? 2 : 5;
+}
 
 export function aggregateRow(trade: ExchangeTrade, market: MarketName) {
   const { id: a, price: p, quantity: q, time: T } = trade;

@@ -1,5 +1,5 @@
-import { type KlineRow, klinesOf } from "./klines";
-import { aggregateRow, type MarketName, MARKETS, tradeRow } from "./markets";
+import { intervalMsOf, klinePage, type KlineRow } from "./klines";
+import { aggregateRow, futuresKlinesWeight, type MarketName, MARKETS, tradeRow } from "./markets";
 import type { ExchangeTrade } from "./trades";
 
 export interface Refusal {
@@ -37,6 +37,8 @@ export class RestDesk {
   /** How long a trade takes to reach the database that history is read from. */
   lagMs = 0;
   alterKline = (row: KlineRow) => row;
+  /** By symbol and interval, as in `BTCUSDT 1h`: rows that are served in place of those of the trades. */
+  readonly givenKlines = new Map<string, KlineRow[]>();
   readonly requests: { name: string; query: Record<string, string>; at: number }[] = [];
   /** The most weight used in any one minute. */
   weightPeak = 0;
@@ -94,7 +96,10 @@ export class RestDesk {
     if (waitMs > 0)
       return refusalAnswer({ status: 429, retryAfterSeconds: Math.ceil(waitMs / 1000) });
     if (this.refusal) return this.#refuse(this.refusal);
-    const weight = (weights as Record<string, number | undefined>)[name];
+    const weight =
+      name === "klines" && this.market === "futures"
+        ? futuresKlinesWeight(Number(query.limit ?? 500))
+        : (weights as Record<string, number | undefined>)[name];
     if (weight === undefined) return { status: 404, headers: {}, body: "" };
 
     const minute = Math.floor(now / 60_000);
@@ -149,16 +154,23 @@ export class RestDesk {
     if (query.fromId && !/^\d+$/.test(query.fromId)) return this.#mistake(400, -1100, "a bad id");
 
     const [fromId, startTime] = [Number(query.fromId ?? 0), Number(query.startTime ?? 0)];
-    const within = (time: number) => time >= startTime && time <= Number(query.endTime ?? Infinity);
+    const endTime = Number(query.endTime ?? Infinity);
+    const within = (time: number) => time >= startTime && time <= endTime;
     const page = <T>(rows: T[]) =>
       query.fromId || query.startTime ? rows.slice(0, limit) : rows.slice(-limit);
     const stored = this.#stored(query.symbol, name === "trades" ? 0 : this.lagMs, fromId);
     if (name === "klines") {
-      if (query.interval !== "1m") return this.#mistake(400, -1120, "an interval not served here");
-      const rows = klinesOf(stored.filter(({ time }) => within(time - (time % 60_000))));
-      return [200, page(rows).map(this.alterKline)];
+      const intervalMs = intervalMsOf(query.interval);
+      if (!intervalMs || intervalMs < MARKETS[this.market].finestKlineMs)
+        return this.#mistake(400, -1120, "an interval not served here");
+      const given = this.givenKlines.get(`${query.symbol} ${query.interval}`);
+      if (given) return [200, page(given.filter(([start]) => within(Number(start))))];
+      const times = { startTime: query.startTime ? startTime : undefined, endTime };
+      return [200, klinePage(stored, intervalMs, { ...times, limit }).map(this.alterKline)];
     }
-    const trades = page(stored.filter((trade) => within(trade.time)));
+    const newest = this.#history.get(query.symbol)?.at(-1)?.trade.time ?? 0;
+    const oldest = this.market === "futures" ? newest - 86_400_000 : 0;
+    const trades = page(stored.filter(({ time }) => within(time) && time >= oldest));
     return [
       200,
       trades.map((t) => (name === "aggTrades" ? aggregateRow(t, this.market) : tradeRow(t))),
@@ -167,11 +179,9 @@ export class RestDesk {
 
   #stored(symbol: string, lagMs: number, fromId: number) {
     const history = this.#history.get(symbol) ?? [];
-    const newest = history.at(-1)?.trade.time ?? 0;
-    const oldest = this.market === "futures" ? newest - 86_400_000 : 0;
     const storedBy = lagMs > 0 ? this.now() - lagMs : Infinity;
     return history
-      .filter(({ trade, at }) => trade.id >= fromId && at <= storedBy && trade.time >= oldest)
+      .filter(({ trade, at }) => trade.id >= fromId && at <= storedBy)
       .map(({ trade }) => trade);
   }
 

@@ -51,6 +51,14 @@ export class Backfill {
     this.#alarm = new Alarm(platform, () => this.#work());
   }
 
+  /** Some gap's trades are being fetched, or are next in turn. */
+  get isRepairing(): boolean {
+    const now = this.#platform.elapsed();
+    return this.#requests.all.some(
+      (request) => request.kind !== "seed" && !isCheck(request) && request.notBefore <= now,
+    );
+  }
+
   /** From 0 to 1 while live trades are held, and otherwise null. */
   progress(): number | null {
     const hold = this.#hold;

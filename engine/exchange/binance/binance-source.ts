@@ -5,6 +5,7 @@ import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../i
 import { normalizeSymbol } from "../../trades/symbols";
 import type { StreamKind } from "../../trades/trade";
 import { EXCHANGE_SYMBOLS, liveSymbols, requireRoomForSymbols } from "../symbol-list";
+import { BinanceKlines } from "./binance-klines";
 import { findHost } from "./find-host";
 import { HostPool } from "./host-pool";
 import type { BinanceSplit } from "./ledger";
@@ -34,6 +35,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly platform: Platform;
   readonly clock: SteadyClock;
   readonly pool: HostPool;
+  readonly klines: BinanceKlines;
   readonly #exchange: MarketName;
   readonly #rest: RestClient;
   readonly #directory: SymbolDirectory;
@@ -63,6 +65,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     this.clock.doubt();
     this.pool = new HostPool(this.platform, hosts);
     this.#rest = new RestClient(this.platform, market, hosts);
+    this.klines = new BinanceKlines(market, this.#rest, () => this.#session?.isRepairing ?? false);
     // Only spot knows this parameter, which makes the list several times smaller.
     const query = exchange === "binance" ? { showPermissionSets: "false" } : undefined;
     this.#directory = new SymbolDirectory(this.platform, this.#rest, market.label, query ?? {});

@@ -7,7 +7,7 @@ const SCALE = 2 * DIGITS_MAX;
 const CUT_OFF = rescale(1, 8, SCALE);
 
 /** A figure's place in a REST kline. */
-const PLACES = {
+export const KLINE_PLACES = {
   open: 1,
   high: 2,
   low: 3,
@@ -28,10 +28,10 @@ export interface Leeway {
 /** The figures of a minute that differ from the exchange's kline by more than is to be expected. */
 export function compareKline(ours: TradeTotals, kline: unknown[], leeway: Leeway): string[] {
   const { straddling, inexactCount } = leeway;
-  return (Object.keys(PLACES) as (keyof typeof PLACES)[]).flatMap((figure) => {
-    const isPrice = PLACES[figure] <= PLACES.close;
+  return (Object.keys(KLINE_PLACES) as (keyof typeof KLINE_PLACES)[]).flatMap((figure) => {
+    const isPrice = KLINE_PLACES[figure] <= KLINE_PLACES.close;
     if (isPrice ? straddling.length > 0 : figure === "trades" && inexactCount) return [];
-    const theirs = exact(String(kline[PLACES[figure]]));
+    const theirs = exact(String(kline[KLINE_PLACES[figure]]));
     const surplus = exact(String(ours[figure])) - theirs;
     const slack = straddling.reduce((sum, edge) => sum + exact(String(edge[figure])), 0n);
     const cutOff = figure === "quoteVolume" ? CUT_OFF * BigInt(ours.trades) : 0n;

@@ -19,6 +19,7 @@ export interface Market {
   weightPerMinute: number;
   weights: Record<Endpoint, number>;
   pingEveryMs: number;
+  finestKlineMs: number;
 }
 
 export type Endpoint =
@@ -43,6 +44,7 @@ const SPOT: Market = {
   weightPerMinute: 6000,
   weights: { trades: 25, historicalTrades: 25, aggTrades: 4, klines: 2, exchangeInfo: 20, time: 1 },
   pingEveryMs: 20_000,
+  finestKlineMs: 1000,
 };
 
 export type MarketName = "binance" | "binance-futures" | "binance-us";
@@ -65,11 +67,13 @@ export const MARKETS: Record<MarketName, Market> = {
       trades: 5,
       historicalTrades: 20,
       aggTrades: 20,
-      klines: 1,
+      // For 100 to 499 of them.
+      klines: 2,
       exchangeInfo: 1,
       time: 1,
     },
     pingEveryMs: 180_000,
+    finestKlineMs: 60_000,
   },
   "binance-us": {
     ...SPOT,
@@ -85,6 +89,7 @@ export const MARKETS: Record<MarketName, Market> = {
     weightPerMinute: 1200,
     weights: { ...SPOT.weights, trades: 1, historicalTrades: 5, aggTrades: 1, klines: 1 },
     pingEveryMs: 180_000,
+    finestKlineMs: 60_000,
   },
 };
 

@@ -21,6 +21,7 @@ export type RestReply =
   | { kind: "failed" };
 
 type RestQuery = Record<string, string | number>;
+type Spending = { at: number; endpoint: Endpoint; weight: number };
 
 /** GET requests that keep within half of the weight budget, and wait when they are told to. */
 export class RestClient {
@@ -33,7 +34,7 @@ export class RestClient {
   readonly #market: Market;
   readonly #hosts: readonly ExchangeHost[];
   readonly #refusedUntil = new Map<ExchangeHost, number>();
-  #spent: { at: number; weight: number }[] = [];
+  #spent: Spending[] = [];
   /** The weight that the exchange last said this IP address has used, and when that count resets. */
   #reported = { weight: 0, until: 0 };
   #inFlightWeight = 0;
@@ -59,6 +60,11 @@ export class RestClient {
     return this.#failures >= FAILURES_TO_BE_DOWN;
   }
 
+  /** How long the exchange has told us to leave it alone. */
+  get banMs(): number {
+    return this.#refusalMs(this.host);
+  }
+
   /** After a connect the network is back, so earlier failures say nothing. Refusals still stand. */
   startAfresh(host: ExchangeHost): void {
     if (this.#refusalMs(host) === 0) this.host = host;
@@ -68,21 +74,22 @@ export class RestClient {
 
   /** How long the host must be left alone. */
   pauseMs(): number {
-    return Math.max(this.#refusalMs(this.host), this.#backoffUntil - this.#platform.elapsed());
+    return Math.max(this.banMs, this.#backoffUntil - this.#platform.elapsed());
   }
 
   /** How long until a request fits in that share of our budget, which is half the exchange's limit. */
   budgetWaitMs(endpoint: Endpoint, share = 1): number {
-    const now = this.#platform.elapsed();
-    const room = (share * this.weightPerMinute) / 2 - this.#market.weights[endpoint];
-    this.#spent = this.#spent.filter(({ at }) => at + MINUTE_MS + TRANSIT_MS > now);
-    let excess = this.#spent.reduce((sum, { weight }) => sum + weight, 0) - room;
-    const freeing = excess > 0 && this.#spent.find(({ weight }) => (excess -= weight) <= 0);
+    const room = this.#roomFor(endpoint, share);
     const reported = this.#reported.weight + this.#inFlightWeight;
     return Math.max(
-      freeing ? freeing.at + MINUTE_MS + TRANSIT_MS - now : 0,
-      reported > room ? this.#reported.until - now : 0,
+      this.#waitMsFor(room, () => true),
+      reported > room ? this.#reported.until - this.#platform.elapsed() : 0,
     );
+  }
+
+  /** How long until a request fits in a share of our budget that its endpoint alone draws on. */
+  shareWaitMs(endpoint: Endpoint, share: number): number {
+    return this.#waitMsFor(this.#roomFor(endpoint, share), (spent) => spent.endpoint === endpoint);
   }
 
   /** For trades. The caller has waited for `pauseMs` and `budgetWaitMs`. Never rejects. */
@@ -100,13 +107,34 @@ export class RestClient {
     }
   }
 
-  /** For optional data, such as klines. Undefined if a ban or the budget forbids it, or it fails. */
+  /** For optional data. Undefined if a ban or the budget forbids it, or it fails. */
   async ask(endpoint: Endpoint, query: RestQuery = {}): Promise<unknown> {
-    if (this.#refusalMs(this.host) > 0 || this.budgetWaitMs(endpoint) > 0) return undefined;
-    const reply = await this.#get(endpoint, query).catch(() => null);
-    if (reply?.kind !== "ok") return undefined;
-    if (this.#failures === 0 && this.#refusalMs(this.host) === 0) this.trouble = null;
+    if (this.banMs > 0 || this.budgetWaitMs(endpoint) > 0) return undefined;
+    return this.demand(endpoint, query).catch(() => undefined);
+  }
+
+  /** The caller has waited for `banMs` and `budgetWaitMs`. Rejects with the cause of a failure. */
+  async demand(endpoint: Endpoint, query: RestQuery): Promise<unknown> {
+    const reply = await this.#get(endpoint, query);
+    if (reply.kind === "failed") throw new Error("it has told us to wait");
+    if (reply.kind === "mistake")
+      throw new Error(`HTTP ${reply.status}${reply.code ? `, code ${Number(reply.code)}` : ""}`);
+    if (this.#failures === 0 && this.banMs === 0) this.trouble = null;
     return reply.body;
+  }
+
+  #roomFor(endpoint: Endpoint, share: number): number {
+    return (share * this.weightPerMinute) / 2 - this.#market.weights[endpoint];
+  }
+
+  /** How long until the last minute's requests that count weigh no more than `room`. */
+  #waitMsFor(room: number, counts: (spent: Spending) => boolean): number {
+    const now = this.#platform.elapsed();
+    this.#spent = this.#spent.filter(({ at }) => at + MINUTE_MS + TRANSIT_MS > now);
+    const counted = this.#spent.filter(counts);
+    let excess = counted.reduce((sum, { weight }) => sum + weight, 0) - room;
+    const freeing = excess > 0 && counted.find(({ weight }) => (excess -= weight) <= 0);
+    return freeing ? freeing.at + MINUTE_MS + TRANSIT_MS - now : 0;
   }
 
   async #get(endpoint: Endpoint, query: RestQuery): Promise<RestReply> {
@@ -116,7 +144,7 @@ export class RestClient {
       ([key, value]) => `${key}=${encodeURIComponent(value)}`,
     );
     const path = this.#market.restPrefix + endpoint + (pairs.length ? `?${pairs.join("&")}` : "");
-    this.#spent.push({ at: this.#platform.elapsed(), weight });
+    this.#spent.push({ at: this.#platform.elapsed(), endpoint, weight });
     this.#inFlightWeight += weight;
     const answer = await this.#platform
       .get(host.restUrl + path, endpoint === "exchangeInfo" ? LIST_TIMEOUT_MS : TIMEOUT_MS)

@@ -115,6 +115,10 @@ export class StreamSession {
     this.#sequencer.flush();
   }
 
+  get isRepairing(): boolean {
+    return this.#backfill.isRepairing;
+  }
+
   status(): Pick<SourceStatus, "state" | "notices"> & Partial<SourceStatus> {
     const { clock } = this.#parts.rest;
     const { apparentLagMs } = this.#sequencer;

@@ -4,7 +4,7 @@ import { type Dice, exponential, normal, seedFrom, uniform, wave } from "./rando
 const DELAYED_SHARE = 0.03;
 const DELAY_MS_MEAN = 1300;
 const DELAY_MS_MAX = 9000;
-const LATENCY_MS = 35;
+export const LATENCY_MS = 35;
 
 const FILLS_MEAN = 2.5;
 const BURST_EVERY_MS = 50_000;
@@ -13,6 +13,8 @@ const BURST_HEIGHT = 7;
 /** What bursts add to the mean pace, which is taken out again so that `rate` holds. */
 const PACE_MEAN = 1 + (BURST_HEIGHT * BURST_FADE_MS) / BURST_EVERY_MS;
 const NOTIONAL_MEDIAN = 160;
+const NOTIONAL_SPREAD = 1.6;
+export const NOTIONAL_MEAN = NOTIONAL_MEDIAN * Math.exp(NOTIONAL_SPREAD ** 2 / 2);
 /** The price is drawn back to where it began over about this long. */
 const REVERSION_MS = 6 * 3_600_000;
 
@@ -61,6 +63,8 @@ export function newMarket(symbol: string, seed: number, origin: number, from: nu
 export class SimulatedMarket {
   readonly state: MarketState;
   readonly coin: Coin;
+  /** It is told of each trade before `end` as that happens, whenever it is to arrive. */
+  witness: { end: number; note(trade: MadeTrade): void } | null = null;
   readonly #sharedSeed: number;
   readonly #ownSeed: number;
 
@@ -97,7 +101,8 @@ export class SimulatedMarket {
     const levelTicks = tick * 4e-6;
     let price = Math.floor(tick) + (buy ? 1 : 0);
     do {
-      const notional = NOTIONAL_MEDIAN * Math.exp(1.6 * normal(state)) * (1 + state.burst / 8);
+      const notional =
+        NOTIONAL_MEDIAN * Math.exp(NOTIONAL_SPREAD * normal(state)) * (1 + state.burst / 8);
       const delayMs = uniform(state) < DELAYED_SHARE ? DELAY_MS_MEAN * exponential(state) : 0;
       state.underWay.push({
         id: state.nextId++,
@@ -107,6 +112,7 @@ export class SimulatedMarket {
         quantity: Math.ceil((notional / middle) * 10 ** coin.quantityScale),
         buy,
       });
+      if (this.witness && time < this.witness.end) this.witness.note(state.underWay.at(-1)!);
       price += (buy ? 1 : -1) * Math.floor(levelTicks * exponential(state) + uniform(state));
     } while (uniform(state) > 1 / FILLS_MEAN);
 

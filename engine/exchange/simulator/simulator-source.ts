@@ -2,11 +2,14 @@ import { type TidemarkError, usageError } from "../../errors";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
 import { SteadyClock } from "../../io/steady-clock";
 import type { Delivery, SourceOptions, SourceStatus, TradeSource } from "../../io/trade-source";
+import type { KlineFeed } from "../../queries/klines/kline-feed";
+import { alignDown } from "../../time/periods";
 import { BUY, SELL, TradeBatch } from "../../trades/batch";
 import { normalizeSymbol, symbolLetters, SymbolTable } from "../../trades/symbols";
 import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
 import { DEFAULT_SYMBOLS, KNOWN_SYMBOLS } from "./coins";
-import { type MadeTrade, type MarketState, newMarket, SimulatedMarket } from "./market";
+import { MadeUpPast } from "./made-up-past";
+import { LATENCY_MS, type MadeTrade, type MarketState, newMarket, SimulatedMarket } from "./market";
 
 const HISTORY_MS = 30 * 60_000;
 /** History is made at no more than this rate, so that a high `rate` still starts at once. */
@@ -32,6 +35,16 @@ export interface SimulatorSplit extends MarketState {
 /** Made-up trades. They are made as they are polled, so there is no queue. */
 export class Simulator implements TradeSource<SimulatorSplit> {
   readonly live = true;
+  readonly klines: KlineFeed = {
+    finestMs: 1000,
+    endOf: (symbol) => this.#pasts.get(symbol)?.end ?? -Infinity,
+    first: (symbol, intervalMs) => Promise.resolve(this.#pasts.get(symbol)!.beginning(intervalMs)),
+    fetch: async (symbol, intervalMs, from, count) => {
+      const finishedUntil = alignDown(this.#until - LATENCY_MS, intervalMs);
+      const to = from + count * intervalMs;
+      return { klines: await this.#pasts.get(symbol)!.klines(intervalMs, from, to), finishedUntil };
+    },
+  };
   readonly #options: SimulatorOptions;
   readonly #clock: () => number;
   readonly #notices: () => string[];
@@ -41,6 +54,8 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   readonly #markets = new Map<string, SimulatedMarket>();
   /** Kept, so that a symbol that comes back carries on with its ids. */
   readonly #removed = new Map<string, MarketState>();
+  /** A symbol that comes back keeps its first past, so that no kline ever changes. */
+  readonly #pasts = new Map<string, MadeUpPast>();
   readonly #announcements: Delivery[] = [];
   #origin: number;
   #liveFrom: number;
@@ -63,7 +78,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
     this.#speed = speed;
     this.#liveFrom = now();
     this.#until = this.#origin = this.#liveFrom - historyMs;
-    for (const symbol of liveSymbols(options.symbols, DEFAULT_SYMBOLS)) this.#open(symbol);
+    this.#open(liveSymbols(options.symbols, DEFAULT_SYMBOLS));
   }
 
   start(): void {
@@ -117,11 +132,12 @@ export class Simulator implements TradeSource<SimulatorSplit> {
     this.#until = first.until;
     const wanted = [...this.#markets.keys()];
     this.#markets.clear();
+    this.#pasts.clear();
     this.#announcements.length = 0;
     for (const split of splits) {
       this.#markets.set(split.symbol, new SimulatedMarket(structuredClone(split), this.#seed));
     }
-    if (this.#options.symbols) for (const symbol of wanted) this.#open(symbol);
+    if (this.#options.symbols) this.#open(wanted);
   }
 
   close(): void {
@@ -141,7 +157,7 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   }
 
   addSymbol(symbol: string): Promise<void> {
-    return new Promise((resolve) => resolve(this.#open(normalizeSymbol(symbol))));
+    return new Promise((resolve) => resolve(this.#open([normalizeSymbol(symbol)])));
   }
 
   removeSymbol(spelling: string): void {
@@ -162,8 +178,20 @@ export class Simulator implements TradeSource<SimulatorSplit> {
     return Promise.resolve(KNOWN_SYMBOLS.filter((symbol) => symbol.includes(wanted)));
   }
 
-  #open(symbol: string): void {
-    if (this.#markets.has(symbol)) return;
+  #open(symbols: readonly string[]): void {
+    const added = symbols.filter((symbol) => !this.#markets.has(symbol));
+    for (const symbol of added) this.#openMarket(symbol);
+    const naturalRate = this.#naturalRate();
+    const pace = Math.min(this.#options.rate ?? naturalRate, HISTORY_RATE_MAX) / naturalRate;
+    for (const symbol of added) {
+      const market = this.#markets.get(symbol)!;
+      const rate = pace * market.coin.rate;
+      const past = this.#pasts.get(symbol) ?? new MadeUpPast(market, this.#seed, this.#until, rate);
+      this.#pasts.set(symbol, (market.witness = past));
+    }
+  }
+
+  #openMarket(symbol: string): void {
     requireRoomForSymbols(this.#markets.size + 1);
     const state = newMarket(symbol, this.#seed, this.#origin, this.#until);
     const before = this.#removed.get(symbol);

@@ -1,6 +1,6 @@
 import type { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
-import type { Chunk, SymbolOrigin, TapeView } from "../tape-view";
+import type { Chunk, Missing, SymbolOrigin, TapeView } from "../tape-view";
 import type { Moment } from "./moment";
 
 /** A tape as it stood at a past moment. Moving it on is, to a query, the same as a live tape growing. */
@@ -39,5 +39,9 @@ export class CutTape implements TapeView, Moment {
   /** Gaps are as they are known now. */
   isIncomplete(symbol: string, start: number, end: number): boolean {
     return this.#whole.isIncomplete(symbol, start, end);
+  }
+
+  missing(symbol: string): Missing {
+    return this.#whole.missing?.(symbol) ?? { spans: [], firstTime: Infinity };
   }
 }

@@ -1,9 +1,9 @@
 import { DAY_MS } from "../../time/duration";
-import { alignDown } from "../../time/periods";
+import { alignDown, type Period } from "../../time/periods";
 import { countWhile } from "../../time/search";
 import { BUY, SELL, type TradeBatch } from "../../trades/batch";
 import { POWERS_OF_TEN } from "../../trades/decimal";
-import { type Grid, tumbling } from "../../windows/assigners";
+import { type Grid, tumbling, unevenTumbling } from "../../windows/assigners";
 import type { Account } from "../budget";
 import type { Settings } from "../definition";
 import { BYTES } from "../meter";
@@ -11,44 +11,81 @@ import { assignerOf } from "../pipeline/assigner";
 import type { DayPoint } from "../rows";
 import type { Steps, TapeView } from "../tape-view";
 import type { Selection } from "./read-history";
+import type { Subject } from "./replay";
 
 const STEP_MS_MIN = 1000;
 /** An interval that comes out of order moves all later ones. This many moves take about a millisecond. */
 const MOVES_MAX = 1_000_000;
 
-/** One interval's sums. Prices are relative to the first seen, so their squares stay precise. */
-interface DayLineStep {
-  readonly start: number;
-  readonly end: number;
-  firstTime: number;
+/** Prices are relative to `basePrice`, so that their squares stay precise. */
+export interface DaySums {
+  basePrice: number;
   volume: number;
   prices: number;
   squares: number;
   delta: number;
 }
 
-/** One symbol's running figures for each UTC day, over all of its trades, at a definition's window ends. */
+export type DayTotal = DaySums & Pick<DayPoint, "time" | "since">;
+
+interface DayLineStep extends Omit<DaySums, "basePrice">, Period {}
+
+/** The steps of a day line: a definition's window ends, or else seconds, and every midnight. */
+export function dayLineGrid(settings: Settings): Grid {
+  const assigner = assignerOf(settings);
+  const isCoarse =
+    assigner?.kind === "grid" && assigner.endAfter(0) - assigner.endAtOrBefore(0) >= STEP_MS_MIN;
+  const grid = isCoarse ? assigner : tumbling(STEP_MS_MIN);
+  const at = (time: number): Period => {
+    const midnight = alignDown(time, DAY_MS);
+    return {
+      start: Math.max(midnight, grid.endAtOrBefore(time)),
+      end: Math.min(midnight + DAY_MS, grid.endAfter(time)),
+    };
+  };
+  const [usualMs, longestMs] = [Math.min(DAY_MS, grid.usualStepMs), Math.min(DAY_MS, grid.stepMs)];
+  return unevenTumbling({ at, usualMs, longestMs });
+}
+
+/** Where the figures that are given at `time` run from. */
+export function originOf(time: number, anchor: number | undefined): number {
+  return anchor ?? alignDown(time - 1, DAY_MS);
+}
+
+export function pointOf(time: number, since: number, sums: DaySums): DayPoint {
+  const mean = sums.prices / sums.volume;
+  const deviation = Math.sqrt(Math.max(0, sums.squares / sums.volume - mean * mean));
+  return { time, vwap: sums.basePrice + mean, deviation, volumeDelta: sums.delta, since };
+}
+
+/** One symbol's running figures over all of its trades: for each UTC day, or from an anchor on. */
 export class DayLine {
   readonly #tape: TapeView;
   readonly #symbol: number;
+  readonly #anchor: number | undefined;
   readonly #grid: Grid;
   readonly #steps: DayLineStep[] = [];
   readonly #account: Account;
   #position = 0;
   #moves = 0;
   #basePrice = NaN;
+  #firstTime = Infinity;
 
-  constructor(settings: Settings, tape: TapeView, symbol: number, account: Account) {
+  constructor(
+    { settings, tape }: Pick<Subject, "settings" | "tape">,
+    symbol: number,
+    anchor: number | undefined,
+    account: Account,
+  ) {
     this.#account = account;
-    const assigner = assignerOf(settings);
-    const isCoarse =
-      assigner?.kind === "grid" && assigner.endAfter(0) - assigner.endAtOrBefore(0) >= STEP_MS_MIN;
-    this.#grid = isCoarse ? assigner : tumbling(STEP_MS_MIN);
+    this.#grid = dayLineGrid(settings);
     this.#tape = tape;
     this.#symbol = symbol;
+    this.#anchor = anchor;
   }
 
-  *points({ from, to, limit }: Selection, reply: Account): Steps<DayPoint[]> {
+  /** The sums so far at the end of each selected step that has trades, oldest first. */
+  *totals({ from, to, limit }: Selection, reply: Account): Steps<DayTotal[]> {
     yield* this.#catchUp();
     const steps = this.#steps;
     const last = countWhile(steps.length, (at) => steps[at]!.end <= to);
@@ -59,33 +96,23 @@ export class DayLine {
     if (first >= last) return [];
 
     reply.resize((last - first) * BYTES.cell);
-    const points: DayPoint[] = [];
-    const dayOf = (step: DayLineStep): number => alignDown(step.start, DAY_MS);
-    let [day, volume, prices, squares, volumeDelta] = [NaN, 0, 0, 0, 0];
-    for (
-      let at = countWhile(first, (index) => dayOf(steps[index]!) < dayOf(steps[first]!));
-      at < last;
-      at++
-    ) {
+    const totals: DayTotal[] = [];
+    const basePrice = this.#basePrice;
+    const firstOrigin = originOf(steps[first]!.end, this.#anchor);
+    let [origin, volume, prices, squares, delta] = [NaN, 0, 0, 0, 0];
+    for (let at = countWhile(first, (index) => steps[index]!.end <= firstOrigin); at < last; at++) {
       const step = steps[at]!;
-      if (dayOf(step) !== day)
-        [day, volume, prices, squares, volumeDelta] = [dayOf(step), 0, 0, 0, 0];
+      if (originOf(step.end, this.#anchor) !== origin)
+        [origin, volume, prices, squares, delta] = [originOf(step.end, this.#anchor), 0, 0, 0, 0];
       volume += step.volume;
       prices += step.prices;
       squares += step.squares;
-      volumeDelta += step.delta;
+      delta += step.delta;
       if (at < first) continue;
-      const mean = prices / volume;
-      const deviation = Math.sqrt(Math.max(0, squares / volume - mean * mean));
-      points.push({
-        time: step.end,
-        vwap: this.#basePrice + mean,
-        deviation,
-        volumeDelta,
-        since: Math.max(day, steps[0]!.firstTime),
-      });
+      const since = Math.max(origin, this.#firstTime);
+      totals.push({ time: step.end, since, basePrice, volume, prices, squares, delta });
     }
-    return points;
+    return totals;
   }
 
   *#catchUp(): Steps<void> {
@@ -108,9 +135,11 @@ export class DayLine {
     const [time, flags] = [batch.time[row]!, batch.flags[row]!];
     const price = Number(batch.priceUnits(row)) / POWERS_OF_TEN[batch.priceScale[row]!]!;
     const quantity = Number(batch.quantityUnits(row)) / POWERS_OF_TEN[batch.quantityScale[row]!]!;
+    this.#firstTime = Math.min(this.#firstTime, time);
+    // A masked trade has no quantity.
+    if (quantity === 0 || time < (this.#anchor ?? -Infinity)) return;
     if (Number.isNaN(this.#basePrice)) this.#basePrice = price;
     const step = this.#stepAt(time);
-    step.firstTime = Math.min(step.firstTime, time);
     step.volume += quantity;
     step.prices += quantity * (price - this.#basePrice);
     step.squares += quantity * (price - this.#basePrice) ** 2;
@@ -123,20 +152,10 @@ export class DayLine {
     if (newest && time >= newest.start && time < newest.end) return newest;
     const at = countWhile(steps.length, (index) => steps[index]!.end <= time);
     if (steps[at] && steps[at].start <= time) return steps[at];
-    const midnight = alignDown(time, DAY_MS);
-    const start = Math.max(midnight, this.#grid.endAtOrBefore(time));
-    const end = Math.min(midnight + DAY_MS, this.#grid.endAfter(time));
+    const { start, end } = this.#grid.sliceAt(time);
     this.#account.add(BYTES.cell);
     this.#moves += steps.length - at;
-    steps.splice(at, 0, {
-      start,
-      end,
-      firstTime: time,
-      volume: 0,
-      prices: 0,
-      squares: 0,
-      delta: 0,
-    });
+    steps.splice(at, 0, { start, end, volume: 0, prices: 0, squares: 0, delta: 0 });
     return steps[at]!;
   }
 }

@@ -1,7 +1,8 @@
+import TinyQueue from "tinyqueue";
 import { countWhile } from "../../time/search";
 import { TimerQueue } from "../../time/timer-queue";
 import { copySummary, totalsOf } from "../../trades/summary";
-import { hasFired } from "../../windows/rules";
+import { hasClosed, hasFired } from "../../windows/rules";
 import type { Account } from "../budget";
 import { BYTES, STEP_WORK, WORK } from "../meter";
 import { newestOfAll } from "../pipeline/digest";
@@ -89,6 +90,43 @@ export function lastListedEnd(windows: TimeWindows | null): number {
   return newest === -Infinity ? newest : windows.assigner.endAfter(newest);
 }
 
+/** The state that a window would have by the watermark, if it held a trade. */
+export function stateAt(
+  { pipeline, tape, isDrained }: Replay<History>,
+  symbol: string,
+  end: number,
+): WindowState {
+  const { states = [] } = pipeline.windows ?? {};
+  const { watermark: kind, latenessMs } = pipeline.settings;
+  const own = states[tape.symbols.find(symbol) ?? -1];
+  const { watermark = -Infinity } =
+    (own ?? (kind === "symbol" ? undefined : states.find(Boolean)))?.operator ?? {};
+  if (isDrained || hasClosed(end, latenessMs, watermark)) return "closed";
+  return hasFired(end, watermark) ? "fired" : "open";
+}
+
+/** Merges lists that are newest first, in the order of `selectWindows`. Of equals, the earlier list's is first. */
+export function* newestOf<Item extends { symbol: string; end: number }>(
+  lists: readonly Iterator<Item>[],
+): Generator<Item> {
+  type Head = { list: number; item: Item };
+  const heads = new TinyQueue<Head>(
+    [],
+    ({ item: one, list }, { item: other, list: otherList }) =>
+      other.end - one.end ||
+      (one.symbol === other.symbol ? list - otherList : one.symbol < other.symbol ? 1 : -1),
+  );
+  const advance = (list: number): void => {
+    const next = lists[list]!.next();
+    if (!next.done) heads.push({ list, item: next.value });
+  };
+  for (const list of lists.keys()) advance(list);
+  for (let head = heads.pop(); head; head = heads.pop()) {
+    yield head.item;
+    advance(head.list);
+  }
+}
+
 function* newestFirst(
   { pipeline, isDrained }: Replay<History>,
   symbol: number,
@@ -115,7 +153,7 @@ function* newestFirst(
   }
 }
 
-const NO_TRADES = {
+export const NO_TRADES = {
   open: null,
   high: null,
   low: null,

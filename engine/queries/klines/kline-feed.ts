@@ -1,0 +1,22 @@
+import type { Kline } from "./kline-page";
+
+/** Where a source's klines come from. A request that fails rejects with a message for the user. */
+export interface KlineFeed {
+  readonly finestMs: number;
+  /** The time from which a symbol has no klines. An exchange has no such time. */
+  endOf?(symbol: string): number;
+  /** How long the next request must wait, and why, if something is wrong. */
+  hindrance?(): { waitMs: number; trouble: string | null };
+  /**
+   * Klines from `from` on, oldest first: all of the next `count` intervals that it has. Only those that
+   * start before `finishedUntil` are sure to be finished.
+   */
+  fetch(
+    symbol: string,
+    intervalMs: number,
+    from: number,
+    count: number,
+  ): Promise<{ klines: Kline[]; finishedUntil: number }>;
+  /** The start of the symbol's first kline. Null if it has none. */
+  first(symbol: string, intervalMs: number): Promise<number | null>;
+}

@@ -1,0 +1,104 @@
+import { usageError } from "../../errors";
+import type { Grid } from "../../windows/assigners";
+import type { Account } from "../budget";
+import { emptyRow } from "../fill";
+import { BYTES } from "../meter";
+import { assignerOf } from "../pipeline/assigner";
+import type { WindowResult } from "../rows";
+import type { ResultRange, ShownRequest, ShownRows } from "../tape-reads";
+import { numberOf, type Steps } from "../tape-view";
+import type { History } from "./history";
+import { newestOf, stateAt, STEP_ROWS_BUILT } from "./read-history";
+import type { Replay, Subject } from "./replay";
+
+/** What is known of one symbol's window that has no row. */
+export type Describer = (start: number, end: number) => Pick<WindowResult, "incomplete" | "origin">;
+
+interface RowSource {
+  read(request: ShownRequest, reply: Account): Steps<ShownRows>;
+  /** `isLoaded`: no kline that the rows need is awaited. */
+  describer(symbol: string, isLoaded: boolean): Describer;
+}
+
+/** The newest rows of a range, with each symbol's empty windows between its first and last. */
+export function* withEmptyWindows(
+  { settings, tape, budget }: Subject,
+  recent: Replay<History>,
+  request: ShownRequest & Required<Omit<ResultRange, "symbol">>,
+  reply: Account,
+  source: RowSource,
+): Steps<ShownRows> {
+  if (settings.shape.kind !== "tumbling")
+    throw usageError("fill goes only with tumbling windows.", "fill");
+  const grid = assignerOf(settings) as Grid;
+  const shown = yield* source.read(request, reply);
+  let { history } = shown;
+  const { limit, to } = request;
+  // Older empty windows would not be among the newest `limit` rows.
+  const from = shown.rows.length < limit ? request.from : shown.rows[0]!.end - 1;
+  const bySymbol = new Map<string, WindowResult[]>();
+  for (const name of request.symbol === undefined ? tape.symbols.names : [request.symbol]) {
+    const symbol = numberOf(name, tape)!;
+    if (symbol >= 0) bySymbol.set(tape.symbols.name(symbol), []);
+  }
+  for (const row of shown.rows)
+    (bySymbol.get(row.symbol) ?? bySymbol.set(row.symbol, []).get(row.symbol)!).push(row);
+
+  const lists: Iterator<WindowResult>[] = [];
+  const scratch = budget.open("read");
+  try {
+    for (const [symbol, rows] of bySymbol) {
+      const number = numberOf(symbol, tape)!;
+      const newest = recent.pipeline.windows?.policy.frontiers.newest[number] ?? -Infinity;
+      const lastEnd = newest >= to ? grid.endAtOrBefore(to) : (rows.at(-1)?.end ?? -Infinity);
+      if (lastEnd <= from) continue;
+      const first = rows[0];
+      if (from > -Infinity && !(first?.close && first.start <= from)) {
+        const range = { symbol, from: -Infinity, to: from, limit: 1 };
+        const before = yield* source.read({ ...request, ...range }, scratch);
+        rows.unshift(...before.rows);
+        const { state, message } = before.history ?? {};
+        if (history?.state === "ready" && state) history = { ...history, state, message };
+      }
+      const describe = source.describer(symbol, history?.state === "ready");
+      const empty = (start: number, end: number, close: string): WindowResult => ({
+        ...emptyRow(symbol, start, end, close),
+        ...(request.withFiredAt && { firedAt: null }),
+        state: stateAt(recent, symbol, end),
+        dropped: 0,
+        ...describe(start, end),
+      });
+      lists.push(newestFirst(rows, grid, from, lastEnd, empty));
+      yield 1;
+    }
+  } finally {
+    scratch.close();
+  }
+  const rows: WindowResult[] = [];
+  for (const row of newestOf(lists)) {
+    if (row.trades === 0) reply.add(BYTES.row);
+    if (rows.push(row) === limit) break;
+    if (rows.length % STEP_ROWS_BUILT === 0) yield 1;
+  }
+  return { rows: rows.reverse(), history };
+}
+
+function* newestFirst(
+  rows: readonly WindowResult[],
+  grid: Grid,
+  from: number,
+  lastEnd: number,
+  empty: (start: number, end: number, close: string) => WindowResult,
+): Generator<WindowResult> {
+  // A window that only missed trades has no close, and is filled too.
+  let last: string | null = null;
+  const closes = rows.map(({ close }) => (last = close ?? last));
+  for (let at = rows.length - 1, end = lastEnd; at >= 0; at--) {
+    const [row, close] = [rows[at]!, closes[at]];
+    for (; close && end > Math.max(row.end, from); end = grid.startOf(end))
+      yield empty(grid.startOf(end), end, close);
+    if (row.end <= from) return;
+    yield close && !row.close ? { ...row, open: close, high: close, low: close, close } : row;
+    end = row.start;
+  }
+}
