@@ -53,7 +53,8 @@ const format = z.enum(["json", "csv"]).default("json");
 
 const flag = z
   .enum(["true", "false"], "must be true or false")
-  .transform((text) => text === "true");
+  .transform((text) => text === "true")
+  .pipe(z.boolean());
 const history = flag.optional().describe("Fills what the tape lacks from the exchange's klines");
 
 export const resultsQuery = rangeQuery.extend({

@@ -42,8 +42,8 @@ describe("window definitions", () => {
       lateness: "2s",
       name: "Day",
     });
-    const last = await patch({ window: "tumbling:1m", watermark: "symbol", name: null });
-    expect(last).toMatchObject({ window: "tumbling:1m", name: null });
+    const last = await patch({ window: "tumbling:7m", watermark: "symbol", name: null });
+    expect(last).toMatchObject({ window: "tumbling:7m", name: null });
     expect(last).not.toHaveProperty("zone");
     expect(last).not.toHaveProperty("idle");
   });
@@ -71,7 +71,7 @@ describe("window definitions", () => {
       [{ window: null }, "window", /tumbling:1m/],
       [{ watermark: "fastest" }, "watermark", /not one of shared, symbol, slowest/],
       [{ time: "processing", lateness: "1s" }, "lateness", /processing time/],
-      [{ zone: "Europe/Copenhagen" }, "zone", /applies only/],
+      [{ window: "tumbling:7s", zone: "Europe/Copenhagen" }, "zone", /applies only/],
       [{ symbols: [] }, "symbols", /one symbol or more/],
       [{ name: 7 }, "name", /string/],
       [{ dealy: "1s" }, "dealy", /"dealy" is not a key.*delay/],
