@@ -69,8 +69,8 @@ export class KlineLoader implements KlineSupply {
     return this.#followed();
   }
 
-  endOf(symbol: string): number {
-    return this.#feed.endOf?.(symbol) ?? Infinity;
+  endOf(symbol: string, intervalMs: number): number {
+    return this.#feed.endOf?.(symbol, intervalMs) ?? Infinity;
   }
 
   beginningOf(symbol: string, intervalMs: number): number | undefined {
@@ -156,7 +156,7 @@ export class KlineLoader implements KlineSupply {
     );
     const settled = this.#settledTime;
     const reach = Math.max(finishedUntil, alignDown(settled, intervalMs));
-    const until = Math.min(pageEndOf(name), this.endOf(symbol), reach);
+    const until = Math.min(pageEndOf(name), this.endOf(symbol, intervalMs), reach);
     const isNew = until > this.loadedUntil(name) && !this.#stop.signal.aborted;
     if (isNew) {
       const finished = klines.filter((kline) => kline.start >= start && kline.start < until);

@@ -63,8 +63,8 @@ export function newMarket(symbol: string, seed: number, origin: number, from: nu
 export class SimulatedMarket {
   readonly state: MarketState;
   readonly coin: Coin;
-  /** It is told of each trade before `end` as that happens, whenever it is to arrive. */
-  witness: { end: number; note(trade: MadeTrade): void } | null = null;
+  /** It is told of each trade as that happens, whenever it is to arrive. */
+  witness: { note(trade: MadeTrade): void } | null = null;
   readonly #sharedSeed: number;
   readonly #ownSeed: number;
 
@@ -112,7 +112,7 @@ export class SimulatedMarket {
         quantity: Math.ceil((notional / middle) * 10 ** coin.quantityScale),
         buy,
       });
-      if (this.witness && time < this.witness.end) this.witness.note(state.underWay.at(-1)!);
+      this.witness?.note(state.underWay.at(-1)!);
       price += (buy ? 1 : -1) * Math.floor(levelTicks * exponential(state) + uniform(state));
     } while (uniform(state) > 1 / FILLS_MEAN);
 

@@ -8,8 +8,8 @@ import { BUY, SELL, TradeBatch } from "../../trades/batch";
 import { normalizeSymbol, symbolLetters, SymbolTable } from "../../trades/symbols";
 import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
 import { DEFAULT_SYMBOLS, KNOWN_SYMBOLS } from "./coins";
-import { MadeUpPast } from "./made-up-past";
 import { LATENCY_MS, type MadeTrade, type MarketState, newMarket, SimulatedMarket } from "./market";
+import { SimulatedKlines } from "./simulated-klines";
 
 const HISTORY_MS = 30 * 60_000;
 /** History is made at no more than this rate, so that a high `rate` still starts at once. */
@@ -17,6 +17,8 @@ const HISTORY_RATE_MAX = 100;
 const RATE_MAX = 1_000_000;
 const BATCH_ROWS = 4000;
 const POLL_MS = 10;
+/** The minutes of trades that are kept as klines, of all symbols together. They take about 20 MB. */
+const KLINE_MINUTES_MAX = 100_000;
 
 export interface SimulatorOptions extends SourceOptions {
   historyMs?: number;
@@ -37,12 +39,12 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   readonly live = true;
   readonly klines: KlineFeed = {
     finestMs: 1000,
-    endOf: (symbol) => this.#pasts.get(symbol)?.end ?? -Infinity,
-    first: (symbol, intervalMs) => Promise.resolve(this.#pasts.get(symbol)!.beginning(intervalMs)),
+    endOf: (symbol, intervalMs) => this.#pasts.get(symbol)?.span(intervalMs).to ?? -Infinity,
+    first: (symbol, intervalMs) => Promise.resolve(this.#pasts.get(symbol)!.span(intervalMs).from),
     fetch: async (symbol, intervalMs, from, count) => {
       const finishedUntil = alignDown(this.#until - LATENCY_MS, intervalMs);
-      const to = from + count * intervalMs;
-      return { klines: await this.#pasts.get(symbol)!.klines(intervalMs, from, to), finishedUntil };
+      const to = Math.min(from + count * intervalMs, finishedUntil);
+      return { klines: await this.#pasts.get(symbol)!.within(intervalMs, from, to), finishedUntil };
     },
   };
   readonly #options: SimulatorOptions;
@@ -55,7 +57,8 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   /** Kept, so that a symbol that comes back carries on with its ids. */
   readonly #removed = new Map<string, MarketState>();
   /** A symbol that comes back keeps its first past, so that no kline ever changes. */
-  readonly #pasts = new Map<string, MadeUpPast>();
+  readonly #pasts = new Map<string, SimulatedKlines>();
+  readonly #room = { minutes: KLINE_MINUTES_MAX };
   readonly #announcements: Delivery[] = [];
   #origin: number;
   #liveFrom: number;
@@ -185,8 +188,10 @@ export class Simulator implements TradeSource<SimulatorSplit> {
     const pace = Math.min(this.#options.rate ?? naturalRate, HISTORY_RATE_MAX) / naturalRate;
     for (const symbol of added) {
       const market = this.#markets.get(symbol)!;
-      const rate = pace * market.coin.rate;
-      const past = this.#pasts.get(symbol) ?? new MadeUpPast(market, this.#seed, this.#until, rate);
+      const [seed, tradesFrom, rate] = [this.#seed, this.#until, pace * market.coin.rate];
+      const past =
+        this.#pasts.get(symbol) ??
+        new SimulatedKlines(market, { seed, tradesFrom, rate, room: this.#room });
       this.#pasts.set(symbol, (market.witness = past));
     }
   }

@@ -206,7 +206,10 @@ export class HistoryReads {
     const isUnknown = mayBeUnknown && this.#symbolsOf(symbol, plan.supply, true).length === 0;
     if (!plan.supply || isUnknown) return new Coverage(tape, symbol, null);
     const { unitMs } = plan.sizes;
-    const until = Math.min(plan.supply.endOf(symbol), Math.max(this.#now, tape.clock - SETTLE_MS));
+    const until = Math.min(
+      plan.supply.endOf(symbol, unitMs),
+      Math.max(this.#now, tape.clock - SETTLE_MS),
+    );
     return new Coverage(tape, symbol, { unitMs, until });
   }
 }

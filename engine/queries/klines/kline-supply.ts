@@ -5,8 +5,8 @@ export interface KlineSupply {
   readonly finestMs: number;
   /** Those that the source follows. Klines may be asked for them, and for those on the tape. */
   symbols(): readonly string[];
-  /** The time from which a symbol has no klines, if there is one. */
-  endOf(symbol: string): number;
+  /** The time from which a symbol has no klines of that interval, if there is one. */
+  endOf(symbol: string, intervalMs: number): number;
   /** Where a symbol's klines of that interval begin, if that is known yet. */
   beginningOf(symbol: string, intervalMs: number): number | undefined;
   /** Up to where a page's finished klines are at hand. */

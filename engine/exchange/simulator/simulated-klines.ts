@@ -1,11 +1,13 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { alignUp } from "../../queries/klines/intervals";
 import type { Kline } from "../../queries/klines/kline-page";
 import { DAY_MS } from "../../time/duration";
 import { alignDown } from "../../time/periods";
-import { formatDecimal } from "../../trades/decimal";
+import type { Span } from "../../time/spans";
 import type { Coin } from "./coins";
 import { type MadeTrade, NOTIONAL_MEAN, type SimulatedMarket } from "./market";
 import { seedFrom, uniform, wave } from "./random";
+import { type Figures, Tally } from "./tally";
 
 const [SECOND_MS, MINUTE_MS] = [1000, 60_000];
 const LISTED_FOR_MS = 3 * 365 * DAY_MS;
@@ -14,98 +16,94 @@ const WAVE_MS = Array.from({ length: 12 }, (_, octave) => 4000 * 4 ** octave);
 /** So many take a few milliseconds. */
 const ATOMS_PER_TURN = 5000;
 
-/** Trades added up, in whole ticks and steps. */
-class Tally {
-  open = 0;
-  high = 0;
-  low = Infinity;
-  close = 0;
-  volume = 0;
-  buyVolume = 0;
-  trades = 0;
-  quote = 0;
-  /** What `quote` could not hold exactly. */
-  spilledQuote = 0n;
-
-  add(later: Omit<Tally, "add">): void {
-    if (later.trades === 0) return;
-    if (this.trades === 0) this.open = later.open;
-    this.high = Math.max(this.high, later.high);
-    this.low = Math.min(this.low, later.low);
-    this.close = later.close;
-    this.volume += later.volume;
-    this.buyVolume += later.buyVolume;
-    this.trades += later.trades;
-    if (later.spilledQuote) this.spilledQuote += later.spilledQuote;
-    if (this.quote + later.quote <= Number.MAX_SAFE_INTEGER) this.quote += later.quote;
-    else [this.spilledQuote, this.quote] = [this.spilledQuote + BigInt(this.quote), later.quote];
-  }
+interface KlineOptions {
+  seed: number;
+  tradesFrom: number;
+  /** In trades a second. */
+  rate: number;
+  /** How many more minutes of trades may be added up, for all symbols together. */
+  room: { minutes: number };
 }
 
 /**
- * One symbol's klines from before its first trade. Every interval is a sum of the same atoms, so that
- * all agree: seconds since the day before, and minutes before that. The last minute, in which the
- * trades begin, has those trades too.
+ * One symbol's klines. Every interval is a sum of the same atoms, so that all agree. Before its first
+ * trade those are made up: seconds since the day before, and minutes before that. Then they are its
+ * trades, added up: by second to the end of that minute, and from there on by minute.
  */
-export class MadeUpPast {
-  readonly end: number;
+export class SimulatedKlines {
   readonly #tradesFrom: number;
-  readonly #secondsFrom: number;
+  readonly #seconds: Span;
   readonly #coin: Coin;
   readonly #rate: number;
+  readonly #room: KlineOptions["room"];
   readonly #seed: number;
   readonly #shift: number;
-  /** By second, the trades of the last minute. */
+  /** By the start of their atom. */
   readonly #traded = new Map<number, Tally>();
+  #newest = { until: -Infinity, tally: new Tally() };
+  #end = Infinity;
 
-  /** `market` has made no trade yet. `rate` is in trades a second. */
-  constructor({ coin, state }: SimulatedMarket, seed: number, tradesFrom: number, rate: number) {
-    this.end = Math.ceil(tradesFrom / MINUTE_MS) * MINUTE_MS;
+  /** `market` has made no trade yet. */
+  constructor({ coin, state }: SimulatedMarket, { seed, tradesFrom, rate, room }: KlineOptions) {
     this.#tradesFrom = tradesFrom;
-    this.#secondsFrom = alignDown(tradesFrom, DAY_MS) - DAY_MS;
+    this.#seconds = {
+      from: alignDown(tradesFrom, DAY_MS) - DAY_MS,
+      to: alignUp(tradesFrom, MINUTE_MS),
+    };
     this.#coin = coin;
     this.#rate = rate;
+    this.#room = room;
     this.#seed = seedFrom(`${seed} ${state.symbol} past`);
     this.#shift = state.logReturn - this.#waves(tradesFrom);
   }
 
-  /** In order of id. */
-  note({ time, price, quantity, buy }: MadeTrade): void {
-    const second = alignDown(time, SECOND_MS);
-    const tally = this.#traded.get(second) ?? this.#traded.set(second, new Tally()).get(second)!;
-    const prices = { open: price, high: price, low: price, close: price };
-    const volumes = { volume: quantity, buyVolume: buy ? quantity : 0 };
-    tally.add({ ...prices, ...volumes, trades: 1, quote: price * quantity, spilledQuote: 0n });
+  /** In order of id, which is that of time. */
+  note(trade: MadeTrade): void {
+    if (trade.time >= this.#newest.until) {
+      const atomMs = this.#atomMsAt(trade.time);
+      const start = alignDown(trade.time, atomMs);
+      this.#newest = { until: start + atomMs, tally: new Tally() };
+      if (atomMs === MINUTE_MS && this.#room.minutes-- <= 0) this.#end = Math.min(this.#end, start);
+      else this.#traded.set(start, this.#newest.tally);
+    }
+    this.#newest.tally.addTrade(trade);
   }
 
-  beginning(intervalMs: number): number {
-    const listing = Math.max(0, this.#secondsFrom - LISTED_FOR_MS);
-    return intervalMs < MINUTE_MS ? this.#secondsFrom : listing;
+  /** The times for which there are klines of that interval. */
+  span(intervalMs: number): Span {
+    const listing = Math.max(0, this.#seconds.from - LISTED_FOR_MS);
+    return intervalMs < MINUTE_MS ? this.#seconds : { from: listing, to: this.#end };
   }
 
-  /** Those that start in `[from, to)`, and are over by `end`. */
-  async klines(intervalMs: number, from: number, to: number): Promise<Kline[]> {
+  /** Those that lie within `[from, to)`. */
+  async within(intervalMs: number, from: number, to: number): Promise<Kline[]> {
+    const span = this.span(intervalMs);
     const klines: Kline[] = [];
-    let [time, atoms] = [Math.max(from, this.beginning(intervalMs)), 0];
+    let [time, atoms] = [Math.max(from, span.from), 0];
     let price = this.#priceAt(time);
-    while (time + intervalMs <= Math.min(to, this.end)) {
+    while (time + intervalMs <= Math.min(to, span.to)) {
       const [start, tally] = [time, new Tally()];
       while (time < start + intervalMs) {
-        const end = time + (time < this.#secondsFrom ? MINUTE_MS : SECOND_MS);
+        const end = time + this.#atomMsAt(time);
         if (time < this.#tradesFrom) {
           const madeUntil = Math.min(end, this.#tradesFrom);
           tally.add(this.#atom(time, madeUntil, price, (price = this.#priceAt(madeUntil))));
         }
-        if (end > this.#tradesFrom) tally.add(this.#traded.get(time) ?? new Tally());
+        const traded = end > this.#tradesFrom && this.#traded.get(time);
+        if (traded) tally.add(traded);
         time = end;
         if (++atoms % ATOMS_PER_TURN === 0) await nextTurn();
       }
-      klines.push(this.#klineOf(start, tally));
+      klines.push(tally.toKline(start, this.#coin));
     }
     return klines;
   }
 
-  #atom(from: number, to: number, open: number, last: number): Omit<Tally, "add"> {
+  #atomMsAt(time: number): number {
+    return time >= this.#seconds.from && time < this.#seconds.to ? SECOND_MS : MINUTE_MS;
+  }
+
+  #atom(from: number, to: number, open: number, last: number): Figures {
     const dice = { dice: this.#seed ^ Math.floor((from - this.#tradesFrom) / SECOND_MS) };
     const { priceScale, quantityScale, volatility } = this.#coin;
     const minutes = (from - this.#tradesFrom) / MINUTE_MS;
@@ -141,22 +139,5 @@ export class MadeUpPast {
       sum += Math.sqrt(periodMs / MINUTE_MS) * wave(this.#seed + octave + 1, position);
     }
     return 0.8 * this.#coin.volatility * sum;
-  }
-
-  #klineOf(start: number, tally: Tally): Kline {
-    const { priceScale, quantityScale } = this.#coin;
-    const price = (ticks: number): string => formatDecimal(tally.trades ? ticks : 0, priceScale);
-    const quote = tally.spilledQuote + BigInt(tally.quote);
-    return {
-      start,
-      open: price(tally.open),
-      high: price(tally.high),
-      low: price(tally.low),
-      close: price(tally.close),
-      volume: formatDecimal(tally.volume, quantityScale),
-      buyVolume: formatDecimal(tally.buyVolume, quantityScale),
-      quoteVolume: formatDecimal(quote, priceScale + quantityScale),
-      trades: tally.trades,
-    };
   }
 }
