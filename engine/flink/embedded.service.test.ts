@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { afterAll, describe, expect, it, onTestFinished } from "vitest";
 import { runCli } from "../../testing/cli";
+import { makeTrades, startExchange } from "../../testing/exchange/exchange";
 import { QUICK_JAVA, runRows } from "../../testing/flink/command";
 import { writeDumps } from "../../testing/flink/dumps";
 import { jsonLines } from "../../testing/flink/embedded-engine";
@@ -48,6 +49,19 @@ describe.skipIf(!hasJava)("run --engine flink, with no cluster", () => {
         stderr: expect.stringContaining(stderr),
       });
     }
+  });
+
+  it("reads a market's past days, which the command downloads", async () => {
+    const exchange = await startExchange();
+    onTestFinished(() => exchange.close());
+    const [symbols, start] = [["BTCUSDT", "ETHUSDT"], Date.parse("2025-01-04")];
+    exchange.dumps.add(makeTrades({ count: 600, symbols, start, everyMs: 600_000 }));
+    const args = ["binance", ...exchange.flags, "--symbols", symbols.join(), "--window", "1h"];
+    args.push("--from", "2025-01-05", "--to", "2025-01-07", "--dumps-cache", join(folder, "cache"));
+    const onFlink = await runRows([...args, "--engine", "flink"]);
+    expect(onFlink.rows).toHaveLength(96);
+    expect(onFlink).toEqual(await runRows(args));
+    expect(exchange.dumps.downloads).toHaveLength(4);
   });
 
   it("reads dumps from HDFS, and writes its rows there", async () => {

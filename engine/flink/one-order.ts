@@ -11,17 +11,21 @@ const FILE_NAME = /\.(csv|zip|gz)$/i;
 const CLUSTER_BROKERS_RETRY_MS = 2000;
 
 /** `slowest` and `ingestion` need an order of arrival, so only one file or partition will do. */
+export function needsOneOrder({ slowestIdleMs, byArrival }: QuerySpec): boolean {
+  return slowestIdleMs !== null || byArrival;
+}
+
 export async function requireOneOrder(
   job: FlinkJob,
-  { slowestIdleMs, byArrival }: QuerySpec,
+  query: QuerySpec,
   input: InputPlan,
 ): Promise<void> {
-  if ((slowestIdleMs === null && !byArrival) || input.kind === "decode-first") return;
+  if (!needsOneOrder(query) || (input.kind !== "topics" && input.kind !== "dumps")) return;
   const several = await (input.kind === "topics"
     ? severalPartitions(job)
     : severalFiles(job, input));
   if (!several) return;
-  const [field, value] = byArrival ? ["time", "ingestion"] : ["watermark", "slowest"];
+  const [field, value] = query.byArrival ? ["time", "ingestion"] : ["watermark", "slowest"];
   const one = input.kind === "topics" ? "topic with one partition" : ".csv, .zip or .gz file";
   const remedy = `That needs one order of arrival. Name one ${one}, or leave that setting out.`;
   throw refusal(field, `run ${field} ${value} on ${several}`, remedy);

@@ -2,16 +2,19 @@ import { existsSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { basename, resolve } from "node:path";
 import { listInputs } from "../connectors/file/file-source";
-import { sourceKind, SOURCES } from "../connectors/source-registry";
+import { DUMPED_MARKETS, sourceKind, SOURCES } from "../connectors/source-registry";
 import { parseHdfsUrl } from "../connectors/webhdfs/hdfs-url";
 import { usageError } from "../errors";
+import type { DumpedMarket } from "../exchange/dumps/dump";
 import type { FileOptions } from "../formats/file-options";
 import { symbolInName } from "../formats/file-symbol";
 import type { Input } from "../formats/input";
 import { periodOf } from "../ingest/period";
+import { DAY_MS } from "../time/duration";
 import type { FlinkJob } from "./flink-job";
-import { type FilesSpec, refusal, type TopicsSpec } from "./job-spec";
+import { type FilesSpec, type QuerySpec, refusal, type TopicsSpec } from "./job-spec";
 import { topicsSpec } from "./kafka-spec";
+import { needsOneOrder } from "./one-order";
 
 const DUMP_NAME = /^([^-]+)-(?:trades|aggTrades)-\d{4}-\d\d(?:-\d\d)?\.(?:csv|zip|csv\.gz)$/;
 const DUMP_START = /^(?:id,price,qty,|agg_trade_id,price,|\d+(?:,[\d.E-]+){4,5},(?:true|false))/i;
@@ -30,6 +33,8 @@ export type InputPlan =
   | { kind: "topics"; topics: TopicsSpec }
   /** Binance dumps, which Flink reads itself. `local`: the files are on this machine. */
   | { kind: "dumps"; files: FilesSpec; local: boolean; hadoopUser?: string }
+  /** A market's whole days. The command downloads their dumps, and Flink reads them. */
+  | { kind: "download-first"; market: DumpedMarket }
   /** Local input in any other form, which the command decodes for Flink. */
   | { kind: "decode-first" };
 
@@ -38,14 +43,14 @@ export function isHadoopUrl(name: string): boolean {
 }
 
 /** Decides whether Flink or the command reads the sources, and refuses unsupported ones. */
-export async function planInput(job: FlinkJob): Promise<InputPlan> {
+export async function planInput(job: FlinkJob, query: QuerySpec): Promise<InputPlan> {
   const { sources, sourceOptions, flinkUrl } = job;
   const { assumeSymbol } = sourceOptions;
   const kinds = new Set(
     sources.map((name) => (isHadoopUrl(name) ? "hdfs" : sourceKind(name, sourceOptions))),
   );
   const [kind] = kinds;
-  if (kinds.size > 1 || (kind === "kafka" && sources.length > 1)) {
+  if (kinds.size > 1 || ((kind === "kafka" || kind === "dumps") && sources.length > 1)) {
     const remedy = "Name files and folders, or paths on HDFS, or one kafka:// URL.";
     throw refusal("source", "read these sources together", remedy);
   }
@@ -54,6 +59,9 @@ export async function planInput(job: FlinkJob): Promise<InputPlan> {
     throw refusal("source", `read the source ${kind}`, remedy);
   }
   if (periodOf(sourceOptions)) {
+    const { from = 0, to = 0 } = sourceOptions;
+    if (kind === "dumps" && from % DAY_MS === 0 && to % DAY_MS === 0 && !needsOneOrder(query))
+      return { kind: "download-first", market: DUMPED_MARKETS.get(sources[0]!)! };
     // The job has no cut of its own, so the command must be able to read the input for it.
     if (kind !== "hdfs" || sources.every((name) => /^webhdfs:/i.test(name)))
       return { kind: "decode-first" };

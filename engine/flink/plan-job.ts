@@ -34,9 +34,11 @@ export async function planJob(job: FlinkJob): Promise<JobPlan> {
   const query = querySpec(job.settings, job);
   const parallelism = parallelismOf(job, embedded);
   const options = Object.fromEntries((job.flinkSet ?? []).map(readOption));
-  const input = await planInput(job);
+  const input = await planInput(job, query);
   if (job.detach && input.kind === "decode-first") {
-    const uncut = hasPeriod(job.sourceOptions) ? ", and without --from or --to" : "";
+    const uncut = hasPeriod(job.sourceOptions)
+      ? ", and takes --from and --to only for a market's whole days"
+      : "";
     const remedy = `It reads only Binance dumps and Kafka by itself${uncut}. Leave out --detach.`;
     throw refusal("detach", "read this source once detached", remedy);
   }

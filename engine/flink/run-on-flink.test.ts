@@ -38,6 +38,17 @@ const job = ({ definition = {}, ...rest } = {}) => ({
   ...rest,
 });
 
+it.each([
+  ["download-first", 86_400_000, {}],
+  ["decode-first", 86_400_001, {}],
+  ["decode-first", 86_400_000, { watermark: "slowest" }],
+])("plans %s for a market from %d with %j", async (kind, from, definition) => {
+  const { input } = await planJob(
+    job({ sources: ["binance"], sourceOptions: { from }, definition }),
+  );
+  expect(input.kind).toBe(kind);
+});
+
 describe("what Flink can't do", () => {
   const detached = { detach: true, flinkUrl: CLUSTER };
   it.each([
@@ -66,6 +77,8 @@ describe("what Flink can't do", () => {
     ["delay", /delay auto:99\.9.*fixed delay/, { definition: { delay: "auto:99.9" } }],
     ["with", /--with firedAt/, { with: ["firedAt"] }],
     ["with", /--with firedAt/, { with: ["firedAt"], definition: { window: "count:5" } }],
+    ["from", /--from or --to/, { sources: ["hdfs://127.0.0.1:9/a.csv"], sourceOptions: { to: 1 } }],
+    ["detach", /market's whole days/, { ...detached, sourceOptions: { to: 1 } }],
     ["disorder", /disorder/, { definition: { disorder: "5%/3s" } }],
     ["source", /source binance.*tidemark relay/, { sources: ["binance"] }],
     ["source", /source tcp/, { sources: ["tcp://127.0.0.1:9"] }],

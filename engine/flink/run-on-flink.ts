@@ -6,6 +6,7 @@ import { noTradesError, summaryLine, type TerminalIngest } from "../ingest/termi
 import { isClosedPipe } from "../io/byte-output";
 import { buildJob, type JobBuild } from "./build";
 import { decodeFirst } from "./decode-first";
+import { downloadFirst } from "./download-first";
 import { type EmbeddedFlink, startEmbeddedFlink } from "./embedded";
 import type { FlinkJob } from "./flink-job";
 import { requireJava } from "./java";
@@ -111,7 +112,9 @@ class FlinkRun {
     };
     if (input.kind === "topics") spec.topics = input.topics;
     else if (input.kind === "dumps") spec.files = input.files;
-    else {
+    else if (input.kind === "download-first") {
+      spec.files = { paths: (await downloadFirst(this.#job, input.market)).map(localUrl) };
+    } else {
       const path = join(this.#folder, "events.jsonl");
       this.#stagedInput = await decodeFirst(this.#job, path);
       spec.files = { paths: [localUrl(path)], decoded: true };

@@ -12,11 +12,18 @@ import { TradedDays } from "./traded-days";
 
 const SYMBOLS_NAMED_MAX = 3;
 
+interface DumpSourceOptions extends FileOptions, DumpOptions {
+  /** It ends after the download, with no trade: another program reads its `paths`. */
+  onlyDownloads?: boolean;
+}
+
 /** A market's past days. Their dumps are downloaded first, and then read as any files are. */
 export class DumpSource implements TradeSource<ByteSplit> {
   readonly live = false;
+  /** With `onlyDownloads`: where its dumps are kept, once they all are. */
+  paths: string[] | undefined;
   readonly #label: string;
-  readonly #options: FileOptions;
+  readonly #options: DumpSourceOptions;
   readonly #fetch: DumpFetch;
   /** What the download has to tell, until the next poll. */
   readonly #notes: Delivery[] = [];
@@ -28,7 +35,7 @@ export class DumpSource implements TradeSource<ByteSplit> {
   #failure: { error: unknown } | undefined;
   #isClosed = false;
 
-  constructor(market: DumpedMarket, options: FileOptions & DumpOptions) {
+  constructor(market: DumpedMarket, options: DumpSourceOptions) {
     this.#options = options;
     this.#fetch = new DumpFetch(market, options, (delivery) => this.#notes.push(delivery));
     this.#label = labelOf(market, this.#fetch.symbols, periodOf(options)!);
@@ -48,7 +55,9 @@ export class DumpSource implements TradeSource<ByteSplit> {
     try {
       const dumps = await this.find();
       await this.#fetch.download(dumps);
-      const found = await listInputs(dumps.map((dump) => this.#fetch.cache.pathOf(dump)));
+      const paths = dumps.map((dump) => this.#fetch.cache.pathOf(dump));
+      if (this.#options.onlyDownloads) return void (this.paths = paths);
+      const found = await listInputs(paths);
       // They have just been checked. Flags for reading other files don't apply to them.
       const inputs = found.map((input, at) => {
         const { name, symbol } = dumps[at]!;
@@ -88,7 +97,7 @@ export class DumpSource implements TradeSource<ByteSplit> {
   pollNext(output: ReaderOutput<Delivery>): InputStatus {
     for (const note of this.#notes.splice(0)) output.collect(note);
     if (this.#failure) throw this.#failure.error;
-    if (!this.#files) return this.#isClosed ? "end" : "nothing";
+    if (!this.#files) return this.#isClosed || this.paths ? "end" : "nothing";
     const status = this.#files.pollNext(
       recordsOnly((delivery) => {
         if (delivery.kind === "trades") this.#tradedDays?.see(delivery.batch);
