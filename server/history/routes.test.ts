@@ -53,6 +53,31 @@ it("gives a first start's history by route, as a file and in a view", async () =
   expect(exchange.violations).toEqual([]);
 });
 
+it("fills a night's gap that the source has left for good", async () => {
+  const trades = makeTrades({ count: 5000, start: Date.now() - DAY, everyMs: 17_000 });
+  // Binance.US gives only its newest 1,000 single trades.
+  const exchange = await startExchange({ market: "us" });
+  onTestFinished(() => exchange.close());
+  const sourceOptions = { ...exchange.urls, symbols: [symbol], stream: "trade" };
+  const engine = { source: "binance-us", sourceOptions, dataFolder: tempFolder() };
+  const start = async (happened: number) => {
+    exchange.record(trades.slice(0, happened));
+    const server = await testServer({ engine });
+    await until(async () => expect((await server.get("/api/health")).events).toBeGreaterThan(0));
+    return server;
+  };
+  await (await start(2000)).close();
+  const { get, create } = await start(5000);
+  const path = `/api/windows/${await create(HOURS)}/results?history=true`;
+  await until(async () =>
+    expect(figuresOf((await get(path)).results)).toEqual(fromAllTrades(HOURS, trades)),
+  );
+  expect((await get(path)).history.gaps).toEqual([
+    { symbol, from: trades[1999].time, to: trades[4000].time + 1, filled: true },
+  ]);
+  expect(exchange.violations).toEqual([]);
+});
+
 it("names a failure in a reply, and refuses a file that would lack rows", async () => {
   const { get, call, exchange, id } = await firstStart();
   exchange.rest.refusal = { status: 500 };

@@ -17,6 +17,8 @@ const DEFINITIONS = [
   [{ window: "tumbling:15s", lateness: "10s" }, HOUR],
   [{ window: "tumbling:1m" }, 3 * DAY],
   [{ window: "tumbling:1m", watermark: "symbol", quiet: "5s" }, 3 * DAY],
+  [{ window: "tumbling:5m", watermark: "slowest" }, 3 * DAY],
+  [{ window: "tumbling:30m", disorder: "20%/3s" }, Infinity],
   [{ window: "tumbling:7m" }, 3 * DAY],
   [{ window: "tumbling:1h" }, Infinity],
   [{ window: "tumbling:4h", zone: "Europe/Berlin" }, Infinity],
