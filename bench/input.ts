@@ -3,7 +3,7 @@ import { BUY, SELL, TradeBatch } from "../engine/trades/batch";
 import { SymbolTable } from "../engine/trades/symbols";
 
 const BATCH_ROWS = 16_384;
-const START = Date.UTC(2026, 0, 5);
+export const START = Date.UTC(2026, 0, 5);
 
 export const PRICE_SCALE = 2;
 export const QUANTITY_SCALE = 5;
