@@ -1,5 +1,7 @@
+import { appendFileSync } from "node:fs";
 import { Admission } from "../engine/tape/admission";
 import { BUY, SELL, TradeBatch } from "../engine/trades/batch";
+import { formatDecimal } from "../engine/trades/decimal";
 import { SymbolTable } from "../engine/trades/symbols";
 
 const BATCH_ROWS = 16_384;
@@ -80,4 +82,16 @@ export function admittedFeed(shape: FeedShape): TradeBatch[] {
 export function padded(decimal: string): string {
   const [whole, fraction = ""] = decimal.split(".");
   return `${whole}.${fraction.padEnd(8, "0")}`;
+}
+
+/** A spot trades dump, in order of time. Its symbol is the one in the file's name. */
+export function writeDump(file: string, events: number, eventsPerSecond: number): void {
+  const shape = { events, symbols: ["BTCUSDT"], eventsPerSecond, disorderedShare: 0 };
+  for (const batch of seededFeed(shape)) {
+    const lines = Array.from(batch, ({ id, price, quantity, time, side }, row) => {
+      const quote = formatDecimal(batch.price[row]! * batch.quantity[row]!, 7);
+      return `${id},${padded(price)},${padded(quantity)},${padded(quote)},${time}${100 + (id! % 900)},${side === "sell" ? "True" : "False"},True\n`;
+    });
+    appendFileSync(file, lines.join(""));
+  }
 }

@@ -90,3 +90,13 @@ export function runNode(args: readonly string[]): Promise<string> {
     });
   });
 }
+
+const PRINT_PEAK =
+  "data:text/javascript,import{isMainThread as m}from'node:worker_threads';m&&process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
+
+/** Runs Node to its end, and gives its peak resident size. */
+export async function peakMegabytes(args: readonly string[]): Promise<number> {
+  return (
+    Number((await runNode(["--import", PRINT_PEAK, ...args])).trim().split("\n").at(-1)) / 1000
+  );
+}

@@ -1,10 +1,17 @@
 // A Binance trades dump to exact 1-minute candles, whole process, beside DuckDB.
 import assert from "node:assert/strict";
-import { appendFileSync } from "node:fs";
 import { join } from "node:path";
-import { formatDecimal } from "../../engine/trades/decimal";
-import { padded, seededFeed } from "../input";
-import { judge, processFile, report, runNode, RUNS, SCALE, scratchFolder } from "../measure";
+import { padded, writeDump } from "../input";
+import {
+  judge,
+  peakMegabytes,
+  processFile,
+  report,
+  runNode,
+  RUNS,
+  SCALE,
+  scratchFolder,
+} from "../measure";
 
 const ROWS = 5_000_000 * SCALE;
 const COMPARED = [
@@ -19,22 +26,9 @@ const COMPARED = [
   "sellVolume",
   "trades",
 ];
-const PRINT_PEAK =
-  "data:text/javascript,import{isMainThread as m}from'node:worker_threads';m&&process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
 
 const file = join(scratchFolder(), "BTCUSDT-trades-2026-01-05.csv");
-for (const batch of seededFeed({
-  events: ROWS,
-  symbols: ["BTCUSDT"],
-  eventsPerSecond: 58,
-  disorderedShare: 0,
-})) {
-  const lines = Array.from(batch, ({ id, price, quantity, time, side }, row) => {
-    const quote = formatDecimal(batch.price[row]! * batch.quantity[row]!, 7);
-    return `${id},${padded(price)},${padded(quantity)},${padded(quote)},${time}${100 + (id! % 900)},${side === "sell" ? "True" : "False"},True\n`;
-  });
-  appendFileSync(file, lines.join(""));
-}
+writeDump(file, ROWS, 58);
 
 const contestants = [
   {
@@ -67,9 +61,5 @@ judge(
   "×",
   { least: 1.5 },
 );
-for (const { name, args } of contestants) {
-  const peakKb = Number(
-    (await runNode(["--import", PRINT_PEAK, ...args])).trim().split("\n").at(-1),
-  );
-  report(`${name}, peak memory`, [peakKb / 1000], "MB");
-}
+for (const { name, args } of contestants)
+  report(`${name}, peak memory`, [await peakMegabytes(args)], "MB");

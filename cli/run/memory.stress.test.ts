@@ -1,10 +1,13 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, readlinkSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, it, onTestFinished } from "vitest";
+import { text } from "node:stream/consumers";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { runCli, spawnCli } from "../../testing/cli";
 import { eventually } from "../../testing/eventually";
 import { tempFolder } from "../../testing/folders";
+import { hasPrlimit } from "../../testing/prlimit";
 
 const SMALL_HEAP = { env: { NODE_OPTIONS: "--max-old-space-size=64" } };
 const T0 = 1_700_000_040_000;
@@ -21,10 +24,15 @@ function fileOf(rows: number, everyMs: number, quantity = "1") {
 
 const rowsIn = (path: string) => readFileSync(path, "utf8").trimEnd().split("\n").length - 1;
 
+/** The loader of TypeScript would otherwise keep its cache there. */
+const withScratchIn = (folder: string) => ({
+  env: { ...SMALL_HEAP.env, TMPDIR: folder, TSX_DISABLE_CACHE: "1" },
+});
+
 it.each(["1", "123456789012345678.5"])(
-  "says before V8 would that windows don't fit, leaves no file, and offers flags that work (quantity %s)",
+  "fits on disk the windows that it refuses to hold in memory, and offers flags that work (quantity %s)",
   async (quantity) => {
-    const folder = tempFolder();
+    const [folder, scratch] = [tempFolder(), tempFolder()];
     const output = join(folder, "candles.csv");
     const command = [
       "run",
@@ -33,17 +41,64 @@ it.each(["1", "123456789012345678.5"])(
       "--output",
       output,
     ];
-    const { status, stderr } = await runCli(command, SMALL_HEAP);
+    const { status, stderr } = await runCli(command, withScratchIn(join(scratch, "absent")));
     expect([status, readdirSync(folder)]).toEqual([1, []]);
-    expect(stderr).toMatch(
-      /^tidemark: --window tumbling:1s with --delay inf .* doesn't fit.*max-old-space-size=1024.\n$/,
-    );
+    expect(stderr.split("\n")).toEqual([
+      expect.stringMatching(/^warning: Can't write .*absent: there is no such.* all in memory.$/),
+      expect.stringMatching(
+        /^tidemark: --window tumbling:1s with --delay inf .* doesn't fit.*max-old-space-size=1024.$/,
+      ),
+      "",
+    ]);
 
     const [, ...flags] = /It would fit with (--delay) (\w+)/.exec(stderr)!;
     expect((await runCli([...command, ...flags], SMALL_HEAP)).status).toBe(0);
     expect(rowsIn(output)).toBe(150_000);
+
+    const withFiniteDelay = readFileSync(output);
+    rmSync(output);
+    expect((await runCli(command, withScratchIn(scratch))).status).toBe(0);
+    expect([readFileSync(output).equals(withFiniteDelay), readdirSync(scratch)]).toEqual([
+      true,
+      [],
+    ]);
   },
 );
+
+describe.skipIf(!hasPrlimit)("with standard input's windows on disk", () => {
+  /** Returns once the temporary file is in use. The input has not ended. */
+  async function start() {
+    const [folder, scratch] = [tempFolder(), tempFolder()];
+    const flags = ["--window=1s", "--delay=inf", "--output", join(folder, "rows.parquet")];
+    const child = spawnCli(["run", "-", ...flags], withScratchIn(scratch));
+    onTestFinished(() => void child.kill("SIGKILL"));
+    child.stdin!.on("error", () => {}).write(readFileSync(fileOf(30_000, 1000)));
+    const descriptors = `/proc/${child.pid}/fd`;
+    await eventually(() =>
+      expect(readdirSync(descriptors).map((name) => readlinkSync(join(descriptors, name)))).toEqual(
+        expect.arrayContaining([expect.stringMatching(/tidemark-[-\w]{36} \(deleted\)$/)]),
+      ),
+    );
+    return { child, folder, scratch };
+  }
+
+  it("leaves no temporary file even when it is killed", async () => {
+    const { child, scratch } = await start();
+    child.kill("SIGKILL");
+    await once(child, "close");
+    expect(readdirSync(scratch)).toEqual([]);
+  });
+
+  it("names the folder that has no more room, and leaves no file", async () => {
+    const { child, folder, scratch } = await start();
+    execFileSync("prlimit", [`--pid=${child.pid}`, "--fsize=1000"]);
+    child.stdin!.end();
+    const [stderr, [status]] = await Promise.all([text(child.stderr!), once(child, "close")]);
+    expect([status, readdirSync(folder), readdirSync(scratch)]).toEqual([1, [], []]);
+    expect(stderr).toContain(`open windows in ${scratch}: the file would pass the size limit`);
+    expect(stderr).toContain("Set TMPDIR to another folder, or give a finite --delay");
+  });
+});
 
 it("writes the rows that one trade fires as they come, and holds few", async () => {
   const output = join(tempFolder(), "rows.csv");

@@ -3,14 +3,15 @@ import { lateSinkOptions } from "../../engine/connectors/open-sink";
 import { usageError } from "../../engine/errors";
 import { resultColumns } from "../../engine/formats/output/row-format";
 import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
+import { ExternalQuery } from "../../engine/queries/external/external-query";
 import { Meter } from "../../engine/queries/meter";
-import { RowQuery } from "../../engine/queries/row-query";
+import { rowObserver } from "../../engine/queries/row-query";
 import type { LateEvent } from "../../engine/queries/rows";
 import type { Steps } from "../../engine/queries/tape-view";
 import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";
 import { exitStatusFor, interruptible } from "./interruption";
-import { heapBudget } from "./memory";
+import { heapBudget, windowsOnDisk } from "./memory";
 import { Messages } from "./messages";
 import { type PrintedRow, ResultRows, ROWS_PER_STEP } from "./result-rows";
 import { checkOutputs, settingsOf } from "./settings";
@@ -78,9 +79,16 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
       ? null
       : await command.openSink<LateEvent>(flags.late, lateSinkOptions(flags.late));
   const rows = new ResultRows(results, settings, flags.emit, columns.includes("firedAt"));
-  const receivers = { ...rows.receivers, late: late?.add };
+  const observer = rowObserver(command.symbols, { ...rows.receivers, late: late?.add });
   const meter = new Meter(heapBudget().open("definition"), ROWS_PER_STEP);
-  const query = new RowQuery(settings, command.symbols, receivers, meter);
+  const query = new ExternalQuery(
+    settings,
+    command.symbols,
+    observer,
+    meter,
+    windowsOnDisk(messages),
+  );
+  command.onEnd(() => query.close());
   const flush = async (): Promise<void> => {
     if (!results.isEmpty && flags.output === undefined) messages.clearBar();
     await results.flush();
@@ -97,21 +105,15 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
     }
     await flush();
   };
-  const tick = (clock: number): Promise<void> => {
-    if (!isCutShort) query.tick(clock);
-    return runAndFlush(query.settle());
-  };
+  const tick = (clock: number): Promise<void> => runAndFlush(query.tick(clock));
 
   let ending = await command.read({
-    push: (batch) => runAndFlush(query.pushInSteps(batch)),
+    push: (batch) => runAndFlush(query.push(batch)),
     tick: firesByClock(settings) ? tick : undefined,
   });
   // The clock stops at the last arrival, which may be of a symbol that was left out.
   if (ending === "ended") await tick(input.clock);
-  if (ending === "ended" && !isCutShort) {
-    query.finish();
-    await runAndFlush(query.settle());
-  }
+  if (ending === "ended") await runAndFlush(query.finish());
   if (ending === "ended" && isCutShort) ending = command.endInterrupted();
   if (ending === "abandoned") return;
   const isEmpty = ending === "ended" && input.events === 0;

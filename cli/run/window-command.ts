@@ -23,6 +23,7 @@ export class WindowCommand {
   readonly #source: TradeSource;
   readonly #signal: AbortSignal;
   readonly #sinks: Pick<SinkWriter<object>, "close" | "abort">[] = [];
+  #release = (): void => {};
 
   private constructor(
     opened: OpenedSource,
@@ -64,12 +65,18 @@ export class WindowCommand {
         if (!isClosedPipe(error))
           throw explainMemory(error, settings, command.symbols.names.length, progress);
       } finally {
+        command.#release();
         for (const sink of command.#sinks) await sink.abort();
         await command.input.ingest.close();
         // A read that is waiting would keep the process alive.
         if (sources.includes("-")) process.stdin.destroy();
       }
     });
+  }
+
+  /** `release` is called however the command ends. */
+  onEnd(release: () => void): void {
+    this.#release = release;
   }
 
   async openSink<Row extends object>(

@@ -8,6 +8,7 @@ const CAUSES: Record<string, string> = {
   EPERM: "permission is denied",
   EROFS: "its file system is read-only",
   ENOSPC: "the disk is full",
+  EFBIG: "the file would pass the size limit of its file system, or of ulimit -f",
   EMFILE: "too many files are open. Raise the limit with ulimit -n, or read fewer at once",
 };
 

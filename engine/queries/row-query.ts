@@ -22,38 +22,39 @@ export interface RowReceivers {
 
 /** One definition over a stream of admitted batches. It keeps only the windows that have not closed. */
 export class RowQuery extends Pipeline {
-  constructor(
-    settings: Settings,
-    symbols: SymbolTable,
-    { firing, final, late, absorbed, withFiredAt }: RowReceivers,
-    meter?: Meter,
-  ) {
-    const moments = withFiredAt ? new Moments() : undefined;
-    const rowOf = (pane: TradePane): ResultRow => {
-      const row = resultRow(symbols.name(pane.key), pane);
-      if (moments) row.firedAt = pane.firedAt;
-      return row;
-    };
-    const fired = (pane: TradePane): void => {
-      moments?.stamp(pane);
-      firing?.(rowOf(pane));
-    };
-    const observer: Observer = {
-      moments,
-      fired: (firing ?? moments) && fired,
-      closed: final && ((pane) => final(rowOf(pane))),
-      late: late && ((arrival) => late(lateEventOf(arrival))),
-      absorbed:
-        absorbed && (({ key, start, end }) => absorbed({ symbol: symbols.name(key), start, end })),
-      bar(key, seq, accumulator) {
-        const pane = { key, ...boundsOfBar(accumulator), late: 0, accumulator };
-        const row = { ...rowOf(moments?.stamp(pane) ?? pane), seq };
-        firing?.(row);
-        final?.(row);
-      },
-    };
-    super(settings, symbols, observer, meter);
+  constructor(settings: Settings, symbols: SymbolTable, receivers: RowReceivers, meter?: Meter) {
+    super(settings, symbols, rowObserver(symbols, receivers), meter);
   }
+}
+
+export function rowObserver(
+  symbols: SymbolTable,
+  { firing, final, late, absorbed, withFiredAt }: RowReceivers,
+): Observer {
+  const moments = withFiredAt ? new Moments() : undefined;
+  const rowOf = (pane: TradePane): ResultRow => {
+    const row = resultRow(symbols.name(pane.key), pane);
+    if (moments) row.firedAt = pane.firedAt;
+    return row;
+  };
+  const fired = (pane: TradePane): void => {
+    moments?.stamp(pane);
+    firing?.(rowOf(pane));
+  };
+  return {
+    moments,
+    fired: (firing ?? moments) && fired,
+    closed: final && ((pane) => final(rowOf(pane))),
+    late: late && ((arrival) => late(lateEventOf(arrival))),
+    absorbed:
+      absorbed && (({ key, start, end }) => absorbed({ symbol: symbols.name(key), start, end })),
+    bar(key, seq, accumulator) {
+      const pane = { key, ...boundsOfBar(accumulator), late: 0, accumulator };
+      const row = { ...rowOf(moments?.stamp(pane) ?? pane), seq };
+      firing?.(row);
+      final?.(row);
+    },
+  };
 }
 
 /** The fields are written out: spreading the totals would take a quarter of the time for a row. */
