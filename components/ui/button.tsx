@@ -6,7 +6,7 @@ const BASE =
   "inline-flex shrink-0 items-center justify-center gap-1.5 rounded font-medium whitespace-nowrap disabled:opacity-45";
 
 const LOOKS = {
-  primary: "bg-accent text-on-accent enabled:hover:opacity-90",
+  primary: "bg-accent text-on-accent enabled:hover:brightness-90",
   plain: "border border-edge text-ink enabled:hover:bg-hover",
   quiet:
     "text-soft enabled:hover:bg-hover enabled:hover:text-ink aria-expanded:bg-hover aria-pressed:bg-hover aria-pressed:text-ink",

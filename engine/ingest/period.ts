@@ -1,5 +1,6 @@
 import { usageError } from "../errors";
-import type { Delivery, Period, SourceOptions } from "../io/trade-source";
+import type { Delivery, SourceOptions } from "../io/trade-source";
+import type { Span } from "../time/spans";
 
 type Trades = Extract<Delivery, { kind: "trades" }>;
 
@@ -27,7 +28,7 @@ export function hasPeriod({ from, to }: SourceOptions): boolean {
   return from !== undefined || to !== undefined;
 }
 
-export function periodOf(options: SourceOptions): Period | undefined {
+export function periodOf(options: SourceOptions): Span | undefined {
   if (!hasPeriod(options)) return undefined;
   const { from = -Infinity, to = Infinity } = options;
   if (from < to) return { from, to };
@@ -36,19 +37,19 @@ export function periodOf(options: SourceOptions): Period | undefined {
   throw usageError(message, "to");
 }
 
-export function describePeriod({ from, to }: Period): string {
+export function describePeriod({ from, to }: Span): string {
   if (from === -Infinity) return `before ${formatMoment(to)}`;
   return `from ${formatMoment(from)} ${to === Infinity ? "on" : `up to ${formatMoment(to)}`}`;
 }
 
 /** Takes out the trades outside a period before they are admitted, so that they move no clock. */
 export class PeriodCut {
-  readonly #period: Period;
+  readonly #period: Span;
   #hasKept = false;
   #earliest = Infinity;
   #latest = -Infinity;
 
-  constructor(period: Period) {
+  constructor(period: Span) {
     this.#period = period;
   }
 

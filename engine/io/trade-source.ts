@@ -1,5 +1,6 @@
 import type { KlineFeed } from "../queries/klines/kline-feed";
 import type { Gap } from "../tape/completeness";
+import type { Span } from "../time/spans";
 import type { TradeBatch } from "../trades/batch";
 import type { StreamKind } from "../trades/trade";
 import type { SourceReader } from "./source-reader";
@@ -125,13 +126,7 @@ export interface OpenedSource {
   source: TradeSource;
   can: SourceAbilities;
   /** Its trades outside these event times are no part of the input. */
-  period?: Period;
-}
-
-/** Event times `[from, to)`. Either may be infinite. */
-export interface Period {
-  from: number;
-  to: number;
+  period?: Span;
 }
 
 /** The command's source flags. Each source takes the ones that apply to it. */

@@ -68,10 +68,10 @@ export class Calendar {
   partsOfDays(sizeMs: number): Periods {
     const clock = this.#clock;
     if (!clock) return evenPeriods(sizeMs, this.#offsetMs);
-    const stretchesNear = byDay((day) => stretchesAround(day, clock));
+    const readingsNear = byDay((day) => readingsAround(day, clock));
     return rememberingLast((time) => {
       let [start, end] = [-Infinity, Infinity];
-      for (const { from, to, aheadMs } of stretchesNear(Math.floor(time / DAY_MS))) {
+      for (const { from, to, aheadMs } of readingsNear(Math.floor(time / DAY_MS))) {
         const phaseMs = this.#offsetMs - aheadMs;
         const before = alignDown(Math.min(time, to - 1), sizeMs, phaseMs);
         const after = alignDown(Math.max(time, from - 1), sizeMs, phaseMs) + sizeMs;
@@ -84,23 +84,23 @@ export class Calendar {
 }
 
 /** A time over which edges follow one reading of the clock. */
-interface Stretch {
+interface ClockReading {
   from: number;
   to: number;
   aheadMs: number;
 }
 
 /** A period is under a day long and a jump at most a day, so two days on each side are enough. */
-function stretchesAround(day: number, clock: ZoneClock): Stretch[] {
-  const stretches = [{ from: -Infinity, to: Infinity, aheadMs: clock.aheadOnDay(day - 2) }];
+function readingsAround(day: number, clock: ZoneClock): ClockReading[] {
+  const readings = [{ from: -Infinity, to: Infinity, aheadMs: clock.aheadOnDay(day - 2) }];
   for (let near = day - 2; near <= day + 2; near++) {
     const change = clock.changeOnDay(near);
     if (!change) continue;
     // Skipped times lie where the old clock would have shown them.
-    stretches.at(-1)!.to = change.at + Math.max(0, change.afterMs - change.beforeMs);
-    stretches.push({ from: change.at, to: Infinity, aheadMs: change.afterMs });
+    readings.at(-1)!.to = change.at + Math.max(0, change.afterMs - change.beforeMs);
+    readings.push({ from: change.at, to: Infinity, aheadMs: change.afterMs });
   }
-  return stretches;
+  return readings;
 }
 
 /** Most times that are asked about lie in the same period as the last. */

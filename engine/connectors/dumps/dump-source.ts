@@ -4,7 +4,8 @@ import { type ByteSplit, openByteSource } from "../../formats/byte-source";
 import type { FileOptions } from "../../formats/file-options";
 import { describePeriod, formatMoment, periodOf } from "../../ingest/period";
 import { type InputStatus, type ReaderOutput, recordsOnly } from "../../io/source-reader";
-import type { Delivery, Period, SourceStatus, TradeSource } from "../../io/trade-source";
+import type { Delivery, SourceStatus, TradeSource } from "../../io/trade-source";
+import type { Span } from "../../time/spans";
 import { DAY_MS } from "../../time/duration";
 import { listInputs } from "../file/file-source";
 import { DumpFetch, type DumpOptions } from "./dump-fetch";
@@ -131,7 +132,7 @@ export class DumpSource implements TradeSource<ByteSplit> {
   }
 }
 
-function labelOf(market: DumpedMarket, symbols: string[], period: Period): string {
+function labelOf(market: DumpedMarket, symbols: string[], period: Span): string {
   const { from, to } = period;
   const what =
     symbols.length > SYMBOLS_NAMED_MAX ? `${symbols.length} symbols` : symbols.join(", ");

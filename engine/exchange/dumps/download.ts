@@ -2,7 +2,7 @@ import { appendFile, stat, truncate } from "node:fs/promises";
 import { isTidemarkError, messageOf, TidemarkError } from "../../errors";
 import type { FoundDump } from "./dump";
 import { type DumpCache, hashFile } from "./dump-cache";
-import type { Answer, DumpServer } from "./dump-server";
+import type { DumpAnswer, DumpServer } from "./dump-server";
 
 const WRONG_CHECKSUMS_MAX = 3;
 /** The room is checked again after this many bytes, since a body need not say its size. */
@@ -96,7 +96,7 @@ class Download {
     while ((await server.retrier.run(attempt)) === "further");
   }
 
-  async #save({ status, headers, body }: Answer): Promise<void> {
+  async #save({ status, headers, body }: DumpAnswer): Promise<void> {
     const { server, cache } = this.#context;
     const dump = this.#dump;
     // The part is as long as the file, or longer. Its checksum will tell which.

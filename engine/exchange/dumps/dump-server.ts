@@ -20,7 +20,7 @@ export interface DumpServerOptions extends Pick<Watcher, "onTrouble"> {
   retryFor?: number;
 }
 
-export interface Answer {
+export interface DumpAnswer {
   status: number;
   headers: IncomingMessage["headers"];
   body: AsyncIterable<Buffer>;
@@ -73,7 +73,7 @@ export class DumpServer {
     method: "GET" | "HEAD",
     path: string,
     headers: OutgoingHttpHeaders,
-    read: (answer: Answer) => Promise<T>,
+    read: (answer: DumpAnswer) => Promise<T>,
   ): Promise<T> {
     let url = new URL(`${this.url}/${path.split("/").map(encodeURIComponent).join("/")}`);
     for (let redirects = 0; ; redirects++) {

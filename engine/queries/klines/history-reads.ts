@@ -29,7 +29,7 @@ import { Seams } from "./seams";
 const SETTLE_MS = 2000;
 
 /** The klines that serve a read, or why none do. */
-type Plan =
+type KlinePlan =
   | { supply: KlineSupply; sizes: KlineSizes; message?: undefined }
   | { supply?: undefined; message: string };
 
@@ -151,7 +151,7 @@ export class HistoryReads {
   }
 
   #withReading<Result>(
-    { supply, sizes }: Extract<Plan, { sizes: KlineSizes }>,
+    { supply, sizes }: Extract<KlinePlan, { sizes: KlineSizes }>,
     read: (reading: KlineReading) => Steps<Result>,
   ): Steps<Result> {
     return this.#memos.read(
@@ -161,7 +161,7 @@ export class HistoryReads {
     );
   }
 
-  #planForRows(supply: KlineSupply | null | undefined): Plan {
+  #planForRows(supply: KlineSupply | null | undefined): KlinePlan {
     if (!supply) return { message: "This source has no klines." };
     if (!this.#grid) return { message: "Klines can't be made into sessions or bars." };
     if (this.#subject.settings.time !== "event")
@@ -174,7 +174,7 @@ export class HistoryReads {
   }
 
   /** The day's figures run from midnight on every card, whatever its windows. */
-  #planForDay(supply: KlineSupply | null | undefined, fits: boolean): Plan {
+  #planForDay(supply: KlineSupply | null | undefined, fits: boolean): KlinePlan {
     if (!supply) return this.#planForRows(supply);
     const { finestMs } = supply;
     const sizes = fits ? sizesFor(this.#dayGrid, finestMs, this.#now) : null;
@@ -201,7 +201,7 @@ export class HistoryReads {
     return [normalizeSymbol(name)].filter((symbol) => all.has(symbol) && isDefined(symbol));
   }
 
-  #coverage(symbol: string, plan: Plan, mayBeUnknown = false): Coverage {
+  #coverage(symbol: string, plan: KlinePlan, mayBeUnknown = false): Coverage {
     const { tape } = this.#subject;
     const isUnknown = mayBeUnknown && this.#symbolsOf(symbol, plan.supply, true).length === 0;
     if (!plan.supply || isUnknown) return new Coverage(tape, symbol, null);
