@@ -9,6 +9,7 @@ import { hasPublicData, publicPath } from "../../../testing/public-data";
 import { dateOf } from "../../exchange/dumps/dump";
 import { listKept } from "../../exchange/dumps/kept-files";
 import { drain, readPaths } from "../../formats/testing/read";
+import { zipOf } from "../../formats/testing/zip";
 import { DAY_MS } from "../../time/duration";
 import { DumpSource } from "./dump-source";
 
@@ -52,6 +53,16 @@ describe("which dumps are taken", () => {
     // From 2025 on, the files have microseconds.
     expect(got.trades.map(({ time }) => time)).toEqual(trades.slice(4, 39).map(({ time }) => time));
     expect(got.warnings).toEqual([]);
+  });
+
+  it.each([1, 3])("takes an empty one among %i for a day with no trades", async (count) => {
+    const { read, dumps } = await setUp(daily("2025-03-05", count));
+    dumps.files.set(NAME, zipOf({ "BTCUSDT-trades-2025-03-05.csv": "" }));
+    const { trades, warnings } = await read({ to: at("2025-03-05") + count * DAY_MS });
+    expect([trades.length, warnings]).toEqual([
+      count - 1,
+      [`${NAME} has no trades for 2025-03-05.`],
+    ]);
   });
 
   it("is the days' while their month's is not out, and stays so once they are kept", async () => {

@@ -1,12 +1,13 @@
 import { MARKETS } from "../../exchange/binance/markets";
 import type { DumpedMarket, FoundDump } from "../../exchange/dumps/dump";
 import { type ByteSplit, openByteSource } from "../../formats/byte-source";
+import { zipEntries } from "../../formats/bytes/zip";
 import type { FileOptions } from "../../formats/file-options";
 import { describePeriod, formatMoment, periodOf } from "../../ingest/period";
 import { type InputStatus, type ReaderOutput, recordsOnly } from "../../io/source-reader";
 import type { Delivery, SourceStatus, TradeSource } from "../../io/trade-source";
-import type { Span } from "../../time/spans";
 import { DAY_MS } from "../../time/duration";
+import type { Span } from "../../time/spans";
 import { listInputs } from "../file/file-source";
 import { DumpFetch, type DumpOptions } from "./dump-fetch";
 import { TradedDays } from "./traded-days";
@@ -56,12 +57,18 @@ export class DumpSource implements TradeSource<ByteSplit> {
     try {
       const dumps = await this.find();
       await this.#fetch.download(dumps);
-      const paths = dumps.map((dump) => this.#fetch.cache.pathOf(dump));
+      // To the reader of files an empty one is a mistake. Here it is a day with no trades.
+      const traded: FoundDump[] = [];
+      for (const dump of dumps) {
+        const entries = await zipEntries(dump.name, this.#fetch.cache.pathOf(dump));
+        if (entries.some(({ size }) => size !== 0)) traded.push(dump);
+      }
+      const paths = traded.map((dump) => this.#fetch.cache.pathOf(dump));
       if (this.#options.onlyDownloads) return void (this.paths = paths);
       const found = await listInputs(paths);
       // They have just been checked. Flags for reading other files don't apply to them.
       const inputs = found.map((input, at) => {
-        const { name, symbol } = dumps[at]!;
+        const { name, symbol } = traded[at]!;
         return { ...input, name, symbol, verify: undefined };
       });
       const { borrowsBatches, unpackedBytesMax } = this.#options;
