@@ -70,7 +70,7 @@ export class KlineLoader implements KlineSupply {
   }
 
   endOf(symbol: string, intervalMs: number): number {
-    return this.#feed.endOf?.(symbol, intervalMs) ?? Infinity;
+    return this.#feed.endOf(symbol, intervalMs);
   }
 
   beginningOf(symbol: string, intervalMs: number): number | undefined {
@@ -87,6 +87,7 @@ export class KlineLoader implements KlineSupply {
 
   want(name: PageName): string | null {
     const [key, at] = [pageKey(name), performance.now()];
+    this.#forgetOldSetback(seriesOf(name), at);
     const known = this.#wants.get(key);
     if (known) known.at = at;
     else if (this.#wants.size < WANTS_MAX) this.#wants.set(key, { name, at, isRunning: false });
@@ -96,6 +97,14 @@ export class KlineLoader implements KlineSupply {
 
   close(): void {
     this.#stop.abort();
+  }
+
+  /** If a retry is long overdue, nobody has been looking, and the trouble may well be over. */
+  #forgetOldSetback(series: string, now: number): void {
+    const { notBefore = Infinity } = this.#setbacks.get(series) ?? {};
+    if (now < notBefore + WANT_LASTS_MS) return;
+    if (![...this.#wants.values()].some(({ name }) => seriesOf(name) === series))
+      this.#setbacks.delete(series);
   }
 
   /** Never rejects. */
@@ -136,7 +145,7 @@ export class KlineLoader implements KlineSupply {
     let trouble: string | null;
     try {
       if (await this.#load(name)) return void this.#setbacks.delete(series);
-      const lateness = `The newest klines of ${name.symbol} have not been published yet.`;
+      const lateness = `The exchange has not published some klines of ${name.symbol} yet.`;
       trouble = tries > PATIENT_TRIES ? lateness : null;
     } catch (error) {
       trouble = messageOf(error);
@@ -154,7 +163,7 @@ export class KlineLoader implements KlineSupply {
       start,
       PAGE_KLINES,
     );
-    const settled = this.#settledTime;
+    const settled = this.#settledTime(symbol, finishedUntil + (klines.length > 0 ? intervalMs : 0));
     const reach = Math.max(finishedUntil, alignDown(settled, intervalMs));
     const until = Math.min(pageEndOf(name), this.endOf(symbol, intervalMs), reach);
     const isNew = until > this.loadedUntil(name) && !this.#stop.signal.aborted;
@@ -171,9 +180,15 @@ export class KlineLoader implements KlineSupply {
     return isNew || first >= pageEndOf(name);
   }
 
-  /** By the exchange's trades and the local clock alike, as either may be wrong. */
-  get #settledTime(): number {
+  /**
+   * Up to when a symbol whose klines stop at `klinesEnd` may be taken to have had no more trades. It goes
+   * by the exchange's trades and the local clock alike, as either may be wrong.
+   */
+  #settledTime(symbol: string, klinesEnd: number): number {
     const extents = this.#tape.extents().list();
+    // Its klines are behind, however long ago that was.
+    if (extents.some((one) => one.symbol === symbol && one.newestTime >= klinesEnd))
+      return -Infinity;
     const newest = Math.max(...extents.map(({ newestTime }) => newestTime));
     return Math.min(newest, this.#tape.clock) - SETTLED_AFTER_MS;
   }

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { zipEntries } from "../../engine/formats/bytes/zip";
 import { runSteps } from "../../engine/queries/tape-view";
 import { damage, LIVE_KEYS } from "../../engine/tape/testing/tapes";
@@ -175,6 +175,66 @@ describe("fetching", () => {
     exchange.record(RECORDED.slice(0, 12));
     await rig.rows({ to: SEAM + MINUTE, limit: 1 });
     expect(await seam()).toMatchObject({ origin: "klines", trades: 6, incomplete: false });
+  });
+
+  it("takes no time for quiet in which the tape shows that the klines are behind", async () => {
+    const { feed, exchange, asked } = await exchangeWith(TRADES.slice(0, 6700));
+    const rig = await historyRig(feed, MINUTES);
+    rig.record(RECORDED);
+    const read = () => rig.once("shown", { limit: 100 });
+    await until(async () => (await read()) && asked().length > 1);
+    expect((await read()).history.state).toBe("loading");
+    exchange.record(TRADES.slice(6700));
+    const { rows } = await rig.rows({ limit: 100 });
+    expect(figuresOf(rows)).toEqual(fromAllTrades(MINUTES, TRADES, { limit: 100 }));
+  });
+
+  it("uses a halted symbol's last kline, and doesn't store it", async () => {
+    const halted = [0, 1].map((id) => makeTrade("ETHUSDT", id, SEAM + 1000 * id));
+    const rig = await started();
+    rig.exchange.record(halted);
+    rig.record(halted.slice(1));
+    const { rows } = await rig.rows({ symbol: "ETHUSDT" });
+    expect(rows).toMatchObject([{ trades: 2, origin: "klines", incomplete: false }]);
+    await rig.tape.commit();
+    const ends = rig.store.keys([...LIVE_KEYS.all, "klines"]).map((key) => key.at(-2));
+    expect(ends.filter((end) => end > SEAM)).toEqual([]);
+  });
+
+  it("with fill goes back no further than the rows do, however thin the market", async () => {
+    const definition = { window: "tumbling:1s", delay: "0" };
+    const rig = await started(definition);
+    const request = { fill: true, to: SEAM, limit: 600 };
+    expect(figuresOf((await rig.rows(request)).rows)).toEqual(
+      fromAllTrades(definition, TRADES, request),
+    );
+    expect(rig.asked()).toHaveLength(2);
+  });
+
+  it("gives up on a symbol that the exchange doesn't know, and serves the others", async () => {
+    const rig = await started();
+    rig.record([makeTrade("GONEUSDT", 1, SEAM + 30 * MINUTE)]);
+    await until(async () => (await rig.rows({ limit: 100 })).history.state === "ready");
+    expect((await rig.rows({ limit: 100 })).rows).toHaveLength(100);
+    expect((await rig.rows({ symbol: "GONEUSDT" })).history).toMatchObject({
+      state: "none",
+      message: "This source has no klines of GONEUSDT.",
+    });
+  });
+
+  it("doesn't tell a later reader of a failure that nobody has waited out", async () => {
+    const rig = await started();
+    rig.exchange.rest.refusal = { status: 503 };
+    const request = { limit: 100 };
+    expect((await rig.rows(request)).history.state).toBe("failed");
+    const { revision } = rig.open.klines;
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => now() + MINUTE);
+    onTestFinished(() => clock.mockRestore());
+    await until(() => rig.open.klines.revision > revision);
+    clock.mockImplementation(() => now() + 2 * MINUTE);
+    rig.exchange.rest.refusal = null;
+    expect((await rig.rows(request)).history.state).toBe("ready");
   });
 
   it.each([

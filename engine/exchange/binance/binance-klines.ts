@@ -10,18 +10,25 @@ import type { RestClient } from "./rest-client";
 /** History's share of the request budget, so that a gap which opens later finds the rest. */
 const BUDGET_SHARE = 0.15;
 const REPAIR_WAIT_MS = 250;
+const INVALID_SYMBOL = -1121;
 
 /** The exchange's klines, by REST. */
 export class BinanceKlines implements KlineFeed {
   readonly finestMs: number;
   readonly #rest: RestClient;
   readonly #isRepairing: () => boolean;
+  /** Symbols that the exchange doesn't know, such as those that it has taken off its list. */
+  readonly #unknown = new Set<string>();
 
   /** `isRepairing`: missed trades are being fetched, and those go first. */
   constructor(market: Market, rest: RestClient, isRepairing: () => boolean) {
     this.finestMs = market.finestKlineMs;
     this.#rest = rest;
     this.#isRepairing = isRepairing;
+  }
+
+  endOf(symbol: string): number {
+    return this.#unknown.has(symbol) ? -Infinity : Infinity;
   }
 
   hindrance(): { waitMs: number; trouble: string | null } {
@@ -61,6 +68,7 @@ export class BinanceKlines implements KlineFeed {
         throw new Error("its klines are out of order");
       return klines;
     } catch (cause) {
+      if (cause instanceof Error && cause.cause === INVALID_SYMBOL) this.#unknown.add(symbol);
       const message = `The klines of ${symbol} can't be fetched from ${restUrl} (${messageOf(cause)}).`;
       throw new Error(message, { cause });
     }

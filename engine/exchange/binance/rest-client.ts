@@ -113,12 +113,14 @@ export class RestClient {
     return this.demand(endpoint, query).catch(() => undefined);
   }
 
-  /** The caller has waited for `banMs` and `budgetWaitMs`. Rejects with the cause of a failure. */
+  /** The caller has waited for `banMs` and `budgetWaitMs`. An error's `cause` is the exchange's code. */
   async demand(endpoint: Endpoint, query: RestQuery): Promise<unknown> {
     const reply = await this.#get(endpoint, query);
     if (reply.kind === "failed") throw new Error("it has told us to wait");
     if (reply.kind === "mistake")
-      throw new Error(`HTTP ${reply.status}${reply.code ? `, code ${Number(reply.code)}` : ""}`);
+      throw new Error(`HTTP ${reply.status}${reply.code ? `, code ${Number(reply.code)}` : ""}`, {
+        cause: reply.code,
+      });
     if (this.#failures === 0 && this.banMs === 0) this.trouble = null;
     return reply.body;
   }

@@ -66,7 +66,7 @@ export class HistoryReads {
     tapeRows: WindowResult[],
     reply: Account,
   ): Steps<ShownRows> {
-    const plan = this.#planForRows(request.klines);
+    const plan = this.#planForRows(request.klines, request.symbol);
     const coverages = new Map<string, Coverage>();
     for (const symbol of this.#symbolsOf(request.symbol, request.klines)) {
       if (coverages.set(symbol, this.#coverage(symbol, plan)).size % 64 === 0) yield 1;
@@ -103,7 +103,7 @@ export class HistoryReads {
 
   /** For `fill`. */
   describer(symbol: string, klines: KlineSupply | null, isLoaded: boolean): Describer {
-    const coverage = this.#coverage(symbol, this.#planForRows(klines));
+    const coverage = this.#coverage(symbol, this.#planForRows(klines, symbol));
     return (start, end) => ({
       incomplete: isLoaded ? coverage.lacks(start, end) : coverage.tapeLacks(start, end),
       origin: coverage.isAllKlines(start, end) ? "klines" : "trades",
@@ -113,8 +113,8 @@ export class HistoryReads {
   *day(request: DayRequest, selection: Selection, reply: Account): Steps<DayPoints> {
     yield* this.#recent.catchUp();
     const { klines } = request;
-    const fits = this.#planForRows(klines).supply !== undefined;
-    const plan = this.#planForDay(klines, fits);
+    const fits = this.#planForRows(klines, request.symbol).supply !== undefined;
+    const plan = this.#planForDay(klines, request.symbol, fits);
     const [symbol = request.symbol] = this.#symbolsOf(request.symbol, klines, true);
     const coverage = this.#coverage(symbol, plan, true);
     // A kline can't be cut, so an anchor within one moves to its start.
@@ -161,8 +161,11 @@ export class HistoryReads {
     );
   }
 
-  #planForRows(supply: KlineSupply | null | undefined): KlinePlan {
-    if (!supply) return { message: "This source has no klines." };
+  #planForRows(supply: KlineSupply | null | undefined, symbol: string | undefined): KlinePlan {
+    if (!hasKlines(supply, symbol)) {
+      const which = supply && symbol ? ` of ${normalizeSymbol(symbol)}` : "";
+      return { message: `This source has no klines${which}.` };
+    }
     if (!this.#grid) return { message: "Klines can't be made into sessions or bars." };
     if (this.#subject.settings.time !== "event")
       return { message: "Klines serve only windows in event time." };
@@ -174,8 +177,8 @@ export class HistoryReads {
   }
 
   /** The day's figures run from midnight on every card, whatever its windows. */
-  #planForDay(supply: KlineSupply | null | undefined, fits: boolean): KlinePlan {
-    if (!supply) return this.#planForRows(supply);
+  #planForDay(supply: KlineSupply | null | undefined, symbol: string, fits: boolean): KlinePlan {
+    if (!hasKlines(supply, symbol)) return this.#planForRows(supply, symbol);
     const { finestMs } = supply;
     const sizes = fits ? sizesFor(this.#dayGrid, finestMs, this.#now) : null;
     return { supply, sizes: sizes ?? { intervalMs: finestMs, unitMs: finestMs } };
@@ -212,4 +215,12 @@ export class HistoryReads {
     );
     return new Coverage(tape, symbol, { unitMs, until });
   }
+}
+
+function hasKlines(
+  supply: KlineSupply | null | undefined,
+  symbol: string | undefined,
+): supply is KlineSupply {
+  if (!supply || symbol === undefined) return Boolean(supply);
+  return supply.endOf(normalizeSymbol(symbol), supply.finestMs) > -Infinity;
 }

@@ -3,8 +3,8 @@ import type { Kline } from "./kline-page";
 /** Where a source's klines come from. A request that fails rejects with a message for the user. */
 export interface KlineFeed {
   readonly finestMs: number;
-  /** The time from which a symbol has no klines of that interval. An exchange has no such time. */
-  endOf?(symbol: string, intervalMs: number): number;
+  /** The time from which a symbol has no klines of that interval. */
+  endOf(symbol: string, intervalMs: number): number;
   /** How long the next request must wait, and why, if something is wrong. */
   hindrance?(): { waitMs: number; trouble: string | null };
   /**

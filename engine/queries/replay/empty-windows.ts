@@ -20,16 +20,39 @@ interface RowSource {
   describer(symbol: string, isLoaded: boolean): Describer;
 }
 
+type WholeRequest = ShownRequest & Required<Omit<ResultRange, "symbol">>;
+
 /** The newest rows of a range, with each symbol's empty windows between its first and last. */
 export function* withEmptyWindows(
-  { settings, tape, budget }: Subject,
+  subject: Subject,
   recent: Replay<History>,
-  request: ShownRequest & Required<Omit<ResultRange, "symbol">>,
+  request: WholeRequest,
   reply: Account,
   source: RowSource,
 ): Steps<ShownRows> {
+  const { settings } = subject;
   if (settings.shape.kind !== "tumbling")
     throw usageError("fill goes only with tumbling windows.", "fill");
+  if (!request.klines) return yield* filled(subject, recent, request, reply, source);
+  // A thin market's last `limit` windows with trades reach far back, and their klines are not needed.
+  const newest = yield* filled(subject, recent, { ...request, limit: 1 }, reply, source);
+  if (newest.rows.length === 0) return newest;
+  const from = newest.rows[0]!.end - request.limit * (assignerOf(settings) as Grid).stepMs;
+  if (from > request.from) {
+    const near = yield* filled(subject, recent, { ...request, from }, reply, source);
+    const isAwaited = ["loading", "failed"].includes(near.history!.state);
+    if (isAwaited || near.rows.length === request.limit) return near;
+  }
+  return yield* filled(subject, recent, request, reply, source);
+}
+
+function* filled(
+  { settings, tape, budget }: Subject,
+  recent: Replay<History>,
+  request: WholeRequest,
+  reply: Account,
+  source: RowSource,
+): Steps<ShownRows> {
   const grid = assignerOf(settings) as Grid;
   const shown = yield* source.read(request, reply);
   let { history } = shown;
