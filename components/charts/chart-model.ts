@@ -1,9 +1,10 @@
 import type { Settings } from "../../engine/queries/definition";
-import type { DayPoint } from "../../engine/queries/rows";
 import type { ChartLayout } from "../../lib/charts/layout";
+import type { Scale } from "../../lib/charts/paths";
 import type { AxisPlacement } from "../../lib/charts/points";
 import type { TimeRange } from "../../lib/charts/viewport";
 import type { Clock } from "../../lib/format/times";
+import type { RunningLine } from "./use-running-lines";
 
 /** What a card gives its chart to show. */
 export interface ChartSubject {
@@ -13,7 +14,8 @@ export interface ChartSubject {
   settings: Settings;
   /** The name of the series that it is compared with. */
   comparedWith: string | null;
-  day: readonly DayPoint[];
+  /** The most rows that its series holds. */
+  rowsMax: number;
 }
 
 /** What a window's chart is drawn from, apart from the live results. It changes rarely. */
@@ -23,5 +25,9 @@ export interface ChartModel extends ChartSubject {
   range: TimeRange;
   layout: ChartLayout;
   priceTicks: number[];
+  yOfPrice: Scale;
   showsDayVwap: boolean;
+  day: RunningLine;
+  anchor: number | undefined;
+  anchored: RunningLine;
 }

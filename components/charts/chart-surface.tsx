@@ -8,21 +8,16 @@ import {
   useEffectEvent,
   useRef,
 } from "react";
-import { centreOf, nearestPoint, pointsWithin } from "../../lib/charts/points";
-import { panned, type TimeRange, type Viewport, zoomed } from "../../lib/charts/viewport";
-import { useDashboard, useServices } from "../../lib/store/context";
-import { hasStories, isRewound, keptRange, openStory, setCardView } from "../../lib/store/state";
-import { type StoryTarget, targetOfRow } from "../../lib/story/target";
+import type { TimeRange, Viewport } from "../../lib/charts/viewport";
+import { useDashboard } from "../../lib/store/context";
+import { isRewound } from "../../lib/store/state";
 import { Button, IconButton } from "../ui/button";
 import type { ChartModel } from "./chart-model";
+import { type Click, useChartMoves } from "./use-chart-moves";
 
 const ZOOM_STEP = 1.5;
 const DRAG_MIN_PX = 4;
-/** A thin window can be missed by this much. */
-const CLICK_SLACK_PX = 6;
 const DOUBLE_CLICK_MS = 350;
-/** Stands in for a grid's step where windows have none, to bound the zoom. */
-const SPANS_ZOOM_MS = { least: 20, greatest: 3_600_000 };
 
 interface ChartSurfaceProps {
   model: ChartModel;
@@ -30,68 +25,22 @@ interface ChartSurfaceProps {
   label: string;
 }
 
-/** What the pointer and the keys do on a chart. */
-function useChartMoves({ model, viewport }: ChartSurfaceProps) {
-  const { store } = useServices();
-  const { id, range, placement, layout } = model;
-  const spanMs = range.to - range.from;
-  const stepMs =
-    placement.stepMs ??
-    Math.max(SPANS_ZOOM_MS.least, Math.min(SPANS_ZOOM_MS.greatest, spanMs / 100));
-  const hoverAt = (time: number | null): void =>
-    store.setState({ hover: time === null ? null : { windowId: id, time, range } });
-  const show = (next: Viewport): void => {
-    hoverAt(null);
-    setCardView(store, id, next);
-  };
-  const pan = (byMs: number, from: TimeRange = range): void =>
-    show(panned(from, byMs, keptRange(store.getState(), id)));
-  return {
-    spanMs,
-    msPerPx: spanMs / layout.plotWidth,
-    hoverAt,
-    pan,
-    reset: () => show({ spanMs: undefined, to: undefined }),
-    goLive: () => show({ to: undefined }),
-    zoom: (factor: number, anchor?: number) =>
-      show(zoomed(viewport, range, stepMs, factor, anchor)),
-    /** The window that is drawn at a time, if it has a story. */
-    storyAt: (time: number | undefined): StoryTarget | undefined => {
-      const state = store.getState();
-      if (time === undefined || !hasStories(state, id)) return undefined;
-      const slackMs = (CLICK_SLACK_PX * spanMs) / layout.plotWidth;
-      const points = state.series[id]?.points ?? [];
-      const near = pointsWithin(points, placement, time - slackMs, time + slackMs);
-      const point = nearestPoint(near, placement, time);
-      return point && targetOfRow(id, point.row);
-    },
-    open: (story: StoryTarget | undefined) => story && openStory(store, story),
-    hovered: (): number | undefined => {
-      const { hover } = store.getState();
-      return hover?.windowId === id ? hover.time : undefined;
-    },
-    stepHover: (by: number): void => {
-      const { series, hover } = store.getState();
-      const shown = pointsWithin(series[id]?.points ?? [], placement, range.from, range.to);
-      const current = hover?.windowId === id && nearestPoint(shown, placement, hover.time);
-      const next = current ? shown[shown.indexOf(current) + by] : shown.at(-1);
-      if (next) hoverAt(centreOf(next.row, placement));
-      else pan((by * spanMs) / 4);
-    },
-  };
-}
-
-export function ChartSurface(props: ChartSurfaceProps): ReactNode {
-  const { model, viewport, label } = props;
-  const moves = useChartMoves(props);
+export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): ReactNode {
+  const moves = useChartMoves(model, viewport);
   const surface = useRef<HTMLDivElement>(null);
   const drag = useRef<{ x: number; range: TimeRange; moved: boolean } | null>(null);
-  /** What the press under way opens, if it turns out to be a click. */
-  const pressed = useRef<StoryTarget>(undefined);
-  const opening = useRef<ReturnType<typeof setTimeout>>(undefined);
+  /** What the press under way does, if it turns out to be a click. */
+  const pressed = useRef<Click>(undefined);
+  const acting = useRef<ReturnType<typeof setTimeout>>(undefined);
   const rewound = useDashboard(isRewound);
   const timeAt = ({ clientX }: { clientX: number }): number =>
     model.range.from + (clientX - surface.current!.getBoundingClientRect().left) * moves.msPerPx;
+  const hoverUnder = (event: PointerEvent): Click | undefined => {
+    const yPx = event.clientY - surface.current!.getBoundingClientRect().top;
+    const click = moves.clickAt(timeAt(event), yPx);
+    moves.hoverAt(timeAt(event), click?.action);
+    return click;
+  };
 
   const onWheel = useEffectEvent((event: WheelEvent) => {
     const sideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
@@ -112,19 +61,20 @@ export function ChartSurface(props: ChartSurfaceProps): ReactNode {
     if (event.button !== 0) return;
     event.currentTarget.setPointerCapture(event.pointerId);
     drag.current = { x: event.clientX, range: model.range, moved: false };
-    const story = moves.storyAt(timeAt(event));
+    const read = moves.hoveredPoint();
+    const click = hoverUnder(event);
     // A finger can't hover, so its first tap shows the tooltip.
-    const isRead =
-      event.pointerType !== "touch" || moves.storyAt(moves.hovered())?.end === story?.end;
-    pressed.current = isRead ? story : undefined;
-    moves.hoverAt(timeAt(event));
+    const isRead = event.pointerType !== "touch" || read?.row.end === click?.point.row.end;
+    pressed.current = isRead ? click : undefined;
   };
   const onClick = ({ detail: clicks }: MouseEvent): void => {
-    const story = pressed.current;
+    const click = pressed.current;
+    clearTimeout(acting.current);
+    if (!click) return;
+    const act = (): void => moves.act(click.action, click.point);
     const canReset = viewport.spanMs !== undefined || viewport.to !== undefined;
-    clearTimeout(opening.current);
-    if (!canReset) moves.open(story);
-    else if (clicks === 1) opening.current = setTimeout(moves.open, DOUBLE_CLICK_MS, story);
+    if (!canReset) act();
+    else if (clicks === 1) acting.current = setTimeout(act, DOUBLE_CLICK_MS);
   };
   const onPointerMove = (event: PointerEvent): void => {
     const held = drag.current;
@@ -133,19 +83,24 @@ export function ChartSurface(props: ChartSurfaceProps): ReactNode {
       pressed.current = undefined;
     }
     if (held?.moved) moves.pan((held.x - event.clientX) * moves.msPerPx, held.range);
-    else moves.hoverAt(timeAt(event));
+    else hoverUnder(event);
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const sideways = (by: number) => () =>
       event.shiftKey ? moves.pan((by * moves.spanMs) / 4) : moves.stepHover(by);
+    const anchor = (): void => moves.act("anchor", moves.hoveredPoint());
     const action = {
       ArrowLeft: sideways(-1),
       ArrowRight: sideways(1),
       "+": () => moves.zoom(1 / ZOOM_STEP),
       "=": () => moves.zoom(1 / ZOOM_STEP),
       "-": () => moves.zoom(ZOOM_STEP),
-      Enter: () => moves.open(moves.storyAt(moves.hovered())),
-      Home: () => moves.pan(-Infinity),
+      Enter: () => moves.act("story", moves.hoveredPoint()),
+      a: anchor,
+      A: anchor,
+      Delete: moves.removeAnchor,
+      Backspace: moves.removeAnchor,
+      Home: moves.goBack,
       End: moves.goLive,
       "0": moves.reset,
       Escape: () => moves.hoverAt(null),
@@ -161,7 +116,7 @@ export function ChartSurface(props: ChartSurfaceProps): ReactNode {
         ref={surface}
         role="application"
         tabIndex={0}
-        aria-label={`${label}. Arrows step through windows, Enter opens one's story, Shift with arrows pans, plus and minus zoom, End returns to live.`}
+        aria-label={`${label}. Arrows step through windows, Enter opens one's story, A anchors a VWAP at it, Delete removes that, Shift with arrows pans, plus and minus zoom, End returns to live.`}
         className="absolute top-0 left-0 h-full cursor-crosshair touch-pan-y select-none"
         style={{ width: model.layout.plotWidth }}
         onPointerDown={onPointerDown}

@@ -1,5 +1,7 @@
 import type { ReactNode } from "react";
 import type { WindowResult } from "../../engine/queries/rows";
+import type { ClickAction } from "../../lib/charts/clicks";
+import { describeOrigin } from "../../lib/charts/history";
 import { centreOf, type ChartPoint, nearestPoint } from "../../lib/charts/points";
 import {
   averagePlaces,
@@ -11,7 +13,8 @@ import {
 import { formatBounds, formatDate } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey, type Series } from "../../lib/store/series";
-import { hasStories, tapeClock } from "../../lib/store/state";
+import { isReplayable, tapeClock } from "../../lib/store/state";
+import { hasStory } from "../../lib/story/target";
 import { describeState } from "../../lib/windows/waiting";
 import { Figures } from "../ui/notes";
 import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
@@ -49,7 +52,7 @@ export function Crosshair({ model }: { model: ChartModel }): ReactNode {
           className="floating pointer-events-none absolute top-1 z-10 space-y-1 px-2.5 py-2 text-2xs"
           style={{ left: tooltipLeft, width: TOOLTIP_WIDTH_PX }}
         >
-          <WindowFacts model={model} series={series} point={point} />
+          <WindowFacts model={model} series={series} point={point} action={hover.action} />
         </div>
       )}
     </>
@@ -80,19 +83,35 @@ function LateFigures({ row, overlaps }: { row: WindowResult; overlaps: boolean }
   );
 }
 
+/** What a click does where the pointer is, and how to get the other thing. */
+function ClickHint({ row, action }: { row: WindowResult; action: ClickAction }): ReactNode {
+  const isStory = action === "story";
+  if (isStory && !hasStory(row)) return null;
+  return (
+    <p className="text-accent">
+      <span className="pointer-coarse:hidden">Click</span>
+      <span className="not-pointer-coarse:hidden">Tap again</span>
+      {isStory ? " for its story." : " to anchor a VWAP"}
+      {!isStory && (hasStory(row) ? ", or on its volume for its story." : ".")}
+    </p>
+  );
+}
+
 function WindowFacts({
   model,
   series,
   point,
+  action,
 }: {
   model: ChartModel;
   series: Series;
   point: ChartPoint;
+  action: ClickAction | undefined;
 }): ReactNode {
   const { row } = point;
   const { id, clock, settings, comparedWith } = model;
   const now = useDashboard((state) => tapeClock(state, id));
-  const hasStory = useDashboard((state) => hasStories(state, id));
+  const isClickable = useDashboard((state) => isReplayable(state, id));
   const other = useDashboard((state) =>
     state.series[comparedKey(id)]?.points.findLast((each) => each.row.end === row.end),
   );
@@ -129,16 +148,11 @@ function WindowFacts({
       />
       {row.late + row.dropped > 0 && <LateFigures row={row} overlaps={model.placement.atEnds} />}
       <p className="border-t pt-1 text-soft">
-        {describeState(row, settings, series.progress, now, clock)}
+        {row.origin !== "klines" && describeState(row, settings, series.progress, now, clock)}{" "}
+        {describeOrigin(row)}
         {row.incomplete && <span className="text-warn"> Incomplete: some trades are missing.</span>}
-        {hasStory && (
-          <span className="whitespace-nowrap text-accent">
-            {" "}
-            <span className="pointer-coarse:hidden">Click</span>
-            <span className="not-pointer-coarse:hidden">Tap again</span> for its story.
-          </span>
-        )}
       </p>
+      {isClickable && action && <ClickHint row={row} action={action} />}
     </>
   );
 }

@@ -1,18 +1,21 @@
-import { type ReactNode, useMemo } from "react";
+import { memo, type ReactNode, useMemo } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
+import { piecesOf, type Strip } from "../../lib/charts/history";
 import { PANE_TITLE_PX } from "../../lib/charts/layout";
 import {
+  boxesPath,
   type ChartPane,
   greatestStack,
   type Layer,
   linePath,
+  runningScale,
   type Scale,
   stackedPaths,
   type Stretch,
 } from "../../lib/charts/paths";
+import { daysOf, describeDay } from "../../lib/charts/running";
 import { formatCompact } from "../../lib/format/numbers";
 import type { ChartModel } from "./chart-model";
-import { sinceText } from "./readout";
 import { stretchMarks } from "./stretch";
 
 interface PaneProps {
@@ -84,14 +87,20 @@ function Bars({ stretches, layers, pane, width, title }: BarsProps): ReactNode {
 interface LowerPanesProps {
   model: ChartModel;
   stretches: readonly Stretch[];
-  xOfEnd: Scale;
+  x: Scale;
+  gaps: readonly Strip[];
+  /** Where klines stand for the trades. */
+  klines: readonly Strip[];
 }
 
-function VolumeDelta({ model, pane, xOfEnd }: LowerPanesProps & { pane: ChartPane }): ReactNode {
-  const { day, range, layout, clock } = model;
-  const shown = day.filter(({ time }) => time >= range.from && time <= range.to);
-  const deltas = shown.map(({ volumeDelta }) => volumeDelta);
-  const [least, greatest] = [Math.min(...deltas), Math.max(...deltas)];
+type DeltaProps = Pick<LowerPanesProps, "model" | "x" | "gaps"> & { pane: ChartPane };
+
+const VolumeDelta = memo(function VolumeDelta({ model, pane, x, gaps }: DeltaProps): ReactNode {
+  const { day, range, layout, placement, clock } = model;
+  const at = runningScale(placement, x);
+  const shown = day.points.filter(({ time }) => time >= range.from && time <= range.to);
+  const least = shown.reduce((low, { volumeDelta }) => Math.min(low, volumeDelta), Infinity);
+  const greatest = shown.reduce((high, { volumeDelta }) => Math.max(high, volumeDelta), least);
   const y = ({ volumeDelta }: DayPoint): number =>
     pane.top + (pane.height - 3) * ((greatest - volumeDelta) / (greatest - least || 1));
   const last = shown.at(-1);
@@ -99,17 +108,20 @@ function VolumeDelta({ model, pane, xOfEnd }: LowerPanesProps & { pane: ChartPan
     <LowerPane
       pane={pane}
       width={layout.plotWidth}
-      title={`Volume delta ${last ? `${formatCompact(last.volumeDelta)} ${sinceText(last, clock)}` : ""}`}
+      title={`Volume delta ${last ? `${formatCompact(last.volumeDelta)} ${describeDay(last, clock)}` : ""}`}
       scale={last ? formatCompact(greatest) : ""}
     >
       <path
         data-series="volume-delta"
-        d={linePath(shown, ({ time }) => xOfEnd(time), y)}
+        d={daysOf(shown, placement)
+          .flatMap((points) => piecesOf(points, at, gaps))
+          .map((points) => linePath(points, at, y))
+          .join("")}
         className="fill-none stroke-day stroke-[1.5]"
       />
     </LowerPane>
   );
-}
+});
 
 const VOLUME_LAYERS: Layers = {
   "fill-up/65": (point) => point.buyVolume,
@@ -123,15 +135,21 @@ const LATE_LAYERS: Layers = {
   "fill-dropped": (point) => point.row.dropped,
 };
 
-export function LowerPanes(props: LowerPanesProps): ReactNode {
-  const { volume, delta, trades, late, plotWidth } = props.model.layout;
-  const shared = { stretches: props.stretches, width: plotWidth };
+export function LowerPanes({ model, stretches, x, gaps, klines }: LowerPanesProps): ReactNode {
+  const { volume, delta, trades, late, plotWidth } = model.layout;
+  const shared = { stretches, width: plotWidth };
+  const lateTitle = `Revised and dropped${klines.length > 0 ? " · grey: klines, no lateness data" : ""}`;
   return (
     <>
       <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />
-      {delta && <VolumeDelta {...props} pane={delta} />}
+      {delta && <VolumeDelta {...{ model, x, gaps }} pane={delta} />}
       <Bars {...shared} pane={trades} title="Trades" layers={TRADE_LAYERS} />
-      {late && <Bars {...shared} pane={late} title="Revised and dropped" layers={LATE_LAYERS} />}
+      {late && klines.length > 0 && (
+        <svg width={plotWidth}>
+          <path data-series="klines" d={boxesPath(klines, late)} className="fill-muted/25" />
+        </svg>
+      )}
+      {late && <Bars {...shared} pane={late} title={lateTitle} layers={LATE_LAYERS} />}
     </>
   );
 }

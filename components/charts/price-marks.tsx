@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { DayPoint } from "../../engine/queries/rows";
+import { piecesOf, type Strip } from "../../lib/charts/history";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import {
   bandPath,
@@ -14,11 +14,25 @@ import { stretchMarks } from "./stretch";
 interface PriceProps {
   stretch: Stretch;
   y: Scale;
+  /** No line crosses these. */
+  gaps: readonly Strip[];
 }
 
 const middle = ({ centre }: PointSlot): number => centre + 0.5;
 
-export const Candles = stretchMarks(function Candles({ stretch: { slots, lead }, y }: PriceProps) {
+function priceLine(
+  slots: readonly PointSlot[],
+  { y, gaps }: PriceProps,
+  price: "vwap" | "close",
+): string {
+  return piecesOf(slots, middle, gaps)
+    .map((piece) => linePath(piece, middle, ({ point }) => y(point[price])))
+    .join("");
+}
+
+export const Candles = stretchMarks(function Candles(props: PriceProps) {
+  const { y, stretch } = props;
+  const { slots, lead } = stretch;
   const { open, fired, closed } = candlePaths(slots, y);
   return (
     <>
@@ -32,7 +46,7 @@ export const Candles = stretchMarks(function Candles({ stretch: { slots, lead },
       </g>
       <path
         data-series="vwap"
-        d={linePath([...lead, ...slots], middle, ({ point }) => y(point.vwap))}
+        d={priceLine([...lead, ...slots], props, "vwap")}
         className="fill-none stroke-accent stroke-[1.25]"
       />
       {latenessMarks(slots, y, "high")}
@@ -41,10 +55,17 @@ export const Candles = stretchMarks(function Candles({ stretch: { slots, lead },
 });
 
 /** Overlapping windows, each at its end: the VWAP within the band from low to high. */
-export const RollingLine = stretchMarks(function RollingLine({ stretch, y }: PriceProps) {
+export const RollingLine = stretchMarks(function RollingLine(props: PriceProps) {
+  const { stretch, y, gaps } = props;
   const slots = [...stretch.lead, ...stretch.slots];
-  const vwap = (part: readonly PointSlot[]): string =>
-    linePath(part, middle, ({ point }) => y(point.vwap));
+  const vwap = (part: readonly PointSlot[]): string => priceLine(part, props, "vwap");
+  const band = (piece: readonly PointSlot[]): string =>
+    bandPath(
+      piece,
+      middle,
+      ({ point }) => y(point.high),
+      ({ point }) => y(point.low),
+    );
   const from = (...states: string[]): number => {
     const index = slots.findIndex(({ point }) => states.includes(point.row.state));
     return index < 0 ? slots.length : index;
@@ -53,19 +74,8 @@ export const RollingLine = stretchMarks(function RollingLine({ stretch, y }: Pri
   const last = slots.at(-1);
   return (
     <>
-      <path
-        d={bandPath(
-          slots,
-          middle,
-          ({ point }) => y(point.high),
-          ({ point }) => y(point.low),
-        )}
-        className="fill-accent/8"
-      />
-      <path
-        d={linePath(slots, middle, ({ point }) => y(point.close))}
-        className="fill-none stroke-muted/70"
-      />
+      <path d={piecesOf(slots, middle, gaps).map(band).join("")} className="fill-accent/8" />
+      <path d={priceLine(slots, props, "close")} className="fill-none stroke-muted/70" />
       <g
         data-series="vwap"
         className="fill-none stroke-accent stroke-[1.75]"
@@ -103,35 +113,5 @@ function latenessMarks(slots: readonly PointSlot[], y: Scale, above: "high" | "v
       {marks.updated && <path data-series="revised" d={marks.updated} className="fill-updated" />}
       {marks.dropped && <path data-series="missed" d={marks.dropped} className="fill-dropped" />}
     </>
-  );
-}
-
-/** The day's running VWAP, within bands of one and two deviations. Each day is its own piece. */
-export function DayBands({
-  day,
-  x,
-  y,
-}: {
-  day: readonly DayPoint[];
-  x: Scale;
-  y: Scale;
-}): ReactNode {
-  const days = [...new Set(day.map(({ since }) => since))].map((since) =>
-    day.filter((point) => point.since === since),
-  );
-  const at = ({ time }: DayPoint): number => x(time);
-  const level = (deviations: number) => (point: DayPoint) =>
-    y(point.vwap + deviations * point.deviation);
-  const band = (deviations: number): string =>
-    days.map((points) => bandPath(points, at, level(deviations), level(-deviations))).join("");
-  return (
-    <g data-series="day-vwap">
-      <path d={band(2)} className="fill-day/6" />
-      <path d={band(1)} className="fill-day/8" />
-      <path
-        d={days.map((points) => linePath(points, at, level(0))).join("")}
-        className="fill-none stroke-day stroke-[1.5]"
-      />
-    </g>
   );
 }

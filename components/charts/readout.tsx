@@ -1,51 +1,124 @@
+import { X } from "lucide-react";
 import type { ReactNode } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
-import { DAY_MS } from "../../engine/time/duration";
-import { compare } from "../../lib/charts/comparison";
+import { compare, describeComparison } from "../../lib/charts/comparison";
 import { pointsWithin } from "../../lib/charts/points";
-import { averagePlaces, formatBasisPoints, formatFixed } from "../../lib/format/numbers";
-import { type Clock, formatTime } from "../../lib/format/times";
-import { useDashboard } from "../../lib/store/context";
+import { describeAnchored, describeDay } from "../../lib/charts/running";
+import { averagePlaces, formatExact, formatFixed } from "../../lib/format/numbers";
+import { formatDate } from "../../lib/format/times";
+import { useDashboard, useServices } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
+import { setCardView } from "../../lib/store/state";
 import type { ChartModel } from "./chart-model";
+import { HistoryNote } from "./history-note";
 import { WaitingNote } from "./waiting-note";
 
 const WATERMARK_LABEL_PX = 60;
 
-export function sinceText({ since }: DayPoint, clock: Clock): string {
-  return since % DAY_MS === 0 ? "since midnight UTC" : `since ${formatTime(since, clock, 60_000)}`;
+interface LineProps {
+  model: ChartModel;
 }
 
-/** Lines of text over the chart's corner: what the overlays show, and what holds windows open. */
-export function Readout({ model }: { model: ChartModel }): ReactNode {
-  const { id, settings, placement, range, comparedWith, clock } = model;
+function useVwapText(id: string): (point: DayPoint) => string {
+  const tickPlaces = useDashboard((state) => state.series[id]?.tickPlaces ?? 0);
+  return ({ vwap }) => formatFixed(vwap, averagePlaces(vwap, tickPlaces));
+}
+
+/** The axis may show only times of day, so a chart that is panned to another day names it. */
+function Dates({ model: { id, range, clock } }: LineProps): ReactNode {
+  const isPast = useDashboard(({ series }) => {
+    const newest = series[id]?.progress.frontier ?? -Infinity;
+    return range.to < newest && formatDate(range.to, clock) !== formatDate(newest, clock);
+  });
+  if (!isPast) return null;
+  const dates = new Set([range.from, range.to].map((time) => formatDate(time, clock)));
+  return <p className="font-medium text-soft">{[...dates].join(" – ")}</p>;
+}
+
+function DayLine({ model: { id, day, range, clock } }: LineProps): ReactNode {
+  const vwapText = useVwapText(id);
+  if (day.failure) return <p className="text-warn">No daily VWAP: {day.failure}</p>;
+  const last = day.points.findLast(({ time }) => time <= range.to);
+  if (!last) return null;
+  const wasApproximate = day.points.some(
+    ({ time, approximate }) => approximate && time > range.from && time <= range.to,
+  );
+  const caveat = last.approximate
+    ? " (approximate)"
+    : wasApproximate && " (approximate on earlier days)";
+  return (
+    <p className="text-day">
+      Daily VWAP {vwapText(last)} ±1σ, ±2σ{caveat}, {describeDay(last, clock)}
+    </p>
+  );
+}
+
+function AnchorLine({ model: { id, anchored, range, clock } }: LineProps): ReactNode {
+  const { store } = useServices();
+  const vwapText = useVwapText(id);
+  const last = anchored.points.findLast(({ time }) => time <= range.to);
+  const text = last
+    ? ` ${vwapText(last)} ${describeAnchored(last, clock)}`
+    : anchored.isLoading
+      ? "…"
+      : `: ${anchored.failure ?? "nothing here since its anchor"}`;
+  return (
+    <p aria-busy={anchored.isLoading} className="flex items-start text-anchor">
+      <span>Anchored VWAP{text}</span>
+      <button
+        type="button"
+        aria-label="Remove the anchor"
+        title="Remove the anchor"
+        className="pointer-events-auto relative z-10 -my-1 -mr-1 grid size-6 shrink-0 place-items-center rounded hover:bg-hover"
+        onClick={() => setCardView(store, id, { anchor: undefined })}
+      >
+        <X size={12} aria-hidden />
+      </button>
+    </p>
+  );
+}
+
+function ComparedLine({ model: { id, placement, range, comparedWith } }: LineProps): ReactNode {
   const difference = useDashboard(({ series }) => {
     const [own, other] = [series[id], series[comparedKey(id)]];
-    if (!comparedWith || !own || !other) return null;
+    if (!own || !other) return "loading";
     const shown = pointsWithin(own.points, placement, range.from, range.to);
-    const { pairs, differing, greatestBps } = compare(shown, other.points);
-    if (pairs.size === 0) return "no windows end together";
-    if (differing.size === 0) return `all ${pairs.size} windows are equal`;
-    return `${differing.size} of ${pairs.size} windows differ, by up to ${formatBasisPoints(greatestBps)}`;
+    return describeComparison(compare(shown, other.points));
   });
-  const tickPlaces = useDashboard((state) => state.series[id]?.tickPlaces ?? 0);
-  const day = model.showsDayVwap ? model.day.findLast(({ time }) => time <= range.to) : undefined;
+  return (
+    <p className="text-soft">
+      ┅ {comparedWith}: {difference}
+    </p>
+  );
+}
+
+/** Why the left of the chart is bare, where that is not for lack of trading. */
+function BareLeft({ model: { id, range, rowsMax } }: LineProps): ReactNode {
+  const text = useDashboard(({ series, status }) => {
+    const { points = [], history } = series[id] ?? {};
+    if (points.length >= rowsMax && points[0]!.row.start > range.from)
+      return `Only the newest ${formatExact(rowsMax)} windows are drawn. Zoom in for older ones.`;
+    // Of a file or a feed of one's own, nobody expects klines.
+    const lacksKlines = history?.state === "none" && status?.symbolsEditable;
+    return lacksKlines && (history.tradesFrom ?? -Infinity) > range.from ? history.message : null;
+  });
+  return text && <p className="text-muted">{text}</p>;
+}
+
+/** Lines of text over the chart's corner: what the overlays show, and what is awaited. */
+export function Readout({ model }: LineProps): ReactNode {
+  const { id, settings, day, anchored } = model;
   return (
     <div
-      style={{ maxWidth: model.layout.plotWidth * 0.85 - WATERMARK_LABEL_PX }}
+      style={{ maxWidth: model.layout.plotWidth * 0.95 - WATERMARK_LABEL_PX }}
       className="pointer-events-none absolute top-0 left-1.5 flex flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1"
     >
-      {day && (
-        <p className="text-day">
-          Daily VWAP {formatFixed(day.vwap, averagePlaces(day.vwap, tickPlaces))} ±1σ, ±2σ,{" "}
-          {sinceText(day, clock)}
-        </p>
-      )}
-      {comparedWith && (
-        <p className="text-soft">
-          ┅ {comparedWith}: {difference ?? "loading"}
-        </p>
-      )}
+      <Dates model={model} />
+      {model.showsDayVwap && <DayLine model={model} />}
+      {model.anchor !== undefined && <AnchorLine model={model} />}
+      {model.comparedWith && <ComparedLine model={model} />}
+      <HistoryNote id={id} others={[day.history, anchored.history]} />
+      <BareLeft model={model} />
       <WaitingNote id={id} settings={settings} />
     </div>
   );

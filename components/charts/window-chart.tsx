@@ -1,14 +1,17 @@
 import { type ReactNode, useEffect, useEffectEvent, useMemo } from "react";
 import { useShallow } from "zustand/react/shallow";
 import { isBars } from "../../engine/queries/definition";
+import type { DayPoint } from "../../engine/queries/rows";
+import type { WindowEntry } from "../../lib/api/windows";
 import { chartLayout } from "../../lib/charts/layout";
+import { linearScale } from "../../lib/charts/paths";
 import { type AxisPlacement, placementOf, pointsWithin } from "../../lib/charts/points";
 import { multiples, stepPlaces, timeTicks } from "../../lib/charts/ticks";
 import { priceRange, shownRange, type TimeRange } from "../../lib/charts/viewport";
 import { formatFixed } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
-import { type DashboardState, setCardView } from "../../lib/store/state";
+import { type DashboardState, pannableRange, setCardView } from "../../lib/store/state";
 import type { CardView } from "../../lib/store/view";
 import type { Size } from "../ui/use-element";
 import { ChartFrame } from "./chart-frame";
@@ -16,9 +19,11 @@ import type { ChartModel, ChartSubject } from "./chart-model";
 import { ChartSurface } from "./chart-surface";
 import { Crosshair } from "./crosshair";
 import { Readout } from "./readout";
+import { useRunningLines } from "./use-running-lines";
 import { WindowMarks } from "./window-marks";
 
 interface WindowChartProps extends ChartSubject {
+  entry: WindowEntry;
   label: string;
   view: CardView;
   size: Size;
@@ -27,10 +32,12 @@ interface WindowChartProps extends ChartSubject {
 const DIGIT_PX = 6.8;
 const TIME_LABEL_PX = 88;
 const PRICE_LABEL_PX = 56;
+const PRICE_PADDING_PX = { top: 16, bottom: 8 };
 
 function priceExtent(
   { series }: DashboardState,
-  { id, view, day }: WindowChartProps,
+  id: string,
+  lines: readonly (readonly DayPoint[])[],
   placement: AxisPlacement,
   { from, to }: TimeRange,
 ): [least: number, greatest: number] {
@@ -47,8 +54,8 @@ function priceExtent(
   for (const { row, vwap } of series[comparedKey(id)]?.points ?? []) {
     if (row.end > from && row.end <= to + marginMs) cover(vwap);
   }
-  for (const { time, vwap } of view.dayVwap ? day : []) {
-    if (time > from && time <= to) cover(vwap);
+  for (const line of lines) {
+    for (const { time, vwap } of line) if (time > from && time <= to) cover(vwap);
   }
   return [least, greatest];
 }
@@ -69,33 +76,57 @@ function useChosenInView(id: string, { from, to }: TimeRange): void {
   }, [end]);
 }
 
+/** A pan can pass the oldest kline before the server has said where that is. */
+function useStopAtListing(id: string, { to, spanMs = 0 }: CardView): void {
+  const { store } = useServices();
+  const oldest = useDashboard((state) =>
+    typeof state.series[id]?.history?.klinesFrom === "number"
+      ? pannableRange(state, id).from
+      : null,
+  );
+  useEffect(() => {
+    if (to !== undefined && oldest !== null && to <= oldest)
+      setCardView(store, id, { to: Math.round(oldest + spanMs / 2) });
+  }, [store, id, to, spanMs, oldest]);
+}
+
 export function WindowChart(props: WindowChartProps): ReactNode {
-  const { label, view, size, ...subject } = props;
-  const { id, settings } = subject;
+  const { entry, label, view, size, ...subject } = props;
+  const { id, symbol, settings } = subject;
   const placement = useMemo(() => placementOf(settings.shape), [settings]);
   const clock = useDashboard((state) => state.view.clock);
   // These few numbers move in steps, so most updates end here with nothing to render.
-  const { from, to, low, high, step, tickPlaces } = useDashboard(
-    useShallow((state) => {
-      const series = state.series[id];
+  const range = useDashboard(
+    useShallow(({ series: { [id]: series }, hover }) =>
       // The time axis stands still under the pointer, so the tooltip keeps its window.
-      const range =
-        state.hover?.windowId === id
-          ? state.hover.range
-          : shownRange(
-              view,
-              series?.points ?? [],
-              placement,
-              series?.progress.frontier ?? null,
-              size.width,
-            );
-      const ticks = Math.max(3, size.height / PRICE_LABEL_PX);
-      const prices = priceRange(...priceExtent(state, props, placement, range), ticks);
-      return { ...range, ...prices, tickPlaces: series?.tickPlaces ?? 0 };
+      hover?.windowId === id
+        ? hover.range
+        : shownRange(
+            view,
+            series?.points ?? [],
+            placement,
+            series?.progress.frontier ?? null,
+            size.width,
+            series?.history?.state === "loading",
+          ),
+    ),
+  );
+  const { from, to } = range;
+  const { day, anchored } = useRunningLines({ entry, symbol, view }, placement, range);
+  const { low, high, step, hasPrices, tickPlaces } = useDashboard(
+    useShallow((state) => {
+      const lines = [view.dayVwap ? day.points : [], anchored.points];
+      const [least, greatest] = priceExtent(state, id, lines, placement, range);
+      return {
+        ...priceRange(least, greatest, Math.max(3, size.height / PRICE_LABEL_PX)),
+        hasPrices: least <= greatest,
+        tickPlaces: state.series[id]?.tickPlaces ?? 0,
+      };
     }),
   );
 
-  useChosenInView(id, { from, to });
+  useChosenInView(id, range);
+  useStopAtListing(id, view);
 
   const places = stepPlaces(step);
   const widest = formatFixed(high, Math.max(places, tickPlaces)).length;
@@ -104,21 +135,26 @@ export function WindowChart(props: WindowChartProps): ReactNode {
     delta: view.volumeDelta === true,
     late: !isBars(settings.shape),
   });
+  const { top, bottom } = PRICE_PADDING_PX;
   const model: ChartModel = {
     ...subject,
     placement,
     clock,
-    range: { from, to },
+    range,
     layout,
-    priceTicks: multiples(low, high, step),
+    priceTicks: hasPrices ? multiples(low, high, step) : [],
+    yOfPrice: linearScale(low, high, layout.price.height - bottom, top),
     showsDayVwap: view.dayVwap === true,
+    day,
+    anchor: view.anchor,
+    anchored,
   };
   return (
     <>
       <ChartFrame
         {...size}
         axisWidth={axisWidth}
-        padding={{ top: 16, bottom: layout.plotHeight - layout.price.height + 8 }}
+        padding={{ top, bottom: layout.plotHeight - layout.price.height + bottom }}
         x={{ domain: [from, to], ...timeTicks(from, to, layout.plotWidth / TIME_LABEL_PX, clock) }}
         y={{
           domain: [low, high],

@@ -1,8 +1,17 @@
-import { type ReactNode, useId } from "react";
+import { type ReactNode, useId, useMemo } from "react";
 import { isBars } from "../../engine/queries/definition";
 import { compare } from "../../lib/charts/comparison";
+import {
+  hasKlines,
+  klineRanges,
+  piecesOf,
+  type Strip,
+  stripsOf,
+  unfilledGaps,
+} from "../../lib/charts/history";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import {
+  boxesPath,
   endScale,
   linePath,
   type PointSlot,
@@ -17,8 +26,10 @@ import { comparedKey } from "../../lib/store/series";
 import { OUTCOME_LOOKS } from "../ui/outcome-mark";
 import type { Scales } from "./chart-frame";
 import type { ChartModel } from "./chart-model";
+import { GapLabels, TradesBegin } from "./history-marks";
 import { LowerPanes } from "./lower-panes";
-import { Candles, DayBands, RollingLine } from "./price-marks";
+import { Candles, RollingLine } from "./price-marks";
+import { AnchoredLine, DayBands } from "./running-marks";
 
 interface LayerProps {
   model: ChartModel;
@@ -29,10 +40,15 @@ interface LayerProps {
 export function WindowMarks({ model, scales }: LayerProps): ReactNode {
   const series = useDashboard((state) => state.series[model.id]);
   const hatch = useId();
+  const { symbol, placement, range, layout } = model;
+  const { x, y, width, height } = scales;
+  const history = series?.history;
+  const gaps = useMemo(
+    () => stripsOf(unfilledGaps(history, symbol), x, width),
+    [history, symbol, x, width],
+  );
   if (!series) return null;
 
-  const { placement, range, layout } = model;
-  const { x, y, width, height } = scales;
   const marginMs = placement.stepMs ?? 0;
   const points = pointsWithin(series.points, placement, range.from - marginMs, range.to + marginMs);
   const slots = slotsOf(points, placement, x);
@@ -41,7 +57,7 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
   const incomplete = slots.filter(({ point }) => point.row.incomplete);
   const last = series.points.findLast(({ row }) => row.trades > 0);
   const layer = { model, scales };
-  const xOfEnd = endScale(placement, x);
+  const klines = stripsOf(klineRanges(history, symbol, points), x, width);
   return (
     <>
       <pattern id={hatch} width={6} height={6} patternUnits="userSpaceOnUse">
@@ -52,6 +68,8 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
         />
       </pattern>
       <svg width={width} height={height}>
+        <path data-series="gaps" d={boxesPath(gaps, { top: 0, height })} fill={`url(#${hatch})`} />
+        <GapLabels gaps={gaps} width={width} y={layout.price.height / 2} />
         <path
           data-series="incomplete"
           d={stripsPath(incomplete, { top: 0, height })}
@@ -60,14 +78,18 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
         <Watermark {...layer} watermark={series.progress.watermark} />
       </svg>
       <svg width={width} height={layout.price.height}>
-        {model.showsDayVwap && <DayBands day={model.day} x={xOfEnd} y={y} />}
-        {model.comparedWith && <Compared {...layer} points={points} slots={slots} />}
+        {model.showsDayVwap && <DayBands {...layer} gaps={gaps} />}
+        {model.comparedWith && <Compared {...layer} {...{ points, slots, gaps }} />}
         {stretches.map((stretch, index) => (
-          <Prices key={index} stretch={stretch} y={y} />
+          <Prices key={index} {...{ stretch, y, gaps }} />
         ))}
+        {model.anchor !== undefined && <AnchoredLine {...layer} gaps={gaps} />}
         <ChosenTrade {...layer} slots={slots} />
       </svg>
-      <LowerPanes model={model} stretches={stretches} xOfEnd={xOfEnd} />
+      {hasKlines(history) && history.tradesFrom !== null && (
+        <TradesBegin time={history.tradesFrom} scales={scales} labelY={layout.price.height - 4} />
+      )}
+      <LowerPanes {...{ model, stretches, x, gaps, klines }} />
       {last && last === points.findLast(({ row }) => row.trades > 0) && (
         <LastPrice {...layer} point={last} places={series.tickPlaces} />
       )}
@@ -152,10 +174,12 @@ function Compared({
   scales,
   points,
   slots,
-}: LayerProps & { points: ChartPoint[]; slots: PointSlot[] }): ReactNode {
+  gaps,
+}: LayerProps & { points: ChartPoint[]; slots: PointSlot[]; gaps: readonly Strip[] }): ReactNode {
   const others = useDashboard((state) => state.series[comparedKey(model.id)]?.points) ?? [];
   const { differing } = compare(points, others);
   const xOfEnd = endScale(model.placement, scales.x);
+  const x = ({ row }: ChartPoint): number => xOfEnd(row.end);
   return (
     <>
       <path
@@ -168,11 +192,9 @@ function Compared({
       />
       <path
         data-series="compared"
-        d={linePath(
-          others,
-          ({ row }) => xOfEnd(row.end),
-          ({ vwap }) => scales.y(vwap),
-        )}
+        d={piecesOf(others, x, gaps)
+          .map((piece) => linePath(piece, x, ({ vwap }) => scales.y(vwap)))
+          .join("")}
         className="fill-none stroke-ink stroke-[1.25]"
         strokeDasharray="4 3"
       />

@@ -38,7 +38,18 @@ const OUTCOMES: HelpEntry[] = [
 ];
 
 const MOVES: HelpEntry[] = [
-  ["Story", "Click a window to see how it opened, fired and was revised."],
+  [
+    "Story",
+    "Click a window's volume, ◆ or ✕, or press Enter, to see how it opened, fired and was revised.",
+  ],
+  [
+    "Anchor",
+    "Click among the prices, or press A, for a VWAP from there on. Click elsewhere to move it.",
+  ],
+  [
+    "Klines",
+    "The exchange's candles fill the time before trades begin, and gaps. They have no lateness data and no stories.",
+  ],
   ["Rewind", "The Rewind button opens a time bar, which takes the page back to an earlier moment."],
   ["Charts", "Hover or use ← → to read. Drag to pan. Zoom with − and +, or Ctrl and the wheel."],
   ["Sliders", "Move one, and the card's history is redrawn as it would have been."],

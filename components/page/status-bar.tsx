@@ -25,7 +25,12 @@ const KEY: [mark: ReactNode, name: string, help: string][] = [
   [
     swatch("stroke-muted", "M0 5l5-5M0 10L10 0M5 10l5-5"),
     "Incomplete",
-    "It overlaps a gap in the feed, or starts before the kept history.",
+    "Trades are missing here, in a gap or before the kept ones, and no kline stands for them.",
+  ],
+  [
+    swatch("fill-muted/40", "M0 2h10v6H0z"),
+    "Klines",
+    "From the exchange's own candles, where no trades are kept. They have no lateness data.",
   ],
   [swatch("stroke-accent stroke-2", "M0 5h10"), "VWAP", "The average price, weighted by volume."],
   [

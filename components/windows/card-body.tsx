@@ -1,4 +1,4 @@
-import { ChartCandlestick, LoaderCircle, Unplug } from "lucide-react";
+import { ChartCandlestick, CloudOff, LoaderCircle, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
 import { isBars } from "../../engine/queries/definition";
 import { placementOf } from "../../lib/charts/points";
@@ -6,6 +6,7 @@ import { boundedViewport } from "../../lib/charts/viewport";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { isRewound, setCardView } from "../../lib/store/state";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
+import { HistoryNote } from "../charts/history-note";
 import { WindowChart } from "../charts/window-chart";
 import { Button } from "../ui/button";
 import { Placeholder } from "../ui/notes";
@@ -22,6 +23,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const overlays = useCardData(card);
   const failure = useDashboard(({ failures }) => failures[id]);
   const hasRows = useDashboard(({ series }) => series[id] && series[id].points.length > 0);
+  const history = useDashboard(({ series }) => series[id]?.history);
   const cutOff = useDashboard(({ connection }) => connection === "lost");
   const rewound = useDashboard(isRewound);
   const settings = settingsOf(entry);
@@ -42,10 +44,19 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
       </Placeholder>
     );
   }
-  if (hasRows === undefined)
-    return <Placeholder icon={LoaderCircle} title="Loading history" busy />;
   const panned = viewport.to !== undefined;
-  if (!hasRows && (view.table || !panned)) {
+  // A panned chart stays while it is empty, so that the drag can go on.
+  const isBare = !hasRows && (view.table || !panned);
+  if (hasRows === undefined || (isBare && history?.state === "loading"))
+    return <Placeholder icon={LoaderCircle} title="Loading history" busy />;
+  if (isBare && history?.state === "failed") {
+    return (
+      <Placeholder icon={CloudOff} title="Klines failed to load. Trying again.">
+        {history.message}
+      </Placeholder>
+    );
+  }
+  if (isBare) {
     return (
       <Placeholder
         icon={ChartCandlestick}
@@ -64,10 +75,19 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
     );
   }
   const label = `${symbol}, ${titleOf(entry)}`;
-  if (view.table) return <ResultsTable id={id} label={`Table of ${label}`} />;
+  if (view.table) {
+    return (
+      <>
+        <ResultsTable id={id} label={`Table of ${label}`} />
+        <div className="absolute inset-x-0 bottom-0 text-2xs *:border-t *:bg-panel *:px-2 *:py-0.5">
+          <HistoryNote id={id} />
+        </div>
+      </>
+    );
+  }
   return (
     <WindowChart
-      {...{ id, symbol, settings, size, ...overlays }}
+      {...{ id, entry, symbol, settings, size, ...overlays }}
       label={`Chart of ${label}`}
       view={{ ...view, spanMs: viewport.spanMs, to: viewport.to }}
     />

@@ -3,7 +3,6 @@ import {
   ArrowUp,
   ChevronDown,
   CopyPlus,
-  Download,
   Ellipsis,
   Layers,
   Network,
@@ -14,20 +13,16 @@ import {
 import { type ReactNode, useRef, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
 import type { WindowEntry } from "../../lib/api/windows";
-import { formatExact } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { windowUrl } from "../../lib/store/requests";
 import { canEdit, setCardView } from "../../lib/store/state";
 import { type CardView, NOTHING_DROPPED } from "../../lib/store/view";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { Button, IconButton } from "../ui/button";
 import { Menu, MenuCheck, MenuHeading, MenuItem, MenuRule } from "../ui/menu";
 import { Flyout } from "../ui/overlays";
+import { CardDownloads } from "./card-downloads";
 import { CommandDialog, type CommandKind } from "./command-dialog";
 import { DefinitionForm } from "./definition-form";
-
-/** The most rows that one read gives. */
-const DOWNLOAD_ROWS_MAX = 100_000;
 
 export interface CardProps {
   entry: WindowEntry;
@@ -130,20 +125,11 @@ export function MoreMenu({ entry, symbol, position }: CardProps & { position: nu
   const isLast = useDashboard(({ windows }) => windows?.at(-1)?.id === entry.id);
   const button = useRef<HTMLButtonElement>(null);
   const [command, setCommand] = useState<CommandKind | null>(null);
-  const moment = useDashboard(({ view }) => view.moment);
-  const csv = (part: string): string =>
-    windowUrl(entry.id, part, { symbol, format: "csv", limit: DOWNLOAD_ROWS_MAX, ...moment });
   const move = (by: number) => () => actions.report(actions.moveWindow(entry.id, position + by));
   return (
     <>
       <Menu trigger={<IconButton ref={button} icon={Ellipsis} label="More" />}>
-        <MenuHeading>The newest {formatExact(DOWNLOAD_ROWS_MAX)} rows</MenuHeading>
-        <MenuItem icon={Download} href={csv("results")}>
-          Download results as CSV
-        </MenuItem>
-        <MenuItem icon={Download} href={csv("late")}>
-          Download late trades as CSV
-        </MenuItem>
+        <CardDownloads id={entry.id} symbol={symbol} />
         <MenuRule />
         <MenuItem icon={Terminal} disabled={entry.fixed} onSelect={() => setCommand("run")}>
           Copy as command

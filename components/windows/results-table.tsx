@@ -2,11 +2,12 @@ import { useVirtualizer } from "@tanstack/react-virtual";
 import { memo, type ReactNode, useRef } from "react";
 import type { WindowResult } from "../../engine/queries/rows";
 import { rowKey } from "../../lib/api/protocol";
-import { averagePlaces, formatExact, formatFixed } from "../../lib/format/numbers";
-import { type Clock, formatBounds } from "../../lib/format/times";
+import { describeOrigin, hasKlines } from "../../lib/charts/history";
+import { averagePlaces, formatExact, formatFixed, NO_VALUE } from "../../lib/format/numbers";
+import { type Clock, formatBounds, formatDate, formatDatedBounds } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { hasStories, openStory } from "../../lib/store/state";
-import { targetOfRow } from "../../lib/story/target";
+import { isReplayable, openStory } from "../../lib/store/state";
+import { hasStory, targetOfRow } from "../../lib/story/target";
 
 const ROW_PX = 24;
 /** What a narrow card has room for comes first. */
@@ -17,6 +18,7 @@ const HEADINGS = [
   "Revised",
   "Dropped",
   "State",
+  "Origin",
   "Open",
   "High",
   "Low",
@@ -34,19 +36,26 @@ const Row = memo(function Row({
   clock,
   places,
   storyOf,
+  isDated,
+  hasOrigin,
 }: {
   row: WindowResult;
   clock: Clock;
   places: number;
   /** The id of its card, if that has stories. */
   storyOf: string | null;
+  isDated: boolean;
+  hasOrigin: boolean;
 }) {
   const { store } = useServices();
+  const bounds = (isDated ? formatDatedBounds : formatBounds)(row, clock);
+  const lateness = (count: number): string =>
+    row.origin === "klines" ? NO_VALUE : formatExact(count);
   return (
-    <tr className="h-6 hover:bg-hover">
+    <tr title={describeOrigin(row) ?? undefined} className="h-6 hover:bg-hover">
       <th scope="row" className="py-0 text-left font-normal">
-        {storyOf === null ? (
-          formatBounds(row, clock)
+        {storyOf === null || !hasStory(row) ? (
+          bounds
         ) : (
           <button
             type="button"
@@ -54,7 +63,7 @@ const Row = memo(function Row({
             className="h-6 align-top underline decoration-edge underline-offset-2 hover:text-accent"
             onClick={() => openStory(store, targetOfRow(storyOf, row))}
           >
-            {formatBounds(row, clock)}
+            {bounds}
           </button>
         )}
       </th>
@@ -63,9 +72,10 @@ const Row = memo(function Row({
       </td>
       <td>{formatExact(row.volume)}</td>
       <td>{formatExact(row.trades)}</td>
-      <td className={row.late ? "text-warn" : "text-muted"}>{formatExact(row.late)}</td>
-      <td className={row.dropped ? "text-dropped" : "text-muted"}>{formatExact(row.dropped)}</td>
+      <td className={row.late ? "text-warn" : "text-muted"}>{lateness(row.late)}</td>
+      <td className={row.dropped ? "text-dropped" : "text-muted"}>{lateness(row.dropped)}</td>
       <td className={row.incomplete ? "text-warn" : "text-muted"}>{stateOf(row)}</td>
+      {hasOrigin && <td className="text-muted">{row.origin}</td>}
       {[row.open, row.high, row.low, row.close].map((price, index) => (
         <td key={index}>{formatFixed(price, places)}</td>
       ))}
@@ -80,7 +90,12 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
   const points = useDashboard(({ series }) => series[id]?.points) ?? [];
   const places = useDashboard(({ series }) => series[id]?.tickPlaces ?? 0);
   const clock = useDashboard(({ view }) => view.clock);
-  const storyOf = useDashboard((state) => (hasStories(state, id) ? id : null));
+  const storyOf = useDashboard((state) => (isReplayable(state, id) ? id : null));
+  const hasOrigin = useDashboard(({ series }) => hasKlines(series[id]?.history));
+  const isDated = useDashboard(({ series }) => {
+    const oldest = series[id]?.points[0]?.row.start ?? 0;
+    return formatDate(oldest, clock) !== formatDate(series[id]?.progress.frontier ?? 0, clock);
+  });
   const scroller = useRef<HTMLDivElement>(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use
   const rows = useVirtualizer({
@@ -106,7 +121,7 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
               <th scope="col" className="text-left">
                 Window
               </th>
-              {HEADINGS.map((heading) => (
+              {HEADINGS.filter((heading) => hasOrigin || heading !== "Origin").map((heading) => (
                 <th
                   key={heading}
                   scope="col"
@@ -120,7 +135,9 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
           <tbody>
             {shown.map(({ index }) => {
               const { row } = points[points.length - 1 - index]!;
-              return <Row key={rowKey(row)} {...{ row, clock, places, storyOf }} />;
+              return (
+                <Row key={rowKey(row)} {...{ row, clock, places, storyOf, isDated, hasOrigin }} />
+              );
             })}
           </tbody>
         </table>

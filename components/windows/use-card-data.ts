@@ -1,5 +1,4 @@
 import { useEffect } from "react";
-import type { DayPoint } from "../../engine/queries/rows";
 import { VIEW_ROWS_MAX } from "../../lib/api/protocol";
 import { placementOf, toPoint } from "../../lib/charts/points";
 import { boundedViewport, rowsWanted } from "../../lib/charts/viewport";
@@ -9,13 +8,11 @@ import { comparedKey } from "../../lib/store/series";
 import { NOTHING_DROPPED } from "../../lib/store/view";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import type { ChartSubject } from "../charts/chart-model";
+import { OVERLAY_POLL_MS } from "../charts/use-running-lines";
 import type { CardProps } from "./card-menus";
 
-const OVERLAY_POLL_MS = 1000;
-const NO_DAY: readonly DayPoint[] = [];
-
 /** Subscribes to a card's rows and overlays. It is mounted only while the card is on screen. */
-export function useCardData(card: CardProps): Pick<ChartSubject, "comparedWith" | "day"> {
+export function useCardData(card: CardProps): Pick<ChartSubject, "comparedWith" | "rowsMax"> {
   const { entry, view, symbol } = card;
   const { store, sync } = useServices();
   const { id } = entry;
@@ -24,7 +21,8 @@ export function useCardData(card: CardProps): Pick<ChartSubject, "comparedWith" 
     symbol === undefined
       ? null
       : { symbol, ...rowsWanted(boundedViewport(view, placement), placement) };
-  useWatch(id, rows && { window: id, ...rows });
+  // A Flink job's results are shown as the job gave them.
+  useWatch(id, rows && { window: id, ...rows, history: !entry.fixed });
 
   const overlaid = view.table ? null : rows;
   const other = useDashboard(({ windows }) => windows?.find((each) => each.id === view.compare));
@@ -34,10 +32,15 @@ export function useCardData(card: CardProps): Pick<ChartSubject, "comparedWith" 
   const finer =
     other && (placement.stepMs ?? 0) / (placementOf(settingsOf(other).shape).stepMs ?? 1000);
   const limit = Math.min(VIEW_ROWS_MAX, Math.ceil((rows?.limit ?? 0) * Math.max(1, finer ?? 1)));
-  useWatch(key, overlaid && other ? { window: other.id, ...overlaid, limit } : null);
+  useWatch(
+    key,
+    overlaid && other ? { window: other.id, ...overlaid, limit, history: !other.fixed } : null,
+  );
 
   const whole =
-    overlaid && view.compare === NOTHING_DROPPED ? { ...overlaid, whatIf: NOTHING_DROPPED } : null;
+    overlaid && view.compare === NOTHING_DROPPED
+      ? { ...overlaid, whatIf: NOTHING_DROPPED, history: "true" }
+      : null;
   const results = usePolled("results", entry, whole, OVERLAY_POLL_MS).reply?.results;
   useEffect(() => {
     const { series } = store.getState();
@@ -47,15 +50,9 @@ export function useCardData(card: CardProps): Pick<ChartSubject, "comparedWith" 
     });
   }, [store, id, key, results]);
 
-  const day = usePolled(
-    "day",
-    entry,
-    view.dayVwap || view.volumeDelta ? overlaid : null,
-    OVERLAY_POLL_MS,
-  );
   const whatIf = other?.disorder ? ` (what-if ${other.disorder})` : "";
   return {
     comparedWith: whole ? "With nothing dropped" : other ? titleOf(other) + whatIf : null,
-    day: day.reply?.points ?? NO_DAY,
+    rowsMax: rows?.limit ?? 0,
   };
 }

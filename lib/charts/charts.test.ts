@@ -37,6 +37,26 @@ describe("axes", () => {
     expect(labels(timeTicks(from, to, 3, "local"))).toEqual(["23:00", "10 Aug", "01:00"]);
   });
 
+  it.each([
+    ["2024-03-01", "2024-03-05", "2 Mar, 3 Mar, 4 Mar"],
+    ["2024-03-01", "2024-03-29", "4 Mar, 11 Mar, 18 Mar, 25 Mar"],
+    ["2023-10-10", "2024-03-01", "Nov 2023, Dec 2023, Jan 2024, Feb 2024"],
+    ["2023-03-10", "2024-06-01", "Jul 2023, Oct 2023, Jan 2024, Apr 2024"],
+    ["2017-08-17", "2026-01-01", "2020, 2022, 2024"],
+  ])("follow the calendar from %s to %s", (from, to, text) => {
+    const ticks = timeTicks(Date.parse(from), Date.parse(to), 5, "utc");
+    expect(labels(ticks).join(", ")).toBe(text);
+  });
+
+  it("keep to local midnights across a change of the clocks", () => {
+    vi.stubEnv("TZ", "Europe/London");
+    const ticks = timeTicks(Date.parse("2024-03-29"), Date.parse("2024-04-02"), 5, "local");
+    expect(ticks.values).toEqual(
+      ["2024-03-30T00:00Z", "2024-03-31T00:00Z", "2024-03-31T23:00Z"].map(Date.parse),
+    );
+    expect(labels(ticks)).toEqual(["30 Mar", "31 Mar", "1 Apr"]);
+  });
+
   it("reach past the greatest lag", () => {
     expect(labels(lagTicks(143))).toEqual(["0", "100ms", "300ms", "1s"]);
     expect(labels(lagTicks(6000))).toEqual(["0", "300ms", "1s", "3s", "10s"]);
@@ -75,17 +95,35 @@ describe("the viewport", () => {
     expect(to - from).toBe(6000);
   });
 
-  it("asks for all the rows that it shows", () => {
+  it("leaves room for the klines that are on their way", () => {
+    const { from, to } = shownRange({}, [point(0, 1000)], CANDLES, 500, 900, true);
+    expect(to - from).toBe(90_000);
+  });
+
+  it("asks for all the rows that it shows, at any zoom of any window", () => {
+    const steps = fc.constantFrom(100, 1000, 5000, 60_000, 3_600_000, 4 * 3_600_000, 86_400_000);
+    const [counts, times] = [
+      fc.integer({ min: 1, max: 3000 }),
+      fc.integer({ min: -1e12, max: 2e12 }),
+    ];
     fc.assert(
-      fc.property(fc.integer({ min: 1, max: 1e8 }), fc.integer(), (spanMs, to) => {
-        const shown = boundedViewport({ spanMs, to }, CANDLES);
-        const wanted = rowsWanted(shown, CANDLES);
+      fc.property(steps, counts, times, (stepMs, windows, to) => {
+        const placement = { atEnds: false, stepMs };
+        const shown = boundedViewport({ spanMs: stepMs * windows, to }, placement);
+        const wanted = rowsWanted(shown, placement);
         expect(wanted.from).toBeLessThanOrEqual(to - shown.spanMs);
-        expect(wanted.to).toBeGreaterThanOrEqual(to + 1000);
-        expect(wanted.limit).toBeGreaterThanOrEqual((wanted.to - wanted.from) / 1000);
+        expect(wanted.to).toBeGreaterThanOrEqual(to + stepMs);
+        expect(wanted.limit).toBeGreaterThanOrEqual((wanted.to - wanted.from) / stepMs);
       }),
       seeded(500),
     );
+  });
+
+  it("zooms out from sessions only until as many show as are drawn", () => {
+    const sessions = Array.from({ length: 200 }, (_, at) => point(at * 1000, (at + 1) * 1000));
+    const range = { from: 0, to: 1_200_000 };
+    expect(zoomed({}, range, SPANS, sessions, 2).spanMs).toBe(1_500_000);
+    expect(zoomed({}, range, SPANS, sessions.slice(0, 3), 2).spanMs).toBe(2_400_000);
   });
 
   it("zooms about the pointer, stops at the oldest trade and returns to live past the newest", () => {
@@ -93,8 +131,11 @@ describe("the viewport", () => {
       { from: 40_000, to: 60_000 },
       { from: 0, to: 100_000 },
     ];
-    expect(zoomed({ to: 60_000 }, range, 1000, 2, 45_000)).toEqual({ spanMs: 40_000, to: 75_000 });
-    expect(zoomed({}, range, 1000, 0.001)).toEqual({ spanMs: 5000 });
+    expect(zoomed({ to: 60_000 }, range, CANDLES, [], 2, 45_000)).toEqual({
+      spanMs: 40_000,
+      to: 75_000,
+    });
+    expect(zoomed({}, range, CANDLES, [], 0.001)).toEqual({ spanMs: 5000 });
     expect(panned(range, -Infinity, kept)).toEqual({ spanMs: 20_000, to: 10_000 });
     expect(panned(range, 40_000, kept)).toEqual({ spanMs: 20_000 });
   });

@@ -1,4 +1,4 @@
-import { basisPoints } from "../format/numbers";
+import { basisPoints, formatBasisPoints } from "../format/numbers";
 import type { ChartPoint } from "./points";
 
 export interface Comparison {
@@ -7,15 +7,31 @@ export interface Comparison {
   /** Those whose VWAP or volume is not the same, digit for digit. */
   differing: Set<ChartPoint>;
   greatestBps: number;
+  /** Some windows were left out, as both sides have them from the same klines. */
+  skipsKlines: boolean;
+}
+
+/** No setting can change such a window, so to count it as equal would flatter the settings. */
+function isSameKlines({ row }: ChartPoint, { row: other }: ChartPoint): boolean {
+  return row.origin === "klines" && other.origin === "klines" && row.start === other.start;
 }
 
 /** Open windows are paired but never said to differ: the two series are read moments apart. */
 export function compare(points: readonly ChartPoint[], others: readonly ChartPoint[]): Comparison {
   const byEnd = new Map(others.map((other) => [other.row.end, other]));
-  const comparison: Comparison = { pairs: new Map(), differing: new Set(), greatestBps: 0 };
+  const comparison: Comparison = {
+    pairs: new Map(),
+    differing: new Set(),
+    greatestBps: 0,
+    skipsKlines: false,
+  };
   for (const point of points) {
     const other = byEnd.get(point.row.end);
     if (!other) continue;
+    if (isSameKlines(point, other)) {
+      comparison.skipsKlines = true;
+      continue;
+    }
     comparison.pairs.set(point, other);
     if (point.row.state === "open" || other.row.state === "open") continue;
     if (point.row.vwap === other.row.vwap && point.row.volume === other.row.volume) continue;
@@ -24,4 +40,12 @@ export function compare(points: readonly ChartPoint[], others: readonly ChartPoi
     if (bps > comparison.greatestBps) comparison.greatestBps = bps;
   }
   return comparison;
+}
+
+export function describeComparison(comparison: Comparison): string {
+  const { pairs, differing, greatestBps, skipsKlines } = comparison;
+  if (pairs.size === 0) return skipsKlines ? "only klines here" : "no windows end together";
+  const windows = `${pairs.size} windows${skipsKlines ? " with trades" : ""}`;
+  if (differing.size === 0) return `all ${windows} are equal`;
+  return `${differing.size} of ${windows} differ, by up to ${formatBasisPoints(greatestBps)}`;
 }

@@ -1,4 +1,5 @@
-import type { WindowState } from "../../engine/queries/rows";
+import type { DayPoint, WindowState } from "../../engine/queries/rows";
+import { DAY_MS } from "../../engine/time/duration";
 import { type AxisPlacement, type Bounds, centreOf, type ChartPoint, widthOf } from "./points";
 
 /** Path data for whole series. One path a series is what keeps live charts cheap to update. */
@@ -74,6 +75,12 @@ export function endScale({ atEnds, stepMs }: AxisPlacement, x: Scale): Scale {
   return (end) => Math.round(x(end - shiftMs)) + 0.5;
 }
 
+/** As `endScale`, for a running line, which has a point at each midnight too. */
+export function runningScale(placement: AxisPlacement, x: Scale): (point: DayPoint) => number {
+  const xOfEnd = endScale({ ...placement, stepMs: Math.min(placement.stepMs ?? 0, DAY_MS) }, x);
+  return ({ time }) => xOfEnd(time);
+}
+
 const box = (left: number, top: number, width: number, height: number): string =>
   `M${left} ${top}h${width}v${height}h${-width}z`;
 
@@ -89,7 +96,8 @@ export function candlePaths(slots: readonly PointSlot[], y: Scale): CandlePaths 
     closed: { up: "", down: "" },
   };
   for (const { point, centre, left, width } of slots) {
-    if (point.row.trades === 0) continue;
+    // A filled silence is a dash at the last close. In a gap, nothing says that it was one.
+    if (Number.isNaN(point.close) || (point.row.trades === 0 && point.row.incomplete)) continue;
     const [high, low] = [Math.round(y(point.high)), Math.round(y(point.low))];
     const top = Math.round(y(Math.max(point.open, point.close)));
     const height = Math.max(1, Math.round(y(Math.min(point.open, point.close))) - top);
@@ -162,6 +170,16 @@ export function stackedPaths(
     });
   }
   return paths;
+}
+
+/** Boxes of the pane's full height. The narrowest still show. */
+export function boxesPath(
+  strips: readonly { left: number; right: number }[],
+  { top, height }: ChartPane,
+): string {
+  return strips
+    .map(({ left, right }) => box(tenth(left), top, tenth(Math.max(2, right - left)), height))
+    .join("");
 }
 
 /** A strip of the pane's full height behind each of the slots. */

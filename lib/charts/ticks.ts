@@ -1,5 +1,5 @@
 import { DAY_MS, formatDuration } from "../../engine/time/duration";
-import { type Clock, clockOffsetMs, formatDay, formatTime } from "../format/times";
+import { type Clock, clockOffsetMs, formatDate, formatDay, formatTime } from "../format/times";
 
 const [SECOND, MINUTE, HOUR] = [1000, 60_000, 3_600_000];
 const ROUND_SPANS = [
@@ -34,18 +34,46 @@ export interface Ticks {
   label: (value: number) => string;
 }
 
-/** Round times on the given clock, at most `count` of them. Midnight shows the date. */
+const MONTH_MS = 30.4375 * DAY_MS;
+const FIRST_MONDAY = 4 * DAY_MS;
+
+/** Round times as a clock on the wall shows them, and the step between them. */
+function wallTicks(from: number, to: number, leastMs: number): [values: number[], stepMs: number] {
+  if (leastMs <= 2 * DAY_MS) return [multiples(from, to, roundSpan(leastMs)), roundSpan(leastMs)];
+  if (leastMs <= 14 * DAY_MS) {
+    const stepMs = [3, 7, 14].find((days) => days * DAY_MS >= leastMs)! * DAY_MS;
+    const days = multiples(from - FIRST_MONDAY, to - FIRST_MONDAY, stepMs);
+    return [days.map((time) => time + FIRST_MONDAY), stepMs];
+  }
+  const least = leastMs / MONTH_MS;
+  const months =
+    [1, 2, 3, 6].find((count) => count >= least) ?? 12 * Math.max(1, roundStep(least / 12));
+  const monthOf = (time: number): number =>
+    new Date(time).getUTCFullYear() * 12 + new Date(time).getUTCMonth();
+  const starts = multiples(monthOf(from), monthOf(to), months).map((month) =>
+    new Date(0).setUTCFullYear(0, month),
+  );
+  return [starts.filter((time) => time >= from), months * MONTH_MS];
+}
+
+/** Round times on the given clock, at most `count` of them: times of day, dates, months or years. */
 export function timeTicks(from: number, to: number, count: number, clock: Clock): Ticks {
-  const stepMs = roundSpan((to - from) / Math.max(1, count));
-  const offsetMs = clockOffsetMs(to, clock);
+  const leastMs = (to - from) / Math.max(1, count);
   // A label at either end would be cut off, or reach the zoom buttons.
-  const margin = (to - from) / Math.max(1, count) / 4;
+  const margin = leastMs / 4;
+  const offsetMs = clockOffsetMs(to, clock);
+  const [walls, stepMs] = wallTicks(from + margin + offsetMs, to - margin + offsetMs, leastMs);
+  // Across a change of the clocks, ticks that are hours apart keep to the wall's round times.
+  const timeOf = (wall: number): number =>
+    wall - (stepMs > HOUR ? clockOffsetMs(wall - offsetMs, clock) : offsetMs);
   return {
-    values: multiples(from + margin + offsetMs, to - margin + offsetMs, stepMs).map(
-      (ms) => ms - offsetMs,
-    ),
-    label: (time) =>
-      (time + offsetMs) % DAY_MS === 0 ? formatDay(time, clock) : formatTime(time, clock, stepMs),
+    values: walls.map(timeOf),
+    label: (time) => {
+      const words = stepMs < MONTH_MS ? 0 : stepMs < 12 * MONTH_MS ? 2 : 1;
+      if (words > 0) return formatDate(time, clock).split(" ").slice(-words).join(" ");
+      const isMidnight = (time + clockOffsetMs(time, clock)) % DAY_MS === 0;
+      return isMidnight ? formatDay(time, clock) : formatTime(time, clock, stepMs);
+    },
   };
 }
 

@@ -16,6 +16,8 @@ const FITTED_WINDOWS_MAX = 160;
 const FITTED_WINDOWS_MIN = 6;
 const SHOWN_WINDOWS_MAX = 1500;
 const SHOWN_WINDOWS_MIN = 5;
+/** The bounds of the zoom, for windows that lie on no grid. */
+const FREE_SPAN_MS = { least: 100, greatest: SHOWN_WINDOWS_MAX * 3_600_000 };
 /** A live axis moves in steps, this many for each span, since each move costs a full redraw. */
 const MOVES_PER_SPAN = 16;
 /** The newest window is this many of those moves short of the right edge, and up to one more. */
@@ -33,9 +35,11 @@ function fittedSpan(
   points: readonly ChartPoint[],
   placement: AxisPlacement,
   widthPx: number,
+  awaitsMore: boolean,
 ): number {
   const { atEnds, stepMs } = placement;
   const room = Math.min(FITTED_WINDOWS_MAX, Math.round(widthPx / (atEnds ? 5 : 10)));
+  if (awaitsMore && stepMs !== null) return stepMs * room;
   const last = points.at(-1)?.row;
   if (!last) return (stepMs ?? 1000) * FITTED_WINDOWS_MIN;
   if (stepMs === null) {
@@ -48,14 +52,16 @@ function fittedSpan(
   return stepMs * Math.max(FITTED_WINDOWS_MIN, Math.min(room, fittingStep(held / FILLED_SHARE)));
 }
 
+/** A chart that `awaitsMore`, as klines load, leaves room for them and so need not rescale. */
 export function shownRange(
   viewport: Viewport,
   points: readonly ChartPoint[],
   placement: AxisPlacement,
   frontier: number | null,
   widthPx: number,
+  awaitsMore = false,
 ): TimeRange {
-  const spanMs = viewport.spanMs ?? fittedSpan(points, placement, widthPx);
+  const spanMs = viewport.spanMs ?? fittedSpan(points, placement, widthPx, awaitsMore);
   if (viewport.to !== undefined) return { from: viewport.to - spanMs, to: viewport.to };
   const last = points.at(-1)?.row;
   const drawn = last ? centreOf(last, placement) + widthOf(last, placement) / 2 : (frontier ?? 0);
@@ -66,7 +72,19 @@ export function shownRange(
   return { from: to - spanMs, to };
 }
 
-/** The rows to ask for. A range is cut to whole spans, so that most drags need no new rows. */
+/**
+ * A range with a margin, cut to whole blocks of steps, so that most moves need nothing new. A block
+ * is under half the span, so this is under three spans.
+ */
+export function blocksAround({ from, to }: TimeRange, stepMs: number): TimeRange {
+  const blockMs = stepMs * 2 ** Math.max(0, Math.ceil(Math.log2((to - from) / stepMs / 4)));
+  return {
+    from: Math.round((Math.floor(from / blockMs) - 1) * blockMs),
+    to: Math.round((Math.ceil(to / blockMs) + 1) * blockMs),
+  };
+}
+
+/** The rows to ask for. */
 export function rowsWanted(
   { spanMs, to }: Viewport,
   { stepMs }: AxisPlacement,
@@ -74,12 +92,7 @@ export function rowsWanted(
   if (spanMs === undefined) return { limit: FITTED_WINDOWS_MAX + 2 };
   const perSpan = stepMs === null ? SHOWN_WINDOWS_MAX : roundStep(spanMs / stepMs + 2);
   if (to === undefined) return { limit: Math.min(perSpan, SHOWN_WINDOWS_MAX + 2) };
-  const blockMs = roundSpan(spanMs / 2);
-  return {
-    limit: 3 * SHOWN_WINDOWS_MAX,
-    from: (Math.floor((to - spanMs) / blockMs) - 1) * blockMs,
-    to: (Math.ceil(to / blockMs) + 1) * blockMs,
-  };
+  return { limit: 3 * SHOWN_WINDOWS_MAX, ...blocksAround({ from: to - spanMs, to }, stepMs ?? 1) };
 }
 
 function boundedSpan(spanMs: number, stepMs: number): number {
@@ -94,20 +107,32 @@ export function boundedViewport({ spanMs, to }: Viewport, { stepMs }: AxisPlacem
   return { spanMs: stepMs === null ? spanMs : boundedSpan(spanMs, stepMs), to };
 }
 
+/** Windows on no grid are zoomed out only until as many show as can be drawn. */
+function boundedFreeSpan(spanMs: number, shownMs: number, points: readonly ChartPoint[]): number {
+  const heldMs = points.length > 0 ? points.at(-1)!.row.end - points[0]!.row.start : 0;
+  const fullMs =
+    points.length < FITTED_WINDOWS_MAX ? Infinity : (heldMs / points.length) * SHOWN_WINDOWS_MAX;
+  const greatestMs = Math.max(shownMs, Math.min(fullMs, FREE_SPAN_MS.greatest));
+  return Math.round(Math.max(FREE_SPAN_MS.least, Math.min(spanMs, greatestMs)));
+}
+
 /** Scales the span about `anchor`. A live chart stays live, so its right edge is the anchor. */
 export function zoomed(
   viewport: Viewport,
   { from, to }: TimeRange,
-  stepMs: number,
+  { stepMs }: AxisPlacement,
+  points: readonly ChartPoint[],
   factor: number,
   anchor = (from + to) / 2,
 ): Viewport {
-  const spanMs = boundedSpan((to - from) * factor, stepMs);
+  const wantedMs = (to - from) * factor;
+  const spanMs =
+    stepMs === null ? boundedFreeSpan(wantedMs, to - from, points) : boundedSpan(wantedMs, stepMs);
   if (viewport.to === undefined) return { spanMs, to: undefined };
   return { spanMs, to: Math.round(anchor + ((to - anchor) * spanMs) / (to - from)) };
 }
 
-/** Moves by `byMs` within the kept history. Moving on past its newest end returns to live. */
+/** Moves by `byMs` within the history. Moving on past its newest end returns to live. */
 export function panned({ from, to }: TimeRange, byMs: number, kept: TimeRange): Viewport {
   const spanMs = Math.round(to - from);
   if (byMs >= 0 && to + byMs >= kept.to) return { spanMs, to: undefined };

@@ -46,6 +46,17 @@ export function formatBounds({ start, end }: { start: number; end: number }, clo
   return `${edge(start)}–${edge(end)}`;
 }
 
+/** The same with the year and the day, for a list that goes back further than today. */
+export function formatDatedBounds(bounds: { start: number; end: number }, clock: Clock): string {
+  const { start, end } = bounds;
+  if (end - start < DAY_MS) return `${formatDate(start, clock)} ${formatBounds(bounds, clock)}`;
+  const edge = (time: number): string => {
+    const ofDay = formatTime(time, clock, time % 60_000 === 0 ? 60_000 : 1);
+    return formatDate(time, clock) + (ofDay === "00:00" ? "" : ` ${ofDay}`);
+  };
+  return `${edge(start)}–${edge(end)}`;
+}
+
 /** A length of time for reading. It is exact below a minute: `38 ms`, `1.84 s`, `2 min 5 s`. */
 export function formatSpan(ms: number): string {
   if (ms === Infinity) return "for ever";

@@ -1,5 +1,6 @@
 import { useEffect, useEffectEvent, useRef, useState } from "react";
 import { firesByClock } from "../../engine/queries/definition";
+import type { HistoryReport } from "../../engine/queries/rows";
 import type { ViewRange } from "../api/messages";
 import type { Reply, RouteName } from "../api/routes";
 import type { WindowEntry } from "../api/windows";
@@ -21,15 +22,19 @@ const OTHER_MOMENT_MS = 400;
 /** Keeps `series[key]` live for as long as there is a range. */
 export function useWatch(key: string, range: ViewRange | null): void {
   const { sync } = useServices();
-  const { window, symbol, from, to, limit = 0 } = range ?? {};
+  const { window, symbol, from, to, history, limit = 0 } = range ?? {};
   useEffect(() => {
-    if (window !== undefined) return sync.watch(key, { window, symbol, from, to, limit });
-  }, [sync, key, window, symbol, from, to, limit]);
+    if (window !== undefined) return sync.watch(key, { window, symbol, from, to, history, limit });
+  }, [sync, key, window, symbol, from, to, history, limit]);
 }
 
 interface Polled<Name extends RouteName> {
   reply?: Reply<Name>;
   failure?: string;
+}
+
+function stateOfKlines(reply: unknown): HistoryReport["state"] | undefined {
+  return (reply as { history?: HistoryReport } | undefined)?.history?.state;
 }
 
 interface PollOptions {
@@ -43,7 +48,7 @@ interface PollOptions {
  * Reads one of a window's routes, and again `intervalMs` after each reply if trades have come or the
  * clock may have fired a window, unless the page is paused or hidden. With a null interval it reads
  * once, and with null parameters not at all. It is `outdated` until the present question is answered.
- * On a rewound page it reads that moment.
+ * On a rewound page it reads that moment. A reply that still lacks klines is asked for again.
  */
 export function usePolled<
   Name extends
@@ -62,7 +67,7 @@ export function usePolled<
   const online = useDashboard((state) => state.connection === "open");
   const url = parameters && windowUrl(id, name, parameters);
   // A reply for another range or generation stays up until the next comes, so nothing flashes.
-  const subject = JSON.stringify([id, tape, parameters?.symbol]);
+  const subject = JSON.stringify([id, tape, parameters?.symbol, parameters?.anchor]);
   // While the past plays it is polled, as the present is.
   const when = useDashboard(({ view, rewind }) =>
     rewind.isPlaying ? "playing" : JSON.stringify(view.moment),
@@ -79,6 +84,7 @@ export function usePolled<
     const stop = new AbortController();
     let timer: ReturnType<typeof setTimeout> | undefined;
     let readAt: string | undefined;
+    let isLoading = false;
     const poll = async (): Promise<void> => {
       const { status, series, view } = store.getState();
       const position = JSON.stringify(
@@ -89,7 +95,7 @@ export function usePolled<
           byClock && status?.now,
         ],
       );
-      if (readAt === undefined || ((fixed || position !== readAt) && !isHeld())) {
+      if (readAt === undefined || isLoading || ((fixed || position !== readAt) && !isHeld())) {
         const outcome = await request<Reply<Name>>(
           "GET",
           withParameters(url, { ...view.moment }),
@@ -100,7 +106,9 @@ export function usePolled<
           (error): Polled<Name> => ({ failure: messageOf(error) }),
         );
         if (stop.signal.aborted) return;
-        readAt = outcome.failure ? "" : position;
+        const klines = stateOfKlines(outcome.reply);
+        readAt = outcome.failure || klines === "failed" ? "" : position;
+        isLoading = klines === "loading";
         setLast({ ...outcome, subject, question, when });
       }
       if (intervalMs !== null) timer = setTimeout(() => void poll(), intervalMs);

@@ -63,7 +63,7 @@ export function withStatus(state: DashboardState, status: Status): DashboardStat
   const heardAt = isSameTape && state.status?.events === status.events ? state.heardAt : status.now;
   if (!state.status || isSameTape) return { ...state, status, heardAt };
   const cards = Object.entries(state.view.cards).map(
-    ([id, card]) => [id, { ...card, to: undefined }] as const,
+    ([id, card]) => [id, { ...card, to: undefined, anchor: undefined }] as const,
   );
   const view = {
     ...state.view,

@@ -98,11 +98,11 @@ export class SeriesSync {
     }
   }
 
-  /** While paused, a view takes one snapshot and no changes, so history can still be explored. */
+  /** While paused, a view takes one snapshot with its klines and no more, so history can still be explored. */
   setPaused(paused: boolean): void {
     this.#store.setState({ paused });
     for (const watch of this.#watches) {
-      if (paused && this.#store.getState().series[watch.key]) this.#unsubscribe(watch);
+      if (paused && isLoaded(this.#store.getState(), watch)) this.#unsubscribe(watch);
     }
   }
 
@@ -159,7 +159,8 @@ export class SeriesSync {
       if (!watch) continue;
       state = withUpdate(state, watch.key, update);
       watch.isAnswered = true;
-      if (state.paused) this.#unsubscribe(watch);
+      if (state.paused && (update.kind === "ended" || isLoaded(state, watch)))
+        this.#unsubscribe(watch);
     }
     this.#store.setState(state);
     for (const watch of this.#watches) {
@@ -185,6 +186,10 @@ function withUpdate(state: DashboardState, key: string, update: ViewUpdate): Das
     series: { ...series, [key]: updatedSeries(series[key], update) },
     failures: failures[key] === undefined ? failures : { ...failures, [key]: undefined },
   };
+}
+
+function isLoaded({ series }: DashboardState, { key }: WatchedView): boolean {
+  return series[key] !== undefined && series[key].history?.state !== "loading";
 }
 
 function isOutdated(

@@ -1,6 +1,6 @@
-import type { LateCounts, Progress } from "../../engine/queries/rows";
+import type { HistoryReport, LateCounts, Progress } from "../../engine/queries/rows";
 import type { ViewUpdate } from "../api/messages";
-import { rowKey } from "../api/protocol";
+import { rowKey, VIEW_ROWS_MAX } from "../api/protocol";
 import { type ChartPoint, toPoint } from "../charts/points";
 import { placesOf } from "../format/numbers";
 
@@ -10,6 +10,10 @@ export interface Series {
   progress: Progress;
   counts: LateCounts;
   firstTime: number | null;
+  /** It keeps its identity while it says the same, so that what is drawn from it can be kept. */
+  history?: HistoryReport;
+  /** Those of the points that are from the range before, and stay only while klines load. */
+  standIns?: ReadonlySet<ChartPoint>;
   generation: number;
   /** The arrival clock that it is as of, if it is of the past. */
   pastClock?: number;
@@ -29,10 +33,32 @@ const NO_PROGRESS: Progress = { frontier: null, watermark: null, waitingFor: nul
 const inOrder = ({ row: a }: ChartPoint, { row: b }: ChartPoint): number =>
   (a.seq ?? 0) - (b.seq ?? 0) || a.end - b.end || a.start - b.start;
 
+/** A new range's snapshot comes before its klines, and the chart would go blank at each pan. */
+function standInsFor(series: Series | undefined, snapshot: RowsUpdate): ChartPoint[] {
+  if (series?.generation !== snapshot.generation || snapshot.history?.state !== "loading")
+    return [];
+  const ends = new Set(snapshot.rows.map(({ end }) => end));
+  const newest = snapshot.progress?.frontier ?? Infinity;
+  return series.points
+    .filter(({ row }) => row.origin === "klines" && row.end <= newest && !ends.has(row.end))
+    .slice(0, VIEW_ROWS_MAX);
+}
+
+/** Only a range that reaches the oldest kline learns where that is, so it is remembered. */
+function updatedHistory(known?: HistoryReport, report?: HistoryReport): HistoryReport | undefined {
+  const next = report && { ...report, klinesFrom: report.klinesFrom ?? known?.klinesFrom ?? null };
+  return JSON.stringify(next) === JSON.stringify(known) ? known : next;
+}
+
 export function updatedSeries(series: Series | undefined, update: RowsUpdate): Series | undefined {
   const fresh = update.rows.map(toPoint);
   let points: readonly ChartPoint[] = fresh;
-  if (update.kind === "changes") {
+  let standIns = series?.standIns;
+  if (update.kind === "snapshot") {
+    const kept = standInsFor(series, update);
+    standIns = kept.length > 0 ? new Set(kept) : undefined;
+    if (standIns) points = kept.concat(fresh).sort(inOrder);
+  } else {
     if (series?.generation !== update.generation) return series;
     const replaced = [...update.removed, ...update.rows];
     const places = new Set(replaced.map(({ seq, end }) => seq ?? end));
@@ -43,12 +69,18 @@ export function updatedSeries(series: Series | undefined, update: RowsUpdate): S
     points = replaced.length
       ? series.points.filter(stays).concat(fresh).sort(inOrder)
       : series.points;
+    if (standIns && update.history?.state !== "loading") {
+      points = points.filter((point) => !series.standIns!.has(point));
+      standIns = undefined;
+    }
   }
   return {
     points,
     progress: update.progress ?? NO_PROGRESS,
     counts: update.counts,
     firstTime: update.firstTime,
+    history: updatedHistory(series?.history, update.history),
+    standIns,
     generation: update.generation,
     pastClock: update.moment?.at ?? undefined,
     tickPlaces: update.rows.reduce(

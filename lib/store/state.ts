@@ -3,6 +3,8 @@ import type { LateEvent } from "../../engine/queries/rows";
 import type { Reply } from "../api/routes";
 import type { Status } from "../api/status";
 import type { WindowEntry } from "../api/windows";
+import type { ClickAction } from "../charts/clicks";
+import { hasKlines } from "../charts/history";
 import type { TimeRange } from "../charts/viewport";
 import type { StoryTarget } from "../story/target";
 import { DEFAULT_GOAL, type GoalText } from "../windows/goal";
@@ -40,8 +42,8 @@ export interface DashboardState {
   };
   /** Some series is not yet of the moment in `view`. */
   isReplaying: boolean;
-  /** `range` is what the hovered chart showed when the pointer entered it. */
-  hover: { windowId: string; time: number; range: TimeRange } | null;
+  /** `range` is what the hovered chart showed when the pointer entered it, and `action` what a click does. */
+  hover: { windowId: string; time: number; range: TimeRange; action?: ClickAction } | null;
   chosen: { windowId: string; event: LateEvent } | null;
   upload: { name: string; share: number; cancel: () => void } | null;
   toast: Toast | null;
@@ -84,8 +86,8 @@ export function openStory(store: DashboardStore, story: StoryTarget): void {
   setView(store, { story, focus: story.windowId });
 }
 
-/** A Flink job's trades are not on the tape, so its windows can't be replayed. */
-export function hasStories({ windows }: DashboardState, id: string): boolean {
+/** A Flink job's trades are not on the tape, so its windows have no stories and take no anchor. */
+export function isReplayable({ windows }: DashboardState, id: string): boolean {
   return windows?.some((entry) => entry.id === id && !entry.fixed) ?? false;
 }
 
@@ -143,11 +145,14 @@ export function pinsOf({ view }: DashboardState, id: string): readonly string[] 
   return view.cards[id]?.pins ?? NO_PINS;
 }
 
-/** The event times that a card can be panned over. */
-export function keptRange({ series }: DashboardState, id: string): TimeRange {
-  const { firstTime, progress, points = [] } = series[id] ?? {};
+/** The event times that a card can be panned over. Klines have no known start until it is reached. */
+export function pannableRange({ series }: DashboardState, id: string): TimeRange {
+  const { firstTime, progress, history, points = [] } = series[id] ?? {};
+  const oldest = firstTime ?? points[0]?.row.start;
   return {
-    from: firstTime ?? points[0]?.row.start ?? 0,
+    from: hasKlines(history)
+      ? Math.min(history.klinesFrom ?? 0, oldest ?? Infinity)
+      : (oldest ?? 0),
     to: Math.max(progress?.frontier ?? -Infinity, points.at(-1)?.row.end ?? -Infinity),
   };
 }

@@ -4,7 +4,7 @@ import { row } from "../testing/rows";
 import { Actions } from "./actions";
 import { withPushedWindows, withStatus, withWindows } from "./receive";
 import { updatedSeries } from "./series";
-import { createDashboardStore } from "./state";
+import { createDashboardStore, pannableRange } from "./state";
 import { DEFAULT_VIEW, viewFromLink, viewToLink } from "./view";
 
 const entry = (id: string, generation = 1) => ({
@@ -40,13 +40,42 @@ describe("a series", () => {
   });
 });
 
+describe("a series with history", () => {
+  const kline = (start: number) => row(start, start + 1, { origin: "klines" });
+  const update = (series, kind, state, rows, klinesFrom = null) =>
+    updatedSeries(series, {
+      ...{ kind, generation: 1, rows, removed: [], firstTime: 50 },
+      history: { state, tradesFrom: 50, klinesFrom, gaps: [] },
+    });
+  const starts = ({ points }) => points.map((point) => point.row.start);
+  const first = update(undefined, "snapshot", "ready", [kline(2), kline(3), kline(4)]);
+
+  it("keeps the last range's klines until the next one's have come", () => {
+    const panned = update(first, "snapshot", "loading", [kline(3)]);
+    expect(starts(panned)).toEqual([2, 3, 4]);
+    const part = update(panned, "changes", "loading", [kline(2)]);
+    expect(starts(part)).toEqual([2, 3, 4]);
+    expect(starts(update(part, "changes", "ready", [kline(1)]))).toEqual([1, 2, 3]);
+  });
+
+  it("can be panned as far as the oldest kline, which it remembers", () => {
+    const oldest = (series) => pannableRange({ series: { a: series } }, "a").from;
+    const reached = update(first, "snapshot", "ready", [], 2);
+    const back = update(reached, "snapshot", "ready", []);
+    expect([first, back, update(undefined, "snapshot", "none", [])].map(oldest)).toEqual([
+      0, 2, 50,
+    ]);
+    expect(back.history).toBe(reached.history);
+  });
+});
+
 describe("the state", () => {
   const state = {
     ...createDashboardStore().getState(),
     status: { tape: "one" },
     windows: [entry("a"), entry("b")],
     series: { a: {}, b: {}, "b compared": {} },
-    view: { ...DEFAULT_VIEW, cards: { a: { spanMs: 5, to: 9 }, b: { table: true } } },
+    view: { ...DEFAULT_VIEW, cards: { a: { spanMs: 5, to: 9, anchor: 7 }, b: { table: true } } },
     chosen: { windowId: "a" },
   };
 
@@ -66,7 +95,15 @@ describe("the state", () => {
 
 describe("a link", () => {
   it("holds all of a view", () => {
-    const card = { symbol: "A&B", spanMs: 5, to: -9, table: true, dayVwap: true, compare: "b" };
+    const card = {
+      symbol: "A&B",
+      spanMs: 5,
+      to: -9,
+      anchor: 3,
+      table: true,
+      dayVwap: true,
+      compare: "b",
+    };
     const view = {
       symbol: "币安",
       focus: "a",

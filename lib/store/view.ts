@@ -25,6 +25,8 @@ export interface CardView extends Viewport {
   table?: boolean;
   dayVwap?: boolean;
   volumeDelta?: boolean;
+  /** The event time from which an anchored VWAP runs. */
+  anchor?: number;
   /** Another window's id, or NOTHING_DROPPED. */
   compare?: string;
   /** The settings pinned for comparison: see `pinOf`. */
@@ -48,6 +50,7 @@ const CARD_KEYS: { [Key in keyof Required<CardView>]: (text: string) => CardView
   table: flag,
   dayVwap: flag,
   volumeDelta: flag,
+  anchor: time,
   compare: words,
   pins: readPins,
 };

@@ -6,6 +6,11 @@ export interface StoryTarget extends StoryRequest {
   windowId: string;
 }
 
+/** A story is told from trades, which a row from klines and one that only fills a silence lack. */
+export function hasStory({ origin, trades, dropped }: WindowResult): boolean {
+  return origin !== "klines" && trades + dropped > 0;
+}
+
 /** Its start finds a session again when a change of settings has moved its end. */
 export function targetOfRow(windowId: string, row: WindowResult): StoryTarget {
   const { symbol, start: time, end, seq } = row;

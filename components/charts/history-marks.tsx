@@ -1,0 +1,62 @@
+import type { ReactNode } from "react";
+import type { Strip } from "../../lib/charts/history";
+import type { Scales } from "./chart-frame";
+
+const LABEL_PX = 76;
+const GAP_LABEL_PX = 60;
+
+/** Left of this line, the chart rests on klines. */
+export function TradesBegin({
+  time,
+  scales,
+  labelY,
+}: {
+  time: number;
+  scales: Scales;
+  labelY: number;
+}): ReactNode {
+  const at = Math.round(scales.x(time));
+  if (!(at >= 0 && at <= scales.width)) return null;
+  const fitsLeft = at > LABEL_PX;
+  return (
+    <g data-series="trades-begin">
+      <path d={`M${at + 0.5} 0V${scales.height}`} className="stroke-muted/70" />
+      <text
+        x={at + (fitsLeft ? -5 : 6)}
+        y={labelY}
+        textAnchor={fitsLeft ? "end" : "start"}
+        className="chart-text chart-halo"
+      >
+        trades begin
+      </text>
+    </g>
+  );
+}
+
+/** Names each hatched gap that has the room, or it could pass for a quiet market. */
+export function GapLabels({
+  gaps,
+  width,
+  y,
+}: {
+  gaps: readonly Strip[];
+  width: number;
+  y: number;
+}): ReactNode {
+  return gaps.map((gap, index) => {
+    const [left, right] = [Math.max(0, gap.left), Math.min(width, gap.right)];
+    return (
+      right - left >= GAP_LABEL_PX && (
+        <text
+          key={index}
+          x={(left + right) / 2}
+          y={y}
+          textAnchor="middle"
+          className="chart-text chart-halo"
+        >
+          no data
+        </text>
+      )
+    );
+  });
+}

@@ -1,0 +1,46 @@
+import { Download } from "lucide-react";
+import type { ReactNode } from "react";
+import { useShallow } from "zustand/react/shallow";
+import { restsOnKlines } from "../../lib/charts/history";
+import { formatExact } from "../../lib/format/numbers";
+import { useDashboard } from "../../lib/store/context";
+import { type Parameters, windowUrl } from "../../lib/store/requests";
+import { MenuHeading, MenuItem } from "../ui/menu";
+
+/** The most rows that one read gives. */
+const DOWNLOAD_ROWS_MAX = 100_000;
+
+/** Rows from klines come only as far as the card has loaded them: the rest would have to be fetched. */
+export function CardDownloads({ id, symbol }: { id: string; symbol?: string }): ReactNode {
+  const moment = useDashboard(({ view }) => view.moment);
+  const loaded = useDashboard(
+    useShallow(({ series }) => {
+      const points = series[id]?.points ?? [];
+      if (!points.some(({ row }) => restsOnKlines(row))) return null;
+      return { from: points[0]!.row.end - 1, to: points.at(-1)!.row.end, history: "true" };
+    }),
+  );
+  const csv = (part: string, more?: Parameters): string =>
+    windowUrl(id, part, { symbol, format: "csv", limit: DOWNLOAD_ROWS_MAX, ...moment, ...more });
+  return (
+    <>
+      {loaded && (
+        <>
+          <MenuHeading>As in the table, with klines</MenuHeading>
+          <MenuItem icon={Download} href={csv("results", loaded)}>
+            Download these windows as CSV
+          </MenuItem>
+        </>
+      )}
+      <MenuHeading>
+        {loaded ? "From trades alone, the" : "The"} newest {formatExact(DOWNLOAD_ROWS_MAX)} rows
+      </MenuHeading>
+      <MenuItem icon={Download} href={csv("results")}>
+        Download results as CSV
+      </MenuItem>
+      <MenuItem icon={Download} href={csv("late")}>
+        Download late trades as CSV
+      </MenuItem>
+    </>
+  );
+}
