@@ -13,7 +13,7 @@ import {
 import { formatBounds, formatDate } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey, type Series } from "../../lib/store/series";
-import { isReplayable, tapeClock } from "../../lib/store/state";
+import { isReplayable, klinesName, tapeClock } from "../../lib/store/state";
 import { hasStory } from "../../lib/story/target";
 import { describeState } from "../../lib/windows/waiting";
 import { Figures } from "../ui/notes";
@@ -112,6 +112,7 @@ function WindowFacts({
   const { id, clock, settings, comparedWith } = model;
   const now = useDashboard((state) => tapeClock(state, id));
   const isClickable = useDashboard((state) => isReplayable(state, id));
+  const klines = useDashboard(klinesName);
   const other = useDashboard((state) =>
     state.series[comparedKey(id)]?.points.findLast((each) => each.row.end === row.end),
   );
@@ -149,7 +150,7 @@ function WindowFacts({
       {row.late + row.dropped > 0 && <LateFigures row={row} overlaps={model.placement.atEnds} />}
       <p className="border-t pt-1 text-soft">
         {row.origin !== "klines" && describeState(row, settings, series.progress, now, clock)}{" "}
-        {describeOrigin(row)}
+        {describeOrigin(row, klines)}
         {row.incomplete && <span className="text-warn"> Incomplete: some trades are missing.</span>}
       </p>
       {isClickable && action && <ClickHint row={row} action={action} />}

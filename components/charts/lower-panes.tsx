@@ -15,6 +15,8 @@ import {
 } from "../../lib/charts/paths";
 import { daysOf, describeDay } from "../../lib/charts/running";
 import { formatCompact } from "../../lib/format/numbers";
+import { useDashboard } from "../../lib/store/context";
+import { klinesName } from "../../lib/store/state";
 import type { ChartModel } from "./chart-model";
 import { stretchMarks } from "./stretch";
 
@@ -138,7 +140,8 @@ const LATE_LAYERS: Layers = {
 export function LowerPanes({ model, stretches, x, gaps, klines }: LowerPanesProps): ReactNode {
   const { volume, delta, trades, late, plotWidth } = model.layout;
   const shared = { stretches, width: plotWidth };
-  const lateTitle = `Revised and dropped${klines.length > 0 ? " · grey: klines, no lateness data" : ""}`;
+  const name = useDashboard(klinesName);
+  const lateTitle = `Revised and dropped${klines.length > 0 ? ` · grey: ${name}, no lateness data` : ""}`;
   return (
     <>
       <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />

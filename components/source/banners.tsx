@@ -95,7 +95,9 @@ function SourceBanner({
         tone="warn"
         icon={FlaskConical}
         title="Simulated data."
-        details={notices.length ? notices : ["These trades are made up."]}
+        details={
+          notices.length ? notices : ["These trades, and the klines before them, are made up."]
+        }
       >
         {offer && !readOnly && (
           <Button

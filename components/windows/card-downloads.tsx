@@ -5,6 +5,7 @@ import { restsOnKlines } from "../../lib/charts/history";
 import { formatExact } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
 import { type Parameters, windowUrl } from "../../lib/store/requests";
+import { klinesName } from "../../lib/store/state";
 import { MenuHeading, MenuItem } from "../ui/menu";
 
 /** The most rows that one read gives. */
@@ -13,6 +14,7 @@ const DOWNLOAD_ROWS_MAX = 100_000;
 /** Rows from klines come only as far as the card has loaded them: the rest would have to be fetched. */
 export function CardDownloads({ id, symbol }: { id: string; symbol?: string }): ReactNode {
   const moment = useDashboard(({ view }) => view.moment);
+  const klines = useDashboard(klinesName);
   const loaded = useDashboard(
     useShallow(({ series }) => {
       const points = series[id]?.points ?? [];
@@ -26,7 +28,7 @@ export function CardDownloads({ id, symbol }: { id: string; symbol?: string }): 
     <>
       {loaded && (
         <>
-          <MenuHeading>As in the table, with klines</MenuHeading>
+          <MenuHeading>As in the table, with {klines}</MenuHeading>
           <MenuItem icon={Download} href={csv("results", loaded)}>
             Download these windows as CSV
           </MenuItem>

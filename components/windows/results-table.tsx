@@ -6,7 +6,7 @@ import { describeOrigin, hasKlines } from "../../lib/charts/history";
 import { averagePlaces, formatExact, formatFixed, NO_VALUE } from "../../lib/format/numbers";
 import { type Clock, formatBounds, formatDate, formatDatedBounds } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { isReplayable, openStory } from "../../lib/store/state";
+import { isReplayable, klinesName, openStory } from "../../lib/store/state";
 import { hasStory, targetOfRow } from "../../lib/story/target";
 
 const ROW_PX = 24;
@@ -48,11 +48,12 @@ const Row = memo(function Row({
   hasOrigin: boolean;
 }) {
   const { store } = useServices();
+  const klines = useDashboard(klinesName);
   const bounds = (isDated ? formatDatedBounds : formatBounds)(row, clock);
   const lateness = (count: number): string =>
     row.origin === "klines" ? NO_VALUE : formatExact(count);
   return (
-    <tr title={describeOrigin(row) ?? undefined} className="h-6 hover:bg-hover">
+    <tr title={describeOrigin(row, klines) ?? undefined} className="h-6 hover:bg-hover">
       <th scope="row" className="py-0 text-left font-normal">
         {storyOf === null || !hasStory(row) ? (
           bounds

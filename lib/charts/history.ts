@@ -71,7 +71,9 @@ export function piecesOf<Item>(
 }
 
 /** One sentence on what a row's figures rest on, unless that is trades alone. */
-export function describeOrigin({ origin }: WindowResult): string | null {
-  if (origin === "klines") return "From klines, so it has no lateness data and no story.";
-  return origin === "mixed" ? "Partly from klines, which its lateness and story leave out." : null;
+export function describeOrigin({ origin }: WindowResult, klines: string): string | null {
+  if (origin === "klines") return `From ${klines}, so it has no lateness data and no story.`;
+  return origin === "mixed"
+    ? `Partly from ${klines}, which its lateness and story leave out.`
+    : null;
 }

@@ -18,6 +18,8 @@ const REST_MS = { near: 30, allHistory: 350 };
 const NEAR_ROUTES = ["late", "story", "explain"];
 /** A reply for another moment stays up this much longer, so that quick steps don't flash. */
 const OTHER_MOMENT_MS = 400;
+/** A reply that still lacks klines is asked for again this soon. */
+const KLINES_POLL_MS = 300;
 
 /** Keeps `series[key]` live for as long as there is a range. */
 export function useWatch(key: string, range: ViewRange | null): void {
@@ -48,7 +50,7 @@ interface PollOptions {
  * Reads one of a window's routes, and again `intervalMs` after each reply if trades have come or the
  * clock may have fired a window, unless the page is paused or hidden. With a null interval it reads
  * once, and with null parameters not at all. It is `outdated` until the present question is answered.
- * On a rewound page it reads that moment. A reply that still lacks klines is asked for again.
+ * On a rewound page it reads that moment.
  */
 export function usePolled<
   Name extends
@@ -111,7 +113,8 @@ export function usePolled<
         isLoading = klines === "loading";
         setLast({ ...outcome, subject, question, when });
       }
-      if (intervalMs !== null) timer = setTimeout(() => void poll(), intervalMs);
+      const nextMs = isLoading ? KLINES_POLL_MS : intervalMs;
+      if (nextMs !== null) timer = setTimeout(() => void poll(), nextMs);
     };
     const restMs =
       when === lastWhen.current ? 0 : REST_MS[NEAR_ROUTES.includes(name) ? "near" : "allHistory"];

@@ -156,3 +156,8 @@ export function pannableRange({ series }: DashboardState, id: string): TimeRange
     to: Math.max(progress?.frontier ?? -Infinity, points.at(-1)?.row.end ?? -Infinity),
   };
 }
+
+/** What the page calls klines, so that the simulator's are never taken for an exchange's. */
+export function klinesName({ status }: DashboardState): string {
+  return status?.source.simulated ? "simulated klines" : "klines";
+}
