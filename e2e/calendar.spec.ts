@@ -1,4 +1,4 @@
-import { type } from "./dashboard";
+import { expectShapes, series, type } from "./dashboard";
 import { expect } from "./fixtures";
 import { test } from "./worked-feed";
 
@@ -39,4 +39,14 @@ test("the form gives months, weeks, and filled 4-hour bars in a zone", async ({
     zone: "Asia/Tokyo",
     fill: true,
   });
+  await expectWindows(
+    ["2023-11-15T04:00+09:00", 1],
+    ["2023-11-15T08:00+09:00", 0],
+    ["2023-11-15T12:00+09:00", 0],
+    ["2023-11-15T16:00+09:00", 1],
+  );
+  await page.keyboard.press("Escape");
+  await expectShapes(series(dashboard.card("Tight"), "empty"), 2);
+  for (const key of ["ArrowLeft", "ArrowLeft"]) await dashboard.chart("Tight").press(key);
+  await expect(dashboard.tooltip).toContainText(/03:00:00–07:00:00.*Close100.*It is empty/);
 });

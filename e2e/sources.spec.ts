@@ -21,6 +21,9 @@ test("stands in with the simulator, and offers Binance once it answers", async (
   await expect(dashboard.button(/^Source/)).toContainText("Simulated");
   await expect(dashboard.titles).toHaveText([/Tumbling 5s/, /Tumbling 1m/, /Sliding 1m\/5s/]);
   await dashboard.expectAccessible();
+  await expect(dashboard.card("Candles")).toContainText("simulated klines, no lateness data");
+  await dashboard.chart("Candles").hover({ position: { x: 30, y: 40 } });
+  await expect(dashboard.tooltip).toContainText("From simulated klines");
 
   await dashboard.button("Switch to Binance spot").click();
   await exchange.subscribed("BTCUSDT");

@@ -33,6 +33,7 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
   const pressed = useRef<Click>(undefined);
   const acting = useRef<ReturnType<typeof setTimeout>>(undefined);
   const rewound = useDashboard(isRewound);
+  const canReset = viewport.spanMs !== undefined || viewport.to !== undefined;
   const timeAt = ({ clientX }: { clientX: number }): number =>
     model.range.from + (clientX - surface.current!.getBoundingClientRect().left) * moves.msPerPx;
   const hoverUnder = (event: PointerEvent): Click | undefined => {
@@ -72,7 +73,6 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
     clearTimeout(acting.current);
     if (!click) return;
     const act = (): void => moves.act(click.action, click.point);
-    const canReset = viewport.spanMs !== undefined || viewport.to !== undefined;
     if (!canReset) act();
     else if (clicks === 1) acting.current = setTimeout(act, DOUBLE_CLICK_MS);
   };
@@ -126,7 +126,7 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
         onPointerLeave={(event) => event.pointerType === "mouse" && moves.hoverAt(null)}
         onPointerCancel={() => moves.hoverAt(null)}
         onBlur={() => moves.hoverAt(null)}
-        onDoubleClick={moves.reset}
+        onDoubleClick={canReset ? moves.reset : undefined}
         onKeyDown={onKeyDown}
       />
       <div className="absolute right-1 bottom-0 flex">

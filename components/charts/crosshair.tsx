@@ -1,8 +1,8 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useLayoutEffect, useRef } from "react";
 import type { WindowResult } from "../../engine/queries/rows";
 import type { ClickAction } from "../../lib/charts/clicks";
 import { describeOrigin } from "../../lib/charts/history";
-import { centreOf, type ChartPoint, nearestPoint } from "../../lib/charts/points";
+import { centreOf, type ChartPoint, isFilledSilence, nearestPoint } from "../../lib/charts/points";
 import {
   averagePlaces,
   basisPoints,
@@ -10,7 +10,7 @@ import {
   formatExact,
   formatFixed,
 } from "../../lib/format/numbers";
-import { formatBounds, formatDate } from "../../lib/format/times";
+import { formatBounds, formatDate, formatDatedBounds, spansDays } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey, type Series } from "../../lib/store/series";
 import { isReplayable, klinesName, tapeClock } from "../../lib/store/state";
@@ -21,6 +21,7 @@ import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 import type { ChartModel } from "./chart-model";
 
 const TOOLTIP_WIDTH_PX = 216;
+const TOOLTIP_MARGIN_PX = 4;
 
 /** Every chart draws a line at the hovered time, and the hovered chart also shows a tooltip. */
 export function Crosshair({ model }: { model: ChartModel }): ReactNode {
@@ -46,20 +47,38 @@ export function Crosshair({ model }: { model: ChartModel }): ReactNode {
         style={{ left, height: layout.plotHeight }}
       />
       {series && point && (
-        <div
-          role="tooltip"
-          aria-label="Window under the crosshair"
-          className="floating pointer-events-none absolute top-1 z-10 space-y-1 px-2.5 py-2 text-2xs"
-          style={{ left: tooltipLeft, width: TOOLTIP_WIDTH_PX }}
-        >
+        <Tooltip left={tooltipLeft}>
           <WindowFacts model={model} series={series} point={point} action={hover.action} />
-        </div>
+        </Tooltip>
       )}
     </>
   );
 }
 
 /** A window doesn't know whether the others that overlap it took a trade that it missed. */
+/** It is taller than a small card, so it rises as far as it must to stay in sight. */
+function Tooltip({ left, children }: { left: number; children: ReactNode }): ReactNode {
+  const element = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const tooltip = element.current!;
+    const floor = Math.min(innerHeight, tooltip.closest("main")!.getBoundingClientRect().bottom);
+    const roomPx =
+      floor - tooltip.parentElement!.getBoundingClientRect().top - tooltip.offsetHeight;
+    tooltip.style.top = `${Math.min(TOOLTIP_MARGIN_PX, roomPx - TOOLTIP_MARGIN_PX)}px`;
+  });
+  return (
+    <div
+      ref={element}
+      role="tooltip"
+      aria-label="Window under the crosshair"
+      className="floating pointer-events-none absolute z-10 space-y-1 px-2.5 py-2 text-2xs"
+      style={{ left, width: TOOLTIP_WIDTH_PX }}
+    >
+      {children}
+    </div>
+  );
+}
+
 function LateFigures({ row, overlaps }: { row: WindowResult; overlaps: boolean }): ReactNode {
   const { updated, partial, dropped } = OUTCOME_LOOKS;
   return (
@@ -119,12 +138,13 @@ function WindowFacts({
   const price = (value: string | null): string => formatFixed(value, series.tickPlaces);
   const average = (value: string | null): string =>
     formatFixed(value, averagePlaces(point.vwap, series.tickPlaces));
+  const isLong = spansDays(row);
   const compared = comparedWith !== null && other !== undefined && other.row.trades > 0;
   return (
     <>
       <p className="flex flex-wrap justify-between gap-x-2 font-semibold">
-        {formatBounds(row, clock)}
-        <span className="font-normal text-muted">{formatDate(row.start, clock)}</span>
+        {(isLong ? formatDatedBounds : formatBounds)(row, clock)}
+        {!isLong && <span className="font-normal text-muted">{formatDate(row.start, clock)}</span>}
       </p>
       <Figures
         rows={[
@@ -150,6 +170,7 @@ function WindowFacts({
       {row.late + row.dropped > 0 && <LateFigures row={row} overlaps={model.placement.atEnds} />}
       <p className="border-t pt-1 text-soft">
         {row.origin !== "klines" && describeState(row, settings, series.progress, now, clock)}{" "}
+        {isFilledSilence(row) && "It is empty, so its prices are the last close. "}
         {describeOrigin(row, klines)}
         {row.incomplete && <span className="text-warn"> Incomplete: some trades are missing.</span>}
       </p>

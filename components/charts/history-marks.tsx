@@ -5,21 +5,23 @@ import type { Scales } from "./chart-frame";
 const LABEL_PX = 76;
 const GAP_LABEL_PX = 60;
 
-/** Left of this line, the chart rests on klines. */
-export function TradesBegin({
+/** Left of the trades' beginning the chart rests on klines, and left of theirs it is bare. */
+export function Beginning({
+  of,
   time,
   scales,
   labelY,
 }: {
-  time: number;
+  of: "trades" | "klines";
+  time: number | null;
   scales: Scales;
   labelY: number;
 }): ReactNode {
-  const at = Math.round(scales.x(time));
+  const at = Math.round(scales.x(time ?? NaN));
   if (!(at >= 0 && at <= scales.width)) return null;
   const fitsLeft = at > LABEL_PX;
   return (
-    <g data-series="trades-begin">
+    <g data-series={`${of}-begin`}>
       <path d={`M${at + 0.5} 0V${scales.height}`} className="stroke-muted/70" />
       <text
         x={at + (fitsLeft ? -5 : 6)}
@@ -27,7 +29,7 @@ export function TradesBegin({
         textAnchor={fitsLeft ? "end" : "start"}
         className="chart-text chart-halo"
       >
-        trades begin
+        {of} begin
       </text>
     </g>
   );

@@ -137,16 +137,23 @@ const LATE_LAYERS: Layers = {
   "fill-dropped": (point) => point.row.dropped,
 };
 
+const LONG_TITLE_PX = 345;
+
 export function LowerPanes({ model, stretches, x, gaps, klines }: LowerPanesProps): ReactNode {
   const { volume, delta, trades, late, plotWidth } = model.layout;
   const shared = { stretches, width: plotWidth };
   const name = useDashboard(klinesName);
-  const lateTitle = `Revised and dropped${klines.length > 0 ? ` · grey: ${name}, no lateness data` : ""}`;
+  const lateTitle =
+    klines.length === 0
+      ? "Revised and dropped"
+      : plotWidth < LONG_TITLE_PX
+        ? `Late · grey: ${name}, no lateness data`
+        : `Revised and dropped · grey: ${name}, no lateness data`;
   return (
     <>
       <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />
       {delta && <VolumeDelta {...{ model, x, gaps }} pane={delta} />}
-      <Bars {...shared} pane={trades} title="Trades" layers={TRADE_LAYERS} />
+      {trades && <Bars {...shared} pane={trades} title="Trades" layers={TRADE_LAYERS} />}
       {late && klines.length > 0 && (
         <svg width={plotWidth}>
           <path data-series="klines" d={boxesPath(klines, late)} className="fill-muted/25" />

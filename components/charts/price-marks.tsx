@@ -7,6 +7,7 @@ import {
   linePath,
   type PointSlot,
   type Scale,
+  silencesPath,
   type Stretch,
 } from "../../lib/charts/paths";
 import { stretchMarks } from "./stretch";
@@ -34,6 +35,7 @@ export const Candles = stretchMarks(function Candles(props: PriceProps) {
   const { y, stretch } = props;
   const { slots, lead } = stretch;
   const { open, fired, closed } = candlePaths(slots, y);
+  const silences = silencesPath(slots, y);
   return (
     <>
       <g shapeRendering="crispEdges" data-series="candles">
@@ -44,6 +46,7 @@ export const Candles = stretchMarks(function Candles(props: PriceProps) {
         {open.up && <path d={open.up} className="fill-panel stroke-up" />}
         {open.down && <path d={open.down} className="fill-panel stroke-down" />}
       </g>
+      {silences && <path data-series="empty" d={silences} className="fill-muted" />}
       <path
         data-series="vwap"
         d={priceLine([...lead, ...slots], props, "vwap")}

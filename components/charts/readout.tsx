@@ -13,7 +13,7 @@ import type { ChartModel } from "./chart-model";
 import { HistoryNote } from "./history-note";
 import { WaitingNote } from "./waiting-note";
 
-const WATERMARK_LABEL_PX = 60;
+const BACK_TO_LIVE_PX = 128;
 
 interface LineProps {
   model: ChartModel;
@@ -106,12 +106,13 @@ function BareLeft({ model: { id, range, rowsMax } }: LineProps): ReactNode {
 }
 
 /** Lines of text over the chart's corner: what the overlays show, and what is awaited. */
-export function Readout({ model }: LineProps): ReactNode {
-  const { id, settings, day, anchored } = model;
+export function Readout({ model, isLive }: LineProps & { isLive: boolean }): ReactNode {
+  const { id, settings, day, anchored, layout } = model;
+  // The top right holds the watermark's label, which is one line high, or "Back to live".
   return (
     <div
-      style={{ maxWidth: model.layout.plotWidth * 0.95 - WATERMARK_LABEL_PX }}
-      className="pointer-events-none absolute top-0 left-1.5 flex flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1"
+      style={{ width: layout.plotWidth - (isLive ? 8 : BACK_TO_LIVE_PX) }}
+      className={`pointer-events-none absolute top-0 left-1.5 flex flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1 ${isLive ? "*:first:max-w-[calc(100%-5.5rem)]" : ""}`}
     >
       <Dates model={model} />
       {model.showsDayVwap && <DayLine model={model} />}

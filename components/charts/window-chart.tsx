@@ -3,7 +3,7 @@ import { useShallow } from "zustand/react/shallow";
 import { isBars } from "../../engine/queries/definition";
 import type { DayPoint } from "../../engine/queries/rows";
 import type { WindowEntry } from "../../lib/api/windows";
-import { chartLayout } from "../../lib/charts/layout";
+import { type ChartLayout, chartLayout } from "../../lib/charts/layout";
 import { linearScale } from "../../lib/charts/paths";
 import { type AxisPlacement, placementOf, pointsWithin } from "../../lib/charts/points";
 import { multiples, stepPlaces, timeTicks } from "../../lib/charts/ticks";
@@ -32,7 +32,16 @@ interface WindowChartProps extends ChartSubject {
 const DIGIT_PX = 6.8;
 const TIME_LABEL_PX = 88;
 const PRICE_LABEL_PX = 56;
+const DAY_FIGURES_PX = 470;
 const PRICE_PADDING_PX = { top: 16, bottom: 8 };
+
+/** Keeps the prices from under the overlays' figures, as far as the pane can spare it. */
+function topPadding({ dayVwap, anchor, compare }: CardView, layout: ChartLayout): number {
+  const dayLines = dayVwap ? Math.ceil(DAY_FIGURES_PX / layout.plotWidth) : 0;
+  const lines = dayLines + Number(anchor !== undefined) + Number(compare !== undefined);
+  const { top } = PRICE_PADDING_PX;
+  return Math.max(top, Math.min(lines * top, Math.round(layout.price.height * 0.35)));
+}
 
 function priceExtent(
   { series }: DashboardState,
@@ -135,7 +144,8 @@ export function WindowChart(props: WindowChartProps): ReactNode {
     delta: view.volumeDelta === true,
     late: !isBars(settings.shape),
   });
-  const { top, bottom } = PRICE_PADDING_PX;
+  const { bottom } = PRICE_PADDING_PX;
+  const top = topPadding(view, layout);
   const model: ChartModel = {
     ...subject,
     placement,
@@ -164,7 +174,7 @@ export function WindowChart(props: WindowChartProps): ReactNode {
       >
         {(scales) => <WindowMarks model={model} scales={scales} />}
       </ChartFrame>
-      <Readout model={model} />
+      <Readout model={model} isLive={view.to === undefined} />
       <ChartSurface model={model} viewport={view} label={label} />
       <Crosshair model={model} />
     </>

@@ -26,7 +26,7 @@ import { comparedKey } from "../../lib/store/series";
 import { OUTCOME_LOOKS } from "../ui/outcome-mark";
 import type { Scales } from "./chart-frame";
 import type { ChartModel } from "./chart-model";
-import { GapLabels, TradesBegin } from "./history-marks";
+import { Beginning, GapLabels } from "./history-marks";
 import { LowerPanes } from "./lower-panes";
 import { Candles, RollingLine } from "./price-marks";
 import { AnchoredLine, DayBands } from "./running-marks";
@@ -57,7 +57,7 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
   const incomplete = slots.filter(({ point }) => point.row.incomplete);
   const last = series.points.findLast(({ row }) => row.trades > 0);
   const layer = { model, scales };
-  const klines = stripsOf(klineRanges(history, symbol, points), x, width);
+  const klines = stripsOf(klineRanges(history, symbol, series.points), x, width);
   return (
     <>
       <pattern id={hatch} width={6} height={6} patternUnits="userSpaceOnUse">
@@ -86,8 +86,23 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
         {model.anchor !== undefined && <AnchoredLine {...layer} gaps={gaps} />}
         <ChosenTrade {...layer} slots={slots} />
       </svg>
-      {hasKlines(history) && history.tradesFrom !== null && (
-        <TradesBegin time={history.tradesFrom} scales={scales} labelY={layout.price.height - 4} />
+      {hasKlines(history) && (
+        <>
+          {klines.length > 0 && (
+            <Beginning
+              of="klines"
+              time={history.klinesFrom}
+              scales={scales}
+              labelY={layout.price.height - 16}
+            />
+          )}
+          <Beginning
+            of="trades"
+            time={history.tradesFrom}
+            scales={scales}
+            labelY={layout.price.height - 4}
+          />
+        </>
       )}
       <LowerPanes {...{ model, stretches, x, gaps, klines }} />
       {last && last === points.findLast(({ row }) => row.trades > 0) && (

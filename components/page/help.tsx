@@ -48,7 +48,7 @@ const MOVES: HelpEntry[] = [
   ],
   [
     "Klines",
-    "The exchange's candles fill the time before trades begin, and gaps. They have no lateness data and no stories.",
+    "The exchange's candles fill the time before trades begin, and gaps. Drag right for older ones. They have no lateness data and no stories.",
   ],
   ["Rewind", "The Rewind button opens a time bar, which takes the page back to an earlier moment."],
   ["Charts", "Hover or use ← → to read. Drag to pan. Zoom with − and +, or Ctrl and the wheel."],

@@ -4,7 +4,13 @@ import type { WindowResult } from "../../engine/queries/rows";
 import { rowKey } from "../../lib/api/protocol";
 import { describeOrigin, hasKlines } from "../../lib/charts/history";
 import { averagePlaces, formatExact, formatFixed, NO_VALUE } from "../../lib/format/numbers";
-import { type Clock, formatBounds, formatDate, formatDatedBounds } from "../../lib/format/times";
+import {
+  type Clock,
+  formatBounds,
+  formatDate,
+  formatDatedBounds,
+  spansDays,
+} from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { isReplayable, klinesName, openStory } from "../../lib/store/state";
 import { hasStory, targetOfRow } from "../../lib/story/target";
@@ -49,7 +55,7 @@ const Row = memo(function Row({
 }) {
   const { store } = useServices();
   const klines = useDashboard(klinesName);
-  const bounds = (isDated ? formatDatedBounds : formatBounds)(row, clock);
+  const bounds = (isDated || spansDays(row) ? formatDatedBounds : formatBounds)(row, clock);
   const lateness = (count: number): string =>
     row.origin === "klines" ? NO_VALUE : formatExact(count);
   return (
@@ -94,8 +100,9 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
   const storyOf = useDashboard((state) => (isReplayable(state, id) ? id : null));
   const hasOrigin = useDashboard(({ series }) => hasKlines(series[id]?.history));
   const isDated = useDashboard(({ series }) => {
-    const oldest = series[id]?.points[0]?.row.start ?? 0;
-    return formatDate(oldest, clock) !== formatDate(series[id]?.progress.frontier ?? 0, clock);
+    const { points = [], progress } = series[id] ?? {};
+    const newest = progress?.frontier ?? points.at(-1)?.row.end ?? 0;
+    return formatDate(points[0]?.row.start ?? 0, clock) !== formatDate(newest, clock);
   });
   const scroller = useRef<HTMLDivElement>(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use

@@ -41,6 +41,8 @@ export const WindowCard = memo(function WindowCard({
   const view = useDashboard((state) => state.view.cards[id] ?? PLAIN_VIEW);
   const symbol = useDashboard((state) => cardSymbol(state, entry));
   const focused = useDashboard((state) => focusedWindow(state)?.id === id);
+  // Its tooltip may reach over its sliders, and over other cards.
+  const hovered = useDashboard((state) => state.hover?.windowId === id);
   const [dropping, setDropping] = useState(false);
   const card = useRef<HTMLElement>(null);
   const body = useRef<HTMLDivElement>(null);
@@ -83,7 +85,7 @@ export const WindowCard = memo(function WindowCard({
     >
       <CardHeader {...{ entry, view, symbol, position }} />
       {problem?.state === "refused" && <RefusalNote {...{ entry, problem }} />}
-      <div ref={body} className="relative flex-1 contain-[size_layout]">
+      <div ref={body} className={`relative flex-1 contain-[size_layout] ${hovered ? "z-20" : ""}`}>
         {problem?.state === "suspended" ? (
           <SuspensionNote {...{ entry, problem }} />
         ) : (

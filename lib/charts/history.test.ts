@@ -5,7 +5,7 @@ import { point, row } from "../testing/rows";
 import { clickActionAt } from "./clicks";
 import { compare, describeComparison } from "./comparison";
 import { klineRanges, piecesOf, stripsOf, unfilledGaps } from "./history";
-import { candlePaths, slotsOf } from "./paths";
+import { silencesPath, slotsOf } from "./paths";
 import { anchorOf, daysOf, describeAnchored, describeDay } from "./running";
 
 const CANDLES = { atEnds: false, stepMs: 10 };
@@ -49,9 +49,8 @@ describe("gaps", () => {
 
   it("get no dash from fill, as a silence does", () => {
     const dashes = (incomplete: boolean) =>
-      candlePaths(slotsOf([point(0, 10, { trades: 0, incomplete })], CANDLES, same), same).closed
-        .up;
-    expect(dashes(false)).toMatch(/^M2 100h7v1/);
+      silencesPath(slotsOf([point(0, 10, { trades: 0, incomplete })], CANDLES, same), same);
+    expect(dashes(false)).toBe("M2 99h7v2h-7z");
     expect(dashes(true)).toBe("");
   });
 });
@@ -109,7 +108,16 @@ it("a comparison doesn't count the same klines as equal windows", () => {
 
 it("a window of another day is given its date", () => {
   expect(formatDatedBounds(row(0, 5000), "utc")).toBe("1 Jan 1970 00:00:00–00:00:05");
-  expect(formatDatedBounds(row(0, 7 * DAY), "utc")).toBe("1 Jan 1970–8 Jan 1970");
+  const days = (start: number, end: number) =>
+    formatDatedBounds(row(start * DAY, end * DAY), "utc");
+  expect([days(0, 1), days(0, 7), days(25, 32), days(-3, 4), days(31, 59), days(1, 31)]).toEqual([
+    "1 Jan 1970",
+    "1–7 Jan 1970",
+    "26 Jan–1 Feb 1970",
+    "29 Dec 1969–4 Jan 1970",
+    "Feb 1970",
+    "2–31 Jan 1970",
+  ]);
   expect(formatDatedBounds(row(60_000, DAY + 60_000), "utc")).toBe(
     "1 Jan 1970 00:01–2 Jan 1970 00:01",
   );

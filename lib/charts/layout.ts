@@ -3,6 +3,8 @@ import type { ChartPane } from "./paths";
 export const TIME_AXIS_PX = 22;
 /** The room above a lower pane's bars, for its title. */
 export const PANE_TITLE_PX = 15;
+/** In a lower plot the volume delta takes the place of the trade counts, or prices would have no room. */
+const ALL_PANES_MIN_PX = 240;
 
 export interface ChartLayout {
   /** The width left of the price axis, and the height above the time axis. */
@@ -12,7 +14,7 @@ export interface ChartLayout {
   price: ChartPane;
   volume: ChartPane;
   delta: ChartPane | null;
-  trades: ChartPane;
+  trades: ChartPane | null;
   late: ChartPane | null;
 }
 
@@ -31,7 +33,7 @@ export function chartLayout(
     return { top: floor + PANE_TITLE_PX, height: paneHeight };
   };
   const late = panes.late ? pane(0.05) : null;
-  const trades = pane(0.05);
+  const trades = panes.delta && plotHeight < ALL_PANES_MIN_PX ? null : pane(0.05);
   const delta = panes.delta ? pane(0.09) : null;
   const volume = pane(0.1);
   const price = { top: 0, height: floor };

@@ -1,6 +1,13 @@
 import type { DayPoint, WindowState } from "../../engine/queries/rows";
 import { DAY_MS } from "../../engine/time/duration";
-import { type AxisPlacement, type Bounds, centreOf, type ChartPoint, widthOf } from "./points";
+import {
+  type AxisPlacement,
+  type Bounds,
+  centreOf,
+  type ChartPoint,
+  isFilledSilence,
+  widthOf,
+} from "./points";
 
 /** Path data for whole series. One path a series is what keeps live charts cheap to update. */
 
@@ -96,8 +103,7 @@ export function candlePaths(slots: readonly PointSlot[], y: Scale): CandlePaths 
     closed: { up: "", down: "" },
   };
   for (const { point, centre, left, width } of slots) {
-    // A filled silence is a dash at the last close. In a gap, nothing says that it was one.
-    if (Number.isNaN(point.close) || (point.row.trades === 0 && point.row.incomplete)) continue;
+    if (point.row.trades === 0) continue;
     const [high, low] = [Math.round(y(point.high)), Math.round(y(point.low))];
     const top = Math.round(y(Math.max(point.open, point.close)));
     const height = Math.max(1, Math.round(y(Math.min(point.open, point.close))) - top);
@@ -108,6 +114,14 @@ export function candlePaths(slots: readonly PointSlot[], y: Scale): CandlePaths 
         : box(left, top, width, height) + box(centre, high, 1, low - high);
   }
   return paths;
+}
+
+/** A dash at the last close for each empty window, which went neither up nor down. */
+export function silencesPath(slots: readonly PointSlot[], y: Scale): string {
+  return slots
+    .filter(({ point }) => isFilledSilence(point.row))
+    .map(({ point, left, width }) => box(left, Math.round(y(point.close)) - 1, width, 2))
+    .join("");
 }
 
 /** A line through the items that have a value. */

@@ -1,7 +1,7 @@
 import type { WindowResult } from "../../engine/queries/rows";
 import type { WindowShape } from "../../engine/queries/window-shape";
 
-/** A result with its numbers as floats, for pixels only. Prices are NaN where it has no trade. */
+/** A result with its numbers as floats, for pixels only. A price that it lacks is NaN. */
 export interface ChartPoint {
   row: WindowResult;
   open: number;
@@ -26,6 +26,11 @@ export function toPoint(row: WindowResult): ChartPoint {
     buyVolume: Number(row.buyVolume),
     sellVolume: Number(row.sellVolume),
   };
+}
+
+/** An empty window that `fill` gave the last close. In a gap, nothing says that it was empty. */
+export function isFilledSilence({ trades, close, incomplete }: WindowResult): boolean {
+  return trades === 0 && close !== null && !incomplete;
 }
 
 /** How a kind of window lies on the time axis. */

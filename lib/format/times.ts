@@ -46,14 +46,30 @@ export function formatBounds({ start, end }: { start: number; end: number }, clo
   return `${edge(start)}–${edge(end)}`;
 }
 
-/** The same with the year and the day, for a list that goes back further than today. */
+/** A day on which the clocks go forward is an hour short. */
+export function spansDays({ start, end }: { start: number; end: number }): boolean {
+  return end - start >= DAY_MS - 3_600_000;
+}
+
+/** Whole days as a calendar names them, the last included: `5 Jan 2026`, `5–11 Jan 2026`, `Jan 2026`. */
+function formatDays(start: number, end: number, clock: Clock): string {
+  const [first, last] = [formatDate(start, clock), formatDate(end - 1, clock)];
+  if (first === last) return first;
+  const [day, month, year] = first.split(" ");
+  if (!last.endsWith(` ${year}`)) return `${first}–${last}`;
+  if (!last.endsWith(` ${month} ${year}`)) return `${day} ${month}–${last}`;
+  const isMonth = day === "1" && wallClock(end, clock).getUTCDate() === 1;
+  return isMonth ? `${month} ${year}` : `${day}–${last}`;
+}
+
+/** A window's bounds with the year and the day, for a list that goes back further than today. */
 export function formatDatedBounds(bounds: { start: number; end: number }, clock: Clock): string {
   const { start, end } = bounds;
-  if (end - start < DAY_MS) return `${formatDate(start, clock)} ${formatBounds(bounds, clock)}`;
-  const edge = (time: number): string => {
-    const ofDay = formatTime(time, clock, time % 60_000 === 0 ? 60_000 : 1);
-    return formatDate(time, clock) + (ofDay === "00:00" ? "" : ` ${ofDay}`);
-  };
+  if (!spansDays(bounds)) return `${formatDate(start, clock)} ${formatBounds(bounds, clock)}`;
+  if ([start, end].every((time) => wallClock(time, clock).getTime() % DAY_MS === 0))
+    return formatDays(start, end, clock);
+  const edge = (time: number): string =>
+    `${formatDate(time, clock)} ${formatTime(time, clock, time % 60_000 === 0 ? 60_000 : 1)}`;
   return `${edge(start)}–${edge(end)}`;
 }
 
