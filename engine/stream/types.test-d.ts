@@ -80,7 +80,8 @@ export function time(list: Click[]) {
   // @ts-expect-error the strategy is for other records
   sales.assignTimestampsAndWatermarks(WatermarkStrategy.forMonotonousTimestamps<Click>());
   // @ts-expect-error there is no such unit
-  TumblingEventTimeWindows.of("1min");
+  TumblingEventTimeWindows.of("1yr");
+  TumblingEventTimeWindows.of("15min");
 }
 
 export function oneAtATime(mixed: DataStream<string | number>) {

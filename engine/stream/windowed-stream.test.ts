@@ -44,7 +44,7 @@ describe("assigners", () => {
 
   it.each([
     [() => Tumbling.of(0), 'size "0" must be from 1ms'],
-    [() => Tumbling.of("5 minutes" as never), 'size "5 minutes" must be a number of milliseconds'],
+    [() => Tumbling.of("5 moons" as never), 'size "5 moons" must be a number of milliseconds'],
     [() => Tumbling.of(undefined as never), "must be a number of milliseconds"],
     [() => Tumbling.of(10, -10), "must be shorter than the size"],
     [() => Sliding.of(10, 0), 'slide "0"'],
