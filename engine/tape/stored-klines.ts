@@ -86,8 +86,9 @@ export class StoredKlines {
     const name = pageKey(page);
     const record = packDeflated(contents);
     this.#keepInMemory(name, { until, record });
-    if (!isSure) return;
     const bytes = storedBytes(record.length);
+    // One that can't fit by itself would only push out the others.
+    if (!isSure || bytes > this.#bytesMax) return;
     const key = [...this.#prefix, LAYOUT, page.symbol, page.intervalMs, page.start, until, bytes];
     this.#hold(name, { key, until, bytes, unsaved: record });
     this.revision++;

@@ -290,15 +290,16 @@ describe("the data folder", () => {
     expect(asked()).toHaveLength(before + 1);
   });
 
-  it("gives them a share of its size, and reads that need more are whole all the same", async () => {
-    const rig = await started(MINUTES, { sizeBytesMax: 16 * 20_000 });
+  // The read takes two pages of 16 to 21 kB, by the build of zlib, and one of 8 to 13 kB.
+  it.each([36_000, 14_000])("keeps %i bytes of them, and a larger read is whole", async (share) => {
+    const rig = await started(MINUTES, { sizeBytesMax: 16 * share });
     expect(figuresOf((await rig.rows(ALL)).rows)).toEqual(fromAllTrades(MINUTES, TRADES, ALL));
     await rig.tape.commit();
     const sizes = rig.store
       .keys([...LIVE_KEYS.all, "klines"])
       .map((key) => rig.store.record(key).length);
     expect(sizes.length).toBeOneOf([1, 2]);
-    expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(20_000);
+    expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(share);
   });
 
   it("may drop trades for their age with no change in any row", async () => {
