@@ -12,11 +12,11 @@ const [HOUR, DAY] = [3_600_000, 86_400_000];
 test.use({ viewport: { width: 1366, height: 680 } });
 
 /** An exchange at noon UTC, whose symbol was listed 800 days ago. */
-async function exchangeWithPast() {
+async function exchangeWithPast(everyMs = 2500) {
   const noon = Math.ceil(Date.now() / DAY) * DAY + 12 * HOUR;
   const aheadMs = noon - Date.now();
   const exchange = await startExchange({ now: () => Date.now() + aheadMs });
-  const trades = makePast({ until: noon, days: 800, everyMs: 2500 });
+  const trades = makePast({ until: noon, days: 800, everyMs });
   exchange.record(trades);
   const flags = ["--source", "binance", "--symbols", "BTCUSDT", ...exchange.flags];
   return { exchange, flags, trades, noon };
@@ -125,6 +125,22 @@ test("only cards in sight fetch, a failure is said, and a pan goes back to the l
   const listed = formatDate(trades[0].time, "utc");
   await expect(card.locator("tbody tr").last()).toContainText(listed);
   expect(exchange.violations).toEqual([]);
+  await exchange.close();
+});
+
+test("a thinly traded symbol needs only the seconds that its charts show", async ({
+  serve,
+  dashboard,
+  page,
+}) => {
+  const { exchange, flags, noon } = await exchangeWithPast(200_000);
+  // A card that sought 162 windows with trades would go back 3.4 hours, and never get past these.
+  exchange.rest.alterKline = (row) =>
+    row[6] - row[0] < 1000 && row[0] < noon - HOUR ? row.with(1, "unreadable") : row;
+  const { url } = await serve(...flags);
+  await page.goto(url);
+  await expect(dashboard.card("Tight")).toContainText("no lateness data");
+  await expect(dashboard.card("Tight")).not.toContainText(/Loading|failed/);
   await exchange.close();
 });
 

@@ -10,6 +10,7 @@ import { settingsOf, titleOf } from "../../lib/windows/entries";
 import type { ChartSubject } from "../charts/chart-model";
 import { OVERLAY_POLL_MS } from "../charts/use-running-lines";
 import type { CardProps } from "./card-menus";
+import { useKlineFloor } from "./use-kline-floor";
 
 /** Subscribes to a card's rows and overlays. It is mounted only while the card is on screen. */
 export function useCardData(card: CardProps): Pick<ChartSubject, "comparedWith" | "rowsMax"> {
@@ -17,10 +18,11 @@ export function useCardData(card: CardProps): Pick<ChartSubject, "comparedWith" 
   const { store, sync } = useServices();
   const { id } = entry;
   const placement = placementOf(settingsOf(entry).shape);
-  const rows =
-    symbol === undefined
-      ? null
-      : { symbol, ...rowsWanted(boundedViewport(view, placement), placement) };
+  const wanted = rowsWanted(boundedViewport(view, placement), placement);
+  const isLiveChart = view.to === undefined && !view.table;
+  const reachMs = isLiveChart && placement.stepMs ? wanted.limit * placement.stepMs : null;
+  const floor = useKlineFloor(card, reachMs);
+  const rows = symbol === undefined ? null : { symbol, from: floor, ...wanted };
   // A Flink job's results are shown as the job gave them.
   useWatch(id, rows && { window: id, ...rows, history: !entry.fixed });
 

@@ -1,0 +1,32 @@
+import { useState } from "react";
+import { useDashboard } from "../../lib/store/context";
+import { isRewound } from "../../lib/store/state";
+import type { CardProps } from "./card-menus";
+
+/**
+ * The time before which a live chart that spans `reachMs` needs no klines. It asks for a number of
+ * windows, and to find so many, a thinly traded symbol would fetch days that the chart doesn't show.
+ */
+export function useKlineFloor(
+  { entry: { id, generation }, symbol }: CardProps,
+  reachMs: number | null,
+): number | undefined {
+  const subject = useDashboard((state) =>
+    reachMs === null || isRewound(state)
+      ? null
+      : JSON.stringify([state.status?.tape, generation, symbol]),
+  );
+  const newestEnd = useDashboard(({ series: { [id]: series } }) => {
+    const newest = series?.points.at(-1)?.row;
+    const state = series?.history?.state;
+    const isAwaiting =
+      series?.generation === generation && (state === "loading" || state === "failed");
+    return isAwaiting && newest?.symbol === symbol ? newest?.end : undefined;
+  });
+  // It is noted once, since each change subscribes anew. Later the number of windows is the bound.
+  const [noted, note] = useState<{ subject: string; newestEnd: number }>();
+  if (subject === null || reachMs === null) return undefined;
+  if (noted?.subject === subject) return noted.newestEnd - reachMs;
+  if (newestEnd !== undefined) note({ subject, newestEnd });
+  return undefined;
+}
