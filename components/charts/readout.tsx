@@ -112,7 +112,7 @@ export function Readout({ model, isLive }: LineProps & { isLive: boolean }): Rea
   return (
     <div
       style={{ width: layout.plotWidth - (isLive ? 8 : BACK_TO_LIVE_PX) }}
-      className={`pointer-events-none absolute top-0 left-1.5 flex flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1 ${isLive ? "*:first:max-w-[calc(100%-5.5rem)]" : ""}`}
+      className={`pointer-events-none absolute top-0 left-1.5 flex flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1 ${isLive ? "*:first:max-w-[calc(100%-6.5rem)]" : ""}`}
     >
       <Dates model={model} />
       {model.showsDayVwap && <DayLine model={model} />}
