@@ -30,7 +30,7 @@ const KEY: [mark: ReactNode, name: string, help: string][] = [
   [
     swatch("fill-muted/40", "M0 2h10v6H0z"),
     "Klines",
-    "From the exchange's own candles, where no trades are kept. They have no lateness data.",
+    "From the source's own candles, where no trades are kept. They have no lateness data.",
   ],
   [swatch("stroke-accent stroke-2", "M0 5h10"), "VWAP", "The average price, weighted by volume."],
   [
