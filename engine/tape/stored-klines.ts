@@ -1,5 +1,6 @@
 import { KlinePage, type PageContents, pageKey, type PageName } from "../queries/klines/kline-page";
 import { writeIfRoom } from "./disk-room";
+import { DueRemovals } from "./due-removals";
 import { isSound, packDeflated, storedBytes, unpackDeflated } from "./record";
 import type { StoreKey, Write } from "./store";
 import type { ChunkStorage } from "./tape-chunk";
@@ -40,7 +41,7 @@ export class StoredKlines {
   readonly #inMemory = new Map<string, Packed>();
   readonly #decoded = new Map<string, KlinePage>();
   #memoryBytes = 0;
-  #removals: StoreKey[] = [];
+  readonly #removals = new DueRemovals();
 
   constructor(storage: ChunkStorage, bytesMax: number, onGrowth: () => void) {
     this.#storage = storage;
@@ -56,7 +57,7 @@ export class StoredKlines {
       const [intervalMs, start, until, bytes] = numbers as [number, number, number, number];
       const name = pageKey({ symbol: String(symbol), intervalMs, start });
       if (layout === LAYOUT) this.#hold(name, { key, until, bytes, unsaved: null });
-      else this.#removals.push(key);
+      else this.#removals.add(key);
     }
     this.free(this.bytes - this.#bytesMax);
   }
@@ -106,13 +107,8 @@ export class StoredKlines {
   }
 
   /** Before the trades' commit, which may need the room. */
-  async writeRemovals(): Promise<void> {
-    const removals = this.#removals;
-    if (removals.length === 0) return;
-    this.#removals = [];
-    await this.#storage.store
-      .write(removals.map((key) => [key, null]))
-      .catch(() => void (this.#removals = removals.concat(this.#removals)));
+  writeRemovals(): Promise<void> {
+    return this.#removals.write(this.#storage.store);
   }
 
   /** What can't be written is given up. */
@@ -164,7 +160,7 @@ export class StoredKlines {
     this.#stored.delete(name);
     this.bytes -= stored.bytes;
     // Also for an unsaved one, which may be on its way to the disk.
-    this.#removals.push(stored.key);
+    this.#removals.add(stored.key);
     this.revision++;
   }
 

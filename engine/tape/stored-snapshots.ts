@@ -7,6 +7,7 @@ import {
   type SnapshotParts,
 } from "../queries/past/snapshot";
 import { writeIfRoom } from "./disk-room";
+import { DueRemovals } from "./due-removals";
 import { packDeflated, packValue, storedBytes, unpackDeflated, unpackValue } from "./record";
 import type { StoreKey, Write } from "./store";
 import type { ChunkStorage } from "./tape-chunk";
@@ -60,7 +61,7 @@ export class StoredSnapshots {
   revision = 0;
   readonly #storage: ChunkStorage;
   readonly #bySeries = new Map<string, Held[]>();
-  #removals: StoreKey[] = [];
+  readonly #removals = new DueRemovals();
 
   constructor(storage: ChunkStorage) {
     this.#storage = storage;
@@ -71,7 +72,7 @@ export class StoredSnapshots {
     for (const key of this.#storage.store.keys(this.#prefix)) {
       const [series, end, clock, bytes] = key.slice(-4) as [string, number, number, number];
       if (isOnTape({ end, clock })) this.#hold(series, { end, clock }, bytes, null);
-      else this.#removals.push(key);
+      else this.#removals.add(key);
     }
   }
 
@@ -108,13 +109,8 @@ export class StoredSnapshots {
   }
 
   /** Before the trades' commit, which may need the room. */
-  async writeRemovals(): Promise<void> {
-    const removals = this.#removals;
-    if (removals.length === 0) return;
-    this.#removals = [];
-    await this.#storage.store
-      .write(removals.map((key) => [key, null]))
-      .catch(() => void (this.#removals = removals.concat(this.#removals)));
+  writeRemovals(): Promise<void> {
+    return this.#removals.write(this.#storage.store);
   }
 
   /** After the commit of the events before position `end`. What can't be written is given up. */
@@ -167,7 +163,7 @@ export class StoredSnapshots {
     else this.#bySeries.delete(held.series);
     this.bytes -= held.bytes;
     // Also for an unsaved one, which may be on its way to the disk.
-    this.#removals.push(this.#keyOf(held));
+    this.#removals.add(this.#keyOf(held));
     this.revision++;
   }
 
