@@ -291,16 +291,19 @@ describe("the data folder", () => {
   });
 
   // The read takes two pages of 16 to 21 kB, by the build of zlib, and one of 8 to 13 kB.
-  it.each([36_000, 14_000])("keeps %i bytes of them, and a larger read is whole", async (share) => {
-    const rig = await started(MINUTES, { sizeBytesMax: 16 * share });
-    expect(figuresOf((await rig.rows(ALL)).rows)).toEqual(fromAllTrades(MINUTES, TRADES, ALL));
-    await rig.tape.commit();
-    const sizes = rig.store
-      .keys([...LIVE_KEYS.all, "klines"])
-      .map((key) => rig.store.record(key).length);
-    expect(sizes.length).toBeOneOf([1, 2]);
-    expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(share);
-  });
+  it.each([36_000, 20_000, 14_000])(
+    "keeps %i bytes of them, and a larger read is whole",
+    async (share) => {
+      const rig = await started(MINUTES, { sizeBytesMax: 16 * share });
+      expect(figuresOf((await rig.rows(ALL)).rows)).toEqual(fromAllTrades(MINUTES, TRADES, ALL));
+      await rig.tape.commit();
+      const sizes = rig.store
+        .keys([...LIVE_KEYS.all, "klines"])
+        .map((key) => rig.store.record(key).length);
+      expect(sizes.length).toBeOneOf([1, 2]);
+      expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(share);
+    },
+  );
 
   it("may drop trades for their age with no change in any row", async () => {
     const definition = { window: "tumbling:1d", delay: "0" };
