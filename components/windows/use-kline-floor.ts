@@ -11,11 +11,8 @@ export function useKlineFloor(
   { entry: { id, generation }, symbol }: CardProps,
   reachMs: number | null,
 ): number | undefined {
-  const subject = useDashboard((state) =>
-    reachMs === null || isRewound(state)
-      ? null
-      : JSON.stringify([state.status?.tape, generation, symbol]),
-  );
+  const rewound = useDashboard(isRewound);
+  const subject = useDashboard(({ status }) => JSON.stringify([status?.tape, generation, symbol]));
   const newestEnd = useDashboard(({ series: { [id]: series } }) => {
     const newest = series?.points.at(-1)?.row;
     const state = series?.history?.state;
@@ -25,7 +22,7 @@ export function useKlineFloor(
   });
   // It is noted once, since each change subscribes anew. Later the number of windows is the bound.
   const [noted, note] = useState<{ subject: string; newestEnd: number }>();
-  if (subject === null || reachMs === null) return undefined;
+  if (reachMs === null || rewound) return undefined;
   if (noted?.subject === subject) return noted.newestEnd - reachMs;
   if (newestEnd !== undefined) note({ subject, newestEnd });
   return undefined;
