@@ -5,7 +5,8 @@ import { formatDuration } from "../../engine/time/duration";
 import { WINDOW_KINDS } from "../../lib/windows/kinds";
 import { DraftInput, useDraft } from "../ui/draft-input";
 import { WatermarkSlider } from "../ui/watermark-slider";
-import { ChoiceSetting, ShapeSetting, TextSetting } from "../windows/definition-form";
+import { ChoiceSetting, TextSetting } from "../ui/setting-rows";
+import { ShapeSetting } from "../windows/definition-form";
 import { SidePane } from "./pane";
 import type { SceneControls } from "./use-scene";
 

@@ -1,4 +1,4 @@
-import { type ReactNode, useId, useState } from "react";
+import { type ReactNode, useId } from "react";
 import {
   formatLength,
   isBars,
@@ -9,7 +9,6 @@ import {
   whyNoQuiet,
 } from "../../engine/queries/definition";
 import type { WindowChanges } from "../../lib/api/windows";
-import { messageOf } from "../../lib/store/requests";
 import { describeWindow } from "../../lib/windows/describe";
 import {
   SETTING_HELP,
@@ -20,119 +19,10 @@ import {
 } from "../../lib/windows/kinds";
 import { DraftInput, useDraft } from "../ui/draft-input";
 import { Segmented } from "../ui/segmented";
-import { Select } from "../ui/select";
+import { ChoiceSetting, SettingRow, TextSetting, useChoice } from "../ui/setting-rows";
 
 /** Applies a change, or rejects with what is wrong with it. */
 export type ApplyChanges = (changes: WindowChanges) => Promise<void> | void;
-
-interface RowProps {
-  id: string;
-  label: string;
-  help?: string;
-  failure: string | null;
-  children: ReactNode;
-}
-
-function Row({ id, label, help, failure, children }: RowProps): ReactNode {
-  return (
-    <div className="grid grid-cols-[5rem_1fr] items-center gap-x-2 gap-y-0.5">
-      <label htmlFor={id} className="font-medium text-soft">
-        {label}
-      </label>
-      {children}
-      <p
-        id={`${id}-note`}
-        role={failure ? "alert" : undefined}
-        className={`col-start-2 text-2xs wrap-anywhere empty:hidden ${failure ? "text-down" : "text-muted"}`}
-      >
-        {failure ?? help}
-      </p>
-    </div>
-  );
-}
-
-interface TextSettingProps {
-  label: string;
-  help?: string;
-  value?: string;
-  placeholder: string;
-  suggestions?: string[];
-  apply: (text: string | null) => Promise<void> | void;
-}
-
-export function TextSetting({
-  label,
-  help,
-  value = "",
-  placeholder,
-  suggestions,
-  apply,
-}: TextSettingProps): ReactNode {
-  const id = useId();
-  const draft = useDraft(value, (text) => apply(text || null));
-  return (
-    <Row id={id} label={label} help={help} failure={draft.failure}>
-      <DraftInput
-        id={id}
-        draft={draft}
-        placeholder={placeholder}
-        aria-describedby={`${id}-note`}
-        list={suggestions && `${id}-list`}
-      />
-      {suggestions && (
-        <datalist id={`${id}-list`}>
-          {suggestions.map((text) => (
-            <option key={text} value={text} />
-          ))}
-        </datalist>
-      )}
-    </Row>
-  );
-}
-
-/** For a control that applies at once: what went wrong with the last choice, and how to make one. */
-function useChoice<Value>(
-  apply: (value: Value) => Promise<void> | void,
-): [failure: string | null, choose: (value: Value) => void] {
-  const [failure, setFailure] = useState<string | null>(null);
-  const choose = async (chosen: Value): Promise<void> => {
-    try {
-      await apply(chosen);
-      setFailure(null);
-    } catch (error) {
-      setFailure(messageOf(error));
-    }
-  };
-  return [failure, (chosen) => void choose(chosen)];
-}
-
-interface ChoiceSettingProps<Value extends string> {
-  label: string;
-  value: Value;
-  choices: Record<Value, { label: string; help: string }>;
-  apply: (value: Value) => Promise<void> | void;
-}
-
-export function ChoiceSetting<Value extends string>({
-  label,
-  value,
-  choices,
-  apply,
-}: ChoiceSettingProps<Value>): ReactNode {
-  const id = useId();
-  const [failure, choose] = useChoice(apply);
-  return (
-    <Row id={id} label={label} help={choices[value].help} failure={failure}>
-      <Select
-        id={id}
-        aria-describedby={`${id}-note`}
-        value={value}
-        options={(Object.keys(choices) as Value[]).map((key) => [key, choices[key].label])}
-        onChange={choose}
-      />
-    </Row>
-  );
-}
 
 /** The parts of the `window` key share one draft, since each is only valid given the other. */
 export function ShapeSetting({
@@ -165,7 +55,7 @@ export function ShapeSetting({
     />
   );
   return (
-    <Row
+    <SettingRow
       id={id}
       label={parts[0]!}
       help={offersCalendar ? calendarHelp : partsHelp}
@@ -195,7 +85,7 @@ export function ShapeSetting({
           />
         </div>
       )}
-    </Row>
+    </SettingRow>
   );
 }
 
@@ -203,7 +93,7 @@ function FillSetting({ value, apply }: { value: boolean; apply: ApplyChanges }):
   const id = useId();
   const [failure, choose] = useChoice((fill: boolean) => apply({ fill }));
   return (
-    <Row id={id} label="Fill" failure={failure}>
+    <SettingRow id={id} label="Fill" failure={failure}>
       <label className="flex items-center gap-2 text-soft">
         <input
           id={id}
@@ -214,7 +104,7 @@ function FillSetting({ value, apply }: { value: boolean; apply: ApplyChanges }):
         />
         {SETTING_HELP.fill}
       </label>
-    </Row>
+    </SettingRow>
   );
 }
 
