@@ -1,5 +1,5 @@
 import { quote, usageError } from "../errors";
-import type { MarketName } from "../exchange/binance/markets";
+import type { MarketName } from "../trades/market-symbols";
 import type { DumpedMarket } from "../exchange/dumps/dump";
 import type { FileOptions } from "../formats/file-options";
 import { hasPeriod, periodOf } from "../ingest/period";

@@ -77,7 +77,16 @@ export interface SourceStatus {
   feedLagMs?: number;
   /** Finished minutes compared with the exchange's own candles. */
   klineCheck?: { compared: number; matched: number; differences: string[] };
+  /** It waits out a refusal or a failure, and `retryNow` would cut that wait short. */
+  canRetry?: boolean;
+  /**
+   * Only where several markets share the tape: each one's own status, with its name as `kind` and
+   * its symbols as the tape has them. The first is the tape's own.
+   */
+  markets?: MarketStatus[];
 }
+
+export type MarketStatus = Omit<SourceStatus, "markets">;
 
 /** A reader that finds its own splits, or has them all before it starts. An `Ingest` reads it. */
 export interface TradeSource<Split = unknown> extends Omit<
@@ -102,6 +111,10 @@ export interface TradeSource<Split = unknown> extends Omit<
   addSymbol?(symbol: string): Promise<void>;
   removeSymbol?(symbol: string): void;
   searchSymbols?(text: string): Promise<string[]>;
+  /** The symbols that trade most, busiest first. Throws a TidemarkError if they can't be had. */
+  busiestSymbols?(count: number): Promise<string[]>;
+  /** Tries to connect at once, unless a ban forbids it. */
+  retryNow?(): void;
 }
 
 /** What a kind of source can do. Its entry in the registry says so, before it is opened. */

@@ -1,9 +1,10 @@
 import { z } from "zod";
+import { SYMBOLS_MAX } from "../../engine/queries/definition";
 import { moment, momentOnTape } from "./moments";
 import * as queries from "./queries";
 import * as rows from "./rows";
 import * as scores from "./scores";
-import { pastDay, sourceChoice, speed, status } from "./status";
+import { pastDay, sourceOrMarkets, speed, status } from "./status";
 import { story, storyQuery } from "./story";
 import { storedTape } from "./tapes";
 import { newWindow, windowChanges, windowEntry, windowOrder } from "./windows";
@@ -187,6 +188,13 @@ export const routes = {
     body: z.strictObject({ symbol: queries.symbol }),
     reply: status,
   },
+  followBusiest: {
+    method: "POST",
+    path: "/api/symbols/busiest",
+    summary: "Subscribe to the symbols that trade most, beside those already followed",
+    body: z.strictObject({ count: z.int().min(1).max(SYMBOLS_MAX).default(30) }),
+    reply: status,
+  },
   removeSymbol: {
     method: "DELETE",
     path: "/api/symbols/{symbol}",
@@ -196,8 +204,14 @@ export const routes = {
   switchSource: {
     method: "PUT",
     path: "/api/source",
-    summary: "Switch to an exchange or the simulator",
-    body: z.strictObject({ source: sourceChoice }),
+    summary: "Switch to the simulator or to markets. If the first stays, so does the tape",
+    body: z.strictObject({ source: sourceOrMarkets }),
+    reply: status,
+  },
+  retrySource: {
+    method: "POST",
+    path: "/api/source/retry",
+    summary: "Try to connect now, unless a ban forbids it",
     reply: status,
   },
   upload: {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { SourceStatus } from "../../engine/io/trade-source";
 import type { Gap } from "../../engine/tape/completeness";
+import { MARKET_NAMES, type MarketName } from "../../engine/trades/market-symbols";
 
 const download = z.object({
   file: z.number().describe("The file at hand, from 1; 0 until the files are found"),
@@ -10,7 +11,7 @@ const download = z.object({
   share: z.number().describe("Of all the files: 0 to 1"),
 });
 
-const sourceStatus = z.object({
+const marketStatus = z.object({
   kind: z.string(),
   state: z.enum(["connecting", "live", "catching-up", "reconnecting", "paused", "ended", "failed"]),
   label: z.string(),
@@ -26,6 +27,14 @@ const sourceStatus = z.object({
   klineCheck: z
     .object({ compared: z.number(), matched: z.number(), differences: z.array(z.string()) })
     .optional(),
+  canRetry: z.boolean().optional().describe("It waits to connect, and can be told to try now"),
+});
+
+const sourceStatus = marketStatus.extend({
+  markets: z
+    .array(marketStatus)
+    .optional()
+    .describe("Only with several markets: each one's own status, the tape's own first"),
 }) satisfies z.ZodType<SourceStatus>;
 
 const gap = z.object({
@@ -38,6 +47,18 @@ const gap = z.object({
 
 /** The sources that a client may pick. None of them is a path or an address. */
 export const sourceChoice = z.enum(["binance", "binance-futures", "binance-us", "simulator"]);
+
+/** Every order of two or three markets, as `--source` takes them. */
+function marketLists(chosen: MarketName[] = []): string[] {
+  const others = MARKET_NAMES.filter((market) => !chosen.includes(market));
+  const longer = others.flatMap((market) => marketLists([...chosen, market]));
+  return chosen.length > 1 ? [chosen.join(","), ...longer] : longer;
+}
+
+export const sourceOrMarkets = z.enum(
+  [...sourceChoice.options, ...marketLists()],
+  `must be one of ${sourceChoice.options.join(", ")}, or different markets with commas between`,
+);
 
 export const speed = z.union([z.number().positive(), z.literal("max")], "must be above 0, or max");
 

@@ -126,8 +126,17 @@ export class Actions {
     if (this.#store.getState().view.symbol === symbol) setView(this.#store, { symbol: undefined });
   }
 
-  async switchSource(source: SourceChoice): Promise<void> {
-    await request("PUT", "/api/source", { source });
+  async followBusiest(count: number): Promise<void> {
+    await this.#changeStatus("POST", "/api/symbols/busiest", { count });
+  }
+
+  /** Takes several markets too. If the first stays the same, the others join or leave its tape. */
+  async switchSource(...sources: SourceChoice[]): Promise<void> {
+    await request("PUT", "/api/source", { source: sources.join(",") });
+  }
+
+  async retrySource(): Promise<void> {
+    await this.#changeStatus("POST", "/api/source/retry");
   }
 
   /** Settles once the day's dump is found. The status tells how its download goes. */

@@ -58,6 +58,11 @@ function sourceHandlers({ engine, readOnly, uploadBytesMax }: ApiContext) {
     removeSymbol: ({ subject }) =>
       engine.sources.removeSymbol(normalizeSymbol(subject)).then(health),
     switchSource: ({ body }) => engine.sources.switchTo(body.source).then(health),
+    followBusiest: ({ body }) => engine.sources.followBusiest(body.count).then(health),
+    retrySource() {
+      engine.sources.requireSource().setup.source.retryNow?.();
+      return health();
+    },
     upload({ request, query: { name, speed, ...reading } }) {
       const limit = `${formatSize(uploadBytesMax)} for an upload (--max-upload)`;
       const body = limitedBody(request, uploadBytesMax, limit);

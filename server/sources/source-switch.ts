@@ -6,6 +6,7 @@ import {
   SOURCES,
 } from "../../engine/connectors/source-registry";
 import { messageOf, quote, TidemarkError, usageError } from "../../engine/errors";
+import { requireRoomForSymbols } from "../../engine/exchange/symbol-list";
 import { formatMoment } from "../../engine/ingest/period";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
@@ -166,6 +167,14 @@ export class SourceSwitch {
 
   addSymbol(symbol: string): Promise<void> {
     return this.#editSymbols((source) => source.addSymbol!(symbol));
+  }
+
+  followBusiest(count: number): Promise<void> {
+    return this.#editSymbols(async (source) => {
+      const busiest = await source.busiestSymbols!(count);
+      requireRoomForSymbols(new Set([...source.status().symbols!, ...busiest]).size);
+      await Promise.all(busiest.map((symbol) => source.addSymbol!(symbol)));
+    });
   }
 
   removeSymbol(symbol: string): Promise<void> {

@@ -9,12 +9,13 @@ import { BinanceKlines } from "./binance-klines";
 import { findHost } from "./find-host";
 import { HostPool } from "./host-pool";
 import type { BinanceSplit } from "./ledger";
-import { defaultStream, type ExchangeHost, hostsFor, type MarketName, MARKETS } from "./markets";
+import type { MarketName } from "../../trades/market-symbols";
+import { defaultStream, type ExchangeHost, hostsFor, MARKETS } from "./markets";
 import { NodePlatform } from "./node-platform";
 import { Outbox } from "./outbox";
 import { Alarm, type Platform } from "./platform";
 import { RestClient } from "./rest-client";
-import { StreamSession } from "./stream-session";
+import { type Standing, StreamSession } from "./stream-session";
 import { SymbolDirectory } from "./symbol-directory";
 
 const REFRESH_EVERY_MS = 5 * 60_000;
@@ -27,6 +28,8 @@ export interface BinanceOptions extends SourceOptions {
   /** For tests: in place of the real clock and network, and of the exchange's own hosts. */
   platform?: Platform;
   hosts?: ExchangeHost[];
+  /** The newest event time that other markets have put on the tape. No older history is seeded. */
+  othersFrontier?: () => number;
 }
 
 /** Live trades from Binance. A split is a symbol, with its last id and its gaps. */
@@ -46,6 +49,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly #followsSplits: boolean;
   readonly #splits: BinanceSplit[] = [];
   readonly #symbolNotices = new Map<string, string>();
+  readonly #othersFrontier: () => number;
   #stream: StreamKind | undefined;
   #session: StreamSession | null = null;
   #settling: Promise<void> | null = null;
@@ -59,6 +63,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     this.#symbols = new Set(liveSymbols(options.symbols, EXCHANGE_SYMBOLS));
     this.#followsSplits = options.symbols === undefined;
     this.#exchange = exchange;
+    this.#othersFrontier = options.othersFrontier ?? (() => 0);
     this.platform = options.platform ?? new NodePlatform(options.dataFolder);
     this.clock = this.platform.clock;
     // A tick by a clock that is ahead would stay on the tape, so the exchange is asked first.
@@ -71,6 +76,10 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     this.#directory = new SymbolDirectory(this.platform, this.#rest, market.label, query ?? {});
     this.#refreshAlarm = new Alarm(this.platform, () => void this.#refreshClockAndList());
     this.#stream = options.stream ?? (hosts.length === 1 ? defaultStream(hosts[0]!) : undefined);
+  }
+
+  get standing(): Standing {
+    return this.#session?.standing ?? "down";
   }
 
   /** Whether a host answers within 5 s. The first that does settles the stream. */
@@ -188,6 +197,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       outbox: this.#outbox,
       // A virtual machine may have been paused, which stops `elapsed`, so the clock offset is measured again.
       connected: () => this.#refreshAlarm.set(0),
+      othersFrontier: this.#othersFrontier,
     });
     this.#updateSession();
     this.#session.start();

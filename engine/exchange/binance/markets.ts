@@ -1,5 +1,6 @@
 import { quote, usageError } from "../../errors";
 import type { SourceOptions } from "../../io/trade-source";
+import type { MarketName } from "../../trades/market-symbols";
 import type { StreamKind } from "../../trades/trade";
 
 export interface ExchangeHost {
@@ -46,8 +47,6 @@ const SPOT: Market = {
   pingEveryMs: 20_000,
   finestKlineMs: 1000,
 };
-
-export type MarketName = "binance" | "binance-futures" | "binance-us";
 
 export const MARKETS: Record<MarketName, Market> = {
   binance: SPOT,

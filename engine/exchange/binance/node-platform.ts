@@ -19,14 +19,16 @@ const TIMER_MS_MAX = 2 ** 31 - 1;
 
 export class NodePlatform implements Platform {
   readonly elapsed = elapsedTimer();
-  readonly clock: SteadyClock = new SteadyClock(this);
+  readonly clock: SteadyClock;
   readonly banFile: Platform["banFile"];
   readonly #agent = new ProxyAgent({ keepAlive: true, timeout: KEEP_ALIVE_MS });
   /** How to end each timer, socket and request that is under way. */
   readonly #endings = new Set<Cancel>();
   #closed = false;
 
-  constructor(dataFolder = defaultDataFolder()) {
+  /** Markets that share a tape share a `clock`, so that their arrivals can be compared. */
+  constructor(dataFolder = defaultDataFolder(), clock?: SteadyClock) {
+    this.clock = clock ?? new SteadyClock(this);
     const path = join(dataFolder, "bans.json");
     this.banFile = {
       path,

@@ -22,6 +22,8 @@ export interface SequencerListener {
   holdIsFull(): void;
   /** This batch is about to be handed over. It holds no duplicates. */
   leaving(batch: TradeBatch): void;
+  /** The newest event time that other markets have put on the tape. */
+  othersFrontier(): number;
 }
 
 /** What `receive` makes of a message: a trade of ours, one of another kind, or neither. */
@@ -67,9 +69,10 @@ export class Sequencer {
     this.#handOver = new Alarm(platform, () => this.flush());
   }
 
-  /** The newest event time handed over. */
+  /** The newest event time handed over, by any market of the tape. */
   get frontier(): number {
-    return this.tracks.reduce((newest, track) => Math.max(newest, track.handedOverUpTo), 0);
+    const others = this.#listener.othersFrontier();
+    return this.tracks.reduce((newest, track) => Math.max(newest, track.handedOverUpTo), others);
   }
 
   /** The newest event time that has come, whether handed over or held. */

@@ -5,7 +5,8 @@ import { Connection } from "./connection";
 import type { HostPool } from "./host-pool";
 import { KlineCheck } from "./kline-check";
 import type { BinanceSplit } from "./ledger";
-import { type ExchangeHost, type MarketName, MARKETS } from "./markets";
+import type { MarketName } from "../../trades/market-symbols";
+import { type ExchangeHost, MARKETS } from "./markets";
 import type { Outbox } from "./outbox";
 import { Alarm, type Platform } from "./platform";
 import type { RestClient } from "./rest-client";
@@ -25,7 +26,11 @@ export interface StreamSessionParts {
   outbox: Outbox;
   /** A socket has opened. */
   connected: () => void;
+  othersFrontier: () => number;
 }
+
+/** `repairing`: the socket is open, and its trades are held while missed ones are fetched. */
+export type Standing = "down" | "repairing" | "open";
 
 /** One stream of one market: its connection, its symbols' tracks and their backfill, wired together. */
 export class StreamSession {
@@ -55,6 +60,7 @@ export class StreamSession {
           if (sequencer.mixed) this.#connection.noteOutage();
           this.#klines.add(batch);
         },
+        othersFrontier: parts.othersFrontier,
       },
     );
     this.#parts = parts;
@@ -113,6 +119,11 @@ export class StreamSession {
   /** Trades that are being held stay out, so that the next run fetches them in their turn. */
   flush(): void {
     this.#sequencer.flush();
+  }
+
+  get standing(): Standing {
+    if (!this.#backfill.connected) return "down";
+    return this.#sequencer.holding ? "repairing" : "open";
   }
 
   get isRepairing(): boolean {

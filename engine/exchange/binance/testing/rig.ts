@@ -2,7 +2,8 @@ import type { MarketName as StandInMarket } from "../../../../testing/exchange/m
 import { type ExchangeTrade, makeTrade } from "../../../../testing/exchange/trades";
 import type { Venue } from "../../../../testing/exchange/venue";
 import { type BinanceOptions, BinanceSource } from "../binance-source";
-import type { ExchangeHost, MarketName } from "../markets";
+import type { MarketName } from "../../../trades/market-symbols";
+import type { ExchangeHost } from "../markets";
 import { Simulation } from "./fake-platform";
 import { DeliveryLog } from "./receiver";
 
