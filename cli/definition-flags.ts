@@ -61,6 +61,11 @@ export function windowCommand(
     .option("--offset <duration>", "shifts the grid of windows, such as 30m or -8h")
     .option("--zone <name>", "edges follow the clock of this time zone, such as Asia/Tokyo")
     .option("--fill", "also give empty tumbling windows, at the last close")
+    .option(
+      "--combine <group>",
+      "symbols that share windows, as BTC=BTCUSDT+BTCUSDT.P; may be repeated",
+      (group: string, earlier: string[] = []) => [...earlier, group],
+    )
     .option("--disorder <share/hold>", "a what-if: 5%/3s holds 5% of trades back by up to 3s");
   return addSourceFlags(command)
     .optionsGroup("Sources:")

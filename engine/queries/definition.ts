@@ -2,6 +2,7 @@ import { quote, usageError } from "../errors";
 import { FIRST_DELAY_MS } from "../time/adaptive-delay";
 import { FIRST_MONDAY_MS } from "../time/calendar";
 import { DAY_MS, dividesDay, formatDuration } from "../time/duration";
+import { formatGroup, readGroups, type SymbolGroup } from "./groups";
 import { readAuto, readDisorder, readSwitch, readSymbols } from "./key-values";
 import {
   calendarOf,
@@ -12,6 +13,7 @@ import {
   withKind,
 } from "./window-shape";
 
+export { formatGroup, groupOf, membersOf, rowSymbolOf, type SymbolGroup } from "./groups";
 export { readShare, SYMBOLS_MAX } from "./key-values";
 export { calendarOf, formatLength } from "./window-shape";
 
@@ -31,6 +33,7 @@ export interface Definition {
   zone?: string;
   fill?: boolean;
   symbols?: string[];
+  combine?: string[];
   disorder?: string;
 }
 
@@ -46,6 +49,7 @@ export const DEFINITION_KEYS = [
   "zone",
   "fill",
   "symbols",
+  "combine",
   "disorder",
 ] as const satisfies (keyof Definition)[];
 
@@ -66,6 +70,8 @@ export interface Settings {
   /** Empty windows between a symbol's first and last get rows too. The operator takes no notice. */
   readonly fill: boolean;
   readonly symbols: readonly string[] | null;
+  /** Groups of symbols that share windows. */
+  readonly combine: readonly SymbolGroup[] | null;
   readonly disorder: { readonly perMillion: number; readonly holdMsMax: number } | null;
   /** The same settings as text, with every key that applies spelled out. */
   readonly definition: Definition &
@@ -96,6 +102,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
   const watermark = choice(keys, "watermark", WATERMARK_KINDS);
   const time = choice(keys, "time", TIME_KINDS);
   const symbols = readSymbols(keys.symbols);
+  const combine = readGroups(keys.combine);
   const fill = readSwitch("fill", keys.fill);
 
   const latenessMs = readDuration("lateness", lateness, "2s");
@@ -149,6 +156,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
     zone: zone ?? null,
     fill,
     symbols,
+    combine,
     disorder: disorder === undefined ? null : readDisorder(disorder),
     definition: {
       window: withKind(window),
@@ -162,6 +170,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
       ...(zone !== undefined && { zone }),
       ...(fill && { fill }),
       ...(symbols && { symbols }),
+      ...(combine && { combine: combine.map(formatGroup) }),
       ...(disorder !== undefined && { disorder }),
     },
   };

@@ -1,3 +1,4 @@
+import type { MarketName } from "../trades/market-symbols";
 import type { TradeTotals } from "../trades/summary";
 
 /** What queries give. Times are epoch milliseconds, and decimals are exact strings. */
@@ -12,6 +13,15 @@ export interface ResultRow extends TradeTotals {
   seq?: number;
   /** Only where it is asked for: when it last fired, by the arrival clock. Null if that was the input's end. */
   firedAt?: number | null;
+  /** Only for a group: each of its members, in the group's order. */
+  shares?: MemberShare[];
+}
+
+export interface MemberShare {
+  symbol: string;
+  volume: string;
+  /** Of the row's volume, from 0 to 1. It is 0 in a row that has none. */
+  share: number;
 }
 
 export type WindowBounds = Pick<ResultRow, "symbol" | "start" | "end">;
@@ -94,7 +104,14 @@ export interface LagPicture {
   /** A cell holds arrivals in `[arrival, arrival + columnMs)`. */
   columnMs: number;
   /** `lag` is the greatest in the cell. Cells are about 20% of their lag high. */
-  cells: { arrival: number; lag: number; outcome: Outcome | "on-time"; events: number }[];
+  cells: {
+    arrival: number;
+    lag: number;
+    outcome: Outcome | "on-time";
+    events: number;
+    /** Only for marked symbols. Those of the tape's own market are bare. */
+    market?: MarketName;
+  }[];
   /** Only with `delay auto`: the delay as the last event of each column left it. */
   delays?: { arrival: number; delay: number }[];
 }

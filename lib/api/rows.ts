@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type * as Rows from "../../engine/queries/rows";
+import { MARKET_NAMES } from "../../engine/trades/market-symbols";
 
 const time = z.number().describe("Epoch milliseconds");
 const decimal = z.string().describe("An exact decimal");
@@ -29,6 +30,10 @@ export const windowResult = z.object({
   dropped: count.describe("Events that it missed"),
   incomplete: z.boolean(),
   origin: z.enum(["trades", "klines", "mixed"]).optional().describe("Only with history"),
+  shares: z
+    .array(z.object({ symbol: z.string(), volume: decimal, share: z.number() }))
+    .optional()
+    .describe("Each member's part of a group's volume. On the socket, or with with=shares"),
 }) satisfies z.ZodType<Rows.WindowResult>;
 
 export const historyReport = z.object({
@@ -86,6 +91,7 @@ export const lagPicture = z.object({
       lag: z.number(),
       outcome: z.enum([...outcome.options, "on-time"]),
       events: count,
+      market: z.enum(MARKET_NAMES).optional().describe("Only for symbols that are marked"),
     }),
   ),
   delays: z

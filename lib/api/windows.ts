@@ -25,6 +25,10 @@ const keys = {
   zone: z.string().nullish().describe("An IANA time zone"),
   fill: z.boolean().nullish().describe("Also give empty tumbling windows, at the last close"),
   symbols: z.union([z.array(z.string()), z.string()], "must be a list of symbols").nullish(),
+  combine: z
+    .union([z.array(z.string()), z.string()], "must be a list of groups")
+    .nullish()
+    .describe("Groups of symbols that share windows, each as BTC=BTCUSDT+BTCUSDT.P"),
   disorder: z.string().nullish().describe("A what-if, such as 5%/3s"),
 };
 const window = z.string("must be text, such as tumbling:1m");
@@ -68,6 +72,7 @@ export const windowEntry = z.object({
   zone: z.string().optional(),
   fill: z.boolean().optional(),
   symbols: z.array(z.string()).optional(),
+  combine: z.array(z.string()).optional(),
   disorder: z.string().optional(),
   problem: problem.optional().describe("Until the next change, which may be one of nothing"),
 });

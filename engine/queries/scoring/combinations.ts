@@ -13,7 +13,7 @@ export const COMBINATIONS_MAX = 256;
 /** In a list, stands for a key that is not set. */
 const UNSET = "none";
 
-export type ListKey = Exclude<keyof Definition, "symbols" | "fill">;
+export type ListKey = Exclude<keyof Definition, "symbols" | "combine" | "fill">;
 
 /**
  * Every combination of the values in comma-separated lists, with the last key changing fastest, and
@@ -24,7 +24,7 @@ export function combinationsOf(lists: Partial<Definition>): {
   varied: ListKey[];
 } {
   const listed = DEFINITION_KEYS.flatMap((key) =>
-    key === "symbols" || key === "fill" || lists[key] === undefined
+    key === "symbols" || key === "combine" || key === "fill" || lists[key] === undefined
       ? []
       : [{ key, values: [...new Set(lists[key].split(",").map((value) => value.trim()))] }],
   );
@@ -35,7 +35,9 @@ export function combinationsOf(lists: Partial<Definition>): {
       `These lists make ${many} combinations, past the limit of ${COMBINATIONS_MAX}.`,
     );
   }
-  let all: Record<string, unknown>[] = [{ symbols: lists.symbols, fill: lists.fill }];
+  let all: Record<string, unknown>[] = [
+    { symbols: lists.symbols, combine: lists.combine, fill: lists.fill },
+  ];
   for (const { key, values } of listed) {
     all = all.flatMap((keys) =>
       values.map((value) => ({ ...keys, [key]: value === UNSET ? undefined : value })),

@@ -1,0 +1,89 @@
+import { normalizeSymbol } from "../trades/symbols";
+import { SYMBOLS_MAX } from "./key-values";
+import { refuse } from "./window-shape";
+
+/** The `combine` key: symbols that share windows. */
+
+export const MEMBERS_MAX = 16;
+const EXAMPLE = "BTC=BTCUSDT+BTCUSDT.P";
+
+export interface SymbolGroup {
+  /** The `symbol` of its rows. It may be one of its own members' too. */
+  readonly name: string;
+  readonly members: readonly string[];
+}
+
+interface Combining {
+  readonly combine: readonly SymbolGroup[] | null;
+}
+
+/** The group that has this name, or this member. */
+export function groupOf({ combine }: Combining, symbol: string): SymbolGroup | undefined {
+  return combine?.find(({ name, members }) => name === symbol || members.includes(symbol));
+}
+
+/** The `symbol` of the rows that hold this symbol's trades: its group's name, or else its own. */
+export function rowSymbolOf(settings: Combining, symbol: string): string {
+  return groupOf(settings, symbol)?.name ?? symbol;
+}
+
+/** The symbols whose trades share rows with this one, or are in the group of this name. */
+export function membersOf(settings: Combining, symbol: string): readonly string[] {
+  return groupOf(settings, symbol)?.members ?? [symbol];
+}
+
+/** As a definition holds it. */
+export function formatGroup({ name, members }: SymbolGroup): string {
+  return `${name}=${members.join("+")}`;
+}
+
+/** From a list of groups, or a text with commas between them. */
+export function readGroups(value: unknown): SymbolGroup[] | null {
+  if (value === undefined || value === null) return null;
+  const given: unknown = typeof value === "string" ? [value] : value;
+  if (!Array.isArray(given) || given.length === 0 || given.some((at) => typeof at !== "string"))
+    return refuse("combine", JSON.stringify(value), "must list one group or more", EXAMPLE);
+  const groups: SymbolGroup[] = [];
+  const owners = new Map<string, SymbolGroup>();
+  let membersInAll = 0;
+  for (const text of given.join(",").split(",")) {
+    const group = readGroup(text);
+    if ((membersInAll += group.members.length) > SYMBOLS_MAX)
+      refuse("combine", text, `takes it past the limit of ${SYMBOLS_MAX} symbols`, EXAMPLE);
+    for (const symbol of new Set([group.name, ...group.members])) {
+      const other = owners.get(symbol);
+      if (other) refuse("combine", text, describeClash(symbol, group, other), EXAMPLE);
+      owners.set(symbol, group);
+    }
+    groups.push(group);
+  }
+  return groups;
+}
+
+function readGroup(text: string): SymbolGroup {
+  const fail = (fault: string): never => refuse("combine", text, fault, EXAMPLE);
+  const symbolOf = (spelling: string, what: string): string => {
+    try {
+      return normalizeSymbol(spelling);
+    } catch {
+      return fail(`has a ${what} that is empty or too long`);
+    }
+  };
+  const [name, list, ...more] = text.split("=");
+  if (list === undefined || more.length > 0 || name!.includes("+"))
+    return fail("is not a name, = and symbols with + between them");
+  if (list.trim() === "") fail("has no members");
+  const spellings = list.split("+");
+  if (spellings.length > MEMBERS_MAX) fail(`has more than the limit of ${MEMBERS_MAX} members`);
+  const members = spellings.map((spelling) => symbolOf(spelling, "member"));
+  const repeated = members.find((member, at) => members.indexOf(member) < at);
+  if (repeated !== undefined) fail(`lists ${repeated} twice`);
+  return { name: symbolOf(name!, "name"), members };
+}
+
+function describeClash(symbol: string, group: SymbolGroup, other: SymbolGroup): string {
+  if (symbol === group.name && symbol === other.name) return `is a second group named ${symbol}`;
+  if (symbol === other.name) return `has ${symbol} as a member, and that is another group's name`;
+  if (symbol === group.name) return `is named ${symbol}, and that is a member of ${other.name}`;
+  return `has ${symbol}, which is in ${other.name} already. A symbol can be in only one group`;
+}
