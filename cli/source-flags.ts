@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { messageOf } from "../engine/errors";
+import { namesMarket } from "../engine/exchange/markets/market-urls";
 import {
   DATE_ORDERS,
   DECIMAL_MARKS,
@@ -21,13 +22,27 @@ export function dumpsCacheFlag(): Option {
   return option("--dumps-cache <folder>", description).env("TIDEMARK_DUMPS_CACHE");
 }
 
+export function exchangeUrlFlags(): Option[] {
+  const flag = (name: string, kind: string, variable: string): Option =>
+    option(`--${name} <url>`, `replaces the exchange's ${kind} base URL; MARKET=URL one market's`)
+      .env(variable)
+      .argParser((url: string, earlier?: string) => {
+        // A flag for one market leaves the variable in force for the others.
+        const before = earlier ?? (namesMarket(url) ? process.env[variable] : undefined);
+        return before ? `${before} ${url}` : url;
+      });
+  return [
+    flag("ws-url", "WebSocket", "TIDEMARK_WS_URL"),
+    flag("rest-url", "REST", "TIDEMARK_REST_URL"),
+  ];
+}
+
 function sourceFlags(): Record<string, Option[]> {
   return {
     "Sources:": [
       option("--symbols <A,B>", "only these symbols").argParser(symbolList),
       option("--stream <kind>", "the Binance stream to take").choices(["trade", "aggTrade"]),
-      option("--ws-url <url>", "replaces the exchange's WebSocket base URL"),
-      option("--rest-url <url>", "replaces the exchange's REST base URL"),
+      ...exchangeUrlFlags(),
       option(
         "--max-ahead <duration>",
         "reject live trades further in the future than this (default: 5m)",

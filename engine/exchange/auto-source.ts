@@ -38,6 +38,10 @@ export class AutoSource implements TradeSource<AutoSplit> {
     return this.#simulator ? undefined : this.#binance.clock;
   }
 
+  get standing(): BinanceSource["standing"] {
+    return this.#binance.standing;
+  }
+
   get klines(): KlineFeed {
     return this.#chosen.klines;
   }

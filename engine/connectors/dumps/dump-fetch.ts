@@ -13,6 +13,7 @@ import { DumpCache } from "../../exchange/dumps/dump-cache";
 import { DumpServer, type DumpServerOptions } from "../../exchange/dumps/dump-server";
 import { type DayRange, DumpFinder } from "../../exchange/dumps/find-dumps";
 import { isRecent, missingDays, nameDays } from "../../exchange/dumps/missing-days";
+import { optionsForMarket } from "../../exchange/markets/market-urls";
 import { EXCHANGE_SYMBOLS } from "../../exchange/symbol-list";
 import type { Delivery, DownloadProgress, SourceOptions } from "../../io/trade-source";
 import { formatSize } from "../../size";
@@ -41,7 +42,8 @@ export class DumpFetch {
   readonly #stop = new AbortController();
   #lastSaid = "";
 
-  constructor(market: DumpedMarket, options: DumpOptions, tell: (delivery: Delivery) => void) {
+  constructor(market: DumpedMarket, given: DumpOptions, tell: (delivery: Delivery) => void) {
+    const options = optionsForMarket(given, market);
     const {
       from,
       to = this.#today * DAY_MS,

@@ -27,6 +27,7 @@ interface Hold {
 /** Fetches what the socket missed, and holds live trades meanwhile so that all go on in time order. */
 export class Backfill {
   connected = false;
+  holdsBegun = 0;
   readonly #platform: Platform;
   readonly #sequencer: Sequencer;
   readonly #rest: RestClient;
@@ -119,6 +120,7 @@ export class Backfill {
   }
 
   #beginHold(): void {
+    if (!this.#hold) this.holdsBegun++;
     this.#hold ??= { since: this.#platform.elapsed(), pages: 0, progress: 0 };
     this.#sequencer.holding = true;
   }

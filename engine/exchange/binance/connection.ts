@@ -70,6 +70,10 @@ export class Connection {
     return this.#everHeard ? "reconnecting" : "connecting";
   }
 
+  get isDialing(): boolean {
+    return this.#opening !== null;
+  }
+
   start(): void {
     this.#open();
     this.#watch.set(1000);

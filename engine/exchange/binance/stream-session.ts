@@ -29,8 +29,13 @@ export interface StreamSessionParts {
   othersFrontier: () => number;
 }
 
-/** `repairing`: the socket is open, and its trades are held while missed ones are fetched. */
-export type Standing = "down" | "repairing" | "open";
+/** What whoever joins this market with others needs to know, cheaply enough for every poll. */
+export interface Standing {
+  /** `repairing`: the socket is open, and its trades are held while missed ones are fetched. */
+  phase: "down" | "dialing" | "repairing" | "open";
+  /** How many repairs have begun, since a short one can fall between two looks. */
+  repairs: number;
+}
 
 /** One stream of one market: its connection, its symbols' tracks and their backfill, wired together. */
 export class StreamSession {
@@ -122,8 +127,9 @@ export class StreamSession {
   }
 
   get standing(): Standing {
-    if (!this.#backfill.connected) return "down";
-    return this.#sequencer.holding ? "repairing" : "open";
+    const { connected, holdsBegun: repairs } = this.#backfill;
+    if (!connected) return { phase: this.#connection.isDialing ? "dialing" : "down", repairs };
+    return { phase: this.#sequencer.holding ? "repairing" : "open", repairs };
   }
 
   get isRepairing(): boolean {
