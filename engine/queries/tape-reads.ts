@@ -2,6 +2,7 @@ import { type Account, Budget } from "./budget";
 import { explainLateEvent } from "./explain";
 import { HistoryReads } from "./klines/history-reads";
 import type { KlineSupply } from "./klines/kline-supply";
+import { OverviewReader } from "./overview/overview-reader";
 import { type Snapshot, snapshotBy, startsBy } from "./past/snapshot";
 import type { Observer } from "./pipeline/observer";
 import { COST_WINDOWS, MissedTotals, withMissed, worstVwapError } from "./replay/cost";
@@ -85,6 +86,7 @@ const unlimited = (): Account => new Budget().open("read");
 export class TapeReads {
   readonly scores: ScoreReads;
   readonly stories: StoryReader;
+  readonly overview: OverviewReader;
   readonly #tape: TapeView;
   readonly #subject: Subject;
   readonly #results: ResultReader;
@@ -100,6 +102,7 @@ export class TapeReads {
   constructor(subject: Subject, recent: Replay<History>) {
     this.scores = new ScoreReads(subject);
     this.stories = new StoryReader(subject);
+    this.overview = new OverviewReader(subject, recent);
     this.#tape = subject.tape;
     this.#subject = subject;
     this.#results = new ResultReader(subject, recent);
@@ -116,6 +119,7 @@ export class TapeReads {
   close(): void {
     this.scores.close();
     this.stories.close();
+    this.overview.close();
     this.#results.close();
     this.#undelayedSessions.close();
     this.#history.close();

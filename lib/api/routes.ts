@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
 import { moment, momentOnTape } from "./moments";
+import { overview, overviewQuery } from "./overview";
 import * as queries from "./queries";
 import * as rows from "./rows";
 import * as scores from "./scores";
@@ -96,6 +97,13 @@ export const routes = {
     query: queries.lateQuery,
     reply: z.object({ events: z.array(rows.lateEvent), total: z.number(), ...basis }),
     rawReply: "text/csv",
+  },
+  symbols: {
+    method: "GET",
+    path: "/api/windows/{id}/symbols",
+    summary: "A row for each symbol, and the one that holds the watermark back",
+    query: overviewQuery,
+    reply: overview.extend(basis),
   },
   advice: {
     method: "GET",

@@ -9,6 +9,7 @@ import { limitedBody } from "./body";
 import type { ApiContext, Handlers } from "./handler";
 import { momentHandlers } from "./moment-handlers";
 import { openApiDocument } from "./openapi";
+import { overviewHandlers } from "./overview-handlers";
 import { readHandlers } from "./read-handlers";
 import { scoreHandlers } from "./score-handlers";
 import { tapeHandlers } from "./tape-handlers";
@@ -18,6 +19,7 @@ export function handlersOf(context: ApiContext): Handlers {
     ...windowHandlers(context),
     ...readHandlers(context),
     ...scoreHandlers(context),
+    ...overviewHandlers(context),
     ...momentHandlers(context),
     ...sourceHandlers(context),
     ...tapeHandlers(context),

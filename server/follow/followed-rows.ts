@@ -164,6 +164,7 @@ export class FollowedRows {
       lagPicture: needsTrades,
       cost: needsTrades,
       story: needsTrades,
+      overview: needsTrades,
     };
   }
 

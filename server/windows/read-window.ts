@@ -102,6 +102,8 @@ export async function readWindow(
     explain: (event) => read("rows", ({ reads }, account) => reads.explain(event, account)),
     story: (request, receiver) =>
       read("story", ({ reads }, account) => reads.stories.read(request, receiver, account)),
+    overview: (request) =>
+      read("overview", ({ reads }, account) => reads.overview.read(request, account)),
     dayPoints: (request) =>
       read("day", ({ reads }, account, served) =>
         reads.dayPoints(withKlines(request, served), account),

@@ -1,5 +1,6 @@
 import type { Account } from "../../engine/queries/budget";
 import type { Definition, DefinitionKeys } from "../../engine/queries/definition";
+import type { Overview, OverviewRequest } from "../../engine/queries/overview/overview";
 import type { Moment, MomentRequest } from "../../engine/queries/past/moment";
 import type { SeekRequest } from "../../engine/queries/past/seek";
 import type {
@@ -80,5 +81,6 @@ export interface WindowReader {
   cost(range: Omit<ResultRange, "limit">): Promise<MissedCost>;
   explain(event: LateEvent): Promise<Explanation | null>;
   story(request: StoryRequest, receiver: ReceiverClock): Promise<TimedStory | null>;
+  overview(request: OverviewRequest): Promise<Overview>;
   dayPoints(request: Asked<DayRequest>): Promise<DayPoints>;
 }

@@ -1,0 +1,65 @@
+import type { Account } from "../budget";
+import { membersOf } from "../definition";
+import { newestOfAll } from "../pipeline/digest";
+import type { History } from "../replay/history";
+import { NO_TRADES, resultOf, selectWindows, stateAt } from "../replay/read-history";
+import type { Replay } from "../replay/replay";
+import { numberOf, type Steps } from "../tape-view";
+import { figuresOf, NO_WINDOW } from "./figures";
+import type { Overview, WhichWindow, WindowFigures } from "./overview";
+
+export interface ShownWindow {
+  figures: WindowFigures;
+  /** The time from which its pace is counted. */
+  from: number;
+}
+
+/** The newest time that has reached the windows. For bars it is a rough one, or -Infinity. */
+export function reachedTime({ pipeline: { windows }, reached }: Replay<History>): number {
+  return windows ? newestOfAll(windows.policy.frontiers.newest) : reached.time;
+}
+
+/** Null for sessions and bars, and before the first trade. */
+export function commonWindow(replay: Replay<History>, which: WhichWindow): Overview["window"] {
+  const [grid, newest] = [replay.pipeline.windows?.assigner, reachedTime(replay)];
+  if (grid?.kind !== "grid" || newest === -Infinity) return null;
+  const end = which === "current" ? grid.endAfter(newest) : grid.endAtOrBefore(newest);
+  return { start: grid.startOf(end), end };
+}
+
+/** A symbol's part of the common window. Null if the replay has let that go. */
+export function* windowOnGrid(
+  replay: Replay<History>,
+  symbol: string,
+  { start, end }: { start: number; end: number },
+  reply: Account,
+): Steps<ShownWindow | null> {
+  const { tape, pipeline } = replay;
+  const selection = { symbol: numberOf(symbol, tape), from: end - 1, to: end, limit: 1 };
+  const found = yield* selectWindows(replay, selection, reply);
+  if (!found) return null;
+  if (found[0]) return { figures: figuresOf(resultOf(found[0], tape)), from: start };
+  const incomplete = membersOf(pipeline.settings, symbol).some((member) =>
+    tape.isIncomplete(member, start, end),
+  );
+  const state = stateAt(replay, symbol, end);
+  const empty = { symbol, start, end, ...NO_TRADES, late: 0, dropped: 0, state, incomplete };
+  return { figures: figuresOf(empty), from: start };
+}
+
+/** A symbol's newest session or full bar. Null if the replay has let it, or the one before, go. */
+export function* newestWindow(
+  replay: Replay<History>,
+  symbol: string,
+  reply: Account,
+): Steps<ShownWindow | null> {
+  const { tape } = replay;
+  const selection = { symbol: numberOf(symbol, tape), from: -Infinity, to: Infinity, limit: 2 };
+  const found = yield* selectWindows(replay, selection, reply);
+  if (!found) return null;
+  const [newest, before] = found;
+  if (!newest) return { figures: NO_WINDOW, from: NaN };
+  // It starts at a trade, so the pause before it counts too, or every one would seem a surge.
+  const from = Math.min(newest.window.start, before?.window.end ?? Infinity);
+  return { figures: figuresOf(resultOf(newest, tape)), from };
+}
