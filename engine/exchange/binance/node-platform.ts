@@ -4,24 +4,23 @@ import https from "node:https";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
-import { ProxyAgent } from "proxy-agent";
 import { WebSocket } from "ws";
+import { AnswerTimer } from "../../io/answer-timer";
 import { elapsedTimer, SteadyClock } from "../../io/steady-clock";
 import { defaultDataFolder } from "../../tape/data-folder";
+import { closeAgent, exchangeAgent } from "../exchange-agent";
 import type { Cancel, HttpAnswer, Platform, Socket, SocketListener } from "./platform";
 
 /** A frame above this ends its connection. A smaller one that is over the limit is only rejected. */
 const FRAME_BYTES_MAX = 16 << 20;
 const ANSWER_BYTES_MAX = 128 << 20;
-/** A connection that has been idle for longer may have died with the network. */
-const KEEP_ALIVE_MS = 4000;
 const TIMER_MS_MAX = 2 ** 31 - 1;
 
 export class NodePlatform implements Platform {
   readonly elapsed = elapsedTimer();
   readonly clock: SteadyClock;
   readonly banFile: Platform["banFile"];
-  readonly #agent = new ProxyAgent({ keepAlive: true, timeout: KEEP_ALIVE_MS });
+  readonly #agent = exchangeAgent();
   /** How to end each timer, socket and request that is under way. */
   readonly #endings = new Set<Cancel>();
   #closed = false;
@@ -39,9 +38,6 @@ export class NodePlatform implements Platform {
         renameSync(`${path}.${process.pid}`, path);
       },
     };
-    // For a wss:// URL the agent would look for WSS_PROXY, where users set HTTPS_PROXY.
-    const proxyFor = this.#agent.getProxyForUrl;
-    this.#agent.getProxyForUrl = (url, request) => proxyFor(url.replace(/^ws/, "http"), request);
   }
 
   now(): number {
@@ -112,9 +108,10 @@ export class NodePlatform implements Platform {
         request.destroy();
       };
       const abort = (): void => fail("the source is closed");
-      const cancelTimer = this.after(timeoutMs, () => fail(`no answer in ${timeoutMs / 1000} s`));
+      const giveUp = (): void => fail(`no answer in ${timeoutMs / 1000} s`);
+      const timer = new AnswerTimer(timeoutMs, giveUp, this);
       const done = (): void => {
-        cancelTimer();
+        timer.cancel();
         this.#endings.delete(abort);
       };
       this.#endings.add(abort);
@@ -125,9 +122,7 @@ export class NodePlatform implements Platform {
   close(): void {
     this.#closed = true;
     for (const end of this.#endings) end();
-    this.#agent.httpAgent.destroy();
-    this.#agent.httpsAgent.destroy();
-    this.#agent.destroy();
+    closeAgent(this.#agent);
   }
 
   #track(end: () => void): Cancel {

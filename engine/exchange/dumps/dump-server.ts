@@ -1,14 +1,14 @@
 import http, { type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
 import https from "node:https";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ProxyAgent } from "proxy-agent";
 import { TidemarkError } from "../../errors";
+import { AnswerTimer } from "../../io/answer-timer";
 import { Retrier, type Watcher } from "../../io/retry";
 import { untilAborted } from "../../io/until-aborted";
+import { closeAgent, exchangeAgent } from "../exchange-agent";
 import { type Dump, readChecksum } from "./dump";
 
 const STALL_MS = 15_000;
-const KEEP_ALIVE_MS = 4000;
 const RETRY_AFTER_MS_MAX = 60_000;
 const REDIRECTS_MAX = 5;
 const CHECKSUM_BYTES_MAX = 4096;
@@ -32,7 +32,7 @@ export class DumpServer {
   readonly host: string;
   readonly retrier: Retrier;
   readonly #options: DumpServerOptions;
-  readonly #agent = new ProxyAgent({ keepAlive: true, timeout: KEEP_ALIVE_MS });
+  readonly #agent = exchangeAgent();
 
   constructor(url: string, options: DumpServerOptions) {
     this.url = url;
@@ -100,9 +100,7 @@ export class DumpServer {
   }
 
   close(): void {
-    this.#agent.httpAgent.destroy();
-    this.#agent.httpsAgent.destroy();
-    this.#agent.destroy();
+    closeAgent(this.#agent);
   }
 
   #refusal(path: string, status: number, next: URL | null): TidemarkError {
@@ -141,18 +139,17 @@ export class DumpServer {
   /** Only waits for the network are timed, so a slow disk is not taken for a stall. */
   async #unlessStalled<T>(action: () => Promise<T>): Promise<T> {
     const { signal, stallMs = STALL_MS } = this.#options;
-    let timer: NodeJS.Timeout | undefined;
+    let timer: AnswerTimer | undefined;
     const stall = (): Promise<never> =>
       new Promise((_resolve, reject) => {
-        timer = setTimeout(
-          () => reject(new Error(`nothing came for ${stallMs / 1000} s`)),
-          stallMs,
+        timer = new AnswerTimer(stallMs, () =>
+          reject(new Error(`nothing came for ${stallMs / 1000} s`)),
         );
       });
     try {
       return await untilAborted(() => Promise.race([action(), stall()]), signal);
     } finally {
-      clearTimeout(timer);
+      timer?.cancel();
     }
   }
 }
