@@ -14,6 +14,7 @@ const SPOT = {
     exchangeInfo: 20,
     time: 1,
     ping: 1,
+    "ticker/24hr": 80,
   } as Record<string, number | undefined>,
   historyNeedsKey: false,
   finestKlineMs: 1000,
@@ -29,7 +30,14 @@ export const MARKETS = {
     ...SLOW_PINGS,
     finestKlineMs: 60_000,
     weightPerMinute: 1200,
-    weights: { ...SPOT.weights, trades: 1, historicalTrades: 5, aggTrades: 1, klines: 1 },
+    weights: {
+      ...SPOT.weights,
+      trades: 1,
+      historicalTrades: 5,
+      aggTrades: 1,
+      klines: 1,
+      "ticker/24hr": 40,
+    },
   },
   futures: {
     ...SPOT,
@@ -44,6 +52,7 @@ export const MARKETS = {
       historicalTrades: 20,
       aggTrades: 20,
       exchangeInfo: 1,
+      "ticker/24hr": 40,
     },
   },
 } satisfies Record<string, typeof SPOT>;

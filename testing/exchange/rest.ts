@@ -19,6 +19,7 @@ const PARAMETERS: Record<string, string[]> = {
   aggTrades: ["symbol", "limit", "fromId", "startTime", "endTime"],
   klines: ["symbol", "limit", "interval", "startTime", "endTime"],
   exchangeInfo: ["showPermissionSets"],
+  "ticker/24hr": ["type"],
 };
 
 export function refusalAnswer({ status, retryAfterSeconds }: Refusal): Answer {
@@ -39,6 +40,8 @@ export class RestDesk {
   alterKline = (row: KlineRow) => row;
   /** By symbol and interval, as in `BTCUSDT 1h`: rows that are served in place of those of the trades. */
   readonly givenKlines = new Map<string, KlineRow[]>();
+  /** By symbol: its count of trades in 24 hours, in place of the count of those recorded. */
+  readonly givenCounts = new Map<string, number>();
   readonly requests: { name: string; query: Record<string, string>; at: number }[] = [];
   /** The most weight used in any one minute. */
   weightPeak = 0;
@@ -131,13 +134,15 @@ export class RestDesk {
 
   #serve(name: string, query: Record<string, string>): [number, unknown] {
     const unread = Object.keys(query).find((key) => !PARAMETERS[name]?.includes(key));
-    if (query.showPermissionSets && this.market !== "spot" && this.market !== "market-data") {
-      return this.#mistake(400, -1104, "only spot reads showPermissionSets");
+    const ofSpot = ["showPermissionSets", "type"].find((key) => key in query);
+    if (ofSpot && this.market !== "spot" && this.market !== "market-data") {
+      return this.#mistake(400, -1104, `only spot reads ${ofSpot}`);
     }
     if (unread) return this.#mistake(400, -1104, `${name} does not read ${unread}`);
     if (name === "ping") return [200, {}];
     if (name === "time") return [200, { serverTime: this.now() }];
     if (name === "exchangeInfo") return [200, this.#exchangeInfo()];
+    if (name === "ticker/24hr") return [200, this.#tickers()];
     if (name === "historicalTrades" && MARKETS[this.market].historyNeedsKey) {
       return this.#mistake(401, -2014, "historicalTrades needs a key");
     }
@@ -183,6 +188,26 @@ export class RestDesk {
     return history
       .filter(({ trade, at }) => trade.id >= fromId && at <= storedBy)
       .map(({ trade }) => trade);
+  }
+
+  /** Of every listed symbol, whether or not it is trading. */
+  #tickers() {
+    const [openTime, closeTime] = [this.now() - 86_400_000, this.now()];
+    return [...this.listed.keys()].map((symbol) => {
+      const trades = this.#stored(symbol, 0, 0).filter(({ time }) => time >= openTime);
+      const count =
+        this.givenCounts.get(symbol) ?? trades.reduce((sum, trade) => sum + trade.count, 0);
+      const [firstId, lastId] = [trades[0]?.id ?? -1, trades.at(-1)?.id ?? -1];
+      return {
+        symbol,
+        lastPrice: trades.at(-1)?.price ?? "0.00000000",
+        openTime,
+        closeTime,
+        firstId,
+        lastId,
+        count,
+      };
+    });
   }
 
   #exchangeInfo() {

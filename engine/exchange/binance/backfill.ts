@@ -110,6 +110,11 @@ export class Backfill {
     this.#alarm.set(0);
   }
 
+  /** REST may be asked sooner than was planned. */
+  wake(): void {
+    this.#alarm.set(0);
+  }
+
   release(): void {
     this.#hold = null;
     this.#sequencer.holding = false;

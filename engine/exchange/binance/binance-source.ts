@@ -6,6 +6,7 @@ import { normalizeSymbol } from "../../trades/symbols";
 import type { StreamKind } from "../../trades/trade";
 import { EXCHANGE_SYMBOLS, liveSymbols, requireRoomForSymbols } from "../symbol-list";
 import { BinanceKlines } from "./binance-klines";
+import { BusiestSymbols } from "./busiest-symbols";
 import { findHost } from "./find-host";
 import { HostPool } from "./host-pool";
 import type { BinanceSplit } from "./ledger";
@@ -42,6 +43,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly #exchange: MarketName;
   readonly #rest: RestClient;
   readonly #directory: SymbolDirectory;
+  readonly #busiest: BusiestSymbols;
   readonly #outbox = new Outbox(() => void this.#pauseUntilRoom());
   readonly #refreshAlarm: Alarm;
   readonly #symbols: Set<string>;
@@ -53,6 +55,9 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   #stream: StreamKind | undefined;
   #session: StreamSession | null = null;
   #settling: Promise<void> | null = null;
+  /** Ends the wait between two searches for a host. */
+  #searchAgain = (): void => {};
+  #hasHistory = false;
   #paused = false;
   #markClosed = (): void => {};
   readonly #closed = new Promise<null>((resolve) => (this.#markClosed = () => resolve(null)));
@@ -74,6 +79,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     // Only spot knows this parameter, which makes the list several times smaller.
     const query = exchange === "binance" ? { showPermissionSets: "false" } : undefined;
     this.#directory = new SymbolDirectory(this.platform, this.#rest, market.label, query ?? {});
+    this.#busiest = new BusiestSymbols(this.platform, this.#rest, this.#directory, exchange);
     this.#refreshAlarm = new Alarm(this.platform, () => void this.#refreshClockAndList());
     this.#stream = options.stream ?? (hosts.length === 1 ? defaultStream(hosts[0]!) : undefined);
   }
@@ -93,7 +99,8 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   settle(): Promise<void> {
     return (this.#settling ??= (async () => {
       while (!this.#stream && !this.#outbox.queue.ended && !(await this.answers())) {
-        await this.#wait(Math.max(100, this.pool.next().waitMs));
+        const retried = new Promise<void>((resolve) => (this.#searchAgain = resolve));
+        await Promise.race([retried, this.#wait(Math.max(100, this.pool.next().waitMs))]);
       }
     })());
   }
@@ -125,6 +132,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       throw new TidemarkError("input", message);
     }
     this.#splits.push(...structuredClone(splits));
+    this.#hasHistory ||= splits.length > 0;
     if (this.#session || (this.#followsSplits && splits.length > 0)) {
       for (const { symbol, removed } of splits) if (!removed) this.#symbols.add(symbol);
     }
@@ -143,6 +151,11 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       state: "connecting",
       notices: this.pool.troubles(),
     };
+    const hasSocket = ["repairing", "open"].includes(this.standing.phase);
+    const canRetry = (!hasSocket && this.pool.canRetry) || this.#rest.canRetry;
+    // Stored trades show that there was a connection, so one that now fails is a lost one.
+    const isReturning =
+      this.#hasHistory && session.state === "connecting" && session.notices.length > 0;
     const symbolNotices = [...this.#symbolNotices.values()].slice(0, SYMBOL_NOTICES_MAX);
     return {
       kind: this.#exchange,
@@ -151,6 +164,8 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       symbols: [...this.#symbols],
       ...(this.#stream && { stream: this.#stream }),
       ...session,
+      ...(isReturning && { state: "reconnecting" }),
+      ...(canRetry && { canRetry }),
       ...(this.#outbox.queue.ended && { state: "ended" }),
       notices: [
         ...session.notices,
@@ -171,7 +186,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     requireRoomForSymbols(this.#symbols.size + 1);
     this.#symbols.add(symbol);
     this.#updateSession();
-    if (isChecked) this.#checkSymbols();
+    if (isChecked) this.#checkSymbols([symbol]);
     else this.#warn(`${symbol} was added unchecked, as the list of symbols could not be fetched.`);
   }
 
@@ -185,6 +200,17 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   async searchSymbols(text: string): Promise<string[]> {
     await this.#loadList();
     return this.#directory.search(text);
+  }
+
+  busiestSymbols(count: number): Promise<string[]> {
+    return this.#busiest.top(count);
+  }
+
+  retryNow(): void {
+    if (this.#rest.endWaits() && this.#session) this.#refreshAlarm.set(0);
+    this.pool.endWaits();
+    this.#searchAgain();
+    this.#session?.retryNow();
   }
 
   #begin(stream: StreamKind): void {
@@ -215,11 +241,11 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     this.#refreshAlarm.set(REFRESH_EVERY_MS);
     const done = await Promise.all([this.#rest.clock.measure(), this.#directory.load()]);
     if (done.includes(false)) this.#refreshAlarm.set(REFRESH_RETRY_MS);
-    this.#checkSymbols();
+    this.#checkSymbols(this.#symbols);
   }
 
-  #checkSymbols(): void {
-    for (const symbol of this.#symbols) {
+  #checkSymbols(symbols: Iterable<string>): void {
+    for (const symbol of symbols) {
       const notice = this.#directory.whyUnknown(symbol) ?? this.#directory.whyHalted(symbol);
       if (notice && notice !== this.#symbolNotices.get(symbol)) this.#warn(notice);
       if (notice) this.#symbolNotices.set(symbol, notice);

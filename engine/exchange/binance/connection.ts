@@ -79,6 +79,11 @@ export class Connection {
     this.#watch.set(1000);
   }
 
+  /** Dials now, if there is no socket and the pool allows it. */
+  redial(): void {
+    if (!this.#current) this.#open();
+  }
+
   syncSymbols(): void {
     this.#current?.sync();
   }

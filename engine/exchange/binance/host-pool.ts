@@ -15,6 +15,8 @@ interface HostHealth {
   failures: number;
   failedAt: number;
   notBefore: number;
+  /** The part of the wait that nothing may cut short (HTTP 418 or 429). */
+  bannedUntil: number;
   /** It has refused this region (HTTP 451), or its firewall has blocked us (403). */
   refused: boolean;
   trouble: string | null;
@@ -34,7 +36,15 @@ export class HostPool {
       const ban = standingBan(platform, host.wsUrl);
       const notBefore = ban ? platform.elapsed() + ban.waitMs : 0;
       const trouble = ban?.message ?? null;
-      return { host, failures: 0, failedAt: 0, notBefore, refused: false, trouble };
+      return {
+        host,
+        failures: 0,
+        failedAt: 0,
+        notBefore,
+        bannedUntil: notBefore,
+        refused: false,
+        trouble,
+      };
     });
   }
 
@@ -83,7 +93,20 @@ export class HostPool {
       refusal?.waitMs ?? backoffMs(EXCHANGE_BACKOFF, health.failures, this.#platform.random());
     for (const each of refusal?.everyHost ? this.#healths : [health]) {
       each.notBefore = Math.max(each.notBefore, health.failedAt + waitMs);
+      if (refusal?.everyHost)
+        each.bannedUntil = Math.max(each.bannedUntil, health.failedAt + waitMs);
     }
+  }
+
+  /** Some host has failed, and no ban stands in the way of trying it again. */
+  get canRetry(): boolean {
+    const now = this.#platform.elapsed();
+    return this.#healths.some(({ trouble, bannedUntil }) => trouble !== null && bannedUntil <= now);
+  }
+
+  /** Ends every wait but a ban's. The limit on attempts still holds. */
+  endWaits(): void {
+    for (const health of this.#healths) health.notBefore = health.bannedUntil;
   }
 
   hasRefused(host: ExchangeHost): boolean {

@@ -24,7 +24,7 @@ export interface Market {
 }
 
 export type Endpoint =
-  "trades" | "historicalTrades" | "aggTrades" | "klines" | "exchangeInfo" | "time";
+  "trades" | "historicalTrades" | "aggTrades" | "klines" | "exchangeInfo" | "time" | "ticker/24hr";
 
 const SPOT: Market = {
   label: "Binance spot",
@@ -43,7 +43,16 @@ const SPOT: Market = {
   restPrefix: "/api/v3/",
   routes: { trade: "", aggTrade: "" },
   weightPerMinute: 6000,
-  weights: { trades: 25, historicalTrades: 25, aggTrades: 4, klines: 2, exchangeInfo: 20, time: 1 },
+  weights: {
+    trades: 25,
+    historicalTrades: 25,
+    aggTrades: 4,
+    klines: 2,
+    exchangeInfo: 20,
+    time: 1,
+    // For all symbols at once.
+    "ticker/24hr": 80,
+  },
   pingEveryMs: 20_000,
   finestKlineMs: 1000,
 };
@@ -70,6 +79,7 @@ export const MARKETS: Record<MarketName, Market> = {
       klines: 2,
       exchangeInfo: 1,
       time: 1,
+      "ticker/24hr": 40,
     },
     pingEveryMs: 180_000,
     finestKlineMs: 60_000,
@@ -86,7 +96,14 @@ export const MARKETS: Record<MarketName, Market> = {
     ],
     // A cautious guess, until exchangeInfo gives the figure.
     weightPerMinute: 1200,
-    weights: { ...SPOT.weights, trades: 1, historicalTrades: 5, aggTrades: 1, klines: 1 },
+    weights: {
+      ...SPOT.weights,
+      trades: 1,
+      historicalTrades: 5,
+      aggTrades: 1,
+      klines: 1,
+      "ticker/24hr": 40,
+    },
     pingEveryMs: 180_000,
     finestKlineMs: 60_000,
   },

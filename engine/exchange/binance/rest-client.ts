@@ -9,6 +9,8 @@ import { EXCHANGE_BACKOFF } from "./waits";
 
 const MINUTE_MS = 60_000;
 const TIMEOUT_MS = 10_000;
+/** These name every symbol, and take longer. */
+const LISTS: Endpoint[] = ["exchangeInfo", "ticker/24hr"];
 const LIST_TIMEOUT_MS = 30_000;
 const FAILURES_TO_BE_DOWN = 3;
 /** The exchange counts a request when it gets there, which may be this much later. */
@@ -34,6 +36,8 @@ export class RestClient {
   readonly #market: Market;
   readonly #hosts: readonly ExchangeHost[];
   readonly #refusedUntil = new Map<ExchangeHost, number>();
+  /** The part of those waits that nothing may cut short (HTTP 418 or 429). */
+  #bannedUntil = 0;
   #spent: Spending[] = [];
   /** The weight that the exchange last said this IP address has used, and when that count resets. */
   #reported = { weight: 0, until: 0 };
@@ -41,6 +45,7 @@ export class RestClient {
   #failures = 0;
   #failedAt = -Infinity;
   #backoffUntil = 0;
+  #retriedAt = -Infinity;
 
   constructor(platform: Platform, market: Market, hosts: readonly ExchangeHost[]) {
     this.#platform = platform;
@@ -52,6 +57,7 @@ export class RestClient {
     for (const host of hosts) {
       const ban = standingBan(platform, host.restUrl);
       if (ban) this.#refusedUntil.set(host, platform.elapsed() + ban.waitMs);
+      this.#bannedUntil = Math.max(this.#bannedUntil, this.#refusedUntil.get(host) ?? 0);
       this.trouble ??= ban?.message ?? null;
     }
   }
@@ -70,6 +76,21 @@ export class RestClient {
     if (this.#refusalMs(host) === 0) this.host = host;
     this.#failures = this.#backoffUntil = 0;
     this.#failedAt = this.#platform.elapsed();
+  }
+
+  /** It has failed or been refused, and no ban stands in the way of trying again. */
+  get canRetry(): boolean {
+    return this.trouble !== null && this.#bannedUntil <= this.#platform.elapsed();
+  }
+
+  /** Ends its waits, at most once a second and never in a ban. Returns whether it did. */
+  endWaits(): boolean {
+    const now = this.#platform.elapsed();
+    if (!this.canRetry || now - this.#retriedAt < 1000) return false;
+    this.#retriedAt = now;
+    this.#refusedUntil.clear();
+    this.#backoffUntil = 0;
+    return true;
   }
 
   /** How long the host must be left alone. */
@@ -149,7 +170,7 @@ export class RestClient {
     this.#spent.push({ at: this.#platform.elapsed(), endpoint, weight });
     this.#inFlightWeight += weight;
     const answer = await this.#platform
-      .get(host.restUrl + path, endpoint === "exchangeInfo" ? LIST_TIMEOUT_MS : TIMEOUT_MS)
+      .get(host.restUrl + path, LISTS.includes(endpoint) ? LIST_TIMEOUT_MS : TIMEOUT_MS)
       .finally(() => (this.#inFlightWeight -= weight));
     this.#noteWeight(answer);
     if (this.#noteRefusal(host, answer)) return { kind: "failed" };
@@ -184,6 +205,7 @@ export class RestClient {
     for (const each of refusal.everyHost ? this.#hosts : [host]) {
       this.#refusedUntil.set(each, Math.max(until, this.#refusedUntil.get(each) ?? 0));
     }
+    if (refusal.everyHost) this.#bannedUntil = Math.max(this.#bannedUntil, until);
     this.trouble = refusal.message;
     this.#leave(host);
     return true;

@@ -117,6 +117,12 @@ export class StreamSession {
     this.#connection.syncSymbols();
   }
 
+  /** The pool's and REST's waits have been cut short. */
+  retryNow(): void {
+    this.#connection.redial();
+    this.#backfill.wake();
+  }
+
   setPaused(paused: boolean): void {
     this.#connection.setPaused(paused);
   }

@@ -67,6 +67,11 @@ export class SymbolDirectory {
       .slice(0, MATCHES_MAX);
   }
 
+  /** False too if there is no list to go by. */
+  isTrading(symbol: string): boolean {
+    return this.#statuses?.get(symbol) === "TRADING";
+  }
+
   #trading(): string[] {
     return [...(this.#statuses ?? [])].flatMap(([name, status]) =>
       status === "TRADING" ? name : [],

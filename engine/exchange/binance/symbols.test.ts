@@ -134,3 +134,32 @@ test("a removed symbol's history ends, and on its return the time between is a g
   expect(rig.receiver.ids("ETHUSDT")).toEqual([1000, 1011]);
   expect(rig.receiver.allGaps).toMatchObject([{ fromId: 1001, toId: 1010, fromTime: time }]);
 });
+
+test.each(["spot", "market-data", "futures", "us"] as const)(
+  "the busiest of %s are those that are trading, by their count of trades, asked for once",
+  async (market) => {
+    const rig = await liveRig({ market });
+    const counts = { SOLUSDT: 50, ETHBTC: 70, PEPEUSDT: 900, BNBUSDT: 60 };
+    for (const [symbol, count] of Object.entries(counts))
+      rig.venue.rest.givenCounts.set(symbol, count);
+    rig.venue.rest.listed.set("PEPEUSDT", "BREAK");
+    await rig.start(rig.stop()).run(1000);
+    const calls = [4, 1].map((count) => rig.source.busiestSymbols(count));
+    expect(await answerOf(rig, Promise.all(calls))).toEqual([
+      ["ETHBTC", "BNBUSDT", "SOLUSDT", "BTCUSDT"],
+      ["ETHBTC"],
+    ]);
+    expect([rig.requests("ticker/24hr").length, rig.venue.violations]).toEqual([1, []]);
+  },
+);
+
+test("when the busiest can't be fetched, the error says why, and a later call works", async () => {
+  const rig = await liveRig();
+  rig.venue.rest.refusal = { status: 500 };
+  await expect(answerOf(rig, rig.source.busiestSymbols(1))).rejects.toMatchObject({
+    code: "unavailable",
+    message: "The busiest symbols of Binance spot can't be fetched (HTTP 500).",
+  });
+  rig.venue.rest.refusal = null;
+  expect(await answerOf(rig, rig.source.busiestSymbols(1))).toEqual(["BTCUSDT"]);
+});

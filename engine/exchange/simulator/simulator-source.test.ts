@@ -79,7 +79,7 @@ test("any symbol can be added, and removed", async () => {
   await source.addSymbol("币安人生/usdt");
   source.removeSymbol("btcusdt");
   expect(new Set(run(MINUTE).map(({ symbol }) => symbol))).toEqual(new Set(["币安人生USDT"]));
-  expect(await source.searchSymbols("do")).toEqual(["DOGEUSDT"]);
+  expect(await source.searchSymbols("do")).toEqual(["DOGEUSDT", "DOTUSDT"]);
 });
 
 test("a removed symbol's history ends, and on its return it starts anew", async () => {
@@ -100,4 +100,13 @@ test("a removed symbol's history ends, and on its return it starts anew", async 
 
 test.each([{ speed: 0 }, { rate: 0 }, { rate: 2e6 }])("%j is refused", (options) => {
   expect(() => new Simulator(options)).toThrow(`simulator's ${Object.keys(options)[0]} must be`);
+});
+
+test("the 30 busiest all trade, the first more than the last", async () => {
+  const { source, receiver, run } = simulate();
+  const busiest = await source.busiestSymbols(30);
+  await Promise.all(busiest.map((symbol) => source.addSymbol(symbol)));
+  const traded = new Set(run(MINUTE).map(({ symbol }) => symbol));
+  expect([busiest[0], traded.size]).toEqual(["BTCUSDT", 30]);
+  expect(receiver.ids(busiest[0]).length).toBeGreaterThan(5 * receiver.ids(busiest[29]).length);
 });

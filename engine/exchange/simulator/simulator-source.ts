@@ -7,7 +7,7 @@ import { alignDown } from "../../time/periods";
 import { BUY, SELL, TradeBatch } from "../../trades/batch";
 import { normalizeSymbol, symbolLetters, SymbolTable } from "../../trades/symbols";
 import { liveSymbols, requireRoomForSymbols } from "../symbol-list";
-import { DEFAULT_SYMBOLS, KNOWN_SYMBOLS } from "./coins";
+import { coinOf, DEFAULT_SYMBOLS, KNOWN_SYMBOLS } from "./coins";
 import { LATENCY_MS, type MadeTrade, type MarketState, newMarket, SimulatedMarket } from "./market";
 import { SimulatedKlines } from "./simulated-klines";
 
@@ -179,6 +179,11 @@ export class Simulator implements TradeSource<SimulatorSplit> {
   searchSymbols(text: string): Promise<string[]> {
     const wanted = symbolLetters(text);
     return Promise.resolve(KNOWN_SYMBOLS.filter((symbol) => symbol.includes(wanted)));
+  }
+
+  busiestSymbols(count: number): Promise<string[]> {
+    const ranked = KNOWN_SYMBOLS.toSorted((one, other) => coinOf(other).rate - coinOf(one).rate);
+    return Promise.resolve(ranked.slice(0, count));
   }
 
   #open(symbols: readonly string[]): void {
