@@ -1,5 +1,6 @@
-import type { LucideIcon } from "lucide-react";
-import type { ReactNode } from "react";
+import { type LucideIcon, X } from "lucide-react";
+import type { ReactNode, SyntheticEvent } from "react";
+import { IconButton } from "../ui/button";
 
 const TONES = {
   plain: ["bg-panel", "text-muted"],
@@ -12,6 +13,9 @@ interface BannerProps {
   icon: LucideIcon;
   title: string;
   details?: readonly string[];
+  /** Gives it a button that dismisses it, as Escape then does from within. */
+  onDismiss?: () => void;
+  dismissLabel?: string;
   children?: ReactNode;
 }
 
@@ -20,12 +24,20 @@ export function Banner({
   icon: Icon,
   title,
   details = [],
+  onDismiss,
+  dismissLabel = "Dismiss this notice",
   children,
 }: BannerProps): ReactNode {
   const [background, colour] = TONES[tone];
+  const dismiss = ({ currentTarget }: SyntheticEvent): void => {
+    // The focus would be lost with the button, so the banners' section takes it.
+    currentTarget.closest("section")?.focus({ preventScroll: true });
+    onDismiss?.();
+  };
   return (
     <div
-      className={`flex min-h-8 flex-wrap items-center gap-x-3 gap-y-1 border-b px-3 py-1 ${background}`}
+      className={`relative flex min-h-8 flex-wrap items-center gap-x-3 gap-y-1 border-b px-3 py-1 ${onDismiss ? "pr-11" : ""} ${background}`}
+      onKeyDown={onDismiss && ((event) => event.key === "Escape" && dismiss(event))}
     >
       <p
         role={tone === "bad" ? "alert" : "status"}
@@ -35,6 +47,14 @@ export function Banner({
         <strong className="font-semibold text-ink">{title}</strong> {details.join(" ")}
       </p>
       {children}
+      {onDismiss && (
+        <IconButton
+          icon={X}
+          label={dismissLabel}
+          className="absolute right-3 size-6! max-sm:top-1"
+          onClick={dismiss}
+        />
+      )}
     </div>
   );
 }

@@ -1,74 +1,11 @@
 import { Activity } from "lucide-react";
 import type { ReactNode } from "react";
-import type { Status } from "../../lib/api/status";
-import { formatBytes, formatExact, plural } from "../../lib/format/numbers";
-import { formatSpan, formatTime } from "../../lib/format/times";
+import { formatExact, plural } from "../../lib/format/numbers";
+import { formatSpan } from "../../lib/format/times";
+import { marketStatuses, shortLabel } from "../../lib/source/markets";
 import { useDashboard } from "../../lib/store/context";
-import { Figures } from "../ui/notes";
 import { Flyout } from "../ui/overlays";
-
-const LISTED_MAX = 8;
-
-function Findings({ title, lines }: { title: string; lines: string[] }): ReactNode {
-  if (lines.length === 0) return null;
-  return (
-    <div className="space-y-0.5 border-t pt-2">
-      <p className="font-medium text-warn">{title}</p>
-      <ul className="space-y-0.5 wrap-anywhere text-soft">
-        {lines.slice(0, LISTED_MAX).map((line, index) => (
-          <li key={index}>{line}</li>
-        ))}
-        {lines.length > LISTED_MAX && <li>and {lines.length - LISTED_MAX} more, in /api/health</li>}
-      </ul>
-    </div>
-  );
-}
-
-function FeedDetails({ status }: { status: Status }): ReactNode {
-  const clock = useDashboard(({ view }) => view.clock);
-  const { feedLagMs, clockOffsetMs, klineCheck, reconnects, stream, label } = status.source;
-  const { keptEvents, saving, bytes } = status.storage;
-  return (
-    <>
-      <h2 className="caption">Feed health</h2>
-      <Figures
-        rows={[
-          ["Source", stream ? `${label}, ${stream} stream` : label],
-          feedLagMs !== undefined && ["Feed lag", formatSpan(feedLagMs)],
-          clockOffsetMs !== undefined && [
-            "Server clock",
-            `${formatSpan(Math.abs(clockOffsetMs))} ${clockOffsetMs < 0 ? "ahead of" : "behind"} the exchange`,
-          ],
-          reconnects !== undefined && ["Reconnects", formatExact(reconnects)],
-          ["Trades", formatExact(status.events)],
-          ["Duplicates skipped", formatExact(status.duplicates)],
-          ["Messages ignored", formatExact(status.ignored)],
-          ["Records rejected", formatExact(status.rejected)],
-          klineCheck !== undefined && [
-            "Match Binance",
-            `${formatExact(klineCheck.matched)} of ${plural(klineCheck.compared, "minute")}`,
-          ],
-          [
-            "Kept",
-            `${plural(keptEvents, "trade")}, ${saving ? `${formatBytes(bytes)} saved` : "not saved"}`,
-          ],
-        ]}
-      />
-      <Findings
-        title="Still missing. Their windows are marked incomplete."
-        lines={status.gaps.map(
-          (gap) =>
-            `${gap.symbol} ids ${gap.fromId}–${gap.toId}, ${formatTime(gap.fromTime, clock)}–${formatTime(gap.toTime, clock)}`,
-        )}
-      />
-      <Findings
-        title="The newest rejected records"
-        lines={status.rejections.map(({ place, cause }) => `${place}: ${cause}`)}
-      />
-      <Findings title="Different from Binance's candles" lines={klineCheck?.differences ?? []} />
-    </>
-  );
-}
+import { FeedDetails } from "./feed-details";
 
 function Figure({
   name,
@@ -92,7 +29,10 @@ function Figure({
 export function FeedHealth(): ReactNode {
   const status = useDashboard((state) => state.status);
   if (!status) return null;
-  const { feedLagMs, clockOffsetMs, klineCheck } = status.source;
+  const { feedLagMs, clockOffsetMs, markets } = status.source;
+  const checks = marketStatuses(status).flatMap(({ klineCheck }) => klineCheck ?? []);
+  const compared = checks.reduce((sum, check) => sum + check.compared, 0);
+  const matched = checks.reduce((sum, check) => sum + check.matched, 0);
   return (
     <Flyout
       title="Feed health"
@@ -106,13 +46,26 @@ export function FeedHealth(): ReactNode {
           <span className="sr-only">Feed health:</span>
           <Activity size={12} aria-hidden className="-mr-1.5" />
           <Figure name="Trades/s">{formatExact(Math.round(status.eventsPerSecond))}</Figure>
-          {feedLagMs !== undefined && <Figure name="Feed lag">{formatSpan(feedLagMs)}</Figure>}
-          {clockOffsetMs !== undefined && (
+          {markets?.map((market) => (
+            <Figure
+              key={market.kind}
+              name={`${shortLabel(market)} lag`}
+              warn={market.state !== "live"}
+            >
+              {market.state === "live" && market.feedLagMs !== undefined
+                ? formatSpan(market.feedLagMs)
+                : "–"}
+            </Figure>
+          ))}
+          {!markets && feedLagMs !== undefined && (
+            <Figure name="Feed lag">{formatSpan(feedLagMs)}</Figure>
+          )}
+          {!markets && clockOffsetMs !== undefined && (
             <Figure name="Clock offset">{formatSpan(clockOffsetMs)}</Figure>
           )}
-          {klineCheck !== undefined && klineCheck.compared > 0 && (
-            <Figure name="Match Binance" warn={klineCheck.matched < klineCheck.compared}>
-              {`${klineCheck.matched}/${klineCheck.compared}`}
+          {compared > 0 && (
+            <Figure name="Match Binance" warn={matched < compared}>
+              {`${matched}/${compared}`}
             </Figure>
           )}
           {status.gaps.length > 0 && (
@@ -120,6 +73,9 @@ export function FeedHealth(): ReactNode {
           )}
           {status.rejected > 0 && (
             <span className="text-warn">{formatExact(status.rejected)} rejected</span>
+          )}
+          {!status.storage.saving && status.storage.notices.length > 0 && (
+            <span className="text-down">not saved</span>
           )}
         </button>
       }

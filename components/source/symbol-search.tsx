@@ -1,13 +1,17 @@
 import { X } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useEffect, useId, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
+import { MARKET_SHORT_LABELS, splitSymbol } from "../../engine/trades/market-symbols";
 import type { Reply } from "../../lib/api/routes";
+import { formatExact } from "../../lib/format/numbers";
+import { liveMarkets } from "../../lib/source/markets";
+import { matchSymbols, searchLetters } from "../../lib/source/symbols";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { messageOf, request, withParameters } from "../../lib/store/requests";
 import { canSubscribe, followedSymbols, pageSymbol } from "../../lib/store/state";
 import { Button } from "../ui/button";
 
-const MATCHES_MAX = 30;
+const MATCHES_MAX = 100;
 const SEARCH_DELAY_MS = 150;
 
 /** The source's symbols that match, once it has answered for this very text. */
@@ -40,47 +44,65 @@ function useListedSymbols(
   return found.search === search ? found : {};
 }
 
+interface SymbolOption {
+  symbol: string;
+  verb: "Show" | "Add" | "Follow again" | "Show history";
+}
+
 export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
   const { actions } = useServices();
   const id = useId();
   const known = useDashboard(useShallow(({ status }) => status?.symbols ?? []));
-  const subscribed = useDashboard(useShallow(followedSymbols));
+  const followed = useDashboard(useShallow(followedSymbols));
+  const markets = useDashboard(useShallow(({ status }) => liveMarkets(status)));
   const subscribable = useDashboard(canSubscribe);
   const current = useDashboard(pageSymbol);
   const [text, setText] = useState("");
   const [active, setActive] = useState(0);
   const [refusal, setRefusal] = useState<string | null>(null);
-  const search = text.toUpperCase().replace(/[\s/_-]/g, "");
+  const search = searchLetters(text);
   const listed = useListedSymbols(search, subscribable);
-  const matches = [
-    ...new Set([...known.filter((symbol) => symbol.includes(search)), ...(listed.symbols ?? [])]),
-  ].slice(0, MATCHES_MAX);
+  const found = matchSymbols(search, known, listed.symbols ?? []);
+  const options = found.slice(0, MATCHES_MAX).flatMap((symbol): SymbolOption[] => {
+    if (followed.includes(symbol)) return [{ symbol, verb: "Show" }];
+    if (!known.includes(symbol)) return [{ symbol, verb: "Add" }];
+    const history: SymbolOption = { symbol, verb: "Show history" };
+    return subscribable ? [{ symbol, verb: "Follow again" }, history] : [history];
+  });
+  const marketLabel = (symbol: string): string | undefined => {
+    const market = splitSymbol(symbol).market ?? (markets.length > 1 ? markets[0] : undefined);
+    return market && MARKET_SHORT_LABELS[market];
+  };
 
   const attempt = (action: Promise<void>): void =>
     void action.then(onShown, (error) => setRefusal(messageOf(error)));
+  const choose = async ({ symbol, verb }: SymbolOption): Promise<void> =>
+    actions.showSymbol(verb === "Follow again" ? await actions.followSymbol(symbol) : symbol);
   const onKeyDown = (event: KeyboardEvent): void => {
-    const chosen = matches[active] ?? (subscribable && search);
-    if (event.key === "Enter" && chosen) attempt(actions.showSymbol(chosen));
+    if (event.key === "Enter" && options[active]) attempt(choose(options[active]));
+    else if (event.key === "Enter" && subscribable && search) attempt(actions.showSymbol(search));
     const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!by || matches.length === 0) return;
+    if (!by || options.length === 0) return;
     event.preventDefault();
-    const next = (active + by + matches.length) % matches.length;
+    const next = (active + by + options.length) % options.length;
     setActive(next);
     document.getElementById(`${id}-${next}`)?.scrollIntoView({ block: "nearest" });
   };
+  const leftOut = found.length - MATCHES_MAX;
   const note =
     refusal ??
     listed.failure ??
-    (matches.length > 0 ? null : listed.symbols ? "No symbol matches." : "Searching…");
+    (leftOut > 0 ? `Type to find the other ${formatExact(leftOut)}.` : null) ??
+    (options.length > 0 ? null : listed.symbols ? "No symbol matches." : "Searching…");
 
   return (
     <div className="space-y-1 p-1.5">
       <input
         role="combobox"
         aria-label="Symbol"
-        aria-expanded={matches.length > 0}
+        aria-expanded={options.length > 0}
         aria-controls={id}
-        aria-activedescendant={matches[active] && `${id}-${active}`}
+        aria-activedescendant={options[active] && `${id}-${active}`}
         placeholder="Search, such as sol or eth/usdt"
         autoComplete="off"
         spellCheck={false}
@@ -97,23 +119,22 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
         id={id}
         role="listbox"
         aria-label="Matches"
-        hidden={matches.length === 0}
+        hidden={options.length === 0}
         className="max-h-72 overflow-y-auto"
       >
-        {matches.map((symbol, index) => (
+        {options.map((option, index) => (
           <li
-            key={symbol}
+            key={`${option.symbol} ${option.verb}`}
             id={`${id}-${index}`}
             role="option"
             aria-selected={index === active}
-            className="flex h-7 cursor-pointer items-center justify-between gap-2 rounded px-2 aria-selected:bg-hover"
+            className="flex h-7 cursor-pointer items-center gap-2 rounded px-2 aria-selected:bg-hover"
             onPointerMove={() => setActive(index)}
-            onClick={() => attempt(actions.showSymbol(symbol))}
+            onClick={() => attempt(choose(option))}
           >
-            <span className="truncate font-medium">{symbol}</span>
-            <span className="text-muted">
-              {subscribable && !subscribed.includes(symbol) ? "Add" : "Show"}
-            </span>
+            <span className="truncate font-medium">{option.symbol}</span>
+            <span className="text-muted">{marketLabel(option.symbol)}</span>
+            <span className="ml-auto shrink-0 text-muted">{option.verb}</span>
           </li>
         ))}
       </ul>
@@ -125,7 +146,7 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
           {note}
         </p>
       )}
-      {subscribable && current && subscribed.length > 1 && subscribed.includes(current) && (
+      {subscribable && current && followed.length > 1 && followed.includes(current) && (
         <div className="border-t pt-1">
           <Button
             look="quiet"

@@ -1,23 +1,34 @@
-import { Plus, Search } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { History, Plus, Search } from "lucide-react";
+import { type ReactNode, useMemo, useRef, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
+import { formatExact } from "../../lib/format/numbers";
+import { byCoin, fitTabs, isUnfollowed } from "../../lib/source/symbols";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canSubscribe, followedSymbols, pageSymbol } from "../../lib/store/state";
 import { Button, IconButton } from "../ui/button";
 import { Flyout } from "../ui/overlays";
+import { useSize } from "../ui/use-element";
 import { SymbolSearch } from "./symbol-search";
 
-const TABS_MAX = 8;
+/** In pixels: the search's button, and the mark on the tab of a symbol that is not followed. */
+const SEARCH_WIDTH = 30;
+const HISTORY_MARK_WIDTH = 20;
 
 export function SymbolTabs(): ReactNode {
   const { actions } = useServices();
-  const symbols = useDashboard(useShallow(followedSymbols));
+  const followed = useDashboard(useShallow(followedSymbols));
+  const symbols = useMemo(() => byCoin(followed), [followed]);
   const current = useDashboard(pageSymbol);
+  const isHistory = useDashboard(({ status }) => isUnfollowed(status, current ?? ""));
   const subscribable = useDashboard(canSubscribe);
   const [searching, setSearching] = useState(false);
-  const tabs = [...new Set([...symbols.slice(0, TABS_MAX), ...(current ? [current] : [])])];
+  const nav = useRef<HTMLElement>(null);
+  const width = useSize(nav).width - SEARCH_WIDTH - (isHistory ? HISTORY_MARK_WIDTH : 0);
+  const tabs = fitTabs(symbols, current, width);
+  const rest = symbols.filter((symbol) => !tabs.includes(symbol)).length;
   return (
     <nav
+      ref={nav}
       aria-label="Symbols"
       className="flex min-w-0 items-center gap-0.5 max-lg:order-last max-lg:w-full lg:flex-1 lg:border-l lg:pl-2"
     >
@@ -30,14 +41,30 @@ export function SymbolTabs(): ReactNode {
             onClick={() => actions.report(actions.showSymbol(symbol))}
           >
             {symbol}
+            {symbol === current && isHistory && (
+              <>
+                <History size={13} aria-hidden className="text-warn" />
+                <span className="sr-only">(not followed)</span>
+              </>
+            )}
           </Button>
         ))}
       </div>
+      {rest > 0 && (
+        <Button
+          look="quiet"
+          aria-haspopup="dialog"
+          className="px-2! font-normal"
+          onClick={() => setSearching(true)}
+        >
+          {formatExact(rest)} more
+        </Button>
+      )}
       <Flyout
         title="Find a symbol"
         open={searching}
         onOpenChange={setSearching}
-        className="w-72"
+        className="w-80"
         trigger={<IconButton icon={subscribable ? Plus : Search} label="Find a symbol" />}
       >
         <SymbolSearch onShown={() => setSearching(false)} />

@@ -5,7 +5,7 @@ import type { ReactNode } from "react";
 type CheckboxItemProps = DropdownMenu.DropdownMenuCheckboxItemProps;
 
 const ITEM =
-  "flex h-7 cursor-pointer items-center gap-2 rounded px-2 outline-none data-disabled:cursor-default data-disabled:opacity-45 data-highlighted:bg-hover";
+  "flex min-h-7 cursor-pointer items-center gap-2 rounded px-2 outline-none data-disabled:cursor-default data-disabled:opacity-45 data-highlighted:bg-hover";
 
 export function Menu({
   trigger,
@@ -38,13 +38,21 @@ interface MenuItemProps {
   /** Makes the item a download link. */
   href?: string;
   disabled?: boolean;
+  /** A consequence that the item's name doesn't tell. */
+  note?: string | false;
 }
 
-export function MenuItem({ icon: Icon, children, href, ...props }: MenuItemProps): ReactNode {
+export function MenuItem({ icon: Icon, children, href, note, ...props }: MenuItemProps): ReactNode {
   const content = (
     <>
-      <Icon size={14} aria-hidden className="text-muted" />
-      {children}
+      <Icon size={14} aria-hidden className="shrink-0 text-muted" />
+      {note ? (
+        <span className="py-1.5">
+          {children} <span className="block text-2xs text-soft">{note}</span>
+        </span>
+      ) : (
+        children
+      )}
     </>
   );
   return (
@@ -60,7 +68,11 @@ export function MenuItem({ icon: Icon, children, href, ...props }: MenuItemProps
   );
 }
 
-export function MenuCheck({ children, ...props }: CheckboxItemProps): ReactNode {
+export function MenuCheck({
+  children,
+  aside,
+  ...props
+}: CheckboxItemProps & { aside?: ReactNode }): ReactNode {
   return (
     <DropdownMenu.CheckboxItem className={ITEM} {...props}>
       <Check
@@ -69,6 +81,7 @@ export function MenuCheck({ children, ...props }: CheckboxItemProps): ReactNode 
         className={props.checked ? "shrink-0 text-accent" : "invisible shrink-0"}
       />
       <span className="truncate">{children}</span>
+      {aside}
     </DropdownMenu.CheckboxItem>
   );
 }

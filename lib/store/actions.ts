@@ -2,13 +2,16 @@ import { patchDefinition } from "../../engine/queries/definition";
 import type { Body } from "../api/routes";
 import type { PastDay, SourceChoice, Status } from "../api/status";
 import type { NewWindow, WindowChanges, WindowEntry } from "../api/windows";
+import { absentMarket, liveMarkets } from "../source/markets";
 import { definitionOf, titleOf } from "../windows/entries";
 import { withStatus, withWindows } from "./receive";
 import { messageOf, PastLimit, request, upload, windowUrl, withParameters } from "./requests";
-import { type DashboardStore, setCardView, setView } from "./state";
+import { type DashboardStore, setCardView, setView, type Toast } from "./state";
 
 /** A minute a second: the first candles come at once, and there is still time to pause. */
 const RECORDING_SPEED = 60;
+
+const UNREACHABLE = /server can't be reached/;
 
 interface QueuedChange {
   changes: WindowChanges;
@@ -27,9 +30,11 @@ export class Actions {
 
   /** For an action with no field of its own to show a failure at. */
   report(action: Promise<unknown>): void {
-    action.catch((error) =>
-      this.#store.setState({ toast: { text: messageOf(error), failed: true } }),
-    );
+    action.catch((error) => {
+      const toast = { text: messageOf(error), failed: true };
+      this.#store.setState({ toast });
+      if (UNREACHABLE.test(toast.text)) this.#withdrawOnceReached(toast);
+    });
   }
 
   async addWindow(definition: NewWindow): Promise<WindowEntry> {
@@ -109,21 +114,32 @@ export class Actions {
     this.#setWindows((windows) => windows.toSorted((a, b) => place(a) - place(b)));
   }
 
-  /** Shows a symbol on every card that has not chosen its own, and subscribes to it if need be. */
+  /** Shows a symbol on every card that has not chosen its own, and follows it if it is new. */
   async showSymbol(symbol: string): Promise<void> {
-    const before = this.#store.getState().status;
-    const listed = before?.readOnly ? before.symbols : (before?.source.symbols ?? before?.symbols);
-    if (listed?.includes(symbol)) return setView(this.#store, { symbol });
-    const { source } = await this.#changeStatus("POST", "/api/symbols", { symbol });
-    // The server may spell it otherwise: eth/usdt is ETHUSDT.
-    setView(this.#store, {
-      symbol: source.symbols?.find((each) => !listed?.includes(each)) ?? symbol,
-    });
+    const isKnown = this.#store.getState().status?.symbols.includes(symbol);
+    setView(this.#store, { symbol: isKnown ? symbol : await this.followSymbol(symbol) });
+  }
+
+  /** Its market joins the tape first, if need be. Gives the server's spelling: eth/usdt is ETHUSDT. */
+  async followSymbol(symbol: string): Promise<string> {
+    const { status } = this.#store.getState();
+    const market = absentMarket(status, symbol);
+    if (market) await this.switchSource(...liveMarkets(status), market);
+    const { symbols = [] } = (await this.#changeStatus("POST", "/api/symbols", { symbol })).source;
+    if (symbols.includes(symbol)) return symbol;
+    return symbols.find((each) => !status?.source.symbols?.includes(each)) ?? symbol;
   }
 
   async removeSymbol(symbol: string): Promise<void> {
-    await this.#changeStatus("DELETE", `/api/symbols/${encodeURIComponent(symbol)}`);
-    if (this.#store.getState().view.symbol === symbol) setView(this.#store, { symbol: undefined });
+    // The page moves on first, or it would warn for a moment that it shows a symbol that is not followed.
+    const isShown = this.#store.getState().view.symbol === symbol;
+    if (isShown) setView(this.#store, { symbol: undefined });
+    await this.#changeStatus("DELETE", `/api/symbols/${encodeURIComponent(symbol)}`).catch(
+      (error) => {
+        if (isShown) setView(this.#store, { symbol });
+        throw error;
+      },
+    );
   }
 
   async followBusiest(count: number): Promise<void> {
@@ -180,6 +196,17 @@ export class Actions {
     } finally {
       this.#store.setState({ upload: null });
     }
+  }
+
+  /** A failure's toast stays until it is dismissed, but this one is untrue once a status has come. */
+  #withdrawOnceReached(toast: Toast): void {
+    const stop = this.#store.subscribe((state, before) => {
+      if (state.toast === toast && state.status === before.status) return;
+      stop();
+      if (state.toast !== toast) return;
+      const text = "Your last request got no answer. The server is back, so you can try again.";
+      this.#store.setState({ toast: { text } });
+    });
   }
 
   /** Returns a function that adds a copy of this window, with its card's view as it is now. */

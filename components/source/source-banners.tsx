@@ -1,0 +1,120 @@
+import { CircleAlert, FlaskConical, RefreshCw, TriangleAlert } from "lucide-react";
+import { createContext, Fragment, type ReactNode, use } from "react";
+import type { MarketStatus } from "../../engine/io/trade-source";
+import type { Status } from "../../lib/api/status";
+import { marketStatuses, sharedNotices, SOURCE_NAMES } from "../../lib/source/markets";
+import { AT_ONCE } from "../../lib/source/notice-filter";
+import { useServices } from "../../lib/store/context";
+import { Button } from "../ui/button";
+import { ProgressBar } from "../ui/notes";
+import { Banner } from "./banner";
+import { TryNow } from "./try-now";
+import { useNotices } from "./use-notices";
+
+/** The page is cut off, so it can't know whether the source's troubles last. */
+export const IsStale = createContext(false);
+
+/** Its reasons can be dismissed. The label can't. */
+export function SimulatedBanner({
+  status: { source, offer, readOnly },
+}: {
+  status: Status;
+}): ReactNode {
+  const { actions } = useServices();
+  const { shown, dismiss } = useNotices(source.notices, { pace: AT_ONCE });
+  const hasReasons = shown.length > 0;
+  return (
+    <Banner
+      tone="warn"
+      icon={FlaskConical}
+      title="Simulated data."
+      details={hasReasons ? shown : ["These trades, and the klines before them, are made up."]}
+      onDismiss={hasReasons ? dismiss : undefined}
+      dismissLabel="Shorten this notice"
+    >
+      {!offer && <TryNow canRetry={source.canRetry} />}
+      {offer && !readOnly && (
+        <Button
+          look="primary"
+          className="h-6!"
+          onClick={() => actions.report(actions.switchSource(offer))}
+        >
+          Switch to {SOURCE_NAMES[offer]}
+        </Button>
+      )}
+    </Banner>
+  );
+}
+
+function FailureBanner({ title, notices }: { title: string; notices: string[] }): ReactNode {
+  const { shown, dismiss } = useNotices([title, ...notices], { pace: AT_ONCE });
+  if (use(IsStale) || shown.length === 0) return null;
+  return (
+    <Banner tone="bad" icon={CircleAlert} title={title} details={notices} onDismiss={dismiss} />
+  );
+}
+
+function CatchUpBanner({ title, market }: { title: string; market: MarketStatus }): ReactNode {
+  const isHolding = market.state === "catching-up";
+  const { shown, dismiss } = useNotices(
+    isHolding ? ["New ones are held meanwhile, so that none is late."] : [],
+    { showsFirst: false },
+  );
+  if (use(IsStale) || shown.length === 0) return null;
+  return (
+    <Banner tone="plain" icon={RefreshCw} title={title} details={shown} onDismiss={dismiss}>
+      {isHolding && market.progress !== undefined && (
+        <ProgressBar label="Missed trades fetched" share={market.progress} />
+      )}
+    </Banner>
+  );
+}
+
+function NoticeBanner({
+  label,
+  notices,
+  canRetry,
+}: Pick<MarketStatus, "label" | "notices" | "canRetry">): ReactNode {
+  const { shown, dismiss } = useNotices(
+    canRetry && notices.length === 0 ? ["Waiting to connect."] : notices,
+  );
+  if (use(IsStale) || shown.length === 0) return null;
+  // A notice that starts with the file's name would otherwise give it twice.
+  const text = shown.join(" ");
+  const isNamed = text.startsWith(`${label} `);
+  const title = isNamed ? label : `${label}:`;
+  const details = [isNamed ? text.slice(title.length + 1) : text];
+  return (
+    <Banner tone="warn" icon={TriangleAlert} title={title} details={details} onDismiss={dismiss}>
+      <TryNow canRetry={canRetry} />
+    </Banner>
+  );
+}
+
+/** What is wrong with a source of real trades. Each of several markets has banners of its own. */
+export function SourceBanners({ status }: { status: Status }): ReactNode {
+  const { source, playback } = status;
+  if (source.state === "failed")
+    return <FailureBanner title="The source has failed." notices={source.notices} />;
+  if (source.download) return null;
+  return (
+    <>
+      {marketStatuses(status).map((market) => (
+        <Fragment key={market.kind}>
+          {market.state === "failed" ? (
+            <FailureBanner title={`${market.label} has failed.`} notices={market.notices} />
+          ) : (
+            <NoticeBanner {...market} />
+          )}
+          {!playback && (
+            <CatchUpBanner
+              title={`Fetching missed trades${source.markets ? ` of ${market.label}` : ""}.`}
+              market={market}
+            />
+          )}
+        </Fragment>
+      ))}
+      <NoticeBanner label="Source" notices={sharedNotices(status)} />
+    </>
+  );
+}

@@ -1,0 +1,62 @@
+import type { SourceState } from "../../engine/io/trade-source";
+import type { Status } from "../api/status";
+import { type DashboardState, pageSymbol } from "../store/state";
+import { marketStatuses, shortLabel } from "./markets";
+import { isUnfollowed } from "./symbols";
+
+export type HeadlineState =
+  SourceState | "partly-live" | "unfollowed" | "cut-off" | "simulated" | "playing" | "downloading";
+
+export const STATE_NAMES: Record<HeadlineState, string> = {
+  connecting: "Connecting",
+  live: "Live",
+  "partly-live": "Partly live",
+  unfollowed: "Not followed",
+  simulated: "Simulated",
+  playing: "Playing",
+  downloading: "Downloading",
+  "catching-up": "Catching up",
+  reconnecting: "Reconnecting",
+  paused: "Paused",
+  ended: "Ended",
+  failed: "Failed",
+  "cut-off": "Cut off",
+};
+
+/** What the top bar says of the source. */
+export interface SourceHeadline {
+  state: HeadlineState;
+  label: string;
+  /** Such a state is often over within a second. */
+  mayPass: boolean;
+}
+
+const mayPass = ({ state }: { state: SourceState }): boolean =>
+  state === "reconnecting" || state === "catching-up";
+
+function labelOf(status: Status): string {
+  const [own, ...others] = marketStatuses(status);
+  return [own!.label, ...others.map(shortLabel)].join(" + ");
+}
+
+/** It is plain `live` only if trades are coming from every market, and for the symbol shown. */
+export function headlineOf(dashboard: DashboardState): SourceHeadline {
+  const { status, connection } = dashboard;
+  const label = status ? labelOf(status) : "";
+  if (connection === "lost") return { state: "cut-off", label, mayPass: true };
+  if (!status) return { state: "connecting", label, mayPass: false };
+  const { source, playback } = status;
+  if (source.download) return { state: "downloading", label, mayPass: false };
+  if (source.state !== "live") return { state: source.state, label, mayPass: mayPass(source) };
+  if (source.simulated) return { state: "simulated", label: "", mayPass: false };
+  if (playback) return { state: "playing", label, mayPass: false };
+  const symbol = pageSymbol(dashboard);
+  if (symbol !== undefined && isUnfollowed(status, symbol))
+    return { state: "unfollowed", label: symbol, mayPass: false };
+  const behind = marketStatuses(status).filter(({ state }) => state !== "live");
+  if (behind.length === 0) return { state: "live", label, mayPass: false };
+  const named = behind.map(
+    (market) => `${shortLabel(market)} ${STATE_NAMES[market.state].toLowerCase()}`,
+  );
+  return { state: "partly-live", label: named.join(", "), mayPass: behind.every(mayPass) };
+}
