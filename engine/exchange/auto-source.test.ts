@@ -103,6 +103,92 @@ test("leaves a host that refuses the region alone for 30 minutes", async () => {
   expect(source.status().notices[0]).toContain("In the United States, use --source binance-us");
 });
 
+test("takes its offer back once Binance stops answering, and makes it again", async () => {
+  const { simulation, open } = setUp();
+  const source = open();
+  const after = async (network: typeof simulation.network, ms: number) => {
+    simulation.network = network;
+    await simulation.run(ms);
+    const { offer, canRetry, notices } = source.status();
+    return [offer, canRetry, /answers now|could not be reached/.exec(notices.join())![0]];
+  };
+  const unreachable = [undefined, true, "could not be reached"];
+  const answering = ["binance", undefined, "answers now"];
+  simulation.network = "down";
+  void source.start();
+  expect(await after("down", 1000)).toEqual(unreachable);
+  expect(await after("up", 16_000)).toEqual(answering);
+  expect(await after("down", 31_000)).toEqual(unreachable);
+  expect(await after("up", 16_000)).toEqual(answering);
+});
+
+test.each([
+  [451, "binance", 2],
+  [502, "binance", 2],
+  [418, undefined, 1],
+])(
+  "after HTTP %i, a retry on the simulator gives the offer %s",
+  async (status, offer, attempts) => {
+    const { simulation, main, spare, open } = setUp();
+    main.refusal = spare.refusal = { status };
+    const source = open();
+    void source.start();
+    await simulation.run(1000);
+    expect(source.status().canRetry).toBe(offer && true);
+    main.refusal = spare.refusal = null;
+    source.retryNow();
+    source.retryNow();
+    await simulation.run(1000);
+    expect([source.status().offer, main.attempts.length]).toEqual([offer, attempts]);
+  },
+);
+
+test("a retry during a probe also reaches the host that the probe left out", async () => {
+  const { simulation, main, spare, open } = setUp();
+  main.refusal = { status: 451 };
+  spare.refusal = { status: 502 };
+  const source = open();
+  void source.start();
+  await simulation.run(1000);
+  simulation.network = "void";
+  await simulation.run(16_000);
+  simulation.network = "up";
+  main.refusal = null;
+  source.retryNow();
+  await simulation.run(5000);
+  expect(source.status().offer).toBe("binance");
+});
+
+test("on Binance, a retry ends the wait after a refusal", async () => {
+  const { simulation, main, spare, open } = setUp();
+  const source = open();
+  void source.start();
+  await simulation.run(1000);
+  main.refusal = spare.refusal = { status: 451 };
+  main.cut();
+  await simulation.run(MINUTE);
+  expect(source.status()).toMatchObject({ simulated: false, canRetry: true });
+  main.refusal = spare.refusal = null;
+  source.retryNow();
+  await simulation.run(1000);
+  expect([main, spare].some((venue) => venue.isFollowed("BTCUSDT"))).toBe(true);
+});
+
+test.each(["up", "down"] as const)(
+  "with the network %s, the busiest symbols are those of the source in use",
+  async (network) => {
+    const { simulation, main, open } = setUp();
+    simulation.network = network;
+    const source = open();
+    void source.start();
+    await simulation.run(1000);
+    main.publish([makeTrade("SOLUSDT", 7, simulation.now())]);
+    const busiest = source.busiestSymbols(1);
+    await simulation.run(1000);
+    expect(await busiest).toEqual([network === "up" ? "SOLUSDT" : "BTCUSDT"]);
+  },
+);
+
 test("a job that was restored on the simulator stays on it", async () => {
   const { simulation, main, open } = setUp();
   simulation.network = "down";

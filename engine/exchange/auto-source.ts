@@ -5,9 +5,12 @@ import type { Delivery, SourceStatus, TradeSource } from "../io/trade-source";
 import type { KlineFeed } from "../queries/klines/kline-feed";
 import { type BinanceOptions, BinanceSource } from "./binance/binance-source";
 import type { BinanceSplit } from "./binance/ledger";
+import { Alarm } from "./binance/platform";
 import { Simulator, type SimulatorSplit } from "./simulator/simulator-source";
 
 const RETRY: Backoff = { firstMs: 15_000, maxMs: 120_000 };
+/** While Binance answers, how often that is checked, so that the offer stays true. */
+const RECHECK_MS = 30_000;
 
 type AutoSplit = BinanceSplit | SimulatorSplit;
 
@@ -19,14 +22,21 @@ export class AutoSource implements TradeSource<AutoSplit> {
   readonly live = true;
   readonly #options: BinanceOptions;
   readonly #binance: BinanceSource;
+  readonly #nextProbe: Alarm;
   #simulator: Simulator | null = null;
   #settling: Promise<void> | null = null;
   #binanceAnswers = false;
+  /** Of the probes in a row, with the one that led to the simulator. */
+  #failures = 1;
+  #isProbing = false;
+  /** `retryNow` came during a probe, which has left out the hosts that it had to wait for. */
+  #isAskedAgain = false;
   #closed = false;
 
   constructor(options: BinanceOptions) {
     this.#options = options;
     this.#binance = new BinanceSource("binance", options);
+    this.#nextProbe = new Alarm(this.#binance.platform, () => void this.#probe());
   }
 
   get #chosen(): BinanceSource | Simulator {
@@ -94,8 +104,9 @@ export class AutoSource implements TradeSource<AutoSplit> {
   status(): SourceStatus {
     if (!this.#simulator) return this.#binance.status();
     const offer = this.#binanceAnswers && { offer: "binance" as const };
+    const retry = this.#canProbe && { canRetry: true };
     const status = this.#simulator.status();
-    return { ...status, notices: [...this.#notices(), ...status.notices], ...offer };
+    return { ...status, notices: [...this.#notices(), ...status.notices], ...offer, ...retry };
   }
 
   addSymbol(symbol: string): Promise<void> {
@@ -110,9 +121,26 @@ export class AutoSource implements TradeSource<AutoSplit> {
     return this.#chosen.searchSymbols(text);
   }
 
+  busiestSymbols(count: number): Promise<string[]> {
+    return this.#chosen.busiestSymbols(count);
+  }
+
+  /** On the simulator, it asks at once whether Binance answers. */
+  retryNow(): void {
+    if (!this.#simulator) return this.#binance.retryNow();
+    if (!this.#canProbe) return;
+    this.#binance.pool.endWaits();
+    if (this.#isProbing) this.#isAskedAgain = true;
+    else void this.#probe();
+  }
+
+  get #canProbe(): boolean {
+    return !this.#binanceAnswers && !this.#closed && this.#binance.pool.canRetry;
+  }
+
   #fallBack(): void {
     this.#simulator = new Simulator({ ...this.#options, clock: this.#binance.clock });
-    this.#tryBinanceLater(1);
+    this.#probeLater();
   }
 
   #notices(): string[] {
@@ -129,12 +157,19 @@ export class AutoSource implements TradeSource<AutoSplit> {
     ];
   }
 
-  #tryBinanceLater(failures: number): void {
-    this.#binance.platform.after(backoffMs(RETRY, failures), () => {
-      void this.#binance.answers().then((answers) => {
-        this.#binanceAnswers = answers;
-        if (!answers) this.#tryBinanceLater(failures + 1);
-      });
-    });
+  async #probe(): Promise<void> {
+    this.#nextProbe.clear();
+    this.#isProbing = true;
+    this.#binanceAnswers = await this.#binance.answers();
+    this.#isProbing = false;
+    this.#failures = this.#binanceAnswers ? 0 : this.#failures + 1;
+    this.#probeLater();
+    const wasAskedAgain = this.#isAskedAgain;
+    this.#isAskedAgain = false;
+    if (wasAskedAgain) this.retryNow();
+  }
+
+  #probeLater(): void {
+    this.#nextProbe.set(this.#binanceAnswers ? RECHECK_MS : backoffMs(RETRY, this.#failures));
   }
 }
