@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { openRowWriter } from "../engine/connectors/open-sink";
 import { TidemarkError } from "../engine/errors";
+import { marketsIn } from "../engine/exchange/markets/market-list";
 import { ROW_COLUMNS } from "../engine/formats/output/row-format";
 import { isClosedPipe } from "../engine/io/byte-output";
 import { withoutPassword } from "../engine/io/server-url";
@@ -35,7 +36,7 @@ function findTape(store: Store, { source, stream }: ExportFlags): TapeEntry {
   const names =
     source === "auto"
       ? ["binance", "simulator"]
-      : source && [withoutPassword(source), resolve(source)];
+      : source && [marketsIn(source)?.[0] ?? withoutPassword(source), resolve(source)];
   const found = tapes.find(
     (tape) => (!names || names.includes(tape.source)) && (stream ?? tape.stream) === tape.stream,
   );

@@ -57,7 +57,7 @@ function serveFlags(): Record<string, Option[]> {
     "Sources:": [
       option(
         "--source <source>",
-        "auto (default), binance, binance-futures, binance-us, simulator, a file, a folder, -, or a tcp://, kafka:// or webhdfs:// URL",
+        "auto (default), binance, binance-futures, binance-us, several of those markets with commas between, simulator, a file, a folder, -, or a tcp://, kafka:// or webhdfs:// URL",
       ),
       option("--follow <url>", "chart a Flink job's kafka:// results; repeatable").argParser(urls),
       option("--follow-late <url>", "its late events, in the same order").argParser(urls),

@@ -68,6 +68,7 @@ async function engineOptions(flags: ServeFlags): Promise<ServerOptions["engine"]
   return {
     dataFolder: flags.data ?? defaultDataFolder(),
     source: flags.source ?? (follow?.length ? null : "auto"),
+    isDefaultSource: flags.source === undefined,
     sourceOptions,
     speed,
     retainMs: flags.retain,

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { collectDefaultMetrics, Counter, Gauge, Registry } from "prom-client";
+import type { MarketStatus } from "../engine/io/trade-source";
 import { OUTCOMES } from "../engine/queries/rows";
 import type { Engine } from "./engine";
 
@@ -34,6 +35,21 @@ export class Metrics {
     ]);
     gauge("source_live", "1 while trades are arriving", Number(source.state === "live"));
     gauge("feed_lag_seconds", "A trade's time on its way here", seconds(source.feedLagMs));
+    const byMarket = (read: (market: MarketStatus) => number | undefined): Sample[] =>
+      (source.markets ?? []).flatMap((market): Sample[] => {
+        const value = read(market);
+        return value === undefined ? [] : [[{ market: market.kind }, value]];
+      });
+    gauge(
+      "market_live",
+      "1 while one of several markets is live",
+      byMarket(({ state }) => Number(state === "live")),
+    );
+    gauge(
+      "market_lag_seconds",
+      "The feed lag of one of several markets",
+      byMarket(({ feedLagMs }) => feedLagMs && feedLagMs / 1000),
+    );
     gauge("clock_offset_seconds", "The exchange's clock less ours", seconds(source.clockOffsetMs));
     const missing = gaps.reduce((sum, { fromId, toId }) => sum + toId - fromId + 1, 0);
     gauge("missing_events", "Ids in the gaps that are not yet filled", missing);

@@ -27,6 +27,7 @@ export function statusOf(engine: Engine, readOnly: boolean): Status {
       ...source,
       label: redact(source.label),
       notices: source.notices.map(redact),
+      markets: source.markets?.map((one) => ({ ...one, notices: one.notices.map(redact) })),
       progress: playback ? (playback.progress ?? undefined) : source.progress,
     },
     rejections: rejections.map(({ place, cause, text }) => ({

@@ -1,5 +1,6 @@
 import { SIMULATED_HEADER } from "../../engine/connectors/kafka/kafka-options";
 import { openRowWriter } from "../../engine/connectors/open-sink";
+import { readsStandardInput } from "../../engine/connectors/file/market-files";
 import { openSource } from "../../engine/connectors/source-registry";
 import { usageError } from "../../engine/errors";
 import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
@@ -53,7 +54,7 @@ export async function relay(sources: string[], flags: RelayFlags): Promise<void>
   } finally {
     await ingest.close();
     // A read that is waiting would keep the process alive.
-    if (sources.includes("-")) process.stdin.destroy();
+    if (readsStandardInput(sources)) process.stdin.destroy();
   }
 }
 

@@ -1,6 +1,7 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
-import { sourceKind, SOURCES } from "../../engine/connectors/source-registry";
+import { marketPaths, readsStandardInput } from "../../engine/connectors/file/market-files";
+import { namesOnTape, sourceKind, SOURCES } from "../../engine/connectors/source-registry";
 import { usageError } from "../../engine/errors";
 import { isUrl, schemeOf } from "../../engine/io/server-url";
 import { DEFINITION_KEYS, parseDefinition, type Settings } from "../../engine/queries/definition";
@@ -8,14 +9,17 @@ import type { WindowFlags } from "../definition-flags";
 
 /** Files and folders, on this machine or on HDFS, can wait for their end. Standard input may have none. */
 function isStored(source: string, flags: WindowFlags): boolean {
-  return (
-    schemeOf(source) === "hdfs" || (source !== "-" && !!SOURCES[sourceKind(source, flags)].can.end)
-  );
+  if (schemeOf(source) === "hdfs") return true;
+  return !readsStandardInput([source]) && !!SOURCES[sourceKind(source, flags)].can.end;
 }
 
 export function settingsOf(sources: readonly string[], flags: WindowFlags): Settings {
   const keys = Object.fromEntries(DEFINITION_KEYS.map((key) => [key, flags[key]]));
-  return parseDefinition(keys, sources.every((source) => isStored(source, flags)) ? "inf" : "1s");
+  const symbols = namesOnTape(sources, flags);
+  return parseDefinition(
+    { ...keys, symbols },
+    sources.every((source) => isStored(source, flags)) ? "inf" : "1s",
+  );
 }
 
 /** Refuses outputs that would replace an input or each other. */
@@ -29,7 +33,8 @@ export async function checkOutputs(
     return isUrl(path) || path === "-" ? path : resolve(path);
   };
   if (Object.values(outputs).every((target) => target === undefined)) return;
-  const inputs = await Promise.all(sources.filter((source) => source !== "-").map(identify));
+  const paths = sources.flatMap(marketPaths).map(({ path }) => path);
+  const inputs = await Promise.all(paths.filter((path) => path !== "-").map(identify));
   const taken = new Map(inputs.map((input) => [input, "is also an input"]));
   for (const [field, target] of Object.entries({ ...outputs, output: outputs.output ?? "-" })) {
     if (target === undefined) continue;

@@ -1,4 +1,5 @@
 import { openRowWriter, type SinkOptions } from "../../engine/connectors/open-sink";
+import { readsStandardInput } from "../../engine/connectors/file/market-files";
 import { openSource } from "../../engine/connectors/source-registry";
 import type { FileOptions } from "../../engine/formats/file-options";
 import type { BatchConsumer } from "../../engine/ingest/read-ingest";
@@ -51,7 +52,7 @@ export class WindowCommand {
     const options: FileOptions = { ...readSourceFlags(flags), borrowsBatches: true };
     const opened = await openSource(sources, options);
     await interruptible(async (signal) => {
-      const endless = opened.source.live || sources.includes("-");
+      const endless = opened.source.live || readsStandardInput(sources);
       const command = new WindowCommand(opened, flags, endless, signal);
       const { disorder } = settings.definition;
       if (disorder) {
@@ -69,7 +70,7 @@ export class WindowCommand {
         for (const sink of command.#sinks) await sink.abort();
         await command.input.ingest.close();
         // A read that is waiting would keep the process alive.
-        if (sources.includes("-")) process.stdin.destroy();
+        if (readsStandardInput(sources)) process.stdin.destroy();
       }
     });
   }

@@ -1,6 +1,8 @@
 import { quote, usageError } from "../errors";
 import type { MarketName } from "../trades/market-symbols";
 import type { DumpedMarket } from "../exchange/dumps/dump";
+import { marketsIn, symbolsOnTape } from "../exchange/markets/market-list";
+import { optionsForMarket } from "../exchange/markets/market-urls";
 import type { FileOptions } from "../formats/file-options";
 import { hasPeriod, periodOf } from "../ingest/period";
 import { schemeOf } from "../io/server-url";
@@ -13,6 +15,7 @@ import type {
 } from "../io/trade-source";
 import type { TapeIdentity } from "../tape/catalog";
 import type { StreamKind } from "../trades/trade";
+import { marketPaths, marketsOfPaths } from "./file/market-files";
 
 /** What decides which tape a source's trades go on. The last two are known once it has settled. */
 export interface TapeChoice {
@@ -41,15 +44,16 @@ function originOf(url: string | undefined): string | undefined {
 
 function market(name: MarketName): SourceEntry {
   return {
-    open: async (_names, options) =>
-      new (await import("../exchange/binance/binance-source")).BinanceSource(name, options),
+    open: async ([markets], options) =>
+      new (await import("../exchange/markets/joined-markets")).JoinedMarkets(
+        marketsIn(markets)!,
+        options,
+      ),
     // With the URLs in it, a test network's trades never join the real ones.
-    tape: ({ options: { wsUrl, restUrl }, stream }) => ({
-      source: name,
-      wsUrl: originOf(wsUrl),
-      restUrl: originOf(restUrl),
-      stream,
-    }),
+    tape: ({ options, stream }) => {
+      const { wsUrl, restUrl } = optionsForMarket(options, name);
+      return { source: name, wsUrl: originOf(wsUrl), restUrl: originOf(restUrl), stream };
+    },
     can: { subscribe: true, bePicked: true },
   };
 }
@@ -67,8 +71,11 @@ const NAMED = {
   // If it settles on the simulator, its status has that kind, and so it gets that tape.
   auto: {
     ...market("binance"),
-    open: async (_names, options) =>
-      new (await import("../exchange/auto-source")).AutoSource(options),
+    async open(_names, options) {
+      const { AutoSource } = await import("../exchange/auto-source");
+      const { JoinedMarkets } = await import("../exchange/markets/joined-markets");
+      return new JoinedMarkets(["binance"], { ...options, openOwn: (own) => new AutoSource(own) });
+    },
     can: { subscribe: true },
   },
 } satisfies Record<string, SourceEntry>;
@@ -124,6 +131,13 @@ export const DUMPED_MARKETS = new Map<string, DumpedMarket>([
 export function sourceKind(name: string, options: SourceOptions = {}): SourceKind {
   if (hasPeriod(options) && DUMPED_MARKETS.has(name)) return "dumps";
   if (Object.hasOwn(NAMED, name)) return name as SourceKind;
+  // Several markets are of the first one's kind, as the tape is its own.
+  const markets = marketsIn(name);
+  if (markets && hasPeriod(options)) {
+    const message = `--from and --to take one market at a time. Download each one's dumps, and give them as MARKET=PATH.`;
+    throw usageError(message, "from");
+  }
+  if (markets) return markets[0];
   const scheme = schemeOf(name);
   if (scheme === undefined) return "file";
   if (Object.hasOwn(BY_SCHEME, scheme)) return scheme as SourceKind;
@@ -138,14 +152,28 @@ export async function openSource(
   const period = periodOf(options);
   const entry = SOURCES[sourceKind(first, options)];
   if (others.some((name) => !entry.can.merge || SOURCES[sourceKind(name)] !== entry)) {
-    throw usageError("Only files and folders can be read together.", "source");
+    const message = `Only files and folders can be read together. Markets go in one list, such as binance,binance-futures.`;
+    throw usageError(message, "source");
   }
   const source = await entry.open([first, ...others], options);
   if (period && source.live) {
     await source.close();
     throw endlessError(source.status());
   }
-  return { source, can: entry.can, period };
+  return { source, can: entry.can, period, symbols: namesOnTape([first, ...others], options) };
+}
+
+/** The symbols that are asked for, as the sources' tape names them: a bare one is every market's. */
+export function namesOnTape(
+  sources: readonly string[],
+  { symbols }: SourceOptions,
+): string[] | undefined {
+  if (!symbols) return undefined;
+  const paths = sources.flatMap(
+    (name) => marketsIn(name)?.map((market) => ({ market, path: name })) ?? marketPaths(name),
+  );
+  const { own, joining } = marketsOfPaths(paths);
+  return own || joining.length > 0 ? symbolsOnTape(symbols, own, joining) : symbols;
 }
 
 function endlessError({ kind, label }: SourceStatus): Error {

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { basename, resolve } from "node:path";
 import { listInputs } from "../connectors/file/file-source";
+import { marketPaths } from "../connectors/file/market-files";
 import { DUMPED_MARKETS, sourceKind, SOURCES } from "../connectors/source-registry";
 import { parseHdfsUrl } from "../connectors/webhdfs/hdfs-url";
 import { usageError } from "../errors";
@@ -71,6 +72,8 @@ export async function planInput(job: FlinkJob, query: QuerySpec): Promise<InputP
       "Name it by a webhdfs:// URL.",
     );
   }
+  // The job knows no markets, so the command marks their symbols for it.
+  if (sources.flatMap(marketPaths).some(({ market }) => market)) return { kind: "decode-first" };
   const flag = readerFlag(sourceOptions);
   // A path that isn't here may be on the cluster's machines.
   const elsewhere = flinkUrl !== undefined && !sources.some((at) => at === "-" || existsSync(at));

@@ -1,5 +1,6 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { TidemarkError } from "../errors";
+import type { MarketName } from "../trades/market-symbols";
 import type { SymbolTable } from "../trades/symbols";
 import type { FileOptions } from "./file-options";
 import type { ColumnChoice } from "./records/column-choice";
@@ -24,6 +25,8 @@ export interface Input {
   /** How many archives it is inside, and the symbol that their names give. */
   depth?: number;
   symbol?: string;
+  /** It is of a market that joins the other inputs', so its symbols get that one's mark. */
+  market?: MarketName;
 }
 
 /** What all the inputs of one source share. */

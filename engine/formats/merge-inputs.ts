@@ -144,7 +144,7 @@ class MergedRows extends RecordCollector {
         return true;
       } else if (name !== UNKNOWN_SYMBOL && (time < last.newest || last.earlier.has(cursor))) {
         this.warn(
-          `Several files have ${name} for the same time. A repeated id is counted once, and all else is summed. Read different markets apart.`,
+          `Several files have ${name} for the same time. A repeated id is counted once, and all else is summed. Give different markets as MARKET=PATH, such as binance-futures=FILE.`,
         );
       }
       last.earlier.add(last.cursor);

@@ -3,11 +3,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { TidemarkError } from "../errors";
 import { fileError } from "../io/file-error";
+import type { MarketName } from "../trades/market-symbols";
 import { Chunks } from "./bytes/chunks";
 import { containerOf, refusalOf } from "./bytes/containers";
 import { NotTrades } from "./faults";
 import { symbolInName, UNKNOWN_SYMBOL } from "./file-symbol";
 import { countUnpacked, type Input, type OnProgress, type ReadContext } from "./input";
+import { MarkedSymbols } from "./marked-symbols";
 import { readText } from "./read-text";
 import { type Piece, RecordCollector } from "./records/collector";
 import type { ParseContext } from "./text-parser";
@@ -24,7 +26,14 @@ export async function* readInputs(
 ): AsyncGenerator<Piece, void> {
   if (inputs.length === 1) return yield* readInput(inputs[0]!, reading, progress);
   const { mergeInputs } = await import("./merge-inputs");
-  yield* mergeInputs(inputs, (input, told) => readInput(input, reading, told), reading, progress);
+  const read = (input: Input, told: OnProgress): AsyncGenerator<Piece, void> =>
+    readInput(input, input.market ? asMarket(reading, input.market) : reading, told);
+  yield* mergeInputs(inputs, read, reading, progress);
+}
+
+/** It starts no threads, since a copy can't keep the count of those that are free. */
+function asMarket(reading: ReadContext, market: MarketName): ReadContext {
+  return { ...reading, symbols: new MarkedSymbols(reading.symbols, market), threadsFree: 0 };
 }
 
 async function* readInput(

@@ -64,13 +64,13 @@ export class Ingest {
   #wake = (): void => {};
 
   constructor(
-    { source, can, period }: OpenedSource,
+    { source, can, period, symbols }: OpenedSource,
     options: IngestOptions,
     listener: IngestListener,
   ) {
     this.source = source;
     this.#listener = listener;
-    this.symbolFilter = options.symbols && new SymbolFilter(options.symbols);
+    this.symbolFilter = options.symbols && new SymbolFilter(symbols ?? options.symbols);
     this.#cut = period && new PeriodCut(period);
     this.#isPlainFeed = source.live && !can.subscribe;
     this.#symbolsMax = this.#isPlainFeed ? options.symbolsMax : undefined;

@@ -2,6 +2,7 @@ import type { KlineFeed } from "../queries/klines/kline-feed";
 import type { Gap } from "../tape/completeness";
 import type { Span } from "../time/spans";
 import type { TradeBatch } from "../trades/batch";
+import type { MarketName } from "../trades/market-symbols";
 import type { StreamKind } from "../trades/trade";
 import type { SourceReader } from "./source-reader";
 import type { SteadyClock } from "./steady-clock";
@@ -115,6 +116,8 @@ export interface TradeSource<Split = unknown> extends Omit<
   busiestSymbols?(count: number): Promise<string[]>;
   /** Tries to connect at once, unless a ban forbids it. */
   retryNow?(): void;
+  /** Has just these markets share its tape, beside its own. */
+  join?(markets: readonly MarketName[]): Promise<void>;
 }
 
 /** What a kind of source can do. Its entry in the registry says so, before it is opened. */
@@ -140,12 +143,17 @@ export interface OpenedSource {
   can: SourceAbilities;
   /** Its trades outside these event times are no part of the input. */
   period?: Span;
+  /** The symbols that were asked for, by their names on its tape. */
+  symbols?: string[];
 }
 
 /** The command's source flags. Each source takes the ones that apply to it. */
 export interface SourceOptions {
   symbols?: string[];
   stream?: StreamKind;
+  /** The stream that the first market chose in an earlier run. `stream` outranks it. */
+  storedStream?: StreamKind;
+  /** These two may each hold several, with spaces between. `MARKET=URL` is for one market. */
   wsUrl?: string;
   restUrl?: string;
   /** These cut a finite input, and turn an exchange into its dumps. Epoch milliseconds. */

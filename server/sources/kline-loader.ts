@@ -38,7 +38,6 @@ interface Want {
 
 /** Fetches the pages of klines that reads of one tape ask for, and keeps them with that tape. */
 export class KlineLoader implements KlineSupply {
-  readonly finestMs: number;
   /** Rises whenever a read that waited may come out differently. */
   revision = 0;
   readonly #feed: KlineFeed;
@@ -58,11 +57,14 @@ export class KlineLoader implements KlineSupply {
     followed: () => readonly string[],
     onChange: () => void,
   ) {
-    this.finestMs = feed.finestMs;
     this.#feed = feed;
     this.#tape = tape;
     this.#followed = followed;
     this.#onChange = onChange;
+  }
+
+  get finestMs(): number {
+    return this.#feed.finestMs;
   }
 
   symbols(): readonly string[] {
@@ -92,7 +94,11 @@ export class KlineLoader implements KlineSupply {
     if (known) known.at = at;
     else if (this.#wants.size < WANTS_MAX) this.#wants.set(key, { name, at, isRunning: false });
     if (this.#workers < Math.min(REQUESTS_AT_ONCE, this.#wants.size)) void this.#work();
-    return this.#feed.hindrance?.().trouble ?? this.#setbacks.get(seriesOf(name))?.trouble ?? null;
+    return (
+      this.#feed.hindrance?.(name.symbol).trouble ??
+      this.#setbacks.get(seriesOf(name))?.trouble ??
+      null
+    );
   }
 
   close(): void {
@@ -115,11 +121,14 @@ export class KlineLoader implements KlineSupply {
       const waiting = this.#stillWanted();
       if (waiting.length === 0) break;
       const now = performance.now();
-      const readyAt = ({ name }: Want): number =>
-        this.#setbacks.get(seriesOf(name))?.notBefore ?? 0;
-      const next = waiting.find((want) => readyAt(want) <= now);
-      waitMs = next ? this.#hindranceMs : Math.min(...waiting.map(readyAt)) - now;
-      if (!next || waitMs > 0) continue;
+      // One market's wait must not hold up another's klines.
+      const waitOf = ({ name }: Want): number => {
+        const notBefore = this.#setbacks.get(seriesOf(name))?.notBefore ?? 0;
+        return Math.max(notBefore - now, this.#hindranceMs(name.symbol));
+      };
+      const next = waiting.find((want) => waitOf(want) <= 0);
+      waitMs = next ? 0 : Math.min(...waiting.map(waitOf));
+      if (!next) continue;
       next.isRunning = true;
       await this.#try(next.name);
       this.#wants.delete(pageKey(next.name));
@@ -174,7 +183,8 @@ export class KlineLoader implements KlineSupply {
     if (klines[0]?.start === start || this.beginningOf(symbol, intervalMs) !== undefined)
       return isNew;
     // The page begins with no klines, which is either an outage or the time before the listing.
-    while (this.#hindranceMs > 0) if (!(await this.#wait(this.#hindranceMs))) return isNew;
+    while (this.#hindranceMs(symbol) > 0)
+      if (!(await this.#wait(this.#hindranceMs(symbol)))) return isNew;
     const first = (await this.#feed.first(symbol, intervalMs)) ?? settled;
     if (first > -Infinity) this.#beginnings.set(seriesOf(name), alignDown(first, intervalMs));
     return isNew || first >= pageEndOf(name);
@@ -193,8 +203,8 @@ export class KlineLoader implements KlineSupply {
     return Math.min(newest, this.#tape.clock) - SETTLED_AFTER_MS;
   }
 
-  get #hindranceMs(): number {
-    return this.#feed.hindrance?.().waitMs ?? 0;
+  #hindranceMs(symbol: string): number {
+    return this.#feed.hindrance?.(symbol).waitMs ?? 0;
   }
 
   /** Answers false once it is closed. */

@@ -15,7 +15,7 @@ import { RateMeter } from "./rate-meter";
 import { Recorder } from "./recorder";
 import { Saver } from "./saver";
 import { SourceLog } from "./source-log";
-import { remember, type SourceMemory, tapeOf } from "./tape-choice";
+import { recall, remember, type SourceMemory, tapeOf } from "./tape-choice";
 
 /** A source that won't close in this time is left behind, so that stopping stays quick. */
 const CLOSE_WAIT_MS = 800;
@@ -49,6 +49,8 @@ export class ServedSource {
   id = randomUUID();
   /** Settles once there is a tape, or there never will be. */
   readonly begun: Promise<void>;
+  /** What the flags have set aside of a user's picks, until the user picks again. */
+  readonly overridden: { source?: string; symbols?: string } = {};
 
   readonly #host: SourceHost;
   readonly #stop = new AbortController();
@@ -71,7 +73,7 @@ export class ServedSource {
         rejected,
         // They never reach the tape, so they are none of its events.
         leftOut: (trades) => (this.ingest.state.ignored += trades),
-        missingChanged: () => this.#announceChange(),
+        missingChanged: () => this.announceChange(),
       },
     );
     this.begun = this.#begin().catch((error: unknown) => this.#fail(error));
@@ -83,6 +85,7 @@ export class ServedSource {
     const failure = this.#failure;
     const notices = [
       status.notices,
+      Object.values(this.overridden).filter(Boolean),
       this.#log.warnings,
       this.ingest.symbolFilter?.warning() ?? [],
       recorder?.pacer?.notices() ?? [],
@@ -164,7 +167,7 @@ export class ServedSource {
       this.#fail(error);
       await afterAppend();
     }
-    if (!this.#stop.signal.aborted) this.#announceChange();
+    if (!this.#stop.signal.aborted) this.announceChange();
   }
 
   #fail(error: unknown): void {
@@ -175,7 +178,7 @@ export class ServedSource {
   }
 
   /** Something has changed that the tape's counts don't show. */
-  #announceChange(): void {
+  announceChange(): void {
     this.active?.saver.touch();
     this.#host.announce("events");
     this.#host.announce("source");
@@ -185,8 +188,9 @@ export class ServedSource {
   async #rememberChoices(): Promise<void> {
     const { source, can, options } = this.setup;
     const { stream, symbols } = source.status();
+    const stored = recall(this.#host.store, source.status().kind, options);
     const choices = {
-      ...(stream && !options.stream && { stream }),
+      ...(stream && !options.stream && stream !== stored.stream && { stream }),
       ...(can.subscribe && options.symbols && { symbols }),
     };
     if (Object.keys(choices).length === 0) return;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { readsStandardInput } from "../../engine/connectors/file/market-files";
 import {
   DUMPED_MARKETS,
   openSource,
@@ -6,11 +7,18 @@ import {
   SOURCES,
 } from "../../engine/connectors/source-registry";
 import { messageOf, quote, TidemarkError, usageError } from "../../engine/errors";
+import {
+  type MarketList,
+  marketsIn,
+  symbolsOnTape,
+} from "../../engine/exchange/markets/market-list";
 import { requireRoomForSymbols } from "../../engine/exchange/symbol-list";
 import { formatMoment } from "../../engine/ingest/period";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
+import { type MarketName, splitSymbol } from "../../engine/trades/market-symbols";
 import type { PastDay, Status } from "../../lib/api/status";
+import { type FirstSource, firstSource, rememberPick, symbolsNotice } from "./first-source";
 import type { Playback } from "./pacer";
 import { PastDayOpener } from "./past-day";
 import { ServedSource, type SourceHost, type SourceSetup } from "./served-source";
@@ -25,6 +33,8 @@ const CHECK_FILES_EVERY_MS = 500;
 export interface SourceSwitchOptions {
   /** A SOURCE as the command takes it, or null for none: to follow a Flink job alone. */
   source: string | null;
+  /** No flag named it, so the source that was last picked on the page is served in its place. */
+  isDefaultSource?: boolean;
   sourceOptions?: SourceOptions;
   /** The pace of a recording or the simulator; Infinity is `max`. By default 1. */
   speed?: number;
@@ -43,6 +53,7 @@ export class SourceSwitch {
   readonly #stop = new AbortController();
   /** The SOURCE of the live source that was served last. */
   #lastLive: string | undefined;
+  #first: FirstSource = { name: "" };
   #uploading = false;
   #fileCheck: NodeJS.Timeout | undefined;
 
@@ -70,7 +81,8 @@ export class SourceSwitch {
     for (const [name, { can }] of Object.entries(SOURCES))
       if (can.bePicked) this.choices.set(name, name);
     // Standard input can't be read twice.
-    if (source !== "auto" && source !== "-") this.choices.set(shownName(source), source);
+    if (source !== "auto" && !readsStandardInput([source]))
+      this.choices.set(shownName(source), source);
   }
 
   async start(): Promise<void> {
@@ -82,10 +94,25 @@ export class SourceSwitch {
     await this.tapes
       .finishRemovals()
       .catch((error: unknown) => log.warn(`A tape is left half removed. ${messageOf(error)}`));
-    await this.#change(async () => this.#serve(await this.#open(source)));
+    await this.#change(() => this.#serveFirst(source));
     // The first answers must not show an empty tape that is about to fill.
     if (this.served?.isLoading) await this.served.begun;
     this.#fileCheck = setInterval(() => void this.#checkFiles(), CHECK_FILES_EVERY_MS).unref();
+  }
+
+  async #serveFirst(source: string): Promise<void> {
+    const { isDefaultSource: isDefault = false, sourceOptions: options = {} } = this.#options;
+    const { store } = this.#host;
+    const first = (this.#first = await firstSource(store, { source, isDefault, options }));
+    const { pickedSymbols } = recall(store, sourceKind(first.name), options);
+    const setup = await this.#open(first.name);
+    await this.#serve(setup);
+    const { overridden } = this.served!;
+    overridden.source = first.notice;
+    if (pickedSymbols && options.symbols && setup.can.subscribe) {
+      const picked = symbolsFor(first.name, pickedSymbols)!;
+      overridden.symbols = symbolsNotice(picked, setup.source.status().symbols ?? []);
+    }
   }
 
   async #checkFiles(): Promise<void> {
@@ -93,33 +120,57 @@ export class SourceSwitch {
     if (!this.#stop.signal.aborted) this.served?.active?.saver.noteFiles(fault);
   }
 
-  /** Takes one of `choices`. Settles at once; the status tells how connecting goes. */
+  /** Takes one of `choices`, or a list of markets. Settles at once; the status tells how connecting goes. */
   switchTo(choice: string): Promise<void> {
-    return this.#switch(() => {
-      const name = this.choices.get(choice);
-      if (name !== undefined) return name;
-      const choices = [...this.choices.keys()].join(", ") || "none, as it only follows a Flink job";
-      const message = `This server can't switch to ${quote(choice)}. Its sources are ${choices}.`;
-      throw usageError(message, "source");
+    return this.#change(async () => {
+      const markets = this.choices.size > 0 ? marketsIn(choice) : null;
+      const name = markets ? choice : this.choices.get(choice);
+      if (name === undefined) {
+        const choices =
+          [...this.choices.keys()].join(", ") || "none, as it only follows a Flink job";
+        const message = `This server can't switch to ${quote(choice)}. Its sources are ${choices}.`;
+        throw usageError(message, "source");
+      }
+      if (!(markets && (await this.#changeMarkets(markets)))) await this.#switch(name);
+      await rememberPick(this.#host.store, SOURCES[sourceKind(name)].can.bePicked ? name : null);
     });
+  }
+
+  /** Has markets join or leave the tape that is served, if that is all the change. */
+  async #changeMarkets([own, ...joining]: MarketList): Promise<boolean> {
+    const { served } = this;
+    if (!served?.active || !served.setup.source.join) return false;
+    const { kind, markets = [], state } = served.sourceStatus();
+    const isSame =
+      markets
+        .slice(1)
+        .map((market) => market.kind)
+        .join() === joining.join();
+    if (kind !== own || isSame || state === "failed") return false;
+    await this.#host.store.checkFiles();
+    await served.setup.source.join(joining);
+    this.pastDay.cancel();
+    this.#lastLive = [own, ...joining].join();
+    served.overridden.source = undefined;
+    served.announceChange();
+    await served.remember({ symbols: served.setup.source.status().symbols });
+    return true;
   }
 
   backToLive(): Promise<void> {
-    return this.#switch(() => {
+    return this.#change(() => {
       const market = this.served?.setup.pastOf;
       if (!market) throw new TidemarkError("conflict", "No past day is being served.");
-      return this.#lastLive ?? market;
+      return this.#switch(this.#lastLive ?? market);
     });
   }
 
-  #switch(choose: () => string): Promise<void> {
-    return this.#change(async () => {
-      // Leaving a source gives up the trades that wait to be saved.
-      await this.#host.store.checkFiles();
-      const setup = await this.#open(choose());
-      this.pastDay.cancel();
-      await this.#serve(setup);
-    });
+  async #switch(name: string): Promise<void> {
+    // Leaving a source gives up the trades that wait to be saved.
+    await this.#host.store.checkFiles();
+    const setup = await this.#open(name);
+    this.pastDay.cancel();
+    await this.#serve(setup);
   }
 
   async openPastDay(day: PastDay, speed = 1, clientGone: AbortSignal): Promise<void> {
@@ -172,7 +223,9 @@ export class SourceSwitch {
   followBusiest(count: number): Promise<void> {
     return this.#editSymbols(async (source) => {
       const busiest = await source.busiestSymbols!(count);
-      requireRoomForSymbols(new Set([...source.status().symbols!, ...busiest]).size);
+      const { symbols = [], markets = [] } = source.status();
+      const joined = markets.slice(1).map(({ kind }) => kind as MarketName);
+      requireRoomForSymbols(new Set([...symbols, ...symbolsOnTape(busiest, null, joined)]).size);
       await Promise.all(busiest.map((symbol) => source.addSymbol!(symbol)));
     });
   }
@@ -191,8 +244,12 @@ export class SourceSwitch {
     await this.#host.store.checkFiles();
     // Not queued with other changes: a slow check of a symbol must not hold up a switch of source.
     await edit(source);
+    served.overridden.symbols = undefined;
     this.#host.announce("source");
-    await this.#change(() => served.remember({ symbols: source.status().symbols }));
+    await this.#change(() => {
+      const { symbols } = source.status();
+      return served.remember({ symbols, pickedSymbols: symbols });
+    });
   }
 
   requireSource(): ServedSource {
@@ -217,9 +274,13 @@ export class SourceSwitch {
   }
 
   async #open(name: string): Promise<SourceSetup> {
-    const { source: first, sourceOptions: given = {}, speed = given.speed ?? 1 } = this.#options;
-    const isFirst = name === first || (name === "binance" && first === "auto");
+    const { sourceOptions: given = {}, speed = given.speed ?? 1 } = this.#options;
+    const isFirst = ownSourceOf(name) === ownSourceOf(this.#first.name);
     const stored = recall(this.#host.store, sourceKind(name), given);
+    const storedSymbols = symbolsFor(
+      name,
+      (!this.served && stored.pickedSymbols) || stored.symbols,
+    );
     const options: SourceOptions = {
       ...given,
       // They cut the source given at start. An exchange that a user picks is live.
@@ -227,8 +288,11 @@ export class SourceSwitch {
         SOURCES[sourceKind(name)].can.subscribe && { from: undefined, to: undefined }),
       dataFolder: this.#host.store.folder,
       // Flags outrank what is stored, until a user has had the chance to change it.
-      symbols: this.served ? (stored.symbols ?? given.symbols) : (given.symbols ?? stored.symbols),
-      stream: (isFirst ? given.stream : undefined) ?? stored.stream,
+      symbols: this.served
+        ? (storedSymbols ?? symbolsFor(name, given.symbols))
+        : (given.symbols ?? storedSymbols),
+      stream: isFirst ? given.stream : undefined,
+      storedStream: stored.stream ?? (isFirst ? this.#first.stream : undefined),
       // A pace meant for a recording would make the simulator race.
       speed: isFirst ? speed : 1,
     };
@@ -255,6 +319,18 @@ export class SourceSwitch {
     this.#host.announce("source");
     await Promise.race([this.served.begun, sleep(SETTLE_WAIT_MS)]);
   }
+}
+
+/** The source whose tape it is. */
+function ownSourceOf(name: string): string {
+  return name === "auto" ? "binance" : (marketsIn(name)?.[0] ?? name);
+}
+
+/** Less those of markets that this source doesn't have. */
+function symbolsFor(name: string, symbols: string[] | undefined): string[] | undefined {
+  const markets = marketsIn(name === "auto" ? "binance" : name);
+  if (!markets) return symbols;
+  return symbols?.filter((symbol) => markets.includes(splitSymbol(symbol).market ?? markets[0]));
 }
 
 function requireSpeed(speed: number | undefined): void {

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { type MarketPath, marketPaths } from "../../engine/connectors/file/market-files";
 import { sourceKind, type SourceKind, SOURCES } from "../../engine/connectors/source-registry";
 import { withoutPassword } from "../../engine/io/server-url";
 import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
@@ -8,11 +9,17 @@ import type { Store, StoreKey } from "../../engine/tape/store";
 import { saveSetting } from "../windows/stored-windows";
 
 /** What a data folder remembers of an exchange or the simulator. */
-export type SourceMemory = Pick<SourceOptions, "stream" | "symbols">;
+export interface SourceMemory extends Pick<SourceOptions, "stream" | "symbols"> {
+  /** As a user last left them on the page. `symbols` are the last followed, by a flag too. */
+  pickedSymbols?: string[];
+}
 
 /** A SOURCE as it is stored and shown: with no password, and a file by its full path. */
 export function shownName(name: string): string {
-  return sourceKind(name) === "file" && name !== "-" ? resolve(name) : withoutPassword(name);
+  if (sourceKind(name) !== "file") return withoutPassword(name);
+  const shown = ({ market, path }: MarketPath): string =>
+    (market ? `${market}=` : "") + (path === "-" ? path : resolve(path));
+  return marketPaths(name).map(shown).join(",");
 }
 
 /** The tape of a source that has settled. */

@@ -1,22 +1,35 @@
 import { createReadStream } from "node:fs";
 import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { TidemarkError } from "../../errors";
+import { TidemarkError, usageError } from "../../errors";
 import { type ByteSplit, openByteSource } from "../../formats/byte-source";
 import { cutShort } from "../../formats/faults";
 import type { FileOptions } from "../../formats/file-options";
 import { type Input, isSidecarFile, readRange } from "../../formats/input";
 import { codeOf, fileError } from "../../io/file-error";
 import type { TradeSource } from "../../io/trade-source";
+import type { MarketName } from "../../trades/market-symbols";
+import { marketPaths, marketsOfPaths } from "./market-files";
 
 const STANDARD_INPUT: Input = { name: "standard input", isPipe: true, open: () => process.stdin };
 
-/** Reads files, folders and standard input (`-`) as one recording. */
+/** Reads files, folders and standard input (`-`) as one recording. Any may be given as `MARKET=PATH`. */
 export async function openFileSource(
-  paths: readonly string[],
+  names: readonly string[],
   options: FileOptions = {},
 ): Promise<TradeSource<ByteSplit>> {
-  const inputs = await listInputs(paths);
+  const given = names.flatMap(marketPaths);
+  const paths = given.map(({ path }) => path);
+  const { joining } = marketsOfPaths(given);
+  if (joining.length > 0 && given.filter(({ path }) => path === "-").length > 1)
+    throw usageError("Standard input can be only one market's.", "source");
+  const pathsOf = (wanted: (market: MarketName | null) => boolean): string[] =>
+    given.filter(({ market }) => wanted(market)).map(({ path }) => path);
+  let inputs = await listInputs(pathsOf((market) => !market || !joining.includes(market)));
+  for (const market of joining) {
+    const found = await listInputs(pathsOf((each) => each === market));
+    inputs = inputs.concat(found.map((input) => ({ ...input, market })));
+  }
   const label = paths.length === 1 && paths[0] !== "-" ? basename(paths[0]!) : undefined;
   return openByteSource(inputs, { label, ...options });
 }

@@ -5,8 +5,8 @@ export interface KlineFeed {
   readonly finestMs: number;
   /** The time from which a symbol has no klines of that interval. */
   endOf(symbol: string, intervalMs: number): number;
-  /** How long the next request must wait, and why, if something is wrong. */
-  hindrance?(): { waitMs: number; trouble: string | null };
+  /** How long the next request for a symbol must wait, and why, if something is wrong. */
+  hindrance?(symbol: string): { waitMs: number; trouble: string | null };
   /**
    * Klines from `from` on, oldest first: all of the next `count` intervals that it has. Only those that
    * start before `finishedUntil` are sure to be finished.

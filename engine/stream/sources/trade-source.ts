@@ -15,6 +15,7 @@ export interface TradeSourceOptions extends Omit<
   FileOptions,
   | "borrowsBatches"
   | "dataFolder"
+  | "storedStream"
   | "onTypedLines"
   | "unpackedBytesMax"
   | "from"

@@ -1,0 +1,112 @@
+import type { Delivery } from "../../io/trade-source";
+import { BACKFILL, TradeBatch } from "../../trades/batch";
+import { SymbolTable } from "../../trades/symbols";
+import { stampedCopy } from "../binance/outbox";
+import type { MarketFeed } from "./market-feed";
+
+/** A market's own hold ends before this, so this only bounds one repair after another. */
+const HOLD_MS_MAX = 15_000;
+/** The most that a market with nothing to repair is kept waiting. */
+const HEALTHY_WAITS_MS = 2000;
+/** How long the others wait for a market that is connecting, or whose socket may be dead. */
+const COMING_BACK_MS = 3000;
+/** How long a trade that one market's REST has overtaken may take to come by another's socket. */
+const ON_ITS_WAY_MS = 500;
+const HELD_ROWS_MAX = 2_000_000;
+
+interface HeldMarket {
+  /** It has missed trades to fetch, or has fetched some. */
+  isRepaired: boolean;
+  firstTradeAt: number;
+  newestTime: number;
+}
+
+/**
+ * Keeps all markets' trades back while any is being repaired, and then gives them in time order. So
+ * the market that is done first can't move the watermark past what the others are still fetching.
+ */
+export class JointHold {
+  /** Where the markets stood before it, as nothing in it has been handed over. */
+  readonly splitsBefore: unknown[];
+  readonly #since: number;
+  readonly #markets = new Map<MarketFeed, HeldMarket>();
+  readonly #trades = new TradeBatch(new SymbolTable());
+  readonly #before: Delivery[] = [];
+  readonly #afterwards: Delivery[] = [];
+  /** The newest event time on the tape when it began. */
+  readonly #frontier: number;
+  #newestFetched = -Infinity;
+  #lastRepairAt: number;
+
+  constructor(now: number, frontier: number, splitsBefore: unknown[]) {
+    this.#since = this.#lastRepairAt = now;
+    this.#frontier = frontier;
+    this.splitsBefore = splitsBefore;
+  }
+
+  noteRepair(feed: MarketFeed, now: number): void {
+    this.#of(feed).isRepaired = true;
+    this.#lastRepairAt = now;
+  }
+
+  add(feed: MarketFeed, delivery: Delivery, now: number): void {
+    if (delivery.kind !== "trades") {
+      (delivery.kind === "history-start" ? this.#before : this.#afterwards).push(delivery);
+      return;
+    }
+    const { batch } = delivery;
+    const market = this.#of(feed);
+    market.firstTradeAt = Math.min(market.firstTradeAt, now);
+    for (let row = 0; row < batch.length; row++) {
+      const time = batch.time[row]!;
+      market.newestTime = Math.max(market.newestTime, time);
+      if (batch.flags[row]! & BACKFILL) this.#newestFetched = Math.max(this.#newestFetched, time);
+      // It was the repair that kept this trade until others had passed it, and not the market's lag.
+      else if (market.isRepaired && time < this.#frontier) batch.flags[row]! |= BACKFILL;
+    }
+    this.#trades.append(batch);
+  }
+
+  isOver(feeds: readonly MarketFeed[], now: number): boolean {
+    if (this.#trades.length >= HELD_ROWS_MAX || now >= this.#since + HOLD_MS_MAX) return true;
+    const hasWaitedEnough = ({ isRepaired, firstTradeAt }: HeldMarket): boolean =>
+      !isRepaired && now >= firstTradeAt + HEALTHY_WAITS_MS;
+    if ([...this.#markets.values()].some(hasWaitedEnough)) return true;
+    return feeds.every((feed) => now >= this.#awaitedUntil(feed));
+  }
+
+  deliveries(stamp: () => number): Delivery[] {
+    const trades: Delivery[] =
+      this.#trades.length > 0
+        ? [{ kind: "trades", batch: stampedCopy(this.#trades, stamp(), true) }]
+        : [];
+    return [...this.#before, ...trades, ...this.#afterwards];
+  }
+
+  #awaitedUntil(feed: MarketFeed): number {
+    const { isRepaired, newestTime } = this.#of(feed);
+    switch (feed.source.standing.phase) {
+      case "down":
+        return -Infinity;
+      case "dialing":
+        return this.#since + COMING_BACK_MS;
+      case "repairing":
+        return Infinity;
+      case "open": {
+        if (newestTime >= this.#newestFetched) return -Infinity;
+        const isAlive = isRepaired || newestTime > -Infinity;
+        const overtakenUntil = this.#lastRepairAt + ON_ITS_WAY_MS;
+        return isAlive ? overtakenUntil : Math.max(overtakenUntil, this.#since + COMING_BACK_MS);
+      }
+    }
+  }
+
+  #of(feed: MarketFeed): HeldMarket {
+    let market = this.#markets.get(feed);
+    if (!market) {
+      market = { isRepaired: false, firstTradeAt: Infinity, newestTime: -Infinity };
+      this.#markets.set(feed, market);
+    }
+    return market;
+  }
+}

@@ -1,0 +1,70 @@
+import { sourceKind, SOURCES } from "../../engine/connectors/source-registry";
+import { hasPeriod } from "../../engine/ingest/period";
+import type { SourceOptions } from "../../engine/io/trade-source";
+import { tapeId } from "../../engine/tape/catalog";
+import { packValue } from "../../engine/tape/record";
+import type { Store } from "../../engine/tape/store";
+import { describeTapes } from "../../engine/tape/tape-listing";
+import type { StreamKind } from "../../engine/trades/trade";
+import { saveSetting } from "../windows/stored-windows";
+import { recall, shownName } from "./tape-choice";
+
+const PICKED_KEY = ["picked-source"];
+const SYMBOLS_NAMED_MAX = 5;
+
+/** Null forgets the pick. Only a name that holds no path or address may be stored. */
+export function rememberPick(store: Store, source: string | null): Promise<void> {
+  const record = source === null ? null : packValue({ source });
+  return saveSetting(store, [PICKED_KEY, record], "That won't outlast a restart");
+}
+
+export interface FirstSource {
+  name: string;
+  /** That of the real trades in the folder, if it is for their sake that the exchange is served. */
+  stream?: StreamKind;
+  /** Says that a flag has set aside the source picked on the page. */
+  notice?: string;
+}
+
+/** What a server starts with: the flag's source, else the one picked on the page, else the default. */
+export async function firstSource(
+  store: Store,
+  given: { source: string; isDefault: boolean; options: SourceOptions },
+): Promise<FirstSource> {
+  const { source, isDefault, options } = given;
+  const picked = store.value<{ source: string }>(PICKED_KEY)?.source;
+  if (picked && isDefault && !hasPeriod(options)) return { name: picked };
+  const stream = sourceKind(source, options) === "auto" && (await realStream(store, options));
+  const name = stream ? "binance" : source;
+  const flag = isDefault ? "--from" : `--source ${shownName(source)}`;
+  const isSetAside = picked && picked !== name && !(picked === "binance" && name === "auto");
+  const notice = `${flag} overrides the source that was picked on the page, which is ${picked}.`;
+  return { name, ...(stream && { stream }), ...(isSetAside && { notice }) };
+}
+
+/** The stream of the spot trades that the folder holds. The simulator must not hide those. */
+async function realStream(store: Store, options: SourceOptions): Promise<StreamKind | undefined> {
+  const chosen = options.stream ?? recall(store, "binance", options).stream;
+  const withTrades = (await describeTapes(store)).filter(({ events }) => events > 0);
+  return (chosen ? [chosen] : (["trade", "aggTrade"] as const)).find((stream) => {
+    const id = tapeId(SOURCES.binance.tape({ name: "binance", options, stream }));
+    return withTrades.some(({ entry }) => entry.id === id);
+  });
+}
+
+/** Says which of the symbols picked on the page `--symbols` has set aside, or brought back. */
+export function symbolsNotice(picked: string[], followed: string[]): string | undefined {
+  const lacking = (symbols: string[], others: string[], verb: string): string[] => {
+    const names = symbols.filter((symbol) => !others.includes(symbol));
+    const more = names.length - SYMBOLS_NAMED_MAX;
+    const named =
+      names.slice(0, SYMBOLS_NAMED_MAX).join(", ") + (more > 0 ? ` and ${more} more` : "");
+    return names.length > 0 ? [`${verb} ${named}`] : [];
+  };
+  const changes = [
+    ...lacking(picked, followed, "leaves out"),
+    ...lacking(followed, picked, "adds"),
+  ];
+  if (changes.length === 0) return undefined;
+  return `--symbols overrides the symbols that were picked on the page: it ${changes.join(", and ")}.`;
+}
