@@ -14,6 +14,8 @@ export interface ChartSubject {
   settings: Settings;
   /** The name of the series that it is compared with. */
   comparedWith: string | null;
+  /** The `symbol` of that series, if it is the same coin on another market. */
+  overlaidSymbol: string | null;
   /** The most rows that its series holds. */
   rowsMax: number;
 }

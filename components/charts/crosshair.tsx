@@ -1,14 +1,18 @@
 import { type ReactNode, useLayoutEffect, useRef } from "react";
 import type { WindowResult } from "../../engine/queries/rows";
+import { basisOf } from "../../lib/charts/basis";
 import type { ClickAction } from "../../lib/charts/clicks";
 import { describeOrigin } from "../../lib/charts/history";
 import { centreOf, type ChartPoint, isFilledSilence, nearestPoint } from "../../lib/charts/points";
+import { formatVolumeShare, shareIn } from "../../lib/charts/shares";
 import {
   averagePlaces,
   basisPoints,
   formatBasisPoints,
   formatExact,
   formatFixed,
+  formatSignedBasisPoints,
+  NO_VALUE,
 } from "../../lib/format/numbers";
 import { formatBounds, formatDate, formatDatedBounds, spansDays } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
@@ -18,6 +22,7 @@ import { hasStory } from "../../lib/story/target";
 import { describeState } from "../../lib/windows/waiting";
 import { Figures } from "../ui/notes";
 import { OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
+import { useMembers } from "../windows/use-markets";
 import type { ChartModel } from "./chart-model";
 
 const TOOLTIP_WIDTH_PX = 216;
@@ -55,7 +60,6 @@ export function Crosshair({ model }: { model: ChartModel }): ReactNode {
   );
 }
 
-/** A window doesn't know whether the others that overlap it took a trade that it missed. */
 /** It is taller than a small card, so it rises as far as it must to stay in sight. */
 function Tooltip({ left, children }: { left: number; children: ReactNode }): ReactNode {
   const element = useRef<HTMLDivElement>(null);
@@ -79,6 +83,7 @@ function Tooltip({ left, children }: { left: number; children: ReactNode }): Rea
   );
 }
 
+/** A window doesn't know whether the others that overlap it took a trade that it missed. */
 function LateFigures({ row, overlaps }: { row: WindowResult; overlaps: boolean }): ReactNode {
   const { updated, partial, dropped } = OUTCOME_LOOKS;
   return (
@@ -128,7 +133,8 @@ function WindowFacts({
   action: ClickAction | undefined;
 }): ReactNode {
   const { row } = point;
-  const { id, clock, settings, comparedWith } = model;
+  const { id, clock, settings, comparedWith, overlaidSymbol } = model;
+  const members = useMembers(settings, model.symbol);
   const now = useDashboard((state) => tapeClock(state, id));
   const isClickable = useDashboard((state) => isReplayable(state, id));
   const klines = useDashboard(klinesName);
@@ -139,7 +145,9 @@ function WindowFacts({
   const average = (value: string | null): string =>
     formatFixed(value, averagePlaces(point.vwap, series.tickPlaces));
   const isLong = spansDays(row);
-  const compared = comparedWith !== null && other !== undefined && other.row.trades > 0;
+  const compared = comparedWith !== null && !overlaidSymbol && !!other && other.row.trades > 0;
+  const bps = overlaidSymbol && other ? basisOf([point], [other]).get(point) : undefined;
+  const hasBasis = overlaidSymbol !== null && model.placement.stepMs !== null;
   return (
     <>
       <p className="flex flex-wrap justify-between gap-x-2 font-semibold">
@@ -157,11 +165,16 @@ function WindowFacts({
           compared && ["Compared", average(other.row.vwap)],
           compared &&
             row.trades > 0 && ["Apart", formatBasisPoints(basisPoints(point.vwap, other.vwap))],
+          hasBasis && [overlaidSymbol, average(other?.row.vwap ?? null)],
+          hasBasis && ["Difference", bps === undefined ? NO_VALUE : formatSignedBasisPoints(bps)],
           ["Open", price(row.open)],
           ["High", price(row.high)],
           ["Low", price(row.low)],
           ["Close", price(row.close)],
           ["Volume", formatExact(row.volume)],
+          ...members.map(
+            ({ symbol, label }) => [label, formatVolumeShare(shareIn(row, symbol))] as const,
+          ),
           ["Bought", formatExact(row.buyVolume)],
           ["Sold", formatExact(row.sellVolume)],
           ["Trades", formatExact(row.trades)],

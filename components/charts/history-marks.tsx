@@ -2,17 +2,19 @@ import type { ReactNode } from "react";
 import type { Strip } from "../../lib/charts/history";
 import type { Scales } from "./chart-frame";
 
-const LABEL_PX = 76;
+const LABEL_PX = 88;
 const GAP_LABEL_PX = 60;
 
 /** Left of the trades' beginning the chart rests on klines, and left of theirs it is bare. */
 export function Beginning({
   of,
+  label = `${of} begin`,
   time,
   scales,
   labelY,
 }: {
   of: "trades" | "klines";
+  label?: string;
   time: number | null;
   scales: Scales;
   labelY: number;
@@ -29,7 +31,7 @@ export function Beginning({
         textAnchor={fitsLeft ? "end" : "start"}
         className="chart-text chart-halo"
       >
-        {of} begin
+        {label}
       </text>
     </g>
   );

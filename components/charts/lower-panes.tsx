@@ -29,7 +29,7 @@ interface PaneProps {
   children: ReactNode;
 }
 
-function LowerPane({ pane, width, title, scale, children }: PaneProps): ReactNode {
+export function LowerPane({ pane, width, title, scale, children }: PaneProps): ReactNode {
   const top = pane.top - PANE_TITLE_PX;
   return (
     <>

@@ -11,6 +11,7 @@ import { comparedKey } from "../../lib/store/series";
 import { setCardView } from "../../lib/store/state";
 import type { ChartModel } from "./chart-model";
 import { HistoryNote } from "./history-note";
+import { BasisLine, SharesLine } from "./market-lines";
 import { WaitingNote } from "./waiting-note";
 
 const BACK_TO_LIVE_PX = 128;
@@ -107,7 +108,10 @@ function BareLeft({ model: { id, range, rowsMax } }: LineProps): ReactNode {
 
 /** Lines of text over the chart's corner: what the overlays show, and what is awaited. */
 export function Readout({ model, isLive }: LineProps & { isLive: boolean }): ReactNode {
-  const { id, settings, day, anchored, layout } = model;
+  const { id, symbol, settings, day, anchored, layout } = model;
+  const overlaidHistory = useDashboard(({ series }) =>
+    model.overlaidSymbol ? series[comparedKey(id)]?.history : undefined,
+  );
   // The top right holds the watermark's label, which is one line high, or "Back to live".
   return (
     <div
@@ -117,10 +121,15 @@ export function Readout({ model, isLive }: LineProps & { isLive: boolean }): Rea
       <Dates model={model} />
       {model.showsDayVwap && <DayLine model={model} />}
       {model.anchor !== undefined && <AnchorLine model={model} />}
-      {model.comparedWith && <ComparedLine model={model} />}
-      <HistoryNote id={id} others={[day.history, anchored.history]} />
+      {model.overlaidSymbol ? (
+        <BasisLine model={model} />
+      ) : (
+        model.comparedWith && <ComparedLine model={model} />
+      )}
+      <SharesLine model={model} />
+      <HistoryNote id={id} others={[day.history, anchored.history, overlaidHistory]} />
       <BareLeft model={model} />
-      <WaitingNote id={id} settings={settings} />
+      <WaitingNote {...{ id, symbol, settings }} />
     </div>
   );
 }

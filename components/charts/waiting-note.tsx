@@ -1,43 +1,125 @@
 import type { ReactNode } from "react";
-import { type Settings, whyNoQuiet } from "../../engine/queries/definition";
+import { membersOf, type Settings, whyNoQuiet } from "../../engine/queries/definition";
 import { formatDuration } from "../../engine/time/duration";
+import type { Status } from "../../lib/api/status";
 import { formatSpan } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit, type DashboardState, isRewound, tapeClock } from "../../lib/store/state";
-import { describeWait, isOverdue } from "../../lib/windows/waiting";
+import {
+  causeOfSilence,
+  describeMarketsDown,
+  isPaused,
+  isSilent,
+  unfollowedAmong,
+} from "../../lib/store/feed";
+import {
+  canEdit,
+  type DashboardState,
+  isCardAbandoned,
+  isReplayable,
+  isRewound,
+  tapeClock,
+} from "../../lib/store/state";
+import { describeStandstill, describeWait, isOverdue } from "../../lib/windows/waiting";
+import { useSteady } from "../ui/use-steady";
+import type { ChartSubject } from "./chart-model";
 
 const QUIET_OFFERED_MS = 2000;
+/** A source that gets no trades reconnects now and then. So brief a change is not worth a word. */
+const STATE_HELD_MS = 2500;
 
-/** A pause, a rewind, an outage or the end of a recording is no silence of the feed's. */
-function isHeldBySilence(state: DashboardState, id: string, settings: Settings): boolean {
-  const { status, heardAt, paused, connection } = state;
-  const flows = status?.source.state === "live" && status.playback?.playing !== false;
-  const series = state.series[id];
-  if (!flows || paused || isRewound(state) || connection !== "open" || !series) return false;
-  // Only the newest windows are open, so the search starts from them.
-  const lastFired = series.points.findLastIndex(({ row }) => row.state !== "open");
-  const next = series.points[lastFired + 1]?.row;
-  return !!next && isOverdue(next.end, settings, series.progress, { now: status.now, heardAt });
+type NoteProps = Pick<ChartSubject, "id" | "symbol" | "settings">;
+
+/** The status, if the card shows the source's present: a Flink job's has a feed of its own. */
+function presentStatus(state: DashboardState, id: string): Status | null {
+  const isPresent = !state.paused && !isRewound(state) && state.connection === "open";
+  return isPresent && isReplayable(state, id) ? state.status : null;
 }
 
-/** What holds a card's windows open, and `quiet` if that would let them fire. */
-export function WaitingNote({ id, settings }: { id: string; settings: Settings }): ReactNode {
-  const { actions } = useServices();
-  const overdue = useDashboard((state) => isHeldBySilence(state, id, settings));
-  const awaited = useDashboard((state) => {
-    const series = state.series[id];
-    const open = series?.points.at(-1)?.row.state === "open";
-    return open ? describeWait(settings, series.progress, tapeClock(state, id)) : null;
-  });
-  const editable = useDashboard((state) =>
-    canEdit(state) ? state.windows?.find((entry) => entry.id === id && !entry.fixed) : undefined,
+function isFeedSilent(state: DashboardState, id: string): boolean {
+  const status = presentStatus(state, id);
+  return !!status && status.source.state !== "ended" && isSilent(status, state.pace);
+}
+
+/** An outage or a pause is nothing that `quiet` should be set for. */
+function wouldQuietHelp(state: DashboardState, id: string, settings: Settings): boolean {
+  const { status, pace, series } = state;
+  const own = series[id];
+  if (!own || !status || !presentStatus(state, id) || isPaused(status)) return false;
+  if (!own.progress.waitingFor && !isSilent(status, pace)) return false;
+  // Only the newest windows are open, so the search starts from them.
+  const lastFired = own.points.findLastIndex(({ row }) => row.state !== "open");
+  const next = own.points[lastFired + 1]?.row;
+  const clock = { now: status.now, heardAt: pace.heardAt };
+  return !!next && isOverdue(next.end, settings, own.progress, clock);
+}
+
+function describeWaiting(state: DashboardState, card: NoteProps, cause: string): string | null {
+  const { id, settings } = card;
+  const series = state.series[id];
+  if (!series) return null;
+  const status = presentStatus(state, id);
+  if (status && isPaused(status)) return "Waiting for the recording, which is paused";
+  const now = tapeClock(state, id);
+  if (isFeedSilent(state, id))
+    return describeStandstill(settings, series.progress, { ...state.pace, now }, cause);
+  const isOpen = series.points.at(-1)?.row.state === "open";
+  const awaited = isOpen && describeWait(settings, series.progress, now);
+  return awaited ? `Waiting for ${awaited}` : null;
+}
+
+/** Why a card gets no trades or its windows stay open, and `quiet` if that would let them fire. */
+export function WaitingNote(card: NoteProps): ReactNode {
+  const { id, symbol, settings } = card;
+  const members = membersOf(settings, symbol);
+  const abandoned = useDashboard((state) => isCardAbandoned(state, id));
+  const unfollowed = useDashboard((state) =>
+    isReplayable(state, id) && !isRewound(state)
+      ? unfollowedAmong(state.status, members).join(" and ")
+      : "",
   );
-  if (!awaited && !overdue) return null;
+  if (abandoned)
+    return (
+      <p className="text-warn">{symbol} is no longer followed. These are its stored trades.</p>
+    );
+  return (
+    <>
+      {unfollowed && <p className="text-warn">No longer followed: {unfollowed}</p>}
+      <FeedNote {...card} />
+    </>
+  );
+}
+
+function FeedNote(card: NoteProps): ReactNode {
+  const { id, symbol, settings } = card;
+  const { actions } = useServices();
+  const cause = useSteady(
+    useDashboard(({ status }) => (status ? causeOfSilence(status) : "")),
+    STATE_HELD_MS,
+  );
+  const isLive = useSteady(
+    useDashboard(({ status }) => status?.source.state === "live"),
+    STATE_HELD_MS,
+  );
+  const marketsDown = useSteady(
+    useDashboard(
+      ({ status }) => status && describeMarketsDown(status, membersOf(settings, symbol)),
+    ),
+    STATE_HELD_MS,
+  );
+  const othersFlow = useDashboard(
+    (state) => !!presentStatus(state, id) && !isFeedSilent(state, id),
+  );
+  const waiting = useDashboard((state) => describeWaiting(state, card, cause));
+  const helps = useDashboard((state) => wouldQuietHelp(state, id, settings));
+  const editable = useDashboard((state) =>
+    canEdit(state) ? state.windows?.find((entry) => entry.id === id) : undefined,
+  );
   const quiet = formatDuration(QUIET_OFFERED_MS);
   return (
     <>
-      <p className="text-warn">Waiting for {awaited ?? "a trade: the feed is silent"}</p>
-      {overdue && editable && !whyNoQuiet(settings.watermark, settings.time) && (
+      {marketsDown && othersFlow && <p className="text-warn">{marketsDown}</p>}
+      {waiting && <p className="text-warn">{waiting}</p>}
+      {helps && isLive && editable && !whyNoQuiet(settings.watermark, settings.time) && (
         <button
           type="button"
           title={`Sets Quiet to ${quiet}. Trades that were only held up may then be late.`}

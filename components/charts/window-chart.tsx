@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useEffectEvent, useMemo } from "react";
 import { useShallow } from "zustand/react/shallow";
-import { isBars } from "../../engine/queries/definition";
+import { groupOf, isBars } from "../../engine/queries/definition";
 import type { DayPoint } from "../../engine/queries/rows";
 import type { WindowEntry } from "../../lib/api/windows";
 import { type ChartLayout, chartLayout } from "../../lib/charts/layout";
@@ -36,9 +36,14 @@ const DAY_FIGURES_PX = 470;
 const PRICE_PADDING_PX = { top: 16, bottom: 8 };
 
 /** Keeps the prices from under the overlays' figures, as far as the pane can spare it. */
-function topPadding({ dayVwap, anchor, compare }: CardView, layout: ChartLayout): number {
+function topPadding(
+  { dayVwap, anchor }: CardView,
+  { settings, symbol, comparedWith }: ChartSubject,
+  layout: ChartLayout,
+): number {
   const dayLines = dayVwap ? Math.ceil(DAY_FIGURES_PX / layout.plotWidth) : 0;
-  const lines = dayLines + Number(anchor !== undefined) + Number(compare !== undefined);
+  const others = [anchor !== undefined, comparedWith, groupOf(settings, symbol)];
+  const lines = dayLines + others.filter(Boolean).length;
   const { top } = PRICE_PADDING_PX;
   return Math.max(top, Math.min(lines * top, Math.round(layout.price.height * 0.35)));
 }
@@ -143,9 +148,10 @@ export function WindowChart(props: WindowChartProps): ReactNode {
   const layout = chartLayout(size.width, size.height, axisWidth, {
     delta: view.volumeDelta === true,
     late: !isBars(settings.shape),
+    basis: subject.overlaidSymbol !== null && placement.stepMs !== null,
   });
   const { bottom } = PRICE_PADDING_PX;
-  const top = topPadding(view, layout);
+  const top = topPadding(view, subject, layout);
   const model: ChartModel = {
     ...subject,
     placement,

@@ -1,5 +1,5 @@
 import { type ReactNode, useId, useMemo } from "react";
-import { isBars } from "../../engine/queries/definition";
+import { isBars, membersOf, rowSymbolOf } from "../../engine/queries/definition";
 import { compare } from "../../lib/charts/comparison";
 import {
   hasKlines,
@@ -23,7 +23,10 @@ import { type ChartPoint, pointsWithin } from "../../lib/charts/points";
 import { formatFixed } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
+import { isCardAbandoned } from "../../lib/store/state";
 import { OUTCOME_LOOKS } from "../ui/outcome-mark";
+import { useSummedSymbols } from "../windows/use-markets";
+import { BasisPane } from "./basis-pane";
 import type { Scales } from "./chart-frame";
 import type { ChartModel } from "./chart-model";
 import { Beginning, GapLabels } from "./history-marks";
@@ -43,9 +46,10 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
   const { symbol, placement, range, layout } = model;
   const { x, y, width, height } = scales;
   const history = series?.history;
+  const summed = useSummedSymbols(model.settings, symbol);
   const gaps = useMemo(
-    () => stripsOf(unfilledGaps(history, symbol), x, width),
-    [history, symbol, x, width],
+    () => stripsOf(unfilledGaps(history, summed), x, width),
+    [history, summed, x, width],
   );
   if (!series) return null;
 
@@ -57,7 +61,7 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
   const incomplete = slots.filter(({ point }) => point.row.incomplete);
   const last = series.points.findLast(({ row }) => row.trades > 0);
   const layer = { model, scales };
-  const klines = stripsOf(klineRanges(history, symbol, series.points), x, width);
+  const klines = stripsOf(klineRanges(history, summed, series.points), x, width);
   return (
     <>
       <pattern id={hatch} width={6} height={6} patternUnits="userSpaceOnUse">
@@ -98,12 +102,14 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
           )}
           <Beginning
             of="trades"
+            label={summed.length > 1 ? "all have trades" : undefined}
             time={history.tradesFrom}
             scales={scales}
             labelY={layout.price.height - 4}
           />
         </>
       )}
+      {layout.basis && <BasisPane {...{ model, slots }} pane={layout.basis} />}
       <LowerPanes {...{ model, stretches, x, gaps, klines }} />
       {last && last === points.findLast(({ row }) => row.trades > 0) && (
         <LastPrice {...layer} point={last} places={series.tickPlaces} />
@@ -147,6 +153,7 @@ function LastPrice({
   places,
 }: LayerProps & { point: ChartPoint; places: number }): ReactNode {
   const { price, axisWidth } = model.layout;
+  const isOld = useDashboard((state) => isCardAbandoned(state, model.id));
   const at = Math.round(scales.y(point.close));
   if (!(at >= 0 && at <= price.height)) return null;
   const y = Math.max(8, Math.min(at, price.height - 8));
@@ -169,7 +176,7 @@ function LastPrice({
           width={axisWidth - 3}
           height={16}
           rx={2}
-          className={point.close >= point.open ? "fill-up" : "fill-down"}
+          className={isOld ? "fill-muted" : point.close >= point.open ? "fill-up" : "fill-down"}
         />
         <text
           data-series="last-price"
@@ -191,8 +198,18 @@ function Compared({
   slots,
   gaps,
 }: LayerProps & { points: ChartPoint[]; slots: PointSlot[]; gaps: readonly Strip[] }): ReactNode {
-  const others = useDashboard((state) => state.series[comparedKey(model.id)]?.points) ?? [];
-  const { differing } = compare(points, others);
+  const { overlaidSymbol } = model;
+  const series = useDashboard((state) => state.series[comparedKey(model.id)]);
+  const others = series?.points ?? [];
+  // Two markets differ in every window, and each has gaps of its own.
+  const { differing } = compare(overlaidSymbol ? [] : points, others);
+  const breaks = overlaidSymbol
+    ? stripsOf(
+        unfilledGaps(series?.history, membersOf(model.settings, overlaidSymbol)),
+        scales.x,
+        scales.width,
+      )
+    : gaps;
   const xOfEnd = endScale(model.placement, scales.x);
   const x = ({ row }: ChartPoint): number => xOfEnd(row.end);
   return (
@@ -207,7 +224,7 @@ function Compared({
       />
       <path
         data-series="compared"
-        d={piecesOf(others, x, gaps)
+        d={piecesOf(others, x, breaks)
           .map((piece) => linePath(piece, x, ({ vwap }) => scales.y(vwap)))
           .join("")}
         className="fill-none stroke-ink stroke-[1.25]"
@@ -220,7 +237,7 @@ function Compared({
 /** The late trade chosen in the list, and its window. */
 function ChosenTrade({ model, scales, slots }: LayerProps & { slots: PointSlot[] }): ReactNode {
   const event = useDashboard(({ chosen }) => (chosen?.windowId === model.id ? chosen.event : null));
-  if (event?.symbol !== model.symbol) return null;
+  if (!event || rowSymbolOf(model.settings, event.symbol) !== model.symbol) return null;
   const slot =
     slots.find(({ point }) => point.row.end === event.windowEnd) ??
     slots.find(({ point }) => point.row.start <= event.time && event.time < point.row.end);

@@ -1,16 +1,22 @@
 import { type ReactNode, useRef, useState } from "react";
-import type { Settings } from "../../engine/queries/definition";
+import { membersOf, type Settings } from "../../engine/queries/definition";
 import type { LagPicture as Picture } from "../../engine/queries/rows";
+import { type MarketName, splitSymbol } from "../../engine/trades/market-symbols";
+import { lagsByMarket } from "../../lib/charts/lag-markets";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import { lagTicks, timeTicks, toLagAxis } from "../../lib/charts/ticks";
+import { formatCompact } from "../../lib/format/numbers";
 import { formatSpan } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
+import { homeMarket } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
+import { marketLabel } from "../../lib/windows/markets";
 import { ChartFrame, type Scales } from "../charts/chart-frame";
 import { LATE_OUTCOMES, OUTCOME_LOOKS } from "../ui/outcome-mark";
 import { Segmented } from "../ui/segmented";
 import { useSize } from "../ui/use-element";
+import { useTapeSymbols } from "../windows/use-markets";
 import { type PanelScope, Section } from "./section";
 
 const POLL_MS = 1000;
@@ -117,40 +123,92 @@ export function LagPicture({ entry, symbol }: PanelScope): ReactNode {
       failure={failure}
       aside={<Segmented label="Time shown" value={spanMs} options={SPANS} onChange={setSpanMs} />}
     >
-      <LagChart picture={reply} settings={settingsOf(entry)} />
+      <LagCharts picture={reply} {...{ entry, symbol }} />
     </Section>
   );
 }
 
-function LagChart({ picture, settings }: Partial<LagProps> & { settings: Settings }): ReactNode {
+const AXIS_PX = 52;
+/** Between two markets' charts, where only the last has the axis that they share. */
+const GUTTER_PX = 8;
+
+/** Colour and shape say the outcome, so each market gets a chart of its own, on the same scales. */
+function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture }): ReactNode {
   const box = useRef<HTMLDivElement>(null);
-  const size = useSize(box);
+  const { width, height } = useSize(box);
+  const settings = settingsOf(entry);
   const clock = useDashboard(({ view }) => view.clock);
-  const greatestMs = picture?.cells.reduce((most, { lag }) => Math.max(most, lag), 0) ?? 0;
+  const home = useDashboard(homeMarket);
+  const tapeSymbols = useTapeSymbols();
+  const counted =
+    symbol === undefined ? (settings.symbols ?? tapeSymbols) : membersOf(settings, symbol);
+  const expected = counted.filter((each) => symbol === undefined || tapeSymbols.includes(each));
+  const parts = lagsByMarket(
+    picture?.cells ?? [],
+    expected.map((each) => splitSymbol(each).market),
+  );
+  const nameOf = (market: MarketName | null): string =>
+    market === null && home === null && symbol !== undefined
+      ? expected.filter((each) => splitSymbol(each).market === null).join(", ")
+      : marketLabel(market, home);
   const delays = picture ? delaysOf({ picture, settings }) : [];
-  const lags = lagTicks(Math.max(greatestMs, ...delays.map(({ delay }) => delay)));
+  const lags = lagTicks(Math.max(greatestLag(picture?.cells), ...delays.map(({ delay }) => delay)));
+  const plotWidth = Math.floor((width - AXIS_PX + GUTTER_PX) / parts.length) - GUTTER_PX;
+  const areSeveral = parts.length > 1;
   return (
-    <div
-      ref={box}
-      role="img"
-      title="How far each trade was behind the newest. One above the delay is late only if the watermark had passed its window's end."
-      aria-label={`Each trade's lag against its arrival. The greatest is ${formatSpan(greatestMs)}.`}
-      className="relative h-[clamp(7rem,13dvh,14rem)] contain-strict"
-    >
-      {picture && picture.to > picture.from && size.width > 0 && (
-        <ChartFrame
-          {...size}
-          axisWidth={52}
-          padding={{ top: 6, bottom: 4 }}
-          x={{
-            domain: [picture.from, picture.to],
-            ...timeTicks(picture.from, picture.to, size.width / 70, clock),
-          }}
-          y={{ domain: [0, lags.end], ...lags }}
-        >
-          {(scales) => <LagMarks {...{ picture, settings, scales }} />}
-        </ChartFrame>
+    <div>
+      {areSeveral && (
+        <div className="flex text-2xs" style={{ gap: GUTTER_PX }}>
+          {parts.map(({ market, late }, index) => (
+            <p
+              key={market}
+              className="truncate text-muted"
+              style={{ width: plotWidth + (index === parts.length - 1 ? AXIS_PX : 0) }}
+            >
+              <b className="font-medium text-ink">{nameOf(market)}</b> {formatCompact(late)} late
+            </p>
+          ))}
+        </div>
       )}
+      <div
+        ref={box}
+        title="How far each trade was behind the newest. One above the delay is late only if the watermark had passed its window's end."
+        className="flex h-[clamp(7rem,13dvh,14rem)] contain-strict"
+      >
+        {parts.map(({ market, cells }, index) => {
+          const isLast = index === parts.length - 1;
+          const axisWidth = isLast ? AXIS_PX : GUTTER_PX;
+          return (
+            <div
+              key={market}
+              role="img"
+              aria-label={`${areSeveral ? `${nameOf(market)}: each` : "Each"} trade's lag against its arrival. The greatest is ${formatSpan(greatestLag(cells))}.`}
+              className="relative"
+              style={{ width: plotWidth + axisWidth }}
+            >
+              {picture && picture.to > picture.from && width > 0 && (
+                <ChartFrame
+                  {...{ width: plotWidth + axisWidth, height, axisWidth }}
+                  padding={{ top: 6, bottom: 4 }}
+                  x={{
+                    domain: [picture.from, picture.to],
+                    ...timeTicks(picture.from, picture.to, (plotWidth + axisWidth) / 70, clock),
+                  }}
+                  y={{ domain: [0, lags.end], ...lags, ...(!isLast && { label: () => "" }) }}
+                >
+                  {(scales) => (
+                    <LagMarks picture={{ ...picture, cells }} {...{ settings, scales }} />
+                  )}
+                </ChartFrame>
+              )}
+            </div>
+          );
+        })}
+      </div>
     </div>
   );
+}
+
+function greatestLag(cells: Picture["cells"] = []): number {
+  return cells.reduce((most, { lag }) => Math.max(most, lag), 0);
 }

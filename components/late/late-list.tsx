@@ -1,16 +1,21 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
 import { type KeyboardEvent, type ReactNode, useId, useRef, useState } from "react";
+import { rowSymbolOf } from "../../engine/queries/definition";
 import type { Cause, LateEvent, Outcome } from "../../engine/queries/rows";
+import { splitSymbol } from "../../engine/trades/market-symbols";
 import { formatCompact, formatExact, formatFixed, placesOf } from "../../lib/format/numbers";
 import { formatSpan, formatTime } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
-import { cardSymbol, openStory, setCardView } from "../../lib/store/state";
+import { cardSymbol, homeMarket, openStory, setCardView } from "../../lib/store/state";
 import { targetOfLateEvent } from "../../lib/story/target";
+import { settingsOf } from "../../lib/windows/entries";
 import { CAUSE_TEXTS, isSameTrade } from "../../lib/windows/explain";
+import { marketLabel } from "../../lib/windows/markets";
 import { Button } from "../ui/button";
 import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 import { Select } from "../ui/select";
+import { useMembers, useTapeSymbols } from "../windows/use-markets";
 import { type PanelScope, Section } from "./section";
 import { TradeExplanation } from "./trade-explanation";
 
@@ -106,7 +111,15 @@ function Rows({
   const id = useId();
   const clock = useDashboard(({ view }) => view.clock);
   const tickPlaces = useDashboard(({ series }) => (symbol && series[entry.id]?.tickPlaces) || 0);
-  const longPrices = tickPlaces > 5;
+  const members = useMembers(settingsOf(entry), symbol);
+  const home = useDashboard(homeMarket);
+  const hasMarkets = useTapeSymbols().some((each) => splitSymbol(each).market !== null);
+  /** Where the list has several markets, which one a trade is of. */
+  const originOf = (event: LateEvent): string | undefined =>
+    symbol === undefined && hasMarkets && home
+      ? marketLabel(splitSymbol(event.symbol).market, home)
+      : members.find((member) => member.symbol === event.symbol)?.label;
+  const isCrowded = tickPlaces > 5 || members.length > 0 || (symbol === undefined && hasMarkets);
   const scroller = useRef<HTMLDivElement>(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use
   const rows = useVirtualizer({
@@ -122,7 +135,7 @@ function Rows({
 
   const choose = (index: number): void => {
     const event = eventAt(index);
-    if (cardSymbol(store.getState(), entry) !== event.symbol)
+    if (cardSymbol(store.getState(), entry) !== rowSymbolOf(settingsOf(entry), event.symbol))
       setCardView(store, entry.id, { symbol: event.symbol });
     store.setState({ chosen: { windowId: entry.id, event } });
     if (store.getState().view.story && !entry.fixed)
@@ -159,6 +172,7 @@ function Rows({
       <div className="relative" style={{ height: rows.getTotalSize() }}>
         {shown.map(({ index, start }) => {
           const event = eventAt(index);
+          const origin = originOf(event);
           return (
             <div
               key={index}
@@ -172,6 +186,7 @@ function Rows({
               <OutcomeMark outcome={event.outcome} />
               <span className="sr-only">{OUTCOME_LOOKS[event.outcome].label}</span>
               <span className="text-soft">{formatTime(event.time, clock, 1)}</span>
+              {origin && <span className="max-w-24 truncate text-2xs font-medium">{origin}</span>}
               <span className="flex-1 truncate text-right">
                 {formatCompact(event.quantity)}{" "}
                 {symbol
@@ -179,9 +194,9 @@ function Rows({
                   : event.symbol}
               </span>
               <span
-                className={`text-right text-2xs text-muted ${longPrices ? "min-w-12" : "min-w-22"}`}
+                className={`text-right text-2xs text-muted ${isCrowded ? "min-w-12" : "min-w-22"}`}
               >
-                <span className={longPrices ? "sr-only" : undefined}>needed </span>
+                <span className={isCrowded ? "sr-only" : undefined}>needed </span>
                 {formatSpan(event.neededDelay)}
               </span>
             </div>

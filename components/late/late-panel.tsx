@@ -14,6 +14,7 @@ import { BothSides } from "./both-sides";
 import { LagPicture } from "./lag-picture";
 import { LateList } from "./late-list";
 import { MissedCost } from "./missed-cost";
+import { OtherMarkets } from "./other-markets";
 import type { PanelScope } from "./section";
 import { NothingLate, WhatIfNote } from "./what-if";
 
@@ -64,7 +65,8 @@ function LateData(scope: PanelScope): ReactNode {
             Flink keeps this job&apos;s trades, so there are no waits, advice or lag picture.
           </p>
         )}
-        {anyLate === false && <NothingLate entry={entry} />}
+        {anyLate === false && <NothingLate {...scope} />}
+        <OtherMarkets {...scope} />
       </BothSides>
       {replayable && <LagPicture {...scope} />}
       {anyLate && replayable && <MissedCost {...scope} />}

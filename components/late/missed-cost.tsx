@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { groupOf } from "../../engine/queries/definition";
 import {
   averagePlaces,
   formatBasisPoints,
@@ -9,6 +10,7 @@ import {
 import { formatBounds } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
+import { settingsOf } from "../../lib/windows/entries";
 import { tellApart } from "../../lib/windows/explain";
 import { Figures } from "../ui/notes";
 import { type PanelScope, Section } from "./section";
@@ -23,6 +25,10 @@ export function MissedCost({ entry, symbol }: PanelScope): ReactNode {
   const listed = missed
     .toSorted((a, b) => Number(b.quoteVolume) - Number(a.quoteVolume))
     .slice(0, SYMBOLS_LISTED_MAX);
+  const isGroup =
+    symbol !== undefined &&
+    !!groupOf(settingsOf(entry), symbol) &&
+    listed.some((lost) => lost.symbol !== symbol);
   const worst = reply?.worst;
   const [shown, whole] = worst
     ? tellApart(worst.vwap, worst.fullVwap, averagePlaces(Number(worst.vwap), 2))
@@ -36,7 +42,7 @@ export function MissedCost({ entry, symbol }: PanelScope): ReactNode {
           ...listed.map(
             (lost) =>
               [
-                symbol ? "Volume lost" : `${lost.symbol} lost`,
+                lost.symbol === symbol && !isGroup ? "Volume lost" : `${lost.symbol} lost`,
                 <span
                   key="lost"
                   title={`${formatExact(lost.volume)}, worth ${formatExact(lost.quoteVolume)}`}

@@ -1,5 +1,6 @@
 import { X } from "lucide-react";
 import type { ReactNode } from "react";
+import { groupOf } from "../../engine/queries/definition";
 import type { LateEvent } from "../../engine/queries/rows";
 import type { WindowEntry } from "../../lib/api/windows";
 import { averagePlaces, formatExact, placesOf } from "../../lib/format/numbers";
@@ -40,7 +41,8 @@ export function TradeExplanation({
     >
       <p className="flex items-center gap-1.5 pr-6 font-semibold text-ink">
         <OutcomeMark outcome={event.outcome} />
-        {OUTCOME_LOOKS[event.outcome].label}: {formatExact(event.quantity)} at{" "}
+        {OUTCOME_LOOKS[event.outcome].label}: {formatExact(event.quantity)}{" "}
+        {groupOf(settingsOf(entry), event.symbol) && `${event.symbol} `}at{" "}
         {formatExact(event.price)}
       </p>
       {told ? (

@@ -1,22 +1,54 @@
 import { CircleCheck } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
+import { addFutures, canAddFutures } from "../../lib/store/add-futures";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
+import { settingsOf } from "../../lib/windows/entries";
 import { DISORDER_PRESETS } from "../../lib/windows/kinds";
 import { describeDisorder, whyNeverLate } from "../../lib/windows/what-if";
 import { Button } from "../ui/button";
 import { DisorderBadge } from "../windows/card-what-if";
+import { useOtherListings } from "../windows/use-markets";
+import type { PanelScope } from "./section";
 
-export function NothingLate({ entry }: { entry: WindowEntry }): ReactNode {
+function FuturesOffer(): ReactNode {
+  const { store, actions } = useServices();
+  const [isAdding, setAdding] = useState(false);
+  const isOffered = useDashboard(canAddFutures);
+  const add = (): void => {
+    setAdding(true);
+    actions.report(addFutures(store, actions).finally(() => setAdding(false)));
+  };
+  if (!isOffered && !isAdding) return null;
+  return (
+    <div className="flex items-center gap-2">
+      <p className="flex-1 text-muted">Two markets lag each other, so real trades come late.</p>
+      <Button
+        look="primary"
+        title="Joins Binance's futures to this tape, and shows both on a card of 100 ms windows with no delay"
+        disabled={isAdding}
+        className="h-6!"
+        onClick={add}
+      >
+        {isAdding ? "Connecting…" : "Add futures"}
+      </Button>
+    </div>
+  );
+}
+
+export function NothingLate({ entry, symbol }: PanelScope): ReactNode {
   const { actions } = useServices();
+  const hasOtherMarkets = useOtherListings(settingsOf(entry), symbol).length > 0;
   const editable = useDashboard(canEdit) && !entry.fixed;
   const reason = whyNeverLate(entry);
   return (
     <div className="space-y-1.5 border-t px-3 py-2">
       <p className="text-muted">
         <CircleCheck size={13} aria-hidden className="mr-1.5 inline align-[-2px] text-up" />
-        <strong className="font-medium text-ink">Nothing is late.</strong>{" "}
+        <strong className="font-medium text-ink">
+          Nothing is late{hasOtherMarkets && ` in ${symbol}`}.
+        </strong>{" "}
         {reason ??
           (editable
             ? "See what a bad network would do:"
@@ -36,6 +68,7 @@ export function NothingLate({ entry }: { entry: WindowEntry }): ReactNode {
           ))}
         </div>
       )}
+      {editable && !reason && <FuturesOffer />}
     </div>
   );
 }

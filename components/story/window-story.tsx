@@ -1,5 +1,6 @@
 import { ArrowLeft, LoaderCircle, SearchX } from "lucide-react";
 import { type ReactNode, useEffect, useRef, useState } from "react";
+import { rowSymbolOf } from "../../engine/queries/definition";
 import type { StoryEvent, TimedStory } from "../../engine/queries/story/story";
 import type { WindowEntry } from "../../lib/api/windows";
 import { averagePlaces, formatFixed, plural } from "../../lib/format/numbers";
@@ -150,7 +151,7 @@ export function WindowStory({
           {story ? formatBounds(story.window, clock) : "A window's story"}
         </h2>
         <p className="truncate text-muted max-sm:pl-2">
-          {symbol} in {titleOf(entry)}
+          {rowSymbolOf(settingsOf(entry), symbol)} in {titleOf(entry)}
         </p>
         {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
         {story && <Summary story={story} />}

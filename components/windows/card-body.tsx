@@ -7,6 +7,7 @@ import { useDashboard, useServices } from "../../lib/store/context";
 import { isRewound, setCardView } from "../../lib/store/state";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { HistoryNote } from "../charts/history-note";
+import { WaitingNote } from "../charts/waiting-note";
 import { WindowChart } from "../charts/window-chart";
 import { Button } from "../ui/button";
 import { Placeholder } from "../ui/notes";
@@ -71,6 +72,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
         ) : (
           "The chart starts with its first trade."
         )}
+        <WaitingNote {...{ id, symbol, settings }} />
       </Placeholder>
     );
   }
@@ -78,9 +80,10 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   if (view.table) {
     return (
       <>
-        <ResultsTable id={id} label={`Table of ${label}`} />
-        <div className="absolute inset-x-0 bottom-0 text-2xs *:border-t *:bg-panel *:px-2 *:py-0.5">
+        <ResultsTable {...{ id, symbol, settings }} label={`Table of ${label}`} />
+        <div className="absolute inset-x-0 bottom-0 text-2xs *:block *:w-full *:border-t *:bg-panel *:px-2 *:py-0.5">
           <HistoryNote id={id} />
+          <WaitingNote {...{ id, symbol, settings }} />
         </div>
       </>
     );

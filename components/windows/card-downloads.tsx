@@ -1,18 +1,29 @@
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import { useShallow } from "zustand/react/shallow";
+import { groupOf } from "../../engine/queries/definition";
+import type { WindowEntry } from "../../lib/api/windows";
 import { restsOnKlines } from "../../lib/charts/history";
 import { formatExact } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
 import { type Parameters, windowUrl } from "../../lib/store/requests";
 import { klinesName } from "../../lib/store/state";
+import { settingsOf } from "../../lib/windows/entries";
 import { MenuHeading, MenuItem } from "../ui/menu";
 
 /** The most rows that one read gives. */
 const DOWNLOAD_ROWS_MAX = 100_000;
 
 /** Rows from klines come only as far as the card has loaded them: the rest would have to be fetched. */
-export function CardDownloads({ id, symbol }: { id: string; symbol?: string }): ReactNode {
+export function CardDownloads({
+  entry,
+  symbol,
+}: {
+  entry: WindowEntry;
+  symbol?: string;
+}): ReactNode {
+  const { id } = entry;
+  const shares = symbol && groupOf(settingsOf(entry), symbol) ? { with: "shares" } : {};
   const moment = useDashboard(({ view }) => view.moment);
   const klines = useDashboard(klinesName);
   const loaded = useDashboard(
@@ -29,7 +40,7 @@ export function CardDownloads({ id, symbol }: { id: string; symbol?: string }): 
       {loaded && (
         <>
           <MenuHeading>As in the table, with {klines}</MenuHeading>
-          <MenuItem icon={Download} href={csv("results", loaded)}>
+          <MenuItem icon={Download} href={csv("results", { ...loaded, ...shares })}>
             Download these windows as CSV
           </MenuItem>
         </>
@@ -37,7 +48,7 @@ export function CardDownloads({ id, symbol }: { id: string; symbol?: string }): 
       <MenuHeading>
         {loaded ? "From trades alone, the" : "The"} newest {formatExact(DOWNLOAD_ROWS_MAX)} rows
       </MenuHeading>
-      <MenuItem icon={Download} href={csv("results")}>
+      <MenuItem icon={Download} href={csv("results", shares)}>
         Download results as CSV
       </MenuItem>
       <MenuItem icon={Download} href={csv("late")}>

@@ -2,7 +2,7 @@ import { GripVertical, Lock, Table2 } from "lucide-react";
 import type { ReactNode } from "react";
 import { averagePlaces, formatFixed, NO_VALUE } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit, setCardView } from "../../lib/store/state";
+import { canEdit, isCardAbandoned, setCardView } from "../../lib/store/state";
 import { describeWindow } from "../../lib/windows/describe";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { IconButton } from "../ui/button";
@@ -18,15 +18,16 @@ function NewestVwap({ id }: { id: string }): ReactNode {
     if (!last) return NO_VALUE;
     return formatFixed(last.row.vwap, averagePlaces(last.vwap, series[id]!.tickPlaces));
   });
+  const isOld = useDashboard((state) => isCardAbandoned(state, id));
   // In a box of a known size, new digits don't make the browser lay out the whole page.
   const widthCh = (text.length + text.replace(/[.,]/g, "").length) / 2;
   return (
     <p className="flex items-center gap-1 px-1.5 whitespace-nowrap text-muted">
-      <span className="@md:@max-xl:sr-only">VWAP</span>{" "}
+      <span className="@md:@max-xl:sr-only">{isOld && "Last "}VWAP</span>{" "}
       <span>
         <span
           style={{ width: `${widthCh}ch` }}
-          className="block h-4 text-sm/4 font-semibold text-accent contain-[size_layout]"
+          className={`block h-4 text-sm/4 font-semibold contain-[size_layout] ${isOld ? "" : "text-accent"}`}
         >
           {text}
         </span>

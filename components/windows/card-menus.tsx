@@ -2,6 +2,7 @@ import {
   ArrowDown,
   ArrowUp,
   ChevronDown,
+  Combine,
   CopyPlus,
   Ellipsis,
   Layers,
@@ -10,19 +11,23 @@ import {
   Terminal,
   Trash2,
 } from "lucide-react";
-import { type ReactNode, useRef, useState } from "react";
+import { type ReactNode, useMemo, useRef, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
+import { groupOf, rowSymbolOf } from "../../engine/queries/definition";
 import type { WindowEntry } from "../../lib/api/windows";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit, setCardView } from "../../lib/store/state";
 import { type CardView, NOTHING_DROPPED } from "../../lib/store/view";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
+import { marketComparison } from "../../lib/windows/markets";
 import { Button, IconButton } from "../ui/button";
 import { Menu, MenuCheck, MenuHeading, MenuItem, MenuRule } from "../ui/menu";
 import { Flyout } from "../ui/overlays";
 import { CardDownloads } from "./card-downloads";
+import { useMarketsCombined } from "./combine-setting";
 import { CommandDialog, type CommandKind } from "./command-dialog";
 import { DefinitionForm } from "./definition-form";
+import { useMembers, useOtherListings } from "./use-markets";
 
 export interface CardProps {
   entry: WindowEntry;
@@ -34,12 +39,32 @@ export function SymbolMenu({ entry, view, symbol }: CardProps): ReactNode {
   const { store } = useServices();
   const known = useDashboard(useShallow((state) => entry.symbols ?? state.status?.symbols ?? []));
   const choose = (symbol?: string): void => setCardView(store, entry.id, { symbol });
+  const settings = settingsOf(entry);
+  const members = useMembers(settings, symbol);
+  const pinned = view.symbol && rowSymbolOf(settings, view.symbol);
+  // A group is listed once, and pinned by a member, which stays a symbol if the group is undone.
+  const choices = useMemo(
+    () => new Map(known.map((each) => [rowSymbolOf(settings, each), groupOf(settings, each)])),
+    [known, settings],
+  );
   return (
     <Menu
       align="start"
       trigger={
-        <Button look="quiet" className="max-w-40 gap-0.5! px-1.5! text-sm font-semibold! text-ink!">
-          <span className="truncate">{symbol ?? "No symbol"}</span>
+        <Button
+          look="quiet"
+          title={members.map((member) => member.symbol).join(" + ") || undefined}
+          className={`gap-0.5! px-1.5! text-sm font-semibold! text-ink! ${members.length > 0 ? "max-w-[45%]" : "max-w-40"}`}
+        >
+          <span className="truncate">
+            {symbol ?? "No symbol"}
+            {members.length > 0 && (
+              <span className="text-xs font-normal text-muted">
+                {" "}
+                {members.map(({ label }) => label).join(" + ")}
+              </span>
+            )}
+          </span>
           <ChevronDown size={13} aria-hidden className="shrink-0 text-muted" />
         </Button>
       }
@@ -48,17 +73,27 @@ export function SymbolMenu({ entry, view, symbol }: CardProps): ReactNode {
         Follow the page&apos;s symbol
       </MenuCheck>
       <MenuRule />
-      {known.map((each) => (
-        <MenuCheck key={each} checked={view.symbol === each} onCheckedChange={() => choose(each)}>
-          {each}
+      {[...choices].map(([name, group]) => (
+        <MenuCheck
+          key={name}
+          checked={pinned === name}
+          onCheckedChange={() =>
+            choose(group?.members.find((each) => known.includes(each)) ?? name)
+          }
+        >
+          {group ? `${name}: ${group.members.join(" + ")}` : name}
         </MenuCheck>
       ))}
     </Menu>
   );
 }
 
-export function OverlayMenu({ entry, view }: CardProps): ReactNode {
-  const { store } = useServices();
+export function OverlayMenu({ entry, view, symbol }: CardProps): ReactNode {
+  const { store, actions } = useServices();
+  const settings = settingsOf(entry);
+  const listings = useOtherListings(settings, symbol);
+  const combine = useMarketsCombined(settings);
+  const editable = useDashboard(canEdit) && !entry.fixed;
   const windows = useDashboard((state) => state.windows);
   const toggle = (key: "dayVwap" | "volumeDelta", label: string): ReactNode => (
     <MenuCheck
@@ -84,6 +119,21 @@ export function OverlayMenu({ entry, view }: CardProps): ReactNode {
       {toggle("dayVwap", "Daily VWAP with bands")}
       {toggle("volumeDelta", "Cumulative volume delta")}
       <MenuRule />
+      {listings.length > 0 && (
+        <>
+          <MenuHeading>Other markets</MenuHeading>
+          {listings.map((each) => comparison(marketComparison(each), `Lay ${each} over it`))}
+          {editable && combine && (
+            <MenuItem
+              icon={Combine}
+              onSelect={() => actions.report(actions.changeWindow(entry, { combine }))}
+            >
+              Combine each coin&apos;s markets
+            </MenuItem>
+          )}
+          <MenuRule />
+        </>
+      )}
       <MenuHeading>Compare with</MenuHeading>
       {comparison(NOTHING_DROPPED, "Itself, with nothing dropped", entry.fixed)}
       {windows
@@ -129,7 +179,7 @@ export function MoreMenu({ entry, symbol, position }: CardProps & { position: nu
   return (
     <>
       <Menu trigger={<IconButton ref={button} icon={Ellipsis} label="More" />}>
-        <CardDownloads id={entry.id} symbol={symbol} />
+        <CardDownloads entry={entry} symbol={symbol} />
         <MenuRule />
         <MenuItem icon={Terminal} disabled={entry.fixed} onSelect={() => setCommand("run")}>
           Copy as command

@@ -20,6 +20,7 @@ import {
 import { DraftInput, useDraft } from "../ui/draft-input";
 import { Segmented } from "../ui/segmented";
 import { ChoiceSetting, SettingRow, TextSetting, useChoice } from "../ui/setting-rows";
+import { CombineSetting } from "./combine-setting";
 
 /** Applies a change, or rejects with what is wrong with it. */
 export type ApplyChanges = (changes: WindowChanges) => Promise<void> | void;
@@ -185,6 +186,7 @@ export function DefinitionForm({
         </>
       )}
       {text("symbols", "All")}
+      <CombineSetting {...{ settings, apply }} />
       {text("disorder", "None")}
     </fieldset>
   );

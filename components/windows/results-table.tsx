@@ -3,6 +3,7 @@ import { memo, type ReactNode, useRef } from "react";
 import type { WindowResult } from "../../engine/queries/rows";
 import { rowKey } from "../../lib/api/protocol";
 import { describeOrigin, hasKlines } from "../../lib/charts/history";
+import { formatVolumeShare, shareIn } from "../../lib/charts/shares";
 import { averagePlaces, formatExact, formatFixed, NO_VALUE } from "../../lib/format/numbers";
 import {
   type Clock,
@@ -14,12 +15,12 @@ import {
 import { useDashboard, useServices } from "../../lib/store/context";
 import { isReplayable, klinesName, openStory } from "../../lib/store/state";
 import { hasStory, targetOfRow } from "../../lib/story/target";
+import type { ChartSubject } from "../charts/chart-model";
+import { type LabelledMember, useMembers } from "./use-markets";
 
 const ROW_PX = 24;
-/** What a narrow card has room for comes first. */
+/** Those after the volume and its shares. What a narrow card has room for comes first. */
 const HEADINGS = [
-  "VWAP",
-  "Volume",
   "Trades",
   "Revised",
   "Dropped",
@@ -44,6 +45,7 @@ const Row = memo(function Row({
   storyOf,
   isDated,
   hasOrigin,
+  members,
 }: {
   row: WindowResult;
   clock: Clock;
@@ -52,6 +54,7 @@ const Row = memo(function Row({
   storyOf: string | null;
   isDated: boolean;
   hasOrigin: boolean;
+  members: readonly LabelledMember[];
 }) {
   const { store } = useServices();
   const klines = useDashboard(klinesName);
@@ -78,6 +81,11 @@ const Row = memo(function Row({
         {formatFixed(row.vwap, averagePlaces(Number(row.vwap), places))}
       </td>
       <td>{formatExact(row.volume)}</td>
+      {members.map(({ symbol }) => (
+        <td key={symbol} className="text-soft">
+          {formatVolumeShare(shareIn(row, symbol))}
+        </td>
+      ))}
       <td>{formatExact(row.trades)}</td>
       <td className={row.late ? "text-warn" : "text-muted"}>{lateness(row.late)}</td>
       <td className={row.dropped ? "text-dropped" : "text-muted"}>{lateness(row.dropped)}</td>
@@ -93,7 +101,13 @@ const Row = memo(function Row({
 });
 
 /** The windows that the chart has loaded, newest first. */
-export function ResultsTable({ id, label }: { id: string; label: string }): ReactNode {
+export function ResultsTable({
+  id,
+  symbol,
+  settings,
+  label,
+}: Pick<ChartSubject, "id" | "symbol" | "settings"> & { label: string }): ReactNode {
+  const members = useMembers(settings, symbol);
   const points = useDashboard(({ series }) => series[id]?.points) ?? [];
   const places = useDashboard(({ series }) => series[id]?.tickPlaces ?? 0);
   const clock = useDashboard(({ view }) => view.clock);
@@ -129,12 +143,17 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
               <th scope="col" className="text-left">
                 Window
               </th>
+              <th scope="col">VWAP</th>
+              <th scope="col" className="min-w-20">
+                Volume
+              </th>
+              {members.map(({ symbol, label }) => (
+                <th key={symbol} scope="col" title={`The share of ${symbol} in the volume`}>
+                  {label}
+                </th>
+              ))}
               {HEADINGS.filter((heading) => hasOrigin || heading !== "Origin").map((heading) => (
-                <th
-                  key={heading}
-                  scope="col"
-                  className={heading === "Volume" ? "min-w-20" : undefined}
-                >
+                <th key={heading} scope="col">
                   {heading}
                 </th>
               ))}
@@ -144,7 +163,10 @@ export function ResultsTable({ id, label }: { id: string; label: string }): Reac
             {shown.map(({ index }) => {
               const { row } = points[points.length - 1 - index]!;
               return (
-                <Row key={rowKey(row)} {...{ row, clock, places, storyOf, isDated, hasOrigin }} />
+                <Row
+                  key={rowKey(row)}
+                  {...{ row, clock, places, storyOf, isDated, hasOrigin, members }}
+                />
               );
             })}
           </tbody>

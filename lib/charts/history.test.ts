@@ -20,19 +20,30 @@ describe("gaps", () => {
   };
 
   it("are hatched where they show, are the symbol's own, and have no klines", () => {
-    const unfilled = unfilledGaps(history, "BTCUSDT");
+    const unfilled = unfilledGaps(history, ["BTCUSDT"]);
     expect(stripsOf(unfilled, same, 100)).toEqual([{ left: 40, right: 70 }]);
     expect(stripsOf(unfilled, same, 40)).toEqual([]);
   });
 
   it("that klines fill have no lateness data, like the time before the trades", () => {
     const points = [point(10, 20, { origin: "klines" }), point(20, 30, { origin: "mixed" })];
-    const ranges = klineRanges(history, "BTCUSDT", points);
+    const ranges = klineRanges(history, ["BTCUSDT"], points);
     expect(ranges).toMatchObject([
       { from: 10, to: 25 },
       { from: 80, to: 90 },
     ]);
-    expect(klineRanges(history, "BTCUSDT", [point(30, 40, { origin: "trades" })])).toEqual([]);
+    expect(klineRanges(history, ["BTCUSDT"], [point(30, 40, { origin: "trades" })])).toEqual([]);
+  });
+
+  it("of a group are those that all its members have", () => {
+    const group = {
+      tradesFrom: 35,
+      gaps: [gap(40, 60, false), gap(50, 70, false, "BTCUSDT.P"), gap(80, 90, true)],
+    };
+    const members = ["BTCUSDT", "BTCUSDT.P"];
+    expect(unfilledGaps(group, members)).toEqual([{ from: 50, to: 60 }]);
+    const points = [point(10, 20, { origin: "klines" }), point(20, 30, { origin: "mixed" })];
+    expect(klineRanges(group, members, points)).toEqual([{ from: 10, to: 20 }]);
   });
 
   it("cut a line, however narrow, and take the points inside them", () => {

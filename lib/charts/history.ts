@@ -33,21 +33,43 @@ export function stripsOf(ranges: readonly TimeRange[], x: Scale, widthPx: number
   return strips;
 }
 
-/** The times for which neither trades nor klines stand. */
-export function unfilledGaps(history: HistoryReport | undefined, symbol: string): TimeRange[] {
-  return history?.gaps.filter((gap) => gap.symbol === symbol && !gap.filled) ?? [];
+/** The times in which each of the symbols has such a gap. Elsewhere a group's rows have something. */
+function commonGaps(
+  history: HistoryReport | undefined,
+  symbols: readonly string[],
+  filled: boolean,
+): TimeRange[] {
+  const [first = [], ...others]: TimeRange[][] = symbols.map(
+    (symbol) => history?.gaps.filter((gap) => gap.symbol === symbol && gap.filled === filled) ?? [],
+  );
+  const overlaps = (one: TimeRange, gaps: TimeRange[]): TimeRange[] =>
+    gaps
+      .filter(({ from, to }) => from < one.to && one.from < to)
+      .map(({ from, to }) => ({ from: Math.max(from, one.from), to: Math.min(to, one.to) }));
+  return others.reduce((common, gaps) => common.flatMap((gap) => overlaps(gap, gaps)), first);
+}
+
+/** The times for which neither trades nor klines stand. `symbols` are those that the rows sum. */
+export function unfilledGaps(
+  history: HistoryReport | undefined,
+  symbols: readonly string[],
+): TimeRange[] {
+  return commonGaps(history, symbols, false);
 }
 
 /** The times that klines stand for: from the oldest of the points to the trades, and in gaps. */
 export function klineRanges(
   history: HistoryReport | undefined,
-  symbol: string,
+  symbols: readonly string[],
   points: readonly ChartPoint[],
 ): TimeRange[] {
   const first = points.find(({ row }) => restsOnKlines(row));
   if (!history || !first) return [];
-  const before = { from: first.row.start, to: history.tradesFrom ?? points.at(-1)!.row.end };
-  const filled = history.gaps.filter((gap) => gap.symbol === symbol && gap.filled);
+  // A group's `tradesFrom` is that of its last member, and the others' trades may be late before it.
+  const traded = symbols.length > 1 ? points.find(({ row }) => row.origin !== "klines") : undefined;
+  const to = Math.min(history.tradesFrom ?? points.at(-1)!.row.end, traded?.row.start ?? Infinity);
+  const before = { from: first.row.start, to };
+  const filled = commonGaps(history, symbols, true);
   return before.from < before.to ? [before, ...filled] : filled;
 }
 

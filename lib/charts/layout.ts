@@ -3,7 +3,7 @@ import type { ChartPane } from "./paths";
 export const TIME_AXIS_PX = 22;
 /** The room above a lower pane's bars, for its title. */
 export const PANE_TITLE_PX = 15;
-/** In a lower plot the volume delta takes the place of the trade counts, or prices would have no room. */
+/** In a lower plot the volume delta or the basis takes the place of the trade counts, or prices would have no room. */
 const ALL_PANES_MIN_PX = 240;
 
 export interface ChartLayout {
@@ -12,6 +12,7 @@ export interface ChartLayout {
   plotHeight: number;
   axisWidth: number;
   price: ChartPane;
+  basis: ChartPane | null;
   volume: ChartPane;
   delta: ChartPane | null;
   trades: ChartPane | null;
@@ -23,7 +24,7 @@ export function chartLayout(
   width: number,
   height: number,
   axisWidth: number,
-  panes: { delta: boolean; late: boolean },
+  panes: { delta: boolean; late: boolean; basis: boolean },
 ): ChartLayout {
   const plotHeight = height - TIME_AXIS_PX;
   let floor = plotHeight;
@@ -33,10 +34,11 @@ export function chartLayout(
     return { top: floor + PANE_TITLE_PX, height: paneHeight };
   };
   const late = panes.late ? pane(0.05) : null;
-  const trades = panes.delta && plotHeight < ALL_PANES_MIN_PX ? null : pane(0.05);
+  const trades = (panes.delta || panes.basis) && plotHeight < ALL_PANES_MIN_PX ? null : pane(0.05);
   const delta = panes.delta ? pane(0.09) : null;
   const volume = pane(0.1);
+  const basis = panes.basis ? pane(0.12) : null;
   const price = { top: 0, height: floor };
   const plotWidth = width - axisWidth;
-  return { plotWidth, plotHeight, axisWidth, price, volume, delta, trades, late };
+  return { plotWidth, plotHeight, axisWidth, price, basis, volume, delta, trades, late };
 }

@@ -78,6 +78,16 @@ export function formatBasisPoints(bps: number): string {
   return size < 0.001 ? "under 0.001 bps" : `${formatFixed(size, size < 0.1 ? 3 : 2)} bps`;
 }
 
+/** With its sign, unless it rounds to nothing. */
+export function formatSigned(value: number, places: number): string {
+  const size = formatFixed(Math.abs(value), places);
+  return /[1-9]/.test(size) ? (value < 0 ? "−" : "+") + size : size;
+}
+
+export function formatSignedBasisPoints(bps: number): string {
+  return `${formatSigned(bps, 2)} bps`;
+}
+
 export function plural(count: number, noun: string): string {
   return `${formatExact(count)} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,6 +1,7 @@
 import type { Status } from "../api/status";
 import type { WindowEntry } from "../api/windows";
-import { comparedKey, LATE_PANEL_KEY } from "./series";
+import { paceAfter } from "./feed";
+import { comparedKey, LATE_PANEL_KEY, OTHER_MARKET_KEYS } from "./series";
 import type { DashboardState } from "./state";
 
 const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
@@ -14,7 +15,11 @@ export function withWindows(
   const windows = entries.map((entry) =>
     same(known.get(entry.id), entry) ? known.get(entry.id)! : entry,
   );
-  const keys = new Set([LATE_PANEL_KEY, ...windows.flatMap(({ id }) => [id, comparedKey(id)])]);
+  const keys = new Set([
+    LATE_PANEL_KEY,
+    ...OTHER_MARKET_KEYS,
+    ...windows.flatMap(({ id }) => [id, comparedKey(id)]),
+  ]);
   // A suspended window's last rows would pass for current ones.
   const suspended = windows.filter(({ problem }) => problem?.state === "suspended");
   const kept = <Value>(record: Readonly<Record<string, Value>>): Record<string, Value> =>
@@ -60,8 +65,8 @@ export function withPushedWindows(
 /** Another source has another history, so nothing that points into the last one is kept. */
 export function withStatus(state: DashboardState, status: Status): DashboardState {
   const isSameTape = state.status?.tape === status.tape;
-  const heardAt = isSameTape && state.status?.events === status.events ? state.heardAt : status.now;
-  if (!state.status || isSameTape) return { ...state, status, heardAt };
+  const pace = paceAfter(state.pace, state.status, status);
+  if (!state.status || isSameTape) return { ...state, status, pace };
   const cards = Object.entries(state.view.cards).map(
     ([id, card]) => [id, { ...card, to: undefined, anchor: undefined }] as const,
   );
@@ -71,5 +76,5 @@ export function withStatus(state: DashboardState, status: Status): DashboardStat
     moment: undefined,
     cards: Object.fromEntries(cards),
   };
-  return { ...state, status, heardAt, view, series: {}, failures: {}, chosen: null, hover: null };
+  return { ...state, status, pace, view, series: {}, failures: {}, chosen: null, hover: null };
 }

@@ -1,4 +1,5 @@
 import type { HistoryReport, LateCounts, Progress } from "../../engine/queries/rows";
+import { MARKET_NAMES } from "../../engine/trades/market-symbols";
 import type { ViewUpdate } from "../api/messages";
 import { rowKey, VIEW_ROWS_MAX } from "../api/protocol";
 import { type ChartPoint, toPoint } from "../charts/points";
@@ -26,6 +27,8 @@ type RowsUpdate = Exclude<ViewUpdate, { kind: "ended" }>;
 /** The key of the series that a card is compared with. Its own has the window's id as key. */
 export const comparedKey = (windowId: string): string => `${windowId} compared`;
 export const LATE_PANEL_KEY = "late panel";
+/** For the panel's counts of its coin on each other market. */
+export const OTHER_MARKET_KEYS = MARKET_NAMES.map((_, at) => `other market ${at}`);
 export const STORY_KEY = "open story";
 
 const NO_PROGRESS: Progress = { frontier: null, watermark: null, waitingFor: null };

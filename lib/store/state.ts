@@ -1,4 +1,5 @@
 import { createStore, type StoreApi } from "zustand/vanilla";
+import { groupOf, membersOf, rowSymbolOf } from "../../engine/queries/definition";
 import type { LateEvent } from "../../engine/queries/rows";
 import type { Reply } from "../api/routes";
 import type { Status } from "../api/status";
@@ -7,7 +8,10 @@ import type { ClickAction } from "../charts/clicks";
 import { hasKlines } from "../charts/history";
 import type { TimeRange } from "../charts/viewport";
 import type { StoryTarget } from "../story/target";
+import { settingsOf } from "../windows/entries";
 import { DEFAULT_GOAL, type GoalText } from "../windows/goal";
+import { type HomeMarket, homeMarketOf } from "../windows/markets";
+import { type FeedPace, isAbandoned } from "./feed";
 import type { Series } from "./series";
 import { type CardView, DEFAULT_VIEW, type ViewerChoices } from "./view";
 
@@ -22,8 +26,7 @@ export interface DashboardState {
   /** Why the server turns this page away, if it does. */
   refusal: string | null;
   status: Status | null;
-  /** By the tape's clock, when this page last learnt of a new trade, or first saw the tape. */
-  heardAt: number;
+  pace: FeedPace;
   windows: readonly WindowEntry[] | null;
   /** The windows that this page added or removed, which the socket may not have heard of yet. */
   ownChanges: Readonly<Record<string, "added" | "removed" | undefined>>;
@@ -56,7 +59,7 @@ export function createDashboardStore(): DashboardStore {
     connection: "connecting",
     refusal: null,
     status: null,
-    heardAt: 0,
+    pace: { heardAt: 0, usualSilenceMs: 0 },
     windows: null,
     ownChanges: {},
     series: {},
@@ -123,11 +126,30 @@ export function pageSymbol({ status, view }: DashboardState): string | undefined
   return status?.source.symbols?.[0] ?? symbols[0];
 }
 
-/** The card's own choice, else the page's, else the first that its definition lets through. */
+/**
+ * The `symbol` of a card's rows: its own choice, else the page's, else the first that its definition
+ * lets through. For a member of a group it is the group's name.
+ */
 export function cardSymbol(state: DashboardState, entry: WindowEntry): string | undefined {
   const own = state.view.cards[entry.id]?.symbol;
   const allowed = entry.symbols ?? state.status?.symbols ?? [];
-  return [own, pageSymbol(state)].find((symbol) => allowed.includes(symbol ?? "")) ?? allowed[0];
+  const settings = settingsOf(entry);
+  const isShown = (symbol = ""): boolean =>
+    allowed.includes(symbol) ||
+    (groupOf(settings, symbol)?.members.some((member) => allowed.includes(member)) ?? false);
+  const chosen = [own, pageSymbol(state)].find(isShown) ?? allowed[0];
+  return chosen && rowSymbolOf(settings, chosen);
+}
+
+/** Whether a card's symbol is no longer followed, so that its newest figures are old ones. */
+export function isCardAbandoned(state: DashboardState, id: string): boolean {
+  const entry = state.windows?.find((each) => each.id === id);
+  const symbol = entry && !entry.fixed && !isRewound(state) && cardSymbol(state, entry);
+  return !!symbol && isAbandoned(state.status, membersOf(settingsOf(entry), symbol));
+}
+
+export function homeMarket({ status }: DashboardState): HomeMarket {
+  return homeMarketOf(status?.source);
 }
 
 export function focusedWindow({ windows, view }: DashboardState): WindowEntry | undefined {

@@ -27,7 +27,7 @@ export interface CardView extends Viewport {
   volumeDelta?: boolean;
   /** The event time from which an anchored VWAP runs. */
   anchor?: number;
-  /** Another window's id, or NOTHING_DROPPED. */
+  /** Another window's id, NOTHING_DROPPED, or a market: see `marketComparison`. */
   compare?: string;
   /** The settings pinned for comparison: see `pinOf`. */
   pins?: readonly string[];

@@ -81,7 +81,7 @@ export const SETTING_HELP = {
   zone: "Edges follow the clock there, such as Asia/Tokyo.",
   fill: "Empty windows repeat the last close",
   symbols: "Only these symbols, separated by commas. Empty means all.",
-  combine: "Symbols that share windows: one VWAP, volume and count over a coin's markets.",
+  combine: "BTC=BTCUSDT+BTCUSDT.P gives them one VWAP, volume and count. Commas part groups.",
   disorder: "A what-if: 5%/3s holds back 5% of trades by up to 3 s.",
 } satisfies Record<Exclude<keyof Definition, "window" | "watermark" | "time">, string>;
 

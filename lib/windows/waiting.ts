@@ -3,7 +3,7 @@ import type { Progress, WindowResult } from "../../engine/queries/rows";
 import { type Clock, formatMoment, formatSpan } from "../format/times";
 
 /** A shorter silence is ordinary, and naming it would only flicker. */
-const SILENCE_NOTED_MS = 3000;
+export const SILENCE_NOTED_MS = 3000;
 
 /** What keeps the watermark from moving, if anything does: `ETHUSDT, silent for 12 s`. */
 export function describeWait(
@@ -32,6 +32,26 @@ export function isOverdue(
   if (isBars(settings.shape) || firesByClock(settings) || progress.watermark === null) return false;
   const silentMs = now - (progress.waitingFor?.lastArrival ?? heardAt);
   return silentMs >= SILENCE_NOTED_MS && progress.watermark + silentMs >= end;
+}
+
+/** What a card waits for while no symbol has trades. `cause` is such as `the feed is silent`. */
+export function describeStandstill(
+  settings: Settings,
+  progress: Progress,
+  { now, heardAt }: { now: number; heardAt: number },
+  cause: string,
+): string {
+  const { shape, delayMs, quietMs, watermark, idleMs } = settings;
+  if (isBars(shape)) return `Waiting for trades to fill the next bar: ${cause}`;
+  if (delayMs === Infinity) return `No trades: ${cause}. Nothing fires before the input ends`;
+  const silentMs = now - (progress.waitingFor?.lastArrival ?? heardAt);
+  if (settings.time === "processing" || silentMs > quietMs)
+    return `No trades: ${cause}. Windows fire by the clock`;
+  // The slowest symbol holds the others back only until it is idle.
+  const isIdle = watermark === "slowest" && silentMs > idleMs;
+  const awaited = progress.waitingFor && !isIdle ? ` of ${progress.waitingFor.symbol}` : "";
+  const orQuiet = quietMs < Infinity ? `, or for ${formatSpan(quietMs)} of quiet` : "";
+  return `Waiting for a trade${awaited}${orQuiet}: ${cause}`;
 }
 
 /** Where a window stands, and what happens to it next. */

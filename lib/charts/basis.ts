@@ -1,0 +1,54 @@
+import { basisPoints, formatSignedBasisPoints, plural } from "../format/numbers";
+import { boxesPath, type ChartPane, linearScale, type PointSlot } from "./paths";
+import type { ChartPoint } from "./points";
+
+/** How far another market's VWAP lies above a window's own, in basis points. */
+export type Basis = Map<ChartPoint, number>;
+
+/** A window has a figure only if both markets traded in the very same span of time. */
+export function basisOf(points: readonly ChartPoint[], others: readonly ChartPoint[]): Basis {
+  const byEnd = new Map(others.map((other) => [other.row.end, other]));
+  const basis: Basis = new Map();
+  for (const point of points) {
+    const other = byEnd.get(point.row.end);
+    const bps = other?.row.start === point.row.start ? basisPoints(other.vwap, point.vwap) : NaN;
+    if (Number.isFinite(bps)) basis.set(point, bps);
+  }
+  return basis;
+}
+
+export function describeBasis(basis: Basis): string {
+  const figures = [...basis.values()];
+  const last = figures.at(-1);
+  if (last === undefined) return "no window here has trades on both";
+  if (figures.length === 1)
+    return `${formatSignedBasisPoints(last)} in the 1 window that both have`;
+  const mean = figures.reduce((sum, bps) => sum + bps) / figures.length;
+  return `last ${formatSignedBasisPoints(last)}, mean ${formatSignedBasisPoints(mean)} over ${plural(figures.length, "window")}`;
+}
+
+export interface BasisBars {
+  path: string;
+  zeroY: number;
+  /** The figure that is furthest from zero. */
+  extreme: number | null;
+}
+
+/** Bars up and down from zero. One for no difference still shows, unlike a window with no figure. */
+export function basisBars(slots: readonly PointSlot[], basis: Basis, pane: ChartPane): BasisBars {
+  let [least, greatest] = [0, 0];
+  for (const bps of basis.values())
+    [least, greatest] = [Math.min(least, bps), Math.max(greatest, bps)];
+  const scale = linearScale(least, greatest > least ? greatest : 1, pane.height - 2, 1);
+  const y = (bps: number): number => pane.top + Math.round(scale(bps));
+  let path = "";
+  for (const { point, left, width } of slots) {
+    const bps = basis.get(point);
+    if (bps === undefined) continue;
+    const top = y(Math.max(0, bps));
+    const height = y(Math.min(0, bps)) - top + 1;
+    path += boxesPath([{ left, right: left + width }], { top, height });
+  }
+  const extreme = basis.size === 0 ? null : -least > greatest ? least : greatest;
+  return { path, zeroY: y(0) + 0.5, extreme };
+}
