@@ -26,20 +26,33 @@ export interface FirstSource {
   notice?: string;
 }
 
-/** What a server starts with: the flag's source, else the one picked on the page, else the default. */
-export async function firstSource(
-  store: Store,
-  given: { source: string; isDefault: boolean; options: SourceOptions },
-): Promise<FirstSource> {
+interface GivenSource {
+  source: string;
+  /** No flag named it. */
+  isDefault: boolean;
+  options: SourceOptions;
+}
+
+/** The source that was last picked on the page, unless a flag says otherwise. */
+export function pickedSource(store: Store, given: GivenSource): string | undefined {
+  return given.isDefault && !hasPeriod(given.options) ? lastPick(store) : undefined;
+}
+
+/** What a server starts with if that is not to be. */
+export async function givenSource(store: Store, given: GivenSource): Promise<FirstSource> {
   const { source, isDefault, options } = given;
-  const picked = store.value<{ source: string }>(PICKED_KEY)?.source;
-  if (picked && isDefault && !hasPeriod(options)) return { name: picked };
-  const stream = sourceKind(source, options) === "auto" && (await realStream(store, options));
+  const stream =
+    sourceKind(source, options) === "auto" ? await realStream(store, options) : undefined;
   const name = stream ? "binance" : source;
+  const picked = lastPick(store) ?? name;
+  if (picked === name || (picked === "binance" && name === "auto")) return { name, stream };
   const flag = isDefault ? "--from" : `--source ${shownName(source)}`;
-  const isSetAside = picked && picked !== name && !(picked === "binance" && name === "auto");
   const notice = `${flag} overrides the source that was picked on the page, which is ${picked}.`;
-  return { name, ...(stream && { stream }), ...(isSetAside && { notice }) };
+  return { name, stream, notice };
+}
+
+function lastPick(store: Store): string | undefined {
+  return store.value<{ source: string }>(PICKED_KEY)?.source;
 }
 
 /** The stream of the spot trades that the folder holds. The simulator must not hide those. */

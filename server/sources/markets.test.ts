@@ -127,6 +127,17 @@ describe("a restart", () => {
     expect(noticesOf(plain)).not.toContain("overrides");
   });
 
+  it("starts even if what was picked no longer fits the flags", async () => {
+    const { restart } = await rig();
+    await (await restart()).sources.switchTo("binance,binance-futures");
+    const symbols = Array.from({ length: 600 }, (_, index) => `C${index}USDT`);
+    const engine = await restart(undefined, { symbols });
+    expect(marketsOf(engine)).toEqual(["binance"]);
+    expect(noticesOf(engine)).toMatch(
+      /was picked on the page, and can't be served.*limit of 1,024/,
+    );
+  });
+
   it("shows stored real trades while the exchange is down, and goes on by itself", async () => {
     const { spot, restart } = await rig();
     const trades = makeTrades({ count: 10 });

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../engine/errors";
 import type { DumpedMarket } from "../../engine/exchange/dumps/dump";
+import type { MarketList } from "../../engine/exchange/markets/market-list";
 import { Ingest } from "../../engine/ingest/ingest";
 import type { OpenedSource, SourceOptions, SourceStatus } from "../../engine/io/trade-source";
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
@@ -33,6 +34,8 @@ export interface SourceSetup extends OpenedSource {
   speed: number;
   /** The market whose past days it gives. */
   pastOf?: DumpedMarket;
+  /** Notices of what the flags have set aside of a user's picks. Each lasts until the user picks again. */
+  overridden?: { source?: string; symbols?: string };
   /** Called once the source is closed. */
   cleanUp?(): Promise<void>;
 }
@@ -49,8 +52,6 @@ export class ServedSource {
   id = randomUUID();
   /** Settles once there is a tape, or there never will be. */
   readonly begun: Promise<void>;
-  /** What the flags have set aside of a user's picks, until the user picks again. */
-  readonly overridden: { source?: string; symbols?: string } = {};
 
   readonly #host: SourceHost;
   readonly #stop = new AbortController();
@@ -73,7 +74,7 @@ export class ServedSource {
         rejected,
         // They never reach the tape, so they are none of its events.
         leftOut: (trades) => (this.ingest.state.ignored += trades),
-        missingChanged: () => this.announceChange(),
+        missingChanged: () => this.#announceChange(),
       },
     );
     this.begun = this.#begin().catch((error: unknown) => this.#fail(error));
@@ -85,7 +86,7 @@ export class ServedSource {
     const failure = this.#failure;
     const notices = [
       status.notices,
-      Object.values(this.overridden).filter(Boolean),
+      Object.values(this.setup.overridden ?? {}).filter(Boolean),
       this.#log.warnings,
       this.ingest.symbolFilter?.warning() ?? [],
       recorder?.pacer?.notices() ?? [],
@@ -107,6 +108,22 @@ export class ServedSource {
   remember(changes: SourceMemory): Promise<void> {
     const { source, options } = this.setup;
     return remember(this.#host.store, source.status().kind, options, changes);
+  }
+
+  /** Has markets join or leave its tape. Answers false if this takes more, or if they are the same. */
+  async changeMarkets([own, ...joining]: MarketList): Promise<boolean> {
+    const { source, overridden } = this.setup;
+    const { kind, markets = [] } = source.status();
+    const joined = markets.slice(1).map((market) => market.kind);
+    if (!this.active || this.#failure || !source.join) return false;
+    if (kind !== own || joined.join() === joining.join()) return false;
+    await source.join(joining);
+    delete overridden?.source;
+    this.#announceChange();
+    const { symbols } = source.status();
+    const werePicked = !overridden?.symbols && this.#recall().pickedSymbols;
+    await this.remember({ symbols, ...(werePicked && { pickedSymbols: symbols }) });
+    return true;
   }
 
   async close(): Promise<void> {
@@ -167,7 +184,7 @@ export class ServedSource {
       this.#fail(error);
       await afterAppend();
     }
-    if (!this.#stop.signal.aborted) this.announceChange();
+    if (!this.#stop.signal.aborted) this.#announceChange();
   }
 
   #fail(error: unknown): void {
@@ -178,17 +195,21 @@ export class ServedSource {
   }
 
   /** Something has changed that the tape's counts don't show. */
-  announceChange(): void {
+  #announceChange(): void {
     this.active?.saver.touch();
     this.#host.announce("events");
     this.#host.announce("source");
+  }
+
+  #recall(): SourceMemory {
+    return recall(this.#host.store, this.setup.source.status().kind, this.setup.options);
   }
 
   /** The stream that the source chose by itself, and the symbols that it was told to take. */
   async #rememberChoices(): Promise<void> {
     const { source, can, options } = this.setup;
     const { stream, symbols } = source.status();
-    const stored = recall(this.#host.store, source.status().kind, options);
+    const stored = this.#recall();
     const choices = {
       ...(stream && !options.stream && stream !== stored.stream && { stream }),
       ...(can.subscribe && options.symbols && { symbols }),

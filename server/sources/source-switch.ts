@@ -1,44 +1,28 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { readsStandardInput } from "../../engine/connectors/file/market-files";
-import {
-  DUMPED_MARKETS,
-  openSource,
-  sourceKind,
-  SOURCES,
-} from "../../engine/connectors/source-registry";
+import { sourceKind, SOURCES } from "../../engine/connectors/source-registry";
 import { messageOf, quote, TidemarkError, usageError } from "../../engine/errors";
-import {
-  type MarketList,
-  marketsIn,
-  symbolsOnTape,
-} from "../../engine/exchange/markets/market-list";
+import { marketsIn, symbolsOnTape } from "../../engine/exchange/markets/market-list";
 import { requireRoomForSymbols } from "../../engine/exchange/symbol-list";
 import { formatMoment } from "../../engine/ingest/period";
-import type { SourceOptions, TradeSource } from "../../engine/io/trade-source";
+import type { TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
-import { type MarketName, splitSymbol } from "../../engine/trades/market-symbols";
+import type { MarketName } from "../../engine/trades/market-symbols";
 import type { PastDay, Status } from "../../lib/api/status";
-import { type FirstSource, firstSource, rememberPick, symbolsNotice } from "./first-source";
+import { rememberPick } from "./first-source";
 import type { Playback } from "./pacer";
 import { PastDayOpener } from "./past-day";
 import { ServedSource, type SourceHost, type SourceSetup } from "./served-source";
+import { SourceOpener, type SourceSwitchOptions } from "./source-opener";
 import { StoredTapes } from "./stored-tapes";
-import { recall, shownName } from "./tape-choice";
+import { shownName } from "./tape-choice";
 import { clearUploads, openUpload, type Upload } from "./upload";
+
+export type { SourceSwitchOptions };
 
 /** A switch waits this long for the new tape. A source that is slower connects in the background. */
 const SETTLE_WAIT_MS = 250;
 const CHECK_FILES_EVERY_MS = 500;
-
-export interface SourceSwitchOptions {
-  /** A SOURCE as the command takes it, or null for none: to follow a Flink job alone. */
-  source: string | null;
-  /** No flag named it, so the source that was last picked on the page is served in its place. */
-  isDefaultSource?: boolean;
-  sourceOptions?: SourceOptions;
-  /** The pace of a recording or the simulator; Infinity is `max`. By default 1. */
-  speed?: number;
-}
 
 /** Which source is served, and the changes that a user may make to it. */
 export class SourceSwitch {
@@ -51,15 +35,16 @@ export class SourceSwitch {
   readonly #options: SourceSwitchOptions;
   readonly #changes = new Turns();
   readonly #stop = new AbortController();
-  /** The SOURCE of the live source that was served last. */
-  #lastLive: string | undefined;
-  #first: FirstSource = { name: "" };
+  readonly #opener: SourceOpener;
   #uploading = false;
   #fileCheck: NodeJS.Timeout | undefined;
 
   constructor(host: SourceHost, options: SourceSwitchOptions) {
     this.#host = host;
     this.#options = options;
+    this.#opener = new SourceOpener(host.store, options, () =>
+      this.served?.active?.recorder.pacer?.change({ speed: Infinity }),
+    );
     this.tapes = new StoredTapes(host.store, {
       served: () => this.served,
       change: (task) => this.#change(task),
@@ -94,25 +79,10 @@ export class SourceSwitch {
     await this.tapes
       .finishRemovals()
       .catch((error: unknown) => log.warn(`A tape is left half removed. ${messageOf(error)}`));
-    await this.#change(() => this.#serveFirst(source));
+    await this.#change(async () => this.#serve(await this.#opener.openFirst(source)));
     // The first answers must not show an empty tape that is about to fill.
     if (this.served?.isLoading) await this.served.begun;
     this.#fileCheck = setInterval(() => void this.#checkFiles(), CHECK_FILES_EVERY_MS).unref();
-  }
-
-  async #serveFirst(source: string): Promise<void> {
-    const { isDefaultSource: isDefault = false, sourceOptions: options = {} } = this.#options;
-    const { store } = this.#host;
-    const first = (this.#first = await firstSource(store, { source, isDefault, options }));
-    const { pickedSymbols } = recall(store, sourceKind(first.name), options);
-    const setup = await this.#open(first.name);
-    await this.#serve(setup);
-    const { overridden } = this.served!;
-    overridden.source = first.notice;
-    if (pickedSymbols && options.symbols && setup.can.subscribe) {
-      const picked = symbolsFor(first.name, pickedSymbols)!;
-      overridden.symbols = symbolsNotice(picked, setup.source.status().symbols ?? []);
-    }
   }
 
   async #checkFiles(): Promise<void> {
@@ -131,44 +101,27 @@ export class SourceSwitch {
         const message = `This server can't switch to ${quote(choice)}. Its sources are ${choices}.`;
         throw usageError(message, "source");
       }
-      if (!(markets && (await this.#changeMarkets(markets)))) await this.#switch(name);
+      await this.#host.store.checkFiles();
+      if (markets && (await this.served?.changeMarkets(markets))) {
+        this.pastDay.cancel();
+        this.#opener.lastLive = name;
+      } else await this.#switch(name);
       await rememberPick(this.#host.store, SOURCES[sourceKind(name)].can.bePicked ? name : null);
     });
-  }
-
-  /** Has markets join or leave the tape that is served, if that is all the change. */
-  async #changeMarkets([own, ...joining]: MarketList): Promise<boolean> {
-    const { served } = this;
-    if (!served?.active || !served.setup.source.join) return false;
-    const { kind, markets = [], state } = served.sourceStatus();
-    const isSame =
-      markets
-        .slice(1)
-        .map((market) => market.kind)
-        .join() === joining.join();
-    if (kind !== own || isSame || state === "failed") return false;
-    await this.#host.store.checkFiles();
-    await served.setup.source.join(joining);
-    this.pastDay.cancel();
-    this.#lastLive = [own, ...joining].join();
-    served.overridden.source = undefined;
-    served.announceChange();
-    await served.remember({ symbols: served.setup.source.status().symbols });
-    return true;
   }
 
   backToLive(): Promise<void> {
     return this.#change(() => {
       const market = this.served?.setup.pastOf;
       if (!market) throw new TidemarkError("conflict", "No past day is being served.");
-      return this.#switch(this.#lastLive ?? market);
+      return this.#switch(this.#opener.lastLive ?? market);
     });
   }
 
   async #switch(name: string): Promise<void> {
     // Leaving a source gives up the trades that wait to be saved.
     await this.#host.store.checkFiles();
-    const setup = await this.#open(name);
+    const setup = await this.#opener.open(name);
     this.pastDay.cancel();
     await this.#serve(setup);
   }
@@ -183,7 +136,7 @@ export class SourceSwitch {
     const { pastOf: source, period } = this.served?.setup ?? {};
     if (!source || !period) return undefined;
     const date = formatMoment(period.from).slice(0, 10);
-    return { source, date, backToSimulator: this.#lastLive === "simulator" };
+    return { source, date, backToSimulator: this.#opener.lastLive === "simulator" };
   }
 
   /** Settles when the file's first trades are read. If it has none, the old source carries on. */
@@ -244,7 +197,7 @@ export class SourceSwitch {
     await this.#host.store.checkFiles();
     // Not queued with other changes: a slow check of a symbol must not hold up a switch of source.
     await edit(source);
-    served.overridden.symbols = undefined;
+    delete served.setup.overridden?.symbols;
     this.#host.announce("source");
     await this.#change(() => {
       const { symbols } = source.status();
@@ -273,43 +226,6 @@ export class SourceSwitch {
     });
   }
 
-  async #open(name: string): Promise<SourceSetup> {
-    const { sourceOptions: given = {}, speed = given.speed ?? 1 } = this.#options;
-    const isFirst = ownSourceOf(name) === ownSourceOf(this.#first.name);
-    const stored = recall(this.#host.store, sourceKind(name), given);
-    const storedSymbols = symbolsFor(
-      name,
-      (!this.served && stored.pickedSymbols) || stored.symbols,
-    );
-    const options: SourceOptions = {
-      ...given,
-      // They cut the source given at start. An exchange that a user picks is live.
-      ...(this.served &&
-        SOURCES[sourceKind(name)].can.subscribe && { from: undefined, to: undefined }),
-      dataFolder: this.#host.store.folder,
-      // Flags outrank what is stored, until a user has had the chance to change it.
-      symbols: this.served
-        ? (storedSymbols ?? symbolsFor(name, given.symbols))
-        : (given.symbols ?? storedSymbols),
-      stream: isFirst ? given.stream : undefined,
-      storedStream: stored.stream ?? (isFirst ? this.#first.stream : undefined),
-      // A pace meant for a recording would make the simulator race.
-      speed: isFirst ? speed : 1,
-    };
-    const hasSpeed = (this.#options.speed ?? given.speed) !== undefined;
-    // Typed lines come at their own pace already.
-    const onTypedLines = (): void => {
-      if (!hasSpeed) this.served?.active?.recorder.pacer?.change({ speed: Infinity });
-    };
-    const opened = await openSource([name], { ...options, onTypedLines });
-    const { live } = opened.source;
-    if (live) this.#lastLive = name;
-    const pastOf = live ? undefined : DUMPED_MARKETS.get(name);
-    // Under the market's own name, its recording would be taken for the live tape.
-    const shown = pastOf ? opened.source.status().label : shownName(name);
-    return { ...opened, name: shown, options, speed, pastOf };
-  }
-
   async #serve(setup: SourceSetup): Promise<void> {
     if (this.served) {
       await this.served.close();
@@ -319,18 +235,6 @@ export class SourceSwitch {
     this.#host.announce("source");
     await Promise.race([this.served.begun, sleep(SETTLE_WAIT_MS)]);
   }
-}
-
-/** The source whose tape it is. */
-function ownSourceOf(name: string): string {
-  return name === "auto" ? "binance" : (marketsIn(name)?.[0] ?? name);
-}
-
-/** Less those of markets that this source doesn't have. */
-function symbolsFor(name: string, symbols: string[] | undefined): string[] | undefined {
-  const markets = marketsIn(name === "auto" ? "binance" : name);
-  if (!markets) return symbols;
-  return symbols?.filter((symbol) => markets.includes(splitSymbol(symbol).market ?? markets[0]));
 }
 
 function requireSpeed(speed: number | undefined): void {
