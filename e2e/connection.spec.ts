@@ -6,6 +6,7 @@ test("says when it is cut off, and comes back by itself", async ({
   open,
   serve,
   dashboard,
+  page,
   expectedErrors,
 }) => {
   expectedErrors.push(/net::ERR_|WebSocket connection/);
@@ -18,6 +19,9 @@ test("says when it is cut off, and comes back by itself", async ({
   await expect(dashboard.notices.getByRole("alert")).toContainText("Cut off from the server.");
   await expect(dashboard.button(/^Source/)).toContainText("Cut off");
   await expect(lastPrice).toHaveText("106");
+  await dashboard.more("Candles", "Duplicate");
+  const messages = page.getByRole("region", { name: "Messages" });
+  await expect(messages).toContainText("can't be reached");
   await dashboard.choose(dashboard.button("BTCUSDT", dashboard.card("Candles")), "ETHUSDT");
   await expect(dashboard.card("Candles")).toContainText("Waiting for the server");
   await dashboard.choose(dashboard.button("ETHUSDT", dashboard.card("Candles")), "BTCUSDT");
@@ -27,6 +31,7 @@ test("says when it is cut off, and comes back by itself", async ({
   await second.call("PATCH", "/api/windows/tight", { lateness: "5s" });
   await dashboard.expectLate(3, 0, 0);
   await expect(dashboard.notices).not.toContainText("Cut off");
+  await expect(messages).not.toContainText("can't be reached");
   await expect(series(dashboard.card("Candles"), "last-price")).toHaveText("106");
 });
 

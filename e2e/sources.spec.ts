@@ -11,11 +11,11 @@ test("stands in with the simulator, and offers Binance once it answers", async (
   page,
 }) => {
   const exchange = await startExchange();
-  exchange.refusal = { status: 503 };
+  exchange.refusal = { status: 451 };
   const { url } = await serve(...exchange.flags, "--rate", "20");
   await page.goto(url);
   await expect(dashboard.notices).toContainText(
-    /Simulated data\. These trades are made up, because Binance could not be reached.*503.*HTTPS_PROXY/,
+    /Simulated data\. These trades are made up, because Binance could not be reached.*451.*HTTPS_PROXY/,
   );
   exchange.refusal = null;
   await expect(dashboard.button(/^Source/)).toContainText("Simulated");
@@ -25,6 +25,10 @@ test("stands in with the simulator, and offers Binance once it answers", async (
   await dashboard.chart("Candles").hover({ position: { x: 30, y: 40 } });
   await expect(dashboard.tooltip).toContainText("From simulated klines");
 
+  await dashboard.button("Shorten this notice").click();
+  await expect(dashboard.notices).toHaveText(/^Simulated data\. [^.]* are made up\.Try now$/);
+  await dashboard.button("Try now").click();
+  await expect(dashboard.notices).toContainText("Binance answers now");
   await dashboard.button("Switch to Binance spot").click();
   await exchange.subscribed("BTCUSDT");
   exchange.publish(makeTrades({ count: 3, start: Date.now() - 100 }));
