@@ -1,6 +1,7 @@
 import { CircleAlert, FileUp, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Status } from "../../lib/api/status";
+import { unfollowedPageSymbol } from "../../lib/source/symbols";
 import { useDashboard } from "../../lib/store/context";
 import { Button } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
@@ -8,7 +9,7 @@ import { Banner } from "./banner";
 import { PastDayBanners } from "./past-day-banners";
 import { PlaybackBanner } from "./playback-banner";
 import { IsStale, SimulatedBanner, SourceBanners } from "./source-banners";
-import { UnfollowedBanners } from "./unfollowed-banners";
+import { UnfollowedBanner } from "./unfollowed-banner";
 import { useNotices } from "./use-notices";
 
 function StorageBanner({ status: { storage } }: { status: Status }): ReactNode {
@@ -66,6 +67,7 @@ export function Banners(): ReactNode {
   const status = useDashboard((state) => state.status);
   const lost = useDashboard(({ connection }) => connection === "lost");
   const refusal = useDashboard((state) => state.refusal);
+  const unfollowed = useDashboard(unfollowedPageSymbol);
   const cutOff = useNotices(lost ? [refusal ?? "What you see is not live. Trying again…"] : []);
   const hasLasted = useNotices(lost ? ["lost"] : []).shown.length > 0;
   const isCutOff = lost && cutOff.shown.length > 0;
@@ -93,9 +95,9 @@ export function Banners(): ReactNode {
           ) : (
             <SourceBanners status={status} />
           )}
-          <UnfollowedBanners />
         </IsStale>
       )}
+      {unfollowed && <UnfollowedBanner key={unfollowed} symbol={unfollowed} />}
       {status && <PlaybackBanner status={status} />}
       {status && <StorageBanner status={status} />}
     </section>

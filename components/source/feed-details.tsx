@@ -98,11 +98,7 @@ export function FeedDetails({ status }: { status: Status }): ReactNode {
       />
       <Findings
         title="Different from Binance's candles"
-        lines={markets.flatMap(({ label, klineCheck }) =>
-          (klineCheck?.differences ?? []).map((line) =>
-            markets.length > 1 ? `${label}: ${line}` : line,
-          ),
-        )}
+        lines={status.source.klineCheck?.differences ?? []}
       />
     </>
   );

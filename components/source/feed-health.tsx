@@ -2,7 +2,7 @@ import { Activity } from "lucide-react";
 import type { ReactNode } from "react";
 import { formatExact, plural } from "../../lib/format/numbers";
 import { formatSpan } from "../../lib/format/times";
-import { marketStatuses, shortLabel } from "../../lib/source/markets";
+import { shortLabel } from "../../lib/source/markets";
 import { useDashboard } from "../../lib/store/context";
 import { Flyout } from "../ui/overlays";
 import { FeedDetails } from "./feed-details";
@@ -29,10 +29,8 @@ function Figure({
 export function FeedHealth(): ReactNode {
   const status = useDashboard((state) => state.status);
   if (!status) return null;
-  const { feedLagMs, clockOffsetMs, markets } = status.source;
-  const checks = marketStatuses(status).flatMap(({ klineCheck }) => klineCheck ?? []);
-  const compared = checks.reduce((sum, check) => sum + check.compared, 0);
-  const matched = checks.reduce((sum, check) => sum + check.matched, 0);
+  const { feedLagMs, clockOffsetMs, klineCheck, markets } = status.source;
+  const { compared = 0, matched = 0 } = klineCheck ?? {};
   return (
     <Flyout
       title="Feed health"

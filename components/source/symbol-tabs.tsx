@@ -2,7 +2,7 @@ import { History, Plus, Search } from "lucide-react";
 import { type ReactNode, useMemo, useRef, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
 import { formatExact } from "../../lib/format/numbers";
-import { byCoin, fitTabs, isUnfollowed } from "../../lib/source/symbols";
+import { byCoin, fitTabs, unfollowedPageSymbol } from "../../lib/source/symbols";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { canSubscribe, followedSymbols, pageSymbol } from "../../lib/store/state";
 import { Button, IconButton } from "../ui/button";
@@ -19,7 +19,7 @@ export function SymbolTabs(): ReactNode {
   const followed = useDashboard(useShallow(followedSymbols));
   const symbols = useMemo(() => byCoin(followed), [followed]);
   const current = useDashboard(pageSymbol);
-  const isHistory = useDashboard(({ status }) => isUnfollowed(status, current ?? ""));
+  const isHistory = useDashboard(unfollowedPageSymbol) !== undefined;
   const subscribable = useDashboard(canSubscribe);
   const [searching, setSearching] = useState(false);
   const nav = useRef<HTMLElement>(null);

@@ -1,8 +1,8 @@
 import type { SourceState } from "../../engine/io/trade-source";
 import type { Status } from "../api/status";
-import { type DashboardState, pageSymbol } from "../store/state";
+import type { DashboardState } from "../store/state";
 import { marketStatuses, shortLabel } from "./markets";
-import { isUnfollowed } from "./symbols";
+import { unfollowedPageSymbol } from "./symbols";
 
 export type HeadlineState =
   SourceState | "partly-live" | "unfollowed" | "cut-off" | "simulated" | "playing" | "downloading";
@@ -50,9 +50,8 @@ export function headlineOf(dashboard: DashboardState): SourceHeadline {
   if (source.state !== "live") return { state: source.state, label, mayPass: mayPass(source) };
   if (source.simulated) return { state: "simulated", label: "", mayPass: false };
   if (playback) return { state: "playing", label, mayPass: false };
-  const symbol = pageSymbol(dashboard);
-  if (symbol !== undefined && isUnfollowed(status, symbol))
-    return { state: "unfollowed", label: symbol, mayPass: false };
+  const symbol = unfollowedPageSymbol(dashboard);
+  if (symbol) return { state: "unfollowed", label: symbol, mayPass: false };
   const behind = marketStatuses(status).filter(({ state }) => state !== "live");
   if (behind.length === 0) return { state: "live", label, mayPass: false };
   const named = behind.map(

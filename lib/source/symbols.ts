@@ -1,15 +1,15 @@
 import { splitSymbol } from "../../engine/trades/market-symbols";
-import type { Status } from "../api/status";
+import { unfollowedAmong } from "../store/feed";
+import { type DashboardState, pageSymbol } from "../store/state";
 
 const TABS_MAX = 8;
 /** In pixels: a tab's padding and gap, a letter of it, and the button that counts the rest. */
 const WIDTHS = { tab: 22, letter: 8, rest: 80 };
 
-/** It has trades on the tape, but the source is no longer asked for more. */
-export function isUnfollowed(status: Status | null, symbol: string): boolean {
-  const followed = status?.source.symbols;
-  if (!followed || status.playback) return false;
-  return !followed.includes(symbol) && status.symbols.includes(symbol);
+/** The symbol that the tabs show, if the source is no longer asked for its trades. */
+export function unfollowedPageSymbol(state: DashboardState): string | undefined {
+  const symbol = pageSymbol(state);
+  return symbol && unfollowedAmong(state.status, [symbol])[0];
 }
 
 /** Puts each coin's markets side by side, and otherwise keeps the order. */
