@@ -2,6 +2,8 @@ import { type MarketName, MARKETS, streamPayload } from "./markets";
 import type { ExchangeTrade } from "./trades";
 
 const STREAMS_MAX = 1024;
+/** Reported, not documented: 4,088 bytes were answered, and 4,106 were not. */
+const MESSAGE_BYTES_MAX = 4096;
 const LIFETIME_MS = 86_400_000;
 
 /** The exchange's end of a socket, real or not. */
@@ -17,6 +19,10 @@ export class Session {
   readonly names = new Set<string>();
   /** `data`: no trades, though pings go on. `all`: nothing at all, as on a dead network path. */
   stalled: "data" | "all" | null = null;
+  /** Symbols whose trades it leaves out, and whether a new subscription ends that. */
+  readonly silenced = new Map<string, { untilResubscribed: boolean }>();
+  /** This many of the next requests are neither carried out nor answered. */
+  requestsToIgnore = 0;
   readonly openedAt: number;
   readonly #route: string;
   #combined: boolean;
@@ -49,6 +55,7 @@ export class Session {
   }
 
   publish(trade: ExchangeTrade) {
+    if (this.silenced.has(trade.symbol)) return;
     for (const stream of this.#streamsOf(trade.symbol)) {
       this.send(
         `${trade.symbol.toLowerCase()}@${stream}`,
@@ -94,6 +101,8 @@ export class Session {
 
   onMessage(text: string) {
     if (!this.countFrame() || this.stalled === "all") return;
+    if (Buffer.byteLength(text) > MESSAGE_BYTES_MAX) return this.violate("a message of over 4 KB");
+    if (this.requestsToIgnore > 0) return void this.requestsToIgnore--;
     const reply = this.#reply(text);
     if (!("result" in reply)) this.violate(`a bad request: ${text.slice(0, 80)}`);
     this.wire.send(JSON.stringify(reply));
@@ -131,6 +140,9 @@ export class Session {
       for (const name of params) this.names.add(name);
     } else if (method === "UNSUBSCRIBE") {
       for (const name of params) this.names.delete(name);
+      for (const [symbol, { untilResubscribed }] of this.silenced) {
+        if (untilResubscribed && !this.follows(symbol)) this.silenced.delete(symbol);
+      }
     } else if (method === "SET_PROPERTY" || method === "GET_PROPERTY") {
       if (params[0] !== "combined") return { code: 0, msg: "Unknown property", id };
       if (method === "GET_PROPERTY") return { result: this.#combined, id };

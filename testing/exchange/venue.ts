@@ -27,6 +27,8 @@ export class Venue {
   readonly violations: string[] = [];
   /** While set, every handshake gets it. */
   refusal: Refusal | null = null;
+  /** Symbols whose trades no socket carries, old or new. REST has them. */
+  readonly silenced = new Set<string>();
   #waitUntil = 0;
   readonly #violate = (what: string) => void this.violations.push(what);
 
@@ -40,7 +42,10 @@ export class Venue {
   /** The trades happen: they go to those who are subscribed, and REST has them from now on. */
   publish(trades: ExchangeTrade[]) {
     this.record(trades);
-    for (const trade of trades) for (const session of this.sessions) session.publish(trade);
+    for (const trade of trades) {
+      if (this.silenced.has(trade.symbol)) continue;
+      for (const session of this.sessions) session.publish(trade);
+    }
   }
 
   /** The trades happen, but no socket carries them. */
@@ -61,6 +66,18 @@ export class Venue {
   /** The open connections stay open and go silent. New ones work. */
   stall(what: "data" | "all" = "data") {
     for (const session of this.sessions) session.stalled = what;
+  }
+
+  /** One symbol's stream stops on the open connections, until the client has done that. */
+  silence(symbol: string, until: "resubscribed" | "reconnected") {
+    const untilResubscribed = until === "resubscribed";
+    for (const session of this.sessions) session.silenced.set(symbol, { untilResubscribed });
+  }
+
+  isSilent(symbol: string) {
+    return (
+      this.silenced.has(symbol) || [...this.sessions].some(({ silenced }) => silenced.has(symbol))
+    );
   }
 
   announceShutdown() {

@@ -28,6 +28,8 @@ interface Hold {
 export class Backfill {
   connected = false;
   holdsBegun = 0;
+  /** Whether a new socket has yet to be given some of the symbols, whose trades a hold waits for. */
+  readonly #isSubscribing: () => boolean;
   readonly #platform: Platform;
   readonly #sequencer: Sequencer;
   readonly #rest: RestClient;
@@ -41,13 +43,20 @@ export class Backfill {
 
   constructor(
     platform: Platform,
-    parts: { sequencer: Sequencer; rest: RestClient; pages: TradePages; idsHaveHoles: boolean },
+    parts: {
+      sequencer: Sequencer;
+      rest: RestClient;
+      pages: TradePages;
+      idsHaveHoles: boolean;
+      isSubscribing: () => boolean;
+    },
   ) {
     this.#platform = platform;
     this.#sequencer = parts.sequencer;
     this.#rest = parts.rest;
     this.#pages = parts.pages;
     this.#idsHaveHoles = parts.idsHaveHoles;
+    this.#isSubscribing = parts.isSubscribing;
     this.#checks = new Checks(platform, { ...parts, requests: this.#requests });
     this.#alarm = new Alarm(platform, () => this.#work());
   }
@@ -58,6 +67,10 @@ export class Backfill {
     return this.#requests.all.some(
       (request) => request.kind !== "seed" && !isCheck(request) && request.notBefore <= now,
     );
+  }
+
+  get isAsking(): boolean {
+    return this.#inFlight > 0;
   }
 
   /** From 0 to 1 while live trades are held, and otherwise null. */
@@ -80,6 +93,8 @@ export class Backfill {
     this.#requests.drop(
       ({ kind, track }) => resumed.has(track) && !["span", "seed", "holes"].includes(kind),
     );
+    // A silent symbol is fetched again and again, and its trades are late already.
+    const urgent = tracks.some((track) => !track.silent || !track.hasPosition);
     for (const track of tracks) {
       track.resume();
       const own = this.#requests.all.filter((request) => request.track === track);
@@ -88,14 +103,14 @@ export class Backfill {
         continue;
       }
       if (!track.removed)
-        this.#requests.add({ kind: "tail", track, tries, urgent: true, together: true });
+        this.#requests.add({ kind: "tail", track, tries, urgent, together: urgent });
       for (const { fromId, toId } of track.gaps) {
         const isInHand = own.some((request) => request.fromId! <= toId && request.toId >= fromId);
         if (toId > track.leftUpToId && !isInHand)
           this.#requests.addSpan(track, fromId, toId, false);
       }
     }
-    this.#beginHold();
+    if (urgent) this.#beginHold();
     this.#alarm.set(0);
   }
 
@@ -149,7 +164,7 @@ export class Backfill {
       );
       // If the socket is down again, releasing would make late the symbols that REST gave less of.
       const uneven = !this.connected && this.#sequencer.mixed;
-      if (this.#rest.isDown || !(awaited || uneven)) this.release();
+      if (this.#rest.isDown || !(awaited || uneven || this.#isSubscribing())) this.release();
     }
     let wakeAt = this.#hold ? deadline : Infinity;
     for (const request of this.#requests.all)
@@ -235,8 +250,10 @@ export class Backfill {
     // Trades newer than any so far would move the watermark past those that other symbols missed. So
     // every symbol is fetched again, together. While the socket is down, they are left for later.
     if (known.length < page.records.length && !track.heard) {
-      if (!this.connected) return this.#takeFromFirstId(track, known);
-      if (!(request.together && this.#hold)) {
+      const isTogether = request.together && this.#hold;
+      if (!this.connected || (track.silent && !isTogether))
+        return this.#takeFromFirstId(track, known);
+      if (!isTogether) {
         const subscribed = this.#sequencer.tracks.filter((other) => other.subscribed);
         this.resume(subscribed, request.tries);
         this.#requests.drop((other) => other.kind === "tail" && other.track === track);
@@ -250,6 +267,7 @@ export class Backfill {
     }
     if (page.newestOnly && !page.declined) track.markChecked();
     this.#sequencer.touch(track);
+    if (track.silent) return;
     if (request.tries === 0) {
       const notBefore = this.#platform.elapsed() + SECOND_LOOK_MS;
       this.#requests.add({ kind: "tail", track, tries: 1, notBefore, urgent: request.urgent });

@@ -64,6 +64,17 @@ test("a clock that was set back a day waits no longer than the ban", async () =>
   expect(rig.venue.isFollowed("BTCUSDT")).toBe(true);
 });
 
+test("a clock that is always ahead of the exchange's does not end a ban at a restart", async () => {
+  const rig = new Rig();
+  rig.simulation.clockErrorMs = 20 * MINUTE;
+  await rig.start().run(1000);
+  rig.venue.refusal = BAN;
+  rig.venue.cut();
+  await rig.run(1000);
+  await crashLoop(rig, 2);
+  expect([rig.venue.attempts.length, rig.venue.violations]).toEqual([2, []]);
+});
+
 test("another exchange is not held up", async () => {
   const rig = await bannedRig();
   const other = rig.simulation.addVenue("other");
@@ -71,12 +82,12 @@ test("another exchange is not held up", async () => {
   expect(other.venue.isFollowed("BTCUSDT")).toBe(true);
 });
 
-test("a file of version 1 is read", async () => {
+test.each(["", ":9443"])("a file of version 1 is read, with the port %j", async (port) => {
   const rig = new Rig();
   rig.simulation.storedBans = readFileSync(
     new URL("fixtures/bans-1.json", import.meta.url),
     "utf8",
-  );
+  ).replace("ws://main.invalid", `$&${port}`);
   await rig.start().run(9 * MINUTE - 1000);
   expect(rig.venue.attempts).toEqual([]);
   await rig.run(2000);

@@ -26,10 +26,12 @@ export function noteRefusal(
   const refusal = readRefusal(url, answer);
   if (!refusal?.everyHost) return refusal;
   const bans = new Map([...storedBans(platform)].filter(([, ban]) => leftMs(platform, ban) > 0));
+  // The next start may go by either clock, and the later time keeps the ban by both.
+  const since = Math.max(platform.clock.time(), platform.now());
   for (const each of urls) {
     const before = bans.get(each);
     if (before && leftMs(platform, before) > refusal.waitMs) continue;
-    bans.set(each, { status: answer.status, since: platform.clock.time(), waitMs: refusal.waitMs });
+    bans.set(each, { status: answer.status, since, waitMs: refusal.waitMs });
   }
   try {
     platform.banFile.write(JSON.stringify({ version: VERSION, bans: Object.fromEntries(bans) }));
@@ -45,7 +47,11 @@ export function standingBan(
   platform: Platform,
   url: string,
 ): Omit<ExchangeRefusal, "everyHost"> | null {
-  const ban = storedBans(platform).get(url);
+  // Ports 443 and 9443 are one server, and a ban may have been stored under either.
+  const server = url.replace(/:9443$/, "");
+  const [ban] = [...storedBans(platform)]
+    .flatMap(([each, ban]) => (each === server || each === `${server}:9443` ? ban : []))
+    .sort((one, other) => leftMs(platform, other) - leftMs(platform, one));
   const waitMs = ban ? leftMs(platform, ban) : 0;
   if (!ban || waitMs <= 0) return null;
   const left = formatDuration(1000 * Math.ceil(waitMs / 1000));

@@ -7,6 +7,7 @@ import type { StreamKind } from "../../trades/trade";
 import { EXCHANGE_SYMBOLS, liveSymbols, requireRoomForSymbols } from "../symbol-list";
 import { BinanceKlines } from "./binance-klines";
 import { BusiestSymbols } from "./busiest-symbols";
+import { someNames } from "./connection-notices";
 import { findHost } from "./find-host";
 import { HostPool } from "./host-pool";
 import type { BinanceSplit } from "./ledger";
@@ -51,6 +52,8 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   readonly #followsSplits: boolean;
   readonly #splits: BinanceSplit[] = [];
   readonly #symbolNotices = new Map<string, string>();
+  /** Added while there was no list of symbols to check them against. */
+  readonly #unchecked = new Set<string>();
   readonly #othersFrontier: () => number;
   #stream: StreamKind | undefined;
   #session: StreamSession | null = null;
@@ -157,6 +160,9 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     const isReturning =
       this.#hasHistory && session.state === "connecting" && session.notices.length > 0;
     const symbolNotices = [...this.#symbolNotices.values()].slice(0, SYMBOL_NOTICES_MAX);
+    const others = [...this.#symbolNotices.keys()].slice(SYMBOL_NOTICES_MAX);
+    if (others.length > 0)
+      symbolNotices.push(`Also unlisted or not trading: ${someNames(others)}.`);
     return {
       kind: this.#exchange,
       label: MARKETS[this.#exchange].label,
@@ -169,7 +175,9 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       ...(this.#outbox.queue.ended && { state: "ended" }),
       notices: [
         ...session.notices,
-        this.#rest.trouble ?? [],
+        // Before there is a session, only a stored ban troubles REST, and no request would end it.
+        (this.#session || this.#rest.banMs > 0 ? this.#rest.trouble : null) ?? [],
+        this.#uncheckedNotice() ?? [],
         ...symbolNotices,
         this.clock.notices(),
       ].flat(),
@@ -186,14 +194,15 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     requireRoomForSymbols(this.#symbols.size + 1);
     this.#symbols.add(symbol);
     this.#updateSession();
-    if (isChecked) this.#checkSymbols([symbol]);
-    else this.#warn(`${symbol} was added unchecked, as the list of symbols could not be fetched.`);
+    if (isChecked) this.#checkSymbols([symbol, ...this.#unchecked]);
+    else this.#unchecked.add(symbol);
   }
 
   removeSymbol(spelling: string): void {
     const symbol = normalizeSymbol(spelling);
     this.#symbols.delete(symbol);
     this.#symbolNotices.delete(symbol);
+    this.#unchecked.delete(symbol);
     this.#updateSession();
   }
 
@@ -239,18 +248,26 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
 
   async #refreshClockAndList(): Promise<void> {
     this.#refreshAlarm.set(REFRESH_EVERY_MS);
-    const done = await Promise.all([this.#rest.clock.measure(), this.#directory.load()]);
+    // A symbol's notice ends only with a newer list.
+    const [troubled] = this.#symbolNotices.keys();
+    const done = await Promise.all([this.#rest.clock.measure(), this.#directory.load(troubled)]);
     if (done.includes(false)) this.#refreshAlarm.set(REFRESH_RETRY_MS);
-    this.#checkSymbols(this.#symbols);
+    if (done[1]) this.#checkSymbols(this.#symbols);
   }
 
   #checkSymbols(symbols: Iterable<string>): void {
     for (const symbol of symbols) {
+      this.#unchecked.delete(symbol);
       const notice = this.#directory.whyUnknown(symbol) ?? this.#directory.whyHalted(symbol);
-      if (notice && notice !== this.#symbolNotices.get(symbol)) this.#warn(notice);
       if (notice) this.#symbolNotices.set(symbol, notice);
       else this.#symbolNotices.delete(symbol);
     }
+  }
+
+  #uncheckedNotice(): string | null {
+    if (this.#unchecked.size === 0) return null;
+    const verb = this.#unchecked.size > 1 ? "were" : "was";
+    return `${someNames([...this.#unchecked])} ${verb} added unchecked, as the list of symbols could not be fetched.`;
   }
 
   async #loadList(symbol?: string): Promise<boolean> {
@@ -260,10 +277,6 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
   #wait(delayMs: number): Promise<null> {
     const timer = new Promise<null>((resolve) => this.platform.after(delayMs, () => resolve(null)));
     return Promise.race([timer, this.#closed]);
-  }
-
-  #warn(message: string): void {
-    this.#outbox.send({ kind: "warning", message });
   }
 
   async #pauseUntilRoom(): Promise<void> {

@@ -39,12 +39,14 @@ describe.each([
     expect(endOf(rig)).toBeNull();
   });
 
-  test("is not marked if it missed nothing, nor asked about again", async () => {
+  test("is not marked if it missed nothing, nor fetched again", async () => {
     const rig = await afterCut(2 * MINUTE, 0);
     await rig.run(3000);
     expect([rig.receiver.historyEnds.has("ETHUSDT"), rig.status.state]).toEqual([false, "live"]);
     const asked = () =>
-      rig.venue.rest.requests.filter(({ query }) => query.symbol === "ETHUSDT" && !query.interval);
+      rig.venue.rest.requests.filter(
+        ({ query }) => query.symbol === "ETHUSDT" && query.limit === "1000",
+      );
     const before = asked();
     await rig.run(2 * MINUTE);
     expect(asked()).toEqual(before);

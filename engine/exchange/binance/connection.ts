@@ -1,5 +1,6 @@
-import { backoffMs } from "../../io/backoff";
+import { type Backoff, backoffMs } from "../../io/backoff";
 import type { StreamKind } from "../../trades/trade";
+import { ConnectionNotices } from "./connection-notices";
 import type { HostPool } from "./host-pool";
 import type { ExchangeHost, Market } from "./markets";
 import { Alarm, type HttpAnswer, type Platform } from "./platform";
@@ -13,15 +14,16 @@ const RENEW_AFTER_MS = 23.5 * 3_600_000;
 const OVERLAP_MS = 3000;
 /** How long a trade that REST has may take to come by the socket too. */
 const PROBE_GRACE_MS = 2000;
-const NOTHING_YET_MS = 10_000;
-const QUIET_NOTICE_MS = 30_000;
+/** A new socket has every symbol checked again, so one that works in part is replaced ever more rarely. */
+const REPLACE_WAIT: Backoff = { firstMs: 60_000, maxMs: 30 * 60_000 };
 
 export interface ConnectionListener extends Pick<
   StreamListener,
-  "wanted" | "receive" | "subscribed" | "warn"
+  "wanted" | "receive" | "subscribed"
 > {
   connected(host: ExchangeHost): void;
   disconnected(): void;
+  warn(message: string): void;
   overlapping(isOverlapping: boolean): void;
   /** Whether REST has trades that have not come. */
   probe(): Promise<boolean>;
@@ -35,6 +37,7 @@ export class Connection {
   readonly #target: { route: string; stream: StreamKind };
   readonly #listener: ConnectionListener;
   readonly #watchdog: Watchdog;
+  readonly #notices: ConnectionNotices;
   readonly #dial: Alarm;
   readonly #retire: Alarm;
   readonly #watch: Alarm;
@@ -42,13 +45,14 @@ export class Connection {
   #current: StreamSocket | null = null;
   #retiring: StreamSocket | null = null;
   #counted = { trades: 0, otherFrames: 0 };
-  #firstOpenedAt: number | null = null;
+  #hasOpened = false;
+  #replaced = { times: 0, notBefore: 0 };
+  /** The socket is new, and its first requests are under way. */
+  #isSubscribing = false;
   /** Whether any trade has ever come, and (`flowing`) whether one has since the last break. */
   #everHeard = false;
   #flowing = false;
   #paused = false;
-  #lastLoss: string | null = null;
-  #lastUrl = "";
 
   constructor(
     platform: Platform,
@@ -60,8 +64,11 @@ export class Connection {
     this.#target = { route: target.market.routes[target.stream], stream: target.stream };
     this.#listener = listener;
     this.#watchdog = new Watchdog(target.market.pingEveryMs);
+    this.#notices = new ConnectionNotices(platform, target.pool, listener.wanted);
     this.#dial = new Alarm(platform, () => this.#open());
-    this.#retire = new Alarm(platform, () => this.#dropRetiring());
+    this.#retire = new Alarm(platform, () =>
+      this.isSubscribing ? this.#retire.set(OVERLAP_MS) : this.#dropRetiring(),
+    );
     this.#watch = new Alarm(platform, () => this.#check());
   }
 
@@ -85,7 +92,30 @@ export class Connection {
   }
 
   syncSymbols(): void {
-    this.#current?.sync();
+    this.#current?.subscriptions.sync();
+  }
+
+  get isSubscribing(): boolean {
+    this.#isSubscribing &&= Boolean(this.#current?.subscriptions.lacking().length);
+    return this.#isSubscribing;
+  }
+
+  carries(symbol: string): boolean {
+    return this.#current?.subscriptions.carries(symbol) ?? false;
+  }
+
+  resubscribe(symbols: string[]): void {
+    this.#current?.subscriptions.renew(symbols);
+  }
+
+  /** Opens a socket to take over from one that works only in part, unless that was tried lately. */
+  replace(): void {
+    const now = this.#platform.elapsed();
+    const { times, notBefore } = this.#replaced;
+    if (now < notBefore) return;
+    const inARow = now - notBefore < REPLACE_WAIT.firstMs * 5 ? times + 1 : 1;
+    this.#replaced = { times: inARow, notBefore: now + backoffMs(REPLACE_WAIT, inARow) };
+    this.#open();
   }
 
   /** The exchange then buffers for us, or cuts us off; either way nothing is lost. */
@@ -93,6 +123,7 @@ export class Connection {
     this.#paused = paused;
     this.#current?.setPaused(paused);
     this.#watchdog.restart(this.#platform.elapsed());
+    if (!paused) this.#notices.heard();
   }
 
   /** After a symbol is removed, the rest may be quiet ones, so the earlier pace says nothing. */
@@ -106,25 +137,9 @@ export class Connection {
   }
 
   notices(): string[] {
-    const socket = this.#current;
-    const nothingYet = this.#nothingYet();
-    if (!socket) return [...this.#pool.troubles(), this.#lastLoss ?? [], nothingYet ?? []].flat();
-    if (nothingYet) return [nothingYet];
-    const silenceMs = this.#watchdog.silenceMs(this.#platform.elapsed());
-    if (silenceMs < QUIET_NOTICE_MS || this.#paused || !this.#everHeard) return [];
-    // The text stays the same, since each new notice is printed.
-    return [
-      `Connected to ${socket.url}, but no trade has come for over ${QUIET_NOTICE_MS / 1000} s.`,
-    ];
-  }
-
-  #nothingYet(): string | null {
-    if (this.#everHeard || this.#firstOpenedAt === null || this.#current?.trades) return null;
-    if (this.#platform.elapsed() - this.#firstOpenedAt < NOTHING_YET_MS) return null;
-    const symbols = this.#listener.wanted();
-    if (symbols.length === 0) return null;
-    const named = symbols.slice(0, 5).join(", ") + (symbols.length > 5 ? ", …" : "");
-    return `Subscribed to ${named} at ${this.#lastUrl}, but no trade has ever come. Check the symbols and the URL.`;
+    // Trades are counted once a second, and one may have come since.
+    const isHeard = this.#current !== null && this.#current.trades > this.#counted.trades;
+    return this.#notices.list(isHeard || this.#paused);
   }
 
   #open(): void {
@@ -132,7 +147,7 @@ export class Connection {
     const { host, waitMs } = this.#pool.next();
     if (waitMs > 0) return this.#dial.set(waitMs);
     this.#pool.attempted();
-    const { wanted, receive, subscribed, warn } = this.#listener;
+    const { wanted, receive, subscribed } = this.#listener;
     this.#opening = new StreamSocket(
       this.#platform,
       { host, ...this.#target },
@@ -140,7 +155,8 @@ export class Connection {
         wanted,
         receive,
         subscribed,
-        warn,
+        requestFailed: (cause, failures) => this.#onRequestFailed(cause, failures),
+        complained: (said) => this.#listener.warn(`${host.wsUrl} sent an error: ${said}.`),
         opened: (socket) => this.#onOpened(socket),
         shuttingDown: (socket) => socket === this.#current && this.#open(),
         closed: (socket, cause, answer) => this.#onClosed(socket, cause, answer),
@@ -154,14 +170,15 @@ export class Connection {
     if (this.#current) {
       this.#count(this.#current);
       this.#retiring = this.#current;
+      this.#retiring.subscriptions.close();
       this.#retire.set(OVERLAP_MS);
       this.#listener.overlapping(true);
     }
-    if (this.#firstOpenedAt !== null) this.reconnects++;
-    this.#firstOpenedAt ??= now;
-    this.#opening = this.#lastLoss = null;
+    if (this.#hasOpened) this.reconnects++;
+    this.#hasOpened = this.#isSubscribing = true;
+    this.#opening = null;
     this.#current = socket;
-    this.#lastUrl = socket.url;
+    this.#notices.opened(socket);
     this.#counted = { trades: 0, otherFrames: 0 };
     this.#pool.opened(socket.host);
     if (this.#paused) socket.setPaused(true);
@@ -176,11 +193,22 @@ export class Connection {
       this.#count(socket);
       this.#current = null;
       this.#flowing = false;
+      this.#notices.lost(socket, cause);
       this.#listener.disconnected();
-    } else this.#opening = null;
-    if (socket.trades > 0) this.#lastLoss = `The connection to ${socket.url} was lost: ${cause}.`;
-    else this.#pool.failed(socket.host, cause, answer);
+    } else {
+      this.#opening = null;
+      this.#notices.failedToOpen();
+    }
+    if (socket.trades === 0) this.#pool.failed(socket.host, cause, answer);
     this.#dial.set(backoffMs(EXCHANGE_BACKOFF, 1, this.#platform.random()));
+  }
+
+  #onRequestFailed(cause: string, failures: number): void {
+    this.#isSubscribing = false;
+    const { url, subscriptions } = this.#current!;
+    if (subscriptions.lacking().length > 0) this.#notices.requestFailed(cause);
+    else this.#listener.warn(`A removed symbol's stream may go on, unused: ${url} ${cause}.`);
+    if (failures > 1) this.replace();
   }
 
   #dropRetiring(): void {
@@ -193,6 +221,7 @@ export class Connection {
   #count(socket: StreamSocket): { trades: number; otherFrames: number } {
     const before = this.#counted;
     this.#counted = { trades: socket.trades, otherFrames: socket.otherFrames };
+    if (socket.trades > before.trades) this.#notices.heard();
     if (socket.trades > 0) {
       this.#everHeard = this.#flowing = true;
       this.#pool.proved(socket.host);
@@ -205,6 +234,7 @@ export class Connection {
 
   #check(): void {
     this.#watch.set(1000);
+    this.#notices.review();
     const socket = this.#current;
     if (!socket || this.#paused) return;
     const { trades, otherFrames } = this.#count(socket);

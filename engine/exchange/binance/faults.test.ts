@@ -1,38 +1,23 @@
-import { describe, expect, onTestFailed, test } from "vitest";
-import { MARKETS } from "../../../testing/exchange/markets";
+import { describe, expect, test } from "vitest";
+import { expectAllAccountedFor } from "./testing/accounts";
 import { FAULTS, OUTAGES, runSchedule, type Trial } from "./testing/trial";
 
 const SCHEDULES = Number(process.env.FAULT_SCHEDULES ?? 200);
 
-function expectAllAccountedFor(trial: Trial) {
-  const { receiver, venue } = trial;
-  onTestFailed(() => console.error(`The faults were: ${trial.story.join(", ")}.`));
-  const line = ({ symbol, id, time, price, quantity, side }: Record<string, unknown>) =>
-    [symbol, id, time, Number(price), Number(quantity), side].join(" ");
-  const kept = trial.happened.filter((trade) => !("gone" in trade));
-  const gone = trial.happened.filter((trade) => "gone" in trade);
-  expect(receiver.trades.map(line).sort()).toEqual(kept.map(line).sort());
-
-  const gapIds = receiver.allGaps.reduce((sum, gap) => sum + gap.toId - gap.fromId + 1, 0);
-  expect(gapIds).toBe(gone.length);
-  for (const { symbol, id, time } of gone) {
-    const gap = receiver.gaps.get(symbol)!.find((gap) => gap.fromId <= id && id <= gap.toId)!;
-    expect(gap.fromTime).toBeLessThanOrEqual(time);
-    expect(gap.toTime).toBeGreaterThanOrEqual(time);
-  }
-  expect(trial.source.snapshotState().flatMap((split) => split.gaps)).toEqual(receiver.allGaps);
-  expect([...receiver.historyEnds.values()].filter((time) => time !== null)).toEqual([]);
-  expect(receiver.warnings.filter((text) => /started over|differs/.test(text))).toEqual([]);
-  expect([...trial.unmarked]).toEqual([]);
-  expect(venue.violations).toEqual([]);
-  expect(venue.rest.weightPeak).toBeLessThanOrEqual(MARKETS[venue.market].weightPerMinute / 2);
+function expectSoundEnd(trial: Trial) {
+  expectAllAccountedFor(trial);
+  expect(trial.source.snapshotState().flatMap((split) => split.gaps)).toEqual(
+    trial.receiver.allGaps,
+  );
+  // Trading has stopped, and every other notice must have ended with its fault.
+  expect(trial.status.notices.filter((text) => !/no trade has come|clock/.test(text))).toEqual([]);
 }
 
 const seeds = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
 
 describe("under a seeded schedule of faults", () => {
   test.each(seeds(SCHEDULES))("each trade comes once or is in a gap: seed %i", async (seed) => {
-    expectAllAccountedFor(await runSchedule(seed, FAULTS));
+    expectSoundEnd(await runSchedule(seed, FAULTS));
   });
 
   test.each(seeds(SCHEDULES / 10))("so do single futures trades: seed %i", async (seed) => {
@@ -41,13 +26,21 @@ describe("under a seeded schedule of faults", () => {
       ([name]) => !/goneForGood|reordered|crash/.test(name),
     );
     const feed = { market: "futures", stream: "trade" } as const;
-    expectAllAccountedFor(await runSchedule(seed, Object.fromEntries(faults), feed));
+    expectSoundEnd(await runSchedule(seed, Object.fromEntries(faults), feed));
   });
 
   test.each(seeds(SCHEDULES / 4))("outages make nothing late: seed %i", async (seed) => {
     const trial = await runSchedule(seed, OUTAGES);
-    expectAllAccountedFor(trial);
+    expectSoundEnd(trial);
     // Symbols are fetched a request's time apart, which any usual delay covers.
     expect(trial.receiver.disorderMs).toBeLessThan(250);
+  });
+
+  test.each(seeds(SCHEDULES / 10))("a silent symbol is soon marked: seed %i", async (seed) => {
+    const { silentSymbol, cut, shutdown } = FAULTS;
+    const trial = await runSchedule(seed, { silentSymbol, cut, shutdown });
+    expectSoundEnd(trial);
+    expect(trial.unnoticedMs.busy).toBeLessThan(25_000);
+    expect(trial.unnoticedMs.quiet).toBeLessThan(75_000);
   });
 });

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { defaultStream, hostsFor, MARKETS } from "./markets";
 
 test.each([
-  ["binance", "wss://stream.binance.com:9443", "https://api.binance.com", "trade"],
+  ["binance", "wss://stream.binance.com", "https://api.binance.com", "trade"],
   ["binance-futures", "wss://fstream.binance.com", "https://fapi.binance.com", "aggTrade"],
   ["binance-us", "wss://stream.binance.us:9443", "https://api.binance.us", "aggTrade"],
 ] as const)("%s first tries %s and %s, for %s", (exchange, wsUrl, restUrl, stream) => {
@@ -26,11 +26,7 @@ test.each([
     "wss://stream.testnet.binance.vision",
     "https://testnet.binance.vision",
   ],
-  [
-    { restUrl: "https://api3.binance.com" },
-    "wss://stream.binance.com:9443",
-    "https://api3.binance.com",
-  ],
+  [{ restUrl: "https://api3.binance.com" }, "wss://stream.binance.com", "https://api3.binance.com"],
 ])("%j alone gives one host, whose other URL goes with it", (options, wsUrl, restUrl) => {
   expect(hostsFor(MARKETS.binance, options)).toMatchObject([{ wsUrl, restUrl }]);
 });

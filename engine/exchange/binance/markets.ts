@@ -30,7 +30,8 @@ const SPOT: Market = {
   label: "Binance spot",
   hosts: [
     {
-      wsUrl: "wss://stream.binance.com:9443",
+      // It serves port 9443 too, which many proxies don't allow.
+      wsUrl: "wss://stream.binance.com",
       restUrl: "https://api.binance.com",
       tradeHistory: true,
     },
@@ -89,6 +90,7 @@ export const MARKETS: Record<MarketName, Market> = {
     label: "Binance.US",
     hosts: [
       {
+        // Binance.US documents no other port.
         wsUrl: "wss://stream.binance.us:9443",
         restUrl: "https://api.binance.us",
         tradeHistory: false,

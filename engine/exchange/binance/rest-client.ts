@@ -30,7 +30,6 @@ export class RestClient {
   readonly clock: ExchangeClock;
   weightPerMinute: number;
   host: ExchangeHost;
-  trouble: string | null = null;
 
   readonly #platform: Platform;
   readonly #market: Market;
@@ -38,6 +37,9 @@ export class RestClient {
   readonly #refusedUntil = new Map<ExchangeHost, number>();
   /** The part of those waits that nothing may cut short (HTTP 418 or 429). */
   #bannedUntil = 0;
+  #refusal: string | null = null;
+  /** It keeps its text while the hosts take turns at failing. */
+  #failure: { host: ExchangeHost; message: string } | null = null;
   #spent: Spending[] = [];
   /** The weight that the exchange last said this IP address has used, and when that count resets. */
   #reported = { weight: 0, until: 0 };
@@ -58,8 +60,13 @@ export class RestClient {
       const ban = standingBan(platform, host.restUrl);
       if (ban) this.#refusedUntil.set(host, platform.elapsed() + ban.waitMs);
       this.#bannedUntil = Math.max(this.#bannedUntil, this.#refusedUntil.get(host) ?? 0);
-      this.trouble ??= ban?.message ?? null;
+      this.#refusal ??= ban?.message ?? null;
     }
+  }
+
+  /** What is wrong. It ends when a request is answered. */
+  get trouble(): string | null {
+    return this.#refusal ?? this.#failure?.message ?? null;
   }
 
   get isDown(): boolean {
@@ -119,7 +126,7 @@ export class RestClient {
     try {
       const reply = await this.#get(endpoint, query);
       if (reply.kind === "ok" && !Array.isArray(reply.body)) throw new Error("no list of trades");
-      if (reply.kind !== "failed") [this.#failures, this.trouble] = [0, null];
+      if (reply.kind !== "failed") [this.#failures, this.#failure] = [0, null];
       return reply;
     } catch (error) {
       // Requests that were under way together fail together, and count as one.
@@ -142,7 +149,6 @@ export class RestClient {
       throw new Error(`HTTP ${reply.status}${reply.code ? `, code ${Number(reply.code)}` : ""}`, {
         cause: reply.code,
       });
-    if (this.#failures === 0 && this.banMs === 0) this.trouble = null;
     return reply.body;
   }
 
@@ -174,6 +180,7 @@ export class RestClient {
       .finally(() => (this.#inFlightWeight -= weight));
     this.#noteWeight(answer);
     if (this.#noteRefusal(host, answer)) return { kind: "failed" };
+    if (this.banMs === 0) this.#refusal = null;
     const body = parse(answer.body);
     const { status } = answer;
     if (status === 200 && body !== undefined) return { kind: "ok", body };
@@ -206,7 +213,7 @@ export class RestClient {
       this.#refusedUntil.set(each, Math.max(until, this.#refusedUntil.get(each) ?? 0));
     }
     if (refusal.everyHost) this.#bannedUntil = Math.max(this.#bannedUntil, until);
-    this.trouble = refusal.message;
+    this.#refusal = refusal.message;
     this.#leave(host);
     return true;
   }
@@ -217,8 +224,10 @@ export class RestClient {
     this.#failures = Math.max(this.#failures + 1, timedOut ? FAILURES_TO_BE_DOWN : 0);
     this.#backoffUntil =
       this.#failedAt + backoffMs(EXCHANGE_BACKOFF, this.#failures, this.#platform.random());
-    if (this.isDown) {
-      this.trouble = `${host.restUrl} is failing (${cause}), so missed trades can't be fetched yet.`;
+    if (this.isDown && this.banMs === 0) this.#refusal = null;
+    if (this.isDown && (this.#failure?.host ?? host) === host) {
+      const message = `${host.restUrl} is failing (${cause}), so missed trades can't be fetched yet.`;
+      this.#failure = { host, message };
     }
     if (this.#failures > 1) this.#leave(host);
   }

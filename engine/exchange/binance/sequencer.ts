@@ -204,6 +204,7 @@ export class Sequencer {
   #enterStreamed(track: Track, id: number, time: number, isEvent: boolean): void {
     track.noteTrade(id, time);
     const fetchedFirst = track.wasFetched(id, time);
+    if (fetchedFirst) track.noteEcho(id);
     const verdict = !track.subscribed ? "stale" : fetchedFirst ? "repeat" : track.judge(id, time);
     if (verdict !== "repeat" && verdict !== "stale")
       return this.#enterNew(track, id, time, verdict);

@@ -4,6 +4,7 @@ import { Backfill } from "./backfill";
 import { Connection } from "./connection";
 import type { HostPool } from "./host-pool";
 import { KlineCheck } from "./kline-check";
+import { LastTrades } from "./last-trades";
 import type { BinanceSplit } from "./ledger";
 import type { MarketName } from "../../trades/market-symbols";
 import { type ExchangeHost, MARKETS } from "./markets";
@@ -11,6 +12,7 @@ import type { Outbox } from "./outbox";
 import { Alarm, type Platform } from "./platform";
 import type { RestClient } from "./rest-client";
 import { Sequencer } from "./sequencer";
+import { SilenceWatch } from "./silence-watch";
 import type { Track } from "./track";
 import { TradePages } from "./trade-pages";
 
@@ -46,7 +48,10 @@ export class StreamSession {
   readonly #connection: Connection;
   readonly #klines: KlineCheck;
   readonly #klineAlarm: Alarm;
+  readonly #silences: SilenceWatch;
+  readonly #eachSecond: Alarm;
   #probes = 0;
+  #isTestingRest = false;
 
   constructor(parts: StreamSessionParts) {
     const { platform, exchange, stream, pool, rest, outbox } = parts;
@@ -71,12 +76,31 @@ export class StreamSession {
     this.#parts = parts;
     this.#sequencer = sequencer;
     this.#pages = new TradePages(rest, stream, sequencer);
-    this.#backfill = new Backfill(platform, { sequencer, rest, pages: this.#pages, idsHaveHoles });
+    const [pages, market] = [this.#pages, MARKETS[exchange]];
+    const isSubscribing = (): boolean => this.#connection.isSubscribing;
+    this.#backfill = new Backfill(platform, {
+      sequencer,
+      rest,
+      pages,
+      idsHaveHoles,
+      isSubscribing,
+    });
+    const lastTrades = new LastTrades(platform, { rest, pages, market, futuresAggregates });
+    this.#silences = new SilenceWatch(
+      platform,
+      { tracks: sequencer.tracks, lastTrades },
+      {
+        carries: (symbol) => this.#connection.carries(symbol),
+        silenced: (first, again) => this.#onSilenced(first, again),
+        acquitted: (tracks) => this.#backfill.resume(tracks),
+      },
+    );
+    this.#eachSecond = new Alarm(platform, () => this.#watch());
     this.#klines = new KlineCheck({ rest, tracks: sequencer.tracks, futuresAggregates }, warn);
     this.#klineAlarm = new Alarm(platform, () => void this.#checkKlines());
     this.#connection = new Connection(
       platform,
-      { pool, market: MARKETS[exchange], stream },
+      { pool, market, stream },
       {
         wanted: () => this.#subscribed().map((track) => track.symbol),
         receive: (bytes, place) => sequencer.receive(bytes, place),
@@ -92,6 +116,7 @@ export class StreamSession {
 
   start(): void {
     this.#connection.start();
+    this.#eachSecond.set(1000);
     this.#klineAlarm.set(FIRST_KLINE_CHECK_MS);
   }
 
@@ -149,7 +174,7 @@ export class StreamSession {
     const { state } = this.#connection;
     return {
       state: progress !== null && this.#backfill.connected ? "catching-up" : state,
-      notices: this.#connection.notices(),
+      notices: [...this.#connection.notices(), ...this.#silences.notices()],
       reconnects: this.#connection.reconnects,
       klineCheck: { ...this.#klines.result },
       ...(progress !== null && { progress }),
@@ -163,7 +188,36 @@ export class StreamSession {
 
   #resume(symbols: string[]): void {
     const tracks = symbols.map((symbol) => this.#sequencer.track(symbol));
+    this.#silences.subscribed(tracks);
     this.#backfill.resume(tracks.filter((track) => track.subscribed));
+  }
+
+  #watch(): void {
+    this.#eachSecond.set(1000);
+    this.#silences.check();
+    // A hold that waits for a subscription must learn that it has failed.
+    if (this.#sequencer.holding) this.#backfill.wake();
+    void this.#testRest();
+  }
+
+  /** First a new subscription, and then a new socket. Meanwhile REST brings the trades. */
+  #onSilenced(first: Track[], again: Track[]): void {
+    const tracks = [...first, ...again];
+    for (const track of tracks) this.#sequencer.touch(track);
+    this.#connection.resubscribe(first.map((track) => track.symbol));
+    if (again.length > 0) this.#connection.replace();
+    this.#backfill.resume(tracks);
+  }
+
+  /** Only an answer ends REST's trouble, so it is asked even when no trade is wanted any more. */
+  async #testRest(): Promise<void> {
+    const { rest } = this.#parts;
+    const track = this.#subscribed()[0] ?? this.#sequencer.tracks[0];
+    if (!track || !rest.trouble || this.#isTestingRest || this.#backfill.isAsking) return;
+    if (rest.pauseMs() > 0 || rest.budgetWaitMs(this.#pages.endpoint) > 0) return;
+    this.#isTestingRest = true;
+    await this.#pages.fetch(track.symbol, null);
+    this.#isTestingRest = false;
   }
 
   #review(track: Track): void {
@@ -179,6 +233,8 @@ export class StreamSession {
     this.#pages.startAfresh();
     this.#sequencer.apparentLagMs = null;
     this.#backfill.connected = true;
+    // A long list is subscribed to in parts, and those that wait their turn are missing trades.
+    for (const track of this.#subscribed()) track.resume();
     this.#parts.connected();
   }
 

@@ -27,9 +27,9 @@ export class SymbolDirectory {
     this.#query = query;
   }
 
-  /** Fetches the list if it is old (sooner, if it lacks `symbol`). Returns whether there is one. */
+  /** Fetches the list if it is old (sooner, if `symbol` is not trading by it). Returns whether there is one. */
   async load(symbol?: string): Promise<boolean> {
-    const lacks = symbol !== undefined && !this.#statuses?.has(symbol);
+    const lacks = symbol !== undefined && !this.isTrading(symbol);
     if (this.#platform.elapsed() - this.#loadedAt >= (lacks ? RECHECK_MS : FRESH_MS)) {
       await (this.#loading ??= this.#fetch().finally(() => (this.#loading = null)));
     }

@@ -68,15 +68,17 @@ test.each([
 test.each([
   { code: 2, msg: "Too many subscriptions" },
   { error: { code: 4, msg: "Too many subscriptions" }, id: 1 },
-])("a subscription refused with %j is a warning, and a new socket gets it", async (reply) => {
+])("a subscription refused with %j is a notice, until a new socket gets it", async (reply) => {
   const rig = await liveRig();
   const [session] = rig.venue.sessions;
   session.onMessage = () => session.wire.send(JSON.stringify(reply));
-  await answerOf(rig, rig.source.addSymbol("ETHUSDT"));
-  await rig.run(6000);
-  expect(rig.receiver.warnings).toEqual([
-    'ws://main.invalid/stream refused a request for ETHUSDT: "Too many subscriptions".',
+  await rig.source.addSymbol("ETHUSDT");
+  await rig.run(4000);
+  expect(rig.status.notices).toEqual([
+    'Not subscribed to ETHUSDT: ws://main.invalid/stream refused the request ("Too many subscriptions"). Tidemark keeps asking.',
   ]);
+  await rig.run(10_000);
+  expect(rig.status.notices).toEqual([]);
   expect(followed(rig)).toEqual(["btcusdt@trade", "ethusdt@trade"]);
 });
 
@@ -112,7 +114,11 @@ test.each(["fails", "hangs"])("when REST %s, a symbol is added unchecked", async
   rig.trade("ETHUSDT");
   await rig.run(10_000);
   expect(rig.receiver.ids("ETHUSDT")).toEqual([1000]);
-  expect(rig.receiver.warnings[0]).toMatch(/^ETHUSDT was added unchecked/);
+  expect(rig.notices).toContain("ETHUSDT was added unchecked");
+  rig.venue.rest.refusal = null;
+  rig.simulation.restHangs = false;
+  await rig.run(60_000);
+  expect(rig.notices).not.toMatch(/unchecked|failing/);
 });
 
 test("a removed symbol's history ends, and on its return the time between is a gap", async () => {

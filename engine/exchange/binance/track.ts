@@ -18,7 +18,10 @@ export class Track extends Ledger {
   #subscribed = false;
   #heard = false;
   #unchecked = false;
+  #silent = false;
   #changed = false;
+  /** The id of the last trade that the socket brought, for while it is not `heard`. */
+  #streamedId = -1;
   /** A message was rejected since the last trade, so a jump in the ids is a gap and not a hole. */
   #mayHaveLost = false;
   /** REST has got ahead of the socket, up to this id. */
@@ -38,6 +41,16 @@ export class Track extends Ledger {
     return this.#unchecked;
   }
 
+  /** Its stream is known to have stopped while the socket works. */
+  get silent(): boolean {
+    return this.#silent;
+  }
+
+  /** Changes whenever the socket brings a trade that it has not brought before. */
+  get streamedId(): number {
+    return this.#heard ? this.lastId : this.#streamedId;
+  }
+
   /** Its split has changed since the last hand-over. */
   get changed(): boolean {
     return this.#changed;
@@ -45,7 +58,8 @@ export class Track extends Ledger {
 
   /** Null while it is kept up to date. Otherwise trades from this time on may have been missed. */
   get wholeUntil(): number | null {
-    return !this.#subscribed || this.removed || this.#unchecked ? this.lastTime : null;
+    const isKeptUp = this.#subscribed && !this.removed && !this.#unchecked && !this.#silent;
+    return isKeptUp ? null : this.lastTime;
   }
 
   subscribe(): void {
@@ -54,14 +68,27 @@ export class Track extends Ledger {
   }
 
   unsubscribe(): void {
-    this.#subscribed = this.#heard = false;
+    this.#streamedId = this.streamedId;
+    this.#subscribed = this.#heard = this.#silent = false;
     this.wasRemoved = this.hasPosition;
   }
 
   /** A socket has begun to carry the symbol. What came before that may have been missed. */
   resume(): void {
+    this.#streamedId = this.streamedId;
     this.#heard = false;
     if (this.hasPosition) this.#unchecked = this.#changed = true;
+  }
+
+  /** Either way, what followed its last id has to be checked. */
+  setSilent(isSilent: boolean): void {
+    this.resume();
+    this.#silent = isSilent;
+  }
+
+  /** The socket has brought a trade that REST gave first. */
+  noteEcho(id: number): void {
+    this.#streamedId = id;
   }
 
   /** REST has shown its newest trades, or (with false) only a history that may be behind. */
@@ -118,7 +145,7 @@ export class Track extends Ledger {
     } else this.enter(id, time);
     if (verdict !== "fills") {
       this.#heard = true;
-      this.#unchecked = this.#mayHaveLost = false;
+      this.#unchecked = this.#silent = this.#mayHaveLost = false;
       this.#fetchedUpToId = -1;
     }
     this.#changed = true;

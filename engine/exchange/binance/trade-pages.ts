@@ -62,6 +62,11 @@ export class TradePages {
     return this.#fetch("trades", symbol, null, 1);
   }
 
+  /** The last aggregate. It weighs less on spot, but comes from the history. */
+  fetchLastAggregate(symbol: string): Promise<Page> {
+    return this.#fetch("aggTrades", symbol, null, 1);
+  }
+
   async #fetch(
     endpoint: Endpoint,
     symbol: string,

@@ -29,10 +29,6 @@ export class Watchdog {
     this.#pingEveryMs = pingEveryMs;
   }
 
-  silenceMs(now: number): number {
-    return now - this.#silentSince;
-  }
-
   /** For a new socket, or after a pause. Unless `unbroken`, nothing is assumed of how busy it is. */
   restart(now: number, unbroken = false): void {
     if (!unbroken) this.forgetPace();
@@ -60,7 +56,7 @@ export class Watchdog {
       this.#silentSockets = 0;
       return null;
     }
-    const silenceMs = this.silenceMs(now);
+    const silenceMs = now - this.#silentSince;
     if (silenceMs >= this.#silenceMsMax(now)) {
       this.#silentSockets++;
       return { replace: `no trade came for ${Math.round(silenceMs / 1000)} s` };

@@ -22,19 +22,25 @@ export class Rig {
   readonly simulation: Simulation;
   readonly venue: Venue;
   readonly host: ExchangeHost;
-  readonly receiver = new DeliveryLog();
+  receiver = new DeliveryLog();
   readonly happened: ExchangeTrade[] = [];
   readonly nextIds = new Map<string, number>();
   source!: BinanceSource;
   reading = true;
 
+  /** Given a simulation in place of a seed, it adds its exchange to that, under `name`. */
   constructor(
-    readonly options: BinanceOptions & { market?: StandInMarket } = {},
-    seed = 1,
+    readonly options: BinanceOptions & { market?: StandInMarket; name?: string } = {},
+    seed: number | Simulation = 1,
   ) {
-    this.simulation = new Simulation(seed);
-    ({ venue: this.venue, host: this.host } = this.simulation.addVenue("main", options));
+    this.simulation = typeof seed === "number" ? new Simulation(seed) : seed;
+    ({ venue: this.venue, host: this.host } = this.simulation.addVenue(
+      options.name ?? "main",
+      options,
+    ));
+    const others = this.simulation.afterEachEvent;
     this.simulation.afterEachEvent = () => {
+      others();
       if (this.source && this.reading) this.receiver.drain(this.source);
     };
   }
@@ -95,6 +101,13 @@ export class Rig {
 
   requests(name: string) {
     return this.venue.rest.requests.filter((request) => request.name === name);
+  }
+
+  /** Runs, and gives what `look` saw at the end of each second. */
+  async eachSecond<T>(seconds: number, look: () => T) {
+    const seen: T[] = [];
+    while (seen.length < seconds) seen.push((await this.run(1000), look()));
+    return seen;
   }
 
   get status() {

@@ -4,8 +4,8 @@ import { Rig } from "./rig";
 const FAULTS_MS = 90_000;
 /** The mean time between a symbol's orders. The last is quiet. */
 const PACES = { BTCUSDT: 500, ETHUSDT: 1200, 币安人生USDT: 30_000 };
-const SYMBOLS = Object.keys(PACES);
-const FEEDS = [
+export const SYMBOLS = Object.keys(PACES);
+export const FEEDS = [
   { market: "spot", stream: "trade" },
   { market: "spot", stream: "aggTrade" },
   { market: "futures", stream: "aggTrade" },
@@ -14,7 +14,10 @@ const FEEDS = [
 ] as const;
 const GARBAGE = ["", "{", "null", "[1,2", '{"e":"trade"}', "\u0000\u00ff", '{"stream":1,"data":2}'];
 
-/** A run with seeded trading, in which faults can be set off. */
+/**
+ * One exchange with seeded trading, in which faults can be set off. Several can share a simulation
+ * and a `receiver`, each with its own `onTape`; whoever reads them as one overrides `crash`.
+ */
 export class Trial extends Rig {
   readonly random = this.simulation.random;
   /** What happens to the next trades, in place of being published. */
@@ -23,6 +26,12 @@ export class Trial extends Rig {
   readonly story: string[] = [];
   /** Trades of the quiet symbol that were missing with no mark, well after a busy one had gone past. */
   readonly unmarked = new Set<Rig["happened"][number]>();
+  /** Trades that a silent symbol's stream left out. */
+  readonly withheld = new Set<Rig["happened"][number]>();
+  /** The longest that one of those, of a busy symbol and of the quiet one, was missing with no mark. */
+  readonly unnoticedMs = { busy: 0, quiet: 0 };
+  /** A symbol of this exchange, as the receiver has it. */
+  onTape = (symbol: string) => symbol;
   trading = true;
   #crashing = false;
 
@@ -38,9 +47,28 @@ export class Trial extends Rig {
     this.simulation.latencyMs = () => this.between(5, 60);
     this.simulation.clockErrorMs = this.between(-600_000, 600_000);
     await this.start().run(1000);
-    for (const symbol of SYMBOLS) this.trade(symbol);
+    this.tradeEach();
     await this.run(1000);
+    this.startTrading();
+  }
+
+  tradeEach() {
+    for (const symbol of SYMBOLS) this.trade(symbol);
+  }
+
+  startTrading() {
     for (const [symbol, paceMs] of Object.entries(PACES)) this.#keepTrading(symbol, paceMs);
+  }
+
+  /** Draws some of the faults, each to be set off within the next 90 s. */
+  schedule(faults: typeof FAULTS) {
+    for (let left = this.between(3, 12); left > 0; left--) {
+      const name = this.pick(Object.keys(faults));
+      this.simulation.after(this.between(0, FAULTS_MS), () => {
+        this.story.push(`${name} at ${this.simulation.elapsed}`);
+        faults[name](this);
+      });
+    }
   }
 
   /** Sets a fault, and takes it away after a while. */
@@ -69,15 +97,20 @@ export class Trial extends Rig {
   noteUnmarkedLosses() {
     if (!this.reading) return;
     const { trades, historyEnds, gaps } = this.receiver;
-    const symbol = SYMBOLS.at(-1)!;
-    const came = new Set(this.receiver.ids(symbol));
-    const passed = Math.min(trades.at(-1)!.time - 1000, historyEnds.get(symbol) ?? Infinity);
-    for (const trade of this.happened) {
-      if (trade.symbol !== symbol || trade.time >= passed || came.has(trade.id)) continue;
-      const isInGap = gaps
-        .get(symbol)
-        ?.some((gap) => gap.fromId <= trade.id && trade.id <= gap.toId);
-      if (!isInGap) this.unmarked.add(trade);
+    const quiet = SYMBOLS.at(-1)!;
+    for (const symbol of this.withheld.size > 0 ? SYMBOLS : [quiet]) {
+      const name = this.onTape(symbol);
+      const came = new Set(this.receiver.ids(name));
+      const newest = trades.at(-1)!.time;
+      const passed = Math.min(newest - 1000, historyEnds.get(name) ?? Infinity);
+      for (const trade of this.happened) {
+        if (trade.symbol !== symbol || trade.time >= passed || came.has(trade.id)) continue;
+        if (gaps.get(name)?.some((gap) => gap.fromId <= trade.id && trade.id <= gap.toId)) continue;
+        const kind = symbol === quiet ? "quiet" : "busy";
+        if (this.withheld.has(trade))
+          this.unnoticedMs[kind] = Math.max(this.unnoticedMs[kind], newest - trade.time);
+        else if (symbol === quiet) this.unmarked.add(trade);
+      }
     }
   }
 
@@ -92,6 +125,7 @@ export class Trial extends Rig {
       if (!this.trading) return;
       for (const trade of this.make(symbol, this.between(1, 4))) {
         const fate = symbol === "BTCUSDT" && this.fates.shift();
+        if (this.venue.isSilent(symbol)) this.withheld.add(trade);
         if (fate) fate(trade);
         else this.venue.publish([trade]);
       }
@@ -126,6 +160,13 @@ export const OUTAGES: Record<string, (trial: Trial) => void> = {
 
 export const FAULTS: Record<string, (trial: Trial) => void> = {
   ...OUTAGES,
+  silentSymbol(trial) {
+    const { venue } = trial;
+    const symbol = trial.pick(SYMBOLS);
+    const until = trial.pick(["resubscribed", "reconnected", "later"] as const);
+    if (until !== "later") return venue.silence(symbol, until);
+    trial.during(40_000, (isOn) => venue.silenced[isOn ? "add" : "delete"](symbol));
+  },
   skipped: (trial) => trial.fates.push((trade) => trial.venue.record([trade])),
   reordered: (trial) =>
     trial.fates.push((trade) => {
@@ -161,20 +202,25 @@ export async function runSchedule(
 ) {
   const trial = new Trial({ ...feed, symbols: SYMBOLS }, seed);
   await trial.begin();
-  for (let left = trial.between(3, 12); left > 0; left--) {
-    const name = trial.pick(Object.keys(faults));
-    trial.simulation.after(trial.between(0, FAULTS_MS), () => {
-      trial.story.push(`${name} at ${trial.simulation.elapsed}`);
-      faults[name](trial);
-    });
-  }
-  const stopWatching = trial.simulation.every(500, () => trial.noteUnmarkedLosses());
-  await trial.run(FAULTS_MS + 45_000);
-  stopWatching();
-  trial.trading = false;
-  await trial.run(60_000);
-  // A loss shows only once a later trade of the symbol has come.
-  for (const symbol of SYMBOLS) trial.trade(symbol);
-  await trial.run(100_000);
+  await runFaults([trial], faults);
   return trial;
+}
+
+/** Gives each of the trials, which share a simulation and are trading, a schedule, and runs to the end. */
+export async function runFaults(trials: Trial[], faults: typeof FAULTS) {
+  const [{ simulation }] = trials;
+  for (const trial of trials) trial.schedule(faults);
+  const stopWatching = simulation.every(500, () =>
+    trials.forEach((trial) => trial.noteUnmarkedLosses()),
+  );
+  await simulation.run(FAULTS_MS + 45_000);
+  stopWatching();
+  for (const trial of trials) trial.trading = false;
+  await simulation.run(60_000);
+  // A loss shows only once a later trade of the symbol has come.
+  for (const trial of trials) {
+    for (const session of trial.venue.sessions) session.silenced.clear();
+    trial.tradeEach();
+  }
+  await simulation.run(100_000);
 }
