@@ -2,6 +2,7 @@ import { Checks } from "./checks";
 import { isCheck, type PageRequest, PageRequests } from "./page-requests";
 import { Alarm, type Platform } from "./platform";
 import type { RestClient } from "./rest-client";
+import { Seeds } from "./seeds";
 import type { Sequencer } from "./sequencer";
 import type { Track } from "./track";
 import { PAGE_ROWS, type PageRows, type TradePages } from "./trade-pages";
@@ -14,8 +15,6 @@ const REQUESTS_AT_ONCE = 4;
 const BUDGET_SHARE = { check: 0.5, large: 0.8, small: 0.95 };
 /** REST can lag, so a silent symbol is asked for again after this long. Live trades stay held. */
 const SECOND_LOOK_MS = 1000;
-const SEED_HISTORY_MS = 5 * 60_000;
-const SEED_TAKES_MS_MAX = 5000;
 
 /** The time for which live trades are kept back, so that fetched ones can go before them. */
 interface Hold {
@@ -37,6 +36,7 @@ export class Backfill {
   readonly #idsHaveHoles: boolean;
   readonly #requests = new PageRequests();
   readonly #checks: Checks;
+  readonly #seeds: Seeds;
   readonly #alarm: Alarm;
   #hold: Hold | null = null;
   #inFlight = 0;
@@ -58,6 +58,7 @@ export class Backfill {
     this.#idsHaveHoles = parts.idsHaveHoles;
     this.#isSubscribing = parts.isSubscribing;
     this.#checks = new Checks(platform, { ...parts, requests: this.#requests });
+    this.#seeds = new Seeds(parts.sequencer, this.#requests, this.#checks);
     this.#alarm = new Alarm(platform, () => this.#work());
   }
 
@@ -233,7 +234,8 @@ export class Backfill {
     if (this.#hold) this.#hold.pages++;
     if (request.kind === "confirm") return this.#checks.takeConfirmation(request, page);
     if (request.kind === "holes") return this.#checks.takeHoles(request, page);
-    if (request.kind === "seed") this.#takeSeed(request, page);
+    if (request.kind === "seed")
+      this.#seeds.take(request, page, this.#platform.elapsed() - this.#hold!.since);
     else if (request.kind === "span") this.#takeSpan(request, page);
     else this.#takeTail(request, page);
     const [first, last] = [page.records[0]?.trade, page.records.at(-1)?.trade];
@@ -298,34 +300,6 @@ export class Backfill {
   #takeFromFirstId(track: Track, records: PageRows["records"]): void {
     for (const record of records) {
       if (record.trade.id! > track.firstId) this.#sequencer.addFetched(track, record);
-    }
-  }
-
-  #takeSeed(request: PageRequest, page: PageRows): void {
-    const { records, full, newestOnly } = page;
-    const { track } = request;
-    const [oldest, newest] = [records[0], records.at(-1)];
-    if (!oldest || !newest) return;
-    // Anything older than what has been handed over would be late.
-    const minute = Math.floor((newest.trade.time - SEED_HISTORY_MS) / 60_000) * 60_000;
-    const cut = request.fromId === null ? Math.max(minute, this.#sequencer.frontier) : request.cut;
-    const wanted = records.filter((record) => record.trade.time >= cut);
-    for (const record of wanted.toReversed()) this.#sequencer.addFetched(track, record);
-    if (request.fromId === null) {
-      if (wanted.length === 0) this.#sequencer.addFetched(track, newest, true);
-      track.markChecked(track.heard || newestOnly);
-      if (track.unchecked) this.#checks.confirmAfter(request, page);
-    }
-    const isWhole = oldest.trade.time < cut || oldest.trade.id === 0;
-    track.wholeFrom = isWhole ? cut : oldest.trade.time + (full ? 1 : 0);
-    const hasTime = this.#platform.elapsed() - this.#hold!.since < SEED_TAKES_MS_MAX;
-    const wentBack = request.fromId === null || oldest.trade.id! <= request.fromId;
-    if (!isWhole && full && !newestOnly && hasTime && wentBack) {
-      this.#requests.add({
-        ...request,
-        cut,
-        fromId: Math.max(0, oldest.trade.id! - PAGE_ROWS + 1),
-      });
     }
   }
 }
