@@ -2,16 +2,17 @@ import type { SourceStatus, TradeSource } from "../io/trade-source";
 import type { IngestListener } from "./listener";
 
 const LOOK_EVERY_MS = 250;
-/** A notice that comes back within this time is the same trouble, and is not told again. */
-const SAME_TROUBLE_MS = 30_000;
+/** A warning waits behind trades, so it may come this long after its notice has ended. */
+const STRAGGLES_MS = 30_000;
 
 /** Passes on a source's warnings, and each notice in its status once for as long as that lasts. */
 export class SourceWarnings {
   isSimulated = false;
   readonly #source: TradeSource;
   readonly #listener: IngestListener;
-  /** When each notice was last seen. */
-  readonly #told = new Map<string, number>();
+  #told = new Set<string>();
+  /** When each recent notice was last seen. */
+  readonly #seenAt = new Map<string, number>();
   #timer: NodeJS.Timeout | undefined;
 
   constructor(source: TradeSource, listener: IngestListener) {
@@ -33,14 +34,12 @@ export class SourceWarnings {
     // A failure is thrown by the poll, and would otherwise be told twice.
     if (state === "failed") return;
     const now = performance.now();
-    for (const [notice, seenAt] of this.#told) {
-      if (now - seenAt >= SAME_TROUBLE_MS && !notices.includes(notice)) this.#told.delete(notice);
-    }
-    for (const notice of notices) {
-      const isNew = !this.#told.has(notice);
-      this.#told.set(notice, now);
-      if (isNew) this.#listener.warn(notice, "notice");
-    }
+    for (const notice of notices) this.#seenAt.set(notice, now);
+    for (const [notice, at] of this.#seenAt)
+      if (now - at >= STRAGGLES_MS) this.#seenAt.delete(notice);
+    const told = this.#told;
+    this.#told = new Set(notices);
+    for (const notice of this.#told) if (!told.has(notice)) this.#listener.warn(notice, "notice");
   }
 
   /** Made-up trades are labelled before anything else is said of them. */
@@ -56,8 +55,8 @@ export class SourceWarnings {
   /** Many warnings are notices too. Whichever of the two comes first is the one that is told. */
   take(message: string): void {
     const { notices } = this.#status();
-    if (this.#told.has(message)) return;
-    if (notices.includes(message)) this.#told.set(message, performance.now());
+    if (this.#told.has(message) || this.#seenAt.has(message)) return;
+    if (notices.includes(message)) this.#told.add(message);
     this.#listener.warn(message, "source");
   }
 }

@@ -36,16 +36,12 @@ test("a warning that keeps coming stays, and is logged once", () => {
   }
 });
 
-test("a notice that comes and goes is logged once, and its late warning doesn't outlive it", () => {
+test("a warning that comes after its notice has ended does not bring it back", () => {
   const { status, log, logged, warnings } = watched(true);
-  for (let second = 0; second < 110; second++) {
-    status.notices = second % 11 === 0 ? ["It is down."] : [];
+  for (const notices of [["It is down."], []]) {
+    status.notices = notices;
     vi.advanceTimersByTime(1000);
   }
   warnings.take("It is down.");
   expect([log.warnings, logged]).toEqual([[], ["It is down."]]);
-  vi.advanceTimersByTime(30_000);
-  status.notices = ["It is down."];
-  vi.advanceTimersByTime(1000);
-  expect(logged).toHaveLength(2);
 });

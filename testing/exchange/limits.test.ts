@@ -33,9 +33,10 @@ test.each([
 
 test("a connection has 1,024 streams at most", () => {
   const { heard, subscribe } = connect();
-  subscribe(Array.from({ length: 1024 }, (_, index) => `coin${index}@trade`));
+  for (const part of "abcd")
+    subscribe(Array.from({ length: 256 }, (_, index) => `${part}${index}@trade`));
   subscribe(["btcusdt@trade"]);
-  expect(heard).toMatchObject([{ result: null }, { error: { code: 4 } }]);
+  expect(heard).toMatchObject([...Array(4).fill({ result: null }), { error: { code: 4 } }]);
 });
 
 test("a pong must echo its ping within 60 s", () => {
