@@ -9,7 +9,7 @@ import { build } from "../scripts/build-steps.js";
 const OUTPUT = ".cache/bench";
 /** It is 70 MB, so it is fetched here and is no dependency of the project. */
 const DUCKDB = "@duckdb/node-api@1.5.6-r.1";
-const BROWSER_JOBS = ["latency", "cards", "first-start"];
+const BROWSER_JOBS = ["latency", "cards", "first-start", "symbols"];
 
 const { values, positionals } = parseArgs({
   options: {

@@ -50,6 +50,7 @@ const MOVES: HelpEntry[] = [
     "Klines",
     "The exchange's candles fill the time before trades begin, and gaps. Drag right for older ones. They have no lateness data and no stories.",
   ],
+  ["All symbols", "A table of every symbol, for the card last clicked. Click a row to chart it."],
   ["Rewind", "The Rewind button opens a time bar, which takes the page back to an earlier moment."],
   ["Charts", "Hover or use ← → to read. Drag to pan. Zoom with − and +, or Ctrl and the wheel."],
   ["Sliders", "Move one, and the card's history is redrawn as it would have been."],

@@ -4,6 +4,7 @@ import { useDashboard, useServices } from "../../lib/store/context";
 import { canEdit, isRewound, setView } from "../../lib/store/state";
 import { viewToLink } from "../../lib/store/view";
 import { toggleTheme } from "../../lib/theme";
+import { OverviewButton } from "../overview/overview-controls";
 import { RewindButton } from "../rewind/rewind-button";
 import { SourcePicker } from "../source/source-picker";
 import { SymbolTabs } from "../source/symbol-tabs";
@@ -47,6 +48,7 @@ export function TopBar(): ReactNode {
       <SourcePicker />
       <SymbolTabs />
       <div className="ml-auto flex items-center gap-0.5">
+        <OverviewButton />
         <RewindButton />
         {paused ? (
           <Button className="border-warn/60! text-warn!" onClick={() => sync.setPaused(false)}>

@@ -8,7 +8,8 @@ import { lastListedEnd } from "../replay/read-history";
 import { ReaderCache } from "../replay/reader-cache";
 import type { Replay, Subject } from "../replay/replay";
 import { historyReplay } from "../replay/result-reader";
-import { ArrivalSample } from "../scoring/arrival-sample";
+import type { WaitClock } from "../scores";
+import { ArrivalSample, type ReceiverClock } from "../scoring/arrival-sample";
 import { numberOf, type Steps } from "../tape-view";
 import { feedFiguresOf, NO_WINDOW, relativeVolumeOf } from "./figures";
 import { holderOf } from "./holder";
@@ -79,6 +80,13 @@ export class OverviewReader {
   }
 }
 
+/** A lag compares two clocks, whichever of them the windows go by. */
+function lagClockOf({ tape, pipeline }: Replay<History>, receiver: ReceiverClock): WaitClock {
+  const mustEstimate = !receiver.estimated && receiver.behindMs === undefined;
+  const sample = mustEstimate ? ArrivalSample.of(tape) : new ArrivalSample();
+  return sample.clock({ ...pipeline.settings, time: "event" }, receiver);
+}
+
 /** The replay must stand still. Null if it lacks a window. */
 function* overviewOf(
   replay: Replay<History>,
@@ -89,8 +97,7 @@ function* overviewOf(
   const { tape, pipeline, position } = replay;
   const { settings } = pipeline;
   const now = position === tape.end ? tape.clock : momentAfter(tape, position).clock;
-  // A lag compares two clocks, whichever of them the windows go by.
-  const clock = ArrivalSample.of(tape).clock({ ...settings, time: "event" }, receiver);
+  const clock = lagClockOf(replay, receiver);
   const window = commonWindow(replay, which);
   const newest = pipeline.windows ? reachedTime(replay) : pulses.newest;
   const [followedSet, allowed] = [followed, settings.symbols].map((list) => list && new Set(list));

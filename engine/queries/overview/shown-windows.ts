@@ -2,11 +2,20 @@ import type { Account } from "../budget";
 import { membersOf } from "../definition";
 import { newestOfAll } from "../pipeline/digest";
 import type { History } from "../replay/history";
-import { NO_TRADES, resultOf, selectWindows, stateAt } from "../replay/read-history";
+import {
+  type FoundWindow,
+  NO_TRADES,
+  resultOf,
+  selectWindows,
+  stateAt,
+} from "../replay/read-history";
 import type { Replay } from "../replay/replay";
 import { numberOf, type Steps } from "../tape-view";
 import { figuresOf, NO_WINDOW } from "./figures";
 import type { Overview, WhichWindow, WindowFigures } from "./overview";
+
+/** A dropped trade is listed as an empty session. This many are searched, which a run always keeps. */
+const SESSIONS_SEARCHED = 50;
 
 export interface ShownWindow {
   figures: WindowFigures;
@@ -54,10 +63,13 @@ export function* newestWindow(
   reply: Account,
 ): Steps<ShownWindow | null> {
   const { tape } = replay;
-  const selection = { symbol: numberOf(symbol, tape), from: -Infinity, to: Infinity, limit: 2 };
-  const found = yield* selectWindows(replay, selection, reply);
+  const range = { symbol: numberOf(symbol, tape), from: -Infinity, to: Infinity };
+  const holdsTrades = ({ window }: FoundWindow): boolean => window.summary !== null;
+  let found = yield* selectWindows(replay, { ...range, limit: 2 }, reply);
+  if (found && !found.every(holdsTrades))
+    found = yield* selectWindows(replay, { ...range, limit: SESSIONS_SEARCHED }, reply);
   if (!found) return null;
-  const [newest, before] = found;
+  const [newest, before] = found.filter(holdsTrades);
   if (!newest) return { figures: NO_WINDOW, from: NaN };
   // It starts at a trade, so the pause before it counts too, or every one would seem a surge.
   const from = Math.min(newest.window.start, before?.window.end ?? Infinity);

@@ -1,0 +1,98 @@
+import { Anchor, TriangleAlert, Unplug } from "lucide-react";
+import { memo, type ReactNode } from "react";
+import type { OverviewRow } from "../../engine/queries/overview/overview";
+import { type Clock, formatBounds } from "../../lib/format/times";
+import {
+  cellText,
+  COLUMNS,
+  FIGURE_KEYS,
+  type FigureKey,
+  type OverviewColumn,
+} from "../../lib/overview/columns";
+
+/** A volume of this many times the usual stands out. */
+const SURGE = 3;
+
+export const ROW_MARKS = {
+  holds: { icon: Anchor, label: "Holds a watermark back", look: "text-watermark" },
+  incomplete: { icon: TriangleAlert, label: "Incomplete window", look: "text-warn" },
+  unfollowed: { icon: Unplug, label: "No longer followed", look: "text-muted" },
+};
+
+export type RowMark = keyof typeof ROW_MARKS;
+
+export function marksOf(row: OverviewRow, holder: string | undefined): RowMark[] {
+  const holds = holder !== undefined && (row.symbol === holder || !!row.members?.includes(holder));
+  const has = { holds, incomplete: row.incomplete, unfollowed: !row.followed };
+  return (Object.keys(has) as RowMark[]).filter((mark) => has[mark]);
+}
+
+function lookOf(key: FigureKey, row: OverviewRow): string | undefined {
+  const value = COLUMNS[key].value(row);
+  if (!value || !row.followed) return "text-muted";
+  if (key === "change") return value > 0 ? "text-up" : "text-down";
+  if (key === "vwap") return "text-accent";
+  if (key === "late") return "text-warn";
+  if (key === "relativeVolume") return value >= SURGE ? "font-semibold" : "text-soft";
+  return key === "lag" || key === "silence" ? "text-soft" : undefined;
+}
+
+interface SymbolRowProps {
+  row: OverviewRow;
+  id: string;
+  /** From 0, among all rows. */
+  place: number;
+  market: string;
+  holder: string | undefined;
+  isActive: boolean;
+  clock: Clock;
+  onShow: (row: OverviewRow) => void;
+}
+
+export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNode {
+  const { row, id, place, market, holder, isActive, clock, onShow } = props;
+  const { symbol, members, start, end, state } = row;
+  const bounds =
+    start !== null && end !== null && `${formatBounds({ start, end }, clock)}, ${state}`;
+  return (
+    <tr
+      id={id}
+      aria-rowindex={place + 2}
+      aria-selected={isActive}
+      className="h-7 cursor-pointer bg-panel -outline-offset-2 outline-accent hover:bg-well group-focus-visible:aria-selected:bg-well"
+      onClick={() => onShow(row)}
+    >
+      <th
+        scope="row"
+        title={[members?.join(" + ") ?? symbol, bounds].filter(Boolean).join("\n")}
+        className={`sticky left-0 bg-inherit text-left font-medium ${isActive ? "group-focus-visible:shadow-[inset_3px_0_var(--color-accent)]" : ""}`}
+      >
+        <span className="flex items-center gap-1.5">
+          <span className={`truncate ${row.followed ? "" : "text-muted"}`}>{symbol}</span>
+          {market && (
+            <span className="min-w-0 shrink-[99] truncate text-2xs font-normal text-muted">
+              {market}
+            </span>
+          )}
+          {marksOf(row, holder).map((mark) => {
+            const { icon: Icon, label, look } = ROW_MARKS[mark];
+            return (
+              <span key={mark} role="img" aria-label={label} title={label} className={look}>
+                <Icon size={12} aria-hidden />
+              </span>
+            );
+          })}
+        </span>
+      </th>
+      {FIGURE_KEYS.map((key) => (
+        <td
+          key={key}
+          title={(COLUMNS[key] as OverviewColumn).detail?.(row)}
+          className={lookOf(key, row)}
+        >
+          {cellText(key, row)}
+        </td>
+      ))}
+    </tr>
+  );
+});
