@@ -91,6 +91,7 @@ test("sorts 1,024 rows, draws those in sight, and keeps them still under the poi
   await expect(table.names).toHaveCount(10);
   await table.pane.getByRole("searchbox").fill("");
 
+  await page.mouse.move(0, 0);
   await table.grid.focus();
   for (const key of ["End", "ArrowUp"]) await page.keyboard.press(key);
   await expect(table.grid.getByRole("row", { selected: true })).toBeInViewport({ ratio: 0.9 });

@@ -54,10 +54,10 @@ export function AllSymbols({ entry }: { entry: WindowEntry }): ReactNode {
         <Button look="quiet" className="px-2!" onClick={close}>
           <ArrowLeft size={14} aria-hidden /> Charts
         </Button>
-        <h2 className="text-sm font-semibold max-@3xl:sr-only">All symbols</h2>
+        <h2 className="text-sm font-semibold @max-3xl:sr-only">All symbols</h2>
         <Select
           aria-label="Definition"
-          className="w-32 max-@3xl:grow"
+          className="w-32 @max-3xl:grow"
           value={entry.id}
           options={windows?.map((each) => [each.id, titleOf(each)] as const) ?? []}
           onChange={(focus) => setView(store, { focus })}
@@ -71,12 +71,12 @@ export function AllSymbols({ entry }: { entry: WindowEntry }): ReactNode {
           />
         )}
         {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
-        <div className="flex grow items-center justify-end gap-2 max-@3xl:w-full">
+        <div className="flex grow items-center justify-end gap-2 @max-3xl:w-full">
           <input
             type="search"
             aria-label="Filter the symbols"
             placeholder="Filter"
-            className="field w-28 max-@3xl:grow"
+            className="field w-28 @max-3xl:grow"
             value={search}
             onChange={({ target }) => setSearch(target.value)}
           />

@@ -29,7 +29,7 @@ function Standing({ entry, overview, onShow }: SummaryProps): ReactNode {
   const { before, symbol, after } = describeHolder(overview, settings, hasEnded);
   const named = overview.symbols.find((row) => row.symbol === symbol);
   return (
-    <div className="flex h-16 shrink-0 gap-x-4 overflow-hidden border-b px-3 max-@3xl:flex-col max-@3xl:justify-center @3xl:h-8 @3xl:items-center">
+    <div className="flex h-16 shrink-0 gap-x-4 overflow-hidden border-b px-3 @max-3xl:flex-col @max-3xl:justify-center @3xl:h-8 @3xl:items-center">
       <p className="font-medium whitespace-nowrap">{describeShown(overview, settings, clock)}</p>
       <p className="text-soft">
         {before}

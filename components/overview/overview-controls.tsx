@@ -20,7 +20,7 @@ export function OverviewButton(): ReactNode {
       look="quiet"
       aria-pressed={isOpen && hasWindows}
       disabled={!hasWindows}
-      className="max-sm:px-1.5!"
+      className="order-last max-xl:px-1.5!"
       onClick={() => {
         setView(store, { story: undefined });
         setOverview(store, { isOpen: !isOpen });

@@ -6,6 +6,7 @@ import { COLUMNS, FIGURE_KEYS } from "../../lib/overview/columns";
 import { inHeldOrder, orderAfterClick, type RowOrder, sortRows } from "../../lib/overview/order";
 import { hasSeveralMarkets, marketsOf } from "../../lib/overview/wording";
 import { useDashboard } from "../../lib/store/context";
+import { homeMarket } from "../../lib/store/state";
 import { SymbolRow } from "./symbol-row";
 
 const ROW_PX = 28;
@@ -51,7 +52,7 @@ interface SymbolTableProps extends SortingProps {
 export function SymbolTable({ rows, holder, onShow, ...sorting }: SymbolTableProps): ReactNode {
   const { order } = sorting;
   const clock = useDashboard(({ view }) => view.clock);
-  const ownKind = useDashboard(({ status }) => status?.source.kind ?? "");
+  const home = useDashboard(homeMarket);
   const [held, setHeld] = useState<{ by: "pointer" | "keys"; symbols: string[] } | null>(null);
   const [active, setActive] = useState<string>();
   const sorted = useMemo(() => sortRows(rows, order), [rows, order]);
@@ -84,7 +85,11 @@ export function SymbolTable({ rows, holder, onShow, ...sorting }: SymbolTablePro
 
   const onKeyDown = (event: KeyboardEvent): void => {
     if (event.target !== event.currentTarget) return;
-    if (event.key === "Enter" && activePlace >= 0) return onShow(listed[activePlace]!);
+    if (event.key === "Enter" && activePlace >= 0) {
+      // The focus goes back to the button that opened the table, which this key would press.
+      event.preventDefault();
+      return onShow(listed[activePlace]!);
+    }
     const page = Math.floor(scroller.current!.clientHeight / ROW_PX) - 2;
     const steps = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page };
     const step = { ...steps, Home: -Infinity, End: Infinity }[event.key];
@@ -139,7 +144,7 @@ export function SymbolTable({ rows, holder, onShow, ...sorting }: SymbolTablePro
                 <SymbolRow
                   key={row.symbol}
                   id={idPrefix + place}
-                  market={namesMarkets || row.members ? marketsOf(row, ownKind) : ""}
+                  market={namesMarkets || row.members ? marketsOf(row, home) : ""}
                   isActive={place === activePlace}
                   {...{ row, place, holder, clock, onShow }}
                 />

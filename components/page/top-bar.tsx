@@ -46,9 +46,11 @@ export function TopBar(): ReactNode {
     <header className="flex shrink-0 flex-wrap items-center gap-x-1.5 gap-y-1 border-b bg-panel px-3 py-1.5">
       <Logo />
       <SourcePicker />
-      <SymbolTabs />
-      <div className="ml-auto flex items-center gap-0.5">
+      <div className="flex min-w-0 items-center gap-0.5 max-lg:order-last max-lg:w-full lg:flex-1">
+        <SymbolTabs />
         <OverviewButton />
+      </div>
+      <div className="ml-auto flex items-center gap-0.5">
         <RewindButton />
         {paused ? (
           <Button className="border-warn/60! text-warn!" onClick={() => sync.setPaused(false)}>

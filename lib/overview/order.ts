@@ -1,5 +1,6 @@
 import type { OverviewRow } from "../../engine/queries/overview/overview";
 import { splitSymbol } from "../../engine/trades/market-symbols";
+import { searchLetters } from "../source/symbols";
 import { COLUMNS, type FigureKey } from "./columns";
 
 export interface RowOrder {
@@ -45,8 +46,8 @@ export function inHeldOrder(rows: readonly OverviewRow[], held: readonly string[
 
 /** `eth/usdt` finds ETHUSDT, and a group that has it as a member. */
 export function matchingRows(rows: readonly OverviewRow[], text: string): readonly OverviewRow[] {
-  const letters = text.replace(/[\s/-]/g, "").toUpperCase();
+  const letters = searchLetters(text);
   return rows.filter(({ symbol, members = [] }) =>
-    [symbol, ...members].some((each) => each.includes(letters)),
+    [symbol, ...members].some((each) => searchLetters(each).includes(letters)),
   );
 }

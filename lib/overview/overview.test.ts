@@ -58,9 +58,9 @@ describe("the order", () => {
 
 it("names a row's markets", () => {
   const rows = [row("A"), row("A.P"), row("G", { members: ["A", "A.P"] })];
-  const named = (kind: string) => rows.map((each) => marketsOf(each, kind));
+  const named = (home) => rows.map((each) => marketsOf(each, home));
   expect(named("binance")).toEqual(["Spot", "Futures", "Spot + Futures"]);
-  expect(named("file")).toEqual(["", "Futures", "2 symbols"]);
+  expect(named(null)).toEqual(["", "Futures", "A + A.P"]);
 });
 
 it.each([

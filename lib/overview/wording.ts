@@ -1,8 +1,9 @@
 import { isBars, type Settings } from "../../engine/queries/definition";
 import type { Overview, OverviewRow } from "../../engine/queries/overview/overview";
 import type { WaitClock } from "../../engine/queries/scores";
-import { isMarketName, MARKET_SHORT_LABELS, splitSymbol } from "../../engine/trades/market-symbols";
+import { splitSymbol } from "../../engine/trades/market-symbols";
 import { type Clock, formatBounds, formatSpan } from "../format/times";
+import { type HomeMarket, marketLabel, memberLabels } from "../windows/markets";
 import { formatSilence } from "./columns";
 
 /** Which window the rows are of. */
@@ -67,16 +68,11 @@ export function describeLagClock({ estimated, offset, offsetMs }: WaitClock): st
   return `Lags are corrected by ${by} of ${formatSpan(offsetMs)}.`;
 }
 
-/** The row's market, or its members'. `ownKind` is that of the tape's source, whose symbols are bare. */
-export function marketsOf({ symbol, members = [symbol] }: OverviewRow, ownKind: string): string {
-  const markets = members.map((member) => splitSymbol(member).market ?? ownKind);
-  const labels = new Set(
-    markets.map((name) => (isMarketName(name) ? MARKET_SHORT_LABELS[name] : "")),
-  );
-  if (labels.size === 1 && members.length === 1) return [...labels][0]!;
-  return labels.has("") || labels.size < members.length
-    ? `${members.length} symbols`
-    : [...labels].join(" + ");
+/** The row's market, if that is known, or its members'. */
+export function marketsOf({ symbol, members }: OverviewRow, home: HomeMarket): string {
+  if (members) return memberLabels(members, home).join(" + ");
+  const market = splitSymbol(symbol).market ?? home;
+  return market ? marketLabel(market, home) : "";
 }
 
 export function hasSeveralMarkets(rows: readonly OverviewRow[]): boolean {

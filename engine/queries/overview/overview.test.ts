@@ -78,7 +78,7 @@ describe("beside a plain computation", () => {
         expectPlain(read(query, { which }), definition, input.slice(0, (taken += 25)), which);
       }
     });
-    fc.assert(property, seeded(400));
+    fc.assert(property, { ...seeded(400), endOnFailure: true });
   });
 
   it("finds the windows of the calendar", () => {

@@ -63,6 +63,13 @@ export function naiveOverview(definition: Definition, input: TradeInput[], which
     const [last, before] = (isBars ? windows : windows.toSorted((a, b) => a.end - b.end)).reverse();
     const bounds = isOnGrid ? window : last;
     const held = (isOnGrid ? windows.find(({ end }) => end === window?.end) : last)?.events ?? [];
+    const incomplete = run.windows.some(
+      (each) =>
+        isOwn(each) &&
+        (isOnGrid ? each.end === window?.end : each === last) &&
+        each.missed.some(({ backfill }) => backfill),
+    );
+    const zero = bounds && !incomplete ? "0" : null;
     const sums = held.length > 0 ? totals(held) : null;
     const sided = held.filter(({ side }) => side);
 
@@ -70,7 +77,8 @@ export function naiveOverview(definition: Definition, input: TradeInput[], which
     const from = isOnGrid ? bounds?.start : Math.min(last?.start, before?.end ?? Infinity);
     const passedMs = Math.min(bounds?.end, newest + 1) - from;
     const pace = sum(usuals.map((usual) => usual.pace));
-    const isKnown = pace > 0 && passedMs >= Math.min(10_000, (bounds?.end - from) / 10);
+    const isKnown =
+      !incomplete && pace > 0 && passedMs >= Math.min(10_000, (bounds?.end - from) / 10);
 
     const lags = members.flatMap((list) => {
       const sample = list
@@ -87,9 +95,9 @@ export function naiveOverview(definition: Definition, input: TradeInput[], which
       end: bounds?.end ?? null,
       change: sums && Number(sums.close) / Number(sums.open) - 1,
       vwap: sums?.vwap ?? null,
-      volume: bounds ? (sums?.volume ?? "0") : null,
-      quoteVolume: bounds ? (sums?.quoteVolume ?? "0") : null,
-      trades: bounds ? (sums?.trades ?? 0) : null,
+      volume: sums?.volume ?? zero,
+      quoteVolume: sums?.quoteVolume ?? zero,
+      trades: sums?.trades ?? (zero && 0),
       buyShare: sided.length
         ? volumeOf(sided.filter(({ side }) => side === "buy")) / volumeOf(sided)
         : null,
