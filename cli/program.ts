@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { version } from "../package.json";
 import { addAdviseCommand } from "./advise";
 import { addCompareCommand } from "./compare";
+import { addDoctorCommand } from "./doctor";
 import { addDumpsCommand } from "./dumps";
 import { addExportCommand } from "./export";
 import { addRelayCommand } from "./relay";
@@ -24,5 +25,6 @@ export function createProgram(): Command {
   addTapesCommand(program);
   addDumpsCommand(program);
   addRelayCommand(program);
+  addDoctorCommand(program);
   return program;
 }
