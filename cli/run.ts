@@ -22,7 +22,7 @@ export function addRunCommand(program: Command): void {
         .choices(["final", "firings"])
         .default("final"),
     )
-    .addOption(withOption(["firedAt"]))
+    .addOption(withOption(["firedAt", "shares"]))
     .option("--late <file>", "write the late trades here, as JSON Lines or .csv")
     .optionsGroup("Flink:")
     .addOption(new Option("--engine <engine>", "default: embedded").choices(["embedded", "flink"]))

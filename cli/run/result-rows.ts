@@ -21,8 +21,9 @@ export class ResultRows {
     sink: SinkWriter<PrintedRow>,
     settings: Settings,
     emit: "final" | "firings",
-    withFiredAt: boolean,
+    columns: readonly string[],
   ) {
+    const [withFiredAt, withShares] = [columns.includes("firedAt"), columns.includes("shares")];
     const grid = settings.fill ? assignerOf(settings) : null;
     const filler = grid?.kind === "grid" ? new Filler(grid, withFiredAt) : null;
     const add = filler ? filler.add.bind(filler) : sink.add;
@@ -36,12 +37,14 @@ export class ResultRows {
               filler?.close(row);
             },
             withFiredAt,
+            withShares,
           }
         : {
             firing: add,
             final: filler?.close.bind(filler),
             absorbed: ({ symbol, start, end }) => sink.retract({ key: symbol, start, end }),
             withFiredAt,
+            withShares,
           };
   }
 

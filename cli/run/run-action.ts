@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { lateSinkOptions } from "../../engine/connectors/open-sink";
 import { usageError } from "../../engine/errors";
 import { resultColumns } from "../../engine/formats/output/row-format";
+import { schemeOf } from "../../engine/io/server-url";
 import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
 import { ExternalQuery } from "../../engine/queries/external/external-query";
 import { Meter } from "../../engine/queries/meter";
@@ -30,12 +31,23 @@ export interface RunFlags extends WindowFlags {
 
 export async function run(sources: string[], flags: RunFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
+  if (flags.with?.includes("shares")) checkShares(settings, flags.output);
   await checkOutputs(sources, { output: flags.output, late: flags.late });
   if (usesFlink(flags)) await runThere(sources, settings, flags);
   else
     await WindowCommand.run(sources, flags, settings, (command) =>
       runHere(command, settings, flags),
     );
+}
+
+function checkShares({ combine }: Settings, output = ""): void {
+  if (!combine)
+    throw usageError(
+      "--with shares needs a group, such as --combine BTC=BTCUSDT+BTCUSDT.P.",
+      "with",
+    );
+  if (schemeOf(output) === "mysql")
+    throw usageError("The MySQL table has no column for shares. Leave out --with shares.", "with");
 }
 
 async function runThere(sources: string[], settings: Settings, flags: RunFlags): Promise<void> {
@@ -58,7 +70,7 @@ function usesFlink({ engine, flinkUrl, detach, parallelism, flinkSet }: RunFlags
 
 async function runHere(command: WindowCommand, settings: Settings, flags: RunFlags): Promise<void> {
   const { input, messages } = command;
-  const wantsMoments = flags.with !== undefined || settings.quietMs < Infinity;
+  const wantsMoments = flags.with?.includes("firedAt") || settings.quietMs < Infinity;
   if (
     wantsMoments &&
     flags.delay === undefined &&
@@ -78,8 +90,8 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
     flags.late === undefined
       ? null
       : await command.openSink<LateEvent>(flags.late, lateSinkOptions(flags.late));
-  const rows = new ResultRows(results, settings, flags.emit, columns.includes("firedAt"));
-  const observer = rowObserver(command.symbols, { ...rows.receivers, late: late?.add });
+  const rows = new ResultRows(results, settings, flags.emit, columns);
+  const observer = rowObserver(settings, command.symbols, { ...rows.receivers, late: late?.add });
   const meter = new Meter(heapBudget().open("definition"), ROWS_PER_STEP);
   const query = new ExternalQuery(
     settings,

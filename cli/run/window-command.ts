@@ -45,10 +45,13 @@ export class WindowCommand {
   /** Opens the source and runs `work`. A sink that it has not closed is given up. A closed pipe ends it quietly. */
   static async run(
     sources: readonly string[],
-    flags: WindowFlags,
+    given: WindowFlags,
     settings: Settings,
     work: (command: WindowCommand) => Promise<void>,
   ): Promise<void> {
+    // A source knows no group's name, so it is asked for the members.
+    const flags =
+      settings.combine && settings.symbols ? { ...given, symbols: [...settings.symbols] } : given;
     const options: FileOptions = { ...readSourceFlags(flags), borrowsBatches: true };
     const opened = await openSource(sources, options);
     await interruptible(async (signal) => {
@@ -61,6 +64,7 @@ export class WindowCommand {
       }
       try {
         await work(command);
+        command.#warnOfAbsentMembers(settings);
       } catch (error) {
         const { progress } = opened.source.status();
         if (!isClosedPipe(error))
@@ -73,6 +77,15 @@ export class WindowCommand {
         if (readsStandardInput(sources)) process.stdin.destroy();
       }
     });
+  }
+
+  /** A misspelt member would otherwise pass for a market with no share. */
+  #warnOfAbsentMembers({ combine }: Settings): void {
+    for (const { name, members } of combine ?? []) {
+      const absent = members.filter((member) => this.symbols.find(member) === undefined);
+      if (absent.length > 0)
+        this.messages.warn(`There was no trade of ${absent.join(", ")} for the group ${name}.`);
+    }
   }
 
   /** `release` is called however the command ends. */

@@ -109,6 +109,11 @@ export function querySpec(
     const remedy = "It has no window without a trade. Leave it out, or use the embedded engine.";
     throw refusal("fill", "run fill", remedy);
   }
+  if (settings.combine) {
+    const remedy =
+      "The job keeps each symbol's windows apart. Leave it out, or use the embedded engine.";
+    throw refusal("combine", "run combine", remedy);
+  }
   if (settings.disorder) {
     const remedy = "That is a what-if for choosing a delay. Leave it out.";
     throw refusal("disorder", "run disorder", remedy);

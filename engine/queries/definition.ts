@@ -2,7 +2,7 @@ import { quote, usageError } from "../errors";
 import { FIRST_DELAY_MS } from "../time/adaptive-delay";
 import { FIRST_MONDAY_MS } from "../time/calendar";
 import { DAY_MS, dividesDay, formatDuration } from "../time/duration";
-import { formatGroup, readGroups, type SymbolGroup } from "./groups";
+import { formatGroup, readGroups, type SymbolGroup, withMembers } from "./groups";
 import { readAuto, readDisorder, readSwitch, readSymbols } from "./key-values";
 import {
   calendarOf,
@@ -155,7 +155,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
     offsetMs,
     zone: zone ?? null,
     fill,
-    symbols,
+    symbols: symbols && withMembers({ combine }, symbols),
     combine,
     disorder: disorder === undefined ? null : readDisorder(disorder),
     definition: {

@@ -7,7 +7,7 @@ import { emptyRow, Filler } from "./fill";
 import { assignerOf } from "./pipeline/assigner";
 import { RowQuery } from "./row-query";
 import { scenarios, seeded, zonedScenarios } from "./testing/arbitraries";
-import { gridWindows } from "./testing/naive-parts";
+import { gridWindows, shares } from "./testing/naive-parts";
 import { admitted, bySymbol, engineRun } from "./testing/run";
 
 it("leaves as each window's last firing its final row, or the last close if it is empty", () => {
@@ -24,6 +24,7 @@ it("leaves as each window's last firing its final row, or the last close if it i
       const query = new RowQuery(settings, admission.symbols, {
         firing: (row) => filler.add(row),
         final: (row) => filler.close(row),
+        withShares: true,
       });
       for (const batch of admitted(admission, input)) query.push(batch);
       query.tick(admission.clock);
@@ -39,7 +40,8 @@ it("leaves as each window's last firing its final row, or the last close if it i
         const [next, filled] = [rows[at + 1], [row]];
         while (next?.symbol === row.symbol && filled.at(-1).end < next.start) {
           const [[start, end]] = gridWindows(definition, filled.at(-1).end);
-          filled.push(emptyRow(row.symbol, start, end, row.close));
+          const none = shares(definition, row.symbol, []);
+          filled.push({ ...emptyRow(row.symbol, start, end, row.close), ...none });
         }
         return filled;
       });

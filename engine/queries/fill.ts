@@ -1,4 +1,5 @@
 import { TidemarkError } from "../errors";
+import { sharesOf } from "../trades/group-summary";
 import type { Grid } from "../windows/assigners";
 import { ByEnd } from "../windows/by-end";
 import type { ResultRow } from "./rows";
@@ -29,7 +30,7 @@ export function emptyRow(symbol: string, start: number, end: number, close: stri
   };
 }
 
-type Traded = Pick<ResultRow, "symbol" | "start" | "end" | "close">;
+type Traded = Pick<ResultRow, "symbol" | "start" | "end" | "close" | "shares">;
 
 /**
  * Adds the empty windows to a stream of tumbling windows' rows. One trade can bring millions of
@@ -76,9 +77,12 @@ export class Filler {
 
   *#between(before: Traded, after: Traded): Generator<EmptyRow> {
     refuseLongGap(before, after);
+    const members = before.shares?.map(({ symbol }) => symbol);
+    const shares = members && sharesOf(null, members);
     for (let start = before.end; start < after.start;) {
       const row = emptyRow(before.symbol, start, this.#grid.endAfter(start), before.close);
       if (this.#withFiredAt) row.firedAt = null;
+      if (shares) row.shares = shares;
       yield row;
       start = row.end;
     }

@@ -17,9 +17,19 @@ interface Combining {
   readonly combine: readonly SymbolGroup[] | null;
 }
 
+const indexes = new WeakMap<readonly SymbolGroup[], Map<string, SymbolGroup>>();
+
 /** The group that has this name, or this member. */
 export function groupOf({ combine }: Combining, symbol: string): SymbolGroup | undefined {
-  return combine?.find(({ name, members }) => name === symbol || members.includes(symbol));
+  if (!combine) return undefined;
+  let index = indexes.get(combine);
+  if (!index) {
+    const entries = combine.flatMap((group) =>
+      [group.name, ...group.members].map((name) => [name, group] as const),
+    );
+    indexes.set(combine, (index = new Map(entries)));
+  }
+  return index.get(symbol);
 }
 
 /** The `symbol` of the rows that hold this symbol's trades: its group's name, or else its own. */
@@ -30,6 +40,15 @@ export function rowSymbolOf(settings: Combining, symbol: string): string {
 /** The symbols whose trades share rows with this one, or are in the group of this name. */
 export function membersOf(settings: Combining, symbol: string): readonly string[] {
   return groupOf(settings, symbol)?.members ?? [symbol];
+}
+
+/** A list of symbols, with a group's members in place of a name that is only the group's. */
+export function withMembers(settings: Combining, symbols: readonly string[]): string[] {
+  const expanded = symbols.flatMap((symbol) => {
+    const members = membersOf(settings, symbol);
+    return members.includes(symbol) ? [symbol] : members;
+  });
+  return [...new Set(expanded)];
 }
 
 /** As a definition holds it. */

@@ -38,12 +38,21 @@ const crowd = tapeWith(
   (at) => at,
   (at) => `COIN${at % 10_000}`,
 );
+const ALL_IN_ONE = [`ALL=${SYMBOLS.join("+")}`];
 const ALL = { limit: 100_000 };
 
 it.each<[string, Definition, typeof steady, ((query: TapeQuery, reply) => unknown)?]>([
   ["open windows", { window: "tumbling:1s", delay: "inf" }, steady],
   ["sessions", { window: "session:1s", delay: "inf" }, steady],
   ["slices", { window: "sliding:1d/1s" }, steady],
+  ["a group's windows", { window: "tumbling:3s", delay: "inf", combine: ALL_IN_ONE }, steady],
+  ["a group's slices", { window: "sliding:1d/3s", combine: ALL_IN_ONE }, steady],
+  [
+    "a group's old rows",
+    { window: "tumbling:3s", combine: ALL_IN_ONE },
+    steady,
+    ({ reads }) => void runSteps(reads.results({ limit: 9000 })),
+  ],
   ["held events", { window: "tumbling:1d", disorder: "100%/100d" }, steady],
   ["symbols", { window: "tumbling:1d", watermark: "symbol" }, crowd],
   [

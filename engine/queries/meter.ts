@@ -1,5 +1,6 @@
 import type { WindowMeter } from "../windows/window-meter";
 import { type Account, Budget } from "./budget";
+import type { Settings } from "./definition";
 
 /** What things take of V8's heap, with sums that fit doubles. `meter.test.ts` weighs them. */
 export const BYTES = {
@@ -11,6 +12,8 @@ export const BYTES = {
   row: 560,
   /** The sums of the events that a window missed. */
   missed: 420,
+  /** What each member of a group adds to a window's sums. */
+  member: 400,
   /** A symbol's lane and counts. */
   symbol: 2100,
   /** An event that is kept singly: a late one, or one that `disorder` holds. */
@@ -25,6 +28,11 @@ export const BYTES = {
   pipeline: 8000,
 };
 
+/** What a definition's largest group adds to each sum. All of its sums are billed as that group's. */
+export function groupBytesOf({ combine }: Pick<Settings, "combine">): number {
+  return BYTES.member * Math.max(0, ...(combine ?? []).map(({ members }) => members.length));
+}
+
 /** What things cost, in firings. A firing takes about a microsecond. */
 export const WORK = { row: 1 / 16, unusualRow: 1 / 4, rowBuilt: 2 };
 
@@ -35,6 +43,8 @@ export const STEP_WORK = 2000;
 export class Meter implements WindowMeter {
   readonly account: Account;
   workLeft: number;
+  /** `groupBytesOf` its pipeline's settings. */
+  groupBytes = 0;
   readonly #stepWork: number;
   #workOfEarlierSteps = 0;
 
@@ -66,10 +76,10 @@ export class Meter implements WindowMeter {
   }
 
   countPanes(change: number): void {
-    this.account.add(change * BYTES.pane);
+    this.account.add(change * (BYTES.pane + this.groupBytes));
   }
 
   countSlices(change: number): void {
-    this.account.add(change * BYTES.slice);
+    this.account.add(change * (BYTES.slice + 2 * this.groupBytes));
   }
 }

@@ -6,7 +6,14 @@ import { firesByClock, parseDefinition } from "./definition";
 import { TimeWindows } from "./pipeline/time-windows";
 import { RowQuery } from "./row-query";
 import type { ResultRow } from "./rows";
-import { busyFeed, scenarios, seeded, TIME_KINDS, zonedScenarios } from "./testing/arbitraries";
+import {
+  busyFeed,
+  groups,
+  scenarios,
+  seeded,
+  TIME_KINDS,
+  zonedScenarios,
+} from "./testing/arbitraries";
 import { naiveRun } from "./testing/naive-model";
 import { admitted, comparable, engineRun, trade } from "./testing/run";
 
@@ -15,8 +22,14 @@ const TIMED = { withFiredAt: true };
 describe("the worked cases", () => {
   it.each(TIME_CASES)("%s", (_name, example) => {
     const { definition, events } = example;
-    expect(comparable(engineRun(definition, events, Infinity, TIMED))).toEqual(comparable(example));
-    expect(comparable(naiveRun(definition, events, TIMED))).toEqual(comparable(example));
+    const runs = [
+      engineRun(definition, events, Infinity, TIMED),
+      naiveRun(definition, events, TIMED),
+    ];
+    // The cases have the columns that are given unasked.
+    for (const { firings, final } of runs)
+      for (const row of [...firings, ...final]) delete row.shares;
+    expect(runs.map(comparable)).toEqual([comparable(example), comparable(example)]);
   });
 
   it.each(WINDOW_CASES)("%s", (_name, example) => {
@@ -102,6 +115,7 @@ describe("laws", () => {
       lateness: fc.constantFrom("0", "2s"),
       offset: fc.constantFrom("0", "350ms"),
       watermark: fc.constantFrom("shared", "symbol", "slowest"),
+      combine: fc.option(groups, { nil: undefined, freq: 2 }),
     });
     fc.assert(
       fc.property(definitions, fc.nat(), fc.boolean(), (definition, seed, oneSymbol) => {

@@ -6,6 +6,7 @@ import { boundsOfBar } from "./pipeline/bars";
 import { Moments } from "./pipeline/moments";
 import { lateEventOf, type Observer, type TradePane } from "./pipeline/observer";
 import { Pipeline } from "./pipeline/pipeline";
+import { RowKeys } from "./row-keys";
 import type { LateEvent, ResultRow, WindowBounds } from "./rows";
 
 export interface RowReceivers {
@@ -18,23 +19,29 @@ export interface RowReceivers {
   absorbed?: (window: WindowBounds) => void;
   /** Each row says when its window last fired. */
   withFiredAt?: boolean;
+  /** A group's rows have its members' shares. */
+  withShares?: boolean;
 }
 
 /** One definition over a stream of admitted batches. It keeps only the windows that have not closed. */
 export class RowQuery extends Pipeline {
   constructor(settings: Settings, symbols: SymbolTable, receivers: RowReceivers, meter?: Meter) {
-    super(settings, symbols, rowObserver(symbols, receivers), meter);
+    super(settings, symbols, rowObserver(settings, symbols, receivers), meter);
   }
 }
 
 export function rowObserver(
+  settings: Settings,
   symbols: SymbolTable,
-  { firing, final, late, absorbed, withFiredAt }: RowReceivers,
+  { firing, final, late, absorbed, withFiredAt, withShares }: RowReceivers,
 ): Observer {
+  const keys = new RowKeys(settings, symbols);
   const moments = withFiredAt ? new Moments() : undefined;
   const rowOf = (pane: TradePane): ResultRow => {
-    const row = resultRow(symbols.name(pane.key), pane);
+    const row = resultRow(keys.name(pane.key), pane);
     if (moments) row.firedAt = pane.firedAt;
+    const shares = withShares && keys.shares(pane.key, pane.accumulator);
+    if (shares) row.shares = shares;
     return row;
   };
   const fired = (pane: TradePane): void => {
@@ -47,7 +54,7 @@ export function rowObserver(
     closed: final && ((pane) => final(rowOf(pane))),
     late: late && ((arrival) => late(lateEventOf(arrival))),
     absorbed:
-      absorbed && (({ key, start, end }) => absorbed({ symbol: symbols.name(key), start, end })),
+      absorbed && (({ key, start, end }) => absorbed({ symbol: keys.name(key), start, end })),
     bar(key, seq, accumulator) {
       const pane = { key, ...boundsOfBar(accumulator), late: 0, accumulator };
       const row = { ...rowOf(moments?.stamp(pane) ?? pane), seq };

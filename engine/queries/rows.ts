@@ -1,5 +1,8 @@
+import type { MemberShare } from "../trades/group-summary";
 import type { MarketName } from "../trades/market-symbols";
 import type { TradeTotals } from "../trades/summary";
+
+export type { MemberShare };
 
 /** What queries give. Times are epoch milliseconds, and decimals are exact strings. */
 
@@ -15,13 +18,6 @@ export interface ResultRow extends TradeTotals {
   firedAt?: number | null;
   /** Only for a group: each of its members, in the group's order. */
   shares?: MemberShare[];
-}
-
-export interface MemberShare {
-  symbol: string;
-  volume: string;
-  /** Of the row's volume, from 0 to 1. It is 0 in a row that has none. */
-  share: number;
 }
 
 export type WindowBounds = Pick<ResultRow, "symbol" | "start" | "end">;

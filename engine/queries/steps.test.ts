@@ -25,6 +25,7 @@ function runInSteps(definition: Definition, input: TradeInput[], stepWork: numbe
     final: (row) => final.push(row),
     late: (event) => late.push(event),
     withFiredAt: true,
+    withShares: true,
   };
   const meter = new Meter(new Budget().open("definition"), stepWork);
   const query = new RowQuery(

@@ -13,13 +13,14 @@ import { runSteps, type TapeView } from "./tape-view";
 import {
   busyFeed,
   GRID_KINDS,
+  groups,
   scenarios,
   seeded,
   SYMBOLS,
   zonedScenarios,
 } from "./testing/arbitraries";
 import { naiveRun } from "./testing/naive-model";
-import { totals } from "./testing/naive-parts";
+import { shares, totals } from "./testing/naive-parts";
 import { trimmed } from "./testing/past";
 import { admitted, bySymbol, closedIn, engineRun, queryOf, tapeOf, trade } from "./testing/run";
 
@@ -63,6 +64,7 @@ describe("results", () => {
             .map(({ symbol, start, end, late, state, events, missed, firings }) => ({
               ...{ symbol, start, end, late, state, firedAt: firings.at(-1)?.at ?? null },
               ...(events.length > 0 ? totals(events) : none),
+              ...shares(definition, symbol, events),
               dropped: missed.length,
               incomplete: missed.some(({ backfill }) => backfill),
             }));
@@ -185,6 +187,7 @@ it("gives the same from sums by second as from single events", () => {
     lateness: fc.constantFrom("0", "700ms", "2s"),
     offset: fc.constantFrom("0", "-1s"),
     watermark: fc.constantFrom("shared", "symbol"),
+    combine: fc.option(groups, { nil: undefined, freq: 2 }),
   });
   fc.assert(
     fc.property(definitions, fc.nat(), (definition, seed) => {

@@ -8,7 +8,7 @@ import type { Replay } from "./replay/replay";
 import { historyReplay } from "./replay/result-reader";
 import { type LateCounts, NO_PROGRESS, type Progress } from "./rows";
 import { type ShownRequest, type ShownRows, TapeReads } from "./tape-reads";
-import { numberOf, type Steps, type TapeView, UNSEEN } from "./tape-view";
+import type { Steps, TapeView } from "./tape-view";
 
 export interface TapeQueryOptions {
   base?: Base | null;
@@ -103,35 +103,33 @@ export class TapeQuery {
 
   /** As of the last catch-up, like `symbols` and `progress`. */
   counts(symbol?: string): LateCounts {
-    return this.#recent.pipeline.counts(numberOf(symbol, this.#recent.tape));
+    const { pipeline } = this.#recent;
+    return pipeline.counts(symbol === undefined ? undefined : pipeline.keys.find(symbol));
   }
 
+  /** As its rows name them, so a group stands for its members. */
   symbols(): string[] {
-    const { tape, pipeline } = this.#recent;
-    return tape.symbols.names.filter((_, symbol) => pipeline.counts(symbol).events > 0);
+    const { pipeline } = this.#recent;
+    const traded = pipeline.keys.all().filter((key) => pipeline.counts(key).events > 0);
+    return traded.map((key) => pipeline.keys.name(key));
   }
 
   progress(symbolName: string): Progress {
-    const { windows } = this.#recent.pipeline;
+    const { windows, keys } = this.#recent.pipeline;
     if (!windows) return NO_PROGRESS;
     const { policy, states } = windows;
     const { frontiers } = policy;
-    const symbol = this.#recent.tape.symbols.find(symbolName) ?? UNSEEN;
-    const { delayMs, autoLatePerMillion, watermark, time } = this.settings;
+    const symbol = keys.find(symbolName);
+    const { delayMs, autoLatePerMillion, watermark } = this.settings;
     // A symbol that has not traded has the others' watermark, unless each has its own.
     const state = states[symbol] ?? (watermark === "symbol" ? undefined : states.find(Boolean));
     const frontier = state ? policy.frontier(state.symbol) : frontiers.common;
     const delay = state ? policy.delayMs(state.symbol) : delayMs;
-    const awaited =
-      time === "processing" ? UNSEEN : watermark === "symbol" ? symbol : frontiers.holder;
-    const lastArrival = frontiers.lastArrival[awaited] ?? -Infinity;
+    const waitingFor = windows.awaitedBy(symbol);
     return {
       frontier: finiteOrNull(frontier),
       watermark: finiteOrNull(Math.max(frontier - delay, state?.operator.watermark ?? -Infinity)),
-      waitingFor:
-        lastArrival === -Infinity
-          ? null
-          : { symbol: this.#recent.tape.symbols.name(awaited), lastArrival },
+      waitingFor: waitingFor && waitingFor.lastArrival > -Infinity ? waitingFor : null,
       ...(autoLatePerMillion !== null && { delay }),
     };
   }

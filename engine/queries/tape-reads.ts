@@ -17,6 +17,7 @@ import { type FoundWindow, resultOf, type Selection, STEP_ROWS_BUILT } from "./r
 import { ReaderCache } from "./replay/reader-cache";
 import { Replay, type Subject, withDelay } from "./replay/replay";
 import { ResultReader } from "./replay/result-reader";
+import { keyNamed, keysOf, lacksTrades } from "./row-keys";
 import type {
   Advice,
   Cause,
@@ -31,7 +32,7 @@ import type {
 } from "./rows";
 import { ScoreReads } from "./scoring/score-reads";
 import { StoryReader } from "./story/story-reader";
-import { inOneStep, numberOf, type Steps, type TapeView } from "./tape-view";
+import { inOneStep, type Steps, type TapeView } from "./tape-view";
 
 /** The newest `limit` windows with `from < end ≤ to`. */
 export interface ResultRange {
@@ -138,7 +139,7 @@ export class TapeReads {
     const found = yield* this.#results.windows(this.#select(range), reply, range.withFiredAt);
     const keep = found.length <= REPEATED_ROWS_MAX;
     return yield* oldestFirst(found, (each) => {
-      const result = resultOf(each, this.#tape, keep);
+      const result = resultOf(each, this.#subject, keep);
       return range.withFiredAt ? { ...result, firedAt: each.window.firedAt ?? null } : result;
     });
   }
@@ -148,13 +149,13 @@ export class TapeReads {
     const reader = this.#hasSessions ? this.#undelayedSessions : this.#results;
     const found = yield* reader.windows(this.#select(range), reply);
     return yield* oldestFirst(found, ({ window, state }) =>
-      resultOf({ window: withMissed(window), state }, this.#tape),
+      resultOf({ window: withMissed(window), state }, this.#subject),
     );
   }
 
   /** Results as routes and views give them: with history and empty windows, if those are asked for. */
   *shown(request: ShownRequest, reply = unlimited()): Steps<ShownRows> {
-    const { settings, tape } = this.#subject;
+    const { settings } = this.#subject;
     const read = this.#shownWithoutFill.bind(this);
     if (!(request.fill ?? settings.fill)) return yield* read(request, reply);
     const { from = -Infinity, to = Infinity, limit = LIMIT_DEFAULT } = request;
@@ -163,7 +164,7 @@ export class TapeReads {
       read,
       describer: (symbol, isLoaded) =>
         request.klines === undefined
-          ? (start, end) => ({ incomplete: tape.isIncomplete(symbol, start, end) })
+          ? (start, end) => ({ incomplete: lacksTrades(this.#subject, symbol, start, end) })
           : this.#history.describer(symbol, request.klines, isLoaded),
     });
   }
@@ -196,16 +197,16 @@ export class TapeReads {
   }
 
   advice(symbolName?: string): Steps<Advice> {
-    const symbol = numberOf(symbolName, this.#tape);
+    const symbol = keyNamed(symbolName, this.#subject);
     const makeStudy = (account: Account): DelayStudy =>
       new DelayStudy(this.#subject, symbol, account);
     return this.#studies.read([symbol], makeStudy, (study) => study.advice());
   }
 
   *lagPicture({ symbol: name, spanMs }: { symbol?: string; spanMs: number }): Steps<LagPicture> {
-    const symbol = numberOf(name, this.#tape);
+    const symbol = keyNamed(name, this.#subject);
     const makeLags = (account: Account): LagHistogram =>
-      new LagHistogram(symbol, spanMs, this.#tape.clock, account);
+      new LagHistogram(symbol, spanMs, this.#tape, account);
     const { end, clock } = this.#tape;
     const snapshot = snapshotBy(this.#subject.snapshots, end, picturedFrom(clock, spanMs));
     const lags = yield* this.#observe(this.#lags, [symbol, spanMs], makeLags, itself, snapshot);
@@ -216,11 +217,11 @@ export class TapeReads {
     const selection = this.#select({ ...range, limit: COST_WINDOWS });
     const makeTotals = (): MissedTotals => new MissedTotals(selection);
     const totals = yield* this.#observe(this.#missedTotals, selection, makeTotals, itself);
-    const symbols = totals.bySymbol(this.#tape.symbols);
+    const symbols = totals.bySymbol(keysOf(this.#subject));
     if (symbols.length === 0) return { symbols, worst: null };
     const found = yield* this.#results.windows(selection, reply);
     const windows = found.map(({ window }) => window);
-    return { symbols, worst: yield* worstVwapError(windows, this.#tape.symbols) };
+    return { symbols, worst: yield* worstVwapError(windows, keysOf(this.#subject)) };
   }
 
   /** Null if its window is not in the kept history. */
@@ -234,7 +235,7 @@ export class TapeReads {
         window.start <= time && (event.outcome === "updated" ? window.late > 0 : window.missed),
     );
     const { latenessMs } = this.#subject.settings;
-    return own ? explainLateEvent(event, resultOf(own, this.#tape), latenessMs) : null;
+    return own ? explainLateEvent(event, resultOf(own, this.#subject), latenessMs) : null;
   }
 
   *dayPoints(request: DayRequest, reply = unlimited()): Steps<DayPoints> {
@@ -269,7 +270,7 @@ export class TapeReads {
     to = Infinity,
     limit = LIMIT_DEFAULT,
   }: ResultRange): Selection {
-    return { symbol: numberOf(symbol, this.#tape), from, to, limit };
+    return { symbol: keyNamed(symbol, this.#subject), from, to, limit };
   }
 }
 

@@ -55,10 +55,6 @@ export interface Missing {
 /** No symbol has this number, so it selects nothing. */
 export const UNSEEN = -1;
 
-export function numberOf(symbol: string | undefined, tape: TapeView): number | undefined {
-  return symbol === undefined ? undefined : (tape.symbols.find(symbol) ?? UNSEEN);
-}
-
 /** Long work, cut into short steps that each yield the share done. The caller decides when to go on. */
 export type Steps<Result> = Generator<number, Result, void>;
 

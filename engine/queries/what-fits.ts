@@ -2,7 +2,7 @@ import { formatSize } from "../size";
 import { formatDuration, parseDuration } from "../time/duration";
 import type { OverBudget } from "./budget";
 import { type Definition, patchDefinition, type Settings } from "./definition";
-import { BYTES } from "./meter";
+import { BYTES, groupBytesOf } from "./meter";
 import { formatLength, type WindowShape } from "./window-shape";
 
 /** Null resets a key. */
@@ -104,7 +104,8 @@ export function stepOf(shape: WindowShape): number {
 }
 
 /** What the open windows take if every symbol trades in every one. */
-export function bytesAtMost({ shape, delayMs, latenessMs }: Settings, symbols: number): number {
+export function bytesAtMost(settings: Settings, symbols: number): number {
+  const { shape, delayMs, latenessMs } = settings;
   const windowsIn = (ms: number): number => ms / stepOf(shape) + 2;
   let [panes, slices] = [1, 0];
   if (shape.kind === "tumbling" || shape.kind === "session")
@@ -116,7 +117,9 @@ export function bytesAtMost({ shape, delayMs, latenessMs }: Settings, symbols: n
     [panes, slices] = [windowsIn(latenessMs), slicesInSlide * windowsIn(shape.sizeMs + delayMs)];
   } else if (shape.kind === "count")
     slices = (shape.size % shape.slide === 0 ? 1 : 2) * (shape.size / shape.slide + 2);
-  return BYTES.pipeline + symbols * (BYTES.symbol + panes * BYTES.pane + slices * BYTES.slice);
+  const groupBytes = groupBytesOf(settings);
+  const sumsBytes = panes * (BYTES.pane + groupBytes) + slices * (BYTES.slice + 2 * groupBytes);
+  return BYTES.pipeline + symbols * (BYTES.symbol + sumsBytes);
 }
 
 /** The same kind of window with ever longer steps. */

@@ -11,6 +11,8 @@ export class Frontiers {
   common = -Infinity;
   /** For `slowest`: the input that holds the frontier back, or -1. */
   holder = -1;
+  /** By input: those with which it has one frontier under `symbol`, itself included. */
+  readonly #peers: (number[] | undefined)[] = [];
 
   constructor(kind: FrontierKind, idleMs: number) {
     this.#kind = kind;
@@ -25,8 +27,34 @@ export class Frontiers {
     }
   }
 
+  /** From now on, what is `first`'s own is this input's too. */
+  join(input: number, first: number): void {
+    const peers = (this.#peers[first] ??= [first]);
+    peers.push(input);
+    this.#peers[input] = peers;
+  }
+
+  /** The input, and all that are joined with it. */
+  joinedWith(input: number): readonly number[] {
+    return this.#peers[input] ?? [input];
+  }
+
+  /** The input that this one has joined, or else itself. */
+  firstOf(input: number): number {
+    return this.#peers[input]?.[0] ?? input;
+  }
+
   of(input: number): number {
-    return this.#kind === "symbol" ? Math.max(this.newest[input]!, this.common) : this.common;
+    return this.#kind === "symbol" ? Math.max(this.newestOf(input), this.common) : this.common;
+  }
+
+  /** Of the input and those joined with it, like `lastArrivalOf`. */
+  newestOf(input: number): number {
+    return this.#greatest(this.newest, input);
+  }
+
+  lastArrivalOf(input: number): number {
+    return this.#greatest(this.lastArrival, input);
   }
 
   /** Answers whether this input's frontier may have moved. */
@@ -57,6 +85,13 @@ export class Frontiers {
   settle(): void {
     if (this.#kind === "shared") this.raise(Math.max(...this.newest));
     if (this.#kind === "slowest") this.#followSlowest(Math.max(...this.lastArrival));
+  }
+
+  #greatest(times: readonly number[], input: number): number {
+    let greatest = times[input] ?? -Infinity;
+    const peers = this.#peers.length === 0 ? undefined : this.#peers[input];
+    if (peers) for (const peer of peers) greatest = Math.max(greatest, times[peer]!);
+    return greatest;
   }
 
   #isIdle(input: number, now: number): boolean {

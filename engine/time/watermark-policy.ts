@@ -122,7 +122,8 @@ export class WatermarkPolicy {
     if (this.isPlain) return;
     const lastOfAll = frontiers.lastArrival.reduce((a, b) => Math.max(a, b), -Infinity);
     frontiers.lastArrival.forEach((arrival, input) => {
-      if (arrival > -Infinity) this.#stand(input, this.#isByInput ? arrival : lastOfAll);
+      if (arrival > -Infinity)
+        this.#stand(input, this.#isByInput ? frontiers.lastArrivalOf(input) : lastOfAll);
     });
   }
 
@@ -144,7 +145,7 @@ export class WatermarkPolicy {
   }
 
   #standingOf(input: number): InputStanding | undefined {
-    return this.#standings[this.#isByInput ? input : 0];
+    return this.#standings[this.#isByInput ? this.frontiers.firstOf(input) : 0];
   }
 
   #stand(input: number, arrival: number): void {

@@ -38,6 +38,8 @@ export interface TradeSummary {
   closeTime: number;
   closeId: number;
   spilled: ExactSums | null;
+  /** Only for a group of symbols: the same sums for each that has traded, in order of name. */
+  members?: { symbol: string; summary: TradeSummary }[];
 }
 
 const EXACT_MAX = Number.MAX_SAFE_INTEGER;
@@ -65,6 +67,16 @@ export function createSummary(): TradeSummary {
 
 export function copySummary(summary: TradeSummary): TradeSummary {
   return mergeSummary(createSummary(), summary);
+}
+
+/** That member's own sums, which are added if it has none yet. */
+export function memberIn(group: TradeSummary, symbol: string): TradeSummary {
+  const members = group.members ?? [];
+  for (const member of members) if (member.symbol === symbol) return member.summary;
+  const summary = createSummary();
+  const place = members.filter((member) => member.symbol < symbol).length;
+  group.members = members.toSpliced(place, 0, { symbol, summary });
+  return summary;
 }
 
 export function addRow(summary: TradeSummary, batch: TradeBatch, row: number): void {
@@ -173,6 +185,7 @@ function addUnits(
 /** Among trades with the same time and id, those in `from` are taken to have arrived later. */
 export function mergeSummary(into: TradeSummary, from: TradeSummary): TradeSummary {
   into.trades += from.trades;
+  if (from.members) mergeMembers(into, from.members);
   if (from.spilled) {
     spill(into);
     into.spilled = combine(into.spilled, from.spilled);
@@ -199,6 +212,10 @@ export function mergeSummary(into: TradeSummary, from: TradeSummary): TradeSumma
     into.closeId = from.closeId;
   }
   return into;
+}
+
+function mergeMembers(into: TradeSummary, members: NonNullable<TradeSummary["members"]>): void {
+  for (const { symbol, summary } of members) mergeSummary(memberIn(into, symbol), summary);
 }
 
 /** Afterwards the summary's scales are no less than these, and that quote volume can be added. */
@@ -266,7 +283,7 @@ export function totalsOf(summary: TradeSummary): TradeTotals {
   const sums = wide ? { ...wide, open: wide.open.price, close: wide.close.price } : summary;
   const priceScale = wide ? SCALE : summary.priceScale;
   const quantityScale = wide ? SCALE : summary.quantityScale;
-  return {
+  const totals = {
     open: formatDecimal(sums.open, priceScale),
     high: formatDecimal(sums.high, priceScale),
     low: formatDecimal(sums.low, priceScale),
@@ -278,4 +295,18 @@ export function totalsOf(summary: TradeSummary): TradeTotals {
     sellVolume: formatDecimal(sums.sell, quantityScale),
     trades: summary.trades,
   };
+  return summary.members ? Object.assign(totals, edgesOfGroup(summary.members)) : totals;
+}
+
+/** Ids of different symbols can't be compared, so among trades of one time the symbol's name decides. */
+function edgesOfGroup(
+  members: NonNullable<TradeSummary["members"]>,
+): Pick<TradeTotals, "open" | "close"> {
+  const sums = members.map(({ summary }) => exactSums(summary));
+  let { open, close } = sums[0]!;
+  for (const each of sums) {
+    if (each.open.time < open.time) open = each.open;
+    if (each.close.time >= close.time) close = each.close;
+  }
+  return { open: formatDecimal(open.price, SCALE), close: formatDecimal(close.price, SCALE) };
 }

@@ -64,7 +64,10 @@ export const resultsQuery = rangeQuery.extend({
     .optional()
     .describe("Also the empty tumbling windows between a symbol's first and last"),
   whatIf: z.enum(["nothing-dropped"]).optional().describe("As if no window had missed an event"),
-  with: z.enum(["firedAt"]).optional().describe("Adds that key to each row"),
+  with: z
+    .enum(["firedAt", "shares", "firedAt,shares", "shares,firedAt"])
+    .optional()
+    .describe("Adds those keys to each row. Only a group's rows have shares"),
 });
 
 export const lateQuery = rangeQuery.extend({

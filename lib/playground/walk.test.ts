@@ -76,7 +76,7 @@ describe("on seeded events of every kind", () => {
       ...{ symbol, id, price, quantity, time: time - origin },
       ...(arrival !== undefined && { arrival: (clock = Math.max(clock, arrival - origin)) }),
     }));
-    const keys = { ...definition, symbols: undefined, disorder: undefined };
+    const keys = { ...definition, symbols: undefined, combine: undefined, disorder: undefined };
     return { definition: keys, trades, text: linesOf(trades) };
   });
   const check = (runs: number, test) =>

@@ -43,6 +43,7 @@ export function flinkCommand(settings: Settings): { command: string; notes: stri
   if (calendarOf(shape)?.unit === "month") refuse("calendar months");
   if (settings.zone && periodMsOf(shape) !== DAY_MS) refuse("a zone for any length but 1d");
   if (settings.fill) refuse("fill");
+  if (settings.combine) refuse("combine");
   if (disorder) notes.push("The disorder what-if is left out.");
   const topic = (name: string): string => `kafka://localhost:9092/${name}`;
   return {

@@ -20,6 +20,10 @@ export function jobSettings(settings: Settings): ({ engine: string } & JobSnippe
       limits.push("The disorder what-if is left out: the job sees trades as they come.");
     if (code && settings.fill)
       limits.push("Fill is left out: a window with no trades gives no result.");
+    if (code && settings.combine)
+      limits.push(
+        "Combine is left out: each symbol has windows of its own. To share them, key the trades by their group's name.",
+      );
     return { engine, code, limits };
   });
 }

@@ -1,6 +1,7 @@
 import { usageError } from "../../engine/errors";
 import { resultColumns, ROW_COLUMNS } from "../../engine/formats/output/row-format";
 import type { MomentRequest } from "../../engine/queries/past/moment";
+import type { WindowResult } from "../../engine/queries/rows";
 import { readShape } from "../../engine/queries/window-shape";
 import type { Query } from "../../lib/api/routes";
 import type { WindowReader } from "../windows/window-reader";
@@ -20,6 +21,10 @@ export function fileNameOf(
   return ["tidemark", definition.window, definition.disorder && "disorder", ...words];
 }
 
+function withoutShares(row: WindowResult): WindowResult {
+  return row.shares ? { ...row, shares: undefined } : row;
+}
+
 type ReadName = "results" | "late" | "day" | "advice" | "lag" | "cost" | "explain" | "story";
 
 export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
@@ -33,13 +38,17 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
       return { ...(await get(reader, query)), ...basisOf(reader) };
     };
   return {
-    results: ({ subject, query: { format, whatIf, with: added, ...range }, request: { signal } }) =>
+    results: ({ subject, query: { format, whatIf, with: keys, ...range }, request: { signal } }) =>
       replies.send(range.limit, signal, async (reply) => {
-        if (whatIf && added)
+        const added = keys?.split(",") ?? [];
+        const withFiredAt = added.includes("firedAt");
+        if (whatIf && withFiredAt)
           throw usageError("with=firedAt can't go with whatIf, whose windows never fired.", "with");
         const reader = await engine.read(subject, { signal, reply, moment: range });
-        const asked = { ...range, withFiredAt: !!added, nothingDropped: !!whatIf };
-        const { rows, history } = await withHistory(engine, signal, () => reader.shown(asked));
+        const asked = { ...range, withFiredAt, nothingDropped: !!whatIf };
+        const shown = await withHistory(engine, signal, () => reader.shown(asked));
+        const { history } = shown;
+        const rows = added.includes("shares") ? shown.rows : shown.rows.map(withoutShares);
         if (format === "json") return jsonRows("results", rows, { history, ...basisOf(reader) });
         if (history) refuseUnlessLoaded(history);
         const shape = readShape(reader.window.definition.window);
@@ -48,7 +57,7 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
           "state",
           "dropped",
           "incomplete",
-          ...(added ? [added] : []),
+          ...added,
           ...(history ? ["origin"] : []),
         ];
         return csvRows(columns, rows, fileNameOf(reader, range.symbol, whatIf, "results"));
@@ -72,11 +81,13 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
     advice: read((reader, { symbol }: Query<"advice">) => reader.advice(symbol)),
     lag: read((reader, query: Query<"lag">) => reader.lagPicture(query)),
     cost: read((reader, query: Query<"cost">) => reader.cost(query)),
-    story: read(async (reader, request: Query<"story">) => ({
-      story: await reader.story(request, engine.receiverClock()),
-    })),
-    explain: read(async (reader, event: Query<"explain">) => ({
-      explanation: await reader.explain({ ...event, id: event.id ?? null }),
-    })),
+    story: read(async (reader, request: Query<"story">) => {
+      const story = await reader.story(request, engine.receiverClock());
+      return { story: story && { ...story, window: withoutShares(story.window) } };
+    }),
+    explain: read(async (reader, event: Query<"explain">) => {
+      const found = await reader.explain({ ...event, id: event.id ?? null });
+      return { explanation: found && { ...found, window: withoutShares(found.window) } };
+    }),
   };
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { WindowResult } from "../../engine/queries/rows";
 import type { ViewUpdate } from "../../lib/api/messages";
 import { type RowIdentity, rowKey } from "../../lib/api/protocol";
@@ -69,5 +70,7 @@ function changesBetween(
 
 function isSameRow(one: WindowResult, other: WindowResult): boolean {
   const keys = Object.keys(one) as (keyof WindowResult)[];
-  return one === other || keys.every((key) => one[key] === other[key]);
+  const isSame = (key: keyof WindowResult): boolean =>
+    one[key] === other[key] || (key === "shares" && isDeepStrictEqual(one[key], other[key]));
+  return one === other || keys.every(isSame);
 }

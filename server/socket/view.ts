@@ -1,5 +1,6 @@
 import { type Account, OverBudget } from "../../engine/queries/budget";
-import { BYTES } from "../../engine/queries/meter";
+import { membersOf, readGroups } from "../../engine/queries/groups";
+import { BYTES, groupBytesOf } from "../../engine/queries/meter";
 import { findMoment, isPast } from "../../engine/queries/past/moment";
 import type { ViewRange } from "../../lib/api/messages";
 import type { Engine, EngineStatus } from "../engine";
@@ -84,7 +85,9 @@ export class SharedView {
       const startedAt = performance.now();
       const { rows, progress, counts, history } = await reader.rowsInView(range);
       if (signal.aborted) return;
-      const shown = symbols.filter((one) => symbol === undefined || one.symbol === symbol);
+      const combine = readGroups(reader.window.definition.combine);
+      const members = symbol === undefined ? null : membersOf({ combine }, symbol);
+      const shown = symbols.filter((one) => members?.includes(one.symbol) ?? true);
       const state = {
         window,
         generation: reader.window.generation,
@@ -99,7 +102,7 @@ export class SharedView {
       if (this.frame && tookMs > SLOW_READ_MS) {
         this.#restUntil = performance.now() + Math.min(tookMs, REST_MS_MAX);
       }
-      this.#pay(engine, rows.length * FRAME_ROW_BYTES);
+      this.#pay(engine, rows.length * (FRAME_ROW_BYTES + groupBytesOf({ combine })));
       this.frame = new Frame(state, rows);
       this.failure = undefined;
       this.#crowdedOut = 0;

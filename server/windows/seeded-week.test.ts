@@ -10,6 +10,7 @@ const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 /** Europe's clocks go forward in this week, and a month and a week begin. */
 const FIRST_DAY = Date.UTC(2025, 2, 27);
 const SYMBOLS = ["BTCUSDT", "ETHUSDT"];
+const BOTH = ["BOTH=ETHUSDT+BTCUSDT"];
 
 /** Each has the longest span that a read of it covers. */
 const DEFINITIONS = [
@@ -29,6 +30,9 @@ const DEFINITIONS = [
   [{ window: "sliding:1d/1h", quiet: "5s" }, Infinity],
   [{ window: "sliding:5m/10s" }, HOUR],
   [{ window: "cumulative:1d/15m" }, Infinity],
+  [{ window: "tumbling:1m", combine: BOTH, watermark: "symbol" }, 3 * DAY],
+  [{ window: "tumbling:4h", combine: BOTH }, Infinity],
+  [{ window: "sliding:1h/5m", combine: BOTH }, Infinity],
 ];
 
 /** Bursts with quiet minutes between, so that seams fall inside busy minutes and in empty ones. */
@@ -112,6 +116,7 @@ it.each(DEFINITIONS)(
               week.slice(first + 50 + Math.floor(at * 400)).slice(0, trades),
             ),
           );
+          const behind = (name: string) => (keys.combine ? SYMBOLS : [name]);
           let position = first;
 
           // It is read, and read again after it has grown, so that what the first read left is used.
@@ -147,11 +152,14 @@ it.each(DEFINITIONS)(
               const isLackingNow = (row) => row.incomplete && row.end > now - (now % MINUTE);
               const open = new Set(rows.filter(isLackingNow).map((row) => row.symbol + row.end));
               const settled = (row) => !open.has(row.symbol + row.end);
+              const lacksNow = (name) => rig.tape.view.isIncomplete(name, now - MINUTE, now + 1);
               if (open.size > 0)
-                expect(
-                  rig.tape.view.isIncomplete(rows.find(isLackingNow).symbol, now - MINUTE, now + 1),
-                ).toBe(true);
-              expect(figuresOf(rows).filter(settled)).toEqual(expected.filter(settled));
+                expect(behind(rows.find(isLackingNow).symbol).some(lacksNow)).toBe(true);
+              // Klines don't say which member traded first, or last.
+              const sure = (row) => (keys.combine ? { ...row, open: null, close: null } : row);
+              expect(figuresOf(rows).filter(settled).map(sure)).toEqual(
+                expected.filter(settled).map(sure),
+              );
             }
 
             const anchor =
@@ -167,7 +175,7 @@ it.each(DEFINITIONS)(
               if (incomplete && time > now - (now % MINUTE)) continue;
               const origin = anchor ?? Math.floor((time - 1) / DAY) * DAY;
               expect({ ...point, since, incomplete }).toMatchObject({
-                ...dayFigures(own(SYMBOLS[0]), origin, time),
+                ...dayFigures(behind(SYMBOLS[0]).flatMap(own), origin, time),
                 since: origin,
                 incomplete: false,
               });

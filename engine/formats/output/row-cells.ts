@@ -20,10 +20,14 @@ export const WORD_COLUMNS = new Set([
   "zone",
   "disorder",
   "verdict",
+  "shares",
 ]);
 
+/** A list, which only `shares` is, becomes its JSON. */
 export function cellOf(row: object, column: string): Cell {
-  return (row as Record<string, Cell | undefined>)[column] ?? null;
+  const value = (row as Record<string, Cell | object | undefined>)[column];
+  if (value === undefined || value === null) return null;
+  return typeof value === "object" ? JSON.stringify(value) : value;
 }
 
 /** Text from a file, made safe for a terminal, which would obey its control characters. */

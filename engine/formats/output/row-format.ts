@@ -31,7 +31,8 @@ export function rowFormatter(
   { color = false } = {},
 ): RowFormatter {
   if (format === "table") return new TableFormatter(columns, color);
-  const keys = [...columns];
+  // The list also selects the keys within `shares`, of which only this one is no column.
+  const keys = columns.includes("shares") ? [...columns, "share"] : [...columns];
   const jsonLine = (row: object): string => `${JSON.stringify(row, keys)}\n`;
   const line = format === "csv" ? csvLine(columns) : jsonLine;
   let header = format === "csv" ? `${columns.join(",")}\n` : "";

@@ -1,3 +1,4 @@
+import type { ResultRow } from "../../queries/rows";
 import { cellOf, printable, TIME_COLUMNS, WORD_COLUMNS } from "./row-cells";
 
 const WIDE_CHARACTERS = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\uff01-\uff60]/gu;
@@ -62,10 +63,14 @@ function partsOf(row: object, column: string): Parts {
   if (value === null) return ["", ""];
   if (TIME_COLUMNS.has(column) && typeof value === "number")
     return ["", new Date(value).toISOString().replace(".000Z", "Z")];
-  const text = String(value);
+  const text = column === "shares" ? describeShares(row) : String(value);
   if (isText(column)) return ["", printable(text)];
   const point = text.indexOf(".");
   return point < 0 ? [text, ""] : [text.slice(0, point), text.slice(point)];
+}
+
+function describeShares({ shares = [] }: Pick<ResultRow, "shares">): string {
+  return shares.map(({ symbol, share }) => `${symbol} ${(100 * share).toFixed(1)}%`).join(", ");
 }
 
 function widthOf(text: string): number {

@@ -29,14 +29,15 @@ function externalRun(definition: Definition, input: TradeInput[], batchLength: n
   }
   const admission = new Admission();
   const [firings, final]: ResultRow[][] = [[], []];
-  const observer = rowObserver(admission.symbols, {
+  const settings = parseDefinition(definition, "inf");
+  const observer = rowObserver(settings, admission.symbols, {
     firing: (row) => firings.push(row),
     final: (row) => final.push(row),
     late: () => expect.unreachable("Nothing is late."),
     absorbed: () => expect.unreachable("No row is taken back."),
     withFiredAt: true,
+    withShares: true,
   });
-  const settings = parseDefinition(definition, "inf");
   const query = new ExternalQuery(settings, admission.symbols, observer, new Meter(undefined, 3), {
     heldBytesMax: 0,
     moveBytes: -Infinity,
@@ -84,14 +85,22 @@ it("gives the rows of a pipeline that holds every window, in its order, for trad
 
 it("takes opens and closes by arrival among trades with the same time and no id", () => {
   const quantity = fc.constantFrom("1", "1", "123456789012345678.9");
-  const trades = fc.array(fc.tuple(fc.nat(6), quantity), { minLength: 4, maxLength: 12 });
+  const trades = fc.array(fc.tuple(fc.nat(6), quantity, fc.constantFrom("A", "B")), {
+    minLength: 4,
+    maxLength: 12,
+  });
   const windows = fc.constantFrom("session:2ms", "session:9ms", "sliding:4ms/2ms");
   fc.assert(
     fc.property(windows, trades, fc.integer({ min: 1, max: 4 }), (window, given, batchLength) => {
-      const input = given.map(([time, quantity], at) =>
-        trade(time, { price: `${at + 1}`, quantity }),
+      const input = given.map(([time, quantity, symbol], at) =>
+        trade(time, { price: `${at + 1}`, quantity, symbol }),
       );
-      expectPlainRows({ window }, input, batchLength);
+      expectPlainRows(
+        { window },
+        input.map((each) => ({ ...each, symbol: "A" })),
+        batchLength,
+      );
+      expectPlainRows({ window, combine: ["AB=B+A"] }, input, batchLength);
     }),
     seeded(300),
   );

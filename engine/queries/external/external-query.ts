@@ -77,11 +77,11 @@ export class ExternalQuery {
     if (!runs) return;
 
     this.#moveToDisk(runs);
-    const { windows, meter } = this.#pipeline;
+    const { windows, meter, symbols } = this.#pipeline;
     meter.account.add(this.#ranks.size * BYTES.symbol);
     this.#observer.moments?.byEndOfInput();
     const whole = new SumWindows(windows!.assigner, this.#ranks.keys(), this.#observer, meter);
-    yield* whole.fire(yield* runs.sorted());
+    yield* whole.fire(yield* runs.sorted(), symbols);
   }
 
   counts(): LateCounts {
@@ -107,8 +107,13 @@ export class ExternalQuery {
       for (const { key: symbol, panes, slices } of lanes) {
         if (!this.#ranks.has(symbol)) this.#ranks.set(symbol, this.#ranks.size);
         const group = settings.watermark === "symbol" ? this.#ranks.get(symbol)! : 0;
-        for (const { start, end, accumulator } of [...panes, ...slices])
-          sums.push({ group, symbol, start, end, move, summary: accumulator });
+        for (const { start, end, accumulator } of [...panes, ...slices]) {
+          const { members } = accumulator;
+          if (!members)
+            sums.push({ group, symbol, member: -1, start, end, move, summary: accumulator });
+          for (const { symbol: name, summary } of members ?? [])
+            sums.push({ group, symbol, member: symbols.intern(name), start, end, move, summary });
+        }
       }
     }
     runs.add(sums);

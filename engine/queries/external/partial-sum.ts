@@ -5,7 +5,10 @@ import { createSummary, type TradeSummary } from "../../trades/summary";
 export interface PartialSum {
   /** Numbers the watermark that it is under. At the end, those fire their windows one after another. */
   group: number;
+  /** The key of its windows. */
   symbol: number;
+  /** A group's sums are moved member by member. This is the member's number, or else -1. */
+  member: number;
   start: number;
   end: number;
   /** Counts the moves to disk, so a higher one's trades arrived later. */
@@ -32,9 +35,10 @@ export class SumCodec {
     this.bytes = new Uint8Array(length);
   }
 
-  write({ group, symbol, start, end, move, summary }: PartialSum): void {
+  write({ group, symbol, member, start, end, move, summary }: PartialSum): void {
     this.#put(group);
     this.#put(symbol);
+    this.#put(member + 1);
     this.#putSigned(start - this.#lastStart);
     this.#lastStart = start;
     this.#put(end - start);
@@ -48,6 +52,7 @@ export class SumCodec {
   read(): PartialSum {
     const group = this.#get() | 0;
     const symbol = this.#get() | 0;
+    const member = (this.#get() | 0) - 1;
     const start = (this.#lastStart += this.#getSigned());
     const end = start + this.#get();
     const move = this.#get();
@@ -56,7 +61,7 @@ export class SumCodec {
     const parts = this.#get();
     if (parts & IN_DOUBLES) this.#getDoubles(summary, start);
     if (parts & IN_BIGINT) summary.spilled = this.#getExact();
-    return { group, symbol, start, end, move, summary };
+    return { group, symbol, member, start, end, move, summary };
   }
 
   #putDoubles(summary: TradeSummary, start: number): void {

@@ -1,5 +1,6 @@
 import { isBefore } from "../../trades/exact-sums";
 import { createSummary, type TradeSummary } from "../../trades/summary";
+import type { SymbolTable } from "../../trades/symbols";
 import type { Assigner } from "../../windows/assigners";
 import { WindowOperator } from "../../windows/operator";
 import { type Meter, WORK } from "../meter";
@@ -32,7 +33,7 @@ export class SumWindows {
     for (const symbol of symbols) this.#operator.lane(symbol);
   }
 
-  *fire(sums: Iterable<PartialSum>): Steps<void> {
+  *fire(sums: Iterable<PartialSum>, symbols: SymbolTable): Steps<void> {
     const [assigner, meter] = [this.#assigner, this.#meter];
     let group = 0;
     for (const sum of sums) {
@@ -45,6 +46,7 @@ export class SumWindows {
       // Just short of it, as a session that ends there is still to be joined.
       this.#operator.advance(sum.start - 1);
       if (meter.isSpent) yield* this.#settle();
+      this.#cursor.member = sum.member < 0 ? null : symbols.name(sum.member);
       if (assigner.kind === "sessions") this.#addSession(sum, assigner.gapMs);
       else this.#add(sum.symbol, sum.start, sum.summary);
       meter.workLeft -= WORK.unusualRow;
@@ -90,7 +92,8 @@ export class SumWindows {
    * Of trades with the same time and id, the last to arrive is the close. A merge takes that to be
    * in the sum that it is given last, but a session's parts come by their start.
    */
-  #settleTie({ symbol, move, summary }: PartialSum): void {
+  #settleTie({ symbol: key, member, move, summary }: PartialSum): void {
+    const symbol = member < 0 ? key : member;
     const close = closeRankOf(summary, move);
     const last = this.#closes.get(symbol);
     if (last && isBefore(close.time, close.id, last.time, last.id)) return;

@@ -2,6 +2,7 @@ import { formatDuration } from "../../time/duration";
 import { normalizeSymbol } from "../../trades/symbols";
 import type { Grid } from "../../windows/assigners";
 import type { Account } from "../budget";
+import { groupOf, membersOf, rowSymbolOf } from "../definition";
 import { assignerOf } from "../pipeline/assigner";
 import { newestOfAll } from "../pipeline/digest";
 import { dayLineGrid, originOf, pointOf } from "../replay/day-line";
@@ -12,6 +13,7 @@ import { type Selection, stateAt } from "../replay/read-history";
 import { ReaderCache } from "../replay/reader-cache";
 import type { Replay, Subject } from "../replay/replay";
 import type { ResultReader } from "../replay/result-reader";
+import { symbolsBehind } from "../row-keys";
 import type { HistoryReport, WindowResult } from "../rows";
 import type { DayPoints, DayRequest, ShownRequest, ShownRows } from "../tape-reads";
 import type { Steps } from "../tape-view";
@@ -23,6 +25,7 @@ import { KlineReading, SumsMemo } from "./kline-reading";
 import { asTrades, mergeWindows } from "./kline-rows";
 import type { KlineSupply } from "./kline-supply";
 import { masksOf } from "./masked-tape";
+import { RowCoverage } from "./row-coverage";
 import { Seams } from "./seams";
 
 /** A kline is not asked for until this long after its end, by the local clock. */
@@ -67,11 +70,12 @@ export class HistoryReads {
     reply: Account,
   ): Steps<ShownRows> {
     const plan = this.#planForRows(request.klines, request.symbol);
-    const coverages = new Map<string, Coverage>();
-    for (const symbol of this.#symbolsOf(request.symbol, request.klines)) {
-      if (coverages.set(symbol, this.#coverage(symbol, plan)).size % 64 === 0) yield 1;
+    const coverages = new Map<string, RowCoverage>();
+    const followed = this.#followed(request.klines);
+    for (const symbol of this.#rowSymbols(request.symbol, followed)) {
+      if (coverages.set(symbol, this.#coverage(symbol, plan, followed)).size % 64 === 0) yield 1;
     }
-    const known = this.#seams.knownRows([...coverages.values()]);
+    const known = this.#seams.knownRows(coverages.values());
     const report = (rows: WindowResult[], reading?: KlineReading): HistoryReport => {
       const isFull = rows.length >= selection.limit || reading?.isWaiting || reading?.isOverLimit;
       const oldest = rows.reduce((least, { start }) => Math.min(least, start), Infinity);
@@ -103,7 +107,11 @@ export class HistoryReads {
 
   /** For `fill`. */
   describer(symbol: string, klines: KlineSupply | null, isLoaded: boolean): Describer {
-    const coverage = this.#coverage(symbol, this.#planForRows(klines, symbol));
+    const coverage = this.#coverage(
+      symbol,
+      this.#planForRows(klines, symbol),
+      this.#followed(klines),
+    );
     return (start, end) => ({
       incomplete: isLoaded ? coverage.lacks(start, end) : coverage.tapeLacks(start, end),
       origin: coverage.isAllKlines(start, end) ? "klines" : "trades",
@@ -115,8 +123,8 @@ export class HistoryReads {
     const { klines } = request;
     const fits = this.#planForRows(klines, request.symbol).supply !== undefined;
     const plan = this.#planForDay(klines, request.symbol, fits);
-    const [symbol = request.symbol] = this.#symbolsOf(request.symbol, klines, true);
-    const coverage = this.#coverage(symbol, plan, true);
+    const symbol = rowSymbolOf(this.#subject.settings, normalizeSymbol(request.symbol));
+    const coverage = this.#coverage(symbol, plan, this.#followed(klines));
     // A kline can't be cut, so an anchor within one moves to its start.
     const anchor = request.anchor === undefined ? undefined : coverage.unitStart(request.anchor);
     const lines = this.#dayLines;
@@ -125,7 +133,10 @@ export class HistoryReads {
       const points = totals.map((total) => ({
         ...pointOf(total.time, total.since, total),
         approximate: false,
-        incomplete: coverage.tapeLacks(Math.max(total.since, coverage.tradesFrom ?? 0), total.time),
+        incomplete: coverage.tapeLacks(
+          Math.max(total.since, coverage.firstTradesFrom ?? 0),
+          total.time,
+        ),
       }));
       return { points, history: report(points, reading) };
     };
@@ -135,7 +146,7 @@ export class HistoryReads {
     };
     if (!plan.supply) return yield* fromTape();
 
-    const masks = masksOf([coverage]);
+    const masks = masksOf(coverage.members);
     const totals = yield* lines.totals(selection, anchor, masks, reply);
     const totalBefore = function* (to: number): Steps<(typeof totals)[number] | undefined> {
       const range = { ...selection, from: -Infinity, to, limit: 1 };
@@ -162,7 +173,7 @@ export class HistoryReads {
   }
 
   #planForRows(supply: KlineSupply | null | undefined, symbol: string | undefined): KlinePlan {
-    if (!hasKlines(supply, symbol)) {
+    if (!this.#hasKlines(supply, symbol)) {
       const which = supply && symbol ? ` of ${normalizeSymbol(symbol)}` : "";
       return { message: `This source has no klines${which}.` };
     }
@@ -178,7 +189,7 @@ export class HistoryReads {
 
   /** The day's figures run from midnight on every card, whatever its windows. */
   #planForDay(supply: KlineSupply | null | undefined, symbol: string, fits: boolean): KlinePlan {
-    if (!hasKlines(supply, symbol)) return this.#planForRows(supply, symbol);
+    if (!this.#hasKlines(supply, symbol)) return this.#planForRows(supply, symbol);
     const { finestMs } = supply;
     const sizes = fits ? sizesFor(this.#dayGrid, finestMs, this.#now) : null;
     return { supply, sizes: sizes ?? { intervalMs: finestMs, unitMs: finestMs } };
@@ -195,32 +206,44 @@ export class HistoryReads {
     return grid.endAfter(this.#now);
   }
 
-  #symbolsOf(name: string | undefined, supply?: KlineSupply | null, isAny = false): string[] {
-    const { settings, tape } = this.#subject;
-    const isDefined = (symbol: string): boolean =>
-      isAny || (settings.symbols?.includes(symbol) ?? true);
-    const all = new Set([...tape.symbols.names, ...(supply?.symbols() ?? [])]);
-    if (name === undefined) return [...all].filter(isDefined);
-    return [normalizeSymbol(name)].filter((symbol) => all.has(symbol) && isDefined(symbol));
+  /** The symbols that klines may be asked for: the tape's, and the source's. */
+  #followed(supply: KlineSupply | null | undefined): Set<string> {
+    return new Set([...this.#subject.tape.symbols.names, ...(supply?.symbols() ?? [])]);
   }
 
-  #coverage(symbol: string, plan: KlinePlan, mayBeUnknown = false): Coverage {
-    const { tape } = this.#subject;
-    const isUnknown = mayBeUnknown && this.#symbolsOf(symbol, plan.supply, true).length === 0;
-    if (!plan.supply || isUnknown) return new Coverage(tape, symbol, null);
-    const { unitMs } = plan.sizes;
-    const until = Math.min(
-      plan.supply.endOf(symbol, unitMs),
-      Math.max(this.#now, tape.clock - SETTLE_MS),
+  /** The names of the rows that a read may give. */
+  #rowSymbols(name: string | undefined, followed: ReadonlySet<string>): Set<string> {
+    const { settings } = this.#subject;
+    const symbols = name === undefined ? [...followed] : membersOf(settings, normalizeSymbol(name));
+    const defined = symbols.filter(
+      (symbol) => followed.has(symbol) && (settings.symbols?.includes(symbol) ?? true),
     );
-    return new Coverage(tape, symbol, { unitMs, until });
+    return new Set(defined.map((symbol) => rowSymbolOf(settings, symbol)));
   }
-}
 
-function hasKlines(
-  supply: KlineSupply | null | undefined,
-  symbol: string | undefined,
-): supply is KlineSupply {
-  if (!supply || symbol === undefined) return Boolean(supply);
-  return supply.endOf(normalizeSymbol(symbol), supply.finestMs) > -Infinity;
+  #coverage(name: string, plan: KlinePlan, followed: ReadonlySet<string>): RowCoverage {
+    const { settings, tape } = this.#subject;
+    const known = symbolsBehind(settings, name).filter((symbol) => followed.has(symbol));
+    const members = known.map((symbol) => {
+      if (!plan.supply) return new Coverage(tape, symbol, null);
+      const { unitMs } = plan.sizes;
+      const until = Math.min(
+        plan.supply.endOf(symbol, unitMs),
+        Math.max(this.#now, tape.clock - SETTLE_MS),
+      );
+      return new Coverage(tape, symbol, { unitMs, until });
+    });
+    if (members.length === 0) members.push(new Coverage(tape, name, null));
+    return new RowCoverage(name, members, groupOf(settings, name));
+  }
+
+  #hasKlines(
+    supply: KlineSupply | null | undefined,
+    name: string | undefined,
+  ): supply is KlineSupply {
+    if (!supply || name === undefined) return Boolean(supply);
+    return membersOf(this.#subject.settings, normalizeSymbol(name)).some(
+      (symbol) => supply.endOf(symbol, supply.finestMs) > -Infinity,
+    );
+  }
 }

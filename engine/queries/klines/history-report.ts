@@ -1,19 +1,20 @@
 import type { Span } from "../../time/spans";
 import type { HistoryReport } from "../rows";
-import type { Coverage } from "./coverage";
 import { PAGE_KLINES } from "./kline-page";
 import { type KlineReading, READ_PAGES_MAX } from "./kline-reading";
+import { ofEachSymbol, type RowCoverage } from "./row-coverage";
 
 /** A report lists the newest so many. */
 const GAPS_MAX = 1000;
 
 /** For the times in `shown`. In place of a reading there may be the reason why klines serve none. */
 export function reportOf(
-  coverages: readonly Coverage[],
+  ofRows: readonly RowCoverage[],
   shown: Span,
   readingOrReason: KlineReading | string,
 ): HistoryReport {
   const reading = typeof readingOrReason === "string" ? null : readingOrReason;
+  const coverages = ofEachSymbol(ofRows);
   const least = (times: number[]): number | null => (times.length > 0 ? Math.min(...times) : null);
   const beginnings = coverages.flatMap(({ symbol }) => reading?.beginningOf(symbol) ?? []);
   const gaps = coverages.flatMap((coverage) =>
@@ -21,7 +22,7 @@ export function reportOf(
   );
   return {
     ...stateOf(readingOrReason),
-    tradesFrom: least(coverages.flatMap(({ tradesFrom }) => tradesFrom ?? [])),
+    tradesFrom: least(ofRows.flatMap(({ tradesFrom }) => tradesFrom ?? [])),
     klinesFrom: beginnings.length === coverages.length ? least(beginnings) : null,
     gaps: gaps.sort((one, other) => one.from - other.from).slice(-GAPS_MAX),
   };

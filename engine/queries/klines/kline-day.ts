@@ -6,12 +6,12 @@ import { type DaySums, type DayTotal, originOf, pointOf } from "../replay/day-li
 import { newestOf } from "../replay/read-history";
 import type { DayPoint } from "../rows";
 import type { Steps } from "../tape-view";
-import type { Coverage } from "./coverage";
 import { addSums, type KlineSums, NO_SUMS } from "./kline-page";
 import type { KlineReading } from "./kline-reading";
+import type { RowCoverage } from "./row-coverage";
 
 export interface DayParts {
-  coverage: Coverage;
+  coverage: RowCoverage;
   reading: KlineReading;
   /** Null if klines don't fit its steps. They then count in the tape's points, and have none of their own. */
   grid: Grid | null;
@@ -56,11 +56,11 @@ export function* dayPointsWithKlines(
     const own = total && total.time > origin ? total : undefined;
     if (reading.isStepOver()) yield 1;
     if ((isAwaited && !totals.has(time)) || (!own && !klines.exact)) continue;
-    const isFromOrigin = isStartKnown && coverage.fromKlines[0]?.from === 0;
+    const isFromOrigin = isStartKnown && coverage.startsWithKlines;
     points.push({
       ...pointOf(
         time,
-        isFromOrigin ? origin : Math.max(origin, coverage.tradesFrom ?? origin),
+        isFromOrigin ? origin : Math.max(origin, coverage.firstTradesFrom ?? origin),
         together(klines, own),
       ),
       approximate: klines.exact !== null,

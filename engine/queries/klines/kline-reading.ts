@@ -3,6 +3,7 @@ import { type Span, spansWithin } from "../../time/spans";
 import type { Grid } from "../../windows/assigners";
 import type { Account } from "../budget";
 import { BYTES, STEP_WORK, WORK } from "../meter";
+import { newestOf } from "../replay/read-history";
 import type { WindowBounds, WindowResult } from "../rows";
 import type { Coverage } from "./coverage";
 import { type KlineRun, type KlineSizes, runsOf } from "./intervals";
@@ -16,6 +17,7 @@ import {
   pageStartOf,
 } from "./kline-page";
 import type { KlineSupply } from "./kline-supply";
+import type { RowCoverage } from "./row-coverage";
 
 /** One read draws on at most so many pages, which is about a million klines. */
 export const READ_PAGES_MAX = 2000;
@@ -33,6 +35,15 @@ export interface SpanSums {
   row?: WindowResult;
   /** For one with no trades: there are none from this time to its start either. */
   quietSince?: number;
+  /** For a group: what it is the sum of. */
+  readonly members?: readonly MemberKlines[];
+  /** For a group's first member: the last such sum that it was part of. */
+  ofGroup?: SpanSums;
+}
+
+interface MemberKlines {
+  symbol: string;
+  klines: SpanSums;
 }
 
 /** Finished klines never change, so their sums serve read after read. */
@@ -99,9 +110,28 @@ export class KlineReading {
   }
 
   /** Of the part of `[from, to)` that klines stand for. Null if there is none. */
-  sumsWithin({ symbol, fromKlines }: Coverage, from: number, to: number): SpanSums | null {
+  sumsWithin(coverage: RowCoverage, from: number, to: number): SpanSums | null {
+    if (!coverage.group) return this.#sumsWithin(coverage.members[0]!, from, to);
+    const members = coverage.members.flatMap((member) => {
+      const klines = this.#sumsWithin(member, from, to);
+      return klines ? { symbol: member.symbol, klines } : [];
+    });
+    const first = members[0]?.klines;
+    if (!first) return null;
+    const known = first.ofGroup?.members;
+    const isKnown =
+      known?.length === members.length &&
+      known.every(({ klines }, at) => klines === members[at]!.klines);
+    if (!isKnown) first.ofGroup = { ...this.#join(members.map(({ klines }) => klines)), members };
+    return first.ofGroup!;
+  }
+
+  #sumsWithin({ symbol, fromKlines }: Coverage, from: number, to: number): SpanSums | null {
     const parts = spansWithin(fromKlines, from, to).map((span) => this.#sumsOf(symbol, span));
-    if (parts.length <= 1) return parts[0] ?? null;
+    return parts.length <= 1 ? (parts[0] ?? null) : this.#join(parts);
+  }
+
+  #join(parts: readonly SpanSums[]): SpanSums {
     this.#work += parts.length;
     const isAlike = parts.every(({ loaded }) => loaded === parts[0]!.loaded);
     return {
@@ -113,8 +143,22 @@ export class KlineReading {
   /**
    * The windows with `from < end ≤ to` that klines reach into, newest first. Of those in which they have
    * no trades it gives only a few. A window's sums are worked out only when the next one is asked for.
+   * A group's window may come once for each member.
    */
-  *windows(coverage: Coverage, grid: Grid, from: number, to: number): Generator<WindowBounds> {
+  windows(coverage: RowCoverage, grid: Grid, from: number, to: number): Generator<WindowBounds> {
+    const lists = coverage.members.map((member) =>
+      this.#windows(member, coverage.symbol, grid, from, to),
+    );
+    return lists.length === 1 ? lists[0]! : newestOf(lists);
+  }
+
+  *#windows(
+    coverage: Coverage,
+    rowSymbol: string,
+    grid: Grid,
+    from: number,
+    to: number,
+  ): Generator<WindowBounds> {
     const { symbol, fromKlines } = coverage;
     const { intervalMs } = this.#sizes;
     let [end, pageStart] = [to, Infinity];
@@ -133,8 +177,8 @@ export class KlineReading {
           this.#use({ symbol, intervalMs, start: pageStart });
         }
         const start = grid.startOf(end);
-        yield { symbol, start, end };
-        const found = this.sumsWithin(coverage, start, end);
+        yield { symbol: rowSymbol, start, end };
+        const found = this.#sumsWithin(coverage, start, end);
         // Such a jump keeps a quiet market from costing a step for each of its windows.
         if (found?.loaded === "all" && !found.sums.exact && start > span.from) {
           const quietSince = (found.quietSince ??= this.#quietSince(symbol, start));

@@ -1,6 +1,5 @@
-import { overlapsAny } from "../../time/spans";
-import { combine, type ExactSums } from "../../trades/exact-sums";
-import { createSummary, exactSums, totalsOf, type TradeSummary } from "../../trades/summary";
+import { mergeSummaryOf, sharesOf } from "../../trades/group-summary";
+import { createSummary, totalsOf, type TradeSummary } from "../../trades/summary";
 import type { Grid } from "../../windows/assigners";
 import type { Account } from "../budget";
 import { BYTES } from "../meter";
@@ -8,14 +7,14 @@ import type { KeptWindow } from "../replay/kept-windows";
 import { newestOf, NO_TRADES } from "../replay/read-history";
 import type { WindowBounds, WindowResult, WindowState } from "../rows";
 import type { Steps } from "../tape-view";
-import type { Coverage } from "./coverage";
 import type { KlineReading, SpanSums } from "./kline-reading";
+import type { RowCoverage } from "./row-coverage";
 
 /** A window that has trades on the tape, and time that klines stand for. */
 export interface Seam {
   row: WindowResult;
   klines: SpanSums;
-  coverage: Coverage;
+  coverage: RowCoverage;
   /** Some of the tape's trades in it may be counted by those klines too. */
   isDoubled: boolean;
 }
@@ -23,7 +22,7 @@ export interface Seam {
 export interface RowParts {
   grid: Grid;
   reading: KlineReading;
-  coverages: ReadonlyMap<string, Coverage>;
+  coverages: ReadonlyMap<string, RowCoverage>;
   stateAt(symbol: string, end: number): WindowState;
   /** What an earlier read made of a row of the tape's, under the same coverage. */
   known: WeakMap<WindowResult, WindowResult>;
@@ -69,7 +68,7 @@ function fromKlines(window: WindowBounds, parts: RowParts): WindowResult | "awai
   if (isWhole && klines.row) return klines.row;
   const row: WindowResult = {
     ...window,
-    ...totalsOfExact(klines.sums.exact, klines.sums.trades),
+    ...figuresOf(coverage, klines, null),
     late: 0,
     state: isWhole ? "closed" : parts.stateAt(symbol, end),
     dropped: 0,
@@ -92,18 +91,18 @@ function withKlines(row: WindowResult, parts: RowParts): WindowResult | Seam {
     const own = fromKlines({ symbol, start, end }, parts) as WindowResult | null;
     return own ?? { ...row, origin: "trades" };
   }
-  return { row, klines, coverage, isDoubled: overlapsAny(coverage.doubled, start, end) };
+  return { row, klines, coverage, isDoubled: coverage.isDoubled(start, end) };
 }
 
 /** `window` holds the tape's trades that no kline counts. Without any, it may be undefined. */
 export function seamRow({ row, klines, coverage }: Seam, window?: KeptWindow): WindowResult {
   const { sums, loaded } = klines;
   const own: TradeSummary | null = window?.summary?.trades ? window.summary : null;
-  const exact = own ? combine(sums.exact, exactSums(own)) : sums.exact;
-  if (!exact && loaded !== "all") return { ...row, incomplete: true, origin: "trades" };
+  if (!own && !sums.exact && loaded !== "all")
+    return { ...row, incomplete: true, origin: "trades" };
   return {
     ...row,
-    ...(exact ? totalsOfExact(exact, sums.trades + (own?.trades ?? 0)) : NO_TRADES),
+    ...figuresOf(coverage, klines, own),
     incomplete:
       loaded !== "all" ||
       sums.isMisaligned ||
@@ -127,6 +126,25 @@ export function remember(
   return made;
 }
 
-function totalsOfExact(spilled: ExactSums, trades: number): ReturnType<typeof totalsOf> {
-  return totalsOf({ ...createSummary(), spilled, trades });
+/** Of the klines and the tape's trades together, member by member in a group. */
+function figuresOf(
+  { group }: RowCoverage,
+  klines: SpanSums,
+  onTape: TradeSummary | null,
+): Pick<WindowResult, keyof typeof NO_TRADES | "shares"> {
+  const whole = createSummary();
+  for (const {
+    symbol,
+    klines: { sums },
+  } of klines.members ?? [{ symbol: null, klines }]) {
+    if (!sums.exact) continue;
+    mergeSummaryOf(symbol, whole, { ...createSummary(), spilled: sums.exact, trades: sums.trades });
+  }
+  // A member whose trades are all masked has sums, and no trades.
+  for (const { symbol, summary } of onTape?.members ?? [{ symbol: null, summary: onTape }])
+    if (summary?.trades) mergeSummaryOf(symbol, whole, summary);
+  return {
+    ...(klines.sums.exact || onTape ? totalsOf(whole) : NO_TRADES),
+    ...(group && { shares: sharesOf(whole, group.members) }),
+  };
 }

@@ -7,9 +7,10 @@ import { ResultReader } from "../replay/result-reader";
 import type { WindowResult } from "../rows";
 import type { ShownRequest } from "../tape-reads";
 import type { Steps } from "../tape-view";
-import type { Coverage } from "./coverage";
+import { keysOf } from "../row-keys";
 import { remember, type RowParts, type Seam, seamRow } from "./kline-rows";
 import { maskedSubject, type Masks, masksOf } from "./masked-tape";
+import { ofEachSymbol, type RowCoverage } from "./row-coverage";
 
 const MASKED_READERS_MAX = 8;
 const KNOWN_COVERAGES_MAX = 64;
@@ -37,8 +38,10 @@ export class Seams {
     this.#known.clear();
   }
 
-  knownRows(coverages: readonly Coverage[]): RowParts["known"] {
-    const key = coverages.map((coverage) => coverage.key).join();
+  knownRows(coverages: Iterable<RowCoverage>): RowParts["known"] {
+    const key = ofEachSymbol(coverages)
+      .map((coverage) => coverage.key)
+      .join();
     const known = this.#known.get(key) ?? new WeakMap();
     putNewest(this.#known, key, known, KNOWN_COVERAGES_MAX);
     return known;
@@ -56,10 +59,13 @@ export class Seams {
       const seams = windows.filter(isSeam).filter((seam) => seam.isDoubled === isDoubled);
       if (seams.length === 0) continue;
       const range = this.#rangeFor(seams[0]!, windows.at(-1)!, selection);
-      const found = yield* this.#find(range, isDoubled ? masksOf(coverages.values()) : []);
+      const found = yield* this.#find(
+        range,
+        isDoubled ? masksOf(ofEachSymbol(coverages.values())) : [],
+      );
       const reachedEnd = found.length < range.limit ? -Infinity : found.at(-1)!.end;
-      const { symbols } = this.#subject.tape;
-      const byKey = new Map(found.map((one) => [`${one.end} ${symbols.name(one.symbol)}`, one]));
+      const keys = keysOf(this.#subject);
+      const byKey = new Map(found.map((one) => [`${one.end} ${keys.name(one.symbol)}`, one]));
       for (const seam of seams) {
         const { row, klines } = seam;
         const own = byKey.get(`${row.end} ${row.symbol}`);

@@ -6,7 +6,7 @@ import type { Cause, LateEvent, Outcome } from "../rows";
 /** The groups share `inAll` events. `most` is the length at which the page's list starts. */
 const KEPT = { inAll: 3000, most: 100 };
 
-/** One symbol's late events of one outcome and cause: their number, and the newest. */
+/** One key's late events of one outcome and cause: their number, and the newest. */
 export interface LateGroup {
   symbol: number;
   outcome: Outcome;
@@ -36,7 +36,7 @@ export class LateGroups {
 
   add(late: LateArrival): void {
     const { outcome, cause } = late;
-    const symbol = late.batch.symbol[late.row]!;
+    const symbol = late.key;
     const key = `${symbol} ${outcome} ${cause}`;
     if (!this.#groups.has(key))
       this.restore({ symbol, outcome, cause, total: 0, newest: [], lastEvicted: -1 });

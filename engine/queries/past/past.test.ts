@@ -8,6 +8,7 @@ import { CAUSES, OUTCOMES } from "../rows";
 import { TapeQuery } from "../tape-query";
 import { inOneStep, runSteps } from "../tape-view";
 import { busyFeed, scenarios, seeded, SYMBOLS, zonedScenarios } from "../testing/arbitraries";
+import { rowSymbol } from "../testing/naive-parts";
 import { firstEvents, subjectOver, trimmed, withSnapshots } from "../testing/past";
 import { tapeOf, trade } from "../testing/run";
 import { findMoment, type Moment, momentAfter } from "./moment";
@@ -181,8 +182,10 @@ describe("a past moment", () => {
 describe("a seek", () => {
   /** How many stops a plain pipeline has passed at a moment. */
   function stopsBy(settings, whole, kind, symbol, { end, clock }: Moment) {
-    const [fired, own] = [new Set(), symbol && (whole.symbols.find(symbol) ?? -1)];
-    const note = (key, stop) => void (key === (own ?? key) && fired.add(stop));
+    const fired = new Set();
+    const rowsOf = (name: string) => rowSymbol(settings.definition, name);
+    const isOwn = (number) => !symbol || rowsOf(whole.symbols.name(number)) === rowsOf(symbol);
+    const note = (number, stop) => void (isOwn(number) && fired.add(stop));
     const observer =
       kind === "late"
         ? { late: ({ batch, row }) => note(batch.symbol[row], {}) }

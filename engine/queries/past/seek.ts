@@ -3,7 +3,8 @@ import { firesByClock } from "../definition";
 import { Moments } from "../pipeline/moments";
 import type { LateArrival, Observer, TradePane } from "../pipeline/observer";
 import { Replay, type Subject } from "../replay/replay";
-import { numberOf, type Steps } from "../tape-view";
+import { keyNamed } from "../row-keys";
+import type { Steps } from "../tape-view";
 import { isEarlier, type Moment, momentAfter } from "./moment";
 import { snapshotBy } from "./snapshot";
 
@@ -34,8 +35,7 @@ class StopLog implements Observer {
   constructor(kind: StopKind, symbol: number | undefined) {
     this.onlySymbol = symbol;
     if (kind === "late") {
-      this.late = ({ batch, row }: LateArrival) =>
-        this.#note(batch.symbol[row]!, batch.arrival[row]!);
+      this.late = ({ batch, row, key }: LateArrival) => this.#note(key, batch.arrival[row]!);
       return;
     }
     const moments = (this.moments = new Moments());
@@ -99,6 +99,8 @@ class Seeker {
     while (until > tape.start) {
       const replay = this.#replayBy(until - 1);
       const from = replay.position;
+      // What the clock does at a snapshot's own moment is a stop of the stretch before it.
+      yield* this.#goTo(replay, from);
       let last: number | undefined;
       while (replay.position < until) {
         const { position } = replay;
@@ -192,7 +194,7 @@ class Seeker {
   #replayBy(position: number): Replay<StopLog> {
     this.#account.resize(0);
     const snapshot = snapshotBy(this.#subject.snapshots, position);
-    const log = new StopLog(this.#request.kind, numberOf(this.#request.symbol, this.#subject.tape));
+    const log = new StopLog(this.#request.kind, keyNamed(this.#request.symbol, this.#subject));
     return new Replay(this.#subject, this.#account, () => log, snapshot);
   }
 

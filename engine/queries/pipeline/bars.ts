@@ -1,16 +1,11 @@
 import type { TradeBatch } from "../../trades/batch";
 import { bigPowerOfTen, parseDecimal, rescale } from "../../trades/decimal";
 import { SCALE } from "../../trades/exact-sums";
-import {
-  addRow,
-  copySummary,
-  createSummary,
-  exactSums,
-  type TradeSummary,
-} from "../../trades/summary";
-import type { SymbolTable } from "../../trades/symbols";
+import { addRowOf } from "../../trades/group-summary";
+import { copySummary, createSummary, exactSums, type TradeSummary } from "../../trades/summary";
 import { type Counter, type CountSnapshot, CountWindows } from "../../windows/count-windows";
 import { BYTES, type Meter } from "../meter";
+import type { RowKeys } from "../row-keys";
 import type { WindowShape } from "../window-shape";
 import type { Observer, TradeLanePart } from "./observer";
 import { rowAggregator, RowCursor } from "./row-aggregator";
@@ -27,19 +22,28 @@ interface SymbolBars {
   counter: Counter<number, RowCursor, TradeSummary> | null;
 }
 
+/** Where a symbol's trades go. */
+interface BarRoute {
+  key: number;
+  member: string | null;
+  state: SymbolBars;
+}
+
 /** Windows cut by arrival: by count, by volume or by notional value. */
 export class Bars {
-  /** By symbol. */
+  /** By key. */
   readonly states: (SymbolBars | undefined)[] = [];
-  readonly #symbols: SymbolTable;
+  /** By symbol. */
+  readonly #routes: (BarRoute | undefined)[] = [];
+  readonly #keys: RowKeys;
   readonly #observer: Observer;
   readonly #meter: Meter;
   readonly #cursor = new RowCursor();
   readonly #counted: CountWindows<number, RowCursor, TradeSummary> | null = null;
   readonly #threshold: Threshold | null = null;
 
-  constructor(shape: WindowShape, symbols: SymbolTable, observer: Observer, meter: Meter) {
-    this.#symbols = symbols;
+  constructor(shape: WindowShape, keys: RowKeys, observer: Observer, meter: Meter) {
+    this.#keys = keys;
     this.#observer = observer;
     this.#meter = meter;
     if (shape.kind === "count") {
@@ -57,22 +61,23 @@ export class Bars {
     for (let row = from; row < to; row++) {
       if (meter.workLeft <= 0) return row;
       const symbol = batch.symbol[row]!;
-      const state = this.#stateOf(symbol);
+      const { key, member, state } = this.#routes[symbol] ?? this.#route(symbol);
       state.events++;
-      observer.entered?.(symbol, batch.arrival[row]!, 0, "on-time", 0);
-      if (!observer.bar || (observer.onlySymbol ?? symbol) !== symbol) continue;
+      observer.entered?.(key, batch.arrival[row]!, 0, "on-time", 0, symbol);
+      if (!observer.bar || (observer.onlySymbol ?? key) !== key) continue;
       observer.moments?.byEvent(batch, row);
       if (this.#counted) {
-        const counter = (state.counter ??= this.#counted.counter(symbol));
+        const counter = (state.counter ??= this.#counted.counter(key));
         observer.joiningBars?.(batch, row, state.seq + 1, this.#counted.lastToTakeNext(counter));
         this.#cursor.row = row;
+        this.#cursor.member = member;
         counter.add(this.#cursor);
         continue;
       }
       observer.joiningBars?.(batch, row, state.seq + 1, state.seq + 1);
-      addRow(state.unfinished, batch, row);
+      addRowOf(member, state.unfinished, batch, row);
       if (this.#threshold!.isReachedBy(state.unfinished)) {
-        this.#fire(symbol, state.unfinished);
+        this.#fire(key, state.unfinished);
         state.unfinished = createSummary();
         meter.workLeft--;
       } else if (state.unfinished.spilled) meter.workLeft--;
@@ -83,7 +88,7 @@ export class Bars {
   outline(): BarsSnapshot {
     const symbols = this.states.flatMap((state, index) =>
       state
-        ? [{ symbol: this.#symbols.name(index), seq: state.seq, unfinished: state.unfinished }]
+        ? [{ symbol: this.#keys.symbols.name(index), seq: state.seq, unfinished: state.unfinished }]
         : [],
     );
     const operators = this.#counted?.operators() ?? [];
@@ -103,12 +108,20 @@ export class Bars {
 
   restore(snapshot: BarsSnapshot): void {
     for (const { symbol, seq, unfinished } of snapshot.symbols) {
-      Object.assign(this.#stateOf(this.#symbols.intern(symbol)), {
+      Object.assign(this.#stateOf(this.#keys.symbols.intern(symbol)), {
         seq,
         unfinished: copySummary(unfinished),
       });
     }
     this.#counted?.restore(snapshot.counted, copySummary);
+  }
+
+  #route(symbol: number): BarRoute {
+    const keys = this.#keys;
+    keys.refuseGroupName(symbol);
+    const key = keys.of(symbol);
+    const route = { key, member: keys.memberOf(symbol), state: this.#stateOf(key) };
+    return (this.#routes[symbol] = route);
   }
 
   #stateOf(symbol: number): SymbolBars {

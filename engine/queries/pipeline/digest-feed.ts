@@ -1,5 +1,5 @@
 import type { WatermarkPolicy } from "../../time/watermark-policy";
-import { addRow } from "../../trades/summary";
+import { addRowOf } from "../../trades/group-summary";
 import { type Meter, WORK } from "../meter";
 import { type Digest, restOfDigest } from "./digest";
 import type { Moments } from "./moments";
@@ -86,7 +86,7 @@ export class DigestFeed {
       if (meter.workLeft <= 0) break;
       const time = stragglers.time[row]!;
       const usual = state.lane.usualPlace(time);
-      if (usual !== null) addRow(usual.accumulator, stragglers, row);
+      if (usual !== null) addRowOf(state.member, usual.accumulator, stragglers, row);
       else {
         cursor.row = row;
         target.addUnusual(state, time, frontiers[row]!, ownNewest[row]!);
@@ -106,8 +106,10 @@ export class DigestFeed {
 
   #addSum({ symbol, start, summary }: Digest["sums"][number]): void {
     const { states, cursor, meter } = this.#target;
+    const { lane, member } = states[symbol]!;
     cursor.sum = summary;
-    states[symbol]!.lane.add(start, cursor);
+    cursor.member = member;
+    lane.add(start, cursor);
     cursor.sum = null;
     meter.workLeft -= WORK.unusualRow;
   }

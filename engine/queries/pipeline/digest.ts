@@ -46,6 +46,8 @@ export interface Digest {
 export function acceptsDigests(settings: Settings): boolean {
   const { shape, offsetMs, time, watermark, symbols, disorder } = settings;
   if (time !== "event" || watermark === "slowest" || symbols || disorder) return false;
+  // A digest knows each symbol's own frontier, and no group's.
+  if (settings.combine && watermark === "symbol") return false;
   if (settings.quietMs < Infinity || settings.autoLatePerMillion) return false;
   const whole = (...lengths: number[]): boolean =>
     [offsetMs, ...lengths].every((ms) => ms % SECOND_MS === 0);

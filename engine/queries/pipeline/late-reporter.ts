@@ -21,6 +21,8 @@ export class LateReporter {
     this.#late = {
       batch: cursor.batch,
       row: 0,
+      key: 0,
+      member: null,
       frontier: NaN,
       watermark: NaN,
       firstEnd: NaN,
@@ -41,6 +43,8 @@ export class LateReporter {
     const late = this.#late;
     late.batch = this.#cursor.batch;
     late.row = this.#cursor.row;
+    late.key = state.key;
+    late.member = state.member;
     late.frontier = frontier;
     late.watermark = state.operator.watermark;
     late.firstEnd = state.lane.firstEnd;

@@ -4,7 +4,7 @@ import type { LaneSnapshot, Pane, Placement, WindowListener } from "../../window
 import type { Cause, LateEvent, Outcome } from "../rows";
 import type { Moments } from "./moments";
 
-/** Its key is the symbol's number. */
+/** Its key is the symbol's, or its group's, as `RowKeys` gives it. */
 export type TradePane = Pane<number, TradeSummary>;
 export type TradeLanePart = LaneSnapshot<number, TradeSummary>;
 
@@ -12,6 +12,9 @@ export type TradeLanePart = LaneSnapshot<number, TradeSummary>;
 export interface LateArrival {
   batch: TradeBatch;
   row: number;
+  /** The key of its windows, and its own symbol if that is in a group. */
+  key: number;
+  member: string | null;
   frontier: number;
   watermark: number;
   firstEnd: number;
@@ -24,7 +27,7 @@ export interface LateArrival {
 /** Sees each event of a window in time, before and after it has its effects. */
 export interface EventWitness {
   /** The row is valid only during the call. The clock has done all that was due before its arrival. */
-  entering(batch: TradeBatch, row: number): void;
+  entering(batch: TradeBatch, row: number, key: number): void;
   /** It has moved the watermark. If the meter ran out, some of its firings are still to come. */
   placed(placement: Placement): void;
 }
@@ -33,19 +36,20 @@ export interface EventWitness {
 export interface Observer extends WindowListener<number, TradeSummary> {
   /** The pipeline keeps these up to date, which takes a little longer. */
   readonly moments?: Moments;
-  /** No other symbol's windows are wanted, so they need not be summed. */
+  /** No other key's windows are wanted, so they need not be summed. */
   readonly onlySymbol?: number;
-  bar?(symbol: number, seq: number, summary: TradeSummary): void;
+  bar?(key: number, seq: number, summary: TradeSummary): void;
   /** The row is about to join the bars with these numbers, which may be none. */
   joiningBars?(batch: TradeBatch, row: number, firstSeq: number, lastSeq: number): void;
   late?(arrival: LateArrival): void;
   /** Called for every event whose arrival is `everyEventFrom` or later, and perhaps for others. */
   entered?(
-    symbol: number,
+    key: number,
     arrival: number,
     lag: number,
     placement: Placement,
     delayMs: number,
+    symbol: number,
   ): void;
   readonly everyEventFrom?: number;
   /** It may come and go between batches, and sees no row that a digest stands for. */

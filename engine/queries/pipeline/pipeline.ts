@@ -2,7 +2,8 @@ import type { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Trade } from "../../trades/trade";
 import type { Settings } from "../definition";
-import { BYTES, Meter } from "../meter";
+import { BYTES, groupBytesOf, Meter } from "../meter";
+import { RowKeys } from "../row-keys";
 import { type LateCounts, OUTCOMES } from "../rows";
 import type { Steps, SymbolOrigin } from "../tape-view";
 import { assignerOf } from "./assigner";
@@ -40,6 +41,7 @@ const PIECE_LENGTH = 250;
 export class Pipeline {
   readonly settings: Settings;
   readonly symbols: SymbolTable;
+  readonly keys: RowKeys;
   /** Null for bars. */
   readonly windows: TimeWindows | null;
   readonly meter: Meter;
@@ -52,12 +54,14 @@ export class Pipeline {
 
   constructor(settings: Settings, symbols: SymbolTable, observer: Observer, meter = new Meter()) {
     meter.account.add(BYTES.pipeline);
+    meter.groupBytes = groupBytesOf(settings);
     this.meter = meter;
     const assigner = assignerOf(settings);
     this.settings = settings;
     this.symbols = symbols;
-    this.windows = assigner && new TimeWindows(settings, assigner, symbols, observer, meter);
-    this.#stage = this.windows ?? new Bars(settings.shape, symbols, observer, meter);
+    const keys = (this.keys = new RowKeys(settings, symbols));
+    this.windows = assigner && new TimeWindows(settings, assigner, keys, observer, meter);
+    this.#stage = this.windows ?? new Bars(settings.shape, keys, observer, meter);
     this.#disorder =
       settings.disorder && new Disorder(settings.disorder, symbols, this.#stage, meter);
     this.#entrance = this.#disorder ?? this.#stage;
@@ -127,10 +131,15 @@ export class Pipeline {
     if (this.#ending === "finish" && !this.meter.isSpent) this.windows?.finish();
   }
 
-  /** The counts of one symbol, or of all. */
-  counts(symbol?: number): LateCounts {
+  /** The counts of one key, or of all. */
+  counts(key?: number): LateCounts {
+    if (key === undefined) return this.#countsOf(this.symbols.names.keys());
+    return this.#countsOf(this.windows?.policy.frontiers.joinedWith(key) ?? [key]);
+  }
+
+  #countsOf(symbols: Iterable<number>): LateCounts {
     const counts = { events: 0, updated: 0, partial: 0, dropped: 0 };
-    for (const index of symbol === undefined ? this.symbols.names.keys() : [symbol]) {
+    for (const index of symbols) {
       counts.events += this.#stage.states[index]?.events ?? 0;
       for (const outcome of OUTCOMES)
         counts[outcome] += this.windows?.states[index]?.late[outcome] ?? 0;
@@ -141,7 +150,7 @@ export class Pipeline {
   /** By symbol. */
   marks(): SymbolMark[] {
     return this.symbols.names.map((_, symbol) => ({
-      counts: this.counts(symbol),
+      counts: this.#countsOf([symbol]),
       watermark: this.windows?.states[symbol]?.operator.watermark ?? -Infinity,
       barsFired: this.#stage instanceof Bars ? (this.#stage.states[symbol]?.seq ?? 0) : 0,
     }));

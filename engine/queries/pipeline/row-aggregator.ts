@@ -1,6 +1,6 @@
 import { TradeBatch } from "../../trades/batch";
+import { addRowOf, mergeSummaryOf } from "../../trades/group-summary";
 import {
-  addRow,
   createSummary,
   mergeSummary,
   totalsOf,
@@ -15,13 +15,15 @@ export class RowCursor {
   batch = new TradeBatch(new SymbolTable(), 0);
   row = 0;
   sum: TradeSummary | null = null;
+  /** Its symbol, if that is in a group. */
+  member: string | null = null;
 }
 
 export const rowAggregator: Aggregator<RowCursor, TradeSummary, TradeTotals> = {
   create: createSummary,
   add(summary, cursor) {
-    if (cursor.sum !== null) return mergeSummary(summary, cursor.sum);
-    addRow(summary, cursor.batch, cursor.row);
+    if (cursor.sum !== null) return mergeSummaryOf(cursor.member, summary, cursor.sum);
+    addRowOf(cursor.member, summary, cursor.batch, cursor.row);
     return summary;
   },
   merge: mergeSummary,

@@ -1,5 +1,6 @@
 import { type PolicySnapshot, WatermarkPolicy } from "../../time/watermark-policy";
 import { BACKFILL, type TradeBatch } from "../../trades/batch";
+import { addRowOf } from "../../trades/group-summary";
 import { addRow, copySummary, type TradeSummary } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Assigner } from "../../windows/assigners";
@@ -7,7 +8,8 @@ import type { Lane, Placement } from "../../windows/lane";
 import { type OperatorSnapshot, WindowOperator } from "../../windows/operator";
 import type { Settings } from "../definition";
 import { BYTES, type Meter, WORK } from "../meter";
-import type { Outcome } from "../rows";
+import type { RowKeys } from "../row-keys";
+import type { Outcome, Progress } from "../rows";
 import type { SymbolOrigin } from "../tape-view";
 import { Alarms } from "./alarms";
 import { lateRiskOf } from "./assigner";
@@ -31,8 +33,12 @@ export interface TimeWindowsSnapshot {
   policy?: PolicySnapshot;
 }
 
+/** A group's members have one key, operator and lane. The counts are each one's own. */
 export interface SymbolWindows {
   readonly symbol: number;
+  readonly key: number;
+  /** Its name, if it is in a group. */
+  readonly member: string | null;
   readonly operator: TradeWindowOperator;
   readonly lane: Lane<number, RowCursor, TradeSummary>;
   events: number;
@@ -42,14 +48,15 @@ export interface SymbolWindows {
 /** Feeds the window operator from trade columns, and moves its watermark as the policy says. */
 export class TimeWindows {
   readonly policy: WatermarkPolicy;
-  /** By symbol. */
+  /** By symbol. A group's key has one as soon as any member has. */
   readonly states: (SymbolWindows | undefined)[] = [];
   readonly assigner: Assigner;
   readonly #settings: Settings;
   readonly #symbols: SymbolTable;
+  readonly #keys: RowKeys;
   readonly #observer: Observer;
   readonly #meter: Meter;
-  /** One for each symbol with the `symbol` watermark, otherwise one in all. */
+  /** One for each key with the `symbol` watermark, otherwise one in all. */
   readonly #operators: TradeWindowOperator[] = [];
   readonly #usesPlainLoop: boolean;
   readonly #cursor = new RowCursor();
@@ -63,7 +70,7 @@ export class TimeWindows {
   constructor(
     settings: Settings,
     assigner: Assigner,
-    symbols: SymbolTable,
+    keys: RowKeys,
     observer: Observer,
     meter: Meter,
   ) {
@@ -71,7 +78,8 @@ export class TimeWindows {
     const isBySymbol = settings.watermark === "symbol";
     this.assigner = assigner;
     this.#settings = settings;
-    this.#symbols = symbols;
+    this.#symbols = keys.symbols;
+    this.#keys = keys;
     this.#observer = observer;
     this.#meter = meter;
     this.#moments = observer.moments;
@@ -79,8 +87,9 @@ export class TimeWindows {
     const alarmFor = (symbol: number): number =>
       policy.alarmFor(symbol, this.states[symbol]!.operator.nextDue);
     this.#alarms = policy.followsClock && isBySymbol ? new Alarms(alarmFor) : null;
-    this.#usesPlainLoop = policy.isPlain && !policy.followsClock && !observer.entered;
-    const digests = settings.time === "event" && this.#usesPlainLoop;
+    const isPlain = policy.isPlain && !policy.followsClock && !observer.entered;
+    this.#usesPlainLoop = isPlain && !settings.combine;
+    const digests = settings.time === "event" && isPlain;
     this.#digester = digests && assigner.kind === "grid" ? new SliceDigester(assigner) : null;
     this.#digests = new DigestFeed({
       policy,
@@ -103,6 +112,17 @@ export class TimeWindows {
     const isOwn = this.#settings.watermark === "symbol";
     const operator = isOwn ? this.states[symbol]?.operator : this.#operators[0];
     return operator ? Math.max(operator.watermark, this.policy.watermark(symbol)) : -Infinity;
+  }
+
+  /** The symbol or group whose next trade would move a key's watermark. Null if any symbol's would. */
+  awaitedBy(key: number): Progress["waitingFor"] {
+    const { frontiers } = this.policy;
+    const isOwn = this.#settings.watermark === "symbol";
+    const awaited = isOwn ? key : frontiers.holder;
+    if (awaited < 0 || this.#settings.time === "processing") return null;
+    return isOwn
+      ? { symbol: this.#keys.name(key), lastArrival: frontiers.lastArrivalOf(key) }
+      : { symbol: this.#symbols.name(awaited), lastArrival: frontiers.lastArrival[awaited]! };
   }
 
   push(batch: TradeBatch, from: number, to: number): number {
@@ -196,11 +216,11 @@ export class TimeWindows {
         if (meter.workLeft <= 0) return row;
         if (this.#alarms) state.operator.advance(policy.watermark(symbol));
       }
-      witness?.entering(batch, row);
+      witness?.entering(batch, row, state.key);
       const frontier = policy.frontier(symbol);
       const usual = state.lane.usualPlace(time);
       let placement: Placement = "on-time";
-      if (usual !== null) addRow(usual.accumulator, batch, row);
+      if (usual !== null) addRowOf(state.member, usual.accumulator, batch, row);
       else {
         cursor.row = row;
         placement = this.#addUnusual(state, time, frontier, policy.frontiers.newest[symbol]!);
@@ -211,7 +231,7 @@ export class TimeWindows {
       policy.record(symbol, time, arrival);
       this.#moments?.byEvent(batch, row);
       this.#advance(state);
-      observer.entered?.(symbol, arrival, lag, placement, policy.delayMs(symbol));
+      observer.entered?.(state.key, arrival, lag, placement, policy.delayMs(symbol), symbol);
       witness?.placed(placement);
       if (meter.workLeft <= 0) return row + 1;
     }
@@ -223,14 +243,15 @@ export class TimeWindows {
     const cursor = this.#cursor;
     this.#meter.workLeft -= WORK.unusualRow;
     this.#moments?.byEvent(cursor.batch, cursor.row);
+    cursor.member = state.member;
     const placement = state.lane.add(time, cursor);
     if (placement !== "on-time") this.#lateReporter.report(state, placement, frontier, ownNewest);
     return placement;
   }
 
-  #advance({ symbol, operator }: SymbolWindows): void {
-    operator.advance(this.policy.watermark(symbol));
-    this.#alarms?.update(symbol);
+  #advance({ key, operator }: SymbolWindows): void {
+    operator.advance(this.policy.watermark(key));
+    this.#alarms?.update(key);
   }
 
   /** Starts with empty windows, from each symbol's newest time and last arrival in `origin`. */
@@ -288,15 +309,21 @@ export class TimeWindows {
   #open(symbol: number, restored?: TradeWindowOperator): SymbolWindows {
     this.policy.include(symbol);
     if (this.states[symbol]) return this.states[symbol];
+    this.#keys.refuseGroupName(symbol);
     this.#meter.account.add(BYTES.symbol);
+    const key = this.#keys.of(symbol);
+    const first = key === symbol ? undefined : this.#open(key);
+    if (first) this.policy.frontiers.join(symbol, key);
     const shared = this.#settings.watermark === "symbol" ? undefined : this.#operators[0];
-    const operator = restored ?? shared ?? this.#makeOperator();
+    const operator = restored ?? first?.operator ?? shared ?? this.#makeOperator();
     const late = { updated: 0, partial: 0, dropped: 0 };
     while (this.states.length < symbol) this.states.push(undefined);
     return (this.states[symbol] = {
       symbol,
+      key,
+      member: this.#keys.memberOf(symbol),
       operator,
-      lane: operator.lane(symbol),
+      lane: operator.lane(key),
       events: 0,
       late,
     });

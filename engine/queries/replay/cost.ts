@@ -8,8 +8,8 @@ import {
   totalsOf,
   type TradeSummary,
 } from "../../trades/summary";
-import type { SymbolTable } from "../../trades/symbols";
 import type { LateArrival, Observer } from "../pipeline/observer";
+import type { RowKeys } from "../row-keys";
 import type { MissedCost } from "../rows";
 import type { Steps } from "../tape-view";
 import type { KeptWindow, Missed } from "./kept-windows";
@@ -21,7 +21,7 @@ export const COST_WINDOWS = 20_000;
 const BASIS_POINT_PLACES = 4;
 const ERROR_UNITS = 10n ** BigInt(4 + BASIS_POINT_PLACES);
 
-/** Sums, by symbol, the events that some window missed. Each counts once. */
+/** Sums, by key, the events that some window missed. Each counts once. */
 export class MissedTotals implements Observer {
   readonly #selection: Omit<Selection, "limit">;
   readonly #totals = new Map<number, { events: number; summary: TradeSummary }>();
@@ -32,17 +32,17 @@ export class MissedTotals implements Observer {
 
   late(late: LateArrival): void {
     if (late.outcome === "updated" || !isSelected(late, this.#selection)) return;
-    const symbol = late.batch.symbol[late.row]!;
+    const symbol = late.key;
     let total = this.#totals.get(symbol);
     if (!total) this.#totals.set(symbol, (total = { events: 0, summary: createSummary() }));
     total.events++;
     addRow(total.summary, late.batch, late.row);
   }
 
-  bySymbol(symbols: SymbolTable): MissedCost["symbols"] {
+  bySymbol(keys: RowKeys): MissedCost["symbols"] {
     const rows = [...this.#totals].map(([symbol, { events, summary }]) => {
       const { volume, quoteVolume } = totalsOf(summary);
-      return { symbol: symbols.name(symbol), events, volume, quoteVolume };
+      return { symbol: keys.name(symbol), events, volume, quoteVolume };
     });
     return rows.sort((a, b) => (a.symbol < b.symbol ? -1 : 1));
   }
@@ -82,7 +82,7 @@ function vwapError(window: KeptWindow, summary: TradeSummary, missed: Missed): b
 /** Of equal errors, the first is given. */
 export function* worstVwapError(
   windows: readonly KeptWindow[],
-  symbols: SymbolTable,
+  keys: RowKeys,
 ): Steps<MissedCost["worst"]> {
   let worst: { window: KeptWindow; error: bigint } | undefined;
   let compared = 0;
@@ -96,7 +96,7 @@ export function* worstVwapError(
   if (!worst) return null;
   const { symbol, start, end, summary } = worst.window;
   return {
-    symbol: symbols.name(symbol),
+    symbol: keys.name(symbol),
     start,
     end,
     vwap: totalsOf(summary!).vwap,

@@ -8,8 +8,9 @@ import type { Account } from "../budget";
 import type { Settings } from "../definition";
 import { BYTES } from "../meter";
 import { assignerOf } from "../pipeline/assigner";
+import { keysOf, symbolsBehind } from "../row-keys";
 import type { DayPoint } from "../rows";
-import type { Steps, TapeView } from "../tape-view";
+import { type Steps, type TapeView, UNSEEN } from "../tape-view";
 import type { Selection } from "./read-history";
 import type { Subject } from "./replay";
 
@@ -58,10 +59,10 @@ export function pointOf(time: number, since: number, sums: DaySums): DayPoint {
   return { time, vwap: sums.basePrice + mean, deviation, volumeDelta: sums.delta, since };
 }
 
-/** One symbol's running figures over all of its trades: for each UTC day, or from an anchor on. */
+/** One symbol's or group's running figures over all of its trades: for each UTC day, or from an anchor on. */
 export class DayLine {
   readonly #tape: TapeView;
-  readonly #symbol: number;
+  readonly #names: readonly string[];
   readonly #anchor: number | undefined;
   readonly #grid: Grid;
   readonly #steps: DayLineStep[] = [];
@@ -73,14 +74,15 @@ export class DayLine {
 
   constructor(
     { settings, tape }: Pick<Subject, "settings" | "tape">,
-    symbol: number,
+    key: number,
     anchor: number | undefined,
     account: Account,
   ) {
     this.#account = account;
     this.#grid = dayLineGrid(settings);
     this.#tape = tape;
-    this.#symbol = symbol;
+    this.#names =
+      key === UNSEEN ? [] : symbolsBehind(settings, keysOf({ settings, tape }).name(key));
     this.#anchor = anchor;
   }
 
@@ -122,9 +124,12 @@ export class DayLine {
       this.#account.check();
       const chunk = tape.chunkAt(this.#position);
       const batch = chunk.events();
+      const isOwn = new Uint8Array(tape.symbols.names.length);
+      for (const symbol of this.#names.flatMap((name) => tape.symbols.find(name) ?? []))
+        isOwn[symbol] = 1;
       let row = this.#position - chunk.start;
       for (this.#moves = 0; row < batch.length && this.#moves < MOVES_MAX; row++) {
-        if (batch.symbol[row] === this.#symbol) this.#add(batch, row);
+        if (isOwn[batch.symbol[row]!] === 1) this.#add(batch, row);
       }
       this.#position = chunk.start + (row < batch.length ? row : chunk.length);
       if (this.#position < end) yield (this.#position - tape.start) / (end - tape.start);

@@ -68,7 +68,7 @@ export class NeededDelays implements Observer {
   }
 
   late(late: LateArrival): void {
-    if (this.#symbol !== undefined && this.#symbol !== late.batch.symbol[late.row]) return;
+    if (this.#symbol !== undefined && this.#symbol !== late.key) return;
     const delay = neededDelay(late);
     const shard = this.#shards[shardOf(delay)]!;
     const events = shard.get(delay);

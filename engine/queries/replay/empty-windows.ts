@@ -1,12 +1,14 @@
 import { usageError } from "../../errors";
+import { sharesOf } from "../../trades/group-summary";
 import type { Grid } from "../../windows/assigners";
 import type { Account } from "../budget";
+import { groupOf } from "../definition";
 import { emptyRow } from "../fill";
 import { BYTES } from "../meter";
 import { assignerOf } from "../pipeline/assigner";
 import type { WindowResult } from "../rows";
 import type { ResultRange, ShownRequest, ShownRows } from "../tape-reads";
-import { numberOf, type Steps } from "../tape-view";
+import type { Steps } from "../tape-view";
 import type { History } from "./history";
 import { newestOf, stateAt, STEP_ROWS_BUILT } from "./read-history";
 import type { Replay, Subject } from "./replay";
@@ -47,7 +49,7 @@ export function* withEmptyWindows(
 }
 
 function* filled(
-  { settings, tape, budget }: Subject,
+  { settings, budget }: Subject,
   recent: Replay<History>,
   request: WholeRequest,
   reply: Account,
@@ -60,10 +62,9 @@ function* filled(
   // Older empty windows would not be among the newest `limit` rows.
   const from = shown.rows.length < limit ? request.from : shown.rows[0]!.end - 1;
   const bySymbol = new Map<string, WindowResult[]>();
-  for (const name of request.symbol === undefined ? tape.symbols.names : [request.symbol]) {
-    const symbol = numberOf(name, tape)!;
-    if (symbol >= 0) bySymbol.set(tape.symbols.name(symbol), []);
-  }
+  const { keys, windows } = recent.pipeline;
+  for (const key of request.symbol === undefined ? keys.all() : [keys.find(request.symbol)])
+    if (key >= 0) bySymbol.set(keys.name(key), []);
   for (const row of shown.rows)
     (bySymbol.get(row.symbol) ?? bySymbol.set(row.symbol, []).get(row.symbol)!).push(row);
 
@@ -71,8 +72,7 @@ function* filled(
   const scratch = budget.open("read");
   try {
     for (const [symbol, rows] of bySymbol) {
-      const number = numberOf(symbol, tape)!;
-      const newest = recent.pipeline.windows?.policy.frontiers.newest[number] ?? -Infinity;
+      const newest = windows?.policy.frontiers.newestOf(keys.find(symbol)) ?? -Infinity;
       const lastEnd = newest >= to ? grid.endAtOrBefore(to) : (rows.at(-1)?.end ?? -Infinity);
       if (lastEnd <= from) continue;
       const first = rows[0];
@@ -84,12 +84,15 @@ function* filled(
         if (history?.state === "ready" && state) history = { ...history, state, message };
       }
       const describe = source.describer(symbol, history?.state === "ready");
+      const group = groupOf(settings, symbol);
+      const shares = group && sharesOf(null, group.members);
       const empty = (start: number, end: number, close: string): WindowResult => ({
         ...emptyRow(symbol, start, end, close),
         ...(request.withFiredAt && { firedAt: null }),
         state: stateAt(recent, symbol, end),
         dropped: 0,
         ...describe(start, end),
+        ...(shares && { shares }),
       });
       lists.push(newestFirst(rows, grid, from, lastEnd, empty));
       yield 1;

@@ -1,6 +1,7 @@
 import { countWhile } from "../../time/search";
 import { BACKFILL } from "../../trades/batch";
-import { addRow, copySummary, createSummary, type TradeSummary } from "../../trades/summary";
+import { addRowOf } from "../../trades/group-summary";
+import { copySummary, createSummary, type TradeSummary } from "../../trades/summary";
 import type { Assigner, Grid } from "../../windows/assigners";
 import { hasClosed } from "../../windows/rules";
 import type { Account } from "../budget";
@@ -59,6 +60,7 @@ export class History implements Observer {
     this.kept = new KeptWindows(
       account,
       scope.rows === "recent" || scope.rows <= REPEATED_ROWS_MAX,
+      meter.groupBytes,
     );
     this.#assigner = assigner;
     this.#meter = meter;
@@ -93,7 +95,7 @@ export class History implements Observer {
   }
 
   late(late: LateArrival): void {
-    const symbol = late.batch.symbol[late.row]!;
+    const symbol = late.key;
     if (late.outcome === "updated" || (this.onlySymbol ?? symbol) !== symbol) return;
     const ofSymbol = this.kept.of(symbol);
     const assigner = this.#assigner!;
@@ -177,12 +179,12 @@ export class History implements Observer {
     if (added.length > 0) this.#insert(ofSymbol, added);
   }
 
-  #miss(window: KeptWindow, { batch, row }: LateArrival): void {
+  #miss(window: KeptWindow, { batch, row, member }: LateArrival): void {
     if (!window.missed) this.kept.count(0, 1);
     const missed = (window.missed ??= { events: 0, backfill: false, summary: createSummary() });
     missed.events++;
     missed.backfill ||= (batch.flags[row]! & BACKFILL) !== 0;
-    addRow(missed.summary, batch, row);
+    addRowOf(member, missed.summary, batch, row);
     window.result = null;
     this.#meter.workLeft -= MISS_WORK;
   }

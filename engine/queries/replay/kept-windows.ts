@@ -12,6 +12,7 @@ export interface Missed {
 }
 
 export interface KeptWindow {
+  /** Its key, which for a group is one member's number. */
   readonly symbol: number;
   readonly start: number;
   readonly end: number;
@@ -53,12 +54,14 @@ export class KeptWindows {
   readonly bySymbol = new Map<number, SymbolHistory>();
   readonly #account: Account;
   readonly #windowBytes: number;
+  readonly #missedBytes: number;
   #unbilledBytes = 0;
 
   /** A window that is read again and again also holds its result. */
-  constructor(account: Account, holdsResults: boolean) {
+  constructor(account: Account, holdsResults: boolean, groupBytes: number) {
     this.#account = account;
-    this.#windowBytes = holdsResults ? 2 * BYTES.row : BYTES.row;
+    this.#windowBytes = (holdsResults ? 2 : 1) * (BYTES.row + groupBytes);
+    this.#missedBytes = BYTES.missed + groupBytes;
   }
 
   of(symbol: number): SymbolHistory {
@@ -71,7 +74,7 @@ export class KeptWindows {
   }
 
   count(windows: number, misses: number): void {
-    this.#unbilledBytes += windows * this.#windowBytes + misses * BYTES.missed;
+    this.#unbilledBytes += windows * this.#windowBytes + misses * this.#missedBytes;
   }
 
   /** The budget may answer by evicting windows, so call this only between changes. */

@@ -1,13 +1,18 @@
 import { alignDown } from "../../time/periods";
+import { MARKET_NAMES, splitSymbol } from "../../trades/market-symbols";
+import type { SymbolTable } from "../../trades/symbols";
 import type { Placement } from "../../windows/lane";
 import type { Account } from "../budget";
 import { BYTES } from "../meter";
 import type { Observer } from "../pipeline/observer";
 import type { LagPicture, Outcome } from "../rows";
+import type { TapeView } from "../tape-view";
 
 const COLUMNS = 120;
 const BAND_GROWTH = Math.log(1.2);
 const PLACEMENTS = ["on-time", "updated", "partial", "dropped"];
+/** A bare symbol names none. */
+const MARKETS = [null, ...MARKET_NAMES];
 
 type LagCell = LagPicture["cells"][number];
 
@@ -24,6 +29,9 @@ export function picturedFrom(clock: number, spanMs: number): number {
 export class LagHistogram implements Observer {
   readonly everyEventFrom: number;
   readonly #symbol: number | undefined;
+  readonly #symbols: SymbolTable;
+  /** By symbol, its market's place in `MARKETS`. */
+  readonly #markets: number[] = [];
   readonly #columnMs: number;
   readonly #account: Account;
   readonly #columns = new Map<number, Map<number, LagCell>>();
@@ -31,7 +39,13 @@ export class LagHistogram implements Observer {
   readonly #delays = new Map<number, number>();
   #current = { start: -Infinity, cells: new Map<number, LagCell>() };
 
-  constructor(symbol: number | undefined, spanMs: number, clock: number, account: Account) {
+  constructor(
+    symbol: number | undefined,
+    spanMs: number,
+    { clock, symbols }: Pick<TapeView, "clock" | "symbols">,
+    account: Account,
+  ) {
+    this.#symbols = symbols;
     this.#account = account;
     this.#symbol = symbol;
     this.#columnMs = columnMsOf(spanMs);
@@ -39,27 +53,32 @@ export class LagHistogram implements Observer {
   }
 
   entered(
-    symbol: number,
+    key: number,
     arrival: number,
     lag: number,
     placement: Placement,
     delayMs: number,
+    symbol: number,
   ): void {
-    if (arrival < this.everyEventFrom || (this.#symbol !== undefined && this.#symbol !== symbol))
+    if (arrival < this.everyEventFrom || (this.#symbol !== undefined && this.#symbol !== key))
       return;
     if (arrival >= this.#current.start + this.#columnMs) this.#openColumn(arrival);
-    const key =
+    const band =
       lag < 1
         ? 0
         : (1 + Math.floor(Math.log(lag) / BAND_GROWTH)) * PLACEMENTS.length +
           PLACEMENTS.indexOf(placement);
+    const marketAt = this.#markets[symbol] ?? this.#findMarket(symbol);
+    const place = band * MARKETS.length + marketAt;
     const { start, cells } = this.#current;
     this.#delays.set(start, delayMs);
-    let cell = cells.get(key);
+    let cell = cells.get(place);
     if (!cell) {
       this.#account.add(BYTES.cell);
       cell = { arrival: start, lag: 0, outcome: placement as Outcome | "on-time", events: 0 };
-      cells.set(key, cell);
+      const market = MARKETS[marketAt];
+      if (market) cell.market = market;
+      cells.set(place, cell);
     }
     cell.events++;
     cell.lag = Math.max(cell.lag, lag);
@@ -83,6 +102,12 @@ export class LagHistogram implements Observer {
         ),
       }),
     };
+  }
+
+  #findMarket(symbol: number): number {
+    for (const name of this.#symbols.names.slice(this.#markets.length))
+      this.#markets.push(MARKETS.indexOf(splitSymbol(name).market));
+    return this.#markets[symbol]!;
   }
 
   #firstColumn(clock: number): number {

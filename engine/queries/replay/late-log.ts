@@ -25,9 +25,7 @@ export function isSelected(
   { symbol, from, to }: Omit<Selection, "limit">,
 ): boolean {
   return (
-    late.firstEnd > from &&
-    late.firstEnd <= to &&
-    (symbol === undefined || symbol === late.batch.symbol[late.row])
+    late.firstEnd > from && late.firstEnd <= to && (symbol === undefined || symbol === late.key)
   );
 }
 

@@ -7,8 +7,9 @@ import type { Account } from "../budget";
 import { BYTES, STEP_WORK, WORK } from "../meter";
 import { newestOfAll } from "../pipeline/digest";
 import type { TimeWindows } from "../pipeline/time-windows";
+import { type DefinedTape, keysOf, lacksTrades } from "../row-keys";
 import type { WindowResult, WindowState } from "../rows";
-import type { Steps, TapeView } from "../tape-view";
+import type { Steps } from "../tape-view";
 import type { History } from "./history";
 import { keptWindow, type KeptWindow } from "./kept-windows";
 import type { Replay } from "./replay";
@@ -40,14 +41,14 @@ export function* selectWindows(
   reply: Account,
 ): Steps<FoundWindow[] | null> {
   const { scope, kept } = replay.observer;
-  const { names } = replay.tape.symbols;
+  const { keys } = replay.pipeline;
   const { symbol, from, limit } = selection;
   const to = Math.min(selection.to, lastListedEnd(replay.pipeline.windows));
   if (scope.from > from || scope.to < to) return null;
 
   // Of windows with the same rank, the one whose symbol sorts last counts as the newest.
-  const symbols = symbol === undefined ? [...names.keys()] : [symbol];
-  symbols.sort((one, other) => (names[one]! < names[other]! ? 1 : -1));
+  const symbols = symbol === undefined ? keys.all() : [symbol];
+  symbols.sort((one, other) => (keys.name(one) < keys.name(other) ? 1 : -1));
   let wholeAfter = -Infinity;
   const lists = symbols.map((each) => {
     const closed = kept.bySymbol.get(each);
@@ -75,7 +76,7 @@ export function* selectWindows(
   const found: FoundWindow[] = [];
   while (heads.size > 0 && -heads.nextTime > wholeAfter) {
     const { list, head } = heads.pop();
-    if (head.isCopy) reply.add(BYTES.row);
+    if (head.isCopy) reply.add(BYTES.row + meter.groupBytes);
     if (found.push(head) === limit) return found;
     advance(list);
     if (isStepOver()) yield 1;
@@ -92,13 +93,13 @@ export function lastListedEnd(windows: TimeWindows | null): number {
 
 /** The state that a window would have by the watermark, if it held a trade. */
 export function stateAt(
-  { pipeline, tape, isDrained }: Replay<History>,
+  { pipeline, isDrained }: Replay<History>,
   symbol: string,
   end: number,
 ): WindowState {
   const { states = [] } = pipeline.windows ?? {};
   const { watermark: kind, latenessMs } = pipeline.settings;
-  const own = states[tape.symbols.find(symbol) ?? -1];
+  const own = states[pipeline.keys.find(symbol)];
   const { watermark = -Infinity } =
     (own ?? (kind === "symbol" ? undefined : states.find(Boolean)))?.operator ?? {};
   if (isDrained || hasClosed(end, latenessMs, watermark)) return "closed";
@@ -169,14 +170,15 @@ export const NO_TRADES = {
 /** With `keep`, a closed window gives the same object until it changes. */
 export function resultOf(
   { window, state }: FoundWindow,
-  tape: TapeView,
+  defined: DefinedTape,
   keep = false,
 ): WindowResult {
   const { start, end, late, seq, summary, missed } = window;
-  const symbol = tape.symbols.name(window.symbol);
-  const incomplete = missed?.backfill === true || tape.isIncomplete(symbol, start, end);
+  const keys = keysOf(defined);
+  const symbol = keys.name(window.symbol);
+  const incomplete = missed?.backfill === true || lacksTrades(defined, symbol, start, end);
   if (window.result?.incomplete === incomplete) return window.result;
-  const result = {
+  const result: WindowResult = {
     symbol,
     start,
     end,
@@ -187,6 +189,8 @@ export function resultOf(
     dropped: missed?.events ?? 0,
     incomplete,
   };
+  const shares = keys.shares(window.symbol, summary);
+  if (shares) result.shares = shares;
   if (keep) window.result = result;
   return result;
 }

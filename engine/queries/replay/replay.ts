@@ -1,6 +1,6 @@
 import type { Account, Budget } from "../budget";
 import { isBars, type Settings } from "../definition";
-import { Meter, STEP_WORK, WORK } from "../meter";
+import { groupBytesOf, Meter, STEP_WORK, WORK } from "../meter";
 import type { Snapshot, Snapshots } from "../past/snapshot";
 import { acceptsDigests, type Digest, newestOfAll } from "../pipeline/digest";
 import { Moments } from "../pipeline/moments";
@@ -63,6 +63,8 @@ export class Replay<Watcher extends Observer> {
     snapshot: Snapshot | null = null,
   ) {
     const meter = new Meter(account, STEP_WORK);
+    // The observer needs it before there is a pipeline.
+    meter.groupBytes = groupBytesOf(settings);
     this.tape = tape;
     this.position = snapshot?.position ?? tape.start;
     this.observer = makeObserver(meter);

@@ -1,6 +1,6 @@
 import type { Account } from "../budget";
 import { firesByClock } from "../definition";
-import { BYTES, type Meter } from "../meter";
+import { BYTES, groupBytesOf, type Meter } from "../meter";
 import { type Snapshot, startsBy } from "../past/snapshot";
 import { assignerOf } from "../pipeline/assigner";
 import type { Steps } from "../tape-view";
@@ -43,7 +43,7 @@ export class ResultReader {
   /** Newest first. `reply` pays for them. Recent windows don't know when they fired, so that takes a replay. */
   *windows(selection: Selection, reply: Account, withFiredAt = false): Steps<FoundWindow[]> {
     const found = selection.limit > 0 ? yield* this.#find(selection, reply, withFiredAt) : [];
-    reply.resize(found.length * BYTES.row);
+    reply.resize(found.length * (BYTES.row + groupBytesOf(this.#subject.settings)));
     return found;
   }
 

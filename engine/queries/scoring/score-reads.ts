@@ -1,4 +1,4 @@
-import { firesByClock, type Settings } from "../definition";
+import { firesByClock, rowSymbolOf, type Settings } from "../definition";
 import type { Meter } from "../meter";
 import { assignerOf } from "../pipeline/assigner";
 import { COST_WINDOWS, worstVwapError } from "../replay/cost";
@@ -6,6 +6,7 @@ import { History } from "../replay/history";
 import { ReaderCache } from "../replay/reader-cache";
 import { Replay, replayOnce, type Subject, type TapeMoment } from "../replay/replay";
 import { historyReplay } from "../replay/result-reader";
+import { keyNamed } from "../row-keys";
 import {
   type Bargain,
   type Findings,
@@ -15,7 +16,7 @@ import {
   type ScoredSetting,
   type WaitClock,
 } from "../scores";
-import { inOneStep, numberOf, type Steps } from "../tape-view";
+import { inOneStep, type Steps } from "../tape-view";
 import { ArrivalSample, type ReceiverClock } from "./arrival-sample";
 import { remembered } from "./bargain-memo";
 import { BargainSearch, withDelayAndLateness } from "./bargain-search";
@@ -69,7 +70,7 @@ export class ScoreReads {
     withVwapError = false,
   ): Steps<ScoreReading> {
     const subject = withSettings(this.#subject, settings);
-    const symbol = numberOf(name, subject.tape);
+    const symbol = keyNamed(name, subject);
     const request = [settings.definition, symbol];
     const clock = ArrivalSample.of(subject.tape).clock(settings, receiver);
     const score = yield* this.#scorers.read(
@@ -101,7 +102,7 @@ export class ScoreReads {
     others: readonly Settings[],
   ): Steps<TapeFindings> {
     const subject = this.#subject;
-    const [moment, symbol] = [this.#now(), numberOf(scope.symbol, subject.tape)];
+    const [moment, symbol] = [this.#now(), keyNamed(scope.symbol, subject)];
     const bargain = yield* this.#bargainAt(moment, scope, goal, { curve: 0, choice: 0 });
     const { choice, clock } = bargain;
     const scored = (settings: Settings): Steps<ScoredSetting> =>
@@ -116,7 +117,7 @@ export class ScoreReads {
     for (const settings of [...others, ...extremes]) compared.push(yield* scored(settings));
     return {
       definition: subject.settings.definition,
-      symbol: scope.symbol ?? null,
+      symbol: scope.symbol === undefined ? null : rowSymbolOf(subject.settings, scope.symbol),
       goal,
       bargain,
       lags: yield* replayOnce(
@@ -143,7 +144,7 @@ export class ScoreReads {
     growth: typeof GROWTH,
   ): Steps<Bargain> {
     const { tape, settings } = this.#subject;
-    const symbol = numberOf(name, tape);
+    const symbol = keyNamed(name, this.#subject);
     const sample = ArrivalSample.of(tape);
     const clock = sample.clock(settings, receiver);
     const search = new BargainSearch(this.#subject, symbol, moment, clock);
@@ -174,9 +175,9 @@ function newestWindows(symbol: number | undefined): History["scope"] {
   return { symbol, from: -Infinity, to: Infinity, rows: COST_WINDOWS };
 }
 
-function* vwapErrorOf({ observer, tape }: Replay<History>): Steps<string | null> {
+function* vwapErrorOf({ observer, pipeline }: Replay<History>): Steps<string | null> {
   const windows = [...observer.kept.bySymbol.values()].flatMap((each) => each.windows);
-  return (yield* worstVwapError(windows, tape.symbols))?.errorBps ?? null;
+  return (yield* worstVwapError(windows, pipeline.keys))?.errorBps ?? null;
 }
 
 function* scoredSetting(

@@ -5,7 +5,7 @@ import { boundsOfBar } from "../pipeline/bars";
 import type { Observer } from "../pipeline/observer";
 import { keptWindow } from "../replay/kept-windows";
 import { resultOf } from "../replay/read-history";
-import type { TapeView } from "../tape-view";
+import type { DefinedTape } from "../row-keys";
 import { EventCells } from "./event-cells";
 import { storyEventOf, tallyOf, waitFor } from "./step-list";
 import type { Story, StoryEvent, StoryStep } from "./story";
@@ -51,7 +51,7 @@ export class BarTeller implements Observer {
   }
 
   /** Null until the bar is full, as it has no row before. */
-  story(tape: TapeView): Story | null {
+  story(defined: DefinedTape): Story | null {
     const first = this.#first;
     if (!this.#full || !first) return null;
     const { summary, event, wait } = this.#full;
@@ -64,7 +64,7 @@ export class BarTeller implements Observer {
       { kind: "fired", by: "event", at: event.arrival, event, watermark: null, wait, result },
     ];
     return {
-      window: resultOf({ window, state: "closed" }, tape),
+      window: resultOf({ window, state: "closed" }, defined),
       trimmed,
       steps: trimmed ? steps.slice(1) : steps,
       omitted: { revised: 0, missed: 0, other: 0 },

@@ -3,25 +3,32 @@ import type { Steps, TapeView } from "../tape-view";
 
 /**
  * A position before which no event can be in a window that starts at `start`. It is one event
- * early, so that what the clock did in a silence before the window is seen too.
+ * early, so that what the clock did in a silence before the window is seen too. With `quiet`, the
+ * clock may reach the window long before any event's time does.
  */
 export function* positionBefore(
   tape: TapeView,
   end: number,
   start: number,
-  { time }: Settings,
+  { time, quietMs }: Settings,
 ): Steps<number> {
   const byArrival = time !== "event";
   if (tape.origin.some((each) => (byArrival ? each.lastArrival : each.newest) >= start))
     return tape.start;
   let position = yield* lastChunkBefore(tape, end, start, byArrival);
+  /** The most that the clock can have put the frontier ahead of an arrival. */
+  let leadMs = -Infinity;
   while (position < end) {
     const chunk = tape.chunkAt(position);
     const batch = chunk.events();
     const times = byArrival ? batch.arrival : batch.time;
     const rows = Math.min(batch.length, end - chunk.start);
     let row = position - chunk.start;
-    while (row < rows && times[row]! < start) row++;
+    for (; row < rows && times[row]! < start; row++) {
+      if (quietMs === Infinity) continue;
+      if (batch.arrival[row]! + leadMs >= start) break;
+      leadMs = Math.max(leadMs, times[row]! - batch.arrival[row]! - quietMs);
+    }
     position = Math.min(end, chunk.start + (row < rows ? row : chunk.length));
     if (row < rows) break;
     yield 0;

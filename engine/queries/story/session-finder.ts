@@ -36,8 +36,8 @@ export class SessionFinder implements Observer {
     this.#lastClosedEnd = end;
   }
 
-  late({ batch, row, outcome, firstEnd }: LateArrival): void {
-    if (outcome !== "dropped" || batch.symbol[row] !== this.onlySymbol) return;
+  late({ key, outcome, firstEnd }: LateArrival): void {
+    if (outcome !== "dropped" || key !== this.onlySymbol) return;
     if (firstEnd === this.#time + this.#gapMs && (this.#closed?.end ?? -Infinity) < firstEnd)
       this.#isDroppedAlone = true;
   }

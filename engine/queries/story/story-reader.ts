@@ -8,9 +8,10 @@ import { assignerOf } from "../pipeline/assigner";
 import type { Observer } from "../pipeline/observer";
 import { ReaderCache } from "../replay/reader-cache";
 import { Replay, type Subject, type TapeMoment } from "../replay/replay";
+import { keysOf } from "../row-keys";
 import type { WaitClock } from "../scores";
 import { ArrivalSample, type ReceiverClock } from "../scoring/arrival-sample";
-import type { Steps } from "../tape-view";
+import { type Steps, UNSEEN } from "../tape-view";
 import { BarTeller } from "./bar-teller";
 import { positionBefore } from "./first-position";
 import { gridScope, GridTeller } from "./grid-teller";
@@ -67,15 +68,15 @@ export class StoryReader {
 
   *#tell(request: StoryRequest): Steps<Story | null> {
     const subject = this.#subject;
-    const { end, clock, ended, symbols } = subject.tape;
+    const { end, clock, ended } = subject.tape;
     const moment = { end, clock, ended };
     const assigner = assignerOf(subject.settings);
     if (!assigner && request.seq === undefined)
       throw usageError("A bar is named by its seq. Example: seq=1", "seq");
     if (assigner && (request.end ?? request.time) === undefined)
       throw usageError("A window is named by its end, or by a time that it holds.", "end");
-    const symbol = symbols.find(request.symbol);
-    if (symbol === undefined || [request.end, request.time].some(isPastAllWindows)) return null;
+    const symbol = keysOf(subject).find(request.symbol);
+    if (symbol === UNSEEN || [request.end, request.time].some(isPastAllWindows)) return null;
     if (!assigner) return yield* this.#tellBar(symbol, request, moment);
     if (assigner.kind === "grid") {
       const scope = gridScope(assigner, symbol, request);
@@ -137,7 +138,7 @@ export class StoryReader {
   }
 
   *#tellBar(symbol: number, { seq, time }: StoryRequest, moment: TapeMoment): Steps<Story | null> {
-    const { tape } = this.#subject;
+    const subject = this.#subject;
     const tell = (from: number): Steps<Story | null> =>
       this.#bars.read(
         [symbol, seq, from],
@@ -147,7 +148,7 @@ export class StoryReader {
           for (; !teller.isFull && replay.position < moment.end; yield replay.shareDone)
             yield* replay.runTo(Math.min(moment.end, replay.position + BAR_STRIDE));
           if (!teller.isFull) yield* replay.standAt(moment);
-          return teller.story(tape);
+          return teller.story(subject);
         },
       );
     const near = time === undefined ? 0 : yield* this.#snapshotBefore(time, moment);

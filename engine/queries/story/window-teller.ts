@@ -1,5 +1,6 @@
 import { BACKFILL, TradeBatch } from "../../trades/batch";
-import { addRow, copySummary, createSummary, mergeSummary } from "../../trades/summary";
+import { addRowOf } from "../../trades/group-summary";
+import { copySummary, createSummary, mergeSummary } from "../../trades/summary";
 import type { Placement } from "../../windows/lane";
 import { hasClosed, hasFired } from "../../windows/rules";
 import { firesByClock, type Settings } from "../definition";
@@ -99,7 +100,7 @@ export abstract class WindowTeller implements Observer, EventWitness {
     this.#holdsNothing = !this.unclosedPane();
   }
 
-  entering(batch: TradeBatch, row: number): void {
+  entering(batch: TradeBatch, row: number, key: number): void {
     if (!this.witness) return;
     const { entry, windows, onlySymbol } = this;
     const arrival = batch.arrival[row]!;
@@ -107,7 +108,7 @@ export abstract class WindowTeller implements Observer, EventWitness {
     this.#event.setRow(0, batch, row);
     entry.time = this.settings.time === "event" ? batch.time[row]! : arrival;
     entry.frontier = windows.policy.frontiers.of(onlySymbol);
-    entry.isOwn = batch.symbol[row] === onlySymbol && this.takes(entry.time, entry.watermark);
+    entry.isOwn = key === onlySymbol && this.takes(entry.time, entry.watermark);
     if (entry.isOwn) this.taking(this.#holdsNothing);
   }
 
@@ -139,7 +140,7 @@ export abstract class WindowTeller implements Observer, EventWitness {
 
   late(late: LateArrival): void {
     const { batch, row, watermark, outcome, cause } = late;
-    if (batch.symbol[row] !== this.onlySymbol) return;
+    if (late.key !== this.onlySymbol) return;
     const at = batch.arrival[row]!;
     const time = this.settings.time === "event" ? batch.time[row]! : at;
     const describe = (end: number): NonNullable<PendingRevision["late"]> => {
@@ -150,7 +151,7 @@ export abstract class WindowTeller implements Observer, EventWitness {
       const missed = (this.#missed ??= { events: 0, backfill: false, summary: createSummary() });
       missed.events++;
       missed.backfill ||= (batch.flags[row]! & BACKFILL) !== 0;
-      addRow(missed.summary, batch, row);
+      addRowOf(late.member, missed.summary, batch, row);
       this.#picture.addEvent(outcome, at, time);
       if (!this.list.admits("missed", time === this.scope.namedTime)) return;
       const { end } = this.scope;
@@ -220,7 +221,7 @@ export abstract class WindowTeller implements Observer, EventWitness {
     // An event that `disorder` holds can keep the pipeline's clock behind the tape's.
     const now = this.moments ? windows.policy.clock : clock;
     return {
-      window: resultOf({ window, state }, this.#tape),
+      window: resultOf({ window, state }, { settings: this.settings, tape: this.#tape }),
       trimmed,
       steps,
       omitted: { ...this.list.omitted },
@@ -282,8 +283,6 @@ export abstract class WindowTeller implements Observer, EventWitness {
   }
 
   #heldBy(): string | null {
-    const { watermark, time } = this.settings;
-    const holder = watermark === "symbol" ? this.onlySymbol : this.windows.policy.frontiers.holder;
-    return holder < 0 || time === "processing" ? null : this.#tape.symbols.name(holder);
+    return this.windows.awaitedBy(this.onlySymbol)?.symbol ?? null;
   }
 }

@@ -34,6 +34,16 @@ const anyDecimal = fc.oneof(
 
 const maybe = <T>(value: fc.Arbitrary<T>) => fc.option(value, { nil: undefined, freq: 2 });
 
+/** Members in any order, under a name of their own or a member's, and one that never trades. */
+export const groups = fc
+  .tuple(fc.shuffledSubarray(SYMBOLS, { minLength: 2 }), fc.nat(3))
+  .map(([members, form]) => {
+    const [first, ...others] = members;
+    if (form === 0) return [`${first}=${members.join("+")}`];
+    if (form === 1) return [`Z=${others.join("+")}`, `A=${first}+ABSENT`];
+    return [`COIN=${members.join("+")}`];
+  });
+
 /** Lengths and times are small multiples of one unit, so that they often fall on window edges. */
 function definitions(unit: number, kinds: string[]) {
   const length = (least: number, most: number) =>
@@ -72,6 +82,7 @@ function definitions(unit: number, kinds: string[]) {
       time: fc.constantFrom("event", "event", "event", "event", "event", "ingestion", "processing"),
       offset: maybe(text(-9, 9)),
       symbols: fc.oneof(fc.constant(undefined), maybe(fc.subarray(SYMBOLS, { minLength: 1 }))),
+      combine: fc.oneof(fc.constant(undefined), fc.constant(undefined), groups),
       disorder: fc.oneof(
         fc.constant(undefined),
         maybe(

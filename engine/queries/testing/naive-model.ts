@@ -4,7 +4,17 @@ import type { Trade, TradeInput } from "../../trades/trade";
 import type { Definition } from "../definition";
 import type { LateEvent, ResultRow } from "../rows";
 import { naiveAutoDelay } from "./naive-auto-delay";
-import { admit, disordered, duration, type Event, exact, gridWindows, totals } from "./naive-parts";
+import {
+  admit,
+  disordered,
+  duration,
+  type Event,
+  exact,
+  gridWindows,
+  rowSymbol,
+  shares,
+  totals,
+} from "./naive-parts";
 
 interface Window {
   symbol: string;
@@ -52,7 +62,7 @@ function bars(definition: Definition, events: Event[]) {
   const windows: Window[] = [];
   const lists = new Map<string, Event[]>();
   for (const event of events) {
-    const { symbol } = event;
+    const symbol = rowSymbol(definition, event.symbol);
     const list = [...(lists.get(symbol) ?? []), event];
     const worth = (each: Trade) =>
       exact(each.quantity) * exact(kind === "notional" ? each.price : "1");
@@ -70,6 +80,7 @@ function bars(definition: Definition, events: Event[]) {
       start: Math.min(...times),
       end: Math.max(...times) + 1,
       ...totals(held),
+      ...shares(definition, symbol, held),
       late: 0,
       seq,
       firedAt: event.arrival,
@@ -103,14 +114,14 @@ function timeWindows(definition: Definition, events: Event[], clock: number, fin
 
   let heldMax = 0;
 
-  /** What the last event left: of the symbol, or of any. */
+  /** What the last event left: of the symbol or its group, or of any. */
   const left = new Map<
     string,
     { frontier: number; arrival: number; delay: number; watermark: number }
   >();
-  const groupOf = (symbol: string) => (definition.watermark === "symbol" ? symbol : "");
+  const watermarkOwner = (symbol: string) => (definition.watermark === "symbol" ? symbol : "");
   const leftFor = (symbol: string) =>
-    left.get(groupOf(symbol)) ?? {
+    left.get(watermarkOwner(symbol)) ?? {
       frontier: -Infinity,
       arrival: Infinity,
       delay: firstDelay,
@@ -136,6 +147,7 @@ function timeWindows(definition: Definition, events: Event[], clock: number, fin
     start,
     end,
     ...totals(events),
+    ...shares(definition, symbol, events),
     late,
     firedAt: firings.at(-1)!.at,
   });
@@ -150,7 +162,7 @@ function timeWindows(definition: Definition, events: Event[], clock: number, fin
     firings: [],
   });
 
-  function windowsOf({ symbol }: Event, time: number, watermark: number) {
+  function windowsOf(symbol: string, time: number, watermark: number) {
     if (!gap) {
       return gridWindows(definition, time).map(([start, end]) => {
         const known = windows.find((each) => each.symbol === symbol && each.end === end);
@@ -197,13 +209,14 @@ function timeWindows(definition: Definition, events: Event[], clock: number, fin
   }
 
   for (const event of events) {
-    const { symbol, id, price, quantity, arrival } = event;
+    const { id, price, quantity, arrival } = event;
+    const symbol = rowSymbol(definition, event.symbol);
     const time = (definition.time ?? "event") === "event" ? event.time : arrival;
     const byEvent = { at: arrival, backfill: event.backfill };
     advance((each) => watermarkAt(each, arrival), byClock);
     const frontier = frontierAt(symbol, arrival);
     const watermark = watermarkAt(symbol, arrival);
-    const own = windowsOf(event, time, watermark);
+    const own = windowsOf(symbol, time, watermark);
     for (const window of own) {
       if (watermark >= window.end + lateness) {
         window.state = "closed";
@@ -222,7 +235,9 @@ function timeWindows(definition: Definition, events: Event[], clock: number, fin
       windows.filter((each) => each.events.length > 0 && each.state !== "closed").length,
     );
 
-    const newest = seen.get(symbol)?.newest ?? -Infinity;
+    const newest = seen.get(event.symbol)?.newest ?? -Infinity;
+    const sharing = [...seen].filter(([each]) => rowSymbol(definition, each) === symbol);
+    const newestOfRow = Math.max(...sharing.map(([, each]) => each.newest));
     const windowEnd = own[0]!.end;
     if (watermark >= windowEnd) {
       const taken = own.filter((window) => window.events.includes(event)).length;
@@ -233,11 +248,11 @@ function timeWindows(definition: Definition, events: Event[], clock: number, fin
           ? "backfill"
           : time < newest
             ? "reordered"
-            : frontier > (definition.watermark === "symbol" ? newest : common)
+            : frontier > (definition.watermark === "symbol" ? newestOfRow : common)
               ? "quiet"
               : "skew";
       late.push({
-        symbol,
+        symbol: event.symbol,
         id,
         time,
         price,
@@ -251,7 +266,7 @@ function timeWindows(definition: Definition, events: Event[], clock: number, fin
       });
     }
 
-    seen.set(symbol, { newest: Math.max(newest, time), arrival });
+    seen.set(event.symbol, { newest: Math.max(newest, time), arrival });
     const active = [...seen.values()].filter((each) => arrival - each.arrival <= idle);
     common = Math.max(
       common,
@@ -260,7 +275,7 @@ function timeWindows(definition: Definition, events: Event[], clock: number, fin
     const moved = Math.max(frontier, definition.watermark === "symbol" ? time : common);
     if (auto && !event.backfill) auto.record(frontier - time, watermark >= windowEnd, arrival);
     const delay = auto ? auto.delay() : firstDelay;
-    left.set(groupOf(symbol), {
+    left.set(watermarkOwner(symbol), {
       frontier: moved,
       arrival,
       delay,

@@ -28,7 +28,11 @@ export function totals(events: Event[]) {
   const sum = (values: bigint[]) => values.reduce((a, b) => a + b, 0n);
   const volumeOf = (some: Event[]) => sum(some.map(({ quantity }) => exact(quantity)));
   const inTime = events.toSorted(
-    (a, b) => a.time - b.time || (a.id ?? -1) - (b.id ?? -1) || a.order - b.order,
+    (a, b) =>
+      a.time - b.time ||
+      Number(a.symbol > b.symbol) - Number(a.symbol < b.symbol) ||
+      (a.id ?? -1) - (b.id ?? -1) ||
+      a.order - b.order,
   );
   const byPrice = events.toSorted((a, b) => Number(exact(a.price) - exact(b.price)));
   const volume = volumeOf(events);
@@ -48,6 +52,33 @@ export function totals(events: Event[]) {
     sellVolume: plain(volumeOf(events.filter(({ side }) => side === "sell")), 18),
     trades: events.reduce((count, event) => count + event.count, 0),
   };
+}
+
+/** The group that a symbol is in, if any. */
+export function groupFor({ combine = [] }: Definition, symbol: string) {
+  const groups = [combine].flat().map((text) => text.split(/[=+]/));
+  const [name, ...members] = groups.find((words) => words.includes(symbol, 1)) ?? [];
+  return name === undefined ? undefined : { name, members };
+}
+
+/** The `symbol` of the rows that hold a symbol's events. */
+export const rowSymbol = (definition: Definition, symbol: string) =>
+  groupFor(definition, symbol)?.name ?? symbol;
+
+/** The key `shares` of a row with these events, or nothing if it is no group's. */
+export function shares({ combine = [] }: Definition, name: string, events: Event[]) {
+  const members = [combine]
+    .flat()
+    .find((text) => text.startsWith(`${name}=`))
+    ?.split(/[=+]/)
+    .slice(1);
+  const volumeOf = (some: Event[]) => some.reduce((sum, each) => sum + exact(each.quantity), 0n);
+  const listed = members?.map((symbol) => {
+    const volume = volumeOf(events.filter((event) => event.symbol === symbol));
+    const share = volume === 0n ? 0 : Number(volume) / Number(volumeOf(events));
+    return { symbol, volume: plain(volume, 18), share };
+  });
+  return listed ? { shares: listed } : {};
 }
 
 export function admit(input: TradeInput[]) {

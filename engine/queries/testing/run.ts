@@ -31,6 +31,7 @@ export function engineRun(
     final: (row) => final.push(row),
     late: (event) => late.push(event),
     withFiredAt,
+    withShares: true,
   });
   let clock: number | undefined;
   for (const batch of admitted(admission, input, batchLength)) {

@@ -5,8 +5,8 @@ import { walkThrough } from "../walk";
 
 /** The cases' times count from here. It is a whole minute, so their windows keep their edges. */
 const CASE_ORIGIN = 1_700_000_040_000;
-/** These need trade ids and dates, which can't be typed. */
-const NOT_TYPED = ["duplicates-and-aggregates.json", "local-days.json"];
+/** These need trade ids, dates and groups, which can't be typed. */
+const NOT_TYPED = ["duplicates-and-aggregates.json", "local-days.json", "combined-markets.json"];
 
 export const walkOf = (definition, text: string) =>
   walkThrough(parseDefinition(definition), readEventLines(text).events);
