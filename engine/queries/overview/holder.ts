@@ -5,7 +5,7 @@ import type { OverviewRow, WatermarkHolder } from "./overview";
 
 /** Null where no symbol decides: for bars, an endless delay, the clock, and an input that has ended. */
 export function holderOf(
-  { pipeline: { windows, settings }, tape, isDrained }: Replay<History>,
+  { pipeline: { windows, settings, keys }, tape, isDrained }: Replay<History>,
   rows: readonly OverviewRow[],
 ): WatermarkHolder | null {
   if (!windows || isDrained || settings.delayMs === Infinity || settings.time === "processing")
@@ -26,7 +26,7 @@ export function holderOf(
   }
   let [last, leastFrontier, mostFrontier] = ["", Infinity, -Infinity];
   for (const { symbol, followed } of rows) {
-    const state = windows.states[tape.symbols.find(symbol) ?? -1];
+    const state = windows.states[keys.find(symbol)];
     const frontier = state ? policy.frontier(state.symbol) : -Infinity;
     mostFrontier = Math.max(mostFrontier, frontier);
     // One that is no longer followed would be the last for ever.

@@ -10,7 +10,7 @@ import type { Replay, Subject } from "../replay/replay";
 import { historyReplay } from "../replay/result-reader";
 import type { WaitClock } from "../scores";
 import { ArrivalSample, type ReceiverClock } from "../scoring/arrival-sample";
-import { numberOf, type Steps } from "../tape-view";
+import type { Steps } from "../tape-view";
 import { feedFiguresOf, NO_WINDOW, relativeVolumeOf } from "./figures";
 import { holderOf } from "./holder";
 import type { Overview, OverviewRequest, OverviewRow } from "./overview";
@@ -119,7 +119,7 @@ function* overviewOf(
             : newestWindow(replay, symbol, reply);
     if (!shown) return null;
     const usuals = heard.map((member) => pulses.usualBefore(member, window?.start ?? newest));
-    const { events, updated, partial, dropped } = pipeline.counts(numberOf(symbol, tape));
+    const { events, updated, partial, dropped } = pipeline.counts(pipeline.keys.find(symbol));
     const ownPulses = heard.map((member) => pulses.of(member)!);
     reply.add(BYTES.row);
     rows.push({

@@ -1,5 +1,4 @@
 import type { Account } from "../budget";
-import { membersOf } from "../definition";
 import { newestOfAll } from "../pipeline/digest";
 import type { History } from "../replay/history";
 import {
@@ -10,7 +9,8 @@ import {
   stateAt,
 } from "../replay/read-history";
 import type { Replay } from "../replay/replay";
-import { numberOf, type Steps } from "../tape-view";
+import { lacksTrades } from "../row-keys";
+import type { Steps } from "../tape-view";
 import { figuresOf, NO_WINDOW } from "./figures";
 import type { Overview, WhichWindow, WindowFigures } from "./overview";
 
@@ -43,14 +43,13 @@ export function* windowOnGrid(
   { start, end }: { start: number; end: number },
   reply: Account,
 ): Steps<ShownWindow | null> {
-  const { tape, pipeline } = replay;
-  const selection = { symbol: numberOf(symbol, tape), from: end - 1, to: end, limit: 1 };
+  const { keys, settings } = replay.pipeline;
+  const defined = { settings, tape: replay.tape };
+  const selection = { symbol: keys.find(symbol), from: end - 1, to: end, limit: 1 };
   const found = yield* selectWindows(replay, selection, reply);
   if (!found) return null;
-  if (found[0]) return { figures: figuresOf(resultOf(found[0], tape)), from: start };
-  const incomplete = membersOf(pipeline.settings, symbol).some((member) =>
-    tape.isIncomplete(member, start, end),
-  );
+  if (found[0]) return { figures: figuresOf(resultOf(found[0], defined)), from: start };
+  const incomplete = lacksTrades(defined, symbol, start, end);
   const state = stateAt(replay, symbol, end);
   const empty = { symbol, start, end, ...NO_TRADES, late: 0, dropped: 0, state, incomplete };
   return { figures: figuresOf(empty), from: start };
@@ -62,8 +61,8 @@ export function* newestWindow(
   symbol: string,
   reply: Account,
 ): Steps<ShownWindow | null> {
-  const { tape } = replay;
-  const range = { symbol: numberOf(symbol, tape), from: -Infinity, to: Infinity };
+  const { keys, settings } = replay.pipeline;
+  const range = { symbol: keys.find(symbol), from: -Infinity, to: Infinity };
   const holdsTrades = ({ window }: FoundWindow): boolean => window.summary !== null;
   let found = yield* selectWindows(replay, { ...range, limit: 2 }, reply);
   if (found && !found.every(holdsTrades))
@@ -73,5 +72,5 @@ export function* newestWindow(
   if (!newest) return { figures: NO_WINDOW, from: NaN };
   // It starts at a trade, so the pause before it counts too, or every one would seem a surge.
   const from = Math.min(newest.window.start, before?.window.end ?? Infinity);
-  return { figures: figuresOf(resultOf(newest, tape)), from };
+  return { figures: figuresOf(resultOf(newest, { settings, tape: replay.tape })), from };
 }
