@@ -36,7 +36,7 @@ export function Banner({
   };
   return (
     <div
-      className={`relative flex min-h-8 flex-wrap items-center gap-x-3 gap-y-1 border-b px-3 py-1 ${onDismiss ? "pr-11" : ""} ${background}`}
+      className={`relative flex min-h-8 flex-wrap items-center gap-x-3 gap-y-1 border-b px-3 py-1 ${onDismiss ? "pr-11 max-sm:*:[button]:not-last:ml-5.5" : ""} ${background}`}
       onKeyDown={onDismiss && ((event) => event.key === "Escape" && dismiss(event))}
     >
       <p

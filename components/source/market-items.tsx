@@ -64,7 +64,7 @@ export function MarketItems(): ReactNode {
             icon={Minus}
             note={
               market === own &&
-              `This tape is its own, and stays stored. The charts move to the tape of ${SOURCE_NAMES[next]}.`
+              `This leaves its tape, which stays stored. The charts move to the tape of ${SOURCE_NAMES[next]}.`
             }
             onSelect={() =>
               actions.report(actions.switchSource(...markets.filter((each) => each !== market)))

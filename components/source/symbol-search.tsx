@@ -69,9 +69,12 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
     const history: SymbolOption = { symbol, verb: "Show history" };
     return subscribable ? [{ symbol, verb: "Follow again" }, history] : [history];
   });
-  const marketLabel = (symbol: string): string | undefined => {
-    const market = splitSymbol(symbol).market ?? (markets.length > 1 ? markets[0] : undefined);
-    return market && MARKET_SHORT_LABELS[market];
+  const marketLabel = ({ symbol, verb }: SymbolOption): string | undefined => {
+    const { market } = splitSymbol(symbol);
+    if (market) return MARKET_SHORT_LABELS[market];
+    if (markets.length < 2) return undefined;
+    // A bare symbol is added wherever it is listed.
+    return verb === "Add" ? "All markets" : MARKET_SHORT_LABELS[markets[0]!];
   };
 
   const attempt = (action: Promise<void>): void =>
@@ -133,7 +136,7 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
             onClick={() => attempt(choose(option))}
           >
             <span className="truncate font-medium">{option.symbol}</span>
-            <span className="text-muted">{marketLabel(option.symbol)}</span>
+            <span className="text-muted">{marketLabel(option)}</span>
             <span className="ml-auto shrink-0 text-muted">{option.verb}</span>
           </li>
         ))}

@@ -45,7 +45,11 @@ interface MenuItemProps {
 export function MenuItem({ icon: Icon, children, href, note, ...props }: MenuItemProps): ReactNode {
   const content = (
     <>
-      <Icon size={14} aria-hidden className="shrink-0 text-muted" />
+      <Icon
+        size={14}
+        aria-hidden
+        className={`shrink-0 text-muted ${note ? "mt-2 self-start" : ""}`}
+      />
       {note ? (
         <span className="py-1.5">
           {children} <span className="block text-2xs text-soft">{note}</span>
