@@ -22,6 +22,7 @@ export class WindowCommand {
   /** Its source may never end, so Ctrl-C is the usual way to stop, and keeps what there is. */
   readonly endless: boolean;
   readonly #source: TradeSource;
+  readonly #settings: Settings;
   readonly #signal: AbortSignal;
   readonly #sinks: Pick<SinkWriter<object>, "close" | "abort">[] = [];
   #release = (): void => {};
@@ -29,12 +30,14 @@ export class WindowCommand {
   private constructor(
     opened: OpenedSource,
     flags: WindowFlags,
+    settings: Settings,
     endless: boolean,
     signal: AbortSignal,
   ) {
     this.#source = opened.source;
     this.input = new TerminalIngest(opened, flags, this.messages);
     this.endless = endless;
+    this.#settings = settings;
     this.#signal = signal;
   }
 
@@ -56,7 +59,7 @@ export class WindowCommand {
     const opened = await openSource(sources, options);
     await interruptible(async (signal) => {
       const endless = opened.source.live || readsStandardInput(sources);
-      const command = new WindowCommand(opened, flags, endless, signal);
+      const command = new WindowCommand(opened, flags, settings, endless, signal);
       const { disorder } = settings.definition;
       if (disorder) {
         const note = `disorder ${disorder} holds trades back on purpose. These results are a what-if.`;
@@ -64,7 +67,6 @@ export class WindowCommand {
       }
       try {
         await work(command);
-        command.#warnOfAbsentMembers(settings);
       } catch (error) {
         const { progress } = opened.source.status();
         if (!isClosedPipe(error))
@@ -80,7 +82,10 @@ export class WindowCommand {
   }
 
   /** A misspelt member would otherwise pass for a market with no share. */
-  #warnOfAbsentMembers({ combine }: Settings): void {
+  #warnOfAbsentMembers(): void {
+    const { combine, symbols } = this.#settings;
+    // With `symbols`, the input says which of them it has not had.
+    if (symbols || this.input.events === 0) return;
     for (const { name, members } of combine ?? []) {
       const absent = members.filter((member) => this.symbols.find(member) === undefined);
       if (absent.length > 0)
@@ -113,7 +118,9 @@ export class WindowCommand {
   /** `abandoned` is an interrupted recording, of which no result may be kept. */
   async read(consumer: BatchConsumer): Promise<"ended" | "stopped" | "abandoned"> {
     try {
-      if ((await this.input.read(consumer, this.#signal)) === "ended") return "ended";
+      const hasEnded = (await this.input.read(consumer, this.#signal)) === "ended";
+      if (hasEnded || this.endless) this.#warnOfAbsentMembers();
+      if (hasEnded) return "ended";
     } catch (error) {
       // What a live source gave before it failed can't be had again.
       if (this.#source.live && this.input.events > 0) await this.closeSinks().catch(() => {});

@@ -11,8 +11,8 @@ export class Frontiers {
   common = -Infinity;
   /** For `slowest`: the input that holds the frontier back, or -1. */
   holder = -1;
-  /** By input: those with which it has one frontier under `symbol`, itself included. */
-  readonly #peers: (number[] | undefined)[] = [];
+  /** By input: those with which it has one frontier under `symbol`, itself included. Null until one joins. */
+  #peers: (number[] | undefined)[] | null = null;
 
   constructor(kind: FrontierKind, idleMs: number) {
     this.#kind = kind;
@@ -29,6 +29,7 @@ export class Frontiers {
 
   /** From now on, what is `first`'s own is this input's too. */
   join(input: number, first: number): void {
+    this.#peers ??= [];
     const peers = (this.#peers[first] ??= [first]);
     peers.push(input);
     this.#peers[input] = peers;
@@ -36,16 +37,17 @@ export class Frontiers {
 
   /** The input, and all that are joined with it. */
   joinedWith(input: number): readonly number[] {
-    return this.#peers[input] ?? [input];
+    return this.#peers?.[input] ?? [input];
   }
 
   /** The input that this one has joined, or else itself. */
   firstOf(input: number): number {
-    return this.#peers[input]?.[0] ?? input;
+    return this.#peers?.[input]?.[0] ?? input;
   }
 
   of(input: number): number {
-    return this.#kind === "symbol" ? Math.max(this.newestOf(input), this.common) : this.common;
+    if (this.#kind !== "symbol") return this.common;
+    return Math.max(this.#peers ? this.newestOf(input) : this.newest[input]!, this.common);
   }
 
   /** Of the input and those joined with it, like `lastArrivalOf`. */
@@ -89,7 +91,7 @@ export class Frontiers {
 
   #greatest(times: readonly number[], input: number): number {
     let greatest = times[input] ?? -Infinity;
-    const peers = this.#peers.length === 0 ? undefined : this.#peers[input];
+    const peers = this.#peers?.[input];
     if (peers) for (const peer of peers) greatest = Math.max(greatest, times[peer]!);
     return greatest;
   }

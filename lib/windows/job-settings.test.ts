@@ -130,6 +130,7 @@ it.each<[Partial<Definition>, ...(string | null)[]]>([
   [{ window: "4h", zone: "Asia/Tokyo" }, "!Asia/Tokyo", "Asia/Tokyo", "!Asia/Tokyo", "!Asia/Tokyo"],
   [{ window: "1w" }, null, "moves ts", "Add 4d", null],
   [{ window: "1mo" }, "!calendar months", "!calendar months", "!calendar months", null],
+  [{ combine: "G=A+B" }, ...Array(4).fill("Combine is left")],
   [{ fill: true }, "Fill is left", "Fill is left", "Fill is left", "Fill is left"],
   [
     { window: "cumulative:1d/1h", zone: "Europe/Oslo" },

@@ -45,6 +45,7 @@ describe("commands", () => {
     [{ window: "tumbling:1m", quiet: "2s", delay: "auto:99" }, ["quiet", "a delay that adapts"]],
     [{ window: "tumbling:1m", quiet: "inf" }, []],
     [{ window: "count:5", quiet: "2s", delay: "auto:99" }, []],
+    [{ window: "1m", combine: "G=A+B" }, ["combine"]],
     [{ window: "1mo", zone: "Asia/Tokyo", fill: true }, ["months", "a zone", "fill"]],
     [{ window: "1w" }, []],
     [{ window: "count:5", disorder: "5%/3s" }, ["left out"]],

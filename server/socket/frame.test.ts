@@ -5,6 +5,13 @@ import { Frame } from "./frame";
 
 const state = { window: "w", generation: 1, progress: null, counts: {}, firstTime: null };
 
+it("sends a group's row again only if it has changed, as its shares may alone", () => {
+  const frameWith = (volume: string) =>
+    new Frame(state, [{ symbol: "G", start: 0, end: 1, shares: [{ symbol: "A", volume }] }]);
+  expect(frameWith("1").textAfter(frameWith("1"))).toBe("");
+  expect(frameWith("2").textAfter(frameWith("1"))).toContain('"volume":"2"');
+});
+
 it("gives the least changes that turn one list of rows into another", () => {
   // For each place: whether it is in the first list, and what the second list has there.
   const place = fc.tuple(fc.boolean(), fc.constantFrom("same", "same", "copy", "changed", "none"));

@@ -50,14 +50,17 @@ export function relativeVolumeOf(
   return { relativeVolume: isEarly ? null : Number(volume) / passedMs / usualPace, usualMs };
 }
 
-/** Of a group: the newest price, the longest lag and the shortest silence among its members. */
+/**
+ * Of a group: the newest price, the longest lag and the shortest silence among its members. They
+ * come in order of name, which settles a tie as it does for a window's close.
+ */
 export function feedFiguresOf(
   pulses: readonly SymbolPulse[],
   clock: number,
   offsetMs: number | null,
 ): Pick<OverviewRow, "price" | "lagMs" | "silenceMs"> {
   if (pulses.length === 0) return { price: null, lagMs: null, silenceMs: null };
-  const newest = pulses.reduce((one, other) => (other.priceTime > one.priceTime ? other : one));
+  const newest = pulses.reduce((one, other) => (other.priceTime >= one.priceTime ? other : one));
   const lags = pulses.flatMap((pulse) => pulse.medianLagMs(clock) ?? []);
   return {
     price: newest.price,

@@ -110,7 +110,7 @@ function* overviewOf(
   for (const symbol of new Set(listed.map((each) => rowSymbolOf(settings, each)))) {
     const group = groupOf(settings, symbol);
     const members = group?.members.filter(isAllowed) ?? [symbol];
-    const heard = members.filter((member) => pulses.of(member));
+    const heard = members.filter((member) => pulses.of(member)).sort();
     const shown =
       heard.length === 0
         ? { figures: NO_WINDOW, from: NaN }

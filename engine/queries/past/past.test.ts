@@ -233,6 +233,16 @@ describe("a seek", () => {
     );
   });
 
+  it("goes back past a snapshot at whose very moment the clock lets a held event in", () => {
+    const input = Array.from({ length: 30 }, (_, id) => trade(3 * id, { id, arrival: 3 * id }));
+    const keys = { window: "tumbling:6ms", delay: "0", quiet: "4ms", disorder: "100%/4ms" };
+    const bare = subjectOver(parseDefinition(keys), tapeOf(input, 1));
+    const request = { direction: "previous", kind: "firing" } as const;
+    const before = (subject) =>
+      input.map((_, at) => runSteps(seek(subject, request, momentAfter(bare.tape, at + 1))));
+    expect(before(withSnapshots(bare))).toEqual(before(bare));
+  });
+
   it("stops between two events, where the clock fired a window", () => {
     const input = [trade(500, { arrival: 500 }), trade(9000, { arrival: 9000 })];
     const settings = parseDefinition({ window: "tumbling:1s", delay: "0", quiet: "2s" });

@@ -322,6 +322,21 @@ describe("its watermark", () => {
     expect(tell(query, { end: 5000 })!.stalls).toMatchObject([{ to: null, heldBy: "BTCUSDT" }]);
   });
 
+  it("has what the clock did to a window long before any event's time reached it", () => {
+    const input = [
+      at(0),
+      at(-1000, "BTCUSDT", 7000),
+      at(-900, "BTCUSDT", 7000),
+      at(1000, "BTCUSDT", 9000),
+    ];
+    const query = queryOf({ window: "tumbling:1s", delay: "0", quiet: "0" }, input);
+    expect(tell(query, { end: 2000 })!.steps).toMatchObject([
+      { kind: "fired", by: "clock", at: 2000 },
+      { kind: "closed", by: "clock", at: 2000 },
+      { kind: "missed" },
+    ]);
+  });
+
   it("slopes once the clock takes over, even through a window that is empty", () => {
     const input = [at(1000), at(7000, "BTCUSDT", 30_000)];
     const query = queryOf({ window: "tumbling:5s", delay: "0", quiet: "4s" }, input);
