@@ -17,7 +17,7 @@ import { NodePlatform } from "./node-platform";
 import { Outbox } from "./outbox";
 import { Alarm, type Platform } from "./platform";
 import { RestClient } from "./rest-client";
-import { type Standing, StreamSession } from "./stream-session";
+import { type MarketStanding, StreamSession } from "./stream-session";
 import { SymbolDirectory } from "./symbol-directory";
 
 const REFRESH_EVERY_MS = 5 * 60_000;
@@ -87,7 +87,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     this.#stream = options.stream ?? (hosts.length === 1 ? defaultStream(hosts[0]!) : undefined);
   }
 
-  get standing(): Standing {
+  get standing(): MarketStanding {
     if (this.#session) return this.#session.standing;
     return { phase: this.pool.next().waitMs > 0 ? "down" : "dialing", repairs: 0 };
   }

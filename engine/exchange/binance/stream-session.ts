@@ -32,7 +32,7 @@ export interface StreamSessionParts {
 }
 
 /** What whoever joins this market with others needs to know, cheaply enough for every poll. */
-export interface Standing {
+export interface MarketStanding {
   /** `repairing`: the socket is open, and its trades are held while missed ones are fetched. */
   phase: "down" | "dialing" | "repairing" | "open";
   /** How many repairs have begun, since a short one can fall between two looks. */
@@ -157,7 +157,7 @@ export class StreamSession {
     this.#sequencer.flush();
   }
 
-  get standing(): Standing {
+  get standing(): MarketStanding {
     const { connected, holdsBegun: repairs } = this.#backfill;
     if (!connected) return { phase: this.#connection.isDialing ? "dialing" : "down", repairs };
     return { phase: this.#sequencer.holding ? "repairing" : "open", repairs };

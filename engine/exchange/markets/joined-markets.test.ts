@@ -85,7 +85,7 @@ describe("a market that fails", () => {
     expect(longestWait(rig, "BTCUSDT", since)).toBeLessThanOrEqual(20 + GATHER_MS);
   });
 
-  it("alone makes only its own trades late, as backfill", async () => {
+  it("alone is marked as unknown meanwhile, and makes only its own trades late", async () => {
     const rig = await tradingRig();
     const since = rig.simulation.now();
     rig.futures.refusal = { status: 502 };
@@ -93,8 +93,12 @@ describe("a market that fails", () => {
     await rig.run(20_000);
     expect(rig.states).toEqual(["live", "reconnecting"]);
     expect(longestWait(rig, "BTCUSDT", since)).toBeLessThanOrEqual(20 + GATHER_MS);
+    const last = rig.receiver.trades.findLast(({ symbol }) => symbol === "BTCUSDT.P")!;
+    expect(rig.receiver.historyEnds.get("BTCUSDT.P")).toBe(last.time);
+    expect(rig.receiver.historyEnds.get("BTCUSDT") ?? null).toBeNull();
     rig.futures.refusal = null;
     await rig.run(40_000);
+    expect(rig.receiver.historyEnds.get("BTCUSDT.P")).toBeNull();
     await rig.expectAllCame();
     const late = rig.behind(GATHER_MS);
     expect(late.length).toBeGreaterThan(150);

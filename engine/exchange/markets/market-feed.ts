@@ -4,7 +4,8 @@ import type { KlineFeed } from "../../queries/klines/kline-feed";
 import { type MarketName, markSymbol } from "../../trades/market-symbols";
 import { SymbolTable } from "../../trades/symbols";
 import { MARKETS } from "../binance/markets";
-import type { Standing } from "../binance/stream-session";
+import type { MarketStanding } from "../binance/stream-session";
+import { AbsenceMarks } from "./absence-marks";
 
 type Abilities = "now" | "addSymbol" | "removeSymbol" | "searchSymbols" | "busiestSymbols";
 
@@ -12,7 +13,7 @@ type Abilities = "now" | "addSymbol" | "removeSymbol" | "searchSymbols" | "busie
 export type MarketSource = TradeSource &
   Required<Pick<TradeSource, Abilities>> & {
     readonly klines: KlineFeed;
-    readonly standing: Standing;
+    readonly standing: MarketStanding;
   };
 
 /** One market on a tape. All that comes from it names symbols as the tape does. */
@@ -20,6 +21,7 @@ export class MarketFeed {
   readonly market: MarketName;
   readonly source: MarketSource;
   readonly isTapesOwn: boolean;
+  readonly absence = new AbsenceMarks(this);
   /** Numbered as the source's own table, so that a batch needs no rewriting. */
   readonly #markedSymbols = new SymbolTable();
   #available: Promise<void> | null = null;
@@ -43,7 +45,12 @@ export class MarketFeed {
 
   /** The warnings of a market that `isAlone` on its tape need not say whose they are. */
   poll(take: (delivery: Delivery) => void, isAlone = false): InputStatus {
-    return this.source.pollNext(recordsOnly((delivery) => take(this.#marked(delivery, isAlone))));
+    return this.source.pollNext(
+      recordsOnly((given) => {
+        const delivery = this.#marked(given, isAlone);
+        if (this.absence.admits(delivery)) take(delivery);
+      }),
+    );
   }
 
   /** One request serves all the waits. Another for each would pile up on a quiet market. */

@@ -1,13 +1,12 @@
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
 import type { Delivery } from "../../io/trade-source";
 import type { Platform } from "../binance/platform";
+import type { MarketStanding } from "../binance/stream-session";
 import { JointHold } from "./joint-hold";
 import type { MarketFeed } from "./market-feed";
 
 /** What the last poll saw of a market. */
-interface LastLook {
-  repairs: number;
-  isRepairing: boolean;
+interface LastLook extends MarketStanding {
   /** The tape's frontier when the market's socket was last seen open. */
   openAtFrontier: number;
   hasBeenOpen: boolean;
@@ -47,11 +46,12 @@ export class MarketMerger {
     if (turned.length > 0 && feeds.length > 1) this.#hold ??= this.#beginHold(now);
     if (this.#hold) {
       for (const feed of feeds) {
-        if (turned.includes(feed) || this.#looks.get(feed)!.isRepairing)
+        if (turned.includes(feed) || this.#looks.get(feed)!.phase === "repairing")
           this.#hold.noteRepair(feed, now);
       }
       return this.#pollHeld(this.#hold, feeds, output, now);
     }
+    this.#markAbsent(feeds, output);
     // A source's `now` is the arrival of its oldest waiting trade.
     const inTurn = feeds.length > 1 ? sortedBy(feeds, ({ source }) => source.now()) : feeds;
     let status: InputStatus = "end";
@@ -59,6 +59,8 @@ export class MarketMerger {
       const own = feed.poll((delivery) => this.#handOver(delivery, output), feeds.length === 1);
       if (own === "more") return own;
       if (own === "nothing") status = own;
+      if (this.#looks.get(feed)!.phase !== "open") continue;
+      for (const delivery of feed.absence.end()) output.collect(delivery);
     }
     return status;
   }
@@ -78,8 +80,8 @@ export class MarketMerger {
     const isRepairing = phase === "repairing";
     const isOpen = isRepairing || phase === "open";
     const { openAtFrontier = this.frontier, hasBeenOpen = isOpen } = (!isOpen && last) || {};
-    this.#looks.set(feed, { repairs, isRepairing, openAtFrontier, hasBeenOpen });
-    return repairs > (last?.repairs ?? 0) || isRepairing !== (last?.isRepairing ?? false);
+    this.#looks.set(feed, { phase, repairs, openAtFrontier, hasBeenOpen });
+    return repairs > (last?.repairs ?? 0) || isRepairing !== (last?.phase === "repairing");
   }
 
   /** The others have gone on without it for so long that what it has missed is late in any case. */
@@ -112,7 +114,15 @@ export class MarketMerger {
     this.#hold = null;
     for (const delivery of hold.deliveries(() => this.#platform.clock.stamp()))
       this.#handOver(delivery, output);
+    this.#markAbsent(feeds, output);
     return "more";
+  }
+
+  #markAbsent(feeds: readonly MarketFeed[], output: ReaderOutput<Delivery>): void {
+    for (const feed of feeds.length > 1 ? feeds : []) {
+      if (this.#looks.get(feed)!.phase === "open") continue;
+      for (const delivery of feed.absence.begin()) output.collect(delivery);
+    }
   }
 
   #drain(feed: MarketFeed, hold: JointHold, now: number): InputStatus {
