@@ -89,7 +89,8 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
 
   get standing(): MarketStanding {
     if (this.#session) return this.#session.standing;
-    return { phase: this.pool.next().waitMs > 0 ? "down" : "dialing", repairs: 0 };
+    const socket = this.pool.next().waitMs > 0 ? "down" : "dialing";
+    return { socket, isRepairing: false, repairs: 0 };
   }
 
   /** Whether a host answers within 5 s. The first that does settles the stream. */

@@ -33,8 +33,9 @@ export interface StreamSessionParts {
 
 /** What whoever joins this market with others needs to know, cheaply enough for every poll. */
 export interface MarketStanding {
-  /** `repairing`: the socket is open, and its trades are held while missed ones are fetched. */
-  phase: "down" | "dialing" | "repairing" | "open";
+  socket: "down" | "dialing" | "open";
+  /** Its trades are held while missed ones are fetched. The socket may be lost again meanwhile. */
+  isRepairing: boolean;
   /** How many repairs have begun, since a short one can fall between two looks. */
   repairs: number;
 }
@@ -159,8 +160,8 @@ export class StreamSession {
 
   get standing(): MarketStanding {
     const { connected, holdsBegun: repairs } = this.#backfill;
-    if (!connected) return { phase: this.#connection.isDialing ? "dialing" : "down", repairs };
-    return { phase: this.#sequencer.holding ? "repairing" : "open", repairs };
+    const socket = connected ? "open" : this.#connection.isDialing ? "dialing" : "down";
+    return { socket, isRepairing: this.#sequencer.holding, repairs };
   }
 
   get isRepairing(): boolean {

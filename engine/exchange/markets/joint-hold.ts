@@ -37,9 +37,12 @@ export class JointHold {
   readonly #frontier: number;
   #newestFetched = -Infinity;
   #lastRepairAt: number;
+  #lastConnectAt: number;
+  /** Those that have been told to try again since then. */
+  readonly #hurried = new Set<MarketFeed>();
 
   constructor(now: number, frontier: number, splitsBefore: unknown[]) {
-    this.#since = this.#lastRepairAt = now;
+    this.#since = this.#lastRepairAt = this.#lastConnectAt = now;
     this.#frontier = frontier;
     this.splitsBefore = splitsBefore;
   }
@@ -47,6 +50,18 @@ export class JointHold {
   noteRepair(feed: MarketFeed, now: number): void {
     this.#of(feed).isRepaired = true;
     this.#lastRepairAt = now;
+  }
+
+  noteConnect(now: number): void {
+    this.#lastConnectAt = now;
+    this.#hurried.clear();
+  }
+
+  /** The network is back for one market, so another that went down with it needn't wait its turn. */
+  hurry(feed: MarketFeed): void {
+    if (feed.source.standing.socket !== "down" || this.#hurried.has(feed)) return;
+    this.#hurried.add(feed);
+    feed.source.retryNow?.();
   }
 
   add(feed: MarketFeed, delivery: Delivery, now: number): void {
@@ -85,20 +100,13 @@ export class JointHold {
 
   #awaitedUntil(feed: MarketFeed): number {
     const { isRepaired, newestTime } = this.#of(feed);
-    switch (feed.source.standing.phase) {
-      case "down":
-        return -Infinity;
-      case "dialing":
-        return this.#since + COMING_BACK_MS;
-      case "repairing":
-        return Infinity;
-      case "open": {
-        if (newestTime >= this.#newestFetched) return -Infinity;
-        const isAlive = isRepaired || newestTime > -Infinity;
-        const overtakenUntil = this.#lastRepairAt + ON_ITS_WAY_MS;
-        return isAlive ? overtakenUntil : Math.max(overtakenUntil, this.#since + COMING_BACK_MS);
-      }
-    }
+    const { socket, isRepairing } = feed.source.standing;
+    const comingBackUntil = this.#lastConnectAt + COMING_BACK_MS;
+    if (isRepairing) return Infinity;
+    if (socket !== "open") return socket === "dialing" ? comingBackUntil : -Infinity;
+    if (newestTime >= this.#newestFetched) return -Infinity;
+    const isAlive = isRepaired || newestTime > -Infinity;
+    return Math.max(this.#lastRepairAt + ON_ITS_WAY_MS, isAlive ? 0 : comingBackUntil);
   }
 
   #of(feed: MarketFeed): HeldMarket {

@@ -7,11 +7,18 @@ import type { MarketFeed } from "./market-feed";
 
 /** What the last poll saw of a market. */
 interface LastLook extends MarketStanding {
-  /** The tape's frontier when the market's socket was last seen open. */
-  openAtFrontier: number;
-  hasBeenOpen: boolean;
+  /** The tape's frontier when the market was last seen with an open socket, or in a repair. */
+  heardAtFrontier: number;
 }
 
+interface StandingChange {
+  feed: MarketFeed;
+  /** A repair has begun or ended. Only then does a hold begin, so one that gave up stays off. */
+  repairHasTurned: boolean;
+  hasConnected: boolean;
+}
+
+const NOT_STARTED: MarketStanding = { socket: "down", isRepairing: false, repairs: 0 };
 /** A market whose socket was open this near the frontier went down with the others. */
 const SAME_OUTAGE_MS = 15_000;
 
@@ -22,8 +29,6 @@ export class MarketMerger {
   readonly #platform: Pick<Platform, "elapsed" | "clock">;
   readonly #splits: () => unknown[];
   readonly #looks = new WeakMap<MarketFeed, LastLook>();
-  /** Those that the present hold has told to try again. */
-  readonly #hurried = new Set<MarketFeed>();
   #hold: JointHold | null = null;
 
   constructor(platform: Pick<Platform, "elapsed" | "clock">, splits: () => unknown[]) {
@@ -42,14 +47,16 @@ export class MarketMerger {
 
   poll(feeds: readonly MarketFeed[], output: ReaderOutput<Delivery>): InputStatus {
     const now = this.#platform.elapsed();
-    const turned = feeds.filter((feed) => this.#look(feed));
-    if (turned.length > 0 && feeds.length > 1) this.#hold ??= this.#beginHold(now);
-    if (this.#hold) {
-      for (const feed of feeds) {
-        if (turned.includes(feed) || this.#looks.get(feed)!.phase === "repairing")
-          this.#hold.noteRepair(feed, now);
+    const changes = feeds.map((feed) => this.#look(feed));
+    if (feeds.length > 1 && changes.some(({ repairHasTurned }) => repairHasTurned))
+      this.#hold ??= this.#beginHold(now);
+    const hold = this.#hold;
+    if (hold) {
+      for (const { feed, repairHasTurned, hasConnected } of changes) {
+        if (repairHasTurned || this.#looks.get(feed)!.isRepairing) hold.noteRepair(feed, now);
+        if (hasConnected) hold.noteConnect(now);
       }
-      return this.#pollHeld(this.#hold, feeds, output, now);
+      return this.#pollHeld(hold, feeds, output, now);
     }
     this.#markAbsent(feeds, output);
     // A source's `now` is the arrival of its oldest waiting trade.
@@ -59,7 +66,7 @@ export class MarketMerger {
       const own = feed.poll((delivery) => this.#handOver(delivery, output), feeds.length === 1);
       if (own === "more") return own;
       if (own === "nothing") status = own;
-      if (this.#looks.get(feed)!.phase !== "open") continue;
+      if (!this.#isKeepingUp(feed)) continue;
       for (const delivery of feed.absence.end()) output.collect(delivery);
     }
     return status;
@@ -73,32 +80,30 @@ export class MarketMerger {
     for (const delivery of lastWords()) hold.add(feed, delivery, now);
   }
 
-  /** Whether a repair has begun or ended since the last look. Only then does a hold begin. */
-  #look(feed: MarketFeed): boolean {
-    const { phase, repairs } = feed.source.standing;
-    const last = this.#looks.get(feed);
-    const isRepairing = phase === "repairing";
-    const isOpen = isRepairing || phase === "open";
-    const { openAtFrontier = this.frontier, hasBeenOpen = isOpen } = (!isOpen && last) || {};
-    this.#looks.set(feed, { phase, repairs, openAtFrontier, hasBeenOpen });
-    return repairs > (last?.repairs ?? 0) || isRepairing !== (last?.phase === "repairing");
+  #look(feed: MarketFeed): StandingChange {
+    const { standing } = feed.source;
+    const last = this.#looks.get(feed) ?? { ...NOT_STARTED, heardAtFrontier: this.frontier };
+    const isHeard = standing.socket === "open" || standing.isRepairing;
+    const heardAtFrontier = isHeard ? this.frontier : last.heardAtFrontier;
+    this.#looks.set(feed, { ...standing, heardAtFrontier });
+    return {
+      feed,
+      repairHasTurned: standing.repairs > last.repairs || standing.isRepairing !== last.isRepairing,
+      hasConnected: standing.socket === "open" && last.socket !== "open",
+    };
+  }
+
+  #isKeepingUp(feed: MarketFeed): boolean {
+    const { socket, isRepairing } = this.#looks.get(feed)!;
+    return socket === "open" && !isRepairing;
   }
 
   /** The others have gone on without it for so long that what it has missed is late in any case. */
   readonly #isLeftBehind = (feed: MarketFeed): boolean =>
-    this.frontier - (this.#looks.get(feed)?.openAtFrontier ?? 0) >= SAME_OUTAGE_MS;
+    this.frontier - (this.#looks.get(feed)?.heardAtFrontier ?? 0) >= SAME_OUTAGE_MS;
 
   #beginHold(now: number): JointHold {
-    this.#hurried.clear();
     return new JointHold(now, this.frontier, this.#splits());
-  }
-
-  /** The network is back for one market, so another that went down with it needn't wait its turn. */
-  #hurry(feed: MarketFeed): void {
-    const isDown = this.#looks.get(feed)!.hasBeenOpen && feed.source.standing.phase === "down";
-    if (!isDown || this.#hurried.has(feed)) return;
-    this.#hurried.add(feed);
-    feed.source.retryNow?.();
   }
 
   #pollHeld(
@@ -109,7 +114,7 @@ export class MarketMerger {
   ): InputStatus {
     const statuses = feeds.map((feed) => this.#drain(feed, hold, now));
     const awaited = feeds.filter((feed) => !this.#isLeftBehind(feed));
-    for (const feed of awaited) this.#hurry(feed);
+    for (const feed of awaited) hold.hurry(feed);
     if (!statuses.includes("end") && !hold.isOver(awaited, now)) return "nothing";
     this.#hold = null;
     for (const delivery of hold.deliveries(() => this.#platform.clock.stamp()))
@@ -120,7 +125,7 @@ export class MarketMerger {
 
   #markAbsent(feeds: readonly MarketFeed[], output: ReaderOutput<Delivery>): void {
     for (const feed of feeds.length > 1 ? feeds : []) {
-      if (this.#looks.get(feed)!.phase === "open") continue;
+      if (this.#isKeepingUp(feed)) continue;
       for (const delivery of feed.absence.begin()) output.collect(delivery);
     }
   }

@@ -55,7 +55,7 @@ export class MarketSymbolEdits {
     const { bare, market } = splitSymbol(symbolLetters(text));
     // A market that is down would keep the answer waiting for a list that won't come.
     const feeds = this.#feeds().filter((feed) =>
-      market ? feed.market === market : feed.isTapesOwn || feed.source.standing.phase !== "down",
+      market ? feed.market === market : feed.isTapesOwn || feed.source.standing.socket !== "down",
     );
     const lists = await Promise.all(
       feeds.map(async ({ source, mark }) => (await source.searchSymbols(bare)).map(mark)),
