@@ -5,13 +5,19 @@ import type { NewWindow, WindowChanges, WindowEntry } from "../api/windows";
 import { absentMarket, liveMarkets } from "../source/markets";
 import { definitionOf, titleOf } from "../windows/entries";
 import { withStatus, withWindows } from "./receive";
-import { messageOf, PastLimit, request, upload, windowUrl, withParameters } from "./requests";
+import {
+  messageOf,
+  PastLimit,
+  request,
+  UNREACHABLE,
+  upload,
+  windowUrl,
+  withParameters,
+} from "./requests";
 import { type DashboardStore, setCardView, setView, type Toast } from "./state";
 
 /** A minute a second: the first candles come at once, and there is still time to pause. */
 const RECORDING_SPEED = 60;
-
-const UNREACHABLE = /server can't be reached/;
 
 interface QueuedChange {
   changes: WindowChanges;
@@ -33,7 +39,7 @@ export class Actions {
     action.catch((error) => {
       const toast = { text: messageOf(error), failed: true };
       this.#store.setState({ toast });
-      if (UNREACHABLE.test(toast.text)) this.#withdrawOnceReached(toast);
+      if (toast.text.includes(UNREACHABLE)) this.#withdrawOnceReached(toast);
     });
   }
 

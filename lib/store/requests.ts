@@ -14,7 +14,7 @@ export function windowUrl(id: string, part = "", parameters: Parameters = {}): s
   return withParameters(`/api/windows/${encodeURIComponent(id)}${part && `/${part}`}`, parameters);
 }
 
-const UNREACHABLE = "The Tidemark server can't be reached. Check that it is still running.";
+export const UNREACHABLE = "The Tidemark server can't be reached. Check that it is still running.";
 
 /** The server has refused a request as past one of its limits. */
 export class PastLimit extends Error {}

@@ -4,13 +4,12 @@ import type { KlineFeed } from "../../queries/klines/kline-feed";
 import type { Kline } from "../../queries/klines/kline-page";
 import { alignDown } from "../../time/periods";
 import { KLINE_PLACES } from "./kline-compare";
-import type { Market } from "./markets";
+import { INVALID_SYMBOL, type Market } from "./markets";
 import type { RestClient } from "./rest-client";
 
 /** History's share of the request budget, so that a gap which opens later finds the rest. */
 const BUDGET_SHARE = 0.15;
 const REPAIR_WAIT_MS = 250;
-const INVALID_SYMBOL = -1121;
 
 /** The exchange's klines, by REST. */
 export class BinanceKlines implements KlineFeed {

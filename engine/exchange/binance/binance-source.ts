@@ -155,7 +155,7 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
       state: "connecting",
       notices: this.pool.troubles(),
     };
-    const hasSocket = ["repairing", "open"].includes(this.standing.phase);
+    const hasSocket = this.standing.socket === "open";
     const canRetry = (!hasSocket && this.pool.canRetry) || this.#rest.canRetry;
     // Stored trades show that there was a connection, so one that now fails is a lost one.
     const isReturning =

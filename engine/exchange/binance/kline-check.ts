@@ -13,7 +13,7 @@ const SAMPLED_SYMBOLS_MAX = 8;
 const MINUTES_MAX = 30;
 const DIFFERENCES_MAX = 20;
 /** A futures aggregate joins the fills of this long. */
-const AGGREGATE_MS = 100;
+export const AGGREGATE_MS = 100;
 
 interface SymbolMinutes {
   /** The minutes that start at this time or later are whole. */

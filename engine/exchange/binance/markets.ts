@@ -26,6 +26,9 @@ export interface Market {
 export type Endpoint =
   "trades" | "historicalTrades" | "aggTrades" | "klines" | "exchangeInfo" | "time" | "ticker/24hr";
 
+/** REST's error code for a symbol that the exchange doesn't know. */
+export const INVALID_SYMBOL = -1121;
+
 const SPOT: Market = {
   label: "Binance spot",
   hosts: [
@@ -157,7 +160,7 @@ function baseUrl(text: string, scheme: "ws" | "http", field: string): string {
   const url = URL.canParse(text) ? new URL(text) : null;
   const fits = url && [`${scheme}:`, `${scheme}s:`].includes(url.protocol);
   if (fits && url.href === `${url.origin}/`) return url.origin;
-  const shown = quote(text.replace(/\/\/.*@/, "//"));
+  const shown = quote(text.replace(/\/\/.*@/, "//").replace(/\?.*/s, "?…"));
   const message = `--${field} takes only a scheme, a host and a port, such as ${scheme}s://example.com:9443, and ${shown} is not that.`;
   throw usageError(message, field);
 }

@@ -1,7 +1,8 @@
+import { AnswerTimer } from "../../io/answer-timer";
 import type { StreamKind } from "../../trades/trade";
 import { isFields, payloadOf } from "./decode";
 import type { ExchangeHost } from "./markets";
-import { Alarm, type HttpAnswer, type Platform, type Socket } from "./platform";
+import type { HttpAnswer, Platform, Socket } from "./platform";
 import type { Received } from "./sequencer";
 import { type SubscriptionListener, Subscriptions } from "./subscriptions";
 
@@ -27,7 +28,7 @@ export class StreamSocket {
   readonly subscriptions: Subscriptions;
   readonly #listener: StreamListener;
   readonly #socket: Socket;
-  readonly #timeout: Alarm;
+  readonly #timeout: AnswerTimer;
 
   constructor(
     platform: Platform,
@@ -37,14 +38,17 @@ export class StreamSocket {
     this.#listener = listener;
     this.host = host;
     this.url = `${host.wsUrl}${route}/stream`;
-    this.#timeout = new Alarm(platform, () => this.fail("no answer in time"));
-    this.#timeout.set(OPEN_TIMEOUT_MS);
+    this.#timeout = new AnswerTimer(
+      OPEN_TIMEOUT_MS,
+      () => this.fail("no answer in time"),
+      platform,
+    );
     const { query, inUrl } = streamsQuery(listener.wanted(), stream);
     const send = (text: string): void => this.#socket.send(text);
     this.subscriptions = new Subscriptions(platform, { stream, inUrl, send }, listener);
     this.#socket = platform.connect(this.url + query, {
       open: () => {
-        this.#timeout.clear();
+        this.#timeout.cancel();
         listener.opened(this);
         listener.subscribed(inUrl);
         this.subscriptions.sync();
@@ -70,7 +74,7 @@ export class StreamSocket {
   }
 
   close(): void {
-    this.#timeout.clear();
+    this.#timeout.cancel();
     this.subscriptions.close();
     this.#socket.close();
   }

@@ -4,7 +4,7 @@ import { isFields } from "./decode";
 import { Alarm, type Platform } from "./platform";
 
 /** Binance ignores a message of over about 4,096 bytes, or closes the socket. */
-const REQUEST_BYTES_MAX = 4000;
+export const REQUEST_BYTES_MAX = 4000;
 /** Binance allows 5 messages a second, pongs included. */
 const REQUEST_EVERY_MS = 500;
 /** How long a reply is waited for. It grows with each request in a row that gets none. */

@@ -1,12 +1,11 @@
 import { TidemarkError } from "../../errors";
 import type { StreamKind } from "../../trades/trade";
 import { type BinanceRecord, isFields, readRecord } from "./decode";
-import type { Endpoint, ExchangeHost } from "./markets";
+import { INVALID_SYMBOL, type Endpoint, type ExchangeHost } from "./markets";
 import type { RestClient } from "./rest-client";
 import type { Sequencer } from "./sequencer";
 
 export const PAGE_ROWS = 1000;
-const UNKNOWN_SYMBOL = -1121;
 
 /** `again`: the request may work later. `never`: the exchange has no such symbol. */
 export type Page = PageRows | "again" | "never";
@@ -81,7 +80,7 @@ export class TradePages {
     const reply = await this.#rest.request(endpoint, { symbol, ...from, limit });
     if (reply.kind === "failed") return "again";
     if (reply.kind === "mistake") {
-      if (reply.code === UNKNOWN_SYMBOL) return "never";
+      if (reply.code === INVALID_SYMBOL) return "never";
       if (reply.status === 400) return { records: [], full: false, newestOnly, declined: true };
       this.#withoutHistory.add(host);
       return "again";

@@ -22,7 +22,7 @@ export interface ExchangeRefusal {
 
 const REFUSALS: Record<number, ExchangeRefusal> = {
   451: {
-    message: "does not serve this region (HTTP 451). In the United States, use --source binance-us",
+    message: "does not serve this region (HTTP 451)",
     waitMs: 30 * 60_000,
     everyHost: false,
   },
@@ -54,6 +54,8 @@ export function readRefusal(url: string, { status, headers }: HttpAnswer): Excha
   if (!refusal) return null;
   const seconds = Math.ceil(Number(headers["retry-after"]));
   const waitMs = seconds > 0 && seconds < Infinity ? 1000 * seconds : refusal.waitMs;
-  const message = `${url} ${refusal.message}. The next try is ${formatDuration(waitMs)} later.`;
+  const hasRemedy = status === 451 && !/\.binance\.us\b/.test(url);
+  const remedy = hasRemedy ? " In the United States, use --source binance-us." : "";
+  const message = `${url} ${refusal.message}.${remedy} The next try is ${formatDuration(waitMs)} later.`;
   return { ...refusal, message, waitMs };
 }

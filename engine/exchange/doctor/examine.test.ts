@@ -41,7 +41,7 @@ describe("a sound exchange", () => {
     const sizes: number[] = [];
     rig.alterSent = (text) => (sizes.push(Buffer.byteLength(text)), text);
     expect((await rig.examine(["binance-us"])).ok).toBe(true);
-    expect(Math.max(...sizes)).toBe(3999);
+    expect(Math.max(...sizes)).toBe(4000);
   });
 
   it("takes 1,024 symbols with no breach of its limits", async () => {

@@ -1,3 +1,4 @@
+import { AGGREGATE_MS } from "../binance/kline-check";
 import { KLINE_INTERVALS } from "../../queries/klines/intervals";
 import { PAGE_KLINES } from "../../queries/klines/kline-page";
 import { alignDown } from "../../time/periods";
@@ -18,8 +19,6 @@ const MINUTE_MS = 60_000;
 /** The quietest of this many minutes is compared, as it takes the fewest requests. */
 const MINUTES = 60;
 const PAGES_MAX = 5;
-/** A futures aggregate joins the fills of this long. */
-const AGGREGATE_MS = 100;
 
 export function addKlineChecks(visit: MarketVisit, rest: RestFindings): void {
   const { list, probe } = rest;

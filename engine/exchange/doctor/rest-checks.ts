@@ -2,7 +2,7 @@ import { CLOCKS_AGREE_MS } from "../../io/steady-clock";
 import { formatDuration } from "../../time/duration";
 import { BusiestSymbols } from "../binance/busiest-symbols";
 import { isFields } from "../binance/decode";
-import type { ExchangeHost } from "../binance/markets";
+import { INVALID_SYMBOL, type ExchangeHost } from "../binance/markets";
 import { SymbolDirectory } from "../binance/symbol-directory";
 import { CannotCheck, CheckList, type Finding } from "./check-list";
 import { addKlineChecks } from "./kline-checks";
@@ -11,8 +11,6 @@ import { addPageChecks } from "./page-checks";
 import { DeclinedRequest, RestProbe, WEIGHT_HEADER } from "./rest-probe";
 import { isMilliseconds } from "./trade-rules";
 import { addWeightCheck } from "./weight-check";
-
-const UNKNOWN_SYMBOL = -1121;
 
 /** One REST host's checks, and what later checks take from them. */
 export interface RestFindings {
@@ -124,12 +122,12 @@ export function checkRest(
     return usable;
   };
 
-  list.add("unknown symbol", `HTTP 400, code ${UNKNOWN_SYMBOL}`, async () => {
+  list.add("unknown symbol", `HTTP 400, code ${INVALID_SYMBOL}`, async () => {
     await answers();
     try {
       await probe.get("klines", { symbol: "NOSUCHSYMBOL", interval: "1m", limit: 1 });
     } catch (error) {
-      if (error instanceof DeclinedRequest && error.code === UNKNOWN_SYMBOL) return error.message;
+      if (error instanceof DeclinedRequest && error.code === INVALID_SYMBOL) return error.message;
       throw error;
     }
     throw new Error("HTTP 200");

@@ -1,9 +1,8 @@
-import { SYMBOLS_MAX } from "../../queries/definition";
 import type { StreamKind } from "../../trades/trade";
 import { isFields } from "../binance/decode";
 import { defaultStream, type ExchangeHost } from "../binance/markets";
 import type { Platform } from "../binance/platform";
-import { Subscriptions } from "../binance/subscriptions";
+import { REQUEST_BYTES_MAX, Subscriptions } from "../binance/subscriptions";
 import { CannotCheck, type CheckList, type Finding } from "./check-list";
 import type { MarketVisit } from "./market-visit";
 import type { RestFindings } from "./rest-checks";
@@ -83,12 +82,11 @@ export function addLargestSubscriptionCheck(
   { visit, host, rest, opened }: SubscriptionParts,
 ): void {
   const stream = defaultStream(host);
-  const bytes = largestRequestBytes(visit.platform, stream);
-  list.add("largest SUBSCRIBE", `${bytes} bytes are acknowledged`, async () => {
+  list.add("largest SUBSCRIBE", `${REQUEST_BYTES_MAX} bytes are acknowledged`, async () => {
     await opened();
     const symbols = await rest.listed().catch(() => visit.symbols);
     const text = firstRequest(visit.platform, stream, symbols);
-    const padding = " ".repeat(Math.max(0, bytes - Buffer.byteLength(text)));
+    const padding = " ".repeat(Math.max(0, REQUEST_BYTES_MAX - Buffer.byteLength(text)));
     await sendAlone(visit, host, `{${padding}${text.slice(1)}`);
     return `acknowledged, with ${text.split("@").length - 1} streams`;
   });
@@ -105,15 +103,6 @@ function firstRequest(platform: Platform, stream: StreamKind, symbols: string[])
   subscriptions.sync();
   subscriptions.close();
   return request;
-}
-
-/** Found by giving the connector too many names, with the first a letter longer each time. */
-function largestRequestBytes(platform: Platform, stream: StreamKind): number {
-  const names = Array.from({ length: SYMBOLS_MAX }, (_, at) => String(at));
-  const sizes = Array.from({ length: 20 }, (_, letters) => {
-    return firstRequest(platform, stream, ["A".repeat(1 + letters), ...names]).length;
-  });
-  return Math.max(...sizes);
 }
 
 /** Opens a socket for one request with the id 1, and closes it at the reply. */

@@ -60,6 +60,8 @@ async function runPair(seed: number, faultsOf: (trials: Trial[]) => typeof FAULT
   for (const trial of trials) trial.tradeEach();
   await own.run(4000);
   for (const trial of trials) trial.startTrading();
+  // Until a symbol has shown its pace, it is taken for a quiet one.
+  await own.run(10_000);
   await runFaults(trials, faultsOf(trials));
   for (const trial of trials) expectAllAccountedFor(trial);
   return trials;

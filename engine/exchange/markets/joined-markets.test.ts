@@ -105,6 +105,21 @@ describe("a market that fails", () => {
     expect(late.filter(({ symbol, backfill }) => symbol !== "BTCUSDT.P" || !backfill)).toEqual([]);
   });
 
+  it("by going silent is marked within seconds, and a thin one's pauses are not", async () => {
+    const rig = await new MarketsRig().start(["binance", "binance-futures", "binance-us"]);
+    rig.tradeEvery(70, "binance");
+    rig.tradeEvery(110, "binance-futures");
+    rig.tradeEvery(20_000, "binance-us");
+    await rig.run(65_000);
+    const marked = () =>
+      [...rig.receiver.historyEnds].flatMap(([symbol, time]) => (time === null ? [] : symbol));
+    rig.futures.stall();
+    await rig.run(4000);
+    expect(marked()).toEqual(["BTCUSDT.P"]);
+    await rig.run(30_000);
+    expect(marked()).toEqual([]);
+  });
+
   it("and whose repair is slow keeps a healthy one waiting for two seconds at most", async () => {
     const rig = await tradingRig();
     const since = rig.simulation.now();

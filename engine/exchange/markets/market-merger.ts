@@ -95,7 +95,7 @@ export class MarketMerger {
 
   #isKeepingUp(feed: MarketFeed): boolean {
     const { socket, isRepairing } = this.#looks.get(feed)!;
-    return socket === "open" && !isRepairing;
+    return socket === "open" && !isRepairing && !feed.absence.isOverdue(this.frontier);
   }
 
   /** The others have gone on without it for so long that what it has missed is late in any case. */
