@@ -3,6 +3,7 @@ import { type Definition, groupOf, membersOf, parseDefinition, rowSymbolOf } fro
 import { combinationsOf } from "./scoring/combinations";
 import { TapeQuery } from "./tape-query";
 import { runSteps } from "./tape-view";
+import { subjectOver } from "./testing/past";
 import { engineRun, queryOf, tapeOf, trade } from "./testing/run";
 
 const [SPOT, PERP] = ["BTCUSDT", "BTCUSDT.P"];
@@ -75,6 +76,19 @@ it("lets symbols name a group, or only some of its members", () => {
   const volumes = (symbols: string[]) =>
     engineRun({ ...BTC, symbols }, input).final.map(({ shares }) => shares?.map((s) => s.volume));
   expect([volumes(["BTC"]), volumes([SPOT])]).toEqual([[["1", "1"]], [["1", "0"]]]);
+});
+
+it("counts a group's silence from its last trade of any member, also from before a trim", () => {
+  const input = [
+    trade(0, { arrival: 0 }),
+    trade(0, { symbol: PERP, arrival: 0 }),
+    trade(5000, { arrival: 5000 }),
+    trade(5500, { symbol: PERP, arrival: 6000 }),
+  ];
+  const settings = parseDefinition({ ...BTC, watermark: "symbol", quiet: "2s" });
+  const query = new TapeQuery(settings, subjectOver(settings, tapeOf(input, 1), 3).tape);
+  runSteps(query.catchUp());
+  expect(query.progress("BTC").frontier).toBe(5500);
 });
 
 describe("a read", () => {

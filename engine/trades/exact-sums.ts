@@ -44,6 +44,16 @@ export function combine(earlier: ExactSums | null, later: ExactSums): ExactSums 
   };
 }
 
+/** Ids of different symbols can't be compared, so among trades of one time the members' order decides. */
+export function edgesOfGroup(members: readonly ExactSums[]): { open: string; close: string } {
+  let { open, close } = members[0]!;
+  for (const each of members) {
+    if (each.open.time < open.time) open = each.open;
+    if (each.close.time >= close.time) close = each.close;
+  }
+  return { open: formatDecimal(open.price, SCALE), close: formatDecimal(close.price, SCALE) };
+}
+
 /** Rounded half to even. The quote volume's scale is the volume's plus `priceScale`. */
 export function formatVwap(quote: bigint, volume: bigint, priceScale: number): string {
   const units = divideHalfEven(

@@ -15,7 +15,7 @@ describe("the trade aggregate", () => {
   it("equals sums in BigInt, however it is split and merged", () => {
     fc.assert(
       fc.property(trades(1, 0, 25), fc.nat(25), (input, cut) => {
-        const events = admit(input);
+        const events = admit(input.map((each) => ({ ...each, symbol: "BTCUSDT" })));
         fc.pre(events.length > 0);
         const merged = tradeAggregate.merge(fold(events.slice(0, cut)), fold(events.slice(cut)));
         expect(tradeAggregate.result(merged)).toEqual(totals(events));

@@ -1,6 +1,6 @@
 import { BUY, SELL, type TradeBatch } from "./batch";
 import { formatDecimal, POWERS_OF_TEN, rescale } from "./decimal";
-import { combine, type ExactSums, formatVwap, isBefore, SCALE } from "./exact-sums";
+import { combine, edgesOfGroup, type ExactSums, formatVwap, isBefore, SCALE } from "./exact-sums";
 
 export interface TradeTotals {
   open: string;
@@ -295,18 +295,6 @@ export function totalsOf(summary: TradeSummary): TradeTotals {
     sellVolume: formatDecimal(sums.sell, quantityScale),
     trades: summary.trades,
   };
-  return summary.members ? Object.assign(totals, edgesOfGroup(summary.members)) : totals;
-}
-
-/** Ids of different symbols can't be compared, so among trades of one time the symbol's name decides. */
-function edgesOfGroup(
-  members: NonNullable<TradeSummary["members"]>,
-): Pick<TradeTotals, "open" | "close"> {
-  const sums = members.map(({ summary }) => exactSums(summary));
-  let { open, close } = sums[0]!;
-  for (const each of sums) {
-    if (each.open.time < open.time) open = each.open;
-    if (each.close.time >= close.time) close = each.close;
-  }
-  return { open: formatDecimal(open.price, SCALE), close: formatDecimal(close.price, SCALE) };
+  const members = summary.members?.map((member) => exactSums(member.summary));
+  return members ? Object.assign(totals, edgesOfGroup(members)) : totals;
 }

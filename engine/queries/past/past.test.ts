@@ -233,8 +233,9 @@ describe("a seek", () => {
     );
   });
 
-  it("goes back past a snapshot at whose very moment the clock lets a held event in", () => {
-    const input = Array.from({ length: 30 }, (_, id) => trade(3 * id, { id, arrival: 3 * id }));
+  it("goes back past a snapshot whose last event is held, so that the clock fires in its place", () => {
+    const times = Array.from({ length: 20 }, (_, at) => 30 * Math.floor(at / 4));
+    const input = times.map((time, id) => trade(time, { id, arrival: time }));
     const keys = { window: "tumbling:6ms", delay: "0", quiet: "4ms", disorder: "100%/4ms" };
     const bare = subjectOver(parseDefinition(keys), tapeOf(input, 1));
     const request = { direction: "previous", kind: "firing" } as const;
