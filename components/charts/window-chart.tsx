@@ -33,6 +33,7 @@ const DIGIT_PX = 6.8;
 const TIME_LABEL_PX = 88;
 const PRICE_LABEL_PX = 56;
 const DAY_FIGURES_PX = 470;
+const OTHER_FIGURES_PX = 380;
 const PRICE_PADDING_PX = { top: 16, bottom: 8 };
 
 /** Keeps the prices from under the overlays' figures, as far as the pane can spare it. */
@@ -42,8 +43,9 @@ function topPadding(
   layout: ChartLayout,
 ): number {
   const dayLines = dayVwap ? Math.ceil(DAY_FIGURES_PX / layout.plotWidth) : 0;
-  const others = [anchor !== undefined, comparedWith, groupOf(settings, symbol)];
-  const lines = dayLines + others.filter(Boolean).length;
+  const others = [comparedWith, groupOf(settings, symbol)].filter(Boolean).length;
+  const otherLines = others * Math.ceil(OTHER_FIGURES_PX / layout.plotWidth);
+  const lines = dayLines + Number(anchor !== undefined) + otherLines;
   const { top } = PRICE_PADDING_PX;
   return Math.max(top, Math.min(lines * top, Math.round(layout.price.height * 0.35)));
 }

@@ -192,7 +192,7 @@ function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture 
                   padding={{ top: 6, bottom: 4 }}
                   x={{
                     domain: [picture.from, picture.to],
-                    ...timeTicks(picture.from, picture.to, (plotWidth + axisWidth) / 70, clock),
+                    ...timeTicks(picture.from, picture.to, (plotWidth + AXIS_PX) / 70, clock),
                   }}
                   y={{ domain: [0, lags.end], ...lags, ...(!isLast && { label: () => "" }) }}
                 >

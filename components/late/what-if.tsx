@@ -23,7 +23,7 @@ function FuturesOffer(): ReactNode {
   if (!isOffered && !isAdding) return null;
   return (
     <div className="flex items-center gap-2">
-      <p className="flex-1 text-muted">Two markets lag each other, so real trades come late.</p>
+      <p className="flex-1 text-muted">Or see real lateness: spot and futures lag each other.</p>
       <Button
         look="primary"
         title="Joins Binance's futures to this tape, and shows both on a card of 100 ms windows with no delay"

@@ -23,6 +23,8 @@ const CONNECT_MS_MAX = 20_000;
 
 /** Two markets lag each other by a tenth of a second or so, which few longer windows' ends fall into. */
 const TELLING_CARD = { window: "tumbling:100ms", delay: "0", lateness: "1s" };
+/** Late trades come in bursts, and a chart that fitted itself would span only a few seconds. */
+const SHOWN_MS = 30_000;
 
 export function canAddFutures(state: DashboardState): boolean {
   const { status, connection } = state;
@@ -56,7 +58,7 @@ function whenFuturesAnswer(store: DashboardStore): Promise<string | null> {
     const timer = setTimeout(
       settle,
       CONNECT_MS_MAX,
-      `They gave no answer in ${CONNECT_MS_MAX / 1000} s.`,
+      `No trade came from them in ${CONNECT_MS_MAX / 1000} s.`,
     );
     const unsubscribe = store.subscribe(check);
     check(store.getState());
@@ -81,13 +83,14 @@ async function showBoth(store: DashboardStore, actions: Actions): Promise<void> 
   const combine = withMarketsCombined(settings, followed) ?? undefined;
   if (known && combine) await actions.changeWindow(known, { combine });
   const { id } =
-    known ?? (await actions.addWindow({ ...TELLING_CARD, name: "Spot and futures", combine }));
+    known ??
+    (await actions.addWindow({ ...TELLING_CARD, name: "Spot and futures", combine, position: 0 }));
 
   const coin = splitSymbol(pageSymbol(store.getState()) ?? "").bare;
   const hasBoth = (symbol: string): boolean =>
     followed.includes(symbol) && followed.includes(markSymbol(symbol, FUTURES));
   const symbol = hasBoth(coin) ? undefined : followed.find(hasBoth);
-  setCardView(store, id, { symbol, table: undefined, to: undefined });
+  setCardView(store, id, { symbol, table: undefined, spanMs: SHOWN_MS, to: undefined });
   setView(store, { focus: id, story: undefined });
   const text = hasBoth(coin)
     ? "Futures are on the tape. Trades that lag the other market's are late on this card."
