@@ -32,7 +32,7 @@ test("lays one market over another, with their difference", async ({ open, dashb
   await open(PAIR);
   const card = dashboard.card("Tight");
   await dashboard.overlay("Tight", "Lay BTCUSDT.P over it");
-  await expect(card).toContainText("BTCUSDT.P: last −10.00 bps, mean −3.00 bps over 2 windows");
+  await expect(card).toContainText("BTCUSDT.P: last −10.00 bps, mean −3.00 bps");
   await expectShapes(series(card, "basis"), 2);
   await dashboard.chart("Tight").press("ArrowLeft");
   await expect(dashboard.tooltip).toContainText(/BTCUSDT.P101.898Difference−10.00 bps/);
@@ -49,7 +49,7 @@ test("lays one market over another, with their difference", async ({ open, dashb
   await expect(page.getByRole("menu")).not.toContainText("markets");
 
   await page.goto(`${page.url().split("#")[0]}#tight.compare=market:binance-futures&asOf=3`);
-  await expect(card).toContainText("BTCUSDT.P: +4.00 bps in the 1 window that both have");
+  await expect(card).toContainText("BTCUSDT.P: last +4.00 bps, mean +4.00 bps");
 });
 
 test("combines a coin's markets, and tells their late trades apart", async ({

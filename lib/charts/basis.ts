@@ -1,4 +1,4 @@
-import { basisPoints, formatSignedBasisPoints, plural } from "../format/numbers";
+import { basisPoints, formatSignedBasisPoints } from "../format/numbers";
 import { boxesPath, type ChartPane, linearScale, type PointSlot } from "./paths";
 import type { ChartPoint } from "./points";
 
@@ -21,10 +21,8 @@ export function describeBasis(basis: Basis): string {
   const figures = [...basis.values()];
   const last = figures.at(-1);
   if (last === undefined) return "no window here has trades on both";
-  if (figures.length === 1)
-    return `${formatSignedBasisPoints(last)} in the 1 window that both have`;
   const mean = figures.reduce((sum, bps) => sum + bps) / figures.length;
-  return `last ${formatSignedBasisPoints(last)}, mean ${formatSignedBasisPoints(mean)} over ${plural(figures.length, "window")}`;
+  return `last ${formatSignedBasisPoints(last)}, mean ${formatSignedBasisPoints(mean)}`;
 }
 
 export interface BasisBars {

@@ -26,10 +26,8 @@ describe("the difference between two markets", () => {
   });
 
   it("is summed up with its sign", () => {
-    expect(describeBasis(basis)).toBe("last −1.00 bps, mean +1.00 bps over 3 windows");
-    expect(describeBasis(basisOf([own[4]], others))).toBe(
-      "0.00 bps in the 1 window that both have",
-    );
+    expect(describeBasis(basis)).toBe("last −1.00 bps, mean +1.00 bps");
+    expect(describeBasis(basisOf([own[4]], others))).toBe("last 0.00 bps, mean 0.00 bps");
     expect(describeBasis(new Map())).toBe("no window here has trades on both");
   });
 
