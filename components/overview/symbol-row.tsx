@@ -27,14 +27,14 @@ export function marksOf(row: OverviewRow, holder: string | undefined): RowMark[]
   return (Object.keys(has) as RowMark[]).filter((mark) => has[mark]);
 }
 
-function lookOf(key: FigureKey, row: OverviewRow): string | undefined {
+function lookOf(key: FigureKey, row: OverviewRow): string {
   const value = COLUMNS[key].value(row);
   if (!value || !row.followed) return "text-muted";
   if (key === "change") return value > 0 ? "text-up" : "text-down";
   if (key === "vwap") return "text-accent";
   if (key === "late") return "text-warn";
   if (key === "relativeVolume") return value >= SURGE ? "font-semibold" : "text-soft";
-  return key === "lag" || key === "silence" ? "text-soft" : undefined;
+  return key === "lag" || key === "silence" ? "text-soft" : "";
 }
 
 interface SymbolRowProps {
@@ -59,13 +59,13 @@ export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNo
       id={id}
       aria-rowindex={place + 2}
       aria-selected={isActive}
-      className="h-7 cursor-pointer bg-panel -outline-offset-2 outline-accent hover:bg-well group-focus-visible:aria-selected:bg-well"
+      className="h-7 cursor-pointer bg-panel hover:bg-well group-focus-visible:aria-selected:bg-well"
       onClick={() => onShow(row)}
     >
       <th
         scope="row"
         title={[members?.join(" + ") ?? symbol, bounds].filter(Boolean).join("\n")}
-        className={`sticky left-0 bg-inherit text-left font-medium ${isActive ? "group-focus-visible:shadow-[inset_3px_0_var(--color-accent)]" : ""}`}
+        className={`left-0 bg-inherit @max-[61rem]:sticky text-left font-medium ${isActive ? "group-focus-visible:shadow-[inset_3px_0_var(--color-accent)]" : ""}`}
       >
         <span className="flex items-center gap-1.5">
           <span className={`truncate ${row.followed ? "" : "text-muted"}`}>{symbol}</span>
@@ -88,7 +88,7 @@ export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNo
         <td
           key={key}
           title={(COLUMNS[key] as OverviewColumn).detail?.(row)}
-          className={lookOf(key, row)}
+          className={`${lookOf(key, row)} ${key === "price" || key === "vwap" ? "truncate" : ""}`}
         >
           {cellText(key, row)}
         </td>

@@ -27,7 +27,7 @@ function Heading({ by, order, onOrder }: SortingProps & { by: RowOrder["by"] }):
       scope="col"
       aria-sort={isSorted ? (order.descending ? "descending" : "ascending") : undefined}
       style={column ? { width: `${(column.widthPx / FIGURES_PX) * 83}%` } : undefined}
-      className={`bg-panel p-0! ${column ? "" : "sticky left-0"}`}
+      className={`bg-panel p-0! ${column ? "" : "left-0 @max-[61rem]:sticky"}`}
     >
       <button
         type="button"
@@ -116,7 +116,7 @@ export function SymbolTable({ rows, holder, onShow, ...sorting }: SymbolTablePro
             inSight.some(({ index }) => index === activePlace) ? idPrefix + activePlace : undefined
           }
           tabIndex={0}
-          className="group w-full min-w-[60.5rem] table-fixed text-right whitespace-nowrap outline-none! [&_td]:truncate [&_td]:pr-2 [&_th]:pl-3"
+          className="group w-full min-w-[60.5rem] table-fixed text-right whitespace-nowrap outline-none! [&_td]:pr-2 [&_th]:pl-3"
           onKeyDown={onKeyDown}
           onFocus={({ target, currentTarget }) => {
             if (target !== currentTarget || !currentTarget.matches(":focus-visible")) return;

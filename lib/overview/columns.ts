@@ -68,6 +68,7 @@ export const COLUMNS = {
     widthPx: 90,
     value: ({ price }) => numberOf(price),
     text: (_, row) => formatFixed(row.price, pricePlaces(row)),
+    detail: ({ price }) => price ?? undefined,
   },
   change: {
     heading: "Change",
@@ -82,6 +83,7 @@ export const COLUMNS = {
     widthPx: 102,
     value: ({ vwap }) => numberOf(vwap),
     text: (vwap, row) => formatFixed(row.vwap, averagePlaces(vwap, pricePlaces(row))),
+    detail: ({ vwap }) => vwap ?? undefined,
   },
   volume: {
     heading: "Volume",

@@ -1,7 +1,9 @@
 import { expect, it } from "vitest";
+import { parseDefinition } from "../../engine/queries/definition";
 import { busyFeed } from "../../engine/queries/testing/arbitraries";
 import { naiveOverview } from "../../engine/queries/testing/naive-overview";
 import { makeTrades, startExchange } from "../../testing/exchange/exchange";
+import { FollowedRows } from "../follow/followed-rows";
 import { fileOf } from "../testing/engines";
 import { T0, testServer, until } from "../testing/test-server";
 
@@ -38,6 +40,14 @@ it("gives a recording's symbols at its end, and at a past moment by either key",
   expect((await call("GET", `${path}?which=next`)).json.error.field).toBe("which");
   expect((await call("GET", `${path}?asOf=601`)).status).toBe(409);
   expect((await call("GET", "/api/windows/none/symbols")).status).toBe(404);
+});
+
+it("is refused for a followed Flink job, with the cause", async () => {
+  const reader = new FollowedRows(parseDefinition({ window: "1m" })).reader({});
+  await expect(reader.overview({})).rejects.toMatchObject({
+    code: "conflict",
+    message: expect.stringContaining("needs its trades"),
+  });
 });
 
 it("has no lags for a file without receive times", async () => {

@@ -65,6 +65,6 @@ export function feedFiguresOf(
   return {
     price: newest.price,
     lagMs: offsetMs === null || lags.length === 0 ? null : Math.max(...lags) + offsetMs,
-    silenceMs: clock - Math.max(...pulses.map(({ lastArrival }) => lastArrival)),
+    silenceMs: Math.max(0, clock - Math.max(...pulses.map(({ lastArrival }) => lastArrival))),
   };
 }

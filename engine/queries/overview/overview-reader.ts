@@ -15,9 +15,15 @@ import { feedFiguresOf, NO_WINDOW, relativeVolumeOf } from "./figures";
 import { holderOf } from "./holder";
 import type { Overview, OverviewRequest, OverviewRow } from "./overview";
 import { Pulses } from "./pulses";
-import { commonWindow, newestWindow, reachedTime, windowOnGrid } from "./shown-windows";
+import {
+  commonWindow,
+  findOnGrid,
+  newestWindow,
+  reachedTime,
+  type WindowFinder,
+} from "./shown-windows";
 
-/** A few milliseconds' work, even where each sums an open window from its slices. */
+/** A few milliseconds' work. */
 const STEP_SYMBOLS = 100;
 const ATTEMPTS_MAX = 3;
 
@@ -106,17 +112,16 @@ function* overviewOf(
   const listed = [...traded, ...(followed ?? []).filter(isAllowed)];
 
   reply.resize(0);
+  const find: WindowFinder | null = window
+    ? yield* findOnGrid(replay, window, reply)
+    : (symbol) => newestWindow(replay, symbol, reply);
+  if (!find) return null;
   const rows: OverviewRow[] = [];
   for (const symbol of new Set(listed.map((each) => rowSymbolOf(settings, each)))) {
     const group = groupOf(settings, symbol);
     const members = group?.members.filter(isAllowed) ?? [symbol];
     const heard = members.filter((member) => pulses.of(member)).sort();
-    const shown =
-      heard.length === 0
-        ? { figures: NO_WINDOW, from: NaN }
-        : yield* window
-            ? windowOnGrid(replay, symbol, window, reply)
-            : newestWindow(replay, symbol, reply);
+    const shown = heard.length > 0 ? yield* find(symbol) : { figures: NO_WINDOW, from: NaN };
     if (!shown) return null;
     const usuals = heard.map((member) => pulses.usualBefore(member, window?.start ?? newest));
     const { events, updated, partial, dropped } = pipeline.counts(pipeline.keys.find(symbol));

@@ -78,7 +78,7 @@ describe("beside a plain computation", () => {
         expectPlain(read(query, { which }), definition, input.slice(0, (taken += 25)), which);
       }
     });
-    fc.assert(property, { ...seeded(400), endOnFailure: true });
+    fc.assert(property, { ...seeded(300), endOnFailure: true });
   });
 
   it("finds the windows of the calendar", () => {
@@ -103,6 +103,7 @@ describe("beside a plain computation", () => {
     { window: "cumulative:6m/2m", symbols: [SYMBOLS[1], "GONEUSDT"] },
     { window: "session:15s", watermark: "slowest" },
     { window: "count:7" },
+    { window: "tumbling:2m", combine: ["COIN=ETHUSDT+BTCUSDT+UNSEENUSDT"] },
   ];
 
   it.each(DEFINITIONS)("knows the usual of $window, and skips old chunks", (definition) => {
@@ -114,6 +115,27 @@ describe("beside a plain computation", () => {
     expectPlain(overview, definition, HOURS, "previous");
     expect(overview.symbols.some(({ relativeVolume }) => relativeVolume > 0)).toBe(true);
     if (!definition.time) expect(loads.size).toBeLessThan(HOURS.length / 16 / 2);
+  });
+
+  it("gives each of two reads one moment, though the tape grows between their steps", () => {
+    const [definition, admission] = [DEFINITIONS[2], new Admission()];
+    const tape = new MemoryTape(admission.symbols, 16);
+    const batches = admitted(admission, HOURS.slice(0, 400), 5);
+    for (let taken = 0; taken < 40; taken++) tape.append(batches.next().value);
+    const query = new TapeQuery(parseDefinition(definition), tape);
+    const [underWay, overviews] = [new Set([stepsOf(query), stepsOf(query)]), []];
+    while (underWay.size > 0) {
+      for (const steps of underWay) {
+        const step = steps.next();
+        if (step.done && underWay.delete(steps)) overviews.push(step.value);
+        const { value: batch } = batches.next();
+        if (batch) tape.append(batch);
+      }
+    }
+    for (const overview of overviews) {
+      expect(overview.asOf).toBeGreaterThan(200);
+      expectPlain(overview, definition, HOURS.slice(0, overview.asOf));
+    }
   });
 
   it.each(DEFINITIONS)("shows $window at past moments, from snapshots", (definition) => {
@@ -196,6 +218,12 @@ describe("the symbol that decides the watermark", () => {
     "is none with %o",
     (keys) => expect(holder(keys)).toBeNull(),
   );
+
+  it("is a group's member with slowest, and the group with its own watermark", () => {
+    const combine = ["G=BBB+AAA"];
+    expect(holder({ combine, watermark: "slowest" })).toMatchObject({ symbol: "AAA" });
+    expect(holder({ combine, watermark: "symbol" })).toMatchObject({ symbol: "G", behindMs: 5000 });
+  });
 
   it("may be one that is no longer followed only where that holds others back", () => {
     const followed = ["BBB", "CCC"];

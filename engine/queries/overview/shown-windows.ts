@@ -10,7 +10,8 @@ import {
 } from "../replay/read-history";
 import type { Replay } from "../replay/replay";
 import { lacksTrades } from "../row-keys";
-import type { Steps } from "../tape-view";
+import type { WindowResult } from "../rows";
+import { inOneStep, type Steps } from "../tape-view";
 import { figuresOf, NO_WINDOW } from "./figures";
 import type { Overview, WhichWindow, WindowFigures } from "./overview";
 
@@ -36,23 +37,29 @@ export function commonWindow(replay: Replay<History>, which: WhichWindow): Overv
   return { start: grid.startOf(end), end };
 }
 
-/** A symbol's part of the common window. Null if the replay has let that go. */
-export function* windowOnGrid(
+/** Gives a symbol's window, or null if the replay has let it go. */
+export type WindowFinder = (symbol: string) => Steps<ShownWindow | null>;
+
+/** Finds all symbols' parts of the common window at once. Null if the replay has let one go. */
+export function* findOnGrid(
   replay: Replay<History>,
-  symbol: string,
   { start, end }: { start: number; end: number },
   reply: Account,
-): Steps<ShownWindow | null> {
+): Steps<WindowFinder | null> {
   const { keys, settings } = replay.pipeline;
   const defined = { settings, tape: replay.tape };
-  const selection = { symbol: keys.find(symbol), from: end - 1, to: end, limit: 1 };
-  const found = yield* selectWindows(replay, selection, reply);
-  if (!found) return null;
-  if (found[0]) return { figures: figuresOf(resultOf(found[0], defined)), from: start };
-  const incomplete = lacksTrades(defined, symbol, start, end);
-  const state = stateAt(replay, symbol, end);
-  const empty = { symbol, start, end, ...NO_TRADES, late: 0, dropped: 0, state, incomplete };
-  return { figures: figuresOf(empty), from: start };
+  const selection = { symbol: undefined, from: end - 1, to: end, limit: Infinity };
+  const all = yield* selectWindows(replay, selection, reply);
+  if (!all) return null;
+  const byKey = new Map(all.map((found) => [found.window.symbol, found]));
+  const resultFor = (symbol: string): WindowResult => {
+    const found = byKey.get(keys.find(symbol));
+    if (found) return resultOf(found, defined);
+    const incomplete = lacksTrades(defined, symbol, start, end);
+    const state = stateAt(replay, symbol, end);
+    return { symbol, start, end, ...NO_TRADES, late: 0, dropped: 0, state, incomplete };
+  };
+  return (symbol) => inOneStep(() => ({ figures: figuresOf(resultFor(symbol)), from: start }));
 }
 
 /** A symbol's newest session or full bar. Null if the replay has let it, or the one before, go. */

@@ -2,7 +2,7 @@
 import type { TradeInput } from "../../trades/trade";
 import type { Definition } from "../definition";
 import { naiveRun } from "./naive-model";
-import { admit, duration, type Event, gridWindows, totals } from "./naive-parts";
+import { admit, duration, type Event, gridWindows, groupFor, totals } from "./naive-parts";
 
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 const most = (values: number[]) => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -49,9 +49,7 @@ export function naiveOverview(definition: Definition, input: TradeInput[], which
     return { spanMs, pace: volumeOf(within) / spanMs };
   }
 
-  const groups = (definition.combine ?? []).map((text) => text.split(/[=+]/));
-  const nameOf = (symbol: string) =>
-    groups.find(([, ...members]) => members.includes(symbol))?.[0] ?? symbol;
+  const nameOf = (symbol: string) => groupFor(definition, symbol)?.name ?? symbol;
 
   const rows = [...new Set(events.map(({ symbol }) => nameOf(symbol)))].map((symbol) => {
     const isOwn = (each: { symbol: string }) => nameOf(each.symbol) === symbol;
