@@ -61,6 +61,25 @@ test("gives each symbol's figures, names the one that holds the watermark, and s
   await expect(dashboard.button("Follow the 30 busiest")).toHaveCount(0);
 });
 
+test("tells markets apart, and gives a group one row", async ({ open, dashboard, page }) => {
+  const server = await open([
+    [0, "100"],
+    [10, "103", "2", "sell", "BTCUSDT.P"],
+    [20, "5", "1", "buy", "BINANCEUS:ETHUSDT"],
+  ]);
+  const table = tableOn(page);
+  await table.open();
+  await table.pane.getByLabel("Definition").selectOption("candles");
+  await expect(table.names).toHaveText(["BTCUSDTFutures", "BTCUSDT", "ETHUSDTBinance.US"]);
+  await table.names.last().click();
+  await table.open();
+  await server.call("PATCH", "/api/windows/candles", { combine: "BTC=BTCUSDT+BTCUSDT.P" });
+  await expect(table.row("BTC").getByRole("gridcell").nth(2)).toHaveText("102.000");
+  await expect(table.names).toHaveCount(2);
+  await table.row("BTC").click();
+  await expect(dashboard.card("Candles")).toContainText("VWAP 102");
+});
+
 test("sorts 1,024 rows, draws those in sight, and keeps them still under the pointer", async ({
   open,
   dashboard,

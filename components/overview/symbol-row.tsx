@@ -1,6 +1,7 @@
 import { Anchor, TriangleAlert, Unplug } from "lucide-react";
 import { memo, type ReactNode } from "react";
 import type { OverviewRow } from "../../engine/queries/overview/overview";
+import { splitSymbol } from "../../engine/trades/market-symbols";
 import { type Clock, formatBounds } from "../../lib/format/times";
 import {
   cellText,
@@ -52,6 +53,8 @@ interface SymbolRowProps {
 export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNode {
   const { row, id, place, market, holder, isActive, clock, onShow } = props;
   const { symbol, members, start, end, state } = row;
+  // Its market is named beside it, so the mark would only take room.
+  const name = members ? symbol : splitSymbol(symbol).bare;
   const bounds =
     start !== null && end !== null && `${formatBounds({ start, end }, clock)}, ${state}`;
   return (
@@ -68,9 +71,11 @@ export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNo
         className={`left-0 bg-inherit @max-[61rem]:sticky text-left font-medium ${isActive ? "group-focus-visible:shadow-[inset_3px_0_var(--color-accent)]" : ""}`}
       >
         <span className="flex items-center gap-1.5">
-          <span className={`truncate ${row.followed ? "" : "text-muted"}`}>{symbol}</span>
+          <span className={`truncate ${row.followed ? "" : "text-muted"}`}>{name}</span>
           {market && (
-            <span className="min-w-0 shrink-[99] truncate text-2xs font-normal text-muted">
+            <span
+              className={`truncate text-2xs font-normal text-muted ${members ? "shrink-[999]" : "shrink-0"}`}
+            >
               {market}
             </span>
           )}
