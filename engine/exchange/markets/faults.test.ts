@@ -60,7 +60,7 @@ async function runPair(seed: number, faultsOf: (trials: Trial[]) => typeof FAULT
   for (const trial of trials) trial.tradeEach();
   await own.run(4000);
   for (const trial of trials) trial.startTrading();
-  // Until a symbol has shown its pace, it is taken for a quiet one.
+  // Until a symbol has shown its pace, it is asked about later.
   await own.run(10_000);
   await runFaults(trials, faultsOf(trials));
   for (const trial of trials) expectAllAccountedFor(trial);
@@ -75,7 +75,10 @@ describe("two markets under a seeded schedule of faults", () => {
   });
 
   test.each(seeds(SCHEDULES / 10))("one's faults cost only itself: seed %i", async (seed) => {
-    const { cut, stall, shutdown, refused, skipped, silentSymbol } = FAULTS;
+    const { cut, stall, shutdown, refused, skipped } = FAULTS;
+    // One at a time, as a silence is timed by the market's other symbols.
+    const silentSymbol = (trial: Trial) =>
+      SYMBOLS.some((symbol) => trial.venue.isSilent(symbol)) || FAULTS.silentSymbol(trial);
     const faults = Object.entries({ cut, stall, shutdown, refused, skipped, silentSymbol });
     const trials = await runPair(seed, (pair) =>
       Object.fromEntries(faults.map(([name, fault]) => [name, () => fault(pair[seed % 2])])),

@@ -90,6 +90,10 @@ export class JointHold {
     return feeds.every((feed) => now >= this.#awaitedUntil(feed));
   }
 
+  newestTimeOf(feed: MarketFeed): number {
+    return this.#of(feed).newestTime;
+  }
+
   deliveries(stamp: () => number): Delivery[] {
     const trades: Delivery[] =
       this.#trades.length > 0

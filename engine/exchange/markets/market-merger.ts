@@ -119,6 +119,11 @@ export class MarketMerger {
     this.#hold = null;
     for (const delivery of hold.deliveries(() => this.#platform.clock.stamp()))
       this.#handOver(delivery, output);
+    // Those that took part have got as far as their own trades, though they may be down by now.
+    for (const feed of feeds) {
+      const look = this.#looks.get(feed)!;
+      look.heardAtFrontier = Math.max(look.heardAtFrontier, hold.newestTimeOf(feed));
+    }
     this.#markAbsent(feeds, output);
     return "more";
   }
