@@ -16,7 +16,7 @@ import {
 
 /** Which of a tape's symbols are one coin on several markets, and what the page calls those. */
 
-type Selection = Pick<Settings, "combine" | "symbols">;
+type SymbolSettings = Pick<Settings, "combine" | "symbols">;
 
 /** The market of the bare symbols, if the source says. A file or a feed of one's own doesn't. */
 export type HomeMarket = MarketName | null;
@@ -54,12 +54,15 @@ function listingsByCoin(tapeSymbols: readonly string[]): Map<string, string[]> {
   return coins;
 }
 
-const admitted = ({ symbols }: Selection, tapeSymbols: readonly string[]): readonly string[] =>
+const admitted = (
+  { symbols }: SymbolSettings,
+  tapeSymbols: readonly string[],
+): readonly string[] =>
   symbols ? tapeSymbols.filter((symbol) => symbols.includes(symbol)) : tapeSymbols;
 
 /** The same coin on other markets, as far as a definition keeps it in rows apart from this symbol's. */
 export function otherListings(
-  settings: Selection,
+  settings: SymbolSettings,
   symbol: string,
   tapeSymbols: readonly string[],
 ): string[] {
@@ -77,7 +80,7 @@ export function marketComparison(symbol: string): string {
 
 /** The `symbol` of the rows that a card's `compare` lays over it, if that names a market that has the coin. */
 export function overlaidSymbol(
-  settings: Selection,
+  settings: SymbolSettings,
   symbol: string,
   tapeSymbols: readonly string[],
   compare: string | undefined,
@@ -95,7 +98,7 @@ const DOLLAR_QUOTE = /(?<=.)(USDT|USDC|FDUSD|USD)$/;
  * coin that has a group already joins that. Null if there is nothing to add.
  */
 export function withMarketsCombined(
-  settings: Selection,
+  settings: SymbolSettings,
   tapeSymbols: readonly string[],
 ): string[] | null {
   const groups = new Map<string, SymbolGroup>(settings.combine?.map((each) => [each.name, each]));
