@@ -61,7 +61,6 @@ it("warns of a member that never traded, before its summary", async () => {
 it.each([
   [["--combine", "ETHUSDT=SOLUSDT"], /group named ETHUSDT.*Rename the group/],
   [["--engine", "flink"], /Flink can't run combine/],
-  [["--with", "shares", "--output", "mysql://127.0.0.1:1/db/t"], /no column for shares/],
 ])("refuses %j", async (more, cause) => {
   const { status, stderr } = await tidemark(["run", ...argsWith(...more)]);
   expect([status, stderr]).toEqual([2, expect.stringMatching(cause)]);

@@ -44,6 +44,18 @@ it("reads recordings as several markets, of which the first keeps bare symbols",
   ]);
 });
 
+it("takes a group's name for its members on both markets", async () => {
+  const { spot, futures } = recordings();
+  const flags = ["--window", "1m", "--combine", "ETH=ETHUSDT+ETHUSDT.P", "--symbols", "ETH"];
+  const { rows, stderr } = await runRows([
+    `binance=${spot}`,
+    `binance-futures=${futures}`,
+    ...flags,
+  ]);
+  expect(rows).toMatchObject([{ symbol: "ETH", volume: "3", trades: 2 }]);
+  expect(stderr).not.toContain("no trade of");
+});
+
 it("won't write over a market's recording", async () => {
   const { spot, futures } = recordings();
   const args = ["run", spot, `binance-futures=${futures}`, "--window", "1m", "--output", futures];

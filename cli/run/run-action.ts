@@ -2,7 +2,6 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { lateSinkOptions } from "../../engine/connectors/open-sink";
 import { usageError } from "../../engine/errors";
 import { resultColumns } from "../../engine/formats/output/row-format";
-import { schemeOf } from "../../engine/io/server-url";
 import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
 import { ExternalQuery } from "../../engine/queries/external/external-query";
 import { Meter } from "../../engine/queries/meter";
@@ -31,23 +30,16 @@ export interface RunFlags extends WindowFlags {
 
 export async function run(sources: string[], flags: RunFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
-  if (flags.with?.includes("shares")) checkShares(settings, flags.output);
+  if (flags.with?.includes("shares") && !settings.combine) {
+    const message = "--with shares needs a group, such as --combine BTC=BTCUSDT+BTCUSDT.P.";
+    throw usageError(message, "with");
+  }
   await checkOutputs(sources, { output: flags.output, late: flags.late });
   if (usesFlink(flags)) await runThere(sources, settings, flags);
   else
     await WindowCommand.run(sources, flags, settings, (command) =>
       runHere(command, settings, flags),
     );
-}
-
-function checkShares({ combine }: Settings, output = ""): void {
-  if (!combine)
-    throw usageError(
-      "--with shares needs a group, such as --combine BTC=BTCUSDT+BTCUSDT.P.",
-      "with",
-    );
-  if (schemeOf(output) === "mysql")
-    throw usageError("The MySQL table has no column for shares. Leave out --with shares.", "with");
 }
 
 async function runThere(sources: string[], settings: Settings, flags: RunFlags): Promise<void> {

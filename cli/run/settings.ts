@@ -15,11 +15,11 @@ function isStored(source: string, flags: WindowFlags): boolean {
 
 export function settingsOf(sources: readonly string[], flags: WindowFlags): Settings {
   const keys = Object.fromEntries(DEFINITION_KEYS.map((key) => [key, flags[key]]));
-  const symbols = namesOnTape(sources, flags);
-  return parseDefinition(
-    { ...keys, symbols },
-    sources.every((source) => isStored(source, flags)) ? "inf" : "1s",
-  );
+  const delay = sources.every((source) => isStored(source, flags)) ? "inf" : "1s";
+  // A group's name stands for its members, and a bare symbol for that of every market.
+  const { symbols } = parseDefinition(keys, delay);
+  const onTape = symbols ? namesOnTape(sources, { symbols: [...symbols] }) : undefined;
+  return parseDefinition({ ...keys, symbols: onTape }, delay);
 }
 
 /** Refuses outputs that would replace an input or each other. */

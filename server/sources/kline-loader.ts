@@ -63,8 +63,8 @@ export class KlineLoader implements KlineSupply {
     this.#onChange = onChange;
   }
 
-  get finestMs(): number {
-    return this.#feed.finestMs;
+  finestMs(symbol: string): number {
+    return this.#feed.finestMs(symbol);
   }
 
   symbols(): readonly string[] {

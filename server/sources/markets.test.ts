@@ -71,6 +71,43 @@ describe("several markets", () => {
     expect(second.status()).toMatchObject({ events: 40, duplicates: 0, gaps: [] });
   });
 
+  it("give each symbol its own market's klines, and a group those of both", async () => {
+    const { urls, spot, futures } = await rig();
+    const start = Math.floor(Date.now() / 60_000) * 60_000 - 30 * 60_000;
+    // The trades after the first minute's show that its klines are finished.
+    for (const [exchange, quantity] of [
+      [spot, "1"],
+      [futures, "3"],
+    ] as const) {
+      const trades = makeTrades({ count: 20, start, everyMs: 30_000 });
+      exchange.record(trades.map((trade) => ({ ...trade, quantity })));
+    }
+    const sourceOptions = { ...urls, symbols: ["BTCUSDT"] };
+    const { get, create } = await testServer({
+      engine: { source: "binance,binance-futures", sourceOptions },
+    });
+    async function firstRow(keys: object, symbol: string, toMs: number) {
+      const path = `/api/windows/${await create(keys)}/results?history=true&with=shares`;
+      const range = `from=${start}&to=${start + toMs}`;
+      return until(async () => {
+        const { results, history } = await get(`${path}&symbol=${symbol}&${range}`);
+        return history.state === "none" ? history.message : results[0];
+      });
+    }
+    expect(
+      await firstRow({ window: "1m", combine: "BTC=BTCUSDT+BTCUSDT.P" }, "BTC", 60_000),
+    ).toMatchObject({
+      origin: "klines",
+      volume: "8",
+      shares: [
+        { symbol: "BTCUSDT", share: 0.25 },
+        { symbol: "BTCUSDT.P", share: 0.75 },
+      ],
+    });
+    expect(await firstRow({ window: "5s" }, "BTCUSDT", 5000)).toMatchObject({ volume: "1" });
+    expect(await firstRow({ window: "5s" }, "BTCUSDT.P", 5000)).toContain("whose finest are 1m");
+  });
+
   it("are picked through the route, which has each one's status", async () => {
     const { urls, spot, futures } = await rig();
     futures.refusal = { status: 451 };

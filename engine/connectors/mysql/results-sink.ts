@@ -31,7 +31,11 @@ export function mysqlResultsSink(url: string, columns: readonly string[]): Sink<
   if (!RESULT_COLUMNS.every((name) => columns.includes(name))) {
     throw usageError("Only window results can be written to MySQL.");
   }
-  const types = { ...COLUMNS, ...(columns.includes("firedAt") && { firedAt: "BIGINT" }) };
+  const types = {
+    ...COLUMNS,
+    ...(columns.includes("firedAt") && { firedAt: "BIGINT" }),
+    ...(columns.includes("shares") && { shares: "TEXT" }),
+  };
   return mysqlSink<ResultRow>(
     columns.includes("seq")
       ? { url, columns: { ...types, seq: WHOLE }, primaryKey: ["symbol", "seq"] }

@@ -13,7 +13,7 @@ const REPAIR_WAIT_MS = 250;
 
 /** The exchange's klines, by REST. */
 export class BinanceKlines implements KlineFeed {
-  readonly finestMs: number;
+  readonly #finestMs: number;
   readonly #rest: RestClient;
   readonly #isRepairing: () => boolean;
   /** Symbols that the exchange doesn't know, such as those that it has taken off its list. */
@@ -21,9 +21,13 @@ export class BinanceKlines implements KlineFeed {
 
   /** `isRepairing`: missed trades are being fetched, and those go first. */
   constructor(market: Market, rest: RestClient, isRepairing: () => boolean) {
-    this.finestMs = market.finestKlineMs;
+    this.#finestMs = market.finestKlineMs;
     this.#rest = rest;
     this.#isRepairing = isRepairing;
+  }
+
+  finestMs(): number {
+    return this.#finestMs;
   }
 
   endOf(symbol: string): number {

@@ -32,7 +32,7 @@ export function addKlineChecks(visit: MarketVisit, rest: RestFindings): void {
   const oldest = async (symbol: string, intervalMs: number): Promise<number | null> =>
     (await probe.use("klines", () => feed.first(symbol, intervalMs))).value;
 
-  const { finestMs } = feed;
+  const finestMs = feed.finestMs();
   const finest = KLINE_INTERVALS.get(finestMs)!;
   const page = list.find("klines", `one for each ${finest} from startTime on`, async () => {
     // These are not the newest, which a host that ignores startTime would give too.

@@ -46,10 +46,7 @@ export class JoinedMarkets implements TradeSource {
   #isStarted = false;
   #isClosed = false;
 
-  readonly klines: KlineFeed = joinedKlines(
-    () => this.#feeds.map(({ source }) => source.klines),
-    (symbol) => this.#routeKlines(symbol),
-  );
+  readonly klines: KlineFeed = joinedKlines((symbol) => this.#routeKlines(symbol));
 
   constructor([own, ...joining]: MarketList, options: JoinedMarketsOptions = {}) {
     this.#options = options;

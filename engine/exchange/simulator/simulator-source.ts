@@ -38,7 +38,7 @@ export interface SimulatorSplit extends MarketState {
 export class Simulator implements TradeSource<SimulatorSplit> {
   readonly live = true;
   readonly klines: KlineFeed = {
-    finestMs: 1000,
+    finestMs: () => 1000,
     endOf: (symbol, intervalMs) => this.#pasts.get(symbol)?.span(intervalMs).to ?? -Infinity,
     first: (symbol, intervalMs) => Promise.resolve(this.#pasts.get(symbol)!.span(intervalMs).from),
     fetch: async (symbol, intervalMs, from, count) => {

@@ -30,6 +30,8 @@ import { Seams } from "./seams";
 
 /** A kline is not asked for until this long after its end, by the local clock. */
 const SETTLE_MS = 2000;
+/** No market has shorter klines. */
+const SECOND_MS = 1000;
 
 /** The klines that serve a read, or why none do. */
 type KlinePlan =
@@ -180,8 +182,9 @@ export class HistoryReads {
     if (!this.#grid) return { message: "Klines can't be made into sessions or bars." };
     if (this.#subject.settings.time !== "event")
       return { message: "Klines serve only windows in event time." };
-    const sizes = sizesFor(this.#grid, supply.finestMs, this.#now);
-    const finest = formatDuration(supply.finestMs);
+    const finestMs = this.#finestMs(supply, symbol);
+    const sizes = sizesFor(this.#grid, finestMs, this.#now);
+    const finest = formatDuration(finestMs);
     return sizes
       ? { supply, sizes }
       : { message: `These windows don't fit this source's klines, whose finest are ${finest}.` };
@@ -190,9 +193,19 @@ export class HistoryReads {
   /** The day's figures run from midnight on every card, whatever its windows. */
   #planForDay(supply: KlineSupply | null | undefined, symbol: string, fits: boolean): KlinePlan {
     if (!this.#hasKlines(supply, symbol)) return this.#planForRows(supply, symbol);
-    const { finestMs } = supply;
+    const finestMs = this.#finestMs(supply, symbol);
     const sizes = fits ? sizesFor(this.#dayGrid, finestMs, this.#now) : null;
     return { supply, sizes: sizes ?? { intervalMs: finestMs, unitMs: finestMs } };
+  }
+
+  /** The shortest interval that the markets of all the read's symbols have. */
+  #finestMs(supply: KlineSupply, name: string | undefined): number {
+    const symbols =
+      name === undefined
+        ? [...this.#rowSymbols(name, this.#followed(supply))]
+        : [rowSymbolOf(this.#subject.settings, normalizeSymbol(name))];
+    const members = symbols.flatMap((symbol) => symbolsBehind(this.#subject.settings, symbol));
+    return members.reduce((most, symbol) => Math.max(most, supply.finestMs(symbol)), SECOND_MS);
   }
 
   /** The newest event time, or before the first event the clock's. */
@@ -243,7 +256,7 @@ export class HistoryReads {
   ): supply is KlineSupply {
     if (!supply || name === undefined) return Boolean(supply);
     return membersOf(this.#subject.settings, normalizeSymbol(name)).some(
-      (symbol) => supply.endOf(symbol, supply.finestMs) > -Infinity,
+      (symbol) => supply.endOf(symbol, supply.finestMs(symbol)) > -Infinity,
     );
   }
 }

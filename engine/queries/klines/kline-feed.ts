@@ -2,7 +2,8 @@ import type { Kline } from "./kline-page";
 
 /** Where a source's klines come from. A request that fails rejects with a message for the user. */
 export interface KlineFeed {
-  readonly finestMs: number;
+  /** The shortest interval that the symbol's market has. */
+  finestMs(symbol: string): number;
   /** The time from which a symbol has no klines of that interval. */
   endOf(symbol: string, intervalMs: number): number;
   /** How long the next request for a symbol must wait, and why, if something is wrong. */

@@ -2,7 +2,8 @@ import type { KlinePage, PageName } from "./kline-page";
 
 /** What a read needs of a source's klines. It never waits: what is missing is asked for, for a later read. */
 export interface KlineSupply {
-  readonly finestMs: number;
+  /** The shortest interval that the symbol's market has. */
+  finestMs(symbol: string): number;
   /** Those that the source follows. Klines may be asked for them, and for those on the tape. */
   symbols(): readonly string[];
   /** The time from which a symbol has no klines of that interval, if there is one. */
