@@ -10,7 +10,7 @@ import { NO_EXCHANGE } from "../testing/cli";
 
 export { expect };
 
-const BIN = fileURLToPath(new URL("../bin/tidemark.js", import.meta.url));
+export const BIN = fileURLToPath(new URL("../bin/tidemark.js", import.meta.url));
 
 export interface Server extends ServerProcess {
   /** Answers the reply's JSON, and fails the test on a refusal. */

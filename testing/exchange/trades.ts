@@ -18,6 +18,11 @@ export const ETH_CAPTURE = "spot-ethusdt-2024-08-09";
 
 /** The trades of real captures, in the order in which they were received. */
 export function readCaptures(...names: string[]): ExchangeTrade[] {
+  return readReceived(...names).map(({ trade }) => trade);
+}
+
+/** The same, each with the time in milliseconds at which it was received. */
+export function readReceived(...names: string[]): { trade: ExchangeTrade; receivedAt: number }[] {
   const lines = names.flatMap((name) =>
     gunzipSync(readFileSync(publicPath(`data/captures/${name}.log.gz`)))
       .toString()
@@ -28,7 +33,10 @@ export function readCaptures(...names: string[]): ExchangeTrade[] {
   return lines.map((line) => {
     const { e, s, t, a, T, p, q, m, f, l } = JSON.parse(line.slice(line.indexOf("{"))).data;
     const [id, count] = e === "trade" ? [t, 1] : [a, l - f + 1];
-    return { symbol: s, id, time: T, price: p, quantity: q, side: m ? "sell" : "buy", count };
+    const side = m ? "sell" : "buy";
+    const trade = { symbol: s, id, time: T, price: p, quantity: q, side, count } as const;
+    // Recorders stamp in microseconds or nanoseconds.
+    return { trade, receivedAt: Number(line.slice(0, 13)) };
   });
 }
 

@@ -161,6 +161,16 @@ describe.skipIf(!hasMariaDb)("the MySQL sink", () => {
       ]);
     });
 
+    it("stores a group's shares as JSON", async () => {
+      const trades = [{ time: START }, { time: START, symbol: "B", quantity: "3" }];
+      await run("grouped", "--window 1s --combine AB=A+B --with shares", trades);
+      const [{ shares }] = await db.query("SELECT shares FROM grouped");
+      expect(JSON.parse(shares)).toEqual([
+        { symbol: "A", volume: "1", share: 0.25 },
+        { symbol: "B", volume: "3", share: 0.75 },
+      ]);
+    });
+
     it("stores an empty window with no vwap", async () => {
       await run("filled", "--window tumbling:1s --fill", [{ time: START }, { time: START + 2000 }]);
       expect(await db.query("SELECT start, trades FROM filled WHERE vwap IS NULL")).toEqual([
