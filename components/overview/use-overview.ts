@@ -20,8 +20,8 @@ export function useOverview(
 ): { overview?: Reply<"symbols">; failure?: string; outdated: boolean } {
   const followed = useDashboard(({ status }) => status?.source.symbols?.length);
   const revision = `${entry.generation} ${followed}`;
-  const polled = usePolled("symbols" as "lag", entry, { which }, POLL_MS, { revision });
-  const reply = polled.reply as Reply<"symbols"> | undefined;
+  const polled = usePolled("symbols", entry, { which }, POLL_MS, { revision });
+  const { reply } = polled;
   const laterMs = useDashboard((state) => {
     const { status, paused } = state;
     if (!reply?.at || status?.events !== reply.asOf || paused || isRewound(state)) return 0;

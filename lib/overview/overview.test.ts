@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { parseDefinition } from "../../engine/queries/definition";
+import { viewFromLink, viewToLink } from "../store/view";
 import { cellText, FIGURE_KEYS } from "./columns";
 import { inHeldOrder, matchingRows, orderAfterClick, sortRows } from "./order";
 import { describeHolder, marketsOf } from "./wording";
@@ -54,6 +55,13 @@ describe("the order", () => {
     const group = row("BTC", { members: ["BTCUSDT", "BTCUSDT.P"] });
     expect(names(matchingRows([...rows, group], "c/usdt.p"))).toBe("BTC");
   });
+});
+
+it("keeps the table, its order and its window in the link, and ignores what it can't read", () => {
+  const link = "table=true&sort=-volume&which=previous";
+  expect(viewFromLink(link).overview?.order).toEqual({ by: "volume", descending: true });
+  expect(viewToLink(viewFromLink(link))).toBe(link);
+  expect(viewFromLink("sort=constructor&which=next").overview).toBeUndefined();
 });
 
 it("names a row's markets", () => {

@@ -54,7 +54,16 @@ interface PollOptions {
  */
 export function usePolled<
   Name extends
-    "results" | "late" | "score" | "bargain" | "lag" | "cost" | "explain" | "day" | "story",
+    | "results"
+    | "late"
+    | "score"
+    | "bargain"
+    | "lag"
+    | "cost"
+    | "explain"
+    | "day"
+    | "story"
+    | "symbols",
 >(
   name: Name,
   entry: WindowEntry,

@@ -1,6 +1,7 @@
 import type { MomentRequest } from "../../engine/queries/past/moment";
 import type { Viewport } from "../charts/viewport";
 import type { Clock } from "../format/times";
+import { type OverviewChoices, overviewFromLink, overviewToLink } from "../overview/choices";
 import { storyFromLink, type StoryTarget, storyToLink } from "../story/target";
 import { type GoalText, readGoalPart } from "../windows/goal";
 import { readPins } from "../windows/pins";
@@ -13,6 +14,7 @@ export interface ViewerChoices extends Partial<GoalText> {
   /** The late-data panel counts every symbol, not only its card's. */
   allSymbols: boolean;
   story?: StoryTarget;
+  overview?: OverviewChoices;
   /** Where the page is rewound to. Without one it is live. */
   moment?: MomentRequest;
   clock: Clock;
@@ -63,6 +65,7 @@ export function viewToLink(view: ViewerChoices): string {
   if (view.allSymbols) link.set("allSymbols", "true");
   for (const [key, value] of Object.entries(view.moment ?? {})) link.set(key, String(value));
   if (view.story) link.set("story", storyToLink(view.story));
+  for (const [key, value] of overviewToLink(view.overview)) link.set(key, value);
   if (view.clock === "local") link.set("clock", "local");
   if (view.maxWait) link.set("maxWait", view.maxWait);
   if (view.maxDropped) link.set("maxDropped", view.maxDropped);
@@ -90,6 +93,7 @@ export function viewFromLink(text: string): ViewerChoices {
     allSymbols: link.get("allSymbols") === "true",
     moment: momentFromLink(link),
     story: storyFromLink(link.get("story")),
+    overview: overviewFromLink(link),
     clock: link.get("clock") === "local" ? "local" : "utc",
     maxWait: readGoalPart("maxWait", link.get("maxWait")),
     maxDropped: readGoalPart("maxDropped", link.get("maxDropped")),
