@@ -9,7 +9,7 @@ import { type Input, isSidecarFile, readRange } from "../../formats/input";
 import { codeOf, fileError } from "../../io/file-error";
 import type { TradeSource } from "../../io/trade-source";
 import type { MarketName } from "../../trades/market-symbols";
-import { marketPaths, marketsOfPaths } from "./market-files";
+import { marketHint, marketPaths, marketsOfPaths } from "./market-files";
 
 const STANDARD_INPUT: Input = { name: "standard input", isPipe: true, open: () => process.stdin };
 
@@ -69,7 +69,10 @@ async function inputsAt(path: string, seen: Set<string>, inFolder: boolean): Pro
     }
     return inputs;
   } catch (error) {
-    throw fileError("read", path, error);
+    const failure = fileError("read", path, error);
+    const hint = codeOf(error) === "ENOENT" && !inFolder && marketHint(path);
+    if (hint) failure.message += ` ${hint}`;
+    throw failure;
   }
 }
 

@@ -1,5 +1,8 @@
 import { existsSync } from "node:fs";
-import { isMarketName, type MarketName } from "../../trades/market-symbols";
+import { quote } from "../../errors";
+import { isMarketName, MARKET_NAMES, type MarketName } from "../../trades/market-symbols";
+
+const MARKETS_ARE = `The markets are ${MARKET_NAMES.join(", ")}.`;
 
 /** A path of a recording, and the market that it was said to be of. */
 export interface MarketPath {
@@ -33,4 +36,22 @@ export function marketsOfPaths(paths: readonly MarketPath[]): {
 
 export function readsStandardInput(names: readonly string[]): boolean {
   return names.flatMap(marketPaths).some(({ path }) => path === "-");
+}
+
+/** For a path that isn't there: what is wrong with it, if it seems meant to name markets. */
+export function marketHint(path: string): string | null {
+  const parts = path.split(",");
+  const isMeantAsMarket = (part: string, at: number): boolean =>
+    at > 0 ? /^[\w-]+=/.test(part) || existsSync(parts[0]!) : isMarkedFile(part);
+  if (parts.some(isMeantAsMarket))
+    return `To name markets, write each part as MARKET=PATH. ${MARKETS_ARE}`;
+  const stray = parts.find((part) => !isMarketName(part));
+  if (stray === undefined || !parts.some(isMarketName)) return null;
+  return `Nor is it a list of markets, as ${quote(stray)} is none. ${MARKETS_ARE}`;
+}
+
+/** A missing folder such as `date=2026-01-05` is no attempt at a market. */
+function isMarkedFile(part: string): boolean {
+  const [, name, path] = /^([\w-]+)=(.*)/s.exec(part) ?? [];
+  return name !== undefined && (isMarketName(name) || existsSync(path!));
 }
