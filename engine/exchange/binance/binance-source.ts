@@ -199,6 +199,10 @@ export class BinanceSource implements TradeSource<BinanceSplit> {
     else this.#unchecked.add(symbol);
   }
 
+  isUnchecked(symbol: string): boolean {
+    return this.#unchecked.has(symbol);
+  }
+
   removeSymbol(spelling: string): void {
     const symbol = normalizeSymbol(spelling);
     this.#symbols.delete(symbol);

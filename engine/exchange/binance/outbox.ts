@@ -102,13 +102,18 @@ function gapList({ symbol, gaps, lostGaps }: BinanceSplit): Delivery {
 
 /** A copy that is just large enough, stamped with its arrival. */
 export function stampedCopy(batch: TradeBatch, arrival: number, inTimeOrder: boolean): TradeBatch {
-  const copy = new TradeBatch(batch.symbols, batch.length);
-  if (inTimeOrder) {
-    const { time, symbol, id } = batch;
-    const rows = Array.from({ length: batch.length }, (_, row) => row);
-    rows.sort((a, b) => time[a]! - time[b]! || symbol[a]! - symbol[b]! || id[a]! - id[b]! || 0);
-    for (const row of rows) copy.pushRow(batch, row);
-  } else copy.append(batch);
+  const copy = inTimeOrder ? sortedCopy(batch) : new TradeBatch(batch.symbols, batch.length);
+  if (!inTimeOrder) copy.append(batch);
   copy.arrival.fill(arrival);
+  return copy;
+}
+
+/** In time order. */
+export function sortedCopy(batch: TradeBatch): TradeBatch {
+  const copy = new TradeBatch(batch.symbols, batch.length);
+  const { time, symbol, id } = batch;
+  const rows = Array.from({ length: batch.length }, (_, row) => row);
+  rows.sort((a, b) => time[a]! - time[b]! || symbol[a]! - symbol[b]! || id[a]! - id[b]! || 0);
+  for (const row of rows) copy.pushRow(batch, row);
   return copy;
 }

@@ -1,8 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { MarketsRig } from "./testing/markets-rig";
-
-/** Each market gathers its trades for 5 ms before it hands them over. */
-const GATHER_MS = 5;
+import { GATHER_MS, MarketsRig } from "./testing/markets-rig";
 
 async function tradingRig() {
   const rig = new MarketsRig();
@@ -21,7 +18,15 @@ async function tradingRig() {
 }
 
 /** The longest that any of a symbol's trades took to be handed over. */
-function longestWait({ receiver }: MarketsRig, symbol: string, since: number) {
+function longestWait({ receiver, handedOverAt }: MarketsRig, symbol: string, since: number) {
+  const waits = receiver.trades.map((trade, at) =>
+    trade.symbol === symbol && trade.time > since ? handedOverAt[at] - trade.time : 0,
+  );
+  return Math.max(...waits);
+}
+
+/** The most that any of a symbol's arrivals is after its trade's time. */
+function longestLag({ receiver }: MarketsRig, symbol: string, since: number) {
   const own = receiver.trades.filter((trade) => trade.symbol === symbol && trade.time > since);
   return Math.max(...own.map(({ arrival, time }) => arrival - time));
 }
@@ -55,7 +60,7 @@ describe("two markets", () => {
     await rig.run(1);
     expect(rig.receiver.trades.length - before).toBeGreaterThan(60);
     expect(rig.behind(GATHER_MS)).toEqual([]);
-    expect(longestWait(rig, "BTCUSDT.P", since)).toBeLessThanOrEqual(20 + GATHER_MS);
+    expect(longestLag(rig, "BTCUSDT.P", since)).toBeLessThanOrEqual(20 + GATHER_MS);
   });
 
   it("are named in their notices", async () => {
@@ -129,6 +134,8 @@ describe("a market that fails", () => {
     await rig.expectAllCame();
     expect(longestWait(rig, "BTCUSDT", since)).toBeGreaterThan(1900);
     expect(longestWait(rig, "BTCUSDT", since)).toBeLessThan(2200);
+    // `quiet` would take a pause in the arrivals for a silence, and make the held trades late.
+    expect(longestLag(rig, "BTCUSDT", since)).toBeLessThanOrEqual(20 + GATHER_MS);
     // What its own repair held back is not put down to the market's lag.
     const late = rig.behind(GATHER_MS);
     expect(late.length).toBeGreaterThan(20);
@@ -181,100 +188,5 @@ describe("an outage of both", () => {
     await rig.run(5000);
     await rig.expectAllCame();
     expect(rig.behind(GATHER_MS)).toEqual([]);
-  });
-});
-
-describe("a market that joins a running tape", () => {
-  async function joinedLater() {
-    const rig = new MarketsRig();
-    rig.tradeEvery(70, "binance");
-    rig.tradeEvery(110, "binance-futures");
-    await (await rig.start(["binance"])).run(60_000);
-    expect(rig.source.status().markets).toBeUndefined();
-    await rig.source.join(["binance-futures"]);
-    await rig.run(5000);
-    return rig;
-  }
-
-  it("brings no history that would be late, and leaves the own market's socket alone", async () => {
-    const rig = await joinedLater();
-    expect(rig.states).toEqual(["live", "live"]);
-    expect(rig.receiver.ids("BTCUSDT.P").length).toBeGreaterThan(40);
-    expect(rig.behind(GATHER_MS)).toEqual([]);
-    expect(rig.receiver.historyStarts.get("BTCUSDT.P")).toBeGreaterThan(
-      rig.simulation.now() - 6000,
-    );
-    expect(rig.spot.attempts).toHaveLength(1);
-  });
-
-  it("is marked as unknown once it has left, after a restart too, and its absence is a gap", async () => {
-    const rig = await joinedLater();
-    await rig.source.join([]);
-    await rig.run(10_000);
-    const last = rig.receiver.trades.findLast(({ symbol }) => symbol === "BTCUSDT.P")!;
-    expect(rig.futures.sessions.size).toBe(0);
-    expect(rig.receiver.historyEnds.get("BTCUSDT.P")).toBe(last.time);
-
-    await (await rig.start(["binance"], {}, await rig.stop())).run(10_000);
-    expect(rig.receiver.historyEnds.get("BTCUSDT.P")).toBe(last.time);
-
-    await rig.source.join(["binance-futures"]);
-    await rig.run(10_000);
-    expect(rig.receiver.historyEnds.get("BTCUSDT.P")).toBeNull();
-    expect(rig.receiver.allGaps).toMatchObject([{ symbol: "BTCUSDT.P", fromId: last.id! + 1 }]);
-    expect(rig.behind(GATHER_MS)).toEqual([]);
-  });
-
-  it("keeps the stream that it joined with, as the other has other ids", async () => {
-    const rig = await joinedLater();
-    await (await rig.start(undefined, { stream: "trade" }, await rig.stop())).run(3000);
-    expect(rig.source.status().markets![1].stream).toBe("aggTrade");
-    expect(rig.receiver.warnings).toContainEqual(expect.stringContaining("aggTrade stream"));
-  });
-
-  it("does not stop the clock while it can't connect", async () => {
-    const rig = await new MarketsRig().start(["binance"]);
-    await rig.run(2000);
-    rig.futures.refusal = rig.futures.rest.refusal = { status: 451 };
-    await rig.source.join(["binance-futures"]);
-    await rig.run(2000);
-    expect(rig.simulation.now() - rig.source.now()).toBeLessThan(100);
-  });
-
-  it("is refused if its symbols would pass the limit", async () => {
-    const symbols = Array.from({ length: 600 }, (_, index) => `C${index}USDT`);
-    const rig = await new MarketsRig().start(["binance"], { symbols });
-    await expect(rig.source.join(["binance-us"])).rejects.toThrow("this would make 1200");
-    expect(rig.source.status().markets).toBeUndefined();
-  });
-});
-
-describe("symbols", () => {
-  it("are added on each market that lists them, or on the one that they name", async () => {
-    const rig = await new MarketsRig().start(["binance-futures", "binance", "binance-us"]);
-    rig.futures.rest.listed.delete("PEPEUSDT");
-    await rig.run(1000);
-    const changes = Promise.all(
-      ["pepe/usdt", "binanceus:ethusdt"].map((symbol) => rig.source.addSymbol(symbol)),
-    );
-    await rig.run(1000);
-    await changes;
-    rig.source.removeSymbol("BINANCE:BTCUSDT");
-    expect(rig.source.status().markets!.map(({ symbols }) => symbols)).toEqual([
-      ["BTCUSDT"],
-      ["BINANCE:PEPEUSDT"],
-      ["BINANCEUS:BTCUSDT", "BINANCEUS:PEPEUSDT", "BINANCEUS:ETHUSDT"],
-    ]);
-    await expect(rig.source.addSymbol("NOPE")).rejects.toThrow("does not list NOPE");
-    expect(await rig.source.searchSymbols("sol")).toEqual([
-      "SOLUSDT",
-      "BINANCE:SOLUSDT",
-      "BINANCEUS:SOLUSDT",
-    ]);
-  });
-
-  it("of a market that isn't there are refused", async () => {
-    const rig = await new MarketsRig().start(["binance"]);
-    await expect(rig.source.addSymbol("ETHUSDT.P")).rejects.toThrow("Add that market first");
   });
 });

@@ -1,3 +1,4 @@
+import { usageError } from "../../errors";
 import type { InputStatus, ReaderOutput } from "../../io/source-reader";
 import type { SteadyClock } from "../../io/steady-clock";
 import type { Delivery, SourceStatus, TradeSource } from "../../io/trade-source";
@@ -109,7 +110,7 @@ export class JoinedMarkets implements TradeSource {
   }
 
   now(): number {
-    return Math.min(...this.#feeds.map(({ source }) => source.now()));
+    return Math.min(this.#merger.oldestArrival, ...this.#feeds.map(({ source }) => source.now()));
   }
 
   pollNext(output: ReaderOutput<Delivery>): InputStatus {
@@ -132,12 +133,16 @@ export class JoinedMarkets implements TradeSource {
     const own = splits.filter((split) => !isJoinedSplit(split));
     this.#own.source.addSplits(own);
     for (const split of splits.filter(isJoinedSplit)) {
-      this.#absent.set(split.market, split);
       const at = this.markets.indexOf(split.market);
-      if (at < 1) {
-        this.#news.push(...historyEndsOf(split));
+      if (at === 0) {
+        const message = `The stored position is of a tape that ${split.market} had joined, so that market can't come first. Name the markets in the same order as before.`;
+        throw usageError(message, "source");
+      }
+      if (at < 0) {
+        this.#news.push(...this.#noteAbsent(split));
         continue;
       }
+      this.#absent.set(split.market, split);
       const { source } = this.#feeds[at]!;
       const symbols = this.#options.symbols && source.status().symbols;
       void source.close();
@@ -195,11 +200,17 @@ export class JoinedMarkets implements TradeSource {
   #leave(feed: MarketFeed): void {
     void feed.source.close();
     this.#merger.takeRest(feed, () => {
-      const split = joinedSplitOf(feed, { removed: true });
-      if (split) this.#absent.set(feed.market, split);
-      return split ? historyEndsOf(split) : [];
+      const split = joinedSplitOf(feed);
+      return split ? this.#noteAbsent(split) : [];
     });
     this.#feeds = this.#feeds.filter((each) => each !== feed);
+  }
+
+  /** The tape goes on without it, so what it misses would be late, and is never fetched. */
+  #noteAbsent(split: JoinedSplit): Delivery[] {
+    const splits = split.splits.map((one) => ({ ...one, removed: true }));
+    this.#absent.set(split.market, { ...split, splits });
+    return historyEndsOf(split);
   }
 
   #openOwn(market: MarketName, symbols?: string[], stream?: StreamKind): MarketFeed {

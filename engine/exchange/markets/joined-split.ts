@@ -20,12 +20,9 @@ export function isJoinedSplit(split: unknown): split is JoinedSplit {
   return (split as Partial<JoinedSplit>).version === 2;
 }
 
-/** Null until a trade has come. `changes` apply to each of its symbols. */
-export function joinedSplitOf(
-  { market, source }: MarketFeed,
-  changes: Partial<BinanceSplit> = {},
-): JoinedSplit | null {
-  const splits = (source.snapshotState() as BinanceSplit[]).map((one) => ({ ...one, ...changes }));
+/** Null until a trade has come. */
+export function joinedSplitOf({ market, source }: MarketFeed): JoinedSplit | null {
+  const splits = source.snapshotState() as BinanceSplit[];
   return splits.length > 0 ? { version: 2, market, stream: source.status().stream!, splits } : null;
 }
 

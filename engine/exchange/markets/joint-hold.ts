@@ -1,7 +1,7 @@
 import type { Delivery } from "../../io/trade-source";
 import { BACKFILL, TradeBatch } from "../../trades/batch";
 import { SymbolTable } from "../../trades/symbols";
-import { stampedCopy } from "../binance/outbox";
+import { sortedCopy } from "../binance/outbox";
 import type { MarketFeed } from "./market-feed";
 
 /** A market's own hold ends before this, so this only bounds one repair after another. */
@@ -28,6 +28,8 @@ interface HeldMarket {
 export class JointHold {
   /** Where the markets stood before it, as nothing in it has been handed over. */
   readonly splitsBefore: unknown[];
+  /** Of the trades that keep their own arrival. The tape's clock must not pass it. */
+  oldestArrival = Infinity;
   readonly #since: number;
   readonly #markets = new Map<MarketFeed, HeldMarket>();
   readonly #trades = new TradeBatch(new SymbolTable());
@@ -78,6 +80,8 @@ export class JointHold {
       if (batch.flags[row]! & BACKFILL) this.#newestFetched = Math.max(this.#newestFetched, time);
       // It was the repair that kept this trade until others had passed it, and not the market's lag.
       else if (market.isRepaired && time < this.#frontier) batch.flags[row]! |= BACKFILL;
+      if (market.isRepaired || batch.flags[row]! & BACKFILL) batch.arrival[row] = Infinity;
+      this.oldestArrival = Math.min(this.oldestArrival, batch.arrival[row]!);
     }
     this.#trades.append(batch);
   }
@@ -96,10 +100,20 @@ export class JointHold {
 
   deliveries(stamp: () => number): Delivery[] {
     const trades: Delivery[] =
-      this.#trades.length > 0
-        ? [{ kind: "trades", batch: stampedCopy(this.#trades, stamp(), true) }]
-        : [];
+      this.#trades.length > 0 ? [{ kind: "trades", batch: this.#inOrder(stamp()) }] : [];
     return [...this.#before, ...trades, ...this.#afterwards];
+  }
+
+  /**
+   * A healthy market's trades keep their arrivals, or `quiet` would take the hold for a silence and
+   * make them late. Any other arrives with the next of those, or else now.
+   */
+  #inOrder(now: number): TradeBatch {
+    const batch = sortedCopy(this.#trades);
+    const { arrival } = batch;
+    for (let row = batch.length - 1, next = now; row >= 0; row--)
+      arrival[row] = next = Math.min(next, arrival[row]!);
+    return batch;
   }
 
   #awaitedUntil(feed: MarketFeed): number {

@@ -14,6 +14,8 @@ export type MarketSource = TradeSource &
   Required<Pick<TradeSource, Abilities>> & {
     readonly klines: KlineFeed;
     readonly standing: MarketStanding;
+    /** It was added while there was no list of symbols to check it against. */
+    isUnchecked?(symbol: string): boolean;
   };
 
 /** One market on a tape. All that comes from it names symbols as the tape does. */

@@ -40,6 +40,11 @@ export class MarketMerger {
     return this.#hold !== null;
   }
 
+  /** No held trade will be handed over with an earlier arrival. */
+  get oldestArrival(): number {
+    return this.#hold?.oldestArrival ?? Infinity;
+  }
+
   /** As of the last delivery handed over. */
   splits(): unknown[] {
     return this.#hold ? structuredClone(this.#hold.splitsBefore) : this.#splits();

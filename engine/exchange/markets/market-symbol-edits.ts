@@ -35,10 +35,17 @@ export class MarketSymbolEdits {
     }
     const symbols = feeds.map((feed) => feed.mark(bare));
     if (this.#feeds().length > 1) this.requireRoomFor(symbols);
+    const lacking = feeds.filter(({ source }) => !source.status().symbols?.includes(bare));
     for (const symbol of symbols) this.#beingAdded.add(symbol);
     const outcomes = await Promise.allSettled(feeds.map(({ source }) => source.addSymbol(bare)));
     for (const symbol of symbols) this.#beingAdded.delete(symbol);
-    if (outcomes.every((outcome) => outcome.status === "rejected")) throw outcomes[0]!.reason;
+    const [first] = outcomes;
+    if (first?.status !== "rejected") return;
+    // A market that is down takes any name unchecked, which must not hide a typing error.
+    const takers = feeds.filter((_, at) => outcomes[at]!.status === "fulfilled");
+    if (takers.some((feed) => !lacking.includes(feed) || !feed.source.isUnchecked?.(bare))) return;
+    for (const { source } of takers) source.removeSymbol(bare);
+    throw first.reason;
   }
 
   remove(spelling: string): void {

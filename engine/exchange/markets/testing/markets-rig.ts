@@ -5,6 +5,8 @@ import { DeliveryLog } from "../../binance/testing/receiver";
 import { JoinedMarkets, type JoinedMarketsOptions } from "../joined-markets";
 import type { MarketList } from "../market-list";
 
+/** Each market gathers its trades for 5 ms before it hands them over. */
+export const GATHER_MS = 5;
 const STAND_INS = { binance: "spot", "binance-futures": "futures", "binance-us": "us" } as const;
 type Name = keyof typeof STAND_INS;
 
@@ -30,6 +32,8 @@ export class MarketsRig {
   readonly receiver = new DeliveryLog();
   /** By their symbols on a tape whose own market is spot. */
   readonly happened: ExchangeTrade[] = [];
+  /** For each of the receiver's trades, when it was handed over. */
+  readonly handedOverAt: number[] = [];
   source!: JoinedMarkets;
 
   async start(
@@ -44,7 +48,14 @@ export class MarketsRig {
     });
     source.addSplits(splits);
     this.source = source;
-    this.simulation.afterEachEvent = () => void this.receiver.drain(source);
+    this.simulation.afterEachEvent = () => {
+      const { receiver, handedOverAt } = this;
+      handedOverAt.length = receiver.trades.length;
+      receiver.drain(source);
+      while (handedOverAt.length < receiver.trades.length) handedOverAt.push(this.simulation.now());
+      // As an ingest does, once there is nothing to read.
+      if (receiver.trades.length > 0) receiver.admission.raiseClock(source.now());
+    };
     await source.start();
     return this;
   }
