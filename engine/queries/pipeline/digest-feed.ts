@@ -4,7 +4,7 @@ import { type Meter, WORK } from "../meter";
 import { type Digest, restOfDigest } from "./digest";
 import type { Moments } from "./moments";
 import type { RowCursor } from "./row-aggregator";
-import type { SymbolWindows } from "./time-windows";
+import type { SymbolWindows } from "./symbol-windows";
 import type { Timeline } from "./timeline";
 
 /** What a digest is fed into. */

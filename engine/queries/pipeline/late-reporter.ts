@@ -5,7 +5,7 @@ import type { Cause, Outcome } from "../rows";
 import { INJECTED } from "./disorder";
 import type { LateArrival, Observer } from "./observer";
 import type { RowCursor } from "./row-aggregator";
-import type { SymbolWindows } from "./time-windows";
+import type { SymbolWindows } from "./symbol-windows";
 
 /** Counts each late event, and tells an observer why it is late. */
 export class LateReporter {

@@ -4,12 +4,12 @@ import { addRowOf } from "../../trades/group-summary";
 import { addRow, copySummary, type TradeSummary } from "../../trades/summary";
 import type { SymbolTable } from "../../trades/symbols";
 import type { Assigner } from "../../windows/assigners";
-import type { Lane, Placement } from "../../windows/lane";
-import { type OperatorSnapshot, WindowOperator } from "../../windows/operator";
+import type { Placement } from "../../windows/lane";
+import type { OperatorSnapshot } from "../../windows/operator";
 import type { Settings } from "../definition";
-import { BYTES, type Meter, WORK } from "../meter";
+import { type Meter, WORK } from "../meter";
 import type { RowKeys } from "../row-keys";
-import type { Outcome, Progress } from "../rows";
+import type { Progress } from "../rows";
 import type { SymbolOrigin } from "../tape-view";
 import { Alarms } from "./alarms";
 import { lateRiskOf } from "./assigner";
@@ -18,11 +18,10 @@ import { DigestFeed } from "./digest-feed";
 import { LateReporter } from "./late-reporter";
 import type { Moments } from "./moments";
 import type { Observer, TradeLanePart } from "./observer";
-import { rowAggregator, RowCursor } from "./row-aggregator";
+import { RowCursor } from "./row-aggregator";
 import { SliceDigester } from "./slice-digester";
+import { type SymbolWindows, WindowsBySymbol } from "./symbol-windows";
 import { type Timeline, timelineOf } from "./timeline";
-
-type TradeWindowOperator = WindowOperator<number, RowCursor, TradeSummary>;
 
 export interface TimeWindowsSnapshot {
   frontier: number;
@@ -33,31 +32,18 @@ export interface TimeWindowsSnapshot {
   policy?: PolicySnapshot;
 }
 
-/** A group's members have one key, operator and lane. The counts are each one's own. */
-export interface SymbolWindows {
-  readonly symbol: number;
-  readonly key: number;
-  /** Its name, if it is in a group. */
-  readonly member: string | null;
-  readonly operator: TradeWindowOperator;
-  readonly lane: Lane<number, RowCursor, TradeSummary>;
-  events: number;
-  readonly late: Record<Outcome, number>;
-}
-
 /** Feeds the window operator from trade columns, and moves its watermark as the policy says. */
 export class TimeWindows {
   readonly policy: WatermarkPolicy;
-  /** By symbol. A group's key has one as soon as any member has. */
-  readonly states: (SymbolWindows | undefined)[] = [];
+  readonly states: WindowsBySymbol["states"];
   readonly assigner: Assigner;
   readonly #settings: Settings;
   readonly #symbols: SymbolTable;
   readonly #keys: RowKeys;
   readonly #observer: Observer;
   readonly #meter: Meter;
-  /** One for each key with the `symbol` watermark, otherwise one in all. */
-  readonly #operators: TradeWindowOperator[] = [];
+  readonly #bySymbol: WindowsBySymbol;
+  readonly #operators: WindowsBySymbol["operators"];
   readonly #usesPlainLoop: boolean;
   readonly #cursor = new RowCursor();
   readonly #digester: SliceDigester | null;
@@ -82,6 +68,9 @@ export class TimeWindows {
     this.#keys = keys;
     this.#observer = observer;
     this.#meter = meter;
+    this.#bySymbol = new WindowsBySymbol(settings, assigner, keys, observer, meter, policy);
+    this.states = this.#bySymbol.states;
+    this.#operators = this.#bySymbol.operators;
     this.#moments = observer.moments;
     this.#lateReporter = new LateReporter(observer, policy, this.#cursor);
     const alarmFor = (symbol: number): number =>
@@ -139,7 +128,7 @@ export class TimeWindows {
   /** The same as pushing the rows that it was made from. An observer with moments needs the timeline. */
   pushDigest(digest: Digest, timeline: Timeline | null): void {
     for (const { symbol, events } of digest.symbols)
-      (this.states[symbol] ?? this.#open(symbol)).events += events;
+      (this.states[symbol] ?? this.#bySymbol.open(symbol)).events += events;
     this.#digests.push(digest, timeline);
   }
 
@@ -180,7 +169,7 @@ export class TimeWindows {
     for (let row = from; row < to; row++) {
       const symbol = symbols[row]!;
       const time = times[row]!;
-      const state = states[symbol] ?? this.#open(symbol);
+      const state = states[symbol] ?? this.#bySymbol.open(symbol);
       const usual = state.lane.usualPlace(time);
       if (usual !== null) addRow(usual.accumulator, batch, row);
       else {
@@ -210,7 +199,7 @@ export class TimeWindows {
       const symbol = symbols[row]!;
       const time = times[row]!;
       const arrival = arrivals[row]!;
-      const state = states[symbol] ?? this.#open(symbol);
+      const state = states[symbol] ?? this.#bySymbol.open(symbol);
       if (policy.followsClock) {
         if (row === from || arrival !== policy.clock) this.passTime(arrival);
         if (meter.workLeft <= 0) return row;
@@ -259,7 +248,7 @@ export class TimeWindows {
     const { policy } = this;
     const { frontiers } = policy;
     for (const { symbol: name, newest, lastArrival } of origin) {
-      const { symbol } = this.#open(this.#symbols.intern(name));
+      const { symbol } = this.#bySymbol.open(this.#symbols.intern(name));
       frontiers.newest[symbol] = this.#settings.time === "event" ? newest : lastArrival;
       frontiers.lastArrival[symbol] = lastArrival;
     }
@@ -299,48 +288,10 @@ export class TimeWindows {
 
   restore(snapshot: TimeWindowsSnapshot): void {
     for (const stored of snapshot.operators) {
-      const operator = this.#makeOperator();
+      const operator = this.#bySymbol.newOperator();
       operator.restore(stored, copySummary);
-      for (const { key } of stored.lanes) this.#open(key, operator);
+      for (const { key } of stored.lanes) this.#bySymbol.open(key, operator);
     }
     this.startFrom(snapshot.symbols, snapshot);
-  }
-
-  #open(symbol: number, restored?: TradeWindowOperator): SymbolWindows {
-    this.policy.include(symbol);
-    if (this.states[symbol]) return this.states[symbol];
-    this.#keys.refuseGroupName(symbol);
-    this.#meter.account.add(BYTES.symbol);
-    const key = this.#keys.of(symbol);
-    const first = key === symbol ? undefined : this.#open(key);
-    if (first) this.policy.frontiers.join(symbol, key);
-    const shared = this.#settings.watermark === "symbol" ? undefined : this.#operators[0];
-    const operator = restored ?? first?.operator ?? shared ?? this.#makeOperator();
-    const late = { updated: 0, partial: 0, dropped: 0 };
-    while (this.states.length < symbol) this.states.push(undefined);
-    return (this.states[symbol] = {
-      symbol,
-      key,
-      member: this.#keys.memberOf(symbol),
-      operator,
-      lane: operator.lane(key),
-      events: 0,
-      late,
-    });
-  }
-
-  #makeOperator(): TradeWindowOperator {
-    const listener = this.#observer;
-    const wantsSums = listener.fired !== undefined || listener.closed !== undefined;
-    const operator: TradeWindowOperator = new WindowOperator({
-      assigner: this.assigner,
-      aggregator: rowAggregator,
-      latenessMs: this.#settings.latenessMs,
-      listener,
-      isStateless: (symbol) => !wantsSums || (listener.onlySymbol ?? symbol) !== symbol,
-      meter: this.#meter,
-    });
-    this.#operators.push(operator);
-    return operator;
   }
 }
