@@ -32,8 +32,8 @@ export async function relay(sources: string[], flags: RelayFlags): Promise<void>
   const bare = (url: string): string => withoutPassword(url).replace(/\?.*/s, "");
   const route = `${sources.map(bare).join(" ")} to ${bare(flags.output)}`;
   const stored = flags.state === undefined ? null : await loadState(flags.state, route);
-  const options = { stream: stored?.stream, ...readSourceFlags(flags) };
-  if (stored && options.stream !== stored.stream) {
+  const options = { ...readSourceFlags(flags), storedStream: stored?.stream };
+  if (stored && options.stream && options.stream !== stored.stream) {
     throw usageError(
       `${flags.state} was not made with --stream ${options.stream}. Name another file.`,
     );

@@ -8,6 +8,7 @@ import { runCli, spawnCli } from "../../../testing/cli";
 import { eventually } from "../../../testing/eventually";
 import { holdBack, makeTrades, startExchange } from "../../../testing/exchange/exchange";
 import { tempFolder } from "../../../testing/folders";
+import { startMarketPair } from "../../../testing/market-pair";
 import { drive, readToEnd, tradesIn, writeAll } from "../../../testing/services/drive";
 import { hasJava, type KafkaService, startKafka } from "../../../testing/services/kafka";
 import { hasMariaDb, type MariaDbService, startMariaDb } from "../../../testing/services/mariadb";
@@ -135,6 +136,30 @@ describe.skipIf(!hasJava)("trades through Kafka", () => {
         kafka.url("live"),
       ]);
       expect(other.stderr).toMatch(/is for binance to kafka/);
+    });
+
+    it("leaves each market its own stream when it goes on from its state file", async () => {
+      const { spot, futures, flags, close } = await startMarketPair();
+      onTestFinished(close);
+      const state = ["--state", join(folder, "pair.state"), "--output", kafka.url("pair")];
+      await kafka.createTopic("pair");
+      const trades = makeTrades({ count: 2 });
+      for (const [run, trade] of trades.entries()) {
+        const relay = spawnCli(["relay", "binance,binance-futures", ...flags, ...state]);
+        onTestFinished(() => void relay.kill("SIGKILL"));
+        let stderr = "";
+        relay.stderr!.on("data", (text) => (stderr += text));
+        for (const exchange of [spot, futures]) await exchange.subscribed("BTCUSDT");
+        for (const exchange of [spot, futures]) exchange.publish([trade]);
+        await eventually(async () => expect(await read("pair")).toHaveLength(2 * (run + 1)));
+        relay.kill("SIGINT");
+        await once(relay, "close");
+        expect(stderr).not.toContain("stream");
+        await eventually(() => expect(spot.sessions.size + futures.sessions.size).toBe(0));
+      }
+      expect(namesOf(await readJson("pair")).join()).toBe(
+        "BTCUSDT 1000,BTCUSDT 1001,BTCUSDT.P 1000,BTCUSDT.P 1001",
+      );
     });
 
     it("marks made-up trades, so that a reader labels them", async () => {
