@@ -108,6 +108,25 @@ describe("several markets", () => {
     expect(await firstRow({ window: "5s" }, "BTCUSDT.P", 5000)).toContain("whose finest are 1m");
   });
 
+  it("leave a group's rows incomplete while one has been refused from the start", async () => {
+    const { urls, spot, futures } = await rig();
+    futures.refusal = futures.rest.refusal = { status: 451 };
+    const sourceOptions = { ...urls, symbols: ["BTCUSDT"] };
+    const { call, get, create } = await testServer({
+      engine: { source: "binance,binance-futures", sourceOptions },
+    });
+    const id = await create({ window: "100ms", combine: "BTC=BTCUSDT+BTCUSDT.P" });
+    await spot.subscribed("BTCUSDT");
+    spot.publish(makeTrades({ count: 5, everyMs: 100 }));
+    const middleRow = () =>
+      expect.poll(async () => (await get(`/api/windows/${id}/results?symbol=BTC`)).results[2], {
+        timeout: 30_000,
+      });
+    await middleRow().toMatchObject({ incomplete: true });
+    await call("PUT", "/api/source", { source: "binance" });
+    await middleRow().toMatchObject({ incomplete: false });
+  });
+
   it("are picked through the route, which has each one's status", async () => {
     const { urls, spot, futures } = await rig();
     futures.refusal = { status: 451 };

@@ -9,14 +9,15 @@ const SUSPECT = { afterMs: 3000, pauses: 5 };
 const PAUSE = { firstMs: 10_000, fades: 0.01 };
 
 /**
- * Says that a market's trades are unknown while it is away or oddly silent. Alone, it needs no such mark, as no window
- * closes without it. But other markets move the watermark on, and its windows must not close as whole.
+ * Says that a market's trades are unknown while it is away or oddly silent. Alone, it needs no such
+ * mark, as no window closes without it. But others move the watermark on, and its windows must not
+ * close as whole.
  */
 export class AbsenceMarks {
   readonly #feed: MarketFeed;
   /** By symbol, what the market itself last said of where its history ends. */
   readonly #ownEnds = new Map<string, number | null>();
-  #marked: string[] | null = null;
+  #marked: Set<string> | null = null;
   #newestTime = NaN;
   #longestPauseMs = PAUSE.firstMs;
 
@@ -29,7 +30,7 @@ export class AbsenceMarks {
     if (delivery.kind === "trades") this.#notePauses(delivery.batch);
     if (delivery.kind !== "history-end") return true;
     this.#ownEnds.set(delivery.symbol, delivery.time);
-    return !this.#marked?.includes(delivery.symbol);
+    return !this.#marked?.has(delivery.symbol);
   }
 
   /** Whether the others have got further than its own pace explains. Its socket may have stalled. */
@@ -43,13 +44,16 @@ export class AbsenceMarks {
     if (this.#marked) return [];
     const { source, mark } = this.#feed;
     const splits = source.snapshotState() as BinanceSplit[];
-    this.#marked = splits.map(({ symbol }) => mark(symbol));
-    return splits.map(({ symbol, lastTime }) => historyEnd(mark(symbol), lastTime));
+    // A symbol that has yet to trade has no windows of its own, but its group has.
+    const ends = new Map(source.status().symbols?.map((symbol) => [mark(symbol), 0]));
+    for (const { symbol, lastTime } of splits) ends.set(mark(symbol), lastTime);
+    this.#marked = new Set(ends.keys());
+    return [...ends].map(([symbol, time]) => historyEnd(symbol, time));
   }
 
   /** Call it once all that the market had waiting has been handed over. */
   end(): Delivery[] {
-    const marked = this.#marked ?? [];
+    const marked = [...(this.#marked ?? [])];
     this.#marked = null;
     return marked.map((symbol) => historyEnd(symbol, this.#ownEnds.get(symbol) ?? null));
   }

@@ -201,7 +201,7 @@ export class JoinedMarkets implements TradeSource {
     void feed.source.close();
     this.#merger.takeRest(feed, () => {
       const split = joinedSplitOf(feed);
-      return split ? this.#noteAbsent(split) : [];
+      return [...feed.absence.end(), ...(split ? this.#noteAbsent(split) : [])];
     });
     this.#feeds = this.#feeds.filter((each) => each !== feed);
   }

@@ -26,7 +26,7 @@ export class MarketFeed {
   readonly absence = new AbsenceMarks(this);
   /** Numbered as the source's own table, so that a batch needs no rewriting. */
   readonly #markedSymbols = new SymbolTable();
-  #available: Promise<void> | null = null;
+  #isWaiting = false;
 
   constructor(market: MarketName, source: MarketSource, isTapesOwn: boolean) {
     this.market = market;
@@ -57,8 +57,10 @@ export class MarketFeed {
 
   /** One request serves all the waits. Another for each would pile up on a quiet market. */
   whenAvailable(wake: () => void): void {
-    this.#available ??= this.source.isAvailable().then(() => {
-      this.#available = null;
+    if (this.#isWaiting) return;
+    this.#isWaiting = true;
+    void this.source.isAvailable().then(() => {
+      this.#isWaiting = false;
       wake();
     });
   }
