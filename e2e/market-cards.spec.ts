@@ -71,7 +71,7 @@ test("combines a coin's markets, and tells their late trades apart", async ({
   await expect(panel).toContainText("Volume lost4");
   await expect(dashboard.advice).toContainText("7 trades");
   const lags = (market: string) => panel.getByRole("img", { name: `${market}: each trade's lag` });
-  await expectShapes(series(lags("Futures"), "updated"), 1);
+  await expectShapes(series(lags("BTCUSDT.P"), "updated"), 1);
   await expectShapes(series(lags("BTCUSDT"), "updated"), 0);
   await dashboard.overlay("Tight", "Daily VWAP with bands");
   // All seven trades, the dropped one too: 1,101.018 ÷ 11.
@@ -181,6 +181,12 @@ test("every card says what it waits for while the feed is silent", async ({
   rewrite(({ source }) => (source.state = "reconnecting"));
   await expect(candles).toContainText("Waiting for a trade: the source is reconnecting");
   await expect(dashboard.button(/^Fire by the clock/)).toHaveCount(0);
+
+  // After a restart, the tape's clock stands until the exchange answers.
+  rewrite((status) =>
+    Object.assign(status, { now: 0 }, { source: { ...status.source, state: "connecting" } }),
+  );
+  await expect(candles).toContainText("Waiting for a trade: the source is connecting");
 
   rewrite((status) => (status.playback = { playing: false, speed: 1 }));
   await expect(tight).toContainText("Waiting for the recording, which is paused");

@@ -147,6 +147,7 @@ function WindowFacts({
   const isLong = spansDays(row);
   const compared = comparedWith !== null && !overlaidSymbol && !!other && other.row.trades > 0;
   const bps = overlaidSymbol && other ? basisOf([point], [other]).get(point) : undefined;
+  const noBasis = other && (row.incomplete || other.row.incomplete) ? "incomplete" : NO_VALUE;
   const hasBasis = overlaidSymbol !== null && model.placement.stepMs !== null;
   return (
     <>
@@ -166,7 +167,7 @@ function WindowFacts({
           compared &&
             row.trades > 0 && ["Apart", formatBasisPoints(basisPoints(point.vwap, other.vwap))],
           hasBasis && [overlaidSymbol, average(other?.row.vwap ?? null)],
-          hasBasis && ["Difference", bps === undefined ? NO_VALUE : formatSignedBasisPoints(bps)],
+          hasBasis && ["Difference", bps === undefined ? noBasis : formatSignedBasisPoints(bps)],
           ["Open", price(row.open)],
           ["High", price(row.high)],
           ["Low", price(row.low)],

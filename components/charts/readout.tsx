@@ -2,6 +2,7 @@ import { X } from "lucide-react";
 import type { ReactNode } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
 import { compare, describeComparison } from "../../lib/charts/comparison";
+import { whyNoKlines } from "../../lib/charts/history";
 import { pointsWithin } from "../../lib/charts/points";
 import { describeAnchored, describeDay } from "../../lib/charts/running";
 import { averagePlaces, formatExact, formatFixed } from "../../lib/format/numbers";
@@ -93,15 +94,17 @@ function ComparedLine({ model: { id, placement, range, comparedWith } }: LinePro
   );
 }
 
-/** Why the left of the chart is bare, where that is not for lack of trading. */
-function BareLeft({ model: { id, range, rowsMax } }: LineProps): ReactNode {
+/** Why the left of the chart is bare, or lacks the other market, where that is not for lack of trading. */
+function BareLeft({ model: { id, range, rowsMax, overlaidSymbol } }: LineProps): ReactNode {
   const text = useDashboard(({ series, status }) => {
-    const { points = [], history } = series[id] ?? {};
+    const { points = [] } = series[id] ?? {};
     if (points.length >= rowsMax && points[0]!.row.start > range.from)
       return `Only the newest ${formatExact(rowsMax)} windows are drawn. Zoom in for older ones.`;
     // Of a file or a feed of one's own, nobody expects klines.
-    const lacksKlines = history?.state === "none" && status?.symbolsEditable;
-    return lacksKlines && (history.tradesFrom ?? -Infinity) > range.from ? history.message : null;
+    if (!status?.symbolsEditable) return null;
+    const own = whyNoKlines(series[id], range.from);
+    const overlaid = overlaidSymbol && whyNoKlines(series[comparedKey(id)], range.from);
+    return own ?? (overlaid && `${overlaidSymbol}: ${overlaid}`);
   });
   return text && <p className="text-muted">{text}</p>;
 }
@@ -129,7 +132,7 @@ export function Readout({ model, isLive }: LineProps & { isLive: boolean }): Rea
       <SharesLine model={model} />
       <HistoryNote id={id} others={[day.history, anchored.history, overlaidHistory]} />
       <BareLeft model={model} />
-      <WaitingNote {...{ id, symbol, settings }} />
+      <WaitingNote {...{ id, symbol, settings }} overlaidSymbol={model.overlaidSymbol} />
     </div>
   );
 }

@@ -7,6 +7,7 @@ import { useDashboard, useServices } from "../../lib/store/context";
 import {
   causeOfSilence,
   describeMarketsDown,
+  isDisconnected,
   isPaused,
   isSilent,
   unfollowedAmong,
@@ -20,14 +21,20 @@ import {
   tapeClock,
 } from "../../lib/store/state";
 import { describeStandstill, describeWait, isOverdue } from "../../lib/windows/waiting";
-import { useSteady } from "../ui/use-steady";
+import { useLasting, useSteady } from "../ui/use-steady";
 import type { ChartSubject } from "./chart-model";
 
 const QUIET_OFFERED_MS = 2000;
 /** A source that gets no trades reconnects now and then. So brief a change is not worth a word. */
 const STATE_HELD_MS = 2500;
 
-type NoteProps = Pick<ChartSubject, "id" | "symbol" | "settings">;
+type NoteProps = Pick<ChartSubject, "id" | "symbol" | "settings"> &
+  Partial<Pick<ChartSubject, "overlaidSymbol">>;
+
+/** Those whose trades the card draws. */
+function drawnSymbols({ settings, symbol, overlaidSymbol }: NoteProps): string[] {
+  return [symbol, overlaidSymbol].flatMap((each) => (each ? membersOf(settings, each) : []));
+}
 
 /** The status, if the card shows the source's present: a Flink job's has a feed of its own. */
 function presentStatus(state: DashboardState, id: string): Status | null {
@@ -53,14 +60,18 @@ function wouldQuietHelp(state: DashboardState, id: string, settings: Settings): 
   return !!next && isOverdue(next.end, settings, own.progress, clock);
 }
 
-function describeWaiting(state: DashboardState, card: NoteProps, cause: string): string | null {
+function describeWaiting(
+  state: DashboardState,
+  card: NoteProps,
+  { cause, isDown }: { cause: string; isDown: boolean },
+): string | null {
   const { id, settings } = card;
   const series = state.series[id];
   if (!series) return null;
   const status = presentStatus(state, id);
   if (status && isPaused(status)) return "Waiting for the recording, which is paused";
   const now = tapeClock(state, id);
-  if (isFeedSilent(state, id))
+  if (isFeedSilent(state, id) || (status && isDown))
     return describeStandstill(settings, series.progress, { ...state.pace, now }, cause);
   const isOpen = series.points.at(-1)?.row.state === "open";
   const awaited = isOpen && describeWait(settings, series.progress, now);
@@ -69,12 +80,11 @@ function describeWaiting(state: DashboardState, card: NoteProps, cause: string):
 
 /** Why a card gets no trades or its windows stay open, and `quiet` if that would let them fire. */
 export function WaitingNote(card: NoteProps): ReactNode {
-  const { id, symbol, settings } = card;
-  const members = membersOf(settings, symbol);
+  const { id, symbol } = card;
   const abandoned = useDashboard((state) => isCardAbandoned(state, id));
   const unfollowed = useDashboard((state) =>
     isReplayable(state, id) && !isRewound(state)
-      ? unfollowedAmong(state.status, members).join(" and ")
+      ? unfollowedAmong(state.status, drawnSymbols(card)).join(" and ")
       : "",
   );
   if (abandoned)
@@ -90,7 +100,7 @@ export function WaitingNote(card: NoteProps): ReactNode {
 }
 
 function FeedNote(card: NoteProps): ReactNode {
-  const { id, symbol, settings } = card;
+  const { id, settings } = card;
   const { actions } = useServices();
   const cause = useSteady(
     useDashboard(({ status }) => (status ? causeOfSilence(status) : "")),
@@ -100,16 +110,18 @@ function FeedNote(card: NoteProps): ReactNode {
     useDashboard(({ status }) => status?.source.state === "live"),
     STATE_HELD_MS,
   );
-  const marketsDown = useSteady(
-    useDashboard(
-      ({ status }) => status && describeMarketsDown(status, membersOf(settings, symbol)),
-    ),
+  const isDown = useLasting(
+    useDashboard(({ status }) => !!status && isDisconnected(status.source)),
     STATE_HELD_MS,
   );
+  const marketsDown = useDashboard(
+    ({ status }) => status && describeMarketsDown(status, drawnSymbols(card)),
+  );
+  const isMarketDown = useLasting(!!marketsDown, STATE_HELD_MS);
   const othersFlow = useDashboard(
     (state) => !!presentStatus(state, id) && !isFeedSilent(state, id),
   );
-  const waiting = useDashboard((state) => describeWaiting(state, card, cause));
+  const waiting = useDashboard((state) => describeWaiting(state, card, { cause, isDown }));
   const helps = useDashboard((state) => wouldQuietHelp(state, id, settings));
   const editable = useDashboard((state) =>
     canEdit(state) ? state.windows?.find((entry) => entry.id === id) : undefined,
@@ -117,7 +129,7 @@ function FeedNote(card: NoteProps): ReactNode {
   const quiet = formatDuration(QUIET_OFFERED_MS);
   return (
     <>
-      {marketsDown && othersFlow && <p className="text-warn">{marketsDown}</p>}
+      {isMarketDown && othersFlow && <p className="text-warn">{marketsDown}</p>}
       {waiting && <p className="text-warn">{waiting}</p>}
       {helps && isLive && editable && !whyNoQuiet(settings.watermark, settings.time) && (
         <button

@@ -148,8 +148,8 @@ function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture 
     expected.map((each) => splitSymbol(each).market),
   );
   const nameOf = (market: MarketName | null): string =>
-    market === null && home === null && symbol !== undefined
-      ? expected.filter((each) => splitSymbol(each).market === null).join(", ")
+    home === null && symbol !== undefined
+      ? expected.filter((each) => splitSymbol(each).market === market).join(", ")
       : marketLabel(market, home);
   const delays = picture ? delaysOf({ picture, settings }) : [];
   const lags = lagTicks(Math.max(greatestLag(picture?.cells), ...delays.map(({ delay }) => delay)));
@@ -192,7 +192,12 @@ function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture 
                   padding={{ top: 6, bottom: 4 }}
                   x={{
                     domain: [picture.from, picture.to],
-                    ...timeTicks(picture.from, picture.to, (plotWidth + AXIS_PX) / 70, clock),
+                    ...timeTicks(
+                      picture.from,
+                      picture.to,
+                      (plotWidth + (areSeveral ? 0 : AXIS_PX)) / 70,
+                      clock,
+                    ),
                   }}
                   y={{ domain: [0, lags.end], ...lags, ...(!isLast && { label: () => "" }) }}
                 >

@@ -179,22 +179,24 @@ function Rows({
               id={`${id}-${index}`}
               role="option"
               aria-selected={index === active}
-              className="absolute inset-x-0 flex h-6 cursor-pointer items-center gap-2 px-3 whitespace-nowrap hover:bg-hover aria-selected:bg-hover aria-selected:shadow-[inset_2px_0_var(--color-accent)]"
+              className={`absolute inset-x-0 flex h-6 cursor-pointer items-center px-3 whitespace-nowrap hover:bg-hover aria-selected:bg-hover aria-selected:shadow-[inset_2px_0_var(--color-accent)] ${origin ? "gap-1.5 text-2xs" : "gap-2"}`}
               style={{ top: start }}
               onClick={() => choose(index)}
             >
               <OutcomeMark outcome={event.outcome} />
               <span className="sr-only">{OUTCOME_LOOKS[event.outcome].label}</span>
               <span className="text-soft">{formatTime(event.time, clock, 1)}</span>
-              {origin && <span className="max-w-24 truncate text-2xs font-medium">{origin}</span>}
+              {origin && <span className="max-w-24 truncate font-medium">{origin}</span>}
               <span className="flex-1 truncate text-right">
                 {formatCompact(event.quantity)}{" "}
                 {symbol
                   ? `at ${formatFixed(event.price, Math.max(tickPlaces, placesOf(event.price)))}`
-                  : event.symbol}
+                  : origin
+                    ? splitSymbol(event.symbol).bare
+                    : event.symbol}
               </span>
               <span
-                className={`text-right text-2xs text-muted ${isCrowded ? "min-w-12" : "min-w-22"}`}
+                className={`text-right text-2xs text-muted ${isCrowded ? "min-w-9" : "min-w-22"}`}
               >
                 <span className={isCrowded ? "sr-only" : undefined}>needed </span>
                 {formatSpan(event.neededDelay)}

@@ -9,3 +9,8 @@ export function useSteady<Value>(value: Value, holdMs: number): Value {
   }, [value, holdMs]);
   return steady;
 }
+
+/** Whether a trouble has lasted `holdMs`. Its end counts at once. */
+export function useLasting(isPresent: boolean, holdMs: number): boolean {
+  return useSteady(isPresent, holdMs) && isPresent;
+}

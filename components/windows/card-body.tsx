@@ -26,6 +26,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const hasRows = useDashboard(({ series }) => series[id] && series[id].points.length > 0);
   const history = useDashboard(({ series }) => series[id]?.history);
   const cutOff = useDashboard(({ connection }) => connection === "lost");
+  const simulated = useDashboard(({ status }) => status?.source.simulated);
   const rewound = useDashboard(isRewound);
   const settings = settingsOf(entry);
   const viewport = boundedViewport(view, placementOf(settings.shape));
@@ -48,12 +49,24 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const panned = viewport.to !== undefined;
   // A panned chart stays while it is empty, so that the drag can go on.
   const isBare = !hasRows && (view.table || !panned);
-  if (hasRows === undefined || (isBare && history?.state === "loading"))
+  if (hasRows === undefined)
     return <Placeholder icon={LoaderCircle} title="Loading history" busy />;
+  if (isBare && history?.state === "loading") {
+    return (
+      <Placeholder icon={LoaderCircle} title="Loading klines" busy>
+        <div className="transition-opacity delay-1000 starting:opacity-0">
+          The tape has no windows of {symbol} {panned ? "here" : "yet"}.
+          {!simulated && " Klines can take a minute or more, since the exchange limits requests."}
+        </div>
+        <WaitingNote {...{ id, symbol, settings }} />
+      </Placeholder>
+    );
+  }
   if (isBare && history?.state === "failed") {
     return (
       <Placeholder icon={CloudOff} title="Klines failed to load. Trying again.">
         {history.message}
+        <WaitingNote {...{ id, symbol, settings }} />
       </Placeholder>
     );
   }

@@ -5,13 +5,18 @@ import type { ChartPoint } from "./points";
 /** How far another market's VWAP lies above a window's own, in basis points. */
 export type Basis = Map<ChartPoint, number>;
 
-/** A window has a figure only if both markets traded in the very same span of time. */
+/**
+ * A window has a figure only if both markets traded in the very same span of time. If either lacks
+ * trades, the price's move within the window would pass for a difference between them.
+ */
 export function basisOf(points: readonly ChartPoint[], others: readonly ChartPoint[]): Basis {
   const byEnd = new Map(others.map((other) => [other.row.end, other]));
   const basis: Basis = new Map();
   for (const point of points) {
     const other = byEnd.get(point.row.end);
-    const bps = other?.row.start === point.row.start ? basisPoints(other.vwap, point.vwap) : NaN;
+    if (other?.row.start !== point.row.start || point.row.incomplete || other.row.incomplete)
+      continue;
+    const bps = basisPoints(other.vwap, point.vwap);
     if (Number.isFinite(bps)) basis.set(point, bps);
   }
   return basis;
@@ -20,7 +25,7 @@ export function basisOf(points: readonly ChartPoint[], others: readonly ChartPoi
 export function describeBasis(basis: Basis): string {
   const figures = [...basis.values()];
   const last = figures.at(-1);
-  if (last === undefined) return "no window here has trades on both";
+  if (last === undefined) return "no complete window here has trades on both";
   const mean = figures.reduce((sum, bps) => sum + bps) / figures.length;
   return `last ${formatSignedBasisPoints(last)}, mean ${formatSignedBasisPoints(mean)}`;
 }

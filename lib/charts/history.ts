@@ -15,6 +15,20 @@ export function hasKlines(history: HistoryReport | undefined): history is Histor
   return history !== undefined && history.state !== "none";
 }
 
+/** Why no klines fill the time from `from` to the first of these rows, if that time is bare. */
+export function whyNoKlines(
+  rows: { points: readonly ChartPoint[]; history?: HistoryReport | undefined } | undefined,
+  from: number,
+): string | undefined {
+  if (rows?.history?.state !== "none") return undefined;
+  // A group has rows from its first member's trades on, and `tradesFrom` is its last member's.
+  const begin = Math.min(
+    rows.history.tradesFrom ?? -Infinity,
+    rows.points[0]?.row.start ?? Infinity,
+  );
+  return begin > from ? rows.history.message : undefined;
+}
+
 export function restsOnKlines({ origin }: WindowResult): boolean {
   return origin === "klines" || origin === "mixed";
 }

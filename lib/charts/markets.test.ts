@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { point } from "../testing/rows";
 import { basisBars, basisOf, describeBasis } from "./basis";
+import { whyNoKlines } from "./history";
 import { lagsByMarket } from "./lag-markets";
 import { formatVolumeShare, shareIn, sharesWithin } from "./shares";
 
@@ -25,10 +26,15 @@ describe("the difference between two markets", () => {
     expect(basisOf([point(0, 1, { vwap: null })], others).size).toBe(0);
   });
 
+  it("has no figure for a window that is incomplete on either", () => {
+    const [whole, partial] = [[point(0, 1)], [point(0, 1, { vwap: "101", incomplete: true })]];
+    expect([basisOf(whole, partial).size, basisOf(partial, whole).size]).toEqual([0, 0]);
+  });
+
   it("is summed up with its sign", () => {
     expect(describeBasis(basis)).toBe("last −1.00 bps, mean +1.00 bps");
     expect(describeBasis(basisOf([own[4]], others))).toBe("last 0.00 bps, mean 0.00 bps");
-    expect(describeBasis(new Map())).toBe("no window here has trades on both");
+    expect(describeBasis(new Map())).toBe("no complete window here has trades on both");
   });
 
   it("is drawn up and down from zero, and as a dash where there is none", () => {
@@ -70,6 +76,11 @@ describe("shares of the volume", () => {
       "100%",
     ]);
   });
+});
+
+it("a lack of klines is explained only where it leaves the chart bare", () => {
+  const rows = { points: [point(5, 6)], history: { state: "none", message: "why", tradesFrom: 9 } };
+  expect([4, 5].map((from) => whyNoKlines(rows, from))).toEqual(["why", undefined]);
 });
 
 it("the lag picture is parted by market, the tape's own first", () => {

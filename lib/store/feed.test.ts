@@ -66,6 +66,8 @@ it("a market that is down is named for its own symbols only", () => {
   expect(describeMarketsDown(status, ["BTCUSDT", "BTCUSDT.P"])).toBe(
     "No new trades of BTCUSDT.P: Futures is reconnecting",
   );
+  const allDown = { source: { ...status.source, state: "reconnecting" } };
+  expect(describeMarketsDown(allDown, ["BTCUSDT.P"])).toBeNull();
 });
 
 it("a group is live while one member is followed, and a source with no list follows all", () => {

@@ -1,5 +1,5 @@
-import { splitSymbol } from "../../engine/trades/market-symbols";
 import type { Status } from "../api/status";
+import { kindOfSymbol } from "../source/markets";
 import { homeMarketOf, marketLabel } from "../windows/markets";
 import { SILENCE_NOTED_MS } from "../windows/waiting";
 
@@ -50,6 +50,11 @@ const TROUBLES: Partial<Record<Status["source"]["state"], string>> = {
   failed: "has failed",
 };
 
+/** No trade can come. After a restart the tape's clock stands meanwhile, so it shows no silence. */
+export function isDisconnected({ state }: Pick<Status["source"], "state">): boolean {
+  return state === "connecting" || state === "reconnecting" || state === "failed";
+}
+
 /** Why no symbol has trades, if the feed is silent. */
 export function causeOfSilence({ source }: Status): string {
   const trouble = TROUBLES[source.state];
@@ -57,10 +62,12 @@ export function causeOfSilence({ source }: Status): string {
 }
 
 /** Says which of these symbols get no trades because their market is down, while another is up. */
-export function describeMarketsDown({ source }: Status, symbols: readonly string[]): string | null {
+export function describeMarketsDown(status: Status, symbols: readonly string[]): string | null {
+  const { source } = status;
+  if (isDisconnected(source)) return null;
   const home = homeMarketOf(source);
   const notes = (source.markets ?? []).flatMap(({ kind, state }) => {
-    const own = symbols.filter((symbol) => (splitSymbol(symbol).market ?? home) === kind);
+    const own = symbols.filter((symbol) => kindOfSymbol(status, symbol) === kind);
     if (own.length === 0 || !TROUBLES[state]) return [];
     const market = marketLabel(homeMarketOf({ kind }), home);
     return [`No new trades of ${own.join(" or ")}: ${market} ${TROUBLES[state]}`];
