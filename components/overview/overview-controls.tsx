@@ -41,8 +41,9 @@ export function FollowBusiest(): ReactNode {
     setAsking(true);
     await actions.followBusiest(BUSIEST).finally(() => setAsking(false));
     const added = count() - before;
+    const where = store.getState().status?.source.markets ? " over all markets" : "";
     const text =
-      added > 0 ? `Added ${plural(added, "symbol")}` : "The busiest are followed already";
+      added > 0 ? `Added ${plural(added, "symbol")}${where}` : "The busiest are followed already";
     store.setState({ toast: { text } });
   };
   const Icon = isAsking ? LoaderCircle : TrendingUp;

@@ -83,7 +83,7 @@ export function TopBar(): ReactNode {
         <Help />
         {readOnly && (
           <Badge>
-            <Eye size={11} aria-hidden /> Read-only
+            <Eye size={11} aria-hidden /> <span className="max-sm:sr-only">Read-only</span>
           </Badge>
         )}
         {editable && (

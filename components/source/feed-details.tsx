@@ -3,7 +3,7 @@ import type { MarketStatus } from "../../engine/io/trade-source";
 import type { Status } from "../../lib/api/status";
 import { formatBytes, formatExact, plural } from "../../lib/format/numbers";
 import { formatSpan, formatTime } from "../../lib/format/times";
-import { kindOfSymbol, marketStatuses } from "../../lib/source/markets";
+import { formatFeedLag, kindOfSymbol, marketStatuses } from "../../lib/source/markets";
 import { useDashboard } from "../../lib/store/context";
 import { Figures } from "../ui/notes";
 import { NamedState } from "./state-dot";
@@ -41,7 +41,7 @@ function MarketHealth({ status, market }: { status: Status; market: MarketStatus
         rows={[
           !isOneOfSeveral && ["Source", label],
           stream !== undefined && ["Stream", stream],
-          feedLagMs !== undefined && ["Feed lag", formatSpan(feedLagMs)],
+          feedLagMs !== undefined && ["Feed lag", formatFeedLag(market)],
           clockOffsetMs !== undefined && [
             "Server clock",
             `${formatSpan(Math.abs(clockOffsetMs))} ${clockOffsetMs < 0 ? "ahead of" : "behind"} the exchange`,

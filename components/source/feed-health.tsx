@@ -2,7 +2,7 @@ import { Activity } from "lucide-react";
 import type { ReactNode } from "react";
 import { formatExact, plural } from "../../lib/format/numbers";
 import { formatSpan } from "../../lib/format/times";
-import { shortLabel } from "../../lib/source/markets";
+import { formatFeedLag, shortLabel } from "../../lib/source/markets";
 import { useDashboard } from "../../lib/store/context";
 import { Flyout } from "../ui/overlays";
 import { FeedDetails } from "./feed-details";
@@ -50,13 +50,11 @@ export function FeedHealth(): ReactNode {
               name={`${shortLabel(market)} lag`}
               warn={market.state !== "live"}
             >
-              {market.state === "live" && market.feedLagMs !== undefined
-                ? formatSpan(market.feedLagMs)
-                : "–"}
+              {formatFeedLag(market)}
             </Figure>
           ))}
           {!markets && feedLagMs !== undefined && (
-            <Figure name="Feed lag">{formatSpan(feedLagMs)}</Figure>
+            <Figure name="Feed lag">{formatFeedLag(status.source)}</Figure>
           )}
           {!markets && clockOffsetMs !== undefined && (
             <Figure name="Clock offset">{formatSpan(clockOffsetMs)}</Figure>

@@ -9,6 +9,9 @@ import { canEdit } from "../../lib/store/state";
 import { MenuCheck, MenuHeading, MenuItem, MenuRule } from "../ui/menu";
 import { NamedState } from "./state-dot";
 
+/** Among several ticks, another would seem to add a market. */
+const INSTEAD = <span className="ml-auto text-muted">instead</span>;
+
 /** The sources to switch to. Each of several markets is ticked, and has its own state. */
 export function SourceItems(): ReactNode {
   const { actions } = useServices();
@@ -24,7 +27,9 @@ export function SourceItems(): ReactNode {
             key={kind}
             checked={kind === source?.kind || market !== undefined}
             disabled={!editable}
-            aside={market && <NamedState state={market.state} />}
+            aside={
+              market ? <NamedState state={market.state} /> : editable && source?.markets && INSTEAD
+            }
             onCheckedChange={(on) =>
               on && actions.report(actions.switchSource(kind as SourceChoice))
             }

@@ -20,6 +20,7 @@ export function PlaybackBanner({
   const { actions, rewind } = useServices();
   if (!playback || source.download) return null;
   const ended = source.state === "ended" || source.state === "failed";
+  const [is, has] = /^[\d,]+ files$/.test(source.label) ? ["are", "have"] : ["is", "has"];
   const speed = String(playback.speed);
   const speeds = SPEEDS.includes(speed) ? SPEEDS : [speed, ...SPEEDS];
   const setSpeed = (text: string): void =>
@@ -33,10 +34,8 @@ export function PlaybackBanner({
       title={source.label}
       details={[
         ended
-          ? recordedDay
-            ? "is a recording, and has ended."
-            : "has ended."
-          : "is a recording, not the market now.",
+          ? `${recordedDay ? `${is} a recording, and ` : ""}${has} ended.`
+          : `${is} a recording, not the market now.`,
       ]}
     >
       {source.progress !== undefined && <ProgressBar label="Played" share={source.progress} />}

@@ -1,6 +1,6 @@
 import type { OverviewRow } from "../../engine/queries/overview/overview";
 import { splitSymbol } from "../../engine/trades/market-symbols";
-import { searchLetters } from "../source/symbols";
+import { isFoundBy, searchLetters } from "../source/symbols";
 import { COLUMNS, type FigureKey } from "./columns";
 
 export interface RowOrder {
@@ -48,6 +48,6 @@ export function inHeldOrder(rows: readonly OverviewRow[], held: readonly string[
 export function matchingRows(rows: readonly OverviewRow[], text: string): readonly OverviewRow[] {
   const letters = searchLetters(text);
   return rows.filter(({ symbol, members = [] }) =>
-    [symbol, ...members].some((each) => searchLetters(each).includes(letters)),
+    [symbol, ...members].some((each) => isFoundBy(letters, each)),
   );
 }

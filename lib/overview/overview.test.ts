@@ -54,6 +54,7 @@ describe("the order", () => {
   it("finds a group by a member, in any spelling", () => {
     const group = row("BTC", { members: ["BTCUSDT", "BTCUSDT.P"] });
     expect(names(matchingRows([...rows, group], "c/usdt.p"))).toBe("BTC");
+    expect(names(matchingRows([...rows, group], "btc.p"))).toBe("BTC");
   });
 });
 

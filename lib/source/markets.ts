@@ -6,6 +6,8 @@ import {
   splitSymbol,
 } from "../../engine/trades/market-symbols";
 import type { SourceChoice, Status } from "../api/status";
+import { NO_VALUE } from "../format/numbers";
+import { formatSpan } from "../format/times";
 
 export const SOURCE_NAMES: Record<SourceChoice, string> = {
   binance: "Binance spot",
@@ -29,6 +31,11 @@ export function liveMarkets(status: Status | null): MarketName[] {
 
 export function shortLabel({ kind, label }: MarketStatus): string {
   return isMarketName(kind) ? MARKET_SHORT_LABELS[kind] : label;
+}
+
+/** A market that is not live has only the lag of its last trades, which says nothing of now. */
+export function formatFeedLag({ state, feedLagMs }: MarketStatus): string {
+  return state === "live" && feedLagMs !== undefined ? formatSpan(feedLagMs) : NO_VALUE;
 }
 
 /** The `kind` of the market or source that a symbol's trades come from. */

@@ -2,7 +2,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import { Actions } from "../store/actions";
 import { createDashboardStore, setView } from "../store/state";
 import { headlineOf } from "./headline";
-import { sharedNotices } from "./markets";
+import { formatFeedLag, sharedNotices } from "./markets";
 import { byCoin, fitTabs, matchSymbols, searchLetters } from "./symbols";
 
 const spot = { kind: "binance", label: "Binance spot", state: "live", notices: [] };
@@ -42,6 +42,11 @@ it("tells the source's own notices from its markets'", () => {
   const markets = [spot, { ...futures, notices: ["Refused."] }];
   const notices = ["Binance USD-M futures: Refused.", "--symbols overrides the page."];
   expect(sharedNotices(storeWith({ markets, notices }).getState().status!)).toEqual([notices[1]]);
+});
+
+it("gives no lag for a market that is down", () => {
+  const lags = ["live", "reconnecting"].map((state) => formatFeedLag({ state, feedLagMs: 12 }));
+  expect(lags).toEqual(["12 ms", "–"]);
 });
 
 describe("symbols", () => {

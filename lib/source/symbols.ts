@@ -44,10 +44,15 @@ export function searchLetters(text: string): string {
   return text.toUpperCase().replace(/[\s/_-]/g, "");
 }
 
-/**
- * The `known` symbols that match, and the `listed` ones that the source found, nearest first. A mark
- * in the search, as in `BTC.P`, keeps to that market.
- */
+/** A mark in the search, as in `BTC.P`, keeps to that market. */
+export function isFoundBy(search: string, symbol: string): boolean {
+  const letters = searchLetters(symbol);
+  const [wanted, { bare, market }] = [splitSymbol(search), splitSymbol(letters)];
+  const isOfMarket = wanted.market !== null && market === wanted.market;
+  return letters.includes(search) || (isOfMarket && bare.includes(wanted.bare));
+}
+
+/** The `known` symbols that match, and the `listed` ones that the source found, nearest first. */
 export function matchSymbols(
   search: string,
   known: readonly string[],
@@ -55,11 +60,7 @@ export function matchSymbols(
 ): string[] {
   if (search === "") return byCoin(known);
   const wanted = splitSymbol(search);
-  const matches = known.filter((symbol) => {
-    const { bare, market } = splitSymbol(searchLetters(symbol));
-    const isOfMarket = wanted.market !== null && market === wanted.market;
-    return searchLetters(symbol).includes(search) || (isOfMarket && bare.includes(wanted.bare));
-  });
+  const matches = known.filter((symbol) => isFoundBy(search, symbol));
   const rank = (symbol: string): number => {
     const { bare } = splitSymbol(symbol);
     if (symbol === search) return 0;
