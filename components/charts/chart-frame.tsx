@@ -4,7 +4,7 @@ import { TIME_AXIS_PX } from "../../lib/charts/layout";
 import { linearScale, type Scale } from "../../lib/charts/paths";
 import type { Ticks } from "../../lib/charts/ticks";
 
-interface Axis extends Ticks {
+export interface Axis extends Ticks {
   domain: [number, number];
 }
 

@@ -104,7 +104,7 @@ function BareLeft({ model: { id, range, rowsMax, overlaidSymbol } }: LineProps):
     if (!status?.symbolsEditable) return null;
     const own = whyNoKlines(series[id], range.from);
     const overlaid = overlaidSymbol && whyNoKlines(series[comparedKey(id)], range.from);
-    return own ?? (overlaid && `${overlaidSymbol}: ${overlaid}`);
+    return own ?? (overlaid && `No klines of ${overlaidSymbol} for the earlier windows.`);
   });
   return text && <p className="text-muted">{text}</p>;
 }

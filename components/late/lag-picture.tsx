@@ -6,13 +6,13 @@ import { lagsByMarket } from "../../lib/charts/lag-markets";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import { lagTicks, timeTicks, toLagAxis } from "../../lib/charts/ticks";
 import { formatCompact } from "../../lib/format/numbers";
-import { formatSpan } from "../../lib/format/times";
+import { type Clock, formatSpan } from "../../lib/format/times";
 import { useDashboard } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { homeMarket } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { marketLabel } from "../../lib/windows/markets";
-import { ChartFrame, type Scales } from "../charts/chart-frame";
+import { type Axis, ChartFrame, type Scales } from "../charts/chart-frame";
 import { LATE_OUTCOMES, OUTCOME_LOOKS } from "../ui/outcome-mark";
 import { Segmented } from "../ui/segmented";
 import { useSize } from "../ui/use-element";
@@ -132,6 +132,16 @@ const AXIS_PX = 52;
 /** Between two markets' charts, where only the last has the axis that they share. */
 const GUTTER_PX = 8;
 
+/** Half a label's width. Nearer an edge, it would run into the next market's. */
+const LABEL_MARGIN_PX = 22;
+
+function timeAxis({ from, to }: Picture, plotWidth: number, clock: Clock): Axis {
+  const ticks = timeTicks(from, to, (plotWidth + AXIS_PX) / 70, clock);
+  const marginMs = ((to - from) * LABEL_MARGIN_PX) / plotWidth;
+  const values = ticks.values.filter((time) => time >= from + marginMs && time <= to - marginMs);
+  return { ...ticks, values, domain: [from, to] };
+}
+
 /** Colour and shape say the outcome, so each market gets a chart of its own, on the same scales. */
 function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture }): ReactNode {
   const box = useRef<HTMLDivElement>(null);
@@ -190,15 +200,7 @@ function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture 
                 <ChartFrame
                   {...{ width: plotWidth + axisWidth, height, axisWidth }}
                   padding={{ top: 6, bottom: 4 }}
-                  x={{
-                    domain: [picture.from, picture.to],
-                    ...timeTicks(
-                      picture.from,
-                      picture.to,
-                      (plotWidth + (areSeveral ? 0 : AXIS_PX)) / 70,
-                      clock,
-                    ),
-                  }}
+                  x={timeAxis(picture, plotWidth, clock)}
                   y={{ domain: [0, lags.end], ...lags, ...(!isLast && { label: () => "" }) }}
                 >
                   {(scales) => (

@@ -26,7 +26,6 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const hasRows = useDashboard(({ series }) => series[id] && series[id].points.length > 0);
   const history = useDashboard(({ series }) => series[id]?.history);
   const cutOff = useDashboard(({ connection }) => connection === "lost");
-  const simulated = useDashboard(({ status }) => status?.source.simulated);
   const rewound = useDashboard(isRewound);
   const settings = settingsOf(entry);
   const viewport = boundedViewport(view, placementOf(settings.shape));
@@ -54,10 +53,10 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   if (isBare && history?.state === "loading") {
     return (
       <Placeholder icon={LoaderCircle} title="Loading klines" busy>
-        <div className="transition-opacity delay-1000 starting:opacity-0">
-          The tape has no windows of {symbol} {panned ? "here" : "yet"}.
-          {!simulated && " Klines can take a minute or more, since the exchange limits requests."}
-        </div>
+        <p className="transition-opacity delay-1000 starting:opacity-0">
+          The tape has no windows of {symbol} {panned ? "here" : "yet"}, and its klines have not
+          come.
+        </p>
         <WaitingNote {...{ id, symbol, settings }} />
       </Placeholder>
     );
