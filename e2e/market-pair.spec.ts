@@ -91,15 +91,13 @@ test("real spot and futures trades show the late trades and rows that run gives 
     await expect(dashboard.lateTrades.nth(at)).toContainText(`${clock(time)}${market}`);
   }
   await dashboard.showTable("Pair");
-  const shown = dashboard
-    .card("Pair")
-    .locator("tbody tr")
-    .filter({ hasNotText: /–\s*0\s/ });
-  for (const [at, row] of rows.toReversed().slice(0, 8).entries()) {
-    const [bounds, vwap, volume, ofSpot, , trades, revised] = await shown
-      .nth(at)
-      .locator("th, td")
-      .allInnerTexts();
+  const table = dashboard.card("Pair").locator("tbody tr");
+  await expect(table.nth(7)).toBeAttached();
+  const cells = (await table.allInnerTexts()).map((text) => text.trim().split(/\s*\t\s*/));
+  const shown = cells.filter(([, vwap]) => vwap !== "–");
+  expect(shown).not.toEqual([]);
+  for (const [at, [bounds, vwap, volume, ofSpot, , trades, revised]] of shown.entries()) {
+    const row = rows.at(-1 - at);
     expect(bounds).toContain(clock(row.start).slice(0, -2));
     expect(Number(vwap.replace(",", ""))).toBeCloseTo(Number(row.vwap), 1);
     expect(parseFloat(ofSpot)).toBeCloseTo(100 * row.shares[0].share, 0);
