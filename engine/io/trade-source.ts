@@ -64,6 +64,8 @@ export interface SourceStatus {
   notices: string[];
   /** The symbols subscribed to, where the source has such a list. */
   symbols?: string[];
+  /** Those of them whose stream has stopped while others flow, if there are any. */
+  silentSymbols?: string[];
   stream?: StreamKind;
   /** The share read of a file, or of a gap being filled: 0 to 1. */
   progress?: number;

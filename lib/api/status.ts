@@ -18,6 +18,10 @@ const marketStatus = z.object({
   simulated: z.boolean().describe("The trades are made up"),
   notices: z.array(z.string()),
   symbols: z.array(z.string()).optional().describe("The symbols subscribed to"),
+  silentSymbols: z
+    .array(z.string())
+    .optional()
+    .describe("Those whose stream has stopped while others flow"),
   stream: z.enum(["trade", "aggTrade"]).optional(),
   progress: z.number().optional().describe("The share read of a file or a gap: 0 to 1"),
   download: download.optional().describe("While its dumps are being downloaded"),

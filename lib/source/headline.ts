@@ -1,5 +1,6 @@
 import type { SourceState } from "../../engine/io/trade-source";
 import type { Status } from "../api/status";
+import { plural } from "../format/numbers";
 import type { DashboardState } from "../store/state";
 import { marketStatuses, shortLabel } from "./markets";
 import { unfollowedPageSymbol } from "./symbols";
@@ -39,7 +40,7 @@ function labelOf(status: Status): string {
   return [own!.label, ...others.map(shortLabel)].join(" + ");
 }
 
-/** It is plain `live` only if trades are coming from every market, and for the symbol shown. */
+/** It is plain `live` only if trades are coming from every market and stream, and for the symbol shown. */
 export function headlineOf(dashboard: DashboardState): SourceHeadline {
   const { status, connection } = dashboard;
   const label = status ? labelOf(status) : "";
@@ -53,6 +54,11 @@ export function headlineOf(dashboard: DashboardState): SourceHeadline {
   const symbol = unfollowedPageSymbol(dashboard);
   if (symbol) return { state: "unfollowed", label: symbol, mayPass: false };
   const behind = marketStatuses(status).filter(({ state }) => state !== "live");
+  const silent = source.silentSymbols ?? [];
+  if (behind.length === 0 && silent.length > 0) {
+    const which = silent.length === 1 ? silent[0] : plural(silent.length, "symbol");
+    return { state: "partly-live", label: `${which} silent`, mayPass: true };
+  }
   if (behind.length === 0) return { state: "live", label, mayPass: false };
   const named = behind.map(
     (market) => `${shortLabel(market)} ${STATE_NAMES[market.state].toLowerCase()}`,

@@ -30,6 +30,14 @@ describe("the top bar", () => {
     expect(headlineOf(store.getState())).toEqual({ state, label, mayPass });
   });
 
+  it.each([
+    [["ETHUSDT"], "ETHUSDT silent"],
+    [SYMBOLS, "3 symbols silent"],
+  ])("is not plain live while the streams of %j have stopped", (silentSymbols, label) => {
+    const headline = headlineOf(storeWith({ silentSymbols }).getState());
+    expect(headline).toMatchObject({ state: "partly-live", label });
+  });
+
   it("does not call a symbol live that is no longer followed", () => {
     const store = storeWith({ symbols: ["BTCUSDT"] });
     expect(headlineOf(store.getState()).state).toBe("live");

@@ -70,6 +70,12 @@ it("a market that is down is named for its own symbols only", () => {
   expect(describeMarketsDown(allDown, ["BTCUSDT.P"])).toBeNull();
 });
 
+it("a stream that has stopped is named on its own cards only", () => {
+  const status = { source: { kind: "binance", state: "live", silentSymbols: ["ETHUSDT"] } };
+  expect(describeMarketsDown(status, ["BTCUSDT"])).toBeNull();
+  expect(describeMarketsDown(status, ["ETHUSDT"])).toMatch(/^The stream of ETHUSDT has stopped/);
+});
+
 it("a group is live while one member is followed, and a source with no list follows all", () => {
   const status = { symbols: ["A", "A.P", "B"], source: { symbols: ["A"] }, playback: null };
   expect(unfollowedAmong(status, ["A", "A.P", "NEVER"])).toEqual(["A.P"]);

@@ -61,7 +61,7 @@ export function causeOfSilence({ source }: Status): string {
   return trouble ? `the source ${trouble}` : "the feed is silent";
 }
 
-/** Says which of these symbols get no trades because their market is down, while another is up. */
+/** Says which of these symbols get no trades while others do: their market is down, or their stream. */
 export function describeMarketsDown(status: Status, symbols: readonly string[]): string | null {
   const { source } = status;
   if (isDisconnected(source)) return null;
@@ -72,6 +72,9 @@ export function describeMarketsDown(status: Status, symbols: readonly string[]):
     const market = marketLabel(homeMarketOf({ kind }), home);
     return [`No new trades of ${own.join(" or ")}: ${market} ${TROUBLES[state]}`];
   });
+  const silent = symbols.filter((symbol) => source.silentSymbols?.includes(symbol));
+  if (notes.length === 0 && silent.length > 0)
+    return `The stream of ${silent.join(" and ")} has stopped: subscribing again`;
   return notes.join(". ") || null;
 }
 

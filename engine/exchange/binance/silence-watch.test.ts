@@ -35,8 +35,10 @@ describe.each([
     rig.venue.silence("ETHUSDT", "resubscribed");
     while (!isMarked(rig) && rig.simulation.now() < time + 7000) await rig.run(10);
     expect([endOf(rig), rig.notices]).toEqual([time, expect.stringMatching(NOTICE)]);
+    expect(rig.status.silentSymbols).toEqual(["ETHUSDT"]);
     await rig.run(2000);
     await expectMended(rig, 0);
+    expect(rig.status.silentSymbols).toBeUndefined();
   });
 
   test("gets a new socket if that doesn't help", async () => {

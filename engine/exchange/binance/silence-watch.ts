@@ -63,8 +63,12 @@ export class SilenceWatch {
     this.#listener = listener;
   }
 
+  silentSymbols(): string[] {
+    return this.#tracks.filter((track) => track.silent).map((track) => track.symbol);
+  }
+
   notices(): string[] {
-    const silent = this.#tracks.filter((track) => track.silent).map((track) => track.symbol);
+    const silent = this.silentSymbols();
     if (silent.length === 0) return [];
     return [
       `The stream has stopped for ${someNames(silent)}, while other symbols flow. Windows that lack ` +

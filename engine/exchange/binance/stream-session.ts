@@ -173,12 +173,14 @@ export class StreamSession {
     const { apparentLagMs } = this.#sequencer;
     const progress = this.#backfill.progress();
     const { state } = this.#connection;
+    const silentSymbols = this.#silences.silentSymbols();
     return {
       state: progress !== null && this.#backfill.connected ? "catching-up" : state,
       notices: [...this.#connection.notices(), ...this.#silences.notices()],
       reconnects: this.#connection.reconnects,
       klineCheck: { ...this.#klines.result },
       ...(progress !== null && { progress }),
+      ...(silentSymbols.length > 0 && { silentSymbols }),
       ...clock.figures(apparentLagMs),
     };
   }

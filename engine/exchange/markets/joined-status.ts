@@ -21,6 +21,7 @@ export function joinedStatus(feeds: readonly MarketFeed[], isHolding: boolean): 
     simulated: false,
     notices: [...new Set(notices)],
     symbols: all("symbols").flat(),
+    ...(all("silentSymbols").length > 0 && { silentSymbols: all("silentSymbols").flat() }),
     stream: own.stream,
     progress: state === "catching-up" ? Math.min(1, ...progresses) : undefined,
     reconnects: sum(all("reconnects")),

@@ -67,7 +67,11 @@ export class MarketFeed {
 
   status(): MarketStatus {
     const status = this.source.status();
-    return { ...status, symbols: status.symbols?.map(this.mark) };
+    return {
+      ...status,
+      symbols: status.symbols?.map(this.mark),
+      silentSymbols: status.silentSymbols?.map(this.mark),
+    };
   }
 
   #marked(delivery: Delivery, isAlone: boolean): Delivery {
