@@ -81,7 +81,9 @@ describe("adding futures", () => {
   it("goes back to spot alone if they never answer", async () => {
     vi.useFakeTimers();
     const { store, actions } = joining({ state: "connecting" });
-    const failed = expect(addFutures(store, actions)).rejects.toThrow("No trade came from them in 20 s");
+    const failed = expect(addFutures(store, actions)).rejects.toThrow(
+      "No trade came from them in 20 s",
+    );
     await vi.runAllTimersAsync();
     await failed;
     expect(actions.switchSource).toHaveBeenLastCalledWith("binance");
