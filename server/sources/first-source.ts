@@ -1,16 +1,15 @@
 import { sourceKind, SOURCES } from "../../engine/connectors/source-registry";
+import { someNames } from "../../engine/exchange/binance/connection-notices";
 import { hasPeriod } from "../../engine/ingest/period";
 import type { SourceOptions } from "../../engine/io/trade-source";
-import { tapeId } from "../../engine/tape/catalog";
+import { listTapes, tapeId, tapeKeys } from "../../engine/tape/catalog";
 import { packValue } from "../../engine/tape/record";
 import type { Store } from "../../engine/tape/store";
-import { describeTapes } from "../../engine/tape/tape-listing";
 import type { StreamKind } from "../../engine/trades/trade";
 import { saveSetting } from "../windows/stored-windows";
 import { recall, shownName } from "./tape-choice";
 
 const PICKED_KEY = ["picked-source"];
-const SYMBOLS_NAMED_MAX = 5;
 
 /** Null forgets the pick. Only a name that holds no path or address may be stored. */
 export function rememberPick(store: Store, source: string | null): Promise<void> {
@@ -39,10 +38,9 @@ export function pickedSource(store: Store, given: GivenSource): string | undefin
 }
 
 /** What a server starts with if that is not to be. */
-export async function givenSource(store: Store, given: GivenSource): Promise<FirstSource> {
+export function givenSource(store: Store, given: GivenSource): FirstSource {
   const { source, isDefault, options } = given;
-  const stream =
-    sourceKind(source, options) === "auto" ? await realStream(store, options) : undefined;
+  const stream = sourceKind(source, options) === "auto" ? realStream(store, options) : undefined;
   const name = stream ? "binance" : source;
   const picked = lastPick(store) ?? name;
   if (picked === name || (picked === "binance" && name === "auto")) return { name, stream };
@@ -56,12 +54,14 @@ function lastPick(store: Store): string | undefined {
 }
 
 /** The stream of the spot trades that the folder holds. The simulator must not hide those. */
-async function realStream(store: Store, options: SourceOptions): Promise<StreamKind | undefined> {
+function realStream(store: Store, options: SourceOptions): StreamKind | undefined {
   const chosen = options.stream ?? recall(store, "binance", options).stream;
-  const withTrades = (await describeTapes(store)).filter(({ events }) => events > 0);
+  const withTrades = listTapes(store).filter(
+    ({ id }) => store.keys(tapeKeys(id).summaries, 1).length > 0,
+  );
   return (chosen ? [chosen] : (["trade", "aggTrade"] as const)).find((stream) => {
     const id = tapeId(SOURCES.binance.tape({ name: "binance", options, stream }));
-    return withTrades.some(({ entry }) => entry.id === id);
+    return withTrades.some((entry) => entry.id === id);
   });
 }
 
@@ -69,10 +69,7 @@ async function realStream(store: Store, options: SourceOptions): Promise<StreamK
 export function symbolsNotice(picked: string[], followed: string[]): string | undefined {
   const lacking = (symbols: string[], others: string[], verb: string): string[] => {
     const names = symbols.filter((symbol) => !others.includes(symbol));
-    const more = names.length - SYMBOLS_NAMED_MAX;
-    const named =
-      names.slice(0, SYMBOLS_NAMED_MAX).join(", ") + (more > 0 ? ` and ${more} more` : "");
-    return names.length > 0 ? [`${verb} ${named}`] : [];
+    return names.length > 0 ? [`${verb} ${someNames(names)}`] : [];
   };
   const changes = [
     ...lacking(picked, followed, "leaves out"),

@@ -45,11 +45,11 @@ export class SourceOpener {
     const { isDefaultSource: isDefault = false, sourceOptions: options = {} } = this.#flags;
     const given = { source, isDefault, options };
     const picked = pickedSource(this.#store, given);
-    if (!picked) return this.#openFirst(await givenSource(this.#store, given));
+    if (!picked) return this.#openFirst(givenSource(this.#store, given));
     // What was picked must never keep the server, and so the page, from starting.
-    return this.#openFirst({ name: picked }).catch(async (error: unknown) => {
+    return this.#openFirst({ name: picked }).catch((error: unknown) => {
       const notice = `${picked} was picked on the page, and can't be served. ${messageOf(error)}`;
-      return this.#openFirst({ ...(await givenSource(this.#store, given)), notice });
+      return this.#openFirst({ ...givenSource(this.#store, given), notice });
     });
   }
 

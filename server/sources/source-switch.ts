@@ -101,6 +101,7 @@ export class SourceSwitch {
         const message = `This server can't switch to ${quote(choice)}. Its sources are ${choices}.`;
         throw usageError(message, "source");
       }
+      // Leaving a source gives up the trades that wait to be saved.
       await this.#host.store.checkFiles();
       if (markets && (await this.served?.changeMarkets(markets))) {
         this.pastDay.cancel();
@@ -111,7 +112,8 @@ export class SourceSwitch {
   }
 
   backToLive(): Promise<void> {
-    return this.#change(() => {
+    return this.#change(async () => {
+      await this.#host.store.checkFiles();
       const market = this.served?.setup.pastOf;
       if (!market) throw new TidemarkError("conflict", "No past day is being served.");
       return this.#switch(this.#opener.lastLive ?? market);
@@ -119,8 +121,6 @@ export class SourceSwitch {
   }
 
   async #switch(name: string): Promise<void> {
-    // Leaving a source gives up the trades that wait to be saved.
-    await this.#host.store.checkFiles();
     const setup = await this.#opener.open(name);
     this.pastDay.cancel();
     await this.#serve(setup);

@@ -12,7 +12,7 @@ import { Track } from "./track";
 const HAND_OVER_EVERY_MS = 5;
 const BATCH_ROWS = 4096;
 /** A hold that gathers this many trades ends early. */
-const HELD_ROWS_MAX = 2_000_000;
+export const HELD_ROWS_MAX = 2_000_000;
 const MESSAGE_BYTES_MAX = 1 << 20;
 const SHOWN_BYTES_MAX = 200;
 

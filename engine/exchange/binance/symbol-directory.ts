@@ -8,7 +8,7 @@ const FRESH_MS = 3_600_000;
 /** A symbol that is not in a list older than this may have been listed since. */
 const RECHECK_MS = 60_000;
 const SUGGESTIONS_MAX = 5;
-const MATCHES_MAX = 20;
+export const MATCHES_MAX = 20;
 
 /** The exchange's list of symbols, from `exchangeInfo`. */
 export class SymbolDirectory {

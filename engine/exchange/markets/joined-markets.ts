@@ -142,12 +142,10 @@ export class JoinedMarkets implements TradeSource {
         this.#news.push(...this.#noteAbsent(split));
         continue;
       }
-      this.#absent.set(split.market, split);
       const { source } = this.#feeds[at]!;
       const symbols = this.#options.symbols && source.status().symbols;
       void source.close();
-      this.#feeds[at] = this.#openJoining(split.market, symbols);
-      this.#absent.delete(split.market);
+      this.#feeds[at] = this.#openJoining(split.market, symbols, split);
     }
     const times = splits.flatMap((split) => (isJoinedSplit(split) ? split.splits : [split]));
     for (const { lastTime = 0 } of times as { lastTime?: number }[])
@@ -220,9 +218,13 @@ export class JoinedMarkets implements TradeSource {
   }
 
   /** Each stream has ids of its own, so a market keeps the one with which it first joined the tape. */
-  #openJoining(market: MarketName, symbols: string[] | undefined): MarketFeed {
+  #openJoining(
+    market: MarketName,
+    symbols: string[] | undefined,
+    stored = this.#absent.get(market),
+  ): MarketFeed {
     const { clock } = this.#platform;
-    const { stream = this.#options.stream, splits = [] } = this.#absent.get(market) ?? {};
+    const { stream = this.#options.stream, splits = [] } = stored ?? {};
     const wasTicking = this.#isStarted && clock.tick() > -Infinity;
     const source = new BinanceSource(market, this.#connectorOptions(market, symbols, stream));
     // A new connector doubts the clock, which would stop the windows that go by it.

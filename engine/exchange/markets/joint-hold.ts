@@ -2,6 +2,7 @@ import type { Delivery } from "../../io/trade-source";
 import { BACKFILL, TradeBatch } from "../../trades/batch";
 import { SymbolTable } from "../../trades/symbols";
 import { sortedCopy } from "../binance/outbox";
+import { HELD_ROWS_MAX } from "../binance/sequencer";
 import type { MarketFeed } from "./market-feed";
 
 /** A market's own hold ends before this, so this only bounds one repair after another. */
@@ -12,7 +13,6 @@ const HEALTHY_WAITS_MS = 2000;
 const COMING_BACK_MS = 3000;
 /** How long a trade that one market's REST has overtaken may take to come by another's socket. */
 const ON_ITS_WAY_MS = 500;
-const HELD_ROWS_MAX = 2_000_000;
 
 interface HeldMarket {
   /** It has missed trades to fetch, or has fetched some. */

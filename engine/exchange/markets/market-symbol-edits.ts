@@ -2,10 +2,9 @@ import { usageError } from "../../errors";
 import { splitSymbol } from "../../trades/market-symbols";
 import { normalizeSymbol, symbolLetters } from "../../trades/symbols";
 import { MARKETS } from "../binance/markets";
+import { MATCHES_MAX } from "../binance/symbol-directory";
 import { requireRoomForSymbols } from "../symbol-list";
 import type { MarketFeed } from "./market-feed";
-
-const MATCHES_MAX = 20;
 
 /** Adds, removes and finds the symbols of a tape's markets, by their names on the tape. */
 export class MarketSymbolEdits {
