@@ -70,6 +70,12 @@ function sourceFlags(): Record<string, Option[]> {
     ],
     "Files:": [
       option("--assume-symbol <symbol>", "the symbol of trades that name none").argParser(symbol),
+      option("--assume-zone <zone>", "the time zone of dates that name none (default: UTC)"),
+      option("--events", "read records of any kind, not trades: each needs only a time"),
+      option(
+        "--where <key=value>",
+        "read only the records that have this value; may be repeated",
+      ).argParser((test: string, earlier: string[] = []) => [...earlier, test]),
       option(
         "--columns <list>",
         "a table's columns: time,price,quantity or time=ts,price=px,quantity=4",

@@ -52,8 +52,8 @@ class ByteSource implements TradeSource<ByteSplit> {
       options.label ?? (inputs.length === 1 ? inputs[0]!.name : `${inputs.length} files`);
     const reading: ReadContext = {
       options,
-      choice: parseColumnChoice(options.columns),
-      symbols: new SymbolTable(),
+      choice: parseColumnChoice(options),
+      symbols: new SymbolTable([], { hasKeys: options.events }),
       signal: this.#stop.signal,
       unpackedBytes: 0,
       threadsFree: Math.min(THREADS_MAX, availableParallelism() - 1),

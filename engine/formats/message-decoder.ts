@@ -20,7 +20,7 @@ import { TableReader } from "./table/table-reader";
 
 /** Decodes messages or lines that come one by one, in any form that a file may have. */
 export class MessageDecoder {
-  readonly #collector = new RecordCollector("The source", new SymbolTable());
+  readonly #collector: RecordCollector;
   readonly #records: RecordReader;
   readonly #log: LogLines;
   readonly #maxAheadMs: number;
@@ -29,11 +29,13 @@ export class MessageDecoder {
   #newest = -Infinity;
 
   constructor(options: FileOptions = {}) {
+    const symbols = new SymbolTable([], { hasKeys: options.events });
+    this.#collector = new RecordCollector("The source", symbols);
     this.#maxAheadMs = options.maxAheadMs ?? MAX_AHEAD_MS;
     const recordOptions: RecordOptions = {
       ...options,
       symbol: options.assumeSymbol ?? UNKNOWN_SYMBOL,
-      choice: parseColumnChoice(options.columns),
+      choice: parseColumnChoice(options),
       inspect: (trade, sent) => this.#inspect(trade, sent),
     };
     this.#records = new RecordReader(this.#collector, recordOptions);

@@ -5,6 +5,7 @@ import type { ReceiverClock } from "../queries/scoring/arrival-sample";
 import { Admission, type AdmissionOptions } from "../tape/admission";
 import { Completeness } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
+import { SymbolTable } from "../trades/symbols";
 import type { IngestListener } from "./listener";
 import { MissingTrades, type TimeOfDay } from "./missing-trades";
 import { OrderWatch } from "./order-watch";
@@ -19,6 +20,8 @@ export interface IngestOptions {
   /** Only these symbols are passed on, in whatever spelling they are given. By default all are. */
   symbols?: readonly string[];
   keepDuplicates?: boolean;
+  /** The source gives plain events, whose keys stay as they were written. */
+  events?: boolean;
   /** A live source's trades of any further symbol are rejected. By default there is no limit. */
   symbolsMax?: number;
 }
@@ -75,7 +78,10 @@ export class Ingest {
     this.#isPlainFeed = source.live && !can.subscribe;
     this.#symbolsMax = this.#isPlainFeed ? options.symbolsMax : undefined;
     this.#warnings = new SourceWarnings(source, listener);
-    this.#state = newIngestState({ keepDuplicates: options.keepDuplicates });
+    this.#state = newIngestState({
+      keepDuplicates: options.keepDuplicates,
+      symbols: new SymbolTable([], { hasKeys: options.events }),
+    });
     this.#missing = new MissingTrades(this.#state.completeness, listener);
   }
 

@@ -171,6 +171,12 @@ export interface SourceOptions {
   maxAheadMs?: number;
   assumeSymbol?: string;
   columns?: string;
+  /** Tests such as `type=trade`. Only records that pass them all are read. */
+  where?: string[];
+  /** The time zone of dates that name none, such as `Europe/Madrid`. By default UTC. */
+  assumeZone?: string;
+  /** The records are plain events, which need only a time. */
+  events?: boolean;
   seed?: number;
   /** For the simulator: how much faster than the clock it runs, and its mean trades a second. */
   speed?: number;

@@ -22,27 +22,44 @@ export function normalizeSymbol(text: string): string {
   return symbol;
 }
 
+const KEY_LENGTH_MAX = 256;
+
+/** A plain event's key stays as it was written, and may be empty. */
+export function checkKey(text: string): string {
+  if (text.length <= KEY_LENGTH_MAX) return text;
+  const message = `key ${quote(text)} is longer than the limit of ${KEY_LENGTH_MAX} characters`;
+  throw new TidemarkError("input", message, { field: "key" });
+}
+
 /** Numbers symbols in order of first sight, so that columns hold numbers. It only grows. */
 export class SymbolTable {
   readonly names: string[] = [];
+  /** Its names are the keys of plain events, and no symbols. */
+  readonly hasKeys: boolean;
   readonly #indexes = new Map<string, number>();
 
-  constructor(names: Iterable<string> = []) {
+  constructor(names: Iterable<string> = [], { hasKeys = false } = {}) {
+    this.hasKeys = hasKeys;
     for (const name of names) this.intern(name);
+  }
+
+  /** The name under which this table would hold a spelling. */
+  nameFor(spelling: string): string {
+    return this.hasKeys ? checkKey(spelling) : normalizeSymbol(spelling);
   }
 
   /** The number of a symbol in any spelling, adding it if it is new. */
   intern(spelling: string): number {
     let index = this.#indexes.get(spelling);
     if (index !== undefined) return index;
-    const name = normalizeSymbol(spelling);
+    const name = this.nameFor(spelling);
     index = this.#indexes.get(name) ?? this.names.push(name) - 1;
     this.#indexes.set(name, index).set(spelling, index);
     return index;
   }
 
   find(spelling: string): number | undefined {
-    return this.#indexes.get(spelling) ?? this.#indexes.get(normalizeSymbol(spelling));
+    return this.#indexes.get(spelling) ?? this.#indexes.get(this.nameFor(spelling));
   }
 
   name(index: number): string {

@@ -22,6 +22,9 @@ export interface Trade {
 /** A trade as a source knows it. Without an `arrival`, the newest time so far is used. */
 export type TradeInput = Pick<Trade, "symbol" | "time" | "price" | "quantity"> & Partial<Trade>;
 
+/** A plain event is held as a trade with these amounts, and with its key for a symbol. */
+export const PLAIN_EVENT = { price: "1", quantity: "1" } as const;
+
 /** The years 0000 to 9999, which ISO 8601 can write. */
 export const TIME_MIN = -62_167_219_200_000;
 export const TIME_MAX = 253_402_300_799_999;

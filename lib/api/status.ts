@@ -96,6 +96,14 @@ export const status = z.object({
   rejections: z
     .array(z.object({ place: z.string(), cause: z.string(), text: z.string() }))
     .describe("The newest few"),
+  distrust: z
+    .string()
+    .optional()
+    .describe("Why the results can't be trusted: so many records were rejected, or all of a kind"),
+  plainEvents: z
+    .boolean()
+    .optional()
+    .describe("The tape holds events that aren't trades, and its symbols are their keys"),
   gaps: z.array(gap).describe("The id ranges still missing"),
   eventsPerSecond: z.number(),
   symbols: z.array(z.string()).describe("Those on the tape, and those subscribed to"),

@@ -4,6 +4,7 @@ import { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
 import type { StreamKind } from "../../trades/trade";
 import { Ambiguous, NotTrades } from "../faults";
+import type { CellOf } from "./layout";
 
 const TEXT_LENGTH_MAX = 300;
 
@@ -23,6 +24,8 @@ export class RecordCollector {
   readonly batch: TradeBatch;
   /** The number of the line or record being read. */
   position = 0;
+  /** The cells of the record that was read last. */
+  cellOf: CellOf | undefined;
   place = (position: number): string => `${this.name} line ${position}`;
   /** Trades or aggregate trades: for the whole input, and by symbol where that is known. */
   stream: StreamKind | undefined;

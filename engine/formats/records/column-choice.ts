@@ -1,15 +1,29 @@
 import { quote, usageError } from "../../errors";
-import { layoutFromNames } from "./header";
+import type { SourceOptions } from "../../io/trade-source";
+import { eventLayoutFromNames, layoutFromNames } from "./header";
 import { missingRoles, type RecordLayout, type Role, ROLES } from "./layout";
 
 /** What `--columns` says: for each role a column's name, or its place counted from 0. */
-export type ColumnChoice = ReadonlyMap<Role, string | number>;
+type ChosenColumns = ReadonlyMap<Role, string | number>;
+
+/** How the user wants a record's columns found. With neither flag there is no choice. */
+export interface ColumnChoice {
+  columns: ChosenColumns;
+  events: boolean;
+}
 
 const EXAMPLES = "Examples: --columns time,price,quantity or --columns time=ts,price=px,quantity=4";
 
+export function parseColumnChoice({
+  columns,
+  events = false,
+}: Pick<SourceOptions, "columns" | "events">): ColumnChoice | undefined {
+  if (columns !== undefined) return { columns: parseColumns(columns, events), events };
+  return events ? { columns: new Map(), events } : undefined;
+}
+
 /** Reads `time,price,-,quantity` or `time=ts,price=px,quantity=4`. */
-export function parseColumnChoice(text: string | undefined): ColumnChoice | undefined {
-  if (text === undefined) return undefined;
+function parseColumns(text: string, events: boolean): ChosenColumns {
   const refuse = (fault: string): never => {
     throw usageError(`--columns ${fault}. ${EXAMPLES}`, "columns");
   };
@@ -29,30 +43,34 @@ export function parseColumnChoice(text: string | undefined): ColumnChoice | unde
     );
   }
   if (!text.includes("=")) {
-    const missing = missingRoles(chosenLayout(choice, [], text.split(",").length));
+    const missing = missingRoles(
+      chosenLayout({ columns: choice, events }, [], text.split(",").length),
+    );
     if (missing.length > 0) refuse(`has no ${missing.join(" or ")}`);
   }
   return choice;
 }
 
 function roleNamed(word: string): Role | undefined {
+  if (word === "key") return "symbol";
   const usual = Object.keys(layoutFromNames([word]).columns)[0];
   return ROLES.find((role) => role === word) ?? ROLES.find((role) => role === usual);
 }
 
 /** The chosen columns, and the usual names for the roles left. A row with no header has no names. */
 export function chosenLayout(
-  choice: ColumnChoice | undefined,
+  given: ColumnChoice | undefined,
   names: readonly string[],
   width = names.length,
 ): RecordLayout {
-  if (!choice) return { ...layoutFromNames(names), width };
+  const layout = given?.events ? eventLayoutFromNames(names) : layoutFromNames(names);
+  const choice = given?.columns;
+  if (!choice?.size) return { ...layout, width };
   const chosen: RecordLayout["columns"] = {};
   for (const [role, column] of choice) {
     const at = typeof column === "number" ? column : placeOf(column, names);
     if (at >= 0 && at < width) chosen[role] = at;
   }
-  const layout = layoutFromNames(names);
   const taken = Object.values(chosen);
   const left = Object.entries(layout.columns).filter(
     ([role, at]) => !choice.has(role as Role) && !taken.includes(at),
@@ -62,6 +80,7 @@ export function chosenLayout(
   return {
     columns: { ...Object.fromEntries(left), ...chosen },
     width,
+    events: layout.events,
     otherQuantities: choice.has("quantity") ? [] : layout.otherQuantities,
     timeRules:
       names.length > 0 && (chosen.time ?? layout.columns.time) === layout.columns.time

@@ -14,7 +14,6 @@ const ROUNDED_ROWS_MIN = 5;
 export class DataWarnings {
   readonly #collector: RecordCollector;
   readonly #checked = new WeakSet<RecordLayout>();
-  #exchange: string | undefined;
 
   constructor(collector: RecordCollector) {
     this.#collector = collector;
@@ -50,13 +49,6 @@ export class DataWarnings {
     if (times.length < ROUNDED_ROWS_MIN || !times.every((time) => ROUNDED_TIME.test(time))) return;
     this.#collector.warnAbout(
       `has only times such as ${times[0]}. If a spreadsheet rounded them, use the original file.`,
-    );
-  }
-
-  checkExchange(name: string | undefined): void {
-    if (!name || name === (this.#exchange ??= name)) return;
-    this.#collector.warnAbout(
-      "has trades of several exchanges. Those with the same symbol are summed together.",
     );
   }
 

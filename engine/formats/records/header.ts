@@ -91,6 +91,17 @@ export function layoutFromNames(names: readonly string[]): RecordLayout {
   return layout;
 }
 
+/** For plain events, whose key has the symbol's role. */
+export function eventLayoutFromNames(names: readonly string[]): RecordLayout {
+  const { columns, timeRules, width } = layoutFromNames(names);
+  const { time, date, arrival } = columns;
+  const placeOf = (name: string): number | undefined =>
+    names.includes(name) ? names.indexOf(name) : undefined;
+  const found = { time, date, arrival, symbol: placeOf("key"), id: placeOf("id") };
+  const present = Object.entries(found).filter(([, at]) => at !== undefined);
+  return { columns: Object.fromEntries(present), timeRules, width, events: true };
+}
+
 /** Whether a name that usually has this role means something else beside the other columns. */
 function misleads(
   role: Role,

@@ -28,6 +28,10 @@ export interface RecordLayout {
   columns: Partial<Record<Role, number>>;
   width: number;
   timeRules: TimeRules;
+  /** Its records are plain events, which need only a time. */
+  events?: boolean;
+  /** Its rows need more than the fast reader does, such as a conversion. */
+  needsPlainReader?: boolean;
   /** Its names are all Tidemark's own. */
   ownNames?: boolean;
   /** It has no header, so a cell that doesn't fit is a sign of damage. */
@@ -43,8 +47,13 @@ export interface RecordLayout {
   fault?: string;
 }
 
-export function missingRoles({ columns }: RecordLayout): string[] {
-  return REQUIRED_ROLES.filter((role) => columns[role] === undefined);
+/** A record's cell for a role, or undefined if it has none. */
+export type CellOf = (role: Role) => string | undefined;
+
+export function missingRoles({ columns, events }: RecordLayout): string[] {
+  return (events ? (["time"] as const) : REQUIRED_ROLES).filter(
+    (role) => columns[role] === undefined,
+  );
 }
 
 export function holdsTrades(layout: RecordLayout): boolean {

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { TidemarkError } from "../../errors";
-import type { Side, StreamKind, TradeInput } from "../../trades/trade";
+import { PLAIN_EVENT, type Side, type StreamKind, type TradeInput } from "../../trades/trade";
 import { Ambiguous, badValue } from "../faults";
 import type { FileOptions } from "../file-options";
 import { DateReader, orderShownBy } from "../values/dates";
@@ -10,7 +10,8 @@ import { isMissing, readBoolean, readSide, sideNamedBy } from "../values/words";
 import type { RecordCollector } from "./collector";
 import type { ColumnChoice } from "./column-choice";
 import { DataWarnings } from "./data-warnings";
-import { type RecordLayout, type Role, streamOf } from "./layout";
+import { type CellOf, type RecordLayout, type Role, streamOf } from "./layout";
+import { RecordIds } from "./record-ids";
 import { bothStreamsWarning, StreamChoice } from "./stream-choice";
 
 const ON_THE_MARKET = /^(MARKET|RPI)$/i;
@@ -34,8 +35,6 @@ export interface RecordOptions extends FileOptions {
   inspect?: (trade: TradeInput, sent: number | undefined) => void;
 }
 
-type CellOf = (role: Role) => string | undefined;
-
 /** Makes trades of cells. Every form of file comes through here, so all read values alike. */
 export class RecordReader {
   readonly options: RecordOptions;
@@ -46,6 +45,7 @@ export class RecordReader {
   readonly #price: AmountColumn;
   readonly #quantity: AmountColumn;
   readonly #dates: DateReader;
+  readonly #ids: RecordIds;
   readonly #streams = new StreamChoice();
   /** The line being read is not UTF-8, and was taken for Windows-1252. */
   #guessedEncoding = false;
@@ -55,6 +55,7 @@ export class RecordReader {
     this.options = options;
     this.collector = collector;
     this.#warnings = new DataWarnings(collector);
+    this.#ids = new RecordIds(collector, options);
     this.#price = new AmountColumn("price", decimalMark, pointIsUsual);
     this.#quantity = new AmountColumn("quantity", decimalMark, pointIsUsual);
     this.#dates = new DateReader(options.dateOrder);
@@ -74,7 +75,8 @@ export class RecordReader {
   }
 
   /** Learns the decimal mark and date order from the first rows, as one value may not show them. */
-  study(rows: readonly (readonly string[])[], { columns }: RecordLayout): void {
+  study(rows: readonly (readonly string[])[], layout: RecordLayout): void {
+    const { columns } = layout;
     const cells = (role: Role): string[] => rows.map((row) => row[columns[role] ?? -1] ?? "");
     const [price, quantity] = [cells("price"), cells("quantity")].map(
       (column) =>
@@ -87,7 +89,7 @@ export class RecordReader {
     const trades = rows.filter((row) => /^\W?\d/.test(row[columns.price!] ?? ""));
     this.mixesStreams = new Set(trades.map((row) => isMissing(row[columns.first!] ?? ""))).size > 1;
     this.#warnings.checkTimes(cells("time"));
-    for (const row of trades) this.#warnings.checkExchange(row[columns.exchange!]);
+    this.#ids.study(trades, layout);
   }
 
   /** Reads a receive or send time. Undefined if the text isn't a time. */
@@ -106,6 +108,8 @@ export class RecordReader {
       const text = cells[layout.columns[role] ?? cells.length];
       return text === undefined || isMissing(text) ? undefined : text;
     };
+    collector.cellOf = cell;
+    if (layout.events) return this.#readEvent(cell, layout, around);
     const kind = cell("kind");
     if (kind !== undefined && !/^(agg)?_?trades?$/i.test(kind)) return collector.ignore();
     if (!this.#warnings.hasChecked(layout) && roughly(cell("quantity") ?? "") > 0) {
@@ -122,7 +126,7 @@ export class RecordReader {
     const [arrival, backfill, sent] = [cell("arrival"), cell("backfill"), cell("sent")];
     const trade: TradeInput = {
       symbol: this.#symbol(cell("symbol") ?? around.symbol, layout),
-      id: this.#id(cell("id"), layout),
+      id: this.#ids.numberOf(cell, layout),
       time: this.#eventTime(cell, layout),
       price,
       quantity,
@@ -139,10 +143,23 @@ export class RecordReader {
       batch.wide.delete(--batch.length);
       return collector.ignore();
     }
-    collector.mark(row);
-    this.#warnings.checkExchange(cell("exchange"));
+    if (!this.#ids.keepLast(cell, layout)) return;
     const hasContracts = layout.contracts || cell("margin") === "2";
     this.#warnings.checkContracts(trade.symbol, cell("symbol"), hasContracts);
+  }
+
+  #readEvent(cell: CellOf, layout: RecordLayout, around: Envelope): void {
+    const arrival = cell("arrival");
+    const event: TradeInput = {
+      ...PLAIN_EVENT,
+      symbol: cell("symbol") ?? around.symbol ?? "",
+      id: this.#ids.numberOf(cell, layout),
+      time: this.#eventTime(cell, layout),
+      arrival: arrival ? this.#time("arrival", arrival, layout.timeRules) : around.arrival,
+    };
+    this.options.inspect?.(event, undefined);
+    this.collector.batch.push(event);
+    this.#ids.keepLast(cell, layout);
   }
 
   #symbol(text: string | undefined, { columns }: RecordLayout): string {
@@ -156,13 +173,6 @@ export class RecordReader {
     }
     // Strips ccxt's settlement asset, and the apostrophe that a CSV writer puts before a formula.
     return text.replace(/^([^/]*\/[^:]*):[A-Z]+$/, "$1").replace(/^'(?='*[=+\-@])/, "");
-  }
-
-  #id(text: string | undefined, layout: RecordLayout): number | null {
-    if (text === undefined) return null;
-    if (layout.positional || streamOf(layout) || isNumber(text)) return readWhole("id", text);
-    this.collector.warnAbout("has ids that aren't numbers, so repeats of those rows aren't found.");
-    return null;
   }
 
   #eventTime(cell: CellOf, layout: RecordLayout): number {

@@ -31,7 +31,7 @@ export function tableBegunBy(
     // Words in a title would pass for a header.
     if (delimiter === " " && /[,;|]/.test(line)) continue;
     const cells = withoutEmptyEnd(splitCells(line.replace(NUMPY_HEADER, ""), delimiter) ?? []);
-    if (cells.length < 3) continue;
+    if (cells.length < (choice?.events ? 2 : 3)) continue;
     // pandas numbers the columns of a table that had no header, and may put its index first.
     const skipped = cells[0] === "" ? 1 : 0;
     const isNumbered = cells.slice(skipped).every((cell, at) => cell === `${at}`);

@@ -45,6 +45,7 @@ export function planRows(
   const { timeUnit, stream, symbol } = records.options;
   const columns = { ...layout.columns };
   if (delimiter === " " || !records.readsPoints || timeUnit) return null;
+  if (layout.events || layout.needsPlainReader || records.options.assumeZone) return null;
   if (records.mixesStreams || layout.width > WIDTH_MAX) return null;
   if (stream && (streamOf(layout) ?? stream) !== stream) return null;
   // The side comes from `maker`, or else `side`, or else `type`.
