@@ -90,7 +90,7 @@ export function chosenLayout(
   };
 }
 
-function placeOf(column: string, names: readonly string[]): number {
+export function placeOf(column: string, names: readonly string[]): number {
   const exact = names.indexOf(column);
   return exact >= 0
     ? exact
