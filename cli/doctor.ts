@@ -1,7 +1,7 @@
 import { Argument, type Command, Option } from "commander";
 import { MARKET_NAMES, type MarketName } from "../engine/trades/market-symbols";
 import type { DoctorFlags } from "./doctor-action";
-import { addSourceFlags } from "./source-flags";
+import { addSourceFlags, settleNames } from "./source-flags";
 
 const SOURCE_FLAGS = ["symbols", "ws-url", "rest-url", "dumps-url"];
 
@@ -30,6 +30,7 @@ export function addDoctorCommand(program: Command): void {
         .choices(["table", "json"])
         .default("table"),
     )
+    .hook("preAction", settleNames)
     .addHelpText("after", EXAMPLES)
     .action(async (markets: MarketName[], flags: DoctorFlags) =>
       (await import("./doctor-action")).doctor(markets.length > 0 ? markets : MARKET_NAMES, flags),

@@ -11,7 +11,9 @@ Examples:
 export function addRelayCommand(program: Command): void {
   const command = program
     .command("relay")
-    .description("Publish a source's trades to a Kafka topic, as JSON keyed by symbol.")
+    .description(
+      "Publish a source's trades to a Kafka topic, as JSON keyed by symbol; or its events, by key.",
+    )
     .argument("<source...>", "binance, simulator, files, folders, - or a URL")
     .requiredOption("--output <url>", "kafka://BROKER/TOPIC")
     .option("--state <file>", "keep a live source's position here, so a restart leaves no gap")

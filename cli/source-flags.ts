@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { messageOf } from "../engine/errors";
+import { messageOf, usageError } from "../engine/errors";
 import { namesMarket } from "../engine/exchange/markets/market-urls";
 import {
   DATE_ORDERS,
@@ -10,7 +10,7 @@ import {
 import { parseMoment } from "../engine/ingest/period";
 import { parseSize } from "../engine/size";
 import { parseDuration } from "../engine/time/duration";
-import { normalizeSymbol } from "../engine/trades/symbols";
+import { checkKey, normalizeSymbol } from "../engine/trades/symbols";
 
 /** What commander makes of the flags below. */
 export type SourceFlags = Omit<FileOptions, "maxAheadMs"> & { maxAhead?: number };
@@ -40,7 +40,9 @@ export function exchangeUrlFlags(): Option[] {
 function sourceFlags(): Record<string, Option[]> {
   return {
     "Sources:": [
-      option("--symbols <A,B>", "only these symbols").argParser(symbolList),
+      option("--symbols <A,B>", "only these symbols; with --events, keys as written").argParser(
+        (list) => list.split(","),
+      ),
       option("--stream <kind>", "the Binance stream to take").choices(["trade", "aggTrade"]),
       ...exchangeUrlFlags(),
       option(
@@ -98,7 +100,30 @@ export function addSourceFlags(command: Command, { environment = false } = {}): 
       command.addOption(flag.helpGroup(heading));
     }
   }
-  return command;
+  return command.hook("preAction", settleNames);
+}
+
+/** What `--symbols` holds depends on `--events`, which may come after it. So this runs once all are parsed. */
+export function settleNames(command: Command): void {
+  const { events, symbols, assumeSymbol, stream } = command.opts<SourceFlags>();
+  if (events && assumeSymbol !== undefined) {
+    const message =
+      "--assume-symbol doesn't go with --events. An event with no key has the empty one.";
+    throw usageError(message, "assume-symbol");
+  }
+  if (events && stream !== undefined)
+    throw usageError("--stream picks one of Binance's, so it doesn't go with --events.", "stream");
+  if (!symbols) return;
+  try {
+    const names = symbols.map(events ? checkKey : normalizeSymbol);
+    command.setOptionValueWithSource(
+      "symbols",
+      [...new Set(names)],
+      command.getOptionValueSource("symbols"),
+    );
+  } catch (error) {
+    throw usageError(`--symbols is invalid. The ${messageOf(error)}.`, "symbols");
+  }
 }
 
 /** Picks the source's options out of all of a command's flags. `--speed max` is Infinity. */
@@ -117,10 +142,6 @@ function symbol(text: string): string {
   } catch (error) {
     throw new InvalidArgumentError(`The ${messageOf(error)}.`);
   }
-}
-
-function symbolList(text: string): string[] {
-  return [...new Set(text.split(",").map(symbol))];
 }
 
 function duration(text: string): number {

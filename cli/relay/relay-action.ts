@@ -3,7 +3,7 @@ import { openRowWriter } from "../../engine/connectors/open-sink";
 import { readsStandardInput } from "../../engine/connectors/file/market-files";
 import { openSource } from "../../engine/connectors/source-registry";
 import { usageError } from "../../engine/errors";
-import { ROW_COLUMNS } from "../../engine/formats/output/row-format";
+import { tapeColumns } from "../../engine/formats/output/row-format";
 import { TerminalIngest, withNoun } from "../../engine/ingest/terminal-ingest";
 import { withoutPassword } from "../../engine/io/server-url";
 import type { TradeBatch } from "../../engine/trades/batch";
@@ -70,7 +70,7 @@ async function publish(
   let headers: Record<string, string> = {};
   let [published, checkpointAt] = [0, -Infinity];
   const sink = await openRowWriter<Trade>(flags.output, {
-    columns: ROW_COLUMNS.event,
+    columns: tapeColumns(flags.events),
     headers: () => headers,
   });
 
@@ -92,7 +92,7 @@ async function publish(
     if (signal.aborted && !source.live) process.exitCode = exitStatusFor(signal);
     else await checkpoint();
     input.summarize();
-    messages.say(`${withNoun(published, "trade")} published.`);
+    messages.say(`${withNoun(published, flags.events ? "event" : "trade")} published.`);
     if (ending === "ended") input.requireTrades();
   }).finally(() => sink.abort());
 }

@@ -30,6 +30,8 @@ export interface RunFlags extends WindowFlags {
 
 export async function run(sources: string[], flags: RunFlags): Promise<void> {
   const settings = settingsOf(sources, flags);
+  if (flags.with?.includes("shares") && flags.events)
+    throw usageError("--with shares needs amounts, and --events has none. Leave it out.", "with");
   if (flags.with?.includes("shares") && !settings.combine) {
     const message = "--with shares needs a group, such as --combine BTC=BTCUSDT+BTCUSDT.P.";
     throw usageError(message, "with");
@@ -73,7 +75,7 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
       "on files the delay is inf, so nothing fires before the end. Give a --delay.",
       "note",
     );
-  const columns = [...resultColumns(settings.shape), ...(flags.with ?? [])];
+  const columns = [...resultColumns(settings.shape, flags.events), ...(flags.with ?? [])];
   const results = await command.openSink<PrintedRow>(flags.output, {
     columns,
     format: flags.format,
@@ -81,7 +83,7 @@ async function runHere(command: WindowCommand, settings: Settings, flags: RunFla
   const late =
     flags.late === undefined
       ? null
-      : await command.openSink<LateEvent>(flags.late, lateSinkOptions(flags.late));
+      : await command.openSink<LateEvent>(flags.late, lateSinkOptions(flags.late, flags.events));
   const rows = new ResultRows(results, settings, flags.emit, columns);
   const observer = rowObserver(settings, command.symbols, { ...rows.receivers, late: late?.add });
   const meter = new Meter(heapBudget().open("definition"), ROWS_PER_STEP);

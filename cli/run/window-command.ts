@@ -1,4 +1,4 @@
-import { openRowWriter, type SinkOptions } from "../../engine/connectors/open-sink";
+import { decimalOptions, openRowWriter, type SinkOptions } from "../../engine/connectors/open-sink";
 import { readsStandardInput } from "../../engine/connectors/file/market-files";
 import { openSource } from "../../engine/connectors/source-registry";
 import type { FileOptions } from "../../engine/formats/file-options";
@@ -25,6 +25,7 @@ export class WindowCommand {
   readonly #settings: Settings;
   readonly #signal: AbortSignal;
   readonly #sinks: Pick<SinkWriter<object>, "close" | "abort">[] = [];
+  readonly #decimalOptions: ReturnType<typeof decimalOptions>;
   #release = (): void => {};
 
   private constructor(
@@ -37,6 +38,7 @@ export class WindowCommand {
     this.#source = opened.source;
     this.input = new TerminalIngest(opened, flags, this.messages);
     this.endless = endless;
+    this.#decimalOptions = decimalOptions(flags.decimals, this.messages);
     this.#settings = settings;
     this.#signal = signal;
   }
@@ -62,7 +64,7 @@ export class WindowCommand {
       const command = new WindowCommand(opened, flags, settings, endless, signal);
       const { disorder } = settings.definition;
       if (disorder) {
-        const note = `disorder ${disorder} holds trades back on purpose. These results are a what-if.`;
+        const note = `disorder ${disorder} holds ${flags.events ? "events" : "trades"} back on purpose. These results are a what-if.`;
         command.messages.warn(note, "note");
       }
       try {
@@ -88,8 +90,9 @@ export class WindowCommand {
     if (symbols || this.input.events === 0) return;
     for (const { name, members } of combine ?? []) {
       const absent = members.filter((member) => this.symbols.find(member) === undefined);
+      const noun = this.symbols.hasKeys ? "event" : "trade";
       if (absent.length > 0)
-        this.messages.warn(`There was no trade of ${absent.join(", ")} for the group ${name}.`);
+        this.messages.warn(`There was no ${noun} of ${absent.join(", ")} for the group ${name}.`);
     }
   }
 
@@ -102,7 +105,11 @@ export class WindowCommand {
     target: string | undefined,
     options: SinkOptions,
   ): Promise<SinkWriter<Row>> {
-    const sink = await openRowWriter<Row>(target, { live: this.endless, ...options });
+    const sink = await openRowWriter<Row>(target, {
+      live: this.endless,
+      ...this.#decimalOptions,
+      ...options,
+    });
     this.#sinks.push(sink);
     return sink;
   }

@@ -1,4 +1,5 @@
 import type { FileOptions } from "../formats/file-options";
+import type { DecimalForm } from "../formats/output/decimals";
 import type { TextFormat } from "../formats/output/row-format";
 import type { Reporter } from "../ingest/terminal-ingest";
 import type { Settings } from "../queries/definition";
@@ -18,6 +19,7 @@ export interface FlinkJob {
   late?: string;
   /** Only if the user named one. */
   format?: TextFormat;
+  decimals?: DecimalForm;
   /** A cluster's REST address. Without one, the job runs on an embedded Flink. */
   flinkUrl?: string;
   detach?: boolean;

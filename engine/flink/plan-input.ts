@@ -28,6 +28,8 @@ const READER_FLAGS = {
   dateOrder: "date-order",
   decimalMark: "decimal-mark",
   encoding: "encoding",
+  where: "where",
+  assumeZone: "assume-zone",
 } as const;
 
 export type InputPlan =

@@ -31,6 +31,8 @@ export async function planJob(job: FlinkJob): Promise<JobPlan> {
     const message = "--detach needs --flink-url: an embedded Flink ends with the command.";
     throw usageError(message, "detach");
   }
+  if (job.sourceOptions.events)
+    throw refusal("events", "run --events", "Its job reads only trades. Use the embedded engine.");
   const query = querySpec(job.settings, job);
   const parallelism = parallelismOf(job, embedded);
   const options = Object.fromEntries((job.flinkSet ?? []).map(readOption));

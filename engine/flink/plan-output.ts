@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { lateSinkOptions, type SinkOptions } from "../connectors/open-sink";
+import { isTyped } from "../formats/output/decimals";
 import { resultColumns } from "../formats/output/row-format";
 import { isUrl, withoutPassword } from "../io/server-url";
 import type { FlinkJob } from "./flink-job";
@@ -31,16 +32,21 @@ function plan(
   target: string | undefined,
   options: SinkOptions,
 ): OutputPlan {
+  const direct = (spec: OutputSpec): OutputPlan => {
+    if (!isTyped(job.decimals)) return { kind: "direct", spec };
+    const remedy = `Give --${field} a file, or leave --decimals out.`;
+    throw refusal("decimals", `write --decimals ${job.decimals} to a topic or a folder`, remedy);
+  };
   if (target !== undefined && /^kafka:\/\//i.test(target)) {
     const identity = JSON.stringify([job.sources.map(withoutPassword), job.settings.definition]);
-    return { kind: "direct", spec: topicOutput(target, field, identity) };
+    return direct(topicOutput(target, field, identity));
   }
   const folder = target === undefined ? null : folderOf(target);
   if (folder !== null) {
     const { format = "csv" } = options;
     if (format === "table")
       throw refusal("format", "write tables to a folder", "Use csv or jsonl.");
-    return { kind: "direct", spec: { folder, format } };
+    return direct({ folder, format });
   }
   if (job.detach) {
     const remedy = `Give --${field} a kafka:// URL, or a folder: a path that ends in /, or hdfs://.`;

@@ -1,7 +1,7 @@
 import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { openRowWriter } from "../connectors/open-sink";
+import { decimalOptions, openRowWriter } from "../connectors/open-sink";
 import { noTradesError, summaryLine, type TerminalIngest } from "../ingest/terminal-ingest";
 import { isClosedPipe } from "../io/byte-output";
 import { buildJob, type JobBuild } from "./build";
@@ -47,12 +47,14 @@ class FlinkRun {
   readonly #folder: string;
   readonly #endless: boolean;
   readonly #stagedOutputs: StagedRows[] = [];
+  readonly #decimalOptions: ReturnType<typeof decimalOptions>;
   #stagedInput: TerminalIngest | null = null;
 
   constructor(job: FlinkJob, plan: JobPlan, folder: string) {
     this.#job = job;
     this.#plan = plan;
     this.#folder = folder;
+    this.#decimalOptions = decimalOptions(job.decimals, job.messages);
     this.#endless = plan.input.kind === "topics" && plan.input.topics.stop === null;
   }
 
@@ -129,7 +131,11 @@ class FlinkRun {
     if (plan.kind === "direct") return plan.spec;
     const folder = join(this.#folder, name);
     await mkdir(folder);
-    const sink = await openRowWriter(plan.target, { ...plan.options, live: this.#endless });
+    const sink = await openRowWriter(plan.target, {
+      ...plan.options,
+      ...this.#decimalOptions,
+      live: this.#endless,
+    });
     this.#stagedOutputs.push(new StagedRows(folder, sink));
     return { folder: localUrl(folder), format: "jsonl" };
   }

@@ -1,4 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import type { DecimalForm } from "../../engine/formats/output/decimals";
+import { eventRow, isOfEvents } from "../../engine/formats/output/event-rows";
 import { rowFormatter } from "../../engine/formats/output/row-format";
 import { largerHeapAdvice } from "../../engine/io/heap";
 import { type Account, OverBudget } from "../../engine/queries/budget";
@@ -29,6 +31,13 @@ function* inPieces(rows: readonly object[]): Generator<object[]> {
   }
 }
 
+/** A JSON row of plain events keeps the keys that clients parse, and gets those of events too. */
+export function withEventNames<Row extends { symbol: string; trades?: number }>(
+  row: Row,
+): Row & { key: string; events?: number } {
+  return { ...row, key: row.symbol, events: row.trades };
+}
+
 /** `{"KEY":[rows],…rest}`. */
 export function jsonRows(key: string, rows: readonly object[], rest: object): RowReply {
   function* pieces(): Generator<string> {
@@ -57,10 +66,14 @@ export function csvRows(
   columns: readonly string[],
   rows: readonly object[],
   nameWords: (string | undefined)[],
+  decimals?: DecimalForm,
 ): RowReply {
-  const formatter = rowFormatter("csv", columns);
+  const formatter = rowFormatter("csv", columns, { decimals });
   function* pieces(): Generator<string> {
-    for (const piece of inPieces(rows)) yield formatter.format(piece);
+    for (const piece of inPieces(rows))
+      yield formatter.format(
+        isOfEvents(columns) ? piece.map((row) => eventRow(row, columns)) : piece,
+      );
   }
   const disposition = attachmentNamed(nameWords, "csv");
   return {

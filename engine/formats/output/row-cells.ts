@@ -12,6 +12,7 @@ export const TIME_COLUMNS = new Set([
 ]);
 export const WORD_COLUMNS = new Set([
   "symbol",
+  "key",
   "side",
   "outcome",
   "cause",

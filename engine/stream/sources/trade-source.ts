@@ -14,6 +14,7 @@ import { isDateReplaced } from "../runtime/processing-clock";
 export interface TradeSourceOptions extends Omit<
   FileOptions,
   | "borrowsBatches"
+  | "events"
   | "dataFolder"
   | "storedStream"
   | "onTypedLines"
@@ -46,6 +47,11 @@ export function tradeSource(
 ): Source<Trade> {
   const names = typeof source === "string" ? [source] : source;
   if (names.length === 0) throw usageError("tradeSource needs a source to read.");
+  if ("events" in options && options.events) {
+    const message =
+      "tradeSource gives only trades. Read other events with textFileSource, or a source of your own.";
+    throw usageError(message, "events");
+  }
   // An unknown scheme is refused now, and not when the job starts.
   for (const name of names) sourceKind(name);
   return {
