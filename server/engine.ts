@@ -1,7 +1,8 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { messageOf, TidemarkError } from "../engine/errors";
+import { requireEventSource } from "../engine/connectors/source-registry";
+import { messageOf, TidemarkError, usageError } from "../engine/errors";
 import { HEAP_BYTES, heapState } from "../engine/io/heap";
 import type { Rejection, SourceStatus } from "../engine/io/trade-source";
 import { Budget } from "../engine/queries/budget";
@@ -10,7 +11,7 @@ import type { ReceiverClock } from "../engine/queries/scoring/arrival-sample";
 import type { Steps, TapeView } from "../engine/queries/tape-view";
 import { Store } from "../engine/tape/store";
 import { Tape } from "../engine/tape/tape";
-import { symbolLetters } from "../engine/trades/symbols";
+import { nameFor, symbolLetters } from "../engine/trades/symbols";
 import type { Status } from "../lib/api/status";
 import { type FollowedJob, FollowedWindow } from "./follow/followed-window";
 import type { Log } from "./log";
@@ -52,6 +53,7 @@ type PublishedAsItIs = Pick<
   | "storage"
   | "memory"
   | "tape"
+  | "plainEvents"
 >;
 
 /** Counts are over the tape's whole life, restarts included. */
@@ -101,7 +103,8 @@ export class Engine {
     };
     const onDamage = this.#noteDamage;
     const stored = options.source === null ? [] : loadWindows(store, onDamage);
-    const openTapes = (this.#openTapes = new OpenTapes(host));
+    const kind = options.sourceOptions?.events ? "events" : "trades";
+    const openTapes = (this.#openTapes = new OpenTapes(host, kind));
     this.#windows = new WindowSet(host, openTapes.served, store, stored);
     openTapes.followServed(this.#windows);
     const tapeOptions = { retainMs, sizeBytesMax, onDamage };
@@ -111,6 +114,11 @@ export class Engine {
 
   /** Opens the data folder and starts the source. It doesn't wait for a connection. */
   static async open(options: EngineOptions): Promise<Engine> {
+    if (options.sourceOptions?.events) {
+      requireEventSource(options.source);
+      if (options.follow?.length)
+        throw usageError("--events can't go with --follow, as a Flink job reads trades.", "events");
+    }
     // With no source there is nothing to store, so the data folder is left to other servers.
     const kept = options.source === null ? null : options.dataFolder;
     const folder = kept === null ? await mkdtemp(join(tmpdir(), "tidemark-")) : resolve(kept);
@@ -145,6 +153,7 @@ export class Engine {
       tape: served?.id ?? "flink",
       sourceName: tape?.identity.source ?? served?.setup.name ?? "flink",
       dataFolder: this.#options.dataFolder,
+      ...(this.holdsEvents && { plainEvents: true }),
       events: tape?.end ?? 0,
       duplicates: tape?.admission.duplicates ?? 0,
       ignored: tape?.ignored ?? 0,
@@ -168,6 +177,11 @@ export class Engine {
 
   get servedView(): TapeView {
     return this.#openTapes.served.view;
+  }
+
+  /** The served tape holds plain events. */
+  get holdsEvents(): boolean {
+    return this.#openTapes.served.holdsEvents;
   }
 
   /** Changes whenever a read that waits for klines may come out differently. */
@@ -251,8 +265,15 @@ export class Engine {
   async searchSymbols(text: string): Promise<string[]> {
     const source = this.sources.served?.setup.source;
     if (source?.searchSymbols) return source.searchSymbols(text);
-    const wanted = symbolLetters(text);
-    return this.status().symbols.flatMap(({ symbol }) => (symbol.includes(wanted) ? [symbol] : []));
+    const fold = this.holdsEvents ? (name: string) => name.toLowerCase() : symbolLetters;
+    const wanted = fold(text);
+    const names = this.status().symbols.map(({ symbol }) => symbol);
+    return names.filter((name) => fold(name).includes(wanted));
+  }
+
+  /** What a client's `symbol` stands for on the served tape. */
+  nameFor(spelling: string): string {
+    return nameFor(spelling, this.holdsEvents);
   }
 
   /** Stops the source and commits. */

@@ -46,7 +46,12 @@ export function statusOf(engine: Engine, readOnly: boolean): Status {
     replays: engine
       .windows()
       .flatMap(({ id, replay }) => (replay === null ? [] : [{ window: id, progress: replay }])),
-    exportArguments: [...(dataFolder ? ["--data", dataFolder] : []), "--source", sourceName],
+    exportArguments: [
+      ...(dataFolder ? ["--data", dataFolder] : []),
+      "--source",
+      sourceName,
+      ...(rest.plainEvents ? ["--events"] : []),
+    ],
     readOnly,
     now: clock ?? Date.now(),
   };

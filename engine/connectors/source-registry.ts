@@ -35,8 +35,11 @@ export interface SourceEntry {
 }
 
 /** Only real, live trades join earlier ones. A recording starts an empty tape each time. */
-const liveOrRecording: SourceEntry["tape"] = ({ name, live }) =>
-  live ? { source: name } : { source: name, fresh: { kind: "recording" } };
+const liveOrRecording: SourceEntry["tape"] = ({ name, live, options }) => ({
+  source: name,
+  ...(options.events && { events: true }),
+  ...(!live && { fresh: { kind: "recording" } }),
+});
 
 function originOf(url: string | undefined): string | undefined {
   return url !== undefined && URL.canParse(url) ? new URL(url).origin : url;
@@ -145,10 +148,30 @@ export function sourceKind(name: string, options: SourceOptions = {}): SourceKin
   throw usageError(message, "source");
 }
 
+/** Exchanges, their dumps and the simulator have nothing but trades. */
+export function givesOnlyTrades(name: string): boolean {
+  return Object.hasOwn(NAMED, sourceKind(name));
+}
+
+/** For `--events`. Null stands for no source at all. */
+export function requireEventSource(name: string | null): void {
+  if (name !== null && !givesOnlyTrades(name)) {
+    if (sourceKind(name) !== "file" || !marketPaths(name).some(({ market }) => market)) return;
+    throw usageError("--events can't go with MARKET=PATH. Give the path alone.", "events");
+  }
+  const fault =
+    name === null || name === "auto"
+      ? "needs a source"
+      : `can't go with ${name}, which gives trades`;
+  const message = `--events ${fault}. Name a file, a folder, - for standard input, or a tcp://, kafka:// or webhdfs:// URL.`;
+  throw usageError(message, "events");
+}
+
 export async function openSource(
   [first = "auto", ...others]: readonly string[],
   options: FileOptions = {},
 ): Promise<OpenedSource> {
+  if (options.events) for (const name of [first, ...others]) requireEventSource(name);
   const period = periodOf(options);
   const entry = SOURCES[sourceKind(first, options)];
   if (others.some((name) => !entry.can.merge || SOURCES[sourceKind(name)] !== entry)) {
@@ -166,9 +189,9 @@ export async function openSource(
 /** The symbols that are asked for, as the sources' tape names them: a bare one is every market's. */
 export function namesOnTape(
   sources: readonly string[],
-  { symbols }: SourceOptions,
+  { symbols, events }: SourceOptions,
 ): string[] | undefined {
-  if (!symbols) return undefined;
+  if (!symbols || events) return symbols;
   const paths = sources.flatMap(
     (name) => marketsIn(name)?.map((market) => ({ market, path: name })) ?? marketPaths(name),
   );

@@ -2,7 +2,7 @@ import { quote, usageError } from "../errors";
 import { FIRST_DELAY_MS } from "../time/adaptive-delay";
 import { FIRST_MONDAY_MS } from "../time/calendar";
 import { DAY_MS, dividesDay, formatDuration } from "../time/duration";
-import { formatGroup, readGroups, type SymbolGroup, withMembers } from "./groups";
+import { formatGroup, formatKeyGroup, readGroups, type SymbolGroup, withMembers } from "./groups";
 import { readAuto, readDisorder, readSwitch, readSymbols } from "./key-values";
 import {
   calendarOf,
@@ -13,8 +13,17 @@ import {
   withKind,
 } from "./window-shape";
 
-export { formatGroup, groupOf, membersOf, rowSymbolOf, type SymbolGroup } from "./groups";
+export {
+  formatGroup,
+  formatKeyGroup,
+  groupOf,
+  membersOf,
+  rowSymbolOf,
+  type SymbolGroup,
+} from "./groups";
 export { readShare, SYMBOLS_MAX } from "./key-values";
+export { formatKeyList, readKeyList } from "./key-lists";
+export { KEY_LENGTH_MAX } from "../trades/symbols";
 export { calendarOf, formatLength } from "./window-shape";
 
 export const WATERMARK_KINDS = ["shared", "symbol", "slowest"] as const;
@@ -35,6 +44,11 @@ export interface Definition {
   symbols?: string[];
   combine?: string[];
   disorder?: string;
+}
+
+/** With `events` it is for plain events, and its `symbols` and `combine` name keys as they were written. */
+export interface MarkedDefinition extends Definition {
+  events?: boolean;
 }
 
 export const DEFINITION_KEYS = [
@@ -73,17 +87,19 @@ export interface Settings {
   /** Groups of symbols that share windows. */
   readonly combine: readonly SymbolGroup[] | null;
   readonly disorder: { readonly perMillion: number; readonly holdMsMax: number } | null;
+  /** It is for plain events, which have keys and no amounts. */
+  readonly events: boolean;
   /** The same settings as text, with every key that applies spelled out. */
-  readonly definition: Definition &
+  readonly definition: MarkedDefinition &
     Required<Pick<Definition, "delay" | "lateness" | "watermark" | "time" | "offset">>;
 }
 
-export type DefinitionKeys = Readonly<Partial<Record<keyof Definition, unknown>>>;
+export type DefinitionKeys = Readonly<Partial<Record<keyof MarkedDefinition, unknown>>>;
 
 /** Throws a TidemarkError that names the field, the value and an example that works. */
 export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Settings {
   for (const key of Object.keys(keys)) {
-    if ((DEFINITION_KEYS as readonly string[]).includes(key)) continue;
+    if (key === "events" || (DEFINITION_KEYS as readonly string[]).includes(key)) continue;
     const message = `${quote(key)} is not a window setting. They are ${DEFINITION_KEYS.join(", ")}.`;
     throw usageError(message, key);
   }
@@ -92,6 +108,11 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
     throw usageError("window is required. Example: tumbling:1m", "window");
   }
   const shape = readShape(window);
+  const events = readSwitch("events", keys.events);
+  if (events && needsAmounts(shape)) {
+    const fault = "adds up an amount, and events have none. Bars can count them instead";
+    refuse("window", window, fault, "count:100");
+  }
   const delay = text(keys, "delay", "1s") ?? defaultDelay;
   const lateness = text(keys, "lateness", "2s") ?? "0";
   const idle = text(keys, "idle", "30s");
@@ -101,8 +122,8 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
   const disorder = text(keys, "disorder", "5%/3s");
   const watermark = choice(keys, "watermark", WATERMARK_KINDS);
   const time = choice(keys, "time", TIME_KINDS);
-  const symbols = readSymbols(keys.symbols);
-  const combine = readGroups(keys.combine);
+  const symbols = readSymbols(keys.symbols, events);
+  const combine = readGroups(keys.combine, events);
   const fill = readSwitch("fill", keys.fill);
 
   const latenessMs = readDuration("lateness", lateness, "2s");
@@ -158,6 +179,7 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
     symbols: symbols && withMembers({ combine }, symbols),
     combine,
     disorder: disorder === undefined ? null : readDisorder(disorder),
+    events,
     definition: {
       window: withKind(window),
       delay,
@@ -170,14 +192,15 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
       ...(zone !== undefined && { zone }),
       ...(fill && { fill }),
       ...(symbols && { symbols }),
-      ...(combine && { combine: combine.map(formatGroup) }),
+      ...(combine && { combine: combine.map(events ? formatKeyGroup : formatGroup) }),
       ...(disorder !== undefined && { disorder }),
+      ...(events && { events }),
     },
   };
 }
 
 /** Changes the keys given. Null resets one, and stored keys that no longer apply are cleared. */
-export function patchDefinition(stored: Definition, changes: DefinitionKeys): Settings {
+export function patchDefinition(stored: MarkedDefinition, changes: DefinitionKeys): Settings {
   const given = Object.fromEntries(
     Object.entries(changes).filter(([, value]) => value !== undefined),
   );
@@ -211,6 +234,10 @@ export function isGrid({ kind }: WindowShape): boolean {
 
 export function isBars({ kind }: WindowShape): boolean {
   return kind === "count" || kind === "volume" || kind === "notional";
+}
+
+export function needsAmounts({ kind }: WindowShape): boolean {
+  return kind === "volume" || kind === "notional";
 }
 
 /** A tumbling size or a cumulative period. Null for other kinds, which never start afresh. */

@@ -1,11 +1,32 @@
-import { normalizeSymbol } from "../trades/symbols";
+import { checkKey, normalizeSymbol } from "../trades/symbols";
+import { escapeKey, splitKeys, unescapeKey } from "./key-lists";
 import { SYMBOLS_MAX } from "./key-values";
 import { refuse } from "./window-shape";
 
 /** The `combine` key: symbols that share windows. */
 
 export const MEMBERS_MAX = 16;
-const EXAMPLE = "BTC=BTCUSDT+BTCUSDT.P";
+
+interface GroupSyntax {
+  split: typeof splitKeys;
+  read: (spelling: string) => string;
+  noun: string;
+  example: string;
+}
+
+const SYMBOL_GROUPS: GroupSyntax = {
+  split: (text, mark) => text.split(mark),
+  read: normalizeSymbol,
+  noun: "symbol",
+  example: "BTC=BTCUSDT+BTCUSDT.P",
+};
+
+const KEY_GROUPS: GroupSyntax = {
+  split: splitKeys,
+  read: (spelling) => checkKey(unescapeKey(spelling)),
+  noun: "key",
+  example: "shop=/cart+/checkout",
+};
 
 export interface SymbolGroup {
   /** The `symbol` of its rows. It may be one of its own members' too. */
@@ -56,22 +77,29 @@ export function formatGroup({ name, members }: SymbolGroup): string {
   return `${name}=${members.join("+")}`;
 }
 
+/** As a definition of plain events holds it. */
+export function formatKeyGroup({ name, members }: SymbolGroup): string {
+  return formatGroup({ name: escapeKey(name), members: members.map(escapeKey) });
+}
+
 /** From a list of groups, or a text with commas between them. */
-export function readGroups(value: unknown): SymbolGroup[] | null {
+export function readGroups(value: unknown, ofKeys = false): SymbolGroup[] | null {
   if (value === undefined || value === null) return null;
+  const syntax = ofKeys ? KEY_GROUPS : SYMBOL_GROUPS;
+  const { example, noun } = syntax;
   const given: unknown = typeof value === "string" ? [value] : value;
   if (!Array.isArray(given) || given.length === 0 || given.some((at) => typeof at !== "string"))
-    return refuse("combine", JSON.stringify(value), "must list one group or more", EXAMPLE);
+    return refuse("combine", JSON.stringify(value), "must list one group or more", example);
   const groups: SymbolGroup[] = [];
   const owners = new Map<string, SymbolGroup>();
   let membersInAll = 0;
-  for (const text of given.join(",").split(",")) {
-    const group = readGroup(text);
+  for (const text of given.flatMap((each: string) => syntax.split(each, ","))) {
+    const group = readGroup(text, syntax);
     if ((membersInAll += group.members.length) > SYMBOLS_MAX)
-      refuse("combine", text, `takes it past the limit of ${SYMBOLS_MAX} symbols`, EXAMPLE);
+      refuse("combine", text, `takes it past the limit of ${SYMBOLS_MAX} ${noun}s`, example);
     for (const symbol of new Set([group.name, ...group.members])) {
       const other = owners.get(symbol);
-      if (other) refuse("combine", text, describeClash(symbol, group, other), EXAMPLE);
+      if (other) refuse("combine", text, describeClash(symbol, group, other, noun), example);
       owners.set(symbol, group);
     }
     groups.push(group);
@@ -79,30 +107,35 @@ export function readGroups(value: unknown): SymbolGroup[] | null {
   return groups;
 }
 
-function readGroup(text: string): SymbolGroup {
-  const fail = (fault: string): never => refuse("combine", text, fault, EXAMPLE);
+function readGroup(text: string, { split, read, example, noun }: GroupSyntax): SymbolGroup {
+  const fail = (fault: string): never => refuse("combine", text, fault, example);
   const symbolOf = (spelling: string, what: string): string => {
     try {
-      return normalizeSymbol(spelling);
+      return read(spelling);
     } catch {
       return fail(`has a ${what} that is empty or too long`);
     }
   };
-  const [name, list, ...more] = text.split("=");
-  if (list === undefined || more.length > 0 || name!.includes("+"))
-    return fail("is not a name, = and symbols with + between them");
+  const [name = "", list, ...more] = split(text, "=");
+  if (list === undefined || more.length > 0 || split(name, "+").length > 1)
+    return fail(`is not a name, = and ${noun}s with + between them`);
   if (list.trim() === "") fail("has no members");
-  const spellings = list.split("+");
+  const spellings = split(list, "+");
   if (spellings.length > MEMBERS_MAX) fail(`has more than the limit of ${MEMBERS_MAX} members`);
   const members = spellings.map((spelling) => symbolOf(spelling, "member"));
   const repeated = members.find((member, at) => members.indexOf(member) < at);
   if (repeated !== undefined) fail(`lists ${repeated} twice`);
-  return { name: symbolOf(name!, "name"), members };
+  return { name: symbolOf(name, "name"), members };
 }
 
-function describeClash(symbol: string, group: SymbolGroup, other: SymbolGroup): string {
+function describeClash(
+  symbol: string,
+  group: SymbolGroup,
+  other: SymbolGroup,
+  noun: string,
+): string {
   if (symbol === group.name && symbol === other.name) return `is a second group named ${symbol}`;
   if (symbol === other.name) return `has ${symbol} as a member, and that is another group's name`;
   if (symbol === group.name) return `is named ${symbol}, and that is a member of ${other.name}`;
-  return `has ${symbol}, which is in ${other.name} already. A symbol can be in only one group`;
+  return `has ${symbol}, which is in ${other.name} already. A ${noun} can be in only one group`;
 }

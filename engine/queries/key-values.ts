@@ -1,4 +1,6 @@
-import { normalizeSymbol } from "../trades/symbols";
+import { nounsFor } from "../trades/nouns";
+import { KEY_LENGTH_MAX, nameFor } from "../trades/symbols";
+import { readKeyList } from "./key-lists";
 import { readDuration, refuse } from "./window-shape";
 
 /** Readers for those values of a definition, and of a goal, that are more than a duration or a word. */
@@ -29,23 +31,28 @@ export function readSwitch(field: string, value: unknown): boolean {
   return text === "true";
 }
 
-export function readSymbols(value: unknown): string[] | null {
+export function readSymbols(value: unknown, areKeys = false): string[] | null {
   if (value === undefined || value === null) return null;
   const fail = (fault: string): never =>
     refuse(
       "symbols",
       typeof value === "string" ? value : JSON.stringify(value),
       fault,
-      "BTCUSDT,ETHUSDT",
+      areKeys ? "/cart,/checkout" : "BTCUSDT,ETHUSDT",
     );
-  const list: unknown = typeof value === "string" ? value.split(",") : value;
-  if (!Array.isArray(list) || list.length === 0) return fail("must list one symbol or more");
-  if (list.length > SYMBOLS_MAX) return fail(`lists more than the limit of ${SYMBOLS_MAX} symbols`);
+  const { symbol, symbols } = nounsFor(areKeys);
+  const split = areKeys ? readKeyList : (text: string) => text.split(",");
+  const list: unknown = typeof value === "string" ? split(value) : value;
+  if (!Array.isArray(list) || list.length === 0) return fail(`must list one ${symbol} or more`);
+  if (list.length > SYMBOLS_MAX)
+    return fail(`lists more than the limit of ${SYMBOLS_MAX} ${symbols}`);
   const names = list.map((name: unknown) => {
+    const fault = `holds something that is no ${symbol}`;
+    if (typeof name !== "string") return fail(fault);
     try {
-      return normalizeSymbol(typeof name === "string" ? name : "");
+      return nameFor(name, areKeys);
     } catch {
-      return fail("holds something that is no symbol");
+      return fail(areKeys ? `holds a key of more than ${KEY_LENGTH_MAX} characters` : fault);
     }
   });
   return [...new Set(names)];

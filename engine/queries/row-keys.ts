@@ -1,7 +1,7 @@
 import { usageError } from "../errors";
 import { type MemberShare, sharesOf } from "../trades/group-summary";
 import type { TradeSummary } from "../trades/summary";
-import { normalizeSymbol, type SymbolTable } from "../trades/symbols";
+import type { SymbolTable } from "../trades/symbols";
 import type { Settings } from "./definition";
 import { groupOf, rowSymbolOf } from "./groups";
 import { type TapeView, UNSEEN } from "./tape-view";
@@ -27,7 +27,7 @@ export class RowKeys {
 
   /** By a symbol's or a group's name, in any spelling. UNSEEN if no such trade has come. */
   find(name: string): number {
-    const group = this.#settings.combine && groupOf(this.#settings, normalizeSymbol(name));
+    const group = this.#settings.combine && groupOf(this.#settings, this.symbols.nameFor(name));
     const numbers = (group?.members ?? [name]).flatMap((each) => this.symbols.find(each) ?? []);
     return numbers.length > 0 ? Math.min(...numbers) : UNSEEN;
   }

@@ -9,6 +9,8 @@ export interface TapeIdentity {
   stream?: string;
   wsUrl?: string;
   restUrl?: string;
+  /** It holds plain events, and its symbols are their keys. */
+  events?: true;
   /** A fresh tape starts empty each time it is served. A folder keeps one of each `kind`. */
   fresh?: { kind: string };
 }
@@ -40,8 +42,9 @@ export function tapeKeys(id: string): TapeKeys {
   };
 }
 
-export function tapeId({ source, stream, wsUrl, restUrl, fresh }: TapeIdentity): string {
-  const parts = fresh ? ["fresh", fresh.kind] : [source, stream, wsUrl, restUrl];
+export function tapeId({ source, stream, wsUrl, restUrl, events, fresh }: TapeIdentity): string {
+  const lasting = [source, stream, wsUrl, restUrl, ...(events ? ["events"] : [])];
+  const parts = fresh ? ["fresh", fresh.kind] : lasting;
   return createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 12);
 }
 

@@ -17,7 +17,7 @@ export type TapeItem =
  */
 export function* readTape(store: Store, entry: TapeEntry): Generator<TapeItem> {
   const keys = tapeKeys(entry.id);
-  const batch = new TradeBatch(new SymbolTable());
+  const batch = new TradeBatch(new SymbolTable([], { hasKeys: entry.events }));
   const end = store.value<TapeState>(keys.state)?.end ?? Infinity;
   let position = store.has(keys.head)
     ? (store.value<TapeHead>(keys.head)?.start ?? store.positions(keys.events)[0] ?? end)

@@ -49,7 +49,8 @@ export function* loadTape(
   const keys = tapeKeys(tapeId(identity));
   const startsEmpty = identity.fresh && !stored;
   const state = startsEmpty ? undefined : store.value<TapeState>(keys.state);
-  const storage = new ChunkStorage(store, keys, new SymbolTable(state?.symbols));
+  const symbols = new SymbolTable(state?.symbols, { hasKeys: identity.events });
+  const storage = new ChunkStorage(store, keys, symbols);
   if (stored) storage.beforeRead = guardStored(store, stored);
   const contents = startsEmpty ? noContents(storage) : yield* loadContents(storage, state);
   storage.beforeRead(keys.entry, contents.start);

@@ -22,13 +22,18 @@ export function normalizeSymbol(text: string): string {
   return symbol;
 }
 
-const KEY_LENGTH_MAX = 256;
+export const KEY_LENGTH_MAX = 256;
 
 /** A plain event's key stays as it was written, and may be empty. */
 export function checkKey(text: string): string {
   if (text.length <= KEY_LENGTH_MAX) return text;
   const message = `key ${quote(text)} is longer than the limit of ${KEY_LENGTH_MAX} characters`;
   throw new TidemarkError("input", message, { field: "key" });
+}
+
+/** The name that a spelling stands for: a plain event's key, or else a symbol. */
+export function nameFor(spelling: string, isKey: boolean): string {
+  return isKey ? checkKey(spelling) : normalizeSymbol(spelling);
 }
 
 /** Numbers symbols in order of first sight, so that columns hold numbers. It only grows. */
@@ -45,7 +50,7 @@ export class SymbolTable {
 
   /** The name under which this table would hold a spelling. */
   nameFor(spelling: string): string {
-    return this.hasKeys ? checkKey(spelling) : normalizeSymbol(spelling);
+    return nameFor(spelling, this.hasKeys);
   }
 
   /** The number of a symbol in any spelling, adding it if it is new. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { KEY_LENGTH_MAX } from "../../engine/queries/definition";
 import { cause, outcome } from "./rows";
 import { speed } from "./status";
 
@@ -11,7 +12,10 @@ const SPAN_MS_DEFAULT = 300_000;
 const WHOLE = /^-?\d{1,16}$/;
 const ISO_TIME = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/;
 
-export const symbol = z.string().min(1).max(200);
+export const symbol = z
+  .string()
+  .max(KEY_LENGTH_MAX)
+  .describe("A symbol, or a plain event's key as it was written");
 
 const whole = (rule: string): z.ZodType<number, string> =>
   z.string(rule).regex(WHOLE, rule).transform(Number);
@@ -50,6 +54,10 @@ export const spanQuery = symbolQuery.extend({
 export const rangeQuery = spanQuery.extend({ limit });
 
 const format = z.enum(["json", "csv"]).default("json");
+const decimals = z
+  .enum(["text", "decimal", "float"])
+  .optional()
+  .describe("With decimal or float, every amount in CSV has a decimal point");
 
 const flag = z
   .enum(["true", "false"], "must be true or false")
@@ -59,6 +67,7 @@ const history = flag.optional().describe("Fills what the tape lacks from the exc
 
 export const resultsQuery = rangeQuery.extend({
   format,
+  decimals,
   history,
   fill: flag
     .optional()
@@ -72,6 +81,7 @@ export const resultsQuery = rangeQuery.extend({
 
 export const lateQuery = rangeQuery.extend({
   format,
+  decimals,
   outcome: outcome.optional(),
   cause: cause.optional(),
 });
@@ -135,12 +145,20 @@ export const explainQuery = momentQuery.extend({
   neededDelay: number,
 });
 
-export const searchQuery = z.object({ search: z.string().max(200).default("") });
+export const searchQuery = z.object({ search: z.string().max(KEY_LENGTH_MAX).default("") });
 
 export const uploadQuery = z.object({
   name: z.string().min(1).max(255).default("upload").describe("The file's name; never a path"),
   assumeSymbol: symbol.optional().describe("The symbol of trades that name none"),
   columns: z.string().max(1000).optional().describe("As `--columns` takes them"),
+  assumeZone: z.string().max(100).optional().describe("The time zone of dates that name none"),
+  where: z
+    .string()
+    .max(4000)
+    .transform((text) => text.split("\n").filter(Boolean))
+    .optional()
+    .describe("Only records that pass this test, as key=value. It may be repeated"),
+  events: flag.optional().describe("Reads plain events, not trades. By default as `--events` says"),
   speed: z
     .string()
     .regex(/^(max|(?=.*[1-9])\d{1,9}(\.\d{1,9})?)$/, "must be above 0, or max")

@@ -9,8 +9,11 @@ const count = z.number();
 export const outcome = z.enum(["updated", "partial", "dropped"]);
 export const cause = z.enum(["injected", "backfill", "reordered", "quiet", "skew"]);
 
+const key = z.string().optional().describe("Only for plain events, over HTTP: the same as symbol");
+
 export const windowResult = z.object({
   symbol: z.string(),
+  key,
   start: time,
   end: time,
   seq: count.optional().describe("Bars only: counts from 1 for each symbol"),
@@ -24,6 +27,7 @@ export const windowResult = z.object({
   buyVolume: decimal,
   sellVolume: decimal,
   trades: count,
+  events: count.optional().describe("Only for plain events, over HTTP: the same as trades"),
   late: count.describe("Events that it took after it had fired"),
   firedAt: time.nullable().optional().describe("Only with with=firedAt: when it last fired"),
   state: z.enum(["open", "fired", "closed"]),
@@ -48,6 +52,7 @@ export const historyReport = z.object({
 
 export const lateEvent = z.object({
   symbol: z.string(),
+  key,
   id: z.number().nullable(),
   time,
   price: decimal,

@@ -14,6 +14,7 @@ const keys = {
   generation: ignored,
   fixed: ignored,
   problem: ignored,
+  events: ignored,
   name: name.nullish(),
   delay: duration.nullish().describe("A duration, inf, or auto:99.9"),
   lateness: duration.nullish(),
@@ -74,6 +75,10 @@ export const windowEntry = z.object({
   symbols: z.array(z.string()).optional(),
   combine: z.array(z.string()).optional(),
   disorder: z.string().optional(),
+  events: z
+    .boolean()
+    .optional()
+    .describe("It is for plain events, so symbols and combine name keys"),
   problem: problem.optional().describe("Until the next change, which may be one of nothing"),
 });
 

@@ -1,8 +1,8 @@
 import { quote } from "../../engine/errors";
-import { normalizeSymbol } from "../../engine/trades/symbols";
 import { STREAM_PATH } from "../../lib/api/protocol";
 import { type Route, type RouteName, routes } from "../../lib/api/routes";
 import { check } from "../client-input";
+import type { Engine } from "../engine";
 import { LIMITS } from "../limits";
 import type { Log } from "../log";
 import { Refusal, refusalOf } from "../refusal";
@@ -29,7 +29,7 @@ export function createApi(context: ApiContext, log: Log): Api {
         const message = `The limit of ${LIMITS.requestsAtOnce} requests at once is reached.`;
         throw new Refusal(429, message, { headers: { "retry-after": "1" } });
       }
-      const response = await dispatch(handlers, request);
+      const response = await dispatch(context.engine, handlers, request);
       if (request.method !== "HEAD") return response;
       await response.body?.cancel();
       return new Response(null, response);
@@ -43,13 +43,13 @@ export function createApi(context: ApiContext, log: Log): Api {
   };
 }
 
-async function dispatch(handlers: Handlers, request: Request): Promise<Response> {
+async function dispatch(engine: Engine, handlers: Handlers, request: Request): Promise<Response> {
   const { pathname, searchParams } = new URL(request.url);
   const { name, route, pattern } = findRoute(request.method, pathname);
   const handle = handlers[name] as (call: object) => unknown;
   const reply = await handle({
     subject: decodeURIComponent(pattern.exec(pathname)?.[1] ?? ""),
-    query: route.query && check(route.query, parametersOf(searchParams), "The query"),
+    query: route.query && check(route.query, parametersOf(searchParams, engine), "The query"),
     body: route.body && check(route.body, await jsonBody(request), "The body"),
     request,
   });
@@ -72,9 +72,11 @@ function findRoute(method: string, path: string): (typeof TABLE)[number] {
   throw new Refusal(405, `This route takes ${allow}, not ${method}.`, { headers: { allow } });
 }
 
-/** An empty parameter counts as absent, as a form sends it. */
-function parametersOf(search: URLSearchParams): Record<string, string> {
+/** An empty parameter counts as absent, as a form sends it. But a plain event's key may be empty. */
+function parametersOf(search: URLSearchParams, engine: Engine): Record<string, string> {
   const given = Object.fromEntries([...search].filter(([, value]) => value !== ""));
-  if (given.symbol !== undefined) given.symbol = normalizeSymbol(given.symbol);
+  if (given.where !== undefined) given.where = search.getAll("where").filter(Boolean).join("\n");
+  if (engine.holdsEvents && search.has("symbol")) given.symbol ??= "";
+  if (given.symbol !== undefined) given.symbol = engine.nameFor(given.symbol);
   return given;
 }

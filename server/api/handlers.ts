@@ -31,7 +31,7 @@ export function handlersOf(context: ApiContext): Handlers {
 function settable(keys: WindowKeys): WindowKeys {
   const given = Object.entries(keys);
   return Object.fromEntries(
-    given.filter(([key]) => !["id", "generation", "fixed", "problem"].includes(key)),
+    given.filter(([key]) => !["id", "generation", "fixed", "problem", "events"].includes(key)),
   );
 }
 

@@ -10,6 +10,7 @@ export function tapeHandlers({ engine }: ApiContext): Pick<Handlers, "listTapes"
         stream: entry.stream ?? null,
         url: entry.wsUrl ?? entry.restUrl ?? null,
         simulated: entry.fresh?.kind === "simulator",
+        ...(entry.events && { plainEvents: true }),
         ...figures,
       })),
     }),

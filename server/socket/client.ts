@@ -1,6 +1,5 @@
 import type { WebSocket } from "ws";
 import type { Account } from "../../engine/queries/budget";
-import { normalizeSymbol } from "../../engine/trades/symbols";
 import { clientMessage, type ViewRange } from "../../lib/api/messages";
 import { PROTOCOL_VERSION } from "../../lib/api/protocol";
 import { check, parseJson } from "../client-input";
@@ -161,7 +160,8 @@ export class Client {
       const message = check(clientMessage, parseJson(text, "The message"), "The message");
       if (message.type === "subscribe") {
         const { id, window, from, to, limit, asOf, at, history, fill } = message;
-        const symbol = message.symbol && normalizeSymbol(message.symbol);
+        const symbol =
+          message.symbol === undefined ? undefined : this.#views.nameFor(message.symbol);
         this.#subscribe(id, { window, symbol, from, to, limit, asOf, at, history, fill });
       } else if (message.type === "unsubscribe") {
         this.#drop(message.id);

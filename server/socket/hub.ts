@@ -58,10 +58,11 @@ export class Hub {
     this.#engine = engine;
     this.#readOnly = readOnly;
     this.#log = log;
-    this.#views = new Views(log, (view) => {
+    const onOpen = (view: SharedView): void => {
       // A step through the past is a replay, which would miss its first round if it began there.
       if (isPast(view.range)) void view.refresh(this.#currentMoment());
-    });
+    };
+    this.#views = new Views(log, onOpen, (spelling) => engine.nameFor(spelling));
     this.#unsubscribe = engine.subscribe((change) => {
       this.#revision++;
       if (change !== "events") this.#broadcast = undefined;

@@ -85,7 +85,7 @@ export class SharedView {
       const startedAt = performance.now();
       const { rows, progress, counts, history } = await reader.rowsInView(range);
       if (signal.aborted) return;
-      const combine = readGroups(reader.window.definition.combine);
+      const combine = readGroups(reader.window.definition.combine, reader.window.definition.events);
       const members = symbol === undefined ? null : membersOf({ combine }, symbol);
       const shown = symbols.filter((one) => members?.includes(one.symbol) ?? true);
       const state = {

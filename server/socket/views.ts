@@ -9,12 +9,15 @@ const keyOf = ({ window, symbol, from, to, limit, asOf, at, history, fill }: Vie
 
 /** The views that clients hold, one for each distinct range. */
 export class Views {
+  /** What a client's `symbol` stands for. */
+  readonly nameFor: (spelling: string) => string;
   readonly #held = new Map<string, { view: SharedView; holders: number }>();
   readonly #log: Log;
   readonly #onOpen: (view: SharedView) => void;
   #rows = 0;
 
-  constructor(log: Log, onOpen: (view: SharedView) => void) {
+  constructor(log: Log, onOpen: (view: SharedView) => void, nameFor: Views["nameFor"]) {
+    this.nameFor = nameFor;
     this.#onOpen = onOpen;
     this.#log = log;
   }

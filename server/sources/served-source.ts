@@ -68,7 +68,7 @@ export class ServedSource {
     const symbols = setup.can.subscribe ? undefined : setup.options.symbols;
     this.ingest = new Ingest(
       setup,
-      { symbols, symbolsMax: SYMBOLS_MAX },
+      { symbols, events: setup.options.events, symbolsMax: SYMBOLS_MAX },
       {
         warn,
         rejected,

@@ -1,5 +1,6 @@
 import {
   DUMPED_MARKETS,
+  givesOnlyTrades,
   namesOnTape,
   openSource,
   sourceKind,
@@ -55,7 +56,8 @@ export class SourceOpener {
 
   /** A source that a user has picked. The flags' symbols count only if it has none stored. */
   open(name: string): Promise<SourceSetup> {
-    const given = this.#flags.sourceOptions ?? {};
+    const flags = this.#flags.sourceOptions ?? {};
+    const given = givesOnlyTrades(name) ? optionsForTrades(flags) : flags;
     const { symbols = given.symbols } = recall(this.#store, sourceKind(name), given);
     // They cut the source given at start. An exchange that a user picks is live.
     const uncut = SOURCES[sourceKind(name)].can.subscribe && { from: undefined, to: undefined };
@@ -97,6 +99,13 @@ export class SourceOpener {
     const shown = pastOf ? opened.source.status().label : shownName(name);
     return { ...opened, name: shown, options, speed, pastOf };
   }
+}
+
+/** For an exchange or the simulator: less the flags that say how to read plain events. */
+export function optionsForTrades(options: SourceOptions): SourceOptions {
+  if (!options.events) return options;
+  const ofEvents = ["events", "symbols", "assumeSymbol", "columns", "where", "timeUnit"];
+  return Object.fromEntries(Object.entries(options).filter(([key]) => !ofEvents.includes(key)));
 }
 
 /** The source whose tape it is. */

@@ -13,7 +13,7 @@ import { rememberPick } from "./first-source";
 import type { Playback } from "./pacer";
 import { PastDayOpener } from "./past-day";
 import { ServedSource, type SourceHost, type SourceSetup } from "./served-source";
-import { SourceOpener, type SourceSwitchOptions } from "./source-opener";
+import { optionsForTrades, SourceOpener, type SourceSwitchOptions } from "./source-opener";
 import { StoredTapes } from "./stored-tapes";
 import { shownName } from "./tape-choice";
 import { clearUploads, openUpload, type Upload } from "./upload";
@@ -52,7 +52,7 @@ export class SourceSwitch {
     });
     this.pastDay = new PastDayOpener({
       log: host.log,
-      options: options.sourceOptions ?? {},
+      options: optionsForTrades(options.sourceOptions ?? {}),
       announce: () => host.announce("source"),
       serve: (setup, cancelled) =>
         this.#change(async () => {
@@ -147,7 +147,9 @@ export class SourceSwitch {
     this.#uploading = true;
     try {
       await this.#host.store.checkFiles();
-      const setup = await openUpload(this.#host.store.folder, upload, this.#stop.signal);
+      const events = upload.options?.events ?? this.#options.sourceOptions?.events;
+      const file = { ...upload, options: { ...upload.options, events } };
+      const setup = await openUpload(this.#host.store.folder, file, this.#stop.signal);
       this.pastDay.cancel();
       await this.#change(() => this.#serve(setup));
     } finally {
@@ -229,7 +231,7 @@ export class SourceSwitch {
   async #serve(setup: SourceSetup): Promise<void> {
     if (this.served) {
       await this.served.close();
-      this.#host.openTapes.serve();
+      this.#host.openTapes.serve(setup.options.events ? "events" : "trades");
     }
     this.served = new ServedSource(this.#host, setup);
     this.#host.announce("source");

@@ -10,12 +10,16 @@ import { Ingest } from "../../engine/ingest/ingest";
 import { readIngest } from "../../engine/ingest/read-ingest";
 import { codeOf } from "../../engine/io/file-error";
 import type { OpenedSource } from "../../engine/io/trade-source";
+import { nounsFor } from "../../engine/trades/nouns";
 import type { SourceSetup } from "./served-source";
 
 export interface Upload {
   name: string;
   body: AsyncIterable<Uint8Array>;
-  options?: Pick<FileOptions, "assumeSymbol" | "columns" | "unpackedBytesMax">;
+  options?: Pick<
+    FileOptions,
+    "assumeSymbol" | "assumeZone" | "columns" | "events" | "where" | "unpackedBytesMax"
+  >;
   speed?: number;
 }
 
@@ -44,7 +48,7 @@ export async function openUpload(
       source: openByteSource([input], options),
       can: SOURCES.file.can,
     });
-    await requireTrade(open(), name, signal);
+    await requireTrade(open(), upload, signal);
     return { ...open(), name, options, speed, cleanUp };
   } catch (error) {
     await cleanUp();
@@ -56,10 +60,10 @@ export async function openUpload(
 /** Reads up to the first trade. What else it finds is told when the file is played. */
 async function requireTrade(
   opened: OpenedSource,
-  name: string,
+  { name, options: { events = false } = {} }: Upload,
   signal: AbortSignal,
 ): Promise<void> {
-  const ingest = new Ingest(opened, {}, { warn() {}, rejected() {} });
+  const ingest = new Ingest(opened, { events }, { warn() {}, rejected() {} });
   const found = new AbortController();
   try {
     await readIngest(
@@ -73,5 +77,8 @@ async function requireTrade(
   if (found.signal.aborted) return;
   const first = ingest.firstRejection;
   const why = first ? ` The first fault, in ${first.place}: ${first.cause}` : "";
-  throw new TidemarkError("input", `No trade could be read from ${quote(name)}.${why}`);
+  throw new TidemarkError(
+    "input",
+    `No ${nounsFor(events).trade} could be read from ${quote(name)}.${why}`,
+  );
 }

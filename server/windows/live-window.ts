@@ -5,7 +5,8 @@ import { abandon, type Steps, whileWanted } from "../../engine/queries/tape-view
 import type { WindowProblem } from "../../lib/api/windows";
 import type { OpenTape, TapeWindow } from "./open-tape";
 import { describeProblem, problemOf } from "./problem";
-import type { WindowRecord } from "./stored-windows";
+import { nameOn, type WindowRecord } from "./stored-windows";
+import { otherKindProblem, settingsOn } from "./tape-kinds";
 import { definitionText, TapeRun } from "./tape-run";
 import type { WindowHost } from "./window-host";
 import type { WindowInfo } from "./window-reader";
@@ -63,7 +64,7 @@ export class LiveWindow implements TapeWindow {
     this.#tape = tape;
     this.wanted = record;
     this.inForce = isNew ? null : record;
-    this.#shown = definitionText(record.settings);
+    this.#shown = definitionText(settingsOn(tape.holdsEvents, record.settings));
     tape.windows.add(this);
     this.#startOver();
   }
@@ -73,10 +74,10 @@ export class LiveWindow implements TapeWindow {
   }
 
   info(): WindowInfo {
-    const { id, name } = this.inForce ?? this.wanted;
+    const record = this.inForce ?? this.wanted;
     return {
-      id,
-      name,
+      id: record.id,
+      name: nameOn(this.#tape.holdsEvents, record),
       generation: this.#generation,
       definition: this.#shownSettings().definition,
       fixed: false,
@@ -92,6 +93,13 @@ export class LiveWindow implements TapeWindow {
   /** Only in a turn of its owner's. A change of nothing tries a suspended window again. */
   async change(name: string | null, settings: Settings): Promise<void> {
     const wanted = { id: this.wanted.id, name, settings };
+    if (settings.events !== this.#tape.holdsEvents) {
+      // It can't be tried here.
+      await this.#owner.save(wanted);
+      this.inForce = this.wanted = wanted;
+      this.#refusal = null;
+      return this.#startOver();
+    }
     const text = definitionText(settings);
     const isSame = this.inForce !== null && definitionText(this.inForce.settings) === text;
     if (isSame && this.#failure && name !== this.wanted.name) {
@@ -207,8 +215,15 @@ export class LiveWindow implements TapeWindow {
     this.#stopServing();
     this.#endReplay();
     this.#problem = this.#failure = null;
-    const { suspension } = this.wanted;
-    if (suspension?.conditions === this.#tape.conditions) this.#suspend(suspension.problem);
+    const { holdsEvents, conditions } = this.#tape;
+    for (const record of [this.wanted, this.inForce])
+      if (record) record.settings = settingsOn(holdsEvents, record.settings);
+    const { suspension, settings } = this.wanted;
+    if (settings.events !== holdsEvents) {
+      const problem = otherKindProblem(settings);
+      if (this.wanted === this.inForce) this.#suspend(problem);
+      else this.#refuse(new TidemarkError("conflict", "The source changed. Try again."), null);
+    } else if (suspension?.conditions === conditions) this.#suspend(suspension.problem);
     else this.#startReplay();
     this.#publish();
   }

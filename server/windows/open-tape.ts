@@ -22,6 +22,8 @@ const PACE_CHECK_MS = 2000;
 const SNAPSHOT_ROUND_MS = 1000;
 const TRIM_RETRY_MS = 60_000;
 
+export type TapeKind = "trades" | "events";
+
 /** What a tape needs of the windows that run on it. */
 export interface TapeWindow extends RunHolder {
   /** Takes the tape's new events, or leaves that to the scheduler if it is long work. */
@@ -40,7 +42,7 @@ export class OpenTape {
   isLoading = false;
   readonly #host: WindowHost;
   readonly #tape: Tape | null;
-  readonly #emptyView = emptyView();
+  readonly #emptyView: KeptView;
   readonly #stop = new AbortController();
   readonly #paceTimer: NodeJS.Timeout | undefined;
   #hasMoved = false;
@@ -48,13 +50,15 @@ export class OpenTape {
   #trimming: Promise<void> | null = null;
   #trimAt = 0;
 
-  /** Without a tape it is what windows read until a source has settled on one. */
+  /** Given only what a tape will hold, it is what windows read until a source has settled on one. */
   constructor(
     host: WindowHost,
-    tape: Tape | null = null,
+    given: Tape | TapeKind = "trades",
     isLive = false,
     klines: KlineSupply | null = null,
   ) {
+    const tape = typeof given === "string" ? null : given;
+    this.#emptyView = emptyView(given === "events");
     this.klines = klines;
     this.#host = host;
     this.#tape = tape;
@@ -69,6 +73,10 @@ export class OpenTape {
 
   get view(): KeptView {
     return this.#tape?.view ?? this.#emptyView;
+  }
+
+  get holdsEvents(): boolean {
+    return this.view.symbols.hasKeys;
   }
 
   /** Some window fires by the clock, so it must follow even when no trade has come. */
@@ -154,9 +162,9 @@ function* followEach(windows: Iterable<TapeWindow>): Steps<void> {
   }
 }
 
-function emptyView(): KeptView {
+function emptyView(hasKeys: boolean): KeptView {
   const body = {
-    symbols: new SymbolTable(),
+    symbols: new SymbolTable([], { hasKeys }),
     end: 0,
     clock: -Infinity,
     ended: false,

@@ -2,7 +2,7 @@ import { TidemarkError } from "../../engine/errors";
 import type { KlineSupply } from "../../engine/queries/klines/kline-supply";
 import type { Steps } from "../../engine/queries/tape-view";
 import type { Tape } from "../../engine/tape/tape";
-import { OpenTape } from "./open-tape";
+import { OpenTape, type TapeKind } from "./open-tape";
 import type { WindowHost } from "./window-host";
 import { WindowSet } from "./window-set";
 
@@ -25,20 +25,20 @@ export class OpenTapes {
   readonly #drafts = new Set<Drafts>();
   readonly #stop = new AbortController();
 
-  constructor(host: WindowHost) {
+  constructor(host: WindowHost, first?: TapeKind) {
     this.#host = host;
-    this.served = new OpenTape(host);
+    this.served = new OpenTape(host, first);
   }
 
   followServed(windows: WindowSet): void {
     this.#onServed.add(windows);
   }
 
-  /** With no tape, windows are empty until the next is served. */
-  serve(tape?: Tape, isLive = false, klines?: KlineSupply): OpenTape {
+  /** With only a kind of tape, windows are empty until the next is served. */
+  serve(tape?: Tape | TapeKind, isLive = false, klines?: KlineSupply): OpenTape {
     this.served.close();
     this.served = new OpenTape(this.#host, tape, isLive, klines);
-    if (tape) void this.served.keepSnapshots();
+    if (typeof tape === "object") void this.served.keepSnapshots();
     for (const windows of this.#onServed) windows.showTape(this.served);
     return this.served;
   }

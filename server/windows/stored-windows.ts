@@ -1,6 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { messageOf, TidemarkError } from "../../engine/errors";
-import { type Definition, parseDefinition, type Settings } from "../../engine/queries/definition";
+import {
+  type MarkedDefinition,
+  parseDefinition,
+  type Settings,
+} from "../../engine/queries/definition";
 import { packValue } from "../../engine/tape/record";
 import type { Store, Write } from "../../engine/tape/store";
 import type { WindowProblem } from "../../lib/api/windows";
@@ -15,7 +19,7 @@ export interface WindowRecord {
   suspension?: { problem: WindowProblem; conditions: string };
 }
 
-type StoredWindow = Omit<WindowRecord, "settings"> & { definition: Definition };
+type StoredWindow = Omit<WindowRecord, "settings"> & { definition: MarkedDefinition };
 
 /** The first gets the large card. Its windows are short, so that minutes of trades fill it. */
 const FIRST_WINDOWS: StoredWindow[] = [
@@ -27,6 +31,16 @@ const FIRST_WINDOWS: StoredWindow[] = [
   { id: "candles", name: "Candles", definition: { window: "tumbling:1m", lateness: "1m" } },
   { id: "vwap", name: "Rolling VWAP", definition: { window: "sliding:1m/5s", lateness: "5s" } },
 ];
+
+/** The first windows' names speak of prices, which plain events lack. */
+const NAMES_FOR_EVENTS = new Map([
+  ["candles Candles", "Each minute"],
+  ["vwap Rolling VWAP", "Rolling count"],
+]);
+
+export function nameOn(holdsEvents: boolean, { id, name }: WindowRecord): string | null {
+  return (holdsEvents && NAMES_FOR_EVENTS.get(`${id} ${name}`)) || name;
+}
 
 export function newWindowId(): string {
   return randomUUID().replaceAll("-", "").slice(0, 12);

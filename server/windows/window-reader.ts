@@ -1,5 +1,5 @@
 import type { Account } from "../../engine/queries/budget";
-import type { Definition, DefinitionKeys } from "../../engine/queries/definition";
+import type { DefinitionKeys, MarkedDefinition } from "../../engine/queries/definition";
 import type { Overview, OverviewRequest } from "../../engine/queries/overview/overview";
 import type { Moment, MomentRequest } from "../../engine/queries/past/moment";
 import type { SeekRequest } from "../../engine/queries/past/seek";
@@ -40,7 +40,7 @@ export interface WindowInfo {
   /** Rises whenever its results must be read afresh: new settings, or another tape. */
   generation: number;
   /** The settings being served, with every key that applies spelled out. */
-  definition: Definition;
+  definition: MarkedDefinition;
   /** It follows a Flink job, so it can't be changed or deleted. */
   fixed: boolean;
   /** The share done of a replay under way, from 0 to 1. */

@@ -1,11 +1,12 @@
 import { quote, TidemarkError, usageError } from "../../engine/errors";
-import { parseDefinition, patchDefinition } from "../../engine/queries/definition";
+import { parseDefinition } from "../../engine/queries/definition";
 import type { Store } from "../../engine/tape/store";
 import { Turns } from "../../engine/tape/turns";
 import { LiveWindow, type WindowOwner } from "./live-window";
 import type { OpenTape } from "./open-tape";
 import { readWindow } from "./read-window";
 import { newWindowId, saveWindows, type WindowRecord } from "./stored-windows";
+import { settingsOn } from "./tape-kinds";
 import type { WindowHost } from "./window-host";
 import type { ReadOptions, WindowInfo, WindowReader } from "./window-reader";
 
@@ -57,7 +58,8 @@ export class WindowSet {
 
   /** It is listed while it is on trial, and goes again if it is refused. */
   async create({ name, ...keys }: WindowKeys, position = Infinity): Promise<WindowInfo> {
-    const record = { id: newWindowId(), name: readName(name), settings: parseDefinition(keys) };
+    const settings = parseDefinition({ ...keys, events: this.#tape.holdsEvents });
+    const record = { id: newWindowId(), name: readName(name), settings };
     const window = await this.#change(() => {
       if (this.list.length >= (this.#store ? WINDOWS_MAX : DRAFTS_MAX)) {
         const message = this.#store
@@ -87,7 +89,7 @@ export class WindowSet {
       const { name, settings } = window.wanted;
       await window.change(
         given === undefined ? name : readName(given),
-        patchDefinition(settings.definition, keys),
+        settingsOn(this.#tape.holdsEvents, settings, keys),
       );
       return window;
     });

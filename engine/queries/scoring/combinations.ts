@@ -3,6 +3,7 @@ import {
   type Definition,
   DEFINITION_KEYS,
   keysThatApply,
+  type MarkedDefinition,
   parseDefinition,
   type Settings,
 } from "../definition";
@@ -19,7 +20,7 @@ export type ListKey = Exclude<keyof Definition, "symbols" | "combine" | "fill">;
  * Every combination of the values in comma-separated lists, with the last key changing fastest, and
  * the keys in which they differ. A key is left out where it doesn't apply, unless it applies nowhere.
  */
-export function combinationsOf(lists: Partial<Definition>): {
+export function combinationsOf(lists: Partial<MarkedDefinition>): {
   combinations: Settings[];
   varied: ListKey[];
 } {
@@ -36,7 +37,7 @@ export function combinationsOf(lists: Partial<Definition>): {
     );
   }
   let all: Record<string, unknown>[] = [
-    { symbols: lists.symbols, combine: lists.combine, fill: lists.fill },
+    { symbols: lists.symbols, combine: lists.combine, fill: lists.fill, events: lists.events },
   ];
   for (const { key, values } of listed) {
     all = all.flatMap((keys) =>
