@@ -1,14 +1,12 @@
 // npm run bench [-- JOB…] [--scale 10] [--runs 5] [--profile]
-import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { buildSync } from "esbuild";
 import { build } from "../scripts/build-steps.js";
 
 const OUTPUT = ".cache/bench";
-/** It is 70 MB, so it is fetched here and is no dependency of the project. */
-const DUCKDB = "@duckdb/node-api@1.5.6-r.1";
 const BROWSER_JOBS = ["latency", "cards", "first-start", "symbols"];
 
 const { values, positionals } = parseArgs({
@@ -28,11 +26,6 @@ if (!jobs.every((job) => known.includes(job))) {
 
 const needsPage = jobs.some((job) => BROWSER_JOBS.includes(job));
 await build({ steps: needsPage ? ["command", "dashboard"] : ["command"] });
-if (jobs.includes("dump") && !existsSync(`${OUTPUT}/node_modules/@duckdb`)) {
-  execFileSync("npm", ["install", "--silent", "--no-save", "--prefix", OUTPUT, DUCKDB], {
-    stdio: "inherit",
-  });
-}
 // Bundled as the product is, and each in a process of its own, so that none warms or spoils another.
 buildSync({
   entryPoints: ["bench/jobs/*", "bench/processes/*"],

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { openRowWriter } from "../engine/connectors/open-sink";
 import { TidemarkError } from "../engine/errors";
 import { marketsIn } from "../engine/exchange/markets/market-list";
+import type { DecimalForm } from "../engine/formats/output/decimals";
 import { ROW_COLUMNS } from "../engine/formats/output/row-format";
 import { isClosedPipe } from "../engine/io/byte-output";
 import { withoutPassword } from "../engine/io/server-url";
@@ -17,12 +18,13 @@ export interface ExportFlags {
   source?: string;
   stream?: string;
   format: "csv" | "jsonl";
+  decimals?: DecimalForm;
 }
 
 export async function exportTape(flags: ExportFlags): Promise<void> {
   const store = Store.openToRead(resolve(flags.data ?? defaultDataFolder()));
   try {
-    await printTape(store, findTape(store, flags), flags.format);
+    await printTape(store, findTape(store, flags), flags);
   } catch (error) {
     if (!isClosedPipe(error)) throw error;
   } finally {
@@ -45,8 +47,13 @@ function findTape(store: Store, { source, stream }: ExportFlags): TapeEntry {
   throw new TidemarkError("not-found", message, { field: "source" });
 }
 
-async function printTape(store: Store, tape: TapeEntry, format: "csv" | "jsonl"): Promise<void> {
-  const sink = await openRowWriter<Trade>(undefined, { columns: ROW_COLUMNS.event, format });
+async function printTape(store: Store, tape: TapeEntry, flags: ExportFlags): Promise<void> {
+  const { format, decimals } = flags;
+  const sink = await openRowWriter<Trade>(undefined, {
+    columns: ROW_COLUMNS.event,
+    format,
+    decimals,
+  });
   const count = (events: number): string => events.toLocaleString("en");
   let printed = 0;
   let damaged = 0;

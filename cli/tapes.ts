@@ -9,7 +9,7 @@ Examples:
 export function addTapesCommand(program: Command): void {
   program
     .command("tapes")
-    .description("List each source's stored trades with their size, or remove one source's.")
+    .description("List each source's stored tape with its size, or remove one.")
     .addOption(new Option("--data <folder>", "the server's data folder").env("TIDEMARK_DATA"))
     .option("--remove <id>", "remove this tape for good; no server may be using the folder")
     .addHelpText("after", EXAMPLES)

@@ -1,15 +1,6 @@
 // The dump job's peer, with the narrowest DECIMAL columns that hold this file's digits.
-import { createRequire } from "node:module";
+import { DuckDBConnection } from "@duckdb/node-api";
 
-interface DuckDb {
-  DuckDBConnection: {
-    create(): Promise<{
-      runAndReadAll(sql: string, values: string[]): Promise<{ getRowObjectsJson(): object[] }>;
-    }>;
-  };
-}
-
-const { DuckDBConnection } = createRequire(import.meta.url)("@duckdb/node-api") as DuckDb;
 const connection = await DuckDBConnection.create();
 const result = await connection.runAndReadAll(
   `SELECT time // 60000000 * 60000 AS start,
