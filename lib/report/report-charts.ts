@@ -1,6 +1,7 @@
 import type { Findings } from "../../engine/queries/scores";
 import { bargainAxes, curveOf, type DrawnWait, spotOf } from "../charts/bargain";
 import { type Ticks, toLagAxis } from "../charts/ticks";
+import type { Vocabulary } from "../format/vocabulary";
 import { type Markup, markup } from "./markup";
 
 const [WIDTH, HEIGHT] = [720, 260];
@@ -16,7 +17,11 @@ function axisLabels(
 }
 
 /** The share lost against the wait for a first result, by that figure of the waits. */
-export function bargainChart(findings: Findings, figure: DrawnWait): Markup | null {
+export function bargainChart(
+  findings: Findings,
+  figure: DrawnWait,
+  { say }: Vocabulary,
+): Markup | null {
   const { bargain, goal, present, chosen } = findings;
   const curve = curveOf(bargain, figure);
   const marks = Object.entries({ present, chosen }).flatMap(([name, setting]) => {
@@ -34,7 +39,7 @@ export function bargainChart(findings: Findings, figure: DrawnWait): Markup | nu
   const x = (waitMs: number): number => across(toLagAxis(waitMs));
   const y = (lostPerMillion: number): number => up(losses.toAxis(lostPerMillion));
   const goalTop = y(goal.lostPerMillionMax) - 3;
-  return markup`<svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="Trades lost against the wait for a first result">
+  return markup`<svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${say("Trades")} lost against the wait for a first result">
 <rect class="goal" x="${PLOT.left}" y="${goalTop}" width="${round(x(goal.waitMsMax) - PLOT.left)}" height="${round(PLOT.bottom - goalTop)}"/>
 ${axisLabels(losses, (at, text) => markup`<path class="rule" d="M${PLOT.left} ${up(at)}H${PLOT.right}"/><text x="${PLOT.left - 8}" y="${up(at) + 4}" text-anchor="end">${text}</text>`)}
 ${axisLabels(waits, (at, text) => markup`<text x="${across(at)}" y="${HEIGHT - 8}" text-anchor="middle">${text}</text>`)}

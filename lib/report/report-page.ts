@@ -9,6 +9,7 @@ import {
   NO_VALUE,
 } from "../format/numbers";
 import { formatDate, formatSpan, formatTime } from "../format/times";
+import { type Vocabulary, vocabularyOf } from "../format/vocabulary";
 import * as wording from "../windows/bargain-wording";
 import { describeWindow } from "../windows/describe";
 import { jobSettings } from "../windows/job-settings";
@@ -18,7 +19,9 @@ import { bargainChart } from "./report-charts";
 import { REPORT_STYLE } from "./report-style";
 
 /** The evidence for a delay and a lateness, as a page with no script that asks for nothing else. */
-export function reportPage(findings: Findings): string {
+export function reportPage(findings: Findings & { plainEvents?: boolean }): string {
+  const words = vocabularyOf(findings.plainEvents);
+  const { say } = words;
   const { source, simulated, definition } = findings;
   const settings = parseDefinition(definition);
   const title = `Watermark report: ${describeWindow(settings)} on ${source}`;
@@ -34,40 +37,48 @@ export function reportPage(findings: Findings): string {
 </head>
 <body>
 <h1>${title}</h1>
-${simulated && markup`<p class="label">Simulated data. These trades are made up.</p>`}
-${settings.disorder && markup`<p class="label">A what-if: disorder ${definition.disorder!} holds trades back on purpose.</p>`}
-${findings.chosen ? [choice, data, lags, bargain, comparison, code].map((section) => section(findings)) : markup`<p>There are no trades to go by.</p>`}
+${simulated && markup`<p class="label">Simulated data. These ${say("trades")} are made up.</p>`}
+${settings.disorder && markup`<p class="label">A what-if: disorder ${definition.disorder!} holds ${say("trades")} back on purpose.</p>`}
+${findings.chosen ? [choice, data, lags, bargain, comparison, code].map((section) => section(findings, words)) : markup`<p>There are no ${say("trades")} to go by.</p>`}
 </body>
 </html>
 `.text;
 }
 
-function choice({ bargain, chosen, goal }: Findings): Markup {
+function choice({ bargain, chosen, goal }: Findings, words: Vocabulary): Markup {
   const verdict = wording.describeVerdict(bargain.choice!, goal);
   return markup`<div class="choice">
-<p class="soft">The goal: ${wording.describeGoal(goal)}.</p>
-<p><strong>${nameOf(chosen!).timing}</strong></p>
+<p class="soft">The goal: ${wording.describeGoal(goal, words)}.</p>
+<p><strong>${nameOf(chosen!, words).timing}</strong></p>
 <p>${verdict && `${verdict} `}${wording.describePromise(bargain.choice!)}</p>
-<p class="soft">${wording.describeEvidence(bargain.evidence)}</p>
+<p class="soft">${wording.describeEvidence(bargain.evidence, words)}</p>
 </div>`;
 }
 
-function data({ source, symbol, definition, bargain: { evidence, clock } }: Findings): Markup {
+function data(
+  { source, symbol, definition, bargain: { evidence, clock } }: Findings,
+  { say, name }: Vocabulary,
+): Markup {
+  const counted = symbol === null ? definition.symbols : [symbol];
   const moment = (time: number): string => `${formatDate(time, "utc")} ${formatTime(time, "utc")}`;
   const keys = Object.entries(definition).filter(([key]) => key !== "delay" && key !== "lateness");
   const facts = {
     Source: source,
-    Symbols: symbol ?? definition.symbols?.join(", ") ?? "All",
-    Trades: formatExact(evidence.events),
+    [say("Symbols")]: counted?.map((each) => name(each, Infinity)).join(", ") ?? "All",
+    [say("Trades")]: formatExact(evidence.events),
     Arrived: `${moment(evidence.from!)} to ${moment(evidence.to!)} UTC`,
-    Definition: keys.map(([key, value]) => `${key} ${String(value)}`).join(", "),
+    Definition: keys
+      .map(
+        ([key, value]) => `${say(key)} ${key === "watermark" ? say(String(value)) : String(value)}`,
+      )
+      .join(", "),
     Clocks: wording.describeClock(clock),
   };
   return markup`<h2>The data</h2>
 <dl>${Object.entries(facts).map(([name, fact]) => fact && markup`<dt>${name}</dt><dd>${fact}</dd>`)}</dl>`;
 }
 
-function lags({ lags, bargain: { evidence } }: Findings): Markup {
+function lags({ lags, bargain: { evidence } }: Findings, { say }: Vocabulary): Markup {
   const most = Math.max(...lags.map(({ events }) => events));
   const firstBehind = lags.findIndex(({ events }, band) => band > 0 && events > 0);
   let soFar = 0;
@@ -81,24 +92,24 @@ function lags({ lags, bargain: { evidence } }: Findings): Markup {
     );
   });
   return markup`<h2>Lag</h2>
-<p class="soft">How far each trade was behind the frontier when it came. It is late only if the watermark had also passed its window's end.</p>
+<p class="soft">How far each ${say("trade")} was behind the frontier when it came. It is late only if the watermark had also passed its window's end.</p>
 <div class="wide"><table>
-<tr><th>Lag</th><th>Trades</th><th>Running total</th><th>Log scale</th></tr>
+<tr><th>Lag</th><th>${say("Trades")}</th><th>Running total</th><th>Log scale</th></tr>
 ${rows}</table></div>`;
 }
 
-function bargain(findings: Findings): Markup | null {
+function bargain(findings: Findings, words: Vocabulary): Markup | null {
   const rank = drawnWaitFor(findings.bargain.choice);
-  const chart = bargainChart(findings, rank);
+  const chart = bargainChart(findings, rank, words);
   return (
     chart &&
     markup`<h2>Wait against loss</h2>
-<p class="soft">Across: the ${rank === "max" ? "worst wait" : "99th percentile of the waits"} for a first result. Up: the share of trades that some window missed. The line joins delays with no lateness, the shaded box is the goal, and the ring is the choice.${findings.present?.score.wait ? " The amber dot is the present setting." : ""}</p>
+<p class="soft">Across: the ${rank === "max" ? "worst wait" : "99th percentile of the waits"} for a first result. Up: the share of ${words.say("trades")} that some window missed. The line joins delays with no lateness, the shaded box is the goal, and the ring is the choice.${findings.present?.score.wait ? " The amber dot is the present setting." : ""}</p>
 ${chart}`
   );
 }
 
-function comparison({ chosen, present, compared }: Findings): Markup {
+function comparison({ chosen, present, compared }: Findings, words: Vocabulary): Markup {
   const roles = new Map<string, { setting: ScoredSetting; names: string[] }>();
   const all = [
     ["chosen", chosen],
@@ -113,14 +124,14 @@ function comparison({ chosen, present, compared }: Findings): Markup {
   }
   return markup`<h2>Settings compared</h2>
 <div class="wide"><table>
-<tr><th rowspan="2">Setting</th><th colspan="3">First result waits</th><th rowspan="2">Close<br>waits, p99</th><th rowspan="2">Windows<br>revised</th><th rowspan="2">Most<br>held</th><th rowspan="2">Trades<br>lost</th><th rowspan="2">Largest<br>VWAP error</th></tr>
+<tr><th rowspan="2">Setting</th><th colspan="3">First result waits</th><th rowspan="2">Close<br>waits, p99</th><th rowspan="2">Windows<br>revised</th><th rowspan="2">Most<br>held</th><th rowspan="2">${words.say("Trades")}<br>lost</th>${words.hasAmounts && markup`<th rowspan="2">Largest<br>VWAP error</th>`}</tr>
 <tr><th style="text-align:right">median</th><th>p99</th><th>worst</th></tr>
-${[...roles.values()].map(({ setting, names }) => comparisonRow(setting, names))}</table></div>`;
+${[...roles.values()].map(({ setting, names }) => comparisonRow(setting, names, words))}</table></div>`;
 }
 
-function comparisonRow(setting: ScoredSetting, roles: string[]): Markup {
+function comparisonRow(setting: ScoredSetting, roles: string[], words: Vocabulary): Markup {
   const { score, vwapErrorBps } = setting;
-  const { timing, watermark } = nameOf(setting);
+  const { timing, watermark } = nameOf(setting, words);
   const waits = [score.wait?.median, score.wait?.p99, score.wait?.max, score.closeWait?.p99];
   const counted = (part: number, whole: number): Markup =>
     markup`${formatExact(part)}<small>${formatCostShare(part, whole)}</small>`;
@@ -130,14 +141,15 @@ function comparisonRow(setting: ScoredSetting, roles: string[]): Markup {
     counted(score.revised, score.windows),
     formatExact(score.heldMax),
     counted(lostOf(score), score.events),
-    vwapErrorBps === null ? "none" : formatBasisPoints(Number(vwapErrorBps)),
   ];
+  if (words.hasAmounts)
+    cells.push(vwapErrorBps === null ? "none" : formatBasisPoints(Number(vwapErrorBps)));
   return markup`<tr class="${roles[0] ?? ""}">${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>
 `;
 }
 
-function code({ chosen }: Findings): Markup {
-  const engines = jobSettings(parseDefinition(chosen!.definition)).map(
+function code({ chosen }: Findings, words: Vocabulary): Markup {
+  const engines = jobSettings(parseDefinition(chosen!.definition), words).map(
     ({ engine, code, limits }) => markup`<h3>${engine}</h3>
 ${code && markup`<pre>${code}</pre>`}
 <ul>${limits.map((limit) => markup`<li>${limit}</li>`)}</ul>
@@ -147,6 +159,6 @@ ${code && markup`<pre>${code}</pre>`}
 ${engines}`;
 }
 
-function nameOf({ definition }: ScoredSetting): ReturnType<typeof describePin> {
-  return describePin(pinOf(parseDefinition(definition)));
+function nameOf({ definition }: ScoredSetting, words: Vocabulary): ReturnType<typeof describePin> {
+  return describePin(pinOf(parseDefinition(definition)), words);
 }

@@ -7,15 +7,19 @@ import {
 } from "../../engine/queries/scores";
 import { formatExact, plural } from "../format/numbers";
 import { formatSpan } from "../format/times";
+import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 
 /** The sentences that the page, the command and the report share. */
 
 /** `a first result within 2 s, and at most 0.1% of trades lost`. */
-export function describeGoal({ waitMsMax, lostPerMillionMax }: Goal): string {
+export function describeGoal(
+  { waitMsMax, lostPerMillionMax }: Goal,
+  words: Vocabulary = TRADE_WORDS,
+): string {
   const share =
     lostPerMillionMax === 0 ? "no trade" : `at most ${lostPerMillionMax / 10_000}% of trades`;
   const wait = waitMsMax === Infinity ? "" : `a first result within ${formatSpan(waitMsMax)}, and `;
-  return `${wait}${share} lost`;
+  return words.say(`${wait}${share} lost`);
 }
 
 /** Why the choice is not simply the least that meets the goal; null if it is. */
@@ -53,11 +57,14 @@ const THIN = {
 };
 
 /** `Rests on 3,052 trades over 58 s: too short to have met a bad spell, so allow a margin.` */
-export function describeEvidence({ events, from, to, thin }: Evidence): string {
+export function describeEvidence(
+  { events, from, to, thin }: Evidence,
+  words: Vocabulary = TRADE_WORDS,
+): string {
   const spanMs = (to ?? 0) - (from ?? 0);
   const span = formatSpan(spanMs < 10_000 ? spanMs : Math.floor(spanMs / 1000) * 1000);
   const caveat = thin ? `${thin === "no-arrivals" ? "," : ":"} ${THIN[thin]}` : "";
-  return `Rests on ${plural(events, "trade")} over ${span}${caveat}.`;
+  return `Rests on ${plural(events, words.say("trade"))} over ${span}${caveat}.`;
 }
 
 /** What a reader of waits must be told, if anything. */

@@ -3,6 +3,7 @@ import { formatDuration } from "../../engine/time/duration";
 import type { COMPARED_MAX } from "../api/queries";
 import { percentOnTime } from "../format/numbers";
 import { formatSpan } from "../format/times";
+import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 
 /** As many as a report takes. Importing that value would bring the schemas into the browser. */
 export const PINS_MAX: typeof COMPARED_MAX = 6;
@@ -83,7 +84,10 @@ function span(ms: number): string {
 }
 
 /** `Delay 250 ms, lateness 1 s`, and the rest of the pin: `Shared watermark, quiet 2 s`. */
-export function describePin(pin: string): { timing: string; watermark: string } {
+export function describePin(
+  pin: string,
+  words: Vocabulary = TRADE_WORDS,
+): { timing: string; watermark: string } {
   const { definition, delayMs, autoLatePerMillion, latenessMs, ...rest } = parsePin(pin);
   const delay = autoLatePerMillion ? definition.delay : span(delayMs);
   const silence =
@@ -94,6 +98,6 @@ export function describePin(pin: string): { timing: string; watermark: string } 
         : "";
   return {
     timing: `Delay ${delay}, lateness ${span(latenessMs)}`,
-    watermark: WATERMARK_NAMES[rest.watermark] + silence,
+    watermark: words.say(WATERMARK_NAMES[rest.watermark]) + silence,
   };
 }

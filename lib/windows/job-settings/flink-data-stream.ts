@@ -1,5 +1,6 @@
 import type { Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
+import type { Vocabulary } from "../../format/vocabulary";
 import {
   BY_OWN_CLOCK,
   isInMonths,
@@ -22,12 +23,12 @@ const GIVEN_SOURCE = "// source gives Trades, and a Trade has symbol() and time(
 const NEXT = "// Go on with windows.aggregate(...).";
 const KEY_BY = "    .keyBy(Trade::symbol)";
 
-export function flinkDataStream(settings: Settings): JobSnippet {
+export function flinkDataStream(settings: Settings, words: Vocabulary): JobSnippet {
   const { shape, time, autoLatePerMillion } = settings;
   switch (shape.kind) {
     case "count": {
       const sizes = shape.slide === shape.size ? [shape.size] : [shape.size, shape.slide];
-      return unwatermarked(settings, `countWindow(${sizes.map(javaLong).join(", ")})`, [
+      return unwatermarked(settings, words, `countWindow(${sizes.map(javaLong).join(", ")})`, [
         "Count windows go by arrival, so no delay or lateness applies. Flink keeps a symbol's order only if its trades come from one partition.",
       ]);
     }
@@ -64,29 +65,35 @@ export function flinkDataStream(settings: Settings): JobSnippet {
         : `Tumbling${domain}Windows.${of(shape.kind === "tumbling" ? shape.sizeMs : 0)}`;
   if (time === "processing") {
     const limits = sentences(BY_OWN_CLOCK, noDelayByClock(settings), overlapCost(settings));
-    return unwatermarked(settings, `window(${assigner})`, limits);
+    return unwatermarked(settings, words, `window(${assigner})`, limits);
   }
   if (autoLatePerMillion) return noAdaptiveDelay("Flink", autoLatePerMillion);
-  return { code: watermarked(settings, assigner), limits: limitsOf(settings) };
+  return { code: watermarked(settings, words, assigner), limits: limitsOf(settings) };
 }
 
-const filter = ({ symbols }: Settings): string | null =>
-  symbols && `    .filter(trade -> Set.of(${quotedList(symbols)}).contains(trade.symbol()))`;
+const filter = ({ symbols }: Settings, { say }: Vocabulary): string | null =>
+  symbols && say`    .filter(trade -> Set.of(${quotedList(symbols)}).contains(trade.symbol()))`;
 
-function unwatermarked(settings: Settings, window: string, limits: string[]): JobSnippet {
-  const steps = [filter(settings), KEY_BY, `    .${window};`];
-  return { code: lines(GIVEN, "var windows = trades", ...steps, NEXT), limits };
+function unwatermarked(
+  settings: Settings,
+  words: Vocabulary,
+  window: string,
+  limits: string[],
+): JobSnippet {
+  const { say } = words;
+  const steps = [filter(settings, words), say(KEY_BY), `    .${window};`];
+  return { code: lines(say(GIVEN), say("var windows = trades"), ...steps, NEXT), limits };
 }
 
 /** Only a strategy that is given to the source runs for each partition, and takes the slowest. */
 const isByPartition = ({ watermark, delayMs }: Settings): boolean =>
   watermark === "slowest" && delayMs < Infinity;
 
-function watermarked(settings: Settings, assigner: string): string {
+function watermarked(settings: Settings, words: Vocabulary, assigner: string): string {
   const { time, idleMs, latenessMs } = settings;
   const byPartition = isByPartition(settings);
   const stamp = time === "event" ? "trade.time()" : "System.currentTimeMillis()";
-  return lines(
+  const opening = lines(
     byPartition ? GIVEN_SOURCE : GIVEN,
     "WatermarkStrategy<Trade> watermarks = WatermarkStrategy",
     generator(settings),
@@ -95,9 +102,12 @@ function watermarked(settings: Settings, assigner: string): string {
     `    .withTimestampAssigner((trade, previous) -> ${stamp});`,
     'OutputTag<Trade> dropped = new OutputTag<>("dropped") {};',
     `var windows = ${byPartition ? 'env.fromSource(source, watermarks, "trades")' : "trades"}`,
-    filter(settings),
+  );
+  return lines(
+    words.say(opening),
+    filter(settings, words),
     !byPartition && "    .assignTimestampsAndWatermarks(watermarks)",
-    KEY_BY,
+    words.say(KEY_BY),
     `    .window(${assigner})`,
     latenessMs > 0 && `    .allowedLateness(${javaDuration(latenessMs)})`,
     "    .sideOutputLateData(dropped);",

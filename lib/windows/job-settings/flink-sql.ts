@@ -1,5 +1,6 @@
 import type { Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
+import type { Vocabulary } from "../../format/vocabulary";
 import {
   BY_OWN_CLOCK,
   isInMonths,
@@ -15,13 +16,28 @@ import {
 } from "./snippet";
 import { SQL_INTERVAL_MS_MAX, sqlInterval } from "./sql-interval";
 
-const SUMS = "  COUNT(*) AS trades, SUM(price * quantity) / SUM(quantity) AS vwap";
+const TRADES = {
+  name: "trades",
+  key: "symbol",
+  columns: "price DECIMAL(18, 8), quantity DECIMAL(18, 8), time_ms BIGINT",
+  sums: "  COUNT(*) AS trades, SUM(price * quantity) / SUM(quantity) AS vwap",
+};
+type SqlInput = typeof TRADES;
 
-export function flinkSql(settings: Settings): JobSnippet {
+const EVENTS: SqlInput = {
+  name: "events",
+  // KEY is one of SQL's own words.
+  key: "event_key",
+  columns: "time_ms BIGINT",
+  sums: "  COUNT(*) AS event_count",
+};
+
+export function flinkSql(settings: Settings, { hasAmounts }: Vocabulary): JobSnippet {
+  const input = hasAmounts ? TRADES : EVENTS;
   const { shape, time, watermark, idleMs, autoLatePerMillion } = settings;
   if (isInMonths(settings))
     return noCode("Flink SQL's windows have a fixed length, so it has no calendar months.");
-  const query = queryOf(settings);
+  const query = queryOf(settings, input);
   if (typeof query !== "string") return query;
   if (autoLatePerMillion && time === "event")
     return noAdaptiveDelay("Flink SQL", autoLatePerMillion);
@@ -35,10 +51,10 @@ export function flinkSql(settings: Settings): JobSnippet {
       idleMs < Infinity &&
       // Zero would turn the timeout off.
       `SET 'table.exec.source.idle-timeout' = '${Math.max(idleMs, 1)} ms';`,
-    "CREATE TABLE trades (",
-    "  symbol STRING, price DECIMAL(18, 8), quantity DECIMAL(18, 8), time_ms BIGINT,",
+    `CREATE TABLE ${input.name} (`,
+    `  ${input.key} STRING, ${input.columns},`,
     time === "event"
-      ? `  ts AS ${rowTimeOf(settings)},\n  WATERMARK FOR ts AS ${watermarkOf(settings)}`
+      ? `  ts AS ${rowTimeOf(settings)},\n  WATERMARK FOR ts AS ${watermarkOf(settings, input)}`
       : "  ts AS PROCTIME()",
     ") WITH ('connector' = '...');",
     query,
@@ -59,8 +75,8 @@ function zoneName(settings: Settings): string {
 /** Flink fires at a watermark of end − 1 ms, and SQL, unlike the DataStream API, leaves that to us. */
 const lagMs = ({ delayMs, latenessMs }: Settings): number => delayMs + latenessMs + 1;
 
-const isWanted = (symbols: readonly string[]): string =>
-  `symbol IN (${symbols.map((name) => `'${name.replaceAll("'", "''")}'`).join(", ")})`;
+const isWanted = (key: string, symbols: readonly string[]): string =>
+  `${key} IN (${symbols.map((name) => `'${name.replaceAll("'", "''")}'`).join(", ")})`;
 
 /**
  * Flink can lose trades that are on time from event-time windows whose edges are off the epoch's
@@ -78,41 +94,43 @@ const shiftMs = (settings: Settings): number =>
 const moved = (time: string, byMs: number): string =>
   byMs === 0 ? time : `${time} ${byMs > 0 ? "+" : "-"} ${sqlInterval(Math.abs(byMs))}`;
 
-function watermarkOf(settings: Settings): string {
+function watermarkOf(settings: Settings, { key }: SqlInput): string {
   if (settings.delayMs === Infinity)
     return localZone(settings) ? "TIMESTAMP '1970-01-01 00:00:00.000'" : "TO_TIMESTAMP_LTZ(0, 3)";
   const trailing = `ts - ${sqlInterval(lagMs(settings))}`;
   // A null moves no watermark, so other symbols' rows don't.
   return settings.symbols
-    ? `CASE WHEN ${isWanted(settings.symbols)} THEN ${trailing} END`
+    ? `CASE WHEN ${isWanted(key, settings.symbols)} THEN ${trailing} END`
     : trailing;
 }
 
-function queryOf(settings: Settings): string | JobSnippet {
+function queryOf(settings: Settings, input: SqlInput): string | JobSnippet {
+  const { key, sums } = input;
   const { shape, symbols } = settings;
   const shift = shiftMs(settings);
   const offsetMs = offsetWithinStep(settings) - shift;
   const select = (start: string, end: string): string =>
-    `SELECT symbol,\n  ${moved(start, shift)} AS start_time,\n  ${moved(end, shift)} AS end_time,`;
+    `SELECT ${key},\n  ${moved(start, shift)} AS start_time,\n  ${moved(end, shift)} AS end_time,`;
   // A WHERE between SESSION and its GROUP BY would make the query an unwindowed one.
   const view =
-    symbols && `CREATE TEMPORARY VIEW chosen AS SELECT * FROM trades WHERE ${isWanted(symbols)};`;
-  const rows = symbols ? "chosen" : "trades";
+    symbols &&
+    `CREATE TEMPORARY VIEW chosen AS SELECT * FROM ${input.name} WHERE ${isWanted(key, symbols)};`;
+  const rows = symbols ? "chosen" : input.name;
   const over = (name: string, table: string, ...lengths: number[]): string => {
     const intervals = [...lengths, ...(offsetMs ? [offsetMs] : [])].map(sqlInterval).join(", ");
     return lines(
       view,
-      shift ? select("window_start", "window_end") : "SELECT symbol, window_start, window_end,",
-      SUMS,
+      shift ? select("window_start", "window_end") : `SELECT ${key}, window_start, window_end,`,
+      sums,
       `FROM TABLE(${name}(TABLE ${table}, DESCRIPTOR(ts), ${intervals}))`,
-      "GROUP BY symbol, window_start, window_end;",
+      `GROUP BY ${key}, window_start, window_end;`,
     );
   };
   switch (shape.kind) {
     case "tumbling":
       return over("TUMBLE", rows, shape.sizeMs);
     case "session":
-      return over("SESSION", `${rows} PARTITION BY symbol`, shape.gapMs);
+      return over("SESSION", `${rows} PARTITION BY ${key}`, shape.gapMs);
     case "cumulative":
       return shape.periodMs % shape.stepMs === 0
         ? over("CUMULATE", rows, shape.stepMs, shape.periodMs)
@@ -128,9 +146,9 @@ function queryOf(settings: Settings): string | JobSnippet {
       return lines(
         view,
         select(`HOP_START${hop}`, `HOP_END${hop}`),
-        SUMS,
+        sums,
         `FROM ${rows}`,
-        `GROUP BY symbol, HOP${hop};`,
+        `GROUP BY ${key}, HOP${hop};`,
       );
     }
     default:

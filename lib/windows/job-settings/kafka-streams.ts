@@ -1,5 +1,6 @@
 import type { Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
+import type { Vocabulary } from "../../format/vocabulary";
 import {
   BY_OWN_CLOCK,
   isInMonths,
@@ -24,7 +25,7 @@ const STREAM_TIME = {
     "Stream time is the newest time in a partition and never waits for the slowest symbol, so slowest and idle are left out. Symbols that share a partition can make each other late.",
 };
 
-export function kafkaStreams(settings: Settings): JobSnippet {
+export function kafkaStreams(settings: Settings, { say, hasAmounts }: Vocabulary): JobSnippet {
   const { time, symbols, delayMs, autoLatePerMillion } = settings;
   const windows = windowsOf(settings);
   if (typeof windows !== "string") return windows;
@@ -40,16 +41,17 @@ export function kafkaStreams(settings: Settings): JobSnippet {
   if (delayMs === Infinity)
     return noCode("A topic has no end, so with an endless delay no window would ever close.");
   const offsetMs = offsetWithinStep(settings);
-  const stamp = time === "event" ? "((Trade) record.value()).time()" : "System.currentTimeMillis()";
+  const stamp =
+    time === "event" ? say("((Trade) record.value()).time()") : "System.currentTimeMillis()";
   const shift = offsetMs ? ` ${offsetMs > 0 ? "-" : "+"} ${javaLong(Math.abs(offsetMs))}` : "";
   const code = lines(
-    "// The topic is keyed by symbol, and a Trade has time() in epoch ms.",
+    say`// The topic is keyed ${hasAmounts ? "by symbol" : "as the windows are"}, and a Trade has time() in epoch ms.`,
     offsetMs !== 0 && `// Add ${formatDuration(offsetMs)} to each window's start and end.`,
     "TimestampExtractor time =",
     `    (record, partitionTime) -> ${stamp}${shift};`,
     "var results = builder",
-    '    .stream("trades", Consumed.with(Serdes.String(), tradeSerde).withTimestampExtractor(time))',
-    symbols && `    .filter((symbol, trade) -> Set.of(${quotedList(symbols)}).contains(symbol))`,
+    say`    .stream("trades", Consumed.with(Serdes.String(), tradeSerde).withTimestampExtractor(time))`,
+    symbols && say`    .filter((symbol, trade) -> Set.of(${quotedList(symbols)}).contains(symbol))`,
     "    .groupByKey()",
     `    .windowedBy(${windows})`,
     "    .count() // or your own aggregate(...)",

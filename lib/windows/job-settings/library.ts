@@ -1,6 +1,7 @@
 import { formatLength, type Settings } from "../../../engine/queries/definition";
 import { formatDuration } from "../../../engine/time/duration";
 import { percentOnTime } from "../../format/numbers";
+import type { Vocabulary } from "../../format/vocabulary";
 import {
   type JobSnippet,
   lines,
@@ -13,14 +14,35 @@ import {
 } from "./snippet";
 
 const USE_COMMAND = "The command has them: tidemark run takes these settings as flags.";
-const GIVEN = "// trades is a DataStream<Trade>, such as env.fromSource(tradeSource(...)).";
+
+/** What the code takes and sums. The library has a type and an aggregate only for trades. */
+const TRADES = {
+  imports: ["tradeAggregate", "type Trade"],
+  given: "// trades is a DataStream<Trade>, such as env.fromSource(tradeSource(...)).",
+  aggregate: (fields: string): string =>
+    `  .aggregate(tradeAggregate, (totals, { key${fields} }) => ({ symbol: key${fields}, ...totals }));`,
+};
+
+const EVENTS: typeof TRADES = {
+  imports: ["type Aggregator"],
+  given: `// events is a DataStream<Event>, with times in epoch ms.
+type Event = { key: string; time: number; arrival: number };
+const count: Aggregator<Event, number, number> = {
+  create: () => 0,
+  add: (sum) => sum + 1,
+  merge: (sum, other) => sum + other,
+  result: (sum) => sum,
+};`,
+  aggregate: (fields) =>
+    `  .aggregate(count, (sum, { key${fields} }) => ({ key${fields}, events: sum }));`,
+};
 
 const duration = (ms: number): string => (ms === 0 ? "0" : `"${formatDuration(ms)}"`);
 
-const filter = ({ symbols }: Settings): string | null =>
-  symbols && `  .filter((trade) => [${quotedList(symbols)}].includes(trade.symbol))`;
+const filter = ({ symbols }: Settings, { say }: Vocabulary): string | null =>
+  symbols && say`  .filter((trade) => [${quotedList(symbols)}].includes(trade.symbol))`;
 
-export function tidemarkLibrary(settings: Settings): JobSnippet {
+export function tidemarkLibrary(settings: Settings, words: Vocabulary): JobSnippet {
   const { shape } = settings;
   const zone = localZone(settings);
   if (zone && shape.kind === "tumbling")
@@ -29,20 +51,30 @@ export function tidemarkLibrary(settings: Settings): JobSnippet {
     const offsetMs = settings.offsetMs;
     const size = `"${formatLength(shape.sizeMs, shape.calendar)}"`;
     const call = `of(${offsetMs ? `${size}, ${duration(offsetMs)}` : size})`;
-    return timeWindows(settings, "TumblingEventTimeWindows", call);
+    return timeWindows(settings, words, "TumblingEventTimeWindows", call);
   }
   const offsetMs = offsetWithinStep(settings);
   const of = (...sizes: number[]): string =>
     `of(${[...sizes, ...(offsetMs ? [offsetMs] : [])].map(duration).join(", ")})`;
   switch (shape.kind) {
     case "tumbling":
-      return timeWindows(settings, "TumblingEventTimeWindows", of(shape.sizeMs));
+      return timeWindows(settings, words, "TumblingEventTimeWindows", of(shape.sizeMs));
     case "sliding":
-      return timeWindows(settings, "SlidingEventTimeWindows", of(shape.sizeMs, shape.slideMs));
+      return timeWindows(
+        settings,
+        words,
+        "SlidingEventTimeWindows",
+        of(shape.sizeMs, shape.slideMs),
+      );
     case "session":
-      return timeWindows(settings, "EventTimeSessionWindows", `withGap(${duration(shape.gapMs)})`);
+      return timeWindows(
+        settings,
+        words,
+        "EventTimeSessionWindows",
+        `withGap(${duration(shape.gapMs)})`,
+      );
     case "count":
-      return countWindows(settings, shape.size, shape.slide);
+      return countWindows(settings, words, shape.size, shape.slide);
     case "cumulative":
       return noCode(`The library has no cumulative windows. ${USE_COMMAND}`);
     default:
@@ -50,23 +82,37 @@ export function tidemarkLibrary(settings: Settings): JobSnippet {
   }
 }
 
-function countWindows(settings: Settings, size: number, slide: number): JobSnippet {
+function countWindows(
+  settings: Settings,
+  words: Vocabulary,
+  size: number,
+  slide: number,
+): JobSnippet {
+  const { say } = words;
+  const { imports, given, aggregate } = words.hasAmounts ? TRADES : EVENTS;
   const code = lines(
-    'import { tradeAggregate } from "tidemark";',
+    `import { ${imports[0]} } from "tidemark";`,
     "",
-    GIVEN,
-    "const results = trades",
-    filter(settings),
-    '  .keyBy("symbol")',
+    given,
+    say("const results = trades"),
+    filter(settings, words),
+    say`  .keyBy("symbol")`,
     `  .countWindow(${slide === size ? size : `${size}, ${slide}`})`,
-    "  .aggregate(tradeAggregate, (totals, { key }) => ({ symbol: key, ...totals }));",
+    aggregate(""),
   );
   const limit =
     "Count windows go by arrival, so no delay or lateness applies. Their results have no start, end or seq.";
   return { code, limits: [limit] };
 }
 
-function timeWindows(settings: Settings, assigner: string, call: string): JobSnippet {
+function timeWindows(
+  settings: Settings,
+  words: Vocabulary,
+  assigner: string,
+  call: string,
+): JobSnippet {
+  const { say } = words;
+  const { imports, given, aggregate } = words.hasAmounts ? TRADES : EVENTS;
   const { time, delayMs, latenessMs, autoLatePerMillion } = settings;
   // Processing time is arrival time with a frontier that keeps 1 ms behind the clock.
   const quietMs = time === "processing" ? 1 : settings.quietMs;
@@ -77,27 +123,27 @@ function timeWindows(settings: Settings, assigner: string, call: string): JobSni
       ? `forBoundedOutOfOrderness(${duration(delayMs)})`
       : "noWatermarks()";
   const code = lines(
-    `import { ${assigner}, tradeAggregate, type Trade, WatermarkStrategy } from "tidemark";`,
+    `import { ${assigner}, ${imports.join(", ")}, WatermarkStrategy } from "tidemark";`,
     "",
-    GIVEN,
+    given,
     `const windows = ${assigner}.${call};`,
     `const watermarks = WatermarkStrategy.${strategy}`,
     isQuiet && `  .withQuiet(${duration(quietMs)})`,
     (isQuiet || autoLatePerMillion !== null) &&
-      "  .withArrivalTime((trade: Trade) => trade.arrival)",
-    `  .withTimestampAssigner((trade: Trade) => trade.${time === "event" ? "time" : "arrival"});`,
-    "const results = trades",
-    filter(settings),
+      say("  .withArrivalTime((trade: Trade) => trade.arrival)"),
+    say`  .withTimestampAssigner((trade: Trade) => trade.${time === "event" ? "time" : "arrival"});`,
+    say("const results = trades"),
+    filter(settings, words),
     "  .assignTimestampsAndWatermarks(watermarks)",
-    '  .keyBy("symbol")',
+    say`  .keyBy("symbol")`,
     "  .window(windows)",
     latenessMs > 0 && `  .allowedLateness(${duration(latenessMs)})`,
-    "  .aggregate(tradeAggregate, (totals, { key, start, end }) => ({ symbol: key, start, end, ...totals }));",
+    aggregate(", start, end"),
   );
-  return { code, limits: limitsOf(settings) };
+  return { code, limits: limitsOf(settings, words) };
 }
 
-function limitsOf(settings: Settings): string[] {
+function limitsOf(settings: Settings, { hasAmounts }: Vocabulary): string[] {
   const { shape, watermark, time, delayMs, autoLatePerMillion } = settings;
   const adapts = autoLatePerMillion !== null && time === "event";
   if (delayMs === Infinity)
@@ -115,6 +161,6 @@ function limitsOf(settings: Settings): string[] {
       "The strategy can't see sessions merge, so it takes a trade for late even if an open session keeps it. The delay can be longer than the dashboard's.",
     time === "event"
       ? "The library doesn't say why a trade was late, or what delay it needed. Add sideOutputLateData to read those that are dropped."
-      : "Each trade's arrival stands in for its time, so the source must stamp it, as tradeSource does.",
+      : `Each trade's arrival stands in for its time, so the source must stamp it${hasAmounts ? ", as tradeSource does" : ""}.`,
   );
 }
