@@ -43,7 +43,6 @@ it.each<[string, string | Uint8Array, RegExp]>([
   ["an .xlsx workbook", zipOf({ "xl/workbook.xml": "<x/>" }), /workbook. Save its sheet as CSV/],
   ["an .xls workbook", Buffer.from("d0cf11e0a1b11ae1", "hex"), /workbook/],
   ["a Feather file", "ARROW1\0\0", /Feather/],
-  ["zstd", Buffer.from("28b52ffd00", "hex"), /packed as zstd/],
   ["an error page", "<?xml version='1.0'?>\n<Error>NoSuchKey</Error>", /error page/],
   [
     "an error reply",

@@ -6,7 +6,7 @@ import { fileError } from "../io/file-error";
 import type { MarketName } from "../trades/market-symbols";
 import { Chunks } from "./bytes/chunks";
 import { containerOf, refusalOf } from "./bytes/containers";
-import { NotTrades } from "./faults";
+import { KLINES, NotTrades } from "./faults";
 import { symbolInName, UNKNOWN_SYMBOL } from "./file-symbol";
 import { countUnpacked, type Input, type OnProgress, type ReadContext } from "./input";
 import { MarkedSymbols } from "./marked-symbols";
@@ -17,6 +17,8 @@ import type { ParseContext } from "./text-parser";
 /** How deeply archives may be nested. */
 const DEPTH_MAX = 3;
 const MAGIC_BYTES = 512;
+/** Unlike the notes and settings beside them, files with such names were meant to be read. */
+const DATA_FILE = /\.(csv|tsv|jsonl|ndjson|parquet|zip|gz|zst)$|trades[^/]*\.json$/i;
 
 /** Reads inputs as one, in order of arrival. */
 export async function* readInputs(
@@ -54,6 +56,10 @@ async function* readInput(
     const collector = new RecordCollector(input.name, reading.symbols);
     collector.place = () => input.name;
     collector.reject(error.reason, "");
+    if (error.reason !== KLINES && DATA_FILE.test(input.name)) {
+      const finding = `nothing of ${input.name} could be read`;
+      collector.notes.push({ kind: "loss", of: "input", finding });
+    }
     yield* collector.drain();
   } finally {
     await chunks?.close();
@@ -91,7 +97,9 @@ async function* readContent(
     collector: new RecordCollector(name, reading.symbols),
     options: { ...options, choice, symbol: options.assumeSymbol ?? symbol ?? UNKNOWN_SYMBOL },
   };
-  if (!container) return yield* readText(input, chunks, parsing, reading, progress);
+  if (!container) {
+    return yield* whole(readText(input, chunks, parsing, reading, progress), parsing.collector);
+  }
   if (depth >= DEPTH_MAX && container !== "parquet") {
     throw new TidemarkError(
       "limit",
@@ -104,10 +112,15 @@ async function* readContent(
     const open = (): AsyncIterable<Buffer> => inflate(name, chunks, "gzip");
     return yield* readInput({ name, open, isPipe, ...inside }, reading, () => {});
   }
+  if (container === "zstd") {
+    const { unzstd } = await import("./bytes/unzstd");
+    const open = (): AsyncIterable<Uint8Array> => unzstd(name, chunks);
+    return yield* readInput({ name, open, isPipe, ...inside }, reading, () => {});
+  }
   yield* onDisk(input, chunks, async function* (path) {
     if (container === "parquet") {
       const { readParquet } = await import("./read-parquet");
-      return yield* readParquet(path, parsing, reading, progress);
+      return yield* whole(readParquet(path, parsing, reading, progress), parsing.collector);
     }
     const entries = await (await import("./bytes/zip")).zipEntries(name, path);
     // The sizes that a zip declares allow a refusal before any work is done.
@@ -119,6 +132,16 @@ async function* readContent(
       progress,
     );
   });
+}
+
+/** One input's pieces, and then what can be said only of all of it. */
+async function* whole(
+  pieces: AsyncGenerator<Piece, void>,
+  collector: RecordCollector,
+): AsyncGenerator<Piece, void> {
+  yield* pieces;
+  collector.end();
+  yield* collector.drain();
 }
 
 /** Zip and Parquet have their index at the end, so a stream of either is first saved to a file. */

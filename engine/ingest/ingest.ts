@@ -1,11 +1,18 @@
 import { type InputStatus, recordsOnly } from "../io/source-reader";
 import { agree, CLOCKS_AGREE_MS } from "../io/steady-clock";
-import type { Delivery, OpenedSource, Rejection, TradeSource } from "../io/trade-source";
+import type {
+  Delivery,
+  OpenedSource,
+  RejectedRow,
+  Rejection,
+  TradeSource,
+} from "../io/trade-source";
 import type { ReceiverClock } from "../queries/scoring/arrival-sample";
 import { Admission, type AdmissionOptions } from "../tape/admission";
 import { Completeness } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
 import { SymbolTable } from "../trades/symbols";
+import { Distrust } from "./distrust";
 import type { IngestListener } from "./listener";
 import { MissingTrades, type TimeOfDay } from "./missing-trades";
 import { OrderWatch } from "./order-watch";
@@ -39,6 +46,15 @@ export function newIngestState(options: AdmissionOptions): IngestState {
   return { admission, completeness: new Completeness(), ignored: 0, rejected: 0 };
 }
 
+/** Undefined for what can be no symbol. */
+function nameIn(symbols: SymbolTable, spelling: string | undefined): string | undefined {
+  try {
+    return spelling === undefined ? undefined : symbols.nameFor(spelling);
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * The one way in. It polls a source, admits and filters its trades, counts every other record, and
  * tracks what is missing. Nothing else reads a `Delivery`.
@@ -57,11 +73,13 @@ export class Ingest {
   readonly #symbolsMax: number | undefined;
   readonly #cut: PeriodCut | undefined;
   readonly #warnings: SourceWarnings;
+  readonly #distrust: Distrust;
   readonly #output = recordsOnly<Delivery>((delivery) => this.#take(delivery));
   #state: IngestState;
   #missing: MissingTrades;
   #onEvents: (batch: TradeBatch) => void = () => {};
   #toldOfOrder = false;
+  #hasLostWanted = false;
   #isFinished = false;
   #isWaiting = false;
   #wake = (): void => {};
@@ -73,11 +91,13 @@ export class Ingest {
   ) {
     this.source = source;
     this.#listener = listener;
-    this.symbolFilter = options.symbols && new SymbolFilter(symbols ?? options.symbols);
+    this.symbolFilter =
+      options.symbols && new SymbolFilter(symbols ?? options.symbols, options.events);
     this.#cut = period && new PeriodCut(period);
     this.#isPlainFeed = source.live && !can.subscribe;
     this.#symbolsMax = this.#isPlainFeed ? options.symbolsMax : undefined;
     this.#warnings = new SourceWarnings(source, listener);
+    this.#distrust = new Distrust(source.live);
     this.#state = newIngestState({
       keepDuplicates: options.keepDuplicates,
       symbols: new SymbolTable([], { hasKeys: options.events }),
@@ -91,6 +111,14 @@ export class Ingest {
 
   get isSimulated(): boolean {
     return this.#warnings.isSimulated;
+  }
+
+  /**
+   * A sentence, if rejected rows are so large or lopsided a share that the results mislead. Of a
+   * live feed only the last minutes count, unless `whole` is asked for.
+   */
+  distrust(span: "recent" | "whole" = "recent"): string | undefined {
+    return this.#distrust.sentence(this.#state.admission.symbols, span);
   }
 
   receiverClock(): ReceiverClock {
@@ -191,7 +219,9 @@ export class Ingest {
   #take(delivery: Delivery): void {
     switch (delivery.kind) {
       case "trades": {
+        const rows = delivery.batch.length;
         const { batch, placeOf } = this.#cut?.apply(delivery) ?? delivery;
+        this.#distrust.passOver(rows - batch.length);
         if (placeOf) this.#watchOrder(batch, placeOf);
         return this.#admit(batch);
       }
@@ -199,7 +229,10 @@ export class Ingest {
         this.#state.ignored += delivery.records;
         return;
       case "rejected":
-        return this.#reject(delivery);
+        return this.#reject(delivery, delivery.row);
+      case "loss":
+        // The rows may all be of symbols that nobody wants.
+        return this.#hasLostWanted ? this.#distrust.note(delivery) : undefined;
       case "warning":
         return this.#warnings.take(delivery.message);
       case "download":
@@ -226,7 +259,9 @@ export class Ingest {
     // recording's arrivals go by the newest time of any symbol.
     if (this.#symbolsMax === undefined) this.#filter(admission.admit(batch));
     else admission.admit(this.#limit(this.#filter(batch), this.#symbolsMax));
-    if (batch.length > 0) this.#onEvents(batch);
+    if (batch.length === 0) return;
+    this.#distrust.keep(batch);
+    this.#onEvents(batch);
   }
 
   #filter(batch: TradeBatch): TradeBatch {
@@ -240,7 +275,8 @@ export class Ingest {
     const { symbols } = this.#state.admission;
     if (symbols.names.length + batch.symbols.names.length <= most) return batch;
     const place = this.source.status().label;
-    const cause = `its symbol is past the limit of ${most.toLocaleString("en")} live symbols. Choose some with --symbols`;
+    const noun = symbols.hasKeys ? "key" : "symbol";
+    const cause = `its ${noun} is past the limit of ${most.toLocaleString("en")} live ${noun}s. Choose some with --symbols`;
     const findsRoom = (symbol: string): boolean => {
       if (symbols.names.length < most) symbols.intern(symbol);
       return symbols.find(symbol) !== undefined;
@@ -249,7 +285,12 @@ export class Ingest {
     return batch;
   }
 
-  #reject({ place, cause, text }: Rejection): void {
+  #reject({ place, cause, text }: Rejection, row: RejectedRow = {}): void {
+    const symbol = nameIn(this.#state.admission.symbols, row.symbol);
+    if (symbol === undefined || (this.symbolFilter?.wanted.has(symbol) ?? true)) {
+      this.#hasLostWanted = true;
+      this.#distrust.reject({ side: row.side, symbol });
+    }
     const rejection = { place, cause, text };
     this.firstRejection ??= rejection;
     if (this.rejections.push(rejection) > REJECTIONS_KEPT) this.rejections.shift();

@@ -1,3 +1,4 @@
+import { quote } from "../errors";
 import type { TradeBatch } from "../trades/batch";
 import { symbolLetters } from "../trades/symbols";
 
@@ -26,9 +27,12 @@ export class SymbolFilter {
   readonly wanted: ReadonlySet<string>;
   readonly #absent: Set<string>;
   readonly #seen = new Set<string>();
+  readonly #hasKeys: boolean;
 
-  constructor(symbols: readonly string[]) {
-    this.wanted = new Set(symbols.map(symbolLetters).filter(Boolean));
+  /** The keys of plain events match only as they are written. */
+  constructor(symbols: readonly string[], hasKeys = false) {
+    this.#hasKeys = hasKeys;
+    this.wanted = new Set(hasKeys ? symbols : symbols.map(symbolLetters).filter(Boolean));
     this.#absent = new Set(this.wanted);
   }
 
@@ -42,7 +46,10 @@ export class SymbolFilter {
   warning(): string | null {
     if (this.#absent.size === 0 || this.#seen.size === 0) return null;
     const more = this.#seen.size > NAMED_MAX ? " and more" : "";
-    const named = [...this.#seen].slice(0, NAMED_MAX).join(", ") + more;
-    return `There was no trade of ${[...this.#absent].join(", ")}. The input has ${named}.`;
+    const list = (names: string[]): string =>
+      names.map((name) => (this.#hasKeys ? quote(name) : name)).join(", ");
+    const named = list([...this.#seen].slice(0, NAMED_MAX)) + more;
+    const none = this.#hasKeys ? "no event with the key" : "no trade of";
+    return `There was ${none} ${list([...this.#absent])}. The input has ${named}.`;
   }
 }

@@ -116,6 +116,8 @@ export class TerminalIngest {
     }
     const finding = outcome && ingest.order.finding(outcome.settings, outcome.late);
     if (finding) this.#reporter.warn(finding);
+    const distrust = ingest.distrust("whole");
+    if (distrust) this.#reporter.warn(distrust);
     const counts = {
       events: admission.events,
       duplicates: admission.duplicates,

@@ -3,7 +3,7 @@ import type { Gap } from "../tape/completeness";
 import type { Span } from "../time/spans";
 import type { TradeBatch } from "../trades/batch";
 import type { MarketName } from "../trades/market-symbols";
-import type { StreamKind } from "../trades/trade";
+import type { Side, StreamKind } from "../trades/trade";
 import type { SourceReader } from "./source-reader";
 import type { SteadyClock } from "./steady-clock";
 
@@ -15,6 +15,19 @@ export interface Rejection {
   text: string;
 }
 
+/** What could still be made out of a rejected record. */
+export interface RejectedRow {
+  symbol?: string;
+  side?: Side;
+}
+
+/** Rejected records make up a stretch of an input, or most of one. */
+export interface LossFinding {
+  of: "stretch" | "input";
+  /** A clause, such as `every row of a.csv was rejected`. */
+  finding: string;
+}
+
 /** What a source of trades hands over. The receiver owns a batch, and may change it. */
 export type Delivery =
   | {
@@ -24,7 +37,8 @@ export type Delivery =
       placeOf?: (row: number) => string;
     }
   | { kind: "ignored"; records: number }
-  | ({ kind: "rejected" } & Rejection)
+  | ({ kind: "rejected"; row?: RejectedRow } & Rejection)
+  | ({ kind: "loss" } & LossFinding)
   | { kind: "warning"; message: string }
   /** A step of a download, for a log. The status has the figures. */
   | { kind: "download"; message: string }

@@ -1,17 +1,17 @@
 export const WORKBOOK = "it is a workbook. Save its sheet as CSV, with times as whole numbers";
 const unpackFirst = (kind: string): string =>
-  `it is packed as ${kind}. Unpack it, or use zip or gzip`;
+  `it is packed as ${kind}. Unpack it, or use zip, gzip or zstd`;
 
 /** The containers that can be read, by their first bytes in hex. */
 const READ = {
   "1f8b": "gzip",
+  "28b52ffd": "zstd",
   "504b0304": "zip",
   "504b0506": "zip",
   "50415231": "parquet",
 } as const;
 const REFUSED: Record<string, string> = {
   d0cf11e0: WORKBOOK,
-  "28b52ffd": unpackFirst("zstd"),
   fd377a58: unpackFirst("xz"),
   "425a683": unpackFirst("bzip2"),
   "377abcaf": unpackFirst("7z"),
@@ -26,7 +26,9 @@ function byStart<Value>(table: Record<string, Value>, head: Buffer): Value | und
   return Object.entries(table).find(([magic]) => start.startsWith(magic))?.[1];
 }
 
-export function containerOf(head: Buffer): "gzip" | "zip" | "parquet" | undefined {
+export function containerOf(head: Buffer): (typeof READ)[keyof typeof READ] | undefined {
+  // A skippable frame, with which pzstd begins its files.
+  if (/^5.2a4d18/.test(head.toString("hex", 0, 4))) return "zstd";
   return byStart(READ, head);
 }
 

@@ -1,10 +1,11 @@
 import { isTidemarkError, TidemarkError } from "../../errors";
-import type { Delivery } from "../../io/trade-source";
+import type { Delivery, RejectedRow } from "../../io/trade-source";
 import { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
 import type { StreamKind } from "../../trades/trade";
 import { Ambiguous, NotTrades } from "../faults";
 import type { CellOf } from "./layout";
+import { RejectionRuns } from "./rejection-runs";
 
 const TEXT_LENGTH_MAX = 300;
 
@@ -24,7 +25,7 @@ export class RecordCollector {
   readonly batch: TradeBatch;
   /** The number of the line or record being read. */
   position = 0;
-  /** The cells of the record that was read last. */
+  /** The cells of the record being read, until it is kept, ignored or rejected. */
   cellOf: CellOf | undefined;
   place = (position: number): string => `${this.name} line ${position}`;
   /** Trades or aggregate trades: for the whole input, and by symbol where that is known. */
@@ -38,6 +39,8 @@ export class RecordCollector {
   /** Runs of rows that came from consecutive positions. Each entry describes a run's first row. */
   #runs: { row: number; position: number; place: Piece["placeOf"] }[] = [];
   readonly #warned = new Set<string>();
+  readonly #rejections = new RejectionRuns();
+  #rowsTaken = 0;
 
   constructor(name: string, symbols: SymbolTable) {
     this.name = name;
@@ -48,6 +51,7 @@ export class RecordCollector {
   /** Says that the rows from this one on came from consecutive positions, starting at the current. */
   mark(row: number): void {
     this.foundTrades = true;
+    this.cellOf = undefined;
     const { position, place } = this;
     const run = this.#runs.at(-1);
     if (run?.place === place && run.position + row - run.row === position) return;
@@ -56,12 +60,24 @@ export class RecordCollector {
 
   ignore(): void {
     this.#ignored++;
+    this.cellOf = undefined;
   }
 
   reject(cause: string, record: string): void {
     this.foundTrades = true;
     const text = record.length > TEXT_LENGTH_MAX ? `${record.slice(0, TEXT_LENGTH_MAX)}…` : record;
-    this.notes.push({ kind: "rejected", place: this.place(this.position), cause, text });
+    const place = this.place(this.position);
+    const row = this.cellOf && rejectedRow(this.cellOf);
+    this.cellOf = undefined;
+    this.notes.push({ kind: "rejected", place, cause, text, ...(row && { row }) });
+    const finding = this.#rejections.add(place, text, this.#rowsTaken + this.batch.length);
+    if (finding) this.notes.push({ kind: "loss", of: "stretch", finding });
+  }
+
+  /** Call it once all of the input has been taken. */
+  end(): void {
+    const finding = this.#rejections.ofWhole(this.name, this.#rowsTaken);
+    if (finding) this.notes.push({ kind: "loss", of: "input", finding });
   }
 
   /** Rejects the record if the error is about it alone. Any other error stops the reading. */
@@ -93,6 +109,7 @@ export class RecordCollector {
     this.notes = [];
     this.#runs = [];
     this.#ignored = 0;
+    this.#rowsTaken += batch.length;
     return {
       batch,
       notes,
@@ -115,6 +132,15 @@ export class RecordCollector {
     if (piece.batch.length > 0 || piece.notes.length > 0) yield piece;
     this.clear();
   }
+}
+
+function rejectedRow(cell: CellOf): RejectedRow | undefined {
+  const [symbol, word] = [cell("symbol"), cell("maker") ?? cell("side") ?? ""];
+  const isMaker = cell("maker") !== undefined;
+  const isSell = (isMaker ? /^(true|1)$/i : /^(s|sell)$/i).test(word);
+  const isBuy = (isMaker ? /^(false|0)$/i : /^(b|buy)$/i).test(word);
+  const side = isSell ? "sell" : isBuy ? "buy" : undefined;
+  return (symbol ?? side) === undefined ? undefined : { symbol, side };
 }
 
 /** Without `borrowed`, the receiver gets a batch of its own. */
