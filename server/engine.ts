@@ -54,6 +54,7 @@ type PublishedAsItIs = Pick<
   | "memory"
   | "tape"
   | "plainEvents"
+  | "distrust"
 >;
 
 /** Counts are over the tape's whole life, restarts included. */
@@ -158,8 +159,10 @@ export class Engine {
       duplicates: tape?.admission.duplicates ?? 0,
       ignored: tape?.ignored ?? 0,
       rejected: tape?.rejected ?? 0,
+      distrust: served?.ingest.distrust(),
       rejections: served?.ingest.rejections ?? [],
-      gaps: tape?.completeness.gaps() ?? [],
+      // The ids of plain events need not count up, so a range of them says nothing.
+      gaps: tape && !tape.identity.events ? tape.completeness.gaps() : [],
       eventsPerSecond: served?.eventsPerSecond() ?? 0,
       clock: tape && Number.isFinite(tape.clock) ? tape.clock : null,
       symbols,

@@ -23,6 +23,7 @@ export function statusOf(engine: Engine, readOnly: boolean): Status {
     engine.status();
   return {
     ...rest,
+    distrust: rest.distrust && redact(rest.distrust),
     source: {
       ...source,
       label: redact(source.label),

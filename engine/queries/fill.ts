@@ -1,4 +1,4 @@
-import { TidemarkError } from "../errors";
+import { quote, TidemarkError } from "../errors";
 import { sharesOf } from "../trades/group-summary";
 import type { Grid } from "../windows/assigners";
 import { ByEnd } from "../windows/by-end";
@@ -39,11 +39,13 @@ type Traded = Pick<ResultRow, "symbol" | "start" | "end" | "close" | "shares">;
 export class Filler {
   readonly #grid: Grid;
   readonly #withFiredAt: boolean;
+  readonly #ofEvents: boolean;
   /** By symbol: the last window that has closed, and those that have fired since. */
   readonly #traded = new Map<string, ByEnd<Traded>>();
   readonly #queued: (ResultRow | [before: Traded, after: Traded])[] = [];
 
-  constructor(grid: Grid, withFiredAt: boolean) {
+  constructor(grid: Grid, withFiredAt: boolean, ofEvents = false) {
+    this.#ofEvents = ofEvents;
     this.#grid = grid;
     this.#withFiredAt = withFiredAt;
   }
@@ -76,7 +78,7 @@ export class Filler {
   }
 
   *#between(before: Traded, after: Traded): Generator<EmptyRow> {
-    refuseLongGap(before, after);
+    refuseLongGap(before, after, this.#ofEvents);
     const members = before.shares?.map(({ symbol }) => symbol);
     const shares = members && sharesOf(null, members);
     for (let start = before.end; start < after.start;) {
@@ -89,16 +91,19 @@ export class Filler {
   }
 }
 
-function refuseLongGap(before: Traded, after: Traded): void {
+function refuseLongGap(before: Traded, after: Traded, ofEvents: boolean): void {
   // Where lengths vary, as they do when a clock changes, this is an estimate.
   const windowMs = Math.max(before.end - before.start, after.end - after.start);
   const windows = Math.round((after.start - before.end) / windowMs);
   if (windows <= EMPTY_IN_A_ROW_MAX) return;
   const [from, to] = [before.end, after.start].map((time) => new Date(time).toISOString());
   const [count, limit] = [windows, EMPTY_IN_A_ROW_MAX].map((each) => each.toLocaleString("en"));
+  const lack = ofEvents
+    ? `The key ${quote(before.symbol)} has no event`
+    : `${before.symbol} has no trade`;
   throw new TidemarkError(
     "limit",
-    `${before.symbol} has no trade from ${from} to ${to}. That is ${count} empty windows, and fill ` +
+    `${lack} from ${from} to ${to}. That is ${count} empty windows, and fill ` +
       `gives at most ${limit} in a row. Correct or cut off a stray time, or use longer windows.`,
     { field: "fill" },
   );

@@ -1,5 +1,6 @@
 import { usageError } from "../errors";
 import { type MemberShare, sharesOf } from "../trades/group-summary";
+import { nounsFor } from "../trades/nouns";
 import type { TradeSummary } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
 import type { Settings } from "./definition";
@@ -65,8 +66,9 @@ export class RowKeys {
   refuseGroupName(symbol: number): void {
     const name = this.symbols.name(symbol);
     if (!groupOf(this.#settings, name) || this.memberOf(symbol) !== null) return;
+    const { trades, symbol: noun } = nounsFor(this.symbols.hasKeys);
     throw usageError(
-      `combine has a group named ${name}, and the trades have a symbol ${name} that is not in it. Rename the group, or add the symbol to it.`,
+      `combine has a group named ${name}, and the ${trades} have a ${noun} ${name} that is not in it. Rename the group, or add the ${noun} to it.`,
       "combine",
     );
   }

@@ -218,7 +218,7 @@ export class TapeReads {
     const makeTotals = (): MissedTotals => new MissedTotals(selection);
     const totals = yield* this.#observe(this.#missedTotals, selection, makeTotals, itself);
     const symbols = totals.bySymbol(keysOf(this.#subject));
-    if (symbols.length === 0) return { symbols, worst: null };
+    if (symbols.length === 0 || this.#tape.symbols.hasKeys) return { symbols, worst: null };
     const found = yield* this.#results.windows(selection, reply);
     const windows = found.map(({ window }) => window);
     return { symbols, worst: yield* worstVwapError(windows, keysOf(this.#subject)) };

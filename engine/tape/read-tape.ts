@@ -1,5 +1,6 @@
 import { TidemarkError } from "../errors";
 import { TradeBatch } from "../trades/batch";
+import { nounsFor } from "../trades/nouns";
 import { SymbolTable } from "../trades/symbols";
 import { type TapeEntry, tapeKeys } from "./catalog";
 import { decodeChunk } from "./chunk-codec";
@@ -43,7 +44,7 @@ export function* readTape(store: Store, entry: TapeEntry): Generator<TapeItem> {
     if (position < (store.value<TapeHead>(keys.head)?.start ?? 0)) {
       throw new TidemarkError(
         "conflict",
-        "Retention dropped trades before they were read. Try again.",
+        `Retention dropped ${nounsFor(entry.events).trades} before they were read. Try again.`,
       );
     }
     const next = Math.min(end, store.positions(keys.events).find((at) => at > position) ?? end);

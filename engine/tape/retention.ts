@@ -1,6 +1,7 @@
 import type { Steps } from "../queries/tape-view";
 import { formatSize } from "../size";
 import { formatDuration } from "../time/duration";
+import { nounsFor } from "../trades/nouns";
 import { Extents } from "./chunk-summary";
 import type { TapeChunk } from "./tape-chunk";
 import type { Cut, TapeHead } from "./tape-records";
@@ -120,7 +121,8 @@ export function* afterTrim(
 }
 
 /** What a trimmed recording has lost, and which flags would keep it. */
-export function cutNotice({ start, cut = {} }: TapeHead): string {
+export function cutNotice({ start, cut = {} }: TapeHead, ofEvents?: boolean): string {
+  const { trade, trades } = nounsFor(ofEvents);
   const { retainMs, sizeBytesMax } = cut;
   const limits = [
     retainMs === undefined ? [] : `--retain ${formatDuration(retainMs)}`,
@@ -131,7 +133,7 @@ export function cutNotice({ start, cut = {} }: TapeHead): string {
     retainMs === undefined && limits.length > 0 ? [] : "without --retain",
     sizeBytesMax === undefined && limits.length > 0 ? [] : "with a larger --max-size",
   ].flat();
-  const gone = start === 1 ? "trade was" : `${start.toLocaleString("en")} trades were`;
+  const gone = start === 1 ? `${trade} was` : `${start.toLocaleString("en")} ${trades} were`;
   const why = limits.length > 0 ? ` to stay within ${limits.join(" and ")}` : "";
   return (
     `This recording's first ${gone} dropped${why}. ` +

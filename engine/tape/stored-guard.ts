@@ -1,4 +1,5 @@
 import { TidemarkError } from "../errors";
+import { nounsFor } from "../trades/nouns";
 import { type TapeEntry, tapeKeys } from "./catalog";
 import type { Store, StoreKey } from "./store";
 import type { TapeHead } from "./tape-records";
@@ -19,7 +20,7 @@ export function guardStored(
     if (!store.has(key) && position < (store.value<TapeHead>(keys.head)?.start ?? 0))
       throw new TidemarkError(
         "conflict",
-        "Retention has dropped these trades. Open the tape again.",
+        `Retention has dropped these ${nounsFor(entry.events).trades}. Open the tape again.`,
       );
   };
 }

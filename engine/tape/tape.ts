@@ -1,6 +1,7 @@
 import { type Missing, runSteps, type Steps } from "../queries/tape-view";
 import { countWhile } from "../time/search";
 import type { TradeBatch } from "../trades/batch";
+import { nounsFor } from "../trades/nouns";
 import type { SymbolTable } from "../trades/symbols";
 import { Admission } from "./admission";
 import { Bases } from "./bases";
@@ -205,7 +206,9 @@ export class Tape {
 
   /** What a user must be told of what retention has dropped. A live tape is expected to lose its start. */
   notices(): string[] {
-    return this.#isRecording && this.view.start > 0 ? [cutNotice(this.view.head)] : [];
+    return this.#isRecording && this.view.start > 0
+      ? [cutNotice(this.view.head, this.identity.events)]
+      : [];
   }
 
   get #isRecording(): boolean {
@@ -341,7 +344,7 @@ export class Tape {
     // They hold trades that a replay now lacks.
     this.snapshots.free(Infinity);
     this.completeness.addLost(chunk.start, chunk.spans());
-    const which = `Trades ${chunk.start + 1} to ${chunk.end} of the tape`;
+    const which = `${nounsFor(this.identity.events).Trades} ${chunk.start + 1} to ${chunk.end} of the tape`;
     this.#options.onDamage(`${which} were ${how}. Their windows are marked incomplete.`);
   }
 }

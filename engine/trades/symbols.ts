@@ -24,9 +24,9 @@ export function normalizeSymbol(text: string): string {
 
 export const KEY_LENGTH_MAX = 256;
 
-/** A plain event's key stays as it was written, and may be empty. */
+/** A plain event's key stays as it was written, and may be empty. UTF-8 can't hold half a surrogate pair. */
 export function checkKey(text: string): string {
-  if (text.length <= KEY_LENGTH_MAX) return text;
+  if (text.length <= KEY_LENGTH_MAX) return text.replace(/\p{Surrogate}/gu, "\ufffd");
   const message = `key ${quote(text)} is longer than the limit of ${KEY_LENGTH_MAX} characters`;
   throw new TidemarkError("input", message, { field: "key" });
 }

@@ -1,5 +1,5 @@
-import { usageError } from "../../engine/errors";
-import { resultColumns, ROW_COLUMNS } from "../../engine/formats/output/row-format";
+import { TidemarkError, usageError } from "../../engine/errors";
+import { lateColumns, resultColumns } from "../../engine/formats/output/row-format";
 import type { MomentRequest } from "../../engine/queries/past/moment";
 import type { WindowResult } from "../../engine/queries/rows";
 import { readShape } from "../../engine/queries/window-shape";
@@ -7,7 +7,7 @@ import type { Query } from "../../lib/api/routes";
 import type { WindowReader } from "../windows/window-reader";
 import type { ApiContext, Handlers } from "./handler";
 import { refuseUnlessLoaded, withHistory } from "./history-wait";
-import { csvRows, jsonRows, RowReplies } from "./row-replies";
+import { csvRows, jsonRows, RowReplies, withEventNames } from "./row-replies";
 
 export function basisOf({ window }: WindowReader): { generation: number; disorder?: string } {
   return { generation: window.generation, disorder: window.definition.disorder };
@@ -25,6 +25,22 @@ function withoutShares(row: WindowResult): WindowResult {
   return row.shares ? { ...row, shares: undefined } : row;
 }
 
+/** For what rests on prices or quantities. */
+export function refuseForEvents({ window }: WindowReader, what: string, field?: string): void {
+  if (!window.definition.events) return;
+  const message = `${what} needs amounts, and plain events have none.`;
+  throw new TidemarkError("conflict", message, { field });
+}
+
+/** JSON holds every amount as text. */
+function checkDecimals({
+  format,
+  decimals = "text",
+}: Pick<Query<"late">, "format" | "decimals">): void {
+  if (format === "json" && decimals !== "text")
+    throw usageError(`decimals=${decimals} needs format=csv.`, "decimals");
+}
+
 type ReadName = "results" | "late" | "day" | "advice" | "lag" | "cost" | "explain" | "story";
 
 export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
@@ -38,8 +54,13 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
       return { ...(await get(reader, query)), ...basisOf(reader) };
     };
   return {
-    results: ({ subject, query: { format, whatIf, with: keys, ...range }, request: { signal } }) =>
+    results: ({
+      subject,
+      query: { format, decimals, whatIf, with: keys, ...range },
+      request: { signal },
+    }) =>
       replies.send(range.limit, signal, async (reply) => {
+        checkDecimals({ format, decimals });
         const added = keys?.split(",") ?? [];
         const withFiredAt = added.includes("firedAt");
         if (whatIf && withFiredAt)
@@ -49,30 +70,50 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
         const shown = await withHistory(engine, signal, () => reader.shown(asked));
         const { history } = shown;
         const rows = added.includes("shares") ? shown.rows : shown.rows.map(withoutShares);
-        if (format === "json") return jsonRows("results", rows, { history, ...basisOf(reader) });
+        const { window, events = false } = reader.window.definition;
+        if (format === "json") {
+          const named = events ? rows.map(withEventNames) : rows;
+          return jsonRows("results", named, { history, ...basisOf(reader) });
+        }
+        if (added.includes("shares")) refuseForEvents(reader, "with=shares", "with");
         if (history) refuseUnlessLoaded(history);
-        const shape = readShape(reader.window.definition.window);
         const columns = [
-          ...resultColumns(shape),
+          ...resultColumns(readShape(window), events),
           "state",
           "dropped",
           "incomplete",
           ...added,
           ...(history ? ["origin"] : []),
         ];
-        return csvRows(columns, rows, fileNameOf(reader, range.symbol, whatIf, "results"));
+        return csvRows(
+          columns,
+          rows,
+          fileNameOf(reader, range.symbol, whatIf, "results"),
+          decimals,
+        );
       }),
-    late: ({ subject, query: { format, ...filter }, request: { signal } }) =>
+    late: ({ subject, query: { format, decimals, ...filter }, request: { signal } }) =>
       replies.send(filter.limit, signal, async (reply) => {
+        checkDecimals({ format, decimals });
         const reader = await engine.read(subject, { signal, reply, moment: filter });
         const { events, total } = await reader.lateEvents(filter);
+        const arePlain = reader.window.definition.events ?? false;
         return format === "json"
-          ? jsonRows("events", events, { total, ...basisOf(reader) })
-          : csvRows(ROW_COLUMNS.late, events, fileNameOf(reader, filter.symbol, "late"));
+          ? jsonRows("events", arePlain ? events.map(withEventNames) : events, {
+              total,
+              ...basisOf(reader),
+            })
+          : csvRows(
+              lateColumns(arePlain),
+              events,
+              fileNameOf(reader, filter.symbol, "late"),
+              decimals,
+            );
       }),
     day: ({ subject, query, request: { signal } }) =>
       replies.send(query.limit, signal, async (reply) => {
         const reader = await engine.read(subject, { signal, reply, moment: query });
+        refuseForEvents(reader, "This route");
         const { points, history } = await withHistory(engine, signal, () =>
           reader.dayPoints(query),
         );

@@ -7,7 +7,7 @@ import { windowChanges } from "../../lib/api/windows";
 import { reportPage } from "../../lib/report/report-page";
 import { check } from "../client-input";
 import type { ApiContext, Handlers } from "./handler";
-import { basisOf, fileNameOf } from "./read-handlers";
+import { basisOf, fileNameOf, refuseForEvents } from "./read-handlers";
 import { attachmentNamed } from "./row-replies";
 
 /** The keys that say when windows fire. Settings that differ in no others can be compared. */
@@ -46,6 +46,7 @@ export function scoreHandlers({
       const keys = timingChanges.keyof().options.filter((key) => given.has(key));
       const changes = Object.fromEntries(keys.map((key) => [key, query[key] ?? null]));
       const reader = await engine.read(subject, { signal, moment: query });
+      if (query.with) refuseForEvents(reader, `with=${query.with}`, "with");
       const reading = await reader.score(scopeOf(query.symbol), changes, query.with !== undefined);
       return { ...reading, ...basisOf(reader) };
     },
@@ -66,7 +67,8 @@ export function scoreHandlers({
         "content-type": "text/html; charset=utf-8",
         "content-disposition": attachmentNamed(fileNameOf(reader, query.symbol, "report"), "html"),
       };
-      return new Response(reportPage({ ...findings, source, simulated }), { headers });
+      const plainEvents = reader.window.definition.events;
+      return new Response(reportPage({ ...findings, source, simulated, plainEvents }), { headers });
     },
   };
 }

@@ -1,6 +1,7 @@
 import { FAR_AHEAD_MS } from "../../engine/ingest/order-watch";
 import type { Tape } from "../../engine/tape/tape";
 import type { TradeBatch } from "../../engine/trades/batch";
+import { nounsFor } from "../../engine/trades/nouns";
 import { SLICE_ROWS_MAX } from "../windows/scheduler";
 
 /** A wait this long for the next trade would look like a stall, so it is explained. */
@@ -95,7 +96,7 @@ export class Pacer {
     if (next >= this.strayTime || (next - this.#tape.clock) / this.#speed < LONG_WAIT_MS) return [];
     const time = new Date(next).toISOString();
     return [
-      `Playback is waiting for the next trade, at ${time}. A higher speed gets there sooner.`,
+      `Playback is waiting for the next ${nounsFor(this.#tape.identity.events).trade}, at ${time}. A higher speed gets there sooner.`,
     ];
   }
 

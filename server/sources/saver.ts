@@ -1,6 +1,7 @@
 import { isTidemarkError, messageOf } from "../../engine/errors";
 import type { TradeSource } from "../../engine/io/trade-source";
 import type { Tape } from "../../engine/tape/tape";
+import { nounsFor } from "../../engine/trades/nouns";
 import type { Log } from "../log";
 import type { Recorder } from "./recorder";
 
@@ -41,7 +42,8 @@ export class Saver {
   noteFiles(fault: string | null): void {
     const before = this.failure;
     this.#filesFailure =
-      fault && `Nothing is being saved: ${fault} The charts go on, but a restart loses new trades.`;
+      fault &&
+      `Nothing is being saved: ${fault} The charts go on, but a restart loses new ${this.#nouns.trades}.`;
     this.#logChange(before);
   }
 
@@ -58,7 +60,12 @@ export class Saver {
     clearInterval(this.#timer);
     await this.#running;
     await this.#commit();
-    if (this.failure) this.#log.error("The newest trades could not be saved before stopping.");
+    if (this.failure)
+      this.#log.error(`The newest ${this.#nouns.trades} could not be saved before stopping.`);
+  }
+
+  get #nouns(): ReturnType<typeof nounsFor> {
+    return nounsFor(this.#tape.identity.events);
   }
 
   #fingerprint(): string {
@@ -99,7 +106,7 @@ export class Saver {
   #noteDisk(cause: unknown): void {
     const before = this.failure;
     this.#diskFailure =
-      `Nothing is being saved: ${messageOf(cause)}. The charts go on, but new trades ` +
+      `Nothing is being saved: ${messageOf(cause)}. The charts go on, but new ${this.#nouns.trades} ` +
       "would be lost in a restart. Free some space for the data folder, or restart with a lower --max-size, and saving resumes.";
     this.#retryAt = performance.now() + RETRY_EVERY_MS;
     if (before === null) this.#logChange(before);
@@ -108,7 +115,7 @@ export class Saver {
   #logChange(before: string | null): void {
     if (this.failure === before) return;
     if (this.failure) this.#log.error(this.failure);
-    else this.#log.info("Trades are being saved again.");
+    else this.#log.info(`${this.#nouns.Trades} are being saved again.`);
   }
 
   async #tellSource(splits: unknown[]): Promise<void> {

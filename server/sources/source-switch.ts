@@ -8,6 +8,7 @@ import { formatMoment } from "../../engine/ingest/period";
 import type { TradeSource } from "../../engine/io/trade-source";
 import { Turns } from "../../engine/tape/turns";
 import type { MarketName } from "../../engine/trades/market-symbols";
+import { nounsFor } from "../../engine/trades/nouns";
 import type { PastDay, Status } from "../../lib/api/status";
 import { rememberPick } from "./first-source";
 import type { Playback } from "./pacer";
@@ -191,9 +192,9 @@ export class SourceSwitch {
 
   async #editSymbols(edit: (source: TradeSource) => void | Promise<void>): Promise<void> {
     const served = this.requireSource();
-    const { source, can } = served.setup;
+    const { source, can, options } = served.setup;
     if (!can.subscribe) {
-      const message = `${source.status().label} gives whatever symbols it holds, so none can be added or removed.`;
+      const message = `${source.status().label} gives whatever ${nounsFor(options.events).symbols} it holds, so none can be added or removed.`;
       throw new TidemarkError("conflict", message, { field: "symbol" });
     }
     await this.#host.store.checkFiles();

@@ -8,6 +8,7 @@ import type { Steps } from "../../engine/queries/tape-view";
 import { KeptView } from "../../engine/tape/kept-view";
 import type { Tape } from "../../engine/tape/tape";
 import { emptyHead } from "../../engine/tape/tape-records";
+import { nounsFor } from "../../engine/trades/nouns";
 import { SymbolTable } from "../../engine/trades/symbols";
 import { PaceWatch } from "./pace-watch";
 import { runAhead } from "./scheduler";
@@ -149,7 +150,9 @@ export class OpenTape {
       while (tape.isTrimDue) await this.#host.scheduler.runFirst(this.trimSteps(), signal);
     } catch (error) {
       if (!signal.aborted)
-        this.#host.log.error(`Old trades could not be dropped: ${messageOf(error)}`);
+        this.#host.log.error(
+          `Old ${nounsFor(this.holdsEvents).trades} could not be dropped: ${messageOf(error)}`,
+        );
       this.#trimAt = performance.now() + TRIM_RETRY_MS;
     }
   }

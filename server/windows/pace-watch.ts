@@ -1,5 +1,6 @@
 import type { Settings } from "../../engine/queries/definition";
 import { lighterSettings, stepOf } from "../../engine/queries/what-fits";
+import { nounsFor } from "../../engine/trades/nouns";
 import { MisfitError, type RunHolder, type TapeRun } from "./tape-run";
 
 /** What all of a live tape's definitions may cost, in firings for each second of trades. */
@@ -80,7 +81,7 @@ function tooSlow({ settings, symbols }: TapeRun, load: number, othersLoad: numbe
     return firesRarely && (!overlaps || latenessMs / stepOf(shape) <= OFFERED_REVISIONS);
   };
   return new MisfitError({
-    cause: `It can't keep up with the trades: it takes about ${count(load)} window updates a second and the others ${count(Math.round(othersLoad))}, of the ${count(WORK_PER_SECOND_MAX)} that they may take together.`,
+    cause: `It can't keep up with the ${nounsFor(settings.events).trades}: it takes about ${count(load)} window updates a second and the others ${count(Math.round(othersLoad))}, of the ${count(WORK_PER_SECOND_MAX)} that they may take together.`,
     changes: lighterSettings(settings, isLight),
   });
 }

@@ -7,6 +7,7 @@ import {
   describeChanges,
   describeMisfit,
 } from "../../engine/queries/what-fits";
+import { nounsFor } from "../../engine/trades/nouns";
 import type { WindowProblem } from "../../lib/api/windows";
 import type { TapeRun } from "./tape-run";
 
@@ -28,7 +29,7 @@ export function problemOf(
   }
   const needsAdvice = error instanceof OverBudget && misfit.changes.length === 0;
   const advice = needsAdvice
-    ? ` Give it fewer symbols, or remove other windows. ${largerHeapAdvice()}`
+    ? ` Give it fewer ${nounsFor(inForce.events).symbols}, or remove other windows. ${largerHeapAdvice()}`
     : "";
   return {
     state,

@@ -11,6 +11,7 @@ import { NO_PROGRESS } from "../../engine/queries/rows";
 import type { TapeQuery } from "../../engine/queries/tape-query";
 import type { ShownRequest } from "../../engine/queries/tape-reads";
 import { type Steps, whileWanted } from "../../engine/queries/tape-view";
+import { nounsFor } from "../../engine/trades/nouns";
 import type { LiveWindow } from "./live-window";
 import type { TapeRun } from "./tape-run";
 import type { WindowHost } from "./window-host";
@@ -49,8 +50,7 @@ export async function readWindow(
         if (done) return done.result;
         if (!served.isClosed) trims++;
       }
-      const message =
-        "Old trades are dropped too often for this read to finish. Ask for less, or raise --max-size.";
+      const message = `Old ${nounsFor(run.settings.events).trades} are dropped too often for this read to finish. Ask for less, or raise --max-size.`;
       throw new TidemarkError("unavailable", message);
     } finally {
       if (!reply) account.close();

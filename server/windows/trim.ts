@@ -7,6 +7,7 @@ import { smallerThan } from "../../engine/queries/what-fits";
 import { formatSize } from "../../engine/size";
 import type { KeptView } from "../../engine/tape/kept-view";
 import type { Tape } from "../../engine/tape/tape";
+import { nounsFor } from "../../engine/trades/nouns";
 import { MisfitError, type RunHolder, type TapeRun } from "./tape-run";
 
 /** Later passes are for settings that changed meanwhile. Those that change still start at the cut. */
@@ -94,7 +95,7 @@ export function* prepareTrim(
 
 function tooLarge({ settings, symbols }: TapeRun, roomBytes: number): MisfitError {
   return new MisfitError({
-    cause: `Before old trades are dropped, its open windows must be stored, and they take more than the ${formatSize(Math.max(0, roomBytes))} that --max-size leaves for them.`,
+    cause: `Before old ${nounsFor(settings.events).trades} are dropped, its open windows must be stored, and they take more than the ${formatSize(Math.max(0, roomBytes))} that --max-size leaves for them.`,
     changes: smallerThan(settings, symbols, roomBytes * PACKING),
   });
 }

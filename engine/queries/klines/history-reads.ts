@@ -1,5 +1,4 @@
 import { formatDuration } from "../../time/duration";
-import { normalizeSymbol } from "../../trades/symbols";
 import type { Grid } from "../../windows/assigners";
 import type { Account } from "../budget";
 import { groupOf, membersOf, rowSymbolOf } from "../definition";
@@ -125,7 +124,7 @@ export class HistoryReads {
     const { klines } = request;
     const fits = this.#planForRows(klines, request.symbol).supply !== undefined;
     const plan = this.#planForDay(klines, request.symbol, fits);
-    const symbol = rowSymbolOf(this.#subject.settings, normalizeSymbol(request.symbol));
+    const symbol = rowSymbolOf(this.#subject.settings, this.#nameFor(request.symbol));
     const coverage = this.#coverage(symbol, plan, this.#followed(klines));
     // A kline can't be cut, so an anchor within one moves to its start.
     const anchor = request.anchor === undefined ? undefined : coverage.unitStart(request.anchor);
@@ -176,7 +175,7 @@ export class HistoryReads {
 
   #planForRows(supply: KlineSupply | null | undefined, symbol: string | undefined): KlinePlan {
     if (!this.#hasKlines(supply, symbol)) {
-      const which = supply && symbol ? ` of ${normalizeSymbol(symbol)}` : "";
+      const which = supply && symbol ? ` of ${this.#nameFor(symbol)}` : "";
       return { message: `This source has no klines${which}.` };
     }
     if (!this.#grid) return { message: "Klines can't be made into sessions or bars." };
@@ -203,9 +202,13 @@ export class HistoryReads {
     const symbols =
       name === undefined
         ? [...this.#rowSymbols(name, this.#followed(supply))]
-        : [rowSymbolOf(this.#subject.settings, normalizeSymbol(name))];
+        : [rowSymbolOf(this.#subject.settings, this.#nameFor(name))];
     const members = symbols.flatMap((symbol) => symbolsBehind(this.#subject.settings, symbol));
     return members.reduce((most, symbol) => Math.max(most, supply.finestMs(symbol)), SECOND_MS);
+  }
+
+  #nameFor(spelling: string): string {
+    return this.#subject.tape.symbols.nameFor(spelling);
   }
 
   /** The newest event time, or before the first event the clock's. */
@@ -227,7 +230,7 @@ export class HistoryReads {
   /** The names of the rows that a read may give. */
   #rowSymbols(name: string | undefined, followed: ReadonlySet<string>): Set<string> {
     const { settings } = this.#subject;
-    const symbols = name === undefined ? [...followed] : membersOf(settings, normalizeSymbol(name));
+    const symbols = name === undefined ? [...followed] : membersOf(settings, this.#nameFor(name));
     const defined = symbols.filter(
       (symbol) => followed.has(symbol) && (settings.symbols?.includes(symbol) ?? true),
     );
@@ -255,7 +258,7 @@ export class HistoryReads {
     name: string | undefined,
   ): supply is KlineSupply {
     if (!supply || name === undefined) return Boolean(supply);
-    return membersOf(this.#subject.settings, normalizeSymbol(name)).some(
+    return membersOf(this.#subject.settings, this.#nameFor(name)).some(
       (symbol) => supply.endOf(symbol, supply.finestMs(symbol)) > -Infinity,
     );
   }

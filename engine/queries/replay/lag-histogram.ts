@@ -105,8 +105,9 @@ export class LagHistogram implements Observer {
   }
 
   #findMarket(symbol: number): number {
-    for (const name of this.#symbols.names.slice(this.#markets.length))
-      this.#markets.push(MARKETS.indexOf(splitSymbol(name).market));
+    const { names, hasKeys } = this.#symbols;
+    for (const name of names.slice(this.#markets.length))
+      this.#markets.push(MARKETS.indexOf(hasKeys ? null : splitSymbol(name).market));
     return this.#markets[symbol]!;
   }
 
