@@ -3,13 +3,14 @@ import { openRowWriter } from "../engine/connectors/open-sink";
 import { TidemarkError } from "../engine/errors";
 import { marketsIn } from "../engine/exchange/markets/market-list";
 import type { DecimalForm } from "../engine/formats/output/decimals";
-import { ROW_COLUMNS } from "../engine/formats/output/row-format";
+import { tapeColumns } from "../engine/formats/output/row-format";
 import { isClosedPipe } from "../engine/io/byte-output";
 import { withoutPassword } from "../engine/io/server-url";
 import { listTapes, type TapeEntry } from "../engine/tape/catalog";
 import { defaultDataFolder, folderError } from "../engine/tape/data-folder";
 import { readTape } from "../engine/tape/read-tape";
 import { Store } from "../engine/tape/store";
+import { nounsFor } from "../engine/trades/nouns";
 import type { Trade } from "../engine/trades/trade";
 import { tapeName } from "./tape-name";
 
@@ -17,6 +18,7 @@ export interface ExportFlags {
   data?: string;
   source?: string;
   stream?: string;
+  events?: boolean;
   format: "csv" | "jsonl";
   decimals?: DecimalForm;
 }
@@ -32,16 +34,20 @@ export async function exportTape(flags: ExportFlags): Promise<void> {
   }
 }
 
-function findTape(store: Store, { source, stream }: ExportFlags): TapeEntry {
+function findTape(store: Store, { source, stream, events }: ExportFlags): TapeEntry {
   const tapes = listTapes(store);
-  if (tapes.length === 0) throw folderError(store.folder, "holds no trades yet.");
+  if (tapes.length === 0)
+    throw folderError(store.folder, `holds no ${nounsFor(!!events).trades} yet.`);
   const names =
     source === "auto"
       ? ["binance", "simulator"]
       : source && [marketsIn(source)?.[0] ?? withoutPassword(source), resolve(source)];
-  const found = tapes.find(
+  const matching = tapes.filter(
     (tape) => (!names || names.includes(tape.source)) && (stream ?? tape.stream) === tape.stream,
   );
+  // One name can have a tape of each kind. With no name, the one served last is meant.
+  const ofKind = matching.find((tape) => !!tape.events === !!events);
+  const found = events ? ofKind : ((source ? ofKind : undefined) ?? matching[0]);
   if (found) return found;
   const message = `${store.folder} holds no such tape. It has: ${tapes.map(tapeName).join("; ")}.`;
   throw new TidemarkError("not-found", message, { field: "source" });
@@ -50,7 +56,7 @@ function findTape(store: Store, { source, stream }: ExportFlags): TapeEntry {
 async function printTape(store: Store, tape: TapeEntry, flags: ExportFlags): Promise<void> {
   const { format, decimals } = flags;
   const sink = await openRowWriter<Trade>(undefined, {
-    columns: ROW_COLUMNS.event,
+    columns: tapeColumns(tape.events),
     format,
     decimals,
   });
@@ -62,7 +68,9 @@ async function printTape(store: Store, tape: TapeEntry, flags: ExportFlags): Pro
       await sink.write(Array.from({ length: to - from }, (_, row) => batch.at(from + row)));
       printed += to - from;
     } else {
-      process.stderr.write(`Trades ${from + 1} to ${to} of the tape are damaged, and left out.\n`);
+      process.stderr.write(
+        `${tape.events ? "Events" : "Trades"} ${from + 1} to ${to} of the tape are damaged, and left out.\n`,
+      );
       damaged += to - from;
     }
   }

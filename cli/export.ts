@@ -7,7 +7,7 @@ Examples:
   tidemark export --decimals decimal > trades.csv
   tidemark export --source binance-futures --format jsonl --decimals decimal
   tidemark export | tidemark run - --window tumbling:1m --delay 1s
-  tidemark export --source clicks.jsonl | tidemark run - --events --window 1m`;
+  tidemark export --events | tidemark run - --events --window 1m`;
 
 export function addExportCommand(program: Command): void {
   program
@@ -15,6 +15,7 @@ export function addExportCommand(program: Command): void {
     .description("Print the stored trades or events of one source, in order of arrival.")
     .addOption(new Option("--data <folder>", "the server's data folder").env("TIDEMARK_DATA"))
     .option("--source <source>", "whose tape (default: the source served last)")
+    .option("--events", "the source's events, if its trades are stored too")
     .addOption(new Option("--stream <kind>", "if both are stored").choices(["trade", "aggTrade"]))
     .addOption(
       new Option("--format <format>", "how to print them").choices(["csv", "jsonl"]).default("csv"),

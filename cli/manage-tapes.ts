@@ -5,6 +5,7 @@ import { defaultDataFolder } from "../engine/tape/data-folder";
 import { Store } from "../engine/tape/store";
 import { describeTapes, type TapeListing } from "../engine/tape/tape-listing";
 import { finishRemovals, removeTape } from "../engine/tape/tape-removal";
+import { nounsFor } from "../engine/trades/nouns";
 import { tapeName } from "./tape-name";
 
 export interface TapesFlags {
@@ -58,7 +59,7 @@ async function removeFrom(folder: string, id: string, tapes: TapeListing[]): Pro
     const bytes = tapes.find((tape) => tape.entry.id === id)?.bytes;
     const size = bytes === undefined ? "space" : formatSize(bytes);
     process.stdout.write(
-      `Removed ${tapeName(entry)}. New trades will reuse its ${size}; the file does not shrink.\n`,
+      `Removed ${tapeName(entry)}. New ${nounsFor(!!entry.events).trades} will reuse its ${size}; the file does not shrink.\n`,
     );
   } finally {
     await store.close();

@@ -6,7 +6,7 @@ import { wholeNumber } from "./source-flags";
 const EXAMPLES = `
 
 Examples:
-  tidemark run BTCUSDT-trades-2024-01-31.zip --window tumbling:1m
+  tidemark run BTCUSDT-trades-2024-01-31.zip --window tumbling:1m --decimals decimal > candles.csv
   tidemark run dumps/ --window tumbling:1d --offset -8h --output days.parquet --decimals decimal
   tidemark run capture.log.gz --window tumbling:5s --delay 100ms --late late.csv --decimals decimal
   tidemark run binance --symbols BTCUSDT,ETHUSDT --window sliding:1m/5s

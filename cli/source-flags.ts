@@ -8,6 +8,7 @@ import {
   TIME_UNITS,
 } from "../engine/formats/file-options";
 import { parseMoment } from "../engine/ingest/period";
+import { readKeyList } from "../engine/queries/key-lists";
 import { parseSize } from "../engine/size";
 import { parseDuration } from "../engine/time/duration";
 import { checkKey, normalizeSymbol } from "../engine/trades/symbols";
@@ -115,7 +116,9 @@ export function settleNames(command: Command): void {
     throw usageError("--stream picks one of Binance's, so it doesn't go with --events.", "stream");
   if (!symbols) return;
   try {
-    const names = symbols.map(events ? checkKey : normalizeSymbol);
+    const names = events
+      ? readKeyList(symbols.join(",")).map(checkKey)
+      : symbols.map(normalizeSymbol);
     command.setOptionValueWithSource(
       "symbols",
       [...new Set(names)],

@@ -7,6 +7,7 @@ import { tapeColumns } from "../../engine/formats/output/row-format";
 import { TerminalIngest, withNoun } from "../../engine/ingest/terminal-ingest";
 import { withoutPassword } from "../../engine/io/server-url";
 import type { TradeBatch } from "../../engine/trades/batch";
+import { nounsFor } from "../../engine/trades/nouns";
 import type { Trade } from "../../engine/trades/trade";
 import { exitStatusFor, interruptible } from "../run/interruption";
 import { Messages } from "../run/messages";
@@ -92,7 +93,7 @@ async function publish(
     if (signal.aborted && !source.live) process.exitCode = exitStatusFor(signal);
     else await checkpoint();
     input.summarize();
-    messages.say(`${withNoun(published, flags.events ? "event" : "trade")} published.`);
+    messages.say(`${withNoun(published, nounsFor(!!flags.events).trade)} published.`);
     if (ending === "ended") input.requireTrades();
   }).finally(() => sink.abort());
 }

@@ -10,6 +10,7 @@ import { readGoal } from "../../engine/queries/scoring/goal";
 import { runSteps } from "../../engine/queries/tape-view";
 import { formatDuration } from "../../engine/time/duration";
 import { formatSpan } from "../../lib/format/times";
+import { vocabularyOf } from "../../lib/format/vocabulary";
 import { reportPage } from "../../lib/report/report-page";
 import * as wording from "../../lib/windows/bargain-wording";
 import type { WindowFlags } from "../definition-flags";
@@ -81,10 +82,16 @@ async function adviseOn(
       if (wait) notes.push(floorNote(wait.median, wait.max));
     }
     const { label: source, simulated } = input.ingest.source.status();
-    if (findings) await report.write(reportPage({ ...findings, source, simulated }));
+    if (findings)
+      await report.write(
+        reportPage({ ...findings, source, simulated, plainEvents: settings.events }),
+      );
     await command.closeSinks();
     const evidence = advisor.arrivals.evidence(settings, events, goal.lostPerMillionMax, clock);
-    notes.push(wording.describeEvidence(evidence), wording.describeClock(clock));
+    notes.push(
+      wording.describeEvidence(evidence, vocabularyOf(settings.events)),
+      wording.describeClock(clock),
+    );
     for (const note of notes) if (note) messages.warn(note, "note");
   }
   input.summarize({ settings, late: curve[0]?.late ?? 0 });

@@ -14,11 +14,12 @@ function isStored(source: string, flags: WindowFlags): boolean {
 }
 
 export function settingsOf(sources: readonly string[], flags: WindowFlags): Settings {
-  const keys = Object.fromEntries(DEFINITION_KEYS.map((key) => [key, flags[key]]));
+  const { events } = flags;
+  const keys = { ...Object.fromEntries(DEFINITION_KEYS.map((key) => [key, flags[key]])), events };
   const delay = sources.every((source) => isStored(source, flags)) ? "inf" : "1s";
   // A group's name stands for its members, and a bare symbol for that of every market.
   const { symbols } = parseDefinition(keys, delay);
-  const onTape = symbols ? namesOnTape(sources, { symbols: [...symbols] }) : undefined;
+  const onTape = symbols ? namesOnTape(sources, { symbols: [...symbols], events }) : undefined;
   return parseDefinition({ ...keys, symbols: onTape }, delay);
 }
 

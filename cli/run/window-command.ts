@@ -8,6 +8,7 @@ import { type ByteOutput, isClosedPipe, openFileOutput } from "../../engine/io/b
 import type { SinkWriter } from "../../engine/io/sink-writer";
 import type { OpenedSource, TradeSource } from "../../engine/io/trade-source";
 import type { Settings } from "../../engine/queries/definition";
+import { nounsFor } from "../../engine/trades/nouns";
 import type { SymbolTable } from "../../engine/trades/symbols";
 import type { WindowFlags } from "../definition-flags";
 import { readSourceFlags } from "../source-flags";
@@ -64,7 +65,7 @@ export class WindowCommand {
       const command = new WindowCommand(opened, flags, settings, endless, signal);
       const { disorder } = settings.definition;
       if (disorder) {
-        const note = `disorder ${disorder} holds ${flags.events ? "events" : "trades"} back on purpose. These results are a what-if.`;
+        const note = `disorder ${disorder} holds ${nounsFor(settings.events).trades} back on purpose. These results are a what-if.`;
         command.messages.warn(note, "note");
       }
       try {
@@ -90,7 +91,7 @@ export class WindowCommand {
     if (symbols || this.input.events === 0) return;
     for (const { name, members } of combine ?? []) {
       const absent = members.filter((member) => this.symbols.find(member) === undefined);
-      const noun = this.symbols.hasKeys ? "event" : "trade";
+      const noun = nounsFor(this.#settings.events).trade;
       if (absent.length > 0)
         this.messages.warn(`There was no ${noun} of ${absent.join(", ")} for the group ${name}.`);
     }

@@ -49,6 +49,13 @@ it.each([
   expect(input.kind).toBe(kind);
 });
 
+it.each([{ where: ["price=100.0"] }, { assumeZone: "Asia/Tokyo" }])(
+  "has the command read a local dump, to apply %j",
+  async (sourceOptions) => {
+    expect((await planJob(job({ sourceOptions }))).input.kind).toBe("decode-first");
+  },
+);
+
 describe("what Flink can't do", () => {
   const detached = { detach: true, flinkUrl: CLUSTER };
   it.each([
@@ -88,6 +95,15 @@ describe("what Flink can't do", () => {
       /--columns/,
       { sources: ["kafka://127.0.0.1:9/a"], sourceOptions: { columns: "" } },
     ],
+    ["where", /--where/, { sources: ["kafka://127.0.0.1:9/a"], sourceOptions: { where: ["a=b"] } }],
+    [
+      "assume-zone",
+      /--assume-zone/,
+      { sources: ["hdfs://127.0.0.1:9/a.csv"], sourceOptions: { assumeZone: "UTC" } },
+    ],
+    ["events", /--events/, { sourceOptions: { events: true } }],
+    ["decimals", /--decimals float/, { decimals: "float" }],
+    ["decimals", /--decimals decimal/, { decimals: "decimal", output: "kafka://127.0.0.1:9/a" }],
     ["detach", /needs --flink-url/, { detach: true }],
     ["detach", /standard output/, { ...detached, output: undefined }],
     ["detach", /late\.csv/, { ...detached, late: "late.csv" }],

@@ -82,6 +82,22 @@ describe.skipIf(!hasJava)("trades through Kafka", () => {
       });
     });
 
+    it("publishes plain events by key, and run their counts or typed decimals", async () => {
+      const input = `key,time,price,qty\n/cart,${START},2,0.5\n`;
+      const published = async (topic: string, line: string) => {
+        await succeed([...line.split(" "), "--output", kafka.url(topic)], input);
+        return (await read(topic)).map(({ key, value }) => `${key} ${value}`).join();
+      };
+      expect(await published("clicks", "relay - --events")).toBe(
+        `/cart {"key":"/cart","id":null,"time":${START},"arrival":${START}}`,
+      );
+      expect(await published("counts", "run - --events --window 1s")).toBe(
+        `/cart {"key":"/cart","start":${START},"end":${START + 1000},"events":1,"late":0}`,
+      );
+      const typed = "run - --assume-symbol A --window 1s --decimals decimal";
+      expect(await published("typed", typed)).toContain('"vwap":2.0,"volume":0.5,');
+    });
+
     it("replays at --speed, with only the wanted symbols and no duplicates", async () => {
       const trades = makeTrades({ count: 4, symbols: ["A", "B"], start: START, everyMs: 5000 });
       const input = [trades[0], ...trades].map((trade) => JSON.stringify(trade)).join("\n");

@@ -87,7 +87,7 @@ describe.skipIf(!hasJava)("WebHDFS", () => {
       gzipSync(rows.slice(9000).join("")),
     );
     await hdfs.write("/out/candles.csv", "old");
-    const window = ["--window", "tumbling:100ms"];
+    const window = ["--window", "tumbling:100ms", "--decimals", "decimal"];
     const output = ["--output", hdfs.url("/out/candles.csv")];
     const remote = await runCli(["run", hdfs.url("/dumps"), ...window, ...output]);
     expect(remote.stderr).toMatch(/^20000 events/m);

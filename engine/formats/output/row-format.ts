@@ -11,7 +11,6 @@ export type TextFormat = (typeof TEXT_FORMATS)[number];
 
 /** The columns of each kind of row, in the order in which they are written. */
 export const ROW_COLUMNS = {
-  late: LATE_COLUMNS,
   advice: ["target", "delay", "late"],
   event: ["symbol", "id", "time", "price", "quantity", "side", "count", "arrival", "backfill"],
   plainEvent: ["key", "id", "time", "arrival"],
