@@ -2,13 +2,14 @@ import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import type { InputStatus, ReaderOutput } from "../io/source-reader";
 import type { Delivery, SourceState, SourceStatus, TradeSource } from "../io/trade-source";
-import { SymbolTable } from "../trades/symbols";
 import { checkEncoding } from "./bytes/encodings";
 import type { FileOptions } from "./file-options";
 import type { Input, ReadContext } from "./input";
+import { tableFor } from "./key-table";
 import { readInputs } from "./read-input";
 import { deliveriesOf, type Piece } from "./records/collector";
 import { parseColumnChoice } from "./records/column-choice";
+import { Repeats } from "./rows/repeats";
 
 /** More worker threads than this would read rows faster than the main thread can window them. */
 const THREADS_MAX = 3;
@@ -18,7 +19,7 @@ export interface ByteSourceOptions extends FileOptions {
   label?: string;
 }
 
-/** The merged inputs are one split. A restore reads from the start and skips this many trades. */
+/** The merged inputs are one split. A restore reads from the start and skips this many trades, duplicates included. */
 export interface ByteSplit {
   trades: number;
 }
@@ -38,6 +39,7 @@ class ByteSource implements TradeSource<ByteSplit> {
   readonly #label: string;
   readonly #stop = new AbortController();
   readonly #pieces: AsyncGenerator<Piece>;
+  readonly #repeats = new Repeats();
   #ready: Delivery[] = [];
   #fetching: Promise<void> | null = null;
   #state: SourceState = "live";
@@ -53,7 +55,7 @@ class ByteSource implements TradeSource<ByteSplit> {
     const reading: ReadContext = {
       options,
       choice: parseColumnChoice(options),
-      symbols: new SymbolTable([], { hasKeys: options.events }),
+      symbols: tableFor(options),
       signal: this.#stop.signal,
       unpackedBytes: 0,
       threadsFree: Math.min(THREADS_MAX, availableParallelism() - 1),
@@ -104,7 +106,8 @@ class ByteSource implements TradeSource<ByteSplit> {
     try {
       const next = await this.#pieces.next();
       if (next.done) this.#state = "ended";
-      else if (this.#state === "live") this.#ready = this.#deliveries(next.value);
+      else if (this.#state === "live")
+        this.#ready = this.#deliveries(this.#repeats.flag(next.value));
     } catch (error) {
       if (this.#state === "live") [this.#state, this.#failure] = ["failed", error];
     }

@@ -158,11 +158,6 @@ it.each<[string, string, RegExp, string?]>([
     /spreadsheet rounded/,
   ],
   [
-    "ids that aren't numbers",
-    lines("id,time,price,qty", `a-1,${T},1,1`),
-    /ids that aren't numbers/,
-  ],
-  [
     "a side column that isn't known",
     lines("time,price,qty,is_sell", `${T},1,1,True`),
     /"is_sell" isn't read/,

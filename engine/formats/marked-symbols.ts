@@ -18,15 +18,15 @@ export class MarkedSymbols extends SymbolTable {
   override intern(spelling: string): number {
     let number = this.#numbers.get(spelling);
     if (number === undefined)
-      this.#numbers.set(spelling, (number = this.#table.intern(this.#marked(spelling))));
+      this.#numbers.set(spelling, (number = this.#table.intern(this.nameFor(spelling))));
     return number;
   }
 
   override find(spelling: string): number | undefined {
-    return this.#table.find(this.#marked(spelling));
+    return this.#table.find(this.nameFor(spelling));
   }
 
-  #marked(spelling: string): string {
+  override nameFor(spelling: string): string {
     const symbol = normalizeSymbol(spelling);
     return splitSymbol(symbol).market ? symbol : markSymbol(symbol, this.#market);
   }

@@ -114,6 +114,7 @@ class MergedRows extends RecordCollector {
     const { batch: from, placeOf } = cursor.piece!;
     const { batch } = this;
     this.place = placeOf;
+    this.isOrderedById &&= from.isOrderedById;
     let isNewRun = true;
     for (; cursor.row < from.length && batch.length < PIECE_ROWS; cursor.row++) {
       cursor.key = keyAt(from, cursor.row);
@@ -126,12 +127,14 @@ class MergedRows extends RecordCollector {
       this.position = cursor.row;
       if (isNewRun) this.mark(batch.length);
       isNewRun = false;
-      batch.setRow(batch.length++, from, cursor.row);
+      batch.copyRow(batch.length++, from, cursor.row);
     }
   }
 
   /** Whether the row repeats what another input gives in the other stream. Warns of overlaps. */
   #repeats(cursor: InputCursor, symbol: number, time: number): boolean {
+    // Several logs of the same keys and time are usual, and have no streams.
+    if (this.symbols.hasKeys) return false;
     const stream = cursor.piece!.streamOf(symbol);
     const last = (this.#lastInputs[symbol] ??= { cursor, newest: time, earlier: new Set() });
     if (last.cursor !== cursor) {
@@ -144,7 +147,7 @@ class MergedRows extends RecordCollector {
         return true;
       } else if (name !== UNKNOWN_SYMBOL && (time < last.newest || last.earlier.has(cursor))) {
         this.warn(
-          `Several files have ${name} for the same time. A repeated id is counted once, and all else is summed. Give different markets as MARKET=PATH, such as binance-futures=FILE.`,
+          `Several files have ${name} for the same time. An id that one exchange repeats is counted once, and all else is summed. Give different markets as MARKET=PATH, such as binance-futures=FILE.`,
         );
       }
       last.earlier.add(last.cursor);

@@ -12,6 +12,7 @@ import { countUnpacked, type Input, type OnProgress, type ReadContext } from "./
 import { MarkedSymbols } from "./marked-symbols";
 import { readText } from "./read-text";
 import { type Piece, RecordCollector } from "./records/collector";
+import { wholeInput, withTiesSorted } from "./rows/whole-input";
 import type { ParseContext } from "./text-parser";
 
 /** How deeply archives may be nested. */
@@ -30,7 +31,8 @@ export async function* readInputs(
   const { mergeInputs } = await import("./merge-inputs");
   const read = (input: Input, told: OnProgress): AsyncGenerator<Piece, void> =>
     readInput(input, input.market ? asMarket(reading, input.market) : reading, told);
-  yield* mergeInputs(inputs, read, reading, progress);
+  const hasPipe = inputs.some((input) => input.isPipe);
+  yield* withTiesSorted(mergeInputs(inputs, read, reading, progress), reading.symbols, hasPipe);
 }
 
 /** It starts no threads, since a copy can't keep the count of those that are free. */
@@ -98,7 +100,11 @@ async function* readContent(
     options: { ...options, choice, symbol: options.assumeSymbol ?? symbol ?? UNKNOWN_SYMBOL },
   };
   if (!container) {
-    return yield* whole(readText(input, chunks, parsing, reading, progress), parsing.collector);
+    return yield* wholeInput(
+      readText(input, chunks, parsing, reading, progress),
+      parsing.collector,
+      isPipe,
+    );
   }
   if (depth >= DEPTH_MAX && container !== "parquet") {
     throw new TidemarkError(
@@ -120,7 +126,7 @@ async function* readContent(
   yield* onDisk(input, chunks, async function* (path) {
     if (container === "parquet") {
       const { readParquet } = await import("./read-parquet");
-      return yield* whole(readParquet(path, parsing, reading, progress), parsing.collector);
+      return yield* wholeInput(readParquet(path, parsing, reading, progress), parsing.collector);
     }
     const entries = await (await import("./bytes/zip")).zipEntries(name, path);
     // The sizes that a zip declares allow a refusal before any work is done.
@@ -132,16 +138,6 @@ async function* readContent(
       progress,
     );
   });
-}
-
-/** One input's pieces, and then what can be said only of all of it. */
-async function* whole(
-  pieces: AsyncGenerator<Piece, void>,
-  collector: RecordCollector,
-): AsyncGenerator<Piece, void> {
-  yield* pieces;
-  collector.end();
-  yield* collector.drain();
 }
 
 /** Zip and Parquet have their index at the end, so a stream of either is first saved to a file. */

@@ -11,9 +11,13 @@ export class Distrust {
   readonly #whole = new RejectionTally();
   /** For a live feed: one from the start of the last period, and one from the start of this. */
   #recent: RejectionTally[];
+  readonly #wanted: ReadonlySet<string> | undefined;
+  #wasLastWanted = true;
   #periodStart = performance.now();
 
-  constructor(isLive: boolean) {
+  /** With `wanted`, rows of other symbols don't count. */
+  constructor(isLive: boolean, wanted?: ReadonlySet<string>) {
+    this.#wanted = wanted;
     this.#recent = isLive ? [new RejectionTally(), new RejectionTally()] : [];
   }
 
@@ -27,10 +31,13 @@ export class Distrust {
   }
 
   reject(row: RejectedRow): void {
-    for (const tally of this.#tallies()) tally.reject(row);
+    this.#wasLastWanted = row.symbol === undefined || (this.#wanted?.has(row.symbol) ?? true);
+    if (this.#wasLastWanted) for (const tally of this.#tallies()) tally.reject(row);
   }
 
   note({ finding, of }: LossFinding): void {
+    // A finding comes after the rows that it is about.
+    if (!this.#wasLastWanted) return;
     for (const tally of this.#tallies()) {
       if (of === "input" || !tally.finding) tally.finding = finding;
     }

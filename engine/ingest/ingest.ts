@@ -1,3 +1,4 @@
+import { KEYS_MAX } from "../formats/key-table";
 import { type InputStatus, recordsOnly } from "../io/source-reader";
 import { agree, CLOCKS_AGREE_MS } from "../io/steady-clock";
 import type {
@@ -11,12 +12,14 @@ import type { ReceiverClock } from "../queries/scoring/arrival-sample";
 import { Admission, type AdmissionOptions } from "../tape/admission";
 import { Completeness } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
+import { nounsFor } from "../trades/nouns";
 import { SymbolTable } from "../trades/symbols";
 import { Distrust } from "./distrust";
 import type { IngestListener } from "./listener";
 import { MissingTrades, type TimeOfDay } from "./missing-trades";
 import { OrderWatch } from "./order-watch";
 import { PeriodCut } from "./period";
+import { SharedIds } from "./shared-ids";
 import { SourceWarnings } from "./source-warnings";
 import { keepSymbols, SymbolFilter } from "./symbol-filter";
 
@@ -29,7 +32,7 @@ export interface IngestOptions {
   keepDuplicates?: boolean;
   /** The source gives plain events, whose keys stay as they were written. */
   events?: boolean;
-  /** A live source's trades of any further symbol are rejected. By default there is no limit. */
+  /** A live source's trades of any further symbol are rejected. By default there is no limit, but for keys. */
   symbolsMax?: number;
 }
 
@@ -46,22 +49,13 @@ export function newIngestState(options: AdmissionOptions): IngestState {
   return { admission, completeness: new Completeness(), ignored: 0, rejected: 0 };
 }
 
-/** Undefined for what can be no symbol. */
-function nameIn(symbols: SymbolTable, spelling: string | undefined): string | undefined {
-  try {
-    return spelling === undefined ? undefined : symbols.nameFor(spelling);
-  } catch {
-    return undefined;
-  }
-}
-
 /**
  * The one way in. It polls a source, admits and filters its trades, counts every other record, and
  * tracks what is missing. Nothing else reads a `Delivery`.
  */
 export class Ingest {
   readonly source: TradeSource;
-  readonly order = new OrderWatch();
+  readonly order: OrderWatch;
   readonly symbolFilter: SymbolFilter | undefined;
   /** The newest of this run, oldest first. */
   readonly rejections: Rejection[] = [];
@@ -74,12 +68,13 @@ export class Ingest {
   readonly #cut: PeriodCut | undefined;
   readonly #warnings: SourceWarnings;
   readonly #distrust: Distrust;
+  /** Unset for an exchange, whose ids are beyond doubt. */
+  readonly #sharedIds: SharedIds | undefined;
   readonly #output = recordsOnly<Delivery>((delivery) => this.#take(delivery));
   #state: IngestState;
   #missing: MissingTrades;
   #onEvents: (batch: TradeBatch) => void = () => {};
   #toldOfOrder = false;
-  #hasLostWanted = false;
   #isFinished = false;
   #isWaiting = false;
   #wake = (): void => {};
@@ -93,16 +88,19 @@ export class Ingest {
     this.#listener = listener;
     this.symbolFilter =
       options.symbols && new SymbolFilter(symbols ?? options.symbols, options.events);
-    this.#cut = period && new PeriodCut(period);
+    this.order = new OrderWatch(options.events);
+    this.#cut = period && new PeriodCut(period, options.events);
     this.#isPlainFeed = source.live && !can.subscribe;
-    this.#symbolsMax = this.#isPlainFeed ? options.symbolsMax : undefined;
+    const symbolsMax = options.events ? KEYS_MAX : options.symbolsMax;
+    this.#symbolsMax = this.#isPlainFeed ? symbolsMax : undefined;
+    this.#sharedIds = can.subscribe ? undefined : new SharedIds(listener);
     this.#warnings = new SourceWarnings(source, listener);
-    this.#distrust = new Distrust(source.live);
+    this.#distrust = new Distrust(source.live, this.symbolFilter?.wanted);
     this.#state = newIngestState({
       keepDuplicates: options.keepDuplicates,
       symbols: new SymbolTable([], { hasKeys: options.events }),
     });
-    this.#missing = new MissingTrades(this.#state.completeness, listener);
+    this.#missing = new MissingTrades(this.#state, listener);
   }
 
   get state(): IngestState {
@@ -136,7 +134,7 @@ export class Ingest {
   resume(splits: unknown[], state = this.#state): void {
     this.#state = state;
     for (const symbol of state.admission.symbols.names) this.symbolFilter?.takes(symbol);
-    this.#missing = new MissingTrades(state.completeness, this.#listener);
+    this.#missing = new MissingTrades(state, this.#listener);
     const { admission } = state;
     if (splits.length > 0) this.source.addSplits(splits);
     else if (admission.events > 0) {
@@ -223,7 +221,7 @@ export class Ingest {
         const { batch, placeOf } = this.#cut?.apply(delivery) ?? delivery;
         this.#distrust.passOver(rows - batch.length);
         if (placeOf) this.#watchOrder(batch, placeOf);
-        return this.#admit(batch);
+        return this.#admit(batch, placeOf);
       }
       case "ignored":
         this.#state.ignored += delivery.records;
@@ -231,10 +229,12 @@ export class Ingest {
       case "rejected":
         return this.#reject(delivery, delivery.row);
       case "loss":
-        // The rows may all be of symbols that nobody wants.
-        return this.#hasLostWanted ? this.#distrust.note(delivery) : undefined;
+        return this.#distrust.note(delivery);
       case "warning":
         return this.#warnings.take(delivery.message);
+      case "ties":
+        this.order.addTies(delivery, this.symbolFilter?.wanted);
+        return this.#listener.warn(delivery.message, "ties");
       case "download":
         return this.#listener.warn(delivery.message, "download");
       default:
@@ -250,15 +250,23 @@ export class Ingest {
     this.#listener.warn(fault, "order");
   }
 
-  #admit(batch: TradeBatch): void {
+  #admit(batch: TradeBatch, placeOf?: (row: number) => string): void {
     const { admission } = this.#state;
     if (this.#isPlainFeed && batch.length > 0) {
       this.#missing.noteTrade(batch.time[0]!, admission.events === 0, this.symbolFilter?.wanted);
     }
     // Symbols that nobody wants must not use up a limit. With none, the filter comes last, because a
     // recording's arrivals go by the newest time of any symbol.
-    if (this.#symbolsMax === undefined) this.#filter(admission.admit(batch));
-    else admission.admit(this.#limit(this.#filter(batch), this.#symbolsMax));
+    if (this.#symbolsMax === undefined)
+      this.#filter(admission.admit(batch, this.#sharedIds?.warnerFor(batch, placeOf)));
+    else {
+      const rows = batch.length;
+      this.#limit(this.#filter(batch), this.#symbolsMax);
+      admission.admit(
+        batch,
+        this.#sharedIds?.warnerFor(batch, batch.length === rows ? placeOf : undefined),
+      );
+    }
     if (batch.length === 0) return;
     this.#distrust.keep(batch);
     this.#onEvents(batch);
@@ -275,7 +283,7 @@ export class Ingest {
     const { symbols } = this.#state.admission;
     if (symbols.names.length + batch.symbols.names.length <= most) return batch;
     const place = this.source.status().label;
-    const noun = symbols.hasKeys ? "key" : "symbol";
+    const noun = nounsFor(symbols.hasKeys).symbol;
     const cause = `its ${noun} is past the limit of ${most.toLocaleString("en")} live ${noun}s. Choose some with --symbols`;
     const findsRoom = (symbol: string): boolean => {
       if (symbols.names.length < most) symbols.intern(symbol);
@@ -286,11 +294,7 @@ export class Ingest {
   }
 
   #reject({ place, cause, text }: Rejection, row: RejectedRow = {}): void {
-    const symbol = nameIn(this.#state.admission.symbols, row.symbol);
-    if (symbol === undefined || (this.symbolFilter?.wanted.has(symbol) ?? true)) {
-      this.#hasLostWanted = true;
-      this.#distrust.reject({ side: row.side, symbol });
-    }
+    this.#distrust.reject(row);
     const rejection = { place, cause, text };
     this.firstRejection ??= rejection;
     if (this.rejections.push(rejection) > REJECTIONS_KEPT) this.rejections.shift();

@@ -9,6 +9,7 @@ import type { Rejection } from "../io/trade-source";
  * - `period`: no trade lies between `from` and `to`.
  * - `download`: a file is being fetched. Nothing is wrong.
  * - `order`: a recording is newest first, or has a time far in the future.
+ * - `ties`: trades of one millisecond may open or close a window in the wrong order.
  * - `gap`: ids are missing, which may yet be fetched. `outage`: trades of unknown ids were lost.
  * - `history`: a symbol's trades are whole only from some time on.
  */
@@ -20,6 +21,7 @@ export type WarningKind =
   | "period"
   | "download"
   | "order"
+  | "ties"
   | "gap"
   | "outage"
   | "history";

@@ -21,6 +21,7 @@ const iso = (time: number): string => new Date(time).toISOString();
 export class MissingTrades {
   readonly #completeness: Completeness;
   readonly #listener: IngestListener;
+  readonly #records: string;
   /** The outage of a connection that is broken now. It grows until that is back. */
   #break: BlindSpot | null = null;
   /** The last outage that the clock measured, until a trade has come after it. */
@@ -29,7 +30,11 @@ export class MissingTrades {
   #lastLook: TimeOfDay | null = null;
   #reconnects = 0;
 
-  constructor(completeness: Completeness, listener: IngestListener) {
+  constructor(
+    { admission, completeness }: { admission: Admission; completeness: Completeness },
+    listener: IngestListener,
+  ) {
+    this.#records = admission.symbols.hasKeys ? "Events" : "Trades";
     this.#completeness = completeness;
     this.#listener = listener;
   }
@@ -40,7 +45,7 @@ export class MissingTrades {
     if (delivery.kind === "outage") {
       const { from, to } = delivery;
       const windows = `windows${from > -Infinity ? ` from ${iso(from)}` : ""} up to ${iso(to)}`;
-      listener.warn(`Trades were lost, so ${windows} are incomplete.`, "outage");
+      listener.warn(`${this.#records} were lost, so ${windows} are incomplete.`, "outage");
       return this.#addOutage({ from, to });
     }
     const { symbol } = delivery;

@@ -1,11 +1,21 @@
+import type { Tie } from "../io/trade-source";
 import { isBars, type Settings } from "../queries/definition";
 import { DAY_MS, formatDuration } from "../time/duration";
 import { BACKFILL, type TradeBatch } from "../trades/batch";
+import { nounsFor } from "../trades/nouns";
+import { anyAtEdge } from "./tie-edges";
 
 /** A time this far ahead of the trades that follow it is no mere disorder. */
 export const FAR_AHEAD_MS = 60_000;
 /** With fewer trades behind a jump in time, those may be the odd ones, unless it is of days. */
 const FOLLOWERS_MIN = 3;
+/** Each input may have one. Past this many, the last is given whatever the windows are. */
+const TIE_WARNINGS_MAX = 10;
+
+interface TieWarning {
+  message: string;
+  ties?: Tie[];
+}
 
 /** A trade that was the newest so far, and the trades that then came far behind it. */
 interface Peak {
@@ -31,6 +41,26 @@ export class OrderWatch {
   #worst: Peak | null = null;
   /** The place of the newest trade, if that was in an earlier batch. */
   #newestPlace = "";
+  readonly #records: string;
+  readonly #tieWarnings: TieWarning[] = [];
+
+  constructor(events = false) {
+    this.#records = nounsFor(events).trades;
+  }
+
+  /** Keeps a warning until the windows are known. */
+  addTies({ message, ties }: TieWarning, wanted?: ReadonlySet<string>): void {
+    const kept = this.#tieWarnings;
+    if (kept.length >= TIE_WARNINGS_MAX) kept.at(-1)!.ties = undefined;
+    else kept.push({ message, ties: ties?.filter(({ symbol }) => wanted?.has(symbol) ?? true) });
+  }
+
+  /** Those of them that bear on these windows, or on any. */
+  tieWarnings(settings?: Settings): string[] {
+    return this.#tieWarnings
+      .filter(({ ties }) => !ties || (settings ? anyAtEdge(ties, settings) : ties.length > 0))
+      .map(({ message }) => message);
+  }
 
   /** Call it before admission, which renumbers the rows. */
   see({ time: times, flags, length }: TradeBatch, placeOf: (row: number) => string): void {
@@ -65,9 +95,9 @@ export class OrderWatch {
   /** What is plainly wrong with the order so far, for a reader that doesn't know the windows. */
   fault(): string | null {
     if (this.#falls > Math.max(1, this.#rises)) {
-      return `${this.#newestFirst()} That makes its trades late. Sort it oldest first.`;
+      return `${this.#newestFirst()} That makes its ${this.#records} late. Sort it oldest first.`;
     }
-    return this.#stray && `${farAhead(this.#stray)} Correct or remove it.`;
+    return this.#stray && `${farAhead(this.#stray, this.#records)} Correct or remove it.`;
   }
 
   /** What is wrong with the order and what to do, if that explains much of a definition's lateness. */
@@ -75,13 +105,13 @@ export class OrderWatch {
     const isNewestFirst = this.#falls > this.#rises;
     if (isNewestFirst && (late > 0 || isBars(settings.shape) || settings.time !== "event")) {
       return late > 0
-        ? `${this.#newestFirst()} That makes its trades late. Use --delay inf, or sort it oldest first.`
+        ? `${this.#newestFirst()} That makes its ${this.#records} late. Use --delay inf, or sort it oldest first.`
         : `${this.#newestFirst()} These windows go by that order. Sort it oldest first.`;
     }
     const worst = this.#worst;
     if (!worst || late === 0 || worst.followers < late / 2 || late < worst.followers / 2)
       return null;
-    return `${farAhead(worst)} Correct or remove it, or use --delay inf.`;
+    return `${farAhead(worst, this.#records)} Correct or remove it, or use --delay inf.`;
   }
 
   #suspectStray(peak: Peak, followerTime: number): void {
@@ -97,10 +127,10 @@ export class OrderWatch {
   }
 }
 
-function farAhead({ place, time, followerTime }: Peak): string {
+function farAhead({ place, time, followerTime }: Peak, records: string): string {
   return (
     `${place} has the time ${new Date(time).toISOString()}, ${roughly(time - followerTime)} in the ` +
-    "future of the trades that follow, and so makes them late."
+    `future of the ${records} that follow, and so makes them late.`
   );
 }
 

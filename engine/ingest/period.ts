@@ -1,6 +1,7 @@
 import { usageError } from "../errors";
 import type { Delivery, SourceOptions } from "../io/trade-source";
 import type { Span } from "../time/spans";
+import { nounsFor } from "../trades/nouns";
 
 type Trades = Extract<Delivery, { kind: "trades" }>;
 
@@ -45,11 +46,13 @@ export function describePeriod({ from, to }: Span): string {
 /** Takes out the trades outside a period before they are admitted, so that they move no clock. */
 export class PeriodCut {
   readonly #period: Span;
+  readonly #noun: string;
   #hasKept = false;
   #earliest = Infinity;
   #latest = -Infinity;
 
-  constructor(period: Span) {
+  constructor(period: Span, events = false) {
+    this.#noun = nounsFor(events).trade;
     this.#period = period;
   }
 
@@ -80,6 +83,6 @@ export class PeriodCut {
   warning(): string | null {
     if (this.#hasKept || this.#earliest === Infinity) return null;
     const span = `${formatMoment(this.#earliest)} to ${formatMoment(this.#latest)}`;
-    return `There is no trade ${describePeriod(this.#period)}. The input runs from ${span}.`;
+    return `There is no ${this.#noun} ${describePeriod(this.#period)}. The input runs from ${span}.`;
   }
 }

@@ -2,6 +2,7 @@ import { TidemarkError } from "../errors";
 import type { DownloadProgress, OpenedSource, Rejection } from "../io/trade-source";
 import type { Settings } from "../queries/definition";
 import { formatSize } from "../size";
+import { nounsFor } from "../trades/nouns";
 import { Ingest, type IngestOptions } from "./ingest";
 import type { WarningKind } from "./listener";
 import { type BatchConsumer, readIngest } from "./read-ingest";
@@ -60,9 +61,9 @@ function downloadLine({ file, files, bytes, size }: DownloadProgress): string {
   return `file ${file} of ${files}${part}`;
 }
 
-export function noTradesError(first?: Rejection): TidemarkError {
+export function noTradesError(first?: Rejection, events = false): TidemarkError {
   const why = first ? ` ${first.place}: ${first.cause}.` : "";
-  return new TidemarkError("input", `No trade could be read.${why}`);
+  return new TidemarkError("input", `No ${nounsFor(events).trade} could be read.${why}`);
 }
 
 /** An ingest that reports on a terminal: for the commands, and the input staged for Flink. */
@@ -116,6 +117,7 @@ export class TerminalIngest {
     }
     const finding = outcome && ingest.order.finding(outcome.settings, outcome.late);
     if (finding) this.#reporter.warn(finding);
+    for (const warning of ingest.order.tieWarnings(outcome?.settings)) this.#reporter.warn(warning);
     const distrust = ingest.distrust("whole");
     if (distrust) this.#reporter.warn(distrust);
     const counts = {
@@ -128,7 +130,8 @@ export class TerminalIngest {
   }
 
   requireTrades(): void {
-    if (this.events === 0) throw noTradesError(this.ingest.firstRejection);
+    const { firstRejection, state } = this.ingest;
+    if (this.events === 0) throw noTradesError(firstRejection, state.admission.symbols.hasKeys);
   }
 
   #warn(message: string, kind: WarningKind): void {
@@ -137,6 +140,7 @@ export class TerminalIngest {
       // The summary has these, once it is known which gaps were filled, and what the order cost.
       case "gap":
       case "order":
+      case "ties":
         return;
       case "download":
         return reporter.say(message);

@@ -17,6 +17,7 @@ export interface Rejection {
 
 /** What could still be made out of a rejected record. */
 export interface RejectedRow {
+  /** As the source's batches would name it. */
   symbol?: string;
   side?: Side;
 }
@@ -26,6 +27,14 @@ export interface LossFinding {
   of: "stretch" | "input";
   /** A clause, such as `every row of a.csv was rejected`. */
   finding: string;
+}
+
+/** Trades of one symbol and millisecond, whose order is in doubt. */
+export interface Tie {
+  symbol: string;
+  time: number;
+  /** The symbol's times just before and after them in the input. NaN where there is none. */
+  neighbours: [number, number];
 }
 
 /** What a source of trades hands over. The receiver owns a batch, and may change it. */
@@ -40,6 +49,8 @@ export type Delivery =
   | ({ kind: "rejected"; row?: RejectedRow } & Rejection)
   | ({ kind: "loss" } & LossFinding)
   | { kind: "warning"; message: string }
+  /** A warning that open or close may be wrong. With `ties`, only where one is at a window's edge. */
+  | { kind: "ties"; message: string; ties?: Tie[] }
   /** A step of a download, for a log. The status has the figures. */
   | { kind: "download"; message: string }
   /** Every gap that the symbol now has. It replaces the last list. */

@@ -1,7 +1,16 @@
 import type { TradeBatch } from "../trades/batch";
 import { POWERS_OF_TEN } from "../trades/decimal";
 import { SymbolTable } from "../trades/symbols";
+import { RecentRows } from "./recent-rows";
 import { SeenIds } from "./seen-ids";
+
+/**
+ * Bits of `flags` that a source sets on a row whose id it has checked itself, and found to be a
+ * duplicate or not. Admission clears them.
+ */
+export const REPEATED = 16;
+export const ID_CHECKED = 32;
+const CHECKED = REPEATED | ID_CHECKED;
 
 /** Safe as JSON. It is part of stored checkpoints and tapes, so a change needs a migration. */
 export interface AdmissionSnapshot {
@@ -42,6 +51,7 @@ export class Admission {
   hasEstimatedArrivals = false;
 
   readonly #keepDuplicates: boolean;
+  readonly #recent: RecentRows;
   #newest = -Infinity;
   readonly #states = new Map<number, SymbolState>();
   /** By a source's own numbering of symbols. */
@@ -54,6 +64,7 @@ export class Admission {
   }: AdmissionOptions = {}) {
     this.symbols = symbols;
     this.#keepDuplicates = keepDuplicates;
+    this.#recent = new RecentRows(symbols);
     if (!snapshot) return;
     this.events = snapshot.events;
     this.duplicates = snapshot.duplicates;
@@ -69,16 +80,28 @@ export class Admission {
     return this.#newest;
   }
 
-  /** Changes the batch in place, and returns it with its symbols renumbered to `this.symbols`. */
-  admit(batch: TradeBatch): TradeBatch {
+  /**
+   * Changes the batch in place, and returns it with its symbols renumbered to `this.symbols`.
+   * `onUnlike` is told of its first duplicate that differs from a recent row with the same id.
+   */
+  admit(batch: TradeBatch, onUnlike?: (row: number) => void): TradeBatch {
     let states = this.#statesByTable.get(batch.symbols);
     if (!states) this.#statesByTable.set(batch.symbols, (states = []));
-    const { symbol, time, id, arrival, priceScale, quantityScale } = batch;
+    const { symbol, time, id, arrival, flags, priceScale, quantityScale } = batch;
     const hasRuns = batch.symbols.names.length === 1 && !this.#keepDuplicates;
     let kept = 0;
     for (let row = 0; row < batch.length; row++) {
       const state = (states[symbol[row]!] ??= this.#stateOf(batch.symbols.name(symbol[row]!)));
-      if (this.#isDuplicate(state, id[row]!, time[row]!)) continue;
+      if (flags[row]! & CHECKED) {
+        if (flags[row]! & REPEATED && !this.#keepDuplicates) continue;
+        flags[row]! &= ~CHECKED;
+      } else if (this.#isDuplicate(state, id[row]!, time[row]!)) {
+        if (onUnlike && this.#recent.contradict(batch, row, state.index, kept)) {
+          onUnlike(row);
+          onUnlike = undefined;
+        }
+        continue;
+      }
       if (time[row]! >= state.newest) state.newest = time[row]!;
       if (time[row]! >= this.#newest) this.#newest = time[row]!;
       const isStamped = !Number.isNaN(arrival[row]);
@@ -97,12 +120,13 @@ export class Admission {
     this.duplicates += batch.length - kept;
     batch.length = kept;
     batch.symbols = this.symbols;
+    if (onUnlike) this.#recent.add(batch);
     return batch;
   }
 
   /** Fast path for dumps: admits the next rows while ids count up by 1. Returns the last row. */
   #admitRun(batch: TradeBatch, first: number, state: SymbolState): number {
-    const { length, time: times, id: ids, arrival, priceScale, quantityScale } = batch;
+    const { length, time: times, id: ids, arrival, flags, priceScale, quantityScale } = batch;
     const scales = (state.priceScale << 8) | state.quantityScale;
     let id = ids[first]!;
     let newest = this.clock;
@@ -113,6 +137,7 @@ export class Admission {
       const isUsual =
         ids[row] === id + 1 &&
         time >= newest &&
+        flags[row]! < REPEATED &&
         Number.isNaN(arrival[row]) &&
         ((priceScale[row]! << 8) | quantityScale[row]!) === scales;
       if (!isUsual) break;

@@ -9,6 +9,8 @@ export interface LineReader {
   line(bytes: Buffer, whole: boolean): void;
   /** A fast path, which may read any number of whole lines from `at`. Returns where it stopped. */
   readMany?(bytes: Buffer, at: number): number;
+  /** Whether a line that is too long, and starts like this, is of a kind that is ignored anyway. */
+  passesOver?(start: string): boolean;
   end(): void;
 }
 
@@ -52,6 +54,8 @@ export class LineSplitter {
     if (this.#skipping || this.#held.add(bytes)) return;
     this.#skipping = true;
     this.#collector.position++;
-    this.#collector.reject(RECORD_TOO_LONG, this.#held.take().toString("utf8", 0, 400));
+    const start = Buffer.concat([this.#held.take(), bytes], 400).toString();
+    if (this.#reader.passesOver?.(start)) this.#collector.ignore();
+    else this.#collector.reject(RECORD_TOO_LONG, start);
   }
 }

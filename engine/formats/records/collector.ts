@@ -1,17 +1,20 @@
 import { isTidemarkError, TidemarkError } from "../../errors";
-import type { Delivery, RejectedRow } from "../../io/trade-source";
+import type { Delivery } from "../../io/trade-source";
 import { TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
 import type { StreamKind } from "../../trades/trade";
 import { Ambiguous, NotTrades } from "../faults";
+import { TooManyKeys } from "../key-table";
 import type { CellOf } from "./layout";
+import { ReadRows, type RowLabel } from "./read-rows";
+import { rejectedRow } from "./rejected-row";
 import { RejectionRuns } from "./rejection-runs";
 
 const TEXT_LENGTH_MAX = 300;
 
 /** What was read from a stretch of input. Its batch is reused when the next piece is asked for. */
 export interface Piece {
-  batch: TradeBatch;
+  batch: ReadRows;
   placeOf: (row: number) => string;
   streamOf: (symbol: number) => StreamKind | undefined;
   /** Everything but trades. */
@@ -22,7 +25,10 @@ export interface Piece {
 export class RecordCollector {
   readonly name: string;
   readonly symbols: SymbolTable;
-  readonly batch: TradeBatch;
+  readonly batch: ReadRows;
+  /** These two go for all its batches, as `ReadRows` says. The label is its first row's exchange. */
+  usualLabel: RowLabel | undefined;
+  isOrderedById = true;
   /** The number of the line or record being read. */
   position = 0;
   /** The cells of the record being read, until it is kept, ignored or rejected. */
@@ -45,7 +51,12 @@ export class RecordCollector {
   constructor(name: string, symbols: SymbolTable) {
     this.name = name;
     this.symbols = symbols;
-    this.batch = new TradeBatch(symbols);
+    this.batch = new ReadRows(symbols);
+  }
+
+  /** How many rows it has had in all. */
+  get rows(): number {
+    return this.#rowsTaken + this.batch.length;
   }
 
   /** Says that the rows from this one on came from consecutive positions, starting at the current. */
@@ -67,10 +78,10 @@ export class RecordCollector {
     this.foundTrades = true;
     const text = record.length > TEXT_LENGTH_MAX ? `${record.slice(0, TEXT_LENGTH_MAX)}…` : record;
     const place = this.place(this.position);
-    const row = this.cellOf && rejectedRow(this.cellOf);
+    const row = this.cellOf && rejectedRow(this.cellOf, this.symbols);
     this.cellOf = undefined;
     this.notes.push({ kind: "rejected", place, cause, text, ...(row && { row }) });
-    const finding = this.#rejections.add(place, text, this.#rowsTaken + this.batch.length);
+    const finding = this.#rejections.add(place, text, this.rows);
     if (finding) this.notes.push({ kind: "loss", of: "stretch", finding });
   }
 
@@ -83,9 +94,10 @@ export class RecordCollector {
   /** Rejects the record if the error is about it alone. Any other error stops the reading. */
   rejectFor(error: unknown, record: string): void {
     if (!isTidemarkError(error) || error instanceof NotTrades) throw error;
-    if (error instanceof Ambiguous) {
+    if (error instanceof TooManyKeys && error.isUnwanted) return this.ignore();
+    if (error instanceof Ambiguous || error instanceof TooManyKeys) {
       const message = `${this.place(this.position)}: ${error.message}.`;
-      throw new TidemarkError("input", message, { field: error.field });
+      throw new TidemarkError(error.code, message, { field: error.field });
     }
     this.reject(error.message, record);
   }
@@ -110,6 +122,8 @@ export class RecordCollector {
     this.#runs = [];
     this.#ignored = 0;
     this.#rowsTaken += batch.length;
+    batch.usualLabel = this.usualLabel;
+    batch.isOrderedById = this.isOrderedById;
     return {
       batch,
       notes,
@@ -132,15 +146,6 @@ export class RecordCollector {
     if (piece.batch.length > 0 || piece.notes.length > 0) yield piece;
     this.clear();
   }
-}
-
-function rejectedRow(cell: CellOf): RejectedRow | undefined {
-  const [symbol, word] = [cell("symbol"), cell("maker") ?? cell("side") ?? ""];
-  const isMaker = cell("maker") !== undefined;
-  const isSell = (isMaker ? /^(true|1)$/i : /^(s|sell)$/i).test(word);
-  const isBuy = (isMaker ? /^(false|0)$/i : /^(b|buy)$/i).test(word);
-  const side = isSell ? "sell" : isBuy ? "buy" : undefined;
-  return (symbol ?? side) === undefined ? undefined : { symbol, side };
 }
 
 /** Without `borrowed`, the receiver gets a batch of its own. */

@@ -1,10 +1,11 @@
 import type { Worker } from "node:worker_threads";
-import { COLUMNS, TradeBatch } from "../../trades/batch";
 import type { SymbolTable } from "../../trades/symbols";
+import { ReadRows } from "../records/read-rows";
 import { startThread } from "../threads/start-thread";
 import {
   type Block,
   BLOCK_BYTES,
+  BLOCK_COLUMNS,
   BLOCK_ROWS,
   type BlockReply,
   type BlockRequest,
@@ -20,7 +21,7 @@ const SLOTS = 6;
 export interface PendingBlock {
   start: number;
   bytes: Buffer;
-  batch: TradeBatch;
+  batch: ReadRows;
   /** Unset until it has been read. */
   block?: Block;
   /** Settles when `block` is set, or the worker has failed. */
@@ -33,7 +34,7 @@ export class BlockThread {
   failure: Error | undefined;
   readonly #worker: Worker;
   readonly #symbols: SymbolTable;
-  readonly #slots: { bytes: Buffer; batch: TradeBatch }[];
+  readonly #slots: { bytes: Buffer; batch: ReadRows }[];
   /** Empty until the thread has started. */
   readonly #free: number[] = [];
   readonly #asked: { job: PendingBlock; settle: () => void }[] = [];
@@ -91,9 +92,9 @@ export class BlockThread {
   }
 }
 
-function sharedBatch(symbols: SymbolTable): TradeBatch {
-  const batch = new TradeBatch(symbols, 0);
-  const columns = COLUMNS.map((name) => {
+function sharedBatch(symbols: SymbolTable): ReadRows {
+  const batch = new ReadRows(symbols, 0);
+  const columns = BLOCK_COLUMNS.map((name) => {
     const Column = batch[name].constructor as new (memory: SharedArrayBuffer) => unknown;
     return [name, new Column(new SharedArrayBuffer(BLOCK_ROWS * batch[name].BYTES_PER_ELEMENT))];
   });

@@ -1,6 +1,7 @@
 import { readSync } from "node:fs";
-import { COLUMNS, type TradeBatch } from "../../trades/batch";
+import { COLUMNS } from "../../trades/batch";
 import { NEWLINE } from "../bytes/line-splitter";
+import type { ReadRows } from "../records/read-rows";
 import type { FastRows } from "./fast-rows";
 import type { RowPlan } from "./row-plan";
 
@@ -10,7 +11,8 @@ export const BLOCK_STRIDE = BLOCK_BYTES - 4096;
 /** Rows of a block past this many, which only very short lines give, are left to the parser. */
 export const BLOCK_ROWS = BLOCK_BYTES / 32;
 
-export type Columns = Pick<TradeBatch, (typeof COLUMNS)[number]>;
+export const BLOCK_COLUMNS = [...COLUMNS, "nanos"] as const;
+export type Columns = Pick<ReadRows, (typeof BLOCK_COLUMNS)[number]>;
 
 export interface WorkerSetup {
   descriptor: number;
@@ -37,8 +39,8 @@ export interface BlockReply extends Block {
   symbols: string[];
 }
 
-export function columnsOf(batch: TradeBatch): Columns {
-  return Object.fromEntries(COLUMNS.map((column) => [column, batch[column]])) as Columns;
+export function columnsOf(batch: ReadRows): Columns {
+  return Object.fromEntries(BLOCK_COLUMNS.map((column) => [column, batch[column]])) as Columns;
 }
 
 /** Fills `bytes` from a place in a file, and `batch` from the whole lines in them. */
@@ -47,7 +49,7 @@ export function readBlock(
   start: number,
   bytes: Buffer,
   rows: FastRows,
-  batch: TradeBatch,
+  batch: ReadRows,
 ): Block {
   let size = 0;
   for (let read = 1; read > 0 && size < bytes.length; size += read) {

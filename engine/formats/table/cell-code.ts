@@ -36,15 +36,20 @@ export function whole(name: string): string {
     if (at === start || ${name} > ${Number.MAX_SAFE_INTEGER}) break rows;`;
 }
 
-/** Reads a date, or a present-day epoch time in s, ms or µs, as milliseconds. */
-export function time(name: string, takesSeconds: boolean): string {
+/** Reads a date, or a present-day epoch time in s, ms or µs, as milliseconds, and perhaps the rest as `nanos`. */
+export function time(name: string, takesSeconds: boolean, keepsNanos = false): string {
+  const setNanos = (value: string): string => (keepsNanos ? `nanos = ${value};` : "");
   return `${digits(name)}
-    if (${name} >= 1e15 && ${name} < 4e15) ${name} = Math.floor(${name} / 1000);
-    else if (${takesSeconds} && ${name} >= 1e9 && ${name} < 1e10) ${name} *= 1000;
+    ${setNanos("0")}
+    if (${name} >= 1e15 && ${name} < 4e15) {
+      ${setNanos(`(${name} - Math.floor(${name} / 1000) * 1000) * 1000`)}
+      ${name} = Math.floor(${name} / 1000);
+    } else if (${takesSeconds} && ${name} >= 1e9 && ${name} < 1e10) ${name} *= 1000;
     else if (${name} < 1e12 || ${name} >= 1e13) {
       at = dateCells.read(bytes, start);
       if (at < 0) break rows;
       ${name} = dateCells.time;
+      ${setNanos("dateCells.nanos")}
     }`;
 }
 
@@ -103,6 +108,17 @@ export function symbol(delimiter: number): string {
     at = symbolCells.read(bytes, at, ${delimiter});
     if (at < 0) break rows;
     symbol = symbolCells.symbol;`;
+}
+
+/** Takes only a cell that starts with this ASCII text, which enters the code as numbers. */
+export function exactly(text: string): string {
+  const tests = text.match(/.{1,4}/g)!.map((part, index) => {
+    const mask = -1 >>> (32 - 8 * part.length);
+    return `(view.getInt32(at + ${4 * index}, true) & ${mask}) !== ${wordOf(part)}`;
+  });
+  return `
+    if (${tests.join(" || ")}) break rows;
+    at = (at + ${text.length}) | 0;`;
 }
 
 /**

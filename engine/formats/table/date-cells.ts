@@ -4,8 +4,9 @@ const SECONDS_END = 19;
 
 /** Reads ISO dates with seconds, as pandas writes them, without making a string of each. */
 export class DateCells {
-  /** The time last read. */
+  /** The time last read, and the nanoseconds that were floored off it. */
   time = NaN;
+  nanos = 0;
   readonly #offsetMs: number;
   #day = -1;
   #midnight = NaN;
@@ -23,12 +24,15 @@ export class DateCells {
     let time = this.#midnightAt(bytes, from) + minutesAt(bytes, from + 11);
     time += pairAt(bytes, from + 17, 60) * 1000;
     let at = from + SECONDS_END;
+    let nanos = 0;
     if (bytes[at] === POINT && isDigit(bytes[at + 1])) {
-      for (let worth = 100; isDigit(bytes[++at]); worth = Math.floor(worth / 10)) {
-        time += (bytes[at]! - 48) * worth;
+      for (let worth = 100_000_000; isDigit(bytes[++at]); worth = (worth / 10) | 0) {
+        nanos += (bytes[at]! - 48) * worth;
       }
       if (at > from + SECONDS_END + 10) return -1;
     }
+    this.nanos = nanos % 1_000_000;
+    time += (nanos - this.nanos) / 1_000_000;
     if (bytes[at] === LETTER_Z) at++;
     else if (bytes[at] === PLUS || bytes[at] === DASH) {
       time += (bytes[at] === PLUS ? -1 : 1) * minutesAt(bytes, at + 1);

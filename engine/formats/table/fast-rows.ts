@@ -1,7 +1,8 @@
-import type { COLUMNS, TradeBatch } from "../../trades/batch";
 import { POWERS_OF_TEN } from "../../trades/decimal";
 import type { SymbolTable } from "../../trades/symbols";
 import { NEWLINE } from "../bytes/line-splitter";
+import type { ReadRows } from "../records/read-rows";
+import type { BLOCK_COLUMNS } from "./block";
 import * as cells from "./cell-code";
 import { DateCells } from "./date-cells";
 import type { CellAction, RowPlan } from "./row-plan";
@@ -18,7 +19,7 @@ type RowLoop = (
   bytes: Buffer,
   from: number,
   end: number,
-  batch: TradeBatch,
+  batch: ReadRows,
   symbolCells: SymbolCells,
   dateCells: DateCells,
 ) => number;
@@ -32,7 +33,7 @@ export class FastRows {
   readonly #symbolCells: SymbolCells;
   readonly #dateCells: DateCells;
   /** The columns that the layout lacks, and the value that each then has. */
-  readonly #constants: [(typeof COLUMNS)[number], number][];
+  readonly #constants: [(typeof BLOCK_COLUMNS)[number], number][];
   #stretch = STRETCH_BYTES;
 
   constructor(plan: RowPlan, symbols: SymbolTable) {
@@ -41,14 +42,14 @@ export class FastRows {
     this.#dateCells = new DateCells(plan.offsetMs);
     const written = columnsWrittenBy(plan);
     const symbol = plan.symbol === null ? NaN : symbols.intern(plan.symbol);
-    const defaults = { symbol, id: NaN, arrival: NaN, count: 1, flags: 0 };
+    const defaults = { symbol, id: NaN, arrival: NaN, count: 1, flags: 0, nanos: 0 };
     this.#constants = (Object.keys(defaults) as (keyof typeof defaults)[])
       .filter((column) => !written.includes(column))
       .map((column) => [column, defaults[column]]);
   }
 
   /** Adds rows, one a line, up to `to` and while there is room. Returns where it stopped. */
-  read(bytes: Buffer, from: number, batch: TradeBatch, to = bytes.length): number {
+  read(bytes: Buffer, from: number, batch: ReadRows, to = bytes.length): number {
     if (bytes.length - from <= SLACK_BYTES) return from;
     const end = bytes.lastIndexOf(NEWLINE, Math.min(to - 1, bytes.length - SLACK_BYTES));
     const first = batch.length;
@@ -67,7 +68,7 @@ export class FastRows {
 const STEPS: Record<CellAction, { code: (plan: RowPlan) => string; gives: string[] }> = {
   price: { code: () => cells.amount("price"), gives: ["price", "priceScale"] },
   quantity: { code: () => cells.amount("quantity"), gives: ["quantity", "quantityScale"] },
-  time: { code: (plan) => cells.time("time", plan.takesSeconds), gives: ["time"] },
+  time: { code: (plan) => cells.time("time", plan.takesSeconds, plan.keepsNanos), gives: ["time"] },
   arrival: { code: (plan) => cells.time("arrival", plan.takesSeconds), gives: ["arrival"] },
   id: { code: () => cells.whole("id"), gives: ["id"] },
   count: { code: () => cells.whole("count"), gives: ["count"] },
@@ -77,11 +78,12 @@ const STEPS: Record<CellAction, { code: (plan: RowPlan) => string; gives: string
   side: { code: () => cells.SIDE, gives: ["flags"] },
   backfill: { code: () => cells.NO_BACKFILL, gives: [] },
   symbol: { code: (plan) => cells.symbol(plan.delimiter), gives: ["symbol"] },
+  exchange: { code: (plan) => cells.exactly(plan.exchange), gives: [] },
   skip: { code: (plan) => cells.skip(plan.delimiter), gives: [] },
 };
 
-function columnsWrittenBy({ steps }: RowPlan): string[] {
-  return steps.flatMap((step) => STEPS[step].gives);
+function columnsWrittenBy({ steps, keepsNanos }: RowPlan): string[] {
+  return [...steps.flatMap((step) => STEPS[step].gives), ...(keepsNanos ? ["nanos"] : [])];
 }
 
 /**

@@ -1,9 +1,9 @@
 import { closeSync, openSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
-import { TradeBatch } from "../../trades/batch";
 import type { OnProgress, ReadContext } from "../input";
 import type { Piece, RecordCollector } from "../records/collector";
+import { ReadRows } from "../records/read-rows";
 import type { TextParser } from "../text-parser";
 import { BLOCK_BYTES, BLOCK_ROWS, BLOCK_STRIDE, readBlock } from "./block";
 import { BlockThread, type PendingBlock } from "./block-thread";
@@ -69,7 +69,7 @@ class Blocks {
   readonly #size: number;
   readonly #reading: ReadContext;
   readonly #rows: FastRows;
-  readonly #spare: { bytes: Buffer; batch: TradeBatch }[] = [];
+  readonly #spare: { bytes: Buffer; batch: ReadRows }[] = [];
   readonly #jobs: PendingBlock[] = [];
   #ownBlocks = 0;
   #start: number;
@@ -123,7 +123,7 @@ class Blocks {
     const { symbols } = this.#reading;
     const memory = this.#spare.pop() ?? {
       bytes: Buffer.allocUnsafe(BLOCK_BYTES),
-      batch: new TradeBatch(symbols, BLOCK_ROWS),
+      batch: new ReadRows(symbols, BLOCK_ROWS),
     };
     memory.batch.symbols = symbols;
     this.#ownBlocks++;

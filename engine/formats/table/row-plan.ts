@@ -1,4 +1,5 @@
 import { type RecordLayout, type Role, streamOf } from "../records/layout";
+import { isOrderedById } from "../records/record-ids";
 import type { RecordReader } from "../records/record-reader";
 import type { Delimiter } from "./cells";
 
@@ -15,9 +16,10 @@ const READ = [
   "side",
   "backfill",
   "symbol",
+  "exchange",
 ] as const;
 /** A date matters only beside a time of day, which the fast reader leaves alone. */
-const SKIPPED: readonly Role[] = ["date", "exchange"];
+const SKIPPED: readonly Role[] = ["date"];
 /** The code for a wider table would be too long to optimise. */
 const WIDTH_MAX = 64;
 
@@ -34,6 +36,10 @@ export interface RowPlan {
   takesSeconds: boolean;
   /** The symbol of every row, or null if a column gives it. */
   symbol: string | null;
+  /** What the exchange's column must hold. A row of any other is left to the plain reader. */
+  exchange: string;
+  /** The digits of times below a millisecond are needed. */
+  keepsNanos: boolean;
 }
 
 /** How to read this layout fast, or null if its rows need the plain reader. */
@@ -53,6 +59,9 @@ export function planRows(
   if (columns.maker !== undefined) delete columns.side;
   if ((columns.first === undefined) !== (columns.last === undefined)) return null;
   if (columns.first !== undefined) delete columns.count;
+  const { exchange = "" } = records.collector.usualLabel ?? {};
+  if (columns.exchange !== undefined && !/^\w([\w .:/()-]{0,62}[\w)])?$/.test(exchange))
+    return null;
 
   const steps = new Array<CellAction>(layout.width).fill("skip");
   for (const [role, at] of Object.entries(columns)) {
@@ -67,5 +76,7 @@ export function planRows(
     offsetMs: layout.timeRules.offsetMs ?? 0,
     takesSeconds: !layout.timeRules.exported,
     symbol: columns.symbol === undefined ? symbol : null,
+    exchange,
+    keepsNanos: !isOrderedById(layout),
   };
 }

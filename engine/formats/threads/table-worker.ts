@@ -1,6 +1,6 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { TradeBatch } from "../../trades/batch";
 import { SymbolTable } from "../../trades/symbols";
+import { ReadRows } from "../records/read-rows";
 import { type BlockReply, type BlockRequest, readBlock, type WorkerSetup } from "../table/block";
 import { FastRows } from "../table/fast-rows";
 
@@ -10,7 +10,7 @@ const symbols = new SymbolTable();
 const rows = new FastRows(plan, symbols);
 const filled = slots.map(({ bytes, columns }) => ({
   bytes: Buffer.from(bytes.buffer),
-  batch: Object.assign(new TradeBatch(symbols, 0), columns),
+  batch: Object.assign(new ReadRows(symbols, 0), columns),
 }));
 
 parentPort!.on("message", ({ slot, start }: BlockRequest) => {
