@@ -155,7 +155,6 @@ export const uploadQuery = z.object({
   where: z
     .string()
     .max(4000)
-    .transform((text) => text.split("\n").filter(Boolean))
     .optional()
     .describe("Only records that pass this test, as key=value. It may be repeated"),
   events: flag.optional().describe("Reads plain events, not trades. By default as `--events` says"),

@@ -75,7 +75,6 @@ function findRoute(method: string, path: string): (typeof TABLE)[number] {
 /** An empty parameter counts as absent, as a form sends it. But a plain event's key may be empty. */
 function parametersOf(search: URLSearchParams, engine: Engine): Record<string, string> {
   const given = Object.fromEntries([...search].filter(([, value]) => value !== ""));
-  if (given.where !== undefined) given.where = search.getAll("where").filter(Boolean).join("\n");
   if (engine.holdsEvents && search.has("symbol")) given.symbol ??= "";
   if (given.symbol !== undefined) given.symbol = engine.nameFor(given.symbol);
   return given;

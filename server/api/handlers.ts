@@ -68,7 +68,13 @@ function sourceHandlers({ engine, readOnly, uploadBytesMax }: ApiContext) {
     upload({ request, query: { name, speed, ...reading } }) {
       const limit = `${formatSize(uploadBytesMax)} for an upload (--max-upload)`;
       const body = limitedBody(request, uploadBytesMax, limit);
-      const options = { ...reading, unpackedBytesMax: uploadBytesMax * LIMITS.unpackedTimesUpload };
+      // The query has only the last of a parameter that is repeated.
+      const where = new URL(request.url).searchParams.getAll("where").filter(Boolean);
+      const options = {
+        ...reading,
+        where: where.length > 0 ? where : undefined,
+        unpackedBytesMax: uploadBytesMax * LIMITS.unpackedTimesUpload,
+      };
       return engine.sources.playUpload({ name, body, options, speed: pace(speed) }).then(health);
     },
     async openPastDay({ request, body: { speed, ...day } }) {

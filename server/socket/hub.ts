@@ -20,6 +20,8 @@ const READ_WAIT_MS = 15;
 /** After this long a round lets new trades in, so that its last clients get rows as new as its first. */
 const SLICE_MS = 2;
 const STATUS_MS = 500;
+/** A status that lists thousands of keys is made less often, so that it takes 200 KB a second at most. */
+const STATUS_CHARACTERS_PER_MS = 200;
 /** Often enough that a proxy doesn't take a paused client for gone. */
 const PING_MS = 25_000;
 const GOODBYE_MS = 300;
@@ -194,7 +196,11 @@ export class Hub {
 
   #currentBroadcast(): CachedBroadcast {
     const now = performance.now();
-    if (!this.#broadcast || now - this.#broadcast.madeAt >= STATUS_MS) {
+    const lifeMs = Math.max(
+      STATUS_MS,
+      (this.#broadcast?.status.length ?? 0) / STATUS_CHARACTERS_PER_MS,
+    );
+    if (!this.#broadcast || now - this.#broadcast.madeAt >= lifeMs) {
       const windows = this.#engine.windows();
       this.#broadcast = {
         status: JSON.stringify(statusOf(this.#engine, this.#readOnly)),
