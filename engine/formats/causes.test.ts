@@ -107,8 +107,7 @@ it.each([
   [`${T},0,2,buy`, /not above zero/],
   [`${T},100,-2,buy`, /below zero/],
   [`${T},#DIV/0!,2,buy`, /not a number/],
-  [`${T},100,0.${"1".repeat(19)},buy`, /limit of 18 digits/],
-  [`${T},100,2,bid`, /neither buy nor sell/],
+  [`${T},100,0.${"0".repeat(19)}1,buy`, /limit of 18 digits/],
   [`${T},100,5,2,buy`, /5 cells, not 4/],
   [`${T},"100,2,buy`, /quote that is never closed/],
 ])("rejects the row %s by its line, and reads on", async (row, cause) => {

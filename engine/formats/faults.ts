@@ -5,6 +5,15 @@ export function badValue(field: string, text: string, fault: string): TidemarkEr
   return new TidemarkError("input", `${field} ${quote(text)} ${fault}`, { field });
 }
 
+export function lacks(field: string): never {
+  throw new TidemarkError("input", `it has no ${field}`, { field });
+}
+
+/** A flag with its value, quoted so that it can be pasted into a shell. */
+export function pastable(flag: string, value: string): string {
+  return `${flag} ${/^[\w=,./@:-]+$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`;
+}
+
 /** A value could be read in two ways. Skipping it would lose good trades, so reading stops. */
 export class Ambiguous extends TidemarkError {
   constructor(field: string, text: string, fault: string) {

@@ -3,7 +3,7 @@ import type { SourceOptions } from "../io/trade-source";
 export const TIME_UNITS = ["s", "ms", "us", "ns"] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
-export const DATE_ORDERS = ["dmy", "mdy"] as const;
+export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 export const DECIMAL_MARKS = ["point", "comma"] as const;

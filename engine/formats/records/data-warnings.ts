@@ -1,11 +1,17 @@
 import { quote } from "../../errors";
 import { isNear, roughly } from "../values/numbers";
+import { sideNamedBy } from "../values/words";
 import type { RecordCollector } from "./collector";
-import type { RecordLayout } from "./layout";
+import type { ColumnChoice } from "./column-choice";
+import { squeeze } from "./header-names";
+import { type RecordCells, unusedColumns } from "./layout";
+import { sideRemedy } from "./record-sides";
 
-const COIN_MARGINED = /USD_(PERP|\d{6})$/;
-/** ccxt's name for a future that is settled in its own coin, such as BTC/USD:BTC. */
-const INVERSE = /^(\w+)\/USD:\1\b/;
+const ABOUT_SIDE =
+  /^(is|was)?(buy|sell|maker|taker|aggress|initiat)(?!.*(id|qty|vol|fee|price|ormaker))|^(?!in|out|position|pos).*side$|^(bs|dir|sign|bidask|isbid|isask)$/;
+const SIDE_WORD = /^(buy|sell|bid|ask|bought|sold)$/i;
+/** What a column named `type` may hold for a side. */
+const SIDE_CODE = /^([+-]?[012](\.0)?|[abs]|bid|ask)$/i;
 /** What is left of 1.70407E+12 once it is formatted as a number. */
 const ROUNDED_TIME = /^\d{6}0{7,}$/;
 const ROUNDED_ROWS_MIN = 5;
@@ -13,35 +19,49 @@ const ROUNDED_ROWS_MIN = 5;
 /** Warns of data that can be read, but may not mean what the user expects. */
 export class DataWarnings {
   readonly #collector: RecordCollector;
-  readonly #checked = new WeakSet<RecordLayout>();
+  readonly #chosen: ColumnChoice["columns"] | undefined;
 
-  constructor(collector: RecordCollector) {
+  constructor(collector: RecordCollector, choice: ColumnChoice | undefined) {
     this.#collector = collector;
-  }
-
-  hasChecked(layout: RecordLayout): boolean {
-    return layout.positional === true || this.#checked.has(layout);
+    this.#chosen = choice?.columns;
   }
 
   /** Checks a layout's first trade. If its quantity is a quote amount, picks the base column. */
-  checkLayout(layout: RecordLayout, cells: readonly string[]): void {
-    this.#checked.add(layout);
-    const { columns, otherQuantities = [], unreadSide } = layout;
+  checkQuantity({ cells, layout }: RecordCells): void {
+    const { columns, otherQuantities = [] } = layout;
     const value = (at: number | undefined): number => roughly(cells[at!] ?? "");
     const [price, quantity] = [value(columns.price), value(columns.quantity)];
     const base = otherQuantities.find(({ at }) => isNear(quantity, price * value(at)));
-    if (base && Math.abs(price - 1) > 0.05) {
-      columns.quantity = base.at;
-      this.#collector.warnAbout(
-        `has its base quantities in ${quote(base.name)}, going by its first trade.`,
-      );
-    }
-    if (unreadSide !== undefined && (columns.side ?? columns.maker) === undefined) {
-      const remedy = "If it gives the taker's side, name it with --columns side=… or maker=…";
-      this.#collector.warnAbout(
-        `has no known side column, and ${quote(unreadSide)} isn't read. ${remedy}`,
-      );
-    }
+    if (!base || Math.abs(price - 1) <= 0.05) return;
+    columns.quantity = layout.coinsAt = base.at;
+    this.#collector.warnAbout(
+      `has its base quantities in ${quote(base.name)}, going by its first trade.`,
+    );
+  }
+
+  /** Looks in a layout's first trade for a side that no known column gives. */
+  checkSide({ cells, layout, cell, hint }: RecordCells): void {
+    const { columns, names = [] } = layout;
+    const isRead = (columns.side ?? columns.maker) !== undefined || layout.sideIs === "sign";
+    const isDeclined = this.#chosen?.has("side") || this.#chosen?.has("maker");
+    if (isRead || isDeclined || (hint("isBuyer") && hint("isMaker"))) return;
+    const type = cell("type") ?? "";
+    if (type.length > 2 && sideNamedBy(type)) return;
+    const typeColumn = SIDE_CODE.test(type)
+      ? [{ at: columns.type!, name: names[columns.type!]! }]
+      : [];
+    const found = [...unusedColumns(layout), ...typeColumn].find(
+      ({ at, name }) =>
+        at === columns.type ||
+        name === "S" ||
+        ABOUT_SIDE.test(squeeze(name)) ||
+        SIDE_WORD.test(cells[at] ?? ""),
+    );
+    if (!found) return;
+    const remedy = sideRemedy(found.name, cells[found.at] ?? "");
+    this.#collector.warnAbout(
+      `has no known side column, and ${quote(found.name)} isn't read, so its trades count with no side. ${remedy}`,
+    );
   }
 
   checkTimes(cells: readonly string[]): void {
@@ -49,14 +69,6 @@ export class DataWarnings {
     if (times.length < ROUNDED_ROWS_MIN || !times.every((time) => ROUNDED_TIME.test(time))) return;
     this.#collector.warnAbout(
       `has only times such as ${times[0]}. If a spreadsheet rounded them, use the original file.`,
-    );
-  }
-
-  /** `spelling` is the symbol as the input has it. */
-  checkContracts(symbol: string, spelling: string | undefined, known = false): void {
-    if (!known && !COIN_MARGINED.test(symbol) && !INVERSE.test(spelling ?? "")) return;
-    this.#collector.warn(
-      `${symbol} is a COIN-M future, whose quantities are contracts, not coins. Volumes are in contracts, and VWAP is weighted by them.`,
     );
   }
 }

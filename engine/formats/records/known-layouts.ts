@@ -1,3 +1,4 @@
+import { isKrakenName } from "../file-symbol";
 import { isNear, isNumber, roughly } from "../values/numbers";
 import { isBooleanWord, isMissing } from "../values/words";
 import type { RecordLayout } from "./layout";
@@ -5,7 +6,11 @@ import type { RecordLayout } from "./layout";
 const TRADES = { id: 0, price: 1, quantity: 2, time: 4, maker: 5 };
 const AGGREGATES = { id: 0, price: 1, quantity: 2, first: 3, last: 4, time: 5, maker: 6 };
 const FREQTRADE = { time: 0, id: 1, side: 3, price: 4, quantity: 5 };
+const KRAKEN = { time: 0, price: 1, quantity: 2 };
+const BYBIT_SPOT = "id,timestamp,price,volume,side";
+const BYBIT_SPOT_NAME = /(^|[/\\])[A-Z0-9]+[-_]\d{4}-\d\d(-\d\d)?\.csv[^/\\]*$/;
 
+const SECONDS = /^1\d{9}(\.\d+)?$/;
 /** An epoch time in milliseconds or finer. It is too large to be a trade id. */
 const TIME = /^[12](\d{12}|\d{15}|\d{18})$/;
 /** Old futures dumps round their fourth column to cents. */
@@ -36,7 +41,30 @@ export function knownLayout(cells: readonly string[]): RecordLayout | null {
   const [, price = 0, quantity = 0, fourth = 0] = values;
   const isQuote = isNear(fourth, price * quantity) || Math.abs(fourth - price * quantity) < CENT;
   const contracts = !isQuote && [10, 100].some((size) => isNear(fourth, (quantity * size) / price));
-  return isQuote || contracts ? { ...layout, columns: TRADES, contracts } : null;
+  if (contracts) return { ...layout, columns: { ...TRADES, quantity: 3 }, contracts, coinsAt: 3 };
+  return isQuote ? { ...layout, columns: TRADES } : null;
+}
+
+/** Kraken's archive has only a time in seconds, a price and a volume, in a file named for the pair. */
+export function krakenLayout(cells: readonly string[], fileName: string): RecordLayout | null {
+  const fits = cells.length === 3 && SECONDS.test(cells[0]!) && cells.every(isNumber);
+  if (!fits || !isKrakenName(fileName)) return null;
+  return { columns: KRAKEN, width: 3, timeRules: {}, positional: true, venue: "kraken" };
+}
+
+/** Bybit's spot archive numbers its rows from 1 in each file, so its ids would hide other days' trades. */
+export function withoutRowNumbers(
+  layout: RecordLayout,
+  fileName: string,
+  firstRow: readonly string[],
+): RecordLayout {
+  const header = layout.names?.join().toLowerCase();
+  const isNamedSo = header === BYBIT_SPOT && BYBIT_SPOT_NAME.test(fileName);
+  if (header !== `${BYBIT_SPOT},rpi` && !isNamedSo) return layout;
+  const columns = { ...layout.columns };
+  delete columns.id;
+  // The rows may have `rpi` though the header lacks it.
+  return { ...layout, columns, width: firstRow.length === 6 ? 6 : layout.width };
 }
 
 /** n a number, d a date, b a boolean, s a side, - nothing, x anything else. */

@@ -1,5 +1,6 @@
 import type { StreamKind } from "../../trades/trade";
 import type { TimeRules } from "../values/times";
+import { isMissing } from "../values/words";
 
 export const ROLES = [
   "time",
@@ -21,6 +22,25 @@ export const ROLES = [
 export type Role =
   (typeof ROLES)[number] | "type" | "kind" | "sent" | "market" | "margin" | "info" | "exchange";
 
+/** Columns that say how to take a role's cell. `header-signs.ts` has their names. */
+export type Hint =
+  | "home"
+  | "foreign"
+  | "contracts"
+  | "contractSize"
+  | "contractUnit"
+  | "sizeUnit"
+  | "value"
+  | "fee"
+  | "order"
+  | "liquidity"
+  | "isMaker"
+  | "isTaker"
+  | "isBuyer";
+
+/** Whose side a layout gives, or how, where it isn't the taker's in plain words. */
+export type SideMeaning = "maker" | "account" | "sign" | "letters";
+
 const REQUIRED_ROLES = ["time", "price", "quantity"] as const;
 
 /** What the cells of a row, or the values of a JSON object, mean. */
@@ -28,6 +48,14 @@ export interface RecordLayout {
   columns: Partial<Record<Role, number>>;
   width: number;
   timeRules: TimeRules;
+  /** The header as it was written. A column that `--columns` skips has the empty name. */
+  names?: readonly string[];
+  hints?: Partial<Record<Hint, number>>;
+  /** Columns that may say what kind of row each is, such as `type` and `channel`. */
+  kindColumns?: number[];
+  /** The exchange, where the columns show it. */
+  venue?: string;
+  sideIs?: SideMeaning;
   /** Its records are plain events, which need only a time. */
   events?: boolean;
   /** Its rows need more than the fast reader does, such as a conversion. */
@@ -36,19 +64,54 @@ export interface RecordLayout {
   ownNames?: boolean;
   /** It has no header, so a cell that doesn't fit is a sign of damage. */
   positional?: boolean;
-  /** Its quantities are COIN-M contracts. */
+  /** It is a layout of futures whose sizes are contracts. */
   contracts?: boolean;
+  /** A column that is known to count coins, even for such a future. */
+  coinsAt?: number;
   klines?: boolean;
   /** Further columns whose names could mean the quantity, as `volume` beside `amount`. */
   otherQuantities?: { at: number; name: string }[];
-  /** A column that seems to be about the side, in a way that isn't known. */
-  unreadSide?: string;
   /** Why it can't be used, though no column is missing. */
   fault?: string;
 }
 
 /** A record's cell for a role, or undefined if it has none. */
 export type CellOf = (role: Role) => string | undefined;
+
+/** One record, as the readers of its fields see it. */
+export interface RecordCells {
+  cells: readonly string[];
+  layout: RecordLayout;
+  cell: CellOf;
+  hint: (hint: Hint) => string | undefined;
+}
+
+export function recordCells(cells: readonly string[], layout: RecordLayout): RecordCells {
+  const at = (place: number | undefined): string | undefined => {
+    const text = cells[place ?? cells.length];
+    return text === undefined || isMissing(text) ? undefined : text;
+  };
+  const { columns, hints } = layout;
+  return { cells, layout, cell: (role) => at(columns[role]), hint: (hint) => at(hints?.[hint]) };
+}
+
+/** Every column that reading a record may look at, for a form that unpacks columns one by one. */
+export function placesRead(layout: RecordLayout): number[] {
+  const { columns, hints = {}, kindColumns = [], otherQuantities = [] } = layout;
+  const others = otherQuantities.map(({ at }) => at);
+  return [
+    ...new Set([...Object.values(columns), ...Object.values(hints), ...kindColumns, ...others]),
+  ];
+}
+
+/** The named columns that have no role. */
+export function unusedColumns({
+  names = [],
+  columns,
+}: RecordLayout): { at: number; name: string }[] {
+  const used = Object.values(columns);
+  return names.flatMap((name, at) => (name === "" || used.includes(at) ? [] : [{ at, name }]));
+}
 
 export function missingRoles({ columns, events }: RecordLayout): string[] {
   return (events ? (["time"] as const) : REQUIRED_ROLES).filter(

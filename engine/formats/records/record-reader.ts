@@ -1,19 +1,23 @@
 import { isUtf8 } from "node:buffer";
-import { TidemarkError } from "../../errors";
-import { PLAIN_EVENT, type Side, type StreamKind, type TradeInput } from "../../trades/trade";
-import { Ambiguous, badValue } from "../faults";
+import { PLAIN_EVENT, type StreamKind, type TradeInput } from "../../trades/trade";
+import { Ambiguous, badValue, lacks } from "../faults";
 import type { FileOptions } from "../file-options";
-import { DateReader, orderShownBy } from "../values/dates";
-import { AmountColumn, isNumber, markShownBy, readWhole, roughly } from "../values/numbers";
-import { EPOCH_TIME_MIN, readTime, type TimeRules } from "../values/times";
-import { isMissing, readBoolean, readSide, sideNamedBy } from "../values/words";
+import { keyInName, UNKNOWN_SYMBOL } from "../file-symbol";
+import { readWhole, roughly } from "../values/numbers";
+import { isMissing, readBoolean, withoutGuard } from "../values/words";
 import type { RecordCollector } from "./collector";
 import type { ColumnChoice } from "./column-choice";
 import { DataWarnings } from "./data-warnings";
-import { type CellOf, type RecordLayout, type Role, streamOf } from "./layout";
+import { type CellOf, type RecordCells, recordCells, type RecordLayout, streamOf } from "./layout";
+import { missedKeyNote, refuseMissedSymbol } from "./missed-symbols";
+import { RecordAmounts } from "./record-amounts";
 import { RecordIds } from "./record-ids";
+import { RecordSides } from "./record-sides";
+import { RecordTimes } from "./record-times";
+import { RowKinds } from "./row-kinds";
 import { bothStreamsWarning, StreamChoice } from "./stream-choice";
 
+const TRADE_EVENT = /^((agg)?_?trades?|match|fill|execution)$/i;
 const ON_THE_MARKET = /^(MARKET|RPI)$/i;
 /** An aggregate's first and last id, in the text of the exchange's own record. */
 const ID_RANGE = /["']f["']: ?["']?(\d+)["']?, ?["']l["']: ?["']?(\d+)/;
@@ -42,27 +46,36 @@ export class RecordReader {
   /** The input's first rows hold both trades and aggregate trades. */
   mixesStreams = false;
   readonly #warnings: DataWarnings;
-  readonly #price: AmountColumn;
-  readonly #quantity: AmountColumn;
-  readonly #dates: DateReader;
+  readonly #amounts: RecordAmounts;
+  readonly #times: RecordTimes;
+  readonly #sides: RecordSides;
+  readonly #kinds: RowKinds;
   readonly #ids: RecordIds;
   readonly #streams = new StreamChoice();
+  /** Layouts whose first record has been checked. */
+  readonly #checked = new WeakSet<RecordLayout>();
+  readonly #folderKey: string | undefined;
+  /** A table's first rows, if they were studied. */
+  #sample: { layout: RecordLayout; rows: readonly (readonly string[])[] } | undefined;
   /** The line being read is not UTF-8, and was taken for Windows-1252. */
   #guessedEncoding = false;
+  #hasSoughtKey = false;
 
   constructor(collector: RecordCollector, options: RecordOptions) {
     const { decimalMark, pointIsUsual = true } = options;
     this.options = options;
     this.collector = collector;
-    this.#warnings = new DataWarnings(collector);
+    this.#warnings = new DataWarnings(collector, options.choice);
     this.#ids = new RecordIds(collector, options);
-    this.#price = new AmountColumn("price", decimalMark, pointIsUsual);
-    this.#quantity = new AmountColumn("quantity", decimalMark, pointIsUsual);
-    this.#dates = new DateReader(options.dateOrder);
+    this.#amounts = new RecordAmounts(collector, decimalMark, pointIsUsual);
+    this.#times = new RecordTimes(collector, options);
+    this.#sides = new RecordSides(collector, options.choice);
+    this.#kinds = new RowKinds(collector, options.where, options.choice);
+    this.#folderKey = keyInName(collector.name);
   }
 
   get readsPoints(): boolean {
-    return this.#price.mark === "point" && this.#quantity.mark === "point";
+    return this.#amounts.readsPoints;
   }
 
   /** Decodes the next line or record as UTF-8, or as Windows-1252 if it isn't valid UTF-8. */
@@ -74,92 +87,126 @@ export class RecordReader {
     return bytes.toString("latin1").replaceAll("\x80", "€").replaceAll("\x92", "’");
   }
 
-  /** Learns the decimal mark and date order from the first rows, as one value may not show them. */
+  /** Learns from a table's first rows what one value may not show, such as the decimal mark. */
   study(rows: readonly (readonly string[])[], layout: RecordLayout): void {
     const { columns } = layout;
-    const cells = (role: Role): string[] => rows.map((row) => row[columns[role] ?? -1] ?? "");
-    const [price, quantity] = [cells("price"), cells("quantity")].map(
-      (column) =>
-        commonest(column.filter((cell) => /[.,]/.test(cell)).slice(0, 200), markShownBy) ??
-        markShownBy(column.find(markShownBy) ?? ""),
-    );
-    this.#price.mark ??= price ?? quantity;
-    this.#quantity.mark ??= quantity ?? price;
-    this.#dates.order ??= commonest([...cells("time"), ...cells("date")], orderShownBy);
-    const trades = rows.filter((row) => /^\W?\d/.test(row[columns.price!] ?? ""));
-    this.mixesStreams = new Set(trades.map((row) => isMissing(row[columns.first!] ?? ""))).size > 1;
-    this.#warnings.checkTimes(cells("time"));
-    this.#ids.study(trades, layout);
+    this.#times.study(rows, layout);
+    this.#warnings.checkTimes(rows.map((row) => row[columns.time!] ?? ""));
+    const data = rows.filter((row) => /^\W?\d/.test(row[columns.price ?? columns.time!] ?? ""));
+    this.#ids.study(data, layout);
+    if (layout.events) return;
+    this.#sample = { layout, rows: data };
+    this.#amounts.study(rows, layout);
+    this.#amounts.contracts.study(data, layout, this.options.symbol);
+    this.#sides.study(data, layout);
+    this.#kinds.study(rows, layout);
+    this.mixesStreams = new Set(data.map((row) => isMissing(row[columns.first!] ?? ""))).size > 1;
   }
 
   /** Reads a receive or send time. Undefined if the text isn't a time. */
   timeIn(text: string): number | undefined {
-    try {
-      return readTime("arrival", text, {}, new DateReader(this.#dates.order));
-    } catch {
-      return undefined;
-    }
+    return this.#times.timeIn(text);
+  }
+
+  /** Like `read`, for a row of a table, which may be a quote or an order instead of a trade. */
+  readRow(cells: readonly string[], layout: RecordLayout): void {
+    if (layout.events || this.#kinds.isTrade(cells, layout)) return this.read(cells, layout);
+    this.collector.ignore();
   }
 
   /** Adds or ignores a record. Throws a TidemarkError that names any fault in it. */
   read(cells: readonly string[], layout: RecordLayout, around: Envelope = {}): void {
-    const collector = this.collector;
-    const cell: CellOf = (role) => {
-      const text = cells[layout.columns[role] ?? cells.length];
-      return text === undefined || isMissing(text) ? undefined : text;
-    };
-    collector.cellOf = cell;
-    if (layout.events) return this.#readEvent(cell, layout, around);
+    const record = recordCells(cells, layout);
+    this.collector.cellOf = record.cell;
+    if (layout.events) this.#readEvent(record, around);
+    else if (this.#isOtherEvent(record)) this.collector.ignore();
+    else this.#readTrade(record, around);
+  }
+
+  #isOtherEvent({ cell, layout }: RecordCells): boolean {
     const kind = cell("kind");
-    if (kind !== undefined && !/^(agg)?_?trades?$/i.test(kind)) return collector.ignore();
-    if (!this.#warnings.hasChecked(layout) && roughly(cell("quantity") ?? "") > 0) {
-      this.#warnings.checkLayout(layout, cells);
-    }
-    const quantity = this.#quantity.read(cell("quantity") ?? lacks("quantity"));
-    const isPlaceholder = !/[1-9]/.test(quantity.replace(/e.*/i, ""));
+    if (kind === undefined || TRADE_EVENT.test(kind)) return false;
+    const test = `${layout.names?.[layout.columns.kind!]}=`.toLowerCase();
+    return !this.options.where?.some((text) => text.toLowerCase().startsWith(test));
+  }
+
+  #readTrade(record: RecordCells, around: Envelope): void {
+    const { collector } = this;
+    const { cells, cell, layout } = record;
+    const named = cell("symbol") ?? around.symbol;
+    const spelling = named ?? this.options.symbol;
+    const isFirst =
+      !layout.positional && !this.#checked.has(layout) && roughly(cell("quantity") ?? "") !== 0;
+    if (isFirst) this.#checkColumns(record, spelling);
+    const written = this.#amounts.quantityOf(record, spelling);
+    const isPlaceholder = !/[1-9]/.test(written.size.replace(/e.*/i, ""));
     const market = cells[layout.columns.market ?? cells.length];
     if (isPlaceholder || (market && !ON_THE_MARKET.test(market))) {
       collector.foundTrades = true;
       return collector.ignore();
     }
-    const price = this.#price.read(cell("price") ?? lacks("price"));
-    const [arrival, backfill, sent] = [cell("arrival"), cell("backfill"), cell("sent")];
+    const amounts = this.#amounts.read(record, written, spelling);
+    const [backfill, sent] = [cell("backfill"), cell("sent")];
     const trade: TradeInput = {
-      symbol: this.#symbol(cell("symbol") ?? around.symbol, layout),
+      symbol: this.#symbol(named, layout),
       id: this.#ids.numberOf(cell, layout),
-      time: this.#eventTime(cell, layout),
-      price,
-      quantity,
-      side: sideOf(cell),
+      time: this.#times.eventTime(record),
+      price: amounts.price,
+      quantity: amounts.quantity,
+      side: this.#sides.read(record, written.isNegative),
       count: countOf(cell),
-      arrival: arrival ? this.#time("arrival", arrival, layout.timeRules) : around.arrival,
+      arrival: this.#times.arrival(record) ?? around.arrival,
       backfill: backfill !== undefined && readBoolean("backfill", backfill),
     };
     this.options.inspect?.(trade, sent === undefined ? undefined : this.timeIn(sent));
     const { batch } = collector;
     batch.push(trade);
-    const row = batch.length - 1;
-    if (!this.#isOfChosenStream(trade, batch.symbol[row]!, cell, layout)) {
-      batch.wide.delete(--batch.length);
-      return collector.ignore();
+    if (isFirst) {
+      this.#checked.add(layout);
+      this.#warnings.checkSide(record);
+      this.#amounts.contracts.checkValue(record, amounts);
     }
-    if (!this.#ids.keepLast(cell, layout)) return;
-    const hasContracts = layout.contracts || cell("margin") === "2";
-    this.#warnings.checkContracts(trade.symbol, cell("symbol"), hasContracts);
+    if (this.#isOfChosenStream(trade, batch.symbol[batch.length - 1]!, cell, layout)) {
+      this.#ids.keepLast(cell, layout);
+    } else {
+      batch.wide.delete(--batch.length);
+      collector.ignore();
+    }
   }
 
-  #readEvent(cell: CellOf, layout: RecordLayout, around: Envelope): void {
-    const arrival = cell("arrival");
+  #checkColumns(record: RecordCells, spelling: string): void {
+    const { cells, layout, cell } = record;
+    if (!(roughly(cell("price") ?? "") > 0)) return;
+    this.#warnings.checkQuantity(record);
+    const { assumeSymbol, choice } = this.options;
+    const isSettled = assumeSymbol !== undefined || choice?.columns.has("symbol");
+    if (spelling !== UNKNOWN_SYMBOL || layout.columns.symbol !== undefined || isSettled) return;
+    const sample = this.#sample?.layout === layout ? this.#sample.rows : [];
+    refuseMissedSymbol(sample.length > 0 ? sample : [cells], layout);
+  }
+
+  #readEvent(record: RecordCells, around: Envelope): void {
+    const { cells, cell, layout } = record;
+    // A key such as NA or - is a key like any other.
+    const key = cells[layout.columns.symbol ?? cells.length] ?? around.symbol ?? this.#folderKey;
     const event: TradeInput = {
       ...PLAIN_EVENT,
-      symbol: cell("symbol") ?? around.symbol ?? "",
+      symbol: this.#wellDecoded("key", key ?? ""),
       id: this.#ids.numberOf(cell, layout),
-      time: this.#eventTime(cell, layout),
-      arrival: arrival ? this.#time("arrival", arrival, layout.timeRules) : around.arrival,
+      time: this.#times.eventTime(record),
+      arrival: this.#times.arrival(record) ?? around.arrival,
     };
     this.options.inspect?.(event, undefined);
     this.collector.batch.push(event);
     this.#ids.keepLast(cell, layout);
+    const isKeyed =
+      key !== undefined ||
+      layout.columns.symbol !== undefined ||
+      this.options.choice?.columns.has("symbol");
+    if (isKeyed || this.#hasSoughtKey) return;
+    this.#hasSoughtKey = true;
+    const note = missedKeyNote(cells, layout);
+    if (note) this.collector.warnAbout(note);
   }
 
   #symbol(text: string | undefined, { columns }: RecordLayout): string {
@@ -167,36 +214,13 @@ export class RecordReader {
       const assumed = this.options.assumeSymbol !== undefined;
       return columns.symbol === undefined || assumed ? this.options.symbol : lacks("symbol");
     }
-    if (this.#guessedEncoding && /[^ -~\s]/.test(text)) {
-      const remedy = "Name the file's code page, such as --encoding gbk or --encoding windows-1252";
-      throw new Ambiguous("symbol", text, `is not UTF-8. ${remedy}`);
-    }
-    // Strips ccxt's settlement asset, and the apostrophe that a CSV writer puts before a formula.
-    return text.replace(/^([^/]*\/[^:]*):[A-Z]+$/, "$1").replace(/^'(?='*[=+\-@])/, "");
+    return withoutGuard(withoutSettlement(this.#wellDecoded("symbol", text)));
   }
 
-  #eventTime(cell: CellOf, layout: RecordLayout): number {
-    const [text, date] = [cell("time") ?? lacks("time"), cell("date")];
-    const joined = date !== undefined && /^\d\d?:\d\d/.test(text) ? `${date} ${text}` : text;
-    const time = this.#time("time", joined, layout.timeRules);
-    if (this.#dates.coarse) {
-      this.collector.warnAbout(
-        "has times with no seconds. If a spreadsheet rounded them, use the original file.",
-      );
-    }
-    const assumed = layout.ownNames && !layout.timeRules.exported && !this.options.timeUnit;
-    if (assumed && time < EPOCH_TIME_MIN && isNumber(text)) {
-      this.collector.warnAbout(
-        "has times too small to show their unit. They are read as milliseconds; --time-unit changes that.",
-      );
-    }
-    return time;
-  }
-
-  #time(field: string, text: string, rules: TimeRules): number {
-    const unit = field === "time" ? this.options.timeUnit : undefined;
-    const smallUnit = this.options.timeUnit;
-    return readTime(field, text, smallUnit ? { ...rules, unit, smallUnit } : rules, this.#dates);
+  #wellDecoded(field: string, text: string): string {
+    if (!this.#guessedEncoding || !/[^ -~\s]/.test(text)) return text;
+    const remedy = "Name the file's code page, such as --encoding gbk or --encoding windows-1252";
+    throw new Ambiguous(field, text, `is not UTF-8. ${remedy}`);
   }
 
   #isOfChosenStream(
@@ -223,16 +247,9 @@ export class RecordReader {
   }
 }
 
-function lacks(field: string): never {
-  throw new TidemarkError("input", `it has no ${field}`, { field });
-}
-
-function sideOf(cell: CellOf): Side | null {
-  const [maker, side] = [cell("maker"), cell("side")];
-  if (maker !== undefined) return readBoolean("buyer-is-maker", maker) ? "sell" : "buy";
-  if (side !== undefined) return readSide(side);
-  const type = cell("type");
-  return type !== undefined && type.length > 2 ? sideNamedBy(type) : null;
+/** ccxt follows a future's pair with the asset that it is settled in. */
+function withoutSettlement(symbol: string): string {
+  return symbol.replace(/^([^/]*\/[^:]*):[A-Z]+$/, "$1");
 }
 
 function countOf(cell: CellOf): number {
@@ -242,15 +259,4 @@ function countOf(cell: CellOf): number {
   const span = readWhole("last id", last) - readWhole("first id", first);
   if (span < 0) throw badValue("last id", last, `is below the first id, ${first}`);
   return span + 1;
-}
-
-function commonest<Sign>(
-  cells: readonly string[],
-  signOf: (cell: string) => Sign | undefined,
-): Sign | undefined {
-  const votes = new Map<Sign, number>();
-  for (const sign of cells.map(signOf)) {
-    if (sign !== undefined) votes.set(sign, (votes.get(sign) ?? 0) + 1);
-  }
-  return [...votes].sort((one, other) => other[1] - one[1])[0]?.[0];
 }

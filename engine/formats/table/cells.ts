@@ -4,8 +4,11 @@ export type Delimiter = (typeof DELIMITERS)[number];
 
 const OPENING = /[ \ufeff]*=?"/y;
 
-/** A row's cells, unquoted and trimmed. Null while a quoted cell is still open. */
-export function splitCells(line: string, delimiter: Delimiter): string[] | null {
+/**
+ * A row's cells, unquoted and trimmed. Null while a quoted cell is still open. The cell at `exactAt`
+ * keeps any spaces inside its quotes.
+ */
+export function splitCells(line: string, delimiter: Delimiter, exactAt = -1): string[] | null {
   const text = delimiter === " " ? line.trim().replace(/\s+/g, " ") : line;
   if (!text.includes('"')) return text.split(delimiter).map((cell) => cell.trim());
   const cells: string[] = [];
@@ -22,7 +25,8 @@ export function splitCells(line: string, delimiter: Delimiter): string[] | null 
     }
     const found = text.indexOf(delimiter, at);
     const end = found < 0 ? text.length : found;
-    cells.push((quoted + text.slice(at, end)).trim());
+    const rest = text.slice(at, end);
+    cells.push(cells.length === exactAt ? quoted + rest.trim() : (quoted + rest).trim());
     at = end + 1;
   }
   return cells;

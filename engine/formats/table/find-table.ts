@@ -3,9 +3,10 @@ import { KLINES } from "../faults";
 import { messageStart } from "../json/log-lines";
 import { chosenLayout, type ColumnChoice } from "../records/column-choice";
 import { layoutFromNames } from "../records/header";
-import { knownLayout } from "../records/known-layouts";
+import { knownLayout, krakenLayout, withoutRowNumbers } from "../records/known-layouts";
 import { holdsTrades, missingRoles, type RecordLayout } from "../records/layout";
 import { isNumber } from "../values/numbers";
+import { looksLikeTime } from "../values/times";
 import { type Delimiter, DELIMITERS, splitCells, withoutEmptyEnd } from "./cells";
 
 /** How far down a header is looked for, and how long it may be. */
@@ -25,22 +26,59 @@ export function tableBegunBy(
   line: string,
   choice: ColumnChoice | undefined,
   nextLine = "",
+  fileName = "",
 ): TableStart | null {
   if (line.length > HEADER_LENGTH_MAX) return null;
+  if (choice?.events) return eventTableBegunBy(line, choice, nextLine);
   for (const delimiter of DELIMITERS) {
     // Words in a title would pass for a header.
     if (delimiter === " " && /[,;|]/.test(line)) continue;
     const cells = withoutEmptyEnd(splitCells(line.replace(NUMPY_HEADER, ""), delimiter) ?? []);
-    if (cells.length < (choice?.events ? 2 : 3)) continue;
+    if (cells.length < 3) continue;
     // pandas numbers the columns of a table that had no header, and may put its index first.
     const skipped = cells[0] === "" ? 1 : 0;
     const isNumbered = cells.slice(skipped).every((cell, at) => cell === `${at}`);
-    const isHeader = isNumbered || cells.filter(isNumber).length < 2;
+    const isHeader = isNumbered || cells.filter(choice ? looksLikeValue : isNumber).length < 2;
     let layout: RecordLayout | null;
     if (choice) layout = chosenLayout(choice, isHeader ? cells : [], cells.length);
     else if (isNumbered) layout = knownLayoutAfter(skipped, splitCells(nextLine, delimiter) ?? []);
-    else layout = isHeader ? layoutFromNames(cells) : knownLayout(cells);
+    else if (!isHeader) layout = knownLayout(cells) ?? krakenLayout(cells, fileName);
+    else
+      layout = withoutRowNumbers(
+        layoutFromNames(cells),
+        fileName,
+        splitCells(nextLine, delimiter) ?? [],
+      );
     if (layout && (layout.klines || holdsTrades(layout))) return { delimiter, layout, isHeader };
+  }
+  return null;
+}
+
+function looksLikeValue(cell: string): boolean {
+  return /^\d/.test(cell) || isNumber(cell);
+}
+
+/** A table of events may have one column, so the whole line is tried before it is split at spaces. */
+function eventTableBegunBy(
+  line: string,
+  choice: ColumnChoice,
+  nextLine: string,
+): TableStart | null {
+  const text = line.replace(NUMPY_HEADER, "");
+  const marks = DELIMITERS.filter((mark) => mark !== " " && text.includes(mark));
+  // In a line with no mark, a tab splits nothing.
+  const delimiters: Delimiter[] = marks.length > 0 ? marks : ["\t", " "];
+  for (const delimiter of delimiters) {
+    const all = splitCells(text, delimiter) ?? [];
+    const isNumbered =
+      all.length > 1 && all.every((cell, at) => cell === `${at}`) && /\d{9}|:/.test(nextLine);
+    const isHeader = isNumbered || !all.some(looksLikeTime);
+    // The first row's key may be empty.
+    const cells = isHeader ? withoutEmptyEnd(all) : all;
+    const layout = chosenLayout(choice, isHeader ? cells : [], cells.length);
+    const { time } = layout.columns;
+    if (time === undefined || layout.fault || cells.length === 0) continue;
+    if (isHeader || looksLikeTime(cells[time]!)) return { delimiter, layout, isHeader };
   }
   return null;
 }
@@ -49,27 +87,34 @@ function knownLayoutAfter(skipped: number, cells: readonly string[]): RecordLayo
   const layout = knownLayout(cells.slice(skipped));
   if (!layout) return null;
   const columns = Object.entries(layout.columns).map(([role, at]) => [role, at + skipped] as const);
-  return { ...layout, columns: Object.fromEntries(columns), width: cells.length };
+  const coinsAt = layout.coinsAt && layout.coinsAt + skipped;
+  return { ...layout, coinsAt, columns: Object.fromEntries(columns), width: cells.length };
 }
 
 /** The first table in these lines, and the index of the line that begins it. */
 export function findTable(
   lines: readonly string[],
   choice: ColumnChoice | undefined,
+  fileName = "",
 ): (TableStart & { at: number }) | null {
   let title: (TableStart & { at: number }) | null = null;
   for (const [at, line] of lines.slice(0, TITLE_LINES_MAX).entries()) {
-    const start = tableBegunBy(line, choice, lines[at + 1]);
+    const start = tableBegunBy(line, choice, lines[at + 1], fileName);
     if (!start) continue;
     // A title may contain column names too. A real header has a row with a price below it.
     const below = lines.slice(at + 1, at + 6).map((row) => splitCells(row, start.delimiter) ?? []);
-    const { price = 0 } = start.layout.columns;
-    if (!start.isHeader || below.some((row) => isNumber(row[price] ?? ""))) {
+    if (!start.isHeader || hasRowsBelow(start.layout, below)) {
       return title?.delimiter === start.delimiter && !start.isHeader ? title : { ...start, at };
     }
     title ??= { ...start, at };
   }
   return title && lines.some((line) => messageStart(line) >= 0) ? null : title;
+}
+
+function hasRowsBelow({ events, columns, width }: RecordLayout, below: string[][]): boolean {
+  if (!events) return below.some((row) => isNumber(row[columns.price ?? 0] ?? ""));
+  const next = withoutEmptyEnd(below.find((row) => row.some((cell) => /[^-:=]/.test(cell))) ?? []);
+  return next.length <= width && looksLikeTime(next[columns.time!] ?? "");
 }
 
 /** Why a table can't be read, or null if it can. */
@@ -84,12 +129,24 @@ export function whyNoTable(lines: readonly string[], choice: ColumnChoice | unde
     DELIMITERS.slice(0, -1)
       .map((delimiter) => splitCells(line.slice(0, HEADER_LENGTH_MAX), delimiter) ?? [])
       .reduce((best, cells) => (cells.length > best.length ? cells : best));
-  const row = (rows.find((line) => widest(line).length >= 3) ?? rows[0] ?? "").trim();
+  const row = (
+    rows.find((line) => widest(line).length >= (choice?.events ? 2 : 3)) ??
+    rows[0] ??
+    ""
+  ).trim();
   const cells = widest(row);
   const shown = `Its first row is: ${row.length > 200 ? quote(row, 200) : row}\n`;
+  if (choice?.events && choice.columns.size === 0) {
+    const fault = chosenLayout(choice, cells).fault;
+    if (fault) return fault;
+    return cells.some(looksLikeTime)
+      ? `it has no header. ${shown}Say what its columns are, such as --columns time,key (in their order, with - for one to skip)`
+      : `its header has no time column that is known. ${shown}Say which it is, by name or by number from 1, such as --columns time=NAME`;
+  }
   if (choice) {
     const layout = chosenLayout(choice, cells);
-    return `${layout.fault ?? `--columns gives no ${missingRoles(layout).join(" or ")}`}. ${shown}Name columns as they stand there, or by their numbers from 1`;
+    const missing = missingRoles(layout).join(" or ") || "column that holds times";
+    return `${layout.fault ?? `--columns gives no ${missing}`}. ${shown}Name columns as they stand there, or by their numbers from 1`;
   }
   if (cells.length < 3 || cells.some(isNumber)) {
     const example = "--columns time,price,quantity (in their order, with - for one to skip)";

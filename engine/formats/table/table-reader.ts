@@ -1,9 +1,14 @@
 import { TidemarkError } from "../../errors";
+import { NotTrades } from "../faults";
 import { RECORD_BYTES_MAX } from "../file-options";
 import type { RecordCollector } from "../records/collector";
+import { isEventExport } from "../records/event-header";
 import { type RecordLayout, streamOf } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
+import { recordTests, type RowTest, rowTest } from "../records/where";
 import { isNumber } from "../values/numbers";
+import { looksLikeTime } from "../values/times";
+import { withoutGuard } from "../values/words";
 import { type Delimiter, splitCells, withoutEmptyEnd } from "./cells";
 import { tableBegunBy, tableFault, type TableStart } from "./find-table";
 
@@ -19,6 +24,8 @@ export class TableReader {
   layout: RecordLayout;
   readonly #collector: RecordCollector;
   readonly #records: RecordReader;
+  #where: RowTest;
+  #hasGuardedKeys = false;
   /** The lines of a row whose quoted cell is still open. */
   #open: { text: string; position: number }[] = [];
 
@@ -27,7 +34,24 @@ export class TableReader {
     this.#records = records;
     this.delimiter = start.delimiter;
     this.layout = start.layout;
+    this.#where = this.#prepare();
     this.#collector.stream = streamOf(start.layout);
+  }
+
+  /** Gets ready for the rows of a new layout, and returns the tests of `--where` for it. */
+  #prepare(): RowTest {
+    const { layout } = this;
+    const tests = recordTests(this.#records.options.where);
+    const where = rowTest(tests, layout.names ?? [], layout.width);
+    if (where.fault) throw new NotTrades(this.#collector.name, where.fault);
+    layout.needsPlainReader ||= tests.length > 0 || Boolean(layout.kindColumns?.length);
+    this.#hasGuardedKeys = isEventExport(layout);
+    return where;
+  }
+
+  #split(text: string): string[] | null {
+    const { events, columns } = this.layout;
+    return splitCells(text, this.delimiter, events ? columns.symbol : undefined);
   }
 
   get betweenRows(): boolean {
@@ -35,12 +59,12 @@ export class TableReader {
   }
 
   read(text: string, whole = true): void {
-    const cells = this.betweenRows ? splitCells(text, this.delimiter) : null;
+    const cells = this.betweenRows ? this.#split(text) : null;
     if (cells) return this.#row(cells, text, whole);
     const { position } = this.#collector;
     this.#open.push({ text, position });
     const joined = this.#open.map((line) => line.text).join("\n");
-    const closed = splitCells(joined, this.delimiter);
+    const closed = this.#split(joined);
     if (closed?.length === this.layout.width && !this.#swallowsRows()) {
       this.#collector.position = this.#open.splice(0)[0]!.position;
       this.#row(closed, joined, whole);
@@ -61,11 +85,14 @@ export class TableReader {
 
   /** Two stray quotes would make one cell of all the rows between them. */
   #swallowsRows(): boolean {
-    const { width, columns } = this.layout;
+    const { width, columns, events } = this.layout;
     return (
       this.#open.slice(1).some(({ text }) => {
         const cells = text.replaceAll('"', "").split(this.delimiter);
-        return cells.length === width && isNumber(cells[columns.price!]!.trim());
+        if (cells.length !== width) return false;
+        return events
+          ? looksLikeTime(cells[columns.time!]!.trim())
+          : isNumber(cells[columns.price!]!.trim());
       }) && this.#open[0]!.text.split(this.delimiter).length >= width
     );
   }
@@ -82,17 +109,28 @@ export class TableReader {
 
   #row(cells: string[], text: string, whole: boolean): void {
     if (cells.every((cell) => /^[-:=`]*$/.test(cell) || cell === "\x1a")) return;
+    const { columns, events, width } = this.layout;
+    // An event's key may begin with #, so there a remark is a line that doesn't fit the table.
+    const mayBeRow =
+      events && columns.symbol === 0 && cells.length === width && /^\d/.test(cells[columns.time!]!);
+    const mayBeRemark = text.startsWith("#") && !mayBeRow;
     try {
       this.#checkWidth(cells, whole);
-      if (cells[0]!.startsWith("#") && this.layout.columns.symbol === 0 && / /.test(cells[0]!)) {
+      if (!events && cells[0]!.startsWith("#") && columns.symbol === 0 && / /.test(cells[0]!)) {
         return this.#collector.ignore();
       }
-      const { kind } = this.layout.columns;
-      if (kind !== undefined && this.#takeHeader(text)) return;
-      this.#records.read(cells, this.layout);
+      if (this.#hasGuardedKeys) cells[0] = withoutGuard(cells[0]!);
+      const passes = this.#where.passes(cells);
+      // A row that would be ignored for what it says may be a header.
+      const mayBeHeader =
+        !passes || columns.kind !== undefined || Boolean(this.layout.kindColumns?.length);
+      if (mayBeHeader && !looksLikeTime(cells[columns.time!] ?? "") && this.#takeHeader(text))
+        return;
+      if (passes) this.#records.readRow(cells, this.layout);
+      else this.#collector.ignore();
     } catch (error) {
       if (this.#takeHeader(text)) return;
-      if (text.startsWith("#")) this.#collector.ignore();
+      if (mayBeRemark) this.#collector.ignore();
       else this.#collector.rejectFor(error, text.trimEnd());
     }
   }
@@ -123,6 +161,9 @@ export class TableReader {
     if (start.delimiter === " " && this.delimiter !== " ") return false;
     // With columns chosen by number, any row of words would do as a header.
     if (this.#records.options.choice && /\d{4}/.test(text)) return false;
+    if (this.layout.events && !this.#isEventHeader(start)) return false;
+    // The same header again leaves what is known of its columns.
+    if (start.delimiter === this.delimiter && this.#hasNames(start.layout.names)) return true;
     const [before, after] = [streamOf(this.layout), streamOf(start.layout)];
     const mixed = before && after && before !== after;
     const fault = tableFault(start) ?? (mixed ? "trades and aggregate trades are joined" : null);
@@ -132,6 +173,20 @@ export class TableReader {
     }
     this.delimiter = start.delimiter;
     this.layout = start.layout;
+    this.#where = this.#prepare();
     return true;
+  }
+
+  #hasNames(names: readonly string[] = []): boolean {
+    return names.length > 0 && names.join("\0") === this.layout.names?.join("\0");
+  }
+
+  /** Events need only a time, so one word of a bad row could pass for their header. */
+  #isEventHeader({ layout }: TableStart): boolean {
+    if (this.#hasNames(layout.names)) return true;
+    const isByPlace = typeof this.#records.options.choice?.columns.get("time") === "number";
+    return (
+      !isByPlace && Object.keys(layout.columns).length >= Object.keys(this.layout.columns).length
+    );
   }
 }

@@ -1,9 +1,10 @@
 import { Ambiguous, badValue } from "../faults";
 import type { DateOrder } from "../file-options";
+import { type AssumedZone, LocalTimes, readOffset } from "./zones";
 
 const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
 const CLOCK =
-  /(?:^|[T\s_])(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?\s?(?:([AP])\.?M\.?)?\s?(?:Z|UTC|GMT)?\s?([+-]\d\d?(?::?\d\d)?)?(?: UTC| \(.*\))?$/i;
+  /(?:^|[T\s_]|(?<=\d)D)(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?\s?(?:([AP])\.?M\.?)?\s?(?:Z|UTC|GMT)?\s?([+-]\d\d?(?::?\d\d)?)?(?: UTC| \(.*\))?$/i;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)[T _-]?(\d\d)(\d\d)(\d\d)?\.?(\d+)?(Z|[+-]\d\d:?\d\d)?$/;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/;
 const YEAR_LAST = /^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)/;
@@ -12,6 +13,8 @@ const DAY_MONTH = /^(?<day>\d\d?)\.?[ -](?<month>[a-z]{3,9})\.?,?[ -](?<year>\d{
 const MONTH_DAY = /^(?<month>[a-z]{3,9})\.? (?<day>\d\d?),? (?<year>\d{4})$/i;
 /** `Mon Jan  1 12:00:00 2024`, which has its year last. */
 const CTIME = /^(\w{3} \w{3}) +(\d\d?) ([\d:]{8}) (\d{4})$/;
+/** `10/Oct/2024:13:55:36`, as web servers log it. */
+const ACCESS_LOG = /^\[?(\d\d)\/([a-z]{3})\/(\d{4}):([^\]]*)\]?$/i;
 const LENGTH_MAX = 80;
 
 type Day = [year: number, month: number, day: number];
@@ -25,29 +28,25 @@ export function orderShownBy(text: string): DateOrder | undefined {
   return Number(first) > 12 && year.length === 4 ? "dmy" : undefined;
 }
 
-/** Milliseconds for `+08:00`, `-0530` or `+8`. */
-export function readOffset(text: string): number {
-  const [, sign, hours, minutes = "0"] = /^([+-])(\d\d??):?(\d\d)?$/.exec(text) ?? [];
-  if (!(Number(hours) < 24 && Number(minutes) < 60)) return NaN;
-  return (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
-}
-
 /** Reads dates with times of day. One file keeps to one order of day and month. */
 export class DateReader {
   order: DateOrder | undefined;
   /** Some value had no seconds. */
   coarse = false;
+  readonly local: LocalTimes;
   #last = { text: "", midnight: NaN };
 
-  constructor(order?: DateOrder) {
+  constructor(order?: DateOrder, zone: AssumedZone = 0) {
     this.order = order;
+    this.local = new LocalTimes(zone);
   }
 
-  /** `offsetMs` is the zone of a value that names none. */
-  read(field: string, cell: string, offsetMs = 0): number {
+  /** `offsetMs` is the zone that the header names. It comes after the value's, and before the assumed one. */
+  read(field: string, cell: string, offsetMs?: number): number {
     if (cell.length > LENGTH_MAX) throw unreadable(field, cell);
     const text = cell
       .replace(CTIME, "$1 $2 $4 $3")
+      .replace(ACCESS_LOG, "$1 $2 $3 $4")
       .replace(
         COMPACT,
         (_, ...[year, month, day, hour, minute, second, fraction = "0", zone = ""]: string[]) =>
@@ -61,12 +60,19 @@ export class DateReader {
     const named = /Z|UTC|GMT/i.test(clock?.[0] ?? "");
     const zoneMs = offset ? readOffset(offset) : named ? 0 : offsetMs;
     const valid = Number(hour) < (half ? 13 : 24) && Number(minute) < 60 && seconds < 60;
-    if (!valid || Number.isNaN(midnight + zoneMs)) {
+    if (!valid || Number.isNaN(midnight + (zoneMs ?? 0))) {
       throw badValue(field, cell, "is not a date and time that exists");
     }
     this.coarse ||= second === undefined;
     const milliseconds = Number(fraction.slice(0, 3).padEnd(3, "0"));
-    return midnight + ((hours * 60 + Number(minute)) * 60 + seconds) * 1000 + milliseconds - zoneMs;
+    const onClock = midnight + ((hours * 60 + Number(minute)) * 60 + seconds) * 1000 + milliseconds;
+    const time = zoneMs === undefined ? this.local.instantOf(onClock) : onClock - zoneMs;
+    if (!Number.isNaN(time)) return time;
+    throw badValue(
+      field,
+      cell,
+      "is skipped by the clock of --assume-zone, which may be the wrong zone",
+    );
   }
 
   #midnight(field: string, text: string, cell: string): number {
@@ -97,7 +103,13 @@ export class DateReader {
     }
     if (!this.order && (Number(first) !== Number(second) || year.length === 2)) {
       const fault = "has a day and month that could be swapped";
-      throw new Ambiguous(field, cell, `${fault}. Add --date-order dmy or --date-order mdy`);
+      const yearFirst = year.length === 2 ? ", or ymd if the year comes first" : "";
+      const remedy = `Add --date-order dmy or --date-order mdy${yearFirst}`;
+      throw new Ambiguous(field, cell, `${fault}. ${remedy}`);
+    }
+    if (this.order === "ymd") {
+      if (year.length === 4) throw new Ambiguous(field, cell, "has its year last, unlike ymd");
+      return [fullYear(first!), Number(second), Number(year)];
     }
     const [day, month] = this.order === "mdy" ? [second, first] : [first, second];
     return [fullYear(year), Number(month), Number(day)];

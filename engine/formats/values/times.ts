@@ -2,7 +2,7 @@ import { TIME_MAX } from "../../trades/trade";
 import { badValue } from "../faults";
 import type { TimeUnit } from "../file-options";
 import type { DateReader } from "./dates";
-import { isRounded, respellLarge, ROUNDED, shiftPoint } from "./numbers";
+import { isNumber, isRounded, respellLarge, ROUNDED, shiftPoint } from "./numbers";
 
 /** How many places the point moves to make milliseconds. */
 const PLACES: Record<TimeUnit, number> = { s: 3, ms: 0, us: -3, ns: -6 };
@@ -42,6 +42,11 @@ export function readTime(field: string, cell: string, rules: TimeRules, dates: D
   if (Number(whole) > TIME_MAX) throw badValue(field, cell, "is past the year 9999");
   if (!text.startsWith("-")) return Number(whole);
   return 0 - Number(whole) - (/[1-9]/.test(fraction) ? 1 : 0);
+}
+
+/** Whether a cell could be a time at all, which tells a row from a header. */
+export function looksLikeTime(cell: string): boolean {
+  return isNumber(cell) || (cell.length <= 80 && /\d[-/.]\d+[-/.]\d|\d:\d\d|\d{8}T\d/.test(cell));
 }
 
 function unitOf(field: string, cell: string, text: string, rules: TimeRules): TimeUnit {

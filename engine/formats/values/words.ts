@@ -13,19 +13,23 @@ export function isBooleanWord(cell: string): boolean {
   return TRUE.test(cell) || FALSE.test(cell);
 }
 
-export function readBoolean(field: string, cell: string): boolean {
+export function booleanNamedBy(cell: string): boolean | undefined {
   if (TRUE.test(cell) || /^(1|1\.0|t|y|yes)$/i.test(cell)) return true;
-  if (FALSE.test(cell) || /^(0|0\.0|f|n|no)$/i.test(cell)) return false;
+  return FALSE.test(cell) || /^(0|0\.0|f|n|no)$/i.test(cell) ? false : undefined;
+}
+
+export function readBoolean(field: string, cell: string): boolean {
+  const value = booleanNamedBy(cell);
+  if (value !== undefined) return value;
   throw badValue(field, cell, "is neither true nor false");
 }
 
 export function sideNamedBy(cell: string): Side | null {
-  if (/^(buy|buyer|b|\+?1)$/i.test(cell)) return "buy";
-  return /^(sell|seller|s|-1)$/i.test(cell) ? "sell" : null;
+  if (/^(buy|buyer|b|\+?1(\.0)?)$/i.test(cell)) return "buy";
+  return /^(sell|seller|s|-1(\.0)?)$/i.test(cell) ? "sell" : null;
 }
 
-export function readSide(cell: string): Side | null {
-  const side = sideNamedBy(cell);
-  if (side || /^unknown$/i.test(cell)) return side;
-  throw badValue("side", cell, "is neither buy nor sell");
+/** Takes off the apostrophe that our CSV puts before what a spreadsheet would run as a formula. */
+export function withoutGuard(cell: string): string {
+  return cell.replace(/^'(?='*[=+\-@\t\r])/, "");
 }
