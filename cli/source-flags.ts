@@ -48,7 +48,7 @@ function sourceFlags(): Record<string, Option[]> {
       ...exchangeUrlFlags(),
       option(
         "--max-ahead <duration>",
-        "reject live trades further in the future than this (default: 5m)",
+        "reject live events further in the future than this (default: 5m)",
       ).argParser(duration),
       option("--speed <1|N|max>", "times real time, for a replay or the simulator").argParser(
         speed,
@@ -59,11 +59,11 @@ function sourceFlags(): Record<string, Option[]> {
     "Past days:": [
       option(
         "--from <time>",
-        "only trades from this date or ISO time on; downloads Binance's dumps",
+        "only events from this date or ISO time on; downloads Binance's dumps",
       ).argParser(moment),
       option(
         "--to <time>",
-        "only trades before this; both are UTC unless they give a zone",
+        "only events before this; both are UTC unless they give a zone",
       ).argParser(moment),
       option("--dumps-url <url>", "replaces https://data.binance.vision"),
       dumpsCacheFlag(),

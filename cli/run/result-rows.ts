@@ -25,7 +25,7 @@ export class ResultRows {
   ) {
     const [withFiredAt, withShares] = [columns.includes("firedAt"), columns.includes("shares")];
     const grid = settings.fill ? assignerOf(settings) : null;
-    const filler = grid?.kind === "grid" ? new Filler(grid, withFiredAt) : null;
+    const filler = grid?.kind === "grid" ? new Filler(grid, withFiredAt, settings.events) : null;
     const add = filler ? filler.add.bind(filler) : sink.add;
     this.#sink = sink;
     this.#filler = filler;

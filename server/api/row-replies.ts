@@ -7,6 +7,7 @@ import { type Account, OverBudget } from "../../engine/queries/budget";
 import { BYTES } from "../../engine/queries/meter";
 import { inOneStep } from "../../engine/queries/tape-view";
 import { Turns } from "../../engine/tape/turns";
+import { nounsFor } from "../../engine/trades/nouns";
 import type { Engine } from "../engine";
 import { LIMITS } from "../limits";
 import { Refusal } from "../refusal";
@@ -110,7 +111,9 @@ export class RowReplies {
       });
     } catch (error) {
       releaseLarge();
-      throw error instanceof OverBudget ? tooLarge(error, this.#isCrowdedOut(error)) : error;
+      throw error instanceof OverBudget
+        ? tooLarge(error, this.#isCrowdedOut(error), this.#engine.holdsEvents)
+        : error;
     }
   }
 
@@ -199,12 +202,12 @@ export class RowReplies {
   }
 }
 
-function tooLarge(error: OverBudget, isCrowded: boolean): Refusal {
+function tooLarge(error: OverBudget, isCrowded: boolean, plainEvents: boolean): Refusal {
   if (isCrowded) {
     const message =
       "Other reads or open charts hold memory that this read needs. Try again shortly, or ask for fewer rows.";
     return new Refusal(503, message, { headers: { "retry-after": "5" } });
   }
-  const advice = "A read takes less with fewer rows, one symbol or newer windows.";
+  const advice = `A read takes less with fewer rows, one ${nounsFor(plainEvents).symbol} or newer windows.`;
   return new Refusal(422, `${error.message} ${advice} ${largerHeapAdvice()}`, { field: "limit" });
 }
