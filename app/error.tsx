@@ -10,7 +10,7 @@ export default function PageFailure({ error }: { error: Error }): ReactNode {
     <main className="h-dvh">
       <h1 className="sr-only">Tidemark</h1>
       <Placeholder icon={CircleAlert} title="The page stopped working">
-        <p>The server goes on taking trades, and your windows are kept.</p>
+        <p>The server goes on reading its source, and your windows are kept.</p>
         {error.message && (
           <code className="rounded border bg-panel px-2 py-1 font-mono text-2xs wrap-anywhere">
             {error.message}

@@ -7,7 +7,7 @@ import { THEME_COOKIE } from "../lib/theme";
 
 export const metadata: Metadata = {
   title: "Tidemark",
-  description: "Event-time windows over Binance trade streams",
+  description: "Event-time windows, watermarks and late data",
   icons: "/icon.svg",
 };
 

@@ -5,7 +5,7 @@ import type { Bargain, Choice, Goal, Score } from "../../engine/queries/scores";
 import { formatDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
 import { drawnWaitFor } from "../../lib/charts/bargain";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { canEdit, goalOf, pinsOf } from "../../lib/store/state";
 import {
@@ -37,10 +37,11 @@ interface AdviceProps {
 }
 
 function AdvisedSetting({ entry, bargain, goal, outdated }: AdviceProps): ReactNode {
+  const words = useWords();
   const { actions } = useServices();
   const editable = useDashboard(canEdit);
   const { choice, evidence } = bargain;
-  if (!choice) return <p className="text-muted">There is no trade to go by yet.</p>;
+  if (!choice) return <p className="text-muted">{words.say("There is no trade to go by yet.")}</p>;
   const pin = pinOfChoice(settingsOf(entry), choice);
   const applied = pin === pinOf(settingsOf(entry));
   const isMet = choice.verdict === "met";
@@ -71,7 +72,7 @@ function AdvisedSetting({ entry, bargain, goal, outdated }: AdviceProps): ReactN
         {describePromise(choice)}
       </p>
       <p className={evidence.thin && isMet ? "text-warn" : "text-muted"}>
-        {describeEvidence(evidence)} {isMet && verdict}
+        {describeEvidence(evidence, words)} {isMet && verdict}
       </p>
     </>
   );

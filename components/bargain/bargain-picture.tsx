@@ -2,6 +2,7 @@ import { type ReactNode, useRef } from "react";
 import type { Bargain, Goal, Score } from "../../engine/queries/scores";
 import { bargainAxes, curveOf, type DrawnWait, spotOf } from "../../lib/charts/bargain";
 import { toLagAxis } from "../../lib/charts/ticks";
+import { useWords } from "../../lib/store/context";
 import { ChartFrame, type Scales } from "../charts/chart-frame";
 import { useSize } from "../ui/use-element";
 
@@ -113,6 +114,7 @@ export function BargainPicture({
   bargain,
   ...props
 }: Omit<BargainProps, "bargain"> & { bargain?: Bargain }): ReactNode {
+  const { say } = useWords();
   const box = useRef<HTMLDivElement>(null);
   const size = useSize(box);
   return (
@@ -120,7 +122,7 @@ export function BargainPicture({
       <div
         ref={box}
         role="img"
-        aria-label="The share of trades lost, against the wait for a first result"
+        aria-label={say("The share of trades lost, against the wait for a first result")}
         className="relative h-[clamp(6rem,11dvh,13rem)] contain-strict"
       >
         {bargain && size.width > 0 && <BargainChart bargain={bargain} {...props} {...size} />}

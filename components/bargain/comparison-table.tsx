@@ -8,7 +8,8 @@ import {
   formatExact,
   NO_VALUE,
 } from "../../lib/format/numbers";
-import { useDashboard, useServices } from "../../lib/store/context";
+import type { Vocabulary } from "../../lib/format/vocabulary";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import type { PinScore } from "../../lib/store/use-scores";
 import { changesOf, describePin } from "../../lib/windows/pins";
@@ -21,6 +22,7 @@ interface ScoreColumn {
   /** A figure, and a lesser one under it. The heading has `detail` there. */
   cell: (reply: Reply<"score">) => [string, string];
   detail: string;
+  needsAmounts?: boolean;
 }
 
 const COLUMNS: ScoreColumn[] = [
@@ -45,6 +47,7 @@ const COLUMNS: ScoreColumn[] = [
   {
     heading: "VWAP error",
     detail: "largest",
+    needsAmounts: true,
     cell: ({ score, vwapErrorBps }) => [
       // A window that lost all of its trades has no VWAP to be wrong by.
       vwapErrorBps ? formatBasisPoints(Number(vwapErrorBps)) : lostOf(score) ? NO_VALUE : "none",
@@ -52,6 +55,9 @@ const COLUMNS: ScoreColumn[] = [
     ],
   },
 ];
+
+const columnsOf = ({ hasAmounts }: Vocabulary): ScoreColumn[] =>
+  COLUMNS.filter(({ needsAmounts }) => hasAmounts || !needsAmounts);
 
 // On a phone each row folds in two: the setting and its buttons, and then the figures but the first.
 const ROW = "max-md:grid max-md:grid-cols-5 max-md:px-3";
@@ -70,11 +76,12 @@ interface ComparisonTableProps {
 }
 
 function ComparisonRow(props: ComparisonTableProps & { pin: string; group: string }): ReactNode {
+  const words = useWords();
   const { entry, pin, present, advised, chosen, onChoose } = props;
   const { actions } = useServices();
   const editable = useDashboard(canEdit);
   const { reply, failure } = props.scores[pin] ?? {};
-  const { timing, watermark } = describePin(pin);
+  const { timing, watermark } = describePin(pin, words);
   return (
     <tr className={`border-t ${ROW} ${pin === chosen ? "bg-hover/50" : ""}`}>
       <th scope="row" className="p-0 text-left font-normal max-md:col-span-5 max-md:pr-20">
@@ -97,11 +104,14 @@ function ComparisonRow(props: ComparisonTableProps & { pin: string; group: strin
         </label>
       </th>
       {failure ? (
-        <td colSpan={COLUMNS.length} className="text-down max-md:order-last max-md:col-span-5">
+        <td
+          colSpan={columnsOf(words).length}
+          className="text-down max-md:order-last max-md:col-span-5"
+        >
           {failure}
         </td>
       ) : (
-        COLUMNS.map(({ heading, cell }, index) => {
+        columnsOf(words).map(({ heading, cell }, index) => {
           const [figure, detail] = reply ? cell(reply) : ["…", ""];
           return (
             <td key={heading} className={figureLook(index)}>
@@ -130,6 +140,7 @@ function ComparisonRow(props: ComparisonTableProps & { pin: string; group: strin
 }
 
 export function ComparisonTable(props: ComparisonTableProps): ReactNode {
+  const words = useWords();
   const { rows, scores } = props;
   const group = useId();
   return (
@@ -141,9 +152,9 @@ export function ComparisonTable(props: ComparisonTableProps): ReactNode {
       <thead>
         <tr className={`text-2xs text-soft *:font-medium ${ROW}`}>
           <th className="w-[30%] pl-4 text-left max-md:sr-only">Setting</th>
-          {COLUMNS.map(({ heading, detail }, index) => (
+          {columnsOf(words).map(({ heading, detail }, index) => (
             <th key={heading} className={figureLook(index)}>
-              {heading} <span className="block font-normal text-muted">{detail}</span>
+              {heading} <span className="block font-normal text-muted">{words.say(detail)}</span>
             </th>
           ))}
           <th className="w-27 max-md:sr-only">

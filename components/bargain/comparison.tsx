@@ -3,7 +3,7 @@ import { type ReactNode, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
 import { patchDefinition } from "../../engine/queries/definition";
 import { formatExact, plural } from "../../lib/format/numbers";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { windowUrl } from "../../lib/store/requests";
 import { goalOf, pinsOf } from "../../lib/store/state";
 import { useScores } from "../../lib/store/use-scores";
@@ -31,6 +31,7 @@ export function Comparison({
   symbol,
   advised,
 }: PanelScope & { advised: string | undefined }): ReactNode {
+  const words = useWords();
   const settings = settingsOf(entry);
   const goal = useDashboard(useShallow(goalOf));
   const pins = useDashboard((state) => pinsOf(state, entry.id));
@@ -48,15 +49,17 @@ export function Comparison({
   return (
     <div className="overflow-y-auto">
       <div className="flex items-center gap-3 px-4 pt-3 pb-1">
-        <p className="flex-1 text-soft">
-          {describeWindow(settings)}, {symbol ?? "all symbols"}.{" "}
+        <p className="min-w-0 flex-1 wrap-anywhere text-soft">
+          {describeWindow(settings)},{" "}
+          {symbol === undefined ? words.say("all symbols") : words.name(symbol)}.{" "}
           {replies[0] ? (
             <>
-              Each setting is replayed on {describeTrades(replies.map(({ score }) => score.events))}
-              . {describeClock(replies[0].clock)}{" "}
+              Each setting is replayed on{" "}
+              {words.say(describeTrades(replies.map(({ score }) => score.events)))}.{" "}
+              {describeClock(replies[0].clock)}{" "}
             </>
           ) : (
-            "Each setting is replayed on the kept trades. "
+            words.say("Each setting is replayed on the kept trades. ")
           )}
           {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
         </p>
@@ -74,7 +77,7 @@ export function Comparison({
       />
       <CopySettings
         settings={patchDefinition(settings.definition, changesOf(chosen))}
-        label={Object.values(describePin(chosen)).join(" · ")}
+        label={Object.values(describePin(chosen, words)).join(" · ")}
       />
     </div>
   );

@@ -1,6 +1,7 @@
 import { Tabs } from "radix-ui";
 import { type ReactNode, useRef, useState } from "react";
 import type { Settings } from "../../engine/queries/definition";
+import { useWords } from "../../lib/store/context";
 import { jobSettings } from "../../lib/windows/job-settings";
 import { CopyButton } from "../ui/copy-button";
 
@@ -12,7 +13,7 @@ export function CopySettings({
   settings: Settings;
   label: string;
 }): ReactNode {
-  const jobs = jobSettings(settings);
+  const jobs = jobSettings(settings, useWords());
   // By position, as Radix makes ids of these values, and the engines' names have spaces.
   const [tab, setTab] = useState("0");
   const job = jobs[Number(tab)]!;

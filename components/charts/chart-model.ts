@@ -4,6 +4,7 @@ import type { Scale } from "../../lib/charts/paths";
 import type { AxisPlacement } from "../../lib/charts/points";
 import type { TimeRange } from "../../lib/charts/viewport";
 import type { Clock } from "../../lib/format/times";
+import type { Vocabulary } from "../../lib/format/vocabulary";
 import type { RunningLine } from "./use-running-lines";
 
 /** What a card gives its chart to show. */
@@ -24,6 +25,7 @@ export interface ChartSubject {
 export interface ChartModel extends ChartSubject {
   placement: AxisPlacement;
   clock: Clock;
+  words: Vocabulary;
   range: TimeRange;
   layout: ChartLayout;
   priceTicks: number[];

@@ -116,7 +116,7 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
         ref={surface}
         role="application"
         tabIndex={0}
-        aria-label={`${label}. Arrows step through windows, Enter opens one's story, A anchors a VWAP at it, Delete removes that, Shift with arrows pans, plus and minus zoom, End returns to live.`}
+        aria-label={`${label}. Arrows step through windows, Enter opens one's story, ${model.words.hasAmounts ? "A anchors a VWAP at it, Delete removes that, " : ""}Shift with arrows pans, plus and minus zoom, End returns to live.`}
         className="absolute top-0 left-0 h-full cursor-crosshair touch-pan-y select-none"
         style={{ width: model.layout.plotWidth }}
         onPointerDown={onPointerDown}

@@ -151,7 +151,9 @@ export function LowerPanes({ model, stretches, x, gaps, klines }: LowerPanesProp
         : `Revised and dropped · grey: ${name}, no lateness data`;
   return (
     <>
-      <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />
+      {volume && (
+        <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />
+      )}
       {delta && <VolumeDelta {...{ model, x, gaps }} pane={delta} />}
       {trades && <Bars {...shared} pane={trades} title="Trades" layers={TRADE_LAYERS} />}
       {late && klines.length > 0 && (

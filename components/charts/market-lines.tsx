@@ -29,7 +29,7 @@ export function BasisLine({ model }: { model: ChartModel }): ReactNode {
 }
 
 export function SharesLine({ model }: { model: ChartModel }): ReactNode {
-  const { id, settings, symbol, placement, range } = model;
+  const { id, settings, symbol, placement, range, words } = model;
   const members = useMembers(settings, symbol);
   const text = useDashboard(({ series }) => {
     if (members.length === 0) return "";
@@ -42,9 +42,12 @@ export function SharesLine({ model }: { model: ChartModel }): ReactNode {
       .join(", ");
   });
   if (!text) return null;
+  const [last, inSight] = words.hasAmounts
+    ? ["Last window's volume", "Volume in sight"]
+    : ["Last window's events", "Events in sight"];
   return (
     <p className="text-soft">
-      {placement.atEnds ? "Last window's volume" : "Volume in sight"}: {text}
+      {placement.atEnds ? last : inSight}: {text}
     </p>
   );
 }

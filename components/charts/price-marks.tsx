@@ -10,6 +10,7 @@ import {
   silencesPath,
   type Stretch,
 } from "../../lib/charts/paths";
+import type { ChartPoint } from "../../lib/charts/points";
 import { stretchMarks } from "./stretch";
 
 interface PriceProps {
@@ -99,11 +100,18 @@ export const RollingLine = stretchMarks(function RollingLine(props: PriceProps) 
 /** Closer than this, marks would merge into a smear; the late pane still shows every count. */
 const MARKED_WIDTH_MIN_PX = 3;
 
+/** An empty window has no price of its own, but it has a count, which is 0. */
+const hasLevel = ({ row, high }: ChartPoint): boolean => row.trades > 0 || high === 0;
+
 /** Marks over the windows that were revised, and over those that missed a trade. */
-function latenessMarks(slots: readonly PointSlot[], y: Scale, above: "high" | "vwap"): ReactNode {
+export function latenessMarks(
+  slots: readonly PointSlot[],
+  y: Scale,
+  above: "high" | "vwap",
+): ReactNode {
   const marks = { updated: "", dropped: "" };
   for (const { point, centre, width } of slots) {
-    if (width < MARKED_WIDTH_MIN_PX || point.row.trades === 0) continue;
+    if (width < MARKED_WIDTH_MIN_PX || !hasLevel(point)) continue;
     let markY = y(point[above]) - 8;
     if (point.row.late > 0) {
       marks.updated += outcomeShape("updated", centre + 0.5, markY, 3);

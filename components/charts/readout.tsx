@@ -80,16 +80,18 @@ function AnchorLine({ model: { id, anchored, range, clock } }: LineProps): React
   );
 }
 
-function ComparedLine({ model: { id, placement, range, comparedWith } }: LineProps): ReactNode {
+function ComparedLine({
+  model: { id, placement, range, comparedWith, words },
+}: LineProps): ReactNode {
   const difference = useDashboard(({ series }) => {
     const [own, other] = [series[id], series[comparedKey(id)]];
     if (!own || !other) return "loading";
     const shown = pointsWithin(own.points, placement, range.from, range.to);
-    return describeComparison(compare(shown, other.points));
+    return describeComparison(compare(shown, other.points), words);
   });
   return (
     <p className="text-soft">
-      ┅ {comparedWith}: {difference}
+      {words.hasAmounts ? "┅" : "━"} {comparedWith}: {difference}
     </p>
   );
 }

@@ -66,13 +66,15 @@ export function useChartMoves(model: ChartModel, viewport: Viewport): ChartMoves
     zoom: (factor, about) => show(zoomed(viewport, range, placement, loaded(), factor, about)),
     clickAt: (time, yPx) => {
       const point = pointAt(time);
+      if (!model.words.hasAmounts) return point && { point, action: "story" };
       const prices = { height: layout.price.height, y: model.yOfPrice };
       return point && { point, action: clickActionAt(yPx, point, placement, prices) };
     },
     act: (action, point) => {
       if (!point || !isReplayable(store.getState(), id)) return;
-      if (action === "anchor") setCardView(store, id, { anchor: anchorOf(point.row, placement) });
-      else if (hasStory(point.row)) openStory(store, targetOfRow(id, point.row));
+      if (action === "story" && hasStory(point.row)) openStory(store, targetOfRow(id, point.row));
+      if (action === "anchor" && model.words.hasAmounts)
+        setCardView(store, id, { anchor: anchorOf(point.row, placement) });
     },
     removeAnchor: () => setCardView(store, id, { anchor: undefined }),
     hoveredPoint: () => {

@@ -3,7 +3,7 @@ import { membersOf, type Settings, whyNoQuiet } from "../../engine/queries/defin
 import { formatDuration } from "../../engine/time/duration";
 import type { Status } from "../../lib/api/status";
 import { formatSpan } from "../../lib/format/times";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import {
   causeOfSilence,
   describeMarketsDown,
@@ -19,6 +19,7 @@ import {
   isReplayable,
   isRewound,
   tapeClock,
+  wordsOf,
 } from "../../lib/store/state";
 import { describeStandstill, describeWait, isOverdue } from "../../lib/windows/waiting";
 import { useLasting, useSteady } from "../ui/use-steady";
@@ -33,7 +34,9 @@ type NoteProps = Pick<ChartSubject, "id" | "symbol" | "settings"> &
 
 /** Those whose trades the card draws. */
 function drawnSymbols({ settings, symbol, overlaidSymbol }: NoteProps): string[] {
-  return [symbol, overlaidSymbol].flatMap((each) => (each ? membersOf(settings, each) : []));
+  return (overlaidSymbol ? [symbol, overlaidSymbol] : [symbol]).flatMap((each) =>
+    membersOf(settings, each),
+  );
 }
 
 /** The status, if the card shows the source's present: a Flink job's has a feed of its own. */
@@ -72,9 +75,15 @@ function describeWaiting(
   if (status && isPaused(status)) return "Waiting for the recording, which is paused";
   const now = tapeClock(state, id);
   if (isFeedSilent(state, id) || (status && isDown))
-    return describeStandstill(settings, series.progress, { ...state.pace, now }, cause);
+    return describeStandstill(
+      settings,
+      series.progress,
+      { ...state.pace, now },
+      cause,
+      wordsOf(state),
+    );
   const isOpen = series.points.at(-1)?.row.state === "open";
-  const awaited = isOpen && describeWait(settings, series.progress, now);
+  const awaited = isOpen && describeWait(settings, series.progress, now, wordsOf(state));
   return awaited ? `Waiting for ${awaited}` : null;
 }
 
@@ -100,6 +109,7 @@ export function WaitingNote(card: NoteProps): ReactNode {
 }
 
 function FeedNote(card: NoteProps): ReactNode {
+  const { say } = useWords();
   const { id, settings } = card;
   const { actions } = useServices();
   const cause = useSteady(
@@ -134,7 +144,7 @@ function FeedNote(card: NoteProps): ReactNode {
       {helps && isLive && editable && !whyNoQuiet(settings.watermark, settings.time) && (
         <button
           type="button"
-          title={`Sets Quiet to ${quiet}. Trades that were only held up may then be late.`}
+          title={say`Sets Quiet to ${quiet}. Trades that were only held up may then be late.`}
           className="pointer-events-auto relative z-10 min-h-6 text-left font-medium text-accent underline underline-offset-2"
           onClick={() => actions.report(actions.changeWindow(editable, { quiet }))}
         >

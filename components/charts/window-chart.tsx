@@ -7,9 +7,9 @@ import { type ChartLayout, chartLayout } from "../../lib/charts/layout";
 import { linearScale } from "../../lib/charts/paths";
 import { type AxisPlacement, placementOf, pointsWithin } from "../../lib/charts/points";
 import { multiples, stepPlaces, timeTicks } from "../../lib/charts/ticks";
-import { priceRange, shownRange, type TimeRange } from "../../lib/charts/viewport";
+import { countRange, priceRange, shownRange, type TimeRange } from "../../lib/charts/viewport";
 import { formatFixed } from "../../lib/format/numbers";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
 import { type DashboardState, pannableRange, setCardView } from "../../lib/store/state";
 import type { CardView } from "../../lib/store/view";
@@ -107,6 +107,7 @@ function useStopAtListing(id: string, { to, spanMs = 0 }: CardView): void {
 }
 
 export function WindowChart(props: WindowChartProps): ReactNode {
+  const words = useWords();
   const { entry, label, view, size, ...subject } = props;
   const { id, symbol, settings } = subject;
   const placement = useMemo(() => placementOf(settings.shape), [settings]);
@@ -133,8 +134,9 @@ export function WindowChart(props: WindowChartProps): ReactNode {
     useShallow((state) => {
       const lines = [view.dayVwap ? day.points : [], anchored.points];
       const [least, greatest] = priceExtent(state, id, lines, placement, range);
+      const ticks = Math.max(3, size.height / PRICE_LABEL_PX);
       return {
-        ...priceRange(least, greatest, Math.max(3, size.height / PRICE_LABEL_PX)),
+        ...(words.hasAmounts ? priceRange(least, greatest, ticks) : countRange(greatest, ticks)),
         hasPrices: least <= greatest,
         tickPlaces: state.series[id]?.tickPlaces ?? 0,
       };
@@ -147,17 +149,24 @@ export function WindowChart(props: WindowChartProps): ReactNode {
   const places = stepPlaces(step);
   const widest = formatFixed(high, Math.max(places, tickPlaces)).length;
   const axisWidth = Math.max(56, Math.ceil(widest * DIGIT_PX) + 12);
-  const layout = chartLayout(size.width, size.height, axisWidth, {
-    delta: view.volumeDelta === true,
-    late: !isBars(settings.shape),
-    basis: subject.overlaidSymbol !== null && placement.stepMs !== null,
-  });
+  const layout = chartLayout(
+    size.width,
+    size.height,
+    axisWidth,
+    {
+      delta: view.volumeDelta === true,
+      late: !isBars(settings.shape),
+      basis: subject.overlaidSymbol !== null && placement.stepMs !== null,
+    },
+    words.hasAmounts,
+  );
   const { bottom } = PRICE_PADDING_PX;
   const top = topPadding(view, subject, layout);
   const model: ChartModel = {
     ...subject,
     placement,
     clock,
+    words,
     range,
     layout,
     priceTicks: hasPrices ? multiples(low, high, step) : [],

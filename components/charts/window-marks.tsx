@@ -1,19 +1,9 @@
 import { type ReactNode, useId, useMemo } from "react";
-import { isBars, membersOf, rowSymbolOf } from "../../engine/queries/definition";
-import { compare } from "../../lib/charts/comparison";
-import {
-  hasKlines,
-  klineRanges,
-  piecesOf,
-  type Strip,
-  stripsOf,
-  unfilledGaps,
-} from "../../lib/charts/history";
+import { isBars, rowSymbolOf } from "../../engine/queries/definition";
+import { hasKlines, klineRanges, stripsOf, unfilledGaps } from "../../lib/charts/history";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import {
   boxesPath,
-  endScale,
-  linePath,
   type PointSlot,
   slotsOf,
   stretchesOf,
@@ -22,13 +12,14 @@ import {
 import { type ChartPoint, pointsWithin } from "../../lib/charts/points";
 import { formatFixed } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
-import { comparedKey } from "../../lib/store/series";
 import { isCardAbandoned } from "../../lib/store/state";
 import { OUTCOME_LOOKS } from "../ui/outcome-mark";
 import { useSummedSymbols } from "../windows/use-markets";
 import { BasisPane } from "./basis-pane";
 import type { Scales } from "./chart-frame";
 import type { ChartModel } from "./chart-model";
+import { Compared, ComparedCounts } from "./compared-marks";
+import { CountBars } from "./count-marks";
 import { Beginning, GapLabels } from "./history-marks";
 import { LowerPanes } from "./lower-panes";
 import { Candles, RollingLine } from "./price-marks";
@@ -57,7 +48,8 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
   const points = pointsWithin(series.points, placement, range.from - marginMs, range.to + marginMs);
   const slots = slotsOf(points, placement, x);
   const stretches = stretchesOf(slots);
-  const Prices = placement.atEnds ? RollingLine : Candles;
+  const { hasAmounts } = model.words;
+  const Levels = !hasAmounts ? CountBars : placement.atEnds ? RollingLine : Candles;
   const incomplete = slots.filter(({ point }) => point.row.incomplete);
   const last = series.points.findLast(({ row }) => row.trades > 0);
   const layer = { model, scales };
@@ -83,10 +75,11 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
       </svg>
       <svg width={width} height={layout.price.height}>
         {model.showsDayVwap && <DayBands {...layer} gaps={gaps} />}
-        {model.comparedWith && <Compared {...layer} {...{ points, slots, gaps }} />}
+        {model.comparedWith && hasAmounts && <Compared {...layer} {...{ points, slots, gaps }} />}
         {stretches.map((stretch, index) => (
-          <Prices key={index} {...{ stretch, y, gaps }} />
+          <Levels key={index} {...{ stretch, y, gaps }} />
         ))}
+        {model.comparedWith && !hasAmounts && <ComparedCounts {...layer} slots={slots} />}
         {model.anchor !== undefined && <AnchoredLine {...layer} gaps={gaps} />}
         <ChosenTrade {...layer} slots={slots} />
       </svg>
@@ -111,7 +104,7 @@ export function WindowMarks({ model, scales }: LayerProps): ReactNode {
       )}
       {layout.basis && <BasisPane {...{ model, slots }} pane={layout.basis} />}
       <LowerPanes {...{ model, stretches, x, gaps, klines }} />
-      {last && last === points.findLast(({ row }) => row.trades > 0) && (
+      {hasAmounts && last && last === points.findLast(({ row }) => row.trades > 0) && (
         <LastPrice {...layer} point={last} places={series.tickPlaces} />
       )}
     </>
@@ -191,49 +184,6 @@ function LastPrice({
   );
 }
 
-function Compared({
-  model,
-  scales,
-  points,
-  slots,
-  gaps,
-}: LayerProps & { points: ChartPoint[]; slots: PointSlot[]; gaps: readonly Strip[] }): ReactNode {
-  const { overlaidSymbol } = model;
-  const series = useDashboard((state) => state.series[comparedKey(model.id)]);
-  const others = series?.points ?? [];
-  // Two markets differ in every window, and each has gaps of its own.
-  const { differing } = compare(overlaidSymbol ? [] : points, others);
-  const breaks = overlaidSymbol
-    ? stripsOf(
-        unfilledGaps(series?.history, membersOf(model.settings, overlaidSymbol)),
-        scales.x,
-        scales.width,
-      )
-    : gaps;
-  const xOfEnd = endScale(model.placement, scales.x);
-  const x = ({ row }: ChartPoint): number => xOfEnd(row.end);
-  return (
-    <>
-      <path
-        data-series="differences"
-        d={stripsPath(
-          slots.filter(({ point }) => differing.has(point)),
-          model.layout.price,
-        )}
-        className="fill-ink/8"
-      />
-      <path
-        data-series="compared"
-        d={piecesOf(others, x, breaks)
-          .map((piece) => linePath(piece, x, ({ vwap }) => scales.y(vwap)))
-          .join("")}
-        className="fill-none stroke-ink stroke-[1.25]"
-        strokeDasharray="4 3"
-      />
-    </>
-  );
-}
-
 /** The late trade chosen in the list, and its window. */
 function ChosenTrade({ model, scales, slots }: LayerProps & { slots: PointSlot[] }): ReactNode {
   const event = useDashboard(({ chosen }) => (chosen?.windowId === model.id ? chosen.event : null));
@@ -243,7 +193,8 @@ function ChosenTrade({ model, scales, slots }: LayerProps & { slots: PointSlot[]
     slots.find(({ point }) => point.row.start <= event.time && event.time < point.row.end);
   const { height } = model.layout.price;
   // A dropped trade's price can lie outside all that the windows took.
-  const y = Math.max(8, Math.min(height - 8, scales.y(Number(event.price))));
+  const level = model.words.hasAmounts ? Number(event.price) : (slot?.point.high ?? 0) / 2;
+  const y = Math.max(8, Math.min(height - 8, scales.y(level)));
   return (
     <g data-series="chosen">
       {slot && (

@@ -7,7 +7,7 @@ import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import { lagTicks, timeTicks, toLagAxis } from "../../lib/charts/ticks";
 import { formatCompact } from "../../lib/format/numbers";
 import { type Clock, formatSpan } from "../../lib/format/times";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { homeMarket } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
@@ -16,7 +16,7 @@ import { type Axis, ChartFrame, type Scales } from "../charts/chart-frame";
 import { LATE_OUTCOMES, OUTCOME_LOOKS } from "../ui/outcome-mark";
 import { Segmented } from "../ui/segmented";
 import { useSize } from "../ui/use-element";
-import { useTapeSymbols } from "../windows/use-markets";
+import { useMarketSymbols } from "../windows/use-markets";
 import { type PanelScope, Section } from "./section";
 
 const POLL_MS = 1000;
@@ -114,11 +114,12 @@ function LagMarks({ picture, settings, scales }: LagProps & { scales: Scales }):
 
 /** How far behind the newest trade each one was when it came. The server counts them into cells. */
 export function LagPicture({ entry, symbol }: PanelScope): ReactNode {
+  const { say } = useWords();
   const [spanMs, setSpanMs] = useState<(typeof SPANS)[number][0]>("300000");
   const { reply, failure } = usePolled("lag", entry, { symbol, spanMs }, POLL_MS);
   return (
     <Section
-      title="Lag of each trade"
+      title={say("Lag of each trade")}
       reply={reply}
       failure={failure}
       aside={<Segmented label="Time shown" value={spanMs} options={SPANS} onChange={setSpanMs} />}
@@ -144,19 +145,22 @@ function timeAxis({ from, to }: Picture, plotWidth: number, clock: Clock): Axis 
 
 /** Colour and shape say the outcome, so each market gets a chart of its own, on the same scales. */
 function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture }): ReactNode {
+  const { say, hasAmounts } = useWords();
   const box = useRef<HTMLDivElement>(null);
   const { width, height } = useSize(box);
   const settings = settingsOf(entry);
   const clock = useDashboard(({ view }) => view.clock);
   const home = useDashboard(homeMarket);
-  const tapeSymbols = useTapeSymbols();
+  const tapeSymbols = useMarketSymbols();
   const counted =
     symbol === undefined ? (settings.symbols ?? tapeSymbols) : membersOf(settings, symbol);
   const expected = counted.filter((each) => symbol === undefined || tapeSymbols.includes(each));
-  const parts = lagsByMarket(
-    picture?.cells ?? [],
-    expected.map((each) => splitSymbol(each).market),
-  );
+  const parts = !hasAmounts
+    ? [{ market: null, cells: picture?.cells ?? [], late: 0 }]
+    : lagsByMarket(
+        picture?.cells ?? [],
+        expected.map((each) => splitSymbol(each).market),
+      );
   const nameOf = (market: MarketName | null): string =>
     home === null && symbol !== undefined
       ? expected.filter((each) => splitSymbol(each).market === market).join(", ")
@@ -182,7 +186,9 @@ function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture 
       )}
       <div
         ref={box}
-        title="How far each trade was behind the newest. One above the delay is late only if the watermark had passed its window's end."
+        title={say(
+          "How far each trade was behind the newest. One above the delay is late only if the watermark had passed its window's end.",
+        )}
         className="flex h-[clamp(7rem,13dvh,14rem)] contain-strict"
       >
         {parts.map(({ market, cells }, index) => {
@@ -192,7 +198,7 @@ function LagCharts({ picture, entry, symbol }: PanelScope & { picture?: Picture 
             <div
               key={market}
               role="img"
-              aria-label={`${areSeveral ? `${nameOf(market)}: each` : "Each"} trade's lag against its arrival. The greatest is ${formatSpan(greatestLag(cells))}.`}
+              aria-label={say`${areSeveral ? `${nameOf(market)}: each` : "Each"} trade's lag against its arrival. The greatest is ${formatSpan(greatestLag(cells))}.`}
               className="relative"
               style={{ width: plotWidth + axisWidth }}
             >

@@ -1,12 +1,13 @@
 import type { ReactNode } from "react";
 import { formatExact, formatShare, NO_VALUE, plural } from "../../lib/format/numbers";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
 import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 
 // The figures are in boxes of a known size, so that new ones don't lay out the whole page.
 
 export function ShareOnTime(): ReactNode {
+  const { say } = useWords();
   const counts = useDashboard(({ series }) => series[LATE_PANEL_KEY]?.counts);
   return (
     <div className="h-8 contain-strict">
@@ -16,7 +17,7 @@ export function ShareOnTime(): ReactNode {
         </span>{" "}
         on time{" "}
         <span className="ml-auto text-muted">
-          {counts && `of ${plural(counts.events, "trade")}`}
+          {counts && `of ${plural(counts.events, say("trade"))}`}
         </span>
       </p>
     </div>

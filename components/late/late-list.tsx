@@ -5,7 +5,7 @@ import type { Cause, LateEvent, Outcome } from "../../engine/queries/rows";
 import { splitSymbol } from "../../engine/trades/market-symbols";
 import { formatCompact, formatExact, formatFixed, placesOf } from "../../lib/format/numbers";
 import { formatSpan, formatTime } from "../../lib/format/times";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { cardSymbol, homeMarket, openStory, setCardView } from "../../lib/store/state";
 import { targetOfLateEvent } from "../../lib/story/target";
@@ -15,7 +15,7 @@ import { marketLabel } from "../../lib/windows/markets";
 import { Button } from "../ui/button";
 import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 import { Select } from "../ui/select";
-import { useMembers, useTapeSymbols } from "../windows/use-markets";
+import { useMembers, useMarketSymbols } from "../windows/use-markets";
 import { type PanelScope, Section } from "./section";
 import { TradeExplanation } from "./trade-explanation";
 
@@ -34,6 +34,7 @@ const CAUSE_OPTIONS = [
 ] as const;
 
 export function LateList({ entry, symbol }: PanelScope): ReactNode {
+  const { say } = useWords();
   const [outcome, setOutcome] = useState<Outcome | "">("");
   const [cause, setCause] = useState<Cause | "">("");
   const [depth, setDepth] = useState(0);
@@ -53,7 +54,7 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
   const { events = [], total = 0 } = reply ?? {};
   return (
     <Section
-      title="Late trades"
+      title={say("Late trades")}
       reply={reply}
       failure={failure}
       className="relative min-h-52 flex-1"
@@ -76,7 +77,7 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
       >
         {events.length > 0 && <Rows {...{ entry, symbol, events, chosen }} />}
         {reply && events.length === 0 && (
-          <p className="p-6 text-center text-muted">No late trade fits this filter.</p>
+          <p className="p-6 text-center text-muted">{say("No late trade fits this filter.")}</p>
         )}
       </div>
       <div className="flex h-6 items-center gap-1 text-2xs text-muted">
@@ -107,18 +108,26 @@ function Rows({
   events,
   chosen,
 }: PanelScope & { events: LateEvent[]; chosen: LateEvent | undefined }): ReactNode {
+  const { say, name, hasAmounts } = useWords();
   const { store } = useServices();
   const id = useId();
   const clock = useDashboard(({ view }) => view.clock);
   const tickPlaces = useDashboard(({ series }) => (symbol && series[entry.id]?.tickPlaces) || 0);
   const members = useMembers(settingsOf(entry), symbol);
   const home = useDashboard(homeMarket);
-  const hasMarkets = useTapeSymbols().some((each) => splitSymbol(each).market !== null);
+  const hasMarkets = useMarketSymbols().some((each) => splitSymbol(each).market !== null);
   /** Where the list has several markets, which one a trade is of. */
   const originOf = (event: LateEvent): string | undefined =>
     symbol === undefined && hasMarkets && home
       ? marketLabel(splitSymbol(event.symbol).market, home)
       : members.find((member) => member.symbol === event.symbol)?.label;
+  const detailOf = (event: LateEvent, origin: string | undefined): string => {
+    if (!hasAmounts && event.symbol === symbol) return event.id === null ? "" : `id ${event.id}`;
+    if (!hasAmounts) return name(event.symbol, 20);
+    const price = formatFixed(event.price, Math.max(tickPlaces, placesOf(event.price)));
+    const what = symbol ? `at ${price}` : origin ? splitSymbol(event.symbol).bare : event.symbol;
+    return `${formatCompact(event.quantity)} ${what}`;
+  };
   const isCrowded = tickPlaces > 5 || members.length > 0 || (symbol === undefined && hasMarkets);
   const scroller = useRef<HTMLDivElement>(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use
@@ -162,7 +171,7 @@ function Rows({
       ref={scroller}
       role="listbox"
       tabIndex={0}
-      aria-label="Late trades, newest first"
+      aria-label={say("Late trades, newest first")}
       aria-activedescendant={
         shown.some(({ index }) => index === active) ? `${id}-${active}` : undefined
       }
@@ -172,7 +181,7 @@ function Rows({
       <div className="relative" style={{ height: rows.getTotalSize() }}>
         {shown.map(({ index, start }) => {
           const event = eventAt(index);
-          const origin = originOf(event);
+          const origin = hasAmounts ? originOf(event) : undefined;
           return (
             <div
               key={index}
@@ -187,14 +196,7 @@ function Rows({
               <span className="sr-only">{OUTCOME_LOOKS[event.outcome].label}</span>
               <span className="text-soft">{formatTime(event.time, clock, 1)}</span>
               {origin && <span className="max-w-24 truncate font-medium">{origin}</span>}
-              <span className="flex-1 truncate text-right">
-                {formatCompact(event.quantity)}{" "}
-                {symbol
-                  ? `at ${formatFixed(event.price, Math.max(tickPlaces, placesOf(event.price)))}`
-                  : origin
-                    ? splitSymbol(event.symbol).bare
-                    : event.symbol}
-              </span>
+              <span className="flex-1 truncate text-right">{detailOf(event, origin)}</span>
               <span
                 className={`text-right text-2xs text-muted ${isCrowded ? "min-w-9" : "min-w-22"}`}
               >

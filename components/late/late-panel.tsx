@@ -1,6 +1,6 @@
 import { CirclePause, Timer } from "lucide-react";
 import { type ReactNode, useRef } from "react";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { useWatch } from "../../lib/store/hooks";
 import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
 import { cardSymbol, focusedWindow, setView } from "../../lib/store/state";
@@ -19,6 +19,7 @@ import type { PanelScope } from "./section";
 import { NothingLate, WhatIfNote } from "./what-if";
 
 function ScopePicker({ entry, symbol }: PanelScope): ReactNode {
+  const { say, name } = useWords();
   const { store } = useServices();
   const windows = useDashboard((state) => state.windows);
   const all = useDashboard(({ view }) => view.allSymbols);
@@ -32,10 +33,13 @@ function ScopePicker({ entry, symbol }: PanelScope): ReactNode {
         onChange={(focus) => setView(store, { focus })}
       />
       <Select
-        aria-label="Symbols counted"
+        aria-label={say("Symbols counted")}
         className="max-w-28 shrink-0"
-        value={all || !symbol ? "all" : "one"}
-        options={[...(symbol ? [["one", symbol] as const] : []), ["all", "All symbols"]]}
+        value={all || symbol === undefined ? "all" : "one"}
+        options={[
+          ...(symbol === undefined ? [] : [["one", name(symbol)] as const]),
+          ["all", say("All symbols")],
+        ]}
         onChange={(choice) => setView(store, { allSymbols: choice === "all" })}
       />
     </>
@@ -43,6 +47,7 @@ function ScopePicker({ entry, symbol }: PanelScope): ReactNode {
 }
 
 function LateData(scope: PanelScope): ReactNode {
+  const { say } = useWords();
   const { entry, symbol } = scope;
   useWatch(LATE_PANEL_KEY, { window: entry.id, symbol, limit: 1 });
   const anyLate = useDashboard(
@@ -54,8 +59,8 @@ function LateData(scope: PanelScope): ReactNode {
   const failure = useDashboard(({ failures }) => failures[LATE_PANEL_KEY]);
   // The trades behind a Flink job are not on the tape, so there is nothing to replay.
   const replayable = !entry.fixed && (!whyNeverLate(entry) || entry.delay === "inf");
-  if (failure) return <ViewFailure title="Late trades can't be counted" cause={failure} />;
-  if (noTrades) return <NoLateData>Late trades show here once trades come.</NoLateData>;
+  if (failure) return <ViewFailure title={say("Late trades can't be counted")} cause={failure} />;
+  if (noTrades) return <NoLateData>{say("Late trades show here once trades come.")}</NoLateData>;
   return (
     <>
       <WhatIfNote entry={entry} />

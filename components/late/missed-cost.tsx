@@ -6,9 +6,10 @@ import {
   formatCompact,
   formatExact,
   NO_VALUE,
+  plural,
 } from "../../lib/format/numbers";
 import { formatBounds } from "../../lib/format/times";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { settingsOf } from "../../lib/windows/entries";
 import { tellApart } from "../../lib/windows/explain";
@@ -18,7 +19,48 @@ import { type PanelScope, Section } from "./section";
 const POLL_MS = 2000;
 const SYMBOLS_LISTED_MAX = 4;
 
-export function MissedCost({ entry, symbol }: PanelScope): ReactNode {
+export function MissedCost(scope: PanelScope): ReactNode {
+  return useWords().hasAmounts ? <MissedVolume {...scope} /> : <MissedEvents {...scope} />;
+}
+
+function MissedEvents({ entry, symbol }: PanelScope): ReactNode {
+  const { name } = useWords();
+  const { reply, failure } = usePolled("cost", entry, { symbol }, POLL_MS);
+  const missed = reply?.symbols.toSorted((a, b) => b.events - a.events) ?? [];
+  const total = missed.reduce((sum, { events }) => sum + events, 0);
+  const isOneKey = missed.every((lost) => lost.symbol === symbol);
+  const listed = isOneKey ? [] : missed.slice(0, SYMBOLS_LISTED_MAX);
+  return (
+    <Section title="What the counts lack" reply={reply} failure={failure}>
+      <Figures
+        rows={[
+          [
+            "Events that a window missed",
+            !reply ? NO_VALUE : total > 0 ? formatExact(total) : "none",
+          ],
+          ...listed.map(
+            (lost) =>
+              [
+                <span key="key" title={lost.symbol} className="pl-3">
+                  {name(lost.symbol, 32)}
+                </span>,
+                formatExact(lost.events),
+              ] as const,
+          ),
+          !isOneKey &&
+            missed.length > listed.length && [
+              <span key="key" className="pl-3">
+                {plural(missed.length - listed.length, "other key")}
+              </span>,
+              formatExact(listed.reduce((rest, { events }) => rest - events, total)),
+            ],
+        ]}
+      />
+    </Section>
+  );
+}
+
+function MissedVolume({ entry, symbol }: PanelScope): ReactNode {
   const { reply, failure } = usePolled("cost", entry, { symbol }, POLL_MS);
   const clock = useDashboard(({ view }) => view.clock);
   const missed = reply?.symbols.filter(({ events }) => events > 0) ?? [];

@@ -4,7 +4,8 @@ import { groupOf } from "../../engine/queries/definition";
 import type { LateEvent } from "../../engine/queries/rows";
 import type { WindowEntry } from "../../lib/api/windows";
 import { averagePlaces, formatExact, placesOf } from "../../lib/format/numbers";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { formatTime } from "../../lib/format/times";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
 import { openStory } from "../../lib/store/state";
 import { targetOfLateEvent } from "../../lib/story/target";
@@ -20,6 +21,7 @@ export function TradeExplanation({
   entry: WindowEntry;
   event: LateEvent;
 }): ReactNode {
+  const words = useWords();
   const { store } = useServices();
   const clock = useDashboard(({ view }) => view.clock);
   const isStoryOpen = useDashboard(({ view }) => view.story !== undefined);
@@ -27,7 +29,9 @@ export function TradeExplanation({
   const { reply, failure } = usePolled("explain", entry, entry.fixed ? null : { ...event }, null);
   const places = averagePlaces(Number(event.price), Math.max(2, placesOf(event.price)));
   const isAuto = settingsOf(entry).autoLatePerMillion !== null;
-  const told = reply?.explanation && explain(event, reply.explanation, clock, places, isAuto);
+  const amounts = `${formatExact(event.quantity)} ${groupOf(settingsOf(entry), event.symbol) ? `${event.symbol} ` : ""}at ${formatExact(event.price)}`;
+  const told =
+    reply?.explanation && explain(event, reply.explanation, clock, places, isAuto, words);
   const untold = entry.fixed
     ? `${CAUSE_TEXTS[event.cause].clause}. ${describeNeededDelay(event, isAuto)}.`
     : (failure ??
@@ -39,11 +43,10 @@ export function TradeExplanation({
       // On a short screen it would hide the list, so there it covers the sections above.
       className="floating sticky bottom-2 z-10 space-y-1 px-3 py-2 text-soft short:absolute short:inset-x-1.5 short:bottom-full short:mb-1"
     >
-      <p className="flex items-center gap-1.5 pr-6 font-semibold text-ink">
+      <p className="flex items-center gap-1.5 pr-6 font-semibold wrap-anywhere text-ink">
         <OutcomeMark outcome={event.outcome} />
-        {OUTCOME_LOOKS[event.outcome].label}: {formatExact(event.quantity)}{" "}
-        {groupOf(settingsOf(entry), event.symbol) && `${event.symbol} `}at{" "}
-        {formatExact(event.price)}
+        {OUTCOME_LOOKS[event.outcome].label}:{" "}
+        {words.hasAmounts ? amounts : words.describe(event, formatTime(event.time, clock, 1))}
       </p>
       {told ? (
         <>

@@ -3,6 +3,7 @@ import type { Score, WaitSpread } from "../../engine/queries/scores";
 import type { Reply } from "../../lib/api/routes";
 import { formatCostShare, formatExact, NO_VALUE, plural } from "../../lib/format/numbers";
 import { formatSpan } from "../../lib/format/times";
+import { useWords } from "../../lib/store/context";
 import { describeClock } from "../../lib/windows/bargain-wording";
 
 export const WAIT_RANKS = [
@@ -54,6 +55,7 @@ export function WaitTable({ score, busy }: { score?: Score; busy: boolean }): Re
 
 /** What lateness costs besides the wait, and how far the waits can be trusted. */
 export function WaitNotes(props: { reply?: Reply<"score">; failure?: string }): ReactNode {
+  const { say } = useWords();
   const { reply, failure } = props;
   if (failure) return <p className="text-2xs text-down">{failure}</p>;
   const score = reply?.score;
@@ -63,13 +65,15 @@ export function WaitNotes(props: { reply?: Reply<"score">; failure?: string }): 
       <p className="flex h-4 justify-between whitespace-nowrap contain-strict">
         {score && (
           <>
-            <span title={`${formatExact(score.revised)} took a trade after they had fired.`}>
+            <span title={say`${formatExact(score.revised)} took a trade after they had fired.`}>
               <b className="font-semibold text-ink">
                 {formatCostShare(score.revised, score.windows)}
               </b>{" "}
               of {plural(score.windows, "window")} revised
             </span>{" "}
-            <span title="The most windows that held a trade and had not closed, at one time.">
+            <span
+              title={say("The most windows that held a trade and had not closed, at one time.")}
+            >
               up to <b className="font-semibold text-ink">{formatExact(score.heldMax)}</b> held at
               once
             </span>

@@ -2,7 +2,7 @@ import { CircleCheck } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
 import { addFutures, canAddFutures } from "../../lib/store/add-futures";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { DISORDER_PRESETS } from "../../lib/windows/kinds";
@@ -38,6 +38,7 @@ function FuturesOffer(): ReactNode {
 }
 
 export function NothingLate({ entry, symbol }: PanelScope): ReactNode {
+  const { say } = useWords();
   const { actions } = useServices();
   const hasOtherMarkets = useOtherListings(settingsOf(entry), symbol).length > 0;
   const editable = useDashboard(canEdit) && !entry.fixed;
@@ -49,17 +50,19 @@ export function NothingLate({ entry, symbol }: PanelScope): ReactNode {
         <strong className="font-medium text-ink">
           Nothing is late{hasOtherMarkets && ` in ${symbol}`}.
         </strong>{" "}
-        {reason ??
-          (editable
-            ? "See what a bad network would do:"
-            : "Each trade came before its window fired.")}
+        {say(
+          reason ??
+            (editable
+              ? "See what a bad network would do:"
+              : "Each trade came before its window fired."),
+        )}
       </p>
       {editable && !reason && (
         <div className="flex gap-1.5">
           {DISORDER_PRESETS.map(({ label, disorder }) => (
             <Button
               key={label}
-              title={describeDisorder(disorder)}
+              title={say(describeDisorder(disorder))}
               className="h-6! flex-auto"
               onClick={() => actions.report(actions.changeWindow(entry, { disorder }))}
             >

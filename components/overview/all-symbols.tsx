@@ -3,7 +3,7 @@ import { type ReactNode, useEffect, useRef, useState } from "react";
 import { isBars } from "../../engine/queries/definition";
 import type { WindowEntry } from "../../lib/api/windows";
 import { defaultWhich } from "../../lib/overview/choices";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { setView } from "../../lib/store/state";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { Button } from "../ui/button";
@@ -22,6 +22,7 @@ const WHICH_OPTIONS = [
 
 /** Takes the cards' place, for the definition that the late-data panel shows. */
 export function AllSymbols({ entry }: { entry: WindowEntry }): ReactNode {
+  const { say } = useWords();
   const { store } = useServices();
   const settings = settingsOf(entry);
   const windows = useDashboard((state) => state.windows);
@@ -43,7 +44,7 @@ export function AllSymbols({ entry }: { entry: WindowEntry }): ReactNode {
     <section
       ref={section}
       tabIndex={-1}
-      aria-label="All symbols"
+      aria-label={say("All symbols")}
       className="@container flex flex-col overflow-hidden rounded-md border bg-panel outline-none! max-lg:h-[max(28rem,100dvh-9rem)] lg:absolute lg:inset-0"
       // A flyout that has closed on this key has used it up.
       onKeyDown={({ key, target, defaultPrevented }) =>
@@ -54,7 +55,7 @@ export function AllSymbols({ entry }: { entry: WindowEntry }): ReactNode {
         <Button look="quiet" className="px-2!" onClick={close}>
           <ArrowLeft size={14} aria-hidden /> Charts
         </Button>
-        <h2 className="text-sm font-semibold @max-3xl:sr-only">All symbols</h2>
+        <h2 className="text-sm font-semibold @max-3xl:sr-only">{say("All symbols")}</h2>
         <Select
           aria-label="Definition"
           className="w-32 @max-3xl:grow"
@@ -74,7 +75,7 @@ export function AllSymbols({ entry }: { entry: WindowEntry }): ReactNode {
         <div className="flex grow items-center justify-end gap-2 @max-3xl:w-full">
           <input
             type="search"
-            aria-label="Filter the symbols"
+            aria-label={say("Filter the symbols")}
             placeholder="Filter"
             className="field w-28 @max-3xl:grow"
             value={search}

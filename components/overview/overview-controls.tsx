@@ -1,8 +1,8 @@
 import { CircleHelp, List, LoaderCircle, TrendingUp } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { NO_VALUE, plural } from "../../lib/format/numbers";
-import { COLUMNS } from "../../lib/overview/columns";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { describeColumn, figureKeysOf } from "../../lib/overview/columns";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canSubscribe, followedSymbols, setView } from "../../lib/store/state";
 import { Button, IconButton } from "../ui/button";
 import { Flyout } from "../ui/overlays";
@@ -12,6 +12,7 @@ const BUSIEST = 30;
 
 /** In the top bar. */
 export function OverviewButton(): ReactNode {
+  const { say } = useWords();
   const { store } = useServices();
   const isOpen = useDashboard(({ view }) => !!view.overview?.isOpen && !view.story);
   const hasWindows = useDashboard(({ windows }) => !!windows?.length);
@@ -26,7 +27,7 @@ export function OverviewButton(): ReactNode {
         setOverview(store, { isOpen: !isOpen });
       }}
     >
-      <List size={15} aria-hidden /> <span className="max-xl:sr-only">All symbols</span>
+      <List size={15} aria-hidden /> <span className="max-xl:sr-only">{say("All symbols")}</span>
     </Button>
   );
 }
@@ -56,6 +57,7 @@ export function FollowBusiest(): ReactNode {
 }
 
 export function ColumnHelp(): ReactNode {
+  const words = useWords();
   return (
     <Flyout
       title="What the columns mean"
@@ -64,14 +66,15 @@ export function ColumnHelp(): ReactNode {
       trigger={<IconButton icon={CircleHelp} label="What the columns mean" />}
     >
       <dl tabIndex={0} className="grid grid-cols-[4rem_1fr] gap-x-2 gap-y-1.5 outline-none!">
-        {[...Object.values(COLUMNS), { heading: NO_VALUE, help: "Unknown, which is not 0." }].map(
-          ({ heading, help }) => (
-            <div key={heading} className="contents">
-              <dt className="font-medium">{heading}</dt>
-              <dd className="text-pretty text-soft">{help}</dd>
-            </div>
-          ),
-        )}
+        {[
+          ...figureKeysOf(words).map((key) => describeColumn(key, words)),
+          { heading: NO_VALUE, help: "Unknown, which is not 0." },
+        ].map(({ heading, help }) => (
+          <div key={heading} className="contents">
+            <dt className="font-medium">{heading}</dt>
+            <dd className="text-pretty text-soft">{help}</dd>
+          </div>
+        ))}
       </dl>
     </Flyout>
   );

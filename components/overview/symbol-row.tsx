@@ -1,15 +1,15 @@
 import { Anchor, TriangleAlert, Unplug } from "lucide-react";
 import { memo, type ReactNode } from "react";
 import type { OverviewRow } from "../../engine/queries/overview/overview";
-import { splitSymbol } from "../../engine/trades/market-symbols";
 import { type Clock, formatBounds } from "../../lib/format/times";
 import {
   cellText,
   COLUMNS,
-  FIGURE_KEYS,
   type FigureKey,
+  figureKeysOf,
   type OverviewColumn,
 } from "../../lib/overview/columns";
+import { useWords } from "../../lib/store/context";
 
 /** A volume of this many times the usual stands out. */
 const SURGE = 3;
@@ -51,12 +51,17 @@ interface SymbolRowProps {
 }
 
 export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNode {
+  const words = useWords();
   const { row, id, place, market, holder, isActive, clock, onShow } = props;
   const { symbol, members, start, end, state } = row;
   // Its market is named beside it, so the mark would only take room.
-  const name = members ? symbol : splitSymbol(symbol).bare;
+  const name = members ? symbol : words.name(words.split(symbol).bare);
   const bounds =
     start !== null && end !== null && `${formatBounds({ start, end }, clock)}, ${state}`;
+  const detailOf = (key: FigureKey): string | undefined => {
+    const detail = (COLUMNS[key] as OverviewColumn).detail?.(row);
+    return detail && words.say(detail);
+  };
   return (
     <tr
       id={id}
@@ -89,10 +94,10 @@ export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNo
           })}
         </span>
       </th>
-      {FIGURE_KEYS.map((key) => (
+      {figureKeysOf(words).map((key) => (
         <td
           key={key}
-          title={(COLUMNS[key] as OverviewColumn).detail?.(row)}
+          title={detailOf(key)}
           className={`${lookOf(key, row)} ${key === "price" || key === "vwap" ? "truncate" : ""}`}
         >
           {cellText(key, row)}

@@ -2,15 +2,17 @@ import { useVirtualizer } from "@tanstack/react-virtual";
 import { ArrowDown, ArrowUp } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useId, useMemo, useRef, useState } from "react";
 import type { OverviewRow } from "../../engine/queries/overview/overview";
-import { COLUMNS, FIGURE_KEYS } from "../../lib/overview/columns";
+import { COLUMNS, describeColumn, FIGURE_KEYS, figureKeysOf } from "../../lib/overview/columns";
 import { inHeldOrder, orderAfterClick, type RowOrder, sortRows } from "../../lib/overview/order";
 import { hasSeveralMarkets, marketsOf } from "../../lib/overview/wording";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { homeMarket } from "../../lib/store/state";
 import { SymbolRow } from "./symbol-row";
 
 const ROW_PX = 28;
 const SYMBOL_HELP = "Click a row, or press Enter, to show it on the cards.";
+/** The share of the table's width that all figures would take. Plain events have under half of them. */
+const FIGURES_PERCENT = { trades: 83, events: 150 };
 const FIGURES_PX = FIGURE_KEYS.reduce((sum, key) => sum + COLUMNS[key].widthPx, 0);
 
 interface SortingProps {
@@ -19,14 +21,21 @@ interface SortingProps {
 }
 
 function Heading({ by, order, onOrder }: SortingProps & { by: RowOrder["by"] }): ReactNode {
-  const column = by === "symbol" ? null : COLUMNS[by];
+  const words = useWords();
+  const column = by === "symbol" ? null : { ...COLUMNS[by], ...describeColumn(by, words) };
   const isSorted = order.by === by;
   const Arrow = order.descending ? ArrowDown : ArrowUp;
   return (
     <th
       scope="col"
       aria-sort={isSorted ? (order.descending ? "descending" : "ascending") : undefined}
-      style={column ? { width: `${(column.widthPx / FIGURES_PX) * 83}%` } : undefined}
+      style={
+        column
+          ? {
+              width: `${(column.widthPx / FIGURES_PX) * (words.hasAmounts ? FIGURES_PERCENT.trades : FIGURES_PERCENT.events)}%`,
+            }
+          : undefined
+      }
       className={`bg-panel p-0! ${column ? "" : "left-0 @max-[61rem]:sticky"}`}
     >
       <button
@@ -35,7 +44,7 @@ function Heading({ by, order, onOrder }: SortingProps & { by: RowOrder["by"] }):
         className={`flex h-7 w-full items-center gap-0.5 font-medium hover:text-ink ${column ? "flex-row-reverse pr-2" : "pl-3"} ${isSorted ? "text-ink" : "text-muted"}`}
         onClick={() => onOrder(orderAfterClick(order, by))}
       >
-        {column?.heading ?? "Symbol"}
+        {column?.heading ?? words.say("Symbol")}
         {isSorted && <Arrow size={12} aria-hidden className="shrink-0" />}
       </button>
     </th>
@@ -50,14 +59,19 @@ interface SymbolTableProps extends SortingProps {
 
 /** Only the rows in sight are drawn. They keep their places while the pointer or the keys are on them. */
 export function SymbolTable({ rows, holder, onShow, ...sorting }: SymbolTableProps): ReactNode {
+  const words = useWords();
   const { order } = sorting;
   const clock = useDashboard(({ view }) => view.clock);
   const home = useDashboard(homeMarket);
   const [held, setHeld] = useState<{ by: "pointer" | "keys"; symbols: string[] } | null>(null);
   const [active, setActive] = useState<string>();
-  const sorted = useMemo(() => sortRows(rows, order), [rows, order]);
+  const sorted = useMemo(() => sortRows(rows, order, words), [rows, order, words]);
   const listed = useMemo(() => (held ? inHeldOrder(sorted, held.symbols) : sorted), [sorted, held]);
-  const namesMarkets = useMemo(() => hasSeveralMarkets(rows), [rows]);
+  const namesMarkets = useMemo(() => words.hasAmounts && hasSeveralMarkets(rows), [rows, words]);
+  const noteOf = (row: OverviewRow): string => {
+    if (!words.hasAmounts) return row.members?.join(" + ") ?? "";
+    return namesMarkets || row.members ? marketsOf(row, home) : "";
+  };
   const hold = (by: "pointer" | "keys"): void => {
     if (held?.by !== by) setHeld({ by, symbols: listed.map(({ symbol }) => symbol) });
   };
@@ -110,13 +124,13 @@ export function SymbolTable({ rows, holder, onShow, ...sorting }: SymbolTablePro
       <div style={{ height: virtual.getTotalSize(), paddingTop: above }}>
         <table
           role="grid"
-          aria-label="Symbols"
+          aria-label={words.say("Symbols")}
           aria-rowcount={listed.length + 1}
           aria-activedescendant={
             inSight.some(({ index }) => index === activePlace) ? idPrefix + activePlace : undefined
           }
           tabIndex={0}
-          className="group w-full min-w-[60.5rem] table-fixed text-right whitespace-nowrap outline-none! [&_td]:pr-2 [&_th]:pl-3"
+          className={`group w-full table-fixed text-right whitespace-nowrap outline-none! [&_td]:pr-2 [&_th]:pl-3 ${words.hasAmounts ? "min-w-[60.5rem]" : "min-w-[34rem]"}`}
           onKeyDown={onKeyDown}
           onFocus={({ target, currentTarget }) => {
             if (target !== currentTarget || !currentTarget.matches(":focus-visible")) return;
@@ -128,7 +142,7 @@ export function SymbolTable({ rows, holder, onShow, ...sorting }: SymbolTablePro
         >
           <thead className="sticky top-0 z-10 shadow-[0_1px_var(--color-line)]">
             <tr aria-rowindex={1}>
-              {(["symbol", ...FIGURE_KEYS] as const).map((by) => (
+              {(["symbol", ...figureKeysOf(words)] as const).map((by) => (
                 <Heading key={by} {...{ by, order, onOrder }} />
               ))}
             </tr>
@@ -144,7 +158,7 @@ export function SymbolTable({ rows, holder, onShow, ...sorting }: SymbolTablePro
                 <SymbolRow
                   key={row.symbol}
                   id={idPrefix + place}
-                  market={namesMarkets || row.members ? marketsOf(row, home) : ""}
+                  market={noteOf(row)}
                   isActive={place === activePlace}
                   {...{ row, place, holder, clock, onShow }}
                 />

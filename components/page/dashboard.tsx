@@ -15,6 +15,7 @@ import { AllSymbols } from "../overview/all-symbols";
 import { TimeBar } from "../rewind/time-bar";
 import { Banners } from "../source/banners";
 import { FileDrop } from "../source/file-drop";
+import { FileFlagsDialog } from "../source/file-flags-dialog";
 import { WindowStory } from "../story/window-story";
 import { WindowGrid } from "../windows/window-grid";
 import { StatusBar } from "./status-bar";
@@ -61,6 +62,7 @@ function Screen(): ReactNode {
       <TimeBar />
       <StatusBar />
       <FileDrop />
+      <FileFlagsDialog />
       <Toaster />
     </div>
   );

@@ -1,13 +1,17 @@
 import { ArrowRight, CircleHelp } from "lucide-react";
 import type { ReactNode } from "react";
+import { useWords } from "../../lib/store/context";
 import { IconButton } from "../ui/button";
 import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 import { Modal } from "../ui/overlays";
 
-type HelpEntry = readonly [term: ReactNode, meaning: ReactNode];
+type HelpEntry = readonly [term: ReactNode, meaning: string];
 
-const IDEAS: HelpEntry[] = [
-  ["Event time", "When a trade was made. It places the trade in a window, whenever it arrives."],
+const ideasOf = (hasAmounts: boolean): HelpEntry[] => [
+  [
+    "Event time",
+    `When a trade ${hasAmounts ? "was made" : "happened"}. It places the trade in a window, whenever it arrives.`,
+  ],
   [
     "Watermark",
     "The newest event time, less the delay. A window is Open until this reaches its end. Then it is Fired: it gives a result.",
@@ -37,7 +41,15 @@ const OUTCOMES: HelpEntry[] = [
   ]),
 ];
 
-const MOVES: HelpEntry[] = [
+const COUNT_MOVES: HelpEntry[] = [
+  [
+    "Counts",
+    "Each bar is as high as its window's count of events. Windows that overlap are drawn at their ends.",
+  ],
+  ["Story", "Click a window's bar, or press Enter, to see how it opened, fired and was revised."],
+];
+
+const PRICE_MOVES: HelpEntry[] = [
   [
     "Story",
     "Click a window's volume, ◆ or ✕, or press Enter, to see how it opened, fired and was revised.",
@@ -50,6 +62,9 @@ const MOVES: HelpEntry[] = [
     "Klines",
     "The exchange's candles fill the time before trades begin, and gaps. Drag right for older ones. They have no lateness data and no stories.",
   ],
+];
+
+const MOVES: HelpEntry[] = [
   ["All symbols", "A table of every symbol, for the card last clicked. Click a row to chart it."],
   ["Rewind", "The Rewind button opens a time bar, which takes the page back to an earlier moment."],
   ["Charts", "Hover or use ← → to read. Drag to pan. Zoom with − and +, or Ctrl and the wheel."],
@@ -67,14 +82,17 @@ const EXAMPLES = {
 };
 
 function Terms({ title, entries }: { title: string; entries: HelpEntry[] }): ReactNode {
+  const { say } = useWords();
   return (
     <section className="space-y-1.5">
-      <h3 className="caption">{title}</h3>
+      <h3 className="caption">{say(title)}</h3>
       <dl className="grid grid-cols-[6.25rem_1fr] items-start gap-x-2 gap-y-1.5">
         {entries.map(([term, meaning], index) => (
           <div key={index} className="contents">
-            <dt className="flex items-center gap-1.5 font-medium">{term}</dt>
-            <dd className="text-pretty text-soft">{meaning}</dd>
+            <dt className="flex items-center gap-1.5 font-medium">
+              {typeof term === "string" ? say(term) : term}
+            </dt>
+            <dd className="text-pretty text-soft">{say(meaning)}</dd>
           </div>
         ))}
       </dl>
@@ -112,6 +130,7 @@ function PlaygroundLinks(): ReactNode {
 }
 
 export function Help(): ReactNode {
+  const { hasAmounts } = useWords();
   return (
     <Modal
       title="How to read this page"
@@ -121,10 +140,13 @@ export function Help(): ReactNode {
       <div className="space-y-4 overflow-y-auto p-4">
         <PlaygroundLinks />
         <div className="grid gap-x-8 gap-y-4 md:grid-cols-2">
-          <Terms title="Trades arrive out of order" entries={IDEAS} />
+          <Terms title="Trades arrive out of order" entries={ideasOf(hasAmounts)} />
           <Terms title="What becomes of a trade" entries={OUTCOMES} />
           <div className="md:col-span-2">
-            <Terms title="Moving about" entries={MOVES} />
+            <Terms
+              title="Moving about"
+              entries={[...(hasAmounts ? PRICE_MOVES : COUNT_MOVES), ...MOVES]}
+            />
           </div>
         </div>
       </div>

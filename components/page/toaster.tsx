@@ -1,7 +1,9 @@
 import { CircleAlert, X } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
 import { useDashboard, useServices } from "../../lib/store/context";
+import { ReadWithFlags } from "../source/file-flags-dialog";
 import { Button, IconButton } from "../ui/button";
+import { MessageText } from "../ui/notes";
 
 const SHOWN_MS = 4000;
 
@@ -27,7 +29,12 @@ export function Toaster(): ReactNode {
       {toast && (
         <div className="floating pointer-events-auto flex max-w-xl items-center gap-2 py-1.5 pr-1.5 pl-3">
           {toast.failed && <CircleAlert size={15} aria-hidden className="shrink-0 text-down" />}
-          <p className="min-w-0 wrap-anywhere">{toast.text}</p>
+          <div className="min-w-0 space-y-1.5">
+            <p className="max-h-[60dvh] overflow-y-auto wrap-anywhere">
+              <MessageText text={toast.text} />
+            </p>
+            {toast.retry && <ReadWithFlags retry={toast.retry} />}
+          </div>
           {toast.undo && (
             <Button
               ref={undoButton}

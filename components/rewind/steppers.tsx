@@ -1,6 +1,6 @@
 import { ChevronLeft, ChevronRight } from "lucide-react";
 import type { ReactNode } from "react";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { cardSymbol, focusedWindow } from "../../lib/store/state";
 import { titleOf } from "../../lib/windows/entries";
 import { IconButton } from "../ui/button";
@@ -44,12 +44,13 @@ function Stepper({ name, help, disabled, onStep }: StepperProps): ReactNode {
 
 /** Firings and late trades are those of the window and symbols that the late-data panel shows. */
 export function Steppers(): ReactNode {
+  const { say, name: nameOf } = useWords();
   const { rewind } = useServices();
   const whose = useDashboard((state) => {
     const entry = focusedWindow(state);
     if (!entry || entry.fixed) return null;
     const symbol = state.view.allSymbols ? undefined : cardSymbol(state, entry);
-    return `${titleOf(entry)}${symbol ? `, for ${symbol}` : ""}`;
+    return `${titleOf(entry)}${symbol === undefined ? "" : `, for ${nameOf(symbol)}`}`;
   });
   const seeking = (name: string, kind: "firing" | "late"): StepperProps => ({
     name,
@@ -64,11 +65,11 @@ export function Steppers(): ReactNode {
     <div className="flex gap-1.5 max-md:basis-full">
       <Stepper
         name="Event"
-        help="Of any symbol"
+        help={say("Of any symbol")}
         onStep={(direction) => rewind.step(direction === "next" ? 1 : -1)}
       />
       <Stepper {...seeking("Firing", "firing")} />
-      <Stepper {...seeking("Late trade", "late")} />
+      <Stepper {...seeking(say("Late trade"), "late")} />
     </div>
   );
 }

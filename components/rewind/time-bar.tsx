@@ -3,7 +3,7 @@ import { Slider } from "radix-ui";
 import type { KeyboardEvent, ReactNode } from "react";
 import { formatDay, formatTime } from "../../lib/format/times";
 import { describeMoment } from "../../lib/rewind/describe-moment";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit, isRewound } from "../../lib/store/state";
 import { Button, IconButton } from "../ui/button";
 import { Select } from "../ui/select";
@@ -88,6 +88,7 @@ function ReadTheRest(): ReactNode {
 }
 
 function OpenTimeBar(): ReactNode {
+  const words = useWords();
   const { rewind } = useServices();
   const { place, failure, isPlaying, speed } = useDashboard((state) => state.rewind);
   const isReplaying = useDashboard((state) => state.isReplaying);
@@ -124,9 +125,9 @@ function OpenTimeBar(): ReactNode {
           <span
             role="status"
             aria-live={isPlaying ? "off" : "polite"}
-            className={`md:truncate ${failure ? "text-down" : ""}`}
+            className={`min-w-0 max-md:wrap-anywhere md:truncate ${failure ? "text-down" : ""}`}
           >
-            {failure ?? (place && describeMoment(place, clock))}
+            {failure ?? (place && describeMoment(place, clock, words))}
           </span>
           {/* Most steps are over before it shows. */}
           <span

@@ -1,17 +1,19 @@
 import { type ReactNode, useState } from "react";
 import { formatTime } from "../../lib/format/times";
 import { readTimeOfDay } from "../../lib/rewind/time-of-day";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 
 /** The arrival clock at the moment shown. Another time can be typed over it. */
 export function TimeField({ at, from, to }: { at: number; from: number; to: number }): ReactNode {
+  const { say } = useWords();
   const { store, rewind } = useServices();
   const clock = useDashboard(({ view }) => view.clock);
   const [typed, setTyped] = useState<string | null>(null);
   const apply = (): void => {
     if (typed === null) return;
     const read = readTimeOfDay(typed, clock, { at, from, to });
-    if (typeof read === "string") return store.setState({ toast: { text: read, failed: true } });
+    if (typeof read === "string")
+      return store.setState({ toast: { text: say(read), failed: true } });
     setTyped(null);
     rewind.goTo({ at: read });
   };

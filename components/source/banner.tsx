@@ -1,6 +1,7 @@
 import { type LucideIcon, X } from "lucide-react";
 import type { ReactNode, SyntheticEvent } from "react";
 import { IconButton } from "../ui/button";
+import { MessageText } from "../ui/notes";
 
 const TONES = {
   plain: ["bg-panel", "text-muted"],
@@ -44,7 +45,8 @@ export function Banner({
         className="relative min-w-0 flex-1 basis-64 pl-5.5 wrap-anywhere text-soft"
       >
         <Icon size={14} aria-hidden className={`absolute top-px left-0 ${colour}`} />
-        <strong className="font-semibold text-ink">{title}</strong> {details.join(" ")}
+        <strong className="font-semibold text-ink">{title}</strong>{" "}
+        <MessageText text={details.join(" ")} />
       </p>
       {children}
       {onDismiss && (

@@ -6,6 +6,7 @@ import { useDashboard } from "../../lib/store/context";
 import { Button } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
 import { Banner } from "./banner";
+import { DistrustBanner } from "./distrust-banner";
 import { PastDayBanners } from "./past-day-banners";
 import { PlaybackBanner } from "./playback-banner";
 import { IsStale, SimulatedBanner, SourceBanners } from "./source-banners";
@@ -87,6 +88,7 @@ export function Banners(): ReactNode {
         />
       )}
       <UploadBanner />
+      {status && <DistrustBanner status={status} />}
       {status && <PastDayBanners status={status} />}
       {status && (
         <IsStale key={status.tape} value={lost && hasLasted}>

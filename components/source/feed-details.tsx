@@ -4,7 +4,7 @@ import type { Status } from "../../lib/api/status";
 import { formatBytes, formatExact, plural } from "../../lib/format/numbers";
 import { formatSpan, formatTime } from "../../lib/format/times";
 import { formatFeedLag, kindOfSymbol, marketStatuses } from "../../lib/source/markets";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { Figures } from "../ui/notes";
 import { NamedState } from "./state-dot";
 import { TryNow } from "./try-now";
@@ -63,6 +63,7 @@ function MarketHealth({ status, market }: { status: Status; market: MarketStatus
 
 /** Each market's own figures, then the tape's. A notice that was dismissed can still be read here. */
 export function FeedDetails({ status }: { status: Status }): ReactNode {
+  const { say } = useWords();
   const clock = useDashboard(({ view }) => view.clock);
   const markets = marketStatuses(status);
   const { keptEvents, saving, bytes, notices } = status.storage;
@@ -74,13 +75,13 @@ export function FeedDetails({ status }: { status: Status }): ReactNode {
       ))}
       <Figures
         rows={[
-          ["Trades", formatExact(status.events)],
+          [say("Trades"), formatExact(status.events)],
           ["Duplicates skipped", formatExact(status.duplicates)],
           ["Messages ignored", formatExact(status.ignored)],
           ["Records rejected", formatExact(status.rejected)],
           [
             "Kept",
-            `${plural(keptEvents, "trade")}, ${saving ? `${formatBytes(bytes)} saved` : "not saved"}`,
+            `${plural(keptEvents, say("trade"))}, ${saving ? `${formatBytes(bytes)} saved` : "not saved"}`,
           ],
         ]}
       />

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { formatExact, plural } from "../../lib/format/numbers";
 import { formatSpan } from "../../lib/format/times";
 import { formatFeedLag, shortLabel } from "../../lib/source/markets";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { Flyout } from "../ui/overlays";
 import { FeedDetails } from "./feed-details";
 
@@ -27,6 +27,7 @@ function Figure({
 }
 
 export function FeedHealth(): ReactNode {
+  const { say } = useWords();
   const status = useDashboard((state) => state.status);
   if (!status) return null;
   const { feedLagMs, clockOffsetMs, klineCheck, markets } = status.source;
@@ -43,7 +44,7 @@ export function FeedHealth(): ReactNode {
         >
           <span className="sr-only">Feed health:</span>
           <Activity size={12} aria-hidden className="-mr-1.5" />
-          <Figure name="Trades/s">{formatExact(Math.round(status.eventsPerSecond))}</Figure>
+          <Figure name={say("Trades/s")}>{formatExact(Math.round(status.eventsPerSecond))}</Figure>
           {markets?.map((market) => (
             <Figure
               key={market.kind}

@@ -1,11 +1,12 @@
 import { FileUp } from "lucide-react";
 import { type ReactNode, useEffect, useState } from "react";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import { Placeholder } from "../ui/notes";
 
 /** Takes a trade file that is dropped anywhere on the page. */
 export function FileDrop(): ReactNode {
+  const { hasAmounts } = useWords();
   const { store, actions } = useServices();
   const editable = useDashboard(canEdit);
   const [over, setOver] = useState(false);
@@ -46,10 +47,14 @@ export function FileDrop(): ReactNode {
       >
         <Placeholder
           icon={FileUp}
-          title={editable ? "Drop a trade file to play it" : "This server is read-only"}
+          title={
+            editable
+              ? `Drop ${hasAmounts ? "a trade file" : "a file of events"} to play it`
+              : "This server is read-only"
+          }
         >
           {editable &&
-            "CSV, JSON, Parquet, zip or gzip: Binance dumps, captures and most exports. It becomes the source, and your windows stay."}
+            `CSV, JSON, Parquet, zip, gzip or zstd: ${hasAmounts ? "Binance dumps, captures and most exports" : "any records that have a time"}. It becomes the source, and your windows stay.`}
         </Placeholder>
       </div>
     </div>

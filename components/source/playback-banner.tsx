@@ -1,7 +1,7 @@
 import { CalendarDays, FileUp, Pause, Play, RotateCcw } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Speed, Status } from "../../lib/api/status";
-import { useServices } from "../../lib/store/context";
+import { useServices, useWords } from "../../lib/store/context";
 import { Button, IconButton } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
 import { Segmented } from "../ui/segmented";
@@ -17,6 +17,7 @@ export function PlaybackBanner({
 }: {
   status: Status;
 }): ReactNode {
+  const { hasAmounts } = useWords();
   const { actions, rewind } = useServices();
   if (!playback || source.download) return null;
   const ended = source.state === "ended" || source.state === "failed";
@@ -35,7 +36,7 @@ export function PlaybackBanner({
       details={[
         ended
           ? `${recordedDay ? `${is} a recording, and ` : ""}${has} ended.`
-          : `${is} a recording, not the market now.`,
+          : `${is} a recording, not ${hasAmounts ? "the market now" : "a live stream"}.`,
       ]}
     >
       {source.progress !== undefined && <ProgressBar label="Played" share={source.progress} />}

@@ -2,12 +2,14 @@ import { CircleAlert, FlaskConical, RefreshCw, TriangleAlert } from "lucide-reac
 import { createContext, Fragment, type ReactNode, use } from "react";
 import type { MarketStatus } from "../../engine/io/trade-source";
 import type { Status } from "../../lib/api/status";
+import { namesFileFlag } from "../../lib/source/file-flags";
 import { marketStatuses, sharedNotices, SOURCE_NAMES } from "../../lib/source/markets";
 import { AT_ONCE } from "../../lib/source/notice-filter";
-import { useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { Button } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
 import { Banner } from "./banner";
+import { ReadWithFlags } from "./file-flags-dialog";
 import { TryNow } from "./try-now";
 import { useNotices } from "./use-notices";
 
@@ -46,15 +48,27 @@ export function SimulatedBanner({
   );
 }
 
+/** For notices that advise a flag, if the source is a file that this page still has. */
+function ReadAgain({ notices }: { notices: string[] }): ReactNode {
+  const sent = useDashboard(({ sentFile, status }) =>
+    sentFile?.file.name === status?.source.label ? sentFile : null,
+  );
+  const advice = notices.filter(namesFileFlag).join("\n");
+  return sent && advice && <ReadWithFlags retry={{ ...sent, advice }} />;
+}
+
 function FailureBanner({ title, notices }: { title: string; notices: string[] }): ReactNode {
   const { shown, dismiss } = useNotices([title, ...notices], { pace: AT_ONCE });
   if (use(IsStale) || shown.length === 0) return null;
   return (
-    <Banner tone="bad" icon={CircleAlert} title={title} details={notices} onDismiss={dismiss} />
+    <Banner tone="bad" icon={CircleAlert} title={title} details={notices} onDismiss={dismiss}>
+      <ReadAgain notices={notices} />
+    </Banner>
   );
 }
 
 function CatchUpBanner({ title, market }: { title: string; market: MarketStatus }): ReactNode {
+  const { say } = useWords();
   const isHolding = market.state === "catching-up";
   const { shown, dismiss } = useNotices(
     isHolding ? ["New ones are held meanwhile, so that none is late."] : [],
@@ -64,7 +78,7 @@ function CatchUpBanner({ title, market }: { title: string; market: MarketStatus 
   return (
     <Banner tone="plain" icon={RefreshCw} title={title} details={shown} onDismiss={dismiss}>
       {isHolding && market.progress !== undefined && (
-        <ProgressBar label="Missed trades fetched" share={market.progress} />
+        <ProgressBar label={say("Missed trades fetched")} share={market.progress} />
       )}
     </Banner>
   );
@@ -87,12 +101,14 @@ function NoticeBanner({
   return (
     <Banner tone="warn" icon={TriangleAlert} title={title} details={details} onDismiss={dismiss}>
       <TryNow canRetry={canRetry} />
+      <ReadAgain notices={shown} />
     </Banner>
   );
 }
 
 /** What is wrong with a source of real trades. Each of several markets has banners of its own. */
 export function SourceBanners({ status }: { status: Status }): ReactNode {
+  const { say } = useWords();
   const { source, playback } = status;
   if (source.state === "failed")
     return <FailureBanner title="The source has failed." notices={source.notices} />;
@@ -108,7 +124,7 @@ export function SourceBanners({ status }: { status: Status }): ReactNode {
           )}
           {!playback && (
             <CatchUpBanner
-              title={`Fetching missed trades${source.markets ? ` of ${market.label}` : ""}.`}
+              title={say`Fetching missed trades${source.markets ? ` of ${market.label}` : ""}.`}
               market={market}
             />
           )}

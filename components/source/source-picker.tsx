@@ -1,9 +1,9 @@
-import { CalendarDays, ChevronDown, FileUp, HardDrive } from "lucide-react";
+import { CalendarDays, ChevronDown, Ellipsis, FileUp, HardDrive } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
 import { headlineOf, STATE_NAMES } from "../../lib/source/headline";
 import { SOURCE_NAMES } from "../../lib/source/markets";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { Menu, MenuItem, MenuRule } from "../ui/menu";
@@ -33,12 +33,15 @@ function Headline(): ReactNode {
 }
 
 export function SourcePicker(): ReactNode {
+  const { say, hasAmounts } = useWords();
   const { actions } = useServices();
   const editable = useDashboard(canEdit);
   const tape = useDashboard(({ status }) => status?.tape);
   const fileInput = useRef<HTMLInputElement>(null);
   const trigger = useRef<HTMLButtonElement>(null);
   const [dialog, setDialog] = useState<"past-day" | "tapes" | null>(null);
+  // Whoever came for plain events has no use for exchanges, but must be able to go back to one.
+  const [showsExchanges, setShowsExchanges] = useState(false);
   const close = (): void => setDialog(null);
   return (
     <>
@@ -52,18 +55,38 @@ export function SourcePicker(): ReactNode {
           </Button>
         }
       >
-        <SourceItems />
-        <MarketItems />
-        <MenuRule />
-        <MenuItem icon={CalendarDays} disabled={!editable} onSelect={() => setDialog("past-day")}>
-          Open a past day…
-        </MenuItem>
+        {!hasAmounts && !showsExchanges && (
+          <MenuItem
+            icon={Ellipsis}
+            disabled={!editable}
+            onSelect={(event) => {
+              event.preventDefault();
+              setShowsExchanges(true);
+            }}
+          >
+            Other kinds of source
+          </MenuItem>
+        )}
+        {(hasAmounts || showsExchanges) && (
+          <>
+            <SourceItems />
+            <MarketItems />
+            <MenuRule />
+            <MenuItem
+              icon={CalendarDays}
+              disabled={!editable}
+              onSelect={() => setDialog("past-day")}
+            >
+              Open a past day…
+            </MenuItem>
+          </>
+        )}
         <MenuItem icon={FileUp} disabled={!editable} onSelect={() => fileInput.current!.click()}>
-          Open a trade file, or drop one on the page
+          Open {hasAmounts ? "a trade file" : "a file of events"}, or drop one on the page
         </MenuItem>
         {editable && (
           <MenuItem icon={HardDrive} onSelect={() => setDialog("tapes")}>
-            Stored trades…
+            {say("Stored trades…")}
           </MenuItem>
         )}
       </Menu>

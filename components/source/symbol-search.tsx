@@ -1,12 +1,12 @@
 import { X } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useEffect, useId, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
-import { MARKET_SHORT_LABELS, splitSymbol } from "../../engine/trades/market-symbols";
+import { MARKET_SHORT_LABELS } from "../../engine/trades/market-symbols";
 import type { Reply } from "../../lib/api/routes";
 import { formatExact } from "../../lib/format/numbers";
 import { liveMarkets } from "../../lib/source/markets";
-import { matchSymbols, searchLetters } from "../../lib/source/symbols";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { matchKeys, matchSymbols, searchLetters } from "../../lib/source/symbols";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { messageOf, request, withParameters } from "../../lib/store/requests";
 import { canSubscribe, followedSymbols, pageSymbol } from "../../lib/store/state";
 import { Button } from "../ui/button";
@@ -50,6 +50,7 @@ interface SymbolOption {
 }
 
 export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
+  const { say, name, split, hasAmounts } = useWords();
   const { actions } = useServices();
   const id = useId();
   const known = useDashboard(useShallow(({ status }) => status?.symbols ?? []));
@@ -62,7 +63,9 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
   const [refusal, setRefusal] = useState<string | null>(null);
   const search = searchLetters(text);
   const listed = useListedSymbols(search, subscribable);
-  const found = matchSymbols(search, known, listed.symbols ?? []);
+  const found = hasAmounts
+    ? matchSymbols(search, known, listed.symbols ?? [])
+    : matchKeys(text, known);
   const options = found.slice(0, MATCHES_MAX).flatMap((symbol): SymbolOption[] => {
     if (followed.includes(symbol)) return [{ symbol, verb: "Show" }];
     if (!known.includes(symbol)) return [{ symbol, verb: "Add" }];
@@ -70,7 +73,7 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
     return subscribable ? [{ symbol, verb: "Follow again" }, history] : [history];
   });
   const marketLabel = ({ symbol, verb }: SymbolOption): string | undefined => {
-    const { market } = splitSymbol(symbol);
+    const { market } = split(symbol);
     if (market) return MARKET_SHORT_LABELS[market];
     if (markets.length < 2) return undefined;
     // A bare symbol is added wherever it is listed.
@@ -96,17 +99,17 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
     refusal ??
     listed.failure ??
     (leftOut > 0 ? `Type to find the other ${formatExact(leftOut)}.` : null) ??
-    (options.length > 0 ? null : listed.symbols ? "No symbol matches." : "Searching…");
+    (options.length > 0 ? null : listed.symbols ? say("No symbol matches.") : "Searching…");
 
   return (
     <div className="space-y-1 p-1.5">
       <input
         role="combobox"
-        aria-label="Symbol"
+        aria-label={say("Symbol")}
         aria-expanded={options.length > 0}
         aria-controls={id}
         aria-activedescendant={options[active] && `${id}-${active}`}
-        placeholder="Search, such as sol or eth/usdt"
+        placeholder={hasAmounts ? "Search, such as sol or eth/usdt" : "Search the keys"}
         autoComplete="off"
         spellCheck={false}
         className="field w-full"
@@ -135,7 +138,9 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
             onPointerMove={() => setActive(index)}
             onClick={() => attempt(choose(option))}
           >
-            <span className="truncate font-medium">{option.symbol}</span>
+            <span title={option.symbol} className="truncate font-medium">
+              {name(option.symbol, 38)}
+            </span>
             <span className="text-muted">{marketLabel(option)}</span>
             <span className="ml-auto shrink-0 text-muted">{option.verb}</span>
           </li>

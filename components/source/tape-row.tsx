@@ -3,7 +3,7 @@ import { type ReactNode, useRef, useState } from "react";
 import type { StoredTape } from "../../lib/api/tapes";
 import { formatBytes, plural } from "../../lib/format/numbers";
 import { type Clock, formatDate, formatTime } from "../../lib/format/times";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { messageOf } from "../../lib/store/requests";
 import { Button, IconButton } from "../ui/button";
 import { Badge } from "../ui/notes";
@@ -15,6 +15,7 @@ interface TapeRowProps {
 }
 
 export function TapeRow({ tape, name, remove }: TapeRowProps): ReactNode {
+  const { say } = useWords();
   const clock = useDashboard(({ view }) => view.clock);
   const [step, setStep] = useState<"listed" | "asking" | "removing">("listed");
   const [failure, setFailure] = useState<string | null>(null);
@@ -40,6 +41,7 @@ export function TapeRow({ tape, name, remove }: TapeRowProps): ReactNode {
         <p className="min-w-0 flex-1 font-medium wrap-anywhere">
           {name}{" "}
           {tape.stream && <span className="font-normal text-muted">{tape.stream} stream</span>}
+          {tape.plainEvents && <span className="font-normal text-muted">plain events</span>}
         </p>
         <span className="whitespace-nowrap text-soft tabular-nums">{formatBytes(tape.bytes)}</span>
         <span className="flex w-12 shrink-0 justify-end">
@@ -62,7 +64,7 @@ export function TapeRow({ tape, name, remove }: TapeRowProps): ReactNode {
       {step !== "listed" && (
         <div className="mt-2 flex flex-wrap items-center justify-end gap-2">
           <p role="alert" className={`flex-1 basis-48 wrap-anywhere ${failure ? "text-down" : ""}`}>
-            {failure ?? "Remove these trades? This can’t be undone."}
+            {failure ?? say("Remove these trades? This can’t be undone.")}
           </p>
           <div className="flex gap-2">
             <Button autoFocus disabled={step === "removing"} onClick={keep}>

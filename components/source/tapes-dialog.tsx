@@ -1,7 +1,7 @@
 import { type ReactNode, type RefObject, useEffect, useRef, useState } from "react";
 import type { Reply } from "../../lib/api/routes";
 import type { StoredTape } from "../../lib/api/tapes";
-import { useServices } from "../../lib/store/context";
+import { useServices, useWords } from "../../lib/store/context";
 import { messageOf, request } from "../../lib/store/requests";
 import { Modal } from "../ui/overlays";
 import { TapeRow } from "./tape-row";
@@ -14,6 +14,7 @@ interface TapesDialogProps {
 }
 
 export function TapesDialog({ names, opener, onClose }: TapesDialogProps): ReactNode {
+  const { say, hasAmounts } = useWords();
   const { actions } = useServices();
   const [tapes, setTapes] = useState<StoredTape[] | null>(null);
   const [failure, setFailure] = useState<string | null>(null);
@@ -34,7 +35,13 @@ export function TapesDialog({ names, opener, onClose }: TapesDialogProps): React
   };
 
   return (
-    <Modal open opener={opener} onOpenChange={onClose} title="Stored trades" className="w-lg">
+    <Modal
+      open
+      opener={opener}
+      onOpenChange={onClose}
+      title={say("Stored trades")}
+      className="w-lg"
+    >
       <ul
         ref={list}
         tabIndex={-1}
@@ -51,14 +58,12 @@ export function TapesDialog({ names, opener, onClose }: TapesDialogProps): React
         ))}
         {!tapes?.length && (
           <li className={`px-4 py-5 ${failure ? "text-down" : "text-muted"}`}>
-            {failure ?? (tapes ? "No trades are stored." : "Loading…")}
+            {failure ?? (tapes ? say("No trades are stored.") : "Loading…")}
           </li>
         )}
       </ul>
       <p className="border-t px-4 py-3 text-pretty text-muted">
-        Other sources’ trades stay until you remove them, but each run of the simulator or of a
-        recording replaces the last. New trades reuse the freed space; the data file does not
-        shrink.
+        {say`Other sources’ trades stay until you remove them, but each run of ${hasAmounts ? "the simulator or of " : ""}a recording replaces the last. New trades reuse the freed space; the data file does not shrink.`}
       </p>
     </Modal>
   );

@@ -3,6 +3,7 @@ import { isBars, type Settings } from "../../engine/queries/definition";
 import type { Story, StoryEvent } from "../../engine/queries/story/story";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
 import { formatSpan } from "../../lib/format/times";
+import { useWords } from "../../lib/store/context";
 import { revisableBands } from "../../lib/story/geometry";
 import type { Scales } from "../charts/chart-frame";
 import { LATE_OUTCOMES, OUTCOME_LOOKS } from "../ui/outcome-mark";
@@ -100,6 +101,7 @@ function Thresholds({ story, settings, scales }: StoryMarkProps): ReactNode {
 }
 
 function Staircase({ story, scales }: StoryMarkProps): ReactNode {
+  const { say, name } = useWords();
   const { watermarks, stalls } = story;
   const corner = (arrival: number, watermark: number): string =>
     `${scales.x(arrival).toFixed(1)} ${scales.y(watermark).toFixed(1)}`;
@@ -119,8 +121,8 @@ function Staircase({ story, scales }: StoryMarkProps): ReactNode {
         const cause = delayGrew
           ? "The delay grew"
           : heldBy
-            ? `Held by ${heldBy}`
-            : "No newer trade";
+            ? `Held by ${name(heldBy)}`
+            : say("No newer trade");
         const label = `${cause}, ${formatSpan(until - from)}`;
         return (
           <g key={from} data-series="stall">

@@ -2,7 +2,7 @@ import { type ReactNode, useRef, useState } from "react";
 import type { Settings } from "../../engine/queries/definition";
 import type { EventRole, Story, StoryEvent } from "../../engine/queries/story/story";
 import { timeTicks } from "../../lib/charts/ticks";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { closeUpFrame, wholeFrame } from "../../lib/story/geometry";
 import { ChartFrame } from "../charts/chart-frame";
 import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
@@ -53,6 +53,7 @@ function StoryKey({ story }: { story: Story }): ReactNode {
 
 /** A window's events by event time against arrival, with the watermark's way through them. */
 export function StoryPicture({ story, settings, pointed }: StoryPictureProps): ReactNode {
+  const { say } = useWords();
   const box = useRef<HTMLDivElement>(null);
   const size = useSize(box);
   const clock = useDashboard(({ view }) => view.clock);
@@ -77,7 +78,9 @@ export function StoryPicture({ story, settings, pointed }: StoryPictureProps): R
       <div
         ref={box}
         role="img"
-        aria-label="Its trades by event time against arrival. The steps beside it tell the same."
+        aria-label={say(
+          "Its trades by event time against arrival. The steps beside it tell the same.",
+        )}
         className="relative flex-1"
       >
         {size.width > 0 && (

@@ -82,7 +82,7 @@ function StepLine({
             </Button>
           )}
         </div>
-        <p className="text-soft">{text}</p>
+        <p className="wrap-anywhere text-soft">{text}</p>
         {result && <p>{result}</p>}
         {aside && <p className="text-2xs text-muted">{aside}</p>}
       </div>

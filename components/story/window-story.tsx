@@ -5,10 +5,10 @@ import type { StoryEvent, TimedStory } from "../../engine/queries/story/story";
 import type { WindowEntry } from "../../lib/api/windows";
 import { averagePlaces, formatFixed, plural } from "../../lib/format/numbers";
 import { formatBounds } from "../../lib/format/times";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { usePolled, useWatch } from "../../lib/store/hooks";
 import { STORY_KEY } from "../../lib/store/series";
-import { isRewound, setView, tapeClock } from "../../lib/store/state";
+import { isRewound, setView, tapeClock, wordsOf } from "../../lib/store/state";
 import { Narrator } from "../../lib/story/narration";
 import type { StoryTarget } from "../../lib/story/target";
 import { describeClock } from "../../lib/windows/bargain-wording";
@@ -35,18 +35,25 @@ function useVwapPlaces({ window, withMissed }: TimedStory): number {
 }
 
 function Summary({ story }: { story: TimedStory }): ReactNode {
+  const { say, hasAmounts } = useWords();
   const { vwap, trades, incomplete } = story.window;
   const places = useVwapPlaces(story);
   return (
     <>
       {incomplete && (
-        <Badge warn title="Some of its trades are missing, or are still to come.">
+        <Badge warn title={say("Some of its trades are missing, or are still to come.")}>
           Incomplete
         </Badge>
       )}
       <p className="ml-auto whitespace-nowrap text-muted">
-        VWAP <b className="font-semibold text-accent">{formatFixed(vwap, places)}</b> of{" "}
-        {plural(trades, "trade")}
+        {hasAmounts ? (
+          <>
+            VWAP <b className="font-semibold text-accent">{formatFixed(vwap, places)}</b> of{" "}
+            {plural(trades, "trade")}
+          </>
+        ) : (
+          <b className="font-semibold text-accent">{plural(trades, "event")}</b>
+        )}
       </p>
     </>
   );
@@ -58,17 +65,25 @@ function WhatNext({ entry, story: { window } }: ToldProps): ReactNode {
     const progress = state.series[STORY_KEY]?.progress;
     if (!progress || window.state === "closed") return null;
     const now = tapeClock(state, STORY_KEY);
-    return describeState(window, settingsOf(entry), progress, now, state.view.clock);
+    return describeState(
+      window,
+      settingsOf(entry),
+      progress,
+      now,
+      state.view.clock,
+      wordsOf(state),
+    );
   });
   return text && <p>{text}</p>;
 }
 
 function Told({ entry, story }: ToldProps): ReactNode {
+  const words = useWords();
   const clock = useDashboard(({ view }) => view.clock);
   const chosen = useDashboard(({ chosen }) => chosen?.event);
   const [pointed, setPointed] = useState<StoryEvent | null>(null);
   const settings = settingsOf(entry);
-  const narrator = new Narrator(story, { settings, clock, places: useVwapPlaces(story) });
+  const narrator = new Narrator(story, { settings, clock, words, places: useVwapPlaces(story) });
   const isOwn = story.steps.some(({ at }) => at === chosen?.arrival);
   const clockNote = story.steps.some((step) => "wait" in step) && describeClock(story.clock);
   return (
@@ -90,14 +105,17 @@ function Told({ entry, story }: ToldProps): ReactNode {
 }
 
 function Untold({ failure, isLoading }: { failure?: string; isLoading: boolean }): ReactNode {
+  const { say } = useWords();
   const rewound = useDashboard(isRewound);
   if (isLoading) return <Placeholder icon={LoaderCircle} title="Replaying this window" busy />;
   return (
     <Placeholder icon={SearchX} title={failure ? "Its story can't be told" : "No such window"}>
       {failure ??
-        (rewound
-          ? "It has no result or trade yet at this moment, under these settings."
-          : "The kept trades make no window here under these settings.")}
+        say(
+          rewound
+            ? "It has no result or trade yet at this moment, under these settings."
+            : "The kept trades make no window here under these settings.",
+        )}
     </Placeholder>
   );
 }
@@ -110,6 +128,7 @@ export function WindowStory({
   entry: WindowEntry;
   target: StoryTarget;
 }): ReactNode {
+  const { name } = useWords();
   const { store } = useServices();
   const { symbol, end, time, seq } = target;
   const clock = useDashboard(({ view }) => view.clock);
@@ -151,7 +170,7 @@ export function WindowStory({
           {story ? formatBounds(story.window, clock) : "A window's story"}
         </h2>
         <p className="truncate text-muted max-sm:pl-2">
-          {rowSymbolOf(settingsOf(entry), symbol)} in {titleOf(entry)}
+          {name(rowSymbolOf(settingsOf(entry), symbol))} in {titleOf(entry)}
         </p>
         {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
         {story && <Summary story={story} />}

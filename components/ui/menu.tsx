@@ -34,7 +34,7 @@ export function Menu({
 interface MenuItemProps {
   icon: LucideIcon;
   children: ReactNode;
-  onSelect?: () => void;
+  onSelect?: (event: Event) => void;
   /** Makes the item a download link. */
   href?: string;
   disabled?: boolean;

@@ -21,6 +21,32 @@ export function Badge({
   );
 }
 
+/** A message that may be written for a terminal: its lines stay, and an indented one is set as code. */
+export function MessageText({ text }: { text: string }): ReactNode {
+  return text.split("\n").map((line, place) => {
+    const look = /^\s/.test(line)
+      ? "block pl-3 font-mono text-2xs/5 whitespace-pre-wrap"
+      : place > 0
+        ? "block"
+        : undefined;
+    // A line would otherwise break between a flag's hyphens.
+    const parts = line.trim().split(/((?<!\S)--[a-z][a-z-]{0,30})/);
+    return (
+      <span key={place} className={look}>
+        {parts.map((part, at) =>
+          at % 2 ? (
+            <span key={at} className="whitespace-nowrap">
+              {part}
+            </span>
+          ) : (
+            part
+          ),
+        )}
+      </span>
+    );
+  });
+}
+
 /** What stands in for content that is loading, empty or failed. */
 export function Placeholder({
   icon: Icon,

@@ -31,7 +31,7 @@ export function Modal({
           onCloseAutoFocus={() => opener?.current?.focus()}
           className={`floating fixed top-[6dvh] left-1/2 flex max-h-[88dvh] max-w-[calc(100vw-1rem)] -translate-x-1/2 flex-col normal-nums ${className}`}
         >
-          <Dialog.Title className="border-b py-3 pr-12 pl-4 text-sm font-semibold">
+          <Dialog.Title className="border-b py-3 pr-12 pl-4 text-sm font-semibold wrap-anywhere">
             {title}
           </Dialog.Title>
           {children}

@@ -88,6 +88,8 @@ interface ChoiceSettingProps<Value extends string> {
   label: string;
   value: Value;
   choices: Record<Value, { label: string; help: string }>;
+  /** By default, all. */
+  offered?: readonly Value[];
   apply: (value: Value) => Promise<void> | void;
 }
 
@@ -95,6 +97,7 @@ export function ChoiceSetting<Value extends string>({
   label,
   value,
   choices,
+  offered = Object.keys(choices) as Value[],
   apply,
 }: ChoiceSettingProps<Value>): ReactNode {
   const id = useId();
@@ -105,7 +108,7 @@ export function ChoiceSetting<Value extends string>({
         id={id}
         aria-describedby={`${id}-note`}
         value={value}
-        options={(Object.keys(choices) as Value[]).map((key) => [key, choices[key].label])}
+        options={[...new Set([...offered, value])].map((key) => [key, choices[key].label])}
         onChange={choose}
       />
     </SettingRow>

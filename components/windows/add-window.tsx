@@ -1,8 +1,9 @@
 import { type ReactNode, useRef, useState } from "react";
-import { parseDefinition, patchDefinition } from "../../engine/queries/definition";
-import { useServices } from "../../lib/store/context";
+import { parseDefinition, patchDefinition, type Settings } from "../../engine/queries/definition";
+import { useServices, useWords } from "../../lib/store/context";
 import { messageOf } from "../../lib/store/requests";
-import { PRESETS } from "../../lib/windows/kinds";
+import { choicesOf } from "../../lib/windows/choices";
+import type { Preset } from "../../lib/windows/kinds";
 import { Button } from "../ui/button";
 import { Modal } from "../ui/overlays";
 import { type ApplyChanges, DefinitionForm } from "./definition-form";
@@ -25,8 +26,12 @@ export function AddWindow({ trigger }: { trigger: ReactNode }): ReactNode {
 function NewWindowForm({ onAdded }: { onAdded: () => void }): ReactNode {
   const { actions } = useServices();
   const form = useRef<HTMLDivElement>(null);
-  const [preset, setPreset] = useState(PRESETS[0]);
-  const [settings, setSettings] = useState(() => parseDefinition(preset.definition));
+  const words = useWords();
+  const { presets } = choicesOf(words);
+  const settingsFor = ({ definition }: Preset): Settings =>
+    parseDefinition({ ...definition, events: !words.hasAmounts });
+  const [preset, setPreset] = useState(presets[0]);
+  const [settings, setSettings] = useState(() => settingsFor(preset));
   const [name, setName] = useState("");
   const [adding, setAdding] = useState(false);
   const [failure, setFailure] = useState<string | null>(null);
@@ -55,7 +60,7 @@ function NewWindowForm({ onAdded }: { onAdded: () => void }): ReactNode {
           aria-label="Presets"
           className="grid grid-cols-2 content-start gap-0.5 p-2 max-sm:border-b sm:grid-cols-1 sm:border-r"
         >
-          {PRESETS.map((each) => (
+          {presets.map((each) => (
             <button
               key={each.label}
               type="button"
@@ -63,7 +68,7 @@ function NewWindowForm({ onAdded }: { onAdded: () => void }): ReactNode {
               className="rounded border-l-2 border-transparent px-2.5 py-1.5 text-left hover:bg-hover aria-pressed:border-accent aria-pressed:bg-hover"
               onClick={() => {
                 setPreset(each);
-                setSettings(parseDefinition(each.definition));
+                setSettings(settingsFor(each));
               }}
             >
               <span className="block font-medium">{each.label}</span>

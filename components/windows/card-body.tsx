@@ -1,9 +1,9 @@
-import { ChartCandlestick, CloudOff, LoaderCircle, Unplug } from "lucide-react";
+import { ChartCandlestick, ChartColumn, CloudOff, LoaderCircle, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
 import { isBars } from "../../engine/queries/definition";
 import { placementOf } from "../../lib/charts/points";
 import { boundedViewport } from "../../lib/charts/viewport";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { isRewound, setCardView } from "../../lib/store/state";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { HistoryNote } from "../charts/history-note";
@@ -17,7 +17,12 @@ import { ResultsTable } from "./results-table";
 import { useCardData } from "./use-card-data";
 import { ViewFailure } from "./view-failure";
 
+/** A link from a page of trades can still ask for these. */
+const NO_PRICE_LINES = { dayVwap: false, volumeDelta: false, anchor: undefined };
+
 export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNode {
+  const { say, name, hasAmounts } = useWords();
+  const icon = hasAmounts ? ChartCandlestick : ChartColumn;
   const { entry, view, symbol } = card;
   const { id } = entry;
   const { store } = useServices();
@@ -33,7 +38,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   if (failure) return <ViewFailure title="This window can't be shown" cause={failure} />;
   if (symbol === undefined) {
     return (
-      <Placeholder icon={ChartCandlestick} title="No trades yet">
+      <Placeholder icon={icon} title={say("No trades yet")}>
         The chart starts with the first one.
       </Placeholder>
     );
@@ -72,8 +77,8 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   if (isBare) {
     return (
       <Placeholder
-        icon={ChartCandlestick}
-        title={`No windows for ${symbol} ${panned ? "here" : "yet"}`}
+        icon={icon}
+        title={`No windows for ${name(symbol, 32)} ${panned ? "here" : "yet"}`}
       >
         {panned ? (
           <Button onClick={() => setCardView(store, id, { to: undefined })}>
@@ -82,13 +87,13 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
         ) : isBars(settings.shape) ? (
           "The first bar shows once it is full. Smaller bars fill sooner."
         ) : (
-          "The chart starts with its first trade."
+          say("The chart starts with its first trade.")
         )}
         <WaitingNote {...{ id, symbol, settings }} />
       </Placeholder>
     );
   }
-  const label = `${symbol}, ${titleOf(entry)}`;
+  const label = `${name(symbol)}, ${titleOf(entry)}`;
   if (view.table) {
     return (
       <>
@@ -104,7 +109,12 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
     <WindowChart
       {...{ id, entry, symbol, settings, size, ...overlays }}
       label={`Chart of ${label}`}
-      view={{ ...view, spanMs: viewport.spanMs, to: viewport.to }}
+      view={{
+        ...view,
+        ...(!hasAmounts && NO_PRICE_LINES),
+        spanMs: viewport.spanMs,
+        to: viewport.to,
+      }}
     />
   );
 }

@@ -5,7 +5,7 @@ import { groupOf } from "../../engine/queries/definition";
 import type { WindowEntry } from "../../lib/api/windows";
 import { restsOnKlines } from "../../lib/charts/history";
 import { formatExact } from "../../lib/format/numbers";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { type Parameters, windowUrl } from "../../lib/store/requests";
 import { klinesName } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
@@ -22,8 +22,10 @@ export function CardDownloads({
   entry: WindowEntry;
   symbol?: string;
 }): ReactNode {
+  const { say, hasAmounts } = useWords();
   const { id } = entry;
-  const shares = symbol && groupOf(settingsOf(entry), symbol) ? { with: "shares" } : {};
+  const shares =
+    hasAmounts && symbol && groupOf(settingsOf(entry), symbol) ? { with: "shares" } : {};
   const moment = useDashboard(({ view }) => view.moment);
   const klines = useDashboard(klinesName);
   const loaded = useDashboard(
@@ -34,7 +36,14 @@ export function CardDownloads({
     }),
   );
   const csv = (part: string, more?: Parameters): string =>
-    windowUrl(id, part, { symbol, format: "csv", limit: DOWNLOAD_ROWS_MAX, ...moment, ...more });
+    windowUrl(id, part, {
+      symbol,
+      format: "csv",
+      decimals: "decimal",
+      limit: DOWNLOAD_ROWS_MAX,
+      ...moment,
+      ...more,
+    });
   return (
     <>
       {loaded && (
@@ -52,7 +61,7 @@ export function CardDownloads({
         Download results as CSV
       </MenuItem>
       <MenuItem icon={Download} href={csv("late")}>
-        Download late trades as CSV
+        {say("Download late trades as CSV")}
       </MenuItem>
     </>
   );

@@ -1,6 +1,7 @@
 import { type ReactNode, useId } from "react";
 import { isBars } from "../../engine/queries/definition";
 import type { WindowEntry } from "../../lib/api/windows";
+import { useWords } from "../../lib/store/context";
 import { settingsOf } from "../../lib/windows/entries";
 import { DurationSlider } from "./duration-slider";
 import { SliderNote } from "./slider-note";
@@ -19,11 +20,12 @@ interface CardFooterProps {
 }
 
 export function CardFooter({ entry, seriesKey, prominent }: CardFooterProps): ReactNode {
+  const { say } = useWords();
   const id = useId();
   if (isBars(settingsOf(entry).shape)) {
     return (
       <footer className="flex h-[2.0625rem] items-center border-t px-3 text-muted">
-        Bars fill in order of arrival, so no trade is late.
+        {say("Bars fill in order of arrival, so no trade is late.")}
       </footer>
     );
   }

@@ -1,21 +1,25 @@
 import { GripVertical, Lock, Table2 } from "lucide-react";
 import type { ReactNode } from "react";
-import { averagePlaces, formatFixed, NO_VALUE } from "../../lib/format/numbers";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { averagePlaces, formatExact, formatFixed, NO_VALUE } from "../../lib/format/numbers";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit, isCardAbandoned, setCardView } from "../../lib/store/state";
 import { describeWindow } from "../../lib/windows/describe";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { IconButton } from "../ui/button";
 import { Badge } from "../ui/notes";
-import { type CardProps, MoreMenu, OverlayMenu, SettingsFlyout, SymbolMenu } from "./card-menus";
+import { type CardProps, MoreMenu, OverlayMenu, SettingsFlyout } from "./card-menus";
 import { CardWhatIf } from "./card-what-if";
+import { SymbolMenu } from "./symbol-menu";
 
 export const CARD_DRAG_TYPE = "application/x-tidemark-window";
 
-function NewestVwap({ id }: { id: string }): ReactNode {
+/** The VWAP, or the count of plain events, of the newest window that has any. */
+function NewestFigure({ id }: { id: string }): ReactNode {
+  const { hasAmounts } = useWords();
   const text = useDashboard(({ series }) => {
     const last = series[id]?.points.findLast(({ row }) => row.trades > 0);
     if (!last) return NO_VALUE;
+    if (!hasAmounts) return formatExact(last.row.trades);
     return formatFixed(last.row.vwap, averagePlaces(last.vwap, series[id]!.tickPlaces));
   });
   const isOld = useDashboard((state) => isCardAbandoned(state, id));
@@ -23,7 +27,11 @@ function NewestVwap({ id }: { id: string }): ReactNode {
   const widthCh = (text.length + text.replace(/[.,]/g, "").length) / 2;
   return (
     <p className="flex items-center gap-1 px-1.5 whitespace-nowrap text-muted">
-      <span className="@md:@max-xl:sr-only">{isOld && "Last "}VWAP</span>{" "}
+      {hasAmounts ? (
+        <span className="@md:@max-xl:sr-only">{isOld && "Last "}VWAP</span>
+      ) : (
+        <span title="The count of its newest window so far">Newest</span>
+      )}{" "}
       <span>
         <span
           style={{ width: `${widthCh}ch` }}
@@ -78,7 +86,7 @@ export function CardHeader(props: CardProps & { position: number }): ReactNode {
             </Badge>
           )}
         </span>
-        <NewestVwap id={entry.id} />
+        <NewestFigure id={entry.id} />
       </div>
       <div className="flex">
         <OverlayMenu {...props} />

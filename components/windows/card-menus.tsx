@@ -1,7 +1,6 @@
 import {
   ArrowDown,
   ArrowUp,
-  ChevronDown,
   Combine,
   CopyPlus,
   Ellipsis,
@@ -11,23 +10,21 @@ import {
   Terminal,
   Trash2,
 } from "lucide-react";
-import { type ReactNode, useMemo, useRef, useState } from "react";
-import { useShallow } from "zustand/react/shallow";
-import { groupOf, rowSymbolOf } from "../../engine/queries/definition";
+import { type ReactNode, useRef, useState } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit, setCardView } from "../../lib/store/state";
 import { type CardView, NOTHING_DROPPED } from "../../lib/store/view";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { marketComparison } from "../../lib/windows/markets";
-import { Button, IconButton } from "../ui/button";
+import { IconButton } from "../ui/button";
 import { Menu, MenuCheck, MenuHeading, MenuItem, MenuRule } from "../ui/menu";
 import { Flyout } from "../ui/overlays";
 import { CardDownloads } from "./card-downloads";
 import { useMarketsCombined } from "./combine-setting";
 import { CommandDialog, type CommandKind } from "./command-dialog";
 import { DefinitionForm } from "./definition-form";
-import { useMembers, useOtherListings } from "./use-markets";
+import { useOtherListings } from "./use-markets";
 
 export interface CardProps {
   entry: WindowEntry;
@@ -35,60 +32,8 @@ export interface CardProps {
   symbol: string | undefined;
 }
 
-export function SymbolMenu({ entry, view, symbol }: CardProps): ReactNode {
-  const { store } = useServices();
-  const known = useDashboard(useShallow((state) => entry.symbols ?? state.status?.symbols ?? []));
-  const choose = (symbol?: string): void => setCardView(store, entry.id, { symbol });
-  const settings = settingsOf(entry);
-  const members = useMembers(settings, symbol);
-  const pinned = view.symbol && rowSymbolOf(settings, view.symbol);
-  // A group is listed once, and pinned by a member, which stays a symbol if the group is undone.
-  const choices = useMemo(
-    () => new Map(known.map((each) => [rowSymbolOf(settings, each), groupOf(settings, each)])),
-    [known, settings],
-  );
-  return (
-    <Menu
-      align="start"
-      trigger={
-        <Button
-          look="quiet"
-          title={members.map((member) => member.symbol).join(" + ") || undefined}
-          className={`gap-0.5! px-1.5! text-sm font-semibold! text-ink! ${members.length > 0 ? "max-w-[45%]" : "max-w-40"}`}
-        >
-          <span className="truncate">
-            {symbol ?? "No symbol"}
-            {members.length > 0 && (
-              <span className="text-xs font-normal text-muted">
-                {" "}
-                {members.map(({ label }) => label).join(" + ")}
-              </span>
-            )}
-          </span>
-          <ChevronDown size={13} aria-hidden className="shrink-0 text-muted" />
-        </Button>
-      }
-    >
-      <MenuCheck checked={view.symbol === undefined} onCheckedChange={() => choose()}>
-        Follow the page&apos;s symbol
-      </MenuCheck>
-      <MenuRule />
-      {[...choices].map(([name, group]) => (
-        <MenuCheck
-          key={name}
-          checked={pinned === name}
-          onCheckedChange={() =>
-            choose(group?.members.find((each) => known.includes(each)) ?? name)
-          }
-        >
-          {group ? `${name}: ${group.members.join(" + ")}` : name}
-        </MenuCheck>
-      ))}
-    </Menu>
-  );
-}
-
 export function OverlayMenu({ entry, view, symbol }: CardProps): ReactNode {
+  const { hasAmounts } = useWords();
   const { store, actions } = useServices();
   const settings = settingsOf(entry);
   const listings = useOtherListings(settings, symbol);
@@ -116,9 +61,13 @@ export function OverlayMenu({ entry, view, symbol }: CardProps): ReactNode {
   );
   return (
     <Menu trigger={<IconButton icon={Layers} label="Overlays" />}>
-      {toggle("dayVwap", "Daily VWAP with bands")}
-      {toggle("volumeDelta", "Cumulative volume delta")}
-      <MenuRule />
+      {hasAmounts && (
+        <>
+          {toggle("dayVwap", "Daily VWAP with bands")}
+          {toggle("volumeDelta", "Cumulative volume delta")}
+          <MenuRule />
+        </>
+      )}
       {listings.length > 0 && (
         <>
           <MenuHeading>Other markets</MenuHeading>
@@ -170,6 +119,7 @@ export function SettingsFlyout({ entry }: { entry: WindowEntry }): ReactNode {
 }
 
 export function MoreMenu({ entry, symbol, position }: CardProps & { position: number }): ReactNode {
+  const { hasAmounts } = useWords();
   const { actions } = useServices();
   const editable = useDashboard(canEdit);
   const isLast = useDashboard(({ windows }) => windows?.at(-1)?.id === entry.id);
@@ -184,9 +134,11 @@ export function MoreMenu({ entry, symbol, position }: CardProps & { position: nu
         <MenuItem icon={Terminal} disabled={entry.fixed} onSelect={() => setCommand("run")}>
           Copy as command
         </MenuItem>
-        <MenuItem icon={Network} onSelect={() => setCommand("flink")}>
-          Copy as Flink command
-        </MenuItem>
+        {hasAmounts && (
+          <MenuItem icon={Network} onSelect={() => setCommand("flink")}>
+            Copy as Flink command
+          </MenuItem>
+        )}
         {editable && (
           <>
             <MenuRule />

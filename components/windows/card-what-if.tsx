@@ -1,7 +1,7 @@
 import { FlaskConical, X } from "lucide-react";
 import type { ReactNode } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { lateTotal } from "../../lib/store/series";
 import { canEdit } from "../../lib/store/state";
 import { badNetworkFor, describeDisorder, whyNeverLate } from "../../lib/windows/what-if";
@@ -12,8 +12,12 @@ import { Badge } from "../ui/notes";
 const LATE_TRADES_FEW = 10;
 
 export function DisorderBadge({ disorder }: { disorder: string }): ReactNode {
+  const { say } = useWords();
   return (
-    <Badge warn title="Trades are held back on purpose, to show what a bad network would do.">
+    <Badge
+      warn
+      title={say("Trades are held back on purpose, to show what a bad network would do.")}
+    >
       <FlaskConical size={11} aria-hidden />
       What-if {disorder}
     </Badge>
@@ -22,6 +26,7 @@ export function DisorderBadge({ disorder }: { disorder: string }): ReactNode {
 
 /** The what-if that is in force. With none, a card that `offers` one does so while little is late. */
 export function CardWhatIf({ entry, offers }: { entry: WindowEntry; offers: boolean }): ReactNode {
+  const { say } = useWords();
   const { actions } = useServices();
   const editable = useDashboard(canEdit) && !entry.fixed;
   const isCalm = useDashboard(({ series }) => {
@@ -50,7 +55,7 @@ export function CardWhatIf({ entry, offers }: { entry: WindowEntry; offers: bool
   return (
     <Button
       look="primary"
-      title={`${describeDisorder(disorder)}, on this card only`}
+      title={`${say(describeDisorder(disorder))}, on this card only`}
       className="h-6! px-2!"
       onClick={() => change(disorder)}
     >

@@ -1,16 +1,17 @@
 import { Combine } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import type { Settings } from "../../engine/queries/definition";
-import { SETTING_HELP } from "../../lib/windows/kinds";
+import { useWords } from "../../lib/store/context";
+import { choicesOf } from "../../lib/windows/choices";
 import { withMarketsCombined } from "../../lib/windows/markets";
 import { Button } from "../ui/button";
 import { TextSetting, useChoice } from "../ui/setting-rows";
 import type { ApplyChanges } from "./definition-form";
-import { useTapeSymbols } from "./use-markets";
+import { useMarketSymbols } from "./use-markets";
 
 /** The groups that would combine every coin's markets, or null if the definition has them all. */
 export function useMarketsCombined(settings: Settings): string[] | null {
-  const tapeSymbols = useTapeSymbols();
+  const tapeSymbols = useMarketSymbols();
   return useMemo(() => withMarketsCombined(settings, tapeSymbols), [settings, tapeSymbols]);
 }
 
@@ -21,13 +22,14 @@ export function CombineSetting({
   settings: Settings;
   apply: ApplyChanges;
 }): ReactNode {
+  const { help } = choicesOf(useWords());
   const groups = useMarketsCombined(settings);
   const [failure, choose] = useChoice((combine: string[]) => apply({ combine }));
   return (
     <div className="space-y-1">
       <TextSetting
         label="Combine"
-        help={SETTING_HELP.combine}
+        help={help.combine}
         value={settings.definition.combine?.join(",")}
         placeholder="Nothing"
         apply={(combine) => apply({ combine })}

@@ -1,6 +1,6 @@
 import { type ReactNode, type RefObject, useRef } from "react";
 import type { Settings } from "../../engine/queries/definition";
-import { useServices } from "../../lib/store/context";
+import { useServices, useWords } from "../../lib/store/context";
 import { flinkCommand, runCommand } from "../../lib/windows/commands";
 import { CopyButton } from "../ui/copy-button";
 import { Modal } from "../ui/overlays";
@@ -15,6 +15,7 @@ interface CommandDialogProps {
 }
 
 export function CommandDialog({ kind, settings, opener, onClose }: CommandDialogProps): ReactNode {
+  const words = useWords();
   const { store } = useServices();
   const code = useRef<HTMLElement>(null);
   const { command, notes } =
@@ -36,7 +37,9 @@ export function CommandDialog({ kind, settings, opener, onClose }: CommandDialog
         <p className="text-soft">
           {kind === "flink"
             ? "This submits the same definition as a Flink job between Kafka topics. Put in your own broker and cluster."
-            : "On the server's machine, this prints the same windows from the stored trades."}
+            : words.say(
+                "On the server's machine, this prints the same windows from the stored trades.",
+              )}
         </p>
         <code
           ref={code}

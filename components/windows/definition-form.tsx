@@ -9,14 +9,11 @@ import {
   whyNoQuiet,
 } from "../../engine/queries/definition";
 import type { WindowChanges } from "../../lib/api/windows";
+import { useWords } from "../../lib/store/context";
+import { choicesOf } from "../../lib/windows/choices";
 import { describeWindow } from "../../lib/windows/describe";
-import {
-  SETTING_HELP,
-  TIME_CHOICES,
-  TIMEFRAMES,
-  WATERMARK_CHOICES,
-  WINDOW_KINDS,
-} from "../../lib/windows/kinds";
+import { keyText } from "../../lib/windows/entries";
+import { TIMEFRAMES, WINDOW_KINDS } from "../../lib/windows/kinds";
 import { DraftInput, useDraft } from "../ui/draft-input";
 import { Segmented } from "../ui/segmented";
 import { ChoiceSetting, SettingRow, TextSetting, useChoice } from "../ui/setting-rows";
@@ -30,15 +27,17 @@ export function ShapeSetting({
   settings,
   apply,
   offersCalendar,
+  kinds = WINDOW_KINDS,
 }: {
   settings: Settings;
   apply: ApplyChanges;
   offersCalendar?: boolean;
+  kinds?: typeof WINDOW_KINDS;
 }): ReactNode {
   const id = useId();
   const { shape } = settings;
   const { kind } = shape;
-  const { parts, partsHelp, calendarHelp = partsHelp } = WINDOW_KINDS[kind];
+  const { parts, partsHelp, calendarHelp = partsHelp } = kinds[kind];
   const draft = useDraft(settings.definition.window.slice(kind.length + 1), (text) =>
     apply({ window: `${kind}:${text.replace(/\/$/, "")}` }),
   );
@@ -91,6 +90,7 @@ export function ShapeSetting({
 }
 
 function FillSetting({ value, apply }: { value: boolean; apply: ApplyChanges }): ReactNode {
+  const { help } = choicesOf(useWords());
   const id = useId();
   const [failure, choose] = useChoice((fill: boolean) => apply({ fill }));
   return (
@@ -103,7 +103,7 @@ function FillSetting({ value, apply }: { value: boolean; apply: ApplyChanges }):
           checked={value}
           onChange={(event) => choose(event.target.checked)}
         />
-        {SETTING_HELP.fill}
+        {help.fill}
       </label>
     </SettingRow>
   );
@@ -130,6 +130,8 @@ export function DefinitionForm({
   apply,
   disabled,
 }: DefinitionFormProps): ReactNode {
+  const words = useWords();
+  const { kinds, offeredKinds, watermarks, times, help } = choicesOf(words);
   const { shape, definition } = settings;
   const text = (
     key: "delay" | "lateness" | "idle" | "quiet" | "offset" | "zone" | "symbols" | "disorder",
@@ -137,9 +139,9 @@ export function DefinitionForm({
     suggestions?: string[],
   ): ReactNode => (
     <TextSetting
-      label={key[0]!.toUpperCase() + key.slice(1)}
-      help={SETTING_HELP[key]}
-      value={definition[key]?.toString()}
+      label={words.say(key[0]!.toUpperCase() + key.slice(1))}
+      help={help[key]}
+      value={keyText(definition, key)}
       placeholder={placeholder}
       suggestions={suggestions}
       apply={(value) => apply({ [key]: value })}
@@ -156,10 +158,17 @@ export function DefinitionForm({
       <ChoiceSetting
         label="Kind"
         value={shape.kind}
-        choices={WINDOW_KINDS}
+        choices={kinds}
+        offered={offeredKinds}
         apply={(kind) => apply({ window: `${kind}:${WINDOW_KINDS[kind].example}` })}
       />
-      <ShapeSetting key={shape.kind} settings={settings} apply={apply} offersCalendar />
+      <ShapeSetting
+        key={shape.kind}
+        settings={settings}
+        apply={apply}
+        kinds={kinds}
+        offersCalendar
+      />
       {isGrid(shape) && text("offset", "0")}
       {offersZone(settings) && text("zone", "UTC", Intl.supportedValuesOf("timeZone"))}
       {shape.kind === "tumbling" && <FillSetting value={settings.fill} apply={apply} />}
@@ -171,7 +180,7 @@ export function DefinitionForm({
           <ChoiceSetting
             label="Watermark"
             value={settings.watermark}
-            choices={WATERMARK_CHOICES}
+            choices={watermarks}
             apply={(watermark) => apply({ watermark })}
           />
           {settings.watermark === "slowest" && text("idle", "30s")}
@@ -179,7 +188,7 @@ export function DefinitionForm({
           <ChoiceSetting
             label="Time"
             value={settings.time}
-            choices={TIME_CHOICES}
+            choices={times}
             apply={(time) => apply({ time })}
           />
           <hr />

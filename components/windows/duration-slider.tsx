@@ -2,7 +2,7 @@ import { type ReactNode, useId, useState } from "react";
 import { formatDuration, parseDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
 import { formatSpan } from "../../lib/format/times";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { SETTING_HELP } from "../../lib/windows/kinds";
@@ -26,6 +26,7 @@ interface DurationSliderProps {
 
 /** Round values by slider, and any value by typing. Both apply at once. */
 export function DurationSlider(props: DurationSliderProps): ReactNode {
+  const { say } = useWords();
   const { entry, seriesKey, setting, label, describedBy } = props;
   const { actions } = useServices();
   const applies = setting === "delay" || entry.time !== "processing";
@@ -51,7 +52,7 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
   };
 
   return (
-    <div className="relative flex min-w-0 items-center gap-2.5" title={SETTING_HELP[setting]}>
+    <div className="relative flex min-w-0 items-center gap-2.5" title={say(SETTING_HELP[setting])}>
       <div className={`shrink-0 @max-sm:w-12 ${isAuto ? "w-11 leading-3" : ""}`}>
         <label htmlFor={id} className="block text-muted">
           {label}

@@ -12,7 +12,7 @@ import {
   formatDatedBounds,
   spansDays,
 } from "../../lib/format/times";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { isReplayable, klinesName, openStory } from "../../lib/store/state";
 import { hasStory, targetOfRow } from "../../lib/story/target";
 import type { ChartSubject } from "../charts/chart-model";
@@ -33,6 +33,8 @@ const HEADINGS = [
   "Bought",
   "Sold",
 ];
+
+const COUNT_HEADINGS = ["Revised", "Dropped", "State"];
 
 function stateOf({ state, late, incomplete }: WindowResult): string {
   return `${state === "fired" && late > 0 ? "revised" : state}${incomplete ? ", incomplete" : ""}`;
@@ -56,6 +58,7 @@ const Row = memo(function Row({
   hasOrigin: boolean;
   members: readonly LabelledMember[];
 }) {
+  const { hasAmounts } = useWords();
   const { store } = useServices();
   const klines = useDashboard(klinesName);
   const bounds = (isDated || spansDays(row) ? formatDatedBounds : formatBounds)(row, clock);
@@ -78,24 +81,30 @@ const Row = memo(function Row({
         )}
       </th>
       <td className="text-accent">
-        {formatFixed(row.vwap, averagePlaces(Number(row.vwap), places))}
+        {hasAmounts
+          ? formatFixed(row.vwap, averagePlaces(Number(row.vwap), places))
+          : formatExact(row.trades)}
       </td>
-      <td>{formatExact(row.volume)}</td>
+      {hasAmounts && <td>{formatExact(row.volume)}</td>}
       {members.map(({ symbol }) => (
         <td key={symbol} className="text-soft">
           {formatVolumeShare(shareIn(row, symbol))}
         </td>
       ))}
-      <td>{formatExact(row.trades)}</td>
+      {hasAmounts && <td>{formatExact(row.trades)}</td>}
       <td className={row.late ? "text-warn" : "text-muted"}>{lateness(row.late)}</td>
       <td className={row.dropped ? "text-dropped" : "text-muted"}>{lateness(row.dropped)}</td>
       <td className={row.incomplete ? "text-warn" : "text-muted"}>{stateOf(row)}</td>
       {hasOrigin && <td className="text-muted">{row.origin}</td>}
-      {[row.open, row.high, row.low, row.close].map((price, index) => (
-        <td key={index}>{formatFixed(price, places)}</td>
-      ))}
-      <td>{formatExact(row.buyVolume)}</td>
-      <td>{formatExact(row.sellVolume)}</td>
+      {hasAmounts && (
+        <>
+          {[row.open, row.high, row.low, row.close].map((price, index) => (
+            <td key={index}>{formatFixed(price, places)}</td>
+          ))}
+          <td>{formatExact(row.buyVolume)}</td>
+          <td>{formatExact(row.sellVolume)}</td>
+        </>
+      )}
     </tr>
   );
 });
@@ -107,6 +116,7 @@ export function ResultsTable({
   settings,
   label,
 }: Pick<ChartSubject, "id" | "symbol" | "settings"> & { label: string }): ReactNode {
+  const { hasAmounts } = useWords();
   const members = useMembers(settings, symbol);
   const points = useDashboard(({ series }) => series[id]?.points) ?? [];
   const places = useDashboard(({ series }) => series[id]?.tickPlaces ?? 0);
@@ -143,20 +153,28 @@ export function ResultsTable({
               <th scope="col" className="text-left">
                 Window
               </th>
-              <th scope="col">VWAP</th>
-              <th scope="col" className="min-w-20">
-                Volume
-              </th>
+              <th scope="col">{hasAmounts ? "VWAP" : "Events"}</th>
+              {hasAmounts && (
+                <th scope="col" className="min-w-20">
+                  Volume
+                </th>
+              )}
               {members.map(({ symbol, label }) => (
-                <th key={symbol} scope="col" title={`The share of ${symbol} in the volume`}>
+                <th
+                  key={symbol}
+                  scope="col"
+                  title={`The share of ${symbol} in the ${hasAmounts ? "volume" : "count"}`}
+                >
                   {label}
                 </th>
               ))}
-              {HEADINGS.filter((heading) => hasOrigin || heading !== "Origin").map((heading) => (
-                <th key={heading} scope="col">
-                  {heading}
-                </th>
-              ))}
+              {(hasAmounts ? HEADINGS : COUNT_HEADINGS)
+                .filter((heading) => hasOrigin || heading !== "Origin")
+                .map((heading) => (
+                  <th key={heading} scope="col">
+                    {heading}
+                  </th>
+                ))}
             </tr>
           </thead>
           <tbody>

@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
+import { useWords } from "../../lib/store/context";
 import { settingsOf } from "../../lib/windows/entries";
 import { settingNote, type SliderSetting } from "../../lib/windows/slider-notes";
 
@@ -12,13 +13,14 @@ interface SliderNoteProps {
 
 /** One line in a wide card and two in a narrow one, whatever the value, so a drag moves nothing. */
 export function SliderNote({ entry, setting, id, className = "" }: SliderNoteProps): ReactNode {
+  const { say } = useWords();
   const { effect, flinkName } = settingNote(settingsOf(entry), setting);
   return (
     <p
       id={id}
       className={`flex flex-col gap-x-2 text-2xs/3.5 text-muted normal-nums @[54rem]:flex-row ${className}`}
     >
-      <span className="text-soft">{effect}</span>{" "}
+      <span className="text-soft">{say(effect)}</span>{" "}
       {flinkName && <span className="whitespace-nowrap">Flink: {flinkName}</span>}
     </p>
   );

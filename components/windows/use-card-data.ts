@@ -1,8 +1,8 @@
 import { useEffect } from "react";
 import { VIEW_ROWS_MAX } from "../../lib/api/protocol";
-import { placementOf, toPoint } from "../../lib/charts/points";
+import { placementOf, toCountPoint, toPoint } from "../../lib/charts/points";
 import { boundedViewport, rowsWanted } from "../../lib/charts/viewport";
-import { useDashboard, useServices } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { usePolled, useWatch } from "../../lib/store/hooks";
 import { comparedKey } from "../../lib/store/series";
 import { NOTHING_DROPPED } from "../../lib/store/view";
@@ -12,7 +12,7 @@ import type { ChartSubject } from "../charts/chart-model";
 import { OVERLAY_POLL_MS } from "../charts/use-running-lines";
 import type { CardProps } from "./card-menus";
 import { useKlineFloor } from "./use-kline-floor";
-import { useTapeSymbols } from "./use-markets";
+import { useMarketSymbols } from "./use-markets";
 
 /**
  * A live chart stays with its symbol's newest windows, however old they get. Another market's newest
@@ -40,6 +40,7 @@ export function useCardData(
   const { entry, view, symbol } = card;
   const { store, sync } = useServices();
   const { id } = entry;
+  const { hasAmounts } = useWords();
   const placement = placementOf(settingsOf(entry).shape);
   const wanted = rowsWanted(boundedViewport(view, placement), placement);
   const isLiveChart = view.to === undefined && !view.table;
@@ -52,7 +53,7 @@ export function useCardData(
   const overlaid = view.table ? null : rows;
   const other = useDashboard(({ windows }) => windows?.find((each) => each.id === view.compare));
   const key = comparedKey(id);
-  const tapeSymbols = useTapeSymbols();
+  const tapeSymbols = useMarketSymbols();
   const market = symbol && overlaidSymbol(settingsOf(entry), symbol, tapeSymbols, view.compare);
   useEffect(() => () => sync.forget(key), [sync, key, view.compare, symbol, market]);
   // Finer windows need more rows to cover the same time.
@@ -74,9 +75,12 @@ export function useCardData(
     const { series } = store.getState();
     if (!results || !series[id]) return;
     store.setState({
-      series: { ...series, [key]: { ...series[id], points: results.map(toPoint) } },
+      series: {
+        ...series,
+        [key]: { ...series[id], points: results.map(hasAmounts ? toPoint : toCountPoint) },
+      },
     });
-  }, [store, id, key, results]);
+  }, [store, id, key, results, hasAmounts]);
 
   const whatIf = other?.disorder ? ` (what-if ${other.disorder})` : "";
   return {

@@ -1,19 +1,24 @@
 import { useMemo } from "react";
 import { useShallow } from "zustand/react/shallow";
 import { groupOf, membersOf, type Settings } from "../../engine/queries/definition";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { homeMarket } from "../../lib/store/state";
 import { memberLabels, otherListings } from "../../lib/windows/markets";
 
 const NO_SYMBOLS: string[] = [];
 
-/** It keeps its identity while the symbols stay, though every status has a new list. */
-export function useTapeSymbols(): readonly string[] {
-  return useDashboard(useShallow(({ status }) => status?.symbols ?? NO_SYMBOLS));
+/**
+ * The tape's symbols that are of a market, which no key is, though it may look marked. The list keeps
+ * its identity while they stay, though every status has a new one.
+ */
+export function useMarketSymbols(): readonly string[] {
+  return useDashboard(
+    useShallow(({ status }) => (status && !status.plainEvents ? status.symbols : NO_SYMBOLS)),
+  );
 }
 
 export function useOtherListings(settings: Settings, symbol: string | undefined): string[] {
-  const tapeSymbols = useTapeSymbols();
+  const tapeSymbols = useMarketSymbols();
   return useMemo(
     () => (symbol === undefined ? NO_SYMBOLS : otherListings(settings, symbol, tapeSymbols)),
     [settings, symbol, tapeSymbols],
@@ -39,8 +44,10 @@ export interface LabelledMember {
 /** The members of the group that a symbol names. None, if it is a symbol on its own. */
 export function useMembers(settings: Settings, symbol: string | undefined): LabelledMember[] {
   const home = useDashboard(homeMarket);
+  const { hasAmounts, name } = useWords();
   return useMemo(() => {
-    const members = (symbol && groupOf(settings, symbol)?.members) || [];
-    return memberLabels(members, home).map((label, at) => ({ symbol: members[at]!, label }));
-  }, [settings, symbol, home]);
+    const members = (symbol !== undefined && groupOf(settings, symbol)?.members) || [];
+    const labels = hasAmounts ? memberLabels(members, home) : members.map((key) => name(key));
+    return labels.map((label, at) => ({ symbol: members[at]!, label }));
+  }, [settings, symbol, home, hasAmounts, name]);
 }

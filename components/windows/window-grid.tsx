@@ -1,6 +1,6 @@
-import { ChartCandlestick, LoaderCircle, Plus, Unplug } from "lucide-react";
+import { ChartCandlestick, ChartColumn, LoaderCircle, Plus, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
-import { useDashboard } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { Placeholder } from "../ui/notes";
@@ -8,6 +8,7 @@ import { AddWindow } from "./add-window";
 import { WindowCard } from "./window-card";
 
 function NoWindows(): ReactNode {
+  const { hasAmounts } = useWords();
   const loading = useDashboard(({ windows }) => windows === null);
   const lost = useDashboard(({ connection }) => connection === "lost");
   const editable = useDashboard(canEdit);
@@ -20,8 +21,10 @@ function NoWindows(): ReactNode {
   }
   if (loading) return <Placeholder icon={LoaderCircle} title="Connecting" busy />;
   return (
-    <Placeholder icon={ChartCandlestick} title="No windows">
-      A window sums trades over a span of time, such as candles or a rolling VWAP.
+    <Placeholder icon={hasAmounts ? ChartCandlestick : ChartColumn} title="No windows">
+      {hasAmounts
+        ? "A window sums trades over a span of time, such as candles or a rolling VWAP."
+        : "A window counts events over a span of time, such as each minute or each session."}
       {editable && (
         <AddWindow
           trigger={

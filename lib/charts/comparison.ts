@@ -1,4 +1,5 @@
-import { basisPoints, formatBasisPoints } from "../format/numbers";
+import { basisPoints, formatBasisPoints, plural } from "../format/numbers";
+import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 import type { ChartPoint } from "./points";
 
 export interface Comparison {
@@ -7,6 +8,8 @@ export interface Comparison {
   /** Those whose VWAP or volume is not the same, digit for digit. */
   differing: Set<ChartPoint>;
   greatestBps: number;
+  /** The most by which two counts differ. */
+  greatestCount: number;
   /** Some windows were left out, as both sides have them from the same klines. */
   skipsKlines: boolean;
 }
@@ -23,6 +26,7 @@ export function compare(points: readonly ChartPoint[], others: readonly ChartPoi
     pairs: new Map(),
     differing: new Set(),
     greatestBps: 0,
+    greatestCount: 0,
     skipsKlines: false,
   };
   for (const point of points) {
@@ -38,14 +42,20 @@ export function compare(points: readonly ChartPoint[], others: readonly ChartPoi
     comparison.differing.add(point);
     const bps = Math.abs(basisPoints(point.vwap, other.vwap));
     if (bps > comparison.greatestBps) comparison.greatestBps = bps;
+    const apart = Math.abs(point.row.trades - other.row.trades);
+    if (apart > comparison.greatestCount) comparison.greatestCount = apart;
   }
   return comparison;
 }
 
-export function describeComparison(comparison: Comparison): string {
-  const { pairs, differing, greatestBps, skipsKlines } = comparison;
+export function describeComparison(
+  comparison: Comparison,
+  { hasAmounts }: Vocabulary = TRADE_WORDS,
+): string {
+  const { pairs, differing, greatestBps, greatestCount, skipsKlines } = comparison;
   if (pairs.size === 0) return skipsKlines ? "only klines here" : "no windows end together";
   const windows = `${pairs.size} windows${skipsKlines ? " with trades" : ""}`;
   if (differing.size === 0) return `all ${windows} are equal`;
-  return `${differing.size} of ${windows} differ, by up to ${formatBasisPoints(greatestBps)}`;
+  const most = hasAmounts ? formatBasisPoints(greatestBps) : plural(greatestCount, "event");
+  return `${differing.size} of ${windows} differ, by up to ${most}`;
 }

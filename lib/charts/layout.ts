@@ -13,18 +13,19 @@ export interface ChartLayout {
   axisWidth: number;
   price: ChartPane;
   basis: ChartPane | null;
-  volume: ChartPane;
+  volume: ChartPane | null;
   delta: ChartPane | null;
   trades: ChartPane | null;
   late: ChartPane | null;
 }
 
-/** Stacks the lower panes from the time axis up. Prices get what is left. */
+/** Stacks the lower panes from the time axis up. Prices, or the counts of plain events, get what is left. */
 export function chartLayout(
   width: number,
   height: number,
   axisWidth: number,
   panes: { delta: boolean; late: boolean; basis: boolean },
+  hasAmounts = true,
 ): ChartLayout {
   const plotHeight = height - TIME_AXIS_PX;
   let floor = plotHeight;
@@ -33,10 +34,11 @@ export function chartLayout(
     floor -= paneHeight + PANE_TITLE_PX;
     return { top: floor + PANE_TITLE_PX, height: paneHeight };
   };
-  const late = panes.late ? pane(0.05) : null;
-  const trades = (panes.delta || panes.basis) && plotHeight < ALL_PANES_MIN_PX ? null : pane(0.05);
+  const late = panes.late ? pane(hasAmounts ? 0.05 : 0.12) : null;
+  const isCrowded = (panes.delta || panes.basis) && plotHeight < ALL_PANES_MIN_PX;
+  const trades = hasAmounts && !isCrowded ? pane(0.05) : null;
   const delta = panes.delta ? pane(0.09) : null;
-  const volume = pane(0.1);
+  const volume = hasAmounts ? pane(0.1) : null;
   const basis = panes.basis ? pane(0.12) : null;
   const price = { top: 0, height: floor };
   const plotWidth = width - axisWidth;

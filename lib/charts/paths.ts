@@ -116,6 +116,32 @@ export function candlePaths(slots: readonly PointSlot[], y: Scale): CandlePaths 
   return paths;
 }
 
+/** A bar from 0 for each count. Open ones are outlines to stroke, as open candles are. */
+export function countPaths(slots: readonly PointSlot[], y: Scale): Record<WindowState, string> {
+  const paths = { open: "", fired: "", closed: "" };
+  const floor = Math.round(y(0));
+  for (const {
+    point: { row },
+    left,
+    width,
+  } of slots) {
+    if (row.trades === 0) continue;
+    const height = Math.max(1, floor - Math.round(y(row.trades)));
+    paths[row.state] +=
+      row.state === "open"
+        ? box(left + 0.5, floor - height + 0.5, Math.max(0.1, width - 1), height - 1)
+        : box(left, floor - height, width, height);
+  }
+  return paths;
+}
+
+/** A level line across each window, at its count. */
+export function levelsPath(slots: readonly PointSlot[], y: Scale): string {
+  return slots
+    .map(({ point, left, width }) => `M${left - 1} ${Math.round(y(point.row.trades))}h${width + 2}`)
+    .join("");
+}
+
 /** A dash at the last close for each empty window, which went neither up nor down. */
 export function silencesPath(slots: readonly PointSlot[], y: Scale): string {
   return slots

@@ -28,6 +28,12 @@ export function toPoint(row: WindowResult): ChartPoint {
   };
 }
 
+/** Plain events are charted by their count: it stands where a price would, on a bar from 0. */
+export function toCountPoint(row: WindowResult): ChartPoint {
+  const count = row.trades;
+  return { ...toPoint(row), open: 0, low: 0, high: count, close: count, vwap: count };
+}
+
 /** An empty window that `fill` gave the last close. In a gap, nothing says that it was empty. */
 export function isFilledSilence({ trades, close, incomplete }: WindowResult): boolean {
   return trades === 0 && close !== null && !incomplete;

@@ -157,3 +157,11 @@ export function priceRange(least: number, greatest: number, ticks: number): Pric
     step,
   };
 }
+
+/** As `priceRange`, from 0 and on whole numbers. */
+export function countRange(greatest: number, ticks: number): PriceRange {
+  const most = Math.max(1, greatest);
+  const step = Math.max(1, roundStep(most / ticks));
+  const quarter = step / 4;
+  return { low: 0, high: Math.ceil((most * 1.06) / quarter) * quarter, step };
+}

@@ -10,10 +10,13 @@ import {
   plural,
 } from "../format/numbers";
 import { formatSpan } from "../format/times";
+import type { Vocabulary } from "../format/vocabulary";
 
 export interface OverviewColumn {
   heading: string;
   help: string;
+  /** For plain events, where that takes more than other nouns. */
+  eventsHelp?: string;
   widthPx: number;
   /** What it sorts by. Null is unknown. */
   value(row: OverviewRow): number | null;
@@ -104,6 +107,8 @@ export const COLUMNS = {
   relativeVolume: {
     heading: "× usual",
     help: "The window's volume for each second that has passed of it, over the symbol's average in the hour before it, or in ten windows' time if that is longer. Gaps are left out. For sessions and bars, time counts from the end of the one before, and the hour is the last one.",
+    eventsHelp:
+      "The window's events for each second that has passed of it, over the key's average in the hour before it, or in ten windows' time if that is longer. For sessions and bars, time counts from the end of the one before, and the hour is the last one.",
     widthPx: 70,
     value: ({ relativeVolume }) => relativeVolume,
     text: formatRatio,
@@ -112,6 +117,7 @@ export const COLUMNS = {
   trades: {
     heading: "Trades",
     help: "In the window. An aggregate trade counts as all of its fills.",
+    eventsHelp: "In the window.",
     widthPx: 68,
     value: ({ trades }) => trades,
     text: (trades) => (trades < 1e6 ? formatExact(trades) : formatCompact(trades)),
@@ -126,6 +132,7 @@ export const COLUMNS = {
   late: {
     heading: "Late",
     help: "The share of its trades that came late under these settings, over all kept history.",
+
     widthPx: 66,
     value: ({ late, events }) => (events === 0 ? null : late / events),
     text: (_, { late, events }) => formatCostShare(late, events),
@@ -134,6 +141,8 @@ export const COLUMNS = {
   lag: {
     heading: "Lag",
     help: "From a trade's time to its arrival here: the median of its last 15 trades within 5 minutes, corrected for the clock's offset. Backfilled trades are left out. A group has its slowest member's.",
+    eventsHelp:
+      "From an event's time to its arrival here: the median of its last 15 events within 5 minutes, corrected for the clock's offset. A group has its slowest member's.",
     widthPx: 74,
     value: ({ lagMs }) => lagMs,
     text: formatSpan,
@@ -141,6 +150,7 @@ export const COLUMNS = {
   silence: {
     heading: "Silence",
     help: "Since its last trade arrived, by the tape's clock. A group has its shortest.",
+
     widthPx: 80,
     value: ({ silenceMs }) => silenceMs,
     text: formatSilence,
@@ -149,6 +159,20 @@ export const COLUMNS = {
 
 export type FigureKey = keyof typeof COLUMNS;
 export const FIGURE_KEYS = Object.keys(COLUMNS) as FigureKey[];
+
+const EVENT_FIGURE_KEYS: FigureKey[] = ["trades", "relativeVolume", "late", "lag", "silence"];
+
+export function figureKeysOf({ hasAmounts }: Vocabulary): FigureKey[] {
+  return hasAmounts ? FIGURE_KEYS : EVENT_FIGURE_KEYS;
+}
+
+export function describeColumn(
+  key: FigureKey,
+  words: Vocabulary,
+): { heading: string; help: string } {
+  const { heading, help, eventsHelp = words.say(help) }: OverviewColumn = COLUMNS[key];
+  return { heading: words.say(heading), help: words.hasAmounts ? help : eventsHelp };
+}
 
 export function cellText(key: FigureKey, row: OverviewRow): string {
   const column: OverviewColumn = COLUMNS[key];

@@ -1,7 +1,7 @@
 import type { OverviewRow } from "../../engine/queries/overview/overview";
-import { splitSymbol } from "../../engine/trades/market-symbols";
-import { isFoundBy, searchLetters } from "../source/symbols";
-import { COLUMNS, type FigureKey } from "./columns";
+import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
+import { isFoundBy, isKeyFoundBy, searchLetters } from "../source/symbols";
+import { COLUMNS, type FigureKey, figureKeysOf } from "./columns";
 
 export interface RowOrder {
   by: FigureKey | "symbol";
@@ -9,6 +9,13 @@ export interface RowOrder {
 }
 
 export const DEFAULT_ORDER: RowOrder = { by: "quoteVolume", descending: true };
+const BY_COUNT: RowOrder = { by: "trades", descending: true };
+
+/** The order that was chosen, if the table has that column. Otherwise the busiest are first. */
+export function orderOf(chosen: RowOrder | undefined, words: Vocabulary): RowOrder {
+  if (chosen && (chosen.by === "symbol" || figureKeysOf(words).includes(chosen.by))) return chosen;
+  return words.hasAmounts ? DEFAULT_ORDER : BY_COUNT;
+}
 
 /** A second click on a heading turns the order round. The first puts the largest figure on top. */
 export function orderAfterClick(order: RowOrder, by: RowOrder["by"]): RowOrder {
@@ -21,11 +28,12 @@ const compareText = (one: string, other: string): number => (one < other ? -1 : 
 export function sortRows(
   rows: readonly OverviewRow[],
   { by, descending }: RowOrder,
+  { split }: Vocabulary = TRADE_WORDS,
 ): OverviewRow[] {
   const sign = descending ? -1 : 1;
   const keyed = rows.map((row) => ({
     row,
-    name: `${splitSymbol(row.symbol).bare} ${row.symbol}`,
+    name: `${split(row.symbol).bare} ${row.symbol}`,
     value: by === "symbol" ? 0 : COLUMNS[by].value(row),
   }));
   keyed.sort(
@@ -45,9 +53,15 @@ export function inHeldOrder(rows: readonly OverviewRow[], held: readonly string[
 }
 
 /** `eth/usdt` finds ETHUSDT, and a group that has it as a member. */
-export function matchingRows(rows: readonly OverviewRow[], text: string): readonly OverviewRow[] {
+export function matchingRows(
+  rows: readonly OverviewRow[],
+  text: string,
+  { hasAmounts }: Vocabulary = TRADE_WORDS,
+): readonly OverviewRow[] {
   const letters = searchLetters(text);
   return rows.filter(({ symbol, members = [] }) =>
-    [symbol, ...members].some((each) => isFoundBy(letters, each)),
+    [symbol, ...members].some((each) =>
+      hasAmounts ? isFoundBy(letters, each) : isKeyFoundBy(text, each),
+    ),
   );
 }

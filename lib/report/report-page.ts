@@ -61,7 +61,9 @@ function data(
 ): Markup {
   const counted = symbol === null ? definition.symbols : [symbol];
   const moment = (time: number): string => `${formatDate(time, "utc")} ${formatTime(time, "utc")}`;
-  const keys = Object.entries(definition).filter(([key]) => key !== "delay" && key !== "lateness");
+  const keys = Object.entries(definition).filter(
+    ([key]) => !["delay", "lateness", "events"].includes(key),
+  );
   const facts = {
     Source: source,
     [say("Symbols")]: counted?.map((each) => name(each, Infinity)).join(", ") ?? "All",

@@ -1,8 +1,11 @@
 import { splitSymbol } from "../../engine/trades/market-symbols";
+import { EVENT_WORDS, TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 import { unfollowedAmong } from "../store/feed";
 import { type DashboardState, pageSymbol } from "../store/state";
 
 const TABS_MAX = 8;
+/** Of a key. A symbol is shown whole. */
+export const TAB_LETTERS_MAX = 24;
 /** In pixels: a tab's padding and gap, a letter of it, and the button that counts the rest. */
 const WIDTHS = { tab: 22, letter: 8, rest: 80 };
 
@@ -27,12 +30,15 @@ export function fitTabs(
   symbols: readonly string[],
   current: string | undefined,
   width: number,
+  { name }: Vocabulary = TRADE_WORDS,
 ): string[] {
   for (let count = Math.min(TABS_MAX, symbols.length); ; count--) {
-    const tabs = [...new Set([...symbols.slice(0, count), ...(current ? [current] : [])])];
+    const tabs = [
+      ...new Set([...symbols.slice(0, count), ...(current === undefined ? [] : [current])]),
+    ];
     const isAll = symbols.every((symbol) => tabs.includes(symbol));
     const needed = tabs.reduce(
-      (sum, tab) => sum + WIDTHS.tab + WIDTHS.letter * tab.length,
+      (sum, tab) => sum + WIDTHS.tab + WIDTHS.letter * name(tab, TAB_LETTERS_MAX).length,
       isAll ? 0 : WIDTHS.rest,
     );
     if (needed <= width || count === 0) return tabs;
@@ -68,4 +74,16 @@ export function matchSymbols(
     return bare.startsWith(wanted.bare) ? 2 : 3;
   };
   return byCoin([...new Set([...matches, ...listed])]).sort((a, b) => rank(a) - rank(b));
+}
+
+/** Every sign of a key counts, but not its case. The empty key is found by its label. */
+export function isKeyFoundBy(search: string, key: string): boolean {
+  return (key || EVENT_WORDS.name(key)).toLowerCase().includes(search.toLowerCase());
+}
+
+/** The very key first, then those that start with the search. */
+export function matchKeys(search: string, keys: readonly string[]): string[] {
+  if (search === "") return [...keys];
+  const rank = (key: string): number => (key === search ? 0 : key.startsWith(search) ? 1 : 2);
+  return keys.filter((key) => isKeyFoundBy(search, key)).sort((a, b) => rank(a) - rank(b));
 }

@@ -2,6 +2,7 @@ import { patchDefinition } from "../../engine/queries/definition";
 import type { Body } from "../api/routes";
 import type { PastDay, SourceChoice, Status } from "../api/status";
 import type { NewWindow, WindowChanges, WindowEntry } from "../api/windows";
+import { type FileFlags, namesFileFlag } from "../source/file-flags";
 import { absentMarket, liveMarkets } from "../source/markets";
 import { definitionOf, titleOf } from "../windows/entries";
 import { withStatus, withWindows } from "./receive";
@@ -183,8 +184,10 @@ export class Actions {
     await this.#changeStatus("PATCH", "/api/source/playback", playback);
   }
 
-  async uploadFile(file: File): Promise<void> {
+  /** Unless the flags say otherwise, it is read as what the page shows: trades, or plain events. */
+  async uploadFile(file: File, given?: FileFlags): Promise<void> {
     if (this.#store.getState().upload) throw new Error("Another file is still being sent.");
+    const flags = given ?? { events: this.#store.getState().status?.plainEvents === true };
     const name = file.name;
     const sending = new AbortController();
     const cancel = (): void => sending.abort();
@@ -194,11 +197,24 @@ export class Actions {
     this.#store.setState({ toast: null });
     try {
       await upload(
-        withParameters("/api/source/upload", { name, speed: RECORDING_SPEED }),
+        withParameters("/api/source/upload", {
+          name,
+          speed: RECORDING_SPEED,
+          ...flags,
+          events: String(flags.events),
+        }),
         file,
         onProgress,
         sending.signal,
       );
+      if (!sending.signal.aborted) this.#store.setState({ sentFile: { file, flags } });
+    } catch (error) {
+      const advice = messageOf(error);
+      // A flag that was mistyped must not cost the others.
+      if (!given && !namesFileFlag(advice)) throw error;
+      this.#store.setState({
+        toast: { text: advice, failed: true, retry: { file, flags, advice } },
+      });
     } finally {
       this.#store.setState({ upload: null });
     }

@@ -1,9 +1,10 @@
 import { createContext, useContext } from "react";
 import { useStore } from "zustand";
+import type { Vocabulary } from "../format/vocabulary";
 import { Actions } from "./actions";
 import { Rewind } from "./rewind";
 import { SeriesSync } from "./series-sync";
-import { createDashboardStore, type DashboardState, type DashboardStore } from "./state";
+import { createDashboardStore, type DashboardState, type DashboardStore, wordsOf } from "./state";
 
 export interface Services {
   store: DashboardStore;
@@ -32,4 +33,8 @@ export function useServices(): Services {
 /** Selectors run ten times a second, so they are cheap and return as little as will do. */
 export function useDashboard<Value>(selector: (state: DashboardState) => Value): Value {
   return useStore(useServices().store, selector);
+}
+
+export function useWords(): Vocabulary {
+  return useDashboard(wordsOf);
 }

@@ -5,7 +5,7 @@ import { withPushedWindows, withStatus, withWindows } from "./receive";
 import { refusalOfPage } from "./requests";
 import { updatedSeries } from "./series";
 import { ReconnectingSocket } from "./socket";
-import type { DashboardState, DashboardStore } from "./state";
+import { type DashboardState, type DashboardStore, wordsOf } from "./state";
 
 const v = PROTOCOL_VERSION;
 /** Views follow a moving moment with at most one message in this time, which is half of the server's limit. */
@@ -183,7 +183,7 @@ function withUpdate(state: DashboardState, key: string, update: ViewUpdate): Das
     return { ...state, failures: { ...failures, [key]: update.message } };
   return {
     ...state,
-    series: { ...series, [key]: updatedSeries(series[key], update) },
+    series: { ...series, [key]: updatedSeries(series[key], update, wordsOf(state).hasAmounts) },
     failures: failures[key] === undefined ? failures : { ...failures, [key]: undefined },
   };
 }

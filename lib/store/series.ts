@@ -2,7 +2,7 @@ import type { HistoryReport, LateCounts, Progress } from "../../engine/queries/r
 import { MARKET_NAMES } from "../../engine/trades/market-symbols";
 import type { ViewUpdate } from "../api/messages";
 import { rowKey, VIEW_ROWS_MAX } from "../api/protocol";
-import { type ChartPoint, toPoint } from "../charts/points";
+import { type ChartPoint, toCountPoint, toPoint } from "../charts/points";
 import { placesOf } from "../format/numbers";
 
 /** The rows of one view, oldest first. The server removes those that leave its limit. */
@@ -53,8 +53,12 @@ function updatedHistory(known?: HistoryReport, report?: HistoryReport): HistoryR
   return JSON.stringify(next) === JSON.stringify(known) ? known : next;
 }
 
-export function updatedSeries(series: Series | undefined, update: RowsUpdate): Series | undefined {
-  const fresh = update.rows.map(toPoint);
+export function updatedSeries(
+  series: Series | undefined,
+  update: RowsUpdate,
+  hasAmounts = true,
+): Series | undefined {
+  const fresh = update.rows.map(hasAmounts ? toPoint : toCountPoint);
   let points: readonly ChartPoint[] = fresh;
   let standIns = series?.standIns;
   if (update.kind === "snapshot") {

@@ -7,6 +7,8 @@ import type { WindowEntry } from "../api/windows";
 import type { ClickAction } from "../charts/clicks";
 import { hasKlines } from "../charts/history";
 import type { TimeRange } from "../charts/viewport";
+import { type Vocabulary, vocabularyOf } from "../format/vocabulary";
+import type { FileFlags } from "../source/file-flags";
 import type { StoryTarget } from "../story/target";
 import { settingsOf } from "../windows/entries";
 import { DEFAULT_GOAL, type GoalText } from "../windows/goal";
@@ -15,10 +17,21 @@ import { type FeedPace, isAbandoned } from "./feed";
 import type { Series } from "./series";
 import { type CardView, DEFAULT_VIEW, type ViewerChoices } from "./view";
 
+export interface SentFile {
+  file: File;
+  flags: FileFlags;
+}
+
+export interface FileRetry extends SentFile {
+  /** The refusal or the warnings that named a flag. */
+  advice: string;
+}
+
 export interface Toast {
   text: string;
   failed?: boolean;
   undo?: () => void;
+  retry?: FileRetry;
 }
 
 export interface DashboardState {
@@ -49,6 +62,10 @@ export interface DashboardState {
   hover: { windowId: string; time: number; range: TimeRange; action?: ClickAction } | null;
   chosen: { windowId: string; event: LateEvent } | null;
   upload: { name: string; share: number; cancel: () => void } | null;
+  /** The last file from this page that the server took. */
+  sentFile: SentFile | null;
+  /** The file whose flags are being asked for. */
+  fileRetry: FileRetry | null;
   toast: Toast | null;
 }
 
@@ -71,6 +88,8 @@ export function createDashboardStore(): DashboardStore {
     hover: null,
     chosen: null,
     upload: null,
+    sentFile: null,
+    fileRetry: null,
     toast: null,
   }));
 }
@@ -108,6 +127,10 @@ export function isRewound({ view }: DashboardState): boolean {
   return view.moment !== undefined;
 }
 
+export function wordsOf({ status }: DashboardState): Vocabulary {
+  return vocabularyOf(status?.plainEvents);
+}
+
 export function canEdit({ status }: DashboardState): boolean {
   return status?.readOnly === false;
 }
@@ -134,11 +157,12 @@ export function cardSymbol(state: DashboardState, entry: WindowEntry): string | 
   const own = state.view.cards[entry.id]?.symbol;
   const allowed = entry.symbols ?? state.status?.symbols ?? [];
   const settings = settingsOf(entry);
-  const isShown = (symbol = ""): boolean =>
-    allowed.includes(symbol) ||
-    (groupOf(settings, symbol)?.members.some((member) => allowed.includes(member)) ?? false);
+  const isShown = (symbol?: string): boolean =>
+    symbol !== undefined &&
+    (allowed.includes(symbol) ||
+      (groupOf(settings, symbol)?.members.some((member) => allowed.includes(member)) ?? false));
   const chosen = [own, pageSymbol(state)].find(isShown) ?? allowed[0];
-  return chosen && rowSymbolOf(settings, chosen);
+  return chosen === undefined ? undefined : rowSymbolOf(settings, chosen);
 }
 
 /** Whether a card's symbol is no longer followed, so that its newest figures are old ones. */

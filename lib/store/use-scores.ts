@@ -1,7 +1,7 @@
 import { useEffect, useState } from "react";
 import type { Reply } from "../api/routes";
 import { changesOf } from "../windows/pins";
-import { useServices } from "./context";
+import { useServices, useWords } from "./context";
 import { messageOf, request, windowUrl } from "./requests";
 
 export interface PinScore {
@@ -21,11 +21,12 @@ export function useScores(
   const [scores, setScores] = useState<Record<string, PinScore>>({});
   const list = pins.join();
   const { store } = useServices();
+  const extra = useWords().hasAmounts ? "vwapError" : undefined;
   useEffect(() => {
     const stop = new AbortController();
     const read = async (pin: string): Promise<[string, PinScore]> => {
       const { idle, quiet, ...keys } = changesOf(pin);
-      const query = { symbol, ...keys, idle: idle ?? "", quiet: quiet ?? "", with: "vwapError" };
+      const query = { symbol, ...keys, idle: idle ?? "", quiet: quiet ?? "", with: extra };
       const url = windowUrl(id, "score", { ...query, ...store.getState().view.moment });
       try {
         return [pin, { reply: await request<Reply<"score">>("GET", url, undefined, stop.signal) }];
@@ -37,6 +38,6 @@ export function useScores(
       if (!stop.signal.aborted) setScores(Object.fromEntries(all));
     });
     return () => stop.abort();
-  }, [store, id, symbol, list]);
+  }, [store, id, symbol, list, extra]);
   return scores;
 }

@@ -46,7 +46,8 @@ const flag = (text: string): true | undefined => text === "true" || undefined;
 const words = (text: string): string | undefined => text || undefined;
 
 const CARD_KEYS: { [Key in keyof Required<CardView>]: (text: string) => CardView[Key] } = {
-  symbol: words,
+  // The empty key is a key like any other.
+  symbol: (text) => text,
   spanMs: (text) => (Number(text) > 0 ? time(text) : undefined),
   to: time,
   table: flag,
@@ -60,7 +61,7 @@ const CARD_KEYS: { [Key in keyof Required<CardView>]: (text: string) => CardView
 /** The part of a link after `#`. Defaults are left out. */
 export function viewToLink(view: ViewerChoices): string {
   const link = new URLSearchParams();
-  if (view.symbol) link.set("symbol", view.symbol);
+  if (view.symbol !== undefined) link.set("symbol", view.symbol);
   if (view.focus) link.set("focus", view.focus);
   if (view.allSymbols) link.set("allSymbols", "true");
   for (const [key, value] of Object.entries(view.moment ?? {})) link.set(key, String(value));
@@ -88,7 +89,7 @@ export function viewFromLink(text: string): ViewerChoices {
     if (value !== undefined) cards.set(id, { ...cards.get(id), [key]: value });
   }
   return {
-    symbol: words(link.get("symbol") ?? ""),
+    symbol: link.get("symbol") ?? undefined,
     focus: words(link.get("focus") ?? ""),
     allSymbols: link.get("allSymbols") === "true",
     moment: momentFromLink(link),

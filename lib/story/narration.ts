@@ -11,6 +11,7 @@ import type {
 } from "../../engine/queries/story/story";
 import { formatExact, formatFixed, plural } from "../format/numbers";
 import { type Clock, formatBounds, formatMoment, formatSpan } from "../format/times";
+import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 import { CAUSE_TEXTS, tellApart } from "../windows/explain";
 
 export interface StoryLine {
@@ -31,15 +32,18 @@ export interface NarrationStyle {
   clock: Clock;
   /** Of a VWAP. */
   places: number;
+  words?: Vocabulary;
 }
 
 export class Narrator {
   readonly #story: Story;
   readonly #style: NarrationStyle;
+  readonly #vocabulary: Vocabulary;
 
   constructor(story: Story, style: NarrationStyle) {
     this.#story = story;
     this.#style = style;
+    this.#vocabulary = style.words ?? TRADE_WORDS;
   }
 
   /** A stall comes after all that happened as it began. */
@@ -58,7 +62,7 @@ export class Narrator {
 
   /** What the lines leave out, and what the missed trades would have changed. */
   afterword(): string[] {
-    const { window, withMissed, omitted, trimmed } = this.#story;
+    const { withMissed, omitted, trimmed } = this.#story;
     const unlisted = [
       omitted.revised > 0 && plural(omitted.revised, "more revision"),
       omitted.missed > 0 && plural(omitted.missed, "more lost trade"),
@@ -67,14 +71,19 @@ export class Narrator {
     const notes = [
       trimmed && "Its first trades are no longer on the tape, so its story starts part of the way.",
       unlisted.length > 0 && `Not listed: ${unlisted.join(", ")}.`,
-      withMissed?.vwap && this.#withMissed(withMissed.vwap, window.vwap),
+      withMissed?.vwap && this.#withMissed(withMissed.vwap, withMissed.trades),
     ];
-    return notes.filter((note) => typeof note === "string");
+    return notes
+      .filter((note) => typeof note === "string")
+      .map((note) => this.#vocabulary.say(note));
   }
 
-  #withMissed(whole: string, given: string | null): string {
+  #withMissed(whole: string, count: number): string {
+    const { dropped, vwap: given } = this.#story.window;
     const { places } = this.#style;
-    const lead = `With the ${plural(this.#story.window.dropped, "trade")} that it lost, its VWAP would`;
+    const lost = `With the ${plural(dropped, "trade")} that it lost`;
+    if (!this.#vocabulary.hasAmounts) return `${lost}, it would count ${formatExact(count)}.`;
+    const lead = `${lost}, its VWAP would`;
     if (given === null) return `${lead} be ${formatFixed(whole, places)}.`;
     if (given === whole) return `${lead} be the same.`;
     return `${lead} be ${tellApart(whole, given, places).join(", not ")}.`;
@@ -84,7 +93,8 @@ export class Narrator {
     step: StoryStep,
     previous: StoryStep | undefined,
   ): Pick<StoryLine, "outcome" | "text" | "result" | "aside"> {
-    const { clock, places, settings } = this.#style;
+    const { clock, settings } = this.#style;
+    const { say } = this.#vocabulary;
     switch (step.kind) {
       case "opened": {
         const isFirst = step === this.#story.steps.find(({ kind }) => kind === "opened");
@@ -106,21 +116,21 @@ export class Narrator {
       case "revised": {
         const { before, after, cause, neededDelay } = step;
         const change = before?.vwap
-          ? `VWAP ${tellApart(before.vwap, after.vwap!, places).join(" → ")}`
+          ? this.#change(before, after)
           : `It fires at once: ${this.#tally(after)}`;
         const delay = `${settings.autoLatePerMillion ? "fixed " : ""}delay`;
         return {
           outcome: "updated",
           text: `${this.#trade(step.event)}.`,
           result: change,
-          aside: `${CAUSE_TEXTS[cause].clause}. On time with a ${delay} of ${formatSpan(neededDelay)}.`,
+          aside: `${say(CAUSE_TEXTS[cause].clause)}. On time with a ${delay} of ${formatSpan(neededDelay)}.`,
         };
       }
       case "missed":
         return {
           outcome: step.outcome,
           text: `${this.#trade(step.event)}, finds it closed.`,
-          aside: `${CAUSE_TEXTS[step.cause].clause}. Kept with a lateness of ${formatSpan(step.neededLateness)}.`,
+          aside: `${say(CAUSE_TEXTS[step.cause].clause)}. Kept with a lateness of ${formatSpan(step.neededLateness)}.`,
         };
     }
   }
@@ -133,7 +143,9 @@ export class Narrator {
       JSON.stringify([previous.at, previous.event]) === JSON.stringify([at, event]);
     if (isAtOnce) return "It closes as it fires, so nothing can revise it.";
     if (by === "end-of-input") return "The input ends, which takes the watermark past everything.";
-    const mover = event ? `${this.#trade(event)},` : "With no trade, the clock";
+    const mover = event
+      ? `${this.#trade(event)},`
+      : this.#vocabulary.say("With no trade, the clock");
     return `${mover} moves the watermark to ${this.#time(watermark!)}.`;
   }
 
@@ -148,18 +160,26 @@ export class Narrator {
 
   #stallLine({ from, to, watermark, heldBy, delayGrew }: WatermarkStall): StoryLine {
     const length = to === null ? "from here on" : `for ${formatSpan(to - from)}`;
+    const { say, name } = this.#vocabulary;
     const cause = delayGrew
       ? "as the delay has grown"
-      : `waiting for a newer trade of ${heldBy ?? "any symbol"}`;
+      : say`waiting for a newer trade of ${heldBy === null ? say("any symbol") : name(heldBy)}`;
     const text = `The watermark stands at ${this.#time(watermark)} ${length}, ${cause}.`;
     return { kind: "stalled", at: from, event: null, text };
   }
 
-  #trade({ symbol, quantity, price, time }: StoryEvent): string {
-    return `${symbol} ${formatExact(quantity)} at ${formatExact(price)}, traded at ${this.#time(time)}`;
+  #trade(event: StoryEvent): string {
+    return this.#vocabulary.describe(event, this.#time(event.time));
+  }
+
+  #change(before: WindowTally, after: WindowTally): string {
+    return this.#vocabulary.hasAmounts
+      ? `VWAP ${tellApart(before.vwap!, after.vwap!, this.#style.places).join(" → ")}`
+      : `Count ${formatExact(before.trades)} → ${formatExact(after.trades)}`;
   }
 
   #tally({ vwap, trades }: WindowTally): string {
+    if (!this.#vocabulary.hasAmounts) return plural(trades, "event");
     return `VWAP ${formatFixed(vwap, this.#style.places)} of ${plural(trades, "trade")}`;
   }
 

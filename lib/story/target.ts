@@ -28,7 +28,7 @@ export function storyToLink({ windowId, end, time, seq, symbol }: StoryTarget): 
 }
 
 export function storyFromLink(text: string | null): StoryTarget | undefined {
-  const parts = /^([^*]+)\*(-?\d{1,16})?\*(-?\d{1,16})?\*(\d{1,15})?\*(.+)$/.exec(text ?? "");
+  const parts = /^([^*]+)\*(-?\d{1,16})?\*(-?\d{1,16})?\*(\d{1,15})?\*([^]*)$/.exec(text ?? "");
   if (!parts) return undefined;
   const [end, time, seq] = parts.slice(2, 5).map((part) => (part ? Number(part) : undefined));
   return { windowId: parts[1]!, symbol: parts[5]!, end, time, seq };

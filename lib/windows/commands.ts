@@ -1,21 +1,22 @@
 import {
   calendarOf,
-  type Definition,
   DEFINITION_KEYS,
   isBars,
+  type MarkedDefinition,
   periodMsOf,
   type Settings,
 } from "../../engine/queries/definition";
 import { DAY_MS } from "../../engine/time/duration";
+import { keyText } from "./entries";
 
 /** One word for a POSIX shell, whatever it holds. */
 export function shellWord(text: string): string {
   return /^[\w%+:,./-][\w@%+=:,./-]*$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-function flags(definition: Definition): string[] {
+function flags(definition: MarkedDefinition): string[] {
   return DEFINITION_KEYS.flatMap((key) => {
-    const value = definition[key]?.toString();
+    const value = keyText(definition, key);
     if (value === undefined) return [];
     if (key === "fill") return ["--fill"];
     return value.startsWith("-") ? [`--${key}=${value}`] : [`--${key}`, value];
@@ -26,7 +27,8 @@ const command = (...words: string[]): string => ["tidemark", ...words].map(shell
 
 /** Prints the windows that a card shows, from the stored trades. */
 export function runCommand({ definition }: Settings, exportArguments: string[]): string {
-  return `${command("export", ...exportArguments)} | ${command("run", "-", ...flags(definition))}`;
+  const input = definition.events ? ["-", "--events"] : ["-"];
+  return `${command("export", ...exportArguments)} | ${command("run", ...input, ...flags(definition))}`;
 }
 
 /** The same definition as a Flink job between Kafka topics, and what stands in its way. */

@@ -1,15 +1,27 @@
 import {
   type Definition,
   DEFINITION_KEYS,
+  formatKeyList,
+  type MarkedDefinition,
   parseDefinition,
   type Settings,
 } from "../../engine/queries/definition";
 import type { WindowEntry } from "../api/windows";
 import { describeWindow } from "./describe";
 
-export function definitionOf(entry: WindowEntry): Definition {
-  const keys = DEFINITION_KEYS.flatMap((key) => (key in entry ? [[key, entry[key]]] : []));
-  return Object.fromEntries(keys) as Definition;
+export function definitionOf(entry: WindowEntry): MarkedDefinition {
+  const keys = [...DEFINITION_KEYS, "events" as const].flatMap((key) =>
+    key in entry ? [[key, entry[key]]] : [],
+  );
+  return Object.fromEntries(keys) as MarkedDefinition;
+}
+
+/** One key of a definition, as it is typed in a field or after a flag. */
+export function keyText(definition: MarkedDefinition, key: keyof Definition): string | undefined {
+  const { events, symbols } = definition;
+  return key === "symbols" && events && symbols
+    ? formatKeyList(symbols)
+    : definition[key]?.toString();
 }
 
 const parsed = new WeakMap<WindowEntry, Settings>();

@@ -2,6 +2,7 @@ import type { Cause, Explanation, LateEvent } from "../../engine/queries/rows";
 import type { StoryEvent } from "../../engine/queries/story/story";
 import { basisPoints, formatBasisPoints, formatExact, formatFixed } from "../format/numbers";
 import { type Clock, formatBounds, formatSpan } from "../format/times";
+import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 
 export const CAUSE_TEXTS: Record<Cause, { label: string; clause: string }> = {
   injected: { label: "What-if", clause: "The disorder what-if held it back" },
@@ -39,8 +40,9 @@ export function explain(
   clock: Clock,
   places: number,
   isAuto = false,
+  { say, hasAmounts }: Vocabulary = TRADE_WORDS,
 ): { fate: string; remedy: string; effect: string } {
-  const { window, taken, firedAgo, closedAgo, neededLateness, without } = explanation;
+  const { window, taken, firedAgo, closedAgo, neededLateness } = explanation;
   const bounds = formatBounds(window, clock);
   const ago = (ms: number): string => (ms === 0 ? "just before" : `${formatSpan(ms)} before`);
   const what = taken
@@ -53,6 +55,20 @@ export function explain(
       ? ""
       : `, or a lateness of ${formatSpan(neededLateness)} would have kept it`;
 
+  return {
+    fate: `${say(CAUSE_TEXTS[event.cause].clause)}. Its window, ${bounds}, ${what}${others}.`,
+    remedy: `${delay}${lateness}.`,
+    effect: hasAmounts ? effectOnVwap(explanation, places) : effectOnCount(explanation),
+  };
+}
+
+/** Each plain event has a quantity of 1, so a volume is a count. */
+function effectOnCount({ with: { volume }, without }: Explanation): string {
+  return `The window counts ${formatExact(volume)} with it, and ${formatExact(without.volume)} without.`;
+}
+
+function effectOnVwap(explanation: Explanation, places: number): string {
+  const { without } = explanation;
   const volumes = `volume ${formatExact(explanation.with.volume)} against ${formatExact(without.volume)}`;
   let effect = `It is the window's only trade: without it there is no VWAP, and ${volumes}.`;
   if (without.vwap === explanation.with.vwap) {
@@ -64,9 +80,5 @@ export function explain(
     );
     effect = `VWAP is ${withIt} with it and ${withoutIt} without (${apart}); ${volumes}.`;
   }
-  return {
-    fate: `${CAUSE_TEXTS[event.cause].clause}. Its window, ${bounds}, ${what}${others}.`,
-    remedy: `${delay}${lateness}.`,
-    effect,
-  };
+  return effect;
 }

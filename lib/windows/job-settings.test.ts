@@ -6,6 +6,7 @@ import { bySymbol, engineRun } from "../../engine/queries/testing/run";
 import { compile } from "../../engine/stream/testing/compiler";
 import { environment } from "../../engine/stream/testing/jobs";
 import { lateTrades } from "../../engine/stream/testing/late-trades";
+import { EVENT_WORDS } from "../format/vocabulary";
 import { jobSettings } from "./job-settings";
 
 const ENGINES = ["Flink DataStream", "Flink SQL", "Kafka Streams", "Tidemark library"];
@@ -41,6 +42,12 @@ describe("the library's code", () => {
       `engine/copied-${at}.ts`,
       `${codeOf(it)}\n${given}\nresults.print();`,
     ]);
+    for (const window of ["session:1s", "count:5"]) {
+      const settings = parseDefinition({ window, quiet: "1s", symbols: ["/"], events: true });
+      const { code } = jobSettings(settings, EVENT_WORDS)[3];
+      const events = 'declare const events: import("tidemark").DataStream<Event>;';
+      files.push([`engine/copied-${files.length}.ts`, `${code}\n${events}\nresults.print();`]);
+    }
     const program = compile([], Object.fromEntries(files));
     expect(files.flatMap(([path]) => program.errorsOf(path))).toEqual([]);
   });

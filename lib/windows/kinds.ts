@@ -112,7 +112,7 @@ export interface Preset {
   definition: Definition;
 }
 
-const preset = (label: string, help: string, definition: Definition): Preset => ({
+export const preset = (label: string, help: string, definition: Definition): Preset => ({
   label,
   help,
   definition,

@@ -1,6 +1,7 @@
 import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
 import type { Progress, WindowResult } from "../../engine/queries/rows";
 import { type Clock, formatMoment, formatSpan } from "../format/times";
+import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 
 /** A shorter silence is ordinary, and naming it would only flicker. */
 export const SILENCE_NOTED_MS = 3000;
@@ -10,13 +11,14 @@ export function describeWait(
   settings: Settings,
   { waitingFor }: Progress,
   now: number,
+  { name }: Vocabulary = TRADE_WORDS,
 ): string | null {
   if (settings.delayMs === Infinity) return "the input to end, as the delay is endless";
   if (!waitingFor || now - waitingFor.lastArrival < SILENCE_NOTED_MS) return null;
   // From then on the clock moves the watermark.
   if (now - waitingFor.lastArrival > settings.quietMs) return null;
   const silentMs = Math.floor((now - waitingFor.lastArrival) / 1000) * 1000;
-  return `${waitingFor.symbol}, silent for ${formatSpan(silentMs)}`;
+  return `${name(waitingFor.symbol)}, silent for ${formatSpan(silentMs)}`;
 }
 
 /**
@@ -40,18 +42,20 @@ export function describeStandstill(
   progress: Progress,
   { now, heardAt }: { now: number; heardAt: number },
   cause: string,
+  { say, name }: Vocabulary = TRADE_WORDS,
 ): string {
   const { shape, delayMs, quietMs, watermark, idleMs } = settings;
-  if (isBars(shape)) return `Waiting for trades to fill the next bar: ${cause}`;
-  if (delayMs === Infinity) return `No trades: ${cause}. Nothing fires before the input ends`;
+  if (isBars(shape)) return say`Waiting for trades to fill the next bar: ${cause}`;
+  if (delayMs === Infinity) return say`No trades: ${cause}. Nothing fires before the input ends`;
   const silentMs = now - (progress.waitingFor?.lastArrival ?? heardAt);
   if (settings.time === "processing" || silentMs > quietMs)
-    return `No trades: ${cause}. Windows fire by the clock`;
+    return say`No trades: ${cause}. Windows fire by the clock`;
   // The slowest symbol holds the others back only until it is idle.
   const isIdle = watermark === "slowest" && silentMs > idleMs;
-  const awaited = progress.waitingFor && !isIdle ? ` of ${progress.waitingFor.symbol}` : "";
+  const awaited =
+    progress.waitingFor?.symbol && !isIdle ? ` of ${name(progress.waitingFor.symbol)}` : "";
   const orQuiet = quietMs < Infinity ? `, or for ${formatSpan(quietMs)} of quiet` : "";
-  return `Waiting for a trade${awaited}${orQuiet}: ${cause}`;
+  return say`Waiting for a trade${awaited}${orQuiet}: ${cause}`;
 }
 
 /** Where a window stands, and what happens to it next. */
@@ -61,23 +65,25 @@ export function describeState(
   progress: Progress,
   now: number,
   clock: Clock,
+  words: Vocabulary = TRADE_WORDS,
 ): string {
+  const { say, name } = words;
   if (row.state === "closed") return row.late > 0 ? "Revised, then closed." : "Closed.";
   if (row.state === "fired") {
     const closing = formatMoment(row.end + settings.latenessMs, row, clock);
-    return `${row.late > 0 ? "Revised" : "Fired"}. Takes late trades until the watermark reaches ${closing}.`;
+    return say`${row.late > 0 ? "Revised" : "Fired"}. Takes late trades until the watermark reaches ${closing}.`;
   }
   const byClock = firesByClock(settings) && settings.delayMs < Infinity;
-  const held = !byClock && describeWait(settings, progress, now);
+  const held = !byClock && describeWait(settings, progress, now, words);
   if (held) return `Open. Waiting for ${held}.`;
   if (row.seq !== undefined) return "Open. Fires when it is full.";
   // Under `auto`, the settings have only the delay that it started from.
   const due = formatMoment(row.end + (progress.delay ?? settings.delayMs), row, clock);
   const caveat = settings.autoLatePerMillion ? ", if the delay stays as it is" : "";
   if (settings.time === "processing") return `Open. Fires by the clock, at ${due}${caveat}.`;
-  const trader = progress.waitingFor?.symbol ?? "any symbol";
+  const trader = progress.waitingFor ? name(progress.waitingFor.symbol) : say("any symbol");
   const quiet = byClock
     ? ` After ${formatSpan(settings.quietMs)} of silence, the clock moves the watermark.`
     : "";
-  return `Open. Waiting for a trade in ${trader} at ${due} or later${caveat}.${quiet}`;
+  return say`Open. Waiting for a trade ${words.hasAmounts ? "in" : "of"} ${trader} at ${due} or later${caveat}.${quiet}`;
 }
