@@ -5,14 +5,12 @@ import {
   type FileMetaData,
   parquetMetadataAsync,
   parquetSchema,
-  type SchemaElement,
 } from "hyparquet";
 import { isTidemarkError, messageOf, TidemarkError } from "../errors";
-import { cutShort, KLINES, NotTrades } from "./faults";
+import { cutShort } from "./faults";
 import { countUnpacked, type OnProgress, type ReadContext } from "./input";
+import { parquetRows } from "./parquet-rows";
 import type { Piece } from "./records/collector";
-import { chosenLayout, type ColumnChoice } from "./records/column-choice";
-import { missingRoles, type RecordLayout } from "./records/layout";
 import { RecordReader } from "./records/record-reader";
 import type { ParseContext } from "./text-parser";
 import type { ParquetPiece, ParquetSetup } from "./threads/parquet-worker";
@@ -39,13 +37,11 @@ export async function* readParquet(
   const { name } = collector;
   const file = await asyncBufferFromFile(path);
   const metadata = await orDamaged(name, () => parquetMetadataAsync(file));
-  const fields = await orDamaged(name, () =>
-    parquetSchema(metadata).children.map((child) => child.element),
-  );
-  const layout = layoutOf(name, fields, options.choice);
-  const used = [...new Set(Object.values(layout.columns))];
-  const groupRows = checkGroups(name, metadata, used.length, reading);
+  const fields = await orDamaged(name, () => parquetSchema(metadata).children);
   const records = new RecordReader(collector, { decimalMark: "point", ...options });
+  const rows = parquetRows(fields, records);
+  const { used } = rows;
+  const groupRows = checkGroups(name, metadata, used.length, reading);
   collector.place = (position) => `${name} row ${position}`;
 
   const timeoutMs = TIMEOUT_MS + Math.ceil(groupRows * TIMEOUT_MS_PER_ROW);
@@ -57,20 +53,18 @@ export async function* readParquet(
   try {
     for (;;) {
       const piece = await orDamaged(name, () => nextPiece(thread, timeoutMs, reading.signal));
-      if (!piece) return;
+      if (!piece) break;
       for (const row of piece[0]!.keys()) {
-        const cells = new Array<string>(layout.width).fill("");
+        const cells = new Array<string>(fields.length).fill("");
         for (const [index, at] of used.entries()) cells[at] = piece[index]![row]!;
         collector.position++;
-        try {
-          records.read(cells, layout);
-        } catch (error) {
-          collector.rejectFor(error, cells.join(","));
-        }
+        rows.read(cells);
       }
       progress(collector.position / Number(metadata.num_rows));
       yield* collector.drain();
     }
+    rows.end();
+    yield* collector.drain();
   } finally {
     await thread.terminate();
   }
@@ -106,24 +100,6 @@ async function orDamaged<Result>(
   } catch (error) {
     throw isTidemarkError(error) ? error : cutShort(name, messageOf(error));
   }
-}
-
-function layoutOf(name: string, fields: SchemaElement[], choice?: ColumnChoice): RecordLayout {
-  const names = fields.map((field) => field.name);
-  if (names.some((one) => typeof one !== "string")) throw cutShort(name, "a column has no name");
-  const layout = chosenLayout(choice, names);
-  if (layout.klines || layout.fault) throw new NotTrades(name, layout.fault ?? KLINES);
-  if (fields[layout.columns.time!]?.type === "FLOAT") {
-    throw new NotTrades(
-      name,
-      "its times are 32-bit floats, which are right only to about 2 minutes",
-    );
-  }
-  const missing = missingRoles(layout);
-  if (missing.length === 0) return layout;
-  const fault = `it has no ${missing.join(" or ")} column among ${names.join(", ")}`;
-  const remedy = `Say which it is, such as --columns ${missing[0]}=NAME`;
-  throw new NotTrades(name, `${fault}. ${remedy}`);
 }
 
 /** Checks the row groups against the limits, and returns the number of rows in the largest. */

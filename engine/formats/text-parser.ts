@@ -11,6 +11,8 @@ import { TableLines } from "./table/table-lines";
 
 /** Rows that are looked at to learn the decimal mark and the order of dates. */
 const STUDIED_ROWS_MAX = 1000;
+/** A pipe that has given less than this when its form is chosen is being written as things happen. */
+const SLOW_PIPE_BYTES = 1 << 16;
 const COMMENT = /^[ \t]*(\/\/|#|```).*$/gm;
 const DOCUMENT = /^(\[\s*(\{\s*(u?["'}]|\w+:|$)|[[\]]|$)|\{[ \t\r]*\n)/;
 /** Python's pprint breaks an object's line after a comma, and indents the next. */
@@ -41,10 +43,16 @@ export function parserFor(head: Buffer, ended: boolean, parsing: ParseContext): 
     return new JsonDocument(new RecordReader(parsing.collector, parsing.options), lines.length > 2);
   }
 
-  const table = start.startsWith("{") ? null : findTable(lines, choice);
-  if (table) return tableParser(parsing, table, lines);
+  const table =
+    messageStart(start) === 0 || start[0] === "{"
+      ? null
+      : findTable(lines, choice, parsing.collector.name);
+  // Cut at its commas, a logged message can pass for a header.
+  const isMessage = table?.isHeader && messageStart(lines[table.at]!) >= 0;
+  if (table && !isMessage) return tableParser(parsing, table, lines);
   const hasMessage = lines.some((line, at) => messageStart(`${line} ${lines[at + 1] ?? ""}`) >= 0);
-  if (hasMessage && !/^<[!?a-z]/i.test(start)) return logParser(parsing, lines);
+  const isLive = !ended && head.length < SLOW_PIPE_BYTES;
+  if (hasMessage && !/^<[!?a-z]/i.test(start)) return logParser(parsing, lines, isLive);
   throw new NotTrades(parsing.collector.name, whyNoText(start, text) ?? whyNoTable(lines, choice));
 }
 
@@ -54,14 +62,18 @@ function whyNoText(start: string, text: string): string | null {
     return "it is an HTML or XML page, not trades. A download may have saved an error page";
   }
   // eslint-disable-next-line no-control-regex
-  return /[\0-\x08]/.test(start) ? "it is not text, nor a zip, gzip or Parquet file" : null;
+  return /[\0-\x08]/.test(start) ? "it is not text, nor a zip, gzip, zstd or Parquet file" : null;
 }
 
-function logParser({ collector, options }: ParseContext, lines: string[]): TextParser {
-  const hasPrefixes = lines.some((line) => /^[^{"' \t][^{]*\{/.test(line) && /^[^{]*\w/.test(line));
+function logParser(
+  { collector, options }: ParseContext,
+  lines: string[],
+  isLive: boolean,
+): TextParser {
+  const hasRemarks = lines.some((line) => /^[^{"' \t][^{]*\{/.test(line) && /^[^{]*\w/.test(line));
   return new LineSplitter(
     collector,
-    new LogLines(new RecordReader(collector, options), hasPrefixes),
+    new LogLines(new RecordReader(collector, options), { hasRemarks, isLive }),
   );
 }
 

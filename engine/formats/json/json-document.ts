@@ -30,7 +30,7 @@ export class JsonDocument {
   /** Faults are reported by line number if `byLine`, and otherwise by record number. */
   constructor(records: RecordReader, byLine: boolean) {
     const collector = (this.#collector = records.collector);
-    this.#json = new JsonRecords(records);
+    this.#json = new JsonRecords(records, false);
     this.#records = records;
     this.#byLine = byLine;
     if (!byLine) collector.place = (position) => `${collector.name} record ${position}`;

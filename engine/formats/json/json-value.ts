@@ -2,20 +2,41 @@ import { TidemarkError } from "../../errors";
 
 export const DEPTH_MAX = 32;
 export const TOO_DEEP = `its JSON is nested deeper than the limit of ${DEPTH_MAX} levels`;
+/** An object with more keys gets an index, since each of its records may ask it for a key. */
+const SEARCHED_KEYS_MAX = 64;
 
 /** Keys and values are parallel lists, so that they can be read as a table's header and row. */
 export class JsonObject {
   readonly keys: string[] = [];
   readonly values: JsonValue[] = [];
+  #places: Map<string, number> | undefined;
 
   get(key: string): JsonValue | undefined {
-    const at = this.keys.indexOf(key);
-    return at < 0 ? undefined : this.values[at];
+    return this.values[this.placeOf(key)];
+  }
+
+  /** Where a key stands, or -1. */
+  placeOf(key: string): number {
+    if (this.keys.length <= SEARCHED_KEYS_MAX) return this.keys.indexOf(key);
+    this.#places ??= new Map([...this.keys.entries()].reverse().map(([at, one]) => [one, at]));
+    return this.#places.get(key) ?? -1;
+  }
+
+  add(key: string, value: JsonValue): void {
+    this.keys.push(key);
+    this.values.push(value);
+    this.#places = undefined;
   }
 }
 
 /** Numbers and booleans stay as they were written, and null is empty, like the cells of a table. */
 export type JsonValue = string | JsonObject | JsonValue[];
+
+/** A value as a table's cell. */
+export function cellOf(value: JsonValue): string {
+  if (typeof value === "string") return value.trim();
+  return Array.isArray(value) ? "[…]" : "{…}";
+}
 
 const SPACE = /\s*/y;
 const WORD = /[\w.+-]+/y;
@@ -26,7 +47,7 @@ const ESCAPE = /\\(u[\da-f]{4}|x[\da-f]{2}|[^])/gi;
 const ESCAPED: Record<string, string> = { n: "\n", r: "\r", t: "\t", b: "\b", f: "\f" };
 const ONE_VALUE = /^(?:Decimal|Timestamp|np\.\w+)\((?:'([^']*)'|([^,)]*))/;
 const DATETIME =
-  /^datetime\.datetime\(([\d, ]+)(?:tzinfo=(?:datetime\.timezone\.utc|<UTC>|tzutc\(\)))?\)$/;
+  /^datetime\.datetime\(([\d, ]+)(tzinfo=(?:datetime\.timezone\.utc|<UTC>|tzutc\(\)))?\)$/;
 
 /** Reads JSON, or what Python or Node prints for the same data. `JSON.parse` would round its numbers. */
 export class JsonParser {
@@ -53,8 +74,7 @@ export class JsonParser {
       const key = this.#bareKey() ?? this.value(depth);
       if (typeof key !== "string") this.#fail();
       this.#expect(":");
-      object.keys.push(key);
-      object.values.push(this.value(depth));
+      object.add(key, this.value(depth));
       if (this.#peek() !== "}") this.#expect(",");
     }
     this.at++;
@@ -137,10 +157,11 @@ export class JsonParser {
 /** The value that Python prints as `Decimal('1.5')` or `datetime.datetime(…)`. Any other stays as it is. */
 function valueOfCall(call: string): string {
   const [, text, number] = ONE_VALUE.exec(call) ?? [];
-  const parts = DATETIME.exec(call)?.[1]?.match(/\d+/g);
+  const [, numbers, utc] = DATETIME.exec(call) ?? [];
+  const parts = numbers?.match(/\d+/g);
   if (!parts) return text ?? number ?? call;
   const [year, month, day, hour, minute, second = "00", micros = "0"] = parts.map((part) =>
     part.padStart(2, "0"),
   );
-  return `${year}-${month}-${day}T${hour}:${minute}:${second}.${micros.padStart(6, "0")}`;
+  return `${year}-${month}-${day}T${hour}:${minute}:${second}.${micros.padStart(6, "0")}${utc ? "Z" : ""}`;
 }

@@ -3,10 +3,14 @@ import { RECORD_BYTES_MAX } from "../file-options";
 import type { RecordCollector } from "../records/collector";
 import type { Envelope, RecordReader } from "../records/record-reader";
 import { JsonRecords } from "./json-records";
+import { symbolInUrl } from "./labels";
 
-const MESSAGE = /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|^\[\s*(\]$|["']?[\d.]+["']?\s*,)/;
+const MESSAGE =
+  /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|(?<!\w)\[\s*\d+\s*,\s*[{["']|^\[\s*(\]$|["']?[\d.]+["']?\s*,)/;
 const ISO_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[+-]\d\d:?\d\d)?/;
 const EPOCH_TIME = /(?<![\w.=/])\d{10,19}(\.\d+)?(?![\w.])/;
+/** How the messages begin that outgrow a line's limit: whole order books, and lists of products. */
+const BULK = /l2_data|level[23]|book|depth|\W(bids|asks|products)\W|instruments|exchangeInfo/i;
 const TRADE_REMAINS = /["'][pq]["']\s*:|price/;
 
 /** Where the JSON in a line begins, or -1. */
@@ -16,10 +20,18 @@ export function messageStart(line: string): number {
 
 /** A message that was saved as a CSV cell, or as a JSON string, has its quotes escaped. */
 function unquoted(line: string): string {
+  if (/^"\[\s*\d+\s*,.*\\"/.test(line)) return line.slice(1).replaceAll('\\"', '"');
   const at = line.indexOf("{");
   const escaped = line.slice(at + 1, at + 3);
   const isQuoted = line[at - 1] === '"' && (escaped === '""' || escaped === '\\"');
   return isQuoted ? line.replaceAll(escaped, '"') : line;
+}
+
+interface LogTraits {
+  /** A line of plain text is ignored. Otherwise it is rejected. */
+  hasRemarks?: boolean;
+  /** The input may never end, so what would refuse a file only rejects records. */
+  isLive?: boolean;
 }
 
 /** Lines that each hold a message, perhaps after a receive time, among lines of other kinds. */
@@ -31,10 +43,9 @@ export class LogLines implements LineReader {
   /** A message that a logger has printed with indents, while its lines are being joined. */
   #open: { text: string; position: number; depth: number } | null = null;
 
-  /** With `hasRemarks`, a line of plain text is ignored. Otherwise it is rejected. */
-  constructor(records: RecordReader, hasRemarks = false) {
+  constructor(records: RecordReader, { hasRemarks = false, isLive = true }: LogTraits = {}) {
     this.#collector = records.collector;
-    this.#json = new JsonRecords(records);
+    this.#json = new JsonRecords(records, isLive);
     this.#records = records;
     this.#hasRemarks = hasRemarks;
   }
@@ -59,6 +70,12 @@ export class LogLines implements LineReader {
     this.#json.end();
   }
 
+  /** Whether a message that is too long to read shows by its start that it holds no trades. */
+  passesOver(start: string): boolean {
+    const { choice } = this.#records.options;
+    return !choice?.events && BULK.test(start) && !/trades?\b/i.test(start);
+  }
+
   /** Reads the message joined so far. A fault in it is reported at the line where it began. */
   #readOpen(): void {
     if (!this.#open) return;
@@ -77,9 +94,8 @@ export class LogLines implements LineReader {
     if (at < 0) return this.#readOther(line);
     if (/^(#|\/\/)/.test(line)) return this.#collector.ignore();
     // Most of a capture is depth messages, which aren't worth parsing.
-    if (line.includes('{"stream":"') && /"stream":"[^"@]*@/.test(line) && !/trade/i.test(line)) {
-      return this.#json.ignore(line);
-    }
+    const { choice, where } = this.#records.options;
+    if (!choice?.events && !where?.length && isOtherStream(line)) return this.#json.ignore(line);
     const around = at === 0 ? {} : this.#envelopeIn(line.slice(0, at));
     for (;;) {
       at = this.#json.read(line, at, around);
@@ -99,10 +115,13 @@ export class LogLines implements LineReader {
     const time = (ISO_TIME.exec(prefix) ?? EPOCH_TIME.exec(prefix))?.[0];
     return {
       arrival: time === undefined ? undefined : this.#records.timeIn(time),
-      // A logged REST reply names its symbol only in the URL before it.
-      symbol: /[?&]symbol=(\w+)/.exec(prefix)?.[1],
+      symbol: this.#records.options.choice?.events ? undefined : symbolInUrl(prefix),
     };
   }
+}
+
+function isOtherStream(line: string): boolean {
+  return line.includes('{"stream":"') && /"stream":"[^"@]*@/.test(line) && !/trade/i.test(line);
 }
 
 function depthChange(line: string): number {

@@ -5,8 +5,10 @@ import { placeOf } from "./column-choice";
 export interface RecordTest {
   /** A column's name, its number from 1, or a path such as `meta.kind`. */
   key: string;
-  /** A record without the key has the empty value. */
-  passes(value: string): boolean;
+  /** The values after `=`, as they were written. */
+  wanted: readonly string[];
+  /** Takes all that a record has under the key. One without the key has the empty value. */
+  passes(values: readonly string[]): boolean;
 }
 
 const EXAMPLES = "Examples: --where type=trade or --where 'channel=trades.*'";
@@ -16,21 +18,21 @@ const EXAMPLES = "Examples: --where type=trade or --where 'channel=trades.*'";
  * every key. Several `=` for one key are alternatives.
  */
 export function recordTests(where: readonly string[] = []): RecordTest[] {
-  const byKey = new Map<string, { wanted: string[][]; barred: string[][] }>();
+  const byKey = new Map<string, { wanted: string[]; barred: string[] }>();
   for (const text of where) {
     const [, key = "", not, value = ""] = /^(.*?)(!?)=(.*)$/s.exec(text) ?? [];
     const name = key.trim();
     if (name === "") throw usageError(`--where ${quote(text)} is no test. ${EXAMPLES}`, "where");
     const values = byKey.get(name) ?? { wanted: [], barred: [] };
     byKey.set(name, values);
-    values[not ? "barred" : "wanted"].push(value.split("*"));
+    values[not ? "barred" : "wanted"].push(value);
   }
-  return [...byKey].map(([key, { wanted, barred }]) => ({
-    key,
-    passes: (value) =>
-      (wanted.length === 0 || wanted.some((parts) => fits(value, parts))) &&
-      !barred.some((parts) => fits(value, parts)),
-  }));
+  return [...byKey].map(([key, { wanted, barred }]) => {
+    const [isWanted, isBarred] = [anyFits(wanted), anyFits(barred)];
+    const passes = (values: readonly string[]): boolean =>
+      (wanted.length === 0 || isWanted(values)) && !isBarred(values);
+    return { key, wanted, passes };
+  });
 }
 
 export interface RowTest {
@@ -54,9 +56,17 @@ export function rowTest(
   const absent = tests[places.indexOf(-1)]?.key;
   return {
     places,
-    passes: (cells) => tests.every((test, at) => test.passes(cells[places[at]!] ?? "")),
+    passes: (cells) => tests.every((test, at) => test.passes([cells[places[at]!] ?? ""])),
     fault: absent && `it has no column ${quote(absent)}, which --where names`,
   };
+}
+
+function anyFits(patterns: readonly string[]): (values: readonly string[]) => boolean {
+  const split = patterns.map((pattern) => pattern.split("*"));
+  return (values) =>
+    split.some((parts) =>
+      values.length === 0 ? fits("", parts) : values.some((value) => fits(value, parts)),
+    );
 }
 
 /** Whether the value is these parts in order, with any text between them. */

@@ -7,10 +7,9 @@ import {
   parquetRead,
   type ParquetReadOptions,
   parquetSchema,
-  type SchemaElement,
 } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
-import { formatDecimal } from "../../trades/decimal";
+import { cellWriter, isoTime } from "./parquet-cells";
 
 export interface ParquetSetup {
   path: string;
@@ -20,8 +19,6 @@ export interface ParquetSetup {
 
 /** The cells of each wanted column. Null after the last piece. */
 export type ParquetPiece = string[][] | null;
-
-type CellWriter = (value: unknown) => string;
 
 const PIECE_ROWS = 8192;
 
@@ -34,9 +31,9 @@ parentPort!.on("message", () => {
 async function* readPieces({ path, used }: ParquetSetup): AsyncGenerator<string[][], null> {
   const file = await asyncBufferFromFile(path);
   const metadata = await parquetMetadataAsync(file);
-  const fields = used.map((at) => parquetSchema(metadata).children[at]!.element);
-  const writers = fields.map(takeOverConversion);
-  const columns = fields.map((field) => field.name);
+  const { children } = parquetSchema(metadata);
+  const writers = used.map((at) => cellWriter(children[at]!));
+  const columns = used.map((at) => children[at]!.element.name);
   let rowStart = 0;
   for (const group of metadata.row_groups) {
     const rows = Number(group.num_rows);
@@ -61,15 +58,12 @@ async function readColumns(
   request: Pick<ParquetReadOptions, "file" | "metadata"> & { columns: string[]; rowStart: number },
 ): Promise<unknown[][]> {
   const chunks: ColumnData[] = [];
-  const date = (ms: bigint): Date => new Date(Number(ms));
   await parquetRead({
     ...request,
     compressors,
     utf8: false,
-    parsers: {
-      timestampFromMicroseconds: (time) => date(floorDivide(time, 1000n)),
-      timestampFromNanoseconds: (time) => date(floorDivide(time, 1_000_000n)),
-    },
+    // Only INT96 is left to the library.
+    parsers: { timestampFromNanoseconds: (time) => `${isoTime(time, 9)}Z` },
     onChunk: (chunk) => chunks.push(chunk),
   });
   return request.columns.map((name) =>
@@ -78,43 +72,4 @@ async function readColumns(
       .sort((one, other) => one.rowStart - other.rowStart)
       .flatMap((chunk) => Array.from<unknown>(chunk.columnData)),
   );
-}
-
-function floorDivide(value: bigint, divisor: bigint): bigint {
-  return value / divisor - (value % divisor < 0n ? 1n : 0n);
-}
-
-/** The library would turn a DECIMAL into a float, so its type is hidden and its digits read here. */
-function takeOverConversion(field: SchemaElement): CellWriter {
-  const logical = field.logical_type?.type === "DECIMAL" ? field.logical_type : undefined;
-  if (field.converted_type === "DECIMAL" || logical) {
-    const scale = Math.min(100, field.scale ?? logical?.scale ?? 0);
-    field.converted_type = field.logical_type = undefined;
-    return (value) =>
-      formatDecimal(value instanceof Uint8Array ? signedInteger(value) : (value as bigint), scale);
-  }
-  if (field.type === "FLOAT") return (value) => shortestFloat(value as number);
-  return (value) => {
-    if (value instanceof Date) return value.toJSON() ?? "";
-    if (value instanceof Uint8Array) return Buffer.from(value).toString().trim();
-    if (typeof value === "object") return JSON.stringify(value, withoutBigInts);
-    return `${value as string | number | bigint | boolean}`.trim();
-  };
-}
-
-function withoutBigInts(_key: string, value: unknown): unknown {
-  return typeof value === "bigint" ? String(value) : value;
-}
-
-function signedInteger(bytes: Uint8Array): bigint {
-  return BigInt.asIntN(8 * bytes.length, BigInt(`0x0${Buffer.from(bytes).toString("hex")}`));
-}
-
-/** The fewest digits that give this 32-bit float: 0.1, not 0.10000000149. */
-function shortestFloat(value: number): string {
-  for (let digits = 1; digits < 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return String(short);
-  }
-  return value.toPrecision(9);
 }

@@ -1,0 +1,74 @@
+import type { Envelope, RecordReader } from "../records/record-reader";
+import type { JsonSpot } from "./json-path";
+import { RecordFields } from "./record-fields";
+
+/** Keys under which an exchange, a logger or pandas puts the records. */
+export const WRAPPER =
+  /^(data|d|log|msg|message|payload|raw|body|value|response|params|contents?|event|events|ticks?|trades?|deals|results?|rows|records|items|list|history|\d+)$/i;
+
+/** Finds the records in a message: trades, or plain events. */
+export interface RecordFinder {
+  find(message: JsonSpot): void;
+  /** Throws if what was found so far, or in all, can't be trusted. */
+  check(ended: boolean): void;
+}
+
+/** The message being read, and what became of its records. */
+export class JsonReading {
+  readonly records: RecordReader;
+  readonly fields: RecordFields;
+  text = "";
+  /** What the text in front of the message says. */
+  around: Envelope = {};
+  /** How many records have been read, ignored or rejected. */
+  settled = 0;
+  /** These two explain an input with no trades. */
+  firstIgnored: string | undefined;
+  sawKlines = false;
+  /** How many records `--where` left out, and let through. */
+  readonly tested = { failed: 0, passed: 0 };
+  #isStopping = false;
+
+  constructor(records: RecordReader) {
+    this.records = records;
+    this.fields = new RecordFields(records);
+  }
+
+  /** Reads one record. A bad one is rejected alone, and the others are still read. */
+  attempt(read: () => void): void {
+    this.#isStopping = false;
+    try {
+      read();
+    } catch (error) {
+      // A fault that stops the reading passes through every attempt around this one.
+      if (this.#isStopping) throw error;
+      this.settled++;
+      this.#isStopping = true;
+      this.records.collector.rejectFor(error, this.text);
+      this.#isStopping = false;
+    }
+  }
+
+  /** Ignores a record that fails `--where`. */
+  passes(record: JsonSpot, facts?: Record<string, string>): boolean {
+    if (this.fields.tests.length === 0) return true;
+    const passes = this.fields.passes(record, facts);
+    this.tested[passes ? "passed" : "failed"]++;
+    if (!passes) this.ignore();
+    return passes;
+  }
+
+  add(...record: Parameters<RecordReader["read"]>): void {
+    this.settled++;
+    this.records.read(...record);
+  }
+
+  ignore(): void {
+    this.settled++;
+    if (!this.records.collector.foundTrades) {
+      this.firstIgnored ??= this.text;
+      this.sawKlines ||= this.text.includes("kline");
+    }
+    this.records.collector.ignore();
+  }
+}

@@ -1,0 +1,258 @@
+import { TidemarkError } from "../../errors";
+import { pastable } from "../faults";
+import { knownLayout } from "../records/known-layouts";
+import { holdsTrades, missingRoles, type RecordLayout, streamOf } from "../records/layout";
+import { isNumber } from "../values/numbers";
+import type { VenueForm } from "../venues/venue-forms";
+import { formsFor, hasForm, VenueReader } from "../venues/venue-reader";
+import { holdsJson, isObjectSpot, type JsonSpot, opened, pathTo, spotIn } from "./json-path";
+import { type JsonReading, type RecordFinder, WRAPPER } from "./json-reading";
+import { cellOf, JsonObject, type JsonValue } from "./json-value";
+import { type Label, labelOf } from "./labels";
+import { type RecordValues, rowsOfFrame, withNames } from "./record-fields";
+import { kindPlaces, labelsOf, type Surroundings, SurroundingsReader } from "./surroundings";
+import { TradeGate } from "./trade-gate";
+
+const LIST_FORMS = formsFor(null);
+/** Under any key at all, these words say what a record is. */
+const KIND_WORD = /^(trade|(order_?)?book|depth|l2|l2update|ticker|quote|bbo)s?$/i;
+
+/** What is worked out once for all objects with the same keys. */
+interface ObjectTraits {
+  forms: VenueForm[];
+  kindPlaces: number[];
+  /** The values with no known meaning. */
+  otherPlaces: number[];
+  /** The layout without its `kind`, for records that are known to be trades. */
+  layout: RecordLayout;
+}
+
+/** Finds the trades in a message: by an exchange's layout, by `--columns`, or by the usual names. */
+export class TradeFinder implements RecordFinder {
+  readonly #reading: JsonReading;
+  readonly #gate: TradeGate;
+  readonly #venues: VenueReader;
+  readonly #surroundings: SurroundingsReader;
+  readonly #traits = new WeakMap<RecordLayout, ObjectTraits>();
+
+  constructor(reading: JsonReading, isLive: boolean) {
+    this.#reading = reading;
+    this.#gate = new TradeGate(reading, isLive);
+    this.#venues = new VenueReader(reading);
+    this.#surroundings = new SurroundingsReader(reading);
+  }
+
+  check(ended: boolean): void {
+    this.#gate.check(ended);
+  }
+
+  find(spot: JsonSpot): void {
+    const { value } = spot;
+    if (typeof value === "string") throw new TidemarkError("input", "it is not a trade");
+    if (isObjectSpot(spot)) return this.#object(spot);
+    const list = value as JsonValue[];
+    if (typeof list[0] !== "string") return this.#each(list.map((one) => spotIn(spot, "*", one)));
+    if (this.#readsVenue(spot, LIST_FORMS, []) || this.#readsChosen(spot)) return;
+    const { fields, records } = this.#reading;
+    const known = records.options.choice ? null : knownLayout(list.map(cellOf));
+    const row = known ? { names: [], values: list, layout: known } : fields.of(list, spot);
+    if (known || holdsTrades(row.layout)) return this.#record(spot, spot, row);
+    if (this.#isPassedOver(this.#surroundings.of(spot)) || !this.#reading.passes(spot)) return;
+    throw new TidemarkError("input", row.layout.fault ?? unknownList(spot));
+  }
+
+  #each(spots: JsonSpot[]): void {
+    for (const spot of spots) this.#reading.attempt(() => this.find(spot));
+  }
+
+  #object(spot: JsonSpot<JsonObject>): void {
+    const { fields } = this.#reading;
+    const object = spot.value;
+    takeIdRange(object);
+    const layout = fields.layout(object.keys);
+    const traits = this.#traitsOf(object.keys, layout);
+    const labels = labelsOf(object, traits.kindPlaces);
+    const isOtherEvent = labels.some(({ key, meaning }) => key === "e" && meaning === "other");
+    if (isOtherEvent && fields.tests.length === 0) return;
+    if (this.#readsVenue(spot, traits.forms, labels) || this.#readsChosen(spot)) return;
+    const own =
+      fields.chosen.length > 0
+        ? fields.of(object, spot)
+        : { names: object.keys, values: object.values, layout };
+    const { price, quantity } = own.layout.columns;
+    const wrapsRows = fields.byPlace && object.values.some(isListOfRows);
+    if (holdsTrades(own.layout) && !wrapsRows) {
+      if (typeof own.values[price!] === "string") return this.#record(spot, spot, own);
+      const frame = rowsOfFrame(object, price!);
+      if (frame) return this.#each(frame.map((row) => spotIn(spot, "*", row)));
+    }
+    if (this.#unwraps(spot) || wrapsRows) return;
+    const isBinance = labels.some(({ key }) => key === "e");
+    if (isBinance || (price ?? quantity) !== undefined || own.layout.klines)
+      this.#record(spot, spot, own);
+  }
+
+  #readsVenue(message: JsonSpot, forms: VenueForm[], labels: Label[]): boolean {
+    const form = forms.find((one) => hasForm(message, one));
+    if (!form) return false;
+    const { fields } = this.#reading;
+    const { kinds } = this.#gate;
+    const around = form.list ? this.#surroundings.within(message) : this.#surroundings.of(message);
+    if (!form.fields) {
+      const all = fields.tests.length > 0 ? this.#surroundings.within(message).levels[0] : labels;
+      return !all?.some((label) => kinds.isAskedFor(label));
+    }
+    if (form.mayBeOther) {
+      const isOwn =
+        kinds.verdictOn(around).labels.some(({ meaning }) => meaning !== "unknown") ||
+        fields.chosen.some(({ role }) => role === "side");
+      if (isOwn) return false;
+    }
+    this.#venues.read(message, form, around, () =>
+      this.#gate.admits(kinds.countKnown(`${form.venue}'s trades`)),
+    );
+    return true;
+  }
+
+  #readsChosen(message: JsonSpot): boolean {
+    const { fields } = this.#reading;
+    const records = fields.chosen.length > 0 ? fields.recordsIn(message) : undefined;
+    for (const record of records ?? []) {
+      this.#reading.attempt(() => {
+        const holder = record.parent!;
+        const own = fields.of(holder.value as JsonObject | JsonValue[], record);
+        this.#record(record, holder, fields.completed(own, holder, message), true);
+      });
+    }
+    return records !== undefined;
+  }
+
+  /** Looks in every value that holds more. Says whether any was under a usual key. */
+  #unwraps(spot: JsonSpot<JsonObject>): boolean {
+    const { keys, values } = spot.value;
+    const names = spot.value.get("columns");
+    let found = false;
+    for (const [at, key] of keys.entries()) {
+      const value = values[at]!;
+      if (!holdsJson(value) || (Array.isArray(value) && isFlatRow(value))) continue;
+      const isUsual = WRAPPER.test(key);
+      if (!isUsual && (typeof value === "string" || labelOf("", key).meaning === "other")) continue;
+      found ||= isUsual;
+      this.#reading.attempt(() => {
+        const inner = opened(spot, at);
+        if (typeof inner === "string") return;
+        this.find(spotIn(spot, key, Array.isArray(names) ? withNames(names, inner) : inner));
+      });
+    }
+    return found;
+  }
+
+  /** `record` is where paths start from, and `holder` the object or row with its values. */
+  #record(record: JsonSpot, holder: JsonSpot, own: RecordValues, isChosen = false): void {
+    const reading = this.#reading;
+    const { names, values } = own;
+    if (own.layout.klines) return void (reading.sawKlines = true);
+    const traits = this.#traitsOf(names, own.layout);
+    const { layout } = traits;
+    const around = this.#withOwnLabels(this.#surroundings.of(holder), own, traits, isChosen);
+    const isWhole = holdsTrades(layout) && !layout.fault;
+    const price = cellOf(values[layout.columns.price ?? -1] ?? "");
+    if ((!isWhole || !isNumber(price)) && this.#isPassedOver(around)) return;
+    if (!reading.passes(record)) return;
+    if (!isWhole)
+      throw new TidemarkError("input", layout.fault ?? lacking(layout, holder, reading));
+    const { kinds } = this.#gate;
+    const isBinance = streamOf(layout) && !around.isAside && kinds.verdictOn(around).is !== "other";
+    const isAside = around.isAside && names[0] !== "";
+    const kind = isBinance
+      ? kinds.countKnown("Binance's trades")
+      : kinds.count({ ...around, isAside, names, layout, path: () => pathTo(holder) });
+    if (!this.#gate.admits(kind)) return;
+    if (layout.columns.symbol === undefined && around.symbol === undefined)
+      this.#gate.checkMarket(around);
+    reading.add(values.map(cellOf), layout, around);
+  }
+
+  #withOwnLabels(
+    around: Surroundings,
+    own: RecordValues,
+    traits: ObjectTraits,
+    isChosen: boolean,
+  ): Surroundings {
+    const { names, values } = own;
+    const labels = labelsOf({ keys: names, values }, traits.kindPlaces);
+    // A path that the user gave leads to records, whatever its keys are called.
+    const outer = isChosen ? around.levels.filter((level) => level[0]!.key !== "") : around.levels;
+    const inner = { ...around, levels: [labels, ...outer], isAside: around.isAside && !isChosen };
+    for (const at of traits.otherPlaces) {
+      const value = values[at];
+      if (typeof value !== "string" || !KIND_WORD.test(value)) continue;
+      if (/^trade/i.test(value)) inner.isListedAsTrade = true;
+      else labels.push({ key: names[at]!, value, stem: value, meaning: "unknown" });
+    }
+    inner.symbol ??= labels.find((label) => label.symbol)?.symbol;
+    inner.market ??= labels.find((label) => label.remainder);
+    return inner;
+  }
+
+  /** Whether something that is no whole trade is ignored here, and not rejected. */
+  #isPassedOver(around: Surroundings): boolean {
+    return around.isAside === true || this.#gate.kinds.verdictOn(around).is === "other";
+  }
+
+  #traitsOf(names: readonly string[], layout: RecordLayout): ObjectTraits {
+    let traits = this.#traits.get(layout);
+    if (!traits) {
+      const { kind, type, ...columns } = layout.columns;
+      const used = Object.values(columns);
+      const kinds = kindPlaces(names).filter((at) => !used.includes(at));
+      traits = {
+        forms: formsFor(names),
+        kindPlaces: kinds,
+        otherPlaces: [...names.keys()].filter((at) => !used.includes(at) && !kinds.includes(at)),
+        layout:
+          kind === undefined
+            ? layout
+            : { ...layout, columns: type === undefined ? columns : { ...columns, type } },
+      };
+      this.#traits.set(layout, traits);
+    }
+    return traits;
+  }
+}
+
+const isFlatRow = (list: JsonValue[]): boolean =>
+  list.every((value) => typeof value === "string") && list.length > 0;
+const isListOfRows = (value: JsonValue): boolean => Array.isArray(value) && Array.isArray(value[0]);
+
+function lacking(layout: RecordLayout, holder: JsonSpot, { fields }: JsonReading): string {
+  const missing = missingRoles(layout);
+  const fault = `it has no ${missing.join(" or ")}`;
+  for (let spot = holder.parent; spot && missing.join() === "time"; spot = spot.parent) {
+    if (!isObjectSpot(spot)) continue;
+    const key = spot.value.keys[fields.usualLayout(spot.value.keys).columns.time ?? -1];
+    if (key) return `${fault}. ${pastable("--columns", `time=${key}`)} takes its message's`;
+  }
+  return fault;
+}
+
+function unknownList(row: JsonSpot): string {
+  const list = row.value as JsonValue[];
+  const nested = list.findIndex((value) => Array.isArray(value));
+  const start = `${nested}.${isListOfRows(list[nested] ?? "") ? "*." : ""}`;
+  const example =
+    nested < 0
+      ? "--columns time,price,quantity"
+      : `${pastable("--columns", `time=${start}0,price=${start}1,quantity=${start}2`)}, where a path counts from 0`;
+  return `it is a list in no known layout. Name its values, such as ${example}`;
+}
+
+/** ccxt keeps the exchange's own record under `info`. An aggregate's id range is only there. */
+function takeIdRange(object: JsonObject): void {
+  const info = object.get("info");
+  if (!(info instanceof JsonObject)) return;
+  const [first, last] = [info.get("f"), info.get("l")];
+  if (first === undefined || last === undefined || info.get("a") === undefined) return;
+  object.add("f", first);
+  object.add("l", last);
+}
