@@ -44,6 +44,8 @@ export async function planJob(job: FlinkJob): Promise<JobPlan> {
     const remedy = `It reads only Binance dumps and Kafka by itself${uncut}. Leave out --detach.`;
     throw refusal("detach", "read this source once detached", remedy);
   }
+  // The command has skipped the duplicates already, and unlike the job it tells two exchanges' ids apart.
+  if (input.kind === "decode-first") query.keepDuplicates = true;
   const plan = { query, input, results: planResults(job), late: planLate(job) };
   await requireOneOrder(job, query, input);
   const overlap = Math.ceil((query.size ?? 0) / (query.slide ?? Infinity));

@@ -56,6 +56,12 @@ it.each([{ where: ["price=100.0"] }, { assumeZone: "Asia/Tokyo" }])(
   },
 );
 
+it("leaves duplicates to the job only where the command has not read the input", async () => {
+  const keepsAll = async (source: string) =>
+    (await planJob(job({ sources: [source] }))).query.keepDuplicates;
+  expect([await keepsAll(dump), await keepsAll(file("own.jsonl", "{}"))]).toEqual([false, true]);
+});
+
 describe("what Flink can't do", () => {
   const detached = { detach: true, flinkUrl: CLUSTER };
   it.each([

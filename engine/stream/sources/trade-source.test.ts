@@ -81,3 +81,14 @@ it("says that the simulator's trades are made up", async () => {
 it("keeps a password out of its name", () => {
   expect(tradeSource("kafka://me:secret@127.0.0.1:9092/trades").name).not.toContain("secret");
 });
+
+it("takes where and assumeZone as the command does, and refuses events", async () => {
+  const path = join(tempFolder(), "BTCUSDT.csv");
+  const rows = ["a", "b"].map((desk, at) => `2024-01-01 09:00:0${at},1,1,${desk}\n`);
+  writeFileSync(path, `time,price,quantity,desk\n${rows.join("")}`);
+  const source = tradeSource(path, { where: ["desk=b"], assumeZone: "Asia/Tokyo" });
+  expect(await environment().fromSource(source).executeAndCollect()).toMatchObject([
+    { time: Date.UTC(2024, 0, 1, 0, 0, 1) },
+  ]);
+  expect(() => tradeSource(path, { events: true } as object)).toThrow("gives only trades");
+});
