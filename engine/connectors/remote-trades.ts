@@ -51,12 +51,19 @@ export abstract class RemoteTrades<Split = never>
     }
   }
 
-  protected deliver(output: ReaderOutput<Delivery>, deliveries: Delivery[]): void {
+  /** With `keepsArrivals`, a live trade's own arrival stands, unless that is still to come. */
+  protected deliver(
+    output: ReaderOutput<Delivery>,
+    deliveries: Delivery[],
+    keepsArrivals = false,
+  ): void {
     for (const delivery of deliveries) {
       if (this.live && delivery.kind === "trades" && delivery.batch.length > 0) {
         const { time, arrival, length } = delivery.batch;
         this.clock.witness(time[length - 1]!);
-        arrival.fill(this.clock.stamp());
+        const now = this.clock.stamp();
+        if (keepsArrivals) arrival.set(arrival.map((own) => Math.min(own, now)));
+        else arrival.fill(now);
       }
       output.collect(delivery);
     }

@@ -18,6 +18,9 @@ import { type RecordOptions, RecordReader } from "./records/record-reader";
 import { tableBegunBy, tableFault } from "./table/find-table";
 import { TableReader } from "./table/table-reader";
 
+/** What a message's carrier says of it, which outranks the message's own words. */
+export type GivenFields = Partial<Pick<TradeInput, "symbol" | "arrival">>;
+
 /** Decodes messages or lines that come one by one, in any form that a file may have. */
 export class MessageDecoder {
   readonly #collector: RecordCollector;
@@ -26,6 +29,7 @@ export class MessageDecoder {
   readonly #maxAheadMs: number;
   #table: TableReader | null = null;
   #now: number | undefined;
+  #given: GivenFields = {};
   #newest = -Infinity;
 
   constructor(options: FileOptions = {}) {
@@ -48,10 +52,11 @@ export class MessageDecoder {
    * A bad message is counted, never thrown. A `live` trade arrives `now`, and is rejected if it is
    * from the future. Without `live`, a trade keeps the arrival time in its message.
    */
-  decode(text: string, place: string, live?: { now: number }): void {
+  decode(text: string, place: string, live?: { now: number }, given: GivenFields = {}): void {
     const collector = this.#collector;
     collector.place = () => place;
     this.#now = live?.now;
+    this.#given = given;
     if (text.length * 3 > RECORD_BYTES_MAX && Buffer.byteLength(text) > RECORD_BYTES_MAX) {
       return collector.reject(RECORD_TOO_LONG, text);
     }
@@ -94,17 +99,23 @@ export class MessageDecoder {
   }
 
   #inspect(trade: TradeInput, sent: number | undefined): void {
-    if (this.#now === undefined) return;
+    const [now, { symbol, arrival }] = [this.#now, this.#given];
+    trade.symbol = symbol ?? trade.symbol;
+    if (now === undefined) {
+      trade.arrival = arrival ?? trade.arrival;
+      return;
+    }
     if (sent !== undefined && trade.time > sent + SENT_AHEAD_MS_MAX) {
       throw fromTheFuture(trade.time - sent, "its own message's time");
     }
-    const latest = Math.max(this.#now, this.#newest);
+    const latest = Math.max(now, this.#newest);
     if (trade.time > latest + this.#maxAheadMs) {
       const limit = `--max-ahead is ${formatDuration(this.#maxAheadMs)}`;
-      throw fromTheFuture(trade.time - latest, `the clock and the newest trade (${limit})`);
+      const noun = this.#collector.symbols.hasKeys ? "event" : "trade";
+      throw fromTheFuture(trade.time - latest, `the clock and the newest ${noun} (${limit})`);
     }
     this.#newest = Math.max(this.#newest, trade.time);
-    trade.arrival = Math.floor(this.#now);
+    trade.arrival = Math.min(Math.floor(now), arrival ?? Infinity);
   }
 }
 

@@ -34,10 +34,16 @@ const hasRows = ({ row, offsets }: PartitionBuffer): boolean => row < offsets.le
 
 /**
  * Interleaves partitions by event time, keeping the order within each. The tape has one watermark,
- * so a partition that was read ahead of the others would make their trades late.
+ * so a partition that was read ahead of the others would make their trades late. `byArrival`
+ * interleaves them as they were written instead, wherever a record says when that was.
  */
 export class TimeMerge {
   readonly #buffers = new Map<string, PartitionBuffer>();
+  readonly #byArrival: boolean;
+
+  constructor({ byArrival = false } = {}) {
+    this.#byArrival = byArrival;
+  }
 
   add(
     name: string,
@@ -47,6 +53,11 @@ export class TimeMerge {
   ): void {
     const state = { row: 0, behind: !finished, finished, time: partition.time };
     this.#buffers.set(name, { ...fetched, ...state, partition, rank: this.#buffers.size });
+  }
+
+  /** Some partition has records that are not yet taken, here or on the broker. */
+  get hasBacklog(): boolean {
+    return [...this.#buffers.values()].some((buffer) => buffer.behind || hasRows(buffer));
   }
 
   lastTime(name: string): number | undefined {
@@ -73,7 +84,8 @@ export class TimeMerge {
     const buffered = buffers.filter(hasRows);
     if (!buffered[0] || buffers.some((buffer) => buffer.behind && !hasRows(buffer))) return null;
     const merged: MergedTrades = { batch: new TradeBatch(buffered[0].trades.symbols), origins: [] };
-    const timeOf = (buffer: PartitionBuffer): number => buffer.trades.time[buffer.row]!;
+    const timeOf = ({ trades: { time, arrival }, row }: PartitionBuffer): number =>
+      this.#byArrival && !Number.isNaN(arrival[row]) ? arrival[row]! : time[row]!;
     const queue = new TinyQueue(buffered, (a, b) => timeOf(a) - timeOf(b) || a.rank - b.rank);
     for (let buffer = queue.pop(); buffer; buffer = queue.pop()) {
       const offset = buffer.offsets[buffer.row]!;

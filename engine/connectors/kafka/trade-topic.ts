@@ -15,6 +15,7 @@ import {
 } from "./kafka-options";
 import { kafkaSettings } from "./kafka-url";
 import { Positions } from "./positions";
+import { RecordFields } from "./record-fields";
 import { hasStopped, type PartitionRound, type Round, TopicSubscription } from "./subscription";
 import { type FetchedTrades, TimeMerge } from "./time-merge";
 
@@ -25,7 +26,7 @@ interface TradeTopicSplit extends KafkaSplit {
 
 /** Trades from Kafka, in any form that a file's line may have. It is live unless it has a stop. */
 export function openTradeTopic(url: string, options: FileOptions): TradeSource<TradeTopicSplit> {
-  return new TradeTopic(url, kafkaSettings({ url }), new MessageDecoder(options));
+  return new TradeTopic(url, kafkaSettings({ url }), new RecordFields(options));
 }
 
 const placeOf = (partition: Partition, offset: number): string =>
@@ -35,15 +36,22 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
   readonly #settings: ReadSettings;
   readonly #decoder: MessageDecoder;
   readonly #positions: Positions<TradeTopicSplit>;
-  readonly #symbols = new SymbolTable();
-  readonly #merge = new TimeMerge();
+  readonly #fields: RecordFields;
+  readonly #symbols: SymbolTable;
+  readonly #merge: TimeMerge;
+  /** As of what has been handed over: older records may still be on their way. */
+  #hasBacklog = true;
   /** By partition: an offset that was deleted unread, until the trade after it has been fetched. */
   readonly #lostOffsets = new Map<string, number>();
 
-  constructor(url: string, settings: ReadSettings, decoder: MessageDecoder) {
+  constructor(url: string, settings: ReadSettings, fields: RecordFields) {
     super("kafka", url, settings.stop === undefined);
     this.#settings = settings;
-    this.#decoder = decoder;
+    const { events = false } = fields.options;
+    this.#fields = fields;
+    this.#decoder = new MessageDecoder(fields.options);
+    this.#symbols = new SymbolTable([], { hasKeys: events });
+    this.#merge = new TimeMerge({ byArrival: fields.hasArrival || (events && !this.live) });
     // A commit can follow the last poll, when a warning could no longer be handed over.
     this.#positions = new Positions(settings, (message) => process.emitWarning(message));
   }
@@ -57,12 +65,20 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     for await (const round of subscription.rounds()) {
       const deliveries = this.#read(round, restored);
       const positions = this.#merge.positions();
+      const { hasBacklog } = this.#merge;
       yield (output) => {
-        this.deliver(output, deliveries);
+        this.deliver(output, deliveries, this.#fields.hasArrival);
+        this.#hasBacklog = hasBacklog;
         this.#positions.add(round.added);
         for (const { partition, ...place } of positions) this.#positions.move(partition, place);
       };
     }
+  }
+
+  /** Where timestamps are arrivals, the clock must not pass those of a backlog before it is read. */
+  override now(): number {
+    const now = super.now();
+    return this.#fields.hasArrival && this.#hasBacklog ? -Infinity : now;
   }
 
   #read({ added, fetched }: Round, restored: TradeTopicSplit[]): Delivery[] {
@@ -111,8 +127,9 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     const offsets: number[] = [];
     for (const record of records) {
       if (SIMULATED_HEADER in record.headers) this.#labelAsSimulated(others);
-      if (record.value === null) others.push({ kind: "ignored", records: 1 });
-      else this.#decoder.decode(record.value.toString(), placeOf(record, record.offset), live);
+      const [text, place] = [this.#fields.textOf(record), placeOf(record, record.offset)];
+      if (text === null) others.push({ kind: "ignored", records: 1 });
+      else this.#decoder.decode(text, place, live, this.#fields.givenBy(record));
       while (offsets.length < this.#decoder.trades) offsets.push(record.offset);
     }
     const trades = new TradeBatch(this.#symbols, offsets.length);

@@ -71,6 +71,59 @@ describe.skipIf(!hasJava)("trades through Kafka", () => {
     rmSync(folder, { recursive: true, force: true });
   });
 
+  describe("plain events", () => {
+    const columns = "time=meta.ts,arrival=kafka.timestamp,key=kafka.partition";
+    // Partition 1 gets each of its events 3 s after partition 0 has got one of the same time.
+    const sent = [0, 1].flatMap((partition) =>
+      [0, 1, 2, 3, 4].map((second) => {
+        const time = START + second * 1000;
+        return { partition, time, timestamp: time + 10 + partition * 3000 };
+      }),
+    );
+
+    beforeAll(async () => {
+      await kafka.createTopic("clicks", 2);
+      const sink = kafkaSink<(typeof sent)[number]>({
+        url: kafka.url("clicks"),
+        // Kafka's own hash sends these keys to partitions 0 and 1.
+        key: ({ partition }) => ["a", "d"][partition],
+        value: ({ time }) => ({ meta: { ts: time } }),
+        timestamp: ({ timestamp }) => timestamp,
+      });
+      await writeAll(sink, sent);
+    });
+
+    it("replays partitions as they were written, with each as a key", async () => {
+      const flags = ["--events", "--columns", columns, "--window", "tumbling:1s", "--delay", "0"];
+      const url = kafka.url("clicks?stop=latest");
+      const { stdout, stderr } = await succeed(["run", url, ...flags, "--format", "jsonl"]);
+      expect(stderr).toContain("10 events, 0 duplicates, 0 ignored, 0 rejected, 4 late");
+      expect(
+        stdout
+          .trim()
+          .split("\n")
+          .map((line) => JSON.parse(line)),
+      ).toEqual(
+        [...[0, 1, 2, 3, 4].map((second) => ["0", second]), ["1", 4]].map(([key, second]) => {
+          const start = START + +second * 1000;
+          return { key, start, end: start + 1000, events: 1, late: 0 };
+        }),
+      );
+    });
+
+    it("keeps a live topic's timestamps, and holds its clock until the backlog is read", async () => {
+      const source = openTradeTopic(kafka.url("clicks"), { events: true, columns });
+      const reading = await drive(source);
+      onTestFinished(() => source.close());
+      expect(source.now!()).toBeLessThan(START);
+      await reading.until(() => tradesIn(reading.records).length === sent.length);
+      expect(tradesIn(reading.records).map(({ arrival }) => arrival)).toEqual(
+        sent.map(({ timestamp }) => timestamp).sort(),
+      );
+      await reading.until(() => source.now!() > START + 86_400_000);
+    });
+  });
+
   describe("relay", () => {
     it("publishes each trade as an event, keyed by its symbol", async () => {
       const records = await read("backlog");
