@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 
 /** For `it.each`: each case's name and content. */
 function casesIn(name: string) {
@@ -12,3 +13,6 @@ function casesIn(name: string) {
 export const WINDOW_CASES = casesIn("windows");
 /** Their rows have `firedAt`. */
 export const TIME_CASES = casesIn("time");
+
+export const casePath = (name: string) =>
+  fileURLToPath(new URL(`cases/files/${name}`, import.meta.url));

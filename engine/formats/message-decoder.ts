@@ -1,7 +1,6 @@
 import { messageOf, TidemarkError } from "../errors";
 import type { Delivery } from "../io/trade-source";
 import { formatDuration } from "../time/duration";
-import { SymbolTable } from "../trades/symbols";
 import type { TradeInput } from "../trades/trade";
 import {
   type FileOptions,
@@ -12,9 +11,11 @@ import {
 } from "./file-options";
 import { UNKNOWN_SYMBOL } from "./file-symbol";
 import { LogLines, messageStart } from "./json/log-lines";
-import { deliveriesOf, RecordCollector } from "./records/collector";
+import { tableFor } from "./key-table";
+import { RecordCollector } from "./records/collector";
 import { parseColumnChoice } from "./records/column-choice";
 import { type RecordOptions, RecordReader } from "./records/record-reader";
+import { MessageRows } from "./rows/message-rows";
 import { tableBegunBy, tableFault } from "./table/find-table";
 import { TableReader } from "./table/table-reader";
 
@@ -26,6 +27,7 @@ export class MessageDecoder {
   readonly #collector: RecordCollector;
   readonly #records: RecordReader;
   readonly #log: LogLines;
+  readonly #rows = new MessageRows();
   readonly #maxAheadMs: number;
   #table: TableReader | null = null;
   #now: number | undefined;
@@ -33,8 +35,7 @@ export class MessageDecoder {
   #newest = -Infinity;
 
   constructor(options: FileOptions = {}) {
-    const symbols = new SymbolTable([], { hasKeys: options.events });
-    this.#collector = new RecordCollector("The source", symbols);
+    this.#collector = new RecordCollector("The source", tableFor(options));
     this.#maxAheadMs = options.maxAheadMs ?? MAX_AHEAD_MS;
     const recordOptions: RecordOptions = {
       ...options,
@@ -58,7 +59,8 @@ export class MessageDecoder {
     this.#now = live?.now;
     this.#given = given;
     if (text.length * 3 > RECORD_BYTES_MAX && Buffer.byteLength(text) > RECORD_BYTES_MAX) {
-      return collector.reject(RECORD_TOO_LONG, text);
+      const isBook = this.#log.passesOver(text.slice(0, 400));
+      return isBook ? collector.ignore() : collector.reject(RECORD_TOO_LONG, text);
     }
     try {
       const start = messageStart(text);
@@ -76,7 +78,7 @@ export class MessageDecoder {
 
   /** All that was decoded since the last call. */
   take(): Delivery[] {
-    const deliveries = deliveriesOf(this.#collector.take());
+    const deliveries = this.#rows.deliveriesOf(this.#collector.take());
     this.#collector.clear();
     return deliveries;
   }

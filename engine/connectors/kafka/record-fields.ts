@@ -21,22 +21,27 @@ export class RecordFields {
 
   constructor(options: FileOptions) {
     const parts = options.columns?.split(",") ?? [];
+    let namesValue = false;
     for (const [at, part] of parts.entries()) {
       const [role = "", field = ""] = part.split("=").map((side) => side.trim());
-      if (field !== TIMESTAMP && !Object.hasOwn(KEY_FIELDS, field)) continue;
+      const isOwn = field === TIMESTAMP || Object.hasOwn(KEY_FIELDS, field);
+      namesValue ||= !isOwn;
+      if (!isOwn) continue;
       if (field === TIMESTAMP && role === "arrival") this.hasArrival = true;
       else if (field === TIMESTAMP && role === "time") this.#hasTime = true;
       else if (field !== TIMESTAMP && /^(key|symbol)$/.test(role)) this.#keyOf = KEY_FIELDS[field];
       else throw usageError(`--columns can't have ${quote(part)}: ${CHOICES}.`, "columns");
-      // The roles that are given by their order keep their places.
-      parts[at] = "-";
+      parts[at] = `${role}=-`;
     }
-    const columns = parts.every((part) => part === "-") ? undefined : parts.join(",");
-    if (this.#hasTime && (!options.events || columns !== undefined || options.where)) {
+    if (this.#hasTime && (!options.events || namesValue || options.where)) {
       const message = `With time=${TIMESTAMP} a record's value is not read. It needs --events, and takes no --where and no other column but Kafka's own.`;
       throw usageError(message, "columns");
     }
-    this.options = { ...options, columns, timeUnit: this.#hasTime ? "ms" : options.timeUnit };
+    // Trades with no columns named are still known by their layouts.
+    const columns = namesValue || (options.events && parts.length > 0) ? parts.join() : undefined;
+    this.options = this.#hasTime
+      ? { ...options, columns: "key=-", timeUnit: "ms" }
+      : { ...options, columns };
   }
 
   /** What is to be decoded. Null for a tombstone, which deletes a key and is no event. */
