@@ -16,7 +16,7 @@ const SPELLINGS: [RegExp, SizeKind][] = [
   [/USD-?(SWAP|\d{6})$/, "inverse"],
   [/(USD[TC]|_UM)-?SWAP$|-(USD[TC]|USD_UM)-\d{6}$|-USD(_UM)?-\d{6}-\d+-[CP]$/, "contracts"],
   // Kraken's inverse futures. Its PF_ and FF_ count coins.
-  [/^[PF]I_/, "inverse"],
+  [/^[PF]I_[A-Z]{2,}USD(_|$)/, "inverse"],
   // BitMEX's and Bybit's dated futures, and KuCoin's perpetuals.
   [new RegExp(`^XBT${EXPIRY}$|USD${EXPIRY}$|..USDM$`), "inverse"],
   [new RegExp(`USD[TC]M$|^XBTM${EXPIRY}$|^XBTUSDT${EXPIRY}$`), "contracts"],
@@ -41,9 +41,9 @@ export function sizeKindOf(spelling: string, exchange = ""): SizeKind | undefine
   const isInDollars =
     /^[A-Z0-9]{2,}_?USD$/.test(symbol) && !/(FD|[BT])USD$/.test(symbol.replace(/^(XBT|DOT)/, ""));
   if (COUNTS_CONTRACTS.test(exchange)) return isInDollars ? "inverse" : "contracts";
-  if (!isInDollars) return undefined;
-  if (exchange === "") return "either";
-  return exchange === "bybit" ? "inverse" : undefined;
+  if (symbol.includes(":") && /^(okx|gate|kucoin|mexc|htx|huobi)/.test(exchange)) return "contracts";
+  if (exchange === "bybit") return /(?<!FD|[/-])USD$/.test(symbol) ? "inverse" : undefined;
+  return isInDollars && exchange === "" ? "either" : undefined;
 }
 
 /** Whether a symbol's first trade must be looked at by the plain reader, which warns of contracts. */

@@ -44,6 +44,11 @@ export class DataWarnings {
     const { columns, names = [] } = layout;
     const isRead = (columns.side ?? columns.maker) !== undefined || layout.sideIs === "sign";
     const isDeclined = this.#chosen?.has("side") || this.#chosen?.has("maker");
+    if (layout.mayGiveMakers && !isDeclined) {
+      this.#collector.warnAbout(
+        "has the columns of Coinbase's trades, whose side is the maker's. If it is from there, add --columns maker=side. Otherwise --columns side=side says that the side is the taker's, as it is now read.",
+      );
+    }
     if (isRead || isDeclined || (hint("isBuyer") && hint("isMaker"))) return;
     const type = cell("type") ?? "";
     if (type.length > 2 && sideNamedBy(type)) return;

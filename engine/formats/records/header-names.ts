@@ -74,6 +74,12 @@ export function placeRoles(
   return layout;
 }
 
+/** The zone that a name such as `Time (UTC+8)` gives. */
+export function offsetInName(name: string): number | undefined {
+  const zone = ZONE.exec(name);
+  return zone ? readOffset(zone[1] ?? "+0") : undefined;
+}
+
 function readName(cell: string, { known: spellings }: HeaderVocabulary): HeaderName {
   if (cell.length > NAME_LENGTH_MAX) return { key: "" };
   const text = cell
@@ -88,8 +94,7 @@ function readName(cell: string, { known: spellings }: HeaderVocabulary): HeaderN
   const bare = squeeze(text.replace(BRACKETS, ""));
   // Anything else in a time's brackets may be a zone, which must not be taken for UTC.
   if (note !== undefined && known(bare) && !/time|date|^ts/.test(bare)) return { key: bare, note };
-  const zone = ZONE.exec(text);
-  const offsetMs = zone ? readOffset(zone[1] ?? "+0") : undefined;
+  const offsetMs = offsetInName(text);
   const zoneless = squeeze(text.replace(ZONE, ""));
   if (known(zoneless)) return { key: zoneless, offsetMs };
   const unitless = zoneless.replace(UNIT, "");

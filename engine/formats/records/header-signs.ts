@@ -33,6 +33,8 @@ const CHANGE_ROWS: readonly Hint[] = [
 const KINDS =
   words(`type channel event eventtype eventname kind msgtype messagetype recordtype rowtype
   datatype updatetype ticktype topic stream table feed action status orderstatus`);
+/** Coinbase's REST reply as a table. Anyone might choose these names, so they show nothing for sure. */
+const COINBASE_REPLIES = ["time tradeid price size side", "tradeid side size price time"];
 const FEE_ASSETS = words("feecoin feeasset feecurrency feeccy feetoken commissionasset");
 
 /** Adds what the columns show beyond their roles: whose layout it is, and how to take its cells. */
@@ -57,7 +59,7 @@ export function addSigns(layout: RecordLayout, read: readonly HeaderName[]): voi
   if (quantity.startsWith("base")) layout.coinsAt = columns.quantity;
   const isGateFuture = has("contract", "size", "createtime");
   layout.contracts =
-    isCoinMargined || isGateFuture || /^cont(s|racts?)?$/.test(note) || quantity === "contracts";
+    isCoinMargined || (has("contract", "size") && keys[columns.symbol ?? -1] === "contract") || /^cont(s|racts?)?$/.test(note) || quantity === "contracts";
 
   if (has("instrumentname", "amount") && hasAny("tradeseq", "indexprice", "tickdirection"))
     layout.venue = "deribit";
@@ -73,11 +75,13 @@ export function addSigns(layout: RecordLayout, read: readonly HeaderName[]): voi
     ["maker", keys[columns.side ?? -1] === "makerside"],
     // Coinbase's matches. A user's own fills have an order and the user's side.
     ["maker", has("productid", "size") && hasAny("tradeid", "makerorderid") && !has("orderid")],
+    ["maker", has("makerorderid", "takerorderid", "sequence") && !has("orderid")],
     [
       "sign",
       (columns.side ?? columns.maker) === undefined && (isGateFuture || has("mts", "amount")),
     ],
   ];
+  layout.mayGiveMakers = COINBASE_REPLIES.includes(keys.filter((key) => key !== "").join(" "));
   layout.sideIs = meanings.find(([, holds]) => holds)?.[0];
   layout.needsPlainReader =
     layout.sideIs !== undefined || CHANGE_ROWS.some((hint) => hint in hints);

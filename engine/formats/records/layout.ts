@@ -56,6 +56,8 @@ export interface RecordLayout {
   /** The exchange, where the columns show it. */
   venue?: string;
   sideIs?: SideMeaning;
+  /** Its columns are those of a venue that gives the maker's side, but they are common ones. */
+  mayGiveMakers?: boolean;
   /** Its records are plain events, which need only a time. */
   events?: boolean;
   /** Its rows need more than the fast reader does, such as a conversion. */

@@ -327,6 +327,9 @@ describe("archives", () => {
     });
   });
 
+  it("warns of a table that may be Coinbase's reply", () =>
+    expectField("side", table("trade_id,price,size,side", "1,9,1,buy"), ["buy"], /maker=side/));
+
   it("reads BitMEX's dates", async () => {
     const { trades } = await readContent(
       lines("timestamp,price,size", "2024-01-01D00:00:00.123456000,9,1"),

@@ -1,26 +1,24 @@
 import { isUtf8 } from "node:buffer";
-import { PLAIN_EVENT, type StreamKind, type TradeInput } from "../../trades/trade";
-import { Ambiguous, badValue, lacks } from "../faults";
+import { PLAIN_EVENT, type TradeInput } from "../../trades/trade";
+import { Ambiguous, lacks } from "../faults";
 import type { FileOptions } from "../file-options";
 import { keyInName, UNKNOWN_SYMBOL } from "../file-symbol";
-import { readWhole, roughly } from "../values/numbers";
+import { roughly } from "../values/numbers";
 import { isMissing, readBoolean, withoutGuard } from "../values/words";
+import { countOf, RecordStreams } from "./aggregates";
 import type { RecordCollector } from "./collector";
 import type { ColumnChoice } from "./column-choice";
 import { DataWarnings } from "./data-warnings";
-import { type CellOf, type RecordCells, recordCells, type RecordLayout, streamOf } from "./layout";
+import { type RecordCells, recordCells, type RecordLayout } from "./layout";
 import { missedKeyNote, refuseMissedSymbol } from "./missed-symbols";
 import { RecordAmounts } from "./record-amounts";
 import { RecordIds } from "./record-ids";
 import { RecordSides } from "./record-sides";
 import { RecordTimes } from "./record-times";
 import { RowKinds } from "./row-kinds";
-import { bothStreamsWarning, StreamChoice } from "./stream-choice";
 
 const TRADE_EVENT = /^((agg)?_?trades?|match|fill|execution)$/i;
 const ON_THE_MARKET = /^(MARKET|RPI)$/i;
-/** An aggregate's first and last id, in the text of the exchange's own record. */
-const ID_RANGE = /["']f["']: ?["']?(\d+)["']?, ?["']l["']: ?["']?(\d+)/;
 
 /** What the line or wrapper around a record says about it. */
 export interface Envelope {
@@ -51,7 +49,7 @@ export class RecordReader {
   readonly #sides: RecordSides;
   readonly #kinds: RowKinds;
   readonly #ids: RecordIds;
-  readonly #streams = new StreamChoice();
+  readonly #streams: RecordStreams;
   /** Layouts whose first record has been checked. */
   readonly #checked = new WeakSet<RecordLayout>();
   readonly #folderKey: string | undefined;
@@ -71,6 +69,7 @@ export class RecordReader {
     this.#times = new RecordTimes(collector, options);
     this.#sides = new RecordSides(collector, options.choice);
     this.#kinds = new RowKinds(collector, options.where, options.choice);
+    this.#streams = new RecordStreams(collector, options.stream);
     this.#folderKey = keyInName(collector.name);
   }
 
@@ -166,7 +165,7 @@ export class RecordReader {
       this.#warnings.checkSide(record);
       this.#amounts.contracts.checkValue(record, amounts);
     }
-    if (this.#isOfChosenStream(trade, batch.symbol[batch.length - 1]!, cell, layout)) {
+    if (this.#streams.takes(trade, batch.symbol[batch.length - 1]!, record)) {
       this.#ids.keepLast(cell, layout);
     } else {
       batch.wide.delete(--batch.length);
@@ -222,41 +221,9 @@ export class RecordReader {
     const remedy = "Name the file's code page, such as --encoding gbk or --encoding windows-1252";
     throw new Ambiguous(field, text, `is not UTF-8. ${remedy}`);
   }
-
-  #isOfChosenStream(
-    trade: TradeInput,
-    symbol: number,
-    cell: CellOf,
-    layout: RecordLayout,
-  ): boolean {
-    const first = cell("first");
-    const stream: StreamKind | undefined = streamOf(layout) && (first ? "aggTrade" : "trade");
-    if (!stream) return true;
-    const wanted = this.options.stream;
-    if (wanted && wanted !== stream) {
-      this.collector.warn(`${stream} records are ignored, because of --stream ${wanted}.`);
-      return false;
-    }
-    const firstId = first ? readWhole("first id", first) : (trade.id ?? 0);
-    if (this.#streams.takes(symbol, stream, trade.time, firstId, firstId + trade.count! - 1)) {
-      this.collector.streams[symbol] = stream;
-      return true;
-    }
-    this.collector.warn(bothStreamsWarning(this.collector.symbols.name(symbol)));
-    return false;
-  }
 }
 
 /** ccxt follows a future's pair with the asset that it is settled in. */
 function withoutSettlement(symbol: string): string {
   return symbol.replace(/^([^/]*\/[^:]*):[A-Z]+$/, "$1");
-}
-
-function countOf(cell: CellOf): number {
-  const [, first = cell("first"), last = cell("last")] = ID_RANGE.exec(cell("info") ?? "") ?? [];
-  const count = cell("count");
-  if (first === undefined || last === undefined) return count ? readWhole("count", count) : 1;
-  const span = readWhole("last id", last) - readWhole("first id", first);
-  if (span < 0) throw badValue("last id", last, `is below the first id, ${first}`);
-  return span + 1;
 }

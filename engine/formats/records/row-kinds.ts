@@ -9,11 +9,13 @@ import { recordTests, rowTest } from "./where";
 
 const TRADE = /trade|match|^(t|fills?|executions?|deals?|prints?|last)$/i;
 const OTHER =
-  /book|depth|quote|bbo|ticker|kline|candle|funding|heartbeat|subscri|level ?\d|(^|[^a-z])l[123]|mark.?price|index|interest|^(liquidations?|orders?|open|new|add|done|received|change|modify|delete|remove|cancel+(ed)?|expired|rejected|pending|deposit|withdrawal|transfer)$/i;
+  /book|depth|quote|bbo|ticker|kline|candle|funding|heartbeat|subscri|level ?\d|(^|[^a-z])l[123]|mark.?price|index|interest|^(orders?|open|new|add|done|received|change|modify|delete|remove|cancel+(ed)?|expired|rejected|pending|deposit|withdrawal|transfer)$/i;
 /** Feeds say this of trades as well as of books. */
 const UPDATE = /^(snapshot|update|delta|partial|insert)$/i;
 /** Sides, kinds of order and kinds of market, which any trade may have. */
 const NEUTRAL = /^(buy|sell|b|s|limit|market|filled|spot|[+-]?[01](\.0)?)$/i;
+/** Beside `fill`, as at Kraken, these are trades. Beside `trade` they may repeat one. */
+const SPECIAL_FILL = /^(liquidation|block|assignment|termination)$/i;
 const BOOK_COLUMN = /^(issnapshot|(first|last|final)?updateid|level|pricelevel|booklevel)$/;
 const ORDER_COLUMN = /^(remaining(size|qty|quantity)?|leavesqty|origqty|timeinforce)$/;
 const BID_COLUMN = /^(best)?bid(price|px)?$/;
@@ -24,7 +26,8 @@ type WordKind = "trade" | "other" | "update" | "neutral" | "unknown";
 function kindOfWord(word: string): WordKind {
   if (isMissing(word) || NEUTRAL.test(word)) return "neutral";
   if (TRADE.test(word)) return "trade";
-  if (OTHER.test(word)) return "other";
+  // Free text may have any of these words in it.
+  if (word.split(" ").length <= 2 && OTHER.test(word)) return "other";
   return UPDATE.test(word) ? "update" : "unknown";
 }
 
@@ -67,7 +70,8 @@ export class RowKinds {
       if (kind === "other") return this.#passOver(column.name, word);
       if (kind === "update") update = `${quote(word)} in ${quote(column.name)}`;
       if (kind === "trade") [isTrade, column.trade] = [true, column.trade ?? word];
-      if (kind === "unknown" || kind === "update") column.unknown ??= word;
+      const isSpecialFill = SPECIAL_FILL.test(word) && !/trade/i.test(column.trade ?? "");
+      if ((kind === "unknown" && !isSpecialFill) || kind === "update") column.unknown ??= word;
       if (column.trade === undefined || column.unknown === undefined) continue;
       const flag = pastable("--where", `${column.name}=${column.trade}`);
       const fault = `has rows of the kinds ${quote(column.trade)} and ${quote(column.unknown)}`;

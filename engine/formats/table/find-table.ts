@@ -42,13 +42,11 @@ export function tableBegunBy(
     let layout: RecordLayout | null;
     if (choice) layout = chosenLayout(choice, isHeader ? cells : [], cells.length);
     else if (isNumbered) layout = knownLayoutAfter(skipped, splitCells(nextLine, delimiter) ?? []);
-    else if (!isHeader) layout = knownLayout(cells) ?? krakenLayout(cells, fileName);
-    else
-      layout = withoutRowNumbers(
-        layoutFromNames(cells),
-        fileName,
-        splitCells(nextLine, delimiter) ?? [],
-      );
+    else if (isHeader) layout = layoutFromNames(cells);
+    else layout = knownLayout(cells) ?? krakenLayout(cells, fileName);
+    if (layout && !choice?.columns.has("id")) {
+      layout = withoutRowNumbers(layout, fileName, splitCells(nextLine, delimiter) ?? []);
+    }
     if (layout && (layout.klines || holdsTrades(layout))) return { delimiter, layout, isHeader };
   }
   return null;

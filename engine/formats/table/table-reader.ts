@@ -3,6 +3,7 @@ import { NotTrades } from "../faults";
 import { RECORD_BYTES_MAX } from "../file-options";
 import type { RecordCollector } from "../records/collector";
 import { isEventExport } from "../records/event-header";
+import { offsetInName } from "../records/header-names";
 import { type RecordLayout, streamOf } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import { recordTests, type RowTest, rowTest } from "../records/where";
@@ -45,6 +46,8 @@ export class TableReader {
     const where = rowTest(tests, layout.names ?? [], layout.width);
     if (where.fault) throw new NotTrades(this.#collector.name, where.fault);
     layout.needsPlainReader ||= tests.length > 0 || Boolean(layout.kindColumns?.length);
+    // A time that --columns names may have its zone in a name that isn't known.
+    layout.timeRules.offsetMs ??= offsetInName(layout.names?.[layout.columns.time!] ?? "");
     this.#hasGuardedKeys = isEventExport(layout);
     return where;
   }

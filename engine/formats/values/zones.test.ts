@@ -24,6 +24,11 @@ it("puts the header's zone first", async () => {
   expect((await read("Asia/Tokyo", ["2024-01-01 12:00:00"], "Date(UTC)")).times).toEqual(["12:00"]);
 });
 
+it("takes the zone from a name that --columns gives", async () => {
+  const text = lines("Filled (UTC+8),price,qty", "1970-01-01 08:00:01,1,1");
+  expect((await readContent(text, { columns: "time=1" })).trades).toMatchObject([{ time: 1000 }]);
+});
+
 it("follows the rows through a repeated hour, in either order, and warns", async () => {
   const times = ["01:50", "02:10", "02:50", "02:10", "02:50", "03:10"].map(
     (time) => `2024-10-27 ${time}:00`,
