@@ -60,7 +60,9 @@ function pairIn(part: string): string | undefined {
 
 /** freqtrade writes `BTC_USDT` and `BTC_USDT_USDT`. In a future's name the underscore belongs. */
 function withoutUnderscores(symbol: string): string {
-  return /_(PERP|\d{6})$|^[PF][IF]_[A-Z]{2,}USD(_|$)/.test(symbol) ? symbol : symbol.split("_").slice(0, 2).join("");
+  return /_(PERP|\d{6})$|^[PF][IF]_[A-Z]{2,}USD(_|$)/.test(symbol)
+    ? symbol
+    : symbol.split("_").slice(0, 2).join("");
 }
 
 function partitionValue(parts: readonly string[], folder: RegExp): string | undefined {

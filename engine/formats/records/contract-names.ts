@@ -41,7 +41,8 @@ export function sizeKindOf(spelling: string, exchange = ""): SizeKind | undefine
   const isInDollars =
     /^[A-Z0-9]{2,}_?USD$/.test(symbol) && !/(FD|[BT])USD$/.test(symbol.replace(/^(XBT|DOT)/, ""));
   if (COUNTS_CONTRACTS.test(exchange)) return isInDollars ? "inverse" : "contracts";
-  if (symbol.includes(":") && /^(okx|gate|kucoin|mexc|htx|huobi)/.test(exchange)) return "contracts";
+  if (symbol.includes(":") && /^(okx|gate|kucoin|mexc|htx|huobi)/.test(exchange))
+    return "contracts";
   if (exchange === "bybit") return /(?<!FD|[/-])USD$/.test(symbol) ? "inverse" : undefined;
   return isInDollars && exchange === "" ? "either" : undefined;
 }

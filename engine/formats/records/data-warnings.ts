@@ -4,7 +4,7 @@ import { sideNamedBy } from "../values/words";
 import type { RecordCollector } from "./collector";
 import type { ColumnChoice } from "./column-choice";
 import { squeeze } from "./header-names";
-import { type RecordCells, unusedColumns } from "./layout";
+import { type RecordCells, settles, unusedColumns } from "./layout";
 import { sideRemedy } from "./record-sides";
 
 const ABOUT_SIDE =
@@ -19,11 +19,11 @@ const ROUNDED_ROWS_MIN = 5;
 /** Warns of data that can be read, but may not mean what the user expects. */
 export class DataWarnings {
   readonly #collector: RecordCollector;
-  readonly #chosen: ColumnChoice["columns"] | undefined;
+  readonly #isSideSettled: boolean;
 
   constructor(collector: RecordCollector, choice: ColumnChoice | undefined) {
     this.#collector = collector;
-    this.#chosen = choice?.columns;
+    this.#isSideSettled = settles(choice, "side") || settles(choice, "maker");
   }
 
   /** Checks a layout's first trade. If its quantity is a quote amount, picks the base column. */
@@ -43,13 +43,13 @@ export class DataWarnings {
   checkSide({ cells, layout, cell, hint }: RecordCells): void {
     const { columns, names = [] } = layout;
     const isRead = (columns.side ?? columns.maker) !== undefined || layout.sideIs === "sign";
-    const isDeclined = this.#chosen?.has("side") || this.#chosen?.has("maker");
-    if (layout.mayGiveMakers && !isDeclined) {
+    if (this.#isSideSettled) return;
+    if (layout.mayGiveMakers) {
       this.#collector.warnAbout(
         "has the columns of Coinbase's trades, whose side is the maker's. If it is from there, add --columns maker=side. Otherwise --columns side=side says that the side is the taker's, as it is now read.",
       );
     }
-    if (isRead || isDeclined || (hint("isBuyer") && hint("isMaker"))) return;
+    if (isRead || (hint("isBuyer") && hint("isMaker"))) return;
     const type = cell("type") ?? "";
     if (type.length > 2 && sideNamedBy(type)) return;
     const typeColumn = SIDE_CODE.test(type)

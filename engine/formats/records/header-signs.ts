@@ -59,7 +59,10 @@ export function addSigns(layout: RecordLayout, read: readonly HeaderName[]): voi
   if (quantity.startsWith("base")) layout.coinsAt = columns.quantity;
   const isGateFuture = has("contract", "size", "createtime");
   layout.contracts =
-    isCoinMargined || (has("contract", "size") && keys[columns.symbol ?? -1] === "contract") || /^cont(s|racts?)?$/.test(note) || quantity === "contracts";
+    isCoinMargined ||
+    (has("contract", "size") && keys[columns.symbol ?? -1] === "contract") ||
+    /^cont(s|racts?)?$/.test(note) ||
+    quantity === "contracts";
 
   if (has("instrumentname", "amount") && hasAny("tradeseq", "indexprice", "tickdirection"))
     layout.venue = "deribit";

@@ -1,6 +1,7 @@
 import type { StreamKind } from "../../trades/trade";
 import type { TimeRules } from "../values/times";
 import { isMissing } from "../values/words";
+import type { ColumnChoice } from "./column-choice";
 
 export const ROLES = [
   "time",
@@ -129,4 +130,9 @@ export function holdsTrades(layout: RecordLayout): boolean {
 export function streamOf({ columns }: RecordLayout): StreamKind | undefined {
   if (columns.first !== undefined && columns.last !== undefined) return "aggTrade";
   return columns.maker !== undefined && columns.id !== undefined ? "trade" : undefined;
+}
+
+/** Whether `--columns` names a role's column, or says that it has none. */
+export function settles(choice: ColumnChoice | undefined, role: Role): boolean {
+  return choice !== undefined && (choice.columns.has(role) || choice.skipped.has(role));
 }

@@ -144,6 +144,7 @@ describe.each([
     await expectField("symbol", text, [value.replace("-", "")], undefined, {
       columns: `symbol=${name}`,
     });
+    await expectField("symbol", text, ["UNKNOWN"], undefined, { columns: "symbol=-" });
     await expectField("symbol", text, ["X"], undefined, { assumeSymbol: "X" });
   });
 

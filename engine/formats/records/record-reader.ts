@@ -9,7 +9,7 @@ import { countOf, RecordStreams } from "./aggregates";
 import type { RecordCollector } from "./collector";
 import type { ColumnChoice } from "./column-choice";
 import { DataWarnings } from "./data-warnings";
-import { type RecordCells, recordCells, type RecordLayout } from "./layout";
+import { type RecordCells, recordCells, type RecordLayout, settles } from "./layout";
 import { missedKeyNote, refuseMissedSymbol } from "./missed-symbols";
 import { RecordAmounts } from "./record-amounts";
 import { RecordIds } from "./record-ids";
@@ -108,8 +108,9 @@ export class RecordReader {
   }
 
   /** Like `read`, for a row of a table, which may be a quote or an order instead of a trade. */
-  readRow(cells: readonly string[], layout: RecordLayout): void {
-    if (layout.events || this.#kinds.isTrade(cells, layout)) return this.read(cells, layout);
+  readRow(cells: readonly string[], layout: RecordLayout, around?: Envelope): void {
+    if (layout.events || this.#kinds.isTrade(cells, layout))
+      return this.read(cells, layout, around);
     this.collector.ignore();
   }
 
@@ -178,7 +179,7 @@ export class RecordReader {
     if (!(roughly(cell("price") ?? "") > 0)) return;
     this.#warnings.checkQuantity(record);
     const { assumeSymbol, choice } = this.options;
-    const isSettled = assumeSymbol !== undefined || choice?.columns.has("symbol");
+    const isSettled = assumeSymbol !== undefined || settles(choice, "symbol");
     if (spelling !== UNKNOWN_SYMBOL || layout.columns.symbol !== undefined || isSettled) return;
     const sample = this.#sample?.layout === layout ? this.#sample.rows : [];
     refuseMissedSymbol(sample.length > 0 ? sample : [cells], layout);
@@ -201,7 +202,7 @@ export class RecordReader {
     const isKeyed =
       key !== undefined ||
       layout.columns.symbol !== undefined ||
-      this.options.choice?.columns.has("symbol");
+      settles(this.options.choice, "symbol");
     if (isKeyed || this.#hasSoughtKey) return;
     this.#hasSoughtKey = true;
     const note = missedKeyNote(cells, layout);

@@ -36,6 +36,7 @@ export class RecordSides {
   readonly #collector: RecordCollector;
   /** The user named the side's column, which is to say that it is the taker's. */
   readonly #isChosen: boolean;
+  readonly #isDeclined: boolean;
   #isStudied = false;
   #sawSell = false;
   #sawPositiveSell = false;
@@ -45,6 +46,7 @@ export class RecordSides {
   constructor(collector: RecordCollector, choice: ColumnChoice | undefined) {
     this.#collector = collector;
     this.#isChosen = choice?.columns.has("side") ?? false;
+    this.#isDeclined = (choice?.skipped.has("side") ?? false) && !choice?.columns.has("maker");
   }
 
   study(rows: readonly (readonly string[])[], layout: RecordLayout): void {
@@ -61,6 +63,7 @@ export class RecordSides {
   read(record: RecordCells, isNegative: boolean): Side | null {
     const { layout, cell } = record;
     const { columns } = layout;
+    if (this.#isDeclined) return null;
     if (columns.side === columns.quantity || (layout.sideIs === "sign" && !this.#isChosen)) {
       return isNegative ? "sell" : "buy";
     }

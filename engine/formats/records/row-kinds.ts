@@ -23,6 +23,14 @@ const WORDS_KEPT = 1000;
 
 type WordKind = "trade" | "other" | "update" | "neutral" | "unknown";
 
+/** A column that may tell kinds, with the first word seen there for a trade and the first unknown one. */
+interface KindColumn {
+  at: number;
+  name: string;
+  trade?: string;
+  unknown?: string;
+}
+
 function kindOfWord(word: string): WordKind {
   if (isMissing(word) || NEUTRAL.test(word)) return "neutral";
   if (TRADE.test(word)) return "trade";
@@ -38,9 +46,7 @@ export class RowKinds {
   /** The user has said which rows or columns are the trades'. */
   readonly #isVouchedFor: boolean;
   readonly #words = new Map<string, WordKind>();
-  #layout: RecordLayout | undefined;
-  /** For each column that may tell kinds, the first word seen there for a trade, and the first unknown one. */
-  #columns: { at: number; name: string; trade?: string; unknown?: string }[] = [];
+  readonly #columns = new WeakMap<RecordLayout, KindColumn[]>();
   #hasWarned = false;
 
   constructor(
@@ -62,9 +68,8 @@ export class RowKinds {
 
   /** Throws where that can't be told. */
   isTrade(cells: readonly string[], layout: RecordLayout): boolean {
-    if (layout !== this.#layout) this.#begin(layout);
     let [isTrade, update] = [false, ""];
-    for (const column of this.#columns) {
+    for (const column of this.#columns.get(layout) ?? this.#begin(layout)) {
       const word = cells[column.at] ?? "";
       const kind = this.#kindOf(word);
       if (kind === "other") return this.#passOver(column.name, word);
@@ -89,18 +94,19 @@ export class RowKinds {
     return true;
   }
 
-  #begin(layout: RecordLayout): void {
+  #begin(layout: RecordLayout): KindColumn[] {
     const { names = [], kindColumns = [], columns, width } = layout;
     const { places } = rowTest(recordTests(this.#where), names, width);
     const taken = [...places, columns.kind, columns.symbol, columns.side, columns.maker];
-    this.#columns = kindColumns
+    const found = kindColumns
       .filter((at) => !taken.includes(at))
       .map((at) => ({ at, name: names[at]! }));
-    if (!this.#isVouchedFor) this.#checkHeader(layout);
-    this.#layout = layout;
+    if (!this.#isVouchedFor) this.#checkHeader(layout, found);
+    this.#columns.set(layout, found);
+    return found;
   }
 
-  #checkHeader({ names = [], columns }: RecordLayout): void {
+  #checkHeader({ names = [], columns }: RecordLayout, kinds: readonly KindColumn[]): void {
     const find = (pattern: RegExp): string | undefined =>
       names.find((name) => pattern.test(squeeze(name)));
     const [book, order, bid] = [BOOK_COLUMN, ORDER_COLUMN, BID_COLUMN].map(find);
@@ -108,7 +114,7 @@ export class RowKinds {
     const hasTradeIds = /trade|match|exec/i.test(names[columns.id ?? -1] ?? "");
     if (hasTradeIds) return;
     const hasKinds =
-      columns.kind !== undefined || this.#columns.some(({ name }) => !/status|update/i.test(name));
+      columns.kind !== undefined || kinds.some(({ name }) => !/status|update/i.test(name));
     if (book !== undefined && !hasKinds) {
       const fault = `its column ${quote(book)} shows that it holds an order book, not trades`;
       throw new NotTrades(this.#collector.name, `${fault}. If its rows are trades, add ${flag}`);
