@@ -178,6 +178,34 @@ describe.skipIf(!hasMariaDb)("the MySQL sink", () => {
       ]);
     });
 
+    it("stores the counts of events by key, and withdraws merged sessions", async () => {
+      const flags = "--events --window session:2s --delay 0 --lateness 1m --emit firings";
+      const times = [0, 3000, 20_000, 1500];
+      await run("clicks", flags, [
+        ...["", "/A"].map((key) => ({ key, time: START })),
+        ...times.map((ms) => ({ key: "/a", time: START + ms })),
+      ]);
+      expect(await db.query("SELECT * FROM clicks ORDER BY `key`, start")).toMatchObject([
+        { key: "", start: START, end: START + 2000, events: 1, late: 0 },
+        { key: "/A", events: 1 },
+        { key: "/a", start: START, end: START + 5000, events: 3 },
+        { key: "/a", start: START + 20_000, events: 1 },
+      ]);
+      const args = ["run", "-", "--events", "--window", "1s", "--output", db.url("clicks")];
+      const padded = await runCli(args, { input: `key,time\n"/a ",${START}\n` });
+      expect(padded).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining("ends in a space"),
+      });
+    });
+
+    it("makes DOUBLE columns for --decimals float", async () => {
+      await run("floats", "--window 1s --decimals float", [{ time: START, price: "0.25" }]);
+      expect(await db.query("SELECT vwap, quoteVolume FROM floats")).toEqual([
+        { vwap: 0.25, quoteVolume: 0.25 },
+      ]);
+    });
+
     it("keeps apart bars that share their bounds", async () => {
       await run("bars", "--window count:1", [{ time: START }, { time: START }]);
       expect(await db.query("SELECT seq FROM bars")).toEqual([{ seq: 1 }, { seq: 2 }]);
