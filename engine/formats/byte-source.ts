@@ -10,6 +10,7 @@ import { readInputs } from "./read-input";
 import { deliveriesOf, type Piece } from "./records/collector";
 import { parseColumnChoice } from "./records/column-choice";
 import { Repeats } from "./rows/repeats";
+import { parseZone } from "./values/zones";
 
 /** More worker threads than this would read rows faster than the main thread can window them. */
 const THREADS_MAX = 3;
@@ -49,6 +50,8 @@ class ByteSource implements TradeSource<ByteSplit> {
   #tradesToSkip = 0;
 
   constructor(inputs: readonly Input[], options: ByteSourceOptions) {
+    // A wrong zone is a usage error, before anything is read.
+    parseZone(options.assumeZone);
     this.#options = options;
     this.#label =
       options.label ?? (inputs.length === 1 ? inputs[0]!.name : `${inputs.length} files`);

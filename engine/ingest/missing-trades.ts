@@ -72,7 +72,11 @@ export class MissingTrades {
     if (this.#hasTraded) return;
     this.#hasTraded = true;
     const { stored } = this.#completeness;
-    const filter = [...wanted].sort().join();
+    // The empty key alone must not pass for no filter.
+    const filter = [...wanted]
+      .map((name) => name || '""')
+      .sort()
+      .join();
     if (isFirstEver) this.#addOutage({ from: -Infinity, to: time - 1 });
     else if (filter !== (stored.symbolFilter ?? "")) this.#addOutage({ from: time - 1, to: time });
     if (filter) stored.symbolFilter = filter;

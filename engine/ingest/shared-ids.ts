@@ -21,7 +21,7 @@ export class SharedIds {
       this.#hasTold = true;
       const { trades } = nounsFor(batch.symbols.hasKeys);
       this.#listener.warn(
-        `${placeOf?.(row) ?? "A row"} was skipped as a duplicate, but differs from the earlier row with its id, ${batch.id[row]}. If different ${trades} share ids, the results lack some: count them all with --keep-duplicates, or leave the ids out with --columns id=-.`,
+        `${placeOf?.(row) ?? "A row"} was skipped as a duplicate for its id, ${batch.id[row]}, but rows that differ have equal ids. If they are different ${trades}, the results lack some: count them all with --keep-duplicates, or leave the ids out with --columns id=-.`,
         "source",
       );
     };

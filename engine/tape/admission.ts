@@ -52,6 +52,8 @@ export class Admission {
 
   readonly #keepDuplicates: boolean;
   readonly #recent: RecentRows;
+  /** By symbol, how often its ids have started over. */
+  readonly #restarts = new Map<number, number>();
   #newest = -Infinity;
   readonly #states = new Map<number, SymbolState>();
   /** By a source's own numbering of symbols. */
@@ -82,7 +84,7 @@ export class Admission {
 
   /**
    * Changes the batch in place, and returns it with its symbols renumbered to `this.symbols`.
-   * `onUnlike` is told of its first duplicate that differs from a recent row with the same id.
+   * `onUnlike` is told of its first duplicate that seems to be another trade with the same id.
    */
   admit(batch: TradeBatch, onUnlike?: (row: number) => void): TradeBatch {
     let states = this.#statesByTable.get(batch.symbols);
@@ -96,7 +98,7 @@ export class Admission {
         if (flags[row]! & REPEATED && !this.#keepDuplicates) continue;
         flags[row]! &= ~CHECKED;
       } else if (this.#isDuplicate(state, id[row]!, time[row]!)) {
-        if (onUnlike && this.#recent.contradict(batch, row, state.index, kept)) {
+        if (onUnlike && this.#isUnlike(batch, row, state.index, kept)) {
           onUnlike(row);
           onUnlike = undefined;
         }
@@ -175,7 +177,15 @@ export class Admission {
     if (time <= state.newest) return true;
     // A seen id with a newer time: the exchange has started its ids over.
     state.ids = new SeenIds([id, id]);
+    this.#restarts.set(state.index, (this.#restarts.get(state.index) ?? 0) + 1);
     return false;
+  }
+
+  /** Ids that keep starting over are those of something else, such as a sensor or an order. */
+  #isUnlike(batch: TradeBatch, row: number, symbol: number, kept: number): boolean {
+    return (
+      this.#recent.contradict(batch, row, symbol, kept) ?? (this.#restarts.get(symbol) ?? 0) > 1
+    );
   }
 
   #stateOf(symbol: string): SymbolState {

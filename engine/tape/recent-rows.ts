@@ -37,10 +37,13 @@ export class RecentRows {
     }
   }
 
-  /** Whether the row with this one's id has another time or amount. The batch's first `kept` rows are admitted. */
-  contradict(batch: TradeBatch, row: number, symbol: number, kept: number): boolean {
+  /**
+   * Whether the row with this one's id has another time or amount, or undefined if it is too far
+   * back. The batch's first `kept` rows are admitted.
+   */
+  contradict(batch: TradeBatch, row: number, symbol: number, kept: number): boolean | undefined {
     const id = batch.id[row]!;
-    let differs = false;
+    let differs: true | undefined;
     for (let at = kept - 1; at >= Math.max(kept - ROWS, -this.#added); at--) {
       const rows = at >= 0 ? batch : this.#rows;
       const earlier = at >= 0 ? at : (this.#added + at) % ROWS;

@@ -23,8 +23,8 @@ export class ReadRows extends TradeBatch {
     this.nanos = new Uint32Array(capacity);
   }
 
-  get hasLabels(): boolean {
-    return this.usualLabel !== undefined || this.#labels.length > 0;
+  get hasOwnLabels(): boolean {
+    return this.#labels.length > 0;
   }
 
   labelOf(row: number): RowLabel | undefined {

@@ -31,7 +31,7 @@ export class RecordIds {
     const hex = rows
       .map((row) => row[layout.columns.id!] ?? "")
       .filter((id) => HEX_WITH_LETTER.test(id));
-    if (layout.positional || 2 * hex.length <= rows.length) return;
+    if (layout.positional || hex.length === 0 || 2 * hex.length < rows.length) return;
     this.#hexLength = hex[0]!.length;
     layout.needsPlainReader = true;
   }

@@ -3,6 +3,7 @@ import { ID_CHECKED, REPEATED } from "../../tape/admission";
 import { roughPrice, roughQuantity } from "../../tape/recent-rows";
 import { nounsFor } from "../../trades/nouns";
 import type { Piece } from "../records/collector";
+import type { ReadRows } from "../records/read-rows";
 import { RecentIds, stir } from "./recent-ids";
 
 const contents = new Float64Array(3);
@@ -22,7 +23,7 @@ export class Repeats {
   /** Changes the piece in place. Pieces must come in the source's final order. */
   flag(piece: Piece): Piece {
     const { batch } = piece;
-    if (!batch.hasLabels) return piece;
+    if (!batch.hasOwnLabels && this.#isOfFirstExchange(batch)) return piece;
     for (let row = 0; row < batch.length; row++) {
       const label = batch.labelOf(row);
       if (!label) continue;
@@ -31,6 +32,17 @@ export class Repeats {
       if (id !== undefined) this.#check(piece, row, other, id);
     }
     return piece;
+  }
+
+  /** The fast way for rows that all have one label. */
+  #isOfFirstExchange({ usualLabel, symbol, length }: ReadRows): boolean {
+    const exchange = usualLabel?.exchange;
+    if (exchange === undefined) return true;
+    for (let row = 0, last = -1; row < length; last = symbol[row++]!) {
+      if (symbol[row] !== last && (this.#firstExchanges[symbol[row]!] ??= exchange) !== exchange)
+        return false;
+    }
+    return true;
   }
 
   /** Empty for the symbol's first exchange, and for a row that names none. */

@@ -2,6 +2,7 @@ import type { Delivery, Tie } from "../../io/trade-source";
 import { roughPrice } from "../../tape/recent-rows";
 import type { Piece } from "../records/collector";
 import type { ReadRows } from "../records/read-rows";
+import { PlainOrder } from "./plain-order";
 import { RecentIds, stir } from "./recent-ids";
 import { bigIdOf, compareBigIds } from "./tie-sort";
 
@@ -23,6 +24,8 @@ interface TimeTrail {
 
 /** Notices trades of one millisecond that would open or close a window in the wrong order. */
 export class TieWatch {
+  /** Null from the first piece with a row that is out of order. */
+  #plain: PlainOrder | null = new PlainOrder();
   #slots: Float64Array | undefined;
   readonly #bigIds = new Map<number, string | undefined>();
   readonly #trails: (TimeTrail | undefined)[] = [];
@@ -38,6 +41,20 @@ export class TieWatch {
   see(piece: Piece): Piece {
     const { batch } = piece;
     if (batch.isOrderedById || this.#hasTold) return piece;
+    if (this.#plain) {
+      if (this.#plain.continuesWith(batch)) return piece;
+      const { recent, rises } = this.#plain;
+      this.#plain = null;
+      if (recent) this.#look({ ...piece, batch: recent, placeOf: () => "" });
+      // Its first row was a step from nowhere.
+      this.#falls = -Math.max(0, rises - 1);
+    }
+    this.#look(piece);
+    return piece;
+  }
+
+  #look(piece: Piece): void {
+    const { batch } = piece;
     const { time, symbol, id, nanos, length } = batch;
     let row = 0;
     while (!this.#slots && row < length && nanos[row] === 0 && id[row]! >= 0) row++;
@@ -49,7 +66,8 @@ export class TieWatch {
       if (finding === "untold" && !trail.tie && this.#ties.length <= TIES_MAX) {
         const name = batch.symbols.name(symbol[row]!);
         trail.tie = { symbol: name, time: trail.time, neighbours: [trail.before, NaN] };
-        if (this.#ties.push(trail.tie) === 1) this.#firstTiePlace = piece.placeOf(row);
+        this.#ties.push(trail.tie);
+        this.#firstTiePlace ||= piece.placeOf(row);
       } else if (finding === "misordered") {
         this.#hasTold = true;
         const [cause, remedy] =
@@ -67,13 +85,13 @@ export class TieWatch {
         break;
       }
     }
-    return piece;
   }
 
   /** What can be said once the input has ended. */
   end(name: string): Delivery[] {
     if (this.#falls <= 0 || this.#ties.length === 0) return [];
-    const message = `${name} is in newest-first order, and no id or finer time orders its trades of one millisecond, as at ${this.#firstTiePlace}. A window's open or close may be wrong. Reverse the order of its rows.`;
+    const example = this.#firstTiePlace && `, as at ${this.#firstTiePlace}`;
+    const message = `${name} is in newest-first order, and no id or finer time orders its trades of one millisecond${example}. A window's open or close may be wrong. Reverse the order of its rows.`;
     return [{ kind: "ties", message, ties: this.#ties.length > TIES_MAX ? undefined : this.#ties }];
   }
 

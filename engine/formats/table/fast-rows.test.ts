@@ -27,6 +27,26 @@ it("reads any table as the plain reader does, however its bytes are cut", async 
   expect(fastRows()).toBeGreaterThan(3000);
 });
 
+it("reads times below a millisecond, and exchanges, as the plain reader does", async () => {
+  const fastRows = countFastRows();
+  const row = fc
+    .tuple(fc.constantFrom("okex", "okex", "okex", "okex2"), fc.nat(999), fc.nat(2))
+    .map(([exchange, part, form]) => {
+      const digits = String(part).padStart(3, "0");
+      const date = "2024-03-05T10:00:00.007";
+      const time = [`1709632800007${digits}`, `${date}${digits}Z`, `${date}000${digits}`][form];
+      return `${exchange},${time},${part + 1},1.5`;
+    });
+  await fc.assert(
+    fc.asyncProperty(fc.array(row, { minLength: 30 }), async (rows) => {
+      const read = () => readContent(lines("exchange,time,price,qty", ...rows));
+      expect(await read()).toEqual(await plainly(read));
+    }),
+    { seed: 6, numRuns: 20 },
+  );
+  expect(fastRows()).toBeGreaterThan(200);
+});
+
 it.each([
   ["spot trades", "7,42283.58000000,0.00069000,29.17567020,1735689600000123,True,True"],
   ["spot aggregates", "7,0.00000908,164594242.00,10,12,1729987200123,False,True"],

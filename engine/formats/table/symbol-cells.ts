@@ -1,4 +1,5 @@
 import type { SymbolTable } from "../../trades/symbols";
+import { mayBeContracts } from "../records/contract-names";
 
 /** A shorter word may be NULL or NaN, and a longer one is past the limit for a symbol. */
 const [LENGTH_MIN, LENGTH_MAX] = [5, 64];
@@ -24,7 +25,9 @@ export class SymbolCells {
     let known = this.#byHash.get(hash);
     if (!known) {
       const spelling = Buffer.from(bytes.subarray(from, at));
-      known = { bytes: spelling, symbol: this.#symbols.intern(spelling.toString("latin1")) };
+      const text = spelling.toString("latin1");
+      if (mayBeContracts(text) && this.#symbols.find(text) === undefined) return -1;
+      known = { bytes: spelling, symbol: this.#symbols.intern(text) };
       this.#byHash.set(hash, known);
     }
     if (known.bytes.length !== at - from) return -1;

@@ -62,6 +62,10 @@ const CELLS = {
     fc.constantFrom("BTC/USDT", "NULL", "币安人生USDT", "BTCUSD_PERP"),
   ),
   backfill: mostly(fc.constant("false"), fc.constantFrom("true", "False", "falsey", "0"), 4),
+  exchange: mostly(
+    fc.constant("okex-swap"),
+    fc.constantFrom("okex", "OKEX-swap", "okex-swap2", "okex-swaq"),
+  ),
   note: fc.constantFrom("", "x", "two words", "café", "12.5", "#1"),
 };
 const ODD_CELL = fc.constantFrom(
@@ -94,6 +98,7 @@ export const tables = fc
       "side",
       "symbol",
       "backfill",
+      "exchange",
       "note",
     ] as Name[]),
     aggregate: fc.boolean(),
