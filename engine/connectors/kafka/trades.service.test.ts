@@ -82,12 +82,12 @@ describe.skipIf(!hasJava)("trades through Kafka", () => {
     );
 
     beforeAll(async () => {
-      await kafka.createTopic("clicks", 2);
+      await kafka.createTopic("views", 2);
       const sink = kafkaSink<(typeof sent)[number]>({
-        url: kafka.url("clicks"),
+        url: kafka.url("views"),
         // Kafka's own hash sends these keys to partitions 0 and 1.
         key: ({ partition }) => ["a", "d"][partition],
-        value: ({ time }) => ({ meta: { ts: time } }),
+        value: ({ time }) => JSON.stringify({ meta: { ts: time } }),
         timestamp: ({ timestamp }) => timestamp,
       });
       await writeAll(sink, sent);
@@ -95,7 +95,7 @@ describe.skipIf(!hasJava)("trades through Kafka", () => {
 
     it("replays partitions as they were written, with each as a key", async () => {
       const flags = ["--events", "--columns", columns, "--window", "tumbling:1s", "--delay", "0"];
-      const url = kafka.url("clicks?stop=latest");
+      const url = kafka.url("views?stop=latest");
       const { stdout, stderr } = await succeed(["run", url, ...flags, "--format", "jsonl"]);
       expect(stderr).toContain("10 events, 0 duplicates, 0 ignored, 0 rejected, 4 late");
       expect(
@@ -112,7 +112,7 @@ describe.skipIf(!hasJava)("trades through Kafka", () => {
     });
 
     it("keeps a live topic's timestamps, and holds its clock until the backlog is read", async () => {
-      const source = openTradeTopic(kafka.url("clicks"), { events: true, columns });
+      const source = openTradeTopic(kafka.url("views"), { events: true, columns });
       const reading = await drive(source);
       onTestFinished(() => source.close());
       expect(source.now!()).toBeLessThan(START);
