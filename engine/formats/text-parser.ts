@@ -70,7 +70,9 @@ function logParser(
   lines: string[],
   isLive: boolean,
 ): TextParser {
-  const hasRemarks = lines.some((line) => /^[^{"' \t][^{]*\{/.test(line) && /^[^{]*\w/.test(line));
+  const hasRemarks =
+    lines.some((line) => /^\w/.test(line) && messageStart(line) > 0) ||
+    lines.some((line) => /^[^{"' \t][^{]*\{/.test(line) && /^[^{]*\w/.test(line));
   return new LineSplitter(
     collector,
     new LogLines(new RecordReader(collector, options), { hasRemarks, isLive }),

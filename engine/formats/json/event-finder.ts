@@ -1,6 +1,5 @@
 import { quote, TidemarkError } from "../../errors";
 import { pastable } from "../faults";
-import type { RecordLayout } from "../records/layout";
 import {
   follow,
   holdsJson,
@@ -12,12 +11,13 @@ import {
 } from "./json-path";
 import { type JsonReading, type RecordFinder, WRAPPER } from "./json-reading";
 import { cellOf, type JsonObject, type JsonValue } from "./json-value";
-import { type RecordValues, rowsOfFrame, withNames } from "./record-fields";
+import { type RecordValues, rowsOfFrame, withNames } from "./json-fields";
+
+const BATCH = /^(events|records|rows|data|results?)$/i;
 
 /** Finds plain events, which are records of any kind that have a time. */
 export class EventFinder implements RecordFinder {
   readonly #reading: JsonReading;
-  readonly #layouts = new WeakMap<RecordLayout, RecordLayout>();
 
   constructor(reading: JsonReading) {
     this.#reading = reading;
@@ -61,10 +61,13 @@ export class EventFinder implements RecordFinder {
     const first = firstOf(inner[0]!);
     if (!isObjectSpot(first)) return inner;
     const { names, layout } = fields.of(first.value, first);
-    const isBatch = Array.isArray(inner[0]!.value) && columns.id === undefined;
+    // A chosen time may have been found in the message around it.
+    const hasOwnTime = layout.columns.time! < first.value.keys.length;
+    const isList = Array.isArray(inner[0]!.value) && BATCH.test(inner[0]!.key);
+    const isBatch = isList && hasOwnTime && columns.id === undefined;
     const hasKey = layout.columns.symbol !== undefined;
     if (columns.symbol === undefined && (hasKey || isBatch)) return inner;
-    if (!fields.chosen.some(({ role }) => role === "time")) {
+    if (hasOwnTime && (isList || !fields.chosen.some(({ role }) => role === "time"))) {
       const path = [...pathTo(first), names[layout.columns.time!]].join(".");
       records.collector.warnAbout(
         `has a time in its records, and another inside them. The outer one is read; ${pastable("--columns", `time=${path}`)} reads the other.`,
@@ -105,11 +108,14 @@ export class EventFinder implements RecordFinder {
     const fields = reading.fields.of(holder.value as JsonObject | JsonValue[], record);
     const { values, layout } = fields;
     if (layout.columns.time === undefined) throw this.#noTime(holder);
-    const { symbol = "", arrival } = this.#around(holder, fields);
+    const around = this.#around(holder, fields);
     if (layout.fault) {
       reading.records.collector.warnAbout(`has records that lack a key: ${layout.fault}.`);
     }
-    reading.add(values.map(cellOf), this.#withoutKey(layout), { symbol, arrival });
+    const cells = values.map(cellOf);
+    // A key keeps the spaces at its ends.
+    if (layout.columns.symbol !== undefined) cells[layout.columns.symbol] = around.symbol!;
+    reading.add(cells, layout, around);
   }
 
   /** The key, from the record or a message around it, and the receive time from the latter. */
@@ -132,17 +138,6 @@ export class EventFinder implements RecordFinder {
       );
     }
     return { symbol: key, arrival: around.arrival ?? arrival };
-  }
-
-  /** A key goes around the cells, where it would be trimmed and "NA" would be missing. */
-  #withoutKey(layout: RecordLayout): RecordLayout {
-    let bare = this.#layouts.get(layout);
-    if (!bare) {
-      const columns = { ...layout.columns };
-      delete columns.symbol;
-      this.#layouts.set(layout, (bare = { ...layout, columns }));
-    }
-    return bare;
   }
 
   #noTime(holder: JsonSpot): TidemarkError {

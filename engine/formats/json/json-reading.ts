@@ -1,6 +1,8 @@
+import type { RecordLayout } from "../records/layout";
 import type { Envelope, RecordReader } from "../records/record-reader";
 import type { JsonSpot } from "./json-path";
-import { RecordFields } from "./record-fields";
+import { MarketMix } from "./market-mix";
+import { JsonFields } from "./json-fields";
 
 /** Keys under which an exchange, a logger or pandas puts the records. */
 export const WRAPPER =
@@ -16,7 +18,8 @@ export interface RecordFinder {
 /** The message being read, and what became of its records. */
 export class JsonReading {
   readonly records: RecordReader;
-  readonly fields: RecordFields;
+  readonly fields: JsonFields;
+  readonly markets: MarketMix;
   text = "";
   /** What the text in front of the message says. */
   around: Envelope = {};
@@ -31,7 +34,8 @@ export class JsonReading {
 
   constructor(records: RecordReader) {
     this.records = records;
-    this.fields = new RecordFields(records);
+    this.fields = new JsonFields(records);
+    this.markets = new MarketMix(records);
   }
 
   /** Reads one record. A bad one is rejected alone, and the others are still read. */
@@ -58,9 +62,11 @@ export class JsonReading {
     return passes;
   }
 
-  add(...record: Parameters<RecordReader["read"]>): void {
+  /** A record with no label is checked as a table's row is, for the columns of a book or a ticker. */
+  add(cells: string[], layout: RecordLayout, around: Envelope, isUnlabelled = false): void {
     this.settled++;
-    this.records.read(...record);
+    if (isUnlabelled) this.records.readRow(cells, layout, around);
+    else this.records.read(cells, layout, around);
   }
 
   ignore(): void {

@@ -1,5 +1,7 @@
 // What the words in a message, such as its channel's name, say about the records in it.
 import { looksLikeSymbol } from "../values/assets";
+import type { JsonValue } from "./json-value";
+import type { MarketSign } from "./market-mix";
 
 /** `plain` words, such as "update" or "limit", say nothing about the kind of a record. */
 export type Meaning = "trade" | "other" | "unknown" | "plain";
@@ -15,11 +17,16 @@ export interface Label {
   symbol?: string;
   /** What is left of a channel's name that may tell one market from another. */
   remainder?: string;
+  /** Set if it says whether the market is spot or another. */
+  segment?: MarketSign;
 }
 
 const CHANNEL_KEY = /^(ch|chan|channel(name)?|topic|stream|subject|feed|table|e)$/;
 const KIND_KEY =
   /^(ev|ty|kind|event(name)?|method|action|(event|msg|message|data|record|update)?type)$/;
+
+const SEGMENT_KEY = /^((inst|market|product)type|category)$/;
+const SEGMENT_WORD = /^(spot|futures?|swap|perp)$/;
 
 const TRADE_WORD = /^(?:public|l3)?(trade|match|deal|execution|fill|transaction)(?:e?s)?$/;
 const OTHER_WORD =
@@ -35,17 +42,38 @@ const SUFFIX = "[-_](?:perp(?:etual)?|swap|\\d{6}|\\d\\d?[a-z]{3}\\d\\d)";
 const PAIR = `(?:[a-z0-9]{2,12}[-_/]?(?:${QUOTE_ASSETS})(?:${SUFFIX})?|(?:krw|usdt|btc)-[a-z0-9]{2,12}|[a-z0-9]{2,12}${SUFFIX})(?:-\\d+-[cp])?`;
 const WHOLE_PAIR = new RegExp(`^${PAIR}$`, "i");
 const PAIR_WITHIN = new RegExp(`(?<![a-z0-9])(?=(${PAIR})(?![a-z0-9]))`, "gi");
+const CAPITALS = /(?<![a-zA-Z\d])[A-Z\d]+([-_][A-Z\d]+)*(?![a-z])/g;
 const LABEL_LENGTH_MAX = 200;
 const LABELS_KEPT = 1024;
+const KEYS_KEPT = 4;
 
-const labels = new Map<string, Label>();
+/** By their value. */
+const labels = new Map<string, Label[]>();
 
 const squeezed = (key: string): string =>
   key.length === 1 ? key : key.replace(/^.*\.|[-_ ]/g, "").toLowerCase();
 
-/** Whether a key usually says what kind of message this is. */
-export function isKindKey(key: string): boolean {
-  return CHANNEL_KEY.test(squeezed(key)) || KIND_KEY.test(squeezed(key));
+/** The places of the keys that usually say what kind of message this is. */
+export function kindPlaces(keys: readonly string[]): number[] {
+  return [...keys.keys()].filter((at) => {
+    const key = squeezed(keys[at]!);
+    return [CHANNEL_KEY, KIND_KEY, SEGMENT_KEY].some((usual) => usual.test(key));
+  });
+}
+
+/** `prefix` is the path to an object that describes another, such as `meta.`. */
+export function labelsAt(
+  places: readonly number[],
+  keys: readonly string[],
+  values: readonly JsonValue[],
+  prefix = "",
+): Label[] {
+  const found: Label[] = [];
+  for (const at of places) {
+    const value = values[at];
+    if (typeof value === "string" && value !== "") found.push(labelOf(prefix + keys[at]!, value));
+  }
+  return found;
 }
 
 export function looksLikePair(text: string): boolean {
@@ -63,15 +91,20 @@ export function labelOf(key: string, value: string): Label {
   if (key.length + value.length > LABEL_LENGTH_MAX) {
     return { key, value, stem: value, meaning: "plain" };
   }
-  const name = `${key}\0${value}`;
+  const known = labels.get(value);
+  const found = known?.find((label) => label.key === key);
+  if (found) return found;
   if (labels.size >= LABELS_KEPT) labels.clear();
-  let label = labels.get(name);
-  if (!label) labels.set(name, (label = readLabel(key, value)));
+  // A part of a longer text would keep all of that in memory.
+  const label = readLabel(...structuredClone([key, value] as const));
+  labels.set(label.value, [label, ...(known ?? []).slice(0, KEYS_KEPT)]);
   return label;
 }
 
 function readLabel(key: string, value: string): Label {
   const name = squeezed(key);
+  if (SEGMENT_KEY.test(name))
+    return { key, value, stem: value, meaning: "plain", segment: { key, value } };
   const isChannel = CHANNEL_KEY.test(name);
   const symbol = isChannel ? symbolInChannel(value) : undefined;
   const stem = symbol ? value.replace(symbol, "*") : value;
@@ -92,14 +125,19 @@ function readLabel(key: string, value: string): Label {
     meaning = /@(agg)?trade$/i.test(value) ? "trade" : "other";
   }
   const remainder = isChannel && tradeWord && !symbol ? unknown.join(" ") : undefined;
-  return { key, value, stem, meaning, tradeWord, symbol, remainder };
+  const isSegment = isChannel && words.some((word) => SEGMENT_WORD.test(word));
+  const segment = isSegment ? { key, value: stem } : undefined;
+  return { key, value, stem, meaning, tradeWord, symbol, remainder, segment };
 }
 
 function symbolInChannel(channel: string): string | undefined {
   const beforeAt = /^(.+)@(agg)?trade$/i.exec(channel)?.[1];
   const pair = [...channel.matchAll(PAIR_WITHIN)].find((match) => !startsWithWord(match[1]!))?.[1];
   const ticker = /^[a-z]*[tT]rades?[.:/_@]([A-Z][A-Z\d]+([-_/][A-Z\d]+)*)(?![a-z])/.exec(channel);
-  return beforeAt ?? ticker?.[1] ?? pair;
+  // Capitals that are joined to a pair belong to it, as in PERP_BTC_USDT.
+  const whole =
+    pair && channel.match(CAPITALS)?.find((run) => run.includes(pair) && !/TRADE/.test(run));
+  return beforeAt ?? ticker?.[1] ?? whole ?? pair;
 }
 
 /** "trades_btc" has the form of a pair too. */

@@ -6,7 +6,9 @@ import { JsonRecords } from "./json-records";
 import { symbolInUrl } from "./labels";
 
 const MESSAGE =
-  /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|(?<!\w)\[\s*\d+\s*,\s*[{["']|^\[\s*(\]$|["']?[\d.]+["']?\s*,)/;
+  /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|(?<!\w)\[\s*\d+\s*,\s*[{["']|^\[\s*(\]$|([\d.]+|"[^"]*"|'[^']*')\s*,)/;
+/** A quote, and then a message up to its first escaped quote. */
+const QUOTED = /^(?:"\{|.?"\[\d+,[\s[{]*)(""|\\")/;
 const ISO_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d([.,]\d+)?(Z|[+-]\d\d:?\d\d)?/;
 const EPOCH_TIME = /(?<![\w.=/])\d{10,19}(\.\d+)?(?![\w.])/;
 /** How the messages begin that outgrow a line's limit: whole order books, and lists of products. */
@@ -20,11 +22,8 @@ export function messageStart(line: string): number {
 
 /** A message that was saved as a CSV cell, or as a JSON string, has its quotes escaped. */
 function unquoted(line: string): string {
-  if (/^"\[\s*\d+\s*,.*\\"/.test(line)) return line.slice(1).replaceAll('\\"', '"');
-  const at = line.indexOf("{");
-  const escaped = line.slice(at + 1, at + 3);
-  const isQuoted = line[at - 1] === '"' && (escaped === '""' || escaped === '\\"');
-  return isQuoted ? line.replaceAll(escaped, '"') : line;
+  const [, mark] = QUOTED.exec(line.slice(Math.max(0, line.search(/\{|"\[/) - 1))) ?? [];
+  return mark ? line.replaceAll(mark, '"') : line;
 }
 
 interface LogTraits {

@@ -173,12 +173,32 @@ describe("made-up logs in other exchanges' layouts", () => {
       [8, [5, 1, 900]],
     );
     const { trades, rejected } = await readContent(text);
-    expect([trades, rejected[0]!.cause]).toEqual([[], expect.stringContaining("time=2.0")]);
-    const columns = "time=2.1,quantity=2.2,price=2.3";
-    expect(await readContent(text, { columns, where: ["2=te"] })).toMatchObject({
-      trades: [{ time: T, price: "100", quantity: "2" }],
+    expect([trades, rejected[0]!.cause]).toEqual([[], expect.stringContaining("Bitfinex")]);
+    const options = optionsOf(rejected[0]!.cause);
+    expect(await readContent(text, options)).toMatchObject({
+      trades: [{ time: T, price: "100", quantity: "2", side: "buy" }],
       rejected: [],
     });
+    expect(await refusalOf(text + log([9, "te", [2, T, 2, 5]]), options)).toContain("--where 1=7");
+  });
+
+  it("refuses a side under Binance's key for the symbol, with a flag that reads both", async () => {
+    const text = log({ t: T, p: "100", q: "1", s: "SELL", i: "BTC_USDT", m: "4611" });
+    const { trades } = await readContent(text, optionsOf(await refusalOf(text)));
+    expect(trades).toMatchObject([{ symbol: "BTC_USDT", side: "sell" }]);
+  });
+
+  it.each([
+    (market: string) => ({
+      arg: { instType: market, channel: "trade", instId: "BTCUSDT" },
+      data: [TRADE],
+    }),
+    (market: string) => ({ channel: `${market}.trades.BTCUSDT`, data: [TRADE] }),
+  ])("says when it sums a symbol's spot and futures, with a flag that parts them", async (make) => {
+    const text = log(make("spot"), make("futures"));
+    const { warnings } = await readContent(text);
+    const read = await readContent(text, optionsOf(warnings[0]!.split(" or ")[0]!));
+    expect([read.trades.length, read.warnings]).toEqual([1, []]);
   });
 });
 
@@ -232,6 +252,15 @@ describe("kinds that aren't clear", () => {
       { price: "100" },
     ]);
   });
+
+  it.each([{ type: "block" }, { best_bid: 1 }])(
+    "prints flags that read every kind, beside %j",
+    async (more) => {
+      const text = log(TRADE, { ...TRADE, ...more });
+      const flags = (await refusalOf(text)).split("\n").at(-1)!;
+      expect((await readContent(text, optionsOf(flags))).trades).toHaveLength(2);
+    },
+  );
 
   it("refuses a second kind that comes late in a long file", async () => {
     const text = log(TRADE).repeat(5000) + log({ kind: "top", ...LURE });

@@ -3,6 +3,7 @@ import type { RecordLayout } from "../records/layout";
 import type { RecordTest } from "../records/where";
 import { WRAPPER } from "./json-reading";
 import { type Label, labelOf, looksLikePair } from "./labels";
+import type { Surroundings } from "./surroundings";
 
 const KINDS_MAX = 64;
 const KINDS_SHOWN = 12;
@@ -12,12 +13,7 @@ const QUOTE_KEY =
 
 /** A record with a price, a quantity and a time. */
 export interface Candidate {
-  /** Its labels, innermost first. */
-  levels: Label[][];
-  /** A word under some other key, or the key of its list, says that it is a trade. */
-  isListedAsTrade?: boolean;
-  /** It lies under a key where records aren't usually kept. */
-  isAside?: boolean;
+  around: Surroundings;
   names: readonly string[];
   layout: RecordLayout;
   path: () => string[];
@@ -62,7 +58,7 @@ export class MessageKinds {
     const names = (wanted: string): boolean =>
       wanted === label.value ||
       wanted === label.stem ||
-      (label.meaning === "other" && labelOf("", wanted).meaning === "other");
+      (label.meaning === "other" ? labelOf("", wanted).meaning === "other" : wanted === "*");
     return (
       label.meaning !== "plain" &&
       this.#tests.some(
@@ -72,10 +68,7 @@ export class MessageKinds {
   }
 
   /** The innermost level with a telling label decides. Within a level, "ticker" outweighs "trade". */
-  verdictOn({
-    levels,
-    isListedAsTrade,
-  }: Pick<Candidate, "levels" | "isListedAsTrade">): LabelVerdict {
+  verdictOn({ levels, isListedAsTrade }: Surroundings): LabelVerdict {
     for (const level of levels) {
       const asked = this.#tests.length > 0 && level.some((label) => this.isAskedFor(label));
       if (asked) return { is: "trade", labels: [] };
@@ -84,7 +77,8 @@ export class MessageKinds {
         level.find(({ meaning }) => meaning === "trade");
       if (label) return { is: label.meaning as LabelVerdict["is"], labels: [label] };
     }
-    const labels = levels.flat().filter(({ meaning }) => meaning === "unknown");
+    const labels =
+      levels.length === 0 ? [] : levels.flat().filter(({ meaning }) => meaning === "unknown");
     const isTrade = labels.length === 0 && (isListedAsTrade || this.#hasPicked);
     return { is: isTrade ? "trade" : "unclear", labels };
   }
@@ -94,8 +88,8 @@ export class MessageKinds {
   }
 
   count(record: Candidate): MessageKind {
-    const verdict = this.verdictOn(record);
-    const isAside = record.isAside && verdict.is !== "other";
+    const verdict = this.verdictOn(record.around);
+    const isAside = record.around.isAside && verdict.is !== "other";
     const where = verdict.labels.length === 0 || isAside ? placeOf(record) : "";
     const make = (): MessageKind => ({
       ...verdict,
@@ -133,6 +127,15 @@ export class MessageKinds {
       return `\n  ${kind.count.toLocaleString("en")} × ${nameOf(kind)}: ${this.flagsFor(kind)}`;
     });
     return lines.join("") + (kinds.length > KINDS_SHOWN ? "\n  and others" : "");
+  }
+
+  /** The flags that read every kind that may be trades. */
+  get flagsForAll(): string {
+    const kinds = this.all.filter(({ is, isAside }) => is !== "other" && !isAside);
+    const keys = new Set(kinds.flatMap(({ labels }) => labels.map(({ key }) => key)));
+    // Any test at all shows that the user has chosen.
+    if (keys.size === 0) keys.add("type");
+    return [...keys].map((key) => pastable("--where", `${key}=*`)).join(" ");
   }
 
   flagsFor(kind: MessageKind): string {

@@ -154,6 +154,12 @@ describe("--events", () => {
     });
   });
 
+  it("doesn't count the elements of a list that has no times", async () => {
+    const text = log({ at: T, data: [{ n: 1 }, { n: 2 }] });
+    const read = await readContent(text, { events: true, columns: "time=at" });
+    expect([read.trades.length, read.warnings]).toEqual([1, []]);
+  });
+
   it("reads Parquet, with keys as written", async () => {
     const columnData = [
       { name: "time", type: "DOUBLE" as const, data: byColumn.time },

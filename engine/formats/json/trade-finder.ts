@@ -1,31 +1,20 @@
 import { TidemarkError } from "../../errors";
-import { pastable } from "../faults";
 import { knownLayout } from "../records/known-layouts";
-import { holdsTrades, missingRoles, type RecordLayout, streamOf } from "../records/layout";
+import { holdsTrades, type RecordLayout, streamOf } from "../records/layout";
 import { isNumber } from "../values/numbers";
 import type { VenueForm } from "../venues/venue-forms";
 import { formsFor, hasForm, VenueReader } from "../venues/venue-reader";
 import { holdsJson, isObjectSpot, type JsonSpot, opened, pathTo, spotIn } from "./json-path";
 import { type JsonReading, type RecordFinder, WRAPPER } from "./json-reading";
 import { cellOf, JsonObject, type JsonValue } from "./json-value";
-import { type Label, labelOf } from "./labels";
-import { type RecordValues, rowsOfFrame, withNames } from "./record-fields";
-import { kindPlaces, labelsOf, type Surroundings, SurroundingsReader } from "./surroundings";
+import { type Label, labelOf, labelsAt } from "./labels";
+import { addOwnLabels, type ObjectTraits, traitsOf } from "./object-traits";
+import { type RecordValues, rowsOfFrame, withNames } from "./json-fields";
+import { isListOfRows, lacking, refuseSideAsSymbol, unknownList } from "./remedies";
+import { type Surroundings, SurroundingsReader } from "./surroundings";
 import { TradeGate } from "./trade-gate";
 
 const LIST_FORMS = formsFor(null);
-/** Under any key at all, these words say what a record is. */
-const KIND_WORD = /^(trade|(order_?)?book|depth|l2|l2update|ticker|quote|bbo)s?$/i;
-
-/** What is worked out once for all objects with the same keys. */
-interface ObjectTraits {
-  forms: VenueForm[];
-  kindPlaces: number[];
-  /** The values with no known meaning. */
-  otherPlaces: number[];
-  /** The layout without its `kind`, for records that are known to be trades. */
-  layout: RecordLayout;
-}
 
 /** Finds the trades in a message: by an exchange's layout, by `--columns`, or by the usual names. */
 export class TradeFinder implements RecordFinder {
@@ -48,7 +37,10 @@ export class TradeFinder implements RecordFinder {
 
   find(spot: JsonSpot): void {
     const { value } = spot;
-    if (typeof value === "string") throw new TidemarkError("input", "it is not a trade");
+    if (typeof value === "string") {
+      if (this.#isPassedOver(this.#surroundings.of(spot))) return;
+      throw new TidemarkError("input", "it is not a trade");
+    }
     if (isObjectSpot(spot)) return this.#object(spot);
     const list = value as JsonValue[];
     if (typeof list[0] !== "string") return this.#each(list.map((one) => spotIn(spot, "*", one)));
@@ -58,7 +50,7 @@ export class TradeFinder implements RecordFinder {
     const row = known ? { names: [], values: list, layout: known } : fields.of(list, spot);
     if (known || holdsTrades(row.layout)) return this.#record(spot, spot, row);
     if (this.#isPassedOver(this.#surroundings.of(spot)) || !this.#reading.passes(spot)) return;
-    throw new TidemarkError("input", row.layout.fault ?? unknownList(spot));
+    throw new TidemarkError("input", row.layout.fault ?? unknownList(list));
   }
 
   #each(spots: JsonSpot[]): void {
@@ -71,7 +63,7 @@ export class TradeFinder implements RecordFinder {
     takeIdRange(object);
     const layout = fields.layout(object.keys);
     const traits = this.#traitsOf(object.keys, layout);
-    const labels = labelsOf(object, traits.kindPlaces);
+    const labels = labelsAt(traits.kindPlaces, object.keys, object.values);
     const isOtherEvent = labels.some(({ key, meaning }) => key === "e" && meaning === "other");
     if (isOtherEvent && fields.tests.length === 0) return;
     if (this.#readsVenue(spot, traits.forms, labels) || this.#readsChosen(spot)) return;
@@ -92,7 +84,7 @@ export class TradeFinder implements RecordFinder {
       this.#record(spot, spot, own);
   }
 
-  #readsVenue(message: JsonSpot, forms: VenueForm[], labels: Label[]): boolean {
+  #readsVenue(message: JsonSpot, forms: VenueForm[], labels: readonly Label[]): boolean {
     const form = forms.find((one) => hasForm(message, one));
     if (!form) return false;
     const { fields } = this.#reading;
@@ -121,7 +113,7 @@ export class TradeFinder implements RecordFinder {
       this.#reading.attempt(() => {
         const holder = record.parent!;
         const own = fields.of(holder.value as JsonObject | JsonValue[], record);
-        this.#record(record, holder, fields.completed(own, holder, message), true);
+        this.#record(record, holder, fields.completed(own, holder, message));
       });
     }
     return records !== undefined;
@@ -148,51 +140,35 @@ export class TradeFinder implements RecordFinder {
   }
 
   /** `record` is where paths start from, and `holder` the object or row with its values. */
-  #record(record: JsonSpot, holder: JsonSpot, own: RecordValues, isChosen = false): void {
+  #record(record: JsonSpot, holder: JsonSpot, own: RecordValues): void {
     const reading = this.#reading;
     const { names, values } = own;
     if (own.layout.klines) return void (reading.sawKlines = true);
     const traits = this.#traitsOf(names, own.layout);
-    const { layout } = traits;
-    const around = this.#withOwnLabels(this.#surroundings.of(holder), own, traits, isChosen);
-    const isWhole = holdsTrades(layout) && !layout.fault;
-    const price = cellOf(values[layout.columns.price ?? -1] ?? "");
-    if ((!isWhole || !isNumber(price)) && this.#isPassedOver(around)) return;
+    const { layout, isWhole } = traits;
+    const around = this.#surroundings.of(holder);
+    const hasPrice =
+      isWhole && (!around.isAside || isNumber(cellOf(values[layout.columns.price!]!)));
+    // A path that the user gave leads to records, whatever its keys are called.
+    if (record !== holder) around.levels = around.levels.filter((level) => level[0]!.key !== "");
+    if (record !== holder || (hasPrice && names[0] === "")) around.isAside = false;
+    addOwnLabels(around, own, traits);
+    if ((!isWhole || (around.isAside && !hasPrice)) && this.#isPassedOver(around)) return;
     if (!reading.passes(record)) return;
     if (!isWhole)
-      throw new TidemarkError("input", layout.fault ?? lacking(layout, holder, reading));
+      throw new TidemarkError("input", layout.fault ?? lacking(layout, holder, reading.fields));
     const { kinds } = this.#gate;
     const isBinance = streamOf(layout) && !around.isAside && kinds.verdictOn(around).is !== "other";
-    const isAside = around.isAside && names[0] !== "";
     const kind = isBinance
       ? kinds.countKnown("Binance's trades")
-      : kinds.count({ ...around, isAside, names, layout, path: () => pathTo(holder) });
+      : kinds.count({ around, names, layout, path: () => pathTo(holder) });
     if (!this.#gate.admits(kind)) return;
-    if (layout.columns.symbol === undefined && around.symbol === undefined)
-      this.#gate.checkMarket(around);
-    reading.add(values.map(cellOf), layout, around);
-  }
-
-  #withOwnLabels(
-    around: Surroundings,
-    own: RecordValues,
-    traits: ObjectTraits,
-    isChosen: boolean,
-  ): Surroundings {
-    const { names, values } = own;
-    const labels = labelsOf({ keys: names, values }, traits.kindPlaces);
-    // A path that the user gave leads to records, whatever its keys are called.
-    const outer = isChosen ? around.levels.filter((level) => level[0]!.key !== "") : around.levels;
-    const inner = { ...around, levels: [labels, ...outer], isAside: around.isAside && !isChosen };
-    for (const at of traits.otherPlaces) {
-      const value = values[at];
-      if (typeof value !== "string" || !KIND_WORD.test(value)) continue;
-      if (/^trade/i.test(value)) inner.isListedAsTrade = true;
-      else labels.push({ key: names[at]!, value, stem: value, meaning: "unknown" });
-    }
-    inner.symbol ??= labels.find((label) => label.symbol)?.symbol;
-    inner.market ??= labels.find((label) => label.remainder);
-    return inner;
+    refuseSideAsSymbol(own);
+    const symbol = cellOf(values[layout.columns.symbol ?? values.length] ?? around.symbol ?? "");
+    if (symbol === "" && around.market) reading.markets.checkUnnamed(around.market);
+    if (symbol !== "" && around.segment) reading.markets.checkSegment(symbol, around.segment);
+    const isUnlabelled = kind.is === "unclear" && kind.labels.length === 0;
+    reading.add(values.map(cellOf), layout, around, isUnlabelled);
   }
 
   /** Whether something that is no whole trade is ignored here, and not rejected. */
@@ -202,51 +178,13 @@ export class TradeFinder implements RecordFinder {
 
   #traitsOf(names: readonly string[], layout: RecordLayout): ObjectTraits {
     let traits = this.#traits.get(layout);
-    if (!traits) {
-      const { kind, type, ...columns } = layout.columns;
-      const used = Object.values(columns);
-      const kinds = kindPlaces(names).filter((at) => !used.includes(at));
-      traits = {
-        forms: formsFor(names),
-        kindPlaces: kinds,
-        otherPlaces: [...names.keys()].filter((at) => !used.includes(at) && !kinds.includes(at)),
-        layout:
-          kind === undefined
-            ? layout
-            : { ...layout, columns: type === undefined ? columns : { ...columns, type } },
-      };
-      this.#traits.set(layout, traits);
-    }
+    if (!traits) this.#traits.set(layout, (traits = traitsOf(names, layout)));
     return traits;
   }
 }
 
 const isFlatRow = (list: JsonValue[]): boolean =>
   list.every((value) => typeof value === "string") && list.length > 0;
-const isListOfRows = (value: JsonValue): boolean => Array.isArray(value) && Array.isArray(value[0]);
-
-function lacking(layout: RecordLayout, holder: JsonSpot, { fields }: JsonReading): string {
-  const missing = missingRoles(layout);
-  const fault = `it has no ${missing.join(" or ")}`;
-  for (let spot = holder.parent; spot && missing.join() === "time"; spot = spot.parent) {
-    if (!isObjectSpot(spot)) continue;
-    const key = spot.value.keys[fields.usualLayout(spot.value.keys).columns.time ?? -1];
-    if (key) return `${fault}. ${pastable("--columns", `time=${key}`)} takes its message's`;
-  }
-  return fault;
-}
-
-function unknownList(row: JsonSpot): string {
-  const list = row.value as JsonValue[];
-  const nested = list.findIndex((value) => Array.isArray(value));
-  const start = `${nested}.${isListOfRows(list[nested] ?? "") ? "*." : ""}`;
-  const example =
-    nested < 0
-      ? "--columns time,price,quantity"
-      : `${pastable("--columns", `time=${start}0,price=${start}1,quantity=${start}2`)}, where a path counts from 0`;
-  return `it is a list in no known layout. Name its values, such as ${example}`;
-}
-
 /** ccxt keeps the exchange's own record under `info`. An aggregate's id range is only there. */
 function takeIdRange(object: JsonObject): void {
   const info = object.get("info");

@@ -1,8 +1,7 @@
 import { quote, TidemarkError } from "../../errors";
-import { Ambiguous, KLINES, NotTrades, pastable } from "../faults";
+import { KLINES, NotTrades } from "../faults";
 import type { JsonReading } from "./json-reading";
 import { type MessageKind, MessageKinds } from "./message-kinds";
-import type { Surroundings } from "./surroundings";
 
 /** How many more messages of a file are counted before it is refused, to show its kinds. */
 const SURVEY_MESSAGES = 20_000;
@@ -18,7 +17,6 @@ export class TradeGate {
   readonly #isLive: boolean;
   #surveyed = 0;
   #hasWarned = false;
-  #market: string | undefined;
 
   constructor(reading: JsonReading, isLive: boolean) {
     this.kinds = new MessageKinds(reading.fields.tests);
@@ -38,15 +36,6 @@ export class TradeGate {
     throw new TidemarkError("input", `it isn't clear that it is a trade. ${remedy}`);
   }
 
-  /** Trades that name no symbol must not be summed across markets. */
-  checkMarket({ market }: Surroundings): void {
-    if (!market || this.#reading.records.options.assumeSymbol !== undefined) return;
-    if (market.value === (this.#market ??= market.value)) return;
-    const flag = pastable("--columns", `symbol=${market.key}`);
-    const fault = `follows ${quote(this.#market)}, and the trades name no symbol. If it tells their markets apart, add ${flag}, and otherwise --assume-symbol NAME`;
-    throw new Ambiguous(market.key, market.value, fault);
-  }
-
   /** Called after each message, and at the end. */
   check(ended: boolean): void {
     const { kinds } = this;
@@ -54,8 +43,8 @@ export class TradeGate {
     if (this.#isLive) this.#warn();
     else if (kinds.isUnclear && (ended || ++this.#surveyed >= SURVEY_MESSAGES)) {
       const found = ended ? "It has" : `Up to ${collector.place(collector.position)}, it has`;
-      const remedy = "Add the flags of the kind that is the trades.";
-      const message = `${collector.name} ${UNCLEAR}. ${found}:${kinds.describe()}\n${remedy}`;
+
+      const message = `${collector.name} ${UNCLEAR}. ${found}:${this.#choices()}`;
       throw new TidemarkError("input", message);
     }
     if (!ended) return;
@@ -67,13 +56,22 @@ export class TradeGate {
     }
   }
 
+  #choices(): string {
+    const { kinds } = this;
+    const several = kinds.all.filter(({ is, isAside }) => is !== "other" && !isAside).length > 1;
+    const all = several
+      ? ` If all that aren't books or tickers are trades: ${kinds.flagsForAll}`
+      : "";
+    return `${kinds.describe()}\nAdd the flags of the kind that is the trades.${all}`;
+  }
+
   #warn(): void {
     const { kinds } = this;
     const { collector } = this.#reading.records;
     if (this.#hasWarned) return;
     if (kinds.isUnclear) {
       collector.warnAbout(
-        `${UNCLEAR}. From here on only the first kind below is read, and earlier windows may hold another:${kinds.describe()}\nAdd the flags of the kind that is the trades.`,
+        `${UNCLEAR}. From here on only the first kind below is read, and earlier windows may hold another:${this.#choices()}`,
       );
       this.#hasWarned = true;
     } else if (!collector.foundTrades && kinds.all.some(({ count }) => count === IDLE_RECORDS)) {

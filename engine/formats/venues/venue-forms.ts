@@ -108,6 +108,7 @@ export const VENUE_FORMS: readonly VenueForm[] = [
       fields: OKX,
     },
     { when: { "arg.channel": /^(?!trades?$)/ } },
+    { when: { code: /^0$/, "data.0.0": /^\d{13}$/, "data.0.8": /^[01]$/ } },
     {
       when: { code: /^0$/, ...having("data.0.tradeId", "data.0.px", "data.0.sz", "data.0.ts") },
       list: "data.*",
@@ -177,7 +178,7 @@ export const VENUE_FORMS: readonly VenueForm[] = [
       list: "result.*.*",
       fields: KRAKEN_ROW,
     },
-    { when: { error: LIST, result: /^\{…\}$/ }, without: /^(?!(error|result)$)/ },
+    { when: { error: LIST, "result.last": ANY } },
     { when: { feed: /^trade$/, ...having("product_id", "qty") }, fields: KRAKEN_FUTURES },
     {
       when: { feed: /^trade_snapshot$/, ...having("product_id", "trades") },

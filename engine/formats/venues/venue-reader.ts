@@ -17,7 +17,6 @@ const PLAIN_ROLES = [
 ] as const;
 /** With these, OKX's summed and single trades are told apart as Binance's are. */
 const ROLES_WITH_RANGE = [...PLAIN_ROLES, "first", "last"] as const;
-const SYMBOLS_WATCHED_MAX = 10_000;
 
 type VenueTrade = Partial<Record<Role, string>>;
 
@@ -47,7 +46,6 @@ export function hasForm(message: JsonSpot, form: VenueForm): boolean {
 export class VenueReader {
   readonly #reading: JsonReading;
   readonly #layouts = new Map<string, RecordLayout>();
-  readonly #categories = new Map<string, string>();
 
   constructor(reading: JsonReading) {
     this.#reading = reading;
@@ -67,7 +65,8 @@ export class VenueReader {
       const category = form.venue === "Bybit" ? categoryOf(spot, trade) : undefined;
       reading.attempt(() => {
         if (!reading.passes(spot, category ? { category } : {}) || !mayRead()) return;
-        if (category && symbol) this.#checkCategory(symbol, category);
+        if (category && symbol)
+          reading.markets.checkSegment(symbol, { key: "category", value: category });
         if (form.mayBeOther && trade.side) this.#warnOfSide();
         const layout = this.#layout(form, symbol !== undefined);
         const cells = ROLES_WITH_RANGE.map((role) => trade[role] ?? "");
@@ -121,17 +120,6 @@ export class VenueReader {
     return layout;
   }
 
-  #checkCategory(symbol: string, category: string): void {
-    const first = this.#categories.get(symbol);
-    if (!first && this.#categories.size < SYMBOLS_WATCHED_MAX)
-      this.#categories.set(symbol, category);
-    if (!first || first === category) return;
-    const [one, other] = [first, category].sort();
-    this.#reading.records.collector.warnAbout(
-      `has ${symbol} from Bybit's ${one} and ${other} markets, which are summed together. --where category=${one} or --where category=${other} reads one of them.`,
-    );
-  }
-
   #warnOfSide(): void {
     this.#reading.records.collector.warnAbout(
       "has the keys of Coinbase's trades, so its side is read as the maker's. If it is the taker's, add --columns side=side.",
@@ -141,6 +129,8 @@ export class VenueReader {
 
 /** Only a symbol may come from a message around the trade. `../` starts at the row that holds its list. */
 function fieldAt(spot: JsonSpot, path: string, mayBeAround: boolean): string | undefined {
+  const own = spot.value instanceof JsonObject ? spot.value.get(path) : undefined;
+  if (own !== undefined) return cellOf(own);
   const steps = path.replace("../", "").split(".");
   const from = path.startsWith("../") ? spot.parent!.parent! : spot;
   const value = (mayBeAround ? lookUp(from, steps) : follow(from, steps))[0]?.value;
@@ -148,7 +138,9 @@ function fieldAt(spot: JsonSpot, path: string, mayBeAround: boolean): string | u
 }
 
 function categoryOf(spot: JsonSpot, { symbol = "", id = "" }: VenueTrade): string {
-  return fieldAt(spot, "category", true) || bybitCategory(symbol, id);
+  return (
+    (spot.parent?.key === "list" && fieldAt(spot, "category", true)) || bybitCategory(symbol, id)
+  );
 }
 
 /** Whether a list that begins and ends with these trades is newest first. */

@@ -1,5 +1,5 @@
 import { quote, TidemarkError } from "../../errors";
-import { chosenLayout, type ColumnChoice, parseColumnChoice } from "../records/column-choice";
+import { parseColumnChoice } from "../records/column-choice";
 import type { RecordLayout, Role } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
 import { type RecordTest, recordTests } from "../records/where";
@@ -13,8 +13,7 @@ import {
   pathTo,
 } from "./json-path";
 import { cellOf, JsonObject, type JsonValue } from "./json-value";
-
-const LAYOUTS_KEPT = 256;
+import { KeyLayouts } from "./key-layouts";
 
 /** A record's values, and what they mean. */
 export interface RecordValues {
@@ -30,19 +29,20 @@ interface ChosenPath {
 }
 
 /** Applies `--columns` and `--where` to JSON, where a name may be a path. */
-export class RecordFields {
+export class JsonFields {
   readonly tests: readonly RecordTest[];
   readonly chosen: readonly ChosenPath[];
   /** `--columns` gives some role by its place in a row. */
   readonly byPlace: boolean;
   readonly #records: RecordReader;
-  readonly #layouts = new Map<string, RecordLayout>();
-  readonly #usualChoice: ColumnChoice | undefined;
+  readonly #layouts: KeyLayouts;
+  readonly #usualLayouts: KeyLayouts;
 
   constructor(records: RecordReader) {
     const columns = [...(records.options.choice?.columns ?? [])];
     this.#records = records;
-    this.#usualChoice = parseColumnChoice({ events: records.options.events });
+    this.#layouts = new KeyLayouts(records.options.choice);
+    this.#usualLayouts = new KeyLayouts(parseColumnChoice({ events: records.options.events }));
     this.tests = recordTests(records.options.where);
     this.chosen = columns.flatMap(([role, name]) =>
       typeof name === "string" ? [{ role, name, path: name.split(".") }] : [],
@@ -85,7 +85,7 @@ export class RecordFields {
     const own = isRow ? holder.map(() => "") : holder.keys;
     let [names, values] = [own, isRow ? holder : holder.values];
     for (const { name, path } of this.chosen) {
-      if (own.some((key) => key.toLowerCase() === name.toLowerCase())) continue;
+      if (names.some((key) => key.toLowerCase() === name.toLowerCase())) continue;
       const value = this.valueOf(record, name, path);
       if (value !== undefined)
         [names, values] = [
@@ -130,23 +130,12 @@ export class RecordFields {
   }
 
   layout(names: readonly string[]): RecordLayout {
-    return this.#layoutBy(this.#records.options.choice, names, "chosen");
+    return this.#layouts.of(names);
   }
 
   /** What the names mean when `--columns` is left aside, as it is for a message around a record. */
   usualLayout(names: readonly string[]): RecordLayout {
-    return this.#layoutBy(this.#usualChoice, names, "usual");
-  }
-
-  #layoutBy(choice: ColumnChoice | undefined, names: readonly string[], tag: string): RecordLayout {
-    const signature = `${tag}\0${names.join("\0")}`;
-    let layout = this.#layouts.get(signature);
-    if (!layout) {
-      if (this.#layouts.size >= LAYOUTS_KEPT) this.#layouts.clear();
-      layout = chosenLayout(choice, names);
-      if (signature.length < 4096) this.#layouts.set(signature, layout);
-    }
-    return layout;
+    return this.#usualLayouts.of(names);
   }
 
   /** `data.0.p` leaves out the other records of a longer list. */
