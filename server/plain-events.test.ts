@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { SOURCES } from "../engine/connectors/source-registry";
 import { tapeId } from "../engine/tape/catalog";
 import { tempFolder } from "../testing/folders";
-import { startEngine } from "./testing/engines";
+import { ALL, eventsIn, hasEvents, linesOf, startEngine, startWire } from "./testing/engines";
 import { T0, testServer, until } from "./testing/test-server";
 
 const KEYS = [
@@ -147,6 +147,50 @@ test("a definition that suits one kind of tape waits through the other, and a re
   const changed = await call("PATCH", `/api/windows/${bars}`, problem.alternatives[0].changes);
   expect(changed.json.problem).toBeUndefined();
   expect(sum((await read(`${bars}/results`)).json.results, "events")).toBe(100 * KEYS.length);
+});
+
+test("an upload is read as the flag says, unless it says otherwise", async () => {
+  const { call, get, ended } = await eventServer();
+  const upload = (query: string, text: string) =>
+    call("POST", `/api/source/upload?speed=max&${query}`, text);
+  await upload(
+    "where=kind=click&where=ok=1",
+    `time,key,kind,ok\n${T0},/a,click,1\n${T0},/b,view,1\n${T0},/c,click,0\n`,
+  );
+  await ended();
+  expect(await get("/api/health")).toMatchObject({ plainEvents: true, symbols: ["/a"] });
+  await upload("events=false", `time,symbol,price,quantity\n${T0},btc-usdt,2,3\n`);
+  await ended();
+  const { plainEvents, symbols } = await get("/api/health");
+  expect([plainEvents, symbols]).toEqual([undefined, ["BTCUSDT"]]);
+});
+
+test("keys outlast trims and a restart, on a tape apart from the same address's trades", async () => {
+  const [wire, dataFolder] = [await startWire(), tempFolder()];
+  const options = { source: wire.source, dataFolder, sizeBytesMax: 100_000 };
+  const ofEvents = { ...options, sourceOptions: { events: true } };
+  const events = eventsOf(12_000);
+  const first = await startEngine(ofEvents);
+  const { id } = await first.createWindow({ window: "tumbling:1d", lateness: "1m" });
+  await wire.send(linesOf(events.slice(0, 11_000)));
+  await hasEvents(first, 11_000);
+  await until(() => expect(first.servedView.start).toBeGreaterThan(0));
+  await first.close();
+  await wire.hungUp();
+
+  const second = await startEngine(ofEvents);
+  await wire.send(linesOf(events.slice(11_000)));
+  await hasEvents(second, events.length);
+  const rows = await (await second.read(id)).results(ALL);
+  expect(new Map(rows.map(({ symbol, trades }) => [symbol, trades]))).toEqual(
+    new Map(KEYS.map((key) => [key, countOf(events, key)])),
+  );
+  await second.close();
+  const stored = await eventsIn(dataFolder);
+  expect(new Set(stored.map(({ symbol }) => symbol))).toEqual(new Set(KEYS));
+
+  const third = await startEngine(options);
+  expect(third.status().events).toBe(0);
 });
 
 test("a tape of trades keeps the id that it was stored under", () => {
