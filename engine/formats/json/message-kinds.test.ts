@@ -226,6 +226,11 @@ describe("kinds that aren't clear", () => {
       { table: "execution", data: [LURE] },
     ],
     ["a label on only the other kind", TRADE, { type: "book", ...LURE }],
+    [
+      "an exchange's trades beside others",
+      { feed: "trade", product_id: "A", ...TRADE, qty: 1 },
+      { ...LURE, seq: 1 },
+    ],
     ["a word under any key", { mt: "print", ...TRADE }, { mt: "quote", ...LURE }],
     ["a ticker's keys", TRADE, { ...LURE, best_bid: "4" }],
     ["other keys", { ...TRADE, taker: "x" }, { ...LURE, seq: 1 }],

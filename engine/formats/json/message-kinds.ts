@@ -1,5 +1,5 @@
 import { pastable } from "../faults";
-import type { RecordLayout } from "../records/layout";
+import { type RecordLayout, unusedColumns } from "../records/layout";
 import type { RecordTest } from "../records/where";
 import { WRAPPER } from "./json-reading";
 import { type Label, labelOf, looksLikePair } from "./labels";
@@ -28,7 +28,7 @@ interface LabelVerdict {
 
 export interface MessageKind extends LabelVerdict {
   count: number;
-  /** For a kind that is known by its layout, such as "Bybit's trades". */
+  /** The exchange, for a kind that is known by its layout. */
   name?: string;
   /** Its first record, for one that no label tells from others. */
   sample?: Candidate & { where: string };
@@ -139,6 +139,7 @@ export class MessageKinds {
   }
 
   flagsFor(kind: MessageKind): string {
+    if (kind.name) return `--where layout=${kind.name.toLowerCase()}`;
     const tests = kind.labels.map(spell);
     const { sample } = kind;
     let needsPath = kind.isAside === true;
@@ -180,10 +181,16 @@ function placeOf({ path }: Candidate): string {
 
 function conflict(one: MessageKind, other: MessageKind): boolean {
   if (one.isAside || other.isAside) return false;
+  // An exchange's other messages are known, and none has only the keys of a trade.
+  if ((one.name && isBare(other)) || (other.name && isBare(one))) return false;
   if (one.is === "unclear" || other.is === "unclear") return true;
   const [first, second] = [one.labels[0], other.labels[0]];
   const bothTrades = one.is === "trade" && other.is === "trade";
   return bothTrades && first?.key === second?.key && first?.tradeWord !== second?.tradeWord;
+}
+
+function isBare({ labels, sample }: MessageKind): boolean {
+  return labels.length === 0 && sample !== undefined && unusedColumns(sample.layout).length === 0;
 }
 
 /** Records of one kind may have optional keys, or spell the usual ones differently. */
@@ -203,6 +210,7 @@ function areAlike(one: Candidate, other: Candidate): boolean {
 
 /** A test of a key that one kind has, and the other lacks. */
 function keyTest({ sample }: MessageKind, other: MessageKind): string | undefined {
+  if (other.name) return "layout=";
   const [own, others] = [sample?.names ?? [], other.sample?.names ?? []];
   const only = own.filter((name) => !others.includes(name));
   const id = own[sample?.layout.columns.id ?? -1];
@@ -214,7 +222,7 @@ function keyTest({ sample }: MessageKind, other: MessageKind): string | undefine
 }
 
 function nameOf({ name, labels, sample, isAside }: MessageKind): string {
-  if (name) return name;
+  if (name) return `${name}'s trades`;
   if (labels[0]?.key && !isAside) return labels.map(spell).join(" ");
   const where = sample!.path().join(".");
   const keys = sample!.names.filter(Boolean).slice(0, 12).join(", ");

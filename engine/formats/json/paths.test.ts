@@ -207,3 +207,17 @@ it("reaches into Parquet's structs and lists, with decimals from their digits", 
     { time: T, price: "0.00000001", quantity: "2" },
   ]);
 });
+
+it("takes Parquet's local times for those of --assume-zone", async () => {
+  const logical_type = { type: "TIMESTAMP", isAdjustedToUTC: false, unit: "MICROS" } as const;
+  const file = parquetWriteBuffer({
+    schema: [
+      { name: "root", num_children: 1 },
+      { name: "time", type: "INT64", repetition_type: "REQUIRED", logical_type },
+    ],
+    columnData: [{ name: "time", data: [BigInt(T) * 1000n + 999n] }],
+  });
+  const options = { events: true, assumeZone: "Europe/Madrid" };
+  const { trades } = await readContent(new Uint8Array(file), options);
+  expect(trades).toMatchObject([{ time: T - 3_600_000 }]);
+});

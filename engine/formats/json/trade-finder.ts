@@ -14,6 +14,7 @@ import { isListOfRows, lacking, refuseSideAsSymbol, unknownList } from "./remedi
 import { type Surroundings, SurroundingsReader } from "./surroundings";
 import { TradeGate } from "./trade-gate";
 
+const BINANCE = { layout: "binance" };
 const LIST_FORMS = formsFor(null);
 
 /** Finds the trades in a message: by an exchange's layout, by `--columns`, or by the usual names. */
@@ -100,9 +101,7 @@ export class TradeFinder implements RecordFinder {
         fields.chosen.some(({ role }) => role === "side");
       if (isOwn) return false;
     }
-    this.#venues.read(message, form, around, () =>
-      this.#gate.admits(kinds.countKnown(`${form.venue}'s trades`)),
-    );
+    this.#venues.read(message, form, around, () => this.#gate.admits(kinds.countKnown(form.venue)));
     return true;
   }
 
@@ -154,13 +153,13 @@ export class TradeFinder implements RecordFinder {
     if (record !== holder || (hasPrice && names[0] === "")) around.isAside = false;
     addOwnLabels(around, own, traits);
     if ((!isWhole || (around.isAside && !hasPrice)) && this.#isPassedOver(around)) return;
-    if (!reading.passes(record)) return;
+    if (!reading.passes(record, streamOf(layout) && BINANCE)) return;
     if (!isWhole)
       throw new TidemarkError("input", layout.fault ?? lacking(layout, holder, reading.fields));
     const { kinds } = this.#gate;
     const isBinance = streamOf(layout) && !around.isAside && kinds.verdictOn(around).is !== "other";
     const kind = isBinance
-      ? kinds.countKnown("Binance's trades")
+      ? kinds.countKnown("Binance")
       : kinds.count({ around, names, layout, path: () => pathTo(holder) });
     if (!this.#gate.admits(kind)) return;
     refuseSideAsSymbol(own);

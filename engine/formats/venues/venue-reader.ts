@@ -64,7 +64,11 @@ export class VenueReader {
       const symbol = (trade.symbol ??= spot.parent?.name ?? around.symbol);
       const category = form.venue === "Bybit" ? categoryOf(spot, trade) : undefined;
       reading.attempt(() => {
-        if (!reading.passes(spot, category ? { category } : {}) || !mayRead()) return;
+        if (
+          !reading.passes(spot, { layout: form.venue.toLowerCase(), category: category ?? "" }) ||
+          !mayRead()
+        )
+          return;
         if (category && symbol)
           reading.markets.checkSegment(symbol, { key: "category", value: category });
         if (form.mayBeOther && trade.side) this.#warnOfSide();
