@@ -140,7 +140,7 @@ test("shows a table in UTC or local time, and downloads CSV", async ({ open, das
   const results = await download("Download results as CSV");
   expect(results).toHaveLength(4);
   expect(results[1]).toContain(
-    "BTCUSDT,2023-11-14T22:14:00.000Z,2023-11-14T22:14:05.000Z,100,110,100,110,103.6,5,518,4,1,4,1",
+    "BTCUSDT,2023-11-14T22:14:00.000Z,2023-11-14T22:14:05.000Z,100.0,110.0,100.0,110.0,103.6,5.0,518.0,4.0,1.0,4,1",
   );
   const late = await download("Download late trades as CSV");
   expect(late.map((line) => line.split(",").slice(-3).join())).toEqual([

@@ -85,7 +85,7 @@ test("a stream of clicks is charted as counts, and told of in its own words", as
   for (const name of [/^Source/, "Find a key", "Help", "Add window", /^Feed health/])
     await look(name);
   await dashboard.more("Tight", "Copy as command");
-  await expect(page.getByRole("dialog")).toContainText("tidemark run - --events --window");
+  await expect(page.getByRole("dialog")).toContainText(/\| tidemark run - .* --events/);
   await expectNoTradeWords(page);
   await page.keyboard.press("Escape");
 

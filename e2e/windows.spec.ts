@@ -142,8 +142,10 @@ test("a card's command prints what the card shows", async ({ open, dashboard, pa
   const script = `tidemark() { "${process.execPath}" bin/tidemark.js "$@"; }; ${command} || true`;
   const printed = () => execFileSync("sh", ["-c", script], { encoding: "utf8", stdio: "pipe" });
   // The server stores new trades twice a second.
-  await expect.poll(printed).toContain("22:14:15.000Z,106,106,106,106,106,1,106,1,0,1,0");
-  expect(printed()).toContain("22:14:05.000Z,100,110,100,110,103.6,5,518,4,1,4,1");
+  await expect
+    .poll(printed)
+    .toContain("22:14:15.000Z,106.0,106.0,106.0,106.0,106.0,1.0,106.0,1.0,0.0,1,0");
+  expect(printed()).toContain("22:14:05.000Z,100.0,110.0,100.0,110.0,103.6,5.0,518.0,4.0,1.0,4,1");
 
   await page.keyboard.press("Escape");
   await expect(dashboard.button("More", dashboard.card("Tight"))).toBeFocused();

@@ -37,7 +37,7 @@ it.each(["", "a*b\nc", "x&y=+"])("keeps the key %j in a link", (symbol) => {
 
 it("copies a command that reads events, with its keys as written", () => {
   const settings = parseDefinition({ window: "1m", symbols: ["/", "a,b"], events: true });
-  expect(runCommand(settings, [])).toMatch(/run - --events .* --symbols '\/,a\\,b'$/);
+  expect(runCommand(settings, [])).toMatch(/ --symbols '\/,a\\,b' --events$/);
 });
 
 it("copies job settings that speak only of events, and of the keys as written", () => {

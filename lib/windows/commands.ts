@@ -27,8 +27,9 @@ const command = (...words: string[]): string => ["tidemark", ...words].map(shell
 
 /** Prints the windows that a card shows, from the stored trades. */
 export function runCommand({ definition }: Settings, exportArguments: string[]): string {
-  const input = definition.events ? ["-", "--events"] : ["-"];
-  return `${command("export", ...exportArguments)} | ${command("run", ...input, ...flags(definition))}`;
+  // Into a file it writes CSV, where whole amounts would be taken for integers. Events have none.
+  const form = definition.events ? ["--events"] : ["--decimals", "decimal"];
+  return `${command("export", ...exportArguments)} | ${command("run", "-", ...flags(definition), ...form)}`;
 }
 
 /** The same definition as a Flink job between Kafka topics, and what stands in its way. */

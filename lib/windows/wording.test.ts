@@ -33,7 +33,7 @@ describe("commands", () => {
     const settings = parseDefinition({ window: "tumbling:1h", offset: "-30m", symbols: "a,b" });
     expect(runCommand(settings, ["--data", "/my data"])).toBe(
       "tidemark export --data '/my data' | tidemark run - --window tumbling:1h --delay 1s " +
-        "--lateness 0 --watermark shared --time event --offset=-30m --symbols A,B",
+        "--lateness 0 --watermark shared --time event --offset=-30m --symbols A,B --decimals decimal",
     );
   });
 
