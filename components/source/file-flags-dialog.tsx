@@ -1,5 +1,5 @@
 import { type ReactNode, useId, useState } from "react";
-import { FILE_FLAGS, type FileFlags, flagValues } from "../../lib/source/file-flags";
+import { fileFlagsFor, tidyFlags } from "../../lib/source/file-flags";
 import { useDashboard, useServices } from "../../lib/store/context";
 import type { FileRetry } from "../../lib/store/state";
 import { Button } from "../ui/button";
@@ -10,13 +10,10 @@ function FlagsForm({ file, flags: tried, advice }: FileRetry): ReactNode {
   const { store, actions } = useServices();
   const [flags, setFlags] = useState(tried);
   const id = useId();
-  const fields = FILE_FLAGS.filter(({ key }) => !flags.events || key !== "assumeSymbol");
+
   const read = (): void => {
-    const given: FileFlags = { events: flags.events };
-    for (const { key, flag } of fields)
-      given[key] = flagValues(flag, flags[key] ?? "") || undefined;
     store.setState({ fileRetry: null });
-    actions.report(actions.uploadFile(file, given));
+    actions.report(actions.uploadFile(file, tidyFlags(flags)));
   };
   return (
     <form
@@ -30,7 +27,7 @@ function FlagsForm({ file, flags: tried, advice }: FileRetry): ReactNode {
         <MessageText text={advice} />
       </p>
       <div className="grid items-baseline gap-x-4 gap-y-0.5 p-4 pb-2 sm:grid-cols-[auto_minmax(0,1fr)]">
-        {fields.map(({ key, flag, help }) => {
+        {fileFlagsFor(flags).map(({ key, flag, help }) => {
           const Field = key === "where" ? "textarea" : "input";
           return (
             <div key={key} className="contents">

@@ -89,12 +89,14 @@ function NoticeBanner({
   notices,
   canRetry,
 }: Pick<MarketStatus, "label" | "notices" | "canRetry">): ReactNode {
+  const isRecording = useDashboard(({ status }) => !!status?.playback);
   const { shown, dismiss } = useNotices(
     canRetry && notices.length === 0 ? ["Waiting to connect."] : notices,
   );
   if (use(IsStale) || shown.length === 0) return null;
+  // A file's warnings are about different things, so each gets a line.
+  const text = shown.join(isRecording ? "\n" : " ");
   // A notice that starts with the file's name would otherwise give it twice.
-  const text = shown.join(" ");
   const isNamed = text.startsWith(`${label} `);
   const title = isNamed ? label : `${label}:`;
   const details = [isNamed ? text.slice(title.length + 1) : text];

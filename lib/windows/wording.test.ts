@@ -69,7 +69,7 @@ it("a title and a copied command keep weeks, months, zones and fill", () => {
     "Tumbling 4h, Etc/GMT+5 time",
   ]);
   expect(runCommand(parseDefinition({ window: "2 hours", fill: true }), [])).toMatch(
-    /--window 'tumbling:2 hours' .* --fill$/,
+    /--window 'tumbling:2 hours' .* --fill --decimals decimal$/,
   );
 });
 
