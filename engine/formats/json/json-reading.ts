@@ -62,10 +62,10 @@ export class JsonReading {
     return passes;
   }
 
-  /** A record with no label is checked as a table's row is, for the columns of a book or a ticker. */
-  add(cells: string[], layout: RecordLayout, around: Envelope, isUnlabelled = false): void {
+  /** A record that no label calls a trade is checked as a table's row is, for signs of a book or a ticker. */
+  add(cells: string[], layout: RecordLayout, around: Envelope, isUnclear = false): void {
     this.settled++;
-    if (isUnlabelled) this.records.readRow(cells, layout, around);
+    if (isUnclear) this.records.readRow(cells, layout, around);
     else this.records.read(cells, layout, around);
   }
 

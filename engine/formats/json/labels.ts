@@ -116,6 +116,8 @@ function readLabel(key: string, value: string): Label {
   let meaning: Meaning = unknown.length === 0 || isOrderType ? "plain" : "unknown";
   if (tradeWord) meaning = words.some((word) => DOUBTFUL_WORD.test(word)) ? "unknown" : "trade";
   if (!isOrderType && words.some((word) => OTHER_WORD.test(word))) meaning = "other";
+  // As a `type`, it may be a trade's cause. As a channel, it repeats trades or holds orders.
+  if (isChannel && !tradeWord && /liquidation/i.test(stem)) meaning = "other";
   // Binance's event names are known: all but these two are no public trades.
   if (/^(e|eventtype)$/.test(name) && /^\w+$/.test(value)) {
     if (/^(agg)?_?trades?$/i.test(value)) return { key, value, stem, meaning: "trade" };

@@ -250,6 +250,7 @@ describe("kinds that aren't clear", () => {
 
   it.each<[string, object]>([
     ["only tickers", { type: "ticker", ...TRADE }],
+    ["only liquidations", { channel: "liquidations", data: [TRADE] }],
     ["records under an unusual key", { reply: { prints: [TRADE] } }],
   ])("refuses %s, and prints flags that read them", async (_, message) => {
     const refusal = await refusalOf(log(message));

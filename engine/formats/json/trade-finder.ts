@@ -166,8 +166,7 @@ export class TradeFinder implements RecordFinder {
     const symbol = cellOf(values[layout.columns.symbol ?? values.length] ?? around.symbol ?? "");
     if (symbol === "" && around.market) reading.markets.checkUnnamed(around.market);
     if (symbol !== "" && around.segment) reading.markets.checkSegment(symbol, around.segment);
-    const isUnlabelled = kind.is === "unclear" && kind.labels.length === 0;
-    reading.add(values.map(cellOf), layout, around, isUnlabelled);
+    reading.add(values.map(cellOf), layout, around, kind.is === "unclear");
   }
 
   /** Whether something that is no whole trade is ignored here, and not rejected. */
