@@ -1,7 +1,9 @@
-import { describe, expect, it } from "vitest";
+import { Readable } from "node:stream";
+import { describe, expect, it, vi } from "vitest";
+import { openByteSource } from "../byte-source";
 import type { FileOptions } from "../file-options";
 import { MessageDecoder } from "../message-decoder";
-import { lines, readContent } from "../testing/read";
+import { drain, lines, readContent } from "../testing/read";
 import { T } from "../testing/samples";
 
 const log = (...messages: unknown[]) => lines(...messages.map((one) => JSON.stringify(one)));
@@ -271,6 +273,14 @@ describe("kinds that aren't clear", () => {
   it("refuses a second kind that comes late in a long file", async () => {
     const text = log(TRADE).repeat(5000) + log({ kind: "top", ...LURE });
     expect(await refusalOf(text)).toMatch(/5,000 × .*\n +1 × kind=top/);
+  });
+
+  it("gives no trade before a refusal near the start", async () => {
+    const bytes = Buffer.from(log({ ev: "T", ...TRADE }, { ev: "Q", ...LURE }));
+    const onBatch = vi.fn();
+    const source = openByteSource([{ name: "in", open: () => Readable.from([bytes]) }], {});
+    await expect(drain(source, onBatch)).rejects.toThrow(/isn't clear/);
+    expect(onBatch).not.toHaveBeenCalled();
   });
 
   it("warns on a live source, and rejects what isn't clear", () => {

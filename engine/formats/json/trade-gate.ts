@@ -27,7 +27,10 @@ export class TradeGate {
   /** Whether to read a record of this kind. If not, it has been ignored, or this throws. */
   admits(kind: MessageKind): boolean {
     const { kinds } = this;
-    if (kind.is === "other" || kind.isAside || (kinds.isUnclear && !this.#isLive)) {
+    const willRefuse = kinds.isUnclear && !this.#isLive;
+    // So that a refusal near the start comes before any trade.
+    if (willRefuse) this.#reading.records.collector.clear();
+    if (kind.is === "other" || kind.isAside || willRefuse) {
       this.#reading.ignore();
       return false;
     }
