@@ -81,6 +81,12 @@ it("warns of newest-first order only where a tie is at a window's edge", async (
   expect(await candles("id,time,price,qty", withIds)).toEqual({ edges: "1,3", said: "" });
 });
 
+it("says just above its summary that the candles can't be trusted", async () => {
+  const rows = [1, 2, 3].flatMap((at) => [`${T + at},1,1,buy`, `${T + at},x,1,sell`]);
+  const { said } = await candles("time,price,qty,side", rows);
+  expect(said).toMatch(/\nwarning: The candles can't be trusted: all 3 sells were rejected.$/);
+});
+
 it("sorts each symbol's ties as a plain sort does, however the bytes are cut", async () => {
   const row = fc.record({
     symbol: fc.constantFrom("AAAAA", "BBBBB"),

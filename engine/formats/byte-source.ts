@@ -58,7 +58,7 @@ class ByteSource implements TradeSource<ByteSplit> {
     const reading: ReadContext = {
       options,
       choice: parseColumnChoice(options),
-      symbols: tableFor(options),
+      symbols: tableFor(options, "refuse"),
       signal: this.#stop.signal,
       unpackedBytes: 0,
       threadsFree: Math.min(THREADS_MAX, availableParallelism() - 1),

@@ -12,7 +12,6 @@ import type { ReceiverClock } from "../queries/scoring/arrival-sample";
 import { Admission, type AdmissionOptions } from "../tape/admission";
 import { Completeness } from "../tape/completeness";
 import type { TradeBatch } from "../trades/batch";
-import { nounsFor } from "../trades/nouns";
 import { SymbolTable } from "../trades/symbols";
 import { Distrust } from "./distrust";
 import type { IngestListener } from "./listener";
@@ -21,7 +20,7 @@ import { OrderWatch } from "./order-watch";
 import { PeriodCut } from "./period";
 import { SharedIds } from "./shared-ids";
 import { SourceWarnings } from "./source-warnings";
-import { keepSymbols, SymbolFilter } from "./symbol-filter";
+import { keepSymbols, limitSymbols, SymbolFilter } from "./symbol-filter";
 
 /** Past this many, the oldest is forgotten. */
 const REJECTIONS_KEPT = 20;
@@ -261,7 +260,9 @@ export class Ingest {
       this.#filter(admission.admit(batch, this.#sharedIds?.warnerFor(batch, placeOf)));
     else {
       const rows = batch.length;
-      this.#limit(this.#filter(batch), this.#symbolsMax);
+      limitSymbols(this.#filter(batch), admission.symbols, this.#symbolsMax, (cause, text) =>
+        this.#reject({ place: this.source.status().label, cause, text }),
+      );
       admission.admit(
         batch,
         this.#sharedIds?.warnerFor(batch, batch.length === rows ? placeOf : undefined),
@@ -276,20 +277,6 @@ export class Ingest {
     const before = batch.length;
     if (this.symbolFilter) keepSymbols(batch, this.symbolFilter.takes);
     if (batch.length < before) this.#listener.leftOut?.(before - batch.length);
-    return batch;
-  }
-
-  #limit(batch: TradeBatch, most: number): TradeBatch {
-    const { symbols } = this.#state.admission;
-    if (symbols.names.length + batch.symbols.names.length <= most) return batch;
-    const place = this.source.status().label;
-    const noun = nounsFor(symbols.hasKeys).symbol;
-    const cause = `its ${noun} is past the limit of ${most.toLocaleString("en")} live ${noun}s. Choose some with --symbols`;
-    const findsRoom = (symbol: string): boolean => {
-      if (symbols.names.length < most) symbols.intern(symbol);
-      return symbols.find(symbol) !== undefined;
-    };
-    keepSymbols(batch, findsRoom, (text) => this.#reject({ place, cause, text }));
     return batch;
   }
 

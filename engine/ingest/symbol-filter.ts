@@ -1,6 +1,7 @@
 import { quote } from "../errors";
 import type { TradeBatch } from "../trades/batch";
-import { symbolLetters } from "../trades/symbols";
+import { nounsFor } from "../trades/nouns";
+import { symbolLetters, type SymbolTable } from "../trades/symbols";
 
 /** Takes out of a batch the rows whose symbol is refused. `takes` is asked once for each symbol. */
 export function keepSymbols(
@@ -17,6 +18,23 @@ export function keepSymbols(
     else if (kept++ < row) batch.setRow(kept - 1, batch, row);
   }
   batch.length = kept;
+}
+
+/** Takes out of a batch the rows whose symbols would take `known` past `most`. */
+export function limitSymbols(
+  batch: TradeBatch,
+  known: SymbolTable,
+  most: number,
+  reject: (cause: string, symbol: string) => void,
+): void {
+  if (known.names.length + batch.symbols.names.length <= most) return;
+  const noun = nounsFor(known.hasKeys).symbol;
+  const cause = `its ${noun} is past the limit of ${most.toLocaleString("en")} live ${noun}s. Choose some with --symbols`;
+  const findsRoom = (symbol: string): boolean => {
+    if (known.names.length < most) known.intern(symbol);
+    return known.find(symbol) !== undefined;
+  };
+  keepSymbols(batch, findsRoom, (symbol) => reject(cause, symbol));
 }
 
 /** A warning names no more than this many of the input's symbols. */

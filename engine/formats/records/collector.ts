@@ -94,8 +94,9 @@ export class RecordCollector {
   /** Rejects the record if the error is about it alone. Any other error stops the reading. */
   rejectFor(error: unknown, record: string): void {
     if (!isTidemarkError(error) || error instanceof NotTrades) throw error;
-    if (error instanceof TooManyKeys && error.isUnwanted) return this.ignore();
-    if (error instanceof Ambiguous || error instanceof TooManyKeys) {
+    const outcome = error instanceof TooManyKeys ? error.outcome : undefined;
+    if (outcome === "ignore") return this.ignore();
+    if (error instanceof Ambiguous || outcome === "refuse") {
       const message = `${this.place(this.position)}: ${error.message}.`;
       throw new TidemarkError(error.code, message, { field: error.field });
     }
