@@ -8,6 +8,7 @@ import { type RecordLayout, unusedColumns } from "./layout";
 
 const ABOUT_SYMBOL =
   /symbol|ticker|pair|instrument|product|contract|asset|security|stock|token|coin|underlying|market|currency|ccy|^base$|^isin$/;
+const MAY_BE_SYMBOL = /^(code|name|book|item|secid|conid)$/;
 const ABOUT_OTHER =
   /fee|commission|quote|settle|margin|type|class|maker|exchange|venue|side|hash|price/;
 const TICKER = /^(?=.*[A-Z])[A-Z0-9][A-Z0-9._/:-]{0,31}$/;
@@ -32,7 +33,8 @@ export function refuseMissedSymbol(rows: Rows, layout: RecordLayout): void {
         !/^[[{]|^(true|false|null|nan|spot)$/i.test(cell) &&
         !isMoney(cell.toUpperCase()));
     const isFound =
-      cells.filter(isSymbol).length > cells.length / 2 || partsPrices(rows, at, layout, isNamedSo);
+      cells.filter(isSymbol).length > cells.length / 2 ||
+      partsPrices(rows, at, layout, isNamedSo || MAY_BE_SYMBOL.test(key));
     if (!isFound) continue;
     const remedy = `If it is, add ${pastable("--columns", `symbol=${name}`)}. If all rows are of one symbol, name it with --assume-symbol`;
     throw new Ambiguous(

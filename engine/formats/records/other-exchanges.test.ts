@@ -1,3 +1,4 @@
+import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, it } from "vitest";
 import { symbolInName } from "../file-symbol";
 import { lines, readContent } from "../testing/read";
@@ -119,6 +120,7 @@ describe.each([
   it.each([
     ["maker=type", table("price,size,type", "9,1,0", "9,1,1")],
     ["maker=side", table("price,size,side", "9,1,sell", "9,1,buy")],
+    ["side=is_buy", table("price,size,is_buy", "9,1,1", "9,1,0")],
     ["side=S", table("price,size,S", "9,1,Buy", "9,1,Sell")],
     ["quantity=amount,side=amount", table("price,amount", "9,1", "9,-2")],
     ["side=side", table("price,size,side,order_id,fee", "9,1,buy,5,0.1", "9,1,sell,6,0.1")],
@@ -281,6 +283,32 @@ it("warns of contracts that come after rows that were read fast", () => {
     Array(40).fill("2"),
     /XBTUSDTM/,
   );
+});
+
+it("doesn't take a kind of market for the symbol", () =>
+  expect(readContent(table("price,size,market,coin", "9,1,spot,BTC"))).rejects.toThrow(
+    "--columns symbol=coin",
+  ));
+
+it("rounds Parquet's doubles, converts its contracts and passes over its quotes", async () => {
+  const columns = {
+    time: [T, T, T],
+    type: ["trade", "trade", "quote"],
+    price: [9, 9, 9],
+    size: [0.00031099999999999997, 3, 1],
+    contract_size: [1, 0.01, 1],
+  };
+  const columnData = Object.entries(columns).map(([name, data]) => ({
+    name,
+    data,
+    type: name === "type" ? ("STRING" as const) : ("DOUBLE" as const),
+  }));
+  const file = new Uint8Array(parquetWriteBuffer({ columnData }));
+  expect(await readContent(file, { name: "symbol=BTCUSDT/0.parquet" })).toMatchObject({
+    trades: [{ symbol: "BTCUSDT", quantity: "0.000311" }, { quantity: "0.03" }],
+    ignored: 1,
+    warnings: [/rounded/, /converted/, /no trades/].map((text) => expect.stringMatching(text)),
+  });
 });
 
 it("finds a symbol by the prices that it parts", () =>

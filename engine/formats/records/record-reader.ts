@@ -18,6 +18,9 @@ import { RecordTimes } from "./record-times";
 import { RowKinds } from "./row-kinds";
 
 const TRADE_EVENT = /^((agg)?_?trades?|match|fill|execution)$/i;
+/** What a column named `market` or `product` may hold instead of a symbol. */
+const KIND_OF_MARKET =
+  /^(spot|margin|futures?|perp(etual)?s?|swap|linear|inverse|options?|crypto)$/i;
 const ON_THE_MARKET = /^(MARKET|RPI)$/i;
 
 /** What the line or wrapper around a record says about it. */
@@ -180,7 +183,8 @@ export class RecordReader {
     this.#warnings.checkQuantity(record);
     const { assumeSymbol, choice } = this.options;
     const isSettled = assumeSymbol !== undefined || settles(choice, "symbol");
-    if (spelling !== UNKNOWN_SYMBOL || layout.columns.symbol !== undefined || isSettled) return;
+    const isUnnamed = spelling === UNKNOWN_SYMBOL && layout.columns.symbol === undefined;
+    if (isUnnamed ? isSettled : !KIND_OF_MARKET.test(spelling) || settles(choice, "symbol")) return;
     const sample = this.#sample?.layout === layout ? this.#sample.rows : [];
     refuseMissedSymbol(sample.length > 0 ? sample : [cells], layout);
   }
@@ -226,5 +230,5 @@ export class RecordReader {
 
 /** ccxt follows a future's pair with the asset that it is settled in. */
 function withoutSettlement(symbol: string): string {
-  return symbol.replace(/^([^/]*\/[^:]*):[A-Z]+$/, "$1");
+  return symbol.includes(":") ? symbol.replace(/^([^/]*\/[^:]*):[A-Z]+$/, "$1") : symbol;
 }

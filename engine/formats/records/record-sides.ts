@@ -11,6 +11,8 @@ import { type RecordCells, recordCells, type RecordLayout } from "./layout";
 const OTHER_CODE = /^(a|[02](\.0)?)$/i;
 const BUY_CODE = /^(b|\+?1(\.0)?)$/i;
 const SELL_CODE = /^(s|-1(\.0)?)$/i;
+/** A column of true and false by such a name says whether the trade was a buy. */
+const ABOUT_BUYS = /^(?!.*(maker|sell)).*(buy|bid)/i;
 const NO_SIDE = "so its trades count with no side";
 
 /** The flag that reads a column as the side, going by one of its cells. */
@@ -18,6 +20,9 @@ export function sideRemedy(name: string, cell: string): string {
   const [asSide, asMaker] = ["side", "maker"].map((role) =>
     pastable("--columns", `${role}=${name}`),
   );
+  if (booleanNamedBy(cell) !== undefined && ABOUT_BUYS.test(name)) {
+    return `If true or 1 there means that the taker bought, add ${asSide}`;
+  }
   if (booleanNamedBy(cell) !== undefined)
     return `If true or 1 there means that the taker sold, add ${asMaker}`;
   if (/^(bid|ask|a)$/i.test(cell))
@@ -91,6 +96,10 @@ export class RecordSides {
     if (record.layout.sideIs === "letters" && /^[ABN]$/.test(word)) {
       return word === "N" ? null : word === "B" ? "buy" : "sell";
     }
+    const { names, columns } = record.layout;
+    const isFlag = this.#isChosen && ABOUT_BUYS.test(names?.[columns.side!] ?? "");
+    const isBuy = isFlag ? booleanNamedBy(word) : undefined;
+    if (isBuy !== undefined) return isBuy ? "buy" : "sell";
     const side = sideNamedBy(word);
     if (side === "sell") this.#sawSell = true;
     if (side && !(this.#doubtsCodes && BUY_CODE.test(word))) return side;

@@ -134,7 +134,7 @@ export class RowKinds {
   #passOver(name: string, word: string): false {
     const flag = pastable("--where", `${name}=${word}`);
     this.#warnOnce(
-      `has rows that are no trades, such as those with ${quote(word)} in ${quote(name)}. They are ignored. --where chooses the rows to read, as in ${flag}`,
+      `has rows that are no trades, such as those with ${quote(word)} in ${quote(name)}. They are ignored. To read them instead, add ${flag}`,
     );
     return false;
   }
