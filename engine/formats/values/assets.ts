@@ -48,7 +48,7 @@ export function legOf(unit: string, symbol: string): "base" | "quote" | undefine
 export function splitUnit(cell: string, symbol: string): { number: string; unit: string } | null {
   if (cell.length > CELL_LENGTH_MAX || isNumber(cell)) return null;
   const [pair, upper] = [lettersOf(symbol), cell.toUpperCase()];
-  for (let length = pair.length; length > 0; length--) {
+  for (let length = Math.min(pair.length, cell.length); length > 0; length--) {
     const unit = pair.slice(0, length);
     if (!upper.endsWith(unit) || !/[A-Z]/.test(unit) || legOf(unit, symbol) !== "base") continue;
     const number = cell.slice(0, -length).trim();
