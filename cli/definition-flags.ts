@@ -64,7 +64,7 @@ export function windowCommand(
       `how long to wait for events out of order; auto:99.9 adapts (default: ${delayDefault})`,
     )
     .option("--lateness <duration>", "how long a window takes events after firing (default: 0)")
-    .option("--watermark <kind>", "shared, symbol or slowest (default: shared)")
+    .option("--watermark <kind>", "shared, symbol (or key) or slowest (default: shared)")
     .option("--idle <duration>", "when slowest stops waiting for a symbol (default: 30s)")
     .option("--quiet <duration>", "the silence after which the clock fires windows (default: inf)")
     .option("--time <kind>", "event, ingestion or processing (default: event)")

@@ -41,6 +41,12 @@ const second = (key: string, at: number, events: number, late = 0) => ({
 });
 
 describe("run --events", () => {
+  it("takes --watermark key for a watermark of each key's own", async () => {
+    const quiet = lines("key,time", `a,${T + 5000}`, `b,${T}`);
+    expect(await rows("--window 1s --delay 0 --watermark key", quiet)).toHaveLength(2);
+    expect(await rows("--window 1s --delay 0", quiet)).toHaveLength(1);
+  });
+
   it("counts by key, with keys as they were written", async () => {
     const all = await rows("--window 1s");
     expect(all).toHaveLength(4);

@@ -120,7 +120,9 @@ export function parseDefinition(keys: DefinitionKeys, defaultDelay = "1s"): Sett
   const offset = text(keys, "offset", "30m") ?? "0";
   const zone = text(keys, "zone", "Europe/Copenhagen");
   const disorder = text(keys, "disorder", "5%/3s");
-  const watermark = choice(keys, "watermark", WATERMARK_KINDS);
+  // The page and the report call this kind "per key" for events, so it can be asked for in that word.
+  const isPerKey = events && keys.watermark === "key";
+  const watermark = isPerKey ? "symbol" : choice(keys, "watermark", WATERMARK_KINDS);
   const time = choice(keys, "time", TIME_KINDS);
   const symbols = readSymbols(keys.symbols, events);
   const combine = readGroups(keys.combine, events);
