@@ -75,7 +75,7 @@ test("a stream of clicks is charted as counts, and told of in its own words", as
   await expectNoTradeWords(page);
   await dashboard.button("Rewind").click();
   await expect(page.getByRole("region", { name: "Time bar" })).toContainText(
-    "event 12: /, stamped",
+    'event 12: "/", stamped',
   );
   await expectNoTradeWords(page);
   await dashboard.button("Leave rewind").click();
@@ -104,6 +104,7 @@ test("a stream of clicks is charted as counts, and told of in its own words", as
   await expect(page).toHaveURL(/symbol=&/);
   await page.reload();
   await dashboard.expectLate(0, 0, 1);
+  await expect(tabs.nth(1)).toHaveText("(no key)");
   await dashboard.showTable("Tight");
   await dashboard.expectRows("Tight", ["22:14:00–22:14:05 | 1 | 0 | 1"]);
   await dashboard.button("22:14:00–22:14:05", card).click();
@@ -141,4 +142,12 @@ test("a refused file is read with the flag that it was told, and its rejected ro
   await dashboard.button("See rejected records").click();
   await expect(page.getByRole("dialog")).toContainText("30 records could not be read");
   await expect(page.getByRole("dialog").getByRole("listitem").last()).toContainText("/,soon");
+  await page.keyboard.press("Escape");
+
+  await dashboard.choose(dashboard.button(/^Source/), "Read this file again with flags…");
+  await expect(page.getByRole("textbox", { name: "--columns" })).toHaveValue("key=page,time=time");
+  await type(page.getByRole("textbox", { name: "--where" }), `time=${T0}`);
+  await dashboard.button("Read").click();
+  await expect(dashboard.panel).toContainText("of 1 event");
+  await expect(warning).toBeHidden();
 });

@@ -51,7 +51,7 @@ export function Comparison({
       <div className="flex items-center gap-3 px-4 pt-3 pb-1">
         <p className="min-w-0 flex-1 wrap-anywhere text-soft">
           {describeWindow(settings)},{" "}
-          {symbol === undefined ? words.say("all symbols") : words.name(symbol)}.{" "}
+          {symbol === undefined ? words.say("all symbols") : words.mention(symbol)}.{" "}
           {replies[0] ? (
             <>
               Each setting is replayed on{" "}

@@ -38,6 +38,20 @@ function lookOf(key: FigureKey, row: OverviewRow): string {
   return key === "lag" || key === "silence" ? "text-soft" : "";
 }
 
+const TAIL_LETTERS = 8;
+
+/** Paths and addresses tend to differ at their ends, so a key that doesn't fit loses its middle. */
+function KeyName({ name }: { name: string }): ReactNode {
+  const letters = [...name];
+  if (letters.length <= 2 * TAIL_LETTERS) return <span className="truncate">{name}</span>;
+  return (
+    <span className="flex min-w-0">
+      <span className="truncate whitespace-pre!">{letters.slice(0, -TAIL_LETTERS).join("")}</span>
+      <span className="whitespace-pre">{letters.slice(-TAIL_LETTERS).join("")}</span>
+    </span>
+  );
+}
+
 interface SymbolRowProps {
   row: OverviewRow;
   id: string;
@@ -55,7 +69,7 @@ export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNo
   const { row, id, place, market, holder, isActive, clock, onShow } = props;
   const { symbol, members, start, end, state } = row;
   // Its market is named beside it, so the mark would only take room.
-  const name = members ? symbol : words.name(words.split(symbol).bare);
+  const name = members ? symbol : words.name(words.split(symbol).bare, Infinity);
   const bounds =
     start !== null && end !== null && `${formatBounds({ start, end }, clock)}, ${state}`;
   const detailOf = (key: FigureKey): string | undefined => {
@@ -76,7 +90,11 @@ export const SymbolRow = memo(function SymbolRow(props: SymbolRowProps): ReactNo
         className={`left-0 bg-inherit @max-[61rem]:sticky text-left font-medium ${isActive ? "group-focus-visible:shadow-[inset_3px_0_var(--color-accent)]" : ""}`}
       >
         <span className="flex items-center gap-1.5">
-          <span className={`truncate ${row.followed ? "" : "text-muted"}`}>{name}</span>
+          {words.hasAmounts ? (
+            <span className={`truncate ${row.followed ? "" : "text-muted"}`}>{name}</span>
+          ) : (
+            <KeyName name={name} />
+          )}
           {market && (
             <span
               className={`truncate text-2xs font-normal text-muted ${members ? "shrink-[999]" : "shrink-0"}`}

@@ -23,9 +23,11 @@ function FlagsForm({ file, flags: tried, advice }: FileRetry): ReactNode {
         read();
       }}
     >
-      <p className="border-b p-4 wrap-anywhere text-soft">
-        <MessageText text={advice} />
-      </p>
+      {advice && (
+        <p className="border-b p-4 wrap-anywhere text-soft">
+          <MessageText text={advice} />
+        </p>
+      )}
       <div className="grid items-baseline gap-x-4 gap-y-0.5 p-4 pb-2 sm:grid-cols-[auto_minmax(0,1fr)]">
         {fileFlagsFor(flags).map(({ key, flag, help }) => {
           const Field = key === "where" ? "textarea" : "input";
@@ -70,7 +72,7 @@ function FlagsForm({ file, flags: tried, advice }: FileRetry): ReactNode {
   );
 }
 
-/** Sends the last file again, with the flags that its refusal or a warning advised. */
+/** Sends the last file again, with flags such as its refusal or a warning advised. */
 export function FileFlagsDialog(): ReactNode {
   const { store } = useServices();
   const retry = useDashboard((state) => state.fileRetry);

@@ -6,6 +6,7 @@ import { namesFileFlag } from "../../lib/source/file-flags";
 import { marketStatuses, sharedNotices, SOURCE_NAMES } from "../../lib/source/markets";
 import { AT_ONCE } from "../../lib/source/notice-filter";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
+import { servedSentFile } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
 import { Banner } from "./banner";
@@ -50,9 +51,7 @@ export function SimulatedBanner({
 
 /** For notices that advise a flag, if the source is a file that this page still has. */
 function ReadAgain({ notices }: { notices: string[] }): ReactNode {
-  const sent = useDashboard(({ sentFile, status }) =>
-    sentFile?.file.name === status?.source.label ? sentFile : null,
-  );
+  const sent = useDashboard(servedSentFile);
   const advice = notices.filter(namesFileFlag).join("\n");
   return sent && advice && <ReadWithFlags retry={{ ...sent, advice }} />;
 }

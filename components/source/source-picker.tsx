@@ -1,10 +1,10 @@
-import { CalendarDays, ChevronDown, Ellipsis, FileUp, HardDrive } from "lucide-react";
+import { CalendarDays, ChevronDown, Ellipsis, FileCog, FileUp, HardDrive } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 import { useShallow } from "zustand/react/shallow";
 import { headlineOf, STATE_NAMES } from "../../lib/source/headline";
 import { SOURCE_NAMES } from "../../lib/source/markets";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { canEdit } from "../../lib/store/state";
+import { canEdit, servedSentFile } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { Menu, MenuItem, MenuRule } from "../ui/menu";
 import { MarketItems, SourceItems } from "./market-items";
@@ -34,9 +34,10 @@ function Headline(): ReactNode {
 
 export function SourcePicker(): ReactNode {
   const { say, hasAmounts } = useWords();
-  const { actions } = useServices();
+  const { store, actions } = useServices();
   const editable = useDashboard(canEdit);
   const tape = useDashboard(({ status }) => status?.tape);
+  const sent = useDashboard(servedSentFile);
   const fileInput = useRef<HTMLInputElement>(null);
   const trigger = useRef<HTMLButtonElement>(null);
   const [dialog, setDialog] = useState<"past-day" | "tapes" | null>(null);
@@ -84,6 +85,11 @@ export function SourcePicker(): ReactNode {
         <MenuItem icon={FileUp} disabled={!editable} onSelect={() => fileInput.current!.click()}>
           Open {hasAmounts ? "a trade file" : "a file of events"}, or drop one on the page
         </MenuItem>
+        {editable && sent && (
+          <MenuItem icon={FileCog} onSelect={() => store.setState({ fileRetry: sent })}>
+            Read this file again with flags…
+          </MenuItem>
+        )}
         {editable && (
           <MenuItem icon={HardDrive} onSelect={() => setDialog("tapes")}>
             {say("Stored trades…")}

@@ -128,7 +128,7 @@ export function WindowStory({
   entry: WindowEntry;
   target: StoryTarget;
 }): ReactNode {
-  const { name } = useWords();
+  const { mention } = useWords();
   const { store } = useServices();
   const { symbol, end, time, seq } = target;
   const clock = useDashboard(({ view }) => view.clock);
@@ -170,7 +170,7 @@ export function WindowStory({
           {story ? formatBounds(story.window, clock) : "A window's story"}
         </h2>
         <p className="truncate text-muted max-sm:pl-2">
-          {name(rowSymbolOf(settingsOf(entry), symbol))} in {titleOf(entry)}
+          {mention(rowSymbolOf(settingsOf(entry), symbol))} in {titleOf(entry)}
         </p>
         {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
         {story && <Summary story={story} />}

@@ -21,6 +21,9 @@ export function Badge({
   );
 }
 
+/** A value is told from the words that follow by its quotes, or by a sign within it. */
+const FLAG_AND_VALUE = /((?<!\S)--[a-z][a-z-]{0,30}(?: '[^']*'| \S+[=,]\S*[^\s.,])?)/;
+
 /** A message that may be written for a terminal: its lines stay, and an indented one is set as code. */
 export function MessageText({ text }: { text: string }): ReactNode {
   return text.split("\n").map((line, place) => {
@@ -29,15 +32,15 @@ export function MessageText({ text }: { text: string }): ReactNode {
       : place > 0
         ? "block"
         : undefined;
-    // A line would otherwise break between a flag's hyphens.
-    const parts = line.trim().split(/((?<!\S)--[a-z][a-z-]{0,30})/);
+    const parts = line.trim().split(FLAG_AND_VALUE);
     return (
       <span key={place} className={look}>
         {parts.map((part, at) =>
           at % 2 ? (
-            <span key={at} className="whitespace-nowrap">
+            // As a block it breaks only if it is longer than a line, and so not between its hyphens.
+            <code key={at} className="inline-block">
               {part}
-            </span>
+            </code>
           ) : (
             part
           ),
@@ -91,7 +94,7 @@ export function ProgressBar({ label, share }: { label: string; share: number }):
       >
         <span className="block h-full bg-accent" style={{ width: `${percent}%` }} />
       </span>
-      <span className="w-8 text-soft tabular-nums">{percent}%</span>
+      <span className="min-w-8 text-soft tabular-nums">{percent}%</span>
     </span>
   );
 }

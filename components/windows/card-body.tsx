@@ -21,7 +21,7 @@ import { ViewFailure } from "./view-failure";
 const NO_PRICE_LINES = { dayVwap: false, volumeDelta: false, anchor: undefined };
 
 export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNode {
-  const { say, name, hasAmounts } = useWords();
+  const { say, name, mention, hasAmounts } = useWords();
   const icon = hasAmounts ? ChartCandlestick : ChartColumn;
   const { entry, view, symbol } = card;
   const { id } = entry;
@@ -78,7 +78,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
     return (
       <Placeholder
         icon={icon}
-        title={`No windows for ${name(symbol, 32)} ${panned ? "here" : "yet"}`}
+        title={`No windows for ${mention(symbol, 32)} ${panned ? "here" : "yet"}`}
       >
         {panned ? (
           <Button onClick={() => setCardView(store, id, { to: undefined })}>

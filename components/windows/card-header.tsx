@@ -30,7 +30,7 @@ function NewestFigure({ id }: { id: string }): ReactNode {
       {hasAmounts ? (
         <span className="@md:@max-xl:sr-only">{isOld && "Last "}VWAP</span>
       ) : (
-        <span title="The count of its newest window so far">Newest</span>
+        <span title="Of its newest window, so far">Count</span>
       )}{" "}
       <span>
         <span

@@ -23,6 +23,15 @@ it("shows keys so that they can be told apart", () => {
   ]);
 });
 
+it("quotes a key within a sentence, once", () => {
+  expect(["/", " a", ""].map((key) => EVENT_WORDS.mention(key))).toEqual([
+    '"/"',
+    '" a"',
+    "(no key)",
+  ]);
+  expect(TRADE_WORDS.mention("BTCUSDT")).toBe("BTCUSDT");
+});
+
 it("finds keys by every sign, the very key first", () => {
   const keys = ["a/b", "/B", "/", "ab", ""];
   expect(matchKeys("/", keys)).toEqual(["/", "/B", "a/b"]);

@@ -12,6 +12,8 @@ export interface Vocabulary {
   say: (text: string | TemplateStringsArray, ...inserts: (string | number)[]) => string;
   /** A symbol or key as it is shown. A key past `lengthMax` loses its middle. */
   name: (symbol: string, lengthMax?: number) => string;
+  /** The same within a sentence, where a key such as `/` would pass for punctuation. */
+  mention: (symbol: string, lengthMax?: number) => string;
   /** A symbol's coin and market. A key has no market, though it may look marked, as `X.P` does. */
   split: typeof splitSymbol;
   /** One of them within a sentence, given its time as text. */
@@ -29,6 +31,7 @@ export const TRADE_WORDS: Vocabulary = {
   hasAmounts: true,
   say: saying((text) => text),
   name: (symbol) => symbol,
+  mention: (symbol) => symbol,
   split: splitSymbol,
   describe: ({ symbol, quantity, price }, time) =>
     `${symbol} ${formatExact(quantity)} at ${formatExact(price)}, traded at ${time}`,
@@ -44,10 +47,12 @@ const inEventWords = (text: string): string =>
 
 const KEY_SHOWN_MAX = 48;
 
+/** A browser folds such spaces away, and two keys would look the same. */
+const looksFolded = (key: string): boolean => /^\s|\s$|\s\s|\p{Cc}/u.test(key);
+
 function nameKey(key: string, lengthMax = KEY_SHOWN_MAX): string {
   if (key === "") return "(no key)";
-  // A browser folds such spaces away, and two keys would look the same.
-  const text = /^\s|\s$|\s\s|\p{Cc}/u.test(key) ? JSON.stringify(key) : key;
+  const text = looksFolded(key) ? JSON.stringify(key) : key;
   if (text.length <= lengthMax) return text;
   // Paths and addresses tend to differ at their ends.
   const [letters, half] = [[...text], Math.floor((lengthMax - 1) / 2)];
@@ -55,13 +60,19 @@ function nameKey(key: string, lengthMax = KEY_SHOWN_MAX): string {
   return `${letters.slice(0, half).join("")}…${letters.slice(-half).join("")}`;
 }
 
+function mentionKey(key: string, lengthMax?: number): string {
+  const name = nameKey(key, lengthMax);
+  return key === "" || looksFolded(key) ? name : `"${name}"`;
+}
+
 export const EVENT_WORDS: Vocabulary = {
   hasAmounts: false,
   say: saying(inEventWords),
   name: nameKey,
+  mention: mentionKey,
   split: (key) => ({ bare: key, market: null }),
   describe: ({ symbol }, time) =>
-    `${symbol === "" ? "An event" : nameKey(symbol)}, stamped ${time}`,
+    `${symbol === "" ? "An event" : mentionKey(symbol)}, stamped ${time}`,
 };
 
 export function vocabularyOf(plainEvents: boolean | undefined): Vocabulary {

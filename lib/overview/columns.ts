@@ -132,7 +132,6 @@ export const COLUMNS = {
   late: {
     heading: "Late",
     help: "The share of its trades that came late under these settings, over all kept history.",
-
     widthPx: 66,
     value: ({ late, events }) => (events === 0 ? null : late / events),
     text: (_, { late, events }) => formatCostShare(late, events),
@@ -150,7 +149,6 @@ export const COLUMNS = {
   silence: {
     heading: "Silence",
     help: "Since its last trade arrived, by the tape's clock. A group has its shortest.",
-
     widthPx: 80,
     value: ({ silenceMs }) => silenceMs,
     text: formatSilence,

@@ -57,7 +57,7 @@ function choice({ bargain, chosen, goal }: Findings, words: Vocabulary): Markup 
 
 function data(
   { source, symbol, definition, bargain: { evidence, clock } }: Findings,
-  { say, name }: Vocabulary,
+  { say, mention }: Vocabulary,
 ): Markup {
   const counted = symbol === null ? definition.symbols : [symbol];
   const moment = (time: number): string => `${formatDate(time, "utc")} ${formatTime(time, "utc")}`;
@@ -66,7 +66,7 @@ function data(
   );
   const facts = {
     Source: source,
-    [say("Symbols")]: counted?.map((each) => name(each, Infinity)).join(", ") ?? "All",
+    [say("Symbols")]: counted?.map((each) => mention(each, Infinity)).join(", ") ?? "All",
     [say("Trades")]: formatExact(evidence.events),
     Arrived: `${moment(evidence.from!)} to ${moment(evidence.to!)} UTC`,
     Definition: keys

@@ -12,7 +12,7 @@ const WIDTHS = { tab: 22, letter: 8, rest: 80 };
 /** The symbol that the tabs show, if the source is no longer asked for its trades. */
 export function unfollowedPageSymbol(state: DashboardState): string | undefined {
   const symbol = pageSymbol(state);
-  return symbol && unfollowedAmong(state.status, [symbol])[0];
+  return symbol === undefined ? undefined : unfollowedAmong(state.status, [symbol])[0];
 }
 
 /** Puts each coin's markets side by side, and otherwise keeps the order. */

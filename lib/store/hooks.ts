@@ -20,6 +20,8 @@ const NEAR_ROUTES = ["late", "story", "explain"];
 const OTHER_MOMENT_MS = 400;
 /** A reply that still lacks klines is asked for again this soon. */
 const KLINES_POLL_MS = 300;
+/** How often a wait looks whether the tape has doubled, as a new one soon does. */
+const GROWTH_CHECK_MS = 500;
 
 /** Keeps `series[key]` live for as long as there is a range. */
 export function useWatch(key: string, range: ViewRange | null): void {
@@ -50,7 +52,8 @@ interface PollOptions {
  * Reads one of a window's routes, and again `intervalMs` after each reply if trades have come or the
  * clock may have fired a window, unless the page is paused or hidden. With a null interval it reads
  * once, and with null parameters not at all. It is `outdated` until the present question is answered.
- * On a rewound page it reads that moment.
+ * On a rewound page it reads that moment. A tape that has doubled is read without waiting, as figures
+ * of its first few events would contradict the live ones beside them.
  */
 export function usePolled<
   Name extends
@@ -96,6 +99,14 @@ export function usePolled<
     let timer: ReturnType<typeof setTimeout> | undefined;
     let readAt: string | undefined;
     let isLoading = false;
+    const wait = (leftMs: number, eventsRead: number): void => {
+      const stepMs = Math.min(leftMs, GROWTH_CHECK_MS);
+      timer = setTimeout(() => {
+        const hasDoubled = (store.getState().status?.events ?? 0) > 2 * eventsRead;
+        if (hasDoubled || stepMs === leftMs) void poll();
+        else wait(leftMs - stepMs, eventsRead);
+      }, stepMs);
+    };
     const poll = async (): Promise<void> => {
       const { status, series, view } = store.getState();
       const position = JSON.stringify(
@@ -123,7 +134,7 @@ export function usePolled<
         setLast({ ...outcome, subject, question, when });
       }
       const nextMs = isLoading ? KLINES_POLL_MS : intervalMs;
-      if (nextMs !== null) timer = setTimeout(() => void poll(), nextMs);
+      if (nextMs !== null) wait(nextMs, status?.events ?? 0);
     };
     const restMs =
       when === lastWhen.current ? 0 : REST_MS[NEAR_ROUTES.includes(name) ? "near" : "allHistory"];

@@ -24,7 +24,7 @@ export interface SentFile {
 
 export interface FileRetry extends SentFile {
   /** The refusal or the warnings that named a flag. */
-  advice: string;
+  advice?: string;
 }
 
 export interface Toast {
@@ -129,6 +129,11 @@ export function isRewound({ view }: DashboardState): boolean {
 
 export function wordsOf({ status }: DashboardState): Vocabulary {
   return vocabularyOf(status?.plainEvents);
+}
+
+/** The source, if it is a file that this page sent and so can send again. */
+export function servedSentFile({ sentFile, status }: DashboardState): SentFile | null {
+  return sentFile?.file.name === status?.source.label ? sentFile : null;
 }
 
 export function canEdit({ status }: DashboardState): boolean {

@@ -160,10 +160,10 @@ export class Narrator {
 
   #stallLine({ from, to, watermark, heldBy, delayGrew }: WatermarkStall): StoryLine {
     const length = to === null ? "from here on" : `for ${formatSpan(to - from)}`;
-    const { say, name } = this.#vocabulary;
+    const { say, mention } = this.#vocabulary;
     const cause = delayGrew
       ? "as the delay has grown"
-      : say`waiting for a newer trade of ${heldBy === null ? say("any symbol") : name(heldBy)}`;
+      : say`waiting for a newer trade of ${heldBy === null ? say("any symbol") : mention(heldBy)}`;
     const text = `The watermark stands at ${this.#time(watermark)} ${length}, ${cause}.`;
     return { kind: "stalled", at: from, event: null, text };
   }

@@ -11,14 +11,14 @@ export function describeWait(
   settings: Settings,
   { waitingFor }: Progress,
   now: number,
-  { name }: Vocabulary = TRADE_WORDS,
+  { mention }: Vocabulary = TRADE_WORDS,
 ): string | null {
   if (settings.delayMs === Infinity) return "the input to end, as the delay is endless";
   if (!waitingFor || now - waitingFor.lastArrival < SILENCE_NOTED_MS) return null;
   // From then on the clock moves the watermark.
   if (now - waitingFor.lastArrival > settings.quietMs) return null;
   const silentMs = Math.floor((now - waitingFor.lastArrival) / 1000) * 1000;
-  return `${name(waitingFor.symbol)}, silent for ${formatSpan(silentMs)}`;
+  return `${mention(waitingFor.symbol)}, silent for ${formatSpan(silentMs)}`;
 }
 
 /**
@@ -42,7 +42,7 @@ export function describeStandstill(
   progress: Progress,
   { now, heardAt }: { now: number; heardAt: number },
   cause: string,
-  { say, name }: Vocabulary = TRADE_WORDS,
+  { say, mention }: Vocabulary = TRADE_WORDS,
 ): string {
   const { shape, delayMs, quietMs, watermark, idleMs } = settings;
   if (isBars(shape)) return say`Waiting for trades to fill the next bar: ${cause}`;
@@ -53,7 +53,7 @@ export function describeStandstill(
   // The slowest symbol holds the others back only until it is idle.
   const isIdle = watermark === "slowest" && silentMs > idleMs;
   const awaited =
-    progress.waitingFor?.symbol && !isIdle ? ` of ${name(progress.waitingFor.symbol)}` : "";
+    progress.waitingFor?.symbol && !isIdle ? ` of ${mention(progress.waitingFor.symbol)}` : "";
   const orQuiet = quietMs < Infinity ? `, or for ${formatSpan(quietMs)} of quiet` : "";
   return say`Waiting for a trade${awaited}${orQuiet}: ${cause}`;
 }
@@ -67,7 +67,7 @@ export function describeState(
   clock: Clock,
   words: Vocabulary = TRADE_WORDS,
 ): string {
-  const { say, name } = words;
+  const { say, mention } = words;
   if (row.state === "closed") return row.late > 0 ? "Revised, then closed." : "Closed.";
   if (row.state === "fired") {
     const closing = formatMoment(row.end + settings.latenessMs, row, clock);
@@ -81,7 +81,7 @@ export function describeState(
   const due = formatMoment(row.end + (progress.delay ?? settings.delayMs), row, clock);
   const caveat = settings.autoLatePerMillion ? ", if the delay stays as it is" : "";
   if (settings.time === "processing") return `Open. Fires by the clock, at ${due}${caveat}.`;
-  const trader = progress.waitingFor ? name(progress.waitingFor.symbol) : say("any symbol");
+  const trader = progress.waitingFor ? mention(progress.waitingFor.symbol) : say("any symbol");
   const quiet = byClock
     ? ` After ${formatSpan(settings.quietMs)} of silence, the clock moves the watermark.`
     : "";
