@@ -23,7 +23,10 @@ export class TooManyKeys extends TidemarkError {
 }
 
 /** The table that a reader numbers its symbols or keys in. */
-export function tableFor({ events, symbols }: SourceOptions, outcome: PastTheLimit = "reject"): SymbolTable {
+export function tableFor(
+  { events, symbols }: SourceOptions,
+  outcome: PastTheLimit = "reject",
+): SymbolTable {
   return events ? new KeyTable(symbols, symbols ? "ignore" : outcome) : new SymbolTable();
 }
 

@@ -8,10 +8,21 @@ const T = 1709632800000;
 it("finds repeats from one message to the next, and leaves their rows for admission to skip", () => {
   const decoder = new MessageDecoder();
   const admission = new Admission();
-  for (const [exchange, id] of [["a", "x-1"], ["a", "x-1"], ["a", 5], ["b", 5], ["b", 5], ["a", 5]]) {
-    decoder.decode(JSON.stringify({ exchange, symbol: "AB", id, time: T, price: 1, qty: 1 }), "here");
+  for (const [exchange, id] of [
+    ["a", "x-1"],
+    ["a", "x-1"],
+    ["a", 5],
+    ["b", 5],
+    ["b", 5],
+    ["a", 5],
+  ]) {
+    decoder.decode(
+      JSON.stringify({ exchange, symbol: "AB", id, time: T, price: 1, qty: 1 }),
+      "here",
+    );
     expect(decoder.trades).toBe(1);
-    for (const delivery of decoder.take()) if (delivery.kind === "trades") admission.admit(delivery.batch);
+    for (const delivery of decoder.take())
+      if (delivery.kind === "trades") admission.admit(delivery.batch);
   }
   expect([admission.events, admission.duplicates]).toEqual([3, 3]);
 });
