@@ -67,6 +67,32 @@ it("warns where ids go against the times, and its remedy works", async () => {
   expect(await candles(...table, "--columns", "id=-")).toEqual({ edges: "1,2", said: "" });
 });
 
+it("warns where ids that are no sequence would order a tie", async () => {
+  const table = (ids: number[]) =>
+    ids.map((id, at) => `${id},${T + Math.max(0, at - 1)},${at + 1},1`);
+  const hashed = table([90, 40, 70, 20, 60, 10, 80, 30]);
+  expect((await candles("id,time,price,qty", hashed)).said).toMatch(
+    /line 3 .*don't rise with the times.*--columns id=-/,
+  );
+  const right = { edges: "1,8", said: "" };
+  expect(await candles("id,time,price,qty", hashed, "--columns", "id=-")).toEqual(right);
+  expect(await candles("id,time,price,qty", table([40, 90, 70, 20, 60, 10, 80, 30]))).toEqual(
+    right,
+  );
+  expect(await candles("id,time,price,qty", table([2, 1, 3, 4, 5, 6, 7, 8]))).toEqual({
+    edges: "2,8",
+    said: "",
+  });
+});
+
+it("takes Hyperliquid's hashes for duplicates, and not for order", async () => {
+  const rows = (first: number, second: number) =>
+    [`${first},1`, `${second},2`, `${first},1`].map((cells) => `${T},BTC,${cells},1`);
+  for (const table of [rows(90, 12), rows(1.12e15, 1.11e15)]) {
+    expect(await candles("time,coin,tid,px,sz", table)).toEqual({ edges: "1,2", said: "" });
+  }
+});
+
 it("warns of newest-first order only where a tie is at a window's edge", async () => {
   const rows = [9000, 5000, 5000, 1000].map((ms, at) => `${T + ms},${4 - at},1`);
   const said = async (window: string) =>

@@ -39,6 +39,13 @@ export class DataWarnings {
     );
   }
 
+  checkPrice({ layout, cell }: RecordCells): void {
+    if (layout.venue !== "databento" || !/^\d{7,}$/.test(cell("price") ?? "")) return;
+    this.#collector.warnAbout(
+      "has Databento's columns, whose whole prices are in billionths. They are read as written, so prices and quote volumes are a billion times too high. Export it with decimal prices (pretty_px).",
+    );
+  }
+
   /** Looks in a layout's first trade for a side that no known column gives. */
   checkSide({ cells, layout, cell, hint }: RecordCells): void {
     const { columns, names = [] } = layout;

@@ -42,7 +42,9 @@ export function addSigns(layout: RecordLayout, read: readonly HeaderName[]): voi
   const keys = read.map(({ key }) => key);
   const has = (...wanted: string[]): boolean => wanted.every((key) => keys.includes(key));
   const hasAny = (...wanted: string[]): boolean => wanted.some((key) => keys.includes(key));
-  const { columns } = layout;
+  const { columns, names = [] } = layout;
+  const spells = (...wanted: string[]): boolean =>
+    wanted.every((name) => names.some((written) => written.toLowerCase() === name));
   layout.klines = has("high", "low") || has("o", "h", "l", "c");
   layout.kindColumns = [...keys.keys()].filter((at) => KINDS.includes(keys[at]!));
   const hints: RecordLayout["hints"] = (layout.hints = {});
@@ -68,17 +70,21 @@ export function addSigns(layout: RecordLayout, read: readonly HeaderName[]): voi
     layout.venue = "deribit";
   else if (has("T", "S", "p", "v") || has("execid", "isblocktrade")) layout.venue = "bybit";
   else if (has("ordertxid") || has("ordtype", "tradeid")) layout.venue = "kraken";
+  else if (has("tsevent", "rtype")) layout.venue = "databento";
+  const isHyperliquid = has("coin", "px", "sz");
+  layout.hasHashIds = isHyperliquid && keys[columns.id ?? -1] === "tid";
 
   const hasFee = hints.fee !== undefined;
   const isOwnFills =
     has("portfolio", "product") || (hasFee && hasAny("executed", "total", ...FEE_ASSETS));
   const meanings: [SideMeaning, boolean][] = [
     ["account", isOwnFills],
-    ["letters", has("coin", "px", "sz") || has("tsevent", "action")],
+    ["letters", isHyperliquid || has("tsevent", "action")],
     ["maker", keys[columns.side ?? -1] === "makerside"],
     // Coinbase's matches. A user's own fills have an order and the user's side.
     ["maker", has("productid", "size") && hasAny("tradeid", "makerorderid") && !has("orderid")],
-    ["maker", has("makerorderid", "takerorderid", "sequence") && !has("orderid")],
+    // KuCoin's have these keys too, but in camel case, and with the taker's side.
+    ["maker", spells("maker_order_id", "taker_order_id", "sequence") && !has("orderid")],
     [
       "sign",
       (columns.side ?? columns.maker) === undefined && (isGateFuture || has("mts", "amount")),

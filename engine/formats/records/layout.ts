@@ -59,6 +59,8 @@ export interface RecordLayout {
   sideIs?: SideMeaning;
   /** Its columns are those of a venue that gives the maker's side, but they are common ones. */
   mayGiveMakers?: boolean;
+  /** Its ids are numbers, but hashes, which must not order trades. */
+  hasHashIds?: boolean;
   /** Its records are plain events, which need only a time. */
   events?: boolean;
   /** Its rows need more than the fast reader does, such as a conversion. */

@@ -10,7 +10,7 @@ const ABOUT_SYMBOL =
   /symbol|ticker|pair|instrument|product|contract|asset|security|stock|token|coin|underlying|market|currency|ccy|^base$|^isin$/;
 const MAY_BE_SYMBOL = /^(code|name|book|item|secid|conid)$/;
 const ABOUT_OTHER =
-  /fee|commission|quote|settle|margin|type|class|maker|exchange|venue|side|hash|price/;
+  /fee|commission|quote|settle|margin|type|class|maker|exchange|venue|side|hash|price|time/;
 const TICKER = /^(?=.*[A-Z])[A-Z0-9][A-Z0-9._/:-]{0,31}$/;
 const ABOUT_KEY =
   /key|user|device|sensor|page|url|path|host|name|symbol|topic|source|session|customer|account|station|machine|type|.id$/;

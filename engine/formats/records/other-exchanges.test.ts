@@ -47,6 +47,16 @@ describe.each([
       table("trade_id,product_id,price,size,side", "1,BTC-USD,9,1,buy", "2,BTC-USD,9,1,sell"),
       ["sell", "buy"],
     ],
+    [
+      "Coinbase's matches with no product",
+      table("sequence,maker_order_id,taker_order_id,price,size,side", "1,a,b,9,1,buy"),
+      ["sell"],
+    ],
+    [
+      "KuCoin's matches",
+      table("sequence,symbol,makerOrderId,takerOrderId,price,size,side", "1,BTC-USDT,a,b,9,1,buy"),
+      ["buy"],
+    ],
     ["a maker's side", table("price,size,maker_side", "9,1,buy"), ["sell"]],
     ["Bybit's S", lines("T,s,S,v,p", `${T},BTCUSDT,Sell,1,9`), ["sell"]],
     ["Hyperliquid's letters", table("coin,side,px,sz", "BTC,B,9,1", "BTC,A,9,1"), ["buy", "sell"]],
@@ -324,6 +334,8 @@ it.each([
   ["ETHUSDT_2024-01-31.csv", "ETHUSDT"],
   ["BTC-USDT-SWAP-aggtrades-2024-01-31.zip", "BTC-USDT-SWAP"],
   ["data/ETHBTC/2024-01-31.csv", "ETHBTC"],
+  ["BTC_USDT-202401.csv.gz", "BTCUSDT"],
+  ["BTCUSD_240329.csv", "BTCUSD_240329"],
   ["btcusdt.csv", "BTCUSDT"],
   ["amateur/USDT.csv", undefined],
 ])("finds in %s the symbol %s", (name, symbol) => expect(symbolInName(name)).toBe(symbol));
@@ -358,6 +370,17 @@ describe("archives", () => {
 
   it("warns of a table that may be Coinbase's reply", () =>
     expectField("side", table("trade_id,price,size,side", "1,9,1,buy"), ["buy"], /maker=side/));
+
+  it("warns of Databento's prices in billionths", async () => {
+    const priced = (price: string) => lines("ts_event,rtype,price,size", `${T}000000,0,${price},1`);
+    await expectField("price", priced("5100250000000"), ["5100250000000"], /billionths/);
+    await expectField("price", priced("5100.250000000"), ["5100.25"]);
+  });
+
+  it("doesn't take CoinAPI's receive time for a coin", () => {
+    const text = table("time_coinapi,price,base_amount", "2024-01-01T00:00:00.200Z,9,1");
+    return expectField("symbol", text, ["UNKNOWN"]);
+  });
 
   it("reads BitMEX's dates", async () => {
     const { trades } = await readContent(

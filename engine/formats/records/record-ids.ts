@@ -41,6 +41,11 @@ export class RecordIds {
     const text = cell("id");
     this.#text = undefined;
     if (text === undefined) return null;
+    if (layout.hasHashIds) {
+      // Bare digits would order trades, as a big id does.
+      this.#text = `hash ${text}`;
+      return null;
+    }
     if (text.length !== this.#hexLength) {
       if (/^\d{1,15}$/.test(text)) return Number(text);
       // In a dump with no header, anything but digits is a sign of damage.

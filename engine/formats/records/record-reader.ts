@@ -181,6 +181,7 @@ export class RecordReader {
     const { cells, layout, cell } = record;
     if (!(roughly(cell("price") ?? "") > 0)) return;
     this.#warnings.checkQuantity(record);
+    this.#warnings.checkPrice(record);
     const { assumeSymbol, choice } = this.options;
     const isSettled = assumeSymbol !== undefined || settles(choice, "symbol");
     const isUnnamed = spelling === UNKNOWN_SYMBOL && layout.columns.symbol === undefined;

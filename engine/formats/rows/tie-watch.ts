@@ -2,6 +2,7 @@ import type { Delivery, Tie } from "../../io/trade-source";
 import { roughPrice } from "../../tape/recent-rows";
 import type { Piece } from "../records/collector";
 import type { ReadRows } from "../records/read-rows";
+import { IdSequence } from "./id-sequence";
 import { PlainOrder } from "./plain-order";
 import { RecentIds, stir } from "./recent-ids";
 import { bigIdOf, compareBigIds } from "./tie-sort";
@@ -26,6 +27,7 @@ interface TimeTrail {
 export class TieWatch {
   /** Null from the first piece with a row that is out of order. */
   #plain: PlainOrder | null = new PlainOrder();
+  readonly #sequence = new IdSequence();
   #slots: Float64Array | undefined;
   readonly #bigIds = new Map<number, string | undefined>();
   readonly #trails: (TimeTrail | undefined)[] = [];
@@ -37,10 +39,11 @@ export class TieWatch {
   #ids: RecentIds | undefined;
   #hasTold = false;
 
-  /** Adds a note to the piece if finer times or big ids show that its order is wrong. */
+  /** Adds a note to the piece if finer times or its ids show that its order is wrong. */
   see(piece: Piece): Piece {
     const { batch } = piece;
     if (batch.isOrderedById || this.#hasTold) return piece;
+    this.#sequence.see(piece);
     if (this.#plain) {
       if (this.#plain.continuesWith(batch)) return piece;
       const { recent, rises } = this.#plain;

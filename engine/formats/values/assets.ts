@@ -3,7 +3,8 @@ import { isNumber } from "./numbers";
 
 const MONEY = "USDT|USDC|FDUSD|BUSD|TUSD|USDE|USD|DAI|EUR|GBP|JPY|KRW|TRY|BRL|AUD|CAD|CHF";
 const QUOTES = `${MONEY}|BTC|XBT|ETH|BNB`;
-const DERIVATIVE = "[-_]?(?:SWAP|PERP|PERPETUAL)|[-_]\\d{6}";
+/** An expiry is YYMMDD, which a month such as 202403 is not. */
+const DERIVATIVE = "[-_]?(?:SWAP|PERP|PERPETUAL)|[-_]\\d\\d(?:0[1-9]|1[0-2])[0-3]\\d";
 
 /** The source of a pattern for a pair in upper case, such as `BTCUSDT`, `XBT/EUR` or `BTC-USD-SWAP`. */
 export const PAIR = `(?=\\d*[A-Z])[A-Z0-9]{1,20}?[-_/]?(?:${QUOTES})(?:${DERIVATIVE})?`;
