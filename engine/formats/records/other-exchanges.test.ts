@@ -160,6 +160,11 @@ describe.each([
     await expectField("symbol", text, ["X"], undefined, { assumeSymbol: "X" });
   });
 
+  it("drops a full stop after a symbol, and none within it", () => {
+    const text = form(table("symbol,price,size", "BTCUSDT.,9,1", "BTCUSDT.P,9,1"));
+    return expectField("symbol", text, ["BTCUSDT", "BTCUSDT.P"]);
+  });
+
   it("takes no other column for the symbol", () =>
     expectField(
       "symbol",

@@ -219,7 +219,9 @@ export class RecordReader {
       const assumed = this.options.assumeSymbol !== undefined;
       return columns.symbol === undefined || assumed ? this.options.symbol : lacks("symbol");
     }
-    return withoutGuard(withoutSettlement(this.#wellDecoded("symbol", text)));
+    const symbol = withoutGuard(withoutSettlement(this.#wellDecoded("symbol", text)));
+    // A stray full stop would give the trade a candle of its own.
+    return symbol.length > 1 && symbol.endsWith(".") ? symbol.slice(0, -1) : symbol;
   }
 
   #wellDecoded(field: string, text: string): string {
