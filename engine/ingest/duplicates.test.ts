@@ -70,6 +70,14 @@ describe("two exchanges", () => {
     expect([read.trades.length, read.duplicates]).toEqual([3000, 1500]);
   });
 
+  it.each([
+    ["venue", undefined],
+    ["source", "exchange=source"],
+  ])("are told apart by a column named %s", async (name, columns) => {
+    const text = lines(HEADER.replace("exchange", name), row(1), row(1, 0, 5, "b"));
+    expect((await ingested(text, { columns })).trades).toHaveLength(2);
+  });
+
   it("need no warning if they share no symbol", async () => {
     expect((await ingested(lines(HEADER, row(1), row(1, 0, 5, "b", "ETHUSDT")))).warnings).toEqual(
       [],

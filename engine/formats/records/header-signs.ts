@@ -77,14 +77,17 @@ export function addSigns(layout: RecordLayout, read: readonly HeaderName[]): voi
   const hasFee = hints.fee !== undefined;
   const isOwnFills =
     has("portfolio", "product") || (hasFee && hasAny("executed", "total", ...FEE_ASSETS));
+  const sideKey = keys[columns.side ?? -1] ?? "";
+  // A user's own fills have an order and the user's side. KuCoin's keys are alike, but in camel case.
+  const isCoinbase =
+    !has("orderid") &&
+    ((has("productid", "size") && hasAny("tradeid", "makerorderid")) ||
+      spells("maker_order_id", "taker_order_id", "sequence"));
   const meanings: [SideMeaning, boolean][] = [
     ["account", isOwnFills],
     ["letters", isHyperliquid || has("tsevent", "action")],
-    ["maker", keys[columns.side ?? -1] === "makerside"],
-    // Coinbase's matches. A user's own fills have an order and the user's side.
-    ["maker", has("productid", "size") && hasAny("tradeid", "makerorderid") && !has("orderid")],
-    // KuCoin's have these keys too, but in camel case, and with the taker's side.
-    ["maker", spells("maker_order_id", "taker_order_id", "sequence") && !has("orderid")],
+    ["maker", sideKey === "makerside"],
+    ["coinbase", isCoinbase && !/taker|aggress/.test(sideKey)],
     [
       "sign",
       (columns.side ?? columns.maker) === undefined && (isGateFuture || has("mts", "amount")),

@@ -36,7 +36,7 @@ const SPELLINGS: Record<Role, string> = {
   market: "X",
   margin: "st",
   info: "info",
-  exchange: "exchange",
+  exchange: "exchange venue exchangename",
 };
 const VOCABULARY = spellingsOf(SPELLINGS);
 const QUANTITIES = words(SPELLINGS.quantity);

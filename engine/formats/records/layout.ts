@@ -17,11 +17,11 @@ export const ROLES = [
   "arrival",
   "backfill",
   "date",
+  "exchange",
 ] as const;
 
 /** `kind`, `sent`, `market` and `margin` are Binance's `e`, `E`, `X` and `st`. `info` is ccxt's. */
-export type Role =
-  (typeof ROLES)[number] | "type" | "kind" | "sent" | "market" | "margin" | "info" | "exchange";
+export type Role = (typeof ROLES)[number] | "type" | "kind" | "sent" | "market" | "margin" | "info";
 
 /** Columns that say how to take a role's cell. `header-signs.ts` has their names. */
 export type Hint =
@@ -40,7 +40,7 @@ export type Hint =
   | "isBuyer";
 
 /** Whose side a layout gives, or how, where it isn't the taker's in plain words. */
-export type SideMeaning = "maker" | "account" | "sign" | "letters";
+export type SideMeaning = "maker" | "coinbase" | "account" | "sign" | "letters";
 
 const REQUIRED_ROLES = ["time", "price", "quantity"] as const;
 

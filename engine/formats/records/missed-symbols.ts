@@ -16,11 +16,38 @@ const ABOUT_KEY =
   /key|user|device|sensor|page|url|path|host|name|symbol|topic|source|session|customer|account|station|machine|type|.id$/;
 /** One instrument's price doesn't leap this much from one row to the next, time and again. */
 const LEAP = 1.5;
+const RECORDS_SEARCHED = 200;
 
 type Rows = readonly (readonly string[])[];
 
+/** Looks for a missed symbol in records that come one by one, as one alone shows no leap in price. */
+export class SymbolSearch {
+  readonly #layout: RecordLayout;
+  readonly #rows: (readonly string[])[] = [];
+  #refusal: Ambiguous | undefined;
+
+  constructor(layout: RecordLayout) {
+    this.#layout = layout;
+  }
+
+  see(cells: readonly string[], layout: RecordLayout): void {
+    if (layout !== this.#layout) return;
+    if (!this.#refusal && this.#rows.length < RECORDS_SEARCHED) {
+      this.#rows.push([...cells]);
+      this.#refusal = missedSymbolIn(this.#rows, layout);
+    }
+    // A feed goes on after a refusal, and its later records are no clearer.
+    if (this.#refusal) throw this.#refusal;
+  }
+}
+
 /** Throws if a column of these first rows looks like the symbol, since its symbols would share one candle. */
 export function refuseMissedSymbol(rows: Rows, layout: RecordLayout): void {
+  const refusal = missedSymbolIn(rows, layout);
+  if (refusal) throw refusal;
+}
+
+function missedSymbolIn(rows: Rows, layout: RecordLayout): Ambiguous | undefined {
   for (const { at, name } of unusedColumns(layout)) {
     const key = squeeze(name);
     if (ABOUT_OTHER.test(key)) continue;
@@ -37,12 +64,13 @@ export function refuseMissedSymbol(rows: Rows, layout: RecordLayout): void {
       partsPrices(rows, at, layout, isNamedSo || MAY_BE_SYMBOL.test(key));
     if (!isFound) continue;
     const remedy = `If it is, add ${pastable("--columns", `symbol=${name}`)}. If all rows are of one symbol, name it with --assume-symbol`;
-    throw new Ambiguous(
+    return new Ambiguous(
       "column",
       name,
       `looks like the symbol, with values such as ${quote(cells[0]!)}. ${remedy}`,
     );
   }
+  return undefined;
 }
 
 /** Whether a column has a few tickers, and the price leaps where they change and nowhere else. */

@@ -53,6 +53,20 @@ describe.each([
       ["sell"],
     ],
     [
+      "a taker's side beside Coinbase's names",
+      table("trade_id,product_id,price,size,taker_side", "1,BTC-USD,9,1,buy"),
+      ["buy"],
+    ],
+    [
+      "several exchanges under Coinbase's names",
+      table(
+        "venue,trade_id,product_id,price,size,side",
+        "kraken,1,BTC-USD,9,1,buy",
+        "coinbase,1,ETH-USD,9,1,buy",
+      ),
+      ["buy", "sell"],
+    ],
+    [
       "KuCoin's matches",
       table("sequence,symbol,makerOrderId,takerOrderId,price,size,side", "1,BTC-USDT,a,b,9,1,buy"),
       ["buy"],
@@ -159,6 +173,15 @@ describe.each([
     await expectField("symbol", text, ["UNKNOWN"], undefined, { columns: "symbol=-" });
     await expectField("symbol", text, ["X"], undefined, { assumeSymbol: "X" });
   });
+
+  it.each([
+    ["its values", ["btc_mxn,9", "eth_mxn,9"]],
+    ["the prices that it parts", ["AAPL,190", "F,12", "AAPL,191", "F,13"]],
+  ])("refuses a column that is shown to be the symbol by %s", (_, rows) =>
+    expect(
+      readContent(form(table("sec,price,size", ...rows.map((row) => `${row},1`)))),
+    ).rejects.toThrow("--columns symbol=sec"),
+  );
 
   it("drops a full stop after a symbol, and none within it", () => {
     const text = form(table("symbol,price,size", "BTCUSDT.,9,1", "BTCUSDT.P,9,1"));

@@ -10,7 +10,7 @@ import type { RecordCollector } from "./collector";
 import type { ColumnChoice } from "./column-choice";
 import { DataWarnings } from "./data-warnings";
 import { type RecordCells, recordCells, type RecordLayout, settles } from "./layout";
-import { missedKeyNote, refuseMissedSymbol } from "./missed-symbols";
+import { missedKeyNote, refuseMissedSymbol, SymbolSearch } from "./missed-symbols";
 import { RecordAmounts } from "./record-amounts";
 import { RecordIds } from "./record-ids";
 import { RecordSides } from "./record-sides";
@@ -61,6 +61,7 @@ export class RecordReader {
   /** The line being read is not UTF-8, and was taken for Windows-1252. */
   #guessedEncoding = false;
   #hasSoughtKey = false;
+  #symbolSearch: SymbolSearch | undefined;
 
   constructor(collector: RecordCollector, options: RecordOptions) {
     const { decimalMark, pointIsUsual = true } = options;
@@ -141,6 +142,7 @@ export class RecordReader {
     const isFirst =
       !layout.positional && !this.#checked.has(layout) && roughly(cell("quantity") ?? "") !== 0;
     if (isFirst) this.#checkColumns(record, spelling);
+    if (named === undefined) this.#symbolSearch?.see(cells, layout);
     const written = this.#amounts.quantityOf(record, spelling);
     const isPlaceholder = !/[1-9]/.test(written.size.replace(/e.*/i, ""));
     const market = cells[layout.columns.market ?? cells.length];
@@ -187,7 +189,9 @@ export class RecordReader {
     const isUnnamed = spelling === UNKNOWN_SYMBOL && layout.columns.symbol === undefined;
     if (isUnnamed ? isSettled : !KIND_OF_MARKET.test(spelling) || settles(choice, "symbol")) return;
     const sample = this.#sample?.layout === layout ? this.#sample.rows : [];
-    refuseMissedSymbol(sample.length > 0 ? sample : [cells], layout);
+    if (sample.length > 0) refuseMissedSymbol(sample, layout);
+    else if (isUnnamed && !this.#symbolSearch) this.#symbolSearch = new SymbolSearch(layout);
+    else refuseMissedSymbol([cells], layout);
   }
 
   #readEvent(record: RecordCells, around: Envelope): void {

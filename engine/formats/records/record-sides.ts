@@ -13,6 +13,7 @@ const BUY_CODE = /^(b|\+?1(\.0)?)$/i;
 const SELL_CODE = /^(s|-1(\.0)?)$/i;
 /** A column of true and false by such a name says whether the trade was a buy. */
 const ABOUT_BUYS = /^(?!.*(maker|sell)).*(buy|bid)/i;
+const COINBASE = /^$|coinbase|gdax|^cb|^unknown/i;
 const NO_SIDE = "so its trades count with no side";
 
 /** The flag that reads a column as the side, going by one of its cells. */
@@ -82,7 +83,9 @@ export class RecordSides {
       return (word ? word === "buy" : readBoolean("buyer-is-maker", maker)) ? "sell" : "buy";
     }
     if (written === null) return null;
-    if (layout.sideIs === "maker") return opposite(written);
+    // A table of several exchanges may have borrowed Coinbase's names.
+    const isCoinbase = layout.sideIs === "coinbase" && COINBASE.test(cell("exchange") ?? "");
+    if (layout.sideIs === "maker" || isCoinbase) return opposite(written);
     return this.#isChosen ? written : this.#takersOf(record, written);
   }
 

@@ -11,7 +11,9 @@ export const PAIR = `(?=\\d*[A-Z])[A-Z0-9]{1,20}?[-_/]?(?:${QUOTES})(?:${DERIVAT
 const WHOLE_PAIR = new RegExp(`^(?:${PAIR}|[A-Z0-9]{2,20}-PERP(?:ETUAL)?)$`);
 const IS_MONEY = new RegExp(`^(?:${MONEY})$`);
 const STARTS_WITH_QUOTE = new RegExp(`^(?:${QUOTES})`);
-const WELL_KNOWN_COIN = /^(BTC|XBT|ETH|SOL|XRP|BNB|DOGE|ADA|LTC)$/;
+const COINS = "BTC|XBT|ETH|SOL|XRP|BNB|DOGE|ADA|LTC";
+const WELL_KNOWN_COIN = new RegExp(`^(?:${COINS})$`);
+const COIN_IN_ANY_MONEY = new RegExp(`^(?:${COINS})[-_/][A-Z]{3}$`, "i");
 const WITH_UNIT = /^([^a-z]*?\d(?:e[+-]\d+)?)\s?([a-z][a-z\d]{0,19})$/i;
 const CELL_LENGTH_MAX = 80;
 
@@ -22,7 +24,11 @@ export function isMoney(asset: string): boolean {
 /** Whether a cell names a pair or a well-known coin. In lower case, words such as "amateur" don't count. */
 export function looksLikeSymbol(cell: string): boolean {
   const text = /(usd[tc]?|[-_/](eur|btc|eth))$/i.test(cell) ? cell.toUpperCase() : cell;
-  return (WHOLE_PAIR.test(text) && !isMoney(text)) || WELL_KNOWN_COIN.test(text);
+  return (
+    (WHOLE_PAIR.test(text) && !isMoney(text)) ||
+    WELL_KNOWN_COIN.test(text) ||
+    COIN_IN_ANY_MONEY.test(text)
+  );
 }
 
 function lettersOf(text: string): string {
