@@ -293,6 +293,17 @@ describe("kinds that aren't clear", () => {
     ]);
   });
 
+  it.each([
+    ["they", []],
+    ["the first 2", [{ ev: "ticker", ...LURE }]],
+  ])("says that its flag for several kinds reads %s", async (which, others) => {
+    const text = log(...others, { ev: "T", ...TRADE }, { ev: "X", ...TRADE });
+    const message = await refusalOf(text);
+    expect(message).toMatch(/It has:\n.*ev=T\n.*ev=X\n/);
+    const flags = message.split(`If ${which} are all trades:`)[1]!;
+    expect((await readContent(text, optionsOf(flags))).trades).toHaveLength(2);
+  });
+
   it("doesn't take a test of the symbol for a choice of kind", async () => {
     const text = log(
       { channel: "trades_btcusd", data: TRADE },

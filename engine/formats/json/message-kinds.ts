@@ -121,7 +121,8 @@ export class MessageKinds {
 
   /** The kinds found, one a line, each with its count and the flags that read it. */
   describe(): string {
-    const rank = ({ is }: MessageKind): number => ["trade", "unclear", "other"].indexOf(is);
+    const rank = ({ is, isAside }: MessageKind): number =>
+      ["trade", "unclear", "aside", "other"].indexOf(isAside ? "aside" : is);
     const kinds = this.all.sort((one, other) => rank(one) - rank(other) || other.count - one.count);
     const lines = kinds.slice(0, KINDS_SHOWN).map((kind) => {
       return `\n  ${kind.count.toLocaleString("en")} × ${nameOf(kind)}: ${this.flagsFor(kind)}`;
@@ -129,13 +130,16 @@ export class MessageKinds {
     return lines.join("") + (kinds.length > KINDS_SHOWN ? "\n  and others" : "");
   }
 
-  /** The flags that read every kind that may be trades. */
-  get flagsForAll(): string {
-    const kinds = this.all.filter(({ is, isAside }) => is !== "other" && !isAside);
+  /** How to read every kind that may be trades, if there are several. `describe` lists those first. */
+  get adviceForAll(): string {
+    const kinds = this.all.filter(mayBeTrades);
+    if (kinds.length < 2) return "";
     const keys = new Set(kinds.flatMap(({ labels }) => labels.map(({ key }) => key)));
     // Any test at all shows that the user has chosen.
     if (keys.size === 0) keys.add("type");
-    return [...keys].map((key) => pastable("--where", `${key}=*`)).join(" ");
+    const flags = [...keys].map((key) => pastable("--where", `${key}=*`)).join(" ");
+    const which = kinds.length === this.#kinds.size ? "they" : `the first ${kinds.length}`;
+    return ` If ${which} are all trades: ${flags}`;
   }
 
   flagsFor(kind: MessageKind): string {
@@ -169,6 +173,8 @@ export class MessageKinds {
     return kind;
   }
 }
+
+const mayBeTrades = ({ is, isAside }: MessageKind): boolean => is !== "other" && !isAside;
 
 const spell = ({ key, stem }: Label): string => `${key}=${stem}`;
 

@@ -61,11 +61,7 @@ export class TradeGate {
 
   #choices(): string {
     const { kinds } = this;
-    const several = kinds.all.filter(({ is, isAside }) => is !== "other" && !isAside).length > 1;
-    const all = several
-      ? ` If all that aren't books or tickers are trades: ${kinds.flagsForAll}`
-      : "";
-    return `${kinds.describe()}\nAdd the flags of the kind that is the trades.${all}`;
+    return `${kinds.describe()}\nAdd the flags of the kind that is the trades.${kinds.adviceForAll}`;
   }
 
   #warn(): void {
