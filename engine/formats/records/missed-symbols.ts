@@ -18,85 +18,103 @@ const ABOUT_KEY =
 const LEAP = 1.5;
 const RECORDS_SEARCHED = 200;
 
-type Rows = readonly (readonly string[])[];
+/** What the cells of one column have shown so far. */
+class ColumnClues {
+  readonly #at: number;
+  readonly #name: string;
+  readonly #isNamedSo: boolean;
+  /** Its name is telling enough for any value to pass as a ticker. */
+  readonly #takesAnyValue: boolean;
+  readonly #values = new Set<string | undefined>();
+  #first: string | undefined;
+  #last: string | undefined;
+  #rows = 0;
+  /** Cells that look like a symbol, less those that don't. */
+  #lead = 0;
+  #hasLeapt = false;
+  #mayPartPrices = true;
 
-/** Looks for a missed symbol in records that come one by one, as one alone shows no leap in price. */
+  constructor(at: number, name: string) {
+    this.#at = at;
+    this.#name = name;
+    this.#isNamedSo = ABOUT_SYMBOL.test(squeeze(name));
+    this.#takesAnyValue = this.#isNamedSo || MAY_BE_SYMBOL.test(squeeze(name));
+  }
+
+  add(cells: readonly string[], priceLeaps: boolean): void {
+    const cell = cells[this.#at];
+    if (cell) {
+      this.#first ??= cell;
+      this.#lead += this.#isSymbol(cell) ? 1 : -1;
+    }
+    const isNoTicker = this.#rows > 0 && !this.#takesAnyValue && !TICKER.test(cell ?? "");
+    if (isNoTicker || (priceLeaps && cell === this.#last)) this.#mayPartPrices = false;
+    this.#hasLeapt ||= priceLeaps;
+    this.#values.add(cell);
+    this.#last = cell;
+    this.#rows++;
+  }
+
+  refusal(): Ambiguous | undefined {
+    if (this.#lead <= 0 && !this.#partsPrices()) return undefined;
+    const remedy = `If it is, add ${pastable("--columns", `symbol=${this.#name}`)}. If all rows are of one symbol, name it with --assume-symbol`;
+    const fault = `looks like the symbol, with values such as ${quote(this.#first!)}. ${remedy}`;
+    return new Ambiguous("column", this.#name, fault);
+  }
+
+  #isSymbol(cell: string): boolean {
+    return (
+      looksLikeSymbol(cell) ||
+      (this.#isNamedSo &&
+        /\p{L}/u.test(cell) &&
+        !/^[[{]|^(true|false|null|nan|spot)$/i.test(cell) &&
+        !isMoney(cell.toUpperCase()))
+    );
+  }
+
+  /** Whether it has a few tickers, and the price leaps where they change and nowhere else. */
+  #partsPrices(): boolean {
+    const values = this.#values;
+    const hasFewTickers = values.size < this.#rows && !values.has("BUY") && !values.has("B");
+    return this.#mayPartPrices && this.#hasLeapt && (this.#takesAnyValue || hasFewTickers);
+  }
+}
+
+/** Looks for a column that is the symbol, since its symbols would share one candle. */
 export class SymbolSearch {
   readonly #layout: RecordLayout;
-  readonly #rows: (readonly string[])[] = [];
+  readonly #columns: ColumnClues[];
+  #price = NaN;
+  #rows = 0;
   #refusal: Ambiguous | undefined;
 
   constructor(layout: RecordLayout) {
     this.#layout = layout;
+    this.#columns = unusedColumns(layout)
+      .filter(({ name }) => !ABOUT_OTHER.test(squeeze(name)))
+      .map(({ at, name }) => new ColumnClues(at, name));
   }
 
-  see(cells: readonly string[], layout: RecordLayout): void {
-    if (layout !== this.#layout) return;
-    if (!this.#refusal && this.#rows.length < RECORDS_SEARCHED) {
-      this.#rows.push([...cells]);
-      this.#refusal = missedSymbolIn(this.#rows, layout);
+  /** Throws if these rows, with any before them, show such a column. */
+  check(rows: readonly (readonly string[])[]): void {
+    for (const cells of rows) {
+      const price = roughly(cells[this.#layout.columns.price!] ?? "");
+      const leaps = Math.max(this.#price / price, price / this.#price) > LEAP;
+      for (const column of this.#columns) column.add(cells, leaps);
+      this.#price = price;
     }
-    // A feed goes on after a refusal, and its later records are no clearer.
+    this.#rows += rows.length;
+    for (const column of this.#columns) this.#refusal ??= column.refusal();
     if (this.#refusal) throw this.#refusal;
   }
-}
 
-/** Throws if a column of these first rows looks like the symbol, since its symbols would share one candle. */
-export function refuseMissedSymbol(rows: Rows, layout: RecordLayout): void {
-  const refusal = missedSymbolIn(rows, layout);
-  if (refusal) throw refusal;
-}
-
-function missedSymbolIn(rows: Rows, layout: RecordLayout): Ambiguous | undefined {
-  for (const { at, name } of unusedColumns(layout)) {
-    const key = squeeze(name);
-    if (ABOUT_OTHER.test(key)) continue;
-    const cells = rows.map((row) => row[at] ?? "").filter((cell) => cell !== "");
-    const isNamedSo = ABOUT_SYMBOL.test(key);
-    const isSymbol = (cell: string): boolean =>
-      looksLikeSymbol(cell) ||
-      (isNamedSo &&
-        /\p{L}/u.test(cell) &&
-        !/^[[{]|^(true|false|null|nan|spot)$/i.test(cell) &&
-        !isMoney(cell.toUpperCase()));
-    const isFound =
-      cells.filter(isSymbol).length > cells.length / 2 ||
-      partsPrices(rows, at, layout, isNamedSo || MAY_BE_SYMBOL.test(key));
-    if (!isFound) continue;
-    const remedy = `If it is, add ${pastable("--columns", `symbol=${name}`)}. If all rows are of one symbol, name it with --assume-symbol`;
-    return new Ambiguous(
-      "column",
-      name,
-      `looks like the symbol, with values such as ${quote(cells[0]!)}. ${remedy}`,
-    );
+  /** The same for records that come one by one, as one alone shows no leap in price. */
+  see(cells: readonly string[], layout: RecordLayout): void {
+    if (layout !== this.#layout) return;
+    // A feed goes on after a refusal, and its later records are no clearer.
+    if (this.#refusal) throw this.#refusal;
+    if (this.#rows < RECORDS_SEARCHED) this.check([cells]);
   }
-  return undefined;
-}
-
-/** Whether a column has a few tickers, and the price leaps where they change and nowhere else. */
-function partsPrices(
-  rows: Rows,
-  at: number,
-  { columns }: RecordLayout,
-  isNamedSo: boolean,
-): boolean {
-  let leaps = 0;
-  for (let row = 1; row < rows.length; row++) {
-    const [before, after] = [rows[row - 1]!, rows[row]!];
-    const [from, to] = [before, after].map((cells) => roughly(cells[columns.price!] ?? "")) as [
-      number,
-      number,
-    ];
-    if (!isNamedSo && !TICKER.test(after[at] ?? "")) return false;
-    if (!(Math.max(from / to, to / from) > LEAP)) continue;
-    if (before[at] === after[at]) return false;
-    leaps++;
-  }
-  const values = new Set(rows.map((row) => row[at]));
-  return (
-    leaps > 0 &&
-    (isNamedSo || (values.size < rows.length && !values.has("BUY") && !values.has("B")))
-  );
 }
 
 /** What to tell the user if events have no key, though a column could be one. */

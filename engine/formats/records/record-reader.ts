@@ -10,7 +10,7 @@ import type { RecordCollector } from "./collector";
 import type { ColumnChoice } from "./column-choice";
 import { DataWarnings } from "./data-warnings";
 import { type RecordCells, recordCells, type RecordLayout, settles } from "./layout";
-import { missedKeyNote, refuseMissedSymbol, SymbolSearch } from "./missed-symbols";
+import { missedKeyNote, SymbolSearch } from "./missed-symbols";
 import { RecordAmounts } from "./record-amounts";
 import { RecordIds } from "./record-ids";
 import { RecordSides } from "./record-sides";
@@ -189,9 +189,9 @@ export class RecordReader {
     const isUnnamed = spelling === UNKNOWN_SYMBOL && layout.columns.symbol === undefined;
     if (isUnnamed ? isSettled : !KIND_OF_MARKET.test(spelling) || settles(choice, "symbol")) return;
     const sample = this.#sample?.layout === layout ? this.#sample.rows : [];
-    if (sample.length > 0) refuseMissedSymbol(sample, layout);
-    else if (isUnnamed && !this.#symbolSearch) this.#symbolSearch = new SymbolSearch(layout);
-    else refuseMissedSymbol([cells], layout);
+    const search = new SymbolSearch(layout);
+    if (sample.length === 0 && isUnnamed && !this.#symbolSearch) this.#symbolSearch = search;
+    else search.check(sample.length > 0 ? sample : [cells]);
   }
 
   #readEvent(record: RecordCells, around: Envelope): void {
