@@ -14,7 +14,7 @@ import { type Hint, type RecordCells, recordCells, type RecordLayout } from "./l
 
 /** Past this many symbols, what is known of them is worked out again. */
 const SYMBOLS_KEPT = 10_000;
-const KEY_LENGTH_MAX = 200;
+const KEPT_LENGTH_MAX = 200;
 /** A whole number of coins worth this many dollars in one trade is more likely a number of dollars. */
 const UNLIKELY_VALUE = 1e7;
 
@@ -107,7 +107,7 @@ export class RecordContracts {
         if (!isWhole || !(isLarge || /^XBT/i.test(spelling))) kind = null;
       }
       if (this.#kinds.size >= SYMBOLS_KEPT) this.#kinds.clear();
-      if (key.length <= KEY_LENGTH_MAX) this.#kinds.set(key, kind);
+      if (key.length <= KEPT_LENGTH_MAX) this.#kinds.set(key, kind);
     }
     return kind ?? undefined;
   }
