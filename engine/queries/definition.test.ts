@@ -188,3 +188,10 @@ describe("fill", () => {
     expect(() => parseDefinition({ ...filled, fill: "yes" })).toThrow(/not true or false/);
   });
 });
+
+it("takes the watermark per key in a change too, for events alone", () => {
+  const changed = (events: boolean) =>
+    patchDefinition({ window: "1m", events }, { watermark: "key" });
+  expect(changed(true).watermark).toBe("symbol");
+  expect(() => changed(false)).toThrow(/is not one of/);
+});

@@ -219,6 +219,7 @@ export function keysThatApply(keys: DefinitionKeys): Partial<Record<keyof Defini
     window: keys.window,
     watermark: keys.watermark,
     time: keys.time,
+    events: keys.events,
   });
   return {
     idle: watermark === "slowest",
