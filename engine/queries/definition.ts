@@ -1,14 +1,18 @@
 import { quote, usageError } from "../errors";
 import { FIRST_DELAY_MS } from "../time/adaptive-delay";
 import { FIRST_MONDAY_MS } from "../time/calendar";
-import { DAY_MS, dividesDay, formatDuration } from "../time/duration";
+import { DAY_MS, formatDuration } from "../time/duration";
 import { formatGroup, formatKeyGroup, readGroups, type SymbolGroup, withMembers } from "./groups";
 import { readAuto, readDisorder, readSwitch, readSymbols } from "./key-values";
 import {
   calendarOf,
+  isBars,
+  isGrid,
+  needsAmounts,
   readDuration,
   readShape,
   refuse,
+  takesZone,
   type WindowShape,
   withKind,
 } from "./window-shape";
@@ -24,7 +28,15 @@ export {
 export { readShare, SYMBOLS_MAX } from "./key-values";
 export { formatKeyList, readKeyList } from "./key-lists";
 export { KEY_LENGTH_MAX } from "../trades/symbols";
-export { calendarOf, formatLength } from "./window-shape";
+export {
+  calendarOf,
+  formatLength,
+  isBars,
+  isGrid,
+  needsAmounts,
+  periodMsOf,
+  takesZone,
+} from "./window-shape";
 
 export const WATERMARK_KINDS = ["shared", "symbol", "slowest"] as const;
 export const TIME_KINDS = ["event", "ingestion", "processing"] as const;
@@ -229,29 +241,6 @@ export function keysThatApply(keys: DefinitionKeys): Partial<Record<keyof Defini
     fill: shape.kind === "tumbling",
     lateness: time !== "processing",
   };
-}
-
-export function isGrid({ kind }: WindowShape): boolean {
-  return kind === "tumbling" || kind === "sliding" || kind === "cumulative";
-}
-
-export function isBars({ kind }: WindowShape): boolean {
-  return kind === "count" || kind === "volume" || kind === "notional";
-}
-
-export function needsAmounts({ kind }: WindowShape): boolean {
-  return kind === "volume" || kind === "notional";
-}
-
-/** A tumbling size or a cumulative period. Null for other kinds, which never start afresh. */
-export function periodMsOf(shape: WindowShape): number | null {
-  if (shape.kind === "cumulative") return shape.periodMs;
-  return shape.kind === "tumbling" ? shape.sizeMs : null;
-}
-
-export function takesZone(shape: WindowShape): boolean {
-  const periodMs = periodMsOf(shape);
-  return periodMs !== null && (dividesDay(periodMs) || calendarOf(shape) !== undefined);
 }
 
 /** How far the grid is shifted from the epoch's: by `offset`, and for weeks to a Monday. */

@@ -2,6 +2,7 @@ import { quote, usageError } from "../errors";
 import {
   type CalendarSpan,
   DAY_MS,
+  dividesDay,
   DURATION_MS_MAX,
   formatDuration,
   parseCalendarSpan,
@@ -90,6 +91,29 @@ export function readDuration(
 
 export function calendarOf(shape: WindowShape): CalendarSpan | undefined {
   return "calendar" in shape ? shape.calendar : undefined;
+}
+
+export function isGrid({ kind }: WindowShape): boolean {
+  return kind === "tumbling" || kind === "sliding" || kind === "cumulative";
+}
+
+export function isBars({ kind }: WindowShape): boolean {
+  return kind === "count" || kind === "volume" || kind === "notional";
+}
+
+export function needsAmounts({ kind }: WindowShape): boolean {
+  return kind === "volume" || kind === "notional";
+}
+
+/** A tumbling size or a cumulative period. Null for other kinds, which never start afresh. */
+export function periodMsOf(shape: WindowShape): number | null {
+  if (shape.kind === "cumulative") return shape.periodMs;
+  return shape.kind === "tumbling" ? shape.sizeMs : null;
+}
+
+export function takesZone(shape: WindowShape): boolean {
+  const periodMs = periodMsOf(shape);
+  return periodMs !== null && (dividesDay(periodMs) || calendarOf(shape) !== undefined);
 }
 
 /** A size or period in UTC, at its longest. */
