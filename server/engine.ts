@@ -187,6 +187,12 @@ export class Engine {
     return this.#openTapes.served.holdsEvents;
   }
 
+  /** Events are coming, so what is worked out now is soon out of date anyway. */
+  get isGrowing(): boolean {
+    const { served } = this.sources;
+    return !!served && served.sourceStatus().state !== "paused" && served.eventsPerSecond() > 0;
+  }
+
   /** Changes whenever a read that waits for klines may come out differently. */
   get klinesRevision(): number {
     return this.sources.served?.active?.klines?.revision ?? -1;

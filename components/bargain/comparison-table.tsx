@@ -2,16 +2,12 @@ import { type ReactNode, useId } from "react";
 import { lostOf } from "../../engine/queries/scores";
 import type { Reply } from "../../lib/api/routes";
 import type { WindowEntry } from "../../lib/api/windows";
-import {
-  formatBasisPoints,
-  formatCostShare,
-  formatExact,
-  NO_VALUE,
-} from "../../lib/format/numbers";
+import { formatCostShare, formatExact, NO_VALUE } from "../../lib/format/numbers";
 import type { Vocabulary } from "../../lib/format/vocabulary";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import type { PinScore } from "../../lib/store/use-scores";
+import { describeVwapError } from "../../lib/windows/bargain-wording";
 import { changesOf, describePin } from "../../lib/windows/pins";
 import { formatWait, WAIT_RANKS } from "../late/waits";
 import { Button } from "../ui/button";
@@ -48,11 +44,10 @@ const COLUMNS: ScoreColumn[] = [
     heading: "VWAP error",
     detail: "largest",
     needsAmounts: true,
-    cell: ({ score, vwapErrorBps }) => [
-      // A window that lost all of its trades has no VWAP to be wrong by.
-      vwapErrorBps ? formatBasisPoints(Number(vwapErrorBps)) : lostOf(score) ? NO_VALUE : "none",
-      "",
-    ],
+    cell: (reply) => {
+      const { figure, caveat } = describeVwapError(reply);
+      return [figure, caveat];
+    },
   },
 ];
 

@@ -30,8 +30,7 @@ export function TradeExplanation({
   const places = averagePlaces(Number(event.price), Math.max(2, placesOf(event.price)));
   const isAuto = settingsOf(entry).autoLatePerMillion !== null;
   const amounts = `${formatExact(event.quantity)} ${groupOf(settingsOf(entry), event.symbol) ? `${event.symbol} ` : ""}at ${formatExact(event.price)}`;
-  const told =
-    reply?.explanation && explain(event, reply.explanation, clock, places, isAuto, words);
+  const told = reply?.explanation && explain(event, reply.explanation, "", places, isAuto, words);
   const untold = entry.fixed
     ? `${CAUSE_TEXTS[event.cause].clause}. ${describeNeededDelay(event, isAuto)}.`
     : (failure ??

@@ -2,7 +2,7 @@ import { memo, type ReactNode } from "react";
 import { isBars, type Settings } from "../../engine/queries/definition";
 import type { Story, StoryEvent } from "../../engine/queries/story/story";
 import { outcomeShape } from "../../lib/charts/outcome-shapes";
-import { formatSpan } from "../../lib/format/times";
+import { formatExactSpan, formatSpan } from "../../lib/format/times";
 import { useWords } from "../../lib/store/context";
 import { revisableBands } from "../../lib/story/geometry";
 import type { Scales } from "../charts/chart-frame";
@@ -76,7 +76,7 @@ function Thresholds({ story, settings, scales }: StoryMarkProps): ReactNode {
       ? [{ y: fires, dy: -5, label: "End: it fires and closes" }]
       : [
           { y: fires, dy: fires - closes < 18 ? 13 : -5, label: "End: it fires" },
-          { y: closes, dy: -5, label: `End + ${formatSpan(settings.latenessMs)}: it closes` },
+          { y: closes, dy: -5, label: `End + ${formatExactSpan(settings.latenessMs)}: it closes` },
         ];
   const moments = story.steps.flatMap(({ kind, at }) =>
     (kind === "fired" || kind === "closed") && at !== null ? Math.round(scales.x(at)) + 0.5 : [],

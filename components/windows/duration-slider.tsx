@@ -1,7 +1,7 @@
 import { type ReactNode, useId, useState } from "react";
 import { formatDuration, parseDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
-import { formatSpan } from "../../lib/format/times";
+import { formatExactSpan } from "../../lib/format/times";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { canEdit } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
@@ -62,7 +62,7 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
             title="The delay as it is now. Dragging the slider fixes it."
             className="h-3 text-2xs/3 whitespace-nowrap text-watermark contain-[size_layout]"
           >
-            {autoMs !== undefined && formatSpan(autoMs)}
+            {autoMs !== undefined && formatExactSpan(autoMs)}
           </p>
         )}
       </div>
@@ -74,7 +74,8 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
         thumb={{
           "aria-label": label,
           "aria-describedby": describedBy,
-          "aria-valuetext": autoMs === undefined ? value : `${value}, now ${formatSpan(autoMs)}`,
+          "aria-valuetext":
+            autoMs === undefined ? value : `${value}, now ${formatExactSpan(autoMs)}`,
         }}
       />
       <DraftInput

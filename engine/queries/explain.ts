@@ -2,14 +2,23 @@ import { formatDecimal, rescale } from "../trades/decimal";
 import { formatVwap, SCALE } from "../trades/exact-sums";
 import type { Explanation, LateEvent, WindowResult } from "./rows";
 
+export interface LateEventContext {
+  window: WindowResult;
+  fullVwap: string;
+  /** The end of that window. A dropped event's row knows only the session that it would have begun. */
+  firedEnd: number;
+  /** The last end of the closed windows that would have taken it, had they been open. */
+  savingEnd: number;
+}
+
 /** What a late event did to the first of its windows, or would have done. */
 export function explainLateEvent(
   event: LateEvent,
-  window: WindowResult,
+  { window, fullVwap, firedEnd, savingEnd }: LateEventContext,
   latenessMs: number,
 ): Explanation {
   const taken = event.outcome === "updated";
-  const firedAgo = event.watermark - event.windowEnd;
+  const firedAgo = event.watermark - firedEnd;
   const sign = taken ? -1n : 1n;
   const quantity = unitsOf(event.quantity, SCALE);
   const volume = unitsOf(window.volume, SCALE) + sign * quantity;
@@ -26,10 +35,22 @@ export function explainLateEvent(
     taken,
     firedAgo,
     closedAgo: taken ? null : firedAgo - latenessMs,
-    neededLateness: firedAgo + 1,
+    neededDelay: event.neededDelay - (savingEnd - event.windowEnd),
+    neededLateness: event.watermark - savingEnd + 1,
     with: { vwap: holding.vwap ?? event.price, volume: holding.volume },
     without: lacking,
+    fullVwap,
   };
+}
+
+/** Whether both describe one trade with one outcome, however its amounts are spelt. */
+export function isSameLateEvent(one: LateEvent, other: LateEvent): boolean {
+  const keys = ["symbol", "id", "time", "arrival", "windowEnd", "outcome"] as const;
+  return (
+    keys.every((key) => one[key] === other[key]) &&
+    unitsOf(one.price, SCALE) === unitsOf(other.price, SCALE) &&
+    unitsOf(one.quantity, SCALE) === unitsOf(other.quantity, SCALE)
+  );
 }
 
 /** Sums may pass the limits that `parseDecimal` sets for one trade. */

@@ -3,6 +3,8 @@ import { describe, expect, it } from "vitest";
 import { Admission } from "../tape/admission";
 import { Advisor } from "./advice";
 import { parseDefinition } from "./definition";
+import { MemoryTape } from "./memory-tape";
+import { TapeQuery } from "./tape-query";
 import { runSteps } from "./tape-view";
 import { busyFeed, scenarios, seeded } from "./testing/arbitraries";
 import { admitted, engineRun, queryOf, trade } from "./testing/run";
@@ -93,6 +95,7 @@ describe("a window that took one late trade and missed another", () => {
         fullVwap: "112.5",
         errorBps: "666.6667",
       },
+      emptyWindows: 0,
     });
   });
 
@@ -131,6 +134,69 @@ it("explains every late event of any definition by a window that holds its time"
     }),
     seeded(300),
   );
+});
+
+it("names a delay that puts each late event on time, and a lateness that keeps it", () => {
+  fc.assert(
+    fc.property(scenarios(), ({ definition, input }) => {
+      const { reads } = queryOf(definition, input);
+      const event = runSteps(reads.lateEvents()).events[0];
+      if (!event) return;
+      const { neededDelay, neededLateness } = runSteps(reads.explain(event))!;
+      const outcomesUnder = (changes: object) =>
+        engineRun({ ...definition, ...changes }, input)
+          .late.filter(({ symbol, time, arrival }) =>
+            [symbol === event.symbol, time === event.time, arrival === event.arrival].every(
+              Boolean,
+            ),
+          )
+          .map(({ outcome }) => outcome);
+      const twins = input.filter(
+        ({ symbol, time }) => symbol === event.symbol && time === event.time,
+      );
+      if (twins.length > 1) return;
+      expect(outcomesUnder({ delay: `${neededDelay}ms` })).toEqual([]);
+      expect(outcomesUnder({ lateness: `${neededLateness}ms` })).toEqual(["updated"]);
+    }),
+    seeded(400),
+  );
+});
+
+it("measures a trade inside a closed session from that session's end", () => {
+  const times = [...Array.from({ length: 21 }, (_, at) => at * 1500), 33_000, 1000];
+  const { reads } = queryOf(
+    { window: "session:2s", delay: "0" },
+    times.map((time) => trade(time)),
+  );
+  const [event] = runSteps(reads.lateEvents()).events;
+  expect(runSteps(reads.explain(event))).toMatchObject({
+    window: { start: 0, end: 32_000 },
+    closedAgo: 1000,
+    neededDelay: 1001,
+    neededLateness: 1001,
+  });
+  expect(runSteps(reads.explain({ ...event, time: 1500 }))).toBeNull();
+  expect(runSteps(reads.explain({ ...event, price: "101" }))).toBeNull();
+  expect(runSteps(reads.explain({ ...event, price: "100.00" }))).not.toBeNull();
+});
+
+it("renews session advice with each trade, unless the tape is said to be growing", () => {
+  const admission = new Admission();
+  const tape = new MemoryTape(admission.symbols, 16);
+  const append = (times: number[]) => {
+    for (const batch of admitted(
+      admission,
+      times.map((time) => trade(time)),
+    ))
+      tape.append(batch);
+  };
+  append(Array.from({ length: 100 }, (_, at) => at * 5000));
+  const { reads } = new TapeQuery(parseDefinition({ window: "session:2s", delay: "0" }), tape);
+  const delayForAll = (isGrowing: boolean) =>
+    runSteps(reads.advice(undefined, isGrowing)).advice.at(-1)!.delay;
+  expect(delayForAll(false)).toBe(0);
+  append([490_000]);
+  expect([delayForAll(true), delayForAll(false)]).toEqual([0, 3001]);
 });
 
 it("shows, with nothing dropped, the numbers that an endless delay gives", () => {

@@ -113,8 +113,13 @@ export interface LagPicture {
 }
 
 /** What the events that one or more windows missed have cost. */
-export interface MissedCost {
+export interface MissedCost extends VwapDamage {
   symbols: { symbol: string; events: number; volume: string; quoteVolume: string }[];
+}
+
+export interface VwapDamage {
+  /** Those that missed all of their trades, and so have no VWAP at all. */
+  emptyWindows: number;
   /** The window whose VWAP is furthest from what it would be with all of its events. */
   worst: {
     symbol: string;
@@ -134,10 +139,14 @@ export interface Explanation {
   /** How far the watermark was past the window's firing, and past its closing if it had closed. */
   firedAgo: number;
   closedAgo: number | null;
+  /** The event's own `neededDelay`, or less where a session that it would have joined ended later. */
+  neededDelay: number;
   /** The least lateness at which every one of its windows would have taken it. */
   neededLateness: number;
   with: { vwap: string; volume: string };
   without: { vwap: string | null; volume: string };
+  /** With all that the window missed. */
+  fullVwap: string;
 }
 
 /** Where event time stands for one symbol. Null until there is a value, and with `delay inf`. */

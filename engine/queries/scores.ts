@@ -74,12 +74,17 @@ export interface Bargain {
   clock: WaitClock;
 }
 
-/** A score with the definition that it is of. */
-export interface ScoredSetting {
-  definition: Definition;
-  score: Score;
+export interface VwapError {
   /** The largest error of a window's VWAP, in basis points. Null if no window with trades missed one. */
   vwapErrorBps: string | null;
+  /** Those that missed all of their trades, and so have no VWAP. */
+  emptyWindows: number;
+}
+
+/** A score with the definition that it is of. */
+export interface ScoredSetting extends VwapError {
+  definition: Definition;
+  score: Score;
 }
 
 /** All that a report shows. */

@@ -1,11 +1,13 @@
+import { totalsOf } from "../trades/summary";
+import { hasClosed } from "../windows/rules";
 import { type Account, Budget } from "./budget";
-import { explainLateEvent } from "./explain";
+import { explainLateEvent, isSameLateEvent } from "./explain";
 import { HistoryReads } from "./klines/history-reads";
 import type { KlineSupply } from "./klines/kline-supply";
 import { OverviewReader } from "./overview/overview-reader";
 import { type Snapshot, snapshotBy, startsBy } from "./past/snapshot";
 import type { Observer } from "./pipeline/observer";
-import { COST_WINDOWS, MissedTotals, withMissed, worstVwapError } from "./replay/cost";
+import { MissedTotals, withMissed } from "./replay/cost";
 import { pointOf } from "./replay/day-line";
 import { DayLines } from "./replay/day-lines";
 import { DelayStudy } from "./replay/delay-study";
@@ -17,6 +19,7 @@ import { type FoundWindow, resultOf, type Selection, STEP_ROWS_BUILT } from "./r
 import { ReaderCache } from "./replay/reader-cache";
 import { Replay, type Subject, withDelay } from "./replay/replay";
 import { ResultReader } from "./replay/result-reader";
+import { vwapDamage, type VwapErrors } from "./replay/vwap-errors";
 import { keyNamed, keysOf, lacksTrades } from "./row-keys";
 import type {
   Advice,
@@ -57,6 +60,8 @@ export interface ShownRequest extends ResultRequest {
 export interface DayRequest extends ResultRange, Pick<ShownRequest, "klines"> {
   symbol: string;
   anchor?: number;
+  /** For sessions and bars: only the last point in each span of this many milliseconds. */
+  every?: number;
 }
 
 export interface ShownRows {
@@ -94,6 +99,7 @@ export class TapeReads {
   readonly #undelayedSessions: ResultReader;
   readonly #lateLogs: ReaderCache<Replay<LateLog>>;
   readonly #missedTotals: ReaderCache<Replay<MissedTotals>>;
+  readonly #vwapErrors: ReaderCache<Replay<VwapErrors>>;
   readonly #lags: ReaderCache<Replay<LagHistogram>>;
   readonly #studies: ReaderCache<DelayStudy>;
   readonly #dayLines: DayLines;
@@ -110,6 +116,7 @@ export class TapeReads {
     this.#undelayedSessions = new ResultReader(withDelay(subject, Infinity), null);
     this.#lateLogs = new ReaderCache(subject.budget, READERS_MAX);
     this.#missedTotals = new ReaderCache(subject.budget, READERS_MAX);
+    this.#vwapErrors = new ReaderCache(subject.budget, READERS_MAX);
     this.#lags = new ReaderCache(subject.budget, READERS_MAX);
     this.#studies = new ReaderCache(subject.budget, READERS_MAX);
     this.#dayLines = new DayLines(subject);
@@ -127,6 +134,7 @@ export class TapeReads {
     for (const cache of [
       this.#lateLogs,
       this.#missedTotals,
+      this.#vwapErrors,
       this.#lags,
       this.#studies,
       this.#dayLines,
@@ -196,11 +204,12 @@ export class TapeReads {
     throw new Error("A replay of the whole tape lacks some of its late events.");
   }
 
-  advice(symbolName?: string): Steps<Advice> {
+  /** While the tape `isGrowing`, recent advice for sessions will do. */
+  advice(symbolName?: string, isGrowing = false): Steps<Advice> {
     const symbol = keyNamed(symbolName, this.#subject);
     const makeStudy = (account: Account): DelayStudy =>
       new DelayStudy(this.#subject, symbol, account);
-    return this.#studies.read([symbol], makeStudy, (study) => study.advice());
+    return this.#studies.read([symbol], makeStudy, (study) => study.advice(isGrowing));
   }
 
   *lagPicture({ symbol: name, spanMs }: { symbol?: string; spanMs: number }): Steps<LagPicture> {
@@ -213,33 +222,62 @@ export class TapeReads {
     return lags.picture(this.#tape.clock, this.#subject.settings.autoLatePerMillion !== null);
   }
 
-  *cost(range: Omit<ResultRange, "limit"> = {}, reply = unlimited()): Steps<MissedCost> {
-    const selection = this.#select({ ...range, limit: COST_WINDOWS });
+  *cost(range: Omit<ResultRange, "limit"> = {}): Steps<MissedCost> {
+    const selection = this.#select(range);
     const makeTotals = (): MissedTotals => new MissedTotals(selection);
     const totals = yield* this.#observe(this.#missedTotals, selection, makeTotals, itself);
     const symbols = totals.bySymbol(keysOf(this.#subject));
-    if (symbols.length === 0 || this.#tape.symbols.hasKeys) return { symbols, worst: null };
-    const found = yield* this.#results.windows(selection, reply);
-    const windows = found.map(({ window }) => window);
-    return { symbols, worst: yield* worstVwapError(windows, keysOf(this.#subject)) };
+    if (symbols.length === 0 || this.#tape.symbols.hasKeys)
+      return { symbols, worst: null, emptyWindows: 0 };
+    return { symbols, ...(yield* vwapDamage(this.#vwapErrors, this.#subject, selection)) };
   }
 
-  /** Null if its window is not in the kept history. */
-  *explain(event: LateEvent, reply = unlimited()): Steps<Explanation | null> {
-    const { symbol, time, windowEnd } = event;
-    // A session may have grown since, so it is the first that holds the event's time.
-    const range = this.#hasSessions ? { limit: LIMIT_MAX } : { to: windowEnd };
-    const selection = this.#select({ symbol, from: windowEnd - 1, ...range });
-    const own = (yield* this.#results.windows(selection, reply)).findLast(
-      ({ window }) =>
-        window.start <= time && (event.outcome === "updated" ? window.late > 0 : window.missed),
-    );
+  /** Null if it is not one of the late events, or its window is not in the kept history. */
+  *explain(asked: LateEvent, reply = unlimited()): Steps<Explanation | null> {
+    const event = yield* this.#findLate(asked, reply);
+    if (!event) return null;
+    const { symbol, time, windowEnd, watermark } = event;
     const { latenessMs } = this.#subject.settings;
-    return own ? explainLateEvent(event, resultOf(own, this.#subject), latenessMs) : null;
+    const taken = event.outcome === "updated";
+    // A session may have grown since, so it is the first that holds the event's time.
+    const range = this.#hasSessions
+      ? { limit: LIMIT_MAX, to: taken ? Infinity : watermark }
+      : { to: windowEnd };
+    const selection = this.#select({ symbol, from: time - 1, ...range });
+    const found = yield* this.#results.windows(selection, reply);
+    const own = found.findLast(
+      ({ window }) =>
+        window.start <= time &&
+        window.end >= windowEnd &&
+        (taken ? window.late > 0 : window.missed),
+    );
+    if (!own) return null;
+    const joinable = found.find(
+      ({ window: { summary, start, end } }) =>
+        !taken && summary && start <= windowEnd && hasClosed(end, latenessMs, watermark),
+    );
+    const context = {
+      window: resultOf(own, this.#subject),
+      fullVwap: totalsOf(withMissed(own.window).summary!).vwap,
+      firedEnd: taken ? windowEnd : own.window.end,
+      savingEnd: Math.max(windowEnd, joinable?.window.end ?? -Infinity),
+    };
+    return explainLateEvent(event, context, latenessMs);
+  }
+
+  /** The newest are looked at first, as that can start from a snapshot. */
+  *#findLate(asked: LateEvent, reply: Account): Steps<LateEvent | undefined> {
+    const { symbol, windowEnd } = asked;
+    for (const range of [{}, { from: windowEnd - 1, to: windowEnd, limit: LIMIT_MAX }]) {
+      const { events, total } = yield* this.lateEvents({ symbol, ...range }, reply);
+      const event = events.findLast((each) => isSameLateEvent(each, asked));
+      if (event || events.length === total) return event;
+    }
+    return undefined;
   }
 
   *dayPoints(request: DayRequest, reply = unlimited()): Steps<DayPoints> {
-    const selection = this.#select(request);
+    const selection = { ...this.#select(request), everyMs: request.every };
     if (request.klines !== undefined) return yield* this.#history.day(request, selection, reply);
     const totals = yield* this.#dayLines.totals(selection, request.anchor, [], reply);
     return { points: totals.map((total) => pointOf(total.time, total.since, total)) };

@@ -65,7 +65,11 @@ const flag = z
   .pipe(z.boolean());
 const history = flag.optional().describe("Fills what the tape lacks from the exchange's klines");
 
+const EVERY_RULE = "must be whole milliseconds, 1 or more";
+const every = whole(EVERY_RULE).pipe(z.number().min(1, EVERY_RULE)).optional();
+
 export const resultsQuery = rangeQuery.extend({
+  every: every.describe("Of the rows within the limit, each symbol's last in each span this long"),
   format,
   decimals,
   history,
@@ -127,16 +131,18 @@ export const dayQuery = rangeQuery.extend({
   symbol,
   history,
   anchor: time.optional().describe("Runs from this time on, and not from each midnight"),
+  every: every.describe("For sessions and bars: only the last point in each span this long"),
 });
 
 const number = whole("must be a whole number").pipe(z.number());
+const amount = z.string().regex(/^\d{1,40}(\.\d{1,40})?$/, "must be a decimal, such as 0.25");
 /** A late event's own fields. A null id is left out. */
 export const explainQuery = momentQuery.extend({
   symbol,
   id: number.optional(),
   time,
-  price: z.string(),
-  quantity: z.string(),
+  price: amount,
+  quantity: amount,
   arrival: time,
   watermark: time,
   windowEnd: time,

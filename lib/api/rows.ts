@@ -119,6 +119,7 @@ export const missedCost = z.object({
       errorBps: decimal,
     })
     .nullable(),
+  emptyWindows: count.describe("Those that missed all of their trades, and so have no VWAP"),
 }) satisfies z.ZodType<Rows.MissedCost>;
 
 export const explanation = z.object({
@@ -126,9 +127,11 @@ export const explanation = z.object({
   taken: z.boolean(),
   firedAgo: z.number(),
   closedAgo: z.number().nullable(),
+  neededDelay: z.number().describe("For a session, it may be less than the late event's estimate"),
   neededLateness: z.number(),
   with: z.object({ vwap: decimal, volume: decimal }),
   without: z.object({ vwap: decimal.nullable(), volume: decimal }),
+  fullVwap: decimal.describe("With all that the window missed"),
 }) satisfies z.ZodType<Rows.Explanation>;
 
 export const dayPoint = z.object({

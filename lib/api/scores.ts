@@ -27,6 +27,7 @@ export const scoreReply = z.object({
   score,
   clock: waitClock,
   vwapErrorBps: z.string().nullable().optional().describe("The largest error of a window's VWAP"),
+  emptyWindows: count.optional().describe("With vwapErrorBps: those that missed all their trades"),
 });
 
 export const bargain = z.object({

@@ -1,4 +1,5 @@
 import { DAY_MS } from "../../engine/time/duration";
+import { formatExact } from "./numbers";
 
 export type Clock = "utc" | "local";
 
@@ -30,11 +31,16 @@ export function formatMoment(
   clock: Clock,
 ): string {
   const isInDoubt = Math.max(end, time) - Math.min(start, time) >= DAY_MS && Number.isFinite(time);
-  return (isInDoubt ? `${formatDay(time, clock)} ` : "") + formatTime(time, clock, 1);
+  return formatStamp(time, clock, isInDoubt);
 }
 
 export function formatDate(time: number, clock: Clock): string {
   return `${formatDay(time, clock)} ${wallClock(time, clock).getUTCFullYear()}`;
+}
+
+/** The time to the millisecond, with its day if it `isDated`. */
+export function formatStamp(time: number, clock: Clock, isDated: boolean): string {
+  return (isDated ? `${formatDay(time, clock)} ` : "") + formatTime(time, clock, 1);
 }
 
 /** A window's bounds, with the digits that they need. */
@@ -88,4 +94,12 @@ export function formatSpan(ms: number): string {
         : (["d", DAY_MS, "h", 3_600_000] as const);
   const rest = Math.floor((whole % largeMs) / smallMs);
   return `${Math.floor(whole / largeMs)} ${large}${rest ? ` ${rest} ${small}` : ""}`;
+}
+
+/** For a setting or a remedy, which would not do what is promised if it were rounded: `75.001 s`. */
+export function formatExactSpan(ms: number): string {
+  const smallestMs = ms < 3_600_000 ? 1000 : ms < DAY_MS ? 60_000 : 3_600_000;
+  return ms < 60_000 || ms === Infinity || ms % smallestMs === 0
+    ? formatSpan(ms)
+    : `${formatExact(Math.ceil(ms) / 1000)} s`;
 }

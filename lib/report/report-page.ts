@@ -1,13 +1,7 @@
 import { parseDefinition } from "../../engine/queries/definition";
 import { type Findings, lostOf, type ScoredSetting } from "../../engine/queries/scores";
 import { drawnWaitFor } from "../charts/bargain";
-import {
-  formatBasisPoints,
-  formatCostShare,
-  formatExact,
-  formatShare,
-  NO_VALUE,
-} from "../format/numbers";
+import { formatCostShare, formatExact, formatShare, NO_VALUE } from "../format/numbers";
 import { formatDate, formatSpan, formatTime } from "../format/times";
 import { type Vocabulary, vocabularyOf } from "../format/vocabulary";
 import * as wording from "../windows/bargain-wording";
@@ -132,7 +126,7 @@ ${[...roles.values()].map(({ setting, names }) => comparisonRow(setting, names, 
 }
 
 function comparisonRow(setting: ScoredSetting, roles: string[], words: Vocabulary): Markup {
-  const { score, vwapErrorBps } = setting;
+  const { score } = setting;
   const { timing, watermark } = nameOf(setting, words);
   const waits = [score.wait?.median, score.wait?.p99, score.wait?.max, score.closeWait?.p99];
   const counted = (part: number, whole: number): Markup =>
@@ -144,8 +138,8 @@ function comparisonRow(setting: ScoredSetting, roles: string[], words: Vocabular
     formatExact(score.heldMax),
     counted(lostOf(score), score.events),
   ];
-  if (words.hasAmounts)
-    cells.push(vwapErrorBps === null ? "none" : formatBasisPoints(Number(vwapErrorBps)));
+  const { figure, caveat } = wording.describeVwapError(setting);
+  if (words.hasAmounts) cells.push(caveat ? markup`${figure}<small>${caveat}</small>` : figure);
   return markup`<tr class="${roles[0] ?? ""}">${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>
 `;
 }

@@ -10,7 +10,13 @@ import type {
   WindowTally,
 } from "../../engine/queries/story/story";
 import { formatExact, formatFixed, plural } from "../format/numbers";
-import { type Clock, formatBounds, formatMoment, formatSpan } from "../format/times";
+import {
+  type Clock,
+  formatBounds,
+  formatMoment,
+  formatExactSpan,
+  formatSpan,
+} from "../format/times";
 import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 import { CAUSE_TEXTS, tellApart } from "../windows/explain";
 
@@ -123,14 +129,14 @@ export class Narrator {
           outcome: "updated",
           text: `${this.#trade(step.event)}.`,
           result: change,
-          aside: `${say(CAUSE_TEXTS[cause].clause)}. On time with a ${delay} of ${formatSpan(neededDelay)}.`,
+          aside: `${say(CAUSE_TEXTS[cause].clause)}. On time with a ${delay} of ${formatExactSpan(neededDelay)}.`,
         };
       }
       case "missed":
         return {
           outcome: step.outcome,
           text: `${this.#trade(step.event)}, finds it closed.`,
-          aside: `${say(CAUSE_TEXTS[step.cause].clause)}. Kept with a lateness of ${formatSpan(step.neededLateness)}.`,
+          aside: `${say(CAUSE_TEXTS[step.cause].clause)}. Kept with a lateness of ${formatExactSpan(step.neededLateness)}.`,
         };
     }
   }

@@ -3,10 +3,11 @@ import {
   type Evidence,
   type Goal,
   lostOf,
+  type VwapError,
   type WaitClock,
 } from "../../engine/queries/scores";
-import { formatExact, plural } from "../format/numbers";
-import { formatSpan } from "../format/times";
+import { formatBasisPoints, formatExact, plural } from "../format/numbers";
+import { formatExactSpan, formatSpan } from "../format/times";
 import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 
 /** The sentences that the page, the command and the report share. */
@@ -18,7 +19,8 @@ export function describeGoal(
 ): string {
   const share =
     lostPerMillionMax === 0 ? "no trade" : `at most ${lostPerMillionMax / 10_000}% of trades`;
-  const wait = waitMsMax === Infinity ? "" : `a first result within ${formatSpan(waitMsMax)}, and `;
+  const wait =
+    waitMsMax === Infinity ? "" : `a first result within ${formatExactSpan(waitMsMax)}, and `;
   return words.say(`${wait}${share} lost`);
 }
 
@@ -27,7 +29,7 @@ export function describeVerdict(
   { verdict, hasMargin }: Choice,
   { waitMsMax }: Goal,
 ): string | null {
-  const limit = formatSpan(waitMsMax);
+  const limit = formatExactSpan(waitMsMax);
   if (verdict === "nearly")
     return `No delay gives every first result within ${limit}. The nearest gives 99% of them.`;
   if (verdict === "unmet")
@@ -75,4 +77,14 @@ export function describeClock({ estimated, offset, offsetMs }: WaitClock): strin
   return offset === "known"
     ? `Waits are corrected: this clock is ${lead} the exchange's.`
     : `Waits are corrected: the receiver's clock seems ${lead} the sender's.`;
+}
+
+/** A window that lost every trade has no VWAP to be wrong by, which is worse than any error. */
+export function describeVwapError({ vwapErrorBps, emptyWindows = 0 }: Partial<VwapError>): {
+  figure: string;
+  caveat: string;
+} {
+  const empty = emptyWindows > 0 ? `${plural(emptyWindows, "window")} left empty` : "";
+  if (vwapErrorBps) return { figure: formatBasisPoints(Number(vwapErrorBps)), caveat: empty };
+  return { figure: empty ? "no VWAP" : "none", caveat: empty };
 }

@@ -1,7 +1,13 @@
 import type { Cause, Explanation, LateEvent } from "../../engine/queries/rows";
 import type { StoryEvent } from "../../engine/queries/story/story";
-import { basisPoints, formatBasisPoints, formatExact, formatFixed } from "../format/numbers";
-import { type Clock, formatBounds, formatSpan } from "../format/times";
+import {
+  basisPoints,
+  formatBasisPoints,
+  formatExact,
+  formatFixed,
+  plural,
+} from "../format/numbers";
+import { formatExactSpan } from "../format/times";
 import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 
 export const CAUSE_TEXTS: Record<Cause, { label: string; clause: string }> = {
@@ -29,31 +35,33 @@ export function tellApart(a: string, b: string, placesMin: number): [string, str
   return [formatFixed(a, places), formatFixed(b, places)];
 }
 
-export function describeNeededDelay({ neededDelay }: LateEvent, isAuto: boolean): string {
-  return `A ${isAuto ? "fixed " : ""}delay of ${formatSpan(neededDelay)} would have put it on time`;
+export function describeNeededDelay(
+  { neededDelay }: { neededDelay: number },
+  isAuto: boolean,
+): string {
+  return `A ${isAuto ? "fixed " : ""}delay of ${formatExactSpan(neededDelay)} would have put it on time`;
 }
 
-/** What happened to a late trade, what would have saved it, and what it changed. */
+/** What happened to a late trade, what would have saved it, and what it changed. `bounds` are its window's. */
 export function explain(
   event: LateEvent,
   explanation: Explanation,
-  clock: Clock,
+  bounds: string,
   places: number,
   isAuto = false,
   { say, hasAmounts }: Vocabulary = TRADE_WORDS,
 ): { fate: string; remedy: string; effect: string } {
-  const { window, taken, firedAgo, closedAgo, neededLateness } = explanation;
-  const bounds = formatBounds(window, clock);
-  const ago = (ms: number): string => (ms === 0 ? "just before" : `${formatSpan(ms)} before`);
+  const { taken, firedAgo, closedAgo, neededLateness } = explanation;
+  const ago = (ms: number): string => (ms === 0 ? "just before" : `${formatExactSpan(ms)} before`);
   const what = taken
     ? `had fired ${ago(firedAgo)}, and was revised`
     : `had closed ${ago(closedAgo ?? firedAgo)}, and missed it`;
   const others = event.outcome === "partial" ? "; later windows took it" : "";
-  const delay = describeNeededDelay(event, isAuto);
+  const delay = describeNeededDelay(explanation, isAuto);
   const lateness =
     event.outcome === "updated"
       ? ""
-      : `, or a lateness of ${formatSpan(neededLateness)} would have kept it`;
+      : `, or a lateness of ${formatExactSpan(neededLateness)} would have kept it`;
 
   return {
     fate: `${say(CAUSE_TEXTS[event.cause].clause)}. Its window, ${bounds}, ${what}${others}.`,
@@ -67,18 +75,27 @@ function effectOnCount({ with: { volume }, without }: Explanation): string {
   return `The window counts ${formatExact(volume)} with it, and ${formatExact(without.volume)} without.`;
 }
 
+/** Every error is a share of the VWAP that has more of the trades, as the panel's largest one is. */
+const errorOf = (vwap: string, truer: string): string =>
+  formatBasisPoints(basisPoints(Number(vwap), Number(truer)));
+
 function effectOnVwap(explanation: Explanation, places: number): string {
-  const { without } = explanation;
-  const volumes = `volume ${formatExact(explanation.with.volume)} against ${formatExact(without.volume)}`;
-  let effect = `It is the window's only trade: without it there is no VWAP, and ${volumes}.`;
-  if (without.vwap === explanation.with.vwap) {
-    effect = `VWAP is ${formatFixed(without.vwap, places)} either way; ${volumes}.`;
-  } else if (without.vwap !== null) {
-    const [withIt, withoutIt] = tellApart(explanation.with.vwap, without.vwap, places);
-    const apart = formatBasisPoints(
-      basisPoints(Number(explanation.with.vwap), Number(without.vwap)),
-    );
-    effect = `VWAP is ${withIt} with it and ${withoutIt} without (${apart}); ${volumes}.`;
+  const { window, taken, without, fullVwap, with: holding } = explanation;
+  const volumes = `volume ${formatExact(holding.volume)} against ${formatExact(without.volume)}`;
+  const othersMissed = window.dropped - (taken ? 0 : 1);
+  if (without.vwap === null && othersMissed === 0)
+    return `It is the window's only trade: without it there is no VWAP, and ${volumes}.`;
+  if (without.vwap === null) {
+    const whole = formatFixed(fullVwap, places);
+    return taken
+      ? `It is the only trade that the window took. With the ${formatExact(othersMissed)} that it missed, VWAP would be ${whole}.`
+      : `The window missed all ${window.dropped} of its trades, so it has no VWAP. With them it would be ${whole}.`;
   }
-  return effect;
+  const [withIt, withoutIt] = tellApart(holding.vwap, without.vwap, places);
+  const own =
+    without.vwap === holding.vwap
+      ? `VWAP is ${withIt} either way; ${volumes}.`
+      : `VWAP is ${withIt} with it and ${withoutIt} without (${errorOf(without.vwap, holding.vwap)}); ${volumes}.`;
+  if (othersMissed === 0) return own;
+  return `${own} In all the window missed ${plural(window.dropped, "trade")}, and is off by ${errorOf(window.vwap!, fullVwap)}.`;
 }

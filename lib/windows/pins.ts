@@ -2,7 +2,7 @@ import { parseDefinition, type Settings } from "../../engine/queries/definition"
 import { formatDuration } from "../../engine/time/duration";
 import type { COMPARED_MAX } from "../api/queries";
 import { percentOnTime } from "../format/numbers";
-import { formatSpan } from "../format/times";
+import { formatExactSpan } from "../format/times";
 import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 
 /** As many as a report takes. Importing that value would bring the schemas into the browser. */
@@ -73,15 +73,7 @@ const WATERMARK_NAMES = {
   slowest: "Slowest watermark",
 };
 
-/** Exact at any length: a setting that was rounded would not give what is promised. */
-function span(ms: number): string {
-  if (ms === Infinity) return "endless";
-  return ms < 60_000
-    ? formatSpan(ms)
-    : formatDuration(ms)
-        .replace(/m$/, "min")
-        .replace(/[a-z]+/, " $&");
-}
+const span = (ms: number): string => (ms === Infinity ? "endless" : formatExactSpan(ms));
 
 /** `Delay 250 ms, lateness 1 s`, and the rest of the pin: `Shared watermark, quiet 2 s`. */
 export function describePin(

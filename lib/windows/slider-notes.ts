@@ -1,5 +1,5 @@
 import type { Settings } from "../../engine/queries/definition";
-import { formatSpan } from "../format/times";
+import { formatExactSpan } from "../format/times";
 
 export type SliderSetting = "delay" | "lateness";
 
@@ -15,11 +15,11 @@ function delayNote({ time, delayMs, autoLatePerMillion }: Settings): SettingNote
   if (autoLatePerMillion !== null)
     return without(`Adapts, to keep about ${(1e6 - autoLatePerMillion) / 1e4}% of trades on time.`);
   if (delayMs === Infinity) return without("No window fires until the input ends.");
-  if (time !== "event") return without(`A window waits ${formatSpan(delayMs)} past its end.`);
+  if (time !== "event") return without(`A window waits ${formatExactSpan(delayMs)} past its end.`);
   const effect =
     delayMs === 0
       ? "A window waits for no stragglers."
-      : `A window waits ${formatSpan(delayMs)} for stragglers.`;
+      : `A window waits ${formatExactSpan(delayMs)} for stragglers.`;
   return { effect, flinkName: "forBoundedOutOfOrderness" };
 }
 
@@ -28,7 +28,7 @@ function latenessNote({ time, latenessMs }: Settings): SettingNote {
   const effect =
     latenessMs === 0
       ? "Once fired, it can't be revised."
-      : `Once fired, it can be revised for ${formatSpan(latenessMs)}.`;
+      : `Once fired, it can be revised for ${formatExactSpan(latenessMs)}.`;
   return { effect, flinkName: "allowedLateness" };
 }
 

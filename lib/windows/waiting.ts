@@ -1,6 +1,6 @@
 import { firesByClock, isBars, type Settings } from "../../engine/queries/definition";
 import type { Progress, WindowResult } from "../../engine/queries/rows";
-import { type Clock, formatMoment, formatSpan } from "../format/times";
+import { type Clock, formatExactSpan, formatMoment, formatSpan } from "../format/times";
 import { TRADE_WORDS, type Vocabulary } from "../format/vocabulary";
 
 /** A shorter silence is ordinary, and naming it would only flicker. */
@@ -54,7 +54,7 @@ export function describeStandstill(
   const isIdle = watermark === "slowest" && silentMs > idleMs;
   const awaited =
     progress.waitingFor?.symbol && !isIdle ? ` of ${mention(progress.waitingFor.symbol)}` : "";
-  const orQuiet = quietMs < Infinity ? `, or for ${formatSpan(quietMs)} of quiet` : "";
+  const orQuiet = quietMs < Infinity ? `, or for ${formatExactSpan(quietMs)} of quiet` : "";
   return say`Waiting for a trade${awaited}${orQuiet}: ${cause}`;
 }
 
@@ -83,7 +83,7 @@ export function describeState(
   if (settings.time === "processing") return `Open. Fires by the clock, at ${due}${caveat}.`;
   const trader = progress.waitingFor ? mention(progress.waitingFor.symbol) : say("any symbol");
   const quiet = byClock
-    ? ` After ${formatSpan(settings.quietMs)} of silence, the clock moves the watermark.`
+    ? ` After ${formatExactSpan(settings.quietMs)} of silence, the clock moves the watermark.`
     : "";
   return say`Open. Waiting for a trade ${words.hasAmounts ? "in" : "of"} ${trader} at ${due} or later${caveat}.${quiet}`;
 }

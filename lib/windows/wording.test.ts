@@ -96,17 +96,24 @@ describe("an explanation", () => {
   it("covers a trade that was partly missed, and was its window's only one", () => {
     const event = { outcome: "partial", cause: "backfill", neededDelay: 1001 };
     const facts = {
-      ...{ window: row(0, 5000), taken: false, firedAgo: 0, closedAgo: 0, neededLateness: 1 },
+      ...{
+        window: { ...row(0, 5000), dropped: 1 },
+        taken: false,
+        firedAgo: 0,
+        closedAgo: 0,
+        neededLateness: 1,
+      },
+      ...{ neededDelay: 1001, fullVwap: "100" },
       ...{ with: { vwap: "100", volume: "2" }, without: { vwap: null, volume: "0" } },
     };
-    expect(explain(event, facts, "utc", 2)).toEqual({
+    expect(explain(event, facts, "00:00:00–00:00:05", 2)).toEqual({
       fate: "It was fetched after a gap in the feed. Its window, 00:00:00–00:00:05, had closed just before, and missed it; later windows took it.",
       remedy:
         "A delay of 1.001 s would have put it on time, or a lateness of 1 ms would have kept it.",
       effect: "It is the window's only trade: without it there is no VWAP, and volume 2 against 0.",
     });
     const atVwap = { ...facts, without: { vwap: "100", volume: "1" } };
-    expect(explain(event, atVwap, "utc", 2).effect).toBe(
+    expect(explain(event, atVwap, "00:00:00–00:00:05", 2).effect).toBe(
       "VWAP is 100.00 either way; volume 2 against 1.",
     );
   });

@@ -1,6 +1,6 @@
 import { TidemarkError, usageError } from "../../engine/errors";
 import { lateColumns, resultColumns } from "../../engine/formats/output/row-format";
-import type { MomentRequest } from "../../engine/queries/past/moment";
+import { isPast, type MomentRequest } from "../../engine/queries/past/moment";
 import type { WindowResult } from "../../engine/queries/rows";
 import { readShape } from "../../engine/queries/window-shape";
 import type { Query } from "../../lib/api/routes";
@@ -23,6 +23,16 @@ export function fileNameOf(
 
 function withoutShares(row: WindowResult): WindowResult {
   return row.shares ? { ...row, shares: undefined } : row;
+}
+
+function lastOfEachSpan(rows: readonly WindowResult[], spanMs: number): WindowResult[] {
+  const spans = new Map<string, number>();
+  const isLastOfSpan = ({ symbol, end }: WindowResult): boolean => {
+    const [span, later] = [Math.ceil(end / spanMs), spans.get(symbol)];
+    spans.set(symbol, span);
+    return span !== later;
+  };
+  return rows.toReversed().filter(isLastOfSpan).reverse();
 }
 
 /** For what rests on prices or quantities. */
@@ -56,7 +66,7 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
   return {
     results: ({
       subject,
-      query: { format, decimals, whatIf, with: keys, ...range },
+      query: { format, decimals, whatIf, with: keys, every, ...range },
       request: { signal },
     }) =>
       replies.send(range.limit, signal, async (reply) => {
@@ -69,7 +79,8 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
         const asked = { ...range, withFiredAt, nothingDropped: !!whatIf };
         const shown = await withHistory(engine, signal, () => reader.shown(asked));
         const { history } = shown;
-        const rows = added.includes("shares") ? shown.rows : shown.rows.map(withoutShares);
+        const kept = every ? lastOfEachSpan(shown.rows, every) : shown.rows;
+        const rows = added.includes("shares") ? kept : kept.map(withoutShares);
         const { window, events = false } = reader.window.definition;
         if (format === "json") {
           const named = events ? rows.map(withEventNames) : rows;
@@ -119,7 +130,9 @@ export function readHandlers({ engine }: ApiContext): Pick<Handlers, ReadName> {
         );
         return jsonRows("points", points, { history, ...basisOf(reader) });
       }),
-    advice: read((reader, { symbol }: Query<"advice">) => reader.advice(symbol)),
+    advice: read((reader, query: Query<"advice">) =>
+      reader.advice(query.symbol, !isPast(query) && engine.isGrowing),
+    ),
     lag: read((reader, query: Query<"lag">) => reader.lagPicture(query)),
     cost: read((reader, query: Query<"cost">) => reader.cost(query)),
     story: read(async (reader, request: Query<"story">) => {

@@ -53,8 +53,7 @@ export function scoreHandlers({
     async bargain({ subject, query, request: { signal } }) {
       const goal = readGoal(query);
       const reader = await engine.read(subject, { signal, moment: query });
-      const { source, eventsPerSecond } = engine.status();
-      const isGrowing = !isPast(query) && source.state !== "paused" && eventsPerSecond > 0;
+      const isGrowing = !isPast(query) && engine.isGrowing;
       const bargain = await reader.bargain({ ...scopeOf(query.symbol), isGrowing }, goal);
       return { ...bargain, ...basisOf(reader) };
     },

@@ -39,8 +39,12 @@ export class Recorder {
       }
     } catch (error) {
       if (this.#stopped) return;
-      // A recording that breaks off is over, and its last windows must still close.
-      tape.ended = !ingest.source.live;
+      if (!ingest.source.live) {
+        // A recording that breaks off is over. Its last windows must still close, and are short.
+        tape.ended = true;
+        for (const { symbol, newestTime } of tape.extents().list())
+          tape.completeness.historyEnds.set(symbol, newestTime);
+      }
       throw error;
     }
   }

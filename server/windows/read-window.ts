@@ -89,7 +89,7 @@ export async function readWindow(
         query.rowsInView(withKlines(request, served), account),
       ),
     lateEvents: (filter) => read("late", ({ reads }, account) => reads.lateEvents(filter, account)),
-    advice: (symbol) => read("advice", ({ reads }) => reads.advice(symbol)),
+    advice: (symbol, isGrowing) => read("advice", ({ reads }) => reads.advice(symbol, isGrowing)),
     score: (scope, changes, withVwapError) =>
       read("score", ({ reads }) => reads.scores.score(scope, changed(changes), withVwapError)),
     bargain: (scope, goal) => read("advice", ({ reads }) => reads.scores.bargain(scope, goal)),
@@ -98,7 +98,7 @@ export async function readWindow(
         reads.scores.findings(scope, goal, run.settings, compared.map(changed)),
       ),
     lagPicture: (options) => read("lag", ({ reads }) => reads.lagPicture(options)),
-    cost: (range) => read("cost", ({ reads }, account) => reads.cost(range, account)),
+    cost: (range) => read("cost", ({ reads }) => reads.cost(range)),
     explain: (event) => read("rows", ({ reads }, account) => reads.explain(event, account)),
     story: (request, receiver) =>
       read("story", ({ reads }, account) => reads.stories.read(request, receiver, account)),

@@ -72,7 +72,7 @@ export interface WindowReader {
   rowsInView(request: Asked<ShownRequest>): Promise<RowsInView>;
   seek(request: SeekRequest, from: MomentRequest): Promise<Moment | null>;
   lateEvents(filter: LateFilter): Promise<{ events: LateEvent[]; total: number }>;
-  advice(symbol?: string): Promise<Advice>;
+  advice(symbol?: string, isGrowing?: boolean): Promise<Advice>;
   /** Of its settings with those changes, which are tried and not made. */
   score(scope: ScoreScope, changes: DefinitionKeys, withVwapError: boolean): Promise<ScoreReading>;
   bargain(scope: ScoreScope, goal: Goal): Promise<Bargain>;

@@ -1,9 +1,7 @@
-import { divideHalfEven, formatDecimal } from "../../trades/decimal";
 import {
   addRow,
   copySummary,
   createSummary,
-  exactSums,
   mergeSummary,
   totalsOf,
   type TradeSummary,
@@ -11,15 +9,9 @@ import {
 import type { LateArrival, Observer } from "../pipeline/observer";
 import type { RowKeys } from "../row-keys";
 import type { MissedCost } from "../rows";
-import type { Steps } from "../tape-view";
-import type { KeptWindow, Missed } from "./kept-windows";
+import type { KeptWindow } from "./kept-windows";
 import { isSelected } from "./late-log";
-import { type Selection, STEP_ROWS_BUILT } from "./read-history";
-
-/** The largest VWAP error is sought among this many of the newest windows. */
-export const COST_WINDOWS = 20_000;
-const BASIS_POINT_PLACES = 4;
-const ERROR_UNITS = 10n ** BigInt(4 + BASIS_POINT_PLACES);
+import type { Selection } from "./read-history";
 
 /** Sums, by key, the events that some window missed. Each counts once. */
 export class MissedTotals implements Observer {
@@ -61,46 +53,5 @@ export function withMissed(window: KeptWindow): KeptWindow {
     late: window.late + window.missed.events,
     missed: null,
     result: null,
-  };
-}
-
-const knownErrors = new WeakMap<Missed, { events: number; error: bigint }>();
-
-function vwapError(window: KeptWindow, summary: TradeSummary, missed: Missed): bigint {
-  const known = knownErrors.get(missed);
-  if (known?.events === missed.events) return known.error;
-  const [shown, full] = [exactSums(summary), exactSums(withMissed(window).summary!)];
-  const difference = shown.quote * full.volume - full.quote * shown.volume;
-  const error = divideHalfEven(
-    (difference < 0n ? -difference : difference) * ERROR_UNITS,
-    full.quote * shown.volume,
-  );
-  knownErrors.set(missed, { events: missed.events, error });
-  return error;
-}
-
-/** Of equal errors, the first is given. */
-export function* worstVwapError(
-  windows: readonly KeptWindow[],
-  keys: RowKeys,
-): Steps<MissedCost["worst"]> {
-  let worst: { window: KeptWindow; error: bigint } | undefined;
-  let compared = 0;
-  for (const window of windows) {
-    if (!window.summary || !window.missed) continue;
-    // A comparison takes several times as long as building a row.
-    if (++compared % (STEP_ROWS_BUILT / 4) === 0) yield 1;
-    const error = vwapError(window, window.summary, window.missed);
-    if (!worst || error > worst.error) worst = { window, error };
-  }
-  if (!worst) return null;
-  const { symbol, start, end, summary } = worst.window;
-  return {
-    symbol: keys.name(symbol),
-    start,
-    end,
-    vwap: totalsOf(summary!).vwap,
-    fullVwap: totalsOf(withMissed(worst.window).summary!).vwap,
-    errorBps: formatDecimal(worst.error, BASIS_POINT_PLACES),
   };
 }

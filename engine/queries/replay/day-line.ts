@@ -29,6 +29,10 @@ export interface DaySums {
 
 export type DayTotal = DaySums & Pick<DayPoint, "time" | "since">;
 
+export interface DaySelection extends Selection {
+  everyMs?: number;
+}
+
 interface DayLineStep extends Omit<DaySums, "basePrice">, Period {}
 
 /** The steps of a day line: a definition's window ends, or else seconds, and every midnight. */
@@ -65,6 +69,7 @@ export class DayLine {
   readonly #names: readonly string[];
   readonly #anchor: number | undefined;
   readonly #grid: Grid;
+  readonly #isOffGrid: boolean;
   readonly #steps: DayLineStep[] = [];
   readonly #account: Account;
   #position = 0;
@@ -80,6 +85,7 @@ export class DayLine {
   ) {
     this.#account = account;
     this.#grid = dayLineGrid(settings);
+    this.#isOffGrid = assignerOf(settings)?.kind !== "grid";
     this.#tape = tape;
     this.#names =
       key === UNSEEN ? [] : symbolsBehind(settings, keysOf({ settings, tape }).name(key));
@@ -87,17 +93,23 @@ export class DayLine {
   }
 
   /** The sums so far at the end of each selected step that has trades, oldest first. */
-  *totals({ from, to, limit }: Selection, reply: Account): Steps<DayTotal[]> {
+  *totals({ from, to, limit, ...thinning }: DaySelection, reply: Account): Steps<DayTotal[]> {
     yield* this.#catchUp();
     const steps = this.#steps;
+    const everyMs = (this.#isOffGrid && thinning.everyMs) || 0;
     const last = countWhile(steps.length, (at) => steps[at]!.end <= to);
     const first = Math.max(
-      last - limit,
+      everyMs > 0 ? 0 : last - limit,
       countWhile(steps.length, (at) => steps[at]!.end <= from),
     );
     if (first >= last) return [];
 
-    reply.resize((last - first) * BYTES.cell);
+    const isThinnedOut = (at: number): boolean => {
+      const [{ end }, next] = [steps[at]!, steps[at + 1]?.end ?? Infinity];
+      if (everyMs === 0 || at === first || at === last - 1) return false;
+      return Math.ceil(end / everyMs) === Math.ceil(next / everyMs);
+    };
+    reply.resize(Math.min(limit, last - first) * BYTES.cell);
     const totals: DayTotal[] = [];
     const basePrice = this.#basePrice;
     const firstOrigin = originOf(steps[first]!.end, this.#anchor);
@@ -110,11 +122,12 @@ export class DayLine {
       prices += step.prices;
       squares += step.squares;
       delta += step.delta;
-      if (at < first) continue;
+      if (at < first || isThinnedOut(at)) continue;
       const since = Math.max(origin, this.#firstTime);
       totals.push({ time: step.end, since, basePrice, volume, prices, squares, delta });
+      if (totals.length === 2 * limit) totals.splice(0, limit);
     }
-    return totals;
+    return totals.slice(-limit);
   }
 
   *#catchUp(): Steps<void> {

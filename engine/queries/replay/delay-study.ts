@@ -18,7 +18,7 @@ const TARGETS = [
 const CURVE_POINTS = 250;
 /** A prime, so that round delays are spread over all. */
 const SHARDS = 61;
-/** Session advice takes dozens of replays, so it is reused until the tape grows by this share. */
+/** Session advice takes dozens of replays, so a growing tape reuses it until it has grown by this share. */
 const SESSION_ADVICE_GROWTH = 0.05;
 
 /** The shards are of different sizes, so that they don't all grow at the same moment. */
@@ -135,7 +135,7 @@ export class DelayStudy {
     );
   }
 
-  *advice(): Steps<Advice> {
+  *advice(isGrowing = false): Steps<Advice> {
     const replay = this.#undelayed;
     const estimate = yield* replay.read(() =>
       replay.observer.advice(replay.pipeline.counts(this.#symbol).events),
@@ -145,11 +145,8 @@ export class DelayStudy {
 
     const { position, isDrained: ended } = replay;
     const known = this.#searched;
-    if (
-      known?.ended === ended &&
-      position - known.position <= SESSION_ADVICE_GROWTH * (position - tape.start)
-    )
-      return known.advice;
+    const slack = isGrowing ? SESSION_ADVICE_GROWTH * (position - tape.start) : 0;
+    if (known?.ended === ended && position - known.position <= slack) return known.advice;
     const advice = yield* this.#search(estimate, position, ended);
     this.#searched = { position, ended, advice };
     return advice;

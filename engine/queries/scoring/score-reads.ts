@@ -1,11 +1,7 @@
 import { firesByClock, rowSymbolOf, type Settings } from "../definition";
-import type { Meter } from "../meter";
-import { assignerOf } from "../pipeline/assigner";
-import { COST_WINDOWS, worstVwapError } from "../replay/cost";
-import { History } from "../replay/history";
 import { ReaderCache } from "../replay/reader-cache";
 import { Replay, replayOnce, type Subject, type TapeMoment } from "../replay/replay";
-import { historyReplay } from "../replay/result-reader";
+import { vwapDamage, type VwapErrors } from "../replay/vwap-errors";
 import { keyNamed } from "../row-keys";
 import {
   type Bargain,
@@ -14,6 +10,7 @@ import {
   lostOf,
   type Score,
   type ScoredSetting,
+  type VwapError,
   type WaitClock,
 } from "../scores";
 import { inOneStep, type Steps } from "../tape-view";
@@ -26,7 +23,7 @@ import { Scorer } from "./scorer";
 
 /** The present settings, of a symbol and of all, and a table of others. */
 const READERS_MAX = 10;
-/** Advice takes some twenty replays, so it is reused until the tape has grown by these shares. */
+/** Advice takes some twenty replays, so a growing tape reuses it until it has grown by these shares. */
 const GROWTH = { curve: 0.1, choice: 0.02 };
 /** On a tape of fewer events than this, the choice is always of the tape as it is. */
 const SHORT_TAPE = 200_000;
@@ -41,27 +38,26 @@ export interface ScoreScope {
 
 export type TapeFindings = Omit<Findings, "source" | "simulated">;
 
-export interface ScoreReading {
+export interface ScoreReading extends Partial<VwapError> {
   score: Score;
   clock: WaitClock;
-  vwapErrorBps?: string | null;
 }
 
 /** What one definition, or others like it, lose and how long they wait, over one view of a tape. */
 export class ScoreReads {
   readonly #subject: Subject;
   readonly #scorers: ReaderCache<Replay<Scorer>>;
-  readonly #histories: ReaderCache<Replay<History>>;
+  readonly #vwapErrors: ReaderCache<Replay<VwapErrors>>;
 
   constructor(subject: Subject) {
     this.#subject = subject;
     this.#scorers = new ReaderCache(subject.budget, READERS_MAX);
-    this.#histories = new ReaderCache(subject.budget, READERS_MAX);
+    this.#vwapErrors = new ReaderCache(subject.budget, READERS_MAX);
   }
 
   close(): void {
     this.#scorers.clear();
-    this.#histories.clear();
+    this.#vwapErrors.clear();
   }
 
   *score(
@@ -79,19 +75,37 @@ export class ScoreReads {
       (replay) => replay.read(() => inOneStep(() => scoreOf(replay, clock))),
     );
     if (!withVwapError) return { score, clock };
-    if (lostOf(score) === 0) return { score, clock, vwapErrorBps: null };
-    const vwapErrorBps = yield* this.#histories.read(
-      request,
-      (account) => historyReplay(subject, newestWindows(symbol), account),
-      (replay) => replay.read(() => vwapErrorOf(replay)),
-    );
-    return { score, clock, vwapErrorBps };
+    return { score, clock, ...(yield* this.#vwapErrorOf(subject, symbol, score)) };
+  }
+
+  *#vwapErrorOf(
+    subject: Subject,
+    symbol: number | undefined,
+    score: Score,
+    moment?: TapeMoment,
+  ): Steps<VwapError> {
+    if (lostOf(score) === 0) return { vwapErrorBps: null, emptyWindows: 0 };
+    const scope = { symbol, from: -Infinity, to: Infinity };
+    const { worst, emptyWindows } = yield* vwapDamage(this.#vwapErrors, subject, scope, { moment });
+    return { vwapErrorBps: worst?.errorBps ?? null, emptyWindows };
+  }
+
+  *#scored(
+    subject: Subject,
+    moment: TapeMoment,
+    symbol: number | undefined,
+    clock: WaitClock,
+  ): Steps<ScoredSetting> {
+    const score = yield* scoreAt(subject, moment, symbol, clock);
+    const error = yield* this.#vwapErrorOf(subject, symbol, score, moment);
+    return { definition: subject.settings.definition, score, ...error };
   }
 
   bargain(scope: ScoreScope, goal: Goal): Steps<Bargain> {
     const { start, end } = this.#subject.tape;
     const growth = scope.isGrowing && end - start >= SHORT_TAPE ? GROWTH.choice : 0;
-    return this.#bargainAt(this.#now(), scope, goal, { ...GROWTH, choice: growth });
+    const curve = scope.isGrowing ? GROWTH.curve : 0;
+    return this.#bargainAt(this.#now(), scope, goal, { curve, choice: growth });
   }
 
   /** All of one moment, so that its figures agree however fast the tape grows. */
@@ -106,7 +120,7 @@ export class ScoreReads {
     const bargain = yield* this.#bargainAt(moment, scope, goal, { curve: 0, choice: 0 });
     const { choice, clock } = bargain;
     const scored = (settings: Settings): Steps<ScoredSetting> =>
-      scoredSetting(withSettings(subject, settings), moment, symbol, clock);
+      this.#scored(withSettings(subject, settings), moment, symbol, clock);
     const withTiming = (delayMs: number, latenessMs: number): Settings =>
       withDelayAndLateness(subject.settings, delayMs, latenessMs);
     const chosen = choice && withTiming(choice.delay, choice.lateness);
@@ -169,28 +183,4 @@ export class ScoreReads {
       }),
     );
   }
-}
-
-function newestWindows(symbol: number | undefined): History["scope"] {
-  return { symbol, from: -Infinity, to: Infinity, rows: COST_WINDOWS };
-}
-
-function* vwapErrorOf({ observer, pipeline }: Replay<History>): Steps<string | null> {
-  const windows = [...observer.kept.bySymbol.values()].flatMap((each) => each.windows);
-  return (yield* worstVwapError(windows, pipeline.keys))?.errorBps ?? null;
-}
-
-function* scoredSetting(
-  subject: Subject,
-  moment: TapeMoment,
-  symbol: number | undefined,
-  clock: WaitClock,
-): Steps<ScoredSetting> {
-  const { settings } = subject;
-  const score = yield* scoreAt(subject, moment, symbol, clock);
-  const makeHistory = (meter: Meter): History =>
-    new History(newestWindows(symbol), assignerOf(settings), meter, meter.account);
-  const vwapErrorBps =
-    lostOf(score) === 0 ? null : yield* replayOnce(subject, moment, makeHistory, vwapErrorOf);
-  return { definition: settings.definition, score, vwapErrorBps };
 }
