@@ -14,6 +14,8 @@ export interface ServeFlags extends SourceFlags {
   token?: string;
   publicUrl?: string;
   readOnly?: boolean;
+  writeToken?: string;
+  layout?: string;
   apiOnly?: boolean;
   dev?: boolean;
   maxUpload: number;
@@ -34,7 +36,9 @@ function serveFlags(): Record<string, Option[]> {
       option("--host <address>", "any but loopback needs a token").default("127.0.0.1"),
       option("--token <text>", "what clients must know (default: made where one is needed)"),
       option("--public-url <url>", "where a reverse proxy shows this server").argParser(origin),
-      option("--read-only", "viewers can look, and change nothing"),
+      option("--read-only", "viewers' changes are drafts of their own, and nothing is saved"),
+      option("--write-token <text>", "lets its holder save on a read-only server"),
+      option("--layout <file>", "open this layout, as the page exports it"),
       option("--api-only", "the routes and the socket, without the dashboard"),
       parsed(option("--max-upload <size>", "the largest file that the page takes"), size, "1GB"),
       option("--log-level <level>", "JSON lines on standard error")
@@ -83,11 +87,16 @@ export function readServeFlags(command: Command): ServeFlags {
       command.setOptionValue(name, isYes(flag.envVar!));
     }
     // An empty host would mean every address, and an empty token no check.
-    if (command.getOptionValue(name) === "") {
+    const value: unknown = command.getOptionValue(name);
+    if (value === "" || (/token/i.test(name) && String(value).trim() === "")) {
       throw usageError(`${flag.long} (${flag.envVar}) can't be empty.`);
     }
   }
   const flags = command.opts<ServeFlags>();
+  if (flags.writeToken !== undefined && !flags.readOnly)
+    throw usageError("--write-token needs --read-only. Without that, every viewer can save.");
+  if (flags.writeToken !== undefined && flags.writeToken.trim() === flags.token?.trim())
+    throw usageError("--write-token must differ from --token, which every viewer has.");
   if ((flags.followLate?.length ?? 0) > (flags.follow?.length ?? 0)) {
     throw usageError("Each --follow-late needs a --follow that it belongs to.");
   }

@@ -47,6 +47,7 @@ async function serve(flags: ServeFlags): Promise<void> {
     token: flags.token,
     publicUrl: flags.publicUrl,
     readOnly: flags.readOnly ?? false,
+    writeToken: flags.writeToken,
     mode: flags.apiOnly ? "api-only" : flags.dev ? "development" : "production",
     uploadBytesMax: flags.maxUpload,
     engine: await engineOptions(flags),
@@ -63,6 +64,7 @@ async function serve(flags: ServeFlags): Promise<void> {
 
 async function engineOptions(flags: ServeFlags): Promise<ServerOptions["engine"]> {
   const { defaultDataFolder } = await import("../engine/tape/data-folder");
+  const { readLayoutFile } = await import("../server/layouts/layout-file");
   const { speed, ...sourceOptions } = readSourceFlags(flags);
   const follow = flags.follow?.map((results, at) => ({ results, late: flags.followLate?.[at] }));
   return {
@@ -74,6 +76,7 @@ async function engineOptions(flags: ServeFlags): Promise<ServerOptions["engine"]
     retainMs: flags.retain,
     sizeBytesMax: flags.maxSize,
     follow,
+    layout: flags.layout === undefined ? undefined : await readLayoutFile(flags.layout),
   };
 }
 

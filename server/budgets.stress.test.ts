@@ -2,6 +2,7 @@ import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { trade } from "../engine/queries/testing/run";
+import { draftIdOf } from "../lib/api/draft-id";
 import { eventually } from "../testing/eventually";
 import { tempFolder } from "../testing/folders";
 import {
@@ -309,60 +310,13 @@ describe("--max-size", () => {
   });
 });
 
-describe("a viewer's drafts", () => {
-  const DRAFT = { window: "tumbling:10s", delay: "0" };
-  const rowsOf = async (drafts, id) =>
-    (await (await drafts.windows.read(id)).results(ALL)).map((row) => ({
-      ...row,
-      incomplete: false,
-    }));
-
-  it("follow the served tape, are neither listed nor stored, and give their memory back", async () => {
-    const wire = await startWire();
-    const engine = await startEngine({ source: wire.source });
-    const trades = spread(2000, 600_000, FOUR);
-    const drafts = await engine.openDrafts();
-    const { id } = await drafts.windows.create(DRAFT);
-    await wire.send(trades);
-    await hasEvents(engine, 2000);
-    expect(await rowsOf(drafts, id)).toEqual(freshRun(DRAFT, trades).results);
-    expect(engine.windows()).toHaveLength(3);
-    expect(() => engine.window(id)).toThrow(/no window/);
-
-    expect(engine.budget.pools.draft.bytes).toBeGreaterThan(0);
-    await drafts.close();
-    expect(engine.budget.pools.draft.accounts.size).toBe(0);
-    await expect(drafts.windows.read(id)).rejects.toThrow(/closed/);
-  });
-
-  it("run on an old tape beside the served one, within a share of the same budget", async () => {
-    const [dataFolder, trades] = [tempFolder(), spread(20_000, DAY, FOUR)];
-    const first = await startEngine({ source: fileOf(trades), speed: Infinity, dataFolder });
-    await hasEnded(first);
-    await first.close();
-
-    const wire = await startWire();
-    const engine = await startEngine({ source: wire.source, dataFolder, budgetBytes: 60e6 });
-    const { entry } = (await engine.sources.tapes.list()).find(({ inUse }) => !inUse)!;
-    const [mine, yours] = await Promise.all([
-      engine.openDrafts(entry.id),
-      engine.openDrafts(entry.id),
-    ]);
-    const { id, definition } = await mine.windows.create({ window: "tumbling:1h" });
-    await expect(yours.windows.create({ window: "tumbling:1s", delay: "inf" })).rejects.toThrow(
-      /room for 6 MB.*would fit/,
-    );
-    await wire.send(trades.slice(0, 10));
-    await hasEvents(engine, 10);
-    const rows = await rowsOf(mine, id);
-    expect(rows).toEqual(
-      freshRun(definition, trades).results.map((row) => ({ ...row, state: "closed" })),
-    );
-    expect((await shownBy(engine, "candles")).counts.events).toBe(10);
-
-    await mine.close();
-    await expect(engine.sources.tapes.remove(entry.id)).rejects.toMatchObject({ code: "conflict" });
-    await yours.close();
-    await engine.sources.tapes.remove(entry.id);
-  });
+it("refuses a draft that needs more than a share of the budget, and the windows go on", async () => {
+  const trades = spread(20_000, DAY, FOUR);
+  const engine = await startEngine({ source: fileOf(trades), speed: Infinity, budgetBytes: 60e6 });
+  await hasEnded(engine);
+  await expect(engine.read(draftIdOf({ window: "tumbling:1s", delay: "inf" }))).rejects.toThrow(
+    /room for 6 MB.*would fit/,
+  );
+  expect(engine.budget.pools.draft.bytes).toBe(0);
+  expect((await shownBy(engine, "candles")).counts.events).toBe(20_000);
 });

@@ -39,10 +39,13 @@ export function check<Output>(schema: z.ZodType<Output>, value: unknown, what: s
   }
   const [field] = issue.path.map(String);
   if (field === undefined) throw new Refusal(400, `${what} must be a JSON object.`);
-  const given = (value as Record<string, unknown>)[field];
-  if (given === undefined) throw new Refusal(400, `${field} is required.`, { field });
+  // Within a list of objects, the whole list would not show what is at fault.
+  const path = typeof issue.path[2] === "string" ? issue.path.map(String) : [field];
+  const given = path.reduce((part, key) => (part as Record<string, unknown>)[key], value);
+  const place = path.join(".");
+  if (given === undefined) throw new Refusal(400, `${place} is required.`, { field });
   const shown = quote(typeof given === "string" ? given : JSON.stringify(given));
-  throw new Refusal(400, `${field} ${shown} ${issue.message}.`, { field });
+  throw new Refusal(400, `${place} ${shown} ${issue.message}.`, { field });
 }
 
 /** For the faults to which a schema gives no words of its own. */

@@ -10,19 +10,22 @@ import type { LateCounts } from "../engine/queries/rows";
 import type { ReceiverClock } from "../engine/queries/scoring/arrival-sample";
 import type { Steps, TapeView } from "../engine/queries/tape-view";
 import { Store } from "../engine/tape/store";
-import { Tape } from "../engine/tape/tape";
-import { nameFor, symbolLetters } from "../engine/trades/symbols";
+import { nameFor, normalizeSymbol, symbolLetters } from "../engine/trades/symbols";
+import { isDraftId } from "../lib/api/draft-id";
+import type { Layout } from "../lib/api/layouts";
 import type { Status } from "../lib/api/status";
+import type { NamedWindow } from "../lib/api/windows";
 import { type FollowedJob, FollowedWindow } from "./follow/followed-window";
+import { LayoutStore } from "./layouts/layout-store";
 import type { Log } from "./log";
 import type { Playback } from "./sources/pacer";
 import { SourceSwitch, type SourceSwitchOptions } from "./sources/source-switch";
-import { type Drafts, OpenTapes } from "./windows/open-tapes";
+import { OpenTapes } from "./windows/open-tapes";
 import { Scheduler } from "./windows/scheduler";
-import { loadWindows } from "./windows/stored-windows";
+import { hasStoredWindows, loadWindows } from "./windows/stored-windows";
 import type { Change, WindowHost } from "./windows/window-host";
 import type { ReadOptions, WindowInfo, WindowReader } from "./windows/window-reader";
-import { type WindowKeys, WindowSet } from "./windows/window-set";
+import { recordsOf, type WindowKeys, WindowSet } from "./windows/window-set";
 
 /** Past this, further damage is only logged. */
 const DAMAGE_NOTICES_MAX = 5;
@@ -38,6 +41,8 @@ export interface EngineOptions extends SourceSwitchOptions {
   /** For windows, reads and caches together. By default it is set from the heap's size. */
   budgetBytes?: number;
   follow?: FollowedJob[];
+  /** It is saved and opened at the start. */
+  layout?: Layout;
   log: Log;
 }
 
@@ -79,6 +84,7 @@ export interface EngineStatus extends PublishedAsItIs {
 export class Engine {
   readonly sources: SourceSwitch;
   readonly budget: Budget;
+  readonly layouts: LayoutStore;
   readonly #options: EngineOptions;
   readonly #listeners = new Set<(change: Change) => void>();
   readonly #damage = new Set<string>();
@@ -105,9 +111,10 @@ export class Engine {
     const onDamage = this.#noteDamage;
     const stored = options.source === null ? [] : loadWindows(store, onDamage);
     const kind = options.sourceOptions?.events ? "events" : "trades";
-    const openTapes = (this.#openTapes = new OpenTapes(host, kind));
-    this.#windows = new WindowSet(host, openTapes.served, store, stored);
-    openTapes.followServed(this.#windows);
+    const openTapes = new OpenTapes(host, kind, (tape) => new WindowSet(host, tape, store, stored));
+    this.#openTapes = openTapes;
+    this.#windows = openTapes.windows;
+    this.layouts = new LayoutStore(store, this.#windows, onDamage);
     const tapeOptions = { retainMs, sizeBytesMax, onDamage };
     this.sources = new SourceSwitch({ ...host, store, openTapes, tapeOptions }, options);
     this.#followed = follow.map((job, at) => new FollowedWindow(host, `flink-${at + 1}`, job));
@@ -120,6 +127,8 @@ export class Engine {
       if (options.follow?.length)
         throw usageError("--events can't go with --follow, as a Flink job reads trades.", "events");
     }
+    if (options.layout && options.source === null)
+      throw usageError("--layout needs a --source, for its windows to run on.", "layout");
     // With no source there is nothing to store, so the data folder is left to other servers.
     const kept = options.source === null ? null : options.dataFolder;
     const folder = kept === null ? await mkdtemp(join(tmpdir(), "tidemark-")) : resolve(kept);
@@ -129,7 +138,15 @@ export class Engine {
     );
     try {
       for (const window of engine.#followed) await window.start();
+      const { layout, log } = options;
+      const backup =
+        layout && (await engine.layouts.openAtStart(layout, hasStoredWindows(engine.#store)));
+      if (backup) log.warn(`--layout has replaced the windows. They are kept as "${backup}".`);
       await engine.sources.start();
+      if (layout)
+        void engine
+          .#followSymbolsOf(layout)
+          .then((notices) => notices.forEach((one) => log.warn(one)));
       return engine;
     } catch (error) {
       await engine.close();
@@ -218,15 +235,6 @@ export class Engine {
     return this.#scheduler.runSoon(steps);
   }
 
-  /** Definitions for one viewer alone: over whichever tape is served, or over a stored one. */
-  async openDrafts(storedTape?: string): Promise<Drafts> {
-    if (storedTape === undefined) return this.#openTapes.draftsOnServed();
-    const hold = this.sources.tapes.hold(storedTape);
-    const { edition, served } = hold.entry;
-    const opening = Tape.openStored(this.#store, hold.entry, { onDamage: this.#noteDamage });
-    return this.#openTapes.draftsOnStored(`${edition} ${served}`, opening, () => hold.release());
-  }
-
   windows(): WindowInfo[] {
     return [...this.#followed, ...this.#windows.list].flatMap((window) => window.info() ?? []);
   }
@@ -235,10 +243,45 @@ export class Engine {
     return this.#followedBy(id)?.info() ?? this.#windows.get(id).info();
   }
 
-  async createWindow(keys: WindowKeys, position = Infinity): Promise<WindowInfo> {
+  /** Undefined if there is no such window, or the draft is not open. It counts as a use of a draft. */
+  generationOf(id: string): number | undefined {
+    if (!isDraftId(id)) return this.windows().find((window) => window.id === id)?.generation;
+    this.#openTapes.drafts.touch(id);
+    return this.#openTapes.drafts.info(id)?.generation;
+  }
+
+  async createWindow(keys: WindowKeys, position = Infinity, id?: string): Promise<WindowInfo> {
     this.sources.requireSource();
     const fixed = this.#followed.filter(({ rows }) => rows).length;
-    return this.#windows.create(keys, Math.max(0, position - fixed));
+    return this.#windows.create(keys, Math.max(0, position - fixed), id);
+  }
+
+  async replaceWindows(windows: readonly NamedWindow[]): Promise<WindowInfo[]> {
+    this.sources.requireSource();
+    await this.#windows.replace(recordsOf(windows));
+    return this.windows();
+  }
+
+  /** Answers a notice for each of its symbols that can't be followed. */
+  async openLayout(name: string): Promise<string[]> {
+    this.sources.requireSource();
+    return this.#followSymbolsOf(await this.layouts.open(name));
+  }
+
+  async #followSymbolsOf({ symbol, cards }: Layout): Promise<string[]> {
+    const { served } = this.sources;
+    await served?.begun;
+    if (!served?.setup.can.subscribe || served !== this.sources.served) return [];
+    const notices = [];
+    for (const wanted of new Set([symbol, ...cards.map(({ look }) => look?.symbol)])) {
+      if (wanted === undefined || served.sourceStatus().symbols?.includes(wanted)) continue;
+      try {
+        await this.sources.addSymbol(normalizeSymbol(wanted));
+      } catch (error) {
+        notices.push(`The layout's ${wanted} is not followed. ${messageOf(error)}`);
+      }
+    }
+    return notices;
   }
 
   async patchWindow(id: string, changes: WindowKeys): Promise<WindowInfo> {
@@ -258,6 +301,10 @@ export class Engine {
 
   /** Waits for the window's first replay. */
   async read(id: string, options?: ReadOptions): Promise<WindowReader> {
+    if (isDraftId(id)) {
+      this.sources.requireSource();
+      return this.#openTapes.drafts.read(id, options);
+    }
     const rows = this.#followedBy(id)?.rows;
     return rows ? rows.reader(this.window(id), options?.moment) : this.#windows.read(id, options);
   }
@@ -294,7 +341,7 @@ export class Engine {
     const reason = new TidemarkError("unavailable", "The server is stopping.");
     this.#listeners.clear();
     await Promise.all([this.sources.close(reason), ...this.#followed.map((one) => one.close())]);
-    await Promise.all([this.#windows.close(reason), this.#openTapes.close(reason)]);
+    await this.#openTapes.close(reason);
     await this.#store.close();
     if (this.#options.dataFolder === null)
       await rm(this.#store.folder, { recursive: true, force: true });

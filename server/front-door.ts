@@ -3,7 +3,7 @@ import type { Duplex } from "node:stream";
 import { STREAM_PATH } from "../lib/api/protocol";
 import { type Gate, isApiPath, onlyReads } from "./access/gate";
 import { secure } from "./access/headers";
-import { SIGN_IN_PAGE } from "./access/sign-in-page";
+import { signInPage } from "./access/sign-in-page";
 import type { Log } from "./log";
 import type { App } from "./next-app";
 import { Refusal, refusalOf } from "./refusal";
@@ -27,7 +27,7 @@ export async function receiveRequest(
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
-  secure(request, response, dev);
+  const nonce = secure(request, response, dev);
   response.on("finish", () => discardRest(request));
   let isPage = false;
   try {
@@ -53,7 +53,7 @@ export async function receiveRequest(
     if (response.headersSent) return void response.destroy();
     const [type, text] =
       status === 401 && isPage
-        ? ["text/html; charset=utf-8", SIGN_IN_PAGE]
+        ? ["text/html; charset=utf-8", signInPage(nonce, /[?&]token=/.test(request.url!))]
         : ["application/json", JSON.stringify(body)];
     response.writeHead(status, { ...headers, "content-type": type }).end(text);
   }

@@ -21,6 +21,7 @@ export function windowEntryOf({
 export function statusOf(engine: Engine, readOnly: boolean): Status {
   const { source, rejections, symbols, playback, dataFolder, sourceName, clock, ...rest } =
     engine.status();
+  const aside = engine.sources.aside?.sourceStatus();
   return {
     ...rest,
     distrust: rest.distrust && redact(rest.distrust),
@@ -44,6 +45,11 @@ export function statusOf(engine: Engine, readOnly: boolean): Status {
     },
     pastDay: engine.sources.pastDay.status(),
     recordedDay: engine.sources.recordedDay(),
+    recordingAside: aside && {
+      label: redact(aside.label),
+      state: aside.state,
+      simulated: aside.simulated,
+    },
     replays: engine
       .windows()
       .flatMap(({ id, replay }) => (replay === null ? [] : [{ window: id, progress: replay }])),

@@ -46,8 +46,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   // The port comes first, so that one in use is reported before any data is touched.
   const server = await listen(host, options.port);
   const { port } = server.address() as AddressInfo;
-  const ready = openParts(options, port);
   const gate = new Gate({ ...options, token: options.token ?? madeToken }, port);
+  const ready = openParts(options, gate, port);
   const parts: ServerParts = { gate, log, dev: mode === "development", ready };
   server.on("request", (request, response) => void receiveRequest(parts, request, response));
   server.on("upgrade", (request, socket, head) => void receiveSocket(parts, request, socket, head));
@@ -72,13 +72,14 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
 async function openParts(
   { mode, log, readOnly, uploadBytesMax, ...options }: ServerOptions,
+  gate: Gate,
   port: number,
 ): Promise<{ engine: Engine; hub: Hub; app: App }> {
   const engine = await Engine.open({ ...options.engine, log });
   try {
     const hub = new Hub(engine, readOnly, log);
     const metrics = new Metrics(engine, () => hub.clients);
-    const api = createApi({ engine, metrics, readOnly, uploadBytesMax }, log);
+    const api = createApi({ engine, metrics, gate, uploadBytesMax }, log);
     if (mode === "api-only") return { engine, hub, app: apiApp(api) };
     provide(api);
     return { engine, hub, app: await openNextApp(mode === "development", options.host, port) };

@@ -18,6 +18,9 @@ export const MAX_AHEAD_MS = 300_000;
 /** How far a Binance trade's time may be past the time of its own message. */
 export const SENT_AHEAD_MS_MAX = 5000;
 
+/** The start of an unpacked text, or the names of a Parquet file's columns. */
+export type FileHead = { text: string } | { columns: string[] };
+
 export interface FileOptions extends SourceOptions {
   /** These four say how to read a file whose content doesn't show it. */
   timeUnit?: TimeUnit;
@@ -30,4 +33,6 @@ export interface FileOptions extends SourceOptions {
   borrowsBatches?: boolean;
   /** Called before the first trade of a pipe that gives lines as they are written, and not a whole file. */
   onTypedLines?: () => void;
+  /** Called for each input before its form is known, so also for one that is then refused. */
+  onHead?: (head: FileHead) => void;
 }

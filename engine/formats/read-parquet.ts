@@ -38,6 +38,7 @@ export async function* readParquet(
   const file = await asyncBufferFromFile(path);
   const metadata = await orDamaged(name, () => parquetMetadataAsync(file));
   const fields = await orDamaged(name, () => parquetSchema(metadata).children);
+  reading.options.onHead?.({ columns: fields.map(({ element }) => String(element.name)) });
   const records = new RecordReader(collector, { decimalMark: "point", ...options });
   const rows = parquetRows(fields, records);
   const { used } = rows;

@@ -32,6 +32,7 @@ export async function* readText(
   if (hasOnlyReturns(await text.look(SAMPLE_BYTES, patience))) {
     text = new Chunks(returnsToNewlines(text), reading.signal);
   }
+  reading.options.onHead?.({ text: text.head.toString("utf8", 0, SAMPLE_BYTES) });
   const parser = await sniff(text, parsing, patience);
   // A file comes at once, and where it does pause, that is seldom at the end of a line.
   const isTyped = !text.ended && text.head.length < SAMPLE_BYTES && text.head.at(-1) === 10;

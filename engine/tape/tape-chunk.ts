@@ -28,8 +28,6 @@ export class ChunkStorage {
   /** Where the chunks that format 1 sealed end. */
   format1End = 0;
   onDamage: (chunk: TapeChunk) => void = () => {};
-  /** May throw to forbid the reading of a record that belongs at that position. */
-  beforeRead: (key: StoreKey, position: number) => void = () => {};
   readonly #decoded = new Map<TapeChunk, TradeBatch>();
 
   constructor(store: Store, keys: TapeKeys, symbols: SymbolTable) {
@@ -42,7 +40,6 @@ export class ChunkStorage {
 
   /** The bytes are valid only until the next read. */
   record(key: StoreKey, position: number): Buffer | undefined {
-    this.beforeRead(key, position);
     return this.store.record(key);
   }
 

@@ -2,13 +2,12 @@ import type { Steps } from "../queries/tape-view";
 import { TradeBatch } from "../trades/batch";
 import { SymbolTable } from "../trades/symbols";
 import { Bases } from "./bases";
-import { type TapeEntry, tapeId, type TapeIdentity, tapeKeys } from "./catalog";
+import { tapeId, type TapeIdentity, tapeKeys } from "./catalog";
 import { decodeChunk } from "./chunk-codec";
 import { type ChunkSummary, Extents, summarize, withSizes } from "./chunk-summary";
 import type { BlindSpot } from "./completeness";
 import { isSound, storedBytes } from "./record";
 import type { Store } from "./store";
-import { guardStored } from "./stored-guard";
 import { ChunkStorage, TapeChunk } from "./tape-chunk";
 import { emptyHead, type StoredHead, type TapeHead, type TapeState } from "./tape-records";
 import type { StoredPiece } from "./tape-writer";
@@ -27,8 +26,6 @@ interface LoadedChunks {
 
 export interface LoadedTape extends LoadedChunks {
   storage: ChunkStorage;
-  /** It is open only to be read. */
-  isStored: boolean;
   end: number;
   state: TapeState | undefined;
   stateBytes: number;
@@ -38,23 +35,15 @@ export interface LoadedTape extends LoadedChunks {
   damagedBases: number;
 }
 
-type StoredContents = Omit<LoadedTape, "storage" | "isStored">;
+type StoredContents = Omit<LoadedTape, "storage">;
 
-/** With `stored`, a fresh tape is read as it was left too, and stays as it is. */
-export function* loadTape(
-  store: Store,
-  identity: TapeIdentity,
-  stored?: TapeEntry,
-): Steps<LoadedTape> {
+export function* loadTape(store: Store, identity: TapeIdentity): Steps<LoadedTape> {
   const keys = tapeKeys(tapeId(identity));
-  const startsEmpty = identity.fresh && !stored;
-  const state = startsEmpty ? undefined : store.value<TapeState>(keys.state);
+  const state = identity.fresh ? undefined : store.value<TapeState>(keys.state);
   const symbols = new SymbolTable(state?.symbols, { hasKeys: identity.events });
   const storage = new ChunkStorage(store, keys, symbols);
-  if (stored) storage.beforeRead = guardStored(store, stored);
-  const contents = startsEmpty ? noContents(storage) : yield* loadContents(storage, state);
-  storage.beforeRead(keys.entry, contents.start);
-  return { ...contents, storage, isStored: stored !== undefined };
+  const contents = identity.fresh ? noContents(storage) : yield* loadContents(storage, state);
+  return { ...contents, storage };
 }
 
 function noContents(storage: ChunkStorage): StoredContents {

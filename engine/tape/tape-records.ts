@@ -14,10 +14,8 @@ export interface TapeState {
   ignored: number;
   rejected: number;
   completeness: StoredCompleteness;
-  /** The event times of the last few trades. Format 1 lacks this and `ended`. */
+  /** The event times of the last few trades. Format 1 lacks this. */
   recentTimes?: readonly number[];
-  /** Finite input had ended. */
-  ended?: boolean;
 }
 
 /** The limits that have made a tape drop trades. */

@@ -5,7 +5,7 @@ import { nounsFor } from "../trades/nouns";
 import type { SymbolTable } from "../trades/symbols";
 import { Admission } from "./admission";
 import { Bases } from "./bases";
-import { serveTape, type TapeEntry, type TapeIdentity } from "./catalog";
+import { serveTape, type TapeIdentity } from "./catalog";
 import { type Extents, spansOf } from "./chunk-summary";
 import { Completeness } from "./completeness";
 import { KeptView } from "./kept-view";
@@ -55,7 +55,6 @@ export class Tape {
   readonly #chunks: TapeChunk[];
   readonly #writer: TapeWriter;
   readonly #recentTimes: RecentTimes;
-  readonly #isReadOnly: boolean;
   readonly #commits = new Turns();
   /** Of the view that `dueView` has prepared, until its trim. */
   #nextExtents: Extents | null = null;
@@ -66,16 +65,6 @@ export class Tape {
     return new Tape(store, identity, options, yield* loadTape(store, identity));
   }
 
-  /** Opens a tape of the catalog as it was stored, a fresh one too, only to be read. */
-  static *openStored(
-    store: Store,
-    entry: TapeEntry,
-    options: Partial<Pick<TapeOptions, "onDamage">> = {},
-  ): Steps<Tape> {
-    const unbounded = { ...options, retainMs: Infinity, sizeBytesMax: Infinity };
-    return new Tape(store, entry, unbounded, yield* loadTape(store, entry, entry));
-  }
-
   /** Opens the tape of that identity. Nothing is written before `commit`. */
   constructor(
     store: Store,
@@ -83,11 +72,9 @@ export class Tape {
     options: Partial<TapeOptions> = {},
     loaded = runSteps(loadTape(store, identity)),
   ) {
-    const { state, storage, isStored } = loaded;
+    const { state, storage } = loaded;
     this.#options = tapeSettings(options);
     this.identity = identity;
-    this.#isReadOnly = isStored;
-    this.ended = isStored && (state?.ended ?? false);
     this.symbols = storage.symbols;
     this.completeness = new Completeness(state?.completeness);
     this.storedSplits = state?.splits ?? [];
@@ -110,7 +97,7 @@ export class Tape {
     this.#writer = new TapeWriter(
       this.#storage,
       { ...loaded, view: this.view },
-      isStored ? [] : serveTape(store, identity),
+      serveTape(store, identity),
       this.#options.pieceBytesMax,
     );
     this.admission = new Admission({
@@ -124,8 +111,7 @@ export class Tape {
     const ends = new Map(
       state ? loaded.chunks.map(({ end, lastArrival }) => [end, lastArrival]) : [],
     );
-    if (isStored || !identity.fresh)
-      this.snapshots.load(({ end, clock }) => ends.get(end) === clock);
+    if (!identity.fresh) this.snapshots.load(({ end, clock }) => ends.get(end) === clock);
     for (const message of recover(this, loaded)) this.#options.onDamage(message);
     for (const { chunk, spot } of loaded.holes) {
       this.completeness.addBlindSpot({ ...spot, to: spot.to === Infinity ? this.clock : spot.to });
@@ -154,7 +140,6 @@ export class Tape {
 
   /** Adds rows `[from, to)` of a batch that `admission` has admitted. */
   append(batch: TradeBatch, from = 0, to = batch.length): void {
-    this.#requireWritable();
     const { chunkEvents, retainMs } = this.#options;
     this.#recentTimes.add(batch, from, to);
     while (from < to) {
@@ -251,7 +236,6 @@ export class Tape {
 
   /** Drops all that lies before the view. The next commit stores its head and bases. */
   trim(view: KeptView): void {
-    this.#requireWritable();
     const kept = this.#chunks.findIndex((chunk) => chunk.start >= view.start);
     const dropped = this.#chunks.splice(0, kept);
     for (const chunk of dropped) {
@@ -268,7 +252,6 @@ export class Tape {
 
   /** Stores the events together with the source's read positions. It may be retried if it fails. */
   async commit(splits: () => unknown[] = () => []): Promise<void> {
-    this.#requireWritable();
     if (!this.identity.fresh) this.admission.limitIdRanges(this.#options.idRangesMax);
     await this.#commits.take(async () => {
       await this.snapshots.writeRemovals();
@@ -283,16 +266,11 @@ export class Tape {
         rejected: this.rejected,
         completeness: this.completeness.stored,
         recentTimes: this.#recentTimes.times,
-        ended: this.ended,
       });
       this.#fitShortCuts();
       await this.snapshots.writeUpTo(end);
       await this.klines.writeNew();
     });
-  }
-
-  #requireWritable(): void {
-    if (this.#isReadOnly) throw new Error("This tape is open only to be read.");
   }
 
   #adoptView(): void {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { DRAFT_ID_LENGTH_MAX } from "./draft-id";
 import { momentPlace } from "./moments";
 import { PROTOCOL_VERSION, VIEW_ROWS_DEFAULT, VIEW_ROWS_MAX } from "./protocol";
 import { symbol } from "./queries";
@@ -11,7 +12,7 @@ const viewId = z.string().min(1).max(200).describe("The client's own name for a 
 
 /** The rows that `GET /api/windows/ID/results` gives for the same parameters. */
 const viewRange = z.strictObject({
-  window: z.string().max(200),
+  window: z.string().max(DRAFT_ID_LENGTH_MAX),
   symbol: symbol.optional(),
   from: z.number().optional(),
   to: z.number().optional(),

@@ -3,6 +3,7 @@ import type { WindowResult } from "../../engine/queries/rows";
 /** What a socket client needs at run time. It loads no schema, so it is small in the browser. */
 
 export const STREAM_PATH = "/api/stream";
+export const ACCESS_PATH = "/api/access";
 export const PROTOCOL_VERSION = 1;
 export const VIEW_ROWS_DEFAULT = 300;
 export const VIEW_ROWS_MAX = 5000;

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { KEY_LENGTH_MAX } from "../../engine/queries/definition";
 import { cause, outcome } from "./rows";
-import { speed } from "./status";
 
 /** The parameters in a URL, which all come as text. */
 
@@ -59,7 +58,7 @@ const decimals = z
   .optional()
   .describe("With decimal or float, every amount in CSV has a decimal point");
 
-const flag = z
+export const flag = z
   .enum(["true", "false"], "must be true or false")
   .transform((text) => text === "true")
   .pipe(z.boolean());
@@ -152,22 +151,3 @@ export const explainQuery = momentQuery.extend({
 });
 
 export const searchQuery = z.object({ search: z.string().max(KEY_LENGTH_MAX).default("") });
-
-export const uploadQuery = z.object({
-  name: z.string().min(1).max(255).default("upload").describe("The file's name; never a path"),
-  assumeSymbol: symbol.optional().describe("The symbol of trades that name none"),
-  columns: z.string().max(1000).optional().describe("As `--columns` takes them"),
-  assumeZone: z.string().max(100).optional().describe("The time zone of dates that name none"),
-  where: z
-    .string()
-    .max(4000)
-    .optional()
-    .describe("Only records that pass this test, as key=value. It may be repeated"),
-  events: flag.optional().describe("Reads plain events, not trades. By default as `--events` says"),
-  speed: z
-    .string()
-    .regex(/^(max|(?=.*[1-9])\d{1,9}(\.\d{1,9})?)$/, "must be above 0, or max")
-    .transform((text) => (text === "max" ? text : Number(text)))
-    .pipe(speed)
-    .optional(),
-});

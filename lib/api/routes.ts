@@ -1,14 +1,17 @@
 import { z } from "zod";
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
+import * as files from "./files";
+import { layout, layoutList } from "./layouts";
 import { moment, momentOnTape } from "./moments";
 import { overview, overviewQuery } from "./overview";
+import { ACCESS_PATH } from "./protocol";
 import * as queries from "./queries";
 import * as rows from "./rows";
 import * as scores from "./scores";
 import { pastDay, sourceOrMarkets, speed, status } from "./status";
 import { story, storyQuery } from "./story";
 import { storedTape } from "./tapes";
-import { newWindow, windowChanges, windowEntry, windowOrder } from "./windows";
+import { namedWindow, newWindow, windowChanges, windowEntry, windowOrder } from "./windows";
 
 export interface Route {
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
@@ -29,6 +32,10 @@ export const failure = z.object({
 });
 
 const windowList = z.object({ windows: z.array(windowEntry) });
+const access = z.object({
+  mayChange: z.boolean().describe("The server is not read-only, or the client has its write token"),
+  takesWriteToken: z.boolean(),
+});
 const symbolList = z.object({ symbols: z.array(z.string()) });
 /** The settings behind a reply, so that a client can drop a stale one and label a what-if. */
 const basis = { generation: z.number(), disorder: z.string().optional() };
@@ -41,6 +48,19 @@ export const routes = {
     path: "/api/health",
     summary: "The source, its counts and its gaps",
     reply: status,
+  },
+  access: {
+    method: "GET",
+    path: ACCESS_PATH,
+    summary: "Whether this client may change the server",
+    reply: access,
+  },
+  unlock: {
+    method: "POST",
+    path: ACCESS_PATH,
+    summary: "Trade the write token for a cookie that stands for it",
+    body: z.strictObject({ token: z.string() }),
+    reply: access,
   },
   listWindows: {
     method: "GET",
@@ -56,6 +76,13 @@ export const routes = {
     reply: windowEntry,
     status: 201,
   },
+  replaceWindows: {
+    method: "PUT",
+    path: "/api/windows",
+    summary: "Put these definitions in the place of all. One that doesn't fit is suspended",
+    body: z.strictObject({ windows: z.array(namedWindow) }),
+    reply: windowList,
+  },
   orderWindows: {
     method: "PUT",
     path: "/api/window-order",
@@ -66,7 +93,7 @@ export const routes = {
   getWindow: {
     method: "GET",
     path: "/api/windows/{id}",
-    summary: "One definition",
+    summary: "One definition. A draft is answered once its history is drawn",
     reply: windowEntry,
   },
   changeWindow: {
@@ -226,9 +253,38 @@ export const routes = {
     method: "POST",
     path: "/api/source/upload",
     summary: "Switch to the trade file in the body",
-    query: queries.uploadQuery,
+    query: files.uploadQuery,
     rawBody: "application/octet-stream",
     reply: status,
+  },
+  sendFile: {
+    method: "POST",
+    path: "/api/files",
+    summary: "Keep the file in the body for a preview, in the place of the last one",
+    query: files.fileNameQuery,
+    rawBody: "application/octet-stream",
+    reply: z.object({ id: z.string() }),
+    status: 201,
+  },
+  previewFile: {
+    method: "GET",
+    path: "/api/files/{id}",
+    summary: "Its first records, and what these settings read them as",
+    query: files.fileSettings,
+    reply: files.filePreview,
+  },
+  playFile: {
+    method: "POST",
+    path: "/api/files/{id}/play",
+    summary: "Switch to it",
+    query: files.playQuery,
+    reply: status,
+  },
+  discardFile: {
+    method: "DELETE",
+    path: "/api/files/{id}",
+    summary: "Remove it, once it is not being played",
+    status: 204,
   },
   openPastDay: {
     method: "POST",
@@ -246,7 +302,7 @@ export const routes = {
   backToLive: {
     method: "POST",
     path: "/api/source/live",
-    summary: "Leave a past day for the live source that was served last, or else for its market",
+    summary: "Leave a file or a past day for the live source, or else a past day for its market",
     reply: status,
   },
   playback: {
@@ -267,6 +323,37 @@ export const routes = {
     path: "/api/tapes/{id}",
     summary: "Remove a tape that is not in use, with all its trades",
     status: 204,
+  },
+  listLayouts: {
+    method: "GET",
+    path: "/api/layouts",
+    summary: "The named layouts",
+    reply: layoutList,
+  },
+  saveLayout: {
+    method: "POST",
+    path: "/api/layouts",
+    summary: "Store a layout, in the place of any of its name",
+    body: layout,
+    reply: layoutList,
+  },
+  getLayout: {
+    method: "GET",
+    path: "/api/layouts/{name}",
+    summary: "One layout, as the file that `serve --layout` loads",
+    reply: layout,
+  },
+  removeLayout: {
+    method: "DELETE",
+    path: "/api/layouts/{name}",
+    summary: "Remove a layout. The windows stay",
+    status: 204,
+  },
+  openLayout: {
+    method: "POST",
+    path: "/api/layouts/{name}/open",
+    summary: "Put its windows in the place of all, and follow its symbols",
+    reply: z.object({ notices: z.array(z.string()).describe("Of symbols that can't be followed") }),
   },
   metrics: {
     method: "GET",

@@ -131,6 +131,10 @@ export const status = z.object({
     })
     .optional()
     .describe("While past days are served"),
+  recordingAside: marketStatus
+    .pick({ label: true, state: true, simulated: true })
+    .optional()
+    .describe("The live source that goes on being recorded while a file or a past day is served"),
   replays: z
     .array(z.object({ window: z.string(), progress: z.number() }))
     .describe("Definitions whose new settings are catching up: 0 to 1"),

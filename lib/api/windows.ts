@@ -1,21 +1,14 @@
 import { z } from "zod";
 import { TIME_KINDS, WATERMARK_KINDS } from "../../engine/queries/definition";
 
-const NAME_LENGTH_MAX = 200;
+export const NAME_LENGTH_MAX = 200;
 
 const duration = z.union([z.string(), z.literal(0)], "must be a duration, such as 1s");
 const name = z.string().max(NAME_LENGTH_MAX, `has a limit of ${NAME_LENGTH_MAX} characters`);
 const ignored = z.unknown().optional().describe("Ignored");
 
 /** These check shapes. The engine checks values, so the command and the API refuse alike. */
-const keys = {
-  // So that a definition can be sent back as it was read.
-  id: ignored,
-  generation: ignored,
-  fixed: ignored,
-  problem: ignored,
-  events: ignored,
-  name: name.nullish(),
+const settings = {
   delay: duration.nullish().describe("A duration, inf, or auto:99.9"),
   lateness: duration.nullish(),
   watermark: z.enum(WATERMARK_KINDS).nullish(),
@@ -32,12 +25,42 @@ const keys = {
     .describe("Groups of symbols that share windows, each as BTC=BTCUSDT+BTCUSDT.P"),
   disorder: z.string().nullish().describe("A what-if, such as 5%/3s"),
 };
+const keys = {
+  // So that a definition can be sent back as it was read.
+  id: ignored,
+  generation: ignored,
+  fixed: ignored,
+  problem: ignored,
+  events: ignored,
+  name: name.nullish(),
+  ...settings,
+};
 const window = z.string("must be text, such as tumbling:1m");
+
+/** A point would make it a draft's, and such a number a followed job's. */
+const chosenId = z
+  .string()
+  .regex(
+    /^(?!flink-\d+$)[\w-]{1,64}$/,
+    "must be up to 64 letters, digits, _ and -, and not flink-N",
+  );
 
 export const newWindow = z.strictObject({
   window,
   ...keys,
   position: z.int().min(0).optional().describe("Its place in the list; by default the last"),
+  newId: chosenId
+    .optional()
+    .describe("The id to give it, such as that of a window that was removed"),
+});
+
+export const definitionKeys = z.strictObject({ window, ...settings });
+
+/** One of a whole list, which is put in the place of the server's. */
+export const namedWindow = definitionKeys.extend({
+  id: chosenId,
+  name: name.nullish(),
+  events: z.boolean().optional().describe("Its symbols and combine name the keys of plain events"),
 });
 
 export const windowChanges = z.strictObject({ window: window.optional(), ...keys });
@@ -83,6 +106,7 @@ export const windowEntry = z.object({
 });
 
 export type NewWindow = z.input<typeof newWindow>;
+export type NamedWindow = z.input<typeof namedWindow>;
 export type WindowChanges = z.input<typeof windowChanges>;
 export type WindowProblem = z.input<typeof problem>;
 export type WindowEntry = z.infer<typeof windowEntry>;

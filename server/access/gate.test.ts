@@ -129,7 +129,7 @@ describe("a read-only server", () => {
   it("shows everything and changes nothing", async () => {
     const { call, connect, get, trades } = await testServer({ readOnly: true });
     await trades([0]);
-    for (const [method, path] of changingRoutes) {
+    for (const [method, path] of changingRoutes.filter(([, path]) => path !== "/api/access")) {
       expect(await call(method, path)).toMatchObject({
         status: 403,
         text: expect.stringContaining("read-only"),
@@ -165,4 +165,36 @@ describe("names", () => {
     expect(text).toContain(String.raw`name="<b>\"a\"</b>\\\ntidemark_clients 99"`);
     expect(text.match(/^tidemark_clients .*/gm)).toEqual(["tidemark_clients 0"]);
   });
+});
+
+describe("with a write token", () => {
+  const WRITE = "keeper+of/the keys";
+
+  it("lets only its holder change a read-only server, by header, link or cookie", async () => {
+    const { call } = await testServer({ readOnly: true, token: TOKEN, writeToken: WRITE });
+    const [viewer, holder] = [TOKEN, WRITE].map((token) => ({ authorization: `Bearer ${token}` }));
+    const add = async (headers) => (await call("POST", "/api/windows", WINDOW, headers)).status;
+    const mayChange = async (headers) =>
+      (await call("GET", "/api/access", undefined, headers)).json.mayChange;
+    const cookieOf = ({ headers }) => ({ cookie: headers["set-cookie"][0].split(";")[0] });
+    const unlock = (token: string, headers) => call("POST", "/api/access", { token }, headers);
+
+    expect([await add(viewer), await mayChange(viewer)]).toEqual([403, false]);
+    expect((await unlock(WRITE, {})).status).toBe(401);
+    expect((await unlock(TOKEN, viewer)).status).toBe(403);
+    const unlocked = cookieOf(await unlock(`${WRITE} `, viewer));
+    const linked = cookieOf(await call("GET", `/?token=${encodeURIComponent(WRITE)}`));
+    for (const headers of [holder, unlocked, linked])
+      expect([await add(headers), await mayChange(headers)]).toEqual([201, true]);
+  });
+
+  it("takes no token at all for one, where there is none", async () => {
+    const { call } = await testServer({ readOnly: true });
+    expect((await call("POST", "/api/access", { token: "" })).status).toBe(403);
+  });
+});
+
+it.each(["a+b", "a%2Bb", "a%2Bb+", "a+b%20"])("signs in with the token a+b as %s", async (text) => {
+  const { call } = await testServer({ token: "a+b " });
+  expect((await call("GET", `/?token=${text}`)).status).toBe(303);
 });

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { isIPv4 } from "node:net";
 import { quote } from "../../engine/errors";
+import { ACCESS_PATH } from "../../lib/api/protocol";
 import { Refusal } from "../refusal";
 import { Token } from "./token";
 
@@ -10,6 +11,8 @@ export interface AccessOptions {
   /** The origin at which a reverse proxy shows this server. */
   publicUrl?: string;
   readOnly: boolean;
+  /** Lets its holder change a read-only server. */
+  writeToken?: string;
 }
 
 /** Whether other machines can reach the server, directly or through a proxy. */
@@ -32,14 +35,22 @@ export function onlyReads({ method }: IncomingMessage): boolean {
 
 /** Decides who is let in. Every request and every socket passes here before anything else sees it. */
 export class Gate {
+  readonly readOnly: boolean;
   readonly #token: Token | undefined;
+  readonly #writeToken: Token | undefined;
   readonly #publicOrigin: string | undefined;
-  readonly #readOnly: boolean;
 
-  constructor({ token, publicUrl, readOnly }: AccessOptions, port: number) {
-    this.#token = token === undefined ? undefined : new Token(token, port);
+  constructor({ token, writeToken, publicUrl, readOnly }: AccessOptions, port: number) {
+    const tokenOf = (text: string | undefined, cookieName: string): Token | undefined =>
+      text === undefined ? undefined : new Token(text, cookieName);
+    this.#token = tokenOf(token, `tidemark-${port}`);
+    this.#writeToken = tokenOf(writeToken, `tidemark-${port}-write`);
     this.#publicOrigin = publicUrl && new URL(publicUrl).origin;
-    this.#readOnly = readOnly;
+    this.readOnly = readOnly;
+  }
+
+  get takesWriteToken(): boolean {
+    return this.#writeToken !== undefined;
   }
 
   /** Throws a Refusal. */
@@ -58,20 +69,39 @@ export class Gate {
     if (isApiPath(url.pathname) && isFetchedByAnotherSite(headers)) {
       throw new Refusal(403, "A page on another site may not call this server.");
     }
-    if (this.#token && !this.#token.isIn(url) && !this.#token.isAmong(headers)) {
+    const isBrought = (token?: Token): boolean =>
+      token !== undefined && (token.isIn(url) || token.isAmong(headers));
+    if (this.#token && !isBrought(this.#token) && !isBrought(this.#writeToken)) {
       const message = "This server needs its token: send Authorization: Bearer TOKEN.";
       throw new Refusal(401, message, { headers: { "www-authenticate": "Bearer" } });
     }
-    if (changes && this.#readOnly) {
-      throw new Refusal(403, "This server is read-only, so nothing can be changed.");
+    if (changes && this.readOnly && !isBrought(this.#writeToken) && url.pathname !== ACCESS_PATH) {
+      const unless = this.#writeToken ? " without its write token" : "";
+      throw new Refusal(403, `This server is read-only, so nothing can be changed${unless}.`);
     }
   }
 
-  /** The cookie for a browser that has brought the token in its address. */
+  mayChange(headers: IncomingHttpHeaders): boolean {
+    return !this.readOnly || (this.#writeToken?.isAmong(headers) ?? false);
+  }
+
+  /** The cookie for a browser that has brought either token in its address. */
   signIn({ headers }: IncomingMessage, url: URL): string | undefined {
-    if (!this.#token?.isIn(url)) return undefined;
-    const viaPublicUrl = this.#publicOrigin === `https://${headers.host}`;
-    return this.#token.setCookie(viaPublicUrl || first(headers["x-forwarded-proto"]) === "https");
+    const token = [this.#writeToken, this.#token].find((each) => each?.isIn(url));
+    return token?.setCookie(this.#isSecure(headers));
+  }
+
+  /** The cookie for the write token. Throws a Refusal. */
+  unlock(headers: IncomingHttpHeaders, given: string): string {
+    if (this.#writeToken?.is(given)) return this.#writeToken.setCookie(this.#isSecure(headers));
+    const message = this.#writeToken
+      ? "That is not this server's write token."
+      : "This server has no write token. It gets one by --write-token.";
+    throw new Refusal(403, message, { field: "token" });
+  }
+
+  #isSecure({ host, "x-forwarded-proto": scheme }: IncomingHttpHeaders): boolean {
+    return this.#publicOrigin === `https://${host}` || first(scheme) === "https";
   }
 
   /** Programs send no Origin. A page can't set X-Forwarded-Host without a preflight, which fails. */

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 
-/** Sets the headers that every reply has. */
-export function secure(request: IncomingMessage, response: ServerResponse, dev: boolean): void {
+/** Sets the headers that every reply has. Answers the nonce that lets a script run. */
+export function secure(request: IncomingMessage, response: ServerResponse, dev: boolean): string {
   const nonce = randomBytes(16).toString("base64");
   const policy = [
     "default-src 'self'",
@@ -22,4 +22,5 @@ export function secure(request: IncomingMessage, response: ServerResponse, dev: 
   response.setHeader("x-content-type-options", "nosniff");
   response.setHeader("referrer-policy", "same-origin");
   response.setHeader("cross-origin-resource-policy", "same-origin");
+  return nonce;
 }

@@ -12,19 +12,26 @@ export class Token {
   readonly #text: string;
   readonly #cookie: string;
 
-  /** Cookies ignore ports, so the name tells two servers on one machine apart. */
-  constructor(text: string, port: number) {
-    this.#text = text;
+  /** Cookies ignore ports, so their names must tell two servers on one machine apart. */
+  constructor(text: string, cookieName: string) {
+    this.#text = text.trim();
     const proof = createHmac("sha256", text).update("tidemark session").digest("base64url");
-    this.#cookie = `tidemark-${port}=${proof}`;
+    this.#cookie = `${cookieName}=${proof}`;
   }
 
+  /** A token that is copied often brings a space along. */
+  is(given: string): boolean {
+    return this.#text !== "" && same(given.trim(), this.#text);
+  }
+
+  /** A form writes a space as `+`, but in a link that was put together by hand `+` is itself. */
   isIn(url: URL): boolean {
-    return same(url.searchParams.get("token") ?? "", this.#text);
+    const readings = [url.searchParams, new URLSearchParams(url.search.replaceAll("+", "%2B"))];
+    return readings.some((parameters) => this.is(parameters.get("token") ?? ""));
   }
 
   isAmong({ authorization = "", cookie = "" }: IncomingHttpHeaders): boolean {
-    if (same(/^Bearer +(.+)$/i.exec(authorization)?.[1] ?? "", this.#text)) return true;
+    if (this.is(/^Bearer +(.+)$/i.exec(authorization)?.[1] ?? "")) return true;
     return cookie.split(";").some((pair) => same(pair.trim(), this.#cookie));
   }
 

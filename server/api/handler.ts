@@ -1,11 +1,12 @@
 import type { Body, Query, Reply, RouteName } from "../../lib/api/routes";
+import type { Gate } from "../access/gate";
 import type { Engine } from "../engine";
 import type { Metrics } from "../metrics";
 
 export interface ApiContext {
   engine: Engine;
   metrics: Metrics;
-  readOnly: boolean;
+  gate: Gate;
   uploadBytesMax: number;
 }
 

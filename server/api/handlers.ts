@@ -1,12 +1,12 @@
 import { normalizeSymbol } from "../../engine/trades/symbols";
+import { isDraftId } from "../../lib/api/draft-id";
 import type { Reply } from "../../lib/api/routes";
-import type { Speed } from "../../lib/api/status";
-import { LIMITS } from "../limits";
 import { statusOf, windowEntryOf } from "../published";
-import { formatSize } from "../../engine/size";
 import type { WindowKeys } from "../windows/window-set";
-import { limitedBody } from "./body";
+import { accessHandlers } from "./access-handlers";
+import { fileHandlers, paceOf } from "./file-handlers";
 import type { ApiContext, Handlers } from "./handler";
+import { layoutHandlers } from "./layout-handlers";
 import { momentHandlers } from "./moment-handlers";
 import { openApiDocument } from "./openapi";
 import { overviewHandlers } from "./overview-handlers";
@@ -22,7 +22,10 @@ export function handlersOf(context: ApiContext): Handlers {
     ...overviewHandlers(context),
     ...momentHandlers(context),
     ...sourceHandlers(context),
+    ...fileHandlers(context),
     ...tapeHandlers(context),
+    ...layoutHandlers(context),
+    ...accessHandlers(context),
     metrics: () => context.metrics.scrape(),
     openApi: openApiDocument,
   };
@@ -38,9 +41,17 @@ function settable(keys: WindowKeys): WindowKeys {
 function windowHandlers({ engine }: ApiContext) {
   return {
     listWindows: () => ({ windows: engine.windows().map(windowEntryOf) }),
-    getWindow: ({ subject }) => windowEntryOf(engine.window(subject)),
-    createWindow: async ({ body: { position, ...keys } }) =>
-      windowEntryOf(await engine.createWindow(settable(keys), position)),
+    getWindow: async ({ subject, request: { signal } }) =>
+      windowEntryOf(
+        isDraftId(subject)
+          ? (await engine.read(subject, { signal })).window
+          : engine.window(subject),
+      ),
+    createWindow: async ({ body: { position, newId, ...keys } }) =>
+      windowEntryOf(await engine.createWindow(settable(keys), position, newId)),
+    replaceWindows: async ({ body }) => ({
+      windows: (await engine.replaceWindows(body.windows)).map(windowEntryOf),
+    }),
     changeWindow: async ({ subject, body }) =>
       windowEntryOf(await engine.patchWindow(subject, settable(body))),
     removeWindow: async ({ subject }) => void (await engine.deleteWindow(subject)),
@@ -50,9 +61,8 @@ function windowHandlers({ engine }: ApiContext) {
   } satisfies Partial<Handlers>;
 }
 
-function sourceHandlers({ engine, readOnly, uploadBytesMax }: ApiContext) {
-  const health = (): Reply<"health"> => statusOf(engine, readOnly);
-  const pace = (speed?: Speed): number | undefined => (speed === "max" ? Infinity : speed);
+function sourceHandlers({ engine, gate }: ApiContext) {
+  const health = (): Reply<"health"> => statusOf(engine, gate.readOnly);
   return {
     health,
     searchSymbols: async ({ query }) => ({ symbols: await engine.searchSymbols(query.search) }),
@@ -65,22 +75,10 @@ function sourceHandlers({ engine, readOnly, uploadBytesMax }: ApiContext) {
       engine.sources.requireSource().setup.source.retryNow?.();
       return health();
     },
-    upload({ request, query: { name, speed, ...reading } }) {
-      const limit = `${formatSize(uploadBytesMax)} for an upload (--max-upload)`;
-      const body = limitedBody(request, uploadBytesMax, limit);
-      // The query has only the last of a parameter that is repeated.
-      const where = new URL(request.url).searchParams.getAll("where").filter(Boolean);
-      const options = {
-        ...reading,
-        where: where.length > 0 ? where : undefined,
-        unpackedBytesMax: uploadBytesMax * LIMITS.unpackedTimesUpload,
-      };
-      return engine.sources.playUpload({ name, body, options, speed: pace(speed) }).then(health);
-    },
     async openPastDay({ request, body: { speed, ...day } }) {
       await engine.sources.openPastDay(
         { ...day, symbol: normalizeSymbol(day.symbol) },
-        pace(speed),
+        paceOf(speed),
         request.signal,
       );
       return health();
@@ -91,7 +89,7 @@ function sourceHandlers({ engine, readOnly, uploadBytesMax }: ApiContext) {
     },
     backToLive: () => engine.sources.backToLive().then(health),
     playback({ body: { playing, speed } }) {
-      engine.sources.setPlayback({ playing, speed: pace(speed) });
+      engine.sources.setPlayback({ playing, speed: paceOf(speed) });
       return health();
     },
   } satisfies Partial<Handlers>;

@@ -104,7 +104,7 @@ describe("a request that fits no route", () => {
     const { call, logs } = await testServer();
     const cases: [string, string, string | undefined, number, RegExp][] = [
       ["GET", "/api/nothing", undefined, 404, /no route/],
-      ["PUT", "/api/windows", "{}", 405, /takes GET, POST/],
+      ["PATCH", "/api/windows", "{}", 405, /takes GET, POST/],
       ["OPTIONS", "/api/windows", undefined, 405, /OPTIONS/],
       ["GET", "/api/stream", undefined, 426, /WebSocket/],
       ["GET", "/api/windows/%E0%A4", undefined, 400, /path/],

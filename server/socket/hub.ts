@@ -5,6 +5,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import { WebSocketServer } from "ws";
 import { isPast } from "../../engine/queries/past/moment";
 import { inOneStep } from "../../engine/queries/tape-view";
+import { isDraftId } from "../../lib/api/draft-id";
 import type { Engine } from "../engine";
 import { LIMITS } from "../limits";
 import type { Log } from "../log";
@@ -180,7 +181,10 @@ export class Hub {
     // Once clients have been told of a generation, they get no rows of an older one.
     const broadcast = this.#currentBroadcast();
     for (const view of client.wanted(performance.now())) {
-      const told = broadcast.generations.get(view.range.window);
+      const { window } = view.range;
+      const told = isDraftId(window)
+        ? this.#engine.generationOf(window)
+        : broadcast.generations.get(window);
       if (view.frame && view.frame.generation !== told) view.clear();
     }
     client.push(broadcast);

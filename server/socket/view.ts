@@ -72,8 +72,7 @@ export class SharedView {
     const { window, asOf, at = Infinity, history } = this.range;
     const { start, clock } = engine.servedView;
     if (asOf === undefined && at >= clock) return null;
-    const { generation } = engine.windows().find(({ id }) => id === window) ?? {};
-    return JSON.stringify([generation, start, history && engine.klinesRevision]);
+    return JSON.stringify([engine.generationOf(window), start, history && engine.klinesRevision]);
   }
 
   async #read({ engine, symbols }: EngineMoment, signal: AbortSignal): Promise<void> {

@@ -57,6 +57,8 @@ export class ServedSource {
   readonly #stop = new AbortController();
   readonly #rate = new RateMeter();
   readonly #log: SourceLog;
+  /** Through which its tape is trimmed, and followed by the windows while it is served. */
+  #open: OpenTape | undefined;
   #failure: string | null = null;
   #shownEnd = -1;
 
@@ -126,11 +128,42 @@ export class ServedSource {
     return true;
   }
 
+  /** A live source that is recording can go on with that while another is served. */
+  get canGoAside(): boolean {
+    return this.setup.source.live && this.active?.tape.ended === false && !this.#failure;
+  }
+
+  async goAside(): Promise<void> {
+    await this.#leave();
+    this.#open = this.#host.openTapes.keepAside(this.active!.tape);
+  }
+
+  /** The windows turn to its tape. */
+  async comeBack(): Promise<void> {
+    await this.#leave();
+    this.#show();
+  }
+
+  /** A tape takes one trim at a time, so the one under way must have given up before another can start. */
+  async #leave(): Promise<void> {
+    this.#open!.close();
+    await this.#open!.whenTrimEnds();
+  }
+
+  #show(): void {
+    const { source, speed } = this.setup;
+    const { tape, klines } = this.active!;
+    this.id = randomUUID();
+    // A simulator at full speed can wait for its windows, as a recording can.
+    this.#open = this.#host.openTapes.serve(tape, source.live && speed !== Infinity, klines);
+    this.#host.announce("source");
+  }
+
   async close(): Promise<void> {
     this.#stop.abort();
     this.active?.recorder.stop();
     this.active?.klines?.close();
-    this.#host.openTapes.served.close();
+    this.#open?.close();
     // Before the source closes, while it can still say where it stands.
     await this.active?.saver.close();
     const closing = this.ingest
@@ -168,11 +201,8 @@ export class ServedSource {
       source.klines &&
       new KlineLoader(source.klines, tape, followed, () => host.announce("events"));
     this.active = { tape, recorder, saver, klines };
-    this.id = randomUUID();
-    // A simulator at full speed can wait for its windows, as a recording can.
-    const open = host.openTapes.serve(tape, source.live && speed !== Infinity, klines);
-    host.announce("source");
-    void this.#record(recorder, () => this.#afterAppend(tape, open, saver));
+    this.#show();
+    void this.#record(recorder, () => this.#afterAppend(tape, this.#open!, saver));
     await choicesSaved;
   }
 

@@ -17,7 +17,8 @@ import { ServedSource, type SourceHost, type SourceSetup } from "./served-source
 import { optionsForTrades, SourceOpener, type SourceSwitchOptions } from "./source-opener";
 import { StoredTapes } from "./stored-tapes";
 import { shownName } from "./tape-choice";
-import { clearUploads, openUpload, type Upload } from "./upload";
+import { type FileReading, openUpload } from "./upload-reading";
+import { Uploads } from "./uploads";
 
 export type { SourceSwitchOptions };
 
@@ -28,16 +29,18 @@ const CHECK_FILES_EVERY_MS = 500;
 /** Which source is served, and the changes that a user may make to it. */
 export class SourceSwitch {
   served: ServedSource | null = null;
+  /** The live source that goes on recording while a file or a past day is served. */
+  aside: ServedSource | null = null;
   /** By the name shown. A client can pick no path or address but the one given at start. */
   readonly choices = new Map<string, string>();
   readonly tapes: StoredTapes;
   readonly pastDay: PastDayOpener;
+  readonly uploads: Uploads;
   readonly #host: SourceHost;
   readonly #options: SourceSwitchOptions;
   readonly #changes = new Turns();
   readonly #stop = new AbortController();
   readonly #opener: SourceOpener;
-  #uploading = false;
   #fileCheck: NodeJS.Timeout | undefined;
 
   constructor(host: SourceHost, options: SourceSwitchOptions) {
@@ -48,9 +51,11 @@ export class SourceSwitch {
     );
     this.tapes = new StoredTapes(host.store, {
       served: () => this.served,
+      aside: () => this.aside,
       change: (task) => this.#change(task),
       stopped: this.#stop.signal,
     });
+    this.uploads = new Uploads(host.store.folder, this.#stop.signal);
     this.pastDay = new PastDayOpener({
       log: host.log,
       options: optionsForTrades(options.sourceOptions ?? {}),
@@ -74,7 +79,7 @@ export class SourceSwitch {
   async start(): Promise<void> {
     const { source } = this.#options;
     const { store, tapeOptions, log } = this.#host;
-    await clearUploads(store.folder);
+    await this.uploads.clear();
     if (source === null) return;
     for (const notice of store.notices) tapeOptions.onDamage?.(notice);
     await this.tapes
@@ -88,7 +93,8 @@ export class SourceSwitch {
 
   async #checkFiles(): Promise<void> {
     const fault = await this.#host.store.checkFiles().then(() => null, messageOf);
-    if (!this.#stop.signal.aborted) this.served?.active?.saver.noteFiles(fault);
+    if (this.#stop.signal.aborted) return;
+    for (const source of [this.served, this.aside]) source?.active?.saver.noteFiles(fault);
   }
 
   /** Takes one of `choices`, or a list of markets. Settles at once; the status tells how connecting goes. */
@@ -104,10 +110,12 @@ export class SourceSwitch {
       }
       // Leaving a source gives up the trades that wait to be saved.
       await this.#host.store.checkFiles();
+      const wasAside = this.aside !== null && this.#isOfAside(name);
+      if (wasAside) await this.#bringBack();
       if (markets && (await this.served?.changeMarkets(markets))) {
         this.pastDay.cancel();
         this.#opener.lastLive = name;
-      } else await this.#switch(name);
+      } else if (!wasAside) await this.#switch(name);
       await rememberPick(this.#host.store, SOURCES[sourceKind(name)].can.bePicked ? name : null);
     });
   }
@@ -115,10 +123,32 @@ export class SourceSwitch {
   backToLive(): Promise<void> {
     return this.#change(async () => {
       await this.#host.store.checkFiles();
-      const market = this.served?.setup.pastOf;
-      if (!market) throw new TidemarkError("conflict", "No past day is being served.");
-      return this.#switch(this.#opener.lastLive ?? market);
+      if (this.aside) return this.#bringBack();
+      const name = this.served?.setup.pastOf && (this.#opener.lastLive ?? this.served.setup.pastOf);
+      if (!name)
+        throw new TidemarkError(
+          "conflict",
+          "No past day is being served, and no live source is being recorded.",
+        );
+      return this.#switch(name);
     });
+  }
+
+  /** Whether that source would have the tape that is being recorded aside. */
+  #isOfAside(name: string): boolean {
+    const { source } = this.aside!.setup;
+    return (
+      name === this.#opener.lastLive || (marketsIn(name)?.[0] ?? name) === source.status().kind
+    );
+  }
+
+  async #bringBack(): Promise<void> {
+    const live = this.aside!;
+    this.pastDay.cancel();
+    await this.served?.close();
+    await live.comeBack();
+    [this.served, this.aside] = [live, null];
+    this.#host.announce("source");
   }
 
   async #switch(name: string): Promise<void> {
@@ -140,21 +170,29 @@ export class SourceSwitch {
     return { source, date, backToSimulator: this.#opener.lastLive === "simulator" };
   }
 
-  /** Settles when the file's first trades are read. If it has none, the old source carries on. */
-  async playUpload(upload: Upload): Promise<void> {
+  /** Checks that a file may be sent, before its body is read. */
+  async receiveUpload(name: string, body: AsyncIterable<Uint8Array>): Promise<string> {
     this.requireSource();
-    requireSpeed(upload.speed);
-    if (this.#uploading) throw new TidemarkError("conflict", "Another file is being uploaded.");
-    this.#uploading = true;
+    await this.#host.store.checkFiles();
+    return this.uploads.receive(name, body);
+  }
+
+  /** Plain events or trades, as `--events` says, unless the reading does. */
+  readingOf(given: FileReading): FileReading {
+    return { ...given, events: given.events ?? this.#options.sourceOptions?.events };
+  }
+
+  /** Settles when the file's first trades are read. If it has none, the old source carries on. */
+  async playUpload(id: string, reading: FileReading, speed = 1): Promise<void> {
+    requireSpeed(speed);
+    const upload = this.uploads.hold(id);
     try {
-      await this.#host.store.checkFiles();
-      const events = upload.options?.events ?? this.#options.sourceOptions?.events;
-      const file = { ...upload, options: { ...upload.options, events } };
-      const setup = await openUpload(this.#host.store.folder, file, this.#stop.signal);
+      const setup = await openUpload(upload, this.readingOf(reading), this.#stop.signal);
       this.pastDay.cancel();
-      await this.#change(() => this.#serve(setup));
-    } finally {
-      this.#uploading = false;
+      await this.#change(() => this.#serve({ ...setup, speed, cleanUp: upload.release }));
+    } catch (error) {
+      await upload.release();
+      throw error;
     }
   }
 
@@ -219,7 +257,10 @@ export class SourceSwitch {
     this.#stop.abort(reason);
     this.pastDay.cancel(reason);
     clearInterval(this.#fileCheck);
-    return this.#changes.take(() => this.served?.close());
+    return this.#changes.take(async () => {
+      await Promise.all([this.served?.close(), this.aside?.close()]);
+      await this.uploads.clear();
+    });
   }
 
   #change(task: () => Promise<void>): Promise<void> {
@@ -230,8 +271,15 @@ export class SourceSwitch {
   }
 
   async #serve(setup: SourceSetup): Promise<void> {
+    if (setup.source.live) {
+      await this.aside?.close();
+      this.aside = null;
+    }
     if (this.served) {
-      await this.served.close();
+      if (!setup.source.live && this.served.canGoAside) {
+        await this.served.goAside();
+        this.aside = this.served;
+      } else await this.served.close();
       this.#host.openTapes.serve(setup.options.events ? "events" : "trades");
     }
     this.served = new ServedSource(this.#host, setup);

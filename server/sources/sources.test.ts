@@ -2,6 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { busyFeed } from "../../engine/queries/testing/arbitraries";
 import { trade } from "../../engine/queries/testing/run";
@@ -13,9 +14,11 @@ import {
   ALL,
   eventsIn,
   fileOf,
+  freshRun,
   hasEnded,
   hasEvents,
   linesOf,
+  shownBy,
   startEngine,
   startWire,
   until,
@@ -23,11 +26,13 @@ import {
 
 const SLOW = [0, 3_600_000, 7_200_000].map((time, id) => trade(time, { id }));
 const IN_MS = { timeUnit: "ms" };
-const uploadOf = (name: string, text: string) => ({
-  name,
-  body: Readable.from([Buffer.from(text)]),
-  speed: Infinity,
-});
+async function play(engine, name: string, text: string | Readable) {
+  const body = typeof text === "string" ? Readable.from([Buffer.from(text)]) : text;
+  const id = await engine.sources.receiveUpload(name, body);
+  await engine.sources
+    .playUpload(id, {}, Infinity)
+    .finally(() => engine.sources.uploads.discard(id));
+}
 
 async function exchangeOf(options?: Parameters<typeof startExchange>[0]) {
   const exchange = await startExchange(options);
@@ -152,7 +157,7 @@ it("says which wanted symbol a live source has not sent, until it does", async (
 });
 
 describe("an upload", () => {
-  it("takes over from a live source, whose own tape is there to go back to", async () => {
+  it("takes over from a live source, which goes on being recorded", async () => {
     const [wire, dataFolder] = [await startWire(), tempFolder()];
     const engine = await startEngine({ source: wire.source, dataFolder });
     await wire.send([trade(5000, { id: 77 })]);
@@ -160,29 +165,62 @@ describe("an upload", () => {
     const { tape } = engine.status();
     const { generation } = engine.window("candles");
 
-    await engine.sources.playUpload(uploadOf("../../day.jsonl", linesOf(SLOW)));
+    await play(engine, "../../day.jsonl", linesOf(SLOW));
     await hasEnded(engine);
     expect(engine.status()).toMatchObject({ events: 3, tape: expect.not.stringMatching(tape) });
     expect(engine.window("candles").generation).toBeGreaterThan(generation);
 
+    await wire.send([trade(6000, { id: 78 })]);
+    await until(async () => (await engine.sources.tapes.list()).some(({ events }) => events === 2));
+    const tapes = await engine.sources.tapes.list();
+    expect(tapes.map(({ inUse }) => inUse)).toEqual([true, true]);
+    const live = tapes.find(({ entry }) => entry.source === wire.source)!;
+    await expect(engine.sources.tapes.remove(live.entry.id)).rejects.toThrow("being recorded");
+    await play(engine, "another.jsonl", linesOf(SLOW));
+
     await engine.sources.switchTo(wire.source);
-    expect(await (await engine.read("candles")).results({})).toMatchObject([{ trades: 1 }]);
+    expect(await (await engine.read("candles")).results({})).toMatchObject([{ trades: 2 }]);
+    expect(engine.sources.aside).toBeNull();
     expect(readdirSync(join(dataFolder, "uploads.tmp"))).toEqual([]);
+  });
+
+  it("leaves the live tape to be trimmed meanwhile, and no result shifts for that", async () => {
+    const wire = await startWire();
+    const engine = await startEngine({ source: wire.source, sizeBytesMax: 400_000 });
+    const definition = { window: "count:777" };
+    const { id } = await engine.createWindow(definition);
+    const trades = busyFeed(1, 120_000).map((one) => ({ ...one, arrival: undefined }));
+    await wire.send(trades.slice(0, 10));
+    await hasEvents(engine, 10);
+    await play(engine, "day.jsonl", linesOf(SLOW));
+    await wire.send(trades.slice(10));
+    const { tape } = engine.sources.aside!.active!;
+    await until(() => tape.end === trades.length);
+    expect(tape.view.start).toBeGreaterThan(0);
+
+    await engine.sources.backToLive();
+    const newest = (await shownBy(engine, id)).results.slice(-5);
+    expect(newest).toEqual(freshRun(definition, trades).results.slice(-5));
+  });
+
+  it("marks the last window of a file that is cut short", async () => {
+    const engine = await startEngine({});
+    const trades = Array.from({ length: 60_000 }, (_, id) => trade(id * 10, { id }));
+    const packed = gzipSync(linesOf(trades));
+    await play(engine, "cut.jsonl.gz", Readable.from([packed.subarray(0, packed.length * 0.75)]));
+    await until(() => engine.status().source.state === "failed");
+    const rows = await (await engine.read("candles")).results(ALL);
+    expect(rows.at(-1)!.trades).toBeLessThan(6000);
+    expect(rows.map((row) => row.incomplete)).toEqual(rows.map((row) => row === rows.at(-1)));
   });
 
   it("without a trade, or broken off, is refused, and the old source carries on", async () => {
     const [wire, dataFolder] = [await startWire(), tempFolder()];
     const engine = await startEngine({ source: wire.source, dataFolder });
-    await expect(engine.sources.playUpload(uploadOf("notes.txt", "Dear diary\n"))).rejects.toThrow(
-      "notes.txt",
-    );
+    await expect(play(engine, "notes.txt", "Dear diary\n")).rejects.toThrow("notes.txt");
     const body = new Readable({ read() {} });
-    const broken = expect(engine.sources.playUpload({ name: "day.csv", body })).rejects.toThrow(
-      "cut off",
-    );
-    await expect(engine.sources.playUpload(uploadOf("next.csv", ""))).rejects.toThrow(
-      "Another file",
-    );
+    const broken = expect(play(engine, "day.csv", body)).rejects.toThrow("cut off");
+    await expect(play(engine, "next.csv", "")).rejects.toThrow("Another file");
     await until(() => readdirSync(join(dataFolder, "uploads.tmp")).length > 0);
     body.destroy(new Error("cut off"));
     await broken;

@@ -50,20 +50,6 @@ it("removes none on a read-only server", async () => {
   expect((await call("DELETE", `/api/tapes/${id}`)).status).toBe(403);
 });
 
-it("keeps a tape until its last holder lets go", async () => {
-  const { dataFolder, source, id } = await oldTape();
-  const { tapes } = (await startEngine({ dataFolder })).sources;
-  const [first, second] = [tapes.hold(id), tapes.hold(id)];
-  expect(first.entry.source).toBe(source);
-  first.release();
-  first.release();
-  expect((await tapes.list()).at(-1)).toMatchObject({ entry: { id }, inUse: true });
-  await expect(tapes.remove(id)).rejects.toMatchObject({ code: "conflict" });
-  second.release();
-  await tapes.remove(id);
-  expect(() => tapes.hold(id)).toThrow(expect.objectContaining({ code: "not-found" }));
-});
-
 it("finishes a removal that a crash cut short, before it serves that source again", async () => {
   const { dataFolder, source, id } = await oldTape();
   const store = await Store.open(dataFolder);

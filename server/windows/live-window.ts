@@ -18,7 +18,7 @@ const FOLLOW_STEPS_MAX = 2;
 
 /** The list that a window is in. */
 export interface WindowOwner {
-  /** Its windows belong to one viewer, and are not stored. */
+  /** Its windows are not stored, and get memory only after those that are. */
   readonly holdsDrafts: boolean;
   /** Runs after the changes that were asked for earlier. */
   inTurn(task: () => Promise<void>): Promise<void>;
@@ -41,7 +41,7 @@ export class LiveWindow implements TapeWindow {
   readonly #host: WindowHost;
   readonly #owner: WindowOwner;
   #tape: OpenTape;
-  #generation = 1;
+  #generation: number;
   #shown = "";
   #replay: { run: TapeRun; progress: number } | null = null;
   #lagging: TapeRun | null = null;
@@ -58,7 +58,9 @@ export class LiveWindow implements TapeWindow {
     tape: OpenTape,
     record: WindowRecord,
     isNew: boolean,
+    generation = 1,
   ) {
+    this.#generation = generation;
     this.#host = host;
     this.#owner = owner;
     this.#tape = tape;

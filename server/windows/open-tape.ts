@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../engine/errors";
-import { firesByClock } from "../../engine/queries/definition";
+import { firesByClock, type Settings } from "../../engine/queries/definition";
 import type { KlineSupply } from "../../engine/queries/klines/kline-supply";
 import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
 import type { Steps } from "../../engine/queries/tape-view";
@@ -13,7 +13,7 @@ import { SymbolTable } from "../../engine/trades/symbols";
 import { PaceWatch } from "./pace-watch";
 import { runAhead } from "./scheduler";
 import { SnapshotKeeper } from "./snapshot-keeper";
-import type { RunHolder } from "./tape-run";
+import { type RunHolder, TapeRun } from "./tape-run";
 import { prepareTrim } from "./trim";
 import type { WindowHost } from "./window-host";
 
@@ -41,6 +41,8 @@ export class OpenTape {
   readonly klines: KlineSupply | null;
   /** It stands in for a tape that is being loaded, so reads should wait and not find it empty. */
   isLoading = false;
+  /** The definitions that will run on it once it is served again. A trim stores their bases. */
+  restingSettings: () => Settings[] = () => [];
   readonly #host: WindowHost;
   readonly #tape: Tape | null;
   readonly #emptyView: KeptView;
@@ -127,10 +129,28 @@ export class OpenTape {
     const tape = this.#tape!;
     const next = yield* tape.dueView();
     if (!next) return;
-    const marks = yield* prepareTrim(tape, next, this.windows, this.#host.budget);
-    tape.trim(next);
-    for (const window of this.windows) window.trimmed(marks);
+    const { budget } = this.#host;
+    const resting = this.restingSettings().map(
+      (one) => new TapeRun(one, this.view, budget, "draft"),
+    );
+    const holders = resting.map((run): RunHolder => ({
+      isDraft: false,
+      runs: () => (run.isClosed ? [] : [run]),
+      fail: () => run.close(),
+    }));
+    try {
+      const all = { [Symbol.iterator]: () => [...this.windows, ...holders].values() };
+      const marks = yield* prepareTrim(tape, next, all, budget);
+      tape.trim(next);
+      for (const window of this.windows) window.trimmed(marks);
+    } finally {
+      for (const run of resting) run.close();
+    }
     this.#host.announce("events");
+  }
+
+  async whenTrimEnds(): Promise<void> {
+    await this.#trimming;
   }
 
   close(): void {

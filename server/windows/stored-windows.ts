@@ -46,6 +46,10 @@ export function newWindowId(): string {
   return randomUUID().replaceAll("-", "").slice(0, 12);
 }
 
+export function hasStoredWindows(store: Store): boolean {
+  return store.has(KEY);
+}
+
 /** A folder in which no window was ever changed has the first three. */
 export function loadWindows(store: Store, warn: (message: string) => void): WindowRecord[] {
   const stored = store.value<StoredWindow[]>(KEY);

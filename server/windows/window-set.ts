@@ -1,45 +1,44 @@
-import { quote, TidemarkError, usageError } from "../../engine/errors";
-import { parseDefinition } from "../../engine/queries/definition";
+import { messageOf, quote, TidemarkError, usageError } from "../../engine/errors";
+import { parseDefinition, type Settings } from "../../engine/queries/definition";
 import type { Store } from "../../engine/tape/store";
 import { Turns } from "../../engine/tape/turns";
+import type { NamedWindow } from "../../lib/api/windows";
 import { LiveWindow, type WindowOwner } from "./live-window";
 import type { OpenTape } from "./open-tape";
 import { readWindow } from "./read-window";
-import { newWindowId, saveWindows, type WindowRecord } from "./stored-windows";
+import { nameOn, newWindowId, saveWindows, type WindowRecord } from "./stored-windows";
 import { settingsOn } from "./tape-kinds";
 import type { WindowHost } from "./window-host";
 import type { ReadOptions, WindowInfo, WindowReader } from "./window-reader";
 
 const WINDOWS_MAX = 256;
-const DRAFTS_MAX = 16;
 
 /** Keys of a definition, and `name`, not yet checked. */
 export type WindowKeys = Readonly<Record<string, unknown>>;
 
-/**
- * Window definitions in order, over one tape: the server's own, or with no store one viewer's
- * drafts. Each change is stored before it is answered.
- */
+/** The window definitions in order, over the served tape. Each change is stored before it is answered. */
 export class WindowSet {
   list: readonly LiveWindow[];
   readonly #host: WindowHost;
-  readonly #store: Store | null;
+  readonly #store: Store;
   readonly #changes = new Turns();
   readonly #owner: WindowOwner;
   #tape: OpenTape;
   #closed: Error | null = null;
+  /** Of the windows that were removed. One that comes back under its id must seem newer to clients. */
+  #lastGeneration = 0;
 
   constructor(
     host: WindowHost,
     tape: OpenTape,
-    store: Store | null,
+    store: Store,
     stored: readonly WindowRecord[] = [],
   ) {
     this.#host = host;
     this.#tape = tape;
     this.#store = store;
     this.#owner = {
-      holdsDrafts: store === null,
+      holdsDrafts: false,
       inTurn: (task) => this.#change(task),
       save: (record) => this.#save(this.list, record),
     };
@@ -57,17 +56,14 @@ export class WindowSet {
   }
 
   /** It is listed while it is on trial, and goes again if it is refused. */
-  async create({ name, ...keys }: WindowKeys, position = Infinity): Promise<WindowInfo> {
-    const settings = parseDefinition({ ...keys, events: this.#tape.holdsEvents });
-    const record = { id: newWindowId(), name: readName(name), settings };
+  async create(keys: WindowKeys, position = Infinity, id?: string): Promise<WindowInfo> {
+    const record = recordOf(id ?? newWindowId(), { ...keys, events: this.#tape.holdsEvents });
     const window = await this.#change(() => {
-      if (this.list.length >= (this.#store ? WINDOWS_MAX : DRAFTS_MAX)) {
-        const message = this.#store
-          ? `A server has a limit of ${WINDOWS_MAX} window definitions. Remove one first.`
-          : `A viewer has a limit of ${DRAFTS_MAX} drafts. Remove one first.`;
-        throw new TidemarkError("limit", message);
-      }
-      const opened = new LiveWindow(this.#host, this.#owner, this.#tape, record, true);
+      requireRoom(this.list.length + 1);
+      if (this.list.some(({ wanted }) => wanted.id === id))
+        throw new TidemarkError("conflict", `There is a window ${quote(id!)} already.`);
+      const generation = id === undefined ? 1 : this.#lastGeneration + 1;
+      const opened = new LiveWindow(this.#host, this.#owner, this.#tape, record, true, generation);
       this.list = this.list.toSpliced(position, 0, opened);
       return opened;
     });
@@ -101,8 +97,43 @@ export class WindowSet {
     return this.#change(async () => {
       const window = this.get(id);
       await this.#replaceList(this.list.filter((one) => one !== window));
-      window.close(new TidemarkError("not-found", `Window ${quote(id)} has been removed.`));
+      this.#retire(window);
     });
+  }
+
+  /** All at once. A window that stays as it is keeps running, and one that doesn't fit is suspended. */
+  replace(records: readonly WindowRecord[]): Promise<void> {
+    return this.#change(async () => {
+      await saveWindows(this.#store, records);
+      const before = new Set(this.list);
+      const generation =
+        Math.max(this.#lastGeneration, ...this.list.map((one) => one.info().generation)) + 1;
+      this.list = records.map((record) => {
+        const same = this.list.find(
+          ({ wanted, inForce }) => wanted === inForce && this.#isSame(wanted, record),
+        );
+        if (same) before.delete(same);
+        return (
+          same ?? new LiveWindow(this.#host, this.#owner, this.#tape, record, false, generation)
+        );
+      });
+      for (const window of before) this.#retire(window);
+    });
+  }
+
+  /** Whether these are the windows that it has. */
+  holds(records: readonly WindowRecord[]): boolean {
+    return (
+      records.length === this.list.length &&
+      records.every((record, at) => this.#isSame(this.list[at]!.wanted, record))
+    );
+  }
+
+  /** The settings in force that can run on that kind of tape. */
+  settingsOn(holdsEvents: boolean): Settings[] {
+    return this.list
+      .flatMap(({ inForce }) => (inForce ? settingsOn(holdsEvents, inForce.settings) : []))
+      .filter(({ events }) => events === holdsEvents);
   }
 
   /** The windows named come first, in that order. */
@@ -126,6 +157,23 @@ export class WindowSet {
     return this.#changes.take(closeAll);
   }
 
+  #isSame(one: WindowRecord, other: WindowRecord): boolean {
+    const { holdsEvents } = this.#tape;
+    const textOf = (record: WindowRecord): string =>
+      JSON.stringify([
+        record.id,
+        nameOn(holdsEvents, record),
+        settingsOn(holdsEvents, record.settings).definition,
+      ]);
+    return textOf(one) === textOf(other);
+  }
+
+  #retire(window: LiveWindow): void {
+    const { id, generation } = window.info();
+    this.#lastGeneration = Math.max(this.#lastGeneration, generation);
+    window.close(new TidemarkError("not-found", `Window ${quote(id)} has been removed.`));
+  }
+
   async #replaceList(list: LiveWindow[]): Promise<void> {
     await this.#save(list);
     this.list = list;
@@ -135,7 +183,7 @@ export class WindowSet {
     const records = list.flatMap(({ wanted, inForce }) =>
       wanted.id === changed?.id ? changed : (inForce ?? []),
     );
-    if (this.#store) await saveWindows(this.#store, records);
+    await saveWindows(this.#store, records);
   }
 
   async #change<Result>(task: () => Result | Promise<Result>): Promise<Result> {
@@ -144,6 +192,30 @@ export class WindowSet {
     this.#host.announce("windows");
     return result;
   }
+}
+
+function recordOf(id: string, { name, ...keys }: WindowKeys): WindowRecord {
+  return { id, name: readName(name), settings: parseDefinition(keys) };
+}
+
+/** Checks a whole list of windows, each with its id. */
+export function recordsOf(windows: readonly NamedWindow[]): WindowRecord[] {
+  requireRoom(windows.length);
+  return windows.map(({ id, ...keys }, at) => {
+    if (windows.findIndex((other) => other.id === id) < at)
+      throw usageError(`Two windows have the id ${quote(id)}.`, "id");
+    try {
+      return recordOf(id, keys);
+    } catch (error) {
+      throw usageError(`Window ${quote(id)}: ${messageOf(error)}`);
+    }
+  });
+}
+
+function requireRoom(windows: number): void {
+  if (windows <= WINDOWS_MAX) return;
+  const message = `A server has a limit of ${WINDOWS_MAX} window definitions. Remove one first.`;
+  throw new TidemarkError("limit", message);
 }
 
 function readName(name: unknown): string | null {

@@ -36,3 +36,10 @@ export function splitCells(line: string, delimiter: Delimiter, exactAt = -1): st
 export function withoutEmptyEnd(cells: readonly string[]): string[] {
   return cells.slice(0, cells.findLastIndex((cell) => cell !== "") + 1);
 }
+
+/** A line's cells by whichever delimiter gives most. A space is not tried, as it would cut up a title. */
+export function widestSplit(line: string): string[] {
+  return DELIMITERS.slice(0, -1)
+    .map((delimiter) => splitCells(line, delimiter) ?? [])
+    .reduce((best, cells) => (cells.length > best.length ? cells : best));
+}

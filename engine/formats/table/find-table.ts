@@ -7,7 +7,7 @@ import { knownLayout, krakenLayout, withoutRowNumbers } from "../records/known-l
 import { holdsTrades, missingRoles, type RecordLayout } from "../records/layout";
 import { isNumber } from "../values/numbers";
 import { looksLikeTime } from "../values/times";
-import { type Delimiter, DELIMITERS, splitCells, withoutEmptyEnd } from "./cells";
+import { type Delimiter, DELIMITERS, splitCells, widestSplit, withoutEmptyEnd } from "./cells";
 
 /** How far down a header is looked for, and how long it may be. */
 const TITLE_LINES_MAX = 200;
@@ -123,10 +123,7 @@ export function tableFault({ layout }: TableStart): string | null {
 /** Why these lines hold no table, with the remedy. */
 export function whyNoTable(lines: readonly string[], choice: ColumnChoice | undefined): string {
   const rows = lines.filter((line) => line.trim() !== "").slice(0, 10);
-  const widest = (line: string): string[] =>
-    DELIMITERS.slice(0, -1)
-      .map((delimiter) => splitCells(line.slice(0, HEADER_LENGTH_MAX), delimiter) ?? [])
-      .reduce((best, cells) => (cells.length > best.length ? cells : best));
+  const widest = (line: string): string[] => widestSplit(line.slice(0, HEADER_LENGTH_MAX));
   const row = (
     rows.find((line) => widest(line).length >= (choice?.events ? 2 : 3)) ??
     rows[0] ??
