@@ -7,7 +7,7 @@ import type { WindowEntry } from "../../lib/api/windows";
 import { drawnWaitFor } from "../../lib/charts/bargain";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
-import { canEdit, goalOf, pinsOf } from "../../lib/store/state";
+import { goalOf, pinsOf } from "../../lib/store/state";
 import {
   describeEvidence,
   describePromise,
@@ -39,7 +39,6 @@ interface AdviceProps {
 function AdvisedSetting({ entry, bargain, goal, outdated }: AdviceProps): ReactNode {
   const words = useWords();
   const { actions } = useServices();
-  const editable = useDashboard(canEdit);
   const { choice, evidence } = bargain;
   if (!choice) return <p className="text-muted">{words.say("There is no trade to go by yet.")}</p>;
   const pin = pinOfChoice(settingsOf(entry), choice);
@@ -52,25 +51,21 @@ function AdvisedSetting({ entry, bargain, goal, outdated }: AdviceProps): ReactN
   };
   return (
     <>
-      <div className="flex h-6 items-center justify-between gap-2">
-        <p className="text-sm font-semibold whitespace-nowrap">{describePin(pin).timing}</p>
-        {editable && (
-          <Button
-            // Advice that rests on little, or misses the goal, is offered and not urged.
-            look={isMet && !evidence.thin && !applied ? "primary" : "plain"}
-            className="h-6! w-16"
-            disabled={applied || outdated}
-            onClick={() => actions.report(actions.changeWindow(entry, changes))}
-          >
-            {applied ? "Applied" : "Apply"}
-          </Button>
-        )}
+      <div className="flex min-h-6 items-center justify-between gap-2">
+        <p className="text-sm font-semibold">{describePin(pin).timing}</p>
+        <Button
+          // Advice that rests on little, or misses the goal, is offered and not urged.
+          look={isMet && !evidence.thin && !applied ? "primary" : "plain"}
+          className="h-6! w-16"
+          disabled={applied || outdated}
+          onClick={() => actions.report(actions.windows.change(entry, changes))}
+        >
+          {applied ? "Applied" : "Apply"}
+        </Button>
       </div>
       {verdict && !isMet && <p className="text-warn">{verdict}</p>}
       {/* With two waits it needs about a line, and would wrap and unwrap as its figures change. */}
-      <p className={`text-soft ${isMet ? "" : "min-h-[2lh] text-balance"}`}>
-        {describePromise(choice)}
-      </p>
+      <p className={`text-soft ${isMet ? "" : "min-h-[2lh]"}`}>{describePromise(choice)}</p>
       <p className={evidence.thin && isMet ? "text-warn" : "text-muted"}>
         {describeEvidence(evidence, words)} {isMet && verdict}
       </p>

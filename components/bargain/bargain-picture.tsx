@@ -123,7 +123,7 @@ export function BargainPicture({
         ref={box}
         role="img"
         aria-label={say("The share of trades lost, against the wait for a first result")}
-        className="relative h-[clamp(6rem,11dvh,13rem)] contain-strict"
+        className="relative h-[clamp(5.25rem,11dvh,13rem)] contain-strict"
       >
         {bargain && size.width > 0 && <BargainChart bargain={bargain} {...props} {...size} />}
       </div>

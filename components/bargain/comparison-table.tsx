@@ -5,7 +5,6 @@ import type { WindowEntry } from "../../lib/api/windows";
 import { formatCostShare, formatExact, NO_VALUE } from "../../lib/format/numbers";
 import type { Vocabulary } from "../../lib/format/vocabulary";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { canEdit } from "../../lib/store/state";
 import type { PinScore } from "../../lib/store/use-scores";
 import { describeVwapError } from "../../lib/windows/bargain-wording";
 import { changesOf, describePin } from "../../lib/windows/pins";
@@ -74,7 +73,6 @@ function ComparisonRow(props: ComparisonTableProps & { pin: string; group: strin
   const words = useWords();
   const { entry, pin, present, advised, chosen, onChoose } = props;
   const { actions } = useServices();
-  const editable = useDashboard(canEdit);
   const { reply, failure } = props.scores[pin] ?? {};
   const { timing, watermark } = describePin(pin, words);
   return (
@@ -118,15 +116,13 @@ function ComparisonRow(props: ComparisonTableProps & { pin: string; group: strin
       )}
       <td className="max-md:relative max-md:col-span-5 md:pr-3">
         <div className="flex justify-end gap-1 max-md:absolute max-md:right-0 max-md:bottom-1">
-          {editable && (
-            <Button
-              className="h-6! px-2!"
-              disabled={pin === present}
-              onClick={() => actions.report(actions.changeWindow(entry, changesOf(pin)))}
-            >
-              Apply
-            </Button>
-          )}
+          <Button
+            className="h-6! px-2!"
+            disabled={pin === present}
+            onClick={() => actions.report(actions.windows.change(entry, changesOf(pin)))}
+          >
+            Apply
+          </Button>
           <PinButton windowId={entry.id} pin={pin} label="Pin" />
         </div>
       </td>

@@ -5,7 +5,7 @@ import { patchDefinition } from "../../engine/queries/definition";
 import { formatExact, plural } from "../../lib/format/numbers";
 import { useDashboard, useWords } from "../../lib/store/context";
 import { windowUrl } from "../../lib/store/requests";
-import { goalOf, pinsOf } from "../../lib/store/state";
+import { goalOf, momentShown, pinsOf } from "../../lib/store/state";
 import { useScores } from "../../lib/store/use-scores";
 import { describeClock } from "../../lib/windows/bargain-wording";
 import { describeWindow } from "../../lib/windows/describe";
@@ -35,13 +35,13 @@ export function Comparison({
   const settings = settingsOf(entry);
   const goal = useDashboard(useShallow(goalOf));
   const pins = useDashboard((state) => pinsOf(state, entry.id));
-  const moment = useDashboard(({ view }) => view.moment);
+  const moment = useDashboard((state) => momentShown(state, entry.id));
   const present = pinOf(settings);
   // A row that is unpinned or replaced stays until the dialog closes, so a slip can be taken back.
   const [rows, setRows] = useState<string[]>([]);
   const missing = [present, advised ?? present, ...pins].filter((pin) => !rows.includes(pin));
   if (missing.length > 0) setRows(inPinOrder([...rows, ...missing]));
-  const scores = useScores(entry.id, symbol, rows);
+  const scores = useScores(entry, symbol, rows);
   const [picked, setPicked] = useState<string>();
   const chosen = picked ?? present;
   const replies = rows.flatMap((pin) => scores[pin]?.reply ?? []);
@@ -64,7 +64,7 @@ export function Comparison({
           {entry.disorder && <DisorderBadge disorder={entry.disorder} />}
         </p>
         <DownloadLink
-          href={windowUrl(entry.id, "report", { symbol, ...goal, compare, ...moment })}
+          href={windowUrl(entry, "report", { symbol, ...goal, compare, ...moment })}
           title="One HTML file with the evidence, and the present, advised and pinned settings"
         >
           <Download size={14} aria-hidden />

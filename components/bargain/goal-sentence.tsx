@@ -2,9 +2,9 @@ import { type ReactNode, useId } from "react";
 import { useServices } from "../../lib/store/context";
 import { setView } from "../../lib/store/state";
 import { type GoalText, parseGoal } from "../../lib/windows/goal";
-import { type Draft, DraftInput, useDraft } from "../ui/draft-input";
+import { type Typed, TypedInput, useTyped } from "../ui/typed-input";
 
-/** The goal is the viewer's own, so it can be changed on a read-only server too. */
+/** The goal is the viewer's own, and lives in the link. */
 export function GoalSentence({ goal }: { goal: GoalText }): ReactNode {
   const { store } = useServices();
   const noteId = useId();
@@ -12,14 +12,14 @@ export function GoalSentence({ goal }: { goal: GoalText }): ReactNode {
     parseGoal({ ...goal, ...changes });
     setView(store, changes);
   };
-  const wait = useDraft(goal.maxWait, (maxWait) => change({ maxWait }));
-  const loss = useDraft(goal.maxDropped, (maxDropped) => change({ maxDropped }));
+  const wait = useTyped(goal.maxWait, (maxWait) => change({ maxWait }));
+  const loss = useTyped(goal.maxDropped, (maxDropped) => change({ maxDropped }));
   const failure = wait.failure ?? loss.failure;
-  const input = (draft: Draft): ReactNode => (
-    <DraftInput
-      draft={draft}
+  const input = (typed: Typed): ReactNode => (
+    <TypedInput
+      typed={typed}
       maxLength={20}
-      aria-describedby={draft.failure ? noteId : undefined}
+      aria-describedby={typed.failure ? noteId : undefined}
       className="mr-0.5 ml-1.5 h-6 w-15 px-1 text-center"
     />
   );

@@ -15,7 +15,7 @@ interface BasisPaneProps {
 
 /** How far the market that is laid over a card lies above the card's own. */
 export function BasisPane({ model, slots, pane }: BasisPaneProps): ReactNode {
-  const { id, symbol, overlaidSymbol, layout } = model;
+  const { id, layout } = model;
   const others = useDashboard(({ series }) => series[comparedKey(id)]?.points) ?? [];
   const points = slots.map(({ point }) => point);
   const { path, zeroY, extreme } = basisBars(slots, basisOf(points, others), pane);
@@ -23,7 +23,7 @@ export function BasisPane({ model, slots, pane }: BasisPaneProps): ReactNode {
     <LowerPane
       pane={pane}
       width={layout.plotWidth}
-      title={`${overlaidSymbol} − ${symbol}, bps`}
+      title="Basis, bps"
       scale={extreme === null ? "" : formatSigned(extreme, Math.abs(extreme) < 100 ? 2 : 0)}
     >
       <path d={`M0 ${zeroY}H${layout.plotWidth}`} className="stroke-edge" />

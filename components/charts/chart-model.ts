@@ -27,10 +27,13 @@ export interface ChartModel extends ChartSubject {
   clock: Clock;
   words: Vocabulary;
   range: TimeRange;
+  isPanned: boolean;
   layout: ChartLayout;
+  timeTicks: number[];
   priceTicks: number[];
   yOfPrice: Scale;
   showsDayVwap: boolean;
+  showsDelta: boolean;
   day: RunningLine;
   anchor: number | undefined;
   anchored: RunningLine;

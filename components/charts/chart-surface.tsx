@@ -1,4 +1,4 @@
-import { ChevronsRight, Minus, Plus } from "lucide-react";
+import { ChevronsDownUp, ChevronsUpDown, Minus, Plus } from "lucide-react";
 import {
   type KeyboardEvent,
   type MouseEvent,
@@ -6,18 +6,21 @@ import {
   type ReactNode,
   useEffect,
   useEffectEvent,
+  useLayoutEffect,
   useRef,
 } from "react";
 import type { TimeRange, Viewport } from "../../lib/charts/viewport";
-import { useDashboard } from "../../lib/store/context";
-import { isRewound } from "../../lib/store/state";
-import { Button, IconButton } from "../ui/button";
+import { useServices } from "../../lib/store/context";
+import { setCardView } from "../../lib/store/state";
+import { IconButton } from "../ui/button";
 import type { ChartModel } from "./chart-model";
 import { type Click, useChartMoves } from "./use-chart-moves";
 
 const ZOOM_STEP = 1.5;
 const DRAG_MIN_PX = 4;
 const DOUBLE_CLICK_MS = 350;
+
+type Pointer = Pick<PointerEvent, "clientX" | "clientY">;
 
 interface ChartSurfaceProps {
   model: ChartModel;
@@ -32,16 +35,32 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
   /** What the press under way does, if it turns out to be a click. */
   const pressed = useRef<Click>(undefined);
   const acting = useRef<ReturnType<typeof setTimeout>>(undefined);
-  const rewound = useDashboard(isRewound);
+  const mouse = useRef<Pointer | null>(null);
+  const { store } = useServices();
+  const { areStripsShown } = model.layout;
   const canReset = viewport.spanMs !== undefined || viewport.to !== undefined;
   const timeAt = ({ clientX }: { clientX: number }): number =>
     model.range.from + (clientX - surface.current!.getBoundingClientRect().left) * moves.msPerPx;
-  const hoverUnder = (event: PointerEvent): Click | undefined => {
+  const hoverUnder = (event: Pointer): Click | undefined => {
     const yPx = event.clientY - surface.current!.getBoundingClientRect().top;
     const click = moves.clickAt(timeAt(event), yPx);
     moves.hoverAt(timeAt(event), click?.action);
     return click;
   };
+
+  // A live chart moves on under a mouse that rests. A tap or a key keeps its window while that is in sight.
+  const onRangeMoved = useEffectEvent(() => {
+    const { hover } = store.getState();
+    if (hover?.windowId !== model.id) return;
+    if (mouse.current) hoverUnder(mouse.current);
+    else if (hover.time < model.range.from || hover.time > model.range.to) moves.hoverAt(null);
+  });
+  useLayoutEffect(() => onRangeMoved(), [model.range.from, model.range.to]);
+  useEffect(
+    () => () =>
+      store.setState(({ hover }) => ({ hover: hover?.windowId === model.id ? null : hover })),
+    [store, model.id],
+  );
 
   const onWheel = useEffectEvent((event: WheelEvent) => {
     const sideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
@@ -77,6 +96,8 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
     else if (clicks === 1) acting.current = setTimeout(act, DOUBLE_CLICK_MS);
   };
   const onPointerMove = (event: PointerEvent): void => {
+    const { pointerType, clientX, clientY } = event;
+    mouse.current = pointerType === "mouse" ? { clientX, clientY } : null;
     const held = drag.current;
     if (held && Math.abs(event.clientX - held.x) >= DRAG_MIN_PX) {
       held.moved = true;
@@ -107,6 +128,7 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
     }[event.key];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
+    mouse.current = null;
     action();
   };
 
@@ -123,13 +145,24 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
         onClick={onClick}
         onLostPointerCapture={() => (drag.current = null)}
         onPointerMove={onPointerMove}
-        onPointerLeave={(event) => event.pointerType === "mouse" && moves.hoverAt(null)}
+        onPointerLeave={({ pointerType }) => {
+          mouse.current = null;
+          if (pointerType === "mouse") moves.hoverAt(null);
+        }}
         onPointerCancel={() => moves.hoverAt(null)}
         onBlur={() => moves.hoverAt(null)}
         onDoubleClick={canReset ? moves.reset : undefined}
         onKeyDown={onKeyDown}
       />
-      <div className="absolute right-1 bottom-0 flex">
+      <div className="absolute right-0 -bottom-px flex">
+        {areStripsShown !== null && (
+          <IconButton
+            icon={areStripsShown ? ChevronsDownUp : ChevronsUpDown}
+            label={areStripsShown ? "Fold the strips" : "Show the strips"}
+            className="size-6!"
+            onClick={() => setCardView(store, model.id, { strips: !areStripsShown })}
+          />
+        )}
         <IconButton
           icon={Minus}
           label="Zoom out"
@@ -143,15 +176,6 @@ export function ChartSurface({ model, viewport, label }: ChartSurfaceProps): Rea
           onClick={() => moves.zoom(1 / ZOOM_STEP)}
         />
       </div>
-      {viewport.to !== undefined && (
-        <Button
-          className="absolute top-1 bg-raised"
-          style={{ right: model.layout.axisWidth + 8 }}
-          onClick={moves.goLive}
-        >
-          {rewound ? "Back to the newest" : "Back to live"} <ChevronsRight size={14} aria-hidden />
-        </Button>
-      )}
     </>
   );
 }

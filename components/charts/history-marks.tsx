@@ -11,12 +11,14 @@ export function Beginning({
   label = `${of} begin`,
   time,
   scales,
+  top,
   labelY,
 }: {
   of: "trades" | "klines";
   label?: string;
   time: number | null;
   scales: Scales;
+  top: number;
   labelY: number;
 }): ReactNode {
   const at = Math.round(scales.x(time ?? NaN));
@@ -24,7 +26,7 @@ export function Beginning({
   const fitsLeft = at > LABEL_PX;
   return (
     <g data-series={`${of}-begin`}>
-      <path d={`M${at + 0.5} 0V${scales.height}`} className="stroke-muted/70" />
+      <path d={`M${at + 0.5} ${top}V${scales.height}`} className="stroke-muted/70" />
       <text
         x={at + (fitsLeft ? -5 : 6)}
         y={labelY}

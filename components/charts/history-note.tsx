@@ -16,11 +16,7 @@ export function HistoryNote({ id, others = [] }: HistoryNoteProps): ReactNode {
   const failed = reports.find((report) => report?.state === "failed");
   if (failed) {
     return (
-      <p
-        role="status"
-        title={failed.message}
-        className="pointer-events-auto relative z-10 max-w-full truncate text-warn"
-      >
+      <p role="status" className="wrap-anywhere text-warn">
         Klines failed to load. {paused && failed === own ? "Resume to try again" : "Trying again"}.{" "}
         <span className="text-muted">{failed.message}</span>
       </p>

@@ -1,7 +1,7 @@
 import { memo, type ReactNode, useMemo } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
 import { piecesOf, type Strip } from "../../lib/charts/history";
-import { PANE_TITLE_PX } from "../../lib/charts/layout";
+import { STRIP_GAP_PX } from "../../lib/charts/layout";
 import {
   boxesPath,
   type ChartPane,
@@ -13,7 +13,7 @@ import {
   stackedPaths,
   type Stretch,
 } from "../../lib/charts/paths";
-import { daysOf, describeDay } from "../../lib/charts/running";
+import { daysOf } from "../../lib/charts/running";
 import { formatCompact } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
 import { klinesName } from "../../lib/store/state";
@@ -29,20 +29,23 @@ interface PaneProps {
   children: ReactNode;
 }
 
+/** Its name and scale stand beside it, under the price axis. */
 export function LowerPane({ pane, width, title, scale, children }: PaneProps): ReactNode {
-  const top = pane.top - PANE_TITLE_PX;
+  const top = pane.top - STRIP_GAP_PX;
   return (
     <>
       <path d={`M0 ${top + 0.5}H${width + 200}`} className="stroke-line" />
       <svg width={width} height={pane.top + pane.height}>
         {children}
       </svg>
-      <text x={10} y={top + 12} className="chart-text chart-halo">
-        {title}
-      </text>
-      <text x={width + 8} y={top + 18} className="chart-text">
-        {scale}
-      </text>
+      <g transform={`translate(${width + 8} ${top})`} data-strip={title}>
+        <text y={11} className="chart-text text-[10px]">
+          {title}
+        </text>
+        <text y={21.5} className="chart-text fill-soft text-[10px]">
+          {scale}
+        </text>
+      </g>
     </>
   );
 }
@@ -98,7 +101,7 @@ interface LowerPanesProps {
 type DeltaProps = Pick<LowerPanesProps, "model" | "x" | "gaps"> & { pane: ChartPane };
 
 const VolumeDelta = memo(function VolumeDelta({ model, pane, x, gaps }: DeltaProps): ReactNode {
-  const { day, range, layout, placement, clock } = model;
+  const { day, range, layout, placement } = model;
   const at = runningScale(placement, x);
   const shown = day.points.filter(({ time }) => time >= range.from && time <= range.to);
   const least = shown.reduce((low, { volumeDelta }) => Math.min(low, volumeDelta), Infinity);
@@ -110,7 +113,7 @@ const VolumeDelta = memo(function VolumeDelta({ model, pane, x, gaps }: DeltaPro
     <LowerPane
       pane={pane}
       width={layout.plotWidth}
-      title={`Volume delta ${last ? `${formatCompact(last.volumeDelta)} ${describeDay(last, clock)}` : ""}`}
+      title="Delta"
       scale={last ? formatCompact(greatest) : ""}
     >
       <path
@@ -137,31 +140,53 @@ const LATE_LAYERS: Layers = {
   "fill-dropped": (point) => point.row.dropped,
 };
 
-const LONG_TITLE_PX = 345;
+const KLINES_LABEL_PX = { short: 100, long: 210 };
+
+/** Where klines stand for the trades, the late strip is grey, and has no bars for its label to hide. */
+function NoLatenessData({
+  klines,
+  pane,
+  width,
+}: {
+  klines: readonly Strip[];
+  pane: ChartPane;
+  width: number;
+}): ReactNode {
+  const name = useDashboard(klinesName);
+  return (
+    <svg width={width}>
+      <path data-series="klines" d={boxesPath(klines, pane)} className="fill-muted/15" />
+      {klines.map((strip, index) => {
+        const [left, right] = [Math.max(0, strip.left), Math.min(width, strip.right)];
+        return (
+          right - left >= KLINES_LABEL_PX.short && (
+            <text
+              key={index}
+              x={left + 6}
+              y={pane.top + pane.height / 2 + 4}
+              className="chart-text"
+            >
+              {right - left >= KLINES_LABEL_PX.long ? `${name}: no lateness data` : name}
+            </text>
+          )
+        );
+      })}
+    </svg>
+  );
+}
 
 export function LowerPanes({ model, stretches, x, gaps, klines }: LowerPanesProps): ReactNode {
   const { volume, delta, trades, late, plotWidth } = model.layout;
   const shared = { stretches, width: plotWidth };
-  const name = useDashboard(klinesName);
-  const lateTitle =
-    klines.length === 0
-      ? "Revised and dropped"
-      : plotWidth < LONG_TITLE_PX
-        ? `Late · grey: ${name}, no lateness data`
-        : `Revised and dropped · grey: ${name}, no lateness data`;
   return (
     <>
-      {volume && (
-        <Bars {...shared} pane={volume} title="Buy and sell volume" layers={VOLUME_LAYERS} />
-      )}
+      {volume && <Bars {...shared} pane={volume} title="Volume" layers={VOLUME_LAYERS} />}
       {delta && <VolumeDelta {...{ model, x, gaps }} pane={delta} />}
       {trades && <Bars {...shared} pane={trades} title="Trades" layers={TRADE_LAYERS} />}
       {late && klines.length > 0 && (
-        <svg width={plotWidth}>
-          <path data-series="klines" d={boxesPath(klines, late)} className="fill-muted/25" />
-        </svg>
+        <NoLatenessData klines={klines} pane={late} width={plotWidth} />
       )}
-      {late && <Bars {...shared} pane={late} title={lateTitle} layers={LATE_LAYERS} />}
+      {late && <Bars {...shared} pane={late} title="Late" layers={LATE_LAYERS} />}
     </>
   );
 }

@@ -7,7 +7,7 @@ import { comparedKey } from "../../lib/store/series";
 import { useMembers } from "../windows/use-markets";
 import type { ChartModel } from "./chart-model";
 
-/** The readout's lines about several markets. Both sum up the windows in sight. */
+/** The legend's lines about several markets. Both sum up the windows in sight. */
 
 export function BasisLine({ model }: { model: ChartModel }): ReactNode {
   const { id, placement, range, overlaidSymbol } = model;

@@ -22,14 +22,20 @@ export const DayBands = memo(function DayBands({ model, scales, gaps }: RunningP
     scales.y(point.vwap + deviations * point.deviation);
   const band = (deviations: number): string =>
     pieces.map((points) => bandPath(points, x, level(deviations), level(-deviations))).join("");
+  const line = (deviations: number): string =>
+    pieces.map((points) => linePath(points, x, level(deviations))).join("");
   return (
     <g data-series="day-vwap">
-      <path d={band(2)} className="fill-day/6" />
-      <path d={band(1)} className="fill-day/8" />
+      <path d={band(2)} className="fill-day/3" />
+      <path d={band(1)} className="fill-day/5" />
       <path
-        d={pieces.map((points) => linePath(points, x, level(0))).join("")}
-        className="fill-none stroke-day stroke-[1.5]"
+        data-series="2σ"
+        d={line(2) + line(-2)}
+        strokeDasharray="4 3"
+        className="fill-none stroke-day/70"
       />
+      <path data-series="1σ" d={line(1) + line(-1)} className="fill-none stroke-day/70" />
+      <path data-series="day-line" d={line(0)} className="fill-none stroke-day stroke-[1.75]" />
     </g>
   );
 });

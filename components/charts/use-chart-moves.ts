@@ -3,7 +3,13 @@ import { centreOf, type ChartPoint, nearestPoint, pointsWithin } from "../../lib
 import { anchorOf } from "../../lib/charts/running";
 import { panned, type TimeRange, type Viewport, zoomed } from "../../lib/charts/viewport";
 import { useServices } from "../../lib/store/context";
-import { isReplayable, openStory, pannableRange, setCardView } from "../../lib/store/state";
+import {
+  isReplayable,
+  openStory,
+  pannableRange,
+  setCardView,
+  showNewest,
+} from "../../lib/store/state";
 import { hasStory, targetOfRow } from "../../lib/story/target";
 import type { ChartModel } from "./chart-model";
 
@@ -39,10 +45,11 @@ export function useChartMoves(model: ChartModel, viewport: Viewport): ChartMoves
   const msPerPx = spanMs / layout.plotWidth;
   const loaded = (): readonly ChartPoint[] => store.getState().series[id]?.points ?? [];
   const hoverAt = (time: number | null, action?: ClickAction): void =>
-    store.setState({ hover: time === null ? null : { windowId: id, time, range, action } });
+    store.setState({ hover: time === null ? null : { windowId: id, time, action } });
   const show = (next: Viewport): void => {
     hoverAt(null);
-    setCardView(store, id, next);
+    const returnsToLive = viewport.to !== undefined && next.to === undefined;
+    (returnsToLive ? showNewest : setCardView)(store, id, next);
   };
   const pan = (byMs: number, from: TimeRange = range): void =>
     show(panned(from, byMs, pannableRange(store.getState(), id)));
@@ -56,8 +63,8 @@ export function useChartMoves(model: ChartModel, viewport: Viewport): ChartMoves
     msPerPx,
     hoverAt,
     pan,
-    reset: () => show({ spanMs: undefined, to: undefined }),
-    goLive: () => show({ to: undefined }),
+    reset: () => showNewest(store, id, { spanMs: undefined }),
+    goLive: () => showNewest(store, id),
     /** To where the trades begin, and from there to the oldest kline. */
     goBack: () => {
       const tradesFrom = store.getState().series[id]?.history?.tradesFrom ?? Infinity;

@@ -13,7 +13,6 @@ import {
   unfollowedAmong,
 } from "../../lib/store/feed";
 import {
-  canEdit,
   type DashboardState,
   isCardAbandoned,
   isReplayable,
@@ -133,20 +132,18 @@ function FeedNote(card: NoteProps): ReactNode {
   );
   const waiting = useDashboard((state) => describeWaiting(state, card, { cause, isDown }));
   const helps = useDashboard((state) => wouldQuietHelp(state, id, settings));
-  const editable = useDashboard((state) =>
-    canEdit(state) ? state.windows?.find((entry) => entry.id === id) : undefined,
-  );
+  const entry = useDashboard(({ windows }) => windows?.find((each) => each.id === id));
   const quiet = formatDuration(QUIET_OFFERED_MS);
   return (
     <>
       {isMarketDown && othersFlow && <p className="text-warn">{marketsDown}</p>}
       {waiting && <p className="text-warn">{waiting}</p>}
-      {helps && isLive && editable && !whyNoQuiet(settings.watermark, settings.time) && (
+      {helps && isLive && entry && !whyNoQuiet(settings.watermark, settings.time) && (
         <button
           type="button"
           title={say`Sets Quiet to ${quiet}. Trades that were only held up may then be late.`}
-          className="pointer-events-auto relative z-10 min-h-6 text-left font-medium text-accent underline underline-offset-2"
-          onClick={() => actions.report(actions.changeWindow(editable, { quiet }))}
+          className="pointer-events-auto relative z-10 -my-1 min-h-6 text-left font-medium text-accent underline underline-offset-2"
+          onClick={() => actions.report(actions.windows.change(entry, { quiet }))}
         >
           Fire by the clock after {formatSpan(QUIET_OFFERED_MS)} of quiet
         </button>

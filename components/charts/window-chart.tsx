@@ -1,24 +1,26 @@
-import { type ReactNode, useEffect, useEffectEvent, useMemo } from "react";
+import { type ReactNode, useMemo, useRef } from "react";
 import { useShallow } from "zustand/react/shallow";
-import { groupOf, isBars } from "../../engine/queries/definition";
+import { isBars } from "../../engine/queries/definition";
 import type { DayPoint } from "../../engine/queries/rows";
 import type { WindowEntry } from "../../lib/api/windows";
-import { type ChartLayout, chartLayout } from "../../lib/charts/layout";
+import { hasKlines } from "../../lib/charts/history";
+import { chartLayout } from "../../lib/charts/layout";
 import { linearScale } from "../../lib/charts/paths";
 import { type AxisPlacement, placementOf, pointsWithin } from "../../lib/charts/points";
 import { multiples, stepPlaces, timeTicks } from "../../lib/charts/ticks";
 import { countRange, priceRange, shownRange, type TimeRange } from "../../lib/charts/viewport";
 import { formatFixed } from "../../lib/format/numbers";
-import { useDashboard, useServices, useWords } from "../../lib/store/context";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { comparedKey } from "../../lib/store/series";
-import { type DashboardState, pannableRange, setCardView } from "../../lib/store/state";
+import { type DashboardState } from "../../lib/store/state";
 import type { CardView } from "../../lib/store/view";
-import type { Size } from "../ui/use-element";
+import { type Size, useSize } from "../ui/use-element";
 import { ChartFrame } from "./chart-frame";
 import type { ChartModel, ChartSubject } from "./chart-model";
 import { ChartSurface } from "./chart-surface";
 import { Crosshair } from "./crosshair";
-import { Readout } from "./readout";
+import { Legend } from "./legend";
+import { useChartBounds } from "./use-chart-bounds";
 import { useRunningLines } from "./use-running-lines";
 import { WindowMarks } from "./window-marks";
 
@@ -31,24 +33,13 @@ interface WindowChartProps extends ChartSubject {
 
 const DIGIT_PX = 6.8;
 const TIME_LABEL_PX = 88;
-const PRICE_LABEL_PX = 56;
-const DAY_FIGURES_PX = 470;
-const OTHER_FIGURES_PX = 380;
-const PRICE_PADDING_PX = { top: 16, bottom: 8 };
-
-/** Keeps the prices from under the overlays' figures, as far as the pane can spare it. */
-function topPadding(
-  { dayVwap, anchor }: CardView,
-  { settings, symbol, comparedWith }: ChartSubject,
-  layout: ChartLayout,
-): number {
-  const dayLines = dayVwap ? Math.ceil(DAY_FIGURES_PX / layout.plotWidth) : 0;
-  const others = [comparedWith, groupOf(settings, symbol)].filter(Boolean).length;
-  const otherLines = others * Math.ceil(OTHER_FIGURES_PX / layout.plotWidth);
-  const lines = dayLines + Number(anchor !== undefined) + otherLines;
-  const { top } = PRICE_PADDING_PX;
-  return Math.max(top, Math.min(lines * top, Math.round(layout.price.height * 0.35)));
-}
+const PRICE_LABEL_PX = 48;
+/** The axis has the three buttons below it. */
+const AXIS_PX_MIN = 72;
+/** Above the prices lie the marks of lateness, and below them the label of where trades begin. */
+const PRICE_PADDING_PX = { top: 16, bottom: 6, belowKlines: 14 };
+/** However long the legend gets. */
+const PRICE_PX_MIN = 40;
 
 function priceExtent(
   { series }: DashboardState,
@@ -76,36 +67,6 @@ function priceExtent(
   return [least, greatest];
 }
 
-/** Pans to the late trade that is chosen, if its window is out of sight or about to be. */
-function useChosenInView(id: string, { from, to }: TimeRange): void {
-  const { store } = useServices();
-  const end = useDashboard(({ chosen }) =>
-    chosen?.windowId === id ? chosen.event.windowEnd : null,
-  );
-  const reveal = useEffectEvent((time: number) => {
-    const spanMs = Math.round(to - from);
-    if (time > from + spanMs / 4 && time <= to) return;
-    setCardView(store, id, { spanMs, to: Math.round(time + spanMs / 2) });
-  });
-  useEffect(() => {
-    if (end !== null) reveal(end);
-  }, [end]);
-}
-
-/** A pan can pass the oldest kline before the server has said where that is. */
-function useStopAtListing(id: string, { to, spanMs = 0 }: CardView): void {
-  const { store } = useServices();
-  const oldest = useDashboard((state) =>
-    typeof state.series[id]?.history?.klinesFrom === "number"
-      ? pannableRange(state, id).from
-      : null,
-  );
-  useEffect(() => {
-    if (to !== undefined && oldest !== null && to <= oldest)
-      setCardView(store, id, { to: Math.round(oldest + spanMs / 2) });
-  }, [store, id, to, spanMs, oldest]);
-}
-
 export function WindowChart(props: WindowChartProps): ReactNode {
   const words = useWords();
   const { entry, label, view, size, ...subject } = props;
@@ -114,20 +75,20 @@ export function WindowChart(props: WindowChartProps): ReactNode {
   const clock = useDashboard((state) => state.view.clock);
   // These few numbers move in steps, so most updates end here with nothing to render.
   const range = useDashboard(
-    useShallow(({ series: { [id]: series }, hover }) =>
-      // The time axis stands still under the pointer, so the tooltip keeps its window.
-      hover?.windowId === id
-        ? hover.range
-        : shownRange(
-            view,
-            series?.points ?? [],
-            placement,
-            series?.progress.frontier ?? null,
-            size.width,
-            series?.history?.state === "loading",
-          ),
+    useShallow(({ series: { [id]: series } }) =>
+      shownRange(
+        view,
+        series?.points ?? [],
+        placement,
+        series?.progress.frontier ?? null,
+        size.width,
+        series?.history?.state === "loading",
+      ),
     ),
   );
+  const legend = useRef<HTMLDivElement>(null);
+  const legendHeight = useSize(legend).height;
+  const showsKlines = useDashboard(({ series }) => hasKlines(series[id]?.history));
   const { from, to } = range;
   const { day, anchored } = useRunningLines({ entry, symbol, view }, placement, range);
   const { low, high, step, hasPrices, tickPlaces } = useDashboard(
@@ -143,35 +104,37 @@ export function WindowChart(props: WindowChartProps): ReactNode {
     }),
   );
 
-  useChosenInView(id, range);
-  useStopAtListing(id, view);
+  useChartBounds({ id, view, range, placement });
 
   const places = stepPlaces(step);
   const widest = formatFixed(high, Math.max(places, tickPlaces)).length;
-  const axisWidth = Math.max(56, Math.ceil(widest * DIGIT_PX) + 12);
-  const layout = chartLayout(
-    size.width,
-    size.height,
-    axisWidth,
-    {
-      delta: view.volumeDelta === true,
-      late: !isBars(settings.shape),
-      basis: subject.overlaidSymbol !== null && placement.stepMs !== null,
-    },
-    words.hasAmounts,
+  const axisWidth = Math.max(AXIS_PX_MIN, Math.ceil(widest * DIGIT_PX) + 12);
+  const layout = chartLayout(size, axisWidth, legendHeight, {
+    delta: view.volumeDelta === true,
+    late: !isBars(settings.shape),
+    basis: subject.overlaidSymbol !== null && placement.stepMs !== null,
+    amounts: words.hasAmounts,
+    strips: view.strips,
+  });
+  const bottom = PRICE_PADDING_PX[showsKlines ? "belowKlines" : "bottom"];
+  const top = Math.min(
+    legendHeight + PRICE_PADDING_PX.top,
+    layout.price.height - bottom - PRICE_PX_MIN,
   );
-  const { bottom } = PRICE_PADDING_PX;
-  const top = topPadding(view, subject, layout);
+  const times = timeTicks(from, to, layout.plotWidth / TIME_LABEL_PX, clock);
   const model: ChartModel = {
     ...subject,
     placement,
     clock,
     words,
     range,
+    isPanned: view.to !== undefined,
     layout,
+    timeTicks: times.values,
     priceTicks: hasPrices ? multiples(low, high, step) : [],
     yOfPrice: linearScale(low, high, layout.price.height - bottom, top),
     showsDayVwap: view.dayVwap === true,
+    showsDelta: view.volumeDelta === true,
     day,
     anchor: view.anchor,
     anchored,
@@ -182,7 +145,7 @@ export function WindowChart(props: WindowChartProps): ReactNode {
         {...size}
         axisWidth={axisWidth}
         padding={{ top, bottom: layout.plotHeight - layout.price.height + bottom }}
-        x={{ domain: [from, to], ...timeTicks(from, to, layout.plotWidth / TIME_LABEL_PX, clock) }}
+        x={{ domain: [from, to], ...times }}
         y={{
           domain: [low, high],
           values: model.priceTicks,
@@ -191,7 +154,7 @@ export function WindowChart(props: WindowChartProps): ReactNode {
       >
         {(scales) => <WindowMarks model={model} scales={scales} />}
       </ChartFrame>
-      <Readout model={model} isLive={view.to === undefined} />
+      <Legend ref={legend} model={model} />
       <ChartSurface model={model} viewport={view} label={label} />
       <Crosshair model={model} />
     </>

@@ -30,6 +30,7 @@ function LateFigures({ row, overlaps }: { row: WindowResult; overlaps: boolean }
   const { updated, partial, dropped } = OUTCOME_LOOKS;
   return (
     <Figures
+      inline
       rows={[
         row.late > 0 && [
           <>
@@ -54,12 +55,12 @@ function ClickHint({ row, action }: { row: WindowResult; action: ClickAction }):
   const isStory = action === "story";
   if (isStory && !hasStory(row)) return null;
   return (
-    <p className="text-accent">
+    <span className="text-accent">
       <span className="pointer-coarse:hidden">Click</span>
       <span className="not-pointer-coarse:hidden">Tap again</span>
       {isStory ? " for its story." : " to anchor a VWAP"}
-      {!isStory && (hasStory(row) ? ", or on its volume for its story." : ".")}
-    </p>
+      {!isStory && (hasStory(row) ? ", or below the prices for its story." : ".")}
+    </span>
   );
 }
 
@@ -91,6 +92,7 @@ function TradeFigures(props: FactsProps): ReactNode {
   const hasBasis = overlaidSymbol !== null && model.placement.stepMs !== null;
   return (
     <Figures
+      inline
       rows={[
         [
           "VWAP",
@@ -128,6 +130,7 @@ function CountFigures(props: FactsProps): ReactNode {
   const other = useComparedPoint(props);
   return (
     <Figures
+      inline
       rows={[
         [
           "Events",
@@ -160,14 +163,14 @@ export function WindowFacts({
   const klines = useDashboard(klinesName);
   const isLong = spansDays(row);
   return (
-    <>
-      <p className="flex flex-wrap justify-between gap-x-2 font-semibold">
-        {(isLong ? formatDatedBounds : formatBounds)(row, clock)}
+    <div className="flex flex-wrap gap-x-3">
+      <p className="font-semibold">
+        {(isLong ? formatDatedBounds : formatBounds)(row, clock)}{" "}
         {!isLong && <span className="font-normal text-muted">{formatDate(row.start, clock)}</span>}
       </p>
       {words.hasAmounts ? <TradeFigures {...props} /> : <CountFigures {...props} />}
       {row.late + row.dropped > 0 && <LateFigures row={row} overlaps={model.placement.atEnds} />}
-      <p className="border-t pt-1 wrap-anywhere text-soft">
+      <p className="wrap-anywhere text-soft">
         {row.origin !== "klines" &&
           describeState(row, settings, series.progress, now, clock, words)}{" "}
         {words.hasAmounts &&
@@ -176,9 +179,9 @@ export function WindowFacts({
         {describeOrigin(row, klines)}
         {row.incomplete && (
           <span className="text-warn"> {words.say("Incomplete: some trades are missing.")}</span>
-        )}
+        )}{" "}
+        {isClickable && action && <ClickHint row={row} action={action} />}
       </p>
-      {isClickable && action && <ClickHint row={row} action={action} />}
-    </>
+    </div>
   );
 }

@@ -26,7 +26,7 @@ export function BothSides({ entry, symbol, advises, children }: BothSidesProps):
   );
   return (
     <>
-      <div className="space-y-1 px-3 pt-1.5 pb-2">
+      <div className="space-y-0.5 px-3 pt-1 pb-1.5">
         {!entry.fixed && <ShareOnTime />}
         <div className="flex gap-1.5">
           <LateCounts />

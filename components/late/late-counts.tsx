@@ -10,9 +10,9 @@ export function ShareOnTime(): ReactNode {
   const { say } = useWords();
   const counts = useDashboard(({ series }) => series[LATE_PANEL_KEY]?.counts);
   return (
-    <div className="h-8 contain-strict">
+    <div className="h-7 contain-strict">
       <p className="flex items-baseline gap-1.5 whitespace-nowrap text-soft">
-        <span className="text-2xl font-semibold tracking-tight text-ink">
+        <span className="text-xl font-semibold tracking-tight text-ink">
           {counts ? formatShare(counts.events - lateTotal(counts), counts.events) : NO_VALUE}
         </span>{" "}
         on time{" "}
@@ -31,7 +31,7 @@ export function LateCounts(): ReactNode {
       role="group"
       aria-label="Counts"
       aria-busy={!counts}
-      className="h-19 flex-4 rounded bg-well px-2 py-1 text-2xs/[1.0625rem] contain-strict"
+      className="h-17.5 flex-3 rounded bg-well px-2 py-[3px] text-2xs contain-strict"
     >
       <p className="font-medium text-soft">Late</p>
       <dl>

@@ -1,13 +1,22 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
+import { Download } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useId, useRef, useState } from "react";
-import { rowSymbolOf } from "../../engine/queries/definition";
 import type { Cause, LateEvent, Outcome } from "../../engine/queries/rows";
 import { splitSymbol } from "../../engine/trades/market-symbols";
+import { ROWS_MAX } from "../../lib/api/protocol";
 import { formatCompact, formatExact, formatFixed, placesOf } from "../../lib/format/numbers";
-import { formatSpan, formatTime } from "../../lib/format/times";
+import { formatExactSpan, formatStamp } from "../../lib/format/times";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
-import { cardSymbol, homeMarket, openStory, setCardView } from "../../lib/store/state";
+import { windowUrl } from "../../lib/store/requests";
+import { LATE_PANEL_KEY } from "../../lib/store/series";
+import {
+  chooseLateEvent,
+  crossesMidnight,
+  homeMarket,
+  momentShown,
+  openStory,
+} from "../../lib/store/state";
 import { targetOfLateEvent } from "../../lib/story/target";
 import { settingsOf } from "../../lib/windows/entries";
 import { CAUSE_TEXTS, isSameTrade } from "../../lib/windows/explain";
@@ -22,7 +31,8 @@ import { TradeExplanation } from "./trade-explanation";
 const POLL_MS = 1000;
 const ROW_PX = 24;
 /** The list starts with the newest few. Each "Older" takes ten times as many, up to the last. */
-const LIMITS = [100, 1000, 10_000, 100_000] as const;
+const LIMITS = [100, 1000, 10_000, ROWS_MAX] as const;
+const AS_DOWNLOAD = { format: "csv", decimals: "decimal", limit: ROWS_MAX };
 
 const OUTCOME_OPTIONS = [
   ["", "Any outcome"],
@@ -35,6 +45,7 @@ const CAUSE_OPTIONS = [
 
 export function LateList({ entry, symbol }: PanelScope): ReactNode {
   const { say } = useWords();
+  const { store } = useServices();
   const [outcome, setOutcome] = useState<Outcome | "">("");
   const [cause, setCause] = useState<Cause | "">("");
   const [depth, setDepth] = useState(0);
@@ -42,6 +53,7 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
   const chosen = useDashboard((state) =>
     state.chosen?.windowId === entry.id ? state.chosen.event : undefined,
   );
+  const moment = useDashboard((state) => momentShown(state, entry.id));
   // Rows stand still while they are being read.
   const held = pointedAt || depth > 0 || chosen !== undefined;
   const filter = {
@@ -50,6 +62,13 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
     cause: cause || undefined,
     limit: LIMITS[depth],
   };
+  // The chosen trade may not be in the new list, which it would still hold.
+  const changing =
+    <Value,>(set: (value: Value) => void) =>
+    (value: Value): void => {
+      store.setState({ chosen: null });
+      set(value);
+    };
   const { reply, failure } = usePolled("late", entry, filter, POLL_MS, { held });
   const { events = [], total = 0 } = reply ?? {};
   return (
@@ -57,21 +76,26 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
       title={say("Late trades")}
       reply={reply}
       failure={failure}
-      className="relative min-h-52 flex-1"
+      className="flex-1"
       aside={
         <div className="flex min-w-0 gap-1.5 **:[select]:h-6">
           <Select
             aria-label="Outcome"
             value={outcome}
             options={OUTCOME_OPTIONS}
-            onChange={setOutcome}
+            onChange={changing(setOutcome)}
           />
-          <Select aria-label="Cause" value={cause} options={CAUSE_OPTIONS} onChange={setCause} />
+          <Select
+            aria-label="Cause"
+            value={cause}
+            options={CAUSE_OPTIONS}
+            onChange={changing(setCause)}
+          />
         </div>
       }
     >
       <div
-        className="relative -mx-3 min-h-24 flex-1 max-lg:min-h-60"
+        className="relative -mx-3 min-h-24 flex-1 max-lg:min-h-48"
         onPointerEnter={() => setPointedAt(true)}
         onPointerLeave={() => setPointedAt(false)}
       >
@@ -80,7 +104,7 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
           <p className="p-6 text-center text-muted">{say("No late trade fits this filter.")}</p>
         )}
       </div>
-      <div className="flex h-6 items-center gap-1 text-2xs text-muted">
+      <div className="-my-1 -mr-1.5 flex h-6 items-center gap-1 text-2xs text-muted">
         <p className="flex-1">
           {total > events.length ? `The newest ${formatExact(events.length)} of` : "All"}{" "}
           {formatExact(total)}
@@ -96,6 +120,14 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
             Older
           </Button>
         )}
+        <a
+          download
+          href={windowUrl(entry, "late", { ...filter, ...moment, ...AS_DOWNLOAD })}
+          title={`${total > ROWS_MAX ? `The newest ${formatExact(ROWS_MAX)}` : "All"} that fit this filter`}
+          className="flex h-6 items-center gap-1 rounded px-1.5 font-medium text-soft hover:bg-hover hover:text-ink"
+        >
+          <Download size={12} aria-hidden /> <span className="sr-only">Download as</span> CSV
+        </a>
       </div>
       {chosen && <TradeExplanation key={JSON.stringify(chosen)} entry={entry} event={chosen} />}
     </Section>
@@ -128,7 +160,11 @@ function Rows({
     const what = symbol ? `at ${price}` : origin ? splitSymbol(event.symbol).bare : event.symbol;
     return `${formatCompact(event.quantity)} ${what}`;
   };
-  const isCrowded = tickPlaces > 5 || members.length > 0 || (symbol === undefined && hasMarkets);
+  const isDated = useDashboard((state) => crossesMidnight(state, LATE_PANEL_KEY));
+  // A row knows only the session that its trade would have begun. Its note knows the rest.
+  const isEstimate = settingsOf(entry).shape.kind === "session";
+  const isCrowded =
+    isDated || tickPlaces > 5 || members.length > 0 || (symbol === undefined && hasMarkets);
   const scroller = useRef<HTMLDivElement>(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- the React compiler is not in use
   const rows = useVirtualizer({
@@ -144,9 +180,7 @@ function Rows({
 
   const choose = (index: number): void => {
     const event = eventAt(index);
-    if (cardSymbol(store.getState(), entry) !== rowSymbolOf(settingsOf(entry), event.symbol))
-      setCardView(store, entry.id, { symbol: event.symbol });
-    store.setState({ chosen: { windowId: entry.id, event } });
+    chooseLateEvent(store, entry.id, event);
     if (store.getState().view.story && !entry.fixed)
       openStory(store, targetOfLateEvent(entry.id, event));
     rows.scrollToIndex(index);
@@ -194,14 +228,15 @@ function Rows({
             >
               <OutcomeMark outcome={event.outcome} />
               <span className="sr-only">{OUTCOME_LOOKS[event.outcome].label}</span>
-              <span className="text-soft">{formatTime(event.time, clock, 1)}</span>
+              <span className="text-soft">{formatStamp(event.time, clock, isDated)}</span>
               {origin && <span className="max-w-24 truncate font-medium">{origin}</span>}
               <span className="flex-1 truncate text-right">{detailOf(event, origin)}</span>
               <span
                 className={`text-right text-2xs text-muted ${isCrowded ? "min-w-9" : "min-w-22"}`}
               >
                 <span className={isCrowded ? "sr-only" : undefined}>needed </span>
-                {formatSpan(event.neededDelay)}
+                {isEstimate && "≤ "}
+                {formatExactSpan(event.neededDelay)}
               </span>
             </div>
           );

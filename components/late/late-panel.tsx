@@ -1,11 +1,12 @@
-import { CirclePause, Timer } from "lucide-react";
+import { CirclePause, PanelRightClose, PanelRightOpen, Timer } from "lucide-react";
 import { type ReactNode, useRef } from "react";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { useWatch } from "../../lib/store/hooks";
 import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
-import { cardSymbol, focusedWindow, setView } from "../../lib/store/state";
+import { focusedWindow, setView, usualSymbol } from "../../lib/store/state";
 import { titleOf } from "../../lib/windows/entries";
 import { whyNeverLate } from "../../lib/windows/what-if";
+import { IconButton } from "../ui/button";
 import { Placeholder } from "../ui/notes";
 import { Select } from "../ui/select";
 import { useOnScreen } from "../ui/use-element";
@@ -27,17 +28,17 @@ function ScopePicker({ entry, symbol }: PanelScope): ReactNode {
     <>
       <Select
         aria-label="Window"
-        className="ml-auto"
+        className="max-w-full"
         value={entry.id}
         options={windows?.map((each) => [each.id, titleOf(each)] as const) ?? []}
         onChange={(focus) => setView(store, { focus })}
       />
       <Select
         aria-label={say("Symbols counted")}
-        className="max-w-28 shrink-0"
+        className="max-w-full"
         value={all || symbol === undefined ? "all" : "one"}
         options={[
-          ...(symbol === undefined ? [] : [["one", name(symbol)] as const]),
+          ...(symbol === undefined ? [] : [["one", name(symbol, 24)] as const]),
           ["all", say("All symbols")],
         ]}
         onChange={(choice) => setView(store, { allSymbols: choice === "all" })}
@@ -72,10 +73,10 @@ function LateData(scope: PanelScope): ReactNode {
         )}
         {anyLate === false && <NothingLate {...scope} />}
         <OtherMarkets {...scope} />
+        {anyLate && <LateList key={entry.id} {...scope} />}
       </BothSides>
-      {replayable && <LagPicture {...scope} />}
       {anyLate && replayable && <MissedCost {...scope} />}
-      {anyLate && <LateList {...scope} />}
+      {replayable && <LagPicture {...scope} />}
     </>
   );
 }
@@ -88,9 +89,30 @@ function NoLateData({ children }: { children: string }): ReactNode {
   );
 }
 
+function FoldedPanel(): ReactNode {
+  const { store } = useServices();
+  return (
+    <aside aria-label="Late data" className="flex shrink-0 rounded-md border bg-panel">
+      <button
+        type="button"
+        aria-expanded={false}
+        className="flex flex-1 items-center gap-2 rounded-md p-2 text-sm/4 font-semibold text-soft hover:bg-hover hover:text-ink lg:[writing-mode:vertical-rl]"
+        onClick={() => setView(store, { panelFolded: undefined })}
+      >
+        <PanelRightOpen size={15} aria-hidden /> Late data
+      </button>
+    </aside>
+  );
+}
+
 export function LatePanel(): ReactNode {
+  return useDashboard(({ view }) => view.panelFolded) ? <FoldedPanel /> : <OpenPanel />;
+}
+
+function OpenPanel(): ReactNode {
+  const { store } = useServices();
   const entry = useDashboard(focusedWindow);
-  const symbol = useDashboard((state) => entry && cardSymbol(state, entry));
+  const symbol = useDashboard((state) => entry && usualSymbol(state, entry));
   const all = useDashboard(({ view }) => view.allSymbols);
   const panel = useRef<HTMLElement>(null);
   const onScreen = useOnScreen(panel);
@@ -101,9 +123,19 @@ export function LatePanel(): ReactNode {
       aria-label="Late data"
       className={`flex shrink-0 flex-col rounded-md border bg-panel lg:w-[clamp(22.5rem,22vw,36rem)] lg:overflow-y-auto ${entry ? "max-lg:min-h-[52rem]" : "max-lg:grow"}`}
     >
-      <header className="flex h-[2.3125rem] shrink-0 items-center gap-1.5 border-b pr-1 pl-3">
-        <h2 className="mr-1 text-sm font-semibold whitespace-nowrap">Late data</h2>
-        {entry && <ScopePicker entry={entry} symbol={symbol} />}
+      <header className="flex shrink-0 items-start gap-1 border-b py-0.5 pr-0.5 pl-3">
+        <div className="flex min-h-7 min-w-0 flex-1 flex-wrap items-center justify-end gap-x-1.5 **:[select]:my-0.5 **:[select]:h-6">
+          <h2 className="mr-auto text-sm font-semibold whitespace-nowrap">Late data</h2>
+          {entry && <ScopePicker entry={entry} symbol={symbol} />}
+        </div>
+        <IconButton
+          icon={PanelRightClose}
+          label="Fold the panel"
+          onClick={() => {
+            store.setState({ chosen: null });
+            setView(store, { panelFolded: true });
+          }}
+        />
       </header>
       {!entry && <NoLateData>This shows what a window&apos;s delay and lateness cost.</NoLateData>}
       {isSuspended && (

@@ -2,19 +2,20 @@ import type { ReactNode } from "react";
 import { groupOf } from "../../engine/queries/definition";
 import {
   averagePlaces,
-  formatBasisPoints,
   formatCompact,
   formatExact,
   NO_VALUE,
   plural,
 } from "../../lib/format/numbers";
-import { formatBounds } from "../../lib/format/times";
-import { useDashboard, useWords } from "../../lib/store/context";
+import { useWords } from "../../lib/store/context";
 import { usePolled } from "../../lib/store/hooks";
+import { LATE_PANEL_KEY } from "../../lib/store/series";
+import { describeVwapError } from "../../lib/windows/bargain-wording";
 import { settingsOf } from "../../lib/windows/entries";
 import { tellApart } from "../../lib/windows/explain";
 import { Figures } from "../ui/notes";
 import { type PanelScope, Section } from "./section";
+import { useDatedBounds } from "./use-dated-bounds";
 
 const POLL_MS = 2000;
 const SYMBOLS_LISTED_MAX = 4;
@@ -62,7 +63,7 @@ function MissedEvents({ entry, symbol }: PanelScope): ReactNode {
 
 function MissedVolume({ entry, symbol }: PanelScope): ReactNode {
   const { reply, failure } = usePolled("cost", entry, { symbol }, POLL_MS);
-  const clock = useDashboard(({ view }) => view.clock);
+  const boundsOf = useDatedBounds(LATE_PANEL_KEY);
   const missed = reply?.symbols.filter(({ events }) => events > 0) ?? [];
   const listed = missed
     .toSorted((a, b) => Number(b.quoteVolume) - Number(a.quoteVolume))
@@ -75,6 +76,8 @@ function MissedVolume({ entry, symbol }: PanelScope): ReactNode {
   const [shown, whole] = worst
     ? tellApart(worst.vwap, worst.fullVwap, averagePlaces(Number(worst.vwap), 2))
     : [];
+  const emptyWindows = reply?.emptyWindows ?? 0;
+  const error = describeVwapError({ vwapErrorBps: worst?.errorBps, emptyWindows });
   const none = reply ? "none" : NO_VALUE;
   return (
     <Section title="What lost trades cost" reply={reply} failure={failure}>
@@ -98,13 +101,14 @@ function MissedVolume({ entry, symbol }: PanelScope): ReactNode {
             "Other symbols with losses",
             missed.length - listed.length,
           ],
-          ["Largest VWAP error", worst ? formatBasisPoints(Number(worst.errorBps)) : none],
+          emptyWindows > 0 && ["Windows that lost every trade", formatExact(emptyWindows)],
+          ["Largest VWAP error", reply ? error.figure : NO_VALUE],
         ]}
       />
       {worst && (
-        <p className="-mt-1 text-2xs text-muted">
+        <p className="text-2xs text-muted">
           {!symbol && `${worst.symbol} `}
-          {formatBounds(worst, clock)} gave {shown}, not {whole}.
+          {boundsOf(worst)} gave {shown}, not {whole}.
         </p>
       )}
     </Section>

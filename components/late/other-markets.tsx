@@ -4,7 +4,7 @@ import { plural } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
 import { useWatch } from "../../lib/store/hooks";
 import { lateTotal, OTHER_MARKET_KEYS } from "../../lib/store/series";
-import { canEdit, setCardView } from "../../lib/store/state";
+import { setCardView } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { Button } from "../ui/button";
 import { useMarketsCombined } from "../windows/combine-setting";
@@ -23,7 +23,7 @@ function LateElsewhere({ entry, listing, seriesKey }: ListingProps): ReactNode {
   const late = useDashboard(({ series: { [seriesKey]: series } }) =>
     series ? lateTotal(series.counts) : 0,
   );
-  const editable = useDashboard(canEdit) && !entry.fixed;
+  const editable = !entry.fixed;
   const combine = useMarketsCombined(settingsOf(entry));
   if (late === 0) return null;
   return (
@@ -46,7 +46,7 @@ function LateElsewhere({ entry, listing, seriesKey }: ListingProps): ReactNode {
         <Button
           title="Gives each coin's markets one VWAP on this card, and one list here"
           className="h-6!"
-          onClick={() => actions.report(actions.changeWindow(entry, { combine }))}
+          onClick={() => actions.report(actions.windows.change(entry, { combine }))}
         >
           Combine
         </Button>

@@ -32,7 +32,7 @@ export function Section({
     <section
       aria-label={label}
       aria-busy={!reply && !failure}
-      className={`flex flex-col gap-1.5 border-t px-3 py-2 ${className}`}
+      className={`flex flex-col gap-1 border-t px-3 py-1.5 ${className}`}
     >
       <div className="flex items-center justify-between gap-2">
         <h3 className="caption whitespace-nowrap">{title}</h3>

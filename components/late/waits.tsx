@@ -20,11 +20,11 @@ export const formatWait = (
 /** How long after its end a window gave its first result, and its last. */
 export function WaitTable({ score, busy }: { score?: Score; busy: boolean }): ReactNode {
   return (
-    <div className="h-19 flex-5 rounded bg-well px-2 py-1 contain-strict">
+    <div className="h-17.5 flex-4 rounded bg-well px-2 py-[3px] contain-strict">
       <table
         aria-label="Waits"
         aria-busy={busy}
-        className="w-full table-fixed text-right text-2xs/[1.0625rem] whitespace-nowrap"
+        className="w-full table-fixed text-right text-2xs whitespace-nowrap"
       >
         <thead>
           <tr className="text-muted *:p-0">

@@ -3,7 +3,6 @@ import { type ReactNode, useState } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
 import { addFutures, canAddFutures } from "../../lib/store/add-futures";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { canEdit } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { DISORDER_PRESETS } from "../../lib/windows/kinds";
 import { describeDisorder, whyNeverLate } from "../../lib/windows/what-if";
@@ -41,7 +40,7 @@ export function NothingLate({ entry, symbol }: PanelScope): ReactNode {
   const { say } = useWords();
   const { actions } = useServices();
   const hasOtherMarkets = useOtherListings(settingsOf(entry), symbol).length > 0;
-  const editable = useDashboard(canEdit) && !entry.fixed;
+  const editable = !entry.fixed;
   const reason = whyNeverLate(entry);
   return (
     <div className="space-y-1.5 border-t px-3 py-2">
@@ -64,7 +63,7 @@ export function NothingLate({ entry, symbol }: PanelScope): ReactNode {
               key={label}
               title={say(describeDisorder(disorder))}
               className="h-6! flex-auto"
-              onClick={() => actions.report(actions.changeWindow(entry, { disorder }))}
+              onClick={() => actions.report(actions.windows.change(entry, { disorder }))}
             >
               {label}
             </Button>
@@ -78,17 +77,16 @@ export function NothingLate({ entry, symbol }: PanelScope): ReactNode {
 
 export function WhatIfNote({ entry }: { entry: WindowEntry }): ReactNode {
   const { actions } = useServices();
-  const editable = useDashboard(canEdit);
   if (!entry.disorder) return null;
   return (
-    <div className="sticky top-0 z-20 flex h-8 shrink-0 items-center gap-2 border-b bg-warn-wash pr-1.5 pl-3">
+    <div className="sticky top-0 z-20 flex min-h-6.5 shrink-0 items-center gap-2 border-b bg-warn-wash pr-1.5 pl-3">
       <DisorderBadge disorder={entry.disorder} />
-      <p className="flex-1 truncate text-soft">Held back on purpose</p>
-      {editable && (
+      <p className="flex-1 text-soft">Held back on purpose</p>
+      {!entry.fixed && (
         <Button
           look="quiet"
           className="h-6!"
-          onClick={() => actions.report(actions.changeWindow(entry, { disorder: null }))}
+          onClick={() => actions.report(actions.windows.change(entry, { disorder: null }))}
         >
           Turn off
         </Button>

@@ -21,7 +21,7 @@ export function OverviewButton(): ReactNode {
       look="quiet"
       aria-pressed={isOpen && hasWindows}
       disabled={!hasWindows}
-      className="order-last max-xl:px-1.5!"
+      className="max-xl:px-1.5!"
       onClick={() => {
         setView(store, { story: undefined });
         setOverview(store, { isOpen: !isOpen });

@@ -1,22 +1,23 @@
 "use client";
 
 import { Tooltip } from "radix-ui";
-import { type ReactNode, useEffect, useState } from "react";
+import { type ReactNode, useCallback, useEffect, useState } from "react";
 import {
   createServices,
   ServicesContext,
   useDashboard,
   useServices,
 } from "../../lib/store/context";
-import { useLinkedView } from "../../lib/store/hooks";
 import { focusedWindow } from "../../lib/store/state";
+import { useLinkedView } from "../../lib/store/use-linked-view";
 import { LatePanel } from "../late/late-panel";
 import { AllSymbols } from "../overview/all-symbols";
 import { TimeBar } from "../rewind/time-bar";
 import { Banners } from "../source/banners";
 import { FileDrop } from "../source/file-drop";
-import { FileFlagsDialog } from "../source/file-flags-dialog";
+import { FileSetupDialog } from "../source/file-setup-dialog";
 import { WindowStory } from "../story/window-story";
+import { UnseenFailures } from "../ui/typed-input";
 import { WindowGrid } from "../windows/window-grid";
 import { StatusBar } from "./status-bar";
 import { Toaster } from "./toaster";
@@ -36,7 +37,7 @@ function MainPane(): ReactNode {
     <main className="relative min-w-0 lg:flex-1">
       <div
         hidden={listed !== undefined}
-        className={`@container lg:h-full lg:overflow-y-auto ${entry ? "invisible max-lg:hidden" : ""}`}
+        className={`lg:h-full ${entry ? "invisible max-lg:hidden" : ""}`}
       >
         <WindowGrid />
       </div>
@@ -62,7 +63,7 @@ function Screen(): ReactNode {
       <TimeBar />
       <StatusBar />
       <FileDrop />
-      <FileFlagsDialog />
+      <FileSetupDialog />
       <Toaster />
     </div>
   );
@@ -70,10 +71,17 @@ function Screen(): ReactNode {
 
 export function Dashboard(): ReactNode {
   const [services] = useState(createServices);
+  const reportUnseen = useCallback(
+    (message: string) =>
+      services.store.setState({ toast: { text: `Not changed: ${message}`, failed: true } }),
+    [services],
+  );
   return (
     <ServicesContext value={services}>
       <Tooltip.Provider delayDuration={500} disableHoverableContent>
-        <Screen />
+        <UnseenFailures value={reportUnseen}>
+          <Screen />
+        </UnseenFailures>
       </Tooltip.Provider>
     </ServicesContext>
   );

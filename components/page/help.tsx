@@ -52,7 +52,7 @@ const COUNT_MOVES: HelpEntry[] = [
 const PRICE_MOVES: HelpEntry[] = [
   [
     "Story",
-    "Click a window's volume, ◆ or ✕, or press Enter, to see how it opened, fired and was revised.",
+    "Click below a window's prices or on its ◆ or ✕, or press Enter, to see how it opened, fired and was revised.",
   ],
   [
     "Anchor",
@@ -68,7 +68,14 @@ const MOVES: HelpEntry[] = [
   ["All symbols", "A table of every symbol, for the card last clicked. Click a row to chart it."],
   ["Rewind", "The Rewind button opens a time bar, which takes the page back to an earlier moment."],
   ["Charts", "Hover or use ← → to read. Drag to pan. Zoom with − and +, or Ctrl and the wheel."],
-  ["Sliders", "Move one, and the card's history is redrawn as it would have been."],
+  [
+    "Sliders",
+    "Move one, and the card's history is redrawn as it would have been. Ctrl+Z undoes any change.",
+  ],
+  [
+    "Room",
+    "Drag the gap between two cards to resize them. Each can be maximised, and the panel folded.",
+  ],
 ];
 
 const EXAMPLES = {

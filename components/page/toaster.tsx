@@ -1,7 +1,7 @@
 import { CircleAlert, X } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { ReadWithFlags } from "../source/file-flags-dialog";
+import { undoLastEdit } from "../../lib/store/undo";
 import { Button, IconButton } from "../ui/button";
 import { MessageText } from "../ui/notes";
 
@@ -9,14 +9,14 @@ const SHOWN_MS = 4000;
 
 /** The last thing that happened. A failure, and an offer to undo, stay until they are dismissed. */
 export function Toaster(): ReactNode {
-  const { store } = useServices();
+  const { store, actions } = useServices();
   const toast = useDashboard((state) => state.toast);
   const undoButton = useRef<HTMLButtonElement>(null);
   const dismiss = (): void => store.setState({ toast: null });
   useEffect(() => {
-    // The focus was on the card that is gone.
+    // The focus was on something that is gone, such as a card.
     undoButton.current?.focus();
-    if (!toast || toast.failed || toast.undo) return;
+    if (!toast || toast.failed || toast.offersUndo) return;
     const timer = setTimeout(() => store.setState({ toast: null }), SHOWN_MS);
     return () => clearTimeout(timer);
   }, [store, toast]);
@@ -29,20 +29,11 @@ export function Toaster(): ReactNode {
       {toast && (
         <div className="floating pointer-events-auto flex max-w-xl items-center gap-2 py-1.5 pr-1.5 pl-3">
           {toast.failed && <CircleAlert size={15} aria-hidden className="shrink-0 text-down" />}
-          <div className="min-w-0 space-y-1.5">
-            <p className="max-h-[60dvh] overflow-y-auto wrap-anywhere">
-              <MessageText text={toast.text} />
-            </p>
-            {toast.retry && <ReadWithFlags retry={toast.retry} />}
-          </div>
-          {toast.undo && (
-            <Button
-              ref={undoButton}
-              onClick={() => {
-                dismiss();
-                toast.undo!();
-              }}
-            >
+          <p className="max-h-[60dvh] min-w-0 overflow-y-auto wrap-anywhere">
+            <MessageText text={toast.text} />
+          </p>
+          {toast.offersUndo && (
+            <Button ref={undoButton} onClick={() => actions.report(undoLastEdit(store))}>
               Undo
             </Button>
           )}

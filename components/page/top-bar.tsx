@@ -1,7 +1,7 @@
-import { Eye, Link, Pause, Play, Plus, SunMoon } from "lucide-react";
+import { Link, Pause, Play, Plus, SunMoon } from "lucide-react";
 import type { ReactNode } from "react";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit, isRewound, setView } from "../../lib/store/state";
+import { isRewound, setView } from "../../lib/store/state";
 import { viewToLink } from "../../lib/store/view";
 import { toggleTheme } from "../../lib/theme";
 import { OverviewButton } from "../overview/overview-controls";
@@ -10,9 +10,11 @@ import { SourcePicker } from "../source/source-picker";
 import { SymbolTabs } from "../source/symbol-tabs";
 import { Button, IconButton } from "../ui/button";
 import { copyText } from "../ui/clipboard";
-import { Badge } from "../ui/notes";
 import { AddWindow } from "../windows/add-window";
+import { DraftMenu } from "./draft-menu";
 import { Help } from "./help";
+import { LayoutMenu } from "./layout-menu";
+import { UndoButton } from "./undo-button";
 
 function Logo(): ReactNode {
   return (
@@ -31,8 +33,7 @@ export function TopBar(): ReactNode {
   const paused = useDashboard((state) => state.paused);
   const rewound = useDashboard(isRewound);
   const clock = useDashboard(({ view }) => view.clock);
-  const editable = useDashboard(canEdit);
-  const readOnly = useDashboard(({ status }) => status?.readOnly);
+  const isReady = useDashboard(({ windows }) => windows !== null);
   const copyLink = async (): Promise<void> => {
     const copied = await copyText(
       `${location.origin}${location.pathname}#${viewToLink(store.getState().view)}`,
@@ -49,6 +50,8 @@ export function TopBar(): ReactNode {
       <div className="flex min-w-0 items-center gap-0.5 max-lg:order-last max-lg:w-full lg:flex-1">
         <SymbolTabs />
         <OverviewButton />
+        <UndoButton />
+        <LayoutMenu />
       </div>
       <div className="ml-auto flex items-center gap-0.5">
         <RewindButton />
@@ -81,20 +84,14 @@ export function TopBar(): ReactNode {
         />
         <IconButton icon={SunMoon} label="Switch between dark and light" onClick={toggleTheme} />
         <Help />
-        {readOnly && (
-          <Badge>
-            <Eye size={11} aria-hidden /> <span className="max-sm:sr-only">Read-only</span>
-          </Badge>
-        )}
-        {editable && (
-          <AddWindow
-            trigger={
-              <Button className="ml-1 max-sm:px-1.5!">
-                <Plus size={14} aria-hidden /> <span className="max-sm:sr-only">Add window</span>
-              </Button>
-            }
-          />
-        )}
+        <DraftMenu />
+        <AddWindow
+          trigger={
+            <Button className="ml-1 max-sm:px-1.5!" disabled={!isReady}>
+              <Plus size={14} aria-hidden /> <span className="max-sm:sr-only">Add window</span>
+            </Button>
+          }
+        />
       </div>
     </header>
   );

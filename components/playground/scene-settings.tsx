@@ -3,7 +3,7 @@ import { isBars, isGrid, whyNoQuiet } from "../../engine/queries/definition";
 import type { WindowShape } from "../../engine/queries/window-shape";
 import { formatDuration } from "../../engine/time/duration";
 import { WINDOW_KINDS } from "../../lib/windows/kinds";
-import { DraftInput, useDraft } from "../ui/draft-input";
+import { TypedInput, useTyped } from "../ui/typed-input";
 import { WatermarkSlider } from "../ui/watermark-slider";
 import { ChoiceSetting, TextSetting } from "../ui/setting-rows";
 import { ShapeSetting } from "../windows/definition-form";
@@ -115,7 +115,7 @@ function WaitSlider({
   const { settings } = scene;
   const id = useId();
   const value = settings.definition[setting];
-  const draft = useDraft(value, (text) => change({ [setting]: text || null }));
+  const typed = useTyped(value, (text) => change({ [setting]: text || null }));
   const disabled = setting === "lateness" && settings.time === "processing";
   return (
     <div className="min-w-0">
@@ -132,9 +132,9 @@ function WaitSlider({
           onValueChange={([ms = 0]) => change({ [setting]: formatDuration(ms) })}
           thumb={{ "aria-label": label, "aria-valuetext": value }}
         />
-        <DraftInput
+        <TypedInput
           id={id}
-          draft={draft}
+          typed={typed}
           disabled={disabled}
           aria-describedby={`${id}-note`}
           className="h-6 w-18 text-right"
@@ -142,10 +142,10 @@ function WaitSlider({
       </div>
       <p
         id={`${id}-note`}
-        role={draft.failure ? "alert" : undefined}
-        className={`text-2xs wrap-anywhere ${draft.failure ? "text-down" : "text-muted"}`}
+        role={typed.failure ? "alert" : undefined}
+        className={`text-2xs wrap-anywhere ${typed.failure ? "text-down" : "text-muted"}`}
       >
-        {draft.failure ?? `${help} Flink: ${flink}`}
+        {typed.failure ?? `${help} Flink: ${flink}`}
       </p>
     </div>
   );

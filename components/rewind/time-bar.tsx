@@ -4,7 +4,7 @@ import type { KeyboardEvent, ReactNode } from "react";
 import { formatDay, formatTime } from "../../lib/format/times";
 import { describeMoment } from "../../lib/rewind/describe-moment";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { canEdit, isRewound } from "../../lib/store/state";
+import { mayChangeServer, isRewound } from "../../lib/store/state";
 import { Button, IconButton } from "../ui/button";
 import { Select } from "../ui/select";
 import { Steppers } from "./steppers";
@@ -73,7 +73,10 @@ function ReadTheRest(): ReactNode {
     const { playback, source } = state.status ?? {};
     const isOver = source?.state === "ended" || source?.state === "failed";
     return (
-      canEdit(state) && !!playback && !isOver && !(playback.speed === "max" && playback.playing)
+      mayChangeServer(state) &&
+      !!playback &&
+      !isOver &&
+      !(playback.speed === "max" && playback.playing)
     );
   });
   if (!isOffered) return null;

@@ -1,14 +1,15 @@
 import { FileUp } from "lucide-react";
 import { type ReactNode, useEffect, useState } from "react";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { canEdit } from "../../lib/store/state";
+import { openFile } from "../../lib/store/file-opener";
+import { mayChangeServer } from "../../lib/store/state";
 import { Placeholder } from "../ui/notes";
 
 /** Takes a trade file that is dropped anywhere on the page. */
 export function FileDrop(): ReactNode {
   const { hasAmounts } = useWords();
   const { store, actions } = useServices();
-  const editable = useDashboard(canEdit);
+  const editable = useDashboard(mayChangeServer);
   const [over, setOver] = useState(false);
   useEffect(() => {
     const listening = new AbortController();
@@ -31,10 +32,13 @@ export function FileDrop(): ReactNode {
       setOver(false);
       const [file, another] = dataTransfer!.files;
       if (!file || !editable) return;
-      if (!another) return actions.report(actions.uploadFile(file));
-      store.setState({
-        toast: { text: "Drop one file at a time, or a zip that holds them all.", failed: true },
-      });
+      // A browser hands a folder over as a file that can't be read.
+      const isFolder = dataTransfer!.items[0]?.webkitGetAsEntry()?.isDirectory;
+      if (!another && !isFolder) return actions.report(openFile(store, file));
+      const fault = another
+        ? "Drop one file at a time"
+        : `${file.name} is a folder. Drop one of its files`;
+      store.setState({ toast: { text: `${fault}, or a zip that holds them all.`, failed: true } });
     });
     return () => listening.abort();
   }, [store, actions, editable]);
@@ -54,7 +58,7 @@ export function FileDrop(): ReactNode {
           }
         >
           {editable &&
-            `CSV, JSON, Parquet, zip, gzip or zstd: ${hasAmounts ? "Binance dumps, captures and most exports" : "any records that have a time"}. It becomes the source, and your windows stay.`}
+            `CSV, JSON, Parquet, zip, gzip or zstd: ${hasAmounts ? "Binance dumps, captures and most exports" : "any records that have a time"}. It plays through your windows, and a live source goes on being recorded.`}
         </Placeholder>
       </div>
     </div>

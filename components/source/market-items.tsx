@@ -5,7 +5,7 @@ import { MARKET_NAMES } from "../../engine/trades/market-symbols";
 import type { SourceChoice } from "../../lib/api/status";
 import { liveMarkets, SOURCE_NAMES } from "../../lib/source/markets";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit } from "../../lib/store/state";
+import { mayChangeServer } from "../../lib/store/state";
 import { MenuCheck, MenuHeading, MenuItem, MenuRule } from "../ui/menu";
 import { NamedState } from "./state-dot";
 
@@ -15,7 +15,7 @@ const INSTEAD = <span className="ml-auto text-muted">instead</span>;
 /** The sources to switch to. Each of several markets is ticked, and has its own state. */
 export function SourceItems(): ReactNode {
   const { actions } = useServices();
-  const editable = useDashboard(canEdit);
+  const editable = useDashboard(mayChangeServer);
   const source = useDashboard(({ status }) => status?.source);
   return (
     <>
@@ -45,7 +45,7 @@ export function SourceItems(): ReactNode {
 /** Adds markets to a live market's tape, and removes them. */
 export function MarketItems(): ReactNode {
   const { actions } = useServices();
-  const editable = useDashboard(canEdit);
+  const editable = useDashboard(mayChangeServer);
   const markets = useDashboard(useShallow(({ status }) => liveMarkets(status)));
   const [own, next] = markets;
   if (!editable || !own) return null;

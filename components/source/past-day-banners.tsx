@@ -3,17 +3,21 @@ import type { ReactNode } from "react";
 import type { PastDayStatus, Status } from "../../lib/api/status";
 import { formatBytes } from "../../lib/format/numbers";
 import { useDashboard, useServices } from "../../lib/store/context";
+import { mayChangeServer } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
 import { Banner } from "./banner";
 
 export function BackToLive(): ReactNode {
   const { actions } = useServices();
-  const day = useDashboard(({ status }) => (status?.readOnly ? undefined : status?.recordedDay));
-  if (!day) return null;
+  const mayChange = useDashboard(mayChangeServer);
+  const isSimulator = useDashboard(
+    ({ status }) => status?.recordingAside?.simulated ?? status?.recordedDay?.backToSimulator,
+  );
+  if (!mayChange || isSimulator === undefined) return null;
   return (
     <Button className="h-6!" onClick={() => actions.report(actions.backToLive())}>
-      {day.backToSimulator ? (
+      {isSimulator ? (
         <span>
           Back<span className="max-sm:sr-only"> to the simulator</span>
         </span>
@@ -52,14 +56,11 @@ function Downloading({ label, download, trouble, children }: DownloadingProps): 
 }
 
 /** The download of the source itself, and that of a day which is to replace it. */
-export function PastDayBanners({
-  status: { source, pastDay, readOnly },
-}: {
-  status: Status;
-}): ReactNode {
+export function PastDayBanners({ status: { source, pastDay } }: { status: Status }): ReactNode {
   const { actions } = useServices();
+  const mayChange = useDashboard(mayChangeServer);
   const cancel = (text: string): ReactNode =>
-    !readOnly && (
+    mayChange && (
       <Button look="quiet" className="h-6!" onClick={() => actions.report(actions.cancelPastDay())}>
         {text}
       </Button>
@@ -74,7 +75,7 @@ export function PastDayBanners({
           title={pastDay.label}
           details={["could not be opened.", pastDay.failure]}
         >
-          {!readOnly && (
+          {mayChange && (
             <Button className="h-6!" onClick={() => actions.report(actions.openPastDay(pastDay))}>
               Try again
             </Button>

@@ -1,7 +1,9 @@
 import { CalendarDays, FileUp, Pause, Play, RotateCcw } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Speed, Status } from "../../lib/api/status";
-import { useServices, useWords } from "../../lib/store/context";
+import { useDashboard, useServices, useWords } from "../../lib/store/context";
+import { isDisconnected } from "../../lib/store/feed";
+import { mayChangeServer } from "../../lib/store/state";
 import { Button, IconButton } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
 import { Segmented } from "../ui/segmented";
@@ -12,13 +14,22 @@ const SPEEDS = ["1", "10", "60", "600", "max"];
 /** For a recording that was read at once. */
 const AGAIN_SPEED = 60;
 
+function describeAside(live: Status["recordingAside"]): string {
+  if (!live || live.simulated) return "";
+  if (live.state === "failed" || live.state === "ended") return `${live.label} has ${live.state}.`;
+  return isDisconnected(live)
+    ? `${live.label} is ${live.state}.`
+    : `${live.label} is still being recorded.`;
+}
+
 export function PlaybackBanner({
-  status: { source, playback, readOnly, events, recordedDay },
+  status: { source, playback, events, recordedDay, recordingAside },
 }: {
   status: Status;
 }): ReactNode {
   const { hasAmounts } = useWords();
   const { actions, rewind } = useServices();
+  const mayChange = useDashboard(mayChangeServer);
   if (!playback || source.download) return null;
   const ended = source.state === "ended" || source.state === "failed";
   const [is, has] = /^[\d,]+ files$/.test(source.label) ? ["are", "have"] : ["is", "has"];
@@ -37,6 +48,7 @@ export function PlaybackBanner({
         ended
           ? `${recordedDay ? `${is} a recording, and ` : ""}${has} ended.`
           : `${is} a recording, not ${hasAmounts ? "the market now" : "a live stream"}.`,
+        describeAside(recordingAside),
       ]}
     >
       {source.progress !== undefined && <ProgressBar label="Played" share={source.progress} />}
@@ -50,7 +62,7 @@ export function PlaybackBanner({
           <RotateCcw size={13} aria-hidden /> Play again
         </Button>
       )}
-      {!ended && !readOnly && (
+      {!ended && mayChange && (
         <>
           <IconButton
             icon={playback.playing ? Pause : Play}

@@ -2,15 +2,14 @@ import { CircleAlert, FlaskConical, RefreshCw, TriangleAlert } from "lucide-reac
 import { createContext, Fragment, type ReactNode, use } from "react";
 import type { MarketStatus } from "../../engine/io/trade-source";
 import type { Status } from "../../lib/api/status";
-import { namesFileFlag } from "../../lib/source/file-flags";
+import { inControlNames, namesControl } from "../../lib/source/file-advice";
 import { marketStatuses, sharedNotices, SOURCE_NAMES } from "../../lib/source/markets";
 import { AT_ONCE } from "../../lib/source/notice-filter";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { servedSentFile } from "../../lib/store/state";
+import { mayChangeServer, servedSentFile } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { ProgressBar } from "../ui/notes";
 import { Banner } from "./banner";
-import { ReadWithFlags } from "./file-flags-dialog";
 import { TryNow } from "./try-now";
 import { useNotices } from "./use-notices";
 
@@ -18,12 +17,9 @@ import { useNotices } from "./use-notices";
 export const IsStale = createContext(false);
 
 /** Its reasons can be dismissed. The label can't. */
-export function SimulatedBanner({
-  status: { source, offer, readOnly },
-}: {
-  status: Status;
-}): ReactNode {
+export function SimulatedBanner({ status: { source, offer } }: { status: Status }): ReactNode {
   const { actions } = useServices();
+  const mayChange = useDashboard(mayChangeServer);
   const { shown, dismiss } = useNotices(source.notices, { pace: AT_ONCE });
   const hasReasons = shown.length > 0;
   return (
@@ -36,7 +32,7 @@ export function SimulatedBanner({
       dismissLabel="Shorten this notice"
     >
       {!offer && <TryNow canRetry={source.canRetry} />}
-      {offer && !readOnly && (
+      {offer && mayChange && (
         <Button
           look="primary"
           className="h-6!"
@@ -49,18 +45,36 @@ export function SimulatedBanner({
   );
 }
 
-/** For notices that advise a flag, if the source is a file that this page still has. */
+/** For notices that advise a setting, if the source is a file that this page sent. */
 function ReadAgain({ notices }: { notices: string[] }): ReactNode {
+  const { store } = useServices();
   const sent = useDashboard(servedSentFile);
-  const advice = notices.filter(namesFileFlag).join("\n");
-  return sent && advice && <ReadWithFlags retry={{ ...sent, advice }} />;
+  if (!sent || !notices.some(namesControl)) return null;
+  return (
+    <Button className="h-6!" onClick={() => store.setState({ previewedFile: sent })}>
+      Read it another way…
+    </Button>
+  );
+}
+
+/** Whoever sent the file from this page has controls, and no command line. */
+function useWording(): (notice: string) => string {
+  const isSent = useDashboard(servedSentFile) !== null;
+  return (notice) => (isSent ? inControlNames(notice) : notice);
 }
 
 function FailureBanner({ title, notices }: { title: string; notices: string[] }): ReactNode {
   const { shown, dismiss } = useNotices([title, ...notices], { pace: AT_ONCE });
+  const reword = useWording();
   if (use(IsStale) || shown.length === 0) return null;
   return (
-    <Banner tone="bad" icon={CircleAlert} title={title} details={notices} onDismiss={dismiss}>
+    <Banner
+      tone="bad"
+      icon={CircleAlert}
+      title={title}
+      details={notices.map(reword)}
+      onDismiss={dismiss}
+    >
       <ReadAgain notices={notices} />
     </Banner>
   );
@@ -88,17 +102,20 @@ function NoticeBanner({
   notices,
   canRetry,
 }: Pick<MarketStatus, "label" | "notices" | "canRetry">): ReactNode {
+  const reword = useWording();
   const isRecording = useDashboard(({ status }) => !!status?.playback);
   const { shown, dismiss } = useNotices(
     canRetry && notices.length === 0 ? ["Waiting to connect."] : notices,
   );
   if (use(IsStale) || shown.length === 0) return null;
   // A file's warnings are about different things, so each gets a line.
-  const text = shown.join(isRecording ? "\n" : " ");
-  // A notice that starts with the file's name would otherwise give it twice.
-  const isNamed = text.startsWith(`${label} `);
+  const text = shown.map(reword).join(isRecording ? "\n" : " ");
+  // A notice that starts with the file's name, or its path, would otherwise give it twice.
+  const nameEnd = text.indexOf(`${label} `) + label.length;
+  const isNamed =
+    nameEnd >= label.length && /^(\S*[/\\])?$/.test(text.slice(0, nameEnd - label.length));
   const title = isNamed ? label : `${label}:`;
-  const details = [isNamed ? text.slice(title.length + 1) : text];
+  const details = [isNamed ? text.slice(nameEnd + 1) : text];
   return (
     <Banner tone="warn" icon={TriangleAlert} title={title} details={details} onDismiss={dismiss}>
       <TryNow canRetry={canRetry} />

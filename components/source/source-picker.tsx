@@ -4,7 +4,8 @@ import { useShallow } from "zustand/react/shallow";
 import { headlineOf, STATE_NAMES } from "../../lib/source/headline";
 import { SOURCE_NAMES } from "../../lib/source/markets";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { canEdit, servedSentFile } from "../../lib/store/state";
+import { openFile } from "../../lib/store/file-opener";
+import { mayChangeServer, servedSentFile } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { Menu, MenuItem, MenuRule } from "../ui/menu";
 import { MarketItems, SourceItems } from "./market-items";
@@ -35,7 +36,7 @@ function Headline(): ReactNode {
 export function SourcePicker(): ReactNode {
   const { say, hasAmounts } = useWords();
   const { store, actions } = useServices();
-  const editable = useDashboard(canEdit);
+  const editable = useDashboard(mayChangeServer);
   const tape = useDashboard(({ status }) => status?.tape);
   const sent = useDashboard(servedSentFile);
   const fileInput = useRef<HTMLInputElement>(null);
@@ -86,8 +87,8 @@ export function SourcePicker(): ReactNode {
           Open {hasAmounts ? "a trade file" : "a file of events"}, or drop one on the page
         </MenuItem>
         {editable && sent && (
-          <MenuItem icon={FileCog} onSelect={() => store.setState({ fileRetry: sent })}>
-            Read this file again with flags…
+          <MenuItem icon={FileCog} onSelect={() => store.setState({ previewedFile: sent })}>
+            Read this file another way…
           </MenuItem>
         )}
         {editable && (
@@ -103,7 +104,7 @@ export function SourcePicker(): ReactNode {
         type="file"
         hidden
         onChange={({ target }) => {
-          if (target.files?.[0]) actions.report(actions.uploadFile(target.files[0]));
+          if (target.files?.[0]) actions.report(openFile(store, target.files[0]));
           target.value = "";
         }}
       />

@@ -14,6 +14,11 @@ import { Button } from "../ui/button";
 const MATCHES_MAX = 100;
 const SEARCH_DELAY_MS = 150;
 
+async function listSymbols(search: string, signal?: AbortSignal): Promise<string[]> {
+  const url = withParameters("/api/symbols", { search });
+  return (await request<Reply<"searchSymbols">>("GET", url, undefined, signal)).symbols;
+}
+
 /** The source's symbols that match, once it has answered for this very text. */
 function useListedSymbols(
   search: string,
@@ -24,13 +29,8 @@ function useListedSymbols(
     if (!enabled || !search) return;
     const stop = new AbortController();
     const timer = setTimeout(() => {
-      request<Reply<"searchSymbols">>(
-        "GET",
-        withParameters("/api/symbols", { search }),
-        undefined,
-        stop.signal,
-      ).then(
-        ({ symbols }) => setFound({ search, symbols }),
+      listSymbols(search, stop.signal).then(
+        (symbols) => setFound({ search, symbols }),
         (error) =>
           stop.signal.aborted || setFound({ search, symbols: [], failure: messageOf(error) }),
       );
@@ -61,11 +61,17 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
   const [text, setText] = useState("");
   const [active, setActive] = useState(0);
   const [refusal, setRefusal] = useState<string | null>(null);
+  // The server's refusal of a symbol ends in those that are spelt much like it.
+  const [, cause = refusal, names] = /^(.*) Did you mean (.*)\?$/.exec(refusal ?? "") ?? [];
+  const suggested = names?.split(", ") ?? [];
   const search = searchLetters(text);
   const listed = useListedSymbols(search, subscribable);
-  const found = hasAmounts
-    ? matchSymbols(search, known, listed.symbols ?? [])
-    : matchKeys(text, known);
+  const found =
+    suggested.length > 0
+      ? suggested
+      : hasAmounts
+        ? matchSymbols(search, known, listed.symbols ?? [])
+        : matchKeys(text, known);
   const options = found.slice(0, MATCHES_MAX).flatMap((symbol): SymbolOption[] => {
     if (followed.includes(symbol)) return [{ symbol, verb: "Show" }];
     if (!known.includes(symbol)) return [{ symbol, verb: "Add" }];
@@ -84,9 +90,20 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
     void action.then(onShown, (error) => setRefusal(messageOf(error)));
   const choose = async ({ symbol, verb }: SymbolOption): Promise<void> =>
     actions.showSymbol(verb === "Follow again" ? await actions.followSymbol(symbol) : symbol);
+  const enter = async (): Promise<void> => {
+    // Until the source has answered, the first option may only be a followed symbol that ends in this one.
+    const isSettled = listed.symbols !== undefined || active > 0 || options[0]?.symbol === search;
+    const [best] = isSettled
+      ? []
+      : matchSymbols(search, known, await listSymbols(search).catch(() => []));
+    const option =
+      options.find(({ symbol }) => symbol === best) ?? (best ? undefined : options[active]);
+    if (option) return choose(option);
+    if (!subscribable || !search) throw new Error(say("No symbol matches."));
+    return actions.showSymbol(best ?? search);
+  };
   const onKeyDown = (event: KeyboardEvent): void => {
-    if (event.key === "Enter" && options[active]) attempt(choose(options[active]));
-    else if (event.key === "Enter" && subscribable && search) attempt(actions.showSymbol(search));
+    if (event.key === "Enter") attempt(enter());
     const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!by || options.length === 0) return;
     event.preventDefault();
@@ -96,7 +113,7 @@ export function SymbolSearch({ onShown }: { onShown: () => void }): ReactNode {
   };
   const leftOut = found.length - MATCHES_MAX;
   const note =
-    refusal ??
+    (cause && `${cause}${names ? " These are spelt much like it." : ""}`) ??
     listed.failure ??
     (leftOut > 0 ? `Type to find the other ${formatExact(leftOut)}.` : null) ??
     (options.length > 0 ? null : listed.symbols ? say("No symbol matches.") : "Searching…");

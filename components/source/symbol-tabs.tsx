@@ -34,7 +34,7 @@ export function SymbolTabs(): ReactNode {
     <nav
       ref={nav}
       aria-label={words.say("Symbols")}
-      className="flex min-w-0 items-center gap-0.5 max-lg:order-last max-lg:w-full lg:flex-1 lg:border-l lg:pl-2"
+      className="flex min-w-0 items-center flex-1 gap-0.5 lg:border-l lg:pl-2"
     >
       <div className="flex gap-0.5 overflow-x-auto [scrollbar-width:none]">
         {tabs.map((symbol) => (

@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useState } from "react";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit } from "../../lib/store/state";
+import { mayChangeServer } from "../../lib/store/state";
 import { Button } from "../ui/button";
 import { useNotices } from "./use-notices";
 
@@ -12,7 +12,7 @@ const BETWEEN_WAITS = { showAfterMs: 0, overAfterMs: TRYING_MS };
 /** Cuts a source's wait short. */
 export function TryNow({ canRetry }: { canRetry: boolean | undefined }): ReactNode {
   const { actions } = useServices();
-  const editable = useDashboard((state) => canEdit(state) && state.connection === "open");
+  const editable = useDashboard((state) => mayChangeServer(state) && state.connection === "open");
   const waits = useNotices(canRetry ? ["wait"] : [], { pace: BETWEEN_WAITS }).shown.length > 0;
   const [isTrying, setTrying] = useState(false);
   useEffect(() => {

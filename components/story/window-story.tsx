@@ -4,7 +4,6 @@ import { rowSymbolOf } from "../../engine/queries/definition";
 import type { StoryEvent, TimedStory } from "../../engine/queries/story/story";
 import type { WindowEntry } from "../../lib/api/windows";
 import { averagePlaces, formatFixed, plural } from "../../lib/format/numbers";
-import { formatBounds } from "../../lib/format/times";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { usePolled, useWatch } from "../../lib/store/hooks";
 import { STORY_KEY } from "../../lib/store/series";
@@ -14,6 +13,7 @@ import type { StoryTarget } from "../../lib/story/target";
 import { describeClock } from "../../lib/windows/bargain-wording";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { describeState } from "../../lib/windows/waiting";
+import { useDatedBounds } from "../late/use-dated-bounds";
 import { Button } from "../ui/button";
 import { Badge, Placeholder } from "../ui/notes";
 import { CardFooter } from "../windows/card-footer";
@@ -131,7 +131,7 @@ export function WindowStory({
   const { mention } = useWords();
   const { store } = useServices();
   const { symbol, end, time, seq } = target;
-  const clock = useDashboard(({ view }) => view.clock);
+  const boundsOf = useDatedBounds(STORY_KEY);
   const request = { symbol, end, time, seq };
   const { reply, failure, outdated } = usePolled("story", entry, request, POLL_MS);
   useWatch(STORY_KEY, { window: entry.id, symbol, limit: 1 });
@@ -167,9 +167,9 @@ export function WindowStory({
         </Button>
         <h2 className="text-sm font-semibold">
           {story?.window.seq ? `Bar ${story.window.seq}, ` : ""}
-          {story ? formatBounds(story.window, clock) : "A window's story"}
+          {story ? boundsOf(story.window) : "A window's story"}
         </h2>
-        <p className="truncate text-muted max-sm:pl-2">
+        <p className="min-w-0 wrap-anywhere text-muted max-sm:pl-2">
           {mention(rowSymbolOf(settingsOf(entry), symbol))} in {titleOf(entry)}
         </p>
         {entry.disorder && <DisorderBadge disorder={entry.disorder} />}

@@ -84,7 +84,7 @@ export function MenuCheck({
         aria-hidden
         className={props.checked ? "shrink-0 text-accent" : "invisible shrink-0"}
       />
-      <span className="truncate">{children}</span>
+      <span className="min-w-0 py-1 wrap-anywhere">{children}</span>
       {aside}
     </DropdownMenu.CheckboxItem>
   );

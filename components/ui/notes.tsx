@@ -99,18 +99,20 @@ export function ProgressBar({ label, share }: { label: string; share: number }):
   );
 }
 
-/** Rows of a name and a figure. */
+/** Rows of a name and a figure, or with `inline` one run of them among their parent's items. */
 export function Figures({
   rows,
+  inline = false,
 }: {
   rows: (readonly [ReactNode, ReactNode] | false)[];
+  inline?: boolean;
 }): ReactNode {
   return (
-    <dl className="grid grid-cols-[auto_1fr] gap-x-4 gap-y-0.5">
+    <dl className={inline ? "contents" : "grid grid-cols-[auto_1fr] gap-x-4 gap-y-0.5"}>
       {rows.map(
         (row, index) =>
           row && (
-            <div key={index} className="contents">
+            <div key={index} className={inline ? "flex gap-1" : "contents"}>
               <dt className="flex items-center gap-1.5 whitespace-nowrap text-muted">{row[0]}</dt>
               <dd className="text-right">{row[1]}</dd>
             </div>

@@ -12,6 +12,11 @@ interface OverlayProps {
   children: ReactNode;
 }
 
+/** In a field whose text is not yet applied, Escape takes back only that text. */
+function keepOpenForField(event: KeyboardEvent): void {
+  if (event.target instanceof HTMLElement && event.target.dataset.pending) event.preventDefault();
+}
+
 /** With no `trigger` of its own, it gives the focus back to `opener`. */
 export function Modal({
   title,
@@ -28,6 +33,7 @@ export function Modal({
         <Dialog.Overlay className="fixed inset-0 z-40 bg-shade" />
         <Dialog.Content
           aria-describedby={undefined}
+          onEscapeKeyDown={keepOpenForField}
           onCloseAutoFocus={() => opener?.current?.focus()}
           className={`floating fixed top-[6dvh] left-1/2 flex max-h-[88dvh] max-w-[calc(100vw-1rem)] -translate-x-1/2 flex-col normal-nums ${className}`}
         >
@@ -60,6 +66,7 @@ export function Flyout({
         <Popover.Content
           aria-label={title}
           align={align}
+          onEscapeKeyDown={keepOpenForField}
           sideOffset={6}
           collisionPadding={8}
           className={`floating max-h-(--radix-popover-content-available-height) max-w-[calc(100vw-1rem)] overflow-y-auto ${className}`}

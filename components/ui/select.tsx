@@ -16,7 +16,7 @@ export function Select<Value extends string>({
   return (
     <span className={`relative inline-flex min-w-0 items-center ${className}`}>
       <select
-        className="field w-full appearance-none truncate pr-6"
+        className="field w-full appearance-none truncate pr-6 field-sizing-content"
         onChange={(event) => onChange(event.target.value as Value)}
         {...props}
       >

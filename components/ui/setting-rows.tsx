@@ -1,6 +1,6 @@
 import { type ReactNode, useId, useState } from "react";
 import { messageOf } from "../../lib/store/requests";
-import { DraftInput, useDraft } from "./draft-input";
+import { TypedInput, useTyped } from "./typed-input";
 import { Select } from "./select";
 
 interface SettingRowProps {
@@ -47,12 +47,12 @@ export function TextSetting({
   apply,
 }: TextSettingProps): ReactNode {
   const id = useId();
-  const draft = useDraft(value, (text) => apply(text || null));
+  const typed = useTyped(value, (text) => apply(text || null));
   return (
-    <SettingRow id={id} label={label} help={help} failure={draft.failure}>
-      <DraftInput
+    <SettingRow id={id} label={label} help={help} failure={typed.failure}>
+      <TypedInput
         id={id}
-        draft={draft}
+        typed={typed}
         placeholder={placeholder}
         aria-describedby={`${id}-note`}
         list={suggestions && `${id}-list`}

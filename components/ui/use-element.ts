@@ -1,4 +1,4 @@
-import { type RefObject, useEffect, useState } from "react";
+import { type RefObject, useEffect, useState, useSyncExternalStore } from "react";
 
 export interface Size {
   width: number;
@@ -28,4 +28,21 @@ export function useOnScreen(ref: RefObject<HTMLElement | null>): boolean {
     return () => observer.disconnect();
   }, [ref]);
   return onScreen;
+}
+
+const DESKTOP = "(min-width: 64rem)";
+
+function watchDesktop(onChange: () => void): () => void {
+  const query = matchMedia(DESKTOP);
+  query.addEventListener("change", onChange);
+  return () => query.removeEventListener("change", onChange);
+}
+
+/** Tailwind's `lg`: the cards and the panel lie side by side, and share one screen. */
+export function useIsDesktop(): boolean {
+  return useSyncExternalStore(
+    watchDesktop,
+    () => matchMedia(DESKTOP).matches,
+    () => true,
+  );
 }

@@ -44,8 +44,8 @@ function NewWindowForm({ onAdded }: { onAdded: () => void }): ReactNode {
     const invalid = form.current!.querySelector<HTMLElement>('[aria-invalid="true"]');
     if (invalid) return invalid.focus();
     setAdding(true);
-    actions
-      .addWindow({ ...settings.definition, name: name || undefined })
+    actions.windows
+      .add({ ...settings.definition, name: name || undefined })
       .then(onAdded, (error) => {
         setAdding(false);
         setFailure(messageOf(error));

@@ -3,13 +3,13 @@ import type { ReactNode } from "react";
 import { isBars } from "../../engine/queries/definition";
 import { placementOf } from "../../lib/charts/points";
 import { boundedViewport } from "../../lib/charts/viewport";
-import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { isRewound, setCardView } from "../../lib/store/state";
+import { formatDate, formatTime } from "../../lib/format/times";
+import { useDashboard, useWords } from "../../lib/store/context";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
+import { BackToNewest } from "../charts/back-to-newest";
 import { HistoryNote } from "../charts/history-note";
 import { WaitingNote } from "../charts/waiting-note";
 import { WindowChart } from "../charts/window-chart";
-import { Button } from "../ui/button";
 import { Placeholder } from "../ui/notes";
 import type { Size } from "../ui/use-element";
 import type { CardProps } from "./card-menus";
@@ -25,13 +25,12 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const icon = hasAmounts ? ChartCandlestick : ChartColumn;
   const { entry, view, symbol } = card;
   const { id } = entry;
-  const { store } = useServices();
   const overlays = useCardData(card);
   const failure = useDashboard(({ failures }) => failures[id]);
   const hasRows = useDashboard(({ series }) => series[id] && series[id].points.length > 0);
   const history = useDashboard(({ series }) => series[id]?.history);
   const cutOff = useDashboard(({ connection }) => connection === "lost");
-  const rewound = useDashboard(isRewound);
+  const clock = useDashboard((state) => state.view.clock);
   const settings = settingsOf(entry);
   const viewport = boundedViewport(view, placementOf(settings.shape));
 
@@ -81,9 +80,7 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
         title={`No windows for ${mention(symbol, 32)} ${panned ? "here" : "yet"}`}
       >
         {panned ? (
-          <Button onClick={() => setCardView(store, id, { to: undefined })}>
-            {rewound ? "Back to the newest" : "Back to live"}
-          </Button>
+          <BackToNewest id={id} />
         ) : isBars(settings.shape) ? (
           "The first bar shows once it is full. Smaller bars fill sooner."
         ) : (
@@ -96,13 +93,21 @@ export function CardBody({ size, ...card }: CardProps & { size: Size }): ReactNo
   const label = `${name(symbol)}, ${titleOf(entry)}`;
   if (view.table) {
     return (
-      <>
-        <ResultsTable {...{ id, symbol, settings }} label={`Table of ${label}`} />
-        <div className="absolute inset-x-0 bottom-0 text-2xs *:block *:w-full *:border-t *:bg-panel *:px-2 *:py-0.5">
+      <div className="absolute inset-0 flex flex-col">
+        {viewport.to !== undefined && (
+          <div className="flex items-center justify-between gap-2 border-b bg-warn-wash py-0.5 pr-1 pl-2">
+            <p role="status" className="text-soft">
+              Older windows, up to {formatDate(viewport.to, clock)} {formatTime(viewport.to, clock)}
+            </p>
+            <BackToNewest id={id} />
+          </div>
+        )}
+        <ResultsTable {...{ id, symbol, settings }} to={viewport.to} label={`Table of ${label}`} />
+        <div className="text-2xs *:block *:w-full *:border-t *:px-2 *:py-0.5">
           <HistoryNote id={id} />
           <WaitingNote {...{ id, symbol, settings }} />
         </div>
-      </>
+      </div>
     );
   }
   return (

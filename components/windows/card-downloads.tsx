@@ -2,17 +2,15 @@ import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import { useShallow } from "zustand/react/shallow";
 import { groupOf } from "../../engine/queries/definition";
+import { ROWS_MAX } from "../../lib/api/protocol";
 import type { WindowEntry } from "../../lib/api/windows";
 import { restsOnKlines } from "../../lib/charts/history";
 import { formatExact } from "../../lib/format/numbers";
 import { useDashboard, useWords } from "../../lib/store/context";
 import { type Parameters, windowUrl } from "../../lib/store/requests";
-import { klinesName } from "../../lib/store/state";
+import { klinesName, momentShown } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { MenuHeading, MenuItem } from "../ui/menu";
-
-/** The most rows that one read gives. */
-const DOWNLOAD_ROWS_MAX = 100_000;
 
 /** Rows from klines come only as far as the card has loaded them: the rest would have to be fetched. */
 export function CardDownloads({
@@ -22,11 +20,11 @@ export function CardDownloads({
   entry: WindowEntry;
   symbol?: string;
 }): ReactNode {
-  const { say, hasAmounts } = useWords();
+  const { hasAmounts } = useWords();
   const { id } = entry;
   const shares =
     hasAmounts && symbol && groupOf(settingsOf(entry), symbol) ? { with: "shares" } : {};
-  const moment = useDashboard(({ view }) => view.moment);
+  const moment = useDashboard((state) => momentShown(state, id));
   const klines = useDashboard(klinesName);
   const loaded = useDashboard(
     useShallow(({ series }) => {
@@ -35,12 +33,12 @@ export function CardDownloads({
       return { from: points[0]!.row.end - 1, to: points.at(-1)!.row.end, history: "true" };
     }),
   );
-  const csv = (part: string, more?: Parameters): string =>
-    windowUrl(id, part, {
+  const csv = (more?: Parameters): string =>
+    windowUrl(entry, "results", {
       symbol,
       format: "csv",
       decimals: "decimal",
-      limit: DOWNLOAD_ROWS_MAX,
+      limit: ROWS_MAX,
       ...moment,
       ...more,
     });
@@ -49,19 +47,16 @@ export function CardDownloads({
       {loaded && (
         <>
           <MenuHeading>As in the table, with {klines}</MenuHeading>
-          <MenuItem icon={Download} href={csv("results", { ...loaded, ...shares })}>
+          <MenuItem icon={Download} href={csv({ ...loaded, ...shares })}>
             Download these windows as CSV
           </MenuItem>
         </>
       )}
       <MenuHeading>
-        {loaded ? "From trades alone, the" : "The"} newest {formatExact(DOWNLOAD_ROWS_MAX)} rows
+        {loaded ? "From trades alone, the" : "The"} newest {formatExact(ROWS_MAX)} rows
       </MenuHeading>
-      <MenuItem icon={Download} href={csv("results", shares)}>
+      <MenuItem icon={Download} href={csv(shares)}>
         Download results as CSV
-      </MenuItem>
-      <MenuItem icon={Download} href={csv("late")}>
-        {say("Download late trades as CSV")}
       </MenuItem>
     </>
   );

@@ -24,16 +24,15 @@ export function CardFooter({ entry, seriesKey, prominent }: CardFooterProps): Re
   const id = useId();
   if (isBars(settingsOf(entry).shape)) {
     return (
-      <footer className="flex h-[2.0625rem] items-center border-t px-3 text-muted">
+      <footer className="flex min-h-[1.8125rem] items-center border-t px-3 text-muted">
         {say("Bars fill in order of arrival, so no trade is late.")}
       </footer>
     );
   }
   return (
-    <footer className="grid items-end gap-x-4 gap-y-1.5 border-t px-3 py-1 @sm:grid-cols-2">
+    <footer className="grid items-end gap-x-4 gap-y-1.5 border-t px-3 py-0.5 max-lg:py-1 lg:grid-cols-2 @sm:grid-cols-2">
       {SLIDERS.map(([setting, label]) => (
         <div key={setting} className="min-w-0">
-          {/* Above the slider, which then stays under the pointer that selects its card. */}
           <SliderNote
             id={`${id}-${setting}`}
             className={prominent ? "" : "lg:hidden"}

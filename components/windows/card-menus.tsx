@@ -13,7 +13,7 @@ import {
 import { type ReactNode, useRef, useState } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { canEdit, setCardView } from "../../lib/store/state";
+import { isDrafting, setCardView } from "../../lib/store/state";
 import { type CardView, NOTHING_DROPPED } from "../../lib/store/view";
 import { settingsOf, titleOf } from "../../lib/windows/entries";
 import { marketComparison } from "../../lib/windows/markets";
@@ -38,7 +38,6 @@ export function OverlayMenu({ entry, view, symbol }: CardProps): ReactNode {
   const settings = settingsOf(entry);
   const listings = useOtherListings(settings, symbol);
   const combine = useMarketsCombined(settings);
-  const editable = useDashboard(canEdit) && !entry.fixed;
   const windows = useDashboard((state) => state.windows);
   const toggle = (key: "dayVwap" | "volumeDelta", label: string): ReactNode => (
     <MenuCheck
@@ -72,10 +71,10 @@ export function OverlayMenu({ entry, view, symbol }: CardProps): ReactNode {
         <>
           <MenuHeading>Other markets</MenuHeading>
           {listings.map((each) => comparison(marketComparison(each), `Lay ${each} over it`))}
-          {editable && combine && (
+          {!entry.fixed && combine && (
             <MenuItem
               icon={Combine}
-              onSelect={() => actions.report(actions.changeWindow(entry, { combine }))}
+              onSelect={() => actions.report(actions.windows.change(entry, { combine }))}
             >
               Combine each coin&apos;s markets
             </MenuItem>
@@ -94,12 +93,10 @@ export function OverlayMenu({ entry, view, symbol }: CardProps): ReactNode {
 
 export function SettingsFlyout({ entry }: { entry: WindowEntry }): ReactNode {
   const { actions } = useServices();
-  const editable = useDashboard(canEdit);
+  const goesToDraft = useDashboard(isDrafting);
   const note = entry.fixed
     ? "These are a Flink job's settings, and are fixed. To change them, submit a new job."
-    : editable
-      ? "Changes apply as you make them, to all kept history."
-      : "This server is read-only.";
+    : `A value applies when you press Enter or leave its field, to all kept history${goesToDraft ? ", in your own draft" : ""}.`;
   return (
     <Flyout
       title="Window settings"
@@ -111,8 +108,8 @@ export function SettingsFlyout({ entry }: { entry: WindowEntry }): ReactNode {
       <DefinitionForm
         name={entry.name ?? ""}
         settings={settingsOf(entry)}
-        disabled={entry.fixed || !editable}
-        apply={(changes) => actions.changeWindow(entry, changes)}
+        disabled={entry.fixed}
+        apply={(changes) => actions.windows.change(entry, changes)}
       />
     </Flyout>
   );
@@ -121,11 +118,10 @@ export function SettingsFlyout({ entry }: { entry: WindowEntry }): ReactNode {
 export function MoreMenu({ entry, symbol, position }: CardProps & { position: number }): ReactNode {
   const { hasAmounts } = useWords();
   const { actions } = useServices();
-  const editable = useDashboard(canEdit);
   const isLast = useDashboard(({ windows }) => windows?.at(-1)?.id === entry.id);
   const button = useRef<HTMLButtonElement>(null);
   const [command, setCommand] = useState<CommandKind | null>(null);
-  const move = (by: number) => () => actions.report(actions.moveWindow(entry.id, position + by));
+  const move = (by: number) => () => actions.report(actions.windows.move(entry.id, position + by));
   return (
     <>
       <Menu trigger={<IconButton ref={button} icon={Ellipsis} label="More" />}>
@@ -139,30 +135,23 @@ export function MoreMenu({ entry, symbol, position }: CardProps & { position: nu
             Copy as Flink command
           </MenuItem>
         )}
-        {editable && (
-          <>
-            <MenuRule />
-            <MenuItem
-              icon={CopyPlus}
-              onSelect={() => actions.report(actions.duplicateWindow(entry))}
-            >
-              Duplicate
-            </MenuItem>
-            <MenuItem icon={ArrowUp} disabled={position === 0} onSelect={move(-1)}>
-              Move earlier
-            </MenuItem>
-            <MenuItem icon={ArrowDown} disabled={isLast} onSelect={move(1)}>
-              Move later
-            </MenuItem>
-            <MenuItem
-              icon={Trash2}
-              disabled={entry.fixed}
-              onSelect={() => actions.report(actions.removeWindow(entry))}
-            >
-              Remove
-            </MenuItem>
-          </>
-        )}
+        <MenuRule />
+        <MenuItem icon={CopyPlus} onSelect={() => actions.report(actions.windows.duplicate(entry))}>
+          Duplicate
+        </MenuItem>
+        <MenuItem icon={ArrowUp} disabled={position === 0} onSelect={move(-1)}>
+          Move earlier
+        </MenuItem>
+        <MenuItem icon={ArrowDown} disabled={isLast} onSelect={move(1)}>
+          Move later
+        </MenuItem>
+        <MenuItem
+          icon={Trash2}
+          disabled={entry.fixed}
+          onSelect={() => actions.report(actions.windows.remove(entry))}
+        >
+          Remove
+        </MenuItem>
       </Menu>
       {command && (
         <CommandDialog

@@ -2,7 +2,7 @@ import { CircleAlert, CirclePause, X } from "lucide-react";
 import type { ReactNode } from "react";
 import type { WindowChanges, WindowEntry, WindowProblem } from "../../lib/api/windows";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { canEdit } from "../../lib/store/state";
+import { isDrafting } from "../../lib/store/state";
 import { Button, IconButton } from "../ui/button";
 
 interface CardProblemProps {
@@ -10,11 +10,9 @@ interface CardProblemProps {
   problem: WindowProblem;
 }
 
-/** Null for a viewer who may change nothing. */
-function useChange(entry: WindowEntry): ((changes: WindowChanges) => void) | null {
+function useChange(entry: WindowEntry): (changes: WindowChanges) => void {
   const { actions } = useServices();
-  const isEditable = useDashboard(canEdit);
-  return isEditable ? (changes) => actions.report(actions.changeWindow(entry, changes)) : null;
+  return (changes) => actions.report(actions.windows.change(entry, changes));
 }
 
 function Alternatives({ entry, problem }: CardProblemProps): ReactNode {
@@ -23,8 +21,7 @@ function Alternatives({ entry, problem }: CardProblemProps): ReactNode {
     <Button
       key={summary}
       className="h-auto! min-h-6 max-w-full whitespace-normal!"
-      disabled={!change}
-      onClick={() => change?.(changes)}
+      onClick={() => change(changes)}
     >
       Use {summary}
     </Button>
@@ -34,8 +31,8 @@ function Alternatives({ entry, problem }: CardProblemProps): ReactNode {
 /** Above the chart, which still shows the settings from before. */
 export function RefusalNote(props: CardProblemProps): ReactNode {
   const change = useChange(props.entry);
-  // Only whoever may change the window can have asked for what was refused.
-  if (!change) return null;
+  // It was asked of the server's window, which a draft leaves alone.
+  if (useDashboard(isDrafting)) return null;
   return (
     <div role="alert" className="flex items-start gap-2 border-b py-1.5 pr-1 pl-3">
       <CircleAlert size={15} aria-hidden className="mt-1 shrink-0 text-warn" />
@@ -51,6 +48,7 @@ export function RefusalNote(props: CardProblemProps): ReactNode {
 /** In the place of the chart. */
 export function SuspensionNote(props: CardProblemProps): ReactNode {
   const change = useChange(props.entry);
+  const mayRetry = !useDashboard(isDrafting);
   return (
     <div role="status" className="flex h-full overflow-y-auto p-3">
       <div className="m-auto flex max-w-md flex-col items-center gap-2 text-center">
@@ -58,7 +56,7 @@ export function SuspensionNote(props: CardProblemProps): ReactNode {
         <p className="text-pretty wrap-anywhere text-soft">{props.problem.message}</p>
         <div className="flex flex-wrap justify-center gap-1.5">
           <Alternatives {...props} />
-          {change && (
+          {mayRetry && (
             <Button look="quiet" className="h-6!" onClick={() => change({})}>
               Try again
             </Button>

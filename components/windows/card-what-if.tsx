@@ -3,7 +3,6 @@ import type { ReactNode } from "react";
 import type { WindowEntry } from "../../lib/api/windows";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { lateTotal } from "../../lib/store/series";
-import { canEdit } from "../../lib/store/state";
 import { badNetworkFor, describeDisorder, whyNeverLate } from "../../lib/windows/what-if";
 import { Button, IconButton } from "../ui/button";
 import { Badge } from "../ui/notes";
@@ -28,18 +27,18 @@ export function DisorderBadge({ disorder }: { disorder: string }): ReactNode {
 export function CardWhatIf({ entry, offers }: { entry: WindowEntry; offers: boolean }): ReactNode {
   const { say } = useWords();
   const { actions } = useServices();
-  const editable = useDashboard(canEdit) && !entry.fixed;
+  const editable = !entry.fixed;
   const isCalm = useDashboard(({ series }) => {
     const counts = series[entry.id]?.counts;
     return counts !== undefined && counts.events > 0 && lateTotal(counts) < LATE_TRADES_FEW;
   });
   const change = (disorder: string | null): void =>
-    actions.report(actions.changeWindow(entry, { disorder }));
+    actions.report(actions.windows.change(entry, { disorder }));
   if (entry.disorder) {
     return (
       <span className="flex items-center">
         <DisorderBadge disorder={entry.disorder} />
-        {offers && editable && (
+        {editable && (
           <IconButton
             icon={X}
             label="End the what-if"
@@ -56,7 +55,7 @@ export function CardWhatIf({ entry, offers }: { entry: WindowEntry; offers: bool
     <Button
       look="primary"
       title={`${say(describeDisorder(disorder))}, on this card only`}
-      className="h-6! px-2!"
+      className="my-0.5 h-6! px-2!"
       onClick={() => change(disorder)}
     >
       <FlaskConical size={13} aria-hidden /> Try a bad network

@@ -14,7 +14,7 @@ import { choicesOf } from "../../lib/windows/choices";
 import { describeWindow } from "../../lib/windows/describe";
 import { keyText } from "../../lib/windows/entries";
 import { TIMEFRAMES, WINDOW_KINDS } from "../../lib/windows/kinds";
-import { DraftInput, useDraft } from "../ui/draft-input";
+import { TypedInput, useTyped } from "../ui/typed-input";
 import { Segmented } from "../ui/segmented";
 import { ChoiceSetting, SettingRow, TextSetting, useChoice } from "../ui/setting-rows";
 import { CombineSetting } from "./combine-setting";
@@ -22,7 +22,7 @@ import { CombineSetting } from "./combine-setting";
 /** Applies a change, or rejects with what is wrong with it. */
 export type ApplyChanges = (changes: WindowChanges) => Promise<void> | void;
 
-/** The parts of the `window` key share one draft, since each is only valid given the other. */
+/** The parts of the `window` key share one typed, since each is only valid given the other. */
 export function ShapeSetting({
   settings,
   apply,
@@ -38,19 +38,19 @@ export function ShapeSetting({
   const { shape } = settings;
   const { kind } = shape;
   const { parts, partsHelp, calendarHelp = partsHelp } = kinds[kind];
-  const draft = useDraft(settings.definition.window.slice(kind.length + 1), (text) =>
+  const typed = useTyped(settings.definition.window.slice(kind.length + 1), (text) =>
     apply({ window: `${kind}:${text.replace(/\/$/, "")}` }),
   );
-  const values = parts.map((_, index) => draft.text.split("/")[index] ?? "");
+  const values = parts.map((_, index) => typed.text.split("/")[index] ?? "");
   const input = (index: number): ReactNode => (
-    <DraftInput
+    <TypedInput
       id={index === 0 ? id : `${id}-second`}
       className="w-full"
       aria-describedby={`${id}-note`}
-      draft={{
-        ...draft,
+      typed={{
+        ...typed,
         text: values[index]!,
-        edit: (text) => draft.edit(values.with(index, text.replaceAll("/", "")).join("/")),
+        edit: (text) => typed.edit(values.with(index, text.replaceAll("/", "")).join("/")),
       }}
     />
   );
@@ -59,7 +59,7 @@ export function ShapeSetting({
       id={id}
       label={parts[0]!}
       help={offersCalendar ? calendarHelp : partsHelp}
-      failure={draft.failure}
+      failure={typed.failure}
     >
       <div className="flex items-center gap-2">
         {input(0)}
@@ -79,8 +79,8 @@ export function ShapeSetting({
             value={formatLength(shape.sizeMs, shape.calendar)}
             options={TIMEFRAMES.map((size) => [size, size])}
             onChange={(size) => {
-              draft.edit(size);
-              draft.settle();
+              typed.edit(size);
+              typed.settle();
             }}
           />
         </div>

@@ -1,12 +1,11 @@
-import { type ReactNode, useId, useState } from "react";
+import { type ReactNode, useId, useRef, useState } from "react";
 import { formatDuration, parseDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
 import { formatExactSpan } from "../../lib/format/times";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
-import { canEdit } from "../../lib/store/state";
 import { settingsOf } from "../../lib/windows/entries";
 import { SETTING_HELP } from "../../lib/windows/kinds";
-import { DraftInput, useDraft } from "../ui/draft-input";
+import { TypedInput, useTyped } from "../ui/typed-input";
 import { WatermarkSlider } from "../ui/watermark-slider";
 
 const STOPS_MS = [
@@ -24,18 +23,22 @@ interface DurationSliderProps {
   describedBy?: string;
 }
 
-/** Round values by slider, and any value by typing. Both apply at once. */
+/** Round values by slider, and any value by typing. A narrow card beside others has room only for the field. */
 export function DurationSlider(props: DurationSliderProps): ReactNode {
   const { say } = useWords();
   const { entry, seriesKey, setting, label, describedBy } = props;
   const { actions } = useServices();
   const applies = setting === "delay" || entry.time !== "processing";
-  const disabled = !useDashboard(canEdit) || entry.fixed || !applies;
+  const disabled = entry.fixed || !applies;
   const id = useId();
   // The value being dragged to, so that the thumb doesn't wait for the server's answers.
   const [moved, setMoved] = useState<string | null>(null);
   const value = moved ?? entry[setting];
-  const draft = useDraft(value, (text) => actions.changeWindow(entry, { [setting]: text || null }));
+  // An emptied field is on its way to another value, so it changes nothing.
+  const typed = useTyped(value, (text) =>
+    text ? actions.windows.change(entry, { [setting]: text }) : undefined,
+  );
+  const drag = useRef<object>(undefined);
   const isAuto = value.startsWith("auto");
   const autoMs = useDashboard(({ series }) =>
     isAuto ? series[seriesKey]?.progress.delay : undefined,
@@ -47,13 +50,13 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
   const move = ([stop = 0]: number[]): void => {
     const text = formatDuration(STOPS_MS[stop]!);
     setMoved(text);
-    const change = actions.changeWindow(entry, { [setting]: text });
+    const change = actions.windows.change(entry, { [setting]: text }, { gesture: drag.current });
     actions.report(change.finally(() => setMoved((now) => (now === text ? null : now))));
   };
 
   return (
     <div className="relative flex min-w-0 items-center gap-2.5" title={say(SETTING_HELP[setting])}>
-      <div className={`shrink-0 @max-sm:w-12 ${isAuto ? "w-11 leading-3" : ""}`}>
+      <div className={`shrink-0 max-lg:@max-sm:w-12 ${isAuto ? "w-11 leading-3" : ""}`}>
         <label htmlFor={id} className="block text-muted">
           {label}
         </label>
@@ -70,6 +73,9 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
         value={[STOPS_MS.findLastIndex((ms) => ms <= valueMs)]}
         max={STOPS_MS.length - 1}
         disabled={disabled}
+        className="lg:@max-sm:hidden"
+        onPointerDown={() => (drag.current = {})}
+        onKeyDown={({ repeat }) => repeat || (drag.current = {})}
         onValueChange={move}
         thumb={{
           "aria-label": label,
@@ -78,21 +84,21 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
             autoMs === undefined ? value : `${value}, now ${formatExactSpan(autoMs)}`,
         }}
       />
-      <DraftInput
+      <TypedInput
         id={id}
-        draft={draft}
+        typed={typed}
         disabled={disabled}
-        aria-describedby={draft.failure ? `${id}-note` : undefined}
-        className="h-6 w-16 text-right"
-        style={isAuto ? { width: `${value.length + 1}ch` } : undefined}
+        aria-describedby={typed.failure ? `${id}-note` : undefined}
+        className="h-6 min-w-16 text-right lg:@max-sm:flex-1"
+        style={{ width: `${Math.min(12, value.length) + 2}ch` }}
       />
-      {draft.failure && (
+      {typed.failure && (
         <p
           id={`${id}-note`}
           role="alert"
           className="floating absolute right-0 bottom-8 left-0 z-20 px-2.5 py-1.5 wrap-anywhere text-down"
         >
-          {draft.failure}
+          {typed.failure}
         </p>
       )}
     </div>

@@ -3,6 +3,7 @@ import { memo, type ReactNode, useRef } from "react";
 import type { WindowResult } from "../../engine/queries/rows";
 import { rowKey } from "../../lib/api/protocol";
 import { describeOrigin, hasKlines } from "../../lib/charts/history";
+import { placementOf, pointsWithin } from "../../lib/charts/points";
 import { formatVolumeShare, shareIn } from "../../lib/charts/shares";
 import { averagePlaces, formatExact, formatFixed, NO_VALUE } from "../../lib/format/numbers";
 import {
@@ -109,16 +110,19 @@ const Row = memo(function Row({
   );
 });
 
-/** The windows that the chart has loaded, newest first. */
+/** The windows that the chart has loaded, newest first, up to the right edge `to` of one that is panned. */
 export function ResultsTable({
   id,
   symbol,
   settings,
   label,
-}: Pick<ChartSubject, "id" | "symbol" | "settings"> & { label: string }): ReactNode {
+  to = Infinity,
+}: Pick<ChartSubject, "id" | "symbol" | "settings"> & { label: string; to?: number }): ReactNode {
   const { hasAmounts } = useWords();
   const members = useMembers(settings, symbol);
-  const points = useDashboard(({ series }) => series[id]?.points) ?? [];
+  const loaded = useDashboard(({ series }) => series[id]?.points) ?? [];
+  const placement = placementOf(settings.shape);
+  const points = to === Infinity ? loaded : pointsWithin(loaded, placement, -Infinity, to);
   const places = useDashboard(({ series }) => series[id]?.tickPlaces ?? 0);
   const clock = useDashboard(({ view }) => view.clock);
   const storyOf = useDashboard((state) => (isReplayable(state, id) ? id : null));
@@ -143,7 +147,7 @@ export function ResultsTable({
       role="group"
       aria-label={label}
       tabIndex={0}
-      className="absolute inset-0 overflow-auto [overflow-anchor:none]"
+      className="min-h-0 flex-1 overflow-auto [overflow-anchor:none]"
     >
       <div style={{ height: rows.getTotalSize() + ROW_PX }}>
         <div style={{ height: shown[0]?.start ?? 0 }} />

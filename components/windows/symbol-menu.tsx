@@ -39,9 +39,9 @@ export function SymbolMenu({ entry, view, symbol }: CardProps): ReactNode {
           title={
             members.map((member) => member.symbol).join(" + ") || (hasAmounts ? undefined : symbol)
           }
-          className={`gap-0.5! px-1.5! text-sm font-semibold! text-ink! ${members.length > 0 ? "max-w-[45%]" : "max-w-40"}`}
+          className="-mr-1.5 h-auto! min-h-7 max-w-full gap-0.5! px-1.5! text-left text-sm font-semibold! whitespace-normal! text-ink!"
         >
-          <span className="truncate">
+          <span className="min-w-0 wrap-anywhere">
             {symbol === undefined ? (hasAmounts ? "No symbol" : "No keys yet") : nameOf(symbol, 16)}
             {members.length > 0 && (
               <span className="text-xs font-normal text-muted">

@@ -1,6 +1,7 @@
 import { useState } from "react";
 import { useDashboard } from "../../lib/store/context";
 import { isRewound } from "../../lib/store/state";
+import { DRAFT_GENERATION, readIdOf, revisionOf } from "../../lib/windows/entries";
 import type { CardProps } from "./card-menus";
 
 /**
@@ -8,16 +9,21 @@ import type { CardProps } from "./card-menus";
  * windows, and to find so many, a thinly traded symbol would fetch days that the chart doesn't show.
  */
 export function useKlineFloor(
-  { entry: { id, generation }, symbol }: CardProps,
+  { entry, symbol }: CardProps,
   reachMs: number | null,
 ): number | undefined {
+  const { id, generation } = entry;
   const rewound = useDashboard(isRewound);
-  const subject = useDashboard(({ status }) => JSON.stringify([status?.tape, generation, symbol]));
+  const subject = useDashboard(({ status }) =>
+    JSON.stringify([status?.tape, revisionOf(entry), symbol]),
+  );
   const newestEnd = useDashboard(({ series: { [id]: series } }) => {
     const newest = series?.points.at(-1)?.row;
     const state = series?.history?.state;
-    const isAwaiting =
-      series?.generation === generation && (state === "loading" || state === "failed");
+    const isCurrent =
+      series?.asked?.window === readIdOf(entry) &&
+      (generation === DRAFT_GENERATION || series.generation === generation);
+    const isAwaiting = isCurrent && (state === "loading" || state === "failed");
     return isAwaiting && newest?.symbol === symbol ? newest?.end : undefined;
   });
   // It is noted once, since each change subscribes anew. Later the number of windows is the bound.

@@ -4,7 +4,7 @@ import { useDashboard, useServices } from "../../lib/store/context";
 import { cardSymbol, focusedWindow, setView } from "../../lib/store/state";
 import type { CardView } from "../../lib/store/view";
 import { titleOf } from "../../lib/windows/entries";
-import { useOnScreen, useSize } from "../ui/use-element";
+import { useIsDesktop, useOnScreen, useSize } from "../ui/use-element";
 import { CardBody } from "./card-body";
 import { CardFooter } from "./card-footer";
 import { CARD_DRAG_TYPE, CardHeader } from "./card-header";
@@ -17,14 +17,16 @@ function ReplayProgress({ id }: { id: string }): ReactNode {
   const share = useDashboard(
     ({ status }) => status?.replays.find(({ window }) => window === id)?.progress,
   );
-  if (share === undefined) return null;
+  // The server tells no progress of a draft, which is only this viewer's business.
+  const isDrafting = useDashboard(({ drafting }) => drafting.includes(id));
+  if (share === undefined && !isDrafting) return null;
   return (
     <div
       role="progressbar"
       aria-label="Redrawing history"
-      aria-valuenow={Math.floor(share * 100)}
-      className="absolute top-0 left-0 h-0.5 bg-accent transition-[width]"
-      style={{ width: `${Math.max(3, share * 100)}%` }}
+      aria-valuenow={share && Math.floor(share * 100)}
+      className={`absolute top-0 left-0 h-0.5 bg-accent transition-[width,opacity] ${isDrafting ? "delay-[0s,200ms] motion-safe:animate-pulse starting:opacity-0" : ""}`}
+      style={{ width: `${Math.max(3, (share ?? 1) * 100)}%` }}
     />
   );
 }
@@ -41,8 +43,9 @@ export const WindowCard = memo(function WindowCard({
   const view = useDashboard((state) => state.view.cards[id] ?? PLAIN_VIEW);
   const symbol = useDashboard((state) => cardSymbol(state, entry));
   const focused = useDashboard((state) => focusedWindow(state)?.id === id);
-  // Its tooltip may reach over its sliders, and over other cards.
-  const hovered = useDashboard((state) => state.hover?.windowId === id);
+  const chosen = useDashboard((state) => (state.chosen?.windowId === id ? state.chosen : null));
+  const isMaximised = useDashboard((state) => state.view.maximised === id);
+  const isDesktop = useIsDesktop();
   const [dropping, setDropping] = useState(false);
   const card = useRef<HTMLElement>(null);
   const body = useRef<HTMLDivElement>(null);
@@ -52,12 +55,13 @@ export const WindowCard = memo(function WindowCard({
   const clicked = useRef(false);
   useEffect(() => {
     const picked = focused && store.getState().view.focus === id && !clicked.current;
-    const besidePanel = matchMedia("(min-width: 64rem)").matches;
-    if (picked && (besidePanel || !document.activeElement?.closest("aside"))) {
+    if (picked && (isDesktop || !document.activeElement?.closest("aside")))
       card.current!.scrollIntoView({ block: "nearest" });
-    }
     clicked.current = false;
-  }, [store, id, focused]);
+  }, [store, id, focused, isDesktop]);
+  useEffect(() => {
+    if (chosen && isDesktop) card.current!.scrollIntoView({ block: "nearest" });
+  }, [chosen, isDesktop]);
   const focus = (): void => {
     if (focused) return;
     clicked.current = true;
@@ -68,6 +72,7 @@ export const WindowCard = memo(function WindowCard({
     <section
       ref={card}
       aria-label={titleOf(entry)}
+      data-card={id}
       className={`@container flex min-w-0 scroll-m-2 flex-col rounded-md border bg-panel ${dropping ? "border-accent" : focused ? "border-accent/45" : ""}`}
       onPointerDown={focus}
       onKeyDown={({ key }) => key !== "Tab" && key !== "Shift" && focus()}
@@ -80,12 +85,12 @@ export const WindowCard = memo(function WindowCard({
       onDrop={({ dataTransfer }) => {
         setDropping(false);
         const dragged = dataTransfer.getData(CARD_DRAG_TYPE);
-        if (dragged && dragged !== id) actions.report(actions.moveWindow(dragged, position));
+        if (dragged && dragged !== id) actions.report(actions.windows.move(dragged, position));
       }}
     >
       <CardHeader {...{ entry, view, symbol, position }} />
       {problem?.state === "refused" && <RefusalNote {...{ entry, problem }} />}
-      <div ref={body} className={`relative flex-1 contain-[size_layout] ${hovered ? "z-20" : ""}`}>
+      <div ref={body} className="relative flex-1 contain-[size_layout]">
         {problem?.state === "suspended" ? (
           <SuspensionNote {...{ entry, problem }} />
         ) : (
@@ -93,7 +98,7 @@ export const WindowCard = memo(function WindowCard({
         )}
         <ReplayProgress id={id} />
       </div>
-      <CardFooter entry={entry} seriesKey={id} prominent={focused || position === 0} />
+      <CardFooter entry={entry} seriesKey={id} prominent={position === 0 || isMaximised} />
     </section>
   );
 });

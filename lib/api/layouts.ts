@@ -1,6 +1,7 @@
 import { z } from "zod";
+import { NAME_LENGTH_MAX } from "./protocol";
 import { symbol } from "./queries";
-import { NAME_LENGTH_MAX, namedWindow } from "./windows";
+import { namedWindow } from "./windows";
 
 const LAYOUT_VERSION = 1;
 

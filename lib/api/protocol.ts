@@ -5,6 +5,10 @@ import type { WindowResult } from "../../engine/queries/rows";
 export const STREAM_PATH = "/api/stream";
 export const ACCESS_PATH = "/api/access";
 export const PROTOCOL_VERSION = 1;
+/** Of a window or a layout. */
+export const NAME_LENGTH_MAX = 200;
+/** The most rows that one read gives. */
+export const ROWS_MAX = 100_000;
 export const VIEW_ROWS_DEFAULT = 300;
 export const VIEW_ROWS_MAX = 5000;
 

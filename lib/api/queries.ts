@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { KEY_LENGTH_MAX } from "../../engine/queries/definition";
+import { ROWS_MAX } from "./protocol";
 import { cause, outcome } from "./rows";
 
 /** The parameters in a URL, which all come as text. */
 
 export const ROWS_DEFAULT = 1000;
-export const ROWS_MAX = 100_000;
 const SPAN_MS_DEFAULT = 300_000;
 
 const WHOLE = /^-?\d{1,16}$/;

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { TIME_KINDS, WATERMARK_KINDS } from "../../engine/queries/definition";
-
-export const NAME_LENGTH_MAX = 200;
+import { NAME_LENGTH_MAX } from "./protocol";
 
 const duration = z.union([z.string(), z.literal(0)], "must be a duration, such as 1s");
 const name = z.string().max(NAME_LENGTH_MAX, `has a limit of ${NAME_LENGTH_MAX} characters`);

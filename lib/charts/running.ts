@@ -8,6 +8,7 @@ import { blocksAround, type TimeRange } from "./viewport";
 
 /** The finest step at which the server gives their points. */
 const STEP_MS_MIN = 1000;
+const POINTS_ACROSS = 500;
 const POINTS_MAX = 100_000;
 
 /** The points to ask for, so that a line spans the chart whatever its windows are. */
@@ -15,9 +16,16 @@ export function runningWanted(
   range: TimeRange,
   isLive: boolean,
   { stepMs }: AxisPlacement,
-): { from: number; to?: number; limit: number } {
+): { from: number; to?: number; limit: number; every?: number } {
   const { from, to } = blocksAround(range, Math.max(STEP_MS_MIN, stepMs ?? 0));
-  return { from, to: isLive ? undefined : to, limit: POINTS_MAX };
+  const every = stepMs === null ? thinningFor(range) : undefined;
+  return { from, to: isLive ? undefined : to, limit: POINTS_MAX, every };
+}
+
+/** A span of whole seconds in which a line needs one point. It changes only as the zoom doubles. */
+export function thinningFor({ from, to }: TimeRange): number {
+  const steps = (to - from) / POINTS_ACROSS / STEP_MS_MIN;
+  return STEP_MS_MIN * 2 ** Math.max(0, Math.floor(Math.log2(steps)));
 }
 
 /** The line starts again at each midnight. Where a day is a single point, the days are joined. */

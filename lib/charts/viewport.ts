@@ -89,7 +89,8 @@ export function rowsWanted(
   { spanMs, to }: Viewport,
   { stepMs }: AxisPlacement,
 ): { limit: number; from?: number; to?: number } {
-  if (spanMs === undefined) return { limit: FITTED_WINDOWS_MAX + 2 };
+  // Off a grid, a fitted span is rounded up, and the windows in it may be denser than the newest.
+  if (spanMs === undefined) return { limit: (stepMs === null ? 4 : 1) * FITTED_WINDOWS_MAX + 2 };
   const perSpan = stepMs === null ? SHOWN_WINDOWS_MAX : roundStep(spanMs / stepMs + 2);
   if (to === undefined) return { limit: Math.min(perSpan, SHOWN_WINDOWS_MAX + 2) };
   return { limit: 3 * SHOWN_WINDOWS_MAX, ...blocksAround({ from: to - spanMs, to }, stepMs ?? 1) };
@@ -130,6 +131,26 @@ export function zoomed(
     stepMs === null ? boundedFreeSpan(wantedMs, to - from, points) : boundedSpan(wantedMs, stepMs);
   if (viewport.to === undefined) return { spanMs, to: undefined };
   return { spanMs, to: Math.round(anchor + ((to - anchor) * spanMs) / (to - from)) };
+}
+
+/**
+ * Windows on no grid may be more than can be loaded, and the oldest are then left out. This is the
+ * zoom to try instead, about the same middle, or null if the rows reach across the chart.
+ */
+export function zoomToFitRows(
+  { spanMs, to }: Viewport,
+  shown: TimeRange,
+  points: readonly ChartPoint[],
+  rowsMax: number,
+): Viewport | null {
+  if (spanMs === undefined || points.length < rowsMax || spanMs <= FREE_SPAN_MS.least) return null;
+  const oldest = points[0]!.row.start;
+  if (oldest <= shown.from) return null;
+  const heldMs = points.at(-1)!.row.end - oldest;
+  // A panned chart loads up to three spans.
+  const fittingMs = Math.min(0.8 * spanMs, to === undefined ? heldMs : heldMs / 2);
+  const nextMs = Math.round(Math.max(FREE_SPAN_MS.least, fittingMs));
+  return { spanMs: nextMs, to: to === undefined ? to : Math.round(to - (spanMs - nextMs) / 2) };
 }
 
 /** Moves by `byMs` within the history. Moving on past its newest end returns to live. */

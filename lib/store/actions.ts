@@ -1,38 +1,21 @@
-import { patchDefinition } from "../../engine/queries/definition";
-import type { Body } from "../api/routes";
+import type { Body, Reply } from "../api/routes";
 import type { PastDay, SourceChoice, Status } from "../api/status";
-import type { NewWindow, WindowChanges, WindowEntry } from "../api/windows";
-import { type FileFlags, namesFileFlag } from "../source/file-flags";
+import { ACCESS_PATH } from "../api/protocol";
 import { absentMarket, liveMarkets } from "../source/markets";
-import { definitionOf, titleOf } from "../windows/entries";
-import { withStatus, withWindows } from "./receive";
-import {
-  messageOf,
-  PastLimit,
-  request,
-  UNREACHABLE,
-  upload,
-  windowUrl,
-  withParameters,
-} from "./requests";
-import { type DashboardStore, setCardView, setView, type Toast } from "./state";
-
-/** A minute a second: the first candles come at once, and there is still time to pause. */
-const RECORDING_SPEED = 60;
-
-interface QueuedChange {
-  changes: WindowChanges;
-  done: Promise<void>;
-}
+import { RECORDING_SPEED } from "./file-opener";
+import { withStatus } from "./receive";
+import { messageOf, request, Unreachable } from "./requests";
+import { type DashboardStore, setView, type Toast } from "./state";
+import { WindowEdits } from "./window-edits";
 
 /** All that the page asks the server to change. Each rejects with a message for the user. */
 export class Actions {
+  readonly windows: WindowEdits;
   readonly #store: DashboardStore;
-  readonly #inFlight = new Map<string, Promise<unknown>>();
-  readonly #queued = new Map<string, QueuedChange>();
 
   constructor(store: DashboardStore) {
     this.#store = store;
+    this.windows = new WindowEdits(store);
   }
 
   /** For an action with no field of its own to show a failure at. */
@@ -40,85 +23,16 @@ export class Actions {
     action.catch((error) => {
       const toast = { text: messageOf(error), failed: true };
       this.#store.setState({ toast });
-      if (toast.text.includes(UNREACHABLE)) this.#withdrawOnceReached(toast);
+      if (error instanceof Unreachable) this.#withdrawOnceReached(toast);
     });
   }
 
-  async addWindow(definition: NewWindow): Promise<WindowEntry> {
-    const entry = await request<WindowEntry>("POST", "/api/windows", definition);
-    if (this.#positionOf(entry.id) < 0 && !this.#store.getState().ownChanges[entry.id]) {
-      this.#recordOwnChange(entry.id, "added");
-      this.#setWindows((windows) =>
-        windows.toSpliced(definition.position ?? windows.length, 0, entry),
-      );
-    }
-    setView(this.#store, { focus: entry.id });
-    return entry;
-  }
-
-  async duplicateWindow(entry: WindowEntry): Promise<void> {
-    const name = entry.name && `${entry.name.slice(0, 190)} (copy)`;
-    await this.#recreate(entry, name, this.#positionOf(entry.id) + 1)();
-  }
-
-  /** Each window has one request in flight. Changes made meanwhile are merged into the next. */
-  async changeWindow(entry: WindowEntry, changes: WindowChanges): Promise<void> {
-    const { id } = entry;
-    // Checked here too, or one invalid field would fail the valid changes that it is merged with.
-    const keys = { ...changes };
-    delete keys.name;
-    patchDefinition(definitionOf(entry), keys);
-    const queued = this.#queued.get(id);
-    if (queued) {
-      Object.assign(queued.changes, changes);
-      return queued.done;
-    }
-    const merged = { ...changes };
-    const send = async (): Promise<void> => {
-      this.#queued.delete(id);
-      const changed = await request<WindowEntry>("PATCH", windowUrl(id), merged).catch((error) => {
-        // Its card says why, and what would fit. The fields go back to the settings in force.
-        if (!(error instanceof PastLimit) || entry.problem?.state === "suspended") throw error;
-      });
-      if (!changed) return;
-      this.#setWindows((windows) =>
-        windows.map((each) =>
-          each.id === id && each.generation <= changed.generation ? changed : each,
-        ),
-      );
-    };
-    const done = (this.#inFlight.get(id) ?? Promise.resolve()).then(send, send);
-    this.#inFlight.set(id, done);
-    this.#queued.set(id, { changes: merged, done });
-    return done;
-  }
-
-  async removeWindow(entry: WindowEntry): Promise<void> {
-    const position = this.#positionOf(entry.id);
-    const restore = this.#recreate(entry, entry.name, position);
-    // The card goes first, so that nothing asks for a window that is gone.
-    this.#recordOwnChange(entry.id, "removed");
-    this.#setWindows((windows) => windows.filter(({ id }) => id !== entry.id));
-    await request("DELETE", windowUrl(entry.id)).catch((error) => {
-      this.#recordOwnChange(entry.id, undefined);
-      this.#setWindows((windows) =>
-        windows.filter(({ id }) => id !== entry.id).toSpliced(position, 0, entry),
-      );
-      throw error;
-    });
-    const undo = (): void => this.report(restore());
-    this.#store.setState({ toast: { text: `Removed ${titleOf(entry)}`, undo } });
-  }
-
-  async moveWindow(id: string, position: number): Promise<void> {
-    const others = (this.#store.getState().windows ?? []).filter((entry) => entry.id !== id);
-    const ids = others.map((entry) => entry.id).toSpliced(Math.max(0, position), 0, id);
-    const reply = await request<{ windows: WindowEntry[] }>("PUT", "/api/window-order", { ids });
-    // Only the order is taken, as the windows themselves may have changed since.
-    const order = reply.windows.map((entry) => entry.id);
-    const place = (entry: WindowEntry): number =>
-      order.includes(entry.id) ? order.indexOf(entry.id) : order.length;
-    this.#setWindows((windows) => windows.toSorted((a, b) => place(a) - place(b)));
+  /** Asks whether this browser has a read-only server's write token, or brings it one. */
+  async checkAccess(token?: string): Promise<void> {
+    const access = await (token === undefined
+      ? request<Reply<"access">>("GET", ACCESS_PATH)
+      : request<Reply<"unlock">>("POST", ACCESS_PATH, { token }));
+    this.#store.setState({ access });
   }
 
   /** Shows a symbol on every card that has not chosen its own, and follows it if it is new. */
@@ -184,42 +98,6 @@ export class Actions {
     await this.#changeStatus("PATCH", "/api/source/playback", playback);
   }
 
-  /** Unless the flags say otherwise, it is read as what the page shows: trades, or plain events. */
-  async uploadFile(file: File, given?: FileFlags): Promise<void> {
-    if (this.#store.getState().upload) throw new Error("Another file is still being sent.");
-    const flags = given ?? { events: this.#store.getState().status?.plainEvents === true };
-    const name = file.name;
-    const sending = new AbortController();
-    const cancel = (): void => sending.abort();
-    const onProgress = (share: number): void =>
-      this.#store.setState({ upload: { name, share, cancel } });
-    onProgress(0);
-    this.#store.setState({ toast: null });
-    try {
-      await upload(
-        withParameters("/api/source/upload", {
-          name,
-          speed: RECORDING_SPEED,
-          ...flags,
-          events: String(flags.events),
-        }),
-        file,
-        onProgress,
-        sending.signal,
-      );
-      if (!sending.signal.aborted) this.#store.setState({ sentFile: { file, flags } });
-    } catch (error) {
-      const advice = messageOf(error);
-      // A flag that was mistyped must not cost the others.
-      if (!given && !namesFileFlag(advice)) throw error;
-      this.#store.setState({
-        toast: { text: advice, failed: true, retry: { file, flags, advice } },
-      });
-    } finally {
-      this.#store.setState({ upload: null });
-    }
-  }
-
   /** A failure's toast stays until it is dismissed, but this one is untrue once a status has come. */
   #withdrawOnceReached(toast: Toast): void {
     const stop = this.#store.subscribe((state, before) => {
@@ -229,27 +107,6 @@ export class Actions {
       const text = "Your last request got no answer. The server is back, so you can try again.";
       this.#store.setState({ toast: { text } });
     });
-  }
-
-  /** Returns a function that adds a copy of this window, with its card's view as it is now. */
-  #recreate(entry: WindowEntry, name: string | null, position: number): () => Promise<void> {
-    const card = this.#store.getState().view.cards[entry.id] ?? {};
-    return async () => {
-      const made = await this.addWindow({ ...definitionOf(entry), name, position });
-      setCardView(this.#store, made.id, card);
-    };
-  }
-
-  #positionOf(id: string): number {
-    return (this.#store.getState().windows ?? []).findIndex((entry) => entry.id === id);
-  }
-
-  #recordOwnChange(id: string, change: "added" | "removed" | undefined): void {
-    this.#store.setState(({ ownChanges }) => ({ ownChanges: { ...ownChanges, [id]: change } }));
-  }
-
-  #setWindows(change: (windows: readonly WindowEntry[]) => readonly WindowEntry[]): void {
-    this.#store.setState((state) => withWindows(state, change(state.windows ?? [])));
   }
 
   async #changeStatus(method: string, url: string, body?: unknown): Promise<Status> {

@@ -64,8 +64,8 @@ describe("adding futures", () => {
     ];
     const { store, actions } = joining({ state: "live" }, windows);
     await addFutures(store, actions);
-    expect(actions.addWindow).not.toHaveBeenCalled();
-    expect(actions.changeWindow).toHaveBeenCalledWith(windows[2], { combine });
+    expect(actions.windows.add).not.toHaveBeenCalled();
+    expect(actions.windows.change).toHaveBeenCalledWith(windows[2], { combine });
     expect(store.getState().view.focus).toBe("fine");
   });
 
@@ -73,7 +73,7 @@ describe("adding futures", () => {
     const { store, actions } = joining({ state: "live" });
     store.setState(({ view }) => ({ view: { ...view, symbol: "PEPEUSDT" } }));
     await addFutures(store, actions);
-    expect(actions.addWindow).toHaveBeenCalledWith(expect.objectContaining({ ...fine, combine }));
+    expect(actions.windows.add).toHaveBeenCalledWith(expect.objectContaining({ ...fine, combine }));
     expect(store.getState().view.cards.new.symbol).toBe("BTCUSDT");
     expect(store.getState().toast.text).toContain("don't list PEPEUSDT");
   });
@@ -87,6 +87,6 @@ describe("adding futures", () => {
     await vi.runAllTimersAsync();
     await failed;
     expect(actions.switchSource).toHaveBeenLastCalledWith("binance");
-    expect(actions.addWindow).not.toHaveBeenCalled();
+    expect(actions.windows.add).not.toHaveBeenCalled();
   });
 });

@@ -9,7 +9,7 @@ import { messageOf } from "./requests";
 import {
   type DashboardState,
   type DashboardStore,
-  canEdit,
+  mayChangeServer,
   isRewound,
   pageSymbol,
   setCardView,
@@ -28,7 +28,7 @@ const SHOWN_MS = 30_000;
 
 export function canAddFutures(state: DashboardState): boolean {
   const { status, connection } = state;
-  if (!status || connection !== "open" || !canEdit(state) || isRewound(state)) return false;
+  if (!status || connection !== "open" || !mayChangeServer(state) || isRewound(state)) return false;
   const { kind, markets, simulated } = status.source;
   const isSpotAlone = kind === "binance" && !markets && !simulated && !status.playback;
   return isSpotAlone && status.source.state === "live";
@@ -81,10 +81,15 @@ async function showBoth(store: DashboardStore, actions: Actions): Promise<void> 
   const known = windows?.find(showsSkew);
   const settings = known ? settingsOf(known) : parseDefinition(TELLING_CARD);
   const combine = withMarketsCombined(settings, followed) ?? undefined;
-  if (known && combine) await actions.changeWindow(known, { combine });
+  if (known && combine) await actions.windows.change(known, { combine });
   const { id } =
     known ??
-    (await actions.addWindow({ ...TELLING_CARD, name: "Spot and futures", combine, position: 0 }));
+    (await actions.windows.add({
+      ...TELLING_CARD,
+      name: "Spot and futures",
+      combine,
+      position: 0,
+    }));
 
   const coin = splitSymbol(pageSymbol(store.getState()) ?? "").bare;
   const hasBoth = (symbol: string): boolean =>

@@ -4,12 +4,11 @@ import type { HistoryReport } from "../../engine/queries/rows";
 import type { ViewRange } from "../api/messages";
 import type { Reply, RouteName } from "../api/routes";
 import type { WindowEntry } from "../api/windows";
-import { settingsOf } from "../windows/entries";
+import { readIdOf, settingsOf } from "../windows/entries";
 import { useDashboard, useServices } from "./context";
 import { messageOf, type Parameters, request, windowUrl, withParameters } from "./requests";
-import { viewFromLink, viewToLink } from "./view";
+import { momentShown } from "./state";
 
-const LINK_DELAY_MS = 300;
 /**
  * How long a rewound page must rest before a route is read. Those that sum up all history wait longer,
  * as they would slow a run of steps.
@@ -27,9 +26,14 @@ const GROWTH_CHECK_MS = 500;
 export function useWatch(key: string, range: ViewRange | null): void {
   const { sync } = useServices();
   const { window, symbol, from, to, history, limit = 0 } = range ?? {};
+  const readId = useDashboard(({ windows }) => {
+    const entry = windows?.find(({ id }) => id === window);
+    return entry && readIdOf(entry);
+  });
   useEffect(() => {
-    if (window !== undefined) return sync.watch(key, { window, symbol, from, to, history, limit });
-  }, [sync, key, window, symbol, from, to, history, limit]);
+    if (window === undefined || readId === undefined) return;
+    return sync.watch(key, window, { window: readId, symbol, from, to, history, limit });
+  }, [sync, key, window, readId, symbol, from, to, history, limit]);
 }
 
 interface Polled<Name extends RouteName> {
@@ -79,7 +83,7 @@ export function usePolled<
   const { store } = useServices();
   const tape = useDashboard((state) => state.status?.tape);
   const online = useDashboard((state) => state.connection === "open");
-  const url = parameters && windowUrl(id, name, parameters);
+  const url = parameters && windowUrl(entry, name, parameters);
   // A reply for another range or generation stays up until the next comes, so nothing flashes.
   const subject = JSON.stringify([id, tape, parameters?.symbol, parameters?.anchor]);
   // While the past plays it is polled, as the present is.
@@ -120,7 +124,7 @@ export function usePolled<
       if (readAt === undefined || isLoading || ((fixed || position !== readAt) && !isHeld())) {
         const outcome = await request<Reply<Name>>(
           "GET",
-          withParameters(url, { ...view.moment }),
+          withParameters(url, { ...momentShown(store.getState(), id) }),
           undefined,
           stop.signal,
         ).then(
@@ -152,32 +156,4 @@ export function usePolled<
 
   if (url === null || last.subject !== subject) return { outdated: url !== null };
   return { reply: last.reply, failure: last.failure, outdated: last.question !== question };
-}
-
-/** Keeps the view and the address equal, so that the address is always a link to what is shown. */
-export function useLinkedView(): void {
-  const { store } = useServices();
-  useEffect(() => {
-    const read = (): void => store.setState({ view: viewFromLink(location.hash.slice(1)) });
-    read();
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const unsubscribe = store.subscribe(({ view }, before) => {
-      if (view === before.view) return;
-      clearTimeout(timer);
-      const address = location.hash;
-      timer = setTimeout(() => {
-        const link = viewToLink(view);
-        // An address that was entered meanwhile may not have been reported yet.
-        if (location.hash !== address) return;
-        if (link === location.hash.slice(1)) return;
-        history.replaceState(history.state, "", link ? `#${link}` : location.pathname);
-      }, LINK_DELAY_MS);
-    });
-    addEventListener("hashchange", read);
-    return () => {
-      unsubscribe();
-      clearTimeout(timer);
-      removeEventListener("hashchange", read);
-    };
-  }, [store]);
 }

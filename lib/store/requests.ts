@@ -1,4 +1,6 @@
 import type { Failure } from "../api/routes";
+import type { WindowEntry } from "../api/windows";
+import { readIdOf } from "../windows/entries";
 
 export type Parameters = Record<string, string | number | null | undefined>;
 
@@ -10,11 +12,15 @@ export function withParameters(path: string, parameters: Parameters): string {
   return given.length ? path + joint + new URLSearchParams(given).toString() : path;
 }
 
-export function windowUrl(id: string, part = "", parameters: Parameters = {}): string {
-  return withParameters(`/api/windows/${encodeURIComponent(id)}${part && `/${part}`}`, parameters);
+export function windowUrl(entry: WindowEntry, part = "", parameters: Parameters = {}): string {
+  const path = `/api/windows/${encodeURIComponent(readIdOf(entry))}`;
+  return withParameters(part ? `${path}/${part}` : path, parameters);
 }
 
-export const UNREACHABLE = "The Tidemark server can't be reached. Check that it is still running.";
+const UNREACHABLE = "The Tidemark server can't be reached. Check that it is still running.";
+
+/** No answer came from the server itself. */
+export class Unreachable extends Error {}
 
 /** The server has refused a request as past one of its limits. */
 export class PastLimit extends Error {}
@@ -25,7 +31,8 @@ function failureOf(status: number, body: string): Error {
     return status === 422 ? new PastLimit(message) : new Error(message);
   } catch {
     // A proxy in between answers in a form of its own.
-    return new Error(`The server answered with status ${status}.`);
+    const Kind = status >= 502 && status <= 504 ? Unreachable : Error;
+    return new Kind(`The server answered with status ${status}.`);
   }
 }
 
@@ -44,30 +51,33 @@ export async function request<Reply = void>(
     body === undefined
       ? {}
       : { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
-  const response = await fetch(url, { method, signal, ...content }).catch(() => {
-    throw new Error(UNREACHABLE);
-  });
-  const text = await response.text();
+  const unreachable = (): never => {
+    throw new Unreachable(UNREACHABLE);
+  };
+  const response = await fetch(url, { method, signal, ...content }).catch(unreachable);
+  const text = await response.text().catch(unreachable);
   if (!response.ok) throw failureOf(response.status, text);
   return (text ? JSON.parse(text) : undefined) as Reply;
 }
 
-/** `fetch` can't report how much of a body has been sent. A cancelled upload is no failure. */
-export function upload(
+/** `fetch` can't report how much of a body has been sent. A cancelled upload answers null. */
+export function upload<Reply>(
   url: string,
   file: Blob,
   onProgress: (share: number) => void,
   cancelled: AbortSignal,
-): Promise<void> {
+): Promise<Reply | null> {
   return new Promise((resolve, reject) => {
     const sending = new XMLHttpRequest();
     sending.open("POST", url);
     sending.setRequestHeader("content-type", "application/octet-stream");
     sending.upload.onprogress = ({ loaded, total }) => onProgress(total ? loaded / total : 0);
-    sending.onerror = () => reject(new Error(`The upload broke off. ${UNREACHABLE}`));
+    sending.onerror = () => reject(new Unreachable(`The upload broke off. ${UNREACHABLE}`));
     sending.onload = () =>
-      sending.status < 300 ? resolve() : reject(failureOf(sending.status, sending.responseText));
-    sending.onabort = () => resolve();
+      sending.status < 300
+        ? resolve(JSON.parse(sending.responseText) as Reply)
+        : reject(failureOf(sending.status, sending.responseText));
+    sending.onabort = () => resolve(null);
     cancelled.onabort = () => sending.abort();
     sending.send(file);
   });

@@ -66,11 +66,10 @@ export class Rewind {
       const state = this.#store.getState();
       const entry = focusedWindow(state)!;
       const symbol = state.view.allSymbols ? undefined : cardSymbol(state, entry);
-      const url = windowUrl(entry.id, "seek", { to, symbol, ...from });
+      const url = windowUrl(entry, "seek", { to, symbol, ...from });
       const { moment } = await request<Reply<"seek">>("GET", url);
       if (!moment) return () => this.#store.setState({ toast: { text: ifNone } });
-      const isByClock = moment.at !== null && moment.at > (moment.event?.arrival ?? Infinity);
-      return () => this.goTo(isByClock ? { at: moment.at! } : { asOf: moment.asOf });
+      return () => this.goTo(requestFor(moment));
     });
   }
 
@@ -165,7 +164,16 @@ export class Rewind {
   }
 }
 
-function momentOf(moment: MomentRequest): Promise<Reply<"moment">> {
+/** By its clock if that has moved on since its last event, as the clock may have fired windows. */
+export function requestFor({
+  asOf,
+  at,
+  event,
+}: NonNullable<Reply<"seek">["moment"]>): MomentRequest {
+  return at !== null && at > (event?.arrival ?? Infinity) ? { at } : { asOf };
+}
+
+export function momentOf(moment: MomentRequest): Promise<Reply<"moment">> {
   return request("GET", withParameters("/api/moment", { ...moment }));
 }
 

@@ -1,11 +1,13 @@
 import type { MomentRequest } from "../../engine/queries/past/moment";
 import type { ServerMessage, ViewRange, ViewUpdate } from "../api/messages";
 import { PROTOCOL_VERSION } from "../api/protocol";
+import type { Reply } from "../api/routes";
 import { withPushedWindows, withStatus, withWindows } from "./receive";
 import { refusalOfPage } from "./requests";
+import { momentOf, requestFor } from "./rewind";
 import { updatedSeries } from "./series";
 import { ReconnectingSocket } from "./socket";
-import { type DashboardState, type DashboardStore, wordsOf } from "./state";
+import { type DashboardState, type DashboardStore, momentShown, wordsOf } from "./state";
 
 const v = PROTOCOL_VERSION;
 /** Views follow a moving moment with at most one message in this time, which is half of the server's limit. */
@@ -13,6 +15,8 @@ const MOVE_MESSAGE_MS = 20;
 
 interface WatchedView {
   key: string;
+  /** Its card's. The range has the id that the server knows it by. */
+  windowId: string;
   range: ViewRange;
   /** New for each subscription, so that rows still on their way for the last one are not taken. */
   wireId: string | null;
@@ -68,11 +72,11 @@ export class SeriesSync {
   }
 
   /** Fills `series[key]`. Old rows stay until new ones come, if window and symbol are the same. */
-  watch(key: string, range: ViewRange): () => void {
-    const subject = JSON.stringify([range.window, range.symbol]);
+  watch(key: string, windowId: string, range: ViewRange): () => void {
+    const subject = JSON.stringify([windowId, range.symbol]);
     if (this.#subjects.get(key) !== subject) this.forget(key);
     this.#subjects.set(key, subject);
-    const watch: WatchedView = { key, range, wireId: null, isAnswered: false };
+    const watch: WatchedView = { key, windowId, range, wireId: null, isAnswered: false };
     this.#watches.add(watch);
     this.#subscribe(watch);
     return () => {
@@ -100,7 +104,14 @@ export class SeriesSync {
 
   /** While paused, a view takes one snapshot with its klines and no more, so history can still be explored. */
   setPaused(paused: boolean): void {
-    this.#store.setState({ paused });
+    // The last status is a little behind the charts, so it stands in only until the server has said.
+    const pausedAt = paused ? { asOf: this.#store.getState().status?.events ?? 0 } : null;
+    this.#store.setState({ paused, pausedAt });
+    const refine = (moment: Reply<"moment">): void => {
+      if (this.#store.getState().pausedAt === pausedAt)
+        this.#store.setState({ pausedAt: requestFor(moment) });
+    };
+    if (paused) momentOf({}).then(refine, () => {});
     for (const watch of this.#watches) {
       if (paused && isLoaded(this.#store.getState(), watch)) this.#unsubscribe(watch);
     }
@@ -131,7 +142,8 @@ export class SeriesSync {
     const id = (watch.wireId = wireId ?? String(++this.#subscriptions));
     watch.moment = this.#store.getState().view.moment;
     watch.isAnswered = false;
-    this.#socket.send({ v, type: "subscribe", id, ...watch.range, ...watch.moment });
+    const moment = momentShown(this.#store.getState(), watch.windowId);
+    this.#socket.send({ v, type: "subscribe", id, ...watch.range, ...moment });
   }
 
   #unsubscribe(watch: WatchedView): void {
@@ -157,7 +169,7 @@ export class SeriesSync {
     for (const update of message.views) {
       const watch = byWireId.get(update.id);
       if (!watch) continue;
-      state = withUpdate(state, watch.key, update);
+      state = withUpdate(state, watch, update);
       watch.isAnswered = true;
       if (state.paused && (update.kind === "ended" || isLoaded(state, watch)))
         this.#unsubscribe(watch);
@@ -177,13 +189,20 @@ export class SeriesSync {
   }
 }
 
-function withUpdate(state: DashboardState, key: string, update: ViewUpdate): DashboardState {
+function withUpdate(
+  state: DashboardState,
+  { key, range }: WatchedView,
+  update: ViewUpdate,
+): DashboardState {
   const { series, failures } = state;
   if (update.kind === "ended")
     return { ...state, failures: { ...failures, [key]: update.message } };
   return {
     ...state,
-    series: { ...series, [key]: updatedSeries(series[key], update, wordsOf(state).hasAmounts) },
+    series: {
+      ...series,
+      [key]: updatedSeries(series[key], update, wordsOf(state).hasAmounts, range),
+    },
     failures: failures[key] === undefined ? failures : { ...failures, [key]: undefined },
   };
 }

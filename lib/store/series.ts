@@ -1,6 +1,6 @@
 import type { HistoryReport, LateCounts, Progress } from "../../engine/queries/rows";
 import { MARKET_NAMES } from "../../engine/trades/market-symbols";
-import type { ViewUpdate } from "../api/messages";
+import type { ViewRange, ViewUpdate } from "../api/messages";
 import { rowKey, VIEW_ROWS_MAX } from "../api/protocol";
 import { type ChartPoint, toCountPoint, toPoint } from "../charts/points";
 import { placesOf } from "../format/numbers";
@@ -16,6 +16,8 @@ export interface Series {
   /** Those of the points that are from the range before, and stay only while klines load. */
   standIns?: ReadonlySet<ChartPoint>;
   generation: number;
+  /** What the server was asked for. Until a new range is answered, the last one's rows stay. */
+  asked?: ViewRange;
   /** The arrival clock that it is as of, if it is of the past. */
   pastClock?: number;
   /** The most places that a price has had, so that figures keep their width. */
@@ -57,12 +59,13 @@ export function updatedSeries(
   series: Series | undefined,
   update: RowsUpdate,
   hasAmounts = true,
+  asked?: ViewRange,
 ): Series | undefined {
   const fresh = update.rows.map(hasAmounts ? toPoint : toCountPoint);
   let points: readonly ChartPoint[] = fresh;
   let standIns = series?.standIns;
   if (update.kind === "snapshot") {
-    const kept = standInsFor(series, update);
+    const kept = series?.asked?.window === asked?.window ? standInsFor(series, update) : [];
     standIns = kept.length > 0 ? new Set(kept) : undefined;
     if (standIns) points = kept.concat(fresh).sort(inOrder);
   } else {
@@ -89,6 +92,7 @@ export function updatedSeries(
     history: updatedHistory(series?.history, update.history),
     standIns,
     generation: update.generation,
+    asked,
     pastClock: update.moment?.at ?? undefined,
     tickPlaces: update.rows.reduce(
       (most, row) => Math.max(most, ...[row.open, row.high, row.low, row.close].map(placesOf)),

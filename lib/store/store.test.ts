@@ -127,7 +127,7 @@ describe("a link", () => {
 describe("a list of windows that comes late", () => {
   function page(...windows) {
     const store = createDashboardStore();
-    store.setState({ windows });
+    store.setState({ windows, savedWindows: windows });
     return {
       actions: new Actions(store),
       push: (...list) => store.setState((state) => withPushedWindows(state, list)),
@@ -140,10 +140,10 @@ describe("a list of windows that comes late", () => {
   it("undoes no change, addition or removal of this page", async () => {
     const { actions, push, shown } = page(entry("a"), entry("b"));
     replyWith(entry("a", 2));
-    await actions.changeWindow(entry("a"), { delay: "2s" });
-    await actions.removeWindow(entry("b"));
+    await actions.windows.change(entry("a"), { delay: "2s" });
+    await actions.windows.remove(entry("b"));
     replyWith(entry("c"));
-    await actions.addWindow({ window: "tumbling:1s", position: 0 });
+    await actions.windows.add({ window: "tumbling:1s", position: 0 });
     push(entry("a"), entry("b"));
     expect(shown()).toEqual(["c1", "a2"]);
 
@@ -155,7 +155,7 @@ describe("a list of windows that comes late", () => {
   it("still lists a window whose removal failed", async () => {
     const { actions, push, shown } = page(entry("a"));
     replyWith({ error: { message: "No." } }, 503);
-    await expect(actions.removeWindow(entry("a"))).rejects.toThrow("No.");
+    await expect(actions.windows.remove(entry("a"))).rejects.toThrow("No.");
     push(entry("a", 2));
     expect(shown()).toEqual(["a2"]);
   });
@@ -163,7 +163,7 @@ describe("a list of windows that comes late", () => {
   it("gives only the order, if it answers a move", async () => {
     const { actions, push, shown } = page(entry("a"), entry("b"), entry("c"));
     replyWith({ windows: [entry("b"), entry("a"), entry("c")] });
-    const moved = actions.moveWindow("b", 0);
+    const moved = actions.windows.move("b", 0);
     push(entry("a", 2), entry("b"), entry("d"));
     await moved;
     expect(shown()).toEqual(["b1", "a2", "d1"]);
@@ -177,8 +177,10 @@ it("changes made while one is in flight go together in the next request", async 
       requests.push({ body: JSON.parse(body), answer: () => resolve(Response.json(entry("a"))) });
     });
   });
-  const actions = new Actions(createDashboardStore());
-  const change = (changes) => actions.changeWindow(entry("a"), changes);
+  const store = createDashboardStore();
+  store.setState((state) => withWindows(state, [entry("a")]));
+  const actions = new Actions(store);
+  const change = (changes) => actions.windows.change(entry("a"), changes);
   const changes = [change({ delay: "1s" })];
   await vi.waitFor(() => expect(requests).toHaveLength(1));
   changes.push(change({ delay: "2s" }), change({ lateness: "9s" }), change({ delay: "3s" }));

@@ -1,8 +1,10 @@
 import { useEffect, useState } from "react";
 import type { Reply } from "../api/routes";
+import type { WindowEntry } from "../api/windows";
 import { changesOf } from "../windows/pins";
 import { useServices, useWords } from "./context";
-import { messageOf, request, windowUrl } from "./requests";
+import { messageOf, request, windowUrl, withParameters } from "./requests";
+import { momentShown } from "./state";
 
 export interface PinScore {
   reply?: Reply<"score">;
@@ -14,12 +16,14 @@ export interface PinScore {
  * at one moment, and again when the list changes.
  */
 export function useScores(
-  id: string,
+  entry: WindowEntry,
   symbol: string | undefined,
   pins: readonly string[],
 ): Readonly<Record<string, PinScore | undefined>> {
   const [scores, setScores] = useState<Record<string, PinScore>>({});
   const list = pins.join();
+  const route = windowUrl(entry, "score");
+  const { id } = entry;
   const { store } = useServices();
   const extra = useWords().hasAmounts ? "vwapError" : undefined;
   useEffect(() => {
@@ -27,7 +31,7 @@ export function useScores(
     const read = async (pin: string): Promise<[string, PinScore]> => {
       const { idle, quiet, ...keys } = changesOf(pin);
       const query = { symbol, ...keys, idle: idle ?? "", quiet: quiet ?? "", with: extra };
-      const url = windowUrl(id, "score", { ...query, ...store.getState().view.moment });
+      const url = withParameters(route, { ...query, ...momentShown(store.getState(), id) });
       try {
         return [pin, { reply: await request<Reply<"score">>("GET", url, undefined, stop.signal) }];
       } catch (error) {
@@ -38,6 +42,6 @@ export function useScores(
       if (!stop.signal.aborted) setScores(Object.fromEntries(all));
     });
     return () => stop.abort();
-  }, [store, id, symbol, list, extra]);
+  }, [store, id, route, symbol, list, extra]);
   return scores;
 }

@@ -6,7 +6,9 @@ import {
   parseDefinition,
   type Settings,
 } from "../../engine/queries/definition";
-import type { WindowEntry } from "../api/windows";
+import { draftIdOf } from "../api/draft-id";
+import type { Layout } from "../api/layouts";
+import type { NamedWindow, WindowEntry } from "../api/windows";
 import { describeWindow } from "./describe";
 
 export function definitionOf(entry: WindowEntry): MarkedDefinition {
@@ -14,6 +16,36 @@ export function definitionOf(entry: WindowEntry): MarkedDefinition {
     key in entry ? [[key, entry[key]]] : [],
   );
   return Object.fromEntries(keys) as MarkedDefinition;
+}
+
+export function namedWindowOf(entry: WindowEntry): NamedWindow {
+  return { id: entry.id, name: entry.name, ...definitionOf(entry) } as NamedWindow;
+}
+
+export function windowsInLayout({ cards }: Layout): NamedWindow[] {
+  return cards.map((card) => {
+    const window = { ...card };
+    delete window.look;
+    return window;
+  });
+}
+
+/** That of a card whose settings are the viewer's own. The server's generations start from 1. */
+export const DRAFT_GENERATION = 0;
+
+const draftIds = new WeakMap<WindowEntry, string>();
+
+/** The id by which the server gives its results. */
+export function readIdOf(entry: WindowEntry): string {
+  if (entry.generation !== DRAFT_GENERATION || entry.fixed) return entry.id;
+  if (!draftIds.has(entry))
+    draftIds.set(entry, draftIdOf({ ...definitionOf(entry), events: undefined }));
+  return draftIds.get(entry)!;
+}
+
+/** Changes whenever its results must be read afresh. */
+export function revisionOf(entry: WindowEntry): string {
+  return `${readIdOf(entry)} ${entry.generation}`;
 }
 
 /** One key of a definition, as it is typed in a field or after a flag. */

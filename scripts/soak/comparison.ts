@@ -3,7 +3,7 @@ import { closeSync, openSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { DEFINITION_KEYS } from "../../engine/queries/definition";
 import { RESULT_COLUMNS, type ResultRow, type WindowResult } from "../../engine/queries/rows";
-import { ROWS_MAX } from "../../lib/api/queries";
+import { ROWS_MAX } from "../../lib/api/protocol";
 import type { Reply } from "../../lib/api/routes";
 import type { WindowEntry } from "../../lib/api/windows";
 import { root } from "../project.js";

@@ -3,22 +3,15 @@ import { packValue } from "../../engine/tape/record";
 import type { Store } from "../../engine/tape/store";
 import { Turns } from "../../engine/tape/turns";
 import type { Layout, LayoutList } from "../../lib/api/layouts";
-import { NAME_LENGTH_MAX } from "../../lib/api/windows";
+import { NAME_LENGTH_MAX } from "../../lib/api/protocol";
+import { windowsInLayout } from "../../lib/windows/entries";
 import { saveSetting, type WindowRecord } from "../windows/stored-windows";
 import { recordsOf, type WindowSet } from "../windows/window-set";
 
 const KEY = ["layouts"];
 const LAYOUTS_MAX = 100;
 
-export function windowsOf({ cards }: Layout): WindowRecord[] {
-  return recordsOf(
-    cards.map((card) => {
-      const window = { ...card };
-      delete window.look;
-      return window;
-    }),
-  );
-}
+export const windowsOf = (layout: Layout): WindowRecord[] => recordsOf(windowsInLayout(layout));
 
 /** The named layouts of a data folder. Each change is stored before it is answered. */
 export class LayoutStore {

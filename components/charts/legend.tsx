@@ -1,21 +1,21 @@
 import { X } from "lucide-react";
-import type { ReactNode } from "react";
+import type { ReactNode, Ref } from "react";
 import type { DayPoint } from "../../engine/queries/rows";
 import { compare, describeComparison } from "../../lib/charts/comparison";
 import { whyNoKlines } from "../../lib/charts/history";
 import { pointsWithin } from "../../lib/charts/points";
 import { describeAnchored, describeDay } from "../../lib/charts/running";
-import { averagePlaces, formatExact, formatFixed } from "../../lib/format/numbers";
-import { formatDate } from "../../lib/format/times";
+import type { TimeRange } from "../../lib/charts/viewport";
+import { averagePlaces, formatCompact, formatExact, formatFixed } from "../../lib/format/numbers";
+import { formatDate, formatTime } from "../../lib/format/times";
 import { useDashboard, useServices } from "../../lib/store/context";
-import { comparedKey } from "../../lib/store/series";
+import { comparedKey, type Series } from "../../lib/store/series";
 import { setCardView } from "../../lib/store/state";
+import { BackToNewest } from "./back-to-newest";
 import type { ChartModel } from "./chart-model";
 import { HistoryNote } from "./history-note";
 import { BasisLine, SharesLine } from "./market-lines";
 import { WaitingNote } from "./waiting-note";
-
-const BACK_TO_LIVE_PX = 128;
 
 interface LineProps {
   model: ChartModel;
@@ -48,9 +48,30 @@ function DayLine({ model: { id, day, range, clock } }: LineProps): ReactNode {
   const caveat = last.approximate
     ? " (approximate)"
     : wasApproximate && " (approximate on earlier days)";
+  const band = (deviations: number): string =>
+    [-deviations, deviations]
+      .map((by) => vwapText({ ...last, vwap: last.vwap + by * last.deviation }))
+      .join("–");
+  // Each part wraps by itself, so that a narrow card needs as few lines as can be.
+  return (
+    <p className="contents text-day">
+      <span>Daily VWAP {vwapText(last)}</span> <span>±1σ {band(1)}</span>{" "}
+      <span>
+        ±2σ {band(2)}
+        {caveat}
+      </span>{" "}
+      <span>{describeDay(last, clock)}</span>
+    </p>
+  );
+}
+
+function DeltaLine({ model: { day, range, clock, showsDayVwap } }: LineProps): ReactNode {
+  const last = day.points.findLast(({ time }) => time <= range.to);
+  if (!last) return null;
   return (
     <p className="text-day">
-      Daily VWAP {vwapText(last)} ±1σ, ±2σ{caveat}, {describeDay(last, clock)}
+      Volume delta {formatCompact(last.volumeDelta)}
+      {!showsDayVwap && ` ${describeDay(last, clock)}`}
     </p>
   );
 }
@@ -81,13 +102,17 @@ function AnchorLine({ model: { id, anchored, range, clock } }: LineProps): React
 }
 
 function ComparedLine({
-  model: { id, placement, range, comparedWith, words },
+  model: { id, placement, range, comparedWith, words, clock },
 }: LineProps): ReactNode {
   const difference = useDashboard(({ series }) => {
     const [own, other] = [series[id], series[comparedKey(id)]];
     if (!own || !other) return "loading";
     const shown = pointsWithin(own.points, placement, range.from, range.to);
-    return describeComparison(compare(shown, other.points), words);
+    const described = describeComparison(compare(shown, other.points), words);
+    // Even a thinned read has a limit, and so does the other card's history.
+    const start = other.points[0]?.row.start ?? -Infinity;
+    const isPart = start > (shown[0]?.row.end ?? Infinity) && start < range.to;
+    return isPart ? `${described}; drawn only from ${formatTime(start, clock)}` : described;
   });
   return (
     <p className="text-soft">
@@ -96,10 +121,22 @@ function ComparedLine({
   );
 }
 
+/** The rows are of this range, and not left over from the one before it. */
+function isAnswered(series: Series | undefined, { from, to }: TimeRange): boolean {
+  const { from: askedFrom = Infinity, to: askedTo = -Infinity } = series?.asked ?? {};
+  return askedFrom <= from && askedTo >= to;
+}
+
 /** Why the left of the chart is bare, or lacks the other market, where that is not for lack of trading. */
-function BareLeft({ model: { id, range, rowsMax, overlaidSymbol } }: LineProps): ReactNode {
+function BareLeft({
+  model: { id, range, placement, rowsMax, overlaidSymbol },
+}: LineProps): ReactNode {
   const text = useDashboard(({ series, status }) => {
-    const { points = [] } = series[id] ?? {};
+    const { points = [], history } = series[id] ?? {};
+    const isSettled = history?.state !== "loading" && history?.state !== "failed";
+    const isEmpty = pointsWithin(points, placement, range.from, range.to).length === 0;
+    if (isEmpty && isSettled && points.length < rowsMax && isAnswered(series[id], range))
+      return "No window lies in this stretch of time.";
     if (points.length >= rowsMax && points[0]!.row.start > range.from)
       return `Only the newest ${formatExact(rowsMax)} windows are drawn. Zoom in for older ones.`;
     // Of a file or a feed of one's own, nobody expects klines.
@@ -111,30 +148,38 @@ function BareLeft({ model: { id, range, rowsMax, overlaidSymbol } }: LineProps):
   return text && <p className="text-muted">{text}</p>;
 }
 
-/** Lines of text over the chart's corner: what the overlays show, and what is awaited. */
-export function Readout({ model, isLive }: LineProps & { isLive: boolean }): ReactNode {
-  const { id, symbol, settings, day, anchored, layout } = model;
+/** Above the prices, which make room for it: what the overlays show, and what is awaited. */
+export function Legend({ model, ref }: LineProps & { ref: Ref<HTMLDivElement> }): ReactNode {
+  const { id, symbol, settings, day, anchored } = model;
   const overlaidHistory = useDashboard(({ series }) =>
     model.overlaidSymbol ? series[comparedKey(id)]?.history : undefined,
   );
-  // The top right holds the watermark's label, which is one line high, or "Back to live".
   return (
     <div
-      style={{ width: layout.plotWidth - (isLive ? 8 : BACK_TO_LIVE_PX) }}
-      className={`pointer-events-none absolute top-0 left-1.5 flex flex-col items-start text-2xs *:rounded *:bg-panel/85 *:px-1 ${isLive ? "*:first:max-w-[calc(100%-6.5rem)]" : ""}`}
+      ref={ref}
+      data-legend
+      className="pointer-events-none absolute inset-x-0 top-0 flex items-start bg-panel"
     >
-      <Dates model={model} />
-      {model.showsDayVwap && <DayLine model={model} />}
-      {model.anchor !== undefined && <AnchorLine model={model} />}
-      {model.overlaidSymbol ? (
-        <BasisLine model={model} />
-      ) : (
-        model.comparedWith && <ComparedLine model={model} />
+      <div className="flex min-w-0 flex-1 flex-wrap items-center gap-x-2.5 self-center px-2 text-2xs">
+        <Dates model={model} />
+        {model.showsDayVwap && <DayLine model={model} />}
+        {model.showsDelta && <DeltaLine model={model} />}
+        {model.anchor !== undefined && <AnchorLine model={model} />}
+        {model.overlaidSymbol ? (
+          <BasisLine model={model} />
+        ) : (
+          model.comparedWith && <ComparedLine model={model} />
+        )}
+        <SharesLine model={model} />
+        <HistoryNote id={id} others={[day.history, anchored.history, overlaidHistory]} />
+        <BareLeft model={model} />
+        <WaitingNote {...{ id, symbol, settings }} overlaidSymbol={model.overlaidSymbol} />
+      </div>
+      {model.isPanned && (
+        <div className="flex p-0.5">
+          <BackToNewest id={id} />
+        </div>
       )}
-      <SharesLine model={model} />
-      <HistoryNote id={id} others={[day.history, anchored.history, overlaidHistory]} />
-      <BareLeft model={model} />
-      <WaitingNote {...{ id, symbol, settings }} overlaidSymbol={model.overlaidSymbol} />
     </div>
   );
 }
