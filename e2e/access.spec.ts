@@ -33,10 +33,10 @@ test("a window is added, tuned and read by keyboard alone", async ({ open, dashb
   await keyboard.press("End");
   await dashboard.expectLate(3, 0, 0);
   await expect(dashboard.lateTrades).toHaveText([/Revised/, /Revised/, /Revised/]);
-  await tabTo(dashboard.button("Apply"));
   await tabTo(dashboard.panel.getByRole("listbox"));
   await keyboard.press("End");
   await expect(dashboard.panel).toContainText("Revised: 1 at 110");
+  await tabTo(dashboard.button("Apply"));
 });
 
 test("the theme follows the system until it is switched, and is then kept", async ({

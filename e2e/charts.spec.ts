@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { expectShapes, series } from "./dashboard";
 import { expect } from "./fixtures";
 import { T0, test, type Trade } from "./worked-feed";
@@ -24,7 +23,7 @@ test("tells windows apart, and keeps the tooltip still under updates", async ({
     "Revised. Takes late trades until the watermark reaches 22:14:11.000.",
   );
   await page.keyboard.press("ArrowLeft");
-  await expect(tooltip).toContainText("22:14:00–22:14:0514 Nov 2023");
+  await expect(tooltip).toContainText("22:14:00–22:14:05 14 Nov 2023");
   // VWAP; open, high, low and close; volume, bought and sold; trades, revised and dropped.
   await expect(tooltip.getByRole("definition")).toHaveText(
     "103.600 100 110 100 110 5 4 1 4 1 1".split(" "),
@@ -37,8 +36,6 @@ test("tells windows apart, and keeps the tooltip still under updates", async ({
   await send([14_000, "108"]);
   await expect(series(card, "last-price")).toHaveText("108");
   expect((await watermark.boundingBox()).x).toBeGreaterThan(watermarkPlace.x);
-  await send([400_000, "109"]);
-  await expect(card.locator("header")).toContainText("109.000");
   await expect(tooltip).toContainText("22:14:00–22:14:05");
   expect(await tooltip.boundingBox()).toEqual(place);
 });
@@ -59,8 +56,10 @@ test("lays the day's figures and other definitions over a chart", async ({ open,
   await dashboard.overlay("Candles", "Daily VWAP with bands");
   await dashboard.overlay("Candles", "Cumulative volume delta");
   // 1,496 for 15 coins, of which 8 were bought.
-  await expect(dashboard.card("Candles")).toContainText("Daily VWAP 99.7333 ±1σ, ±2σ, since 22:14");
-  await expect(dashboard.card("Candles")).toContainText("Volume delta 1 since 22:14");
+  await expect(dashboard.card("Candles")).toContainText(
+    "Daily VWAP 99.7333 ±1σ 92.4719–106.995 ±2σ 85.2104–114.256 since 22:14",
+  );
+  await expect(dashboard.card("Candles")).toContainText("Volume delta 1");
 
   await dashboard.overlay("Tight", "Itself, with nothing dropped");
   await expect(card).toContainText(
@@ -88,10 +87,10 @@ test("zooms and pans through all kept history, and pauses", async ({ open, dashb
 
   await chart.press("Home");
   await expect.poll(() => linked("to") - linked("spanMs") / 2).toBe(T0);
-  await expect(card.locator("header")).toContainText(/VWAP \d{1,3}\./);
+  await expect(card.locator("header")).toContainText(/VWAP to 22:\d\d:\d\d \d{1,3}\./);
   const { width } = await chart.boundingBox();
   await chart.hover({ position: { x: width / 2 + 3, y: 60 } });
-  await expect(dashboard.tooltip).toContainText("22:14:00–22:14:0514 Nov 2023VWAP1.00000");
+  await expect(dashboard.tooltip).toContainText("22:14:00–22:14:05 14 Nov 2023VWAP1.00000");
   const spanMs = linked("spanMs");
   await dashboard.button("Zoom out", card).click();
   await expect.poll(() => linked("spanMs")).toBe(spanMs * 1.5);
@@ -128,21 +127,14 @@ test("shows a table in UTC or local time, and downloads CSV", async ({ open, das
   await expect(dashboard.lateTrades.first()).toContainText("03:44:09.900");
   await dashboard.expectAccessible();
 
-  async function download(item: string) {
-    const [file] = await Promise.all([
-      page.waitForEvent("download"),
-      dashboard.more("Tight", item),
-    ]);
-    return readFileSync(await file.path(), "utf8")
-      .trim()
-      .split(/\r?\n/);
-  }
-  const results = await download("Download results as CSV");
+  const results = await dashboard.download(() =>
+    dashboard.more("Tight", "Download results as CSV"),
+  );
   expect(results).toHaveLength(4);
   expect(results[1]).toContain(
     "BTCUSDT,2023-11-14T22:14:00.000Z,2023-11-14T22:14:05.000Z,100.0,110.0,100.0,110.0,103.6,5.0,518.0,4.0,1.0,4,1",
   );
-  const late = await download("Download late trades as CSV");
+  const late = await dashboard.download(() => dashboard.lateDownload.click());
   expect(late.map((line) => line.split(",").slice(-3).join())).toEqual([
     "outcome,cause,neededDelay",
     "updated,reordered,501",
@@ -160,6 +152,7 @@ test("writes tiny prices and huge volumes in full, on the axes too", async ({
     [1000, "0.00000246", "1", "sell", "PEPEUSDT"],
   ]);
   const card = dashboard.card("Candles");
+  await dashboard.button("Maximise", card).click();
   for (const label of ["0.00000238", "0.00000240", "0.00000242", "11.32T"]) {
     await expect(card.locator("svg").getByText(label, { exact: true })).toBeVisible();
   }

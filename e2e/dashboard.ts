@@ -1,10 +1,18 @@
+import { readFileSync } from "node:fs";
 import AxeBuilder from "@axe-core/playwright";
-import type { Locator, Page } from "@playwright/test";
+import type { Locator, Page, Request } from "@playwright/test";
 import { expect } from "./fixtures";
 
 /** The parts of the dashboard, found as a screen reader finds them. */
 export class Dashboard {
-  constructor(readonly page: Page) {}
+  readonly #requests = new Set<Request>();
+
+  constructor(readonly page: Page) {
+    page.on("request", (request) => this.#requests.add(request));
+    page.on("requestfinished", (request) => this.#requests.delete(request));
+    page.on("requestfailed", (request) => this.#requests.delete(request));
+    page.on("load", () => this.#requests.clear());
+  }
 
   get panel() {
     return this.page.getByRole("complementary", { name: "Late data" });
@@ -29,6 +37,18 @@ export class Dashboard {
 
   get lateTrades() {
     return this.panel.getByRole("listbox").getByRole("option");
+  }
+
+  get lateDownload() {
+    return this.panel.getByRole("link", { name: "Download as CSV" });
+  }
+
+  get explanation() {
+    return this.panel.getByRole("status", { name: "Explanation" });
+  }
+
+  get messages() {
+    return this.page.getByRole("region", { name: "Messages" });
   }
 
   get tooltip() {
@@ -61,6 +81,23 @@ export class Dashboard {
     return this.choose(this.button("Overlays", this.card(card)), item);
   }
 
+  field(card: string, name: string) {
+    return this.card(card).getByRole("textbox", { name });
+  }
+
+  /** A card's VWAP, with what its header says of that. */
+  figure(card: string) {
+    return this.card(card).locator("[data-figure=newest]");
+  }
+
+  /** The lines of the file that `start` has the browser save. */
+  async download(start: () => Promise<unknown>) {
+    const [file] = await Promise.all([this.page.waitForEvent("download"), start()]);
+    return readFileSync(await file.path(), "utf8")
+      .trim()
+      .split(/\r?\n/);
+  }
+
   showTable(card: string) {
     return this.button("Table", this.card(card)).click();
   }
@@ -85,6 +122,13 @@ export class Dashboard {
   /** Cards and the panel's parts each load by themselves, so none vouches for another. */
   async expectLoaded() {
     await expect(this.page.locator("[aria-busy=true]")).toHaveCount(0);
+  }
+
+  /** All is loaded, and every request is answered. For a source that has ended. */
+  async expectIdle() {
+    await this.titles.first().waitFor();
+    await expect.poll(() => this.#requests.size, { intervals: [20] }).toBe(0);
+    await this.expectLoaded();
   }
 
   /** In both themes. */

@@ -120,7 +120,7 @@ test("a stream of clicks is charted as counts, and told of in its own words", as
   await dashboard.expectAccessible();
 });
 
-test("a refused file is read with the flag that it was told, and its rejected rows are not hidden", async ({
+test("a refused file is read as its preview was told, and its rejected rows are not hidden", async ({
   page,
   open,
   dashboard,
@@ -131,9 +131,9 @@ test("a refused file is read with the flag that it was told, and its rejected ro
   const rows = Array.from({ length: 60 }, (_, at) => `/,${at % 2 ? "soon" : T0 + at}`);
   const buffer = Buffer.from(["page,time", ...rows].join("\n"));
   await page.locator("[type=file]").setInputFiles({ name: "a.csv", mimeType: "text/csv", buffer });
-  await dashboard.button("Read with flags…").click();
-  await page.getByRole("checkbox", { name: "--events" }).check();
-  await type(page.getByRole("textbox", { name: "--columns" }), "--columns 'key=page,time=time'");
+  await page.getByRole("checkbox", { name: /^Plain events/ }).check();
+  await page.getByLabel("Key column").selectOption("page");
+  await dashboard.button("Play").click();
 
   const warning = dashboard.notices.getByRole("alert");
   await expect(warning).toContainText("can't be trusted");
@@ -144,10 +144,10 @@ test("a refused file is read with the flag that it was told, and its rejected ro
   await expect(page.getByRole("dialog").getByRole("listitem").last()).toContainText("/,soon");
   await page.keyboard.press("Escape");
 
-  await dashboard.choose(dashboard.button(/^Source/), "Read this file again with flags…");
-  await expect(page.getByRole("textbox", { name: "--columns" })).toHaveValue("key=page,time=time");
-  await type(page.getByRole("textbox", { name: "--where" }), `time=${T0}`);
-  await dashboard.button("Read").click();
+  await dashboard.choose(dashboard.button(/^Source/), "Read this file another way…");
+  await expect(page.getByLabel("Key column")).toHaveValue("1");
+  await page.getByLabel("Only records with").fill(`time=${T0}`);
+  await dashboard.button("Play").click();
   await expect(dashboard.panel).toContainText("of 1 event");
   await expect(warning).toBeHidden();
 });

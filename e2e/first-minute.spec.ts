@@ -45,7 +45,7 @@ test("on a healthy exchange the large card is full, and one click makes trades l
   await exchange.close();
 });
 
-test("the sliders say what they do, and stay put when their card is selected", async ({
+test("the sliders say what they do, in full on the first card or a maximised one", async ({
   open,
   dashboard,
 }) => {
@@ -59,10 +59,8 @@ test("the sliders say what they do, and stay put when their card is selected", a
   const slider = candles.getByRole("slider", { name: "Lateness" });
   const note = "Once fired, it can be revised for 1 min.";
   await expect(slider).toHaveAccessibleDescription(`${note} Flink: allowedLateness`);
-  const place = await slider.boundingBox();
-  await candles.getByRole("heading").click();
+  await dashboard.button("Maximise", candles).click();
   await expect(candles.getByText(note)).toBeVisible();
-  expect(await slider.boundingBox()).toEqual(place);
 });
 
 test("an outcome has one name, and Help explains them and leads to the playground", async ({

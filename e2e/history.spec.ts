@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import type { Locator, Page } from "@playwright/test";
 import { formatDate } from "../lib/format/times";
 import { type ExchangeTrade, makeTrade, startExchange } from "../testing/exchange/exchange";
@@ -54,15 +53,15 @@ test("a first start has full cards and the whole day, and says what rests on kli
   for (const name of ["Tight", "Candles", "Rolling VWAP"])
     await expect.poll(() => filledShare(dashboard.card(name))).toBeGreaterThan(0.85);
   const [card, chart] = [dashboard.card("Candles"), dashboard.chart("Candles")];
-  await expect(card).toContainText("±1σ, ±2σ (approximate), since midnight UTC");
-  await expect(card).toContainText(/Volume delta \S+ since midnight UTC/);
+  await expect(card).toContainText(/±2σ \S+ \(approximate\) since midnight UTC/);
+  await expect(card).toContainText(/Volume delta \d/);
   await expect
     .poll(() => figureAfter("Daily VWAP", card))
     .toBeCloseTo(vwapOf(trades, noon - 12 * HOUR), 1);
   await expect(series(card, "trades-begin")).toContainText("trades begin");
-  await expect(card).toContainText("no lateness data");
+  await expect(dashboard.card("Tight")).toContainText("klines: no lateness data");
 
-  await chart.click({ position: { x: 60, y: 40 } });
+  await chart.click({ position: { x: 60, y: 70 } });
   await expect(dashboard.tooltip).toContainText("From klines, so it has no lateness data");
   await expect(dashboard.tooltip).toBeInViewport({ ratio: 1 });
   await expect.poll(() => linked(page, "candles.anchor")).toBeGreaterThan(noon - HOUR);
@@ -73,13 +72,9 @@ test("a first start has full cards and the whole day, and says what rests on kli
 
   await dashboard.showTable("Candles");
   await expect(card.locator("tbody tr").first()).toContainText("trades");
-  const [file] = await Promise.all([
-    page.waitForEvent("download"),
+  const lines = await dashboard.download(() =>
     dashboard.more("Candles", "Download these windows as CSV"),
-  ]);
-  const lines = readFileSync(await file.path(), "utf8")
-    .trim()
-    .split(/\r?\n/);
+  );
   const column = lines[0].split(",").indexOf("origin");
   expect([lines[1], lines.at(-1)].map((line) => line.split(",")[column])).toEqual([
     "klines",

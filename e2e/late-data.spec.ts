@@ -44,7 +44,7 @@ test("explains a chosen trade, and marks its window", async ({ open, dashboard, 
     "Dropped: 5 at 90",
     "It came after newer trades of its own symbol. Its window, 22:14:00–22:14:05, had closed 2.75 s before, and missed it. " +
       "A delay of 4.001 s would have put it on time, or a lateness of 3.751 s would have kept it.",
-    "VWAP is 96.8000 with it and 103.6000 without (656.37 bps); volume 10 against 5.",
+    "VWAP is 96.8000 with it and 103.6000 without (702.48 bps); volume 10 against 5.",
   ]);
   await mark.hover({ force: true });
   await expect(dashboard.tooltip).toContainText("22:14:00–22:14:05");

@@ -152,3 +152,31 @@ test("a banner waits for its cause to last, and stays dismissed while it does", 
   await hold(2000, {});
   await expect(notices).toBeEmpty();
 });
+
+test("Enter opens the symbol that was typed, and a suggestion can be clicked", async ({
+  serve,
+  dashboard,
+  page,
+  expectedErrors,
+}) => {
+  const exchange = await startExchange({ symbols: ["NEARUSDT", "ARUSDT"] });
+  const { url } = await serve("--source", "binance", "--symbols", "NEARUSDT", ...exchange.flags);
+  await page.goto(url);
+  await exchange.subscribed("NEARUSDT");
+  const shown = page.getByRole("navigation").getByRole("button", { pressed: true });
+  async function enter(text: string) {
+    await dashboard.button("Find a symbol").click();
+    await page.getByRole("combobox", { name: "Symbol", exact: true }).fill(text);
+    await page.keyboard.press("Enter");
+  }
+  await expect(shown).toHaveText("NEARUSDT");
+  await enter("arusdt");
+  await expect(shown).toHaveText("ARUSDT");
+
+  expectedErrors.push(/status of 4\d\d/);
+  await enter("ethustd");
+  await expect(page.getByRole("dialog")).toContainText("does not list ETHUSTD.");
+  await page.getByRole("option", { name: /^ETHUSDT/ }).click();
+  await expect(shown).toHaveText("ETHUSDT");
+  await exchange.close();
+});

@@ -19,9 +19,10 @@ test("stands in with the simulator, and offers Binance once it answers", async (
   );
   exchange.refusal = null;
   await expect(dashboard.button(/^Source/)).toContainText("Simulated");
-  await expect(dashboard.titles).toHaveText([/Tumbling 5s/, /Tumbling 1m/, /Sliding 1m\/5s/]);
+  await expect(dashboard.titles).toHaveText(["Tight", "Candles", "Rolling VWAP"]);
   await dashboard.expectAccessible();
-  await expect(dashboard.card("Candles")).toContainText("simulated klines, no lateness data");
+  await dashboard.button("Show the strips", dashboard.card("Candles")).click();
+  await expect(dashboard.card("Candles")).toContainText("simulated klines");
   await dashboard.chart("Candles").hover({ position: { x: 30, y: 40 } });
   await expect(dashboard.tooltip).toContainText("From simulated klines");
 
@@ -105,13 +106,13 @@ test("shows a hold's progress, and a full disk", async ({ open, dashboard, page 
   await dashboard.expectAccessible();
 });
 
-test("plays a file that is dropped on the page", async ({
+test("plays a file that is dropped on the page, and records the live source meanwhile", async ({
   open,
   dashboard,
   page,
   expectedErrors,
 }) => {
-  await open();
+  const { write } = await open();
   await dashboard.expectLate(2, 0, 1);
   async function drop(name: string, text: string) {
     const dataTransfer = await page.evaluateHandle(
@@ -127,7 +128,7 @@ test("plays a file that is dropped on the page", async ({
     await page.dispatchEvent("main", "drop", { dataTransfer });
   }
   expectedErrors.push(/status of 4\d\d/);
-  await drop("notes.txt", "These are not trades.\n");
+  await drop("notes.txt", "<html>These are not trades.</html>\n");
   await expect(page.getByRole("region", { name: "Messages" })).toContainText("notes.txt");
   await dashboard.expectLate(2, 0, 1);
 
@@ -166,6 +167,12 @@ test("plays a file that is dropped on the page", async ({
   await expect(dashboard.notices).toContainText("has ended.100%");
   await expect(series(dashboard.card("Candles"), "last-price")).toHaveText("3,000");
   await expect(dashboard.panel).toContainText("100% on time of 3,000 trades");
+
+  await expect(dashboard.notices).toContainText("is still being recorded.");
+  write([12_000, "111"]);
+  await dashboard.button("Back to live", dashboard.notices).click();
+  await expect(series(dashboard.card("Candles"), "last-price")).toHaveText("111");
+  await dashboard.expectLate(2, 0, 1);
 });
 
 for (const [fault, offsets, warning] of [

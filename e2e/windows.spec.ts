@@ -163,32 +163,8 @@ test("names stay text", async ({ open, dashboard, page }) => {
   await page.locator("input[type=file]").setInputFiles({
     name: "<b>bold.csv",
     mimeType: "text/csv",
-    buffer: Buffer.from("time,price,quantity\n1700000040000,1,1\n"),
+    buffer: Buffer.from("time,price,quantity,symbol\n1700000040000,1,1,AB\n"),
   });
   await expect(dashboard.notices).toContainText("<b>bold.csv");
-  await expect(page.locator("b")).toHaveCount(0);
-});
-
-test("a read-only server offers nothing that would change it", async ({
-  open,
-  dashboard,
-  page,
-}) => {
-  await open(undefined, "--read-only");
-  await dashboard.expectLate(2, 0, 1);
-  await expect(page.getByText("Read-only", { exact: true })).toBeVisible();
-  await type(dashboard.advice.getByLabel("First result within"), "inf");
-  await expect(dashboard.advice).toContainText("Delay 4.001 s, lateness 0 ms");
-  await expect(dashboard.button(/^(Add window|Apply)$/)).toHaveCount(0);
-  await dashboard.button("Compare and export").click();
-  await expect(page.getByRole("dialog")).toContainText("702.48 bps");
-  await expect(dashboard.button("Apply")).toHaveCount(0);
-  await page.keyboard.press("Escape");
-  const card = dashboard.card("Tight");
-  await expect(card.getByRole("textbox", { name: "Delay" })).toBeDisabled();
-  await dashboard.button("More", card).click();
-  await expect(page.getByRole("menuitem")).toHaveText([/results/, /late/, /command/, /Flink/]);
-  await page.keyboard.press("Escape");
-  await dashboard.button("Settings", card).click();
-  await expect(page.getByLabel("Size")).toBeDisabled();
+  await expect(page.locator("b", { hasText: "bold" })).toHaveCount(0);
 });

@@ -28,13 +28,17 @@ const WORKED: Trade[] = [
   [11_000, "106"],
 ];
 
+interface Feed {
+  source: string;
+  write(...trades: Trade[]): void;
+  /** Also waits until the server shows them all. */
+  send(...trades: Trade[]): Promise<void>;
+}
+
 interface Fixtures {
   dashboard: Dashboard;
   /** Serves the trades from a TCP source, and opens the page with the late panel on Tight. */
-  open: (
-    trades?: Trade[],
-    ...flags: string[]
-  ) => Promise<Server & { source: string; send(...trades: Trade[]): Promise<void> }>;
+  open: (trades?: Trade[], ...flags: string[]) => Promise<Server & Feed>;
 }
 
 export const test = base.extend<Fixtures>({
@@ -49,18 +53,21 @@ export const test = base.extend<Fixtures>({
       const server = await serve("--source", source, ...flags);
       const [socket] = await connected;
       let id = 0;
-      async function send(...trades: Trade[]) {
+      function write(...trades: Trade[]) {
         for (const [ms, price, quantity = "1", side = "buy", symbol = "BTCUSDT"] of trades) {
           const trade = { symbol, id: ++id, time: T0 + ms, price, quantity, side };
           socket.write(`${JSON.stringify(trade)}\n`);
         }
+      }
+      async function send(...trades: Trade[]) {
+        write(...trades);
         await expect.poll(async () => (await server.call("GET", "/api/health")).events).toBe(id);
       }
       await send(...first);
       await page.goto(`${server.url}/#focus=tight`);
       // Or text would move under a test that compares places.
       await page.evaluate(async () => void (await document.fonts.ready));
-      return { ...server, source, send };
+      return { ...server, source, write, send };
     });
     feed.close();
   },

@@ -1,5 +1,5 @@
 import { CirclePause, PanelRightClose, PanelRightOpen, Timer } from "lucide-react";
-import { type ReactNode, useRef } from "react";
+import { type ReactNode, useRef, useState } from "react";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { useWatch } from "../../lib/store/hooks";
 import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
@@ -51,9 +51,12 @@ function LateData(scope: PanelScope): ReactNode {
   const { say } = useWords();
   const { entry, symbol } = scope;
   useWatch(LATE_PANEL_KEY, { window: entry.id, symbol, limit: 1 });
-  const anyLate = useDashboard(
+  const hasLate = useDashboard(
     ({ series }) => series[LATE_PANEL_KEY] && lateTotal(series[LATE_PANEL_KEY].counts) > 0,
   );
+  // While another scope loads, the list stays, and so does its filter.
+  const [anyLate, setAnyLate] = useState(hasLate);
+  if (hasLate !== undefined && hasLate !== anyLate) setAnyLate(hasLate);
   const noTrades = useDashboard(
     ({ series }) => !entry.fixed && series[LATE_PANEL_KEY]?.counts.events === 0,
   );
@@ -71,9 +74,9 @@ function LateData(scope: PanelScope): ReactNode {
             Flink keeps this job&apos;s trades, so there are no waits, advice or lag picture.
           </p>
         )}
-        {anyLate === false && <NothingLate {...scope} />}
+        {hasLate === false && <NothingLate {...scope} />}
         <OtherMarkets {...scope} />
-        {anyLate && <LateList key={entry.id} {...scope} />}
+        {anyLate && <LateList {...scope} />}
       </BothSides>
       {anyLate && replayable && <MissedCost {...scope} />}
       {replayable && <LagPicture {...scope} />}

@@ -23,7 +23,7 @@ interface DurationSliderProps {
   describedBy?: string;
 }
 
-/** Round values by slider, and any value by typing. A narrow card beside others has room only for the field. */
+/** Round values by slider, and any value by typing. In a narrow card beside others, the label goes above the slider. */
 export function DurationSlider(props: DurationSliderProps): ReactNode {
   const { say } = useWords();
   const { entry, seriesKey, setting, label, describedBy } = props;
@@ -55,8 +55,13 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
   };
 
   return (
-    <div className="relative flex min-w-0 items-center gap-2.5" title={say(SETTING_HELP[setting])}>
-      <div className={`shrink-0 max-lg:@max-sm:w-12 ${isAuto ? "w-11 leading-3" : ""}`}>
+    <div
+      className="relative flex min-w-0 items-center gap-x-2.5 lg:@max-sm:grid lg:@max-sm:grid-cols-[1fr_auto] lg:@max-sm:gap-x-1.5"
+      title={say(SETTING_HELP[setting])}
+    >
+      <div
+        className={`shrink-0 max-lg:@max-sm:w-12 lg:@max-sm:flex lg:@max-sm:w-auto lg:@max-sm:gap-1 lg:@max-sm:text-2xs/3 ${isAuto ? "w-11 leading-3" : ""}`}
+      >
         <label htmlFor={id} className="block text-muted">
           {label}
         </label>
@@ -73,7 +78,7 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
         value={[STOPS_MS.findLastIndex((ms) => ms <= valueMs)]}
         max={STOPS_MS.length - 1}
         disabled={disabled}
-        className="lg:@max-sm:hidden"
+        className="lg:@max-sm:row-start-2 lg:@max-sm:h-3.5"
         onPointerDown={() => (drag.current = {})}
         onKeyDown={({ repeat }) => repeat || (drag.current = {})}
         onValueChange={move}
@@ -89,7 +94,7 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
         typed={typed}
         disabled={disabled}
         aria-describedby={typed.failure ? `${id}-note` : undefined}
-        className="h-6 min-w-16 text-right lg:@max-sm:flex-1"
+        className="h-6 min-w-16 text-right lg:@max-sm:row-span-2 lg:@max-sm:min-w-12 lg:@max-sm:px-1"
         style={{ width: `${Math.min(12, value.length) + 2}ch` }}
       />
       {typed.failure && (

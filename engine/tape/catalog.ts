@@ -75,8 +75,17 @@ export function serveTape(store: Store, identity: TapeIdentity): Write[] {
     ...identity,
     id,
     edition: kept?.edition ?? randomUUID(),
-    served: (listTapes(store)[0]?.served ?? 0) + 1,
+    served: nextServed(store),
   };
   const removals = identity.fresh ? store.keys(keys.all).map((key): Write => [key, null]) : [];
   return [...removals, [keys.entry, packValue(entry)]];
 }
+
+/** For a tape that has stayed open while another was served. */
+export function serveAgain(store: Store, identity: TapeIdentity): Write[] {
+  const key = tapeKeys(tapeId(identity)).entry;
+  const entry = store.value<TapeEntry>(key);
+  return entry ? [[key, packValue({ ...entry, served: nextServed(store) })]] : [];
+}
+
+const nextServed = (store: Store): number => (listTapes(store)[0]?.served ?? 0) + 1;

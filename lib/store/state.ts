@@ -187,7 +187,7 @@ export function servedSentFile({ sentFile, status }: DashboardState): SentFile |
 }
 
 export function mayChangeServer({ status, access }: DashboardState): boolean {
-  return status?.readOnly === false || (!!status && access?.mayChange === true);
+  return status?.readOnly === false || (!!access?.takesWriteToken && access.mayChange);
 }
 
 /** Changes to the cards go to the viewer's draft, and not to the server. */

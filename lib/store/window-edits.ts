@@ -3,7 +3,7 @@ import type { NewWindow, WindowChanges, WindowEntry } from "../api/windows";
 import { definitionOf, namedWindowOf, titleOf } from "../windows/entries";
 import { DraftList } from "./draft-list";
 import { SavedList } from "./saved-list";
-import { type DashboardStore, type Edit, isDrafting, setCardView, setView } from "./state";
+import { type DashboardStore, type Edit, isDrafting, setCardView, setView, wordsOf } from "./state";
 import { recordEdit } from "./undo";
 import { untilReached } from "./until-reached";
 import type { CardView } from "./view";
@@ -126,8 +126,9 @@ export class WindowEdits {
     this.#store.setState(({ edits }) => ({ edits: edits.filter((each) => each !== replaced) }));
     const keys = CHANGEABLE.filter((key) => String(before[key]) !== String(after[key]));
     const back = Object.fromEntries(keys.map((key) => [key, before[key] ?? null]));
+    const { say } = wordsOf(this.#store.getState());
     const told = keys.map(
-      (key) => `${key} ${String(before[key] ?? "none")} → ${String(after[key] ?? "none")}`,
+      (key) => `${say(key)} ${String(before[key] ?? "none")} → ${String(after[key] ?? "none")}`,
     );
     const edit = {
       label: `${told.join(", ")} on ${titleOf(before)}`,

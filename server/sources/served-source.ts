@@ -6,6 +6,7 @@ import type { MarketList } from "../../engine/exchange/markets/market-list";
 import { Ingest } from "../../engine/ingest/ingest";
 import type { OpenedSource, SourceOptions, SourceStatus } from "../../engine/io/trade-source";
 import { SYMBOLS_MAX } from "../../engine/queries/definition";
+import { serveAgain } from "../../engine/tape/catalog";
 import type { Store } from "../../engine/tape/store";
 import { Tape, type TapeOptions } from "../../engine/tape/tape";
 import type { OpenTape } from "../windows/open-tape";
@@ -140,8 +141,14 @@ export class ServedSource {
 
   /** The windows turn to its tape. */
   async comeBack(): Promise<void> {
+    const { store, log } = this.#host;
     await this.#leave();
     this.#show();
+    await store
+      .write(serveAgain(store, this.active!.tape.identity))
+      .catch((error: unknown) =>
+        log.warn(`The order of the tapes is not stored. ${messageOf(error)}`),
+      );
   }
 
   /** A tape takes one trim at a time, so the one under way must have given up before another can start. */
