@@ -11,7 +11,15 @@ export const ENGINE_FOLDERS = [
   ...["time", "windows", "trades", "queries", "tape", "io"],
   ...["formats", "ingest", "exchange", "connectors", "stream", "flink"],
 ];
-export const SERVER_FOLDERS = ["windows", "sources", "follow", "access", "api", "socket"];
+export const SERVER_FOLDERS = [
+  "windows",
+  "layouts",
+  "sources",
+  "follow",
+  "access",
+  "api",
+  "socket",
+];
 /** They read no clock, file or socket, so they can run anywhere. */
 const PURE_FOLDERS = ENGINE_FOLDERS.slice(0, 4);
 

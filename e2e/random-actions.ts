@@ -55,7 +55,7 @@ async function setShape({ dashboard, card, pick }: Turn) {
     .waitFor();
   await dashboard.expectIdle();
   if (size) await form.getByRole("textbox").nth(1).fill(size);
-  await dashboard.page.getByRole("heading", { name: "Tidemark" }).click();
+  await dashboard.page.mouse.click(1, 1);
 }
 
 export const ACTIONS: Record<string, Action> = {

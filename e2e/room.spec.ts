@@ -52,6 +52,8 @@ test("prices come first on a laptop, however many cards there are", async ({
     await boxOf(tight.locator("[data-strip=Volume]")),
   ];
   expect(strip.y - chart.y).toBeGreaterThan(190);
+  for (const title of ["Tight", "Candles", "Rolling VWAP"])
+    expect((await boxOf(dashboard.card(title).locator("header"))).height, title).toBe(33);
   await expect(tight.locator("[data-strip]")).toHaveText([/^Volume/, /^Trades/, /^Late/]);
   for (const part of [dashboard.lateTrades.last(), dashboard.button("Apply")])
     await expect(part).toBeInViewport({ ratio: 1 });

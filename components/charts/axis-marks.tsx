@@ -10,7 +10,7 @@ import type { ChartModel } from "./chart-model";
 /** The two marks that have a label on an axis, which hides the ticks beneath it. */
 
 const WATERMARK_LABEL_PX = 64;
-const TIME_HALF_PX = 36;
+const HALF_DIGIT_PX = 3.6;
 
 export interface LayerProps {
   model: ChartModel;
@@ -30,9 +30,10 @@ export function Watermark({
   const [top, half] = [model.layout.legendHeight, WATERMARK_LABEL_PX / 2];
   const labelAt = Math.max(half, Math.min(scales.width - half, at));
   // A time that showed only in part would read as another.
-  const covered = model.timeTicks
-    .map(scales.x)
-    .filter((tick) => Math.abs(tick - labelAt) < half + TIME_HALF_PX);
+  const { values, label } = model.timeTicks;
+  const covered = values
+    .map((time) => ({ x: scales.x(time), reach: label(time).length * HALF_DIGIT_PX }))
+    .filter(({ x, reach }) => Math.abs(x - labelAt) < half + reach);
   return (
     <g data-series="watermark">
       <path
@@ -44,12 +45,12 @@ export function Watermark({
         className="stroke-watermark"
         strokeDasharray="3 3"
       />
-      {covered.map((tick) => (
+      {covered.map(({ x, reach }) => (
         <rect
-          key={tick}
-          x={tick - TIME_HALF_PX}
+          key={x}
+          x={x - reach}
           y={scales.height + 4}
-          width={2 * TIME_HALF_PX}
+          width={2 * reach}
           height={16}
           className="fill-panel"
         />

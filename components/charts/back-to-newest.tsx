@@ -11,7 +11,7 @@ export function BackToNewest({ id }: { id: string }): ReactNode {
   );
   return (
     <Button
-      className="pointer-events-auto relative z-10 h-6! gap-1! px-2!"
+      className="pointer-events-auto relative z-10 h-6! gap-1! bg-panel px-2!"
       onClick={() => showNewest(store, id)}
     >
       {isLive ? "Back to live" : "Back to the newest"} <ChevronsRight size={14} aria-hidden />

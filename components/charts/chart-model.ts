@@ -2,6 +2,7 @@ import type { Settings } from "../../engine/queries/definition";
 import type { ChartLayout } from "../../lib/charts/layout";
 import type { Scale } from "../../lib/charts/paths";
 import type { AxisPlacement } from "../../lib/charts/points";
+import type { Ticks } from "../../lib/charts/ticks";
 import type { TimeRange } from "../../lib/charts/viewport";
 import type { Clock } from "../../lib/format/times";
 import type { Vocabulary } from "../../lib/format/vocabulary";
@@ -29,7 +30,7 @@ export interface ChartModel extends ChartSubject {
   range: TimeRange;
   isPanned: boolean;
   layout: ChartLayout;
-  timeTicks: number[];
+  timeTicks: Ticks;
   priceTicks: number[];
   yOfPrice: Scale;
   showsDayVwap: boolean;

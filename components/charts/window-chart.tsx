@@ -95,7 +95,7 @@ export function WindowChart(props: WindowChartProps): ReactNode {
     useShallow((state) => {
       const lines = [view.dayVwap ? day.points : [], anchored.points];
       const [least, greatest] = priceExtent(state, id, lines, placement, range);
-      const ticks = Math.max(3, size.height / PRICE_LABEL_PX);
+      const ticks = Math.max(3, (size.height - legendHeight) / PRICE_LABEL_PX);
       return {
         ...(words.hasAmounts ? priceRange(least, greatest, ticks) : countRange(greatest, ticks)),
         hasPrices: least <= greatest,
@@ -130,7 +130,7 @@ export function WindowChart(props: WindowChartProps): ReactNode {
     range,
     isPanned: view.to !== undefined,
     layout,
-    timeTicks: times.values,
+    timeTicks: times,
     priceTicks: hasPrices ? multiples(low, high, step) : [],
     yOfPrice: linearScale(low, high, layout.price.height - bottom, top),
     showsDayVwap: view.dayVwap === true,

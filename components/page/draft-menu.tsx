@@ -90,7 +90,7 @@ export function DraftMenu(): ReactNode {
       open={open}
       onOpenChange={setOpen}
       trigger={
-        <Button look="quiet" className={`px-2! sm:w-24 ${hasDraft ? "text-accent!" : ""}`}>
+        <Button look="quiet" className={`px-1.5! sm:w-23 ${hasDraft ? "text-accent!" : ""}`}>
           <Icon size={14} aria-hidden /> <span className="max-sm:sr-only">{name}</span>
         </Button>
       }

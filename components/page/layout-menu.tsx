@@ -1,4 +1,4 @@
-import { Check, Download, LayoutDashboard, Trash2 } from "lucide-react";
+import { Download, LayoutDashboard, Trash2 } from "lucide-react";
 import { type ReactNode, useEffect, useState } from "react";
 import type { Layout, LayoutList } from "../../lib/api/layouts";
 import { NAME_LENGTH_MAX } from "../../lib/api/protocol";
@@ -46,11 +46,6 @@ function Layouts({ onDone }: { onDone: () => void }): ReactNode {
               className="flex min-h-7 min-w-0 flex-1 items-center gap-2 rounded px-2 text-left hover:bg-hover"
               onClick={() => attempt(openLayout(store, actions.windows, layout))}
             >
-              <Check
-                size={14}
-                aria-hidden
-                className={`shrink-0 text-accent ${layout.name === list.current ? "" : "invisible"}`}
-              />
               <span className="min-w-0 flex-1 font-medium wrap-anywhere">{layout.name}</span>{" "}
               <span className="shrink-0 text-muted">{plural(layout.cards.length, "card")}</span>
             </button>

@@ -50,6 +50,7 @@ export function TopBar(): ReactNode {
       <div className="flex min-w-0 items-center gap-0.5 max-lg:order-last max-lg:w-full lg:flex-1">
         <SymbolTabs />
         <OverviewButton />
+        <DraftMenu />
         <UndoButton />
         <LayoutMenu />
       </div>
@@ -84,7 +85,6 @@ export function TopBar(): ReactNode {
         />
         <IconButton icon={SunMoon} label="Switch between dark and light" onClick={toggleTheme} />
         <Help />
-        <DraftMenu />
         <AddWindow
           trigger={
             <Button className="ml-1 max-sm:px-1.5!" disabled={!isReady}>

@@ -12,7 +12,14 @@ import { FileControls } from "./file-controls";
 import { ReadEvents, WrittenRecords } from "./file-tables";
 
 const TYPING_PAUSE_MS = 200;
-const NOTHING_READ = { fields: [], rows: [], lines: [], events: [], warnings: [] };
+const NOTHING_READ = {
+  lacksSymbol: false,
+  fields: [],
+  rows: [],
+  lines: [],
+  events: [],
+  warnings: [],
+};
 
 /** The last preview stays up until that of the new settings has come. */
 function usePreview(
@@ -92,7 +99,7 @@ function FileSetup({ file }: { file: SentFile }): ReactNode {
           playFile(store, { ...file, settings }).catch((error) => setRefusal(messageOf(error)));
       }}
     >
-      <div className="space-y-3 overflow-y-auto p-4">
+      <div className="flex flex-col gap-3 overflow-y-auto p-4">
         {preview && <WrittenRecords preview={preview} />}
         <FileControls
           fields={preview?.fields ?? []}
@@ -100,7 +107,11 @@ function FileSetup({ file }: { file: SentFile }): ReactNode {
           {...{ settings }}
           onChange={setSettings}
         />
-        <section aria-label="As it is read" aria-busy={!isCurrent} className="min-h-24 space-y-1">
+        <section
+          aria-label="As it is read"
+          aria-busy={!isCurrent}
+          className="min-h-24 shrink-0 space-y-1 max-sm:order-first"
+        >
           <h3 className="caption">As it is read</h3>
           {preview?.failure && (
             <AdviceNote message={preview.failure} isFailure onChoose={onChoose} />

@@ -33,9 +33,14 @@ export function WatermarkSlider({
         const across = Math.abs(clientX - undecided.current.x);
         if (across >= DRAG_MIN_PX && across > Math.abs(clientY - undecided.current.y)) decide();
       }}
-      onPointerUpCapture={decide}
+      onPointerUpCapture={({ clientY }) => {
+        // A page that is too short to scroll cancels nothing.
+        if (Math.abs(clientY - (undecided.current?.y ?? 0)) < DRAG_MIN_PX) decide();
+        undecided.current = null;
+      }}
+      style={{ touchAction: "pan-y" }}
       onPointerCancel={() => (undecided.current = null)}
-      className={`relative flex h-6 flex-1 cursor-pointer touch-pan-y items-center select-none data-disabled:cursor-default data-disabled:opacity-40 ${className}`}
+      className={`relative flex h-6 flex-1 cursor-pointer items-center select-none data-disabled:cursor-default data-disabled:opacity-40 ${className}`}
     >
       <Slider.Track className="relative h-[3px] flex-1 rounded-full bg-edge">
         <Slider.Range className="absolute h-full rounded-full bg-watermark" />

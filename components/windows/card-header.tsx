@@ -95,7 +95,7 @@ export function CardHeader(props: CardProps & { position: number }): ReactNode {
         <GripVertical size={14} aria-hidden />
       </span>
       <div className="flex min-w-0 flex-1 flex-wrap items-center gap-x-1.5 @max-md:contents">
-        <div className="flex min-w-0 @max-md:flex-1">
+        <div className="-mr-1.5 flex min-w-0 @max-md:flex-1">
           <SymbolMenu {...props} />
         </div>
         <div className="contents flex-wrap items-center gap-x-2 @max-md:order-last @max-md:-mt-0.5 @max-md:flex @max-md:w-full @max-md:px-1.5">

@@ -39,7 +39,7 @@ export function SymbolMenu({ entry, view, symbol }: CardProps): ReactNode {
           title={
             members.map((member) => member.symbol).join(" + ") || (hasAmounts ? undefined : symbol)
           }
-          className="-mr-1.5 h-auto! min-h-7 max-w-full gap-0.5! px-1.5! text-left text-sm font-semibold! whitespace-normal! text-ink!"
+          className="h-auto! min-h-7 max-w-full gap-0.5! px-1.5! text-left text-sm font-semibold! whitespace-normal! text-ink!"
         >
           <span className="min-w-0 wrap-anywhere">
             {symbol === undefined ? (hasAmounts ? "No symbol" : "No keys yet") : nameOf(symbol, 16)}

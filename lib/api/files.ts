@@ -53,6 +53,7 @@ export const filePreview = z.object({
       }),
     )
     .describe("The first few, as they are read"),
+  lacksSymbol: z.boolean().describe("They are trades, and some name no symbol"),
   warnings: z.array(z.string()),
   failure: z.string().nullable().describe("Why no event could be read"),
 });

@@ -1,5 +1,3 @@
-import { DATE_ORDERS, DECIMAL_MARKS, TIME_UNITS } from "../../engine/formats/file-options";
-import { UNKNOWN_SYMBOL } from "../../engine/formats/file-symbol";
 import type { FilePreview, FileSettings } from "../api/files";
 
 /** A file's refusals and warnings are written for the command. The page has controls for their flags. */
@@ -22,7 +20,7 @@ export const VALUE_NAMES = {
   decimalMark: { point: "Point", comma: "Comma" },
 } as const;
 
-const WORDS = [...DATE_ORDERS, ...TIME_UNITS, ...DECIMAL_MARKS, "NAME"].join("|");
+const WORDS = [...Object.values(VALUE_NAMES).flatMap(Object.keys), "NAME"].join("|");
 const FLAG = new RegExp(
   `(${Object.keys(CONTROLS).join("|")})(?: ('(?:[^']|'\\\\'')*'|\\S+=\\S*[^\\s.,;]|(?:${WORDS})\\b))?`,
 );
@@ -32,11 +30,7 @@ export function namesControl(text: string): boolean {
 }
 
 /** Whether a file should be looked at before it is played. */
-export function needsSettings(
-  { failure, warnings, events, fields }: FilePreview,
-  settings: FileSettings,
-): boolean {
-  const lacksSymbol = !settings.events && events.some(({ symbol }) => symbol === UNKNOWN_SYMBOL);
+export function needsSettings({ failure, warnings, lacksSymbol, fields }: FilePreview): boolean {
   const mayBeMended =
     failure !== null && fields.length > 0 && /^No \w+ could be read/.test(failure);
   return lacksSymbol || mayBeMended || [failure ?? "", ...warnings].some(namesControl);
@@ -50,8 +44,8 @@ export function adviceParts(message: string): AdvicePart[] {
   const text = message
     // The preview shows that row, and its controls show how a column is named.
     .replace(/Its first row is: .*\n/, "")
-    .replace(/(, by name or by number from 1)?, such as --columns .*/, " above.")
-    .replace(/Name columns as they stand there.*/, "Choose them above.")
+    .replace(/(, by name or by number from 1)?, such as --columns .*/, ".")
+    .replace(/Name columns as they stand there.*/, "")
     .replace(/ Examples: --.*/, "")
     .replace(/\b([Aa])dd (?=--)/g, (_, letter) => (letter === "A" ? "Choose " : "choose "));
   const pieces = text.split(FLAG);

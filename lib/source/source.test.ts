@@ -115,7 +115,8 @@ describe("actions", () => {
 
   it.each([
     ["can't be reached", () => Promise.reject(new TypeError()), /The server is back/],
-    ["status 502", async () => new Response("", { status: 502 }), /status 502/],
+    ["status 502", async () => new Response("", { status: 502 }), /The server is back/],
+    ["status 500", async () => new Response("", { status: 500 }), /status 500/],
   ])("withdraw only a failure that a new status disproves: %s", async (first, answer, then) => {
     const store = storeWith();
     const actions = new Actions(store);

@@ -48,8 +48,7 @@ describe("adding futures", () => {
       .status;
     const actions = {
       switchSource: vi.fn(async () => store.setState({ status: joined })),
-      addWindow: vi.fn(async () => ({ id: "new" })),
-      changeWindow: vi.fn(async () => {}),
+      windows: { add: vi.fn(async () => ({ id: "new" })), change: vi.fn(async () => {}) },
     };
     return { store, actions };
   }

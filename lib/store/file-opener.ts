@@ -48,7 +48,7 @@ export async function openFile(store: DashboardStore, file: File): Promise<void>
     if (!reply) return;
     const sent = { id: reply.id, name, settings };
     const preview = await previewFile(sent);
-    if (needsSettings(preview, settings)) return store.setState({ previewedFile: sent });
+    if (needsSettings(preview)) return store.setState({ previewedFile: sent });
     if (preview.failure === null) return await playFile(store, sent);
     discardFile(sent);
     throw new Error(preview.failure);

@@ -66,7 +66,8 @@ export async function saveLayout(
   await storeLayout(layoutOf(store.getState(), name));
   const undo = (): Promise<unknown> =>
     replaced ? storeLayout(replaced) : request("DELETE", urlOf(name));
-  recordEdit(store, { label: `saving ${name}`, undo }, `Saved the layout ${name}`);
+  recordEdit(store, { label: `saving ${name}`, undo });
+  store.setState({ toast: { text: `Saved the layout ${name}` } });
 }
 
 export async function removeLayout(store: DashboardStore, layout: Layout): Promise<void> {

@@ -97,5 +97,6 @@ function effectOnVwap(explanation: Explanation, places: number): string {
       ? `VWAP is ${withIt} either way; ${volumes}.`
       : `VWAP is ${withIt} with it and ${withoutIt} without (${errorOf(without.vwap, holding.vwap)}); ${volumes}.`;
   if (othersMissed === 0) return own;
-  return `${own} In all the window missed ${plural(window.dropped, "trade")}, and is off by ${errorOf(window.vwap!, fullVwap)}.`;
+  const lead = taken ? "The window also missed" : "In all, the window missed";
+  return `${own} ${lead} ${plural(window.dropped, "trade")}, and is off by ${errorOf(window.vwap!, fullVwap)}.`;
 }

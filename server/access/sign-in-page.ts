@@ -11,6 +11,7 @@ export function signInPage(nonce: string, wasWrong: boolean): string {
   body { margin: 0; font: 0.875rem/1.5 system-ui, sans-serif; background: light-dark(#eef1f5, #090c11); color: light-dark(#151b26, #e4e9f1) }
   main { box-sizing: border-box; width: min(24rem, 100% - 2rem); margin: 18vh auto 0; padding: 1.5rem; border-radius: 0.5rem; background: light-dark(#fff, #10151d) }
   h1 { margin: 0; font-size: 1.125rem }
+  code { white-space: nowrap }
   form { display: flex; gap: 0.5rem; align-items: end }
   label { display: grid; flex: 1; gap: 0.25rem; font-weight: 500 }
   input, button { box-sizing: border-box; height: 2.25rem; padding: 0 0.75rem; border-radius: 0.25rem; font: inherit }

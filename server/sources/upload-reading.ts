@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { SOURCES } from "../../engine/connectors/source-registry";
 import { isTidemarkError, quote, TidemarkError } from "../../engine/errors";
 import type { FileHead, FileOptions } from "../../engine/formats/file-options";
+import { UNKNOWN_SYMBOL } from "../../engine/formats/file-symbol";
 import { Ingest } from "../../engine/ingest/ingest";
 import { readIngest } from "../../engine/ingest/read-ingest";
 import type { OpenedSource } from "../../engine/io/trade-source";
@@ -82,5 +83,7 @@ export async function previewUpload(
       return { events: [], failure: error.message };
     },
   );
-  return { ...sampleOf(head), ...outcome, warnings };
+  const lacksSymbol =
+    !reading.events && outcome.events.some(({ symbol }) => symbol === UNKNOWN_SYMBOL);
+  return { ...sampleOf(head), ...outcome, lacksSymbol, warnings };
 }

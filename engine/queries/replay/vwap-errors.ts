@@ -31,7 +31,7 @@ type ErrorScope = Omit<Selection, "limit">;
 /** By key, the starts of the spans of time whose windows are held to the end, in order. */
 type HeldSpans = Map<number, number[]>;
 
-interface Tally {
+interface ErrorTally {
   worst: { window: KeptWindow; error: bigint } | null;
   emptyWindows: number;
 }
@@ -67,7 +67,7 @@ export class VwapErrors implements Observer {
   readonly #judgedThrough = new Map<number, number>();
   /** By key, how many of the oldest windows lie in held spans. */
   readonly #pinned = new Map<number, number>();
-  readonly #judged: Tally = { worst: null, emptyWindows: 0 };
+  readonly #judged: ErrorTally = { worst: null, emptyWindows: 0 };
   /** Of equal errors in windows with the same end, the key that sorts last is given. */
   keys: RowKeys | undefined;
 
@@ -167,7 +167,7 @@ export class VwapErrors implements Observer {
     kept.bill();
   }
 
-  #judge(window: KeptWindow, tally: Tally): void {
+  #judge(window: KeptWindow, tally: ErrorTally): void {
     if (!window.summary) return void tally.emptyWindows++;
     const error = errorOf(window, window.missed!);
     const { worst } = tally;

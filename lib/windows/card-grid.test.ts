@@ -1,0 +1,37 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { seeded } from "../../engine/queries/testing/arbitraries";
+import { arrangeCards, CARD_GAP_PX, CARD_PX_MIN } from "./card-grid";
+
+const percent = fc.integer({ min: 1, max: 100 });
+const cards = fc.array(
+  fc.record({ height: percent, width: percent, dayVwap: fc.boolean() }, { requiredKeys: [] }),
+  { minLength: 1, maxLength: 12 },
+);
+const room = fc.record({
+  width: fc.integer({ min: 600, max: 3800 }),
+  height: fc.integer({ min: 300, max: 2000 }),
+});
+
+it("leaves no hole and no card too small, whatever sizes were set", () => {
+  fc.assert(
+    fc.property(cards, room, (sizes, { width, height }) => {
+      const rows = arrangeCards(sizes, { width, height });
+      expect(rows.flatMap(({ boxes }) => boxes)).toHaveLength(sizes.length);
+      let top = 0;
+      for (const { boxes } of rows) {
+        let left = 0;
+        for (const box of boxes) {
+          expect(box).toMatchObject({ left, top, height: boxes[0]!.height });
+          expect(box.height).toBeGreaterThanOrEqual(CARD_PX_MIN.height);
+          expect(box.width).toBeGreaterThanOrEqual(CARD_PX_MIN.width - CARD_GAP_PX - 1);
+          left += box.width + CARD_GAP_PX;
+        }
+        expect(left - CARD_GAP_PX).toBe(width);
+        top += boxes[0]!.height + CARD_GAP_PX;
+      }
+      expect(top - CARD_GAP_PX).toBeGreaterThanOrEqual(height);
+    }),
+    seeded(500),
+  );
+});
