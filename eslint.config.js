@@ -117,10 +117,10 @@ export default defineConfig(
   SERVER_FOLDERS.map(serverLayer),
   layer(["components/**", "lib/**"], NODE, PLAYGROUND, {
     regex:
-      "^(\\.\\./)+(server/|cli/|engine/(?!queries/definition$|queries/scores$|time/duration$|trades/market-symbols$|io/backoff$))",
+      "^(\\.\\./)+(server/|cli/|engine/(?!queries/definition$|queries/scores$|time/duration$|trades/market-symbols$|formats/file-options$|io/backoff$))",
     allowTypeImports: true,
     message:
-      "The browser takes only types, durations, definitions, scores, market marks and the back-off from the engine.",
+      "The browser takes only types, durations, definitions, scores, market marks, file options and the back-off from the engine.",
   }),
   // The playground runs the engine itself. Nothing else imports it, so only its page loads that code.
   layer(["components/playground/**", "lib/playground/**"], NODE, {

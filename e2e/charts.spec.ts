@@ -114,7 +114,7 @@ test("zooms and pans through all kept history, and pauses", async ({ open, dashb
   await expect(series(card, "last-price")).toHaveText("2,001");
 });
 
-test("shows a table in UTC or local time, and downloads CSV", async ({ open, dashboard, page }) => {
+test("shows a table in UTC or local time, and downloads CSV", async ({ open, dashboard }) => {
   await open();
   await dashboard.showTable("Tight");
   await dashboard.expectRows("Tight", [

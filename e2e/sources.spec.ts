@@ -164,7 +164,9 @@ test("plays a file that is dropped on the page, and records the live source mean
   await expect(page.getByRole("radio", { name: "Max" })).toBeChecked();
   await dashboard.expectAccessible();
   await dashboard.button("Play the file").click();
-  await expect(dashboard.notices).toContainText("has ended.100%");
+  await expect(dashboard.notices).toContainText(
+    /has ended\. tcp:\S+ is still being recorded\.100%/,
+  );
   await expect(series(dashboard.card("Candles"), "last-price")).toHaveText("3,000");
   await expect(dashboard.panel).toContainText("100% on time of 3,000 trades");
 

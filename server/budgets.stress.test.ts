@@ -6,9 +6,7 @@ import { draftIdOf } from "../lib/api/draft-id";
 import { eventually } from "../testing/eventually";
 import { tempFolder } from "../testing/folders";
 import {
-  ALL,
   fileOf,
-  freshRun,
   hasEnded,
   hasEvents,
   linesOf,

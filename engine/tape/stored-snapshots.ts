@@ -135,7 +135,7 @@ export class StoredSnapshots {
   }
 
   #open(held: Held): Snapshot | null {
-    const record = held.unsaved ?? this.#storage.record(this.#keyOf(held), held.end);
+    const record = held.unsaved ?? this.#storage.store.record(this.#keyOf(held));
     const parts = unpackValue<PackedSnapshot["parts"]>(record);
     if (!parts) {
       this.#remove(held);

@@ -38,11 +38,6 @@ export class ChunkStorage {
     this.digests = new DigestDecoder(symbols);
   }
 
-  /** The bytes are valid only until the next read. */
-  record(key: StoreKey, position: number): Buffer | undefined {
-    return this.store.record(key);
-  }
-
   raiseNewest(symbolName: string, time: number): void {
     const symbol = this.symbols.intern(symbolName);
     this.newest[symbol] = Math.max(time, this.newest[symbol] ?? -Infinity);
@@ -186,7 +181,7 @@ export class TapeChunk implements Chunk {
   }
 
   #stored(kind: StoreKey): Buffer | undefined {
-    return this.#storage.record([...kind, this.start], this.start);
+    return this.#storage.store.record([...kind, this.start]);
   }
 
   #soundRecord(): Buffer | null {

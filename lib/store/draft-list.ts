@@ -29,7 +29,7 @@ export class DraftList implements WindowList {
     { name = entry.name, ...keys }: WindowChanges,
   ): Promise<WindowEntry> {
     const { definition } = patchDefinition(definitionOf(entry), keys);
-    const changed = draftEntryOf({ id: entry.id, name, ...definition } as NamedWindow);
+    const changed = draftEntryOf({ id: entry.id, name, ...definition });
     await this.#replay(changed);
     this.#edit((windows) => windows.map((each) => (each.id === entry.id ? changed : each)));
     return changed;

@@ -16,7 +16,7 @@ const textOf = (value: unknown): string => JSON.stringify(value);
 export function draftEntryOf({ id, name, ...keys }: NamedWindow): WindowEntry {
   const { definition } = parseDefinition(keys);
   const entry = { id, name: name?.trim() || null, generation: DRAFT_GENERATION, fixed: false };
-  return { ...entry, ...definition } as WindowEntry;
+  return { ...entry, ...definition };
 }
 
 /** A followed Flink job is no part of a draft, and stays first. */

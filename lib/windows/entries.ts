@@ -19,7 +19,7 @@ export function definitionOf(entry: WindowEntry): MarkedDefinition {
 }
 
 export function namedWindowOf(entry: WindowEntry): NamedWindow {
-  return { id: entry.id, name: entry.name, ...definitionOf(entry) } as NamedWindow;
+  return { id: entry.id, name: entry.name, ...definitionOf(entry) };
 }
 
 export function windowsInLayout({ cards }: Layout): NamedWindow[] {

@@ -47,7 +47,7 @@ export class Uploads {
       await mkdir(this.#folder, { recursive: true });
       await pipeline(body, createWriteStream(path), { signal: this.#stopped });
       this.#files.set(id, { name, path, size: (await stat(path)).size, holders: 0 });
-      const timer = setTimeout(() => this.discard(id).catch(() => {}), WAIT_MS).unref();
+      const timer = setTimeout(() => void this.discard(id).catch(() => {}), WAIT_MS).unref();
       this.#newest = { id, release: this.hold(id).release, timer };
       return id;
     } catch (error) {

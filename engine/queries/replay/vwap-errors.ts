@@ -204,7 +204,8 @@ export function* vwapDamage(
   scope: ErrorScope,
   { moment, heldWindows }: { moment?: TapeMoment; heldWindows?: number } = {},
 ): Steps<VwapDamage> {
-  for (let [replays, heldSpans]: [number, HeldSpans] = [1, new Map()]; ; replays++) {
+  let heldSpans: HeldSpans = new Map();
+  for (let replays = 1; ; replays++) {
     const request = [subject.settings.definition, scope, moment];
     const damage = yield* cache.read(
       request,

@@ -18,6 +18,7 @@ export interface TradeSourceOptions extends Omit<
   | "dataFolder"
   | "storedStream"
   | "onTypedLines"
+  | "onHead"
   | "unpackedBytesMax"
   | "from"
   | "to"
