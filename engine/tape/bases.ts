@@ -83,8 +83,7 @@ export class Bases {
 
   *#unpack<Piece>(base: PackedBase): Generator<Piece> {
     for (let at = 0; at < base.pieces; at++) {
-      const record =
-        base.unsaved?.[at] ?? this.#storage!.record(this.#keyOf(base, at), this.#start);
+      const record = base.unsaved?.[at] ?? this.#storage!.store.record(this.#keyOf(base, at));
       if (!isSound(record))
         throw new RangeError(`The base at position ${this.#start} is no longer on the tape.`);
       yield unpackDeflated<Piece>(record);

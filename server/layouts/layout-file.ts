@@ -3,7 +3,7 @@ import { messageOf, usageError } from "../../engine/errors";
 import { fileError } from "../../engine/io/file-error";
 import { layout, type Layout } from "../../lib/api/layouts";
 import { check, parseJson } from "../client-input";
-import { windowsOf } from "./layout-store";
+import { windowsOf, withTapeSymbols } from "./layout-store";
 
 const FILE_BYTES_MAX = 1 << 20;
 
@@ -32,7 +32,7 @@ export async function readLayoutFile(path: string): Promise<Layout> {
     if (bytes.length > FILE_BYTES_MAX) throw new Error("It is past the limit of 1 MiB.");
     const read = check(layout, parseJson(textOf(bytes), "It"), "It");
     windowsOf(read);
-    return read;
+    return withTapeSymbols(read);
   } catch (error) {
     throw usageError(`${path} can't be read as a layout. ${messageOf(error)}`, "layout");
   }

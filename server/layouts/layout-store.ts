@@ -2,6 +2,7 @@ import { quote, TidemarkError } from "../../engine/errors";
 import { packValue } from "../../engine/tape/record";
 import type { Store } from "../../engine/tape/store";
 import { Turns } from "../../engine/tape/turns";
+import { normalizeSymbol } from "../../engine/trades/symbols";
 import type { Layout, LayoutList } from "../../lib/api/layouts";
 import { NAME_LENGTH_MAX } from "../../lib/api/protocol";
 import { windowsInLayout } from "../../lib/windows/entries";
@@ -12,6 +13,17 @@ const KEY = ["layouts"];
 const LAYOUTS_MAX = 100;
 
 export const windowsOf = (layout: Layout): WindowRecord[] => recordsOf(windowsInLayout(layout));
+
+/** The page would not find `btc/usdt` among the tape's symbols. The keys of plain events stay as written. */
+export function withTapeSymbols(layout: Layout): Layout {
+  if (layout.cards.some(({ events }) => events)) return layout;
+  const respelled = <Holder extends { symbol?: string }>(holder: Holder): Holder =>
+    holder.symbol === undefined ? holder : { ...holder, symbol: normalizeSymbol(holder.symbol) };
+  const cards = layout.cards.map((card) =>
+    card.look ? { ...card, look: respelled(card.look) } : card,
+  );
+  return { ...respelled(layout), cards };
+}
 
 /** The named layouts of a data folder. Each change is stored before it is answered. */
 export class LayoutStore {
@@ -35,7 +47,8 @@ export class LayoutStore {
   }
 
   /** In the place of any of its name. It is the current one if its windows are the server's. */
-  save(layout: Layout): Promise<void> {
+  save(given: Layout): Promise<void> {
+    const layout = withTapeSymbols(given);
     const records = windowsOf(layout);
     return this.#changes.take(() => {
       const { layouts, current } = this.list;

@@ -55,6 +55,16 @@ it("opens one at the start, follows its symbols, and keeps the windows that it r
   expect(engine.window("tight").definition.delay).toBe("7s");
 });
 
+it.each([
+  [undefined, "ETHUSDT", "BTCUSDT"],
+  [true, "eth/usdt", " btcusdt"],
+])("with events %s, spells symbols as the tape does", async (events, symbol, cardSymbol) => {
+  const { call } = await testServer();
+  const cards = [{ id: "a", window: "1m", events, look: { symbol: " btcusdt" } }];
+  const saved = await call("POST", "/api/layouts", { ...LAYOUT, symbol: "eth/usdt", cards });
+  expect(saved.json.layouts).toMatchObject([{ symbol, cards: [{ look: { symbol: cardSymbol } }] }]);
+});
+
 it("changes no window if one of a new list is wrong", async () => {
   const { call, get } = await testServer();
   const before = await get("/api/windows");
