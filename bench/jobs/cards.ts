@@ -4,6 +4,7 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Reply } from "../../lib/api/routes";
 import { openDashboard, watchStolenTime } from "../browser";
 import { judge, median, report, SCALE, scratchFolder } from "../measure";
 import { serve } from "../served";
@@ -36,7 +37,13 @@ const server = await serve([
   scratchFolder(),
 ]);
 for (const window of WINDOWS) await server.call("POST", "/api/windows", { window, lateness: "2s" });
-const { browser, page } = await openDashboard(server.url, { width: 2560, height: 1440 });
+// Four rows of equal height.
+const { windows } = await server.call<Reply<"listWindows">>("GET", "/api/windows");
+const view = windows.map(({ id }) => `${id}.height=25`).join("&");
+const { browser, page } = await openDashboard(`${server.url}/#${view}`, {
+  width: 2560,
+  height: 1440,
+});
 await page.getByRole("application").nth(11).waitFor();
 const lastCard = (await page.getByRole("application").last().boundingBox())!;
 assert(lastCard.y + lastCard.height <= 1440, "All twelve charts are on screen.");
