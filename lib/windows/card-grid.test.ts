@@ -35,3 +35,12 @@ it("leaves no hole and no card too small, whatever sizes were set", () => {
     seeded(500),
   );
 });
+
+it.each([
+  ["each row is given a quarter", () => ({ height: 25 }), [342, 342, 342, 342]],
+  ["only the first row is made low", (at) => (at ? {} : { height: 25 }), [342, 496, 496, 496]],
+])("twelve cards, where %s", (_, sizeOf, heights) => {
+  const sizes = Array.from({ length: 12 }, (_, at) => sizeOf(at));
+  const rows = arrangeCards(sizes, { width: 2200, height: 1392 });
+  expect(rows.map(({ boxes }) => boxes[0]!.height)).toEqual(heights);
+});

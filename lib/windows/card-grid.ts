@@ -61,6 +61,12 @@ function widthsOf(sizes: readonly CardSize[], roomPx: number): number[] {
     : sizes.map(() => roomPx / sizes.length);
 }
 
+/** They share what the first row leaves, unless that makes them lower than a second row usually is. */
+function laterRowPx(roomPx: number, firstRow: CardRow, laterRows: number): number {
+  const leftPx = roomPx - firstRow.boxes[0]!.height - CARD_GAP_PX;
+  return Math.max(leftPx / laterRows, Math.min(leftPx, roomPx * (1 - FIRST_ROW_HEIGHT / 100)));
+}
+
 /** Two rows fill the room. More scroll, and take nothing from the first. */
 export function arrangeCards(
   sizes: readonly CardSize[],
@@ -77,11 +83,11 @@ export function arrangeCards(
     const isLast = at === lengths.length - 1;
     const widths = widthsOf(own, roomWidth);
     const setPx = own[0]?.height && !isLast ? (roomHeight * own[0].height) / 100 : undefined;
-    const usualPx = at === 0 ? firstPx : roomHeight - rows[0]!.boxes[0]!.height - CARD_GAP_PX;
+    const leftPx = roomHeight - top;
+    const usualPx = at === 0 ? firstPx : laterRowPx(roomHeight, rows[0]!, lengths.length - 1);
+    const wantedPx = isLast && leftPx >= leastPx ? leftPx : (setPx ?? usualPx);
     const ownLeastPx = own.map((card, place) => leastHeightOf(card, widths[place]!) + CARD_GAP_PX);
-    const heightPx = Math.round(
-      Math.max(setPx ?? usualPx, isLast ? roomHeight - top : 0, ...ownLeastPx),
-    );
+    const heightPx = Math.round(Math.max(wantedPx, ...ownLeastPx));
     let right = 0;
     const boxes = widths.map((widthPx): CardBox => {
       const left = Math.round(right);
