@@ -16,6 +16,8 @@ import { test } from "./worked-feed";
 test.use({ viewport: { width: 1366, height: 900 } });
 
 const STEPS = Number(process.env.TIDEMARK_TEST_STEPS ?? 45);
+/** The link follows the page a moment later. A check of an old link must fail and start again, not wait. */
+const BRIEFLY = { timeout: 2000 };
 const numberIn = (text: string) => Number(/[\d,.]+$/.exec(text)?.[0].replaceAll(",", "") ?? NaN);
 
 /** Whether any of a chart's marks lie within its frame. */
@@ -52,7 +54,7 @@ async function expectPageEqualsApi({ call }: Server, dashboard: Dashboard) {
     const card = page.locator(`[data-card="${entry.id}"]`);
     // A card that is scrolled out of sight is sent nothing.
     if (await card.locator("> div.flex-1:empty").isVisible()) continue;
-    const symbol = await card.locator("header button").first().innerText();
+    const symbol = await card.locator("header button").first().innerText(BRIEFLY);
     const placement = placementOf(settingsOf(entry).shape);
     const { spanMs, to } = boundedViewport(view.cards[entry.id] ?? {}, placement);
     const range =
@@ -60,7 +62,7 @@ async function expectPageEqualsApi({ call }: Server, dashboard: Dashboard) {
     const points = (await read(entry, "results", { symbol, ...range })).results.map(toPoint);
     const inSight = to === undefined ? points : pointsWithin(points, placement, to - spanMs, to);
     const last = inSight.findLast(({ row }) => row.trades > 0);
-    const figure = await card.locator("[data-figure=newest]").textContent();
+    const figure = await card.locator("[data-figure=newest]").textContent(BRIEFLY);
     if (!last) {
       expect(figure, entry.id).toMatch(/–$/);
       continue;
@@ -74,9 +76,11 @@ async function expectPageEqualsApi({ call }: Server, dashboard: Dashboard) {
     }
   }
 
+  const picker = panel.getByLabel("Window", { exact: true });
+  expect(await picker.count(), "the panel's picker").toBe(view.panelFolded ? 0 : 1);
   if (view.panelFolded) return;
-  const focus = await panel.getByLabel("Window", { exact: true }).inputValue();
-  const scope = await panel.getByLabel("Symbols counted").locator(":checked").textContent();
+  const focus = await picker.inputValue(BRIEFLY);
+  const scope = await panel.getByLabel("Symbols counted").locator(":checked").textContent(BRIEFLY);
   const entry = entries.find(({ id }) => id === focus);
   const counts = [];
   for (const outcome of ["updated", "partial", "dropped"]) {
