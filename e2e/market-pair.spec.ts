@@ -100,7 +100,8 @@ test("real spot and futures trades show the late trades and rows that run gives 
     const row = rows.at(-1 - at);
     expect(bounds).toContain(clock(row.start).slice(0, -2));
     expect(Number(vwap.replace(",", ""))).toBeCloseTo(Number(row.vwap), 1);
-    expect(parseFloat(ofSpot)).toBeCloseTo(100 * row.shares[0].share, 0);
+    // A share near either end is written with < or >.
+    expect(parseFloat(ofSpot.replace(/^[<>]/, ""))).toBeCloseTo(100 * row.shares[0].share, 0);
     expect([volume, trades, revised]).toEqual(
       [row.volume, row.trades, row.late].map((each) => digits(each)),
     );
