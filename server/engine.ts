@@ -10,7 +10,7 @@ import type { LateCounts } from "../engine/queries/rows";
 import type { ReceiverClock } from "../engine/queries/scoring/arrival-sample";
 import type { Steps, TapeView } from "../engine/queries/tape-view";
 import { Store } from "../engine/tape/store";
-import { nameFor, normalizeSymbol, symbolLetters } from "../engine/trades/symbols";
+import { nameFor, symbolLetters } from "../engine/trades/symbols";
 import { isDraftId } from "../lib/api/draft-id";
 import type { Layout } from "../lib/api/layouts";
 import type { Status } from "../lib/api/status";
@@ -18,6 +18,7 @@ import type { NamedWindow } from "../lib/api/windows";
 import { type FollowedJob, FollowedWindow } from "./follow/followed-window";
 import { LayoutStore } from "./layouts/layout-store";
 import type { Log } from "./log";
+import { followSymbolsOf } from "./sources/layout-symbols";
 import type { Playback } from "./sources/pacer";
 import { SourceSwitch, type SourceSwitchOptions } from "./sources/source-switch";
 import { OpenTapes } from "./windows/open-tapes";
@@ -144,9 +145,9 @@ export class Engine {
       if (backup) log.warn(`--layout has replaced the windows. They are kept as "${backup}".`);
       await engine.sources.start();
       if (layout)
-        void engine
-          .#followSymbolsOf(layout)
-          .then((notices) => notices.forEach((one) => log.warn(one)));
+        void followSymbolsOf(engine.sources, layout).then((notices) =>
+          notices.forEach((one) => log.warn(one)),
+        );
       return engine;
     } catch (error) {
       await engine.close();
@@ -265,23 +266,7 @@ export class Engine {
   /** Answers a notice for each of its symbols that can't be followed. */
   async openLayout(name: string): Promise<string[]> {
     this.sources.requireSource();
-    return this.#followSymbolsOf(await this.layouts.open(name));
-  }
-
-  async #followSymbolsOf({ symbol, cards }: Layout): Promise<string[]> {
-    const { served } = this.sources;
-    await served?.begun;
-    if (!served?.setup.can.subscribe || served !== this.sources.served) return [];
-    const notices = [];
-    for (const wanted of new Set([symbol, ...cards.map(({ look }) => look?.symbol)])) {
-      if (wanted === undefined || served.sourceStatus().symbols?.includes(wanted)) continue;
-      try {
-        await this.sources.addSymbol(normalizeSymbol(wanted));
-      } catch (error) {
-        notices.push(`The layout's ${wanted} is not followed. ${messageOf(error)}`);
-      }
-    }
-    return notices;
+    return followSymbolsOf(this.sources, await this.layouts.open(name));
   }
 
   async patchWindow(id: string, changes: WindowKeys): Promise<WindowInfo> {
