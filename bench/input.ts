@@ -3,6 +3,7 @@ import { Admission } from "../engine/tape/admission";
 import { BUY, SELL, TradeBatch } from "../engine/trades/batch";
 import { formatDecimal } from "../engine/trades/decimal";
 import { SymbolTable } from "../engine/trades/symbols";
+import type { Trade } from "../engine/trades/trade";
 
 const BATCH_ROWS = 16_384;
 export const START = Date.UTC(2026, 0, 5);
@@ -82,6 +83,13 @@ export function admittedFeed(shape: FeedShape): TradeBatch[] {
 export function padded(decimal: string): string {
   const [whole, fraction = ""] = decimal.split(".");
   return `${whole}.${fraction.padEnd(8, "0")}`;
+}
+
+/** As Binance's combined stream sends it. */
+export function socketMessage({ symbol, id, price, quantity, time, arrival, side }: Trade): string {
+  const [p, q, m] = [padded(price), padded(quantity), side === "sell"];
+  const data = { e: "trade", E: arrival, s: symbol, t: id, p, q, T: time, m, M: true };
+  return JSON.stringify({ stream: `${symbol.toLowerCase()}@trade`, data });
 }
 
 /** A spot trades dump, in order of time. Its symbol is the one in the file's name. */

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-/** Set by `--scale`. Peers are measured only at 1. */
+/** Set by `--scale`. Flink is measured only at 1. */
 export const SCALE = Number(process.env.BENCH_SCALE ?? 1);
 export const RUNS = Number(process.env.BENCH_RUNS ?? 5);
 
@@ -75,11 +75,15 @@ export function processFile(name: string): string {
   return fileURLToPath(new URL(`${name}.js`, import.meta.url));
 }
 
-/** Runs Node to its end, and gives its standard output. */
 export function runNode(args: readonly string[]): Promise<string> {
+  return runProgram([process.execPath, ...args]);
+}
+
+/** Runs a command to its end, and gives its standard output. */
+export function runProgram([program, ...args]: readonly string[]): Promise<string> {
   // Where a machine sets this, every Node process first spends some 70 ms reading certificates.
   const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
-  const child = spawn(process.execPath, args, { env });
+  const child = spawn(program!, args, { env });
   const output = { stdout: "", stderr: "" };
   child.stdout.on("data", (bytes: Buffer) => (output.stdout += bytes.toString()));
   child.stderr.on("data", (bytes: Buffer) => (output.stderr += bytes.toString()));
@@ -91,12 +95,14 @@ export function runNode(args: readonly string[]): Promise<string> {
   });
 }
 
-const PRINT_PEAK =
-  "data:text/javascript,import{isMainThread as m}from'node:worker_threads';m&&process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
+const PRINT_USAGE =
+  "data:text/javascript,import{isMainThread as m}from'node:worker_threads';m&&process.on('exit',()=>console.log(JSON.stringify(process.resourceUsage())))";
 
-/** Runs Node to its end, and gives its peak resident size. */
-export async function peakMegabytes(args: readonly string[]): Promise<number> {
-  return (
-    Number((await runNode(["--import", PRINT_PEAK, ...args])).trim().split("\n").at(-1)) / 1000
-  );
+/** Runs Node to its end. Gives its lines of output, its peak resident size and its time on all cores. */
+export async function runMetered(
+  args: readonly string[],
+): Promise<{ lines: string[]; peakMb: number; cpuSeconds: number }> {
+  const lines = (await runNode(["--import", PRINT_USAGE, ...args])).trim().split("\n");
+  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(lines.pop()!) as NodeJS.ResourceUsage;
+  return { lines, peakMb: maxRSS / 1000, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6 };
 }

@@ -7,7 +7,7 @@ import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocketServer } from "ws";
 import type { TradeBatch } from "../../engine/trades/batch";
-import { padded, seededFeed, SYMBOLS } from "../input";
+import { seededFeed, socketMessage, SYMBOLS } from "../input";
 import { judge, processFile, report, RUNS, SCALE, scratchFolder } from "../measure";
 import { serve } from "../served";
 
@@ -25,19 +25,8 @@ const WINDOWS = [
 
 /** WebSocket frames, made beforehand so that the sender is never what limits the rate. */
 function framesOf(batch: TradeBatch): Buffer {
-  const frames = Array.from(batch, ({ symbol, id, price, quantity, time, arrival, side }) => {
-    const data = {
-      e: "trade",
-      E: arrival,
-      s: symbol,
-      t: id,
-      p: padded(price),
-      q: padded(quantity),
-      T: time,
-      m: side === "sell",
-      M: true,
-    };
-    const text = JSON.stringify({ stream: `${symbol.toLowerCase()}@trade`, data });
+  const frames = Array.from(batch, (trade) => {
+    const text = socketMessage(trade);
     return `\x81\x7e${String.fromCharCode(text.length >> 8, text.length & 255)}${text}`;
   });
   return Buffer.from(frames.join(""), "latin1");

@@ -5,7 +5,7 @@ import { createReadStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { SYMBOLS, writeDump } from "../input";
-import { judge, peakMegabytes, report, SCALE, scratchFolder } from "../measure";
+import { judge, report, runMetered, SCALE, scratchFolder } from "../measure";
 
 const TRADES_PER_SECOND = 2;
 const DELAYS = { "by default": [], "with --delay 1s": ["--delay", "1s"] };
@@ -28,7 +28,7 @@ for (const days of [3 * SCALE, 10 * SCALE]) {
   for (const [name, delay] of Object.entries(DELAYS)) {
     const flags = ["--window", "tumbling:1s", "--output", output, ...delay];
     const start = performance.now();
-    const peak = await peakMegabytes(["bin/tidemark.js", "run", dumps, ...flags]);
+    const { peakMb: peak } = await runMetered(["bin/tidemark.js", "run", dumps, ...flags]);
     report(`${days} days ${name}`, [(performance.now() - start) / 1000], "s");
     report(`${days} days ${name}, peak memory`, [peak], "MB");
     if (delay.length === 0) defaultPeaks.push(peak);

@@ -1,10 +1,10 @@
 import { appendFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { crc32 } from "node:zlib";
 import type { ResultRow } from "../../engine/queries/rows";
 import { readShape } from "../../engine/queries/window-shape";
 import { COLUMNS, type TradeBatch } from "../../engine/trades/batch";
-import { runTestProgram } from "./java";
+import { type Addition, runTestProgram } from "./java";
 
 export interface PeerRequest {
   /** Admitted trades, each with an id, none of them WIDE. */
@@ -28,8 +28,8 @@ export interface PeerMeasure {
 /** For throughput, the parallel collector is the JVM's best. */
 const BENCH_JVM = ["-XX:+UseParallelGC", "-XX:InitialRAMPercentage=25", "-XX:MaxRAMPercentage=50"];
 
-/** Times Flink's DataStream API on each window, in one JVM. */
-export async function runFlinkPeer(request: PeerRequest): Promise<PeerMeasure[]> {
+/** Times Flink's DataStream API, or another peer of its form, on each window, in one JVM. */
+export async function runFlinkPeer(request: PeerRequest, other?: Addition): Promise<PeerMeasure[]> {
   const { batch, windows, ...rest } = request;
   if (batch.wide.size > 0) throw new Error("The Flink peer takes only amounts that fit a long.");
   const prepare = (folder: string) => {
@@ -42,7 +42,8 @@ export async function runFlinkPeer(request: PeerRequest): Promise<PeerMeasure[]>
     const symbols = batch.symbols.names;
     return { ...rest, file, rows: batch.length, symbols, windows: windows.map(readShape) };
   };
-  const measures = await runTestProgram<PeerMeasure[]>("BenchPeer", prepare, BENCH_JVM);
+  const program = other ? basename(other.source, ".java") : "BenchPeer";
+  const measures = await runTestProgram<PeerMeasure[]>(program, prepare, BENCH_JVM, other);
   return measures.map((measure, index) => ({ ...measure, window: windows[index]! }));
 }
 

@@ -38,21 +38,29 @@ async function testClasspath() {
   return classpathOf(build) + delimiter + classes;
 }
 
+/** A program outside flink/src/test, in the same package, with the further jars that it needs. */
+export interface Addition {
+  source: string;
+  jars: string;
+}
+
 /** Runs a program of flink/src/test in one JVM. `prepare` may write files, and gives its request. */
 export async function runTestProgram<Reply>(
   program: string,
   prepare: (folder: string) => unknown,
   jvmFlags = QUICK_JVM,
+  addition?: Addition,
 ): Promise<Reply> {
   const folder = await mkdtemp(join(tmpdir(), "tidemark-flink-test-"));
   try {
     await writeFile(join(folder, "request.json"), JSON.stringify(await prepare(folder)));
     const flags = [...FLINK_JVM_FLAGS, ...jvmFlags, `-Djava.io.tmpdir=${folder}`];
     const main = [`tidemark.flink.testing.${program}`, folder];
-    await run(jdkCommand("java"), [...flags, ...main], {
-      env: { ...process.env, CLASSPATH: await testClasspath() },
-      maxBuffer: 1 << 26,
-    });
+    const classpath = [await testClasspath(), ...(addition ? [addition.jars, folder] : [])];
+    const env = { ...process.env, CLASSPATH: classpath.join(delimiter) };
+    if (addition)
+      await run(jdkCommand("javac"), ["-proc:none", "-d", folder, addition.source], { env });
+    await run(jdkCommand("java"), [...flags, ...main], { env, maxBuffer: 1 << 26 });
     return JSON.parse(await readFile(join(folder, "reply.json"), "utf8"));
   } finally {
     await rm(folder, { recursive: true, force: true });

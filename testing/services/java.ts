@@ -26,9 +26,12 @@ export const SMALL_JVM = [
 
 export const serviceFile = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
-/** The jars that a folder's pom.xml names. Maven fetches them on first use. */
-export async function classpathOf(service: "kafka" | "hdfs" | "flink" | "snippets") {
-  const pom = serviceFile(`${service}-jvm/pom.xml`);
+export function classpathOf(service: "kafka" | "hdfs" | "flink" | "snippets") {
+  return jarsOf(serviceFile(`${service}-jvm/pom.xml`));
+}
+
+/** The class path that a pom.xml names. Maven fetches it on first use. */
+export async function jarsOf(pom: string) {
   const file = join(cache, createHash("sha256").update(readFileSync(pom)).digest("hex"));
   const read = () => readFileSync(file, "utf8");
   if (existsSync(file) && read().split(delimiter).every(existsSync)) return read();
@@ -36,7 +39,7 @@ export async function classpathOf(service: "kafka" | "hdfs" | "flink" | "snippet
   const partial = `${file}.${process.pid}`;
   const args = ["-B", "-q", "-f", pom, BUILD_CLASSPATH, `-Dmdep.outputFile=${partial}`];
   await promisify(execFile)("mvn", args).catch((error) => {
-    throw new Error(`Maven could not fetch ${service}:\n${error.stdout}`, { cause: error });
+    throw new Error(`Maven could not fetch the jars of ${pom}:\n${error.stdout}`, { cause: error });
   });
   renameSync(partial, file);
   return read();

@@ -16,6 +16,7 @@ import org.apache.flink.api.connector.sink2.SinkWriter;
 import org.apache.flink.api.connector.sink2.WriterInitContext;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.configuration.PipelineOptions;
+import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.functions.windowing.WindowFunction;
 import org.apache.flink.streaming.api.windowing.windows.TimeWindow;
 import org.apache.flink.util.Collector;
@@ -42,20 +43,36 @@ public final class BenchPeer {
 
   record Measure(List<Double> seconds, long rows, long digest) {}
 
+  interface Windowing {
+    DataStream<Candle> candles(DataStream<Tick> ticks, Window window);
+  }
+
   private BenchPeer() {}
 
   public static void main(String[] arguments) {
-    TestCluster.serve(arguments[0], Request.class, BenchPeer::measureAll);
+    serve(arguments[0], BenchPeer::candles);
   }
 
-  private static List<Measure> measureAll(TestCluster cluster, Request request) throws Exception {
+  static void serve(String folder, Windowing job) {
+    TestCluster.serve(folder, Request.class, (cluster, request) -> measureAll(cluster, request, job));
+  }
+
+  private static DataStream<Candle> candles(DataStream<Tick> ticks, Window window) {
+    return ticks
+        .keyBy(tick -> tick.symbol, Types.INT)
+        .window(window.assigner())
+        .aggregate(new Candle.Aggregate(), new Bounds());
+  }
+
+  private static List<Measure> measureAll(TestCluster cluster, Request request, Windowing job)
+      throws Exception {
     Tick.Table table = Tick.load(Path.of(request.file()), request.rows(), request.symbols().size());
     MemorySource.ticks = table.ticks();
     var measures = new ArrayList<Measure>();
     for (Window window : request.windows()) {
       var seconds = new ArrayList<Double>();
       for (int run = -request.warmUps(); run < request.runs(); run++) {
-        double taken = time(cluster, request, window);
+        double taken = time(cluster, request, job, window);
         if (run >= 0) seconds.add(taken);
       }
       long rows = RESULTS.stream().mapToLong(List::size).sum();
@@ -64,7 +81,8 @@ public final class BenchPeer {
     return measures;
   }
 
-  private static double time(TestCluster cluster, Request request, Window window) throws Exception {
+  private static double time(TestCluster cluster, Request request, Windowing job, Window window)
+      throws Exception {
     RESULTS.clear();
     MemorySource.FIRST_POLL_NANOS.set(0);
     LAST_ROW_NANOS.set(Long.MIN_VALUE);
@@ -76,11 +94,7 @@ public final class BenchPeer {
             .set(PipelineOptions.GENERIC_TYPES, false));
     var watermarks =
         WatermarkStrategy.<Tick>forBoundedOutOfOrderness(Duration.ofMillis(request.delayMs()));
-    environment
-        .fromSource(new MemorySource(), watermarks, "memory")
-        .keyBy(tick -> tick.symbol, Types.INT)
-        .window(window.assigner())
-        .aggregate(new Candle.Aggregate(), new Bounds())
+    job.candles(environment.fromSource(new MemorySource(), watermarks, "memory"), window)
         .sinkTo(new Keep());
     cluster.run(environment);
     return (LAST_ROW_NANOS.get() - MemorySource.FIRST_POLL_NANOS.get()) / 1e9;
