@@ -1,7 +1,9 @@
 import { messageOf, TidemarkError } from "../errors";
 import type { Delivery } from "../io/trade-source";
 import { formatDuration } from "../time/duration";
+import type { SymbolTable } from "../trades/symbols";
 import type { TradeInput } from "../trades/trade";
+import { joinLines } from "./bytes/joined-lines";
 import {
   type FileOptions,
   MAX_AHEAD_MS,
@@ -21,6 +23,18 @@ import { TableReader } from "./table/table-reader";
 
 /** What a message's carrier says of it, which outranks the message's own words. */
 export type GivenFields = Partial<Pick<TradeInput, "symbol" | "arrival">>;
+
+/** Messages that have come together. */
+export interface Messages {
+  /** Null where `decodeOne` must see it. */
+  values: readonly (Buffer | null)[];
+  live?: { now: number };
+  placeOf(index: number): string;
+  /** What its carrier gives as its arrival. */
+  arrivalOf(index: number): number | undefined;
+  /** Called for each that isn't read fast. It is to call `decode`, or else account for the message. */
+  decodeOne(index: number): void;
+}
 
 /** Decodes messages or lines that come one by one, in any form that a file may have. */
 export class MessageDecoder {
@@ -71,6 +85,35 @@ export class MessageDecoder {
     }
   }
 
+  /** As `decode` for each, but many times faster for JSON trades. Answers each new trade's message. */
+  decodeAll(messages: Messages): number[] {
+    const collector = this.#collector;
+    const { values } = messages;
+    const origins: number[] = [];
+    const before = this.trades;
+    const place = (position: number): string => messages.placeOf(position - 1);
+    let joined: ReturnType<typeof joinLines> | undefined;
+    for (let next = 0; next < values.length; next++) {
+      if (this.#log.plan && !this.#table) {
+        const { bytes, starts } = (joined ??= joinLines(values));
+        collector.place = place;
+        collector.position = next;
+        this.#log.readMany(bytes, starts[next]!, (first) =>
+          this.#inspectAll(first, messages, next),
+        );
+        while (before + origins.length < this.trades) origins.push(next++);
+        if (next === values.length) break;
+      }
+      messages.decodeOne(next);
+      while (before + origins.length < this.trades) origins.push(next);
+    }
+    return origins;
+  }
+
+  get symbols(): SymbolTable {
+    return this.#collector.symbols;
+  }
+
   /** How many trades `take` would give. */
   get trades(): number {
     return this.#collector.batch.length;
@@ -98,6 +141,21 @@ export class MessageDecoder {
     }
     this.#table.read(line);
     this.#table.end();
+  }
+
+  /** As `#inspect` for the rows from `first` on, which end before any that it would reject. */
+  #inspectAll(first: number, messages: Messages, firstIndex: number): void {
+    const { batch } = this.#collector;
+    const { live } = messages;
+    for (let row = first; row < batch.length; row++) {
+      const [time, given] = [batch.time[row]!, messages.arrivalOf(firstIndex + row - first)];
+      if (!live) batch.arrival[row] = given ?? batch.arrival[row]!;
+      else if (time > Math.max(live.now, this.#newest) + this.#maxAheadMs) batch.length = row;
+      else {
+        this.#newest = Math.max(this.#newest, time);
+        batch.arrival[row] = Math.min(Math.floor(live.now), given ?? Infinity);
+      }
+    }
   }
 
   #inspect(trade: TradeInput, sent: number | undefined): void {

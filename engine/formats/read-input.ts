@@ -125,7 +125,7 @@ async function* readContent(
   }
   yield* onDisk(input, chunks, async function* (path) {
     if (container === "parquet") {
-      const { readParquet } = await import("./read-parquet");
+      const { readParquet } = await import("./parquet/read-parquet");
       return yield* wholeInput(readParquet(path, parsing, reading, progress), parsing.collector);
     }
     const entries = await (await import("./bytes/zip")).zipEntries(name, path);

@@ -45,7 +45,7 @@ export async function* readText(
     offset += chunk.length;
     yield* collector.drain();
     if (!mayUseThreads || !parser.lines?.plan) continue;
-    const { readInBlocks } = await import("./table/read-in-blocks");
+    const { readInBlocks } = await import("./lines/read-in-blocks");
     yield* readInBlocks({ path, start: offset, size }, parser, collector, reading, progress);
     break;
   }

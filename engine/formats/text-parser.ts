@@ -3,6 +3,7 @@ import { LineSplitter } from "./bytes/line-splitter";
 import { NotTrades } from "./faults";
 import { JsonDocument } from "./json/json-document";
 import { LogLines, messageStart } from "./json/log-lines";
+import type { PlannedLines } from "./lines/planned-lines";
 import type { RecordCollector } from "./records/collector";
 import { type RecordOptions, RecordReader } from "./records/record-reader";
 import { splitCells } from "./table/cells";
@@ -21,8 +22,8 @@ const WRAPPED_OBJECT = /^\{.*[,[{]\r?\n[ \t]+["'{[]/;
 export interface TextParser {
   push(bytes: Buffer): void;
   end(): void;
-  /** For a table. */
-  lines?: TableLines;
+  /** For a table or a log. */
+  lines?: PlannedLines;
 }
 
 export interface ParseContext {
@@ -73,7 +74,7 @@ function logParser(
   const hasRemarks =
     lines.some((line) => /^\w/.test(line) && messageStart(line) > 0) ||
     lines.some((line) => /^[^{"' \t][^{]*\{/.test(line) && /^[^{]*\w/.test(line));
-  return new LineSplitter(
+  return lineParser(
     collector,
     new LogLines(new RecordReader(collector, options), { hasRemarks, isLive }),
   );
@@ -100,6 +101,9 @@ function tableParser(
   if (isHeader && lines.slice(0, at).filter(looksLikeRow).length > 0) {
     collector.warnAbout(`has its header on line ${at + 1}. What is above it isn't read.`);
   }
-  const tableLines = new TableLines(records, start, titleLines);
-  return Object.assign(new LineSplitter(collector, tableLines), { lines: tableLines });
+  return lineParser(collector, new TableLines(records, start, titleLines));
+}
+
+function lineParser(collector: RecordCollector, lines: PlannedLines): TextParser {
+  return Object.assign(new LineSplitter(collector, lines), { lines });
 }

@@ -1,6 +1,6 @@
 import { quote, TidemarkError } from "../errors";
 
-const SYMBOL_LENGTH_MAX = 64;
+export const SYMBOL_LENGTH_MAX = 64;
 
 /** A symbol, or the part of one that a user has typed, in upper case and with no separators. */
 export function symbolLetters(text: string): string {

@@ -1,9 +1,11 @@
-import { fetchV12, IS_CONTROL, IS_TRANSACTIONAL, type RecordsBatch } from "@platformatic/kafka";
+import { IS_CONTROL, IS_TRANSACTIONAL } from "@platformatic/kafka";
 import { byTopic, type Cluster, entriesFor } from "./cluster";
 import { completeCodecs } from "./codecs";
-import { partialReply, throwIfFailed } from "./faults";
-import { type KafkaSplit, type Partition, partitionName, type RawRecord } from "./kafka-options";
+import { throwIfFailed } from "./faults";
+import { fetchApi, type PartitionReply } from "./fetch-api";
+import { type KafkaSplit, partitionName, type RawRecord } from "./kafka-options";
 import { NONE } from "./offsets";
+import { batchesIn } from "./record-batches";
 
 const PARTITION_BYTES_MAX = 256 << 10;
 const REPLY_BYTES_MAX = 8 << 20;
@@ -11,7 +13,6 @@ const WAIT_MS_MAX = 500;
 /** With several brokers, a round waits for them all, so a quiet one delays the others' records. */
 const SHARED_WAIT_MS_MAX = 50;
 const OFFSET_OUT_OF_RANGE = 1;
-const HAS_APPEND_TIME = 1 << 3;
 
 completeCodecs();
 
@@ -23,8 +24,6 @@ export interface Fetched {
   /** The partition's readable end for now. Null if it doesn't have the split's offset. */
   end: number | null;
 }
-
-type PartitionReply = fetchV12.FetchResponsePartition;
 
 /** Fetches once from each split. With `wait`, a broker with nothing new delays its reply. */
 export async function fetchRecords(
@@ -42,11 +41,20 @@ export async function fetchRecords(
       partitionMaxBytes: PARTITION_BYTES_MAX,
     })).map(({ name, partitions }) => ({ topicId: name, partitions }));
     const waitMs = wait ? (leaders > 1 ? SHARED_WAIT_MS_MAX : WAIT_MS_MAX) : 0;
-    const reply = await fetchV12.api
-      .async(leader, waitMs, 1, REPLY_BYTES_MAX, isolation, 0, NONE, topics, [], "")
-      .catch(partialReply<fetchV12.FetchResponse>);
+    const noSession = [0, NONE] as const;
+    const reply = await fetchApi.async(
+      leader,
+      waitMs,
+      1,
+      REPLY_BYTES_MAX,
+      isolation,
+      ...noSession,
+      topics,
+      [],
+      "",
+    );
     throwIfFailed(reply.errorCode, "reading");
-    return reply.responses.map(({ topicId, partitions }) => ({ name: topicId, partitions }));
+    return reply.topics;
   });
   const entries = entriesFor(splits, replies.flat());
   return splits.map((split, at) => {
@@ -71,8 +79,8 @@ function readBatches(split: KafkaSplit, reply: PartitionReply): Pick<Fetched, "r
   const aborting = new Set<bigint>();
   const records: RawRecord[] = [];
   let next = from;
-  for (const batch of reply.records ?? []) {
-    const last = Number(batch.firstOffset) + batch.lastOffsetDelta;
+  for (const batch of batchesIn(reply.batches, split)) {
+    const last = batch.lastOffset;
     next = Math.max(next, last + 1);
     while (aborted.length > 0 && aborted.at(-1)!.firstOffset <= last) {
       aborting.add(aborted.pop()!.producerId);
@@ -80,24 +88,10 @@ function readBatches(split: KafkaSplit, reply: PartitionReply): Pick<Fetched, "r
     if (batch.attributes & IS_CONTROL) {
       aborting.delete(batch.producerId);
     } else if (!(batch.attributes & IS_TRANSACTIONAL && aborting.has(batch.producerId))) {
-      for (const record of recordsOf(split, batch)) {
+      for (const record of batch.records()) {
         if (record.offset >= from && record.offset < stop) records.push(record);
       }
     }
   }
   return { records, next: Math.min(next, stop) };
-}
-
-function recordsOf({ topic, partition }: Partition, batch: RecordsBatch): RawRecord[] {
-  const firstOffset = Number(batch.firstOffset);
-  const appendTime = batch.attributes & HAS_APPEND_TIME ? batch.maxTimestamp : undefined;
-  return batch.records.map(({ offsetDelta, timestampDelta, key, value, headers }) => ({
-    topic,
-    partition,
-    offset: firstOffset + offsetDelta,
-    timestamp: Number(appendTime ?? batch.firstTimestamp + timestampDelta),
-    key,
-    value,
-    headers: Object.fromEntries(headers.map(([name, bytes]) => [String(name), bytes])),
-  }));
 }

@@ -51,9 +51,17 @@ export class RecordFields {
     return JSON.stringify(timestamp < 0 ? {} : { time: timestamp });
   }
 
+  /** A trade is its record's value, but for its arrival. */
+  get readsValueAlone(): boolean {
+    return !this.#hasTime && !this.#keyOf;
+  }
+
   givenBy(record: RawRecord): GivenFields {
+    return { symbol: this.#keyOf?.(record), arrival: this.arrivalOf(record) };
+  }
+
+  arrivalOf({ timestamp }: RawRecord): number | undefined {
     // Kafka writes -1 where a record has no timestamp.
-    const arrival = this.hasArrival && record.timestamp >= 0 ? record.timestamp : undefined;
-    return { symbol: this.#keyOf?.(record), arrival };
+    return this.hasArrival && timestamp >= 0 ? timestamp : undefined;
   }
 }

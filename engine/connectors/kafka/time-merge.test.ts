@@ -25,8 +25,9 @@ function mergeInFetches(partitions: number[][], fetchSize: number) {
       const behind = fetched.next < partitions[partition].length;
       merge.refill(`${partition}`, fetched, { behind, finished: false });
     }
-    const { batch, origins } = merge.take()!;
-    for (const [row, { partition, offset }] of origins.entries()) {
+    const { batch, offsets, ...merged } = merge.take()!;
+    for (const [row, offset] of offsets.entries()) {
+      const partition = merged.partitions[row];
       taken.push({ partition: partition.partition, offset, time: batch.time[row] });
     }
   }

@@ -21,16 +21,25 @@ interface PartitionBuffer extends FetchedTrades, FetchState {
   partition: Partition;
   rank: number;
   row: number;
+  /** What that row is merged by, during a merge. */
+  rowTime: number;
   /** The event time of the last trade taken. */
   time?: number;
 }
 
 export interface MergedTrades {
   batch: TradeBatch;
-  origins: { partition: Partition; offset: number }[];
+  /** Where each row is from. */
+  partitions: Partition[];
+  offsets: number[];
 }
 
 const hasRows = ({ row, offsets }: PartitionBuffer): boolean => row < offsets.length;
+const inOrder = (one: PartitionBuffer, other: PartitionBuffer): number =>
+  one.rowTime - other.rowTime || one.rank - other.rank;
+
+/** With many partitions, a merge takes only a few of the rows that are buffered. */
+const ROWS_RESERVED_MAX = 4096;
 
 /**
  * Interleaves partitions by event time, keeping the order within each. The tape has one watermark,
@@ -51,8 +60,21 @@ export class TimeMerge {
     fetched: FetchedTrades,
     finished: boolean,
   ): void {
-    const state = { row: 0, behind: !finished, finished, time: partition.time };
-    this.#buffers.set(name, { ...fetched, ...state, partition, rank: this.#buffers.size });
+    // Written out, so that all buffers have one shape in the merge's loop.
+    const { trades, offsets, next } = fetched;
+    const [rank, time, behind] = [this.#buffers.size, partition.time, !finished];
+    this.#buffers.set(name, {
+      trades,
+      offsets,
+      next,
+      partition,
+      rank,
+      row: 0,
+      rowTime: NaN,
+      time,
+      behind,
+      finished,
+    });
   }
 
   /** Some partition has records that are not yet taken, here or on the broker. */
@@ -83,22 +105,33 @@ export class TimeMerge {
     const buffers = [...this.#buffers.values()];
     const buffered = buffers.filter(hasRows);
     if (!buffered[0] || buffers.some((buffer) => buffer.behind && !hasRows(buffer))) return null;
-    const merged: MergedTrades = { batch: new TradeBatch(buffered[0].trades.symbols), origins: [] };
-    const timeOf = ({ trades: { time, arrival }, row }: PartitionBuffer): number =>
-      this.#byArrival && !Number.isNaN(arrival[row]) ? arrival[row]! : time[row]!;
-    const queue = new TinyQueue(buffered, (a, b) => timeOf(a) - timeOf(b) || a.rank - b.rank);
-    for (let buffer = queue.pop(); buffer; buffer = queue.pop()) {
+    const [partitions, offsets]: [Partition[], number[]] = [[], []];
+    const rows = buffered.reduce((sum, buffer) => sum + buffer.offsets.length - buffer.row, 0);
+    const batch = new TradeBatch(buffered[0].trades.symbols, Math.min(rows, ROWS_RESERVED_MAX));
+    const queue = new TinyQueue(buffered.map(this.#timed, this), inOrder);
+    for (let buffer = queue.pop(); buffer;) {
       const offset = buffer.offsets[buffer.row]!;
       // A message is taken whole, since a position can't point inside one.
-      while (buffer.offsets[buffer.row] === offset) {
-        merged.batch.pushRow(buffer.trades, buffer.row++);
-        merged.origins.push({ partition: buffer.partition, offset });
-      }
+      do {
+        batch.pushRow(buffer.trades, buffer.row++);
+        partitions.push(buffer.partition);
+        offsets.push(offset);
+      } while (hasRows(buffer) && buffer.offsets[buffer.row] === offset);
       buffer.time = buffer.trades.time[buffer.row - 1];
-      if (hasRows(buffer)) queue.push(buffer);
-      else if (buffer.behind) break;
+      if (!hasRows(buffer)) buffer = buffer.behind ? undefined : queue.pop();
+      else if (inOrder(this.#timed(buffer), queue.peek() ?? buffer) > 0) {
+        queue.push(buffer);
+        buffer = queue.pop();
+      }
     }
-    return merged;
+    return { batch, partitions, offsets };
+  }
+
+  #timed(buffer: PartitionBuffer): PartitionBuffer {
+    const { trades, row } = buffer;
+    const arrival = this.#byArrival ? trades.arrival[row]! : NaN;
+    buffer.rowTime = Number.isNaN(arrival) ? trades.time[row]! : arrival;
+    return buffer;
   }
 
   /** For each partition, the first offset that has not been taken, and the time of the trade before. */

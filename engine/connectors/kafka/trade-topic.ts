@@ -3,7 +3,6 @@ import { MessageDecoder } from "../../formats/message-decoder";
 import type { PollAction } from "../../io/pumped-reader";
 import type { Delivery, TradeSource } from "../../io/trade-source";
 import { TradeBatch } from "../../trades/batch";
-import { SymbolTable } from "../../trades/symbols";
 import { RemoteTrades } from "../remote-trades";
 import {
   type KafkaSplit,
@@ -37,7 +36,6 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
   readonly #decoder: MessageDecoder;
   readonly #positions: Positions<TradeTopicSplit>;
   readonly #fields: RecordFields;
-  readonly #symbols: SymbolTable;
   readonly #merge: TimeMerge;
   /** As of what has been handed over: older records may still be on their way. */
   #hasBacklog = true;
@@ -50,7 +48,6 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     const { events = false } = fields.options;
     this.#fields = fields;
     this.#decoder = new MessageDecoder(fields.options);
-    this.#symbols = new SymbolTable([], { hasKeys: events });
     this.#merge = new TimeMerge({ byArrival: fields.hasArrival || (events && !this.live) });
     // A commit can follow the last poll, when a warning could no longer be handed over.
     this.#positions = new Positions(settings, (message) => process.emitWarning(message));
@@ -98,9 +95,8 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     this.current.state = this.live && fetched.some((part) => part.behind) ? "catching-up" : "live";
     const merged = this.#merge.take();
     if (!merged) return deliveries;
-    const { batch, origins } = merged;
-    const placeOfRow = (row: number): string =>
-      placeOf(origins[row]!.partition, origins[row]!.offset);
+    const { batch, partitions, offsets } = merged;
+    const placeOfRow = (row: number): string => placeOf(partitions[row]!, offsets[row]!);
     return [...deliveries, { kind: "trades", batch, placeOf: placeOfRow }];
   }
 
@@ -124,17 +120,24 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
   /** Returns the trades. Warnings, rejections and counts of ignored records go into `others`. */
   #decode(records: RawRecord[], next: number, others: Delivery[]): FetchedTrades {
     const live = this.live ? { now: this.clock.latest() } : undefined;
-    const offsets: number[] = [];
-    for (const record of records) {
-      if (SIMULATED_HEADER in record.headers) this.#labelAsSimulated(others);
-      const [text, place] = [this.#fields.textOf(record), placeOf(record, record.offset)];
-      if (text === null) others.push({ kind: "ignored", records: 1 });
-      else this.#decoder.decode(text, place, live, this.#fields.givenBy(record));
-      while (offsets.length < this.#decoder.trades) offsets.push(record.offset);
-    }
-    const trades = new TradeBatch(this.#symbols, offsets.length);
+    const fields = this.#fields;
+    if (records.some(({ headers }) => SIMULATED_HEADER in headers)) this.#labelAsSimulated(others);
+    const placeAt = (index: number): string => placeOf(records[index]!, records[index]!.offset);
+    const origins = this.#decoder.decodeAll({
+      values: records.map(({ value }) => (fields.readsValueAlone ? value : null)),
+      live,
+      placeOf: placeAt,
+      arrivalOf: (index) => fields.arrivalOf(records[index]!),
+      decodeOne: (index) => {
+        const text = fields.textOf(records[index]!);
+        if (text === null) others.push({ kind: "ignored", records: 1 });
+        else this.#decoder.decode(text, placeAt(index), live, fields.givenBy(records[index]!));
+      },
+    });
+    const offsets = origins.map((index) => records[index]!.offset);
+    let trades = new TradeBatch(this.#decoder.symbols, 0);
     for (const delivery of this.#decoder.take()) {
-      if (delivery.kind === "trades") trades.append(delivery.batch);
+      if (delivery.kind === "trades") trades = delivery.batch;
       else others.push(delivery);
     }
     return { trades, offsets, next };

@@ -1,8 +1,11 @@
 import type { RecordLayout } from "../records/layout";
 import type { Envelope, RecordReader } from "../records/record-reader";
 import type { JsonSpot } from "./json-path";
+import type { JsonObject } from "./json-value";
 import { MarketMix } from "./market-mix";
 import { JsonFields } from "./json-fields";
+import type { MessageKind } from "./message-kinds";
+import type { Surroundings } from "./surroundings";
 
 /** Keys under which an exchange, a logger or pandas puts the records. */
 export const WRAPPER =
@@ -10,9 +13,19 @@ export const WRAPPER =
 
 /** Finds the records in a message: trades, or plain events. */
 export interface RecordFinder {
+  /** Its kinds of record are in doubt, so each must be looked at. */
+  readonly isUnclear?: boolean;
   find(message: JsonSpot): void;
   /** Throws if what was found so far, or in all, can't be trusted. */
   check(ended: boolean): void;
+}
+
+/** A record that was read by the usual names of its own keys. */
+export interface FoundTrade {
+  record: JsonObject;
+  layout: RecordLayout;
+  around: Surroundings;
+  kind: MessageKind;
 }
 
 /** The message being read, and what became of its records. */
@@ -30,6 +43,7 @@ export class JsonReading {
   sawKlines = false;
   /** How many records `--where` left out, and let through. */
   readonly tested = { failed: 0, passed: 0 };
+  lastTrade: FoundTrade | undefined;
   #isStopping = false;
 
   constructor(records: RecordReader) {

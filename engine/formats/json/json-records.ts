@@ -3,20 +3,36 @@ import { NotTrades } from "../faults";
 import type { Envelope, RecordReader } from "../records/record-reader";
 import { EventFinder } from "./event-finder";
 import { spotIn, topSpot } from "./json-path";
-import { JsonReading, type RecordFinder } from "./json-reading";
+import { type FoundTrade, JsonReading, type RecordFinder } from "./json-reading";
 import { JsonParser, type JsonValue } from "./json-value";
 import { TradeFinder } from "./trade-finder";
+
+export interface LoneTrade extends FoundTrade {
+  message: JsonValue;
+}
 
 /** Reads the trades, or the plain events, in JSON values of any known form. */
 export class JsonRecords {
   readonly #reading: JsonReading;
   readonly #finder: RecordFinder;
+  readonly #last = { message: "" as JsonValue, settledBefore: 0 };
 
   /** An input that `isLive` may never end, so what would refuse a file only rejects its records. */
   constructor(records: RecordReader, isLive: boolean) {
     const reading = (this.#reading = new JsonReading(records));
     const { choice } = records.options;
     this.#finder = choice?.events ? new EventFinder(reading) : new TradeFinder(reading, isLive);
+  }
+
+  get isUnclear(): boolean {
+    return this.#finder.isUnclear === true;
+  }
+
+  /** The last value that was read, if all that it held was one trade. */
+  get loneTrade(): LoneTrade | undefined {
+    const { lastTrade, settled } = this.#reading;
+    const { message, settledBefore } = this.#last;
+    return lastTrade && settled === settledBefore + 1 ? { ...lastTrade, message } : undefined;
   }
 
   /** Reads the value that starts at `at`, and returns its end, or the text's if it is bad. */
@@ -38,6 +54,9 @@ export class JsonRecords {
     const reading = this.#reading;
     reading.text = text;
     reading.around = around;
+    reading.lastTrade = undefined;
+    this.#last.message = value;
+    this.#last.settledBefore = reading.settled;
     const top = topSpot(value);
     const isList = Array.isArray(value) && typeof value[0] !== "string";
     for (const message of isList ? value.map((one) => spotIn(top, "*", one)) : [top]) {

@@ -1,9 +1,12 @@
-import type { LineReader } from "../bytes/line-splitter";
 import { RECORD_BYTES_MAX } from "../file-options";
-import type { RecordCollector } from "../records/collector";
+import type { FastRows } from "../lines/fast-rows";
+import { PlannedLines } from "../lines/planned-lines";
+import type { ReadRows } from "../records/read-rows";
 import type { Envelope, RecordReader } from "../records/record-reader";
 import { JsonRecords } from "./json-records";
 import { symbolInUrl } from "./labels";
+import { LineLearner } from "./line-learner";
+import type { Cell } from "./message-plan";
 
 const MESSAGE =
   /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|(?<!\w)\[\s*\d+\s*,\s*[{["']|^\[\s*(\]$|([\d.]+|"[^"]*"|'[^']*')\s*,)/;
@@ -34,8 +37,8 @@ interface LogTraits {
 }
 
 /** Lines that each hold a message, perhaps after a receive time, among lines of other kinds. */
-export class LogLines implements LineReader {
-  readonly #collector: RecordCollector;
+export class LogLines extends PlannedLines {
+  readonly #learner: LineLearner;
   readonly #json: JsonRecords;
   readonly #records: RecordReader;
   readonly #hasRemarks: boolean;
@@ -43,10 +46,21 @@ export class LogLines implements LineReader {
   #open: { text: string; position: number; depth: number } | null = null;
 
   constructor(records: RecordReader, { hasRemarks = false, isLive = true }: LogTraits = {}) {
-    this.#collector = records.collector;
+    super(records.collector);
+    this.#learner = new LineLearner(records);
     this.#json = new JsonRecords(records, isLive);
     this.#records = records;
     this.#hasRemarks = hasRemarks;
+  }
+
+  protected get fastRows(): FastRows | null {
+    const isSettled = !this.#open && !this.#json.isUnclear && this.#records.isSettled;
+    return isSettled ? this.#learner.fastRows : null;
+  }
+
+  override countRows(batch: ReadRows, first: number): void {
+    super.countRows(batch, first);
+    this.#learner.countRows(batch, first);
   }
 
   line(bytes: Buffer): void {
@@ -60,7 +74,7 @@ export class LogLines implements LineReader {
     }
     this.#readOpen();
     const depth = /[{[,]$/.test(text.trimEnd()) ? depthChange(text) : 0;
-    if (depth > 0) this.#open = { text, position: this.#collector.position, depth };
+    if (depth > 0) this.#open = { text, position: this.collector.position, depth };
     else this.read(text);
   }
 
@@ -79,11 +93,11 @@ export class LogLines implements LineReader {
   #readOpen(): void {
     if (!this.#open) return;
     const { text, position } = this.#open;
-    const current = this.#collector.position;
+    const current = this.collector.position;
     this.#open = null;
-    this.#collector.position = position;
+    this.collector.position = position;
     this.read(text);
-    this.#collector.position = current;
+    this.collector.position = current;
   }
 
   read(text: string): void {
@@ -91,32 +105,41 @@ export class LogLines implements LineReader {
     if (line === "") return;
     let at = messageStart(line);
     if (at < 0) return this.#readOther(line);
-    if (/^(#|\/\/)/.test(line)) return this.#collector.ignore();
+    if (/^(#|\/\/)/.test(line)) return this.collector.ignore();
     // Most of a capture is depth messages, which aren't worth parsing.
     const { choice, where } = this.#records.options;
     if (!choice?.events && !where?.length && isOtherStream(line)) return this.#json.ignore(line);
-    const around = at === 0 ? {} : this.#envelopeIn(line.slice(0, at));
-    for (;;) {
-      at = this.#json.read(line, at, around);
-      const gap = at < line.length ? messageStart(line.slice(at)) : -1;
+    const start = at;
+    const received = receiveTimeIn(line.slice(0, start));
+    const around = start === 0 ? {} : this.#envelopeIn(line.slice(0, start), received);
+    const rows = this.collector.batch.length;
+    at = this.#json.read(line, at, around);
+    if (at === line.length && this.collector.batch.length === rows + 1 && this.#learner.isDue())
+      this.#learner.learn(line, start, received, this.#json.loneTrade);
+    while (at < line.length) {
+      const gap = messageStart(line.slice(at));
       if (gap < 0) return;
-      at += gap;
+      at = this.#json.read(line, at + gap, around);
     }
   }
 
   #readOther(line: string): void {
     const isRemark = this.#hasRemarks && !/[{}]/.test(line) && !TRADE_REMAINS.test(line);
-    if (isRemark || /^(#|\/\/|```)/.test(line)) this.#collector.ignore();
-    else this.#collector.reject(`it is ${line.includes("{") ? "not valid" : "not"} JSON`, line);
+    if (isRemark || /^(#|\/\/|```)/.test(line)) this.collector.ignore();
+    else this.collector.reject(`it is ${line.includes("{") ? "not valid" : "not"} JSON`, line);
   }
 
-  #envelopeIn(prefix: string): Envelope {
-    const time = (ISO_TIME.exec(prefix) ?? EPOCH_TIME.exec(prefix))?.[0];
+  #envelopeIn(prefix: string, received: Cell | undefined): Envelope {
     return {
-      arrival: time === undefined ? undefined : this.#records.timeIn(time),
+      arrival: received && this.#records.timeIn(received.text),
       symbol: this.#records.options.choice?.events ? undefined : symbolInUrl(prefix),
     };
   }
+}
+
+function receiveTimeIn(prefix: string): Cell | undefined {
+  const match = prefix && (ISO_TIME.exec(prefix) ?? EPOCH_TIME.exec(prefix));
+  return match ? { at: match.index, text: match[0] } : undefined;
 }
 
 function isOtherStream(line: string): boolean {

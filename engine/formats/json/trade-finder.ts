@@ -32,6 +32,10 @@ export class TradeFinder implements RecordFinder {
     this.#surroundings = new SurroundingsReader(reading);
   }
 
+  get isUnclear(): boolean {
+    return this.#gate.kinds.isUnclear;
+  }
+
   check(ended: boolean): void {
     this.#gate.check(ended);
   }
@@ -167,6 +171,7 @@ export class TradeFinder implements RecordFinder {
     if (symbol === "" && around.market) reading.markets.checkUnnamed(around.market);
     if (symbol !== "" && around.segment) reading.markets.checkSegment(symbol, around.segment);
     reading.add(values.map(cellOf), layout, around, kind.is === "unclear");
+    if (isObjectSpot(holder)) reading.lastTrade = { record: holder.value, layout, around, kind };
   }
 
   /** Whether something that is no whole trade is ignored here, and not rejected. */

@@ -3,6 +3,7 @@ import { badValue } from "../faults";
 import { readWhole } from "../values/numbers";
 import type { RecordCollector } from "./collector";
 import { type CellOf, type RecordCells, streamOf } from "./layout";
+import type { ReadRows } from "./read-rows";
 import { bothStreamsWarning, StreamChoice } from "./stream-choice";
 
 /** An aggregate's first and last id, in the text of the exchange's own record. */
@@ -20,6 +21,8 @@ export function countOf(cell: CellOf): number {
 
 /** Keeps Binance's trades from counting again as aggregate trades. */
 export class RecordStreams {
+  /** The streams of which some record was wanted. */
+  readonly seen = new Set<StreamKind>();
   readonly #collector: RecordCollector;
   readonly #wanted: StreamKind | undefined;
   readonly #choice = new StreamChoice();
@@ -38,6 +41,7 @@ export class RecordStreams {
       this.#collector.warn(`${stream} records are ignored, because of --stream ${wanted}.`);
       return false;
     }
+    this.seen.add(stream);
     const firstId = first ? readWhole("first id", first) : (trade.id ?? 0);
     if (this.#choice.takes(symbol, stream, trade.time, firstId, firstId + trade.count! - 1)) {
       this.#collector.streams[symbol] = stream;
@@ -45,5 +49,17 @@ export class RecordStreams {
     }
     this.#collector.warn(bothStreamsWarning(this.#collector.symbols.name(symbol)));
     return false;
+  }
+
+  /** As `takes` for each row from `first` on, while theirs is the only stream that has been seen. */
+  takeAll(rows: ReadRows, first: number, stream: StreamKind): void {
+    const { symbol, time, count } = rows;
+    const { streams } = this.#collector;
+    const isAggregate = stream === "aggTrade";
+    for (let row = first; row < rows.length; row++) {
+      const lastId = isAggregate ? rows.lastTradeId[row]! : (rows.id[row]! || 0) + count[row]! - 1;
+      this.#choice.takes(symbol[row]!, stream, time[row]!, lastId - count[row]! + 1, lastId);
+      streams[symbol[row]!] = stream;
+    }
   }
 }

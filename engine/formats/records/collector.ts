@@ -69,6 +69,13 @@ export class RecordCollector {
     this.#runs.push({ row, position, place });
   }
 
+  /** As `mark`, for so many rows that have come from the next positions. It moves on to the last. */
+  markRun(first: number, rows: number): void {
+    this.position++;
+    this.mark(first);
+    this.position += rows - 1;
+  }
+
   ignore(): void {
     this.#ignored++;
     this.cellOf = undefined;

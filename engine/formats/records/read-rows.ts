@@ -12,6 +12,8 @@ export interface RowLabel {
 export class ReadRows extends TradeBatch {
   /** The nanoseconds that were floored off each time. */
   nanos: Uint32Array;
+  /** Of aggregates in messages, and only just after the fast reader has read them. */
+  lastTradeId: Float64Array;
   /** The label of every row that has none of its own. */
   usualLabel: RowLabel | undefined;
   /** Its rows all have ids that are known to follow the order of the trades. */
@@ -21,6 +23,7 @@ export class ReadRows extends TradeBatch {
   constructor(symbols: SymbolTable, capacity = 64) {
     super(symbols, capacity);
     this.nanos = new Uint32Array(capacity);
+    this.lastTradeId = new Float64Array(capacity);
   }
 
   get hasOwnLabels(): boolean {
@@ -38,9 +41,9 @@ export class ReadRows extends TradeBatch {
   override reserve(rows: number): void {
     super.reserve(rows);
     if (this.nanos.length === this.capacity) return;
-    const larger = new Uint32Array(this.capacity);
-    larger.set(this.nanos);
-    this.nanos = larger;
+    const { nanos, lastTradeId } = this;
+    (this.nanos = new Uint32Array(this.capacity)).set(nanos);
+    (this.lastTradeId = new Float64Array(this.capacity)).set(lastTradeId);
   }
 
   /** As `setRow`, but with the row's nanoseconds and label. */
@@ -51,12 +54,12 @@ export class ReadRows extends TradeBatch {
   }
 
   /** As `append`, for rows of the same input. */
-  appendRows(source: ReadRows, from = 0): void {
+  appendRows(source: ReadRows, from = 0, to = source.length): void {
     const start = this.length;
-    this.append(source, from);
-    this.nanos.set(source.nanos.subarray(from, source.length), start);
+    this.append(source, from, to);
+    this.nanos.set(source.nanos.subarray(from, to), start);
     this.usualLabel = source.usualLabel;
-    const labelled = Math.min(source.length, source.#labels.length);
+    const labelled = Math.min(to, source.#labels.length);
     for (let row = from; row < labelled; row++)
       this.setLabel(start + row - from, source.#labels[row]);
   }

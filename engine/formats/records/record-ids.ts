@@ -25,6 +25,10 @@ export class RecordIds {
     this.options = options;
   }
 
+  get areHexadecimal(): boolean {
+    return this.#hexLength > 0;
+  }
+
   /** Looks at a table's first rows, before any is read. */
   study(rows: readonly (readonly string[])[], layout: RecordLayout): void {
     this.#isStudied = rows.length > 0;

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { PLAIN_EVENT, type TradeInput } from "../../trades/trade";
+import { PLAIN_EVENT, type StreamKind, type TradeInput } from "../../trades/trade";
 import { Ambiguous, lacks } from "../faults";
 import type { FileOptions } from "../file-options";
 import { keyInName, UNKNOWN_SYMBOL } from "../file-symbol";
@@ -11,6 +11,7 @@ import type { ColumnChoice } from "./column-choice";
 import { DataWarnings } from "./data-warnings";
 import { type RecordCells, recordCells, type RecordLayout, settles } from "./layout";
 import { missedKeyNote, SymbolSearch } from "./missed-symbols";
+import type { ReadRows } from "./read-rows";
 import { RecordAmounts } from "./record-amounts";
 import { RecordIds } from "./record-ids";
 import { RecordSides } from "./record-sides";
@@ -79,6 +80,22 @@ export class RecordReader {
 
   get readsPoints(): boolean {
     return this.#amounts.readsPoints;
+  }
+
+  /** Its records name no symbol, and their other cells are searched for one. */
+  get seeksSymbol(): boolean {
+    return this.#symbolSearch !== undefined;
+  }
+
+  /** Whether the messages so far leave nothing to be decided for each further one. */
+  get isSettled(): boolean {
+    return this.#streams.seen.size < 2 && !this.#ids.areHexadecimal;
+  }
+
+  /** Takes note of records that were read fast, as later ones may be judged by them. */
+  noteRows(rows: ReadRows, first: number, stream: StreamKind | undefined, hasSide: boolean): void {
+    if (stream) this.#streams.takeAll(rows, first, stream);
+    if (hasSide) this.#sides.noteWritten(rows, first);
   }
 
   /** Decodes the next line or record as UTF-8, or as Windows-1252 if it isn't valid UTF-8. */

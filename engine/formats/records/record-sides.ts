@@ -1,5 +1,5 @@
 import { quote } from "../../errors";
-import { BUY } from "../../trades/batch";
+import { BUY, SELL, type TradeBatch } from "../../trades/batch";
 import type { Side } from "../../trades/trade";
 import { badValue, pastable } from "../faults";
 import { booleanNamedBy, readBoolean, sideNamedBy } from "../values/words";
@@ -87,6 +87,12 @@ export class RecordSides {
     const isCoinbase = layout.sideIs === "coinbase" && COINBASE.test(cell("exchange") ?? "");
     if (layout.sideIs === "maker" || isCoinbase) return opposite(written);
     return this.#isChosen ? written : this.#takersOf(record, written);
+  }
+
+  /** As `read` for each row from `first` on, if their sides were written as buy and sell. */
+  noteWritten({ flags, length }: TradeBatch, first: number): void {
+    for (let row = first; row < length && !(this.#sawSell && this.#sawPositiveSell); row++)
+      if (flags[row]! & SELL) this.#sawSell = this.#sawPositiveSell = true;
   }
 
   /** The side that the record names, whoever's it is. */

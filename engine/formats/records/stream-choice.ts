@@ -13,7 +13,8 @@ interface ChosenStream {
 
 /** Keeps to one of `trade` and `aggTrade` for each symbol, since both carry the same trades. */
 export class StreamChoice {
-  readonly #chosen = new Map<number, ChosenStream>();
+  /** By symbol. */
+  readonly #chosen: (ChosenStream | undefined)[] = [];
 
   /** Whether to take a record that stands for the trades from `firstId` to `lastId`. */
   takes(
@@ -23,10 +24,10 @@ export class StreamChoice {
     firstId: number,
     lastId: number,
   ): boolean {
-    let chosen = this.#chosen.get(symbol);
+    let chosen = this.#chosen[symbol];
     if (!chosen) {
       chosen = { stream, lastTradeId: lastId, time, doubled: false };
-      this.#chosen.set(symbol, chosen);
+      this.#chosen[symbol] = chosen;
     }
     if (chosen.stream !== stream) {
       const repeats = firstId <= chosen.lastTradeId;

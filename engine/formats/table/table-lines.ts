@@ -1,69 +1,63 @@
-import type { LineReader } from "../bytes/line-splitter";
-import type { RecordCollector } from "../records/collector";
-import type { RecordLayout } from "../records/layout";
+import { FastRows } from "../lines/fast-rows";
+import { PlannedLines } from "../lines/planned-lines";
+import { actionsFor, planOf, type RowPlan } from "../lines/row-plan";
+import type { RecordLayout, Role } from "../records/layout";
 import type { RecordReader } from "../records/record-reader";
-import { FastRows } from "./fast-rows";
+import type { Delimiter } from "./cells";
 import type { TableStart } from "./find-table";
-import { planRows, type RowPlan } from "./row-plan";
 import { TableReader } from "./table-reader";
 
-const ROWS_RESERVED = 1024;
+/** A date matters only beside a time of day, which the fast reader leaves alone. */
+const SKIPPED: readonly Role[] = ["date"];
 
-/** Gives each line of a table to the fast reader, or to the plain one where that can't take it. */
-export class TableLines implements LineReader {
-  readonly #collector: RecordCollector;
+/** The lines of a table. */
+export class TableLines extends PlannedLines {
   readonly #records: RecordReader;
   readonly #table: TableReader;
   readonly #titleLines: number;
-  #fast: { layout: RecordLayout; plan: RowPlan; rows: FastRows } | null = null;
+  #fast: { layout: RecordLayout; rows: FastRows } | null = null;
 
   constructor(records: RecordReader, start: TableStart, titleLines: number) {
-    this.#collector = records.collector;
+    super(records.collector);
     this.#records = records;
     this.#table = new TableReader(records, start);
     this.#titleLines = titleLines;
   }
 
-  /** How the next line can be read fast, if it can. */
-  get plan(): RowPlan | null {
-    const table = this.#table;
-    return table.betweenRows && this.#fast?.layout === table.layout ? this.#fast.plan : null;
+  protected get fastRows(): FastRows | null {
+    const { betweenRows, layout } = this.#table;
+    // A later symbol may turn out to need its sizes converted.
+    const isPlain = betweenRows && !layout.needsPlainReader;
+    return isPlain && this.#fast?.layout === layout ? this.#fast.rows : null;
   }
 
   line(bytes: Buffer, whole: boolean): void {
-    const { batch, position, symbols } = this.#collector;
+    const { batch, position, symbols } = this.collector;
     if (position <= this.#titleLines) return;
     const rows = batch.length;
     this.#table.read(this.#records.decode(bytes), whole);
     // The fast reader starts after a layout's first trade, since only `TableReader` warns.
     const { layout, delimiter } = this.#table;
     if (batch.length === rows || this.#fast?.layout === layout) return;
-    const plan = planRows(layout, delimiter, this.#records);
-    this.#fast = plan && { layout, plan, rows: new FastRows(plan, symbols) };
-  }
-
-  readMany(bytes: Buffer, from: number): number {
-    if (!this.plan) return from;
-    const { batch } = this.#collector;
-    const first = batch.length;
-    let at = from;
-    do {
-      batch.reserve(ROWS_RESERVED);
-      at = this.#fast!.rows.read(bytes, at, batch);
-    } while (batch.length === batch.capacity);
-    this.countRows(first, batch.length - first);
-    return at;
-  }
-
-  /** Accounts for rows that were read fast, each from one line. */
-  countRows(first: number, rows: number): void {
-    if (rows === 0) return;
-    this.#collector.position++;
-    this.#collector.mark(first);
-    this.#collector.position += rows - 1;
+    const plan = planTable(layout, delimiter, this.#records);
+    this.#fast = plan && { layout, rows: new FastRows(plan, symbols) };
   }
 
   end(): void {
     this.#table.end();
   }
+}
+
+/** How to read this layout fast, or null if its rows need the plain reader. */
+function planTable(
+  layout: RecordLayout,
+  delimiter: Delimiter,
+  records: RecordReader,
+): RowPlan | null {
+  const steps = delimiter !== " " && actionsFor(layout, records, SKIPPED);
+  if (!steps) return null;
+  const { exchange = "" } = records.collector.usualLabel ?? {};
+  if (steps.includes("exchange") && !/^\w([\w .:/()-]{0,62}[\w)])?$/.test(exchange)) return null;
+  const texts = ["", ...steps.slice(1).map(() => delimiter), ""];
+  return { ...planOf(layout, steps, texts, records.options.symbol), exchange };
 }

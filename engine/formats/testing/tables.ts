@@ -1,11 +1,9 @@
 import fc from "fast-check";
-import { vi } from "vitest";
-import { TableLines } from "../table/table-lines";
 
 const digits = (minLength: number, maxLength: number) =>
   fc.string({ unit: fc.constantFrom(..."01234567890"), minLength, maxLength });
 const whole = (min: number, max: number) => fc.integer({ min, max }).map(String);
-const mostly = <Value>(usual: fc.Arbitrary<Value>, rare: fc.Arbitrary<Value>, weight = 12) =>
+export const mostly = <Value>(usual: fc.Arbitrary<Value>, rare: fc.Arbitrary<Value>, weight = 12) =>
   fc.oneof({ arbitrary: usual, weight }, { arbitrary: rare, weight: 1 });
 
 const amount = mostly(
@@ -118,13 +116,3 @@ export const tables = fc
       }));
     });
   });
-
-/** Runs a reading with the fast path, and so the threads, turned off. */
-export async function plainly<Result>(read: () => Promise<Result>) {
-  const plan = vi.spyOn(TableLines.prototype, "plan", "get").mockReturnValue(null);
-  try {
-    return await read();
-  } finally {
-    plan.mockRestore();
-  }
-}

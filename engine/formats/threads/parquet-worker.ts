@@ -1,75 +1,72 @@
-// The entry point of a thread that unpacks Parquet pages. Each message asks it for the next piece.
+// The entry point of a thread that unpacks some of a Parquet file's row groups. Each message asks it for the next piece.
+import { on } from "node:events";
 import { parentPort, workerData } from "node:worker_threads";
-import {
-  asyncBufferFromFile,
-  type ColumnData,
-  parquetMetadataAsync,
-  parquetRead,
-  type ParquetReadOptions,
-  parquetSchema,
-} from "hyparquet";
+import { asyncBufferFromFile, parquetMetadataAsync, parquetRead, parquetSchema } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
-import { cellWriter, isoTime } from "./parquet-cells";
+import { ColumnValues, type Page } from "../parquet/column-values";
+import { FastColumns } from "../parquet/fast-columns";
+import type { GroupRange, ParquetPiece, ParquetSetup, PieceRequest } from "../parquet/group-thread";
+import { isoTime } from "../parquet/parquet-cells";
+import { SHARED_ROWS } from "./shared-rows";
 
-export interface ParquetSetup {
-  path: string;
-  /** The places of the wanted columns among the file's. */
-  used: number[];
-}
+const { path, used, groups, slots } = workerData as ParquetSetup;
+const requests: AsyncIterator<PieceRequest[], never> = on(parentPort!, "message");
+const file = await asyncBufferFromFile(path);
+const metadata = await parquetMetadataAsync(file);
+const { children } = parquetSchema(metadata);
+const columns = new Map(used.map((at) => [at, new ColumnValues(children[at]!)]));
+let fast: FastColumns | undefined;
 
-/** The cells of each wanted column. Null after the last piece. */
-export type ParquetPiece = string[][] | null;
-
-const PIECE_ROWS = 8192;
-
-const pieces = readPieces(workerData as ParquetSetup);
-parentPort!.on("message", () => {
-  // A failure ends the thread, which is how its owner hears of it.
-  void pieces.next().then(({ value }) => parentPort!.postMessage(value satisfies ParquetPiece));
-});
-
-async function* readPieces({ path, used }: ParquetSetup): AsyncGenerator<string[][], null> {
-  const file = await asyncBufferFromFile(path);
-  const metadata = await parquetMetadataAsync(file);
-  const { children } = parquetSchema(metadata);
-  const writers = used.map((at) => cellWriter(children[at]!));
-  const columns = used.map((at) => children[at]!.element.name);
-  let rowStart = 0;
-  for (const group of metadata.row_groups) {
-    const rows = Number(group.num_rows);
-    const request = { file, metadata, columns, rowStart, rowEnd: (rowStart += rows) };
-    const values = await readColumns(request);
-    const uneven = values.findIndex((column) => column.length !== rows);
-    if (uneven >= 0)
-      throw new Error(`a row group has the wrong number of ${columns[uneven]} values`);
-    for (let from = 0; from < rows; from += PIECE_ROWS) {
-      yield writers.map((write, column) =>
-        Array.from({ length: Math.min(PIECE_ROWS, rows - from) }, (_, row) => {
-          const value = values[column]![from + row];
-          return value === null || value === undefined ? "" : write(value);
-        }),
-      );
-    }
+// A failure ends the thread, which is how its owner hears of it.
+for (const group of groups) {
+  await unpack(group);
+  const groupRows = group.rowEnd - group.rowStart;
+  for (let from = 0; from < groupRows;) {
+    const { slot, plan, plainRowsMax } = (await requests.next()).value[0]!;
+    const left = groupRows - from;
+    const { rows, unusual } = plan
+      ? (fast ??= new FastColumns(plan, columns)).read(
+          from,
+          from + Math.min(left, SHARED_ROWS),
+          slots[slot]!,
+          plainRowsMax,
+        )
+      : allUnusual(Math.min(left, plainRowsMax));
+    const cells = [...columns.values()].map((column) =>
+      unusual.map((row) => column.textOf(column.valueAt(from + row))),
+    );
+    const symbols = fast?.symbols.names ?? [];
+    parentPort!.postMessage({ slot, rows, unusual, cells, symbols } satisfies ParquetPiece);
+    from += rows;
   }
-  return null;
 }
 
-async function readColumns(
-  request: Pick<ParquetReadOptions, "file" | "metadata"> & { columns: string[]; rowStart: number },
-): Promise<unknown[][]> {
-  const chunks: ColumnData[] = [];
+function allUnusual(rows: number): { rows: number; unusual: number[] } {
+  return { rows, unusual: [...Array(rows).keys()] };
+}
+
+async function unpack({ rowStart, rowEnd }: GroupRange): Promise<void> {
+  const pagesByName = new Map<string, Page[]>();
+  for (const [at, column] of columns) {
+    const { name } = children[at]!.element;
+    pagesByName.set(name, (column.pages = pagesByName.get(name) ?? []));
+  }
   await parquetRead({
-    ...request,
-    compressors,
+    ...{ file, metadata, rowStart, rowEnd, compressors },
+    columns: [...pagesByName.keys()],
     utf8: false,
     // Only INT96 is left to the library.
     parsers: { timestampFromNanoseconds: (time) => `${isoTime(time, 9)}Z` },
-    onChunk: (chunk) => chunks.push(chunk),
+    onChunk: ({ columnName, columnData: values, rowStart: start }) =>
+      pagesByName.get(columnName)?.push({ start, values }),
   });
-  return request.columns.map((name) =>
-    chunks
-      .filter((chunk) => chunk.columnName === name)
-      .sort((one, other) => one.rowStart - other.rowStart)
-      .flatMap((chunk) => Array.from<unknown>(chunk.columnData)),
-  );
+  for (const [name, pages] of pagesByName) {
+    let rows = 0;
+    for (const page of pages.sort((one, other) => one.start - other.start)) {
+      page.start = rows;
+      rows += page.values.length;
+    }
+    if (rows !== rowEnd - rowStart)
+      throw new Error(`a row group has the wrong number of ${name} values`);
+  }
 }

@@ -1,7 +1,8 @@
 // The code that reads each kind of cell, for `FastRows` to put in a layout's order. Each piece starts
 // at `at` and leaves it just past the cell, or gives up on the line with `break rows`. Text is taken
-// four bytes at a step, as one little-endian word, so a piece may look four bytes past its cell.
+// four bytes at a step, as one little-endian word, so a piece may look eight bytes past its cell.
 import { BUY, SELL } from "../../trades/batch";
+import { SYMBOL_LENGTH_MAX } from "../../trades/symbols";
 
 /** Up to this many digits, a whole number is exact in a double, and so is a test for trailing zeros. */
 const DIGITS_MAX = 15;
@@ -36,20 +37,31 @@ export function whole(name: string): string {
     if (at === start || ${name} > ${Number.MAX_SAFE_INTEGER}) break rows;`;
 }
 
-/** Reads a date, or a present-day epoch time in s, ms or µs, as milliseconds, and perhaps the rest as `nanos`. */
-export function time(name: string, takesSeconds: boolean, keepsNanos = false): string {
+interface TimeForms {
+  takesSeconds: boolean;
+  keepsNanos?: boolean;
+  /** Either, if left out. */
+  only?: "epoch" | "date";
+}
+
+/** Reads a date, or a present-day epoch time in any unit, as milliseconds, and perhaps the rest as `nanos`. */
+export function time(name: string, { takesSeconds, keepsNanos, only }: TimeForms): string {
   const setNanos = (value: string): string => (keepsNanos ? `nanos = ${value};` : "");
+  const take = (end: string): string => `
+      at = ${end};
+      if (at < 0) break rows;
+      ${name} = timeCells.time;
+      ${setNanos("timeCells.nanos")}`;
+  if (only === "date") return take("timeCells.readDate(bytes, at)");
+  const [epoch, date] = ["Epoch", "Date"].map((form) => `timeCells.read${form}(bytes, start)`);
   return `${digits(name)}
     ${setNanos("0")}
     if (${name} >= 1e15 && ${name} < 4e15) {
       ${setNanos(`(${name} - Math.floor(${name} / 1000) * 1000) * 1000`)}
       ${name} = Math.floor(${name} / 1000);
-    } else if (${takesSeconds} && ${name} >= 1e9 && ${name} < 1e10) ${name} *= 1000;
+    } else if (${takesSeconds} && ${name} >= 1e9 && ${name} < 1e10 && !(${endedBy(".")})) ${name} *= 1000;
     else if (${name} < 1e12 || ${name} >= 1e13) {
-      at = dateCells.read(bytes, start);
-      if (at < 0) break rows;
-      ${name} = dateCells.time;
-      ${setNanos("dateCells.nanos")}
+      ${take(only ? epoch! : `${name} < 1e4 ? ${date} : ${epoch}`)}
     }`;
 }
 
@@ -103,18 +115,39 @@ export const NO_BACKFILL = `
     if (view.getInt32(at, true) !== ${wordOf("fals")} || view.getUint8(at + 4) !== ${wordOf("e")}) break rows;
     at = (at + 5) | 0;`;
 
-export function symbol(delimiter: number): string {
-  return `
-    at = symbolCells.read(bytes, at, ${delimiter});
+export const SYMBOL = `
+    at = symbolCells.read(bytes, view, at);
     if (at < 0) break rows;
     symbol = symbolCells.symbol;`;
-}
 
-/** Takes only a cell that starts with this ASCII text, which enters the code as numbers. */
+/** A plain decimal. */
+export const SKIP_NUMBER = `${digits("part")}
+    if (at === start) break rows;
+    if (${endedBy(".")}) {
+      at = (at + 1) | 0;
+      ${digits("part")}
+    }`;
+
+/** Lower-case letters and digits, as the symbol is in the name of a stream. */
+export const SKIP_NAME = `
+    start = at;
+    for (word = view.getUint8(at); (word - 97) >>> 0 < 26 || (word - 48) >>> 0 < 10; word = view.getUint8(at))
+      at = (at + 1) | 0;
+    if (at === start || at > start + ${SYMBOL_LENGTH_MAX}) break rows;`;
+
+/** Takes only this ASCII text, which enters the code as numbers. */
 export function exactly(text: string): string {
-  const tests = text.match(/.{1,4}/g)!.map((part, index) => {
+  if (text.length <= 1) return text && expect(text.charCodeAt(0));
+  const width = text.length < 8 ? 4 : 8;
+  const tests = Array.from({ length: Math.ceil(text.length / width) }, (_, index) => {
+    // The last step overlaps the one before, so as not to pass the text's end.
+    const from = Math.max(0, Math.min(width * index, text.length - width));
+    const part = text.slice(from, from + width);
+    // Eight ASCII bytes are never NaN or zero, so equal doubles mean equal bytes.
+    if (width === 8)
+      return `view.getFloat64(at + ${from}, true) !== ${Buffer.from(part).readDoubleLE()}`;
     const mask = -1 >>> (32 - 8 * part.length);
-    return `(view.getInt32(at + ${4 * index}, true) & ${mask}) !== ${wordOf(part)}`;
+    return `(view.getInt32(at + ${from}, true) & ${mask}) !== ${wordOf(part)}`;
   });
   return `
     if (${tests.join(" || ")}) break rows;
@@ -140,7 +173,7 @@ export function skip(delimiter: number): string {
     }`;
 }
 
-export function expect(byte: number): string {
+function expect(byte: number): string {
   return `
     if (view.getUint8(at) !== ${byte}) break rows;
     at = (at + 1) | 0;`;

@@ -5,7 +5,8 @@ import type { OnProgress, ReadContext } from "../input";
 import type { Piece, RecordCollector } from "../records/collector";
 import { ReadRows } from "../records/read-rows";
 import type { TextParser } from "../text-parser";
-import { BLOCK_BYTES, BLOCK_ROWS, BLOCK_STRIDE, readBlock } from "./block";
+import { SHARED_ROWS } from "../threads/shared-rows";
+import { BLOCK_BYTES, BLOCK_STRIDE, readBlock } from "./block";
 import { BlockThread, type PendingBlock } from "./block-thread";
 import { FastRows } from "./fast-rows";
 import type { RowPlan } from "./row-plan";
@@ -20,7 +21,7 @@ export interface FileRange {
 }
 
 /**
- * Reads the rest of a large table on several threads. Whatever a block's fast reader leaves, from
+ * Reads the rest of a large table or log on several threads. Whatever a block's fast reader leaves, from
  * an unusual line on, goes through the parser in its proper order.
  */
 export async function* readInBlocks(
@@ -39,11 +40,11 @@ export async function* readInBlocks(
       reading.signal.throwIfAborted();
       const { length, from, to, rows } = job.block!;
       parser.push(job.bytes.subarray(done - job.start, from));
-      // Inside a quoted cell, or under a new header, the block's lines mean something else.
+      // Inside a quoted cell or a message, or under a new header, the block's lines mean something else.
       const isValid = rows > 0 && isDeepStrictEqual(lines.plan, plan);
       if (isValid) {
         yield* collector.drain();
-        lines.countRows(0, rows);
+        lines.countRows(job.batch, 0);
         yield collector.take(job.batch);
       }
       if (!isValid || to < length) {
@@ -123,7 +124,7 @@ class Blocks {
     const { symbols } = this.#reading;
     const memory = this.#spare.pop() ?? {
       bytes: Buffer.allocUnsafe(BLOCK_BYTES),
-      batch: new ReadRows(symbols, BLOCK_ROWS),
+      batch: new ReadRows(symbols, SHARED_ROWS),
     };
     memory.batch.symbols = symbols;
     this.#ownBlocks++;

@@ -1,15 +1,13 @@
 import type { Worker } from "node:worker_threads";
 import type { SymbolTable } from "../../trades/symbols";
-import { ReadRows } from "../records/read-rows";
+import type { ReadRows } from "../records/read-rows";
+import { adoptRows, columnsOf, sharedBatch } from "../threads/shared-rows";
 import { startThread } from "../threads/start-thread";
 import {
   type Block,
   BLOCK_BYTES,
-  BLOCK_COLUMNS,
-  BLOCK_ROWS,
   type BlockReply,
   type BlockRequest,
-  columnsOf,
   type WorkerSetup,
 } from "./block";
 import type { RowPlan } from "./row-plan";
@@ -29,7 +27,7 @@ export interface PendingBlock {
   release(): void;
 }
 
-/** A thread that reads blocks of one table. */
+/** A thread that reads blocks of one file. */
 export class BlockThread {
   failure: Error | undefined;
   readonly #worker: Worker;
@@ -46,8 +44,8 @@ export class BlockThread {
       batch: sharedBatch(symbols),
     }));
     const slots = this.#slots.map(({ bytes, batch }) => ({ bytes, columns: columnsOf(batch) }));
-    this.#worker = startThread("table-worker", {
-      workerData: { descriptor, plan, slots } satisfies WorkerSetup,
+    this.#worker = startThread("block-worker", {
+      workerData: { descriptor, plan, names: symbols.names, slots } satisfies WorkerSetup,
     });
     this.#worker.on("message", (reply: BlockReply | null) => {
       if (reply) this.#receive(reply);
@@ -79,24 +77,8 @@ export class BlockThread {
 
   #receive({ symbols, ...block }: BlockReply): void {
     const { job, settle } = this.#asked.shift()!;
-    const { batch } = job;
-    batch.clear();
-    batch.symbols = this.#symbols;
-    batch.length = block.rows;
-    const numbers = symbols.map((name) => this.#symbols.intern(name));
-    if (numbers.some((number, theirs) => number !== theirs)) {
-      for (let row = 0; row < block.rows; row++) batch.symbol[row] = numbers[batch.symbol[row]!]!;
-    }
+    adoptRows(job.batch, block.rows, symbols, this.#symbols);
     job.block = block;
     settle();
   }
-}
-
-function sharedBatch(symbols: SymbolTable): ReadRows {
-  const batch = new ReadRows(symbols, 0);
-  const columns = BLOCK_COLUMNS.map((name) => {
-    const Column = batch[name].constructor as new (memory: SharedArrayBuffer) => unknown;
-    return [name, new Column(new SharedArrayBuffer(BLOCK_ROWS * batch[name].BYTES_PER_ELEMENT))];
-  });
-  return Object.assign(batch, Object.fromEntries(columns) as object);
 }

@@ -3,8 +3,10 @@ import { Worker } from "node:worker_threads";
 import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
 import { openFileSource } from "../../connectors/file/file-source";
+import { LINE_FORMS, usualValues } from "../testing/logs";
 import { drain, readPaths, scratchFolders } from "../testing/read";
-import { plainly, tables } from "../testing/tables";
+import { plainly } from "../testing/plainly";
+import { tables } from "../testing/tables";
 
 vi.mock("node:os", async (original) => ({ ...(await original()), availableParallelism: () => 2 }));
 afterEach(() => vi.restoreAllMocks());
@@ -86,4 +88,19 @@ it("loses nothing when a worker fails, and says so", async () => {
   });
   expect(read.warnings).toEqual(["A worker thread failed, so reading was slower: no memory"]);
   expect(isSame(read.trades, (await readPlainly(path)).trades)).toBe(true);
+});
+
+it("reads a large log as the plain reader does", async () => {
+  const lineOf = LINE_FORMS["epoch times in front"];
+  const note = `{"note":"${"x".repeat(700)}",`;
+  const log = Array.from({ length: FILE_BYTES / 850 }, (_, at) => {
+    const symbol = at < 20_000 ? "BTCUSDT" : ["ETHUSDT", "ETHUSD"][at % 2];
+    const line = lineOf({ ...usualValues(at), symbol }).replace("{", note);
+    return at % 9000 === 8999 ? `${line}\n${line.slice(0, -9)}\n` : `${line}\n`;
+  });
+  const path = join(folderWith({ "large.log": log.join("") }), "large.log");
+  const { read, blocks } = await readWithWorker(path);
+  expect(blocks).toBeGreaterThan(3);
+  expect(read.rejected).toHaveLength(3);
+  expect(isSame(read, await readPlainly(path))).toBe(true);
 });

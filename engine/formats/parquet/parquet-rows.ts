@@ -1,11 +1,13 @@
-import type { SchemaTree } from "hyparquet";
-import { cutShort, KLINES, NotTrades } from "./faults";
-import { JsonRecords } from "./json/json-records";
-import { JsonObject, JsonParser } from "./json/json-value";
-import { chosenLayout } from "./records/column-choice";
-import { missingRoles, placesRead, type RecordLayout } from "./records/layout";
-import type { RecordReader } from "./records/record-reader";
-import { recordTests, rowTest } from "./records/where";
+import type { ColumnChunk, FileMetaData, SchemaTree } from "hyparquet";
+import { cutShort, KLINES, NotTrades } from "../faults";
+import { JsonRecords } from "../json/json-records";
+import { JsonObject, JsonParser } from "../json/json-value";
+import { actionsFor, planOf } from "../lines/row-plan";
+import { chosenLayout } from "../records/column-choice";
+import { missingRoles, placesRead, type RecordLayout } from "../records/layout";
+import type { RecordReader } from "../records/record-reader";
+import { recordTests, rowTest } from "../records/where";
+import type { ColumnPlan } from "./fast-columns";
 
 /** Reads a Parquet file's rows, given as cells. */
 export interface ParquetRows {
@@ -13,6 +15,8 @@ export interface ParquetRows {
   used: number[];
   read(cells: string[]): void;
   end(): void;
+  /** Once it has read a trade: how to read the rest fast, if that can be done. */
+  plan?(): ColumnPlan | null;
 }
 
 const isNested = ({ children, element }: SchemaTree): boolean =>
@@ -22,7 +26,11 @@ const isText = (field: SchemaTree): boolean =>
   !isNested(field) && /BYTE_ARRAY|BOOLEAN/.test(field.element.type ?? "");
 
 /** Rows are read as a table's, or as JSON messages if what is wanted lies inside a column. */
-export function parquetRows(fields: SchemaTree[], records: RecordReader): ParquetRows {
+export function parquetRows(
+  fields: SchemaTree[],
+  records: RecordReader,
+  metadata: FileMetaData,
+): ParquetRows {
   const { name } = records.collector;
   const { choice, where } = records.options;
   const names = fields.map(({ element }) => element.name);
@@ -41,7 +49,10 @@ export function parquetRows(fields: SchemaTree[], records: RecordReader): Parque
     return nestedRows(fields, records);
   }
   if (layout.klines || layout.fault) throw new NotTrades(name, layout.fault ?? KLINES);
-  if (missing.length === 0) return flatRows(fields, layout, records);
+  if (missing.length === 0) {
+    const plan = (): ColumnPlan | null => planColumns(fields, layout, records, metadata);
+    return { ...flatRows(fields, layout, records), plan };
+  }
   const fault = `it has no ${missing.join(" or ")} column among ${names.join(", ")}`;
   throw new NotTrades(name, `${fault}. Say which it is, such as --columns ${missing[0]}=NAME`);
 }
@@ -75,6 +86,35 @@ function flatRows(fields: SchemaTree[], layout: RecordLayout, records: RecordRea
       throw new NotTrades(collector.name, "none of its rows passes --where");
     },
   };
+}
+
+function planColumns(
+  fields: SchemaTree[],
+  layout: RecordLayout,
+  records: RecordReader,
+  metadata: FileMetaData,
+): ColumnPlan | null {
+  const steps = actionsFor(layout, records, ["date"]);
+  if (!steps || records.options.where?.length || layout.kindColumns?.length) return null;
+  const isUnread = (field: SchemaTree, at: number): boolean =>
+    steps[at] === "skip" && field.element.type === "BYTE_ARRAY";
+  if (records.seeksSymbol && fields.some(isUnread)) return null;
+  if (fields.some((field, at) => steps[at] !== "skip" && isNested(field))) return null;
+  // A row with no first id is a single trade, which may repeat an aggregate.
+  const first = fields[layout.columns.first ?? -1];
+  if (first && mayHaveNulls(first, metadata)) return null;
+  const { exchange } = records.collector.usualLabel ?? {};
+  const venue = exchange?.toLowerCase() ?? layout.venue ?? "";
+  const hasHints = Object.keys(layout.hints ?? {}).length > 0;
+  return { ...planOf(layout, steps, [], records.options.symbol), exchange, venue, hasHints };
+}
+
+function mayHaveNulls({ element }: SchemaTree, { row_groups: groups }: FileMetaData): boolean {
+  const hasNone = ({ meta_data: column }: ColumnChunk): boolean =>
+    column?.path_in_schema[0] === element.name && column.statistics?.null_count === 0n;
+  return (
+    element.repetition_type !== "REQUIRED" && !groups.every(({ columns }) => columns.some(hasNone))
+  );
 }
 
 function nestedRows(fields: SchemaTree[], records: RecordReader): ParquetRows {

@@ -1,22 +1,19 @@
 import { readSync } from "node:fs";
-import { COLUMNS } from "../../trades/batch";
 import { NEWLINE } from "../bytes/line-splitter";
 import type { ReadRows } from "../records/read-rows";
+import type { Columns } from "../threads/shared-rows";
 import type { FastRows } from "./fast-rows";
 import type { RowPlan } from "./row-plan";
 
 export const BLOCK_BYTES = 1 << 20;
 /** Blocks overlap a little, so that each can finish its last line. */
 export const BLOCK_STRIDE = BLOCK_BYTES - 4096;
-/** Rows of a block past this many, which only very short lines give, are left to the parser. */
-export const BLOCK_ROWS = BLOCK_BYTES / 32;
-
-export const BLOCK_COLUMNS = [...COLUMNS, "nanos"] as const;
-export type Columns = Pick<ReadRows, (typeof BLOCK_COLUMNS)[number]>;
 
 export interface WorkerSetup {
   descriptor: number;
   plan: RowPlan;
+  /** The symbols so far. */
+  names: string[];
   /** Shared memory for one block each: its bytes, and the rows read from them. */
   slots: { bytes: Uint8Array; columns: Columns }[];
 }
@@ -26,7 +23,7 @@ export interface BlockRequest {
   start: number;
 }
 
-/** Bytes before `from` end an earlier block's line. Those from `to` to `length` weren't read as rows. */
+/** Bytes before `from` end an earlier block's line. Those from `to` to `length` were unusual, or found no room. */
 export interface Block {
   length: number;
   from: number;
@@ -37,10 +34,6 @@ export interface Block {
 export interface BlockReply extends Block {
   /** The worker's symbols, by the numbers that its rows have. */
   symbols: string[];
-}
-
-export function columnsOf(batch: ReadRows): Columns {
-  return Object.fromEntries(BLOCK_COLUMNS.map((column) => [column, batch[column]])) as Columns;
 }
 
 /** Fills `bytes` from a place in a file, and `batch` from the whole lines in them. */

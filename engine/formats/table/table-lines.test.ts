@@ -2,15 +2,10 @@ import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
 import { ROW_COLUMNS } from "../output/row-format";
 import { lines, readContent } from "../testing/read";
-import { plainly, tables } from "../testing/tables";
-import { TableLines } from "./table-lines";
+import { countFastRows, plainly } from "../testing/plainly";
+import { tables } from "../testing/tables";
 
 afterEach(() => vi.restoreAllMocks());
-
-function countFastRows() {
-  const { mock } = vi.spyOn(TableLines.prototype, "countRows");
-  return () => mock.calls.reduce((sum, [, rows]) => sum + rows, 0);
-}
 
 it("reads any table as the plain reader does, however its bytes are cut", async () => {
   const fastRows = countFastRows();
@@ -30,11 +25,14 @@ it("reads any table as the plain reader does, however its bytes are cut", async 
 it("reads times below a millisecond, and exchanges, as the plain reader does", async () => {
   const fastRows = countFastRows();
   const row = fc
-    .tuple(fc.constantFrom("okex", "okex", "okex", "okex2"), fc.nat(999), fc.nat(2))
+    .tuple(fc.constantFrom("okex", "okex", "okex", "okex2"), fc.nat(999), fc.nat(5))
     .map(([exchange, part, form]) => {
       const digits = String(part).padStart(3, "0");
       const date = "2024-03-05T10:00:00.007";
-      const time = [`1709632800007${digits}`, `${date}${digits}Z`, `${date}000${digits}`][form];
+      const time = [
+        ...[`1709632800007${digits}`, `${date}${digits}Z`, `${date}000${digits}`],
+        ...[`1709632800.007${digits}`, `1709632800007000${digits}`, `1709632800.${part}`],
+      ][form];
       return `${exchange},${time},${part + 1},1.5`;
     });
   await fc.assert(
@@ -71,4 +69,16 @@ it("takes the rows of an export, but for backfilled ones and early times", async
   expect(fastRows()).toBeGreaterThan(90);
   expect(read).toEqual(await plainly(() => readContent(text)));
   expect(read.trades.slice(50, 52)).toMatchObject([{ time: 1704067200 }, { backfill: true }]);
+});
+
+it("converts every row of a future that first comes after a spot pair", async () => {
+  const rows = (symbol: string, qty: string, value: string) =>
+    Array(20).fill(`${symbol},1709632800007,50000,${qty},${value}`);
+  const text = lines(
+    "symbol,time,price,qty,quote_qty",
+    ...rows("BTCUSDT", "0.5", "25000"),
+    ...rows("BTCUSDTM", "10", "500"),
+  );
+  const { trades } = await readContent(text, { decimalMark: "point" });
+  expect(trades.slice(20).map(({ quantity }) => quantity)).toEqual(Array(20).fill("0.01"));
 });

@@ -1,9 +1,10 @@
 const [DASH, COLON, POINT, PLUS, SPACE, LETTER_T, LETTER_Z] = Buffer.from("-:.+ TZ");
 /** The length of `2024-01-31T12:00:00`. */
 const SECONDS_END = 19;
+const SECONDS_DIGITS = 10;
 
-/** Reads ISO dates with seconds, as pandas writes them, without making a string of each. */
-export class DateCells {
+/** Reads the times that are no short whole number, without making a string of each. */
+export class TimeCells {
   /** The time last read, and the nanoseconds that were floored off it. */
   time = NaN;
   nanos = 0;
@@ -16,8 +17,27 @@ export class DateCells {
     this.#offsetMs = offsetMs;
   }
 
-  /** Returns where the date ends, or -1 if it is unusual. */
-  read(bytes: Buffer, from: number): number {
+  /** Present-day seconds with a fraction, or nanoseconds. Returns where they end, or else -1. */
+  readEpoch(bytes: Buffer, from: number): number {
+    let at = from;
+    let seconds = 0;
+    for (; at < from + SECONDS_DIGITS; at++) {
+      if (!isDigit(bytes[at])) return -1;
+      seconds = seconds * 10 + bytes[at]! - 48;
+    }
+    const hasPoint = bytes[at] === POINT;
+    const start = hasPoint ? ++at : at;
+    let nanos = 0;
+    for (let worth = 100_000_000; isDigit(bytes[at]); worth = (worth / 10) | 0)
+      nanos += (bytes[at++]! - 48) * worth;
+    if (seconds < 1e9 || (hasPoint ? at === start : at !== start + 9)) return -1;
+    this.nanos = nanos % 1_000_000;
+    this.time = seconds * 1000 + (nanos - this.nanos) / 1_000_000;
+    return at;
+  }
+
+  /** An ISO date with seconds, as pandas writes it. Returns where it ends, or else -1. */
+  readDate(bytes: Buffer, from: number): number {
     const isDate = bytes[from + 4] === DASH && bytes[from + 7] === DASH;
     const hasClock = bytes[from + 10] === LETTER_T || bytes[from + 10] === SPACE;
     if (!isDate || !hasClock || bytes[from + 16] !== COLON) return -1;

@@ -1,12 +1,12 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { SymbolTable } from "../../trades/symbols";
 import { ReadRows } from "../records/read-rows";
-import { type BlockReply, type BlockRequest, readBlock, type WorkerSetup } from "../table/block";
-import { FastRows } from "../table/fast-rows";
+import { type BlockReply, type BlockRequest, readBlock, type WorkerSetup } from "../lines/block";
+import { FastRows } from "../lines/fast-rows";
 
-// The entry point of a thread that reads blocks of a large table into shared memory.
-const { descriptor, plan, slots } = workerData as WorkerSetup;
-const symbols = new SymbolTable();
+// The entry point of a thread that reads blocks of a large file into shared memory.
+const { descriptor, plan, names, slots } = workerData as WorkerSetup;
+const symbols = new SymbolTable(names);
 const rows = new FastRows(plan, symbols);
 const filled = slots.map(({ bytes, columns }) => ({
   bytes: Buffer.from(bytes.buffer),

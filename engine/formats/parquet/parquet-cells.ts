@@ -1,7 +1,7 @@
 import type { SchemaElement, SchemaTree } from "hyparquet";
 import { formatDecimal } from "../../trades/decimal";
 
-type CellWriter = (value: unknown) => string;
+export type CellWriter = (value: unknown) => string;
 
 const UNIT_DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 
@@ -41,24 +41,38 @@ function jsonWriter({ children, element }: SchemaTree): CellWriter {
   };
 }
 
+/** What a column's whole numbers stand for, where they are not just that. */
+export interface NumberMeaning {
+  /** Of a DECIMAL. */
+  scale?: number;
+  /** Of a TIMESTAMP: its decimals of a second, and whether it is by a local clock. */
+  stamp?: { digits: number; isLocal: boolean };
+}
+
+/** It must be asked before `cellWriter`, which hides the type. */
+export function meaningOf(field: SchemaElement): NumberMeaning {
+  const { converted_type: converted, logical_type: logical } = field;
+  if (converted === "DECIMAL" || logical?.type === "DECIMAL")
+    return {
+      scale: Math.min(100, field.scale ?? (logical?.type === "DECIMAL" ? logical.scale : 0)),
+    };
+  const stamp = logical?.type === "TIMESTAMP" ? logical : undefined;
+  const unit = stamp?.unit ?? /^TIMESTAMP_(MILLIS|MICROS)$/.exec(converted ?? "")?.[1];
+  if (!unit || field.type !== "INT64") return {};
+  const digits = UNIT_DIGITS[unit as keyof typeof UNIT_DIGITS];
+  return { stamp: { digits, isLocal: stamp?.isAdjustedToUTC === false } };
+}
+
 /** The library would round a DECIMAL or a TIMESTAMP, so its type is hidden and its digits read here. */
 function takeOverConversion(field: SchemaElement): CellWriter {
-  const { converted_type: converted, logical_type: logical } = field;
-  if (converted === "DECIMAL" || logical?.type === "DECIMAL") {
-    const scale = Math.min(100, field.scale ?? (logical?.type === "DECIMAL" ? logical.scale : 0));
-    field.converted_type = field.logical_type = undefined;
+  const { scale, stamp } = meaningOf(field);
+  if (scale !== undefined || stamp) field.converted_type = field.logical_type = undefined;
+  if (scale !== undefined) {
     return (value) =>
       formatDecimal(value instanceof Uint8Array ? signedInteger(value) : (value as bigint), scale);
   }
-  const stamp = logical?.type === "TIMESTAMP" ? logical : undefined;
-  const unit = stamp?.unit ?? /^TIMESTAMP_(MILLIS|MICROS)$/.exec(converted ?? "")?.[1];
-  if (unit && field.type === "INT64") {
-    field.converted_type = field.logical_type = undefined;
-    // A local clock's time has no Z, so that --assume-zone applies to it.
-    const zone = stamp?.isAdjustedToUTC === false ? "" : "Z";
-    return (value) =>
-      isoTime(value as bigint, UNIT_DIGITS[unit as keyof typeof UNIT_DIGITS]) + zone;
-  }
+  // A local clock's time has no Z, so that --assume-zone applies to it.
+  if (stamp) return (value) => isoTime(value as bigint, stamp.digits) + (stamp.isLocal ? "" : "Z");
   if (field.type === "FLOAT") return (value) => shortestFloat(value as number);
   return (value) => {
     if (value instanceof Date) return value.toJSON() ?? "";
