@@ -7,7 +7,7 @@ import { buildSync } from "esbuild";
 import { build } from "../scripts/build-steps.js";
 
 const OUTPUT = ".cache/bench";
-const BROWSER_JOBS = ["latency", "cards", "first-start", "symbols"];
+const BROWSER_JOBS = ["latency", "cards", "first-start", "symbols", "long-tape"];
 
 const { values, positionals } = parseArgs({
   options: {

@@ -1,4 +1,4 @@
-// A changed setting over a stored tape, beside one bare pass; and the tape's size, memory and restart.
+// A changed setting over a stored tape, beside one bare pass; and the tape's size and memory.
 import assert from "node:assert/strict";
 import { fork } from "node:child_process";
 import { once } from "node:events";
@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { parseDefinition } from "../../engine/queries/definition";
 import { RowQuery } from "../../engine/queries/row-query";
 import type { Score } from "../../engine/queries/scores";
-import { EVENTS_PER_SECOND, seededFeed } from "../input";
+import { seededFeed } from "../input";
 import { judge, processFile, report, RUNS, SCALE } from "../measure";
 import { serve } from "../served";
 import { storeSeededTape } from "../stored-tape";
@@ -62,25 +62,10 @@ async function bareMs(): Promise<number> {
 }
 
 const CHART = "/api/windows/tight/results?symbol=BTCUSDT&limit=300";
-const restarts = [];
-for (let run = 0; run < Math.min(RUNS, 3); run++) {
-  const start = performance.now();
-  const restarted = await serve(flags);
-  const { results } = await restarted.call<{ results: unknown[] }>("GET", CHART);
-  assert.ok(results.length >= Math.min(300, EVENTS / EVENTS_PER_SECOND / 5));
-  restarts.push((performance.now() - start) / 1000);
-  await restarted.stop();
-}
-judge(
-  "first chart after a restart",
-  report("from the start of the process to the rows", restarts, "s"),
-  "s",
-  { most: 3 * SCALE },
-);
 
 // Beforehand, as a connection would time out while this process is busy.
 const droppedPlainly = CHANGES.map(({ keys }) => droppedUnder({ ...PLAIN, ...keys }));
-const server = await serve(flags);
+const server = await serve(["--api-only", ...flags]);
 for (const [index, { what, keys, most }] of CHANGES.entries()) {
   const [elapsedMs, bare]: [number[], number[]] = [[], []];
   for (let run = FIRST_RUN; run < RUNS; run++) {

@@ -1,21 +1,17 @@
 // Steps into the past of a stored tape, and the stories of large windows.
 import assert from "node:assert/strict";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Reply } from "../../lib/api/routes";
-import type { Status } from "../../lib/api/status";
 import { judge, report, RUNS, SCALE } from "../measure";
 import { serve } from "../served";
-import { storeSeededTape } from "../stored-tape";
+import { awaitSnapshots, storeSeededTape } from "../stored-tape";
 
 const EVENTS = 20_000_000 * SCALE;
 const STEP_MS_MAX = 200;
-/** Snapshots are all taken once the tape has not grown for this long. */
-const SETTLED_MS = 4000;
 /** As a card and the list of late trades ask for them. */
 const [ROWS, LATE_ROWS] = [162, 100];
 const OTHER_WINDOWS = [{ window: "session:20ms" }, { window: "count:1000" }];
 
-const server = await serve((await storeSeededTape(EVENTS)).flags);
+const server = await serve(["--api-only", ...(await storeSeededTape(EVENTS)).flags]);
 
 function read<Body>(id: string, part: string, query: string): Promise<Body> {
   return server.call("GET", `/api/windows/${id}/${part}?symbol=BTCUSDT&${query}`);
@@ -27,21 +23,10 @@ async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - start;
 }
 
-async function tapeBytes(): Promise<number> {
-  return (await server.call<Status>("GET", "/api/health")).storage.bytes;
-}
-
-async function awaitSnapshots(what: string, ids: string[]): Promise<void> {
-  const [start, before] = [performance.now(), await tapeBytes()];
-  await Promise.all(ids.map((id) => read(id, "results", "limit=1")));
-  let [bytes, grewAt] = [before, performance.now()];
-  while (performance.now() - grewAt < SETTLED_MS) {
-    await sleep(200);
-    const now = await tapeBytes();
-    if (now !== bytes) [bytes, grewAt] = [now, performance.now()];
-  }
-  report(`${what}: snapshots taken in`, [(grewAt - start) / 1000], "s");
-  report("they add to the tape", [(100 * (bytes - before)) / before], "%");
+async function reportSnapshots(what: string, ids: string[]): Promise<void> {
+  const { seconds, share } = await awaitSnapshots(server, ids);
+  report(`${what}: snapshots taken in`, [seconds], "s");
+  report("they add to the tape", [100 * share], "%");
 }
 
 /** What the page reads for one moment: each card's rows, and the first one's late trades. */
@@ -84,7 +69,7 @@ async function tellStories(id: string): Promise<void> {
 }
 
 const FIRST_CARDS = ["tight", "candles", "vwap"];
-await awaitSnapshots("the first three cards", FIRST_CARDS);
+await reportSnapshots("the first three cards", FIRST_CARDS);
 await stepAbout("the first three cards", FIRST_CARDS);
 const seeks = [];
 for (let run = 1; run <= RUNS; run++) {
@@ -96,7 +81,7 @@ await tellStories("tight");
 await tellStories("candles");
 for (const definition of OTHER_WINDOWS) {
   const { id } = await server.call<{ id: string }>("POST", "/api/windows", definition);
-  await awaitSnapshots(definition.window, [id]);
+  await reportSnapshots(definition.window, [id]);
   await stepAbout(definition.window, [id]);
 }
 await server.stop();

@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { isBars } from "../../engine/queries/definition";
+import { parseDuration } from "../../engine/time/duration";
 import type { ChartPoint } from "../../lib/charts/points";
 import { formatFixed } from "../../lib/format/numbers";
 import { useDashboard } from "../../lib/store/context";
@@ -23,10 +24,13 @@ export function Watermark({
   scales,
   watermark,
 }: LayerProps & { watermark: number | null }): ReactNode {
+  const tried = useDashboard(({ series }) => series[model.id]?.asked?.lateness);
+  const latenessMs =
+    (tried === undefined ? null : parseDuration(tried)) ?? model.settings.latenessMs;
   if (watermark === null || isBars(model.settings.shape)) return null;
   const at = Math.round(scales.x(watermark));
   if (!(at >= 0 && at <= scales.width)) return null;
-  const closedAt = Math.max(0, Math.round(scales.x(watermark - model.settings.latenessMs)));
+  const closedAt = Math.max(0, Math.round(scales.x(watermark - latenessMs)));
   const [top, half] = [model.layout.legendHeight, WATERMARK_LABEL_PX / 2];
   const labelAt = Math.max(half, Math.min(scales.width - half, at));
   // A time that showed only in part would read as another.

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { isBars } from "../../engine/queries/definition";
 import { usePolled } from "../../lib/store/hooks";
+import { useIsCounting } from "../../lib/store/tried";
 import { settingsOf } from "../../lib/windows/entries";
 import { Advisor } from "../bargain/advisor";
 import { LateCounts, ShareOnTime } from "./late-counts";
@@ -24,13 +25,14 @@ export function BothSides({ entry, symbol, advises, children }: BothSidesProps):
     waits ? { symbol } : null,
     POLL_MS,
   );
+  const isCounting = useIsCounting(entry.id);
   return (
     <>
       <div className="space-y-0.5 px-3 pt-1 pb-1.5">
-        {!entry.fixed && <ShareOnTime />}
+        {!entry.fixed && <ShareOnTime isCounting={isCounting} />}
         <div className="flex gap-1.5">
-          <LateCounts />
-          {waits && <WaitTable score={reply?.score} busy={outdated} />}
+          <LateCounts isCounting={isCounting} />
+          {waits && <WaitTable score={reply?.score} busy={outdated || isCounting} />}
         </div>
         {waits && <WaitNotes reply={reply} failure={failure} />}
       </div>

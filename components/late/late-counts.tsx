@@ -6,9 +6,16 @@ import { LATE_OUTCOMES, OUTCOME_LOOKS, OutcomeMark } from "../ui/outcome-mark";
 
 // The figures are in boxes of a known size, so that new ones don't lay out the whole page.
 
-export function ShareOnTime(): ReactNode {
+interface CountsProps {
+  /** The figures are of settings that are being replaced, so they are left out. */
+  isCounting: boolean;
+}
+
+export function ShareOnTime({ isCounting }: CountsProps): ReactNode {
   const { say } = useWords();
-  const counts = useDashboard(({ series }) => series[LATE_PANEL_KEY]?.counts);
+  const counts = useDashboard(({ series }) =>
+    isCounting ? undefined : series[LATE_PANEL_KEY]?.counts,
+  );
   return (
     <div className="h-7 contain-strict">
       <p className="flex items-baseline gap-1.5 whitespace-nowrap text-soft">
@@ -17,15 +24,17 @@ export function ShareOnTime(): ReactNode {
         </span>{" "}
         on time{" "}
         <span className="ml-auto text-muted">
-          {counts && `of ${plural(counts.events, say("trade"))}`}
+          {isCounting ? "Counting…" : counts && `of ${plural(counts.events, say("trade"))}`}
         </span>
       </p>
     </div>
   );
 }
 
-export function LateCounts(): ReactNode {
-  const counts = useDashboard(({ series }) => series[LATE_PANEL_KEY]?.counts);
+export function LateCounts({ isCounting }: CountsProps): ReactNode {
+  const counts = useDashboard(({ series }) =>
+    isCounting ? undefined : series[LATE_PANEL_KEY]?.counts,
+  );
   return (
     <div
       role="group"

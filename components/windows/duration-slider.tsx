@@ -3,6 +3,7 @@ import { formatDuration, parseDuration } from "../../engine/time/duration";
 import type { WindowEntry } from "../../lib/api/windows";
 import { formatExactSpan } from "../../lib/format/times";
 import { useDashboard, useServices, useWords } from "../../lib/store/context";
+import { tryMeanwhile } from "../../lib/store/tried";
 import { settingsOf } from "../../lib/windows/entries";
 import { SETTING_HELP } from "../../lib/windows/kinds";
 import { TypedInput, useTyped } from "../ui/typed-input";
@@ -27,7 +28,7 @@ interface DurationSliderProps {
 export function DurationSlider(props: DurationSliderProps): ReactNode {
   const { say } = useWords();
   const { entry, seriesKey, setting, label, describedBy } = props;
-  const { actions } = useServices();
+  const { actions, store } = useServices();
   const applies = setting === "delay" || entry.time !== "processing";
   const disabled = entry.fixed || !applies;
   const id = useId();
@@ -51,6 +52,7 @@ export function DurationSlider(props: DurationSliderProps): ReactNode {
     const text = formatDuration(STOPS_MS[stop]!);
     setMoved(text);
     const change = actions.windows.change(entry, { [setting]: text }, { gesture: drag.current });
+    tryMeanwhile(store, entry, { [setting]: text }, change);
     actions.report(change.finally(() => setMoved((now) => (now === text ? null : now))));
   };
 

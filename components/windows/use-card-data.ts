@@ -1,6 +1,7 @@
 import { placementOf } from "../../lib/charts/points";
 import { boundedViewport, rowsWanted } from "../../lib/charts/viewport";
 import { useWatch } from "../../lib/store/hooks";
+import { useTried } from "../../lib/store/tried";
 import { settingsOf } from "../../lib/windows/entries";
 import type { ChartSubject } from "../charts/chart-model";
 import type { CardProps } from "./card-menus";
@@ -19,8 +20,9 @@ export function useCardData(
   const reachMs = isLiveChart && placement.stepMs ? wanted.limit * placement.stepMs : null;
   const floor = useKlineFloor(card, reachMs);
   const rows = symbol === undefined ? null : { symbol, from: floor, ...wanted };
+  const tried = useTried(id);
   // A Flink job's results are shown as the job gave them.
-  useWatch(id, rows && { window: id, ...rows, history: !entry.fixed });
+  useWatch(id, rows && { window: id, ...rows, ...tried, history: !entry.fixed });
 
   return {
     ...useComparedSeries(card, view.table ? null : rows, reachMs),

@@ -12,7 +12,7 @@ import { RefusalNote, SuspensionNote } from "./card-problem";
 
 const PLAIN_VIEW: CardView = {};
 
-/** How far new settings have come through the history. The old ones show until then. */
+/** How far new settings have come through the history. The old ones, or those being tried, show until then. */
 function ReplayProgress({ id }: { id: string }): ReactNode {
   const share = useDashboard(
     ({ status }) => status?.replays.find(({ window }) => window === id)?.progress,

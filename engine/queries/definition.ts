@@ -262,6 +262,13 @@ export function firesByClock({ shape, time, quietMs }: Settings): boolean {
   return !isBars(shape) && (time === "processing" || quietMs < Infinity);
 }
 
+/** Whether a window's result depends on nothing that came before its own times. */
+export function startsAnywhere(settings: Settings): boolean {
+  const { shape, time, watermark, quietMs, autoLatePerMillion, disorder } = settings;
+  const isFixed = watermark !== "slowest" && quietMs === Infinity && autoLatePerMillion === null;
+  return isGrid(shape) && time === "event" && isFixed && !disorder;
+}
+
 function text(keys: DefinitionKeys, field: keyof Definition, example: string): string | undefined {
   const value = keys[field];
   if (value === undefined || value === null) return undefined;

@@ -18,6 +18,7 @@ export class MemoryTape implements TapeView {
   ended = false;
   readonly #chunks: MemoryChunk[] = [];
   readonly #chunkLength: number;
+  #newest = -Infinity;
 
   constructor(symbols: SymbolTable, chunkLength = 65_536) {
     this.symbols = symbols;
@@ -29,6 +30,8 @@ export class MemoryTape implements TapeView {
       const chunk = this.#openChunk();
       const to = Math.min(admitted.length, from + this.#chunkLength - chunk.length);
       chunk.events().append(admitted, from, to);
+      for (let row = from; row < to; row++)
+        this.#newest = Math.max(this.#newest, admitted.time[row]!);
       chunk.length += to - from;
       chunk.sealed = chunk.length === this.#chunkLength;
       this.end += to - from;
@@ -56,7 +59,7 @@ export class MemoryTape implements TapeView {
     if (this.#chunks.at(-1)?.sealed !== false) {
       const batch = new TradeBatch(this.symbols, this.#chunkLength);
       const empty = { start: this.end, length: 0, sealed: false, lastArrival: -Infinity };
-      this.#chunks.push({ ...empty, events: () => batch });
+      this.#chunks.push({ ...empty, newestBefore: this.#newest, events: () => batch });
     }
     return this.#chunks.at(-1)!;
   }

@@ -1,6 +1,7 @@
 import { type Account, Budget } from "./budget";
 import type { Settings } from "./definition";
-import { snapshotBy, type Snapshots } from "./past/snapshot";
+import { frontiersOf } from "./past/cold-start";
+import { type Snapshot, snapshotBy, type Snapshots } from "./past/snapshot";
 import type { SymbolMark } from "./pipeline/pipeline";
 import type { Base } from "./replay/base";
 import { ALL_RECENT, type History } from "./replay/history";
@@ -8,7 +9,7 @@ import type { Replay } from "./replay/replay";
 import { historyReplay } from "./replay/result-reader";
 import { type LateCounts, NO_PROGRESS, type Progress } from "./rows";
 import { type ShownRequest, type ShownRows, TapeReads } from "./tape-reads";
-import type { Steps, TapeView } from "./tape-view";
+import type { Steps, SymbolOrigin, TapeView } from "./tape-view";
 
 export interface TapeQueryOptions {
   base?: Base | null;
@@ -17,8 +18,10 @@ export interface TapeQueryOptions {
   /** What pays for the open windows. The caller closes it. */
   account?: Account;
   snapshots?: Snapshots;
-  /** It serves only a read: it starts from a snapshot, and `account` pays for its closed windows too. */
-  isPast?: boolean;
+  /** It serves only a read, so `account` pays for its closed windows too. */
+  isForRead?: boolean;
+  /** In place of the newest snapshot. */
+  start?: Snapshot | null;
 }
 
 export interface RowsInView extends ShownRows {
@@ -38,16 +41,15 @@ export class TapeQuery {
 
   constructor(settings: Settings, tape: TapeView, options: TapeQueryOptions = {}) {
     const { base = null, budget = new Budget(), account = budget.open("definition") } = options;
-    const { snapshots, isPast } = options;
+    const { snapshots, isForRead, start = snapshotBy(snapshots, tape.end) } = options;
     const subject = { settings, tape, base, budget, snapshots };
     this.settings = settings;
     this.#budget = budget;
     this.#forRecent = budget.open("recent");
     this.#forRecent.onPressure = () => this.#recent.observer.kept.evictHalf();
     try {
-      this.#recent = isPast
-        ? historyReplay(subject, ALL_RECENT, account, account, snapshotBy(snapshots, tape.end))
-        : historyReplay(subject, ALL_RECENT, account, this.#forRecent);
+      const forClosed = isForRead ? account : this.#forRecent;
+      this.#recent = historyReplay(subject, ALL_RECENT, account, forClosed, start);
     } catch (error) {
       this.#forRecent.close();
       throw error;
@@ -99,6 +101,12 @@ export class TapeQuery {
     const shown = yield* this.reads.shown(range, reply);
     const progress = symbol === undefined ? null : this.progress(symbol);
     return { ...shown, progress, counts: this.counts(symbol) };
+  }
+
+  /** Empty for bars. */
+  frontiers(): SymbolOrigin[] {
+    const { windows } = this.#recent.pipeline;
+    return windows ? frontiersOf(windows) : [];
   }
 
   /** As of the last catch-up, like `symbols` and `progress`. */

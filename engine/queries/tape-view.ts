@@ -11,6 +11,8 @@ export interface Chunk {
   /** No more will be added to it. */
   readonly sealed: boolean;
   readonly lastArrival: number;
+  /** No event before it has a later time. It never falls from one chunk to the next. */
+  readonly newestBefore?: number;
   /** Loads it if need be. A damaged chunk gives no rows. Use the batch at once; don't keep it. */
   events(): TradeBatch;
   /** The digest that a stored tape made when it sealed the chunk, if any. Don't keep it either. */

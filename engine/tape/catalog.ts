@@ -25,7 +25,7 @@ export interface TapeEntry extends TapeIdentity {
   removing?: true;
 }
 
-type TapeRecordKind = "entry" | "state" | "head" | "events" | "summaries" | "digests";
+type TapeRecordKind = "entry" | "state" | "head" | "events" | "summaries" | "digests" | "runs";
 
 /** The keys of one tape's records. A chunk's events, summary and digest add its position. */
 export type TapeKeys = Record<TapeRecordKind | "all", StoreKey>;
@@ -39,6 +39,7 @@ export function tapeKeys(id: string): TapeKeys {
     events: [id, "events"],
     summaries: [id, "summary"],
     digests: [id, "digest"],
+    runs: [id, "run"],
   };
 }
 

@@ -95,7 +95,10 @@ export class Extents {
   }
 
   /** Adding the same spans twice does no harm. */
-  add(spans: readonly SymbolSpan[], end: number): void {
+  add(
+    spans: readonly Pick<SymbolSpan, "symbol" | "leastTime" | "newestTime">[],
+    end: number,
+  ): void {
     this.end = end;
     for (const { symbol, leastTime, newestTime } of spans) {
       const extent = this.#bySymbol.get(symbol);

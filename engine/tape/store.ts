@@ -124,9 +124,12 @@ export class Store {
     return [...(this.#readable()?.getKeys(range) ?? [])] as StoreKey[];
   }
 
-  /** The tape positions that follow the prefix in keys, in rising order. */
-  positions(prefix: StoreKey): number[] {
-    return this.keys(prefix).map((key) => key.at(-1) as number);
+  /** The tape positions in `[from, to)` that follow the prefix in keys, in rising order. */
+  positions(prefix: StoreKey, from = 0, to = Infinity): number[] {
+    const range = { start: [...prefix, from], end: [...prefix, to] };
+    return [...(this.#readable()?.getKeys(range) ?? [])].map(
+      (key) => (key as StoreKey).at(-1) as number,
+    );
   }
 
   /** The greatest number, up to `most`, that follows the prefix in a key. */

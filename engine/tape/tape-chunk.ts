@@ -22,6 +22,8 @@ export class ChunkStorage {
   readonly digests: DigestDecoder;
   /** By symbol, the newest time in any chunk that has been sealed. */
   readonly newest: number[] = [];
+  /** No event in a chunk that has been sealed or loaded is later. */
+  newestTime = -Infinity;
   /** What the kept, sealed chunks take in the store, and what their digests take. */
   chunkBytes = 0;
   digestBytes = 0;
@@ -41,6 +43,7 @@ export class ChunkStorage {
   raiseNewest(symbolName: string, time: number): void {
     const symbol = this.symbols.intern(symbolName);
     this.newest[symbol] = Math.max(time, this.newest[symbol] ?? -Infinity);
+    this.newestTime = Math.max(this.newestTime, time);
   }
 
   find(chunk: TapeChunk): TradeBatch | undefined {
@@ -72,6 +75,7 @@ export interface ChunkRecords {
 
 export class TapeChunk implements Chunk {
   readonly start: number;
+  readonly newestBefore: number;
   length = 0;
   /** What its events and summary take in the store, once it is sealed. Change it with `resize`. */
   bytes = 0;
@@ -96,6 +100,7 @@ export class TapeChunk implements Chunk {
   ) {
     this.#storage = storage;
     this.start = start;
+    this.newestBefore = storage.newestTime;
     if (!stored) {
       this.#open = storage.spare();
       return;
@@ -178,6 +183,11 @@ export class TapeChunk implements Chunk {
     if (this.lost || this.digestBytes === 0 || !(this.#checked || this.#soundRecord())) return null;
     const record = this.unsaved ? this.unsaved.digest : this.#stored(keys.digests);
     return record && (this.#hasDigest ??= isSound(record)) ? digests.decode(record) : null;
+  }
+
+  /** Reports any damage to its events, without decoding them. */
+  verify(): void {
+    if (this.sealed && !this.lost && !this.#checked) this.#soundRecord();
   }
 
   #stored(kind: StoreKey): Buffer | undefined {

@@ -4,6 +4,7 @@ import { SymbolTable } from "../trades/symbols";
 import { Bases } from "./bases";
 import { tapeId, type TapeIdentity, tapeKeys } from "./catalog";
 import { decodeChunk } from "./chunk-codec";
+import { type ChunkRun, readRuns } from "./chunk-index";
 import { type ChunkSummary, Extents, summarize, withSizes } from "./chunk-summary";
 import type { BlindSpot } from "./completeness";
 import { isSound, storedBytes } from "./record";
@@ -20,6 +21,7 @@ interface LoadedChunks {
   /** The first positions of stored chunks that lie before `start`. */
   leftovers: number[];
   extents: Extents;
+  runs: ChunkRun[];
   /** Chunks of which not even the summary is left. */
   holes: { chunk: TapeChunk; spot: BlindSpot }[];
 }
@@ -58,13 +60,13 @@ function* loadContents(storage: ChunkStorage, state: TapeState | undefined): Ste
   const { store, keys } = storage;
   const stored = store.value<StoredHead>(keys.head);
   const headIsDamaged = !stored && store.has(keys.head);
+  for (const { symbol, newest } of stored?.origin ?? []) storage.raiseNewest(symbol, newest);
   const loaded = yield* loadChunks(
     storage,
     headIsDamaged ? undefined : (stored?.start ?? 0),
     state?.end,
   );
   const { start, origin, cut } = stored ?? emptyHead(loaded.start);
-  for (const { symbol, newest } of origin) storage.raiseNewest(symbol, newest);
   const bases = new Bases(storage, start);
   // Bases use the symbol numbers that were stored in the state, so they are useless without it.
   if (stored && !state) bases.revision++;
@@ -81,21 +83,30 @@ function* loadContents(storage: ChunkStorage, state: TapeState | undefined): Ste
 }
 
 function noChunks(start: number): LoadedChunks {
-  return { chunks: [], start, pieces: [], leftovers: [], extents: new Extents(start), holes: [] };
+  return {
+    chunks: [],
+    start,
+    pieces: [],
+    leftovers: [],
+    extents: new Extents(start),
+    runs: [],
+    holes: [],
+  };
 }
 
-/** Finds the chunks at positions `[start, end)`. Of sealed ones it reads only the summaries. */
+/** Finds the chunks at positions `[start, end)`. Of sealed ones it reads only the summaries, or their run's record. */
 function* loadChunks(
   storage: ChunkStorage,
   start: number | undefined,
   end = 0,
 ): Steps<LoadedChunks> {
   const { store, keys } = storage;
-  const found = new Set([...store.positions(keys.summaries), ...store.positions(keys.events)]);
-  const stored = [...found].sort((one, other) => one - other);
+  const runs = new Map(readRuns(storage, start ?? Infinity).map((run) => [run.start, run]));
+  const stored = positionsOutside([...runs.values()], storage);
   let position = start ?? stored[0] ?? end;
   const loaded = noChunks(position);
   const { chunks, holes } = loaded;
+  loaded.runs = [...runs.values()];
   loaded.leftovers = stored.filter((at) => at < position);
   let newestBefore = -Infinity;
   const skipTo = (next: number, leastAfter: number): void => {
@@ -116,6 +127,17 @@ function* loadChunks(
 
   let firstPiece = 0;
   for (const at of stored.slice(loaded.leftovers.length)) {
+    const run = runs.get(at);
+    if (run) {
+      const spans = run.extents.map((extent) => ({ ...extent, leastTime: extent.firstTime }));
+      skipTo(at, Math.max(...spans.map((span) => span.leastTime)));
+      firstPiece = chunks.push(...chunksOf(run, storage));
+      for (const { symbol, newestTime } of spans) storage.raiseNewest(symbol, newestTime);
+      loaded.extents.add(spans, (position = run.end));
+      newestBefore = Math.min(...spans.map((span) => span.newestTime));
+      yield position / Math.max(end, position);
+      continue;
+    }
     const summary = summaryAt(storage, at);
     if (!summary) continue;
     // Only pieces that follow one another without a hole can make up the open chunk.
@@ -126,14 +148,45 @@ function* loadChunks(
       firstPiece = chunks.length;
       for (const { symbol, newestTime } of summary.spans) storage.raiseNewest(symbol, newestTime);
     }
+    for (const { newestTime } of summary.spans)
+      storage.newestTime = Math.max(storage.newestTime, newestTime);
     loaded.extents.add(summary.spans, at + summary.length);
     newestBefore = Math.min(...summary.spans.map((span) => span.newestTime));
     position = at + summary.length;
-    yield chunks.length / stored.length;
+    yield position / Math.max(end, position);
   }
   if (position < end) skipTo(end, Infinity);
   else reopen(storage, loaded, chunks.splice(firstPiece));
   return loaded;
+}
+
+/** Where the runs start, and where chunks outside them do, in rising order. */
+function positionsOutside(runs: readonly ChunkRun[], { store, keys }: ChunkStorage): number[] {
+  const between = [0, ...runs.map(({ end }) => end)].flatMap((from, at) =>
+    [keys.summaries, keys.events].flatMap((kind) => store.positions(kind, from, runs[at]?.start)),
+  );
+  return [...new Set([...between, ...runs.map(({ start }) => start)])].sort(
+    (one, other) => one - other,
+  );
+}
+
+function chunksOf({ start, columns }: ChunkRun, storage: ChunkStorage): TapeChunk[] {
+  // Digests are dropped from the oldest on.
+  const digestsFrom = (storage.store.keys(storage.keys.digests, 1)[0]?.at(-1) ??
+    Infinity) as number;
+  let position = start;
+  return Array.from(columns.length, (length, at) => {
+    const chunk = new TapeChunk(storage, position, {
+      length,
+      lastArrival: columns.lastArrival[at]!,
+      reachedTime: columns.reachedTime[at]!,
+      chunkBytes: columns.bytes[at]!,
+      digestBytes: position >= digestsFrom ? columns.digestBytes[at]! : 0,
+    });
+    storage.newestTime = Math.max(storage.newestTime, columns.newestTime[at]!);
+    position += length;
+    return chunk;
+  });
 }
 
 type Format1Summary = Omit<ChunkSummary, "chunkBytes" | "digestBytes" | "reachedTime">;

@@ -6,6 +6,7 @@ import type { SymbolTable } from "../trades/symbols";
 import { Admission } from "./admission";
 import { Bases } from "./bases";
 import { serveTape, type TapeIdentity } from "./catalog";
+import { ChunkIndex } from "./chunk-index";
 import { type Extents, spansOf } from "./chunk-summary";
 import { Completeness } from "./completeness";
 import { KeptView } from "./kept-view";
@@ -53,6 +54,7 @@ export class Tape {
   readonly #options: TapeSettings;
   readonly #storage: ChunkStorage;
   readonly #chunks: TapeChunk[];
+  readonly #index: ChunkIndex;
   readonly #writer: TapeWriter;
   readonly #recentTimes: RecentTimes;
   readonly #commits = new Turns();
@@ -92,6 +94,7 @@ export class Tape {
       this.#lose(chunk, "damaged on disk");
     };
     this.#chunks = loaded.chunks;
+    this.#index = new ChunkIndex(storage, loaded.runs, Boolean(identity.fresh));
     this.end = loaded.end;
     this.view = new KeptView(this, loaded.head, loaded.bases, loaded.extents);
     this.#writer = new TapeWriter(
@@ -168,6 +171,24 @@ export class Tape {
     const chunk = chunks[countWhile(chunks.length, (at) => chunks[at]!.start <= position) - 1];
     if (chunk && position < chunk.end) return chunk;
     throw new RangeError(`Position ${position} is not on the tape.`);
+  }
+
+  /** Looks for damage, from the newest chunk back. A replay from a snapshot would never come upon it. */
+  *verify(): Steps<void> {
+    for (const chunk of this.#chunks.toReversed()) {
+      if (chunk.start < this.view.start) return;
+      chunk.verify();
+      yield 0;
+    }
+  }
+
+  /** Stores what makes the next start quick. `take` gives the steps their turns. */
+  async index(take: <Result>(steps: Steps<Result>) => Promise<Result>): Promise<void> {
+    // A fresh tape is never opened again.
+    while (!this.identity.fresh) {
+      const run = await take(this.#index.nextRun(this.#chunks));
+      if (!(await this.#commits.take(() => this.#index.write(run, this.view.start)))) return;
+    }
   }
 
   isIncomplete(symbol: string, start: number, end: number): boolean {

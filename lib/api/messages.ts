@@ -10,6 +10,12 @@ import { windowEntry } from "./windows";
 const v = z.literal(PROTOCOL_VERSION, `must be ${PROTOCOL_VERSION}, the version spoken here`);
 const viewId = z.string().min(1).max(200).describe("The client's own name for a view");
 
+const triedKey = z
+  .string()
+  .max(100)
+  .optional()
+  .describe("Tried for the rows and the progress. The counts stay the window's own");
+
 /** The rows that `GET /api/windows/ID/results` gives for the same parameters. */
 const viewRange = z.strictObject({
   window: z.string().max(DRAFT_ID_LENGTH_MAX),
@@ -20,6 +26,8 @@ const viewRange = z.strictObject({
   at: z.number().optional(),
   history: z.boolean().optional(),
   fill: z.boolean().optional(),
+  delay: triedKey,
+  lateness: triedKey,
   limit: z
     .int()
     .min(1)

@@ -25,15 +25,24 @@ const GROWTH_CHECK_MS = 500;
 /** Keeps `series[key]` live for as long as there is a range. */
 export function useWatch(key: string, range: ViewRange | null): void {
   const { sync } = useServices();
-  const { window, symbol, from, to, history, limit = 0 } = range ?? {};
+  const { window, symbol, from, to, history, delay, lateness, limit = 0 } = range ?? {};
   const readId = useDashboard(({ windows }) => {
     const entry = windows?.find(({ id }) => id === window);
     return entry && readIdOf(entry);
   });
   useEffect(() => {
     if (window === undefined || readId === undefined) return;
-    return sync.watch(key, window, { window: readId, symbol, from, to, history, limit });
-  }, [sync, key, window, readId, symbol, from, to, history, limit]);
+    return sync.watch(key, window, {
+      window: readId,
+      symbol,
+      from,
+      to,
+      history,
+      delay,
+      lateness,
+      limit,
+    });
+  }, [sync, key, window, readId, symbol, from, to, history, delay, lateness, limit]);
 }
 
 interface Polled<Name extends RouteName> {

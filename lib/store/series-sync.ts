@@ -143,7 +143,8 @@ export class SeriesSync {
     watch.moment = this.#store.getState().view.moment;
     watch.isAnswered = false;
     const moment = momentShown(this.#store.getState(), watch.windowId);
-    this.#socket.send({ v, type: "subscribe", id, ...watch.range, ...moment });
+    const untried = moment && { delay: undefined, lateness: undefined };
+    this.#socket.send({ v, type: "subscribe", id, ...watch.range, ...moment, ...untried });
   }
 
   #unsubscribe(watch: WatchedView): void {

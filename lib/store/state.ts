@@ -2,6 +2,7 @@ import { createStore, type StoreApi } from "zustand/vanilla";
 import { groupOf, membersOf, rowSymbolOf } from "../../engine/queries/definition";
 import type { MomentRequest } from "../../engine/queries/past/moment";
 import type { LateEvent } from "../../engine/queries/rows";
+import type { TriedKeys } from "../../engine/queries/tried-queries";
 import type { FileSettings } from "../api/files";
 import type { Reply } from "../api/routes";
 import type { Status } from "../api/status";
@@ -53,6 +54,8 @@ export interface DashboardState {
   windows: readonly WindowEntry[] | null;
   /** The ids of those whose draft the server is still replaying. */
   drafting: readonly string[];
+  /** By card, where its sliders are while the server replays a long tape. Its chart shows that already. */
+  tried: Readonly<Record<string, TriedKeys | undefined>>;
   /** Oldest first. */
   edits: readonly Edit[];
   /** The windows that this page added or removed, which the socket may not have heard of yet. */
@@ -97,6 +100,7 @@ export function createDashboardStore(): DashboardStore {
     savedWindows: null,
     windows: null,
     drafting: [],
+    tried: {},
     edits: [],
     ownChanges: {},
     series: {},

@@ -159,10 +159,22 @@ export class Client {
     try {
       const message = check(clientMessage, parseJson(text, "The message"), "The message");
       if (message.type === "subscribe") {
-        const { id, window, from, to, limit, asOf, at, history, fill } = message;
+        const { id, window, from, to, limit, asOf, at, history, fill, delay, lateness } = message;
         const symbol =
           message.symbol === undefined ? undefined : this.#views.nameFor(message.symbol);
-        this.#subscribe(id, { window, symbol, from, to, limit, asOf, at, history, fill });
+        this.#subscribe(id, {
+          window,
+          symbol,
+          from,
+          to,
+          limit,
+          asOf,
+          at,
+          history,
+          fill,
+          delay,
+          lateness,
+        });
       } else if (message.type === "unsubscribe") {
         this.#drop(message.id);
       } else {

@@ -5,6 +5,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import { WebSocketServer } from "ws";
 import { isPast } from "../../engine/queries/past/moment";
 import { inOneStep } from "../../engine/queries/tape-view";
+import { isTried } from "../../engine/queries/tried-queries";
 import { isDraftId } from "../../lib/api/draft-id";
 import type { Engine } from "../engine";
 import { LIMITS } from "../limits";
@@ -62,8 +63,8 @@ export class Hub {
     this.#readOnly = readOnly;
     this.#log = log;
     const onOpen = (view: SharedView): void => {
-      // A step through the past is a replay, which would miss its first round if it began there.
-      if (isPast(view.range)) void view.refresh(this.#currentMoment());
+      // A step through the past, or of a slider, is a replay, which would miss its first round if it began there.
+      if (isPast(view.range) || isTried(view.range)) void view.refresh(this.#currentMoment());
     };
     this.#views = new Views(log, onOpen, (spelling) => engine.nameFor(spelling));
     this.#unsubscribe = engine.subscribe((change) => {

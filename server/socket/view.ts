@@ -2,11 +2,12 @@ import { type Account, OverBudget } from "../../engine/queries/budget";
 import { membersOf, readGroups } from "../../engine/queries/groups";
 import { BYTES, groupBytesOf } from "../../engine/queries/meter";
 import { findMoment, isPast } from "../../engine/queries/past/moment";
+import { isTried } from "../../engine/queries/tried-queries";
 import type { ViewRange } from "../../lib/api/messages";
 import type { Engine, EngineStatus } from "../engine";
 import type { Log } from "../log";
 import { placeOf } from "../published";
-import { refusalOf } from "../refusal";
+import { Refusal, refusalOf } from "../refusal";
 import { Frame } from "./frame";
 
 /** A read that takes longer than this is a replay of old history. */
@@ -80,6 +81,11 @@ export class SharedView {
     const { symbol } = range;
     try {
       const reader = await engine.read(window, { signal, moment: range });
+      if (isTried(range) && (isPast(range) || reader.window.fixed)) {
+        const message =
+          "A delay or a lateness can't be tried on a past moment, or on a Flink job's results.";
+        throw new Refusal(400, message);
+      }
       const moment = isPast(range) ? placeOf(findMoment(engine.servedView, range)) : undefined;
       const startedAt = performance.now();
       const { rows, progress, counts, history } = await reader.rowsInView(range);

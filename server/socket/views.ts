@@ -4,8 +4,20 @@ import type { Log } from "../log";
 import { Refusal } from "../refusal";
 import { SharedView } from "./view";
 
-const keyOf = ({ window, symbol, from, to, limit, asOf, at, history, fill }: ViewRange): string =>
-  JSON.stringify([window, symbol, from, to, limit, asOf, at, history, fill]);
+const keyOf = ({
+  window,
+  symbol,
+  from,
+  to,
+  limit,
+  asOf,
+  at,
+  history,
+  fill,
+  delay,
+  lateness,
+}: ViewRange): string =>
+  JSON.stringify([window, symbol, from, to, limit, asOf, at, history, fill, delay, lateness]);
 
 /** The views that clients hold, one for each distinct range. */
 export class Views {

@@ -242,7 +242,7 @@ export class LiveWindow implements TapeWindow {
     const replay = (this.#replay = { run, progress: 0 });
     const steps = whileWanted(() => !run.isClosed, this.#replaySteps(replay));
     this.#host.scheduler
-      .run(steps, undefined, () => this.#waiters.size > 0)
+      .run(steps, undefined, () => (this.#waiters.size > 0 ? "awaited" : "idle"))
       .then(
         (done) => done && (this.wanted === this.inForce ? this.#takeOver(run) : this.#accept(run)),
       )

@@ -93,11 +93,17 @@ export class OpenTape {
   async keepSnapshots(): Promise<void> {
     const { signal } = this.#stop;
     const { scheduler, log } = this.#host;
-    const keeper = new SnapshotKeeper(this.#host, this.#tape!);
+    const tape = this.#tape!;
+    const keeper = new SnapshotKeeper(this.#host, tape);
+    const whenIdle = <Result>(steps: Steps<Result>): Promise<Result> =>
+      scheduler.run(steps, signal, () => "idle");
+    const rest = (): Promise<void> => sleep(SNAPSHOT_ROUND_MS, undefined, { ref: false, signal });
     try {
-      for (;;) {
-        await sleep(SNAPSHOT_ROUND_MS, undefined, { ref: false, signal });
-        await scheduler.run(keeper.round(this.windows), signal, () => false);
+      await rest();
+      await whenIdle(tape.verify());
+      for (; ; await rest()) {
+        await tape.index(whenIdle);
+        await whenIdle(keeper.round(this.windows));
       }
     } catch (error) {
       if (!signal.aborted) log.error(`No more snapshots are taken: ${messageOf(error)}`);

@@ -11,6 +11,7 @@ import { NO_PROGRESS } from "../../engine/queries/rows";
 import type { TapeQuery } from "../../engine/queries/tape-query";
 import type { ShownRequest } from "../../engine/queries/tape-reads";
 import { type Steps, whileWanted } from "../../engine/queries/tape-view";
+import { isTried } from "../../engine/queries/tried-queries";
 import { nounsFor } from "../../engine/trades/nouns";
 import type { LiveWindow } from "./live-window";
 import type { TapeRun } from "./tape-run";
@@ -31,6 +32,7 @@ export async function readWindow(
 
   const onServed = async <Result>(
     steps: (served: TapeRun, account: Account) => Steps<Result>,
+    isUrgent = false,
   ): Promise<Result> => {
     const account = reply ?? budget.open("read");
     try {
@@ -42,7 +44,7 @@ export async function readWindow(
         const { reads } = served.query;
         const isCurrent = (): boolean => !served.isClosed && served.query.reads === reads;
         const done = await scheduler
-          .runSoon(whileWanted(isCurrent, steps(served, account)), signal)
+          .runSoon(whileWanted(isCurrent, steps(served, account)), signal, isUrgent)
           .catch((error: unknown) => {
             // If the run itself has failed, the window is about to say why.
             if (error !== served.account.refusal) throw error;
@@ -85,9 +87,15 @@ export async function readWindow(
         reads.shown(withKlines(request, served), account),
       ),
     rowsInView: (request) =>
-      read("rows", (query, account, served) =>
-        query.rowsInView(withKlines(request, served), account),
-      ),
+      isTried(request)
+        ? onServed(
+            (served, account) =>
+              served.tried.rowsInView(served.query, request, withKlines(request, served), account),
+            true,
+          )
+        : read("rows", (query, account, served) =>
+            query.rowsInView(withKlines(request, served), account),
+          ),
     lateEvents: (filter) => read("late", ({ reads }, account) => reads.lateEvents(filter, account)),
     advice: (symbol, isGrowing) => read("advice", ({ reads }) => reads.advice(symbol, isGrowing)),
     score: (scope, changes, withVwapError) =>

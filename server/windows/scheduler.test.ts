@@ -48,7 +48,7 @@ it("gives most of its time to work that someone waits for, and starves none", as
   const stop = new AbortController();
   const count = { steps: 0 };
   const unwatched = Array.from({ length: 20 }, () =>
-    scheduler.run(endless(count), stop.signal, () => false).catch(() => {}),
+    scheduler.run(endless(count), stop.signal, () => "idle").catch(() => {}),
   );
   await scheduler.run(
     (function* () {

@@ -6,8 +6,15 @@ export const SLICE_MS = 4;
 /** Rows limit the recorder's slice too, since the windows take longer over them than appending does. */
 export const SLICE_ROWS_MAX = 16_384;
 
-/** While a client waits for some replay, those that nobody waits for get one step in this many. */
-const UNWATCHED_EVERY = 16;
+/** Work is `urgent` while a slider waits for it, and `idle` if no client does. */
+const NEEDS = ["urgent", "awaited", "idle"] as const;
+type Need = (typeof NEEDS)[number];
+
+/** Work that takes longer can't keep up with a slider anyway, and must not hold up all the rest. */
+const URGENT_MS_MAX = 300;
+
+/** The most needed work gets all steps but one in this many, which goes to the rest by turns. */
+const OTHERS_EVERY = 16;
 
 /** Work that starts at once gets this much of a turn of the event loop in all. The rest waits. */
 const AT_ONCE_MS_MAX = 10;
@@ -18,7 +25,7 @@ type Stepper = () => boolean;
 /** Shares one slice of each turn of the event loop among all long work, a step at a time. */
 export class Scheduler {
   /** One for each replay and each read in flight, whose numbers their callers limit. */
-  readonly #tasks: { step: Stepper; isAwaited(): boolean }[] = [];
+  readonly #tasks: { step: Stepper; need(): Need }[] = [];
   /** These get every other step, however many of the rest there are. */
   readonly #firstTasks: Stepper[] = [];
   #isFirstsTurn = false;
@@ -31,18 +38,20 @@ export class Scheduler {
   run<Result>(
     steps: Steps<Result>,
     signal?: AbortSignal,
-    isAwaited = (): boolean => true,
+    need = (): Need => "awaited",
   ): Promise<Result> {
     return new Promise((resolve, reject) =>
-      this.#add(stepperOf(steps, signal, resolve, reject), isAwaited),
+      this.#add(stepperOf(steps, signal, resolve, reject), need),
     );
   }
 
   /** Starts at once, so that short work never waits behind long. */
-  runSoon<Result>(steps: Steps<Result>, signal?: AbortSignal): Promise<Result> {
+  runSoon<Result>(steps: Steps<Result>, signal?: AbortSignal, isUrgent = false): Promise<Result> {
+    const urgentUntil = isUrgent ? performance.now() + URGENT_MS_MAX : 0;
+    const need = (): Need => (performance.now() < urgentUntil ? "urgent" : "awaited");
     return new Promise((resolve, reject) => {
       const task = stepperOf(steps, signal, resolve, reject);
-      if (this.#atOnceMs >= AT_ONCE_MS_MAX || this.#startAtOnce(task)) this.#add(task, () => true);
+      if (this.#atOnceMs >= AT_ONCE_MS_MAX || this.#startAtOnce(task)) this.#add(task, need);
     });
   }
 
@@ -69,8 +78,8 @@ export class Scheduler {
     return result;
   }
 
-  #add(step: Stepper, isAwaited: () => boolean): void {
-    this.#tasks.push({ step, isAwaited });
+  #add(step: Stepper, need: () => Need): void {
+    this.#tasks.push({ step, need });
     if (!this.#running) void this.#work();
   }
 
@@ -95,10 +104,12 @@ export class Scheduler {
       if (step()) firstTasks.push(step);
       return tasks.length + firstTasks.length > 0;
     }
-    const awaited = ++this.#steps % UNWATCHED_EVERY !== 0;
+    const has = (need: Need): boolean => tasks.some((task) => task.need() === need);
+    const most = NEEDS.find(has);
+    const isForMost = ++this.#steps % OTHERS_EVERY !== 0;
     const next = Math.max(
       0,
-      tasks.findIndex((task) => task.isAwaited() === awaited),
+      tasks.findIndex((task) => (task.need() === most) === isForMost),
     );
     const task = tasks.splice(next, 1)[0]!;
     if (task.step()) tasks.push(task);

@@ -6,6 +6,7 @@ import type { SymbolMark } from "../../engine/queries/pipeline/pipeline";
 import type { BasePiece } from "../../engine/queries/replay/base";
 import type { Subject } from "../../engine/queries/replay/replay";
 import { TapeQuery } from "../../engine/queries/tape-query";
+import { TriedQueries } from "../../engine/queries/tried-queries";
 import { memoryMisfit, type Misfit } from "../../engine/queries/what-fits";
 import type { KeptView } from "../../engine/tape/kept-view";
 
@@ -48,6 +49,7 @@ export class TapeRun {
   #view: KeptView;
   #query: TapeQuery | undefined;
   #past: PastQueries | undefined;
+  #tried: TriedQueries | undefined;
 
   constructor(settings: Settings, view: KeptView, budget: Budget, claim: Claim) {
     this.settings = settings;
@@ -69,6 +71,11 @@ export class TapeRun {
   /** A trim replaces it. */
   get past(): PastQueries {
     return (this.#past ??= new PastQueries(this.subject));
+  }
+
+  /** A trim replaces it. */
+  get tried(): TriedQueries {
+    return (this.#tried ??= new TriedQueries(this.subject));
   }
 
   get subject(): Subject {
@@ -96,8 +103,7 @@ export class TapeRun {
     this.#view = next;
     const { base, snapshots } = this.subject;
     this.query.moveTo(next, base, marks, snapshots);
-    this.#past?.close();
-    this.#past = undefined;
+    this.#closeReads();
     return true;
   }
 
@@ -112,8 +118,14 @@ export class TapeRun {
     this.isClosed = true;
     this.account.close();
     this.#query?.close();
-    this.#past?.close();
+    this.#closeReads();
     // Errors, readers and queued work may outlive the run, and must not keep its windows.
-    this.#query = this.#past = undefined;
+    this.#query = undefined;
+  }
+
+  #closeReads(): void {
+    this.#past?.close();
+    this.#tried?.close();
+    this.#past = this.#tried = undefined;
   }
 }

@@ -31,6 +31,7 @@ import type {
   ShownRequest,
   ShownRows,
 } from "../../engine/queries/tape-reads";
+import type { TriedKeys } from "../../engine/queries/tried-queries";
 import type { WindowProblem } from "../../lib/api/windows";
 
 export interface WindowInfo {
@@ -69,7 +70,8 @@ export interface WindowReader {
   symbols(): string[];
   results(range: ResultRequest): Promise<WindowResult[]>;
   shown(request: Asked<ShownRequest>): Promise<ShownRows>;
-  rowsInView(request: Asked<ShownRequest>): Promise<RowsInView>;
+  /** Keys are tried only on the present. */
+  rowsInView(request: Asked<ShownRequest> & TriedKeys): Promise<RowsInView>;
   seek(request: SeekRequest, from: MomentRequest): Promise<Moment | null>;
   lateEvents(filter: LateFilter): Promise<{ events: LateEvent[]; total: number }>;
   advice(symbol?: string, isGrowing?: boolean): Promise<Advice>;

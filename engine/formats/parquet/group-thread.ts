@@ -44,7 +44,7 @@ export interface ParquetPiece {
 /** A thread that unpacks some of a file's row groups, in their order. */
 export class GroupThread {
   readonly #worker: Worker;
-  readonly #replies: AsyncIterator<ParquetPiece[], never>;
+  readonly #replies: AsyncIterator<unknown[]>;
   readonly #symbols: SymbolTable;
   readonly #batches: ReadRows[];
   readonly #free: number[];
@@ -75,7 +75,7 @@ export class GroupThread {
     });
     try {
       const reply = await untilAborted(() => Promise.race([this.#replies.next(), overdue]), stop);
-      const piece = reply.value[0]!;
+      const [piece] = reply.value as [ParquetPiece];
       const batch = this.#batches[piece.slot]!;
       adoptRows(batch, piece.rows, piece.symbols, this.#symbols);
       this.#free.push(piece.slot);

@@ -10,7 +10,7 @@ import { isoTime } from "../parquet/parquet-cells";
 import { SHARED_ROWS } from "./shared-rows";
 
 const { path, used, groups, slots } = workerData as ParquetSetup;
-const requests: AsyncIterator<PieceRequest[], never> = on(parentPort!, "message");
+const requests = on(parentPort!, "message");
 const file = await asyncBufferFromFile(path);
 const metadata = await parquetMetadataAsync(file);
 const { children } = parquetSchema(metadata);
@@ -22,7 +22,7 @@ for (const group of groups) {
   await unpack(group);
   const groupRows = group.rowEnd - group.rowStart;
   for (let from = 0; from < groupRows;) {
-    const { slot, plan, plainRowsMax } = (await requests.next()).value[0]!;
+    const [{ slot, plan, plainRowsMax }] = (await requests.next()).value as [PieceRequest];
     const left = groupRows - from;
     const { rows, unusual } = plan
       ? (fast ??= new FastColumns(plan, columns)).read(

@@ -33,7 +33,8 @@ export class CutTape implements TapeView, Moment {
     const length = Math.min(chunk.length, this.end - chunk.start);
     if (chunk.sealed && length === chunk.length) return chunk;
     const events = (): TradeBatch => chunk.events().firstRows(length);
-    return { start: chunk.start, length, sealed: false, lastArrival: this.clock, events };
+    const { start, newestBefore } = chunk;
+    return { start, length, sealed: false, lastArrival: this.clock, newestBefore, events };
   }
 
   /** Gaps are as they are known now. */

@@ -85,7 +85,7 @@ export class PastQueries {
         budget,
         account,
         snapshots,
-        isPast: true,
+        isForRead: true,
       });
       const past = { kind, tape, query, account, readsUnderWay: 0 };
       account.onPressure = () => this.#forget(past);

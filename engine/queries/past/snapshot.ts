@@ -7,6 +7,13 @@ import type { Moment } from "./moment";
 /** Raise it when a part's form, or any result, changes. Snapshots of another version are made anew. */
 export const SNAPSHOT_LAYOUT = 1;
 
+/** The symbols share `inAll` closed windows. `most` fills a chart that has not been zoomed out. */
+const WINDOWS_KEPT = { inAll: 4000, most: 250 };
+
+export function windowsKeptOfEach(symbols: number): number {
+  return Math.min(WINDOWS_KEPT.most, Math.floor(WINDOWS_KEPT.inAll / symbols));
+}
+
 /** What a definition had made of a tape by some position. Each part is in pieces of one step's work. */
 export interface SnapshotParts {
   state: Base;

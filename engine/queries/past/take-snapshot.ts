@@ -8,10 +8,7 @@ import { ALL_RECENT, History } from "../replay/history";
 import { Replay, type Subject } from "../replay/replay";
 import type { Steps } from "../tape-view";
 import { LateGroups } from "./late-groups";
-import { type Snapshot, snapshotBy, type SnapshotParts } from "./snapshot";
-
-/** The symbols share `inAll` closed windows. `most` fills a chart that has not been zoomed out. */
-const WINDOWS_KEPT = { inAll: 4000, most: 250 };
+import { type Snapshot, snapshotBy, type SnapshotParts, windowsKeptOfEach } from "./snapshot";
 
 /** Gathers the closed windows and late events that a snapshot holds. */
 class SnapshotObserver implements Observer {
@@ -61,7 +58,7 @@ export function* takeSnapshot(
   yield* replay.runTo(position);
   const { pipeline, observer } = replay;
   const { kept } = observer.history;
-  const share = Math.min(WINDOWS_KEPT.most, Math.floor(WINDOWS_KEPT.inAll / kept.bySymbol.size));
+  const share = windowsKeptOfEach(kept.bySymbol.size);
   const parts: { [Part in keyof SnapshotParts]: Iterable<object> } = {
     counts: [pipeline.marks().map(({ counts }) => counts)],
     state: takeBase(pipeline, position),

@@ -15,6 +15,8 @@ export interface DigestTarget {
   readonly meter: Meter;
   readonly moments: Moments | undefined;
   readonly isBySymbol: boolean;
+  /** The only key whose windows are wanted, if there is one. */
+  readonly onlyKey: number | undefined;
   /** Adds the cursor's row, given the frontier and its symbol's newest time before it. */
   addUnusual(state: SymbolWindows, time: number, frontier: number, ownNewest: number): unknown;
 }
@@ -40,7 +42,11 @@ export class DigestFeed {
   /** With no timeline, all sums go in first. That changes nothing but the moments at which windows open. */
   push(digest: Digest, timeline: Timeline | null): void {
     const sum = timeline ? 0 : digest.sums.length;
-    for (let at = 0; at < sum; at++) this.#addSum(digest.sums[at]!);
+    const { states, onlyKey } = this.#target;
+    for (let at = 0; at < sum; at++) {
+      const { key } = states[digest.sums[at]!.symbol]!;
+      if (key === (onlyKey ?? key)) this.#addSum(digest.sums[at]!);
+    }
     this.#goOn({ digest, timeline, row: 0, sum });
   }
 
@@ -77,10 +83,12 @@ export class DigestFeed {
     const { digest, timeline } = place;
     const { stragglers, ownNewest } = digest;
     const frontiers = target.isBySymbol ? ownNewest : digest.sharedNewest;
+    const onlyKey = timeline ? undefined : target.onlyKey;
     cursor.batch = stragglers;
     let { row } = place;
     for (; row < stragglers.length && frontiers[row]! <= frontierMax; row++) {
       const state = states[stragglers.symbol[row]!]!;
+      if (onlyKey !== undefined && state.key !== onlyKey) continue;
       if (timeline === null) state.operator.advance(policy.watermarkAt(frontiers[row]!));
       else this.#advance(state, frontiers[row]!, timeline);
       if (meter.workLeft <= 0) break;

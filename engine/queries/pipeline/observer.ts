@@ -36,7 +36,7 @@ export interface EventWitness {
 export interface Observer extends WindowListener<number, TradeSummary> {
   /** The pipeline keeps these up to date, which takes a little longer. */
   readonly moments?: Moments;
-  /** No other key's windows are wanted, so they need not be summed. */
+  /** No other key's windows are wanted, so they need not be summed, nor their late events counted. */
   readonly onlySymbol?: number;
   bar?(key: number, seq: number, summary: TradeSummary): void;
   /** The row is about to join the bars with these numbers, which may be none. */

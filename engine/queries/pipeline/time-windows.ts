@@ -87,6 +87,7 @@ export class TimeWindows {
       meter,
       moments: observer.moments,
       isBySymbol,
+      onlyKey: observer.onlySymbol,
       addUnusual: this.#addUnusual.bind(this),
     });
   }

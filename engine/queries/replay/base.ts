@@ -1,5 +1,6 @@
 import { TidemarkError } from "../../errors";
 import type { Pipeline, PipelineSnapshot, SnapshotPiece } from "../pipeline/pipeline";
+import type { SymbolOrigin } from "../tape-view";
 
 const SNAPSHOT_VERSION = 1;
 
@@ -21,6 +22,12 @@ export type Base = Iterable<BasePiece>;
 export function* takeBase(pipeline: Pipeline, position: number): Generator<BasePiece> {
   yield { version: SNAPSHOT_VERSION, position, ...pipeline.outline() };
   yield* pipeline.takePieces();
+}
+
+/** The state of time windows that hold nothing, with these frontiers. */
+export function emptyBase(position: number, symbols: SymbolOrigin[]): Base {
+  const windows = { frontier: -Infinity, symbols, operators: [] };
+  return [{ version: SNAPSHOT_VERSION, position, held: [], windows, bars: null }];
 }
 
 /** Its snapshot, and the pieces after it. */

@@ -14,9 +14,12 @@ interface CacheEntry<Reader> {
 export class ReaderCache<Reader> {
   readonly #budget: Budget;
   readonly #limit: number;
+  readonly #close: (reader: Reader) => void;
   readonly #byKey = new Map<string, CacheEntry<Reader>>();
 
-  constructor(budget: Budget, limit: number) {
+  /** `close` is for a reader that holds more than its account. */
+  constructor(budget: Budget, limit: number, close: (reader: Reader) => void = () => {}) {
+    this.#close = close;
     this.#budget = budget;
     this.#limit = limit;
   }
@@ -40,7 +43,7 @@ export class ReaderCache<Reader> {
     } finally {
       if (--entry.readsUnderWay === 0) {
         if (this.#byKey.get(key) === entry) entry.account.change("cache");
-        else entry.account.close();
+        else this.#release(entry);
       }
     }
   }
@@ -77,6 +80,11 @@ export class ReaderCache<Reader> {
   #forget(key: string): void {
     const entry = this.#byKey.get(key);
     this.#byKey.delete(key);
-    if (entry?.readsUnderWay === 0) entry.account.close();
+    if (entry?.readsUnderWay === 0) this.#release(entry);
+  }
+
+  #release({ account, reader }: CacheEntry<Reader>): void {
+    account.close();
+    this.#close(reader);
   }
 }

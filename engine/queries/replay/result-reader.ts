@@ -1,7 +1,8 @@
 import type { Account } from "../budget";
 import { firesByClock } from "../definition";
 import { BYTES, groupBytesOf, type Meter } from "../meter";
-import { type Snapshot, startsBy } from "../past/snapshot";
+import { frontiersOf, startsFor } from "../past/cold-start";
+import type { Snapshot } from "../past/snapshot";
 import { assignerOf } from "../pipeline/assigner";
 import type { Steps } from "../tape-view";
 import { History, type HistoryScope } from "./history";
@@ -72,9 +73,9 @@ export class ResultReader {
       isByClock ? lastListedEnd(recent.pipeline.windows) : Infinity,
     );
     const from = assignerOf(settings) ? -Infinity : selection.from;
-    const { snapshots, tape } = this.#subject;
-    // A snapshot's closed windows don't know when they fired.
-    for (const snapshot of startsBy(withFiredAt ? undefined : snapshots, tape.end, selection.to)) {
+    const windows = recent?.pipeline.windows;
+    const frontiers = windows ? frontiersOf(windows) : [];
+    for (const snapshot of startsFor(this.#subject, frontiers, selection, withFiredAt)) {
       const rows = limit + SPARE_ROWS;
       const scope = { symbol, from, to, rows, withFiredAt, since: snapshot?.position };
       const found = yield* this.#selectOlder(scope, { ...selection, to }, reply, snapshot);
