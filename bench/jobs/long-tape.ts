@@ -1,6 +1,6 @@
 // A restart and a moved slider, on a tape of 200 million events and on one of 2 million.
 import assert from "node:assert/strict";
-import type { Page } from "@playwright/test";
+import type { Page, Response } from "@playwright/test";
 import { openDashboard } from "../browser";
 import { EVENTS_PER_SECOND } from "../input";
 import { judge, report, RUNS, SCALE } from "../measure";
@@ -11,6 +11,7 @@ const SIZES = [2_000_000 * SCALE, 200_000_000 * SCALE];
 /** With the first three, they are the live feed's eight. */
 const MORE_WINDOWS = "tumbling:1s sliding:5m/10s cumulative:1d/1m session:2s notional:1000000";
 const CARDS = { tight: "tumbling:5s", vwap: "sliding:1m/5s", candles: "tumbling:1m" };
+const REST_MS = 3000;
 const CHART = "/api/windows/tight/results?symbol=BTCUSDT&limit=300";
 
 async function prepare(events: number): Promise<string[]> {
@@ -37,18 +38,27 @@ async function restartSeconds(flags: string[], events: number): Promise<number> 
   return seconds;
 }
 
-/** Runs in the page: from the next key until a frame shows other marks. */
-function nextRedraw(id: string): Promise<number> {
+interface Redraw {
+  ms: number;
+  marks: string;
+}
+
+/** Runs in the page: a card's marks as they are now, or as soon as a frame after the next key shows others. */
+function marksOf({ id, afterKey }: { id: string; afterKey: boolean }): Promise<Redraw> {
+  const paths = (): Element[] => [
+    ...document.querySelectorAll(`[data-card=${id}] [data-series] path`),
+  ];
   const marks = (): string =>
-    Array.from(document.querySelectorAll(`[data-card=${id}] [data-series] path`), (path) =>
-      path.getAttribute("d"),
-    ).join();
+    paths()
+      .map((path) => path.getAttribute("d"))
+      .join();
   const before = marks();
   return new Promise((resolve) => {
     const look = (pressedAt: number): void => {
       if (marks() === before) requestAnimationFrame(() => look(pressedAt));
-      else setTimeout(() => resolve(performance.now() - pressedAt));
+      else setTimeout(() => resolve({ ms: performance.now() - pressedAt, marks: marks() }));
     };
+    if (!afterKey) return resolve({ ms: 0, marks: before });
     addEventListener("keydown", ({ timeStamp }) => look(timeStamp), { once: true, capture: true });
   });
 }
@@ -58,19 +68,22 @@ async function moveSlider(page: Page, id: string): Promise<{ chart: number[]; to
   const card = page.locator(`[data-card=${id}]`);
   const slider = card.getByRole("slider", { name: "Delay" });
   const [chart, totals]: [number[], number[]] = [[], []];
-  await slider.click();
-  await slider.press("Home");
+  const isStored = (response: Response): boolean => response.request().method() === "PATCH";
+  await Promise.all([page.waitForResponse(isStored), slider.press("End")]);
+  await page.waitForTimeout(REST_MS);
   for (let run = -1; run < 2 * RUNS; run++) {
-    await page.waitForTimeout(3000 + 37 * run);
-    const redrawn = page.evaluate(nextRedraw, id);
-    const stored = page.waitForResponse((response) => response.request().method() === "PATCH");
+    const redrawn = page.evaluate(marksOf, { id, afterKey: true });
+    const stored = page.waitForResponse(isStored);
     const start = performance.now();
-    await slider.press(run % 2 ? "PageUp" : "Home");
-    const ms = await redrawn;
+    await slider.press(run % 2 ? "Home" : "PageUp");
+    const { ms, marks } = await redrawn;
     await stored;
-    if (run < 0) continue;
-    chart.push(ms);
-    totals.push(performance.now() - start);
+    if (run >= 0) chart.push(ms);
+    if (run >= 0) totals.push(performance.now() - start);
+    // A different rest each time, so that the keys fall all over the tenth of a second between pushes.
+    await page.waitForTimeout(REST_MS + 37 * run);
+    const last = await page.evaluate(marksOf, { id, afterKey: false });
+    assert.ok(last.marks === marks, "The first redraw was not the last.");
   }
   return { chart, totals };
 }

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { OverBudget } from "../../engine/queries/budget";
 import { Meter } from "../../engine/queries/meter";
 import { Pipeline } from "../../engine/queries/pipeline/pipeline";
+import { SharedDigesters } from "../../engine/queries/pipeline/slice-digester";
 import { ArrivalSample } from "../../engine/queries/scoring/arrival-sample";
 import { combinationsOf } from "../../engine/queries/scoring/combinations";
 import { Scorer } from "../../engine/queries/scoring/scorer";
@@ -43,10 +44,11 @@ export async function compare(sources: string[], flags: CompareFlags): Promise<v
     const { input, messages, symbols } = command;
     const sink = await command.openSink<ScoreRow>(flags.output, { columns, format: flags.format });
     const [budget, arrivals] = [heapBudget(), new ArrivalSample()];
+    const digesters = new SharedDigesters();
     const runs = combinations.map((settings) => {
       const meter = new Meter(budget.open("definition"), FIRINGS_PER_STEP);
       const scorer = new Scorer(settings, meter);
-      return { scorer, pipeline: new Pipeline(settings, symbols, scorer, meter) };
+      return { scorer, pipeline: new Pipeline(settings, symbols, scorer, meter, digesters) };
     });
     const inEach = async (work: (pipeline: Pipeline) => Steps<void>): Promise<void> => {
       try {
@@ -68,6 +70,7 @@ export async function compare(sources: string[], flags: CompareFlags): Promise<v
     const ending = await command.read({
       push(batch) {
         arrivals.add(batch);
+        digesters.startBatch();
         return inEach((pipeline) => pipeline.pushInSteps(batch));
       },
     });

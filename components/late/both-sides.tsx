@@ -32,7 +32,7 @@ export function BothSides({ entry, symbol, advises, children }: BothSidesProps):
         {!entry.fixed && <ShareOnTime isCounting={isCounting} />}
         <div className="flex gap-1.5">
           <LateCounts isCounting={isCounting} />
-          {waits && <WaitTable score={reply?.score} busy={outdated || isCounting} />}
+          {waits && <WaitTable score={reply?.score} busy={outdated} />}
         </div>
         {waits && <WaitNotes reply={reply} failure={failure} />}
       </div>

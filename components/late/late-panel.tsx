@@ -4,6 +4,7 @@ import { useDashboard, useServices, useWords } from "../../lib/store/context";
 import { useWatch } from "../../lib/store/hooks";
 import { LATE_PANEL_KEY, lateTotal } from "../../lib/store/series";
 import { focusedWindow, setView, usualSymbol } from "../../lib/store/state";
+import { useIsCounting } from "../../lib/store/tried";
 import { titleOf } from "../../lib/windows/entries";
 import { whyNeverLate } from "../../lib/windows/what-if";
 import { IconButton } from "../ui/button";
@@ -63,10 +64,11 @@ function LateData(scope: PanelScope): ReactNode {
   const failure = useDashboard(({ failures }) => failures[LATE_PANEL_KEY]);
   // The trades behind a Flink job are not on the tape, so there is nothing to replay.
   const replayable = !entry.fixed && (!whyNeverLate(entry) || entry.delay === "inf");
+  const isCounting = useIsCounting(entry.id);
   if (failure) return <ViewFailure title={say("Late trades can't be counted")} cause={failure} />;
   if (noTrades) return <NoLateData>{say("Late trades show here once trades come.")}</NoLateData>;
   return (
-    <>
+    <div className={`contents ${isCounting ? "*:[section]:opacity-40" : ""}`}>
       <WhatIfNote entry={entry} />
       <BothSides {...scope} advises={replayable}>
         {entry.fixed && (
@@ -80,7 +82,7 @@ function LateData(scope: PanelScope): ReactNode {
       </BothSides>
       {anyLate && replayable && <MissedCost {...scope} />}
       {replayable && <LagPicture {...scope} />}
-    </>
+    </div>
   );
 }
 

@@ -1,7 +1,8 @@
 import type { ReactNode } from "react";
+import { patchDefinition } from "../../engine/queries/definition";
 import type { WindowEntry } from "../../lib/api/windows";
-import { useWords } from "../../lib/store/context";
-import { settingsOf } from "../../lib/windows/entries";
+import { useDashboard, useWords } from "../../lib/store/context";
+import { definitionOf, settingsOf } from "../../lib/windows/entries";
 import { settingNote, type SliderSetting } from "../../lib/windows/slider-notes";
 
 interface SliderNoteProps {
@@ -14,7 +15,9 @@ interface SliderNoteProps {
 /** One line in a wide card and two in a narrow one, whatever the value, so a drag moves nothing. */
 export function SliderNote({ entry, setting, id, className = "" }: SliderNoteProps): ReactNode {
   const { say } = useWords();
-  const { effect, flinkName } = settingNote(settingsOf(entry), setting);
+  const tried = useDashboard((state) => state.tried[entry.id]);
+  const settings = tried ? patchDefinition(definitionOf(entry), tried) : settingsOf(entry);
+  const { effect, flinkName } = settingNote(settings, setting);
   return (
     <p
       id={id}

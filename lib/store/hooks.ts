@@ -8,6 +8,7 @@ import { readIdOf, settingsOf } from "../windows/entries";
 import { useDashboard, useServices } from "./context";
 import { messageOf, type Parameters, request, windowUrl, withParameters } from "./requests";
 import { momentShown } from "./state";
+import { useIsCounting } from "./tried";
 
 /**
  * How long a rewound page must rest before a route is read. Those that sum up all history wait longer,
@@ -92,6 +93,8 @@ export function usePolled<
   const { store } = useServices();
   const tape = useDashboard((state) => state.status?.tape);
   const online = useDashboard((state) => state.connection === "open");
+  // Its reply would be of settings that are on their way out, and would slow the replay of the new ones.
+  const isCounting = useIsCounting(id);
   const url = parameters && windowUrl(entry, name, parameters);
   // A reply for another range or generation stays up until the next comes, so nothing flashes.
   const subject = JSON.stringify([id, tape, parameters?.symbol, parameters?.anchor]);
@@ -107,7 +110,7 @@ export function usePolled<
   >({});
 
   useEffect(() => {
-    if (url === null || !online) return;
+    if (url === null || !online || isCounting) return;
     const stop = new AbortController();
     let timer: ReturnType<typeof setTimeout> | undefined;
     let readAt: string | undefined;
@@ -161,8 +164,25 @@ export function usePolled<
       clearTimeout(timer);
       clearTimeout(dropping);
     };
-  }, [store, name, id, fixed, byClock, url, subject, question, when, online, intervalMs]);
+  }, [
+    store,
+    name,
+    id,
+    fixed,
+    byClock,
+    url,
+    subject,
+    question,
+    when,
+    online,
+    isCounting,
+    intervalMs,
+  ]);
 
   if (url === null || last.subject !== subject) return { outdated: url !== null };
-  return { reply: last.reply, failure: last.failure, outdated: last.question !== question };
+  return {
+    reply: last.reply,
+    failure: last.failure,
+    outdated: isCounting || last.question !== question,
+  };
 }

@@ -39,7 +39,7 @@ export interface Digest {
   /** The frontier before the first row. The digest is valid only for a run with that frontier. */
   readonly frontierBefore: number;
   readonly lastArrival: number;
-  /** Only a stored digest has this. Null if it was stored without one. */
+  /** A stored digest has this, as has one by slices. Null if it was stored without one. */
   timeline?(): Timeline | null;
 }
 

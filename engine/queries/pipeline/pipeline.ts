@@ -10,6 +10,7 @@ import { assignerOf } from "./assigner";
 import { Bars, type BarsSnapshot } from "./bars";
 import { Disorder, type RowReceiver } from "./disorder";
 import type { Observer, TradeLanePart } from "./observer";
+import type { SharedDigesters } from "./slice-digester";
 import { TimeWindows, type TimeWindowsSnapshot } from "./time-windows";
 
 export interface PipelineSnapshot {
@@ -52,7 +53,13 @@ export class Pipeline {
   #clock = -Infinity;
   #ending: "drain" | "finish" | null = null;
 
-  constructor(settings: Settings, symbols: SymbolTable, observer: Observer, meter = new Meter()) {
+  constructor(
+    settings: Settings,
+    symbols: SymbolTable,
+    observer: Observer,
+    meter = new Meter(),
+    shared?: SharedDigesters,
+  ) {
     meter.account.add(BYTES.pipeline);
     meter.groupBytes = groupBytesOf(settings);
     this.meter = meter;
@@ -60,7 +67,7 @@ export class Pipeline {
     this.settings = settings;
     this.symbols = symbols;
     const keys = (this.keys = new RowKeys(settings, symbols));
-    this.windows = assigner && new TimeWindows(settings, assigner, keys, observer, meter);
+    this.windows = assigner && new TimeWindows(settings, assigner, keys, observer, meter, shared);
     this.#stage = this.windows ?? new Bars(settings.shape, keys, observer, meter);
     this.#disorder =
       settings.disorder && new Disorder(settings.disorder, symbols, this.#stage, meter);

@@ -19,9 +19,9 @@ import { LateReporter } from "./late-reporter";
 import type { Moments } from "./moments";
 import type { Observer, TradeLanePart } from "./observer";
 import { RowCursor } from "./row-aggregator";
-import { SliceDigester } from "./slice-digester";
+import { type SharedDigesters, SliceDigester } from "./slice-digester";
 import { type SymbolWindows, WindowsBySymbol } from "./symbol-windows";
-import { type Timeline, timelineOf } from "./timeline";
+import type { Timeline } from "./timeline";
 
 export interface TimeWindowsSnapshot {
   frontier: number;
@@ -59,6 +59,7 @@ export class TimeWindows {
     keys: RowKeys,
     observer: Observer,
     meter: Meter,
+    shared?: SharedDigesters,
   ) {
     const policy = (this.policy = new WatermarkPolicy(settings, lateRiskOf(assigner)));
     const isBySymbol = settings.watermark === "symbol";
@@ -79,7 +80,10 @@ export class TimeWindows {
     const isPlain = policy.isPlain && !policy.followsClock && !observer.entered;
     this.#usesPlainLoop = isPlain && !settings.combine;
     const digests = settings.time === "event" && isPlain;
-    this.#digester = digests && assigner.kind === "grid" ? new SliceDigester(assigner) : null;
+    this.#digester =
+      digests && assigner.kind === "grid"
+        ? (shared?.for(settings, assigner) ?? new SliceDigester(assigner))
+        : null;
     this.#digests = new DigestFeed({
       policy,
       states: this.states,
@@ -122,7 +126,7 @@ export class TimeWindows {
     const digest = this.hasOneFrontier && this.#digester?.digest(batch, from, to, newest);
     if (!digest && this.#usesPlainLoop) return this.#pushPlainly(batch, from, to);
     if (!digest) return this.#pushSingly(batch, from, to);
-    this.pushDigest(digest, this.#moments ? timelineOf(batch, from, to, digest) : null);
+    this.pushDigest(digest, this.#moments ? digest.timeline!() : null);
     return to;
   }
 
