@@ -47,13 +47,21 @@ function refusal(field: string, text: string, fault: string): TidemarkError {
 /** Plain notation without trailing zeros. */
 export function formatDecimal(units: number | bigint, scale: number): string {
   if (units < 0) return `-${formatDecimal(-units, scale)}`;
-  const digits = units.toString().padStart(scale + 1, "0");
+  const digits = digitsOf(units).padStart(scale + 1, "0");
   const point = digits.length - scale;
   let end = digits.length;
   while (end > point && digits[end - 1] === "0") end--;
   return end === point
     ? digits.slice(0, point)
     : `${digits.slice(0, point)}.${digits.slice(point, end)}`;
+}
+
+/** V8 writes a large whole number as it would any float, which takes several times as long as two small ones. */
+function digitsOf(units: number | bigint): string {
+  if (typeof units === "bigint" || units > Number.MAX_SAFE_INTEGER) return units.toString();
+  if (units < 1e9) return `${units | 0}`;
+  const high = Math.floor(units / 1e9) | 0;
+  return `${high}${`${(units - high * 1e9) | 0}`.padStart(9, "0")}`;
 }
 
 /** The same value as units at a scale that is no smaller. */

@@ -53,6 +53,22 @@ describe("the socket", () => {
     });
   });
 
+  it("tries a delay or a lateness on a view, and changes nothing", async () => {
+    const { client, trades, agrees, window } = await watching({ window: "tumbling:1s" });
+    await trades([9000], [500, "200"]);
+    client.subscribe("tried", { window, symbol, lateness: "1m" });
+    client.subscribe("bad", { window, symbol, delay: "soon" });
+    client.subscribe("past", { window, symbol, delay: "1m", asOf: 1 });
+    await until(() => expect(client.rows("tried")?.[0]).toMatchObject({ vwap: "150", late: 1 }));
+    await trades([600, "300"]);
+    await until(() => expect(client.rows("tried")[0]).toMatchObject({ vwap: "200", late: 2 }));
+    expect(client.view("tried").counts).toMatchObject({ updated: 0, dropped: 2 });
+    await agrees();
+    expect(client.rows("chart")[0]).toMatchObject({ vwap: "100", dropped: 2 });
+    expect(client.ended.get("bad")).toMatch(/delay.*soon/);
+    expect(client.ended.get("past")).toMatch(/can't be tried on a past moment/);
+  });
+
   it("removes the sessions that a trade has merged", async () => {
     const { client, trades, agrees } = await watching({ window: "session:2s", delay: "1m" });
     await trades([3000]);

@@ -123,7 +123,7 @@ export class LiveWindow implements TapeWindow {
     this.#publish();
   }
 
-  /** Starts over on another tape. Nothing of the last one is served again. */
+  /** Starts over, on the same tape or another. Nothing of its last run is served again. */
   showTape(tape: OpenTape): void {
     this.#tape.windows.delete(this);
     this.#tape = tape;

@@ -29,6 +29,7 @@ export type TapeKind = "trades" | "events";
 export interface TapeWindow extends RunHolder {
   /** Takes the tape's new events, or leaves that to the scheduler if it is long work. */
   follow(): Steps<void>;
+  showTape(tape: OpenTape): void;
   /** The tape's view has moved on. The marks at its start are by definition's text. */
   trimmed(marks: ReadonlyMap<string, readonly SymbolMark[]>): void;
 }
@@ -89,8 +90,8 @@ export class OpenTape {
     return false;
   }
 
-  /** For the tape that is being recorded, until it is closed. */
-  async keepSnapshots(): Promise<void> {
+  /** For the tape that is being recorded, until it is closed: checks it, and keeps its index and snapshots. */
+  async keepShortCuts(): Promise<void> {
     const { signal } = this.#stop;
     const { scheduler, log } = this.#host;
     const tape = this.#tape!;
@@ -99,8 +100,12 @@ export class OpenTape {
       scheduler.run(steps, signal, () => "idle");
     const rest = (): Promise<void> => sleep(SNAPSHOT_ROUND_MS, undefined, { ref: false, signal });
     try {
+      const [hadSnapshots, { lostEvents }] = [tape.snapshots.bytes > 0, tape];
       await rest();
       await whenIdle(tape.verify());
+      // A run that went on from a snapshot holds trades that every other replay now lacks.
+      if (hadSnapshots && tape.lostEvents > lostEvents)
+        for (const window of [...this.windows]) window.showTape(this);
       for (; ; await rest()) {
         await tape.index(whenIdle);
         await whenIdle(keeper.round(this.windows));

@@ -23,7 +23,7 @@ export class OpenTapes {
   serve(tape: Tape | TapeKind, isLive = false, klines?: KlineSupply): OpenTape {
     this.served.close();
     this.served = new OpenTape(this.#host, tape, isLive, klines);
-    if (typeof tape === "object") void this.served.keepSnapshots();
+    if (typeof tape === "object") void this.served.keepShortCuts();
     this.windows.showTape(this.served);
     this.drafts.showTape(this.served);
     return this.served;

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { Scheduler } from "./scheduler";
 
 function* endless(count: { steps: number }) {
@@ -59,4 +59,26 @@ it("gives most of its time to work that someone waits for, and starves none", as
   await Promise.all(unwatched);
   expect(count.steps).toBeGreaterThan(20);
   expect(count.steps).toBeLessThan(250);
+});
+
+it("puts urgent work before the rest, but only for a moment", async () => {
+  const now = vi.spyOn(performance, "now");
+  let clock = 0;
+  now.mockImplementation(() => (clock += 0.01));
+  const [scheduler, stop, count] = [new Scheduler(), new AbortController(), { steps: 0 }];
+  const other = scheduler.run(endless(count), stop.signal).catch(() => {});
+  const seen = [];
+  function* urgent() {
+    for (const pauseMs of [0, 1000]) {
+      clock += pauseMs;
+      const before = count.steps;
+      yield* after(1000);
+      seen.push(count.steps - before);
+    }
+    stop.abort();
+  }
+  await Promise.all([scheduler.runSoon(urgent(), undefined, true), other]);
+  now.mockRestore();
+  expect(seen[0]).toBeLessThan(100);
+  expect(seen[1]).toBeGreaterThan(900);
 });

@@ -8,6 +8,9 @@ import { PackedSnapshot } from "../../engine/tape/stored-snapshots";
 import { Tape } from "../../engine/tape/tape";
 import { append, damage, LIVE, LIVE_KEYS, tempStore } from "../../engine/tape/testing/tapes";
 import { openLog } from "../log";
+import { LiveWindow } from "./live-window";
+import { OpenTape } from "./open-tape";
+import { Scheduler } from "./scheduler";
 import { SnapshotKeeper } from "./snapshot-keeper";
 import { TapeRun } from "./tape-run";
 import { prepareTrim } from "./trim";
@@ -50,7 +53,7 @@ async function recorded(options = {}, events = FEED.length) {
   return { ...made, store };
 }
 
-it("stores snapshots as the tape grows, and a restart rewinds from them", async () => {
+it("stores snapshots as the tape grows, and a restart goes on and rewinds from them", async () => {
   const { store, tape, keep, positions } = await recorded({}, 15_000);
   expect(positions()).toEqual([10_000]);
   append(tape, FEED.slice(15_000));
@@ -65,6 +68,7 @@ it("stores snapshots as the tape grows, and a restart rewinds from them", async 
   const firstChunk = vi.spyOn(restarted.tape.chunkAt(0), "digest");
   for (const events of [10_000, 10_001, 39_999])
     expect(restarted.asOf(events)).toEqual(freshAt(events));
+  expect(runSteps(restarted.window.run.query.rowsInView(RANGE))).toEqual(freshAt(FEED.length));
   expect(firstChunk).not.toHaveBeenCalled();
 });
 
@@ -88,10 +92,24 @@ it("does without one that is damaged", async () => {
 it("forgets them all once a chunk that they rest on is found damaged", async () => {
   const { store } = await recorded();
   await damage(store, [...LIVE_KEYS.events, 3000]);
-  const { window, positions, asOf } = recording(store);
-  runSteps(window.run.query.catchUp());
+  const host = {
+    budget: new Budget(),
+    log: openLog("silent"),
+    scheduler: new Scheduler(),
+    announce() {},
+  };
+  const { tape, positions } = recording(store);
+  const open = new OpenTape(host, tape);
+  const owner = { holdsDrafts: false, inTurn: (task) => task(), save: async () => {} };
+  const record = { id: "one", name: null, settings: parseDefinition(DEFINITION) };
+  const window = new LiveWindow(host, owner, open, record, false);
+  const events = async () => (await window.whenServed()).query.counts().events;
+  expect(await events()).toBe(FEED.length);
+
+  void open.keepShortCuts();
+  await vi.waitUntil(async () => (await events()) === FEED.length - 1000, { timeout: 30_000 });
+  open.close();
   expect(positions()).toEqual([]);
-  expect(asOf(40_000).counts).toEqual(window.run.query.counts("BTCUSDT"));
 });
 
 it("stores none of events that were not saved, and goes on saving trades if they can't be written", async () => {

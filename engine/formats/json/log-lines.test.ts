@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
+import { seeded } from "../../queries/testing/arbitraries";
 import { MessageDecoder } from "../message-decoder";
 import { LINE_FORMS, logs, usualValues } from "../testing/logs";
 import { countFastRows, plainly } from "../testing/plainly";
@@ -21,11 +22,7 @@ it("reads any log as the plain reader does, however its bytes are cut", async ()
       const read = () => readContent(log.join(lineEnd) + lineEnd, given).catch(String);
       expect(await read()).toEqual(await plainly(read));
     }),
-    {
-      seed: Number(process.env.SEED ?? 21),
-      numRuns: Number(process.env.RUNS ?? 300),
-      endOnFailure: true,
-    },
+    { ...seeded(300), endOnFailure: true },
   );
   expect(fastRows()).toBeGreaterThan(3000);
 });
@@ -73,11 +70,7 @@ it("decodes any run of messages as it does one by one", async () => {
       };
       expect(read()).toEqual(await plainly(read));
     }),
-    {
-      seed: Number(process.env.SEED ?? 21),
-      numRuns: Number(process.env.RUNS ?? 200),
-      endOnFailure: true,
-    },
+    { ...seeded(200), endOnFailure: true },
   );
   expect(fastRows()).toBeGreaterThan(2000);
 });

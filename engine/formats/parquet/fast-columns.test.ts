@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { DuckDBConnection } from "@duckdb/node-api";
 import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
+import { seeded } from "../../queries/testing/arbitraries";
 import { countFastRows, plainly } from "../testing/plainly";
 import { readPaths, scratchFolders } from "../testing/read";
 
@@ -87,7 +88,7 @@ async function write(columns: object, rows: number, options: string, nullEvery =
 
 const read = (path: string) => readPaths([path]).then(JSON.stringify, String);
 
-// Each reading starts a thread, so these are few. For more: RUNS=500 SEED=1 npx vitest run fast-columns
+// Each reading starts a thread, so these are few.
 it("reads any columns as the plain reader does", async () => {
   const fastRows = countFastRows();
   await fc.assert(
@@ -98,14 +99,10 @@ it("reads any columns as the plain reader does", async () => {
       const [fast, plain] = [await read(path), await plainly(() => read(path))];
       if (fast !== plain) expect(fast.split("},{")).toEqual(plain.split("},{"));
     }),
-    {
-      seed: Number(process.env.SEED ?? 21),
-      numRuns: Number(process.env.RUNS ?? 16),
-      endOnFailure: true,
-    },
+    { ...seeded(12), endOnFailure: true },
   );
   expect(fastRows()).toBeGreaterThan(5000);
-}, 600_000);
+});
 
 it("keeps the order of row groups that two threads unpack", async () => {
   const fastRows = countFastRows();

@@ -1,4 +1,4 @@
-import { BUY, COLUMNS, SELL, TradeBatch } from "../../trades/batch";
+import { BUY, COLUMNS, SELL, TradeBatch, WIDE } from "../../trades/batch";
 import type { TradeSummary } from "../../trades/summary";
 import { SymbolTable } from "../../trades/symbols";
 
@@ -109,6 +109,29 @@ export const digestLoop = (() => {
     return row;
   }
 
+  /** Adds the block's stragglers to `into`. The block is still in the cache, as `batch` may not be. */
+  function copyStragglers(batch: TradeBatch, into: TradeBatch): void {
+    const [first, found] = [into.length, state.stragglers];
+    into.reserve(found);
+    into.length += found;
+    // In a loop of its own, the waits for memory overlap.
+    for (let at = 0; at < found; at++)
+      into.arrival[first + at] = batch.arrival[stragglers[3 * at]! | 0]!;
+    for (let at = 0; at < found; at++) {
+      const [row, to] = [(stragglers[3 * at]! - state.firstRow) | 0, first + at];
+      into.symbol[to] = symbols[row]!;
+      into.id[to] = ids[row]!;
+      into.time[to] = times[row]!;
+      into.price[to] = prices[row]!;
+      into.quantity[to] = quantities[row]!;
+      into.priceScale[to] = priceScale[row]!;
+      into.quantityScale[to] = quantityScale[row]!;
+      into.count[to] = count[row]!;
+      into.flags[to] = flags[row]!;
+      if (flags[row]! & WIDE) into.setRow(to, batch, state.firstRow + row);
+    }
+  }
+
   /** Starts a symbol's running sum from a summary to which a row at `time` was just added. */
   function openSum(symbol: number, summary: TradeSummary, time: number): void {
     scales[symbol] = (summary.priceScale << 8) | summary.quantityScale;
@@ -148,5 +171,18 @@ export const digestLoop = (() => {
     newest[symbol] = Math.max(newest[symbol]!, summary.closeTime);
   }
 
-  return { state, events, lastRow, newest, seen, stragglers, reset, load, add, openSum, closeSum };
+  return {
+    state,
+    events,
+    lastRow,
+    newest,
+    seen,
+    stragglers,
+    reset,
+    load,
+    add,
+    copyStragglers,
+    openSum,
+    closeSum,
+  };
 })();

@@ -118,9 +118,8 @@ export function digestRows(
       loop.openSum(symbol, summary, time);
     }
     if (4 * (stragglers.length + loop.state.stragglers) > to - from) return null;
-    stragglers.reserve(loop.state.stragglers);
+    loop.copyStragglers(batch, stragglers);
     for (let at = 0; at < 3 * loop.state.stragglers; at += 3) {
-      stragglers.setRow(stragglers.length++, batch, loop.stragglers[at]! | 0);
       sharedNewest.push(loop.stragglers[at + 1]!);
       ownNewest.push(loop.stragglers[at + 2]!);
     }
