@@ -41,7 +41,7 @@ test("on a long tape, a slider redraws its chart while the totals are still coun
   release();
   await dashboard.expectLate(0, 0, 0);
   await expect(dashboard.panel.getByText("Counting…")).toBeHidden();
-  expect(await server.call("GET", "/api/windows/tight")).toMatchObject({ delay: "7500ms" });
+  expect(await server.call("GET", "/api/windows/tight")).toMatchObject({ delay: "7.5s" });
   await page.reload();
   await expect.poll(marks).toBe(tried);
 });

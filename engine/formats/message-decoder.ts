@@ -25,7 +25,7 @@ import { TableReader } from "./table/table-reader";
 export type GivenFields = Partial<Pick<TradeInput, "symbol" | "arrival">>;
 
 /** Messages that have come together. */
-export interface Messages {
+export interface MessageRun {
   /** Null where `decodeOne` must see it. */
   values: readonly (Buffer | null)[];
   live?: { now: number };
@@ -86,7 +86,7 @@ export class MessageDecoder {
   }
 
   /** As `decode` for each, but many times faster for JSON trades. Answers each new trade's message. */
-  decodeAll(messages: Messages): number[] {
+  decodeAll(messages: MessageRun): number[] {
     const collector = this.#collector;
     const { values } = messages;
     const origins: number[] = [];
@@ -144,7 +144,7 @@ export class MessageDecoder {
   }
 
   /** As `#inspect` for the rows from `first` on, which end before any that it would reject. */
-  #inspectAll(first: number, messages: Messages, firstIndex: number): void {
+  #inspectAll(first: number, messages: MessageRun, firstIndex: number): void {
     const { batch } = this.#collector;
     const { live } = messages;
     for (let row = first; row < batch.length; row++) {

@@ -103,6 +103,10 @@ export class Store {
     return damage ? null : this.#database;
   }
 
+  get isReadable(): boolean {
+    return this.#readable() !== null;
+  }
+
   /** The bytes are valid only until the next read, which reuses the buffer. */
   record(key: StoreKey): Buffer | undefined {
     const shared = this.#readable()?.getBinaryFast(key);

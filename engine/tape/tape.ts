@@ -176,7 +176,8 @@ export class Tape {
   /** Looks for damage, from the newest chunk back. A replay from a snapshot would never come upon it. */
   *verify(): Steps<void> {
     for (const chunk of this.#chunks.toReversed()) {
-      if (chunk.start < this.view.start) return;
+      // Once the whole file is lost, the windows go on with what they hold.
+      if (chunk.start < this.view.start || !this.#storage.store.isReadable) return;
       chunk.verify();
       yield 0;
     }

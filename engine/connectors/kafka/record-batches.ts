@@ -62,14 +62,14 @@ function recordsOf(batch: Buffer, { topic, partition }: Partition): RawRecord[] 
     fields.at++;
     const time = firstTime + fields.number();
     const offset = firstOffset + fields.number();
-    records.push(new StoredRecord(topic, partition, offset, appendTime ?? time, fields));
+    records.push(new FetchedRecord(topic, partition, offset, appendTime ?? time, fields));
     if (fields.isOverrun) throw unreadable({ topic, partition }, batch, "is damaged");
   }
   return records;
 }
 
 /** Most readers never ask for the key, so it is cut out only when one does. */
-class StoredRecord implements RawRecord {
+class FetchedRecord implements RawRecord {
   readonly topic: string;
   readonly partition: number;
   readonly offset: number;

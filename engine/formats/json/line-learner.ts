@@ -8,7 +8,7 @@ import { ReadRows } from "../records/read-rows";
 import type { RecordReader } from "../records/record-reader";
 import type { LoneTrade } from "./json-records";
 import type { MessageKind } from "./message-kinds";
-import { type Cell, planMessages } from "./message-plan";
+import { type LinePart, planMessages } from "./message-plan";
 
 /** A try costs as much as some dozens of lines, so each waits for twice as many, up to this. */
 const PAUSE_TRADES_MAX = 4096;
@@ -40,7 +40,7 @@ export class LineLearner {
   }
 
   /** The line's trade is the collector's last row. */
-  learn(line: string, start: number, received?: Cell, trade?: LoneTrade): void {
+  learn(line: string, start: number, received?: LinePart, trade?: LoneTrade): void {
     const plan = trade && planMessages(line, start, received, trade, this.#records);
     if (!plan || isDeepStrictEqual(plan, this.fastRows?.plan) || !this.#agrees(plan, line)) return;
     const rows = new FastRows(plan, this.#records.collector.symbols);

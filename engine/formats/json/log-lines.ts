@@ -6,7 +6,7 @@ import type { Envelope, RecordReader } from "../records/record-reader";
 import { JsonRecords } from "./json-records";
 import { symbolInUrl } from "./labels";
 import { LineLearner } from "./line-learner";
-import type { Cell } from "./message-plan";
+import type { LinePart } from "./message-plan";
 
 const MESSAGE =
   /\{\s*([u\\]?["']|\}|\w+: )|\[\s*[{[]|(?<!\w)\[\s*\d+\s*,\s*[{["']|^\[\s*(\]$|([\d.]+|"[^"]*"|'[^']*')\s*,)/;
@@ -129,7 +129,7 @@ export class LogLines extends PlannedLines {
     else this.collector.reject(`it is ${line.includes("{") ? "not valid" : "not"} JSON`, line);
   }
 
-  #envelopeIn(prefix: string, received: Cell | undefined): Envelope {
+  #envelopeIn(prefix: string, received: LinePart | undefined): Envelope {
     return {
       arrival: received && this.#records.timeIn(received.text),
       symbol: this.#records.options.choice?.events ? undefined : symbolInUrl(prefix),
@@ -137,7 +137,7 @@ export class LogLines extends PlannedLines {
   }
 }
 
-function receiveTimeIn(prefix: string): Cell | undefined {
+function receiveTimeIn(prefix: string): LinePart | undefined {
   const match = prefix && (ISO_TIME.exec(prefix) ?? EPOCH_TIME.exec(prefix));
   return match ? { at: match.index, text: match[0] } : undefined;
 }

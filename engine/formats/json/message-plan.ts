@@ -19,25 +19,25 @@ const STREAM_NAME = /^[a-z0-9]+(?=@(aggTrade|trade)$)/;
 const FIXED: readonly Role[] = ["date", "type", "kind", "market", "margin", "sent"];
 
 /** A stretch of the line. */
-export interface Cell {
+export interface LinePart {
   at: number;
   text: string;
 }
 
-interface Scalar extends Cell {
+interface Scalar extends LinePart {
   isQuoted: boolean;
   /** The object that it is in, if any, and its place there. */
   holder: JsonValue;
   place: number;
 }
 
-type Slot = Cell & { action: CellAction };
+type Slot = LinePart & { action: CellAction };
 
 /** `start` is where the message begins, and `received` a time before it. Null if its like needs the plain reader. */
 export function planMessages(
   line: string,
   start: number,
-  received: Cell | undefined,
+  received: LinePart | undefined,
   trade: LoneTrade,
   records: RecordReader,
 ): RowPlan | null {
@@ -104,7 +104,7 @@ function actionOn(
   return !isFixed && /^\d+(\.\d+)?$/.test(text) ? "skipNumber" : null;
 }
 
-function arrivalAction(cell: Cell | Scalar): CellAction {
+function arrivalAction(cell: LinePart | Scalar): CellAction {
   if ("isQuoted" in cell && cell.isQuoted) return "arrival";
   return cell.text.includes(":") ? "dateArrival" : "epochArrival";
 }

@@ -4,7 +4,7 @@ import { SHARED_ROWS } from "../threads/shared-rows";
 import { type CellWriter, cellWriter, meaningOf, type NumberMeaning } from "./parquet-cells";
 
 /** A page's values as the library gives them, and the row of its group at which they start. */
-export interface Page {
+export interface ColumnPage {
   start: number;
   values: ArrayLike<unknown>;
 }
@@ -16,7 +16,7 @@ const halves = new Int32Array(longs.buffer);
 
 /** One column of the row group being read. */
 export class ColumnValues {
-  pages: Page[] = [];
+  pages: ColumnPage[] = [];
   readonly meaning: NumberMeaning;
   readonly #write: CellWriter;
   readonly #type: string | undefined;

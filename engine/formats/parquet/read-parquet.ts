@@ -99,7 +99,8 @@ function* takePiece(
   };
   if (unusual.length === 0) {
     count(batch, 0);
-    return yield collector.take(batch);
+    yield collector.take(batch);
+    return;
   }
   let from = 0;
   for (const [index, row] of [...unusual, batch.length].entries()) {

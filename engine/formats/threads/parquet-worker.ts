@@ -3,7 +3,7 @@ import { on } from "node:events";
 import { parentPort, workerData } from "node:worker_threads";
 import { asyncBufferFromFile, parquetMetadataAsync, parquetRead, parquetSchema } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
-import { ColumnValues, type Page } from "../parquet/column-values";
+import { ColumnValues, type ColumnPage } from "../parquet/column-values";
 import { FastColumns } from "../parquet/fast-columns";
 import type { GroupRange, ParquetPiece, ParquetSetup, PieceRequest } from "../parquet/group-thread";
 import { isoTime } from "../parquet/parquet-cells";
@@ -46,7 +46,7 @@ function allUnusual(rows: number): { rows: number; unusual: number[] } {
 }
 
 async function unpack({ rowStart, rowEnd }: GroupRange): Promise<void> {
-  const pagesByName = new Map<string, Page[]>();
+  const pagesByName = new Map<string, ColumnPage[]>();
   for (const [at, column] of columns) {
     const { name } = children[at]!.element;
     pagesByName.set(name, (column.pages = pagesByName.get(name) ?? []));
