@@ -28,7 +28,7 @@ for (let run = -1; run < RUNS; run++) {
   }
 }
 const [windows, scores] = contestants.map(({ rows }) => rows);
-const same = scores!.find(({ delay, lateness }) => delay === "1s" && lateness === "1s")!;
+const same = scores!.find(({ delay, lateness }) => delay === 1000 && lateness === 1000)!;
 const kept = windows!.reduce((sum, { trades }) => sum + Number(trades), 0);
 assert.deepEqual([same.windows, same.dropped], [windows!.length, EVENTS - kept]);
 

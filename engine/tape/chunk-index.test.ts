@@ -9,7 +9,7 @@ const CHUNK_EVENTS = 40;
 const RUN_EVENTS = RUN_CHUNKS * CHUNK_EVENTS;
 const OPTIONS = { chunkEvents: CHUNK_EVENTS, retainMs: Infinity };
 
-const index = (tape: Tape) => tape.index(async (steps) => runSteps(steps));
+const index = (tape: Tape) => tape.index.update(async (steps) => runSteps(steps));
 
 const factsOf = (tape: Tape) => ({
   extents: tape.extents().list(),
@@ -76,7 +76,7 @@ it("finds a chunk of a run that is damaged or gone, though no replay reads it", 
   await damage(store, [...LIVE_KEYS.events, CHUNK_EVENTS]);
   await store.write([LIVE_KEYS.events, LIVE_KEYS.summaries].map((kind) => [[...kind, 400], null]));
   const onDamage = vi.fn();
-  runSteps(new Tape(store, LIVE, { ...OPTIONS, onDamage }).verify());
+  runSteps(new Tape(store, LIVE, { ...OPTIONS, onDamage }).index.verify());
   expect(onDamage.mock.calls.flat()).toEqual([
     expect.stringContaining("Trades 401 to 440 of the tape were damaged"),
     expect.stringContaining("Trades 41 to 80 of the tape were damaged"),

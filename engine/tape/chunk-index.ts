@@ -36,21 +36,51 @@ export function readRuns({ store, keys }: ChunkStorage, start: number): ChunkRun
 /** Keeps a tape's records of runs in step with its saved chunks. */
 export class ChunkIndex {
   readonly #storage: ChunkStorage;
+  /** The tape's own list, which it keeps up to date. */
+  readonly #chunks: readonly TapeChunk[];
+  readonly #isReopened: boolean;
   /** Where each stored run ends, by its start. One that is of no use has NaN. */
   readonly #ends: Map<number, number>;
 
-  constructor(storage: ChunkStorage, runs: readonly ChunkRun[], isFresh: boolean) {
-    const stored = isFresh ? [] : storage.store.positions(storage.keys.runs);
+  /** A tape that is never opened again needs no runs. */
+  constructor(
+    storage: ChunkStorage,
+    { chunks, runs }: { chunks: readonly TapeChunk[]; runs: readonly ChunkRun[] },
+    isReopened: boolean,
+  ) {
+    const stored = isReopened ? storage.store.positions(storage.keys.runs) : [];
     this.#storage = storage;
+    this.#chunks = chunks;
+    this.#isReopened = isReopened;
     this.#ends = new Map(stored.map((start) => [start, NaN]));
     for (const { start, end } of runs) this.#ends.set(start, end);
   }
 
+  /** Looks for damage, from the newest chunk back. A start from runs and snapshots would never come upon it. */
+  *verify(): Steps<void> {
+    for (const chunk of this.#chunks.toReversed()) {
+      // Once the whole file is lost, the windows go on with what they hold.
+      if (chunk.start < this.#start || !this.#storage.store.isReadable) return;
+      chunk.verify();
+      yield 0;
+    }
+  }
+
+  /** Stores the runs that are due. `take` gives the steps their turns. */
+  async update(take: <Result>(steps: Steps<Result>) => Promise<Result>): Promise<void> {
+    let isDue = this.#isReopened;
+    while (isDue) isDue = await this.#write(await take(this.#nextRun()));
+  }
+
+  get #start(): number {
+    return this.#chunks[0]?.start ?? 0;
+  }
+
   /** The first run that lacks its record, if there is one. */
-  *nextRun(chunks: readonly TapeChunk[]): Steps<ChunkRun | null> {
+  *#nextRun(): Steps<ChunkRun | null> {
     let members: TapeChunk[] = [];
     let coveredEnd = this.#storage.format1End;
-    for (const chunk of chunks) {
+    for (const chunk of this.#chunks) {
       coveredEnd = Math.max(coveredEnd, this.#ends.get(chunk.start) || 0);
       const isSaved = chunk.sealed && !chunk.unsaved && !chunk.lost;
       if (isSaved && chunk.start >= coveredEnd) members.push(chunk);
@@ -60,8 +90,9 @@ export class ChunkIndex {
     return null;
   }
 
-  /** Stores a run, and removes those that a trim has cut into. A failure costs only time. */
-  async write(run: ChunkRun | null, tapeStart: number): Promise<boolean> {
+  /** Stores a run, and removes those that a trim has cut into. Answers whether it was stored. */
+  async #write(run: ChunkRun | null): Promise<boolean> {
+    const tapeStart = this.#start;
     const { store, keys } = this.#storage;
     const stale = [...this.#ends].flatMap(([start, end]) =>
       start < tapeStart || !end ? start : [],

@@ -40,6 +40,7 @@ export class Tape {
   readonly completeness: Completeness;
   readonly snapshots: StoredSnapshots;
   readonly klines: StoredKlines;
+  readonly index: ChunkIndex;
   /** The source's read positions at the commit that this tape was opened from. */
   readonly storedSplits: unknown[];
   /** What queries read. Retention replaces it. */
@@ -54,7 +55,6 @@ export class Tape {
   readonly #options: TapeSettings;
   readonly #storage: ChunkStorage;
   readonly #chunks: TapeChunk[];
-  readonly #index: ChunkIndex;
   readonly #writer: TapeWriter;
   readonly #recentTimes: RecentTimes;
   readonly #commits = new Turns();
@@ -94,7 +94,7 @@ export class Tape {
       this.#lose(chunk, "damaged on disk");
     };
     this.#chunks = loaded.chunks;
-    this.#index = new ChunkIndex(storage, loaded.runs, Boolean(identity.fresh));
+    this.index = new ChunkIndex(storage, loaded, !identity.fresh);
     this.end = loaded.end;
     this.view = new KeptView(this, loaded.head, loaded.bases, loaded.extents);
     this.#writer = new TapeWriter(
@@ -171,25 +171,6 @@ export class Tape {
     const chunk = chunks[countWhile(chunks.length, (at) => chunks[at]!.start <= position) - 1];
     if (chunk && position < chunk.end) return chunk;
     throw new RangeError(`Position ${position} is not on the tape.`);
-  }
-
-  /** Looks for damage, from the newest chunk back. A replay from a snapshot would never come upon it. */
-  *verify(): Steps<void> {
-    for (const chunk of this.#chunks.toReversed()) {
-      // Once the whole file is lost, the windows go on with what they hold.
-      if (chunk.start < this.view.start || !this.#storage.store.isReadable) return;
-      chunk.verify();
-      yield 0;
-    }
-  }
-
-  /** Stores what makes the next start quick. `take` gives the steps their turns. */
-  async index(take: <Result>(steps: Steps<Result>) => Promise<Result>): Promise<void> {
-    // A fresh tape is never opened again.
-    while (!this.identity.fresh) {
-      const run = await take(this.#index.nextRun(this.#chunks));
-      if (!(await this.#commits.take(() => this.#index.write(run, this.view.start)))) return;
-    }
   }
 
   isIncomplete(symbol: string, start: number, end: number): boolean {

@@ -102,12 +102,12 @@ export class OpenTape {
     try {
       const [hadSnapshots, { lostEvents }] = [tape.snapshots.bytes > 0, tape];
       await rest();
-      await whenIdle(tape.verify());
+      await whenIdle(tape.index.verify());
       // A run that went on from a snapshot holds trades that every other replay now lacks.
       if (hadSnapshots && tape.lostEvents > lostEvents)
         for (const window of [...this.windows]) window.showTape(this);
       for (; ; await rest()) {
-        await tape.index(whenIdle);
+        await tape.index.update(whenIdle);
         await whenIdle(keeper.round(this.windows));
       }
     } catch (error) {

@@ -42,20 +42,8 @@ export function planMessages(
   records: RecordReader,
 ): RowPlan | null {
   const { record, layout, around } = trade;
-  const { choice, where } = records.options;
-  const { exchange, margin } = layout.columns;
-  if (choice || where?.length || line.length > LINE_LENGTH_MAX || !PLAIN_LINE.test(line))
-    return null;
-  if (Object.keys(layout.hints ?? {}).length > 0 || layout.sideIs) return null;
-  if (layout.venue || layout.timeRules.offsetMs || around.segment) return null;
-  if (exchange !== undefined || layout.contracts || record.values[margin ?? -1] === "2")
-    return null;
-  // Any word may yet turn out to be the symbol.
-  if (
-    records.seeksSymbol &&
-    unusedColumns(layout).some(({ at }) => !NO_WORD.test(cellOf(record.values[at]!)))
-  )
-    return null;
+  if (line.length > LINE_LENGTH_MAX || !PLAIN_LINE.test(line)) return null;
+  if (!isReadAsItStands(trade, records)) return null;
   const actions = actionsFor(layout, records, FIXED);
   const scalars = actions && scalarsIn(line, start, trade.message);
   if (!scalars?.some(({ holder }) => holder === record)) return null;
@@ -86,6 +74,19 @@ export function planMessages(
   const symbol = batch.symbols.name(batch.symbol[batch.length - 1]!);
   const steps = slots.map(({ action }) => action);
   return { ...planOf(layout, steps, texts, symbol), isOfMessages: true };
+}
+
+/** Whether no flag, and nothing else in its message, bears on what its values mean. */
+function isReadAsItStands({ record, layout, around }: LoneTrade, records: RecordReader): boolean {
+  const { choice, where } = records.options;
+  const { exchange, margin } = layout.columns;
+  if (choice || where?.length || Object.keys(layout.hints ?? {}).length > 0) return false;
+  if (layout.sideIs || layout.venue || layout.timeRules.offsetMs || around.segment) return false;
+  if (exchange !== undefined || layout.contracts || record.values[margin ?? -1] === "2")
+    return false;
+  // Any word may yet turn out to be the symbol.
+  const isWord = ({ at }: { at: number }): boolean => !NO_WORD.test(cellOf(record.values[at]!));
+  return !(records.seeksSymbol && unusedColumns(layout).some(isWord));
 }
 
 /** Null for a value of the record that must stay as it is. */

@@ -51,7 +51,7 @@ it("gives the rows of a tried delay or lateness as a replay of the whole tape do
   const anyScenario = fc.oneof({ weight: 8, arbitrary: plain }, scenarios(), zonedScenarios);
   const reads = fc.record({
     symbol: fc.constantFrom(undefined, ...SYMBOLS),
-    limit: fc.constantFrom(1, 2, 5, 100),
+    limit: fc.constantFrom(1, 2, 5, 100, 100_000),
     bounds: fc.tuple(fc.option(fc.nat(), { freq: 2 }), fc.option(fc.nat(), { freq: 2 })),
     fill: fc.boolean(),
     withFiredAt: fc.boolean(),

@@ -1,9 +1,9 @@
 // A window on a grid that begins after every time before some chunk has all of its events from that
 // chunk on, and no earlier frontier can have reached it. So its replay can start there, with no state.
-import { TIME_MIN } from "../../trades/trade";
 import type { Grid } from "../../windows/assigners";
 import { startsAnywhere } from "../definition";
 import { assignerOf } from "../pipeline/assigner";
+import { newestOfAll } from "../pipeline/digest";
 import type { TimeWindows } from "../pipeline/time-windows";
 import { emptyBase } from "../replay/base";
 import type { Selection } from "../replay/read-history";
@@ -60,31 +60,29 @@ export function* startsFor(
 ): Generator<Snapshot | null> {
   const { settings, snapshots, tape } = subject;
   const grid = assignerOf(settings);
-  const { from, to, limit } = selection;
-  const newest = Math.min(
-    to,
-    frontiers.reduce((most, each) => Math.max(most, each.newest), -Infinity),
-  );
-  const isOnGrid = grid?.kind === "grid" && settings.time === "event" && newest > -Infinity;
+  const { symbol, from, to, limit } = selection;
+  const newest = Math.min(to, newestOfAll(frontiers.map((each) => each.newest)));
+  /** The time after which so many of the read's windows end. Null if the tape doesn't reach further back. */
+  const reach = (windows: number): number | null => {
+    if (grid?.kind !== "grid" || settings.time !== "event") return null;
+    const time = Math.max(from, newest - windows * grid.stepMs);
+    return (lastChunkBefore(tape, time)?.start ?? tape.start) > tape.start ? time : null;
+  };
+
   // A snapshot holds only so many of the windows before it, and those don't know when they fired.
-  const lacking = selection.symbol === undefined ? 0 : limit - windowsKeptOfEach(frontiers.length);
-  const storedBy =
-    isOnGrid &&
-    lacking > 0 &&
-    lastChunkBefore(tape, Math.max(from, newest - (lacking + 1) * grid.usualStepMs));
-  const stored = startsBy(
-    withFiredAt ? undefined : snapshots,
-    storedBy ? storedBy.start : tape.end,
-    to,
-  );
+  const lacking = symbol === undefined ? 0 : limit - windowsKeptOfEach(frontiers.length);
+  const oldest = lacking > 0 ? reach(lacking + 1) : null;
+  const storedBy = oldest === null ? tape.end : lastChunkBefore(tape, oldest)!.start;
+  const stored = startsBy(withFiredAt ? undefined : snapshots, storedBy, to);
   const nearest = stored.next().value!;
+
   let before = Infinity;
-  for (let windows = limit; isOnGrid; windows *= WIDENING) {
-    const after = Math.max(from, TIME_MIN, newest - windows * grid.stepMs);
-    const cold = coldStart(subject, frontiers, grid.startOf(grid.endAfter(after)));
+  for (let windows = limit, after; (after = reach(windows)) !== null; windows *= WIDENING) {
+    const firstEnd = (grid as Grid).endAfter(after);
+    const cold = coldStart(subject, frontiers, (grid as Grid).startOf(firstEnd));
     if (!cold || cold.position <= (nearest?.position ?? -1)) break;
     if (cold.position < before) yield cold;
-    if (after <= Math.max(from, TIME_MIN)) break;
+    if (after === from) break;
     before = cold.position;
   }
   yield nearest;
