@@ -100,7 +100,7 @@ const sender = setInterval(() => {
 }, TICK_MS);
 
 /** Every tick counts, each until the first frame that shows it or a newer one. */
-async function measure(what: string): Promise<void> {
+async function measure(what: string, most?: number): Promise<void> {
   const first = sentAt.length;
   const reportStolenTime = watchStolenTime();
   await sleep(SECONDS * 1000);
@@ -116,12 +116,14 @@ async function measure(what: string): Promise<void> {
   );
   latencies.sort((a, b) => a - b);
   report(what, latencies, "ms");
-  judge("p99", latencies[Math.floor(latencies.length * 0.99)]!, "ms", { most: 150 });
+  const p99 = latencies[Math.floor(latencies.length * 0.99)]!;
+  if (most === undefined) report("p99", [p99], "ms");
+  else judge("p99", p99, "ms", { most });
   reportStolenTime();
 }
 
 await sleep(5000);
-await measure("trade sent to chart painted");
+await measure("trade sent to chart painted", 150);
 
 let [replays, replaying] = [0, true];
 async function replayBackToBack(): Promise<void> {
