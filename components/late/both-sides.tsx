@@ -26,15 +26,16 @@ export function BothSides({ entry, symbol, advises, children }: BothSidesProps):
     POLL_MS,
   );
   const isCounting = useIsCounting(entry.id);
+  const current = isCounting ? undefined : reply;
   return (
     <>
       <div className="space-y-0.5 px-3 pt-1 pb-1.5">
         {!entry.fixed && <ShareOnTime isCounting={isCounting} />}
         <div className="flex gap-1.5">
           <LateCounts isCounting={isCounting} />
-          {waits && <WaitTable score={reply?.score} busy={outdated} />}
+          {waits && <WaitTable score={current?.score} busy={outdated} />}
         </div>
-        {waits && <WaitNotes reply={reply} failure={failure} />}
+        {waits && <WaitNotes reply={current} failure={failure} />}
       </div>
       {children}
       {advises && <Advisor key={entry.id} entry={entry} symbol={symbol} present={reply?.score} />}
