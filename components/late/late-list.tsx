@@ -107,7 +107,7 @@ export function LateList({ entry, symbol }: PanelScope): ReactNode {
       <div className="-my-1 -mr-1.5 flex h-6 items-center gap-1 text-2xs text-muted">
         <p className="flex-1">
           {total > events.length ? `The newest ${formatExact(events.length)} of` : "All"}{" "}
-          {formatExact(total)}
+          {formatExact(reply ? total : null)}
           {held && ", held"}
         </p>
         {depth > 0 && (
