@@ -103,10 +103,8 @@ export class TapeQuery {
     return { ...shown, progress, counts: this.counts(symbol) };
   }
 
-  /** Empty for bars. */
   frontiers(): SymbolOrigin[] {
-    const { windows } = this.#recent.pipeline;
-    return windows ? frontiersOf(windows) : [];
+    return frontiersOf(this.#recent.pipeline);
   }
 
   /** As of the last catch-up, like `symbols` and `progress`. */

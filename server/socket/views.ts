@@ -4,20 +4,7 @@ import type { Log } from "../log";
 import { Refusal } from "../refusal";
 import { SharedView } from "./view";
 
-const keyOf = ({
-  window,
-  symbol,
-  from,
-  to,
-  limit,
-  asOf,
-  at,
-  history,
-  fill,
-  delay,
-  lateness,
-}: ViewRange): string =>
-  JSON.stringify([window, symbol, from, to, limit, asOf, at, history, fill, delay, lateness]);
+const keyOf = (range: ViewRange): string => JSON.stringify(range, Object.keys(range).sort());
 
 /** The views that clients hold, one for each distinct range. */
 export class Views {

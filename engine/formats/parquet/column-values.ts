@@ -83,7 +83,7 @@ export class ColumnValues {
   }
 }
 
-/** By way of their halves, since making a number of each BigInt takes ten times as long. */
+/** By way of their halves, which spares making a BigInt of each. */
 function readLongs(
   values: ArrayLike<unknown>,
   first: number,

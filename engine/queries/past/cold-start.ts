@@ -4,7 +4,7 @@ import type { Grid } from "../../windows/assigners";
 import { startsAnywhere } from "../definition";
 import { assignerOf } from "../pipeline/assigner";
 import { newestOfAll } from "../pipeline/digest";
-import type { TimeWindows } from "../pipeline/time-windows";
+import type { Pipeline } from "../pipeline/pipeline";
 import { emptyBase } from "../replay/base";
 import type { Selection } from "../replay/read-history";
 import type { Subject } from "../replay/replay";
@@ -15,9 +15,9 @@ import { type Snapshot, startsBy, windowsKeptOfEach } from "./snapshot";
 /** Where a symbol has traded too seldom to fill a read, the next try goes this many times as far back. */
 const WIDENING = 4;
 
-/** Each symbol's newest time and last arrival, which no delay changes. */
-export function frontiersOf(windows: TimeWindows): SymbolOrigin[] {
-  return windows.outline().symbols;
+/** Each symbol's newest time and last arrival, which no delay changes. Bars have none. */
+export function frontiersOf({ windows }: Pipeline): SymbolOrigin[] {
+  return windows?.outline().symbols ?? [];
 }
 
 /**

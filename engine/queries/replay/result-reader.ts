@@ -73,8 +73,7 @@ export class ResultReader {
       isByClock ? lastListedEnd(recent.pipeline.windows) : Infinity,
     );
     const from = assignerOf(settings) ? -Infinity : selection.from;
-    const windows = recent?.pipeline.windows;
-    const frontiers = windows ? frontiersOf(windows) : [];
+    const frontiers = recent ? frontiersOf(recent.pipeline) : [];
     for (const snapshot of startsFor(this.#subject, frontiers, selection, withFiredAt)) {
       const rows = limit + SPARE_ROWS;
       const scope = { symbol, from, to, rows, withFiredAt, since: snapshot?.position };
