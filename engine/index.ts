@@ -3,6 +3,7 @@ export { TidemarkError } from "./errors";
 
 export { StreamEnvironment } from "./stream/environment";
 export { JobError } from "./stream/job-error";
+export { ManualClock } from "./stream/manual-clock";
 export { OutputTag } from "./stream/output-tag";
 export { WatermarkStrategy } from "./stream/watermark-strategy";
 export {
@@ -31,6 +32,13 @@ export type { DataStream } from "./stream/data-stream";
 export type { Duration } from "./stream/duration";
 export type { Collector } from "./stream/functions";
 export type { KeyedStream } from "./stream/keyed-stream";
+export type {
+  EnumeratorContext,
+  ParallelReader,
+  ParallelReaderContext,
+  ParallelSource,
+  SplitEnumerator,
+} from "./stream/parallel-source";
 export type {
   KeyedCoProcessFunction,
   KeyedContext,

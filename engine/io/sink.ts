@@ -1,3 +1,6 @@
+/** Whether a result came before its window's end, at it, or for a record that came after it. */
+export type Timing = "early" | "on-time" | "late";
+
 /** One key's window, `[start, end)`. */
 export interface TimeWindow<K = unknown> {
   readonly key: K;
@@ -9,7 +12,7 @@ export interface TimeWindow<K = unknown> {
 export interface RecordContext {
   readonly timestamp: number | undefined;
   /** The time window whose result this is. `map`, `filter`, `flatMap` and `union` keep it. */
-  readonly window: TimeWindow | undefined;
+  readonly window: (TimeWindow & { readonly timing?: Timing }) | undefined;
 }
 
 export interface SinkContext<State = unknown> {
@@ -19,6 +22,8 @@ export interface SinkContext<State = unknown> {
   readonly checkpointing: boolean;
   /** Aborted when the job fails or is cancelled. Whatever waits or retries must then give up. */
   readonly signal: AbortSignal;
+  /** Tells the user something that doesn't stop the job. A job always gives one. */
+  readonly warn?: (message: string) => void;
 }
 
 /**

@@ -1,8 +1,8 @@
+import { boundsOfBar } from "../trades/bar-rules";
 import { totalsOf } from "../trades/summary";
 import type { SymbolTable } from "../trades/symbols";
 import type { Settings } from "./definition";
 import type { Meter } from "./meter";
-import { boundsOfBar } from "./pipeline/bars";
 import { Moments } from "./pipeline/moments";
 import { lateEventOf, type Observer, type TradePane } from "./pipeline/observer";
 import { Pipeline } from "./pipeline/pipeline";

@@ -1,4 +1,3 @@
-import { quote, TidemarkError } from "../errors";
 import { refuseAsync, type Untyped } from "./functions";
 import type { AnyAggregator } from "./operators/rolling";
 import { requirePlainData } from "./runtime/plain-data";
@@ -62,71 +61,4 @@ export function mergeable(aggregator: AnyAggregator): AnyAggregator {
     ...listing,
     result: (list: unknown[]) => aggregator.result(list.reduce(add, aggregator.create())),
   };
-}
-
-export type Amount = number | bigint;
-type FieldName = PropertyKey | undefined;
-
-function amountOf(selector: FieldName | Untyped): Untyped<Amount> {
-  const what = typeof selector === "function" ? "the value" : `the field "${String(selector)}"`;
-  return (record) => {
-    let amount = record;
-    if (typeof selector === "function") amount = selector(record);
-    else if (selector !== undefined) amount = (record as Record<PropertyKey, unknown>)[selector];
-    if (typeof amount === "number" || typeof amount === "bigint") return amount;
-    const found = `${typeof amount} ${quote(String(amount))}`;
-    const subject = selector === undefined ? "a record" : what;
-    throw new TidemarkError("input", `${subject} is the ${found}, not a number or bigint`);
-  };
-}
-
-/** A copy, since the record may be in other windows and streams too. */
-function withField(record: unknown, field: FieldName, amount: Amount): unknown {
-  if (field === undefined) return amount;
-  const prototype = Object.getPrototypeOf(record) as object | null;
-  let copy: object;
-  if (prototype === Object.prototype) copy = { ...(record as object) };
-  else if (Array.isArray(record)) copy = record.slice();
-  else copy = Object.assign(Object.create(prototype) as object, record);
-  (copy as Record<PropertyKey, unknown>)[field] = amount;
-  return copy;
-}
-
-function overAmounts(amount: Untyped<Amount>, reduce: Untyped): AnyAggregator {
-  return reducing(reduce, (first) => (amount(first), first));
-}
-
-export function summing(field: FieldName): AnyAggregator {
-  const amount = amountOf(field);
-  // Two bigints add as well as two numbers do.
-  const sum = (a: unknown, b: unknown): Amount => (amount(a) as number) + (amount(b) as number);
-  return overAmounts(amount, (kept, next) => withField(kept, field, sum(kept, next)));
-}
-
-type Extreme = "min" | "max";
-/** As in Java, NaN is above every number. */
-const isBelow = (a: Amount, b: Amount): boolean => a < b || (Number.isNaN(b) && !Number.isNaN(a));
-const BEATS = { min: isBelow, max: (a: Amount, b: Amount) => isBelow(b, a) };
-
-/** The first record, with only that field replaced. */
-export function extremeField(extreme: Extreme, field: FieldName): AnyAggregator {
-  const amount = amountOf(field);
-  const beats = BEATS[extreme];
-  return overAmounts(amount, (kept, next) =>
-    beats(amount(next), amount(kept)) ? withField(kept, field, amount(next)) : kept,
-  );
-}
-
-/** The whole record that holds the extreme. */
-export function extremeRecord(
-  extreme: Extreme,
-  selector: FieldName | Untyped,
-  tie: "first" | "last" = "first",
-): AnyAggregator {
-  const amount = amountOf(selector);
-  const beats = BEATS[extreme];
-  return overAmounts(amount, (kept, next) => {
-    if (tie === "last") return beats(amount(kept), amount(next)) ? kept : next;
-    return beats(amount(next), amount(kept)) ? next : kept;
-  });
 }

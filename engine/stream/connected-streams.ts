@@ -10,7 +10,7 @@ import {
   type Untyped,
 } from "./functions";
 import { KeyedProcessOperator } from "./operators/process";
-import { type Calls, callsOf, FlatMapOperator, MapOperator } from "./operators/stateless";
+import { callsOf, emittersOf, FlatMapOperator, MapOperator } from "./operators/stateless";
 import type { KeyedCoProcessFunction } from "./process-function";
 import type { Port } from "./runtime/graph";
 
@@ -29,7 +29,7 @@ export class ConnectedStreams<A, B> {
     fn: Lifecycle & { map1: (record: A) => R1; map2: (record: B) => R2 },
   ): DataStream<R1 | R2>;
   map(first: unknown, second?: unknown): DataStream<unknown> {
-    const calls = pairOfCalls("map", first, second);
+    const calls = callsOf(pairOf("map", first, second), "map1", "map2");
     return streamOf(this.#inputs, { kind: "coMap", create: (at) => new MapOperator(at, calls) });
   }
 
@@ -38,7 +38,7 @@ export class ConnectedStreams<A, B> {
     fn: Lifecycle & { flatMap1: FlatMap<A, R1>; flatMap2: FlatMap<B, R2> },
   ): DataStream<R1 | R2>;
   flatMap(first: unknown, second?: unknown): DataStream<unknown> {
-    const calls = pairOfCalls("flatMap", first, second);
+    const calls = emittersOf(pairOf("flatMap", first, second), 1, "flatMap1", "flatMap2");
     return streamOf(this.#inputs, {
       kind: "coFlatMap",
       create: (site) => new FlatMapOperator(site, calls),
@@ -49,8 +49,9 @@ export class ConnectedStreams<A, B> {
   keyBy<const Key1 extends KeySelector<A>, const Key2 extends KeySelector<B>>(
     key1: Key1,
     key2: Key2,
+    ...more: []
   ): KeyedConnectedStreams<A, B, KeyOf<A, Key1> | KeyOf<B, Key2>> {
-    return new KeyedConnectedStreams(this.#inputs, [keyFunction(key1), keyFunction(key2)]);
+    return new KeyedConnectedStreams(this.#inputs, [keyFunction(key1), keyFunction(key2, ...more)]);
   }
 }
 
@@ -65,7 +66,7 @@ export class KeyedConnectedStreams<A, B, K> {
   }
 
   process<R, State = undefined>(fn: KeyedCoProcessFunction<K, A, B, R, State>): DataStream<R> {
-    const calls = callsOf(fn, "processElement1", "processElement2");
+    const calls = emittersOf(fn, 2, "processElement1", "processElement2");
     return streamOf(this.#inputs, {
       kind: "coProcess",
       sideOutputs: "any",
@@ -74,8 +75,7 @@ export class KeyedConnectedStreams<A, B, K> {
   }
 }
 
-function pairOfCalls(method: string, first: unknown, second: unknown): Calls {
-  const fn =
-    typeof first === "function" ? { [`${method}1`]: first, [`${method}2`]: second } : first;
-  return callsOf(fn, `${method}1`, `${method}2`);
+/** Two functions as one object's methods. */
+function pairOf(method: string, first: unknown, second: unknown): unknown {
+  return typeof first === "function" ? { [`${method}1`]: first, [`${method}2`]: second } : first;
 }

@@ -1,4 +1,5 @@
 import type { RecordContext, Sink, TimeWindow } from "../io/sink";
+import { type AsyncMapOptions, asyncMapSettings } from "./async-map-options";
 import { ConnectedStreams } from "./connected-streams";
 import {
   type Collector,
@@ -11,12 +12,14 @@ import {
 } from "./functions";
 import { CoGroupedWindows, JoinedWindows, PairedStreams } from "./joined-streams";
 import { KeyedStream } from "./keyed-stream";
+import { AsyncMapOperator } from "./operators/async-map";
 import { IterationHead } from "./operators/iteration";
 import { ProcessOperator } from "./operators/process";
 import { SinkOperator } from "./operators/sink";
 import {
   type Calls,
   callsOf,
+  emittersOf,
   FilterOperator,
   FlatMapOperator,
   MapOperator,
@@ -66,8 +69,18 @@ export class DataStream<T> extends StreamStep {
     return this.#calling("map", MapOperator, callsOf(fn, "map"));
   }
 
+  /** A `map` that may wait, as for a look-up. No watermark overtakes a record. */
+  mapAsync<R>(
+    fn: Rich<"map", (record: T, context: { readonly signal: AbortSignal }) => R | PromiseLike<R>>,
+    options: AsyncMapOptions<T, NoInfer<R>> = {},
+  ): DataStream<R> {
+    const [calls, settings] = [callsOf(fn, "map"), asyncMapSettings(options)];
+    const create = (site: Site): Operator => new AsyncMapOperator(site, calls, settings);
+    return streamOf([this[PORT]], { kind: "mapAsync", create });
+  }
+
   flatMap<R>(fn: Rich<"flatMap", (record: T, out: Collector<R>) => Emitted<R>>): DataStream<R> {
-    return this.#calling("flatMap", FlatMapOperator, callsOf(fn, "flatMap"));
+    return this.#calling("flatMap", FlatMapOperator, emittersOf(fn, 1, "flatMap"));
   }
 
   filter<Kept extends T>(fn: (record: T) => record is Kept): DataStream<Kept>;
@@ -83,7 +96,7 @@ export class DataStream<T> extends StreamStep {
       (record: T, context: ProcessContext, out: Collector<R>) => Emitted<R>
     >,
   ): DataStream<R> {
-    return this.#calling("process", ProcessOperator, callsOf(fn, "processElement"), "any");
+    return this.#calling("process", ProcessOperator, emittersOf(fn, 2, "processElement"), "any");
   }
 
   /** What the step that made this stream sends to that tag. */
@@ -105,12 +118,15 @@ export class DataStream<T> extends StreamStep {
     return streamOf([this[PORT]], { kind: "timestamps", create });
   }
 
-  keyBy<const Selector extends KeySelector<T>>(key: Selector): KeyedStream<T, KeyOf<T, Selector>> {
-    return new KeyedStream(this[PORT], keyFunction(key));
+  keyBy<const Selector extends KeySelector<T>>(
+    key: Selector,
+    ...more: []
+  ): KeyedStream<T, KeyOf<T, Selector>> {
+    return new KeyedStream(this[PORT], keyFunction(key, ...more));
   }
 
   /** Windows over all records together. Their key is null. */
-  windowAll(assigner: WindowAssigner): WindowedStream<T, TimeWindow<null>> {
+  windowAll(assigner: WindowAssigner<T>): WindowedStream<T, TimeWindow<null>> {
     return new KeyedStream<T, null>(this[PORT], () => null).window(assigner);
   }
 
@@ -148,8 +164,7 @@ export class DataStream<T> extends StreamStep {
     const create = (site: Site): Operator => new IterationHead(site);
     const loop = streamOf<T>([this[PORT]], { kind: "iterate", create });
     const { feedback, output } = body(loop);
-    loop[PORT].graph.requireOwn(feedback[PORT]);
-    loop[PORT].node.feedback = feedback[PORT];
+    loop[PORT].graph.closeLoop(loop[PORT].node, feedback[PORT]);
     return output;
   }
 
@@ -186,7 +201,7 @@ export class DataStream<T> extends StreamStep {
   #executeInto(sink: Sink<T>, options: ExecuteOptions): Promise<JobResult> {
     const { graph } = this[PORT];
     const nodes = graph.nodesWith({ ...sinkStep(sink), inputs: [this[PORT]] });
-    return new StreamJob(nodes, graph.options).run(options);
+    return new StreamJob(nodes, graph).run(options);
   }
 
   #calling<R>(

@@ -1,13 +1,11 @@
 import { quote, usageError } from "../errors";
 import { DURATION_MS_MAX, formatDuration, parseDuration } from "../time/duration";
 
-type Word = "millisecond" | "sec" | "second" | "min" | "minute" | "hr" | "hour" | "day" | "week";
-type Unit = "ms" | "s" | "m" | "h" | "d" | "w" | "S" | "H" | "D" | "W" | Word | `${Word}s`;
-
-/** Milliseconds, or text such as `"250ms"`, `"1.5s"`, `"-8h"`, `"15min"` or `"2 hours"`. */
-export type Duration = number | `${number}${"" | " "}${Unit}`;
-
-export type Months = `${number}${"" | " "}${"mo" | "M" | "month" | "months"}`;
+/**
+ * Milliseconds, or text such as `"250ms"`, `"1.5s"`, `"-8h"`, `"15min"` or `"2 hours"`. Any text
+ * compiles, since it may come from a setting, and the method that it is given to checks it at once.
+ */
+export type Duration = number | string;
 
 /** Whole milliseconds. A number is cut down to them, as in Flink. */
 export function toMs(duration: Duration, field: string, leastMs = -DURATION_MS_MAX): number {

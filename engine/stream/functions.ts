@@ -49,7 +49,28 @@ export function methodOf<Result = unknown>(fn: unknown, method: string): Untyped
   throw usageError(`Expected a function, or an object with a ${method} method.`);
 }
 
-export function keyFunction(selector: unknown): Untyped<Key> {
+/**
+ * `methodOf` for a function that gets a collector as its argument number `outAt`. An arrow function
+ * such as `(line, out) => words.map((word) => out.collect(word))` returns a list by accident.
+ */
+export function emitterOf(fn: unknown, method: string, outAt: number): Untyped {
+  const call = methodOf(fn, method);
+  if (call.length <= outAt) return call;
+  return (first, second, third, fourth) => {
+    const emitted = call(first, second, third, fourth);
+    return Array.isArray(emitted) ? emitted.filter((record) => record !== undefined) : emitted;
+  };
+}
+
+/** Flink takes several fields where these methods take one, and JavaScript would ignore the rest. */
+export function refuseMoreFields(more: readonly unknown[], rule: string): void {
+  if (more.some((given) => given !== undefined && typeof given !== "object"))
+    throw usageError(rule);
+}
+
+export function keyFunction(selector: unknown, ...more: unknown[]): Untyped<Key> {
+  const remedy = "For several fields, give a function such as ({ a, b }) => `${a}/${b}`.";
+  refuseMoreFields(more, `A key is chosen by one field or function. ${remedy}`);
   if (typeof selector === "function") return (record) => checkedKey((selector as Untyped)(record));
   if (typeof selector !== "string" && typeof selector !== "number") {
     throw usageError("A key is chosen by a field's name or by a function.");
@@ -89,6 +110,6 @@ export function refuseAsync<T>(result: T): T {
 }
 
 export function asyncFunction(subject = "the function"): TidemarkError {
-  const remedy = "Only sources, sinks, open and close may wait.";
+  const remedy = "Only sources, sinks, open, close and mapAsync may wait.";
   return usageError(`${subject} is async. ${remedy}`);
 }

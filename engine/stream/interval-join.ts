@@ -4,6 +4,7 @@ import { type Duration, toMs } from "./duration";
 import {
   type Collector,
   type Emitted,
+  emitterOf,
   type Key,
   methodOf,
   refuseAsync,
@@ -42,26 +43,26 @@ export class IntervalJoin<A, B> {
   /** Matches when `left + lower <= right <= left + upper`. Either bound may be negative. */
   between(lower: Duration, upper: Duration): IntervalJoin<A, B> {
     const [lowerMs, upperMs] = [toMs(lower, "lower"), toMs(upper, "upper")];
-    if (lowerMs <= upperMs) return this.#with({ lowerMs, upperMs });
+    if (lowerMs <= upperMs) return this.#with("between", { lowerMs, upperMs });
     const message = `The lower bound, ${lowerMs} ms, is above the upper bound, ${upperMs} ms.`;
     throw usageError(message, "lower");
   }
 
   lowerBoundExclusive(): IntervalJoin<A, B> {
-    return this.#with({ lowerExclusive: true });
+    return this.#with("lowerBoundExclusive", { lowerExclusive: true });
   }
 
   upperBoundExclusive(): IntervalJoin<A, B> {
-    return this.#with({ upperExclusive: true });
+    return this.#with("upperBoundExclusive", { upperExclusive: true });
   }
 
   /** Left records below the watermark, which join nothing, go to this tag. */
   sideOutputLeftLateData(tag: OutputTag<A>): IntervalJoin<A, B> {
-    return this.#with({ leftLateTagId: tag.id });
+    return this.#with("sideOutputLeftLateData", { leftLateTagId: tag.id });
   }
 
   sideOutputRightLateData(tag: OutputTag<B>): IntervalJoin<A, B> {
-    return this.#with({ rightLateTagId: tag.id });
+    return this.#with("sideOutputRightLateData", { rightLateTagId: tag.id });
   }
 
   /** Makes one record of each pair. */
@@ -79,18 +80,22 @@ export class IntervalJoin<A, B> {
       (left: A, right: B, context: IntervalJoinContext, out: Collector<R>) => Emitted<R>
     >,
   ): DataStream<R> {
-    return this.#joined(fn, methodOf(fn, "processElement"));
+    return this.#joined(fn, emitterOf(fn, "processElement", 3));
   }
 
-  #with(change: Partial<Plan>): IntervalJoin<A, B> {
-    return new IntervalJoin({ ...this.#plan, ...change });
+  #with(method: string, change: Partial<Plan>): IntervalJoin<A, B> {
+    const copy = new IntervalJoin<A, B>({ ...this.#plan, ...change });
+    return this.#plan.inputs[0]!.graph.copied(this, method, copy);
   }
 
   #joined<R>(owner: unknown, call: Untyped): DataStream<R> {
     const plan = this.#plan;
+    if (plan.lowerMs === undefined)
+      throw usageError("An interval join needs bounds: go on from what between returns.");
+    plan.inputs[0]!.graph.used(this);
     const settings = {
       keys: plan.keys,
-      lowerMs: plan.lowerMs! + (plan.lowerExclusive ? 1 : 0),
+      lowerMs: plan.lowerMs + (plan.lowerExclusive ? 1 : 0),
       upperMs: plan.upperMs! - (plan.upperExclusive ? 1 : 0),
       lateTagIds: [plan.leftLateTagId, plan.rightLateTagId],
     };

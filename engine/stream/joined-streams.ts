@@ -5,6 +5,8 @@ import { type Duration, toMs } from "./duration";
 import {
   type Collector,
   type Emitted,
+  emitterOf,
+  type FieldOf,
   keyFunction,
   type KeyOf,
   type KeySelector,
@@ -46,7 +48,8 @@ abstract class PairedWindows {
   /** Keeps a window for this long after it fires. Each record in that time fires all of it again. */
   allowedLateness(lateness: Duration): this {
     const settings = { ...this.#settings, latenessMs: toMs(lateness, "lateness", 0) };
-    return Reflect.construct(this.constructor, [this.#inputs, settings]) as this;
+    const copy = Reflect.construct(this.constructor, [this.#inputs, settings]) as this;
+    return this.#inputs[0]!.graph.copied(this, "allowedLateness", copy);
   }
 
   protected evaluated<R>(
@@ -54,6 +57,7 @@ abstract class PairedWindows {
     owner: unknown,
     emit: (sides: JoinSides, window: TimeWindow, out: Collector<unknown>) => unknown,
   ): DataStream<R> {
+    this.#inputs[0]!.graph.used(this);
     const fn = { owner, aggregator: listingBothSides, emit: emit as Untyped };
     return streamOf(this.#inputs, timeWindowStep(kind, "apply", this.#settings, fn));
   }
@@ -79,7 +83,7 @@ export class CoGroupedWindows<A, B, K> extends PairedWindows {
       (lefts: A[], rights: B[], window: TimeWindow<K>, out: Collector<R>) => Emitted<R>
     >,
   ): DataStream<R> {
-    const coGroup = methodOf(fn, "coGroup");
+    const coGroup = emitterOf(fn, "coGroup", 3);
     return this.evaluated("coGroup", fn, (sides, window, out) => coGroup(...sides, window, out));
   }
 }
@@ -90,8 +94,8 @@ interface WindowsOf<A, B, K> {
 }
 
 /** A key of another type could never be equal, so it is refused. */
-type Matching<B, K> = (KeySelector<B> & FieldWith<B, K>) | ((record: B) => Widened<K>);
-type FieldWith<B, K> = { [Field in keyof B]: B[Field] extends Widened<K> ? Field : never }[keyof B];
+type Matching<B, K> = KeyFieldOf<B, Widened<K>> | ((record: B) => Widened<K>);
+type KeyFieldOf<B, K> = [B] extends [object] ? FieldOf<B, Exclude<K, undefined>> & keyof B : never;
 type Widened<K> = K extends string ? string : K extends number ? number : K;
 
 /** Reads as Flink's does: `.where(…).equalTo(…).window(…).apply(…)`. */
@@ -106,19 +110,25 @@ export class PairedStreams<A, B, Kind extends "join" | "coGroup"> {
 
   where<const Selector extends KeySelector<A>>(
     leftKey: Selector,
+    ...more: []
   ): {
     equalTo(rightKey: Matching<B, KeyOf<A, Selector>>): {
-      window(assigner: WindowAssigner): WindowsOf<A, B, KeyOf<A, Selector>>[Kind];
+      window(assigner: WindowAssigner<A | B>): WindowsOf<A, B, KeyOf<A, Selector>>[Kind];
     };
   } {
+    const left = keyFunction(leftKey, ...more);
     return {
-      equalTo: (rightKey) => ({
-        window: (assigner) => {
-          const keys = [keyFunction(leftKey), keyFunction(rightKey)];
-          const settings = { keys, shape: shapeOf(assigner), latenessMs: 0 };
-          return new this.#Windows(this.#inputs, settings) as never;
-        },
-      }),
+      equalTo: (...rightKey) => {
+        const keys = [left, keyFunction(...rightKey)];
+        return {
+          window: (assigner) =>
+            new this.#Windows(this.#inputs, {
+              keys,
+              shape: shapeOf(assigner),
+              latenessMs: 0,
+            }) as never,
+        };
+      },
     };
   }
 }

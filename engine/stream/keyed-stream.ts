@@ -1,13 +1,15 @@
 import type { TimeWindow } from "../io/sink";
+import type { TradeInput } from "../trades/trade";
 import { Aggregations } from "./aggregations";
 import { folding, reducing } from "./aggregators";
+import { BarStream } from "./bar-stream";
 import { KeyedConnectedStreams } from "./connected-streams";
 import { type DataStream, streamOf } from "./data-stream";
 import { type Key, methodOf, type Rich, type Untyped } from "./functions";
 import { IntervalJoin } from "./interval-join";
 import { KeyedProcessOperator } from "./operators/process";
 import { type AnyAggregator, RollingOperator } from "./operators/rolling";
-import { callsOf } from "./operators/stateless";
+import { emittersOf } from "./operators/stateless";
 import type { KeyedProcessFunction } from "./process-function";
 import type { Port } from "./runtime/graph";
 import { shapeOf, type WindowAssigner } from "./window-assigners";
@@ -36,7 +38,7 @@ export class KeyedStream<T, K> extends Aggregations<T> {
 
   /** The general operator: each key has a state and timers. */
   process<R, State = undefined>(fn: KeyedProcessFunction<K, T, R, State>): DataStream<R> {
-    const calls = callsOf(fn, "processElement");
+    const calls = emittersOf(fn, 2, "processElement");
     return streamOf([this.#port], {
       kind: "keyed process",
       sideOutputs: "any",
@@ -51,7 +53,7 @@ export class KeyedStream<T, K> extends Aggregations<T> {
     return new KeyedConnectedStreams([this.#port, other.#port], [this.#keyOf, other.#keyOf]);
   }
 
-  window(assigner: WindowAssigner): WindowedStream<T, TimeWindow<K>> {
+  window(assigner: WindowAssigner<T>): WindowedStream<T, TimeWindow<K>> {
     const settings = { keys: [this.#keyOf], shape: shapeOf(assigner), latenessMs: 0 };
     return new WindowedStream(this.#port, settings);
   }
@@ -59,6 +61,22 @@ export class KeyedStream<T, K> extends Aggregations<T> {
   /** Fires at each `slide`-th record of a key, with its last `size` records or fewer. */
   countWindow(size: number, slide: number = size): CountWindowedStream<T, K> {
     return new CountWindowedStream(this.#port, { keyOf: this.#keyOf, size, slide });
+  }
+
+  /** Of trades: a bar ends with the one that brings its quantity up to `threshold`. */
+  volumeBars<Of extends TradeInput>(
+    this: KeyedStream<Of, K>,
+    threshold: string | number,
+  ): BarStream<Of, K> {
+    return new BarStream(this.#port, this.#keyOf, "volume", threshold);
+  }
+
+  /** Dollar bars: the same, by price × quantity. */
+  notionalBars<Of extends TradeInput>(
+    this: KeyedStream<Of, K>,
+    threshold: string | number,
+  ): BarStream<Of, K> {
+    return new BarStream(this.#port, this.#keyOf, "notional", threshold);
   }
 
   /** Pairs records of the same key whose timestamps are near each other. */

@@ -1,4 +1,4 @@
-import type { Lifecycle } from "./functions";
+import { type Lifecycle, methodOf } from "./functions";
 
 export interface SourceContext<T> {
   /** Aborted when the job fails or is cancelled. Pass it to whatever `run` waits for. */
@@ -31,4 +31,14 @@ export interface SourceFunction<T, State = unknown> extends Lifecycle {
   snapshotState?(): State;
   /** Called before `open`, if the job starts from a checkpoint. */
   restoreState?(state: State): void;
+}
+
+/** A plain function is one with only a `run`. */
+export function sourceFunctionOf<T, State>(
+  fn: SourceFunction<T, State> | SourceFunction<T>["run"],
+): SourceFunction<T, State> {
+  methodOf(fn, "run");
+  return typeof fn === "function" && !("run" in fn)
+    ? { run: fn }
+    : (fn as SourceFunction<T, State>);
 }

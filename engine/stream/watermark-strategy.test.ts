@@ -189,8 +189,7 @@ describe.each(["union", "connect"])("the watermark of %s", (how) => {
     const { a, b, watermark, pass } = await twoInputs(onTestFinished, bounded(0).withIdleness(100));
     await a.watermark(50);
     await b.collect(11);
-    // The first tick finds that record, and the second starts the stopwatch.
-    await pass(10);
+    // The next tick finds that record, and starts the stopwatch.
     await pass(10);
     await pass(100);
     expect(watermark()).toBe(10);

@@ -61,6 +61,7 @@ export class WatermarkStrategy<in T = unknown> {
     if (shape?.time === "processing") {
       throw usageError("windows must go by event time: no other kind has late records.", "windows");
     }
+    if (shape?.gapOf) throw usageError("windows can't have dynamic gaps. Leave it out.", "windows");
     const latePerMillion = 1_000_000 - Math.round(percentOnTime * 10_000);
     const adaptive = { latePerMillion, assigner: shape?.assigner };
     return new WatermarkStrategy({ delayMs: FIRST_DELAY_MS, adaptive });

@@ -4,33 +4,36 @@ import { formatLength, readShape } from "../queries/window-shape";
 import { FIRST_MONDAY_MS } from "../time/calendar";
 import { parseCalendarSpan } from "../time/duration";
 import { type Assigner, sessions, sliding, tumbling } from "../windows/assigners";
-import { type Duration, type Months, toMs } from "./duration";
+import { type Duration, toMs } from "./duration";
+import { refuseAsync } from "./functions";
 
-const WINDOWS_PER_RECORD_MAX = 100_000;
+export const WINDOWS_PER_RECORD_MAX = 100_000;
 
 const SHAPE = Symbol("shape");
 
-export interface AssignerShape {
+export interface AssignerShape<in T = unknown> {
   readonly assigner: Assigner;
+  /** For sessions whose gap depends on the record. */
+  readonly gapOf?: (record: T) => number;
   readonly time: "event" | "processing";
   /** A checkpoint is restored only into windows with the same description. */
   readonly description: string;
 }
 
 /** Says which time windows a record belongs to. */
-export interface WindowAssigner {
-  readonly [SHAPE]: AssignerShape;
+export interface WindowAssigner<in T = unknown> {
+  readonly [SHAPE]: AssignerShape<T>;
 }
 
-export function shapeOf(assigner: WindowAssigner): AssignerShape {
-  if (assigner?.[SHAPE]) return assigner[SHAPE];
+export function shapeOf<T>(assigner: WindowAssigner<T>): AssignerShape {
+  if (assigner?.[SHAPE]) return assigner[SHAPE] as AssignerShape;
   throw usageError('Expected a window assigner, such as TumblingEventTimeWindows.of("5s").');
 }
 
 function tumblingIn(time: AssignerShape["time"]) {
   return {
     /** Windows are aligned to the epoch plus `offset`; weeks to Monday, and months to the 1st. */
-    of(size: Duration | Months, offset: Duration = 0): WindowAssigner {
+    of(size: Duration, offset: Duration = 0): WindowAssigner {
       const span = parseCalendarSpan(String(size));
       if (span) {
         const [shape, offsetMs] = [readShape(String(size)), toMs(offset, "offset")];
@@ -38,7 +41,7 @@ function tumblingIn(time: AssignerShape["time"]) {
         const assigner = assignerOf({ shape, offsetMs, zone: null })!;
         return { [SHAPE]: { assigner, time, description } };
       }
-      const sizeMs = toMs(size as Duration, "size", 1);
+      const sizeMs = toMs(size, "size", 1);
       const offsetMs = offsetWithin(offset, sizeMs, "size");
       const description = `tumbling ${sizeMs} ms, offset ${offsetMs} ms, ${time} time`;
       const assigner = tumbling(sizeMs, offsetMs);
@@ -73,6 +76,14 @@ function sessionsIn(time: AssignerShape["time"]) {
       const gapMs = toMs(gap, "gap", 1);
       const description = `sessions with a gap of ${gapMs} ms, ${time} time`;
       return { [SHAPE]: { assigner: sessions(gapMs), time, description } };
+    },
+
+    /** Each record keeps its session open for a gap of its own. */
+    withDynamicGap<T>(gap: (record: T) => Duration): WindowAssigner<T> {
+      if (typeof gap !== "function") throw usageError("withDynamicGap takes a function.", "gap");
+      const gapOf = (record: T): number => toMs(refuseAsync(gap(record)), "gap", 1);
+      const description = `sessions with dynamic gaps, ${time} time`;
+      return { [SHAPE]: { assigner: sessions(1), gapOf, time, description } };
     },
   };
 }

@@ -64,6 +64,14 @@ export class ByEnd<Item extends { end: number }> {
     this.root = remove(this.root!, item.end);
   }
 
+  /** Visits all items in order. It is several times quicker than `inGroups`, but can't pause. */
+  forEach(visit: (item: Item) => void, node = this.root): void {
+    for (; node; node = node.right) {
+      if (node.left) this.forEach(visit, node.left);
+      visit(node.item);
+    }
+  }
+
   /** All items, in order. */
   *inGroups(lengthMax: number): Generator<Item[]> {
     for (let item = this.first(); item;) {

@@ -76,9 +76,8 @@ export class CountWindows<Key, Value, Accumulator> {
     return [...this.#counters].map(([key, { operator }]) => [key, operator]);
   }
 
-  /** It shares the live accumulators, so serialize or copy it at once. */
-  snapshot(): CountSnapshot<Key, Accumulator> {
-    return this.operators().map(([key, operator]) => [key, operator.snapshot()]);
+  forEachCounter(visit: (counter: Counter<Key, Value, Accumulator>, key: Key) => void): void {
+    this.#counters.forEach(visit);
   }
 
   restore(

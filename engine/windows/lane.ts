@@ -36,6 +36,8 @@ export interface WindowListener<Key, Accumulator> {
    * about to fire and close. Answers the end up to which they are of no interest, and can be skipped.
    */
   unwantedThrough?(key: Key, firstEnd: number, lastEnd: number): number;
+  /** A key's overlapping windows have stopped sharing slices. */
+  unshared?(): void;
 }
 
 /** `unassigned`: the time lies between windows. The other four say how many of its windows took it. */
@@ -60,6 +62,16 @@ export interface LaneSnapshot<Key, Accumulator> {
   panes: Omit<Pane<Key, Accumulator>, "key">[];
   slices: Slice<Accumulator>[];
 }
+
+/** Is shown a window that has a state of its own, or with a `late` of null, a slice. */
+export type HeldVisitor<Key, Accumulator> = (
+  key: Key,
+  order: number,
+  start: number,
+  end: number,
+  late: number | null,
+  accumulator: Accumulator,
+) => void;
 
 /** The windows of one key: it fires and closes them. Subclasses say which ones a value joins. */
 export abstract class Lane<Key, Value, Accumulator> {
@@ -144,15 +156,6 @@ export abstract class Lane<Key, Value, Accumulator> {
     return this.panes.after(time);
   }
 
-  snapshot(): LaneSnapshot<Key, Accumulator> {
-    const whole = this.outline();
-    for (const { panes, slices } of this.parts()) {
-      whole.panes.push(...panes);
-      whole.slices.push(...slices);
-    }
-    return whole;
-  }
-
   /** A snapshot with no windows. Restoring it, and then each of `parts`, restores the lane. */
   outline(): LaneSnapshot<Key, Accumulator> {
     return { key: this.key, order: this.order, panes: [], slices: [] };
@@ -169,6 +172,13 @@ export abstract class Lane<Key, Value, Accumulator> {
       }));
       yield { ...this.outline(), panes };
     }
+  }
+
+  /** What `parts` gives but `firedAt`, with no copies made: for a caller that has millions of keys. */
+  forEachHeld(visit: HeldVisitor<Key, Accumulator>): void {
+    this.panes.forEach(({ start, end, late, accumulator }) =>
+      visit(this.key, this.order, start, end, late, accumulator),
+    );
   }
 
   restore(

@@ -120,7 +120,7 @@ it("forgets a key whose windows have all closed", () => {
   for (let key = 0; key < 100; key++) operator.add(String(key), key, 1);
   operator.advance(102);
   operator.add("dropped", 0, 1);
-  expect(operator.snapshot().lanes).toEqual([]);
+  expect(operator.outline().lanes).toEqual([]);
 });
 
 it("adds once to 86,400 overlapping windows, and fires each in a few dozen merges", () => {
@@ -175,9 +175,10 @@ it("gives the same with shared slices, and across snapshots, as with a state for
           for (const { operator } of [fast, plain]) operator.advance(watermark);
           expect(fast.log.splice(0)).toEqual(plain.log.splice(0));
           if (!restart) continue;
-          const snapshot = structuredClone(fast.operator.snapshot());
+          const stopped = fast.operator;
           fast = harness(assigner, { latenessMs, purging });
-          fast.operator.restore(snapshot);
+          fast.operator.restore(stopped.bareOutline());
+          stopped.forEachHeld((...held) => fast.operator.restoreHeld(...structuredClone(held)));
         }
       },
     ),

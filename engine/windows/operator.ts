@@ -1,11 +1,21 @@
 import { usageError } from "../errors";
 import { TimerQueue } from "../time/timer-queue";
 import type { Aggregator } from "./aggregator";
-import type { Assigner } from "./assigners";
+import type { Assigner, Grid } from "./assigners";
 import { GridLane, StatelessLane } from "./grid-lane";
-import type { Lane, LaneHost, LaneSnapshot, Placement, WindowListener } from "./lane";
+import type {
+  HeldVisitor,
+  Lane,
+  LaneHost,
+  LaneSnapshot,
+  Pane,
+  Placement,
+  WindowListener,
+} from "./lane";
+import { hasFired } from "./rules";
 import { SessionLane } from "./session-lane";
 import { SlicedLane } from "./sliced-lane";
+import { type SharingLimit, WeighedLane } from "./weighed-lane";
 import { UNMETERED, type WindowMeter } from "./window-meter";
 
 export interface OperatorOptions<Key, Value, Accumulator> {
@@ -18,6 +28,9 @@ export interface OperatorOptions<Key, Value, Accumulator> {
   /** Only this key's placements are wanted, so its windows on a grid keep nothing and never fire. */
   isStateless?: (key: Key) => boolean;
   meter?: WindowMeter;
+  /** For sessions: each value's own gap, in place of the assigner's. Like `sharing`, it works only through `add`. */
+  gapOf?: (value: Value) => number;
+  sharing?: SharingLimit<Value, Accumulator>;
 }
 
 /** Plain data. It is part of stored checkpoints and tapes, so a change needs a migration. */
@@ -39,6 +52,8 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
 
   readonly #assigner: Assigner;
   readonly #isStateless: ((key: Key) => boolean) | undefined;
+  readonly #gapOf: ((value: Value) => number) | undefined;
+  readonly #sharing: SharingLimit<Value, Accumulator> | undefined;
   readonly #lanes = new Map<Key, Lane<Key, Value, Accumulator>>();
   #lanesMade = 0;
   readonly #timers = new TimerQueue<Lane<Key, Value, Accumulator>>();
@@ -53,16 +68,28 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     this.purging = options.purging ?? false;
     this.#assigner = options.assigner;
     this.#isStateless = options.isStateless;
+    this.#gapOf = options.gapOf;
+    this.#sharing = options.sharing;
     this.meter = options.meter ?? UNMETERED;
   }
 
   add(key: Key, time: number, value: Value): Placement {
     const known = this.#lanes.get(key);
-    if (known) return known.add(time, value);
-    const lane = this.#makeLane(key, this.#lanesMade++);
+    if (known && !this.#sharing && !this.#gapOf) return known.add(time, value);
+    let lane = known ?? this.#makeLane(key, this.#lanesMade++);
+    if (lane instanceof WeighedLane && !lane.reserve(value)) {
+      lane = this.#unshare(lane);
+      this.listener.unshared?.();
+    }
+    if (lane instanceof SessionLane && this.#gapOf) lane.gapMs = this.#gapOf(value);
     const placement = lane.add(time, value);
     this.#dropIfEmpty(lane);
     return placement;
+  }
+
+  /** Of a key's windows that have a state of their own and have not closed, the first to end after `time`. */
+  firstAfter(key: Key, time: number): Pane<Key, Accumulator> | undefined {
+    return this.#lanes.get(key)?.firstAfter(time);
   }
 
   /** A key's windows, for a caller with few keys that wants to add without looking them up. */
@@ -113,13 +140,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     this.#timers.push(due, lane.order, lane);
   }
 
-  /** It shares the live accumulators, so serialize or copy it at once. */
-  snapshot(): OperatorSnapshot<Key, Accumulator> {
-    const lanes = [...this.#lanes.values()].map((lane) => lane.snapshot());
-    return { watermark: this.watermark, lanesMade: this.#lanesMade, lanes };
-  }
-
-  /** A snapshot with no windows. `parts` gives those, in pieces that are quick to make and restore. */
+  /** A snapshot with no windows. `parts` gives those, in pieces that share the live accumulators. */
   outline(): OperatorSnapshot<Key, Accumulator> {
     const lanes = [...this.#lanes.values()].map((lane) => lane.outline());
     return { watermark: this.watermark, lanesMade: this.#lanesMade, lanes };
@@ -127,6 +148,24 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
 
   *parts(): Generator<LaneSnapshot<Key, Accumulator>> {
     for (const lane of this.#lanes.values()) yield* lane.parts();
+  }
+
+  /** A snapshot with no keys. `forEachHeld` gives the rest, and `restoreHeld` takes it. */
+  bareOutline(): OperatorSnapshot<Key, Accumulator> {
+    return { watermark: this.watermark, lanesMade: this.#lanesMade, lanes: [] };
+  }
+
+  forEachHeld(visit: HeldVisitor<Key, Accumulator>): void {
+    for (const lane of this.#lanes.values()) lane.forEachHeld(visit);
+  }
+
+  restoreHeld(
+    ...[key, order, start, end, late, accumulator]: Parameters<HeldVisitor<Key, Accumulator>>
+  ): void {
+    const part: LaneSnapshot<Key, Accumulator> = { key, order, panes: [], slices: [] };
+    if (late === null) part.slices.push({ start, end, accumulator });
+    else part.panes.push({ start, end, late, accumulator });
+    this.restorePart(part, (stored) => stored);
   }
 
   /** Only for an operator that has not been used. */
@@ -143,9 +182,24 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     part: LaneSnapshot<Key, Accumulator>,
     copy: (stored: Accumulator) => Accumulator,
   ): void {
-    const lane = this.#lanes.get(part.key) ?? this.#makeLane(part.key, part.order);
+    let lane = this.#lanes.get(part.key) ?? this.#makeLane(part.key, part.order);
+    // Only windows that weren't sharing slices have a state of their own before they fire.
+    if (lane instanceof WeighedLane && part.panes.some(({ end }) => !hasFired(end, this.watermark)))
+      lane = this.#unshare(lane);
     lane.restore(part, copy);
     this.schedule(lane);
+  }
+
+  /** Gives each of a key's windows a state of its own, until the key has none left. */
+  #unshare(shared: Lane<Key, Value, Accumulator>): Lane<Key, Value, Accumulator> {
+    const lane = new GridLane(this, shared.key, shared.order, this.#assigner as Grid);
+    const panes = [...shared.newestFirst(Infinity)];
+    // Its timer is then passed over.
+    shared.scheduledAt = Infinity;
+    this.#lanes.set(lane.key, lane);
+    lane.restore({ ...lane.outline(), panes }, (sum) => sum);
+    this.schedule(lane);
+    return lane;
   }
 
   #dropIfEmpty(lane: Lane<Key, Value, Accumulator>): void {
@@ -158,9 +212,10 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     let lane: Lane<Key, Value, Accumulator>;
     if (assigner.kind === "sessions") lane = new SessionLane(this, key, order, assigner.gapMs);
     else if (this.#isStateless?.(key)) lane = new StatelessLane(this, key, order, assigner);
-    else if (assigner.overlaps && commutative && merge)
-      lane = new SlicedLane(this, key, order, assigner);
-    else lane = new GridLane(this, key, order, assigner);
+    else if (!(assigner.overlaps && commutative && merge))
+      lane = new GridLane(this, key, order, assigner);
+    else if (this.#sharing) lane = new WeighedLane(this, key, order, assigner, this.#sharing);
+    else lane = new SlicedLane(this, key, order, assigner);
     this.#lanes.set(key, lane);
     return lane;
   }

@@ -3,13 +3,14 @@ import { hasClosed, hasFired, reaches } from "./rules";
 
 /** Windows that grow and merge. Those that have not closed never overlap or touch. */
 export class SessionLane<Key, Value, Accumulator> extends Lane<Key, Value, Accumulator> {
-  readonly #gapMs: number;
+  /** It may change from one value to the next. */
+  gapMs: number;
   /** The last session in time, which can grow without meeting another. */
   #last: Pane<Key, Accumulator> | null = null;
 
   constructor(host: LaneHost<Key, Value, Accumulator>, key: Key, order: number, gapMs: number) {
     super(host, key, order);
-    this.#gapMs = gapMs;
+    this.gapMs = gapMs;
   }
 
   usualPlace(time: number): Pane<Key, Accumulator> | null {
@@ -21,15 +22,15 @@ export class SessionLane<Key, Value, Accumulator> extends Lane<Key, Value, Accum
       !hasFired(last.end, this.host.watermark);
     if (!isUsual) return null;
     // Its timer stays where it was; the operator sets it again when it finds nothing due.
-    if (time + this.#gapMs >= last.end) last.end = time + this.#gapMs;
+    if (time + this.gapMs >= last.end) last.end = time + this.gapMs;
     return last;
   }
 
   protected place(time: number, value: Value): Placement {
     const { aggregator, latenessMs, watermark } = this.host;
-    const parts = this.#touching(time, time + this.#gapMs);
+    const parts = this.#touching(time, time + this.gapMs);
     const start = Math.min(time, parts[0]?.start ?? time);
-    const end = Math.max(time + this.#gapMs, parts.at(-1)?.end ?? time);
+    const end = Math.max(time + this.gapMs, parts.at(-1)?.end ?? time);
     this.firstEnd = this.lastMissedEnd = end;
     if (hasClosed(end, latenessMs, watermark)) return "dropped";
 

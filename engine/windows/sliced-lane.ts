@@ -1,5 +1,5 @@
 import { GridLane } from "./grid-lane";
-import { type LaneSnapshot, type Pane, PART_LENGTH_MAX } from "./lane";
+import { type HeldVisitor, type LaneSnapshot, type Pane, PART_LENGTH_MAX } from "./lane";
 import { hasClosed, hasFired } from "./rules";
 import { type Slice, SliceSums } from "./slice-sums";
 
@@ -72,7 +72,7 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
   #keepSumsFresh(): void {
     if (++this.#changesSinceSummed < STALE_CHANGES_MAX || this.#sliceCount < LARGE_TREE) return;
     this.#changesSinceSummed = 0;
-    this.#sum(-Infinity, Infinity);
+    this.sumOfSlices();
   }
 
   override run(due: number): void {
@@ -185,6 +185,18 @@ export class SlicedLane<Key, Value, Accumulator> extends GridLane<Key, Value, Ac
     yield* super.parts();
     for (const slices of this.#slices.inGroups(PART_LENGTH_MAX))
       yield { ...this.outline(), slices };
+  }
+
+  override forEachHeld(visit: HeldVisitor<Key, Accumulator>): void {
+    super.forEachHeld(visit);
+    this.#slices.forEach(({ start, end, accumulator }) =>
+      visit(this.key, this.order, start, end, null, accumulator),
+    );
+  }
+
+  /** All that the windows that have yet to fire hold. */
+  protected sumOfSlices(): Accumulator {
+    return this.#sum(-Infinity, Infinity);
   }
 
   override restore(

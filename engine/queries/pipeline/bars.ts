@@ -1,8 +1,7 @@
+import { Threshold } from "../../trades/bar-rules";
 import type { TradeBatch } from "../../trades/batch";
-import { bigPowerOfTen, parseDecimal, rescale } from "../../trades/decimal";
-import { SCALE } from "../../trades/exact-sums";
 import { addRowOf } from "../../trades/group-summary";
-import { copySummary, createSummary, exactSums, type TradeSummary } from "../../trades/summary";
+import { copySummary, createSummary, type TradeSummary } from "../../trades/summary";
 import { type Counter, type CountSnapshot, CountWindows } from "../../windows/count-windows";
 import { BYTES, type Meter } from "../meter";
 import type { RowKeys } from "../row-keys";
@@ -139,38 +138,4 @@ export class Bars {
   #fire(symbol: number, summary: TradeSummary): void {
     this.#observer.bar?.(symbol, ++this.#stateOf(symbol).seq, summary);
   }
-}
-
-class Threshold {
-  readonly #isNotional: boolean;
-  /** At the scale of quote volumes in `ExactSums`. */
-  readonly #exact: bigint;
-  /** The threshold in whole units, by scale. One too large to be exact is above any double sum. */
-  readonly #units: Float64Array;
-
-  constructor(kind: "volume" | "notional", text: string) {
-    const { units, scale } = parseDecimal(text, "window");
-    this.#isNotional = kind === "notional";
-    this.#exact = rescale(units, scale, 2 * SCALE);
-    this.#units = Float64Array.from({ length: 2 * SCALE + 1 }, (_, at) => {
-      const unit = bigPowerOfTen(2 * SCALE - at);
-      return Number((this.#exact + unit - 1n) / unit);
-    });
-  }
-
-  isReachedBy(summary: TradeSummary): boolean {
-    if (summary.spilled) {
-      const { quote, volume } = exactSums(summary);
-      return (this.#isNotional ? quote : rescale(volume, SCALE, 2 * SCALE)) >= this.#exact;
-    }
-    return this.#isNotional
-      ? summary.quote >= this.#units[summary.priceScale + summary.quantityScale]!
-      : summary.volume >= this.#units[summary.quantityScale]!;
-  }
-}
-
-export function boundsOfBar(summary: TradeSummary): { start: number; end: number } {
-  if (!summary.spilled) return { start: summary.openTime, end: summary.closeTime + 1 };
-  const { open, close } = exactSums(summary);
-  return { start: open.time, end: close.time + 1 };
 }

@@ -1,4 +1,5 @@
 import { countWhile } from "../../time/search";
+import { boundsOfBar } from "../../trades/bar-rules";
 import { BACKFILL } from "../../trades/batch";
 import { addRowOf } from "../../trades/group-summary";
 import { copySummary, createSummary, type TradeSummary } from "../../trades/summary";
@@ -7,7 +8,6 @@ import { hasClosed } from "../../windows/rules";
 import type { Account } from "../budget";
 import type { Meter } from "../meter";
 import type { Snapshot } from "../past/snapshot";
-import { boundsOfBar } from "../pipeline/bars";
 import { Moments } from "../pipeline/moments";
 import type { LateArrival, Observer, TradePane } from "../pipeline/observer";
 import type { SymbolMark } from "../pipeline/pipeline";

@@ -1,9 +1,9 @@
+import { boundsOfBar } from "../../trades/bar-rules";
 import type { TradeSummary } from "../../trades/summary";
 import type { Grid } from "../../windows/assigners";
 import type { Settings } from "../definition";
 import { type Meter, STEP_WORK, WORK } from "../meter";
 import { assignerOf } from "../pipeline/assigner";
-import { boundsOfBar } from "../pipeline/bars";
 import { Moments } from "../pipeline/moments";
 import type { Observer, TradePane } from "../pipeline/observer";
 import type { LateCounts } from "../rows";

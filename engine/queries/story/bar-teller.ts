@@ -1,7 +1,7 @@
+import { boundsOfBar } from "../../trades/bar-rules";
 import type { TradeBatch } from "../../trades/batch";
 import { copySummary, type TradeSummary } from "../../trades/summary";
 import type { Account } from "../budget";
-import { boundsOfBar } from "../pipeline/bars";
 import type { Observer } from "../pipeline/observer";
 import { keptWindow } from "../replay/kept-windows";
 import { resultOf } from "../replay/read-history";

@@ -1,7 +1,8 @@
 import { type CountSnapshot, CountWindows } from "../../windows/count-windows";
 import { emitAll, type Key, type Untyped } from "../functions";
 import { type Site, StampingCollector, StatefulOperator } from "../runtime/operator";
-import type { WindowFunction } from "./time-window";
+import type { StateTable } from "../runtime/state-tables";
+import type { HeldRow, WindowFunction } from "./time-window";
 
 export interface CountWindowSettings {
   readonly keyOf: Untyped<Key>;
@@ -36,10 +37,24 @@ export class CountWindowOperator extends StatefulOperator {
   }
 
   override snapshot(): unknown {
-    return this.#windows.snapshot();
+    return [];
   }
 
   override restore(state: unknown): void {
     this.#windows.restore(state as CountSnapshot<Key, unknown>);
+  }
+
+  override tables(): StateTable[] {
+    const windows = this.#windows;
+    const counts: StateTable<[key: Key, count: number]> = {
+      save: (add) => windows.forEachCounter(({ count }, key) => add(key, count)),
+      restore: (key, count) =>
+        windows.restore([[key, { watermark: count, lanesMade: 0, lanes: [] }]]),
+    };
+    const held: StateTable<HeldRow> = {
+      save: (add) => windows.forEachCounter(({ operator }) => operator.forEachHeld(add)),
+      restore: (...row) => windows.counter(row[0]).operator.restoreHeld(...row),
+    };
+    return [counts, held];
   }
 }

@@ -1,6 +1,7 @@
 import { emitAll, type Key, type Untyped } from "../functions";
 import { requireTimestamp, type Site, StatefulOperator, type Timestamp } from "../runtime/operator";
 import { Queue } from "../runtime/queue";
+import type { StateTable } from "../runtime/state-tables";
 import { Context } from "./process";
 import { Timers } from "./timers";
 
@@ -16,11 +17,12 @@ type HeldRecord = readonly [timestamp: number, value: unknown];
 
 interface IntervalJoinState {
   watermark: number;
+  /** Only a checkpoint of version 1 has records here. */
   sides: Map<Key, HeldRecord[]>[];
 }
 
 /** One input's records by key, in order of time, for as long as a partner may still come. */
-class HeldRecords {
+class HeldRecords implements StateTable<[Key, ...HeldRecord]> {
   readonly byKey = new Map<Key, Queue<HeldRecord>>();
   readonly #keepMs: number;
   /** For each key, the expiry of its oldest record. */
@@ -36,6 +38,15 @@ class HeldRecords {
     const index = countBefore(queue, held[0] + 1);
     queue.insert(index, held);
     if (index === 0) this.#expiries.set(key, held[0] + this.#keepMs);
+  }
+
+  save(add: (key: Key, ...held: HeldRecord) => void): void {
+    for (const [key, queue] of this.byKey)
+      for (let index = 0; index < queue.length; index++) add(key, ...queue.at(index)!);
+  }
+
+  restore(key: Key, ...held: HeldRecord): void {
+    this.add(key, held);
   }
 
   expire(watermark: number): void {
@@ -120,10 +131,11 @@ export class IntervalJoinOperator extends StatefulOperator {
   }
 
   override snapshot(): IntervalJoinState {
-    const sides = this.#sides.map(
-      ({ byKey }) => new Map([...byKey].map(([key, queue]) => [key, queue.toArray()])),
-    );
-    return { watermark: this.#context.currentWatermark, sides };
+    return { watermark: this.#context.currentWatermark, sides: [] };
+  }
+
+  override tables(): StateTable[] {
+    return this.#sides;
   }
 
   override restore(state: unknown): void {

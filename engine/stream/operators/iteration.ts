@@ -1,5 +1,11 @@
 import { TidemarkError } from "../../errors";
-import { NOWHERE, type Receiver, StatefulOperator, type Timestamp } from "../runtime/operator";
+import {
+  NOWHERE,
+  type QueuingOperator,
+  type Receiver,
+  StatefulOperator,
+  type Timestamp,
+} from "../runtime/operator";
 import { Queue } from "../runtime/queue";
 
 /** The most records that may be waiting to re-enter a loop. Above it the job fails. */
@@ -11,7 +17,7 @@ type Item = { value: unknown; timestamp: Timestamp } | { watermark: number } | {
  * The entry to a loop. Fed-back records go before new input, and the sources wait meanwhile. So no
  * watermark overtakes a record in the loop, and the final one enters only when it is empty.
  */
-export class IterationHead extends StatefulOperator {
+export class IterationHead extends StatefulOperator implements QueuingOperator {
   #entering = new Queue<Item>();
   #returning = new Queue<Item>();
 

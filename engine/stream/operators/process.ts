@@ -1,6 +1,6 @@
 import { TidemarkError } from "../../errors";
 import type { TimeWindow } from "../../io/sink";
-import { emitAll, type Key, type Untyped } from "../functions";
+import { emitAll, emitterOf, type Key, type Untyped } from "../functions";
 import type { OutputTag } from "../output-tag";
 import type { KeyedProcessFunction, ProcessContext, TimerContext } from "../process-function";
 import {
@@ -10,8 +10,10 @@ import {
   StatefulOperator,
   type Timestamp,
 } from "../runtime/operator";
+import { mapTable, type StateTable } from "../runtime/state-tables";
 import type { Calls } from "./stateless";
-import { Timers, type TimersState } from "./timers";
+import { Timers } from "./timers";
+import { WatermarkWait } from "./watermark-wait";
 
 /** After the input ends, timers may fire this often for each one pending, plus the base below. */
 const FINAL_TIMERS_EACH_MAX = 1000;
@@ -77,7 +79,7 @@ type KeyedCallbacks = Omit<KeyedProcessFunction<Key, unknown, unknown, unknown>,
 class KeyedScope extends Context implements TimerContext<Key, unknown> {
   key: Key;
   timeDomain: "event" | "processing" = "event";
-  states = new Map<Key, unknown>();
+  readonly states = new Map<Key, unknown>();
   readonly timers = { event: new Timers(), processing: new Timers() };
   readonly #fn: KeyedCallbacks;
 
@@ -119,25 +121,28 @@ class KeyedScope extends Context implements TimerContext<Key, unknown> {
   }
 }
 
+/** Only a checkpoint of version 1 has more than the watermark. */
 interface KeyedState {
   watermark: number;
-  states: Map<Key, unknown>;
-  eventTimers: TimersState;
-  processingTimers: TimersState;
+  states?: Map<Key, unknown>;
+  eventTimers?: [key: Key, time: number][];
+  processingTimers?: [key: Key, time: number][];
 }
 
 export class KeyedProcessOperator extends StatefulOperator {
   readonly #keys: readonly Untyped<Key>[];
   readonly #calls: readonly Untyped[];
-  readonly #fn: KeyedCallbacks;
   readonly #scope: KeyedScope;
+  readonly #onTimer: Untyped | undefined;
+  readonly #wait = new WatermarkWait(this, "event-time timers");
 
   constructor(site: Site, keys: readonly Untyped<Key>[], { owner, bySide }: Calls) {
     super(site, owner);
     this.#keys = keys;
     this.#calls = bySide;
-    this.#fn = owner as KeyedCallbacks;
-    this.#scope = new KeyedScope(this, this.#fn);
+    const fn = owner as KeyedCallbacks;
+    this.#onTimer = fn.onTimer && emitterOf(fn, "onTimer", 2);
+    this.#scope = new KeyedScope(this, fn);
   }
 
   override record(value: unknown, timestamp: Timestamp): void {
@@ -156,13 +161,15 @@ export class KeyedProcessOperator extends StatefulOperator {
     const pending = this.#scope.timers.processing.size;
     if (watermark === Infinity && pending > 0) {
       const loss = `the input ended before processing-time timers fired (${pending} of them)`;
-      this.job.warn(`${this.label}: ${loss}.`);
+      this.warn(`${loss}.`);
     }
     this.everyOutput.watermark(watermark);
   }
 
   override tick(): void {
-    if (this.#scope.currentWatermark < Infinity) this.#fire("processing", this.job.now() - 1);
+    const { currentWatermark, timers } = this.#scope;
+    this.#wait.check(timers.event.size > 0, currentWatermark);
+    if (currentWatermark < Infinity) this.#fire("processing", this.job.now() - 1);
   }
 
   #fire(domain: "event" | "processing", until: number): void {
@@ -176,7 +183,7 @@ export class KeyedProcessOperator extends StatefulOperator {
         scope.key = timer.key;
         scope.timeDomain = domain;
         const out = scope.out.stamp(domain === "event" ? timer.time : undefined);
-        emitAll(this.#fn.onTimer?.(timer.time, scope, out), out);
+        emitAll(this.#onTimer?.(timer.time, scope, out), out);
       }
     } catch (error) {
       throw this.blame(error);
@@ -184,21 +191,21 @@ export class KeyedProcessOperator extends StatefulOperator {
   }
 
   override snapshot(): KeyedState {
-    const { currentWatermark, states, timers } = this.#scope;
-    return {
-      watermark: currentWatermark,
-      states,
-      eventTimers: timers.event.snapshot(),
-      processingTimers: timers.processing.snapshot(),
-    };
+    return { watermark: this.#scope.currentWatermark };
   }
 
   override restore(state: unknown): void {
     const { watermark, states, eventTimers, processingTimers } = state as KeyedState;
-    this.#scope.currentWatermark = watermark;
-    this.#scope.states = states;
-    this.#scope.timers.event.restore(eventTimers);
-    this.#scope.timers.processing.restore(processingTimers);
+    const scope = this.#scope;
+    scope.currentWatermark = watermark;
+    for (const [key, kept] of states ?? []) scope.states.set(key, kept);
+    for (const [key, time] of eventTimers ?? []) scope.timers.event.set(key, time);
+    for (const [key, time] of processingTimers ?? []) scope.timers.processing.set(key, time);
+  }
+
+  override tables(): StateTable[] {
+    const { states, timers } = this.#scope;
+    return [mapTable(states), timers.event, timers.processing];
   }
 }
 

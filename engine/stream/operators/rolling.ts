@@ -1,6 +1,7 @@
 import type { Aggregator } from "../../windows/aggregator";
 import type { Key, Untyped } from "../functions";
 import { type Site, StatefulOperator, type Timestamp } from "../runtime/operator";
+import { mapTable, type StateTable } from "../runtime/state-tables";
 
 export type AnyAggregator = Aggregator<unknown, unknown, unknown>;
 
@@ -8,7 +9,7 @@ export type AnyAggregator = Aggregator<unknown, unknown, unknown>;
 export class RollingOperator extends StatefulOperator {
   readonly #keyOf: Untyped<Key>;
   readonly #aggregator: AnyAggregator;
-  #accumulators = new Map<Key, unknown>();
+  readonly #accumulators = new Map<Key, unknown>();
 
   constructor(site: Site, keyOf: Untyped<Key>, aggregator: AnyAggregator, owner: unknown) {
     super(site, owner);
@@ -29,10 +30,14 @@ export class RollingOperator extends StatefulOperator {
   }
 
   override snapshot(): unknown {
-    return this.#accumulators;
+    return [];
   }
 
   override restore(state: unknown): void {
-    this.#accumulators = state as Map<Key, unknown>;
+    for (const [key, sum] of state as Iterable<[Key, unknown]>) this.#accumulators.set(key, sum);
+  }
+
+  override tables(): StateTable[] {
+    return [mapTable(this.#accumulators)];
   }
 }

@@ -32,7 +32,7 @@ export class SinkOperator extends Operator {
 
   override async open(): Promise<void> {
     const { signal, checkpointing } = this.job;
-    await this.#sink.open?.({ restored: this.#state, checkpointing, signal });
+    await this.#sink.open?.({ restored: this.#state, checkpointing, signal, warn: this.warn });
   }
 
   override record(value: unknown, timestamp: Timestamp, window?: TimeWindow): void {
@@ -52,7 +52,11 @@ export class SinkOperator extends Operator {
   }
 
   override tick(): void {
-    if (this.#unflushed && performance.now() >= this.#flushDueMs) this.flush();
+    if (performance.now() >= this.#flushDueMs) this.flushIfWritten();
+  }
+
+  flushIfWritten(): void {
+    if (this.#unflushed) this.flush();
   }
 
   flush(): void {

@@ -1,121 +1,140 @@
-import { quote, usageError } from "../../errors";
-import type { Source } from "../../io/source";
-import type { SourceReader } from "../../io/source-reader";
+import type { ParallelSource, SourceInstance } from "../parallel-source";
+import { LeastWatermark, type LeastWatermarkState } from "../runtime/least-watermark";
 import { Operator, type Site } from "../runtime/operator";
-import { FunctionReader } from "../sources/function-reader";
+import type { FunctionReader } from "../sources/function-reader";
+import type { ReaderHost } from "../sources/reader-host";
 import type { WatermarkRules } from "../watermark-strategy";
-import { SplitWatermarks, type SplitWatermarksState } from "./split-watermarks";
+import { PolledReader, type PolledReaderState, type ReaderOrPromise } from "./polled-reader";
+import { SplitCoordinator } from "./split-coordinator";
+import { SplitWatermarks } from "./split-watermarks";
 
-/** Sources take turns, so that none starves another. */
-const POLLS_PER_TURN = 16;
+/** Readers that find their own splits, one for each instance; or those that an enumerator serves. */
+export type ReaderPlan = { parallelism: number } & (
+  | { createReader(host: ReaderHost, instance: SourceInstance): ReaderOrPromise }
+  | { enumerated: ParallelSource<unknown, unknown> }
+);
 
 interface SourceOperatorState {
-  ended: boolean;
-  splits: unknown[];
-  watermarks: SplitWatermarksState;
+  readers: PolledReaderState[];
+  least: LeastWatermarkState | undefined;
+  enumerator: unknown;
 }
 
-/** Polls a source's reader, and sends its records and watermarks downstream. */
+/** Polls a source's readers, and sends their records and the least of their watermarks downstream. */
 export class SourceOperator extends Operator {
-  ended = false;
-  /** The reader had nothing, and has not yet said that it is available. */
-  waiting = false;
-  readonly #source: Source<unknown>;
-  readonly #output: SplitWatermarks;
-  #reader: SourceReader<unknown> | undefined;
-  #restoredSplits: unknown[] | undefined;
+  readonly #plan: ReaderPlan;
+  readonly #readers: PolledReader[];
+  readonly #least: LeastWatermark | undefined;
+  readonly #coordinator: SplitCoordinator | undefined;
 
-  constructor(site: Site, source: Source<unknown>, rules: WatermarkRules<unknown>) {
+  constructor(site: Site, plan: ReaderPlan, rules: WatermarkRules<unknown>) {
     super(site);
-    this.#source = source;
-    this.#output = new SplitWatermarks(this, rules);
+    this.#plan = plan;
+    const least = plan.parallelism > 1 ? new LeastWatermark("catches-up", this) : undefined;
+    this.#least = least;
+    this.#readers = Array.from({ length: plan.parallelism }, (_, index) => {
+      const input = least?.receiverFor(String(index));
+      return new PolledReader(this, new SplitWatermarks(this, rules, input && (() => input)));
+    });
+    if ("enumerated" in plan)
+      this.#coordinator = new SplitCoordinator(this, plan.enumerated, this.#readers);
+  }
+
+  get ended(): boolean {
+    return this.#readers.every((reader) => reader.ended);
+  }
+
+  get waiting(): boolean {
+    return !this.#coordinator?.hasMail && this.#readers.every((it) => it.ended || it.waiting);
   }
 
   override async open(): Promise<void> {
+    const plan = this.#plan;
     if (this.ended) return;
-    const warn = (message: string): void => this.job.warn(`${this.label}: ${message}`);
-    const reader = await this.#source.createReader({ warn });
-    // The job stopped while the reader was being made, so nothing else will close the reader.
-    if (this.job.signal.aborted) return reader.close();
-    this.#reader = reader;
-    if (this.#restoredSplits) reader.addSplits(this.#restoredSplits);
-    reader.notifyNoMoreSplits();
-    await reader.start();
+    if ("enumerated" in plan) return this.#coordinator!.start();
+    const { parallelism } = plan;
+    const host: ReaderHost = {
+      warn: this.warn,
+      signal: this.job.signal,
+      fail: (error) => this.blame(error),
+    };
+    for (const [index, polled] of this.#readers.entries()) {
+      if (polled.ended || this.job.signal.aborted) continue;
+      if (!(await polled.create(() => plan.createReader(host, { index, parallelism })))) return;
+      polled.reader!.notifyNoMoreSplits();
+      await polled.reader!.start();
+    }
   }
 
   poll(): void {
-    for (let polls = 0; polls < POLLS_PER_TURN && !this.ended && !this.waiting; polls++) {
-      this.#pollOnce();
-      if (this.job.busySinks > 0) return;
-    }
-  }
-
-  #pollOnce(): void {
-    try {
-      const status = this.#reader!.pollNext(this.#output);
-      if (status === "more") return;
-      if (status === "nothing") return this.#awaitAvailable();
-      if (status !== "end") {
-        const rule = 'it must give "more", "nothing" or "end"';
-        throw usageError(`pollNext gave ${quote(String(status))}: ${rule}`);
-      }
-      this.ended = true;
-      this.#output.end();
-    } catch (error) {
-      throw this.blame(error);
-    }
-  }
-
-  #awaitAvailable(): void {
-    if (this.waiting) return;
-    this.waiting = true;
-    Promise.resolve(this.#reader!.isAvailable()).then(
-      () => {
-        this.waiting = false;
-        this.job.wake();
-      },
-      (error: unknown) => this.blame(error),
-    );
+    this.#coordinator?.deliver();
+    for (const reader of this.#readers) reader.poll();
   }
 
   override tick(): void {
     try {
-      if (!this.ended) this.#output.tick();
+      for (const reader of this.#readers) reader.tick();
+      if (!this.ended) this.#coordinator?.tick();
     } catch (error) {
       throw this.blame(error);
     }
   }
 
-  /** The reader of a source function, which runs by itself, so a checkpoint has to pause it. */
-  get functionReader(): FunctionReader<unknown, unknown> | undefined {
-    return this.#reader instanceof FunctionReader ? this.#reader : undefined;
+  get functionReaders(): FunctionReader<unknown, unknown>[] {
+    return this.#readers.flatMap(({ functionReader }) => functionReader ?? []);
   }
 
-  /** Sends on a source function's queued records, since its saved position already covers them. */
+  /** Before a checkpoint, so that no record or split is on its way. */
   drain(): void {
-    while (this.functionReader?.hasOutput && !this.ended) this.#pollOnce();
+    this.#coordinator?.deliverAll();
+    for (const reader of this.#readers) reader.drain();
   }
 
   override snapshot(): SourceOperatorState {
-    const splits = this.#reader?.snapshotState() ?? this.#restoredSplits ?? [];
-    return { ended: this.ended, splits, watermarks: this.#output.snapshot() };
+    return {
+      readers: this.#readers.map((reader) => reader.snapshot()),
+      least: this.#least?.snapshot(),
+      enumerator: this.#coordinator?.snapshot(),
+    };
   }
 
-  override restore(state: unknown): void {
-    const { ended, splits, watermarks } = state as SourceOperatorState;
-    this.ended = ended;
-    this.#restoredSplits = splits;
-    this.#output.restore(watermarks);
-    if (!ended) return;
+  override restore(stored: unknown): void {
+    // A checkpoint of version 1 has its one reader's state alone.
+    const state = stored as SourceOperatorState | PolledReaderState;
+    const { readers, least, enumerator } =
+      "readers" in state ? state : { readers: [state], least: undefined, enumerator: undefined };
+    this.#coordinator?.restore(enumerator);
+    if (readers.length === this.#readers.length) {
+      readers.forEach((reader, index) => this.#readers[index]!.restore(reader));
+      if (least) this.#least!.restore(least);
+    } else this.#shareOut(readers);
+    if (!this.ended) return;
     const remedy = "To read it again, empty the checkpoint directory.";
     this.job.warn(`${this.label} was read to its end before the checkpoint. ${remedy}`);
   }
 
-  override async checkpointStored(state: unknown): Promise<void> {
-    await this.#reader?.notifyCheckpointComplete?.((state as SourceOperatorState).splits);
+  /** With another parallelism, the splits are dealt out anew, and their watermarks start over. */
+  #shareOut(stored: PolledReaderState[]): void {
+    const open = stored.filter(({ ended }) => !ended);
+    const splits = open.flatMap((reader) => reader.splits);
+    this.#readers.forEach((reader, index, { length }) => {
+      reader.ended = open.length === 0;
+      reader.restoredSplits = splits.filter((_, at) => at % length === index);
+    });
   }
 
+  override async checkpointStored(state: unknown): Promise<void> {
+    const { readers, enumerator } = state as SourceOperatorState;
+    for (const [index, { reader }] of this.#readers.entries())
+      await reader?.notifyCheckpointComplete?.(readers[index]!.splits);
+    await this.#coordinator?.checkpointStored(enumerator);
+  }
+
+  /** All are closed, even if one fails to. */
   override async close(): Promise<void> {
-    await this.#reader?.close();
+    const parts = [this.#coordinator, ...this.#readers.map(({ reader }) => reader)];
+    const closings = parts.map(async (part) => part?.close());
+    await Promise.allSettled(closings);
+    await Promise.all(closings);
   }
 }

@@ -6,7 +6,12 @@ import {
   LeastWatermark,
   type LeastWatermarkState,
 } from "../runtime/least-watermark";
-import { type Operator, requireTimestamp, type Timestamp } from "../runtime/operator";
+import {
+  type Operator,
+  type Receiver,
+  requireTimestamp,
+  type Timestamp,
+} from "../runtime/operator";
 import type { WatermarkGenerator, WatermarkRules } from "../watermark-strategy";
 import { PolicyWatermark, type PolicyWatermarkState } from "./policy-watermark";
 
@@ -19,6 +24,8 @@ const MAIN = "main";
 /** Stamps one split's records, and follows them with its watermark. */
 class WatermarkedSplit implements SplitOutput<unknown> {
   used = false;
+  /** It has had a record since the last tick. */
+  active = false;
   /** Only with `withQuiet` or an adaptive delay. */
   readonly policy: PolicyWatermark | undefined;
   readonly #operator: Operator;
@@ -26,9 +33,8 @@ class WatermarkedSplit implements SplitOutput<unknown> {
   readonly #least: LeastWatermark;
   readonly #progress: InputProgress;
   readonly #generator: WatermarkGenerator<unknown> | undefined;
-  #active = false;
   #quietSinceMs: number | undefined;
-  #periodicDueMs = 0;
+  #periodicDueMs = -Infinity;
 
   constructor(
     operator: Operator,
@@ -83,7 +89,7 @@ class WatermarkedSplit implements SplitOutput<unknown> {
   }
 
   #markActive(): void {
-    this.#active = this.used = true;
+    this.active = this.used = true;
     if (this.#progress.idle) this.#least.setIdle(this.#progress, false);
   }
 
@@ -101,17 +107,18 @@ class WatermarkedSplit implements SplitOutput<unknown> {
   }
 
   tick(): void {
+    const wasActive = this.active;
+    this.active = false;
     // Idleness would stop time for a split that the clock is moving.
     if (this.policy?.tick()) return this.#raise(this.policy.watermark);
     const { job } = this.#operator;
     const { idleMs = Infinity, ingestion } = this.#rules;
     const nowMs = job.unblockedMs();
-    this.#quietSinceMs = this.#active ? undefined : (this.#quietSinceMs ?? nowMs);
-    this.#active = false;
-    if (nowMs - (this.#quietSinceMs ?? nowMs) > idleMs) return this.markIdle();
+    if (wasActive) this.#quietSinceMs = nowMs;
+    if (nowMs - (this.#quietSinceMs ??= nowMs) > idleMs) return this.markIdle();
     if (ingestion) this.#least.advance(this.#progress, job.now() - 1);
-    if (performance.now() < this.#periodicDueMs) return;
-    this.#periodicDueMs = performance.now() + PERIODIC_EMIT_MS;
+    if (job.elapsedMs() < this.#periodicDueMs) return;
+    this.#periodicDueMs = job.elapsedMs() + PERIODIC_EMIT_MS;
     this.#generator?.onPeriodicEmit?.(this);
   }
 }
@@ -143,18 +150,23 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
   #main: WatermarkedSplit | undefined;
   #idle = false;
 
-  constructor(operator: Operator, rules: WatermarkRules<unknown>) {
+  /** `downstream` takes its watermarks and idleness. */
+  constructor(
+    operator: Operator,
+    rules: WatermarkRules<unknown>,
+    downstream: () => Pick<Receiver, "watermark" | "idle"> = () => operator.everyOutput,
+  ) {
     this.#operator = operator;
     this.#rules = rules;
     this.#noRules = Object.keys(rules).length === 0;
     this.#least = new LeastWatermark("stalls", {
       watermark: (watermark) => {
         // As in Flink, only a higher watermark ends a source's idleness.
-        if (this.#idle) operator.everyOutput.idle((this.#idle = false));
-        operator.everyOutput.watermark(watermark);
+        if (this.#idle) downstream().idle((this.#idle = false));
+        downstream().watermark(watermark);
       },
       idle: (idle) => {
-        if (idle && !this.#idle) operator.everyOutput.idle((this.#idle = true));
+        if (idle && !this.#idle) downstream().idle((this.#idle = true));
       },
     });
   }
@@ -191,6 +203,12 @@ export class SplitWatermarks implements ReaderOutput<unknown> {
     // A source that has no split yet can still be idle, or follow the clock.
     if (this.#splits.size === 0) this.#openMain();
     for (const split of this.#splits.values()) split.tick();
+  }
+
+  /** Whether a record has come since the last tick. */
+  get isActive(): boolean {
+    for (const split of this.#splits.values()) if (split.active) return true;
+    return false;
   }
 
   end(): void {

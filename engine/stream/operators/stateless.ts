@@ -1,5 +1,5 @@
 import type { TimeWindow } from "../../io/sink";
-import { emitAll, methodOf, refuseAsync, type Untyped } from "../functions";
+import { emitAll, emitterOf, methodOf, refuseAsync, type Untyped } from "../functions";
 import { Operator, type Site, StampingCollector, type Timestamp } from "../runtime/operator";
 
 /** A user's function as it was given, for `open` and `close`, and its call for each input. */
@@ -11,6 +11,11 @@ export interface Calls {
 /** One function or object, with a method for each input. */
 export function callsOf(fn: unknown, ...methods: string[]): Calls {
   return { owner: fn, bySide: methods.map((method) => methodOf(fn, method)) };
+}
+
+/** The same, for methods that get a collector as their argument number `outAt`. */
+export function emittersOf(fn: unknown, outAt: number, ...methods: string[]): Calls {
+  return { owner: fn, bySide: methods.map((method) => emitterOf(fn, method, outAt)) };
 }
 
 abstract class CallingOperator extends Operator {

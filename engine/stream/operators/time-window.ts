@@ -1,7 +1,10 @@
 import { usageError } from "../../errors";
-import type { TimeWindow } from "../../io/sink";
-import type { Pane } from "../../windows/lane";
+import type { TimeWindow, Timing } from "../../io/sink";
+import type { Grid } from "../../windows/assigners";
+import type { HeldVisitor, Pane } from "../../windows/lane";
 import { type OperatorSnapshot, WindowOperator } from "../../windows/operator";
+import type { AmountAggregator } from "../amount-aggregators";
+import { type EarlyFiringRules, requireFewFirings } from "../early-firing-options";
 import { emitAll, type Key, type Untyped } from "../functions";
 import {
   requireTimestamp,
@@ -10,8 +13,16 @@ import {
   StatefulOperator,
   type Timestamp,
 } from "../runtime/operator";
+import type { StateTable } from "../runtime/state-tables";
 import type { AssignerShape } from "../window-assigners";
+import { EarlyFirings } from "./early-firings";
 import type { AnyAggregator } from "./rolling";
+import { WatermarkWait } from "./watermark-wait";
+
+/** Windows that don't share slices are slow enough to warn of if a record is in this many. */
+const MANY_WINDOWS = 1000;
+
+export type HeldRow = Parameters<HeldVisitor<Key, unknown>>;
 
 /** What a window does with its records. */
 export interface WindowFunction {
@@ -29,10 +40,15 @@ export interface TimeWindowSettings {
   readonly latenessMs: number;
   readonly purging?: boolean;
   readonly lateTagId?: string;
+  readonly early?: EarlyFiringRules;
 }
+
+type TimeWindowState = OperatorSnapshot<Key, unknown> & { arrivals?: number };
 
 /** Puts the engine's window operator in a job, under Flink's conventions. */
 export class TimeWindowOperator extends StatefulOperator {
+  /** How many records have come. */
+  arrivals = 0;
   readonly #settings: TimeWindowSettings;
   readonly #keys: readonly Untyped<Key>[];
   readonly #byClock: boolean;
@@ -44,36 +60,82 @@ export class TimeWindowOperator extends StatefulOperator {
   #phase: "adding" | "advancing" | "abandoning" = "adding";
   readonly #lateFirings: [TimeWindow, unknown][] = [];
   #abandoned = 0;
+  readonly #early: EarlyFirings | undefined;
+  readonly #wait = new WatermarkWait(this, "windows");
 
   constructor(site: Site, settings: TimeWindowSettings, fn: WindowFunction) {
     super(site, fn.owner);
     this.#settings = settings;
     this.#keys = settings.keys;
     this.#byClock = settings.shape.time === "processing";
-    this.#aggregator = fn.aggregator(this);
     this.#emit = fn.emit;
+    const { shape, early, purging = false } = settings;
+    const given = fn.aggregator(this);
+    const overlaps = shape.assigner.kind === "grid" && shape.assigner.overlaps;
+    const amounts = overlaps && !early && isOverAmounts(given) ? given : undefined;
+    this.#early =
+      early &&
+      new EarlyFirings(early, given, {
+        purging,
+        windows: () => this.#windows,
+        now: () => this.job.now(),
+        fire: (window, result) => this.#send(window, result, "early"),
+        retract: (window) => this.out.retract(window),
+      });
+    this.#aggregator = this.#early?.aggregator ?? amounts?.inAnyOrder(this) ?? given;
     this.#windows = new WindowOperator({
-      assigner: settings.shape.assigner,
+      assigner: shape.assigner,
       aggregator: this.#aggregator,
       latenessMs: this.#byClock ? 0 : settings.latenessMs,
-      purging: settings.purging,
+      purging,
+      gapOf: boundedGaps(settings),
+      sharing: amounts?.sharing,
       listener: {
         fired: (pane) => this.#fired(pane),
         absorbed: ({ key, start, end }) => {
           // A purged session's results are not part of the larger one's, so they stand.
-          if (!settings.purging) this.out.retract({ key, start, end });
+          if (!purging) this.out.retract({ key, start, end });
         },
+        merged: (_, session) => this.#early?.schedule(session),
+        unshared: () => this.#warnOfUnsharedSum(),
       },
     });
+  }
+
+  override open(): Promise<void> {
+    const { latenessMs, lateTagId } = this.#settings;
+    if (this.#byClock && (latenessMs > 0 || lateTagId !== undefined)) {
+      const setting = latenessMs > 0 ? "allowedLateness" : "sideOutputLateData";
+      const fault = `goes by processing time, in which no record is late, so ${setting} has no effect`;
+      this.warnOnce("lateness", `${fault}. Use event-time windows, or leave it out.`);
+    }
+    const early = this.#early;
+    if (early)
+      this.#windows.forEachHeld((key, _order, _start, end) =>
+        early.schedule(this.#windows.firstAfter(key, end - 1)!),
+      );
+    return super.open();
+  }
+
+  #warnOfUnsharedSum(): void {
+    const grid = this.#settings.shape.assigner as Grid;
+    const count = grid.countEnds(grid.endAfter(0), grid.lastEnd(0));
+    if (count < MANY_WINDOWS) return;
+    const fault = `adds each record to ${count} windows, since a sum of fractions, or above 2^53, depends on its order`;
+    const remedy = "Sum whole units or bigints, or use aggregate with commutative: true.";
+    this.warnOnce("unshared", `${fault}. ${remedy}`);
   }
 
   override record(value: unknown, timestamp: Timestamp): void {
     try {
       const time = this.#byClock ? this.#arrivalTime() : requireTimestamp(timestamp);
-      const outcome = this.#windows.add(this.#keys[this.side]!(value), time, value);
+      const key = this.#keys[this.side]!(value);
+      this.arrivals++;
+      const outcome = this.#windows.add(key, time, value);
+      if (outcome !== "dropped") this.#early?.added(key, time);
       if (outcome === "on-time") return;
       // Flink fires a late record's windows newest first.
-      while (this.#lateFirings.length > 0) this.#send(...this.#lateFirings.pop()!);
+      while (this.#lateFirings.length > 0) this.#send(...this.#lateFirings.pop()!, "late");
       const untaken = outcome === "dropped" || outcome === "unassigned";
       if (untaken && time + this.#settings.latenessMs < this.#windows.watermark) {
         this.divertLate(this.#settings.lateTagId, value, time);
@@ -92,6 +154,12 @@ export class TimeWindowOperator extends StatefulOperator {
 
   override tick(): void {
     if (this.#byClock) this.#followClock();
+    else this.#wait.check(this.#windows.nextDue < Infinity, this.#windows.watermark);
+    try {
+      this.#early?.fireByClock();
+    } catch (error) {
+      throw this.blame(error);
+    }
   }
 
   #followClock(): void {
@@ -110,12 +178,16 @@ export class TimeWindowOperator extends StatefulOperator {
     if (this.#abandoned === 0) return;
     const remedy = "Windows in ingestion time do fire when the input ends.";
     const loss = `the input ended before processing-time windows fired (${this.#abandoned} of them)`;
-    this.job.warn(`${this.label}: ${loss}. ${remedy}`);
+    this.warn(`${loss}. ${remedy}`);
   }
 
   #advance(watermark: number, phase: "advancing" | "abandoning"): void {
     try {
       this.#phase = phase;
+      for (const early = this.#early; early && early.nextEventDue < watermark;) {
+        this.#windows.advance(early.nextEventDue + 1);
+        early.fireNextByWatermark();
+      }
       this.#windows.advance(watermark);
       this.#phase = "adding";
     } catch (error) {
@@ -123,23 +195,49 @@ export class TimeWindowOperator extends StatefulOperator {
     }
   }
 
-  #fired({ key, start, end, accumulator }: Pane<Key, unknown>): void {
+  #fired(pane: Pane<Key, unknown>): void {
     if (this.#phase === "abandoning") return void this.#abandoned++;
+    if (this.#early && !this.#early.prepare(pane)) return;
+    const { key, start, end, accumulator } = pane;
     const result = this.#aggregator.result(accumulator);
     if (this.#phase === "adding") this.#lateFirings.push([{ key, start, end }, result]);
-    else this.#send({ key, start, end }, result);
+    else this.#send({ key, start, end }, result, "on-time");
   }
 
-  #send(window: TimeWindow, result: unknown): void {
+  #send(bounds: TimeWindow, result: unknown, timing: Timing): void {
+    // Programs spread the window into their results, so it has a timing only where that is asked for.
+    const window = this.#early ? { ...bounds, timing } : bounds;
     const out = this.#collector.stamp(window.end - 1, window);
     emitAll(this.#emit(result, window, out), out);
   }
 
-  override snapshot(): unknown {
-    return this.#windows.snapshot();
+  override snapshot(): TimeWindowState {
+    return { ...this.#windows.bareOutline(), arrivals: this.arrivals };
   }
 
   override restore(state: unknown): void {
-    this.#windows.restore(state as OperatorSnapshot<Key, unknown>);
+    this.#windows.restore(state as TimeWindowState);
+    this.arrivals = (state as TimeWindowState).arrivals ?? 0;
   }
+
+  override tables(): StateTable<HeldRow>[] {
+    const windows = this.#windows;
+    return [
+      { save: (add) => windows.forEachHeld(add), restore: (...row) => windows.restoreHeld(...row) },
+    ];
+  }
+}
+
+function isOverAmounts(aggregator: AnyAggregator): aggregator is AmountAggregator {
+  return "inAnyOrder" in aggregator;
+}
+
+function boundedGaps({ shape: { gapOf }, early }: TimeWindowSettings): AssignerShape["gapOf"] {
+  const eventMs = early?.eventMs;
+  if (!gapOf || !eventMs) return gapOf;
+  return (record) => {
+    const gapMs = gapOf(record);
+    requireFewFirings(gapMs, eventMs);
+    return gapMs;
+  };
 }

@@ -1,6 +1,7 @@
 import TinyQueue from "tinyqueue";
 import { usageError } from "../../errors";
 import type { Key } from "../functions";
+import type { StateTable } from "../runtime/state-tables";
 
 interface Timer {
   readonly key: Key;
@@ -8,26 +9,27 @@ interface Timer {
   readonly order: number;
 }
 
-export type TimersState = [key: Key, time: number][];
+type TimerRow = [key: Key, time: number, order: number];
 
 const byTimeThenOrder = (a: Timer, b: Timer): number => a.time - b.time || a.order - b.order;
 
 /** Timers by key and time. Setting one twice gives one. Equal times fire in the order set. */
-export class Timers {
+export class Timers implements StateTable<TimerRow> {
   size = 0;
   readonly #byKey = new Map<Key, Map<number, Timer>>();
   /** Deleted timers stay here until they are reached, or outnumber the others. */
   #heap = new TinyQueue<Timer>([], byTimeThenOrder);
   #order = 0;
 
-  set(key: Key, time: number): void {
+  set(key: Key, time: number, order = this.#order): void {
     if (typeof time !== "number" || Number.isNaN(time)) {
       throw usageError(`a timer's time is ${String(time)}, not a number`);
     }
     let times = this.#byKey.get(key);
     if (!times) this.#byKey.set(key, (times = new Map<number, Timer>()));
     if (times.has(time)) return;
-    const timer = { key, time, order: this.#order++ };
+    const timer = { key, time, order };
+    this.#order = Math.max(this.#order, order + 1);
     times.set(time, timer);
     this.#heap.push(timer);
     this.size++;
@@ -54,14 +56,13 @@ export class Timers {
     return undefined;
   }
 
-  snapshot(): TimersState {
-    return this.#live()
-      .sort(byTimeThenOrder)
-      .map(({ key, time }) => [key, time]);
+  save(add: (...row: TimerRow) => void): void {
+    const addTimer = ({ key, time, order }: Timer): void => add(key, time, order);
+    for (const times of this.#byKey.values()) times.forEach(addTimer);
   }
 
-  restore(state: TimersState): void {
-    for (const [key, time] of state) this.set(key, time);
+  restore(...row: TimerRow): void {
+    this.set(...row);
   }
 
   #live(): Timer[] {

@@ -1,21 +1,28 @@
-import { mkdir, open, readFile, rename } from "node:fs/promises";
+import { mkdir, open, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { deserialize, serialize } from "node:v8";
+import { DefaultDeserializer, serialize } from "node:v8";
 import { crc32 } from "node:zlib";
 import { messageOf, TidemarkError } from "../../errors";
 
 /*
  * The file is the magic word, the version and the body's CRC-32 (both 32 bits, big-endian), then
- * the body: a Map from step id to SavedTask in V8's serialization, which later Nodes can read.
+ * the body: a Map from step id to ListedTask in V8's serialization, which later Nodes can read, and
+ * then each step's tables. Those are large, and copying them would set off a full garbage collection.
  * A change to any operator's state is a new version, and the fixtures of old ones must still load.
  */
 const MAGIC = Buffer.from("TMCHKPNT");
-const VERSION = 1;
+const VERSION = 2;
 const HEADER_BYTES = MAGIC.length + 8;
 
 export interface SavedTask {
   description: string;
   state: Uint8Array;
+  /** Version 1 has none: it keeps each key's state in `state`. */
+  tables?: Uint8Array;
+}
+
+interface ListedTask extends Omit<SavedTask, "tables"> {
+  tableBytes?: number;
 }
 
 /** A directory's one checkpoint. A new one replaces it whole or not at all. */
@@ -42,8 +49,8 @@ export class CheckpointStore {
       throw new TidemarkError("input", `${this.#path} is not a Tidemark checkpoint.`);
     }
     const version = file.readUInt32BE(MAGIC.length);
-    if (version !== VERSION) {
-      const message = `${this.#path} has format version ${version}, and this Tidemark reads version ${VERSION}. Upgrade Tidemark.`;
+    if (version < 1 || version > VERSION) {
+      const message = `${this.#path} has format version ${version}, and this Tidemark reads versions 1 to ${VERSION}. Upgrade Tidemark.`;
       throw new TidemarkError("input", message);
     }
     const body = file.subarray(HEADER_BYTES);
@@ -51,19 +58,29 @@ export class CheckpointStore {
       const message = `${this.#path} is damaged: its checksum is wrong. Restore a copy, or delete it to start afresh.`;
       throw new TidemarkError("input", message);
     }
-    return deserialize(body) as Map<string, SavedTask>;
+    const reader = new DefaultDeserializer(body);
+    reader.readHeader();
+    const tasks = new Map<string, SavedTask>();
+    for (const [id, { tableBytes, ...task }] of reader.readValue() as Map<string, ListedTask>)
+      tasks.set(id, tableBytes ? { ...task, tables: reader.readRawBytes(tableBytes) } : task);
+    return tasks;
   }
 
   async save(tasks: Map<string, SavedTask>): Promise<void> {
-    const body = serialize(tasks);
+    const listed = new Map<string, ListedTask>();
+    for (const [id, { tables, ...task }] of tasks)
+      listed.set(id, { ...task, tableBytes: tables?.length });
+    const body = [serialize(listed), ...[...tasks.values()].flatMap(({ tables }) => tables ?? [])];
     const header = Buffer.alloc(HEADER_BYTES);
     MAGIC.copy(header);
     header.writeUInt32BE(VERSION, MAGIC.length);
-    header.writeUInt32BE(crc32(body), MAGIC.length + 4);
+    header.writeUInt32BE(
+      body.reduce((sum, part) => crc32(part, sum), 0),
+      MAGIC.length + 4,
+    );
     try {
       const file = await open(`${this.#path}.new`, "w");
-      await file
-        .writeFile(Buffer.concat([header, body]))
+      await writeFile(file, [header, ...body])
         .then(() => file.sync())
         .finally(() => file.close());
       await rename(`${this.#path}.new`, this.#path);

@@ -6,7 +6,8 @@ import { CheckpointStore, type SavedTask } from "./checkpoint-store";
 import type { CheckpointOptions } from "./graph";
 import type { LeastWatermarkState } from "./least-watermark";
 import type { JobContext } from "./operator";
-import { requirePlainData } from "./plain-data";
+import { requirePlainState } from "./plain-data";
+import { restoreTables, saveTables } from "./state-tables";
 import type { Task } from "./wiring";
 
 const WAIT_WARNING_MS = 30_000;
@@ -38,7 +39,7 @@ export class Checkpointer {
     this.#options = options;
     this.#store = new CheckpointStore(options.directory);
     this.#job = job;
-    this.#dueMs = performance.now() + options.intervalMs;
+    this.#dueMs = job.elapsedMs() + options.intervalMs;
   }
 
   async restore(): Promise<void> {
@@ -56,23 +57,26 @@ export class Checkpointer {
         throw this.#mismatch(`${id} was (${found.description}) and is now (${describe(node)})`);
       }
       const state = deserialize(found.state) as TaskState;
-      await operator.blaming(() => operator.restore?.(state.operator));
+      await operator.blaming(() => {
+        operator.restore?.(state.operator);
+        if (found.tables) restoreTables(operator.tables!(), found.tables);
+      });
       if (state.inputs) inputs?.restore(state.inputs);
     }
   }
 
   /** Whether a checkpoint is due. If so, source functions are asked to finish their steps. */
   prepare(): boolean {
-    if (performance.now() < this.#dueMs) return false;
-    this.#waitingSinceMs ??= performance.now();
-    for (const source of this.#sources) source.functionReader?.pause();
+    if (this.#job.elapsedMs() < this.#dueMs) return false;
+    this.#waitingSinceMs ??= this.#job.elapsedMs();
+    for (const source of this.#sources) for (const reader of source.functionReaders) reader.pause();
     return true;
   }
 
   /** Whether every source function is between two steps. Warns, once, if the wait is long. */
   ready(): boolean {
-    const busy = this.#sources.find((source) => !source.ended && source.functionReader?.midStep);
-    if (busy && performance.now() - this.#waitingSinceMs! > WAIT_WARNING_MS) {
+    const busy = this.#sources.find((source) => source.functionReaders.some((it) => it.midStep));
+    if (busy && this.#job.elapsedMs() - this.#waitingSinceMs! > WAIT_WARNING_MS) {
       this.#waitingSinceMs = Infinity;
       const remedy = "Emit and move its position in short steps, inside withCheckpointLock.";
       const wait = `A checkpoint has waited ${WAIT_WARNING_MS / 1000} s for ${busy.label}`;
@@ -89,7 +93,8 @@ export class Checkpointer {
     for (const task of this.#tasks) {
       if (!(task.operator instanceof SinkOperator)) saved.set(task.id, save(task));
     }
-    for (const source of this.#sources) source.functionReader?.resume();
+    for (const source of this.#sources)
+      for (const reader of source.functionReaders) reader.resume();
 
     await this.#job.flushSinks();
     for (const task of this.#tasks) {
@@ -109,7 +114,7 @@ export class Checkpointer {
       const state = deserialize(saved.get(id)!.state) as TaskState;
       await operator.blaming(() => operator.checkpointStored?.(state.operator));
     }
-    this.#dueMs = performance.now() + this.#options.intervalMs;
+    this.#dueMs = this.#job.elapsedMs() + this.#options.intervalMs;
   }
 
   #mismatch(cause: string): TidemarkError {
@@ -128,8 +133,9 @@ function describe({ kind, description, inputs }: Task["node"]): string {
 function save({ node, operator, inputs }: Task): SavedTask {
   try {
     const state: TaskState = { operator: operator.snapshot?.(), inputs: inputs?.snapshot() };
-    requirePlainData(state, "its state", "Checkpoints hold plain data only.");
-    return { description: describe(node), state: serialize(state) };
+    requirePlainState(state);
+    const tables = operator.tables && saveTables(operator.tables());
+    return { description: describe(node), state: serialize(state), tables };
   } catch (error) {
     throw operator.blame(error);
   }

@@ -1,21 +1,23 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { usageError } from "../../errors";
 import { untilAborted } from "../../io/until-aborted";
+import { JOBS } from "../manual-clock";
+import { AsyncMapOperator } from "../operators/async-map";
 import { IterationHead } from "../operators/iteration";
 import { SinkOperator } from "../operators/sink";
 import { SourceOperator } from "../operators/source";
 import { Checkpointer } from "./checkpointer";
-import type { JobOptions, Node } from "./graph";
-import type { JobContext, Operator } from "./operator";
+import type { Graph, JobOptions, Node } from "./graph";
+import type { JobContext, Operator, QueuingOperator } from "./operator";
 import { ProcessingClock } from "./processing-clock";
 import { wire } from "./wiring";
 
 /** How often timers, aborts and other I/O get their turn, be the job busy or not. */
 const TICK_MS = 10;
 /** A bounded share, so that even a loop that never ends can be cancelled and checkpointed. */
-const LOOP_STEPS_PER_TURN = 1024;
+const QUEUED_STEPS_PER_TURN = 1024;
 
-const hasWork = (iteration: IterationHead): boolean => iteration.hasWork;
+const hasWork = (operator: QueuingOperator): boolean => operator.hasWork;
 
 export interface ExecuteOptions {
   /** Aborting it cancels the job: all is closed, and the promise rejects with the signal's reason. */
@@ -38,22 +40,32 @@ export class StreamJob implements JobContext {
   readonly #operators: Operator[];
   readonly #sources: SourceOperator[];
   readonly #sinks: SinkOperator[];
-  readonly #iterations: IterationHead[];
+  readonly #queues: QueuingOperator[];
+  readonly #asyncMaps: AsyncMapOperator[];
   readonly #checkpointer: Checkpointer | undefined;
-  readonly #clock = new ProcessingClock((message) => this.warn(message));
-  readonly startedAt = this.#clock.now();
+  readonly #clock: { now(): number };
+  readonly startedAt: number;
   #wake: (() => void) | undefined;
   #blockedMs = 0;
+  /** Those who wait for the job to have nothing left to do. */
+  readonly #onCaughtUp: (() => void)[] = [];
 
-  constructor(nodes: readonly Node[], options: JobOptions) {
+  constructor(nodes: readonly Node[], { options, doubts }: Graph) {
     if (nodes.length === 0) throw usageError("The job has no source.");
     this.#options = options;
+    this.#clock = options.clock ?? new ProcessingClock((message) => this.warn(message));
+    this.startedAt = this.#clock.now();
+    for (const message of new Set(doubts.values())) this.warn(message);
+    doubts.clear();
     this.checkpointing = options.checkpoints !== undefined;
     const tasks = wire(nodes, this);
     this.#operators = tasks.map((task) => task.operator);
     this.#sources = this.#operators.filter((operator) => operator instanceof SourceOperator);
     this.#sinks = this.#operators.filter((operator) => operator instanceof SinkOperator);
-    this.#iterations = this.#operators.filter((operator) => operator instanceof IterationHead);
+    this.#asyncMaps = this.#operators.filter((operator) => operator instanceof AsyncMapOperator);
+    this.#queues = this.#operators.filter(
+      (operator) => operator instanceof IterationHead || operator instanceof AsyncMapOperator,
+    );
     this.#checkpointer = options.checkpoints && new Checkpointer(tasks, options.checkpoints, this);
   }
 
@@ -63,6 +75,7 @@ export class StreamJob implements JobContext {
     signal?.addEventListener("abort", cancel);
     const ticker = setInterval(() => this.wake(), TICK_MS);
     const opened: Operator[] = [];
+    this.#options.clock?.[JOBS].add(this);
     try {
       await this.#checkpointer?.restore();
       // Downstream first, so that whatever a source gives has somewhere to go.
@@ -81,49 +94,77 @@ export class StreamJob implements JobContext {
     // A failure to close fails the job through `blame`, and the others are still closed.
     for (const operator of opened) await operator.blaming(() => operator.close()).catch(() => {});
     signal?.removeEventListener("abort", cancel);
+    this.#options.clock?.[JOBS].delete(this);
+    this.#tellCaughtUp();
     this.signal.throwIfAborted();
     return { lateRecordsDropped: this.lateRecordsDropped };
   }
 
   async #pump(): Promise<void> {
     let tickDueMs = 0;
-    while (this.#looping() || this.#sources.some((source) => !source.ended)) {
-      if (this.#looping()) this.#stepLoops();
-      else for (const source of this.#sources) source.poll();
+    while (this.#hasQueuedWork() || this.#expectsMore()) {
+      if (this.#hasQueuedWork()) this.#stepQueues();
+      else if (!this.#isFull()) for (const source of this.#sources) source.poll();
       this.signal.throwIfAborted();
       if (this.busySinks > 0) await this.#blocked(this.#sinksIdle());
-      if (this.#starved()) await this.#woken();
-      if (performance.now() < tickDueMs) continue;
+      const isAwaited = this.#onCaughtUp.length > 0 && this.#starved();
+      if (!isAwaited && this.#starved())
+        await (this.#isFull() ? this.#blocked(this.#woken()) : this.#woken());
+      if (!isAwaited && performance.now() < tickDueMs) continue;
 
       const due = this.#checkpointer?.prepare();
       // Lets microtasks run out, so that no source function's position is stale at the checkpoint.
       await nextTurn();
       this.signal.throwIfAborted();
+      const mayCatchUp = isAwaited && this.#starved();
       if (due && this.#checkpointer?.ready()) await this.#blocked(this.#checkpoint());
       for (const operator of this.#operators) operator.tick?.();
+      if (mayCatchUp) for (const sink of this.#sinks) sink.flushIfWritten();
       if (this.busySinks > 0) await this.#blocked(this.#sinksIdle());
+      if (mayCatchUp && this.#starved()) this.#tellCaughtUp();
       tickDueMs = performance.now() + TICK_MS;
     }
   }
 
-  /** The last-declared loop goes first, so an earlier or outer one can't flood or overtake it. */
-  #stepLoops(): void {
-    const startMs = performance.now();
-    for (let step = 0; step < LOOP_STEPS_PER_TURN && this.busySinks === 0; step++) {
-      const iteration = this.#iterations.findLast(hasWork);
-      if (!iteration) break;
-      iteration.step();
+  /** The last declared goes first, so that an earlier or outer one can't flood or overtake it. */
+  #stepQueues(): void {
+    const startMs = this.elapsedMs();
+    for (let step = 0; step < QUEUED_STEPS_PER_TURN && this.busySinks === 0; step++) {
+      const queue = this.#queues.findLast(hasWork);
+      if (!queue) break;
+      queue.step();
     }
-    this.#blockedMs += performance.now() - startMs;
+    this.#blockedMs += this.elapsedMs() - startMs;
   }
 
-  #looping(): boolean {
-    return this.#iterations.some(hasWork);
+  #hasQueuedWork(): boolean {
+    return this.#queues.some(hasWork);
   }
 
+  #isFull(): boolean {
+    return this.#asyncMaps.some((map) => map.isFull);
+  }
+
+  #expectsMore(): boolean {
+    return (
+      this.#sources.some((source) => !source.ended) || this.#asyncMaps.some((map) => map.isWaiting)
+    );
+  }
+
+  /** Nothing can be done until a source or a call answers. */
   #starved(): boolean {
-    const open = this.#sources.filter((source) => !source.ended);
-    return open.length > 0 && open.every((source) => source.waiting) && !this.#looping();
+    if (this.#hasQueuedWork() || !this.#expectsMore()) return false;
+    return this.#isFull() || this.#sources.every((source) => source.ended || source.waiting);
+  }
+
+  /** Settles when all that the sources have, and all that is due, has reached the sinks. */
+  caughtUp(): Promise<void> {
+    this.wake();
+    return new Promise((resolve) => this.#onCaughtUp.push(resolve));
+  }
+
+  #tellCaughtUp(): void {
+    for (const tell of this.#onCaughtUp.splice(0)) tell();
   }
 
   async #checkpoint(): Promise<void> {
@@ -148,9 +189,9 @@ export class StreamJob implements JobContext {
   }
 
   async #blocked(wait: Promise<void>): Promise<void> {
-    const startMs = performance.now();
+    const startMs = this.elapsedMs();
     await wait;
-    this.#blockedMs += performance.now() - startMs;
+    this.#blockedMs += this.elapsedMs() - startMs;
   }
 
   async #woken(): Promise<void> {
@@ -163,12 +204,16 @@ export class StreamJob implements JobContext {
     return this.#clock.now();
   }
 
+  elapsedMs(): number {
+    return this.#options.clock?.now() ?? performance.now();
+  }
+
   get blockedMs(): number {
     return this.#blockedMs;
   }
 
   unblockedMs(): number {
-    return performance.now() - this.#blockedMs;
+    return this.elapsedMs() - this.#blockedMs;
   }
 
   /** The first failure is the one reported. */

@@ -35,6 +35,14 @@ export class LeastWatermark {
     return input;
   }
 
+  receiverFor(id: string): Pick<Receiver, "watermark" | "idle"> {
+    const input = this.input(id);
+    return {
+      watermark: (watermark) => this.advance(input, watermark),
+      idle: (idle) => this.setIdle(input, idle),
+    };
+  }
+
   remove(id: string): void {
     this.#inputs.delete(id);
     this.#update();

@@ -2,6 +2,7 @@ import { usageError } from "../../errors";
 import type { TimeWindow } from "../../io/sink";
 import type { Collector, Lifecycle } from "../functions";
 import { JobError } from "../job-error";
+import type { StateTable } from "./state-tables";
 
 export type Timestamp = number | undefined;
 
@@ -27,6 +28,8 @@ export interface JobContext {
   now(): number;
   /** The processing time at which this run began. */
   readonly startedAt: number;
+  /** A stopwatch. */
+  elapsedMs(): number;
   /** For how long the sources have been held back, in all. */
   readonly blockedMs: number;
   /** A stopwatch that stands still while the sources are held back. */
@@ -55,7 +58,7 @@ export class Operator implements Receiver {
   side = 0;
   /** The user's function, if it was given as an object, and so may have `open` and `close`. */
   readonly #owner: Lifecycle | null;
-  #warnedOfLate = false;
+  readonly #warnings = new Set<string>();
 
   constructor(site: Site, owner?: unknown) {
     this.job = site.job;
@@ -84,6 +87,8 @@ export class Operator implements Receiver {
   /** Plain data, which may share the live state: it is serialized at once. */
   snapshot?(): unknown;
   restore?(state: unknown): void;
+  /** The rest of its state, which is restored after `restore`. Their order is part of checkpoints. */
+  tables?(): readonly StateTable[];
   checkpointStored?(state: unknown): void | Promise<void>;
 
   async open(): Promise<void> {
@@ -113,10 +118,18 @@ export class Operator implements Receiver {
     const output = tagId === undefined ? undefined : this.sideOutputs.get(tagId);
     if (output) return output.record(value, timestamp);
     this.job.lateRecordsDropped++;
-    if (this.#warnedOfLate) return;
-    this.#warnedOfLate = true;
+    if (this.#warnings.has("late")) return;
     const remedy = "Allow a longer delay, or read the late records from a side output.";
-    this.job.warn(`${this.label} drops late records, first one stamped ${timestamp}. ${remedy}`);
+    this.warnOnce("late", `drops late records, first one stamped ${timestamp}. ${remedy}`);
+  }
+
+  readonly warn = (message: string): void => this.job.warn(`${this.label}: ${message}`);
+
+  /** `news` follows the operator's label. */
+  warnOnce(topic: string, news: string): void {
+    if (this.#warnings.has(topic)) return;
+    this.#warnings.add(topic);
+    this.job.warn(`${this.label} ${news}`);
   }
 }
 
@@ -125,6 +138,12 @@ export abstract class StatefulOperator extends Operator {
   override retract(): void {}
   abstract override snapshot(): unknown;
   abstract override restore(state: unknown): void;
+}
+
+/** An operator that passes on what it has only when the job says so, and ahead of new input. */
+export interface QueuingOperator {
+  readonly hasWork: boolean;
+  step(): void;
 }
 
 /** The `out` of a user's function. It gives results the current record's timestamp and window. */

@@ -59,14 +59,12 @@ function createTasks(nodes: readonly Node[], job: JobContext): Task[] {
 }
 
 function oneOfSeveralInputs(operator: Operator, inputs: LeastWatermark, side: number): Receiver {
-  const input = inputs.input(String(side));
   return {
     record(value, timestamp, window) {
       operator.side = side;
       operator.record(value, timestamp, window);
     },
-    watermark: (watermark) => inputs.advance(input, watermark),
-    idle: (idle) => inputs.setIdle(input, idle),
+    ...inputs.receiverFor(String(side)),
     retract: (window) => operator.retract(window),
   };
 }

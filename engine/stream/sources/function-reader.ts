@@ -1,6 +1,9 @@
-import { TidemarkError, usageError } from "../../errors";
+import { TidemarkError } from "../../errors";
 import type { InputStatus, ReaderOutput, SourceReader } from "../../io/source-reader";
+import { Queue } from "../runtime/queue";
 import type { SourceContext, SourceFunction } from "../source-function";
+import { forgiveUnhandled } from "./forgive-unhandled";
+import type { ReaderHost } from "./reader-host";
 
 /** With this many records queued, the promise from `collect` waits for room. */
 const QUEUE_FULL = 1024;
@@ -17,6 +20,7 @@ const IDLE = Symbol("idle");
 /** Runs a source function, and presents what it pushes as a reader. */
 export class FunctionReader<T, State> implements SourceReader<T, State> {
   readonly #fn: SourceFunction<T, State>;
+  readonly #host: ReaderHost;
   readonly #stop = new AbortController();
   #records: (T | typeof WATERMARK | typeof IDLE)[] = [];
   #times: (number | undefined)[] = [];
@@ -24,6 +28,10 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
   #ended = false;
   #failure: { error: unknown } | undefined;
   #lockHolders = 0;
+  /** Steps that wait for the lock, in order. */
+  readonly #lockWaiters = new Queue<() => void>();
+  /** Records that came after the input had ended, or the job had stopped. */
+  #leftOut = 0;
   #paused = false;
   #room = QUEUE_FULL;
   /** The function may be waiting between a record and the update of its position. */
@@ -31,8 +39,9 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
   #onOutput: (() => void) | undefined;
   #change: { promise: Promise<void>; settle: () => void } | undefined;
 
-  constructor(fn: SourceFunction<T, State>) {
+  constructor(fn: SourceFunction<T, State>, host: ReaderHost) {
     this.#fn = fn;
+    this.#host = host;
   }
 
   addSplits(states: State[]): void {
@@ -54,7 +63,13 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
       this.#failure ??= { error };
     }
     this.#running = false;
-    this.#end();
+    this.#endIfDone();
+  }
+
+  /** Steps that a handler began before `run` returned are part of the input. */
+  #endIfDone(): void {
+    if (this.#running) return;
+    if (this.#failure || this.#lockHolders + this.#lockWaiters.length === 0) this.#end();
   }
 
   #context(): SourceContext<T> {
@@ -71,51 +86,97 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
 
   #collect(record: T, timestamp: number | undefined): Promise<void> {
     this.#put(record, timestamp);
-    if (this.#records.length < this.#room && !this.#stop.signal.aborted) return ROOM;
+    if (this.#records.length < this.#room && !this.#ended) return ROOM;
     this.#heldInCollect = true;
     return this.#changed();
   }
 
   #put(record: T | typeof WATERMARK | typeof IDLE, time: number | undefined): void {
-    if (this.#stop.signal.aborted) return;
-    if (this.#ended) {
-      const remedy = "Keep run waiting for as long as there is more to emit.";
-      throw usageError(`The source emitted after its input had ended. ${remedy}`);
-    }
-    if (this.#records.length >= QUEUE_MAX) {
-      const remedy = "Await what collect returns, which waits for room.";
-      const message = `it is more than the limit of ${QUEUE_MAX} records ahead of the job. ${remedy}`;
-      this.#failure = { error: new TidemarkError("limit", message) };
-      throw this.#failure.error;
-    }
+    if (this.#ended || !this.#isWithinLimit()) return this.#leaveOut();
     this.#records.push(record);
     this.#times.push(time);
     this.#announceOutput();
   }
 
-  async #locked<R>(step: () => R | Promise<R>): Promise<R> {
+  #isWithinLimit(): boolean {
+    if (this.#records.length + this.#lockWaiters.length < QUEUE_MAX) return true;
+    if (this.#failure) return false;
+    const remedy = "Await what collect returns, which waits for room.";
+    const message = `it is more than the limit of ${QUEUE_MAX} records ahead of the job. ${remedy}`;
+    this.#failure = { error: new TidemarkError("limit", message) };
+    this.#host.fail(this.#failure.error);
+    return false;
+  }
+
+  #leaveOut(): void {
+    // Only an error ends a loop that never waits.
+    if (++this.#leftOut > QUEUE_MAX && this.#failure) throw this.#failure.error;
+    if (this.#leftOut > 1 || this.#failure || this.#host.signal.aborted) return;
+    const remedy = "Keep run waiting for as long as there is more to emit.";
+    this.#host.warn(`it emitted after its input had ended, and that is left out. ${remedy}`);
+  }
+
+  #locked<R>(step: () => R | Promise<R>): Promise<R> {
+    if (this.#stop.signal.aborted || !this.#isWithinLimit()) {
+      this.#leaveOut();
+      return this.#stopped;
+    }
+    const hasTurn = this.#lockWaiters.length === 0 || this.#lockHolders > 0;
+    const result =
+      hasTurn && this.#mayLock()
+        ? this.#holdLock(step)
+        : new Promise<R>((resolve) =>
+            this.#lockWaiters.push(() =>
+              resolve(this.#stop.signal.aborted ? this.#stopped : this.#holdLock(step)),
+            ),
+          );
+    // A function is free not to await the lock, but an error of its own must still be heard of.
+    const outcome: Promise<R> = result.catch((error: unknown) => {
+      if (error === this.#stop.signal.reason) outcome.catch(() => {});
+      throw error;
+    });
+    return outcome;
+  }
+
+  #mayLock(): boolean {
     // A step within a step must not wait for the checkpoint that is waiting for the outer one.
-    const barred = (): boolean => this.#paused && this.#lockHolders === 0;
-    while (this.#records.length >= QUEUE_FULL || barred()) await this.#changed();
-    this.#stop.signal.throwIfAborted();
+    return this.#records.length < QUEUE_FULL && !(this.#paused && this.#lockHolders === 0);
+  }
+
+  async #holdLock<R>(step: () => R | Promise<R>): Promise<R> {
     this.#lockHolders++;
     try {
       return await step();
     } finally {
       this.#lockHolders--;
+      this.#endIfDone();
     }
+  }
+
+  #admitWaiters(): void {
+    while (this.#lockWaiters.length > 0 && (this.#stop.signal.aborted || this.#mayLock()))
+      this.#lockWaiters.shift()();
+  }
+
+  /** Rejects, or will once the job stops. */
+  get #stopped(): Promise<never> {
+    const stopped = this.#changed().then((): Promise<never> => this.#stopped);
+    stopped.catch(() => {});
+    return stopped;
   }
 
   /** Settles when the queue has been emptied or a pause is over. It rejects once the job stops. */
   #changed(): Promise<void> {
     if (this.#change) return this.#change.promise;
+    const { signal } = this.#stop;
     let settle = (): void => {};
-    const promise = new Promise<void>((resolve) => (settle = resolve)).then(() =>
-      this.#stop.signal.throwIfAborted(),
-    );
+    const promise = new Promise<void>((resolve) => (settle = resolve)).then(() => {
+      if (signal.aborted) forgiveUnhandled(signal.reason);
+      signal.throwIfAborted();
+    });
     // A function is free not to await `collect`.
     promise.catch(() => {});
-    if (this.#stop.signal.aborted) settle();
+    if (signal.aborted) settle();
     else this.#change = { promise, settle };
     return promise;
   }
@@ -124,6 +185,9 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
     this.#heldInCollect = false;
     this.#change?.settle();
     this.#change = undefined;
+    // Before a checkpoint, the steps under way end first, or a backlog would put it off for good.
+    if (this.#paused) process.nextTick(() => this.#admitWaiters());
+    else this.#admitWaiters();
   }
 
   #announceOutput(): void {
@@ -190,8 +254,8 @@ export class FunctionReader<T, State> implements SourceReader<T, State> {
       if (this.#running) this.#fn.cancel?.();
     } finally {
       this.#stop.abort();
-      this.#release();
       this.#end();
+      this.#release();
       await this.#fn.close?.();
     }
   }

@@ -1,38 +1,64 @@
 import type { Stats } from "node:fs";
-import { open, readdir, stat } from "node:fs/promises";
+import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, TidemarkError, usageError } from "../../errors";
-import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "../../formats/file-options";
+import { messageOf, quote, TidemarkError, usageError } from "../../errors";
 import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import type { ReaderContext, Source } from "../../io/source";
 import { type Duration, toMs } from "../duration";
 import { ProcessingClock } from "../runtime/processing-clock";
-
-const CHUNK_BYTES = 64 * 1024;
-const NEWLINE = 10;
+import { checkCsvOptions, type CsvHeader, type CsvOptions } from "./csv-options";
+import { cutLines, openText, readRecords, type RecordCutter } from "./file-text";
 
 export interface TextFileOptions {
   /** Never end: look this often for new files, and for lines added to known ones. */
   watch?: Duration;
   /** When watching, a last line with no line end is read once its file is this old. Default 2 s. */
   settle?: Duration;
+  /** Such as `windows-1252`. By default UTF-8, or what a byte-order mark says. */
+  encoding?: string;
 }
 
+export interface CsvFileOptions extends TextFileOptions, CsvOptions {
+  format: "csv";
+}
+
+/** It is part of checkpoints, so a change needs a migration. */
 interface TextFileSplit {
   /** The file's path within the folder. It is empty if the source is one file. */
   name: string;
+  /** Of a file that is unpacked or decoded, 0 until all of it has been read. */
   offset: number;
   inode: number;
+  /** Of such a file: how much of its text has been read, in bytes of UTF-8. */
+  textOffset?: number;
+  header?: CsvHeader;
 }
 
-/** The lines of a UTF-8 file, or of all files under a folder in order of name. */
-export function textFileSource(path: string, options: TextFileOptions = {}): Source<string> {
+/** The rows of a CSV file, or of all files under a folder, each by the names in its header. */
+export function textFileSource(
+  path: string,
+  options: CsvFileOptions,
+): Source<Record<string, string>>;
+/** The lines of a file, or of all files under a folder in order of name. gzip and zstd are unpacked. */
+export function textFileSource(path: string, options?: TextFileOptions): Source<string>;
+export function textFileSource(
+  path: string,
+  options: TextFileOptions & CsvOptions & { format?: string } = {},
+): Source<unknown> {
+  const { format, encoding, columns, delimiter } = options;
   const watchMs = options.watch === undefined ? undefined : toMs(options.watch, "watch", 1);
   const settleMs = toMs(options.settle ?? "2s", "settle", 0);
+  if (format !== undefined && format !== "csv")
+    throw usageError(
+      `format can't be ${quote(String(format))}. Give "csv", or none for lines.`,
+      "format",
+    );
+  const csv = format && checkCsvOptions({ columns, delimiter });
   return {
     name: path,
-    createReader: (context) => new TextFileReader({ path, watchMs, settleMs }, context),
+    createReader: (context) =>
+      new TextFileReader({ path, watchMs, settleMs, encoding, csv }, context),
   };
 }
 
@@ -40,14 +66,17 @@ interface TextFileSettings {
   path: string;
   watchMs: number | undefined;
   settleMs: number;
+  encoding: string | undefined;
+  csv: CsvOptions | undefined;
 }
 
-class TextFileReader extends PumpedReader<string, TextFileSplit> {
+class TextFileReader extends PumpedReader<unknown, TextFileSplit> {
   readonly #settings: TextFileSettings;
   readonly #context: ReaderContext;
   readonly #clock = new ProcessingClock(() => {});
   /** How far the job has taken each file. Reading runs a little ahead of that. */
   readonly #collected = new Map<string, TextFileSplit>();
+  #hasWarnedOfEncoding = false;
 
   constructor(settings: TextFileSettings, context: ReaderContext) {
     super();
@@ -63,7 +92,7 @@ class TextFileReader extends PumpedReader<string, TextFileSplit> {
     for (const split of splits) this.#collected.set(split.name, split);
   }
 
-  protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<string>> {
+  protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<unknown>> {
     const { path, watchMs } = this.#settings;
     const read = new Map(this.#collected);
     await stat(path).catch((error: unknown) => {
@@ -78,7 +107,7 @@ class TextFileReader extends PumpedReader<string, TextFileSplit> {
         yield () => this.#collected.delete(name);
       }
       for (const [name, stats] of files) {
-        const start = { name, offset: this.#startOf(read.get(name), stats), inode: stats.ino };
+        const start = { name, ...this.#startOf(read.get(name), stats), inode: stats.ino };
         if (start.offset < stats.size) yield* this.#readFile(start, stats, read);
         else read.set(name, start);
       }
@@ -87,39 +116,68 @@ class TextFileReader extends PumpedReader<string, TextFileSplit> {
     }
   }
 
-  #startOf(known: TextFileSplit | undefined, stats: Stats): number {
-    if (!known) return 0;
+  #startOf(known: TextFileSplit | undefined, stats: Stats): TextFileSplit | { offset: 0 } {
+    if (!known) return { offset: 0 };
     const watching = this.#settings.watchMs !== undefined;
-    if (stats.size >= known.offset && (stats.ino === known.inode || !watching)) return known.offset;
+    if (stats.size >= known.offset && (stats.ino === known.inode || !watching)) return known;
     const path = join(this.#settings.path, known.name);
     if (!watching) throw new TidemarkError("input", `${path} has shrunk since the checkpoint.`);
     this.#context.warn(`${path} was replaced or cut short, so it is read from its start.`);
-    return 0;
+    return { offset: 0 };
   }
 
   async *#readFile(
     start: TextFileSplit,
     stats: Stats,
     read: Map<string, TextFileSplit>,
-  ): AsyncGenerator<PollAction<string>> {
-    const { watchMs, settleMs } = this.#settings;
+  ): AsyncGenerator<PollAction<unknown>> {
+    const { watchMs, settleMs, encoding } = this.#settings;
     const path = join(this.#settings.path, start.name);
     // By both clocks, or a step of the local one would pass a half-written line off as old.
     const isOld = (now: number): boolean => Math.abs(now - stats.mtimeMs) >= settleMs;
     const settled = watchMs === undefined || [Date.now(), this.#clock.now()].every(isOld);
+    let split = start;
+    const reached = (place: Partial<TextFileSplit>, records: unknown[]): PollAction<unknown> => {
+      const moved = (split = { ...split, ...place });
+      read.set(moved.name, moved);
+      return (output) => {
+        for (const record of records) output.collect(record);
+        this.#collected.set(moved.name, moved);
+      };
+    };
     try {
-      for await (const { lines, offset } of readLines(path, start.offset, stats.size, settled)) {
-        const split = { ...start, offset };
-        read.set(split.name, split);
-        yield (output) => {
-          for (const line of lines) output.collect(line);
-          this.#collected.set(split.name, split);
-        };
+      const text = await openText(path, stats.size, encoding);
+      // Such a file can be read only from its start, and half a packed one is an error.
+      if (!text.isPlain && !settled) return;
+      const cutter = await this.#cutterFor(path, start.header);
+      const from = text.isPlain ? start.offset : (start.textOffset ?? 0);
+      for await (const { records, offset, isUtf8 } of readRecords(text, from, cutter, settled)) {
+        if (!isUtf8) this.#warnOfEncoding(path);
+        const header = cutter.header && { header: cutter.header };
+        yield reached(
+          { ...(text.isPlain ? { offset } : { textOffset: offset }), ...header },
+          records,
+        );
       }
+      if (!text.isPlain) yield reached({ offset: stats.size }, []);
     } catch (error) {
       if (watchMs === undefined || !isGone(error)) throw error;
       this.#context.warn(`${path} was removed before it could be read.`);
     }
+  }
+
+  async #cutterFor(path: string, header: CsvHeader | undefined): Promise<RecordCutter> {
+    const { csv } = this.#settings;
+    return csv
+      ? new (await import("./csv-cutter")).CsvCutter(path, csv, header)
+      : { cut: cutLines };
+  }
+
+  #warnOfEncoding(path: string): void {
+    if (this.#hasWarnedOfEncoding) return;
+    this.#hasWarnedOfEncoding = true;
+    const remedy = 'Name its encoding, such as { encoding: "windows-1252" }.';
+    this.#context.warn(`${path} is not UTF-8, so some characters are read as \uFFFD. ${remedy}`);
   }
 }
 
@@ -144,39 +202,4 @@ async function listFiles(root: string, name: string, files: Map<string, Stats>):
 
 function isGone(error: unknown): boolean {
   return (error as NodeJS.ErrnoException).code === "ENOENT";
-}
-
-/** The lines in the bytes `[offset, end)`, a chunk at a time, with the offset after them. */
-async function* readLines(
-  path: string,
-  offset: number,
-  end: number,
-  takesUnendedLine: boolean,
-): AsyncGenerator<{ lines: string[]; offset: number }> {
-  const file = await open(path, "r");
-  try {
-    for (let room = CHUNK_BYTES; offset < end;) {
-      const buffer = Buffer.allocUnsafe(Math.min(room, end - offset));
-      const { bytesRead } = await file.read(buffer, 0, buffer.length, offset);
-      const chunk = buffer.subarray(0, bytesRead);
-      const atEnd = offset + bytesRead === end;
-      const length = atEnd && takesUnendedLine ? bytesRead : chunk.lastIndexOf(NEWLINE) + 1;
-      if (length > 0) {
-        const text = chunk.toString("utf8", 0, length);
-        const lines = (offset === 0 ? text.replace(/^\uFEFF/, "") : text).split(/\r?\n/);
-        if (chunk[length - 1] === NEWLINE) lines.pop();
-        yield { lines, offset: (offset += length) };
-        room = CHUNK_BYTES;
-      } else if (atEnd || bytesRead < buffer.length) {
-        return;
-      } else if (room > RECORD_BYTES_MAX) {
-        const place = `the line at byte ${offset} of ${path}`;
-        throw new TidemarkError("limit", `Can't read ${place}: ${RECORD_TOO_LONG}.`);
-      } else {
-        room = RECORD_BYTES_MAX + "\r\n".length;
-      }
-    }
-  } finally {
-    await file.close();
-  }
 }
