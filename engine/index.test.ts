@@ -8,7 +8,7 @@ import { compile } from "./stream/testing/compiler";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const read = (path: string) => readFileSync(root + path, "utf8");
-const TYPES = "engine/stream/types.test-d.ts";
+const TYPES = ["types", "flink-habits"].map((name) => `engine/stream/${name}.test-d.ts`);
 
 describe("under the compiler", () => {
   const WRONG = `
@@ -25,10 +25,10 @@ describe("under the compiler", () => {
     ]),
   );
   let program: ReturnType<typeof compile>;
-  beforeAll(() => void (program = compile([TYPES], { ...snippets, "engine/wrong.ts": WRONG })));
+  beforeAll(() => void (program = compile(TYPES, { ...snippets, "engine/wrong.ts": WRONG })));
 
   it("each operator infers its types, and refuses wrong ones", () => {
-    expect(program.errorsOf(TYPES)).toEqual([]);
+    expect(TYPES.flatMap(program.errorsOf)).toEqual([]);
   });
 
   it.each(Object.keys(snippets))("the manual's %s has no errors", (path) => {

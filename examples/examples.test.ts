@@ -2,11 +2,12 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { expect, it, onTestFinished } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { range } from "../engine/stream/testing/jobs";
 import { eventually } from "../testing/eventually";
-import { startExchange } from "../testing/exchange/exchange";
+import { type LoopbackExchange, startExchange } from "../testing/exchange/exchange";
 import { tempFolder } from "../testing/folders";
 import { runScript } from "../testing/services/script";
 import { startTcpServer } from "../testing/services/tcp";
@@ -17,6 +18,20 @@ const parsed = (text: string, label = "") =>
     .slice(0, -1)
     .filter((line) => line.startsWith(label))
     .map((line) => JSON.parse(line.slice(label.length)));
+
+function startExample(name: string, exchange: LoopbackExchange, ...symbols: string[]) {
+  const { wsUrl, restUrl } = exchange.urls;
+  const child = spawn(process.execPath, ["--import", "tsx", `examples/${name}.ts`, ...symbols], {
+    cwd: fileURLToPath(new URL("..", import.meta.url)),
+    env: { ...process.env, TIDEMARK_WS_URL: wsUrl, TIDEMARK_REST_URL: restUrl },
+  });
+  const closed = once(child, "close");
+  onTestFinished(async () => void (child.kill(), await closed, await exchange.close()));
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"] as const)
+    child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+  return { child, closed, output };
+}
 
 it("socket-word-count counts the words that a server sends", async () => {
   const server = await startTcpServer((socket) => socket.end("To be, or not\r\nto be\nÉté\n"));
@@ -64,21 +79,7 @@ it("interval-join pairs each BTC trade with the ETH trades of its side just afte
 
 it("binance-vwap prints each window, its update, and a trade that came too late", async () => {
   const exchange = await startExchange({ rest: false });
-  const { wsUrl, restUrl } = exchange.urls;
-  const child = spawn(
-    process.execPath,
-    ["--import", "tsx", "examples/binance-vwap.ts", "BTCUSDT"],
-    {
-      cwd: fileURLToPath(new URL("..", import.meta.url)),
-      env: { ...process.env, TIDEMARK_WS_URL: wsUrl, TIDEMARK_REST_URL: restUrl },
-      stdio: ["ignore", "pipe", "ignore"],
-    },
-  );
-  const closed = once(child, "close");
-  onTestFinished(async () => void (child.kill(), await closed, await exchange.close()));
-  let stdout = "";
-  child.stdout.setEncoding("utf8").on("data", (text) => (stdout += text));
-
+  const { output } = startExample("binance-vwap", exchange, "BTCUSDT");
   await exchange.subscribed("BTCUSDT");
   const start = Math.floor(Date.now() / 5000) * 5000 - 10_000;
   const trades = [
@@ -103,10 +104,64 @@ it("binance-vwap prints each window, its update, and a trade that came too late"
 
   const window = { symbol: "BTCUSDT", start: new Date(start).toISOString() };
   await eventually(() => {
-    expect(parsed(stdout, "vwap> ")).toEqual([
+    expect(parsed(output.stdout, "vwap> ")).toEqual([
       { ...window, vwap: "17.5", volume: "4" },
       { ...window, vwap: "22", volume: "5" },
     ]);
-    expect(parsed(stdout, "late> ")).toMatchObject([{ id: 6, price: "99" }]);
+    expect(parsed(output.stdout, "late> ")).toMatchObject([{ id: 6, price: "99" }]);
   });
+});
+
+describe.each(["websocket-function", "websocket-reader"])("%s", (name) => {
+  const symbols = ["BTCUSDT", "ETHUSDT", "SOLUSDT"];
+  const START = 1_700_000_000_000;
+  /** A trade of each symbol in each millisecond of that second. */
+  const second = (number: number) =>
+    symbols.flatMap((symbol) =>
+      range(1000).map((ms) => {
+        const id = 1000 * number + ms;
+        return {
+          symbol,
+          id,
+          time: START + id,
+          price: "1",
+          quantity: "1",
+          side: "buy" as const,
+          count: 1,
+        };
+      }),
+    );
+  async function start() {
+    const exchange = await startExchange({ rest: false });
+    const example = startExample(name, exchange, ...symbols);
+    await exchange.subscribed(...symbols);
+    return { exchange, ...example };
+  }
+
+  it("counts every trade of a burst, though the sockets close right after it", async () => {
+    const { exchange, closed, output } = await start();
+    for (const number of range(5)) exchange.publish(second(number));
+    for (const session of exchange.sessions) session.wire.close(1000);
+    expect([await closed, output.stderr]).toEqual([[0, null], ""]);
+    const counts = parsed(output.stdout).map(
+      (row) => `${row.symbol} ${row.start - START} ${row.trades}`,
+    );
+    expect(counts.sort()).toEqual(
+      symbols.flatMap((it) => range(5).map((n) => `${it} ${1000 * n} 1000`)),
+    );
+  });
+
+  it.skipIf(process.platform === "win32")(
+    "ends quietly when it is cancelled under load",
+    async () => {
+      const { exchange, child, closed, output } = await start();
+      for (let number = 0; child.exitCode === null && child.signalCode === null; number++) {
+        exchange.publish(second(number));
+        if (output.stdout !== "" && !child.killed) child.kill("SIGINT");
+        await nextTurn();
+      }
+      expect([await closed, output.stderr]).toEqual([[0, null], ""]);
+      expect(parsed(output.stdout)[0]).toMatchObject({ start: START, trades: 1000 });
+    },
+  );
 });

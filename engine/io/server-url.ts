@@ -124,17 +124,22 @@ export function oneOf<const Word extends string>(
   throw usageError(`${name} can't be ${quote(value)}. Use ${words.join(" or ")}.`, name);
 }
 
-/** Naming any of the files turns TLS on. */
-export function tlsOf({ parameters }: ServerUrl): TlsSettings | undefined {
-  const settings: TlsSettings = {};
-  for (const name of ["ca", "cert", "key"] as const) {
-    const file = parameters[name];
-    try {
-      if (file !== undefined) settings[name] = readFileSync(file, "utf8");
-    } catch (error) {
-      throw usageError(`Can't read the URL's ${name} file: ${messageOf(error)}`);
-    }
+/** The text of the file that a parameter names, if it is given. */
+export function fileOf({ parameters }: ServerUrl, name: string): string | undefined {
+  const file = parameters[name];
+  try {
+    return file === undefined ? undefined : readFileSync(file, "utf8");
+  } catch (error) {
+    throw usageError(`Can't read the URL's ${name} file: ${messageOf(error)}`);
   }
+}
+
+/** Naming any of the files turns TLS on. */
+export function tlsOf(url: ServerUrl): TlsSettings | undefined {
+  const { parameters } = url;
+  const settings: TlsSettings = {};
+  for (const name of ["ca", "cert", "key"] as const)
+    if (parameters[name] !== undefined) settings[name] = fileOf(url, name);
   const asked = oneOf("tls", parameters.tls, ["true", "false"]) === "true";
   return asked || Object.keys(settings).length > 0 ? settings : undefined;
 }

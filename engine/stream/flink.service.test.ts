@@ -27,6 +27,7 @@ function seededSteps(seed: number) {
 const tumbling = { kind: "tumbling", sizeMs: 16, offsetMs: -3 };
 const sliding = { kind: "sliding", sizeMs: 20, slideMs: 7, offsetMs: 2 };
 const session = { kind: "session", gapMs: 4 };
+const dynamic = { kind: "dynamic", gapMs: 2 };
 const cases = [
   ...["join", "coGroup"].flatMap((op) => [
     { op, window: tumbling },
@@ -43,16 +44,39 @@ const cases = [
   { op: "minBy", last: true },
   { op: "maxBy", last: true, window: sliding },
   { op: "sum", window: sliding, latenessMs: 5 },
+  ...[
+    { window: dynamic },
+    { window: dynamic, latenessMs: 8 },
+    { window: tumbling, everyMs: 5, latenessMs: 6 },
+    { window: sliding, everyMs: 3, latenessMs: 6, purging: true },
+    { window: session, everyMs: 3 },
+    { window: dynamic, everyMs: 4 },
+    { window: sliding, everyCount: 2, latenessMs: 6 },
+    { window: dynamic, everyCount: 3, latenessMs: 8 },
+    { window: session, everyCount: 2, purging: true },
+  ].map((settings) => ({ op: "firings", ...settings })),
 ].map((settings) => ({ ...settings, steps: seededSteps(7) })) as OperatorCase[];
 
 function assignerOf(window: Window) {
   if (window.kind === "session") return EventTimeSessionWindows.withGap(window.gapMs);
+  if (window.kind === "dynamic")
+    return EventTimeSessionWindows.withDynamicGap(({ value }) => 1 + window.gapMs * value);
   if (window.kind === "tumbling")
     return TumblingEventTimeWindows.of(window.sizeMs, window.offsetMs);
   return SlidingEventTimeWindows.of(window.sizeMs, window.slideMs, window.offsetMs);
 }
 
-function build({ steps, op, window, latenessMs = 0, last, ...bounds }) {
+function build({
+  steps,
+  op,
+  window,
+  latenessMs = 0,
+  last,
+  everyMs,
+  everyCount,
+  purging,
+  ...bounds
+}) {
   const all = timed(
     ...steps.map((step) => (step.side ? at(step.time, step) : mark(step.watermark))),
   );
@@ -82,6 +106,12 @@ function build({ steps, op, window, latenessMs = 0, last, ...bounds }) {
   }
   const keyed = all.keyBy("key");
   const groups = window ? keyed.window(assignerOf(window)).allowedLateness(latenessMs) : keyed;
+  if (op === "firings") {
+    const early = groups.earlyFirings({ eventTime: everyMs, count: everyCount });
+    return (purging ? early.purging() : early).apply((list, { start, end }) => [
+      `${start},${end}:${ids(list)}`,
+    ]);
+  }
   return groups[op]("value", { tie: last ? "last" : "first" }).map(
     ({ key, id, time, value }) => `${key},${id},${time},${value}`,
   );

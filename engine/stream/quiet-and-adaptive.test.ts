@@ -7,7 +7,7 @@ import {
 } from "tidemark";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { tempFolder } from "../../testing/folders";
-import { environment, range, stoppedClock } from "./testing/jobs";
+import { environment, range, running, stoppedClock } from "./testing/jobs";
 import { lateTrades } from "./testing/late-trades";
 import { puppet, sourceOf } from "./testing/sources";
 
@@ -33,10 +33,7 @@ function liveJob(strategy: WatermarkStrategy<Stamped>, { directory = "", now = N
   const env = environment(directory ? { checkpoints: { directory, interval: 0 } } : {});
   let latest = { currentWatermark: NaN };
   env.fromSource(input.source, strategy).process((_, context) => void (latest = context));
-  const cancel = new AbortController();
-  const job = env.execute({ signal: cancel.signal }).catch((error) => error);
-  const stop = async () => expect((cancel.abort("done"), await job)).toBe("done");
-  onTestFinished(stop);
+  const stop = running(env);
   return { ...input, pass, stop, watermark: () => latest.currentWatermark };
 }
 

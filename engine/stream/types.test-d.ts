@@ -79,7 +79,6 @@ export function time(list: Click[]) {
   records(inferred).toEqualTypeOf<Click>();
   // @ts-expect-error the strategy is for other records
   sales.assignTimestampsAndWatermarks(WatermarkStrategy.forMonotonousTimestamps<Click>());
-  TumblingEventTimeWindows.of(process.env.SIZE ?? "1m");
   TumblingEventTimeWindows.of("15min");
 }
 

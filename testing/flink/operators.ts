@@ -8,10 +8,20 @@ export type Step =
 export type Window =
   | { kind: "tumbling"; sizeMs: number; offsetMs?: number }
   | { kind: "sliding"; sizeMs: number; slideMs: number; offsetMs?: number }
-  | { kind: "session"; gapMs: number };
+  | { kind: "session"; gapMs: number }
+  /** A record's gap is 1 + `gapMs` × its value. */
+  | { kind: "dynamic"; gapMs: number };
 
 export type OperatorCase = { steps: Step[] } & (
   | { op: "join" | "coGroup"; window: Window; latenessMs?: number }
+  | {
+      op: "firings";
+      window: Window;
+      latenessMs?: number;
+      everyMs?: number;
+      everyCount?: number;
+      purging?: boolean;
+    }
   | {
       op: "intervalJoin";
       lowerMs: number;
@@ -32,7 +42,7 @@ export type OperatorCase = { steps: Step[] } & (
 /**
  * Gives each case's steps to Flink strictly in order. Each output ends in `@` and its timestamp:
  * `LEFT,RIGHT` ids for a join, `1 2|7 9` for a coGroup, `key,id,time,value` for an aggregation,
- * and `late-left ID` or `late-right ID` for what an interval join finds late.
+ * `start,end:1 2` for firings, and `late-left ID` or `late-right ID` for what an interval join finds late.
  */
 export const runFlinkOperators = (cases: OperatorCase[]) =>
   runTestProgram<string[][]>("Operators", () => cases);

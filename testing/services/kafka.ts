@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -10,6 +10,7 @@ import { freePorts, serverProcess } from "./process";
 
 export { hasJava } from "./java";
 
+const CLUSTER_ID = "dGlkZW1hcmstdGVzdGluZw";
 const USER = { username: "trader", password: "s3cret/word" };
 
 function properties(folder: string, ports: number[], certFile: string) {
@@ -63,7 +64,7 @@ export async function startKafka() {
   const java = (...args: string[]) => promisify(execFile)("java", [...jvm, ...args]);
   const scram = (bits: number) =>
     `--add-scram=SCRAM-SHA-${bits}=[name=${USER.username},password=${USER.password}]`;
-  const format = ["format", "-t", "dGlkZW1hcmstdGVzdGluZw", "-c", config, scram(256), scram(512)];
+  const format = ["format", "-t", CLUSTER_ID, "-c", config, scram(256), scram(512)];
   await java("kafka.tools.StorageTool", ...format);
   const server = serverProcess("java", [...jvm, "kafka.Kafka", config], /Kafka Server started/);
   await server.start();
@@ -84,6 +85,19 @@ export async function startKafka() {
     /** Runs a one-file program of kafka-jvm/, which gets the address as its first argument. */
     runJava: (file: string, ...args: string[]) =>
       java(serviceFile(`kafka-jvm/${file}`), address, ...args),
+    /** Node 2, a broker only. It is not yet started. */
+    async secondBroker() {
+      const [port] = await freePorts(1);
+      const own = join(folder, "second.properties");
+      const changes = `process.roles=broker\nnode.id=2\nlog.dirs=${folder}/second
+        listeners=PLAINTEXT://127.0.0.1:${port}\nadvertised.listeners=PLAINTEXT://127.0.0.1:${port}`;
+      writeFileSync(own, readFileSync(config, "utf8") + changes);
+      await java("kafka.tools.StorageTool", "format", "-t", CLUSTER_ID, "-c", own);
+      return {
+        ...serverProcess("java", [...jvm, "kafka.Kafka", own], /Kafka Server started/),
+        logOf: (partition: string) => join(folder, "second", partition, `${"0".repeat(20)}.log`),
+      };
+    },
     /** As `kill -9`. `start` brings it back on the same ports, with the same data. */
     kill: server.kill,
     start: server.start,

@@ -2,12 +2,12 @@ import { isIP } from "node:net";
 import {
   Connection,
   type ConnectionOptions,
-  metadataV9,
+  metadataV10,
   type SASLMechanismValue,
 } from "@platformatic/kafka";
 import { Retrier, type Watcher } from "../../io/retry";
 import { type Address, formatAddress, parseAddress } from "../../io/server-url";
-import { judgeKafkaError, partialReply, throwIfFailed } from "./faults";
+import { faultOf, judgeKafkaError, partialReply } from "./faults";
 import {
   type KafkaConnectionOptions,
   type Partition,
@@ -17,6 +17,10 @@ import {
 import { DEFAULT_PORT } from "./kafka-url";
 
 type Topics = readonly string[] | RegExp;
+
+const UNKNOWN_TOPIC = 3;
+/** What a cluster that keeps no ids of topics gives. */
+const NO_TOPIC_ID = /^[0-]*$/;
 
 /**
  * Connections to a cluster's brokers, and which of them leads each partition. Only the client's
@@ -28,6 +32,8 @@ export class Cluster {
   readonly #signal: AbortSignal;
   readonly #connections = new Map<string, Connection>();
   readonly #leaders = new Map<string, Address>();
+  /** As of each one's last look-up. */
+  readonly #topics = new Map<string, { id: string; errorCode: number; partitions: number }>();
   #brokers: Address[] = [];
 
   constructor(
@@ -90,48 +96,108 @@ export class Cluster {
     throw failures[0];
   }
 
-  /** With `create`, a missing topic is made if the broker allows that. */
-  async partitionsOf(topics: Topics, { create = false } = {}): Promise<Partition[]> {
+  /**
+   * With `create`, a missing topic is made if the broker allows that. With `lenient`, a topic that is
+   * missing or in passing trouble is left out.
+   */
+  async partitionsOf(
+    topics: Topics,
+    { create = false, lenient = false } = {},
+  ): Promise<Partition[]> {
     const names = topics instanceof RegExp ? null : [...topics];
-    const reply = await metadataV9.api
+    const reply = await metadataV10.api
       .async(await this.anyBroker(), names, create)
-      .catch(partialReply<metadataV9.MetadataResponse>);
+      .catch(partialReply<metadataV10.MetadataResponse>);
     this.#brokers = reply.brokers;
     const found: Partition[] = [];
-    for (const { name, errorCode, isInternal, partitions } of reply.topics) {
+    for (const { name, topicId: id, errorCode, isInternal, partitions } of reply.topics) {
       const topic = name!;
       if (topics instanceof RegExp && (isInternal || topic.search(topics) === -1)) continue;
-      throwIfFailed(errorCode, `topic ${topic}`);
+      this.#topics.set(topic, { id, errorCode, partitions: partitions.length });
+      const fault = faultOf(errorCode, `topic ${topic}`);
+      if (fault && (!lenient || judgeKafkaError(fault).final)) throw fault;
       for (const { partitionIndex: partition, leaderId } of partitions) {
         const leader = reply.brokers.find((broker) => broker.nodeId === leaderId);
         if (leader) this.#leaders.set(partitionName({ topic, partition }), leader);
+        else this.#leaders.delete(partitionName({ topic, partition }));
         found.push({ topic, partition });
       }
     }
     return found.sort((a, b) => a.topic.localeCompare(b.topic) || a.partition - b.partition);
   }
 
-  /** Sends one request to each broker that leads some of these partitions, and waits for them all. */
+  /** Asks again where these partitions are, and whether they still exist. */
+  async lookUp(partitions: readonly Partition[]): Promise<void> {
+    if (partitions.length === 0) return;
+    for (const partition of partitions) this.#leaders.delete(partitionName(partition));
+    await this.partitionsOf([...new Set(partitions.map(({ topic }) => topic))], { lenient: true });
+  }
+
+  hasLeader(partition: Partition): boolean {
+    return this.#leaders.has(partitionName(partition));
+  }
+
+  isGone({ topic, partition }: Partition): boolean {
+    const { errorCode, partitions = 0 } = this.#topics.get(topic) ?? {};
+    return errorCode === UNKNOWN_TOPIC || (errorCode === 0 && partition >= partitions);
+  }
+
+  /** A topic that is deleted and made again has another. */
+  topicIdOf(topic: string): string | undefined {
+    const id = this.#topics.get(topic)?.id ?? "";
+    return NO_TOPIC_ID.test(id) ? undefined : id;
+  }
+
+  /** As `askEach`, but any fault is thrown. */
   async askLeaders<P extends Partition, Reply>(
     partitions: readonly P[],
     ask: (leader: Connection, led: P[], leaders: number) => Promise<Reply>,
   ): Promise<Reply[]> {
-    const unknown = partitions.filter((partition) => !this.#leaders.has(partitionName(partition)));
-    if (unknown.length > 0) await this.partitionsOf([...new Set(unknown.map((p) => p.topic))]);
+    const { replies, faults } = await this.askEach(partitions, ask);
+    for (const fault of faults.values()) throw fault;
+    return replies;
+  }
+
+  /**
+   * Sends one request to each broker that leads some of these partitions, and waits for them all.
+   * `faults` says why a partition was not asked about, or its broker didn't answer.
+   */
+  async askEach<P extends Partition, Reply>(
+    partitions: readonly P[],
+    ask: (leader: Connection, led: P[], leaders: number) => Promise<Reply>,
+  ): Promise<{ replies: Reply[]; faults: Map<P, Error> }> {
+    await this.lookUp(partitions.filter((partition) => !this.hasLeader(partition)));
     const groups = new Map<string, { leader: Address; led: P[] }>();
+    const [replies, faults] = [[] as Reply[], new Map<P, Error>()];
     for (const partition of partitions) {
       const leader = this.#leaders.get(partitionName(partition));
-      if (!leader) throw new Error(`${partitionName(partition)} has no leader`);
+      if (!leader) {
+        faults.set(partition, this.#leaderless(partition));
+        continue;
+      }
       const name = formatAddress(leader);
       if (!groups.has(name)) groups.set(name, { leader, led: [] });
       groups.get(name)!.led.push(partition);
     }
-    const replies = [...groups.values()].map(async ({ leader, led }) =>
-      ask(await this.connect(leader), led, groups.size),
-    );
-    // No request may still be under way when the caller tries again.
-    await Promise.allSettled(replies);
-    return Promise.all(replies);
+    const asked = [...groups.values()].map(async ({ leader, led }) => {
+      try {
+        replies.push(await ask(await this.connect(leader), led, groups.size));
+      } catch (error) {
+        for (const partition of led) faults.set(partition, error as Error);
+        // The next look-up must not go to a broker that doesn't answer.
+        const connection = this.#connections.get(formatAddress(leader));
+        if (connection) hangUp(connection);
+        this.#connections.delete(formatAddress(leader));
+      }
+    });
+    await Promise.all(asked);
+    return { replies, faults };
+  }
+
+  #leaderless(partition: Partition): Error {
+    const { errorCode = 0 } = this.#topics.get(partition.topic) ?? {};
+    const ofTopic = faultOf(errorCode, `topic ${partition.topic}`);
+    return ofTopic ?? new Error(`${partitionName(partition)} has no leader`);
   }
 
   close(): void {

@@ -7,8 +7,13 @@ export function partialReply<Reply>(error: unknown): Reply {
   throw error;
 }
 
+export function faultOf(errorCode: number, subject: string): Error | undefined {
+  return errorCode === 0 ? undefined : new ProtocolError(errorCode, null, { subject });
+}
+
 export function throwIfFailed(errorCode: number, subject: string): void {
-  if (errorCode !== 0) throw new ProtocolError(errorCode, null, { subject });
+  const fault = faultOf(errorCode, subject);
+  if (fault) throw fault;
 }
 
 /** The client wraps errors several deep; the innermost says what happened. */

@@ -1,7 +1,7 @@
 import { IS_CONTROL, IS_TRANSACTIONAL } from "@platformatic/kafka";
 import { byTopic, type Cluster, entriesFor } from "./cluster";
 import { completeCodecs } from "./codecs";
-import { throwIfFailed } from "./faults";
+import { faultOf, throwIfFailed } from "./faults";
 import { fetchApi, type PartitionReply } from "./fetch-api";
 import { type KafkaSplit, partitionName, type RawRecord } from "./kafka-options";
 import { NONE } from "./offsets";
@@ -21,9 +21,16 @@ export interface Fetched {
   records: RawRecord[];
   /** The offset to read next. It is also past any transaction markers and aborted records. */
   next: number;
-  /** The partition's readable end for now. Null if it doesn't have the split's offset. */
-  end: number | null;
+  epoch: number | undefined;
+  /** The partition's readable end for now. */
+  end: number;
 }
+
+export type FetchOutcome =
+  | Fetched
+  | { split: KafkaSplit; fault: Error }
+  /** The log doesn't have the split's offset, or has other records before it from `divergesAt` on. */
+  | { split: KafkaSplit; divergesAt: number | undefined };
 
 /** Fetches once from each split. With `wait`, a broker with nothing new delays its reply. */
 export async function fetchRecords(
@@ -31,13 +38,13 @@ export async function fetchRecords(
   splits: readonly KafkaSplit[],
   isolation: number,
   wait: boolean,
-): Promise<Fetched[]> {
-  const replies = await cluster.askLeaders(splits, async (leader, led, leaders) => {
-    const topics = byTopic(led, ({ partition, offset }) => ({
+): Promise<FetchOutcome[]> {
+  const { replies, faults } = await cluster.askEach(splits, async (leader, led, leaders) => {
+    const topics = byTopic(led, ({ partition, offset, epoch = NONE }) => ({
       partition,
       currentLeaderEpoch: NONE,
       fetchOffset: BigInt(offset),
-      lastFetchedEpoch: NONE,
+      lastFetchedEpoch: epoch,
       partitionMaxBytes: PARTITION_BYTES_MAX,
     })).map(({ name, partitions }) => ({ topicId: name, partitions }));
     const waitMs = wait ? (leaders > 1 ? SHARED_WAIT_MS_MAX : WAIT_MS_MAX) : 0;
@@ -59,18 +66,19 @@ export async function fetchRecords(
   const entries = entriesFor(splits, replies.flat());
   return splits.map((split, at) => {
     const reply = entries[at];
+    if (reply?.errorCode === OFFSET_OUT_OF_RANGE || reply?.divergesAt !== undefined)
+      return { split, divergesAt: reply.divergesAt };
+    const fault = faults.get(split) ?? faultOf(reply?.errorCode ?? 0, partitionName(split));
+    if (fault) return { split, fault };
     // A broker that is throttling this client answers with nothing.
-    if (!reply) return { split, records: [], next: split.offset, end: Infinity };
-    if (reply.errorCode === OFFSET_OUT_OF_RANGE) {
-      return { split, records: [], next: split.offset, end: null };
-    }
-    throwIfFailed(reply.errorCode, partitionName(split));
+    if (!reply)
+      return { split, records: [], next: split.offset, epoch: split.epoch, end: Infinity };
     const end = Number(isolation === 0 ? reply.highWatermark : reply.lastStableOffset);
     return { split, end, ...readBatches(split, reply) };
   });
 }
 
-function readBatches(split: KafkaSplit, reply: PartitionReply): Pick<Fetched, "records" | "next"> {
+function readBatches(split: KafkaSplit, reply: PartitionReply): Omit<Fetched, "split" | "end"> {
   const { offset: from, stop = Infinity } = split;
   const aborted = reply.abortedTransactions.toSorted((a, b) =>
     Number(b.firstOffset - a.firstOffset),
@@ -79,9 +87,11 @@ function readBatches(split: KafkaSplit, reply: PartitionReply): Pick<Fetched, "r
   const aborting = new Set<bigint>();
   const records: RawRecord[] = [];
   let next = from;
+  let { epoch } = split;
   for (const batch of batchesIn(reply.batches, split)) {
     const last = batch.lastOffset;
     next = Math.max(next, last + 1);
+    epoch = batch.leaderEpoch;
     while (aborted.length > 0 && aborted.at(-1)!.firstOffset <= last) {
       aborting.add(aborted.pop()!.producerId);
     }
@@ -93,5 +103,5 @@ function readBatches(split: KafkaSplit, reply: PartitionReply): Pick<Fetched, "r
       }
     }
   }
-  return { records, next: Math.min(next, stop) };
+  return { records, epoch, next: Math.min(next, stop) };
 }

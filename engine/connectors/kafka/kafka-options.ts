@@ -48,10 +48,13 @@ export interface Partition {
   partition: number;
 }
 
-/** `offset` is the next to read. */
+/** `offset` is the next to read, or -1 while the partition has had no leader to say where that is. */
 export interface KafkaSplit extends Partition {
   offset: number;
   stop?: number;
+  /** Which log the offset is in: the leader's epoch in the last batch fetched, and the topic's id. */
+  epoch?: number;
+  topicId?: string;
 }
 
 export interface KafkaRecord<Key = string | null, Value = string | null> extends Partition {

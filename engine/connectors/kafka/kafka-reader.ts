@@ -28,23 +28,26 @@ export class KafkaReader<T> extends PumpedReader<T, KafkaSplit> {
     const subscription = new TopicSubscription(this.#settings, this.snapshotState(), signal, {
       warn: this.#warn,
     });
-    for await (const { added, fetched } of subscription.rounds()) {
-      if (added.length > 0) {
+    for await (const { added, fetched, removed } of subscription.rounds()) {
+      if (added.length + removed.length > 0) {
         yield (output) => {
           this.#positions.add(added);
+          this.#positions.remove(removed);
           for (const split of added) if (!hasStopped(split)) output.forSplit(partitionName(split));
+          for (const partition of removed) output.releaseSplit(partitionName(partition));
         };
       }
-      for (const part of fetched) if (part.next !== part.split.offset) yield this.#collect(part);
+      for (const part of fetched)
+        if (part.moved.offset !== part.split.offset || part.loss) yield this.#collect(part);
     }
   }
 
-  #collect({ split, records, next, finished }: PartitionRound): PollAction<T> {
+  #collect({ moved, records }: PartitionRound): PollAction<T> {
     return (output) => {
-      const partition = output.forSplit(partitionName(split));
+      const partition = output.forSplit(partitionName(moved));
       for (const record of records) partition.collect(this.#read(record), record.timestamp);
-      this.#positions.move(split, { offset: next });
-      if (finished) output.releaseSplit(partitionName(split));
+      this.#positions.add([moved]);
+      if (hasStopped(moved)) output.releaseSplit(partitionName(moved));
     };
   }
 

@@ -7,6 +7,7 @@ import {
 } from "@platformatic/kafka";
 import { TidemarkError } from "../../errors";
 import { byTopic, type Cluster, entriesFor } from "./cluster";
+import { judgeKafkaError } from "./faults";
 import {
   type KafkaPosition,
   type KafkaReadOptions,
@@ -25,16 +26,22 @@ export function isolationLevel({ isolation }: KafkaReadOptions): number {
   return isolation === "uncommitted" ? 0 : 1;
 }
 
-/** A position's offset in each partition. `unlisted` applies where a list of offsets has none. */
+/**
+ * A position's offset in each partition. `unlisted` applies where a list of offsets has none.
+ * With `lenient`, a partition whose leader can't be asked gets NaN.
+ */
 export async function offsetsAt(
   cluster: Cluster,
   settings: KafkaReadOptions,
   partitions: readonly Partition[],
   position: KafkaPosition,
-  unlisted: keyof typeof ENDS = "earliest",
+  {
+    unlisted = "earliest",
+    lenient = false,
+  }: { unlisted?: keyof typeof ENDS; lenient?: boolean } = {},
 ): Promise<number[]> {
   const listed = (time: number): Promise<number[]> =>
-    listOffsets(cluster, partitions, time, isolationLevel(settings));
+    listOffsets(cluster, partitions, time, isolationLevel(settings), lenient);
   const orElse = async (offsets: number[], end: keyof typeof ENDS): Promise<number[]> => {
     const others = offsets.includes(NONE) ? await listed(ENDS[end]) : [];
     return offsets.map((offset, at) => (offset === NONE ? others[at]! : offset));
@@ -69,8 +76,9 @@ async function listOffsets(
   partitions: readonly Partition[],
   time: number,
   isolation: number,
+  lenient: boolean,
 ): Promise<number[]> {
-  const replies = await cluster.askLeaders(partitions, (leader, led) => {
+  const { replies, faults } = await cluster.askEach(partitions, (leader, led) => {
     const topics = byTopic(led, ({ partition }) => ({
       partitionIndex: partition,
       currentLeaderEpoch: NONE,
@@ -78,8 +86,11 @@ async function listOffsets(
     }));
     return listOffsetsV6.api.async(leader, NONE, isolation, topics);
   });
+  for (const fault of faults.values()) if (!lenient || judgeKafkaError(fault).final) throw fault;
   const topics = replies.flatMap((reply) => reply.topics);
-  return entriesFor(partitions, topics).map((entry) => Number(entry?.offset ?? NONE));
+  return entriesFor(partitions, topics).map((entry, at) =>
+    faults.has(partitions[at]!) ? NaN : Number(entry?.offset ?? NONE),
+  );
 }
 
 async function coordinatorOf(cluster: Cluster, group: string): Promise<Connection> {

@@ -23,6 +23,10 @@ export class Positions<Split extends KafkaSplit = KafkaSplit> {
     for (const split of splits) this.#splits.set(partitionName(split), { ...split });
   }
 
+  remove(partitions: readonly Partition[]): void {
+    for (const partition of partitions) this.#splits.delete(partitionName(partition));
+  }
+
   move(partition: Partition, place: Partial<Split>): void {
     Object.assign(this.#splits.get(partitionName(partition))!, place);
   }

@@ -24,6 +24,7 @@ export interface RecordBatch {
   attributes: number;
   producerId: bigint;
   lastOffset: number;
+  leaderEpoch: number;
   /** Unpacks them. */
   records(): RawRecord[];
 }
@@ -40,6 +41,7 @@ export function* batchesIn(bytes: Buffer, partition: Partition): Generator<Recor
       attributes: batch.readInt16BE(AT.attributes),
       producerId: batch.readBigInt64BE(AT.producer),
       lastOffset: longAt(batch, 0) + batch.readInt32BE(AT.lastOffsetDelta),
+      leaderEpoch: batch.readInt32BE(AT.leaderEpoch),
       records: () => recordsOf(batch, partition),
     };
   }

@@ -1,27 +1,41 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { TidemarkError } from "../../errors";
+import { isTidemarkError, TidemarkError } from "../../errors";
 import { durationMs, type Watcher } from "../../io/retry";
 import { Cluster } from "./cluster";
-import { type Fetched, fetchRecords } from "./fetch";
-import { type KafkaSplit, type Partition, partitionName, type ReadSettings } from "./kafka-options";
-import { isolationLevel, offsetsAt } from "./offsets";
+import { judgeKafkaError } from "./faults";
+import { type FetchOutcome, fetchRecords } from "./fetch";
+import {
+  type KafkaPosition,
+  type KafkaSplit,
+  type Partition,
+  partitionName,
+  type RawRecord,
+  type ReadSettings,
+} from "./kafka-options";
+import { isRemade, relocate, type Relocation } from "./lost-offsets";
+import { isolationLevel, NONE, offsetsAt } from "./offsets";
+import { Stalls } from "./stalls";
 
 const DISCOVER_EVERY_MS = 10_000;
 const NO_TOPIC_PAUSE_MS = 500;
+const STALLED_PAUSE_MS = 50;
 
-export interface PartitionRound extends Omit<Fetched, "end"> {
-  /** The partition holds more that could be read now. */
+export interface PartitionRound {
+  /** Where it was before this round, and where it is now. */
+  split: KafkaSplit;
+  moved: KafkaSplit;
+  records: RawRecord[];
+  /** The partition holds more that could be read now, or soon. */
   behind: boolean;
-  /** It has reached its stop. */
-  finished: boolean;
-  /** The partition doesn't have the split's offset, so `next` is the earliest that it has. */
-  startedOver: boolean;
+  loss?: NonNullable<Relocation["loss"]>["kind"];
 }
 
 export interface Round {
   /** Partitions that were just found, each at the offset where reading will start. */
   added: KafkaSplit[];
   fetched: PartitionRound[];
+  /** Partitions that have been deleted. `isWhole`: all that they were known to hold had been read. */
+  removed: (Partition & { isWhole: boolean })[];
 }
 
 interface Subscriber extends Watcher {
@@ -32,13 +46,19 @@ interface Subscriber extends Watcher {
 
 /** Finds the partitions of some topics and reads them, a round at a time, until all have stopped. */
 export class TopicSubscription {
+  readonly stalls: Stalls;
   readonly #settings: ReadSettings;
   readonly #owner: Subscriber;
   readonly #signal: AbortSignal;
   readonly #cluster: Cluster;
-  readonly #restored: Map<string, KafkaSplit>;
+  /** Where partitions go on if they are found: those of a checkpoint, and those that have vanished. */
+  readonly #remembered: Map<string, KafkaSplit>;
   /** The offsets to fetch next. They run ahead of the polled offsets, which checkpoints store. */
   readonly #splits = new Map<string, KafkaSplit>();
+  /** Each partition's end at its last fetch. */
+  readonly #ends = new Map<string, number>();
+  /** Where those start that had no leader to ask when they were found. */
+  readonly #unplaced = new Map<string, KafkaPosition>();
   #discoveredAt: number | undefined;
 
   constructor(
@@ -51,7 +71,8 @@ export class TopicSubscription {
     this.#owner = owner;
     this.#signal = signal;
     this.#cluster = new Cluster(settings, signal, owner);
-    this.#restored = new Map(restored.map((split) => [partitionName(split), split]));
+    this.#remembered = new Map(restored.map((split) => [partitionName(split), split]));
+    this.stalls = new Stalls((message) => owner.warn(message));
   }
 
   async *rounds(): AsyncGenerator<Round> {
@@ -59,15 +80,19 @@ export class TopicSubscription {
     const everyMs = stop ? Infinity : durationMs("discover", discoverEvery);
     try {
       for (let turn = 0; ; turn++) {
-        const pauseMs = this.#splits.size === 0 ? 0 : everyMs;
+        const pauseMs = this.#splits.size === 0 && !stop ? 0 : everyMs;
         if (performance.now() - (this.#discoveredAt ?? -Infinity) >= pauseMs) {
           const added = await this.#cluster.retrying(() => this.#discover());
           for (const split of added) this.#splits.set(partitionName(split), split);
+          const restored = this.#discoveredAt === undefined ? [...this.#remembered.values()] : [];
+          const removed = this.#remove(
+            restored.filter((it) => !this.#splits.has(partitionName(it))),
+          );
           this.#discoveredAt = performance.now();
-          if (added.length > 0) yield { added, fetched: [] };
+          if (added.length + removed.length > 0) yield { added, fetched: [], removed };
         }
         const open = [...this.#splits.values()].filter((split) => !hasStopped(split));
-        if (open.length > 0) yield { added: [], fetched: await this.#fetch(open, turn) };
+        if (open.length > 0) yield await this.#read(open, turn);
         else if (stop) return;
         else await sleep(NO_TOPIC_PAUSE_MS, undefined, { signal: this.#signal });
       }
@@ -80,7 +105,9 @@ export class TopicSubscription {
     const [cluster, settings] = [this.#cluster, this.#settings];
     const { topics, start = "earliest", stop } = settings;
     const isFirst = this.#discoveredAt === undefined;
-    const all = await cluster.partitionsOf(topics);
+    let all = await cluster.partitionsOf(topics, { lenient: !isFirst });
+    // With none of the named topics left, this fails with the reason.
+    if (all.length === 0 && !isFirst) all = await cluster.partitionsOf(topics);
     if (all.length === 0 && isFirst) {
       const message = `No topic of Kafka at ${settings.brokers.join(",")} matches ${String(topics)}.`;
       if (stop) throw new TidemarkError("not-found", message);
@@ -89,51 +116,143 @@ export class TopicSubscription {
     const found = all.filter((partition) => !this.#splits.has(partitionName(partition)));
     if (found.length === 0) return [];
     // A partition that appears later is read whole, whatever the start: all of it is new.
-    const from = isFirst && this.#restored.size === 0 ? start : "earliest";
-    const offsets = await offsetsAt(cluster, settings, found, from);
-    const stops = stop && (await offsetsAt(cluster, settings, found, stop, "latest"));
+    const from = isFirst && this.#remembered.size === 0 ? start : "earliest";
+    const offsets = await offsetsAt(cluster, settings, found, from, { lenient: !stop });
+    const stops = stop && (await offsetsAt(cluster, settings, found, stop, { unlisted: "latest" }));
     return found.map((partition, at) => {
-      const restored = this.#restored.get(partitionName(partition));
-      const split = { ...partition, offset: restored?.offset ?? offsets[at]! };
-      return stops ? { ...split, stop: restored?.stop ?? stops[at]! } : split;
+      const name = partitionName(partition);
+      const known = this.#remembered.get(name);
+      const {
+        epoch,
+        topicId = cluster.topicIdOf(partition.topic),
+        offset: stored = NONE,
+      } = known ?? {};
+      const offset = stored === NONE ? offsets[at]! : stored;
+      // A list of offsets would have placed it, if it were in the list.
+      const isUnlisted = typeof from === "object" && "offsets" in from;
+      if (Number.isNaN(offset)) this.#unplaced.set(name, isUnlisted ? "earliest" : from);
+      const split = { ...partition, offset: Number.isNaN(offset) ? NONE : offset, epoch, topicId };
+      return stops ? { ...split, stop: known?.stop ?? stops[at]! } : split;
     });
   }
 
-  async #fetch(open: KafkaSplit[], turn: number): Promise<PartitionRound[]> {
-    const wanted = open.filter((split) => !this.#owner.hasBuffered?.(split));
-    // A full reply leaves out the last partitions, so each gets its turn at the front.
-    wanted.push(...wanted.splice(0, turn % wanted.length));
-    const wait = wanted.length === open.length;
-    const isolation = isolationLevel(this.#settings);
-    const replies = await this.#cluster.retrying(() =>
-      fetchRecords(this.#cluster, wanted, isolation, wait),
+  async #read(open: KafkaSplit[], turn: number): Promise<Round> {
+    const outcomes = await this.#cluster.retrying(() =>
+      this.#fetch(open, turn).catch((error: unknown) => {
+        this.stalls.clear();
+        throw error;
+      }),
     );
-    const fetched: PartitionRound[] = [];
-    for (const { split, records, end, next: reached } of replies) {
-      const next = end === null ? await this.#startOver(split) : reached;
-      const moved = { ...split, offset: next };
-      const finished = hasStopped(moved);
-      this.#splits.set(partitionName(split), moved);
-      const behind = !finished && next < (end ?? Infinity);
-      fetched.push({ split, records, next, finished, behind, startedOver: end === null });
+    const gone = outcomes.filter((it) => "fault" in it && this.#cluster.isGone(it.split));
+    const removed = this.#remove(gone.map(({ split }) => split));
+    const fetched = outcomes.flatMap((it) => (gone.includes(it) ? [] : this.#settle(it)));
+    for (const split of open) {
+      if (!this.stalls.has(split)) continue;
+      fetched.push({ split, moved: split, records: [], behind: !this.stalls.isLasting(split) });
     }
-    return fetched;
+    return { added: [], fetched, removed };
   }
 
-  async #startOver(split: KafkaSplit): Promise<number> {
-    const [earliest] = await this.#cluster.retrying(() =>
-      offsetsAt(this.#cluster, this.#settings, [split], "earliest"),
+  /** It changes nothing, so it can be tried again. It throws a fault that the others can't go on without. */
+  async #fetch(open: KafkaSplit[], turn: number): Promise<Outcome[]> {
+    const [cluster, settings] = [this.#cluster, this.#settings];
+    const unbuffered = open.filter((split) => !this.#owner.hasBuffered?.(split));
+    const due = unbuffered.filter((split) => !this.stalls.isResting(split));
+    const wanted = due.filter(({ offset }) => offset !== NONE);
+    if (wanted.length === 0) await sleep(STALLED_PAUSE_MS, undefined, { signal: this.#signal });
+    // A full reply leaves out the last partitions, so each gets its turn at the front.
+    wanted.push(...wanted.splice(0, turn % wanted.length));
+    const wait = unbuffered.length === open.length;
+    const replies = await fetchRecords(cluster, wanted, isolationLevel(settings), wait);
+    await cluster.lookUp(
+      replies.filter((reply) => !("records" in reply)).map(({ split }) => split),
     );
-    const why =
-      earliest! > split.offset
-        ? `${earliest! - split.offset} records were deleted before they were read`
-        : "it ends before that";
-    this.#owner.warn(
-      `Kafka's ${partitionName(split)} has no offset ${split.offset}: ${why}. Reading on from ${earliest}.`,
+    const outcomes: Outcome[] = [];
+    for (const reply of [
+      ...replies,
+      ...due.filter(({ offset }) => offset === NONE).map((split) => ({ split })),
+    ])
+      outcomes.push(
+        await this.#resolve(reply).catch((fault: Error) => ({ split: reply.split, fault })),
+      );
+
+    const failed = outcomes.filter((outcome) => "fault" in outcome);
+    const isWell = (split: KafkaSplit): boolean =>
+      due.includes(split)
+        ? !failed.some((outcome) => outcome.split === split)
+        : !this.stalls.has(split) && cluster.hasLeader(split);
+    const othersGoOn = failed.length > 0 && !settings.stop && open.some(isWell);
+    const mayVanish = settings.topics instanceof RegExp || !settings.stop;
+    for (const { split, fault } of failed) {
+      if (mayVanish && cluster.isGone(split)) continue;
+      if (!othersGoOn || isTidemarkError(fault) || judgeKafkaError(fault).final) throw fault;
+    }
+    return outcomes;
+  }
+
+  /** Finds a place for a split that has none, or has lost it. */
+  async #resolve(reply: FetchOutcome | { split: KafkaSplit }): Promise<Outcome> {
+    const [cluster, settings, { split }] = [this.#cluster, this.#settings, reply];
+    if ("fault" in reply) return reply;
+    if ("records" in reply && !isRemade(cluster, split)) return reply;
+    if (split.offset !== NONE) {
+      const divergesAt = "divergesAt" in reply ? reply.divergesAt : undefined;
+      return { split, ...(await relocate(cluster, settings, split, divergesAt)) };
+    }
+    await cluster.lookUp([split]);
+    const [offset] = await offsetsAt(
+      cluster,
+      settings,
+      [split],
+      this.#unplaced.get(partitionName(split))!,
     );
-    return earliest!;
+    return { split, moved: { ...split, offset: offset! } };
+  }
+
+  #settle(outcome: Outcome): PartitionRound[] {
+    const { split } = outcome;
+    if ("fault" in outcome) return (this.stalls.failed(split, outcome.fault), []);
+    this.stalls.answered(split);
+    const name = partitionName(split);
+    if ("moved" in outcome) {
+      const { moved, loss } = outcome;
+      if (loss) this.#owner.warn(loss.message);
+      this.#splits.set(name, moved);
+      this.#ends.delete(name);
+      return [{ split, moved, records: [], behind: !hasStopped(moved), loss: loss?.kind }];
+    }
+    const { records, next, epoch, end } = outcome;
+    const moved = { ...split, offset: next, epoch };
+    this.#splits.set(name, moved);
+    if (end < Infinity) this.#ends.set(name, end);
+    return [{ split, moved, records, behind: !hasStopped(moved) && next < end }];
+  }
+
+  #remove(gone: KafkaSplit[]): Round["removed"] {
+    const unread = new Map<string, number>();
+    const removed = gone.map((split) => {
+      const { topic, partition, offset, stop } = split;
+      const name = partitionName(split);
+      const left = Math.max(0, (stop ?? this.#ends.get(name) ?? offset) - offset);
+      unread.set(topic, (unread.get(topic) ?? 0) + left);
+      for (const map of [this.#splits, this.#ends, this.#unplaced]) map.delete(name);
+      this.#remembered.set(name, split);
+      this.stalls.forget(split);
+      return { topic, partition, isWhole: left === 0 };
+    });
+    for (const [topic, count] of unread) {
+      const loss =
+        count > 0
+          ? `At least ${count} records of it were not read`
+          : "Anything written to it since it was last read is lost";
+      this.#owner.warn(`Kafka's topic ${topic} is gone. ${loss}.`);
+    }
+    return removed;
   }
 }
+
+type Outcome =
+  Exclude<FetchOutcome, { divergesAt: unknown }> | ({ split: KafkaSplit } & Relocation);
 
 export function hasStopped({ offset, stop = Infinity }: KafkaSplit): boolean {
   return offset >= stop;

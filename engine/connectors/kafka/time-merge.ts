@@ -49,6 +49,7 @@ const ROWS_RESERVED_MAX = 4096;
 export class TimeMerge {
   readonly #buffers = new Map<string, PartitionBuffer>();
   readonly #byArrival: boolean;
+  #added = 0;
 
   constructor({ byArrival = false } = {}) {
     this.#byArrival = byArrival;
@@ -62,7 +63,7 @@ export class TimeMerge {
   ): void {
     // Written out, so that all buffers have one shape in the merge's loop.
     const { trades, offsets, next } = fetched;
-    const [rank, time, behind] = [this.#buffers.size, partition.time, !finished];
+    const [rank, time, behind] = [this.#added++, partition.time, !finished];
     this.#buffers.set(name, {
       trades,
       offsets,
@@ -77,13 +78,18 @@ export class TimeMerge {
     });
   }
 
+  /** Its buffer must be empty. */
+  remove(name: string): void {
+    this.#buffers.delete(name);
+  }
+
   /** Some partition has records that are not yet taken, here or on the broker. */
   get hasBacklog(): boolean {
     return [...this.#buffers.values()].some((buffer) => buffer.behind || hasRows(buffer));
   }
 
   lastTime(name: string): number | undefined {
-    return this.#buffers.get(name)!.time;
+    return this.#buffers.get(name)?.time;
   }
 
   hasBuffered(name: string): boolean {

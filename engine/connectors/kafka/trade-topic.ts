@@ -1,7 +1,7 @@
 import type { FileOptions } from "../../formats/file-options";
 import { MessageDecoder } from "../../formats/message-decoder";
 import type { PollAction } from "../../io/pumped-reader";
-import type { Delivery, TradeSource } from "../../io/trade-source";
+import type { Delivery, SourceStatus, TradeSource } from "../../io/trade-source";
 import { TradeBatch } from "../../trades/batch";
 import { RemoteTrades } from "../remote-trades";
 import {
@@ -39,8 +39,12 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
   readonly #merge: TimeMerge;
   /** As of what has been handed over: older records may still be on their way. */
   #hasBacklog = true;
-  /** By partition: an offset that was deleted unread, until the trade after it has been fetched. */
-  readonly #lostOffsets = new Map<string, number>();
+  /**
+   * By partition, until the trade after a loss has been fetched: the first offset that was deleted
+   * unread, or null if the log was cut back.
+   */
+  readonly #lostOffsets = new Map<string, number | null>();
+  #subscription: TopicSubscription | undefined;
 
   constructor(url: string, settings: ReadSettings, fields: RecordFields) {
     super("kafka", url, settings.stop === undefined);
@@ -55,21 +59,30 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
 
   protected async *steps(signal: AbortSignal): AsyncGenerator<PollAction<Delivery>> {
     const restored = this.snapshotState();
-    const subscription = new TopicSubscription(this.#settings, restored, signal, {
+    this.#subscription = new TopicSubscription(this.#settings, restored, signal, {
       ...this.watcher,
       hasBuffered: (partition) => this.#merge.hasBuffered(partitionName(partition)),
     });
-    for await (const round of subscription.rounds()) {
+    for await (const round of this.#subscription.rounds()) {
       const deliveries = this.#read(round, restored);
       const positions = this.#merge.positions();
       const { hasBacklog } = this.#merge;
       yield (output) => {
         this.deliver(output, deliveries, this.#fields.hasArrival);
         this.#hasBacklog = hasBacklog;
-        this.#positions.add(round.added);
+        this.#positions.add([...round.added, ...round.fetched.map(({ moved }) => moved)]);
+        this.#positions.remove(round.removed);
         for (const { partition, ...place } of positions) this.#positions.move(partition, place);
       };
     }
+  }
+
+  override status(): SourceStatus {
+    const status = super.status();
+    return {
+      ...status,
+      notices: [...status.notices, ...(this.#subscription?.stalls.notices() ?? [])],
+    };
   }
 
   /** Where timestamps are arrivals, the clock must not pass those of a backlog before it is read. */
@@ -78,7 +91,7 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     return this.#fields.hasArrival && this.#hasBacklog ? -Infinity : now;
   }
 
-  #read({ added, fetched }: Round, restored: TradeTopicSplit[]): Delivery[] {
+  #read({ added, fetched, removed }: Round, restored: TradeTopicSplit[]): Delivery[] {
     const deliveries: Delivery[] = [];
     this.#merge.beginRound();
     for (const split of added) {
@@ -87,10 +100,20 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
       const time = restored.find((other) => partitionName(other) === name)?.time;
       this.#merge.add(name, { ...split, time }, nothing, hasStopped(split));
     }
+    for (const partition of removed) {
+      const name = partitionName(partition);
+      const wasLosing = this.#lostOffsets.delete(name);
+      if (wasLosing || !partition.isWhole)
+        deliveries.push(this.#outageAfter(name, this.clock.latest()));
+      this.#merge.remove(name);
+    }
     for (const part of fetched) {
-      const decoded = this.#decode(part.records, part.next, deliveries);
+      const decoded = this.#decode(part.records, part.moved.offset, deliveries);
       this.#reportLoss(part, decoded, deliveries);
-      this.#merge.refill(partitionName(part.split), decoded, part);
+      this.#merge.refill(partitionName(part.split), decoded, {
+        behind: part.behind,
+        finished: hasStopped(part.moved),
+      });
     }
     this.current.state = this.live && fetched.some((part) => part.behind) ? "catching-up" : "live";
     const merged = this.#merge.take();
@@ -100,21 +123,28 @@ class TradeTopic extends RemoteTrades<TradeTopicSplit> {
     return [...deliveries, { kind: "trades", batch, placeOf: placeOfRow }];
   }
 
-  /** Records that were deleted unread are an outage, between the trades on either side of them. */
+  /** Records that the partition has lost are an outage, between the trades on either side of them. */
   #reportLoss(part: PartitionRound, fetched: FetchedTrades, deliveries: Delivery[]): void {
     const name = partitionName(part.split);
-    const lost = this.#lostOffsets.get(name) ?? (part.startedOver ? part.split.offset : null);
-    if (lost === null) return;
+    if (part.loss === "rewound") this.#lostOffsets.set(name, null);
+    else if (part.loss && !this.#lostOffsets.has(name))
+      this.#lostOffsets.set(name, part.split.offset);
+    if (!this.#lostOffsets.has(name)) return;
     const hasTrades = fetched.trades.length > 0;
     if (!hasTrades && part.behind) {
       // The outage's end isn't known yet. Keep the lost offset, so that a restart finds it again.
-      this.#lostOffsets.set(name, (fetched.next = lost));
+      fetched.next = this.#lostOffsets.get(name) ?? fetched.next;
       return;
     }
     this.#lostOffsets.delete(name);
+    deliveries.push(
+      this.#outageAfter(name, hasTrades ? fetched.trades.time[0]! : this.clock.latest()),
+    );
+  }
+
+  #outageAfter(name: string, until: number): Delivery {
     const from = this.#merge.lastTime(name) ?? -Infinity;
-    const to = Math.max(from, hasTrades ? fetched.trades.time[0]! : this.clock.latest());
-    deliveries.push({ kind: "outage", from, to });
+    return { kind: "outage", from, to: Math.max(from, until) };
   }
 
   /** Returns the trades. Warnings, rejections and counts of ignored records go into `others`. */

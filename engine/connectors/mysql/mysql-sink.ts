@@ -40,9 +40,9 @@ export function mysqlSink<T extends object>(options: MySqlSinkOptions<T>): Sink<
     writer!.pending < batchSize ? undefined : writer!.flush();
   return {
     name: `MySQL sink ${target.database}.${target.table}`,
-    async open({ signal }) {
+    async open({ signal, warn = (message) => process.emitWarning(message) }) {
       writer = new (await import("./table-writer")).TableWriter(target, shape, signal);
-      await writer.open();
+      await writer.open(warn);
     },
     write(record) {
       writer!.upsert(record as Record<string, unknown>);

@@ -96,7 +96,7 @@ describe.skipIf(!hasMariaDb)("the MySQL sink", () => {
     await writeAll(amounts(db.url(`secure?ca=${db.certFile}`)), ONE);
     expect(await db.query("SELECT * FROM secure")).toHaveLength(1);
     const untrusted = writeAll(amounts(db.url("secure?tls=true")), ONE);
-    expect(await failureOf(untrusted)).toMatch(/self-signed certificate\.$/);
+    expect(await failureOf(untrusted)).toMatch(/self-signed certificate\. Give its authority/);
   });
 
   it("names a server that refuses or is down, without the password", async () => {

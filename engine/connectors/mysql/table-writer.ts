@@ -1,22 +1,14 @@
-import {
-  type Connection,
-  createConnection,
-  type QueryError,
-  type RowDataPacket,
-} from "mysql2/promise";
+import type { Connection, RowDataPacket } from "mysql2/promise";
 import { TidemarkError } from "../../errors";
-import { type Fault, judgeNetworkError, Retrier } from "../../io/retry";
+import { Retrier } from "../../io/retry";
 import { formatAddress } from "../../io/server-url";
+import { judgeMySqlError, logIn, warningAboutLogin } from "./log-in";
 import type { MySqlTarget } from "./mysql-url";
 import { converterFor, type SqlValue } from "./sql-values";
 
 const PARAMETERS_MAX = 65_535;
-const STATEMENTS_KEPT = 32;
-const CONNECT_TIMEOUT_MS = 5000;
 const STATEMENT_TIMEOUT_MS = 60_000;
 const NO_SUCH_TABLE = 1146;
-/** Too many connections, shutting down, lock wait, deadlock, read only (twice), killed (twice). */
-const TRANSIENT_ERRORS = [1040, 1053, 1205, 1213, 1290, 1836, 1317, 1927];
 
 export interface TableShape {
   columns: Readonly<Record<string, string>>;
@@ -49,7 +41,12 @@ export class TableWriter {
     this.#shape = shape;
     this.#table = quoted(target.table);
     this.#names = Object.keys(shape.columns);
-    this.#retrier = new Retrier({ server, signal, retryFor: target.retryFor, judge });
+    this.#retrier = new Retrier({
+      server,
+      signal,
+      retryFor: target.retryFor,
+      judge: judgeMySqlError,
+    });
   }
 
   get pending(): number {
@@ -57,7 +54,7 @@ export class TableWriter {
   }
 
   /** Makes the table if it is missing, and checks that upserts can work on it. */
-  open(): Promise<void> {
+  open(warn: (message: string) => void): Promise<void> {
     return this.#withConnection(async (connection) => {
       const show = async (what: string): Promise<RowDataPacket[]> =>
         (await connection.query<RowDataPacket[]>(`SHOW ${what} FROM ${this.#table}`))[0];
@@ -72,6 +69,8 @@ export class TableWriter {
         this.#converters.set(name, converterFor(name, String(column.Type)));
       }
       this.#checkKey(await show("INDEX"));
+      const warning = await warningAboutLogin(connection, this.#target);
+      if (warning) warn(warning);
     });
   }
 
@@ -151,14 +150,7 @@ export class TableWriter {
   }
 
   async #connect(): Promise<Connection> {
-    const { host, port, user, password, database, tls } = this.#target;
-    const connection = await createConnection({
-      ...{ host, port, user, password, database },
-      ssl: tls && { ...tls, verifyIdentity: true },
-      timezone: "Z",
-      connectTimeout: CONNECT_TIMEOUT_MS,
-      maxPreparedStatements: STATEMENTS_KEPT,
-    });
+    const connection = await logIn(this.#target);
     // Safe to ignore: if an idle connection breaks, its next statement fails and is retried.
     this.#connection = connection.on("error", () => {});
     if (this.#closed) throw new Error("the sink is closed");
@@ -189,12 +181,4 @@ async function executeAll(
 
 function sameName(found: unknown, name: string): boolean {
   return String(found).toLowerCase() === name.toLowerCase();
-}
-
-function judge(error: unknown): Fault {
-  const { errno = 0, code, sqlState } = error as Partial<QueryError>;
-  const { reason, final } = judgeNetworkError(error);
-  const refused = errno >= 1000 && !TRANSIENT_ERRORS.includes(errno) && sqlState !== "08S01";
-  const mismatch = /^HANDSHAKE_(NO_SSL|SSL)|^AUTH_SWITCH/.test(code ?? "");
-  return { reason, final: final || refused || mismatch };
 }

@@ -8,15 +8,21 @@ import type { EarlyFiringRules } from "../early-firing-options";
 import type { Key } from "../functions";
 import type { AnyAggregator } from "./rolling";
 
+/** Equal times fire in the order set, also after a restore. */
+interface EarlyTimer {
+  readonly time: number;
+  readonly order: number;
+}
+
 /** A window's accumulator, and when it next fires early. It is part of checkpoints. */
 interface EarlyState {
   sum: unknown;
   isEmpty: boolean;
   /** Its records since it last fired for their count. */
   count: number;
-  /** By the watermark, and by the clock. Infinity while none is set. */
-  eventDue: number;
-  clockDue: number;
+  /** By the watermark, and by the clock. */
+  eventDue: EarlyTimer | null;
+  clockDue: EarlyTimer | null;
   /** The bounds of its early results that still stand. A session's change as it grows. */
   shown: [start: number, end: number][];
 }
@@ -61,8 +67,8 @@ export class EarlyFirings {
     for (; pane && pane.start <= time; pane = windows.firstAfter(key, pane.end) as typeof pane) {
       const state = pane.accumulator;
       // Flink's remainder, which for a time below zero is not the floor.
-      if (eventMs && state.eventDue === Infinity) this.#setStep(pane, time - (time % eventMs));
-      if (clockMs && state.clockDue === Infinity)
+      if (eventMs && !state.eventDue) this.#setStep(pane, time - (time % eventMs));
+      if (clockMs && !state.clockDue)
         this.#set(pane, "clockDue", alignDown(this.#host.now(), clockMs) + clockMs);
       if (++state.count < count) continue;
       state.count = 0;
@@ -73,8 +79,8 @@ export class EarlyFirings {
   /** Sets the timers of a window that was restored, or that sessions have merged into. */
   schedule(pane: Pane<Key, unknown>): void {
     for (const field of ["eventDue", "clockDue"] as const) {
-      const due = (pane as EarlyPane).accumulator[field];
-      if (due < Infinity) this.#set(pane as EarlyPane, field, due);
+      const timer = (pane as EarlyPane).accumulator[field];
+      if (timer) this.#set(pane as EarlyPane, field, timer.time, timer.order);
     }
   }
 
@@ -122,20 +128,24 @@ export class EarlyFirings {
     this.#set(pane, "eventDue", Math.min(from + this.#rules.eventMs!, pane.end - 1));
   }
 
-  #set(pane: EarlyPane, field: DueField, due: number): void {
-    pane.accumulator[field] = due;
-    this.#timers[field].push(due, this.#timersSet++, pane);
+  #set(pane: EarlyPane, field: DueField, time: number, order = this.#timersSet): void {
+    pane.accumulator[field] = { time, order };
+    this.#timersSet = Math.max(this.#timersSet, order + 1);
+    this.#timers[field].push(time, order, pane);
   }
 
   #takeNext(field: DueField): EarlyPane | undefined {
     const due = this.#timers[field].nextTime;
     const pane = this.#timers[field].pop();
     const windows = this.#host.windows();
-    if (pane.accumulator[field] !== due || windows.firstAfter(pane.key, pane.end - 1) !== pane)
+    if (
+      pane.accumulator[field]?.time !== due ||
+      windows.firstAfter(pane.key, pane.end - 1) !== pane
+    )
       return;
     const isOpen = !hasFired(pane.end, windows.watermark);
     // A session that has fired keeps its step, which falls due again if a late record reopens it.
-    if (isOpen || field === "clockDue") pane.accumulator[field] = Infinity;
+    if (isOpen || field === "clockDue") pane.accumulator[field] = null;
     return isOpen ? pane : undefined;
   }
 }
@@ -146,8 +156,8 @@ function withEarlyState(inner: AnyAggregator): AnyAggregator {
       sum: inner.create(),
       isEmpty: true,
       count: 0,
-      eventDue: Infinity,
-      clockDue: Infinity,
+      eventDue: null,
+      clockDue: null,
       shown: [],
     }),
     add(state: EarlyState, value) {
@@ -159,10 +169,14 @@ function withEarlyState(inner: AnyAggregator): AnyAggregator {
       sum: inner.merge!(into.sum, from.sum),
       isEmpty: into.isEmpty && from.isEmpty,
       count: into.count + from.count,
-      eventDue: Math.min(into.eventDue, from.eventDue),
-      clockDue: Math.min(into.clockDue, from.clockDue),
+      eventDue: sooner(into.eventDue, from.eventDue),
+      clockDue: sooner(into.clockDue, from.clockDue),
       shown: [...into.shown, ...from.shown],
     }),
     result: (state: EarlyState) => inner.result(state.sum),
   };
+}
+
+function sooner(one: EarlyTimer | null, other: EarlyTimer | null): EarlyTimer | null {
+  return one && other && other.time < one.time ? other : (one ?? other);
 }

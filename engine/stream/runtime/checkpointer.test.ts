@@ -9,36 +9,18 @@ import {
 } from "tidemark";
 import { describe, expect, it } from "vitest";
 import { tempFolder } from "../../../testing/folders";
-import { collected, environment, never, range, stoppedClock } from "../testing/jobs";
+import {
+  collected,
+  environment,
+  never,
+  range,
+  runWithCrashes,
+  stoppedClock,
+} from "../testing/jobs";
 import { at, puppet, scripted } from "../testing/sources";
 
 const checkpointing = (directory: string) =>
   environment({ checkpoints: { directory, interval: 0 } });
-
-/** Restarts the job after each checkpoint with new output, until it ends. */
-async function runWithCrashes(build) {
-  const directory = tempFolder();
-  const written: unknown[] = [];
-  for (let crashes = 0; ; crashes++) {
-    const env = checkpointing(directory);
-    let start = 0;
-    build(env).sinkTo({
-      open: ({ restored = 0 }) => void (written.length = start = restored),
-      // Longer than a tick, so that checkpoints come however fast the machine.
-      write: (record) => (written.push(record) % 500 === 0 ? sleep(12) : undefined),
-      snapshotState: () => written.length,
-      notifyCheckpointComplete(length) {
-        if (length > start) throw new Error("crash");
-      },
-    });
-    const error = await env.execute().then(
-      () => null,
-      (error) => error,
-    );
-    if (!error) return { written, crashes };
-    expect(error.message).toContain("crash");
-  }
-}
 
 describe("a source goes on from its position", () => {
   const counter = (count: number, emit) => (env) =>

@@ -4,30 +4,25 @@ import { fileURLToPath } from "node:url";
 import { expect, it } from "vitest";
 import { tempFolder } from "../../../testing/folders";
 import { runScript } from "../../../testing/services/script";
-import {
-  FIXTURE,
-  type Outputs,
-  runEveryState,
-  seededTrades,
-  STRATEGIES,
-} from "../testing/every-state";
+import { FIXTURE, type Outputs, runEveryState, seededTrades, JOBS } from "../testing/every-state";
 import { range } from "../testing/jobs";
 
 it.each([
   [1, ""],
   [2, ""],
-  [3, ""],
   [4, "-adaptive"],
+  [5, "-later"],
+  [6, "-later"],
 ])(
   "a restore after every record gives an unbroken run's output (seed %i%s)",
   async (seed, suffix) => {
-    const strategy = STRATEGIES[suffix];
+    const job = JOBS[suffix];
     const [trades, directory, outputs] = [seededTrades(seed, 60), tempFolder(), {}];
     for (let cut = 0; cut <= trades.length; cut++)
-      await runEveryState(strategy, trades, outputs, directory, cut);
-    await runEveryState(strategy, trades, outputs, directory);
+      await runEveryState(job, trades, outputs, directory, cut);
+    await runEveryState(job, trades, outputs, directory);
 
-    const unbroken = await runEveryState(strategy, trades, {});
+    const unbroken = await runEveryState(job, trades, {});
     expect(outputs).toEqual(unbroken);
     for (const [name, written] of Object.entries(unbroken)) expect(written, name).not.toEqual([]);
   },
@@ -37,21 +32,19 @@ const fixtures = fileURLToPath(new URL("fixtures", import.meta.url));
 
 it("has a fixture of the version that it writes", async () => {
   const directory = tempFolder();
-  await runEveryState(STRATEGIES[""], [], {}, directory);
+  await runEveryState(JOBS[""], [], {}, directory);
   const version = readFileSync(join(directory, "checkpoint")).readUInt32BE(8);
-  for (const suffix of Object.keys(STRATEGIES))
+  for (const suffix of Object.keys(JOBS))
     expect(readdirSync(fixtures)).toContain(`v${version}${suffix}`);
 });
 
 it.each(readdirSync(fixtures))("goes on from the stored checkpoint %s", async (fixture) => {
-  const strategy = STRATEGIES[fixture.replace(/^v\d+/, "")];
+  const job = JOBS[fixture.replace(/^v\d+/, "")];
   const directory = tempFolder();
   cpSync(join(fixtures, fixture), directory, { recursive: true });
-  const resumed: Outputs = await runEveryState(strategy, FIXTURE.trades, {}, directory);
+  const resumed: Outputs = await runEveryState(job, FIXTURE.trades, {}, directory);
 
-  for (const [name, unbroken] of Object.entries(
-    await runEveryState(strategy, FIXTURE.trades, {}),
-  )) {
+  for (const [name, unbroken] of Object.entries(await runEveryState(job, FIXTURE.trades, {}))) {
     // What was written before the checkpoint is a hole in the list.
     const from = resumed[name].findIndex(Boolean);
     // The loop's input was all still in its queue.

@@ -3,6 +3,8 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import { TumblingEventTimeWindows } from "tidemark";
 import { describe, expect, it } from "vitest";
 import { eventually } from "../../../testing/eventually";
+import { tempFolder } from "../../../testing/folders";
+import { runScript } from "../../../testing/services/script";
 import { collected, environment, never, range, stamped } from "../testing/jobs";
 import { sourceOf } from "../testing/sources";
 
@@ -150,6 +152,53 @@ describe("a source function", () => {
   });
 });
 
+describe("a source function that emits from a handler", () => {
+  const script = "engine/stream/testing/cancelled-handler.ts";
+
+  it("may be a plain function", async () => {
+    const stream = environment().addSource<number>(async (context) => context.collect(1));
+    expect(await stream.executeAndCollect()).toEqual([1]);
+  });
+
+  it("doesn't end the process with messages that come after cancelling", async () => {
+    expect(await runScript(script, "bare,awaiting,collecting")).toMatchObject({
+      status: 0,
+      stdout: "cancelled\n0 listeners\n",
+      stderr: "",
+    });
+  });
+
+  it("hides no rejection of the program's own", async () => {
+    const { status, stderr } = await runScript(script, "awaiting", "fails too");
+    expect([status, stderr]).toEqual([1, expect.stringContaining("the program's own")]);
+  });
+
+  it("keeps the order of steps that wait for the lock, beyond run's end and through checkpoints", async () => {
+    const env = environment({ checkpoints: { directory: tempFolder(), interval: 0 } });
+    const [written, storedAt]: number[][] = [[], []];
+    env
+      .addSource<number>((context) => {
+        for (const n of range(10_000)) void context.withCheckpointLock(() => context.collect(n));
+      })
+      .sinkTo({
+        write: (n) => (written.push(n) % 1000 === 0 ? sleep(12) : undefined),
+        notifyCheckpointComplete: () => void storedAt.push(written.length),
+      });
+    await env.execute();
+    expect([written, env.warnings]).toEqual([range(10_000), []]);
+    expect(storedAt.filter((length) => length > 0 && length < 9000)).not.toEqual([]);
+  });
+
+  it("is told, once, that what it emits after its end is left out", async () => {
+    const env = environment();
+    let emit = (n: number): unknown => n;
+    const stream = env.addSource<number>((context) => void (emit = context.collect));
+    expect(await stream.executeAndCollect()).toEqual([]);
+    [1, 2].forEach((n) => emit(n));
+    expect(env.warnings).toEqual([expect.stringContaining("Keep run waiting")]);
+  });
+});
+
 describe("a reader", () => {
   it("is started, polled only when it is available, and closed", async () => {
     const log: string[] = [];
@@ -181,6 +230,23 @@ describe("a reader", () => {
       .fromSource(source)
       .executeAndCollect({ signal: AbortSignal.timeout(20) });
     await expect(job).rejects.toMatchObject({ name: "TimeoutError" });
+  });
+
+  it("that is always available but has nothing is polled once a tick, until it has", async () => {
+    const env = environment();
+    let [polls, pollsAtWarning, given] = [0, 0, 0];
+    const source = sourceOf<number>(() => ({
+      isAvailable: async () => {},
+      pollNext(output) {
+        if (env.warnings.length === 0) pollsAtWarning = polls;
+        if (++polls < pollsAtWarning + 5) return "nothing";
+        output.collect(given++);
+        return given < 20_000 ? "nothing" : "end";
+      },
+    }));
+    // At one poll a tick, the records would take minutes.
+    expect(await env.fromSource(source).executeAndCollect()).toEqual(range(20_000));
+    expect(env.warnings).toEqual([expect.stringContaining("is available but has nothing")]);
   });
 
   it.each([

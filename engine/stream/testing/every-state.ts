@@ -106,19 +106,53 @@ function everyOperator(trades) {
   };
 }
 
+/** The kinds of state that came with version 2. */
+function laterOperators(trades) {
+  const keyed = trades.keyBy("symbol");
+  const sliding = keyed.window(SlidingEventTimeWindows.of(15, 4)).allowedLateness(5);
+  const withFractions = trades.map((it) => ({ ...it, size: it.id % 23 ? it.size : 0.1 }));
+  const gaps = EventTimeSessionWindows.withDynamicGap(({ size }) => 1 + 3 * size);
+  const early = { eventTime: 3, count: 2 };
+  return {
+    sharedSum: sliding.sum("size"),
+    sharedMaxBy: sliding.maxBy("size", { tie: "last" }),
+    unsharedSum: withFractions.windowAll(SlidingEventTimeWindows.of(9, 3)).sum("size"),
+    earlySliding: sliding.earlyFirings(early).purging().sum("size"),
+    earlySessions: keyed.window(gaps).allowedLateness(12).earlyFirings(early).sum("size"),
+    bars: keyed.volumeBars("1.5").sum("size"),
+  };
+}
+
 export type Outputs = Record<string, unknown[]>;
 
-/** The source's watermarks, by the suffix of their fixtures' names. */
-export const STRATEGIES = {
-  "": WatermarkStrategy.forBoundedOutOfOrderness(3),
-  "-adaptive": WatermarkStrategy.forAdaptiveOutOfOrderness<Trades[number]>(80)
-    .withQuiet(25)
-    .withArrivalTime(({ id }) => 10 * id + 30 * Math.floor(id / 7)),
+const bounded = WatermarkStrategy.forBoundedOutOfOrderness(3);
+const adaptive = WatermarkStrategy.forAdaptiveOutOfOrderness<Trades[number]>(80)
+  .withQuiet(25)
+  .withArrivalTime(({ id }) => 10 * id + 30 * Math.floor(id / 7));
+
+/** By the suffix of their fixtures' names. */
+export const JOBS = {
+  "": { strategy: bounded, operators: everyOperator },
+  "-adaptive": { strategy: adaptive, operators: everyOperator },
+  "-later": { strategy: bounded, operators: laterOperators },
+  // Version 1 kept a state for each of these windows, which now share slices.
+  "-sliding": {
+    strategy: bounded,
+    operators(trades) {
+      const windows = trades
+        .keyBy("symbol")
+        .window(SlidingEventTimeWindows.of(15, 4))
+        .allowedLateness(9);
+      return Object.fromEntries(
+        ["sum", "min", "maxBy"].map((name) => [name, windows[name]("size")]),
+      );
+    },
+  },
 };
 
 /** Runs a job with every kind of state. Its sinks cut `outputs` back to where they were. */
 export async function runEveryState(
-  strategy: WatermarkStrategy<Trades[number]>,
+  { strategy, operators }: (typeof JOBS)[keyof typeof JOBS],
   trades: Trades,
   outputs: Outputs,
   directory?: string,
@@ -127,7 +161,7 @@ export async function runEveryState(
   const checkpoints = directory === undefined ? undefined : { directory, interval: 0 };
   const env = new StreamEnvironment({ checkpoints, onWarning() {} });
   const source = env.fromSource(crashingSource(trades, cut), strategy);
-  for (const [name, stream] of Object.entries(everyOperator(source))) {
+  for (const [name, stream] of Object.entries(operators(source))) {
     const written = (outputs[name] ??= []);
     stream.sinkTo({
       open: ({ restored = 0 }) => void (written.length = restored),

@@ -1,5 +1,6 @@
 package tidemark.flink.testing;
 
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -13,24 +14,32 @@ import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.api.java.functions.KeySelector;
 import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.functions.co.ProcessJoinFunction;
+import org.apache.flink.streaming.api.functions.windowing.WindowFunction;
 import org.apache.flink.streaming.api.windowing.assigners.EventTimeSessionWindows;
 import org.apache.flink.streaming.api.windowing.assigners.SlidingEventTimeWindows;
 import org.apache.flink.streaming.api.windowing.assigners.TumblingEventTimeWindows;
 import org.apache.flink.streaming.api.windowing.assigners.WindowAssigner;
+import org.apache.flink.streaming.api.windowing.triggers.ContinuousEventTimeTrigger;
+import org.apache.flink.streaming.api.windowing.triggers.EventTimeTrigger;
+import org.apache.flink.streaming.api.windowing.triggers.PurgingTrigger;
+import org.apache.flink.streaming.api.windowing.triggers.Trigger;
 import org.apache.flink.streaming.api.windowing.windows.TimeWindow;
 import org.apache.flink.util.Collector;
 import org.apache.flink.util.OutputTag;
 import tidemark.flink.testing.Lockstep.Step;
 
-/** Flink's joins and aggregations, for comparison with the stream library's. */
+/** Flink's joins, aggregations and triggers, for comparison with the stream library's. */
 public final class Operators {
   private static final KeySelector<Step, String> KEY = Lockstep::keyOf;
 
-  record Window(String kind, long sizeMs, long slideMs, long offsetMs, long gapMs) {
+  record Window(String kind, long sizeMs, long slideMs, long offsetMs, long gapMs)
+      implements Serializable {
     WindowAssigner<Object, TimeWindow> assigner() {
       return switch (kind) {
         case "tumbling" -> TumblingEventTimeWindows.of(ms(sizeMs), ms(offsetMs));
         case "sliding" -> SlidingEventTimeWindows.of(ms(sizeMs), ms(slideMs), ms(offsetMs));
+        case "dynamic" ->
+            EventTimeSessionWindows.withDynamicGap(step -> 1 + gapMs * ((Step) step).value);
         default -> EventTimeSessionWindows.withGap(ms(gapMs));
       };
     }
@@ -45,7 +54,10 @@ public final class Operators {
       long upperMs,
       boolean lowerExclusive,
       boolean upperExclusive,
-      boolean last) {}
+      boolean last,
+      long everyMs,
+      long everyCount,
+      boolean purging) {}
 
   private Operators() {}
 
@@ -65,6 +77,7 @@ public final class Operators {
             case "join" -> join(steps, each);
             case "coGroup" -> coGroup(steps, each);
             case "intervalJoin" -> intervalJoin(steps, each, output);
+            case "firings" -> firings(steps, each);
             default ->
                 aggregate(steps, each)
                     .map(step -> step.key + "," + step.id + "," + step.time + "," + step.value);
@@ -129,6 +142,21 @@ public final class Operators {
           (step, time) -> "late-" + step.side + " " + step.id + "@" + time);
     }
     return pairs;
+  }
+
+  private static DataStream<String> firings(DataStream<Step> steps, Case each) {
+    Trigger<Object, TimeWindow> trigger = EventTimeTrigger.create();
+    if (each.everyMs() > 0) trigger = ContinuousEventTimeTrigger.of(ms(each.everyMs()));
+    if (each.everyCount() > 0) trigger = new EarlyByCount(each.everyCount());
+    WindowFunction<Step, String, String, TimeWindow> describe =
+        (key, window, held, output) ->
+            output.collect(window.getStart() + "," + window.getEnd() + ":" + ids(held));
+    return steps
+        .keyBy(KEY)
+        .window(each.window().assigner())
+        .allowedLateness(ms(each.latenessMs()))
+        .trigger(each.purging() ? PurgingTrigger.of(trigger) : trigger)
+        .apply(describe, Types.STRING);
   }
 
   private static DataStream<Step> aggregate(DataStream<Step> steps, Case each) {
