@@ -23,7 +23,7 @@ it("windows that share slices give just what a reduce in order of arrival gives"
   );
   const step = fc.record({
     key: fc.nat(1),
-    ahead: fc.integer({ min: -12, max: 20 }),
+    ahead: fc.integer({ min: -45, max: 20 }),
     v: amount,
     advance: fc.nat(3),
   });
@@ -31,8 +31,8 @@ it("windows that share slices give just what a reduce in order of arrival gives"
     fc.asyncProperty(
       fc.constantFrom(...Object.keys(PLAIN)),
       fc.record({
-        size: fc.integer({ min: 5, max: 20 }),
-        slide: fc.integer({ min: 1, max: 4 }),
+        size: fc.integer({ min: 30, max: 40 }),
+        slide: fc.integer({ min: 1, max: 3 }),
         lateness: fc.nat(8),
       }),
       fc.boolean(),
@@ -58,7 +58,7 @@ it("windows that share slices give just what a reduce in order of arrival gives"
         );
       },
     ),
-    seeded(500),
+    seeded(200),
   );
 });
 

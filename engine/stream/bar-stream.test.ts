@@ -18,10 +18,8 @@ it.each([
     .trim()
     .split("\n")
     .map((line) => JSON.parse(line));
-  const bars = await environment()
-    .fromCollection(trades)
-    .keyBy("symbol")
-    [`${kind}Bars`](threshold)
+  const keyed = environment().fromCollection(trades).keyBy("symbol");
+  const bars = await keyed[`${kind}Bars`](threshold)
     .aggregate(tradeAggregate, (totals, { key, ...bar }) => ({
       symbol: key,
       ...bar,

@@ -106,11 +106,13 @@ describe("early firings", () => {
 });
 
 describe("dynamic gaps", () => {
-  const sessions = (gapOf) => (it) =>
-    it.windowAll(Sessions.withDynamicGap(gapOf)).earlyFirings({ eventTime: "1s" });
+  const sessions =
+    (gapOf, when = { eventTime: "1s" }) =>
+    (it) =>
+      it.windowAll(Sessions.withDynamicGap(gapOf)).earlyFirings(when);
 
   it("keep a session open for as long as its furthest-reaching record", async () => {
-    const shape = sessions((time) => (time === 0 ? "20ms" : 2));
+    const shape = sessions((time) => (time === 0 ? "20ms" : 2), {});
     expect(await run([t(0), t(5), t(20), t(23), t(30)], shape)).toEqual([
       "on-time [0,22) 0 5 20",
       "on-time [23,25) 23",

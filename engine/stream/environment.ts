@@ -74,7 +74,7 @@ export class StreamEnvironment {
     }
     if (parallelism === 1)
       return this.#read(
-        { parallelism, createReader: ({ warn }) => source.createReader({ warn }) },
+        { parallelism, createReader: (host) => source.createReader(host) },
         strategy,
         { name },
       );

@@ -112,7 +112,8 @@ describe("an enumerator", () => {
         pollNext(output) {
           const [split] = splits;
           if (!split && !hasAsked) context.sendSplitRequest();
-          if (!split) return (hasAsked = true) && isLast ? "end" : "nothing";
+          hasAsked ||= !split;
+          if (!split) return isLast ? "end" : "nothing";
           output.forSplit(`${split.end}`).collect(split.next++);
           if (split.next < split.end) return "more";
           output.releaseSplit(`${splits.shift()!.end}`);

@@ -28,6 +28,8 @@ describe("the library's code", () => {
     { window: "session:500ms", delay: "0", time: "processing" },
     { window: "count:5/2", symbols: ["ETHUSDT"] },
     { window: "count:7" },
+    { window: "volume:2.5" },
+    { window: "notional:3000" },
   ];
   const CALENDAR: Definition[] = [
     { window: "tumbling:1w", delay: "1d", offset: "-7h" },
@@ -157,7 +159,7 @@ it.each<[Partial<Definition>, ...(string | null)[]]>([
   ],
   [{ window: "sliding:1h/1s" }, "3,600 windows", null, null, null],
   [{ window: "count:5" }, "by arrival", "!count bars", "!count bars", "by arrival"],
-  [{ window: "volume:5" }, "!volume bars", "!volume bars", "!volume bars", "!volume bars"],
+  [{ window: "volume:5" }, "!volume bars", "!volume bars", "!volume bars", "by arrival"],
 ])("says what each engine can't express of %j", (keys, ...phrases) => {
   snippetsOf({ window: "tumbling:1m", ...keys }).forEach(({ engine, code, limits }, at) => {
     const phrase = phrases[at] ?? "";

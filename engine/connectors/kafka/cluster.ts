@@ -112,7 +112,7 @@ export class Cluster {
     const found: Partition[] = [];
     for (const { name, topicId: id, errorCode, isInternal, partitions } of reply.topics) {
       const topic = name!;
-      if (topics instanceof RegExp && (isInternal || topic.search(topics) === -1)) continue;
+      if (topics instanceof RegExp && (isInternal || !isAmong(topics, topic))) continue;
       this.#topics.set(topic, { id, errorCode, partitions: partitions.length });
       const fault = faultOf(errorCode, `topic ${topic}`);
       if (fault && (!lenient || judgeKafkaError(fault).final)) throw fault;
@@ -205,6 +205,10 @@ export class Cluster {
     this.#connections.clear();
     this.#leaders.clear();
   }
+}
+
+export function isAmong(topics: Topics, topic: string): boolean {
+  return topics instanceof RegExp ? topic.search(topics) !== -1 : topics.includes(topic);
 }
 
 /** Closes with an error, so that a connection that is still being made also stops its timers. */

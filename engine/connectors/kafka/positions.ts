@@ -23,8 +23,10 @@ export class Positions<Split extends KafkaSplit = KafkaSplit> {
     for (const split of splits) this.#splits.set(partitionName(split), { ...split });
   }
 
-  remove(partitions: readonly Partition[]): void {
-    for (const partition of partitions) this.#splits.delete(partitionName(partition));
+  /** One that still exists keeps its offset, for a later run that reads it again. */
+  remove(partitions: readonly (Partition & { stillExists?: boolean })[]): void {
+    for (const partition of partitions)
+      if (!partition.stillExists) this.#splits.delete(partitionName(partition));
   }
 
   move(partition: Partition, place: Partial<Split>): void {

@@ -102,6 +102,14 @@ describe.skipIf(!hasJava)("one Kafka partition in trouble", () => {
     expect(second.env.warnings).toEqual([expect.stringContaining("topic down-b is gone")]);
   });
 
+  it("a topic that is taken off the list keeps its offset", async () => {
+    await write("wanted", 1);
+    const unwanted = { topic: "unwanted", partition: 0, offset: 7 };
+    const reading = await records("wanted", [unwanted]);
+    await reading.through(1);
+    expect([reading.reader.snapshotState()[0], reading.warnings]).toEqual([unwanted, []]);
+  });
+
   it("a topic that was made again is read from its start, however far it has grown", async () => {
     await write("remade", 1, 2);
     const first = await records("remade");

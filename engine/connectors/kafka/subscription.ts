@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isTidemarkError, TidemarkError } from "../../errors";
 import { durationMs, type Watcher } from "../../io/retry";
-import { Cluster } from "./cluster";
+import { Cluster, isAmong } from "./cluster";
 import { judgeKafkaError } from "./faults";
 import { type FetchOutcome, fetchRecords } from "./fetch";
 import {
@@ -34,8 +34,8 @@ export interface Round {
   /** Partitions that were just found, each at the offset where reading will start. */
   added: KafkaSplit[];
   fetched: PartitionRound[];
-  /** Partitions that have been deleted. `isWhole`: all that they were known to hold had been read. */
-  removed: (Partition & { isWhole: boolean })[];
+  /** Partitions that are read no more. `isWhole`: all that they were known to hold had been read. */
+  removed: (Partition & { isWhole: boolean; stillExists?: boolean })[];
 }
 
 interface Subscriber extends Watcher {
@@ -84,10 +84,7 @@ export class TopicSubscription {
         if (performance.now() - (this.#discoveredAt ?? -Infinity) >= pauseMs) {
           const added = await this.#cluster.retrying(() => this.#discover());
           for (const split of added) this.#splits.set(partitionName(split), split);
-          const restored = this.#discoveredAt === undefined ? [...this.#remembered.values()] : [];
-          const removed = this.#remove(
-            restored.filter((it) => !this.#splits.has(partitionName(it))),
-          );
+          const removed = this.#discoveredAt === undefined ? this.#notFoundAgain() : [];
           this.#discoveredAt = performance.now();
           if (added.length + removed.length > 0) yield { added, fetched: [], removed };
         }
@@ -136,6 +133,19 @@ export class TopicSubscription {
     });
   }
 
+  /** A checkpoint's partitions that are not read now, and so must not hold its watermark. */
+  #notFoundAgain(): Round["removed"] {
+    const missing = [...this.#remembered.values()].filter(
+      (it) => !this.#splits.has(partitionName(it)),
+    );
+    const isDeleted = ({ topic }: Partition): boolean => isAmong(this.#settings.topics, topic);
+    const unwanted = missing.filter((split) => !isDeleted(split));
+    return [
+      ...this.#remove(missing.filter(isDeleted)),
+      ...unwanted.map((split) => ({ ...split, isWhole: true, stillExists: true })),
+    ];
+  }
+
   async #read(open: KafkaSplit[], turn: number): Promise<Round> {
     const outcomes = await this.#cluster.retrying(() =>
       this.#fetch(open, turn).catch((error: unknown) => {
@@ -154,7 +164,7 @@ export class TopicSubscription {
   }
 
   /** It changes nothing, so it can be tried again. It throws a fault that the others can't go on without. */
-  async #fetch(open: KafkaSplit[], turn: number): Promise<Outcome[]> {
+  async #fetch(open: KafkaSplit[], turn: number): Promise<PartitionOutcome[]> {
     const [cluster, settings] = [this.#cluster, this.#settings];
     const unbuffered = open.filter((split) => !this.#owner.hasBuffered?.(split));
     const due = unbuffered.filter((split) => !this.stalls.isResting(split));
@@ -167,7 +177,7 @@ export class TopicSubscription {
     await cluster.lookUp(
       replies.filter((reply) => !("records" in reply)).map(({ split }) => split),
     );
-    const outcomes: Outcome[] = [];
+    const outcomes: PartitionOutcome[] = [];
     for (const reply of [
       ...replies,
       ...due.filter(({ offset }) => offset === NONE).map((split) => ({ split })),
@@ -191,7 +201,7 @@ export class TopicSubscription {
   }
 
   /** Finds a place for a split that has none, or has lost it. */
-  async #resolve(reply: FetchOutcome | { split: KafkaSplit }): Promise<Outcome> {
+  async #resolve(reply: FetchOutcome | { split: KafkaSplit }): Promise<PartitionOutcome> {
     const [cluster, settings, { split }] = [this.#cluster, this.#settings, reply];
     if ("fault" in reply) return reply;
     if ("records" in reply && !isRemade(cluster, split)) return reply;
@@ -209,7 +219,7 @@ export class TopicSubscription {
     return { split, moved: { ...split, offset: offset! } };
   }
 
-  #settle(outcome: Outcome): PartitionRound[] {
+  #settle(outcome: PartitionOutcome): PartitionRound[] {
     const { split } = outcome;
     if ("fault" in outcome) return (this.stalls.failed(split, outcome.fault), []);
     this.stalls.answered(split);
@@ -251,7 +261,7 @@ export class TopicSubscription {
   }
 }
 
-type Outcome =
+type PartitionOutcome =
   Exclude<FetchOutcome, { divergesAt: unknown }> | ({ split: KafkaSplit } & Relocation);
 
 export function hasStopped({ offset, stop = Infinity }: KafkaSplit): boolean {

@@ -8,8 +8,8 @@ import { Queue } from "../runtime/queue";
 import type { Calls } from "./stateless";
 
 /** What came in and has not gone on. A checkpoint holds these, and the calls are then made again. */
-type Received = ReceivedRecord | Mark;
-type ReceivedRecord = { value: unknown; timestamp: Timestamp; window: TimeWindow | undefined };
+type AsyncInput = AsyncRecord | Mark;
+type AsyncRecord = { value: unknown; timestamp: Timestamp; window: TimeWindow | undefined };
 type Mark = { watermark: number } | { idle: boolean } | { retracted: TimeWindow };
 
 /** One call of the function. Those whose results have not gone on are linked in order of arrival. */
@@ -19,11 +19,11 @@ class Lookup {
   after: Lookup | undefined;
   /** What came after this record and before the next. It goes on once all before it have. */
   readonly marks: Mark[] = [];
-  readonly record: ReceivedRecord;
+  readonly record: AsyncRecord;
   readonly dueMs: number;
   readonly stop = new AbortController();
 
-  constructor(record: ReceivedRecord, dueMs: number) {
+  constructor(record: AsyncRecord, dueMs: number) {
     this.record = record;
     this.dueMs = dueMs;
   }
@@ -34,7 +34,7 @@ export class AsyncMapOperator extends Operator implements QueuingOperator {
   readonly #call: Untyped;
   readonly #settings: AsyncMapSettings;
   /** It holds at most one poll of each source, since none is polled while it has anything. */
-  #unstarted = new Queue<Received>();
+  #unstarted = new Queue<AsyncInput>();
   #first: Lookup | undefined;
   #last: Lookup | undefined;
   #started = 0;
@@ -98,7 +98,7 @@ export class AsyncMapOperator extends Operator implements QueuingOperator {
     return this.#settings.ordered || !("retracted" in next) || !this.#first;
   }
 
-  #start(record: ReceivedRecord): void {
+  #start(record: AsyncRecord): void {
     const lookup = new Lookup(record, this.job.elapsedMs() + this.#settings.timeoutMs);
     lookup.before = this.#last;
     if (this.#last) this.#last.after = lookup;
@@ -167,15 +167,15 @@ export class AsyncMapOperator extends Operator implements QueuingOperator {
     lookup.stop.abort(error);
   }
 
-  override snapshot(): Received[] {
-    const started: Received[] = [];
+  override snapshot(): AsyncInput[] {
+    const started: AsyncInput[] = [];
     for (let lookup = this.#first; lookup; lookup = lookup.after)
       started.push(lookup.record, ...lookup.marks);
     return [...started, ...this.#unstarted.toArray()];
   }
 
   override restore(state: unknown): void {
-    this.#unstarted = new Queue(state as Received[]);
+    this.#unstarted = new Queue(state as AsyncInput[]);
   }
 
   override close(): Promise<void> {

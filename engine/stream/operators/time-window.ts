@@ -1,6 +1,6 @@
 import { usageError } from "../../errors";
 import type { TimeWindow, Timing } from "../../io/sink";
-import type { Grid } from "../../windows/assigners";
+import type { Assigner } from "../../windows/assigners";
 import type { HeldVisitor, Pane } from "../../windows/lane";
 import { type OperatorSnapshot, WindowOperator } from "../../windows/operator";
 import type { AmountAggregator } from "../amount-aggregators";
@@ -19,6 +19,11 @@ import { EarlyFirings } from "./early-firings";
 import type { AnyAggregator } from "./rolling";
 import { WatermarkWait } from "./watermark-wait";
 
+/**
+ * For the five aggregations, slices cost more than they save unless a record is in this many windows.
+ * Checkpoints then hold slices, so raising it needs a migration.
+ */
+const SHARED_WINDOWS_MIN = 10;
 /** Windows that don't share slices are slow enough to warn of if a record is in this many. */
 const MANY_WINDOWS = 1000;
 
@@ -71,8 +76,8 @@ export class TimeWindowOperator extends StatefulOperator {
     this.#emit = fn.emit;
     const { shape, early, purging = false } = settings;
     const given = fn.aggregator(this);
-    const overlaps = shape.assigner.kind === "grid" && shape.assigner.overlaps;
-    const amounts = overlaps && !early && isOverAmounts(given) ? given : undefined;
+    const isShared = !early && windowsPerRecord(shape.assigner) >= SHARED_WINDOWS_MIN;
+    const amounts = isShared && isOverAmounts(given) ? given : undefined;
     this.#early =
       early &&
       new EarlyFirings(early, given, {
@@ -118,8 +123,7 @@ export class TimeWindowOperator extends StatefulOperator {
   }
 
   #warnOfUnsharedSum(): void {
-    const grid = this.#settings.shape.assigner as Grid;
-    const count = grid.countEnds(grid.endAfter(0), grid.lastEnd(0));
+    const count = windowsPerRecord(this.#settings.shape.assigner);
     if (count < MANY_WINDOWS) return;
     const fault = `adds each record to ${count} windows, since a sum of fractions, or above 2^53, depends on its order`;
     const remedy = "Sum whole units or bigints, or use aggregate with commutative: true.";
@@ -226,6 +230,12 @@ export class TimeWindowOperator extends StatefulOperator {
       { save: (add) => windows.forEachHeld(add), restore: (...row) => windows.restoreHeld(...row) },
     ];
   }
+}
+
+function windowsPerRecord(assigner: Assigner): number {
+  return assigner.kind === "grid"
+    ? assigner.countEnds(assigner.endAfter(0), assigner.lastEnd(0))
+    : 1;
 }
 
 function isOverAmounts(aggregator: AnyAggregator): aggregator is AmountAggregator {

@@ -23,8 +23,10 @@ export class CsvCutter implements RecordCutter {
     let length = 0;
     const take = (cells: string[], { bytes }: { bytes: number }): null => {
       length = bytes;
-      // Spreadsheets write an empty row as its delimiters alone.
-      if (!this.header && cells.every((cell) => cell === "")) return null;
+      // With as many cells as there are columns, it is a row that has no values.
+      const isBlank = cells.every((cell) => cell.trim() === "");
+      if (isBlank && cells.length !== (this.header?.names ?? this.#options.columns)?.length)
+        return null;
       const { columns } = this.#options;
       if (columns) this.header ??= { names: columns, delimiter };
       if (this.header) records.push(this.#named(cells, this.header.names));
@@ -53,9 +55,11 @@ export class CsvCutter implements RecordCutter {
   /** A column with no name is known by its number, from 1. */
   #namesIn(cells: string[]): string[] {
     const names = cells.map((cell, at) => cell.trim() || String(at + 1));
-    if (new Set(names).size === names.length) return names;
-    const remedy = "If that row is no header, give columns";
-    throw this.#fault(`its header ${quote(cells.join())} has a name twice. ${remedy}`);
+    const isTitle = cells.length > 2 && cells.filter((cell) => cell.trim() !== "").length === 1;
+    if (!isTitle && new Set(names).size === names.length) return names;
+    const fault = isTitle ? "looks like a title" : "has a name twice";
+    const remedy = "Start the file with its header, or give columns";
+    throw this.#fault(`its first row ${quote(cells.join())} ${fault}. ${remedy}`);
   }
 
   #named(cells: string[], names: readonly string[]): Record<string, string> {

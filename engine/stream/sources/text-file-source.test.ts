@@ -98,12 +98,13 @@ describe("packed and encoded files", () => {
 describe("CSV", () => {
   const csv = (text: string, options = {}) => read(fileWith(text), { format: "csv", ...options });
 
-  it.each(['a,b\n1,"x,""y""\nz"\n\n', '\uFEFF a;b\r\n1;"x,""y""\nz"', '"a"\tb\r1\t"x,""y""\nz"\r'])(
-    "gives the rows of %j by name",
-    async (text) => {
-      expect(await csv(text)).toEqual([{ a: "1", b: 'x,"y"\nz' }]);
-    },
-  );
+  it.each([
+    'a,b\n1,"x,""y""\nz"\n\n  \n',
+    '\uFEFF a;b\r\n1;"x,""y""\nz"',
+    '"a"\tb\r1\t"x,""y""\nz"\r',
+  ])("gives the rows of %j by name", async (text) => {
+    expect(await csv(text)).toEqual([{ a: "1", b: 'x,"y"\nz' }]);
+  });
 
   it("takes names and a delimiter, and numbers a column that has no name", async () => {
     expect(await csv("1:2,3\n", { columns: ["a", "b"], delimiter: ":" })).toEqual([
@@ -114,6 +115,7 @@ describe("CSV", () => {
 
   it.each([
     ["a,b\n1,2,3\n", 'the row "1,2,3" has 3 cells'],
+    ["Report,,\na,b,c\n", "looks like a title"],
     ["a,a\n1,2\n", "has a name twice"],
     ['a\n"open\nfor ever\n', "never closed"],
     [`a\n"${"x\n".repeat(2 ** 20)}`, "1 MiB"],

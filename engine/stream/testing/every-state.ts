@@ -109,15 +109,20 @@ function everyOperator(trades) {
 /** The kinds of state that came with version 2. */
 function laterOperators(trades) {
   const keyed = trades.keyBy("symbol");
-  const sliding = keyed.window(SlidingEventTimeWindows.of(15, 4)).allowedLateness(5);
+  const sliding = keyed.window(SlidingEventTimeWindows.of(31, 3)).allowedLateness(5);
   const withFractions = trades.map((it) => ({ ...it, size: it.id % 23 ? it.size : 0.1 }));
   const gaps = EventTimeSessionWindows.withDynamicGap(({ size }) => 1 + 3 * size);
   const early = { eventTime: 3, count: 2 };
   return {
     sharedSum: sliding.sum("size"),
     sharedMaxBy: sliding.maxBy("size", { tie: "last" }),
-    unsharedSum: withFractions.windowAll(SlidingEventTimeWindows.of(9, 3)).sum("size"),
-    earlySliding: sliding.earlyFirings(early).purging().sum("size"),
+    unsharedSum: withFractions.windowAll(SlidingEventTimeWindows.of(20, 2)).sum("size"),
+    earlySliding: keyed
+      .window(SlidingEventTimeWindows.of(15, 4))
+      .allowedLateness(5)
+      .earlyFirings(early)
+      .purging()
+      .sum("size"),
     earlySessions: keyed.window(gaps).allowedLateness(12).earlyFirings(early).sum("size"),
     bars: keyed.volumeBars("1.5").sum("size"),
   };
@@ -141,7 +146,7 @@ export const JOBS = {
     operators(trades) {
       const windows = trades
         .keyBy("symbol")
-        .window(SlidingEventTimeWindows.of(15, 4))
+        .window(SlidingEventTimeWindows.of(31, 3))
         .allowedLateness(9);
       return Object.fromEntries(
         ["sum", "min", "maxBy"].map((name) => [name, windows[name]("size")]),

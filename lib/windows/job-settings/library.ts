@@ -14,6 +14,7 @@ import {
 } from "./snippet";
 
 const USE_COMMAND = "The command has them: tidemark run takes these settings as flags.";
+const BY_ARRIVAL = "go by arrival, so no delay or lateness applies.";
 
 /** What the code takes and sums. The library has a type and an aggregate only for trades. */
 const TRADES = {
@@ -73,20 +74,37 @@ export function tidemarkLibrary(settings: Settings, words: Vocabulary): JobSnipp
         "EventTimeSessionWindows",
         `withGap(${duration(shape.gapMs)})`,
       );
-    case "count":
-      return countWindows(settings, words, shape.size, shape.slide);
+    case "count": {
+      const { size, slide } = shape;
+      const call = `countWindow(${slide === size ? size : `${size}, ${slide}`})`;
+      return bars(
+        settings,
+        words,
+        call,
+        "",
+        `Count windows ${BY_ARRIVAL} Their results have no start, end or seq.`,
+      );
+    }
     case "cumulative":
       return noCode(`The library has no cumulative windows. ${USE_COMMAND}`);
     default:
-      return noCode(`The library has no ${shape.kind} bars. ${USE_COMMAND}`);
+      return bars(
+        settings,
+        words,
+        `${shape.kind}Bars("${shape.threshold}")`,
+        ", start, end, seq",
+        `Bars ${BY_ARRIVAL}`,
+      );
   }
 }
 
-function countWindows(
+/** `fields` are those of the window that each result gets, beside its key. */
+function bars(
   settings: Settings,
   words: Vocabulary,
-  size: number,
-  slide: number,
+  call: string,
+  fields: string,
+  limit: string,
 ): JobSnippet {
   const { say } = words;
   const { imports, given, aggregate } = words.hasAmounts ? TRADES : EVENTS;
@@ -97,11 +115,9 @@ function countWindows(
     say("const results = trades"),
     filter(settings, words),
     say`  .keyBy("symbol")`,
-    `  .countWindow(${slide === size ? size : `${size}, ${slide}`})`,
-    aggregate(""),
+    `  .${call}`,
+    aggregate(fields),
   );
-  const limit =
-    "Count windows go by arrival, so no delay or lateness applies. Their results have no start, end or seq.";
   return { code, limits: [limit] };
 }
 
