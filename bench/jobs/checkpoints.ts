@@ -65,7 +65,8 @@ async function measurePauses(step: string): Promise<void> {
   STEPS[step]!(visits.keyBy("user"));
   await env.execute({ signal: stop.signal }).catch(() => assert.equal(pauses.length, RUNS));
   judge(step, report(`${step}: the pause`, pauses, "ms"), "ms", { most: 1000 * SCALE });
-  report("  the process, before and at its peak", [beforeMb, peakMb()], "MB");
+  report("  the process before", [beforeMb], "MB");
+  report("  the process at its peak", [peakMb()], "MB");
   report("  the file", [statSync(join(directory, "checkpoint")).size / 1e6], "MB");
 }
 
