@@ -7,9 +7,10 @@ import {
   WatermarkStrategy,
 } from "tidemark";
 import { expect, it } from "vitest";
+import { eventually } from "../../testing/eventually";
 import { tempFolder } from "../../testing/folders";
 import { seeded } from "../queries/testing/arbitraries";
-import { collected, environment, never, range, running, streamOf } from "./testing/jobs";
+import { collected, environment, never, range, running, streamOf, timed } from "./testing/jobs";
 import { at, mark, scripted } from "./testing/sources";
 
 /** A job over an endless source, whose calls the test answers. */
@@ -143,6 +144,63 @@ it.each([true, false])(
     expect(log).toEqual(["1 to 5", "not to 5", "3 to 9"]);
   },
 );
+
+it("unordered, lets no window's result overtake its earlier one", async () => {
+  const sums = timed(at(0, 1), at(1, 2))
+    .windowAll(TumblingEventTimeWindows.of(9))
+    .earlyFirings({ count: 1 })
+    .sum()
+    .mapAsync((sum) => sleep(sum === 1 ? 20 : 0, sum), { ordered: false });
+  expect(await sums.executeAndCollect()).toEqual([1, 3, 3]);
+});
+
+it.each([
+  [
+    "checkpoints of a source function",
+    (env) =>
+      env.addSource(async (context) => {
+        for (;;) await context.collect(0);
+      }),
+  ],
+  [
+    "a loop",
+    (env) => env.fromCollection([0]).iterate((loop) => ({ feedback: loop, output: loop })),
+  ],
+  [
+    "timers",
+    (env) =>
+      env
+        .fromCollection(range(200))
+        .union(env.addSource(never))
+        .keyBy(Number)
+        .process({
+          processElement: (_, context) => context.registerProcessingTimeTimer(0),
+          onTimer: (time, context) => (
+            context.registerProcessingTimeTimer(context.currentProcessingTime),
+            [time]
+          ),
+        }),
+  ],
+])("is not flooded by %s, which go on when it has room", async (_, build) => {
+  const clock = new ManualClock();
+  const env = environment({ clock, checkpoints: { directory: tempFolder(), interval: "1s" } });
+  let [made, stored, isSlow] = [0, 0, true];
+  const answers: (() => void)[] = [];
+  build(env)
+    .map(() => made++)
+    .mapAsync(
+      () => new Promise<void>((answer) => (isSlow ? answers.push(answer) : setImmediate(answer))),
+      { timeout: "1d" },
+    )
+    .sinkTo({ write() {}, notifyCheckpointComplete: () => void stored++ });
+  running(env);
+  for (let second = 0; second < 30; second++) await clock.advance("1s");
+  expect(made).toBeLessThanOrEqual(2048);
+  const madeBefore = made;
+  isSlow = false;
+  for (const answer of answers) answer();
+  await eventually(() => expect([made > madeBefore, stored > 0]).toEqual([true, true]));
+});
 
 it("refuses bad settings, and a place in a loop's feedback", async () => {
   expect(() => streamOf(1).mapAsync(never, { capacity: 0 })).toThrow("capacity is a whole number");

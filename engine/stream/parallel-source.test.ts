@@ -6,6 +6,7 @@ import {
   WatermarkStrategy,
 } from "tidemark";
 import { describe, expect, it } from "vitest";
+import { eventually } from "../../testing/eventually";
 import { tempFolder } from "../../testing/folders";
 import { collected, environment, never, range, running, runWithCrashes } from "./testing/jobs";
 import { sourceOf } from "./testing/sources";
@@ -156,6 +157,46 @@ describe("an enumerator", () => {
       ...sourceOf(() => ({ pollNext: () => "nothing", ...reader })),
       createEnumerator: (context) => ({ snapshotState() {}, ...create(context) }),
     });
+
+  it("hears what the last reader says as it ends", async () => {
+    const heard: unknown[] = [];
+    await environment()
+      .fromSource({
+        createEnumerator: () => ({
+          snapshotState() {},
+          handleSourceEvent: (event) => void heard.push(event),
+        }),
+        createReader: (context) =>
+          sourceOf(() => ({
+            pollNext: () => (context.sendSourceEvent("finished"), "end"),
+          })).createReader(context),
+      })
+      .executeAndCollect();
+    expect(heard).toEqual(["finished"]);
+  });
+
+  it("has a split that it assigns just before a checkpoint stored with its reader", async () => {
+    const env = environment({ checkpoints: { directory: tempFolder(), interval: 0 } });
+    const [held, stored]: number[][] = [[], []];
+    let assigned = 0;
+    withEnumerator(
+      env,
+      (context) => {
+        // The job gives the event loop a turn just before each checkpoint.
+        const assign = () =>
+          context.signal.aborted || (context.assignSplit(assigned++, 0), setImmediate(assign));
+        assign();
+        return {
+          snapshotState: () => assigned - held.length,
+          notifyCheckpointComplete: (lost) => void stored.push(lost),
+        };
+      },
+      { addSplits: (splits) => held.push(...splits) },
+    );
+    running(env);
+    await eventually(() => expect(stored.length).toBeGreaterThan(2));
+    expect(new Set(stored)).toEqual(new Set([0]));
+  });
 
   it("finds splits again and again with callAsync", async () => {
     const [clock, given] = [new ManualClock(), []];

@@ -55,6 +55,8 @@ export interface KafkaSplit extends Partition {
   /** Which log the offset is in: the leader's epoch in the last batch fetched, and the topic's id. */
   epoch?: number;
   topicId?: string;
+  /** While `offset` is -1: where it is to start. */
+  start?: KafkaPosition;
 }
 
 export interface KafkaRecord<Key = string | null, Value = string | null> extends Partition {

@@ -1,4 +1,5 @@
 import type { Cluster } from "./cluster";
+import type { FetchOutcome } from "./fetch";
 import { type KafkaSplit, partitionName, type ReadSettings } from "./kafka-options";
 import { offsetsAt } from "./offsets";
 
@@ -9,12 +10,34 @@ export interface Relocation {
   loss?: { kind: "deleted" | "rewound"; message: string };
 }
 
-export function isRemade(cluster: Cluster, { topic, topicId }: KafkaSplit): boolean {
+export type PartitionOutcome =
+  Exclude<FetchOutcome, { divergesAt: unknown }> | ({ split: KafkaSplit } & Relocation);
+
+/** Finds a place for a split that has none, or has lost it. */
+export async function withPlace(
+  cluster: Cluster,
+  settings: ReadSettings,
+  reply: FetchOutcome | { split: KafkaSplit },
+): Promise<PartitionOutcome> {
+  const { split } = reply;
+  if ("fault" in reply) return reply;
+  if ("records" in reply && !isRemade(cluster, split)) return reply;
+  const { start, ...placed } = split;
+  if (start === undefined) {
+    const divergesAt = "divergesAt" in reply ? reply.divergesAt : undefined;
+    return { split, ...(await relocate(cluster, settings, split, divergesAt)) };
+  }
+  await cluster.lookUp([split]);
+  const [offset] = await offsetsAt(cluster, settings, [split], start);
+  return { split, moved: { ...placed, offset: offset! } };
+}
+
+function isRemade(cluster: Cluster, { topic, topicId }: KafkaSplit): boolean {
   return topicId !== undefined && topicId !== (cluster.topicIdOf(topic) ?? topicId);
 }
 
 /** Nothing is read twice: only a topic that is known to be new is read from its start. */
-export async function relocate(
+async function relocate(
   cluster: Cluster,
   settings: ReadSettings,
   split: KafkaSplit,

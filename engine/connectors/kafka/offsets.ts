@@ -118,7 +118,8 @@ export async function commitOffsets(
   group: string,
   splits: readonly KafkaSplit[],
 ): Promise<void> {
-  const topics = byTopic(splits, ({ partition, offset }) => ({
+  const placed = splits.filter(({ offset }) => offset !== NONE);
+  const topics = byTopic(placed, ({ partition, offset }) => ({
     partitionIndex: partition,
     committedOffset: BigInt(offset),
     committedLeaderEpoch: NONE,

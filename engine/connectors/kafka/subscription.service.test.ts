@@ -167,6 +167,9 @@ describe.skipIf(!hasJava)("one Kafka partition in trouble", () => {
     );
     const newcomer = await records("on-*");
     await newcomer.through(5);
+    const fromLatest = await records("on-*?start=latest");
+    await fromLatest.until(() => fromLatest.openSplits.size === 2);
+    await fromLatest.reader.close();
 
     truncateSync(second.logOf("on-2-0"), keptBytes);
     await second.start();
@@ -181,6 +184,10 @@ describe.skipIf(!hasJava)("one Kafka partition in trouble", () => {
       [1, 5, 2, 6, 7, 8],
       [5, 6, 7, 8],
     ]);
+    // That run had no leader to ask where "latest" is, so its successor asks.
+    const successor = await records("on-*", fromLatest.reader.snapshotState());
+    await successor.until(() => successor.reader.snapshotState()[1].offset >= 0);
+    expect([successor.reader.snapshotState()[1].offset, successor.ids()]).toEqual([4, []]);
     const loss = expect.stringMatching(
       /cut back from offset 3 or later to 1\. It has lost 2 records/,
     );

@@ -3,18 +3,17 @@ import { isTidemarkError, TidemarkError } from "../../errors";
 import { durationMs, type Watcher } from "../../io/retry";
 import { Cluster, isAmong } from "./cluster";
 import { judgeKafkaError } from "./faults";
-import { type FetchOutcome, fetchRecords } from "./fetch";
+import { fetchRecords } from "./fetch";
 import {
-  type KafkaPosition,
   type KafkaSplit,
   type Partition,
   partitionName,
   type RawRecord,
   type ReadSettings,
 } from "./kafka-options";
-import { isRemade, relocate, type Relocation } from "./lost-offsets";
+import { type PartitionOutcome, type Relocation, withPlace } from "./lost-offsets";
 import { isolationLevel, NONE, offsetsAt } from "./offsets";
-import { Stalls } from "./stalls";
+import { answering, Stalls } from "./stalls";
 
 const DISCOVER_EVERY_MS = 10_000;
 const NO_TOPIC_PAUSE_MS = 500;
@@ -51,14 +50,14 @@ export class TopicSubscription {
   readonly #owner: Subscriber;
   readonly #signal: AbortSignal;
   readonly #cluster: Cluster;
+  /** For stalled partitions, so that no round waits for a broker that is silent. */
+  readonly #probing: Cluster;
   /** Where partitions go on if they are found: those of a checkpoint, and those that have vanished. */
   readonly #remembered: Map<string, KafkaSplit>;
   /** The offsets to fetch next. They run ahead of the polled offsets, which checkpoints store. */
   readonly #splits = new Map<string, KafkaSplit>();
   /** Each partition's end at its last fetch. */
   readonly #ends = new Map<string, number>();
-  /** Where those start that had no leader to ask when they were found. */
-  readonly #unplaced = new Map<string, KafkaPosition>();
   #discoveredAt: number | undefined;
 
   constructor(
@@ -72,7 +71,11 @@ export class TopicSubscription {
     this.#signal = signal;
     this.#cluster = new Cluster(settings, signal, owner);
     this.#remembered = new Map(restored.map((split) => [partitionName(split), split]));
-    this.stalls = new Stalls((message) => owner.warn(message));
+    this.#probing = new Cluster(settings, signal);
+    this.stalls = new Stalls(
+      (message) => owner.warn(message),
+      (partitions) => answering(this.#probing, settings, partitions),
+    );
   }
 
   async *rounds(): AsyncGenerator<Round> {
@@ -95,6 +98,7 @@ export class TopicSubscription {
       }
     } finally {
       this.#cluster.close();
+      this.#probing.close();
     }
   }
 
@@ -117,18 +121,16 @@ export class TopicSubscription {
     const offsets = await offsetsAt(cluster, settings, found, from, { lenient: !stop });
     const stops = stop && (await offsetsAt(cluster, settings, found, stop, { unlisted: "latest" }));
     return found.map((partition, at) => {
-      const name = partitionName(partition);
-      const known = this.#remembered.get(name);
-      const {
-        epoch,
-        topicId = cluster.topicIdOf(partition.topic),
-        offset: stored = NONE,
-      } = known ?? {};
-      const offset = stored === NONE ? offsets[at]! : stored;
-      // A list of offsets would have placed it, if it were in the list.
-      const isUnlisted = typeof from === "object" && "offsets" in from;
-      if (Number.isNaN(offset)) this.#unplaced.set(name, isUnlisted ? "earliest" : from);
-      const split = { ...partition, offset: Number.isNaN(offset) ? NONE : offset, epoch, topicId };
+      const known = this.#remembered.get(partitionName(partition));
+      const offset = known?.offset ?? offsets[at]!;
+      const topicId = known?.topicId ?? cluster.topicIdOf(partition.topic);
+      const split: KafkaSplit = { ...partition, offset, epoch: known?.epoch, topicId };
+      if (offset === NONE || Number.isNaN(offset)) {
+        // A list of offsets would have placed it, if it were in the list.
+        const isUnlisted = typeof from === "object" && "offsets" in from;
+        split.start = known?.start ?? (isUnlisted ? "earliest" : from);
+        split.offset = NONE;
+      }
       return stops ? { ...split, stop: known?.stop ?? stops[at]! } : split;
     });
   }
@@ -167,24 +169,27 @@ export class TopicSubscription {
   async #fetch(open: KafkaSplit[], turn: number): Promise<PartitionOutcome[]> {
     const [cluster, settings] = [this.#cluster, this.#settings];
     const unbuffered = open.filter((split) => !this.#owner.hasBuffered?.(split));
-    const due = unbuffered.filter((split) => !this.stalls.isResting(split));
+    this.stalls.probe(open);
+    const isAllStalled = open.every((split) => this.stalls.has(split));
+    const due = unbuffered.filter((split) => isAllStalled || !this.stalls.isResting(split));
     const wanted = due.filter(({ offset }) => offset !== NONE);
-    if (wanted.length === 0) await sleep(STALLED_PAUSE_MS, undefined, { signal: this.#signal });
     // A full reply leaves out the last partitions, so each gets its turn at the front.
     wanted.push(...wanted.splice(0, turn % wanted.length));
     const wait = unbuffered.length === open.length;
     const replies = await fetchRecords(cluster, wanted, isolationLevel(settings), wait);
+    const hasMoved = replies.some((reply) => "next" in reply && reply.next !== reply.split.offset);
+    // A stall can keep the owner's buffers full, and with those no broker is asked to wait.
+    if (!hasMoved && (!wait || wanted.length === 0) && open.some((split) => this.stalls.has(split)))
+      await sleep(STALLED_PAUSE_MS, undefined, { signal: this.#signal });
     await cluster.lookUp(
       replies.filter((reply) => !("records" in reply)).map(({ split }) => split),
     );
+    const unplaced = due.filter(({ offset }) => offset === NONE).map((split) => ({ split }));
     const outcomes: PartitionOutcome[] = [];
-    for (const reply of [
-      ...replies,
-      ...due.filter(({ offset }) => offset === NONE).map((split) => ({ split })),
-    ])
-      outcomes.push(
-        await this.#resolve(reply).catch((fault: Error) => ({ split: reply.split, fault })),
-      );
+    for (const reply of [...replies, ...unplaced]) {
+      const placing = withPlace(cluster, settings, reply);
+      outcomes.push(await placing.catch((fault: Error) => ({ split: reply.split, fault })));
+    }
 
     const failed = outcomes.filter((outcome) => "fault" in outcome);
     const isWell = (split: KafkaSplit): boolean =>
@@ -198,25 +203,6 @@ export class TopicSubscription {
       if (!othersGoOn || isTidemarkError(fault) || judgeKafkaError(fault).final) throw fault;
     }
     return outcomes;
-  }
-
-  /** Finds a place for a split that has none, or has lost it. */
-  async #resolve(reply: FetchOutcome | { split: KafkaSplit }): Promise<PartitionOutcome> {
-    const [cluster, settings, { split }] = [this.#cluster, this.#settings, reply];
-    if ("fault" in reply) return reply;
-    if ("records" in reply && !isRemade(cluster, split)) return reply;
-    if (split.offset !== NONE) {
-      const divergesAt = "divergesAt" in reply ? reply.divergesAt : undefined;
-      return { split, ...(await relocate(cluster, settings, split, divergesAt)) };
-    }
-    await cluster.lookUp([split]);
-    const [offset] = await offsetsAt(
-      cluster,
-      settings,
-      [split],
-      this.#unplaced.get(partitionName(split))!,
-    );
-    return { split, moved: { ...split, offset: offset! } };
   }
 
   #settle(outcome: PartitionOutcome): PartitionRound[] {
@@ -245,7 +231,8 @@ export class TopicSubscription {
       const name = partitionName(split);
       const left = Math.max(0, (stop ?? this.#ends.get(name) ?? offset) - offset);
       unread.set(topic, (unread.get(topic) ?? 0) + left);
-      for (const map of [this.#splits, this.#ends, this.#unplaced]) map.delete(name);
+      this.#splits.delete(name);
+      this.#ends.delete(name);
       this.#remembered.set(name, split);
       this.stalls.forget(split);
       return { topic, partition, isWhole: left === 0 };
@@ -260,9 +247,6 @@ export class TopicSubscription {
     return removed;
   }
 }
-
-type PartitionOutcome =
-  Exclude<FetchOutcome, { divergesAt: unknown }> | ({ split: KafkaSplit } & Relocation);
 
 export function hasStopped({ offset, stop = Infinity }: KafkaSplit): boolean {
   return offset >= stop;

@@ -40,6 +40,8 @@ export class AsyncMapOperator extends Operator implements QueuingOperator {
   #started = 0;
   /** Unordered only: those whose results have come. */
   readonly #done = new Queue<Lookup>();
+  /** Unordered only: windows with a result under way, which their next must not overtake. */
+  readonly #windows = new Set<string | null>();
 
   constructor(site: Site, { owner, bySide }: Calls, settings: AsyncMapSettings) {
     super(site, owner);
@@ -93,9 +95,15 @@ export class AsyncMapOperator extends Operator implements QueuingOperator {
   #canStart(): boolean {
     const next = this.#unstarted.at(0);
     if (!next) return false;
-    if ("value" in next) return this.#started < this.#settings.capacity;
+    if ("value" in next)
+      return this.#started < this.#settings.capacity && !this.#windows.has(this.#windowOf(next));
     // A session's new result must not overtake the retraction of its old one.
     return this.#settings.ordered || !("retracted" in next) || !this.#first;
+  }
+
+  /** Null where the order of a window's results needs no care. */
+  #windowOf({ window }: AsyncRecord): string | null {
+    return window && !this.#settings.ordered ? `${window.start} ${String(window.key)}` : null;
   }
 
   #start(record: AsyncRecord): void {
@@ -105,6 +113,8 @@ export class AsyncMapOperator extends Operator implements QueuingOperator {
     this.#first ??= lookup;
     this.#last = lookup;
     this.#started++;
+    const window = this.#windowOf(record);
+    if (window !== null) this.#windows.add(window);
     // A signal takes long to make, and most functions never ask for it.
     const context = {
       get signal() {
@@ -128,6 +138,7 @@ export class AsyncMapOperator extends Operator implements QueuingOperator {
     const { before, after, marks, record, outcome } = lookup;
     if (!this.#settings.ordered) this.#done.shift();
     this.#started--;
+    this.#windows.delete(this.#windowOf(record));
     if (before) before.after = after;
     else this.#first = after;
     if (after) after.before = before;

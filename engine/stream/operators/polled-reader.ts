@@ -6,8 +6,9 @@ import type { SplitWatermarks, SplitWatermarksState } from "./split-watermarks";
 
 /** Readers take turns, so that none starves another. */
 const POLLS_PER_TURN = 16;
-/** A reader that has nothing this often, with no I/O between, is spinning. */
-const EMPTY_POLLS_MAX = 1000;
+/** A reader is spinning if it has nothing several times in each turn of the event loop, on and on. */
+const SPIN = { pollsPerTurn: 3, polls: 100, ms: 200 };
+const REST_MS = 10;
 
 /** It is part of checkpoints, so a change needs a migration. */
 export interface PolledReaderState {
@@ -25,9 +26,12 @@ export class PolledReader {
   restoredSplits: unknown[] | undefined;
   readonly #source: Operator;
   readonly #output: SplitWatermarks;
+  /** In this turn of the event loop. */
   #emptyPolls = 0;
-  /** It says that it is available but has nothing, so it is polled only at each tick. */
-  #isResting = false;
+  #awaitsTurn = false;
+  #spin: { sinceMs: number; polls: number } | undefined;
+  /** It then rests whenever it seems to spin, or it would spin after each of its records. */
+  #hasSpun = false;
 
   constructor(source: Operator, output: SplitWatermarks) {
     this.#source = source;
@@ -55,7 +59,7 @@ export class PolledReader {
     try {
       const status = this.reader!.pollNext(this.#output);
       if (status === "nothing") return this.#awaitAvailable();
-      if (this.#isResting) this.#isResting = this.waiting = false;
+      this.#spin = undefined;
       this.#emptyPolls = 0;
       if (status === "more") return;
       if (status !== "end") {
@@ -70,31 +74,41 @@ export class PolledReader {
   }
 
   #awaitAvailable(): void {
-    if (this.#isResting && this.#output.isActive) this.#isResting = this.waiting = false;
     if (this.waiting) return;
     this.waiting = true;
-    if ((this.#isResting ||= this.#isSpinning())) return;
+    const rests = this.#isSpinning();
+    const resume = (): void => {
+      this.waiting = false;
+      this.#source.job.wake();
+    };
     Promise.resolve(this.reader!.isAvailable()).then(
-      () => {
-        this.waiting = false;
-        this.#source.job.wake();
-      },
+      rests ? () => setTimeout(resume, REST_MS) : resume,
       (error: unknown) => this.#source.blame(error),
     );
   }
 
   #isSpinning(): boolean {
-    // This runs only once all promises have run out, which they never do in a spin.
-    if (this.#emptyPolls++ === 0) process.nextTick(() => (this.#emptyPolls = 0));
-    if (this.#emptyPolls < EMPTY_POLLS_MAX || this.#output.isActive) return false;
+    // This runs only once all promises have run out, which in a spin they do only at the job's tick.
+    if (!this.#awaitsTurn) process.nextTick(this.#endTurn);
+    this.#awaitsTurn = true;
+    if (++this.#emptyPolls < SPIN.pollsPerTurn) return false;
+    if (this.#output.isActive) return ((this.#spin = undefined), false);
+    if (this.#hasSpun) return true;
+    const spin = (this.#spin ??= { sinceMs: performance.now(), polls: 0 });
+    if (++spin.polls < SPIN.polls || performance.now() - spin.sinceMs < SPIN.ms) return false;
     const remedy = "Have isAvailable settle only when there is something to read.";
-    const fault = "says that it is available but has nothing, so it is polled only every few ms";
+    const fault = `says that it is available but has nothing, so it now rests for ${REST_MS} ms each time`;
     this.#source.warnOnce("spin", `${fault}. ${remedy}`);
-    return true;
+    return (this.#hasSpun = true);
   }
 
+  readonly #endTurn = (): void => {
+    if (this.#emptyPolls < SPIN.pollsPerTurn) this.#spin = undefined;
+    this.#emptyPolls = 0;
+    this.#awaitsTurn = false;
+  };
+
   tick(): void {
-    if (this.#isResting && !this.ended) this.#pollOnce();
     if (!this.ended) this.#output.tick();
   }
 

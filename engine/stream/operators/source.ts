@@ -69,6 +69,7 @@ export class SourceOperator extends Operator {
   poll(): void {
     this.#coordinator?.deliver();
     for (const reader of this.#readers) reader.poll();
+    if (this.#coordinator && this.ended) this.#coordinator.deliverAll();
   }
 
   override tick(): void {

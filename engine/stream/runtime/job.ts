@@ -17,7 +17,9 @@ const TICK_MS = 10;
 /** A bounded share, so that even a loop that never ends can be cancelled and checkpointed. */
 const QUEUED_STEPS_PER_TURN = 1024;
 
-const hasWork = (operator: QueuingOperator): boolean => operator.hasWork;
+const isFull = (operator: object): boolean =>
+  operator instanceof AsyncMapOperator && operator.isFull;
+const hasWorkOrIsFull = (queue: QueuingOperator): boolean => queue.hasWork || isFull(queue);
 
 export interface ExecuteOptions {
   /** Aborting it cancels the job: all is closed, and the promise rejects with the signal's reason. */
@@ -47,6 +49,8 @@ export class StreamJob implements JobContext {
   readonly startedAt: number;
   #wake: (() => void) | undefined;
   #blockedMs = 0;
+  /** The last tick was held back in part. */
+  #owesTick = false;
   /** Those who wait for the job to have nothing left to do. */
   readonly #onCaughtUp: (() => void)[] = [];
 
@@ -102,47 +106,64 @@ export class StreamJob implements JobContext {
 
   async #pump(): Promise<void> {
     let tickDueMs = 0;
-    while (this.#hasQueuedWork() || this.#expectsMore()) {
-      if (this.#hasQueuedWork()) this.#stepQueues();
-      else if (!this.#isFull()) for (const source of this.#sources) source.poll();
+    while (this.#nextQueue() || this.#expectsMore()) {
+      const hadRoom = !this.#isFull();
+      if (this.#nextQueue()) this.#stepQueues();
+      else if (hadRoom) for (const source of this.#sources) source.poll();
       this.signal.throwIfAborted();
       if (this.busySinks > 0) await this.#blocked(this.#sinksIdle());
       const isAwaited = this.#onCaughtUp.length > 0 && this.#starved();
-      if (!isAwaited && this.#starved())
+      const isUrgent = isAwaited || (hadRoom && this.#owesTick);
+      if (!isUrgent && this.#starved())
         await (this.#isFull() ? this.#blocked(this.#woken()) : this.#woken());
-      if (!isAwaited && performance.now() < tickDueMs) continue;
-
-      const due = this.#checkpointer?.prepare();
-      // Lets microtasks run out, so that no source function's position is stale at the checkpoint.
-      await nextTurn();
-      this.signal.throwIfAborted();
-      const mayCatchUp = isAwaited && this.#starved();
-      if (due && this.#checkpointer?.ready()) await this.#blocked(this.#checkpoint());
-      for (const operator of this.#operators) operator.tick?.();
-      if (mayCatchUp) for (const sink of this.#sinks) sink.flushIfWritten();
-      if (this.busySinks > 0) await this.#blocked(this.#sinksIdle());
-      if (mayCatchUp && this.#starved()) this.#tellCaughtUp();
+      if (!isUrgent && performance.now() < tickDueMs) continue;
+      await this.#tick(!hadRoom && this.#isFull(), isAwaited);
       tickDueMs = performance.now() + TICK_MS;
     }
   }
 
-  /** The last declared goes first, so that an earlier or outer one can't flood or overtake it. */
+  /**
+   * While a `mapAsync` is full, nothing may feed it: neither timers before it, nor a checkpoint, which
+   * empties the queues of source functions. Those have their turn as soon as it has room.
+   */
+  async #tick(isHeldBack: boolean, isAwaited: boolean): Promise<void> {
+    this.#owesTick = isHeldBack;
+    const wouldFeed = isHeldBack && this.#sources.some((it) => it.functionReaders.length > 0);
+    const due = !wouldFeed && this.#checkpointer?.prepare();
+    // Lets microtasks run out, so that no source function's position is stale at the checkpoint.
+    await nextTurn();
+    this.signal.throwIfAborted();
+    const mayCatchUp = isAwaited && this.#starved();
+    if (due && this.#checkpointer?.ready()) await this.#blocked(this.#checkpoint());
+    const full = isHeldBack ? this.#operators.findLastIndex(isFull) : 0;
+    this.#operators.forEach((operator, at) => {
+      const feedsNothing = operator instanceof SinkOperator || operator instanceof AsyncMapOperator;
+      if (at >= full || feedsNothing) operator.tick?.();
+    });
+    if (mayCatchUp) for (const sink of this.#sinks) sink.flushIfWritten();
+    if (this.busySinks > 0) await this.#blocked(this.#sinksIdle());
+    if (mayCatchUp && this.#starved()) this.#tellCaughtUp();
+  }
+
   #stepQueues(): void {
     const startMs = this.elapsedMs();
     for (let step = 0; step < QUEUED_STEPS_PER_TURN && this.busySinks === 0; step++) {
-      const queue = this.#queues.findLast(hasWork);
+      const queue = this.#nextQueue();
       if (!queue) break;
       queue.step();
+      if (this.#owesTick && !this.#isFull()) break;
     }
     this.#blockedMs += this.elapsedMs() - startMs;
   }
 
-  #hasQueuedWork(): boolean {
-    return this.#queues.some(hasWork);
+  /** The last declared goes first, so that an earlier or outer one can't flood or overtake it. */
+  #nextQueue(): QueuingOperator | undefined {
+    const last = this.#queues.findLast(hasWorkOrIsFull);
+    return last?.hasWork ? last : undefined;
   }
 
   #isFull(): boolean {
-    return this.#asyncMaps.some((map) => map.isFull);
+    return this.#asyncMaps.some(isFull);
   }
 
   #expectsMore(): boolean {
@@ -153,7 +174,7 @@ export class StreamJob implements JobContext {
 
   /** Nothing can be done until a source or a call answers. */
   #starved(): boolean {
-    if (this.#hasQueuedWork() || !this.#expectsMore()) return false;
+    if (this.#nextQueue() || !this.#expectsMore()) return false;
     return this.#isFull() || this.#sources.every((source) => source.ended || source.waiting);
   }
 

@@ -22,8 +22,11 @@ export class CsvLines {
 
   /** The first object's line has the header before it. */
   lineOf(record: unknown): string {
-    if (typeof record !== "object" || record === null) return this.#row([record]);
-    if (Array.isArray(record)) return this.#row(record);
+    if (typeof record !== "object" || record === null || record instanceof Date)
+      return this.#row([record]);
+    if (Array.isArray(record) || record instanceof Set)
+      return this.#row([...(record as Set<unknown>)]);
+    if (record instanceof Map) return this.lineOf(Object.fromEntries(record));
     const fields = Object.keys(record);
     const before = this.header ? "" : `${this.#row((this.header = fields))}\n`;
     const { header } = this;

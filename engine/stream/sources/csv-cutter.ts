@@ -75,7 +75,8 @@ export class CsvCutter implements RecordCutter {
 }
 
 function commonestIn(lines: Buffer): string {
-  const [first = ""] = /[^\r\n]+/.exec(lines.toString().replace(/"[^"]*"/g, "x")) ?? [];
+  const unquoted = lines.toString().replace(/"[^"]*"/g, "x");
+  const first = unquoted.split(/[\r\n]/).find((line) => line.trim() !== "") ?? "";
   const count = (delimiter: string): number => first.split(delimiter).length;
   return DELIMITERS.reduce((best, next) => (count(next) > count(best) ? next : best));
 }

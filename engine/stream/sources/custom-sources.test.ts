@@ -232,20 +232,20 @@ describe("a reader", () => {
     await expect(job).rejects.toMatchObject({ name: "TimeoutError" });
   });
 
-  it("that is always available but has nothing is polled once a tick, until it has", async () => {
+  it("that is always available but has nothing is made to rest, until it has", async () => {
     const env = environment();
     let [polls, pollsAtWarning, given] = [0, 0, 0];
     const source = sourceOf<number>(() => ({
       isAvailable: async () => {},
       pollNext(output) {
         if (env.warnings.length === 0) pollsAtWarning = polls;
-        if (++polls < pollsAtWarning + 5) return "nothing";
+        if (++polls < pollsAtWarning + 9) return "nothing";
         output.collect(given++);
-        return given < 20_000 ? "nothing" : "end";
+        return given < 100_000 ? "nothing" : "end";
       },
     }));
-    // At one poll a tick, the records would take minutes.
-    expect(await env.fromSource(source).executeAndCollect()).toEqual(range(20_000));
+    // With a rest after each, the records would take minutes.
+    expect(await env.fromSource(source).executeAndCollect()).toEqual(range(100_000));
     expect(env.warnings).toEqual([expect.stringContaining("is available but has nothing")]);
   });
 

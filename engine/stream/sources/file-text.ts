@@ -18,6 +18,8 @@ type ByteChunks = AsyncIterable<Buffer>;
 /** A file's text, as UTF-8. */
 export interface FileText {
   readonly path: string;
+  /** The file's own first bytes. */
+  readonly head: Buffer;
   /** The file's own bytes are its text, so reading can start anywhere. */
   readonly isPlain: boolean;
   from(offset: number): ByteChunks;
@@ -43,9 +45,9 @@ export async function openText(path: string, size: number, given?: string): Prom
   const head = await buffer(stored(0, Math.min(size, HEAD_BYTES)));
   const unpack = await unpackerFor(path, head);
   const unpacked = (): ByteChunks => (unpack ? unpack(stored(0)) : stored(0));
-  const encoding = encodingShownBy(unpack ? await firstOf(unpacked()) : head) ?? given ?? "utf8";
+  const encoding = given ?? encodingShownBy(unpack ? await firstOf(unpacked()) : head) ?? "utf8";
   const isUtf8Text = /^utf-?8$/i.test(encoding);
-  if (!unpack && isUtf8Text) return { path, isPlain: true, from: stored };
+  if (!unpack && isUtf8Text) return { path, head, isPlain: true, from: stored };
   if (!isUtf8Text && !(await import("iconv-lite")).default.encodingExists(encoding))
     throw usageError(
       `The encoding ${quote(encoding)} is not known. Examples: windows-1252, gbk.`,
@@ -53,7 +55,7 @@ export async function openText(path: string, size: number, given?: string): Prom
     );
   const from = (offset: number): ByteChunks =>
     skipping(offset, isUtf8Text ? unpacked() : toUtf8(unpacked(), encoding));
-  return { path, isPlain: false, from };
+  return { path, head, isPlain: false, from };
 }
 
 async function unpackerFor(

@@ -100,7 +100,7 @@ describe("CSV", () => {
 
   it.each([
     'a,b\n1,"x,""y""\nz"\n\n  \n',
-    '\uFEFF a;b\r\n1;"x,""y""\nz"',
+    '\uFEFF\n \n a;b\r\n1;"x,""y""\nz"',
     '"a"\tb\r1\t"x,""y""\nz"\r',
   ])("gives the rows of %j by name", async (text) => {
     expect(await csv(text)).toEqual([{ a: "1", b: 'x,"y"\nz' }]);
@@ -138,6 +138,8 @@ describe("CSV", () => {
     expect(await written(records)).toBe('a,b,c\n-1,1970-01-01T00:00:00.000Z,"[1,2]"\n,," """\n');
     expect(await written(records, { columns: ["a"] })).toBe('a\n-1\n""\n');
     expect(await written([[1, "x"]], { delimiter: ";" })).toBe("1;x\n");
+    expect(await written([new Date(0)])).toBe("1970-01-01T00:00:00.000Z\n");
+    expect(await written([new Map([["a", 1]])])).toBe("a\n1\n");
     expect(await written([], { columns: ["a", "b"] })).toBe("a,b\n");
     await expect(written([{ a: 1 }, { b: 2 }])).rejects.toThrow(
       'the field "b", which the first had not',
@@ -193,6 +195,22 @@ describe("watched", () => {
     appendFileSync(path, packed.subarray(12));
     utimesSync(path, 0, 0);
     await sees({ a: "first" }, { a: "half\nwhole" }, { a: "packed" });
+  });
+
+  it("reads a packed file on if it has grown, and from its start if it was written anew", async () => {
+    const path = fileWith(gzipSync("a\n"));
+    const { env, sees } = watch(path);
+    const write = (bytes: Buffer, flag: string) => (
+      writeFileSync(path, bytes, { flag }),
+      utimesSync(path, 0, 0)
+    );
+    write(gzipSync("b\n"), "a");
+    await sees("a", "b");
+    write(gzipSync("c\n"), "a");
+    await sees("a", "b", "c");
+    write(gzipSync(`new\n${range(99)}\n`), "r+");
+    await sees("a", "b", "c", "new", `${range(99)}`);
+    expect(env.warnings).toEqual([expect.stringContaining("was replaced or cut short")]);
   });
 
   it("reads a replaced file from its start, and says so", async () => {

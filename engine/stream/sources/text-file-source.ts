@@ -2,6 +2,7 @@ import type { Stats } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { crc32 } from "node:zlib";
 import { messageOf, quote, TidemarkError, usageError } from "../../errors";
 import { type PollAction, PumpedReader } from "../../io/pumped-reader";
 import type { ReaderContext, Source } from "../../io/source";
@@ -30,8 +31,8 @@ interface TextFileSplit {
   /** Of a file that is unpacked or decoded, 0 until all of it has been read. */
   offset: number;
   inode: number;
-  /** Of such a file: how much of its text has been read, in bytes of UTF-8. */
-  textOffset?: number;
+  /** Of such a file: the bytes of its text that have been read, and its size and first bytes' CRC-32 then. */
+  text?: { offset: number; size: number; headCrc: number };
   header?: CsvHeader;
 }
 
@@ -120,8 +121,12 @@ class TextFileReader extends PumpedReader<unknown, TextFileSplit> {
     if (!known) return { offset: 0 };
     const watching = this.#settings.watchMs !== undefined;
     if (stats.size >= known.offset && (stats.ino === known.inode || !watching)) return known;
-    const path = join(this.#settings.path, known.name);
-    if (!watching) throw new TidemarkError("input", `${path} has shrunk since the checkpoint.`);
+    return this.#startOver(join(this.#settings.path, known.name), "has shrunk");
+  }
+
+  #startOver(path: string, change: string): { offset: 0 } {
+    if (this.#settings.watchMs === undefined)
+      throw new TidemarkError("input", `${path} ${change} since the checkpoint.`);
     this.#context.warn(`${path} was replaced or cut short, so it is read from its start.`);
     return { offset: 0 };
   }
@@ -149,15 +154,19 @@ class TextFileReader extends PumpedReader<unknown, TextFileSplit> {
       const text = await openText(path, stats.size, encoding);
       // Such a file can be read only from its start, and half a packed one is an error.
       if (!text.isPlain && !settled) return;
-      const cutter = await this.#cutterFor(path, start.header);
-      const from = text.isPlain ? start.offset : (start.textOffset ?? 0);
+      const headCrc = (size: number): number => crc32(text.head.subarray(0, size));
+      const known = start.text;
+      if (known && (stats.size < known.size || headCrc(known.size) !== known.headCrc))
+        split = { name: start.name, inode: start.inode, ...this.#startOver(path, "has changed") };
+      const cutter = await this.#cutterFor(path, split.header);
+      const from = text.isPlain ? split.offset : (split.text?.offset ?? 0);
+      const { size } = stats;
       for await (const { records, offset, isUtf8 } of readRecords(text, from, cutter, settled)) {
         if (!isUtf8) this.#warnOfEncoding(path);
-        const header = cutter.header && { header: cutter.header };
-        yield reached(
-          { ...(text.isPlain ? { offset } : { textOffset: offset }), ...header },
-          records,
-        );
+        const place = text.isPlain
+          ? { offset }
+          : { text: { offset, size, headCrc: headCrc(size) } };
+        yield reached({ ...place, ...(cutter.header && { header: cutter.header }) }, records);
       }
       if (!text.isPlain) yield reached({ offset: stats.size }, []);
     } catch (error) {
