@@ -54,6 +54,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
   readonly #isStateless: ((key: Key) => boolean) | undefined;
   readonly #gapOf: ((value: Value) => number) | undefined;
   readonly #sharing: SharingLimit<Value, Accumulator> | undefined;
+  readonly #lanesTakeAnyValue: boolean;
   readonly #lanes = new Map<Key, Lane<Key, Value, Accumulator>>();
   #lanesMade = 0;
   readonly #timers = new TimerQueue<Lane<Key, Value, Accumulator>>();
@@ -70,13 +71,19 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     this.#isStateless = options.isStateless;
     this.#gapOf = options.gapOf;
     this.#sharing = options.sharing;
+    this.#lanesTakeAnyValue = !options.gapOf && !options.sharing;
     this.meter = options.meter ?? UNMETERED;
   }
 
   add(key: Key, time: number, value: Value): Placement {
     const known = this.#lanes.get(key);
-    if (known && !this.#sharing && !this.#gapOf) return known.add(time, value);
-    let lane = known ?? this.#makeLane(key, this.#lanesMade++);
+    return known && this.#lanesTakeAnyValue
+      ? known.add(time, value)
+      : this.#prepareAndAdd(key, time, value);
+  }
+
+  #prepareAndAdd(key: Key, time: number, value: Value): Placement {
+    let lane = this.#lanes.get(key) ?? this.#makeLane(key, this.#lanesMade++);
     if (lane instanceof WeighedLane && !lane.reserve(value)) {
       lane = this.#unshare(lane);
       this.listener.unshared?.();

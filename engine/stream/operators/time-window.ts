@@ -1,7 +1,7 @@
 import { usageError } from "../../errors";
 import type { TimeWindow, Timing } from "../../io/sink";
 import type { Assigner } from "../../windows/assigners";
-import type { HeldVisitor, Pane } from "../../windows/lane";
+import type { HeldVisitor, Pane, Placement } from "../../windows/lane";
 import { type OperatorSnapshot, WindowOperator } from "../../windows/operator";
 import type { AmountAggregator } from "../amount-aggregators";
 import { type EarlyFiringRules, requireFewFirings } from "../early-firing-options";
@@ -136,16 +136,20 @@ export class TimeWindowOperator extends StatefulOperator {
       const key = this.#keys[this.side]!(value);
       this.arrivals++;
       const outcome = this.#windows.add(key, time, value);
-      if (outcome !== "dropped") this.#early?.added(key, time);
-      if (outcome === "on-time") return;
-      // Flink fires a late record's windows newest first.
-      while (this.#lateFirings.length > 0) this.#send(...this.#lateFirings.pop()!, "late");
-      const untaken = outcome === "dropped" || outcome === "unassigned";
-      if (untaken && time + this.#settings.latenessMs < this.#windows.watermark) {
-        this.divertLate(this.#settings.lateTagId, value, time);
-      }
+      if (outcome !== "on-time" || this.#early) this.#followUp(outcome, key, time, value);
     } catch (error) {
       throw this.blame(error);
+    }
+  }
+
+  /** Kept apart from `record`, so that V8 inlines that. */
+  #followUp(outcome: Placement, key: Key, time: number, value: unknown): void {
+    if (outcome !== "dropped") this.#early?.added(key, time);
+    // Flink fires a late record's windows newest first.
+    while (this.#lateFirings.length > 0) this.#send(...this.#lateFirings.pop()!, "late");
+    const untaken = outcome === "dropped" || outcome === "unassigned";
+    if (untaken && time + this.#settings.latenessMs < this.#windows.watermark) {
+      this.divertLate(this.#settings.lateTagId, value, time);
     }
   }
 
@@ -188,14 +192,19 @@ export class TimeWindowOperator extends StatefulOperator {
   #advance(watermark: number, phase: "advancing" | "abandoning"): void {
     try {
       this.#phase = phase;
-      for (const early = this.#early; early && early.nextEventDue < watermark;) {
-        this.#windows.advance(early.nextEventDue + 1);
-        early.fireNextByWatermark();
-      }
+      if (this.#early) this.#fireEarlyBefore(watermark, this.#early);
       this.#windows.advance(watermark);
       this.#phase = "adding";
     } catch (error) {
       throw this.blame(error);
+    }
+  }
+
+  /** In order of time with the windows that end meanwhile. */
+  #fireEarlyBefore(watermark: number, early: EarlyFirings): void {
+    while (early.nextEventDue < watermark) {
+      this.#windows.advance(early.nextEventDue + 1);
+      early.fireNextByWatermark();
     }
   }
 
