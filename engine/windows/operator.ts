@@ -52,9 +52,8 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
 
   readonly #assigner: Assigner;
   readonly #isStateless: ((key: Key) => boolean) | undefined;
-  readonly #gapOf: ((value: Value) => number) | undefined;
-  readonly #sharing: SharingLimit<Value, Accumulator> | undefined;
-  readonly #lanesTakeAnyValue: boolean;
+  /** One field for both, since there may be an operator for each key, and with more fields V8 makes each far larger. */
+  readonly #byValue: Pick<OperatorOptions<Key, Value, Accumulator>, "gapOf" | "sharing"> | null;
   readonly #lanes = new Map<Key, Lane<Key, Value, Accumulator>>();
   #lanesMade = 0;
   readonly #timers = new TimerQueue<Lane<Key, Value, Accumulator>>();
@@ -69,17 +68,13 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     this.purging = options.purging ?? false;
     this.#assigner = options.assigner;
     this.#isStateless = options.isStateless;
-    this.#gapOf = options.gapOf;
-    this.#sharing = options.sharing;
-    this.#lanesTakeAnyValue = !options.gapOf && !options.sharing;
+    this.#byValue = options.gapOf || options.sharing ? options : null;
     this.meter = options.meter ?? UNMETERED;
   }
 
   add(key: Key, time: number, value: Value): Placement {
     const known = this.#lanes.get(key);
-    return known && this.#lanesTakeAnyValue
-      ? known.add(time, value)
-      : this.#prepareAndAdd(key, time, value);
+    return known && !this.#byValue ? known.add(time, value) : this.#prepareAndAdd(key, time, value);
   }
 
   #prepareAndAdd(key: Key, time: number, value: Value): Placement {
@@ -88,7 +83,8 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
       lane = this.#unshare(lane);
       this.listener.unshared?.();
     }
-    if (lane instanceof SessionLane && this.#gapOf) lane.gapMs = this.#gapOf(value);
+    if (lane instanceof SessionLane && this.#byValue?.gapOf)
+      lane.gapMs = this.#byValue.gapOf(value);
     const placement = lane.add(time, value);
     this.#dropIfEmpty(lane);
     return placement;
@@ -221,7 +217,8 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
     else if (this.#isStateless?.(key)) lane = new StatelessLane(this, key, order, assigner);
     else if (!(assigner.overlaps && commutative && merge))
       lane = new GridLane(this, key, order, assigner);
-    else if (this.#sharing) lane = new WeighedLane(this, key, order, assigner, this.#sharing);
+    else if (this.#byValue?.sharing)
+      lane = new WeighedLane(this, key, order, assigner, this.#byValue.sharing);
     else lane = new SlicedLane(this, key, order, assigner);
     this.#lanes.set(key, lane);
     return lane;
