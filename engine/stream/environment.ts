@@ -74,7 +74,10 @@ export class StreamEnvironment {
     }
     if (parallelism === 1)
       return this.#read(
-        { parallelism, createReader: (host) => source.createReader(host) },
+        {
+          parallelism,
+          createReader: (host) => source.createReader({ warn: (message) => host.warn(message) }),
+        },
         strategy,
         { name },
       );

@@ -74,11 +74,11 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
 
   add(key: Key, time: number, value: Value): Placement {
     const known = this.#lanes.get(key);
-    return known && !this.#byValue ? known.add(time, value) : this.#prepareAndAdd(key, time, value);
+    if (known && !this.#byValue) return known.add(time, value);
+    return this.#prepareAndAdd(known ?? this.#makeLane(key, this.#lanesMade++), time, value);
   }
 
-  #prepareAndAdd(key: Key, time: number, value: Value): Placement {
-    let lane = this.#lanes.get(key) ?? this.#makeLane(key, this.#lanesMade++);
+  #prepareAndAdd(lane: Lane<Key, Value, Accumulator>, time: number, value: Value): Placement {
     if (lane instanceof WeighedLane && !lane.reserve(value)) {
       lane = this.#unshare(lane);
       this.listener.unshared?.();
@@ -146,7 +146,7 @@ export class WindowOperator<Key, Value, Accumulator> implements LaneHost<Key, Va
   /** A snapshot with no windows. `parts` gives those, in pieces that share the live accumulators. */
   outline(): OperatorSnapshot<Key, Accumulator> {
     const lanes = [...this.#lanes.values()].map((lane) => lane.outline());
-    return { watermark: this.watermark, lanesMade: this.#lanesMade, lanes };
+    return { ...this.bareOutline(), lanes };
   }
 
   *parts(): Generator<LaneSnapshot<Key, Accumulator>> {

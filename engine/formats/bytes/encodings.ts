@@ -17,10 +17,11 @@ export function encodingShownBy(head: Buffer): string | undefined {
   return /^(00(?!00)..){4}/.test(start) ? "utf16be" : undefined;
 }
 
-export async function checkEncoding(encoding: string): Promise<void> {
+/** `setting` is what the user knows it as. */
+export async function checkEncoding(encoding: string, setting = "--encoding"): Promise<void> {
   const { default: iconv } = await import("iconv-lite");
   if (iconv.encodingExists(encoding)) return;
-  const message = `--encoding ${quote(encoding)} is not known. Examples: windows-1252, gbk, shift_jis`;
+  const message = `${setting} ${quote(encoding)} is not known. Examples: windows-1252, gbk, shift_jis`;
   throw usageError(message, "encoding");
 }
 

@@ -1,16 +1,16 @@
 import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
-import { quote, TidemarkError, usageError } from "../../errors";
+import { TidemarkError } from "../../errors";
 import { Chunks } from "../../formats/bytes/chunks";
 import { containerOf, refusalOf } from "../../formats/bytes/containers";
-import { encodingShownBy, toUtf8 } from "../../formats/bytes/encodings";
+import { checkEncoding, encodingShownBy, toUtf8 } from "../../formats/bytes/encodings";
+import { NEWLINE } from "../../formats/bytes/line-splitter";
 import { RECORD_BYTES_MAX, RECORD_TOO_LONG } from "../../formats/file-options";
 import type { CsvHeader } from "./csv-options";
 
 const HEAD_BYTES = 512;
 const CHUNK_BYTES = 64 * 1024;
-const NEWLINE = 10;
 const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
 
 type ByteChunks = AsyncIterable<Buffer>;
@@ -48,11 +48,7 @@ export async function openText(path: string, size: number, given?: string): Prom
   const encoding = given ?? encodingShownBy(unpack ? await firstOf(unpacked()) : head) ?? "utf8";
   const isUtf8Text = /^utf-?8$/i.test(encoding);
   if (!unpack && isUtf8Text) return { path, head, isPlain: true, from: stored };
-  if (!isUtf8Text && !(await import("iconv-lite")).default.encodingExists(encoding))
-    throw usageError(
-      `The encoding ${quote(encoding)} is not known. Examples: windows-1252, gbk.`,
-      "encoding",
-    );
+  if (!isUtf8Text) await checkEncoding(encoding, "The encoding");
   const from = (offset: number): ByteChunks =>
     skipping(offset, isUtf8Text ? unpacked() : toUtf8(unpacked(), encoding));
   return { path, head, isPlain: false, from };

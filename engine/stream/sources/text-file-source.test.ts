@@ -10,10 +10,10 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { fileSink, textFileSource } from "tidemark";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { eventually } from "../../../testing/eventually";
 import { tempFolder } from "../../../testing/folders";
-import { collected, environment, range, runWithCrashes } from "../testing/jobs";
+import { collected, environment, range, running, runWithCrashes } from "../testing/jobs";
 
 const read = (path: string, options = {}) =>
   environment().fromSource(textFileSource(path, options)).executeAndCollect();
@@ -163,12 +163,11 @@ describe("CSV", () => {
 
 describe("watched", () => {
   function watch(path: string, options = {}) {
-    const [env, cancel] = [environment(), new AbortController()];
+    const env = environment();
     const lines = collected(
       env.fromSource(textFileSource(path, { watch: 5, settle: "1h", ...options })),
     );
-    const job = env.execute({ signal: cancel.signal }).catch((error) => error);
-    onTestFinished(async () => expect((cancel.abort("done"), await job)).toBe("done"));
+    running(env);
     return { env, sees: (...wanted: unknown[]) => eventually(() => expect(lines).toEqual(wanted)) };
   }
 
