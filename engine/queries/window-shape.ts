@@ -213,7 +213,7 @@ export function readShape(text: string): WindowShape {
   }
 }
 
-function positiveDecimal(text: string): Decimal | null {
+export function positiveDecimal(text: string): Decimal | null {
   try {
     const decimal = parseDecimal(text, "window");
     return decimal.units > 0 ? decimal : null;

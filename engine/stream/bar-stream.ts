@@ -1,7 +1,8 @@
-import { messageOf, quote, usageError } from "../errors";
+import { quote, usageError } from "../errors";
 import type { TimeWindow } from "../io/sink";
+import { positiveDecimal } from "../queries/window-shape";
 import { Threshold } from "../trades/bar-rules";
-import { formatDecimal, parseDecimal } from "../trades/decimal";
+import { DIGITS_MAX, formatDecimal } from "../trades/decimal";
 import { type DataStream, streamOf } from "./data-stream";
 import type { Key, Untyped } from "./functions";
 import { BarOperator } from "./operators/bars";
@@ -26,7 +27,7 @@ export class BarStream<T, K> extends WindowOperations<T, TimeWindow<K> & { reado
     this.#port = port;
     this.#keyOf = keyOf;
     this.#kind = kind;
-    this.#threshold = positiveDecimal(String(given));
+    this.#threshold = thresholdOf(String(given));
   }
 
   protected evaluated<R>(method: string, fn: WindowFunction): DataStream<R> {
@@ -39,12 +40,9 @@ export class BarStream<T, K> extends WindowOperations<T, TimeWindow<K> & { reado
   }
 }
 
-function positiveDecimal(text: string): string {
-  try {
-    const { units, scale } = parseDecimal(text, "threshold");
-    if (units > 0) return formatDecimal(units, scale);
-  } catch (error) {
-    throw usageError(`${messageOf(error)}.`, "threshold");
-  }
-  throw usageError(`threshold ${quote(text)} must be above 0.`, "threshold");
+function thresholdOf(text: string): string {
+  const threshold = positiveDecimal(text);
+  if (threshold) return formatDecimal(threshold.units, threshold.scale);
+  const rule = `a number above zero, with at most ${DIGITS_MAX} digits on each side of the point`;
+  throw usageError(`threshold ${quote(text)} must be ${rule}.`, "threshold");
 }
